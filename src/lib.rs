@@ -1,0 +1,9 @@
+//! Single-event sensitivity of gate-level netlists.
+
+mod error;
+mod logic;
+mod netlist;
+mod read;
+
+pub use error::{Error, Location, Result};
+pub use netlist::Netlist;

@@ -1,0 +1,175 @@
+//! A function as a short program of wide ANDs and XORs with complemented operands.
+//!
+//! One form serves primitives, covers and expressions, and its size follows the text that it came
+//! from. A truth table cannot do that: real covers have dozens of inputs, and real ORs a thousand.
+
+use std::ops::Not;
+
+/// Where a [`Literal`] takes its value from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(super) enum Signal {
+    False,
+    Input(u32),
+    Step(u32),
+}
+
+/// A constant, an input or a step of a function, or its complement.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Literal {
+    pub(super) signal: Signal,
+    pub(super) inverted: bool,
+}
+
+impl Literal {
+    /// The constant `value`.
+    pub const fn constant(value: bool) -> Self {
+        Self { signal: Signal::False, inverted: value }
+    }
+
+    /// The input numbered `index`.
+    pub const fn input(index: u32) -> Self {
+        Self { signal: Signal::Input(index), inverted: false }
+    }
+
+    /// The complement if `invert`, else the literal itself.
+    pub const fn inverted_if(self, invert: bool) -> Self {
+        Self { signal: self.signal, inverted: self.inverted ^ invert }
+    }
+
+    /// The value, if this is a constant.
+    pub fn as_constant(self) -> Option<bool> {
+        (self.signal == Signal::False).then_some(self.inverted)
+    }
+}
+
+impl Not for Literal {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        self.inverted_if(true)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Operator {
+    And,
+    Xor,
+}
+
+/// An operator on two or more distinct inputs or earlier steps.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Step {
+    pub operator: Operator,
+    pub operands: Box<[Literal]>,
+}
+
+/// A Boolean function of numbered inputs. Equality compares the programs, not what they compute.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Function {
+    pub(super) inputs: u32,
+    pub(super) steps: Box<[Step]>,
+    pub(super) output: Literal,
+}
+
+/// Anything that a function can be evaluated over: words of bits, probabilities, graph nodes.
+pub trait Algebra {
+    /// The stand-in for a bit.
+    type Value: Clone;
+    /// The value of 0.
+    fn zero(&mut self) -> Self::Value;
+    /// The complement.
+    fn not(&mut self, value: Self::Value) -> Self::Value;
+    /// The AND of two or more values.
+    fn and(&mut self, values: &[Self::Value]) -> Self::Value;
+    /// The parity of two or more values.
+    fn xor(&mut self, values: &[Self::Value]) -> Self::Value;
+}
+
+impl Function {
+    /// The number of pins, whether or not the function depends on each.
+    pub fn inputs(&self) -> usize {
+        self.inputs as usize
+    }
+
+    /// Evaluates the function over `algebra`, with one value for each input.
+    pub fn evaluate<A: Algebra>(&self, algebra: &mut A, inputs: &[A::Value]) -> A::Value {
+        debug_assert_eq!(inputs.len(), self.inputs());
+        let fetch = |algebra: &mut A, results: &[A::Value], literal: Literal| {
+            let value = match literal.signal {
+                Signal::False => algebra.zero(),
+                Signal::Input(index) => inputs[index as usize].clone(),
+                Signal::Step(index) => results[index as usize].clone(),
+            };
+            if literal.inverted { algebra.not(value) } else { value }
+        };
+        let mut results = Vec::with_capacity(self.steps.len());
+        let mut operands = Vec::new();
+        for step in &self.steps {
+            operands.clear();
+            operands.extend(step.operands.iter().map(|&literal| fetch(algebra, &results, literal)));
+            results.push(match step.operator {
+                Operator::And => algebra.and(&operands),
+                Operator::Xor => algebra.xor(&operands),
+            });
+        }
+        fetch(algebra, &results, self.output)
+    }
+
+    /// Evaluates the function on 64 input states at once, one in each bit of the words.
+    pub fn evaluate_words(&self, inputs: &[u64]) -> u64 {
+        self.evaluate(&mut Words, inputs)
+    }
+
+    /// Evaluates the function where `None` is an unknown bit. The result may be unknown although
+    /// every completion of the inputs would agree.
+    pub fn evaluate_partial(&self, inputs: &[Option<bool>]) -> Option<bool> {
+        self.evaluate(&mut Ternary, inputs)
+    }
+}
+
+struct Words;
+
+impl Algebra for Words {
+    type Value = u64;
+
+    fn zero(&mut self) -> u64 {
+        0
+    }
+
+    fn not(&mut self, value: u64) -> u64 {
+        !value
+    }
+
+    fn and(&mut self, values: &[u64]) -> u64 {
+        values.iter().fold(!0, |all, value| all & value)
+    }
+
+    fn xor(&mut self, values: &[u64]) -> u64 {
+        values.iter().fold(0, |parity, value| parity ^ value)
+    }
+}
+
+struct Ternary;
+
+impl Algebra for Ternary {
+    type Value = Option<bool>;
+
+    fn zero(&mut self) -> Option<bool> {
+        Some(false)
+    }
+
+    fn not(&mut self, value: Option<bool>) -> Option<bool> {
+        value.map(|bit| !bit)
+    }
+
+    fn and(&mut self, values: &[Option<bool>]) -> Option<bool> {
+        if values.contains(&Some(false)) {
+            return Some(false);
+        }
+        values.iter().all(Option::is_some).then_some(true)
+    }
+
+    fn xor(&mut self, values: &[Option<bool>]) -> Option<bool> {
+        values.iter().try_fold(false, |parity, value| Some(parity ^ (*value)?))
+    }
+}

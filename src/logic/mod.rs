@@ -1,0 +1,13 @@
+//! Boolean functions of a few pins: what a gate computes, apart from any netlist.
+
+mod builder;
+mod count;
+mod function;
+mod primitive;
+mod truth_table;
+
+pub use builder::Builder;
+pub use count::Census;
+pub use function::{Algebra, Function, Literal};
+pub use primitive::Primitive;
+pub use truth_table::{TruthTable, counting_word};

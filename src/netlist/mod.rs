@@ -1,0 +1,162 @@
+//! The flat design: a DAG of gates between sources and endpoints, cut at its registers.
+
+mod parts;
+mod tables;
+
+use bitvec::vec::BitVec;
+use petgraph::graph::DiGraph;
+
+pub use parts::{
+    Direction, InputFile, Instance, InstanceId, Kind, Node, NodeId, Origin, Port, Register, Scope,
+    ScopeId, Trigger,
+};
+pub use tables::{FunctionId, Functions, NameId, Names};
+
+use crate::logic::Function;
+
+/// A flat gate-level design.
+#[derive(Clone, Debug)]
+pub struct Netlist {
+    /// Nodes are in topological order, which `add` enforces, so no pass has to sort or recurse.
+    graph: DiGraph<Node, (), u32>,
+    pub(crate) names: Names,
+    pub(crate) functions: Functions,
+    /// In the order of the module's header.
+    pub(crate) ports: Vec<Port>,
+    pub(crate) registers: Vec<Register>,
+    /// Data endpoints besides outputs and registers: drivers of cut nets, inputs of black boxes.
+    pub(crate) sinks: Vec<NodeId>,
+    pub(crate) instances: Vec<Instance>,
+    pub(crate) scopes: Vec<Scope>,
+    pub(crate) files: Vec<InputFile>,
+    /// Doubts about the input that did not stop the reading, each with its file and line.
+    pub(crate) warnings: Vec<String>,
+    /// What the reading skipped or assumed in the ordinary way.
+    pub(crate) notes: Vec<String>,
+}
+
+impl Netlist {
+    /// An empty design.
+    pub(crate) fn new(name: &str) -> Self {
+        let mut names = Names::default();
+        let top = Scope { path: names.add(""), module: names.add(name), parent: None };
+        Self {
+            graph: DiGraph::default(),
+            names,
+            functions: Functions::default(),
+            ports: Vec::new(),
+            registers: Vec::new(),
+            sinks: Vec::new(),
+            instances: Vec::new(),
+            scopes: vec![top],
+            files: Vec::new(),
+            warnings: Vec::new(),
+            notes: Vec::new(),
+        }
+    }
+
+    /// The name of the top module.
+    pub fn name(&self) -> &str {
+        &self.names[self.scopes[0].module]
+    }
+
+    /// Doubts about the input that did not stop the reading.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// Adds a node that reads `inputs`, in the order of its function's pins.
+    pub(crate) fn add(&mut self, node: Node, inputs: &[NodeId]) -> NodeId {
+        let pins = node.kind.function().map_or(0, |function| self.functions[function].inputs());
+        assert_eq!(inputs.len(), pins, "a node has one input for each pin");
+        debug_assert!(node.instance.is_some() || !matches!(node.kind, Kind::Gate(_)));
+        let id = self.graph.add_node(node);
+        // petgraph lists the newest edge first.
+        for &input in inputs.iter().rev() {
+            assert!(input < id, "nodes are added in topological order");
+            self.graph.add_edge(input, id, ());
+        }
+        id
+    }
+
+    pub(crate) fn add_instance(&mut self, instance: Instance) -> InstanceId {
+        self.instances.push(instance);
+        InstanceId(self.instances.len() as u32 - 1)
+    }
+
+    pub(crate) fn node_count(&self) -> usize {
+        self.graph.node_count()
+    }
+
+    /// Every node, each after its inputs.
+    pub(crate) fn nodes(&self) -> petgraph::graph::NodeIndices<u32> {
+        self.graph.node_indices()
+    }
+
+    pub(crate) fn node(&self, id: NodeId) -> &Node {
+        &self.graph[id]
+    }
+
+    pub(crate) fn net_name(&self, id: NodeId) -> &str {
+        &self.names[self.graph[id].name]
+    }
+
+    pub(crate) fn function(&self, id: NodeId) -> Option<&Function> {
+        self.graph[id].kind.function().map(|function| &self.functions[function])
+    }
+
+    pub(crate) fn instance(&self, id: NodeId) -> Option<&Instance> {
+        self.graph[id].instance.map(|instance| &self.instances[instance.0 as usize])
+    }
+
+    /// The nodes that `id` reads, in pin order.
+    pub(crate) fn inputs_of(&self, id: NodeId) -> impl Iterator<Item = NodeId> {
+        self.graph.neighbors_directed(id, petgraph::Incoming)
+    }
+
+    /// The nodes that read `id`, once for each pin.
+    pub(crate) fn readers_of(&self, id: NodeId) -> impl Iterator<Item = NodeId> {
+        self.graph.neighbors_directed(id, petgraph::Outgoing)
+    }
+
+    /// The strike sites.
+    pub(crate) fn gates(&self) -> impl Iterator<Item = NodeId> {
+        self.nodes().filter(|&id| matches!(self.graph[id].kind, Kind::Gate(_)))
+    }
+
+    /// The bits of the ports of one direction, with their names.
+    pub(crate) fn port_bits(&self, direction: Direction) -> impl Iterator<Item = (String, NodeId)> {
+        self.ports.iter().filter(move |port| port.direction == direction).flat_map(Port::named_bits)
+    }
+
+    /// The nodes at which a wrong value counts as an error. A node may come more than once.
+    pub(crate) fn data_endpoints(&self) -> impl Iterator<Item = NodeId> {
+        let outputs = self.ports.iter().filter(|port| port.direction == Direction::Output);
+        let outputs = outputs.flat_map(|port| port.bits.iter().copied());
+        outputs.chain(self.registers.iter().map(|r| r.next)).chain(self.sinks.iter().copied())
+    }
+
+    /// The nodes on clock pins.
+    pub(crate) fn clock_pins(&self) -> impl Iterator<Item = NodeId> {
+        self.registers.iter().filter_map(|register| register.clock)
+    }
+
+    /// The nodes on asynchronous set and reset pins.
+    pub(crate) fn asynchronous_pins(&self) -> impl Iterator<Item = NodeId> {
+        self.registers.iter().flat_map(|register| [register.set, register.reset]).flatten()
+    }
+
+    /// The set of nodes that are among `ends` or have a path to one of them.
+    pub(crate) fn cone(&self, ends: impl IntoIterator<Item = NodeId>) -> BitVec {
+        let mut inside = BitVec::repeat(false, self.node_count());
+        for end in ends {
+            inside.set(end.index(), true);
+        }
+        for id in self.nodes().rev() {
+            if inside[id.index()] {
+                self.inputs_of(id).for_each(|input| inside.set(input.index(), true));
+            }
+        }
+        inside
+    }
+}

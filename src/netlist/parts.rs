@@ -1,0 +1,152 @@
+//! What a netlist is made of: nodes, and the ports, registers and instances around them.
+
+use super::{FunctionId, NameId};
+
+/// A node of the graph, which is also the net that it drives.
+pub type NodeId = petgraph::graph::NodeIndex<u32>;
+
+/// A net and what drives it.
+#[derive(Clone, Copy, Debug)]
+pub struct Node {
+    pub kind: Kind,
+    /// The net's full name, such as `u1/u2/sum[3]`.
+    pub name: NameId,
+    /// The instance that drives the net. Every gate has one; the outputs of one cell share it.
+    pub instance: Option<InstanceId>,
+}
+
+/// What drives a net.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// A bit of a primary input.
+    Input,
+    /// The stored bit of a [`Register`].
+    State,
+    /// A free value of another kind: a net that the user cut, or the output of a black box.
+    Free,
+    Constant(bool),
+    /// The output of a gate: a strike site.
+    Gate(FunctionId),
+    /// Logic that is no strike site, such as the enable or the inverted output of a flip-flop.
+    Wiring(FunctionId),
+}
+
+impl Kind {
+    /// Whether the value is given from outside the combinational logic.
+    pub fn is_source(self) -> bool {
+        matches!(self, Self::Input | Self::State | Self::Free)
+    }
+
+    /// The function of the node's inputs, if it has inputs.
+    pub fn function(self) -> Option<FunctionId> {
+        match self {
+            Self::Gate(function) | Self::Wiring(function) => Some(function),
+            _ => None,
+        }
+    }
+}
+
+/// An index into `Netlist::instances`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct InstanceId(pub u32);
+
+/// One gate, cell or register as the file wrote it.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Instance {
+    /// Its name within its scope, if it has one.
+    pub name: Option<NameId>,
+    /// The library cell or flip-flop model, if it is one.
+    pub cell: Option<NameId>,
+    pub scope: ScopeId,
+    /// Where it was written, unless it was built by a program.
+    pub origin: Option<Origin>,
+}
+
+/// A line of an input file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Origin {
+    /// An index into `Netlist::files`.
+    pub file: u32,
+    /// From 1.
+    pub line: u32,
+}
+
+/// An index into `Netlist::scopes`. The default is the top.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct ScopeId(pub u32);
+
+/// The top module, or one instance of a module below it. A scope comes after its parent.
+#[derive(Clone, Copy, Debug)]
+pub struct Scope {
+    /// The instance path, such as `u1/u2`; empty for the top.
+    pub path: NameId,
+    pub module: NameId,
+    pub parent: Option<ScopeId>,
+}
+
+/// Which way a port carries its value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    Input,
+    Output,
+}
+
+/// A port of the top module.
+#[derive(Clone, Debug)]
+pub struct Port {
+    pub name: String,
+    pub direction: Direction,
+    /// The left and right index of a bus.
+    pub range: Option<(i32, i32)>,
+    /// From left to right. Several output bits may be one node, and that node may be a source.
+    pub bits: Vec<NodeId>,
+}
+
+impl Port {
+    /// Each bit with its name, such as `bus[3]`.
+    pub fn named_bits(&self) -> impl Iterator<Item = (String, NodeId)> {
+        (0i64..).zip(&self.bits).map(|(offset, &node)| match self.range {
+            None => (self.name.clone(), node),
+            Some((left, right)) => {
+                let index = i64::from(left) + if left <= right { offset } else { -offset };
+                (format!("{}[{index}]", self.name), node)
+            }
+        })
+    }
+}
+
+/// When a register takes its next value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Trigger {
+    Rising,
+    Falling,
+    /// A latch that is open while its clock is 1.
+    High,
+    /// A latch that is open while its clock is 0.
+    Low,
+}
+
+/// One stored bit, over nets of type `N`. Its name is that of its `state` net.
+#[derive(Clone, Copy, Debug)]
+pub struct Register<N = NodeId> {
+    pub state: N,
+    /// The next value, after any enable, scan multiplexer or synchronous reset.
+    pub next: N,
+    /// Absent where the format has one implied clock.
+    pub clock: Option<N>,
+    pub trigger: Trigger,
+    /// The asynchronous set, active at 1.
+    pub set: Option<N>,
+    /// The asynchronous reset, active at 1.
+    pub reset: Option<N>,
+    pub initial: Option<bool>,
+}
+
+/// A file that a netlist was read from.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct InputFile {
+    /// As the user named it.
+    pub path: String,
+    /// The SHA-256 of its content (after gunzip), in hexadecimal.
+    pub sha256: String,
+}

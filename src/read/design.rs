@@ -1,0 +1,187 @@
+//! A design as its files wrote it: modules of single-bit nets, before any hierarchy is flattened.
+//!
+//! Every format's reader adds modules to one [`Design`]; `flatten` turns that into a netlist.
+
+use std::ops::Range;
+
+use super::source::Span;
+use crate::netlist::{FunctionId, Functions, NameId, Names, Register};
+
+/// The modules of all input files.
+#[derive(Debug, Default)]
+pub struct Design {
+    pub names: Names,
+    pub functions: Functions,
+    pub modules: Vec<Module>,
+    /// The module that a format itself calls the top, such as the first model of a BLIF file.
+    pub declared_top: Option<usize>,
+    /// Made with `Source::warning`.
+    pub warnings: Vec<String>,
+    pub notes: Vec<String>,
+}
+
+/// A single-bit net: an index into its module's `nets`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct NetId(pub u32);
+
+/// A net's name within its module.
+#[derive(Clone, Copy, Debug)]
+pub struct Net {
+    pub name: NameId,
+    /// The index, if the net is a bit of the bus `name`.
+    pub bit: Option<i32>,
+    /// The reader made the name up, so any alias that the user wrote is a better one.
+    pub invented: bool,
+}
+
+/// What a module stands for.
+#[derive(Clone, Debug, Default)]
+pub enum Role {
+    /// A level of the design's hierarchy.
+    #[default]
+    Logic,
+    /// The model of a flip-flop or latch. An instance of it is one register and no level of
+    /// hierarchy, and the logic inside is no strike site. As the top, it is plain logic.
+    RegisterModel,
+    /// Ports with no content.
+    BlackBox,
+    /// Something that cannot be read as a netlist, which matters only if the design uses it.
+    Refused(crate::Error),
+}
+
+#[derive(Debug)]
+pub struct Module {
+    pub name: String,
+    pub span: Span,
+    pub role: Role,
+    /// In the order of the header.
+    pub ports: Vec<ModulePort>,
+    pub nets: Vec<Net>,
+    /// The lists of nets that items refer to by [`Pins`].
+    pub pins: Vec<NetId>,
+    pub items: Vec<Item>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PortDirection {
+    Input,
+    Output,
+    Inout,
+}
+
+#[derive(Clone, Debug)]
+pub struct ModulePort {
+    /// The name that instances connect to. A bare concatenation in a Verilog header has none.
+    pub name: Option<String>,
+    pub direction: PortDirection,
+    /// The left and right index of a bus.
+    pub range: Option<(i32, i32)>,
+    /// From left to right, that is with the most significant bit first.
+    pub bits: Vec<NetId>,
+    pub span: Span,
+}
+
+/// A range of a module's `pins`.
+pub type Pins = Range<u32>;
+
+/// One thing in a module, and where it was written.
+#[derive(Clone, Debug)]
+pub struct Item {
+    pub kind: ItemKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum ItemKind {
+    /// A gate. Verilog's `buf` and `not` may have several outputs, each with the same function.
+    Gate {
+        name: Option<NameId>,
+        function: FunctionId,
+        inputs: Pins,
+        outputs: Pins,
+    },
+    /// A gate that drives `output` with `data` while `enable` is 1, and otherwise lets go of it.
+    /// Both functions read `inputs`.
+    TriState {
+        name: Option<NameId>,
+        data: FunctionId,
+        enable: FunctionId,
+        inputs: Pins,
+        output: NetId,
+    },
+    /// Logic that is no strike site.
+    Wiring {
+        function: FunctionId,
+        inputs: Pins,
+        output: NetId,
+    },
+    Constant {
+        net: NetId,
+        value: bool,
+    },
+    /// A constant that is also a power rail: `supply0` or `supply1`.
+    Supply {
+        net: NetId,
+        value: bool,
+    },
+    /// Two names of one net.
+    Alias {
+        from: NetId,
+        to: NetId,
+    },
+    Register(Box<Register<NetId>>),
+    Instance(Box<ModuleInstance>),
+}
+
+/// A use of a module or a cell, which may be defined in any file.
+#[derive(Clone, Debug)]
+pub struct ModuleInstance {
+    pub module: NameId,
+    pub name: Option<NameId>,
+    /// The left and right index of an array of instances.
+    pub array: Option<(i32, i32)>,
+    pub connections: Vec<Connection>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Connection {
+    /// The port's name, or `None` if connections go by position.
+    pub port: Option<NameId>,
+    /// Most significant bit first; empty if the port is left open.
+    pub bits: Pins,
+    pub span: Span,
+}
+
+impl Module {
+    pub fn new(name: impl Into<String>, span: Span) -> Self {
+        Self {
+            name: name.into(),
+            span,
+            role: Role::Logic,
+            ports: Vec::new(),
+            nets: Vec::new(),
+            pins: Vec::new(),
+            items: Vec::new(),
+        }
+    }
+
+    pub fn add_net(&mut self, net: Net) -> NetId {
+        self.nets.push(net);
+        NetId(self.nets.len() as u32 - 1)
+    }
+
+    /// Stores a list of nets for an item to refer to.
+    pub fn add_pins(&mut self, nets: impl IntoIterator<Item = NetId>) -> Pins {
+        let start = self.pins.len() as u32;
+        self.pins.extend(nets);
+        start..self.pins.len() as u32
+    }
+
+    pub fn pins(&self, pins: &Pins) -> &[NetId] {
+        &self.pins[pins.start as usize..pins.end as usize]
+    }
+
+    pub fn add_item(&mut self, kind: ItemKind, span: Span) {
+        self.items.push(Item { kind, span });
+    }
+}

@@ -1,0 +1,61 @@
+//! The text of an input file, and places in it.
+
+use std::fmt::Display;
+use std::sync::OnceLock;
+
+use crate::netlist::Origin;
+use crate::{Error, Location};
+
+/// A run of bytes in one of the input files.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Span {
+    /// The `index` of the [`Source`].
+    pub file: u32,
+    pub start: u32,
+    pub end: u32,
+}
+
+/// One input file, decoded, with every line end turned into `\n`.
+#[derive(Debug)]
+pub struct Source {
+    /// Its position among the inputs.
+    pub index: u32,
+    /// As the user named it.
+    pub path: String,
+    pub text: String,
+    line_ends: OnceLock<Vec<u32>>,
+}
+
+impl Source {
+    pub fn new(index: u32, path: impl Into<String>, text: String) -> Self {
+        Self { index, path: path.into(), text, line_ends: OnceLock::new() }
+    }
+
+    /// The span of `part`, which is a slice of this file's text.
+    pub fn span(&self, part: &str) -> Span {
+        let start = part.as_ptr() as usize - self.text.as_ptr() as usize;
+        debug_assert!(start + part.len() <= self.text.len());
+        Span { file: self.index, start: start as u32, end: (start + part.len()) as u32 }
+    }
+
+    pub fn origin(&self, span: Span) -> Origin {
+        let line_ends = self.line_ends.get_or_init(|| {
+            memchr::memchr_iter(b'\n', self.text.as_bytes()).map(|at| at as u32).collect()
+        });
+        let line = line_ends.partition_point(|&end| end < span.start) + 1;
+        Origin { file: self.index, line: line as u32 }
+    }
+
+    pub fn location(&self, span: Span) -> Location {
+        Location::new(&self.path, &self.text, span.start as usize..span.end as usize)
+    }
+
+    pub fn error(&self, span: Span, cause: impl Into<String>, remedy: impl Into<String>) -> Error {
+        Error::new(cause, remedy).at(self.location(span), "")
+    }
+
+    /// The text of a warning or a note about `span`.
+    pub fn warning(&self, span: Span, message: impl Display) -> String {
+        format!("{}:{}: {message}", self.path, self.origin(span).line)
+    }
+}
