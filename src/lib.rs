@@ -7,3 +7,4 @@ mod read;
 
 pub use error::{Error, Location, Result};
 pub use netlist::Netlist;
+pub use read::{Driver, ReadOptions, read, read_str};

@@ -13,8 +13,8 @@ pub struct Design {
     pub names: Names,
     pub functions: Functions,
     pub modules: Vec<Module>,
-    /// The module that a format itself calls the top, such as the first model of a BLIF file.
-    pub declared_top: Option<usize>,
+    /// The modules that their format calls the top of their file, such as a BLIF's first model.
+    pub declared_tops: Vec<usize>,
     /// Made with `Source::warning`.
     pub warnings: Vec<String>,
     pub notes: Vec<String>,
@@ -43,6 +43,8 @@ pub enum Role {
     /// The model of a flip-flop or latch. An instance of it is one register and no level of
     /// hierarchy, and the logic inside is no strike site. As the top, it is plain logic.
     RegisterModel,
+    /// A cell. An instance of it is no level of hierarchy, and its gates share that instance.
+    Cell,
     /// Ports with no content.
     BlackBox,
     /// Something that cannot be read as a netlist, which matters only if the design uses it.

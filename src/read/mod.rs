@@ -1,5 +1,91 @@
 //! Reads netlist files: text into modules, and modules into one flat netlist.
 
+mod bench;
 mod design;
+mod flatten;
+mod format;
 mod limits;
+mod load;
+mod scalar;
 mod source;
+mod suggest;
+
+use std::path::Path;
+
+use design::Design;
+use format::Format;
+use load::Loaded;
+use source::Source;
+
+use crate::{Error, Netlist, Result};
+
+/// Choices about a design that its files leave open. A name that matches nothing is an error.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// The module to read as the design (`--top`).
+    pub top: Option<String>,
+    /// Nets or buses that become sources, while their drivers become endpoints (`--cut`).
+    pub cut: Vec<String>,
+    /// Input ports that a cell also drives, each with the side that wins (`--driver`).
+    pub drivers: Vec<(String, Driver)>,
+    /// Modules or cells whose outputs are sources and whose inputs are endpoints (`--black-box`).
+    pub black_boxes: Vec<String>,
+}
+
+/// What gives its value to an input port that a cell also drives.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Driver {
+    /// The port; the cell drives nothing.
+    Port,
+    /// The cell; nothing reads the port.
+    Cell,
+}
+
+/// Reads one design from netlist files, which may be gzipped and of different formats.
+///
+/// # Errors
+///
+/// If a file cannot be read, is no netlist, or holds a fault such as a combinational loop.
+pub fn read(paths: &[impl AsRef<Path>], options: &ReadOptions) -> Result<Netlist> {
+    let files = (0..).zip(paths).map(|(index, path)| load::file(index, path.as_ref()));
+    elaborate(files.collect::<Result<_>>()?, options)
+}
+
+/// Reads a design from `text`, as if it were the content of the file `file_name`.
+///
+/// ```
+/// let text = "INPUT(a)\nOUTPUT(y)\ny = NOT(a)\n";
+/// let netlist = ionsight::read_str("inverter.bench", text, &Default::default())?;
+/// assert_eq!(netlist.name(), "inverter");
+/// # Ok::<(), ionsight::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// As for [`read`].
+pub fn read_str(file_name: &str, text: &str, options: &ReadOptions) -> Result<Netlist> {
+    elaborate(vec![load::content(0, file_name, text.as_bytes().to_vec())?], options)
+}
+
+fn elaborate(loaded: Vec<Loaded>, options: &ReadOptions) -> Result<Netlist> {
+    let (sources, files): (Vec<Source>, _) = loaded.into_iter().unzip();
+    let mut design = Design::default();
+    let mut verilog_sources = Vec::new();
+    for source in &sources {
+        match Format::of(source)? {
+            Format::Bench => bench::read(source, &mut design)?,
+            Format::Blif | Format::Pla | Format::Verilog => verilog_sources.push(source),
+        }
+    }
+    if design.modules.is_empty() {
+        return Err(match sources.first() {
+            Some(source) => format::no_netlist(source),
+            None => Error::new("no netlist file was given", "name at least one file"),
+        });
+    }
+    let mut netlist = flatten::flatten(design, &sources, options)?;
+    netlist.files = files;
+    Ok(netlist)
+}

@@ -1,0 +1,160 @@
+//! Matches the connections of an instance with the ports of its module.
+
+use rustc_hash::FxHashMap;
+
+use super::catalog::{Catalog, copies};
+use super::flat::Remarks;
+use crate::read::design::{Connection, Module, ModuleInstance, NetId, PortDirection};
+use crate::read::source::Span;
+use crate::read::suggest::{counted, did_you_mean, list};
+use crate::{Error, Result};
+
+/// One bit of a connection. Where the widths differ, one side is missing.
+#[derive(Clone, Copy)]
+pub struct Link {
+    pub outer: Option<NetId>,
+    pub inner: Option<NetId>,
+    pub direction: PortDirection,
+    pub span: Span,
+}
+
+/// One instance, or one element of an array of them.
+#[derive(Clone, Copy)]
+pub struct Site<'a> {
+    pub parent: &'a Module,
+    pub instance: &'a ModuleInstance,
+    /// From the left of the array.
+    pub copy: usize,
+    pub span: Span,
+}
+
+pub struct Binder<'a> {
+    catalog: &'a Catalog<'a>,
+    /// For each module that has been bound, its ports by name.
+    ports: Vec<Option<FxHashMap<&'a str, usize>>>,
+    /// The port, or bit of a port, of each connection of the current instance.
+    taken: Vec<(usize, Option<usize>, usize)>,
+    /// The outcome of the last `bind`.
+    pub links: Vec<Link>,
+}
+
+impl<'a> Binder<'a> {
+    pub fn new(catalog: &'a Catalog<'a>) -> Self {
+        let ports = vec![None; catalog.design.modules.len()];
+        Self { catalog, ports, taken: Vec::new(), links: Vec::new() }
+    }
+
+    /// Fills `links` for an instance of the module numbered `child`.
+    pub fn bind(&mut self, site: Site, child: usize, warnings: &mut Remarks) -> Result<()> {
+        let (design, files) = (self.catalog.design, self.catalog.files);
+        let (module, cell) = (&design.modules[child], &design.names[site.instance.module]);
+        self.links.clear();
+        self.taken.clear();
+        for (position, connection) in site.instance.connections.iter().enumerate() {
+            let Some((index, bit)) = self.port(site, child, position, connection)? else {
+                continue;
+            };
+            self.taken.push((index, bit, position));
+            let (port, span) = (&module.ports[index], connection.span);
+            let inner = bit.map_or(&port.bits[..], |bit| &port.bits[bit..=bit]);
+            let mut outer = site.parent.pins(&connection.bits);
+            if outer.is_empty() {
+                continue;
+            }
+            let count = copies(site.instance);
+            let widths = || {
+                let name = port.name.clone().unwrap_or_else(|| (index + 1).to_string());
+                let (has, given) = (counted(inner.len(), "bit"), connection.bits.len());
+                format!("port `{name}` of `{cell}` has {has}, but its connection has {given}")
+            };
+            if outer.len() == inner.len() * count {
+                outer = &outer[site.copy * inner.len()..][..inner.len()];
+            } else if outer.len() != inner.len() && count > 1 {
+                let (one, all) = (inner.len(), inner.len() * count);
+                let remedy = format!("give this array {one} to share or {all} to divide");
+                return Err(files.error(span, widths(), remedy));
+            } else if outer.len() != inner.len() && !is_unsized_number(site.parent, outer) {
+                warnings.add("width", span, || widths() + "; they are aligned on the right");
+            }
+            // Bits beyond an input's width are read by nothing.
+            let is_output = port.direction == PortDirection::Output;
+            let width = if is_output { outer.len().max(inner.len()) } else { inner.len() };
+            self.links.extend((0..width).rev().map(|place| Link {
+                outer: outer.iter().nth_back(place).copied(),
+                inner: inner.iter().nth_back(place).copied(),
+                direction: port.direction,
+                span,
+            }));
+        }
+        self.taken.sort_unstable();
+        let overlap = |pair: &&[(usize, Option<usize>, usize)]| {
+            pair[0].0 == pair[1].0 && (pair[0].1.is_none() || pair[0].1 == pair[1].1)
+        };
+        if let Some(pair) = self.taken.windows(2).find(overlap) {
+            let name = module.ports[pair[1].0].name.as_deref().unwrap_or_default();
+            let cause = format!("port `{name}` of `{cell}` is connected twice");
+            let span = site.instance.connections[pair[1].2].span;
+            return Err(files.error(span, cause, "remove one of the connections"));
+        }
+        Ok(())
+    }
+
+    /// The port that `connection` goes to, and the offset in it if it names a single bit.
+    fn port(
+        &mut self,
+        site: Site,
+        child: usize,
+        position: usize,
+        connection: &Connection,
+    ) -> Result<Option<(usize, Option<usize>)>> {
+        let design = self.catalog.design;
+        let module = &design.modules[child];
+        let Some(name) = connection.port.map(|name| &design.names[name]) else {
+            return match position < module.ports.len() {
+                true => Ok(Some((position, None))),
+                false if connection.bits.is_empty() => Ok(None),
+                false => Err(self.no_such_port(site, module, connection)),
+            };
+        };
+        let ports = self.ports[child].get_or_insert_with(|| {
+            let ports = module.ports.iter().enumerate().rev();
+            ports.filter_map(|(index, port)| Some((port.name.as_deref()?, index))).collect()
+        });
+        // BLIF connects a bus bit by bit.
+        let bit_of_bus = || {
+            let (bus, bit) = name.strip_suffix(']')?.rsplit_once('[')?;
+            let (index, bit) = (*ports.get(bus)?, bit.parse::<i32>().ok()?);
+            let (left, right) = module.ports[index].range?;
+            let offset = left.abs_diff(bit) as usize;
+            (left.min(right)..=left.max(right)).contains(&bit).then_some((index, Some(offset)))
+        };
+        let found = ports.get(name).map(|&index| (index, None)).or_else(bit_of_bus);
+        found.map(Some).ok_or_else(|| self.no_such_port(site, module, connection))
+    }
+
+    fn no_such_port(&self, site: Site, module: &Module, connection: &Connection) -> Error {
+        let names = &self.catalog.design.names;
+        let cell = &names[site.instance.module];
+        let ports = || module.ports.iter().filter_map(|port| port.name.as_deref());
+        let known = match module.ports.len() {
+            0 => "it has no ports".to_owned(),
+            _ => format!("its ports are {}", list(ports())),
+        };
+        let (cause, remedy) = match connection.port.map(|name| &names[name]) {
+            Some(name) => {
+                (format!("`{cell}` has no port `{name}`"), did_you_mean(name, ports(), known))
+            }
+            None => {
+                let has = counted(module.ports.len(), "port");
+                let given = site.instance.connections.len();
+                (format!("`{cell}` has {has}, but this instance connects {given}"), known)
+            }
+        };
+        self.catalog.files.error(connection.span, cause, remedy)
+    }
+}
+
+/// Whether `bits` come from a plain `0` or `1`, which Verilog makes 32 bits wide.
+fn is_unsized_number(module: &Module, bits: &[NetId]) -> bool {
+    bits.len() == 32 && bits.iter().all(|bit| module.nets[bit.0 as usize].invented)
+}

@@ -1,0 +1,175 @@
+//! Makes the netlist's nodes in topological order, and reports loops and undriven nets.
+
+use indexmap::IndexSet;
+
+use super::drivers::DrivenBy;
+use super::flat::{Drive, Flat, FlatNet, rewired};
+use crate::netlist::{Direction, Kind, Node, NodeId, Port, Register};
+use crate::read::suggest::{flags, list};
+use crate::{Error, Netlist, Result};
+
+/// Nets of a loop that its error spells out.
+const SHOWN_NETS: usize = 30;
+
+pub fn build(mut flat: Flat, mut driven_by: DrivenBy) -> Result<Netlist> {
+    let undriven = tie_undriven(&mut flat, &mut driven_by);
+    let driver = |net: FlatNet| driven_by[net as usize].expect("every net that is read is driven");
+    let mut nodes = vec![NodeId::end(); flat.elements.len()];
+    let mut inputs = Vec::new();
+    for index in order(&flat, &driven_by)? {
+        inputs.clear();
+        inputs.extend(flat.inputs(index).iter().map(|&net| nodes[driver(net) as usize]));
+        let element = &flat.elements[index as usize];
+        let kind = match element.drive {
+            Drive::Plain(kind) => kind,
+            Drive::TriState(function) => Kind::Gate(function),
+            Drive::Supply(value) => Kind::Constant(value),
+        };
+        let node = Node { kind, instance: element.instance, name: flat.name_id(element.output) };
+        nodes[index as usize] = flat.netlist.add(node, &inputs);
+    }
+
+    let node = |net: FlatNet| nodes[driver(net) as usize];
+    connect_ports(&mut flat, &nodes, node);
+    // `--cut` may have moved a register's output off the net that it was written on.
+    let states = flat.elements.iter().zip(&nodes);
+    let states = states.filter(|(element, _)| element.drive == Drive::Plain(Kind::State));
+    for ((register, _), (_, &state)) in flat.registers.iter().zip(states) {
+        flat.netlist.registers.push(Register { state, ..rewired(register, node) });
+    }
+    flat.netlist.sinks = flat.sinks.iter().map(|&(net, _)| node(net)).collect();
+    check_undriven(&mut flat, &undriven, &nodes)?;
+
+    let Flat { mut netlist, mut warnings, notes, files, top, .. } = flat;
+    if netlist.data_endpoints().next().is_none() {
+        let message = || format!("`{}` has no output, so no strike can be observed", top.name);
+        warnings.add("no output", top.span, message);
+    }
+    netlist.warnings.extend(warnings.lines(files));
+    netlist.notes.extend(notes.lines(files));
+    Ok(netlist)
+}
+
+fn connect_ports(flat: &mut Flat, nodes: &[NodeId], node: impl Fn(FlatNet) -> NodeId) {
+    for port in std::mem::take(&mut flat.ports) {
+        let bits = match port.direction {
+            Direction::Input => port.bits.iter().map(|&element| nodes[element as usize]).collect(),
+            Direction::Output => port.bits.iter().map(|&net| node(net)).collect(),
+        };
+        let (name, direction, range) = (port.name, port.direction, port.range);
+        flat.netlist.ports.push(Port { name, direction, range, bits });
+    }
+}
+
+/// Ties each net that is read but not driven to 0, at its first reader, and returns those ties.
+fn tie_undriven(flat: &mut Flat, driven_by: &mut DrivenBy) -> Vec<u32> {
+    let gates = (0..).zip(&flat.elements);
+    let gates = gates.flat_map(|(index, e)| flat.inputs(index).iter().map(|&net| (net, e.span)));
+    let outputs = flat.ports.iter().filter(|port| port.direction == Direction::Output);
+    let outputs = outputs.flat_map(|port| port.bits.iter().map(|&net| (net, port.span)));
+    let registers = flat.registers.iter().flat_map(|(r, span)| {
+        [Some(r.next), r.clock, r.set, r.reset].into_iter().flatten().map(|net| (net, *span))
+    });
+    let read = gates.chain(outputs).chain(registers).chain(flat.sinks.iter().copied());
+    let undriven: Vec<_> = read.filter(|&(net, _)| driven_by[net as usize].is_none()).collect();
+    let mut ties = Vec::new();
+    for (net, span) in undriven {
+        if driven_by[net as usize].is_none() {
+            ties.push(flat.add_source(Kind::Constant(false), net, span));
+            driven_by[net as usize] = ties.last().copied();
+        }
+    }
+    ties
+}
+
+fn check_undriven(flat: &mut Flat, ties: &[u32], nodes: &[NodeId]) -> Result<()> {
+    if ties.is_empty() {
+        return Ok(());
+    }
+    let netlist = &flat.netlist;
+    let control = netlist.clock_pins().chain(netlist.asynchronous_pins());
+    let matters = netlist.cone(netlist.data_endpoints().chain(control));
+    let (faults, harmless): (Vec<u32>, Vec<u32>) =
+        ties.iter().partition(|&&tie| matters[nodes[tie as usize].index()]);
+    let name = |&tie: &u32| netlist.net_name(nodes[tie as usize]);
+    if let Some(first) = faults.first() {
+        let cause = match faults.len() {
+            1 => format!("net `{}` is undriven, and reaches an endpoint", name(first)),
+            n => format!("{n} undriven nets reach an endpoint: {}", list(faults.iter().map(name))),
+        };
+        let cuts = flags("cut", faults.iter().map(name));
+        let remedy = format!("add the driver or check the spelling, or make it a source: {cuts}");
+        return Err(flat.files.error(flat.elements[*first as usize].span, cause, remedy));
+    }
+    for tie in &harmless {
+        flat.warnings.add("undriven", flat.elements[*tie as usize].span, || {
+            format!("net `{}` is undriven; it reaches no endpoint, and reads as 0", name(tie))
+        });
+    }
+    Ok(())
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Mark {
+    New,
+    OnPath,
+    Placed,
+}
+
+/// The input ports and then the other elements, each as soon as the file or a reader needs it.
+fn order(flat: &Flat, driven_by: &DrivenBy) -> Result<Vec<u32>> {
+    let inputs = flat.ports.iter().filter(|port| port.direction == Direction::Input);
+    let inputs = inputs.flat_map(|port| port.bits.iter().copied());
+    // This leaves out all but one of the equal constants on a net.
+    let drives =
+        |&index: &u32| driven_by[flat.elements[index as usize].output as usize] == Some(index);
+    let mut marks = vec![Mark::New; flat.elements.len()];
+    let mut order = Vec::with_capacity(flat.elements.len());
+    let mut path = Vec::new();
+    let (mut first_loop, mut cuts) = (Vec::new(), IndexSet::new());
+    for root in inputs.chain((0..flat.elements.len() as u32).filter(drives)) {
+        if marks[root as usize] == Mark::New {
+            marks[root as usize] = Mark::OnPath;
+            path.push((root, flat.inputs(root).iter()));
+        }
+        while let Some((element, rest)) = path.last_mut() {
+            let Some(input) = rest.next().and_then(|&net| driven_by[net as usize]) else {
+                marks[*element as usize] = Mark::Placed;
+                order.push(*element);
+                path.pop();
+                continue;
+            };
+            match marks[input as usize] {
+                Mark::Placed => {}
+                Mark::New => {
+                    marks[input as usize] = Mark::OnPath;
+                    path.push((input, flat.inputs(input).iter()));
+                }
+                Mark::OnPath => {
+                    if cuts.is_empty() {
+                        let around = path.iter().rev().map(|(e, _)| *e).take_while(|&e| e != input);
+                        first_loop = [input].into_iter().chain(around).collect();
+                    }
+                    cuts.insert(input);
+                }
+            }
+        }
+    }
+    if cuts.is_empty() { Ok(order) } else { Err(loop_error(flat, &first_loop, &cuts)) }
+}
+
+/// `around` is one loop in the direction of its signals; cutting `cuts` opens every loop.
+fn loop_error(flat: &Flat, around: &[u32], cuts: &IndexSet<u32>) -> Error {
+    let name = |&element: &u32| flat.name(flat.elements[element as usize].output);
+    let mut path: Vec<String> = around.iter().take(SHOWN_NETS).map(name).collect();
+    if around.len() > SHOWN_NETS {
+        path.push(format!("({} more)", around.len() - SHOWN_NETS));
+    }
+    let mut cause = format!("combinational loop: {} -> {}", path.join(" -> "), path[0]);
+    if cuts.len() > 1 {
+        cause += &format!(" (and at least {} more)", cuts.len() - 1);
+    }
+    let cuts = flags("cut", cuts.iter().map(name));
+    let remedy = format!("put a register on the loop, or if it is meant, open it with {cuts}");
+    flat.files.error(flat.elements[around[0] as usize].span, cause, remedy)
+}

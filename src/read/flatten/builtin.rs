@@ -1,0 +1,236 @@
+//! Defines the cells that need no library: Yosys's simple cells, ABC's constants and ISCAS's `dff`.
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
+use super::catalog::instances;
+use crate::logic::{Builder, Literal, Primitive};
+use crate::netlist::{FunctionId, Register, Trigger};
+use crate::read::design::{
+    Design, ItemKind, Module, ModuleInstance, Net, NetId, PortDirection, Role,
+};
+use crate::read::scalar::flip_flop;
+use crate::read::source::Span;
+
+/// What an undefined `dff` is, by its number of pins. No file can give a module such a name.
+const DFF_OF_TWO: &str = "dff (Q, D)";
+const DFF_OF_THREE: &str = "dff (CK, Q, D)";
+
+/// The built-in flip-flop that an instance of the undefined module `name` stands for, if any.
+pub fn dff_name(name: &str, instance: &ModuleInstance) -> Option<&'static str> {
+    match instance.connections.len() {
+        _ if name != "dff" || instance.connections.iter().any(|c| c.port.is_some()) => None,
+        2 => Some(DFF_OF_TWO),
+        3 => Some(DFF_OF_THREE),
+        _ => None,
+    }
+}
+
+/// The order of pins that was assumed, if `module` is a built-in `dff`.
+pub fn assumed_pins(module: &Module) -> Option<&'static str> {
+    [DFF_OF_TWO, DFF_OF_THREE].into_iter().find(|&name| name == module.name)?.strip_prefix("dff ")
+}
+
+/// Adds each built-in cell that the design uses and does not define as a netlist.
+pub fn define_missing(design: &mut Design) {
+    let is_netlist = |module: &&Module| !matches!(module.role, Role::Refused(_) | Role::BlackBox);
+    let defined: FxHashSet<&str> =
+        design.modules.iter().filter(is_netlist).map(|m| &*m.name).collect();
+    let used = design.modules.iter().flat_map(instances).map(|(instance, _)| {
+        let name = &design.names[instance.module];
+        dff_name(name, instance).unwrap_or(name)
+    });
+    let used: IndexSet<&str, FxBuildHasher> = used.collect();
+    let missing: Vec<String> =
+        used.into_iter().filter(|name| !defined.contains(name)).map(str::to_owned).collect();
+    for name in missing {
+        let module = Module::new(&name, Span::default());
+        let mut cell = Cell { design, module, builder: Builder::default() };
+        if cell.define(&name).is_some() {
+            let module = cell.module;
+            design.modules.push(module);
+        }
+    }
+}
+
+/// A cell in the making. The builder's input `n` is the module's net `n`.
+struct Cell<'a> {
+    design: &'a mut Design,
+    module: Module,
+    builder: Builder,
+}
+
+impl Cell<'_> {
+    fn define(&mut self, name: &str) -> Option<()> {
+        self.module.role = Role::Cell;
+        match name {
+            "_const0_" | "_const1_" => {
+                let net = self.port("z", PortDirection::Output);
+                self.add(ItemKind::Constant { net, value: name == "_const1_" });
+            }
+            DFF_OF_TWO | DFF_OF_THREE => {
+                let clock = (name == DFF_OF_THREE).then(|| self.port("CK", PortDirection::Input));
+                let state = self.port("Q", PortDirection::Output);
+                let next = self.port("D", PortDirection::Input);
+                self.add(ItemKind::Register(Register { clock, ..flip_flop(state, next) }.into()));
+            }
+            _ => {
+                let name = name.strip_prefix("$_")?.strip_suffix('_')?;
+                match name.split_once('_') {
+                    Some((family, options)) => self.register(family, options)?,
+                    None if name == "FF" => self.register(name, "")?,
+                    None => self.gate(name)?,
+                }
+            }
+        }
+        Some(())
+    }
+
+    fn gate(&mut self, name: &str) -> Option<()> {
+        let primitive = Primitive::ALL.into_iter().find(|primitive| primitive.name() == name);
+        let pins = match name {
+            "BUF" | "NOT" => "A",
+            "TBUF" => "AE",
+            "MUX" | "NMUX" => "ABS",
+            "MUX4" => "ABCDST",
+            "MUX8" => "ABCDEFGHSTU",
+            "MUX16" => "ABCDEFGHIJKLMNOPSTUV",
+            "AOI3" | "OAI3" => "ABC",
+            "AOI4" | "OAI4" => "ABCD",
+            "ANDNOT" | "ORNOT" => "AB",
+            _ => primitive.map(|_| "AB")?,
+        };
+        let nets: Vec<NetId> =
+            (0..pins.len()).map(|at| self.port(&pins[at..=at], PortDirection::Input)).collect();
+        let output = self.port("Y", PortDirection::Output);
+        let pin: Vec<Literal> = nets.iter().map(|net| Literal::input(net.0)).collect();
+        let builder = &mut self.builder;
+        let value = match (name, primitive) {
+            (_, Some(primitive)) => primitive.function(pin.len()).evaluate(builder, &pin),
+            ("TBUF", _) => {
+                let [data, enable] = [0, 1].map(|at| self.function(pin[at], 2));
+                let inputs = self.module.add_pins(nets);
+                self.add(ItemKind::TriState { name: None, data, enable, inputs, output });
+                return Some(());
+            }
+            ("ANDNOT", _) => builder.and([pin[0], !pin[1]]),
+            ("ORNOT", _) => builder.or([pin[0], !pin[1]]),
+            ("AOI3" | "AOI4", _) => {
+                let terms: Vec<_> = pin.chunks(2).map(|pair| builder.and(pair.to_vec())).collect();
+                !builder.or(terms)
+            }
+            ("OAI3" | "OAI4", _) => {
+                let terms: Vec<_> = pin.chunks(2).map(|pair| builder.or(pair.to_vec())).collect();
+                !builder.and(terms)
+            }
+            _ => {
+                let (data, selects) = pin.split_at(pins.find('S')?);
+                let chosen = selects.iter().fold(data.to_vec(), |data, &select| {
+                    data.chunks(2).map(|pair| builder.mux(select, pair[1], pair[0])).collect()
+                });
+                chosen[0].inverted_if(name == "NMUX")
+            }
+        };
+        let function = self.function(value, nets.len());
+        self.module.add_plain_gate(function, &nets, output, Span::default());
+        Some(())
+    }
+
+    /// A flip-flop or latch such as `SDFFE` with the options `PN0P`.
+    fn register(&mut self, family: &str, options: &str) -> Option<()> {
+        // What each option is about: a pin's polarity, or `v` for the value that `R` loads.
+        let (subjects, pins) = match (family, options.len()) {
+            ("FF", 0) => ("", "D"),
+            ("DFF", 1) => ("C", "D C"),
+            ("DFF" | "SDFF", 3) => ("CRv", "D C R"),
+            ("DFFE", 2) => ("CE", "D C E"),
+            ("DFFE" | "SDFFE" | "SDFFCE", 4) => ("CRvE", "D C R E"),
+            ("DFFSR", 3) => ("CSR", "C S R D"),
+            ("DFFSRE", 4) => ("CSRE", "C S R E D"),
+            ("ALDFF", 2) => ("CL", "D C L AD"),
+            ("ALDFFE", 3) => ("CLE", "D C L AD E"),
+            ("DLATCH", 1) => ("E", "E D"),
+            ("DLATCH", 3) => ("ERv", "E R D"),
+            ("DLATCHSR", 3) => ("ESR", "E S R D"),
+            ("SR", 2) => ("SR", "S R"),
+            _ => return None,
+        };
+        let allowed = |subject| if subject == 'v' { "01" } else { "NP" };
+        subjects.chars().zip(options.chars()).all(|(s, o)| allowed(s).contains(o)).then_some(())?;
+        pins.split(' ').for_each(|pin| _ = self.port(pin, PortDirection::Input));
+        let state = self.port("Q", PortDirection::Output);
+        let is_high = |subject: &str| {
+            subjects.find(subject).map(|at| b"P1".contains(&options.as_bytes()[at]))
+        };
+        let net = |pin: &str| pins.split(' ').position(|p| p == pin).map(|at| NetId(at as u32));
+        let active =
+            |pin| Some(Literal::input(net(pin)?.0).inverted_if(is_high(pin) == Some(false)));
+
+        let is_latch = family.starts_with("DLATCH");
+        let clock = if is_latch { "E" } else { "C" };
+        let trigger = match (is_latch, is_high(clock) != Some(false)) {
+            (false, true) => Trigger::Rising,
+            (false, false) => Trigger::Falling,
+            (true, true) => Trigger::High,
+            (true, false) => Trigger::Low,
+        };
+        let held = Literal::input(state.0);
+        let mut next = active("D").unwrap_or(held);
+        let (mut set, mut reset) = (active("S"), active("R"));
+        let loaded = Literal::constant(is_high("v") == Some(true));
+        let synchronous = reset.take_if(|_| family.starts_with("SDFF"));
+        let enable = active("E").filter(|_| !is_latch);
+        let mut stages = [enable.map(|enable| (!enable, held)), synchronous.map(|r| (r, loaded))];
+        if family == "SDFFCE" {
+            stages.reverse();
+        }
+        for (condition, value) in stages.into_iter().flatten() {
+            next = self.builder.mux(condition, value, next);
+        }
+        if is_high("v") == Some(true) {
+            set = reset.take();
+        }
+        if let (Some(load), Some(data)) = (active("L"), active("AD")) {
+            (set, reset) =
+                (Some(self.builder.and([load, data])), Some(self.builder.and([load, !data])));
+        }
+        let next = self.wire("next", next);
+        let set = set.map(|value| self.wire("set", value));
+        let reset = reset.map(|value| self.wire("reset", value));
+        let register =
+            Register { clock: net(clock), trigger, set, reset, ..flip_flop(state, next) };
+        self.add(ItemKind::Register(register.into()));
+        Some(())
+    }
+
+    fn add(&mut self, kind: ItemKind) {
+        self.module.add_item(kind, Span::default());
+    }
+
+    fn net(&mut self, name: &str, invented: bool) -> NetId {
+        self.module.add_net(Net { name: self.design.names.add(name), bit: None, invented })
+    }
+
+    fn port(&mut self, name: &str, direction: PortDirection) -> NetId {
+        let net = self.net(name, false);
+        self.module.add_scalar_port(name, direction, net, Span::default());
+        net
+    }
+
+    fn function(&mut self, value: Literal, inputs: usize) -> FunctionId {
+        self.design.functions.add(self.builder.function(value, inputs))
+    }
+
+    /// A net that carries `value`, through logic that is no strike site.
+    fn wire(&mut self, name: &str, value: Literal) -> NetId {
+        let (function, support) = self.builder.extract(value);
+        if support.len() == 1 && value == Literal::input(support[0]) {
+            return NetId(support[0]);
+        }
+        let function = self.design.functions.add(function);
+        let inputs = self.module.add_pins(support.into_iter().map(NetId));
+        let output = self.net(name, true);
+        self.add(ItemKind::Wiring { function, inputs, output });
+        output
+    }
+}

@@ -1,0 +1,128 @@
+//! The design between expansion and the netlist: numbered nets, and what drives and reads them.
+
+use std::ops::Range;
+
+use indexmap::IndexMap;
+
+use super::Files;
+use super::nets::Nets;
+use crate::Netlist;
+use crate::netlist::{Direction, FunctionId, InstanceId, Kind, NameId, Register};
+use crate::read::design::Module;
+use crate::read::source::Span;
+
+/// A net of the whole design.
+pub type FlatNet = u32;
+
+/// How an element drives its net.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Drive {
+    Plain(Kind),
+    /// A tri-state driver, whose function is 1 while it is enabled and drives 1.
+    TriState(FunctionId),
+    Supply(bool),
+}
+
+/// Something that drives one net, and becomes one node.
+#[derive(Clone, Debug)]
+pub struct Element {
+    pub drive: Drive,
+    pub output: FlatNet,
+    /// A range of `Flat::pins`.
+    pub inputs: Range<u32>,
+    pub instance: Option<InstanceId>,
+    pub span: Span,
+}
+
+/// A port of the top, once its direction is settled.
+pub struct FlatPort {
+    pub name: String,
+    pub direction: Direction,
+    pub range: Option<(i32, i32)>,
+    /// The nets of an output, but the elements of an input, which may lose its nets to a cell.
+    pub bits: Vec<u32>,
+    pub span: Span,
+}
+
+pub struct Flat<'a> {
+    /// Has its tables, instances and scopes, but no node yet.
+    pub netlist: Netlist,
+    pub files: Files<'a>,
+    pub top: &'a Module,
+    pub nets: Nets<'a>,
+    /// In the order of the files.
+    pub elements: Vec<Element>,
+    pub pins: Vec<FlatNet>,
+    pub ports: Vec<FlatPort>,
+    pub registers: Vec<(Register<FlatNet>, Span)>,
+    pub sinks: Vec<(FlatNet, Span)>,
+    /// Pins of black boxes that may be inputs or outputs: each drives its net if nothing else does.
+    pub undirected: Vec<(FlatNet, InstanceId, Span)>,
+    pub warnings: Remarks,
+    pub notes: Remarks,
+}
+
+impl Flat<'_> {
+    pub fn add(
+        &mut self,
+        drive: Drive,
+        inputs: impl IntoIterator<Item = FlatNet>,
+        output: FlatNet,
+        instance: Option<InstanceId>,
+        span: Span,
+    ) -> u32 {
+        let start = self.pins.len() as u32;
+        self.pins.extend(inputs);
+        let inputs = start..self.pins.len() as u32;
+        self.elements.push(Element { drive, output, inputs, instance, span });
+        self.elements.len() as u32 - 1
+    }
+
+    /// Adds an element that has no inputs and belongs to no instance.
+    pub fn add_source(&mut self, kind: Kind, output: FlatNet, span: Span) -> u32 {
+        self.add(Drive::Plain(kind), [], output, None, span)
+    }
+
+    pub fn inputs(&self, element: u32) -> &[FlatNet] {
+        let inputs = &self.elements[element as usize].inputs;
+        &self.pins[inputs.start as usize..inputs.end as usize]
+    }
+
+    pub fn name_id(&mut self, net: FlatNet) -> NameId {
+        self.nets.name_id(&mut self.netlist.names, net)
+    }
+
+    pub fn name(&self, net: FlatNet) -> String {
+        self.nets.name(&self.netlist.names, net)
+    }
+}
+
+/// Warnings or notes, of which only the first of each kind is spelt out.
+#[derive(Default)]
+pub struct Remarks(IndexMap<&'static str, (Span, String, usize)>);
+
+impl Remarks {
+    pub fn add(&mut self, kind: &'static str, span: Span, message: impl FnOnce() -> String) {
+        self.0.entry(kind).or_insert_with(|| (span, message(), 0)).2 += 1;
+    }
+
+    pub fn lines(self, files: Files) -> impl Iterator<Item = String> {
+        self.0.into_values().map(move |(span, message, count)| match count - 1 {
+            0 => files.of(span).warning(span, message),
+            more => files.of(span).warning(span, format!("{message} (and {more} more like it)")),
+        })
+    }
+}
+
+/// `register` over other nets.
+pub fn rewired<A: Copy, B>(register: &Register<A>, net: impl Fn(A) -> B) -> Register<B> {
+    Register {
+        state: net(register.state),
+        next: net(register.next),
+        clock: register.clock.map(&net),
+        trigger: register.trigger,
+        set: register.set.map(&net),
+        reset: register.reset.map(&net),
+        initial: register.initial,
+    }
+}

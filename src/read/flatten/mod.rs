@@ -1,0 +1,59 @@
+//! Turns the modules of a design into one flat, checked netlist.
+//!
+//! The steps, none of which recurses: `catalog` finds what each instance stands for, `top` picks
+//! the top, `size` checks the limits, `expand` copies out every instance, `nets` merges aliases,
+//! `drivers` leaves each net with one driver, and `build` puts the drivers in topological order.
+
+mod bind;
+mod build;
+mod builtin;
+mod catalog;
+mod drivers;
+mod expand;
+mod flat;
+mod nets;
+mod size;
+mod top;
+mod unknown;
+
+use super::ReadOptions;
+use super::design::Design;
+use super::source::{Source, Span};
+use crate::{Error, Location, Netlist, Result};
+
+pub fn flatten(mut design: Design, sources: &[Source], options: &ReadOptions) -> Result<Netlist> {
+    let files = Files(sources);
+    let written = design.modules.len();
+    builtin::define_missing(&mut design);
+    let functions = std::mem::take(&mut design.functions);
+    let catalog = catalog::Catalog::new(&design, written, files, &options.black_boxes)?;
+    let mut warnings = design.warnings.clone();
+    let top = top::choose(&catalog, options.top.as_deref(), &mut warnings)?;
+    let size = size::measure(&catalog, top)?;
+
+    let mut netlist = Netlist::new("");
+    // Starting from the design's tables keeps all of its ids valid.
+    (netlist.names, netlist.functions) = (design.names.clone(), functions);
+    (netlist.warnings, netlist.notes) = (warnings, design.notes.clone());
+    let mut flat = expand::expand(&catalog, top, size, netlist)?;
+    let driven_by = drivers::settle(&mut flat, options)?;
+    build::build(flat, driven_by)
+}
+
+/// The input files, for messages about a span in any of them.
+#[derive(Clone, Copy)]
+struct Files<'a>(&'a [Source]);
+
+impl<'a> Files<'a> {
+    fn of(self, span: Span) -> &'a Source {
+        &self.0[span.file as usize]
+    }
+
+    fn location(self, span: Span) -> Location {
+        self.of(span).location(span)
+    }
+
+    fn error(self, span: Span, cause: impl Into<String>, remedy: impl Into<String>) -> Error {
+        self.of(span).error(span, cause, remedy)
+    }
+}

@@ -1,0 +1,97 @@
+//! Chooses the module that is the design.
+
+use rustc_hash::FxHashMap;
+
+use super::catalog::{Catalog, instances};
+use super::size;
+use crate::read::design::Role;
+use crate::read::suggest::{did_you_mean, flags, list};
+use crate::{Error, Result};
+
+/// The module called `wanted`, or else the one that nothing instantiates.
+pub fn choose(
+    catalog: &Catalog,
+    wanted: Option<&str>,
+    warnings: &mut Vec<String>,
+) -> Result<usize> {
+    let modules = catalog.written;
+    let top = match wanted {
+        Some(name) => catalog.find(name).filter(|&top| top < modules.len()).ok_or_else(|| {
+            let names = || modules.iter().map(|module| module.name.as_str());
+            let remedy = did_you_mean(name, names(), format!("choose among {}", list(names())));
+            Error::new(format!("--top: there is no module `{name}`"), remedy)
+        })?,
+        None => infer(catalog, warnings)?,
+    };
+    let module = &modules[top];
+    if matches!(module.role, Role::BlackBox) {
+        let cause = format!("module `{}` is a black box: it has ports but no content", module.name);
+        return Err(catalog.files.error(module.span, cause, "give the file that holds its gates"));
+    }
+    Ok(top)
+}
+
+fn infer(catalog: &Catalog, warnings: &mut Vec<String>) -> Result<usize> {
+    let modules = catalog.written;
+    // Modules that hold one another are all instantiated, and would be passed over in silence.
+    size::children_first(catalog, 0..modules.len())?;
+    let roots = roots(catalog);
+    let rank = |index: usize| match modules[index].role {
+        Role::Logic => 0,
+        Role::Refused(_) => 1,
+        Role::RegisterModel | Role::Cell => 2,
+        Role::BlackBox => 3,
+    };
+    let best = roots.iter().map(|&root| rank(root)).min();
+    let (tops, others): (Vec<usize>, Vec<usize>) =
+        roots.iter().partition(|&&root| Some(rank(root)) == best);
+    let name = |&index: &usize| modules[index].name.as_str();
+    let top = match tops[..] {
+        [top] => top,
+        [top, ..] if matches!(modules[top].role, Role::Refused(_)) => top,
+        _ => {
+            let tops = if tops.is_empty() { (0..modules.len()).collect() } else { tops };
+            let cause =
+                format!("several modules could be the top: {}", list(tops.iter().map(name)));
+            let largest = tops.iter().rev().max_by_key(|&&top| modules[top].items.len());
+            let remedy = format!("choose one, as in {}", flags("top", largest.map(name)));
+            return Err(Error::new(cause, remedy));
+        }
+    };
+    // One of these may be the design that the user meant.
+    let refused: Vec<usize> = others
+        .into_iter()
+        .filter(|&other| matches!(modules[other].role, Role::Refused(_)))
+        .collect();
+    if let Some(&first) = refused.first() {
+        let (span, names) = (modules[first].span, list(refused.iter().map(name)));
+        let message =
+            format!("took `{}` as the top, and skipped what is no netlist: {names}", name(&top));
+        warnings.push(catalog.files.of(span).warning(span, message));
+    }
+    Ok(top)
+}
+
+/// The modules that could be the top. A file that declares its top offers only that module.
+fn roots(catalog: &Catalog) -> Vec<usize> {
+    let (design, modules) = (catalog.design, catalog.written);
+    let declared: FxHashMap<u32, usize> =
+        design.declared_tops.iter().map(|&top| (modules[top].span.file, top)).collect();
+    let mut is_root: Vec<bool> = (modules.iter().enumerate())
+        .map(|(index, module)| {
+            catalog.find(&module.name) == Some(index)
+                && declared.get(&module.span.file).is_none_or(|&top| top == index)
+        })
+        .collect();
+    for parent in modules {
+        for (instance, _) in instances(parent) {
+            if let Some(child) = catalog.find(&design.names[instance.module])
+                && child < modules.len()
+                && declared.get(&parent.span.file) != Some(&child)
+            {
+                is_root[child] = false;
+            }
+        }
+    }
+    (0..modules.len()).filter(|&index| is_root[index]).collect()
+}

@@ -1,0 +1,132 @@
+//! Turns a file into text: gunzips it, and undoes what editors and operating systems do to it.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use flate2::bufread::MultiGzDecoder;
+use sha2::{Digest, Sha256};
+
+use super::limits::FILE_BYTES;
+use super::source::Source;
+use crate::netlist::InputFile;
+use crate::{Error, Result};
+
+/// A file's text, and the record of it that a result keeps.
+pub type Loaded = (Source, InputFile);
+
+/// Gunzipped bytes that are kept before the size of the whole is known.
+const TRUSTED_BYTES: u64 = 128 << 20;
+
+/// Loads the file at `path` as the input numbered `index`.
+pub fn file(index: u32, path: &Path) -> Result<Loaded> {
+    let name = path.display().to_string();
+    if path.is_dir() {
+        let cause = format!("{name} is a directory, not a netlist file");
+        return Err(Error::new(cause, "name the netlist files inside it"));
+    }
+    let unreadable = |error: io::Error| match error.kind() {
+        io::ErrorKind::NotFound => {
+            Error::new(format!("cannot read {name}: no such file"), "check the path")
+        }
+        _ => Error::new(format!("cannot read {name}: {error}"), "check the file's permissions"),
+    };
+    let file = File::open(path).map_err(unreadable)?;
+    let size = file.metadata().map_err(unreadable)?.len();
+    check_size(&name, size)?;
+    // A pipe has no size until it has been read.
+    let mut bytes = Vec::with_capacity(size as usize);
+    file.take(FILE_BYTES).read_to_end(&mut bytes).map_err(unreadable)?;
+    if bytes.starts_with(&[0x1f, 0x8b]) {
+        bytes = gunzip(&name, &bytes)?;
+    }
+    content(index, &name, bytes)
+}
+
+/// Loads `bytes` as the content of the file `name`.
+pub fn content(index: u32, name: &str, bytes: Vec<u8>) -> Result<Loaded> {
+    check_size(name, bytes.len() as u64)?;
+    let sha256 = Sha256::digest(&bytes).iter().map(|byte| format!("{byte:02x}")).collect();
+    let text = normalize(decode(name, bytes)?);
+    if text.trim_start().is_empty() {
+        let remedy = "check that the tool that wrote it finished";
+        return Err(Error::new(format!("{name} is empty"), remedy));
+    }
+    Ok((Source::new(index, name, text), InputFile { path: name.to_owned(), sha256 }))
+}
+
+fn check_size(name: &str, size: u64) -> Result<()> {
+    if size < FILE_BYTES {
+        return Ok(());
+    }
+    let cause = format!("{name} exceeds the limit on file size, {} GiB", FILE_BYTES >> 30);
+    Err(Error::new(cause, "split the design into several files; the limit applies after gunzip"))
+}
+
+fn gunzip(name: &str, packed: &[u8]) -> Result<Vec<u8>> {
+    let damaged = |error: io::Error| {
+        let cause = format!("{name} is a damaged or truncated gzip file: {error}");
+        Error::new(cause, "copy or compress the file again")
+    };
+    let mut bytes = Vec::new();
+    let mut decoder = MultiGzDecoder::new(packed);
+    decoder.by_ref().take(TRUSTED_BYTES).read_to_end(&mut bytes).map_err(damaged)?;
+    // The rest is measured before it is stored, so that a bomb costs time but no memory.
+    let rest = io::copy(&mut decoder.take(FILE_BYTES), &mut io::sink()).map_err(damaged)?;
+    if rest > 0 {
+        check_size(name, TRUSTED_BYTES + rest)?;
+        bytes.clear();
+        bytes.reserve_exact((TRUSTED_BYTES + rest) as usize);
+        MultiGzDecoder::new(packed).read_to_end(&mut bytes).map_err(damaged)?;
+    }
+    Ok(bytes)
+}
+
+fn decode(name: &str, bytes: Vec<u8>) -> Result<String> {
+    let wide = match bytes[..] {
+        [0xff, 0xfe, ..] | [1..=0x7f, 0, 1..=0x7f, 0, ..] => {
+            Some(utf16(&bytes, u16::from_le_bytes))
+        }
+        [0xfe, 0xff, ..] | [0, 1..=0x7f, 0, 1..=0x7f, ..] => {
+            Some(utf16(&bytes, u16::from_be_bytes))
+        }
+        _ => None,
+    };
+    let bytes = wide.map_or(bytes, String::into_bytes);
+    let is_control = |byte: &&u8| matches!(byte, 1..=8 | 14..=25 | 28..=31);
+    if memchr::memchr(0, &bytes).is_some() || bytes.iter().take(512).filter(is_control).count() > 4
+    {
+        let remedy = "give a Verilog, BLIF, .bench or PLA file, as text or gzipped text";
+        return Err(Error::new(format!("{name} is a binary file, not a text netlist"), remedy));
+    }
+    Ok(String::from_utf8(bytes).unwrap_or_else(|error| {
+        // Byte by byte, since files are pasted together from sources in either encoding.
+        let mut text = String::with_capacity(error.as_bytes().len());
+        for chunk in error.as_bytes().utf8_chunks() {
+            text.push_str(chunk.valid());
+            text.extend(chunk.invalid().iter().copied().map(char::from));
+        }
+        text
+    }))
+}
+
+fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> String {
+    let units = bytes.as_chunks().0.iter().copied().map(unit);
+    char::decode_utf16(units).map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
+}
+
+/// Leaves `\n` as the only line end, and no white space beyond ASCII's.
+fn normalize(mut text: String) -> String {
+    if text.trim_end().ends_with('\x1a') {
+        text.truncate(text.trim_end().trim_end_matches('\x1a').len());
+    }
+    if text.contains('\r') {
+        // Converting to CRLF twice leaves two CRs.
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+    }
+    if !text.is_ascii() {
+        let visible = text.chars().filter(|c| !matches!(c, '\u{feff}' | '\u{200b}'));
+        text = visible.map(|c| if c.is_whitespace() && !c.is_ascii() { ' ' } else { c }).collect();
+    }
+    text
+}
