@@ -1,10 +1,33 @@
-//! Single-event sensitivity of gate-level netlists.
+//! Finds the gates of a netlist that turn a particle strike into a wrong result.
+//!
+//! ```
+//! use ionsight::{ReadOptions, Settings};
+//!
+//! let text = "INPUT(a)\nINPUT(b)\nINPUT(c)\nOUTPUT(y)\nt = OR(a, b)\ny = AND(t, c)\n";
+//! let netlist = ionsight::read_str("example.bench", text, &ReadOptions::default())?;
+//! let analysis = ionsight::analyze(&netlist, &Settings::default())?;
+//!
+//! // The OR is 1 in three states of four, and its flip passes the AND while c is 1.
+//! let or = analysis.gates.iter().find(|gate| gate.net == "t").unwrap();
+//! assert_eq!((or.exposed, or.observed), (0.75, 0.375));
+//! # Ok::<(), ionsight::Error>(())
+//! ```
 
+mod analysis;
+mod cli;
+mod engine;
 mod error;
 mod logic;
 mod netlist;
 mod read;
+mod report;
+mod units;
 
+pub use analysis::result::Analysis;
+pub use analysis::{Method, Settings, Strike, analyze, result};
+#[doc(hidden)]
+pub use cli::main as cli_main;
+pub use engine::SimdPath;
 pub use error::{Error, Location, Result};
 pub use netlist::Netlist;
 pub use read::{Driver, ReadOptions, read, read_str};

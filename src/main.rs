@@ -1,1 +1,5 @@
-fn main() {}
+//! The `ionsight` command.
+
+fn main() -> std::process::ExitCode {
+    ionsight::cli_main()
+}

@@ -29,6 +29,8 @@ pub struct Netlist {
     pub(crate) instances: Vec<Instance>,
     pub(crate) scopes: Vec<Scope>,
     pub(crate) files: Vec<InputFile>,
+    /// The flags that changed how the files were read, such as `--cut ring`.
+    pub(crate) reading: Vec<String>,
     /// Doubts about the input that did not stop the reading, each with its file and line.
     pub(crate) warnings: Vec<String>,
     /// What the reading skipped or assumed in the ordinary way.
@@ -50,6 +52,7 @@ impl Netlist {
             instances: Vec::new(),
             scopes: vec![top],
             files: Vec::new(),
+            reading: Vec::new(),
             warnings: Vec::new(),
             notes: Vec::new(),
         }
@@ -107,6 +110,20 @@ impl Netlist {
 
     pub(crate) fn instance(&self, id: NodeId) -> Option<&Instance> {
         self.graph[id].instance.map(|instance| &self.instances[instance.0 as usize])
+    }
+
+    /// The full name of the instance that drives `id`, such as `u1/u2/g7`, if it has a name.
+    pub(crate) fn instance_path(&self, id: NodeId) -> Option<String> {
+        let instance = self.instance(id)?;
+        let name = &self.names[instance.name?];
+        let scope = &self.names[self.scopes[instance.scope.0 as usize].path];
+        Some(if scope.is_empty() { name.to_owned() } else { format!("{scope}/{name}") })
+    }
+
+    /// `scope` and the scopes around it, without the top.
+    pub(crate) fn enclosing(&self, scope: ScopeId) -> impl Iterator<Item = ScopeId> {
+        let outwards = std::iter::successors(Some(scope), |id| self.scopes[id.0 as usize].parent);
+        outwards.filter(|&id| id != ScopeId::default())
     }
 
     /// The nodes that `id` reads, in pin order.

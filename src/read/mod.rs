@@ -33,6 +33,21 @@ pub struct ReadOptions {
     pub black_boxes: Vec<String>,
 }
 
+impl ReadOptions {
+    /// The options that change the circuit, as flags in a fixed order.
+    fn as_flags(&self) -> Vec<String> {
+        let drivers = self.drivers.iter().map(|(net, driver)| match driver {
+            Driver::Port => format!("--driver {net}=port"),
+            Driver::Cell => format!("--driver {net}=cell"),
+        });
+        let cuts = self.cut.iter().map(|net| format!("--cut {net}"));
+        let black_boxes = self.black_boxes.iter().map(|cell| format!("--black-box {cell}"));
+        let mut flags: Vec<String> = drivers.chain(cuts).chain(black_boxes).collect();
+        flags.sort();
+        flags
+    }
+}
+
 /// What gives its value to an input port that a cell also drives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -87,5 +102,6 @@ fn elaborate(loaded: Vec<Loaded>, options: &ReadOptions) -> Result<Netlist> {
     }
     let mut netlist = flatten::flatten(design, &sources, options)?;
     netlist.files = files;
+    netlist.reading = options.as_flags();
     Ok(netlist)
 }

@@ -1,0 +1,139 @@
+//! Chooses between enumerating and sampling, and decides when a sample is large enough.
+//!
+//! Effort is counted in the engine's units of work, never in seconds, so that the same command
+//! makes the same choices on any machine. A core does roughly 500 million units a second.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use super::experiment::{Experiment, GATES};
+use super::interval::VECTORS_FOR_SHARES;
+use super::result::{MethodUsed, Stop};
+use super::{Method, Progress, Settings};
+use crate::engine::{Held, PAGE, Run, SimdPath, Tally, Vectors};
+use crate::netlist::Netlist;
+use crate::{Error, Result};
+
+/// `auto` enumerates if that takes no more work than this.
+const QUICK_WORK: f64 = 2e9;
+/// Sampling towards a precision stops before it exceeds this much work.
+const SAMPLING_BUDGET: f64 = 1e10;
+/// An enumeration of more work than this, which is days of a core, is refused.
+const ENDLESS_WORK: f64 = 1e14;
+/// No design with more coins than this can be enumerated within `ENDLESS_WORK`.
+const ENDLESS_COINS: u32 = 40;
+/// Samples grow in whole steps of this many vectors.
+const STEP: u64 = 2 * PAGE;
+
+/// The counts of each experiment, and how they were obtained.
+pub struct Measurement {
+    pub tallies: Vec<Tally>,
+    pub method: MethodUsed,
+}
+
+pub struct Bench<'a> {
+    pub netlist: &'a Netlist,
+    pub held: &'a Held,
+    /// The data experiment, then the control experiment if there is one.
+    pub experiments: &'a [Experiment],
+    pub path: SimdPath,
+    pub progress: Progress<'a>,
+}
+
+impl Bench<'_> {
+    pub fn measure(&self, settings: &Settings) -> Result<Measurement> {
+        if settings.method != Method::Sampled {
+            let (vectors, coins) = Vectors::counting(self.netlist, self.held);
+            let limit = if settings.method == Method::Auto { QUICK_WORK } else { ENDLESS_WORK };
+            if self.can_enumerate(coins, limit) {
+                return Ok(self.run_fixed(&vectors, 1 << coins, Method::Exhaustive, None));
+            }
+            if settings.method == Method::Exhaustive {
+                return Err(Error::new(
+                    format!(
+                        "an exhaustive run of `{}` has 2^{coins} input states, too many to finish",
+                        self.netlist.name()
+                    ),
+                    "use `--method sampled`, which gives every figure with its 95% interval",
+                ));
+            }
+        }
+        let vectors = Vectors::random(self.netlist, self.held, settings.seed);
+        Ok(match settings.vectors {
+            Some(count) => self.run_fixed(&vectors, count, Method::Sampled, Some(Stop::Vectors)),
+            None => self.run_to_precision(&vectors, settings.precision),
+        })
+    }
+
+    /// Whether all states of `coins` coins take at most `limit` work, judged by one page of them.
+    fn can_enumerate(&self, coins: u32, limit: f64) -> bool {
+        if coins > ENDLESS_COINS {
+            return false;
+        }
+        // Any sample would be at least as large.
+        if 1 << coins <= STEP {
+            return true;
+        }
+        let pages = ((1u64 << coins) / PAGE) as f64;
+        let least: u64 = self.experiments.iter().map(|e| e.program.least_work()).sum();
+        least as f64 * pages <= limit && {
+            // The seed is fixed, so that the user's seed does not choose the method.
+            let vectors = Vectors::random(self.netlist, self.held, 0);
+            work(&advance(&mut self.start(&vectors), 0, PAGE, &|_, _| ())) * pages <= limit
+        }
+    }
+
+    fn start<'r>(&'r self, vectors: &'r Vectors) -> Vec<Run<'r>> {
+        self.experiments.iter().map(|e| Run::new(&e.program, &e.sums, vectors, self.path)).collect()
+    }
+
+    fn run_fixed(
+        &self,
+        vectors: &Vectors,
+        count: u64,
+        kind: Method,
+        stop: Option<Stop>,
+    ) -> Measurement {
+        let tallies = advance(&mut self.start(vectors), 0, count, self.progress);
+        Measurement { tallies, method: MethodUsed { kind, vectors: count, stopped_by: stop } }
+    }
+
+    fn run_to_precision(&self, vectors: &Vectors, precision: f64) -> Measurement {
+        let mut runs = self.start(vectors);
+        let (mut done, mut target) = (0, STEP);
+        loop {
+            let tallies = advance(&mut runs, done, target, self.progress);
+            done = target;
+            let [_, total] = self.experiments[0].estimates(&tallies[0], true)[GATES];
+            let [low, high] = total.interval.expect("a sampled sum has an interval");
+            let half = (high - total.value).max(total.value - low);
+            let excess = if half == 0.0 { 0.0 } else { half / (precision * total.value) };
+            let precise = excess <= 1.0 && done >= VECTORS_FOR_SHARES;
+
+            // The error falls with the root of the count. Aim a little beyond, but look again
+            // before a young estimate can commit much work.
+            let wanted = done as f64 * (1.1 * excess * excess).clamp(1.1, 16.0);
+            let affordable = done as f64 * SAMPLING_BUDGET / work(&tallies);
+            target = (wanted as u64).next_multiple_of(STEP).min(affordable as u64 / STEP * STEP);
+            if precise || target <= done {
+                let stopped_by = Some(if precise { Stop::Precision } else { Stop::Budget });
+                let method = MethodUsed { kind: Method::Sampled, vectors: done, stopped_by };
+                return Measurement { tallies, method };
+            }
+        }
+    }
+}
+
+fn work(tallies: &[Tally]) -> f64 {
+    tallies.iter().map(|tally| tally.work as f64).sum()
+}
+
+/// Takes every run from `done` vectors to `target`. Progress is that of the first, the longest.
+fn advance(runs: &mut [Run], done: u64, target: u64, progress: Progress) -> Vec<Tally> {
+    let finished = AtomicU64::new(done);
+    progress(done, target);
+    let report = |page| progress(finished.fetch_add(page, Ordering::Relaxed) + page, target);
+    for (index, run) in runs.iter_mut().enumerate() {
+        run.advance(target, if index == 0 { &report } else { &|_| () });
+    }
+    runs.iter().map(Run::tally).collect()
+}

@@ -1,0 +1,179 @@
+//! What to analyze for, and how hard to try.
+
+use std::fmt;
+use std::num::NonZeroUsize;
+
+use serde::{Deserialize, Serialize};
+
+use crate::engine::{Risk, SimdPath};
+use crate::{Error, Result};
+
+/// The clock that is assumed if none is given.
+pub const ASSUMED_CLOCK_HZ: f64 = 100e6;
+/// The pulse width that is assumed if none is given.
+pub const ASSUMED_PULSE_S: f64 = 1e-9;
+/// More vectors could not be counted exactly in a float.
+const MOST_VECTORS: u64 = 1 << 53;
+
+/// The output values at which a gate can be upset.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Strike {
+    /// A gate is at risk while its output is 1
+    #[serde(rename = "1to0")]
+    #[value(name = "1to0")]
+    OneToZero,
+    /// A gate is at risk while its output is 0
+    #[serde(rename = "0to1")]
+    #[value(name = "0to1")]
+    ZeroToOne,
+    /// A gate is always at risk, as in CMOS
+    #[serde(rename = "both")]
+    Both,
+}
+
+impl Strike {
+    pub(crate) fn risk(self) -> Risk {
+        match self {
+            Self::OneToZero => Risk::One,
+            Self::ZeroToOne => Risk::Zero,
+            Self::Both => Risk::Either,
+        }
+    }
+}
+
+impl fmt::Display for Strike {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(f)
+    }
+}
+
+/// How input states are chosen.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Method {
+    /// Exact where that is quick, else sampled
+    #[default]
+    Auto,
+    /// Exact, from every input state
+    Exhaustive,
+    /// An estimate with 95% intervals, from random input states
+    Sampled,
+}
+
+impl fmt::Display for Method {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(f)
+    }
+}
+
+/// The options of [`analyze`](crate::analyze). Start from `Settings::default()`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Settings {
+    /// By default [`Strike::OneToZero`].
+    pub strike: Option<Strike>,
+    /// By default [`Method::Auto`].
+    pub method: Method,
+    /// When sampling, run exactly this many vectors instead of aiming at `precision`.
+    pub vectors: Option<u64>,
+    /// The half-width of the observed total's interval to aim at, as a fraction of the total.
+    pub precision: f64,
+    /// Selects the random vectors.
+    pub seed: u64,
+    /// By default, those of the current rayon pool. No result depends on it.
+    pub threads: Option<NonZeroUsize>,
+    /// By default, the fastest that the machine has. No result depends on it.
+    pub simd: Option<SimdPath>,
+    /// The clock frequency. Without it, 100 MHz is assumed.
+    pub clock_hz: Option<f64>,
+    /// The width of a transient. Without it, 1 ns is assumed.
+    pub pulse_s: Option<f64>,
+    /// The registers' setup time plus hold time.
+    pub latch_window_s: Option<f64>,
+    /// The particle flux. Rates are given only if it is set, together with the area.
+    pub flux_per_cm2_h: Option<f64>,
+    /// The sensitive area of a gate of weight 1.
+    pub sensitive_area_cm2: Option<f64>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            strike: None,
+            method: Method::Auto,
+            vectors: None,
+            precision: 0.005,
+            seed: 1,
+            threads: None,
+            simd: None,
+            clock_hz: None,
+            pulse_s: None,
+            latch_window_s: None,
+            flux_per_cm2_h: None,
+            sensitive_area_cm2: None,
+        }
+    }
+}
+
+impl Settings {
+    /// Refuses values that make no sense, alone or together.
+    pub(crate) fn check(&self) -> Result<()> {
+        let quantities = [
+            (self.clock_hz, "clock frequency", "--clock 100MHz"),
+            (self.pulse_s, "pulse width", "--pulse 250ps"),
+            (self.latch_window_s.filter(|&w| w != 0.0), "latching window", "--latch-window 50ps"),
+            (self.flux_per_cm2_h, "flux", "--flux 0.1/cm2/h"),
+            (self.sensitive_area_cm2, "sensitive area", "--sensitive-area 20um2"),
+        ];
+        for (value, name, example) in quantities {
+            // Far outside physics, and no product of values within can overflow or vanish.
+            if value.is_some_and(|value| !(1e-50..1e50).contains(&value)) {
+                let cause = format!("the {name} must be above 0 and of a physical size");
+                return Err(Error::new(cause, format!("give a value such as `{example}`")));
+            }
+        }
+        let (cause, remedy) = if !(self.precision > 0.0 && self.precision <= 1.0) {
+            ("the precision must be above 0% and at most 100%", "give one such as `--precision 1%`")
+        } else if self.vectors.is_some_and(|count| !(1..=MOST_VECTORS).contains(&count)) {
+            ("the number of vectors must be from 1 to 2^53", "give one such as `--vectors 65536`")
+        } else if self.vectors.is_some() && self.method == Method::Exhaustive {
+            (
+                "an exhaustive run has no choice of vectors",
+                "drop `--vectors`, or use `--method sampled`",
+            )
+        } else if self.flux_per_cm2_h.is_some() && self.sensitive_area_cm2.is_none() {
+            (
+                "a rate needs an area as well as a flux",
+                "add a gate's, as in `--sensitive-area 20um2`",
+            )
+        } else if self.flux_per_cm2_h.is_none() && self.sensitive_area_cm2.is_some() {
+            ("a rate needs a flux as well as an area", "add one, as in `--flux 0.1/cm2/h`")
+        } else {
+            return Ok(());
+        };
+        Err(Error::new(cause, remedy))
+    }
+
+    /// The SIMD path to use.
+    pub(crate) fn simd_path(&self) -> Result<SimdPath> {
+        let available = SimdPath::available();
+        match self.simd {
+            Some(path) if !available.contains(&path) => Err(Error::new(
+                format!("this machine cannot run the {path} path"),
+                format!("drop `--simd`, or use `--simd {}`", available[0]),
+            )),
+            chosen => Ok(chosen.unwrap_or(available[0])),
+        }
+    }
+
+    /// Does `work` on the number of threads that was asked for.
+    pub(crate) fn on_threads<T: Send>(&self, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+        const MOST_THREADS: usize = 1024;
+        let Some(threads) = self.threads else { return work() };
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.get().min(MOST_THREADS));
+        let refused = |why| Error::new(format!("cannot start threads: {why}"), "try `--threads 1`");
+        pool.build().map_err(refused)?.install(work)
+    }
+}

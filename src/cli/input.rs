@@ -1,0 +1,45 @@
+//! The flags of every command that reads a netlist.
+
+use std::path::Path;
+
+use crate::{Driver, Netlist, ReadOptions, Result};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Reading")]
+pub struct ReadFlags {
+    /// The top module, if the files leave a choice
+    #[arg(long, value_name = "MODULE")]
+    top: Option<String>,
+    /// Take a module or cell as a black box: its outputs are sources and its inputs endpoints
+    #[arg(long, value_name = "CELL")]
+    black_box: Vec<String>,
+    /// Make a net a source and its driver an endpoint, to open a loop or settle a floating net
+    #[arg(long, value_name = "NET")]
+    cut: Vec<String>,
+    /// Choose the driver of an input port that a cell also drives
+    #[arg(long, value_name = "NET=port|cell", value_parser = driver)]
+    driver: Vec<(String, Driver)>,
+}
+
+fn driver(text: &str) -> Result<(String, Driver), &'static str> {
+    match text.rsplit_once('=') {
+        Some((net, "port")) => Ok((net.to_owned(), Driver::Port)),
+        Some((net, "cell")) => Ok((net.to_owned(), Driver::Cell)),
+        _ => Err("write NET=port or NET=cell"),
+    }
+}
+
+impl ReadFlags {
+    /// Reads the files, and shows the warnings.
+    pub fn read(&self, files: &[impl AsRef<Path>]) -> Result<Netlist> {
+        let options = ReadOptions {
+            top: self.top.clone(),
+            cut: self.cut.clone(),
+            drivers: self.driver.clone(),
+            black_boxes: self.black_box.clone(),
+        };
+        let netlist = crate::read(files, &options)?;
+        netlist.warnings().iter().for_each(|warning| super::warn(warning));
+        Ok(netlist)
+    }
+}

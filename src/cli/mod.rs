@@ -1,0 +1,50 @@
+//! The command line: one file for each command, and what they share.
+
+mod analyze;
+mod input;
+mod output;
+mod progress;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::error::printable;
+
+/// The exit code for bad input or usage, which clap uses too.
+const BAD_INPUT: u8 = 2;
+
+/// Finds the gates of a netlist that turn a particle strike into a wrong result
+#[derive(Parser)]
+#[command(name = "ionsight", version)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Measure a design's sensitivity to single events, and rank its gates
+    Analyze(analyze::Arguments),
+}
+
+/// Runs the `ionsight` command on the arguments of this process.
+pub fn main() -> ExitCode {
+    let outcome = match Cli::parse().command {
+        Command::Analyze(arguments) => analyze::run(&arguments),
+    };
+    outcome.unwrap_or_else(|error| {
+        tell(format_args!("{error}"));
+        ExitCode::from(BAD_INPUT)
+    })
+}
+
+fn warn(warning: &str) {
+    tell(format_args!("warning: {}", printable(warning)));
+}
+
+/// Writes a line to standard error. Unlike `eprintln!`, it does not panic if that is closed.
+fn tell(line: std::fmt::Arguments) {
+    let _ = writeln!(std::io::stderr(), "{line}");
+}

@@ -1,0 +1,113 @@
+//! Where results go: standard output, or a file that appears whole or not at all.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use tempfile::NamedTempFile;
+
+use crate::{Error, Result};
+
+/// The form of a report.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Format {
+    Text,
+    Json,
+    Csv,
+}
+
+impl Format {
+    /// The format that was given, else that of the output file's extension, else text.
+    pub fn choose(given: Option<Self>, output: Option<&Path>) -> Result<Self> {
+        let extension = output.and_then(Path::extension).map(|text| text.to_ascii_lowercase());
+        match (given, extension.as_ref().and_then(|text| text.to_str())) {
+            (Some(format), _) => Ok(format),
+            (None, Some("json")) => Ok(Self::Json),
+            (None, Some("csv")) => Ok(Self::Csv),
+            (None, Some(other @ ("html" | "htm" | "gz"))) => Err(Error::new(
+                format!("no report is written as .{other}"),
+                "name a .txt, .json or .csv file, or add `--format text`",
+            )),
+            (None, _) => Ok(Self::Text),
+        }
+    }
+}
+
+/// A buffered stream to a [`Destination`].
+pub type Stream<'a> = BufWriter<&'a mut dyn Write>;
+
+/// A place for output, checked before the work starts so that a long run is not lost at its end.
+pub enum Destination {
+    Stdout,
+    /// A pipe or a device, which must be written to and not replaced.
+    Special(PathBuf),
+    File(PathBuf),
+}
+
+impl Destination {
+    /// The file at `path`, unless it is one of `inputs`; without a path or for `-`, standard output.
+    pub fn new(path: Option<&Path>, inputs: &[impl AsRef<Path>]) -> Result<Self> {
+        let Some(path) = path.filter(|&path| path != "-") else { return Ok(Self::Stdout) };
+        let resolved = fs::canonicalize(path).ok();
+        let is_input = |input: &Path| fs::canonicalize(input).ok() == resolved;
+        if resolved.is_some() && inputs.iter().any(|input| is_input(input.as_ref())) {
+            let cause = format!("the output {} is also an input", path.display());
+            return Err(Error::new(cause, "give `-o` another name"));
+        }
+        match fs::metadata(path) {
+            Ok(found) if found.is_dir() => {
+                Err(unwritable(path, &io::ErrorKind::IsADirectory.into()))
+            }
+            Ok(found) if !found.is_file() => Ok(Self::Special(path.to_owned())),
+            _ => {
+                // Through a symbolic link, it is the target that is replaced.
+                let target = resolved.unwrap_or_else(|| path.to_owned());
+                scratch_beside(&target).map_err(|error| unwritable(path, &error))?;
+                Ok(Self::File(target))
+            }
+        }
+    }
+
+    /// Delivers what `content` writes. A reader that closes the pipe early is no error.
+    pub fn write(&self, content: impl FnOnce(&mut Stream) -> io::Result<()>) -> Result<()> {
+        let send = |out: &mut dyn Write| {
+            let mut stream = BufWriter::with_capacity(1 << 16, out);
+            content(&mut stream)?;
+            stream.flush()
+        };
+        let (path, outcome) = match self {
+            Self::Stdout => (Path::new("standard output"), send(&mut io::stdout().lock())),
+            Self::Special(path) => (&**path, File::create(path).and_then(|mut out| send(&mut out))),
+            Self::File(path) => (&**path, replace(path, send)),
+        };
+        match outcome {
+            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+                Err(unwritable(path, &error))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+fn replace(path: &Path, send: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    let mut scratch = scratch_beside(path)?;
+    send(scratch.as_file_mut())?;
+    if let Ok(old) = fs::metadata(path) {
+        scratch.as_file().set_permissions(old.permissions())?;
+    }
+    scratch.as_file().sync_all()?;
+    scratch.persist(path).map(drop).map_err(|failure| failure.error)
+}
+
+/// A new file with the usual permissions, where a rename can put it in place of `path`.
+fn scratch_beside(path: &Path) -> io::Result<NamedTempFile> {
+    let folder = path.parent().filter(|&folder| folder != "").unwrap_or(Path::new("."));
+    tempfile::Builder::new().prefix(".ionsight-").make_in(folder, |path| File::create_new(path))
+}
+
+fn unwritable(path: &Path, error: &io::Error) -> Error {
+    Error::new(
+        format!("cannot write {}: {error}", path.display()),
+        "give `-o` a file in a folder that exists, is writable and has room",
+    )
+}

@@ -1,0 +1,143 @@
+//! One block of vectors through a program: values forwards, then sensitivities backwards.
+//!
+//! Inside a fanout-free region a flip has one path, so it passes where every side input lets it
+//! (critical path tracing). Only stems, whose branches may meet again and cancel, are simulated.
+
+use fearless_simd::{Simd, SimdBase, SimdInt, u64x8};
+
+use super::block::{Block, ROW, ROW_WORDS, fill, mask};
+use super::layout::Fate;
+use super::program::{ALWAYS, Code, NEVER, Op};
+use super::propagate::Propagator;
+use super::simd::{SimdPath, Vectorized};
+use super::tally::Tally;
+use super::{Program, Vectors};
+
+/// A kernel of any width.
+pub trait PageRunner: Send {
+    /// Adds the `count` vectors from `first`, which is the start of a page, to `tally`.
+    fn run_page(&mut self, vectors: &Vectors, first: u64, count: u64, tally: &mut Tally);
+}
+
+/// The working memory of one thread, for blocks of `N` rows.
+pub struct Kernel<'a, const N: usize> {
+    program: &'a Program,
+    path: SimdPath,
+    values: Vec<Block<N>>,
+    sensitivities: Vec<Block<N>>,
+    propagator: Propagator<N>,
+}
+
+/// What scheduling an operation costs, in rows of vector work.
+const OVERHEAD: u64 = 4;
+
+impl<const N: usize> PageRunner for Kernel<'_, N> {
+    fn run_page(&mut self, vectors: &Vectors, first: u64, count: u64, tally: &mut Tally) {
+        for done in (0..count).step_by(N * ROW as usize) {
+            let (first, valid) = (first + done, Block::first(count - done));
+            self.path.dispatch(Pass { kernel: self, vectors, first, valid, tally });
+            let events = std::mem::take(&mut self.propagator.events);
+            tally.work += (2 * self.program.ops.len() as u64 + events) * (N as u64 + OVERHEAD);
+        }
+    }
+}
+
+struct Pass<'k, 'a, const N: usize> {
+    kernel: &'k mut Kernel<'a, N>,
+    vectors: &'k Vectors,
+    first: u64,
+    /// The lanes that hold a vector of the run.
+    valid: Block<N>,
+    tally: &'k mut Tally,
+}
+
+impl<const N: usize> Vectorized for Pass<'_, '_, N> {
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S) {
+        let Self { kernel, vectors, first, valid, tally } = self;
+        kernel.simulate(simd, vectors, first);
+        let program = kernel.program;
+        for (at, op) in program.ops.iter().enumerate().rev() {
+            kernel.sensitize(simd, at, op, &valid);
+            if op.counted {
+                tally.add(simd, at, program.classes.get(at), kernel.count(simd, op, &valid));
+            }
+        }
+    }
+}
+
+impl<'a, const N: usize> Kernel<'a, N> {
+    pub fn new(program: &'a Program, path: SimdPath) -> Self {
+        let mut sensitivities = vec![Block::ZEROS; program.sensitivity_planes];
+        sensitivities[ALWAYS as usize] = Block::ONES;
+        let values = vec![Block::ZEROS; program.value_planes];
+        Self { program, path, values, sensitivities, propagator: Propagator::new(program) }
+    }
+
+    #[inline(always)]
+    fn simulate<S: Simd>(&mut self, simd: S, vectors: &Vectors, first: u64) {
+        let mut sources = self.program.sources.iter();
+        for op in &self.program.ops {
+            let (earlier, later) = self.values.split_at_mut(op.value.index());
+            let value = &mut later[0];
+            let [x, y] = op.inputs;
+            let (invert_x, invert_y) = (mask(simd, x.inverted()), mask(simd, y.inverted()));
+            match op.code {
+                Code::Zero | Code::Copy => {}
+                Code::Source => {
+                    let source = *sources.next().expect("each source operation has a node");
+                    vectors.fill(source, first / 64, value.0.as_flattened_mut());
+                }
+                Code::And => {
+                    let (x, y) = (&earlier[x.index()], &earlier[y.index()]);
+                    fill!(simd, value, |r| (x.row(simd, r) ^ invert_x)
+                        & (y.row(simd, r) ^ invert_y));
+                }
+                Code::Xor => {
+                    let (x, y) = (&earlier[x.index()], &earlier[y.index()]);
+                    fill!(simd, value, |r| x.row(simd, r) ^ y.row(simd, r) ^ (invert_x ^ invert_y));
+                }
+            }
+        }
+    }
+
+    /// Fills the sensitivity plane that `op` owns, if any.
+    #[inline(always)]
+    fn sensitize<S: Simd>(&mut self, simd: S, at: usize, op: &Op, valid: &Block<N>) {
+        if op.from_root == NEVER {
+            return;
+        }
+        if op.fate == Fate::Stem {
+            let mut open = *valid;
+            let planes = (&self.values[..], &self.sensitivities[..]);
+            self.propagator.flip(simd, self.program, planes, at, &mut open);
+            fill!(simd, self.sensitivities[op.from_root as usize], |r| !open.row(simd, r));
+        } else if op.fate == Fate::Inner {
+            let reader = &self.program.ops[self.program.readers.get(at)[0] as usize];
+            if reader.code == Code::And {
+                let other = reader.inputs[usize::from(reader.operands[0] as usize == at)];
+                let (side, invert) = (&self.values[other.index()], mask(simd, other.inverted()));
+                let (earlier, later) = self.sensitivities.split_at_mut(op.to_root as usize);
+                let onward = &earlier[reader.to_root as usize];
+                fill!(simd, later[0], |r| (side.row(simd, r) ^ invert) & onward.row(simd, r));
+            }
+        }
+    }
+
+    /// For each word of a row: the lanes in which `op` is 1, in which its flip is seen, and both.
+    #[inline(always)]
+    fn count<S: Simd>(&self, simd: S, op: &Op, valid: &Block<N>) -> [u64x8<S>; 3] {
+        let (value, invert) = (&self.values[op.value.index()], mask(simd, op.value.inverted()));
+        let to_root = &self.sensitivities[op.to_root as usize];
+        let from_root = &self.sensitivities[op.from_root as usize];
+        let [mut ones, mut seen, mut both] = [u64x8::load_array(simd, [0; ROW_WORDS]); 3];
+        for r in 0..N {
+            let is_one = (value.row(simd, r) ^ invert) & valid.row(simd, r);
+            let is_seen = to_root.row(simd, r) & from_root.row(simd, r) & valid.row(simd, r);
+            ones += is_one.count_ones();
+            seen += is_seen.count_ones();
+            both += (is_one & is_seen).count_ones();
+        }
+        [ones, seen, both]
+    }
+}

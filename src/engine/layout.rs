@@ -1,0 +1,108 @@
+//! Finds the fanout-free regions, and the order in which to store and visit them.
+//!
+//! The order decides how soon a flip is settled. Regions are laid out depth first from the
+//! endpoints, shallowest endpoint first, so a flip tries its nearest way out before it spreads: in
+//! a multiplier it runs down its own column. Level order would advance the whole cone together.
+
+use bitvec::vec::BitVec;
+
+use super::lower::Step;
+
+/// Lists of numbers, one for each key, stored end to end.
+pub struct Lists {
+    starts: Vec<u32>,
+    items: Vec<u32>,
+}
+
+impl Lists {
+    /// Groups the `(key, item)` pairs by key, keeping their order.
+    pub fn group(keys: usize, pairs: impl Iterator<Item = (usize, u32)> + Clone) -> Self {
+        let mut starts = vec![0; keys + 2];
+        pairs.clone().for_each(|(key, _)| starts[key + 2] += 1);
+        for key in 2..starts.len() {
+            starts[key] += starts[key - 1];
+        }
+        let mut items = vec![0; starts[keys + 1] as usize];
+        for (key, item) in pairs {
+            items[starts[key + 1] as usize] = item;
+            starts[key + 1] += 1;
+        }
+        Self { starts, items }
+    }
+
+    #[inline(always)]
+    pub fn get(&self, key: usize) -> &[u32] {
+        &self.items[self.starts[key] as usize..self.starts[key + 1] as usize]
+    }
+}
+
+/// What becomes of a step's value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fate {
+    /// It has no path to an endpoint.
+    Unseen,
+    Endpoint,
+    /// One pin reads it on the way to an endpoint, so it lies inside that reader's region.
+    Inner,
+    /// Several do.
+    Stem,
+}
+
+pub struct Layout {
+    pub fates: Vec<Fate>,
+    /// For each step, the last step of its region.
+    pub roots: Vec<u32>,
+    /// The steps in a topological order in which each region is contiguous.
+    pub order: Vec<u32>,
+}
+
+pub fn layout(steps: &[Step], endpoints: &[usize]) -> Layout {
+    let mut fates = vec![Fate::Unseen; steps.len()];
+    endpoints.iter().for_each(|&step| fates[step] = Fate::Endpoint);
+    let mut roots: Vec<u32> = (0..steps.len() as u32).collect();
+    for step in (0..steps.len()).rev() {
+        if fates[step] == Fate::Unseen {
+            continue;
+        }
+        for operand in steps[step].operands().iter().map(|wire| wire.index()) {
+            (fates[operand], roots[operand]) = match fates[operand] {
+                Fate::Unseen => (Fate::Inner, roots[step]),
+                Fate::Inner | Fate::Stem => (Fate::Stem, operand as u32),
+                Fate::Endpoint => continue,
+            };
+        }
+    }
+    let order = depth_first(steps, &roots, endpoints);
+    Layout { fates, roots, order }
+}
+
+fn depth_first(steps: &[Step], roots: &[u32], endpoints: &[usize]) -> Vec<u32> {
+    let mut levels = vec![0u32; steps.len()];
+    for (index, step) in steps.iter().enumerate() {
+        levels[index] = step.operands().iter().map(|w| levels[w.index()] + 1).max().unwrap_or(0);
+    }
+    let members = Lists::group(steps.len(), roots.iter().map(|&root| root as usize).zip(0..));
+    let mut starts = endpoints.to_vec();
+    starts.sort_by_key(|&step| levels[step]);
+
+    let mut order = Vec::with_capacity(steps.len());
+    let mut entered: BitVec = BitVec::repeat(false, steps.len());
+    // A root is pushed once to enter its region, and again to emit it.
+    let mut stack = Vec::new();
+    for start in starts.into_iter().chain(roots.iter().map(|&root| root as usize)) {
+        stack.push((start, false));
+        while let Some((root, emit)) = stack.pop() {
+            if emit {
+                order.extend(members.get(root));
+            } else if !entered.replace(root, true) {
+                stack.push((root, true));
+                let first = stack.len();
+                let operands = members.get(root).iter().flat_map(|&m| steps[m as usize].operands());
+                let feeding = operands.map(|wire| roots[wire.index()] as usize);
+                stack.extend(feeding.filter(|&other| !entered[other]).map(|other| (other, false)));
+                stack[first..].sort_by_key(|&(other, _)| levels[other]);
+            }
+        }
+    }
+    order
+}

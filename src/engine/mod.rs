@@ -1,0 +1,27 @@
+//! Counts, for every strike site, the vectors in which it is 1 and in which its flip is seen.
+//!
+//! A netlist is lowered to two-input operations and laid out as a [`Program`]. A [`Run`] feeds it
+//! pages of [`Vectors`] on all threads and adds up a [`Tally`]. Every count is an integer and every
+//! vector a pure function of its number, so threads, block width and SIMD path change no result.
+//! The engine knows no physics.
+
+mod block;
+mod kernel;
+mod layout;
+mod lower;
+mod program;
+mod propagate;
+mod queue;
+mod run;
+mod simd;
+mod tally;
+mod vectors;
+
+pub use program::{Program, Question, Site};
+pub use run::Run;
+pub use simd::SimdPath;
+pub use tally::{Class, Counts, Risk, Sums, Tally};
+pub use vectors::{Held, Vectors};
+
+/// The vectors in a page: the unit of work that a thread takes.
+pub const PAGE: u64 = 4096;

@@ -1,0 +1,46 @@
+//! An analysis as CSV: one row for each strike site, worst first.
+
+use std::io::{self, Write};
+
+use super::table::{csv_io_error, csv_text};
+use crate::analysis::result::Analysis;
+
+const SAMPLED: [&str; 5] = ["p_one", "observability", "exposed", "observed", "control"];
+
+pub fn analysis_csv(out: &mut impl Write, analysis: &Analysis) -> io::Result<()> {
+    let mut table = csv::WriterBuilder::new().has_headers(false).from_writer(out);
+    let plain = [
+        "net",
+        "type",
+        "p_one",
+        "observability",
+        "isolated",
+        "exposed",
+        "observed",
+        "control",
+        "weight",
+        "instance",
+        "file",
+        "line",
+        "strike",
+        "method",
+        "vectors",
+    ];
+    let ends = SAMPLED.iter().flat_map(|name| [format!("{name}_low"), format!("{name}_high")]);
+    table.write_record(plain.map(String::from).into_iter().chain(ends)).map_err(csv_io_error)?;
+    for gate in &analysis.gates {
+        let intervals = gate.intervals.as_deref().map_or([None; 5], |i| {
+            [Some(i.p_one), Some(i.observability), Some(i.exposed), Some(i.observed), i.control]
+        });
+        let row = (
+            (csv_text(&gate.net), csv_text(&gate.gate_type)),
+            (gate.p_one, gate.observability, gate.isolated, gate.exposed, gate.observed),
+            (gate.control, gate.weight),
+            (gate.instance.as_deref().map(csv_text), gate.file.as_deref().map(csv_text), gate.line),
+            (analysis.strike, analysis.method.kind, analysis.method.vectors),
+            intervals.map(|interval| [0, 1].map(|end| interval.map(|interval| interval[end]))),
+        );
+        table.serialize(row).map_err(csv_io_error)?;
+    }
+    table.flush()
+}

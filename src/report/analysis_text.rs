@@ -1,0 +1,264 @@
+//! An analysis as a report that fits a screen.
+
+use std::io::{self, Write};
+
+use super::table::text_table;
+use crate::analysis::Strike;
+use crate::analysis::result::{Analysis, Gate, Interval, LevelIntervals, Levels, Quantity, Stop};
+use crate::error::printable;
+use crate::units::{self, Dimension, grouped, significant};
+
+/// Tables besides that of the gates stop at this many rows, unless more gates are asked for.
+const SHORT_TABLE: usize = 6;
+/// The number of gates listed by default.
+pub const WORST: usize = 10;
+
+/// Writes the report, with the `worst` worst gates.
+pub fn analysis_text(out: &mut impl Write, analysis: &Analysis, worst: usize) -> io::Result<()> {
+    let rows = if worst > WORST { worst } else { SHORT_TABLE };
+    heading(out, analysis)?;
+    totals(out, analysis)?;
+    rates(out, analysis)?;
+    gate_types(out, analysis, rows)?;
+    modules(out, analysis, rows)?;
+    gates(out, analysis, worst)?;
+    notes(out, analysis)
+}
+
+fn count(number: usize, noun: &str) -> String {
+    format!("{} {noun}{}", grouped(number as u64), if number == 1 { "" } else { "s" })
+}
+
+/// A figure with the larger side of its interval, or the upper bound of one that was never seen.
+fn figure(value: f64, interval: Option<Interval>) -> String {
+    match interval {
+        Some([low, high]) if low < high && value == 0.0 => format!("< {}", significant(high, 2)),
+        Some([low, high]) if low < high => {
+            let half = (high - value).max(value - low);
+            let digits = (value.log10().floor() - half.log10().floor() + 2.0).clamp(1.0, 7.0);
+            format!("{} ± {}", significant(value, digits as usize), significant(half, 2))
+        }
+        _ => significant(value, 6),
+    }
+}
+
+fn levels(totals: Levels, intervals: Option<LevelIntervals>) -> [String; 3] {
+    [
+        figure(totals.isolated, None),
+        figure(totals.exposed, intervals.map(|i| i.exposed)),
+        figure(totals.observed, intervals.map(|i| i.observed)),
+    ]
+}
+
+fn percent(part: f64, whole: f64) -> String {
+    if whole > 0.0 { format!("{:.1}%", 100.0 * part / whole) } else { "-".to_owned() }
+}
+
+fn quantity(dimension: &Dimension, quantity: Quantity) -> String {
+    format!(
+        "{}{}",
+        dimension.show(quantity.value),
+        if quantity.assumed { " (assumed)" } else { "" }
+    )
+}
+
+fn heading(out: &mut impl Write, analysis: &Analysis) -> io::Result<()> {
+    let Analysis { design, method, settings, .. } = analysis;
+    let sizes = [
+        count(design.gates, "gate"),
+        count(design.registers, "register"),
+        count(design.inputs, "input"),
+        count(design.outputs, "output"),
+    ];
+    writeln!(out, "Design  {}: {}", printable(&design.name), sizes.join(", "))?;
+    let at_risk = match analysis.strike {
+        Strike::OneToZero => "while its output is 1",
+        Strike::ZeroToOne => "while its output is 0",
+        Strike::Both => "in every state",
+    };
+    writeln!(out, "Strike  {}: a gate is at risk {at_risk}", analysis.strike)?;
+    let vectors = count(method.vectors as usize, "vector");
+    if analysis.intervals.is_some() {
+        let seed = settings.seed;
+        writeln!(out, "Method  sampled: {vectors}, seed {seed}; ± gives the 95% interval")?;
+    } else {
+        writeln!(out, "Method  {}: {vectors}; all figures are exact", method.kind)?;
+    }
+    if method.stopped_by == Some(Stop::Budget) {
+        writeln!(
+            out,
+            "        The budget of work ran out before the precision was reached; \
+             `--vectors {}` goes further.",
+            method.vectors * 16
+        )?;
+    }
+    let mut timing = format!(
+        "clock {}, pulse {}",
+        quantity(&units::FREQUENCY, settings.clock_hz),
+        quantity(&units::PULSE_TIME, settings.pulse_s)
+    );
+    if let Some(window) = settings.latch_window_s {
+        timing += &format!(", latching window {}", quantity(&units::PULSE_TIME, window));
+    }
+    writeln!(out, "Timing  {timing}: ν = {} × static", significant(settings.capture(), 4))
+}
+
+fn totals(out: &mut impl Write, analysis: &Analysis) -> io::Result<()> {
+    let intervals = analysis.intervals.as_ref();
+    let of_totals = intervals.map(|i| LevelIntervals { exposed: i.exposed, observed: i.observed });
+    let statics = levels(analysis.totals, of_totals);
+    let dynamics = levels(analysis.dynamic, intervals.map(|i| i.dynamic));
+    let meanings = [
+        ("isolated", "gates at risk, each taken alone"),
+        ("exposed", "gates at risk in this circuit"),
+        ("observed", "those whose flip reaches an output or register"),
+    ];
+    let rows = meanings.into_iter().zip(statics).zip(dynamics);
+    let mut rows: Vec<_> =
+        rows.map(|(((level, meaning), s), d)| vec![level.into(), s, d, meaning.into()]).collect();
+    let others = [
+        ("seu", analysis.seu, intervals.and_then(|i| i.seu), "registers whose upset reaches one"),
+        (
+            "control",
+            analysis.control,
+            intervals.and_then(|i| i.control),
+            "gates whose flip reaches a clock or reset pin",
+        ),
+    ];
+    for (name, total, interval, meaning) in others {
+        let total = total.map(|total| figure(total.observed, interval.map(|i| i.observed)));
+        rows.extend(total.map(|total| vec![name.into(), total, "-".into(), meaning.into()]));
+    }
+    writeln!(out, "\nCross-section")?;
+    text_table(out, &["<level", "static", "dynamic ν", "<counts"], rows)?;
+    if let Some(bound) = analysis.dynamic_lower_bound {
+        let interval = intervals.and_then(|i| i.dynamic_lower_bound).map(|i| i.observed);
+        let bound = figure(bound.observed, interval);
+        writeln!(out, "  If a pulse must cover the whole window, observed ν is {bound}.")?;
+    }
+    Ok(())
+}
+
+fn rates(out: &mut impl Write, analysis: &Analysis) -> io::Result<()> {
+    let settings = &analysis.settings;
+    let exposure = settings.flux_per_cm2_h.zip(settings.sensitive_area_cm2);
+    let (Some((flux, area)), Some(hourly), Some(fit)) =
+        (exposure, analysis.rate_per_h, analysis.fit)
+    else {
+        return Ok(());
+    };
+    let (flux, area) = (quantity(&units::FLUX, flux), quantity(&units::AREA, area));
+    writeln!(out, "\nUpset rate at {flux} and {area} a gate")?;
+    let intervals = analysis.intervals.as_ref();
+    let rows = [
+        ("per hour", hourly, intervals.and_then(|i| i.rate_per_h)),
+        ("FIT", fit, intervals.and_then(|i| i.fit)),
+    ];
+    let rows = rows.map(|(unit, rates, intervals)| {
+        vec![
+            unit.to_owned(),
+            figure(rates.total, intervals.map(|i| i.total)),
+            figure(rates.set, intervals.map(|i| i.set)),
+            figure(rates.seu, intervals.map(|i| i.seu)),
+            figure(rates.control, intervals.map(|i| i.control)),
+        ]
+    });
+    text_table(out, &["<", "total", "gates (SET)", "registers (SEU)", "control, at most"], rows)
+}
+
+/// A table's title, which says so if the table is cut short.
+fn title(out: &mut impl Write, name: &str, shown: usize, all: usize) -> io::Result<()> {
+    if shown < all {
+        writeln!(out, "\n{name} (the worst {shown} of {})", grouped(all as u64))
+    } else {
+        writeln!(out, "\n{name}")
+    }
+}
+
+fn gate_types(out: &mut impl Write, analysis: &Analysis, most: usize) -> io::Result<()> {
+    if analysis.gate_types.is_empty() {
+        return Ok(());
+    }
+    title(out, "Gate types", most, analysis.gate_types.len())?;
+    let rows = analysis.gate_types.iter().take(most).map(|kind| {
+        let dangerous = match kind.dangerous_states.zip(kind.states) {
+            Some((dangerous, states)) if dangerous.fract() == 0.0 => {
+                format!("{dangerous} of {states}")
+            }
+            Some((dangerous, states)) => format!("{dangerous:.1} of {states}"),
+            None => format!("? of 2^{}", kind.fan_in),
+        };
+        let mut row = vec![kind.name.to_string(), grouped(kind.count as u64), dangerous];
+        row.extend(levels(kind.totals, kind.intervals));
+        row.push(percent(kind.totals.observed, analysis.totals.observed));
+        row
+    });
+    let headings = ["<type", "count", "dangerous", "isolated", "exposed", "observed", "share"];
+    text_table(out, &headings, rows)
+}
+
+fn modules(out: &mut impl Write, analysis: &Analysis, most: usize) -> io::Result<()> {
+    if analysis.modules.is_empty() {
+        return Ok(());
+    }
+    title(out, "Modules", most, analysis.modules.len())?;
+    let mut modules: Vec<_> = analysis.modules.iter().collect();
+    modules.sort_by(|a, b| b.totals.observed.total_cmp(&a.totals.observed));
+    let rows = modules.into_iter().take(most).map(|module| {
+        vec![
+            module.path.clone(),
+            module.module.clone(),
+            grouped(module.gates as u64),
+            figure(module.totals.observed, module.intervals.map(|i| i.observed)),
+            percent(module.totals.observed, analysis.totals.observed),
+        ]
+    });
+    text_table(out, &["<instance", "<module", "gates", "observed", "share"], rows)
+}
+
+fn gates(out: &mut impl Write, analysis: &Analysis, most: usize) -> io::Result<()> {
+    let worst = &analysis.gates[..most.min(analysis.gates.len())];
+    if worst.is_empty() {
+        return Ok(());
+    }
+    title(out, "Gates to fix first", most, analysis.gates.len())?;
+    // The directories would only repeat the command line, unless they tell files apart.
+    let several_files = analysis.files.len() > 1;
+    let source = |gate: &Gate| {
+        let (file, line) = gate.file.as_deref().zip(gate.line)?;
+        let file = if several_files { file } else { file.rsplit(['/', '\\']).next()? };
+        Some(format!("{file}:{line}"))
+    };
+    let rows = worst.iter().map(|gate| {
+        let intervals = gate.intervals.as_deref();
+        vec![
+            gate.net.clone(),
+            gate.gate_type.to_string(),
+            figure(gate.exposed, intervals.map(|i| i.exposed)),
+            figure(gate.observed, intervals.map(|i| i.observed)),
+            percent(gate.weight * gate.observed, analysis.totals.observed),
+            source(gate).unwrap_or_default(),
+        ]
+    });
+    text_table(out, &["<net", "<type", "exposed", "observed", "share", "<source"], rows)
+}
+
+fn notes(out: &mut impl Write, analysis: &Analysis) -> io::Result<()> {
+    let mut notes = analysis.notes.clone();
+    let held = &analysis.settings.held;
+    if !held.is_empty() {
+        let names =
+            held.iter().take(SHORT_TABLE).map(|held| format!("{}={}", held.net, held.value));
+        let more = (held.len() > SHORT_TABLE).then(|| format!("{} more", held.len() - SHORT_TABLE));
+        let names: Vec<String> = names.chain(more).collect();
+        notes.push(format!("held inactive, reaching only asynchronous pins: {}", names.join(", ")));
+    }
+    if !analysis.warnings.is_empty() {
+        notes
+            .push(format!("reading the design gave {}", count(analysis.warnings.len(), "warning")));
+    }
+    if !notes.is_empty() {
+        writeln!(out, "\nNotes")?;
+    }
+    notes.iter().try_for_each(|note| writeln!(out, "  {}", printable(note)))
+}

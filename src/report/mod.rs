@@ -1,0 +1,10 @@
+//! Writes results as text, JSON and CSV.
+
+mod analysis_csv;
+mod analysis_text;
+mod json;
+mod table;
+
+pub use analysis_csv::analysis_csv;
+pub use analysis_text::{WORST, analysis_text};
+pub use json::json;
