@@ -12,6 +12,7 @@ use super::format;
 use super::scalar::{ScalarModule, flip_flop};
 use super::source::{Source, Span};
 use super::suggest::{counted, did_you_mean};
+use super::words::TRUNCATED;
 use crate::logic::{Primitive, TruthTable};
 use crate::netlist::FunctionId;
 use crate::{Error, Result};
@@ -251,11 +252,7 @@ impl<'a> Reader<'a> {
         let start = self.source.span(statement);
         let Some(next) = self.rest.chars().next() else {
             let cause = format!("the file ends inside a statement: expected {expected}");
-            return self.source.error(
-                start,
-                cause,
-                "the file is truncated; copy or write it again",
-            );
+            return self.source.error(start, cause, TRUNCATED);
         };
         let found = name(self.rest).map_or(&self.rest[..next.len_utf8()], |(_, word)| word);
         let here = self.source.span(found);

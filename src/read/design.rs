@@ -15,6 +15,8 @@ pub struct Design {
     pub modules: Vec<Module>,
     /// The modules that their format calls the top of their file, such as a BLIF's first model.
     pub declared_tops: Vec<usize>,
+    /// The files that stop without the mark of their end, and so may be truncated.
+    pub unfinished_files: Vec<u32>,
     /// Made with `Source::warning`.
     pub warnings: Vec<String>,
     pub notes: Vec<String>,
@@ -144,6 +146,9 @@ pub struct ModuleInstance {
     pub array: Option<(i32, i32)>,
     pub connections: Vec<Connection>,
 }
+
+/// The `port` of a connection to whichever port clocks the module's register.
+pub const CLOCK_PORT: &str = "the clock";
 
 #[derive(Clone, Debug)]
 pub struct Connection {

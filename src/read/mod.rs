@@ -1,14 +1,17 @@
 //! Reads netlist files: text into modules, and modules into one flat netlist.
 
 mod bench;
+mod blif;
 mod design;
 mod flatten;
 mod format;
 mod limits;
 mod load;
+mod pla;
 mod scalar;
 mod source;
 mod suggest;
+mod words;
 
 use std::path::Path;
 
@@ -91,7 +94,9 @@ fn elaborate(loaded: Vec<Loaded>, options: &ReadOptions) -> Result<Netlist> {
     for source in &sources {
         match Format::of(source)? {
             Format::Bench => bench::read(source, &mut design)?,
-            Format::Blif | Format::Pla | Format::Verilog => verilog_sources.push(source),
+            Format::Blif => blif::read(source, &mut design)?,
+            Format::Pla => pla::read(source, &mut design)?,
+            Format::Verilog => verilog_sources.push(source),
         }
     }
     if design.modules.is_empty() {

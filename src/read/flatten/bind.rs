@@ -4,7 +4,9 @@ use rustc_hash::FxHashMap;
 
 use super::catalog::{Catalog, copies};
 use super::flat::Remarks;
-use crate::read::design::{Connection, Module, ModuleInstance, NetId, PortDirection};
+use crate::read::design::{
+    CLOCK_PORT, Connection, ItemKind, Module, ModuleInstance, NetId, PortDirection,
+};
 use crate::read::source::Span;
 use crate::read::suggest::{counted, did_you_mean, list};
 use crate::{Error, Result};
@@ -116,6 +118,14 @@ impl<'a> Binder<'a> {
                 false => Err(self.no_such_port(site, module, connection)),
             };
         };
+        if name == CLOCK_PORT
+            && let Some(index) = clock_port(module)
+        {
+            let named = site.instance.connections.iter().filter_map(|c| c.port);
+            let mut named = named.map(|name| Some(&design.names[name]));
+            let is_taken = named.any(|name| name == module.ports[index].name.as_deref());
+            return Ok((!is_taken).then_some((index, None)));
+        }
         let ports = self.ports[child].get_or_insert_with(|| {
             let ports = module.ports.iter().enumerate().rev();
             ports.filter_map(|(index, port)| Some((port.name.as_deref()?, index))).collect()
@@ -152,6 +162,14 @@ impl<'a> Binder<'a> {
         };
         self.catalog.files.error(connection.span, cause, remedy)
     }
+}
+
+fn clock_port(module: &Module) -> Option<usize> {
+    let clock = module.items.iter().find_map(|item| match &item.kind {
+        ItemKind::Register(register) => register.clock,
+        _ => None,
+    })?;
+    module.ports.iter().position(|port| port.bits == [clock])
 }
 
 /// Whether `bits` come from a plain `0` or `1`, which Verilog makes 32 bits wide.

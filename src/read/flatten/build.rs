@@ -11,7 +11,7 @@ use crate::{Error, Netlist, Result};
 /// Nets of a loop that its error spells out.
 const SHOWN_NETS: usize = 30;
 
-pub fn build(mut flat: Flat, mut driven_by: DrivenBy) -> Result<Netlist> {
+pub fn build(mut flat: Flat, mut driven_by: DrivenBy, unfinished: &[u32]) -> Result<Netlist> {
     let undriven = tie_undriven(&mut flat, &mut driven_by);
     let driver = |net: FlatNet| driven_by[net as usize].expect("every net that is read is driven");
     let mut nodes = vec![NodeId::end(); flat.elements.len()];
@@ -38,7 +38,7 @@ pub fn build(mut flat: Flat, mut driven_by: DrivenBy) -> Result<Netlist> {
         flat.netlist.registers.push(Register { state, ..rewired(register, node) });
     }
     flat.netlist.sinks = flat.sinks.iter().map(|&(net, _)| node(net)).collect();
-    check_undriven(&mut flat, &undriven, &nodes)?;
+    check_undriven(&mut flat, &undriven, &nodes, unfinished)?;
 
     let Flat { mut netlist, mut warnings, notes, files, top, .. } = flat;
     if netlist.data_endpoints().next().is_none() {
@@ -82,7 +82,12 @@ fn tie_undriven(flat: &mut Flat, driven_by: &mut DrivenBy) -> Vec<u32> {
     ties
 }
 
-fn check_undriven(flat: &mut Flat, ties: &[u32], nodes: &[NodeId]) -> Result<()> {
+fn check_undriven(
+    flat: &mut Flat,
+    ties: &[u32],
+    nodes: &[NodeId],
+    unfinished: &[u32],
+) -> Result<()> {
     if ties.is_empty() {
         return Ok(());
     }
@@ -98,8 +103,12 @@ fn check_undriven(flat: &mut Flat, ties: &[u32], nodes: &[NodeId]) -> Result<()>
             n => format!("{n} undriven nets reach an endpoint: {}", list(faults.iter().map(name))),
         };
         let cuts = flags("cut", faults.iter().map(name));
-        let remedy = format!("add the driver or check the spelling, or make it a source: {cuts}");
-        return Err(flat.files.error(flat.elements[*first as usize].span, cause, remedy));
+        let span = flat.elements[*first as usize].span;
+        let advice = match unfinished.contains(&span.file) {
+            true => "the file has no `.end` and may be truncated; if it is whole, make",
+            false => "check the spelling, add the driver, or make",
+        };
+        return Err(flat.files.error(span, cause, format!("{advice} a source with {cuts}")));
     }
     for tie in &harmless {
         flat.warnings.add("undriven", flat.elements[*tie as usize].span, || {

@@ -37,7 +37,7 @@ pub fn flatten(mut design: Design, sources: &[Source], options: &ReadOptions) ->
     (netlist.warnings, netlist.notes) = (warnings, design.notes.clone());
     let mut flat = expand::expand(&catalog, top, size, netlist)?;
     let driven_by = drivers::settle(&mut flat, options)?;
-    build::build(flat, driven_by)
+    build::build(flat, driven_by, &design.unfinished_files)
 }
 
 /// The input files, for messages about a span in any of them.

@@ -1,0 +1,18 @@
+//! Reads Espresso's PLA format: a table of cubes, and the two-level circuit that it stands for.
+
+mod gates;
+mod parse;
+mod table;
+
+use super::design::Design;
+use super::source::Source;
+use crate::Result;
+
+/// Adds the circuit of the table in `source` to `design`.
+pub fn read(source: &Source, design: &mut Design) -> Result<()> {
+    let table = parse::file(source, &mut design.warnings)?;
+    let module = gates::two_level(&table, super::format::stem(source), design);
+    design.declared_tops.push(design.modules.len());
+    design.modules.push(module);
+    Ok(())
+}

@@ -1,0 +1,100 @@
+//! Splits BLIF and PLA text into words: `#` starts a comment, and `\` continues a line.
+
+use nom::bytes::complete::{take_till, take_till1, take_while};
+use nom::character::complete::char;
+use nom::combinator::{opt, recognize};
+use nom::{IResult, Parser};
+
+use super::source::Source;
+use crate::{Error, Result};
+
+/// The remedy for a file that ends too early.
+pub const TRUNCATED: &str = "the file seems to be truncated; copy or write it again";
+
+fn blanks(input: &str) -> IResult<&str, &str> {
+    take_while(|c| matches!(c, ' ' | '\t' | '\x0b' | '\x0c')).parse(input)
+}
+
+fn comment(input: &str) -> IResult<&str, &str> {
+    recognize((char('#'), take_till(|c| c == '\n'))).parse(input)
+}
+
+fn word(input: &str) -> IResult<&str, &str> {
+    take_till1(|c| matches!(c, ' ' | '\t'..='\x0c' | '#')).parse(input)
+}
+
+/// Skips to the next word or to the end of the line.
+fn gap(input: &str) -> &str {
+    (blanks, opt(comment)).parse(input).map_or(input, |(rest, _)| rest)
+}
+
+/// A reader of the lines that have words on them.
+pub struct Lines<'a> {
+    source: &'a Source,
+    rest: &'a str,
+    /// The words of the current line, of which there are none at the end of the file.
+    pub words: Vec<&'a str>,
+    /// Whether the file ends on the current line, with no line end.
+    pub is_open: bool,
+}
+
+impl<'a> Lines<'a> {
+    /// Starts at the first line of `source`.
+    pub fn new(source: &'a Source) -> Result<Self> {
+        let mut lines = Self { source, rest: &source.text, words: Vec::new(), is_open: false };
+        lines.advance()?;
+        if lines.words.is_empty() { Err(super::format::no_netlist(source)) } else { Ok(lines) }
+    }
+
+    /// The first word of the current line.
+    pub fn first(&self) -> Option<&'a str> {
+        self.words.first().copied()
+    }
+
+    pub fn advance(&mut self) -> Result<()> {
+        self.words.clear();
+        self.is_open = false;
+        self.rest = gap(self.rest);
+        loop {
+            if let Ok((rest, word)) = word(self.rest) {
+                self.rest = gap(rest);
+                let stem = self.continuation(word)?.unwrap_or(word);
+                self.words.extend(Some(stem).filter(|stem| !stem.is_empty()));
+            } else if !self.words.is_empty() || self.rest.is_empty() {
+                self.is_open = self.rest.is_empty() && !self.words.is_empty();
+                return Ok(());
+            } else {
+                self.rest = gap(&self.rest[1..]);
+            }
+        }
+    }
+
+    /// If `word` continues its line, moves to the next one and returns it without its backslash.
+    fn continuation(&mut self, word: &'a str) -> Result<Option<&'a str>> {
+        let Some(stem) = word.strip_suffix('\\') else { return Ok(None) };
+        if self.rest.trim_ascii_start().is_empty() {
+            let cause = "the file ends inside a statement, after a `\\`";
+            return Err(self.error(word, cause, TRUNCATED));
+        }
+        Ok(self.rest.strip_prefix('\n').map(|next| self.rest = gap(next)).map(|()| stem))
+    }
+
+    /// An error at `word`, which is a slice of the file.
+    pub fn error(&self, word: &str, cause: impl Into<String>, remedy: impl Into<String>) -> Error {
+        self.source.error(self.source.span(word), cause, remedy)
+    }
+
+    /// An error in the current line, which blames truncation if the file stops on that line.
+    pub fn malformed(
+        &self,
+        word: &str,
+        cause: impl Into<String>,
+        remedy: impl Into<String>,
+    ) -> Error {
+        if self.is_open {
+            let cause = format!("the file ends inside a statement: {}", cause.into());
+            return self.error(word, cause, format!("{TRUNCATED}, or {}", remedy.into()));
+        }
+        self.error(word, cause, remedy)
+    }
+}
