@@ -234,3 +234,89 @@ impl Cell<'_> {
         output
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::netlist::{Direction, Kind, NodeId, Trigger};
+    use crate::{Netlist, ReadOptions};
+
+    /// One instance of `cell`, whose `pins` are the inputs of the design.
+    fn instance(cell: &str, pins: &str, output: &str) -> crate::Result<Netlist> {
+        let bindings: Vec<String> = pins.split(' ').map(|pin| format!("{pin}={pin}")).collect();
+        let bindings = bindings.join(" ");
+        let text =
+            format!(".inputs {pins}\n.outputs y\n.subckt {cell} {bindings} {output}=y\n.end");
+        crate::read_str("cell.blif", &text, &ReadOptions::default())
+    }
+
+    /// The value of `node` where the inputs, and then the stored bit, are `sources`.
+    fn value(netlist: &Netlist, node: NodeId, sources: &[bool]) -> bool {
+        let Some(function) = netlist.function(node) else {
+            let is_state = netlist.node(node).kind == Kind::State;
+            return sources[if is_state { sources.len() - 1 } else { node.index() }];
+        };
+        let inputs = netlist.inputs_of(node).map(|input| Some(value(netlist, input, sources)));
+        function.evaluate_partial(&inputs.collect::<Vec<_>>()).unwrap()
+    }
+
+    /// Every state of up to six bits.
+    fn states() -> impl Iterator<Item = [bool; 6]> {
+        (0..64).map(|state| std::array::from_fn(|bit| state >> bit & 1 == 1))
+    }
+
+    type Truth<T> = fn([bool; 6]) -> T;
+
+    #[test]
+    fn gates_compute_what_yosys_defines() {
+        let cases: [(&str, &str, Truth<bool>); 11] = [
+            ("$_NOT_", "A", |[a, ..]| !a),
+            ("$_XNOR_", "A B", |[a, b, ..]| a == b),
+            ("$_ANDNOT_", "A B", |[a, b, ..]| a & !b),
+            ("$_ORNOT_", "A B", |[a, b, ..]| a | !b),
+            ("$_MUX_", "A B S", |[a, b, s, ..]| if s { b } else { a }),
+            ("$_NMUX_", "A B S", |[a, b, s, ..]| if s { !b } else { !a }),
+            ("$_MUX4_", "A B C D S T", |x| x[usize::from(x[4]) + 2 * usize::from(x[5])]),
+            ("$_AOI3_", "A B C", |[a, b, c, ..]| !(a & b | c)),
+            ("$_OAI3_", "A B C", |[a, b, c, ..]| !((a | b) & c)),
+            ("$_AOI4_", "A B C D", |[a, b, c, d, ..]| !(a & b | c & d)),
+            ("$_OAI4_", "A B C D", |[a, b, c, d, ..]| !((a | b) & (c | d))),
+        ];
+        for (cell, pins, expected) in cases {
+            let netlist = instance(cell, pins, "Y").unwrap();
+            let (_, output) = netlist.port_bits(Direction::Output).next().unwrap();
+            assert!(states().all(|x| value(&netlist, output, &x) == expected(x)), "{cell}");
+        }
+    }
+
+    #[test]
+    fn registers_store_what_yosys_defines() {
+        use Trigger::{Falling, High, Low, Rising};
+        // The next value, the set and the reset. The clock is the first pin; `q` is the stored bit.
+        let cases: [(&str, &str, Trigger, Truth<[bool; 3]>); 9] = [
+            ("$_DFF_N_", "C D", Falling, |[_, d, ..]| [d, false, false]),
+            ("$_DFF_PN1_", "C D R", Rising, |[_, d, r, ..]| [d, !r, false]),
+            ("$_DFFE_PP0N_", "C D R E", Rising, |[_, d, r, e, _, q]| [e & q | !e & d, false, r]),
+            ("$_DFFSR_PNP_", "C D S R", Rising, |[_, d, s, r, ..]| [d, !s, r]),
+            ("$_SDFFE_PN1P_", "C D R E", Rising, |[_, d, r, e, _, q]| {
+                [!r | e & d | !e & q, false, false]
+            }),
+            ("$_SDFFCE_PP0P_", "C D R E", Rising, |[_, d, r, e, _, q]| {
+                [e & d & !r | !e & q, false, false]
+            }),
+            ("$_ALDFF_PN_", "C D L AD", Rising, |[_, d, l, ad, ..]| [d, !l & ad, !l & !ad]),
+            ("$_DLATCH_N_", "E D", Low, |[_, d, ..]| [d, false, false]),
+            ("$_DLATCH_PN0_", "E D R", High, |[_, d, r, ..]| [d, false, !r]),
+        ];
+        for (cell, pins, trigger, expected) in cases {
+            let netlist = instance(cell, pins, "Q").unwrap();
+            let register = netlist.registers[0];
+            assert_eq!((register.trigger, register.clock), (trigger, Some(NodeId::new(0))));
+            assert_eq!(netlist.gates().count(), 0);
+            let nodes = [Some(register.next), register.set, register.reset];
+            let found = |x: [bool; 6]| nodes.map(|n| n.is_some_and(|n| value(&netlist, n, &x)));
+            assert!(states().all(|x| found(x) == expected(x)), "{cell}");
+        }
+        let error = instance("$_DFF_PNP_", "C D R", "Q").unwrap_err();
+        assert!(error.cause().contains("unknown cell"));
+    }
+}
