@@ -34,6 +34,11 @@ pub struct Location {
 }
 
 impl Location {
+    /// The bytes of source text that it holds.
+    pub(crate) fn size(&self) -> usize {
+        self.text.len()
+    }
+
     /// The place of the bytes `span` in `content`, cut short at the end of their first line.
     pub(crate) fn new(file: &str, content: &str, span: std::ops::Range<usize>) -> Self {
         let bytes = content.as_bytes();

@@ -17,6 +17,11 @@ impl Builder {
         Self { steps: steps.iter().cloned().collect() }
     }
 
+    /// The number of steps in the pool.
+    pub fn step_count(&self) -> usize {
+        self.steps.len()
+    }
+
     /// The AND of any number of operands; 1 for none.
     pub fn and(&mut self, operands: impl IntoIterator<Item = Literal>) -> Literal {
         let mut operands: Vec<Literal> =

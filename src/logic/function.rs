@@ -40,6 +40,14 @@ impl Literal {
     pub fn as_constant(self) -> Option<bool> {
         (self.signal == Signal::False).then_some(self.inverted)
     }
+
+    /// The number of the input, if this is one and not its complement.
+    pub fn as_input(self) -> Option<u32> {
+        match self.signal {
+            Signal::Input(index) if !self.inverted => Some(index),
+            _ => None,
+        }
+    }
 }
 
 impl Not for Literal {
@@ -89,6 +97,11 @@ impl Function {
     /// The number of pins, whether or not the function depends on each.
     pub fn inputs(&self) -> usize {
         self.inputs as usize
+    }
+
+    /// The operands of all its steps, which measures what it takes to store or to evaluate.
+    pub fn size(&self) -> usize {
+        self.steps.iter().map(|step| step.operands.len()).sum()
     }
 
     /// Evaluates the function over `algebra`, with one value for each input.

@@ -64,6 +64,9 @@ pub struct Module {
     /// The lists of nets that items refer to by [`Pins`].
     pub pins: Vec<NetId>,
     pub items: Vec<Item>,
+    /// Modules that it uses although no item names them, and which are therefore not the top:
+    /// those that it takes with other parameters, or all of them if it was refused.
+    pub also_uses: Vec<NameId>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -156,6 +159,8 @@ pub struct Connection {
     pub port: Option<NameId>,
     /// Most significant bit first; empty if the port is left open.
     pub bits: Pins,
+    /// A wider input port is filled with the first bit, and not with 0.
+    pub signed: bool,
     pub span: Span,
 }
 
@@ -169,6 +174,7 @@ impl Module {
             nets: Vec::new(),
             pins: Vec::new(),
             items: Vec::new(),
+            also_uses: Vec::new(),
         }
     }
 

@@ -8,6 +8,10 @@ pub const NESTING_DEPTH: usize = 256;
 pub const HIERARCHY_DEPTH: usize = 1_000;
 /// Bits in one bus, constant or expression, and instances in one array.
 pub const BUS_WIDTH: usize = 1 << 20;
+/// The bits, operands and bytes of macro text that Verilog files may expand to, however short.
+pub const EXPANSION: u64 = 1 << 24;
+/// How much each byte of those files adds to that.
+pub const EXPANSION_PER_BYTE: u64 = 32;
 /// Gates, registers and instances in the flattened design.
 pub const FLAT_GATES: u64 = 50_000_000;
 /// Nets in the flattened design, and so in any one module.

@@ -11,6 +11,7 @@ mod pla;
 mod scalar;
 mod source;
 mod suggest;
+mod verilog;
 mod words;
 
 use std::path::Path;
@@ -99,6 +100,7 @@ fn elaborate(loaded: Vec<Loaded>, options: &ReadOptions) -> Result<Netlist> {
             Format::Verilog => verilog_sources.push(source),
         }
     }
+    verilog::read(&verilog_sources, &mut design)?;
     if design.modules.is_empty() {
         return Err(match sources.first() {
             Some(source) => format::no_netlist(source),

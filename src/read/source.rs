@@ -47,7 +47,13 @@ impl Source {
     }
 
     pub fn location(&self, span: Span) -> Location {
-        Location::new(&self.path, &self.text, span.start as usize..span.end as usize)
+        // Counting lines from the top each time would be slow in a file of many refused modules.
+        let before = &self.text.as_bytes()[..self.text.len().min(span.start as usize)];
+        let start = memchr::memrchr(b'\n', before).map_or(0, |at| at + 1);
+        let marked = span.start as usize - start..(span.end as usize).saturating_sub(start);
+        let mut location = Location::new(&self.path, &self.text[start..], marked);
+        location.line = self.origin(span).line as usize;
+        location
     }
 
     pub fn error(&self, span: Span, cause: impl Into<String>, remedy: impl Into<String>) -> Error {

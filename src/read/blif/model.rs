@@ -262,7 +262,8 @@ impl<'a> Reader<'_, 'a> {
             };
             let net = self.net(actual);
             let (port, bits) = (self.design.names.add(formal), self.circuit.module.add_pins([net]));
-            connections.push(Connection { port: Some(port), bits, span: self.source.span(word) });
+            let span = self.source.span(word);
+            connections.push(Connection { port: Some(port), bits, signed: false, span });
             if is_last {
                 break;
             }

@@ -81,8 +81,11 @@ impl<'a> Binder<'a> {
             // Bits beyond an input's width are read by nothing.
             let is_output = port.direction == PortDirection::Output;
             let width = if is_output { outer.len().max(inner.len()) } else { inner.len() };
+            let sign = outer
+                .first()
+                .filter(|_| connection.signed && port.direction == PortDirection::Input);
             self.links.extend((0..width).rev().map(|place| Link {
-                outer: outer.iter().nth_back(place).copied(),
+                outer: outer.iter().nth_back(place).or(sign).copied(),
                 inner: inner.iter().nth_back(place).copied(),
                 direction: port.direction,
                 span,

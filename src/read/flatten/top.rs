@@ -38,7 +38,7 @@ fn infer(catalog: &Catalog, warnings: &mut Vec<String>) -> Result<usize> {
     let roots = roots(catalog);
     let rank = |index: usize| match modules[index].role {
         Role::Logic => 0,
-        Role::Refused(_) => 1,
+        Role::Refused(_) => usize::from(modules[index].also_uses.is_empty()),
         Role::RegisterModel | Role::Cell => 2,
         Role::BlackBox => 3,
     };
@@ -48,7 +48,7 @@ fn infer(catalog: &Catalog, warnings: &mut Vec<String>) -> Result<usize> {
     let name = |&index: &usize| modules[index].name.as_str();
     let top = match tops[..] {
         [top] => top,
-        [top, ..] if matches!(modules[top].role, Role::Refused(_)) => top,
+        [top, ..] if best == Some(1) => top,
         _ => {
             let tops = if tops.is_empty() { (0..modules.len()).collect() } else { tops };
             let cause =
@@ -84,8 +84,9 @@ fn roots(catalog: &Catalog) -> Vec<usize> {
         })
         .collect();
     for parent in modules {
-        for (instance, _) in instances(parent) {
-            if let Some(child) = catalog.find(&design.names[instance.module])
+        let used = instances(parent).map(|(instance, _)| instance.module);
+        for name in used.chain(parent.also_uses.iter().copied()) {
+            if let Some(child) = catalog.find(&design.names[name])
                 && child < modules.len()
                 && declared.get(&parent.span.file) != Some(&child)
             {

@@ -1,0 +1,115 @@
+//! What can go wrong in Verilog text, and the budget that bounds what a short text may expand to.
+
+use std::fmt::Display;
+
+use nom::error::{ErrorKind, ParseError};
+
+use crate::read::limits::{BUS_WIDTH, EXPANSION, EXPANSION_PER_BYTE, NESTING_DEPTH};
+
+/// The remedy for code that describes behaviour instead of gates.
+pub const SYNTHESIZE: &str = "turn it into a netlist first: \
+    `yosys -p 'read_verilog -sv design.v; synth -auto-top; write_verilog -noattr netlist.v'`";
+
+pub type Parsed<'a, T> = nom::IResult<&'a str, T, Fault<'a>>;
+pub type Outcome<'a, T> = Result<T, Fault<'a>>;
+
+/// An error at a slice of the preprocessed text.
+#[derive(Debug)]
+pub struct Fault<'a> {
+    pub at: &'a str,
+    pub problem: Problem,
+}
+
+#[derive(Debug)]
+pub enum Problem {
+    /// Parsers try and fail all the time, so this one costs no allocation.
+    Expected(&'static str),
+    /// A cause and a remedy.
+    Stated(Box<(String, String)>),
+}
+
+impl<'a> Fault<'a> {
+    pub fn new(at: &'a str, cause: impl Into<String>, remedy: impl Into<String>) -> Self {
+        Self { at, problem: Problem::Stated(Box::new((cause.into(), remedy.into()))) }
+    }
+
+    pub fn expected(at: &'a str, what: &'static str) -> Self {
+        Self { at, problem: Problem::Expected(what) }
+    }
+
+    /// The refusal of `what`, which synthesis would turn into gates.
+    pub fn behavioural(at: &'a str, what: impl Display) -> Self {
+        Self::new(at, format!("{what} is not part of a gate-level netlist"), SYNTHESIZE)
+    }
+
+    /// Ends the parse: no other alternative is tried.
+    pub fn stop(self) -> nom::Err<Self> {
+        nom::Err::Failure(self)
+    }
+}
+
+impl<'a> ParseError<&'a str> for Fault<'a> {
+    fn from_error_kind(input: &'a str, _: ErrorKind) -> Self {
+        Self::expected(input, "something else")
+    }
+
+    fn append(_: &'a str, _: ErrorKind, other: Self) -> Self {
+        other
+    }
+}
+
+impl<'a> From<nom::Err<Fault<'a>>> for Fault<'a> {
+    fn from(error: nom::Err<Self>) -> Self {
+        match error {
+            nom::Err::Error(fault) | nom::Err::Failure(fault) => fault,
+            nom::Err::Incomplete(_) => unreachable!("no parser here is a streaming one"),
+        }
+    }
+}
+
+/// The depth one level below `depth`, if that is within the limit.
+pub fn deeper<'a>(at: &'a str, depth: usize, what: &str) -> Outcome<'a, usize> {
+    if depth < NESTING_DEPTH {
+        return Ok(depth + 1);
+    }
+    let cause = format!("{what} are nested deeper than the limit of {NESTING_DEPTH}");
+    Err(Fault::new(at, cause, "split this into smaller parts"))
+}
+
+/// `width`, if a bus may be that wide.
+pub fn bounded_width(at: &str, width: u64) -> Outcome<'_, usize> {
+    if width <= BUS_WIDTH as u64 {
+        return Ok(width as usize);
+    }
+    let cause = format!("a width of {width} bits is over the bus width limit of {BUS_WIDTH}");
+    Err(Fault::new(at, cause, "check the range or count, or split the bus"))
+}
+
+/// The bits, operands and bytes of macro text that the files may still expand to.
+#[derive(Debug)]
+pub struct Budget {
+    limit: u64,
+    spent: u64,
+}
+
+impl Budget {
+    pub fn for_bytes(bytes: usize) -> Self {
+        Self { limit: EXPANSION + EXPANSION_PER_BYTE * bytes as u64, spent: 0 }
+    }
+
+    pub fn is_exhausted(&self) -> bool {
+        self.spent > self.limit
+    }
+
+    pub fn spend<'a>(&mut self, at: &'a str, amount: usize) -> Outcome<'a, ()> {
+        self.spent = self.spent.saturating_add(amount as u64);
+        if !self.is_exhausted() {
+            return Ok(());
+        }
+        let cause = format!(
+            "macros, buses and parameters grow past the expansion limit of {} for this much text",
+            self.limit
+        );
+        Err(Fault::new(at, cause, "look here for a macro, a width or a count that is too large"))
+    }
+}

@@ -1,0 +1,247 @@
+//! Gives meaning to instances: of primitives, and of modules or cells.
+
+use super::bit::Bit;
+use super::fault::{Fault, Outcome};
+use super::library::{Override, Remark};
+use super::scope::{Scope, Switch};
+use super::syntax::{Instance, Instantiation};
+use crate::logic::{Builder, Literal, Primitive};
+use crate::netlist::NameId;
+use crate::read::design::{Connection, ItemKind, ModuleInstance, NetId};
+
+/// The primitives that are read.
+#[derive(Clone, Copy)]
+enum Builtin {
+    Gate(Primitive),
+    TriState { inverts: bool, enabled_by: bool },
+    Nmos,
+}
+
+impl Builtin {
+    fn named(keyword: &str) -> Outcome<'_, Option<Self>> {
+        Ok(Some(match keyword {
+            "and" => Self::Gate(Primitive::And),
+            "nand" => Self::Gate(Primitive::Nand),
+            "or" => Self::Gate(Primitive::Or),
+            "nor" => Self::Gate(Primitive::Nor),
+            "xor" => Self::Gate(Primitive::Xor),
+            "xnor" => Self::Gate(Primitive::Xnor),
+            "buf" => Self::Gate(Primitive::Buf),
+            "not" => Self::Gate(Primitive::Not),
+            "bufif0" | "bufif1" | "notif0" | "notif1" => Self::TriState {
+                inverts: keyword.starts_with("not"),
+                enabled_by: keyword.ends_with('1'),
+            },
+            "nmos" => Self::Nmos,
+            "pmos" | "cmos" | "rnmos" | "rpmos" | "rcmos" | "tran" | "tranif0" | "tranif1"
+            | "rtran" | "rtranif0" | "rtranif1" | "pullup" | "pulldown" => {
+                return Err(refuse_switch(keyword));
+            }
+            _ => return Ok(None),
+        }))
+    }
+}
+
+pub fn refuse_switch(keyword: &str) -> Fault<'_> {
+    let cause = format!("`{keyword}` describes transistors, which are below the level of gates");
+    Fault::new(keyword, cause, "write the module with gates, or with a clocked `always`")
+}
+
+impl<'a> Scope<'a, '_> {
+    /// `keyword` is the statement's first word, which is empty if that is an escaped name.
+    pub fn instantiate(&mut self, keyword: &'a str, all: &Instantiation<'a>) -> Outcome<'a, ()> {
+        self.has_instances = true;
+        let builtin = Builtin::named(keyword)?;
+        all.instances.iter().try_for_each(|instance| match builtin {
+            Some(builtin) => self.primitive_array(builtin, keyword, instance),
+            None => self.module_instance(all, instance),
+        })
+    }
+
+    fn primitive_array(
+        &mut self,
+        builtin: Builtin,
+        keyword: &'a str,
+        instance: &Instance<'a>,
+    ) -> Outcome<'a, ()> {
+        let count = instance.connections.len();
+        let (outputs, fits, wanted) = match builtin {
+            Builtin::Gate(gate) => {
+                let outputs = if gate.is_unary() { count.saturating_sub(1) } else { 1 };
+                (outputs, count >= 2, "an output and at least one input")
+            }
+            _ => (1, count == 3, "an output, an input and a control"),
+        };
+        if !fits {
+            let cause = format!("`{keyword}` needs {wanted}");
+            return Err(Fault::new(instance.at, cause, "correct its list of terminals"));
+        }
+        let array = self.bounds(instance.array)?;
+        let copies = array.map_or(1, |(left, right)| left.abs_diff(right) as usize + 1);
+        self.spend(instance.at, copies * count)?;
+        let mut terminals = vec![NetId(0); copies * count];
+        for (position, binding) in instance.connections.iter().enumerate() {
+            let Some(root) = binding.value.filter(|_| !binding.named) else {
+                let cause = format!("a terminal of `{keyword}` is blank or named");
+                return Err(Fault::new(binding.at, cause, "give each terminal a net, by position"));
+            };
+            let nets = if position < outputs {
+                self.target(root)?
+            } else if self.is_unsized(root) {
+                let bits: Vec<Bit> = self.assigned(root, copies)?;
+                let nets = bits.into_iter().rev().map(|bit| self.carrier(bit, binding.at));
+                nets.collect::<Outcome<_>>()?
+            } else {
+                self.connected(root)?
+            };
+            if nets.len() != 1 && nets.len() != copies {
+                let cause = format!("this terminal of `{keyword}` has {} bits", nets.len());
+                let remedy = "connect one bit, or one for each gate of an array such as `g[3:0]`";
+                return Err(Fault::new(binding.at, cause, remedy));
+            }
+            for copy in 0..copies {
+                terminals[copy * count + position] = nets[copy % nets.len()];
+            }
+        }
+        for (copy, terminals) in (0..).zip(terminals.chunks(count)) {
+            let names = &mut self.library.design.names;
+            let name = instance.name.map(|name| match array {
+                None => names.add(name),
+                Some((left, right)) => {
+                    let index = if left < right { left + copy } else { left - copy };
+                    names.add(format_args!("{name}[{index}]"))
+                }
+            });
+            match self.primitive(builtin, name, terminals.split_at(outputs)) {
+                Some(kind) => self.add_item(kind, instance.at),
+                None => _ = self.switch_level.get_or_insert(keyword),
+            }
+        }
+        Ok(())
+    }
+
+    /// The item for one primitive. A transistor has none: it is put by until the module ends.
+    fn primitive(
+        &mut self,
+        builtin: Builtin,
+        name: Option<NameId>,
+        (outputs, inputs): (&[NetId], &[NetId]),
+    ) -> Option<ItemKind> {
+        let functions = &mut self.library.design.functions;
+        match builtin {
+            Builtin::Gate(gate) => Some(ItemKind::Gate {
+                name,
+                function: functions.primitive(gate, inputs.len()),
+                inputs: self.module.add_pins(inputs.iter().copied()),
+                outputs: self.module.add_pins(outputs.iter().copied()),
+            }),
+            Builtin::TriState { inverts, enabled_by } => {
+                let [data, enable] = [(0, inverts), (1, !enabled_by)].map(|(pin, inverted)| {
+                    let value = Literal::input(pin).inverted_if(inverted);
+                    functions.add(Builder::default().function(value, 2))
+                });
+                let inputs = self.module.add_pins(inputs.iter().copied());
+                Some(ItemKind::TriState { name, data, enable, inputs, output: outputs[0] })
+            }
+            Builtin::Nmos => {
+                self.switches.push(Switch {
+                    drain: outputs[0],
+                    source: inputs[0],
+                    gate: inputs[1],
+                });
+                None
+            }
+        }
+    }
+
+    fn module_instance(
+        &mut self,
+        all: &Instantiation<'a>,
+        instance: &Instance<'a>,
+    ) -> Outcome<'a, ()> {
+        let mut connections = Vec::with_capacity(instance.connections.len());
+        for binding in &instance.connections {
+            if binding.named != instance.connections[0].named {
+                // A stray comma in a list of named connections connects nothing.
+                if !binding.named && binding.value.is_none() {
+                    continue;
+                }
+                return Err(mixed(binding.at));
+            }
+            let nets = binding.value.map_or(Ok(Vec::new()), |root| self.connected(root))?;
+            connections.push(Connection {
+                port: binding.named.then(|| self.library.shared_name(binding.at)),
+                bits: self.module.add_pins(nets),
+                signed: binding.value.is_some_and(|root| self.repeats_first_bit(root)),
+                span: self.text.span(binding.at),
+            });
+        }
+        let found = ModuleInstance {
+            module: self.instantiated_module(all, instance)?,
+            name: instance.name.map(|name| self.library.design.names.add(name)),
+            array: self.bounds(instance.array)?,
+            connections,
+        };
+        self.add_item(ItemKind::Instance(Box::new(found)), instance.at);
+        Ok(())
+    }
+
+    /// The name of the module, or of its copy with this instance's parameters.
+    fn instantiated_module(
+        &mut self,
+        all: &Instantiation<'a>,
+        instance: &Instance<'a>,
+    ) -> Outcome<'a, NameId> {
+        let defparams = instance.name.and_then(|name| self.defparams.swap_remove(name));
+        if all.parameters.is_some() || defparams.is_some() {
+            if let Some(definition) = self.library.definition(all.module) {
+                let mut overrides =
+                    all.parameters.map_or(Ok(Vec::new()), |text| self.parameter_values(text))?;
+                overrides.extend(defparams.into_iter().flatten());
+                if !overrides.is_empty() {
+                    self.module.also_uses.push(self.library.shared_name(all.module));
+                    return self.library.specialise(
+                        definition,
+                        overrides,
+                        self.variant,
+                        all.module,
+                    );
+                }
+            } else {
+                self.library.remark(Remark::CellParameters, self.text, all.module);
+            }
+        }
+        Ok(self.library.shared_name(all.module))
+    }
+
+    /// The overrides in `text`, which is what follows `#`.
+    fn parameter_values(&mut self, text: &'a str) -> Outcome<'a, Vec<Override<'a>>> {
+        self.spend(text, text.len())?;
+        if !text.starts_with('(') {
+            let (_, root) = self.tree.expression(text)?;
+            let value = self.parameter_value(root, None)?;
+            return Ok(vec![Override { parameter: None, value, keeps_default: false }]);
+        }
+        let (_, bindings) = self.tree.bindings(text)?;
+        let mut overrides = Vec::new();
+        for binding in &bindings {
+            if binding.named != bindings[0].named {
+                return Err(mixed(binding.at));
+            }
+            overrides.push(Override {
+                parameter: binding.named.then_some(binding.at),
+                value: binding.value.map_or(Ok(None), |root| self.parameter_value(root, None))?,
+                keeps_default: binding.value.is_none(),
+            });
+        }
+        Ok(overrides)
+    }
+}
+
+fn mixed(at: &str) -> Fault<'_> {
+    Fault::new(
+        at,
+        "this list mixes entries by name and by position",
+        "write each as `.name(value)`",
+    )
+}

@@ -1,0 +1,71 @@
+//! Reads structural Verilog into modules of single-bit nets.
+//!
+//! A file is preprocessed and split into modules. Each module is then read twice, a statement at
+//! a time: once for its declarations, and once for its logic. No tree of a whole file is built.
+
+mod assign;
+mod bit;
+mod declare;
+mod evaluate;
+mod expression;
+mod fault;
+mod instance;
+mod library;
+mod macros;
+mod measure;
+mod module;
+mod number;
+mod operator;
+mod outline;
+mod preprocess;
+mod process;
+mod register;
+mod role;
+mod scope;
+mod syntax;
+mod text;
+mod token;
+
+use super::design::{Design, Module, Role};
+use super::source::Source;
+use crate::{Location, Result};
+use fault::Budget;
+use library::Library;
+
+/// Adds the modules of `sources`, which are all the Verilog files in the user's order.
+pub fn read(sources: &[&Source], design: &mut Design) -> Result<()> {
+    let mut budget = Budget::for_bytes(sources.iter().map(|source| source.text.len()).sum());
+    let texts = preprocess::preprocess(sources, &mut budget)?;
+    let mut definitions = Vec::new();
+    for text in &texts {
+        definitions.extend(outline::source_text(text).map_err(|fault| text.error(fault))?);
+    }
+    let mut library = Library::new(&definitions, design, budget);
+    let mut next = 0;
+    // Reading a module can ask for copies of others, which join the end of the list.
+    while let Some(variant) = library.variants.get(next).cloned() {
+        let definition = &definitions[variant.definition];
+        let mark = library.mark();
+        let module = match module::module(definition, &variant, next, &mut library) {
+            Ok(module) => module,
+            Err(fault) => {
+                let error = definition.text.error(fault);
+                // An error keeps its line, and a file may be a single one.
+                let kept = error.location().map_or(0, Location::size);
+                if library.budget.spend(definition.name, kept).is_err() {
+                    return Err(error);
+                }
+                library.roll_back(mark);
+                Module {
+                    role: Role::Refused(error),
+                    also_uses: library.modules_named_in(definition),
+                    ..Module::new(variant.name, definition.text.span(definition.name))
+                }
+            }
+        };
+        library.design.modules.push(module);
+        next += 1;
+    }
+    library.finish();
+    Ok(())
+}

@@ -1,0 +1,178 @@
+//! Reads one module: first its declarations, then its logic, so that their order does not matter.
+
+use super::declare::Overrides;
+use super::expression::Kind;
+use super::fault::{Fault, Outcome};
+use super::library::{Library, Variant};
+use super::outline::Definition;
+use super::process::PROCESSES;
+use super::scope::Scope;
+use super::syntax::{Binding, DIRECTIONS, NET_TYPES, Ports, RESOLVED_TYPES};
+use super::token::{blank, find, find_keyword, sign, word};
+use crate::read::design::Module;
+
+/// Keywords that open something which only synthesis can turn into gates.
+const BEHAVIOURAL: &[&str] = &[
+    "function", "task", "generate", "genvar", "for", "if", "case", "begin", "integer", "real",
+    "realtime", "time", "event", "typedef", "import", "enum", "struct", "int", "bit", "assert",
+    "alias", "final",
+];
+
+/// The module that `definition` gives with the parameters of `variant`, the library's `index`th.
+pub fn module<'a>(
+    definition: &Definition<'a>,
+    variant: &Variant<'a>,
+    index: usize,
+    library: &mut Library<'a>,
+) -> Outcome<'a, Module> {
+    let &Definition { text, name, body, .. } = definition;
+    if definition.keyword == "primitive" {
+        let cause = format!("the user-defined primitive `{name}` is not supported");
+        let remedy =
+            "write it with gates or a clocked `always`, or take the cells from `--liberty`";
+        return Err(Fault::new(name, cause, remedy));
+    }
+    let mut scope = Scope::new(text, library, index, Module::new(&variant.name, text.span(name)));
+    let mut overrides = Overrides { given: &variant.overrides, seen: Vec::new() };
+    let (header, mut rest) = scope.module_header(body, &mut overrides)?;
+    let mut logic = Vec::new();
+    while word(rest) != "endmodule" && !rest.is_empty() {
+        let (after, has_logic) = scope.module_item(rest, &mut overrides)?;
+        logic.extend(has_logic.then_some(rest));
+        scope.end_statement(word(rest));
+        rest = after;
+    }
+    overrides.check(name)?;
+    scope.header_ports(header)?;
+    scope.declared = true;
+    for statement in logic {
+        scope.logic_item(statement)?;
+        scope.end_statement(word(statement));
+    }
+    scope.finish(definition.marked_black_box)
+}
+
+impl<'a> Scope<'a, '_> {
+    /// Declares what the header declares. Gives the text from its ports on, and the text after it.
+    fn module_header(
+        &mut self,
+        input: &'a str,
+        overrides: &mut Overrides<'_, 'a>,
+    ) -> Outcome<'a, (&'a str, &'a str)> {
+        let (header, parameters) = self.tree.parameter_ports(input)?;
+        parameters.into_iter().try_for_each(|each| self.declare_parameter(each, overrides))?;
+        let (rest, ports) = self.tree.ports(header)?;
+        if let Ports::Declared(declarations) = ports {
+            for declaration in &declarations {
+                let driven = declaration.names.iter().find(|(_, value)| value.is_some());
+                if let Some((name, _)) = driven.filter(|_| !declaration.is_variable()) {
+                    return Err(Fault::behavioural(name, "a port with a default value"));
+                }
+                self.declare(declaration)?;
+            }
+        }
+        self.end_statement(&header[..0]);
+        Ok((header, rest))
+    }
+
+    fn header_ports(&mut self, header: &'a str) -> Outcome<'a, ()> {
+        let list = match self.tree.ports(header)?.1 {
+            Ports::Listed(list) => list,
+            Ports::Declared(declarations) => {
+                let names = declarations.iter().flat_map(|declaration| &declaration.names);
+                let binding = |&(at, _)| Binding {
+                    at,
+                    named: false,
+                    value: Some(self.tree.push(Kind::Name, at, 0)),
+                };
+                names.map(binding).collect()
+            }
+        };
+        self.add_ports(&list)?;
+        self.end_statement(&header[..0]);
+        Ok(())
+    }
+
+    /// Takes in what a statement declares. Gives the text after it, and whether it has logic.
+    fn module_item(
+        &mut self,
+        input: &'a str,
+        overrides: &mut Overrides<'_, 'a>,
+    ) -> Outcome<'a, (&'a str, bool)> {
+        let opening = word(input);
+        Ok(match opening {
+            "parameter" | "localparam" => {
+                let (rest, list) = self.tree.parameter_declaration(input)?;
+                list.into_iter().try_for_each(|each| self.declare_parameter(each, overrides))?;
+                (rest, false)
+            }
+            "defparam" => {
+                let (rest, list) = self.tree.defparam(input)?;
+                list.iter().try_for_each(|(path, value)| self.declare_defparam(path, *value))?;
+                (rest, false)
+            }
+            "specify" => (specify_block(input)?, false),
+            "specparam" | "timeunit" | "timeprecision" => (after_statement(input), false),
+            _ if is_declaration(opening) => {
+                let (rest, declaration) = self.tree.declaration(input)?;
+                let (rest, ()) = sign("`;`")(rest)?;
+                self.declare(&declaration)?;
+                let has_values = declaration.names.iter().any(|(_, value)| value.is_some());
+                (rest, has_values && !declaration.is_variable())
+            }
+            _ if PROCESSES.contains(&opening) => (self.tree.process(input)?.0, true),
+            _ if BEHAVIOURAL.contains(&opening) => {
+                return Err(Fault::behavioural(opening, format_args!("`{opening}`")));
+            }
+            "" if input.starts_with(';') => (after_statement(input), false),
+            "" if !input.starts_with('\\') => return Err(Fault::expected(input, "a statement")),
+            _ => (after_statement(input), true),
+        })
+    }
+
+    fn logic_item(&mut self, input: &'a str) -> Outcome<'a, ()> {
+        match word(input) {
+            "assign" => {
+                for (target, value) in self.tree.continuous_assign(input)?.1 {
+                    let nets = self.target(target)?;
+                    self.assign(&nets, value, self.tree.nodes[target].text)?;
+                }
+                Ok(())
+            }
+            opening if is_declaration(opening) => {
+                for (name, value) in self.tree.declaration(input)?.1.names {
+                    let Some(value) = value else { continue };
+                    let target = self.tree.push(Kind::Name, name, 0);
+                    let nets = self.target(target)?;
+                    self.assign(&nets, value, name)?;
+                }
+                Ok(())
+            }
+            opening if PROCESSES.contains(&opening) => {
+                let (_, process) = self.tree.process(input)?;
+                self.add_process(&process)
+            }
+            opening => {
+                let (_, instantiation) = self.tree.instantiation(input)?;
+                self.instantiate(opening, &instantiation)
+            }
+        }
+    }
+}
+
+fn is_declaration(opening: &str) -> bool {
+    [DIRECTIONS, NET_TYPES, RESOLVED_TYPES].iter().any(|words| words.contains(&opening))
+}
+
+/// The text after the next `;`.
+fn after_statement(input: &str) -> &str {
+    blank(&input[find(input, |_, byte| byte == b';').map_or(input.len(), |at| at + 1)..])
+}
+
+/// The text after a `specify` block.
+fn specify_block(input: &str) -> Outcome<'_, &str> {
+    let end = find_keyword(input, &["endspecify"]).ok_or_else(|| {
+        Fault::new(word(input), "this `specify` block is never closed", "add `endspecify`")
+    })?;
+    Ok(blank(&end[word(end).len()..]))
+}

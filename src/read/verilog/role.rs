@@ -1,0 +1,135 @@
+//! Finishes a module, and tells what it is: logic, a black box or the model of a flip-flop.
+
+use rustc_hash::FxHashSet;
+
+use super::fault::{Fault, Outcome};
+use super::instance::refuse_switch;
+use super::scope::Scope;
+use crate::logic::Primitive;
+use crate::netlist::{Register, Trigger};
+use crate::read::design::{ItemKind, Module, NetId, PortDirection, Role};
+
+/// The most gates of several inputs in a flip-flop's model: enable, scan, set and reset. A module
+/// with more is a circuit that happens to have one register, and its gates must be counted.
+const MODEL_GATES: usize = 4;
+
+impl<'a> Scope<'a, '_> {
+    pub fn finish(mut self, marked_black_box: bool) -> Outcome<'a, Module> {
+        if let Some((&instance, _)) = self.defparams.first() {
+            let cause =
+                format!("a `defparam` names `{instance}`, which is no instance of a module");
+            return Err(Fault::new(instance, cause, "correct the name"));
+        }
+        self.apply_initial_values();
+        let ports = &self.module.ports;
+        let has_outputs = ports.iter().any(|port| port.direction == PortDirection::Output);
+        let items = &self.module.items;
+        let is_empty = items.iter().all(|item| matches!(item.kind, ItemKind::Supply { .. }));
+        if let Some(keyword) = self.switch_level {
+            let register = self.switch_level_flip_flop().ok_or_else(|| refuse_switch(keyword))?;
+            self.module.items.clear();
+            self.add_item(ItemKind::Register(Box::new(register)), keyword);
+            self.module.role = Role::RegisterModel;
+        } else if marked_black_box && is_empty || has_outputs && items.is_empty() {
+            self.module.items.clear();
+            self.module.role = Role::BlackBox;
+        } else if has_outputs && self.is_register_model() {
+            self.module.role = Role::RegisterModel;
+        }
+        Ok(self.module)
+    }
+
+    /// A register starts at its initial value, and any other variable keeps it.
+    fn apply_initial_values(&mut self) {
+        let mut initial = std::mem::take(&mut self.initial);
+        for item in &mut self.module.items {
+            if let ItemKind::Register(register) = &mut item.kind
+                && let Some((bit, _)) = initial.swap_remove(&register.state)
+            {
+                register.initial = bit.value.as_constant().filter(|_| !bit.is_unknown());
+            }
+        }
+        for (net, (bit, at)) in initial {
+            let value = self.known(bit).as_constant() == Some(true);
+            self.add_item(ItemKind::Constant { net, value }, at);
+            self.end_statement(at);
+        }
+    }
+
+    /// Whether the module is one register among `assign`s, and puts out only what that stores.
+    fn is_register_model(&self) -> bool {
+        if self.has_instances {
+            return false;
+        }
+        let module = &self.module;
+        let mut states = Vec::new();
+        let mut copies = Vec::new();
+        let mut gates = 0;
+        for item in &module.items {
+            match &item.kind {
+                ItemKind::Register(register) => states.push(register.state),
+                ItemKind::Alias { from, to } => copies.push((*from, *to)),
+                ItemKind::Gate { inputs, outputs, .. } if inputs.len() == 1 => {
+                    copies.push((module.pins(inputs)[0], module.pins(outputs)[0]));
+                }
+                ItemKind::Gate { .. } => gates += 1,
+                ItemKind::TriState { .. } => return false,
+                _ => {}
+            }
+        }
+        if states.len() != 1 || gates > MODEL_GATES {
+            return false;
+        }
+        copies.sort_unstable_by_key(|(from, _)| from.0);
+        let mut stored: FxHashSet<NetId> = states.iter().copied().collect();
+        while let Some(net) = states.pop() {
+            let readers = &copies[copies.partition_point(|(from, _)| from.0 < net.0)..];
+            let readers = readers.iter().take_while(|(from, _)| *from == net).map(|copy| copy.1);
+            states.extend(readers.filter(|&to| stored.insert(to)));
+        }
+        let outputs = module.ports.iter().filter(|port| port.direction == PortDirection::Output);
+        outputs.flat_map(|port| &port.bits).all(|net| stored.contains(net))
+    }
+
+    /// The dynamic flip-flop of the ISCAS-89 files: twice a pass transistor into an inverter, with
+    /// a third inverter to put the two on opposite phases of the clock.
+    fn switch_level_flip_flop(&mut self) -> Option<Register<NetId>> {
+        let not = self.library.design.functions.primitive(Primitive::Not, 1);
+        let module = &self.module;
+        let inverters = module.items.iter().map(|item| match &item.kind {
+            ItemKind::Gate { function, inputs, outputs, .. } if *function == not => Some((
+                module.pins(inputs)[0],
+                <[NetId; 1]>::try_from(module.pins(outputs)).ok()?[0],
+            )),
+            _ => None,
+        });
+        let inverters: [(NetId, NetId); 3] =
+            inverters.collect::<Option<Vec<_>>>()?.try_into().ok()?;
+        let inverse = |net| inverters.iter().find(|(from, _)| *from == net).map(|&(_, to)| to);
+        let [first, second] = &self.switches[..] else { return None };
+        let (master, slave) = [(first, second), (second, first)]
+            .into_iter()
+            .find(|(master, slave)| inverse(master.drain) == Some(slave.source))?;
+        let (clock, trigger) = if inverse(slave.gate) == Some(master.gate) {
+            (slave.gate, Trigger::Rising)
+        } else {
+            (
+                inverse(master.gate).filter(|&net| net == slave.gate).and(Some(master.gate))?,
+                Trigger::Falling,
+            )
+        };
+        let (state, next) = (inverse(slave.drain)?, master.source);
+        let nets = [master.gate, slave.gate, next, master.drain, slave.source, slave.drain, state];
+        let distinct = nets.iter().collect::<FxHashSet<_>>().len() == nets.len();
+        let expected = |net: &NetId, direction| match direction {
+            PortDirection::Output => *net == state,
+            _ => *net == clock || *net == next || !nets.contains(net),
+        };
+        let mut ports = module.ports.iter();
+        let enclosed = ports.all(|port| port.bits.iter().all(|net| expected(net, port.direction)));
+        let clock = Some(clock);
+        let register =
+            Register { state, next, clock, trigger, set: None, reset: None, initial: None };
+        (distinct && enclosed).then_some(register)
+    }
+}
