@@ -21,6 +21,7 @@ mod logic;
 mod netlist;
 mod read;
 mod report;
+mod synth;
 mod units;
 
 pub use analysis::result::Analysis;

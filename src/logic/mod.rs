@@ -2,6 +2,7 @@
 
 mod builder;
 mod count;
+pub mod cover;
 mod function;
 mod primitive;
 mod truth_table;

@@ -19,6 +19,7 @@ use std::path::Path;
 use design::Design;
 use format::Format;
 use load::Loaded;
+pub(crate) use pla::Covers;
 use source::Source;
 
 use crate::{Error, Netlist, Result};
@@ -86,6 +87,19 @@ pub fn read(paths: &[impl AsRef<Path>], options: &ReadOptions) -> Result<Netlist
 /// As for [`read`].
 pub fn read_str(file_name: &str, text: &str, options: &ReadOptions) -> Result<Netlist> {
     elaborate(vec![load::content(0, file_name, text.as_bytes().to_vec())?], options)
+}
+
+/// As [`read`], with the sets of the table if the design is just one PLA file.
+pub(crate) fn read_with_table(
+    paths: &[impl AsRef<Path>],
+    options: &ReadOptions,
+) -> Result<(Netlist, Option<Covers>)> {
+    let [path] = paths else { return Ok((read(paths, options)?, None)) };
+    let loaded = load::file(0, path.as_ref())?;
+    // A cut makes the circuit another function than its table.
+    let is_table = Format::of(&loaded.0)? == Format::Pla && options.as_flags().is_empty();
+    let table = is_table.then(|| pla::covers(&loaded.0)).transpose()?;
+    Ok((elaborate(vec![loaded], options)?, table))
 }
 
 fn elaborate(loaded: Vec<Loaded>, options: &ReadOptions) -> Result<Netlist> {

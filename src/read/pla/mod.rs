@@ -1,8 +1,11 @@
 //! Reads Espresso's PLA format: a table of cubes, and the two-level circuit that it stands for.
 
+mod covers;
 mod gates;
 mod parse;
 mod table;
+
+pub use covers::{Covers, covers};
 
 use super::design::Design;
 use super::source::Source;

@@ -1,0 +1,56 @@
+//! The sets of a table as covers, for synthesis, which may use the don't-cares.
+
+use super::table::{Mark, Table};
+use crate::logic::cover::{Cover, Cube};
+use crate::read::source::Source;
+use crate::{Error, Result};
+
+/// The sets that a PLA file lists.
+#[derive(Debug)]
+pub struct Covers {
+    pub on: Cover,
+    pub dont_care: Cover,
+    /// Listed by the types `fr` and `fdr`, in which whatever is neither on nor off is open.
+    pub off: Option<Cover>,
+}
+
+/// The sets of the table in `source`. No state is both on and off.
+pub fn covers(source: &Source) -> Result<Covers> {
+    let table = super::parse::file(source, &mut Vec::new())?;
+    let [on, dont_care, off] = [Mark::On, Mark::DontCare, Mark::Off].map(|mark| rows(&table, mark));
+    let listed_off: Vec<_> =
+        off.iter().zip(&table.cubes).filter(|r| !r.0.outputs.is_empty()).collect();
+    for (one, row) in on.iter().zip(&table.cubes).filter(|r| !r.0.outputs.is_empty()) {
+        let clashes =
+            |zero: &Cube| zero.product.meets(&one.product) && zero.outputs.meets(&one.outputs);
+        if let Some((zero, other)) = listed_off.iter().find(|(zero, _)| clashes(zero)) {
+            let output = one.outputs().find(|&output| zero.outputs.contains(output));
+            let name = &table.outputs[output.unwrap_or_default()];
+            let cause = format!("output `{name}` is both 1 and 0 in some input state");
+            let remedy = "correct one of the cubes, or write `.type fd` if a 0 means nothing";
+            return Err(Error::new(cause, remedy)
+                .at(source.location(row.span), "this cube makes it 1")
+                .at(source.location(other.span), "this cube makes it 0"));
+        }
+    }
+    let cover = |cubes| Cover::new(table.inputs.len(), table.outputs.len(), cubes);
+    Ok(Covers {
+        on: cover(on),
+        dont_care: cover(dont_care),
+        off: table.sets.off.then(|| cover(off)),
+    })
+}
+
+/// Each row of the table, with the outputs that it gives `mark`.
+fn rows(table: &Table, mark: Mark) -> Vec<Cube> {
+    let cubes = table.cubes.iter().map(|row| Cube {
+        product: (0..)
+            .zip(&row.inputs)
+            .filter_map(|(input, &value)| Some((input, value?)))
+            .collect(),
+        outputs: (0..row.outputs.len())
+            .filter(|&output| row.outputs[output] == Some(mark))
+            .collect(),
+    });
+    cubes.collect()
+}

@@ -1,0 +1,248 @@
+//! What stays of a design when its logic is replaced: ports, registers and sinks.
+
+use bitvec::vec::BitVec;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Logic, Signal};
+use crate::Netlist;
+use crate::logic::{Function, Primitive};
+use crate::netlist::{Direction, Instance, InstanceId, Kind, Node, NodeId, Port, Register, Scope};
+
+/// A design, and the places where its logic meets the rest.
+#[derive(Debug)]
+pub struct Frame {
+    pub original: Netlist,
+    /// The node of each input of the function.
+    pub sources: Vec<NodeId>,
+    /// The node of each output of the function.
+    pub ends: Vec<NodeId>,
+    pub input_names: Vec<String>,
+    pub output_names: Vec<String>,
+    /// The output of the function on each bit of the output ports, unless that bit is `kept`.
+    port_outputs: Vec<Option<usize>>,
+    /// The constants and the registers' own wiring that endpoints need, in topological order.
+    kept: Vec<NodeId>,
+}
+
+impl Frame {
+    /// The frame of a design without registers, with one output for each bit of its output ports.
+    pub fn of_ports(original: Netlist) -> Self {
+        let (input_names, sources) = original.port_bits(Direction::Input).unzip();
+        let (output_names, ends): (_, Vec<_>) = original.port_bits(Direction::Output).unzip();
+        let (port_outputs, kept) = ((0..ends.len()).map(Some).collect(), Vec::new());
+        Self { original, sources, ends, input_names, output_names, port_outputs, kept }
+    }
+
+    /// The frame of any design, with one output for each net that leaves its logic.
+    pub fn around_logic(original: Netlist) -> Self {
+        let cells: FxHashSet<InstanceId> =
+            original.registers.iter().filter_map(|r| original.node(r.state).instance).collect();
+        let is_in_register = |id: NodeId| {
+            let node = original.node(id);
+            matches!(node.kind, Kind::Wiring(_))
+                && node.instance.is_some_and(|i| cells.contains(&i))
+        };
+        let (mut ends, mut output_names, mut port_outputs) = (Vec::new(), Vec::new(), Vec::new());
+        let mut output_of = FxHashMap::default();
+        let mut end = |name: String, id: NodeId| {
+            *output_of.entry(id).or_insert_with(|| {
+                ends.push(id);
+                output_names.push(name);
+                ends.len() - 1
+            })
+        };
+        for (name, id) in original.port_bits(Direction::Output) {
+            port_outputs.push((!is_in_register(id)).then(|| end(name, id)));
+        }
+        let mut needed: BitVec = BitVec::repeat(false, original.node_count());
+        let control = original.clock_pins().chain(original.asynchronous_pins());
+        original.data_endpoints().chain(control).for_each(|id| needed.set(id.index(), true));
+        for id in original.nodes().rev() {
+            if needed[id.index()] && is_in_register(id) {
+                original.inputs_of(id).for_each(|input| needed.set(input.index(), true));
+            }
+        }
+        let (mut sources, mut kept) = (Vec::new(), Vec::new());
+        for id in original.nodes() {
+            match original.node(id).kind {
+                kind if kind.is_source() => sources.push(id),
+                _ if !needed[id.index()] => {}
+                kind if matches!(kind, Kind::Constant(_)) || is_in_register(id) => kept.push(id),
+                _ => _ = end(original.net_name(id).to_owned(), id),
+            }
+        }
+        kept.retain(|id| !output_of.contains_key(id));
+        let input_names = sources.iter().map(|&id| original.net_name(id).to_owned()).collect();
+        Self { original, sources, ends, input_names, output_names, port_outputs, kept }
+    }
+
+    /// The design with `logic` in place of its own.
+    pub fn embed(&self, logic: &Logic) -> Netlist {
+        assert_eq!(logic.outputs.len(), self.ends.len(), "the logic drives every output");
+        let mut copy = Copy::of(&self.original);
+        let inputs: Vec<NodeId> = self.sources.iter().map(|&id| copy.keep(id)).collect();
+        let kept_names = self.kept.iter().map(|&id| self.original.net_name(id));
+        copy.taken.extend(kept_names.map(str::to_owned));
+        let mut names: FxHashMap<Signal, String> = FxHashMap::default();
+        for (&signal, name) in logic.outputs.iter().zip(&self.output_names) {
+            if !matches!(signal, Signal::Input(_)) {
+                names.entry(signal).or_insert_with(|| copy.unique(name.clone()));
+            }
+        }
+        copy.taken.extend(self.output_names.iter().cloned());
+        copy.taken.extend(self.original.port_bits(Direction::Output).map(|(name, _)| name));
+        copy.taken.extend(self.original.ports.iter().map(|port| port.name.clone()));
+
+        let mut gates = Vec::with_capacity(logic.gates.len());
+        let mut constants = [None; 2];
+        let mut node = |copy: &mut Copy, gates: &[NodeId], signal: Signal| match signal {
+            Signal::Input(input) => inputs[input],
+            Signal::Gate(gate) => gates[gate],
+            Signal::Constant(value) => *constants[usize::from(value)].get_or_insert_with(|| {
+                let name = names.get(&signal).cloned();
+                let name = name.unwrap_or_else(|| copy.unique(format!("const{}", u8::from(value))));
+                copy.add(Kind::Constant(value), &name, None, &[])
+            }),
+        };
+        for (index, gate) in logic.gates.iter().enumerate() {
+            let operands: Vec<_> =
+                gate.operands.iter().map(|&s| node(&mut copy, &gates, s)).collect();
+            let name = names.get(&Signal::Gate(index)).cloned();
+            let name = name.unwrap_or_else(|| copy.unique(self.gate_name(index, logic)));
+            let function = copy.new.functions.primitive(gate.primitive, operands.len());
+            let instance = copy.new.add_instance(Instance::default());
+            gates.push(copy.add(Kind::Gate(function), &name, Some(instance), &operands));
+        }
+        let outputs: Vec<_> = logic.outputs.iter().map(|&s| node(&mut copy, &gates, s)).collect();
+        for (&end, &output) in self.ends.iter().zip(&outputs) {
+            copy.nodes.entry(end).or_insert(output);
+        }
+        self.kept.iter().for_each(|&id| _ = copy.keep(id));
+        copy.finish(self.port_outputs.iter().map(|output| output.map(|output| outputs[output])))
+    }
+
+    /// A name such as `a_n` for the inverter of an input, and `nand7` for any other gate.
+    fn gate_name(&self, index: usize, logic: &Logic) -> String {
+        let gate = &logic.gates[index];
+        match (gate.primitive, &gate.operands[..]) {
+            (Primitive::Not, &[Signal::Input(input)]) => {
+                format!("{}_n", self.input_names[input].replace(['[', '/'], "_").replace(']', ""))
+            }
+            _ => format!("{}{index}", gate.primitive.name().to_lowercase()),
+        }
+    }
+}
+
+/// A netlist in the making, and the one whose parts it takes over.
+struct Copy<'a> {
+    old: &'a Netlist,
+    new: Netlist,
+    nodes: FxHashMap<NodeId, NodeId>,
+    instances: FxHashMap<InstanceId, InstanceId>,
+    taken: FxHashSet<String>,
+}
+
+impl<'a> Copy<'a> {
+    fn of(old: &'a Netlist) -> Self {
+        let mut new = Netlist::new(old.name());
+        for scope in &old.scopes[1..] {
+            let [path, module] = [scope.path, scope.module].map(|id| new.names.add(&old.names[id]));
+            new.scopes.push(Scope { path, module, ..*scope });
+        }
+        new.files.clone_from(&old.files);
+        new.reading.clone_from(&old.reading);
+        let (nodes, instances, taken) = Default::default();
+        Self { old, new, nodes, instances, taken }
+    }
+
+    fn unique(&mut self, mut name: String) -> String {
+        while !self.taken.insert(name.clone()) {
+            name.push('_');
+        }
+        name
+    }
+
+    fn add(
+        &mut self,
+        kind: Kind,
+        name: &str,
+        instance: Option<InstanceId>,
+        inputs: &[NodeId],
+    ) -> NodeId {
+        let name = self.new.names.add(name);
+        self.new.add(Node { kind, name, instance }, inputs)
+    }
+
+    /// Takes over a node that is no gate, and whose inputs have their places.
+    fn keep(&mut self, id: NodeId) -> NodeId {
+        let old = self.old;
+        let kind = match old.node(id).kind {
+            Kind::Wiring(f) => Kind::Wiring(self.new.functions.add(old.functions[f].clone())),
+            kind => kind,
+        };
+        let instance = old.node(id).instance.map(|instance| {
+            *self.instances.entry(instance).or_insert_with(|| {
+                let cell = old.instances[instance.0 as usize];
+                let mut rename =
+                    |name: Option<_>| name.map(|id| self.new.names.add(&old.names[id]));
+                let renamed = Instance { name: rename(cell.name), cell: rename(cell.cell), ..cell };
+                self.new.add_instance(renamed)
+            })
+        });
+        let inputs: Vec<NodeId> = old.inputs_of(id).map(|input| self.nodes[&input]).collect();
+        self.taken.insert(old.net_name(id).to_owned());
+        let new = self.add(kind, old.net_name(id), instance, &inputs);
+        self.nodes.insert(id, new);
+        new
+    }
+
+    /// Connects the ports, registers and sinks, given what the logic puts on each output bit.
+    fn finish(mut self, mut driven: impl Iterator<Item = Option<NodeId>>) -> Netlist {
+        let node = |id: NodeId| self.nodes[&id];
+        for port in &self.old.ports {
+            let bits = port.bits.iter().map(|&bit| match port.direction {
+                Direction::Input => node(bit),
+                Direction::Output => driven.next().flatten().unwrap_or_else(|| node(bit)),
+            });
+            self.new.ports.push(Port { bits: bits.collect(), ..port.clone() });
+        }
+        self.new.registers.extend(self.old.registers.iter().map(|r| Register {
+            state: node(r.state),
+            next: node(r.next),
+            clock: r.clock.map(node),
+            set: r.set.map(node),
+            reset: r.reset.map(node),
+            ..*r
+        }));
+        self.new.sinks = self.old.sinks.iter().map(|&sink| node(sink)).collect();
+        self.new
+    }
+}
+
+/// A design with one gate for each output. Each function comes with the inputs on its pins.
+pub fn design(
+    name: &str,
+    inputs: &[String],
+    outputs: Vec<(String, (Function, Vec<u32>))>,
+) -> Netlist {
+    let mut netlist = Netlist::new(name);
+    let port = |netlist: &mut Netlist, name: &str, direction, kind, instance, pins: &[NodeId]| {
+        let node = Node { kind, name: netlist.names.add(name), instance };
+        let bits = vec![netlist.add(node, pins)];
+        netlist.ports.push(Port { name: name.to_owned(), direction, range: None, bits });
+    };
+    for name in inputs {
+        port(&mut netlist, name, Direction::Input, Kind::Input, None, &[]);
+    }
+    for (name, (function, support)) in outputs {
+        let pins: Vec<NodeId> = support.iter().map(|&input| NodeId::new(input as usize)).collect();
+        let (kind, instance) = if pins.is_empty() {
+            (Kind::Constant(function.evaluate_words(&[]) != 0), None)
+        } else {
+            let instance = netlist.add_instance(Instance::default());
+            (Kind::Gate(netlist.functions.add(function)), Some(instance))
+        };
+        port(&mut netlist, &name, Direction::Output, kind, instance, &pins);
+    }
+    netlist
+}

@@ -1,0 +1,69 @@
+//! The function to build: where it comes from, its two-level forms, and the design around it.
+
+mod forms;
+mod frame;
+mod logic;
+mod pla;
+
+use std::path::Path;
+
+pub use forms::{Form, TooLarge};
+use frame::Frame;
+pub use logic::{Gate, Logic, Signal};
+
+use crate::logic::cover::{Cover, Partial};
+use crate::{Error, Netlist, ReadOptions, Result};
+
+/// A function of several outputs, and the ports and registers that it sits between.
+#[derive(Debug)]
+pub struct Specification {
+    frame: Frame,
+    /// The on-set as it was given.
+    given: Cover,
+    function: Partial,
+    /// Whether a minterm has only the inputs that its output reads, and not all of them.
+    own_supports: bool,
+    dont_care: Option<Netlist>,
+}
+
+impl Specification {
+    /// The function of a PLA file with its don't-cares, or else of the logic of any netlist.
+    pub fn read(paths: &[impl AsRef<Path>], options: &ReadOptions) -> Result<Self> {
+        match crate::read::read_with_table(paths, options)? {
+            (netlist, Some(table)) => Self::from_table(netlist, &table),
+            _ => Err(Error::new("only a PLA file can be synthesized", "give a PLA file")),
+        }
+    }
+
+    /// The name of the design.
+    pub fn name(&self) -> &str {
+        self.reference().name()
+    }
+
+    /// The names of the inputs, in the order of a cover's.
+    pub fn inputs(&self) -> &[String] {
+        &self.frame.input_names
+    }
+
+    /// The names of the outputs, in the order of a cover's.
+    pub fn outputs(&self) -> &[String] {
+        &self.frame.output_names
+    }
+
+    /// The whole design, with `logic` between the original ports and registers.
+    pub fn embed(&self, logic: &Logic) -> Netlist {
+        self.frame.embed(logic)
+    }
+
+    /// The design as it was given, with the warnings of its reading. It owes nothing to the
+    /// covers, so a proof against it checks them too.
+    pub fn reference(&self) -> &Netlist {
+        &self.frame.original
+    }
+
+    /// A design with the reference's ports, each output of which is 1 where that output of the
+    /// function may take either value. `None` if the function has no don't-cares.
+    pub fn dont_care(&self) -> Option<&Netlist> {
+        self.dont_care.as_ref()
+    }
+}

@@ -1,0 +1,46 @@
+//! The function of a PLA file, with the don't-cares that its type gives it.
+
+use super::Specification;
+use super::frame::{Frame, design};
+use crate::logic::Builder;
+use crate::logic::cover::{Cover, Partial, Product};
+use crate::read::Covers;
+use crate::{Netlist, Result};
+
+impl Specification {
+    /// The function of a table, whose on-set is the circuit `netlist`.
+    ///
+    /// A state that is listed both as on and as a don't-care is taken as on, which satisfies
+    /// either reading.
+    pub(super) fn from_table(netlist: Netlist, table: &Covers) -> Result<Self> {
+        let frame = Frame::of_ports(netlist);
+        Ok(Self {
+            dont_care: dont_care(&frame, table),
+            function: Partial::complete(&table.on),
+            given: table.on.clone(),
+            own_supports: false,
+            frame,
+        })
+    }
+}
+
+/// The design that tells where each output is open, made straight from the rows of the table.
+fn dont_care(frame: &Frame, table: &Covers) -> Option<Netlist> {
+    if table.off.is_none() && table.dont_care.cubes().is_empty() {
+        return None;
+    }
+    let sum = |builder: &mut Builder, products: &[Product]| {
+        let products: Vec<_> = products.iter().map(|product| product.build(builder)).collect();
+        builder.or(products)
+    };
+    let listed: &Cover = table.off.as_ref().unwrap_or(&table.dont_care);
+    let sums = table.on.sums().into_iter().zip(listed.sums());
+    let outputs = frame.output_names.iter().zip(sums).map(|(name, (on, listed))| {
+        let mut builder = Builder::default();
+        let not_off = sum(&mut builder, &listed).inverted_if(table.off.is_some());
+        let on = sum(&mut builder, &on);
+        let open = builder.and([not_off, !on]);
+        (name.clone(), builder.extract(open))
+    });
+    Some(design(frame.original.name(), &frame.input_names, outputs.collect()))
+}

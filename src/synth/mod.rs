@@ -1,0 +1,3 @@
+//! Builds a function in many ways, and chooses the least sensitive.
+
+mod function;
