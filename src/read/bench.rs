@@ -52,7 +52,8 @@ pub fn read(source: &Source, design: &mut Design) -> Result<()> {
     if rest.is_empty() {
         return Err(format::no_netlist(source));
     }
-    let circuit = ScalarModule::new(format::stem(source), source.span(&rest[..0]));
+    let mut circuit = ScalarModule::new(format::stem(source), source.span(&rest[..0]));
+    circuit.reserve_for(rest.len());
     let (arguments, inputs, tables) = Default::default();
     let mut reader = Reader { source, design, circuit, rest, arguments, inputs, tables };
     reader.file()?;

@@ -19,6 +19,11 @@ impl<'a> ScalarModule<'a> {
         Self { module, nets: FxHashMap::default(), ports: FxHashSet::default() }
     }
 
+    /// Makes room for the nets that `bytes` of text are likely to hold; growing the table is slow.
+    pub fn reserve_for(&mut self, bytes: usize) {
+        self.nets.reserve((bytes / 24).min(1 << 22));
+    }
+
     /// The net called `name`.
     pub fn net(&mut self, names: &mut Names, name: &'a str) -> NetId {
         *self.nets.entry(name).or_insert_with(|| {

@@ -39,10 +39,22 @@ impl Source {
     }
 
     pub fn origin(&self, span: Span) -> Origin {
+        self.origin_near(span, 1)
+    }
+
+    /// The origin of `span`, found sooner if it is on or just after the line `near`.
+    pub fn origin_near(&self, span: Span, near: u32) -> Origin {
         let line_ends = self.line_ends.get_or_init(|| {
             memchr::memchr_iter(b'\n', self.text.as_bytes()).map(|at| at as u32).collect()
         });
-        let line = line_ends.partition_point(|&end| end < span.start) + 1;
+        let is_before = |&end: &u32| end < span.start;
+        let skipped = (near as usize).saturating_sub(2);
+        let line = 1 + match line_ends.get(skipped..skipped + 8) {
+            Some(ends) if is_before(&ends[0]) && !is_before(&ends[7]) => {
+                skipped + ends.partition_point(is_before)
+            }
+            _ => line_ends.partition_point(is_before),
+        };
         Origin { file: self.index, line: line as u32 }
     }
 

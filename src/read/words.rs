@@ -1,8 +1,8 @@
 //! Splits BLIF and PLA text into words: `#` starts a comment, and `\` continues a line.
 
-use nom::bytes::complete::{take_till, take_till1, take_while};
+use nom::bytes::complete::{take_till, take_till1};
 use nom::character::complete::char;
-use nom::combinator::{opt, recognize};
+use nom::sequence::preceded;
 use nom::{IResult, Parser};
 
 use super::source::Source;
@@ -11,21 +11,23 @@ use crate::{Error, Result};
 /// The remedy for a file that ends too early.
 pub const TRUNCATED: &str = "the file seems to be truncated; copy or write it again";
 
-fn blanks(input: &str) -> IResult<&str, &str> {
-    take_while(|c| matches!(c, ' ' | '\t' | '\x0b' | '\x0c')).parse(input)
-}
-
 fn comment(input: &str) -> IResult<&str, &str> {
-    recognize((char('#'), take_till(|c| c == '\n'))).parse(input)
+    preceded(char('#'), take_till(|c| c == '\n')).parse(input)
 }
 
-fn word(input: &str) -> IResult<&str, &str> {
-    take_till1(|c| matches!(c, ' ' | '\t'..='\x0c' | '#')).parse(input)
+/// Works on bytes, which is quicker than decoding, and safe since every separator is ASCII.
+fn word(input: &str) -> Option<(&str, &str)> {
+    let parsed: IResult<&[u8], &[u8]> =
+        take_till1(|byte| matches!(byte, b' ' | b'\t'..=b'\x0c' | b'#')).parse(input.as_bytes());
+    parsed.ok().map(|(_, word)| input.split_at(word.len()))
 }
 
 /// Skips to the next word or to the end of the line.
+#[inline]
 fn gap(input: &str) -> &str {
-    (blanks, opt(comment)).parse(input).map_or(input, |(rest, _)| rest)
+    let is_blank = |byte: &u8| matches!(byte, b' ' | b'\t' | b'\x0b' | b'\x0c');
+    let input = &input[input.bytes().take_while(is_blank).count()..];
+    if input.starts_with('#') { comment(input).map_or(input, |(rest, _)| rest) } else { input }
 }
 
 /// A reader of the lines that have words on them.
@@ -56,7 +58,7 @@ impl<'a> Lines<'a> {
         self.is_open = false;
         self.rest = gap(self.rest);
         loop {
-            if let Ok((rest, word)) = word(self.rest) {
+            if let Some((word, rest)) = word(self.rest) {
                 self.rest = gap(rest);
                 let stem = self.continuation(word)?.unwrap_or(word);
                 self.words.extend(Some(stem).filter(|stem| !stem.is_empty()));

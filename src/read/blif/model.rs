@@ -38,7 +38,9 @@ pub fn file(source: &Source, design: &mut Design) -> Result<()> {
         }
         let name = lines.words.get(1).filter(|_| keyword == ".model");
         let name = name.map_or_else(|| format::stem(source), |&name| name.to_owned());
-        let circuit = ScalarModule::new(name, source.span(keyword));
+        let mut circuit = ScalarModule::new(name, source.span(keyword));
+        let rest = &source.text.as_bytes()[source.span(keyword).end as usize..];
+        circuit.reserve_for(memchr::memmem::find(rest, b".model").unwrap_or(rest.len()));
         let (lines, covers) = (&mut lines, &mut covers);
         let (nets, clocks) = Default::default();
         Reader { source, design, lines, covers, circuit, nets, clocks, state_table: None }

@@ -181,7 +181,9 @@ impl<'a> Expander<'a> {
         span: Span,
     ) -> InstanceId {
         visit.owner.unwrap_or_else(|| {
-            let origin = Some(self.flat.files.of(span).origin(span));
+            let last = self.flat.netlist.instances.last().and_then(|instance| instance.origin);
+            let near = last.map_or(1, |origin| origin.line);
+            let origin = Some(self.flat.files.of(span).origin_near(span, near));
             self.flat.netlist.add_instance(Instance { name, cell, scope: visit.scope, origin })
         })
     }
