@@ -8,6 +8,7 @@ mod format;
 mod limits;
 mod load;
 mod pla;
+mod remarks;
 mod scalar;
 mod source;
 mod suggest;

@@ -56,6 +56,12 @@ fn blif_errors_name_their_line() {
 }
 
 #[test]
+fn missing_ends_make_one_warning() {
+    let text = blif(".conn a y\n.model spare\n.model other\n.model last");
+    report("m.blif", &text, "").assert_one("warnings", "`m` has no `.end` (and 2 more like it)");
+}
+
+#[test]
 fn a_cover_with_inputs_is_a_gate_and_one_without_is_not() {
     let body = ".names one\n1\n.names a b none\n.names one none y\n1- 1\n.area 4";
     let report = report("m.blif", &blif(body), "");

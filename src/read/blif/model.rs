@@ -13,6 +13,7 @@ use crate::read::design::{
     CLOCK_PORT, Connection, Design, ItemKind, ModuleInstance, NetId, PortDirection, Role,
 };
 use crate::read::format;
+use crate::read::remarks::Remarks;
 use crate::read::scalar::{ScalarModule, flip_flop};
 use crate::read::source::Source;
 use crate::read::suggest::did_you_mean;
@@ -30,7 +31,7 @@ const ANNOTATIONS: &str = ".cname .attr .param .attrib .area .delay .wire .wire_
 
 pub fn file(source: &Source, design: &mut Design) -> Result<()> {
     let (mut lines, mut covers) = (Lines::new(source)?, Covers::default());
-    let first = design.modules.len();
+    let (first, mut warnings) = (design.modules.len(), Remarks::default());
     while let Some(keyword) = lines.first() {
         if keyword != ".model" && design.modules.len() > first {
             let cause = format!("expected `.model` after `.end`, found `{keyword}`");
@@ -41,11 +42,12 @@ pub fn file(source: &Source, design: &mut Design) -> Result<()> {
         let mut circuit = ScalarModule::new(name, source.span(keyword));
         let rest = &source.text.as_bytes()[source.span(keyword).end as usize..];
         circuit.reserve_for(memchr::memmem::find(rest, b".model").unwrap_or(rest.len()));
-        let (lines, covers) = (&mut lines, &mut covers);
-        let (nets, clocks) = Default::default();
-        Reader { source, design, lines, covers, circuit, nets, clocks, state_table: None }
+        let (lines, covers, warnings) = (&mut lines, &mut covers, &mut warnings);
+        let (nets, clocks, state_table) = Default::default();
+        Reader { source, design, lines, covers, warnings, circuit, nets, clocks, state_table }
             .model()?;
     }
+    design.warnings.extend(warnings.lines(|_| source));
     Ok(())
 }
 
@@ -60,6 +62,7 @@ struct Reader<'r, 'a> {
     design: &'r mut Design,
     lines: &'r mut Lines<'a>,
     covers: &'r mut Covers,
+    warnings: &'r mut Remarks,
     circuit: ScalarModule<'a>,
     /// The nets of the current statement.
     nets: Vec<NetId>,
@@ -96,7 +99,8 @@ impl<'a> Reader<'_, 'a> {
     fn note_missing_end(&mut self) -> Result<()> {
         let module = &self.circuit.module;
         let mut message = format!("model `{}` has no `.end`", module.name);
-        if self.lines.first().is_none() {
+        let is_last = self.lines.first().is_none();
+        if is_last {
             // Nothing can be missing from a black box, or from a model that only passes inputs on.
             let inputs = module.ports.iter().filter(|port| port.direction == PortDirection::Input);
             let inputs = inputs.count();
@@ -108,7 +112,7 @@ impl<'a> Reader<'_, 'a> {
             message += "; check that the file is complete";
             self.design.unfinished_files.push(self.source.index);
         }
-        self.design.warnings.push(self.source.warning(module.span, message));
+        self.warnings.add(if is_last { "last end" } else { "end" }, module.span, || message);
         Ok(())
     }
 
@@ -150,7 +154,7 @@ impl<'a> Reader<'_, 'a> {
             ".start_kiss" => self.state_table(keyword)?,
             ".search" => {
                 let message = "`.search` is not followed; name its file on the command line";
-                self.design.warnings.push(self.source.warning(self.source.span(keyword), message));
+                self.warnings.add("search", self.source.span(keyword), || message.to_owned());
             }
             _ => self.annotation(keyword)?,
         }

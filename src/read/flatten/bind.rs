@@ -3,10 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::catalog::{Catalog, copies};
-use super::flat::Remarks;
 use crate::read::design::{
     CLOCK_PORT, Connection, ItemKind, Module, ModuleInstance, NetId, PortDirection,
 };
+use crate::read::remarks::Remarks;
 use crate::read::source::Span;
 use crate::read::suggest::{counted, did_you_mean, list};
 use crate::{Error, Result};

@@ -45,8 +45,8 @@ pub fn build(mut flat: Flat, mut driven_by: DrivenBy, unfinished: &[u32]) -> Res
         let message = || format!("`{}` has no output, so no strike can be observed", top.name);
         warnings.add("no output", top.span, message);
     }
-    netlist.warnings.extend(warnings.lines(files));
-    netlist.notes.extend(notes.lines(files));
+    netlist.warnings.extend(warnings.lines(|span| files.of(span)));
+    netlist.notes.extend(notes.lines(|span| files.of(span)));
     Ok(netlist)
 }
 

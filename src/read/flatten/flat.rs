@@ -2,13 +2,12 @@
 
 use std::ops::Range;
 
-use indexmap::IndexMap;
-
 use super::Files;
 use super::nets::Nets;
 use crate::Netlist;
 use crate::netlist::{Direction, FunctionId, InstanceId, Kind, NameId, Register};
 use crate::read::design::Module;
+use crate::read::remarks::Remarks;
 use crate::read::source::Span;
 
 /// A net of the whole design.
@@ -94,23 +93,6 @@ impl Flat<'_> {
 
     pub fn name(&self, net: FlatNet) -> String {
         self.nets.name(&self.netlist.names, net)
-    }
-}
-
-/// Warnings or notes, of which only the first of each kind is spelt out.
-#[derive(Default)]
-pub struct Remarks(IndexMap<&'static str, (Span, String, usize)>);
-
-impl Remarks {
-    pub fn add(&mut self, kind: &'static str, span: Span, message: impl FnOnce() -> String) {
-        self.0.entry(kind).or_insert_with(|| (span, message(), 0)).2 += 1;
-    }
-
-    pub fn lines(self, files: Files) -> impl Iterator<Item = String> {
-        self.0.into_values().map(move |(span, message, count)| match count - 1 {
-            0 => files.of(span).warning(span, message),
-            more => files.of(span).warning(span, format!("{message} (and {more} more like it)")),
-        })
     }
 }
 
