@@ -15,6 +15,8 @@ mod queue;
 mod run;
 mod simd;
 mod tally;
+#[cfg(test)]
+mod tests;
 mod vectors;
 
 pub use program::{Program, Question, Site};

@@ -41,6 +41,12 @@ impl<'a> Run<'a> {
         Self { program, sums, vectors, path, rows, members, workers: Vec::new(), done: 0 }
     }
 
+    /// The same run with blocks of another width.
+    #[cfg(test)]
+    pub(super) fn with_rows(self, rows: usize) -> Self {
+        Self { rows, ..self }
+    }
+
     /// Runs the vectors up to the number `end`, and tells `progress` of each page's vectors. Only
     /// the last call may end inside a page.
     pub fn advance(&mut self, end: u64, progress: &(dyn Fn(u64) + Sync)) {

@@ -11,6 +11,8 @@ use super::{Builder, Function, Literal, Primitive, TruthTable};
 
 /// Operands visited before a count is given up: some seconds of work.
 const BUDGET: usize = 100_000_000;
+/// Operands held in memory, by the splits in progress and again by the remembered results.
+const MEMORY: usize = 4_000_000;
 /// Splits inside one another before a count is given up, which keeps the stack small.
 const DEPTH: usize = 1_000;
 /// Below this many inputs, a table is quicker than another split.
@@ -30,8 +32,7 @@ pub struct Census {
 impl Census {
     /// The census of `function`, or `None` if it is too entangled to count.
     pub fn of(function: &Function) -> Option<Self> {
-        let mut counter = Counter { known: FxHashMap::default(), budget: BUDGET };
-        let [zeros, ones] = counter.shares(function, 0)?;
+        let [zeros, ones] = Counter::default().shares(function, 0)?;
         Some(Self { ones, zeros, primitive: function.as_primitive() })
     }
 }
@@ -40,6 +41,9 @@ impl Function {
     /// The primitive that this function equals, however it was written.
     pub fn as_primitive(&self) -> Option<Primitive> {
         let inputs = self.inputs();
+        if inputs > 1 && self.uses().iter().all(|&count| count <= 1) {
+            return self.tree_as_primitive();
+        }
         let pins: Vec<Literal> = (0..self.inputs).map(Literal::input).collect();
         Primitive::ALL.into_iter().filter(|p| inputs > 0 && p.is_unary() == (inputs == 1)).find(
             |p| {
@@ -50,11 +54,44 @@ impl Function {
                     return !differs;
                 }
                 let difference = builder.function(difference, inputs);
-                let mut counter = Counter { known: FxHashMap::default(), budget: BUDGET };
                 !differs_near_the_corners(&difference)
-                    && counter.shares(&difference, 0).is_some_and(|[_, ones]| ones == 0.0)
+                    && Counter::default()
+                        .shares(&difference, 0)
+                        .is_some_and(|[_, ones]| ones == 0.0)
             },
         )
+    }
+}
+
+impl Function {
+    /// How many operands read each input and each step.
+    fn uses(&self) -> Vec<usize> {
+        let mut uses = vec![0; self.inputs() + self.steps.len()];
+        for operand in self.steps.iter().flat_map(|step| &step.operands) {
+            uses[self.slot(operand.signal)] += 1;
+        }
+        uses
+    }
+
+    /// A function that reads nothing twice is a primitive only if it is spelt as one.
+    fn tree_as_primitive(&self) -> Option<Primitive> {
+        let operands = self.steps.iter().flat_map(|step| &step.operands);
+        let (pins, inner): (Vec<Literal>, Vec<Literal>) =
+            operands.partition(|operand| matches!(operand.signal, Signal::Input(_)));
+        let operator = self.steps.first()?.operator;
+        let uniform = pins.len() == self.inputs()
+            && self.steps.iter().all(|step| step.operator == operator)
+            && pins.iter().all(|pin| pin.inverted == pins[0].inverted)
+            && inner.iter().all(|step| !step.inverted);
+        uniform.then_some(match (operator, pins[0].inverted, self.output.inverted) {
+            (Operator::And, false, false) => Primitive::And,
+            (Operator::And, false, true) => Primitive::Nand,
+            (Operator::And, true, false) => Primitive::Nor,
+            (Operator::And, true, true) => Primitive::Or,
+            // The builder moves every complement of a parity to its output.
+            (Operator::Xor, _, false) => Primitive::Xor,
+            (Operator::Xor, _, true) => Primitive::Xnor,
+        })
     }
 }
 
@@ -95,17 +132,18 @@ impl Algebra for Independent {
     }
 }
 
+#[derive(Default)]
 struct Counter {
     known: FxHashMap<Function, Shares>,
-    budget: usize,
+    /// Operands visited, in the splits in progress, and in `known`.
+    visited: usize,
+    open: usize,
+    remembered: usize,
 }
 
 impl Counter {
     fn shares(&mut self, function: &Function, depth: usize) -> Option<Shares> {
-        let mut uses = vec![0usize; function.inputs() + function.steps.len()];
-        for operand in function.steps.iter().flat_map(|step| &step.operands) {
-            uses[function.slot(operand.signal)] += 1;
-        }
+        let uses = function.uses();
         if uses.iter().all(|&count| count <= 1) {
             return Some(function.evaluate(&mut Independent, &vec![[0.5; 2]; function.inputs()]));
         }
@@ -116,7 +154,12 @@ impl Counter {
         if let Some(&shares) = self.known.get(function) {
             return Some(shares);
         }
-        self.budget = self.budget.checked_sub(uses.iter().sum()).filter(|_| depth < DEPTH)?;
+        let size: usize = uses.iter().sum();
+        self.visited += size;
+        self.open += size;
+        if self.visited > BUDGET || self.open > MEMORY || depth > DEPTH {
+            return None;
+        }
         let shares = match function.independent_parts() {
             Some((operator, parts)) => {
                 let parts = parts.iter().map(|part| self.shares(part, depth + 1));
@@ -134,7 +177,11 @@ impl Counter {
                 [(low[0] + high[0]) / 2.0, (low[1] + high[1]) / 2.0]
             }
         };
-        self.known.insert(function.clone(), shares);
+        self.open -= size;
+        if self.remembered + size <= MEMORY {
+            self.remembered += size;
+            self.known.insert(function.clone(), shares);
+        }
         Some(shares)
     }
 }
@@ -219,6 +266,19 @@ mod tests {
         let xnor = cover(2, &[vec![(0, false), (1, false)], vec![(0, true), (1, true)]]);
         assert_eq!(xnor.as_primitive(), Some(Primitive::Xnor));
         assert_eq!(Primitive::Nand.function(1).as_primitive(), Some(Primitive::Not));
+    }
+
+    #[test]
+    fn long_chains_are_counted_or_given_up_in_little_memory() {
+        let mut builder = Builder::default();
+        let pins = || (1..30_000).map(Literal::input);
+        let parity = pins().fold(Literal::input(0), |sum, pin| !builder.xor([sum, pin]));
+        let census = Census::of(&builder.extract(parity).0).unwrap();
+        assert_eq!((census.ones, census.primitive), (0.5, Some(Primitive::Xnor)));
+        let data = |pin: u32| Literal::input(30_000 + pin % 2);
+        let choice =
+            (0..).zip(pins()).fold(data(1), |rest, (i, pin)| builder.mux(pin, data(i), rest));
+        assert_eq!(Census::of(&builder.extract(choice).0), None);
     }
 
     proptest! {

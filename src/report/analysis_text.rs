@@ -8,19 +8,20 @@ use crate::analysis::result::{Analysis, Gate, Interval, LevelIntervals, Levels, 
 use crate::error::printable;
 use crate::units::{self, Dimension, grouped, significant};
 
-/// Tables besides that of the gates stop at this many rows, unless more gates are asked for.
-const SHORT_TABLE: usize = 6;
+/// The rows of the other tables and lists, unless more gates than the default are asked for.
+const TYPES: usize = 14;
+const SHORT_LIST: usize = 5;
 /// The number of gates listed by default.
 pub const WORST: usize = 10;
 
 /// Writes the report, with the `worst` worst gates.
 pub fn analysis_text(out: &mut impl Write, analysis: &Analysis, worst: usize) -> io::Result<()> {
-    let rows = if worst > WORST { worst } else { SHORT_TABLE };
+    let longer = if worst > WORST { worst } else { 0 };
     heading(out, analysis)?;
     totals(out, analysis)?;
     rates(out, analysis)?;
-    gate_types(out, analysis, rows)?;
-    modules(out, analysis, rows)?;
+    gate_types(out, analysis, TYPES.max(longer))?;
+    modules(out, analysis, SHORT_LIST.max(longer))?;
     gates(out, analysis, worst)?;
     notes(out, analysis)
 }
@@ -247,9 +248,8 @@ fn notes(out: &mut impl Write, analysis: &Analysis) -> io::Result<()> {
     let mut notes = analysis.notes.clone();
     let held = &analysis.settings.held;
     if !held.is_empty() {
-        let names =
-            held.iter().take(SHORT_TABLE).map(|held| format!("{}={}", held.net, held.value));
-        let more = (held.len() > SHORT_TABLE).then(|| format!("{} more", held.len() - SHORT_TABLE));
+        let names = held.iter().take(SHORT_LIST).map(|held| format!("{}={}", held.net, held.value));
+        let more = (held.len() > SHORT_LIST).then(|| format!("{} more", held.len() - SHORT_LIST));
         let names: Vec<String> = names.chain(more).collect();
         notes.push(format!("held inactive, reaching only asynchronous pins: {}", names.join(", ")));
     }

@@ -1,0 +1,48 @@
+"""What the checks and the benchmarks share: paths, running ionsight, and the verdict."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parent.parent
+SHARED = Path(os.environ.get("IONSIGHT_SHARED", ROOT.parent / "shared"))
+CORPUS = SHARED / "corpus"
+IONSIGHT = Path(os.environ.get("IONSIGHT", ROOT / "target/release/ionsight"))
+
+Json = dict[str, Any]
+
+
+def run(*command: object) -> str:
+    """The output of a command that must succeed."""
+    words = [str(word) for word in command]
+    done = subprocess.run(words, capture_output=True, text=True, check=False)
+    if done.returncode:
+        sys.exit(f"{' '.join(words)}: exit code {done.returncode}\n{done.stdout}{done.stderr}")
+    return done.stdout
+
+
+def report(*arguments: object) -> Json:
+    """The JSON report of an ionsight command."""
+    result: Json = json.loads(run(IONSIGHT, *arguments, "--format", "json"))
+    return result
+
+
+class Verdict:
+    """Counts checks, and ends the process with their outcome."""
+
+    def __init__(self) -> None:
+        self.passed = 0
+        self.failed = 0
+
+    def expect(self, holds: bool, what: str) -> None:
+        self.passed += holds
+        self.failed += not holds
+        if not holds:
+            print(f"FAILED: {what}", flush=True)
+
+    def finish(self) -> None:
+        print(f"{self.passed} passed, {self.failed} failed")
+        sys.exit(1 if self.failed or not self.passed else 0)

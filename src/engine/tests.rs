@@ -1,0 +1,152 @@
+//! The engine against one that flips each site and evaluates everything again, on sampled vectors,
+//! at every block width and on every SIMD path.
+
+use proptest::prelude::*;
+use proptest::sample::Index;
+use proptest::test_runner::RngSeed;
+
+use super::*;
+use crate::logic::{Primitive, TruthTable};
+use crate::netlist::{Instance, Kind, Netlist, Node, NodeId};
+
+/// What a node is, its truth table if it needs one, what it reads, and whether it is an endpoint.
+type Recipe = (u8, u16, Vec<(bool, Index)>, bool);
+
+fn recipes() -> impl Strategy<Value = Vec<Recipe>> {
+    let pins = prop::collection::vec((any::<bool>(), any::<Index>()), 1..5);
+    prop::collection::vec((0..16u8, any::<u16>(), pins, prop::bool::weighted(0.08)), 1..150)
+}
+
+fn build(recipes: &[Recipe]) -> (Netlist, Question) {
+    let mut netlist = Netlist::new("random");
+    let name = netlist.names.add("n");
+    let instance = Some(netlist.add_instance(Instance::default()));
+    let mut question = Question::default();
+    for (at, (choice, table, pins, is_endpoint)) in recipes.iter().enumerate() {
+        let pick = |&(near, index): &(bool, Index)| {
+            NodeId::new(at - 1 - index.index(if near { at.min(3) } else { at }))
+        };
+        let mut inputs: Vec<NodeId> =
+            if at < 3 { Vec::new() } else { pins.iter().map(pick).collect() };
+        let lut = TruthTable::from_fn(inputs.len(), |state| table >> state & 1 == 1).to_function();
+        let kind = match *choice {
+            _ if at < 3 => Kind::Input,
+            0..8 => {
+                let primitive = Primitive::ALL[usize::from(*choice)];
+                inputs.truncate(if primitive.is_unary() { 1 } else { 4 });
+                Kind::Gate(netlist.functions.primitive(primitive, inputs.len()))
+            }
+            8..11 => Kind::Gate(netlist.functions.add(lut)),
+            11 => Kind::Wiring(netlist.functions.add(lut)),
+            12 if table % 4 == 0 => Kind::Constant(table % 8 == 0),
+            13 => Kind::State,
+            _ => Kind::Input,
+        };
+        inputs.truncate(if kind.function().is_some() { 4 } else { 0 });
+        let node = netlist.add(Node { kind, name, instance }, &inputs);
+        match kind {
+            Kind::Gate(_) | Kind::State => question.sites.push(Site { node, class: at as u32 % 3 }),
+            _ => question.watched.push(node),
+        }
+        if *is_endpoint || at + 1 == recipes.len() {
+            question.endpoints.push(node);
+        }
+    }
+    (netlist, question)
+}
+
+fn simulate(netlist: &Netlist, vectors: &Vectors, word: u64, flip: Option<NodeId>) -> Vec<u64> {
+    let mut values: Vec<u64> = Vec::new();
+    for node in netlist.nodes() {
+        let mut value = [0];
+        match netlist.node(node).kind {
+            Kind::Constant(one) => value[0] = if one { !0 } else { 0 },
+            Kind::Gate(function) | Kind::Wiring(function) => {
+                let inputs: Vec<u64> = netlist.inputs_of(node).map(|i| values[i.index()]).collect();
+                value[0] = netlist.functions[function].evaluate_words(&inputs);
+            }
+            _ => vectors.fill(node, word, &mut value),
+        }
+        values.push(if flip == Some(node) { !value[0] } else { value[0] });
+    }
+    values
+}
+
+/// For each word of the run, the counts of every node.
+fn naive(
+    netlist: &Netlist,
+    question: &Question,
+    vectors: &Vectors,
+    count: u64,
+) -> Vec<Vec<Counts>> {
+    let word = |word: u64| {
+        let lanes = (count - 64 * word).min(64);
+        let ones = |bits: u64| u64::from((bits << (64 - lanes)).count_ones());
+        let good = simulate(netlist, vectors, word, None);
+        let counts = netlist.nodes().map(|node| {
+            let bad = simulate(netlist, vectors, word, Some(node));
+            let seen =
+                question.endpoints.iter().fold(0, |any, e| any | good[e.index()] ^ bad[e.index()]);
+            let value = good[node.index()];
+            Counts {
+                vectors: lanes,
+                ones: ones(value),
+                seen: ones(seen),
+                seen_ones: ones(seen & value),
+            }
+        });
+        counts.collect()
+    };
+    (0..count.div_ceil(64)).map(word).collect()
+}
+
+/// The textbook standard error of the observed sum, from each batch's sum and size.
+fn naive_error(words: &[Vec<Counts>], question: &Question, sums: &Sums) -> f64 {
+    let mut batches = std::collections::BTreeMap::<_, (f64, f64)>::new();
+    for (word, counts) in words.iter().enumerate() {
+        let (sum, size) = batches.entry((word / 64, word % 8)).or_default();
+        *size += counts[0].vectors as f64;
+        for site in &question.sites {
+            let class = &sums.classes[site.class as usize];
+            *sum += class.weight * counts[site.node.index()].observed(class.risk) as f64;
+        }
+    }
+    let (sum, size) = batches.values().fold((0.0, 0.0), |a, b| (a.0 + b.0, a.1 + b.1));
+    let residual: f64 = batches.values().map(|(x, n)| (x - n * sum / size).powi(2)).sum();
+    let count = batches.len() as f64;
+    (residual * count / (count - 1.0).max(1.0)).sqrt() / size
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 24, rng_seed: RngSeed::Fixed(2), ..Default::default() })]
+
+    #[test]
+    fn fast_equals_naive(recipes in recipes(), count in 1..6000u64, seed in any::<u64>()) {
+        let (netlist, question) = build(&recipes);
+        let classes = [(Risk::One, 1.0), (Risk::Zero, 2.5), (Risk::Either, 0.25)];
+        let classes = classes.map(|(risk, weight)| Class { risk, weight, sums: vec![0] });
+        let sums = Sums { count: 1, classes: classes.into() };
+        let vectors = Vectors::random(&netlist, &Held::default(), seed);
+        let words = naive(&netlist, &question, &vectors, count);
+        let total = |node: NodeId, of: fn(&Counts) -> u64| words.iter().map(|w| of(&w[node.index()])).sum::<u64>();
+        let error = naive_error(&words, &question, &sums);
+
+        let program = Program::compile(&netlist, &question);
+        for path in SimdPath::available() {
+            for rows in [1, 2, 4, 8] {
+                let mut run = Run::new(&program, &sums, &vectors, path).with_rows(rows);
+                run.advance(count, &|_| ());
+                let tally = run.tally();
+                for &Site { node, .. } in &question.sites {
+                    let [ones, seen] = [total(node, |c| c.ones), total(node, |c| c.seen)];
+                    let expected = Counts { vectors: count, ones, seen, seen_ones: total(node, |c| c.seen_ones) };
+                    prop_assert_eq!(tally.counts(&program, node), expected, "{} {} {:?}", path, rows, node);
+                }
+                for &node in &question.watched {
+                    prop_assert_eq!(tally.counts(&program, node).ones, total(node, |c| c.ones));
+                }
+                prop_assert!((tally.standard_errors(0)[1] - error).abs() <= 1e-6 * (1.0 + error));
+            }
+        }
+    }
+}
