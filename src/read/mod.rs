@@ -3,6 +3,7 @@
 mod bench;
 mod blif;
 mod design;
+mod expression;
 mod flatten;
 mod format;
 mod limits;
@@ -18,6 +19,7 @@ mod words;
 use std::path::Path;
 
 use design::Design;
+pub(crate) use expression::{Expressions, definitions as expressions};
 use format::Format;
 use load::Loaded;
 pub(crate) use pla::Covers;

@@ -70,4 +70,24 @@ impl Cube {
     pub fn outputs(&self) -> impl Iterator<Item = usize> {
         self.outputs.iter()
     }
+
+    #[inline]
+    pub(super) fn contains(&self, other: &Self) -> bool {
+        self.product.contains(&other.product) && other.outputs.is_subset(&self.outputs)
+    }
+
+    /// Whether both cubes make some output 1 in some state.
+    #[inline]
+    pub fn meets(&self, other: &Self) -> bool {
+        self.product.meets(&other.product) && self.outputs.meets(&other.outputs)
+    }
+
+    /// The smallest cube that contains both.
+    #[inline]
+    pub(super) fn hull(&self, other: &Self) -> Self {
+        Self {
+            product: self.product.hull(&other.product),
+            outputs: self.outputs.union(&other.outputs),
+        }
+    }
 }

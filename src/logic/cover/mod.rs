@@ -1,15 +1,25 @@
 //! Sums of products with several outputs, and their minimisation.
 
+mod collapse;
 mod cube;
+mod expand;
+mod hitting;
+mod irredundant;
+mod minimise;
 mod partial;
+mod problem;
 mod set;
+mod sum;
+mod work;
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
+pub use collapse::{Overflow, collapse};
 pub use cube::{Cube, Product};
 pub use partial::Partial;
 pub use set::Set;
+pub use work::Work;
 
 /// A sum of products for each output. No two cubes have the same product, and each has an output.
 ///

@@ -30,6 +30,13 @@ impl Set {
         }
     }
 
+    /// Adds the members of `other`.
+    #[inline]
+    pub fn extend(&mut self, other: &Self) {
+        self.low |= other.low;
+        other.high.iter().for_each(|&member| self.insert(member as usize));
+    }
+
     pub fn remove(&mut self, member: usize) {
         if member < INLINE {
             self.low &= !(1 << member);
@@ -69,13 +76,9 @@ impl Set {
 
     #[inline]
     pub fn union(&self, other: &Self) -> Self {
-        let mut high = Vec::new();
-        if !self.high.is_empty() || !other.high.is_empty() {
-            high = [&self.high[..], &other.high[..]].concat();
-            high.sort();
-            high.dedup();
-        }
-        Self { low: self.low | other.low, high }
+        let mut all = self.clone();
+        all.extend(other);
+        all
     }
 
     #[inline]

@@ -21,9 +21,7 @@ pub fn covers(source: &Source) -> Result<Covers> {
     let listed_off: Vec<_> =
         off.iter().zip(&table.cubes).filter(|r| !r.0.outputs.is_empty()).collect();
     for (one, row) in on.iter().zip(&table.cubes).filter(|r| !r.0.outputs.is_empty()) {
-        let clashes =
-            |zero: &Cube| zero.product.meets(&one.product) && zero.outputs.meets(&one.outputs);
-        if let Some((zero, other)) = listed_off.iter().find(|(zero, _)| clashes(zero)) {
+        if let Some((zero, other)) = listed_off.iter().find(|(zero, _)| zero.meets(one)) {
             let output = one.outputs().find(|&output| zero.outputs.contains(output));
             let name = &table.outputs[output.unwrap_or_default()];
             let cause = format!("output `{name}` is both 1 and 0 in some input state");

@@ -47,15 +47,23 @@ pub struct TooLarge {
 
 impl fmt::Display for TooLarge {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let count = |n: f64| if n < 1e15 { format!("{n:.0}") } else { format!("{n:.2e}") };
         write!(
             f,
             "the form {} has {}{} products with {} literals, and the limit is {LITERALS} literals",
             self.form.name(),
             if self.exact { "" } else { "at least " },
-            count(self.products),
-            count(self.literals),
+            amount(self.products),
+            amount(self.literals),
         )
+    }
+}
+
+/// A count in full while a float holds it exactly, and else rounded.
+pub fn amount(count: f64) -> String {
+    match count {
+        ..1e15 => format!("{count:.0}"),
+        ..1e300 => format!("{count:.2e}"),
+        _ => "over 1e300".to_owned(),
     }
 }
 
@@ -65,7 +73,10 @@ impl Specification {
         let cover = match form {
             Form::Sdnf => return self.perfect(),
             Form::Given => self.given.clone(),
-            Form::Minimal => self.function.minimise(&[]).unwrap_or_else(|| self.given.clone()),
+            Form::Minimal => {
+                let minimise = || self.function.minimise(&[]).expect("no output is complemented");
+                self.minimal.get_or_init(minimise).clone()
+            }
         };
         let (products, literals) = (cover.cubes().len() as f64, cover.literals() as f64);
         if cover.literals() > LITERALS {
@@ -77,6 +88,9 @@ impl Specification {
     /// A minimal cover in which each output marked in `inverted` is the complement of the
     /// function's. `None` if such a complement is too large.
     pub fn minimal_with(&self, inverted: &[bool]) -> Option<Cover> {
+        if !inverted.contains(&true) {
+            return self.form(Form::Minimal).ok();
+        }
         self.function.minimise(inverted).filter(|cover| cover.literals() <= LITERALS)
     }
 
@@ -107,8 +121,7 @@ impl Specification {
         for (support, cubes) in &groups {
             for cube in cubes {
                 for minterm in minterms_of(&cube.product, support) {
-                    let outputs = minterms.entry(minterm).or_default();
-                    *outputs = outputs.union(&cube.outputs);
+                    minterms.entry(minterm).or_default().extend(&cube.outputs);
                 }
             }
         }

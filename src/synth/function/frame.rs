@@ -35,13 +35,8 @@ impl Frame {
 
     /// The frame of any design, with one output for each net that leaves its logic.
     pub fn around_logic(original: Netlist) -> Self {
-        let cells: FxHashSet<InstanceId> =
-            original.registers.iter().filter_map(|r| original.node(r.state).instance).collect();
-        let is_in_register = |id: NodeId| {
-            let node = original.node(id);
-            matches!(node.kind, Kind::Wiring(_))
-                && node.instance.is_some_and(|i| cells.contains(&i))
-        };
+        let wiring = register_wiring(&original);
+        let is_in_register = |id: NodeId| wiring[id.index()];
         let (mut ends, mut output_names, mut port_outputs) = (Vec::new(), Vec::new(), Vec::new());
         let mut output_of = FxHashMap::default();
         let mut end = |name: String, id: NodeId| {
@@ -131,6 +126,26 @@ impl Frame {
             _ => format!("{}{index}", gate.primitive.name().to_lowercase()),
         }
     }
+}
+
+/// The nodes that are part of a register: the wiring of its cell, and that before its pins.
+fn register_wiring(netlist: &Netlist) -> BitVec {
+    let cells: FxHashSet<InstanceId> =
+        netlist.registers.iter().filter_map(|r| netlist.node(r.state).instance).collect();
+    let mut inside: BitVec = BitVec::repeat(false, netlist.node_count());
+    let control = netlist.clock_pins().chain(netlist.asynchronous_pins());
+    for pin in netlist.registers.iter().map(|register| register.next).chain(control) {
+        inside.set(pin.index(), true);
+    }
+    for id in netlist.nodes().rev() {
+        let node = netlist.node(id);
+        let belongs = inside[id.index()] || node.instance.is_some_and(|cell| cells.contains(&cell));
+        inside.set(id.index(), belongs && matches!(node.kind, Kind::Wiring(_)));
+        if inside[id.index()] {
+            netlist.inputs_of(id).for_each(|input| inside.set(input.index(), true));
+        }
+    }
+    inside
 }
 
 /// A netlist in the making, and the one whose parts it takes over.

@@ -1,18 +1,21 @@
 //! The function to build: where it comes from, its two-level forms, and the design around it.
 
+mod collapse;
 mod forms;
 mod frame;
 mod logic;
 mod pla;
+mod text;
 
 use std::path::Path;
+use std::sync::OnceLock;
 
 pub use forms::{Form, TooLarge};
 use frame::Frame;
 pub use logic::{Gate, Logic, Signal};
 
 use crate::logic::cover::{Cover, Partial};
-use crate::{Error, Netlist, ReadOptions, Result};
+use crate::{Netlist, ReadOptions, Result};
 
 /// A function of several outputs, and the ports and registers that it sits between.
 #[derive(Debug)]
@@ -21,6 +24,7 @@ pub struct Specification {
     /// The on-set as it was given.
     given: Cover,
     function: Partial,
+    minimal: OnceLock<Cover>,
     /// Whether a minterm has only the inputs that its output reads, and not all of them.
     own_supports: bool,
     dont_care: Option<Netlist>,
@@ -30,9 +34,15 @@ impl Specification {
     /// The function of a PLA file with its don't-cares, or else of the logic of any netlist.
     pub fn read(paths: &[impl AsRef<Path>], options: &ReadOptions) -> Result<Self> {
         match crate::read::read_with_table(paths, options)? {
-            (netlist, Some(table)) => Self::from_table(netlist, &table),
-            _ => Err(Error::new("only a PLA file can be synthesized", "give a PLA file")),
+            (netlist, Some(table)) => Ok(Self::from_table(netlist, table)),
+            (netlist, None) => Self::from_netlist(netlist),
         }
+    }
+
+    /// The function that is 1 in `given`, and 0 elsewhere.
+    fn complete(frame: Frame, given: Cover) -> Self {
+        let (function, minimal) = (Partial::complete(&given), OnceLock::new());
+        Self { frame, given, function, minimal, own_supports: false, dont_care: None }
     }
 
     /// The name of the design.

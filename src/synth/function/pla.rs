@@ -2,25 +2,23 @@
 
 use super::Specification;
 use super::frame::{Frame, design};
+use crate::Netlist;
 use crate::logic::Builder;
 use crate::logic::cover::{Cover, Partial, Product};
 use crate::read::Covers;
-use crate::{Netlist, Result};
 
 impl Specification {
     /// The function of a table, whose on-set is the circuit `netlist`.
     ///
     /// A state that is listed both as on and as a don't-care is taken as on, which satisfies
     /// either reading.
-    pub(super) fn from_table(netlist: Netlist, table: &Covers) -> Result<Self> {
+    pub(super) fn from_table(netlist: Netlist, table: Covers) -> Self {
         let frame = Frame::of_ports(netlist);
-        Ok(Self {
-            dont_care: dont_care(&frame, table),
-            function: Partial::complete(&table.on),
-            given: table.on.clone(),
-            own_supports: false,
-            frame,
-        })
+        let function = match &table.off {
+            Some(off) => Partial::with_off_set(&table.on, off),
+            None => Partial::with_dont_cares(&table.on, &table.dont_care),
+        };
+        Self { dont_care: dont_care(&frame, &table), function, ..Self::complete(frame, table.on) }
     }
 }
 

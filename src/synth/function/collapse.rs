@@ -1,0 +1,92 @@
+//! The function of a netlist: its logic between sources and endpoints, collapsed to two levels.
+
+use super::Specification;
+use super::forms::{LITERALS, amount};
+use super::frame::Frame;
+use crate::logic::cover::{Cover, Overflow, Product, Work, collapse};
+use crate::logic::{Builder, Function, Literal};
+use crate::netlist::Kind;
+use crate::{Error, Netlist, Result};
+
+/// The most literals in all sums. Sharing and minimising may yet bring them within a form's limit.
+const COLLAPSED_LITERALS: usize = 4 * LITERALS;
+/// Steps for all outputs: a few seconds.
+const STEPS: usize = 20_000_000;
+
+impl Specification {
+    /// The function of the logic in `netlist`. Its inputs are the sources, and its outputs the nets
+    /// on output ports, on the pins of registers and at sinks.
+    pub fn from_netlist(netlist: Netlist) -> Result<Self> {
+        let frame = Frame::around_logic(netlist);
+        let netlist = &frame.original;
+        let mut builder = Builder::default();
+        let mut values = vec![Literal::constant(false); netlist.node_count()];
+        for (input, source) in (0..).zip(&frame.sources) {
+            values[source.index()] = Literal::input(input);
+        }
+        for id in netlist.nodes() {
+            if let Some(function) = netlist.function(id) {
+                let pins: Vec<Literal> =
+                    netlist.inputs_of(id).map(|pin| values[pin.index()]).collect();
+                values[id.index()] = function.evaluate(&mut builder, &pins);
+            } else if let Kind::Constant(value) = netlist.node(id).kind {
+                values[id.index()] = Literal::constant(value);
+            }
+        }
+        let mut collapser = Collapser::new(
+            "synthesize a smaller module with `--top MODULE`, or measure the design as it is with \
+             `ionsight analyze`",
+        );
+        let ends = frame.output_names.iter().zip(&frame.ends);
+        let sums = ends.map(|(name, end)| collapser.sum(name, &builder, values[end.index()]));
+        let given = Cover::of_sums(frame.sources.len(), &sums.collect::<Result<Vec<_>>>()?);
+        Ok(Self { own_supports: true, ..Self::complete(frame, given) })
+    }
+}
+
+/// Collapses the outputs of one function, under limits that they share.
+pub struct Collapser {
+    work: Work,
+    literals: usize,
+    remedy: &'static str,
+}
+
+impl Collapser {
+    pub fn new(remedy: &'static str) -> Self {
+        Self { work: Work::new(STEPS), literals: 0, remedy }
+    }
+
+    /// The products of `value`, which is all or part of the output `name`.
+    pub fn sum(&mut self, name: &str, builder: &Builder, value: Literal) -> Result<Vec<Product>> {
+        let (function, support) = builder.extract(value);
+        self.function(name, &function, &support)
+    }
+
+    /// The products of `function`, whose pins are the inputs numbered in `support`.
+    pub fn function(
+        &mut self,
+        name: &str,
+        function: &Function,
+        support: &[u32],
+    ) -> Result<Vec<Product>> {
+        let room = COLLAPSED_LITERALS - self.literals;
+        let sum = collapse(function, support, room, &mut self.work).map_err(|overflow| {
+            let size = match overflow {
+                Overflow::Diagram => "its products are past counting within the limits".to_owned(),
+                Overflow::Sum { products, literals } => format!(
+                    "it has {} products with {} literals, the outputs before it have {} literals, \
+                     and the limit for all is {COLLAPSED_LITERALS}",
+                    amount(products),
+                    amount(literals),
+                    self.literals
+                ),
+            };
+            let inputs = support.len();
+            let cause =
+                format!("`{name}`, of {inputs} inputs, is too large for a sum of products: {size}");
+            Error::new(cause, self.remedy)
+        })?;
+        self.literals += sum.iter().map(Product::rank).sum::<usize>();
+        Ok(sum)
+    }
+}

@@ -1,0 +1,84 @@
+//! Functions that are typed on the command line: expressions and truth tables.
+
+use super::Specification;
+use super::collapse::Collapser;
+use super::frame::{Frame, design};
+use crate::logic::TruthTable;
+use crate::logic::cover::{Cover, Partial, Product};
+use crate::read::{Expressions, expressions};
+use crate::{Error, Location, Result};
+
+/// The most inputs of a truth table.
+const TABLE_INPUTS: u32 = 20;
+
+impl Specification {
+    /// The function of `text`, such as `a & b | !c` or `s = a ^ b; c = a & b`.
+    ///
+    /// Its given products are the terms of each outermost sum, multiplied out where they need it.
+    pub fn from_expression(text: &str) -> Result<Self> {
+        let Expressions { mut builder, inputs, outputs } = expressions(text)?;
+        let mut collapser =
+            Collapser::new("write it as a netlist, and measure that with `ionsight analyze`");
+        let (mut sums, mut gates) = (Vec::new(), Vec::new());
+        for (name, terms) in outputs {
+            let products = terms.iter().map(|&term| collapser.sum(&name, &builder, term));
+            sums.push(products.collect::<Result<Vec<_>>>()?.concat());
+            let whole = builder.or(terms);
+            gates.push((name, builder.extract(whole)));
+        }
+        let frame = Frame::of_ports(design("expression", &inputs, gates));
+        Ok(Self::complete(frame, Cover::of_sums(inputs.len(), &sums)))
+    }
+
+    /// The function `y` whose value in state `n` is bit `n` of the number `hex`. The input `x0` is
+    /// the lowest bit of `n`, so `8` is `x0 & x1`. Its given products are its minterms.
+    pub fn from_truth_table(hex: &str) -> Result<Self> {
+        let digits = digits(hex)?;
+        let inputs = digits.len().ilog2() as usize + 2;
+        let value = |state: usize| digits[digits.len() - 1 - state / 4] >> (state % 4) & 1 == 1;
+        let function = TruthTable::from_fn(inputs, value).to_function();
+        let minterm = |state: usize| (0..inputs).map(|i| (i, state >> i & 1 == 1)).collect();
+        let minterms: Vec<Product> = (0..1 << inputs).filter(|&s| value(s)).map(minterm).collect();
+        let pins: Vec<u32> = (0..inputs as u32).collect();
+        // The minimiser has far less to do if it does not start from the minterms.
+        let start = Collapser::new("").function("y", &function, &pins).ok();
+
+        let names: Vec<String> = pins.iter().map(|pin| format!("x{pin}")).collect();
+        let frame =
+            Frame::of_ports(design("truth_table", &names, vec![("y".into(), (function, pins))]));
+        let mut specification = Self::complete(frame, Cover::of_sums(inputs, &[minterms]));
+        if let Some(start) = start {
+            specification.function = Partial::complete(&Cover::of_sums(inputs, &[start]));
+        }
+        Ok(specification)
+    }
+}
+
+/// The digits of a truth table, whose number is a power of two.
+fn digits(text: &str) -> Result<Vec<u32>> {
+    let text = text.trim();
+    let hex = text.strip_prefix("0x").or(text.strip_prefix("0X")).unwrap_or(text);
+    let mut digits = Vec::new();
+    for (at, symbol) in hex.char_indices().filter(|&(_, symbol)| symbol != '_') {
+        digits.push(symbol.to_digit(16).ok_or_else(|| {
+            let at = at + text.len() - hex.len();
+            let cause = format!("`{symbol}` is not a hexadecimal digit");
+            Error::new(cause, "write the digits 0 to 9 and a to f, as in `--truth-table e8`")
+                .at(Location::new("--truth-table", text, at..at + symbol.len_utf8()), "")
+        })?);
+    }
+    let (count, enough) = (digits.len(), digits.len().next_power_of_two());
+    let (cause, remedy) = if count == 0 {
+        ("the truth table has no digits".into(), "write it as in `--truth-table e8`".into())
+    } else if enough > 1 << (TABLE_INPUTS - 2) {
+        let cause = format!("the truth table exceeds the limit of {TABLE_INPUTS} inputs");
+        (cause, "give the function as a PLA file".into())
+    } else if count != enough {
+        let inputs = enough.ilog2() + 2;
+        let cause = format!("the truth table has {count} digits, which is not a power of two");
+        (cause, format!("add leading zeros: a function of {inputs} inputs has {enough} digits"))
+    } else {
+        return Ok(digits);
+    };
+    Err(Error::new(cause, remedy))
+}
