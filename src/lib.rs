@@ -23,6 +23,8 @@ mod read;
 mod report;
 mod synth;
 mod units;
+mod verify;
+mod write;
 
 pub use analysis::result::Analysis;
 pub use analysis::{Method, Settings, Strike, analyze, result};

@@ -1,9 +1,11 @@
 //! The command line: one file for each command, and what they share.
 
 mod analyze;
+mod convert;
 mod input;
 mod output;
 mod progress;
+mod verify;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -27,12 +29,18 @@ struct Cli {
 enum Command {
     /// Measure a design's sensitivity to single events, and rank its gates
     Analyze(analyze::Arguments),
+    /// Write a design as Verilog, BLIF, .bench or DOT
+    Convert(convert::Arguments),
+    /// Prove two designs equivalent, or find a state in which they differ
+    Verify(verify::Arguments),
 }
 
 /// Runs the `ionsight` command on the arguments of this process.
 pub fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Analyze(arguments) => analyze::run(&arguments),
+        Command::Convert(arguments) => convert::run(&arguments),
+        Command::Verify(arguments) => verify::run(&arguments),
     };
     outcome.unwrap_or_else(|error| {
         tell(format_args!("{error}"));

@@ -33,6 +33,27 @@ impl Format {
     }
 }
 
+/// The form of a report that is no table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Brief {
+    Text,
+    Json,
+}
+
+impl Brief {
+    /// As [`Format::choose`].
+    pub fn choose(given: Option<Self>, output: Option<&Path>) -> Result<Self> {
+        given.map(Ok).unwrap_or_else(|| match Format::choose(None, output)? {
+            Format::Text => Ok(Self::Text),
+            Format::Json => Ok(Self::Json),
+            Format::Csv => Err(Error::new(
+                "this report is not written as .csv",
+                "name a .txt or .json file, or add `--format text`",
+            )),
+        })
+    }
+}
+
 /// A buffered stream to a [`Destination`].
 pub type Stream<'a> = BufWriter<&'a mut dyn Write>;
 

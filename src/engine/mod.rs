@@ -23,7 +23,7 @@ pub use program::{Program, Question, Site};
 pub use run::Run;
 pub use simd::SimdPath;
 pub use tally::{Class, Counts, Risk, Sums, Tally};
-pub use vectors::{Held, Vectors};
+pub use vectors::{Held, Vectors, split_mix};
 
 /// The vectors in a page: the unit of work that a thread takes.
 pub const PAGE: u64 = 4096;

@@ -27,7 +27,7 @@ const GOLDEN_GAMMA: u64 = 0x9e37_79b9_7f4a_7c15;
 
 /// Word `index` of the SplitMix64 sequence from `state` (Steele, Lea and Flood, 2014).
 #[inline(always)]
-fn split_mix(state: u64, index: u64) -> u64 {
+pub fn split_mix(state: u64, index: u64) -> u64 {
     let z = state.wrapping_add(index.wrapping_add(1).wrapping_mul(GOLDEN_GAMMA));
     let z = (z ^ z >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     let z = (z ^ z >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);

@@ -140,7 +140,8 @@ impl Function {
     }
 }
 
-struct Words;
+/// Words of 64 states, one in each bit.
+pub struct Words;
 
 impl Algebra for Words {
     type Value = u64;

@@ -9,6 +9,6 @@ mod truth_table;
 
 pub use builder::Builder;
 pub use count::Census;
-pub use function::{Algebra, Function, Literal};
+pub use function::{Algebra, Function, Literal, Words};
 pub use primitive::Primitive;
 pub use truth_table::{TruthTable, counting_word};

@@ -1,5 +1,6 @@
 //! The flat design: a DAG of gates between sources and endpoints, cut at its registers.
 
+mod inspect;
 mod parts;
 mod tables;
 

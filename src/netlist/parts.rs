@@ -103,14 +103,25 @@ pub struct Port {
 }
 
 impl Port {
+    /// A port of one bit.
+    pub fn scalar(name: String, direction: Direction, node: NodeId) -> Self {
+        Self { name, direction, range: None, bits: vec![node] }
+    }
+
+    /// Each bit with its index, if the port is a bus.
+    pub fn indexed_bits(&self) -> impl Iterator<Item = (Option<i64>, NodeId)> {
+        (0i64..).zip(&self.bits).map(|(offset, &node)| {
+            let index =
+                |(left, right)| i64::from(left) + if left <= right { offset } else { -offset };
+            (self.range.map(index), node)
+        })
+    }
+
     /// Each bit with its name, such as `bus[3]`.
     pub fn named_bits(&self) -> impl Iterator<Item = (String, NodeId)> {
-        (0i64..).zip(&self.bits).map(|(offset, &node)| match self.range {
+        self.indexed_bits().map(|(index, node)| match index {
             None => (self.name.clone(), node),
-            Some((left, right)) => {
-                let index = i64::from(left) + if left <= right { offset } else { -offset };
-                (format!("{}[{index}]", self.name), node)
-            }
+            Some(index) => (format!("{}[{index}]", self.name), node),
         })
     }
 }
@@ -124,6 +135,13 @@ pub enum Trigger {
     High,
     /// A latch that is open while its clock is 0.
     Low,
+}
+
+impl Trigger {
+    /// Whether the register is a latch.
+    pub fn is_level(self) -> bool {
+        matches!(self, Self::High | Self::Low)
+    }
 }
 
 /// One stored bit, over nets of type `N`. Its name is that of its `state` net.

@@ -12,7 +12,7 @@ mod pla;
 mod remarks;
 mod scalar;
 mod source;
-mod suggest;
+pub(crate) mod suggest;
 mod verilog;
 mod words;
 

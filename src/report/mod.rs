@@ -2,9 +2,13 @@
 
 mod analysis_csv;
 mod analysis_text;
+mod conversion;
+mod equivalence;
 mod json;
 mod table;
 
 pub use analysis_csv::analysis_csv;
 pub use analysis_text::{WORST, analysis_text};
+pub use conversion::{Conversion, conversion_text};
+pub use equivalence::{Equivalence, equivalence_text};
 pub use json::json;

@@ -1,0 +1,62 @@
+//! Questions that writing and comparing netlists both ask.
+
+use super::{Direction, Kind, Netlist, NodeId, Port};
+use crate::logic::Algebra;
+
+impl Netlist {
+    /// The sources and endpoints of cut nets and black boxes, as if they were ports.
+    pub(crate) fn open_ends(&self) -> Vec<Port> {
+        let port = |direction, node| Port::scalar(self.net_name(node).to_owned(), direction, node);
+        let sources = self.nodes().filter(|&node| self.node(node).kind == Kind::Free);
+        let sinks = self.sinks.iter().map(|&node| port(Direction::Output, node));
+        sources.map(|node| port(Direction::Input, node)).chain(sinks).collect()
+    }
+
+    /// The value of `node`, if it is a constant or a function of no pins.
+    pub(crate) fn constant(&self, node: NodeId) -> Option<bool> {
+        match self.node(node).kind {
+            Kind::Constant(value) => Some(value),
+            _ => self.function(node).filter(|f| f.inputs() == 0)?.evaluate_partial(&[]),
+        }
+    }
+
+    /// If `node` is a buffer or an inverter, its input and whether it inverts.
+    pub(crate) fn copied_by(&self, node: NodeId) -> Option<(NodeId, bool)> {
+        let table = self.function(node).filter(|f| f.inputs() == 1)?.evaluate_words(&[0b10]) & 0b11;
+        self.inputs_of(node).next().zip(matches!(table, 0b01 | 0b10).then_some(table == 0b01))
+    }
+
+    /// The node at the start of the buffers and inverters that drive `node`, and whether they invert.
+    pub(crate) fn behind_inverters(&self, mut node: NodeId) -> (NodeId, bool) {
+        let mut inverted = false;
+        while let Some((input, inverts)) = self.copied_by(node) {
+            (node, inverted) = (input, inverted ^ inverts);
+        }
+        (node, inverted)
+    }
+
+    /// The value of every node over `algebra`, given those of the sources.
+    pub(crate) fn evaluate<A: Algebra>(
+        &self,
+        algebra: &mut A,
+        mut source: impl FnMut(NodeId) -> A::Value,
+    ) -> Vec<A::Value> {
+        let (mut values, mut pins) =
+            (Vec::<A::Value>::with_capacity(self.node_count()), Vec::new());
+        for node in self.nodes() {
+            values.push(match self.node(node).kind {
+                Kind::Input | Kind::State | Kind::Free => source(node),
+                Kind::Constant(value) => {
+                    let zero = algebra.zero();
+                    if value { algebra.not(zero) } else { zero }
+                }
+                Kind::Gate(function) | Kind::Wiring(function) => {
+                    pins.clear();
+                    pins.extend(self.inputs_of(node).map(|input| values[input.index()].clone()));
+                    self.functions[function].evaluate(algebra, &pins)
+                }
+            });
+        }
+        values
+    }
+}

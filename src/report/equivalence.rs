@@ -1,0 +1,112 @@
+//! The report of `verify`.
+
+use std::io::{self, Write};
+
+use serde::Serialize;
+
+use super::table::text_table;
+use crate::Netlist;
+use crate::error::printable;
+use crate::read::suggest::{counted, list};
+use crate::verify::{Counterexample, Matching, Options, Outcome, Verification};
+
+#[derive(Serialize)]
+pub struct Equivalence<'a> {
+    schema: u32,
+    version: &'static str,
+    a: Design<'a>,
+    b: Design<'a>,
+    #[serde(rename = "match")]
+    matching: Matching,
+    effort: u64,
+    #[serde(flatten)]
+    pub verification: Verification,
+}
+
+#[derive(Serialize)]
+struct Design<'a> {
+    name: &'a str,
+    path: &'a str,
+    sha256: &'a str,
+    /// Whether the file left some values free, and the comparison did too.
+    dont_cares: bool,
+}
+
+impl<'a> Equivalence<'a> {
+    /// The report on two netlists that were each read from one file.
+    pub fn new(netlists: [&'a Netlist; 2], options: &Options, verification: Verification) -> Self {
+        let [a, b] = [0, 1].map(|side| {
+            let (name, file) = (netlists[side].name(), &netlists[side].files[0]);
+            let dont_cares = options.dont_cares[side].is_some();
+            Design { name, path: &file.path, sha256: &file.sha256, dont_cares }
+        });
+        let (version, matching, effort) =
+            (env!("CARGO_PKG_VERSION"), options.matching, options.effort);
+        Self { schema: 1, version, a, b, matching, effort, verification }
+    }
+}
+
+pub fn equivalence_text(out: &mut impl Write, report: &Equivalence) -> io::Result<()> {
+    let result = &report.verification;
+    let (a, b) = (printable(report.a.path), printable(report.b.path));
+    match result.outcome {
+        Outcome::Proved => writeln!(out, "Equivalence proved: {a} and {b} compute the same")?,
+        Outcome::Refuted { .. } => {
+            writeln!(out, "Equivalence refuted: {a} (A) and {b} (B) differ")?
+        }
+        Outcome::Undecided { .. } => writeln!(
+            out,
+            "Equivalence undecided: no proof and no difference was found for {a} and {b}"
+        )?,
+    }
+    let sizes =
+        [(result.inputs, "input"), (result.outputs, "output"), (result.registers, "register")];
+    let sizes = sizes.map(|(count, noun)| counted(count, noun)).join(", ");
+    let by = if report.matching == Matching::Name { "name" } else { "position" };
+    writeln!(out, "Matched by {by}: {sizes}")?;
+    for design in [&report.a, &report.b].into_iter().filter(|design| design.dont_cares) {
+        writeln!(
+            out,
+            "note: outputs are not compared where {} has don't-cares",
+            printable(design.path)
+        )?;
+    }
+    result.notes.iter().try_for_each(|note| writeln!(out, "note: {}", printable(note)))?;
+    match &result.outcome {
+        Outcome::Proved => Ok(()),
+        Outcome::Refuted { counterexample } => counterexample_text(out, counterexample),
+        Outcome::Undecided { undecided } => {
+            let names = list(undecided.iter().map(|end| format!("`{}` ({})", end.name, end.kind)));
+            writeln!(
+                out,
+                "\nStill open after {} conflicts: {}",
+                result.conflicts,
+                printable(&names)
+            )?;
+            writeln!(
+                out,
+                "To go further, add `--effort {}`",
+                report.effort.saturating_mul(10).max(1000)
+            )
+        }
+    }
+}
+
+fn counterexample_text(out: &mut impl Write, counterexample: &Counterexample) -> io::Result<()> {
+    writeln!(out, "\nDifferences")?;
+    let rows = counterexample.differences.iter().map(|row| {
+        vec![
+            row.endpoint.name.clone(),
+            row.endpoint.kind.to_owned(),
+            row.a.to_string(),
+            row.b.to_string(),
+        ]
+    });
+    text_table(out, &["<name", "<kind", "A", "B"], rows)?;
+    writeln!(out, "\nCounterexample")?;
+    let sources = [("input", &counterexample.inputs), ("register", &counterexample.registers)];
+    let rows = sources.into_iter().flat_map(|(kind, values)| {
+        values.iter().map(move |row| vec![row.name.clone(), kind.to_owned(), row.value.to_string()])
+    });
+    text_table(out, &["<name", "<kind", "value"], rows)
+}

@@ -1,0 +1,201 @@
+//! Proves that two netlists, cut at their registers, compute the same functions.
+//!
+//! Both go into one and-inverter graph, with a miter for each pair of endpoints: a node that is 1
+//! where they differ. `prove` shows each miter to be 0, or finds a state in which one is not. That
+//! state is then run through the netlists themselves, so a counterexample does not rest on the graph.
+
+mod aig;
+mod classes;
+mod exhaust;
+mod pairing;
+mod probe;
+mod prove;
+mod solver;
+mod sweep;
+#[cfg(test)]
+mod tests;
+
+use rustc_hash::FxHashMap;
+use serde::Serialize;
+
+use crate::logic::{Algebra, Words};
+use crate::netlist::Direction;
+use crate::{Netlist, Result};
+use aig::Aig;
+use pairing::Pairing;
+use prove::Verdict;
+
+/// The conflicts that a proof may take unless the user says otherwise.
+pub const EFFORT: u64 = 1_000_000;
+
+/// How the ports and registers of one netlist are paired with those of the other.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Matching {
+    #[default]
+    Name,
+    Position,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Options<'a> {
+    pub matching: Matching,
+    /// The conflicts that the SAT solver may spend in all.
+    pub effort: u64,
+    /// For each side, a netlist with its input and output bits in the same order, whose outputs
+    /// are 1 where the value of that side's output is free.
+    pub dont_cares: [Option<&'a Netlist>; 2],
+}
+
+impl Default for Options<'_> {
+    fn default() -> Self {
+        Self { matching: Matching::Name, effort: EFFORT, dont_cares: [None; 2] }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[serde(tag = "equivalence", rename_all = "lowercase")]
+pub enum Outcome {
+    Proved,
+    Refuted {
+        counterexample: Counterexample,
+    },
+    /// The effort ran out. The endpoints that are not listed are proved.
+    Undecided {
+        undecided: Vec<Endpoint>,
+    },
+}
+
+/// A state in which the netlists differ, by the names of the first.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct Counterexample {
+    pub inputs: Vec<Assignment>,
+    pub registers: Vec<Assignment>,
+    pub differences: Vec<Difference>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct Assignment {
+    pub name: String,
+    pub value: u8,
+}
+
+/// An output, or one aspect of a register.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct Endpoint {
+    pub name: String,
+    /// `output`, `next state`, `clock`, `set`, `reset` or `is a latch`.
+    pub kind: &'static str,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct Difference {
+    #[serde(flatten)]
+    pub endpoint: Endpoint,
+    pub a: u8,
+    pub b: u8,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Verification {
+    #[serde(flatten)]
+    pub outcome: Outcome,
+    /// The numbers of input bits, output bits and registers that were paired.
+    pub inputs: usize,
+    pub outputs: usize,
+    pub registers: usize,
+    /// The effort that was spent.
+    pub conflicts: u64,
+    /// What was not compared, or was paired under another name.
+    pub notes: Vec<String>,
+}
+
+/// Compares `a` with `b`. It is an error if their ports or registers cannot be paired.
+pub fn verify(a: &Netlist, b: &Netlist, options: &Options) -> Result<Verification> {
+    let pairing = Pairing::new([a, b], options.matching)?;
+    let mut aig = Aig::new(pairing.inputs.len() + pairing.registers.len());
+    let sources: Vec<_> = (0..aig.inputs()).map(Aig::input).collect();
+    let compared = compare(&pairing, options, &mut aig, &sources);
+    let miters = compared.iter().map(|point| point.differs).collect();
+    let (verdict, conflicts) = prove::prove(aig, miters, options.effort);
+    let outcome = match verdict {
+        Verdict::Zero => Outcome::Proved,
+        Verdict::One(state) => {
+            Outcome::Refuted { counterexample: replay(&pairing, options, &state) }
+        }
+        Verdict::Open(open) => Outcome::Undecided {
+            undecided: open.into_iter().map(|index| pairing.points[index].0.clone()).collect(),
+        },
+    };
+    Ok(Verification {
+        outcome,
+        inputs: pairing.inputs.len(),
+        outputs: pairing.outputs,
+        registers: pairing.registers.len(),
+        conflicts,
+        notes: pairing.notes,
+    })
+}
+
+struct Compared<V> {
+    values: [V; 2],
+    /// The values differ, and neither is free.
+    differs: V,
+}
+
+/// Evaluates each pair of endpoints, given the paired inputs and then the paired registers.
+fn compare<A: Algebra>(
+    pairing: &Pairing,
+    options: &Options,
+    algebra: &mut A,
+    sources: &[A::Value],
+) -> Vec<Compared<A::Value>> {
+    let zero = algebra.zero();
+    let sides = [0, 1].map(|side| {
+        let netlist = pairing.netlists[side];
+        let nodes = pairing.inputs.iter().chain(&pairing.registers).map(|(_, pair)| pair[side]);
+        let given: FxHashMap<_, _> = nodes.zip(sources).collect();
+        // An input without a partner reaches nothing that is compared.
+        let values =
+            netlist.evaluate(algebra, |node| given.get(&node).map_or(&zero, |v| v).clone());
+        let free = options.dont_cares[side].map_or(Vec::new(), |dont_cares| {
+            let inputs =
+                dont_cares.port_bits(Direction::Input).zip(netlist.port_bits(Direction::Input));
+            let inputs: FxHashMap<_, _> = inputs.map(|(own, theirs)| (own.1, theirs.1)).collect();
+            let free = dont_cares.evaluate(algebra, |node| values[inputs[&node].index()].clone());
+            dont_cares.port_bits(Direction::Output).map(|(_, n)| free[n.index()].clone()).collect()
+        });
+        (values, free)
+    });
+    let point = |(_, probes): &(Endpoint, [probe::Probe; 2])| {
+        let values = [0, 1].map(|side| probes[side].value(algebra, &sides[side].0));
+        let mut differs = algebra.xor(&values);
+        for (probe, (_, free)) in probes.iter().zip(&sides) {
+            if let Some(free) = probe.output().and_then(|index| free.get(index)) {
+                let cared = algebra.not(free.clone());
+                differs = algebra.and(&[differs, cared]);
+            }
+        }
+        Compared { values, differs }
+    };
+    pairing.points.iter().map(point).collect()
+}
+
+/// Simulates both netlists in `state`.
+fn replay(pairing: &Pairing, options: &Options, state: &[bool]) -> Counterexample {
+    let words: Vec<u64> = state.iter().map(|&value| value.into()).collect();
+    let compared = pairing.points.iter().zip(compare(pairing, options, &mut Words, &words));
+    let differences =
+        compared.filter(|(_, point)| point.differs & 1 == 1).map(|((endpoint, _), point)| {
+            let [a, b] = point.values.map(|word| word as u8 & 1);
+            Difference { endpoint: endpoint.clone(), a, b }
+        });
+    let differences: Vec<Difference> = differences.collect();
+    assert!(!differences.is_empty(), "simulation confirms every counterexample");
+    let sources = pairing.inputs.iter().chain(&pairing.registers).zip(state);
+    let mut inputs: Vec<Assignment> = sources
+        .map(|((name, _), &value)| Assignment { name: name.clone(), value: value.into() })
+        .collect();
+    let registers = inputs.split_off(pairing.inputs.len());
+    Counterexample { inputs, registers, differences }
+}

@@ -1,0 +1,116 @@
+//! Decides whether any miter can be 1, with the cheap methods first and the limits rising.
+
+use super::aig::{Aig, Edge};
+use super::classes::{Classes, Patterns, Witness};
+use super::exhaust::Region;
+use super::solver::{Answer, Solver};
+use super::sweep::sweep;
+
+/// Operations on words that simulating every state may take before the solver is tried: a second.
+const EXHAUSTIVE_WORK: u64 = 1 << 31;
+/// After the solver has failed once, it may take this many for each conflict of the effort.
+const WORK_PER_CONFLICT: u64 = 1 << 16;
+/// Conflicts for one pair of inner nodes in the first round.
+const PAIR_CONFLICTS: u64 = 300;
+/// Asking about the miters directly may take this many times as much.
+const DIRECT_SHARE: u64 = 10;
+/// How both limits grow from round to round.
+const GROWTH: u64 = 8;
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum Verdict {
+    /// Every miter is always 0.
+    Zero,
+    One(Witness),
+    /// The positions of the miters that are not decided.
+    Open(Vec<usize>),
+}
+
+/// The verdict, and the conflicts that it took.
+pub fn prove(aig: Aig, miters: Vec<Edge>, effort: u64) -> (Verdict, u64) {
+    let mut problem = Problem::new(aig, miters, effort);
+    let verdict = match problem.solve(EXHAUSTIVE_WORK) {
+        Err(witness) => Verdict::One(witness),
+        Ok(()) if problem.miters.is_empty() => Verdict::Zero,
+        Ok(()) => Verdict::Open(problem.positions),
+    };
+    (verdict, effort - problem.effort)
+}
+
+pub struct Problem {
+    aig: Aig,
+    /// The miters that are still open, and where each was in the first list.
+    pub miters: Vec<Edge>,
+    positions: Vec<usize>,
+    /// The conflicts that are left.
+    effort: u64,
+}
+
+impl Problem {
+    pub fn new(aig: Aig, miters: Vec<Edge>, effort: u64) -> Self {
+        Self { aig, positions: (0..miters.len()).collect(), miters, effort }
+    }
+
+    /// Closes as many miters as the effort allows.
+    pub fn solve(&mut self, exhaustive_work: u64) -> Result<(), Witness> {
+        let late_work = self.effort.saturating_mul(WORK_PER_CONFLICT);
+        let mut patterns = Patterns::default();
+        self.tidy();
+        Classes::new(&self.aig, &self.miters, &mut patterns)?;
+        self.exhaust(exhaustive_work)?;
+        let mut limit = PAIR_CONFLICTS;
+        while !self.miters.is_empty() && self.effort > 0 {
+            self.ask_directly(limit.saturating_mul(DIRECT_SHARE))?;
+            let classes = Classes::new(&self.aig, &self.miters, &mut patterns)?;
+            (self.aig, self.miters) =
+                sweep(&self.aig, &self.miters, classes, &mut patterns, limit, &mut self.effort)?;
+            self.tidy();
+            if limit == PAIR_CONFLICTS {
+                self.exhaust(late_work)?;
+            }
+            limit = limit.saturating_mul(GROWTH);
+        }
+        Ok(())
+    }
+
+    /// Drops the miters that are proved, and the logic that only they needed.
+    fn tidy(&mut self) {
+        let all = self.positions.iter().copied().zip(self.miters.iter().copied());
+        (self.positions, self.miters) = all.filter(|&(_, miter)| miter != Edge::ZERO).unzip();
+        self.aig = self.aig.pruned(&mut self.miters);
+    }
+
+    /// Tries every state of all miters together, or else of each one that has few inputs.
+    fn exhaust(&mut self, mut budget: u64) -> Result<(), Witness> {
+        let total = budget;
+        for (size, limit) in [(self.miters.len().max(1), total), (1, total / 8)] {
+            for group in self.miters.chunks_mut(size) {
+                if let Some(region) = Region::cone(&self.aig, group, limit, &mut budget) {
+                    region.satisfy(&self.aig).map_or(Ok(()), Err)?;
+                    group.fill(Edge::ZERO);
+                }
+            }
+            self.tidy();
+        }
+        Ok(())
+    }
+
+    /// Two-level logic has few inner nodes to merge, and yields to the solver as it is. This goes
+    /// on for as long as the miters keep falling.
+    fn ask_directly(&mut self, limit: u64) -> Result<(), Witness> {
+        let mut solver = Solver::new();
+        for miter in &mut self.miters {
+            match solver.ask(&self.aig, &[*miter], limit, &mut self.effort) {
+                Answer::Impossible => *miter = Edge::ZERO,
+                Answer::Unknown => break,
+                Answer::Possible(model) => {
+                    let mut state = vec![false; self.aig.inputs()];
+                    model.iter().for_each(|&(input, value)| state[input] = value);
+                    return Err(state);
+                }
+            }
+        }
+        self.tidy();
+        Ok(())
+    }
+}

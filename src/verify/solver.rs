@@ -1,0 +1,111 @@
+//! Asks a SAT solver about a graph, and gives it only the cones that the questions need.
+
+use batsat::{Callbacks, ClauseKind, Lit, SolverInterface, SolverOpts, lbool};
+use rustc_hash::FxHashMap;
+
+use super::aig::{Aig, Edge};
+
+/// A model assigns every variable that was ever loaded, so a solver past this size is replaced
+const STALE_VARIABLES: usize = 1_000;
+/// once it has answered this many questions.
+const STALE_QUESTIONS: usize = 100;
+
+pub enum Answer {
+    Impossible,
+    /// The values of the inputs that the solver knows, by their number. The rest do not matter.
+    Possible(Vec<(usize, bool)>),
+    Unknown,
+}
+
+/// Stops the search by counting conflicts, each of which ends in one learnt clause.
+#[derive(Default)]
+struct Meter {
+    conflicts: u64,
+    limit: u64,
+}
+
+impl Callbacks for Meter {
+    fn on_new_clause(&mut self, _: &[Lit], kind: ClauseKind) {
+        self.conflicts += u64::from(matches!(kind, ClauseKind::Learnt));
+    }
+
+    fn stop(&self) -> bool {
+        self.conflicts >= self.limit
+    }
+}
+
+/// A solver for one graph, which may grow between questions.
+pub struct Solver {
+    sat: batsat::Solver<Meter>,
+    literals: FxHashMap<usize, Lit>,
+    inputs: Vec<(usize, Lit)>,
+    questions: usize,
+}
+
+impl Solver {
+    pub fn new() -> Self {
+        let sat = batsat::Solver::new(SolverOpts::default(), Meter::default());
+        Self { sat, literals: FxHashMap::default(), inputs: Vec::new(), questions: 0 }
+    }
+
+    /// Whether all of `edges` can be 1 at once. It takes at most `limit` conflicts, and at least
+    /// one, from `effort`.
+    pub fn ask(&mut self, aig: &Aig, edges: &[Edge], limit: u64, effort: &mut u64) -> Answer {
+        if *effort == 0 {
+            return Answer::Unknown;
+        }
+        if self.literals.len() > STALE_VARIABLES && self.questions >= STALE_QUESTIONS {
+            *self = Self::new();
+        }
+        self.questions += 1;
+        let assumptions = self.load(aig, edges);
+        *self.sat.cb_mut() = Meter { conflicts: 0, limit: limit.min(*effort) };
+        let result = self.sat.solve_limited(&assumptions);
+        *effort = effort.saturating_sub(self.sat.cb().conflicts.max(1));
+        if result == lbool::TRUE {
+            let value = |&(input, literal): &(usize, Lit)| {
+                (input, self.sat.value_lit(literal) == lbool::TRUE)
+            };
+            Answer::Possible(self.inputs.iter().map(value).collect())
+        } else if result == lbool::FALSE {
+            self.sat.add_clause_reuse(&mut assumptions.iter().map(|&literal| !literal).collect());
+            Answer::Impossible
+        } else {
+            Answer::Unknown
+        }
+    }
+
+    /// The literals of `edges`, with the clauses of all that they depend on.
+    fn load(&mut self, aig: &Aig, edges: &[Edge]) -> Vec<Lit> {
+        let mut pending = Vec::new();
+        let literals = edges.iter().map(|&edge| self.literal(edge, &mut pending)).collect();
+        let mut clause = Vec::new();
+        while let Some((node, own)) = pending.pop() {
+            let clauses: &[&[Lit]] = match aig.operands(node) {
+                Some(operands) => {
+                    let [a, b] = operands.map(|edge| self.literal(edge, &mut pending));
+                    &[&[!own, a], &[!own, b], &[own, !a, !b]]
+                }
+                None if node == 0 => &[&[!own]],
+                None => {
+                    self.inputs.push((node - 1, own));
+                    &[]
+                }
+            };
+            for &literals in clauses {
+                literals.clone_into(&mut clause);
+                self.sat.add_clause_reuse(&mut clause);
+            }
+        }
+        literals
+    }
+
+    fn literal(&mut self, edge: Edge, pending: &mut Vec<(usize, Lit)>) -> Lit {
+        let literal = *self.literals.entry(edge.node()).or_insert_with(|| {
+            let literal = Lit::new(self.sat.new_var_default(), true);
+            pending.push((edge.node(), literal));
+            literal
+        });
+        if edge.is_inverted() { !literal } else { literal }
+    }
+}

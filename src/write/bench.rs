@@ -1,0 +1,104 @@
+//! Writes the ISCAS `.bench` format, with ABC's `LUT`, `vdd` and `gnd` where it needs them.
+
+use super::naming::{Name, Naming};
+use super::notes::{Change, Notes};
+use super::scalar::{self, Syntax};
+use super::{Format, Text};
+use crate::logic::{Function, Primitive, counting_word};
+use crate::netlist::{Direction, Kind, NodeId, Trigger};
+use crate::{Error, Netlist, Result};
+
+/// The widest table that ABC reads.
+const TABLE_INPUTS: usize = 15;
+
+pub fn write(netlist: &Netlist, out: &mut Text, notes: &mut Notes) -> Result<()> {
+    let mut naming = Naming::new(netlist, Format::Bench, notes);
+    naming.name_nets(netlist, netlist.nodes(), notes);
+    if let Some(clock) = only_clock(netlist)? {
+        notes.add(Change::ClockImplied, naming.net(clock));
+    }
+    for (keyword, direction) in [("INPUT", Direction::Input), ("OUTPUT", Direction::Output)] {
+        for port in naming.ports.iter().filter(|port| port.direction == direction) {
+            out.line(format_args!("{keyword}({})", port.name));
+        }
+    }
+    out.line("");
+    for register in &netlist.registers {
+        let (state, next) = (naming.net(register.state), naming.net(register.next));
+        if register.initial.is_some() {
+            notes.add(Change::InitialDropped, state);
+        }
+        out.line(format_args!("{state} = DFF({next})"));
+    }
+    scalar::logic::<Bench>(netlist, &mut naming, out, notes);
+    Ok(())
+}
+
+/// The input whose rising edge clocks every register, which is all that a `DFF` can mean.
+fn only_clock(netlist: &Netlist) -> Result<Option<NodeId>> {
+    let mut shared = None;
+    for register in &netlist.registers {
+        let root = register.clock.map(|clock| netlist.behind_inverters(clock));
+        let (clock, inverted) = (root.map(|(net, _)| net), root.is_some_and(|(_, odd)| odd));
+        let fault = if register.set.or(register.reset).is_some() {
+            "has an asynchronous set or reset"
+        } else if register.trigger.is_level() {
+            "is a latch"
+        } else if clock.is_some_and(|net| netlist.node(net).kind != Kind::Input) {
+            "has a gated or derived clock"
+        } else if (register.trigger == Trigger::Falling) != inverted {
+            "is clocked on the falling edge"
+        } else if *shared.get_or_insert(clock) != clock {
+            "is on a second clock"
+        } else {
+            continue;
+        };
+        return Err(Error::new(
+            format!(
+                ".bench cannot hold the register `{}`, which {fault}",
+                netlist.net_name(register.state)
+            ),
+            "write Verilog or BLIF: give `-o` a name that ends in .v or .blif",
+        ));
+    }
+    Ok(shared.flatten())
+}
+
+struct Bench;
+
+impl Syntax for Bench {
+    fn body(function: &Function) -> Option<String> {
+        match function.as_primitive() {
+            Some(Primitive::Buf) => Some("BUFF".to_owned()),
+            Some(primitive) => Some(primitive.name().to_owned()),
+            None => {
+                (function.inputs() <= TABLE_INPUTS).then(|| format!("LUT 0x{} ", table(function)))
+            }
+        }
+    }
+
+    fn gate(out: &mut Text, body: &str, inputs: &[Name], output: &Name) {
+        let inputs: Vec<&str> = inputs.iter().map(|net| &*net.text).collect();
+        out.gate(format_args!("{output} = {body}({})", inputs.join(", ")));
+    }
+
+    fn constant(out: &mut Text, value: bool, output: &Name) {
+        out.line(format_args!("{output} = {}", if value { "vdd" } else { "gnd" }));
+    }
+}
+
+/// The truth table in hexadecimal, with the first input as the lowest bit of a state's number.
+fn table(function: &Function) -> String {
+    let states = 1u64 << function.inputs();
+    let bits = states.min(64) as usize;
+    let word = |word| {
+        let pins: Vec<u64> =
+            (0..function.inputs() as u32).map(|pin| counting_word(pin, word)).collect();
+        format!(
+            "{:01$x}",
+            function.evaluate_words(&pins) & u64::MAX >> (64 - bits),
+            bits.div_ceil(4)
+        )
+    };
+    (0..states.div_ceil(64)).rev().map(word).collect()
+}

@@ -1,0 +1,138 @@
+//! Writes a netlist as Verilog, BLIF, `.bench` or DOT.
+//!
+//! The writers share a [`Naming`] of ports and nets, and [`Notes`] on what the format could not
+//! hold. Each writes its ports, then its registers, then one statement for each remaining node.
+
+mod bench;
+mod blif;
+mod cover;
+mod dot;
+mod naming;
+mod notes;
+#[cfg(test)]
+pub(crate) mod random;
+mod scalar;
+mod split;
+#[cfg(test)]
+mod tests;
+mod verilog;
+
+use std::path::Path;
+
+pub use naming::Naming;
+use notes::Notes;
+
+use crate::{Error, Netlist, Result};
+
+/// A format that a netlist can be written in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Format {
+    Verilog,
+    Blif,
+    Bench,
+    Dot,
+}
+
+impl Format {
+    /// The formats that can be read back.
+    pub const READABLE: [Self; 3] = [Self::Verilog, Self::Blif, Self::Bench];
+
+    /// The format that the extension of `path` names.
+    pub fn of_path(path: &Path) -> Result<Self> {
+        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+        match extension.to_str() {
+            Some("v" | "sv" | "vg") => Ok(Self::Verilog),
+            Some("blif") => Ok(Self::Blif),
+            Some("bench") => Ok(Self::Bench),
+            Some("dot") => Ok(Self::Dot),
+            _ => Err(Error::new(
+                format!("the name {} does not tell which format to write", path.display()),
+                "give `-o` a name that ends in .v, .blif, .bench or .dot",
+            )),
+        }
+    }
+
+    /// The name for messages.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Verilog => "Verilog",
+            Self::Blif => "BLIF",
+            Self::Bench => ".bench",
+            Self::Dot => "DOT",
+        }
+    }
+
+    /// The usual extension, without its dot.
+    pub fn extension(self) -> &'static str {
+        match self {
+            Self::Verilog => "v",
+            Self::Blif => "blif",
+            Self::Bench => "bench",
+            Self::Dot => "dot",
+        }
+    }
+}
+
+/// The content of a netlist file.
+#[derive(Clone, Debug)]
+pub struct Written {
+    pub text: String,
+    /// Each way in which the text differs from the netlist.
+    pub notes: Vec<String>,
+    /// The gates in the text, with those that the format forced on it.
+    pub gates: usize,
+}
+
+/// The text of `netlist` in `format`, or an error if that would change what the circuit does.
+pub fn render(netlist: &Netlist, format: Format) -> Result<Written> {
+    let mut out = Text::default();
+    let mut notes = Notes::new(format);
+    match format {
+        Format::Verilog => verilog::write(netlist, &mut out, &mut notes),
+        Format::Blif => blif::write(netlist, &mut out, &mut notes)?,
+        Format::Bench => bench::write(netlist, &mut out, &mut notes)?,
+        Format::Dot => dot::write(netlist, &mut out),
+    }
+    Ok(Written { text: out.text, gates: out.gates, notes: notes.lines() })
+}
+
+/// A file in the making.
+#[derive(Default)]
+struct Text {
+    text: String,
+    gates: usize,
+}
+
+impl Text {
+    /// The column after which a list goes on in a new line.
+    const WIDTH: usize = 100;
+
+    fn line(&mut self, line: impl std::fmt::Display) {
+        use std::fmt::Write;
+        writeln!(self.text, "{line}").expect("writing to a string cannot fail");
+    }
+
+    /// Writes a statement that is one gate.
+    fn gate(&mut self, line: impl std::fmt::Display) {
+        self.gates += 1;
+        self.line(line);
+    }
+
+    /// `items` with `separator` between them, or `wrap` where the line is full.
+    fn wrapped(items: impl IntoIterator<Item: AsRef<str>>, separator: &str, wrap: &str) -> String {
+        let (mut list, mut line_start) = (String::new(), 0);
+        for item in items {
+            if list.len() > line_start
+                && list.len() - line_start + item.as_ref().len() > Self::WIDTH - 20
+            {
+                list += wrap;
+                line_start = list.len();
+            } else if !list.is_empty() {
+                list += separator;
+            }
+            list += item.as_ref();
+        }
+        list
+    }
+}

@@ -1,0 +1,205 @@
+//! Writes structural Verilog-2001: one flat module, and the modules of its registers.
+
+mod expression;
+mod identifier;
+mod register;
+
+use indexmap::IndexMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::naming::{Name, Naming, legal};
+use super::notes::{Change, Notes};
+use super::split::split;
+use super::{Format, Text};
+use crate::Netlist;
+use crate::logic::{Builder, Function, Literal, Primitive};
+use crate::netlist::{Direction, FunctionId, InstanceId, Kind, NodeId, Register};
+use expression::{expression, fits};
+use identifier::{identifier, reference};
+use register::Plan;
+
+const WRAP: &str = ",\n    ";
+
+pub fn write(netlist: &Netlist, out: &mut Text, notes: &mut Notes) {
+    let plan = Plan::new(netlist);
+    let nets: Vec<NodeId> = plan.visible.iter_ones().map(NodeId::new).collect();
+    let mut naming = Naming::new(netlist, Format::Verilog, notes);
+    naming.name_nets(netlist, nets.iter().copied(), notes);
+    let module = legal(netlist.name(), Format::Verilog).into_owned();
+    if module != netlist.name() {
+        notes.add_rename(Change::Renamed, netlist.name(), &module);
+    }
+    let clock = netlist.registers.iter().any(|r| r.clock.is_none()).then(|| naming.fresh("clock"));
+    clock.iter().for_each(|clock| notes.add(Change::ClockAdded, clock));
+    let (models, statements, named) = Default::default();
+    let mut writer =
+        Writer { netlist, naming, out, notes, module, clock, models, statements, named };
+
+    writer.declarations(&nets);
+    netlist.registers.iter().for_each(|register| writer.register(register, &plan));
+    nets.iter().filter(|node| !plan.driven[node.index()]).for_each(|&node| writer.node(node));
+    for (output, node) in &writer.naming.aliases {
+        let (output, net) = (reference(output), writer.net(*node));
+        writer.out.line(format_args!("  assign {output} = {net};"));
+    }
+    writer.out.line("endmodule");
+    for (text, name) in &writer.models {
+        writer.out.line(format_args!("\nmodule {name} {text}"));
+    }
+}
+
+/// How the gates of one function are written.
+#[derive(Clone, Copy)]
+enum Statement {
+    Primitive(Primitive),
+    /// `pins` of the function's pins appear in the expression.
+    Assign {
+        pins: usize,
+        is_constant: bool,
+    },
+    Split,
+}
+
+impl Statement {
+    fn of(function: &Function) -> Self {
+        if let Some(primitive) = function.as_primitive() {
+            return Self::Primitive(primitive);
+        }
+        if !fits(function) {
+            return Self::Split;
+        }
+        let mut builder = Builder::default();
+        let pins: Vec<Literal> = (0..function.inputs() as u32).map(Literal::input).collect();
+        let value = function.evaluate(&mut builder, &pins);
+        Self::Assign {
+            pins: builder.extract(value).1.len(),
+            is_constant: value.as_constant().is_some(),
+        }
+    }
+}
+
+struct Writer<'a> {
+    netlist: &'a Netlist,
+    naming: Naming,
+    out: &'a mut Text,
+    notes: &'a mut Notes,
+    module: String,
+    /// The port that stands for the implied clock.
+    clock: Option<String>,
+    /// The identifier of each register module, by its text.
+    models: IndexMap<String, String>,
+    statements: FxHashMap<FunctionId, Statement>,
+    /// The instances whose name has been written.
+    named: FxHashSet<InstanceId>,
+}
+
+impl Writer<'_> {
+    fn net(&self, node: NodeId) -> String {
+        reference(self.naming.net(node))
+    }
+
+    fn declarations(&mut self, nets: &[NodeId]) {
+        let ports = &self.naming.ports;
+        let names = ports.iter().map(|port| &port.name).chain(&self.clock);
+        let names = Text::wrapped(names.map(|name| identifier(name)), ", ", WRAP);
+        self.out.line(format_args!("module {} ({names});", identifier(&self.module)));
+        for port in ports {
+            let keyword = if port.direction == Direction::Input { "input" } else { "output" };
+            let range =
+                port.range.map_or(String::new(), |(left, right)| format!("[{left}:{right}] "));
+            self.out.line(format_args!("  {keyword} {range}{};", identifier(&port.name)));
+        }
+        if let Some(clock) = &self.clock {
+            self.out.line(format_args!("  input {clock};"));
+        }
+        let on_ports: FxHashSet<&NodeId> = ports.iter().flat_map(|port| &port.bits).collect();
+        for &node in nets.iter().filter(|node| !on_ports.contains(node)) {
+            self.out.line(format_args!("  wire {};", self.net(node)));
+        }
+        self.out.line("");
+    }
+
+    /// The name of the instance that drives `node`, for the first of its outputs.
+    fn instance_name(&mut self, node: NodeId) -> Option<String> {
+        let path = self.netlist.instance_path(node)?;
+        let is_first = self.named.insert(self.netlist.node(node).instance?);
+        is_first.then(|| self.naming.claim(&path, self.notes))
+    }
+
+    fn register(&mut self, register: &Register, plan: &Plan) {
+        let state = self.naming.net(register.state).to_string();
+        let is_latch = register.trigger.is_level();
+        if is_latch && register.set.or(register.reset).is_some() {
+            self.notes.add(Change::LatchControls, &state);
+        }
+        let model = plan.model(register);
+        let connections = model.ports.iter().map(|(port, net)| {
+            let net = net.map(|net| self.net(net)).or_else(|| self.clock.clone());
+            format!(".{port}({})", net.expect("the implied clock has a port"))
+        });
+        let connections = Text::wrapped(connections, ", ", WRAP);
+        let name = self.instance_name(register.state);
+        let name = identifier(&name.unwrap_or_else(|| self.naming.fresh(&format!("{state}_reg"))));
+        let (kind, number) = (if is_latch { "latch" } else { "dff" }, self.models.len() + 1);
+        let module = self.models.entry(model.text);
+        let module =
+            module.or_insert_with(|| identifier(&format!("{}_{kind}{number}", self.module)));
+        self.out.line(format_args!("  {module} {name} ({connections});"));
+    }
+
+    fn node(&mut self, node: NodeId) {
+        let netlist = self.netlist;
+        if let Some(value) = netlist.constant(node) {
+            return self.out.line(format_args!(
+                "  assign {} = 1'b{};",
+                self.net(node),
+                u8::from(value)
+            ));
+        }
+        let kind = netlist.node(node).kind;
+        let Some(id) = kind.function() else { return };
+        let (function, output) = (&netlist.functions[id], self.naming.net(node).clone());
+        let inputs: Vec<Name> =
+            netlist.inputs_of(node).map(|n| self.naming.net(n).clone()).collect();
+        if matches!(kind, Kind::Wiring(_)) {
+            self.notes.add(Change::WiringAsGate, &output);
+        }
+        match *self.statements.entry(id).or_insert_with(|| Statement::of(function)) {
+            Statement::Primitive(primitive) => {
+                let name = self.instance_name(node);
+                self.primitive(primitive, name, &inputs, &output);
+            }
+            Statement::Assign { pins, is_constant } => {
+                let nets: FxHashSet<NodeId> = netlist.inputs_of(node).collect();
+                if pins.min(nets.len()) < inputs.len() {
+                    self.notes.add(Change::FewerPins, &output);
+                }
+                let value = expression(function, inputs.iter().map(reference));
+                self.out.gates += usize::from(!is_constant);
+                self.out.line(format_args!("  assign {} = {value};", reference(&output)));
+            }
+            Statement::Split => {
+                self.notes.add(Change::Split, &output);
+                for piece in split(function, &inputs, &output, &mut self.naming) {
+                    if piece.output != output {
+                        self.out.line(format_args!("  wire {};", reference(&piece.output)));
+                    }
+                    self.primitive(piece.primitive, None, &piece.inputs, &piece.output);
+                }
+            }
+        }
+    }
+
+    fn primitive(
+        &mut self,
+        primitive: Primitive,
+        name: Option<String>,
+        inputs: &[Name],
+        output: &Name,
+    ) {
+        let keyword = primitive.name().to_ascii_lowercase();
+        let name = name.map_or(String::new(), |name| identifier(&name) + " ");
+        let nets = Text::wrapped([output].into_iter().chain(inputs).map(reference), ", ", WRAP);
+        self.out.gate(format_args!("  {keyword} {name}({nets});"));
+    }
+}
