@@ -30,7 +30,7 @@ pub fn expand(problem: &Problem, mut cubes: Vec<Cube>, work: &mut Work) -> Vec<C
         && let Some(cube) = cubes.pop()
     {
         let prime = grown(problem, cube, cubes.iter().collect(), work);
-        work.charge(3 * cubes.len() + primes.len());
+        work.charge(3 * cubes.len() + primes.len() + problem.outputs.len());
         cubes.retain(|other| !prime.contains(other));
         primes.retain(|other| !prime.contains(other));
         primes.push(prime);

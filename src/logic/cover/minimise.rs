@@ -11,11 +11,8 @@ use super::irredundant::irredundant;
 use super::problem::Problem;
 use super::{Cover, Cube, Product, Set, Work};
 
-/// Steps for the last tidying, which is worth having even when the search has used up its own.
-const TIDYING_STEPS: usize = 100_000_000;
-
 /// A cover with few products, and then with few literals.
-pub fn minimise(mut problem: Problem, work: &mut Work) -> Cover {
+pub fn minimise(mut problem: Problem, work: &mut Work, tidying: &mut Work) -> Cover {
     let wires = take_wires(&mut problem, work);
     let on: Vec<&[Product]> = problem.outputs.iter().map(|output| output.on).collect();
     let given = Cover::of_sums(problem.inputs, &on).cubes;
@@ -36,7 +33,7 @@ pub fn minimise(mut problem: Problem, work: &mut Work) -> Cover {
         }
     }
     best.append(&mut problem.settled);
-    let mut cubes = tidy(&problem, best, &mut Work::new(TIDYING_STEPS));
+    let mut cubes = tidy(&problem, best, tidying);
     cubes.extend(wires);
     cubes.sort_unstable();
     Cover::new(problem.inputs, problem.outputs.len(), cubes)

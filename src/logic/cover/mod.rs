@@ -10,6 +10,8 @@ mod partial;
 mod problem;
 mod set;
 mod sum;
+#[cfg(test)]
+mod tests;
 mod work;
 
 use indexmap::IndexMap;

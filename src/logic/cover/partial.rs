@@ -4,6 +4,7 @@ use std::sync::OnceLock;
 
 use super::minimise::minimise;
 use super::problem::{Output, Problem};
+use super::set::INLINE;
 use super::sum::complement;
 use super::{Cover, Product, Work};
 
@@ -11,7 +12,13 @@ use super::{Cover, Product, Work};
 const COMPLEMENT_STEPS: usize = 150_000_000;
 const ALL_COMPLEMENTS_STEPS: usize = 500_000_000;
 /// Steps for one minimisation: a few seconds.
-const MINIMISE_STEPS: usize = 1_000_000_000;
+const MINIMISE_STEPS: usize = 800_000_000;
+/// The same with complemented outputs, of which a search tries many choices.
+const INVERTED_STEPS: usize = 200_000_000;
+/// Steps for the last tidying, which is worth having even when the search has used up its own.
+const TIDYING_STEPS: usize = 100_000_000;
+/// How much longer a step takes on cubes that do not fit a word.
+const WIDE_STEP: usize = 5;
 
 /// A function of several outputs, each of which may have don't-cares.
 #[derive(Clone, Debug)]
@@ -50,9 +57,14 @@ impl Partial {
         Self { off: vec![None; self.on.len()].into(), ..self }
     }
 
+    fn work(&self, steps: usize) -> Work {
+        let is_wide = (2 * self.inputs).max(self.on.len()) > INLINE;
+        Work::new(if is_wide { steps / WIDE_STEP } else { steps })
+    }
+
     fn off(&self) -> &[Option<Vec<Product>>] {
         self.off.get_or_init(|| {
-            let mut work = Work::new(ALL_COMPLEMENTS_STEPS);
+            let mut work = self.work(ALL_COMPLEMENTS_STEPS);
             let sums = self.on.iter().zip(&self.dont_care);
             let sums = sums.map(|(on, open)| [&on[..], &open[..]].concat());
             sums.map(|sum| work.at_most(COMPLEMENT_STEPS, |work| complement(&sum, work))).collect()
@@ -62,11 +74,14 @@ impl Partial {
     /// A cover with few products, and then few literals, in which the outputs marked in `inverted`
     /// are complemented. `None` if the complement of a marked output is too large.
     pub fn minimise(&self, inverted: &[bool]) -> Option<Cover> {
-        self.minimise_within(inverted, MINIMISE_STEPS)
+        self.minimise_within(
+            inverted,
+            if inverted.contains(&true) { INVERTED_STEPS } else { MINIMISE_STEPS },
+        )
     }
 
     /// As [`Self::minimise`], with the best cover that is found in `steps` steps.
-    pub fn minimise_within(&self, inverted: &[bool], steps: usize) -> Option<Cover> {
+    pub(super) fn minimise_within(&self, inverted: &[bool], steps: usize) -> Option<Cover> {
         let outputs = self.off().iter().enumerate().map(|(index, off)| {
             let (mut on, mut off) = (&self.on[index][..], off.as_deref());
             let mut dont_care = &self.dont_care[index][..];
@@ -78,6 +93,6 @@ impl Partial {
             Some(Output { on, off, dont_care, is_open })
         });
         let problem = Problem::new(self.inputs, outputs.collect::<Option<_>>()?);
-        Some(minimise(problem, &mut Work::new(steps)))
+        Some(minimise(problem, &mut self.work(steps), &mut self.work(TIDYING_STEPS)))
     }
 }

@@ -4,7 +4,7 @@
 //! the design is wide, although it names only a few of them.
 
 /// The members below this are bits of a word.
-const INLINE: usize = u128::BITS as usize;
+pub const INLINE: usize = u128::BITS as usize;
 
 /// A set of numbers.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use indexmap::IndexMap;
+use rustc_hash::FxHashSet;
 
 use super::Specification;
 use crate::logic::cover::{Cover, Cube, Product, Set};
@@ -10,6 +11,11 @@ use crate::logic::{Builder, Census};
 
 /// The most literals of a form whose gates can still be built and measured in seconds.
 pub const LITERALS: usize = 100_000;
+
+/// The most cubes whose minterms are still counted once the form is known to be too large.
+const QUICK_CUBES: usize = 200;
+/// Keeps a count of minterms, and its product with a rank, within the range of a float.
+const MOST_DOUBLINGS: usize = 900;
 
 /// A way to write a function as sums of products.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -109,7 +115,11 @@ impl Specification {
         }
         let mut size = TooLarge { form: Form::Sdnf, products: 0.0, literals: 0.0, exact: true };
         for (support, cubes) in &groups {
-            let (count, exact) = count_minterms(cubes, support.len());
+            let (count, exact) = if size.literals > LITERALS as f64 && cubes.len() > QUICK_CUBES {
+                (least_minterms(cubes, support.len()), false)
+            } else {
+                count_minterms(cubes, support.len())
+            };
             size.products += count;
             size.literals += count * support.len() as f64;
             size.exact &= exact;
@@ -134,21 +144,26 @@ impl Specification {
 /// The states of `inputs` inputs in which one of `cubes` is 1, and whether that is exact rather
 /// than a lower bound.
 fn count_minterms(cubes: &[Cube], inputs: usize) -> (f64, bool) {
-    /// Keeps a count, and its product with a rank, within the range of a float.
-    const MOST_DOUBLINGS: usize = 900;
-    let Some(least_rank) = cubes.iter().map(|cube| cube.product.rank()).min() else {
-        return (0.0, true);
+    let census = || {
+        let mut builder = Builder::default();
+        let products: Vec<_> = cubes.iter().map(|cube| cube.product.build(&mut builder)).collect();
+        let sum = builder.or(products);
+        Census::of(&builder.extract(sum).0)
     };
-    if inputs > MOST_DOUBLINGS && cubes.iter().all(|cube| cube.product.rank() == inputs) {
-        return (cubes.len() as f64, true);
+    if cubes.iter().all(|cube| cube.product.rank() == inputs) {
+        let distinct: FxHashSet<&Product> = cubes.iter().map(|cube| &cube.product).collect();
+        (distinct.len() as f64, true)
+    } else if let Some(census) = (inputs <= MOST_DOUBLINGS).then(census).flatten() {
+        (census.ones * 2f64.powi(inputs as i32), true)
+    } else {
+        (least_minterms(cubes, inputs), false)
     }
-    let mut builder = Builder::default();
-    let products: Vec<_> = cubes.iter().map(|cube| cube.product.build(&mut builder)).collect();
-    let sum = builder.or(products);
-    match (inputs <= MOST_DOUBLINGS).then(|| Census::of(&builder.extract(sum).0)).flatten() {
-        Some(census) => (census.ones * 2f64.powi(inputs as i32), true),
-        None => (2f64.powi((inputs - least_rank).min(MOST_DOUBLINGS) as i32), false),
-    }
+}
+
+/// The minterms of the largest of `cubes`.
+fn least_minterms(cubes: &[Cube], inputs: usize) -> f64 {
+    let free = cubes.iter().map(|cube| (inputs - cube.product.rank()).min(MOST_DOUBLINGS));
+    free.max().map_or(0.0, |free| 2f64.powi(free as i32))
 }
 
 fn minterms_of(product: &Product, support: &Set) -> impl Iterator<Item = Product> {

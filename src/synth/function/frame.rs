@@ -74,46 +74,51 @@ impl Frame {
     /// The design with `logic` in place of its own.
     pub fn embed(&self, logic: &Logic) -> Netlist {
         assert_eq!(logic.outputs.len(), self.ends.len(), "the logic drives every output");
-        let mut copy = Copy::of(&self.original);
-        let inputs: Vec<NodeId> = self.sources.iter().map(|&id| copy.keep(id)).collect();
+        let mut draft = Draft::of(&self.original);
+        let inputs: Vec<NodeId> = self.sources.iter().map(|&id| draft.keep(id)).collect();
         let kept_names = self.kept.iter().map(|&id| self.original.net_name(id));
-        copy.taken.extend(kept_names.map(str::to_owned));
+        draft.taken.extend(kept_names.map(str::to_owned));
         let mut names: FxHashMap<Signal, String> = FxHashMap::default();
-        for (&signal, name) in logic.outputs.iter().zip(&self.output_names) {
+        let sinks: FxHashSet<&NodeId> = self.original.sinks.iter().collect();
+        for ((&signal, name), end) in logic.outputs.iter().zip(&self.output_names).zip(&self.ends) {
             if !matches!(signal, Signal::Input(_)) {
-                names.entry(signal).or_insert_with(|| copy.unique(name.clone()));
+                // The driver of a cut net has the name of the source that took its place.
+                let name =
+                    || if sinks.contains(end) { name.clone() } else { draft.unique(name.clone()) };
+                names.entry(signal).or_insert_with(name);
             }
         }
-        copy.taken.extend(self.output_names.iter().cloned());
-        copy.taken.extend(self.original.port_bits(Direction::Output).map(|(name, _)| name));
-        copy.taken.extend(self.original.ports.iter().map(|port| port.name.clone()));
+        draft.taken.extend(self.output_names.iter().cloned());
+        draft.taken.extend(self.original.port_bits(Direction::Output).map(|(name, _)| name));
+        draft.taken.extend(self.original.ports.iter().map(|port| port.name.clone()));
 
         let mut gates = Vec::with_capacity(logic.gates.len());
         let mut constants = [None; 2];
-        let mut node = |copy: &mut Copy, gates: &[NodeId], signal: Signal| match signal {
+        let mut node = |draft: &mut Draft, gates: &[NodeId], signal: Signal| match signal {
             Signal::Input(input) => inputs[input],
             Signal::Gate(gate) => gates[gate],
             Signal::Constant(value) => *constants[usize::from(value)].get_or_insert_with(|| {
                 let name = names.get(&signal).cloned();
-                let name = name.unwrap_or_else(|| copy.unique(format!("const{}", u8::from(value))));
-                copy.add(Kind::Constant(value), &name, None, &[])
+                let name =
+                    name.unwrap_or_else(|| draft.unique(format!("const{}", u8::from(value))));
+                draft.add(Kind::Constant(value), &name, None, &[])
             }),
         };
         for (index, gate) in logic.gates.iter().enumerate() {
             let operands: Vec<_> =
-                gate.operands.iter().map(|&s| node(&mut copy, &gates, s)).collect();
+                gate.operands.iter().map(|&s| node(&mut draft, &gates, s)).collect();
             let name = names.get(&Signal::Gate(index)).cloned();
-            let name = name.unwrap_or_else(|| copy.unique(self.gate_name(index, logic)));
-            let function = copy.new.functions.primitive(gate.primitive, operands.len());
-            let instance = copy.new.add_instance(Instance::default());
-            gates.push(copy.add(Kind::Gate(function), &name, Some(instance), &operands));
+            let name = name.unwrap_or_else(|| draft.unique(self.gate_name(index, logic)));
+            let function = draft.new.functions.primitive(gate.primitive, operands.len());
+            let instance = draft.new.add_instance(Instance::default());
+            gates.push(draft.add(Kind::Gate(function), &name, Some(instance), &operands));
         }
-        let outputs: Vec<_> = logic.outputs.iter().map(|&s| node(&mut copy, &gates, s)).collect();
+        let outputs: Vec<_> = logic.outputs.iter().map(|&s| node(&mut draft, &gates, s)).collect();
         for (&end, &output) in self.ends.iter().zip(&outputs) {
-            copy.nodes.entry(end).or_insert(output);
+            draft.nodes.entry(end).or_insert(output);
         }
-        self.kept.iter().for_each(|&id| _ = copy.keep(id));
-        copy.finish(self.port_outputs.iter().map(|output| output.map(|output| outputs[output])))
+        self.kept.iter().for_each(|&id| _ = draft.keep(id));
+        draft.finish(self.port_outputs.iter().map(|output| output.map(|output| outputs[output])))
     }
 
     /// A name such as `a_n` for the inverter of an input, and `nand7` for any other gate.
@@ -149,7 +154,7 @@ fn register_wiring(netlist: &Netlist) -> BitVec {
 }
 
 /// A netlist in the making, and the one whose parts it takes over.
-struct Copy<'a> {
+struct Draft<'a> {
     old: &'a Netlist,
     new: Netlist,
     nodes: FxHashMap<NodeId, NodeId>,
@@ -157,7 +162,7 @@ struct Copy<'a> {
     taken: FxHashSet<String>,
 }
 
-impl<'a> Copy<'a> {
+impl<'a> Draft<'a> {
     fn of(old: &'a Netlist) -> Self {
         let mut new = Netlist::new(old.name());
         for scope in &old.scopes[1..] {
@@ -229,7 +234,16 @@ impl<'a> Copy<'a> {
             reset: r.reset.map(node),
             ..*r
         }));
-        self.new.sinks = self.old.sinks.iter().map(|&sink| node(sink)).collect();
+        for &sink in &self.old.sinks {
+            // A sink is known only by the name of its net, so it needs a net of that name.
+            let (name, mut driver) = (self.old.net_name(sink), self.nodes[&sink]);
+            if self.new.net_name(driver) != name {
+                let alias = Kind::Wiring(self.new.functions.primitive(Primitive::Buf, 1));
+                driver = self.add(alias, name, None, &[driver]);
+                self.nodes.insert(sink, driver);
+            }
+            self.new.sinks.push(driver);
+        }
         self.new
     }
 }

@@ -5,6 +5,8 @@ mod forms;
 mod frame;
 mod logic;
 mod pla;
+#[cfg(test)]
+mod tests;
 mod text;
 
 use std::path::Path;
