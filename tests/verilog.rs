@@ -393,3 +393,15 @@ fn long_chains_and_deep_nests_within_the_limit_are_read() {
         }
     });
 }
+
+#[test]
+fn an_assign_never_drives_its_right_side() {
+    for body in [
+        "assign a = y;",
+        "and (w, a, b); assign w = y;",
+        "wire u, w; assign w = u; assign a = w; assign y = u & b;",
+    ] {
+        refusal(&module(body), "two drivers");
+    }
+    refusal(&module("wire u; assign y = u;"), "`u` is undriven");
+}

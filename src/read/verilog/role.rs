@@ -21,6 +21,7 @@ impl<'a> Scope<'a, '_> {
             return Err(Fault::new(instance, cause, "correct the name"));
         }
         self.apply_initial_values();
+        self.keep_copies_one_way();
         let ports = &self.module.ports;
         let has_outputs = ports.iter().any(|port| port.direction == PortDirection::Output);
         let items = &self.module.items;
@@ -53,6 +54,41 @@ impl<'a> Scope<'a, '_> {
             let value = self.known(bit).as_constant() == Some(true);
             self.add_item(ItemKind::Constant { net, value }, at);
             self.end_statement(at);
+        }
+    }
+
+    /// Aliases are merged into one net, which would let the target of an `assign` drive its source.
+    /// So the copy of a net that nothing here can drive stays a net of its own.
+    fn keep_copies_one_way(&mut self) {
+        let module = &self.module;
+        let mut may_be_driven = vec![false; module.nets.len()];
+        let mut mark =
+            |nets: &[NetId]| nets.iter().for_each(|n| may_be_driven[n.0 as usize] = true);
+        for port in module.ports.iter().filter(|port| port.direction != PortDirection::Output) {
+            mark(&port.bits);
+        }
+        for item in &module.items {
+            match &item.kind {
+                ItemKind::Gate { outputs, .. } => mark(module.pins(outputs)),
+                ItemKind::TriState { output: net, .. }
+                | ItemKind::Wiring { output: net, .. }
+                | ItemKind::Constant { net, .. }
+                | ItemKind::Supply { net, .. }
+                | ItemKind::Alias { to: net, .. } => mark(&[*net]),
+                ItemKind::Register(register) => mark(&[register.state]),
+                ItemKind::Instance(instance) => {
+                    instance.connections.iter().for_each(|each| mark(module.pins(&each.bits)));
+                }
+            }
+        }
+        for index in 0..self.module.items.len() {
+            if let ItemKind::Alias { from, to } = self.module.items[index].kind
+                && !may_be_driven[from.0 as usize]
+            {
+                let function = self.library.design.functions.primitive(Primitive::Buf, 1);
+                let inputs = self.module.add_pins([from]);
+                self.module.items[index].kind = ItemKind::Wiring { function, inputs, output: to };
+            }
         }
     }
 
