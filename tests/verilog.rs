@@ -405,3 +405,10 @@ fn an_assign_never_drives_its_right_side() {
     }
     refusal(&module("wire u; assign y = u;"), "`u` is undriven");
 }
+
+#[test]
+fn instances_of_modules_cannot_share_a_name() {
+    let part = "module part (input i, output o); not (n, i); not (o, n); endmodule";
+    let error = refusal(&(module("part u (a, w);\npart u (w, y);") + part), "called `u`");
+    assert_eq!(place(&error), (3, 6));
+}

@@ -159,6 +159,13 @@ impl<'a> Scope<'a, '_> {
         all: &Instantiation<'a>,
         instance: &Instance<'a>,
     ) -> Outcome<'a, ()> {
+        if let Some(name) = instance.name.filter(|_| instance.array.is_none())
+            && self.library.definition(all.module).is_some()
+            && !self.instance_names.insert(name)
+        {
+            let cause = format!("two instances are called `{name}`");
+            return Err(Fault::new(name, cause, "rename one"));
+        }
         let mut connections = Vec::with_capacity(instance.connections.len());
         for binding in &instance.connections {
             if binding.named != instance.connections[0].named {

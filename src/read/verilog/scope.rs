@@ -1,7 +1,7 @@
 //! The state of one module while it is read: its names, its nets and the statement at hand.
 
 use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::bit::Bit;
 use super::expression::Tree;
@@ -63,6 +63,8 @@ pub struct Scope<'a, 'l> {
     /// The first `nmos` or `trireg`.
     pub switch_level: Option<&'a str>,
     pub has_instances: bool,
+    /// The instances so far of modules, whose names become part of the names of nets.
+    pub instance_names: FxHashSet<&'a str>,
     /// The invented nets that are 0 and 1.
     constants: [Option<NetId>; 2],
     invented: usize,
@@ -101,6 +103,7 @@ impl<'a, 'l> Scope<'a, 'l> {
             switches: Vec::new(),
             switch_level: None,
             has_instances: false,
+            instance_names: FxHashSet::default(),
             constants: [None; 2],
             invented: 0,
             tree: Tree::default(),
