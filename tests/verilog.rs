@@ -412,3 +412,15 @@ fn instances_of_modules_cannot_share_a_name() {
     let error = refusal(&(module("part u (a, w);\npart u (w, y);") + part), "called `u`");
     assert_eq!(place(&error), (3, 6));
 }
+
+#[test]
+fn gates_that_a_register_model_absorbs_are_noted() {
+    let model = "module toggle (input k, t, output reg q); wire n = q ^ t;
+        always @(posedge k) q <= n; endmodule";
+    let found = analysis(&(module("toggle u (clk, a, y);") + model));
+    assert_eq!((found.design.gates, found.design.registers), (0, 1));
+    assert_eq!(
+        found.notes,
+        ["design.v:4: `toggle` is read as one register, so this gate is no strike site"]
+    );
+}

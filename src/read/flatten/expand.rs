@@ -132,6 +132,12 @@ impl<'a> Expander<'a> {
         let span = visit.cell_span.unwrap_or(item.span);
         let (drive, inputs, output, instance) = match &item.kind {
             ItemKind::Gate { name, function, inputs, outputs } => {
+                if !visit.is_struck && inputs.len() > 1 {
+                    self.flat.notes.add("register logic", item.span, || {
+                        let model = &visit.frame.module.name;
+                        format!("`{model}` is read as one register, so this gate is no strike site")
+                    });
+                }
                 let kind = if visit.is_struck { Kind::Gate } else { Kind::Wiring }(*function);
                 let instance = Some(self.record(visit, *name, None, span));
                 for output in visit.nets(outputs) {
