@@ -424,3 +424,14 @@ fn gates_that_a_register_model_absorbs_are_noted() {
         ["design.v:4: `toggle` is read as one register, so this gate is no strike site"]
     );
 }
+
+#[test]
+fn a_signed_output_fills_a_wider_net_with_its_sign() {
+    for (sign, fill) in [("signed", 0.25), ("", 0.0)] {
+        let found = analysis(&format!(
+            "module part (input a, b, output {sign} [1:0] o); assign o = {{a & b, a}}; endmodule
+             module top (input a, b, output [3:0] y); part u (a, b, y); endmodule"
+        ));
+        assert_eq!(ones(&found), [fill, fill, 0.25, 0.5]);
+    }
+}

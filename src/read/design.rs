@@ -85,6 +85,8 @@ pub struct ModulePort {
     pub range: Option<(i32, i32)>,
     /// From left to right, that is with the most significant bit first.
     pub bits: Vec<NetId>,
+    /// As an output, it fills a wider net with its first bit, and not with 0.
+    pub signed: bool,
     pub span: Span,
 }
 

@@ -45,7 +45,14 @@ impl<'a> ScalarModule<'a> {
 impl Module {
     pub fn add_scalar_port(&mut self, name: &str, direction: PortDirection, net: NetId, at: Span) {
         let name = Some(name.to_owned());
-        self.ports.push(ModulePort { name, direction, range: None, bits: vec![net], span: at });
+        self.ports.push(ModulePort {
+            name,
+            direction,
+            range: None,
+            bits: vec![net],
+            signed: false,
+            span: at,
+        });
     }
 
     /// Adds a nameless gate with one output.

@@ -84,9 +84,10 @@ impl<'a> Binder<'a> {
             let sign = outer
                 .first()
                 .filter(|_| connection.signed && port.direction == PortDirection::Input);
+            let inner_sign = inner.first().filter(|_| port.signed && is_output);
             self.links.extend((0..width).rev().map(|place| Link {
                 outer: outer.iter().nth_back(place).or(sign).copied(),
-                inner: inner.iter().nth_back(place).copied(),
+                inner: inner.iter().nth_back(place).or(inner_sign).copied(),
                 direction: port.direction,
                 span,
             }));

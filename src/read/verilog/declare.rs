@@ -169,6 +169,7 @@ impl<'a> Scope<'a, '_> {
                 direction: PortDirection::Input,
                 range: None,
                 bits: Vec::new(),
+                signed: false,
                 span: self.text.span(at),
             };
             if let Some(root) = value {
@@ -219,7 +220,7 @@ impl<'a> Scope<'a, '_> {
         port.bits = self.target(root)?;
         if matches!(node.kind, Kind::Name) {
             port.name.get_or_insert_with(|| node.text.to_owned());
-            port.range = self.symbols[node.text].range;
+            Symbol { range: port.range, signed: port.signed, .. } = self.symbols[node.text];
         } else if port.bits.len() > 1 {
             port.range = Some((port.bits.len() as i32 - 1, 0));
         }
