@@ -435,3 +435,9 @@ fn a_signed_output_fills_a_wider_net_with_its_sign() {
         assert_eq!(ones(&found), [fill, fill, 0.25, 0.5]);
     }
 }
+
+#[test]
+fn joined_inputs_are_told_as_such() {
+    let error = refusal(&module("assign y = a; assign y = b;"), "two input ports are joined");
+    assert!(!error.remedy().contains("--cut"));
+}

@@ -280,6 +280,9 @@ impl Drivers<'_, '_> {
             cause += ": it is an input port, and a cell drives it too";
             let side = |side: &str| flags("driver", alike().map(|name| format!("{name}={side}")));
             format!("say which one counts, with {} or {}", side("port"), side("cell"))
+        } else if pair.iter().all(|&element| self.is_port(element)) {
+            cause += ": two input ports are joined";
+            "look for a net that is assigned or connected to both".to_owned()
         } else {
             format!("remove one, or make the net a source with {}", flags("cut", alike()))
         };
