@@ -86,6 +86,15 @@ fn blif_clocks_are_inputs_unless_they_are_driven() {
 }
 
 #[test]
+fn a_skipped_start_value_is_a_warning() {
+    let read = |start| {
+        report("m.blif", &blif(&format!(".clock k\n.mlatch $_DFF_P_ D=a Q=y k {start}")), "")
+    };
+    read("1").assert_one("warnings", "start value");
+    assert_eq!(read("2").0["warnings"], serde_json::json!([]));
+}
+
+#[test]
 fn a_pla_shares_its_products_and_needs_no_gate_for_one_operand() {
     let text = ".i 3\n.o 5\n.ilb a b\nc\n.ob sum same wire inverse none\n\
         10- 11000\n10- 10000\n--1 10100\n0-- 00010\n000 ----0\n.e";

@@ -274,6 +274,13 @@ impl<'a> Reader<'_, 'a> {
                 break;
             }
         }
+        if keyword == ".mlatch"
+            && let [.., clock, start @ ("0" | "1")] = self.lines.words[1..]
+            && !clock.contains('=')
+        {
+            let message = "the start value of a `.mlatch` is skipped; only `.latch` keeps one";
+            self.warnings.add("start value", self.source.span(start), || message.to_owned());
+        }
         if connections.is_empty() && self.lines.is_open {
             return Err(self.lines.malformed(cell, format!("`{cell}` has no connection"), form()));
         }
