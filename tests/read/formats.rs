@@ -105,6 +105,15 @@ fn a_pla_shares_its_products_and_needs_no_gate_for_one_operand() {
 }
 
 #[test]
+fn a_pla_state_cannot_be_both_on_and_off() {
+    let rows: String = (0..256u32).map(|n| format!("{n:08b} {}\n", n.count_ones() % 2)).collect();
+    let table = |kind, extra| format!(".i 8\n.o 1\n.type {kind}\n{extra}\n{rows}.e\n");
+    refusal("m.pla", &table("fr", "-1100101 1"), "", 4, "both 1 and 0");
+    assert_eq!(report("m.pla", &table("fr", "11100101 1"), "").outputs(), [0.5]);
+    assert_eq!(report("m.pla", &table("fd", "-1100101 1"), "").outputs(), [129.0 / 256.0]);
+}
+
+#[test]
 fn pla_doubts_are_warnings() {
     for (tail, words) in [
         (".p 2\n- 1\n.e", "`.p` says 2, but the table has 1 cube"),

@@ -1,9 +1,9 @@
 //! The sets of a table as covers, for synthesis, which may use the don't-cares.
 
 use super::table::{Mark, Table};
+use crate::Result;
 use crate::logic::cover::{Cover, Cube};
 use crate::read::source::Source;
-use crate::{Error, Result};
 
 /// The sets that a PLA file lists.
 #[derive(Debug)]
@@ -18,19 +18,6 @@ pub struct Covers {
 pub fn covers(source: &Source) -> Result<Covers> {
     let table = super::parse::file(source, &mut Vec::new())?;
     let [on, dont_care, off] = [Mark::On, Mark::DontCare, Mark::Off].map(|mark| rows(&table, mark));
-    let listed_off: Vec<_> =
-        off.iter().zip(&table.cubes).filter(|r| !r.0.outputs.is_empty()).collect();
-    for (one, row) in on.iter().zip(&table.cubes).filter(|r| !r.0.outputs.is_empty()) {
-        if let Some((zero, other)) = listed_off.iter().find(|(zero, _)| zero.meets(one)) {
-            let output = one.outputs().find(|&output| zero.outputs.contains(output));
-            let name = &table.outputs[output.unwrap_or_default()];
-            let cause = format!("output `{name}` is both 1 and 0 in some input state");
-            let remedy = "correct one of the cubes, or write `.type fd` if a 0 means nothing";
-            return Err(Error::new(cause, remedy)
-                .at(source.location(row.span), "this cube makes it 1")
-                .at(source.location(other.span), "this cube makes it 0"));
-        }
-    }
     let cover = |cubes| Cover::new(table.inputs.len(), table.outputs.len(), cubes);
     Ok(Covers {
         on: cover(on),

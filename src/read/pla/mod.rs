@@ -2,6 +2,7 @@
 
 mod covers;
 mod gates;
+mod overlap;
 mod parse;
 mod table;
 

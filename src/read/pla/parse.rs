@@ -32,6 +32,7 @@ pub fn file(source: &Source, warnings: &mut Vec<String>) -> Result<Table> {
     for mark in reader.table.cubes.iter_mut().flat_map(|cube| &mut cube.outputs) {
         *mark = mark.filter(|&mark| sets.lists(mark));
     }
+    super::overlap::check(&reader.table, source)?;
     Ok(reader.table)
 }
 
