@@ -114,6 +114,13 @@ fn a_pla_state_cannot_be_both_on_and_off() {
 }
 
 #[test]
+fn short_rows_that_add_up_to_a_cube_are_a_warning() {
+    report("m.pla", ".i 5\n.o 1\n10 1\n01 1\n.e\n", "").assert_one("warnings", "as one cube");
+    let wrapped = report("m.pla", ".i 5\n.o 1\n101\n01 1\n.e\n", "");
+    assert_eq!(wrapped.0["warnings"], serde_json::json!([]));
+}
+
+#[test]
 fn pla_doubts_are_warnings() {
     for (tail, words) in [
         (".p 2\n- 1\n.e", "`.p` says 2, but the table has 1 cube"),

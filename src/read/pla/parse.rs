@@ -17,12 +17,16 @@ pub fn file(source: &Source, warnings: &mut Vec<String>) -> Result<Table> {
     let start = lines.words[0];
     let table = Table { span: source.span(start), ..Table::default() };
     let (inputs, outputs) = Default::default();
-    let mut reader = Reader { source, lines, table, inputs, outputs, promised: None };
+    let mut reader = Reader { source, lines, table, inputs, outputs, promised: None, joined: None };
     while let Some(word) = reader.lines.first().filter(|&word| word != ".e" && word != ".end") {
         if word.starts_with('.') { reader.statement(word)? } else { reader.cube(word)? }
     }
     reader.widths(start)?;
     if let Some((word, message)) = reader.end(start)? {
+        warnings.push(source.warning(source.span(word), message));
+    }
+    if let Some(word) = reader.joined {
+        let message = "this line and the next are read as one cube; check `.i` and `.o`";
         warnings.push(source.warning(source.span(word), message));
     }
     reader.table.inputs = reader.inputs.names(&reader.lines, "input", 'x')?;
@@ -99,6 +103,8 @@ struct Reader<'a> {
     outputs: Side<'a>,
     /// The `.p` statement and its number.
     promised: Option<(&'a str, usize)>,
+    /// The first wrapped cube whose lines look like whole cubes of a smaller table.
+    joined: Option<&'a str>,
 }
 
 impl<'a> Reader<'a> {
@@ -199,7 +205,15 @@ impl<'a> Reader<'a> {
             let cause = format!("this cube does not fit {inputs} and {outputs}");
             lines.error(start, cause, "give it one symbol for each, or correct `.i` and `.o`")
         };
+        let shape = |lines: &Lines| match lines.words[..] {
+            [inputs, outputs] => Some((inputs.len(), outputs.len())),
+            _ => None,
+        };
+        let first_shape = shape(&self.lines);
         while outputs.len() < height {
+            if !inputs.is_empty() && first_shape.is_some() && shape(&self.lines) == first_shape {
+                self.joined.get_or_insert(start);
+            }
             match self.lines.first() {
                 None => {
                     return Err(self.lines.error(start, "the file ends inside a cube", TRUNCATED));
