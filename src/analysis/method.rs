@@ -17,6 +17,8 @@ use crate::{Error, Result};
 const QUICK_WORK: f64 = 2e9;
 /// Sampling towards a precision stops before it exceeds this much work.
 const SAMPLING_BUDGET: f64 = 1e10;
+/// A total of 0 never reaches a relative precision, so it gets no more vectors than this.
+const FRUITLESS_VECTORS: u64 = 1 << 22;
 /// An enumeration of more work than this, which is days of a core, is refused.
 const ENDLESS_WORK: f64 = 1e14;
 /// No design with more coins than this can be enumerated within `ENDLESS_WORK`.
@@ -114,6 +116,9 @@ impl Bench<'_> {
             let wanted = done as f64 * (1.1 * excess * excess).clamp(1.1, 16.0);
             let affordable = done as f64 * SAMPLING_BUDGET / work(&tallies);
             target = (wanted as u64).next_multiple_of(STEP).min(affordable as u64 / STEP * STEP);
+            if total.value == 0.0 {
+                target = target.min(FRUITLESS_VECTORS);
+            }
             if precise || target <= done {
                 let stopped_by = Some(if precise { Stop::Precision } else { Stop::Budget });
                 let method = MethodUsed { kind: Method::Sampled, vectors: done, stopped_by };

@@ -89,3 +89,12 @@ fn a_single_batch_claims_nothing() {
     let found = sample(REFERENCE, 1, Some(10));
     assert_eq!((found.method.vectors, found.intervals.unwrap().observed), (10, [0.0, 4.0]));
 }
+
+#[test]
+fn a_total_of_zero_stops_early_with_an_upper_bound() {
+    let masked = "INPUT(a)\nOUTPUT(y)\ny = XOR(a, a)\n";
+    let found = sample(("masked.bench", masked), 1, None);
+    assert_eq!((found.method.vectors, found.method.stopped_by), (1 << 22, Some(Stop::Budget)));
+    let [low, high] = found.intervals.unwrap().observed;
+    assert!(low == 0.0 && 0.0 < high && high < 1e-6, "{low} to {high}");
+}
