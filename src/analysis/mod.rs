@@ -18,6 +18,7 @@ use self::method::{Bench, Measurement};
 use self::result::Analysis;
 use self::sites::Sites;
 use self::tables::Tables;
+use crate::read::suggest::list;
 use crate::{Netlist, Result};
 
 /// Is told, from any thread, how many vectors are done and how many are planned so far.
@@ -70,6 +71,18 @@ pub fn analyze_with_progress(
             let name = netlist.net_name(source);
             format!("`{name}` reaches only asynchronous pins but has no inactive level; it stays a fair coin")
         }));
+        analysis.notes.extend(controlling_registers(netlist));
         Ok(analysis)
     })
+}
+
+/// A note on registers such as reset synchronizers and clock dividers, whose harm no total has.
+fn controlling_registers(netlist: &Netlist) -> Option<String> {
+    let cone = netlist.cone(netlist.clock_pins().chain(netlist.asynchronous_pins()));
+    let states = netlist.registers.iter().map(|register| register.state);
+    let mut names: Vec<&str> =
+        states.filter(|state| cone[state.index()]).map(|state| netlist.net_name(state)).collect();
+    names.sort_unstable();
+    let what = "registers that reach clock or asynchronous pins, where no total counts an upset";
+    (!names.is_empty()).then(|| format!("{what}: {}", list(names)))
 }
