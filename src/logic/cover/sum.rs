@@ -54,12 +54,18 @@ pub fn binate_and_unate<'a>(sum: impl Iterator<Item = &'a Product>) -> (Set, Set
 
 /// A literal of the input among `choices` that the short products read most.
 pub fn best_split<'a>(sum: impl Iterator<Item = &'a Product>, choices: &Set) -> usize {
-    let mut scores = vec![0u64; choices.iter().last().map_or(0, |literal| literal / 2 + 1)];
+    let mut inputs: Vec<usize> = choices.iter().map(|literal| literal / 2).collect();
+    inputs.dedup();
+    let place = |literal: usize| inputs.partition_point(|&input| input < literal / 2);
+    let mut scores = vec![0u64; inputs.len()];
     for product in sum {
         let weight = 1 + (256 >> product.rank().min(8));
-        product.0.intersection(choices).iter().for_each(|literal| scores[literal / 2] += weight);
+        product.0.intersection(choices).iter().for_each(|literal| scores[place(literal)] += weight);
     }
-    choices.iter().max_by_key(|literal| scores[literal / 2]).expect("there is an input to split")
+    choices
+        .iter()
+        .max_by_key(|&literal| scores[place(literal)])
+        .expect("there is an input to split")
 }
 
 /// Whether `sum` is 1 in every state. `None` if the work runs out.
