@@ -17,6 +17,8 @@ mod analysis;
 mod cli;
 mod engine;
 mod error;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 mod logic;
 mod netlist;
 mod read;

@@ -1,5 +1,8 @@
 //! Bounds on what is read. Each is far above real designs, and is checked before allocating.
 
+/// Fuzzing takes small sizes, so that a slow or greedy run means that a limit was missed.
+const SHRINK: u32 = if cfg!(fuzzing) { 10 } else { 0 };
+
 /// Bytes in one file, after gunzip.
 pub const FILE_BYTES: u64 = 1 << 30;
 /// Brackets, conditionals or macros inside one another.
@@ -7,12 +10,12 @@ pub const NESTING_DEPTH: usize = 256;
 /// Modules inside one another.
 pub const HIERARCHY_DEPTH: usize = 1_000;
 /// Bits in one bus, constant or expression, and instances in one array.
-pub const BUS_WIDTH: usize = 1 << 20;
+pub const BUS_WIDTH: usize = 1 << 20 >> SHRINK;
 /// The bits, operands and bytes of macro text that Verilog files may expand to, however short.
-pub const EXPANSION: u64 = 1 << 24;
+pub const EXPANSION: u64 = 1 << 24 >> SHRINK;
 /// How much each byte of those files adds to that.
 pub const EXPANSION_PER_BYTE: u64 = 32;
 /// Gates, registers and instances in the flattened design.
-pub const FLAT_GATES: u64 = 50_000_000;
+pub const FLAT_GATES: u64 = 50_000_000 >> SHRINK;
 /// Nets in the flattened design, and so in any one module.
-pub const FLAT_NETS: u64 = 200_000_000;
+pub const FLAT_NETS: u64 = 200_000_000 >> SHRINK;

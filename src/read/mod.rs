@@ -89,7 +89,11 @@ pub fn read(paths: &[impl AsRef<Path>], options: &ReadOptions) -> Result<Netlist
 ///
 /// As for [`read`].
 pub fn read_str(file_name: &str, text: &str, options: &ReadOptions) -> Result<Netlist> {
-    elaborate(vec![load::content(0, file_name, text.as_bytes().to_vec())?], options)
+    from_bytes(file_name, text.as_bytes(), options)
+}
+
+pub(crate) fn from_bytes(file_name: &str, bytes: &[u8], options: &ReadOptions) -> Result<Netlist> {
+    elaborate(vec![load::content(0, file_name, bytes.to_vec())?], options)
 }
 
 /// As [`read`], with the sets of the table if the design is just one PLA file.

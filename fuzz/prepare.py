@@ -1,0 +1,48 @@
+"""Seeds each target's corpus from the samples, and makes its dictionary from its grammar."""
+
+import re
+import shutil
+from pathlib import Path
+
+FUZZ = Path(__file__).resolve().parent
+ROOT = FUZZ.parent
+SUFFIXES = {
+    "aiger": (".aag", ".aig"),
+    "bench": (".bench",),
+    "blif": (".blif",),
+    "expression": (),
+    "liberty": (".lib",),
+    "pla": (".pla",),
+    "verilog": (".v",),
+    "yosys": (".json",),
+}
+# Numbers at the edges of the integer types, and characters of several bytes.
+EDGES = ["-1", "64", "65", "1023", "1024", "2147483647", "-2147483648", "4294967295", "é", "€"]
+EDGES += ["9223372036854775807", "18446744073709551615"]
+CELLS = ["$_AND_", "$_MUX4_", "$_TBUF_", "$_DFF_P_", "$_SDFFE_PP0P_", "$_DLATCH_P_", "dff"]
+LEXEME = re.compile(r"""\(\*.*?\*\)|\?.*?\?|"([^"]+)"|'([^']+)'""", re.DOTALL)
+
+
+def terminals(grammar: Path) -> list[str]:
+    text = grammar.read_text() if grammar.exists() else ""
+    return [double or single for double, single in LEXEME.findall(text) if double or single]
+
+
+def quoted(word: str) -> str:
+    return '"' + "".join(f"\\x{byte:02x}" for byte in word.encode()) + '"\n'
+
+
+def main() -> None:
+    samples = [p for folder in ("tests/forms", "netlists") for p in (ROOT / folder).iterdir()]
+    for target, suffixes in SUFFIXES.items():
+        corpus = FUZZ / "corpus" / target
+        corpus.mkdir(parents=True, exist_ok=True)
+        for sample in samples:
+            if sample.suffix in suffixes:
+                shutil.copy(sample, corpus)
+        words = {*terminals(ROOT / f"grammar/{target}.ebnf"), *EDGES, *CELLS}
+        corpus.with_suffix(".dict").write_text("".join(map(quoted, sorted(words))))
+
+
+if __name__ == "__main__":
+    main()
