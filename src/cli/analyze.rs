@@ -13,7 +13,7 @@ use crate::{Method, Result, Settings, SimdPath, Strike, report, units};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The netlist: Verilog, BLIF, .bench or PLA, gzipped or not
+    /// The netlist: Verilog, BLIF, .bench, PLA, AIGER or Yosys JSON, gzipped or not
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// Write the report to this file instead of standard output

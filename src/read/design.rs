@@ -67,6 +67,8 @@ pub struct Module {
     /// Modules that it uses although no item names them, and which are therefore not the top:
     /// those that it takes with other parameters, or all of them if it was refused.
     pub also_uses: Vec<NameId>,
+    /// Start values that were written on nets, for whichever registers drive them.
+    pub initial_values: Vec<(NetId, bool)>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -177,6 +179,7 @@ impl Module {
             pins: Vec::new(),
             items: Vec::new(),
             also_uses: Vec::new(),
+            initial_values: Vec::new(),
         }
     }
 

@@ -11,16 +11,21 @@ pub enum Format {
     Blif,
     Bench,
     Pla,
+    Aiger,
+    Yosys,
 }
 
 impl Format {
     pub fn of(source: &Source) -> Result<Self> {
         let extension = unzipped(&source.path).extension().unwrap_or_default();
         match extension.to_string_lossy().to_ascii_lowercase().as_str() {
+            _ if source.is_binary => Ok(Self::Aiger),
             "v" | "sv" | "vg" | "gv" | "vh" => Ok(Self::Verilog),
             "blif" | "eblif" => Ok(Self::Blif),
             "bench" => Ok(Self::Bench),
             "pla" => Ok(Self::Pla),
+            "aag" | "aig" => Ok(Self::Aiger),
+            "json" => Ok(Self::Yosys),
             _ => Self::by_content(source),
         }
     }
@@ -35,15 +40,17 @@ impl Format {
             _ if ["//", "/*", "(*", "`"].iter().any(|mark| line.starts_with(mark)) => {
                 Ok(Self::Verilog)
             }
+            _ if line.starts_with('{') => Ok(Self::Yosys),
             "module" | "macromodule" | "primitive" => Ok(Self::Verilog),
             ".model" | ".inputs" | ".outputs" | ".names" | ".search" => Ok(Self::Blif),
             ".i" | ".o" | ".type" | ".p" | ".ilb" | ".ob" | ".mv" => Ok(Self::Pla),
             "input" | "output" => Ok(Self::Bench),
             _ if is_assignment => Ok(Self::Bench),
+            "aag" | "aig" => Ok(Self::Aiger),
             _ => Err(source.error(
                 source.span(word),
                 format!("cannot tell the format of {}", source.path),
-                "give a Verilog (.v), BLIF (.blif), .bench or PLA (.pla) file",
+                "give a Verilog (.v), BLIF (.blif), .bench, PLA (.pla), AIGER or Yosys JSON file",
             )),
         }
     }

@@ -7,6 +7,7 @@ use std::path::Path;
 use flate2::bufread::MultiGzDecoder;
 use sha2::{Digest, Sha256};
 
+use super::aiger;
 use super::limits::FILE_BYTES;
 use super::source::Source;
 use crate::netlist::InputFile;
@@ -47,12 +48,18 @@ pub fn file(index: u32, path: &Path) -> Result<Loaded> {
 pub fn content(index: u32, name: &str, bytes: Vec<u8>) -> Result<Loaded> {
     check_size(name, bytes.len() as u64)?;
     let sha256 = Sha256::digest(&bytes).iter().map(|byte| format!("{byte:02x}")).collect();
-    let text = normalize(decode(name, bytes)?);
+    let is_binary = aiger::is_binary(&bytes);
+    let text = match is_binary {
+        true => bytes.into_iter().map(char::from).collect(),
+        false => normalize(decode(name, bytes)?),
+    };
     if text.trim_start().is_empty() {
         let remedy = "check that the tool that wrote it finished";
         return Err(Error::new(format!("{name} is empty"), remedy));
     }
-    Ok((Source::new(index, name, text), InputFile { path: name.to_owned(), sha256 }))
+    let mut source = Source::new(index, name, text);
+    source.is_binary = is_binary;
+    Ok((source, InputFile { path: name.to_owned(), sha256 }))
 }
 
 fn check_size(name: &str, size: u64) -> Result<()> {
@@ -96,10 +103,15 @@ fn decode(name: &str, bytes: Vec<u8>) -> Result<String> {
     let is_control = |byte: &&u8| matches!(byte, 1..=8 | 14..=25 | 28..=31);
     if memchr::memchr(0, &bytes).is_some() || bytes.iter().take(512).filter(is_control).count() > 4
     {
-        let remedy = "give a Verilog, BLIF, .bench or PLA file, as text or gzipped text";
+        let remedy = "give a netlist as text or as binary AIGER, gzipped or not";
         return Err(Error::new(format!("{name} is a binary file, not a text netlist"), remedy));
     }
-    Ok(String::from_utf8(bytes).unwrap_or_else(|error| {
+    Ok(utf8_or_latin1(bytes))
+}
+
+/// Takes as Latin-1 whatever is not UTF-8.
+pub fn utf8_or_latin1(bytes: Vec<u8>) -> String {
+    String::from_utf8(bytes).unwrap_or_else(|error| {
         // Byte by byte, since files are pasted together from sources in either encoding.
         let mut text = String::with_capacity(error.as_bytes().len());
         for chunk in error.as_bytes().utf8_chunks() {
@@ -107,7 +119,7 @@ fn decode(name: &str, bytes: Vec<u8>) -> Result<String> {
             text.extend(chunk.invalid().iter().copied().map(char::from));
         }
         text
-    }))
+    })
 }
 
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> String {

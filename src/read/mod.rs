@@ -1,5 +1,6 @@
 //! Reads netlist files: text into modules, and modules into one flat netlist.
 
+mod aiger;
 mod bench;
 mod blif;
 mod design;
@@ -15,6 +16,7 @@ mod source;
 pub(crate) mod suggest;
 mod verilog;
 mod words;
+mod yosys;
 
 use std::path::Path;
 
@@ -115,6 +117,8 @@ fn elaborate(loaded: Vec<Loaded>, options: &ReadOptions) -> Result<Netlist> {
     let mut verilog_sources = Vec::new();
     for source in &sources {
         match Format::of(source)? {
+            Format::Aiger => aiger::read(source, &mut design)?,
+            Format::Yosys => yosys::read(source, &mut design)?,
             Format::Bench => bench::read(source, &mut design)?,
             Format::Blif => blif::read(source, &mut design)?,
             Format::Pla => pla::read(source, &mut design)?,

@@ -23,12 +23,14 @@ pub struct Source {
     /// As the user named it.
     pub path: String,
     pub text: String,
+    /// The file is binary AIGER, and `text` has one character for each of its bytes, unchanged.
+    pub is_binary: bool,
     line_ends: OnceLock<Vec<u32>>,
 }
 
 impl Source {
     pub fn new(index: u32, path: impl Into<String>, text: String) -> Self {
-        Self { index, path: path.into(), text, line_ends: OnceLock::new() }
+        Self { index, path: path.into(), text, is_binary: false, line_ends: OnceLock::new() }
     }
 
     /// The span of `part`, which is a slice of this file's text.

@@ -65,15 +65,19 @@ pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
+/// `word`, quoted if a shell needs that.
+pub fn shell_word(word: &str) -> String {
+    if word.chars().all(|c| c.is_ascii_alphanumeric() || "_-./=:+,@%".contains(c)) {
+        return word.to_owned();
+    }
+    format!("'{}'", word.replace('\'', r"'\''"))
+}
+
 /// `--name value` for each value, in one pair of backticks, quoted as a shell needs it.
 pub fn flags(name: &str, values: impl IntoIterator<Item = impl AsRef<str>>) -> String {
     let flag = |value: &str| {
         let joint = if value.starts_with('-') { '=' } else { ' ' };
-        if value.chars().all(|c| c.is_ascii_alphanumeric() || "_-./=:+,@%".contains(c)) {
-            format!("--{name}{joint}{value}")
-        } else {
-            format!("--{name}{joint}'{}'", value.replace('\'', r"'\''"))
-        }
+        format!("--{name}{joint}{}", shell_word(value))
     };
     // Beyond this no one would paste the line; the next run names the rest.
     let flags: Vec<String> = values.into_iter().take(100).map(|v| flag(v.as_ref())).collect();

@@ -11,6 +11,7 @@ mod catalog;
 mod drivers;
 mod expand;
 mod flat;
+mod initial;
 mod nets;
 mod size;
 mod top;
@@ -36,6 +37,7 @@ pub fn flatten(mut design: Design, sources: &[Source], options: &ReadOptions) ->
     (netlist.names, netlist.functions) = (design.names.clone(), functions);
     (netlist.warnings, netlist.notes) = (warnings, design.notes.clone());
     let mut flat = expand::expand(&catalog, top, size, netlist)?;
+    initial::apply(&mut flat);
     let driven_by = drivers::settle(&mut flat, options)?;
     build::build(flat, driven_by, &design.unfinished_files)
 }

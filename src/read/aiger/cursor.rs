@@ -1,0 +1,99 @@
+//! The tokens of AIGER: lines of decimal numbers, and the packed numbers of a binary file.
+
+use nom::character::complete::u64 as decimal;
+use nom::combinator::all_consuming;
+use nom::{IResult, Parser};
+
+use crate::read::source::Source;
+use crate::read::words::TRUNCATED;
+use crate::{Error, Result};
+
+/// The remedy for a binary file whose bytes make no sense.
+pub const DAMAGED: &str = "copy or write the file again, and never edit or convert it as text";
+
+fn number(word: &str) -> Option<u64> {
+    let parsed: IResult<&str, u64> = all_consuming(decimal).parse(word);
+    // Every count and literal has a limit, which makes the better message for too many digits.
+    let is_huge = || !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit());
+    parsed.map_or_else(|_| is_huge().then_some(u64::MAX), |(_, number)| Some(number))
+}
+
+pub struct Cursor<'a> {
+    pub source: &'a Source,
+    pub rest: &'a str,
+    /// The line last read, without the blanks around it.
+    pub line: &'a str,
+    /// The numbers on it.
+    pub numbers: Vec<u64>,
+    /// Whether the file ends on that line, with no line end.
+    pub is_open: bool,
+    /// Lines mean nothing from the first packed byte on.
+    is_past_text: bool,
+}
+
+impl<'a> Cursor<'a> {
+    pub fn new(source: &'a Source) -> Self {
+        let (rest, line) = (&source.text, &source.text[..0]);
+        Self { source, rest, line, numbers: Vec::new(), is_open: false, is_past_text: false }
+    }
+
+    /// Moves to the next line that is not blank, if there is one.
+    pub fn advance(&mut self) -> Option<&'a str> {
+        let rest = Some(self.rest.trim_ascii_start()).filter(|rest| !rest.is_empty())?;
+        let end = memchr::memchr(b'\n', rest.as_bytes());
+        self.is_open = end.is_none();
+        let (line, rest) = rest.split_at(end.map_or(rest.len(), |end| end + 1));
+        (self.line, self.rest) = (line.trim_ascii_end(), rest);
+        Some(self.line)
+    }
+
+    /// Takes `text` as from `least` to `most` numbers, and tells whether it is that.
+    pub fn numbers(&mut self, text: &str, least: usize, most: usize) -> bool {
+        self.numbers.clear();
+        let mut words = text.split_ascii_whitespace().take(most + 1);
+        words.all(|word| number(word).map(|number| self.numbers.push(number)).is_some())
+            && (least..=most).contains(&self.numbers.len())
+    }
+
+    /// Reads a line that holds `what`, as from `least` to `most` numbers.
+    pub fn expect(&mut self, what: &str, least: usize, most: usize) -> Result<()> {
+        let Some(line) = self.advance() else {
+            let cause = format!("the file ends where its header promises {what}");
+            return Err(self.error(cause, TRUNCATED));
+        };
+        if self.numbers(line, least, most) {
+            return Ok(());
+        }
+        let count = match most - least {
+            0 if least == 1 => "one number".to_owned(),
+            0 => format!("{least} numbers"),
+            _ => format!("{least} or {most} numbers"),
+        };
+        let remedy = if self.is_open { TRUNCATED } else { "check the counts in the header" };
+        Err(self.error(format!("expected {what}, which is a line of {count}"), remedy))
+    }
+
+    /// Reads a packed number, which is `None` at the end of the file. One too long is huge.
+    pub fn delta(&mut self) -> Option<u64> {
+        self.is_past_text = true;
+        let mut bytes = self.rest.chars();
+        let mut value = 0;
+        for shift in (0..35).step_by(7) {
+            let byte = u64::from(bytes.next()?);
+            value |= (byte & 0x7f) << shift;
+            if byte < 0x80 {
+                self.rest = bytes.as_str();
+                return Some(value);
+            }
+        }
+        Some(u64::MAX)
+    }
+
+    /// An error in the line last read.
+    pub fn error(&self, cause: impl Into<String>, remedy: impl Into<String>) -> Error {
+        if self.is_past_text {
+            return Error::new(format!("{}: {}", self.source.path, cause.into()), DAMAGED);
+        }
+        self.source.error(self.source.span(self.line), cause, remedy)
+    }
+}

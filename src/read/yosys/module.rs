@@ -1,0 +1,303 @@
+//! Turns one module of Yosys's JSON into nets, ports and instances.
+
+use indexmap::IndexMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::schema::{self, Bit, Cell, Direction, Text, Value, Wire};
+use crate::logic::TruthTable;
+use crate::netlist::FunctionId;
+use crate::read::design::{
+    Connection, Design, ItemKind, Module, ModuleInstance, ModulePort, Net, NetId, PortDirection,
+    Role,
+};
+use crate::read::remarks::Remarks;
+use crate::read::source::{Source, Span};
+use crate::read::suggest::{counted, list, shell_word};
+use crate::{Error, Result};
+
+/// Cells that only describe the design.
+const ANNOTATIONS: [&str; 4] = ["$scopeinfo", "$specify2", "$specify3", "$specrule"];
+/// Cells that watch the design, and are not built.
+const CHECKS: [&str; 7] = ["$assert", "$assume", "$cover", "$live", "$fair", "$check", "$print"];
+
+/// What the modules of one file share.
+pub struct File<'a> {
+    pub source: &'a Source,
+    pub design: &'a mut Design,
+    pub modules: FxHashMap<&'a str, &'a schema::Module<'a>>,
+    /// The function of each `LUT` parameter, by its text and its number of inputs.
+    pub tables: FxHashMap<(&'a str, usize), FunctionId>,
+    pub warnings: Remarks,
+    pub notes: Remarks,
+}
+
+impl<'a> File<'a> {
+    pub fn module(&mut self, name: &Text, written: &'a schema::Module<'a>) -> Result<Module> {
+        let module = Module::new(name.name(), self.span(name));
+        let mut reader =
+            Reader { file: self, module, nets: FxHashMap::default(), constants: [None; 2] };
+        reader.ports(written)?;
+        if written.attributes.is_box() {
+            reader.module.items.clear();
+            reader.module.role = Role::BlackBox;
+            return Ok(reader.module);
+        }
+        reader.netnames(written)?;
+        if let Err(error) = reader.cells(written) {
+            let used = written.cells.0.iter().map(|(_, cell)| cell.kind.name());
+            reader.module.also_uses = used.map(|name| reader.file.design.names.add(name)).collect();
+            reader.module.items.clear();
+            reader.module.role = Role::Refused(error);
+        }
+        Ok(reader.module)
+    }
+
+    fn span(&self, text: &Text) -> Span {
+        self.source.span(text.raw)
+    }
+
+    fn error(&self, at: &Text, cause: impl Into<String>, remedy: impl Into<String>) -> Error {
+        self.source.error(self.span(at), cause, remedy)
+    }
+
+    /// Whether `kind` is a cell of Yosys's that is more than a gate or a register of one bit.
+    fn is_word_level(&self, kind: &Text) -> bool {
+        let name = kind.name();
+        kind.is_internal()
+            && !["$_", "$paramod"].iter().any(|prefix| name.starts_with(prefix))
+            && !["$lut"].iter().chain(&ANNOTATIONS).chain(&CHECKS).any(|known| *known == name)
+            && !self.modules.contains_key(name)
+    }
+
+    /// Refuses all of a module's word-level cells at once.
+    fn check_lowered(&self, written: &schema::Module) -> Result<()> {
+        let kinds = written.cells.0.iter().map(|(_, cell)| &cell.kind);
+        let mut found = IndexMap::new();
+        for kind in kinds.filter(|kind| self.is_word_level(kind)) {
+            found.entry(kind.name()).or_insert((kind, 0)).1 += 1;
+        }
+        let Some((_, &(first, _))) = found.first() else { return Ok(()) };
+        let cells = list(found.iter().map(|(name, (_, count))| format!("{name} ({count})")));
+        let path = shell_word(&self.source.path);
+        let remedy = format!("lower them with `yosys -f json {path} -p synth -o gates.json`");
+        Err(self.error(first, format!("word-level cells are no gates: {cells}"), remedy))
+    }
+
+    /// A module has one set of parameters, so an instance with others is some other circuit.
+    fn check_parameters(&mut self, cell: &Cell) -> Result<()> {
+        let kind = cell.kind.name();
+        let Some((first, _)) = cell.parameters.0.first() else { return Ok(()) };
+        let Some(module) = self.modules.get(kind) else {
+            let message = || format!("skipped the parameters of `{kind}`, which is not in this file");
+            self.warnings.add("parameters", self.span(first), message);
+            return Ok(());
+        };
+        let changed = cell.parameters.0.iter().find(|(name, value)| {
+            let default = module.parameter_default_values.get(name.name());
+            default.is_none_or(|default| default.raw() != value.raw())
+        });
+        match changed.filter(|_| !module.attributes.is_box()) {
+            None => Ok(()),
+            Some((name, _)) => Err(self.error(
+                name,
+                format!("`{kind}` was not built for this value of parameter `{}`", name.name()),
+                "run `hierarchy -auto-top` in Yosys, after `read_verilog` and before `write_json`",
+            )),
+        }
+    }
+
+    fn unknown_value(&mut self, span: Span) {
+        self.warnings.add("unknown", span, || "`x` or `z` is read as 0".to_owned());
+    }
+}
+
+struct Reader<'f, 'a> {
+    file: &'f mut File<'a>,
+    module: Module,
+    /// The net of each number in a list of bits. It has the first name that the number was given.
+    nets: FxHashMap<u32, NetId>,
+    constants: [Option<NetId>; 2],
+}
+
+impl<'a> Reader<'_, 'a> {
+    fn ports(&mut self, written: &schema::Module) -> Result<()> {
+        let mut seen = FxHashSet::default();
+        for (name, wire) in &written.ports.0 {
+            let direction = match wire.direction {
+                _ if !seen.insert(name.name()) => {
+                    let cause = format!("port `{}` is declared twice", name.name());
+                    return Err(self.file.error(name, cause, "remove or rename one of them"));
+                }
+                Some(Direction::Input) => PortDirection::Input,
+                Some(Direction::Output) => PortDirection::Output,
+                Some(Direction::Inout) => PortDirection::Inout,
+                None => {
+                    let cause = format!("port `{}` has no `direction`", name.name());
+                    return Err(self.file.error(name, cause, "add `input`, `output` or `inout`"));
+                }
+            };
+            let (range, span) = (self.range(name, wire)?, self.file.span(name));
+            let mut bits = self.wire(name, wire, false)?;
+            for (bit, &net) in wire.bits.0.iter().zip(&bits) {
+                if let Bit::Constant(value) = *bit {
+                    self.tie(net, value, span);
+                }
+            }
+            bits.reverse();
+            let name = Some(name.name().to_owned());
+            self.module.ports.push(ModulePort { name, direction, range, bits, span });
+        }
+        Ok(())
+    }
+
+    fn netnames(&mut self, written: &schema::Module) -> Result<()> {
+        let ports: FxHashSet<&str> = written.ports.0.iter().map(|(name, _)| name.name()).collect();
+        for (name, wire) in &written.netnames.0 {
+            if !ports.contains(name.name()) {
+                self.wire(name, wire, wire.hide_name.map_or(name.is_internal(), Value::is_true))?;
+            }
+            let initial = wire.attributes.init.and_then(Value::bits).unwrap_or_default();
+            for (&bit, value) in wire.bits.0.iter().zip(initial) {
+                if let (Bit::Net(_), Some(value)) = (bit, value) {
+                    let net = self.net(bit, self.file.span(name));
+                    self.module.initial_values.push((net, value));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The left and right index of a wire that is a bus.
+    fn range(&self, name: &Text, wire: &Wire) -> Result<Option<(i32, i32)>> {
+        let (low, last) = (wire.offset, wire.bits.0.len().saturating_sub(1) as i32);
+        let Some(high) = low.checked_add(last) else {
+            let cause = format!("the indices of `{}` do not fit in 32 bits", name.name());
+            return Err(self.file.error(name, cause, "correct its `offset`"));
+        };
+        let range = if wire.upto.is_some_and(Value::is_true) { (low, high) } else { (high, low) };
+        Ok(Some(range).filter(|&range| range != (0, 0)))
+    }
+
+    /// Adds a net for each bit of a wire, from the least significant, and joins it to its number.
+    fn wire(&mut self, name: &Text, wire: &Wire, invented: bool) -> Result<Vec<NetId>> {
+        let (range, span) = (self.range(name, wire)?, self.file.span(name));
+        let name = self.file.design.names.add(name.name());
+        let nets = (0..).zip(&wire.bits.0).map(|(place, bit)| {
+            let index = |(left, right)| if left < right { right - place } else { right + place };
+            let to = self.module.add_net(Net { name, bit: range.map(index), invented });
+            if let Bit::Net(number) = *bit {
+                let from = *self.nets.entry(number).or_insert(to);
+                if from != to {
+                    self.module.add_item(ItemKind::Alias { from, to }, span);
+                }
+            }
+            to
+        });
+        Ok(nets.collect())
+    }
+
+    fn cells(&mut self, written: &'a schema::Module<'a>) -> Result<()> {
+        self.file.check_lowered(written)?;
+        for (name, cell) in &written.cells.0 {
+            match cell.kind.name() {
+                "$lut" => self.table(name, cell)?,
+                kind if ANNOTATIONS.contains(&kind) => {}
+                kind if CHECKS.contains(&kind) => {
+                    let message = || format!("skipped a `{kind}` cell, which is no hardware");
+                    self.file.notes.add("check", self.file.span(name), message);
+                }
+                _ => self.instance(name, cell)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn instance(&mut self, name: &Text, cell: &Cell) -> Result<()> {
+        self.file.check_parameters(cell)?;
+        let mut written: Vec<_> = cell.connections.0.iter().collect();
+        // Until Yosys has seen a module's ports, it calls connections by position `$1`, `$2`.
+        let position = |port: &Text| port.name().strip_prefix('$')?.parse::<usize>().ok();
+        written.sort_by_key(|(port, _)| position(port));
+        let by_position = (1..).zip(&written).all(|(at, (port, _))| position(port) == Some(at));
+        let connections = written.into_iter().map(|(port, bits)| {
+            let span = self.file.span(port);
+            let nets: Vec<NetId> = bits.0.iter().rev().map(|&bit| self.net(bit, span)).collect();
+            let port = (!by_position).then(|| self.file.design.names.add(port.name()));
+            Connection { port, bits: self.module.add_pins(nets), signed: false, span }
+        });
+        let connections = connections.collect();
+        let [module, own] = [&cell.kind, name].map(|text| self.file.design.names.add(text.name()));
+        let instance = ModuleInstance { module, name: Some(own), array: None, connections };
+        self.module.add_item(ItemKind::Instance(instance.into()), self.file.span(name));
+        Ok(())
+    }
+
+    /// A `$lut`, whose lowest input is the lowest bit of the index into its table.
+    fn table(&mut self, name: &Text, cell: &'a Cell<'a>) -> Result<()> {
+        let span = self.file.span(name);
+        let bits = |port| cell.connections.get(port).map(|bits| &*bits.0);
+        let table = cell.parameters.get("LUT").and_then(|table| Some((table.raw(), table.bits()?)));
+        let (Some(inputs), Some(&[output]), Some((text, table))) = (bits("A"), bits("Y"), table)
+        else {
+            let remedy = "give it the inputs `A`, one output `Y`, and the bits of parameter `LUT`";
+            return Err(self.file.error(name, "this `$lut` is incomplete", remedy));
+        };
+        let (count, most) = (inputs.len(), TruthTable::QUICK_INPUTS);
+        if count > most {
+            let cause = format!("this `$lut` has {count} inputs, over the limit of {most}");
+            return Err(self.file.error(name, cause, "run `techmap` in Yosys to make it gates"));
+        }
+        if table.iter().skip(1 << count).any(|&bit| bit == Some(true)) {
+            let cause = format!("this `$lut`'s table is too long for {}", counted(count, "input"));
+            return Err(self.file.error(name, cause, "add the missing inputs to `A`"));
+        }
+        if table.contains(&None) {
+            self.file.unknown_value(span);
+        }
+        let value = |state: usize| table.get(state) == Some(&Some(true));
+        let inputs: Vec<NetId> = inputs.iter().map(|&bit| self.net(bit, span)).collect();
+        let output = self.net(output, span);
+        if count == 0 {
+            self.tie(output, Some(value(0)), span);
+            return Ok(());
+        }
+        let design = &mut *self.file.design;
+        let function = *(self.file.tables.entry((text, count)))
+            .or_insert_with(|| design.functions.add(TruthTable::from_fn(count, value).to_function()));
+        let (inputs, outputs) = (self.module.add_pins(inputs), self.module.add_pins([output]));
+        let name = Some(design.names.add(name.name()));
+        self.module.add_item(ItemKind::Gate { name, function, inputs, outputs }, span);
+        Ok(())
+    }
+
+    fn net(&mut self, bit: Bit, span: Span) -> NetId {
+        let mut add = |name: std::fmt::Arguments| {
+            let name = self.file.design.names.add(name);
+            self.module.add_net(Net { name, bit: None, invented: true })
+        };
+        let value = match bit {
+            Bit::Net(number) => {
+                return *self.nets.entry(number).or_insert_with(|| add(format_args!("${number}")));
+            }
+            Bit::Constant(value) => value,
+        };
+        let level = usize::from(value == Some(true));
+        let known = self.constants[level];
+        let net = known.unwrap_or_else(|| add(format_args!("$const{level}")));
+        if known.is_none() {
+            self.constants[level] = Some(net);
+            self.tie(net, Some(level == 1), span);
+        }
+        if value.is_none() {
+            self.file.unknown_value(span);
+        }
+        net
+    }
+
+    fn tie(&mut self, net: NetId, value: Option<bool>, span: Span) {
+        if value.is_none() {
+            self.file.unknown_value(span);
+        }
+        self.module.add_item(ItemKind::Constant { net, value: value == Some(true) }, span);
+    }
+}
