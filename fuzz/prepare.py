@@ -20,6 +20,11 @@ SUFFIXES = {
 EDGES = ["-1", "64", "65", "1023", "1024", "2147483647", "-2147483648", "4294967295", "é", "€"]
 EDGES += ["9223372036854775807", "18446744073709551615"]
 CELLS = ["$_AND_", "$_MUX4_", "$_TBUF_", "$_DFF_P_", "$_SDFFE_PP0P_", "$_DLATCH_P_", "dff"]
+# What the samples lack.
+SEEDS = {
+    "aiger/binary": b"aig 4 2 1 1 1 1 1 1 1\n8 6\n9\n2\n3\n1\n4\n5\n\x02\x03i0 a\nc0 b\nc\n",
+    "expression/adder": b"s = a ^ b[0] ^ c; carry = a & b[0] | c * (a + !b[0])'; ~s && 1",
+}
 LEXEME = re.compile(r"""\(\*.*?\*\)|\?.*?\?|"([^"]+)"|'([^']+)'""", re.DOTALL)
 
 
@@ -33,6 +38,10 @@ def quoted(word: str) -> str:
 
 
 def main() -> None:
+    for name, content in SEEDS.items():
+        path = FUZZ / "corpus" / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content)
     samples = [p for folder in ("tests/forms", "netlists") for p in (ROOT / folder).iterdir()]
     for target, suffixes in SUFFIXES.items():
         corpus = FUZZ / "corpus" / target

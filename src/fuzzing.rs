@@ -3,11 +3,17 @@
 use std::hint::black_box;
 use std::io;
 
+use crate::synth::Specification;
 use crate::{Method, Netlist, ReadOptions, Result, Settings, read, report};
 
 /// Reads `bytes` as the file `file_name`, and goes on as far as a user's run would.
 pub fn netlist(file_name: &str, bytes: &[u8]) {
     finish(read::from_bytes(file_name, bytes, &ReadOptions::default()));
+}
+
+/// Reads `text` as the value of `synth --expr`, and analyzes the function as it was given.
+pub fn expression(text: &str) {
+    finish(Specification::from_expression(text).map(|function| function.reference().clone()));
 }
 
 fn finish(netlist: Result<Netlist>) {

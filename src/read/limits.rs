@@ -17,5 +17,7 @@ pub const EXPANSION: u64 = 1 << 24 >> SHRINK;
 pub const EXPANSION_PER_BYTE: u64 = 32;
 /// Gates, registers and instances in the flattened design.
 pub const FLAT_GATES: u64 = 50_000_000 >> SHRINK;
+/// Bytes in the full names of the flattened design, each of which repeats its instance's path.
+pub const FLAT_NAME_BYTES: u64 = 16 << 30 >> SHRINK;
 /// Nets in the flattened design, and so in any one module.
 pub const FLAT_NETS: u64 = 200_000_000 >> SHRINK;

@@ -9,6 +9,7 @@ use sha2::{Digest, Sha256};
 
 use super::aiger;
 use super::limits::FILE_BYTES;
+use super::memory;
 use super::source::Source;
 use crate::netlist::InputFile;
 use crate::{Error, Result};
@@ -64,7 +65,8 @@ pub fn content(index: u32, name: &str, bytes: Vec<u8>) -> Result<Loaded> {
 
 fn check_size(name: &str, size: u64) -> Result<()> {
     if size < FILE_BYTES {
-        return Ok(());
+        // Decoding and mending line ends each make a copy.
+        return memory::check(3 * size, name);
     }
     let cause = format!("{name} exceeds the limit on file size, {} GiB", FILE_BYTES >> 30);
     Err(Error::new(cause, "split the design into several files; the limit applies after gunzip"))

@@ -9,6 +9,7 @@ mod flatten;
 mod format;
 mod limits;
 mod load;
+mod memory;
 mod pla;
 mod remarks;
 mod scalar;
@@ -28,6 +29,9 @@ pub(crate) use pla::Covers;
 use source::Source;
 
 use crate::{Error, Netlist, Result};
+
+/// The memory that each byte of a netlist takes once it is parsed.
+const PARSED_BYTES: u64 = 6;
 
 /// Choices about a design that its files leave open. A name that matches nothing is an error.
 #[derive(Clone, Debug, Default)]
@@ -116,6 +120,7 @@ fn elaborate(loaded: Vec<Loaded>, options: &ReadOptions) -> Result<Netlist> {
     let mut design = Design::default();
     let mut verilog_sources = Vec::new();
     for source in &sources {
+        memory::check(source.text.len() as u64 * PARSED_BYTES, &source.path)?;
         match Format::of(source)? {
             Format::Aiger => aiger::read(source, &mut design)?,
             Format::Yosys => yosys::read(source, &mut design)?,

@@ -1,3 +1,6 @@
 //! Builds a function in many ways, and chooses the least sensitive.
 
 mod function;
+
+#[cfg(fuzzing)]
+pub use function::Specification;

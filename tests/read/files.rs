@@ -16,14 +16,14 @@ const SAMPLES: [(&str, &str); 3] = [
     ("pla", "# café\n.i 2\n.o 1\n.ilb a b\n.ob y\n.p 1\n10 1\n.e\n"),
 ];
 
-fn read_files(files: &[(&str, &[u8])]) -> Result<Netlist> {
+pub fn read_files(files: &[(&str, &[u8])]) -> Result<Netlist> {
     let folder = tempfile::tempdir().unwrap();
     let paths: Vec<_> = files.iter().map(|(name, _)| folder.path().join(name)).collect();
     paths.iter().zip(files).for_each(|(path, (_, bytes))| fs::write(path, bytes).unwrap());
     ionsight::read(&paths, &options(""))
 }
 
-fn gzip(bytes: &[u8]) -> Vec<u8> {
+pub fn gzip(bytes: &[u8]) -> Vec<u8> {
     let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
     encoder.write_all(bytes).unwrap();
     encoder.finish().unwrap()

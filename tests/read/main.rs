@@ -1,10 +1,13 @@
 //! How files are read: what each construct means, and what each fault is told as.
 
+mod aiger;
 mod faults;
 mod files;
 mod formats;
 mod hierarchy;
+mod limits;
 mod random;
+mod yosys;
 
 use ionsight::{Error, Netlist, ReadOptions, Settings};
 use serde_json::Value;
@@ -95,4 +98,17 @@ fn refusal(name: &str, text: &str, flags: &str, line: usize, words: &str) -> Err
 /// The first flags that `error` offers.
 fn suggestion(error: &Error) -> &str {
     error.remedy().split('`').find(|part| part.starts_with("--")).unwrap()
+}
+
+/// Each register of a design as `net=value`, taken from its conversion to BLIF.
+fn start_values(name: &str, text: &str) -> Vec<String> {
+    let folder = tempfile::tempdir().unwrap();
+    let [from, to] = [name, "out.blif"].map(|name| folder.path().join(name));
+    std::fs::write(&from, text).unwrap();
+    let mut convert = std::process::Command::new(env!("CARGO_BIN_EXE_ionsight"));
+    assert!(convert.arg("convert").arg(from).arg("-o").arg(&to).output().unwrap().status.success());
+    let blif = std::fs::read_to_string(to).unwrap();
+    let latches = blif.lines().filter(|line| line.starts_with(".latch"));
+    let latches = latches.map(|line| line.split(' ').collect::<Vec<_>>());
+    latches.map(|words| format!("{}={}", words[2], words[words.len() - 1])).collect()
 }

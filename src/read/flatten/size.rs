@@ -3,7 +3,8 @@
 use super::catalog::{Catalog, Target, copies, instances};
 use crate::Result;
 use crate::read::design::ItemKind;
-use crate::read::limits::{FLAT_GATES, FLAT_NETS, HIERARCHY_DEPTH};
+use crate::read::limits::{FLAT_GATES, FLAT_NAME_BYTES, FLAT_NETS, HIERARCHY_DEPTH};
+use crate::read::memory;
 
 /// What a module comes to when it is flattened.
 #[derive(Clone, Copy, Debug, Default)]
@@ -12,7 +13,15 @@ pub struct Size {
     gates: u64,
     pub nets: u64,
     pins: u64,
+    name_bytes: u64,
     depth: usize,
+}
+
+impl Size {
+    /// The memory that flattening and analysis take, as measured on chains and trees of gates.
+    fn bytes(self) -> u64 {
+        512 * self.gates + 16 * (self.nets + self.pins) + 2 * self.name_bytes
+    }
 }
 
 /// The size of `top`, whose modules must all be usable and within the limits.
@@ -24,11 +33,18 @@ pub fn measure(catalog: &Catalog, top: usize) -> Result<Size> {
         catalog.check_usable(index)?;
         let module = &modules[index];
         let (nets, pins) = (module.nets.len() as u64, module.pins.len() as u64);
-        let mut size = Size { gates: 0, nets, pins, depth: 1 };
+        let length = |name| catalog.design.names[name].len() as u64;
+        let name_bytes = module.nets.iter().map(|net| length(net.name)).sum();
+        let mut size = Size { gates: 0, nets, pins, name_bytes, depth: 1 };
         for item in &module.items {
             let (count, each) = match &item.kind {
                 ItemKind::Instance(instance) => match catalog.target(instance) {
-                    Target::Module(child) => (copies(instance), sizes[child]),
+                    Target::Module(child) => {
+                        let mut each = sizes[child];
+                        let level = length(instance.name.unwrap_or(instance.module)) + 1;
+                        each.name_bytes += (each.gates + 1) * level;
+                        (copies(instance), each)
+                    }
                     Target::BlackBox(Some(child)) => {
                         let pins = modules[child].ports.iter().map(|p| p.bits.len() as u64).sum();
                         (copies(instance), Size { pins, ..Size::default() })
@@ -47,12 +63,14 @@ pub fn measure(catalog: &Catalog, top: usize) -> Result<Size> {
             size.gates = grown(size.gates, each.gates + 1);
             size.nets = grown(size.nets, each.nets);
             size.pins = grown(size.pins, each.pins);
+            size.name_bytes = grown(size.name_bytes, each.name_bytes);
             size.depth = size.depth.max(each.depth + 1);
         }
         let limits = [
             (size.gates, FLAT_GATES, "flattened gates and instances"),
             (size.nets, FLAT_NETS, "flattened nets"),
             (size.pins, FLAT_NETS, "flattened pins"),
+            (size.name_bytes, FLAT_NAME_BYTES, "bytes of flattened names"),
             (size.depth as u64, HIERARCHY_DEPTH as u64, "levels of hierarchy"),
         ];
         if let Some((_, limit, what)) = limits.into_iter().find(|(count, limit, _)| count > limit) {
@@ -62,6 +80,7 @@ pub fn measure(catalog: &Catalog, top: usize) -> Result<Size> {
         }
         sizes[index] = size;
     }
+    memory::check(sizes[top].bytes(), format_args!("module `{}`, flattened,", modules[top].name))?;
     Ok(sizes[top])
 }
 

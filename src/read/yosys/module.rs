@@ -88,7 +88,8 @@ impl<'a> File<'a> {
         let kind = cell.kind.name();
         let Some((first, _)) = cell.parameters.0.first() else { return Ok(()) };
         let Some(module) = self.modules.get(kind) else {
-            let message = || format!("skipped the parameters of `{kind}`, which is not in this file");
+            let message =
+                || format!("skipped the parameters of `{kind}`, which is not in this file");
             self.warnings.add("parameters", self.span(first), message);
             return Ok(());
         };
@@ -144,8 +145,9 @@ impl<'a> Reader<'_, 'a> {
                 }
             }
             bits.reverse();
+            let signed = wire.signed.is_some_and(Value::is_true);
             let name = Some(name.name().to_owned());
-            self.module.ports.push(ModulePort { name, direction, range, bits, span });
+            self.module.ports.push(ModulePort { name, direction, range, bits, signed, span });
         }
         Ok(())
     }
@@ -262,8 +264,9 @@ impl<'a> Reader<'_, 'a> {
             return Ok(());
         }
         let design = &mut *self.file.design;
-        let function = *(self.file.tables.entry((text, count)))
-            .or_insert_with(|| design.functions.add(TruthTable::from_fn(count, value).to_function()));
+        let function = *(self.file.tables.entry((text, count))).or_insert_with(|| {
+            design.functions.add(TruthTable::from_fn(count, value).to_function())
+        });
         let (inputs, outputs) = (self.module.add_pins(inputs), self.module.add_pins([output]));
         let name = Some(design.names.add(name.name()));
         self.module.add_item(ItemKind::Gate { name, function, inputs, outputs }, span);

@@ -53,6 +53,7 @@ pub struct Wire<'a> {
     #[serde(default)]
     pub offset: i32,
     pub upto: Option<Value<'a>>,
+    pub signed: Option<Value<'a>>,
     pub hide_name: Option<Value<'a>>,
     #[serde(default)]
     pub attributes: Attributes<'a>,
