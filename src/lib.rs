@@ -29,7 +29,7 @@ mod verify;
 mod write;
 
 pub use analysis::result::Analysis;
-pub use analysis::{Method, Settings, Strike, analyze, result};
+pub use analysis::{Method, Settings, Strike, Weight, analyze, result};
 #[doc(hidden)]
 pub use cli::main as cli_main;
 pub use engine::SimdPath;

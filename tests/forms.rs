@@ -1,6 +1,7 @@
 //! Runs the program on each small file in `tests/forms`, and compares it with its `.expect` file.
 //!
 //! That holds rows of `output<TAB>P(1)`, or one row of `error<TAB>line or -<TAB>word`.
+//! A `.lib` file of the same name is the form's library.
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -24,6 +25,9 @@ fn every_form_gives_its_expected_answer() {
         fs::copy(form, scratch.path().join(&name)).unwrap();
         let mut command = Command::new(env!("CARGO_BIN_EXE_ionsight"));
         command.current_dir(&scratch).arg("analyze").arg(name).args(["--format", "json"]);
+        if fs::copy(expect.with_extension("lib"), scratch.path().join("form.lib")).is_ok() {
+            command.args(["--liberty", "form.lib"]);
+        }
         let run = command.output().unwrap();
         if !is_expected(&run, &fs::read_to_string(&expect).unwrap()) {
             failures.push(format!("{}\n{}", form.display(), String::from_utf8_lossy(&run.stderr)));

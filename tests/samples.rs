@@ -2,6 +2,8 @@
 
 mod common;
 
+use std::path::Path;
+
 use common::succeed;
 
 #[test]
@@ -10,9 +12,14 @@ fn every_sample_has_its_report() {
     let names: Vec<String> =
         folder.map(|e| e.unwrap().file_name().into_string().unwrap()).collect();
     assert!(names.len() >= 6);
-    for name in names {
-        let report = succeed(&["analyze", &format!("netlists/{name}"), "--worst", "100"]);
-        insta::assert_snapshot!(name, report);
+    for name in names.iter().filter(|name| !name.ends_with(".lib")) {
+        let mut command = format!("analyze netlists/{name} --worst 100");
+        let library = Path::new(name).with_extension("lib").display().to_string();
+        if names.contains(&library) {
+            command += &format!(" --liberty netlists/{library}");
+        }
+        let report = succeed(&command.split(' ').collect::<Vec<_>>());
+        insta::assert_snapshot!(name.as_str(), report);
     }
 }
 

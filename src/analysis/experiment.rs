@@ -63,22 +63,28 @@ impl Experiment {
     }
 
     /// The gates with a path to a clock or asynchronous pin, watched there; `None` without any.
+    /// Besides [`GATES`], there is a sum for each scope.
     pub fn control(netlist: &Netlist, sites: &Sites, strike: Strike) -> Option<Self> {
         let endpoints: Vec<NodeId> =
             netlist.clock_pins().chain(netlist.asynchronous_pins()).collect();
         let cone = netlist.cone(endpoints.iter().copied());
-        let mut weights = IndexSet::new();
+        let first_scope_sum = GATES + 1;
+        let mut classes = IndexSet::new();
         let sites = sites.gates.iter().filter(|gate| cone[gate.node.index()]).map(|gate| Site {
             node: gate.node,
-            class: weights.insert_full(gate.weight.to_bits()).0 as u32,
+            class: classes.insert_full((gate.weight.to_bits(), gate.scope)).0 as u32,
         });
         let question = Question { sites: sites.collect(), endpoints, watched: Vec::new() };
-        let class =
-            |bits| Class { risk: strike.risk(), weight: f64::from_bits(bits), sums: vec![0] };
-        let sums = Sums { count: GATES + 1, classes: weights.into_iter().map(class).collect() };
+        let classes = classes.into_iter().map(|(weight, scope)| {
+            let scopes = netlist.enclosing(scope).map(|scope| first_scope_sum as u32 + scope.0);
+            let sums = [GATES as u32].into_iter().chain(scopes).collect();
+            Class { risk: strike.risk(), weight: f64::from_bits(weight), sums }
+        });
+        let sums =
+            Sums { count: first_scope_sum + netlist.scopes.len(), classes: classes.collect() };
         (!question.sites.is_empty()).then(|| {
             let program = Program::compile(netlist, &question);
-            Self { program, first_scope_sum: sums.count, sums, sites: question.sites }
+            Self { program, first_scope_sum, sums, sites: question.sites }
         })
     }
 

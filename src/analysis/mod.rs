@@ -10,8 +10,9 @@ mod settings;
 mod sites;
 mod summary;
 mod tables;
+mod weights;
 
-pub use settings::{Method, Settings, Strike};
+pub use settings::{Method, Settings, Strike, Weight};
 
 use self::experiment::{Experiment, GATES};
 use self::method::{Bench, Measurement};
@@ -40,8 +41,8 @@ pub fn analyze_with_progress(
 ) -> Result<Analysis> {
     settings.check()?;
     settings.on_threads(|| {
-        let strike = settings.strike.unwrap_or(Strike::OneToZero);
-        let sites = Sites::of(netlist, strike)?;
+        let strike = settings.strike_for(netlist);
+        let sites = Sites::of(netlist, strike, settings.weight)?;
         let (held, unclear) = holds::inactive_resets(netlist);
         let mut experiments = vec![Experiment::data(netlist, &sites, strike)];
         experiments.extend(Experiment::control(netlist, &sites, strike));
@@ -54,6 +55,7 @@ pub fn analyze_with_progress(
         let control_counts = control.into_iter().flat_map(|(experiment, tally)| {
             experiment.nodes().map(|node| (node, tally.counts(&experiment.program, node)))
         });
+        let control_sums = control.map(|(experiment, tally)| experiment.estimates(tally, sampled));
         let tables = Tables {
             netlist,
             sites: &sites,
@@ -63,9 +65,10 @@ pub fn analyze_with_progress(
             tally: &tallies[0],
             sums: &experiments[0].estimates(&tallies[0], sampled),
             control: control_counts.collect(),
+            control_sums: experiments.get(1).zip(control_sums.as_deref()),
         };
-        let control = control.map(|(experiment, tally)| experiment.estimates(tally, sampled)[GATES][1]);
-        let used = summary::settings_used(netlist, settings, &held);
+        let control = control_sums.as_ref().map(|sums| sums[GATES][1]);
+        let used = summary::settings_used(netlist, settings, &held, &sites.weights);
         let mut analysis = summary::assemble(&tables, control, used, method, strike);
         analysis.notes.extend(unclear.into_iter().map(|source| {
             let name = netlist.net_name(source);

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize, Serializer};
 
-use super::{Method, Strike};
+use super::{Method, Strike, Weight};
 
 /// The low and high end of a 95% interval.
 pub type Interval = [f64; 2];
@@ -53,6 +53,15 @@ pub struct Analysis {
     pub warnings: Vec<String>,
     /// What was skipped or assumed in the ordinary way.
     pub notes: Vec<String>,
+    /// The instances and connections that were left out.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub skipped: Vec<Counted>,
+    /// The instances of which something was assumed.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub assumed: Vec<Counted>,
+    /// The instances whose content is in none of the figures, by path.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub black_boxes: Vec<BlackBox>,
     /// Worst first.
     pub gate_types: Vec<GateType>,
     /// Every instance of a module, by path.
@@ -83,6 +92,59 @@ pub struct DesignSummary {
     pub registers: usize,
 }
 
+/// Instances of one cell, or connections to pins of one name, that were treated alike.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Counted {
+    /// Of what was skipped, `passive cell`, `unknown cell` or `supply pin`. Of what was assumed,
+    /// `unit weight`.
+    pub kind: String,
+    /// The cell or the pin.
+    pub name: String,
+    /// How many there are.
+    pub count: usize,
+}
+
+impl Counted {
+    pub(crate) fn new(kind: &str, name: &str, count: usize) -> Self {
+        Self { kind: kind.to_owned(), name: name.to_owned(), count }
+    }
+}
+
+/// An instance whose outputs are sources and whose inputs are endpoints.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct BlackBox {
+    /// Its path.
+    pub instance: String,
+    /// The cell or module that it is an instance of.
+    pub cell: String,
+    /// Its connected pins.
+    pub pins: Vec<BlackBoxPin>,
+}
+
+/// One bit of a port of a [`BlackBox`].
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct BlackBoxPin {
+    /// Such as `D[3]`. A port without a name is called by its position, from 1.
+    pub pin: String,
+    /// The net on it.
+    pub net: String,
+    /// Whether the black box drives that net.
+    pub is_output: bool,
+}
+
+/// The cell whose area weighs 1.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct WeightUnit {
+    /// Its name.
+    pub cell: String,
+    /// Its area, in the library's unit.
+    pub area: f64,
+}
+
 /// An input file.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -107,6 +169,12 @@ pub struct SettingsUsed {
     pub precision: Option<f64>,
     /// The seed of the random vectors.
     pub seed: u64,
+    /// What a gate or a register counts for.
+    #[serde(default)]
+    pub weight: Weight,
+    /// When weighing by area, if any cell has one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub weight_unit: Option<WeightUnit>,
     /// The clock frequency.
     pub clock_hz: Quantity,
     /// The width of a transient.
@@ -297,9 +365,15 @@ pub struct Module {
     /// Their part of the design's totals.
     #[serde(flatten)]
     pub totals: Levels,
+    /// Their part of the design's control total, if it has one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub control: Option<f64>,
     /// If sampled.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub intervals: Option<LevelIntervals>,
+    /// The interval of `control`, if sampled.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub control_interval: Option<Interval>,
 }
 
 /// One strike site. Its shares are unweighted.

@@ -6,7 +6,7 @@ use std::num::NonZeroUsize;
 use serde::{Deserialize, Serialize};
 
 use crate::engine::{Risk, SimdPath};
-use crate::{Error, Result};
+use crate::{Error, Netlist, Result};
 
 /// The clock that is assumed if none is given.
 pub const ASSUMED_CLOCK_HZ: f64 = 100e6;
@@ -48,6 +48,18 @@ impl fmt::Display for Strike {
     }
 }
 
+/// What a gate or a register counts for in a total.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Weight {
+    /// Each weighs 1
+    #[default]
+    Unit,
+    /// Each weighs its cell's area, where the library's smallest two-input NAND is 1
+    Area,
+}
+
 /// How input states are chosen.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
@@ -72,8 +84,10 @@ impl fmt::Display for Method {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Settings {
-    /// By default [`Strike::OneToZero`].
+    /// By default [`Strike::Both`] for a design with a library, else [`Strike::OneToZero`].
     pub strike: Option<Strike>,
+    /// By default [`Weight::Area`] for a design with a library, else [`Weight::Unit`].
+    pub weight: Option<Weight>,
     /// By default [`Method::Auto`].
     pub method: Method,
     /// When sampling, run exactly this many vectors instead of aiming at `precision`.
@@ -102,6 +116,7 @@ impl Default for Settings {
     fn default() -> Self {
         Self {
             strike: None,
+            weight: None,
             method: Method::Auto,
             vectors: None,
             precision: 0.005,
@@ -154,6 +169,15 @@ impl Settings {
             return Ok(());
         };
         Err(Error::new(cause, remedy))
+    }
+
+    /// The strike mode for `netlist`. A design of library cells is taken to be CMOS.
+    pub(crate) fn strike_for(&self, netlist: &Netlist) -> Strike {
+        self.strike.unwrap_or(if netlist.library.is_some() {
+            Strike::Both
+        } else {
+            Strike::OneToZero
+        })
     }
 
     /// The SIMD path to use.

@@ -6,8 +6,9 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-use super::Strike;
-use crate::logic::Census;
+use super::weights::Weights;
+use super::{Strike, Weight};
+use crate::logic::{Census, Function};
 use crate::netlist::{FunctionId, Kind, NameId, Netlist, NodeId, ScopeId};
 use crate::{Error, Result};
 
@@ -30,16 +31,25 @@ pub struct Sites {
     pub types: IndexSet<(Arc<str>, usize)>,
     /// The stored bit and weight of each register.
     pub registers: Vec<(NodeId, f64)>,
+    pub weights: Weights,
 }
 
 impl Sites {
-    pub fn of(netlist: &Netlist, strike: Strike) -> Result<Self> {
+    pub fn of(netlist: &Netlist, strike: Strike, weight: Option<Weight>) -> Result<Self> {
         let instance_of = |node| netlist.node(node).instance.expect("a gate has an instance").0;
-        let mut outputs = vec![0u32; netlist.instances.len()];
-        netlist.gates().for_each(|node| outputs[instance_of(node) as usize] += 1);
+        let weights = Weights::of(netlist, weight)?;
+        // The outputs of one cell may read different pins, and are still of one type.
+        let mut fan_ins = FxHashMap::<&str, usize>::default();
+        for node in netlist.gates() {
+            if let Some(cell) = netlist.instances[instance_of(node) as usize].cell {
+                let most = fan_ins.entry(&netlist.names[cell]).or_default();
+                *most = netlist.function(node).map_or(0, Function::inputs).max(*most);
+            }
+        }
         let mut counted = vec![false; netlist.instances.len()];
 
-        let mut sites = Self { gates: Vec::new(), types: IndexSet::new(), registers: Vec::new() };
+        let mut sites =
+            Self { gates: Vec::new(), types: IndexSet::new(), registers: Vec::new(), weights };
         let mut known: FxHashMap<(FunctionId, Option<&str>), (u32, f64)> = FxHashMap::default();
         for node in netlist.nodes() {
             let Kind::Gate(function) = netlist.node(node).kind else { continue };
@@ -53,7 +63,8 @@ impl Sites {
                     let census = Census::of(function).ok_or_else(|| uncountable(netlist, node))?;
                     let name =
                         cell.map_or_else(|| type_name(&census, function.inputs()), Arc::from);
-                    let (gate_type, _) = sites.types.insert_full((name, function.inputs()));
+                    let fan_in = cell.map_or(function.inputs(), |cell| fan_ins[cell]);
+                    let (gate_type, _) = sites.types.insert_full((name, fan_in));
                     entry.insert((gate_type as u32, isolated_share(&census, strike)))
                 }
             };
@@ -62,11 +73,12 @@ impl Sites {
                 gate_type,
                 scope: instance.scope,
                 first: !std::mem::replace(&mut counted[index], true),
-                weight: 1.0 / f64::from(outputs[index]),
+                weight: sites.weights.of_site(netlist, node),
                 isolated,
             });
         }
-        sites.registers.extend(netlist.registers.iter().map(|register| (register.state, 1.0)));
+        let states = netlist.registers.iter().map(|register| register.state);
+        sites.registers.extend(states.map(|state| (state, sites.weights.of_site(netlist, state))));
         Ok(sites)
     }
 }

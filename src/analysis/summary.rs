@@ -3,19 +3,25 @@
 use super::experiment::{Estimate, GATES, REGISTERS};
 use super::rates::Statics;
 use super::result::{
-    Analysis, DesignSummary, FileDigest, HeldSource, Intervals, LevelIntervals, Levels, MethodUsed,
-    Quantity, SettingsUsed, Total,
+    Analysis, BlackBox, BlackBoxPin, Counted, DesignSummary, FileDigest, HeldSource, Intervals,
+    LevelIntervals, Levels, MethodUsed, Quantity, SettingsUsed, Total,
 };
 use super::settings::{ASSUMED_CLOCK_HZ, ASSUMED_PULSE_S};
 use super::tables::{Group, Tables};
+use super::weights::Weights;
 use super::{Settings, Strike};
 use crate::engine::Held;
-use crate::netlist::{Direction, Netlist};
+use crate::netlist::{Direction, Kind, Netlist, Omission};
 use crate::units::HOURS_PER_FIT;
 
 const SCHEMA: u32 = 1;
 
-pub fn settings_used(netlist: &Netlist, settings: &Settings, held: &Held) -> SettingsUsed {
+pub fn settings_used(
+    netlist: &Netlist,
+    settings: &Settings,
+    held: &Held,
+    weights: &Weights,
+) -> SettingsUsed {
     let given = |value| Quantity { value, assumed: false };
     let assumed = |value| Quantity { value, assumed: true };
     let held = held.iter().map(|(&node, &value)| HeldSource {
@@ -30,6 +36,8 @@ pub fn settings_used(netlist: &Netlist, settings: &Settings, held: &Held) -> Set
         vectors: settings.vectors,
         precision: settings.vectors.is_none().then_some(settings.precision),
         seed: settings.seed,
+        weight: weights.kind,
+        weight_unit: weights.unit.clone(),
         clock_hz: settings.clock_hz.map_or(assumed(ASSUMED_CLOCK_HZ), given),
         pulse_s: settings.pulse_s.map_or(assumed(ASSUMED_PULSE_S), given),
         latch_window_s: settings.latch_window_s.map(given),
@@ -78,13 +86,54 @@ pub fn assemble(
         intervals: total_intervals.map(|gates| intervals(&settings, totals, gates, seu, control)),
         settings,
         warnings: netlist.warnings.clone(),
-        notes: netlist.notes.clone(),
+        notes: netlist.notes.iter().cloned().chain(tables.sites.weights.note()).collect(),
+        skipped: skipped(netlist),
+        assumed: tables.sites.weights.assumed.clone(),
+        black_boxes: black_boxes(netlist),
         gate_types: tables.gate_types(),
         modules: tables.modules(),
         gates: tables.gates(),
         registers: tables.registers(),
         outputs: tables.outputs(),
     }
+}
+
+fn skipped(netlist: &Netlist) -> Vec<Counted> {
+    let rows = netlist.skipped.iter().map(|skipped| {
+        let kind = match skipped.why {
+            Omission::PassiveCell => "passive cell",
+            Omission::UnknownCell => "unknown cell",
+            Omission::SupplyPin => "supply pin",
+        };
+        Counted::new(kind, &skipped.name, skipped.count)
+    });
+    rows.collect()
+}
+
+fn black_boxes(netlist: &Netlist) -> Vec<BlackBox> {
+    let rows = netlist.black_boxes.iter().map(|&id| {
+        let pins = netlist.terminals_of(id).iter().filter_map(|terminal| {
+            let node = terminal.node?;
+            let port = terminal.port.map(|name| netlist.names[name].to_owned());
+            let port = port.unwrap_or_else(|| (terminal.position + 1).to_string());
+            let source = netlist.node(node);
+            let drives = source.kind == Kind::Free && source.instance == Some(id);
+            Some(BlackBoxPin {
+                pin: terminal.bit.map_or(port.clone(), |bit| format!("{port}[{bit}]")),
+                net: netlist.net_name(node).to_owned(),
+                is_output: terminal.direction.map_or(drives, |way| way == Direction::Output),
+            })
+        });
+        let instance = &netlist.instances[id.0 as usize];
+        BlackBox {
+            instance: netlist.path_of(instance).unwrap_or_default(),
+            cell: instance.cell.map_or("", |cell| &netlist.names[cell]).to_owned(),
+            pins: pins.collect(),
+        }
+    });
+    let mut rows: Vec<BlackBox> = rows.collect();
+    rows.sort_by(|a, b| a.instance.cmp(&b.instance));
+    rows
 }
 
 fn intervals(

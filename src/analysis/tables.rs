@@ -28,6 +28,8 @@ pub struct Tables<'a> {
     pub sums: &'a [[Estimate; 2]],
     /// The control experiment's counts.
     pub control: FxHashMap<NodeId, Counts>,
+    /// The control experiment and its sums.
+    pub control_sums: Option<(&'a Experiment, &'a [[Estimate; 2]])>,
 }
 
 impl Tables<'_> {
@@ -134,7 +136,19 @@ impl Tables<'_> {
                     self.levels(self.experiment.scope_sum(id), group.isolated);
                 let [path, module] =
                     [scope.path, scope.module].map(|n| self.netlist.names[n].to_owned());
-                Module { path, module, gates: group.gates, totals, intervals }
+                let control =
+                    self.control_sums.map(|(control, sums)| sums[control.scope_sum(id)][1]);
+                let (control, control_interval) =
+                    (control.map(|sum| sum.value), control.and_then(|sum| sum.interval));
+                Module {
+                    path,
+                    module,
+                    gates: group.gates,
+                    totals,
+                    control,
+                    intervals,
+                    control_interval,
+                }
             })
             .collect();
         rows.sort_by(|a, b| a.path.cmp(&b.path));

@@ -9,7 +9,7 @@ use super::output::{Destination, Format};
 use super::progress::Bar;
 use crate::analysis::analyze_with_progress;
 use crate::analysis::result::Stop;
-use crate::{Method, Result, Settings, SimdPath, Strike, report, units};
+use crate::{Method, Result, Settings, SimdPath, Strike, Weight, report, units};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -36,9 +36,12 @@ pub struct Arguments {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Model")]
 pub struct ModelFlags {
-    /// When a gate is at risk [default: 1to0]
+    /// When a gate is at risk [default: both with --liberty, else 1to0]
     #[arg(long)]
     strike: Option<Strike>,
+    /// What a gate or a register counts for [default: area with --liberty, else unit]
+    #[arg(long)]
+    weight: Option<Weight>,
     /// The clock frequency [assumed: 100MHz]
     #[arg(long, value_name = "F", value_parser = |text: &str| units::FREQUENCY.parse(text))]
     clock: Option<f64>,
@@ -83,6 +86,7 @@ pub struct MethodFlags {
 pub fn settings(model: &ModelFlags, method: &MethodFlags) -> Result<Settings> {
     let settings = Settings {
         strike: model.strike,
+        weight: model.weight,
         method: method.method,
         vectors: method.vectors,
         precision: method.precision.unwrap_or(Settings::default().precision),
@@ -101,7 +105,8 @@ pub fn settings(model: &ModelFlags, method: &MethodFlags) -> Result<Settings> {
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     let settings = settings(&arguments.model, &arguments.method)?;
     let format = Format::choose(arguments.format, arguments.output.as_deref())?;
-    let destination = Destination::new(arguments.output.as_deref(), &arguments.files)?;
+    let destination =
+        Destination::new(arguments.output.as_deref(), &arguments.read.inputs(&arguments.files))?;
     let netlist = arguments.read.read(&arguments.files)?;
     let analysis = {
         let bar = Bar::new("vectors");

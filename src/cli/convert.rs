@@ -30,7 +30,8 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     let format = arguments.to.map_or_else(|| write::Format::of_path(&arguments.output), Ok)?;
-    let destination = Destination::new(Some(&arguments.output), &arguments.files)?;
+    let destination =
+        Destination::new(Some(&arguments.output), &arguments.read.inputs(&arguments.files))?;
     let netlist = arguments.read.read(&arguments.files)?;
     let written = write::render(&netlist, format)?;
     destination.write(|out| out.write_all(written.text.as_bytes()))?;

@@ -1,6 +1,6 @@
 //! The flags of every command that reads a netlist.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::{Driver, Netlist, ReadOptions, Result};
 
@@ -10,6 +10,9 @@ pub struct ReadFlags {
     /// The top module, if the files leave a choice
     #[arg(long, value_name = "MODULE")]
     top: Option<String>,
+    /// A Liberty file that defines the cells, gzipped or not; repeat the flag for several
+    #[arg(long, value_name = "LIB")]
+    liberty: Vec<PathBuf>,
     /// Take a module or cell as a black box: its outputs are sources and its inputs endpoints
     #[arg(long, value_name = "CELL")]
     black_box: Vec<String>,
@@ -30,6 +33,11 @@ fn driver(text: &str) -> Result<(String, Driver), &'static str> {
 }
 
 impl ReadFlags {
+    /// `files` and the libraries: everything that no output may replace.
+    pub fn inputs(&self, files: &[impl AsRef<Path>]) -> Vec<PathBuf> {
+        files.iter().map(|file| file.as_ref().to_owned()).chain(self.liberty.clone()).collect()
+    }
+
     /// Reads the files, and shows the warnings.
     pub fn read(&self, files: &[impl AsRef<Path>]) -> Result<Netlist> {
         let options = ReadOptions {
@@ -37,6 +45,7 @@ impl ReadFlags {
             cut: self.cut.clone(),
             drivers: self.driver.clone(),
             black_boxes: self.black_box.clone(),
+            liberty: self.liberty.clone(),
         };
         let netlist = crate::read(files, &options)?;
         netlist.warnings().iter().for_each(|warning| super::warn(warning));

@@ -1,6 +1,7 @@
 //! The command line: one file for each command, and what they share.
 
 mod analyze;
+mod cells;
 mod convert;
 mod input;
 mod output;
@@ -29,6 +30,8 @@ struct Cli {
 enum Command {
     /// Measure a design's sensitivity to single events, and rank its gates
     Analyze(analyze::Arguments),
+    /// List the cells of a library as they are read: area, weight, logic and delay
+    Cells(cells::Arguments),
     /// Write a design as Verilog, BLIF, .bench or DOT
     Convert(convert::Arguments),
     /// Prove two designs equivalent, or find a state in which they differ
@@ -39,6 +42,7 @@ enum Command {
 pub fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Analyze(arguments) => analyze::run(&arguments),
+        Command::Cells(arguments) => cells::run(&arguments),
         Command::Convert(arguments) => convert::run(&arguments),
         Command::Verify(arguments) => verify::run(&arguments),
     };

@@ -34,7 +34,8 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     let paths = [&arguments.a, &arguments.b];
     let format = Brief::choose(arguments.format, arguments.output.as_deref())?;
-    let destination = Destination::new(arguments.output.as_deref(), &paths)?;
+    let destination =
+        Destination::new(arguments.output.as_deref(), &arguments.read.inputs(&paths))?;
     let (a, b) = (arguments.read.read(&paths[..1])?, arguments.read.read(&paths[1..])?);
     let options =
         Options { matching: arguments.matching, effort: arguments.effort, dont_cares: [None; 2] };

@@ -70,3 +70,13 @@ impl TruthTable {
         builder.function(layer[0], self.inputs())
     }
 }
+
+/// In hexadecimal, where the lowest bit is the value in state 0.
+impl std::fmt::Display for TruthTable {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("0x")?;
+        let digits =
+            self.bits.chunks(4).map(|bits| bits.iter_ones().map(|at| 1u8 << at).sum::<u8>());
+        digits.rev().try_for_each(|digit| write!(f, "{digit:x}"))
+    }
+}

@@ -1,19 +1,23 @@
 //! The flat design: a DAG of gates between sources and endpoints, cut at its registers.
 
 mod inspect;
+pub mod library;
 mod parts;
 mod tables;
+
+use std::sync::Arc;
 
 use bitvec::vec::BitVec;
 use petgraph::graph::DiGraph;
 
 pub use parts::{
-    Direction, InputFile, Instance, InstanceId, Kind, Node, NodeId, Origin, Port, Register, Scope,
-    ScopeId, Trigger,
+    Direction, InputFile, Instance, InstanceId, Kind, Node, NodeId, Omission, Origin, Port,
+    Register, Scope, ScopeId, Skipped, Terminal, Trigger,
 };
 pub use tables::{FunctionId, Functions, NameId, Names};
 
 use crate::logic::Function;
+use crate::read::Library;
 
 /// A flat gate-level design.
 #[derive(Clone, Debug)]
@@ -28,6 +32,12 @@ pub struct Netlist {
     /// Data endpoints besides outputs and registers: drivers of cut nets, inputs of black boxes.
     pub(crate) sinks: Vec<NodeId>,
     pub(crate) instances: Vec<Instance>,
+    /// The connected ports of every cell, register model and black box, by rising instance.
+    pub(crate) terminals: Vec<Terminal>,
+    pub(crate) black_boxes: Vec<InstanceId>,
+    pub(crate) skipped: Vec<Skipped>,
+    /// The cells that the design was read with, if any.
+    pub(crate) library: Option<Arc<Library>>,
     pub(crate) scopes: Vec<Scope>,
     pub(crate) files: Vec<InputFile>,
     /// The flags that changed how the files were read, such as `--cut ring`.
@@ -51,6 +61,10 @@ impl Netlist {
             registers: Vec::new(),
             sinks: Vec::new(),
             instances: Vec::new(),
+            terminals: Vec::new(),
+            black_boxes: Vec::new(),
+            skipped: Vec::new(),
+            library: None,
             scopes: vec![top],
             files: Vec::new(),
             reading: Vec::new(),
@@ -115,10 +129,21 @@ impl Netlist {
 
     /// The full name of the instance that drives `id`, such as `u1/u2/g7`, if it has a name.
     pub(crate) fn instance_path(&self, id: NodeId) -> Option<String> {
-        let instance = self.instance(id)?;
+        self.path_of(self.instance(id)?)
+    }
+
+    /// The full name of an instance, if it has a name.
+    pub(crate) fn path_of(&self, instance: &Instance) -> Option<String> {
         let name = &self.names[instance.name?];
         let scope = &self.names[self.scopes[instance.scope.0 as usize].path];
         Some(if scope.is_empty() { name.to_owned() } else { format!("{scope}/{name}") })
+    }
+
+    /// What is on the pins of an instance. A primitive gate has none.
+    pub(crate) fn terminals_of(&self, instance: InstanceId) -> &[Terminal] {
+        let start = self.terminals.partition_point(|terminal| terminal.instance.0 < instance.0);
+        let rest = &self.terminals[start..];
+        &rest[..rest.partition_point(|terminal| terminal.instance == instance)]
     }
 
     /// `scope` and the scopes around it, without the top.

@@ -62,6 +62,42 @@ pub struct Instance {
     pub origin: Option<Origin>,
 }
 
+/// One bit of a port of a cell, register or black box, and the net on it.
+#[derive(Clone, Copy, Debug)]
+pub struct Terminal {
+    pub instance: InstanceId,
+    /// Tells the ports of an instance apart. The bits of one follow each other, from its left.
+    pub position: u32,
+    /// Absent where only the position is known.
+    pub port: Option<NameId>,
+    /// The index, if the port is a bus.
+    pub bit: Option<i32>,
+    /// Absent for a supply pin, an inout pin, and a pin of an undefined cell.
+    pub direction: Option<Direction>,
+    /// The node that the readers of the net read, absent if the pin is open or floats. On an output
+    /// pin it is the instance's own node, unless the net is cut or has several drivers.
+    pub node: Option<NodeId>,
+}
+
+/// Instances or connections of one name that the reading left out.
+#[derive(Clone, Debug)]
+pub struct Skipped {
+    pub why: Omission,
+    pub name: String,
+    pub count: usize,
+}
+
+/// Why something is left out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Omission {
+    /// A library cell without an output.
+    PassiveCell,
+    /// An undefined cell that touches no signal.
+    UnknownCell,
+    /// A pin that its cell does not declare, on a supply net.
+    SupplyPin,
+}
+
 /// A line of an input file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Origin {
@@ -155,7 +191,7 @@ pub struct Register<N = NodeId> {
     pub trigger: Trigger,
     /// The asynchronous set, active at 1.
     pub set: Option<N>,
-    /// The asynchronous reset, active at 1.
+    /// The asynchronous reset, active at 1. It wins over the set.
     pub reset: Option<N>,
     pub initial: Option<bool>,
 }

@@ -5,6 +5,7 @@
 use std::ops::Range;
 
 use super::source::Span;
+use crate::netlist::library::Rail;
 use crate::netlist::{FunctionId, Functions, NameId, Names, Register};
 
 /// The modules of all input files.
@@ -69,6 +70,16 @@ pub struct Module {
     pub also_uses: Vec<NameId>,
     /// Start values that were written on nets, for whichever registers drive them.
     pub initial_values: Vec<(NetId, bool)>,
+    pub library: Option<LibraryCell>,
+}
+
+/// What a library says of a cell beyond its logic.
+#[derive(Debug)]
+pub struct LibraryCell {
+    /// For each port that is a supply pin, what it expects.
+    pub rails: Vec<Option<Rail>>,
+    /// It drives nothing.
+    pub is_passive: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -180,6 +191,7 @@ impl Module {
             items: Vec::new(),
             also_uses: Vec::new(),
             initial_values: Vec::new(),
+            library: None,
         }
     }
 

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::source::Source;
+use super::suggest::flags;
 use crate::{Error, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,6 +27,10 @@ impl Format {
             "pla" => Ok(Self::Pla),
             "aag" | "aig" => Ok(Self::Aiger),
             "json" => Ok(Self::Yosys),
+            "lib" | "liberty" => Err(Error::new(
+                format!("{} is a cell library, not a netlist", source.path),
+                format!("give it as {}", flags("liberty", [&source.path])),
+            )),
             _ => Self::by_content(source),
         }
     }

@@ -21,3 +21,7 @@ pub const FLAT_GATES: u64 = 50_000_000 >> SHRINK;
 pub const FLAT_NAME_BYTES: u64 = 16 << 30 >> SHRINK;
 /// Nets in the flattened design, and so in any one module.
 pub const FLAT_NETS: u64 = 200_000_000 >> SHRINK;
+/// Pins, and stored bits, of one library cell.
+pub const CELL_PINS: usize = 1 << 18;
+/// The characters and operands that the functions of one library cell may come to.
+pub const CELL_STEPS: usize = 1 << 22;

@@ -20,12 +20,31 @@ pub type Loaded = (Source, InputFile);
 /// Gunzipped bytes that are kept before the size of the whole is known.
 const TRUSTED_BYTES: u64 = 128 << 20;
 
-/// Loads the file at `path` as the input numbered `index`.
+/// Loads the netlist at `path` as the input numbered `index`.
 pub fn file(index: u32, path: &Path) -> Result<Loaded> {
     let name = path.display().to_string();
+    content(index, &name, bytes(path, &name, "netlist")?)
+}
+
+/// Loads the Liberty file at `path` as the library numbered `index`.
+pub fn library(index: u32, path: &Path) -> Result<Loaded> {
+    let name = path.display().to_string();
+    let bytes = bytes(path, &name, "Liberty")?;
+    check_size(&name, bytes.len() as u64)?;
+    content(index, &name, bytes).map_err(|error| {
+        let cause = error.cause().replace("a text netlist", "Liberty text");
+        Error::new(
+            cause,
+            "give a Liberty (.lib) file, plain or gzipped; a compiled .db is not read",
+        )
+    })
+}
+
+/// The content of a file of some `kind`, after gunzip.
+fn bytes(path: &Path, name: &str, kind: &str) -> Result<Vec<u8>> {
     if path.is_dir() {
-        let cause = format!("{name} is a directory, not a netlist file");
-        return Err(Error::new(cause, "name the netlist files inside it"));
+        let cause = format!("{name} is a directory, not a {kind} file");
+        return Err(Error::new(cause, format!("name the {kind} files inside it")));
     }
     let unreadable = |error: io::Error| match error.kind() {
         io::ErrorKind::NotFound => {
@@ -35,14 +54,14 @@ pub fn file(index: u32, path: &Path) -> Result<Loaded> {
     };
     let file = File::open(path).map_err(unreadable)?;
     let size = file.metadata().map_err(unreadable)?.len();
-    check_size(&name, size)?;
+    check_size(name, size)?;
     // A pipe has no size until it has been read.
     let mut bytes = Vec::with_capacity(size as usize);
     file.take(FILE_BYTES).read_to_end(&mut bytes).map_err(unreadable)?;
     if bytes.starts_with(&[0x1f, 0x8b]) {
-        bytes = gunzip(&name, &bytes)?;
+        bytes = gunzip(name, &bytes)?;
     }
-    content(index, &name, bytes)
+    Ok(bytes)
 }
 
 /// Loads `bytes` as the content of the file `name`.

@@ -7,6 +7,7 @@ mod design;
 mod expression;
 mod flatten;
 mod format;
+mod liberty;
 mod limits;
 mod load;
 mod memory;
@@ -19,11 +20,13 @@ mod verilog;
 mod words;
 mod yosys;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use design::Design;
 pub(crate) use expression::{Expressions, definitions as expressions};
 use format::Format;
+pub(crate) use liberty::Library;
 use load::Loaded;
 pub(crate) use pla::Covers;
 use source::Source;
@@ -45,6 +48,8 @@ pub struct ReadOptions {
     pub drivers: Vec<(String, Driver)>,
     /// Modules or cells whose outputs are sources and whose inputs are endpoints (`--black-box`).
     pub black_boxes: Vec<String>,
+    /// The Liberty files that define the design's cells, gzipped or not (`--liberty`).
+    pub liberty: Vec<PathBuf>,
 }
 
 impl ReadOptions {
@@ -116,10 +121,23 @@ pub(crate) fn read_with_table(
 }
 
 fn elaborate(loaded: Vec<Loaded>, options: &ReadOptions) -> Result<Netlist> {
-    let (sources, files): (Vec<Source>, _) = loaded.into_iter().unzip();
+    let (sources, files): (Vec<Source>, Vec<_>) = loaded.into_iter().unzip();
+    let (design, library) = match &options.liberty[..] {
+        [] => (parse(&sources), Ok(Library::default())),
+        paths => rayon::join(|| parse(&sources), || Library::read(paths)),
+    };
+    let library = library?;
+    let mut netlist = flatten::flatten(design?, &sources, &library, options)?;
+    netlist.files = files.into_iter().chain(library.files.iter().cloned()).collect();
+    netlist.library = (!options.liberty.is_empty()).then(|| Arc::new(library));
+    netlist.reading = options.as_flags();
+    Ok(netlist)
+}
+
+fn parse(sources: &[Source]) -> Result<Design> {
     let mut design = Design::default();
     let mut verilog_sources = Vec::new();
-    for source in &sources {
+    for source in sources {
         memory::check(source.text.len() as u64 * PARSED_BYTES, &source.path)?;
         match Format::of(source)? {
             Format::Aiger => aiger::read(source, &mut design)?,
@@ -137,8 +155,5 @@ fn elaborate(loaded: Vec<Loaded>, options: &ReadOptions) -> Result<Netlist> {
             None => Error::new("no netlist file was given", "name at least one file"),
         });
     }
-    let mut netlist = flatten::flatten(design, &sources, options)?;
-    netlist.files = files;
-    netlist.reading = options.as_flags();
-    Ok(netlist)
+    Ok(design)
 }

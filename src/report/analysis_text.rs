@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 
 use super::table::text_table;
-use crate::analysis::Strike;
 use crate::analysis::result::{Analysis, Gate, Interval, LevelIntervals, Levels, Quantity, Stop};
+use crate::analysis::{Strike, Weight};
 use crate::error::printable;
 use crate::units::{self, Dimension, grouped, significant};
 
@@ -23,6 +23,8 @@ pub fn analysis_text(out: &mut impl Write, analysis: &Analysis, worst: usize) ->
     gate_types(out, analysis, TYPES.max(longer))?;
     modules(out, analysis, SHORT_LIST.max(longer))?;
     gates(out, analysis, worst)?;
+    control_gates(out, analysis, SHORT_LIST.max(longer).min(worst))?;
+    black_boxes(out, analysis, SHORT_LIST.max(longer))?;
     notes(out, analysis)
 }
 
@@ -78,6 +80,12 @@ fn heading(out: &mut impl Write, analysis: &Analysis) -> io::Result<()> {
         Strike::Both => "in every state",
     };
     writeln!(out, "Strike  {}: a gate is at risk {at_risk}", analysis.strike)?;
+    let weight = match (settings.weight, &settings.weight_unit) {
+        (Weight::Unit, _) => "unit: each gate and register weighs 1".to_owned(),
+        (Weight::Area, Some(unit)) => format!("area: {} weighs 1", printable(&unit.cell)),
+        (Weight::Area, None) => "area: no cell has one, so each weighs 1 (assumed)".to_owned(),
+    };
+    writeln!(out, "Weight  {weight}")?;
     let vectors = count(method.vectors as usize, "vector");
     if analysis.intervals.is_some() {
         let seed = settings.seed;
@@ -206,42 +214,104 @@ fn modules(out: &mut impl Write, analysis: &Analysis, most: usize) -> io::Result
     let mut modules: Vec<_> = analysis.modules.iter().collect();
     modules.sort_by(|a, b| b.totals.observed.total_cmp(&a.totals.observed));
     let rows = modules.into_iter().take(most).map(|module| {
-        vec![
+        let mut row = vec![
             module.path.clone(),
             module.module.clone(),
             grouped(module.gates as u64),
             figure(module.totals.observed, module.intervals.map(|i| i.observed)),
             percent(module.totals.observed, analysis.totals.observed),
-        ]
+        ];
+        row.extend(module.control.map(|control| figure(control, module.control_interval)));
+        row
     });
-    text_table(out, &["<instance", "<module", "gates", "observed", "share"], rows)
+    let mut headings = vec!["<instance", "<module", "gates", "observed", "share"];
+    headings.extend(analysis.control.map(|_| "control"));
+    text_table(out, &headings, rows)
 }
 
 fn gates(out: &mut impl Write, analysis: &Analysis, most: usize) -> io::Result<()> {
-    let worst = &analysis.gates[..most.min(analysis.gates.len())];
+    let worst: Vec<&Gate> = analysis.gates.iter().take(most).collect();
     if worst.is_empty() {
         return Ok(());
     }
     title(out, "Gates to fix first", most, analysis.gates.len())?;
+    gate_table(out, analysis, &worst, "observed", |gate| {
+        let interval = gate.intervals.as_ref().map(|i| i.observed);
+        (gate.observed, interval, analysis.totals.observed)
+    })
+}
+
+fn control_gates(out: &mut impl Write, analysis: &Analysis, most: usize) -> io::Result<()> {
+    let Some(total) = analysis.control.filter(|total| most > 0 && total.observed > 0.0) else {
+        return Ok(());
+    };
+    let mut worst: Vec<&Gate> = analysis.gates.iter().filter(|g| g.control > Some(0.0)).collect();
+    let harm = |gate: &Gate| gate.weight * gate.control.unwrap_or_default();
+    worst.sort_by(|a, b| harm(b).total_cmp(&harm(a)).then_with(|| a.net.cmp(&b.net)));
+    title(out, "Clock and reset gates to fix first", most, worst.len())?;
+    worst.truncate(most);
+    gate_table(out, analysis, &worst, "control", |gate| {
+        let interval = gate.intervals.as_ref().and_then(|i| i.control);
+        (gate.control.unwrap_or_default(), interval, total.observed)
+    })
+}
+
+/// Lists gates with their share at one `level`. `share` gives it, its interval, and the total.
+fn gate_table(
+    out: &mut impl Write,
+    analysis: &Analysis,
+    gates: &[&Gate],
+    level: &str,
+    share: impl Fn(&Gate) -> (f64, Option<Interval>, f64),
+) -> io::Result<()> {
     // The directories would only repeat the command line, unless they tell files apart.
-    let several_files = analysis.files.len() > 1;
+    let several_files = analysis.gates.iter().any(|gate| gate.file != gates[0].file);
     let source = |gate: &Gate| {
         let (file, line) = gate.file.as_deref().zip(gate.line)?;
         let file = if several_files { file } else { file.rsplit(['/', '\\']).next()? };
         Some(format!("{file}:{line}"))
     };
-    let rows = worst.iter().map(|gate| {
-        let intervals = gate.intervals.as_deref();
-        vec![
+    // A column that would say the same of every gate is left out.
+    let headings = [
+        Some("<net"),
+        gates.iter().any(|gate| gate.instance.is_some()).then_some("<instance"),
+        Some("<type"),
+        (analysis.settings.weight == Weight::Area).then_some("weight"),
+        (analysis.strike != Strike::Both).then_some("exposed"),
+        Some(level),
+        Some("share"),
+        Some("<source"),
+    ];
+    let rows = gates.iter().map(|&gate| {
+        let (value, interval, total) = share(gate);
+        let row = [
             gate.net.clone(),
+            gate.instance.clone().unwrap_or_default(),
             gate.gate_type.to_string(),
-            figure(gate.exposed, intervals.map(|i| i.exposed)),
-            figure(gate.observed, intervals.map(|i| i.observed)),
-            percent(gate.weight * gate.observed, analysis.totals.observed),
+            significant(gate.weight, 3),
+            figure(gate.exposed, gate.intervals.as_ref().map(|i| i.exposed)),
+            figure(value, interval),
+            percent(gate.weight * value, total),
             source(gate).unwrap_or_default(),
-        ]
+        ];
+        row.into_iter().zip(headings).filter_map(|(text, shown)| shown.and(Some(text))).collect()
     });
-    text_table(out, &["<net", "<type", "exposed", "observed", "share", "<source"], rows)
+    text_table(out, &headings.into_iter().flatten().collect::<Vec<_>>(), rows)
+}
+
+fn black_boxes(out: &mut impl Write, analysis: &Analysis, most: usize) -> io::Result<()> {
+    let all = analysis.black_boxes.len();
+    match all {
+        0 => return Ok(()),
+        _ if all > most => writeln!(out, "\nBlack boxes ({most} of {})", grouped(all as u64))?,
+        _ => writeln!(out, "\nBlack boxes")?,
+    }
+    let rows = analysis.black_boxes.iter().take(most).map(|boxed| {
+        let outputs = boxed.pins.iter().filter(|pin| pin.is_output).count();
+        let [inputs, outputs] = [boxed.pins.len() - outputs, outputs].map(|n| grouped(n as u64));
+        vec![boxed.instance.clone(), boxed.cell.clone(), inputs, outputs]
+    });
+    text_table(out, &["<instance", "<cell", "inputs", "outputs"], rows)
 }
 
 fn notes(out: &mut impl Write, analysis: &Analysis) -> io::Result<()> {

@@ -2,6 +2,7 @@
 
 mod analysis_csv;
 mod analysis_text;
+mod cells;
 mod conversion;
 mod equivalence;
 mod json;
@@ -9,6 +10,7 @@ mod table;
 
 pub use analysis_csv::analysis_csv;
 pub use analysis_text::{WORST, analysis_text};
+pub use cells::{CellList, cells_csv, cells_text};
 pub use conversion::{Conversion, conversion_text};
 pub use equivalence::{Equivalence, equivalence_text};
 pub use json::json;

@@ -20,7 +20,11 @@ fn two_drivers_are_both_shown() {
 fn equal_drivers_in_parallel_are_accepted() {
     let report =
         report("m.bench", &bench("k = vdd\nk = vdd\ny = AND(a, b, k)\ny = AND(k, b, a)"), "");
-    assert_eq!(report.gates(), ["y$2:AND3", "y:AND3"]);
+    assert_eq!(report.gates(), ["y$1:AND3", "y$2:AND3"]);
+    assert_eq!(
+        [report.gate("y$1", "observability"), report.gate("y$2", "observability")],
+        [1.0; 2]
+    );
     assert_eq!(report.outputs(), [0.25]);
     report.assert_one("notes", "in parallel");
 }

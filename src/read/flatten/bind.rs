@@ -17,6 +17,9 @@ pub struct Link {
     pub outer: Option<NetId>,
     pub inner: Option<NetId>,
     pub direction: PortDirection,
+    /// The number of the port, and the place of `inner` from its left.
+    pub port: usize,
+    pub offset: usize,
     pub span: Span,
 }
 
@@ -36,14 +39,16 @@ pub struct Binder<'a> {
     ports: Vec<Option<FxHashMap<&'a str, usize>>>,
     /// The port, or bit of a port, of each connection of the current instance.
     taken: Vec<(usize, Option<usize>, usize)>,
-    /// The outcome of the last `bind`.
+    /// The outcome of the last `bind`, with the links of each port together.
     pub links: Vec<Link>,
+    /// The positions of its connections to pins that their library cell does not declare.
+    pub strays: Vec<usize>,
 }
 
 impl<'a> Binder<'a> {
     pub fn new(catalog: &'a Catalog<'a>) -> Self {
         let ports = vec![None; catalog.design.modules.len()];
-        Self { catalog, ports, taken: Vec::new(), links: Vec::new() }
+        Self { catalog, ports, taken: Vec::new(), links: Vec::new(), strays: Vec::new() }
     }
 
     /// Fills `links` for an instance of the module numbered `child`.
@@ -52,6 +57,7 @@ impl<'a> Binder<'a> {
         let (module, cell) = (&design.modules[child], &design.names[site.instance.module]);
         self.links.clear();
         self.taken.clear();
+        self.strays.clear();
         for (position, connection) in site.instance.connections.iter().enumerate() {
             let Some((index, bit)) = self.port(site, child, position, connection)? else {
                 continue;
@@ -89,10 +95,22 @@ impl<'a> Binder<'a> {
                 outer: outer.iter().nth_back(place).or(sign).copied(),
                 inner: inner.iter().nth_back(place).or(inner_sign).copied(),
                 direction: port.direction,
+                port: index,
+                offset: bit.unwrap_or(inner.len().saturating_sub(place + 1)),
                 span,
             }));
         }
         self.taken.sort_unstable();
+        if self.taken.iter().any(|(_, bit, _)| bit.is_some()) {
+            self.links.sort_by_key(|link| link.port);
+        }
+        let by_position = || site.instance.connections.first().is_some_and(|c| c.port.is_none());
+        if module.library.is_some() && self.taken.len() > 1 && by_position() {
+            warnings.add("position", site.span, || {
+                let pins = list(module.ports.iter().filter_map(|port| port.name.as_deref()));
+                format!("`{cell}` is connected by position; took the library's order: {pins}")
+            });
+        }
         let overlap = |pair: &&[(usize, Option<usize>, usize)]| {
             pair[0].0 == pair[1].0 && (pair[0].1.is_none() || pair[0].1 == pair[1].1)
         };
@@ -119,7 +137,7 @@ impl<'a> Binder<'a> {
             return match position < module.ports.len() {
                 true => Ok(Some((position, None))),
                 false if connection.bits.is_empty() => Ok(None),
-                false => Err(self.no_such_port(site, module, connection)),
+                false => Err(no_such_port(self.catalog, site.instance, module, connection)),
             };
         };
         if name == CLOCK_PORT
@@ -143,29 +161,42 @@ impl<'a> Binder<'a> {
             (left.min(right)..=left.max(right)).contains(&bit).then_some((index, Some(offset)))
         };
         let found = ports.get(name).map(|&index| (index, None)).or_else(bit_of_bus);
-        found.map(Some).ok_or_else(|| self.no_such_port(site, module, connection))
+        match found {
+            None if module.library.is_some() => self.strays.push(position),
+            None => return Err(no_such_port(self.catalog, site.instance, module, connection)),
+            Some(_) => {}
+        }
+        Ok(found)
     }
+}
 
-    fn no_such_port(&self, site: Site, module: &Module, connection: &Connection) -> Error {
-        let names = &self.catalog.design.names;
-        let cell = &names[site.instance.module];
-        let ports = || module.ports.iter().filter_map(|port| port.name.as_deref());
-        let known = match module.ports.len() {
-            0 => "it has no ports".to_owned(),
-            _ => format!("its ports are {}", list(ports())),
-        };
-        let (cause, remedy) = match connection.port.map(|name| &names[name]) {
-            Some(name) => {
-                (format!("`{cell}` has no port `{name}`"), did_you_mean(name, ports(), known))
+pub fn no_such_port(
+    catalog: &Catalog,
+    instance: &ModuleInstance,
+    module: &Module,
+    connection: &Connection,
+) -> Error {
+    let names = &catalog.design.names;
+    let cell = &names[instance.module];
+    let noun = if module.library.is_some() { "pin" } else { "port" };
+    let ports = || module.ports.iter().filter_map(|port| port.name.as_deref());
+    let mut known = match module.ports.len() {
+        0 => format!("it has no {noun}s"),
+        _ => format!("its {noun}s are {}", list(ports())),
+    };
+    let (cause, remedy) = match connection.port.map(|name| &names[name]) {
+        Some(name) => {
+            if module.library.is_some() {
+                known += "; a power pin is skipped if its net is `supply0` or `supply1`";
             }
-            None => {
-                let has = counted(module.ports.len(), "port");
-                let given = site.instance.connections.len();
-                (format!("`{cell}` has {has}, but this instance connects {given}"), known)
-            }
-        };
-        self.catalog.files.error(connection.span, cause, remedy)
-    }
+            (format!("`{cell}` has no {noun} `{name}`"), did_you_mean(name, ports(), known))
+        }
+        None => {
+            let (has, given) = (counted(module.ports.len(), noun), instance.connections.len());
+            (format!("`{cell}` has {has}, but this instance connects {given}"), known)
+        }
+    };
+    catalog.files.error(connection.span, cause, remedy)
 }
 
 fn clock_port(module: &Module) -> Option<usize> {

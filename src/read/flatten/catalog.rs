@@ -3,6 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Files, builtin};
+use crate::read::Library;
 use crate::read::design::{Design, ItemKind, Module, ModuleInstance, Role};
 use crate::read::source::Span;
 use crate::read::suggest::did_you_mean;
@@ -22,7 +23,8 @@ pub enum Target {
 pub struct Catalog<'a> {
     pub design: &'a Design,
     pub files: Files<'a>,
-    /// The modules that the files define. The built-in cells follow them in the design.
+    pub library: &'a Library,
+    /// The modules that the files define. Library and built-in cells follow them in the design.
     pub written: &'a [Module],
     by_name: FxHashMap<&'a str, usize>,
     /// For a module that is defined twice, the second definition.
@@ -35,6 +37,7 @@ impl<'a> Catalog<'a> {
         design: &'a Design,
         written: usize,
         files: Files<'a>,
+        library: &'a Library,
         black_boxes: &'a [String],
     ) -> Result<Self> {
         let mut by_name = FxHashMap::default();
@@ -57,7 +60,7 @@ impl<'a> Catalog<'a> {
         }
         let black_boxes = black_boxes.iter().map(String::as_str).collect();
         let written = &design.modules[..written];
-        Ok(Self { design, files, written, by_name, rivals, black_boxes })
+        Ok(Self { design, files, library, written, by_name, rivals, black_boxes })
     }
 
     pub fn find(&self, name: &str) -> Option<usize> {

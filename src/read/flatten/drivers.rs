@@ -104,7 +104,8 @@ impl Drivers<'_, '_> {
             let is_input_already = self.driven_by[net as usize].is_some_and(|e| self.is_port(e));
             self.flat.nets.name_after_port(net, full_name, bit.0 == net && !is_input_already);
             let is_input = match port.direction {
-                PortDirection::Inout => self.driven_by[net as usize].is_none(),
+                PortDirection::Inout => self.driven_by[net as usize]
+                    .is_none_or(|e| matches!(self.drive(e), Drive::Supply(_))),
                 direction => direction == PortDirection::Input,
             };
             let (direction, bits) = if is_input {
@@ -255,20 +256,31 @@ impl Drivers<'_, '_> {
         a.is_some() && a == b
     }
 
-    /// Lets the first driver stand for all. The others stay in the design, and drive nothing.
+    /// Gives the net the value on which its drivers agree, and lets a flip of any one gate flip it.
     fn join_parallel(&mut self, net: FlatNet, drivers: &[u32]) {
-        self.driven_by[net as usize] = Some(drivers[0]);
-        for (number, &element) in (2..).zip(&drivers[1..]) {
-            if matches!(self.drive(element), Drive::Plain(Kind::Gate(_))) {
-                let (span, name) = (self.flat.elements[element as usize].span, self.flat.name(net));
-                self.flat.notes.add("parallel", span, || {
-                    format!(
-                        "net `{name}` has equal drivers in parallel; only the first is observed"
-                    )
-                });
-                self.detach(element, &format!("${number}"));
-            }
-        }
+        let gates = drivers.iter().filter_map(|&element| match self.drive(element) {
+            Drive::Plain(Kind::Gate(function)) => Some((element, function)),
+            _ => None,
+        });
+        let gates: Vec<_> = gates.collect();
+        let [(first, function), (second, _), ..] = gates[..] else {
+            self.driven_by[net as usize] = Some(gates.first().map_or(drivers[0], |gate| gate.0));
+            return;
+        };
+        let (span, name) = (self.flat.elements[second as usize].span, self.flat.name(net));
+        self.flat.notes.add("parallel", span, || {
+            format!("net `{name}` has equal drivers in parallel; a strike on any of them flips it")
+        });
+        // The parity of an odd number of equal bits is that bit.
+        let extra = (gates.len() % 2 == 0).then(|| {
+            let inputs = self.flat.inputs(first).to_vec();
+            self.flat.add(Drive::Plain(Kind::Wiring(function)), inputs, net, None, span)
+        });
+        let all = (1..).zip(gates.iter().map(|gate| gate.0).chain(extra));
+        let inputs: Vec<FlatNet> = all.map(|(n, e)| self.detach(e, &format!("${n}"))).collect();
+        let xor = Kind::Wiring(self.flat.netlist.functions.primitive(Primitive::Xor, inputs.len()));
+        self.driven_by[net as usize] =
+            Some(self.flat.add(Drive::Plain(xor), inputs, net, None, span));
     }
 
     fn clash(&self, clashes: &[(FlatNet, [u32; 2], bool)]) -> Error {

@@ -2,15 +2,17 @@
 
 use indexmap::IndexMap;
 
-use super::bind::{Binder, Site};
+use super::bind::{Binder, Link, Site};
 use super::builtin;
 use super::catalog::{Catalog, Target, copies, index_at};
 use super::flat::{Drive, Flat, FlatNet, rewired};
 use super::nets::{Aliases, Frame, Nets};
 use super::size::Size;
+use super::supplies::{Stray, Supplies};
+use super::terminals::{self, Terminals};
 use super::unknown::UnknownCells;
 use crate::logic::{Builder, Literal};
-use crate::netlist::{FunctionId, Instance, InstanceId, Kind, NameId, Scope, ScopeId};
+use crate::netlist::{FunctionId, Instance, InstanceId, Kind, NameId, Omission, Scope, ScopeId};
 use crate::read::design::{Item, ItemKind, NetId, Pins, PortDirection, Role};
 use crate::read::remarks::Remarks;
 use crate::read::source::Span;
@@ -39,6 +41,7 @@ pub fn expand<'a>(
         registers: Vec::new(),
         sinks: Vec::new(),
         undirected: Vec::new(),
+        terminals: Vec::new(),
         warnings: Remarks::default(),
         notes: Remarks::default(),
     };
@@ -49,7 +52,10 @@ pub fn expand<'a>(
         aliases: Aliases::new(size.nets as usize),
         next_net: module.nets.len() as FlatNet,
         black_boxes: IndexMap::new(),
+        passive: IndexMap::new(),
         unknown: UnknownCells::default(),
+        supplies: Supplies::default(),
+        terminals: Terminals::default(),
     };
     expander.run(Frame { module, base: 0, depth: 0, path, cell: None })?;
     expander.finish()
@@ -91,7 +97,10 @@ struct Expander<'a> {
     next_net: FlatNet,
     /// The number of instances of each.
     black_boxes: IndexMap<&'a str, usize>,
+    passive: IndexMap<&'a str, usize>,
     unknown: UnknownCells<'a>,
+    supplies: Supplies<'a>,
+    terminals: Terminals,
 }
 
 impl<'a> Expander<'a> {
@@ -153,7 +162,7 @@ impl<'a> Expander<'a> {
                 (Drive::Plain(Kind::Wiring(*function)), inputs, *output, visit.owner)
             }
             ItemKind::Constant { net, value } => {
-                (Drive::Plain(Kind::Constant(*value)), &(0..0), *net, None)
+                (Drive::Plain(Kind::Constant(*value)), &(0..0), *net, visit.owner)
             }
             ItemKind::Supply { net, value } => (Drive::Supply(*value), &(0..0), *net, None),
             ItemKind::Register(register) => {
@@ -205,6 +214,7 @@ impl<'a> Expander<'a> {
             Target::Unknown => {
                 let connections = site.instance.connections.iter().filter(|_| site.copy == 0);
                 self.unknown.add(cell, site.span, connections.flat_map(|c| visit.nets(&c.bits)));
+                self.opaque(visit, site, None);
                 return Ok(None);
             }
         };
@@ -240,7 +250,22 @@ impl<'a> Expander<'a> {
         self.next_net += module.nets.len() as FlatNet;
         self.flat.nets.frames.push(inside.frame);
 
-        self.binder.bind(site, child, &mut self.flat.warnings)?;
+        self.bind(visit, site, child)?;
+        if module.library.as_ref().is_some_and(|cell| cell.is_passive) {
+            *self.passive.entry(cell).or_default() += 1;
+        }
+        if let (None, Some(owner)) = (visit.owner, inside.owner) {
+            self.terminals.add_bound(
+                &mut self.flat,
+                owner,
+                (child, module),
+                &self.binder.links,
+                |link| {
+                    let filled = link.inner.filter(|_| link.direction == PortDirection::Input);
+                    link.outer.map(|net| visit.net(net)).or(filled.map(|net| inside.net(net)))
+                },
+            );
+        }
         for link in &self.binder.links {
             let ends =
                 (link.outer.map(|net| visit.net(net)), link.inner.map(|net| inside.net(net)));
@@ -257,6 +282,57 @@ impl<'a> Expander<'a> {
         Ok(Some(inside))
     }
 
+    /// Matches an instance with its ports, and takes note of its supply pins.
+    fn bind(&mut self, visit: &Visit, site: Site<'a>, child: usize) -> Result<()> {
+        self.binder.bind(site, child, &mut self.flat.warnings)?;
+        let (design, instance) = (self.catalog.design, site.instance);
+        let cell = &design.modules[child];
+        let Some(library) = &cell.library else { return Ok(()) };
+        for link in &self.binder.links {
+            if let Some((rail, net)) = library.rails[link.port].zip(link.outer) {
+                self.supplies.add(visit.net(net), rail, link.span);
+            }
+        }
+        for connection in self.binder.strays.iter().map(|&at| &instance.connections[at]) {
+            let pin = connection.port.map_or("", |name| &design.names[name]);
+            let open = connection.bits.is_empty().then_some(None);
+            for net in visit.nets(&connection.bits).map(Some).chain(open) {
+                self.supplies.add_stray(net, pin, Stray { instance, cell, connection });
+            }
+        }
+        Ok(())
+    }
+
+    /// Records an instance that has no content. `ports` is the module that it was just bound to.
+    fn opaque(&mut self, visit: &mut Visit, site: Site, ports: Option<usize>) -> InstanceId {
+        let name = self.instance_name(visit, site);
+        let instance = self.record(visit, Some(name), Some(site.instance.module), site.span);
+        if visit.owner.is_some() {
+            return instance;
+        }
+        if let Some(ports) = ports {
+            let module = (ports, &self.catalog.design.modules[ports]);
+            let net = |link: &Link| link.outer.map(|net| visit.net(net));
+            self.terminals.add_bound(&mut self.flat, instance, module, &self.binder.links, net);
+            return instance;
+        }
+        let count = copies(site.instance);
+        for (position, connection) in site.instance.connections.iter().enumerate() {
+            // Without the ports of an array, what can be divided among it is taken to be.
+            let mut bits = connection.bits.clone();
+            if bits.len() % count == 0 {
+                let share = (bits.len() / count) as u32;
+                bits.start += share * site.copy as u32;
+                bits.end = bits.start + share;
+            } else if bits.len() > 1 && site.copy > 0 {
+                continue;
+            }
+            let nets: Vec<FlatNet> = visit.nets(&bits).collect();
+            terminals::add_written(&mut self.flat, instance, (position, connection), &nets);
+        }
+        instance
+    }
+
     fn instance_name(&mut self, visit: &mut Visit, site: Site) -> NameId {
         let (written, names) = (&self.catalog.design.names, &mut self.flat.netlist.names);
         match (site.instance.name, site.instance.array) {
@@ -271,19 +347,19 @@ impl<'a> Expander<'a> {
         }
     }
 
-    fn black_box(&mut self, visit: &mut Visit, site: Site, ports: Option<usize>) -> Result<()> {
+    fn black_box(&mut self, visit: &mut Visit, site: Site<'a>, ports: Option<usize>) -> Result<()> {
         let cell = site.instance.module;
         *self.black_boxes.entry(&self.catalog.design.names[cell]).or_default() += 1;
-        let name = self.instance_name(visit, site);
-        let instance = self.record(visit, Some(name), Some(cell), site.span);
-        let Some(ports) = ports else {
+        ports.map(|ports| self.bind(visit, site, ports)).transpose()?;
+        let instance = self.opaque(visit, site, ports);
+        self.flat.netlist.black_boxes.push(instance);
+        if ports.is_none() {
             for connection in site.instance.connections.iter().filter(|_| site.copy == 0) {
                 let pins = visit.nets(&connection.bits).map(|net| (net, instance, connection.span));
                 self.flat.undirected.extend(pins);
             }
             return Ok(());
-        };
-        self.binder.bind(site, ports, &mut self.flat.warnings)?;
+        }
         for link in &self.binder.links {
             let Some(net) = link.outer.map(|net| visit.net(net)) else { continue };
             match link.direction {
@@ -304,12 +380,19 @@ impl<'a> Expander<'a> {
         let outputs = flat.elements.iter_mut().map(|element| &mut element.output);
         let sinks = flat.sinks.iter_mut().map(|(net, _)| net);
         let undirected = flat.undirected.iter_mut().map(|(net, ..)| net);
-        let nets = outputs.chain(&mut flat.pins).chain(sinks).chain(undirected);
+        let terminals = flat.terminals.iter_mut().filter_map(|(_, net)| net.as_mut());
+        let nets = outputs.chain(&mut flat.pins).chain(sinks).chain(undirected).chain(terminals);
         nets.for_each(|net| *net = flat.nets.merged(*net));
         for (register, _) in &mut flat.registers {
             *register = rewired(register, |net| flat.nets.merged(net));
         }
-        self.unknown.check(self.catalog, &mut flat)?;
+        let supplies = self.supplies.connect(&mut flat);
+        self.unknown.check(self.catalog, &mut flat, &supplies)?;
+        self.supplies.check_strays(self.catalog, &mut flat, &supplies)?;
+        flat.skip(Omission::PassiveCell, self.passive);
+        // A supply carries no data, into a black box or out of it.
+        flat.sinks.retain(|(net, _)| !supplies.contains(net));
+        flat.undirected.retain(|(net, ..)| !supplies.contains(net));
         if !self.black_boxes.is_empty() {
             let boxes = self.black_boxes.iter().map(|(name, count)| format!("{name} ({count})"));
             flat.netlist

@@ -5,10 +5,13 @@ use std::ops::Range;
 use super::Files;
 use super::nets::Nets;
 use crate::Netlist;
-use crate::netlist::{Direction, FunctionId, InstanceId, Kind, NameId, Register};
+use crate::netlist::{
+    Direction, FunctionId, InstanceId, Kind, NameId, Omission, Register, Skipped, Terminal,
+};
 use crate::read::design::Module;
 use crate::read::remarks::Remarks;
 use crate::read::source::Span;
+use crate::read::suggest::list;
 
 /// A net of the whole design.
 pub type FlatNet = u32;
@@ -57,6 +60,8 @@ pub struct Flat<'a> {
     pub sinks: Vec<(FlatNet, Span)>,
     /// Pins of black boxes that may be inputs or outputs: each drives its net if nothing else does.
     pub undirected: Vec<(FlatNet, InstanceId, Span)>,
+    /// Each with the net on it.
+    pub terminals: Vec<(Terminal, Option<FlatNet>)>,
     pub warnings: Remarks,
     pub notes: Remarks,
 }
@@ -85,6 +90,22 @@ impl Flat<'_> {
     pub fn inputs(&self, element: u32) -> &[FlatNet] {
         let inputs = &self.elements[element as usize].inputs;
         &self.pins[inputs.start as usize..inputs.end as usize]
+    }
+
+    /// Counts what is left out for one reason, and notes it.
+    pub fn skip<'n>(&mut self, why: Omission, counts: impl IntoIterator<Item = (&'n str, usize)>) {
+        let skipped =
+            counts.into_iter().map(|(name, count)| Skipped { why, name: name.into(), count });
+        let skipped: Vec<Skipped> = skipped.collect();
+        let what = match why {
+            _ if skipped.is_empty() => return,
+            Omission::PassiveCell => "library cells that have no output",
+            Omission::UnknownCell => "unknown cells that touch no signal",
+            Omission::SupplyPin => "pins on supply nets that their cells do not declare",
+        };
+        let names = list(skipped.iter().map(|entry| format!("{} ({})", entry.name, entry.count)));
+        self.netlist.notes.push(format!("skipped {what}: {names}"));
+        self.netlist.skipped.extend(skipped);
     }
 
     pub fn name_id(&mut self, net: FlatNet) -> NameId {

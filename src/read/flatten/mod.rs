@@ -1,33 +1,43 @@
 //! Turns the modules of a design into one flat, checked netlist.
 //!
-//! The steps, none of which recurses: `catalog` finds what each instance stands for, `top` picks
-//! the top, `size` checks the limits, `expand` copies out every instance, `nets` merges aliases,
+//! The steps, none of which recurses: `cells` and `builtin` define the cells that are used,
+//! `catalog` finds what each instance stands for, `top` picks the top,
+//! `size` checks the limits, `expand` copies out every instance, `nets` merges aliases,
 //! `drivers` leaves each net with one driver, and `build` puts the drivers in topological order.
 
 mod bind;
 mod build;
 mod builtin;
 mod catalog;
+mod cells;
 mod drivers;
 mod expand;
 mod flat;
 mod initial;
 mod nets;
 mod size;
+mod supplies;
+mod terminals;
 mod top;
 mod unknown;
 
-use super::ReadOptions;
 use super::design::Design;
 use super::source::{Source, Span};
+use super::{Library, ReadOptions};
 use crate::{Error, Location, Netlist, Result};
 
-pub fn flatten(mut design: Design, sources: &[Source], options: &ReadOptions) -> Result<Netlist> {
+pub fn flatten(
+    mut design: Design,
+    sources: &[Source],
+    library: &Library,
+    options: &ReadOptions,
+) -> Result<Netlist> {
     let files = Files(sources);
     let written = design.modules.len();
+    cells::define(&mut design, library, files, options);
     builtin::define_missing(&mut design);
     let functions = std::mem::take(&mut design.functions);
-    let catalog = catalog::Catalog::new(&design, written, files, &options.black_boxes)?;
+    let catalog = catalog::Catalog::new(&design, written, files, library, &options.black_boxes)?;
     let mut warnings = design.warnings.clone();
     let top = top::choose(&catalog, options.top.as_deref(), &mut warnings)?;
     let size = size::measure(&catalog, top)?;

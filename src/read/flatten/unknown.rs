@@ -4,10 +4,14 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
 use super::catalog::Catalog;
-use super::flat::{Drive, Flat, FlatNet};
+use super::flat::{Flat, FlatNet};
 use crate::Result;
+use crate::netlist::Omission;
 use crate::read::source::Span;
-use crate::read::suggest::{counted, did_you_mean, flags, list};
+use crate::read::suggest::{counted, did_you_mean, flags};
+
+/// The unknown cells for which a near name is looked for.
+const GUESSES: usize = 3;
 
 #[derive(Default)]
 pub struct UnknownCells<'a>(IndexMap<&'a str, Uses>);
@@ -27,28 +31,39 @@ impl<'a> UnknownCells<'a> {
     }
 
     /// Skips cells that touch no signal, such as fill and taps, and fails on any other.
-    pub fn check(self, catalog: &Catalog, flat: &mut Flat) -> Result<()> {
-        if self.0.is_empty() {
-            return Ok(());
-        }
-        let supplies = flat.elements.iter().filter(|e| matches!(e.drive, Drive::Supply(_)));
-        let supplies: FxHashSet<FlatNet> = supplies.map(|element| element.output).collect();
+    pub fn check(
+        self,
+        catalog: &Catalog,
+        flat: &mut Flat,
+        supplies: &FxHashSet<FlatNet>,
+    ) -> Result<()> {
         let (skipped, unknown): (Vec<_>, Vec<_>) = self.0.iter().partition(|(_, uses)| {
             uses.nets.iter().all(|&net| supplies.contains(&flat.nets.merged(net)))
         });
-        let with_count = |(name, uses): &(&&str, &Uses)| format!("{name} ({})", uses.count);
-        let Some(&(name, uses)) = unknown.first() else {
-            let cells = list(skipped.iter().map(with_count));
-            flat.netlist.notes.push(format!("skipped unknown cells that touch no signal: {cells}"));
+        let Some(&(_, first)) = unknown.first() else {
+            flat.skip(
+                Omission::UnknownCell,
+                skipped.iter().map(|(name, uses)| (**name, uses.count)),
+            );
             return Ok(());
         };
-        let cells: Vec<String> = unknown.iter().map(with_count).collect();
+        let cells = unknown.iter().map(|(name, uses)| format!("{name} ({})", uses.count));
+        let cells: Vec<String> = cells.collect();
         let cause = format!("{}: {}", counted(cells.len(), "unknown cell"), cells.join(", "));
         let boxes = flags("black-box", unknown.iter().map(|(name, _)| name));
-        let defined = catalog.written.iter().map(|module| module.name.as_str());
-        let near = did_you_mean(name, defined, "");
-        let remedy =
-            format!("{near} add the file with the definitions, or leave them out: {boxes}");
-        Err(flat.files.error(uses.first, cause, remedy.trim_start()))
+        let mut remedy = String::new();
+        for (name, _) in unknown.iter().take(GUESSES) {
+            let written = catalog.written.iter().map(|module| module.name.as_str());
+            match did_you_mean(name, written.chain(catalog.library.names()), "") {
+                near if near.is_empty() => {}
+                near if unknown.len() == 1 => remedy += &format!("{near} "),
+                near => remedy += &format!("for `{name}`, {near} "),
+            }
+        }
+        remedy += &format!(
+            "add the file that defines them, or their library with --liberty, \
+             or leave them out: {boxes}"
+        );
+        Err(flat.files.error(first.first, cause, remedy))
     }
 }

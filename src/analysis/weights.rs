@@ -1,0 +1,78 @@
+//! Weighs each gate and register: as 1, or by the area of its cell.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+
+use super::Weight;
+use super::result::{Counted, WeightUnit};
+use crate::netlist::{Kind, Netlist, NodeId};
+use crate::read::suggest::list;
+use crate::{Error, Result};
+
+/// Stands for the gates and registers that are no cell, among those without an area.
+const NO_CELL: &str = "(no cell)";
+
+pub struct Weights {
+    pub kind: Weight,
+    pub unit: Option<WeightUnit>,
+    /// For each instance, the weight of one of its gate outputs, and of one of its stored bits.
+    shares: Vec<[f64; 2]>,
+    /// The instances that weigh 1 for want of an area, by cell.
+    pub assumed: Vec<Counted>,
+}
+
+impl Weights {
+    pub fn of(netlist: &Netlist, wanted: Option<Weight>) -> Result<Self> {
+        let library = netlist.library.as_deref().filter(|_| wanted != Some(Weight::Unit));
+        if wanted == Some(Weight::Area) && library.is_none() {
+            let remedy = "name one with --liberty, or use `--weight unit`";
+            return Err(Error::new("weighing by area needs a cell library", remedy));
+        }
+        let mut sites = vec![[0u32; 2]; netlist.instances.len()];
+        for node in netlist.nodes().map(|node| netlist.node(node)) {
+            if let (Kind::Gate(_) | Kind::State, Some(instance)) = (node.kind, node.instance) {
+                sites[instance.0 as usize][usize::from(node.kind == Kind::State)] += 1;
+            }
+        }
+        let mut areas = FxHashMap::default();
+        let mut assumed = BTreeMap::<&str, usize>::new();
+        let shares = netlist.instances.iter().zip(sites).map(|(instance, [gates, bits])| {
+            let cell = instance.cell.map(|cell| &netlist.names[cell]);
+            let area = library.filter(|_| gates + bits > 0).and_then(|library| {
+                let area = *areas.entry(cell).or_insert_with(|| library.weight(cell?));
+                if area.is_none() {
+                    *assumed.entry(cell.unwrap_or(NO_CELL)).or_default() += 1;
+                }
+                area
+            });
+            match area {
+                Some(area) => [gates, bits].map(|sites| area / f64::from(sites.max(1))),
+                None => [1.0 / f64::from(gates.max(1)), 1.0],
+            }
+        });
+        let shares = shares.collect();
+        let assumed =
+            assumed.into_iter().map(|(name, count)| Counted::new("unit weight", name, count));
+        let unit = library.and_then(|library| library.unit().cloned());
+        Ok(Self {
+            kind: if library.is_some() { Weight::Area } else { Weight::Unit },
+            unit: unit.map(|(cell, area)| WeightUnit { cell, area }),
+            shares,
+            assumed: assumed.collect(),
+        })
+    }
+
+    /// The weight of a gate's output or of a stored bit.
+    pub fn of_site(&self, netlist: &Netlist, node: NodeId) -> f64 {
+        let node = netlist.node(node);
+        let is_bit = usize::from(node.kind == Kind::State);
+        node.instance.map_or(1.0, |instance| self.shares[instance.0 as usize][is_bit])
+    }
+
+    /// A note on the weights that were assumed, if any were.
+    pub fn note(&self) -> Option<String> {
+        let cells = list(self.assumed.iter().map(|cell| format!("{} ({})", cell.name, cell.count)));
+        (!cells.is_empty()).then(|| format!("assumed a weight of 1 for want of an area: {cells}"))
+    }
+}

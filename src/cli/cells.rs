@@ -1,0 +1,39 @@
+//! `ionsight cells`.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use super::output::{Destination, Format};
+use crate::Result;
+use crate::read::Library;
+use crate::report::{self, CellList};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The cells to list [default: all]
+    #[arg(value_name = "CELL")]
+    cells: Vec<String>,
+    /// A Liberty file, gzipped or not; repeat the flag for several
+    #[arg(long, required = true, value_name = "LIB")]
+    liberty: Vec<PathBuf>,
+    /// Write the list to this file instead of standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// The form of the list [default: by the extension of -o, else text]
+    #[arg(long)]
+    format: Option<Format>,
+}
+
+pub fn run(arguments: &Arguments) -> Result<ExitCode> {
+    let format = Format::choose(arguments.format, arguments.output.as_deref())?;
+    let destination = Destination::new(arguments.output.as_deref(), &arguments.liberty)?;
+    let library = Library::read(&arguments.liberty)?;
+    let list = CellList::of(&library, &arguments.cells)?;
+    list.warnings.iter().for_each(|warning| super::warn(warning));
+    destination.write(|out| match format {
+        Format::Text => report::cells_text(out, &list),
+        Format::Json => report::json(out, &list),
+        Format::Csv => report::cells_csv(out, &list),
+    })?;
+    Ok(ExitCode::SUCCESS)
+}

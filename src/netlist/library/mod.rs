@@ -1,0 +1,157 @@
+//! The cells of a library: their pins, logic, area and timing, apart from how a file spells them.
+
+mod timing;
+
+use std::ops::Range;
+
+pub use timing::{Sense, Table, Timing, TimingArc};
+
+use super::Trigger;
+use crate::Error;
+use crate::logic::{Function, Primitive, TruthTable};
+
+/// One cell of a library.
+#[derive(Clone, Debug)]
+pub struct Cell {
+    pub name: String,
+    /// In the library's unit. An area of 0 is a placeholder, and counts as none.
+    pub area: Option<f64>,
+    /// The library asks synthesis not to choose it.
+    pub dont_use: bool,
+    /// Single bits, the supplies last.
+    pub pins: Vec<Pin>,
+    /// What an instance connects to, in the order of the pins.
+    pub ports: Vec<CellPort>,
+    pub behaviour: Behaviour,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Pin {
+    /// Such as `A` or `D[3]`.
+    pub name: String,
+    pub role: PinRole,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PinRole {
+    Input,
+    Output,
+    Inout,
+    /// A node inside the cell, which belongs to no port.
+    Internal,
+    Supply(Rail),
+}
+
+/// What a supply pin expects of its net.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Rail {
+    /// Libraries mix up their wells, so a well tells a net's level only if no other pin does.
+    pub is_well: bool,
+    pub level: bool,
+}
+
+/// A pin or a bus.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct CellPort {
+    pub name: String,
+    /// The left and right index of a bus.
+    pub range: Option<(i32, i32)>,
+    /// A range of the cell's pins, from left to right.
+    pub pins: Range<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Behaviour {
+    Logic(Logic),
+    /// It drives nothing: fill, a diode or a bus keeper.
+    Passive,
+    /// It drives something that the library gives no function for.
+    Macro,
+    /// Its pins are known, but its logic cannot be read.
+    Refused(Error),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Logic {
+    pub outputs: Vec<Output>,
+    pub stored: Vec<Stored>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Output {
+    pub pin: usize,
+    pub value: Formula,
+    /// For a tri-state output, when it drives. It has the same inputs as `value`.
+    pub enable: Option<Formula>,
+}
+
+/// One bit of a flip-flop or latch, with the meanings of [`Register`](super::Register).
+#[derive(Clone, Debug, PartialEq)]
+pub struct Stored {
+    pub name: String,
+    pub next: Formula,
+    pub clock: Option<Formula>,
+    pub trigger: Trigger,
+    pub set: Option<Formula>,
+    pub reset: Option<Formula>,
+}
+
+/// A function of some of a cell's variables, which are its pins and then its stored bits.
+#[derive(Clone, Debug)]
+pub struct Formula {
+    pub function: Function,
+    /// The variable on each input of the function, in rising order.
+    pub inputs: Vec<u32>,
+}
+
+impl Formula {
+    /// The truth table, unless there are too many inputs for one.
+    pub fn table(&self) -> Option<TruthTable> {
+        (self.inputs.len() <= TruthTable::QUICK_INPUTS).then(|| TruthTable::of(&self.function))
+    }
+}
+
+/// Two spellings of one function are equal.
+impl PartialEq for Formula {
+    fn eq(&self, other: &Self) -> bool {
+        self.inputs == other.inputs
+            && (self.function == other.function
+                || self.table().is_some_and(|table| Some(table) == other.table()))
+    }
+}
+
+impl Cell {
+    pub fn logic(&self) -> Option<&Logic> {
+        match &self.behaviour {
+            Behaviour::Logic(logic) => Some(logic),
+            _ => None,
+        }
+    }
+
+    /// Whether it is a NAND of two inputs and nothing more.
+    pub fn is_nand2(&self) -> bool {
+        self.logic().is_some_and(|logic| match &logic.outputs[..] {
+            [Output { value, enable: None, .. }] if logic.stored.is_empty() => {
+                value.inputs.len() == 2 && value.function.as_primitive() == Some(Primitive::Nand)
+            }
+            _ => false,
+        })
+    }
+
+    /// Whether an output depends on anything, which that of a tie cell does not.
+    pub fn computes(&self) -> bool {
+        self.logic().is_some_and(|logic| logic.outputs.iter().any(|o| !o.value.inputs.is_empty()))
+    }
+
+    /// What sets two definitions of a cell apart, other than their timing.
+    pub fn difference(&self, other: &Self) -> Option<&'static str> {
+        let kind = |cell: &Self| std::mem::discriminant(&cell.behaviour);
+        if self.pins != other.pins || self.ports != other.ports {
+            Some("pins")
+        } else if kind(self) != kind(other) || self.logic() != other.logic() {
+            Some("logic")
+        } else {
+            (self.area != other.area).then_some("areas")
+        }
+    }
+}

@@ -1,0 +1,100 @@
+//! A cell's delays, as tables over the input's transition time and the output's load.
+
+/// The timing of one cell, in seconds and farads.
+#[derive(Clone, Debug, Default)]
+pub struct Timing {
+    /// What each pin of the cell adds to the load on its net.
+    pub capacitances: Vec<f64>,
+    pub arcs: Vec<TimingArc>,
+}
+
+/// A way in which an edge on one pin causes an edge on another.
+#[derive(Clone, Debug)]
+pub struct TimingArc {
+    pub from: usize,
+    pub to: usize,
+    pub sense: Sense,
+    /// For a falling and for a rising output.
+    pub delay: [Option<Table>; 2],
+    /// The output's transition time, likewise.
+    pub transition: [Option<Table>; 2],
+}
+
+/// Which edge of the input causes an edge of the output.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sense {
+    Same,
+    Opposite,
+    Either,
+    /// That edge of a clock which rises, or else falls.
+    Clock {
+        rising: bool,
+    },
+}
+
+impl Sense {
+    /// Whether an input edge can cause an output edge; `true` is rising.
+    pub fn causes(self, input: bool, output: bool) -> bool {
+        match self {
+            Self::Same => input == output,
+            Self::Opposite => input != output,
+            Self::Either => true,
+            Self::Clock { rising } => input == rising,
+        }
+    }
+}
+
+/// Times at the points of a grid. Each axis rises strictly, and has at least one point.
+#[derive(Clone, Debug)]
+pub struct Table {
+    pub transitions: Vec<f64>,
+    pub loads: Vec<f64>,
+    /// One row for each transition time.
+    pub values: Vec<f64>,
+}
+
+impl Table {
+    /// Interpolates between the nearest points, and extrapolates outside the grid.
+    pub fn at(&self, transition: f64, load: f64) -> f64 {
+        let columns = neighbours(&self.loads, load);
+        let in_row = |(row, weight): (usize, f64)| {
+            let row = &self.values[row * self.loads.len()..];
+            weight * columns.iter().map(|&(column, weight)| weight * row[column]).sum::<f64>()
+        };
+        neighbours(&self.transitions, transition).into_iter().map(in_row).sum()
+    }
+}
+
+/// The two points of `axis` from which to interpolate at `x`, with their weights.
+fn neighbours(axis: &[f64], x: f64) -> [(usize, f64); 2] {
+    if axis.len() == 1 {
+        return [(0, 1.0), (0, 0.0)];
+    }
+    let high = axis.partition_point(|&point| point < x).clamp(1, axis.len() - 1);
+    let share = (x - axis[high - 1]) / (axis[high] - axis[high - 1]);
+    [(high - 1, 1.0 - share), (high, share)]
+}
+
+impl Timing {
+    /// The longest delay of the cell in a tree of its own kind, where each drives four.
+    pub fn fan_out_of_four(&self) -> Option<f64> {
+        /// A stage's transition time depends little on its input's, so a few stages settle it.
+        const STAGES: usize = 8;
+        let delay = |arc: &TimingArc| {
+            let load = self.capacitances[arc.to] + 4.0 * self.capacitances[arc.from];
+            let worst = |tables: &[Option<Table>; 2], inputs: [f64; 2]| {
+                [false, true].map(|output| {
+                    let table = tables[usize::from(output)].as_ref()?;
+                    let edges = [false, true].into_iter().filter(|&e| arc.sense.causes(e, output));
+                    edges.map(|edge| table.at(inputs[usize::from(edge)], load)).reduce(f64::max)
+                })
+            };
+            let settled = (0..STAGES).fold([0.0; 2], |inputs, _| {
+                let [fall, rise] = worst(&arc.transition, inputs);
+                [fall.or(rise), rise.or(fall)].map(Option::unwrap_or_default)
+            });
+            worst(&arc.delay, settled)
+        };
+        self.arcs.iter().flat_map(delay).flatten().reduce(f64::max)
+    }
+}

@@ -1,0 +1,93 @@
+//! What a `library` group says to all of its cells: bus types, voltages, units and templates.
+
+use rustc_hash::FxHashMap;
+
+use super::syntax::{Fault, Group, Outcome, Statement, number};
+
+pub struct Header<'a> {
+    /// Its attributes, and no group.
+    pub attributes: Group<'a>,
+    /// The bodies of its groups, by kind and name.
+    groups: FxHashMap<(&'a str, &'a str), &'a str>,
+}
+
+impl<'a> Header<'a> {
+    pub fn new(statements: impl IntoIterator<Item = Statement<'a>>) -> Self {
+        let mut header = Self { attributes: Group::default(), groups: FxHashMap::default() };
+        for statement in statements {
+            match (statement.title(), statement.body) {
+                (Ok(title), Some(body)) => _ = header.groups.insert((statement.name, title), body),
+                (_, None) => header.attributes.0.push(statement),
+                (Err(_), Some(_)) => {}
+            }
+        }
+        header
+    }
+
+    /// The group of some `kind` that is called `name`, in the cell or else in the library.
+    pub fn find(&self, cell: &Group<'a>, kind: &str, name: &'a str) -> Outcome<'a, Group<'a>> {
+        let own = cell.groups(kind).find(|group| group.title().is_ok_and(|title| title == name));
+        let body = own.and_then(|own| own.body).or_else(|| self.groups.get(&(kind, name)).copied());
+        Group::of(body.ok_or_else(|| Fault::new(name, format!("no `{kind}` is called `{name}`")))?)
+    }
+
+    pub fn bit_name(&self, bus: &str, index: i32) -> String {
+        let style = self.attributes.text("bus_naming_style").unwrap_or("%s[%d]");
+        style.replace("%d", &index.to_string()).replace("%s", bus)
+    }
+
+    pub fn voltage(&self, name: &str) -> Option<f64> {
+        let mut maps = self.attributes.0.iter().filter(|statement| statement.name == "voltage_map");
+        number(maps.find(|map| map.values.first() == Some(&name))?.values.get(1)?).ok()
+    }
+
+    /// The seconds in the library's unit of time.
+    pub fn time_unit(&self) -> Outcome<'a, f64> {
+        let Some(text) = self.attributes.text("time_unit") else { return Ok(1e-9) };
+        let (count, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+        Ok(number(count)? * prefix(unit, "s")?)
+    }
+
+    /// The farads in the library's unit of capacitance.
+    pub fn capacitance_unit(&self) -> Outcome<'a, f64> {
+        match self.attributes.list("capacitive_load_unit") {
+            Some([count, unit]) => Ok(number(count)? * prefix(unit, "f")?),
+            Some([other, ..]) => Err(Fault::new(other, "expected a unit such as `(1, pf)`")),
+            _ => Ok(1e-12),
+        }
+    }
+}
+
+fn prefix<'a>(unit: &'a str, base: &str) -> Outcome<'a, f64> {
+    match unit.trim().to_ascii_lowercase().strip_suffix(base) {
+        Some("f") => Ok(1e-15),
+        Some("p") => Ok(1e-12),
+        Some("n") => Ok(1e-9),
+        Some("u") => Ok(1e-6),
+        _ => Err(Fault::new(unit, format!("`{unit}` is no unit that Liberty has here"))),
+    }
+}
+
+/// The left and right index of the bus `name`.
+pub fn bus_range<'a>(
+    name: &'a str,
+    bus: &Group<'a>,
+    cell: &Group<'a>,
+    header: &Header<'a>,
+) -> Outcome<'a, (i32, i32)> {
+    let kind =
+        bus.text("bus_type").ok_or_else(|| Fault::new(name, "this bus has no `bus_type`"))?;
+    let group = header.find(cell, "type", kind)?;
+    let [from, to, width] = ["bit_from", "bit_to", "bit_width"].map(|attribute| {
+        let whole = |text: &'a str| {
+            text.parse::<i32>().map_err(|_| Fault::new(text, format!("`{text}` is no index")))
+        };
+        group.text(attribute).map(whole).transpose()
+    });
+    match (from?, to?, width?) {
+        (None, None, Some(width @ 1..)) if group.is_true("downto") => Ok((width - 1, 0)),
+        (None, None, Some(width @ 1..)) => Ok((0, width - 1)),
+        (None, None, _) => Err(Fault::new(kind, format!("type `{kind}` has no width"))),
+        (from, to, _) => Ok((from.unwrap_or(0), to.unwrap_or(0))),
+    }
+}

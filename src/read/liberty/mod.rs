@@ -1,0 +1,257 @@
+//! Reads Liberty files. Only their outline is read at once; a cell is read when it is asked for.
+
+mod expression;
+mod header;
+mod logic;
+mod pins;
+mod state_table;
+mod syntax;
+mod timing;
+
+use std::fmt;
+use std::path::Path;
+use std::sync::OnceLock;
+
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+use self::header::Header;
+use self::pins::Pins;
+use self::syntax::{Fault, Group, Outcome, Statement};
+use super::load;
+use super::source::{Source, Span};
+use super::suggest::{did_you_mean, flags};
+use crate::netlist::InputFile;
+use crate::netlist::library::{Behaviour, Cell, Timing};
+use crate::{Error, Result};
+
+/// The cells of one or more Liberty files.
+#[derive(Default)]
+pub struct Library {
+    sources: Vec<Source>,
+    pub files: Vec<InputFile>,
+    /// For each `library` group, those of its statements that its cells depend on.
+    headers: Vec<Vec<Kept>>,
+    /// Every definition of each cell, in the order of the files.
+    cells: IndexMap<String, Vec<Definition>, FxBuildHasher>,
+    unit: OnceLock<Option<(String, f64)>>,
+    pub warnings: Vec<String>,
+}
+
+/// A [`Statement`] that does not borrow its text.
+struct Kept {
+    name: Span,
+    values: Vec<Span>,
+    body: Option<Span>,
+}
+
+struct Definition {
+    header: usize,
+    name: Span,
+    body: Span,
+}
+
+const HEADER: [&str; 9] = [
+    "type",
+    "lu_table_template",
+    "bus_naming_style",
+    "voltage_map",
+    "time_unit",
+    "capacitive_load_unit",
+    "default_input_pin_cap",
+    "default_output_pin_cap",
+    "default_inout_pin_cap",
+];
+
+impl Library {
+    pub fn read(paths: &[impl AsRef<Path>]) -> Result<Self> {
+        let mut library = Self::default();
+        for (index, path) in (0..).zip(paths) {
+            let (source, file) = load::library(index, path.as_ref())?;
+            library.outline(&source)?;
+            library.sources.push(source);
+            library.files.push(file);
+        }
+        Ok(library)
+    }
+
+    fn outline(&mut self, source: &Source) -> Result<()> {
+        let remedy = "check that this is a whole Liberty (.lib) file";
+        let refuse = |fault| error(source, fault, "", remedy);
+        let mut has_cells = false;
+        for group in syntax::file(&source.text).map_err(refuse)? {
+            let mut header = Vec::new();
+            for statement in group.0 {
+                let (name, body) = (source.span(statement.name), statement.body);
+                let body = body.map(|body| source.span(body));
+                if let ("cell", Some(body)) = (statement.name, body) {
+                    let title = statement.title().map_err(refuse)?;
+                    let (header, name) = (self.headers.len(), source.span(title));
+                    let definitions = self.cells.entry(title.to_owned()).or_default();
+                    definitions.push(Definition { header, name, body });
+                    has_cells = true;
+                } else if HEADER.contains(&statement.name) {
+                    let values = statement.values.iter().map(|value| source.span(value)).collect();
+                    header.push(Kept { name, values, body });
+                } else if statement.name == "include_file" {
+                    self.warnings.push(source.warning(name, "`include_file` is not followed"));
+                }
+            }
+            self.headers.push(header);
+        }
+        if !has_cells {
+            return Err(Error::new(format!("{} defines no cell", source.path), remedy));
+        }
+        Ok(())
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.cells.keys().map(String::as_str)
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.cells.contains_key(name)
+    }
+
+    /// The cell `name`. Where it is defined several times, the definitions must agree.
+    pub fn cell(&self, name: &str) -> Result<Cell> {
+        let definitions = self.definitions(name)?;
+        let cell = self.read_cell(&definitions[0])?;
+        for other in &definitions[1..] {
+            if let Some(what) = cell.difference(&self.read_cell(other)?) {
+                let cause = format!("cell `{name}` is defined twice, with different {what}");
+                let error = Error::new(cause, "give only the library that the design is mapped to");
+                let place = |at: &Definition| self.source(at.name).location(at.name);
+                return Err(error.at(place(other), "").at(place(&definitions[0]), "first here"));
+            }
+        }
+        Ok(cell)
+    }
+
+    /// A warning, if any of the cells `names` has several definitions.
+    pub fn repeats<'n>(&self, names: impl IntoIterator<Item = &'n str>) -> Option<String> {
+        let repeated = names.into_iter().filter_map(|name| self.cells.get_key_value(name));
+        let mut repeated = repeated.filter(|(_, definitions)| definitions.len() > 1);
+        let (name, definitions) = repeated.next()?;
+        let (first, second) = (&self.source(definitions[0].name).path, definitions[1].name);
+        let more = match repeated.count() {
+            0 => String::new(),
+            more => format!(" (and {more} more like it)"),
+        };
+        let message =
+            format!("cell `{name}` is also defined in {first}, whose timing counts{more}");
+        Some(self.source(second).warning(second, message))
+    }
+
+    /// The timing of the cell `name`, from its first definition.
+    pub fn timing(&self, name: &str) -> Result<Timing> {
+        let definition = &self.definitions(name)?[0];
+        self.open(definition, timing::timing)
+    }
+
+    /// The name and the area of the cell that weighs 1: the smallest NAND of two inputs, or failing
+    /// that the smallest cell with logic.
+    pub fn unit(&self) -> Option<&(String, f64)> {
+        let find = || {
+            let sized = self.cells.values().filter_map(|definitions| {
+                let group = Group::of(self.text(definitions[0].body)).ok()?;
+                // Buses are for macros and banks, and can take long to spell out.
+                let is_small = group.groups("bus").next().is_none();
+                Some((area(&group).ok()??, is_small.then_some(&definitions[0])?))
+            });
+            let mut sized: Vec<(f64, &Definition)> = sized.collect();
+            sized.sort_by(|a, b| a.0.total_cmp(&b.0));
+            let cells = || sized.iter().filter_map(|(_, cell)| self.read_cell(cell).ok());
+            let unit = cells().find(Cell::is_nand2).or_else(|| cells().find(Cell::computes))?;
+            Some((unit.name, unit.area?))
+        };
+        self.unit.get_or_init(find).as_ref()
+    }
+
+    /// The area of the cell `name` in gate equivalents, if it has one.
+    pub fn weight(&self, name: &str) -> Option<f64> {
+        let group = Group::of(self.text(self.cells.get(name)?[0].body)).ok()?;
+        Some(area(&group).ok()?? / self.unit()?.1)
+    }
+
+    fn definitions(&self, name: &str) -> Result<&[Definition]> {
+        self.cells.get(name).map(Vec::as_slice).ok_or_else(|| {
+            let remedy = did_you_mean(name, self.names(), "`ionsight cells` lists those it has");
+            Error::new(format!("the library has no cell `{name}`"), remedy)
+        })
+    }
+
+    fn source(&self, span: Span) -> &Source {
+        &self.sources[span.file as usize]
+    }
+
+    fn text(&self, span: Span) -> &str {
+        &self.source(span).text[span.start as usize..span.end as usize]
+    }
+
+    fn read_cell(&self, definition: &Definition) -> Result<Cell> {
+        self.open(definition, |group, pins, _| {
+            let refused = |fault| Behaviour::Refused(self.cell_error(definition, fault));
+            Ok(Cell {
+                name: self.text(definition.name).to_owned(),
+                area: area(group)?,
+                dont_use: group.is_true("dont_use"),
+                behaviour: logic::behaviour(group, pins).unwrap_or_else(refused),
+                pins: pins.pins.clone(),
+                ports: pins.ports.clone(),
+            })
+        })
+    }
+
+    /// Parses a cell as far as its pins, and hands it to `read`.
+    fn open<'a, T>(
+        &'a self,
+        definition: &Definition,
+        read: impl FnOnce(&Group<'a>, &Pins<'a>, &Header<'a>) -> Outcome<'a, T>,
+    ) -> Result<T> {
+        let header = Header::new(self.headers[definition.header].iter().map(|kept| Statement {
+            name: self.text(kept.name),
+            values: kept.values.iter().map(|&value| self.text(value)).collect(),
+            body: kept.body.map(|body| self.text(body)),
+        }));
+        let outcome = Group::of(self.text(definition.body)).and_then(|group| {
+            if let Some(include) = group.0.iter().find(|s| s.name == "include_file") {
+                return Err(Fault::new(include.name, "`include_file` is not followed"));
+            }
+            read(&group, &Pins::of(&group, &header)?, &header)
+        });
+        outcome.map_err(|fault| self.cell_error(definition, fault))
+    }
+
+    fn cell_error(&self, definition: &Definition, fault: Fault) -> Error {
+        let name = self.text(definition.name);
+        let remedy =
+            format!("correct the library, or leave the cell out: {}", flags("black-box", [name]));
+        error(self.source(definition.name), fault, &format!("cell `{name}`: "), &remedy)
+    }
+}
+
+fn area<'a>(cell: &Group<'a>) -> Outcome<'a, Option<f64>> {
+    let Some(text) = cell.text("area") else { return Ok(None) };
+    match syntax::number(text)? {
+        0.0 => Ok(None),
+        // Within this range no ratio or sum of areas can overflow.
+        area @ 1e-30..1e30 => Ok(Some(area)),
+        _ => Err(Fault::new(text, format!("`{text}` is no area"))),
+    }
+}
+
+fn error(source: &Source, fault: Fault, subject: &str, remedy: &str) -> Error {
+    let (at, cause) = match (fault.cause, syntax::first_token(fault.at)) {
+        (Some(cause), _) => (fault.at, cause),
+        (None, "") => (fault.at, "a statement stops short; the file may be truncated".to_owned()),
+        (None, token) => (token, format!("`{token}` does not fit Liberty's syntax here")),
+    };
+    source.error(source.span(at), format!("{subject}{cause}"), remedy)
+}
+
+impl fmt::Debug for Library {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Library").field("files", &self.files).finish_non_exhaustive()
+    }
+}

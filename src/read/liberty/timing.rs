@@ -1,0 +1,126 @@
+//! Reads a cell's pin capacitances and delay tables, into seconds and farads.
+
+use super::header::Header;
+use super::pins::{Pins, too_many};
+use super::syntax::{Fault, Group, Outcome, Statement, entries, number};
+use crate::netlist::library::{PinRole, Sense, Table, Timing, TimingArc};
+use crate::read::limits::CELL_PINS;
+
+pub fn timing<'a>(cell: &Group<'a>, pins: &Pins<'a>, header: &Header<'a>) -> Outcome<'a, Timing> {
+    let reader =
+        Reader { cell, header, second: header.time_unit()?, farad: header.capacitance_unit()? };
+    let mut timing = Timing::default();
+    for (to, pin) in pins.pins.iter().enumerate() {
+        timing.capacitances.push(capacitance(pins, to, header)? * reader.farad);
+        let groups = pins.groups(to).filter(|_| pin.role != PinRole::Input);
+        for statement in groups.flat_map(|group| group.groups("timing")) {
+            let group = statement.group()?;
+            let Some(sense) = sense(&group) else { continue };
+            let tables = |names: [&str; 2]| -> Outcome<'a, [Option<Table>; 2]> {
+                let [fall, rise] = names.map(|name| group.groups(name).next());
+                let [fall, rise] = [fall, rise].map(|t| t.map(|t| reader.table(t)).transpose());
+                Ok([fall?, rise?])
+            };
+            let delay = tables(["cell_fall", "cell_rise"])?;
+            let transition = tables(["fall_transition", "rise_transition"])?;
+            for from in related(&group, pins, to)? {
+                let (delay, transition) = (delay.clone(), transition.clone());
+                timing.arcs.push(TimingArc { from, to, sense, delay, transition });
+                if timing.arcs.len() > CELL_PINS {
+                    return Err(too_many(statement.name));
+                }
+            }
+        }
+    }
+    Ok(timing)
+}
+
+fn capacitance<'a>(pins: &Pins<'a>, pin: usize, header: &Header<'a>) -> Outcome<'a, f64> {
+    let default = match pins.pins[pin].role {
+        PinRole::Input => header.attributes.text("default_input_pin_cap"),
+        PinRole::Output => header.attributes.text("default_output_pin_cap"),
+        PinRole::Inout => header.attributes.text("default_inout_pin_cap"),
+        PinRole::Internal | PinRole::Supply(_) => None,
+    };
+    let given = ["capacitance", "rise_capacitance", "fall_capacitance"];
+    given.iter().find_map(|name| pins.text(pin, name)).or(default).map_or(Ok(0.0), number)
+}
+
+/// The sense of a `timing` group, or `None` if it is a check such as a setup time.
+fn sense(group: &Group) -> Option<Sense> {
+    let kind = group.text("timing_type").unwrap_or("combinational");
+    let delays = ["combinational", "three_state", "clear", "preset"];
+    match (kind, group.text("timing_sense")) {
+        ("rising_edge" | "falling_edge", _) => Some(Sense::Clock { rising: kind == "rising_edge" }),
+        _ if !delays.iter().any(|delay| kind.starts_with(delay)) => None,
+        // An enable's sense tells which of its edges acts, whichever way the output then goes.
+        _ if kind.starts_with("three_state") => Some(Sense::Either),
+        (_, Some("positive_unate")) => Some(Sense::Same),
+        (_, Some("negative_unate")) => Some(Sense::Opposite),
+        _ => Some(Sense::Either),
+    }
+}
+
+/// The pins at which the arcs of a `timing` group start. Buses of one width go bit by bit.
+fn related<'a>(group: &Group<'a>, pins: &Pins<'a>, to: usize) -> Outcome<'a, Vec<usize>> {
+    let mut all = Vec::new();
+    for (attribute, by_bit) in [("related_pin", true), ("related_bus_pins", false)] {
+        for name in group.text(attribute).into_iter().flat_map(entries) {
+            let found = pins.find(name);
+            let found = found.ok_or_else(|| Fault::new(name, format!("`{name}` is no pin")))?;
+            match pins.lanes(to).into_iter().find(|lane| by_bit && lane.width == found.len()) {
+                Some(lane) => all.push(found[lane.position]),
+                None => all.extend(found),
+            }
+        }
+    }
+    Ok(all)
+}
+
+struct Reader<'r, 'a> {
+    cell: &'r Group<'a>,
+    header: &'r Header<'a>,
+    /// The library's units.
+    second: f64,
+    farad: f64,
+}
+
+impl<'a> Reader<'_, 'a> {
+    fn table(&self, statement: &Statement<'a>) -> Outcome<'a, Table> {
+        let group = statement.group()?;
+        let template = match statement.title() {
+            Ok("scalar") | Err(_) => Group::default(),
+            Ok(name) => self.header.find(self.cell, "lu_table_template", name)?,
+        };
+        let fault = |why: &str| Fault::new(statement.name, format!("this table {why}"));
+        let (mut transitions, mut loads, mut is_by_load) = (vec![0.0], vec![0.0], false);
+        for axis in 1..=3 {
+            let Some(variable) = template.text(&format!("variable_{axis}")) else { break };
+            let index = format!("index_{axis}");
+            let points = group.list(&index).or(template.list(&index)).unwrap_or_default();
+            match variable {
+                "input_net_transition" => transitions = numbers(points, self.second)?,
+                "total_output_net_capacitance" => {
+                    (loads, is_by_load) = (numbers(points, self.farad)?, axis == 1);
+                }
+                _ => return Err(fault(&format!("is over `{variable}`, which is not supported"))),
+            }
+        }
+        let mut values = numbers(group.list("values").unwrap_or_default(), self.second)?;
+        if values.is_empty() || values.len() != transitions.len() * loads.len() {
+            return Err(fault("does not have one value for each point of its indices"));
+        } else if ![&transitions, &loads].iter().all(|axis| axis.is_sorted_by(|a, b| a < b)) {
+            return Err(fault("has an index that does not rise"));
+        }
+        if is_by_load {
+            let (rows, columns) = (transitions.len(), loads.len());
+            values =
+                (0..values.len()).map(|at| values[at % columns * rows + at / columns]).collect();
+        }
+        Ok(Table { transitions, loads, values })
+    }
+}
+
+fn numbers<'a>(lists: &[&'a str], unit: f64) -> Outcome<'a, Vec<f64>> {
+    lists.iter().flat_map(|list| entries(list)).map(|text| Ok(number(text)? * unit)).collect()
+}

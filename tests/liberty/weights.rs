@@ -1,0 +1,62 @@
+//! Totals by area, and the defaults that a library brings.
+
+use serde_json::json;
+
+use crate::*;
+
+const ADDER: &str = "HADD u (.A(a), .B(b), .S(s), .CO(t)); NAND2 v (.A(s), .B(t), .Y(y));";
+
+#[test]
+fn a_library_brings_area_weights_and_strikes_of_both_kinds() {
+    let report = analyze(&top(ADDER), "", "");
+    assert_eq!([&report["strike"], &report["settings"]["weight"]], ["both", "area"]);
+    assert_eq!(report["settings"]["weight_unit"], json!({"cell": "NAND2", "area": 4.0}));
+    // The sum is seen while the carry is 1, and the carry while the sum is.
+    assert_eq!(report["totals"]["observed"], 1.75 * 0.25 + 1.75 * 0.5 + 1.0);
+    assert_eq!(report["totals"]["isolated"], 4.5);
+    let unit = analyze(&top(ADDER), "", "--weight unit --strike 1to0");
+    assert_eq!(unit["totals"]["observed"], 1.0);
+    assert_eq!(unit["totals"]["isolated"], 0.5 * 0.5 + 0.5 * 0.25 + 0.75);
+}
+
+#[test]
+fn the_unit_is_the_smallest_nand_or_else_the_smallest_logic() {
+    let unit = |library: &str| {
+        let files = [("top.v", &*top("INV u (.A(a), .Y(y));")), ("cells.lib", library)];
+        let report = attempt("analyze @top.v --liberty @cells.lib", &files).unwrap();
+        text(&report["settings"]["weight_unit"]["cell"]).to_owned()
+    };
+    let small = cell("A, B", &["Y=A' + B'"], "area : 3.5;");
+    assert_eq!(unit(&library(&small)), "C");
+    assert_eq!(unit(&library(&small.replace("3.5", "0"))), "NAND2");
+    // The tie cell is as small as the inverter, and the diode smaller.
+    assert_eq!(
+        unit(&SAMPLE.replace("!(A & B)", "!(A | B)").replace("area : 3;", "area : 2.5;")),
+        "INV"
+    );
+}
+
+#[test]
+fn what_has_no_area_weighs_one_and_is_counted() {
+    let design = top("C u (.A(a), .Y(s)); and (t, s, b); assign v = ~t; INV w (.A(v), .Y(y));");
+    let report = analyze(&design, &cell("A", &["Y=A"], "area : 0;"), "");
+    assert_eq!(report["totals"]["isolated"], 3.75);
+    let assumed = |name, count| json!({"kind": "unit weight", "name": name, "count": count});
+    assert_eq!(report["assumed"], json!([assumed("(no cell)", 2), assumed("C", 1)]));
+    assert_has(&report["notes"], &["assumed a weight of 1"]);
+}
+
+#[test]
+fn area_needs_a_library() {
+    let error = attempt("analyze netlists/alu.v --weight area", &[]).unwrap_err();
+    assert_has(error, &["--liberty", "`--weight unit`"]);
+}
+
+#[test]
+fn the_control_total_is_split_among_modules() {
+    let report = attempt("analyze netlists/mapped.v --liberty netlists/mapped.lib", &[]).unwrap();
+    // Three buffers, and the clock gate.
+    assert_eq!(report["control"]["observed"], 3.0 * 1.25 + 5.0);
+    assert_eq!(report["modules"][0]["control"], 1.25);
+    assert_eq!(gate(&report, "core/leaf")["instance"], "core/clock_leaf");
+}
