@@ -95,7 +95,7 @@ def check_lowering(verdict: Verdict, source: Path, folder: Path) -> None:
     run("yosys", "-q", "-p", script)
     command = [str(IONSIGHT), "analyze", str(words)]
     error = subprocess.run(command, capture_output=True, text=True, check=False).stderr
-    verdict.expect("$add" in error, f"word-level cells are named in {error}")
+    verdict.expect("$dff" in error, f"word-level cells are named in {error}")
     remedy = next(part for part in error.split("`") if part.startswith("yosys "))
     subprocess.run(shlex.split(remedy), cwd=folder, capture_output=True, check=True)
     found, expected = (report("analyze", folder / name) for name in ("gates.json", "design.json"))
@@ -108,7 +108,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as sources, tempfile.TemporaryDirectory() as scratch:
         design = Path(sources, "design.v")
         design.write_text(DESIGN)
-        for source in (design, ROOT / "netlists/alu.v", ROOT / "netlists/counter.v"):
+        for source in (design, CORPUS / "epfl/ctrl.v", ROOT / "netlists/counter.v"):
             check_formats(verdict, source, Path(scratch))
         check_lowering(verdict, design, Path(scratch))
     verdict.finish()
