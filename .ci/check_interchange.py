@@ -88,6 +88,17 @@ def check_formats(verdict: Verdict, source: Path, folder: Path) -> None:
         verdict.expect(outputs(cells) == outputs(expected), "flattening keeps the outputs")
 
 
+def check_mapped(verdict: Verdict, folder: Path) -> None:
+    """Library cells in JSON, with and without the black boxes that Yosys makes of a library."""
+    source, library = (ROOT / "netlists" / name for name in ("mapped.v", "mapped.lib"))
+    path = folder / "mapped.json"
+    expected = figures(report("analyze", source, "--liberty", library))
+    for stubs in ("", f"read_liberty -lib {library}; "):
+        run("yosys", "-q", "-p", f"{stubs}read_verilog {source}; write_json {path}")
+        found = figures(report("analyze", path, "--liberty", library))
+        verdict.expect(found == expected, f"{stubs}mapped JSON agrees with its Verilog")
+
+
 def check_lowering(verdict: Verdict, source: Path, folder: Path) -> None:
     """The command that the error about word-level cells offers must lead to a result."""
     words = folder / "word level.json"
@@ -110,6 +121,7 @@ def main() -> None:
         design.write_text(DESIGN)
         for source in (design, CORPUS / "epfl/ctrl.v", ROOT / "netlists/counter.v"):
             check_formats(verdict, source, Path(scratch))
+        check_mapped(verdict, Path(scratch))
         check_lowering(verdict, design, Path(scratch))
     verdict.finish()
 

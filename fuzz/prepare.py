@@ -20,6 +20,15 @@ SUFFIXES = {
 EDGES = ["-1", "64", "65", "1023", "1024", "2147483647", "-2147483648", "4294967295", "é", "€"]
 EDGES += ["9223372036854775807", "18446744073709551615"]
 CELLS = ["$_AND_", "$_MUX4_", "$_TBUF_", "$_DFF_P_", "$_SDFFE_PP0P_", "$_DLATCH_P_", "dff"]
+# Words that no grammar lists.
+WORDS = {
+    "liberty": """cell pin bus bundle members type bus_type bit_from bit_to bit_width downto ff latch
+        ff_bank latch_bank statetable table internal_node state_function three_state clear preset
+        next_state clocked_on data_in enable pg_pin inout internal timing related_pin index_1
+        values lu_table_template bus_naming_style clock_gating_integrated_cell [3:0] H/L""",
+    "yosys": """ "offset": "upto":1, "signed":1, "blackbox":1 "init": "parameters": "inout" "x"
+        "parameter_default_values": $1 $add $paramod $assert /* */ \\u0000""",
+}
 # What the samples lack.
 SEEDS = {
     "aiger/binary": b"aig 4 2 1 1 1 1 1 1 1\n8 6\n9\n2\n3\n1\n4\n5\n\x02\x03i0 a\nc0 b\nc\n",
@@ -50,6 +59,7 @@ def main() -> None:
             if sample.suffix in suffixes:
                 shutil.copy(sample, corpus)
         words = {*terminals(ROOT / f"grammar/{target}.ebnf"), *EDGES, *CELLS}
+        words.update(WORDS.get(target, "").split())
         corpus.with_suffix(".dict").write_text("".join(map(quoted, sorted(words))))
 
 

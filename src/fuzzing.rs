@@ -1,8 +1,11 @@
 //! What the targets in `fuzz/` call. Any input may be refused; none may panic or run away.
 
 use std::hint::black_box;
-use std::io;
+use std::io::{self, Write};
 
+use crate::netlist::library::{Cell, Pin, PinRole};
+use crate::read::Library;
+use crate::report::CellList;
 use crate::synth::Specification;
 use crate::{Method, Netlist, ReadOptions, Result, Settings, read, report};
 
@@ -14,6 +17,36 @@ pub fn netlist(file_name: &str, bytes: &[u8]) {
 /// Reads `text` as the value of `synth --expr`, and analyzes the function as it was given.
 pub fn expression(text: &str) {
     finish(Specification::from_expression(text).map(|function| function.reference().clone()));
+}
+
+/// Reads `bytes` as a Liberty file, lists its cells, and analyzes an instance of one of them.
+pub fn library(bytes: &[u8]) {
+    let mut file = tempfile::NamedTempFile::new().expect("a scratch file can be made");
+    file.write_all(bytes).expect("a scratch file can be written");
+    let options = ReadOptions { liberty: vec![file.path().into()], ..ReadOptions::default() };
+    finish(Library::read(&options.liberty).and_then(|library| {
+        if let Ok(list) = CellList::of(&library, &[]) {
+            report::cells_text(&mut io::sink(), &list).expect("a sink takes any text");
+        }
+        let names: Vec<&str> = library.names().collect();
+        let cell = library.cell(names[bytes.len() % names.len()])?;
+        crate::read_str("fuzz.blif", &instance(&cell), &options)
+    }));
+}
+
+/// BLIF in which each signal pin of `cell` is a port.
+fn instance(cell: &Cell) -> String {
+    let (mut ports, mut bindings) = (String::new(), String::new());
+    for Pin { name, role, .. } in &cell.pins {
+        let keyword = match role {
+            PinRole::Input => ".inputs",
+            PinRole::Output => ".outputs",
+            _ => continue,
+        };
+        ports += &format!("{keyword} {name}\n");
+        bindings += &format!(" {name}={name}");
+    }
+    format!("{ports}.gate {}{bindings}\n.end\n", cell.name)
 }
 
 fn finish(netlist: Result<Netlist>) {
