@@ -1,7 +1,7 @@
 //! Chooses between enumerating and sampling, and decides when a sample is large enough.
 //!
 //! Effort is counted in the engine's units of work, never in seconds, so that the same command
-//! makes the same choices on any machine. A core does roughly 500 million units a second.
+//! makes the same choices on any machine. A core does roughly 250 million units a second.
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -9,22 +9,20 @@ use super::experiment::{Experiment, GATES};
 use super::interval::VECTORS_FOR_SHARES;
 use super::result::{MethodUsed, Stop};
 use super::{Method, Progress, Settings};
-use crate::engine::{Held, PAGE, Run, SimdPath, Tally, Vectors};
+use crate::engine::{Held, Run, SimdPath, Tally, Vectors};
 use crate::netlist::Netlist;
 use crate::{Error, Result};
 
 /// `auto` enumerates if that takes no more work than this.
-const QUICK_WORK: f64 = 2e9;
+const QUICK_WORK: f64 = 1e9;
 /// Sampling towards a precision stops before it exceeds this much work.
-const SAMPLING_BUDGET: f64 = 1e10;
+const SAMPLING_BUDGET: f64 = 8e9;
 /// A total of 0 never reaches a relative precision, so it gets no more vectors than this.
 const FRUITLESS_VECTORS: u64 = 1 << 22;
 /// An enumeration of more work than this, which is days of a core, is refused.
-const ENDLESS_WORK: f64 = 1e14;
+const ENDLESS_WORK: f64 = 5e13;
 /// No design with more coins than this can be enumerated within `ENDLESS_WORK`.
 const ENDLESS_COINS: u32 = 40;
-/// Samples grow in whole steps of this many vectors.
-const STEP: u64 = 2 * PAGE;
 
 /// The counts of each experiment, and how they were obtained.
 pub struct Measurement {
@@ -66,22 +64,28 @@ impl Bench<'_> {
         })
     }
 
-    /// Whether all states of `coins` coins take at most `limit` work, judged by one page of them.
+    /// Whether all states of `coins` coins take at most `limit` work, judged by one block of them.
     fn can_enumerate(&self, coins: u32, limit: f64) -> bool {
         if coins > ENDLESS_COINS {
             return false;
         }
         // Any sample would be at least as large.
-        if 1 << coins <= STEP {
+        if 1 << coins <= self.step() {
             return true;
         }
-        let pages = ((1u64 << coins) / PAGE) as f64;
-        let least: u64 = self.experiments.iter().map(|e| e.program.least_work()).sum();
-        least as f64 * pages <= limit && {
+        let (states, block) = ((1u64 << coins) as f64, self.experiments[0].program.block());
+        let least: f64 = self.experiments.iter().map(|e| e.program.least_work()).sum();
+        least * states <= limit && {
             // The seed is fixed, so that the user's seed does not choose the method.
             let vectors = Vectors::random(self.netlist, self.held, 0);
-            work(&advance(&mut self.start(&vectors), 0, PAGE, &|_, _| ())) * pages <= limit
+            work(&advance(&mut self.start(&vectors), 0, block, &|_, _| ())) * states / block as f64
+                <= limit
         }
+    }
+
+    /// Samples grow in whole steps of this many vectors, which keep two threads busy.
+    fn step(&self) -> u64 {
+        2 * self.experiments[0].program.block()
     }
 
     fn start<'r>(&'r self, vectors: &'r Vectors) -> Vec<Run<'r>> {
@@ -101,7 +105,8 @@ impl Bench<'_> {
 
     fn run_to_precision(&self, vectors: &Vectors, precision: f64) -> Measurement {
         let mut runs = self.start(vectors);
-        let (mut done, mut target) = (0, STEP);
+        let step = self.step();
+        let (mut done, mut target) = (0, step);
         loop {
             let tallies = advance(&mut runs, done, target, self.progress);
             done = target;
@@ -115,7 +120,10 @@ impl Bench<'_> {
             // before a young estimate can commit much work.
             let wanted = done as f64 * (1.1 * excess * excess).clamp(1.1, 16.0);
             let affordable = done as f64 * SAMPLING_BUDGET / work(&tallies);
-            target = (wanted as u64).next_multiple_of(STEP).min(affordable as u64 / STEP * STEP);
+            target = (wanted as u64)
+                .max(VECTORS_FOR_SHARES)
+                .next_multiple_of(step)
+                .min(affordable as u64 / step * step);
             if total.value == 0.0 {
                 target = target.min(FRUITLESS_VECTORS);
             }

@@ -56,7 +56,7 @@ pub fn any<S: Simd>(simd: S, row: u64x8<S>) -> bool {
 macro_rules! fill {
     ($simd:expr, $block:expr, |$row:ident| $value:expr) => {{
         let mut union = $crate::engine::block::mask($simd, false);
-        for $row in 0..N {
+        for $row in 0..$block.0.len() {
             let value = $value;
             $block.set_row($row, value);
             union |= value;

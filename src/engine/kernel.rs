@@ -3,6 +3,8 @@
 //! Inside a fanout-free region a flip has one path, so it passes where every side input lets it
 //! (critical path tracing). Only stems, whose branches may meet again and cancel, are simulated.
 
+use std::ops::Range;
+
 use fearless_simd::{Simd, SimdBase, SimdInt, u64x8};
 
 use super::block::{Block, ROW, ROW_WORDS, fill, mask};
@@ -10,13 +12,14 @@ use super::layout::Fate;
 use super::program::{ALWAYS, Code, NEVER, Op};
 use super::propagate::Propagator;
 use super::simd::{SimdPath, Vectorized};
+use super::sweep::Register;
 use super::tally::Tally;
 use super::{Program, Vectors};
 
 /// A kernel of any width.
-pub trait PageRunner: Send {
-    /// Adds the `count` vectors from `first`, which is the start of a page, to `tally`.
-    fn run_page(&mut self, vectors: &Vectors, first: u64, count: u64, tally: &mut Tally);
+pub trait Runner: Send {
+    /// Adds the vectors in `range` to the open page of `tally`. The range starts with a row.
+    fn run(&mut self, vectors: &Vectors, range: Range<u64>, tally: &mut Tally);
 }
 
 /// The working memory of one thread, for blocks of `N` rows.
@@ -26,18 +29,17 @@ pub struct Kernel<'a, const N: usize> {
     values: Vec<Block<N>>,
     sensitivities: Vec<Block<N>>,
     propagator: Propagator<N>,
+    registers: Vec<Register>,
 }
 
 /// What scheduling an operation costs, in rows of vector work.
-const OVERHEAD: u64 = 4;
+pub const OVERHEAD: u64 = 4;
 
-impl<const N: usize> PageRunner for Kernel<'_, N> {
-    fn run_page(&mut self, vectors: &Vectors, first: u64, count: u64, tally: &mut Tally) {
-        for done in (0..count).step_by(N * ROW as usize) {
-            let (first, valid) = (first + done, Block::first(count - done));
-            self.path.dispatch(Pass { kernel: self, vectors, first, valid, tally });
-            let events = std::mem::take(&mut self.propagator.events);
-            tally.work += (2 * self.program.ops.len() as u64 + events) * (N as u64 + OVERHEAD);
+impl<const N: usize> Runner for Kernel<'_, N> {
+    fn run(&mut self, vectors: &Vectors, range: Range<u64>, tally: &mut Tally) {
+        for first in range.clone().step_by(N * ROW as usize) {
+            let lanes = (range.end - first).min(N as u64 * ROW);
+            self.path.dispatch(Pass { kernel: self, vectors, first, lanes, tally });
         }
     }
 }
@@ -46,23 +48,28 @@ struct Pass<'k, 'a, const N: usize> {
     kernel: &'k mut Kernel<'a, N>,
     vectors: &'k Vectors,
     first: u64,
-    /// The lanes that hold a vector of the run.
-    valid: Block<N>,
+    /// How many lanes hold a vector of the run.
+    lanes: u64,
     tally: &'k mut Tally,
 }
 
 impl<const N: usize> Vectorized for Pass<'_, '_, N> {
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
-        let Self { kernel, vectors, first, valid, tally } = self;
+        let Self { kernel, vectors, first, lanes, tally } = self;
         kernel.simulate(simd, vectors, first);
-        let program = kernel.program;
+        let (program, valid) = (kernel.program, Block::first(lanes));
+        let planes = (&kernel.values[..], &mut kernel.sensitivities[..]);
+        let rows = lanes.div_ceil(ROW) as usize;
+        tally.work += program.sweeps.run(simd, &program.ops, planes, &mut kernel.registers, rows);
+        let mut events = 2 * program.ops.len() as u64;
         for (at, op) in program.ops.iter().enumerate().rev() {
-            kernel.sensitize(simd, at, op, &valid);
+            events += kernel.sensitize(simd, at, op, &valid, u64::MAX);
             if op.counted {
                 tally.add(simd, at, program.classes.get(at), kernel.count(simd, op, &valid));
             }
         }
+        tally.work += events * (N as u64 + OVERHEAD);
     }
 }
 
@@ -71,11 +78,19 @@ impl<'a, const N: usize> Kernel<'a, N> {
         let mut sensitivities = vec![Block::ZEROS; program.sensitivity_planes];
         sensitivities[ALWAYS as usize] = Block::ONES;
         let values = vec![Block::ZEROS; program.value_planes];
-        Self { program, path, values, sensitivities, propagator: Propagator::new(program) }
+        let registers = vec![Register::ZEROS; program.sweeps.registers];
+        Self {
+            program,
+            path,
+            values,
+            sensitivities,
+            propagator: Propagator::new(program),
+            registers,
+        }
     }
 
     #[inline(always)]
-    fn simulate<S: Simd>(&mut self, simd: S, vectors: &Vectors, first: u64) {
+    pub fn simulate<S: Simd>(&mut self, simd: S, vectors: &Vectors, first: u64) {
         let mut sources = self.program.sources.iter();
         for op in &self.program.ops {
             let (earlier, later) = self.values.split_at_mut(op.value.index());
@@ -101,16 +116,25 @@ impl<'a, const N: usize> Kernel<'a, N> {
         }
     }
 
-    /// Fills the sensitivity plane that `op` owns, if any.
+    /// Fills the sensitivity plane that `op` owns, if any, and gives the events that it took.
+    /// Past `limit` events, the plane is left unfinished.
     #[inline(always)]
-    fn sensitize<S: Simd>(&mut self, simd: S, at: usize, op: &Op, valid: &Block<N>) {
-        if op.from_root == NEVER {
-            return;
+    pub fn sensitize<S: Simd>(
+        &mut self,
+        simd: S,
+        at: usize,
+        op: &Op,
+        valid: &Block<N>,
+        limit: u64,
+    ) -> u64 {
+        if op.from_root == NEVER || op.swept {
+            return 0;
         }
+        let mut events = 0;
         if op.fate == Fate::Stem {
             let mut open = *valid;
             let planes = (&self.values[..], &self.sensitivities[..]);
-            self.propagator.flip(simd, self.program, planes, at, &mut open);
+            events = self.propagator.flip(simd, self.program, planes, at, &mut open, limit);
             fill!(simd, self.sensitivities[op.from_root as usize], |r| !open.row(simd, r));
         } else if op.fate == Fate::Inner {
             let reader = &self.program.ops[self.program.readers.get(at)[0] as usize];
@@ -122,6 +146,7 @@ impl<'a, const N: usize> Kernel<'a, N> {
                 fill!(simd, later[0], |r| (side.row(simd, r) ^ invert) & onward.row(simd, r));
             }
         }
+        events
     }
 
     /// For each word of a row: the lanes in which `op` is 1, in which its flip is seen, and both.

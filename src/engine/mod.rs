@@ -14,6 +14,8 @@ mod propagate;
 mod queue;
 mod run;
 mod simd;
+mod survey;
+mod sweep;
 mod tally;
 #[cfg(test)]
 mod tests;
@@ -25,5 +27,5 @@ pub use simd::SimdPath;
 pub use tally::{Class, Counts, Risk, Sums, Tally};
 pub use vectors::{Held, Vectors, split_mix};
 
-/// The vectors in a page: the unit of work that a thread takes.
+/// The vectors in a page, which is the widest block and holds eight statistical batches.
 pub const PAGE: u64 = 4096;

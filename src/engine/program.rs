@@ -1,10 +1,16 @@
 //! A question about a netlist, compiled into the flat arrays that the kernel walks.
 
-use super::PAGE;
 use super::block::ROW;
 use super::layout::{Fate, Layout, Lists, layout};
 use super::lower::{Step, Wire, lower};
+use super::survey::stems_to_sweep;
+use super::sweep::Sweeps;
 use crate::netlist::{Netlist, NodeId};
+
+/// The rows that a block may have.
+pub(super) const WIDTHS: [usize; 4] = [8, 4, 2, 1];
+/// Blocks are narrowed until one thread's planes fit in this many bytes.
+const THREAD_BYTES: usize = 48 << 20;
 
 /// A node to flip.
 #[derive(Clone, Copy, Debug)]
@@ -46,6 +52,8 @@ pub(super) struct Op {
     pub fate: Fate,
     /// Whether the tally counts this operation.
     pub counted: bool,
+    /// Whether it is a stem that a sweep flips.
+    pub swept: bool,
     /// The operations that it reads; in place of a missing one, itself.
     pub operands: [u32; 2],
     /// Their value planes.
@@ -75,6 +83,9 @@ pub struct Program {
     pub(super) wires: Vec<Wire>,
     pub(super) value_planes: usize,
     pub(super) sensitivity_planes: usize,
+    /// The rows in a block. They follow from the question alone, and so does the count of work.
+    pub(super) rows: usize,
+    pub(super) sweeps: Sweeps,
 }
 
 impl Program {
@@ -99,17 +110,46 @@ impl Program {
         let classes = Lists::group(ops.len(), classes);
         let readers = readers(&ops);
         let sensitivity_planes = plan_sensitivities(&mut ops, &readers, &classes);
-        Self { ops, readers, classes, sources, wires, value_planes, sensitivity_planes }
+        let (rows, sweeps) = (WIDTHS[0], Sweeps::default());
+        let mut program = Self {
+            ops,
+            readers,
+            classes,
+            sources,
+            wires,
+            value_planes,
+            sensitivity_planes,
+            rows,
+            sweeps,
+        };
+        for rows in WIDTHS {
+            if program.thread_bytes() > THREAD_BYTES {
+                program.rows = rows;
+            }
+        }
+        program.sweep(stems_to_sweep(netlist, &program));
+        program
     }
 
-    /// A lower bound on the work of one page.
-    pub fn least_work(&self) -> u64 {
-        self.ops.len() as u64 * PAGE / ROW
+    /// Has sweeps flip `stems`, which are in rising order.
+    pub(super) fn sweep(&mut self, stems: Vec<u32>) {
+        stems.iter().for_each(|&stem| self.ops[stem as usize].swept = true);
+        self.sweeps = Sweeps::new(&self.ops, stems);
     }
 
-    /// The planes that one thread keeps.
-    pub(super) fn planes(&self) -> usize {
-        self.value_planes + self.sensitivity_planes
+    /// The vectors in a block: the least that is worth giving to a thread.
+    pub fn block(&self) -> u64 {
+        self.rows as u64 * ROW
+    }
+
+    /// A lower bound on the work of one vector.
+    pub fn least_work(&self) -> f64 {
+        self.ops.len() as f64 / ROW as f64
+    }
+
+    /// The size of the planes that one thread keeps.
+    pub(super) fn thread_bytes(&self) -> usize {
+        (self.value_planes + self.sensitivity_planes) * self.block() as usize / 8
     }
 }
 
@@ -140,6 +180,7 @@ fn place(steps: &[Step], layout: &Layout, position: &[u32]) -> (Vec<Op>, Vec<Nod
             code,
             fate: layout.fates[step],
             counted: false,
+            swept: false,
             operands,
             inputs,
             value,

@@ -22,8 +22,6 @@ pub struct Propagator<const N: usize> {
     /// An operation's difference is at its stamp minus `epoch`; an older stamp means none.
     stamps: Vec<u32>,
     epoch: u32,
-    /// Operations evaluated so far.
-    pub events: u64,
 }
 
 impl<const N: usize> Propagator<N> {
@@ -33,11 +31,11 @@ impl<const N: usize> Propagator<N> {
             differences: vec![Block::ZEROS, Block::ONES],
             stamps: vec![0; program.ops.len()],
             epoch: 0,
-            events: 0,
         }
     }
 
     /// Flips `stem` in the lanes of `open`, and clears those in which an endpoint changes.
+    /// Gives the number of events, and leaves the job unfinished if that exceeds `limit`.
     #[inline(always)]
     pub fn flip<S: Simd>(
         &mut self,
@@ -46,7 +44,8 @@ impl<const N: usize> Propagator<N> {
         (values, sensitivities): (&[Block<N>], &[Block<N>]),
         stem: usize,
         open: &mut Block<N>,
-    ) {
+        limit: u64,
+    ) -> u64 {
         if self.epoch > u32::MAX / 2 {
             self.stamps.fill(0);
             self.epoch = 0;
@@ -56,10 +55,11 @@ impl<const N: usize> Propagator<N> {
         let mut places = 2;
         self.stamps[stem] = epoch + 1;
         let mut next = self.schedule(program, stem, EMPTY);
-        while next != EMPTY {
+        let mut events = 0;
+        while next != EMPTY && events <= limit {
             let at = next;
             next = self.queue.pop(at, horizon);
-            self.events += 1;
+            events += 1;
             let op = &program.ops[at as usize];
             let alone = next > op.root;
             let (target, path) = if alone { (op.root, op.to_root) } else { (at, ALWAYS) };
@@ -104,7 +104,6 @@ impl<const N: usize> Propagator<N> {
                     open.row(simd, r) & !(difference.row(simd, r) & onward.row(simd, r))
                 });
                 if !any(simd, still_open) {
-                    self.queue.clear(at, horizon);
                     break;
                 }
             } else {
@@ -114,7 +113,11 @@ impl<const N: usize> Propagator<N> {
                 next = self.schedule(program, target as usize, next);
             }
         }
+        if next != EMPTY {
+            self.queue.clear(next, horizon);
+        }
         self.epoch += places as u32;
+        events
     }
 
     /// Queues the readers of `op`, and gives the new first of the queue.

@@ -1,6 +1,6 @@
 //! A priority queue of operations, as a bitmap with a bitmap of its non-empty words above it.
 
-/// What [`Queue::first`] gives when nothing is queued. It is later than any operation.
+/// What [`Queue::pop`] gives when nothing is queued. It is later than any operation.
 pub const EMPTY: u32 = u32::MAX;
 
 pub struct Queue {
@@ -35,7 +35,7 @@ impl Queue {
 
     /// The first queued operation, given that all lie between `from` and `horizon`.
     #[inline(always)]
-    pub fn first(&self, from: u32, horizon: u32) -> u32 {
+    fn first(&self, from: u32, horizon: u32) -> u32 {
         for group in from as usize / (64 * 64)..horizon as usize / (64 * 64) + 1 {
             if self.summary[group] != 0 {
                 let word = group * 64 + self.summary[group].trailing_zeros() as usize;

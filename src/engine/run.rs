@@ -1,17 +1,19 @@
-//! Shares the pages of a run among the threads of the current rayon pool.
+//! Shares the vectors of a run among the threads of the current rayon pool.
 
+use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use rayon::prelude::*;
 
 use super::block::ROW;
-use super::kernel::{Kernel, PageRunner};
+use super::kernel::{Kernel, Runner};
 use super::{PAGE, Program, SimdPath, Sums, Tally, Vectors};
 
-/// Blocks are narrowed until one thread's planes fit in this many bytes.
-const THREAD_BYTES: usize = 64 << 20;
 /// Threads beyond the second are left idle rather than let all planes together exceed this.
 const TOTAL_BYTES: usize = 4 << 30;
+
+/// Is told of each group of vectors that is done.
+type Progress<'a> = &'a (dyn Fn(u64) + Sync);
 
 /// The vectors run so far through one program. It can be taken further at any time.
 pub struct Run<'a> {
@@ -19,73 +21,81 @@ pub struct Run<'a> {
     sums: &'a Sums,
     vectors: &'a Vectors,
     path: SimdPath,
-    /// The rows in a block. They follow from the program alone, and so does the count of work.
-    rows: usize,
     /// The sites of each class that are plain, and that are inverted.
     members: Vec<u64>,
-    workers: Vec<(Box<dyn PageRunner + 'a>, Tally)>,
+    workers: Vec<(Box<dyn Runner + 'a>, Tally)>,
     done: u64,
 }
 
 impl<'a> Run<'a> {
     pub fn new(program: &'a Program, sums: &'a Sums, vectors: &'a Vectors, path: SimdPath) -> Self {
-        let fits = |rows: &usize| bytes(program, *rows) <= THREAD_BYTES;
-        let mut rows = [8, 4, 2].into_iter().find(fits).unwrap_or(1);
-        if let Ok(r) = std::env::var("ROWS") {
-            rows = r.parse().unwrap();
-        }
         let mut members = vec![0; 2 * sums.classes.len()];
         for &class in (0..program.ops.len()).flat_map(|op| program.classes.get(op)) {
             members[class as usize] += 1;
         }
-        Self { program, sums, vectors, path, rows, members, workers: Vec::new(), done: 0 }
+        Self { program, sums, vectors, path, members, workers: Vec::new(), done: 0 }
     }
 
-    /// The same run with blocks of another width.
-    #[cfg(test)]
-    pub(super) fn with_rows(self, rows: usize) -> Self {
-        Self { rows, ..self }
+    /// Runs the vectors up to the number `end`. Only the last call may end inside a row of 512.
+    pub fn advance(&mut self, end: u64, progress: Progress) {
+        assert!(self.done.is_multiple_of(ROW), "a part-filled row ends a run");
+        while self.done < end {
+            let pages = if self.done.is_multiple_of(PAGE) { (end - self.done) / PAGE } else { 0 };
+            if pages > 1 {
+                self.share(self.done..self.done + pages * PAGE, true, progress);
+            } else {
+                // On a huge design one page is long, so the threads share its blocks.
+                self.share(
+                    self.done..end.min((self.done + 1).next_multiple_of(PAGE)),
+                    false,
+                    progress,
+                );
+                if let [(_, first), others @ ..] = &mut self.workers[..]
+                    && self.done.is_multiple_of(PAGE)
+                {
+                    others.iter_mut().for_each(|(_, other)| first.take_page(other));
+                    first.close_page(PAGE, self.sums, &self.members);
+                }
+            }
+        }
     }
 
-    /// Runs the vectors up to the number `end`, and tells `progress` of each page's vectors. Only
-    /// the last call may end inside a page.
-    pub fn advance(&mut self, end: u64, progress: &(dyn Fn(u64) + Sync)) {
-        assert!(self.done.is_multiple_of(PAGE), "a part-filled page ends a run");
-        let pages = self.done / PAGE..end.div_ceil(PAGE);
-        let affordable = (TOTAL_BYTES / bytes(self.program, self.rows)).max(2);
+    /// Runs `range` in whole pages, which are closed, or else in blocks of the open page.
+    fn share(&mut self, range: Range<u64>, whole_pages: bool, progress: Progress) {
+        let Self { program, sums, vectors, path, .. } = *self;
+        let piece = if whole_pages { PAGE } else { program.block() };
+        let affordable = (TOTAL_BYTES / program.thread_bytes()).max(2);
         let threads = rayon::current_num_threads().min(affordable) as u64;
-        let wanted = threads.min(pages.end - pages.start) as usize;
-        let (program, sums, path, rows) = (self.program, self.sums, self.path, self.rows);
-        let worker = |_| (kernel(program, path, rows), Tally::new(program, sums));
+        let wanted = threads.min((range.end - range.start).div_ceil(piece)) as usize;
+        let worker = |_| (kernel(program, path), Tally::new(program, sums));
         self.workers.par_extend((self.workers.len()..wanted).into_par_iter().map(worker));
 
-        let next = AtomicU64::new(pages.start);
+        let next = AtomicU64::new(range.start);
         self.workers.par_iter_mut().with_max_len(1).for_each(|(kernel, tally)| {
-            let claimed = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
-            for page in claimed.take_while(|&page| page < pages.end) {
-                let count = PAGE.min(end - page * PAGE);
-                kernel.run_page(self.vectors, page * PAGE, count, tally);
-                tally.close_page(count, sums, &self.members);
-                progress(count);
+            let claimed = std::iter::repeat_with(|| next.fetch_add(piece, Ordering::Relaxed));
+            for first in claimed.take_while(|&first| first < range.end) {
+                let end = range.end.min(first + piece);
+                kernel.run(vectors, first..end, tally);
+                if whole_pages {
+                    tally.close_page(PAGE, sums, &self.members);
+                }
+                progress(end - first);
             }
         });
-        self.done = end;
+        self.done = range.end;
     }
 
     /// The counts so far.
     pub fn tally(&self) -> Tally {
         let mut total = Tally::new(self.program, self.sums);
         self.workers.iter().for_each(|(_, tally)| total.absorb(tally));
+        total.close_page(self.done % PAGE, self.sums, &self.members);
         total
     }
 }
 
-fn bytes(program: &Program, rows: usize) -> usize {
-    program.planes() * rows * ROW as usize / 8
-}
-
-fn kernel(program: &Program, path: SimdPath, rows: usize) -> Box<dyn PageRunner + '_> {
-    match rows {
+fn kernel(program: &Program, path: SimdPath) -> Box<dyn Runner + '_> {
+    match program.rows {
         8 => Box::new(Kernel::<8>::new(program, path)),
         4 => Box::new(Kernel::<4>::new(program, path)),
         2 => Box::new(Kernel::<2>::new(program, path)),

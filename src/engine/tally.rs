@@ -163,12 +163,26 @@ impl Tally {
         }
     }
 
+    /// Moves the open page of `other` into this one's.
+    pub(super) fn take_page(&mut self, other: &mut Self) {
+        self.add_page(other);
+        other.page.fill([[0; ROW_WORDS]; 3]);
+    }
+
+    fn add_page(&mut self, other: &Self) {
+        let pairs = self.page.as_flattened_mut().as_flattened_mut().iter_mut();
+        pairs
+            .zip(other.page.as_flattened().as_flattened())
+            .for_each(|(mine, theirs)| *mine += theirs);
+    }
+
     pub(super) fn absorb(&mut self, other: &Self) {
         fn add<T: Copy + std::ops::AddAssign>(mine: &mut [[T; 3]], theirs: &[[T; 3]]) {
             let pairs = mine.as_flattened_mut().iter_mut().zip(theirs.as_flattened());
             pairs.for_each(|(mine, &theirs)| *mine += theirs);
         }
         add(&mut self.ops, &other.ops);
+        self.add_page(other);
         add(self.moments.as_flattened_mut(), other.moments.as_flattened());
         self.vectors += other.vectors;
         self.work += other.work;

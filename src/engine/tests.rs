@@ -1,10 +1,12 @@
 //! The engine against one that flips each site and evaluates everything again, on sampled vectors,
-//! at every block width and on every SIMD path.
+//! at every block width, with and without sweeps, and on every SIMD path.
 
 use proptest::prelude::*;
 use proptest::sample::Index;
 use proptest::test_runner::RngSeed;
 
+use super::layout::Fate;
+use super::program::{NEVER, WIDTHS};
 use super::*;
 use crate::logic::{Primitive, TruthTable};
 use crate::netlist::{Instance, Kind, Netlist, Node, NodeId};
@@ -121,7 +123,7 @@ proptest! {
     #![proptest_config(ProptestConfig { cases: 24, rng_seed: RngSeed::Fixed(2), ..Default::default() })]
 
     #[test]
-    fn fast_equals_naive(recipes in recipes(), count in 1..6000u64, seed in any::<u64>()) {
+    fn fast_equals_naive(recipes in recipes(), count in 1..10_000u64, seed in any::<u64>()) {
         let (netlist, question) = build(&recipes);
         let classes = [(Risk::One, 1.0), (Risk::Zero, 2.5), (Risk::Either, 0.25)];
         let classes = classes.map(|(risk, weight)| Class { risk, weight, sums: vec![0] });
@@ -131,10 +133,16 @@ proptest! {
         let total = |node: NodeId, of: fn(&Counts) -> u64| words.iter().map(|w| of(&w[node.index()])).sum::<u64>();
         let error = naive_error(&words, &question, &sums);
 
-        let program = Program::compile(&netlist, &question);
         for path in SimdPath::available() {
-            for rows in [1, 2, 4, 8] {
-                let mut run = Run::new(&program, &sums, &vectors, path).with_rows(rows);
+            for (rows, sweep_every) in WIDTHS.into_iter().flat_map(|rows| [(rows, None), (rows, Some(1 + rows % 3))]) {
+                let mut program = Program::compile(&netlist, &question);
+                program.rows = rows;
+                if let Some(step) = sweep_every {
+                    let stems = (0..).zip(&program.ops).filter(|(_, op)| op.fate == Fate::Stem && op.from_root != NEVER);
+                    program.sweep(stems.map(|(at, _)| at).step_by(step).collect());
+                }
+                let mut run = Run::new(&program, &sums, &vectors, path);
+                run.advance(count / 3 / 512 * 512, &|_| ());
                 run.advance(count, &|_| ());
                 let tally = run.tally();
                 for &Site { node, .. } in &question.sites {
