@@ -38,16 +38,19 @@ impl ReadFlags {
         files.iter().map(|file| file.as_ref().to_owned()).chain(self.liberty.clone()).collect()
     }
 
-    /// Reads the files, and shows the warnings.
-    pub fn read(&self, files: &[impl AsRef<Path>]) -> Result<Netlist> {
-        let options = ReadOptions {
+    pub fn options(&self) -> ReadOptions {
+        ReadOptions {
             top: self.top.clone(),
             cut: self.cut.clone(),
             drivers: self.driver.clone(),
             black_boxes: self.black_box.clone(),
             liberty: self.liberty.clone(),
-        };
-        let netlist = crate::read(files, &options)?;
+        }
+    }
+
+    /// Reads the files, and shows the warnings.
+    pub fn read(&self, files: &[impl AsRef<Path>]) -> Result<Netlist> {
+        let netlist = crate::read(files, &self.options())?;
         netlist.warnings().iter().for_each(|warning| super::warn(warning));
         Ok(netlist)
     }

@@ -1,13 +1,14 @@
 //! `ionsight verify`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use super::input::ReadFlags;
 use super::output::{Brief, Destination};
-use crate::Result;
 use crate::report::{self, Equivalence};
+use crate::synth::Specification;
 use crate::verify::{EFFORT, Matching, Options, Outcome, verify};
+use crate::{Error, Netlist, ReadOptions, Result};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -36,9 +37,9 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     let format = Brief::choose(arguments.format, arguments.output.as_deref())?;
     let destination =
         Destination::new(arguments.output.as_deref(), &arguments.read.inputs(&paths))?;
-    let (a, b) = (arguments.read.read(&paths[..1])?, arguments.read.read(&paths[1..])?);
-    let options =
-        Options { matching: arguments.matching, effort: arguments.effort, dont_cares: [None; 2] };
+    let [(a, a_free), (b, b_free)] = read_both(paths, &arguments.read.options())?;
+    let dont_cares = [a_free.as_ref(), b_free.as_ref()];
+    let options = Options { matching: arguments.matching, effort: arguments.effort, dont_cares };
     let equivalence = Equivalence::new([&a, &b], &options, verify(&a, &b, &options)?);
     destination.write(|out| match format {
         Brief::Text => report::equivalence_text(out, &equivalence),
@@ -46,4 +47,46 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     })?;
     let is_proved = equivalence.verification.outcome == Outcome::Proved;
     Ok(if is_proved { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}
+
+/// A design, and its don't-cares if it has any.
+type Design = (Netlist, Option<Netlist>);
+
+/// Reads both files. A flag may be meant for just one, as `--top` is beside a `.bench` file.
+fn read_both(paths: [&PathBuf; 2], options: &ReadOptions) -> Result<[Design; 2]> {
+    let (a, spared_a) = read_one(paths[0], options)?;
+    let (b, spared_b) = read_one(paths[1], options)?;
+    if let Some((_, error)) =
+        spared_a.iter().find(|(flag, _)| spared_b.iter().any(|(other, _)| other == flag))
+    {
+        return Err(error.clone());
+    }
+    for (path, spared) in paths.iter().zip([spared_a, spared_b]) {
+        for (flag, error) in spared {
+            super::warn(&format!("{} is read without {flag} ({})", path.display(), error.cause()));
+        }
+    }
+    a.0.warnings().iter().chain(b.0.warnings()).for_each(|warning| super::warn(warning));
+    Ok([a, b])
+}
+
+/// The design, read without the flags that name nothing in it, and those flags with their errors.
+fn read_one(path: &Path, options: &ReadOptions) -> Result<(Design, Vec<(String, Error)>)> {
+    let (mut options, mut spared) = (options.clone(), Vec::<(String, Error)>::new());
+    loop {
+        let error = match Specification::read_reference(path, &options) {
+            Ok(design) => return Ok((design, spared)),
+            Err(error) => error,
+        };
+        let flag = error.cause().split(':').next().unwrap_or_default().to_owned();
+        match &*flag {
+            "--top" if options.top.is_some() => options.top = None,
+            "--cut" if !options.cut.is_empty() => options.cut.clear(),
+            "--driver" if !options.drivers.is_empty() => options.drivers.clear(),
+            "--black-box" if !options.black_boxes.is_empty() => options.black_boxes.clear(),
+            // If the file does need the flag, its misspelling is the fault to report.
+            _ => return Err(spared.into_iter().next().map_or(error, |(_, first)| first)),
+        }
+        spared.push((flag, error));
+    }
 }

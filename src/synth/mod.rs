@@ -2,5 +2,4 @@
 
 mod function;
 
-#[cfg(fuzzing)]
 pub use function::Specification;

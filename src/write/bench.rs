@@ -10,6 +10,8 @@ use crate::{Error, Netlist, Result};
 
 /// The widest table that ABC reads.
 const TABLE_INPUTS: usize = 15;
+/// ABC aborts on an `XOR` of more than two inputs, so these are tables while that keeps them short.
+const PARITY_TABLES: std::ops::RangeInclusive<usize> = 3..=8;
 
 pub fn write(netlist: &Netlist, out: &mut Text, notes: &mut Notes) -> Result<()> {
     let mut naming = Naming::new(netlist, Format::Bench, notes);
@@ -68,7 +70,11 @@ struct Bench;
 
 impl Syntax for Bench {
     fn body(function: &Function) -> Option<String> {
-        match function.as_primitive() {
+        let is_table = |primitive: &Primitive| {
+            matches!(primitive, Primitive::Xor | Primitive::Xnor)
+                && PARITY_TABLES.contains(&function.inputs())
+        };
+        match function.as_primitive().filter(|primitive| !is_table(primitive)) {
             Some(Primitive::Buf) => Some("BUFF".to_owned()),
             Some(primitive) => Some(primitive.name().to_owned()),
             None => {

@@ -32,6 +32,13 @@ pub fn write(netlist: &Netlist, out: &mut Text, notes: &mut Notes) -> Result<()>
             cell(register, &naming, out, notes)?;
         }
     }
+    let logic = || netlist.nodes().filter(|&node| netlist.inputs_of(node).next().is_some());
+    let is_buffer = |node| matches!(netlist.copied_by(node), Some((_, false)));
+    if netlist.asynchronous_pins().next().is_some() && logic().all(is_buffer) {
+        let buffers = logic().map(|node| naming.net(node));
+        let outputs = naming.aliases.iter().map(|(output, _)| output);
+        buffers.chain(outputs).for_each(|net| notes.add(Change::BufferAsAlias, net));
+    }
     scalar::logic::<Blif>(netlist, &mut naming, out, notes);
     out.line(".end");
     Ok(())

@@ -2,6 +2,7 @@
 //!
 //! The writers share a [`Naming`] of ports and nets, and [`Notes`] on what the format could not
 //! hold. Each writes its ports, then its registers, then one statement for each remaining node.
+//! What has no statement of its own, a cut net or a black box, becomes ports in `Naming::new`.
 
 mod bench;
 mod blif;
@@ -41,16 +42,14 @@ impl Format {
     /// The format that the extension of `path` names.
     pub fn of_path(path: &Path) -> Result<Self> {
         let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
-        match extension.to_str() {
-            Some("v" | "sv" | "vg") => Ok(Self::Verilog),
-            Some("blif") => Ok(Self::Blif),
-            Some("bench") => Ok(Self::Bench),
-            Some("dot") => Ok(Self::Dot),
-            _ => Err(Error::new(
+        let extension = if extension == "sv" || extension == "vg" { "v".into() } else { extension };
+        let mut all = Self::READABLE.into_iter().chain([Self::Dot]);
+        all.find(|format| extension == format.extension()).ok_or_else(|| {
+            Error::new(
                 format!("the name {} does not tell which format to write", path.display()),
                 "give `-o` a name that ends in .v, .blif, .bench or .dot",
-            )),
-        }
+            )
+        })
     }
 
     /// The name for messages.

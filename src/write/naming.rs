@@ -84,6 +84,15 @@ impl Naming {
         };
         naming.name_ports(netlist, &mut ports, notes);
         naming.ports = ports;
+        // In BLIF a first `$` marks a name as made up, and then the pin of a cell would replace it.
+        for register in netlist.registers.iter().filter(|r| r.set.or(r.reset).is_some()) {
+            let (name, index) = (netlist.net_name(register.state), register.state.index());
+            if format == Format::Blif && name.starts_with('$') && naming.nets[index].is_none() {
+                let kept = naming.fresh(&format!("_{name}"));
+                notes.add_rename(Change::Renamed, name, &kept);
+                naming.nets[index] = Some(kept.into());
+            }
+        }
         naming.name_nets(netlist, netlist.registers.iter().map(|r| r.state), notes);
         naming
     }
@@ -177,7 +186,9 @@ pub fn legal(name: &str, format: Format) -> Cow<'_, str> {
             || match format {
                 Format::Blif => c == '#',
                 Format::Bench => "#=(),".contains(c),
-                Format::Verilog | Format::Dot => false,
+                // Preprocessors expand a macro even inside an escaped name.
+                Format::Verilog => c == '`',
+                Format::Dot => false,
             }
     };
     let mut name = Cow::from(name);

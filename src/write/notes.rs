@@ -11,6 +11,7 @@ pub enum Change {
     Suffixed,
     Renamed,
     Buffered,
+    BufferAsAlias,
     Split,
     FewerPins,
     WiringAsGate,
@@ -51,6 +52,9 @@ impl Notes {
                 Change::Buffered => &format!(
                     "{format} has no aliases, so a buffer, which is a gate, drives these outputs"
                 ),
+                Change::BufferAsAlias => {
+                    "in a file of cells and buffers alone, buffers read back as aliases"
+                }
                 Change::Split => &format!("gates too large for one {format} statement are split"),
                 Change::FewerPins => {
                     "an `assign` reads each net that matters once, so these gates lose a repeated or idle pin"

@@ -8,6 +8,19 @@ use crate::logic::cover::{Cover, Partial, Product};
 use crate::read::Covers;
 
 impl Specification {
+    /// What [`Self::reference`] and [`Self::dont_care`] give for a file, without the work of
+    /// finding their covers.
+    pub fn read_reference(
+        path: &std::path::Path,
+        options: &crate::ReadOptions,
+    ) -> crate::Result<(Netlist, Option<Netlist>)> {
+        let (netlist, table) = crate::read::read_with_table(&[path], options)?;
+        let Some(table) = table else { return Ok((netlist, None)) };
+        let frame = Frame::of_ports(netlist);
+        let dont_care = dont_care(&frame, &table);
+        Ok((frame.original, dont_care))
+    }
+
     /// The function of a table, whose on-set is the circuit `netlist`.
     ///
     /// A state that is listed both as on and as a don't-care is taken as on, which satisfies

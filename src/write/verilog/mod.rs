@@ -174,7 +174,11 @@ impl Writer<'_> {
                 if pins.min(nets.len()) < inputs.len() {
                     self.notes.add(Change::FewerPins, &output);
                 }
-                let value = expression(function, inputs.iter().map(reference));
+                let mut value = expression(function, inputs.iter().map(reference));
+                // A bare net would be an alias, and the gate would be lost.
+                if pins == 1 && inputs.iter().any(|net| reference(net) == value) {
+                    value = format!("~(~{value})");
+                }
                 self.out.gates += usize::from(!is_constant);
                 self.out.line(format_args!("  assign {} = {value};", reference(&output)));
             }

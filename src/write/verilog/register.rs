@@ -96,10 +96,11 @@ impl Plan {
         for (index, &(net, inverted)) in
             self.copies.get(&register.state).into_iter().flatten().enumerate()
         {
-            let (stem, sign) = if inverted { ("QN", "~") } else { ("QP", "") };
+            // A plain copy would be an alias, which could give the register another name.
+            let (stem, value) = if inverted { ("QN", "~Q") } else { ("QP", "~(~Q)") };
             let pin = if index == 0 { stem.to_owned() } else { format!("{stem}{index}") };
             header.push(format!("output {pin}"));
-            body += &format!("  assign {pin} = {sign}Q;\n");
+            body += &format!("  assign {pin} = {value};\n");
             model.ports.push((pin, Some(net)));
         }
         if let Some(value) = register.initial {

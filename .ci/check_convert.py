@@ -1,0 +1,139 @@
+"""Checks `convert` against ABC, Yosys, Icarus and Graphviz, and `verify` on the corpus."""
+
+import json
+import re
+import subprocess
+import tempfile
+from pathlib import Path
+
+from harness import CORPUS, IONSIGHT, ROOT, Json, Verdict, report, run
+
+# Files that ABC reads too. c2670 has outputs that are inputs, and i10 has brackets in its names.
+CONVERTED = [
+    "iscas85/c432.bench",
+    "iscas85/c2670.bench",
+    "iscas89/s1423.bench",
+    "itc99/b12.blif",
+    "mcnc/alu4.blif",
+    "mcnc/z4ml.blif",
+    "mcnc/i10.blif",
+    "epfl/router.blif",
+]
+OPTIMISED = ["iscas85/c6288.bench", "iscas85/c7552.bench", "itc99/b14.bench", "mcnc/apex2.pla"]
+AWKWARD = r""".model module
+.inputs wire 1 a[0] u1/u2/n a=b f(x) "q" \x $y a//b a/*b (*c `d
+.outputs logic wire always
+.names wire 1 a[0] u1/u2/n a=b logic
+1-0-1 1
+-1-1- 1
+.names f(x) "q" \x $y a//b a/*b (*c `d input
+11111111 0
+.subckt $_DFFSR_PNP_ C=wire S=1 R=a=b D=input Q=q
+.latch q always al a[0] 1
+.end
+"""
+
+verdict = Verdict()
+
+
+def abc(script: str) -> str:
+    return run("berkeley-abc", "-q", script)
+
+
+def verify(*arguments: object) -> tuple[int, Json]:
+    words = [str(word) for word in (IONSIGHT, "verify", *arguments, "--format", "json")]
+    done = subprocess.run(words, capture_output=True, text=True, check=False)
+    return done.returncode, json.loads(done.stdout or "{}")
+
+
+def expect_proof(*arguments: object) -> None:
+    code, result = verify(*arguments)
+    verdict.expect(code == 0 and result["equivalence"] == "proved", f"verify {arguments}")
+
+
+def check_conversions(source: Path, folder: Path) -> None:
+    for extension in ["blif", "bench", "v"]:
+        target = folder / f"out.{extension}"
+        notes = report("convert", source, "-o", target)["notes"]
+        expect_proof(source, target)
+        if extension != "v":
+            by_order = "-n" if any("are changed" in note for note in notes) else ""
+            answer = abc(f"cec {by_order} {source} {target}")
+            verdict.expect("are equivalent" in answer, f"ABC: {source} as {extension}: {answer}")
+    # What Yosys makes of the Verilog must still be the source. It renames registers' nets.
+    verilog, back = folder / "out.v", folder / "back.blif"
+    run("iverilog", "-o", folder / "out.vvp", verilog)
+    steps = "hierarchy -auto-top; proc; flatten; techmap; opt_clean -purge"
+    run("yosys", "-q", "-p", f"read_verilog {verilog}; {steps}; write_blif {back}")
+    if not re.search(r"DFF|\.latch", source.read_text()):
+        answer = abc(f"cec -n {source} {back}")
+        verdict.expect("are equivalent" in answer, f"ABC: {source} through Yosys: {answer}")
+
+
+def check_names_and_registers(folder: Path) -> None:
+    awkward = folder / "awkward.blif"
+    awkward.write_text(AWKWARD)
+    for source in [awkward, ROOT / "netlists/counter.v"]:
+        verilog, blif, dot = (folder / f"out.{extension}" for extension in ["v", "blif", "dot"])
+        for target in [verilog, blif, dot]:
+            report("convert", source, "-o", target)
+        run("iverilog", "-g2012", "-o", folder / "out.vvp", verilog)
+        run("dot", "-Tsvg", "-o", folder / "out.svg", dot)
+        run("yosys", "-q", "-p", f"read_blif {blif}")
+        run(
+            "yosys", "-q", "-p", f"read_verilog {verilog}; hierarchy -auto-top; proc; check -assert"
+        )
+        expect_proof(verilog, blif)
+
+
+def outputs_of(bench: str, inputs: dict[str, int]) -> dict[str, int]:
+    """Simulates a .bench file whose gates are in order."""
+    values = dict(inputs)
+    for net, gate, pins in re.findall(r"^(\S+) = (\w+)\((.*)\)", bench, re.MULTILINE):
+        bits = [values[pin] for pin in pins.split(", ")]
+        value = any(bits) if gate in ("OR", "NOR") else all(bits)
+        values[net] = int(value != gate.startswith("N"))
+    return {net: values[net] for net in re.findall(r"^OUTPUT\((.*)\)", bench, re.MULTILINE)}
+
+
+def check_changed_gates(folder: Path) -> None:
+    source, changed = CORPUS / "iscas85/c7552.bench", folder / "changed.bench"
+    text = source.read_text()
+    gates = list(re.finditer(r"= AND\(.*, ", text))
+    refuted = 0
+    for gate in gates[:: len(gates) // 8]:
+        other = text[: gate.start()] + "= OR" + text[gate.start() + len("= AND") :]
+        changed.write_text(other)
+        code, result = verify(source, changed)
+        if code == 0:
+            answer = abc(f"cec {source} {changed}")
+            verdict.expect("are equivalent" in answer, f"a harmless change at {gate.start()}")
+            continue
+        refuted += 1
+        example = result["counterexample"]
+        inputs = {row["name"]: row["value"] for row in example["inputs"]}
+        a, b = outputs_of(text, inputs), outputs_of(other, inputs)
+        found = {row["name"]: (row["a"], row["b"]) for row in example["differences"]}
+        expected = {net: (a[net], b[net]) for net in a if a[net] != b[net]}
+        verdict.expect(code == 1 and found == expected, f"the counterexample at {gate.start()}")
+    verdict.expect(refuted > 0, "a changed gate of c7552 is found")
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        for file in CONVERTED:
+            check_conversions(CORPUS / file, folder)
+        check_names_and_registers(folder)
+        c499, c1355 = CORPUS / "iscas85/c499.bench", CORPUS / "iscas85/c1355.bench"
+        expect_proof(c499, c1355, "--match", "position")
+        check_changed_gates(folder)
+        for file in OPTIMISED:
+            optimised = folder / "optimised.blif"
+            abc(f"read {CORPUS / file}; strash; dc2; write_blif {optimised}")
+            expect_proof(CORPUS / file, optimised, "--match", "position")
+    verdict.finish()
+
+
+if __name__ == "__main__":
+    main()
