@@ -1,9 +1,12 @@
 //! The result of an analysis. Its serialized form is the JSON report, so fields are only ever added.
 
+mod cells;
+
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize, Serializer};
 
+pub use self::cells::{BlackBox, BlackBoxPin, Counted, WeightUnit};
 use super::{Method, Strike, Weight};
 
 /// The low and high end of a 95% interval.
@@ -90,59 +93,6 @@ pub struct DesignSummary {
     pub gates: usize,
     /// Stored bits.
     pub registers: usize,
-}
-
-/// Instances of one cell, or connections to pins of one name, that were treated alike.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Counted {
-    /// Of what was skipped, `passive cell`, `unknown cell` or `supply pin`. Of what was assumed,
-    /// `unit weight`.
-    pub kind: String,
-    /// The cell or the pin.
-    pub name: String,
-    /// How many there are.
-    pub count: usize,
-}
-
-impl Counted {
-    pub(crate) fn new(kind: &str, name: &str, count: usize) -> Self {
-        Self { kind: kind.to_owned(), name: name.to_owned(), count }
-    }
-}
-
-/// An instance whose outputs are sources and whose inputs are endpoints.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct BlackBox {
-    /// Its path.
-    pub instance: String,
-    /// The cell or module that it is an instance of.
-    pub cell: String,
-    /// Its connected pins.
-    pub pins: Vec<BlackBoxPin>,
-}
-
-/// One bit of a port of a [`BlackBox`].
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct BlackBoxPin {
-    /// Such as `D[3]`. A port without a name is called by its position, from 1.
-    pub pin: String,
-    /// The net on it.
-    pub net: String,
-    /// Whether the black box drives that net.
-    pub is_output: bool,
-}
-
-/// The cell whose area weighs 1.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct WeightUnit {
-    /// Its name.
-    pub cell: String,
-    /// Its area, in the library's unit.
-    pub area: f64,
 }
 
 /// An input file.

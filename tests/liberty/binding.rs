@@ -167,3 +167,22 @@ fn no_output_replaces_a_library() {
         assert_has(error, &["also an input"]);
     }
 }
+
+#[test]
+fn blif_clocks_a_mapped_latch() {
+    let design = ".model top\n.inputs a k r\n.outputs y\n.gate INV A=k Y=c\n\
+        .mlatch DFFR D=a RN=r Q=y c 0\n.end\n";
+    let files = [("top.blif", design), ("cells.lib", SAMPLE)];
+    let report = attempt("analyze @top.blif --liberty @cells.lib", &files).unwrap();
+    assert_eq!([&report["control"]["observed"], &report["seu"]["observed"]], [0.75, 6.0]);
+}
+
+#[test]
+fn a_block_may_be_analyzed_beside_its_own_library() {
+    let block = "module RAM (input a, output y); INV u (.A(a), .Y(y)); endmodule
+        module INV (output Y, input A); helper h (Y, A); always @* $stop; endmodule
+        module BUF (output Y, input A); helper h (Y, A); always @* $stop; endmodule
+        module helper (output Y, input A); not (Y, A); endmodule";
+    let report = analyze(block, RAM, "");
+    assert_eq!([&report["design"]["name"], &report["gates"][0]["type"]], ["RAM", "INV"]);
+}

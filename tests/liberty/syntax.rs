@@ -128,6 +128,8 @@ fn what_is_no_whole_library_is_refused() {
 fn nesting_and_width_are_bounded() {
     let deep = format!("cell (C) {{ {} {} }}", "g () {".repeat(100_000), "}".repeat(100_000));
     assert_has(try_analyze(&top(""), &deep, "").unwrap_err(), &["limit on nesting"]);
+    let comments = "/* */".repeat(100_000);
+    assert_eq!(logic(&cell("A", &["Y=A"], &comments)), "Y(A)=0x2");
     let brackets = format!("Y={}A{}", "(".repeat(1_000_000), ")".repeat(1_000_000));
     assert_has(logic(&cell("A", &[&brackets], "")), &["limit on nesting"]);
     assert_eq!(logic(&cell("A", &[&format!("Y={}A", "!".repeat(100_001))], "")), "Y(A)=0x1");

@@ -1,5 +1,7 @@
 //! A cell's delays, as tables over the input's transition time and the output's load.
 
+use std::sync::Arc;
+
 /// The timing of one cell, in seconds and farads.
 #[derive(Clone, Debug, Default)]
 pub struct Timing {
@@ -14,10 +16,10 @@ pub struct TimingArc {
     pub from: usize,
     pub to: usize,
     pub sense: Sense,
-    /// For a falling and for a rising output.
-    pub delay: [Option<Table>; 2],
+    /// For a falling and for a rising output. The arcs from the bits of a bus share their tables.
+    pub delay: Arc<[Option<Table>; 2]>,
     /// The output's transition time, likewise.
-    pub transition: [Option<Table>; 2],
+    pub transition: Arc<[Option<Table>; 2]>,
 }
 
 /// Which edge of the input causes an edge of the output.

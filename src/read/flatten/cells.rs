@@ -26,14 +26,14 @@ pub fn define(design: &mut Design, library: &Library, files: Files, options: &Re
     }
     let wanted = used.iter().filter(|&&name| options.top.as_deref() != Some(name));
     let wanted: Vec<String> = wanted.filter(|name| library.has(name)).map(|&n| n.into()).collect();
-    // The unused models of a library's cells are no candidates for the top.
+    // The unused models of a library's cells are no candidates for the top. That of a macro is.
     for module in design.modules.iter_mut().filter(|module| library.has(&module.name)) {
-        if !used.contains(&*module.name) && options.top.as_ref() != Some(&module.name) {
-            module.role = match module.role {
-                Role::Logic | Role::RegisterModel if !module.items.is_empty() => Role::Cell,
-                _ if module.also_uses.is_empty() => Role::BlackBox,
-                _ => continue,
-            };
+        let is_macro = |cell: Cell| matches!(cell.behaviour, Behaviour::Macro);
+        if !used.contains(&*module.name)
+            && options.top.as_ref() != Some(&module.name)
+            && !library.cell(&module.name).is_ok_and(is_macro)
+        {
+            module.role = if is_stub(module) { Role::BlackBox } else { Role::Cell };
         }
     }
     let mut replaced = Vec::new();

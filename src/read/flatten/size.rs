@@ -49,7 +49,10 @@ pub fn measure(catalog: &Catalog, top: usize) -> Result<Size> {
                         let pins = modules[child].ports.iter().map(|p| p.bits.len() as u64).sum();
                         (copies(instance), Size { pins, ..Size::default() })
                     }
-                    _ => (copies(instance), Size::default()),
+                    _ => {
+                        let pins = instance.connections.len() as u64;
+                        (copies(instance), Size { pins, ..Size::default() })
+                    }
                 },
                 ItemKind::Gate { inputs, outputs, .. } => {
                     let more = outputs.len().saturating_sub(1) * inputs.len();

@@ -202,10 +202,13 @@ fn starts_attribute(text: &str) -> bool {
 fn body(input: &str) -> Parsed<'_, &str> {
     let (inside, _) = char('{').parse(input)?;
     let bytes = inside.as_bytes();
-    let (mut at, mut depth) = (0, 1);
+    let (mut at, mut next, mut depth) = (0, 0, 1);
     loop {
-        let found = memchr::memchr3(b'{', b'}', b'"', &bytes[at..]);
-        let next = at + found.ok_or_else(|| unclosed(&input[..1], "group"))?;
+        // A mark that was found beyond a comment is still the next one.
+        if next <= at {
+            let found = memchr::memchr3(b'{', b'}', b'"', &bytes[at..]);
+            next = at + found.ok_or_else(|| unclosed(&input[..1], "group"))?;
+        }
         if let Some(comment) = comment_start(&inside[at..next]) {
             at = inside.len() - gap(&inside[at + comment..])?.0.len();
             continue;

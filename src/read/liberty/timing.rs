@@ -1,5 +1,7 @@
 //! Reads a cell's pin capacitances and delay tables, into seconds and farads.
 
+use std::sync::Arc;
+
 use super::header::Header;
 use super::pins::{Pins, too_many};
 use super::syntax::{Fault, Group, Outcome, Statement, entries, number};
@@ -16,10 +18,10 @@ pub fn timing<'a>(cell: &Group<'a>, pins: &Pins<'a>, header: &Header<'a>) -> Out
         for statement in groups.flat_map(|group| group.groups("timing")) {
             let group = statement.group()?;
             let Some(sense) = sense(&group) else { continue };
-            let tables = |names: [&str; 2]| -> Outcome<'a, [Option<Table>; 2]> {
+            let tables = |names: [&str; 2]| -> Outcome<'a, Arc<[Option<Table>; 2]>> {
                 let [fall, rise] = names.map(|name| group.groups(name).next());
                 let [fall, rise] = [fall, rise].map(|t| t.map(|t| reader.table(t)).transpose());
-                Ok([fall?, rise?])
+                Ok(Arc::new([fall?, rise?]))
             };
             let delay = tables(["cell_fall", "cell_rise"])?;
             let transition = tables(["fall_transition", "rise_transition"])?;
