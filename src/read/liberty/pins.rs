@@ -17,10 +17,13 @@ pub struct Lane {
 
 pub const ALONE: Lane = Lane { position: 0, width: 1 };
 
+/// The number of a group that describes a pin, and the pin's place among those that it describes.
+type Layer = (usize, Lane);
+
 #[derive(Default)]
 pub struct Pins<'a> {
     /// For each pin, where it is first named, and the groups that describe it, outermost first.
-    described: IndexMap<String, (&'a str, Vec<(usize, Lane)>)>,
+    described: IndexMap<String, (&'a str, Vec<Layer>)>,
     groups: Vec<Group<'a>>,
     /// The pins of each bus and bundle.
     members: FxHashMap<&'a str, Vec<usize>>,
