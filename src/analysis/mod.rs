@@ -89,3 +89,11 @@ fn controlling_registers(netlist: &Netlist) -> Option<String> {
     let what = "registers that reach clock or asynchronous pins, where no total counts an upset";
     (!names.is_empty()).then(|| format!("{what}: {}", list(names)))
 }
+
+/// The checked settings with their assumed values, for a formula that has no netlist.
+pub fn settings_alone(settings: &Settings) -> Result<result::SettingsUsed> {
+    settings.check()?;
+    let nothing = Netlist::new("");
+    let weights = weights::Weights::of(&nothing, settings.weight)?;
+    Ok(summary::settings_used(&nothing, settings, &Default::default(), &weights))
+}

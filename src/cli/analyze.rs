@@ -82,22 +82,32 @@ pub struct MethodFlags {
     simd: Option<SimdPath>,
 }
 
+impl ModelFlags {
+    /// The default settings with this model, not yet checked.
+    pub fn settings(&self) -> Settings {
+        Settings {
+            strike: self.strike,
+            weight: self.weight,
+            clock_hz: self.clock,
+            pulse_s: self.pulse,
+            latch_window_s: self.latch_window,
+            flux_per_cm2_h: self.flux,
+            sensitive_area_cm2: self.sensitive_area,
+            ..Settings::default()
+        }
+    }
+}
+
 /// The checked settings that the flags ask for.
 pub fn settings(model: &ModelFlags, method: &MethodFlags) -> Result<Settings> {
     let settings = Settings {
-        strike: model.strike,
-        weight: model.weight,
         method: method.method,
         vectors: method.vectors,
         precision: method.precision.unwrap_or(Settings::default().precision),
         seed: method.seed,
         threads: method.threads,
         simd: method.simd,
-        clock_hz: model.clock,
-        pulse_s: model.pulse,
-        latch_window_s: model.latch_window,
-        flux_per_cm2_h: model.flux,
-        sensitive_area_cm2: model.sensitive_area,
+        ..model.settings()
     };
     settings.check().map(|()| settings)
 }

@@ -4,8 +4,10 @@ mod analyze;
 mod cells;
 mod convert;
 mod input;
+mod model;
 mod output;
 mod progress;
+mod synth;
 mod verify;
 
 use std::io::Write;
@@ -32,6 +34,10 @@ enum Command {
     Analyze(analyze::Arguments),
     /// List the cells of a library as they are read: area, weight, logic and delay
     Cells(cells::Arguments),
+    /// Build a function in many ways, and choose the least sensitive netlist
+    Synth(synth::Arguments),
+    /// Evaluate a closed formula, which needs no netlist
+    Model(model::Arguments),
     /// Write a design as Verilog, BLIF, .bench or DOT
     Convert(convert::Arguments),
     /// Prove two designs equivalent, or find a state in which they differ
@@ -43,6 +49,8 @@ pub fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Analyze(arguments) => analyze::run(&arguments),
         Command::Cells(arguments) => cells::run(&arguments),
+        Command::Synth(arguments) => synth::run(&arguments),
+        Command::Model(arguments) => model::run(&arguments),
         Command::Convert(arguments) => convert::run(&arguments),
         Command::Verify(arguments) => verify::run(&arguments),
     };

@@ -3,7 +3,9 @@
 use std::io::{self, Write};
 
 use super::table::text_table;
-use crate::analysis::result::{Analysis, Gate, Interval, LevelIntervals, Levels, Quantity, Stop};
+use crate::analysis::result::{
+    Analysis, Gate, Interval, LevelIntervals, Levels, Quantity, SettingsUsed, Stop,
+};
 use crate::analysis::{Strike, Weight};
 use crate::error::printable;
 use crate::units::{self, Dimension, grouped, significant};
@@ -28,12 +30,12 @@ pub fn analysis_text(out: &mut impl Write, analysis: &Analysis, worst: usize) ->
     notes(out, analysis)
 }
 
-fn count(number: usize, noun: &str) -> String {
+pub fn count(number: usize, noun: &str) -> String {
     format!("{} {noun}{}", grouped(number as u64), if number == 1 { "" } else { "s" })
 }
 
 /// A figure with the larger side of its interval, or the upper bound of one that was never seen.
-fn figure(value: f64, interval: Option<Interval>) -> String {
+pub fn figure(value: f64, interval: Option<Interval>) -> String {
     match interval {
         Some([low, high]) if low < high && value == 0.0 => format!("< {}", significant(high, 2)),
         Some([low, high]) if low < high => {
@@ -57,7 +59,7 @@ fn percent(part: f64, whole: f64) -> String {
     if whole > 0.0 { format!("{:.1}%", 100.0 * part / whole) } else { "-".to_owned() }
 }
 
-fn quantity(dimension: &Dimension, quantity: Quantity) -> String {
+pub fn quantity(dimension: &Dimension, quantity: Quantity) -> String {
     format!(
         "{}{}",
         dimension.show(quantity.value),
@@ -74,12 +76,7 @@ fn heading(out: &mut impl Write, analysis: &Analysis) -> io::Result<()> {
         count(design.outputs, "output"),
     ];
     writeln!(out, "Design  {}: {}", printable(&design.name), sizes.join(", "))?;
-    let at_risk = match analysis.strike {
-        Strike::OneToZero => "while its output is 1",
-        Strike::ZeroToOne => "while its output is 0",
-        Strike::Both => "in every state",
-    };
-    writeln!(out, "Strike  {}: a gate is at risk {at_risk}", analysis.strike)?;
+    strike_line(out, analysis.strike)?;
     let weight = match (settings.weight, &settings.weight_unit) {
         (Weight::Unit, _) => "unit: each gate and register weighs 1".to_owned(),
         (Weight::Area, Some(unit)) => format!("area: {} weighs 1", printable(&unit.cell)),
@@ -101,6 +98,19 @@ fn heading(out: &mut impl Write, analysis: &Analysis) -> io::Result<()> {
             method.vectors * 16
         )?;
     }
+    timing_line(out, settings)
+}
+
+pub fn strike_line(out: &mut impl Write, strike: Strike) -> io::Result<()> {
+    let at_risk = match strike {
+        Strike::OneToZero => "while its output is 1",
+        Strike::ZeroToOne => "while its output is 0",
+        Strike::Both => "in every state",
+    };
+    writeln!(out, "Strike  {strike}: a gate is at risk {at_risk}")
+}
+
+pub fn timing_line(out: &mut impl Write, settings: &SettingsUsed) -> io::Result<()> {
     let mut timing = format!(
         "clock {}, pulse {}",
         quantity(&units::FREQUENCY, settings.clock_hz),
@@ -112,7 +122,7 @@ fn heading(out: &mut impl Write, analysis: &Analysis) -> io::Result<()> {
     writeln!(out, "Timing  {timing}: ν = {} × static", significant(settings.capture(), 4))
 }
 
-fn totals(out: &mut impl Write, analysis: &Analysis) -> io::Result<()> {
+pub fn totals(out: &mut impl Write, analysis: &Analysis) -> io::Result<()> {
     let intervals = analysis.intervals.as_ref();
     let of_totals = intervals.map(|i| LevelIntervals { exposed: i.exposed, observed: i.observed });
     let statics = levels(analysis.totals, of_totals);
@@ -148,7 +158,7 @@ fn totals(out: &mut impl Write, analysis: &Analysis) -> io::Result<()> {
     Ok(())
 }
 
-fn rates(out: &mut impl Write, analysis: &Analysis) -> io::Result<()> {
+pub fn rates(out: &mut impl Write, analysis: &Analysis) -> io::Result<()> {
     let settings = &analysis.settings;
     let exposure = settings.flux_per_cm2_h.zip(settings.sensitive_area_cm2);
     let (Some((flux, area)), Some(hourly), Some(fit)) =

@@ -5,7 +5,10 @@ mod analysis_text;
 mod cells;
 mod conversion;
 mod equivalence;
+mod fan_in;
 mod json;
+mod synthesis_csv;
+mod synthesis_text;
 mod table;
 
 pub use analysis_csv::analysis_csv;
@@ -13,4 +16,7 @@ pub use analysis_text::{WORST, analysis_text};
 pub use cells::{CellList, cells_csv, cells_text};
 pub use conversion::{Conversion, conversion_text};
 pub use equivalence::{Equivalence, equivalence_text};
+pub use fan_in::{fan_in_csv, fan_in_text};
 pub use json::json;
+pub use synthesis_csv::synthesis_csv;
+pub use synthesis_text::synthesis_text;

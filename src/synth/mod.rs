@@ -1,5 +1,124 @@
 //! Builds a function in many ways, and chooses the least sensitive.
 
+mod choose;
+mod forms;
+pub mod formula;
 mod function;
+mod measure;
+mod options;
+pub mod result;
+mod search;
+mod table;
 
-pub use function::Specification;
+pub use choose::COMMON_LIMIT;
+pub use function::{Form, Specification};
+pub use options::{Basis, FanIns, Growth, Objective, Options};
+
+use self::forms::Forms;
+use self::measure::{Final, Measurer};
+use self::result::{SearchSettings, Synthesis};
+use self::table::Table;
+use crate::analysis::Progress;
+use crate::analysis::result::{FileDigest, Quantity};
+use crate::verify::{self, Outcome};
+use crate::{Error, Netlist, Result, Settings, Weight};
+
+/// The report and, if `options` name a format, the text of the chosen netlist, which is proved.
+pub fn synthesize(
+    function: &Specification,
+    options: &Options,
+    settings: &Settings,
+    progress: Progress,
+) -> Result<(Synthesis, Option<String>)> {
+    settings.on_threads(|| {
+        // The many analyses share the pool that this runs on.
+        let (strike, weight) = (settings.strike_for(function.reference()), Some(Weight::Unit));
+        let settings =
+            &Settings { threads: None, strike: Some(strike), weight, ..settings.clone() };
+        let Forms { shapes, summaries, mut notes } = Forms::of(function, options.form)?;
+        let measurer = Measurer { function, options, settings };
+        let mut table = Table::search(&measurer, &shapes, strike, progress)?;
+        let (chosen, Final { netlist, written, analysis, .. }) = table.settle()?;
+        prove(function, &netlist)?;
+
+        let mut candidates = table.rows();
+        let shape = shapes.iter().find(|shape| shape.form == chosen.form);
+        let widest = shape.into_iter().flat_map(|shape| shape.versions.iter().flatten());
+        let widest = widest.map(search::Version::widest).max().unwrap_or(0);
+        let mut picks = options.picks(&candidates, &chosen, widest);
+        if options.weighted {
+            // The weight has shaped every row, so only another search shows what it moved.
+            let measurer =
+                Measurer { options: &Options { weighted: false, ..options.clone() }, ..measurer };
+            picks.unweighted_pick =
+                Table::search(&measurer, &shapes, strike, progress)?.settle()?.0;
+        }
+        candidates.retain(|row| options.asks_for(row));
+        let all = shapes.len() * options.bases.len() * options.fan_ins.all().len();
+        if candidates.len() < all {
+            let missing = all - candidates.len();
+            notes.push(format!("{missing} of {all} candidates are left out, being too deep"));
+        }
+        let reference = function.reference();
+        if reference.library.is_some() {
+            notes.push(format!(
+                "the library only served to read the design: the result has primitive gates, and \
+                 all figures are those of `--strike {strike} --weight unit`"
+            ));
+        }
+        notes.extend(reference.notes.iter().cloned());
+        notes.extend(written.iter().flat_map(|written| written.notes.iter().cloned()));
+
+        let mut used = analysis.settings.clone();
+        used.reading.clone_from(&reference.reading);
+        let files = reference.files.iter().cloned();
+        let mut design = analysis.design.clone();
+        function.name().clone_into(&mut design.name);
+        let synthesis = Synthesis {
+            schema: 1,
+            version: env!("CARGO_PKG_VERSION"),
+            design,
+            files: files.map(|file| FileDigest { path: file.path, sha256: file.sha256 }).collect(),
+            expression: None,
+            truth_table: None,
+            output: None,
+            settings: SearchSettings {
+                forms: summaries.iter().map(|summary| summary.form).collect(),
+                bases: options.bases.clone(),
+                fan_in: options.fan_ins.clone(),
+                max_depth: options.max_depth,
+                fan_in_weight: Quantity { value: options.growth.0, assumed: !options.weighted },
+                effort: options.effort,
+                analysis: used,
+            },
+            strike,
+            objective: options.objective,
+            equivalence: "proved",
+            forms: summaries,
+            picks,
+            original: measurer.original(),
+            analysis,
+            warnings: reference.warnings.clone(),
+            notes,
+            candidates,
+        };
+        Ok((synthesis, written.map(|written| written.text)))
+    })
+}
+
+/// Proves that `netlist` computes the function wherever that has a value.
+fn prove(function: &Specification, netlist: &Netlist) -> Result<()> {
+    let options =
+        verify::Options { dont_cares: [function.dont_care(), None], ..Default::default() };
+    match verify::verify(function.reference(), netlist, &options)?.outcome {
+        Outcome::Proved => Ok(()),
+        Outcome::Refuted { .. } => Err(Error::new(
+            "the chosen netlist differs from the function, so nothing is written",
+            "this is a fault in ionsight: please report it, with the input and the command",
+        )),
+        Outcome::Undecided { .. } => Err(Error::new(
+            "the chosen netlist could not be proved equal to the function, so nothing is written",
+            "try `--form given`, which is the easiest to prove",
+        )),
+    }
+}

@@ -61,11 +61,6 @@ pub struct Cube {
 }
 
 impl Cube {
-    /// The literals of the product: each input with the value that it must have.
-    pub fn literals(&self) -> impl Iterator<Item = (usize, bool)> {
-        self.product.literals()
-    }
-
     /// The outputs that the product feeds, in rising order.
     pub fn outputs(&self) -> impl Iterator<Item = usize> {
         self.outputs.iter()

@@ -52,6 +52,11 @@ impl Specification {
         self.reference().name()
     }
 
+    /// Whether the function was given as a netlist of gates.
+    pub fn is_netlist(&self) -> bool {
+        self.own_supports
+    }
+
     /// The names of the inputs, in the order of a cover's.
     pub fn inputs(&self) -> &[String] {
         &self.frame.input_names

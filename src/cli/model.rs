@@ -1,0 +1,83 @@
+//! `ionsight model`: closed formulas, which need no netlist.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use super::analyze::ModelFlags;
+use super::output::{Destination, Format};
+use crate::analysis::settings_alone;
+use crate::synth::FanIns;
+use crate::synth::formula::Chip;
+use crate::{Error, Result, Strike, report};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(subcommand)]
+    model: Model,
+}
+
+#[derive(clap::Subcommand)]
+enum Model {
+    /// Tabulate the sensitivity of a sum of products over the fan-in of its gates
+    FanIn(FanIn),
+}
+
+#[derive(clap::Args)]
+struct FanIn {
+    /// The products in the sum
+    #[arg(long, value_name = "K", value_parser = positive)]
+    terms: u64,
+    /// The literals in each product
+    #[arg(long, value_name = "R", value_parser = positive)]
+    rank: u64,
+    /// The fan-ins: a range or a list, such as 2..8 or 2,3,4
+    #[arg(long, value_name = "S", default_value = "2..11")]
+    fan_in: FanIns,
+    /// The OR trees on the chip
+    #[arg(long, value_name = "P", default_value_t = 1)]
+    or_trees: u64,
+    /// The sets of K products on the chip
+    #[arg(long, value_name = "Q", default_value_t = 1)]
+    product_sets: u64,
+    /// Write the table to this file instead of standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// The form of the table [default: by the extension of -o, else text]
+    #[arg(long)]
+    format: Option<Format>,
+    #[command(flatten)]
+    model: ModelFlags,
+}
+
+fn positive(text: &str) -> Result<u64, &'static str> {
+    text.parse().ok().filter(|&count| count > 0).ok_or("give a whole number from 1 up")
+}
+
+pub fn run(arguments: &Arguments) -> Result<ExitCode> {
+    match &arguments.model {
+        Model::FanIn(arguments) => fan_in(arguments),
+    }
+}
+
+fn fan_in(arguments: &FanIn) -> Result<ExitCode> {
+    let &FanIn { terms, rank, or_trees, product_sets, .. } = arguments;
+    let settings = arguments.model.settings();
+    super::synth::refuse_areas(&settings)?;
+    let format = Format::choose(arguments.format, arguments.output.as_deref())?;
+    let destination = Destination::new(arguments.output.as_deref(), &[] as &[PathBuf])?;
+    let used = settings_alone(&settings)?;
+    let strike = settings.strike.unwrap_or(Strike::OneToZero);
+    let table = Chip { terms, rank, or_trees, product_sets }.table(&arguments.fan_in, strike, used);
+    let table = table.ok_or_else(|| {
+        Error::new(
+            "the chip has over 2^64 gates",
+            "give smaller counts, as in `--terms 10 --rank 5`",
+        )
+    })?;
+    destination.write(|out| match format {
+        Format::Text => report::fan_in_text(out, &table),
+        Format::Json => report::json(out, &table),
+        Format::Csv => report::fan_in_csv(out, &table),
+    })?;
+    Ok(ExitCode::SUCCESS)
+}

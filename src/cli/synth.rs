@@ -1,0 +1,190 @@
+//! `ionsight synth`.
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{ArgGroup, ValueEnum};
+
+use super::analyze::{self, MethodFlags, ModelFlags};
+use super::input::ReadFlags;
+use super::output::{Destination, Format};
+use super::progress::Bar;
+use crate::synth::result::OutputFile;
+use crate::synth::{Basis, FanIns, Form, Growth, Objective, Options, Specification, synthesize};
+use crate::{Error, Result, Settings, Weight, report, units, write};
+
+/// The flags that mean nothing without a file.
+const READING: [&str; 5] = ["top", "liberty", "black_box", "cut", "driver"];
+
+#[derive(clap::Args)]
+#[command(group = ArgGroup::new("function").required(true))]
+pub struct Arguments {
+    /// The function: a PLA, or a netlist whose logic between registers is rebuilt
+    #[arg(value_name = "FILE", group = "function")]
+    files: Vec<PathBuf>,
+    /// The function as an expression, such as "a & b | !c" or "s = a ^ b; c = a & b"
+    #[arg(long, value_name = "TEXT", group = "function", conflicts_with_all = READING)]
+    expr: Option<String>,
+    /// The function as a number whose bit n is its value in state n; 8 is x0 & x1
+    #[arg(long, value_name = "HEX", group = "function", conflicts_with_all = READING)]
+    truth_table: Option<String>,
+    /// The netlist to write: a .v, .blif, .bench or .dot file, or - in place of the report
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// The format of the netlist [default: by the extension of -o]
+    #[arg(long, value_name = "FORMAT", requires = "output")]
+    to: Option<write::Format>,
+    /// The form of the report
+    #[arg(long, default_value = "text")]
+    format: Format,
+    #[command(flatten)]
+    search: SearchFlags,
+    #[command(flatten)]
+    read: ReadFlags,
+    #[command(flatten)]
+    model: ModelFlags,
+    #[command(flatten)]
+    method: MethodFlags,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Search")]
+struct SearchFlags {
+    /// The products to build from
+    #[arg(long, default_value = "all")]
+    form: FormFlag,
+    /// The limits on a gate's inputs to compare: one, a range or a list, such as 4, 2..8 or 2,3,4
+    #[arg(long, value_name = "S", default_value = "2..8")]
+    fan_in: FanIns,
+    /// The gates to build with; a list is allowed
+    #[arg(long, default_value = "all", value_delimiter = ',')]
+    basis: Vec<BasisFlag>,
+    /// The total to minimize
+    #[arg(long, default_value_t)]
+    objective: Objective,
+    /// The most gates on any path, with the inverters
+    #[arg(long, value_name = "N")]
+    max_depth: Option<usize>,
+    /// Weigh each gate 1, plus this for each input past the second, such as 33%
+    #[arg(long, value_name = "PERCENT", value_parser = growth)]
+    fan_in_weight: Option<Growth>,
+    /// Multiplies the work that the search may do
+    #[arg(long, value_name = "FACTOR", default_value_t = 1.0, value_parser = effort)]
+    effort: f64,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum FormFlag {
+    /// Each that is small enough
+    All,
+    /// The perfect form: one product for each minterm
+    Sdnf,
+    /// The products as they are given
+    Given,
+    /// As few products as the minimiser finds
+    Minimal,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum BasisFlag {
+    /// AND, OR and NOT
+    AndOr,
+    /// NAND and NOT
+    Nand,
+    /// NOR and NOT
+    Nor,
+    /// All of these gates in one netlist
+    Mixed,
+    /// Each of the above
+    All,
+}
+
+fn growth(text: &str) -> Result<Growth, String> {
+    let growth = units::PERCENTAGE.parse(text)?;
+    let within = (growth <= 100.0).then_some(Growth(growth));
+    within.ok_or_else(|| "give at most 10000%, as in `--fan-in-weight 33%`".to_owned())
+}
+
+fn effort(text: &str) -> Result<f64, &'static str> {
+    let factor = text.parse().ok().filter(|factor| (0.0..=1e6).contains(factor));
+    factor.ok_or("give a factor from 0 to a million, as in `--effort 10`")
+}
+
+impl SearchFlags {
+    fn options(&self, format: Option<write::Format>) -> Options {
+        let names = |flag: &BasisFlag, basis| match flag {
+            BasisFlag::AndOr => basis == Basis::AndOr,
+            BasisFlag::Nand => basis == Basis::Nand,
+            BasisFlag::Nor => basis == Basis::Nor,
+            BasisFlag::Mixed => basis == Basis::Mixed,
+            BasisFlag::All => true,
+        };
+        let wanted = |&basis: &Basis| self.basis.iter().any(|flag| names(flag, basis));
+        Options {
+            form: match self.form {
+                FormFlag::All => None,
+                FormFlag::Sdnf => Some(Form::Sdnf),
+                FormFlag::Given => Some(Form::Given),
+                FormFlag::Minimal => Some(Form::Minimal),
+            },
+            bases: Basis::ALL.into_iter().filter(wanted).collect(),
+            fan_ins: self.fan_in.clone(),
+            objective: self.objective,
+            max_depth: self.max_depth,
+            growth: self.fan_in_weight.unwrap_or(Growth::ASSUMED),
+            weighted: self.fan_in_weight.is_some(),
+            effort: self.effort,
+            format,
+        }
+    }
+}
+
+/// The formula and the search know only primitive gates.
+pub fn refuse_areas(settings: &Settings) -> Result<()> {
+    if settings.weight == Some(Weight::Area) {
+        return Err(Error::new(
+            "these gates are no library cells, so they have no area to weigh",
+            "use `--weight unit`; `synth` charges for wide gates with `--fan-in-weight 33%`",
+        ));
+    }
+    Ok(())
+}
+
+pub fn run(arguments: &Arguments) -> Result<ExitCode> {
+    let settings = analyze::settings(&arguments.model, &arguments.method)?;
+    refuse_areas(&settings)?;
+    let path = arguments.output.as_deref();
+    let format_of = |path| arguments.to.map_or_else(|| write::Format::of_path(path), Ok);
+    let format = path.map(format_of).transpose()?;
+    let destination = Destination::new(path, &arguments.read.inputs(&arguments.files))?;
+    let function = match (&arguments.expr, &arguments.truth_table) {
+        (Some(text), _) => Specification::from_expression(text)?,
+        (_, Some(hex)) => Specification::from_truth_table(hex)?,
+        _ => Specification::read(&arguments.files, &arguments.read.options())?,
+    };
+    function.reference().warnings().iter().for_each(|warning| super::warn(warning));
+    let (mut synthesis, text) = {
+        let bar = Bar::new("steps");
+        let options = arguments.search.options(format);
+        synthesize(&function, &options, &settings, &|done, planned| bar.update(done, planned))?
+    };
+    if let Some(text) = text {
+        destination.write(|out| out.write_all(text.as_bytes()))?;
+        if matches!(destination, Destination::Stdout) {
+            synthesis.notes.iter().for_each(|note| super::warn(note));
+            return Ok(ExitCode::SUCCESS);
+        }
+    }
+    synthesis.expression.clone_from(&arguments.expr);
+    synthesis.truth_table.clone_from(&arguments.truth_table);
+    synthesis.output = path
+        .zip(format)
+        .map(|(path, format)| OutputFile { path: path.display().to_string(), format });
+    Destination::Stdout.write(|out| match arguments.format {
+        Format::Text => report::synthesis_text(out, &synthesis),
+        Format::Json => report::json(out, &synthesis),
+        Format::Csv => report::synthesis_csv(out, &synthesis),
+    })?;
+    Ok(ExitCode::SUCCESS)
+}

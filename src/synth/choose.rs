@@ -1,0 +1,80 @@
+//! Ranks candidates: the choice, the picks beside it, and the Pareto front.
+
+use std::cmp::Ordering;
+
+use super::Options;
+use super::result::{Candidate, Figures, Picks};
+
+/// Most cell libraries have no wider gate.
+pub const COMMON_LIMIT: usize = 4;
+
+/// Compares by a total, then by size, then by depth.
+fn by(total: impl Fn(&Figures) -> f64, a: &Figures, b: &Figures) -> Ordering {
+    total(a).total_cmp(&total(b)).then((a.gates, a.depth).cmp(&(b.gates, b.depth)))
+}
+
+/// Ties go to the lowest limit, and then to the first row.
+fn best_by<'a>(
+    total: impl Fn(&Figures) -> f64,
+    rows: impl Iterator<Item = &'a Candidate>,
+) -> Option<&'a Candidate> {
+    rows.min_by(|a, b| by(&total, &a.figures, &b.figures).then(a.fan_in.cmp(&b.fan_in)))
+}
+
+impl Options {
+    /// The total that is minimized.
+    pub fn total(&self, figures: &Figures) -> f64 {
+        if self.weighted { figures.weighted } else { self.objective.of(figures.totals) }
+    }
+
+    pub fn best<'a>(&self, rows: impl Iterator<Item = &'a Candidate>) -> Option<&'a Candidate> {
+        best_by(|figures| self.total(figures), rows)
+    }
+
+    pub fn asks_for(&self, row: &Candidate) -> bool {
+        self.fan_ins.all().contains(&row.fan_in)
+    }
+
+    /// The picks among `rows`, which hold every limit from 2 up. `widest` is the most inputs that
+    /// a gate of the chosen form could have.
+    pub fn picks(&self, rows: &[Candidate], chosen: &Candidate, widest: usize) -> Picks {
+        let asked = || rows.iter().filter(|row| self.asks_for(row));
+        let within = |limit| self.best(rows.iter().filter(|row| row.fan_in <= limit)).cloned();
+        let alike = asked().filter(|row| (row.form, row.basis) == (chosen.form, chosen.basis));
+        // Where the formula is level, it does not disagree with the measurement.
+        let formula_pick = alike.fold(chosen, |a, b| if b.formula < a.formula { b } else { a });
+        let two_input = within(2);
+        let gain = |two: &Candidate| match [two, chosen].map(|row| self.total(&row.figures)) {
+            [two, chosen] if chosen > 0.0 => Some(two / chosen),
+            [two, _] => (two == 0.0).then_some(1.0),
+        };
+        let pick =
+            |total: &dyn Fn(&Figures) -> f64| best_by(total, asked()).unwrap_or(chosen).clone();
+        Picks {
+            chosen: chosen.clone(),
+            gain: two_input.as_ref().and_then(gain),
+            two_input,
+            within_four: within(COMMON_LIMIT),
+            formula_pick: formula_pick.clone(),
+            weighted_pick: pick(&|figures| figures.weighted),
+            unweighted_pick: pick(&|figures| self.objective.of(figures.totals)),
+            top_of_range: chosen.figures.widest == self.fan_ins.highest()
+                && chosen.figures.widest < widest,
+            pareto: self.pareto(asked().collect()),
+        }
+    }
+
+    fn pareto(&self, mut rows: Vec<&Candidate>) -> Vec<Candidate> {
+        let total = |figures: &Figures| self.total(figures);
+        rows.sort_by(|a, b| by(total, &a.figures, &b.figures).then(a.fan_in.cmp(&b.fan_in)));
+        let mut front: Vec<Candidate> = Vec::new();
+        for row in rows {
+            let Figures { gates, depth, .. } = row.figures;
+            if !front.iter().any(|kept| kept.figures.gates <= gates && kept.figures.depth <= depth)
+            {
+                front.push(row.clone());
+            }
+        }
+        front
+    }
+}

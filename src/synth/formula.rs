@@ -1,0 +1,136 @@
+//! The closed formula for a sum of products built from gates of one fan-in.
+//!
+//! It charges a part-filled gate as a full one, takes every gate's inputs as fair coins and leaves
+//! out the input inverters (Ustyuzhaninov, VANT, issue 4, 2010).
+
+use serde::{Serialize, Serializer};
+
+use super::FanIns;
+use crate::Strike;
+use crate::analysis::result::SettingsUsed;
+use crate::logic::cover::Cover;
+use crate::units::HOURS_PER_FIT;
+
+/// The gates of `fan_in` inputs that a tree over `leaves` leaves takes.
+fn tree(leaves: u64, fan_in: usize) -> u64 {
+    leaves.saturating_sub(1).div_ceil(fan_in as u64 - 1)
+}
+
+/// The isolated total of AND and OR gates that all have `fan_in` inputs.
+fn total(and_gates: u64, or_gates: u64, fan_in: usize, strike: Strike) -> f64 {
+    let rare = 0.5f64.powi(fan_in as i32);
+    let (and, or) = match strike {
+        Strike::OneToZero => (rare, 1.0 - rare),
+        Strike::ZeroToOne => (1.0 - rare, rare),
+        Strike::Both => (1.0, 1.0),
+    };
+    and_gates as f64 * and + or_gates as f64 * or
+}
+
+/// The formula at each fan-in: an AND tree for each distinct product, an OR tree for each output.
+pub fn of_cover(cover: &Cover, fan_ins: impl Iterator<Item = usize>, strike: Strike) -> Vec<f64> {
+    let sums = cover.sums();
+    let at = |fan_in| {
+        let and_gates = cover.cubes().iter().map(|cube| tree(cube.product.rank() as u64, fan_in));
+        let or_gates = sums.iter().map(|sum| tree(sum.len() as u64, fan_in));
+        total(and_gates.sum(), or_gates.sum(), fan_in, strike)
+    };
+    fan_ins.map(at).collect()
+}
+
+/// A chip of equal fragments, each a sum of `terms` products of `rank` literals.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Chip {
+    pub terms: u64,
+    pub rank: u64,
+    pub or_trees: u64,
+    pub product_sets: u64,
+}
+
+/// The result of `model fan-in`. Its serialized form is the JSON report.
+#[derive(Debug, Serialize)]
+pub struct FanInTable {
+    pub schema: u32,
+    pub version: &'static str,
+    #[serde(flatten)]
+    pub chip: Chip,
+    pub strike: Strike,
+    #[serde(serialize_with = "physical")]
+    pub settings: SettingsUsed,
+    pub rows: Vec<FanInRow>,
+    /// The lowest fan-in with the least total.
+    pub best_fan_in: usize,
+    /// Whether some fan-in above those of the rows has a lower total.
+    pub wider_is_better: bool,
+}
+
+/// Only the physical settings bear on a formula.
+fn physical<S: Serializer>(settings: &SettingsUsed, serializer: S) -> Result<S::Ok, S::Error> {
+    let all = [
+        ("clock_hz", Some(settings.clock_hz)),
+        ("pulse_s", Some(settings.pulse_s)),
+        ("latch_window_s", settings.latch_window_s),
+        ("flux_per_cm2_h", settings.flux_per_cm2_h),
+        ("sensitive_area_cm2", settings.sensitive_area_cm2),
+    ];
+    serializer.collect_map(all.into_iter().filter_map(|(name, value)| Some((name, value?))))
+}
+
+#[derive(Debug, Serialize)]
+pub struct FanInRow {
+    pub fan_in: usize,
+    pub and_gates: u64,
+    pub or_gates: u64,
+    /// The static total, ν/(f·t0).
+    pub formula: f64,
+    /// ν.
+    pub dynamic: f64,
+    /// The total at two inputs over this one; 1 where there are no gates.
+    pub gain: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rate_per_h: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fit: Option<f64>,
+}
+
+impl Chip {
+    /// The AND and OR gates at one fan-in, unless there are too many to count.
+    fn gates(&self, fan_in: usize) -> Option<(u64, u64)> {
+        let products = self.terms.checked_mul(self.product_sets)?;
+        let and_gates = tree(self.rank, fan_in).checked_mul(products)?;
+        Some((and_gates, tree(self.terms, fan_in).checked_mul(self.or_trees)?))
+    }
+
+    /// `None` if there are too many gates to count.
+    pub fn table(
+        self,
+        fan_ins: &FanIns,
+        strike: Strike,
+        settings: SettingsUsed,
+    ) -> Option<FanInTable> {
+        let at = |fan_in| self.gates(fan_in).map(|(and, or)| total(and, or, fan_in, strike));
+        let two_inputs = at(2)?;
+        let exposure = settings.flux_per_cm2_h.zip(settings.sensitive_area_cm2);
+        let row = |&fan_in: &usize| {
+            let ((and_gates, or_gates), formula) = (self.gates(fan_in)?, at(fan_in)?);
+            let dynamic = formula * settings.capture();
+            let rate_per_h = exposure.map(|(flux, area)| flux.value * area.value * dynamic);
+            let gain = if formula > 0.0 { two_inputs / formula } else { 1.0 };
+            let fit = rate_per_h.map(|rate| rate * HOURS_PER_FIT);
+            Some(FanInRow { fan_in, and_gates, or_gates, formula, dynamic, gain, rate_per_h, fit })
+        };
+        let rows: Vec<FanInRow> = fan_ins.all().iter().map(row).collect::<Option<_>>()?;
+        let best = rows.iter().min_by(|a, b| a.formula.total_cmp(&b.formula))?;
+        let mut wider = (fan_ins.highest() + 1..=FanIns::WIDEST).filter_map(at);
+        Some(FanInTable {
+            schema: 1,
+            version: env!("CARGO_PKG_VERSION"),
+            chip: self,
+            strike,
+            settings,
+            best_fan_in: best.fan_in,
+            wider_is_better: wider.any(|total| total < best.formula),
+            rows,
+        })
+    }
+}

@@ -1,0 +1,100 @@
+//! Measures a list of gates as the file that it would become.
+
+use super::Options;
+use super::function::{Logic, Specification};
+use super::result::{CandidateIntervals, Figures};
+use crate::analysis::result::{Analysis, GateType, LevelIntervals};
+use crate::netlist::Kind;
+use crate::write::{self, Format, Written};
+use crate::{Method, Netlist, ReadOptions, Result, Settings};
+
+/// Candidates with up to this many inputs are measured as the user asks, which is quick.
+const QUICK_INPUTS: usize = 16;
+/// The vectors that the others get until one of them leads.
+const QUICK_VECTORS: u64 = 1 << 15;
+
+pub struct Measurer<'a> {
+    pub function: &'a Specification,
+    pub options: &'a Options,
+    pub settings: &'a Settings,
+}
+
+/// A netlist as `analyze` finds it in the written file.
+pub struct Final {
+    pub netlist: Netlist,
+    pub written: Option<Written>,
+    pub analysis: Analysis,
+    pub figures: Figures,
+}
+
+impl Measurer<'_> {
+    /// Figures for comparing candidates: of the same gates as the final ones, but perhaps rougher.
+    pub fn quickly(&self, logic: &Logic) -> Result<Figures> {
+        let (netlist, _) = self.as_written(logic, false)?;
+        let mut settings = self.settings.clone();
+        if self.function.inputs().len() > QUICK_INPUTS && settings.method != Method::Exhaustive {
+            settings.method = Method::Sampled;
+            settings.vectors.get_or_insert(QUICK_VECTORS);
+        }
+        Ok(self.figures(&netlist, &crate::analyze(&netlist, &settings)?))
+    }
+
+    pub fn finally(&self, logic: &Logic) -> Result<Final> {
+        let (netlist, written) = self.as_written(logic, true)?;
+        let analysis = crate::analyze(&netlist, self.settings)?;
+        Ok(Final { figures: self.figures(&netlist, &analysis), netlist, written, analysis })
+    }
+
+    /// The figures of the input, if that is a netlist of gates that can be analyzed.
+    pub fn original(&self) -> Option<Figures> {
+        let netlist = self.function.is_netlist().then(|| self.function.reference())?;
+        Some(self.figures(netlist, &crate::analyze(netlist, self.settings).ok()?))
+    }
+
+    /// The text is read back `always`, or else only if the format has added gates.
+    fn as_written(&self, logic: &Logic, always: bool) -> Result<(Netlist, Option<Written>)> {
+        let netlist = self.function.embed(logic);
+        let Some(format) = self.options.format else { return Ok((netlist, None)) };
+        let written = write::render(&netlist, format)?;
+        if !Format::READABLE.contains(&format) || !always && written.gates == logic.gates.len() {
+            return Ok((netlist, Some(written)));
+        }
+        let name = format!("synthesized.{}", format.extension());
+        Ok((crate::read_str(&name, &written.text, &ReadOptions::default())?, Some(written)))
+    }
+
+    fn figures(&self, netlist: &Netlist, analysis: &Analysis) -> Figures {
+        let (objective, types) = (self.options.objective, &analysis.gate_types);
+        let growth = self.options.growth;
+        let weighted = |part: &dyn Fn(&GateType) -> f64| {
+            types.iter().fold(0.0, |sum, gates| sum + growth.weight(gates.fan_in) * part(gates))
+        };
+        let end = |end: usize| {
+            let exact = |gates: &GateType| objective.of(gates.totals);
+            weighted(&|gates| objective.interval(gates.intervals).map_or(exact(gates), |i| i[end]))
+        };
+        Figures {
+            gates: analysis.design.gates,
+            depth: depth(netlist),
+            widest: types.iter().map(|gates| gates.fan_in).max().unwrap_or(0),
+            totals: analysis.totals,
+            weighted: weighted(&|gates| objective.of(gates.totals)),
+            method: analysis.method.clone(),
+            intervals: analysis.intervals.as_ref().map(|all| CandidateIntervals {
+                levels: LevelIntervals { exposed: all.exposed, observed: all.observed },
+                weighted: [end(0), end(1)],
+            }),
+        }
+    }
+}
+
+/// The most gates on any path.
+fn depth(netlist: &Netlist) -> usize {
+    let mut depths = Vec::with_capacity(netlist.node_count());
+    for node in netlist.nodes() {
+        let inputs = netlist.inputs_of(node).map(|input| depths[input.index()]).max();
+        let own = usize::from(matches!(netlist.node(node).kind, Kind::Gate(_)));
+        depths.push(inputs.unwrap_or(0) + own);
+    }
+    depths.into_iter().max().unwrap_or(0)
+}

@@ -1,0 +1,97 @@
+//! Searches for the least sensitive netlist of each form, basis and fan-in limit.
+//!
+//! Given a [`recipe`] (the polarity of each output, and what is shared), the trees are independent
+//! and each is solved on its own. Sharing is what no tree can price, so recipes are compared by
+//! measuring their netlists. Annealing the gates themselves would need a measurement for every
+//! move, which affords a few hundred moves where there are thousands of gates.
+//!
+//! Limits are searched in rising order, and nothing at one depends on those above it. Effort is
+//! counted in work, of which a core does roughly a unit in a nanosecond.
+
+mod emit;
+mod exact;
+mod groups;
+mod huffman;
+mod lane;
+mod plan;
+mod recipe;
+mod sample;
+mod score;
+mod terms;
+#[cfg(test)]
+mod tests;
+mod tree;
+
+use rayon::prelude::*;
+
+use self::lane::Lane;
+pub use self::score::Scorer;
+pub use self::terms::Version;
+pub use self::tree::Rules;
+use super::function::Logic;
+
+/// The work at each limit for every lane.
+const FIRST_WORK: usize = 12_000_000;
+/// The work at each limit for the lanes that lead after that.
+const LEADERS_WORK: [usize; 2] = [150_000_000, 50_000_000];
+
+/// The best netlist of one lane at one limit.
+pub struct Built {
+    pub lane: usize,
+    pub limit: usize,
+    pub logic: Logic,
+    /// The outputs that are built from the products of their complement.
+    pub inverted_outputs: usize,
+}
+
+/// Searches each lane, given by the versions of each output and its rules, at every limit from
+/// 2 up to that of its rules. A limit gives a netlist only if that beats those below it.
+/// `progress` is told of each limit that is done.
+pub fn search(
+    lanes: &[(&[Vec<Version>], Rules)],
+    scorer: Scorer,
+    effort: f64,
+    progress: &dyn Fn(usize),
+) -> Vec<Built> {
+    let highest = lanes.iter().map(|(_, rules)| rules.limit).max().unwrap_or(0);
+    let lane =
+        |&(versions, rules): &(_, Rules)| Lane::new(versions, Rules { limit: 2, ..rules }, scorer);
+    let mut lanes: Vec<(usize, Lane)> = lanes.par_iter().map(lane).enumerate().collect();
+    let budget = |work: usize| (effort * work as f64) as usize;
+    let (mut built, mut records) = (Vec::new(), vec![None; lanes.len()]);
+    for limit in 2..=highest {
+        lanes.retain(|(_, lane)| lane.can_fill(limit));
+        lanes.par_iter_mut().with_max_len(1).for_each(|(_, lane)| {
+            lane.start(limit);
+            lane.climb(budget(FIRST_WORK));
+        });
+        let total = |lane: &Lane| lane.best.as_ref().map_or(f64::INFINITY, |best| best.score.total);
+        lanes.sort_by(|a, b| total(&a.1).total_cmp(&total(&b.1)).then(a.0.cmp(&b.0)));
+        let leaders = lanes.par_iter_mut().zip(LEADERS_WORK);
+        leaders.for_each(|((_, lane), work)| lane.climb(budget(work)));
+        for (index, lane) in &mut lanes {
+            let record = &mut records[*index];
+            let Some(found) = lane.best.take_if(|found| record.is_none_or(|r| found.score < r))
+            else {
+                continue;
+            };
+            *record = Some(found.score);
+            let inverted_outputs = lane.inverted_outputs(&found);
+            built.push(Built { lane: *index, limit, logic: found.logic, inverted_outputs });
+        }
+        progress(limit);
+    }
+    built
+}
+
+/// The least bound on the depth that one of `lanes` can meet at its limit.
+pub fn least_depth(lanes: &[(&[Vec<Version>], Rules)], scorer: Scorer) -> usize {
+    let meets = |&(versions, rules): &(_, Rules), depth| {
+        let mut lane = Lane::new(versions, Rules { max_depth: Some(depth), ..rules }, scorer);
+        lane.start(rules.limit);
+        lane.best.is_some()
+    };
+    (0..usize::MAX)
+        .find(|&depth| lanes.par_iter().any(|lane| meets(lane, depth)))
+        .expect("trees without a bound have some depth")
+}

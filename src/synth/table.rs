@@ -1,0 +1,152 @@
+//! The table of candidates: searches every form and basis, and measures what comes out.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use indexmap::IndexSet;
+use rayon::prelude::*;
+use rustc_hash::FxBuildHasher;
+
+use super::forms::Shape;
+use super::function::Logic;
+use super::measure::{Final, Measurer};
+use super::result::{Candidate, Figures};
+use super::search::{self, Rules, Scorer, Version};
+use super::{Growth, formula};
+use crate::analysis::Progress;
+use crate::{Error, Result, Strike};
+
+/// A netlist that a lane of the search found at one limit.
+struct Entry {
+    lane: usize,
+    limit: usize,
+    netlist: usize,
+    inverted_outputs: usize,
+}
+
+pub struct Table<'a> {
+    measurer: &'a Measurer<'a>,
+    shapes: &'a [Shape],
+    /// Forms that come out equal are searched once.
+    lanes: Vec<(&'a [Vec<Version>], Rules)>,
+    /// For each shape and then each basis.
+    lane_of: Vec<usize>,
+    scorer: Scorer,
+    /// For each shape, at each limit from 2 up.
+    formulas: Vec<Vec<f64>>,
+    entries: Vec<Entry>,
+    netlists: IndexSet<Logic, FxBuildHasher>,
+    figures: Vec<Figures>,
+}
+
+impl<'a> Table<'a> {
+    pub fn search(
+        measurer: &'a Measurer<'a>,
+        shapes: &'a [Shape],
+        strike: Strike,
+        progress: Progress,
+    ) -> Result<Self> {
+        let Measurer { function, options, settings } = *measurer;
+        let (limit, objective) = (options.fan_ins.highest(), options.objective);
+        let growth = if options.weighted { options.growth } else { Growth::default() };
+        let max_depth = options.max_depth;
+        let (mut lanes, mut lane_of) = (Vec::<(&[_], Rules)>::new(), Vec::new());
+        for (shape, &basis) in shapes.iter().flat_map(|s| options.bases.iter().map(move |b| (s, b)))
+        {
+            let known =
+                lanes.iter().position(|lane| lane.1.basis == basis && lane.0 == shape.versions);
+            lane_of.push(known.unwrap_or(lanes.len()));
+            let rules = Rules { basis, limit, objective, risk: strike.risk(), growth, max_depth };
+            lanes.extend(known.is_none().then_some((&shape.versions[..], rules)));
+        }
+        let (inputs, path) = (function.inputs().len(), settings.simd_path()?);
+        let scorer = Scorer { inputs, seed: settings.seed, path };
+
+        // Each lane takes two steps at each limit: its search, and its measurement.
+        let searches = (lanes.len() * (limit - 1)) as u64;
+        let searched = |limit: usize| progress((lanes.len() * (limit - 1)) as u64, 2 * searches);
+        let mut netlists = IndexSet::default();
+        let built = search::search(&lanes, scorer, options.effort, &searched).into_iter();
+        let entries = built.map(|built| Entry {
+            lane: built.lane,
+            limit: built.limit,
+            netlist: netlists.insert_full(built.logic).0,
+            inverted_outputs: built.inverted_outputs,
+        });
+        let entries = entries.collect();
+        let done = AtomicU64::new(2 * searches - netlists.len() as u64);
+        let measure = |index: usize| {
+            let figures = measurer.quickly(&netlists[index]);
+            progress(done.fetch_add(1, Ordering::Relaxed) + 1, 2 * searches);
+            figures
+        };
+        let figures: Vec<_> = (0..netlists.len()).into_par_iter().map(measure).collect();
+        let figures = figures.into_iter().collect::<Result<_>>()?;
+        let formula = |shape: &Shape| formula::of_cover(&shape.cover, 2..=limit, strike);
+        let formulas = shapes.iter().map(formula).collect();
+        Ok(Self { measurer, shapes, lanes, lane_of, scorer, formulas, entries, netlists, figures })
+    }
+
+    /// A row for each form, basis and limit from 2 up: the best netlist found at or below that
+    /// limit, so that a higher limit is never worse. Where none meets the depth, there is no row.
+    pub fn rows(&self) -> Vec<Candidate> {
+        let options = self.measurer.options;
+        let (mut rows, mut lanes) = (Vec::new(), self.lane_of.iter());
+        for (shape, formulas) in self.shapes.iter().zip(&self.formulas) {
+            for (&basis, &lane) in options.bases.iter().zip(&mut lanes) {
+                for (fan_in, &formula) in (2..).zip(formulas) {
+                    let found = self.entries.iter().filter(|e| e.lane == lane && e.limit <= fan_in);
+                    let row = |entry: &Entry| Candidate {
+                        form: shape.form,
+                        basis,
+                        fan_in,
+                        formula,
+                        figures: self.figures[entry.netlist].clone(),
+                        inverted_outputs: entry.inverted_outputs,
+                        netlist: entry.netlist,
+                    };
+                    let most = options.max_depth.unwrap_or(usize::MAX);
+                    let found: Vec<_> =
+                        found.map(row).filter(|r| r.figures.depth <= most).collect();
+                    rows.extend(options.best(found.iter()).cloned());
+                }
+            }
+        }
+        rows
+    }
+
+    /// Measures the leader in full until it still leads, since a rough figure may have been lucky.
+    pub fn settle(&mut self) -> Result<(Candidate, Final)> {
+        let options = self.measurer.options;
+        let mut settled = Vec::<(usize, Final)>::new();
+        loop {
+            let rows = self.rows();
+            let leader = options.best(rows.iter().filter(|row| options.asks_for(row)));
+            let leader = leader.ok_or_else(|| self.too_deep())?;
+            if let Some(at) = settled.iter().position(|(netlist, _)| *netlist == leader.netlist) {
+                return Ok((leader.clone(), settled.swap_remove(at).1));
+            }
+            let measured = self.measurer.finally(&self.netlists[leader.netlist])?;
+            self.figures[leader.netlist] = measured.figures.clone();
+            settled.push((leader.netlist, measured));
+        }
+    }
+
+    fn too_deep(&self) -> Error {
+        let options = self.measurer.options;
+        let cause = format!(
+            "no netlist with gates of at most {} inputs was found within a depth of {}",
+            options.fan_ins.highest(),
+            options.max_depth.unwrap_or_default()
+        );
+        let remedy = match self.figures.iter().map(|figures| figures.depth).min() {
+            Some(depth) => format!(
+                "the gates that this format adds make it {depth}; write Verilog, or use `--max-depth {depth}`"
+            ),
+            None => format!(
+                "use `--max-depth {}`, or allow wider gates or more forms and bases",
+                search::least_depth(&self.lanes, self.scorer)
+            ),
+        };
+        Error::new(cause, remedy)
+    }
+}
