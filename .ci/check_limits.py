@@ -87,7 +87,11 @@ def buses() -> Iterator[Case]:
     head = '{"modules": {"m": {"ports": {"a": {"direction": "input", "bits": ['
     yield "bus.json", head + "2," * 2 * MILLION + "2]}}}}}", "bus width"
     kind = f"type (t) {{ bit_from : {BILLION - 1}; bit_to : 0; bit_width : {BILLION}; }}"
-    yield "bus.lib", library(kind + cell(more="bus (B) { bus_type : t; direction : input; }")), "limit"
+    yield (
+        "bus.lib",
+        library(kind + cell(more="bus (B) { bus_type : t; direction : input; }")),
+        "limit",
+    )
     for header in ("aag", "aig"):
         for place in range(1, 9):
             counts = [3 * BILLION * (at in (0, place)) for at in range(9)]
@@ -118,6 +122,7 @@ def just_under() -> Iterator[Case]:
     """Inputs within the limits, which do not fit in the memory or hold less than they claim."""
     for times in (22, 23):
         yield "large.v", doubling_verilog(times), "memory"
+    yield "ports.v", "module m(input [1048575:0] a, b, c, d, e, f); endmodule\n", "memory"
     yield "large.blif", doubling_blif(23), "memory"
     yield "large.json", doubling_json(23), "memory"
     yield "lines.v.gz", packed(b"\n", 1023, b"module"), "memory"

@@ -22,10 +22,10 @@ EDGES += ["9223372036854775807", "18446744073709551615"]
 CELLS = ["$_AND_", "$_MUX4_", "$_TBUF_", "$_DFF_P_", "$_SDFFE_PP0P_", "$_DLATCH_P_", "dff"]
 # Words that no grammar lists.
 WORDS = {
-    "liberty": """cell pin bus bundle members type bus_type bit_from bit_to bit_width downto ff latch
+    "liberty": """cell pin bus bundle members type bus_type bit_from bit_to bit_width downto ff
         ff_bank latch_bank statetable table internal_node state_function three_state clear preset
         next_state clocked_on data_in enable pg_pin inout internal timing related_pin index_1
-        values lu_table_template bus_naming_style clock_gating_integrated_cell [3:0] H/L""",
+        latch values lu_table_template bus_naming_style clock_gating_integrated_cell [3:0] H/L""",
     "yosys": """ "offset": "upto":1, "signed":1, "blackbox":1 "init": "parameters": "inout" "x"
         "parameter_default_values": $1 $add $paramod $assert /* */ \\u0000""",
 }

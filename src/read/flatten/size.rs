@@ -19,8 +19,9 @@ pub struct Size {
 
 impl Size {
     /// The memory that flattening and analysis take, as measured on chains and trees of gates.
-    fn bytes(self) -> u64 {
-        512 * self.gates + 16 * (self.nets + self.pins) + 2 * self.name_bytes
+    /// A bit of a port of the top is a node, and takes as much as a gate.
+    fn bytes(self, port_bits: usize) -> u64 {
+        512 * (self.gates + port_bits as u64) + 16 * (self.nets + self.pins) + 2 * self.name_bytes
     }
 }
 
@@ -83,7 +84,8 @@ pub fn measure(catalog: &Catalog, top: usize) -> Result<Size> {
         }
         sizes[index] = size;
     }
-    memory::check(sizes[top].bytes(), format_args!("module `{}`, flattened,", modules[top].name))?;
+    let bytes = sizes[top].bytes(modules[top].ports.iter().map(|port| port.bits.len()).sum());
+    memory::check(bytes, format_args!("module `{}`, flattened,", modules[top].name))?;
     Ok(sizes[top])
 }
 
