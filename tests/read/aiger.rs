@@ -74,6 +74,7 @@ fn different_nets_never_share_a_name() {
 fn faults_are_named_with_their_lines() {
     let cases = [
         ("aag 1 1 0 1\n", 1, "expected an AIGER header"),
+        (" éà", 1, "expected an AIGER header"),
         ("aag 1 2 0 0 0\n2\n4\n", 1, "I + L + A is 2"),
         ("aag 1 1 0 1 0\n3\n2\n", 2, "even literal"),
         ("aag 1 1 0 1 0\n2\n4\n", 3, "beyond the header's 1 variables"),

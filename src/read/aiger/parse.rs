@@ -63,7 +63,7 @@ pub fn file(source: &Source, design: &mut Design) -> Result<Graph> {
 fn header(cursor: &mut Cursor) -> Result<Counts> {
     let line = cursor.advance().unwrap_or_default();
     let is_binary = cursor.source.is_binary;
-    let has_crlf = cursor.source.text[line.len()..].starts_with('\r');
+    let has_crlf = cursor.source.text.split('\n').next().is_some_and(|line| line.ends_with('\r'));
     if is_binary && has_crlf || !is_binary && line.starts_with("aig ") {
         let cause = "this binary AIGER file was saved as text, which changes its gates";
         return Err(cursor.error(cause, DAMAGED));
