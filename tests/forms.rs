@@ -17,7 +17,8 @@ fn every_form_gives_its_expected_answer() {
         if expect.extension().is_none_or(|extension| extension != "expect") {
             continue;
         }
-        let candidates = ["v", "blif", "bench", "pla"].map(|format| expect.with_extension(format));
+        let candidates = ["v", "blif", "bench", "pla", "aag", "json"]
+            .map(|format| expect.with_extension(format));
         let form = candidates.iter().find(|path| path.exists()).expect("a form for each answer");
         // A neutral name, so that the form's own cannot supply the word that an error must have.
         let name = Path::new("form").with_extension(form.extension().unwrap());

@@ -441,3 +441,18 @@ fn joined_inputs_are_told_as_such() {
     let error = refusal(&module("assign y = a; assign y = b;"), "two input ports are joined");
     assert!(!error.remedy().contains("--cut"));
 }
+
+#[test]
+fn a_pull_counts_only_where_nothing_drives_the_net() {
+    let text = "module gate (input d, input tri1 en, output y, output tri1 idle);
+            assign y = d & en;
+        endmodule
+        module high (output tri1 y); endmodule
+        module top (input a, b, output [3:0] y);
+            gate open (.d(a), .y(y[0]), .idle(y[1])), used (.d(a), .en(b), .y(y[2]));
+            high h (y[3]);
+        endmodule";
+    assert_eq!(ones(&analysis(text)), [1.0, 0.25, 1.0, 0.5]);
+    assert_eq!(ones(&analysis(&module("tri0 t; bufif1 (t, a, b); assign y = t;"))), [0.25]);
+    refusal(&module("tri1 t; bufif1 (t, a, b); assign y = t;"), "has a tri-state driver");
+}

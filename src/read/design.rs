@@ -70,6 +70,8 @@ pub struct Module {
     pub also_uses: Vec<NameId>,
     /// Start values that were written on nets, for whichever registers drive them.
     pub initial_values: Vec<(NetId, bool)>,
+    /// Nets that have a level of their own while nothing drives them, and where that is written.
+    pub pulls: Vec<(NetId, bool, Span)>,
     pub library: Option<LibraryCell>,
 }
 
@@ -165,6 +167,17 @@ pub struct ModuleInstance {
     pub connections: Vec<Connection>,
 }
 
+/// Cells of Yosys's that only describe the design.
+pub const ANNOTATIONS: [&str; 4] = ["$scopeinfo", "$specify2", "$specify3", "$specrule"];
+/// Cells of Yosys's that watch the design, and are not built.
+pub const CHECKS: [&str; 7] =
+    ["$assert", "$assume", "$cover", "$live", "$fair", "$check", "$print"];
+
+/// The note for one of the [`CHECKS`].
+pub fn no_hardware(cell: &str) -> String {
+    format!("skipped a `{cell}` cell, which is no hardware")
+}
+
 /// The `port` of a connection to whichever port clocks the module's register.
 pub const CLOCK_PORT: &str = "the clock";
 
@@ -191,6 +204,7 @@ impl Module {
             items: Vec::new(),
             also_uses: Vec::new(),
             initial_values: Vec::new(),
+            pulls: Vec::new(),
             library: None,
         }
     }

@@ -96,7 +96,7 @@ fn a_clock_gate_is_a_latch_and_a_gate_of_the_clock_tree() {
 }
 
 #[test]
-fn a_state_table_is_a_plain_latch_or_is_refused() {
+fn a_state_table_is_one_register_or_is_refused() {
     let with = |nodes: &str, table: &str| {
         let groups = format!(
             "statetable (\"K D T\", \"{nodes}\") {{ table : \"{table}\"; }}
@@ -112,13 +112,41 @@ fn a_state_table_is_a_plain_latch_or_is_refused() {
         with("S", "L H/L - : - : L/H, - - - : L/H : L/H"),
         "Q(S)=0x2 S.next(D)=0x1 S.low(K)=0x2"
     );
+    for (table, group) in [
+        ("R L/H - : - : L/H, ~R - - : - : N", "ff (S, N) { clocked_on : K; next_state : D; }"),
+        (
+            "- - L : - : H, F H/L - : - : L/H, - - - : - : N",
+            "ff (S, N) { clocked_on : !K; next_state : !D; preset : !T; }",
+        ),
+        (
+            "R L/H H : - : L/H, R - L : - : N, ~R - - : - : N",
+            "ff (S, N) { clocked_on : K; next_state : D T + S !T; }",
+        ),
+        (
+            "- - H : - : L, H L/H L : - : L/H, L - L : - : N",
+            "latch (S, N) { enable : K; data_in : D; clear : T; }",
+        ),
+    ] {
+        assert_eq!(with("S", table), logic(&cell("K, D, T", &["Q=S"], group)), "{table}");
+    }
     for (nodes, table) in [
-        ("S", "R L/H - : - : L/H, ~R - - : - : N"),
-        ("S", "- - H : - : L, H L/H L : - : L/H, L - L : - : N"),
+        ("S", "R L/H - : - : L/H, F L/H - : - : L/H, - - - : - : N"),
+        ("S", "R L/H - : - : L/H, - - R : - : L, - - - : - : N"),
+        ("S", "R L/H - : - : L/H, - - H : - : L, - - - : - : N"),
         ("S", "H L/H - : - : L/H"),
         ("S", "H L : - : L"),
         ("S N", "H L/H - : - - : L/H L/H, L - - : - - : N N"),
     ] {
         assert_has(with(nodes, table), &["cell `C`", "`statetable`"]);
     }
+}
+
+#[test]
+fn an_input_map_makes_another_copy_of_a_state_table() {
+    let shift = "statetable (\"C I\", S) { table : \"R L/H : - : L/H, ~R - : - : N\"; }
+        pin (M) { direction : internal; internal_node : S; input_map : \"K D\"; }
+        pin (Q) { direction : output; internal_node : S; input_map : \"K M\"; }";
+    let plain = "ff (S[0]) { clocked_on : K; next_state : D; }
+        ff (S[1]) { clocked_on : K; next_state : S[0]; }";
+    assert_eq!(logic(&cell("K, D", &[], shift)), logic(&cell("K, D", &["Q=S[1]"], plain)));
 }

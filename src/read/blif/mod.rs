@@ -5,7 +5,7 @@ mod model;
 
 use rustc_hash::FxHashSet;
 
-use super::design::{Design, ItemKind, Module};
+use super::design::{Design, ItemKind, Module, Role};
 use super::source::Source;
 use crate::Result;
 use crate::logic::Primitive;
@@ -15,8 +15,31 @@ pub fn read(source: &Source, design: &mut Design) -> Result<()> {
     let first = design.modules.len();
     model::file(source, design)?;
     design.declared_tops.push(first);
+    rename_box_called_like_top(source, design, first);
     alias_buffers_between_cells(design, first);
     Ok(())
+}
+
+/// A flow's hard block may have the name of the design. No model holds the top, so an instance of
+/// that name is one of the black box.
+fn rename_box_called_like_top(source: &Source, design: &mut Design, first: usize) {
+    let Some((top, others)) = design.modules[first..].split_first_mut() else { return };
+    let is_box = |model: &Module| matches!(model.role, Role::BlackBox);
+    let namesake = others.iter_mut().find(|model| is_box(model) && model.name == top.name);
+    let Some(namesake) = namesake.filter(|_| !is_box(top)) else { return };
+    let name = top.name.clone();
+    namesake.name += "$box";
+    let message =
+        format!("the top is called `{name}` too, so this black box is `{}`", namesake.name);
+    design.warnings.push(source.warning(namesake.span, message));
+    let renamed = design.names.add(&namesake.name);
+    for item in design.modules[first..].iter_mut().flat_map(|model| &mut model.items) {
+        if let ItemKind::Instance(instance) = &mut item.kind
+            && design.names[instance.module] == name
+        {
+            instance.module = renamed;
+        }
+    }
 }
 
 /// In a file of library cells, a `.names` buffer is only the writer's way to join two nets.

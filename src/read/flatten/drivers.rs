@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::catalog::index_at;
 use super::flat::{Drive, Flat, FlatNet, FlatPort};
+use super::nets::Frame;
 use crate::logic::{Builder, Literal, Primitive};
 use crate::netlist::{Direction, Kind};
 use crate::read::design::{ModulePort, PortDirection};
@@ -25,6 +26,7 @@ pub fn settle(flat: &mut Flat, options: &ReadOptions) -> Result<DrivenBy> {
     drivers.add_undirected_pins();
     drivers.cut(&options.cut)?;
     drivers.choose_sides(&options.drivers)?;
+    drivers.pull()?;
     drivers.resolve_shared()?;
     Ok(drivers.driven_by)
 }
@@ -62,6 +64,14 @@ impl Drivers<'_, '_> {
 
     fn drive(&self, element: u32) -> Drive {
         self.flat.elements[element as usize].drive
+    }
+
+    fn drivers(&self, net: FlatNet) -> &[u32] {
+        self.shared.get(&net).map_or(self.driven_by[net as usize].as_slice(), Vec::as_slice)
+    }
+
+    fn is_supply(&self, net: FlatNet) -> bool {
+        self.drivers(net).iter().any(|&element| matches!(self.drive(element), Drive::Supply(_)))
     }
 
     fn is_port(&self, element: u32) -> bool {
@@ -104,8 +114,7 @@ impl Drivers<'_, '_> {
             let is_input_already = self.driven_by[net as usize].is_some_and(|e| self.is_port(e));
             self.flat.nets.name_after_port(net, full_name, bit.0 == net && !is_input_already);
             let is_input = match port.direction {
-                PortDirection::Inout => self.driven_by[net as usize]
-                    .is_none_or(|e| matches!(self.drive(e), Drive::Supply(_))),
+                PortDirection::Inout => self.drivers(net).is_empty() || self.is_supply(net),
                 direction => direction == PortDirection::Input,
             };
             let (direction, bits) = if is_input {
@@ -189,6 +198,35 @@ impl Drivers<'_, '_> {
                     self.detach(element, "");
                 }
             }
+        }
+        Ok(())
+    }
+
+    /// Gives their level to the `tri0` and `tri1` nets that nothing drives.
+    fn pull(&mut self) -> Result<()> {
+        let mut floating = Vec::new();
+        for frame in 0..self.flat.nets.frames.len() {
+            let Frame { module, base, .. } = self.flat.nets.frames[frame];
+            for &(net, level, span) in &module.pulls {
+                let net = self.flat.nets.merged(base + net.0);
+                match self.driven_by[net as usize].map(|element| self.drive(element)) {
+                    None => floating.push((net, level, span)),
+                    // A tri-state net reads as 0 while it floats, which is right only for `tri0`.
+                    Some(Drive::TriState(_)) if level => {
+                        let name = self.flat.name(net);
+                        let cause = format!("the `tri1` net `{name}` has a tri-state driver");
+                        let cut = flags("cut", [name]);
+                        let remedy =
+                            format!("write it as `en ? d : 1'b1`, or make it a source with {cut}");
+                        return Err(self.flat.files.error(span, cause, remedy));
+                    }
+                    Some(_) => {}
+                }
+            }
+        }
+        for (net, level, span) in floating {
+            let element = self.flat.add_source(Kind::Constant(level), net, span);
+            self.enter(element);
         }
         Ok(())
     }

@@ -13,7 +13,9 @@ use super::terminals::{self, Terminals};
 use super::unknown::UnknownCells;
 use crate::logic::{Builder, Literal};
 use crate::netlist::{FunctionId, Instance, InstanceId, Kind, NameId, Omission, Scope, ScopeId};
-use crate::read::design::{Item, ItemKind, NetId, Pins, PortDirection, Role};
+use crate::read::design::{
+    ANNOTATIONS, CHECKS, Item, ItemKind, NetId, Pins, PortDirection, Role, no_hardware,
+};
 use crate::read::remarks::Remarks;
 use crate::read::source::Span;
 use crate::read::suggest::list;
@@ -211,6 +213,11 @@ impl<'a> Expander<'a> {
         let child = match self.catalog.target(site.instance) {
             Target::Module(child) => child,
             Target::BlackBox(ports) => return self.black_box(visit, site, ports).map(|()| None),
+            Target::Unknown if ANNOTATIONS.contains(&cell) => return Ok(None),
+            Target::Unknown if CHECKS.contains(&cell) => {
+                self.flat.notes.add("check", site.span, || no_hardware(cell));
+                return Ok(None);
+            }
             Target::Unknown => {
                 let connections = site.instance.connections.iter().filter(|_| site.copy == 0);
                 self.unknown.add(cell, site.span, connections.flat_map(|c| visit.nets(&c.bits)));

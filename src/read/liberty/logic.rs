@@ -1,10 +1,11 @@
 //! Works out what a cell does, from the functions of its pins and its `ff` and `latch` groups.
 
+use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use super::expression::Expression;
 use super::pins::{ALONE, Lane, Pins, indices, slice, too_many};
-use super::state_table;
+use super::state_table::{self, Table};
 use super::syntax::{Fault, Group, Outcome, Statement, entries};
 use crate::logic::{Builder, Literal};
 use crate::netlist::Trigger;
@@ -33,9 +34,10 @@ pub fn behaviour<'a>(cell: &Group<'a>, pins: &Pins<'a>) -> Outcome<'a, Behaviour
     let banks = groups.map(|group| reader.declare(group)).collect::<Outcome<Vec<_>>>()?;
     // Beside an `ff` or a `latch`, a state table only says the same again.
     let tables = cell.groups("statetable").filter(|_| banks.is_empty());
-    let latches = tables.map(state_table::latch).collect::<Outcome<Vec<_>>>()?;
-    latches.iter().for_each(|latch| reader.name_bits(&latch.nodes, &[None]));
-    reader.define_pins(&latches)?;
+    let tables = tables.map(state_table::table).collect::<Outcome<Vec<_>>>()?;
+    let copies = tables.iter().map(|table| reader.declare_table(table));
+    let copies = copies.collect::<Outcome<Vec<_>>>()?;
+    reader.define_pins()?;
 
     let mut stored = Vec::new();
     for (statement, width) in banks {
@@ -45,11 +47,20 @@ pub fn behaviour<'a>(cell: &Group<'a>, pins: &Pins<'a>) -> Outcome<'a, Behaviour
             stored.push(reader.storage(name, statement, &group, Lane { position, width })?);
         }
     }
-    for latch in &latches {
-        stored.push(reader.table_latch(latch)?);
+    for (table, copies) in tables.iter().zip(copies) {
+        for copy in copies {
+            let name = reader.stored[stored.len()].clone();
+            stored.push(reader.table_bit(name, table, &copy)?);
+        }
     }
     let outputs = outputs.into_iter().map(|pin| reader.output(pin)).collect::<Outcome<_>>()?;
     Ok(Behaviour::Logic(Logic { outputs, stored }))
+}
+
+/// One use of a state table: the names on its inputs, and the lanes that pick from those of buses.
+struct Wiring<'a> {
+    inputs: Vec<&'a str>,
+    lanes: Vec<Lane>,
 }
 
 /// The builder's input `n` is the cell's variable `n`.
@@ -102,6 +113,44 @@ impl<'p, 'a> Reader<'p, 'a> {
         Ok((group, bits.len()))
     }
 
+    /// Brings in one stored bit for each way in which the pins that show a node wire up `table`.
+    fn declare_table(&mut self, table: &Table<'a>) -> Outcome<'a, Vec<Wiring<'a>>> {
+        let pins = self.pins;
+        let (mut copies, mut shown) = (IndexMap::new(), Vec::new());
+        for pin in (0..self.values.len()).filter(|&pin| pins.text(pin, "function").is_none()) {
+            self.spend(1, table.nodes[0])?;
+            let node = pins.text(pin, "internal_node").filter(|node| table.nodes.contains(node));
+            let Some(node) = node else { continue };
+            let mut wiring = Wiring { inputs: table.inputs.clone(), lanes: pins.lanes(pin) };
+            let map = pins.text(pin, "input_map").into_iter().flat_map(entries);
+            wiring.inputs.iter_mut().zip(map).for_each(|(input, mapped)| *input = mapped);
+            let mut wired = Vec::new();
+            for &name in &wiring.inputs {
+                let bits = pins.find(name).unwrap_or_default();
+                self.spend(bits.len(), name)?;
+                wired.push(position(bits.len(), &wiring.lanes).map(|at| bits[at]).ok_or(name));
+            }
+            let copy = copies.entry(wired);
+            shown.push((pin, node, copy.index()));
+            copy.or_insert(wiring);
+        }
+        let mut copies: Vec<Wiring> = copies.into_values().collect();
+        if copies.is_empty() {
+            copies.push(Wiring { inputs: table.inputs.clone(), lanes: Vec::new() });
+        }
+        if self.stored.len() + copies.len() > CELL_PINS {
+            return Err(too_many(table.nodes[0]));
+        }
+        let bits = (0..copies.len() as i32).map(|bit| (copies.len() > 1).then_some(bit));
+        self.name_bits(&table.nodes, &bits.collect::<Vec<_>>());
+        for (pin, node, copy) in shown {
+            if pins.text(pin, "state_function").is_none() {
+                self.values[pin].get_or_insert(self.states[node][copy]);
+            }
+        }
+        Ok(copies)
+    }
+
     /// Adds stored bits under the first of `names`, and their complements under the second.
     fn name_bits(&mut self, names: &[&str], bits: &[Option<i32>]) {
         let spell = |name: &str, bit: Option<i32>| match bit {
@@ -121,17 +170,12 @@ impl<'p, 'a> Reader<'p, 'a> {
     }
 
     /// Gives their values to the outputs and internal pins, which may be defined by one another.
-    fn define_pins(&mut self, latches: &[state_table::Latch]) -> Outcome<'a, ()> {
+    fn define_pins(&mut self) -> Outcome<'a, ()> {
         let pins = self.pins;
         let mut pending = Vec::new();
         for pin in (0..self.values.len()).filter(|&pin| self.values[pin].is_none()) {
             let sources = ["function", "state_function", "internal_node"];
             pending.extend(sources.iter().find_map(|s| pins.text(pin, s)).map(|text| (pin, text)));
-            if let Some(map) = pins.text(pin, "input_map")
-                && latches.iter().any(|l| entries(map).zip(&l.inputs).any(|(a, b)| a != *b))
-            {
-                return Err(Fault::new(map, "its `statetable` is rewired by an `input_map`"));
-            }
         }
         for _ in 0..NESTING_DEPTH {
             let before = pending.len();
@@ -178,9 +222,9 @@ impl<'p, 'a> Reader<'p, 'a> {
         let fault = |why: &str| Fault::new(name, format!("`{name}` {why}"));
         let bits = bits.ok_or_else(|| fault("is neither a pin nor a stored bit"))?;
         self.spend(bits.len(), name)?;
-        let lane = [ALONE].iter().chain(lanes).find(|lane| lane.width == bits.len());
-        let lane = lane.ok_or_else(|| fault("has another width than what it defines"))?;
-        bits[lane.position].ok_or_else(|| fault("has no function, or one that depends on itself"))
+        let at = position(bits.len(), lanes);
+        bits[at.ok_or_else(|| fault("has another width than what it defines"))?]
+            .ok_or_else(|| fault("has no function, or one that depends on itself"))
     }
 
     fn storage(
@@ -222,12 +266,22 @@ impl<'p, 'a> Reader<'p, 'a> {
         self.stored_bit(name, at, is_latch, next, [clock, set, reset])
     }
 
-    fn table_latch(&mut self, latch: &state_table::Latch<'a>) -> Outcome<'a, Stored> {
-        let inputs = latch.inputs.iter().map(|name| self.value(name, &[]));
-        let inputs = inputs.collect::<Outcome<Vec<Literal>>>()?;
-        let next = latch.data.evaluate(&mut self.builder, &inputs);
-        let clock = Some(inputs[latch.clock.0].inverted_if(!latch.clock.1));
-        self.stored_bit(latch.nodes[0].to_owned(), latch.nodes[0], true, next, [clock, None, None])
+    fn table_bit(
+        &mut self,
+        name: String,
+        table: &Table<'a>,
+        wiring: &Wiring<'a>,
+    ) -> Outcome<'a, Stored> {
+        let inputs = wiring.inputs.iter().map(|name| self.value(name, &wiring.lanes));
+        let mut inputs = inputs.collect::<Outcome<Vec<Literal>>>()?;
+        inputs.push(self.states[&name][0]);
+        let next = table.data.evaluate(&mut self.builder, &inputs);
+        let clock = Some(inputs[table.clock.0].inverted_if(!table.clock.1));
+        let [reset, set] = table.forced.each_ref().map(|forced| {
+            Some(forced.evaluate(&mut self.builder, &inputs))
+                .filter(|f| f.as_constant() != Some(false))
+        });
+        self.stored_bit(name, table.nodes[0], table.is_latch, next, [clock, set, reset])
     }
 
     fn stored_bit(
@@ -281,4 +335,9 @@ impl<'p, 'a> Reader<'p, 'a> {
         let value = function.evaluate(&mut builder, &support.iter().map(place).collect::<Vec<_>>());
         Ok(Formula { function: builder.function(value, inputs.len()), inputs })
     }
+}
+
+/// Which of `width` bits is meant: the only one, or that of the lane of the same width.
+fn position(width: usize, lanes: &[Lane]) -> Option<usize> {
+    [ALONE].iter().chain(lanes).find(|lane| lane.width == width).map(|lane| lane.position)
 }

@@ -140,6 +140,10 @@ impl<'a> Scope<'a, '_> {
                 for net in nets {
                     self.add_item(ItemKind::Supply { net, value: level == "1" }, name);
                 }
+            } else if let Some(level @ ("0" | "1")) = declaration.net_type.strip_prefix("tri") {
+                self.spend(name, symbol.width())?;
+                let span = self.text.span(name);
+                self.module.pulls.extend(nets.map(|net| (net, level == "1", span)));
             } else if let Some(value) = value.filter(|_| declaration.is_variable()) {
                 self.initialise(&nets.collect::<Vec<_>>(), value, name)?;
             }

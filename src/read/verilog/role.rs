@@ -26,12 +26,16 @@ impl<'a> Scope<'a, '_> {
         let has_outputs = ports.iter().any(|port| port.direction == PortDirection::Output);
         let items = &self.module.items;
         let is_empty = items.iter().all(|item| matches!(item.kind, ItemKind::Supply { .. }));
+        let pulled: FxHashSet<NetId> = self.module.pulls.iter().map(|pull| pull.0).collect();
+        let outputs = ports.iter().filter(|port| port.direction == PortDirection::Output);
+        let is_stub =
+            items.is_empty() && outputs.flat_map(|p| &p.bits).all(|n| !pulled.contains(n));
         if let Some(keyword) = self.switch_level {
             let register = self.switch_level_flip_flop().ok_or_else(|| refuse_switch(keyword))?;
             self.module.items.clear();
             self.add_item(ItemKind::Register(Box::new(register)), keyword);
             self.module.role = Role::RegisterModel;
-        } else if marked_black_box && is_empty || has_outputs && items.is_empty() {
+        } else if marked_black_box && is_empty || has_outputs && is_stub {
             self.module.items.clear();
             self.module.role = Role::BlackBox;
         } else if has_outputs && self.is_register_model() {

@@ -13,10 +13,11 @@ use super::token::{
 use crate::read::design::PortDirection;
 
 pub const DIRECTIONS: &[&str] = &["input", "output", "inout"];
-pub const NET_TYPES: &[&str] =
-    &["wire", "tri", "uwire", "supply0", "supply1", "trireg", "reg", "logic", "var"];
-/// Net types with a value of their own when they have no driver, or several.
-pub const RESOLVED_TYPES: &[&str] = &["wand", "wor", "triand", "trior", "tri0", "tri1"];
+pub const NET_TYPES: &[&str] = &[
+    "wire", "tri", "tri0", "tri1", "uwire", "supply0", "supply1", "trireg", "reg", "logic", "var",
+];
+/// Net types that combine the values of several drivers.
+pub const RESOLVED_TYPES: &[&str] = &["wand", "wor", "triand", "trior"];
 const PARAMETER_TYPES: &[&str] =
     &["integer", "int", "real", "realtime", "time", "string", "logic", "bit", "reg"];
 

@@ -7,18 +7,13 @@ use super::schema::{self, Bit, Cell, Direction, Text, Value, Wire};
 use crate::logic::TruthTable;
 use crate::netlist::FunctionId;
 use crate::read::design::{
-    Connection, Design, ItemKind, Module, ModuleInstance, ModulePort, Net, NetId, PortDirection,
-    Role,
+    ANNOTATIONS, CHECKS, Connection, Design, ItemKind, Module, ModuleInstance, ModulePort, Net,
+    NetId, PortDirection, Role, no_hardware,
 };
 use crate::read::remarks::Remarks;
 use crate::read::source::{Source, Span};
 use crate::read::suggest::{counted, list, shell_word};
 use crate::{Error, Result};
-
-/// Cells that only describe the design.
-const ANNOTATIONS: [&str; 4] = ["$scopeinfo", "$specify2", "$specify3", "$specrule"];
-/// Cells that watch the design, and are not built.
-const CHECKS: [&str; 7] = ["$assert", "$assume", "$cover", "$live", "$fair", "$check", "$print"];
 
 /// What the modules of one file share.
 pub struct File<'a> {
@@ -205,8 +200,7 @@ impl<'a> Reader<'_, 'a> {
                 "$lut" => self.table(name, cell)?,
                 kind if ANNOTATIONS.contains(&kind) => {}
                 kind if CHECKS.contains(&kind) => {
-                    let message = || format!("skipped a `{kind}` cell, which is no hardware");
-                    self.file.notes.add("check", self.file.span(name), message);
+                    self.file.notes.add("check", self.file.span(name), || no_hardware(kind));
                 }
                 _ => self.instance(name, cell)?,
             }
