@@ -201,7 +201,8 @@ impl<'a> Expander<'a> {
         visit.owner.unwrap_or_else(|| {
             let last = self.flat.netlist.instances.last().and_then(|instance| instance.origin);
             let near = last.map_or(1, |origin| origin.line);
-            let origin = Some(self.flat.files.of(span).origin_near(span, near));
+            let source = self.flat.files.of(span);
+            let origin = (!source.is_binary).then(|| source.origin_near(span, near));
             self.flat.netlist.add_instance(Instance { name, cell, scope: visit.scope, origin })
         })
     }

@@ -12,6 +12,8 @@ use crate::read::suggest::{counted, did_you_mean, flags};
 
 /// The unknown cells for which a near name is looked for.
 const GUESSES: usize = 3;
+/// The most unknown cells that are all offered as black boxes.
+const BOXED: usize = 8;
 
 #[derive(Default)]
 pub struct UnknownCells<'a>(IndexMap<&'a str, Uses>);
@@ -50,7 +52,12 @@ impl<'a> UnknownCells<'a> {
         let cells = unknown.iter().map(|(name, uses)| format!("{name} ({})", uses.count));
         let cells: Vec<String> = cells.collect();
         let cause = format!("{}: {}", counted(cells.len(), "unknown cell"), cells.join(", "));
-        let boxes = flags("black-box", unknown.iter().map(|(name, _)| name));
+        // With so many, the library is what is missing, and a flag for each would hide that.
+        let (which, boxed) = match unknown.len() {
+            ..=BOXED => ("them", BOXED),
+            _ => ("one", 1),
+        };
+        let boxes = flags("black-box", unknown.iter().take(boxed).map(|(name, _)| name));
         let mut remedy = String::new();
         for (name, _) in unknown.iter().take(GUESSES) {
             let written = catalog.written.iter().map(|module| module.name.as_str());
@@ -61,8 +68,8 @@ impl<'a> UnknownCells<'a> {
             }
         }
         remedy += &format!(
-            "add the file that defines them, or their library with --liberty, \
-             or leave them out: {boxes}"
+            "add the file that defines them, or their library with `--liberty FILE`, \
+             or leave {which} out: {boxes}"
         );
         Err(flat.files.error(first.first, cause, remedy))
     }
