@@ -2,6 +2,7 @@
 //!
 //! As a fair coin, such a source would have the design in reset half of the time.
 
+use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -22,11 +23,17 @@ pub fn inactive_resets(netlist: &Netlist) -> (Held, Vec<NodeId>) {
         if !netlist.node(source).kind.is_source() {
             continue;
         }
-        // How many more pins the level forces inactive than active.
+        // First the fewest pins forced active, then the most forced inactive. The two must not be
+        // netted off: a set that wins is one node, and silences a reset node in every register.
         let [low, high] = [false, true].map(|level| {
             let forced = forced_by(netlist, source, level);
-            let pins = forced.iter().filter(|(node, _)| pins.contains(node));
-            pins.map(|(_, &active)| if active { -1 } else { 1 }).sum::<i64>()
+            let count = |active| {
+                forced
+                    .iter()
+                    .filter(|&(node, &value)| value == active && pins.contains(node))
+                    .count()
+            };
+            (Reverse(count(true)), count(false))
         });
         if low == high {
             unclear.push(source);

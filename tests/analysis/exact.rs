@@ -125,6 +125,22 @@ fn a_pure_asynchronous_reset_is_held_inactive() {
 }
 
 #[test]
+fn a_set_that_wins_over_many_resets_is_held_inactive() {
+    let design = "module ff (input c, d, s, r, output reg q);
+          always @(posedge c or posedge s or posedge r)
+            if (s) q <= 1; else if (r) q <= 0; else q <= d;
+        endmodule
+        module top (input c, d, s, r, output [2:0] q);
+          buf (reset, r);
+          ff f [2:0] (c, d, s, reset, q);
+        endmodule";
+    let found = analyze("top.v", design, |settings| settings.strike = Some(Strike::Both));
+    let held: Vec<_> = found.settings.held.iter().map(|held| (&*held.net, held.value)).collect();
+    assert_eq!(held, [("r", 0), ("s", 0)]);
+    assert_eq!(found.control.unwrap().observed, 1.0);
+}
+
+#[test]
 fn modules_add_up_what_is_below_them() {
     let found = analyze("alu.v", include_str!("../../netlists/alu.v"), |_| ());
     let module = |path: &str| found.modules.iter().find(|module| module.path == path).unwrap();
