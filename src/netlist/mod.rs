@@ -29,8 +29,10 @@ pub struct Netlist {
     /// In the order of the module's header.
     pub(crate) ports: Vec<Port>,
     pub(crate) registers: Vec<Register>,
-    /// Data endpoints besides outputs and registers: drivers of cut nets, inputs of black boxes.
+    /// Endpoints besides outputs and registers: drivers of cut nets, inputs of black boxes.
     pub(crate) sinks: Vec<NodeId>,
+    /// This many of the first sinks are clock pins. The others are data endpoints.
+    pub(crate) clock_sinks: usize,
     pub(crate) instances: Vec<Instance>,
     /// The connected ports of every cell, register model and black box, by rising instance.
     pub(crate) terminals: Vec<Terminal>,
@@ -60,6 +62,7 @@ impl Netlist {
             ports: Vec::new(),
             registers: Vec::new(),
             sinks: Vec::new(),
+            clock_sinks: 0,
             instances: Vec::new(),
             terminals: Vec::new(),
             black_boxes: Vec::new(),
@@ -176,12 +179,14 @@ impl Netlist {
     pub(crate) fn data_endpoints(&self) -> impl Iterator<Item = NodeId> {
         let outputs = self.ports.iter().filter(|port| port.direction == Direction::Output);
         let outputs = outputs.flat_map(|port| port.bits.iter().copied());
-        outputs.chain(self.registers.iter().map(|r| r.next)).chain(self.sinks.iter().copied())
+        let sinks = self.sinks.iter().copied().skip(self.clock_sinks);
+        outputs.chain(self.registers.iter().map(|r| r.next)).chain(sinks)
     }
 
-    /// The nodes on clock pins.
+    /// The nodes on the clock pins of registers and black boxes.
     pub(crate) fn clock_pins(&self) -> impl Iterator<Item = NodeId> {
-        self.registers.iter().filter_map(|register| register.clock)
+        let sinks = self.sinks.iter().copied().take(self.clock_sinks);
+        self.registers.iter().filter_map(|register| register.clock).chain(sinks)
     }
 
     /// The nodes on asynchronous set and reset pins.

@@ -80,6 +80,8 @@ pub struct Module {
 pub struct LibraryCell {
     /// For each port that is a supply pin, what it expects.
     pub rails: Vec<Option<Rail>>,
+    /// For each pin, which is also the module's net of that number, whether it is a clock.
+    pub clocks: Vec<bool>,
     /// It drives nothing.
     pub is_passive: bool,
 }

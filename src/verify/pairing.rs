@@ -54,6 +54,8 @@ impl Side {
         let states: (Vec<_>, Vec<_>) = states.unzip();
         let has_implied_clock = other.registers.iter().any(|register| register.clock.is_none());
         let clocks = netlist.clock_pins().filter(|_| !has_implied_clock);
+        // The clock of a black box is compared in any case, as an output.
+        let clocks = clocks.chain(netlist.sinks.iter().copied());
         let live =
             netlist.cone(netlist.data_endpoints().chain(netlist.asynchronous_pins()).chain(clocks));
         let idle = inputs.1.iter().map(|node| !live[node.index()]).collect();

@@ -69,6 +69,18 @@ fn a_macro_is_a_black_box_and_is_listed() {
 }
 
 #[test]
+fn the_clock_of_a_macro_is_a_control_endpoint() {
+    let ram = RAM.replace("pin (Q)", "pin (K) { direction : input; clock : true; } pin (Q)");
+    let figures = |address: &str| {
+        let body = format!("BUF u (.A(a), .Y(k)); RAM m (.Q(y), .A({{b, {address}}}), .K(k));");
+        let report = analyze(&top(&body), &ram, "");
+        ["totals", "control"].map(|total| report[total]["observed"].as_f64())
+    };
+    assert_eq!(figures("c"), [Some(0.0), Some(1.25)]);
+    assert_eq!(figures("k"), [Some(1.25), Some(1.25)]);
+}
+
+#[test]
 fn blif_binds_a_bus_bit_by_bit_and_keeps_its_net_names() {
     let design = ".model top\n.inputs a b\n.outputs y\n.gate INV A=a Y=$n1\n.names $n1 t\n1 1\n\
         .subckt RAM A[0]=t Q=y A[1]=b\n.gate _const0_ z=low\n.end\n";

@@ -30,6 +30,8 @@ pub struct Pin {
     /// Such as `A` or `D[3]`.
     pub name: String,
     pub role: PinRole,
+    /// The library marks it as a clock.
+    pub is_clock: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -122,7 +122,8 @@ impl Maker<'_> {
             });
         }
         let is_passive = matches!(cell.behaviour, Behaviour::Passive);
-        self.module.library = Some(LibraryCell { rails, is_passive });
+        let clocks = cell.pins.iter().map(|pin| pin.is_clock).collect();
+        self.module.library = Some(LibraryCell { rails, clocks, is_passive });
         self.module.role = match &cell.behaviour {
             Behaviour::Logic(logic) => {
                 self.logic(logic, cell.pins.len() as u32);

@@ -54,6 +54,7 @@ pub fn expand<'a>(
         aliases: Aliases::new(size.nets as usize),
         next_net: module.nets.len() as FlatNet,
         black_boxes: IndexMap::new(),
+        box_clocks: Vec::new(),
         passive: IndexMap::new(),
         unknown: UnknownCells::default(),
         supplies: Supplies::default(),
@@ -99,6 +100,8 @@ struct Expander<'a> {
     next_net: FlatNet,
     /// The number of instances of each.
     black_boxes: IndexMap<&'a str, usize>,
+    /// The nets on those pins of black boxes that their library marks as clocks.
+    box_clocks: Vec<(FlatNet, Span)>,
     passive: IndexMap<&'a str, usize>,
     unknown: UnknownCells<'a>,
     supplies: Supplies<'a>,
@@ -361,16 +364,19 @@ impl<'a> Expander<'a> {
         ports.map(|ports| self.bind(visit, site, ports)).transpose()?;
         let instance = self.opaque(visit, site, ports);
         self.flat.netlist.black_boxes.push(instance);
-        if ports.is_none() {
+        let Some(ports) = ports else {
             for connection in site.instance.connections.iter().filter(|_| site.copy == 0) {
                 let pins = visit.nets(&connection.bits).map(|net| (net, instance, connection.span));
                 self.flat.undirected.extend(pins);
             }
             return Ok(());
-        }
+        };
+        let library = self.catalog.design.modules[ports].library.as_ref();
         for link in &self.binder.links {
             let Some(net) = link.outer.map(|net| visit.net(net)) else { continue };
+            let is_clock = library.zip(link.inner).is_some_and(|(c, pin)| c.clocks[pin.0 as usize]);
             match link.direction {
+                PortDirection::Input if is_clock => self.box_clocks.push((net, link.span)),
                 PortDirection::Input => self.flat.sinks.push((net, link.span)),
                 PortDirection::Inout => self.flat.undirected.push((net, instance, link.span)),
                 PortDirection::Output => {
@@ -401,6 +407,10 @@ impl<'a> Expander<'a> {
         // A supply carries no data, into a black box or out of it.
         flat.sinks.retain(|(net, _)| !supplies.contains(net));
         flat.undirected.retain(|(net, ..)| !supplies.contains(net));
+        let clocks = self.box_clocks.into_iter().map(|(net, span)| (flat.nets.merged(net), span));
+        let clocks: Vec<_> = clocks.filter(|(net, _)| !supplies.contains(net)).collect();
+        flat.netlist.clock_sinks = clocks.len();
+        flat.sinks.splice(..0, clocks);
         if !self.black_boxes.is_empty() {
             let boxes = self.black_boxes.iter().map(|(name, count)| format!("{name} ({count})"));
             flat.netlist

@@ -218,6 +218,7 @@ impl<'a> Draft<'a> {
 
     /// Connects the ports, registers and sinks, given what the logic puts on each output bit.
     fn finish(mut self, mut driven: impl Iterator<Item = Option<NodeId>>) -> Netlist {
+        self.new.clock_sinks = self.old.clock_sinks;
         let node = |id: NodeId| self.nodes[&id];
         for port in &self.old.ports {
             let bits = port.bits.iter().map(|&bit| match port.direction {
