@@ -1,6 +1,7 @@
 //! Weighs each gate and register: as 1, or by the area of its cell.
 
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 
 use rustc_hash::FxHashMap;
 
@@ -12,6 +13,8 @@ use crate::{Error, Result};
 
 /// Stands for the gates and registers that are no cell, among those without an area.
 const NO_CELL: &str = "(no cell)";
+/// The engine adds weights up in fixed point, which gives wrong intervals far outside this range.
+const WEIGHTS: RangeInclusive<f64> = 1e-3..=1e6;
 
 pub struct Weights {
     pub kind: Weight,
@@ -52,9 +55,19 @@ impl Weights {
             }
         });
         let shares = shares.collect();
+        let unit = library.and_then(|library| library.unit().cloned());
+        let odd = areas.iter().filter(|(_, weight)| weight.is_some_and(|w| !WEIGHTS.contains(&w)));
+        if let Some((cell, (unit, _))) = odd.filter_map(|(cell, _)| *cell).min().zip(unit.as_ref())
+        {
+            let (least, most) = (WEIGHTS.start(), WEIGHTS.end());
+            let cause = format!(
+                "the area of `{cell}` is not within {least} to {most} times that of `{unit}`"
+            );
+            let remedy = "check that the libraries have one unit of area, or use `--weight unit`";
+            return Err(Error::new(cause, remedy));
+        }
         let assumed =
             assumed.into_iter().map(|(name, count)| Counted::new("unit weight", name, count));
-        let unit = library.and_then(|library| library.unit().cloned());
         Ok(Self {
             kind: if library.is_some() { Weight::Area } else { Weight::Unit },
             unit: unit.map(|(cell, area)| WeightUnit { cell, area }),

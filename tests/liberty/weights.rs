@@ -60,3 +60,13 @@ fn the_control_total_is_split_among_modules() {
     assert_eq!(report["modules"][0]["control"], 1.25);
     assert_eq!(gate(&report, "core/leaf")["instance"], "core/clock_leaf");
 }
+
+#[test]
+fn an_area_out_of_all_proportion_is_refused() {
+    let design = top("C u (.A(a), .Y(y));");
+    for area in ["area : 1e20;", "area : 1e-6;"] {
+        let odd = cell("A, B", &["Y=A"], area);
+        assert_has(try_analyze(&design, &odd, "").unwrap_err(), &["`C`", "`--weight unit`"]);
+        assert_eq!(analyze(&design, &odd, "--weight unit")["totals"]["observed"], 1.0);
+    }
+}
