@@ -31,33 +31,36 @@ pub struct Estimate {
 
 impl Experiment {
     /// Every gate and register, watched at outputs, next states and black boxes. Besides
-    /// [`GATES`] and [`REGISTERS`], there is a sum for each gate type and each scope.
+    /// [`GATES`] and [`REGISTERS`], there is a sum for each gate type, and two for each scope: of
+    /// its gates, and of its registers.
     pub fn data(netlist: &Netlist, sites: &Sites, strike: Strike) -> Self {
         let first_scope_sum = Self::type_sum(sites.types.len());
-        // Gates have a type and a scope, registers neither.
+        let first_register_sum = first_scope_sum + netlist.scopes.len();
+        // Gates have a type, registers none.
         let mut classes = IndexSet::with_hasher(rustc_hash::FxBuildHasher);
-        let gates = sites.gates.iter().map(|g| (g.node, g.weight, Some((g.gate_type, g.scope))));
-        let registers = sites.registers.iter().map(|&(node, weight)| (node, weight, None));
-        let sites = gates.chain(registers).map(|(node, weight, gate)| Site {
+        let gates = sites.gates.iter().map(|g| (g.node, g.weight, Some(g.gate_type), g.scope));
+        let registers = sites.registers.iter().map(|r| (r.node, r.weight, None, r.scope));
+        let sites = gates.chain(registers).map(|(node, weight, gate_type, scope)| Site {
             node,
-            class: classes.insert_full((weight.to_bits(), gate)).0 as u32,
+            class: classes.insert_full((weight.to_bits(), gate_type, scope)).0 as u32,
         });
         let question = Question {
             sites: sites.collect(),
             endpoints: netlist.data_endpoints().collect(),
             watched: netlist.port_bits(Direction::Output).map(|(_, node)| node).collect(),
         };
-        let classes = classes.into_iter().map(|(weight, gate)| {
-            let weight = f64::from_bits(weight);
-            let Some((gate_type, scope)) = gate else {
-                return Class { risk: Risk::Either, weight, sums: vec![REGISTERS as u32] };
+        let classes = classes.into_iter().map(|(weight, gate_type, scope)| {
+            let (risk, total, first) = match gate_type {
+                Some(_) => (strike.risk(), GATES, first_scope_sum),
+                None => (Risk::Either, REGISTERS, first_register_sum),
             };
-            let scopes = netlist.enclosing(scope).map(|scope| first_scope_sum + scope.0 as usize);
-            let sums = [GATES, Self::type_sum(gate_type as usize)].into_iter().chain(scopes);
-            Class { risk: strike.risk(), weight, sums: sums.map(|sum| sum as u32).collect() }
+            let of_type = gate_type.map(|gate_type| Self::type_sum(gate_type as usize));
+            let scopes = netlist.enclosing(scope).map(|scope| first + scope.0 as usize);
+            let sums = [total].into_iter().chain(of_type).chain(scopes).map(|sum| sum as u32);
+            Class { risk, weight: f64::from_bits(weight), sums: sums.collect() }
         });
-        let sums =
-            Sums { count: first_scope_sum + netlist.scopes.len(), classes: classes.collect() };
+        let register_sums = if netlist.registers.is_empty() { 0 } else { netlist.scopes.len() };
+        let sums = Sums { count: first_register_sum + register_sums, classes: classes.collect() };
         let program = Program::compile(netlist, &question);
         Self { program, sums, sites: question.sites, first_scope_sum }
     }
@@ -94,6 +97,11 @@ impl Experiment {
 
     pub fn scope_sum(&self, scope: ScopeId) -> usize {
         self.first_scope_sum + scope.0 as usize
+    }
+
+    /// The sum over the registers of a scope, in the data experiment of a design that has any.
+    pub fn register_sum(&self, netlist: &Netlist, scope: ScopeId) -> Option<usize> {
+        Some(self.scope_sum(scope) + netlist.scopes.len()).filter(|&sum| sum < self.sums.count)
     }
 
     pub fn nodes(&self) -> impl Iterator<Item = NodeId> {

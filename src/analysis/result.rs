@@ -312,15 +312,23 @@ pub struct Module {
     pub module: String,
     /// The gates in it.
     pub gates: usize,
-    /// Their part of the design's totals.
+    /// The stored bits in it.
+    pub registers: usize,
+    /// Its part of the design's totals.
     #[serde(flatten)]
     pub totals: Levels,
-    /// Their part of the design's control total, if it has one.
+    /// Its part of the registers' total, if the design has registers.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub seu: Option<f64>,
+    /// Its part of the design's control total, if it has one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub control: Option<f64>,
     /// If sampled.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub intervals: Option<LevelIntervals>,
+    /// The interval of `seu`, if sampled.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub seu_interval: Option<Interval>,
     /// The interval of `control`, if sampled.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub control_interval: Option<Interval>,

@@ -25,12 +25,19 @@ pub struct GateSite {
     pub isolated: f64,
 }
 
+/// One stored bit.
+#[derive(Clone, Copy, Debug)]
+pub struct RegisterSite {
+    pub node: NodeId,
+    pub scope: ScopeId,
+    pub weight: f64,
+}
+
 pub struct Sites {
     pub gates: Vec<GateSite>,
     /// The name and fan-in of each type.
     pub types: IndexSet<(Arc<str>, usize)>,
-    /// The stored bit and weight of each register.
-    pub registers: Vec<(NodeId, f64)>,
+    pub registers: Vec<RegisterSite>,
     pub weights: Weights,
 }
 
@@ -78,7 +85,11 @@ impl Sites {
             });
         }
         let states = netlist.registers.iter().map(|register| register.state);
-        sites.registers.extend(states.map(|state| (state, sites.weights.of_site(netlist, state))));
+        sites.registers.extend(states.map(|node| RegisterSite {
+            node,
+            scope: netlist.instance(node).map_or_else(ScopeId::default, |instance| instance.scope),
+            weight: sites.weights.of_site(netlist, node),
+        }));
         Ok(sites)
     }
 }

@@ -10,7 +10,7 @@ use super::interval;
 use super::result::{
     Gate, GateIntervals, GateType, Interval, LevelIntervals, Levels, Module, Output, Register,
 };
-use super::sites::{GateSite, Sites};
+use super::sites::{GateSite, RegisterSite, Sites};
 use crate::engine::{Counts, Risk, Tally};
 use crate::netlist::{Direction, Netlist, NodeId, ScopeId};
 
@@ -129,6 +129,8 @@ impl Tables<'_> {
         for site in &self.sites.gates {
             self.netlist.enclosing(site.scope).for_each(|scope| groups[scope.0 as usize].add(site));
         }
+        let scopes = self.sites.registers.iter().flat_map(|r| self.netlist.enclosing(r.scope));
+        scopes.for_each(|scope| groups[scope.0 as usize].registers += 1);
         let below_the_top = (0..).map(ScopeId).zip(&self.netlist.scopes).zip(groups).skip(1);
         let mut rows: Vec<Module> = below_the_top
             .map(|((id, scope), group)| {
@@ -140,13 +142,18 @@ impl Tables<'_> {
                     self.control_sums.map(|(control, sums)| sums[control.scope_sum(id)][1]);
                 let (control, control_interval) =
                     (control.map(|sum| sum.value), control.and_then(|sum| sum.interval));
+                let seu =
+                    self.experiment.register_sum(self.netlist, id).map(|sum| self.sums[sum][1]);
                 Module {
                     path,
                     module,
                     gates: group.gates,
+                    registers: group.registers,
                     totals,
+                    seu: seu.map(|sum| sum.value),
                     control,
                     intervals,
+                    seu_interval: seu.and_then(|sum| sum.interval),
                     control_interval,
                 }
             })
@@ -156,7 +163,7 @@ impl Tables<'_> {
     }
 
     pub fn registers(&self) -> Vec<Register> {
-        let rows = self.sites.registers.iter().map(|&(node, weight)| {
+        let rows = self.sites.registers.iter().map(|&RegisterSite { node, weight, .. }| {
             let seen = self.counts(node).seen;
             Register {
                 net: self.netlist.net_name(node).to_owned(),
@@ -185,10 +192,11 @@ impl Tables<'_> {
     }
 }
 
-/// What a set of gates adds up to without simulation.
+/// What a set of gates and registers adds up to without simulation.
 #[derive(Clone, Copy, Default)]
 pub struct Group {
     pub gates: usize,
+    registers: usize,
     sites: usize,
     pub isolated: f64,
     unweighted: f64,

@@ -231,10 +231,12 @@ fn modules(out: &mut impl Write, analysis: &Analysis, most: usize) -> io::Result
             figure(module.totals.observed, module.intervals.map(|i| i.observed)),
             percent(module.totals.observed, analysis.totals.observed),
         ];
+        row.extend(module.seu.map(|seu| figure(seu, module.seu_interval)));
         row.extend(module.control.map(|control| figure(control, module.control_interval)));
         row
     });
     let mut headings = vec!["<instance", "<module", "gates", "observed", "share"];
+    headings.extend(analysis.seu.map(|_| "seu"));
     headings.extend(analysis.control.map(|_| "control"));
     text_table(out, &headings, rows)
 }

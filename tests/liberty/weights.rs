@@ -70,3 +70,20 @@ fn an_area_out_of_all_proportion_is_refused() {
         assert_eq!(analyze(&design, &odd, "--weight unit")["totals"]["observed"], 1.0);
     }
 }
+
+#[test]
+fn the_registers_total_is_split_among_modules() {
+    let design = top("outer o (a, b, c, s, t); NAND2 n (.A(t), .B(d), .Y(u));
+        DFFR r (.CK(a), .D(u), .RN(c), .Q(y));")
+        + "module outer (input k, d, n, output p, q); inner i (k, d, n, p), j (k, p, n, q); endmodule
+        module inner (input k, d, n, output q); DFFR r (.CK(k), .D(d), .RN(n), .Q(q)); endmodule";
+    let report = analyze(&design, "", "");
+    let modules = rows(&report["modules"]).map(|m| json!([m["path"], m["registers"], m["seu"]]));
+    // A flip-flop weighs 6, and the NAND masks the second one half of the time.
+    let expected = [json!(["o", 2, 9.0]), json!(["o/i", 1, 6.0]), json!(["o/j", 1, 3.0])];
+    assert_eq!(modules.collect::<Vec<_>>(), expected);
+    assert_eq!(report["seu"]["observed"], 15.0);
+    let sampled = analyze(&design, "", "--method sampled --vectors 10000");
+    let [low, high] = [0, 1].map(|end| sampled["modules"][2]["seu_interval"][end].as_f64());
+    assert!(Some(2.8) < low && low < Some(3.0) && Some(3.0) < high && high < Some(3.2));
+}
