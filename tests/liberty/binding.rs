@@ -198,3 +198,12 @@ fn a_block_may_be_analyzed_beside_its_own_library() {
     let report = analyze(block, RAM, "");
     assert_eq!([&report["design"]["name"], &report["gates"][0]["type"]], ["RAM", "INV"]);
 }
+
+#[test]
+fn cells_that_are_only_black_boxes_ask_for_their_library() {
+    let design = "(* blackbox *) module INV (input A, output Y); endmodule
+        module top (input [7:0] a, output [7:0] y); INV u [7:0] (.A(a), .Y(y)); endmodule";
+    let report = attempt("analyze @top.v", &[("top.v", design)]).unwrap();
+    assert_has(&report["warnings"], &["black boxes", "--liberty"]);
+    assert_eq!(analyze(design, "", "")["warnings"], json!([]));
+}

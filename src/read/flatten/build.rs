@@ -10,6 +10,8 @@ use crate::{Error, Netlist, Result};
 
 /// Nets of a loop that its error spells out.
 const SHOWN_NETS: usize = 30;
+/// So few black boxes are taken for macros, however little else the design has.
+const FEW_BOXES: usize = 4;
 
 pub fn build(mut flat: Flat, mut driven_by: DrivenBy, unfinished: &[u32]) -> Result<Netlist> {
     let undriven = tie_undriven(&mut flat, &mut driven_by);
@@ -49,6 +51,15 @@ pub fn build(mut flat: Flat, mut driven_by: DrivenBy, unfinished: &[u32]) -> Res
     if netlist.data_endpoints().next().is_none() {
         let message = || format!("`{}` has no output, so no strike can be observed", top.name);
         warnings.add("no output", top.span, message);
+    }
+    // Yosys writes the cells of a mapped design into its JSON as black boxes.
+    let boxes = netlist.black_boxes.len();
+    if boxes > (netlist.instances.len() - boxes).max(FEW_BOXES) {
+        warnings.add("mostly boxes", top.span, || {
+            let (name, remedy) =
+                (&top.name, "if they are library cells, give their library with --liberty");
+            format!("most of `{name}` is black boxes, which no figure counts; {remedy}")
+        });
     }
     netlist.warnings.extend(warnings.lines(|span| files.of(span)));
     netlist.notes.extend(notes.lines(|span| files.of(span)));
