@@ -68,7 +68,7 @@ impl<'a> UnknownCells<'a> {
             }
         }
         remedy += &format!(
-            "add the file that defines them, or their library with `--liberty FILE`, \
+            "add the file that defines them, or their library with --liberty, \
              or leave {which} out: {boxes}"
         );
         Err(flat.files.error(first.first, cause, remedy))
