@@ -1,12 +1,15 @@
-"""Checks `convert` against ABC, Yosys, Icarus and Graphviz, and `verify` on the corpus."""
+"""Checks `convert` against ABC, Yosys, OpenSTA, Icarus and Graphviz, and `verify` on the corpus."""
 
 import json
 import re
+import shlex
 import subprocess
 import tempfile
+from collections import Counter
 from pathlib import Path
 
-from harness import CORPUS, IONSIGHT, ROOT, Json, Verdict, report, run
+from check_mapped import Design, attempt, designs, liberty
+from harness import CORPUS, IONSIGHT, ROOT, Json, Verdict, link_in_opensta, report, run, text_of
 
 # Files that ABC reads too. c2670 has outputs that are inputs, and i10 has brackets in its names.
 CONVERTED = [
@@ -119,12 +122,64 @@ def check_changed_gates(folder: Path) -> None:
     verdict.expect(refuted > 0, "a changed gate of c7552 is found")
 
 
+def yosys_cells(netlist: Path, libraries: list[Path], top: str) -> Counter[str]:
+    """The instances of each cell. With libraries, every cell and pin must be in them."""
+    steps = [f"read_liberty -lib {library}" for library in libraries]
+    steps += [f"{'read_blif' if netlist.suffix == '.blif' else 'read_verilog'} {netlist}"]
+    steps += [f"hierarchy {'-check' if libraries else ''} -top {top}", "flatten", "stat"]
+    listing = run("yosys", "-p", "; ".join(steps)).split("Number of cells:")[-1].split("\n\n")[0]
+    rows = re.findall(r"^ +([^\s$]\S*) +(\d+)$", listing, re.MULTILINE)
+    return Counter({cell: int(count) for cell, count in rows})
+
+
+def figures(result: Json) -> tuple[object, ...]:
+    """What does not depend on the vectors that were drawn."""
+    gates = sorted((g["instance"], g["type"], g["weight"], g["isolated"]) for g in result["gates"])
+    registers = sorted((r["instance"], r["weight"]) for r in result.get("registers", []))
+    return result["design"], gates, registers, len(result.get("black_boxes", []))
+
+
+def check_mapped_design(design: Design, folder: Path) -> None:
+    name, flags = design.path.name, [*liberty(design.libraries), "--top", design.top]
+    verilog, blif = folder / "mapped.v", folder / "mapped.blif"
+    refusal = attempt("convert", design.path, *flags, "-o", blif).stderr
+    if suggestion := re.search(r"help:.*?`(--.*?)`", refusal):
+        flags += shlex.split(suggestion[1])
+    before = report("analyze", design.path, *flags, "--vectors", 512)
+    for target in [verilog, blif]:
+        report("convert", design.path, *flags, "-o", target)
+        after = report("analyze", target, *flags, "--vectors", 512)
+        verdict.expect(figures(before) == figures(after), f"{name} as {target.name}: the figures")
+        expect_proof(design.path, target, *flags)
+
+    expected = yosys_cells(design.path, [], design.top)
+    for skipped in before.get("skipped", []):
+        del expected[skipped["name"]]
+    libraries = [folder / library.name.removesuffix(".gz") for library in design.libraries]
+    for library, plain in zip(design.libraries, libraries, strict=True):
+        if not plain.exists():
+            plain.write_text(text_of(library))
+    # Yosys does not read gf180's library as it is.
+    for target, known in [(verilog, [] if "gf180" in name else libraries), (blif, [])]:
+        found = yosys_cells(target, known, design.top)
+        verdict.expect(found == expected, f"Yosys: {name} as {target.name}: {found - expected}")
+    listing = 'foreach i [get_cells *] { puts "cell [get_name [$i liberty_cell]]" }'
+    output = link_in_opensta(verilog, libraries, design.top, listing)
+    found = Counter(re.findall(r"^cell (\S+)", output, re.MULTILINE))
+    is_clean = "linked 1" in output and verilog.name not in output
+    verdict.expect(
+        is_clean and found == expected and bool(found), f"OpenSTA: {name}: {output[:600]}"
+    )
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         for file in CONVERTED:
             check_conversions(CORPUS / file, folder)
         check_names_and_registers(folder)
+        for design in designs():
+            check_mapped_design(design, folder)
         c499, c1355 = CORPUS / "iscas85/c499.bench", CORPUS / "iscas85/c1355.bench"
         expect_proof(c499, c1355, "--match", "position")
         check_changed_gates(folder)

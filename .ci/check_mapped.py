@@ -1,7 +1,6 @@
 """Analyzes the netlists of real flows, and compares their reading and their cells with Yosys's."""
 
 import csv
-import gzip
 import json
 import re
 import shlex
@@ -10,7 +9,7 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
-from harness import CORPUS, IONSIGHT, Json, Verdict, report, run
+from harness import CORPUS, IONSIGHT, Json, Verdict, report, run, text_of
 
 OSU018 = Path("/usr/share/qflow/tech/osu018/osu018_stdcells.lib")
 EXPRESSIONS = "function|next_state|clocked_on|clear|preset|enable|data_in"
@@ -45,11 +44,6 @@ def designs() -> list[Design]:
         for name, _, _, _, _, libraries, top, _ in rows
         if libraries != "-"
     ]
-
-
-def text_of(path: Path) -> str:
-    data = path.read_bytes()
-    return (gzip.decompress(data) if path.suffix == ".gz" else data).decode("latin-1")
 
 
 def attempt(*arguments: object) -> subprocess.CompletedProcess[str]:

@@ -1,5 +1,6 @@
 """What the checks and the benchmarks share: paths, running ionsight, and the verdict."""
 
+import gzip
 import json
 import os
 import subprocess
@@ -28,6 +29,22 @@ def report(*arguments: object) -> Json:
     """The JSON report of an ionsight command."""
     result: Json = json.loads(run(IONSIGHT, *arguments, "--format", "json"))
     return result
+
+
+def text_of(path: Path) -> str:
+    data = path.read_bytes()
+    return (gzip.decompress(data) if path.suffix == ".gz" else data).decode("latin-1")
+
+
+def link_in_opensta(netlist: Path, libraries: list[Path], top: str, then: str = "") -> str:
+    """What OpenSTA prints, with `linked 1` on success. Its exit code tells nothing."""
+    script = netlist.with_suffix(".tcl")
+    lines = [f"read_liberty {library}" for library in libraries]
+    lines += [f"read_verilog {netlist}", f'puts "linked [link_design {top}]"', then]
+    script.write_text("\n".join(lines) + "\n")
+    command = ["sta", "-no_init", "-no_splash", "-exit", str(script)]
+    done = subprocess.run(command, input="", capture_output=True, text=True, check=False)
+    return done.stdout + done.stderr
 
 
 class Verdict:

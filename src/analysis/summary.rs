@@ -11,7 +11,7 @@ use super::tables::{Group, Tables};
 use super::weights::Weights;
 use super::{Settings, Strike};
 use crate::engine::Held;
-use crate::netlist::{Direction, Kind, Netlist, Omission};
+use crate::netlist::{Direction, Netlist, Omission};
 use crate::units::HOURS_PER_FIT;
 
 const SCHEMA: u32 = 1;
@@ -114,14 +114,10 @@ fn black_boxes(netlist: &Netlist) -> Vec<BlackBox> {
     let rows = netlist.black_boxes.iter().map(|&id| {
         let pins = netlist.terminals_of(id).iter().filter_map(|terminal| {
             let node = terminal.node?;
-            let port = terminal.port.map(|name| netlist.names[name].to_owned());
-            let port = port.unwrap_or_else(|| (terminal.position + 1).to_string());
-            let source = netlist.node(node);
-            let drives = source.kind == Kind::Free && source.instance == Some(id);
             Some(BlackBoxPin {
-                pin: terminal.bit.map_or(port.clone(), |bit| format!("{port}[{bit}]")),
+                pin: netlist.pin_name(terminal),
                 net: netlist.net_name(node).to_owned(),
-                is_output: terminal.direction.map_or(drives, |way| way == Direction::Output),
+                is_output: netlist.drives(terminal),
             })
         });
         let instance = &netlist.instances[id.0 as usize];

@@ -1,15 +1,17 @@
 //! Questions that writing and comparing netlists both ask.
 
-use super::{Direction, Kind, Netlist, NodeId, Port};
+use super::{Kind, Netlist, NodeId};
 use crate::logic::Algebra;
 
 impl Netlist {
-    /// The sources and endpoints of cut nets and black boxes, as if they were ports.
-    pub(crate) fn open_ends(&self) -> Vec<Port> {
-        let port = |direction, node| Port::scalar(self.net_name(node).to_owned(), direction, node);
-        let sources = self.nodes().filter(|&node| self.node(node).kind == Kind::Free);
-        let sinks = self.sinks.iter().map(|&node| port(Direction::Output, node));
-        sources.map(|node| port(Direction::Input, node)).chain(sinks).collect()
+    /// Whether `node` is the source that stands for a cut net.
+    pub(crate) fn is_cut(&self, node: NodeId) -> bool {
+        self.node(node).kind == Kind::Free && self.node(node).instance.is_none()
+    }
+
+    /// Whether `node` is wiring of no instance, such as that which joins the drivers of one net.
+    pub(crate) fn joins(&self, node: NodeId) -> bool {
+        matches!(self.node(node).kind, Kind::Wiring(_)) && self.node(node).instance.is_none()
     }
 
     /// The value of `node`, if it is a constant or a function of no pins.

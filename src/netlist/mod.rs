@@ -1,5 +1,6 @@
 //! The flat design: a DAG of gates between sources and endpoints, cut at its registers.
 
+mod ends;
 mod inspect;
 pub mod library;
 mod parts;
@@ -10,8 +11,9 @@ use std::sync::Arc;
 use bitvec::vec::BitVec;
 use petgraph::graph::DiGraph;
 
+pub use ends::OpenEnd;
 pub use parts::{
-    Direction, InputFile, Instance, InstanceId, Kind, Node, NodeId, Omission, Origin, Port,
+    Direction, InputFile, Instance, InstanceId, Kind, Moved, Node, NodeId, Omission, Origin, Port,
     Register, Scope, ScopeId, Skipped, Terminal, Trigger,
 };
 pub use tables::{FunctionId, Functions, NameId, Names};
@@ -33,8 +35,10 @@ pub struct Netlist {
     pub(crate) sinks: Vec<NodeId>,
     /// This many of the first sinks are clock pins. The others are data endpoints.
     pub(crate) clock_sinks: usize,
+    /// The drivers that the reading took off their nets.
+    pub(crate) moved: Vec<Moved>,
     pub(crate) instances: Vec<Instance>,
-    /// The connected ports of every cell, register model and black box, by rising instance.
+    /// The ports of every cell, register model and black box, by rising instance.
     pub(crate) terminals: Vec<Terminal>,
     pub(crate) black_boxes: Vec<InstanceId>,
     pub(crate) skipped: Vec<Skipped>,
@@ -63,6 +67,7 @@ impl Netlist {
             registers: Vec::new(),
             sinks: Vec::new(),
             clock_sinks: 0,
+            moved: Vec::new(),
             instances: Vec::new(),
             terminals: Vec::new(),
             black_boxes: Vec::new(),

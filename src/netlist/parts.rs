@@ -74,9 +74,21 @@ pub struct Terminal {
     pub bit: Option<i32>,
     /// Absent for a supply pin, an inout pin, and a pin of an undefined cell.
     pub direction: Option<Direction>,
-    /// The node that the readers of the net read, absent if the pin is open or floats. On an output
-    /// pin it is the instance's own node, unless the net is cut or has several drivers.
+    /// On an output the instance's own node, and else the node that the readers of the net read.
+    /// Absent where there is none, as on an open input.
     pub node: Option<NodeId>,
+    /// Whether the instance leaves it unconnected.
+    pub is_open: bool,
+    /// Whether it is a `pg_pin` of a library cell.
+    pub is_supply: bool,
+}
+
+/// A driver that has a node apart from its net, because that is cut or has other drivers.
+#[derive(Clone, Copy, Debug)]
+pub struct Moved {
+    pub driver: NodeId,
+    /// The node that the readers of the net read.
+    pub net: NodeId,
 }
 
 /// Instances or connections of one name that the reading left out.

@@ -107,6 +107,23 @@ pub(crate) fn from_bytes(file_name: &str, bytes: &[u8], options: &ReadOptions) -
     elaborate(vec![load::content(0, file_name, bytes.to_vec())?], options)
 }
 
+/// As [`read_str`], with a library that is already read.
+pub(crate) fn again(
+    file_name: &str,
+    text: &str,
+    options: &ReadOptions,
+    library: Option<&Arc<Library>>,
+) -> Result<Netlist> {
+    let (source, file) = load::content(0, file_name, text.as_bytes().to_vec())?;
+    let sources = [source];
+    let none = Library::default();
+    let cells = library.map_or(&none, |library| library);
+    let mut netlist = flatten::flatten(parse(&sources)?, &sources, cells, options)?;
+    netlist.files = vec![file];
+    (netlist.library, netlist.reading) = (library.cloned(), options.as_flags());
+    Ok(netlist)
+}
+
 /// As [`read`], with the sets of the table if the design is just one PLA file.
 pub(crate) fn read_with_table(
     paths: &[impl AsRef<Path>],

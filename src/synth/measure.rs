@@ -6,7 +6,7 @@ use super::result::{CandidateIntervals, Figures};
 use crate::analysis::result::{Analysis, GateType, LevelIntervals};
 use crate::netlist::Kind;
 use crate::write::{self, Format, Written};
-use crate::{Method, Netlist, ReadOptions, Result, Settings};
+use crate::{Method, Netlist, Result, Settings};
 
 /// Candidates with up to this many inputs are measured as the user asks, which is quick.
 const QUICK_INPUTS: usize = 16;
@@ -22,6 +22,8 @@ pub struct Measurer<'a> {
 /// A netlist as `analyze` finds it in the written file.
 pub struct Final {
     pub netlist: Netlist,
+    /// The netlist before it was written, in which every name is still that of the function.
+    pub built: Netlist,
     pub written: Option<Written>,
     pub analysis: Analysis,
     pub figures: Figures,
@@ -42,7 +44,8 @@ impl Measurer<'_> {
     pub fn finally(&self, logic: &Logic) -> Result<Final> {
         let (netlist, written) = self.as_written(logic, true)?;
         let analysis = crate::analyze(&netlist, self.settings)?;
-        Ok(Final { figures: self.figures(&netlist, &analysis), netlist, written, analysis })
+        let (figures, built) = (self.figures(&netlist, &analysis), self.function.embed(logic));
+        Ok(Final { figures, netlist, built, written, analysis })
     }
 
     /// The figures of the input, if that is a netlist of gates that can be analyzed.
@@ -60,7 +63,8 @@ impl Measurer<'_> {
             return Ok((netlist, Some(written)));
         }
         let name = format!("synthesized.{}", format.extension());
-        Ok((crate::read_str(&name, &written.text, &ReadOptions::default())?, Some(written)))
+        let library = netlist.library.as_ref();
+        Ok((crate::read::again(&name, &written.text, &written.reading, library)?, Some(written)))
     }
 
     fn figures(&self, netlist: &Netlist, analysis: &Analysis) -> Figures {

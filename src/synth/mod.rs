@@ -38,8 +38,12 @@ pub fn synthesize(
         let Forms { shapes, summaries, mut notes } = Forms::of(function, options.form)?;
         let measurer = Measurer { function, options, settings };
         let mut table = Table::search(&measurer, &shapes, strike, progress)?;
-        let (chosen, Final { netlist, written, analysis, .. }) = table.settle()?;
-        prove(function, &netlist)?;
+        let (chosen, Final { netlist, built, written, analysis, .. }) = table.settle()?;
+        // A register or cut net that now drives an output has that output's name in the file.
+        prove(function.reference(), function.dont_care(), &built)?;
+        if written.is_some() {
+            prove(&built, None, &netlist)?;
+        }
 
         let mut candidates = table.rows();
         let shape = shapes.iter().find(|shape| shape.form == chosen.form);
@@ -62,7 +66,7 @@ pub fn synthesize(
         let reference = function.reference();
         if reference.library.is_some() {
             notes.push(format!(
-                "the library only served to read the design: the result has primitive gates, and \
+                "the result has primitive gates between the library's registers, and \
                  all figures are those of `--strike {strike} --weight unit`"
             ));
         }
@@ -106,11 +110,10 @@ pub fn synthesize(
     })
 }
 
-/// Proves that `netlist` computes the function wherever that has a value.
-fn prove(function: &Specification, netlist: &Netlist) -> Result<()> {
-    let options =
-        verify::Options { dont_cares: [function.dont_care(), None], ..Default::default() };
-    match verify::verify(function.reference(), netlist, &options)?.outcome {
+/// Proves that `netlist` equals `reference` wherever that has a value.
+fn prove(reference: &Netlist, dont_care: Option<&Netlist>, netlist: &Netlist) -> Result<()> {
+    let options = verify::Options { dont_cares: [dont_care, None], ..Default::default() };
+    match verify::verify(reference, netlist, &options)?.outcome {
         Outcome::Proved => Ok(()),
         Outcome::Refuted { .. } => Err(Error::new(
             "the chosen netlist differs from the function, so nothing is written",

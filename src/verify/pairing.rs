@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::probe::{Aspect, Probe};
 use super::{Endpoint, Matching};
-use crate::netlist::{Direction, NodeId, Port};
+use crate::netlist::{Direction, InstanceId, NodeId, Port};
 use crate::read::suggest::{counted, list};
 use crate::write::{Format, Naming};
 use crate::{Error, Netlist, Result};
@@ -44,6 +44,7 @@ struct Side {
 impl Side {
     fn new(netlist: &Netlist, other: &Netlist) -> Self {
         let open_ends = netlist.open_ends();
+        let open_ends: Vec<Port> = open_ends.iter().map(|end| netlist.port_of(end)).collect();
         let bits = |direction| -> (Vec<String>, Vec<NodeId>) {
             let ports = netlist.ports.iter().chain(&open_ends);
             ports.filter(|port| port.direction == direction).flat_map(Port::named_bits).unzip()
@@ -159,12 +160,36 @@ fn by_any_spelling(netlists: [&Netlist; 2], sides: &[Side; 2]) -> Pairs {
     if faults(sides, &plain) == 0 {
         return plain;
     }
+    let by_cells = [0, 1].map(|side| named_after_cells(netlists[side], &sides[side].names));
+    let by_cells = by_name(by_cells.each_ref());
+    if faults(sides, &by_cells) == 0 {
+        return by_cells;
+    }
     let spellings = Format::READABLE.into_iter().flat_map(|format| [(0, format), (1, format)]);
     let mut respelt = spellings.map(|(side, format)| {
         let written = Naming::boundary(netlists[side], format);
         by_name([0, 1].map(|s| if s == side { &written } else { &sides[s].names }))
     });
     respelt.find(|pairs| faults(sides, pairs) == 0).unwrap_or(plain)
+}
+
+/// `names` with the pins of a black box called after its cell, if that has no other instance.
+fn named_after_cells(netlist: &Netlist, names: &Names) -> Names {
+    let cell = |id: InstanceId| netlist.instances[id.0 as usize].cell.map(|c| &netlist.names[c]);
+    let mut counts: FxHashMap<_, usize> = FxHashMap::default();
+    netlist.black_boxes.iter().for_each(|&id| *counts.entry(cell(id)).or_default() += 1);
+    let (mut names, ends) = (names.clone(), netlist.open_ends());
+    for (kind, direction) in [(INPUTS, Direction::Input), (OUTPUTS, Direction::Output)] {
+        // The open ends come last.
+        let ends = ends.iter().rev().filter(|end| end.direction == direction);
+        for (name, end) in names[kind].iter_mut().rev().zip(ends) {
+            if let Some(pin) = end.pin.filter(|pin| counts[&cell(pin.instance)] == 1) {
+                *name =
+                    format!("{} {}", cell(pin.instance).unwrap_or_default(), netlist.pin_name(pin));
+            }
+        }
+    }
+    names
 }
 
 /// Equal names on one side, such as a bus's bit and an escaped name, are paired in their order.

@@ -1,11 +1,11 @@
-//! Writes BLIF: a `.names` for each gate, and a `.latch` or one of Yosys's cells for each register.
+//! Writes BLIF: `.gate` and `.subckt` for instances, `.names` for gates, `.latch` for registers.
 
 use super::naming::{Name, Naming, legal};
 use super::notes::{Change, Notes};
 use super::scalar::{self, Syntax};
 use super::{Format, Text, cover};
 use crate::logic::Function;
-use crate::netlist::{Direction, Register, Trigger};
+use crate::netlist::{Direction, InstanceId, NodeId, Register, Trigger};
 use crate::{Error, Netlist, Result};
 
 const WRAP: &str = " \\\n  ";
@@ -18,30 +18,61 @@ pub fn write(netlist: &Netlist, out: &mut Text, notes: &mut Notes) -> Result<()>
         notes.add_rename(Change::Renamed, netlist.name(), &model);
     }
     out.line(format_args!(".model {model}"));
-    for (keyword, direction) in [(".inputs", Direction::Input), (".outputs", Direction::Output)] {
-        let ports = naming.ports.iter().filter(|port| port.direction == direction);
-        let names = Text::wrapped(ports.map(|port| &port.name), " ", WRAP);
-        if !names.is_empty() {
-            out.line(format_args!("{keyword} {names}"));
-        }
-    }
-    for register in &netlist.registers {
+    declare(out, naming.ports.iter().map(|port| (port.name.clone(), port.direction)));
+    let registers = netlist.registers.iter().filter(|r| !naming.cells.owns(r.state));
+    let mut has_cells = false;
+    for register in registers {
         if register.set.or(register.reset).is_none() {
             latch(register, &naming, out);
         } else {
             cell(register, &naming, out, notes)?;
+            has_cells = true;
         }
     }
-    let logic = || netlist.nodes().filter(|&node| netlist.inputs_of(node).next().is_some());
-    let is_buffer = |node| matches!(netlist.copied_by(node), Some((_, false)));
-    if netlist.asynchronous_pins().next().is_some() && logic().all(is_buffer) {
-        let buffers = logic().map(|node| naming.net(node));
+    for id in naming.cells.instances() {
+        instance(netlist, id, &naming, out);
+        has_cells |= !naming.cells.stubs.contains_key(naming.cells.name(id));
+    }
+    let logic = netlist.nodes().filter(|&node| naming.wires.has_statement(node));
+    let logic: Vec<NodeId> = logic.filter(|&n| netlist.inputs_of(n).next().is_some()).collect();
+    scalar::logic::<Blif>(netlist, &mut naming, out, notes);
+    if has_cells && logic.iter().all(|&node| matches!(netlist.copied_by(node), Some((_, false)))) {
+        let buffers = logic.iter().map(|&node| naming.net(node));
         let outputs = naming.aliases.iter().map(|(output, _)| output);
         buffers.chain(outputs).for_each(|net| notes.add(Change::BufferAsAlias, net));
+        notes.forget(Change::Buffered);
+        out.gates = 0;
     }
-    scalar::logic::<Blif>(netlist, &mut naming, out, notes);
+    out.gates += naming.cells.gates();
     out.line(".end");
+    for (cell, &id) in &naming.cells.stubs {
+        out.line(format_args!("\n.model {cell}"));
+        let pins = netlist.terminals_of(id).iter();
+        declare(out, pins.filter_map(|pin| Some((netlist.pin_name(pin), pin.direction?))));
+        out.line(".blackbox\n.end");
+    }
     Ok(())
+}
+
+fn declare(out: &mut Text, ports: impl Iterator<Item = (String, Direction)> + Clone) {
+    for (keyword, direction) in [(".inputs", Direction::Input), (".outputs", Direction::Output)] {
+        let names = ports.clone().filter(|port| port.1 == direction).map(|port| port.0);
+        let names = Text::wrapped(names, " ", WRAP);
+        if !names.is_empty() {
+            out.line(format_args!("{keyword} {names}"));
+        }
+    }
+}
+
+fn instance(netlist: &Netlist, id: InstanceId, naming: &Naming, out: &mut Text) {
+    let (cell, pins) = (naming.cells.name(id), netlist.terminals_of(id));
+    let binding =
+        |pin| Some(format!("{}={}", netlist.pin_name(pin), naming.net(naming.cells.net_on(pin)?)));
+    let words = [cell.to_owned()].into_iter().chain(pins.iter().filter_map(binding));
+    let is_library = netlist.library.as_ref().is_some_and(|library| library.has(cell));
+    let keyword = if is_library { ".gate" } else { ".subckt" };
+    out.line(format_args!("{keyword} {}", Text::wrapped(words, " ", WRAP)));
+    out.line(format_args!(".cname {}", naming.instance(id)));
 }
 
 fn latch(register: &Register, naming: &Naming, out: &mut Text) {

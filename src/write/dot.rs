@@ -2,12 +2,19 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Text;
+use super::cells::Cells;
+use super::notes::{Change, Notes};
+use super::{Format, Text};
 use crate::Netlist;
 use crate::error::printable;
 use crate::netlist::{Direction, Kind, NodeId, Register, Trigger};
 
-pub fn write(netlist: &Netlist, out: &mut Text) {
+pub fn write(netlist: &Netlist, out: &mut Text, notes: &mut Notes) {
+    // A drawing keeps no instance; this only tells what becomes of them.
+    Cells::new(netlist, Format::Dot, notes);
+    for end in netlist.open_ends() {
+        notes.add(Change::OpenEnd, netlist.port_of(&end).name);
+    }
     out.line(format_args!("digraph \"{}\" {{\n  rankdir=LR;", escaped(netlist.name())));
     let registers: FxHashMap<NodeId, &Register> =
         netlist.registers.iter().map(|r| (r.state, r)).collect();

@@ -1,13 +1,16 @@
 //! Writes a netlist as Verilog, BLIF, `.bench` or DOT.
 //!
 //! The writers share a [`Naming`] of ports and nets, and [`Notes`] on what the format could not
-//! hold. Each writes its ports, then its registers, then one statement for each remaining node.
-//! What has no statement of its own, a cut net or a black box, becomes ports in `Naming::new`.
+//! hold. Each writes its ports, its registers, the instances that `cells` chooses, and then one
+//! statement for each remaining node. `wires` tells which nodes share a net or need none.
 
 mod bench;
 mod blif;
+mod cells;
 mod cover;
 mod dot;
+#[cfg(test)]
+pub(crate) mod mapped_tests;
 mod naming;
 mod notes;
 #[cfg(test)]
@@ -15,15 +18,16 @@ pub(crate) mod random;
 mod scalar;
 mod split;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 mod verilog;
+mod wires;
 
 use std::path::Path;
 
 pub use naming::Naming;
 use notes::Notes;
 
-use crate::{Error, Netlist, Result};
+use crate::{Error, Netlist, ReadOptions, Result};
 
 /// A format that a netlist can be written in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Serialize)]
@@ -81,6 +85,8 @@ pub struct Written {
     pub notes: Vec<String>,
     /// The gates in the text, with those that the format forced on it.
     pub gates: usize,
+    /// What it takes, besides the library, to read the text as the same circuit.
+    pub reading: ReadOptions,
 }
 
 /// The text of `netlist` in `format`, or an error if that would change what the circuit does.
@@ -91,9 +97,9 @@ pub fn render(netlist: &Netlist, format: Format) -> Result<Written> {
         Format::Verilog => verilog::write(netlist, &mut out, &mut notes),
         Format::Blif => blif::write(netlist, &mut out, &mut notes)?,
         Format::Bench => bench::write(netlist, &mut out, &mut notes)?,
-        Format::Dot => dot::write(netlist, &mut out),
+        Format::Dot => dot::write(netlist, &mut out, &mut notes),
     }
-    Ok(Written { text: out.text, gates: out.gates, notes: notes.lines() })
+    Ok(Written { text: out.text, gates: out.gates, notes: notes.lines(), reading: notes.reading })
 }
 
 /// A file in the making.

@@ -8,9 +8,11 @@ use std::fmt;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Format;
+use super::cells::Cells;
 use super::notes::{Change, Notes};
+use super::wires::Wires;
 use crate::Netlist;
-use crate::netlist::{Direction, Kind, NodeId, Port};
+use crate::netlist::{Direction, InstanceId, Kind, NodeId, OpenEnd, Port};
 
 /// A net, or a bit of a bus.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -33,34 +35,68 @@ impl fmt::Display for Name {
 }
 
 /// The names that a netlist has in one format.
-pub struct Naming {
+pub struct Naming<'a> {
     format: Format,
+    pub(super) cells: Cells<'a>,
+    pub(super) wires: Wires<'a>,
     /// The ports as they are written: only Verilog has buses.
     pub(super) ports: Vec<Port>,
     /// The output bits whose node goes by another name.
     pub(super) aliases: Vec<(Name, NodeId)>,
     nets: Vec<Option<Name>>,
+    instances: FxHashMap<InstanceId, String>,
     /// Every name of the design or of the file, and whether the file has used it yet.
     used: FxHashMap<String, bool>,
     /// The last number that was put after each stem.
     counters: FxHashMap<String, usize>,
 }
 
-impl Naming {
+impl<'a> Naming<'a> {
     /// The names of the input bits, output bits and registers once `netlist` is in `format`.
-    pub fn boundary(netlist: &Netlist, format: Format) -> [Vec<String>; 3] {
+    /// The open ends of `netlist` follow its ports, whatever has become of them.
+    pub fn boundary(netlist: &'a Netlist, format: Format) -> [Vec<String>; 3] {
         let naming = Self::new(netlist, format, &mut Notes::new(format));
+        let (own, added) = naming.ports.split_at(naming.ports.len() - naming.wires.open_ends.len());
+        let mut added = naming.wires.open_ends.iter().zip(added).peekable();
+        let mut ports = own.to_vec();
+        for end in netlist.open_ends() {
+            let key = |end: &OpenEnd| (end.direction, end.node, end.pin.map(std::ptr::from_ref));
+            let name = match (added.next_if(|(open, _)| key(open) == key(&end)), end.pin) {
+                (Some((_, port)), _) => port.name.clone(),
+                (None, Some(pin)) => {
+                    format!("{}/{}", naming.instance(pin.instance), netlist.pin_name(pin))
+                }
+                (None, None) => naming.net(end.node).to_string(),
+            };
+            ports.push(Port::scalar(name, end.direction, end.node));
+        }
         let bits = |direction| {
-            let ports = naming.ports.iter().filter(|port| port.direction == direction);
+            let ports = ports.iter().filter(|port| port.direction == direction);
             ports.flat_map(Port::named_bits).map(|(name, _)| name).collect()
         };
-        let registers = netlist.registers.iter().map(|r| naming.net(r.state).to_string());
+        let registers = netlist.registers.iter().map(|r| naming.stored_bit(netlist, r.state));
         [bits(Direction::Input), bits(Direction::Output), registers.collect()]
     }
 
-    /// Names the ports and the registers. [`Self::name_nets`] does the rest.
-    pub(super) fn new(netlist: &Netlist, format: Format, notes: &mut Notes) -> Self {
-        let open_ends = netlist.open_ends();
+    /// A bit that is on no net is called after its instance.
+    fn stored_bit(&self, netlist: &Netlist, state: NodeId) -> String {
+        match netlist.node(state).instance {
+            Some(id) if !self.wires.has_net(self.wires.home(state)) => {
+                let bit = netlist.net_name(state).rsplit('/').next().unwrap_or_default();
+                format!("{}/{bit}", self.instance(id))
+            }
+            _ => self.net(state).to_string(),
+        }
+    }
+
+    /// Names the ports, registers, cut nets and instances. [`Self::name_nets`] does the rest.
+    pub(super) fn new(netlist: &'a Netlist, format: Format, notes: &mut Notes) -> Self {
+        let cells = Cells::new(netlist, format, notes);
+        let wires = Wires::new(netlist, &cells, format);
+        let port = |end: &OpenEnd| {
+            Port::scalar(netlist.net_name(end.node).to_owned(), end.direction, end.node)
+        };
+        let open_ends: Vec<Port> = wires.open_ends.iter().map(port).collect();
         open_ends.iter().for_each(|port| notes.add(Change::OpenEnd, &port.name));
         let mut ports = Vec::new();
         for port in netlist.ports.iter().chain(&open_ends) {
@@ -76,6 +112,9 @@ impl Naming {
         let used = nets.chain(ports.iter().map(|port| &*port.name));
         let mut naming = Self {
             format,
+            cells,
+            wires,
+            instances: FxHashMap::default(),
             ports: Vec::new(),
             aliases: Vec::new(),
             nets: vec![None; netlist.node_count()],
@@ -84,16 +123,23 @@ impl Naming {
         };
         naming.name_ports(netlist, &mut ports, notes);
         naming.ports = ports;
-        // In BLIF a first `$` marks a name as made up, and then the pin of a cell would replace it.
-        for register in netlist.registers.iter().filter(|r| r.set.or(r.reset).is_some()) {
-            let (name, index) = (netlist.net_name(register.state), register.state.index());
-            if format == Format::Blif && name.starts_with('$') && naming.nets[index].is_none() {
-                let kept = naming.fresh(&format!("_{name}"));
-                notes.add_rename(Change::Renamed, name, &kept);
-                naming.nets[index] = Some(kept.into());
-            }
+        let states = netlist.registers.iter().map(|register| register.state);
+        let driven = naming.wires.driven_ports.iter().map(|&(net, _)| net);
+        let nodes: Vec<NodeId> = states.chain(naming.wires.cuts.clone()).chain(driven).collect();
+        naming.name_nets(netlist, nodes, notes);
+        for id in naming.cells.instances().collect::<Vec<_>>() {
+            let path = netlist.path_of(&netlist.instances[id.0 as usize]).unwrap_or_default();
+            let name = naming.claim(&path, notes);
+            naming.instances.insert(id, name);
         }
-        naming.name_nets(netlist, netlist.registers.iter().map(|r| r.state), notes);
+        let name = |net| naming.net(net).to_string();
+        let cuts = naming.wires.cuts.iter().copied();
+        let is_written =
+            |&net: &NodeId| naming.cells.is_read(net) || netlist.moved.iter().any(|m| m.net == net);
+        notes.reading.cut = cuts.filter(is_written).map(name).collect();
+        notes.reading.drivers =
+            naming.wires.driven_ports.iter().map(|&(net, side)| (name(net), side)).collect();
+        notes.reading.black_boxes.clone_from(&naming.cells.flagged);
         naming
     }
 
@@ -102,12 +148,14 @@ impl Naming {
             port.name = self.claim(&port.name, notes);
             self.name_bits(port);
         }
+        let inputs = netlist.nodes().filter(|&node| netlist.node(node).kind == Kind::Input);
+        let inputs: FxHashSet<NodeId> = inputs.map(|node| self.wires.home(node)).collect();
         let mut passed_on = FxHashSet::default();
         for port in ports.iter_mut().filter(|port| port.direction == Direction::Output) {
             // The formats without buses let one net be both an input and an output.
             if self.format != Format::Verilog
                 && let [node] = port.bits[..]
-                && netlist.node(node).kind == Kind::Input
+                && inputs.contains(&node)
                 && self.net(node).text == port.name
                 && passed_on.insert(node)
             {
@@ -127,7 +175,7 @@ impl Naming {
     fn name_bits(&mut self, port: &Port) {
         for (bit, node) in port.indexed_bits() {
             let name = Name { text: port.name.clone(), bit };
-            match &mut self.nets[node.index()] {
+            match &mut self.nets[self.wires.home(node).index()] {
                 Some(_) => self.aliases.push((name, node)),
                 unnamed => *unnamed = Some(name),
             }
@@ -142,14 +190,21 @@ impl Naming {
         notes: &mut Notes,
     ) {
         for node in nodes {
-            if self.nets[node.index()].is_none() {
+            let node = self.wires.home(node);
+            if self.wires.has_net(node) && self.nets[node.index()].is_none() {
                 self.nets[node.index()] = Some(self.claim(netlist.net_name(node), notes).into());
             }
         }
     }
 
     pub(super) fn net(&self, node: NodeId) -> &Name {
-        self.nets[node.index()].as_ref().expect("a net is named before it is written")
+        let net = &self.nets[self.wires.home(node).index()];
+        net.as_ref().expect("a net is named before it is written")
+    }
+
+    /// The name of an instance that is kept.
+    pub(super) fn instance(&self, id: InstanceId) -> &str {
+        &self.instances[&id]
     }
 
     /// `wanted` if it is free and legal, else a name like it.

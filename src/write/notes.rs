@@ -3,10 +3,14 @@
 use std::collections::BTreeMap;
 
 use super::Format;
-use crate::read::suggest::list;
+use crate::read::suggest::{flags, list};
+use crate::{Driver, ReadOptions};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Change {
+    CellsAsLogic,
+    PhysicalCells,
+    PowerPins,
     OpenEnd,
     Suffixed,
     Renamed,
@@ -24,11 +28,15 @@ pub enum Change {
 pub struct Notes {
     format: Format,
     subjects: BTreeMap<Change, Vec<String>>,
+    counts: BTreeMap<Change, BTreeMap<String, usize>>,
+    /// The flags that the file needs to be read.
+    pub reading: ReadOptions,
 }
 
 impl Notes {
     pub fn new(format: Format) -> Self {
-        Self { format, subjects: BTreeMap::new() }
+        let (subjects, counts, reading) = Default::default();
+        Self { format, subjects, counts, reading }
     }
 
     /// Records that `change` befell the net, port or register `name`.
@@ -40,10 +48,50 @@ impl Notes {
         self.add(change, format_args!("{old}` as `{new}"));
     }
 
+    /// Records that `change` befell `count` cells or pins called `name`.
+    pub fn count(&mut self, change: Change, name: &str, count: usize) {
+        *self.counts.entry(change).or_default().entry(name.to_owned()).or_default() += count;
+    }
+
+    pub fn forget(&mut self, change: Change) {
+        self.subjects.remove(&change);
+    }
+
+    fn flags(&self) -> Option<String> {
+        let ReadOptions { cut, drivers, black_boxes, .. } = &self.reading;
+        let side = |(net, side): &(String, Driver)| match side {
+            Driver::Port => format!("{net}=port"),
+            Driver::Cell => format!("{net}=cell"),
+        };
+        let all = [
+            flags("cut", cut),
+            flags("driver", drivers.iter().map(side)),
+            flags("black-box", black_boxes),
+        ];
+        let all: Vec<&str> =
+            all.iter().map(|f| &f[1..f.len() - 1]).filter(|f| !f.is_empty()).collect();
+        (!all.is_empty()).then(|| {
+            format!("the file has the original circuit, so read it with `{}`", all.join(" "))
+        })
+    }
+
     pub fn lines(&self) -> Vec<String> {
         let format = self.format.name();
         let line = |(change, subjects): (&Change, &Vec<String>)| {
             let what = match change {
+                Change::CellsAsLogic if self.format == Format::Dot => {
+                    "library cells are drawn as a node for each output and stored bit"
+                }
+                Change::CellsAsLogic => {
+                    "library cells are written as their logic, without area or timing"
+                }
+                Change::PhysicalCells => {
+                    "cells without logic, such as fill, taps and diodes, are left out"
+                }
+                Change::PowerPins => "power pins are left out",
+                Change::OpenEnd if self.format == Format::Dot => {
+                    "cut nets and the pins of black boxes are drawn as sources and endpoints"
+                }
                 Change::OpenEnd => "cut nets and the pins of black boxes are written as ports",
                 Change::Suffixed => "an output that is named like another port gets a suffix",
                 Change::Renamed => {
@@ -75,6 +123,13 @@ impl Notes {
             };
             format!("{what}: {}", list(subjects))
         };
-        self.subjects.iter().map(line).collect()
+        let mut all = self.subjects.clone();
+        for (&change, counts) in &self.counts {
+            all.insert(
+                change,
+                counts.iter().map(|(name, count)| format!("{name} ({count})")).collect(),
+            );
+        }
+        all.iter().map(line).chain(self.flags()).collect()
     }
 }

@@ -29,6 +29,9 @@ pub fn logic<S: Syntax>(netlist: &Netlist, naming: &mut Naming, out: &mut Text, 
         S::gate(out, body, inputs, output);
     };
     for node in netlist.nodes() {
+        if !naming.wires.has_statement(node) {
+            continue;
+        }
         let (kind, output) = (netlist.node(node).kind, naming.net(node).clone());
         if let Some(value) = netlist.constant(node) {
             S::constant(out, value, &output);
@@ -50,7 +53,7 @@ pub fn logic<S: Syntax>(netlist: &Netlist, naming: &mut Naming, out: &mut Text, 
         }
     }
     for (output, node) in &naming.aliases {
-        if let Some(value) = netlist.constant(*node) {
+        if let Some(value) = netlist.constant(*node).filter(|_| !naming.cells.owns(*node)) {
             S::constant(out, value, output);
         } else {
             notes.add(Change::Buffered, output);

@@ -55,15 +55,15 @@ struct Value {
     inverted: bool,
 }
 
-struct Splitter<'a> {
-    naming: &'a mut Naming,
+struct Splitter<'a, 'n> {
+    naming: &'a mut Naming<'n>,
     stem: String,
     nets: Vec<Name>,
     inverses: FxHashMap<usize, usize>,
     pieces: Vec<Piece>,
 }
 
-impl Splitter<'_> {
+impl Splitter<'_, '_> {
     fn add(&mut self, primitive: Primitive, inputs: &[usize]) -> usize {
         let output = Name::from(self.naming.fresh(&self.stem));
         let inputs = inputs.iter().map(|&net| self.nets[net].clone()).collect();
@@ -83,7 +83,7 @@ impl Splitter<'_> {
     }
 }
 
-impl Algebra for Splitter<'_> {
+impl Algebra for Splitter<'_, '_> {
     type Value = Value;
 
     /// Only a function that ignores all of its pins asks for this.

@@ -9,17 +9,19 @@ fn read(name: &str, text: &str) -> Netlist {
     crate::read_str(name, text, &ReadOptions::default()).unwrap_or_else(|e| panic!("{e}\n{text}"))
 }
 
-fn round_trip(netlist: &Netlist, format: Format) -> (Written, Netlist) {
+pub fn round_trip(netlist: &Netlist, format: Format) -> (Written, Netlist) {
     let written = render(netlist, format).unwrap();
     let text = &written.text;
-    let again = read(&format!("again.{}", format.extension()), text);
+    let name = format!("again.{}", format.extension());
+    let again = crate::read::again(&name, text, &written.reading, netlist.library.as_ref());
+    let again = again.unwrap_or_else(|e| panic!("{e}\n{text}"));
     let result =
         verify(netlist, &again, &Options::default()).unwrap_or_else(|e| panic!("{e}\n{text}"));
     assert_eq!(result.outcome, Outcome::Proved, "{text}");
     (written, again)
 }
 
-fn has_note(written: &Written, words: &str) -> bool {
+pub fn has_note(written: &Written, words: &str) -> bool {
     written.notes.iter().any(|note| note.contains(words))
 }
 
@@ -157,14 +159,16 @@ fn bench_refuses_the_registers_that_it_would_change() {
 }
 
 #[test]
-fn a_cut_net_becomes_two_ports() {
+fn a_cut_net_is_whole_again_or_else_two_ports() {
     let options = ReadOptions { cut: vec!["ring".into()], ..ReadOptions::default() };
     let text = "INPUT(a)\nOUTPUT(y)\nring = NAND(a, y)\ny = NOT(ring)\n";
     let netlist = crate::read_str("ring.bench", text, &options).unwrap();
     for format in Format::READABLE {
         let (written, again) = round_trip(&netlist, format);
-        assert!(has_note(&written, "written as ports"));
-        assert_eq!((again.ports.len(), totals(&again)), (4, totals(&netlist)));
+        let (note, ports) =
+            if format == Format::Bench { ("as ports", 4) } else { ("`--cut ring`", 2) };
+        assert!(has_note(&written, note));
+        assert_eq!((again.ports.len(), totals(&again)), (ports, totals(&netlist)));
     }
 }
 

@@ -19,12 +19,12 @@ use crate::read::source::Source;
 use crate::read::suggest::did_you_mean;
 use crate::read::words::{Lines, TRUNCATED};
 
-/// The statements that bear on the logic.
+/// The statements that are read.
 const KEYWORDS: &str = ".model .inputs .outputs .clock .names .latch .subckt .gate .mlatch .conn \
-    .barbuf .blackbox .exdc .end";
+    .barbuf .blackbox .cname .exdc .end";
 
-/// The statements that only name, time or otherwise describe it.
-const ANNOTATIONS: &str = ".cname .attr .param .attrib .area .delay .wire .wire_load_slope \
+/// The statements that only time or otherwise describe the logic.
+const ANNOTATIONS: &str = ".attr .param .attrib .area .delay .wire .wire_load_slope \
     .input_arrival .default_input_arrival .output_required .default_output_required .input_drive \
     .default_input_drive .max_input_load .default_max_input_load .output_load \
     .default_output_load .and_gate_delay .cycle .clock_event .latch_order .code .no_merge";
@@ -150,6 +150,7 @@ impl<'a> Reader<'_, 'a> {
             ".latch" => self.latch()?,
             ".subckt" | ".gate" | ".mlatch" => self.instance(keyword)?,
             ".conn" | ".barbuf" => self.alias()?,
+            ".cname" => self.name_instance(),
             ".blackbox" => self.circuit.module.role = Role::BlackBox,
             ".start_kiss" => self.state_table(keyword)?,
             ".search" => {
@@ -288,6 +289,14 @@ impl<'a> Reader<'_, 'a> {
         let instance = ModuleInstance { module, name: None, array: None, connections };
         self.add(ItemKind::Instance(instance.into()), cell);
         Ok(())
+    }
+
+    /// `.cname` names the statement before it, which matters only for an instance.
+    fn name_instance(&mut self) {
+        let last = self.circuit.module.items.last_mut().map(|item| &mut item.kind);
+        if let (Some(ItemKind::Instance(instance)), [_, name]) = (last, &self.lines.words[..]) {
+            instance.name = Some(self.design.names.add(name));
+        }
     }
 
     fn alias(&mut self) -> Result<()> {

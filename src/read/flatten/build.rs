@@ -4,7 +4,8 @@ use indexmap::IndexSet;
 
 use super::drivers::DrivenBy;
 use super::flat::{Drive, Flat, FlatNet, rewired};
-use crate::netlist::{Direction, Kind, Node, NodeId, Port, Register, Terminal};
+use super::terminals;
+use crate::netlist::{Direction, Kind, Moved, Node, NodeId, Port, Register};
 use crate::read::suggest::{flags, list};
 use crate::{Error, Netlist, Result};
 
@@ -40,11 +41,10 @@ pub fn build(mut flat: Flat, mut driven_by: DrivenBy, unfinished: &[u32]) -> Res
         flat.netlist.registers.push(Register { state, ..rewired(register, node) });
     }
     flat.netlist.sinks = flat.sinks.iter().map(|&(net, _)| node(net)).collect();
-    let terminals = std::mem::take(&mut flat.terminals).into_iter().map(|(terminal, net)| {
-        let driver = net.and_then(|net| driven_by[net as usize]);
-        Terminal { node: driver.map(|driver| nodes[driver as usize]), ..terminal }
-    });
-    flat.netlist.terminals = terminals.collect();
+    let moved =
+        flat.moved.iter().map(|&(e, net)| Moved { driver: nodes[e as usize], net: node(net) });
+    flat.netlist.moved = moved.collect();
+    terminals::connect(&mut flat, &driven_by, &nodes);
     check_undriven(&mut flat, &undriven, &nodes, unfinished)?;
 
     let Flat { mut netlist, mut warnings, notes, files, top, .. } = flat;

@@ -207,12 +207,13 @@ impl Cell<'_> {
         self.module.add_item(kind, Span::default());
     }
 
-    fn net(&mut self, name: &str, invented: bool) -> NetId {
-        self.module.add_net(Net { name: self.design.names.add(name), bit: None, invented })
+    fn net(&mut self, name: &str) -> NetId {
+        // Any name that the design has for a net is better than that of a pin.
+        self.module.add_net(Net { name: self.design.names.add(name), bit: None, invented: true })
     }
 
     fn port(&mut self, name: &str, direction: PortDirection) -> NetId {
-        let net = self.net(name, false);
+        let net = self.net(name);
         self.module.add_scalar_port(name, direction, net, Span::default());
         net
     }
@@ -229,7 +230,7 @@ impl Cell<'_> {
         }
         let function = self.design.functions.add(function);
         let inputs = self.module.add_pins(support.into_iter().map(NetId));
-        let output = self.net(name, true);
+        let output = self.net(name);
         self.add(ItemKind::Wiring { function, inputs, output });
         output
     }

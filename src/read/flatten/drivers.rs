@@ -58,7 +58,8 @@ impl Drivers<'_, '_> {
         let name = self.flat.name(self.flat.elements[element as usize].output) + suffix;
         let net = self.flat.nets.add(self.flat.netlist.names.add(name));
         self.driven_by.push(Some(element));
-        self.flat.elements[element as usize].output = net;
+        let old = std::mem::replace(&mut self.flat.elements[element as usize].output, net);
+        self.flat.moved.push((element, old));
         net
     }
 

@@ -44,6 +44,7 @@ pub fn expand<'a>(
         sinks: Vec::new(),
         undirected: Vec::new(),
         terminals: Vec::new(),
+        moved: Vec::new(),
         warnings: Remarks::default(),
         notes: Remarks::default(),
     };
@@ -275,6 +276,7 @@ impl<'a> Expander<'a> {
                     let filled = link.inner.filter(|_| link.direction == PortDirection::Input);
                     link.outer.map(|net| visit.net(net)).or(filled.map(|net| inside.net(net)))
                 },
+                Some(inside.frame.base),
             );
         }
         for link in &self.binder.links {
@@ -324,7 +326,14 @@ impl<'a> Expander<'a> {
         if let Some(ports) = ports {
             let module = (ports, &self.catalog.design.modules[ports]);
             let net = |link: &Link| link.outer.map(|net| visit.net(net));
-            self.terminals.add_bound(&mut self.flat, instance, module, &self.binder.links, net);
+            self.terminals.add_bound(
+                &mut self.flat,
+                instance,
+                module,
+                &self.binder.links,
+                net,
+                None,
+            );
             return instance;
         }
         let count = copies(site.instance);

@@ -62,6 +62,8 @@ pub struct Flat<'a> {
     pub undirected: Vec<(FlatNet, InstanceId, Span)>,
     /// Each with the net on it.
     pub terminals: Vec<(Terminal, Option<FlatNet>)>,
+    /// Each element that was taken off its net, with that net.
+    pub moved: Vec<(u32, FlatNet)>,
     pub warnings: Remarks,
     pub notes: Remarks,
 }

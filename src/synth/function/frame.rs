@@ -154,10 +154,10 @@ fn register_wiring(netlist: &Netlist) -> BitVec {
 }
 
 /// A netlist in the making, and the one whose parts it takes over.
-struct Draft<'a> {
-    old: &'a Netlist,
-    new: Netlist,
-    nodes: FxHashMap<NodeId, NodeId>,
+pub struct Draft<'a> {
+    pub old: &'a Netlist,
+    pub new: Netlist,
+    pub nodes: FxHashMap<NodeId, NodeId>,
     instances: FxHashMap<InstanceId, InstanceId>,
     taken: FxHashSet<String>,
 }
@@ -170,6 +170,7 @@ impl<'a> Draft<'a> {
             new.scopes.push(Scope { path, module, ..*scope });
         }
         new.files.clone_from(&old.files);
+        new.library.clone_from(&old.library);
         new.reading.clone_from(&old.reading);
         let (nodes, instances, taken) = Default::default();
         Self { old, new, nodes, instances, taken }
@@ -194,26 +195,35 @@ impl<'a> Draft<'a> {
     }
 
     /// Takes over a node that is no gate, and whose inputs have their places.
-    fn keep(&mut self, id: NodeId) -> NodeId {
+    pub fn keep(&mut self, id: NodeId) -> NodeId {
         let old = self.old;
         let kind = match old.node(id).kind {
             Kind::Wiring(f) => Kind::Wiring(self.new.functions.add(old.functions[f].clone())),
             kind => kind,
         };
-        let instance = old.node(id).instance.map(|instance| {
-            *self.instances.entry(instance).or_insert_with(|| {
-                let cell = old.instances[instance.0 as usize];
-                let mut rename =
-                    |name: Option<_>| name.map(|id| self.new.names.add(&old.names[id]));
-                let renamed = Instance { name: rename(cell.name), cell: rename(cell.cell), ..cell };
-                self.new.add_instance(renamed)
-            })
-        });
+        let instance = old.node(id).instance.map(|instance| self.instance(instance));
         let inputs: Vec<NodeId> = old.inputs_of(id).map(|input| self.nodes[&input]).collect();
         self.taken.insert(old.net_name(id).to_owned());
         let new = self.add(kind, old.net_name(id), instance, &inputs);
         self.nodes.insert(id, new);
         new
+    }
+
+    /// The copy of an instance.
+    pub fn instance(&mut self, id: InstanceId) -> InstanceId {
+        let old = self.old;
+        *self.instances.entry(id).or_insert_with(|| {
+            let cell = old.instances[id.0 as usize];
+            let mut rename = |name: Option<_>| name.map(|id| self.new.names.add(&old.names[id]));
+            let renamed = Instance { name: rename(cell.name), cell: rename(cell.cell), ..cell };
+            self.new.add_instance(renamed)
+        })
+    }
+
+    /// A second net for the value of `node`.
+    pub fn alias(&mut self, name: &str, node: NodeId) -> NodeId {
+        let buffer = Kind::Wiring(self.new.functions.primitive(Primitive::Buf, 1));
+        self.add(buffer, name, None, &[node])
     }
 
     /// Connects the ports, registers and sinks, given what the logic puts on each output bit.
@@ -235,16 +245,7 @@ impl<'a> Draft<'a> {
             reset: r.reset.map(node),
             ..*r
         }));
-        for &sink in &self.old.sinks {
-            // A sink is known only by the name of its net, so it needs a net of that name.
-            let (name, mut driver) = (self.old.net_name(sink), self.nodes[&sink]);
-            if self.new.net_name(driver) != name {
-                let alias = Kind::Wiring(self.new.functions.primitive(Primitive::Buf, 1));
-                driver = self.add(alias, name, None, &[driver]);
-                self.nodes.insert(sink, driver);
-            }
-            self.new.sinks.push(driver);
-        }
+        self.keep_sinks();
         self.new
     }
 }

@@ -4,6 +4,7 @@ mod collapse;
 mod forms;
 mod frame;
 mod logic;
+mod pins;
 mod pla;
 #[cfg(test)]
 mod tests;

@@ -253,3 +253,28 @@ fn sinks_keep_their_names_whatever_drives_them() {
     let names = |n: &Netlist| n.sinks.iter().map(|&s| n.net_name(s).to_owned()).collect::<Vec<_>>();
     assert_eq!(names(&built), names(function.reference()));
 }
+
+#[test]
+fn library_registers_and_black_boxes_stay_instances() {
+    use crate::write::Format;
+    use crate::write::mapped_tests::{design, instances, read};
+    use crate::write::tests::round_trip;
+    for seed in 0..150 {
+        let (text, options) = design(seed);
+        let function = Specification::from_netlist(read(&text, options)).unwrap();
+        let cover = function.form(Form::Minimal).unwrap();
+        let logic = two_level(&cover);
+        assert!(is_proved(&function, &logic), "{text}");
+        let built = function.embed(&logic);
+        for format in [Format::Verilog, Format::Blif] {
+            let (written, again) = round_trip(&built, format);
+            let both = format!("seed {seed}\n{text}\n{}", written.text);
+            let kept = |netlist| {
+                let mut all = instances(netlist);
+                all.retain(|_, cell| ["DFFR", "RAM", "box"].contains(cell));
+                all
+            };
+            assert_eq!(kept(function.reference()), kept(&again), "{both}");
+        }
+    }
+}

@@ -1,7 +1,8 @@
-//! Writes structural Verilog-2001: one flat module, and the modules of its registers.
+//! Writes structural Verilog-2001: one flat module, and those of its registers and black boxes.
 
 mod expression;
 mod identifier;
+mod instance;
 mod register;
 
 use indexmap::IndexMap;
@@ -21,23 +22,34 @@ use register::Plan;
 const WRAP: &str = ",\n    ";
 
 pub fn write(netlist: &Netlist, out: &mut Text, notes: &mut Notes) {
-    let plan = Plan::new(netlist);
-    let nets: Vec<NodeId> = plan.visible.iter_ones().map(NodeId::new).collect();
     let mut naming = Naming::new(netlist, Format::Verilog, notes);
+    let plan = Plan::new(netlist, &naming.cells, &naming.wires);
+    let nets: Vec<NodeId> = plan.visible.iter_ones().map(NodeId::new).collect();
     naming.name_nets(netlist, nets.iter().copied(), notes);
     let module = legal(netlist.name(), Format::Verilog).into_owned();
     if module != netlist.name() {
         notes.add_rename(Change::Renamed, netlist.name(), &module);
     }
-    let clock = netlist.registers.iter().any(|r| r.clock.is_none()).then(|| naming.fresh("clock"));
+    let is_implied = |r: &Register| r.clock.is_none() && !naming.cells.owns(r.state);
+    let clock = netlist.registers.iter().any(is_implied).then(|| naming.fresh("clock"));
     clock.iter().for_each(|clock| notes.add(Change::ClockAdded, clock));
     let (models, statements, named) = Default::default();
     let mut writer =
         Writer { netlist, naming, out, notes, module, clock, models, statements, named };
 
     writer.declarations(&nets);
-    netlist.registers.iter().for_each(|register| writer.register(register, &plan));
-    nets.iter().filter(|node| !plan.driven[node.index()]).for_each(|&node| writer.node(node));
+    let cells = &writer.naming.cells;
+    let registers: Vec<&Register> =
+        netlist.registers.iter().filter(|r| !cells.owns(r.state)).collect();
+    let instances: Vec<InstanceId> = cells.instances().collect();
+    writer.out.gates += cells.gates();
+    registers.into_iter().for_each(|register| writer.register(register, &plan));
+    instances.into_iter().for_each(|instance| writer.instance(instance));
+    for &node in nets.iter().filter(|node| !plan.driven[node.index()]) {
+        if writer.naming.wires.has_statement(node) {
+            writer.node(node);
+        }
+    }
     for (output, node) in &writer.naming.aliases {
         let (output, net) = (reference(output), writer.net(*node));
         writer.out.line(format_args!("  assign {output} = {net};"));
@@ -46,6 +58,7 @@ pub fn write(netlist: &Netlist, out: &mut Text, notes: &mut Notes) {
     for (text, name) in &writer.models {
         writer.out.line(format_args!("\nmodule {name} {text}"));
     }
+    writer.stubs();
 }
 
 /// How the gates of one function are written.
@@ -80,7 +93,7 @@ impl Statement {
 
 struct Writer<'a> {
     netlist: &'a Netlist,
-    naming: Naming,
+    naming: Naming<'a>,
     out: &'a mut Text,
     notes: &'a mut Notes,
     module: String,
@@ -112,8 +125,10 @@ impl Writer<'_> {
         if let Some(clock) = &self.clock {
             self.out.line(format_args!("  input {clock};"));
         }
-        let on_ports: FxHashSet<&NodeId> = ports.iter().flat_map(|port| &port.bits).collect();
-        for &node in nets.iter().filter(|node| !on_ports.contains(node)) {
+        let wires = &self.naming.wires;
+        let bits = ports.iter().flat_map(|port| &port.bits);
+        let on_ports: FxHashSet<NodeId> = bits.map(|&node| wires.home(node)).collect();
+        for &node in nets.iter().filter(|&&node| wires.has_net(node) && !on_ports.contains(&node)) {
             self.out.line(format_args!("  wire {};", self.net(node)));
         }
         self.out.line("");

@@ -12,6 +12,8 @@ use super::expression::{expression, fits};
 use crate::Netlist;
 use crate::logic::{Builder, Function, Literal};
 use crate::netlist::{Direction, Kind, NodeId, Register, Trigger};
+use crate::write::cells::Cells;
+use crate::write::wires::Wires;
 
 /// Which wiring goes inside the registers' modules.
 pub struct Plan {
@@ -26,12 +28,15 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub fn new(netlist: &Netlist) -> Self {
-        let is_wiring = |node: NodeId| matches!(netlist.node(node).kind, Kind::Wiring(_));
+    pub fn new(netlist: &Netlist, cells: &Cells, wires: &Wires) -> Self {
+        let is_wiring = |node: NodeId| {
+            matches!(netlist.node(node).kind, Kind::Wiring(_)) && wires.has_statement(node)
+        };
+        let registers = || netlist.registers.iter().filter(|r| !cells.owns(r.state));
         let mut driven = BitVec::repeat(false, netlist.node_count());
         let mut copies: FxHashMap<NodeId, Vec<_>> = FxHashMap::default();
         let mut stored: FxHashMap<NodeId, (NodeId, bool)> =
-            netlist.registers.iter().map(|r| (r.state, (r.state, false))).collect();
+            registers().map(|r| (r.state, (r.state, false))).collect();
         for node in netlist.nodes().filter(|&node| is_wiring(node)) {
             if let Some((input, inverts)) = netlist.copied_by(node)
                 && let Some(&(state, inverted)) = stored.get(&input)
@@ -45,12 +50,12 @@ impl Plan {
         let is_inner = |node: NodeId| is_wiring(node) && !driven[node.index()];
         let mut visible: BitVec = netlist.nodes().map(|node| !is_inner(node)).collect();
         let outputs = netlist.ports.iter().filter(|port| port.direction == Direction::Output);
-        for node in outputs.flat_map(|port| &port.bits).chain(&netlist.sinks) {
+        let ends = outputs.flat_map(|port| &port.bits).chain(&netlist.sinks).copied();
+        for node in ends.chain(cells.pins().filter_map(|pin| pin.node)) {
             visible.set(node.index(), true);
         }
         let mut pins = FxHashMap::default();
-        let all_pins =
-            netlist.registers.iter().flat_map(|r| [Some(r.next), r.clock, r.set, r.reset]);
+        let all_pins = registers().flat_map(|r| [Some(r.next), r.clock, r.set, r.reset]);
         for pin in all_pins.flatten().filter(|&pin| is_inner(pin)) {
             if !fits(&pins.entry(pin).or_insert_with(|| compose(netlist, pin, is_inner)).0) {
                 visible.set(pin.index(), true);

@@ -1,0 +1,64 @@
+//! Where a design's logic ends other than at ports and registers: at cut nets and black boxes.
+
+use rustc_hash::FxHashMap;
+
+use super::{Direction, Kind, Netlist, NodeId, Port, Terminal};
+
+/// A source or an endpoint that is neither a port nor a register.
+#[derive(Clone, Copy)]
+pub struct OpenEnd<'a> {
+    /// As if it were a port: a source is an input.
+    pub direction: Direction,
+    pub node: NodeId,
+    /// The pin of a black box, if it is one.
+    pub pin: Option<&'a Terminal>,
+}
+
+impl Netlist {
+    /// The sources, and then the endpoints, of cut nets and black boxes.
+    pub(crate) fn open_ends(&self) -> Vec<OpenEnd<'_>> {
+        let (mut driving, mut endpoints) = (FxHashMap::default(), Vec::new());
+        let mut on_pins: FxHashMap<NodeId, usize> = FxHashMap::default();
+        for pin in self.black_boxes.iter().flat_map(|&id| self.terminals_of(id)) {
+            let Some(node) = pin.node.filter(|_| !pin.is_supply) else { continue };
+            if self.drives(pin) && !driving.contains_key(&node) {
+                driving.insert(node, pin);
+            } else {
+                *on_pins.entry(node).or_default() += 1;
+                endpoints.push(OpenEnd { direction: Direction::Output, node, pin: Some(pin) });
+            }
+        }
+        for &node in &self.sinks {
+            match on_pins.get_mut(&node) {
+                Some(count @ 1..) => *count -= 1,
+                _ => endpoints.push(OpenEnd { direction: Direction::Output, node, pin: None }),
+            }
+        }
+        let sources = self.nodes().filter(|&node| self.node(node).kind == Kind::Free);
+        let source =
+            |node| OpenEnd { direction: Direction::Input, node, pin: driving.get(&node).copied() };
+        sources.map(source).chain(endpoints).collect()
+    }
+
+    /// Whether the instance puts out a value on this pin.
+    pub(crate) fn drives(&self, pin: &Terminal) -> bool {
+        let is_own = |node| self.node(node).instance == Some(pin.instance);
+        pin.direction.map_or_else(|| pin.node.is_some_and(is_own), |way| way == Direction::Output)
+    }
+
+    /// The name of a pin within its instance, such as `D[3]`, or else its position from 1.
+    pub(crate) fn pin_name(&self, pin: &Terminal) -> String {
+        let port = pin.port.map_or((pin.position + 1).to_string(), |id| self.names[id].to_owned());
+        pin.bit.map_or(port.clone(), |bit| format!("{port}[{bit}]"))
+    }
+
+    /// `end` as a port that is called after its pin, as in `ram/D[3]`, or else after its net.
+    pub(crate) fn port_of(&self, end: &OpenEnd) -> Port {
+        let name = end.pin.and_then(|pin| {
+            let path = self.path_of(&self.instances[pin.instance.0 as usize])?;
+            Some(format!("{path}/{}", self.pin_name(pin)))
+        });
+        let name = name.unwrap_or_else(|| self.net_name(end.node).to_owned());
+        Port::scalar(name, end.direction, end.node)
+    }
+}

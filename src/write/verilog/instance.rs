@@ -1,0 +1,76 @@
+//! Writes cells and black boxes as instances, and declares the black boxes that no library has.
+
+use super::identifier::{identifier, reference};
+use super::{WRAP, Writer};
+use crate::netlist::{Direction, InstanceId, Terminal};
+use crate::write::Text;
+
+impl Writer<'_> {
+    pub(super) fn instance(&mut self, id: InstanceId) {
+        let ports = self.netlist.terminals_of(id).chunk_by(|a, b| a.position == b.position);
+        let mut connections = Vec::new();
+        for bits in ports {
+            let nets = self.connection(bits);
+            match bits[0].port {
+                Some(_) if nets.is_empty() && (bits[0].is_open || bits[0].is_supply) => {}
+                Some(port) => {
+                    connections.push(format!(".{}({nets})", identifier(&self.netlist.names[port])));
+                }
+                // A blank keeps the place of the connections after it.
+                None => connections.push(if nets.is_empty() { " ".to_owned() } else { nets }),
+            }
+        }
+        let (cell, name) = (self.naming.cells.name(id), self.naming.instance(id));
+        let connections = Text::wrapped(connections, ", ", WRAP);
+        self.out.line(format_args!("  {} {} ({connections});", identifier(cell), identifier(name)));
+    }
+
+    /// What is on the bits of one port. Open bits on its left are left out.
+    fn connection(&mut self, bits: &[Terminal]) -> String {
+        let mut nets = Vec::new();
+        for pin in bits {
+            match self.naming.cells.net_on(pin) {
+                Some(node) => nets.push(match self.naming.wires.literal(node) {
+                    Some(value) => format!("1'b{}", u8::from(value)),
+                    None => self.net(node),
+                }),
+                None if nets.is_empty() => {}
+                None if pin.direction == Some(Direction::Input) => nets.push("1'bz".to_owned()),
+                None => {
+                    let net = reference(&self.naming.fresh("unconnected").into());
+                    self.out.line(format_args!("  wire {net};"));
+                    nets.push(net);
+                }
+            }
+        }
+        match nets.len() {
+            0 | 1 => nets.concat(),
+            _ => format!("{{{}}}", Text::wrapped(nets, ", ", WRAP)),
+        }
+    }
+
+    pub(super) fn stubs(&mut self) {
+        for (cell, &id) in &self.naming.cells.stubs {
+            let (mut names, mut declarations) = (Vec::new(), String::new());
+            for bits in self.netlist.terminals_of(id).chunk_by(|a, b| a.position == b.position) {
+                let port = bits[0].port.expect("only a box with named ports is declared");
+                let name = identifier(&self.netlist.names[port]);
+                let keyword = match bits[0].direction {
+                    Some(Direction::Input) => "input",
+                    Some(Direction::Output) => "output",
+                    None => "inout",
+                };
+                let range = bits[0].bit.zip(bits[bits.len() - 1].bit);
+                let range = range.or((bits.len() > 1).then(|| (bits.len() as i32 - 1, 0)));
+                let range =
+                    range.map_or(String::new(), |(left, right)| format!("[{left}:{right}] "));
+                declarations += &format!("  {keyword} {range}{name};\n");
+                names.push(name);
+            }
+            let (cell, names) = (identifier(cell), Text::wrapped(names, ", ", WRAP));
+            self.out.line(format_args!(
+                "\n(* blackbox *)\nmodule {cell} ({names});\n{declarations}endmodule"
+            ));
+        }
+    }
+}
