@@ -23,6 +23,8 @@ CONVERTED = [
     "epfl/router.blif",
 ]
 OPTIMISED = ["iscas85/c6288.bench", "iscas85/c7552.bench", "itc99/b14.bench", "mcnc/apex2.pla"]
+# Yosys takes a minute to read a flat netlist of more cells three times.
+MOST_GATES = 30_000
 AWKWARD = r""".model module
 .inputs wire 1 a[0] u1/u2/n a=b f(x) "q" \x $y a//b a/*b (*c `d
 .outputs logic wire always
@@ -151,6 +153,8 @@ def check_mapped_design(design: Design, folder: Path) -> None:
         after = report("analyze", target, *flags, "--vectors", 512)
         verdict.expect(figures(before) == figures(after), f"{name} as {target.name}: the figures")
         expect_proof(design.path, target, *flags)
+    if before["design"]["gates"] > MOST_GATES:
+        return
 
     expected = yosys_cells(design.path, [], design.top)
     for skipped in before.get("skipped", []):

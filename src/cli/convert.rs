@@ -48,7 +48,7 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
         inputs: netlist.port_bits(Direction::Input).count(),
         outputs: netlist.port_bits(Direction::Output).count(),
         registers: netlist.registers.len(),
-        gates_read: netlist.gates().count(),
+        gates_read: netlist.count_gates(netlist.gates()),
         gates_written: written.gates,
         notes: netlist.notes.iter().chain(&written.notes).cloned().collect(),
     };

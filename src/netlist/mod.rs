@@ -10,6 +10,7 @@ use std::sync::Arc;
 
 use bitvec::vec::BitVec;
 use petgraph::graph::DiGraph;
+use rustc_hash::FxHashSet;
 
 pub use ends::OpenEnd;
 pub use parts::{
@@ -173,6 +174,11 @@ impl Netlist {
     /// The strike sites.
     pub(crate) fn gates(&self) -> impl Iterator<Item = NodeId> {
         self.nodes().filter(|&id| matches!(self.graph[id].kind, Kind::Gate(_)))
+    }
+
+    /// How many gates `sites` belong to. The outputs of one cell count once.
+    pub(crate) fn count_gates(&self, sites: impl Iterator<Item = NodeId>) -> usize {
+        sites.map(|site| self.graph[site].instance).collect::<FxHashSet<_>>().len()
     }
 
     /// The bits of the ports of one direction, with their names.

@@ -86,14 +86,14 @@ impl<'a> Cells<'a> {
         cells.drop_those_beside_primitives();
         for &(id, name, family) in &all {
             let pins = netlist.terminals_of(id);
+            for pin in pins.iter().filter(|pin| pin.is_supply && family != Family::Physical) {
+                notes.count(Change::PowerPins, &netlist.pin_name(pin), 1);
+            }
             if !cells.keeps(id) {
                 if family == Family::Library && !boxes.contains(&id) {
                     notes.count(Change::CellsAsLogic, name, 1);
                 }
                 continue;
-            }
-            for pin in pins.iter().filter(|pin| pin.is_supply) {
-                notes.count(Change::PowerPins, &netlist.pin_name(pin), 1);
             }
             if !boxes.contains(&id) || family == Family::Macro {
                 continue;
@@ -193,9 +193,9 @@ impl<'a> Cells<'a> {
         pin.node.filter(|&node| !pin.is_supply && (!pin.is_open || self.is_read(node)))
     }
 
-    /// The strike sites inside the instances that are written.
+    /// The instances that are written and are gates.
     pub fn gates(&self) -> usize {
-        self.netlist.gates().filter(|&gate| self.owns(gate)).count()
+        self.netlist.count_gates(self.netlist.gates().filter(|&gate| self.owns(gate)))
     }
 }
 

@@ -136,7 +136,7 @@ fn random_mapped_netlists_keep_their_cells_and_figures() {
             let both = format!("seed {seed}\n{text}\n{}", written.text);
             assert_eq!(instances(&netlist), instances(&again), "{both}");
             assert_eq!(figures(&netlist), figures(&again), "{both}");
-            assert_eq!(written.gates, netlist.gates().count(), "{both}");
+            assert_eq!(written.gates, netlist.count_gates(netlist.gates()), "{both}");
             assert!(has_note(&written, "power pins are left out: VDD (1), VSS (1)"), "{both}");
             assert_eq!(has_note(&written, "DIODE"), text.contains("DIODE"), "{both}");
         }

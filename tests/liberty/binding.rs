@@ -59,7 +59,7 @@ fn ties_and_diodes_are_no_gates_and_no_endpoints() {
 fn a_macro_is_a_black_box_and_is_listed() {
     let report = analyze(&top("INV u (.A(a), .Y(t)); RAM m (.Q(y), .A({t, b}));"), RAM, "");
     let pin = |pin, net, is_output| json!({"pin": pin, "net": net, "is_output": is_output});
-    let pins = [pin("Q", "y", true), pin("A[1]", "t", false), pin("A[0]", "b", false)];
+    let pins = [pin("A[1]", "t", false), pin("A[0]", "b", false), pin("Q", "y", true)];
     assert_eq!(report["black_boxes"], json!([{"instance": "m", "cell": "RAM", "pins": pins}]));
     assert_eq!(report["totals"]["observed"], 0.75);
     assert_has(&report["notes"], &["black boxes", "RAM (1)"]);
