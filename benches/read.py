@@ -1,7 +1,7 @@
 """The speed of reading mapped Verilog, against OpenSTA and against size. Needs a quiet machine.
 
-Ours is timed as a whole `ionsight analyze --vectors 512`, which reads, links and checks the design,
-and then also simulates one batch and prints its report. OpenSTA only reads and links.
+Ours is timed as a whole `ionsight convert --to dot`, the command that does least: it reads, links
+and checks the design, then writes a line for each gate and pin. OpenSTA only reads and links.
 """
 
 import argparse
@@ -22,7 +22,7 @@ STAGE = 64
 
 def seconds_of_ours(netlist: Path, library: Path) -> float:
     start = time.perf_counter()
-    run(IONSIGHT, "analyze", netlist, "--liberty", library, "--vectors", 512)
+    run(IONSIGHT, "convert", netlist, "--liberty", library, "-o", netlist.with_suffix(".dot"))
     return time.perf_counter() - start
 
 
