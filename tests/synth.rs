@@ -258,6 +258,21 @@ fn a_form_that_is_too_large_is_skipped_or_refused() {
 }
 
 #[test]
+fn a_register_may_come_to_drive_an_output_directly() {
+    let folder = tempfile::tempdir().unwrap();
+    let source = folder.path().join("in.bench");
+    let gates = "p = DFF(a)\nq = DFF(p)\ny = BUFF(q)\nboth = AND(p, q)\nz = OR(p, both)\n";
+    std::fs::write(&source, format!("INPUT(a)\nOUTPUT(y)\nOUTPUT(z)\n{gates}")).unwrap();
+    let source = source.display().to_string().replace(' ', "~");
+    for extension in ["v", "blif", "bench"] {
+        let target = format!("{source}.{extension}");
+        assert_eq!(json(&format!("synth {source} --fan-in 2 -o {target}"))["chosen"]["gates"], 0);
+        assert!(text(&format!("verify {source} {target}")).contains("`q` with `y`"));
+        assert!(text(&format!("verify {target} {source}")).contains("`z` with `p`"));
+    }
+}
+
+#[test]
 fn bad_requests() {
     assert!(refusal("synth").contains("--expr"));
     assert!(refusal(&format!("synth {DISPLAY} --expr a")).contains("cannot be used with"));

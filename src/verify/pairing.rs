@@ -143,7 +143,7 @@ impl<'a> Pairing<'a> {
                 pairs[kind].iter().map(move |pair| [0, 1].map(|s| &sides[s].names[kind][pair[s]]))
             });
             let renamed = names.filter(|[a, b]| a != b).map(|[a, b]| format!("`{a}` with `{b}`"));
-            self.note("matched by the names that `convert` gives them", renamed.collect());
+            self.note("matched under other names", renamed.collect());
         }
     }
 
@@ -156,6 +156,7 @@ impl<'a> Pairing<'a> {
 
 /// Pairs by the names as they are or, if that fails, as a writer would change those of one side.
 fn by_any_spelling(netlists: [&Netlist; 2], sides: &[Side; 2]) -> Pairs {
+    let by_name = |names: [&Names; 2]| through_outputs(netlists, sides, by_name(names));
     let plain = by_name([&sides[0].names, &sides[1].names]);
     if faults(sides, &plain) == 0 {
         return plain;
@@ -202,6 +203,28 @@ fn by_name([first, second]: [&Names; 2]) -> Pairs {
         let names = first[kind].iter().enumerate();
         names.filter_map(|(at, name)| Some([at, places.get_mut(&**name)?.pop_front()?])).collect()
     })
+}
+
+/// A register that drives an output directly has that port's name, and so loses its own once a
+/// buffer is gone. Its partner is the first one without a partner that the same output reads.
+fn through_outputs(netlists: [&Netlist; 2], sides: &[Side; 2], mut pairs: Pairs) -> Pairs {
+    for (side, other) in [(0, 1), (1, 0)] {
+        let output = |pair: &[usize; 2], s: usize| sides[s].nodes[OUTPUTS][pair[s]];
+        let twins: FxHashMap<NodeId, NodeId> =
+            pairs[OUTPUTS].iter().map(|pair| (output(pair, side), output(pair, other))).collect();
+        let mut free: Vec<usize> = unpaired(sides, &pairs, other, REGISTERS).collect();
+        for own in Vec::from_iter(unpaired(sides, &pairs, side, REGISTERS)) {
+            let Some(&twin) = twins.get(&sides[side].nodes[REGISTERS][own]) else { continue };
+            let read = netlists[other].cone([twin]);
+            let is_read = |&at: &usize| read[sides[other].nodes[REGISTERS][at].index()];
+            if let Some(place) = free.iter().position(is_read) {
+                let mut pair = [own; 2];
+                pair[other] = free.remove(place);
+                pairs[REGISTERS].push(pair);
+            }
+        }
+    }
+    pairs
 }
 
 fn by_position(sides: &[Side; 2]) -> Pairs {
