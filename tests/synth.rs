@@ -273,6 +273,16 @@ fn a_register_may_come_to_drive_an_output_directly() {
 }
 
 #[test]
+fn a_product_too_long_for_the_vectors_gets_a_plain_tree() {
+    let inputs: Vec<String> = (0..22).map(|input| format!("x{input}")).collect();
+    let flags = "--form given --basis and-or --fan-in 2,8 --method exhaustive";
+    let report = json(&format!("synth --expr {} {flags}", inputs.join("&")));
+    // Each AND is seen only while the whole product is 1.
+    let per_gate = 0.5f64.powi(22);
+    assert_eq!(column(&report["candidates"], "observed"), [21.0 * per_gate, 3.0 * per_gate]);
+}
+
+#[test]
 fn bad_requests() {
     assert!(refusal("synth").contains("--expr"));
     assert!(refusal(&format!("synth {DISPLAY} --expr a")).contains("cannot be used with"));

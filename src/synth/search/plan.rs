@@ -155,8 +155,7 @@ impl Planner<'_> {
         }
         let (scale, trees) = if objective == Objective::Observed {
             // Shares are rounded relative to the first, so that like products are solved once.
-            let [none, one, more] = self.sample.census[index];
-            let scale = none.max(0.25 / self.sample.vectors());
+            let [scale, one, more] = self.census(index);
             let [one, more] = [one, more].map(|share| rounded(share / scale));
             let several = |leaves: usize| 2f64.powi(leaves as i32) - 1.0 - leaves as f64;
             let (each, all) = (one / members.len() as f64, several(members.len()).max(1.0));
@@ -169,6 +168,20 @@ impl Planner<'_> {
         let read: f64 = members.iter().map(|member| member.2).sum();
         let curve = trees.curve.iter().map(|costs| costs.map(|cost| scale * cost + read)).collect();
         Some(Plan { trees, leaves: members.iter().map(|member| member.1).collect(), curve })
+    }
+
+    /// The sample's census of a term, whose first share is above 0.
+    fn census(&self, index: usize) -> [f64; 3] {
+        let (items, vectors) = (&self.graph.terms[index].items, self.sample.vectors());
+        let [none, one, more] = self.sample.census[index];
+        let (count, rarity) = (items.len() as f64, 0.5f64.powi(items.len() as i32));
+        // The vectors miss a product this long, and would price its gates at risk while false as
+        // if they were never seen. Its literals are fair coins, which gives the shares.
+        if rarity * vectors < 1.0 && items.iter().all(|&item| self.graph.term(item).is_none()) {
+            let all = (none + one + more).max(1.0 / vectors);
+            return [rarity, count * rarity, 1.0 - (count + 1.0) * rarity].map(|share| all * share);
+        }
+        [none.max(0.25 / vectors), one, more]
     }
 
     fn by_weights(&mut self, index: usize, curves: Vec<Curve>) -> Plan {
