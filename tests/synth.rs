@@ -283,6 +283,13 @@ fn a_product_too_long_for_the_vectors_gets_a_plain_tree() {
 }
 
 #[test]
+fn the_depth_leaves_room_for_the_buffers_of_a_format() {
+    let twins = "--expr p=a&b&c&d;q=a&b&c&d";
+    let (report, _) = written(twins, "blif", "--fan-in 2 --objective exposed --max-depth 3", "");
+    assert_eq!(report["chosen"]["depth"], 3);
+}
+
+#[test]
 fn bad_requests() {
     assert!(refusal("synth").contains("--expr"));
     assert!(refusal(&format!("synth {DISPLAY} --expr a")).contains("cannot be used with"));

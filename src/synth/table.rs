@@ -45,10 +45,32 @@ impl<'a> Table<'a> {
         strike: Strike,
         progress: Progress,
     ) -> Result<Self> {
+        let mut bound = measurer.options.max_depth;
+        let mut table = Self::within(bound, measurer, shapes, strike, progress)?;
+        // The search does not see the gates that a format adds, so it may have to leave them room.
+        while table.rows().is_empty()
+            && let Some(lower) = bound.and_then(|depth| depth.checked_sub(1))
+        {
+            bound = Some(lower);
+            let shallower = Self::within(bound, measurer, shapes, strike, progress)?;
+            if shallower.entries.is_empty() {
+                break;
+            }
+            table = shallower;
+        }
+        Ok(table)
+    }
+
+    fn within(
+        max_depth: Option<usize>,
+        measurer: &'a Measurer<'a>,
+        shapes: &'a [Shape],
+        strike: Strike,
+        progress: Progress,
+    ) -> Result<Self> {
         let Measurer { function, options, settings } = *measurer;
         let (limit, objective) = (options.fan_ins.highest(), options.objective);
         let growth = if options.weighted { options.growth } else { Growth::default() };
-        let max_depth = options.max_depth;
         let (mut lanes, mut lane_of) = (Vec::<(&[_], Rules)>::new(), Vec::new());
         for (shape, &basis) in shapes.iter().flat_map(|s| options.bases.iter().map(move |b| (s, b)))
         {
