@@ -290,6 +290,17 @@ fn the_depth_leaves_room_for_the_buffers_of_a_format() {
 }
 
 #[test]
+fn rows_that_saw_nothing_are_not_all_measured_in_full() {
+    let inputs: Vec<String> = (0..22).map(|input| format!("x{input}")).collect();
+    let line = format!("synth --expr {} --form given --fan-in 2,8 --effort 0", inputs.join("&"));
+    let report = json(&line);
+    assert_eq!(report["chosen"]["observed"], 3.0 * 0.5f64.powi(22));
+    assert!(rows(&report["candidates"]).contains(&report["chosen"]));
+    assert_eq!(report["pareto"][0], report["chosen"]);
+    assert_eq!(report["two_input"]["method"]["kind"], "sampled");
+}
+
+#[test]
 fn bad_requests() {
     assert!(refusal("synth").contains("--expr"));
     assert!(refusal(&format!("synth {DISPLAY} --expr a")).contains("cannot be used with"));

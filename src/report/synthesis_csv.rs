@@ -13,7 +13,8 @@ pub fn synthesis_csv(out: &mut impl Write, synthesis: &Synthesis) -> io::Result<
     let mut table = csv::WriterBuilder::new().has_headers(false).from_writer(out);
     table.write_record(HEADINGS.split(' ')).map_err(csv_io_error)?;
     for row in &synthesis.candidates {
-        let Figures { gates, depth, widest, totals, weighted, ref method, intervals } = row.figures;
+        let Figures { gates, depth, widest, totals, weighted, ref method, intervals, .. } =
+            row.figures;
         let intervals = intervals
             .map_or([None; 3], |i| [i.levels.exposed, i.levels.observed, i.weighted].map(Some));
         let fields = (

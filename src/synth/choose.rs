@@ -24,7 +24,21 @@ fn best_by<'a>(
 impl Options {
     /// The total that is minimized.
     pub fn total(&self, figures: &Figures) -> f64 {
-        if self.weighted { figures.weighted } else { self.objective.of(figures.totals) }
+        self.total_of(figures, self.weighted)
+    }
+
+    /// The figure to rank by. A sample that saw nothing, and stays as it is, gives only a bound.
+    fn total_of(&self, figures: &Figures, weighted: bool) -> f64 {
+        let total = if weighted { figures.weighted } else { self.objective.of(figures.totals) };
+        self.bound(figures, weighted).filter(|_| figures.passed_over).unwrap_or(total)
+    }
+
+    /// The upper bound on a total, if that is 0 only because its sample saw nothing.
+    fn bound(&self, figures: &Figures, weighted: bool) -> Option<f64> {
+        let intervals = figures.intervals?;
+        let [_, plain] = self.objective.interval(Some(intervals.levels))?;
+        let is_unseen = figures.gates > 0 && self.objective.of(figures.totals) == 0.0;
+        is_unseen.then_some(if weighted { intervals.weighted[1] } else { plain })
     }
 
     pub fn best<'a>(&self, rows: impl Iterator<Item = &'a Candidate>) -> Option<&'a Candidate> {
@@ -56,8 +70,8 @@ impl Options {
             two_input,
             within_four: within(COMMON_LIMIT),
             formula_pick: formula_pick.clone(),
-            weighted_pick: pick(&|figures| figures.weighted),
-            unweighted_pick: pick(&|figures| self.objective.of(figures.totals)),
+            weighted_pick: pick(&|figures| self.total_of(figures, true)),
+            unweighted_pick: pick(&|figures| self.total_of(figures, false)),
             top_of_range: chosen.figures.widest == self.fan_ins.highest()
                 && chosen.figures.widest < widest,
             pareto: self.pareto(asked().collect()),

@@ -84,6 +84,7 @@ impl Measurer<'_> {
             totals: analysis.totals,
             weighted: weighted(&|gates| objective.of(gates.totals)),
             method: analysis.method.clone(),
+            passed_over: false,
             intervals: analysis.intervals.as_ref().map(|all| CandidateIntervals {
                 levels: LevelIntervals { exposed: all.exposed, observed: all.observed },
                 weighted: [end(0), end(1)],

@@ -139,6 +139,9 @@ pub struct Figures {
     pub method: MethodUsed,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub intervals: Option<CandidateIntervals>,
+    /// Whether the figures are rough ones that there was no work left to refine.
+    #[serde(skip)]
+    pub passed_over: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]

@@ -15,6 +15,9 @@ use super::{Growth, formula};
 use crate::analysis::Progress;
 use crate::{Error, Result, Strike};
 
+/// Gates times vectors for measuring the leaders in full: a few seconds.
+const SETTLING_WORK: f64 = 1e11;
+
 /// A netlist that a lane of the search found at one limit.
 struct Entry {
     lane: usize,
@@ -137,9 +140,13 @@ impl<'a> Table<'a> {
     }
 
     /// Measures the leader in full until it still leads, since a rough figure may have been lucky.
+    ///
+    /// Of a function that is rarely 1, every rough figure may be 0 and every full one slow. Once
+    /// the work is spent, such figures rank by their upper bounds.
     pub fn settle(&mut self) -> Result<(Candidate, Final)> {
         let options = self.measurer.options;
         let mut settled = Vec::<(usize, Final)>::new();
+        let mut work = 0.0;
         loop {
             let rows = self.rows();
             let leader = options.best(rows.iter().filter(|row| options.asks_for(row)));
@@ -149,7 +156,13 @@ impl<'a> Table<'a> {
             }
             let measured = self.measurer.finally(&self.netlists[leader.netlist])?;
             self.figures[leader.netlist] = measured.figures.clone();
+            work += measured.figures.method.vectors as f64 * measured.figures.gates as f64;
             settled.push((leader.netlist, measured));
+            if work > options.effort * SETTLING_WORK {
+                for (netlist, figures) in self.figures.iter_mut().enumerate() {
+                    figures.passed_over = settled.iter().all(|(done, _)| *done != netlist);
+                }
+            }
         }
     }
 
