@@ -301,6 +301,15 @@ fn rows_that_saw_nothing_are_not_all_measured_in_full() {
 }
 
 #[test]
+fn no_gain_is_claimed_from_samples_that_saw_nothing() {
+    let inputs: Vec<String> = (0..40).map(|input| format!("x{input}")).collect();
+    let flags = "--form given --basis and-or --effort 0 --method sampled --vectors 1000";
+    let line = format!("synth --expr {} {flags}", inputs.join("&"));
+    assert!(json(&line)["gain"].is_null());
+    assert!(text(&line).contains("gain over two-input gates is unknown"));
+}
+
+#[test]
 fn bad_requests() {
     assert!(refusal("synth").contains("--expr"));
     assert!(refusal(&format!("synth {DISPLAY} --expr a")).contains("cannot be used with"));

@@ -146,6 +146,9 @@ fn choice(out: &mut impl Write, synthesis: &Synthesis) -> io::Result<()> {
         None if picks.two_input.is_none() => {
             writeln!(out, "  No netlist of two-input gates was found within the depth.")?;
         }
+        None if chosen.figures.gates > 0 => {
+            writeln!(out, "  Its gain over two-input gates is unknown: a sample saw no error.")?;
+        }
         None => {}
     }
     if let Some(original) = &synthesis.original {

@@ -59,6 +59,7 @@ impl Options {
         let formula_pick = alike.fold(chosen, |a, b| if b.formula < a.formula { b } else { a });
         let two_input = within(2);
         let gain = |two: &Candidate| match [two, chosen].map(|row| self.total(&row.figures)) {
+            _ if [two, chosen].iter().any(|row| self.bound(&row.figures, false).is_some()) => None,
             [two, chosen] if chosen > 0.0 => Some(two / chosen),
             [two, _] => (two == 0.0).then_some(1.0),
         };
