@@ -76,7 +76,16 @@ fn a_clock_on_one_side_needs_no_partner() {
 #[test]
 fn dont_cares_are_free_and_nothing_else_is() {
     let table = |rows| format!(".i 2\n.o 1\n.ilb a b\n.ob y\n{rows}\n.e\n");
-    for (rows, expected) in [("11 1\n10 -", 0), ("11 1\n01 -", 1), (".type fr\n11 1\n0- 0", 0)] {
+    let cases = [
+        ("11 1\n10 -", 0),
+        ("11 1\n01 -", 1),
+        (".type fr\n11 1\n0- 0", 0),
+        ("1- 1\n01 1\n01 -", 0),
+        (".type fdr\n1- 1\n01 1\n01 -", 0),
+        (".type fdr\n1- 1\n01 1", 1),
+        (".type fdr\n11 1\n10 0\n10 -", 1),
+    ];
+    for (rows, expected) in cases {
         let spec = ("spec.pla", &*table(rows));
         for files in [[spec, FIRST], [FIRST, spec]] {
             let (code, text, _) = verify(files, &[]);

@@ -23,8 +23,8 @@ impl Specification {
 
     /// The function of a table, whose on-set is the circuit `netlist`.
     ///
-    /// A state that is listed both as on and as a don't-care is taken as on, which satisfies
-    /// either reading.
+    /// A state that is listed both as on and as a don't-care is free, as it is for Espresso. The
+    /// covers keep it on, which also satisfies the tools that read only the on-set.
     pub(super) fn from_table(netlist: Netlist, table: Covers) -> Self {
         let frame = Frame::of_ports(netlist);
         let function = match &table.off {
@@ -44,13 +44,16 @@ fn dont_care(frame: &Frame, table: &Covers) -> Option<Netlist> {
         let products: Vec<_> = products.iter().map(|product| product.build(builder)).collect();
         builder.or(products)
     };
-    let listed: &Cover = table.off.as_ref().unwrap_or(&table.dont_care);
-    let sums = table.on.sums().into_iter().zip(listed.sums());
-    let outputs = frame.output_names.iter().zip(sums).map(|(name, (on, listed))| {
+    let (on, listed) = (table.on.sums(), table.dont_care.sums());
+    let off = table.off.as_ref().map(Cover::sums);
+    let outputs = frame.output_names.iter().enumerate().map(|(output, name)| {
         let mut builder = Builder::default();
-        let not_off = sum(&mut builder, &listed).inverted_if(table.off.is_some());
-        let on = sum(&mut builder, &on);
-        let open = builder.and([not_off, !on]);
+        let mut open = sum(&mut builder, &listed[output]);
+        if let Some(off) = &off {
+            let [on, off] = [&on, off].map(|sums| sum(&mut builder, &sums[output]));
+            let not_held = builder.or([open, !on]);
+            open = builder.and([not_held, !off]);
+        }
         (name.clone(), builder.extract(open))
     });
     Some(design(frame.original.name(), &frame.input_names, outputs.collect()))

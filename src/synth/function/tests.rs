@@ -92,13 +92,11 @@ fn the_type_of_a_table_decides_its_dont_cares() {
 }
 
 #[test]
-fn a_state_that_is_on_and_open_stays_on() {
+fn a_state_that_is_on_and_open_is_free_but_the_covers_keep_it_on() {
     let function = pla(".i 2\n.o 1\n11 1\n1- -\n.e\n");
     assert_eq!(products(&function), [1, 1, 1]);
-    assert!(!is_proved(
-        &function,
-        &Logic { gates: vec![], outputs: vec![Signal::Constant(false)] }
-    ));
+    let constant = |value| Logic { gates: vec![], outputs: vec![Signal::Constant(value)] };
+    assert!(is_proved(&function, &constant(false)) && !is_proved(&function, &constant(true)));
 }
 
 #[test]
