@@ -317,6 +317,7 @@ fn bad_requests() {
     assert!(refusal("synth --expr a --fan-in 1").contains("`--fan-in 2..8`"));
     assert!(refusal("synth --expr a --fan-in-weight 3").contains('%'));
     assert!(refusal("synth --expr a --effort nan").contains("`--effort 10`"));
+    assert!(refusal("synth --expr a -o -").contains("`--to verilog`"));
     assert!(refusal("synth --expr a -o report.json").contains(".blif"));
     assert!(refusal("synth netlists/alu.v -o netlists/alu.v").contains("also an input"));
 }

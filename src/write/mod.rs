@@ -51,7 +51,7 @@ impl Format {
         all.find(|format| extension == format.extension()).ok_or_else(|| {
             Error::new(
                 format!("the name {} does not tell which format to write", path.display()),
-                "give `-o` a name that ends in .v, .blif, .bench or .dot",
+                "give `-o` a name that ends in .v, .blif, .bench or .dot, or add `--to verilog`",
             )
         })
     }
