@@ -80,6 +80,7 @@ fn the_formula_for_ten_products_of_rank_five() {
     let gains = column(&table["rows"], "gain").into_iter().map(|gain| (gain * 1e3).round());
     assert!(gains.take(7).eq([1000.0, 2436.0, 4123.0, 5204.0, 7882.0, 8121.0, 8246.0]));
     assert_eq!(table["best_fan_in"], 11);
+    assert_eq!(json("model fan-in --terms 10 --rank 5 --fan-in 2..64")["best_fan_in"], 64);
 }
 
 #[test]

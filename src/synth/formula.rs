@@ -16,15 +16,19 @@ fn tree(leaves: u64, fan_in: usize) -> u64 {
     leaves.saturating_sub(1).div_ceil(fan_in as u64 - 1)
 }
 
-/// The isolated total of AND and OR gates that all have `fan_in` inputs.
+/// The isolated total of AND and OR gates that all have `fan_in` inputs, as a whole number and a
+/// remainder. Their sum rounds the remainder away once gates have about fifty inputs.
+fn parts(and_gates: u64, or_gates: u64, fan_in: usize, strike: Strike) -> [f64; 2] {
+    let (and, or, rare) = (and_gates as f64, or_gates as f64, 0.5f64.powi(fan_in as i32));
+    match strike {
+        Strike::OneToZero => [or, (and - or) * rare],
+        Strike::ZeroToOne => [and, (or - and) * rare],
+        Strike::Both => [and + or, 0.0],
+    }
+}
+
 fn total(and_gates: u64, or_gates: u64, fan_in: usize, strike: Strike) -> f64 {
-    let rare = 0.5f64.powi(fan_in as i32);
-    let (and, or) = match strike {
-        Strike::OneToZero => (rare, 1.0 - rare),
-        Strike::ZeroToOne => (1.0 - rare, rare),
-        Strike::Both => (1.0, 1.0),
-    };
-    and_gates as f64 * and + or_gates as f64 * or
+    parts(and_gates, or_gates, fan_in, strike).iter().sum()
 }
 
 /// The formula at each fan-in: an AND tree for each distinct product, an OR tree for each output.
@@ -120,16 +124,17 @@ impl Chip {
             Some(FanInRow { fan_in, and_gates, or_gates, formula, dynamic, gain, rate_per_h, fit })
         };
         let rows: Vec<FanInRow> = fan_ins.all().iter().map(row).collect::<Option<_>>()?;
-        let best = rows.iter().min_by(|a, b| a.formula.total_cmp(&b.formula))?;
-        let mut wider = (fan_ins.highest() + 1..=FanIns::WIDEST).filter_map(at);
+        let split = |fan_in| self.gates(fan_in).map(|(and, or)| parts(and, or, fan_in, strike));
+        let beats = |a, b| split(a).zip(split(b)).is_some_and(|(a, b)| a[0] - b[0] < b[1] - a[1]);
+        let best = fan_ins.all().iter().copied().reduce(|a, b| if beats(b, a) { b } else { a })?;
         Some(FanInTable {
             schema: 1,
             version: env!("CARGO_PKG_VERSION"),
             chip: self,
             strike,
             settings,
-            best_fan_in: best.fan_in,
-            wider_is_better: wider.any(|total| total < best.formula),
+            best_fan_in: best,
+            wider_is_better: (fan_ins.highest() + 1..=FanIns::WIDEST).any(|wide| beats(wide, best)),
             rows,
         })
     }
