@@ -167,10 +167,12 @@ fn parts_that_share_no_net_are_enumerated_side_by_side() {
 
 #[test]
 fn a_stored_result_reads_back_whole() {
-    let stored = include_str!("../stored/analysis-1.json");
-    let analysis: ionsight::Analysis = serde_json::from_str(stored).unwrap();
-    let stored: serde_json::Value = serde_json::from_str(stored).unwrap();
-    assert_eq!(serde_json::to_value(analysis).unwrap(), stored);
+    let sampled = include_str!("../stored/analysis-1.json");
+    for stored in [sampled, include_str!("../stored/analysis-1-mapped.json")] {
+        let analysis: ionsight::Analysis = serde_json::from_str(stored).unwrap();
+        let stored: serde_json::Value = serde_json::from_str(stored).unwrap();
+        assert_eq!(serde_json::to_value(analysis).unwrap(), stored);
+    }
 }
 
 #[test]
