@@ -64,21 +64,31 @@ fn short(value: f64, interval: Option<Interval>) -> String {
     }
 }
 
+/// A table's row: what the candidate is and its size, then `rest`.
+fn cells(row: &Candidate, rest: impl IntoIterator<Item = String>) -> Vec<String> {
+    let first = [
+        row.form.name().to_owned(),
+        row.basis.to_string(),
+        row.fan_in.to_string(),
+        grouped(row.figures.gates as u64),
+        row.figures.depth.to_string(),
+    ];
+    first.into_iter().chain(rest).collect()
+}
+
 fn candidates(out: &mut impl Write, synthesis: &Synthesis) -> io::Result<()> {
     let line = |row: &Candidate| {
         let (figures, intervals) = (&row.figures, row.figures.intervals.map(|i| i.levels));
-        vec![
-            row.form.name().to_owned(),
-            row.basis.to_string(),
-            row.fan_in.to_string(),
-            grouped(figures.gates as u64),
-            figures.depth.to_string(),
-            short(row.formula, None),
-            short(figures.totals.isolated, None),
-            short(figures.totals.exposed, intervals.map(|i| i.exposed)),
-            short(figures.totals.observed, intervals.map(|i| i.observed)),
-            if *row == synthesis.picks.chosen { "chosen" } else { "" }.to_owned(),
-        ]
+        cells(
+            row,
+            [
+                short(row.formula, None),
+                short(figures.totals.isolated, None),
+                short(figures.totals.exposed, intervals.map(|i| i.exposed)),
+                short(figures.totals.observed, intervals.map(|i| i.observed)),
+                if *row == synthesis.picks.chosen { "chosen" } else { "" }.to_owned(),
+            ],
+        )
     };
     writeln!(out, "\nCandidates (static totals)")?;
     let headings = [
@@ -97,16 +107,17 @@ fn summary<'a>(
     let objective = synthesis.objective;
     let line = |(label, row): (String, &Candidate)| {
         let (figures, intervals) = (&row.figures, row.figures.intervals);
-        vec![
-            row.form.name().to_owned(),
-            row.basis.to_string(),
-            row.fan_in.to_string(),
-            grouped(figures.gates as u64),
-            figures.depth.to_string(),
-            short(objective.of(figures.totals), objective.interval(intervals.map(|i| i.levels))),
-            short(figures.weighted, intervals.map(|i| i.weighted)),
-            label,
-        ]
+        cells(
+            row,
+            [
+                short(
+                    objective.of(figures.totals),
+                    objective.interval(intervals.map(|i| i.levels)),
+                ),
+                short(figures.weighted, intervals.map(|i| i.weighted)),
+                label,
+            ],
+        )
     };
     let total = objective.to_string();
     let headings = ["<form", "<basis", "fan-in", "gates", "depth", &total, "weighted", "<"];
