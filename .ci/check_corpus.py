@@ -8,7 +8,7 @@ from pathlib import Path
 from harness import CORPUS, SHARED, Json, Verdict, report, run
 
 FOLDERS = ("iscas85", "iscas89", "itc99", "epfl", "mcnc")
-SUFFIXES = (".bench", ".blif", ".pla", ".v")
+SUFFIXES = (".aig", ".bench", ".blif", ".pla", ".v")
 MOST_SOURCES = 20
 # The exposed total, the sum of the observabilities and the observed total under 1to0.
 REFERENCE = {
