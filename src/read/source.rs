@@ -35,8 +35,7 @@ impl Source {
 
     /// The span of `part`, which is a slice of this file's text.
     pub fn span(&self, part: &str) -> Span {
-        let start = part.as_ptr() as usize - self.text.as_ptr() as usize;
-        debug_assert!(start + part.len() <= self.text.len());
+        let start = offset_in(&self.text, part);
         Span { file: self.index, start: start as u32, end: (start + part.len()) as u32 }
     }
 
@@ -78,4 +77,12 @@ impl Source {
     pub fn warning(&self, span: Span, message: impl Display) -> String {
         format!("{}:{}: {message}", self.path, self.origin(span).line)
     }
+}
+
+/// Where the slice `part` starts in `text`. Parsers give any `""` for "nothing is left", so an
+/// empty string from elsewhere stands for the end.
+pub fn offset_in(text: &str, part: &str) -> usize {
+    let offset = (part.as_ptr() as usize).wrapping_sub(text.as_ptr() as usize);
+    debug_assert!(part.is_empty() || offset < text.len());
+    offset.min(text.len())
 }

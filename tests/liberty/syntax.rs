@@ -173,3 +173,19 @@ fn a_cell_in_two_libraries_must_be_the_same_cell() {
         assert_has(with(&SAMPLE.replace(old, new)).unwrap_err(), &[what, "slow.lib", "fast.lib"]);
     }
 }
+
+#[test]
+fn a_file_that_ends_in_a_line_comment_is_refused_at_its_end() {
+    let folder = tempfile::tempdir().unwrap();
+    let options = |text: &str| {
+        let mut options = ionsight::ReadOptions::default();
+        options.liberty.push(folder.path().join("cut.lib"));
+        std::fs::write(&options.liberty[0], text).unwrap();
+        options
+    };
+    for text in ["/* */\nlibrary (x //}", "/* */\nlibrary (x) //{"] {
+        let error =
+            ionsight::read_str("m.bench", "INPUT(a)\nOUTPUT(a)", &options(text)).unwrap_err();
+        assert_eq!(error.location().unwrap().line, 2, "{error}");
+    }
+}

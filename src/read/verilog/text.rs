@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::fault::{Fault, Problem};
 use super::token::first_token;
 use crate::Error;
-use crate::read::source::{Source, Span};
+use crate::read::source::{Source, Span, offset_in};
 
 pub struct Text<'s> {
     pub source: &'s Source,
@@ -42,7 +42,7 @@ impl<'s> Text<'s> {
 
     /// Where `part`, a slice of the content, was written.
     pub fn span(&self, part: &str) -> Span {
-        let start = part.as_ptr() as usize - self.content.as_ptr() as usize;
+        let start = offset_in(&self.content, part);
         let Some(index) = self.pieces.partition_point(|piece| piece.start <= start).checked_sub(1)
         else {
             return self.source.span(part);
