@@ -1,29 +1,18 @@
-//! `ionsight model`: closed formulas, which need no netlist.
+//! `ionsight model fan-in`: the sensitivity of a sum of products over the fan-in of its gates.
 
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use super::analyze::ModelFlags;
-use super::output::{Destination, Format};
+use super::positive;
 use crate::analysis::settings_alone;
+use crate::cli::analyze::ModelFlags;
+use crate::cli::output::{Destination, Format};
 use crate::synth::FanIns;
 use crate::synth::formula::Chip;
 use crate::{Error, Result, Strike, report};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    #[command(subcommand)]
-    model: Model,
-}
-
-#[derive(clap::Subcommand)]
-enum Model {
-    /// Tabulate the sensitivity of a sum of products over the fan-in of its gates
-    FanIn(FanIn),
-}
-
-#[derive(clap::Args)]
-struct FanIn {
     /// The products in the sum
     #[arg(long, value_name = "K", value_parser = positive)]
     terms: u64,
@@ -49,20 +38,10 @@ struct FanIn {
     model: ModelFlags,
 }
 
-fn positive(text: &str) -> Result<u64, &'static str> {
-    text.parse().ok().filter(|&count| count > 0).ok_or("give a whole number from 1 up")
-}
-
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {
-    match &arguments.model {
-        Model::FanIn(arguments) => fan_in(arguments),
-    }
-}
-
-fn fan_in(arguments: &FanIn) -> Result<ExitCode> {
-    let &FanIn { terms, rank, or_trees, product_sets, .. } = arguments;
+    let &Arguments { terms, rank, or_trees, product_sets, .. } = arguments;
     let settings = arguments.model.settings();
-    super::synth::refuse_areas(&settings)?;
+    crate::cli::synth::refuse_areas(&settings)?;
     let format = Format::choose(arguments.format, arguments.output.as_deref())?;
     let destination = Destination::new(arguments.output.as_deref(), &[] as &[PathBuf])?;
     let used = settings_alone(&settings)?;
