@@ -21,6 +21,7 @@ mod error;
 pub mod fuzzing;
 mod logic;
 mod netlist;
+mod pattern;
 mod read;
 mod report;
 mod synth;
