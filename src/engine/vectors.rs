@@ -1,4 +1,6 @@
-//! The values of the sources in each vector, as a pure function of the vector's number.
+//! The values of the sources, as a pure function of the vector's number and the cycle.
+
+use std::sync::Arc;
 
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
@@ -6,21 +8,77 @@ use rustc_hash::FxHashMap;
 use crate::logic::counting_word;
 use crate::netlist::{Kind, Netlist, NodeId};
 
-/// Sources that keep one value. All others are fair coins.
+/// Sources that keep one value.
 pub type Held = FxHashMap<NodeId, bool>;
+
+/// Values that some sources took in a simulation.
+pub trait Recording: Send + Sync {
+    /// The column that holds the values of `source`, if any does.
+    fn column(&self, source: NodeId) -> Option<u32>;
+    /// Writes a column's values `cycle` edges into each vector, from the word numbered `first`.
+    fn fill(&self, column: u32, cycle: u32, first: u64, words: &mut [u64]);
+}
+
+/// What drives the sources. The first field that names a source wins; the rest are fair coins.
+#[derive(Clone, Default)]
+pub struct Stimulus {
+    pub held: Held,
+    /// Independent coins, each with its P(1), which is above 0 and below 1.
+    pub biased: FxHashMap<NodeId, f64>,
+    pub recording: Option<Arc<dyn Recording>>,
+}
 
 #[derive(Clone, Copy, Debug)]
 enum Stream {
     Constant(bool),
-    /// A bit of the vector's number.
-    Counting(u32),
-    /// The state at which the source's own SplitMix64 sequence starts.
-    Random(u64),
+    /// Bits of the vector's number: from `bit` in cycle 0, and `stride` higher in each later one.
+    Counting {
+        bit: u32,
+        stride: u32,
+        bias: Bias,
+    },
+    /// The state at which the source's own SplitMix64 sequence starts in cycle 0.
+    Random {
+        state: u64,
+        bias: Bias,
+    },
+    Recorded(u32),
 }
 
-/// An endless, numbered sequence of input states.
+/// A coin's P(1), in parts of 2^64.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Bias(u64);
+
+impl Bias {
+    const FAIR: Self = Self(1 << 63);
+
+    fn of(probability: f64) -> Self {
+        Self(((probability * 2f64.powi(64)) as u64).max(1))
+    }
+
+    /// How many fair coins make this one.
+    fn digits(self) -> u32 {
+        64 - self.0.trailing_zeros()
+    }
+
+    /// 64 tosses. Each lane compares a random fraction with the bias, a binary digit at a time,
+    /// so about eight words of `fair` settle them all (Knuth and Yao, 1976).
+    #[inline(always)]
+    fn toss(self, fair: impl Fn(u32) -> u64) -> u64 {
+        let (mut ones, mut open, mut rest, mut digit) = (0, !0, self.0, 0);
+        while open != 0 && rest != 0 {
+            let settled = open & fair(digit);
+            ones |= settled & (rest >> 63).wrapping_neg();
+            (open, rest, digit) = (open ^ settled, rest << 1, digit + 1);
+        }
+        ones
+    }
+}
+
+/// An endless, numbered sequence of input states, each followed by those of later cycles.
 pub struct Vectors {
     streams: FxHashMap<NodeId, Stream>,
+    recording: Option<Arc<dyn Recording>>,
 }
 
 const GOLDEN_GAMMA: u64 = 0x9e37_79b9_7f4a_7c15;
@@ -34,56 +92,209 @@ pub fn split_mix(state: u64, index: u64) -> u64 {
     z ^ z >> 31
 }
 
-impl Vectors {
-    fn new(netlist: &Netlist, held: &Held, mut coin: impl FnMut(NodeId) -> Stream) -> Self {
-        let sources = netlist.nodes().filter(|&node| netlist.node(node).kind.is_source());
-        let stream =
-            |node| (node, held.get(&node).map_or_else(|| coin(node), |&v| Stream::Constant(v)));
-        Self { streams: sources.map(stream).collect() }
+/// The state of a further sequence of one source. The first keeps `state` itself.
+#[inline(always)]
+fn branch(state: u64, cycle: u32, digit: u32) -> u64 {
+    match u64::from(cycle) << 6 | u64::from(digit) {
+        0 => state,
+        index => split_mix(!state, index),
+    }
+}
+
+impl Stimulus {
+    /// Fair coins, but for the sources in `held`.
+    pub fn holding(held: Held) -> Self {
+        Self { held, ..Self::default() }
     }
 
-    /// Independent random states.
-    pub fn random(netlist: &Netlist, held: &Held, seed: u64) -> Self {
+    fn vectors(&self, netlist: &Netlist, mut coin: impl FnMut(NodeId, Bias) -> Stream) -> Vectors {
+        let sources = netlist.nodes().filter(|&node| netlist.node(node).kind.is_source());
+        let streams = sources.map(|node| {
+            let column = self.recording.as_ref().and_then(|recording| recording.column(node));
+            let stream = match (self.held.get(&node), self.biased.get(&node), column) {
+                (Some(&value), ..) => Stream::Constant(value),
+                (None, Some(&probability), _) => coin(node, Bias::of(probability)),
+                (None, None, Some(column)) => Stream::Recorded(column),
+                (None, None, None) => coin(node, Bias::FAIR),
+            };
+            (node, stream)
+        });
+        Vectors { streams: streams.collect(), recording: self.recording.clone() }
+    }
+
+    /// Independent random states, and the recorded values of the sources that have any.
+    pub fn random(&self, netlist: &Netlist, seed: u64) -> Vectors {
         let (seed, mut coins) = (split_mix(seed, 0), 0);
-        Self::new(netlist, held, |_| {
+        self.vectors(netlist, |_, bias| {
             coins += 1;
-            Stream::Random(split_mix(seed, coins))
+            Stream::Random { state: split_mix(seed, coins), bias }
         })
     }
 
-    /// Every state, and the number n such that the first 2^n vectors hold each equally often.
+    /// Every state of the circuit cut at its registers, and the number n such that the first 2^n
+    /// vectors hold each exactly as often as it is likely.
     ///
     /// No count depends on two parts of a design that share no net, so such parts run through
-    /// their states side by side, and n is the number of coins in the largest one.
-    pub fn counting(netlist: &Netlist, held: &Held) -> (Self, u32) {
-        let varies = |node: &NodeId| {
-            !matches!(netlist.node(*node).kind, Kind::Constant(_)) && !held.contains_key(node)
+    /// their states side by side, and n is the number of fair coins in the largest one. A biased
+    /// coin takes one for each binary digit of its probability.
+    pub fn counting(&self, netlist: &Netlist) -> (Vectors, u32) {
+        self.count(netlist, self.parts(netlist, []), 1)
+    }
+
+    /// As [`counting`](Self::counting), but every start state with every sequence of `cycles`
+    /// inputs. A stored bit has a coin in cycle 0 alone, and a held source has none.
+    pub fn counting_over(&self, netlist: &Netlist, cycles: u32) -> (Vectors, u32) {
+        let links = netlist.registers.iter().flat_map(|register| {
+            let pins = [Some(register.next), register.clock, register.set, register.reset];
+            pins.into_iter().flatten().map(|pin| (register.state, pin))
+        });
+        self.count(netlist, self.parts(netlist, links), cycles)
+    }
+
+    /// The nodes that gates or `links`, from a reader to what it reads, join.
+    fn parts(
+        &self,
+        netlist: &Netlist,
+        links: impl IntoIterator<Item = (NodeId, NodeId)>,
+    ) -> UnionFind<NodeId> {
+        // A held register is still a site, whose flip goes to all its readers at once.
+        let joins = |node: NodeId| match netlist.node(node).kind {
+            Kind::Constant(_) => false,
+            Kind::State => true,
+            _ => !self.held.contains_key(&node),
         };
-        let mut parts = UnionFind::<NodeId>::new(netlist.node_count());
-        for node in netlist.nodes() {
-            for input in netlist.inputs_of(node).filter(varies) {
-                parts.union(node, input);
-            }
+        let pins = netlist.nodes().flat_map(|n| netlist.inputs_of(n).map(move |input| (n, input)));
+        let mut parts = UnionFind::new(netlist.node_count());
+        for (reader, input) in pins.chain(links).filter(|&(_, input)| joins(input)) {
+            parts.union(reader, input);
         }
+        parts
+    }
+
+    fn count(
+        &self,
+        netlist: &Netlist,
+        mut parts: UnionFind<NodeId>,
+        cycles: u32,
+    ) -> (Vectors, u32) {
         let mut coins: FxHashMap<NodeId, u32> = FxHashMap::default();
-        let vectors = Self::new(netlist, held, |source| {
+        let vectors = self.vectors(netlist, |source, bias| {
             let count = coins.entry(parts.find_mut(source)).or_default();
-            *count += 1;
-            Stream::Counting(*count - 1)
+            let (stride, tosses) = match netlist.node(source).kind {
+                Kind::State => (0, 1),
+                _ => (bias.digits(), cycles),
+            };
+            let bit = *count;
+            *count = bit.saturating_add(bias.digits().saturating_mul(tosses));
+            Stream::Counting { bit, stride, bias }
         });
         (vectors, coins.into_values().max().unwrap_or(0))
     }
+}
 
-    /// Writes the values of `source`, from the word numbered `first`.
+impl Vectors {
+    /// Independent random states of fair coins.
+    pub fn random(netlist: &Netlist, held: &Held, seed: u64) -> Self {
+        Stimulus::holding(held.clone()).random(netlist, seed)
+    }
+
+    /// [`Stimulus::counting`] for fair coins.
+    pub fn counting(netlist: &Netlist, held: &Held) -> (Self, u32) {
+        Stimulus::holding(held.clone()).counting(netlist)
+    }
+
+    /// Writes the values of `source` in cycle 0, from the word numbered `first`.
     #[inline(always)]
-    pub(super) fn fill(&self, source: NodeId, first: u64, words: &mut [u64]) {
-        let words = words.iter_mut().zip(first..);
+    pub fn fill(&self, source: NodeId, first: u64, words: &mut [u64]) {
+        self.fill_cycle(source, 0, first, words);
+    }
+
+    /// Writes the values of `source` in `cycle`, from the word numbered `first`.
+    #[inline(always)]
+    pub fn fill_cycle(&self, source: NodeId, cycle: u32, first: u64, words: &mut [u64]) {
+        #[inline(always)]
+        fn each(words: &mut [u64], first: u64, word_at: impl Fn(u64) -> u64) {
+            words.iter_mut().zip(first..).for_each(|(word, at)| *word = word_at(at));
+        }
         match self.streams[&source] {
-            Stream::Constant(value) => {
-                words.for_each(|(word, _)| *word = u64::from(value).wrapping_neg())
+            Stream::Constant(value) => words.fill(u64::from(value).wrapping_neg()),
+            Stream::Counting { bit, stride, bias: Bias::FAIR } => {
+                each(words, first, |at| counting_word(bit + cycle * stride, at));
             }
-            Stream::Counting(bit) => words.for_each(|(word, at)| *word = counting_word(bit, at)),
-            Stream::Random(state) => words.for_each(|(word, at)| *word = split_mix(state, at)),
+            Stream::Counting { bit, stride, bias } => each(words, first, |at| {
+                bias.toss(|digit| counting_word(bit + cycle * stride + digit, at))
+            }),
+            Stream::Random { state, bias: Bias::FAIR } => {
+                let state = branch(state, cycle, 0);
+                each(words, first, |at| split_mix(state, at));
+            }
+            Stream::Random { state, bias } => each(words, first, |at| {
+                bias.toss(|digit| split_mix(branch(state, cycle, digit), at))
+            }),
+            Stream::Recorded(column) => {
+                let recording = self.recording.as_ref().expect("a column has its recording");
+                recording.fill(column, cycle, first, words);
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{ReadOptions, read_str};
+
+    const TEXT: &str = "INPUT(a)\nINPUT(b)\nOUTPUT(x)\nOUTPUT(y)\nq = DFF(a)\n\
+                        x = AND(q, a)\ny = AND(q, b)\n";
+
+    fn design() -> (Netlist, [NodeId; 3]) {
+        let netlist = read_str("t.bench", TEXT, &ReadOptions::default()).unwrap();
+        let node = |name| netlist.nodes().find(|&node| netlist.net_name(node) == name).unwrap();
+        let nodes = ["a", "b", "q"].map(node);
+        (netlist, nodes)
+    }
+
+    /// The share of the first `words` words in which all of `sources` are 1, each in its cycle.
+    fn all_ones(vectors: &Vectors, sources: &[(NodeId, u32)], words: u64) -> f64 {
+        let word = |at| {
+            sources.iter().fold(!0u64, |all, &(source, cycle)| {
+                let mut word = [0];
+                vectors.fill_cycle(source, cycle, at, &mut word);
+                all & word[0]
+            })
+        };
+        f64::from((0..words).map(|at| word(at).count_ones()).sum::<u32>()) / (64 * words) as f64
+    }
+
+    #[test]
+    fn a_held_register_joins_its_readers_and_a_held_input_does_not() {
+        let (netlist, [a, _, q]) = design();
+        assert_eq!(Vectors::counting(&netlist, &Held::from_iter([(q, true)])).1, 2);
+        assert_eq!(Vectors::counting(&netlist, &Held::from_iter([(a, true), (q, true)])).1, 1);
+    }
+
+    #[test]
+    fn counting_over_cycles_gives_each_sequence_its_probability() {
+        let (netlist, [a, b, q]) = design();
+        let stimulus =
+            Stimulus { biased: [(b, 0.375)].into_iter().collect(), ..Default::default() };
+        let (vectors, coins) = stimulus.counting_over(&netlist, 2);
+        assert_eq!(coins, 1 + 2 + 2 * 3);
+        let sources = [(q, 0), (a, 0), (a, 1), (b, 0), (b, 1)];
+        assert_eq!(all_ones(&vectors, &sources, 1 << (coins - 6)), 0.125 * 0.375 * 0.375);
+    }
+
+    #[test]
+    fn random_coins_have_their_bias_and_are_independent_between_cycles() {
+        let (netlist, [a, b, _]) = design();
+        let stimulus = Stimulus { biased: [(b, 0.3)].into_iter().collect(), ..Default::default() };
+        let vectors = stimulus.random(&netlist, 7);
+        for (sources, expected) in [
+            (&[(b, 0)][..], 0.3),
+            (&[(b, 0), (b, 1)], 0.09),
+            (&[(a, 0), (a, 1), (a, 2), (b, 2)], 0.0375),
+        ] {
+            assert!((all_ones(&vectors, sources, 4096) - expected).abs() < 0.003, "{sources:?}");
         }
     }
 }
