@@ -57,6 +57,77 @@ pub const FLUX: Dimension = Dimension {
     ],
 };
 
+/// In events per hour.
+pub const RATE: Dimension = Dimension {
+    name: "rate",
+    example: "1e-6/h",
+    units: &[
+        ("/s", 3600.0, 0),
+        ("/min", 60.0, 0),
+        ("/h", 1.0, 0),
+        ("/d", 1.0 / 24.0, 0),
+        ("/day", 1.0 / 24.0, 0),
+        ("/y", 1.0 / HOURS_PER_YEAR, 0),
+        ("FIT", 1.0, -9),
+    ],
+};
+
+/// In hours.
+pub const DURATION: Dimension = Dimension {
+    name: "time",
+    example: "10h",
+    units: &[
+        ("ps", 1.0 / 3600.0, -12),
+        ("ns", 1.0 / 3600.0, -9),
+        ("us", 1.0 / 3600.0, -6),
+        ("ms", 1.0 / 3600.0, -3),
+        ("s", 1.0 / 3600.0, 0),
+        ("min", 1.0 / 60.0, 0),
+        ("h", 1.0, 0),
+        ("d", 24.0, 0),
+        ("day", 24.0, 0),
+        ("days", 24.0, 0),
+        ("y", HOURS_PER_YEAR, 0),
+        ("year", HOURS_PER_YEAR, 0),
+        ("years", HOURS_PER_YEAR, 0),
+    ],
+};
+
+/// In centimetres.
+pub const LENGTH: Dimension = Dimension {
+    name: "length",
+    example: "1um",
+    units: &[("nm", 1.0, -7), ("um", 1.0, -4), ("mm", 1.0, -1), ("cm", 1.0, 0)],
+};
+
+/// In MeV.
+pub const ENERGY: Dimension = Dimension {
+    name: "energy",
+    example: "10MeV",
+    units: &[("eV", 1.0, -6), ("keV", 1.0, -3), ("MeV", 1.0, 0), ("GeV", 1.0, 3)],
+};
+
+/// Linear energy transfer, in MeV·cm²/mg.
+pub const LET: Dimension = Dimension {
+    name: "LET",
+    example: "10MeV*cm2/mg",
+    units: &[("MeV*cm2/g", 1.0, -3), ("MeV*cm2/mg", 1.0, 0)],
+};
+
+/// In rad.
+pub const DOSE: Dimension = Dimension {
+    name: "dose",
+    example: "100krad",
+    units: &[
+        ("rad", 1.0, 0),
+        ("krad", 1.0, 3),
+        ("Mrad", 1.0, 6),
+        ("Gy", 100.0, 0),
+        ("kGy", 100.0, 3),
+        ("MGy", 100.0, 6),
+    ],
+};
+
 /// As a fraction of 1.
 pub const PERCENTAGE: Dimension =
     Dimension { name: "percentage", example: "0.5%", units: &[("%", 1.0, -2)] };
@@ -69,30 +140,43 @@ pub const HOURS_PER_FIT: f64 = 1e9;
 impl Dimension {
     /// The value of `text` in the base unit. It is finite and not negative.
     pub fn parse(&self, text: &str) -> Result<f64, String> {
-        let plain: String = text
-            .trim()
-            .chars()
-            .filter_map(|c| match c {
-                'µ' | 'μ' => Some('u'),
-                '²' => Some('2'),
-                '^' => None,
-                _ => Some(c),
-            })
-            .collect();
+        let plain = plain(text);
         let value = self.units.iter().find_map(|&(unit, multiplier, exponent)| {
             let number: f64 = plain.strip_suffix(unit)?.trim_end().parse().ok()?;
             Some(shift(number, exponent) * multiplier)
         });
-        let (name, example) = (self.name, self.example);
         match value {
             Some(value) if value.is_finite() && value.is_sign_positive() => Ok(value),
-            Some(_) => Err(format!("a {name} is finite and not negative, such as {example}")),
-            None => {
-                let units: Vec<&str> = self.units.iter().map(|unit| unit.0).collect();
-                let units = units.join(", ");
-                Err(format!("a {name} is a number and a unit ({units}), such as {example}"))
+            Some(_) => {
+                Err(format!("{} is finite and not negative, such as {}", self.noun(), self.example))
             }
+            None => Err(self.form()),
         }
+    }
+
+    /// `number` of `unit` in the base unit, if that is a unit of this dimension.
+    pub fn convert(&self, number: f64, unit: &str) -> Option<f64> {
+        let plain = plain(unit);
+        let unit = plain.strip_prefix('1').filter(|rest| rest.starts_with('/')).unwrap_or(&plain);
+        let &(_, multiplier, exponent) = self.units.iter().find(|known| known.0 == unit)?;
+        Some(shift(number, exponent) * multiplier)
+    }
+
+    /// How such a quantity is written.
+    pub fn form(&self) -> String {
+        let (noun, units, example) = (self.noun(), self.unit_list(), self.example);
+        format!("{noun} is a number and a unit ({units}), such as {example}")
+    }
+
+    /// The units, with commas between them.
+    pub fn unit_list(&self) -> String {
+        self.units.iter().map(|unit| unit.0).collect::<Vec<_>>().join(", ")
+    }
+
+    /// `a time`, `an area`.
+    pub fn noun(&self) -> String {
+        let article = if self.name.starts_with(['a', 'e', 'L']) { "an" } else { "a" };
+        format!("{article} {}", self.name)
     }
 
     /// `value` in the largest power-of-ten unit in which it is at least 1.
@@ -102,6 +186,28 @@ impl Dimension {
             decimal().filter(|unit| shift(value, -unit.2) >= 1.0).max_by_key(|unit| unit.2);
         let (unit, _, exponent) = fitting.or(decimal().next()).expect("there is a base unit");
         format!("{} {unit}", significant(shift(value, -exponent), 4))
+    }
+}
+
+/// `text` with the signs of its unit as the tables above spell them.
+fn plain(text: &str) -> String {
+    let signs = text.trim().chars().filter_map(|c| match c {
+        'µ' | 'μ' => Some('u'),
+        '²' => Some('2'),
+        '·' | '⋅' => Some('*'),
+        '^' => None,
+        _ => Some(c),
+    });
+    let joints = ["MeV cm2", "MeV-cm2", "MeV.cm2", "MeVcm2"];
+    joints.iter().fold(signs.collect(), |text: String, joint| text.replace(joint, "MeV*cm2"))
+}
+
+/// A time in the largest unit, from picoseconds to years, of which it has a few.
+pub fn duration(hours: f64) -> String {
+    let units = [("years", HOURS_PER_YEAR), ("days", 24.0), ("h", 1.0), ("min", 1.0 / 60.0)];
+    match units.iter().find(|(_, size)| hours >= 2.0 * size) {
+        Some((unit, size)) => format!("{} {unit}", significant(hours / size, 4)),
+        None => PULSE_TIME.show(hours * 3600.0),
     }
 }
 
@@ -142,6 +248,14 @@ mod tests {
         assert_eq!(AREA.parse("3mm^2"), Ok(0.03));
         assert_eq!(FLUX.parse("2/cm2/s"), Ok(7200.0));
         assert_eq!(PERCENTAGE.parse("0.5%"), Ok(0.005));
+        assert_eq!(RATE.parse("50FIT"), Ok(5e-8));
+        assert_eq!(RATE.parse("1e-6/h"), Ok(1e-6));
+        assert_eq!(DURATION.parse("15y"), Ok(131_490.0));
+        assert_eq!(LENGTH.parse("1µm"), Ok(1e-4));
+        assert_eq!(ENERGY.parse("2 keV"), Ok(0.002));
+        assert_eq!(LET.parse("500 MeV·cm²/g"), Ok(0.5));
+        assert_eq!(DOSE.parse("1kGy"), Ok(1e5));
+        assert_eq!(RATE.convert(2.0, "1/s"), Some(7200.0));
     }
 
     #[test]
@@ -156,6 +270,7 @@ mod tests {
         assert_eq!(FREQUENCY.show(1e8), "100 MHz");
         assert_eq!(PULSE_TIME.show(2.5e-10), "250 ps");
         assert_eq!(AREA.show(2e-7), "20 um2");
+        assert_eq!([0.001, 3.0, 87_660.0].map(duration), ["3.6 s", "3 h", "10 years"]);
         assert_eq!(significant(0.000012345, 3), "1.23e-5");
     }
 }

@@ -41,7 +41,7 @@ pub fn library(index: u32, path: &Path) -> Result<Loaded> {
 }
 
 /// The content of a file of some `kind`, after gunzip.
-fn bytes(path: &Path, name: &str, kind: &str) -> Result<Vec<u8>> {
+pub fn bytes(path: &Path, name: &str, kind: &str) -> Result<Vec<u8>> {
     if path.is_dir() {
         let cause = format!("{name} is a directory, not a {kind} file");
         return Err(Error::new(cause, format!("name the {kind} files inside it")));

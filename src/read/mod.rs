@@ -3,6 +3,7 @@
 mod aiger;
 mod bench;
 mod blif;
+pub(crate) mod data;
 mod design;
 mod expression;
 mod flatten;

@@ -1,0 +1,58 @@
+//! Users' files that are no netlists: settings in TOML, and tables of numbers from spreadsheets.
+
+mod number;
+pub mod quantity;
+mod sheet;
+#[cfg(test)]
+mod tests;
+mod toml_file;
+
+use std::ops::Range;
+use std::path::Path;
+
+pub use sheet::{Column, Sheet};
+
+use super::load;
+use crate::netlist::InputFile;
+use crate::{Error, Location, Result};
+
+/// A file's text, whatever its encoding and line ends were.
+#[derive(Debug)]
+pub struct DataFile {
+    pub text: String,
+    /// Its name and digest, for a result to keep.
+    pub record: InputFile,
+}
+
+impl DataFile {
+    /// Reads the file at `path`, gzipped or not. Messages call it a `kind` file.
+    pub fn read(path: &Path, kind: &str) -> Result<Self> {
+        let name = path.display().to_string();
+        Self::new(&name, load::bytes(path, &name, kind)?)
+    }
+
+    /// Takes `bytes` as the content of the file `name`.
+    pub fn new(name: &str, bytes: impl Into<Vec<u8>>) -> Result<Self> {
+        let (source, record) = load::content(0, name, bytes.into()).map_err(|error| {
+            let Some(cause) = error.cause().strip_suffix("a text netlist") else { return error };
+            Error::new(format!("{cause}text"), "save it as plain text; a spreadsheet, as CSV")
+        })?;
+        Ok(Self { text: source.text, record })
+    }
+
+    /// An error in the bytes `span` of the text.
+    pub fn error(
+        &self,
+        span: Range<usize>,
+        cause: impl Into<String>,
+        remedy: impl Into<String>,
+    ) -> Error {
+        Error::new(cause, remedy).at(Location::new(&self.record.path, &self.text, span), "")
+    }
+
+    /// Where `part`, which is a slice of the text, lies in it.
+    pub fn span(&self, part: &str) -> Range<usize> {
+        let start = super::source::offset_in(&self.text, part);
+        start..start + part.len()
+    }
+}

@@ -1,0 +1,87 @@
+//! Reads TOML into serde types, and words what goes wrong for the person who wrote the file.
+
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+use toml::Spanned;
+
+use super::DataFile;
+use crate::read::suggest::{did_you_mean, list};
+use crate::{Error, Result};
+
+impl DataFile {
+    /// The file as a `T`, whose tables should have `#[serde(deny_unknown_fields)]`.
+    ///
+    /// A field of type `toml::Spanned` keeps its place for [`Self::error`]. A `Deserialize` of
+    /// our own may give its remedy as the second line of its message.
+    pub fn toml<T: DeserializeOwned>(&self) -> Result<T> {
+        let document = toml::Deserializer::parse(&self.text).map_err(|fault| {
+            let cause = format!("this is not valid TOML: {}", fault.message());
+            let remedy = "write `key = value` once for each key; text, and a number with a unit, \
+                          go in straight quotes, as in \"20um2\"; the decimal sign is a point";
+            self.toml_error(&fault, cause, remedy.to_owned())
+        })?;
+        T::deserialize(document).map_err(|fault| {
+            let (cause, remedy) = reworded(fault.message());
+            self.toml_error(&fault, cause, remedy)
+        })
+    }
+
+    /// As [`Self::toml`], for a format whose key `version` runs from 1 to `newest`.
+    pub fn versioned_toml<T: DeserializeOwned>(&self, newest: u32) -> Result<T> {
+        #[derive(Deserialize)]
+        struct Versioned {
+            version: Option<Spanned<u32>>,
+        }
+        match self.toml::<Versioned>()?.version {
+            Some(version) if !(1..=newest).contains(version.get_ref()) => Err(self.error(
+                version.span(),
+                format!("version {} of this format is not known", version.get_ref()),
+                format!(
+                    "this release reads up to version {newest}; a later file needs a later one"
+                ),
+            )),
+            _ => self.toml(),
+        }
+    }
+
+    fn toml_error(&self, fault: &toml::de::Error, cause: String, remedy: String) -> Error {
+        self.error(fault.span().unwrap_or(0..0), cause, remedy)
+    }
+}
+
+/// The cause and the remedy for one of serde's messages.
+fn reworded(message: &str) -> (String, String) {
+    for (opening, noun) in [("unknown field `", "key"), ("unknown variant `", "value")] {
+        let parts = message.strip_prefix(opening).and_then(|rest| {
+            rest.rsplit_once("`, expected").or_else(|| rest.rsplit_once("`, there are no"))
+        });
+        if let Some((name, expected)) = parts {
+            let known = || expected.split('`').skip(1).step_by(2);
+            let otherwise = format!("the {noun}s here are: {}", list(known()));
+            return (format!("unknown {noun} `{name}`"), did_you_mean(name, known(), otherwise));
+        }
+    }
+    if let Some(key) = message.strip_prefix("missing field ") {
+        return (format!("the key {key} is missing"), format!("add {key} to this table"));
+    }
+    let mismatch =
+        message.strip_prefix("invalid type: ").or(message.strip_prefix("invalid value: "));
+    if let Some((found, expected)) = mismatch.and_then(|rest| rest.rsplit_once(", expected ")) {
+        let expected = match expected {
+            "f64" => "a number, without quotes",
+            "u8" | "u16" | "u32" | "u64" | "usize" => "a whole number from 0 up, without quotes",
+            "a string" => "text in quotes",
+            "a sequence" => "a list in brackets, or tables headed [[like this]]",
+            other if other.starts_with("struct ") || other == "a map" => "a table of keys",
+            other => other,
+        };
+        let found = match found {
+            "map" => "a table".to_owned(),
+            "sequence" => "a list".to_owned(),
+            other => format!("the {}", other.replace("floating point", "number")),
+        };
+        return (format!("{found} does not fit here"), format!("give {expected}"));
+    }
+    let (cause, remedy) = message.rsplit_once('\n').unwrap_or((message, "correct the value"));
+    (cause.to_owned(), remedy.to_owned())
+}
