@@ -5,11 +5,15 @@
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::experiment::{Experiment, GATES};
+use super::experiment::Experiment;
 use super::interval::VECTORS_FOR_SHARES;
+use super::measurement::{Measurement, Reading};
+use super::outline::Outline;
+use super::plan::{Plan, Sum};
 use super::result::{MethodUsed, Stop};
+use super::sources::Sources;
 use super::{Method, Progress, Settings};
-use crate::engine::{Held, Run, SimdPath, Tally, Vectors};
+use crate::engine::{Run, SimdPath, Tally, Vectors};
 use crate::netlist::Netlist;
 use crate::{Error, Result};
 
@@ -24,25 +28,31 @@ const ENDLESS_WORK: f64 = 5e13;
 /// No design with more coins than this can be enumerated within `ENDLESS_WORK`.
 const ENDLESS_COINS: u32 = 40;
 
-/// The counts of each experiment, and how they were obtained.
-pub struct Measurement {
-    pub tallies: Vec<Tally>,
-    pub method: MethodUsed,
-}
-
+/// A design's experiments, ready to be run.
 pub struct Bench<'a> {
-    pub netlist: &'a Netlist,
-    pub held: &'a Held,
-    /// The data experiment, then the control experiment if there is one.
-    pub experiments: &'a [Experiment],
-    pub path: SimdPath,
-    pub progress: Progress<'a>,
+    netlist: &'a Netlist,
+    sources: &'a Sources,
+    /// The data experiment comes first.
+    experiments: Vec<Experiment>,
+    path: SimdPath,
+    progress: Progress<'a>,
 }
 
-impl Bench<'_> {
+impl<'a> Bench<'a> {
+    pub fn new(
+        netlist: &'a Netlist,
+        outline: &Outline,
+        sources: &'a Sources,
+        path: SimdPath,
+        progress: Progress<'a>,
+    ) -> Self {
+        let experiments = Plan::all(outline).map(|plan| Experiment::new(netlist, plan)).collect();
+        Self { netlist, sources, experiments, path, progress }
+    }
+
     pub fn measure(&self, settings: &Settings) -> Result<Measurement> {
         if settings.method != Method::Sampled {
-            let (vectors, coins) = Vectors::counting(self.netlist, self.held);
+            let (vectors, coins) = self.sources.counting(self.netlist);
             let limit = if settings.method == Method::Auto { QUICK_WORK } else { ENDLESS_WORK };
             if self.can_enumerate(coins, limit) {
                 return Ok(self.run_fixed(&vectors, 1 << coins, Method::Exhaustive, None));
@@ -57,7 +67,7 @@ impl Bench<'_> {
                 ));
             }
         }
-        let vectors = Vectors::random(self.netlist, self.held, settings.seed);
+        let vectors = self.sources.random(self.netlist, settings.seed);
         Ok(match settings.vectors {
             Some(count) => self.run_fixed(&vectors, count, Method::Sampled, Some(Stop::Vectors)),
             None => self.run_to_precision(&vectors, settings.precision),
@@ -77,7 +87,7 @@ impl Bench<'_> {
         let least: f64 = self.experiments.iter().map(|e| e.program.least_work()).sum();
         least * states <= limit && {
             // The seed is fixed, so that the user's seed does not choose the method.
-            let vectors = Vectors::random(self.netlist, self.held, 0);
+            let vectors = self.sources.random(self.netlist, 0);
             work(&advance(&mut self.start(&vectors), 0, block, &|_, _| ())) * states / block as f64
                 <= limit
         }
@@ -89,7 +99,10 @@ impl Bench<'_> {
     }
 
     fn start<'r>(&'r self, vectors: &'r Vectors) -> Vec<Run<'r>> {
-        self.experiments.iter().map(|e| Run::new(&e.program, &e.sums, vectors, self.path)).collect()
+        self.experiments
+            .iter()
+            .map(|e| Run::new(&e.program, &e.plan.sums, vectors, self.path))
+            .collect()
     }
 
     fn run_fixed(
@@ -100,7 +113,14 @@ impl Bench<'_> {
         stop: Option<Stop>,
     ) -> Measurement {
         let tallies = advance(&mut self.start(vectors), 0, count, self.progress);
-        Measurement { tallies, method: MethodUsed { kind, vectors: count, stopped_by: stop } }
+        self.measurement(&tallies, MethodUsed { kind, vectors: count, stopped_by: stop })
+    }
+
+    fn measurement(&self, tallies: &[Tally], method: MethodUsed) -> Measurement {
+        let sampled = method.kind == Method::Sampled;
+        let shares = self.experiments.iter().zip(tallies);
+        let shares = shares.map(|(e, tally)| (e.plan.watch, e.shares(tally, sampled)));
+        Measurement { method, shares: shares.collect() }
     }
 
     fn run_to_precision(&self, vectors: &Vectors, precision: f64) -> Measurement {
@@ -110,7 +130,9 @@ impl Bench<'_> {
         loop {
             let tallies = advance(&mut runs, done, target, self.progress);
             done = target;
-            let [_, total] = self.experiments[0].estimates(&tallies[0], true)[GATES];
+            let data = &self.experiments[0];
+            let total =
+                Reading::new(&data.plan, &data.shares(&tallies[0], true)).observed(Sum::Gates);
             let [low, high] = total.interval.expect("a sampled sum has an interval");
             let half = (high - total.value).max(total.value - low);
             let excess = if half == 0.0 { 0.0 } else { half / (precision * total.value) };
@@ -130,7 +152,7 @@ impl Bench<'_> {
             if precise || target <= done {
                 let stopped_by = Some(if precise { Stop::Precision } else { Stop::Budget });
                 let method = MethodUsed { kind: Method::Sampled, vectors: done, stopped_by };
-                return Measurement { tallies, method };
+                return self.measurement(&tallies, method);
             }
         }
     }

@@ -1,50 +1,74 @@
-//! What is known of each gate before any simulation: its type, weight and isolated share.
+//! What is known of each strike site before any simulation: its name, type, weight and isolated share.
 
 use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
+use super::Strike;
 use super::weights::Weights;
-use super::{Strike, Weight};
 use crate::logic::{Census, Function};
-use crate::netlist::{FunctionId, Kind, NameId, Netlist, NodeId, ScopeId};
+use crate::netlist::{FunctionId, Kind, NameId, Names, Netlist, NodeId, Origin, ScopeId};
 use crate::{Error, Result};
 
+/// A net that can be struck: the output of a gate, or a stored bit.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Place {
+    pub net: NameId,
+    /// The name of its instance within the scope, if the file gives one.
+    pub instance: Option<NameId>,
+    pub scope: ScopeId,
+    pub weight: f64,
+}
+
 /// One output of a gate.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct GateSite {
-    pub node: NodeId,
+    pub place: Place,
+    pub origin: Option<Origin>,
     /// An index into [`Sites::types`].
     pub gate_type: u32,
-    pub scope: ScopeId,
     /// Whether this is the first output of its gate, by which gates are counted.
     pub first: bool,
-    pub weight: f64,
+    /// Whether it has a path to a clock or asynchronous pin.
+    pub controls: bool,
     pub isolated: f64,
 }
 
-/// One stored bit.
-#[derive(Clone, Copy, Debug)]
-pub struct RegisterSite {
-    pub node: NodeId,
-    pub scope: ScopeId,
-    pub weight: f64,
+/// The strike sites. They are numbered from 0: first the gates, then the registers.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Sites {
+    /// The name and fan-in of each type.
+    pub types: Vec<(Arc<str>, usize)>,
+    pub gates: Vec<GateSite>,
+    pub registers: Vec<Place>,
 }
 
-pub struct Sites {
-    pub gates: Vec<GateSite>,
-    /// The name and fan-in of each type.
-    pub types: IndexSet<(Arc<str>, usize)>,
-    pub registers: Vec<RegisterSite>,
-    pub weights: Weights,
+/// The node of each site, by its number.
+pub fn nodes(netlist: &Netlist) -> impl Iterator<Item = NodeId> {
+    netlist.gates().chain(netlist.registers.iter().map(|register| register.state))
 }
 
 impl Sites {
-    pub fn of(netlist: &Netlist, strike: Strike, weight: Option<Weight>) -> Result<Self> {
+    /// The sites of `netlist`. Their names are added to `names`.
+    pub fn of(
+        netlist: &Netlist,
+        strike: Strike,
+        weights: &Weights,
+        names: &mut Names,
+    ) -> Result<Self> {
         let instance_of = |node| netlist.node(node).instance.expect("a gate has an instance").0;
-        let weights = Weights::of(netlist, weight)?;
+        let mut place = |node| {
+            let instance = netlist.instance(node).copied().unwrap_or_default();
+            Place {
+                net: names.add(netlist.net_name(node)),
+                instance: instance.name.map(|name| names.add(&netlist.names[name])),
+                scope: instance.scope,
+                weight: weights.of_site(netlist, node),
+            }
+        };
         // The outputs of one cell may read different pins, and are still of one type.
         let mut fan_ins = FxHashMap::<&str, usize>::default();
         for node in netlist.gates() {
@@ -54,9 +78,9 @@ impl Sites {
             }
         }
         let mut counted = vec![false; netlist.instances.len()];
+        let controlling = netlist.cone(netlist.clock_pins().chain(netlist.asynchronous_pins()));
 
-        let mut sites =
-            Self { gates: Vec::new(), types: IndexSet::new(), registers: Vec::new(), weights };
+        let (mut gates, mut types) = (Vec::with_capacity(netlist.gates().count()), IndexSet::new());
         let mut known: FxHashMap<(FunctionId, Option<&str>), (u32, f64)> = FxHashMap::default();
         for node in netlist.nodes() {
             let Kind::Gate(function) = netlist.node(node).kind else { continue };
@@ -71,26 +95,21 @@ impl Sites {
                     let name =
                         cell.map_or_else(|| type_name(&census, function.inputs()), Arc::from);
                     let fan_in = cell.map_or(function.inputs(), |cell| fan_ins[cell]);
-                    let (gate_type, _) = sites.types.insert_full((name, fan_in));
+                    let (gate_type, _) = types.insert_full((name, fan_in));
                     entry.insert((gate_type as u32, isolated_share(&census, strike)))
                 }
             };
-            sites.gates.push(GateSite {
-                node,
+            gates.push(GateSite {
+                place: place(node),
+                origin: instance.origin,
                 gate_type,
-                scope: instance.scope,
                 first: !std::mem::replace(&mut counted[index], true),
-                weight: sites.weights.of_site(netlist, node),
+                controls: controlling[node.index()],
                 isolated,
             });
         }
-        let states = netlist.registers.iter().map(|register| register.state);
-        sites.registers.extend(states.map(|node| RegisterSite {
-            node,
-            scope: netlist.instance(node).map_or_else(ScopeId::default, |instance| instance.scope),
-            weight: sites.weights.of_site(netlist, node),
-        }));
-        Ok(sites)
+        let registers = netlist.registers.iter().map(|register| place(register.state)).collect();
+        Ok(Self { types: types.into_iter().collect(), gates, registers })
     }
 }
 

@@ -3,51 +3,50 @@
 use std::sync::Arc;
 
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
 
-use super::experiment::{Estimate, Experiment};
-use super::interval;
+use super::measurement::{Measurement, Reading};
+use super::outline::Outline;
+use super::plan::{Plan, Sum, Watch};
 use super::result::{
-    Gate, GateIntervals, GateType, Interval, LevelIntervals, Levels, Module, Output, Register,
+    Gate, GateIntervals, GateType, LevelIntervals, Levels, Module, Output, Register,
 };
-use super::sites::{GateSite, RegisterSite, Sites};
-use crate::engine::{Counts, Risk, Tally};
-use crate::netlist::{Direction, Netlist, NodeId, ScopeId};
+use super::shares::{Estimate, Event};
+use super::sites::GateSite;
+use crate::netlist::ScopeId;
 
 /// Past this many inputs a count of states does not fit a JSON number exactly.
 const MOST_COUNTABLE_INPUTS: usize = 53;
 
-/// The data experiment's counts, with what is needed to name them.
+/// The experiments' figures, with what is needed to name them.
 pub struct Tables<'a> {
-    pub netlist: &'a Netlist,
-    pub sites: &'a Sites,
-    pub risk: Risk,
-    pub sampled: bool,
-    pub experiment: &'a Experiment,
-    pub tally: &'a Tally,
-    pub sums: &'a [[Estimate; 2]],
-    /// The control experiment's counts.
-    pub control: FxHashMap<NodeId, Counts>,
-    /// The control experiment and its sums.
-    pub control_sums: Option<(&'a Experiment, &'a [[Estimate; 2]])>,
+    outline: &'a Outline,
+    /// That of the data experiment comes first.
+    readings: Vec<Reading<'a>>,
 }
 
-impl Tables<'_> {
-    fn counts(&self, node: NodeId) -> Counts {
-        self.tally.counts(&self.experiment.program, node)
+impl<'a> Tables<'a> {
+    pub fn new(outline: &'a Outline, plans: &'a [Plan], measurement: &'a Measurement) -> Self {
+        let reading = |plan: &'a Plan| Reading::new(plan, &measurement.shares[&plan.watch]);
+        Self { outline, readings: plans.iter().map(reading).collect() }
     }
 
-    fn share(&self, hits: u64) -> f64 {
-        hits as f64 / self.tally.vectors as f64
+    /// The figures of an experiment, if the design calls for it.
+    pub fn of(&self, watch: Watch) -> Option<&Reading<'a>> {
+        self.readings.iter().find(|reading| reading.plan.watch == watch)
     }
 
-    fn interval(&self, hits: u64) -> Interval {
-        interval::of_share(hits, self.tally.vectors)
+    fn data(&self) -> &Reading<'a> {
+        &self.readings[0]
+    }
+
+    /// A sum over registers, if the design has any.
+    pub fn registers_sum(&self, sum: Sum) -> Option<Estimate> {
+        (!self.outline.sites.registers.is_empty()).then(|| self.data().observed(sum))
     }
 
     /// The levels of a sum, given the one that needs no simulation.
-    pub fn levels(&self, sum: usize, isolated: f64) -> (Levels, Option<LevelIntervals>) {
-        let [exposed, observed] = self.sums[sum];
+    pub fn levels(&self, sum: Sum, isolated: f64) -> (Levels, Option<LevelIntervals>) {
+        let [exposed, observed] = self.data().sum(sum);
         let intervals = exposed.interval.zip(observed.interval);
         (
             Levels { isolated, exposed: exposed.value, observed: observed.value },
@@ -56,55 +55,59 @@ impl Tables<'_> {
     }
 
     pub fn gates(&self) -> Vec<Gate> {
-        let files: Vec<Arc<str>> = self.netlist.files.iter().map(|f| Arc::from(&*f.path)).collect();
-        let rank = |site: &GateSite| {
-            let observed = self.counts(site.node).observed(self.risk);
-            (
-                std::cmp::Reverse((site.weight * observed as f64).to_bits()),
-                self.netlist.net_name(site.node),
-            )
-        };
-        let mut ranked: Vec<_> = self.sites.gates.iter().map(|site| (rank(site), site)).collect();
-        ranked.par_sort_by_key(|&(rank, _)| rank);
-        ranked.into_par_iter().map(|(_, site)| self.gate(site, &files)).collect()
+        let Outline { files, names, sites, strike, .. } = self.outline;
+        let files: Vec<Arc<str>> = files.iter().map(|file| Arc::from(&*file.path)).collect();
+        let (shares, observed) = (self.data().shares, Event::Observed(strike.risk()));
+        let ranked = sites.gates.iter().enumerate().map(|(site, GateSite { place, .. })| {
+            let harm = place.weight * shares.amount(site, observed);
+            (std::cmp::Reverse(harm.to_bits()), &names[place.net], site)
+        });
+        let mut ranked: Vec<_> = ranked.collect();
+        ranked.par_sort_unstable();
+        ranked.par_iter().map(|&(.., site)| self.gate(site, &files)).collect()
     }
 
-    fn gate(&self, site: &GateSite, files: &[Arc<str>]) -> Gate {
-        let counts = self.counts(site.node);
-        let (exposed, observed) = (counts.exposed(self.risk), counts.observed(self.risk));
-        let control = self.control.get(&site.node).map(|counts| counts.observed(self.risk));
-        let origin = self.netlist.instance(site.node).and_then(|instance| instance.origin);
-        let intervals = || GateIntervals {
-            p_one: self.interval(counts.ones),
-            observability: self.interval(counts.seen),
-            exposed: if self.risk == Risk::Either { [1.0; 2] } else { self.interval(exposed) },
-            observed: self.interval(observed),
-            control: control.map(|hits| self.interval(hits)),
+    fn gate(&self, site: usize, files: &[Arc<str>]) -> Gate {
+        let Outline { names, sites, strike, .. } = self.outline;
+        let (gate, risk) = (&sites.gates[site], strike.risk());
+        let [p_one, observability, exposed, observed] =
+            [Event::One, Event::Seen, Event::Exposed(risk), Event::Observed(risk)]
+                .map(|event| self.data().shares.share(site, event));
+        let control = self.of(Watch::Control).and_then(|c| c.site(site, Event::Observed(risk)));
+        let intervals = || {
+            Some(Box::new(GateIntervals {
+                p_one: p_one.interval?,
+                observability: observability.interval?,
+                exposed: exposed.interval?,
+                observed: observed.interval?,
+                control: control.and_then(|control| control.interval),
+            }))
         };
         Gate {
-            net: self.netlist.net_name(site.node).to_owned(),
-            gate_type: self.sites.types[site.gate_type as usize].0.clone(),
-            p_one: self.share(counts.ones),
-            observability: self.share(counts.seen),
-            isolated: site.isolated,
-            exposed: self.share(exposed),
-            observed: self.share(observed),
-            control: control.map(|hits| self.share(hits)),
-            weight: site.weight,
-            instance: self.netlist.instance_path(site.node),
-            file: origin.map(|origin| files[origin.file as usize].clone()),
-            line: origin.map(|origin| origin.line),
-            intervals: self.sampled.then(|| Box::new(intervals())),
+            net: names[gate.place.net].to_owned(),
+            gate_type: sites.types[gate.gate_type as usize].0.clone(),
+            p_one: p_one.value,
+            observability: observability.value,
+            isolated: gate.isolated,
+            exposed: exposed.value,
+            observed: observed.value,
+            control: control.map(|control| control.value),
+            weight: gate.place.weight,
+            instance: self.outline.instance_path(&gate.place),
+            file: gate.origin.map(|origin| files[origin.file as usize].clone()),
+            line: gate.origin.map(|origin| origin.line),
+            intervals: intervals(),
         }
     }
 
     pub fn gate_types(&self) -> Vec<GateType> {
-        let mut groups = vec![Group::default(); self.sites.types.len()];
-        self.sites.gates.iter().for_each(|site| groups[site.gate_type as usize].add(site));
-        let rows = self.sites.types.iter().zip(groups).enumerate();
+        let sites = &self.outline.sites;
+        let mut groups = vec![Group::default(); sites.types.len()];
+        sites.gates.iter().for_each(|site| groups[site.gate_type as usize].add(site));
+        let rows = (0..).zip(sites.types.iter().zip(groups));
         let mut rows: Vec<GateType> = rows
             .map(|(index, ((name, fan_in), group))| {
-                let (totals, intervals) = self.levels(Experiment::type_sum(index), group.isolated);
+                let (totals, intervals) = self.levels(Sum::GatesOfType(index), group.isolated);
                 let states = (*fan_in <= MOST_COUNTABLE_INPUTS).then(|| 1u64 << fan_in);
                 let mean_share = group.unweighted / group.sites as f64;
                 GateType {
@@ -125,25 +128,20 @@ impl Tables<'_> {
     }
 
     pub fn modules(&self) -> Vec<Module> {
-        let mut groups = vec![Group::default(); self.netlist.scopes.len()];
-        for site in &self.sites.gates {
-            self.netlist.enclosing(site.scope).for_each(|scope| groups[scope.0 as usize].add(site));
+        let outline @ Outline { names, scopes, sites, .. } = self.outline;
+        let mut groups = vec![Group::default(); scopes.len()];
+        for site in &sites.gates {
+            outline.enclosing(site.place.scope).for_each(|id| groups[id.0 as usize].add(site));
         }
-        let scopes = self.sites.registers.iter().flat_map(|r| self.netlist.enclosing(r.scope));
-        scopes.for_each(|scope| groups[scope.0 as usize].registers += 1);
-        let below_the_top = (0..).map(ScopeId).zip(&self.netlist.scopes).zip(groups).skip(1);
+        let around_registers = sites.registers.iter().flat_map(|r| outline.enclosing(r.scope));
+        around_registers.for_each(|id| groups[id.0 as usize].registers += 1);
+        let below_the_top = (0..).map(ScopeId).zip(scopes).zip(groups).skip(1);
         let mut rows: Vec<Module> = below_the_top
             .map(|((id, scope), group)| {
-                let (totals, intervals) =
-                    self.levels(self.experiment.scope_sum(id), group.isolated);
-                let [path, module] =
-                    [scope.path, scope.module].map(|n| self.netlist.names[n].to_owned());
-                let control =
-                    self.control_sums.map(|(control, sums)| sums[control.scope_sum(id)][1]);
-                let (control, control_interval) =
-                    (control.map(|sum| sum.value), control.and_then(|sum| sum.interval));
-                let seu =
-                    self.experiment.register_sum(self.netlist, id).map(|sum| self.sums[sum][1]);
+                let (totals, intervals) = self.levels(Sum::GatesIn(id), group.isolated);
+                let [path, module] = [scope.path, scope.module].map(|n| names[n].to_owned());
+                let control = self.of(Watch::Control).map(|c| c.observed(Sum::GatesIn(id)));
+                let seu = self.registers_sum(Sum::RegistersIn(id));
                 Module {
                     path,
                     module,
@@ -151,10 +149,10 @@ impl Tables<'_> {
                     registers: group.registers,
                     totals,
                     seu: seu.map(|sum| sum.value),
-                    control,
+                    control: control.map(|sum| sum.value),
                     intervals,
                     seu_interval: seu.and_then(|sum| sum.interval),
-                    control_interval,
+                    control_interval: control.and_then(|sum| sum.interval),
                 }
             })
             .collect();
@@ -163,14 +161,15 @@ impl Tables<'_> {
     }
 
     pub fn registers(&self) -> Vec<Register> {
-        let rows = self.sites.registers.iter().map(|&RegisterSite { node, weight, .. }| {
-            let seen = self.counts(node).seen;
+        let Outline { names, sites, .. } = self.outline;
+        let rows = (sites.gates.len()..).zip(&sites.registers).map(|(site, place)| {
+            let seen = self.data().shares.share(site, Event::Seen);
             Register {
-                net: self.netlist.net_name(node).to_owned(),
-                observability: self.share(seen),
-                weight,
-                instance: self.netlist.instance_path(node),
-                interval: self.sampled.then(|| self.interval(seen)),
+                net: names[place.net].to_owned(),
+                observability: seen.value,
+                weight: place.weight,
+                instance: self.outline.instance_path(place),
+                interval: seen.interval,
             }
         });
         let mut rows: Vec<Register> = rows.collect();
@@ -180,13 +179,10 @@ impl Tables<'_> {
     }
 
     pub fn outputs(&self) -> Vec<Output> {
-        let rows = self.netlist.port_bits(Direction::Output).map(|(name, node)| {
-            let ones = self.counts(node).ones;
-            Output {
-                name,
-                p_one: self.share(ones),
-                interval: self.sampled.then(|| self.interval(ones)),
-            }
+        let Reading { plan, shares, .. } = self.data();
+        let rows = (plan.members.len()..).zip(&self.outline.outputs).map(|(row, &name)| {
+            let Estimate { value, interval } = shares.share(row, Event::One);
+            Output { name: self.outline.names[name].to_owned(), p_one: value, interval }
         });
         rows.collect()
     }
@@ -195,7 +191,7 @@ impl Tables<'_> {
 /// What a set of gates and registers adds up to without simulation.
 #[derive(Clone, Copy, Default)]
 pub struct Group {
-    pub gates: usize,
+    gates: usize,
     registers: usize,
     sites: usize,
     pub isolated: f64,
@@ -206,7 +202,7 @@ impl Group {
     pub fn add(&mut self, site: &GateSite) {
         self.gates += usize::from(site.first);
         self.sites += 1;
-        self.isolated += site.weight * site.isolated;
+        self.isolated += site.place.weight * site.isolated;
         self.unweighted += site.isolated;
     }
 }

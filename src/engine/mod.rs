@@ -14,6 +14,7 @@ mod propagate;
 mod queue;
 mod run;
 mod simd;
+mod spread;
 mod survey;
 mod sweep;
 mod tally;
@@ -24,7 +25,8 @@ mod vectors;
 pub use program::{Program, Question, Site};
 pub use run::Run;
 pub use simd::SimdPath;
-pub use tally::{Class, Counts, Risk, Sums, Tally};
+pub use spread::Spread;
+pub use tally::{Class, Counts, Risk, Sums, Tally, Term};
 pub use vectors::{Held, Vectors, split_mix};
 
 /// The vectors in a page, which is the widest block and holds eight statistical batches.

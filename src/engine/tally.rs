@@ -1,12 +1,9 @@
 //! The integer counts of a run: for each site, and as weighted sums in batches.
-//!
-//! Sites share their vectors, so the error of a sum cannot be had from the errors of its terms. It
-//! comes from the spread of the sum between batches. A batch is every eighth word of one page,
-//! which is what one word of a vector register adds up anyway, at any block width.
 
 use fearless_simd::{Simd, SimdBase, u64x8};
 
 use super::block::{Block, ROW, ROW_WORDS};
+use super::spread::{Spread, WEIGHT_PARTS};
 use super::{PAGE, Program};
 use crate::netlist::NodeId;
 
@@ -59,12 +56,17 @@ impl Counts {
 }
 
 /// Sites that enter the same sums in the same way.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Class {
+    pub terms: Vec<Term>,
+}
+
+/// What each site of a class adds to one sum.
+#[derive(Clone, Copy, Debug)]
+pub struct Term {
+    pub sum: u32,
     pub risk: Risk,
     pub weight: f64,
-    /// The sums that they enter.
-    pub sums: Vec<u32>,
 }
 
 /// Weighted sums over sites, whose spread is wanted.
@@ -74,13 +76,6 @@ pub struct Sums {
     pub classes: Vec<Class>,
 }
 
-/// Weights are counted in these parts of 1, so that batches add up to the same bits in any order.
-/// The rounding touches only the width of an interval, never the figure inside it.
-const WEIGHT_PARTS: f64 = 4096.0;
-
-/// Σx, Σx² and Σxn over batches, where x is a batch's sum and n its vectors.
-type Moments = [u128; 3];
-
 #[derive(Clone, Debug)]
 pub struct Tally {
     pub vectors: u64,
@@ -89,11 +84,7 @@ pub struct Tally {
     ops: Vec<[u64; 3]>,
     /// The open page's counts in each batch: for each class, of its plain and its inverted sites.
     page: Vec<[[u64; ROW_WORDS]; 3]>,
-    /// For each sum, of its exposed and of its observed counts.
-    moments: Vec<[Moments; 2]>,
-    pub batches: u64,
-    /// Σn² over batches.
-    squared_sizes: u128,
+    pub spread: Spread,
 }
 
 impl Tally {
@@ -103,9 +94,7 @@ impl Tally {
             work: 0,
             ops: vec![[0; 3]; program.ops.len()],
             page: vec![[[0; ROW_WORDS]; 3]; 2 * sums.classes.len()],
-            moments: vec![[[0; 3]; 2]; sums.count],
-            batches: 0,
-            squared_sizes: 0,
+            spread: Spread::new(sums.count),
         }
     }
 
@@ -137,30 +126,24 @@ impl Tally {
             |batch: usize| valid.0.iter().map(|row| u64::from(row[batch].count_ones())).sum();
         let sizes: [u64; ROW_WORDS] = std::array::from_fn(size);
         self.vectors += vectors;
-        self.batches += sizes.iter().filter(|&&size| size > 0).count() as u64;
-        self.squared_sizes += sizes.iter().map(|&size| u128::from(size * size)).sum::<u128>();
 
         let mut totals = vec![[[0u64; ROW_WORDS]; 2]; sums.count];
         for (index, page) in self.page.iter_mut().enumerate().filter(|&(i, _)| members[i] > 0) {
             let (class, page) = (&sums.classes[index / 2], std::mem::take(page));
-            let weight = (class.weight * WEIGHT_PARTS).round() as u64;
-            for (batch, size) in sizes.into_iter().enumerate() {
-                let counts =
-                    Counts::new(size * members[index], page.map(|c| c[batch]), index % 2 == 1);
-                for &sum in &class.sums {
-                    totals[sum as usize][0][batch] += weight * counts.exposed(class.risk);
-                    totals[sum as usize][1][batch] += weight * counts.observed(class.risk);
+            let members = members[index];
+            let counts: [Counts; ROW_WORDS] = std::array::from_fn(|batch| {
+                Counts::new(sizes[batch] * members, page.map(|c| c[batch]), index % 2 == 1)
+            });
+            for &Term { sum, risk, weight } in &class.terms {
+                let weight = (weight * WEIGHT_PARTS).round() as u64;
+                let [exposed, observed] = &mut totals[sum as usize];
+                for (batch, counts) in counts.iter().enumerate() {
+                    exposed[batch] += weight * counts.exposed(risk);
+                    observed[batch] += weight * counts.observed(risk);
                 }
             }
         }
-        for (moments, batches) in
-            self.moments.as_flattened_mut().iter_mut().zip(totals.as_flattened())
-        {
-            for (&x, n) in batches.iter().zip(sizes) {
-                let (x, n) = (u128::from(x), u128::from(n));
-                *moments = [moments[0] + x, moments[1] + x * x, moments[2] + x * n];
-            }
-        }
+        self.spread.add_page(sizes, &totals);
     }
 
     /// Moves the open page of `other` into this one's.
@@ -177,17 +160,12 @@ impl Tally {
     }
 
     pub(super) fn absorb(&mut self, other: &Self) {
-        fn add<T: Copy + std::ops::AddAssign>(mine: &mut [[T; 3]], theirs: &[[T; 3]]) {
-            let pairs = mine.as_flattened_mut().iter_mut().zip(theirs.as_flattened());
-            pairs.for_each(|(mine, &theirs)| *mine += theirs);
-        }
-        add(&mut self.ops, &other.ops);
+        let pairs = self.ops.as_flattened_mut().iter_mut().zip(other.ops.as_flattened());
+        pairs.for_each(|(mine, theirs)| *mine += theirs);
         self.add_page(other);
-        add(self.moments.as_flattened_mut(), other.moments.as_flattened());
+        self.spread.absorb(&other.spread);
         self.vectors += other.vectors;
         self.work += other.work;
-        self.batches += other.batches;
-        self.squared_sizes += other.squared_sizes;
     }
 
     /// The counts at a site. At a node that is only watched, nothing but `ones` has a meaning.
@@ -195,18 +173,5 @@ impl Tally {
         let wire = program.wires[node.index()];
         debug_assert!(program.ops[wire.index()].counted);
         Counts::new(self.vectors, self.ops[wire.index()], wire.inverted())
-    }
-
-    /// Of a sum's exposed and observed means, as ratio estimates, since batches may differ in size.
-    pub fn standard_errors(&self, sum: usize) -> [f64; 2] {
-        let (vectors, batches) = (self.vectors as f64, self.batches as f64);
-        self.moments[sum].map(|moments| {
-            let [x, xx, xn] = moments.map(|moment| moment as f64);
-            let mean = x / vectors;
-            let residual =
-                (xx - 2.0 * mean * xn + mean * mean * self.squared_sizes as f64).max(0.0);
-            let deviation = (residual * batches / (batches - 1.0).max(1.0)).sqrt();
-            deviation / vectors / WEIGHT_PARTS
-        })
     }
 }

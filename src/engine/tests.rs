@@ -109,8 +109,8 @@ fn naive_error(words: &[Vec<Counts>], question: &Question, sums: &Sums) -> f64 {
         let (sum, size) = batches.entry((word / 64, word % 8)).or_default();
         *size += counts[0].vectors as f64;
         for site in &question.sites {
-            let class = &sums.classes[site.class as usize];
-            *sum += class.weight * counts[site.node.index()].observed(class.risk) as f64;
+            let term = sums.classes[site.class as usize].terms[0];
+            *sum += term.weight * counts[site.node.index()].observed(term.risk) as f64;
         }
     }
     let (sum, size) = batches.values().fold((0.0, 0.0), |a, b| (a.0 + b.0, a.1 + b.1));
@@ -126,7 +126,7 @@ proptest! {
     fn fast_equals_naive(recipes in recipes(), count in 1..10_000u64, seed in any::<u64>()) {
         let (netlist, question) = build(&recipes);
         let classes = [(Risk::One, 1.0), (Risk::Zero, 2.5), (Risk::Either, 0.25)];
-        let classes = classes.map(|(risk, weight)| Class { risk, weight, sums: vec![0] });
+        let classes = classes.map(|(risk, weight)| Class { terms: vec![Term { sum: 0, risk, weight }] });
         let sums = Sums { count: 1, classes: classes.into() };
         let vectors = Vectors::random(&netlist, &Held::default(), seed);
         let words = naive(&netlist, &question, &vectors, count);
@@ -153,7 +153,7 @@ proptest! {
                 for &node in &question.watched {
                     prop_assert_eq!(tally.counts(&program, node).ones, total(node, |c| c.ones));
                 }
-                prop_assert!((tally.standard_errors(0)[1] - error).abs() <= 1e-6 * (1.0 + error));
+                prop_assert!((tally.spread.standard_errors(0, count)[1] - error).abs() <= 1e-6 * (1.0 + error));
             }
         }
     }

@@ -143,9 +143,7 @@ impl Netlist {
 
     /// The full name of an instance, if it has a name.
     pub(crate) fn path_of(&self, instance: &Instance) -> Option<String> {
-        let name = &self.names[instance.name?];
-        let scope = &self.names[self.scopes[instance.scope.0 as usize].path];
-        Some(if scope.is_empty() { name.to_owned() } else { format!("{scope}/{name}") })
+        Some(self.scopes[instance.scope.0 as usize].path_to(instance.name?, &self.names))
     }
 
     /// What is on the pins of an instance. A primitive gate has none.
@@ -153,12 +151,6 @@ impl Netlist {
         let start = self.terminals.partition_point(|terminal| terminal.instance.0 < instance.0);
         let rest = &self.terminals[start..];
         &rest[..rest.partition_point(|terminal| terminal.instance == instance)]
-    }
-
-    /// `scope` and the scopes around it, without the top.
-    pub(crate) fn enclosing(&self, scope: ScopeId) -> impl Iterator<Item = ScopeId> {
-        let outwards = std::iter::successors(Some(scope), |id| self.scopes[id.0 as usize].parent);
-        outwards.filter(|&id| id != ScopeId::default())
     }
 
     /// The nodes that `id` reads, in pin order.

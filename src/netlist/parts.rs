@@ -1,6 +1,8 @@
 //! What a netlist is made of: nodes, and the ports, registers and instances around them.
 
-use super::{FunctionId, NameId};
+use serde::{Deserialize, Serialize};
+
+use super::{FunctionId, NameId, Names};
 
 /// A node of the graph, which is also the net that it drives.
 pub type NodeId = petgraph::graph::NodeIndex<u32>;
@@ -111,7 +113,7 @@ pub enum Omission {
 }
 
 /// A line of an input file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Origin {
     /// An index into `Netlist::files`.
     pub file: u32,
@@ -120,16 +122,26 @@ pub struct Origin {
 }
 
 /// An index into `Netlist::scopes`. The default is the top.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct ScopeId(pub u32);
 
 /// The top module, or one instance of a module below it. A scope comes after its parent.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Scope {
     /// The instance path, such as `u1/u2`; empty for the top.
     pub path: NameId,
     pub module: NameId,
     pub parent: Option<ScopeId>,
+}
+
+impl Scope {
+    /// The full name of what is called `name` in this scope.
+    pub fn path_to(&self, name: NameId, names: &Names) -> String {
+        match (&names[self.path], &names[name]) {
+            ("", name) => name.to_owned(),
+            (scope, name) => [scope, "/", name].concat(),
+        }
+    }
 }
 
 /// Which way a port carries its value.

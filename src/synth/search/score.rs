@@ -79,7 +79,7 @@ impl Scorer {
             (vectors, coins @ ..=MOST_COINS) => (vectors, 1 << coins),
             _ => (Vectors::random(&netlist, &Held::default(), self.seed), 1 << MOST_COINS),
         };
-        let class = Class { risk: rules.risk, weight: 1.0, sums: Vec::new() };
+        let class = Class::default();
         let sums = Sums { count: 0, classes: vec![class] };
         let mut run = Run::new(&program, &sums, &vectors, self.path);
         run.advance(count, &|_| ());

@@ -1,0 +1,119 @@
+//! The experiments that a design calls for: which sites each flips, and which sums it takes.
+//!
+//! A plan follows from the outline alone, so it is the same where vectors are run and where shards
+//! are merged.
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+use serde::{Deserialize, Serialize};
+
+use super::outline::Outline;
+use super::sites::{GateSite, Place};
+use crate::engine::{Class, Risk, Sums, Term};
+use crate::netlist::ScopeId;
+
+/// An experiment, named by where it looks for a flip.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Watch {
+    /// Every gate and register, watched at outputs, next states and black boxes.
+    Data,
+    /// The gates with a path to a clock or asynchronous pin, watched there.
+    Control,
+}
+
+/// A weighted sum of shares over some of an experiment's sites.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Sum {
+    Gates,
+    Registers,
+    GatesOfType(u32),
+    /// Those of a scope and of the scopes inside it.
+    GatesIn(ScopeId),
+    RegistersIn(ScopeId),
+}
+
+/// A site that an experiment flips.
+#[derive(Clone, Copy, Debug)]
+pub struct Member {
+    /// Its number among the [`Sites`](super::sites::Sites).
+    pub site: u32,
+    /// An index into the classes of [`Plan::sums`].
+    pub class: u32,
+}
+
+pub struct Plan {
+    pub watch: Watch,
+    /// By rising site. Their shares are the first rows of the experiment's
+    /// [`Shares`](super::shares::Shares); in the data experiment, those of the outputs follow.
+    pub members: Vec<Member>,
+    /// The engine adds weights in fixed point, so a sum's heaviest should be from 1 to 10^6.
+    pub sums: Sums,
+    /// What each sum is of. One that no site enters is left out.
+    pub names: IndexSet<Sum, FxBuildHasher>,
+}
+
+/// All that decides which sums a site enters, and how. Sites that agree in it are one class.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Traits {
+    is_register: bool,
+    /// Absent where no sum depends on it.
+    gate_type: Option<u32>,
+    scope: ScopeId,
+    weight_bits: u64,
+}
+
+impl Traits {
+    fn at(place: &Place, is_register: bool, gate_type: Option<u32>) -> Self {
+        Self { is_register, gate_type, scope: place.scope, weight_bits: place.weight.to_bits() }
+    }
+
+    /// The sums that such a site enters, each with the value at risk and the site's weight in it.
+    fn terms(self, outline: &Outline) -> impl Iterator<Item = (Sum, Risk, f64)> {
+        let (risk, total, part): (_, _, fn(ScopeId) -> Sum) = if self.is_register {
+            (Risk::Either, Sum::Registers, Sum::RegistersIn)
+        } else {
+            (outline.strike.risk(), Sum::Gates, Sum::GatesIn)
+        };
+        let parts = outline.enclosing(self.scope).map(part);
+        let sums = [total].into_iter().chain(self.gate_type.map(Sum::GatesOfType)).chain(parts);
+        sums.map(move |sum| (sum, risk, f64::from_bits(self.weight_bits)))
+    }
+}
+
+impl Plan {
+    /// The plans of a design, that of the data experiment first.
+    pub fn all(outline: &Outline) -> impl Iterator<Item = Self> {
+        let sites = &outline.sites;
+        let gate = |gate: &GateSite| Traits::at(&gate.place, false, Some(gate.gate_type));
+        let registers = sites.registers.iter().map(|place| Traits::at(place, true, None));
+        let every = (0..).zip(sites.gates.iter().map(gate).chain(registers));
+        let data = Self::new(Watch::Data, outline, every);
+
+        let controlling = (0..).zip(&sites.gates).filter(|(_, gate)| gate.controls);
+        let controlling =
+            controlling.map(|(site, gate)| (site, Traits::at(&gate.place, false, None)));
+        let control = Self::new(Watch::Control, outline, controlling);
+        [data].into_iter().chain(Some(control).filter(|plan| !plan.members.is_empty()))
+    }
+
+    fn new(watch: Watch, outline: &Outline, sites: impl Iterator<Item = (u32, Traits)>) -> Self {
+        let mut classes = IndexSet::with_hasher(FxBuildHasher);
+        let members = sites
+            .map(|(site, traits)| Member { site, class: classes.insert_full(traits).0 as u32 });
+        let members = members.collect();
+        let mut names = IndexSet::default();
+        let classes = classes.into_iter().map(|traits| {
+            let term =
+                |(sum, risk, weight)| Term { sum: names.insert_full(sum).0 as u32, risk, weight };
+            Class { terms: traits.terms(outline).map(term).collect() }
+        });
+        let classes = classes.collect();
+        Self { watch, members, sums: Sums { count: names.len(), classes }, names }
+    }
+
+    /// The row of a site's shares, if the experiment flips it.
+    pub fn row(&self, site: usize) -> Option<usize> {
+        self.members.binary_search_by_key(&site, |member| member.site as usize).ok()
+    }
+}

@@ -1,0 +1,31 @@
+//! What a result says of the way it was obtained.
+
+use serde::{Deserialize, Serialize};
+
+use crate::analysis::Method;
+
+/// How the figures were obtained.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct MethodUsed {
+    /// Never [`Method::Auto`].
+    pub kind: Method,
+    /// The input states that were run.
+    pub vectors: u64,
+    /// Why sampling ended.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stopped_by: Option<Stop>,
+}
+
+/// Why sampling ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Stop {
+    /// The given number of vectors was run.
+    Vectors,
+    /// The precision was reached.
+    Precision,
+    /// The budget of work was spent first.
+    Budget,
+}

@@ -1,0 +1,69 @@
+//! What a result says was asked for and assumed.
+
+use serde::{Deserialize, Serialize};
+
+use super::WeightUnit;
+use crate::analysis::{Method, Weight};
+
+/// The settings behind a result.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct SettingsUsed {
+    /// The method that was asked for.
+    pub method: Method,
+    /// The number of vectors that was asked for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub vectors: Option<u64>,
+    /// The relative precision that was asked for instead.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub precision: Option<f64>,
+    /// The seed of the random vectors.
+    pub seed: u64,
+    /// What a gate or a register counts for.
+    #[serde(default)]
+    pub weight: Weight,
+    /// When weighing by area, if any cell has one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub weight_unit: Option<WeightUnit>,
+    /// The clock frequency.
+    pub clock_hz: Quantity,
+    /// The width of a transient.
+    pub pulse_s: Quantity,
+    /// Setup plus hold time.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub latch_window_s: Option<Quantity>,
+    /// The particle flux.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub flux_per_cm2_h: Option<Quantity>,
+    /// The sensitive area of a gate of weight 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sensitive_area_cm2: Option<Quantity>,
+    /// The sources that are no fair coins.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub held: Vec<HeldSource>,
+    /// The flags that changed how the files were read, such as `--cut ring`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub reading: Vec<String>,
+}
+
+/// A physical value.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Quantity {
+    /// In the unit that the field's name gives.
+    pub value: f64,
+    /// Whether it is a default that the user did not give.
+    pub assumed: bool,
+}
+
+/// A source that keeps one value.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct HeldSource {
+    /// Its name.
+    pub net: String,
+    /// 0 or 1.
+    pub value: u8,
+    /// Whether ionsight chose to hold it, since it reaches only asynchronous pins.
+    pub assumed: bool,
+}

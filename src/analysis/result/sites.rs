@@ -1,0 +1,94 @@
+//! The rows of single nets: gates, registers and outputs.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::Interval;
+
+/// One strike site. Its shares are unweighted.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Gate {
+    /// The net that it drives.
+    pub net: String,
+    /// The name of its [`GateType`].
+    #[serde(rename = "type")]
+    pub gate_type: Arc<str>,
+    /// The probability that its output is 1.
+    pub p_one: f64,
+    /// The probability that a flip of its output changes an endpoint.
+    pub observability: f64,
+    /// The share of its own input states that put it at risk.
+    pub isolated: f64,
+    /// The share of the circuit's input states that do.
+    pub exposed: f64,
+    /// The share in which it is at risk and its flip changes an endpoint.
+    pub observed: f64,
+    /// The share in which it is at risk and its flip changes a clock or asynchronous pin, if it
+    /// has a path to one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub control: Option<f64>,
+    /// Its weight in the totals.
+    pub weight: f64,
+    /// Its instance path, if the file names the gate.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub instance: Option<String>,
+    /// The file in which it is written.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub file: Option<Arc<str>>,
+    /// The line at which it is written.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub line: Option<u32>,
+    /// If sampled.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub intervals: Option<Box<GateIntervals>>,
+}
+
+/// The 95% intervals of a [`Gate`]'s shares.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct GateIntervals {
+    /// Of `p_one`.
+    pub p_one: Interval,
+    /// Of `observability`.
+    pub observability: Interval,
+    /// Of `exposed`.
+    pub exposed: Interval,
+    /// Of `observed`.
+    pub observed: Interval,
+    /// Of `control`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub control: Option<Interval>,
+}
+
+/// One stored bit.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Register {
+    /// The net that carries it.
+    pub net: String,
+    /// The probability that a flip of it changes an endpoint.
+    pub observability: f64,
+    /// Its weight in the registers' total.
+    pub weight: f64,
+    /// Its instance path, if the file names it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub instance: Option<String>,
+    /// The interval of `observability`, if sampled.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub interval: Option<Interval>,
+}
+
+/// One bit of a primary output.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Output {
+    /// Such as `sum[3]`.
+    pub name: String,
+    /// The probability that it is 1.
+    pub p_one: f64,
+    /// The interval of `p_one`, if sampled.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub interval: Option<Interval>,
+}
