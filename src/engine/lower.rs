@@ -108,7 +108,7 @@ pub fn lower(netlist: &Netlist, question: &Question) -> Lowered {
 }
 
 /// A cover that is a primitive, such as an XOR in BLIF, would put false fanout on its inputs.
-fn plainest(function: &Function) -> Function {
+pub fn plainest(function: &Function) -> Function {
     function.as_primitive().map_or_else(|| function.clone(), |p| p.function(function.inputs()))
 }
 

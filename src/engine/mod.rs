@@ -6,6 +6,7 @@
 //! The engine knows no physics.
 
 mod block;
+pub mod cycles;
 mod kernel;
 mod layout;
 mod lower;

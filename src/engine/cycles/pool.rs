@@ -1,0 +1,105 @@
+//! Builds steps with constants folded and equal steps shared, for logic that is no strike site.
+
+use rustc_hash::FxHashMap;
+
+use crate::engine::lower::{Step, Wire};
+use crate::logic::{Algebra, Function};
+
+/// Steps in topological order, of which the first is 0.
+pub struct Pool {
+    pub steps: Vec<Step>,
+    known: FxHashMap<(bool, [(usize, bool); 2]), Wire>,
+    /// Whether a gate that can be struck is being built, whose steps must be its own.
+    apart: bool,
+}
+
+pub fn constant(value: bool) -> Wire {
+    Wire::new(0, value)
+}
+
+pub fn not(wire: Wire) -> Wire {
+    wire.inverted_if(true)
+}
+
+impl Pool {
+    pub fn new() -> Self {
+        Self { steps: vec![Step::Zero], known: FxHashMap::default(), apart: false }
+    }
+
+    pub fn push(&mut self, step: Step) -> Wire {
+        self.steps.push(step);
+        Wire::new(self.steps.len() - 1, false)
+    }
+
+    /// A gate whose last step can be flipped without touching anything but its readers.
+    pub fn site(&mut self, function: &Function, inputs: &[Wire]) -> Wire {
+        let known = self.steps.len();
+        self.apart = true;
+        let wire = function.evaluate(self, inputs);
+        self.apart = false;
+        if wire.index() >= known { wire } else { self.push(Step::Copy([wire])) }
+    }
+
+    pub fn both(&mut self, a: Wire, b: Wire) -> Wire {
+        self.join(false, a, b)
+    }
+
+    pub fn either(&mut self, a: Wire, b: Wire) -> Wire {
+        not(self.both(not(a), not(b)))
+    }
+
+    pub fn mux(&mut self, select: Wire, when_one: Wire, when_zero: Wire) -> Wire {
+        let arms = [self.both(select, when_one), self.both(not(select), when_zero)];
+        self.either(arms[0], arms[1])
+    }
+
+    fn join(&mut self, is_xor: bool, a: Wire, b: Wire) -> Wire {
+        let [a, b] = if a.index() <= b.index() { [a, b] } else { [b, a] };
+        let step = if is_xor { Step::Xor([a, b]) } else { Step::And([a, b]) };
+        let same = a.index() == b.index();
+        match is_xor {
+            _ if self.apart => self.push(step),
+            true if same => constant(a != b),
+            true if a.index() == 0 => b.inverted_if(a.inverted()),
+            false if a == b || a == constant(true) => b,
+            false if same || a.index() == 0 => constant(false),
+            _ => {
+                let key = (is_xor, [a, b].map(|wire| (wire.index(), wire.inverted())));
+                *self.known.entry(key).or_insert_with(|| {
+                    self.steps.push(step);
+                    Wire::new(self.steps.len() - 1, false)
+                })
+            }
+        }
+    }
+
+    fn tree(&mut self, is_xor: bool, values: &[Wire]) -> Wire {
+        match values.split_at(values.len() / 2) {
+            ([], only) => only[0],
+            (left, right) => {
+                let halves = [left, right].map(|half| self.tree(is_xor, half));
+                self.join(is_xor, halves[0], halves[1])
+            }
+        }
+    }
+}
+
+impl Algebra for Pool {
+    type Value = Wire;
+
+    fn zero(&mut self) -> Wire {
+        constant(false)
+    }
+
+    fn not(&mut self, value: Wire) -> Wire {
+        not(value)
+    }
+
+    fn and(&mut self, values: &[Wire]) -> Wire {
+        self.tree(false, values)
+    }
+
+    fn xor(&mut self, values: &[Wire]) -> Wire {
+        self.tree(true, values)
+    }
+}
