@@ -23,6 +23,7 @@ mod logic;
 mod netlist;
 mod pattern;
 mod read;
+pub mod reliability;
 mod report;
 mod synth;
 mod units;

@@ -7,6 +7,8 @@ mod conversion;
 mod equivalence;
 mod fan_in;
 mod json;
+pub mod model;
+mod plot;
 mod synthesis_csv;
 mod synthesis_text;
 mod table;

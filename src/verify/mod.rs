@@ -4,13 +4,13 @@
 //! where they differ. `prove` shows each miter to be 0, or finds a state in which one is not. That
 //! state is then run through the netlists themselves, so a counterexample does not rest on the graph.
 
-mod aig;
+pub mod aig;
 mod classes;
 mod exhaust;
 mod pairing;
 mod probe;
 mod prove;
-mod solver;
+pub mod solver;
 mod sweep;
 #[cfg(test)]
 mod tests;

@@ -1,0 +1,196 @@
+//! What the reliability commands share: they evaluate a model once or along a sweep, and write it.
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use super::parameters::{Given, Parameters, Values};
+use super::sweep;
+use crate::cli::output::{Destination, Format};
+use crate::netlist::InputFile;
+use crate::read::suggest::{did_you_mean, list};
+use crate::reliability::Longest;
+use crate::reliability::files::Slot;
+use crate::report::model::{Field, Summary, Value, summary_csv, summary_svg, summary_text};
+use crate::result::Analysis;
+use crate::{Error, Result, report};
+
+/// The points of a range in a table, and in a plot.
+const POINTS: [usize; 2] = [13, 121];
+
+pub trait Model {
+    fn evaluate(&mut self, values: &mut Values) -> Result<Summary>;
+
+    /// The files that it was read from.
+    fn files(&self) -> Vec<InputFile> {
+        Vec::new()
+    }
+
+    /// The numbers in those files.
+    fn slots(&mut self) -> Vec<Slot<'_>> {
+        Vec::new()
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Form {
+    Text,
+    Json,
+    Csv,
+    Svg,
+}
+
+#[derive(clap::Args)]
+pub struct Study<P: Parameters> {
+    /// Vary one parameter: NAME=FROM..TO[:POINTS][:lin|log] or NAME=A,B,C. A number in a file is
+    /// called PART.KEY
+    #[arg(long, value_name = "NAME=VALUES")]
+    sweep: Option<String>,
+    /// The figures in a sweep's text or in a plot, by their names in JSON
+    #[arg(long, value_name = "FIGURE,...", value_delimiter = ',')]
+    show: Vec<String>,
+    /// Write the report to this file instead of standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// The form of the report [default: by the extension of -o, else text]
+    #[arg(long)]
+    format: Option<Form>,
+    #[command(flatten)]
+    given: Given<P>,
+}
+
+impl<P: Parameters> Study<P> {
+    pub fn run(&self, model: &mut impl Model) -> Result<ExitCode> {
+        let (form, files) = (self.form()?, model.files());
+        let inputs: Vec<&str> = files.iter().map(|file| &*file.path).collect();
+        let destination = Destination::new(self.output.as_deref(), &inputs)?;
+        let points = POINTS[usize::from(form == Form::Svg)];
+        let mut summary = match &self.sweep {
+            Some(sweep) => self.swept(model, sweep, points)?,
+            None if form == Form::Svg => self.spanned(model, points)?,
+            None if self.show.is_empty() => self.once(model, None)?,
+            None => {
+                let remedy = "leave it out, or add `--sweep NAME=FROM..TO`";
+                return Err(Error::new(
+                    "`--show` chooses the figures of a sweep or a plot",
+                    remedy,
+                ));
+            }
+        };
+        summary.files = files.clone();
+        summary.warnings.iter().for_each(|warning| crate::cli::warn(warning));
+        destination.write(|out| match form {
+            Form::Text => summary_text(out, &summary),
+            Form::Json => report::json(out, &summary),
+            Form::Csv => summary_csv(out, &summary),
+            Form::Svg => summary_svg(out, &summary, &summary.tables[0]),
+        })?;
+        Ok(ExitCode::SUCCESS)
+    }
+
+    fn form(&self) -> Result<Form> {
+        let output = self.output.as_deref();
+        let is_svg =
+            output.and_then(Path::extension).is_some_and(|e| e.eq_ignore_ascii_case("svg"));
+        Ok(match self.format {
+            Some(form) => form,
+            None if is_svg => Form::Svg,
+            None => match Format::choose(None, output)? {
+                Format::Text => Form::Text,
+                Format::Json => Form::Json,
+                Format::Csv => Form::Csv,
+            },
+        })
+    }
+
+    fn once(&self, model: &mut impl Model, swept: Option<(&'static str, f64)>) -> Result<Summary> {
+        let mut values = self.given.values(swept);
+        let summary = model.evaluate(&mut values)?;
+        Ok(Summary { settings: values.finish()?, ..summary })
+    }
+
+    /// The sweep that the model chooses for its plot.
+    fn spanned(&self, model: &mut impl Model, points: usize) -> Result<Summary> {
+        let single = self.once(model, None)?;
+        let span = single.span.and_then(|(name, ends)| {
+            Some((P::ALL.iter().find(|parameter| parameter.name == name)?, ends))
+        });
+        let (parameter, ends) = span.ok_or_else(|| {
+            Error::new("nothing varies that a plot could show", "add `--sweep NAME=FROM..TO`")
+        })?;
+        let values = sweep::spread(ends, parameter.unit, points, None);
+        let summary = self.along(parameter.field(), values, |value| {
+            self.once(model, Some((parameter.name, value)))
+        })?;
+        Ok(Summary { warnings: single.warnings, ..summary })
+    }
+
+    fn swept(&self, model: &mut impl Model, sweep: &str, points: usize) -> Result<Summary> {
+        let (name, text) = sweep::split(sweep)?;
+        if let Some(parameter) = P::ALL.iter().find(|p| p.name == name.replace('_', "-")) {
+            let values = sweep::values(text, parameter.unit, points, |text| parameter.parse(text))?;
+            return self.along(parameter.field(), values, |value| {
+                self.once(model, Some((parameter.name, value)))
+            });
+        }
+        let slots = model.slots();
+        let Some(index) = slots.iter().position(|slot| slot.name == name) else {
+            let names =
+                || slots.iter().map(|slot| &*slot.name).chain(P::ALL.iter().map(|p| p.name));
+            let remedy = did_you_mean(name, names(), format!("choose from {}", list(names())));
+            return Err(Error::new(format!("there is no parameter `{name}` to sweep"), remedy));
+        };
+        let unit = slots[index].unit;
+        let values = sweep::values(text, unit, points, |text| {
+            Some(unit.parse(text)?).filter(|&v| v > 0.0).ok_or("give more than zero".to_owned())
+        })?;
+        self.along(Field::new(format!("{name}{}", unit.suffix()), name, unit), values, |value| {
+            *model.slots()[index].value = value;
+            self.once(model, None)
+        })
+    }
+
+    fn along(
+        &self,
+        swept: Field,
+        values: Vec<f64>,
+        mut answer: impl FnMut(f64) -> Result<Summary>,
+    ) -> Result<Summary> {
+        // The tables of a large design, kept for every point, would fill the memory.
+        let answers =
+            values.into_iter().map(|v| Ok((v, Summary { tables: Vec::new(), ..answer(v)? })));
+        sweep::gather(swept, answers.collect::<Result<_>>()?, &self.show)
+    }
+}
+
+/// Adds the longest period that meets a target under `key`, and beside it whether any does.
+pub fn add_longest(summary: &mut Summary, key: &str, label: &str, longest: Longest) {
+    let (value, outcome) = match longest {
+        Longest::Period(hours) => (hours.into(), "period"),
+        Longest::Unlimited => (Value::Absent("any: the target is met without it"), "unlimited"),
+        Longest::Unreachable => (Value::Absent("none meets the target"), "unreachable"),
+    };
+    summary.add(&format!("{key}_h"), label, crate::reliability::Unit::Hours, value);
+    summary.add(&format!("{key}_outcome"), "", crate::reliability::Unit::Plain, outcome);
+}
+
+/// Says how the rates of an analysis were obtained, and hands on its doubts.
+pub fn add_origin(summary: &mut Summary, name: &str, analysis: &Analysis) {
+    let interval = analysis.intervals.as_ref().and_then(|intervals| intervals.rate_per_h.as_ref());
+    let show = |rate: f64| crate::reliability::Unit::PerHour.show(rate, 4);
+    let method = match interval.map(|rates| rates.total) {
+        Some([low, high]) => {
+            format!("sampled; their total is {} to {} (95%)", show(low), show(high))
+        }
+        None => "exact for the settings of the analysis".to_owned(),
+    };
+    let settings = &analysis.settings;
+    let assumed = [("clock", settings.clock_hz), ("pulse width", settings.pulse_s)];
+    let assumed: Vec<&str> =
+        assumed.iter().filter(|(_, value)| value.assumed).map(|a| a.0).collect();
+    let assumed = match assumed.join(" and ") {
+        names if names.is_empty() => names,
+        names => format!(" It assumed the {names}."),
+    };
+    summary.assume(format!("The rates of {name} are {method}.{assumed}"));
+    summary.warnings.extend(analysis.warnings.iter().map(|warning| format!("{name}: {warning}")));
+}

@@ -1,0 +1,131 @@
+//! A parameter that runs over a range or a list, and the table of the answers.
+
+use crate::read::suggest::{did_you_mean, list};
+use crate::reliability::Unit;
+use crate::report::model::{Field, Summary, Table, Value};
+use crate::{Error, Result};
+
+const MOST_POINTS: usize = 10_000;
+/// A range whose ends differ by this factor is walked in equal ratios.
+const WIDE: f64 = 50.0;
+const FORMS: &str = "write NAME=FROM..TO, NAME=FROM..TO:POINTS, with :lin or :log after it if \
+                     you like, or NAME=A,B,C";
+
+/// The name and the values of a sweep.
+pub fn split(sweep: &str) -> Result<(&str, &str)> {
+    let parts =
+        sweep.rsplit_once('=').map(|(name, values)| (name.trim().trim_start_matches("--"), values));
+    parts.ok_or_else(|| Error::new(format!("`{sweep}` is no sweep"), FORMS))
+}
+
+/// The values that `text` stands for. A range has `points` of them unless it says otherwise.
+pub fn values(
+    text: &str,
+    unit: Unit,
+    mut points: usize,
+    parse: impl Fn(&str) -> Result<f64, String>,
+) -> Result<Vec<f64>> {
+    let parse = |text: &str| {
+        parse(text).map_err(|remedy| Error::new(format!("the sweep cannot take `{text}`"), remedy))
+    };
+    let Some((from, rest)) = text.split_once("..") else {
+        return text.split(',').map(parse).collect();
+    };
+    let mut options = rest.split(':');
+    let ends = [parse(from)?, parse(options.next().unwrap_or(rest))?];
+    let mut is_log = None;
+    for option in options {
+        match (option, option.parse()) {
+            ("lin" | "log", _) => is_log = Some(option == "log"),
+            (_, Ok(count @ 2..=MOST_POINTS)) => points = count,
+            _ => {
+                let cause = format!("`{option}` is neither lin, log nor 2 to {MOST_POINTS} points");
+                return Err(Error::new(cause, FORMS));
+            }
+        }
+    }
+    if is_log == Some(true) && ends.contains(&0.0) {
+        return Err(Error::new("a log sweep cannot reach 0", "move that end, or write :lin"));
+    }
+    Ok(spread(ends, unit, points, is_log))
+}
+
+/// `points` values from one end to the other.
+pub fn spread([from, to]: [f64; 2], unit: Unit, points: usize, is_log: Option<bool>) -> Vec<f64> {
+    let (low, high) = (from.min(to), from.max(to));
+    let is_log = is_log.unwrap_or(low > 0.0 && high >= WIDE * low);
+    let inner = (1..points - 1).map(|point| {
+        let along = point as f64 / (points - 1) as f64;
+        let mix = |a: f64, b: f64| a + along * (b - a);
+        let value = if is_log { mix(from.ln(), to.ln()).exp() } else { mix(from, to) };
+        let tidy =
+            if unit == Unit::Count { format!("{value:.0}") } else { format!("{value:.11e}") };
+        tidy.parse().unwrap_or(value).clamp(low, high)
+    });
+    let mut values: Vec<f64> = [from].into_iter().chain(inner).chain([to]).collect();
+    values.dedup();
+    values
+}
+
+/// One summary whose table has a row for each of `answers`, of which there is at least one.
+/// Text and plots show the figures called `shown`, or without any those that the model chooses.
+pub fn gather(swept: Field, answers: Vec<(f64, Summary)>, shown: &[String]) -> Result<Summary> {
+    let figures = |summary: &Summary| [&summary.figures[..], &summary.curves].concat();
+    let mut whole = answers[0].1.clone();
+    let mut fields: Vec<Field> = figures(&whole).into_iter().map(|(field, _)| field).collect();
+    fields.retain(|field| field.key != swept.key);
+    if let Some(unknown) = shown.iter().find(|&key| fields.iter().all(|field| field.key != *key)) {
+        let keys = || fields.iter().map(|field| &*field.key);
+        let remedy = did_you_mean(unknown, keys(), format!("the figures are: {}", list(keys())));
+        return Err(Error::new(format!("there is no figure `{unknown}`"), remedy));
+    }
+    for (index, field) in fields.iter_mut().enumerate() {
+        let is_chosen = index == 0 || whole.plotted.1.contains(&field.key);
+        if !shown.contains(&field.key) && !(shown.is_empty() && is_chosen) {
+            field.label.clear();
+        } else if field.label.is_empty() {
+            field.label.clone_from(&field.key);
+        }
+    }
+    if !shown.is_empty() {
+        let labels = fields.iter().map(|field| &field.label).filter(|label| !label.is_empty());
+        whole.plotted = (list(labels), shown.to_vec());
+    }
+    let rows = answers.iter().map(|(value, summary)| {
+        let figures = figures(summary);
+        let cell = |field: &Field| {
+            let found = figures.iter().find(|figure| figure.0.key == field.key);
+            found.map_or(Value::Absent(""), |figure| figure.1.clone())
+        };
+        [Value::of(*value, swept.unit)].into_iter().chain(fields.iter().map(cell)).collect()
+    });
+    let mut table = Table::new("rows", &format!("Against the {}", swept.label), &[]);
+    (table.rows, table.is_main) = (rows.collect(), true);
+    whole.warnings = warnings(&swept, &answers);
+    whole.settings.retain(|setting| setting.field.key != swept.key);
+    table.fields = [swept].into_iter().chain(fields).collect();
+    Ok(Summary { figures: Vec::new(), tables: vec![table], ..whole })
+}
+
+/// Each kind of warning once, at the first value that draws it.
+fn warnings(swept: &Field, answers: &[(f64, Summary)]) -> Vec<String> {
+    let mut kinds: indexmap::IndexMap<String, (f64, &String, usize)> = indexmap::IndexMap::new();
+    for (value, summary) in answers {
+        for warning in &summary.warnings {
+            let words =
+                warning.split(' ').filter(|word| !word.contains(|c: char| c.is_ascii_digit()));
+            kinds.entry(words.collect()).or_insert((*value, warning, 0)).2 += 1;
+        }
+    }
+    let worded = kinds.into_values().map(|(value, warning, count)| {
+        let place = format!("{} {}", swept.label, swept.unit.show(value, 4));
+        match count {
+            1 => format!("at {place}: {warning}"),
+            _ if answers.iter().all(|answer| answer.1.warnings.contains(warning)) => {
+                warning.clone()
+            }
+            _ => format!("at {place}, and likewise at {} more: {warning}", count - 1),
+        }
+    });
+    worded.collect()
+}

@@ -1,0 +1,331 @@
+//! `ionsight model tmr`: triple modular redundancy with periodic recovery.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use super::parameters::{Parameter, Parameters, Values};
+use super::study::{Model, Study, add_longest, add_origin};
+use crate::netlist::InputFile;
+use crate::read::suggest::list;
+use crate::reliability::Unit::{Count, Fraction, Hours, PerHour, Plain, Reliability, Share};
+use crate::reliability::files::{NetworkFile, Slot, read_analysis};
+use crate::reliability::{DesignRates, Longest, Masking, Tmr, TmrFigures, TmrNode};
+use crate::report::model::{Summary, Table, Value};
+use crate::{Analysis, Error, Result};
+
+/// The parts that text lists.
+const SHOWN: usize = 20;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Read the nodes and the unprotected parts from this TOML file
+    #[arg(long, value_name = "FILE.toml", conflicts_with = "from")]
+    network: Option<PathBuf>,
+    /// Take a node for each module of this result of `analyze`
+    #[arg(long, value_name = "RESULT.json")]
+    from: Option<PathBuf>,
+    /// With --from: each copy has its own clock and reset trees, which are otherwise unprotected
+    #[arg(long, requires = "from")]
+    triple_control: bool,
+    #[command(flatten)]
+    study: Study<Self>,
+}
+
+impl Parameters for Arguments {
+    const ALL: &[Parameter] = &[
+        Parameter::new("node-rate", PerHour, "1e-6/h", "The upsets of one copy of the logic"),
+        Parameter::new("voter-rate", PerHour, "1FIT", "The upsets of one copy's voter in a node")
+            .or_zero(),
+        Parameter::new("recovery", Hours, "3.6s", "How often a node's state is restored"),
+        Parameter::new("mission", Hours, "15y", "The length of the mission"),
+        Parameter::new("nodes", Count, "10", "The equal nodes that --node-rate is shared among"),
+        Parameter::new(
+            "unprotected-rate",
+            PerHour,
+            "0.1FIT",
+            "The upsets of what is not triplicated",
+        )
+        .or_zero(),
+        Parameter::new(
+            "target",
+            Fraction,
+            "1e-9",
+            "Find the longest period for this failure probability",
+        ),
+    ];
+    const FORMS: &str = "the rates come from one of `--node-rate` (which `--nodes` can share out), \
+                         `--network` and `--from`";
+}
+
+enum Source {
+    Flags,
+    Network(NetworkFile, InputFile),
+    Analysis { analysis: Box<Analysis>, file: InputFile, worst: DesignRates, measured: DesignRates },
+}
+
+pub fn run(arguments: &Arguments) -> Result<ExitCode> {
+    let mut source = if let Some(path) = &arguments.network {
+        let (network, file) = NetworkFile::read(path)?;
+        Source::Network(network, file)
+    } else if let Some(path) = &arguments.from {
+        let (analysis, file) = read_analysis(path)?;
+        let mut worst = DesignRates::of(&analysis, Masking::WorstCase)?;
+        let mut measured = DesignRates::of(&analysis, Masking::Measured)?;
+        if arguments.triple_control {
+            worst.triplicate_control();
+            measured.triplicate_control();
+        }
+        Source::Analysis { analysis: Box::new(analysis), file, worst, measured }
+    } else {
+        Source::Flags
+    };
+    arguments.study.run(&mut source)
+}
+
+fn with_voters(nodes: &[TmrNode], voter_rate_per_h: f64) -> Vec<TmrNode> {
+    nodes.iter().map(|node| TmrNode { voter_rate_per_h, ..node.clone() }).collect()
+}
+
+impl Source {
+    /// The nodes, and the name and rate of each unprotected part.
+    fn parts(
+        &self,
+        values: &mut Values,
+        voter_rate: f64,
+    ) -> Result<(Vec<TmrNode>, Vec<(String, f64)>)> {
+        let (nodes, mut unprotected) = match self {
+            Self::Flags => {
+                let whole = TmrNode::new("node", values.need("node-rate")?);
+                let node = whole.split(values.take("nodes").unwrap_or(1.0) as u64);
+                (with_voters(&[node], voter_rate), Vec::new())
+            }
+            Self::Network(network, _) => (network.nodes(voter_rate), network.unprotected()),
+            Self::Analysis { worst, .. } => {
+                let control = ("clock and reset".to_owned(), worst.control_rate_per_h);
+                (with_voters(&worst.nodes, voter_rate), vec![control])
+            }
+        };
+        unprotected.extend(values.take("unprotected-rate").map(|rate| ("other".to_owned(), rate)));
+        unprotected.retain(|part| part.1 > 0.0);
+        Ok((nodes, unprotected))
+    }
+}
+
+impl Model for Source {
+    fn evaluate(&mut self, values: &mut Values) -> Result<Summary> {
+        let file = if let Self::Network(network, _) = &*self { Some(network) } else { None };
+        let voter_rate = values.take_or("voter-rate", file.and_then(|f| Some(f.voter_rate?.0)));
+        let (nodes, unprotected) = self.parts(values, voter_rate.unwrap_or(0.0))?;
+        let recovery_h = values.take_or("recovery", file.and_then(|f| Some(f.recovery?.0)));
+        let mission_h = values.take_or("mission", file.and_then(|f| Some(f.mission?.0)));
+        let mission_h = mission_h.ok_or_else(|| values.missing("mission"))?;
+        let target = values.take("target");
+        let mut tmr = Tmr::new(nodes, recovery_h);
+        tmr.unprotected_rate_per_h = unprotected.iter().fold(0.0, |sum, part| sum + part.1);
+
+        let shares_a_period = file.is_none() || tmr.nodes.iter().any(|n| n.recovery_h.is_none());
+        if !shares_a_period && (target.is_some() || recovery_h.is_some()) {
+            return Err(Error::new(
+                "every node has its own `recovery`, so there is no common period to set or to find",
+                "remove `recovery` from the nodes that share one",
+            ));
+        }
+        let longest = target.map(|target| tmr.longest_recovery(mission_h, target)).transpose()?;
+        let mut summary = Summary::new("tmr", "Triple modular redundancy with periodic recovery");
+        match (recovery_h, longest) {
+            (None, None) if shares_a_period => return Err(values.missing("recovery")),
+            (None, Some(Longest::Period(period_h))) => {
+                tmr.recovery_h = Some(period_h);
+                summary.assume("With no period given, the figures are those at the longest one.");
+            }
+            (None, Some(_)) => {
+                summary.assume("With no period given or found, nodes never recover.")
+            }
+            _ => {}
+        }
+        let figures = tmr.over(mission_h)?;
+        add_figures(&mut summary, &figures);
+        if let Some(longest) = longest {
+            add_longest(&mut summary, "longest_recovery", "longest recovery period", longest);
+        }
+        if let Some(voter_rate) = voter_rate.filter(|_| file.is_none()) {
+            add_best_split(&mut summary, &tmr, voter_rate, mission_h)?;
+        }
+        let mut masked_nodes = None;
+        if let Self::Analysis { analysis, measured, .. } = &*self {
+            let masked = Tmr {
+                nodes: with_voters(&measured.nodes, voter_rate.unwrap_or(0.0)),
+                ..tmr.clone()
+            };
+            add_masking(&mut summary, &masked, analysis, mission_h, target)?;
+            masked_nodes = Some(masked.nodes);
+        }
+        if !matches!(self, Self::Flags) {
+            summary.tables.push(parts(&tmr, &figures, &unprotected, masked_nodes.as_deref()));
+        }
+        add_assumptions(&mut summary, &tmr);
+        summary.span = Some(("mission", [mission_h / 1000.0, mission_h]));
+        Ok(summary)
+    }
+
+    fn files(&self) -> Vec<InputFile> {
+        match self {
+            Self::Flags => Vec::new(),
+            Self::Network(_, file) | Self::Analysis { file, .. } => vec![file.clone()],
+        }
+    }
+
+    fn slots(&mut self) -> Vec<Slot<'_>> {
+        if let Self::Network(network, _) = self { network.slots() } else { Vec::new() }
+    }
+}
+
+fn add_figures(summary: &mut Summary, figures: &TmrFigures) {
+    summary.add(
+        "failure_probability",
+        "failure probability",
+        Fraction,
+        figures.failure_probability,
+    );
+    summary.add("approximation", "approximation", Fraction, figures.approximation);
+    summary.add("reliability", "", Reliability, figures.reliability);
+    summary.add("rate_per_h", "mean failure rate", PerHour, figures.rate_per_h);
+    let without = figures.failure_probability_without_recovery;
+    summary.add("no_recovery_failure_probability", "without recovery", Fraction, without);
+    let plain = figures.plain_failure_probability;
+    summary.add("unprotected_failure_probability", "without TMR", Fraction, plain);
+    let gain = Some(figures.plain_rate_per_h / figures.rate_per_h).filter(|gain| gain.is_finite());
+    summary.add("gain", "gain in rate", Plain, Value::or(gain, "nothing fails"));
+    summary.warnings.extend_from_slice(&figures.warnings);
+    let keys = [
+        "failure_probability",
+        "masked_failure_probability",
+        "no_recovery_failure_probability",
+        "unprotected_failure_probability",
+    ];
+    summary.plot("failure probability", &keys);
+}
+
+/// The same logic in the best number of equal nodes.
+fn add_best_split(
+    summary: &mut Summary,
+    tmr: &Tmr,
+    voter_rate_per_h: f64,
+    mission_h: f64,
+) -> Result<()> {
+    let rate_per_h = tmr.nodes.iter().map(|node| node.rate_per_h * node.count as f64).sum();
+    let whole = TmrNode { voter_rate_per_h, ..TmrNode::new("node", rate_per_h) };
+    let best = whole.best_split();
+    let split =
+        best.map(|count| Tmr { nodes: vec![whole.split(count)], ..tmr.clone() }.over(mission_h));
+    let probability = split.transpose()?.map(|figures| figures.failure_probability);
+    let reason = "no limit with perfect voters";
+    summary.add(
+        "best_nodes",
+        "best number of nodes",
+        Count,
+        best.map_or(Value::Absent(reason), Value::Count),
+    );
+    let label = "failure probability with them";
+    summary.add("best_failure_probability", label, Fraction, Value::or(probability, reason));
+    Ok(())
+}
+
+fn add_masking(
+    summary: &mut Summary,
+    masked: &Tmr,
+    analysis: &Analysis,
+    mission_h: f64,
+    target: Option<f64>,
+) -> Result<()> {
+    let figures = masked.over(mission_h)?;
+    summary.title = format!("TMR with periodic recovery, applied to {}", analysis.design.name);
+    summary.add(
+        "masked_failure_probability",
+        "with measured masking",
+        Fraction,
+        figures.failure_probability,
+    );
+    summary.add("masked_approximation", "", Fraction, figures.approximation);
+    let plain = figures.plain_failure_probability;
+    summary.add(
+        "masked_unprotected_failure_probability",
+        "with masking, without TMR",
+        Fraction,
+        plain,
+    );
+    if let Some(target) = target {
+        let longest = masked.longest_recovery(mission_h, target)?;
+        add_longest(summary, "masked_longest_recovery", "longest period with masking", longest);
+    }
+    summary
+        .assume("Each module is a node. Figures are for the worst case unless they say masking.");
+    add_origin(summary, &analysis.design.name, analysis);
+    if !analysis.black_boxes.is_empty() {
+        let boxes = list(analysis.black_boxes.iter().map(|found| &found.instance));
+        let remedy = "`model system` can give them a memory model";
+        summary.warnings.push(format!("these black boxes are in no figure: {boxes}; {remedy}"));
+    }
+    Ok(())
+}
+
+fn parts(
+    tmr: &Tmr,
+    figures: &TmrFigures,
+    unprotected: &[(String, f64)],
+    masked: Option<&[TmrNode]>,
+) -> Table {
+    let mut columns = vec![
+        ("name", "part", Plain),
+        ("count", "count", Count),
+        ("recovery_h", "recovery", Hours),
+        ("upset_rate_per_h", "upsets", PerHour),
+        ("rate_per_h", "failures", PerHour),
+        ("share", "share", Share),
+        ("protected", "", Plain),
+    ];
+    columns.extend(masked.map(|_| ("masked_upset_rate_per_h", "upsets after masking", PerHour)));
+    let row = |node: &TmrNode, period: Value, rate: f64, is_protected: bool, after: Option<f64>| {
+        let share = if rate > 0.0 { rate / figures.rate_per_h } else { 0.0 };
+        let named = [Value::from(&*node.name), node.count.into(), period];
+        let numbers = [node.rate_per_h, rate, share].map(Value::from);
+        let rest = [Value::Flag(is_protected)].into_iter().chain(after.map(Value::from));
+        (rate, node.name.clone(), named.into_iter().chain(numbers).chain(rest).collect::<Vec<_>>())
+    };
+    let nodes =
+        tmr.nodes.iter().zip(&figures.node_rates_per_h).enumerate().map(|(at, (node, &rate))| {
+            let period = Value::or(node.recovery_h.or(tmr.recovery_h), "never");
+            row(node, period, rate, true, masked.map(|nodes| nodes[at].rate_per_h))
+        });
+    let others = unprotected.iter().map(|(name, rate)| {
+        row(
+            &TmrNode::new(name, *rate),
+            Value::Absent("no TMR"),
+            *rate,
+            false,
+            masked.and(Some(*rate)),
+        )
+    });
+    let mut rows: Vec<_> = nodes.chain(others).collect();
+    rows.sort_by(|a, b| b.0.total_cmp(&a.0).then_with(|| a.1.cmp(&b.1)));
+    let rows = rows.into_iter().map(|row| row.2).collect();
+    Table {
+        rows,
+        is_main: true,
+        shown: SHOWN,
+        ..Table::new("parts", "Parts, worst first", &columns)
+    }
+}
+
+fn add_assumptions(summary: &mut Summary, tmr: &Tmr) {
+    summary.assume("Upsets come at constant rates, and each strikes one copy only.");
+    summary.assume("An upset fails its copy until the next recovery, which restores all three.");
+    if tmr.nodes.iter().all(|node| node.voter_rate_per_h == 0.0) {
+        summary.assume("Voters are never upset; `--voter-rate` gives their rate.");
+    }
+    if tmr.unprotected_rate_per_h == 0.0 {
+        summary.assume(
+            "Nothing is unprotected, not even a final voter; `--unprotected-rate` adds it.",
+        );
+    }
+}

@@ -1,0 +1,117 @@
+//! The rates of an analysis as the nodes of a network: one for each module.
+
+use rustc_hash::FxHashMap;
+
+use super::TmrNode;
+use crate::result::{Analysis, Module, Rates};
+use crate::{Error, Result};
+
+/// Which upsets fail the copy of a node in which they happen.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Masking {
+    /// Every upset of a register, and every transient that lasts to a clock edge.
+    WorstCase,
+    /// Only those that the analysis saw reach an endpoint.
+    Measured,
+}
+
+/// The upset rates of an analyzed design.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct DesignRates {
+    /// The logic and registers of the top and of each module, without the modules inside it.
+    /// Either masking gives the same nodes, in the same order.
+    pub nodes: Vec<TmrNode>,
+    /// The clock and reset trees, which three copies usually share.
+    pub control_rate_per_h: f64,
+}
+
+impl DesignRates {
+    /// Refuses an analysis that has no rates.
+    pub fn of(analysis: &Analysis, masking: Masking) -> Result<Self> {
+        let rates = analysis.rate_per_h.as_ref().ok_or_else(|| {
+            Error::new(
+                format!("the analysis of `{}` has no rates", analysis.design.name),
+                "run `ionsight analyze` again with a flux and an area, as in \
+                 `--flux 13/cm2/h --sensitive-area 2um2`",
+            )
+        })?;
+        let tree = Tree::of(analysis);
+        let worst = worst_case(analysis, rates, &tree);
+        let chosen = match masking {
+            Masking::WorstCase => worst.clone(),
+            Masking::Measured => measured(analysis, rates, &tree),
+        };
+        let paths = analysis.modules.iter().map(|module| &module.path);
+        let nodes = [&analysis.design.name].into_iter().chain(paths).zip(worst).zip(chosen);
+        let nodes = nodes.filter(|&((_, worst), _)| worst > 0.0);
+        let nodes = nodes.map(|((name, _), rate)| TmrNode::new(name, rate)).collect();
+        Ok(Self { nodes, control_rate_per_h: rates.control })
+    }
+
+    /// Gives each copy its own clock and reset trees. A glitch on them may upset every module of
+    /// its copy, so their rate is added to each node, which errs on the safe side.
+    pub fn triplicate_control(&mut self) {
+        let control = std::mem::take(&mut self.control_rate_per_h);
+        self.nodes.iter_mut().for_each(|node| node.rate_per_h += control);
+    }
+}
+
+/// The hierarchy. The top is number 0, and the modules follow in their order.
+struct Tree<'a> {
+    modules: &'a [Module],
+    numbers: FxHashMap<&'a str, usize>,
+}
+
+impl<'a> Tree<'a> {
+    fn of(analysis: &'a Analysis) -> Self {
+        let numbers = analysis.modules.iter().map(|module| &*module.path).zip(1..).collect();
+        Self { modules: &analysis.modules, numbers }
+    }
+
+    /// The innermost module around the thing with this path.
+    fn around(&self, path: &str) -> usize {
+        let mut outer = path.rmatch_indices('/').map(|(at, _)| &path[..at]);
+        outer.find_map(|path| self.numbers.get(path).copied()).unwrap_or(0)
+    }
+
+    /// What the top and each module have of a figure that includes the modules inside.
+    fn own(&self, whole: f64, figure: impl Fn(&Module) -> f64) -> Vec<f64> {
+        let mut own: Vec<f64> =
+            [whole].into_iter().chain(self.modules.iter().map(&figure)).collect();
+        let rounding: Vec<f64> = own.iter().map(|figure| 1e-12 * figure).collect();
+        self.modules.iter().for_each(|module| own[self.around(&module.path)] -= figure(module));
+        own.into_iter()
+            .zip(rounding)
+            .map(|(own, noise)| if own > noise { own } else { 0.0 })
+            .collect()
+    }
+}
+
+/// The part of `rate` that goes with `part` of the static total `whole`.
+fn share(rate: f64, part: f64, whole: f64) -> f64 {
+    if whole > 0.0 { rate * part / whole } else { 0.0 }
+}
+
+fn measured(analysis: &Analysis, rates: &Rates, tree: &Tree) -> Vec<f64> {
+    let registers = analysis.seu.map_or(0.0, |total| total.observed);
+    tree.own(rates.set + rates.seu, |module| {
+        share(rates.set, module.totals.observed, analysis.totals.observed)
+            + share(rates.seu, module.seu.unwrap_or(0.0), registers)
+    })
+}
+
+fn worst_case(analysis: &Analysis, rates: &Rates, tree: &Tree) -> Vec<f64> {
+    let gates =
+        |module: &Module| share(rates.exposed, module.totals.exposed, analysis.totals.exposed);
+    let mut own = tree.own(rates.exposed, gates);
+    let settings = &analysis.settings;
+    let strikes = settings.flux_per_cm2_h.zip(settings.sensitive_area_cm2);
+    let strikes = strikes.map_or(0.0, |(flux, area)| flux.value * area.value);
+    for register in &analysis.registers {
+        own[tree.around(register.instance.as_ref().unwrap_or(&register.net))] +=
+            strikes * register.weight;
+    }
+    own
+}

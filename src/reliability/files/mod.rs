@@ -1,0 +1,109 @@
+//! The files that the models read: networks, systems, curves of dose and results of `analyze`.
+
+mod curve;
+mod network;
+mod parts;
+mod system;
+
+use std::path::Path;
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+use toml::Spanned;
+
+pub use self::curve::read_curve;
+pub use self::network::NetworkFile;
+pub use self::parts::System;
+use super::Unit;
+use crate::netlist::InputFile;
+use crate::read::data::DataFile;
+use crate::{Analysis, Error, Result};
+
+/// The JSON Schema of a network's TOML file, which editors check it against.
+pub fn network_schema() -> String {
+    format!("{:#}\n", schemars::schema_for!(NetworkFile).as_value())
+}
+
+/// The JSON Schema of a system's TOML file.
+pub fn system_schema() -> String {
+    format!("{:#}\n", schemars::schema_for!(system::SystemFile).as_value())
+}
+
+/// A whole number from 1 up.
+#[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
+#[serde(try_from = "u64")]
+#[schemars(extend("minimum" = 1))]
+pub struct Count(f64);
+
+impl TryFrom<u64> for Count {
+    type Error = &'static str;
+
+    fn try_from(count: u64) -> Result<Self, Self::Error> {
+        if count == 0 {
+            Err("this count is 0\ngive a whole number from 1 up")
+        } else {
+            Ok(Self(count as f64))
+        }
+    }
+}
+
+impl Count {
+    fn or_one(count: Option<Self>) -> u64 {
+        count.map_or(1, |count| count.0 as u64)
+    }
+}
+
+/// A number in a file that a sweep may change.
+pub struct Slot<'a> {
+    /// Such as `ram.period`.
+    pub name: String,
+    pub unit: Unit,
+    pub value: &'a mut f64,
+}
+
+/// Adds a [`Slot`] for each of these optional keys that the table of a part has.
+macro_rules! slots {
+    ($slots:expr, $part:expr, $table:expr, $($key:ident: $unit:ident),*) => {$(
+        $slots.extend($table.$key.as_mut().map(|value| $crate::reliability::files::Slot {
+            name: format!("{}.{}", $part, stringify!($key)),
+            unit: $crate::reliability::Unit::$unit,
+            value: &mut value.0,
+        }));
+    )*};
+}
+use slots;
+
+/// Places an error at the name of the part that it is about.
+fn at_part(file: &DataFile, name: &Spanned<String>, error: &Error) -> Error {
+    file.error(name.span(), error.cause(), error.remedy())
+}
+
+fn refuse_repeats<'a>(
+    file: &DataFile,
+    names: impl Iterator<Item = &'a Spanned<String>>,
+) -> Result<()> {
+    let mut seen = rustc_hash::FxHashSet::default();
+    for name in names {
+        if !seen.insert(name.get_ref()) {
+            let cause = format!("two parts are called `{}`", name.get_ref());
+            return Err(file.error(
+                name.span(),
+                cause,
+                "rename one, or give one of them a `count`",
+            ));
+        }
+    }
+    Ok(())
+}
+
+/// Reads a result of `analyze`.
+pub fn read_analysis(path: &Path) -> Result<(Analysis, InputFile)> {
+    let file = DataFile::read(path, "result")?;
+    let analysis = serde_json::from_str(&file.text).map_err(|fault| {
+        Error::new(
+            format!("{} is no result of `analyze`: {fault}", file.record.path),
+            "write one with `ionsight analyze FILE -o RESULT.json`",
+        )
+    })?;
+    Ok((analysis, file.record))
+}

@@ -1,0 +1,282 @@
+//! From the file of a system to the failure rates of its parts.
+
+use std::path::Path;
+
+use super::system::{
+    Counted, Logic, LogicProtection, Memory, MemoryProtection, Permanent, SystemFile,
+};
+use super::{Count, Slot, at_part, read_analysis, refuse_repeats};
+use crate::netlist::InputFile;
+use crate::read::data::DataFile;
+use crate::read::suggest::{did_you_mean, list};
+use crate::reliability::numeric::positive;
+use crate::reliability::{
+    Access, Code, DesignRates, Masking, MatchingMemory, PermanentRates, Scrub, Tmr, TmrNode,
+};
+use crate::units::duration;
+use crate::{Analysis, Error, Result, pattern};
+
+/// A system's file, with the results that it names.
+pub struct System {
+    file: DataFile,
+    layout: SystemFile,
+    /// For each block of logic.
+    results: Vec<Option<(Analysis, InputFile)>>,
+}
+
+/// One line of a system's budget: all instances of a block or memory, or one cause of failure in them.
+pub struct Part {
+    pub name: String,
+    pub kind: &'static str,
+    pub protection: String,
+    pub count: u64,
+    /// The mean over the mission.
+    pub rate_per_h: f64,
+    /// With no protection.
+    pub plain_rate_per_h: f64,
+}
+
+#[derive(Default)]
+pub struct Budget {
+    pub parts: Vec<Part>,
+    pub warnings: Vec<String>,
+}
+
+impl Budget {
+    /// Adds `count` instances that each have these rates, with and without their protection.
+    fn add(&mut self, name: String, kind: &'static str, how: &str, count: u64, rates: [f64; 2]) {
+        let [rate_per_h, plain_rate_per_h] = rates.map(|rate| rate * count as f64);
+        let protection = how.to_owned();
+        self.parts.push(Part { name, kind, protection, count, rate_per_h, plain_rate_per_h });
+    }
+}
+
+/// A black box of a result.
+struct Boxed<'a> {
+    /// `BLOCK/PATH`, the path and the cell.
+    names: [String; 3],
+    count: u64,
+    model: Option<&'a str>,
+}
+
+impl System {
+    pub fn read(path: &Path) -> Result<Self> {
+        let file = DataFile::read(path, "system")?;
+        let layout: SystemFile = file.versioned_toml(1)?;
+        if layout.logic.is_empty() && layout.memory.is_empty() {
+            let remedy = "add a table headed [[logic]] or [[memory]]";
+            return Err(file.error(0..0, "the system has no part", remedy));
+        }
+        let names = layout.logic.iter().map(|block| &block.name);
+        refuse_repeats(&file, names.chain(layout.memory.iter().map(|memory| &memory.name)))?;
+        let folder = path.parent().unwrap_or(Path::new(""));
+        let results = layout.logic.iter().map(|block| {
+            let read = block.result.as_ref().map(|name| read_analysis(&folder.join(name)));
+            read.transpose().map_err(|error| at_part(&file, &block.name, &error))
+        });
+        Ok(Self { results: results.collect::<Result<_>>()?, file, layout })
+    }
+
+    pub fn files(&self) -> Vec<InputFile> {
+        let results = self.results.iter().flatten().map(|(_, file)| file);
+        [&self.file.record].into_iter().chain(results).cloned().collect()
+    }
+
+    /// Each result, with the name of its block.
+    pub fn analyses(&self) -> impl Iterator<Item = (&str, &Analysis)> {
+        let blocks = self.layout.logic.iter().zip(&self.results);
+        blocks.filter_map(|(block, result)| Some((&**block.name.get_ref(), &result.as_ref()?.0)))
+    }
+
+    pub fn mission_h(&self) -> Option<f64> {
+        self.layout.mission.map(|mission| mission.0)
+    }
+
+    pub fn slots(&mut self) -> Vec<Slot<'_>> {
+        self.layout.slots()
+    }
+
+    pub fn budget(&self, mission_h: f64) -> Result<Budget> {
+        positive("mission", mission_h)?;
+        let (mut budget, mut boxes) = (Budget::default(), Vec::new());
+        for (block, result) in self.layout.logic.iter().zip(&self.results) {
+            let analysis = result.as_ref().map(|(analysis, _)| analysis);
+            let added = add_logic(&mut budget, block, analysis, mission_h);
+            added.map_err(|error| at_part(&self.file, &block.name, &error))?;
+            boxes.extend(analysis.iter().flat_map(|analysis| &analysis.black_boxes).map(|found| {
+                let whole = format!("{}/{}", block.name.get_ref(), found.instance);
+                let names = [whole, found.instance.clone(), found.cell.clone()];
+                Boxed { names, count: Count::or_one(block.count), model: None }
+            }));
+        }
+        for memory in &self.layout.memory {
+            let added = instances(memory, &mut boxes)
+                .and_then(|count| add_memory(&mut budget, memory, count, mission_h));
+            added.map_err(|error| at_part(&self.file, &memory.name, &error))?;
+        }
+        let open = list(boxes.iter().filter(|found| found.model.is_none()).map(|b| &b.names[0]));
+        if !open.is_empty() {
+            budget.warnings.push(format!(
+                "these black boxes are in no figure: {open}; a [[memory]] with `black_box` gives \
+                 one its model"
+            ));
+        }
+        Ok(budget)
+    }
+}
+
+/// Refuses the first of `keys` that is given, since it has a meaning only under a condition.
+fn refuse(keys: &[(&str, bool)], condition: &str) -> Result<()> {
+    let Some((key, _)) = keys.iter().find(|(_, is_given)| *is_given) else { return Ok(()) };
+    let remedy = format!("remove it, or give {condition}");
+    Err(Error::new(format!("`{key}` has no effect without {condition}"), remedy))
+}
+
+fn missing(key: &str) -> Error {
+    Error::new(format!("the key `{key}` is missing"), format!("add `{key}` to this part"))
+}
+
+fn every(protection: &str, period_h: Option<f64>) -> String {
+    match period_h {
+        Some(period_h) => format!("{protection}, every {}", duration(period_h)),
+        None => format!("{protection}, never restored"),
+    }
+}
+
+fn add_logic(
+    budget: &mut Budget,
+    block: &Logic,
+    analysis: Option<&Analysis>,
+    mission_h: f64,
+) -> Result<()> {
+    let (name, count) = (block.name.get_ref(), Count::or_one(block.count));
+    let triple = ("triple_control", block.triple_control.is_some());
+    let mut design = match (analysis, block.rate) {
+        (Some(analysis), None) if block.masking == Some(Counted::WorstCase) => {
+            DesignRates::of(analysis, Masking::WorstCase)?
+        }
+        (Some(analysis), None) => DesignRates::of(analysis, Masking::Measured)?,
+        (None, Some(rate)) => {
+            refuse(&[("masking", block.masking.is_some()), triple], "a `result`")?;
+            let nodes = vec![TmrNode::new(name, positive("rate", rate.0)?)];
+            DesignRates { nodes, control_rate_per_h: 0.0 }
+        }
+        _ => {
+            return Err(Error::new(
+                "a block has either a `result` or a `rate`",
+                "give one of the two",
+            ));
+        }
+    };
+    if block.protection != Some(LogicProtection::Tmr) {
+        let keys = [
+            ("recovery", block.recovery.is_some()),
+            ("voter_rate", block.voter_rate.is_some()),
+            triple,
+        ];
+        refuse(&keys, "`protection = \"tmr\"`")?;
+        let rate = design.nodes.iter().fold(design.control_rate_per_h, |sum, n| sum + n.rate_per_h);
+        budget.add(name.clone(), "logic", "none", count, [rate; 2]);
+        return Ok(());
+    }
+    if block.triple_control == Some(true) {
+        design.triplicate_control();
+    }
+    let voter_rate_per_h = block.voter_rate.map_or(0.0, |rate| rate.0);
+    let nodes = design.nodes.into_iter().map(|node| TmrNode { voter_rate_per_h, ..node });
+    let recovery_h = block.recovery.map(|period| period.0);
+    let figures = Tmr::new(nodes.collect(), recovery_h).over(mission_h)?;
+    budget.warnings.extend(figures.warnings.iter().map(|warning| format!("{name}: {warning}")));
+    let rates = [figures.rate_per_h, figures.plain_rate_per_h];
+    budget.add(name.clone(), "logic", &every("TMR", recovery_h), count, rates);
+    if design.control_rate_per_h > 0.0 {
+        let rates = [design.control_rate_per_h; 2];
+        budget.add(format!("{name} (clock and reset)"), "control", "none", count, rates);
+    }
+    Ok(())
+}
+
+/// How many of `memory` there are. The black boxes that it stands for are marked.
+fn instances<'a>(memory: &'a Memory, boxes: &mut [Boxed<'a>]) -> Result<u64> {
+    let Some(wanted) = &memory.black_box else { return Ok(Count::or_one(memory.count)) };
+    if memory.count.is_some() {
+        return Err(Error::new("the black boxes that match give the count", "remove `count`"));
+    }
+    let mut count = 0u64;
+    for found in boxes.iter_mut().filter(|b| b.names.iter().any(|n| pattern::matches(wanted, n))) {
+        if let Some(other) = found.model.replace(memory.name.get_ref()) {
+            let cause = format!("`{other}` stands for the black box `{}` already", found.names[0]);
+            return Err(Error::new(cause, "narrow one of the two patterns"));
+        }
+        count = count.saturating_add(found.count);
+    }
+    if count == 0 {
+        let otherwise = match list(boxes.iter().map(|found| &found.names[0])) {
+            all if all.is_empty() => "the results have none: remove `black_box`".to_owned(),
+            all => format!("the black boxes are: {all}"),
+        };
+        let names = boxes.iter().flat_map(|found| &found.names).map(String::as_str);
+        let remedy = did_you_mean(wanted, names, otherwise);
+        return Err(Error::new(format!("`{wanted}` matches no black box"), remedy));
+    }
+    Ok(count)
+}
+
+fn add_memory(budget: &mut Budget, memory: &Memory, count: u64, mission_h: f64) -> Result<()> {
+    let name = memory.name.get_ref();
+    let Memory { words, data_bits, cell_rate, cell_area, flux, protection, period, .. } = memory;
+    let has_upsets = words.or(*data_bits).is_some()
+        || [cell_rate.is_some(), cell_area.is_some(), flux.is_some()].contains(&true)
+        || protection.is_some()
+        || period.is_some();
+    if has_upsets || memory.permanent.is_none() {
+        let (how, rates) = upsets(memory, mission_h)?;
+        if rates[0] > rates[1] {
+            budget.warnings.push(format!("{name}: with its code it fails more often than without"));
+        }
+        budget.add(name.clone(), "memory", &how, count, rates);
+    }
+    if let Some(table) = &memory.permanent {
+        let rates = permanent(table, mission_h)?;
+        budget.add(format!("{name} (permanent)"), "memory", "data matching", count, rates);
+    }
+    Ok(())
+}
+
+fn upsets(memory: &Memory, mission_h: f64) -> Result<(String, [f64; 2])> {
+    let words = memory.words.ok_or_else(|| missing("words"))?.0 as u64;
+    let data_bits = memory.data_bits.ok_or_else(|| missing("data_bits"))?.0 as u64;
+    let cell_rate = match (memory.cell_rate, memory.cell_area, memory.flux) {
+        (Some(rate), None, None) => rate.0,
+        (None, Some(area), Some(flux)) => area.0 * flux.0,
+        _ => {
+            let cause = "a memory has either a `cell_rate`, or a `cell_area` and a `flux`";
+            return Err(Error::new(cause, "give the first, or the other two"));
+        }
+    };
+    let (code, label) = match memory.protection {
+        Some(MemoryProtection::SecDed) => (Code::SecDed, "SEC-DED"),
+        _ => (Code::Hamming, "Hamming"),
+    };
+    let scrub = Scrub::new(words, data_bits, cell_rate, code)?;
+    let (plain, period_h) = (scrub.unprotected_rate_per_h(), memory.period.map(|period| period.0));
+    if matches!(memory.protection, None | Some(MemoryProtection::None)) {
+        refuse(&[("period", period_h.is_some())], "a `protection` of \"hamming\" or \"sec-ded\"")?;
+        return Ok(("none".to_owned(), [plain; 2]));
+    }
+    let rate = scrub.protected_rate_per_h(period_h.map_or(mission_h, |t| t.min(mission_h)))?;
+    Ok((every(label, period_h), [rate, plain]))
+}
+
+fn permanent(table: &Permanent, mission_h: f64) -> Result<[f64; 2]> {
+    let rates = PermanentRates {
+        total_per_h: table.rate.map(|rate| rate.0),
+        cell_per_h: table.cell_rate.ok_or_else(|| missing("permanent.cell_rate"))?.0,
+        column_per_h: table.column_rate.map(|rate| rate.0),
+        ..PermanentRates::default()
+    };
+    let rows = table.rows.ok_or_else(|| missing("permanent.rows"))?;
+    let array = MatchingMemory::new(rows.0 as u64, rates)?;
+    let access = table.access_rate.map_or(Access::Frequent, |rate| Access::Exact(rate.0));
+    Ok([array.mean_rate_per_h(mission_h, access)?, array.total_rate_per_h()])
+}

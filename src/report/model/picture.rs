@@ -1,0 +1,53 @@
+//! A sweep as a plot.
+
+use std::io::{self, Write};
+
+use super::{Summary, Table};
+use crate::reliability::Unit;
+use crate::report::plot::{Axis, Plot, Scale, Series};
+
+/// Plots the columns that `summary` names against the first column of `sweep`.
+pub fn summary_svg(out: &mut impl Write, summary: &Summary, sweep: &Table) -> io::Result<()> {
+    let (label, keys) = &summary.plotted;
+    let position = |key: &String| sweep.fields.iter().position(|field| field.key == *key);
+    let columns: Vec<usize> = keys.iter().filter_map(position).collect();
+    let values = |column: usize| sweep.rows.iter().map(move |row| row[column].number());
+    let axis = |label: &str, columns: &[usize]| {
+        let all = || columns.iter().flat_map(|&column| values(column)).flatten();
+        let unit = columns.first().map_or(Unit::Plain, |&column| sweep.fields[column].unit);
+        let named = unit.on_axis(all().fold(0.0, f64::max));
+        let label = named.map_or(label.to_owned(), |(name, _)| format!("{label} ({name})"));
+        (Axis { label, scale: Scale::fitting(all()) }, named.map_or(1.0, |(_, size)| size))
+    };
+    let ((mut x, x_size), (mut y, y_size)) =
+        (axis(&sweep.fields[0].label, &[0]), axis(label, &columns));
+    if is_even(&values(0).flatten().collect::<Vec<_>>()) {
+        x.scale = Scale::Linear;
+    }
+    // A quantity that only tails off is no better on a log scale.
+    let is_bounded =
+        |&column: &usize| matches!(sweep.fields[column].unit, Unit::Degree | Unit::Reliability);
+    if columns.iter().any(is_bounded) {
+        y.scale = Scale::Linear;
+    }
+    let series = columns.iter().map(|&column| {
+        let scaled = |value: Option<f64>, size: f64| value.map_or(f64::NAN, |value| value / size);
+        let points = values(0).zip(values(column));
+        let mut points: Vec<_> =
+            points.map(|(x, y)| [scaled(x, x_size), scaled(y, y_size)]).collect();
+        points.sort_by(|a, b| a[0].total_cmp(&b[0]));
+        let field = &sweep.fields[column];
+        Series {
+            name: if field.label.is_empty() { &field.key } else { &field.label }.clone(),
+            points,
+        }
+    });
+    let plot = Plot { title: summary.title.clone(), x, y, series: series.collect() };
+    writeln!(out, "{}", plot.svg().into_string())
+}
+
+/// Whether there are several steps between the values, all about the same.
+fn is_even(values: &[f64]) -> bool {
+    let &[first, second, _, ..] = values else { return false };
+    values.windows(2).all(|pair| ((pair[1] - pair[0]) / (second - first) - 1.0).abs() < 0.5)
+}
