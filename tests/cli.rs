@@ -33,7 +33,8 @@ fn one_seed_gives_the_same_bytes_on_any_threads_and_path() {
     let (_folder, path) = file("wide.bench", wide(80));
     for amount in [["--precision", "0.5%"], ["--vectors", "100001"]] {
         let report = |extra: &[&str]| {
-            succeed(&[&["analyze", &path, "--format", "json"], &amount[..], extra].concat())
+            let flags = ["analyze", &path, "--method", "sampled", "--format", "json"];
+            succeed(&[&flags, &amount[..], extra].concat())
         };
         let expected = report(&["--threads", "1"]);
         assert!(expected.contains(r#""kind": "sampled""#));
@@ -64,6 +65,9 @@ fn senseless_flags_are_refused_with_an_example() {
         ("--precision 0%", "--precision 1%"),
         ("--vectors 0", "--vectors 65536"),
         ("--vectors 64 --method exhaustive", "--method sampled"),
+        ("--vectors 64 --method symbolic", "--method sampled"),
+        ("--node-budget 0", "--node-budget 8000000"),
+        ("--node-budget 9 --method sampled", "--method symbolic"),
         ("--flux 1/cm2/h", "--sensitive-area"),
         ("--sensitive-area 1um2", "--flux"),
         ("-o report.html", "--format text"),

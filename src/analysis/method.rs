@@ -1,4 +1,4 @@
-//! Chooses between enumerating and sampling, and decides when a sample is large enough.
+//! Chooses among enumerating, decision diagrams and sampling, and decides when a sample is large enough.
 //!
 //! Effort is counted in the engine's units of work, never in seconds, so that the same command
 //! makes the same choices on any machine. A core does roughly 250 million units a second.
@@ -12,6 +12,7 @@ use super::outline::Outline;
 use super::plan::{Plan, Sum};
 use super::result::{MethodUsed, Stop};
 use super::sources::Sources;
+use super::symbolic::Allowance;
 use super::{Method, Progress, Settings};
 use crate::engine::{Run, SimdPath, Tally, Vectors};
 use crate::netlist::Netlist;
@@ -51,6 +52,11 @@ impl<'a> Bench<'a> {
     }
 
     pub fn measure(&self, settings: &Settings) -> Result<Measurement> {
+        let allowance = Allowance::of_nodes(settings.node_budget);
+        if settings.method == Method::Symbolic {
+            let exact = self.solve(allowance, self.progress);
+            return exact.ok_or_else(|| allowance.exceeded(self.netlist));
+        }
         if settings.method != Method::Sampled {
             let (vectors, coins) = self.sources.counting(self.netlist);
             let limit = if settings.method == Method::Auto { QUICK_WORK } else { ENDLESS_WORK };
@@ -63,15 +69,35 @@ impl<'a> Bench<'a> {
                         "an exhaustive run of `{}` has 2^{coins} input states, too many to finish",
                         self.netlist.name()
                     ),
-                    "use `--method sampled`, which gives every figure with its 95% interval",
+                    "try `--method symbolic`, which is exact too, or use `--method sampled`, \
+                     which gives every figure with its 95% interval",
                 ));
             }
         }
+        let mut tried = Vec::new();
+        let mut attempt = |allowance| {
+            tried.push(Method::Symbolic);
+            self.solve(allowance, &|_, _| ())
+        };
+        if let Some(exact) = settings.node_budget.and_then(|_| attempt(allowance)) {
+            return Ok(exact);
+        }
+        let open = settings.method == Method::Auto && settings.node_budget.is_none();
+        let instead =
+            |work| attempt(Allowance::instead_of_sampling(self.netlist, work).filter(|_| open)?);
         let vectors = self.sources.random(self.netlist, settings.seed);
-        Ok(match settings.vectors {
+        let mut measurement = match settings.vectors {
             Some(count) => self.run_fixed(&vectors, count, Method::Sampled, Some(Stop::Vectors)),
-            None => self.run_to_precision(&vectors, settings.precision),
-        })
+            None => self.run_to_precision(&vectors, settings.precision, instead),
+        };
+        if measurement.method.kind == Method::Sampled {
+            measurement.method.tried = tried;
+        }
+        Ok(measurement)
+    }
+
+    fn solve(&self, allowance: Allowance, progress: Progress) -> Option<Measurement> {
+        allowance.measure(self.netlist, &self.experiments, &self.sources.stimulus(), progress)
     }
 
     /// Whether all states of `coins` coins take at most `limit` work, judged by one block of them.
@@ -113,7 +139,7 @@ impl<'a> Bench<'a> {
         stop: Option<Stop>,
     ) -> Measurement {
         let tallies = advance(&mut self.start(vectors), 0, count, self.progress);
-        self.measurement(&tallies, MethodUsed { kind, vectors: count, stopped_by: stop })
+        self.measurement(&tallies, MethodUsed::new(kind, count, stop))
     }
 
     fn measurement(&self, tallies: &[Tally], method: MethodUsed) -> Measurement {
@@ -123,7 +149,13 @@ impl<'a> Bench<'a> {
         Measurement { method, shares: shares.collect() }
     }
 
-    fn run_to_precision(&self, vectors: &Vectors, precision: f64) -> Measurement {
+    /// After the first step, `instead` is told the work to expect, and may give a better answer.
+    fn run_to_precision(
+        &self,
+        vectors: &Vectors,
+        precision: f64,
+        mut instead: impl FnMut(f64) -> Option<Measurement>,
+    ) -> Measurement {
         let mut runs = self.start(vectors);
         let step = self.step();
         let (mut done, mut target) = (0, step);
@@ -146,12 +178,19 @@ impl<'a> Bench<'a> {
                 .max(VECTORS_FOR_SHARES)
                 .next_multiple_of(step)
                 .min(affordable as u64 / step * step);
+            let mut expected = (done as f64 * (excess * excess).max(1.0)).min(affordable);
             if total.value == 0.0 {
                 target = target.min(FRUITLESS_VECTORS);
+                expected = expected.min(FRUITLESS_VECTORS as f64);
+            }
+            if done == step
+                && let Some(better) = instead(work(&tallies) * expected / done as f64)
+            {
+                return better;
             }
             if precise || target <= done {
                 let stopped_by = Some(if precise { Stop::Precision } else { Stop::Budget });
-                let method = MethodUsed { kind: Method::Sampled, vectors: done, stopped_by };
+                let method = MethodUsed::new(Method::Sampled, done, stopped_by);
                 return self.measurement(&tallies, method);
             }
         }

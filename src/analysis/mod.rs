@@ -18,6 +18,7 @@ mod shares;
 mod sites;
 mod sources;
 mod summary;
+mod symbolic;
 mod tables;
 mod weights;
 
@@ -29,14 +30,15 @@ use self::result::Analysis;
 use self::sources::Sources;
 use crate::{Netlist, Result};
 
-/// Is told, from any thread, how many vectors are done and how many are planned so far.
+/// Is told, from any thread, how many vectors are done and how many are planned so far. Under
+/// [`Method::Symbolic`] they are the steps spent and allowed.
 pub type Progress<'a> = &'a (dyn Fn(u64, u64) + Sync);
 
 /// Measures how sensitive `netlist` is to single events.
 ///
 /// # Errors
 ///
-/// If the settings make no sense, or ask for an exhaustive run that could not finish.
+/// If the settings make no sense, or ask for an exact run that could not finish.
 pub fn analyze(netlist: &Netlist, settings: &Settings) -> Result<Analysis> {
     analyze_with_progress(netlist, settings, &|_, _| ())
 }

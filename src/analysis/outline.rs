@@ -100,6 +100,7 @@ pub fn settings_used(netlist: &Netlist, settings: &Settings, weights: &Weights) 
         method: settings.method,
         vectors: settings.vectors,
         precision: settings.vectors.is_none().then_some(settings.precision),
+        node_budget: settings.node_budget,
         seed: settings.seed,
         weight: weights.kind,
         weight_unit: weights.unit.clone(),

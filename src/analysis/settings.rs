@@ -5,6 +5,7 @@ use std::num::NonZeroUsize;
 
 use serde::{Deserialize, Serialize};
 
+use super::symbolic::MOST_NODES;
 use crate::engine::{Risk, SimdPath};
 use crate::{Error, Netlist, Result};
 
@@ -72,6 +73,8 @@ pub enum Method {
     Exhaustive,
     /// An estimate with 95% intervals, from random input states
     Sampled,
+    /// Exact, from decision diagrams, if they fit the node budget
+    Symbolic,
 }
 
 impl fmt::Display for Method {
@@ -94,6 +97,9 @@ pub struct Settings {
     pub vectors: Option<u64>,
     /// The half-width of the observed total's interval to aim at, as a fraction of the total.
     pub precision: f64,
+    /// The most nodes that the symbolic method may hold, by default a million. Its work is limited
+    /// in proportion. If this is set, [`Method::Auto`] spends all of it before it samples.
+    pub node_budget: Option<u64>,
     /// Selects the random vectors.
     pub seed: u64,
     /// By default, those of the current rayon pool. No result depends on it.
@@ -120,6 +126,7 @@ impl Default for Settings {
             method: Method::Auto,
             vectors: None,
             precision: 0.005,
+            node_budget: None,
             seed: 1,
             threads: None,
             simd: None,
@@ -157,6 +164,20 @@ impl Settings {
             (
                 "an exhaustive run has no choice of vectors",
                 "drop `--vectors`, or use `--method sampled`",
+            )
+        } else if self.vectors.is_some() && self.method == Method::Symbolic {
+            ("the symbolic method runs no vectors", "drop `--vectors`, or use `--method sampled`")
+        } else if self.node_budget.is_some_and(|nodes| !(1..=MOST_NODES).contains(&nodes)) {
+            (
+                "the node budget must be from 1 to 500 million",
+                "give one such as `--node-budget 8000000`",
+            )
+        } else if self.node_budget.is_some()
+            && !matches!(self.method, Method::Auto | Method::Symbolic)
+        {
+            (
+                "only the symbolic method has a node budget",
+                "drop `--node-budget`, or use `--method symbolic`",
             )
         } else if self.flux_per_cm2_h.is_some() && self.sensitive_area_cm2.is_none() {
             (

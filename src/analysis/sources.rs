@@ -3,7 +3,7 @@
 use super::holds;
 use super::outline::Outline;
 use super::result::HeldSource;
-use crate::engine::{Held, Vectors};
+use crate::engine::{Held, Stimulus, Vectors};
 use crate::netlist::{Netlist, NodeId};
 
 pub struct Sources {
@@ -17,6 +17,11 @@ impl Sources {
     pub fn of(netlist: &Netlist) -> Self {
         let (held, unclear) = holds::inactive_resets(netlist);
         Self { held, unclear }
+    }
+
+    /// What drives each source.
+    pub fn stimulus(&self) -> Stimulus {
+        Stimulus::holding(self.held.clone())
     }
 
     /// Independent random states.

@@ -71,6 +71,9 @@ pub struct MethodFlags {
     /// When sampling, go on until the observed total is known this well [default: 0.5%]
     #[arg(long, value_name = "PERCENT", value_parser = |text: &str| units::PERCENTAGE.parse(text))]
     precision: Option<f64>,
+    /// The most nodes of decision diagrams to hold, which also limits their work [default: 1000000]
+    #[arg(long, value_name = "N")]
+    node_budget: Option<u64>,
     /// Selects the random vectors
     #[arg(long, value_name = "N", default_value_t = Settings::default().seed)]
     seed: u64,
@@ -104,6 +107,7 @@ pub fn settings(model: &ModelFlags, method: &MethodFlags) -> Result<Settings> {
         method: method.method,
         vectors: method.vectors,
         precision: method.precision.unwrap_or(Settings::default().precision),
+        node_budget: method.node_budget,
         seed: method.seed,
         threads: method.threads,
         simd: method.simd,
@@ -119,7 +123,8 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
         Destination::new(arguments.output.as_deref(), &arguments.read.inputs(&arguments.files))?;
     let netlist = arguments.read.read(&arguments.files)?;
     let analysis = {
-        let bar = Bar::new("vectors");
+        let bar =
+            Bar::new(if settings.method == Method::Symbolic { "steps allowed" } else { "vectors" });
         analyze_with_progress(&netlist, &settings, &|done, planned| bar.update(done, planned))?
     };
     if format != Format::Text && analysis.method.stopped_by == Some(Stop::Budget) {

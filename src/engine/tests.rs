@@ -12,14 +12,14 @@ use crate::logic::{Primitive, TruthTable};
 use crate::netlist::{Instance, Kind, Netlist, Node, NodeId};
 
 /// What a node is, its truth table if it needs one, what it reads, and whether it is an endpoint.
-type Recipe = (u8, u16, Vec<(bool, Index)>, bool);
+pub(super) type Recipe = (u8, u16, Vec<(bool, Index)>, bool);
 
-fn recipes() -> impl Strategy<Value = Vec<Recipe>> {
+pub(super) fn recipes() -> impl Strategy<Value = Vec<Recipe>> {
     let pins = prop::collection::vec((any::<bool>(), any::<Index>()), 1..5);
     prop::collection::vec((0..16u8, any::<u16>(), pins, prop::bool::weighted(0.08)), 1..150)
 }
 
-fn build(recipes: &[Recipe]) -> (Netlist, Question) {
+pub(super) fn build(recipes: &[Recipe]) -> (Netlist, Question) {
     let mut netlist = Netlist::new("random");
     let name = netlist.names.add("n");
     let instance = Some(netlist.add_instance(Instance::default()));

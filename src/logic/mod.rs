@@ -1,5 +1,6 @@
 //! Boolean functions of a few pins: what a gate computes, apart from any netlist.
 
+pub mod bdd;
 mod builder;
 mod count;
 pub mod cover;

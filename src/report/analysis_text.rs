@@ -6,7 +6,7 @@ use super::table::text_table;
 use crate::analysis::result::{
     Analysis, Gate, Interval, LevelIntervals, Levels, Quantity, SettingsUsed, Stop,
 };
-use crate::analysis::{Strike, Weight};
+use crate::analysis::{Method, Strike, Weight};
 use crate::error::printable;
 use crate::units::{self, Dimension, grouped, significant};
 
@@ -87,8 +87,17 @@ fn heading(out: &mut impl Write, analysis: &Analysis) -> io::Result<()> {
     if analysis.intervals.is_some() {
         let seed = settings.seed;
         writeln!(out, "Method  sampled: {vectors}, seed {seed}; ± gives the 95% interval")?;
+    } else if method.kind == Method::Symbolic {
+        writeln!(out, "Method  symbolic: decision diagrams; all figures are exact")?;
     } else {
         writeln!(out, "Method  {}: {vectors}; all figures are exact", method.kind)?;
+    }
+    if method.tried.contains(&Method::Symbolic) {
+        let further = settings.node_budget.map_or("`--method symbolic`", |_| "a larger one");
+        writeln!(
+            out,
+            "        A try for exact figures ran out of its budget; {further} goes further."
+        )?;
     }
     if method.stopped_by == Some(Stop::Budget) {
         writeln!(

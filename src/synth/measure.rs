@@ -35,7 +35,7 @@ impl Measurer<'_> {
         let (netlist, _) = self.as_written(logic, false)?;
         let mut settings = self.settings.clone();
         if self.function.inputs().len() > QUICK_INPUTS && settings.method != Method::Exhaustive {
-            settings.method = Method::Sampled;
+            (settings.method, settings.node_budget) = (Method::Sampled, None);
             settings.vectors.get_or_insert(QUICK_VECTORS);
         }
         Ok(self.figures(&netlist, &crate::analyze(&netlist, &settings)?))

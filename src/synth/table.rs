@@ -13,10 +13,12 @@ use super::result::{Candidate, Figures};
 use super::search::{self, Rules, Scorer, Version};
 use super::{Growth, formula};
 use crate::analysis::Progress;
-use crate::{Error, Result, Strike};
+use crate::{Error, Method, Result, Strike};
 
 /// Gates times vectors for measuring the leaders in full: a few seconds.
 const SETTLING_WORK: f64 = 1e11;
+/// What a try of the symbolic method counts for in that.
+const SYMBOLIC_WORK: f64 = 4e9;
 
 /// A netlist that a lane of the search found at one limit.
 struct Entry {
@@ -156,7 +158,10 @@ impl<'a> Table<'a> {
             }
             let measured = self.measurer.finally(&self.netlists[leader.netlist])?;
             self.figures[leader.netlist] = measured.figures.clone();
-            work += measured.figures.method.vectors as f64 * measured.figures.gates as f64;
+            let method = &measured.figures.method;
+            let symbolic = method.kind == Method::Symbolic || !method.tried.is_empty();
+            work += method.vectors as f64 * measured.figures.gates as f64;
+            work += f64::from(symbolic) * SYMBOLIC_WORK;
             settled.push((leader.netlist, measured));
             if work > options.effort * SETTLING_WORK {
                 for (netlist, figures) in self.figures.iter_mut().enumerate() {

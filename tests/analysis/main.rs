@@ -4,6 +4,7 @@ mod circuit;
 mod exact;
 mod naive;
 mod sampled;
+mod symbolic;
 
 use ionsight::{Analysis, Settings};
 

@@ -10,11 +10,20 @@ use crate::analysis::Method;
 pub struct MethodUsed {
     /// Never [`Method::Auto`].
     pub kind: Method,
-    /// The input states that were run.
+    /// The input states that were run. [`Method::Symbolic`] runs none.
     pub vectors: u64,
     /// Why sampling ended.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub stopped_by: Option<Stop>,
+    /// The methods that [`Method::Auto`] started first, and that ran out of their budget.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub tried: Vec<Method>,
+}
+
+impl MethodUsed {
+    pub(crate) fn new(kind: Method, vectors: u64, stopped_by: Option<Stop>) -> Self {
+        Self { kind, vectors, stopped_by, tried: Vec::new() }
+    }
 }
 
 /// Why sampling ended.

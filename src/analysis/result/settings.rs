@@ -17,6 +17,9 @@ pub struct SettingsUsed {
     /// The relative precision that was asked for instead.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub precision: Option<f64>,
+    /// The budget of the symbolic method, if one was given.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub node_budget: Option<u64>,
     /// The seed of the random vectors.
     pub seed: u64,
     /// What a gate or a register counts for.

@@ -23,6 +23,10 @@ impl Work {
         self.left = self.left.saturating_sub(steps);
     }
 
+    pub(super) fn left(&self) -> usize {
+        self.left
+    }
+
     pub(super) fn is_spent(&self) -> bool {
         self.left == 0
     }

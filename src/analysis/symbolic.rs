@@ -1,0 +1,77 @@
+//! What the symbolic method may spend: when it is asked for, and when `auto` tries it.
+
+use super::experiment::Experiment;
+use super::measurement::Measurement;
+use super::result::MethodUsed;
+use super::shares::Shares;
+use super::{Method, Progress};
+use crate::engine::Stimulus;
+use crate::engine::symbolic::{Budget, probabilities};
+use crate::{Error, Netlist};
+
+/// The nodes that may be held at a time, unless the user says otherwise.
+const DEFAULT_NODES: u64 = 1_000_000;
+/// A budget beyond this would outgrow the numbers of the nodes.
+pub const MOST_NODES: u64 = 500_000_000;
+/// The steps that each node of the budget buys. A core does roughly 15 million a second.
+const STEPS_PER_NODE: u64 = 256;
+/// The steps that `auto` always has: too few for a user to notice.
+const FREE_STEPS: u64 = 2_000_000;
+/// `auto` has one more for so many units of the work of sampling, which adds a tenth to its time.
+const WORK_PER_STEP: f64 = 160.0;
+/// No design is solved in fewer steps than this for each of its nodes, so `auto` does not try.
+const LEAST_STEPS_PER_NODE: u64 = 16;
+
+#[derive(Clone, Copy)]
+pub struct Allowance {
+    nodes: u64,
+    steps: u64,
+}
+
+impl Allowance {
+    /// That of `--node-budget`.
+    pub fn of_nodes(nodes: Option<u64>) -> Self {
+        let nodes = nodes.unwrap_or(DEFAULT_NODES);
+        Self { nodes, steps: nodes * STEPS_PER_NODE }
+    }
+
+    /// That of `auto`, where sampling is expected to take `work`. `None` if it would be in vain.
+    pub fn instead_of_sampling(netlist: &Netlist, work: f64) -> Option<Self> {
+        let steps = FREE_STEPS + (work / WORK_PER_STEP) as u64;
+        let least = LEAST_STEPS_PER_NODE * netlist.node_count() as u64;
+        (steps >= least).then_some(Self { nodes: DEFAULT_NODES, steps })
+    }
+
+    /// The exact shares of all experiments, if they can be had within this allowance.
+    pub fn measure(
+        self,
+        netlist: &Netlist,
+        experiments: &[Experiment],
+        stimulus: &Stimulus,
+        progress: Progress,
+    ) -> Option<Measurement> {
+        let budget = Budget::new(self.nodes as usize, self.steps, progress);
+        let shares = experiments.iter().map(|experiment| {
+            let rows = probabilities(netlist, &experiment.question, stimulus, &budget)?;
+            Some((experiment.plan.watch, Shares::Exact(rows)))
+        });
+        let method = MethodUsed::new(Method::Symbolic, 0, None);
+        Some(Measurement { method, shares: shares.collect::<Option<_>>()? })
+    }
+
+    /// The error of a run that this allowance did not suffice for.
+    pub fn exceeded(self, netlist: &Netlist) -> Error {
+        let Self { nodes, steps } = self;
+        let mut remedy =
+            "use `--method sampled`, which gives every figure with its 95% interval".to_owned();
+        if 8 * nodes <= MOST_NODES {
+            remedy += &format!(", or try `--node-budget {}`", (8 * nodes).max(DEFAULT_NODES));
+        }
+        let cause = format!(
+            "the symbolic method gave up on `{}`: its decision diagrams need more than the budget \
+             of {nodes} nodes and {steps} steps",
+            netlist.name()
+        );
+        Error::new(cause, remedy)
+    }
+}
