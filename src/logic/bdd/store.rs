@@ -8,6 +8,8 @@ use super::{Bdd, Edge};
 const FEW_NODES: usize = 4096;
 /// The steps that sifting may take for each node.
 const SIFTING_STEPS: u64 = 100;
+/// One sifting takes at most one such part of all steps, lest it spend a small allowance whole.
+const SIFTING_PART: u64 = 16;
 /// An order that suits one flip may not suit the next, so sifting comes again even without growth,
 /// after this many times the steps that it took.
 const SIFTING_PAUSE: u64 = 4;
@@ -94,7 +96,8 @@ impl Store {
         self.chances.forget();
         if sift || bdd.used > self.sift_at_nodes || bdd.steps > self.sift_at_steps {
             let before = bdd.steps;
-            bdd.sift(references, SIFTING_STEPS * bdd.used as u64);
+            let steps = (SIFTING_STEPS * bdd.used as u64).min(bdd.most_steps / SIFTING_PART);
+            bdd.sift(references, steps);
             self.sift_at_nodes = 2 * bdd.used;
             self.sift_at_steps = bdd.steps + SIFTING_PAUSE * (bdd.steps - before).max(before / 16);
         }
