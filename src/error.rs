@@ -68,6 +68,12 @@ impl Error {
         Self(Box::new(Details { cause: cause.into(), remedy: remedy.into(), places: Vec::new() }))
     }
 
+    /// A failure to keep data in a temporary file.
+    pub(crate) fn scratch(error: std::io::Error) -> Self {
+        let remedy = "set TMPDIR to a folder that is writable and has room";
+        Self::new(format!("cannot use a temporary file: {error}"), remedy)
+    }
+
     /// Adds a place. The first one added is where the fault is.
     pub(crate) fn at(mut self, location: Location, label: impl Into<String>) -> Self {
         self.0.places.push((location, label.into()));

@@ -28,6 +28,7 @@ mod report;
 mod synth;
 mod units;
 mod verify;
+mod workload;
 mod write;
 
 pub use analysis::result::Analysis;
@@ -38,3 +39,4 @@ pub use engine::SimdPath;
 pub use error::{Error, Location, Result};
 pub use netlist::Netlist;
 pub use read::{Driver, ReadOptions, read, read_str};
+pub use workload::Workload;

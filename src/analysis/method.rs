@@ -52,6 +52,11 @@ impl<'a> Bench<'a> {
     }
 
     pub fn measure(&self, settings: &Settings) -> Result<Measurement> {
+        if let Some((count, kind)) = self.sources.replay(settings)? {
+            let vectors = self.sources.random(self.netlist, settings.seed);
+            let stop = (kind == Method::Sampled).then_some(Stop::Vectors);
+            return Ok(self.run_fixed(&vectors, count, kind, stop));
+        }
         let allowance = Allowance::of_nodes(settings.node_budget);
         if settings.method == Method::Symbolic {
             let exact = self.solve(allowance, self.progress);
@@ -64,9 +69,13 @@ impl<'a> Bench<'a> {
                 return Ok(self.run_fixed(&vectors, 1 << coins, Method::Exhaustive, None));
             }
             if settings.method == Method::Exhaustive {
+                let why = match self.sources.stimulus().biased.is_empty() {
+                    true => "",
+                    false => ", since a probability takes a coin for each of its binary digits",
+                };
                 return Err(Error::new(
                     format!(
-                        "an exhaustive run of `{}` has 2^{coins} input states, too many to finish",
+                        "an exhaustive run of `{}` has 2^{coins} input states, too many to finish{why}",
                         self.netlist.name()
                     ),
                     "try `--method symbolic`, which is exact too, or use `--method sampled`, \
@@ -97,7 +106,7 @@ impl<'a> Bench<'a> {
     }
 
     fn solve(&self, allowance: Allowance, progress: Progress) -> Option<Measurement> {
-        allowance.measure(self.netlist, &self.experiments, &self.sources.stimulus(), progress)
+        allowance.measure(self.netlist, &self.experiments, self.sources.stimulus(), progress)
     }
 
     /// Whether all states of `coins` coins take at most `limit` work, judged by one block of them.

@@ -50,11 +50,12 @@ pub fn analyze_with_progress(
 ) -> Result<Analysis> {
     settings.check()?;
     settings.on_threads(|| {
-        let sources = Sources::of(netlist);
+        let sources = Sources::of(netlist, settings)?;
         let outline = Outline::of(netlist, settings, &sources)?;
         let bench = Bench::new(netlist, &outline, &sources, settings.simd_path()?, progress);
         let measurement = bench.measure(settings)?;
         drop(bench);
+        sources.workload.verify()?;
         Ok(summary::assemble(&outline, &measurement))
     })
 }

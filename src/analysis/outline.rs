@@ -110,6 +110,8 @@ pub fn settings_used(netlist: &Netlist, settings: &Settings, weights: &Weights) 
         flux_per_cm2_h: settings.flux_per_cm2_h.map(given),
         sensitive_area_cm2: settings.sensitive_area_cm2.map(given),
         held: Vec::new(),
+        probabilities: Vec::new(),
+        workload: None,
         reading: netlist.reading.clone(),
     }
 }

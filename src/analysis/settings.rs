@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::symbolic::MOST_NODES;
 use crate::engine::{Risk, SimdPath};
-use crate::{Error, Netlist, Result};
+use crate::{Error, Netlist, Result, Workload};
 
 /// The clock that is assumed if none is given.
 pub const ASSUMED_CLOCK_HZ: f64 = 100e6;
@@ -75,6 +75,8 @@ pub enum Method {
     Sampled,
     /// Exact, from decision diagrams, if they fit the node budget
     Symbolic,
+    /// Exact for the cycles that a VCD or FST file recorded
+    Trace,
 }
 
 impl fmt::Display for Method {
@@ -91,6 +93,8 @@ pub struct Settings {
     pub strike: Option<Strike>,
     /// By default [`Weight::Area`] for a design with a library, else [`Weight::Unit`].
     pub weight: Option<Weight>,
+    /// What drives the sources.
+    pub workload: Workload,
     /// By default [`Method::Auto`].
     pub method: Method,
     /// When sampling, run exactly this many vectors instead of aiming at `precision`.
@@ -123,6 +127,7 @@ impl Default for Settings {
         Self {
             strike: None,
             weight: None,
+            workload: Workload::default(),
             method: Method::Auto,
             vectors: None,
             precision: 0.005,
@@ -142,6 +147,7 @@ impl Default for Settings {
 impl Settings {
     /// Refuses values that make no sense, alone or together.
     pub(crate) fn check(&self) -> Result<()> {
+        self.workload.check()?;
         let quantities = [
             (self.clock_hz, "clock frequency", "--clock 100MHz"),
             (self.pulse_s, "pulse width", "--pulse 250ps"),
@@ -165,6 +171,12 @@ impl Settings {
                 "an exhaustive run has no choice of vectors",
                 "drop `--vectors`, or use `--method sampled`",
             )
+        } else if self.workload.vcd.is_none() && self.method == Method::Trace {
+            ("the trace method needs a trace", "add `--vcd FILE`")
+        } else if self.workload.vcd.is_some()
+            && matches!(self.method, Method::Exhaustive | Method::Symbolic)
+        {
+            ("a trace is replayed, which is a method of its own", "drop `--method`")
         } else if self.vectors.is_some() && self.method == Method::Symbolic {
             ("the symbolic method runs no vectors", "drop `--vectors`, or use `--method sampled`")
         } else if self.node_budget.is_some_and(|nodes| !(1..=MOST_NODES).contains(&nodes)) {

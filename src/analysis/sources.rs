@@ -1,51 +1,98 @@
-//! How a design's sources get their values: which are held, and which are coins.
+//! How a design's sources get their values: which are held, which are coins, and which replayed.
 
 use super::holds;
 use super::outline::Outline;
-use super::result::HeldSource;
+use super::result::{FileDigest, HeldSource};
+use super::{Method, Settings};
 use crate::engine::{Held, Stimulus, Vectors};
 use crate::netlist::{Netlist, NodeId};
+use crate::read::suggest::counted;
+use crate::workload::{Bound, Replay, fair_controls};
+use crate::{Error, Result};
+
+/// The vectors to run at least, if a trace leaves some sources to chance.
+const MIXED_VECTORS: u64 = 1 << 16;
 
 pub struct Sources {
-    /// All others are fair coins.
-    pub held: Held,
-    /// Those that reach only asynchronous pins, and whose inactive level cannot be told.
+    /// Its stimulus holds those in `assumed` too.
+    pub workload: Bound,
+    /// Those that reach only asynchronous pins, at their inactive level.
+    assumed: Held,
+    /// Those of the same kind whose inactive level cannot be told.
     unclear: Vec<NodeId>,
+    replay: Option<Replay>,
 }
 
 impl Sources {
-    pub fn of(netlist: &Netlist) -> Self {
-        let (held, unclear) = holds::inactive_resets(netlist);
-        Self { held, unclear }
+    pub fn of(netlist: &Netlist, settings: &Settings) -> Result<Self> {
+        let mut workload = settings.workload.bind(netlist, 1)?;
+        let (inactive, mut unclear) = holds::inactive_resets(netlist);
+        unclear.retain(|&source| !workload.stimulus.drives(source));
+        let assumed = workload.hold_unless_driven(inactive);
+        Ok(Self { replay: workload.replay(netlist), workload, assumed, unclear })
     }
 
     /// What drives each source.
-    pub fn stimulus(&self) -> Stimulus {
-        Stimulus::holding(self.held.clone())
+    pub fn stimulus(&self) -> &Stimulus {
+        &self.workload.stimulus
     }
 
-    /// Independent random states.
+    /// Independent random states, and the recorded values of the sources that have any.
     pub fn random(&self, netlist: &Netlist, seed: u64) -> Vectors {
-        Vectors::random(netlist, &self.held, seed)
+        self.stimulus().random(netlist, seed)
     }
 
-    /// Every state, and the number n such that the first 2^n vectors hold each equally often.
+    /// Every state, and the number n such that the first 2^n vectors hold each as often as it is
+    /// likely.
     pub fn counting(&self, netlist: &Netlist) -> (Vectors, u32) {
-        Vectors::counting(netlist, &self.held)
+        self.stimulus().counting(netlist)
+    }
+
+    /// With a trace, how many of the [`random`](Self::random) vectors to run, and what to call that.
+    /// If it leaves sources to chance it is run many times over, and the result is a sample.
+    pub fn replay(&self, settings: &Settings) -> Result<Option<(u64, Method)>> {
+        let Some(Replay { windows, coins }) = self.replay else { return Ok(None) };
+        if coins == 0 {
+            return Ok(Some((windows, Method::Trace)));
+        }
+        if settings.method == Method::Trace {
+            return Err(Error::new(
+                format!(
+                    "the trace leaves {} to chance, so it is not exact",
+                    counted(coins, "source")
+                ),
+                "record them too, or hold them with `--hold`, or drop `--method` for an estimate",
+            ));
+        }
+        let vectors = settings.vectors.unwrap_or(MIXED_VECTORS);
+        Ok(Some((vectors.next_multiple_of(windows), Method::Sampled)))
     }
 
     /// Enters in `outline` all that a result says of the sources.
     pub fn record(&self, netlist: &Netlist, outline: &mut Outline) {
-        let held = self.held.iter().map(|(&node, &value)| HeldSource {
-            net: netlist.net_name(node).to_owned(),
-            value: u8::from(value),
-            assumed: true,
+        let workload = &self.workload;
+        let rows = [(&self.assumed, true), (&workload.held, false)].map(|(held, assumed)| {
+            held.iter().map(move |(&node, &value)| HeldSource {
+                net: netlist.net_name(node).to_owned(),
+                value: u8::from(value),
+                assumed,
+            })
         });
-        outline.settings.held = held.collect();
+        outline.settings.held = rows.into_iter().flatten().collect();
         outline.settings.held.sort_by(|a, b| a.net.cmp(&b.net));
+        outline.settings.probabilities.clone_from(&workload.probabilities);
+        outline.settings.workload.clone_from(&workload.coverage);
+        let file = workload.file.clone();
+        outline.files.extend(file.map(|file| FileDigest { path: file.path, sha256: file.sha256 }));
+        outline.warnings.extend(workload.warnings.iter().cloned().chain(workload.gaps(netlist)));
+        outline.warnings.extend(fair_controls(netlist, self.stimulus()));
         outline.notes.extend(self.unclear.iter().map(|&source| {
             let name = netlist.net_name(source);
             format!("`{name}` reaches only asynchronous pins but has no inactive level; it stays a fair coin")
         }));
+        if self.replay.is_some() && outline.sites.gates.iter().any(|gate| gate.controls) {
+            let note = "the control total has the clock at its level before the edge, as recorded";
+            outline.notes.push(note.to_owned());
+        }
     }
 }

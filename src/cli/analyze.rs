@@ -7,6 +7,7 @@ use std::process::ExitCode;
 use super::input::ReadFlags;
 use super::output::{Destination, Format};
 use super::progress::Bar;
+use super::workload::WorkloadFlags;
 use crate::analysis::analyze_with_progress;
 use crate::analysis::result::Stop;
 use crate::{Method, Result, Settings, SimdPath, Strike, Weight, report, units};
@@ -83,6 +84,8 @@ pub struct MethodFlags {
     /// The vector instructions, which change no result [default: the fastest at hand]
     #[arg(long, value_name = "PATH")]
     simd: Option<SimdPath>,
+    #[command(flatten)]
+    workload: WorkloadFlags,
 }
 
 impl ModelFlags {
@@ -111,6 +114,7 @@ pub fn settings(model: &ModelFlags, method: &MethodFlags) -> Result<Settings> {
         seed: method.seed,
         threads: method.threads,
         simd: method.simd,
+        workload: method.workload.workload(),
         ..model.settings()
     };
     settings.check().map(|()| settings)
@@ -119,14 +123,16 @@ pub fn settings(model: &ModelFlags, method: &MethodFlags) -> Result<Settings> {
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     let settings = settings(&arguments.model, &arguments.method)?;
     let format = Format::choose(arguments.format, arguments.output.as_deref())?;
-    let destination =
-        Destination::new(arguments.output.as_deref(), &arguments.read.inputs(&arguments.files))?;
+    let mut inputs = arguments.read.inputs(&arguments.files);
+    inputs.extend(settings.workload.file().map(PathBuf::from));
+    let destination = Destination::new(arguments.output.as_deref(), &inputs)?;
     let netlist = arguments.read.read(&arguments.files)?;
     let analysis = {
         let bar =
             Bar::new(if settings.method == Method::Symbolic { "steps allowed" } else { "vectors" });
         analyze_with_progress(&netlist, &settings, &|done, planned| bar.update(done, planned))?
     };
+    super::warn_of_more(&analysis.warnings, &netlist);
     if format != Format::Text && analysis.method.stopped_by == Some(Stop::Budget) {
         super::warn("the budget of work ran out before the precision was reached");
     }

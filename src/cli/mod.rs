@@ -9,6 +9,7 @@ mod output;
 mod progress;
 mod synth;
 mod verify;
+mod workload;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -62,6 +63,11 @@ pub fn main() -> ExitCode {
 
 fn warn(warning: &str) {
     tell(format_args!("warning: {}", printable(warning)));
+}
+
+/// Shows those of a result's `warnings` that reading `netlist` has not shown.
+fn warn_of_more(warnings: &[String], netlist: &crate::Netlist) {
+    warnings.iter().skip(netlist.warnings().len()).for_each(|warning| warn(warning));
 }
 
 /// Writes a line to standard error. Unlike `eprintln!`, it does not panic if that is closed.

@@ -157,7 +157,9 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     let path = arguments.output.as_deref();
     let format_of = |path| arguments.to.map_or_else(|| write::Format::of_path(path), Ok);
     let format = path.map(format_of).transpose()?;
-    let destination = Destination::new(path, &arguments.read.inputs(&arguments.files))?;
+    let mut inputs = arguments.read.inputs(&arguments.files);
+    inputs.extend(settings.workload.file().map(PathBuf::from));
+    let destination = Destination::new(path, &inputs)?;
     let function = match (&arguments.expr, &arguments.truth_table) {
         (Some(text), _) => Specification::from_expression(text)?,
         (_, Some(hex)) => Specification::from_truth_table(hex)?,
@@ -169,6 +171,7 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
         let options = arguments.search.options(format);
         synthesize(&function, &options, &settings, &|done, planned| bar.update(done, planned))?
     };
+    super::warn_of_more(&synthesis.warnings, function.reference());
     if let Some(text) = text {
         destination.write(|out| out.write_all(text.as_bytes()))?;
         if matches!(destination, Destination::Stdout) {

@@ -29,7 +29,7 @@ pub use run::Run;
 pub use simd::SimdPath;
 pub use spread::Spread;
 pub use tally::{Class, Counts, Risk, Sums, Tally, Term};
-pub use vectors::{Held, Stimulus, Vectors, split_mix};
+pub use vectors::{Held, Recording, Stimulus, Vectors, split_mix};
 
 /// The vectors in a page, which is the widest block and holds eight statistical batches.
 pub const PAGE: u64 = 4096;

@@ -107,9 +107,15 @@ impl Stimulus {
         Self { held, ..Self::default() }
     }
 
+    /// Whether `source` is anything but a fair coin by default.
+    pub fn drives(&self, source: NodeId) -> bool {
+        self.held.contains_key(&source)
+            || self.biased.contains_key(&source)
+            || self.recording.as_ref().is_some_and(|recording| recording.column(source).is_some())
+    }
+
     fn vectors(&self, netlist: &Netlist, mut coin: impl FnMut(NodeId, Bias) -> Stream) -> Vectors {
-        let sources = netlist.nodes().filter(|&node| netlist.node(node).kind.is_source());
-        let streams = sources.map(|node| {
+        let streams = netlist.sources().map(|node| {
             let column = self.recording.as_ref().and_then(|recording| recording.column(node));
             let stream = match (self.held.get(&node), self.biased.get(&node), column) {
                 (Some(&value), ..) => Stream::Constant(value),
@@ -198,11 +204,6 @@ impl Vectors {
         Stimulus::holding(held.clone()).random(netlist, seed)
     }
 
-    /// [`Stimulus::counting`] for fair coins.
-    pub fn counting(netlist: &Netlist, held: &Held) -> (Self, u32) {
-        Stimulus::holding(held.clone()).counting(netlist)
-    }
-
     /// Writes the values of `source` in cycle 0, from the word numbered `first`.
     #[inline(always)]
     pub fn fill(&self, source: NodeId, first: u64, words: &mut [u64]) {
@@ -269,8 +270,10 @@ mod tests {
     #[test]
     fn a_held_register_joins_its_readers_and_a_held_input_does_not() {
         let (netlist, [a, _, q]) = design();
-        assert_eq!(Vectors::counting(&netlist, &Held::from_iter([(q, true)])).1, 2);
-        assert_eq!(Vectors::counting(&netlist, &Held::from_iter([(a, true), (q, true)])).1, 1);
+        let coins =
+            |held: &[_]| Stimulus::holding(held.iter().copied().collect()).counting(&netlist).1;
+        assert_eq!(coins(&[(q, true)]), 2);
+        assert_eq!(coins(&[(a, true), (q, true)]), 1);
     }
 
     #[test]

@@ -1,5 +1,9 @@
 //! Questions that writing and comparing netlists both ask.
 
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
+
 use super::{Kind, Netlist, NodeId};
 use crate::logic::Algebra;
 
@@ -60,5 +64,28 @@ impl Netlist {
             });
         }
         values
+    }
+
+    /// The nodes whose value follows from `source` being at `level`.
+    pub(crate) fn forced_by(&self, source: NodeId, level: bool) -> FxHashMap<NodeId, bool> {
+        let mut forced = FxHashMap::from_iter([(source, level)]);
+        let mut pending: BTreeSet<NodeId> = self.readers_of(source).collect();
+        while let Some(node) = pending.pop_first() {
+            let known = |input: NodeId| match self.node(input).kind {
+                Kind::Constant(value) => Some(value),
+                _ => forced.get(&input).copied(),
+            };
+            let inputs: Vec<Option<bool>> = self.inputs_of(node).map(known).collect();
+            if let Some(value) = self.function(node).and_then(|f| f.evaluate_partial(&inputs)) {
+                forced.insert(node, value);
+                pending.extend(self.readers_of(node));
+            }
+        }
+        forced
+    }
+
+    /// Inputs, stored bits and black-box outputs.
+    pub(crate) fn sources(&self) -> impl Iterator<Item = NodeId> {
+        self.nodes().filter(|&node| self.node(node).kind.is_source())
     }
 }

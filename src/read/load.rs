@@ -67,7 +67,7 @@ pub fn bytes(path: &Path, name: &str, kind: &str) -> Result<Vec<u8>> {
 /// Loads `bytes` as the content of the file `name`.
 pub fn content(index: u32, name: &str, bytes: Vec<u8>) -> Result<Loaded> {
     check_size(name, bytes.len() as u64)?;
-    let sha256 = Sha256::digest(&bytes).iter().map(|byte| format!("{byte:02x}")).collect();
+    let file = InputFile::new(name, &Sha256::digest(&bytes));
     let is_binary = aiger::is_binary(&bytes);
     let text = match is_binary {
         true => bytes.into_iter().map(char::from).collect(),
@@ -79,7 +79,7 @@ pub fn content(index: u32, name: &str, bytes: Vec<u8>) -> Result<Loaded> {
     }
     let mut source = Source::new(index, name, text);
     source.is_binary = is_binary;
-    Ok((source, InputFile { path: name.to_owned(), sha256 }))
+    Ok((source, file))
 }
 
 fn check_size(name: &str, size: u64) -> Result<()> {

@@ -1,5 +1,6 @@
 //! Reads netlist files: text into modules, and modules into one flat netlist.
 
+pub(crate) mod activity;
 mod aiger;
 mod bench;
 mod blif;
@@ -8,15 +9,18 @@ mod design;
 mod expression;
 mod flatten;
 mod format;
+mod fst;
 mod liberty;
 mod limits;
 mod load;
 mod memory;
 mod pla;
 mod remarks;
+mod saif;
 mod scalar;
 mod source;
 pub(crate) mod suggest;
+mod vcd;
 mod verilog;
 mod words;
 mod yosys;
@@ -30,6 +34,7 @@ use format::Format;
 pub(crate) use liberty::Library;
 use load::Loaded;
 pub(crate) use pla::Covers;
+pub(crate) use saif::Saif;
 use source::Source;
 
 use crate::{Error, Netlist, Result};

@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use super::table::text_table;
+use super::workload::{short_list, workload_lines};
 use crate::analysis::result::{
     Analysis, Gate, Interval, LevelIntervals, Levels, Quantity, SettingsUsed, Stop,
 };
@@ -83,10 +84,13 @@ fn heading(out: &mut impl Write, analysis: &Analysis) -> io::Result<()> {
         (Weight::Area, None) => "area: no cell has one, so each weighs 1 (assumed)".to_owned(),
     };
     writeln!(out, "Weight  {weight}")?;
+    workload_lines(out, settings)?;
     let vectors = count(method.vectors as usize, "vector");
     if analysis.intervals.is_some() {
         let seed = settings.seed;
         writeln!(out, "Method  sampled: {vectors}, seed {seed}; ± gives the 95% interval")?;
+    } else if method.kind == Method::Trace {
+        writeln!(out, "Method  trace: {vectors}; all figures are exact for the recorded cycles")?;
     } else if method.kind == Method::Symbolic {
         writeln!(out, "Method  symbolic: decision diagrams; all figures are exact")?;
     } else {
@@ -337,16 +341,12 @@ fn black_boxes(out: &mut impl Write, analysis: &Analysis, most: usize) -> io::Re
 
 fn notes(out: &mut impl Write, analysis: &Analysis) -> io::Result<()> {
     let mut notes = analysis.notes.clone();
-    let held = &analysis.settings.held;
-    if !held.is_empty() {
-        let names = held.iter().take(SHORT_LIST).map(|held| format!("{}={}", held.net, held.value));
-        let more = (held.len() > SHORT_LIST).then(|| format!("{} more", held.len() - SHORT_LIST));
-        let names: Vec<String> = names.chain(more).collect();
-        notes.push(format!("held inactive, reaching only asynchronous pins: {}", names.join(", ")));
+    let held = analysis.settings.held.iter().filter(|held| held.assumed);
+    if let Some(names) = short_list(held.map(|held| format!("{}={}", held.net, held.value))) {
+        notes.push(format!("held inactive, reaching only asynchronous pins: {names}"));
     }
     if !analysis.warnings.is_empty() {
-        notes
-            .push(format!("reading the design gave {}", count(analysis.warnings.len(), "warning")));
+        notes.push(format!("the input gave {}", count(analysis.warnings.len(), "warning")));
     }
     if !notes.is_empty() {
         writeln!(out, "\nNotes")?;

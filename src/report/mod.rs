@@ -12,6 +12,7 @@ mod plot;
 mod synthesis_csv;
 mod synthesis_text;
 mod table;
+mod workload;
 
 pub use analysis_csv::analysis_csv;
 pub use analysis_text::{WORST, analysis_text};

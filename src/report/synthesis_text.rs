@@ -52,6 +52,7 @@ fn heading(out: &mut impl Write, synthesis: &Synthesis) -> io::Result<()> {
     } else {
         writeln!(out, "Method  seed {}; all figures are exact", settings.analysis.seed)?;
     }
+    super::workload::workload_lines(out, &settings.analysis)?;
     timing_line(out, &settings.analysis)
 }
 

@@ -1,10 +1,14 @@
 //! Measures a list of gates as the file that it would become.
 
+use std::sync::Arc;
+
 use super::Options;
 use super::function::{Logic, Specification};
 use super::result::{CandidateIntervals, Figures};
+use super::search::Guide;
 use crate::analysis::result::{Analysis, GateType, LevelIntervals};
 use crate::netlist::Kind;
+use crate::workload::Bound;
 use crate::write::{self, Format, Written};
 use crate::{Method, Netlist, Result, Settings};
 
@@ -17,6 +21,9 @@ pub struct Measurer<'a> {
     pub function: &'a Specification,
     pub options: &'a Options,
     pub settings: &'a Settings,
+    /// In terms of the function's reference, if the user gave one.
+    pub workload: Option<&'a Bound>,
+    pub guide: Option<&'a Arc<Guide>>,
 }
 
 /// A netlist as `analyze` finds it in the written file.
@@ -33,7 +40,7 @@ impl Measurer<'_> {
     /// Figures for comparing candidates: of the same gates as the final ones, but perhaps rougher.
     pub fn quickly(&self, logic: &Logic) -> Result<Figures> {
         let (netlist, _) = self.as_written(logic, false)?;
-        let mut settings = self.settings.clone();
+        let mut settings = self.settings_for(Some(logic), &netlist);
         if self.function.inputs().len() > QUICK_INPUTS && settings.method != Method::Exhaustive {
             (settings.method, settings.node_budget) = (Method::Sampled, None);
             settings.vectors.get_or_insert(QUICK_VECTORS);
@@ -43,7 +50,7 @@ impl Measurer<'_> {
 
     pub fn finally(&self, logic: &Logic) -> Result<Final> {
         let (netlist, written) = self.as_written(logic, true)?;
-        let analysis = crate::analyze(&netlist, self.settings)?;
+        let analysis = crate::analyze(&netlist, &self.settings_for(Some(logic), &netlist))?;
         let (figures, built) = (self.figures(&netlist, &analysis), self.function.embed(logic));
         Ok(Final { figures, netlist, built, written, analysis })
     }
@@ -51,7 +58,25 @@ impl Measurer<'_> {
     /// The figures of the input, if that is a netlist of gates that can be analyzed.
     pub fn original(&self) -> Option<Figures> {
         let netlist = self.function.is_netlist().then(|| self.function.reference())?;
-        Some(self.figures(netlist, &crate::analyze(netlist, self.settings).ok()?))
+        Some(
+            self.figures(
+                netlist,
+                &crate::analyze(netlist, &self.settings_for(None, netlist)).ok()?,
+            ),
+        )
+    }
+
+    /// The settings, with the workload in terms of `netlist`: the reference, or `logic` as written.
+    fn settings_for(&self, logic: Option<&Logic>, netlist: &Netlist) -> Settings {
+        let workload =
+            self.workload.map(|bound| match logic.map(|logic| self.function.embed(logic)) {
+                Some(built) => {
+                    bound.transfer(self.function.reference(), &built).transfer(&built, netlist)
+                }
+                None => bound.clone(),
+            });
+        let workload = workload.map(|bound| self.settings.workload.fixed(bound));
+        Settings { workload: workload.unwrap_or_default(), ..self.settings.clone() }
     }
 
     /// The text is read back `always`, or else only if the format has added gates.

@@ -14,9 +14,12 @@ pub use choose::COMMON_LIMIT;
 pub use function::{Form, Specification};
 pub use options::{Basis, FanIns, Growth, Objective, Options};
 
+use std::sync::Arc;
+
 use self::forms::Forms;
 use self::measure::{Final, Measurer};
 use self::result::{SearchSettings, Synthesis};
+use self::search::Guide;
 use self::table::Table;
 use crate::analysis::Progress;
 use crate::analysis::result::{FileDigest, Quantity};
@@ -36,7 +39,13 @@ pub fn synthesize(
         let settings =
             &Settings { threads: None, strike: Some(strike), weight, ..settings.clone() };
         let Forms { shapes, summaries, mut notes } = Forms::of(function, options.form)?;
-        let measurer = Measurer { function, options, settings };
+        let given = !settings.workload.is_empty();
+        let workload =
+            given.then(|| settings.workload.bind(function.reference(), 1)).transpose()?;
+        let guide =
+            workload.as_ref().map(|bound| Arc::new(Guide::of(function, bound, settings.seed)));
+        let (workload, guide) = (workload.as_ref(), guide.as_ref());
+        let measurer = Measurer { function, options, settings, workload, guide };
         let mut table = Table::search(&measurer, &shapes, strike, progress)?;
         let (chosen, Final { netlist, built, written, analysis, .. }) = table.settle()?;
         // A register or cut net that now drives an output has that output's name in the file.
@@ -75,7 +84,9 @@ pub fn synthesize(
 
         let mut used = analysis.settings.clone();
         used.reading.clone_from(&reference.reading);
-        let files = reference.files.iter().cloned();
+        let files = reference.files.iter().cloned().chain(workload.and_then(|w| w.file.clone()));
+        let of_workload = analysis.warnings.iter().skip(netlist.warnings.len());
+        let warnings = reference.warnings.iter().chain(of_workload).cloned().collect();
         let mut design = analysis.design.clone();
         function.name().clone_into(&mut design.name);
         let synthesis = Synthesis {
@@ -102,7 +113,7 @@ pub fn synthesize(
             picks,
             original: measurer.original(),
             analysis,
-            warnings: reference.warnings.clone(),
+            warnings,
             notes,
             candidates,
         };

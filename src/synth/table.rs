@@ -35,7 +35,7 @@ pub struct Table<'a> {
     lanes: Vec<(&'a [Vec<Version>], Rules)>,
     /// For each shape and then each basis.
     lane_of: Vec<usize>,
-    scorer: Scorer,
+    scorer: Scorer<'a>,
     /// For each shape, at each limit from 2 up.
     formulas: Vec<Vec<f64>>,
     entries: Vec<Entry>,
@@ -73,7 +73,7 @@ impl<'a> Table<'a> {
         strike: Strike,
         progress: Progress,
     ) -> Result<Self> {
-        let Measurer { function, options, settings } = *measurer;
+        let Measurer { function, options, settings, guide, .. } = *measurer;
         let (limit, objective) = (options.fan_ins.highest(), options.objective);
         let growth = if options.weighted { options.growth } else { Growth::default() };
         let (mut lanes, mut lane_of) = (Vec::<(&[_], Rules)>::new(), Vec::new());
@@ -86,7 +86,7 @@ impl<'a> Table<'a> {
             lanes.extend(known.is_none().then_some((&shape.versions[..], rules)));
         }
         let (inputs, path) = (function.inputs().len(), settings.simd_path()?);
-        let scorer = Scorer { inputs, seed: settings.seed, path };
+        let scorer = Scorer { inputs, seed: settings.seed, path, guide };
 
         // Each lane takes two steps at each limit: its search, and its measurement.
         let searches = (lanes.len() * (limit - 1)) as u64;

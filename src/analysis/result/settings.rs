@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::WeightUnit;
 use crate::analysis::{Method, Weight};
+pub use crate::workload::result::*;
 
 /// The settings behind a result.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -41,9 +42,15 @@ pub struct SettingsUsed {
     /// The sensitive area of a gate of weight 1.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sensitive_area_cm2: Option<Quantity>,
-    /// The sources that are no fair coins.
+    /// The sources that keep one value.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub held: Vec<HeldSource>,
+    /// The sources whose probability the user gave.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub probabilities: Vec<BiasedSource>,
+    /// What a SAIF, VCD or FST file gave.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub workload: Option<Coverage>,
     /// The flags that changed how the files were read, such as `--cut ring`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub reading: Vec<String>,

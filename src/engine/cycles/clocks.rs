@@ -88,7 +88,7 @@ fn reached_from(netlist: &Netlist, sources: &BitVec) -> BitVec {
 }
 
 /// Whether a net is named like a clock, and not like something that controls one.
-fn is_clock_name(path: &str) -> bool {
+pub fn is_clock_name(path: &str) -> bool {
     const CONTROLS: [&str; 10] =
         ["en", "sel", "gate", "off", "dis", "stop", "req", "use", "mode", "bypass"];
     let name = path.rsplit(['/', '.']).next().unwrap_or(path).to_ascii_lowercase();

@@ -8,5 +8,5 @@ mod machine;
 mod pool;
 mod simulator;
 
-pub use clocks::Clocks;
+pub use clocks::{Clocks, is_clock_name};
 pub use simulator::Simulator;

@@ -36,7 +36,7 @@ pub struct Lane<'a> {
     /// The versions of each output.
     versions: &'a [Vec<Version>],
     rules: Rules,
-    scorer: Scorer,
+    scorer: Scorer<'a>,
     /// The best recipe so far, at this limit or else at the one before.
     recipe: Recipe,
     pub best: Option<Found>,
@@ -57,7 +57,7 @@ pub struct Lane<'a> {
 }
 
 impl<'a> Lane<'a> {
-    pub fn new(versions: &'a [Vec<Version>], rules: Rules, scorer: Scorer) -> Self {
+    pub fn new(versions: &'a [Vec<Version>], rules: Rules, scorer: Scorer<'a>) -> Self {
         let (tried, measured, memo) = Default::default();
         let mut lane = Self {
             versions,
@@ -203,7 +203,7 @@ impl<'a> Lane<'a> {
         self.prepared.take_if(|prepared| prepared.key != key);
         let Prepared { graph, sample, .. } = self.prepared.get_or_insert_with(|| {
             let graph = Terms::new(self.scorer.inputs, &chosen, recipe.grouping, rules.limit);
-            let sample = Sample::of(&graph, rules.objective, self.scorer.seed);
+            let sample = Sample::of(&graph, rules.objective, self.scorer);
             self.work += graph.work + sample.work;
             self.groups = [0, 1].map(|level| self.groups[level].max(graph.groups[level]));
             Prepared { key, graph, sample }

@@ -11,6 +11,7 @@
 mod emit;
 mod exact;
 mod groups;
+mod guide;
 mod huffman;
 mod lane;
 mod plan;
@@ -24,6 +25,7 @@ mod tree;
 
 use rayon::prelude::*;
 
+pub use self::guide::Guide;
 use self::lane::Lane;
 pub use self::score::Scorer;
 pub use self::terms::Version;

@@ -3,6 +3,7 @@
 //! Neither depends on the gates that are chosen. A term with several readers is taken as seen
 //! wherever one path shows it, which is exact for products and close for shared groups.
 
+use super::Scorer;
 use super::terms::{Item, Terms};
 use crate::engine::split_mix;
 use crate::logic::counting_word;
@@ -31,7 +32,7 @@ pub struct Sample {
 }
 
 impl Sample {
-    pub fn of(graph: &Terms, objective: Objective, seed: u64) -> Self {
+    pub fn of(graph: &Terms, objective: Objective, scorer: Scorer) -> Self {
         let is_read = |input: &usize| graph.readers[2 * input] + graph.readers[2 * input + 1] > 0;
         let read: Vec<usize> = (0..graph.inputs).filter(is_read).collect();
         let items: usize = graph.readers.iter().sum();
@@ -40,10 +41,14 @@ impl Sample {
             _ => (MOST_WORK / (items + 1)).clamp(16, MOST_WORDS),
         };
         let every_state = 1usize << read.len().saturating_sub(6).min(20);
-        let words = every_state.min(affordable);
+        let words = if scorer.guide.is_some() { affordable } else { every_state.min(affordable) };
         let mut values = vec![!0; graph.nodes() * words];
         for (rank, &input) in (0..).zip(&read) {
-            let stream = split_mix(!seed, input as u64);
+            if let Some(guide) = scorer.guide {
+                values[input * words..][..words].copy_from_slice(&guide.words(input)[..words]);
+                continue;
+            }
+            let stream = split_mix(!scorer.seed, input as u64);
             for (at, word) in (0..).zip(&mut values[input * words..][..words]) {
                 let exact = words == every_state;
                 *word = if exact { counting_word(rank, at) } else { split_mix(stream, at) };

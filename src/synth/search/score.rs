@@ -1,8 +1,11 @@
 //! Measures a list of gates on the engine, without the names and tables of a full analysis.
 
+use std::sync::Arc;
+
+use super::Guide;
 use super::tree::{FALSE, Rules, TRUE};
 use crate::Netlist;
-use crate::engine::{Class, Held, Program, Question, Run, SimdPath, Site, Sums, Vectors};
+use crate::engine::{Class, Program, Question, Run, SimdPath, Site, Stimulus, Sums};
 use crate::logic::Primitive;
 use crate::netlist::{Instance, Kind, Node, NodeId};
 use crate::synth::Objective;
@@ -20,10 +23,11 @@ pub struct Score {
 }
 
 #[derive(Clone, Copy)]
-pub struct Scorer {
+pub struct Scorer<'a> {
     pub inputs: usize,
     pub seed: u64,
     pub path: SimdPath,
+    pub guide: Option<&'a Arc<Guide>>,
 }
 
 pub fn depth(logic: &Logic) -> usize {
@@ -35,7 +39,7 @@ pub fn depth(logic: &Logic) -> usize {
     depths.into_iter().max().unwrap_or(0)
 }
 
-impl Scorer {
+impl Scorer<'_> {
     /// The score of `logic`, and the work that it took.
     pub fn score(&self, rules: &Rules, logic: &Logic) -> (Score, usize) {
         let pins: usize = logic.gates.iter().map(|gate| gate.operands.len()).sum();
@@ -75,9 +79,11 @@ impl Scorer {
             question.endpoints.extend(logic.outputs.iter().filter_map(node));
         }
         let program = Program::compile(&netlist, &question);
-        let (vectors, count) = match Vectors::counting(&netlist, &Held::default()) {
-            (vectors, coins @ ..=MOST_COINS) => (vectors, 1 << coins),
-            _ => (Vectors::random(&netlist, &Held::default(), self.seed), 1 << MOST_COINS),
+        let recording = self.guide.map(|guide| Arc::clone(guide) as _);
+        let stimulus = Stimulus { recording, ..Stimulus::default() };
+        let (vectors, count) = match stimulus.counting(&netlist) {
+            (vectors, coins @ ..=MOST_COINS) if self.guide.is_none() => (vectors, 1 << coins),
+            _ => (stimulus.random(&netlist, self.seed), 1 << MOST_COINS),
         };
         let class = Class::default();
         let sums = Sums { count: 0, classes: vec![class] };

@@ -1,0 +1,187 @@
+//! A file as a stream of bytes or of words, gunzipped and hashed on the way.
+
+use std::fs::File;
+use std::io::{self, BufReader, Cursor, Read};
+use std::ops::Range;
+use std::path::Path;
+
+use flate2::bufread::MultiGzDecoder;
+use sha2::{Digest, Sha256};
+
+use crate::netlist::InputFile;
+use crate::read::limits::BUS_WIDTH;
+use crate::read::words::TRUNCATED;
+use crate::{Error, Location, Result};
+
+const CHUNK: usize = 1 << 18;
+/// The value of the widest memory that a simulator might dump as one vector.
+const LONGEST_WORD: usize = 16 * BUS_WIDTH;
+
+pub struct Stream {
+    /// As the user named it.
+    pub name: String,
+    reader: Box<dyn Read>,
+    hash: Sha256,
+    /// What has been read and not yet dropped.
+    buffer: Vec<u8>,
+}
+
+impl Stream {
+    pub fn open(path: &Path) -> Result<Self> {
+        let name = path.display().to_string();
+        let unreadable = |error: io::Error| {
+            Error::new(format!("cannot read {name}: {error}"), "check the path and its permissions")
+        };
+        let mut file = File::open(path).map_err(unreadable)?;
+        let mut magic = Vec::new();
+        file.by_ref().take(2).read_to_end(&mut magic).map_err(unreadable)?;
+        let is_gzip = magic == [0x1f, 0x8b];
+        let whole = Cursor::new(magic).chain(file);
+        let reader: Box<dyn Read> = match is_gzip {
+            true => Box::new(MultiGzDecoder::new(BufReader::new(whole))),
+            false => Box::new(whole),
+        };
+        let mut stream = Self { name, reader, hash: Sha256::new(), buffer: Vec::new() };
+        if !stream.more()? {
+            let remedy = "check that the simulation finished";
+            return Err(Error::new(format!("{} is empty", stream.name), remedy));
+        }
+        Ok(stream)
+    }
+
+    /// The first bytes, until any are dropped.
+    pub fn start(&self) -> &[u8] {
+        &self.buffer
+    }
+
+    /// Adds to the buffer, unless the file has ended.
+    fn more(&mut self) -> Result<bool> {
+        let before = self.buffer.len();
+        self.reader.by_ref().take(CHUNK as u64).read_to_end(&mut self.buffer).map_err(|error| {
+            let cause = format!("{} is damaged or truncated: {error}", self.name);
+            Error::new(cause, "copy or compress the file again")
+        })?;
+        self.hash.update(&self.buffer[before..]);
+        Ok(self.buffer.len() > before)
+    }
+
+    /// Hands all that is left to `take`, piece by piece.
+    pub fn drain(&mut self, mut take: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
+        loop {
+            take(&self.buffer)?;
+            self.buffer.clear();
+            if !self.more()? {
+                return Ok(());
+            }
+        }
+    }
+
+    /// The record of a file that has been read to its end.
+    pub fn digest(&self) -> InputFile {
+        InputFile::new(&self.name, &self.hash.clone().finalize())
+    }
+}
+
+/// The words of a text. Control characters are white space.
+pub struct Words {
+    pub stream: Stream,
+    word: Range<usize>,
+    line: usize,
+    /// The line ends before the buffer.
+    lines_dropped: usize,
+    /// Whether the current word touches the end of the file.
+    pub is_open: bool,
+}
+
+impl Words {
+    pub fn new(stream: Stream) -> Result<Self> {
+        if let [0xff, 0xfe, ..] | [0xfe, 0xff, ..] | [_, 0, _, 0, ..] | [0, _, 0, ..] =
+            stream.start()
+        {
+            let cause = format!("{} is UTF-16 or binary, not plain text", stream.name);
+            return Err(Error::new(cause, "give the file as the simulator wrote it, or as UTF-8"));
+        }
+        let at = if stream.start().starts_with("\u{feff}".as_bytes()) { 3 } else { 0 };
+        Ok(Self { stream, word: at..at, line: 0, lines_dropped: 0, is_open: false })
+    }
+
+    /// The current word, which is empty at the end of the file.
+    #[inline]
+    pub fn word(&self) -> &[u8] {
+        &self.stream.buffer[self.word.clone()]
+    }
+
+    /// Moves to the next run of characters between white space.
+    #[inline]
+    pub fn advance(&mut self) -> Result<()> {
+        self.advance_by(|text| text.iter().position(|&byte| byte <= b' '))
+    }
+
+    /// Moves to the next word. `length` is given the text from its start, and tells its length,
+    /// which is at least 1, unless more text is needed.
+    #[inline]
+    pub fn advance_by(&mut self, length: impl Fn(&[u8]) -> Option<usize>) -> Result<()> {
+        let mut at = self.word.end;
+        loop {
+            let buffer = &self.stream.buffer;
+            at += buffer[at..].iter().take_while(|&&byte| byte <= b' ').count();
+            if at < buffer.len()
+                && let Some(length) = length(&buffer[at..])
+            {
+                self.word = at..at + length;
+                return Ok(());
+            }
+            if !self.refill(at)? {
+                return Ok(());
+            }
+            at = 0;
+        }
+    }
+
+    /// Drops the text before `at`, and reads on. At the end of the file, what is left is the word.
+    #[cold]
+    fn refill(&mut self, at: usize) -> Result<bool> {
+        let ends = |text: &[u8]| memchr::memchr_iter(b'\n', text).count();
+        if !self.word.is_empty() {
+            self.line = self.lines_dropped + ends(&self.stream.buffer[..self.word.start]);
+        }
+        self.lines_dropped += ends(&self.stream.buffer[..at]);
+        self.stream.buffer.drain(..at);
+        self.word = 0..self.stream.buffer.len();
+        if self.word.end > LONGEST_WORD {
+            let cause = format!("a word exceeds the limit of {LONGEST_WORD} characters");
+            return Err(self.error(cause, "check that this is the right file"));
+        }
+        let more = self.stream.more()?;
+        self.is_open |= !more && !self.word.is_empty();
+        Ok(more)
+    }
+
+    /// An error at the current word, which blames truncation if the file stops there.
+    #[cold]
+    pub fn error(&self, cause: impl Into<String>, remedy: &str) -> Error {
+        let buffer = &self.stream.buffer;
+        let start = memchr::memrchr(b'\n', &buffer[..self.word.start]).map_or(0, |at| at + 1);
+        let shown = |range: Range<usize>| {
+            String::from_utf8_lossy(&buffer[range]).replace(|c: char| c.is_control(), " ")
+        };
+        let before = shown(start.max(self.word.start.saturating_sub(80))..self.word.start);
+        let text =
+            before.clone() + &shown(self.word.start..self.word.end.min(self.word.start + 80));
+        let mut location = Location::new(&self.stream.name, &text, before.len()..text.len());
+        location.line = 1 + match self.word.is_empty() {
+            true => self.line,
+            false => self.lines_dropped + memchr::memchr_iter(b'\n', &buffer[..start]).count(),
+        };
+        let remedy = if self.is_open || self.word.is_empty() { TRUNCATED } else { remedy };
+        Error::new(cause, remedy).at(location, "")
+    }
+
+    /// An error for a word that is not `wanted`.
+    pub fn expected(&self, wanted: &str, remedy: &str) -> Error {
+        match self.word.is_empty() || self.is_open {
+            true => self.error(format!("the file is truncated where {wanted} should be"), remedy),
+            false => self.error(format!("expected {wanted}"), remedy),
+        }
+    }
+}

@@ -1,0 +1,67 @@
+//! The lines of a report that tell its workload.
+
+use std::io::{self, Write};
+
+use super::analysis_text::count;
+use crate::analysis::result::{SettingsUsed, TraceUsed, WorkloadFile};
+use crate::error::printable;
+use crate::units::{grouped, significant};
+
+const LISTED: usize = 5;
+
+/// `a, b, c, 7 more`.
+pub fn short_list(entries: impl Iterator<Item = String>) -> Option<String> {
+    let mut entries: Vec<String> = entries.collect();
+    if entries.len() > LISTED {
+        let more = format!("{} more", entries.len() - LISTED);
+        entries.splice(LISTED.., [more]);
+    }
+    (!entries.is_empty()).then(|| entries.join(", "))
+}
+
+/// Nothing, if the user gave no workload.
+pub fn workload_lines(out: &mut impl Write, settings: &SettingsUsed) -> io::Result<()> {
+    let mut lines = Vec::new();
+    if let Some(file) = &settings.workload {
+        let format = match file.format {
+            WorkloadFile::Saif => "SAIF",
+            WorkloadFile::Vcd => "VCD",
+            WorkloadFile::Fst => "FST",
+        };
+        let (covered, sources) = (grouped(file.covered as u64), count(file.sources, "source"));
+        lines.push(format!("{format}, scope `{}`: covers {covered} of {sources}", file.scope));
+        lines.extend(file.trace.iter().flat_map(trace_lines));
+    }
+    let held = settings.held.iter().filter(|held| !held.assumed);
+    let held = short_list(held.map(|held| format!("{}={}", held.net, held.value)));
+    lines.extend(held.map(|held| format!("held: {held}")));
+    let biased = settings.probabilities.iter();
+    let biased = short_list(biased.map(|b| format!("{}={}", b.net, significant(b.p_one, 6))));
+    lines.extend(biased.map(|biased| format!("P(1): {biased}")));
+    for (index, line) in lines.iter().enumerate() {
+        writeln!(out, "{:8}{}", if index == 0 { "Inputs" } else { "" }, printable(line))?;
+    }
+    Ok(())
+}
+
+fn trace_lines(trace: &TraceUsed) -> impl Iterator<Item = String> {
+    let edges = match trace.clock.as_deref().map(|clock| (clock, clock.strip_prefix('!'))) {
+        Some((_, Some(clock))) => {
+            format!("{} of `{clock}`", count(trace.edges as usize, "falling edge"))
+        }
+        Some((clock, None)) => {
+            format!("{} of `{clock}`", count(trace.edges as usize, "rising edge"))
+        }
+        None => format!("no clock: {} of the sources", count(trace.edges as usize, "change")),
+    };
+    let (skipped, replayed) = (grouped(trace.skipped), grouped(trace.replayed));
+    let check = (trace.check.compared > 0).then(|| {
+        let part = match trace.check.edges < trace.edges {
+            true => format!(" in the first {} edges", grouped(trace.check.edges)),
+            false => String::new(),
+        };
+        let (wrong, all) = (grouped(trace.check.mismatched), grouped(trace.check.compared));
+        format!("{wrong} of {all} recorded values{part} differ from the netlist's")
+    });
+    [format!("{edges}; {skipped} skipped as unknown, {replayed} replayed")].into_iter().chain(check)
+}

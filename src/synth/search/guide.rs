@@ -1,0 +1,50 @@
+//! Vectors of the user's workload, which steer the search in place of fair coins.
+
+use rustc_hash::FxHashMap;
+
+use crate::engine::{Recording, split_mix};
+use crate::netlist::{Direction, NodeId};
+use crate::synth::Specification;
+use crate::workload::Bound;
+
+const WORDS: usize = 256;
+
+/// The words of each input of the function. As a recording, it drives the node of that number.
+pub struct Guide(Vec<Vec<u64>>);
+
+impl Guide {
+    /// `workload` is in terms of the function's reference.
+    pub fn of(function: &Specification, workload: &Bound, seed: u64) -> Self {
+        let netlist = function.reference();
+        let vectors = workload.stimulus.random(netlist, seed);
+        let sources = netlist.sources().map(|node| (netlist.net_name(node).to_owned(), node));
+        let nodes: FxHashMap<String, NodeId> =
+            sources.chain(netlist.port_bits(Direction::Input)).collect();
+        // Words from all over a long trace, and not from its start alone.
+        let span = workload.replay(netlist).map_or(0, |replay| replay.windows / 64);
+        let place = |at: u64| if span > WORDS as u64 { split_mix(seed, at) % span } else { at };
+        let input = |name: &String| {
+            let mut words = vec![0; WORDS];
+            for (at, word) in (0..).zip(words.chunks_mut(1)) {
+                nodes.get(name).inspect(|&&node| vectors.fill(node, place(at), word));
+            }
+            words
+        };
+        Self(function.inputs().iter().map(input).collect())
+    }
+
+    pub fn words(&self, input: usize) -> &[u64] {
+        &self.0[input]
+    }
+}
+
+impl Recording for Guide {
+    fn column(&self, source: NodeId) -> Option<u32> {
+        Some(source.index() as u32)
+    }
+
+    fn fill(&self, column: u32, _: u32, first: u64, words: &mut [u64]) {
+        let own = self.words(column as usize);
+        words.iter_mut().zip(first as usize..).for_each(|(word, at)| *word = own[at % WORDS]);
+    }
+}

@@ -1,0 +1,140 @@
+//! Compares a trace with the fault-free netlist, to show that the trace is of this design.
+//!
+//! Each edge is worked out from its own recorded sources, in three-valued logic, and each stored
+//! bit from the edge before. So the edges run side by side, and one mismatch makes no others.
+
+use std::collections::BTreeMap;
+
+use super::recorder::{BLOCK_WORDS, Block, Lanes, Rails, count, known, lanes};
+use super::result::TraceCheck;
+use crate::logic::Algebra;
+use crate::netlist::{Netlist, NodeId, Register, Trigger};
+use crate::read::suggest::{counted, list};
+use crate::units::grouped;
+
+/// Nodes times blocks, after which the rest of a trace goes unchecked: a few seconds.
+const BUDGET: u64 = 20_000_000;
+
+struct ThreeValued;
+
+impl Algebra for ThreeValued {
+    type Value = Rails;
+
+    fn zero(&mut self) -> Rails {
+        [[!0; BLOCK_WORDS], Lanes::default()]
+    }
+
+    fn not(&mut self, [low, high]: Rails) -> Rails {
+        [high, low]
+    }
+
+    fn and(&mut self, values: &[Rails]) -> Rails {
+        let both = |a: Rails, b: &Rails| {
+            [lanes(|at| a[0][at] | b[0][at]), lanes(|at| a[1][at] & b[1][at])]
+        };
+        values[1..].iter().fold(values[0], both)
+    }
+
+    fn xor(&mut self, values: &[Rails]) -> Rails {
+        let either = |a: Rails, b: &Rails| {
+            [0, 1].map(|rail| lanes(|at| a[0][at] & b[rail][at] | a[1][at] & b[1 - rail][at]))
+        };
+        values[1..].iter().fold(values[0], either)
+    }
+}
+
+pub struct Checker<'a> {
+    netlist: &'a Netlist,
+    /// The tap of each recorded source, and of each other recorded net.
+    sources: &'a BTreeMap<NodeId, usize>,
+    nets: Vec<(NodeId, usize)>,
+    /// The flip-flops that every edge clocks, each with its next value at the end of the last block.
+    registers: Vec<(&'a Register, [u64; 2])>,
+    work: u64,
+    /// The nets that differ, with the first edge at which they do.
+    differing: BTreeMap<NodeId, u64>,
+    pub result: TraceCheck,
+}
+
+impl<'a> Checker<'a> {
+    /// `clock` is the source at whose edges the trace is read, with its level just after them.
+    pub fn new(
+        netlist: &'a Netlist,
+        sources: &'a BTreeMap<NodeId, usize>,
+        nets: Vec<(NodeId, usize)>,
+        clock: Option<(NodeId, bool)>,
+    ) -> Self {
+        let is_clocked = |register: &&Register| {
+            let ticks = |pin| {
+                let (source, inverted) = netlist.behind_inverters(pin);
+                clock == Some((source, (register.trigger == Trigger::Rising) ^ inverted))
+            };
+            !register.trigger.is_level() && register.clock.is_none_or(ticks)
+        };
+        let registers = netlist.registers.iter().filter(is_clocked).map(|r| (r, [0; 2])).collect();
+        let (differing, result) = Default::default();
+        Self { netlist, sources, nets, registers, work: 0, differing, result }
+    }
+
+    pub fn check(&mut self, block: &Block) {
+        if self.work > BUDGET {
+            return;
+        }
+        self.work += self.netlist.node_count() as u64;
+        let recorded =
+            |source| self.sources.get(&source).map_or(Rails::default(), |&tap| block.values[tap]);
+        let values = self.netlist.evaluate(&mut ThreeValued, recorded);
+        let (result, differing) = (&mut self.result, &mut self.differing);
+        let mut compare = |node: NodeId, ours: Rails, theirs: &Rails| {
+            let wrong = lanes(|at| ours[0][at] & theirs[1][at] | ours[1][at] & theirs[0][at]);
+            let (ours, theirs) = (known(&ours), known(theirs));
+            let compared = count(lanes(|at| ours[at] & theirs[at]));
+            result.compared += compared;
+            result.mismatched += count(wrong);
+            if let Some((at, word)) = (0..).zip(wrong).find(|&(_, word)| word != 0) {
+                differing
+                    .entry(node)
+                    .or_insert(result.edges + 64 * at + u64::from(word.trailing_zeros()));
+            }
+            count(theirs) - compared
+        };
+        let nets = self
+            .nets
+            .iter()
+            .map(|&(net, tap)| compare(net, values[net.index()], &block.values[tap]));
+        let undecided: u64 = nets.sum();
+        for (register, carried) in &mut self.registers {
+            let pins = [register.set, register.reset].into_iter().flatten();
+            let calm =
+                lanes(|at| pins.clone().fold(!0, |all, pin| all & values[pin.index()][0][at]));
+            let expected = [0, 1].map(|rail| {
+                lanes(|at| {
+                    let next = values[register.next.index()][rail][at] & calm[at];
+                    let shifted = next << 1 | std::mem::replace(&mut carried[rail], next >> 63);
+                    shifted & calm[at] & block.follows[at]
+                })
+            });
+            compare(register.state, expected, &values[register.state.index()]);
+        }
+        result.undecided += undecided;
+        result.edges += block.edges as u64;
+    }
+
+    pub fn warning(&self, file: &str) -> Option<String> {
+        let mut nets: Vec<(u64, &str)> = self
+            .differing
+            .iter()
+            .map(|(&node, &edge)| (edge, self.netlist.net_name(node)))
+            .collect();
+        nets.sort_unstable();
+        let first = nets.first()?.0 + 1;
+        Some(format!(
+            "{} of {} values in {file} differ from the netlist's, from edge {first} on; it may be \
+             of another design or clock. They are on {}: {}",
+            grouped(self.result.mismatched),
+            grouped(self.result.compared),
+            counted(nets.len(), "net"),
+            list(nets.iter().map(|(_, name)| name)),
+        ))
+    }
+}

@@ -1,0 +1,105 @@
+//! Finds the sources that `--hold` and `--probability` name.
+
+use rustc_hash::FxHashMap;
+
+use super::Workload;
+use super::matching::split_bit;
+use crate::netlist::{Netlist, NodeId};
+use crate::pattern::{has_wildcard, matches};
+use crate::read::suggest::{Nearest, flags, list};
+use crate::{Error, Result};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Given {
+    Held(bool),
+    Biased(f64),
+}
+
+/// How closely a word of the user names a net. The closest wins.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Fit {
+    Pattern,
+    Bus,
+    Name,
+}
+
+fn fit(word: &str, name: &str) -> Option<Fit> {
+    if word == name {
+        Some(Fit::Name)
+    } else if word == split_bit(name).0 {
+        Some(Fit::Bus)
+    } else {
+        (has_wildcard(word) && matches(word, name)).then_some(Fit::Pattern)
+    }
+}
+
+/// Among patterns, a hold wins over a probability, and else the later one.
+pub fn sources(netlist: &Netlist, workload: &Workload) -> Result<Vec<(NodeId, Given)>> {
+    let biased = workload.probability.iter().map(|(word, p)| (word, Given::Biased(*p)));
+    let held = workload.hold.iter().map(|(word, value)| (word, Given::Held(*value)));
+    let ports: Vec<(String, NodeId)> = netlist.ports.iter().flat_map(|p| p.named_bits()).collect();
+    let ports = ports.iter().map(|(name, node)| (name.as_str(), *node));
+    let names = netlist.nodes().map(|node| (netlist.net_name(node), node)).chain(ports);
+    let is_source = |&(_, node): &(&str, NodeId)| netlist.node(node).kind.is_source();
+    let of_sources: Vec<(&str, NodeId)> = names.clone().filter(is_source).collect();
+
+    let mut chosen: FxHashMap<NodeId, (Fit, Given)> = FxHashMap::default();
+    for (word, given) in biased.chain(held) {
+        let word = word.trim().trim_start_matches('\\');
+        let fits = of_sources.iter().filter_map(|&(name, node)| Some((node, fit(word, name)?)));
+        let fits: Vec<(NodeId, Fit)> = fits.collect();
+        if fits.is_empty() {
+            return Err(no_source(netlist, word, names, &of_sources));
+        }
+        for (node, fit) in fits {
+            let earlier = chosen.entry(node).or_insert((fit, given));
+            if fit == earlier.0 && fit != Fit::Pattern && given != earlier.1 {
+                let cause = format!("`{}` is given two different values", netlist.net_name(node));
+                return Err(Error::new(cause, "keep one `--hold` or `--probability` for it"));
+            }
+            if fit >= earlier.0 {
+                *earlier = (fit, given);
+            }
+        }
+    }
+    Ok(chosen.into_iter().map(|(node, (_, given))| (node, given)).collect())
+}
+
+fn no_source<'a>(
+    netlist: &Netlist,
+    word: &str,
+    mut names: impl Iterator<Item = (&'a str, NodeId)>,
+    sources: &[(&str, NodeId)],
+) -> Error {
+    if let Some((name, node)) = names.find(|(name, _)| fit(word, name).is_some()) {
+        let cone = netlist.cone([node]);
+        let behind = netlist.sources().filter(|source| cone[source.index()]);
+        let behind = list(behind.map(|source| netlist.net_name(source)));
+        let cut = format!("make it one with {}", flags("cut", [name]));
+        return Error::new(
+            format!(
+                "`{name}` is no source: only inputs, stored bits and black-box outputs take a value"
+            ),
+            if behind.is_empty() {
+                cut
+            } else {
+                format!("{cut}, or name what drives it: {behind}")
+            },
+        );
+    }
+    let mut nearest = Nearest::new(word);
+    let mut buses = indexmap::IndexSet::new();
+    for &(name, _) in sources {
+        let whole = match split_bit(name) {
+            (bus, Some(_)) => {
+                nearest.offer(bus);
+                format!("{bus}[*]")
+            }
+            _ => name.to_owned(),
+        };
+        nearest.offer(if has_wildcard(word) { &whole } else { name });
+        buses.insert(whole);
+    }
+    let cause = format!("`{word}` matches no source of `{}`", netlist.name());
+    Error::new(cause, nearest.remedy(format!("its sources are: {}", list(buses))))
+}

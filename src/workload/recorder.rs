@@ -1,0 +1,214 @@
+//! Turns a trace's changes into the values of some bits just before each clock edge.
+//!
+//! An edge notes only what has changed since the edge before, and a running XOR turns a block of
+//! such notes into values. So the cost follows the size of the file, not bits times edges.
+
+use super::matching::Tap;
+use crate::Result;
+use crate::read::activity::Listener;
+
+pub const BLOCK_WORDS: usize = 8;
+pub const BLOCK: usize = 64 * BLOCK_WORDS;
+
+/// One bit for each edge of a block.
+pub type Lanes = [u64; BLOCK_WORDS];
+/// The edges at which a value is 0, and those at which it is 1. At the others it is unknown.
+pub type Rails = [Lanes; 2];
+
+pub fn lanes(word: impl FnMut(usize) -> u64) -> Lanes {
+    std::array::from_fn(word)
+}
+
+pub fn count(lanes: Lanes) -> u64 {
+    lanes.iter().map(|word| u64::from(word.count_ones())).sum()
+}
+
+pub fn known([low, high]: &Rails) -> Lanes {
+    lanes(|at| low[at] | high[at])
+}
+
+/// Some consecutive edges. Past the last of them, everything is unknown.
+pub struct Block<'a> {
+    pub edges: usize,
+    /// For each tap.
+    pub values: &'a [Rails],
+    /// The edges that directly follow the one before, without a pause in the dump.
+    pub follows: Lanes,
+}
+
+/// A value as the rails that it is on.
+const LOW: u8 = 1;
+const HIGH: u8 = 2;
+
+#[derive(Clone, Copy, Default)]
+struct Slot {
+    /// At the last edge, at the end of the last step, and now.
+    sampled: u8,
+    settled: u8,
+    now: u8,
+    /// Whether it is in the list of those that changed in this step, and since the last edge.
+    moved: bool,
+    stale: bool,
+}
+
+/// When the values are read.
+#[derive(Clone, Copy)]
+pub enum Pace {
+    /// Before each step in which this tap rises.
+    Clock(usize),
+    /// Once for each state of this many first taps, at its end.
+    Changes(usize),
+}
+
+pub struct Recorder<F> {
+    /// For each signal: its taps, by number.
+    taps: Vec<Vec<(u32, Tap)>>,
+    pace: Pace,
+    slots: Vec<Slot>,
+    moved: Vec<u32>,
+    stale: Vec<u32>,
+    /// The edges at which each rail differs from the edge before.
+    toggles: Vec<Rails>,
+    /// Each value at the last edge of the block before.
+    carried: Vec<u8>,
+    follows: Lanes,
+    unbroken: bool,
+    /// Without a clock: whether the sources have changed since the last edge.
+    waiting: bool,
+    edges: usize,
+    take: F,
+}
+
+impl<F: FnMut(&Block) -> Result<()>> Recorder<F> {
+    pub fn new(taps: &[Tap], pace: Pace, take: F) -> Self {
+        let signals = taps.iter().map(|tap| tap.signal as usize + 1).max().unwrap_or(0);
+        let mut of_signal = vec![Vec::new(); signals];
+        (0..).zip(taps).for_each(|(slot, &tap)| of_signal[tap.signal as usize].push((slot, tap)));
+        Self {
+            taps: of_signal,
+            pace,
+            slots: vec![Slot::default(); taps.len()],
+            moved: Vec::new(),
+            stale: Vec::new(),
+            toggles: vec![Rails::default(); taps.len()],
+            carried: vec![0; taps.len()],
+            follows: Lanes::default(),
+            unbroken: false,
+            waiting: false,
+            edges: 0,
+            take,
+        }
+    }
+
+    fn settle(&mut self) {
+        for index in self.moved.drain(..) {
+            let slot = &mut self.slots[index as usize];
+            (slot.settled, slot.moved) = (slot.now, false);
+            if !std::mem::replace(&mut slot.stale, true) {
+                self.stale.push(index);
+            }
+        }
+    }
+
+    fn sample(&mut self) -> Result<()> {
+        let (word, bit) = (self.edges / 64, self.edges % 64);
+        for index in self.stale.drain(..) {
+            let slot = &mut self.slots[index as usize];
+            let changed = slot.sampled ^ slot.settled;
+            (slot.sampled, slot.stale) = (slot.settled, false);
+            for (rail, toggles) in self.toggles[index as usize].iter_mut().enumerate() {
+                toggles[word] |= u64::from(changed >> rail & 1) << bit;
+            }
+        }
+        self.follows[word] |= u64::from(std::mem::replace(&mut self.unbroken, true)) << bit;
+        self.edges += 1;
+        if self.edges == BLOCK { self.flush() } else { Ok(()) }
+    }
+
+    fn sample_last(&mut self) -> Result<()> {
+        if self.waiting { self.sample() } else { Ok(()) }
+    }
+
+    /// Hands over what is left at the end of the trace.
+    pub fn finish(mut self) -> Result<()> {
+        self.sample_last()?;
+        self.flush()
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        let edges = std::mem::take(&mut self.edges);
+        let valid = lanes(|at| match edges.saturating_sub(64 * at) {
+            64.. => !0,
+            rest => (1 << rest) - 1,
+        });
+        for ((rails, carried), slot) in
+            self.toggles.iter_mut().zip(&mut self.carried).zip(&self.slots)
+        {
+            for (rail, words) in rails.iter_mut().enumerate() {
+                let mut last = u64::from(*carried >> rail & 1);
+                for (word, valid) in words.iter_mut().zip(valid) {
+                    let running =
+                        (0..6).fold(*word ^ last, |word, step| word ^ word << (1 << step));
+                    (*word, last) = (running & valid, running >> 63);
+                }
+            }
+            *carried = slot.sampled;
+        }
+        let follows = std::mem::take(&mut self.follows);
+        (self.take)(&Block { edges, values: &self.toggles, follows })?;
+        self.toggles.fill(Rails::default());
+        Ok(())
+    }
+}
+
+impl<F: FnMut(&Block) -> Result<()>> Listener for Recorder<F> {
+    fn wants(&self, signal: u32) -> bool {
+        self.taps.get(signal as usize).is_some_and(|taps| !taps.is_empty())
+    }
+
+    #[inline]
+    fn change(&mut self, signal: u32, value: &[u8]) {
+        let Some((taps, &first)) = self.taps.get(signal as usize).zip(value.first()) else {
+            return;
+        };
+        let extension = if first == b'1' { b'0' } else { first };
+        for &(index, tap) in taps {
+            let at = value.len().checked_sub(tap.offset as usize + 1);
+            let slot = &mut self.slots[index as usize];
+            slot.now = match (at.map_or(extension, |at| value[at]) | 0x20, tap.inverted) {
+                (b'0' | b'l', false) | (b'1' | b'h', true) => LOW,
+                (b'1' | b'h', false) | (b'0' | b'l', true) => HIGH,
+                _ => 0,
+            };
+            if slot.now != slot.settled && !std::mem::replace(&mut slot.moved, true) {
+                self.moved.push(index);
+            }
+        }
+    }
+
+    fn end_step(&mut self) -> Result<()> {
+        match self.pace {
+            Pace::Clock(tap) => {
+                let Slot { settled, now, .. } = self.slots[tap];
+                if (settled, now) == (LOW, HIGH) {
+                    self.sample()?;
+                }
+                self.unbroken &= now != 0;
+                self.settle();
+            }
+            // With delays, the other nets have settled only just before the next change.
+            Pace::Changes(taps) => {
+                let has_changed = |&index: &u32| {
+                    let slot = self.slots[index as usize];
+                    (index as usize) < taps && slot.now != slot.settled
+                };
+                if self.moved.iter().any(has_changed) {
+                    self.sample_last()?;
+                    self.waiting = true;
+                }
+                self.settle();
+            }
+        }
+        Ok(())
+    }
+}

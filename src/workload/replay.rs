@@ -1,0 +1,300 @@
+//! Reads a trace into the vectors that are replayed.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::check::Checker;
+use super::matching::{Matches, Tap};
+use super::recorder::{Block, Lanes, Pace, Recorder, count, known, lanes};
+use super::result::{TraceUsed, WorkloadFile};
+use super::spool::{Columns, Writer};
+use super::{Bound, Workload, used_sources};
+use crate::engine::cycles::{Clocks, is_clock_name};
+use crate::netlist::{Netlist, NodeId};
+use crate::read::activity::{Hierarchy, Trace};
+use crate::read::suggest::{counted, did_you_mean, flags, list};
+use crate::{Error, Result};
+
+/// With fewer vectors, a gate that fails once in 300 cycles may well go unseen.
+const FEW: u64 = 1000;
+
+/// The signal at whose edges a trace is read.
+struct Clock {
+    /// With a leading `!` for the falling edge.
+    name: String,
+    /// It rises at the active edge.
+    tap: Tap,
+    /// The source that it is, and its level just after the edge.
+    source: Option<(NodeId, bool)>,
+}
+
+impl Clock {
+    fn choose(
+        netlist: &Netlist,
+        roots: &[(NodeId, bool)],
+        (hierarchy, matches): (&Hierarchy, &Matches),
+        wanted: Option<&str>,
+    ) -> Result<Option<Self>> {
+        let new = |name: &str, tap: Tap, rises: bool| {
+            let is_it = |other: &Tap| (other.signal, other.offset) == (tap.signal, tap.offset);
+            let mut sources =
+                roots.iter().map(|&(root, _)| root).chain(matches.sources.keys().copied());
+            let source = sources.find(|source| matches.sources.get(source).is_some_and(is_it));
+            Self {
+                name: format!("{}{name}", if rises { "" } else { "!" }),
+                tap: Tap { inverted: tap.inverted ^ !rises, ..tap },
+                source: source.map(|source| (source, rises)),
+            }
+        };
+        if let Some(wanted) = wanted {
+            let name = wanted.trim_start_matches('!');
+            let Some(tap) = matches.signal(hierarchy, name) else {
+                let remedy =
+                    did_you_mean(name, matches.bits(hierarchy), "name a signal of one bit");
+                return Err(Error::new(
+                    format!("the scope `{}` has no `{name}`", matches.path),
+                    remedy,
+                ));
+            };
+            return Ok(Some(new(name, tap, name == wanted)));
+        }
+        if netlist.registers.is_empty() && roots.is_empty() {
+            return Ok(None);
+        }
+        let mut loads: BTreeMap<NodeId, usize> = BTreeMap::new();
+        netlist
+            .clock_pins()
+            .for_each(|pin| *loads.entry(netlist.behind_inverters(pin).0).or_default() += 1);
+        let recorded = roots.iter().rev().filter(|(root, _)| matches.sources.contains_key(root));
+        if let Some(&(root, rises)) = recorded.max_by_key(|(root, _)| loads.get(root)) {
+            return Ok(Some(new(netlist.net_name(root), matches.sources[&root], rises)));
+        }
+        // Formats such as .bench have a clock without a name.
+        let named: Vec<&str> = matches.bits(hierarchy).filter(|name| is_clock_name(name)).collect();
+        match named.first().and_then(|name| matches.signal(hierarchy, name)) {
+            Some(tap) if roots.is_empty() && named.len() == 1 => Ok(Some(new(named[0], tap, true))),
+            _ => Err(Error::new(
+                format!("cannot tell which signal of the trace clocks `{}`", netlist.name()),
+                format!(
+                    "name it, as in {}",
+                    flags("trace-clock", [named.first().unwrap_or(&"clk")])
+                ),
+            )),
+        }
+    }
+}
+
+/// A source that is replayed, and what has been seen of it.
+struct Column {
+    source: NodeId,
+    tap: usize,
+    known: u64,
+    /// Whether it was 0, and 1, at an edge that is replayed.
+    levels: [bool; 2],
+}
+
+/// Keeps the edges at which every column is known.
+struct Sieve {
+    columns: Vec<Column>,
+    writer: Writer,
+    edges: u64,
+    kept: u64,
+}
+
+impl Sieve {
+    fn take(&mut self, block: &Block) -> Result<()> {
+        let mut whole: Lanes = lanes(|_| !0);
+        for column in &mut self.columns {
+            let known = known(&block.values[column.tap]);
+            column.known += count(known);
+            whole = lanes(|at| whole[at] & known[at]);
+        }
+        for column in &mut self.columns {
+            for (seen, rail) in column.levels.iter_mut().zip(&block.values[column.tap]) {
+                *seen |= count(lanes(|at| rail[at] & whole[at])) > 0;
+            }
+        }
+        let ones: Vec<&[u64]> = self.columns.iter().map(|c| &block.values[c.tap][1][..]).collect();
+        let has = |lanes: &Lanes, edge: usize| lanes[edge / 64] >> (edge % 64) & 1 == 1;
+        let mut edge = 0;
+        while edge < block.edges {
+            if !has(&whole, edge) || !has(&block.follows, edge) {
+                self.writer.gap();
+            }
+            let mut length = 1;
+            if has(&whole, edge) {
+                let joins = |&later: &usize| has(&whole, later) && has(&block.follows, later);
+                length += (edge + 1..block.edges).take_while(joins).count();
+                self.writer.push(&ones, edge, length)?;
+                self.kept += length as u64;
+            }
+            edge += length;
+        }
+        self.edges += block.edges as u64;
+        Ok(())
+    }
+
+    /// The columns that are unknown at most edges, if any is unknown at all.
+    fn least_known(&self) -> Vec<NodeId> {
+        let least =
+            self.columns.iter().map(|column| column.known).min().filter(|&n| n < self.edges);
+        self.columns.iter().filter(|c| Some(c.known) == least).map(|c| c.source).collect()
+    }
+}
+
+pub fn read(
+    bound: &mut Bound,
+    netlist: &Netlist,
+    workload: &Workload,
+    path: &Path,
+    cycles: u32,
+) -> Result<()> {
+    let roots = Clocks::of(netlist).roots;
+    let reader = Reader { netlist, workload, path, cycles, roots };
+    // A source that is never known would leave no edge, so the file is read again without it.
+    let never_known = reader.read(bound, &[])?;
+    if !never_known.is_empty() {
+        reader.read(bound, &never_known)?;
+    }
+    Ok(())
+}
+
+struct Reader<'a> {
+    netlist: &'a Netlist,
+    workload: &'a Workload,
+    path: &'a Path,
+    cycles: u32,
+    roots: Vec<(NodeId, bool)>,
+}
+
+impl Reader<'_> {
+    /// Completes `bound`, or else gives the sources that the trace names and never knows.
+    fn read(&self, bound: &mut Bound, ignored: &[NodeId]) -> Result<Vec<NodeId>> {
+        let Self { netlist, workload, path, .. } = *self;
+        let name = &path.display().to_string();
+        let (trace, hierarchy) = Trace::open(path)?;
+        let format =
+            if matches!(trace, Trace::Vcd(_)) { WorkloadFile::Vcd } else { WorkloadFile::Fst };
+        let mut matches = Matches::find(netlist, &hierarchy, workload.scope.as_deref(), name)?;
+        ignored.iter().for_each(|source| _ = matches.sources.remove(source));
+        let wanted = workload.trace_clock.as_deref();
+        let clock = Clock::choose(netlist, &self.roots, (&hierarchy, &matches), wanted)?;
+        drop(hierarchy);
+
+        let sources: BTreeMap<NodeId, usize> = matches.sources.keys().copied().zip(0..).collect();
+        matches.nets.retain(|&node, _| !netlist.node(node).kind.is_source());
+        let nets = matches.nets.keys().copied().zip(sources.len()..).collect();
+        let taps = matches.sources.values().chain(matches.nets.values());
+        let taps: Vec<Tap> = taps.chain(clock.as_ref().map(|clock| &clock.tap)).copied().collect();
+        let pace =
+            clock.as_ref().map_or(Pace::Changes(sources.len()), |_| Pace::Clock(taps.len() - 1));
+        let columns = used_sources(netlist).filter(|&source| !bound.stimulus.drives(source));
+        let columns = columns.filter_map(|source| {
+            Some(Column { source, tap: *sources.get(&source)?, known: 0, levels: [false; 2] })
+        });
+        let columns: Vec<Column> = columns.collect();
+        let writer = Writer::new(columns.len(), self.cycles);
+        let mut sieve = Sieve { columns, writer, edges: 0, kept: 0 };
+        let mut checker =
+            Checker::new(netlist, &sources, nets, clock.as_ref().and_then(|c| c.source));
+        let mut recorder = Recorder::new(&taps, pace, |block: &Block| {
+            checker.check(block);
+            sieve.take(block)
+        });
+        let played = trace.play(&mut recorder)?;
+        recorder.finish()?;
+
+        let never_known = sieve.columns.iter().filter(|column| column.known == 0);
+        let never_known: Vec<NodeId> = never_known.map(|column| column.source).collect();
+        let others = sieve
+            .columns
+            .iter()
+            .any(|column| column.known > 0 && !self.is_clock(column.source, &clock));
+        if !never_known.is_empty() && others && ignored.is_empty() && path.is_file() {
+            return Ok(never_known);
+        }
+        let clock_name = clock.as_ref().map(|clock| clock.name.clone());
+        self.refuse_if_empty(&sieve, name, clock_name.as_deref())?;
+        bound.warnings.extend(played.warning.into_iter().chain(checker.warning(name)));
+        bound.warnings.extend(self.doubts(&sieve, name, &clock).into_iter().flatten());
+        let Sieve { columns, writer, edges, kept } = sieve;
+        let spool = Arc::new(writer.finish()?);
+        let replayed = spool.windows();
+        if replayed == 0 {
+            let cause = format!("{name} has no {} known edges in a row", self.cycles);
+            return Err(Error::new(cause, "record a longer trace, or lower `--cycles`"));
+        }
+        if replayed < FEW {
+            let cycles = counted(replayed as usize, "cycle");
+            bound.warnings.push(format!("{name} gives only {cycles}; what is rarer goes unseen"));
+        }
+        let of = columns.iter().map(|column| column.source).zip(0..).collect();
+        bound.stimulus.recording = Some(Arc::new(Columns { spool: Arc::clone(&spool), of }));
+        bound.spool = Some(spool);
+        bound.cover(netlist, format, played.file, &matches.path, |s| sources.contains_key(&s));
+        if let Some(coverage) = &mut bound.coverage {
+            let (skipped, check) = (edges - kept, checker.result);
+            coverage.trace = Some(TraceUsed { clock: clock_name, edges, skipped, replayed, check });
+        }
+        Ok(Vec::new())
+    }
+
+    fn is_clock(&self, source: NodeId, clock: &Option<Clock>) -> bool {
+        let chosen = clock.as_ref().and_then(|clock| clock.source);
+        self.roots.iter().chain(&chosen).any(|&(root, _)| root == source)
+    }
+
+    fn names(&self, sources: impl IntoIterator<Item = NodeId>) -> Vec<&str> {
+        let mut names: Vec<&str> = sources.into_iter().map(|s| self.netlist.net_name(s)).collect();
+        names.sort_unstable();
+        names
+    }
+
+    /// The sources that cost most edges, and how to do without them.
+    fn blockers(&self, sieve: &Sieve) -> (String, String) {
+        let names = self.names(sieve.least_known());
+        let example = names.first().map(|name| format!("{name}=0.5"));
+        let remedy = format!("give such a source a value, as in {}", flags("probability", example));
+        (format!("most often unknown: {}", list(names)), remedy)
+    }
+
+    fn refuse_if_empty(&self, sieve: &Sieve, name: &str, clock: Option<&str>) -> Result<()> {
+        if sieve.edges == 0 {
+            let what =
+                clock.map_or("no values".to_owned(), |clock| format!("no edge of `{clock}`"));
+            let remedy =
+                "check that the file is not truncated, or name the clock with `--trace-clock`";
+            return Err(Error::new(format!("{name} has {what}"), remedy));
+        }
+        if sieve.kept == 0 {
+            let ((blockers, remedy), edges) =
+                (self.blockers(sieve), counted(sieve.edges as usize, "edge"));
+            let cause = format!("{name} has {edges}, and at each a source is unknown; {blockers}");
+            return Err(Error::new(cause, remedy));
+        }
+        Ok(())
+    }
+
+    fn doubts(&self, sieve: &Sieve, name: &str, clock: &Option<Clock>) -> [Option<String>; 3] {
+        let skipped = (2 * sieve.kept < sieve.edges).then(|| {
+            let ((blockers, remedy), edges) = (self.blockers(sieve), sieve.edges);
+            format!(
+                "{} of {edges} edges in {name} are skipped; {blockers}; {remedy}",
+                edges - sieve.kept
+            )
+        });
+        let still = sieve.columns.iter().filter(|column| column.levels != [true; 2]);
+        let still =
+            self.names(still.map(|c| c.source).filter(|&source| !self.is_clock(source, clock)));
+        let verb = if still.len() == 1 { "toggles" } else { "toggle" };
+        let still = (!still.is_empty()).then(|| {
+            format!("{} never {verb} in {name}: {}", counted(still.len(), "source"), list(&still))
+        });
+        let several = clock.as_ref().filter(|_| self.roots.len() > 1).map(|clock| {
+            let all = list(self.names(self.roots.iter().map(|&(root, _)| root)));
+            format!("of the clocks {all}, {name} is read at the edges of `{}` alone; `--trace-clock` chooses another", clock.name)
+        });
+        [skipped, still, several]
+    }
+}

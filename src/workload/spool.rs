@@ -1,0 +1,149 @@
+//! The replayed values of a trace, one bit for each source and edge, in a file once they are many.
+
+use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::sync::{Mutex, PoisonError};
+
+use rustc_hash::FxHashMap;
+use tempfile::SpooledTempFile;
+
+use crate::engine::{PAGE, Recording};
+use crate::netlist::NodeId;
+use crate::{Error, Result};
+
+const IN_MEMORY: usize = 16 << 20;
+const PAGE_WORDS: usize = PAGE as usize / 64;
+const PAGE_BYTES: usize = 8 * PAGE_WORDS;
+
+/// ORs `count` bits of `from`, starting at `start`, into `to`, starting at `at`.
+fn copy_bits(to: &mut [u64], mut at: usize, from: &[u64], mut start: usize, mut count: usize) {
+    while count > 0 {
+        let step = count.min(64 - at % 64).min(64 - start % 64);
+        to[at / 64] |= (from[start / 64] >> (start % 64) & !0 >> (64 - step)) << (at % 64);
+        (at, start, count) = (at + step, start + step, count - step);
+    }
+}
+
+/// Stores edges page by page, and each page column by column.
+pub struct Writer {
+    file: SpooledTempFile,
+    page: Vec<[u64; PAGE_WORDS]>,
+    /// The edges in a window.
+    cycles: u64,
+    edges: u64,
+    /// The first edge of the open run, in which each edge follows the one before.
+    run: u64,
+    windows: u64,
+    /// For each run that has a window, its first window and its first edge.
+    runs: Vec<(u64, u64)>,
+}
+
+impl Writer {
+    pub fn new(columns: usize, cycles: u32) -> Self {
+        let (file, page) = (SpooledTempFile::new(IN_MEMORY), vec![[0; PAGE_WORDS]; columns]);
+        Self { file, page, cycles: cycles.into(), edges: 0, run: 0, windows: 0, runs: Vec::new() }
+    }
+
+    /// Adds `count` edges, which each of `columns` has from its bit `start` on.
+    pub fn push(&mut self, columns: &[&[u64]], mut start: usize, mut count: usize) -> Result<()> {
+        while count > 0 {
+            let at = (self.edges % PAGE) as usize;
+            let step = count.min(PAGE as usize - at);
+            for (page, column) in self.page.iter_mut().zip(columns) {
+                copy_bits(page, at, column, start, step);
+            }
+            (self.edges, start, count) = (self.edges + step as u64, start + step, count - step);
+            if self.edges.is_multiple_of(PAGE) {
+                self.flush()?;
+            }
+        }
+        Ok(())
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        let words = self.page.as_flattened_mut().iter_mut();
+        let bytes: Vec<[u8; 8]> = words.map(|word| std::mem::take(word).to_le_bytes()).collect();
+        self.file.write_all(bytes.as_flattened()).map_err(Error::scratch)
+    }
+
+    /// The next edge does not follow the last one.
+    pub fn gap(&mut self) {
+        let windows = (self.edges - self.run + 1).saturating_sub(self.cycles);
+        let goes_on = self
+            .runs
+            .last()
+            .is_some_and(|&(window, edge)| edge + self.windows - window == self.run);
+        if windows > 0 && !goes_on {
+            self.runs.push((self.windows, self.run));
+        }
+        (self.windows, self.run) = (self.windows + windows, self.edges);
+    }
+
+    pub fn finish(mut self) -> Result<Spool> {
+        self.gap();
+        self.flush()?;
+        let Self { file, page, windows, runs, .. } = self;
+        Ok(Spool { file: Mutex::new((file, None)), columns: page.len() as u64, windows, runs })
+    }
+}
+
+pub struct Spool {
+    /// With the first failure to read it.
+    file: Mutex<(SpooledTempFile, Option<io::Error>)>,
+    columns: u64,
+    windows: u64,
+    runs: Vec<(u64, u64)>,
+}
+
+impl Spool {
+    /// How many edges are followed by enough others to start a vector.
+    pub fn windows(&self) -> u64 {
+        self.windows
+    }
+
+    pub fn verify(&self) -> Result<()> {
+        let failure = self.file.lock().unwrap_or_else(PoisonError::into_inner).1.take();
+        failure.map_or(Ok(()), |error| Err(Error::scratch(error)))
+    }
+
+    fn read(&self, page: u64, column: u32) -> [u64; PAGE_WORDS] {
+        let mut bytes = [[0; 8]; PAGE_WORDS];
+        let (file, failure) = &mut *self.file.lock().unwrap_or_else(PoisonError::into_inner);
+        let at = SeekFrom::Start((page * self.columns + u64::from(column)) * PAGE_BYTES as u64);
+        if let Err(error) = file.seek(at).and_then(|_| file.read_exact(bytes.as_flattened_mut())) {
+            failure.get_or_insert(error);
+        }
+        bytes.map(u64::from_le_bytes)
+    }
+}
+
+/// A spool, with the column of each source of one netlist.
+pub struct Columns {
+    pub spool: std::sync::Arc<Spool>,
+    pub of: FxHashMap<NodeId, u32>,
+}
+
+impl Recording for Columns {
+    fn column(&self, source: NodeId) -> Option<u32> {
+        self.of.get(&source).copied()
+    }
+
+    fn fill(&self, column: u32, cycle: u32, first: u64, words: &mut [u64]) {
+        let Spool { windows, runs, .. } = &*self.spool;
+        let (mut done, wanted) = (0, 64 * words.len() as u64);
+        let mut page = (u64::MAX, [0; PAGE_WORDS]);
+        words.fill(0);
+        while done < wanted {
+            let window = (64 * first + done) % windows;
+            let next = runs.partition_point(|&(start, _)| start <= window);
+            let (start, edge) = runs[next - 1];
+            let edge = edge + window - start + u64::from(cycle);
+            let end = runs.get(next).map_or(*windows, |&(start, _)| start);
+            let count = (wanted - done).min(end - window).min(PAGE - edge % PAGE);
+            if page.0 != edge / PAGE {
+                page = (edge / PAGE, self.spool.read(edge / PAGE, column));
+            }
+            copy_bits(words, done as usize, &page.1, (edge % PAGE) as usize, count as usize);
+            done += count;
+        }
+    }
+}
