@@ -64,6 +64,8 @@ pub struct Module {
     pub nets: Vec<Net>,
     /// The lists of nets that items refer to by [`Pins`].
     pub pins: Vec<NetId>,
+    /// Those of all instances. A million lists of their own would fragment the heap for good.
+    pub connections: Vec<Connection>,
     pub items: Vec<Item>,
     /// Modules that it uses although no item names them, and which are therefore not the top:
     /// those that it takes with other parameters, or all of them if it was refused.
@@ -156,7 +158,7 @@ pub enum ItemKind {
         to: NetId,
     },
     Register(Box<Register<NetId>>),
-    Instance(Box<ModuleInstance>),
+    Instance(ModuleInstance),
 }
 
 /// A use of a module or a cell, which may be defined in any file.
@@ -166,7 +168,10 @@ pub struct ModuleInstance {
     pub name: Option<NameId>,
     /// The left and right index of an array of instances.
     pub array: Option<(i32, i32)>,
-    pub connections: Vec<Connection>,
+    /// A range of the `connections` of the module that it is in.
+    pub connections: Range<u32>,
+    /// Whether none of them names its port.
+    pub by_position: bool,
 }
 
 /// Cells of Yosys's that only describe the design.
@@ -203,6 +208,7 @@ impl Module {
             ports: Vec::new(),
             nets: Vec::new(),
             pins: Vec::new(),
+            connections: Vec::new(),
             items: Vec::new(),
             also_uses: Vec::new(),
             initial_values: Vec::new(),
@@ -225,6 +231,19 @@ impl Module {
 
     pub fn pins(&self, pins: &Pins) -> &[NetId] {
         &self.pins[pins.start as usize..pins.end as usize]
+    }
+
+    /// Stores the connections of a nameless, single instance of `module`.
+    pub fn instance_of(&mut self, module: NameId, connections: Vec<Connection>) -> ModuleInstance {
+        let by_position = connections.iter().all(|connection| connection.port.is_none());
+        let start = self.connections.len() as u32;
+        self.connections.extend(connections);
+        let connections = start..self.connections.len() as u32;
+        ModuleInstance { module, name: None, array: None, connections, by_position }
+    }
+
+    pub fn connections(&self, instance: &ModuleInstance) -> &[Connection] {
+        &self.connections[instance.connections.start as usize..instance.connections.end as usize]
     }
 
     pub fn add_item(&mut self, kind: ItemKind, span: Span) {

@@ -1,6 +1,7 @@
 //! Builds a module for the formats in which every net is one bit, declared by being named.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::design::{ItemKind, Module, ModulePort, Net, NetId, PortDirection};
 use super::source::Span;
@@ -9,14 +10,14 @@ use crate::netlist::{FunctionId, Names, Register, Trigger};
 /// A module in the making, whose nets are found by name.
 pub struct ScalarModule<'a> {
     pub module: Module,
-    nets: FxHashMap<&'a str, NetId>,
+    nets: IndexMap<&'a str, NetId, FxBuildHasher>,
     ports: FxHashSet<(NetId, bool)>,
 }
 
 impl<'a> ScalarModule<'a> {
     pub fn new(name: impl Into<String>, span: Span) -> Self {
         let module = Module::new(name, span);
-        Self { module, nets: FxHashMap::default(), ports: FxHashSet::default() }
+        Self { module, nets: IndexMap::default(), ports: FxHashSet::default() }
     }
 
     /// Makes room for the nets that `bytes` of text are likely to hold; growing the table is slow.

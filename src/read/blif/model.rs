@@ -9,9 +9,7 @@ use nom::{IResult, Parser};
 use super::cover::Covers;
 use crate::Result;
 use crate::netlist::{Register, Trigger};
-use crate::read::design::{
-    CLOCK_PORT, Connection, Design, ItemKind, ModuleInstance, NetId, PortDirection, Role,
-};
+use crate::read::design::{CLOCK_PORT, Connection, Design, ItemKind, NetId, PortDirection, Role};
 use crate::read::format;
 use crate::read::remarks::Remarks;
 use crate::read::scalar::{ScalarModule, flip_flop};
@@ -286,8 +284,8 @@ impl<'a> Reader<'_, 'a> {
             return Err(self.lines.malformed(cell, format!("`{cell}` has no connection"), form()));
         }
         let module = self.design.names.add(cell);
-        let instance = ModuleInstance { module, name: None, array: None, connections };
-        self.add(ItemKind::Instance(instance.into()), cell);
+        let instance = self.circuit.module.instance_of(module, connections);
+        self.add(ItemKind::Instance(instance), cell);
         Ok(())
     }
 

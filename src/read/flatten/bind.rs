@@ -33,6 +33,12 @@ pub struct Site<'a> {
     pub span: Span,
 }
 
+impl<'a> Site<'a> {
+    pub fn connections(&self) -> &'a [Connection] {
+        self.parent.connections(self.instance)
+    }
+}
+
 pub struct Binder<'a> {
     catalog: &'a Catalog<'a>,
     /// For each module that has been bound, its ports by name.
@@ -58,7 +64,7 @@ impl<'a> Binder<'a> {
         self.links.clear();
         self.taken.clear();
         self.strays.clear();
-        for (position, connection) in site.instance.connections.iter().enumerate() {
+        for (position, connection) in site.connections().iter().enumerate() {
             let Some((index, bit)) = self.port(site, child, position, connection)? else {
                 continue;
             };
@@ -104,7 +110,7 @@ impl<'a> Binder<'a> {
         if self.taken.iter().any(|(_, bit, _)| bit.is_some()) {
             self.links.sort_by_key(|link| link.port);
         }
-        let by_position = || site.instance.connections.first().is_some_and(|c| c.port.is_none());
+        let by_position = || site.connections().first().is_some_and(|c| c.port.is_none());
         if module.library.is_some() && self.taken.len() > 1 && by_position() {
             warnings.add("position", site.span, || {
                 let pins = list(module.ports.iter().filter_map(|port| port.name.as_deref()));
@@ -117,7 +123,7 @@ impl<'a> Binder<'a> {
         if let Some(pair) = self.taken.windows(2).find(overlap) {
             let name = module.ports[pair[1].0].name.as_deref().unwrap_or_default();
             let cause = format!("port `{name}` of `{cell}` is connected twice");
-            let span = site.instance.connections[pair[1].2].span;
+            let span = site.connections()[pair[1].2].span;
             return Err(files.error(span, cause, "remove one of the connections"));
         }
         Ok(())
@@ -143,7 +149,7 @@ impl<'a> Binder<'a> {
         if name == CLOCK_PORT
             && let Some(index) = clock_port(module)
         {
-            let named = site.instance.connections.iter().filter_map(|c| c.port);
+            let named = site.connections().iter().filter_map(|c| c.port);
             let mut named = named.map(|name| Some(&design.names[name]));
             let is_taken = named.any(|name| name == module.ports[index].name.as_deref());
             return Ok((!is_taken).then_some((index, None)));

@@ -19,7 +19,7 @@ const DFF_OF_THREE: &str = "dff (CK, Q, D)";
 /// The built-in flip-flop that an instance of the undefined module `name` stands for, if any.
 pub fn dff_name(name: &str, instance: &ModuleInstance) -> Option<&'static str> {
     match instance.connections.len() {
-        _ if name != "dff" || instance.connections.iter().any(|c| c.port.is_some()) => None,
+        _ if name != "dff" || !instance.by_position => None,
         2 => Some(DFF_OF_TWO),
         3 => Some(DFF_OF_THREE),
         _ => None,

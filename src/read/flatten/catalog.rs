@@ -102,7 +102,7 @@ impl<'a> Catalog<'a> {
 /// The instances in `module`, and where each was written.
 pub fn instances(module: &Module) -> impl Iterator<Item = (&ModuleInstance, Span)> {
     module.items.iter().filter_map(|item| match &item.kind {
-        ItemKind::Instance(instance) => Some((&**instance, item.span)),
+        ItemKind::Instance(instance) => Some((instance, item.span)),
         _ => None,
     })
 }

@@ -78,14 +78,17 @@ fn name_connections(design: &mut Design, orders: &FxHashMap<&str, Vec<Option<Str
     if orders.is_empty() {
         return;
     }
-    for item in design.modules.iter_mut().flat_map(|module| &mut module.items) {
-        if let ItemKind::Instance(instance) = &mut item.kind
-            && let Some(order) = orders.get(&design.names[instance.module])
-            && instance.connections.len() <= order.len()
-            && order.iter().all(Option::is_some)
-        {
-            for (connection, name) in instance.connections.iter_mut().zip(order.iter().flatten()) {
-                connection.port.get_or_insert_with(|| design.names.add(name));
+    for Module { items, connections, .. } in &mut design.modules {
+        for item in items {
+            if let ItemKind::Instance(instance) = &mut item.kind
+                && let Some(order) = orders.get(&design.names[instance.module])
+                && instance.connections.len() <= order.len()
+                && order.iter().all(Option::is_some)
+            {
+                for (at, name) in instance.connections.clone().zip(order.iter().flatten()) {
+                    connections[at as usize].port.get_or_insert_with(|| design.names.add(name));
+                    instance.by_position = false;
+                }
             }
         }
     }

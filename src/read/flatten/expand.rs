@@ -224,7 +224,7 @@ impl<'a> Expander<'a> {
                 return Ok(None);
             }
             Target::Unknown => {
-                let connections = site.instance.connections.iter().filter(|_| site.copy == 0);
+                let connections = site.connections().iter().filter(|_| site.copy == 0);
                 self.unknown.add(cell, site.span, connections.flat_map(|c| visit.nets(&c.bits)));
                 self.opaque(visit, site, None);
                 return Ok(None);
@@ -306,7 +306,7 @@ impl<'a> Expander<'a> {
                 self.supplies.add(visit.net(net), rail, link.span);
             }
         }
-        for connection in self.binder.strays.iter().map(|&at| &instance.connections[at]) {
+        for connection in self.binder.strays.iter().map(|&at| &site.connections()[at]) {
             let pin = connection.port.map_or("", |name| &design.names[name]);
             let open = connection.bits.is_empty().then_some(None);
             for net in visit.nets(&connection.bits).map(Some).chain(open) {
@@ -337,7 +337,7 @@ impl<'a> Expander<'a> {
             return instance;
         }
         let count = copies(site.instance);
-        for (position, connection) in site.instance.connections.iter().enumerate() {
+        for (position, connection) in site.connections().iter().enumerate() {
             // Without the ports of an array, what can be divided among it is taken to be.
             let mut bits = connection.bits.clone();
             if bits.len() % count == 0 {
@@ -374,7 +374,7 @@ impl<'a> Expander<'a> {
         let instance = self.opaque(visit, site, ports);
         self.flat.netlist.black_boxes.push(instance);
         let Some(ports) = ports else {
-            for connection in site.instance.connections.iter().filter(|_| site.copy == 0) {
+            for connection in site.connections().iter().filter(|_| site.copy == 0) {
                 let pins = visit.nets(&connection.bits).map(|net| (net, instance, connection.span));
                 self.flat.undirected.extend(pins);
             }

@@ -74,6 +74,7 @@ pub fn connect(flat: &mut Flat, driven_by: &DrivenBy, nodes: &[NodeId]) {
         Terminal { node: driver.map(|driver| nodes[driver as usize]), ..pin }
     });
     flat.netlist.terminals = terminals.collect();
+    flat.netlist.terminals.shrink_to_fit();
 }
 
 /// Records a connection to a port of which nothing is known.

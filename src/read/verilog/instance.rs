@@ -183,13 +183,13 @@ impl<'a> Scope<'a, '_> {
                 span: self.text.span(binding.at),
             });
         }
+        let module = self.instantiated_module(all, instance)?;
         let found = ModuleInstance {
-            module: self.instantiated_module(all, instance)?,
             name: instance.name.map(|name| self.library.design.names.add(name)),
             array: self.bounds(instance.array)?,
-            connections,
+            ..self.module.instance_of(module, connections)
         };
-        self.add_item(ItemKind::Instance(Box::new(found)), instance.at);
+        self.add_item(ItemKind::Instance(found), instance.at);
         Ok(())
     }
 

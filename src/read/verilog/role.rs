@@ -81,7 +81,10 @@ impl<'a> Scope<'a, '_> {
                 | ItemKind::Alias { to: net, .. } => mark(&[*net]),
                 ItemKind::Register(register) => mark(&[register.state]),
                 ItemKind::Instance(instance) => {
-                    instance.connections.iter().for_each(|each| mark(module.pins(&each.bits)));
+                    module
+                        .connections(instance)
+                        .iter()
+                        .for_each(|each| mark(module.pins(&each.bits)));
                 }
             }
         }

@@ -1,7 +1,7 @@
 //! The state of one module while it is read: its names, its nets and the statement at hand.
 
 use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::bit::Bit;
 use super::expression::Tree;
@@ -51,7 +51,8 @@ pub struct Scope<'a, 'l> {
     /// This module's position in the library.
     pub variant: usize,
     pub module: Module,
-    pub symbols: FxHashMap<&'a str, Symbol>,
+    /// In the order of the file, which keeps the names that are used together close in memory.
+    pub symbols: IndexMap<&'a str, Symbol, FxBuildHasher>,
     /// Every declaration has been seen, so an unknown name is an implicit net.
     pub declared: bool,
     pub parameter_bits: Vec<Bit>,
@@ -95,7 +96,7 @@ impl<'a, 'l> Scope<'a, 'l> {
             library,
             variant,
             module,
-            symbols: FxHashMap::default(),
+            symbols: IndexMap::default(),
             declared: false,
             parameter_bits: Vec::new(),
             defparams: IndexMap::default(),

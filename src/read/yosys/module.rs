@@ -223,8 +223,9 @@ impl<'a> Reader<'_, 'a> {
         });
         let connections = connections.collect();
         let [module, own] = [&cell.kind, name].map(|text| self.file.design.names.add(text.name()));
-        let instance = ModuleInstance { module, name: Some(own), array: None, connections };
-        self.module.add_item(ItemKind::Instance(instance.into()), self.file.span(name));
+        let instance =
+            ModuleInstance { name: Some(own), ..self.module.instance_of(module, connections) };
+        self.module.add_item(ItemKind::Instance(instance), self.file.span(name));
         Ok(())
     }
 
