@@ -15,6 +15,7 @@
 
 mod analysis;
 mod cli;
+mod cluster;
 mod engine;
 mod error;
 #[cfg(fuzzing)]

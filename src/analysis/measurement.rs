@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::interval::{Bounds, SumIntervals};
+use super::outline::Outline;
 use super::plan::{Plan, Sum, Watch};
 use super::result::MethodUsed;
 use super::shares::{Estimate, Event, Shares};
@@ -16,6 +17,28 @@ use crate::engine::{Risk, Term};
 pub struct Measurement {
     pub method: MethodUsed,
     pub shares: BTreeMap<Watch, Shares>,
+}
+
+impl Measurement {
+    /// Adds another shard of the same run.
+    pub fn absorb(&mut self, other: &Self) {
+        let pairs = self.shares.values_mut().zip(other.shares.values());
+        pairs.for_each(|(mine, theirs)| mine.absorb(theirs));
+    }
+
+    /// Whether it has counted all of its vectors, in every row and sum that `outline` calls for.
+    pub fn fits(&self, outline: &Outline) -> bool {
+        Plan::all(outline).all(|plan| {
+            let Some(Shares::Counted { vectors, rows, spread }) = self.shares.get(&plan.watch)
+            else {
+                return false;
+            };
+            let outputs = if plan.watch == Watch::Data { outline.outputs.len() } else { 0 };
+            *vectors == self.method.vectors
+                && rows.len() == plan.members.len() + outputs
+                && spread.as_ref().is_none_or(|spread| spread.sums() == plan.sums.count)
+        })
+    }
 }
 
 /// The figures of one experiment.

@@ -3,6 +3,7 @@
 //! Effort is counted in the engine's units of work, never in seconds, so that the same command
 //! makes the same choices on any machine. A core does roughly 250 million units a second.
 
+use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::experiment::Experiment;
@@ -13,7 +14,7 @@ use super::plan::{Plan, Sum};
 use super::result::{MethodUsed, Stop};
 use super::sources::Sources;
 use super::symbolic::Allowance;
-use super::{Method, Progress, Settings};
+use super::{Method, Part, Progress, Settings};
 use crate::engine::{Run, SimdPath, Tally, Vectors};
 use crate::netlist::Netlist;
 use crate::{Error, Result};
@@ -24,9 +25,9 @@ const QUICK_WORK: f64 = 1e9;
 const SAMPLING_BUDGET: f64 = 8e9;
 /// A total of 0 never reaches a relative precision, so it gets no more vectors than this.
 const FRUITLESS_VECTORS: u64 = 1 << 22;
-/// An enumeration of more work than this, which is days of a core, is refused.
+/// An enumeration of more work than this, which is days of a core, is refused, for each shard.
 const ENDLESS_WORK: f64 = 5e13;
-/// No design with more coins than this can be enumerated within `ENDLESS_WORK`.
+/// No design with more coins than this can be enumerated by one shard.
 const ENDLESS_COINS: u32 = 40;
 
 /// A design's experiments, ready to be run.
@@ -36,6 +37,8 @@ pub struct Bench<'a> {
     /// The data experiment comes first.
     experiments: Vec<Experiment>,
     path: SimdPath,
+    /// The share of a fixed number of vectors that is run.
+    part: Part,
     progress: Progress<'a>,
 }
 
@@ -44,11 +47,12 @@ impl<'a> Bench<'a> {
         netlist: &'a Netlist,
         outline: &Outline,
         sources: &'a Sources,
-        path: SimdPath,
+        settings: &Settings,
         progress: Progress<'a>,
-    ) -> Self {
+    ) -> Result<Self> {
+        let (path, part) = (settings.simd_path()?, settings.part.unwrap_or(Part::WHOLE));
         let experiments = Plan::all(outline).map(|plan| Experiment::new(netlist, plan)).collect();
-        Self { netlist, sources, experiments, path, progress }
+        Ok(Self { netlist, sources, experiments, path, part, progress })
     }
 
     pub fn measure(&self, settings: &Settings) -> Result<Measurement> {
@@ -64,7 +68,11 @@ impl<'a> Bench<'a> {
         }
         if settings.method != Method::Sampled {
             let (vectors, coins) = self.sources.counting(self.netlist);
-            let limit = if settings.method == Method::Auto { QUICK_WORK } else { ENDLESS_WORK };
+            let limit = if settings.method == Method::Auto {
+                QUICK_WORK
+            } else {
+                ENDLESS_WORK * f64::from(self.part.count)
+            };
             if self.can_enumerate(coins, limit) {
                 return Ok(self.run_fixed(&vectors, 1 << coins, Method::Exhaustive, None));
             }
@@ -82,6 +90,15 @@ impl<'a> Bench<'a> {
                      which gives every figure with its 95% interval",
                 ));
             }
+        }
+        if settings.part.is_some() && settings.vectors.is_none() {
+            return Err(Error::new(
+                format!(
+                    "`{}` is sampled, and no shard alone can tell when a precision is reached",
+                    self.netlist.name()
+                ),
+                "give the number of vectors of the whole run, as in `--vectors 1000000`",
+            ));
         }
         let mut tried = Vec::new();
         let mut attempt = |allowance| {
@@ -111,7 +128,7 @@ impl<'a> Bench<'a> {
 
     /// Whether all states of `coins` coins take at most `limit` work, judged by one block of them.
     fn can_enumerate(&self, coins: u32, limit: f64) -> bool {
-        if coins > ENDLESS_COINS {
+        if coins > (ENDLESS_COINS + self.part.count.ilog2()).min(f64::MANTISSA_DIGITS) {
             return false;
         }
         // Any sample would be at least as large.
@@ -123,7 +140,8 @@ impl<'a> Bench<'a> {
         least * states <= limit && {
             // The seed is fixed, so that the user's seed does not choose the method.
             let vectors = self.sources.random(self.netlist, 0);
-            work(&advance(&mut self.start(&vectors), 0, block, &|_, _| ())) * states / block as f64
+            work(&advance(&mut self.start(&vectors, 0), 0..block, 0, &|_, _| ())) * states
+                / block as f64
                 <= limit
         }
     }
@@ -133,10 +151,10 @@ impl<'a> Bench<'a> {
         2 * self.experiments[0].program.block()
     }
 
-    fn start<'r>(&'r self, vectors: &'r Vectors) -> Vec<Run<'r>> {
+    fn start<'r>(&'r self, vectors: &'r Vectors, first: u64) -> Vec<Run<'r>> {
         self.experiments
             .iter()
-            .map(|e| Run::new(&e.program, &e.plan.sums, vectors, self.path))
+            .map(|e| Run::new(&e.program, &e.plan.sums, vectors, self.path).starting_at(first))
             .collect()
     }
 
@@ -147,7 +165,8 @@ impl<'a> Bench<'a> {
         kind: Method,
         stop: Option<Stop>,
     ) -> Measurement {
-        let tallies = advance(&mut self.start(vectors), 0, count, self.progress);
+        let range = self.part.range(count);
+        let tallies = advance(&mut self.start(vectors, range.start), range, 0, self.progress);
         self.measurement(&tallies, MethodUsed::new(kind, count, stop))
     }
 
@@ -165,11 +184,11 @@ impl<'a> Bench<'a> {
         precision: f64,
         mut instead: impl FnMut(f64) -> Option<Measurement>,
     ) -> Measurement {
-        let mut runs = self.start(vectors);
+        let mut runs = self.start(vectors, 0);
         let step = self.step();
         let (mut done, mut target) = (0, step);
         loop {
-            let tallies = advance(&mut runs, done, target, self.progress);
+            let tallies = advance(&mut runs, done..target, done, self.progress);
             done = target;
             let data = &self.experiments[0];
             let total =
@@ -210,13 +229,15 @@ fn work(tallies: &[Tally]) -> f64 {
     tallies.iter().map(|tally| tally.work as f64).sum()
 }
 
-/// Takes every run from `done` vectors to `target`. Progress is that of the first, the longest.
-fn advance(runs: &mut [Run], done: u64, target: u64, progress: Progress) -> Vec<Tally> {
+/// Takes every run through `range`, after `done` earlier vectors. Progress is that of the first
+/// run, the longest.
+fn advance(runs: &mut [Run], range: Range<u64>, done: u64, progress: Progress) -> Vec<Tally> {
+    let target = done + (range.end - range.start);
     let finished = AtomicU64::new(done);
     progress(done, target);
     let report = |page| progress(finished.fetch_add(page, Ordering::Relaxed) + page, target);
     for (index, run) in runs.iter_mut().enumerate() {
-        run.advance(target, if index == 0 { &report } else { &|_| () });
+        run.advance(range.end, if index == 0 { &report } else { &|_| () });
     }
     runs.iter().map(Run::tally).collect()
 }

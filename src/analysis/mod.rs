@@ -10,6 +10,7 @@ mod interval;
 mod measurement;
 mod method;
 mod outline;
+mod part;
 mod plan;
 mod rates;
 pub mod result;
@@ -22,10 +23,13 @@ mod symbolic;
 mod tables;
 mod weights;
 
+pub use measurement::Measurement;
+pub use outline::Outline;
+pub use part::Part;
 pub use settings::{Method, Settings, Strike, Weight};
+pub use summary::assemble;
 
 use self::method::Bench;
-use self::outline::Outline;
 use self::result::Analysis;
 use self::sources::Sources;
 use crate::{Netlist, Result};
@@ -50,14 +54,23 @@ pub fn analyze_with_progress(
 ) -> Result<Analysis> {
     settings.check()?;
     settings.on_threads(|| {
-        let sources = Sources::of(netlist, settings)?;
-        let outline = Outline::of(netlist, settings, &sources)?;
-        let bench = Bench::new(netlist, &outline, &sources, settings.simd_path()?, progress);
-        let measurement = bench.measure(settings)?;
-        drop(bench);
-        sources.workload.verify()?;
-        Ok(summary::assemble(&outline, &measurement))
+        let (outline, measurement) = measure(netlist, settings, progress)?;
+        Ok(assemble(&outline, &measurement))
     })
+}
+
+/// All of an analysis that needs the netlist, with checked settings, on the current rayon pool.
+pub fn measure(
+    netlist: &Netlist,
+    settings: &Settings,
+    progress: Progress,
+) -> Result<(Outline, Measurement)> {
+    let sources = Sources::of(netlist, settings)?;
+    let outline = Outline::of(netlist, settings, &sources)?;
+    let bench = Bench::new(netlist, &outline, &sources, settings, progress)?;
+    let measurement = bench.measure(settings)?;
+    sources.workload.verify()?;
+    Ok((outline, measurement))
 }
 
 /// The checked settings with their assumed values, for a formula that has no netlist.

@@ -5,6 +5,7 @@ use std::num::NonZeroUsize;
 
 use serde::{Deserialize, Serialize};
 
+use super::Part;
 use super::symbolic::MOST_NODES;
 use crate::engine::{Risk, SimdPath};
 use crate::{Error, Netlist, Result, Workload};
@@ -110,6 +111,8 @@ pub struct Settings {
     pub threads: Option<NonZeroUsize>,
     /// By default, the fastest that the machine has. No result depends on it.
     pub simd: Option<SimdPath>,
+    /// Run only this shard of the vectors.
+    pub(crate) part: Option<Part>,
     /// The clock frequency. Without it, 100 MHz is assumed.
     pub clock_hz: Option<f64>,
     /// The width of a transient. Without it, 1 ns is assumed.
@@ -135,6 +138,7 @@ impl Default for Settings {
             seed: 1,
             threads: None,
             simd: None,
+            part: None,
             clock_hz: None,
             pulse_s: None,
             latch_window_s: None,
@@ -190,6 +194,13 @@ impl Settings {
             (
                 "only the symbolic method has a node budget",
                 "drop `--node-budget`, or use `--method symbolic`",
+            )
+        } else if self.part.is_some()
+            && (self.method == Method::Symbolic || self.node_budget.is_some())
+        {
+            (
+                "the symbolic method runs no vectors, so it cannot be split into shards",
+                "drop `--shard` and run it on one machine, or use `--method sampled`",
             )
         } else if self.flux_per_cm2_h.is_some() && self.sensitive_area_cm2.is_none() {
             (

@@ -88,6 +88,18 @@ impl Shares {
         }
     }
 
+    /// Adds the counts of other vectors. Probabilities are never found in parts.
+    pub fn absorb(&mut self, other: &Self) {
+        if let Self::Counted { vectors, rows, spread } = self
+            && let Self::Counted { vectors: more, rows: more_rows, spread: more_spread } = other
+        {
+            *vectors += more;
+            let pairs = rows.as_flattened_mut().iter_mut().zip(more_rows.as_flattened());
+            pairs.for_each(|(mine, theirs)| *mine += theirs);
+            spread.iter_mut().zip(more_spread).for_each(|(mine, theirs)| mine.absorb(theirs));
+        }
+    }
+
     /// The spread of the sums and the number of vectors, if those are a sample.
     pub fn sample(&self) -> Option<(&Spread, u64)> {
         match self {

@@ -5,27 +5,23 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use super::input::ReadFlags;
-use super::output::{Destination, Format};
 use super::progress::Bar;
+use super::reporting::ReportFlags;
 use super::workload::WorkloadFlags;
-use crate::analysis::analyze_with_progress;
-use crate::analysis::result::Stop;
-use crate::{Method, Result, Settings, SimdPath, Strike, Weight, report, units};
+use crate::analysis::{Measurement, Outline, Part, assemble, measure};
+use crate::cluster::Shard;
+use crate::{Method, Result, Settings, SimdPath, Strike, Weight, units};
 
 #[derive(clap::Args)]
 pub struct Arguments {
     /// The netlist: Verilog, BLIF, .bench, PLA, AIGER or Yosys JSON, gzipped or not
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
-    /// Write the report to this file instead of standard output
-    #[arg(short, long, value_name = "FILE")]
-    output: Option<PathBuf>,
-    /// The form of the report [default: by the extension of -o, else text]
-    #[arg(long)]
-    format: Option<Format>,
-    /// How many gates the text report lists; more than the default lengthens its other tables too
-    #[arg(long, value_name = "N", default_value_t = report::WORST)]
-    worst: usize,
+    #[command(flatten)]
+    pub report: ReportFlags,
+    /// Run only the I-th of N parts of the vectors, and write their counts for `ionsight merge`
+    #[arg(long, value_name = "I/N")]
+    pub shard: Option<Part>,
     #[command(flatten)]
     read: ReadFlags,
     #[command(flatten)]
@@ -120,26 +116,51 @@ pub fn settings(model: &ModelFlags, method: &MethodFlags) -> Result<Settings> {
     settings.check().map(|()| settings)
 }
 
-pub fn run(arguments: &Arguments) -> Result<ExitCode> {
-    let settings = settings(&arguments.model, &arguments.method)?;
-    let format = Format::choose(arguments.format, arguments.output.as_deref())?;
-    let mut inputs = arguments.read.inputs(&arguments.files);
-    inputs.extend(settings.workload.file().map(PathBuf::from));
-    let destination = Destination::new(arguments.output.as_deref(), &inputs)?;
-    let netlist = arguments.read.read(&arguments.files)?;
-    let analysis = {
-        let bar =
-            Bar::new(if settings.method == Method::Symbolic { "steps allowed" } else { "vectors" });
-        analyze_with_progress(&netlist, &settings, &|done, planned| bar.update(done, planned))?
-    };
-    super::warn_of_more(&analysis.warnings, &netlist);
-    if format != Format::Text && analysis.method.stopped_by == Some(Stop::Budget) {
-        super::warn("the budget of work ran out before the precision was reached");
+impl Arguments {
+    fn settings(&self) -> Result<Settings> {
+        settings(&self.model, &self.method)
     }
-    destination.write(|out| match format {
-        Format::Text => report::analysis_text(out, &analysis, arguments.worst),
-        Format::Json => report::json(out, &analysis),
-        Format::Csv => report::analysis_csv(out, &analysis),
-    })?;
-    Ok(ExitCode::SUCCESS)
+
+    pub fn threads(&self) -> Option<NonZeroUsize> {
+        self.method.threads
+    }
+
+    /// Every file that is read, and that no output may replace.
+    pub fn inputs(&self) -> Result<Vec<PathBuf>> {
+        let mut inputs = self.read.inputs(&self.files);
+        inputs.extend(self.settings()?.workload.file().map(PathBuf::from));
+        Ok(inputs)
+    }
+
+    /// The netlist is gone when this returns, which leaves its memory to the result.
+    fn measure(&self, settings: &Settings) -> Result<(Outline, Measurement)> {
+        settings.check()?;
+        let netlist = self.read.read(&self.files)?;
+        let (outline, measurement) = {
+            let is_symbolic = settings.method == Method::Symbolic;
+            let bar = Bar::new(if is_symbolic { "steps allowed" } else { "vectors" });
+            let progress = |done, planned| bar.update(done, planned);
+            settings.on_threads(|| measure(&netlist, settings, &progress))?
+        };
+        super::warn_of_more(&outline.warnings, &netlist);
+        Ok((outline, measurement))
+    }
+
+    pub fn run_shard(&self, part: Part) -> Result<Shard> {
+        let (outline, measurement) =
+            self.measure(&Settings { part: Some(part), ..self.settings()? })?;
+        Shard::new(outline, measurement, part)
+    }
+}
+
+pub fn run(arguments: &Arguments) -> Result<ExitCode> {
+    let (settings, inputs) = (arguments.settings()?, arguments.inputs()?);
+    if let Some(part) = arguments.shard {
+        let destination = arguments.report.shard_destination(&inputs)?;
+        let shard = arguments.run_shard(part)?;
+        return destination.write(|out| shard.write(out)).map(|()| ExitCode::SUCCESS);
+    }
+    let reporter = arguments.report.reporter(&inputs)?;
+    let (outline, measurement) = arguments.measure(&settings)?;
+    reporter.deliver(&settings.on_threads(move || Ok(assemble(&outline, &measurement)))?)
 }

@@ -4,9 +4,13 @@ mod analyze;
 mod cells;
 mod convert;
 mod input;
+mod merge;
 mod model;
 mod output;
 mod progress;
+mod reporting;
+mod scratch;
+mod submit;
 mod synth;
 mod verify;
 mod workload;
@@ -33,6 +37,10 @@ struct Cli {
 enum Command {
     /// Measure a design's sensitivity to single events, and rank its gates
     Analyze(analyze::Arguments),
+    /// Run an analysis as a Slurm job array, and merge its shards
+    Submit(Box<submit::Arguments>),
+    /// Join the shards of an analysis into the report of a single run
+    Merge(merge::Arguments),
     /// List the cells of a library as they are read: area, weight, logic and delay
     Cells(cells::Arguments),
     /// Build a function in many ways, and choose the least sensitive netlist
@@ -49,6 +57,8 @@ enum Command {
 pub fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Analyze(arguments) => analyze::run(&arguments),
+        Command::Submit(arguments) => submit::run(&arguments),
+        Command::Merge(arguments) => merge::run(&arguments),
         Command::Cells(arguments) => cells::run(&arguments),
         Command::Synth(arguments) => synth::run(&arguments),
         Command::Model(arguments) => model::run(&arguments),

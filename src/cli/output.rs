@@ -4,8 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use tempfile::NamedTempFile;
-
+use super::scratch::Scratch;
 use crate::{Error, Result};
 
 /// The form of a report.
@@ -83,7 +82,7 @@ impl Destination {
             _ => {
                 // Through a symbolic link, it is the target that is replaced.
                 let target = resolved.unwrap_or_else(|| path.to_owned());
-                scratch_beside(&target).map_err(|error| unwritable(path, &error))?;
+                Scratch::beside(&target).map_err(|error| unwritable(path, &error))?;
                 Ok(Self::File(target))
             }
         }
@@ -111,19 +110,12 @@ impl Destination {
 }
 
 fn replace(path: &Path, send: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    let mut scratch = scratch_beside(path)?;
-    send(scratch.as_file_mut())?;
+    let scratch = Scratch::beside(path)?;
+    send(&mut scratch.file())?;
     if let Ok(old) = fs::metadata(path) {
-        scratch.as_file().set_permissions(old.permissions())?;
+        scratch.file().set_permissions(old.permissions())?;
     }
-    scratch.as_file().sync_all()?;
-    scratch.persist(path).map(drop).map_err(|failure| failure.error)
-}
-
-/// A new file with the usual permissions, where a rename can put it in place of `path`.
-fn scratch_beside(path: &Path) -> io::Result<NamedTempFile> {
-    let folder = path.parent().filter(|&folder| folder != "").unwrap_or(Path::new("."));
-    tempfile::Builder::new().prefix(".ionsight-").make_in(folder, |path| File::create_new(path))
+    scratch.persist(path)
 }
 
 fn unwritable(path: &Path, error: &io::Error) -> Error {

@@ -36,6 +36,12 @@ impl<'a> Run<'a> {
         Self { program, sums, vectors, path, members, workers: Vec::new(), done: 0 }
     }
 
+    /// Leaves out the vectors before the number `first`, which begins a page.
+    pub fn starting_at(self, first: u64) -> Self {
+        assert!(first.is_multiple_of(PAGE) && self.done == 0, "only whole pages are left out");
+        Self { done: first, ..self }
+    }
+
     /// Runs the vectors up to the number `end`. Only the last call may end inside a row of 512.
     pub fn advance(&mut self, end: u64, progress: Progress) {
         assert!(self.done.is_multiple_of(ROW), "a part-filled row ends a run");

@@ -43,6 +43,10 @@ impl Spread {
         }
     }
 
+    pub fn sums(&self) -> usize {
+        self.moments.len()
+    }
+
     /// Adds the batches of other pages.
     pub fn absorb(&mut self, other: &Self) {
         let mine = self.moments.as_flattened_mut().as_flattened_mut().iter_mut();

@@ -1,0 +1,98 @@
+//! A file that gets its name only once it is whole.
+//!
+//! Where the system allows, it has no name at all until then, so that not even a process that is
+//! killed outright leaves anything behind. Elsewhere, as on NFS, it has a hidden one.
+
+use std::fs::File;
+use std::io;
+use std::path::Path;
+
+use tempfile::{Builder, NamedTempFile};
+
+/// How the name of a file that is not yet whole begins.
+pub const PREFIX: &str = ".ionsight-";
+
+pub enum Scratch {
+    Nameless(File),
+    Hidden(NamedTempFile),
+}
+
+impl Scratch {
+    /// A new file with the usual permissions, which can take the place of `path`.
+    pub fn beside(path: &Path) -> io::Result<Self> {
+        nameless::open(folder_of(path))
+            .map(Self::Nameless)
+            .or_else(|_| hidden(path, |name| File::create_new(name)).map(Self::Hidden))
+    }
+
+    pub fn file(&self) -> &File {
+        match self {
+            Self::Nameless(file) => file,
+            Self::Hidden(file) => file.as_file(),
+        }
+    }
+
+    /// Puts the file at `path`, in place of any that is there.
+    pub fn persist(self, path: &Path) -> io::Result<()> {
+        self.file().sync_all()?;
+        let hidden = match self {
+            Self::Hidden(file) => file.into_temp_path(),
+            Self::Nameless(file) => match nameless::link(&file, path) {
+                // Only a rename replaces a file in one step.
+                Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
+                    hidden(path, |name| nameless::link(&file, name))?.into_temp_path()
+                }
+                outcome => return outcome,
+            },
+        };
+        hidden.persist(path).map_err(|failure| failure.error)
+    }
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|&folder| folder != "").unwrap_or(Path::new("."))
+}
+
+fn hidden<F>(
+    beside: &Path,
+    make: impl FnMut(&Path) -> io::Result<F>,
+) -> io::Result<NamedTempFile<F>> {
+    Builder::new().prefix(PREFIX).make_in(folder_of(beside), make)
+}
+
+#[cfg(target_os = "linux")]
+mod nameless {
+    use std::os::fd::AsRawFd;
+
+    use rustix::fs::{AtFlags, CWD, Mode, OFlags};
+
+    use super::{File, Path, io};
+
+    fn handle(file: &File) -> String {
+        format!("/proc/self/fd/{}", file.as_raw_fd())
+    }
+
+    pub fn open(folder: &Path) -> io::Result<File> {
+        let flags = OFlags::TMPFILE | OFlags::WRONLY | OFlags::CLOEXEC;
+        let file = File::from(rustix::fs::open(folder, flags, Mode::from_raw_mode(0o666))?);
+        // Without /proc it could never be given a name.
+        std::fs::metadata(handle(&file)).map(|_| file)
+    }
+
+    pub fn link(file: &File, path: &Path) -> io::Result<()> {
+        Ok(rustix::fs::linkat(CWD, handle(file), CWD, path, AtFlags::SYMLINK_FOLLOW)?)
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+mod nameless {
+    use super::{File, Path, io};
+
+    pub fn open(_: &Path) -> io::Result<File> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+
+    pub fn link(_: &File, _: &Path) -> io::Result<()> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+}

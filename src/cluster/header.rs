@@ -1,0 +1,170 @@
+//! What tells the shards of one run from those of another.
+//!
+//! Settings are compared as JSON and the design by a digest of its outline, so whatever a result
+//! comes to record is compared without a word about it here.
+
+use std::io::{self, BufWriter, Write};
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+use sha2::{Digest, Sha256};
+
+use crate::analysis::result::{FileDigest, MethodUsed};
+use crate::analysis::{Outline, Part, settings_alone};
+use crate::{Result, Settings};
+
+/// The hexadecimal digits of a digest that a name or a message shows.
+const SHORT: usize = 12;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Header {
+    /// Of ionsight.
+    pub version: String,
+    pub shard: Part,
+    files: Vec<FileDigest>,
+    /// The settings, the strike mode and the method, as a result gives them.
+    run: Value,
+    /// Of the rest of the outline, without the texts that can name a file.
+    design_sha256: String,
+}
+
+impl Header {
+    pub fn new(outline: &Outline, method: &MethodUsed, shard: Part) -> Result<Self> {
+        let design = Outline {
+            files: Vec::new(),
+            warnings: Vec::new(),
+            notes: Vec::new(),
+            settings: settings_alone(&Settings::default())?,
+            ..outline.clone()
+        };
+        Ok(Self {
+            version: env!("CARGO_PKG_VERSION").to_owned(),
+            shard,
+            files: outline.files.clone(),
+            run: json!({"settings": outline.settings, "strike": outline.strike, "method": method}),
+            design_sha256: digest(&design),
+        })
+    }
+
+    /// The header of another shard of the same run.
+    pub fn numbered(&self, index: u32) -> Self {
+        Self { shard: Part { index, ..self.shard }, ..self.clone() }
+    }
+
+    /// A short name that all shards of this run share.
+    pub fn run_name(&self) -> String {
+        short_digest(&self.numbered(0))
+    }
+
+    /// What keeps the two from being merged, each as "WHAT is THIS, not OTHER". Input files count
+    /// by their content, since each machine may keep them elsewhere.
+    pub fn differences(&self, other: &Self) -> Vec<String> {
+        let mut found = Vec::new();
+        let mut compare = |what: &str, mine, theirs| differ(what, &mine, &theirs, &mut found);
+        compare("the version of ionsight", json!(self.version), json!(other.version));
+        compare("the number of shards", json!(self.shard.count), json!(other.shard.count));
+        compare("the number of input files", json!(self.files.len()), json!(other.files.len()));
+        if self.files.len() == other.files.len() {
+            for (mine, theirs) in self.files.iter().zip(&other.files) {
+                let what = format!("the content of {}", mine.path);
+                compare(&what, json!(mine.sha256), json!(theirs.sha256));
+            }
+        }
+        differ("", &self.run, &other.run, &mut found);
+        if found.is_empty() {
+            let [mine, theirs] = [self, other].map(|header| json!(header.design_sha256));
+            differ("the design as it was read", &mine, &theirs, &mut found);
+        }
+        found
+    }
+}
+
+fn differ(path: &str, mine: &Value, theirs: &Value, found: &mut Vec<String>) {
+    match (mine, theirs) {
+        (Value::Object(my), Value::Object(their)) => {
+            let keys = my.keys().chain(their.keys().filter(|&key| !my.contains_key(key)));
+            for key in keys.filter(|&key| !(key == "path" && my.contains_key("sha256"))) {
+                let inner = if path.is_empty() { key.clone() } else { format!("{path}.{key}") };
+                differ(&inner, &mine[key], &theirs[key], found);
+            }
+        }
+        (Value::Array(my), Value::Array(their)) if my.len() == their.len() => {
+            for (at, (mine, theirs)) in my.iter().zip(their).enumerate() {
+                differ(&format!("{path}[{at}]"), mine, theirs, found);
+            }
+        }
+        _ if mine != theirs => {
+            found.push(format!("{path} is {}, not {}", show(mine), show(theirs)))
+        }
+        _ => {}
+    }
+}
+
+fn show(value: &Value) -> String {
+    const MOST_CHARACTERS: usize = 100;
+    let is_digest = |text: &str| text.len() == 64 && text.bytes().all(|b| b.is_ascii_hexdigit());
+    let text = match value {
+        Value::Null => "unset".to_owned(),
+        Value::String(text) if is_digest(text) => format!("SHA-256 {}", &text[..SHORT]),
+        Value::String(text) => text.clone(),
+        _ => value.to_string(),
+    };
+    match text.char_indices().nth(MOST_CHARACTERS) {
+        Some((end, _)) => format!("{}...", &text[..end]),
+        None => text,
+    }
+}
+
+/// Passes bytes on, and takes their SHA-256.
+pub(super) struct Hashing<W>(W, Sha256);
+
+impl<W: Write> Hashing<W> {
+    /// The digest of what `content` writes to `out`, in hexadecimal.
+    pub fn through(
+        out: W,
+        content: impl FnOnce(&mut BufWriter<&mut Self>) -> io::Result<()>,
+    ) -> io::Result<String> {
+        let mut hashing = Self(out, Sha256::new());
+        let mut stream = BufWriter::with_capacity(1 << 16, &mut hashing);
+        content(&mut stream).and_then(|()| stream.flush())?;
+        drop(stream);
+        Ok(hashing.1.finalize().iter().map(|byte| format!("{byte:02x}")).collect())
+    }
+}
+
+impl<W: Write> Write for Hashing<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let written = self.0.write(bytes)?;
+        self.1.update(&bytes[..written]);
+        Ok(written)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}
+
+fn digest(value: &impl Serialize) -> String {
+    Hashing::through(io::sink(), |out| Ok(serde_json::to_writer(out, value)?))
+        .expect("plain data can be written as JSON")
+}
+
+pub(super) fn short_digest(value: &impl Serialize) -> String {
+    digest(value)[..SHORT].to_owned()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn any_setting_is_compared_and_a_file_by_its_content() {
+        let run =
+            |path, sha256, new| json!({"a": {"file": {"path": path, "sha256": sha256}}, "b": new});
+        let mut found = Vec::new();
+        differ("", &run("x", "1", json!([1])), &run("y", "1", json!([1])), &mut found);
+        assert_eq!(found, [""; 0]);
+        differ("", &run("x", "1", json!([1])), &run("x", "2", json!(null)), &mut found);
+        assert_eq!(found, ["a.file.sha256 is 1, not 2", "b is [1], not unset"]);
+    }
+}

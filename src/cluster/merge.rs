@@ -1,0 +1,68 @@
+//! Adds up the shards of a run. Every count is an integer, so their order changes nothing.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use super::header::Header;
+use super::shard::{Body, ShardFile, foreign};
+use crate::analysis::{Measurement, assemble};
+use crate::read::suggest::list;
+use crate::{Analysis, Error, Result};
+
+/// The result of the run whose shards are the files at `paths`, which are read one at a time.
+pub fn merge(paths: &[PathBuf]) -> Result<Analysis> {
+    let mut first: Option<(String, Header)> = None;
+    let mut names = BTreeMap::new();
+    let (mut outline, mut total) = (None, None::<Measurement>);
+    for path in paths {
+        let file = ShardFile::open(path)?;
+        let (name, header) = (&file.name, &file.header);
+        let (first_name, first) = first.get_or_insert_with(|| (name.clone(), header.clone()));
+        let differences = header.differences(first);
+        if !differences.is_empty() {
+            let cause =
+                format!("{name} is not from the run of {first_name}: {}", differences.join("; "));
+            let remedy =
+                "run every shard with one version of ionsight, the same files and the same flags";
+            return Err(Error::new(cause, remedy));
+        }
+        if numbers(&header.version) > numbers(env!("CARGO_PKG_VERSION")) {
+            return Err(foreign(name, &format!("{} is newer than this one", header.version)));
+        }
+        if let Some(earlier) = names.insert(header.shard.index, name.clone()) {
+            let cause = format!("shard {} is repeated: {earlier} and {name}", header.shard);
+            return Err(Error::new(cause, "name each shard once"));
+        }
+        let Body { outline: found, measurement } = file.body()?;
+        outline = outline.or(found);
+        match &mut total {
+            Some(total) => total.absorb(&measurement),
+            None => total = Some(measurement),
+        }
+    }
+    let (Some((name, header)), Some(total)) = (first, total) else {
+        return Err(Error::new("there is no shard to merge", "name their files"));
+    };
+    check_complete(&names, header.shard.count)?;
+    let outline = outline.filter(|outline| total.fits(outline));
+    let outline = outline.ok_or_else(|| foreign(&name, "its counts do not fit its design"))?;
+    Ok(Analysis { version: header.version, ..assemble(&outline, &total) })
+}
+
+fn numbers(version: &str) -> Vec<u64> {
+    version.split(['.', '-', '+']).map_while(|number| number.parse().ok()).collect()
+}
+
+fn check_complete(present: &BTreeMap<u32, String>, count: u32) -> Result<()> {
+    let missing = || (1..=count).filter(|index| !present.contains_key(index));
+    let Some(index) = missing().next() else { return Ok(()) };
+    let cause = match missing().nth(1) {
+        None => format!("shard {index} of {count} is missing"),
+        Some(_) => format!("shards {} of {count} are missing", list(missing())),
+    };
+    let remedy = format!(
+        "name every shard's file; to run one, repeat `analyze` with `--shard {index}/{count}`, or \
+         repeat `submit`"
+    );
+    Err(Error::new(cause, remedy))
+}

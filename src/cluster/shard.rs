@@ -1,0 +1,118 @@
+//! One shard of a run, and its file: a JSON object of the format's number, a header, a body, and a
+//! checksum of those two as they are written.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
+
+use super::header::{Hashing, Header};
+use crate::analysis::{Measurement, Outline, Part};
+use crate::{Error, Result};
+
+/// Rises when the meaning of a stored field changes, the order of a plan's rows and sums included.
+const FORMAT: u64 = 1;
+/// How every shard file begins.
+const OPENING: &str = "{\"shard_format\": ";
+const RUN_AGAIN: &str = "run that shard again";
+
+pub struct Shard {
+    pub header: Header,
+    body: Body,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Body {
+    /// It is most of the bytes, so only the first shard has it.
+    pub outline: Option<Outline>,
+    pub measurement: Measurement,
+}
+
+impl Shard {
+    pub fn new(outline: Outline, measurement: Measurement, part: Part) -> Result<Self> {
+        let header = Header::new(&outline, &measurement.method, part)?;
+        let outline = (part.index == 1).then_some(outline);
+        Ok(Self { header, body: Body { outline, measurement } })
+    }
+
+    pub fn write(&self, out: &mut impl Write) -> io::Result<()> {
+        write!(out, "{OPENING}{FORMAT},\n\"header\": ")?;
+        let header =
+            Hashing::through(&mut *out, |out| Ok(serde_json::to_writer(out, &self.header)?))?;
+        write!(out, ",\n\"body\": ")?;
+        let body = Hashing::through(&mut *out, |out| Ok(serde_json::to_writer(out, &self.body)?))?;
+        writeln!(out, ",\n\"sha256\": [\"{header}\", \"{body}\"]}}")
+    }
+}
+
+/// A file whose checksums hold.
+pub struct ShardFile {
+    pub name: String,
+    pub header: Header,
+    bytes: Vec<u8>,
+    body: std::ops::Range<usize>,
+}
+
+#[derive(Deserialize)]
+struct Envelope<'a> {
+    shard_format: Option<u64>,
+    #[serde(borrow)]
+    header: Option<&'a RawValue>,
+    #[serde(borrow)]
+    body: Option<&'a RawValue>,
+    sha256: Option<[String; 2]>,
+}
+
+impl ShardFile {
+    pub fn open(path: &Path) -> Result<Self> {
+        let name = path.display().to_string();
+        let bytes = std::fs::read(path).map_err(|error| {
+            let remedy = "name the files that `ionsight analyze --shard I/N` wrote";
+            Error::new(format!("cannot read {name}: {error}"), remedy)
+        })?;
+        let refuse = |what: &str, remedy| Err(Error::new(format!("{name} {what}"), remedy));
+        let text = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes);
+        let opens_as_shard = text.iter().zip(OPENING.as_bytes()).all(|(a, b)| a == b);
+        let envelope = match serde_json::from_slice::<Envelope>(text) {
+            Ok(envelope) if envelope.shard_format.is_some() => envelope,
+            Err(error) if opens_as_shard && error.is_eof() => {
+                return refuse("is cut short", RUN_AGAIN);
+            }
+            Err(error) if opens_as_shard => {
+                return refuse(&format!("is damaged: {error}"), RUN_AGAIN);
+            }
+            _ => return refuse("is no shard", "a shard is written by `analyze --shard I/N`"),
+        };
+        if let Some(format) = envelope.shard_format.filter(|&format| format != FORMAT) {
+            let what = format!("has shard format {format}, and this version reads {FORMAT}");
+            return refuse(&what, "merge with the version of ionsight that wrote it");
+        }
+        let parts = [envelope.header, envelope.body].map(|part| part.map_or("", RawValue::get));
+        let digest =
+            |part: &str| Hashing::through(io::sink(), |out| out.write_all(part.as_bytes()));
+        let [Ok(header), Ok(body)] = parts.map(digest) else { unreachable!("a sink takes all") };
+        if envelope.sha256 != Some([header, body]) || parts.contains(&"") {
+            return refuse("was edited or damaged: its checksum does not match", RUN_AGAIN);
+        }
+        let header = parse(&name, parts[0].as_bytes())?;
+        let start = parts[1].as_ptr().addr() - bytes.as_ptr().addr();
+        let body = start..start + parts[1].len();
+        Ok(Self { name, header, bytes, body })
+    }
+
+    pub(super) fn body(&self) -> Result<Body> {
+        parse(&self.name, &self.bytes[self.body.clone()])
+    }
+}
+
+fn parse<T: DeserializeOwned>(name: &str, json: &[u8]) -> Result<T> {
+    serde_json::from_slice(json).map_err(|error| foreign(name, &error.to_string()))
+}
+
+/// The error for an intact shard that this program cannot have written.
+pub(super) fn foreign(name: &str, why: &str) -> Error {
+    let cause = format!("{name} is from another version of ionsight: {why}");
+    Error::new(cause, "merge with the version that wrote it")
+}

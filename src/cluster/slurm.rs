@@ -1,0 +1,119 @@
+//! Asks Slurm what is queued, and submits and cancels jobs.
+//!
+//! A job's name tells its folder, its run and its role, so the queue itself is the record of what
+//! was submitted, and no file of ours can fall out of step with it.
+
+use std::io::{self, Write};
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+use super::Script;
+use super::header::short_digest;
+use crate::{Error, Result};
+
+/// Settings in the environment that would hide jobs from `squeue` or `scancel`, or that would
+/// override the options by which jobs are found again.
+const MEDDLING: [&str; 6] = [
+    "SQUEUE_",
+    "SCANCEL_",
+    "SBATCH_JOB_NAME",
+    "SBATCH_ARRAY_INX",
+    "SBATCH_CLUSTERS",
+    "SBATCH_WAIT",
+];
+
+/// A job, or one task of an array, that waits or runs.
+pub struct Job {
+    /// For a task, that of its array.
+    pub id: u64,
+    pub task: Option<u32>,
+    /// The name of its run.
+    pub run: String,
+}
+
+/// The jobs that write to one folder.
+pub struct Queue {
+    prefix: String,
+}
+
+impl Queue {
+    pub fn of(folder: &Path) -> Self {
+        Self {
+            prefix: format!("ionsight-{}-", short_digest(&folder.as_os_str().as_encoded_bytes())),
+        }
+    }
+
+    /// The option that marks a job as one of these.
+    pub fn name_option(&self, run: &str) -> String {
+        format!("--job-name={}{run}", self.prefix)
+    }
+
+    /// One that is only being cleared away after its end is left out.
+    pub fn jobs(&self) -> Result<Vec<Job>> {
+        let options = ["--me", "--all", "--array", "--noheader", "--format=%F|%K|%T|%j"];
+        let listing = call(Command::new("squeue").args(options), "")?;
+        let jobs = listing.lines().filter_map(|line| {
+            let [id, task, state, name] = line.trim().split('|').collect::<Vec<_>>()[..] else {
+                return None;
+            };
+            let run = name.strip_prefix(&self.prefix).filter(|_| state != "COMPLETING")?;
+            Some(Job { id: id.parse().ok()?, task: task.parse().ok(), run: run.to_owned() })
+        });
+        Ok(jobs.collect())
+    }
+}
+
+/// Has Slurm judge a script without queueing it.
+pub fn test(script: &Script) -> Result<()> {
+    call(Command::new("sbatch").arg("--test-only"), &script.to_string()).map(drop)
+}
+
+/// Queues a script whose logs go to `folder`, and returns the job's id.
+pub fn submit(script: &Script, folder: &Path) -> Result<u64> {
+    let mut sbatch = Command::new("sbatch");
+    let answer = call(sbatch.arg("--parsable").current_dir(folder), &script.to_string())?;
+    let id = answer.lines().rev().find_map(|line| line.split(';').next()?.trim().parse().ok());
+    id.ok_or_else(|| {
+        let cause = format!("sbatch gave no job id, but `{}`", answer.trim());
+        Error::new(cause, "see with `squeue --me` whether it was queued")
+    })
+}
+
+pub fn cancel(id: u64) -> Result<()> {
+    call(Command::new("scancel").args(["--quiet", &id.to_string()]), "").map(drop)
+}
+
+/// Rising numbers as `--array` takes them, such as `1-3,7`.
+pub fn ranges(numbers: &[u32]) -> String {
+    let runs = numbers.chunk_by(|a, b| a + 1 == *b).map(|run| match run {
+        [first, .., last] => format!("{first}-{last}"),
+        _ => run[0].to_string(),
+    });
+    runs.collect::<Vec<_>>().join(",")
+}
+
+/// The output of a program that is given `input`.
+fn call(command: &mut Command, input: &str) -> Result<String> {
+    let program = command.get_program().display().to_string();
+    for (name, _) in std::env::vars_os() {
+        if MEDDLING.iter().any(|prefix| name.as_encoded_bytes().starts_with(prefix.as_bytes())) {
+            command.env_remove(name);
+        }
+    }
+    let mut run = || -> io::Result<_> {
+        let piped = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        let mut child = piped.spawn()?;
+        // One that stops reading early says why in its exit status.
+        let _ = child.stdin.take().map(|mut stdin| stdin.write_all(input.as_bytes()));
+        child.wait_with_output()
+    };
+    let output = run().map_err(|error| {
+        let remedy = "submit from a node of a Slurm cluster, or print the scripts with `--dry-run`";
+        Error::new(format!("cannot run {program}: {error}"), remedy)
+    })?;
+    if !output.status.success() {
+        let cause = format!("{program} failed: {}", String::from_utf8_lossy(&output.stderr).trim());
+        return Err(Error::new(cause, "correct that, and submit again: no shard is run twice"));
+    }
+    Ok(String::from_utf8_lossy(&output.stdout).into_owned())
+}
