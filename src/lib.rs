@@ -20,6 +20,7 @@ mod engine;
 mod error;
 #[cfg(fuzzing)]
 pub mod fuzzing;
+mod harden;
 mod logic;
 mod netlist;
 mod pattern;
@@ -38,6 +39,8 @@ pub use analysis::{Method, Settings, Strike, Weight, analyze, result};
 pub use cli::main as cli_main;
 pub use engine::SimdPath;
 pub use error::{Error, Location, Result};
+pub use harden::result as hardening;
+pub use harden::{HardenOptions, Hardened, Strategy, harden};
 pub use netlist::Netlist;
 pub use read::{Driver, ReadOptions, read, read_str};
 pub use workload::Workload;

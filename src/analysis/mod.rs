@@ -14,6 +14,7 @@ mod part;
 mod plan;
 mod rates;
 pub mod result;
+mod search;
 mod settings;
 mod shares;
 mod sites;

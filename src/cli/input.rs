@@ -45,6 +45,7 @@ impl ReadFlags {
             drivers: self.driver.clone(),
             black_boxes: self.black_box.clone(),
             liberty: self.liberty.clone(),
+            editable: false,
         }
     }
 

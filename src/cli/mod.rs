@@ -3,6 +3,7 @@
 mod analyze;
 mod cells;
 mod convert;
+mod harden;
 mod input;
 mod merge;
 mod model;
@@ -45,6 +46,8 @@ enum Command {
     Cells(cells::Arguments),
     /// Build a function in many ways, and choose the least sensitive netlist
     Synth(synth::Arguments),
+    /// Rebuild a design of library cells with fewer upsets, and prove it equal
+    Harden(harden::Arguments),
     /// Evaluate a closed formula, which needs no netlist
     Model(model::Arguments),
     /// Write a design as Verilog, BLIF, .bench or DOT
@@ -61,6 +64,7 @@ pub fn main() -> ExitCode {
         Command::Merge(arguments) => merge::run(&arguments),
         Command::Cells(arguments) => cells::run(&arguments),
         Command::Synth(arguments) => synth::run(&arguments),
+        Command::Harden(arguments) => harden::run(&arguments),
         Command::Model(arguments) => model::run(&arguments),
         Command::Convert(arguments) => convert::run(&arguments),
         Command::Verify(arguments) => verify::run(&arguments),

@@ -22,6 +22,15 @@ impl Bar {
         Self { bar, started: Instant::now(), revealed: Once::new() }
     }
 
+    /// As `update`, in a run whose stages count different `units`.
+    pub fn count(&self, units: &'static str, done: u64, planned: u64) {
+        if self.bar.message() != units {
+            self.bar.set_message(units);
+            self.bar.reset_eta();
+        }
+        self.update(done, planned);
+    }
+
     pub fn update(&self, done: u64, planned: u64) {
         if self.started.elapsed() < PATIENCE {
             return;

@@ -41,6 +41,18 @@ impl SimdPath {
         paths
     }
 
+    /// Lets the compiler use this path in as much of `work` as is inlined.
+    pub(crate) fn vectorize(self, work: impl FnOnce()) {
+        struct Plain<F>(F);
+        impl<F: FnOnce()> Vectorized for Plain<F> {
+            #[inline(always)]
+            fn run<S: Simd>(self, _: S) {
+                self.0();
+            }
+        }
+        self.dispatch(Plain(work));
+    }
+
     /// Runs `work` on this path, which must be available.
     pub(super) fn dispatch(self, work: impl Vectorized) {
         fn on(simd: Option<impl Simd>, work: impl Vectorized) {

@@ -1,6 +1,7 @@
 //! The flat design: a DAG of gates between sources and endpoints, cut at its registers.
 
 mod ends;
+pub mod hierarchy;
 mod inspect;
 pub mod library;
 mod parts;
@@ -20,7 +21,7 @@ pub use parts::{
 pub use tables::{FunctionId, Functions, NameId, Names};
 
 use crate::logic::Function;
-use crate::read::Library;
+use crate::read::{Library, ReadOptions};
 
 /// A flat gate-level design.
 #[derive(Clone, Debug)]
@@ -45,6 +46,8 @@ pub struct Netlist {
     pub(crate) skipped: Vec<Skipped>,
     /// The cells that the design was read with, if any.
     pub(crate) library: Option<Arc<Library>>,
+    /// The design as its files have it, and how they were read, if that was asked for.
+    pub(crate) editable: Option<Arc<(hierarchy::Hierarchy, ReadOptions)>>,
     pub(crate) scopes: Vec<Scope>,
     pub(crate) files: Vec<InputFile>,
     /// The flags that changed how the files were read, such as `--cut ring`.
@@ -74,6 +77,7 @@ impl Netlist {
             black_boxes: Vec::new(),
             skipped: Vec::new(),
             library: None,
+            editable: None,
             scopes: vec![top],
             files: Vec::new(),
             reading: Vec::new(),

@@ -21,6 +21,8 @@ pub struct Design {
     /// Made with `Source::warning`.
     pub warnings: Vec<String>,
     pub notes: Vec<String>,
+    /// Whether modules are to have their `annotations`.
+    pub keeps_annotations: bool,
 }
 
 /// A single-bit net: an index into its module's `nets`.
@@ -75,6 +77,18 @@ pub struct Module {
     /// Nets that have a level of their own while nothing drives them, and where that is written.
     pub pulls: Vec<(NetId, bool, Span)>,
     pub library: Option<LibraryCell>,
+    /// By rising item.
+    pub annotations: Vec<Annotation>,
+}
+
+/// What is written with an instance and changes no logic.
+#[derive(Clone, Debug, Default)]
+pub struct Annotation {
+    pub item: usize,
+    /// The text inside each `(* *)`.
+    pub attributes: Vec<String>,
+    /// The text after `#`.
+    pub parameters: Option<String>,
 }
 
 /// What a library says of a cell beyond its logic.
@@ -214,6 +228,7 @@ impl Module {
             initial_values: Vec::new(),
             pulls: Vec::new(),
             library: None,
+            annotations: Vec::new(),
         }
     }
 

@@ -56,6 +56,8 @@ pub struct ReadOptions {
     pub black_boxes: Vec<String>,
     /// The Liberty files that define the design's cells, gzipped or not (`--liberty`).
     pub liberty: Vec<PathBuf>,
+    /// Also keep the modules as they are written, which [`harden`](crate::harden) needs.
+    pub editable: bool,
 }
 
 impl ReadOptions {
@@ -124,7 +126,7 @@ pub(crate) fn again(
     let sources = [source];
     let none = Library::default();
     let cells = library.map_or(&none, |library| library);
-    let mut netlist = flatten::flatten(parse(&sources)?, &sources, cells, options)?;
+    let mut netlist = flatten::flatten(parse(&sources, options)?, &sources, cells, options)?;
     netlist.files = vec![file];
     (netlist.library, netlist.reading) = (library.cloned(), options.as_flags());
     Ok(netlist)
@@ -146,8 +148,8 @@ pub(crate) fn read_with_table(
 fn elaborate(loaded: Vec<Loaded>, options: &ReadOptions) -> Result<Netlist> {
     let (sources, files): (Vec<Source>, Vec<_>) = loaded.into_iter().unzip();
     let (design, library) = match &options.liberty[..] {
-        [] => (parse(&sources), Ok(Library::default())),
-        paths => rayon::join(|| parse(&sources), || Library::read(paths)),
+        [] => (parse(&sources, options), Ok(Library::default())),
+        paths => rayon::join(|| parse(&sources, options), || Library::read(paths)),
     };
     let library = library?;
     let mut netlist = flatten::flatten(design?, &sources, &library, options)?;
@@ -157,8 +159,8 @@ fn elaborate(loaded: Vec<Loaded>, options: &ReadOptions) -> Result<Netlist> {
     Ok(netlist)
 }
 
-fn parse(sources: &[Source]) -> Result<Design> {
-    let mut design = Design::default();
+fn parse(sources: &[Source], options: &ReadOptions) -> Result<Design> {
+    let mut design = Design { keeps_annotations: options.editable, ..Design::default() };
     let mut verilog_sources = Vec::new();
     for source in sources {
         memory::check(source.text.len() as u64 * PARSED_BYTES, &source.path)?;

@@ -24,8 +24,9 @@ mod wires;
 
 use std::path::Path;
 
-pub use naming::Naming;
+pub use naming::{Naming, legal};
 use notes::Notes;
+pub use verilog::{Modules, modules};
 
 use crate::{Error, Netlist, ReadOptions, Result};
 

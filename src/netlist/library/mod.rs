@@ -18,6 +18,8 @@ pub struct Cell {
     pub area: Option<f64>,
     /// The library asks synthesis not to choose it.
     pub dont_use: bool,
+    /// It is a pad, or serves power domains, and so is no choice for plain logic.
+    pub is_special: bool,
     /// Single bits, the supplies last.
     pub pins: Vec<Pin>,
     /// What an instance connects to, in the order of the pins.

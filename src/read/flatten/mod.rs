@@ -19,6 +19,7 @@ mod size;
 mod supplies;
 mod terminals;
 mod top;
+mod unfold;
 mod unknown;
 
 use super::design::Design;
@@ -49,7 +50,12 @@ pub fn flatten(
     let mut flat = expand::expand(&catalog, top, size, netlist)?;
     initial::apply(&mut flat);
     let driven_by = drivers::settle(&mut flat, options)?;
-    build::build(flat, driven_by, &design.unfinished_files)
+    let mut netlist = build::build(flat, driven_by, &design.unfinished_files)?;
+    if options.editable {
+        let hierarchy = unfold::unfold(&catalog, top, &netlist.functions)?;
+        netlist.editable = Some((hierarchy, options.clone()).into());
+    }
+    Ok(netlist)
 }
 
 /// The input files, for messages about a span in any of them.

@@ -63,6 +63,8 @@ const HEADER: [&str; 9] = [
     "default_inout_pin_cap",
 ];
 
+const SPECIAL: [&str; 4] = ["pad_cell", "is_isolation_cell", "is_level_shifter", "always_on"];
+
 impl Library {
     pub fn read(paths: &[impl AsRef<Path>]) -> Result<Self> {
         let mut library = Self::default();
@@ -196,6 +198,7 @@ impl Library {
                 name: self.text(definition.name).to_owned(),
                 area: area(group)?,
                 dont_use: group.is_true("dont_use"),
+                is_special: SPECIAL.iter().any(|attribute| group.is_true(attribute)),
                 behaviour: logic::behaviour(group, pins).unwrap_or_else(refused),
                 pins: pins.pins.clone(),
                 ports: pins.ports.clone(),

@@ -8,8 +8,8 @@ use super::outline::Definition;
 use super::process::PROCESSES;
 use super::scope::Scope;
 use super::syntax::{Binding, DIRECTIONS, NET_TYPES, Ports, RESOLVED_TYPES};
-use super::token::{blank, find, find_keyword, sign, word};
-use crate::read::design::Module;
+use super::token::{attribute, before, blank, find, find_keyword, sign, space, word};
+use crate::read::design::{Annotation, ItemKind, Module};
 
 /// Keywords that open something which only synthesis can turn into gates.
 const BEHAVIOURAL: &[&str] = &[
@@ -35,18 +35,22 @@ pub fn module<'a>(
     let mut scope = Scope::new(text, library, index, Module::new(&variant.name, text.span(name)));
     let mut overrides = Overrides { given: &variant.overrides, seen: Vec::new() };
     let (header, mut rest) = scope.module_header(body, &mut overrides)?;
-    let mut logic = Vec::new();
+    let (mut logic, mut previous) = (Vec::new(), header);
     while word(rest) != "endmodule" && !rest.is_empty() {
         let (after, has_logic) = scope.module_item(rest, &mut overrides)?;
-        logic.extend(has_logic.then_some(rest));
+        logic.extend(has_logic.then_some((previous, rest)));
         scope.end_statement(word(rest));
-        rest = after;
+        (previous, rest) = (rest, after);
     }
     overrides.check(name)?;
     scope.header_ports(header)?;
     scope.declared = true;
-    for statement in logic {
+    for (previous, statement) in logic {
+        let first = scope.module.items.len();
         scope.logic_item(statement)?;
+        if scope.library.design.keeps_annotations {
+            scope.annotate(first, before(previous, statement), statement)?;
+        }
         scope.end_statement(word(statement));
     }
     scope.finish(definition.marked_black_box)
@@ -128,6 +132,27 @@ impl<'a> Scope<'a, '_> {
             "" if !input.starts_with('\\') => return Err(Fault::expected(input, "a statement")),
             _ => (after_statement(input), true),
         })
+    }
+
+    /// Keeps the attributes and parameters of the instances from the item `first` on. `previous` is
+    /// the text from the statement before `statement` up to it.
+    fn annotate(&mut self, first: usize, previous: &'a str, statement: &'a str) -> Outcome<'a, ()> {
+        for item in first..self.module.items.len() {
+            if !matches!(self.module.items[item].kind, ItemKind::Instance(_)) {
+                continue;
+            }
+            let (mut gap, mut attributes) = (previous, Vec::new());
+            while let Some(end) = find(gap, |_, byte| byte == b';') {
+                gap = &gap[end + 1..];
+            }
+            while let Some((inside, rest)) = attribute(space(gap)) {
+                attributes.push(inside.trim().to_owned());
+                gap = rest;
+            }
+            let parameters = self.tree.instantiation(statement)?.1.parameters.map(str::to_owned);
+            self.module.annotations.push(Annotation { item, attributes, parameters });
+        }
+        Ok(())
     }
 
     fn logic_item(&mut self, input: &'a str) -> Outcome<'a, ()> {

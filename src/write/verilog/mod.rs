@@ -3,6 +3,7 @@
 mod expression;
 mod identifier;
 mod instance;
+mod modules;
 mod register;
 
 use indexmap::IndexMap;
@@ -17,6 +18,7 @@ use crate::logic::{Builder, Function, Literal, Primitive};
 use crate::netlist::{Direction, FunctionId, InstanceId, Kind, NodeId, Register};
 use expression::{expression, fits};
 use identifier::{identifier, reference};
+pub use modules::{Modules, modules};
 use register::Plan;
 
 const WRAP: &str = ",\n    ";

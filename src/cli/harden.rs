@@ -1,0 +1,140 @@
+//! `ionsight harden`.
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use super::analyze::{self, MethodFlags, ModelFlags};
+use super::input::ReadFlags;
+use super::output::{Brief, Destination};
+use super::progress::Bar;
+use crate::harden::{self, harden_with_progress};
+use crate::{Error, HardenOptions, Hardened, ReadOptions, Result, Strategy, report, units, write};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The netlist; logic that is no library cell is mapped first
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// The netlist to write: a .v file, a flat .blif file, or - in place of the report
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    /// Where to list the modules that had to be copied [default: OUT.names.csv, if there are any]
+    #[arg(long, value_name = "FILE")]
+    name_map: Option<PathBuf>,
+    /// The form of the report
+    #[arg(long, default_value = "text")]
+    format: Brief,
+    #[command(flatten)]
+    search: SearchFlags,
+    #[command(flatten)]
+    read: ReadFlags,
+    #[command(flatten)]
+    model: ModelFlags,
+    #[command(flatten)]
+    method: MethodFlags,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Search")]
+struct SearchFlags {
+    /// How to harden
+    #[arg(long, default_value_t)]
+    strategy: Strategy,
+    /// By how much the area may grow; below 0%, it has to shrink
+    #[arg(long, value_name = "PERCENT", default_value = "10%", value_parser = budget, allow_hyphen_values = true)]
+    area_budget: f64,
+    /// By how much the longest path may grow; below 0%, it has to shrink
+    #[arg(long, value_name = "PERCENT", default_value = "10%", value_parser = budget, allow_hyphen_values = true)]
+    delay_budget: f64,
+    /// Leave the instances alone whose path matches, such as 'u1/sync*', with all inside them
+    #[arg(long, value_name = "PATTERN")]
+    keep: Vec<String>,
+    /// Add no cell whose name matches, such as '*_lp*'
+    #[arg(long, value_name = "PATTERN")]
+    dont_use: Vec<String>,
+    /// Multiplies the work that the search may do
+    #[arg(long, value_name = "FACTOR", default_value_t = 1.0)]
+    effort: f64,
+    /// The time for which to give the reliability, if rates are known [assumed: 1y]
+    #[arg(long, value_name = "T", value_parser = |text: &str| units::DURATION.parse(text))]
+    mission: Option<f64>,
+}
+
+fn budget(text: &str) -> Result<f64, String> {
+    let (sign, size) = text.strip_prefix('-').map_or((1.0, text), |size| (-1.0, size));
+    Ok(sign * units::PERCENTAGE.parse(size)?)
+}
+
+impl SearchFlags {
+    fn options(&self) -> HardenOptions {
+        HardenOptions {
+            strategy: self.strategy,
+            area_budget: self.area_budget,
+            delay_budget: self.delay_budget,
+            keep: self.keep.clone(),
+            dont_use: self.dont_use.clone(),
+            effort: self.effort,
+            mission_h: self.mission,
+        }
+    }
+}
+
+pub fn run(arguments: &Arguments) -> Result<ExitCode> {
+    let settings = analyze::settings(&arguments.model, &arguments.method)?;
+    let (options, output) = (arguments.search.options(), &*arguments.output);
+    options.check()?;
+    let format =
+        if output == "-" { write::Format::Verilog } else { write::Format::of_path(output)? };
+    if !matches!(format, write::Format::Verilog | write::Format::Blif) {
+        let cause = format!("{} has no library cells", format.name());
+        return Err(Error::new(cause, "give `-o` a name that ends in .v or .blif"));
+    }
+    let mut inputs = arguments.read.inputs(&arguments.files);
+    inputs.extend(settings.workload.file().map(PathBuf::from));
+    let destination = Destination::new(Some(output), &inputs)?;
+    inputs.push(output.to_owned());
+    let beside =
+        matches!(destination, Destination::File(_)).then(|| output.with_extension("names.csv"));
+    let map_path = arguments.name_map.clone().or(beside);
+    let map = map_path.as_deref().map(|path| Destination::new(Some(path), &inputs)).transpose()?;
+
+    let reading = ReadOptions { editable: true, ..arguments.read.options() };
+    let input = crate::read(&arguments.files, &reading)?;
+    input.warnings().iter().for_each(|warning| super::warn(warning));
+    let Hardened { verilog: mut text, netlist, mut report } = {
+        let bar = Bar::new("");
+        let progress = |units, done, planned| bar.count(units, done, planned);
+        harden_with_progress(&input, &settings, &options, &progress)?
+    };
+    super::warn_of_more(&report.warnings, &input);
+    if format == write::Format::Blif {
+        let flat = write::render(&netlist, format)?;
+        let again = crate::read::again(
+            "hardened.blif",
+            &flat.text,
+            &flat.reading,
+            netlist.library.as_ref(),
+        );
+        harden::prove(&netlist, &again?)?;
+        report.notes.extend(flat.notes);
+        (text, report.name_map) = (flat.text, Vec::new());
+    }
+    if let Some((map, path)) = map.zip(map_path)
+        && (arguments.name_map.is_some() || !report.name_map.is_empty())
+    {
+        map.write(|out| report::name_map_csv(out, &report.name_map))?;
+        report.notes.push(format!("the copies of modules are listed in {}", path.display()));
+    }
+    destination.write(|out| out.write_all(text.as_bytes()))?;
+    if matches!(destination, Destination::Stdout) {
+        report.notes.iter().for_each(|note| super::warn(note));
+        return Ok(ExitCode::SUCCESS);
+    }
+    report.output = Some(output.display().to_string());
+    Destination::Stdout.write(|out| match arguments.format {
+        Brief::Text => report::hardening_text(out, &report),
+        Brief::Json => report::json(out, &report),
+    })?;
+    Ok(ExitCode::SUCCESS)
+}

@@ -1,0 +1,135 @@
+//! The cells of a library, each read once, and the gates among them that new logic may use.
+
+use std::sync::{Arc, Mutex};
+
+use rustc_hash::FxHashMap;
+
+use crate::logic::counting_word;
+use crate::netlist::hierarchy::{BlockId, Connection, Hierarchy, PartId, WireId};
+use crate::netlist::library::{Cell, Output, PinRole, Timing};
+use crate::read::Library;
+use crate::{Netlist, Result, pattern};
+
+/// The most inputs of a [`Gate`], whose truth table is one word.
+pub const PINS: usize = 6;
+
+pub struct CellData {
+    pub cell: Cell,
+    pub timing: Timing,
+}
+
+/// A cell with one plain output that depends on all its inputs.
+#[derive(Clone, Debug)]
+pub struct Gate {
+    pub name: String,
+    pub area: f64,
+    pub inputs: Vec<String>,
+    pub output: String,
+    /// Over [`PINS`] variables, of which the first are the inputs.
+    pub table: u64,
+}
+
+pub struct Cells {
+    pub library: Arc<Library>,
+    /// The cells that new logic may use, smallest first.
+    pub usable: Vec<Cell>,
+    /// The gates among them, in the same order.
+    pub gates: Vec<Gate>,
+    read: Mutex<FxHashMap<String, Arc<CellData>>>,
+}
+
+impl Gate {
+    pub fn of(cell: &Cell) -> Option<Self> {
+        let logic = cell.logic().filter(|logic| logic.stored.is_empty())?;
+        let [Output { pin, value, enable: None }] = &logic.outputs[..] else { return None };
+        let signals = cell.pins.iter().filter(|pin| !matches!(pin.role, PinRole::Supply(_)));
+        let is_plain = (1..=PINS).contains(&value.inputs.len())
+            && signals.count() == value.inputs.len() + 1
+            && cell.ports.iter().all(|port| port.range.is_none());
+        let variables = (0..value.inputs.len() as u32).map(|variable| counting_word(variable, 0));
+        is_plain.then(|| Self {
+            name: cell.name.clone(),
+            area: cell.area.unwrap_or(0.0),
+            inputs: value.inputs.iter().map(|&pin| cell.pins[pin as usize].name.clone()).collect(),
+            output: cell.pins[*pin].name.clone(),
+            table: value.function.evaluate_words(&variables.collect::<Vec<_>>()),
+        })
+    }
+
+    /// The table of the output, given those of the inputs.
+    pub fn apply(&self, inputs: &[u64]) -> u64 {
+        let states = (0..1 << inputs.len()).filter(|state| self.table >> state & 1 == 1);
+        states.fold(0, |sum, state: usize| {
+            let literal = |(pin, &input): (usize, &u64)| match state >> pin & 1 {
+                1 => input,
+                _ => !input,
+            };
+            sum | inputs.iter().enumerate().map(literal).fold(!0, |all, each| all & each)
+        })
+    }
+
+    pub fn connections(&self, inputs: &[WireId], output: WireId) -> Vec<Connection> {
+        let pins = self.inputs.iter().zip(inputs).chain([(&self.output, &output)]);
+        pins.map(|(pin, &wire)| Connection::pin(pin, wire)).collect()
+    }
+
+    /// Adds an instance of this gate to `block`, named like `stem`.
+    pub fn add(
+        &self,
+        design: &mut Hierarchy,
+        block: BlockId,
+        stem: &str,
+        inputs: &[WireId],
+        output: WireId,
+    ) -> PartId {
+        design.add_cell(block, &self.name, stem, self.connections(inputs, output))
+    }
+}
+
+impl Cells {
+    /// The cells of `library`. New logic avoids those that match a pattern of `dont_use`.
+    pub fn new(library: Arc<Library>, dont_use: &[String]) -> Self {
+        let supplies = |cell: &Cell| {
+            let pins = cell.pins.iter().filter(|pin| matches!(pin.role, PinRole::Supply(_)));
+            let mut names: Vec<String> = pins.map(|pin| pin.name.clone()).collect();
+            names.sort();
+            names
+        };
+        let usual = library.unit().and_then(|(name, _)| library.cell(name).ok());
+        let usual = usual.as_ref().map(supplies);
+        let allowed = |name: &&str| !dont_use.iter().any(|each| pattern::matches(each, name));
+        let all = library.names().filter(allowed).filter_map(|name| library.cell(name).ok());
+        let mut usable: Vec<Cell> = all
+            .filter(|cell| !cell.dont_use && !cell.is_special && cell.logic().is_some())
+            // A new cell is connected like its neighbours, so it must have their supply pins.
+            .filter(|cell| usual.as_ref().is_none_or(|usual| *usual == supplies(cell)))
+            .collect();
+        let area = |cell: &Cell| cell.area.unwrap_or(f64::INFINITY);
+        usable.sort_by(|a, b| area(a).total_cmp(&area(b)).then_with(|| a.name.cmp(&b.name)));
+        let sized = usable.iter().filter(|cell| cell.area.is_some());
+        let gates = sized.filter_map(Gate::of).collect();
+        Self { library, usable, gates, read: Mutex::default() }
+    }
+
+    /// The cell `name` with its timing, if the library has it.
+    pub fn find(&self, name: &str) -> Result<Option<Arc<CellData>>> {
+        let mut read = self.read.lock().expect("reading a cell does not panic");
+        if !read.contains_key(name) && self.library.has(name) {
+            let (cell, timing) = (self.library.cell(name)?, self.library.timing(name)?);
+            read.insert(name.to_owned(), Arc::new(CellData { cell, timing }));
+        }
+        Ok(read.get(name).cloned())
+    }
+
+    /// The area of the cells with logic, in the library's unit. Fill, taps and macros have no part.
+    pub fn area(&self, netlist: &Netlist) -> Result<f64> {
+        let mut counts = std::collections::BTreeMap::<&str, f64>::new();
+        for name in netlist.instances.iter().filter_map(|instance| instance.cell) {
+            *counts.entry(&netlist.names[name]).or_default() += 1.0;
+        }
+        counts.into_iter().try_fold(0.0, |sum, (name, count)| {
+            let data = self.find(name)?.filter(|data| data.cell.logic().is_some());
+            Ok(sum + count * data.and_then(|data| data.cell.area).unwrap_or(0.0))
+        })
+    }
+}

@@ -1,0 +1,204 @@
+//! The longest path of a design of cells, from the delay tables of its library.
+//!
+//! Rising and falling edges are followed apart, each with the slowest transition that reaches its
+//! net. A net's load is that of its pins: wires have none. Inputs and clocks are ideal edges at
+//! time 0. A path ends at an output or at a data pin, and no setup time is added.
+
+use rustc_hash::FxHashMap;
+
+use super::cells::{CellData, Cells, PINS};
+use crate::Result;
+use crate::netlist::library::{Sense, Table, Timing};
+use crate::netlist::{Kind, Netlist, NodeId};
+
+/// Times are in nanoseconds and loads in picofarads.
+const NANOSECOND: f64 = 1e-9;
+pub const PICOFARAD: f64 = 1e-12;
+
+/// The latest falling and rising edge of a net.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Edges {
+    pub arrival: [f32; 2],
+    pub slew: [f32; 2],
+}
+
+impl Edges {
+    pub fn latest(&self) -> f32 {
+        self.arrival[0].max(self.arrival[1])
+    }
+
+    fn merge(self, other: Self) -> Self {
+        let max = |a: [f32; 2], b: [f32; 2]| [a[0].max(b[0]), a[1].max(b[1])];
+        Self { arrival: max(self.arrival, other.arrival), slew: max(self.slew, other.slew) }
+    }
+}
+
+/// The timing of one output of a cell, with all its tables on one grid.
+#[derive(Clone, Debug, Default)]
+pub struct Stage {
+    slews: Vec<f32>,
+    loads: Vec<f32>,
+    arcs: Vec<Arc>,
+}
+
+/// One edge of an input that causes one edge of the output.
+#[derive(Clone, Debug)]
+struct Arc {
+    /// Absent for the clock of a register.
+    input: Option<usize>,
+    from: usize,
+    to: usize,
+    /// The delay and the output's slew, with a row for each input slew.
+    grid: Vec<[f32; 2]>,
+}
+
+/// The interval of `axis` from which to interpolate at `x`, and how far along it `x` is.
+#[inline]
+fn place(axis: &[f32], x: f32) -> (usize, f32) {
+    let low = axis[1..axis.len() - 1].iter().filter(|&&point| point < x).count();
+    (low, (x - axis[low]) / (axis[low + 1] - axis[low]))
+}
+
+impl Stage {
+    /// The stage of the pin `output`, whose logic reads the pins `inputs`.
+    pub fn of(timing: &Timing, output: usize, inputs: &[u32]) -> Self {
+        let arcs = || timing.arcs.iter().filter(|arc| arc.to == output);
+        let axis = |points: fn(&Table) -> &Vec<f64>, unit: f64| {
+            let all = arcs().flat_map(|arc| arc.delay.iter().flatten()).map(points);
+            match all.max_by_key(|points| points.len()).filter(|points| points.len() > 1) {
+                Some(points) => points.iter().map(|point| (point / unit) as f32).collect(),
+                None => vec![0.0, 1e3],
+            }
+        };
+        let (slews, loads) = (axis(|t| &t.transitions, NANOSECOND), axis(|t| &t.loads, PICOFARAD));
+        let mut stage = Self { slews, loads, arcs: Vec::new() };
+        for arc in arcs() {
+            let input = inputs.iter().position(|&pin| pin as usize == arc.from);
+            // An asynchronous reset starts no path, and a latch passes none.
+            if input.is_none() && !matches!(arc.sense, Sense::Clock { .. }) {
+                continue;
+            }
+            for (from, to) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+                if arc.delay[to].is_none() || !arc.sense.causes(from == 1, to == 1) {
+                    continue;
+                }
+                let point = |slew: f32, load: f32| {
+                    let (slew, load) = (f64::from(slew) * NANOSECOND, f64::from(load) * PICOFARAD);
+                    let at = |table: &Table| (table.at(slew, load) / NANOSECOND) as f32;
+                    [&arc.delay[to], &arc.transition[to]].map(|t| t.as_ref().map_or(0.0, at))
+                };
+                let row = |&slew: &f32| stage.loads.iter().map(move |&load| point(slew, load));
+                let grid = stage.slews.iter().flat_map(row).collect();
+                stage.arcs.push(Arc { input, from, to, grid });
+            }
+        }
+        stage
+    }
+
+    /// The delay and the slew of `arc`, at a place among the loads.
+    #[inline]
+    fn look_up(&self, arc: &Arc, slew: f32, (column, along): (usize, f32)) -> [f32; 2] {
+        let mix = |a: [f32; 2], b: [f32; 2], t: f32| [0, 1].map(|i| a[i] + (b[i] - a[i]) * t);
+        let (row, down) = place(&self.slews, slew);
+        let low = row * self.loads.len() + column;
+        let in_row = |at: usize| mix(arc.grid[at], arc.grid[at + 1], along);
+        mix(in_row(low), in_row(low + self.loads.len()), down)
+    }
+
+    /// The edges of the output. Without tables, those of the inputs pass in no time.
+    #[inline]
+    pub fn edges(&self, inputs: &[Edges], load: f32) -> Edges {
+        if self.arcs.is_empty() {
+            return inputs.iter().copied().fold(Edges::default(), Edges::merge);
+        }
+        let (mut out, load) = (Edges::default(), place(&self.loads, load));
+        for arc in &self.arcs {
+            let input = arc.input.map_or(Edges::default(), |input| inputs[input]);
+            let [delay, slew] = self.look_up(arc, input.slew[arc.from], load);
+            out.arrival[arc.to] = out.arrival[arc.to].max(input.arrival[arc.from] + delay);
+            out.slew[arc.to] = out.slew[arc.to].max(slew);
+        }
+        out
+    }
+
+    /// The latest that each edge of each input may come, if those of the output are due by `due`.
+    pub fn required(&self, inputs: &[Edges; PINS], load: f32, due: [f32; 2]) -> [[f32; 2]; PINS] {
+        if self.arcs.is_empty() {
+            return [due; PINS];
+        }
+        let (mut required, load) = ([[f32::INFINITY; 2]; PINS], place(&self.loads, load));
+        for (arc, input) in self.arcs.iter().filter_map(|arc| Some((arc, arc.input?))) {
+            let [delay, _] = self.look_up(arc, inputs[input].slew[arc.from], load);
+            required[input][arc.from] = required[input][arc.from].min(due[arc.to] - delay);
+        }
+        required
+    }
+
+    /// The largest load of its tables, if it has any.
+    pub fn most_load(&self) -> Option<f32> {
+        self.loads.last().copied().filter(|_| !self.arcs.is_empty())
+    }
+}
+
+/// The timing of every net of a netlist.
+pub struct Paths {
+    pub stages: Vec<Stage>,
+    /// For each node, its entry in `stages`. The first is that of logic without timing.
+    pub stage_of: Vec<u32>,
+    pub loads: Vec<f32>,
+    pub edges: Vec<Edges>,
+    /// The longest path, in nanoseconds.
+    pub longest: f32,
+}
+
+impl Paths {
+    pub fn of(netlist: &Netlist, cells: &Cells) -> Result<Self> {
+        let count = netlist.node_count();
+        let (mut stages, mut stage_of) = (vec![Stage::default()], vec![0; count]);
+        let mut loads = vec![0.0; count];
+        let mut known = FxHashMap::default();
+        for pins in netlist.terminals.chunk_by(|a, b| a.instance == b.instance) {
+            let name = netlist.instances[pins[0].instance.0 as usize].cell;
+            let name = name.map_or("", |name| &netlist.names[name]);
+            let Some(data) = cells.find(name)? else { continue };
+            let CellData { cell, timing } = &*data;
+            for terminal in pins.iter().filter(|pin| !pin.is_supply) {
+                let Some(node) = terminal.node else { continue };
+                let port = &cell.ports[terminal.position as usize];
+                let offset =
+                    port.range.zip(terminal.bit).map(|((left, _), bit)| left.abs_diff(bit));
+                let pin = port.pins.start + offset.unwrap_or(0) as usize;
+                loads[node.index()] += (timing.capacitances[pin] / PICOFARAD) as f32;
+                if netlist.drives(terminal) {
+                    stage_of[node.index()] = *known.entry((name, pin)).or_insert_with(|| {
+                        let outputs = cell.logic().into_iter().flat_map(|logic| &logic.outputs);
+                        let inputs = outputs.filter(|o| o.pin == pin).map(|o| &o.value.inputs[..]);
+                        stages.push(Stage::of(timing, pin, inputs.last().unwrap_or_default()));
+                        stages.len() as u32 - 1
+                    });
+                }
+            }
+        }
+        // Each of several drivers of a net is taken to bear all of its load.
+        for moved in netlist.moved.iter().filter(|moved| moved.driver != moved.net) {
+            loads[moved.driver.index()] += loads[moved.net.index()];
+        }
+        let mut paths = Self { stages, stage_of, loads, edges: Vec::new(), longest: 0.0 };
+        let mut inputs = Vec::new();
+        for node in netlist.nodes() {
+            inputs.clear();
+            inputs.extend(netlist.inputs_of(node).map(|input| paths.edges[input.index()]));
+            paths.edges.push(match netlist.node(node).kind {
+                Kind::Constant(_) => Edges::default(),
+                _ => paths.stage(node).edges(&inputs, paths.loads[node.index()]),
+            });
+        }
+        let ends = netlist.data_endpoints().map(|node| paths.edges[node.index()].latest());
+        paths.longest = ends.fold(0.0, f32::max);
+        Ok(paths)
+    }
+
+    pub fn stage(&self, node: NodeId) -> &Stage {
+        &self.stages[self.stage_of[node.index()] as usize]
+    }
+}

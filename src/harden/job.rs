@@ -1,0 +1,111 @@
+//! What every strategy works with: the cells, the settings, and ways to build and measure a design.
+
+use rustc_hash::FxHashSet;
+
+use super::HardenOptions;
+use super::cells::Cells;
+use super::version::Version;
+use crate::analysis::analyze_with_progress;
+use crate::netlist::hierarchy::{BlockId, Hierarchy, PartId};
+use crate::read::suggest::did_you_mean;
+use crate::{Analysis, Error, Netlist, ReadOptions, Result, Settings, pattern};
+
+/// Is told what is being counted, how many of them are done, and how many are planned.
+pub type Progress<'a> = &'a (dyn Fn(&'static str, u64, u64) + Sync);
+
+/// The attributes with which a netlist asks tools to leave an instance alone.
+const KEEP_ATTRIBUTES: [&str; 3] = ["keep", "dont_touch", "syn_keep"];
+
+pub struct Job<'a> {
+    pub cells: &'a Cells,
+    pub settings: &'a Settings,
+    pub options: &'a HardenOptions,
+    /// The design as it was read.
+    pub original: &'a Hierarchy,
+    /// What it takes to read a version as the same circuit.
+    pub reading: ReadOptions,
+    pub progress: Progress<'a>,
+}
+
+/// The most area, in the library's unit, and the longest path, in nanoseconds.
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    pub area: f64,
+    pub delay: f64,
+}
+
+impl Limits {
+    pub fn allow(&self, version: &Version) -> bool {
+        version.area <= self.area && version.delay() <= self.delay
+    }
+}
+
+impl Job<'_> {
+    /// Writes an edited design, and reads it back.
+    pub fn build(&self, design: Hierarchy) -> Result<Version> {
+        Version::new(design, self.original, &self.reading, self.cells)
+    }
+
+    /// The analysis that `analyze` gives of the written file. No search sees its vectors.
+    pub fn measure(&self, netlist: &Netlist, settings: &Settings) -> Result<Analysis> {
+        let progress = |done, planned| (self.progress)("vectors", done, planned);
+        analyze_with_progress(netlist, settings, &progress)
+    }
+
+    /// The parts that `--keep` or an attribute of the input protects.
+    pub fn kept(&self, design: &Hierarchy) -> FxHashSet<PartId> {
+        let matches =
+            |path: &str| self.options.keep.iter().any(|each| pattern::matches(each, path));
+        let mut blocks: Vec<(String, bool)> = Vec::new();
+        for (id, block) in (0..).zip(&design.blocks) {
+            let path = design.path(BlockId(id));
+            let is_kept = block.parent.is_some_and(|parent| {
+                blocks[parent.0 as usize].1 || matches(&path) || asks_to_be_kept(&block.attributes)
+            });
+            blocks.push((path, is_kept));
+        }
+        let kept = design.parts().filter(|(_, part)| {
+            let (path, is_kept) = &blocks[part.block.0 as usize];
+            *is_kept || asks_to_be_kept(&part.attributes) || matches(&joined(path, &part.name))
+        });
+        kept.map(|(id, _)| id).collect()
+    }
+
+    /// Refuses a pattern that matches nothing, since what it was to protect would be changed.
+    pub fn check_patterns(&self, design: &Hierarchy) -> Result<()> {
+        let blocks = (0..design.blocks.len() as u32).map(|id| design.path(BlockId(id)));
+        let mut paths: Vec<String> = blocks.collect();
+        for (_, part) in design.parts().filter(|_| !self.options.keep.is_empty()) {
+            paths.push(joined(&paths[part.block.0 as usize], &part.name));
+        }
+        let instances: Vec<&str> = paths[1..].iter().map(String::as_str).collect();
+        let cells: Vec<&str> = self.cells.library.names().collect();
+        for (flag, patterns, noun, names, example) in [
+            ("keep", &self.options.keep, "instance", instances, "u1/sync*"),
+            ("dont-use", &self.options.dont_use, "cell", cells, "*_lp*"),
+        ] {
+            let is_idle = |each: &&String| !names.iter().any(|name| pattern::matches(each, name));
+            if let Some(idle) = patterns.iter().find(is_idle) {
+                let form = format!("a pattern matches a whole name, as in `--{flag} '{example}'`");
+                let remedy = did_you_mean(idle, names.iter().copied(), form);
+                return Err(Error::new(format!("--{flag}: no {noun} matches `{idle}`"), remedy));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn joined(path: &str, name: &str) -> String {
+    if path.is_empty() { name.to_owned() } else { format!("{path}/{name}") }
+}
+
+fn asks_to_be_kept(attributes: &[String]) -> bool {
+    attributes.iter().flat_map(|text| text.split(',')).any(|attribute| {
+        let (name, value) = attribute.split_once('=').unwrap_or((attribute, "1"));
+        let value = value.trim().trim_matches('"').to_ascii_lowercase();
+        // A number may have a width and a base, as in 32'd0.
+        let digits = value.rsplit(['b', 'd', 'h']).next().unwrap_or_default();
+        let is_off = matches!(&*value, "false" | "no") || digits.parse() == Ok(0u64);
+        KEEP_ATTRIBUTES.contains(&&*name.trim().to_ascii_lowercase()) && !is_off
+    })
+}

@@ -1,0 +1,173 @@
+//! Builds the same function with fewer upsets, within budgets for area and delay.
+//!
+//! The input is mapped to the library if it is not yet. A strategy then edits its hierarchy and
+//! hands back some `version`s. Each is measured as the file that it would be, and the best within
+//! the budgets is proved equal to the input.
+
+mod cells;
+mod delay;
+mod job;
+mod map;
+mod options;
+mod registers;
+mod remap;
+pub mod result;
+mod summary;
+mod version;
+
+pub use options::{HardenOptions, Strategy};
+
+use self::cells::Cells;
+use self::job::{Job, Limits, Progress};
+use self::result::Hardening;
+use self::summary::Measured;
+use self::version::Version;
+use crate::units::significant;
+use crate::verify::{self, Outcome};
+use crate::{Error, Netlist, ReadOptions, Result, Settings};
+
+/// A hardened design, which is proved equal to its input.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Hardened {
+    /// The design as Verilog, with its hierarchy.
+    pub verilog: String,
+    /// That text as it reads back.
+    pub netlist: Netlist,
+    /// What was gained, and at what price.
+    pub report: Hardening,
+}
+
+/// Searches for the least sensitive design with the function of `netlist`.
+///
+/// ```
+/// let mut reading = ionsight::ReadOptions::default();
+/// reading.liberty = vec!["netlists/mapped.lib".into()];
+/// reading.editable = true;
+/// let netlist = ionsight::read(&["netlists/mapped.v"], &reading)?;
+/// let hardened = ionsight::harden(&netlist, &Default::default(), &Default::default())?;
+/// assert!(hardened.report.after.totals.observed <= hardened.report.before.totals.observed);
+/// assert!(hardened.verilog.contains("module bits"));
+/// # Ok::<(), ionsight::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// If `netlist` was not read with a library and [`ReadOptions::editable`], if the library lacks a
+/// cell that is needed, or if no design is found within the budgets.
+pub fn harden(netlist: &Netlist, settings: &Settings, options: &HardenOptions) -> Result<Hardened> {
+    harden_with_progress(netlist, settings, options, &|_, _, _| ())
+}
+
+pub fn harden_with_progress(
+    netlist: &Netlist,
+    settings: &Settings,
+    options: &HardenOptions,
+    progress: Progress,
+) -> Result<Hardened> {
+    settings.check()?;
+    options.check()?;
+    let (Some(library), Some(editable)) = (&netlist.library, &netlist.editable) else {
+        return Err(match netlist.library {
+            None => Error::new("hardening needs a cell library", "name one with `--liberty`"),
+            Some(_) => Error::new("the netlist cannot be edited", "set `ReadOptions::editable`"),
+        });
+    };
+    settings.on_threads(|| {
+        let job = Job {
+            cells: &Cells::new(library.clone(), &options.dont_use),
+            // The many analyses share the pool that this runs on.
+            settings: &Settings { threads: None, ..settings.clone() },
+            options,
+            original: &editable.0,
+            reading: ReadOptions {
+                top: Some(editable.0.blocks[0].module.clone()),
+                editable: false,
+                ..editable.1.clone()
+            },
+            progress,
+        };
+        run(&job, netlist)
+    })
+}
+
+/// The designs that the chosen strategy finds. They need not be within `limits`.
+fn search(job: &Job, start: &Version, limits: Limits) -> Result<Vec<Version>> {
+    match job.options.strategy {
+        Strategy::Remap => remap::remap(job, start, limits),
+    }
+}
+
+fn run(job: &Job, input: &Netlist) -> Result<Hardened> {
+    let (start, notes) = mapped(job)?;
+    let limits = Limits {
+        area: start.area * (1.0 + job.options.area_budget),
+        delay: start.delay() * (1.0 + job.options.delay_budget),
+    };
+    let measured = |version: Version| {
+        Ok(Measured { analysis: job.measure(&version.netlist, job.settings)?, version })
+    };
+    // A fault in the settings shows here, before the long search.
+    let mut all = vec![measured(start)?];
+    for version in search(job, &all[0].version, limits)? {
+        all.push(measured(version)?);
+    }
+    let total = |&index: &usize| all[index].analysis.totals.observed;
+    let within = (0..all.len()).filter(|&index| limits.allow(&all[index].version));
+    // A gain of a rounding error is none.
+    let best = within.reduce(|a, b| if total(&b) < total(&a) * (1.0 - 1e-9) { b } else { a });
+    let chosen = best.ok_or_else(|| over_budget(&all, limits))?;
+    (job.progress)("proofs", 0, 1);
+    prove(input, &all[chosen].version.netlist)?;
+    let mut report = summary::report(job, input, &all, chosen, limits)?;
+    report.notes.extend(notes);
+    let Version { written, netlist, .. } = all.swap_remove(chosen).version;
+    Ok(Hardened { verilog: written.text, netlist, report })
+}
+
+/// The input as a design of library cells, and the notes on mapping it.
+fn mapped(job: &Job) -> Result<(Version, Vec<String>)> {
+    let mut design = job.original.clone();
+    let is_mapped = design.unmapped.is_empty();
+    let notes = if is_mapped { Vec::new() } else { map::map(&mut design, job.cells)? };
+    job.check_patterns(&design)?;
+    let version = job.build(design)?;
+    Ok((if is_mapped { version } else { remap::shrink(job, &version)? }, notes))
+}
+
+fn over_budget(all: &[Measured], limits: Limits) -> Error {
+    let growth = |version: &Version| {
+        let ratios = [version.area / all[0].version.area, version.delay() / all[0].version.delay()];
+        ratios.map(|ratio| if ratio.is_nan() { 0.0 } else { (1e3 * (ratio - 1.0)).ceil() / 10.0 })
+    };
+    let excess =
+        |version: &&Version| (version.area / limits.area).max(version.delay() / limits.delay);
+    let versions = all.iter().map(|each| &each.version);
+    let nearest =
+        versions.min_by(|a, b| excess(a).total_cmp(&excess(b))).unwrap_or(&all[0].version);
+    let [area, delay] = growth(nearest);
+    let [most, longest, found, path] =
+        [limits.area, limits.delay, nearest.area, nearest.delay()].map(|each| significant(each, 5));
+    Error::new(
+        format!(
+            "the budgets cannot be met: they allow an area of {most} and a delay of {longest} ns, \
+             and the nearest design found has {found} and {path} ns"
+        ),
+        format!("raise them, as in `--area-budget={area}% --delay-budget={delay}%`"),
+    )
+}
+
+/// Proves that `netlist` equals `input`.
+pub fn prove(input: &Netlist, netlist: &Netlist) -> Result<()> {
+    match verify::verify(input, netlist, &verify::Options::default())?.outcome {
+        Outcome::Proved => Ok(()),
+        Outcome::Refuted { .. } => Err(Error::new(
+            "the hardened netlist differs from the input, so nothing is written",
+            "this is a fault in ionsight: please report it, with the input and the command",
+        )),
+        Outcome::Undecided { .. } => Err(Error::new(
+            "the hardened netlist could not be proved equal to the input, so nothing is written",
+            "change less of it, with `--effort 0.1` or with `--keep` on its arithmetic",
+        )),
+    }
+}

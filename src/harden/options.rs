@@ -1,0 +1,79 @@
+//! What a hardening may change, and what it may spend.
+
+use std::fmt;
+
+use serde::Serialize;
+
+use crate::{Error, Result};
+
+/// A way to harden a design.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Strategy {
+    /// Rebuild the logic from other cells
+    #[default]
+    Remap,
+}
+
+impl fmt::Display for Strategy {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(f)
+    }
+}
+
+/// The options of [`harden`](crate::harden). Start from `HardenOptions::default()`.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct HardenOptions {
+    /// By default [`Strategy::Remap`].
+    pub strategy: Strategy,
+    /// By how much the area may grow, as a fraction; 0.1 by default. Below 0, it has to shrink.
+    pub area_budget: f64,
+    /// The same for the longest path.
+    pub delay_budget: f64,
+    /// Patterns for the instances to leave alone, with all that is inside them.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub keep: Vec<String>,
+    /// Patterns for the library cells that new logic avoids.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub dont_use: Vec<String>,
+    /// Multiplies the work of the search; 1 by default.
+    pub effort: f64,
+    /// The length of the mission, for which the report gives the reliability if rates are known.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub mission_h: Option<f64>,
+}
+
+impl Default for HardenOptions {
+    fn default() -> Self {
+        Self {
+            strategy: Strategy::default(),
+            area_budget: 0.1,
+            delay_budget: 0.1,
+            keep: Vec::new(),
+            dont_use: Vec::new(),
+            effort: 1.0,
+            mission_h: None,
+        }
+    }
+}
+
+impl HardenOptions {
+    /// Refuses values that make no sense.
+    pub(crate) fn check(&self) -> Result<()> {
+        let is_budget = |budget: f64| budget > -1.0 && budget.is_finite();
+        let (cause, remedy) = if !is_budget(self.area_budget) {
+            ("the area budget must be above -100%", "give one such as `--area-budget 10%`")
+        } else if !is_budget(self.delay_budget) {
+            ("the delay budget must be above -100%", "give one such as `--delay-budget 10%`")
+        } else if !(0.0..=1e6).contains(&self.effort) {
+            ("the effort must be from 0 to a million", "give one such as `--effort 10`")
+        } else if self.mission_h.is_some_and(|hours| !(hours > 0.0 && hours.is_finite())) {
+            ("a mission must last longer than 0", "give a time such as `--mission 15y`")
+        } else {
+            return Ok(());
+        };
+        Err(Error::new(cause, remedy))
+    }
+}

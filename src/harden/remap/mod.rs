@@ -1,0 +1,132 @@
+//! Rebuilds the logic between registers from other cells, so that fewer strikes are seen.
+//!
+//! Simulated annealing over local moves. Each move rebuilds one gate, or a gate and its readers,
+//! inside a `window` whose truth tables show it to be right, so no solver runs during the search.
+//! Signatures of values and of observability price it. Choosing the best of many whole mappings
+//! was rejected: it finds about half the gain, since no mapper knows which gates are seen.
+
+mod anneal;
+mod bits;
+mod exchange;
+mod judge;
+mod network;
+mod propose;
+mod recipes;
+mod refresh;
+mod window;
+
+use self::anneal::{Schedule, Search};
+use self::bits::Ones;
+use self::recipes::Recipes;
+use super::version::Version;
+use super::{Job, Limits};
+use crate::Result;
+use crate::engine::split_mix;
+
+/// The sweeps at effort 1, unless they would visit more gates than `VISITS` in all.
+const SWEEPS: f64 = 2000.0;
+const VISITS: f64 = 10e6;
+/// The share of that work which makes a first mapping small.
+const SHRINKING: f64 = 0.15;
+/// The prices of area for further points of the curve, and the share of the work for each.
+const CURVE: [f32; 2] = [0.3, 2.0];
+const CURVE_WORK: f64 = 0.04;
+/// The search adds up in single precision, so it stays this far inside each budget.
+const MARGIN: f64 = 1e-5;
+
+/// Versions of `start` with a lower observed total: the best within `limits`, then smaller ones.
+pub fn remap(job: &Job, start: &Version, limits: Limits) -> Result<Vec<Version>> {
+    let weigh = |cell: &str| job.settings.cell_weight(&start.netlist, cell);
+    let (network, exchange) = exchange::import(job, start, &weigh)?;
+    let room = (limits.area * (1.0 - MARGIN) - start.area) / exchange.unit;
+    let best = Schedule {
+        sweeps: sweeps(job, &network, 1.0),
+        temperatures: [0.2, 0.01],
+        least_price: 0.01,
+        area: network.area + room,
+        delay: (limits.delay * (1.0 - MARGIN)) as f32,
+    };
+    let smaller = CURVE.map(|least_price| Schedule {
+        sweeps: sweeps(job, &network, CURVE_WORK),
+        temperatures: [0.08, 0.01],
+        least_price,
+        ..best
+    });
+    let (recipes, vectors) =
+        (Recipes::new(&network, &exchange), job.settings.search_vectors(&start.netlist)?);
+    let search = Search::new(network, &recipes, Some(&vectors), job.settings.seed);
+    run(job, search, &exchange, &[best, smaller[0], smaller[1]])
+}
+
+/// `start` with as little area as a short search finds.
+pub fn shrink(job: &Job, start: &Version) -> Result<Version> {
+    let (network, exchange) = exchange::import(job, start, &|_| 0.0)?;
+    let schedule = Schedule {
+        sweeps: sweeps(job, &network, SHRINKING),
+        temperatures: [0.15, 0.02],
+        least_price: 1.0,
+        area: f64::INFINITY,
+        delay: f32::INFINITY,
+    };
+    let recipes = Recipes::new(&network, &exchange);
+    let search = Search::new(network, &recipes, None, job.settings.seed);
+    Ok(run(job, search, &exchange, &[schedule])?.remove(0))
+}
+
+fn sweeps(job: &Job, network: &network::Network, share: f64) -> u64 {
+    let gates = network.nodes.iter().filter(|node| node.is_movable).count();
+    let full = if gates == 0 { 0.0 } else { SWEEPS.min(VISITS / gates as f64) };
+    ((full * share * job.options.effort) as u64).max(1)
+}
+
+fn run(
+    job: &Job,
+    mut search: Search,
+    exchange: &exchange::Exchange,
+    schedules: &[Schedule],
+) -> Result<Vec<Version>> {
+    let (path, mut done) = (job.settings.simd_path()?, 0);
+    let planned = schedules.iter().map(|schedule| schedule.sweeps).sum();
+    let mut tick = || {
+        done += 1;
+        (job.progress)("sweeps", done, planned);
+    };
+    let version = |schedule| job.build(exchange.export(&search.run(schedule, path, &mut tick)));
+    schedules.iter().map(version).collect()
+}
+
+/// The search's random choices.
+struct Dice {
+    state: u64,
+    thrown: u64,
+}
+
+impl Dice {
+    fn new(seed: u64) -> Self {
+        Self { state: split_mix(!seed, 1), thrown: 0 }
+    }
+
+    #[inline(always)]
+    fn word(&mut self) -> u32 {
+        self.thrown += 1;
+        split_mix(self.state, self.thrown) as u32
+    }
+
+    #[inline(always)]
+    fn below(&mut self, count: usize) -> usize {
+        ((u64::from(self.word()) * count as u64) >> 32) as usize
+    }
+
+    /// One of the ones of `set`.
+    #[inline(always)]
+    fn pick(&mut self, set: u64) -> Option<usize> {
+        Ones(set).nth(self.below(set.count_ones() as usize))
+    }
+
+    /// Nearly exponential, with a mean of 1: the bits of a float are nearly its logarithm.
+    #[inline(always)]
+    fn exponential(&mut self) -> f32 {
+        let below_one = 2f32.powi(32).to_bits() - (self.word() as f32 + 1.0).to_bits();
+        below_one as f32 * (std::f32::consts::LN_2 / (1 << 23) as f32)
+    }
+}

@@ -1,0 +1,450 @@
+//! Drafts a move: another circuit for the root, its complement, or another size or order of pins.
+//!
+//! A new circuit is found in two steps. A few nets of the window are drawn that determine the
+//! root wherever its value matters: a cut, or a cut with some nets exchanged for others, which is
+//! resubstitution. Then the recipes for that function, with its don't-cares, are priced on the
+//! states in which the root is seen.
+
+use super::Dice;
+use super::bits::{Ones, Table};
+use super::network::{LINK, Network};
+use super::recipes::{GATES, INPUTS, Recipes, STATES};
+use super::window::{Local, SIZE, Set, Window};
+use crate::harden::cells::PINS;
+use crate::logic::counting_word;
+
+/// The functions that are priced for one support.
+const FUNCTIONS: usize = 10;
+/// With more don't-cares than this, the list of functions is searched instead of their values.
+const ENUMERATED: u32 = 7;
+/// How far that list is searched.
+const LISTED: usize = 2048;
+
+/// What a node is to be made of.
+#[derive(Clone, Copy)]
+enum Plan {
+    Copy(usize),
+    Recipe(u32, Set),
+    Gate(Local),
+}
+
+/// The states in which a node has to be 1, and those in which it has to be 0.
+#[derive(Clone, Copy)]
+struct Wanted([Table; 2]);
+
+pub struct Proposer<'a> {
+    pub network: &'a Network,
+    pub recipes: &'a Recipes,
+    pub window: &'a mut Window,
+    pub dice: &'a mut Dice,
+    /// Room for [`SIZE`] tables.
+    pub scratch: &'a mut [Table],
+    /// What one NAND of area costs.
+    pub price: f32,
+    /// The size of the random part of an estimate.
+    pub noise: f32,
+}
+
+impl Proposer<'_> {
+    /// Drafts another circuit for the root. Gives an estimate of what it adds to the cost.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn rebuild(&mut self, tries: usize, inverts: bool) -> Option<f32> {
+        let root = self.window.root;
+        let care = if inverts { Table::ONES } else { self.window.care(self.network, self.scratch) };
+        // The root, and if it is inverted then each of its readers, without it.
+        let readers = if inverts { self.window.draft.readers(root) } else { 0 };
+        let mut total = 0.0;
+        for target in std::iter::once(root).chain(Ones(readers)) {
+            if self.window.draft.gates.len() + usize::from(GATES) > SIZE {
+                return None;
+            }
+            let (is_inverted, banned) = (inverts && target == root, Set::from(inverts) << root);
+            let table =
+                self.window.tables[target].inverted_if(u64::from(is_inverted).wrapping_neg());
+            let wanted = Wanted([table & care, !table & care]);
+            let divisors = self.divisors(target) & !banned;
+            let Some((estimate, plan)) = self.plan(target, wanted, divisors, tries, inverts) else {
+                if target == root { return None } else { continue }
+            };
+            total += estimate;
+            let mut gate = self.build(plan, divisors);
+            if is_inverted {
+                let inverter = self.recipes.matches.get(&!counting_word(0, 0))?[0].0;
+                gate = Local::new(inverter, [self.add(gate, divisors)]);
+            }
+            self.define(target, gate)?;
+        }
+        if (!care).any() {
+            let ahead = self.window.draft.dependants(1 << root);
+            for index in 0..self.window.draft.order.len() {
+                let node = self.window.draft.order[index];
+                if ahead >> node & 1 == 1 {
+                    self.window.evaluate(self.network, node);
+                }
+            }
+        }
+        (self.window.changed != 0).then_some(total)
+    }
+
+    /// Drafts another gate with the function of the root, or another order of its pins.
+    pub fn retune(&mut self) -> Option<f32> {
+        let (root, old) = (self.window.root, self.window.draft.gates[self.window.root]);
+        let all = self.recipes.matches.get(&self.recipes.kind_tables[old.kind as usize])?;
+        let (kind, order) = all[self.dice.below(all.len())];
+        let count = self.recipes.pins[kind as usize];
+        let gate = Local::new(kind, order[..count].iter().map(|&pin| old.fanin(pin.into())));
+        self.define(root, gate)?;
+        (self.window.changed != 0).then_some(0.0)
+    }
+
+    /// The nodes that `target` can read without making a loop.
+    #[inline(always)]
+    fn divisors(&self, target: usize) -> Set {
+        let draft = &self.window.draft;
+        let looped = draft.dependants(self.window.looped) & !draft.cones[target];
+        let links = Ones(self.window.changed).filter(|&node| draft.gates[node].kind == LINK);
+        let links = links.fold(0, |all, node| all | 1 << node);
+        Set::MAX >> (SIZE - draft.gates.len()) & !draft.dependants(1 << target) & !looped & !links
+    }
+
+    /// The best that `tries` supports give. Unless `is_forced`, it differs from what is there.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn plan(
+        &mut self,
+        target: usize,
+        wanted: Wanted,
+        divisors: Set,
+        tries: usize,
+        is_forced: bool,
+    ) -> Option<(f32, Plan)> {
+        let mut best = Best { score: f32::INFINITY, found: None };
+        let mut tried = [Set::MAX; 8];
+        for attempt in 0..tries {
+            let Some(support) = self.support(target, wanted, divisors, attempt == 0 && is_forced)
+            else {
+                continue;
+            };
+            if !tried.contains(&support) {
+                tried[attempt % tried.len()] = support;
+                self.price(target, wanted, support, is_forced, &mut best);
+            }
+        }
+        best.found
+    }
+
+    /// A few of the `divisors` that determine `wanted`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn support(
+        &mut self,
+        target: usize,
+        wanted: Wanted,
+        divisors: Set,
+        is_plain: bool,
+    ) -> Option<Set> {
+        let gates = &self.window.draft.gates;
+        let mut cut = gates[target].reads;
+        for _ in 0..if is_plain { 0 } else { self.dice.below(4) } {
+            let Some(node) = self.dice.pick(cut & !self.window.leaves) else { break };
+            let wider = cut & !(1 << node) | gates[node].reads;
+            cut = if wider.count_ones() as usize <= PINS { wider } else { cut };
+        }
+        while let Some(node) = Ones(cut & !divisors).next() {
+            cut = cut & !(1 << node) | Some(gates[node].reads).filter(|&reads| reads != 0)?;
+        }
+        if cut.count_ones() as usize > PINS {
+            return None;
+        }
+        let changes = if is_plain { 0 } else { self.dice.below(3) };
+        for _ in 0..changes + usize::from(cut.count_ones() as usize > INPUTS) {
+            let mut rest = cut & !(1 << self.dice.pick(cut)?);
+            if self.dice.below(3) == 0 {
+                rest &= !self.dice.pick(rest).map_or(0, |node| 1 << node);
+            }
+            cut = self.complete(rest, wanted, divisors & !cut).unwrap_or(cut);
+        }
+        if (cut.count_ones() as usize) < INPUTS && self.dice.below(4) == 0 {
+            cut |= 1 << self.dice.pick(divisors)?;
+        }
+        Some(cut)
+    }
+
+    /// `rest` if it determines `wanted`, or else with one of `others` that makes it do so.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn complete(&mut self, rest: Set, wanted: Wanted, others: Set) -> Option<Set> {
+        let (tables, mixed) = (&self.window.tables, &mut *self.scratch);
+        // The classes of states that `rest` does not tell apart, and that hold both values.
+        let mut count = usize::from(wanted.0[0].any() && wanted.0[1].any());
+        mixed[..2].copy_from_slice(&wanted.0);
+        for node in Ones(rest) {
+            for class in (0..count).rev() {
+                let (ones, zeros) = (mixed[2 * class], mixed[2 * class + 1]);
+                count -= 1;
+                (mixed[2 * class], mixed[2 * class + 1]) = (mixed[2 * count], mixed[2 * count + 1]);
+                for half in [tables[node], !tables[node]] {
+                    (mixed[2 * count], mixed[2 * count + 1]) = (ones & half, zeros & half);
+                    count += usize::from((ones & half).any() & (zeros & half).any());
+                }
+            }
+        }
+        if count == 0 {
+            return Some(rest);
+        }
+        let mut fitting = others;
+        for class in 0..count {
+            let (ones, both) = (mixed[2 * class], mixed[2 * class] | mixed[2 * class + 1]);
+            for node in Ones(fitting) {
+                let differs = tables[node] ^ ones;
+                fitting &= !(Set::from((differs & both).any() & (!differs & both).any()) << node);
+            }
+        }
+        Some(rest | 1 << self.dice.pick(fitting)?)
+    }
+
+    /// Offers `best` the circuits for `wanted` over `support`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn price(
+        &mut self,
+        target: usize,
+        wanted: Wanted,
+        support: Set,
+        is_forced: bool,
+        best: &mut Best,
+    ) {
+        let (network, recipes, window) = (self.network, self.recipes, &*self.window);
+        let width = support.count_ones() as usize;
+        let [mut ones, mut zeros] = [0u64; 2];
+        split(self.scratch, Table::ONES, Ones(support).map(|node| window.tables[node]));
+        for (state, &class) in self.scratch[..1 << width].iter().enumerate() {
+            ones |= u64::from((class & wanted.0[0]).any()) << state;
+            zeros |= u64::from((class & wanted.0[1]).any()) << state;
+        }
+        debug_assert_eq!(ones & zeros, 0, "the support determines the function");
+        for shift in (width..PINS).map(|variable| 1 << variable) {
+            (ones, zeros) = (ones | ones << shift, zeros | zeros << shift);
+        }
+        let (freed, room) = self.freed(target, support);
+        let (seen, old) =
+            (network.seen[window.ids[target] as usize].head(), window.draft.gates[target]);
+        let mut offer = |estimate: f32, plan: Plan, dice: &mut Dice| {
+            let score = estimate - freed - self.noise * dice.exponential();
+            if score < best.score {
+                *best = Best { score, found: Some((estimate - freed, plan)) };
+            }
+        };
+        for (variable, node) in (0..).zip(Ones(support)) {
+            let table = counting_word(variable, 0);
+            if ones & !table == 0 && zeros & table == 0 {
+                offer(0.0, Plan::Copy(node), self.dice);
+            }
+        }
+        if width > INPUTS {
+            let Some(all) = recipes.matches.get(&ones).or(recipes.matches.get(&!zeros)) else {
+                return;
+            };
+            let (kind, order) = all[0];
+            let nodes = order[..recipes.pins[kind as usize]].iter();
+            let gate = Local::new(kind, nodes.filter_map(|&at| Ones(support).nth(at.into())));
+            let (kind, value) = (&network.kinds[kind as usize], window.value(network, target));
+            let cost = network.cost(gate.kind, value, &network.seen[window.ids[target] as usize]);
+            if is_forced || gate.reads != old.reads {
+                offer(cost + self.price * kind.area, Plan::Gate(gate), self.dice);
+            }
+            return;
+        }
+        let mut shares = [0.0; STATES];
+        split(self.scratch, seen, Ones(support).map(|node| window.value(network, node).head()));
+        for (share, class) in shares.iter_mut().zip(&self.scratch[..1 << width]) {
+            *share = class.share();
+        }
+        let mut tables = [0; FUNCTIONS];
+        let found = functions(recipes, [ones as u16, zeros as u16], width, room, &mut tables);
+        for &id in tables[..found].iter().flat_map(|&table| &recipes.by_table[usize::from(table)]) {
+            let facts = &recipes.facts[id as usize];
+            if facts.area <= room {
+                let mut sums = [0.0; 4];
+                for (exposures, shares) in facts.exposure.chunks(4).zip(shares.chunks(4)) {
+                    sums = std::array::from_fn(|at| sums[at] + exposures[at] * shares[at]);
+                }
+                let cost = (sums[0] + sums[2]) + (sums[1] + sums[3]);
+                let estimate = cost + self.price * facts.area - freed;
+                let score = estimate - self.noise * self.dice.exponential();
+                if score < best.score && (is_forced || !self.is_there(id, target, support)) {
+                    *best = Best { score, found: Some((estimate, Plan::Recipe(id, support))) };
+                }
+            }
+        }
+    }
+
+    /// Whether `node` is the recipe `id` already, in some order of pins.
+    fn is_there(&self, id: u32, node: usize, support: Set) -> bool {
+        if (id as usize) < INPUTS {
+            return Ones(support).nth(id as usize) == Some(node);
+        }
+        let (recipe, gate) = (&self.recipes.all[id as usize], &self.window.draft.gates[node]);
+        let is_read =
+            |&operand: &u32| gate.fanins().any(|fanin| self.is_there(operand, fanin, support));
+        recipe.kind == gate.kind && recipe.operands[..recipe.count.into()].iter().all(is_read)
+    }
+
+    /// The cost of the gates that go if `target` reads only `support`, and the most area to put there.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn freed(&self, target: usize, support: Set) -> (f32, f32) {
+        /// By how many NANDs a move may grow the design.
+        const GROWTH: f32 = 2.1;
+        let (window, draft) = (&*self.window, &self.window.draft);
+        let mut needed = window.outputs | window.leaves | support;
+        for &node in draft.order.iter().rev() {
+            if needed >> node & 1 == 1 && node != target {
+                needed |= draft.gates[node].reads;
+            }
+        }
+        let (mut cost, mut area) = (0.0, 0.0);
+        for node in Ones(draft.cones[target] & !needed | 1 << target) {
+            cost += window.ids.get(node).map_or(0.0, |&id| self.network.costs[id as usize]);
+            area += self.network.kinds[draft.gates[node].kind as usize].area;
+        }
+        (cost + self.price * area, area + GROWTH)
+    }
+
+    /// The last gate of `plan`, after adding the others.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn build(&mut self, plan: Plan, divisors: Set) -> Local {
+        let (id, support) = match plan {
+            Plan::Copy(node) => return Local::new(LINK, [node]),
+            Plan::Gate(gate) => return gate,
+            Plan::Recipe(id, support) => (id, support),
+        };
+        // Each recipe on the way down, with the nodes that its operands have become so far.
+        let mut path = [(0, [0; PINS], 0); GATES as usize];
+        let mut depth = 0;
+        path[0].0 = id;
+        loop {
+            let (id, nodes, done) = path[depth];
+            let recipe = &self.recipes.all[id as usize];
+            let node = match recipe.operands[..recipe.count.into()].get(done) {
+                Some(&operand) if operand as usize >= INPUTS => {
+                    depth += 1;
+                    path[depth] = (operand, [0; PINS], 0);
+                    continue;
+                }
+                Some(&variable) => {
+                    Ones(support).nth(variable as usize).expect("it is in the support")
+                }
+                None if depth == 0 => return Local::new(recipe.kind, nodes.into_iter().take(done)),
+                None => {
+                    depth -= 1;
+                    self.add(Local::new(recipe.kind, nodes.into_iter().take(done)), divisors)
+                }
+            };
+            let (_, nodes, done) = &mut path[depth];
+            (nodes[*done], *done) = (node, *done + 1);
+        }
+    }
+
+    /// A node that computes `gate`: as a rule one that is there, if there is one.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn add(&mut self, gate: Local, divisors: Set) -> usize {
+        if gate.kind == LINK {
+            return gate.fanin(0);
+        }
+        let (table, window) = (self.window.table(self.network, &gate), &mut *self.window);
+        for node in Ones(divisors) {
+            let is_new = node >= window.ids.len();
+            if !(window.tables[node] ^ table).any() && (is_new || self.dice.below(8) > 0) {
+                return node;
+            }
+        }
+        let node = window.draft.gates.len();
+        window.draft.gates.push(gate);
+        window.changed |= 1 << node;
+        window.evaluate(self.network, node);
+        node
+    }
+
+    /// Makes `target` the `gate`. A wire that has to stay cannot be a mere copy, so it takes the
+    /// place of the gate that it would copy.
+    fn define(&mut self, target: usize, mut gate: Local) -> Option<()> {
+        let window = &mut *self.window;
+        let is_anchored =
+            |node: usize| window.ids.get(node).is_some_and(|&id| self.network.node(id).is_anchored);
+        if gate.kind == LINK && is_anchored(target) {
+            let twin =
+                Some(gate.fanin(0)).filter(|&n| window.leaves >> n & 1 == 0 && !is_anchored(n))?;
+            gate = std::mem::replace(&mut window.draft.gates[twin], Local::new(LINK, [target]));
+            window.changed |= 1 << twin | 1 << target;
+        }
+        if window.draft.gates[target] != gate {
+            window.draft.gates[target] = gate;
+            window.changed |= 1 << target;
+        }
+        window.draft.sort();
+        Some(())
+    }
+}
+
+struct Best {
+    score: f32,
+    found: Option<(f32, Plan)>,
+}
+
+/// Splits `all` by the values of `variables`, into one class for each of their states.
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn split(classes: &mut [Table], all: Table, variables: impl Iterator<Item = Table>) {
+    classes[0] = all;
+    for (index, variable) in variables.enumerate() {
+        for state in 0..1 << index {
+            classes[state + (1 << index)] = classes[state] & variable;
+            classes[state] = classes[state] & !variable;
+        }
+    }
+}
+
+/// Fills `found` with functions of `width` variables that are 1 on `ones` and 0 on `zeros`, and
+/// that fit in `room`, preferring the small. Gives their number.
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn functions(
+    recipes: &Recipes,
+    [ones, zeros]: [u16; 2],
+    width: usize,
+    room: f32,
+    found: &mut [u16; FUNCTIONS],
+) -> usize {
+    let (mut count, free) = (0, !(ones | zeros) & (u16::MAX >> (STATES - (1 << width))));
+    if free.count_ones() > ENUMERATED {
+        for chunk in recipes.tables.chunks(32).take(LISTED / 32) {
+            let fits = |table: &u16| table & (ones | zeros) == ones;
+            if chunk.iter().fold(false, |any, table| any | fits(table)) {
+                for &table in chunk.iter().filter(|&table| fits(table)) {
+                    // With fewer than four variables, the upper half of a table repeats the lower.
+                    found[count] = table;
+                    count += usize::from(width == INPUTS || table == table.swap_bytes());
+                    if count == FUNCTIONS {
+                        return count;
+                    }
+                }
+            }
+        }
+        return count;
+    }
+    let (mut areas, mut chosen) = ([0.0; FUNCTIONS], 0u16);
+    loop {
+        let table =
+            ones | (width..INPUTS).fold(chosen, |all, variable| all | all << (1 << variable));
+        let area = recipes.least_areas[usize::from(table)];
+        if area <= room {
+            let largest = || (0..FUNCTIONS).max_by(|&a, &b| f32::total_cmp(&areas[a], &areas[b]));
+            let slot = if count < FUNCTIONS {
+                Some(count)
+            } else {
+                largest().filter(|&at| areas[at] > area)
+            };
+            if let Some(slot) = slot {
+                (found[slot], areas[slot], count) = (table, area, (count + 1).min(FUNCTIONS));
+            }
+        }
+        chosen = chosen.wrapping_sub(free) & free;
+        if chosen == 0 {
+            return count;
+        }
+    }
+}

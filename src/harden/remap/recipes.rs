@@ -1,0 +1,282 @@
+//! Small circuits of the library's gates, looked up by the function that they compute.
+//!
+//! Circuits of four variables are grown from the smallest on: each that is among the few smallest
+//! for its function is put into every context, which is a gate with one pin left open. Wider
+//! functions are matched with single gates.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use rustc_hash::FxHashMap;
+
+use super::bits::cofactor;
+use super::exchange::Exchange;
+use super::network::{KindId, Network};
+use crate::engine::split_mix;
+use crate::harden::cells::{Gate, PINS};
+use crate::harden::map::permutations;
+use crate::logic::counting_word;
+
+/// The variables of a recipe, and the states that they have.
+pub const INPUTS: usize = 4;
+pub const STATES: usize = 1 << INPUTS;
+/// The circuits that are kept for one function, and by how many NANDs they may exceed the smallest.
+const RIVALS: usize = 8;
+const SLACK: f32 = 1.2;
+/// The largest circuit, in NANDs.
+const LARGEST: f32 = 6.0;
+/// The most gates in a circuit.
+pub const GATES: u8 = 5;
+/// The contexts with a circuit on another pin, and the circuits that are put into contexts.
+const RICH_CONTEXTS: usize = 1500;
+const GROWN: usize = 12_000;
+const MOST_RECIPES: usize = 60_000;
+
+/// A gate over variables and other recipes. The first [`INPUTS`] recipes are the variables.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Recipe {
+    pub kind: KindId,
+    pub operands: [u32; PINS],
+    pub count: u8,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Facts {
+    pub table: u16,
+    pub area: f32,
+    gates: u8,
+    /// The variables that it reads.
+    support: u8,
+    /// Equal for circuits that differ only in the order of pins.
+    shape: u64,
+    /// For each state, the weight of the gates that are at risk and whose flip changes the output.
+    pub exposure: [f32; STATES],
+}
+
+/// A gate, and the variable on each of its pins.
+pub type Match = (KindId, [u8; PINS]);
+
+#[derive(Default)]
+pub struct Recipes {
+    pub all: Vec<Recipe>,
+    pub facts: Vec<Facts>,
+    /// For each function, its recipes, smallest first.
+    pub by_table: Vec<Vec<u32>>,
+    /// The functions that have a recipe, by the area of their smallest.
+    pub tables: Vec<u16>,
+    /// The single gates for each function of up to six variables, in every size and order of pins.
+    pub matches: FxHashMap<u64, Vec<Match>>,
+    /// For each function, the area of its smallest recipe.
+    pub least_areas: Vec<f32>,
+    /// For each kind that is a gate, its table and the number of its inputs.
+    pub kind_tables: Vec<u64>,
+    pub pins: Vec<usize>,
+}
+
+/// A recipe in which one pin is open, with its tables for 0 and for 1 on that pin.
+#[derive(Clone, Copy)]
+struct Context {
+    recipe: Recipe,
+    open: usize,
+    tables: [u16; 2],
+    facts: Facts,
+}
+
+fn support(table: u16) -> u8 {
+    let depends = |&pin: &usize| cofactor(table.into(), pin, true) as u16 != table;
+    (0..INPUTS).filter(depends).map(|pin| 1 << pin).sum()
+}
+
+impl Recipes {
+    pub fn new(network: &Network, exchange: &Exchange) -> Self {
+        let mut recipes = Self { by_table: vec![Vec::new(); 1 << STATES], ..Self::default() };
+        let mut distinct: Vec<(KindId, &Gate)> = Vec::new();
+        for (kind, entry) in (0..).zip(&exchange.gates) {
+            recipes.kind_tables.push(entry.as_ref().map_or(0, |(gate, _)| gate.table));
+            recipes.pins.push(entry.as_ref().map_or(0, |(gate, _)| gate.inputs.len()));
+            let Some((gate, true)) = entry else { continue };
+            let lighter = |known: &Match| {
+                network.kinds[known.0 as usize].weight <= network.kinds[kind as usize].weight
+            };
+            if !recipes.matches.get(&gate.table).is_some_and(|all| all.iter().any(lighter)) {
+                distinct.push((kind, gate));
+            }
+            for order in permutations(gate.inputs.len()) {
+                let inputs: Vec<u64> =
+                    order.iter().map(|&at| counting_word(at as u32, 0)).collect();
+                let order = std::array::from_fn(|pin| order.get(pin).map_or(0, |&at| at as u8));
+                recipes.matches.entry(gate.apply(&inputs)).or_default().push((kind, order));
+            }
+        }
+        for variable in 0..INPUTS {
+            let (table, shape) =
+                (counting_word(variable as u32, 0) as u16, split_mix(0, variable as u64));
+            recipes.all.push(Recipe::default());
+            recipes.facts.push(Facts { table, support: 1 << variable, shape, ..Facts::default() });
+        }
+        // The circuits of one small gate come first, since contexts are made of them.
+        let small: Vec<_> = distinct.iter().copied().filter(|(_, g)| g.inputs.len() <= 2).collect();
+        let contexts = recipes.contexts(network, &small, INPUTS);
+        recipes.grow(network, exchange, &contexts, INPUTS);
+        let operands = recipes.all.len();
+        let contexts = recipes.contexts(network, &distinct, operands);
+        recipes.grow(network, exchange, &contexts, GROWN);
+        let area = |id: &u32| recipes.facts[*id as usize].area;
+        recipes.by_table.iter_mut().for_each(|ids| ids.sort_by(|a, b| area(a).total_cmp(&area(b))));
+        let least = recipes.by_table.iter().map(|ids| ids.first().map_or(f32::INFINITY, area));
+        recipes.least_areas = least.collect();
+        let least = |table: &u16| recipes.least_areas[usize::from(*table)];
+        recipes.tables.sort_by(|a, b| least(a).total_cmp(&least(b)));
+        recipes
+    }
+
+    /// The contexts of `gates`, smallest first. Their other pins have distinct ones of the first
+    /// `operands` recipes: variables, and one circuit or two inverters.
+    fn contexts(
+        &self,
+        network: &Network,
+        gates: &[(KindId, &Gate)],
+        operands: usize,
+    ) -> Vec<Context> {
+        let mut best: FxHashMap<([u16; 2], bool), Context> = FxHashMap::default();
+        for &(kind, gate) in gates.iter().filter(|(_, gate)| gate.inputs.len() <= INPUTS + 1) {
+            let count = gate.inputs.len();
+            let choices = if count > INPUTS { INPUTS } else { operands } as u32;
+            let richness = |id: &u32| {
+                let facts = &self.facts[*id as usize];
+                u32::from(facts.gates) * facts.support.count_ones()
+            };
+            let lists = (1..count).fold(vec![Vec::new()], |lists: Vec<Vec<u32>>, _| {
+                let longer = lists.iter().flat_map(|list| {
+                    (0..choices)
+                        .filter(|id| !list.contains(id))
+                        .map(|id| [&list[..], &[id]].concat())
+                });
+                longer.filter(|list| list.iter().map(richness).sum::<u32>() <= 2).collect()
+            });
+            for (list, open) in lists.iter().flat_map(|list| (0..count).map(move |at| (list, at))) {
+                let mut recipe = Recipe { kind, count: count as u8, ..Recipe::default() };
+                let (area, shape) = (network.kinds[kind as usize].area, split_mix(1, kind.into()));
+                let mut facts = Facts { area, shape, gates: 1, ..Facts::default() };
+                let mut inputs = [0; PINS];
+                for (pin, &id) in (0..count).filter(|&pin| pin != open).zip(list) {
+                    facts = facts.with(&self.facts[id as usize]);
+                    (recipe.operands[pin], inputs[pin]) =
+                        (id, self.facts[id as usize].table.into());
+                }
+                let tables = [0, !0].map(|value| {
+                    inputs[open] = value;
+                    gate.apply(&inputs[..count]) as u16
+                });
+                let context = Context { recipe, open, tables, facts };
+                let known = best.entry((tables, facts.gates > 1)).or_insert(context);
+                if facts.area < known.facts.area {
+                    *known = context;
+                }
+            }
+        }
+        let mut all: Vec<Context> =
+            best.into_values().filter(|c| c.tables[0] != c.tables[1]).collect();
+        all.sort_by(|a, b| {
+            a.facts
+                .area
+                .total_cmp(&b.facts.area)
+                .then(a.recipe.cmp(&b.recipe))
+                .then(a.open.cmp(&b.open))
+        });
+        let mut rich = 0;
+        all.retain(|context| {
+            rich += usize::from(context.facts.gates > 1);
+            context.facts.gates == 1 || rich <= RICH_CONTEXTS
+        });
+        all
+    }
+
+    /// Adds what comes of putting the first `grown` recipes, old and new, into `contexts`.
+    fn grow(&mut self, network: &Network, exchange: &Exchange, contexts: &[Context], grown: usize) {
+        // Areas are positive, so their bits sort as they do.
+        let mut queue: BinaryHeap<Reverse<(u32, u32, u32)>> = BinaryHeap::new();
+        let mut bounds = vec![LARGEST; 1 << STATES];
+        let supports: Vec<u8> = (0..=u16::MAX).map(support).collect();
+        self.facts[..INPUTS].iter().for_each(|facts| bounds[usize::from(facts.table)] = 0.0);
+        let mut next = 0;
+        while self.all.len() < MOST_RECIPES {
+            for id in next..self.all.len().min(grown) {
+                let inner = &self.facts[id];
+                for (index, Context { tables, facts, .. }) in (0..).zip(contexts) {
+                    let area = facts.area + inner.area;
+                    if area > LARGEST {
+                        break;
+                    }
+                    let table = usize::from(tables[0] & !inner.table | tables[1] & inner.table);
+                    if area <= bounds[table]
+                        && supports[table] == facts.support | inner.support
+                        && facts.gates + inner.gates <= GATES
+                    {
+                        bounds[table] = bounds[table].min(area + SLACK);
+                        queue.push(Reverse((area.to_bits(), index, id as u32)));
+                    }
+                }
+            }
+            next = self.all.len();
+            let Some(Reverse((_, context, inner))) = queue.pop() else { break };
+            let Context { mut recipe, open, tables, facts } = contexts[context as usize];
+            recipe.operands[open] = inner;
+            let inner = &self.facts[inner as usize];
+            let table = tables[0] & !inner.table | tables[1] & inner.table;
+            let mut facts = Facts { table, ..facts.with(inner) };
+            facts.shape = split_mix(facts.shape, table.into());
+            let rivals = &self.by_table[usize::from(table)];
+            if facts.area > bounds[usize::from(table)]
+                || rivals.iter().any(|&id| self.facts[id as usize].shape == facts.shape)
+            {
+                continue;
+            }
+            facts.exposure = self.exposure(network, exchange, &recipe, table);
+            self.tables.extend(rivals.is_empty().then_some(table));
+            if rivals.len() + 1 == RIVALS {
+                bounds[usize::from(table)] = 0.0;
+            }
+            self.by_table[usize::from(table)].push(self.all.len() as u32);
+            self.all.push(recipe);
+            self.facts.push(facts);
+        }
+    }
+
+    fn exposure(
+        &self,
+        network: &Network,
+        exchange: &Exchange,
+        recipe: &Recipe,
+        table: u16,
+    ) -> [f32; STATES] {
+        let operands =
+            recipe.operands[..recipe.count.into()].iter().map(|&id| &self.facts[id as usize]);
+        let mut inputs: Vec<u64> = operands.clone().map(|facts| facts.table.into()).collect();
+        let at_risk = (u64::from(table) ^ network.risk[0]) | network.risk[1];
+        let weight = network.kinds[recipe.kind as usize].weight;
+        let mut sum = std::array::from_fn(|state| weight * (at_risk >> state & 1) as f32);
+        for (pin, operand) in operands.enumerate().filter(|(_, facts)| facts.gates > 0) {
+            inputs[pin] = !inputs[pin];
+            let passes = exchange.gate(recipe.kind).apply(&inputs) as u16 ^ table;
+            inputs[pin] = !inputs[pin];
+            for (state, sum) in sum.iter_mut().enumerate() {
+                *sum += operand.exposure[state] * f32::from(passes >> state & 1);
+            }
+        }
+        sum
+    }
+}
+
+impl Facts {
+    /// These facts with one more operand.
+    fn with(self, operand: &Self) -> Self {
+        Self {
+            area: self.area + operand.area,
+            gates: self.gates + operand.gates,
+            support: self.support | operand.support,
+            shape: self.shape.wrapping_add(operand.shape),
+            ..self
+        }
+    }
+}

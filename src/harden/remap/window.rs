@@ -1,0 +1,321 @@
+//! A window: the gates around a root, with truth tables over a few leaves, and a draft of changes.
+//!
+//! A draft computes the same outputs as its window for every value of the leaves. That makes it
+//! correct, and it leaves the observability of the leaves and of all outside as it was.
+
+use super::Dice;
+use super::bits::{Lanes, Ones, Table, VARIABLES};
+use super::network::{Id, KindId, Network};
+use crate::harden::cells::PINS;
+
+/// The nodes of a draft, each of which is one bit of a [`Set`].
+pub const SIZE: usize = 64;
+/// The gates between the leaves and the outputs, and all nodes with those on the side.
+const CONE: usize = 16;
+const FULL: usize = 40;
+/// The readers of one net that are tried as gates on the side.
+const SIDE_READERS: usize = 10;
+/// The nodes that are searched for a path from the root to a leaf, before one is assumed.
+const SEARCHED: usize = 24;
+
+/// A set of the nodes of a window.
+pub type Set = u64;
+
+/// A gate over the nodes of a window. A leaf has no fanins.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Local {
+    pub kind: KindId,
+    pub fanins: [u8; PINS],
+    pub count: u8,
+    pub reads: Set,
+}
+
+impl Local {
+    #[inline(always)]
+    pub fn new(kind: KindId, fanins: impl IntoIterator<Item = usize>) -> Self {
+        let mut gate = Self { kind, ..Self::default() };
+        for fanin in fanins {
+            gate.fanins[usize::from(gate.count)] = fanin as u8;
+            (gate.count, gate.reads) = (gate.count + 1, gate.reads | 1 << fanin);
+        }
+        gate
+    }
+
+    #[inline(always)]
+    pub fn fanin(&self, pin: usize) -> usize {
+        self.fanins[pin].into()
+    }
+
+    #[inline(always)]
+    pub fn fanins(&self) -> impl Iterator<Item = usize> {
+        self.fanins[..self.count.into()].iter().map(|&fanin| fanin.into())
+    }
+}
+
+/// The gates of a window or of its draft.
+#[derive(Clone, Default)]
+pub struct Graph {
+    pub gates: Vec<Local>,
+    /// Each node after its fanins.
+    pub order: Vec<usize>,
+    /// For each node, itself and all that it depends on.
+    pub cones: Vec<Set>,
+}
+
+impl Graph {
+    /// Brings `order` and `cones` up to date.
+    pub fn sort(&mut self) {
+        self.order.clear();
+        self.cones.resize(self.gates.len(), 0);
+        let mut open = Set::MAX >> (SIZE - self.gates.len());
+        while open != 0 {
+            let before = open;
+            for node in Ones(before) {
+                let reads = self.gates[node].reads;
+                if reads & open == 0 {
+                    self.cones[node] = self.cone(reads) | 1 << node;
+                    self.order.push(node);
+                    open &= !(1 << node);
+                }
+            }
+            assert_ne!(open, before, "a draft has no loop");
+        }
+    }
+
+    /// `nodes` and all that they depend on.
+    #[inline(always)]
+    pub fn cone(&self, nodes: Set) -> Set {
+        Ones(nodes).fold(0, |all, node| all | self.cones[node])
+    }
+
+    /// `nodes` and all that depend on them.
+    #[inline(always)]
+    pub fn dependants(&self, nodes: Set) -> Set {
+        let bit = |(node, cone): (usize, &Set)| Set::from(cone & nodes != 0) << node;
+        self.cones.iter().enumerate().map(bit).fold(0, |all, bit| all | bit)
+    }
+
+    /// The gates that read `node`.
+    #[inline(always)]
+    pub fn readers(&self, node: usize) -> Set {
+        let bit = |(reader, gate): (usize, &Local)| (gate.reads >> node & 1) << reader;
+        self.gates.iter().enumerate().map(bit).fold(0, |all, bit| all | bit)
+    }
+}
+
+pub struct Window {
+    /// The network's node for each of the first nodes. The draft's new gates follow them.
+    pub ids: Vec<Id>,
+    pub root: usize,
+    pub leaves: Set,
+    /// The nodes that something outside reads.
+    pub outputs: Set,
+    /// The leaves that may depend on the root by a way outside.
+    pub looped: Set,
+    pub before: Graph,
+    pub draft: Graph,
+    /// The nodes that the draft defines anew, and those that have new values in `values`.
+    pub changed: Set,
+    pub revalued: Set,
+    pub tables: Vec<Table>,
+    pub values: Vec<Lanes>,
+    /// For each node of the network, its number in the window if `ids` agrees.
+    places: Vec<u8>,
+    variables: [Table; VARIABLES],
+    pending: Vec<Id>,
+}
+
+impl Window {
+    pub fn new() -> Self {
+        let (ids, before, draft, places, pending) = Default::default();
+        Self {
+            ids,
+            root: 0,
+            leaves: 0,
+            outputs: 0,
+            looped: 0,
+            before,
+            draft,
+            changed: 0,
+            revalued: 0,
+            tables: vec![Table::ZERO; SIZE],
+            values: vec![Lanes::ZERO; SIZE],
+            places,
+            variables: std::array::from_fn(Table::variable),
+            pending,
+        }
+    }
+
+    #[inline(always)]
+    pub fn place(&self, id: Id) -> Option<usize> {
+        let place = usize::from(self.places[id as usize]);
+        (self.ids.get(place) == Some(&id)).then_some(place)
+    }
+
+    /// The values of a node in the draft.
+    #[inline(always)]
+    pub fn value<'a>(&'a self, network: &'a Network, node: usize) -> &'a Lanes {
+        match self.revalued >> node & 1 {
+            1 => &self.values[node],
+            _ => &network.values[self.ids[node] as usize],
+        }
+    }
+
+    fn enter(&mut self, id: Id) -> usize {
+        self.place(id).unwrap_or_else(|| {
+            let place = self.ids.len();
+            (self.places[id as usize], self.leaves) = (place as u8, self.leaves | 1 << place);
+            self.ids.push(id);
+            self.before.gates.push(Local::default());
+            place
+        })
+    }
+
+    /// How many nodes the window lacks to hold the gate `id`.
+    #[inline(always)]
+    fn lacking(&self, network: &Network, id: Id) -> usize {
+        network.node(id).fanins().iter().filter(|&&fanin| self.place(fanin).is_none()).count()
+    }
+
+    /// Takes in the gate `id`, if that leaves few enough leaves.
+    fn open(&mut self, network: &Network, id: Id) -> bool {
+        let was_leaf = self.place(id).map_or(0, |place| (self.leaves >> place & 1) as usize);
+        let leaves = self.leaves.count_ones() as usize + self.lacking(network, id) - was_leaf;
+        if !network.node(id).is_movable || leaves > VARIABLES || self.ids.len() >= FULL {
+            return false;
+        }
+        let (place, node) = (self.enter(id), network.node(id));
+        self.leaves &= !(1 << place);
+        self.before.gates[place] =
+            Local::new(node.kind, node.fanins().iter().map(|&f| self.enter(f)));
+        true
+    }
+
+    /// Gathers the window of `root`, with its readers up to `ahead` gates on.
+    pub fn gather(&mut self, network: &Network, root: Id, ahead: usize, dice: &mut Dice) {
+        self.places.resize(network.nodes.len(), 0);
+        self.ids.clear();
+        self.before.gates.clear();
+        (self.leaves, self.root) = (0, 0);
+        self.open(network, root);
+        let mut front: Set = 1;
+        for _ in 0..ahead {
+            for node in Ones(std::mem::take(&mut front)) {
+                let (id, readers) = (self.ids[node], &network.readers[self.ids[node] as usize]);
+                for &reader in readers.iter().filter(|_| readers.len() <= 5) {
+                    if (id == root || !network.node(id).is_anchored) && self.open(network, reader) {
+                        front |= 1 << self.enter(reader);
+                    }
+                }
+            }
+        }
+        // The leaf that brings the fewest new ones goes first, which finds reconvergence.
+        while self.ids.len() - (self.leaves.count_ones() as usize) < CONE {
+            let mut best = (usize::MAX, 0);
+            for id in Ones(self.leaves).map(|leaf| self.ids[leaf]) {
+                if network.node(id).is_movable {
+                    best = best.min((self.lacking(network, id) * 8 + dice.below(14), id));
+                }
+            }
+            if best.0 == usize::MAX || !self.open(network, best.1) {
+                break;
+            }
+        }
+        let mut next = 0;
+        while next < self.ids.len() {
+            let readers = &network.readers[self.ids[next] as usize];
+            let first = if readers.len() > SIDE_READERS { dice.below(readers.len()) } else { 0 };
+            for &reader in readers[first..].iter().chain(&readers[..first]).take(SIDE_READERS) {
+                if self.place(reader).is_none() && self.lacking(network, reader) == 0 {
+                    self.open(network, reader);
+                }
+            }
+            next += 1;
+        }
+        self.before.sort();
+        self.find_ends(network);
+    }
+
+    fn find_ends(&mut self, network: &Network) {
+        let mut pins = [0; SIZE];
+        self.before.gates.iter().flat_map(Local::fanins).for_each(|fanin| pins[fanin] += 1);
+        (self.outputs, self.looped) = (0, 0);
+        for (node, &id) in self.ids.iter().enumerate() {
+            let is_read =
+                network.node(id).is_anchored || network.readers[id as usize].len() > pins[node];
+            self.outputs |= Set::from(is_read) << node;
+        }
+        let root = self.ids[self.root];
+        for leaf in Ones(self.leaves & !self.before.cones[self.root]) {
+            self.pending.clear();
+            self.pending.push(self.ids[leaf]);
+            let mut searched = 0;
+            while let Some(id) = self.pending.pop() {
+                if id == root || searched > SEARCHED {
+                    self.looped |= 1 << leaf;
+                    break;
+                } else if network.levels[id as usize] > network.levels[root as usize] {
+                    self.pending.extend(network.node(id).fanins());
+                    searched += 1;
+                }
+            }
+        }
+    }
+
+    /// Starts a draft that is the window as it stands.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn start_draft(&mut self, network: &Network) {
+        self.draft.gates.clone_from(&self.before.gates);
+        self.draft.order.clone_from(&self.before.order);
+        self.draft.cones.clone_from(&self.before.cones);
+        (self.changed, self.revalued) = (0, 0);
+        for (leaf, variable) in Ones(self.leaves).zip(&self.variables) {
+            let literal = network.node(self.ids[leaf]).literal;
+            self.tables[leaf] =
+                literal.map_or(*variable, |one| if one { Table::ONES } else { Table::ZERO });
+        }
+        for &node in &self.draft.order {
+            if self.leaves >> node & 1 == 0 {
+                self.tables[node] = self.table(network, &self.draft.gates[node]);
+            }
+        }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn table(&self, network: &Network, gate: &Local) -> Table {
+        network.kinds[gate.kind as usize].cover.evaluate(|pin| &self.tables[gate.fanin(pin)])
+    }
+
+    /// Gives a node of the draft the table and the values of its gate.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn evaluate(&mut self, network: &Network, node: usize) {
+        let gate = &self.draft.gates[node];
+        let cover = &network.kinds[gate.kind as usize].cover;
+        let value = cover.evaluate(|pin| self.value(network, gate.fanin(pin)));
+        (self.tables[node], self.values[node]) = (self.table(network, gate), value);
+        self.revalued |= 1 << node;
+    }
+
+    /// The states of the leaves in which the value of the root matters to an output.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn care(&self, network: &Network, flipped: &mut [Table]) -> Table {
+        if self.outputs >> self.root & 1 == 1 {
+            return Table::ONES;
+        }
+        let (ahead, mut care) = (self.draft.dependants(1 << self.root), Table::ZERO);
+        flipped[self.root] = !self.tables[self.root];
+        for &node in &self.draft.order {
+            if ahead >> node & 1 == 1 && node != self.root {
+                let gate = &self.draft.gates[node];
+                let tables =
+                    |fanin: usize| if ahead >> fanin & 1 == 1 { &*flipped } else { &self.tables };
+                let cover = &network.kinds[gate.kind as usize].cover;
+                flipped[node] = cover.evaluate(|pin| &tables(gate.fanin(pin))[gate.fanin(pin)]);
+                if self.outputs >> node & 1 == 1 {
+                    care = care | (flipped[node] ^ self.tables[node]);
+                }
+            }
+        }
+        care
+    }
+}

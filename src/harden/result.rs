@@ -1,0 +1,197 @@
+//! The report of a hardening. Its serialized form is the JSON report, so fields are only ever added.
+
+use serde::Serialize;
+
+use super::HardenOptions;
+use super::version::Version;
+use crate::Strike;
+use crate::analysis::result::{
+    Analysis, DesignSummary, FileDigest, Interval, Intervals, Levels, MethodUsed, Rates,
+    SettingsUsed,
+};
+
+/// Everything that [`harden`](crate::harden) found.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Hardening {
+    /// The version of this layout.
+    pub schema: u32,
+    /// The version of ionsight that wrote it.
+    pub version: &'static str,
+    /// The design before, once it is mapped.
+    pub design: DesignSummary,
+    /// The files that were read.
+    pub files: Vec<FileDigest>,
+    /// The file that was written.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub output: Option<String>,
+    /// What was asked of the search.
+    pub options: HardenOptions,
+    /// What was asked of the analyses, and assumed.
+    pub settings: SettingsUsed,
+    /// When a gate is at risk.
+    pub strike: Strike,
+    /// Always `proved`: there is no result without a proof.
+    pub equivalence: &'static str,
+    /// Whether the input had logic that first had to be mapped to the library.
+    pub mapped: bool,
+    /// If not, nothing better was found, and the output has the cells of the input.
+    pub changed: bool,
+    /// The input, once it is mapped.
+    pub before: Figures,
+    /// The output.
+    pub after: Figures,
+    /// What became of the instances.
+    pub instances: Changes,
+    /// The input and each design that the search ended on, by rising area.
+    pub curve: Vec<Point>,
+    /// The observed total under each strike mode.
+    pub strikes: Vec<UnderStrike>,
+    /// If the rates and the length of the mission are known.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub mission: Option<Mission>,
+    /// The instances that now have a module of their own.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub name_map: Vec<CopiedModule>,
+    /// Doubts about the input or the result.
+    pub warnings: Vec<String>,
+    /// What was skipped or assumed in the ordinary way.
+    pub notes: Vec<String>,
+}
+
+/// What was measured on a design.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Figures {
+    /// Of the cells with logic, in the library's unit.
+    pub area: f64,
+    /// The longest path, in nanoseconds.
+    pub delay: f64,
+    /// Gates. One with several outputs counts once.
+    pub gates: usize,
+    /// Stored bits.
+    pub registers: usize,
+    /// The static cross-sections of the gates.
+    #[serde(flatten)]
+    pub totals: Levels,
+    /// The weighted sum of the registers' observabilities, if there are registers.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub seu: Option<f64>,
+    /// The total of strikes that reach clock or asynchronous pins, if any gate can.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub control: Option<f64>,
+    /// Events in 10^9 hours, if they are known.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fit: Option<Rates>,
+    /// How the totals were obtained.
+    pub method: MethodUsed,
+    /// If they were sampled.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub intervals: Option<Intervals>,
+}
+
+/// The numbers of cell instances, with registers and physical cells.
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Changes {
+    /// With their name, cell and connections as before.
+    pub untouched: usize,
+    /// With their name as before, but on other nets or of another cell.
+    pub changed: usize,
+    /// Gone.
+    pub removed: usize,
+    /// New.
+    pub added: usize,
+}
+
+/// One design on the curve of sensitivity against area.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Point {
+    /// In the library's unit.
+    pub area: f64,
+    /// In nanoseconds.
+    pub delay: f64,
+    /// The observed total.
+    pub observed: f64,
+    /// Its interval, if it was sampled.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub interval: Option<Interval>,
+    /// Whether it is the input.
+    pub input: bool,
+    /// Whether it is the output.
+    pub chosen: bool,
+    /// Whether it is within both budgets.
+    pub within_budgets: bool,
+}
+
+/// The observed total under one strike mode.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct UnderStrike {
+    /// When a gate is at risk.
+    pub strike: Strike,
+    /// Of the input.
+    pub before: f64,
+    /// Of the output.
+    pub after: f64,
+    /// The interval of `before`, if it was sampled.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub before_interval: Option<Interval>,
+    /// The interval of `after`, if it was sampled.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub after_interval: Option<Interval>,
+}
+
+/// The chance of getting through a mission without an error, at the total rate.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Mission {
+    /// Its length.
+    pub hours: f64,
+    /// Whether that is a default which the user did not give.
+    pub assumed: bool,
+    /// Of the input.
+    pub before: Odds,
+    /// Of the output.
+    pub after: Odds,
+}
+
+/// The two outcomes of a mission, each with its own precision.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Odds {
+    /// The probability of no error.
+    pub reliability: f64,
+    /// The probability of at least one.
+    pub failure_probability: f64,
+}
+
+/// An instance whose module was copied, since it came out unlike the other instances.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct CopiedModule {
+    /// Such as `u1/u2`.
+    pub instance: String,
+    /// Its module in the input.
+    pub module: String,
+    /// Its module in the output.
+    pub copy: String,
+}
+
+impl Figures {
+    pub(super) fn new(version: &Version, analysis: &Analysis) -> Self {
+        Self {
+            area: version.area,
+            delay: version.delay(),
+            gates: analysis.design.gates,
+            registers: analysis.design.registers,
+            totals: analysis.totals,
+            seu: analysis.seu.map(|total| total.observed),
+            control: analysis.control.map(|total| total.observed),
+            fit: analysis.fit,
+            method: analysis.method.clone(),
+            intervals: analysis.intervals.clone(),
+        }
+    }
+}

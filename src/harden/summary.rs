@@ -1,0 +1,148 @@
+//! Puts the report together from the designs that were measured.
+
+use super::job::{Job, Limits};
+use super::result::{Changes, CopiedModule, Figures, Hardening, Mission, Odds, Point, UnderStrike};
+use super::version::Version;
+use crate::analysis::result::{FileDigest, Interval};
+use crate::netlist::hierarchy::Hierarchy;
+use crate::read::suggest::list;
+use crate::units::{HOURS_PER_FIT, HOURS_PER_YEAR};
+use crate::{Analysis, Netlist, Result, Settings, Strike};
+
+/// A design and its analysis.
+pub struct Measured {
+    pub version: Version,
+    pub analysis: Analysis,
+}
+
+/// The report on `all`, of which the first is the input and the one at `chosen` the output.
+pub fn report(
+    job: &Job,
+    input: &Netlist,
+    all: &[Measured],
+    chosen: usize,
+    limits: Limits,
+) -> Result<Hardening> {
+    let (before, after) = (&all[0], &all[chosen]);
+    let point = |(index, Measured { version, analysis }): (usize, &Measured)| Point {
+        area: version.area,
+        delay: version.delay(),
+        observed: analysis.totals.observed,
+        interval: observed(analysis).1,
+        input: index == 0,
+        chosen: index == chosen,
+        within_budgets: limits.allow(version),
+    };
+    let mut curve: Vec<Point> = all.iter().enumerate().map(point).collect();
+    curve.sort_by(|a, b| a.area.total_cmp(&b.area));
+    // Searches that end on one design give one point.
+    curve.dedup_by(|b, a| {
+        !b.chosen && (a.area, a.delay, a.observed) == (b.area, b.delay, b.observed)
+    });
+    let design = &after.version.design;
+    let copy = |(block, copy): &(_, String)| CopiedModule {
+        instance: design.path(*block),
+        module: design[*block].module.clone(),
+        copy: copy.clone(),
+    };
+    let mut settings = before.analysis.settings.clone();
+    settings.reading.clone_from(&input.reading);
+    let read = &before.version.netlist;
+    let files = input.files.iter().cloned();
+    let files = files.map(|file| FileDigest { path: file.path, sha256: file.sha256 });
+    let files = files.chain(before.analysis.files.iter().skip(read.files.len()).cloned());
+    Ok(Hardening {
+        schema: 1,
+        version: env!("CARGO_PKG_VERSION"),
+        design: before.analysis.design.clone(),
+        files: files.collect(),
+        output: None,
+        options: job.options.clone(),
+        settings,
+        strike: before.analysis.strike,
+        equivalence: "proved",
+        mapped: !job.original.unmapped.is_empty(),
+        changed: chosen != 0,
+        before: Figures::new(&before.version, &before.analysis),
+        after: Figures::new(&after.version, &after.analysis),
+        instances: changes(&before.version.design, design),
+        curve,
+        strikes: strikes(job, before, after)?,
+        mission: mission(job, before, after),
+        name_map: after.version.written.copies.iter().map(copy).collect(),
+        warnings: beyond_reading(&input.warnings, &before.analysis.warnings, &read.warnings),
+        notes: notes(input, before, design),
+    })
+}
+
+fn observed(analysis: &Analysis) -> (f64, Option<Interval>) {
+    (analysis.totals.observed, analysis.intervals.as_ref().map(|intervals| intervals.observed))
+}
+
+fn strikes(job: &Job, before: &Measured, after: &Measured) -> Result<Vec<UnderStrike>> {
+    let under = |strike: Strike| {
+        let total = |each: &Measured| -> Result<_> {
+            let settings = Settings { strike: Some(strike), ..job.settings.clone() };
+            Ok(match each.analysis.strike == strike {
+                true => observed(&each.analysis),
+                false => observed(&job.measure(&each.version.netlist, &settings)?),
+            })
+        };
+        let old = total(before)?;
+        let new = if std::ptr::eq(before, after) { old } else { total(after)? };
+        let (before_interval, after_interval) = (old.1, new.1);
+        Ok(UnderStrike { strike, before: old.0, after: new.0, before_interval, after_interval })
+    };
+    [Strike::OneToZero, Strike::ZeroToOne, Strike::Both].into_iter().map(under).collect()
+}
+
+fn mission(job: &Job, before: &Measured, after: &Measured) -> Option<Mission> {
+    let hours = job.options.mission_h.unwrap_or(HOURS_PER_YEAR);
+    let odds = |each: &Measured| {
+        let errors = each.analysis.fit?.total * hours / HOURS_PER_FIT;
+        Some(Odds { reliability: (-errors).exp(), failure_probability: -(-errors).exp_m1() })
+    };
+    let assumed = job.options.mission_h.is_none();
+    Some(Mission { hours, assumed, before: odds(before)?, after: odds(after)? })
+}
+
+fn changes(before: &Hierarchy, after: &Hierarchy) -> Changes {
+    let mut changes = Changes::default();
+    for (id, part) in before.parts() {
+        *match after.get(id) {
+            None => &mut changes.removed,
+            Some(new) if new == part => &mut changes.untouched,
+            Some(_) => &mut changes.changed,
+        } += 1;
+    }
+    changes.added = after.parts().count() - changes.untouched - changes.changed;
+    changes
+}
+
+/// The remarks on the `input`, and those of an analysis that did not come from `reading` a version,
+/// which name lines of a file that was never written.
+fn beyond_reading(input: &[String], analysis: &[String], reading: &[String]) -> Vec<String> {
+    let own = analysis.iter().filter(|remark| !reading.contains(remark));
+    input.iter().chain(own).cloned().collect()
+}
+
+fn notes(input: &Netlist, before: &Measured, design: &Hierarchy) -> Vec<String> {
+    let read = &before.version.netlist;
+    let mut notes = beyond_reading(&input.notes, &before.analysis.notes, &read.notes);
+    if before.version.delay() == 0.0 && before.analysis.design.gates > 0 {
+        notes.push(
+            "the library gives these cells no delays, so the delay budget limits nothing".into(),
+        );
+    }
+    if !design.renamed.is_empty() {
+        let names = list(design.renamed.iter().map(|(old, new)| format!("`{old}` as `{new}`")));
+        notes.push(format!(
+            "names that Verilog cannot hold, or not twice, are written anew: {names}"
+        ));
+    }
+    if !design.stubs.is_empty() {
+        let names = list(design.stubs.iter().map(|stub| &stub.module));
+        notes.push(format!("the output declares only the ports of these black boxes: {names}"));
+    }
+    notes
+}

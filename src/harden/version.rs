@@ -1,0 +1,79 @@
+//! One version of a design: editable, written as Verilog, and read back from that text.
+//!
+//! Every figure and the proof are about the netlist that was read back, so they hold for the file.
+
+use rustc_hash::FxHashMap;
+
+use super::cells::Cells;
+use super::delay::Paths;
+use crate::netlist::hierarchy::{BlockId, Hierarchy, PartId};
+use crate::netlist::{InstanceId, NodeId};
+use crate::write::{self, Modules};
+use crate::{Netlist, ReadOptions, Result};
+
+pub struct Version {
+    pub design: Hierarchy,
+    pub written: Modules,
+    pub netlist: Netlist,
+    /// Of the cells with logic, in the library's unit.
+    pub area: f64,
+    pub paths: Paths,
+    /// For each instance of `netlist`, the part that it is. An array of unknown cells has none.
+    parts: Vec<Option<PartId>>,
+}
+
+impl Version {
+    /// Builds `design`, which is an edit of `original`.
+    pub fn new(
+        design: Hierarchy,
+        original: &Hierarchy,
+        reading: &ReadOptions,
+        cells: &Cells,
+    ) -> Result<Self> {
+        let intact = intact_blocks(&design, original);
+        let written = write::modules(&design, |block| intact[block.0 as usize]);
+        let netlist =
+            crate::read::again("hardened.v", &written.text, reading, Some(&cells.library))?;
+        let blocks = 0..design.blocks.len() as u32;
+        let paths: Vec<String> = blocks.map(|block| design.path(BlockId(block))).collect();
+        let by_name: FxHashMap<(&str, &str), PartId> = (design.parts())
+            .map(|(id, part)| ((&*paths[part.block.0 as usize], &*part.name), id))
+            .collect();
+        let parts = netlist.instances.iter().map(|instance| {
+            let scope = &netlist.names[netlist.scopes[instance.scope.0 as usize].path];
+            by_name.get(&(scope, &netlist.names[instance.name?])).copied()
+        });
+        let (parts, area) = (parts.collect(), cells.area(&netlist)?);
+        Ok(Self { paths: Paths::of(&netlist, cells)?, design, written, netlist, area, parts })
+    }
+
+    /// The longest path, in nanoseconds.
+    pub fn delay(&self) -> f64 {
+        self.paths.longest.into()
+    }
+
+    pub fn part(&self, instance: InstanceId) -> Option<PartId> {
+        self.parts[instance.0 as usize]
+    }
+
+    /// The part that drives `node`.
+    pub fn driver(&self, node: NodeId) -> Option<PartId> {
+        self.part(self.netlist.node(node).instance?)
+    }
+}
+
+/// For each block, whether it and all below it are as in `original`.
+fn intact_blocks(design: &Hierarchy, original: &Hierarchy) -> Vec<bool> {
+    let mut intact = vec![true; design.blocks.len()];
+    for (one, other) in [(design, original), (original, design)] {
+        for (id, part) in one.parts() {
+            intact[part.block.0 as usize] &= other.get(id) == Some(part);
+        }
+    }
+    for (id, block) in design.blocks.iter().enumerate().rev() {
+        if let Some(parent) = block.parent {
+            intact[parent.0 as usize] &= intact[id];
+        }
+    }
+    intact
+}
