@@ -273,7 +273,7 @@ impl Judge {
         for node in order().filter(|&node| sources[node] != ids[node]) {
             network.redirect(ids[node], sources[node], &mut self.pending);
         }
-        let mut unread: Vec<Id> = Ones(self.old).map(|node| ids[node]).collect();
+        let mut unread: Vec<Id> = Ones(self.old | self.new).map(|node| ids[node]).collect();
         network.prune(&mut unread);
         self.pending.reverse();
         network.raise(&mut self.pending);
