@@ -1,0 +1,63 @@
+"""Times the symbolic method, its giving up, and what its try costs `auto`. Needs a quiet machine.
+
+Usage: python3 benches/symbolic.py [FILE...], with paths in the corpus to time besides the usual.
+"""
+
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+sys.path.insert(0, str(Path(__file__).resolve().parent.parent / ".ci"))
+from harness import CORPUS, IONSIGHT, Verdict
+
+EXACT = [f"iscas85/c{n}.bench" for n in (432, 499, 880, 1355, 1908, 2670, 3540)]
+HOPELESS = "iscas85/c6288.bench"
+# On these the try fails, and sampling to this precision is long enough to compare with.
+TOO_HARD = (HOPELESS, "itc99/b17.bench")
+PRECISION = "0.005%"
+LONGEST_S = 60
+MOST_MEBIBYTES = 256
+MOST_AUTO_RATIO = 1.5
+
+
+class Outcome(NamedTuple):
+    finished: bool
+    seconds: float
+    mebibytes: float
+
+
+def measure(name: str, *flags: str) -> Outcome:
+    command, start = [str(IONSIGHT), "analyze", str(CORPUS / name), *flags], time.monotonic()
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as process:
+        message = process.stderr.read().decode() if process.stderr else ""
+        _, status, usage = os.wait4(process.pid, 0)
+    if status and "gave up" not in message:
+        sys.exit(f"{' '.join(command)} failed\n{message}")
+    return Outcome(not status, time.monotonic() - start, usage.ru_maxrss / 1024)
+
+
+def main() -> None:
+    verdict = Verdict()
+    for name in (*EXACT, HOPELESS, *sys.argv[1:]):
+        finished, seconds, mebibytes = measure(name, "--method", "symbolic")
+        outcome = "exact" if finished else "gave up"
+        print(f"{name:24} {outcome:8} {seconds:6.2f} s {mebibytes:5.0f} MiB", flush=True)
+        if name in (*EXACT, HOPELESS):
+            verdict.expect(finished == (name in EXACT), f"{name}: {outcome}")
+            verdict.expect(seconds < LONGEST_S, f"{name} in under {LONGEST_S} s")
+            verdict.expect(mebibytes < MOST_MEBIBYTES, f"{name} in under {MOST_MEBIBYTES} MiB")
+    for name in TOO_HARD:
+        auto, sampled = (
+            measure(name, "--method", method, "--precision", PRECISION).seconds
+            for method in ("auto", "sampled")
+        )
+        print(f"{name:24} auto {auto:.2f} s, sampled {sampled:.2f} s: {auto / sampled:.2f}x")
+        verdict.expect(auto < MOST_AUTO_RATIO * sampled, f"{name} within {MOST_AUTO_RATIO}x")
+    verdict.finish()
+
+
+if __name__ == "__main__":
+    main()
