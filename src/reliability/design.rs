@@ -38,23 +38,15 @@ impl DesignRates {
             )
         })?;
         let tree = Tree::of(analysis);
-        let worst = worst_case(analysis, rates, &tree);
-        let chosen = match masking {
-            Masking::WorstCase => worst.clone(),
-            Masking::Measured => measured(analysis, rates, &tree),
-        };
+        let measured = measured(analysis, rates, &tree);
+        let mut worst = worst_case(analysis, rates, &tree);
+        worst.iter_mut().zip(&measured).for_each(|(worst, measured)| *worst = worst.max(*measured));
+        let chosen = if masking == Masking::WorstCase { worst.clone() } else { measured };
         let paths = analysis.modules.iter().map(|module| &module.path);
         let nodes = [&analysis.design.name].into_iter().chain(paths).zip(worst).zip(chosen);
         let nodes = nodes.filter(|&((_, worst), _)| worst > 0.0);
         let nodes = nodes.map(|((name, _), rate)| TmrNode::new(name, rate)).collect();
         Ok(Self { nodes, control_rate_per_h: rates.control })
-    }
-
-    /// Gives each copy its own clock and reset trees. A glitch on them may upset every module of
-    /// its copy, so their rate is added to each node, which errs on the safe side.
-    pub fn triplicate_control(&mut self) {
-        let control = std::mem::take(&mut self.control_rate_per_h);
-        self.nodes.iter_mut().for_each(|node| node.rate_per_h += control);
     }
 }
 
@@ -102,16 +94,36 @@ fn measured(analysis: &Analysis, rates: &Rates, tree: &Tree) -> Vec<f64> {
     })
 }
 
+/// A result has the unmasked rates of the whole design only, so modules share them by weight.
 fn worst_case(analysis: &Analysis, rates: &Rates, tree: &Tree) -> Vec<f64> {
-    let gates =
-        |module: &Module| share(rates.exposed, module.totals.exposed, analysis.totals.exposed);
-    let mut own = tree.own(rates.exposed, gates);
+    let exposed = analysis.totals.exposed;
+    let gates = tree.own(rates.exposed, |m| share(rates.exposed, m.totals.exposed, exposed));
+    let weights = register_weights(analysis, tree);
+    let weight: f64 = weights.iter().sum();
     let settings = &analysis.settings;
     let strikes = settings.flux_per_cm2_h.zip(settings.sensitive_area_cm2);
-    let strikes = strikes.map_or(0.0, |(flux, area)| flux.value * area.value);
+    let upsets = strikes.map_or(0.0, |(flux, area)| flux.value * area.value * weight);
+    gates.iter().zip(weights).map(|(gates, own)| gates + share(upsets, own, weight)).collect()
+}
+
+/// The weight of the registers that the top and each module hold themselves.
+fn register_weights(analysis: &Analysis, tree: &Tree) -> Vec<f64> {
+    let mut unnamed = tree.own(analysis.registers.len() as f64, |module| module.registers as f64);
+    let (mut weights, mut unnamed_weight) = (vec![0.0; unnamed.len()], 0.0);
     for register in &analysis.registers {
-        own[tree.around(register.instance.as_ref().unwrap_or(&register.net))] +=
-            strikes * register.weight;
+        // A net may be called after a port further out, so only an instance tells the module.
+        match register.instance.as_ref().map(|path| tree.around(path)) {
+            Some(module) if unnamed[module] > 0.0 => {
+                weights[module] += register.weight;
+                unnamed[module] -= 1.0;
+            }
+            _ => unnamed_weight += register.weight,
+        }
     }
-    own
+    let count = unnamed.iter().sum();
+    weights
+        .iter()
+        .zip(unnamed)
+        .map(|(named, own)| named + share(unnamed_weight, own, count))
+        .collect()
 }

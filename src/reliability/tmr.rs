@@ -48,15 +48,6 @@ impl TmrNode {
         let is_above_better = ideal * ideal > below * (below + 1.0);
         Some((below as u64).saturating_add(is_above_better.into()).max(1))
     }
-
-    fn copy_rate_per_h(&self) -> f64 {
-        self.rate_per_h + self.voter_rate_per_h
-    }
-
-    /// The failure rate of all `count` nodes.
-    fn failure_rate_per_h(&self, period_h: f64) -> f64 {
-        self.count as f64 * two_or_more(3.0, self.copy_rate_per_h() * period_h) / period_h
-    }
 }
 
 /// A network of nodes that fails when any of them does.
@@ -69,6 +60,9 @@ pub struct Tmr {
     pub recovery_h: Option<f64>,
     /// The upsets of what is not triplicated, such as a final voter or a shared clock tree.
     pub unprotected_rate_per_h: f64,
+    /// The upsets of the clock and reset trees of one copy, if each has its own. A glitch there
+    /// may upset any node of its copy, so it counts in every node, which errs on the safe side.
+    pub control_rate_per_h: f64,
 }
 
 /// What a [`Tmr`] network does over a mission.
@@ -98,7 +92,7 @@ pub struct TmrFigures {
 impl Tmr {
     /// A network with no unprotected parts.
     pub fn new(nodes: Vec<TmrNode>, recovery_h: Option<f64>) -> Self {
-        Self { nodes, recovery_h, unprotected_rate_per_h: 0.0 }
+        Self { nodes, recovery_h, unprotected_rate_per_h: 0.0, control_rate_per_h: 0.0 }
     }
 
     /// The figures for a mission. A period that outlasts the mission counts as no recovery.
@@ -106,10 +100,12 @@ impl Tmr {
         self.check(mission_h)?;
         let period = |node: &TmrNode| period_of(node, self.recovery_h, mission_h);
         let probability = |rate| failure(rate * mission_h);
-        let rate_per_h = self.total(|node| node.failure_rate_per_h(period(node)));
-        let plain_rate_per_h = self.total(|node| node.count as f64 * node.rate_per_h);
-        let approximate = self
-            .total(|node| 3.0 * node.count as f64 * node.copy_rate_per_h().powi(2) * period(node));
+        let rate_per_h = self.total(|node| self.failure_rate_per_h(node, period(node)));
+        let plain_rate_per_h =
+            self.total(|node| node.count as f64 * node.rate_per_h) + self.control_rate_per_h;
+        let approximate = self.total(|node| {
+            3.0 * node.count as f64 * self.copy_rate_per_h(node).powi(2) * period(node)
+        });
         let mut warnings = self.warnings(mission_h);
         if rate_per_h > plain_rate_per_h {
             warnings.push("with TMR this design fails more often than without".to_owned());
@@ -119,11 +115,15 @@ impl Tmr {
             approximation: probability(approximate),
             reliability: (-rate_per_h * mission_h).exp(),
             rate_per_h,
-            node_rates_per_h: self.nodes.iter().map(|n| n.failure_rate_per_h(period(n))).collect(),
+            node_rates_per_h: self
+                .nodes
+                .iter()
+                .map(|n| self.failure_rate_per_h(n, period(n)))
+                .collect(),
             plain_rate_per_h,
             plain_failure_probability: probability(plain_rate_per_h),
             failure_probability_without_recovery: probability(
-                self.total(|node| node.failure_rate_per_h(mission_h)),
+                self.total(|node| self.failure_rate_per_h(node, mission_h)),
             ),
             warnings,
         })
@@ -136,8 +136,18 @@ impl Tmr {
         numeric::fraction("target", target)?;
         Ok(Longest::search(mission_h, |recovery_h| {
             let period = |node: &TmrNode| period_of(node, Some(recovery_h), mission_h);
-            failure(self.total(|node| node.failure_rate_per_h(period(node))) * mission_h) <= target
+            failure(self.total(|node| self.failure_rate_per_h(node, period(node))) * mission_h)
+                <= target
         }))
+    }
+
+    fn copy_rate_per_h(&self, node: &TmrNode) -> f64 {
+        node.rate_per_h + node.voter_rate_per_h + self.control_rate_per_h
+    }
+
+    /// The failure rate of all `count` of a node.
+    fn failure_rate_per_h(&self, node: &TmrNode, period_h: f64) -> f64 {
+        node.count as f64 * two_or_more(3.0, self.copy_rate_per_h(node) * period_h) / period_h
     }
 
     fn total(&self, rate: impl Fn(&TmrNode) -> f64) -> f64 {
@@ -147,6 +157,7 @@ impl Tmr {
     fn check(&self, mission_h: f64) -> Result<()> {
         positive("mission", mission_h)?;
         zero_or_positive("unprotected rate", self.unprotected_rate_per_h)?;
+        zero_or_positive("control rate", self.control_rate_per_h)?;
         self.recovery_h.map(|period| positive("recovery period", period)).transpose()?;
         for node in &self.nodes {
             let of_node = |what| format!("{what} of `{}`", node.name);
@@ -162,8 +173,9 @@ impl Tmr {
 
     fn warnings(&self, mission_h: f64) -> Vec<String> {
         let mut warnings = Vec::new();
-        let upsets =
-            |node: &TmrNode| node.copy_rate_per_h() * period_of(node, self.recovery_h, mission_h);
+        let upsets = |node: &TmrNode| {
+            self.copy_rate_per_h(node) * period_of(node, self.recovery_h, mission_h)
+        };
         let most = self.nodes.iter().map(upsets).fold(0.0, f64::max);
         if most >= APPROXIMATION_LIMIT {
             warnings.push(format!(

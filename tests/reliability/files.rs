@@ -103,6 +103,20 @@ fn nested_modules_count_each_upset_once() {
 }
 
 #[test]
+fn a_register_counts_in_its_module_and_tripled_trees_count_once_without_tmr() {
+    let folder = TempDir::new().unwrap();
+    let (path, result) = analyze(
+        &folder,
+        "docs/reliability/controller.v --black-box sram --flux 1/cm2/h --sensitive-area 1cm2",
+    );
+    let found = report(&format!("tmr --from {path} --recovery 1ms --mission 1h --triple-control"));
+    // Two registers, and gates that are 1 in a half, a quarter and a half of the states.
+    assert_near(of_part(&found, "count", "upset_rate_per_h"), 2.0 + 0.1 * 1.25, 1e-12);
+    let plain = -(-number(&result["rate_per_h"]["total"])).exp_m1();
+    assert_near(number(&found["masked_unprotected_failure_probability"]), plain, 1e-12);
+}
+
+#[test]
 fn a_file_that_gives_no_rates_is_refused_with_a_remedy() {
     let folder = TempDir::new().unwrap();
     let (path, _) = analyze(&folder, "netlists/alu.v");
@@ -193,7 +207,7 @@ fn files_read_the_same_however_they_were_saved() {
     let folder = TempDir::new().unwrap();
     for text in [
         "dose (krad),level,spread\n0,0.05,0.02\n100,0.45,0.02\n",
-        "\u{feff}Run 7;;\r\n\r\nDose [Gy];Level;Sigma\r\n1000;0,45;0,02\r\n0;0,05;0,02\r\n",
+        "\u{feff}Run 7;;\r\n\r\nDOSE [GY];Level;Sigma\r\n1000;0,45;0,02\r\n0;0,05;0,02\r\n",
         "spread (%)\tlevel\tdose\n2\t5%\t0 rad\n2\t45%\t0.1 Mrad\n",
     ] {
         let found = report(&format!("dose --curve {}", write(&folder, "curve.csv", text)));

@@ -102,6 +102,7 @@ impl Model for Matching {
             [*time_h].into_iter().chain(reliabilities).map(Value::from).collect::<Vec<_>>()
         }));
         summary.tables.push(table);
+        // Just narrow enough for equal steps.
         summary.span = Some(("mission", [end_h / 49.0, end_h]));
 
         summary.assume(

@@ -57,10 +57,22 @@ impl Parameters for Arguments {
                          `--network` and `--from`";
 }
 
+/// The name and rate of each part that is not triplicated.
+type Unprotected = Vec<(String, f64)>;
+
+struct Design {
+    analysis: Analysis,
+    file: InputFile,
+    worst: DesignRates,
+    measured: DesignRates,
+    /// Whether each copy has its own clock and reset trees.
+    triple_control: bool,
+}
+
 enum Source {
     Flags,
     Network(NetworkFile, InputFile),
-    Analysis { analysis: Box<Analysis>, file: InputFile, worst: DesignRates, measured: DesignRates },
+    Analysis(Box<Design>),
 }
 
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {
@@ -69,13 +81,10 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
         Source::Network(network, file)
     } else if let Some(path) = &arguments.from {
         let (analysis, file) = read_analysis(path)?;
-        let mut worst = DesignRates::of(&analysis, Masking::WorstCase)?;
-        let mut measured = DesignRates::of(&analysis, Masking::Measured)?;
-        if arguments.triple_control {
-            worst.triplicate_control();
-            measured.triplicate_control();
-        }
-        Source::Analysis { analysis: Box::new(analysis), file, worst, measured }
+        let worst = DesignRates::of(&analysis, Masking::WorstCase)?;
+        let measured = DesignRates::of(&analysis, Masking::Measured)?;
+        let triple_control = arguments.triple_control;
+        Source::Analysis(Box::new(Design { analysis, file, worst, measured, triple_control }))
     } else {
         Source::Flags
     };
@@ -87,12 +96,7 @@ fn with_voters(nodes: &[TmrNode], voter_rate_per_h: f64) -> Vec<TmrNode> {
 }
 
 impl Source {
-    /// The nodes, and the name and rate of each unprotected part.
-    fn parts(
-        &self,
-        values: &mut Values,
-        voter_rate: f64,
-    ) -> Result<(Vec<TmrNode>, Vec<(String, f64)>)> {
+    fn parts(&self, values: &mut Values, voter_rate: f64) -> Result<(Vec<TmrNode>, Unprotected)> {
         let (nodes, mut unprotected) = match self {
             Self::Flags => {
                 let whole = TmrNode::new("node", values.need("node-rate")?);
@@ -100,9 +104,10 @@ impl Source {
                 (with_voters(&[node], voter_rate), Vec::new())
             }
             Self::Network(network, _) => (network.nodes(voter_rate), network.unprotected()),
-            Self::Analysis { worst, .. } => {
-                let control = ("clock and reset".to_owned(), worst.control_rate_per_h);
-                (with_voters(&worst.nodes, voter_rate), vec![control])
+            Self::Analysis(design) => {
+                let control = ("clock and reset".to_owned(), design.worst.control_rate_per_h);
+                let shared = (!design.triple_control).then_some(control);
+                (with_voters(&design.worst.nodes, voter_rate), shared.into_iter().collect())
             }
         };
         unprotected.extend(values.take("unprotected-rate").map(|rate| ("other".to_owned(), rate)));
@@ -122,6 +127,12 @@ impl Model for Source {
         let target = values.take("target");
         let mut tmr = Tmr::new(nodes, recovery_h);
         tmr.unprotected_rate_per_h = unprotected.iter().fold(0.0, |sum, part| sum + part.1);
+
+        if let Self::Analysis(design) = &*self
+            && design.triple_control
+        {
+            tmr.control_rate_per_h = design.worst.control_rate_per_h;
+        }
 
         let shares_a_period = file.is_none() || tmr.nodes.iter().any(|n| n.recovery_h.is_none());
         if !shares_a_period && (target.is_some() || recovery_h.is_some()) {
@@ -152,7 +163,8 @@ impl Model for Source {
             add_best_split(&mut summary, &tmr, voter_rate, mission_h)?;
         }
         let mut masked_nodes = None;
-        if let Self::Analysis { analysis, measured, .. } = &*self {
+        if let Self::Analysis(design) = &*self {
+            let Design { analysis, measured, .. } = &**design;
             let masked = Tmr {
                 nodes: with_voters(&measured.nodes, voter_rate.unwrap_or(0.0)),
                 ..tmr.clone()
@@ -171,7 +183,8 @@ impl Model for Source {
     fn files(&self) -> Vec<InputFile> {
         match self {
             Self::Flags => Vec::new(),
-            Self::Network(_, file) | Self::Analysis { file, .. } => vec![file.clone()],
+            Self::Network(_, file) => vec![file.clone()],
+            Self::Analysis(design) => vec![design.file.clone()],
         }
     }
 
@@ -215,7 +228,8 @@ fn add_best_split(
 ) -> Result<()> {
     let rate_per_h = tmr.nodes.iter().map(|node| node.rate_per_h * node.count as f64).sum();
     let whole = TmrNode { voter_rate_per_h, ..TmrNode::new("node", rate_per_h) };
-    let best = whole.best_split();
+    let in_each_node = voter_rate_per_h + tmr.control_rate_per_h;
+    let best = TmrNode { voter_rate_per_h: in_each_node, ..whole.clone() }.best_split();
     let split =
         best.map(|count| Tmr { nodes: vec![whole.split(count)], ..tmr.clone() }.over(mission_h));
     let probability = split.transpose()?.map(|figures| figures.failure_probability);
@@ -322,6 +336,10 @@ fn add_assumptions(summary: &mut Summary, tmr: &Tmr) {
     summary.assume("An upset fails its copy until the next recovery, which restores all three.");
     if tmr.nodes.iter().all(|node| node.voter_rate_per_h == 0.0) {
         summary.assume("Voters are never upset; `--voter-rate` gives their rate.");
+    }
+    if tmr.control_rate_per_h > 0.0 {
+        summary
+            .assume("A glitch on a copy's clock or reset tree counts as an upset in every node.");
     }
     if tmr.unprotected_rate_per_h == 0.0 {
         summary.assume(

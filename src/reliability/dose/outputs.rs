@@ -10,9 +10,6 @@ use crate::netlist::{Direction, NodeId};
 use crate::read::suggest::{did_you_mean, list};
 use crate::{Error, Netlist, Result, pattern};
 
-/// The type of a register that is no library cell.
-const REGISTER: &str = "REGISTER";
-
 /// A netlist with a curve for each of its gates and registers.
 #[derive(Debug)]
 pub struct DosedDesign<'a> {
@@ -51,9 +48,11 @@ impl<'a> DosedDesign<'a> {
         for (node, name) in netlist.gate_types()? {
             by_type.entry(name.to_string()).or_default().push(node);
         }
-        for node in netlist.registers.iter().map(|register| register.state) {
+        for register in &netlist.registers {
+            let (node, plain) =
+                (register.state, if register.trigger.is_level() { "LATCH" } else { "DFF" });
             let cell = netlist.instance(node).and_then(|instance| instance.cell);
-            let name = cell.map_or(REGISTER, |cell| &netlist.names[cell]);
+            let name = cell.map_or(plain, |cell| &netlist.names[cell]);
             by_type.entry(name.to_owned()).or_default().push(node);
         }
         let (mut members, mut left) = (vec![Vec::new(); curves.len()], Vec::new());

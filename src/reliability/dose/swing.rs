@@ -87,7 +87,8 @@ impl Swing {
     /// The published bound on the fuzzy probability, for normal levels. It is not monotone.
     pub fn upper_bound(&self) -> Option<f64> {
         let (distance, width) = ((4.0 * self.level - 1.0).abs(), 2.0 * SQRT_2 * self.spread);
-        let bound = (erf((1.0 - distance) / width) + erf(distance / width)) / 2.0;
+        let rest = 4.0 * self.level.min(0.5 - self.level);
+        let bound = (erf(rest / width) + erf(distance / width)) / 2.0;
         (self.shape == Shape::Normal).then_some(bound)
     }
 

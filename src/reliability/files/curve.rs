@@ -19,7 +19,13 @@ pub fn read_curve(path: &Path, shape: Shape) -> Result<(DoseCurve, InputFile)> {
     let column = |index: usize| -> Result<Column> {
         Ok(sheet.column(COLUMNS[index])?.expect("the header has every wanted column"))
     };
-    let (dose, level, spread) = (column(0)?, column(1)?, column(2)?);
+    let (mut dose, level, spread) = (column(0)?, column(1)?, column(2)?);
+    // Mrad and MGy keep their case, which tells them from mrad and mGy.
+    let is_meant =
+        |unit: &&str| dose.unit.as_ref().is_some_and(|own| own.eq_ignore_ascii_case(unit));
+    if let Some(unit) = ["rad", "krad", "Gy", "kGy"].into_iter().find(is_meant) {
+        dose.unit = Some(unit.to_owned());
+    }
     let doses = sheet.quantities(&dose, &DOSE)?;
     let (levels, spreads) = (shares(&sheet, &level)?, shares(&sheet, &spread)?);
     let mut rows: Vec<usize> = (0..doses.len()).collect();

@@ -84,6 +84,9 @@ fn refuse_repeats<'a>(
 ) -> Result<()> {
     let mut seen = rustc_hash::FxHashSet::default();
     for name in names {
+        if name.get_ref().trim().is_empty() {
+            return Err(file.error(name.span(), "this name is empty", "give the part a name"));
+        }
         if !seen.insert(name.get_ref()) {
             let cause = format!("two parts are called `{}`", name.get_ref());
             return Err(file.error(
@@ -99,11 +102,19 @@ fn refuse_repeats<'a>(
 /// Reads a result of `analyze`.
 pub fn read_analysis(path: &Path) -> Result<(Analysis, InputFile)> {
     let file = DataFile::read(path, "result")?;
-    let analysis = serde_json::from_str(&file.text).map_err(|fault| {
+    let analysis: Analysis = serde_json::from_str(&file.text).map_err(|fault| {
         Error::new(
             format!("{} is no result of `analyze`: {fault}", file.record.path),
             "write one with `ionsight analyze FILE -o RESULT.json`",
         )
     })?;
+    if analysis.schema != 1 {
+        let cause =
+            format!("{} has schema {}, which is not known", file.record.path, analysis.schema);
+        return Err(Error::new(
+            cause,
+            "read it with the release that wrote it, or analyze the design again",
+        ));
+    }
     Ok((analysis, file.record))
 }

@@ -179,13 +179,14 @@ fn add_logic(
         budget.add(name.clone(), "logic", "none", count, [rate; 2]);
         return Ok(());
     }
-    if block.triple_control == Some(true) {
-        design.triplicate_control();
-    }
+    let is_tripled = block.triple_control == Some(true);
+    let control_rate_per_h =
+        if is_tripled { std::mem::take(&mut design.control_rate_per_h) } else { 0.0 };
     let voter_rate_per_h = block.voter_rate.map_or(0.0, |rate| rate.0);
     let nodes = design.nodes.into_iter().map(|node| TmrNode { voter_rate_per_h, ..node });
     let recovery_h = block.recovery.map(|period| period.0);
-    let figures = Tmr::new(nodes.collect(), recovery_h).over(mission_h)?;
+    let figures =
+        Tmr { control_rate_per_h, ..Tmr::new(nodes.collect(), recovery_h) }.over(mission_h)?;
     budget.warnings.extend(figures.warnings.iter().map(|warning| format!("{name}: {warning}")));
     let rates = [figures.rate_per_h, figures.plain_rate_per_h];
     budget.add(name.clone(), "logic", &every("TMR", recovery_h), count, rates);
