@@ -12,7 +12,7 @@ use super::layout::Fate;
 use super::program::{ALWAYS, Code, NEVER, Op};
 use super::propagate::Propagator;
 use super::simd::{SimdPath, Vectorized};
-use super::sweep::Register;
+use super::sweep::Scratch;
 use super::tally::Tally;
 use super::{Program, Vectors};
 
@@ -29,7 +29,7 @@ pub struct Kernel<'a, const N: usize> {
     values: Vec<Block<N>>,
     sensitivities: Vec<Block<N>>,
     propagator: Propagator<N>,
-    registers: Vec<Register>,
+    scratch: Scratch,
 }
 
 /// What scheduling an operation costs, in rows of vector work.
@@ -59,9 +59,11 @@ impl<const N: usize> Vectorized for Pass<'_, '_, N> {
         let Self { kernel, vectors, first, lanes, tally } = self;
         kernel.simulate(simd, vectors, first);
         let (program, valid) = (kernel.program, Block::first(lanes));
-        let planes = (&kernel.values[..], &mut kernel.sensitivities[..]);
         let rows = lanes.div_ceil(ROW) as usize;
-        tally.work += program.sweeps.run(simd, &program.ops, planes, &mut kernel.registers, rows);
+        for sweep in &program.sweeps {
+            let planes = (&kernel.values[..], &mut kernel.sensitivities[..]);
+            tally.work += sweep.run(simd, planes, &mut kernel.scratch, rows);
+        }
         let mut events = 2 * program.ops.len() as u64;
         for (at, op) in program.ops.iter().enumerate().rev() {
             events += kernel.sensitize(simd, at, op, &valid, u64::MAX);
@@ -78,14 +80,13 @@ impl<'a, const N: usize> Kernel<'a, N> {
         let mut sensitivities = vec![Block::ZEROS; program.sensitivity_planes];
         sensitivities[ALWAYS as usize] = Block::ONES;
         let values = vec![Block::ZEROS; program.value_planes];
-        let registers = vec![Register::ZEROS; program.sweeps.registers];
         Self {
             program,
             path,
             values,
             sensitivities,
             propagator: Propagator::new(program),
-            registers,
+            scratch: Scratch::new(&program.sweeps, N),
         }
     }
 

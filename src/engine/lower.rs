@@ -16,8 +16,8 @@ use crate::netlist::{FunctionId, Kind, Netlist, NodeId};
 pub struct Wire(u32);
 
 impl Wire {
-    pub fn new(index: usize, inverted: bool) -> Self {
-        Self((index as u32) << 1 | u32::from(inverted))
+    pub const fn new(index: usize, inverted: bool) -> Self {
+        Self((index as u32) << 1 | inverted as u32)
     }
 
     #[inline(always)]

@@ -6,15 +6,18 @@
 //! The engine knows no physics.
 
 mod block;
+mod cone;
 pub mod cycles;
 mod kernel;
 mod layout;
 mod lower;
+mod plan;
 mod program;
 mod propagate;
 mod queue;
 mod run;
 mod simd;
+mod sketch;
 mod spread;
 mod survey;
 mod sweep;

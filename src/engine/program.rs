@@ -3,14 +3,16 @@
 use super::block::ROW;
 use super::layout::{Fate, Layout, Lists, layout};
 use super::lower::{Step, Wire, lower};
-use super::survey::stems_to_sweep;
-use super::sweep::Sweeps;
+use super::plan::plan_sweeps;
+use super::sweep::Sweep;
 use crate::netlist::{Netlist, NodeId};
 
 /// The rows that a block may have.
 pub(super) const WIDTHS: [usize; 4] = [8, 4, 2, 1];
 /// Blocks are narrowed until one thread's planes fit in this many bytes.
 const THREAD_BYTES: usize = 48 << 20;
+/// Past this many bytes the widest block is run in halves, which a shared cache holds better.
+const CACHE_BYTES: usize = 16 << 20;
 
 /// A node to flip.
 #[derive(Clone, Copy, Debug)]
@@ -39,6 +41,8 @@ pub(super) enum Code {
     Xor,
 }
 
+/// The value plane in which every lane is 1.
+pub(super) const TRUE: Wire = Wire::new(0, true);
 /// The sensitivity plane in which every lane is 1.
 pub(super) const ALWAYS: u32 = 0;
 /// The sensitivity plane in which every lane is 0.
@@ -70,6 +74,13 @@ pub(super) struct Op {
     pub from_root: u32,
 }
 
+impl Op {
+    /// Whether it is a stem whose flip has to be simulated.
+    pub fn is_flipped(&self) -> bool {
+        self.fate == Fate::Stem && self.from_root != NEVER
+    }
+}
+
 /// A compiled [`Question`].
 pub struct Program {
     pub(super) ops: Vec<Op>,
@@ -83,9 +94,10 @@ pub struct Program {
     pub(super) wires: Vec<Wire>,
     pub(super) value_planes: usize,
     pub(super) sensitivity_planes: usize,
-    /// The rows in a block. They follow from the question alone, and so does the count of work.
+    /// The rows that are run at once. They follow from the question alone, as the work then does.
     pub(super) rows: usize,
-    pub(super) sweeps: Sweeps,
+    block: u64,
+    pub(super) sweeps: Vec<Sweep>,
 }
 
 impl Program {
@@ -110,7 +122,6 @@ impl Program {
         let classes = Lists::group(ops.len(), classes);
         let readers = readers(&ops);
         let sensitivity_planes = plan_sensitivities(&mut ops, &readers, &classes);
-        let (rows, sweeps) = (WIDTHS[0], Sweeps::default());
         let mut program = Self {
             ops,
             readers,
@@ -119,27 +130,33 @@ impl Program {
             wires,
             value_planes,
             sensitivity_planes,
-            rows,
-            sweeps,
+            rows: WIDTHS[0],
+            block: 0,
+            sweeps: Vec::new(),
         };
         for rows in WIDTHS {
             if program.thread_bytes() > THREAD_BYTES {
                 program.rows = rows;
             }
         }
-        program.sweep(stems_to_sweep(netlist, &program));
+        program.block = program.rows as u64 * ROW;
+        if program.rows == WIDTHS[0] && program.thread_bytes() > CACHE_BYTES {
+            program.rows = WIDTHS[1];
+        }
+        program.sweep(plan_sweeps(netlist, &program));
         program
     }
 
-    /// Has sweeps flip `stems`, which are in rising order.
-    pub(super) fn sweep(&mut self, stems: Vec<u32>) {
-        stems.iter().for_each(|&stem| self.ops[stem as usize].swept = true);
-        self.sweeps = Sweeps::new(&self.ops, stems);
+    /// Leaves their stems to `sweeps`.
+    pub(super) fn sweep(&mut self, sweeps: Vec<Sweep>) {
+        let flips = sweeps.iter().flat_map(|sweep| &sweep.flips);
+        flips.for_each(|flip| self.ops[flip.stem as usize].swept = true);
+        self.sweeps = sweeps;
     }
 
     /// The vectors in a block: the least that is worth giving to a thread.
     pub fn block(&self) -> u64 {
-        self.rows as u64 * ROW
+        self.block
     }
 
     /// A lower bound on the work of one vector.
@@ -149,7 +166,7 @@ impl Program {
 
     /// The size of the planes that one thread keeps.
     pub(super) fn thread_bytes(&self) -> usize {
-        (self.value_planes + self.sensitivity_planes) * self.block() as usize / 8
+        (self.value_planes + self.sensitivity_planes) * self.rows * ROW as usize / 8
     }
 }
 
@@ -157,7 +174,7 @@ impl Program {
 fn place(steps: &[Step], layout: &Layout, position: &[u32]) -> (Vec<Op>, Vec<NodeId>, usize) {
     let mut ops: Vec<Op> = Vec::with_capacity(steps.len());
     let mut sources = Vec::new();
-    let mut planes = 0;
+    let mut planes = TRUE.index() + 1;
     for (at, step) in (0..).zip(layout.order.iter().map(|&step| step as usize)) {
         let code = match steps[step] {
             Step::Zero => Code::Zero,
@@ -174,8 +191,12 @@ fn place(steps: &[Step], layout: &Layout, position: &[u32]) -> (Vec<Op>, Vec<Nod
             operands[pin] = position[wire.index()];
             inputs[pin] = ops[operands[pin] as usize].value.inverted_if(wire.inverted());
         }
-        let value = if code == Code::Copy { inputs[0] } else { Wire::new(planes, false) };
-        planes += usize::from(code != Code::Copy);
+        let value = match code {
+            Code::Zero => TRUE.inverted_if(true),
+            Code::Copy => inputs[0],
+            _ => Wire::new(planes, false),
+        };
+        planes = planes.max(value.index() + 1);
         ops.push(Op {
             code,
             fate: layout.fates[step],

@@ -1,47 +1,51 @@
-//! Finds the stems that are cheaper to sweep than to follow event by event.
+//! Finds out what it costs to follow each stem event by event, by trying one row of random vectors.
 //!
-//! It tries each stem on one row of random vectors. To follow every long flip to its end would
-//! cost more than the sweeps, so only some are, and each speaks for the long flips next to it.
-//! The choice changes the work of a run and none of its counts.
+//! To follow every long flip to its end would cost more than the sweeps that replace it. So the
+//! more flips in a row prove too long, the more of the next long ones are taken to be so untried.
 
 use fearless_simd::Simd;
 
 use super::block::Block;
 use super::kernel::{Kernel, OVERHEAD};
-use super::layout::Fate;
 use super::simd::{SimdPath, Vectorized};
-use super::sweep::{STEMS, STEP_WORK};
-use super::{Held, Program, Vectors};
-use crate::netlist::Netlist;
+use super::{Program, Vectors};
 
-/// A flip that settles within this many events is never swept.
-const SHORT: u64 = 128;
-/// One in this many long flips is followed further.
-const PROBE_EVERY: usize = 16;
+/// Every flip is followed for this many events.
+const SHORT: u64 = 64;
+/// Of the longer flips, no more than this many in a row go untried.
+const MOST_UNTRIED: u64 = 32;
 
-/// The stems to sweep, in rising order.
-pub fn stems_to_sweep(netlist: &Netlist, program: &Program) -> Vec<u32> {
+/// A stem, and the work of following its flip through one row of a block.
+#[derive(Clone, Copy)]
+pub struct Stem {
+    pub op: u32,
+    pub work: u64,
+}
+
+/// Every stem that is ever flipped. Its work is found out only up to `enough` of its operation.
+pub fn survey(program: &Program, vectors: &Vectors, enough: &dyn Fn(usize) -> u64) -> Vec<Stem> {
     let mut stems = Vec::new();
-    let candidates = (0..program.ops.len()).filter(|&at| break_even(program, at) > SHORT);
-    if candidates.count() >= PROBE_EVERY * STEMS {
-        let vectors = Vectors::random(netlist, &Held::default(), 0);
-        SimdPath::available()[0].dispatch(Survey { program, vectors: &vectors, stems: &mut stems });
-        stems.reverse();
-    }
+    SimdPath::available()[0].dispatch(Survey { program, vectors, enough, stems: &mut stems });
     stems
 }
 
-/// The events that cost as much as a stem's part of a sweep; 0 for any other operation.
-fn break_even(program: &Program, at: usize) -> u64 {
-    let (op, rows) = (&program.ops[at], program.rows as u64);
-    let span = if op.fate == Fate::Stem { u64::from(op.horizon) - at as u64 } else { 0 };
-    span * STEP_WORK * rows / (STEMS as u64 * (rows + OVERHEAD))
+/// The work of one event on one row, as a fraction. An event waits for its planes, so it costs
+/// the more, the farther the cache that they fit in; a sweep fetches them ahead.
+fn event_work(program: &Program) -> (u64, u64) {
+    let halves = match program.thread_bytes() >> 20 {
+        0..8 => 1,
+        8..32 => 2,
+        _ => 3,
+    };
+    let rows = program.rows as u64;
+    (halves * (rows + OVERHEAD), 2 * rows)
 }
 
 struct Survey<'a> {
     program: &'a Program,
     vectors: &'a Vectors,
-    stems: &'a mut Vec<u32>,
+    enough: &'a dyn Fn(usize) -> u64,
+    stems: &'a mut Vec<Stem>,
 }
 
 impl Vectorized for Survey<'_> {
@@ -49,19 +53,20 @@ impl Vectorized for Survey<'_> {
     fn run<S: Simd>(self, simd: S) {
         let mut kernel = Kernel::<1>::new(self.program, SimdPath::Portable);
         kernel.simulate(simd, self.vectors, 0);
-        let (mut long_flips, mut sweeping) = (0, false);
+        let (work_of, per) = event_work(self.program);
+        let (mut streak, mut untried) = (0, 0);
         for (at, op) in self.program.ops.iter().enumerate().rev() {
-            let (break_even, probing) =
-                (break_even(self.program, at), long_flips % PROBE_EVERY == 0);
-            let limit = if probing { break_even.max(SHORT) } else { SHORT };
+            let enough = if op.is_flipped() { (self.enough)(at) } else { 0 };
+            let limit = SHORT.max(if untried > 0 { 0 } else { enough * per / work_of });
             let events = kernel.sensitize(simd, at, op, &Block::ONES, limit);
-            if events > SHORT && break_even > SHORT {
-                long_flips += 1;
-                if probing {
-                    sweeping = events > break_even;
-                }
-                self.stems.extend(sweeping.then_some(at as u32));
+            let mut work = events * work_of / per;
+            if events > SHORT && untried > 0 {
+                (untried, work) = (untried - 1, work.max(enough));
+            } else if events > SHORT {
+                streak = if events > limit { streak + 1 } else { 0 };
+                untried = MOST_UNTRIED.min(streak / 2);
             }
+            self.stems.extend(op.is_flipped().then_some(Stem { op: at as u32, work }));
         }
     }
 }

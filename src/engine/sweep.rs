@@ -1,174 +1,246 @@
-//! Flips stems whose flips never die, as in deep arithmetic, by evaluating all that follows them.
+//! Flips stems whose flips travel far, by evaluating their whole fanout cone.
 //!
-//! There the event queue saves nothing and costs much: each event fetches planes from far caches.
-//! A sweep takes one row of vectors and gives each of eight stems its own copy of it. It keeps
-//! only the values that are still to be read, in a small file of registers that stays near.
+//! The event queue skips what does not change, but each event costs a fetch from far caches and
+//! branches that cannot be predicted. A sweep takes one row of vectors and gives each of eight
+//! stems with much the same cone its own copy of it. The code is straight, and the values that are
+//! still to be read lie in a small file of registers that stays near.
 
-use fearless_simd::Simd;
+use fearless_simd::{Simd, SimdBase, u64x8};
 
-use super::block::{Block, any, fill, mask};
-use super::layout::Fate;
+use super::block::{Block, ROW, any, fill, mask};
 use super::lower::Wire;
-use super::program::{Code, Op};
 
-/// The stems in one sweep.
+/// The stems that are flipped together.
 pub const STEMS: usize = 8;
-/// The work of one operation in a sweep.
+/// The work of one step.
 pub const STEP_WORK: u64 = 3;
+/// The register that always holds ones.
+pub const ONES: u16 = 0;
 
-/// One row for each stem of a sweep.
+type Row = Block<1>;
+/// One row for each stem.
 pub type Register = Block<STEMS>;
 
-#[derive(Clone, Copy)]
-struct Step {
-    code: Code,
-    is_endpoint: bool,
-    /// Registers. A copy reads its operand twice.
-    inputs: [Wire; 2],
-    output: u32,
-    /// The last operation that reads this one, or itself.
-    last_use: u32,
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Action {
+    And,
+    /// An AND of operands whose sides are all ones.
+    BareAnd,
+    /// An AND whose second operand is fault-free.
+    Mask,
+    Xor,
+    /// Marks the lanes in which the first operand differs from the second, which is fault-free.
+    Compare,
 }
 
-/// The stems to sweep, and the operations with their registers.
-#[derive(Default)]
-pub struct Sweeps {
-    stems: Vec<u32>,
-    steps: Vec<Step>,
+/// An action on two operands. Each is a register ANDed with a value plane, its side.
+#[derive(Clone, Copy)]
+pub struct Step {
+    action: Action,
+    /// For each operand, an index into [`MASKS`].
+    inversions: u8,
+    inputs: [u16; 2],
+    pub output: u16,
+    sides: [u32; 2],
+}
+
+/// What to XOR with a side, with a register, with their AND, and with a register that has no side.
+/// Loading a mask into a vector register is cheaper than making one from a bit.
+const MASKS: [[u64; 4]; 8] = {
+    let mut masks = [[0; 4]; 8];
+    let mut index = 0;
+    while index < masks.len() {
+        const fn bit(index: usize, bit: u32) -> u64 {
+            (index as u64 >> bit & 1).wrapping_neg()
+        }
+        masks[index] = [bit(index, 0), bit(index, 1), bit(index, 2), bit(index, 1) ^ bit(index, 2)];
+        index += 1;
+    }
+    masks
+};
+
+impl Step {
+    /// `inversions` tells for each operand whether its register is inverted, and its value.
+    pub fn new(
+        action: Action,
+        inputs: [u16; 2],
+        sides: [Wire; 2],
+        inversions: [[bool; 2]; 2],
+        output: u16,
+    ) -> Self {
+        let [x, y] = [0, 1].map(|pin| {
+            let [before, after] = inversions[pin].map(u8::from);
+            u8::from(sides[pin].inverted()) | before << 1 | after << 2
+        });
+        let sides = sides.map(|side| side.index() as u32);
+        Self { action, inversions: x | y << 3, inputs, output, sides }
+    }
+
+    #[inline(always)]
+    fn mask<S: Simd>(&self, simd: S, pin: usize, which: usize) -> u64x8<S> {
+        u64x8::splat(simd, MASKS[usize::from(self.inversions >> (3 * pin) & 7)][which])
+    }
+
+    /// The rows `keep` and `flip` with which an operand is `register & keep ^ flip`.
+    #[inline(always)]
+    fn operand<S: Simd>(&self, simd: S, pin: usize, sides: &[Row]) -> (u64x8<S>, u64x8<S>) {
+        let keep = sides[self.sides[pin] as usize].row(simd, 0) ^ self.mask(simd, pin, 0);
+        (keep, keep & self.mask(simd, pin, 1) ^ self.mask(simd, pin, 2))
+    }
+
+    /// Does the action, and tells whether any lane of `unseen` is left.
+    #[inline(always)]
+    fn run<S: Simd>(
+        &self,
+        simd: S,
+        sides: &[Row],
+        file: &mut [Register],
+        unseen: &mut Register,
+    ) -> bool {
+        let ([x, y], output) = (self.inputs.map(usize::from), usize::from(self.output));
+        if self.action == Action::BareAnd {
+            let (flip_x, flip_y) = (self.mask(simd, 0, 3), self.mask(simd, 1, 3));
+            fill!(simd, file[output], |c| {
+                (file[x].row(simd, c) ^ flip_x) & (file[y].row(simd, c) ^ flip_y)
+            });
+            return true;
+        }
+        let (keep_x, flip_x) = self.operand(simd, 0, sides);
+        let (keep_y, flip_y) = self.operand(simd, 1, sides);
+        if self.action == Action::And {
+            fill!(simd, file[output], |c| {
+                (file[x].row(simd, c) & keep_x ^ flip_x) & (file[y].row(simd, c) & keep_y ^ flip_y)
+            });
+        } else if self.action == Action::Mask {
+            let (keep, flip) = (keep_x & (keep_y ^ flip_y), flip_x & (keep_y ^ flip_y));
+            fill!(simd, file[output], |c| file[x].row(simd, c) & keep ^ flip);
+        } else if self.action == Action::Xor {
+            fill!(simd, file[output], |c| {
+                file[x].row(simd, c) & keep_x ^ file[y].row(simd, c) & keep_y ^ (flip_x ^ flip_y)
+            });
+        } else {
+            let left = fill!(simd, unseen, |c| {
+                unseen.row(simd, c) & (file[x].row(simd, c) & keep_x ^ !(flip_x ^ keep_y))
+            });
+            return any(simd, left);
+        }
+        true
+    }
+}
+
+/// A stem in a sweep.
+pub struct Flip {
+    pub stem: u32,
+    /// The step that gives its value.
+    pub step: u32,
+    /// No step from this one on can show its flip.
+    pub end: u32,
+    /// Its sensitivity plane.
+    pub plane: u32,
+}
+
+/// A step that comes before some group of stems and is read after the first of them.
+pub struct Inherited {
+    pub step: u32,
+    pub last_use: u32,
+    /// Its value plane.
+    pub value: Wire,
+}
+
+/// The code of one cone. Its stems are flipped in groups, each starting at its own first stem.
+pub struct Sweep {
+    pub steps: Vec<Step>,
+    /// By rising step, as are `inherited`.
+    pub flips: Vec<Flip>,
+    pub inherited: Vec<Inherited>,
+    /// The value planes that the steps read, in the order of their first use.
+    pub sides: Vec<u32>,
     pub registers: usize,
 }
 
-impl Sweeps {
-    /// `stems` is in rising order.
-    pub fn new(ops: &[Op], stems: Vec<u32>) -> Self {
-        if stems.is_empty() {
-            return Self::default();
-        }
-        let mut last_use: Vec<u32> = (0..ops.len() as u32).collect();
-        for (at, op) in (0..).zip(ops) {
-            op.operands.iter().for_each(|&operand| last_use[operand as usize] = at);
-        }
-        let mut sweeps = Self { stems, steps: Vec::with_capacity(ops.len()), registers: 0 };
-        let mut free: Vec<u32> = Vec::new();
-        for (at, op) in (0..).zip(ops) {
-            let mut inputs = [Wire::default(); 2];
-            for pin in (0..2).filter(|&pin| op.operands[pin] != at) {
-                let operand = op.operands[pin] as usize;
-                let register = sweeps.steps[operand].output;
-                let inverted = op.inputs[pin].inverted() ^ ops[operand].value.inverted();
-                inputs[pin..].fill(Wire::new(register as usize, inverted));
-                if last_use[operand] == at && free.last() != Some(&register) {
-                    free.push(register);
-                }
-            }
-            let output = free.pop().unwrap_or_else(|| {
-                sweeps.registers += 1;
-                sweeps.registers as u32 - 1
-            });
-            let (is_endpoint, last_use) = (op.fate == Fate::Endpoint, last_use[at as usize]);
-            if last_use == at {
-                free.push(output);
-            }
-            sweeps.steps.push(Step { code: op.code, is_endpoint, inputs, output, last_use });
-        }
-        sweeps
-    }
+/// The working memory of one thread's sweeps.
+pub struct Scratch {
+    registers: Vec<Register>,
+    /// The sides of one sweep, row after row.
+    sides: Vec<Row>,
+}
 
+impl Scratch {
+    pub fn new(sweeps: &[Sweep], rows: usize) -> Self {
+        let most = |count: fn(&Sweep) -> usize| sweeps.iter().map(count).max().unwrap_or(0);
+        Self {
+            registers: vec![Register::ONES; most(|sweep| sweep.registers)],
+            sides: vec![Row::ZEROS; rows * most(|sweep| sweep.sides.len())],
+        }
+    }
+}
+
+impl Sweep {
     /// Fills the first `rows` rows of the stems' sensitivity planes, and gives the work done.
     #[inline(always)]
     pub fn run<S: Simd, const N: usize>(
         &self,
         simd: S,
-        ops: &[Op],
         (values, sensitivities): (&[Block<N>], &mut [Block<N>]),
-        registers: &mut [Register],
+        Scratch { registers, sides }: &mut Scratch,
         rows: usize,
     ) -> u64 {
+        // Here many fetches can be under way at once. Among the steps, each would stall the rest.
+        let count = self.sides.len();
+        for (index, &plane) in self.sides.iter().enumerate() {
+            for row in 0..N {
+                sides[row * count + index].set_row(0, values[plane as usize].row(simd, row));
+            }
+        }
         let mut steps = 0;
-        // The operations before a sweep that are read within it.
-        let (mut inherited, mut passed) = (Vec::new(), 0);
-        for stems in self.stems.chunks(STEMS) {
-            inherited.extend(passed..stems[0] as usize);
-            inherited.retain(|&at| self.steps[at].last_use >= stems[0]);
-            passed = stems[0] as usize;
-            for row in 0..rows {
-                let mut sweep = Sweep { steps: &self.steps, ops, values, registers, row };
-                for &at in &inherited {
-                    sweep.load(simd, at);
+        let (mut live, mut waiting) = (Vec::new(), self.inherited.iter().peekable());
+        for flips in self.flips.chunks(STEMS) {
+            let start = flips[0].step;
+            live.extend(std::iter::from_fn(|| waiting.next_if(|early| early.step < start)));
+            live.retain(|early| early.last_use >= start);
+            for row in 0..rows.min(N) {
+                for &&Inherited { step, value, .. } in &live {
+                    let value = values[value.index()].row(simd, row) ^ mask(simd, value.inverted());
+                    let register = usize::from(self.steps[step as usize].output);
+                    fill!(simd, registers[register], |_copy| value);
                 }
-                let (unseen, evaluated) = sweep.flip(simd, stems);
-                steps += evaluated;
-                for (copy, &stem) in stems.iter().enumerate() {
-                    let plane = &mut sensitivities[ops[stem as usize].from_root as usize];
-                    plane.set_row(row, !unseen.row(simd, copy));
+                let mut unseen = Register::first(flips.len() as u64 * ROW);
+                steps += live.len()
+                    + self.flip(simd, flips, &sides[row * count..], registers, &mut unseen);
+                for (copy, flip) in flips.iter().enumerate() {
+                    sensitivities[flip.plane as usize].set_row(row, !unseen.row(simd, copy));
                 }
             }
         }
         steps as u64 * STEP_WORK
     }
-}
 
-/// One row of vectors on its way through the operations.
-struct Sweep<'a, const ROWS: usize> {
-    steps: &'a [Step],
-    ops: &'a [Op],
-    values: &'a [Block<ROWS>],
-    registers: &'a mut [Register],
-    row: usize,
-}
-
-impl<const ROWS: usize> Sweep<'_, ROWS> {
+    /// Clears the lanes of `unseen` in which a flip changes an endpoint, and gives the steps taken.
     #[inline(always)]
-    fn fault_free<S: Simd>(&self, simd: S, at: usize) -> fearless_simd::u64x8<S> {
-        let plane = self.ops[at].value;
-        self.values[plane.index()].row(simd, self.row) ^ mask(simd, plane.inverted())
-    }
-
-    #[inline(always)]
-    fn load<S: Simd>(&mut self, simd: S, at: usize) {
-        let value = self.fault_free(simd, at);
-        fill!(simd, self.registers[self.steps[at].output as usize], |_copy| value);
-    }
-
-    /// For each stem, the lanes in which its flip changes no endpoint; and the steps that it took.
-    #[inline(always)]
-    fn flip<S: Simd>(&mut self, simd: S, stems: &[u32]) -> (Register, usize) {
-        let first = stems[0] as usize;
-        let horizon = stems.iter().map(|&stem| self.ops[stem as usize].horizon as usize).max();
-        let horizon = horizon.unwrap_or(first);
-        let mut unseen = Register::first(stems.len() as u64 * super::block::ROW);
-        let mut flipped = 0;
-        for (at, step) in (first..).zip(&self.steps[first..=horizon]) {
-            let ([x, y], output) = (step.inputs, step.output as usize);
-            let (invert_x, invert_y) = (mask(simd, x.inverted()), mask(simd, y.inverted()));
-            let (x, y, file) = (x.index(), y.index(), &mut *self.registers);
-            match step.code {
-                Code::And | Code::Copy => {
-                    fill!(simd, file[output], |c| {
-                        (file[x].row(simd, c) ^ invert_x) & (file[y].row(simd, c) ^ invert_y)
-                    });
+    fn flip<S: Simd>(
+        &self,
+        simd: S,
+        flips: &[Flip],
+        sides: &[Row],
+        file: &mut [Register],
+        unseen: &mut Register,
+    ) -> usize {
+        let start = flips[0].step as usize;
+        let end = flips.iter().map(|flip| flip.end as usize).max().unwrap_or(start);
+        let mut at = start;
+        for copy in 0..=flips.len() {
+            let pause = flips.get(copy).map_or(end, |flip| flip.step as usize + 1);
+            for (done, step) in (at - start..).zip(&self.steps[at..pause]) {
+                if !step.run(simd, sides, file, unseen) {
+                    return done;
                 }
-                Code::Xor => {
-                    fill!(simd, file[output], |c| {
-                        file[x].row(simd, c) ^ file[y].row(simd, c) ^ (invert_x ^ invert_y)
-                    });
-                }
-                Code::Zero | Code::Source => self.load(simd, at),
             }
-            if stems.get(flipped) == Some(&(at as u32)) {
-                let register = &mut self.registers[output];
-                register.set_row(flipped, !register.row(simd, flipped));
-                flipped += 1;
-            }
-            if step.is_endpoint {
-                let (good, faulty) = (self.fault_free(simd, at), &self.registers[output]);
-                let left =
-                    fill!(simd, unseen, |c| unseen.row(simd, c) & !(faulty.row(simd, c) ^ good));
-                if !any(simd, left) {
-                    return (unseen, at - first);
-                }
+            at = pause;
+            if copy < flips.len() {
+                let register = &mut file[usize::from(self.steps[at - 1].output)];
+                register.set_row(copy, !register.row(simd, copy));
             }
         }
-        (unseen, horizon - first)
+        end - start
     }
 }
