@@ -6,12 +6,11 @@
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::Program;
 use super::layout::Fate;
 use super::lower::Wire;
-use super::program::{Code, Op, TRUE};
 use super::queue::{EMPTY, Queue};
 use super::sweep::{Action, Flip, Inherited, ONES, STEMS, Step, Sweep};
+use super::tile::{Code, Op, TRUE, Tile};
 
 /// `((step ^ before) & side) ^ after`, where `side` is a value plane.
 #[derive(Clone, Copy)]
@@ -57,9 +56,9 @@ struct Draft {
     last_use: u32,
 }
 
-/// The working memory for compiling the cones of one program.
+/// The working memory for compiling the cones of one tile.
 pub struct Compiler<'a> {
-    program: &'a Program,
+    tile: &'a Tile,
     queue: Queue,
     /// For each operation, its place in `terms` if it has one there.
     places: Vec<u32>,
@@ -69,14 +68,14 @@ pub struct Compiler<'a> {
 }
 
 impl<'a> Compiler<'a> {
-    pub fn new(program: &'a Program) -> Self {
-        let (queue, places) = (Queue::new(program.ops.len()), vec![0; program.ops.len()]);
-        Self { program, queue, places, terms: Vec::new(), drafts: Vec::new() }
+    pub fn new(tile: &'a Tile) -> Self {
+        let (queue, places) = (Queue::new(tile.ops.len()), vec![0; tile.ops.len()]);
+        Self { tile, queue, places, terms: Vec::new(), drafts: Vec::new() }
     }
 
     /// `stems` is in rising order. Gives `None` if the cone needs more registers than there are.
     pub fn compile(&mut self, stems: &[u32]) -> Option<Sweep> {
-        let ops = &self.program.ops;
+        let ops = &self.tile.ops;
         self.terms.clear();
         self.drafts.clear();
         stems.iter().for_each(|&stem| self.queue.push(stem));
@@ -85,7 +84,7 @@ impl<'a> Compiler<'a> {
         let mut next = stems[0];
         while next != EMPTY {
             let (at, is_flipped) = (next, stems.get(flipped.len()) == Some(&next));
-            self.program.readers.get(at as usize).iter().for_each(|&op| self.queue.push(op));
+            self.tile.readers.get(at as usize).iter().for_each(|&op| self.queue.push(op));
             next = self.queue.pop(at, horizon);
             let op = &ops[at as usize];
             let mut term = self.evaluate(at, op);
@@ -110,7 +109,7 @@ impl<'a> Compiler<'a> {
         let [x, y] = [0, 1].map(|pin| {
             let operand = op.operands[pin];
             let known = self.terms.get(self.places[operand as usize] as usize);
-            let inverted = self.program.ops[operand as usize].value != op.inputs[pin];
+            let inverted = self.tile.ops[operand as usize].value != op.inputs[pin];
             let inside = known.filter(|&&(other, _)| other == operand);
             inside.map(|(_, term)| term.inverted_if(inverted))
         });
@@ -170,7 +169,7 @@ impl<'a> Compiler<'a> {
             steps.push(Step::new(draft.action, registers, sides, inversions, output));
         }
 
-        let ops = &self.program.ops;
+        let ops = &self.tile.ops;
         let flips = stems.iter().zip(flipped).map(|(&stem, &step)| {
             let Op { horizon, from_root, .. } = ops[stem as usize];
             let end = self.drafts.partition_point(|draft| draft.op <= horizon) as u32;

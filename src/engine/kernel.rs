@@ -1,4 +1,4 @@
-//! One block of vectors through a program: values forwards, then sensitivities backwards.
+//! One block of vectors through each tile: values forwards, then sensitivities backwards.
 //!
 //! Inside a fanout-free region a flip has one path, so it passes where every side input lets it
 //! (critical path tracing). Only stems, whose branches may meet again and cancel, are simulated.
@@ -9,11 +9,11 @@ use fearless_simd::{Simd, SimdBase, SimdInt, u64x8};
 
 use super::block::{Block, ROW, ROW_WORDS, fill, mask};
 use super::layout::Fate;
-use super::program::{ALWAYS, Code, NEVER, Op};
 use super::propagate::Propagator;
 use super::simd::{SimdPath, Vectorized};
 use super::sweep::Scratch;
 use super::tally::Tally;
+use super::tile::{ALWAYS, Code, NEVER, Op, Tile};
 use super::{Program, Vectors};
 
 /// A kernel of any width.
@@ -26,10 +26,17 @@ pub trait Runner: Send {
 pub struct Kernel<'a, const N: usize> {
     program: &'a Program,
     path: SimdPath,
+    planes: Planes<N>,
+    scratch: Scratch,
+    /// All zeros between blocks.
+    carries: Vec<Block<N>>,
+}
+
+/// The planes of whichever tile is being run.
+pub struct Planes<const N: usize> {
     values: Vec<Block<N>>,
     sensitivities: Vec<Block<N>>,
     propagator: Propagator<N>,
-    scratch: Scratch,
 }
 
 /// What scheduling an operation costs, in rows of vector work.
@@ -57,43 +64,64 @@ impl<const N: usize> Vectorized for Pass<'_, '_, N> {
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
         let Self { kernel, vectors, first, lanes, tally } = self;
-        kernel.simulate(simd, vectors, first);
-        let (program, valid) = (kernel.program, Block::first(lanes));
-        let rows = lanes.div_ceil(ROW) as usize;
-        for sweep in &program.sweeps {
-            let planes = (&kernel.values[..], &mut kernel.sensitivities[..]);
-            tally.work += sweep.run(simd, planes, &mut kernel.scratch, rows);
-        }
-        let mut events = 2 * program.ops.len() as u64;
-        for (at, op) in program.ops.iter().enumerate().rev() {
-            events += kernel.sensitize(simd, at, op, &valid, u64::MAX);
-            if op.counted {
-                tally.add(simd, at, program.classes.get(at), kernel.count(simd, op, &valid));
+        let Kernel { program, planes, scratch, carries, .. } = kernel;
+        let (valid, rows) = (Block::first(lanes), lanes.div_ceil(ROW) as usize);
+        let mut counter = 0;
+        for tile in &program.tiles {
+            planes.simulate(simd, tile, vectors, first);
+            for sweep in &tile.sweeps {
+                let planes = (&planes.values[..], &mut planes.sensitivities[..]);
+                tally.work += sweep.run(simd, planes, scratch, rows);
             }
+            let mut events = 2 * tile.ops.len() as u64;
+            for (at, op) in tile.ops.iter().enumerate().rev() {
+                events += planes.sensitize(simd, tile, at, &valid, u64::MAX);
+                let to_root = &planes.sensitivities[op.to_root as usize];
+                let from_root = &planes.sensitivities[op.from_root as usize];
+                let mut seen = [to_root, from_root];
+                if let Some(carry) = op.carry {
+                    let carry = &mut carries[carry as usize];
+                    fill!(simd, carry, |r| {
+                        carry.row(simd, r) | to_root.row(simd, r) & from_root.row(simd, r)
+                    });
+                    seen = [carry; 2];
+                }
+                if op.counted {
+                    let counts = planes.count(simd, op, seen, &valid);
+                    tally.add(simd, counter, program.classes.get(counter), counts);
+                    counter += 1;
+                    if let Some(carry) = op.carry {
+                        carries[carry as usize] = Block::ZEROS;
+                    }
+                }
+            }
+            tally.work += events * (N as u64 + OVERHEAD);
         }
-        tally.work += events * (N as u64 + OVERHEAD);
     }
 }
 
 impl<'a, const N: usize> Kernel<'a, N> {
     pub fn new(program: &'a Program, path: SimdPath) -> Self {
-        let mut sensitivities = vec![Block::ZEROS; program.sensitivity_planes];
+        let scratch = Scratch::new(program.tiles.iter().flat_map(|tile| &tile.sweeps), N);
+        let carries = vec![Block::ZEROS; program.carries];
+        Self { program, path, planes: Planes::new(&program.tiles), scratch, carries }
+    }
+}
+
+impl<const N: usize> Planes<N> {
+    /// Enough for any of `tiles`.
+    pub fn new(tiles: &[Tile]) -> Self {
+        let most = |count: fn(&Tile) -> usize| tiles.iter().map(count).max().unwrap_or(0);
+        let mut sensitivities = vec![Block::ZEROS; most(|tile| tile.sensitivity_planes)];
         sensitivities[ALWAYS as usize] = Block::ONES;
-        let values = vec![Block::ZEROS; program.value_planes];
-        Self {
-            program,
-            path,
-            values,
-            sensitivities,
-            propagator: Propagator::new(program),
-            scratch: Scratch::new(&program.sweeps, N),
-        }
+        let values = vec![Block::ZEROS; most(|tile| tile.value_planes)];
+        Self { values, sensitivities, propagator: Propagator::new(most(|tile| tile.ops.len())) }
     }
 
     #[inline(always)]
-    pub fn simulate<S: Simd>(&mut self, simd: S, vectors: &Vectors, first: u64) {
-        let mut sources = self.program.sources.iter();
-        for op in &self.program.ops {
+    pub fn simulate<S: Simd>(&mut self, simd: S, tile: &Tile, vectors: &Vectors, first: u64) {
+        let mut sources = tile.sources.iter();
+        for op in &tile.ops {
             let (earlier, later) = self.values.split_at_mut(op.value.index());
             let value = &mut later[0];
             let [x, y] = op.inputs;
@@ -117,17 +145,18 @@ impl<'a, const N: usize> Kernel<'a, N> {
         }
     }
 
-    /// Fills the sensitivity plane that `op` owns, if any, and gives the events that it took.
+    /// Fills the sensitivity plane that the operation `at` owns, if any, and gives the events that it took.
     /// Past `limit` events, the plane is left unfinished.
     #[inline(always)]
     pub fn sensitize<S: Simd>(
         &mut self,
         simd: S,
+        tile: &Tile,
         at: usize,
-        op: &Op,
         valid: &Block<N>,
         limit: u64,
     ) -> u64 {
+        let op = &tile.ops[at];
         if op.from_root == NEVER || op.swept {
             return 0;
         }
@@ -135,10 +164,10 @@ impl<'a, const N: usize> Kernel<'a, N> {
         if op.fate == Fate::Stem {
             let mut open = *valid;
             let planes = (&self.values[..], &self.sensitivities[..]);
-            events = self.propagator.flip(simd, self.program, planes, at, &mut open, limit);
+            events = self.propagator.flip(simd, tile, planes, at, &mut open, limit);
             fill!(simd, self.sensitivities[op.from_root as usize], |r| !open.row(simd, r));
         } else if op.fate == Fate::Inner {
-            let reader = &self.program.ops[self.program.readers.get(at)[0] as usize];
+            let reader = &tile.ops[tile.readers.get(at)[0] as usize];
             if reader.code == Code::And {
                 let other = reader.inputs[usize::from(reader.operands[0] as usize == at)];
                 let (side, invert) = (&self.values[other.index()], mask(simd, other.inverted()));
@@ -151,11 +180,17 @@ impl<'a, const N: usize> Kernel<'a, N> {
     }
 
     /// For each word of a row: the lanes in which `op` is 1, in which its flip is seen, and both.
+    /// It is seen where both planes of `seen` are 1.
     #[inline(always)]
-    fn count<S: Simd>(&self, simd: S, op: &Op, valid: &Block<N>) -> [u64x8<S>; 3] {
+    fn count<S: Simd>(
+        &self,
+        simd: S,
+        op: &Op,
+        seen: [&Block<N>; 2],
+        valid: &Block<N>,
+    ) -> [u64x8<S>; 3] {
         let (value, invert) = (&self.values[op.value.index()], mask(simd, op.value.inverted()));
-        let to_root = &self.sensitivities[op.to_root as usize];
-        let from_root = &self.sensitivities[op.from_root as usize];
+        let [to_root, from_root] = seen;
         let [mut ones, mut seen, mut both] = [u64x8::load_array(simd, [0; ROW_WORDS]); 3];
         for r in 0..N {
             let is_one = (value.row(simd, r) ^ invert) & valid.row(simd, r);

@@ -11,6 +11,7 @@ pub mod cycles;
 mod kernel;
 mod layout;
 mod lower;
+mod partition;
 mod plan;
 mod program;
 mod propagate;
@@ -25,6 +26,7 @@ pub mod symbolic;
 mod tally;
 #[cfg(test)]
 mod tests;
+mod tile;
 mod vectors;
 
 pub use program::{Program, Question, Site};

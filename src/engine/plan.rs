@@ -4,19 +4,19 @@
 
 use rayon::prelude::*;
 
+use super::Vectors;
 use super::cone::Compiler;
 use super::sketch::Sketch;
 use super::survey::{Stem, survey};
 use super::sweep::{STEMS, STEP_WORK, Sweep};
-use super::{Held, Program, Vectors};
-use crate::netlist::Netlist;
+use super::tile::Tile;
 
 /// A stem finds its companions among this many that follow it in the order of their sketches.
 const NEIGHBOURS: usize = 128;
 /// Groups share their code if that lengthens none by more than one part in this many.
 const SLACK: u64 = 16;
-/// The cones that are compiled have no more operations than this in all, at about 10 bytes each.
-const MOST_COMPILED: u64 = 12 << 20;
+/// In a tile with fewer stems, events are quick: their planes are near, their branches learnt.
+const FEWEST_STEMS: usize = 128;
 
 /// Stems that share the code of one sweep.
 struct Group {
@@ -28,14 +28,19 @@ struct Group {
     saving: u64,
 }
 
-pub fn plan_sweeps(netlist: &Netlist, program: &Program) -> Vec<Sweep> {
-    if program.ops.iter().filter(|op| op.is_flipped()).count() < STEMS {
+/// The sweeps of `tile` in blocks of `rows`. Their cones have at most `room` operations in all.
+pub fn plan_sweeps<'a>(
+    tile: &Tile,
+    rows: usize,
+    mut room: u64,
+    vectors: impl FnOnce() -> &'a Vectors,
+) -> Vec<Sweep> {
+    if tile.ops.iter().filter(|op| op.is_flipped()).count() < FEWEST_STEMS {
         return Vec::new();
     }
-    let cones = Sketch::of_cones(program);
+    let cones = Sketch::of_cones(tile.ops.len(), |at| tile.ops[at].changed_by(at, &tile.ops));
     let cone = |stem: &Stem| &cones[stem.op as usize];
-    let vectors = Vectors::random(netlist, &Held::default(), 0);
-    let mut stems = survey(program, &vectors, &|op| sweep_work(cones[op]) / 3);
+    let mut stems = survey(tile, rows, vectors(), &|op| sweep_work(cones[op]) / 3);
     // Companions are never quite alike, so a stem must pay for more than its share.
     stems.retain(|stem| stem.work * (STEMS as u64 - 2) > sweep_work(*cone(stem)));
     stems.par_sort_unstable_by_key(|stem| (cone(stem), stem.op));
@@ -54,13 +59,12 @@ pub fn plan_sweeps(netlist: &Netlist, program: &Program) -> Vec<Sweep> {
 
     // Those that save most for their memory come first.
     groups.sort_by_key(|group| std::cmp::Reverse(16 * group.saving / (group.least + 1)));
-    let mut room = MOST_COMPILED;
     groups.retain(|group| room.checked_sub(group.cone.size()).map(|left| room = left).is_some());
     groups.iter_mut().for_each(|group| group.stems.sort_unstable());
     // Neighbours in this order read the same planes.
-    groups.sort_by_key(|group| (program.ops[group.stems[0] as usize].horizon, group.stems[0]));
+    groups.sort_by_key(|group| (tile.ops[group.stems[0] as usize].horizon, group.stems[0]));
     let compile = |compiler: &mut Compiler, group: Group| compiler.compile(&group.stems);
-    groups.into_par_iter().map_init(|| Compiler::new(program), compile).flatten_iter().collect()
+    groups.into_par_iter().map_init(|| Compiler::new(tile), compile).flatten_iter().collect()
 }
 
 /// The work of sweeping one row through a cone, in which about every second operation is a step.

@@ -1,10 +1,15 @@
-//! A question about a netlist, compiled into the flat arrays that the kernel walks.
+//! A question about a netlist, compiled into the tiles that the kernel runs.
+
+use bitvec::vec::BitVec;
+use rayon::prelude::*;
 
 use super::block::ROW;
-use super::layout::{Fate, Layout, Lists, layout};
-use super::lower::{Step, Wire, lower};
+use super::layout::Lists;
+use super::lower::{Lowered, Wire, lower};
+use super::partition::{TILE_STEPS, partition};
 use super::plan::plan_sweeps;
-use super::sweep::Sweep;
+use super::tile::{Roles, Tile};
+use super::{Held, Vectors};
 use crate::netlist::{Netlist, NodeId};
 
 /// The rows that a block may have.
@@ -13,6 +18,8 @@ pub(super) const WIDTHS: [usize; 4] = [8, 4, 2, 1];
 const THREAD_BYTES: usize = 48 << 20;
 /// Past this many bytes the widest block is run in halves, which a shared cache holds better.
 const CACHE_BYTES: usize = 16 << 20;
+/// The cones of all sweeps have no more operations than this, at about 10 bytes each.
+const MOST_SWEPT: u64 = 16 << 20;
 
 /// A node to flip.
 #[derive(Clone, Copy, Debug)]
@@ -32,110 +39,69 @@ pub struct Question {
     pub watched: Vec<NodeId>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Code {
-    Zero,
-    Source,
-    Copy,
-    And,
-    Xor,
-}
-
-/// The value plane in which every lane is 1.
-pub(super) const TRUE: Wire = Wire::new(0, true);
-/// The sensitivity plane in which every lane is 1.
-pub(super) const ALWAYS: u32 = 0;
-/// The sensitivity plane in which every lane is 0.
-pub(super) const NEVER: u32 = 1;
-
-/// One operation. A *value* plane holds fault-free values. A *sensitivity* plane holds the lanes in
-/// which a flip gets from one place to another.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Op {
-    pub code: Code,
-    pub fate: Fate,
-    /// Whether the tally counts this operation.
-    pub counted: bool,
-    /// Whether it is a stem that a sweep flips.
-    pub swept: bool,
-    /// The operations that it reads; in place of a missing one, itself.
-    pub operands: [u32; 2],
-    /// Their value planes.
-    pub inputs: [Wire; 2],
-    /// Its own value plane, which a copy shares with its operand.
-    pub value: Wire,
-    /// The last operation of its fanout-free region.
-    pub root: u32,
-    /// The last operation that a flip here can change on its way to the endpoints.
-    pub horizon: u32,
-    /// The sensitivity plane from here to the root.
-    pub to_root: u32,
-    /// The sensitivity plane from the root to any endpoint.
-    pub from_root: u32,
-}
-
-impl Op {
-    /// Whether it is a stem whose flip has to be simulated.
-    pub fn is_flipped(&self) -> bool {
-        self.fate == Fate::Stem && self.from_root != NEVER
-    }
-}
-
 /// A compiled [`Question`].
 pub struct Program {
-    pub(super) ops: Vec<Op>,
-    /// The operations that read each one on the way to an endpoint.
-    pub(super) readers: Lists,
-    /// For each operation, the sites on it, as twice their class plus 1 if they are inverted.
+    pub(super) tiles: Vec<Tile>,
+    /// The operations that are counted. They are numbered in the order in which that happens.
+    pub(super) counters: usize,
+    /// For each counter, the sites on it, as twice their class plus 1 if they are inverted.
     pub(super) classes: Lists,
-    /// The nodes of the `Source` operations, in order.
-    pub(super) sources: Vec<NodeId>,
-    /// The operation that gives each node's value.
+    /// The counter of each site and watched node.
     pub(super) wires: Vec<Wire>,
-    pub(super) value_planes: usize,
-    pub(super) sensitivity_planes: usize,
+    /// The planes that take what has been seen of a flip from one tile to the next.
+    pub(super) carries: usize,
     /// The rows that are run at once. They follow from the question alone, as the work then does.
     pub(super) rows: usize,
     block: u64,
-    pub(super) sweeps: Vec<Sweep>,
 }
 
 impl Program {
     pub fn compile(netlist: &Netlist, question: &Question) -> Self {
         let lowered = lower(netlist, question);
-        let step_of = |node: &NodeId| lowered.wires[node.index()].index();
-        let endpoints: Vec<usize> = question.endpoints.iter().map(step_of).collect();
-        let layout = layout(&lowered.steps, &endpoints);
-        let mut position = vec![0u32; lowered.steps.len()];
-        (0..).zip(&layout.order).for_each(|(at, &step)| position[step as usize] = at);
+        let parts = partition(&lowered.steps, TILE_STEPS);
+        let mut program = Self::of_parts(lowered, question, parts);
+        let (rows, ops) = (program.rows, program.ops() as u64);
+        let vectors = std::sync::LazyLock::new(|| Vectors::random(netlist, &Held::default(), 0));
+        program.tiles.par_iter_mut().for_each(|tile| {
+            let room = MOST_SWEPT * tile.ops.len() as u64 / ops;
+            tile.sweep(plan_sweeps(tile, rows, room, || &vectors));
+        });
+        program
+    }
 
-        let (mut ops, sources, value_planes) = place(&lowered.steps, &layout, &position);
-        let moved = |wire: &Wire| Wire::new(position[wire.index()] as usize, wire.inverted());
-        let wires: Vec<Wire> = lowered.wires.iter().map(moved).collect();
-        for node in question.sites.iter().map(|site| &site.node).chain(&question.watched) {
-            ops[wires[node.index()].index()].counted = true;
+    /// A program without sweeps, with a tile for each of `parts`.
+    pub(super) fn of_parts(lowered: Lowered, question: &Question, parts: Vec<Vec<u32>>) -> Self {
+        let set = |nodes: &mut dyn Iterator<Item = NodeId>| {
+            let mut set: BitVec = BitVec::repeat(false, lowered.steps.len());
+            nodes.for_each(|node| set.set(lowered.wires[node.index()].index(), true));
+            set
+        };
+        let sites = set(&mut question.sites.iter().map(|site| site.node));
+        let counted = set(&mut question.watched.iter().copied()) | &sites;
+        let roles = Roles { sites, endpoints: set(&mut question.endpoints.iter().copied()) };
+        let tile = |part: &Vec<u32>| Tile::new(&lowered.steps, part, &roles);
+        let (mut tiles, steps): (Vec<Tile>, Vec<Vec<u32>>) = parts.par_iter().map(tile).unzip();
+
+        let mut ledger = Ledger::new(lowered.steps.len(), &steps);
+        for (tile, steps) in tiles.iter_mut().zip(&steps) {
+            for (op, step) in tile.ops.iter_mut().zip(steps.iter().map(|&s| s as usize)).rev() {
+                if counted[step] {
+                    (op.counted, op.carry) = ledger.enter(step, roles.sites[step]);
+                }
+            }
         }
+        let counter =
+            |wire: &Wire| Wire::new(ledger.places[wire.index()] as usize, wire.inverted());
+        let wires: Vec<Wire> = lowered.wires.iter().map(counter).collect();
         let classes = question.sites.iter().map(|site| {
             let wire = wires[site.node.index()];
             (wire.index(), 2 * site.class + u32::from(wire.inverted()))
         });
-        let classes = Lists::group(ops.len(), classes);
-        let readers = readers(&ops);
-        let sensitivity_planes = plan_sensitivities(&mut ops, &readers, &classes);
-        let mut program = Self {
-            ops,
-            readers,
-            classes,
-            sources,
-            wires,
-            value_planes,
-            sensitivity_planes,
-            rows: WIDTHS[0],
-            block: 0,
-            sweeps: Vec::new(),
-        };
+        let (counters, carries) = (ledger.counters as usize, ledger.carries as usize);
+        let classes = Lists::group(counters, classes);
+        let mut program = Self { tiles, counters, classes, wires, carries, rows: 0, block: 0 };
         for rows in WIDTHS {
-            if program.thread_bytes() > THREAD_BYTES {
+            if program.rows == 0 || program.thread_bytes() > THREAD_BYTES {
                 program.rows = rows;
             }
         }
@@ -143,15 +109,7 @@ impl Program {
         if program.rows == WIDTHS[0] && program.thread_bytes() > CACHE_BYTES {
             program.rows = WIDTHS[1];
         }
-        program.sweep(plan_sweeps(netlist, &program));
         program
-    }
-
-    /// Leaves their stems to `sweeps`.
-    pub(super) fn sweep(&mut self, sweeps: Vec<Sweep>) {
-        let flips = sweeps.iter().flat_map(|sweep| &sweep.flips);
-        flips.for_each(|flip| self.ops[flip.stem as usize].swept = true);
-        self.sweeps = sweeps;
     }
 
     /// The vectors in a block: the least that is worth giving to a thread.
@@ -161,93 +119,54 @@ impl Program {
 
     /// A lower bound on the work of one vector.
     pub fn least_work(&self) -> f64 {
-        self.ops.len() as f64 / ROW as f64
+        self.ops() as f64 / ROW as f64
+    }
+
+    fn ops(&self) -> usize {
+        self.tiles.iter().map(|tile| tile.ops.len()).sum()
     }
 
     /// The size of the planes that one thread keeps.
     pub(super) fn thread_bytes(&self) -> usize {
-        (self.value_planes + self.sensitivity_planes) * self.rows * ROW as usize / 8
+        let largest = self.tiles.iter().map(|tile| tile.bytes(self.rows)).max();
+        largest.unwrap_or(0) + self.carries * self.rows * ROW as usize / 8
     }
 }
 
-/// The operations in their order, the nodes of their sources, and the number of value planes.
-fn place(steps: &[Step], layout: &Layout, position: &[u32]) -> (Vec<Op>, Vec<NodeId>, usize) {
-    let mut ops: Vec<Op> = Vec::with_capacity(steps.len());
-    let mut sources = Vec::new();
-    let mut planes = TRUE.index() + 1;
-    for (at, step) in (0..).zip(layout.order.iter().map(|&step| step as usize)) {
-        let code = match steps[step] {
-            Step::Zero => Code::Zero,
-            Step::Source(node) => {
-                sources.push(node);
-                Code::Source
-            }
-            Step::Copy(_) => Code::Copy,
-            Step::And(_) => Code::And,
-            Step::Xor(_) => Code::Xor,
-        };
-        let (mut operands, mut inputs) = ([at; 2], [Wire::default(); 2]);
-        for (pin, wire) in steps[step].operands().iter().enumerate() {
-            operands[pin] = position[wire.index()];
-            inputs[pin] = ops[operands[pin] as usize].value.inverted_if(wire.inverted());
+/// Hands out counters and carry planes, as the kernel will come to the steps.
+struct Ledger {
+    /// For each step, the tiles that have it and are still to come.
+    visits: Vec<u32>,
+    /// For each step, its carry plane while it has one, and at last its counter.
+    places: Vec<u32>,
+    carrying: BitVec,
+    free: Vec<u32>,
+    counters: u32,
+    carries: u32,
+}
+
+impl Ledger {
+    fn new(steps: usize, tiles: &[Vec<u32>]) -> Self {
+        let mut visits = vec![0; steps];
+        tiles.iter().flatten().for_each(|&step| visits[step as usize] += 1);
+        let (places, carrying) = (vec![0; steps], BitVec::repeat(false, steps));
+        Self { visits, places, carrying, free: Vec::new(), counters: 0, carries: 0 }
+    }
+
+    /// Whether this is the last tile with `step`, which counts it; and its carry plane if any.
+    fn enter(&mut self, step: usize, is_site: bool) -> (bool, Option<u32>) {
+        self.visits[step] -= 1;
+        let is_last = self.visits[step] == 0;
+        if is_site && !is_last && !self.carrying.replace(step, true) {
+            self.places[step] = self.free.pop().unwrap_or(self.carries);
+            self.carries = self.carries.max(self.places[step] + 1);
         }
-        let value = match code {
-            Code::Zero => TRUE.inverted_if(true),
-            Code::Copy => inputs[0],
-            _ => Wire::new(planes, false),
-        };
-        planes = planes.max(value.index() + 1);
-        ops.push(Op {
-            code,
-            fate: layout.fates[step],
-            counted: false,
-            swept: false,
-            operands,
-            inputs,
-            value,
-            root: position[layout.roots[step] as usize],
-            horizon: at,
-            to_root: ALWAYS,
-            from_root: NEVER,
-        });
-    }
-    (ops, sources, planes)
-}
-
-/// A flip that has reached an endpoint is settled, so endpoints have no readers here.
-fn readers(ops: &[Op]) -> Lists {
-    let seen = (0..).zip(ops).filter(|(_, op)| op.fate != Fate::Unseen);
-    let pins = seen.flat_map(|(at, op)| op.operands.map(|operand| (operand as usize, at)));
-    let pins = pins.filter(|&(from, to)| from != to as usize && ops[from].fate != Fate::Endpoint);
-    Lists::group(ops.len(), pins)
-}
-
-/// Gives each operation its horizon and its sensitivity planes, and returns the number of planes.
-/// Planes are numbered in the order in which the backward pass fills them.
-fn plan_sensitivities(ops: &mut [Op], readers: &Lists, classes: &Lists) -> usize {
-    let mut planes = NEVER + 1;
-    let mut new_plane = || {
-        planes += 1;
-        planes - 1
-    };
-    for at in (0..ops.len()).rev() {
-        let mut op = ops[at];
-        let horizons = readers.get(at).iter().map(|&reader| ops[reader as usize].horizon);
-        op.horizon = horizons.max().unwrap_or(op.horizon);
-        let never_differs =
-            matches!(op.code, Code::Zero | Code::Source) && classes.get(at).is_empty();
-        match op.fate {
-            _ if never_differs => {}
-            Fate::Unseen => {}
-            Fate::Endpoint => op.from_root = ALWAYS,
-            Fate::Stem => op.from_root = new_plane(),
-            Fate::Inner => {
-                let reader = ops[readers.get(at)[0] as usize];
-                op.from_root = reader.from_root;
-                op.to_root = if reader.code == Code::And { new_plane() } else { reader.to_root };
-            }
+        let carry = self.carrying[step].then_some(self.places[step]);
+        if is_last {
+            self.free.extend(carry);
+            self.places[step] = self.counters;
+            self.counters += 1;
         }
-        ops[at] = op;
+        (is_last, carry)
     }
-    planes as usize
 }

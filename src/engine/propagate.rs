@@ -7,11 +7,10 @@
 
 use fearless_simd::Simd;
 
-use super::Program;
 use super::block::{Block, any, fill, mask};
 use super::layout::Fate;
-use super::program::{ALWAYS, Code};
 use super::queue::{EMPTY, Queue};
+use super::tile::{ALWAYS, Code, Tile};
 
 /// The place of the block of zeros among the differences.
 const SAME: usize = 0;
@@ -25,11 +24,11 @@ pub struct Propagator<const N: usize> {
 }
 
 impl<const N: usize> Propagator<N> {
-    pub fn new(program: &Program) -> Self {
+    pub fn new(ops: usize) -> Self {
         Self {
-            queue: Queue::new(program.ops.len()),
+            queue: Queue::new(ops),
             differences: vec![Block::ZEROS, Block::ONES],
-            stamps: vec![0; program.ops.len()],
+            stamps: vec![0; ops],
             epoch: 0,
         }
     }
@@ -40,7 +39,7 @@ impl<const N: usize> Propagator<N> {
     pub fn flip<S: Simd>(
         &mut self,
         simd: S,
-        program: &Program,
+        tile: &Tile,
         (values, sensitivities): (&[Block<N>], &[Block<N>]),
         stem: usize,
         open: &mut Block<N>,
@@ -50,17 +49,17 @@ impl<const N: usize> Propagator<N> {
             self.stamps.fill(0);
             self.epoch = 0;
         }
-        let (epoch, horizon) = (self.epoch, program.ops[stem].horizon);
+        let (epoch, horizon) = (self.epoch, tile.ops[stem].horizon);
         // The stem's difference is the block of ones, at place 1.
         let mut places = 2;
         self.stamps[stem] = epoch + 1;
-        let mut next = self.schedule(program, stem, EMPTY);
+        let mut next = self.schedule(tile, stem, EMPTY);
         let mut events = 0;
         while next != EMPTY && events <= limit {
             let at = next;
             next = self.queue.pop(at, horizon);
             events += 1;
-            let op = &program.ops[at as usize];
+            let op = &tile.ops[at as usize];
             let alone = next > op.root;
             let (target, path) = if alone { (op.root, op.to_root) } else { (at, ALWAYS) };
             let path = &sensitivities[path as usize];
@@ -107,10 +106,10 @@ impl<const N: usize> Propagator<N> {
                     break;
                 }
             } else {
-                debug_assert_ne!(program.ops[target as usize].fate, Fate::Endpoint);
+                debug_assert_ne!(tile.ops[target as usize].fate, Fate::Endpoint);
                 self.stamps[target as usize] = epoch + places as u32;
                 places += 1;
-                next = self.schedule(program, target as usize, next);
+                next = self.schedule(tile, target as usize, next);
             }
         }
         if next != EMPTY {
@@ -122,8 +121,8 @@ impl<const N: usize> Propagator<N> {
 
     /// Queues the readers of `op`, and gives the new first of the queue.
     #[inline(always)]
-    fn schedule(&mut self, program: &Program, op: usize, first: u32) -> u32 {
-        let readers = program.readers.get(op);
+    fn schedule(&mut self, tile: &Tile, op: usize, first: u32) -> u32 {
+        let readers = tile.readers.get(op);
         for &reader in readers {
             self.queue.push(reader);
         }

@@ -30,7 +30,7 @@ pub struct Run<'a> {
 impl<'a> Run<'a> {
     pub fn new(program: &'a Program, sums: &'a Sums, vectors: &'a Vectors, path: SimdPath) -> Self {
         let mut members = vec![0; 2 * sums.classes.len()];
-        for &class in (0..program.ops.len()).flat_map(|op| program.classes.get(op)) {
+        for &class in (0..program.counters).flat_map(|op| program.classes.get(op)) {
             members[class as usize] += 1;
         }
         Self { program, sums, vectors, path, members, workers: Vec::new(), done: 0 }

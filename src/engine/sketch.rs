@@ -4,7 +4,6 @@
 //! operations (Cohen, "Size-estimation framework", 1997), so one backward pass gives them all. The
 //! larger a cone, the smaller the numbers; and the more two cones overlap, the more they share.
 
-use super::program::Program;
 use super::split_mix;
 
 const DRAWS: usize = 16;
@@ -14,15 +13,18 @@ const DRAWS: usize = 16;
 pub struct Sketch([u32; DRAWS]);
 
 impl Sketch {
-    pub const EMPTY: Self = Self([u32::MAX; DRAWS]);
-
-    /// For each operation, the sketch of all that its flip can change, itself included.
-    pub fn of_cones(program: &Program) -> Vec<Self> {
-        let mut cones = vec![Self::EMPTY; program.ops.len()];
-        for at in (0..cones.len()).rev() {
+    /// For each of `count` operations in topological order, the sketch of itself and all that
+    /// depends on it.
+    pub fn of_cones<I>(count: usize, operands: impl Fn(usize) -> I) -> Vec<Self>
+    where
+        I: Iterator<Item = usize>,
+    {
+        let mut cones = vec![Self([u32::MAX; DRAWS]); count];
+        for at in (0..count).rev() {
             let draw = |index: usize| (split_mix(0, (at * DRAWS + index) as u64) >> 32) as u32;
-            let readers = program.readers.get(at).iter().map(|&reader| cones[reader as usize]);
-            cones[at] = readers.fold(Self(std::array::from_fn(draw)), Self::union);
+            let cone = cones[at].union(Self(std::array::from_fn(draw)));
+            cones[at] = cone;
+            operands(at).for_each(|operand| cones[operand] = cones[operand].union(cone));
         }
         cones
     }

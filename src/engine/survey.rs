@@ -5,10 +5,11 @@
 
 use fearless_simd::Simd;
 
+use super::Vectors;
 use super::block::Block;
-use super::kernel::{Kernel, OVERHEAD};
+use super::kernel::{OVERHEAD, Planes};
 use super::simd::{SimdPath, Vectorized};
-use super::{Program, Vectors};
+use super::tile::Tile;
 
 /// Every flip is followed for this many events.
 const SHORT: u64 = 64;
@@ -23,26 +24,32 @@ pub struct Stem {
 }
 
 /// Every stem that is ever flipped. Its work is found out only up to `enough` of its operation.
-pub fn survey(program: &Program, vectors: &Vectors, enough: &dyn Fn(usize) -> u64) -> Vec<Stem> {
+pub fn survey(
+    tile: &Tile,
+    rows: usize,
+    vectors: &Vectors,
+    enough: &dyn Fn(usize) -> u64,
+) -> Vec<Stem> {
     let mut stems = Vec::new();
-    SimdPath::available()[0].dispatch(Survey { program, vectors, enough, stems: &mut stems });
+    SimdPath::available()[0].dispatch(Survey { tile, rows, vectors, enough, stems: &mut stems });
     stems
 }
 
 /// The work of one event on one row, as a fraction. An event waits for its planes, so it costs
 /// the more, the farther the cache that they fit in; a sweep fetches them ahead.
-fn event_work(program: &Program) -> (u64, u64) {
-    let halves = match program.thread_bytes() >> 20 {
+fn event_work(tile: &Tile, rows: usize) -> (u64, u64) {
+    let halves = match tile.bytes(rows) >> 20 {
         0..8 => 1,
         8..32 => 2,
         _ => 3,
     };
-    let rows = program.rows as u64;
+    let rows = rows as u64;
     (halves * (rows + OVERHEAD), 2 * rows)
 }
 
 struct Survey<'a> {
-    program: &'a Program,
+    tile: &'a Tile,
+    rows: usize,
     vectors: &'a Vectors,
     enough: &'a dyn Fn(usize) -> u64,
     stems: &'a mut Vec<Stem>,
@@ -51,14 +58,14 @@ struct Survey<'a> {
 impl Vectorized for Survey<'_> {
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
-        let mut kernel = Kernel::<1>::new(self.program, SimdPath::Portable);
-        kernel.simulate(simd, self.vectors, 0);
-        let (work_of, per) = event_work(self.program);
+        let mut planes = Planes::<1>::new(std::slice::from_ref(self.tile));
+        planes.simulate(simd, self.tile, self.vectors, 0);
+        let (work_of, per) = event_work(self.tile, self.rows);
         let (mut streak, mut untried) = (0, 0);
-        for (at, op) in self.program.ops.iter().enumerate().rev() {
+        for (at, op) in self.tile.ops.iter().enumerate().rev() {
             let enough = if op.is_flipped() { (self.enough)(at) } else { 0 };
             let limit = SHORT.max(if untried > 0 { 0 } else { enough * per / work_of });
-            let events = kernel.sensitize(simd, at, op, &Block::ONES, limit);
+            let events = planes.sensitize(simd, self.tile, at, &Block::ONES, limit);
             let mut work = events * work_of / per;
             if events > SHORT && untried > 0 {
                 (untried, work) = (untried - 1, work.max(enough));

@@ -166,8 +166,8 @@ pub struct Scratch {
 }
 
 impl Scratch {
-    pub fn new(sweeps: &[Sweep], rows: usize) -> Self {
-        let most = |count: fn(&Sweep) -> usize| sweeps.iter().map(count).max().unwrap_or(0);
+    pub fn new<'a>(sweeps: impl Iterator<Item = &'a Sweep> + Clone, rows: usize) -> Self {
+        let most = |count: fn(&Sweep) -> usize| sweeps.clone().map(count).max().unwrap_or(0);
         Self {
             registers: vec![Register::ONES; most(|sweep| sweep.registers)],
             sides: vec![Row::ZEROS; rows * most(|sweep| sweep.sides.len())],

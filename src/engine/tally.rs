@@ -92,7 +92,7 @@ impl Tally {
         Self {
             vectors: 0,
             work: 0,
-            ops: vec![[0; 3]; program.ops.len()],
+            ops: vec![[0; 3]; program.counters],
             page: vec![[[0; ROW_WORDS]; 3]; 2 * sums.classes.len()],
             spread: Spread::new(sums.count),
         }
@@ -171,7 +171,6 @@ impl Tally {
     /// The counts at a site. At a node that is only watched, nothing but `ones` has a meaning.
     pub fn counts(&self, program: &Program, node: NodeId) -> Counts {
         let wire = program.wires[node.index()];
-        debug_assert!(program.ops[wire.index()].counted);
         Counts::new(self.vectors, self.ops[wire.index()], wire.inverted())
     }
 }
