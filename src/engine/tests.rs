@@ -1,12 +1,14 @@
 //! The engine against one that flips each site and evaluates everything again, on sampled vectors,
-//! at every block width, with and without sweeps, and on every SIMD path.
+//! at every block width, whole and in tiles, with and without sweeps,
+//! and on every SIMD path.
 
 use proptest::prelude::*;
 use proptest::sample::Index;
 use proptest::test_runner::RngSeed;
 
-use super::layout::Fate;
-use super::program::{NEVER, WIDTHS};
+use super::cone::Compiler;
+use super::partition::Graph;
+use super::program::WIDTHS;
 use super::*;
 use crate::logic::{Primitive, TruthTable};
 use crate::netlist::{Instance, Kind, Netlist, Node, NodeId};
@@ -119,6 +121,60 @@ fn naive_error(words: &[Vec<Counts>], question: &Question, sums: &Sums) -> f64 {
     (residual * count / (count - 1.0).max(1.0)).sqrt() / size
 }
 
+/// Variant 0 is one tile that is followed by events, and 1 is one tile in one sweep. The others
+/// have small tiles, in which two stems of three are swept, a few at a time.
+fn arranged(netlist: &Netlist, question: &Question, variant: usize) -> Program {
+    let lowered = super::lower::lower(netlist, question);
+    let size = if variant < 2 { usize::MAX } else { 4 * variant };
+    let parts = Graph::new(&lowered.steps).tiles(size, usize::MAX).unwrap();
+    let mut program = Program::of_parts(lowered, question, parts);
+    for tile in program.tiles.iter_mut().filter(|_| variant > 0) {
+        let stems = (0..).zip(&tile.ops).filter(|(_, op)| op.is_flipped()).map(|(at, _)| at);
+        let stems: Vec<u32> = stems.filter(|at| variant == 1 || at % 3 > 0).collect();
+        let mut compiler = Compiler::new(tile);
+        let groups = stems.chunks(if variant == 1 { usize::MAX } else { variant });
+        tile.sweep(groups.map(|group| compiler.compile(group).unwrap()).collect());
+    }
+    program
+}
+
+/// The plan that a user gets, on a design that is large enough to have one.
+#[test]
+fn planned_tiles_and_sweeps_change_no_count() {
+    let mut text = String::new();
+    for (part, bit) in (0..3).flat_map(|part| (0..24).map(move |bit| (part, bit))) {
+        text += &format!("r{bit}_{part}_0 = NOT(shared{bit})\nOUTPUT(r{bit}_{part}_40)\n");
+        if part == 0 {
+            text += &format!("INPUT(in{bit})\nshared{bit} = DFF(in{bit})\n");
+        }
+        for round in 0..40 {
+            let [x, y, z] =
+                [0, 1, 5].map(|shift| format!("r{}_{part}_{round}", (bit + shift) % 24));
+            let (and, next) = (format!("a{bit}_{part}_{round}"), round + 1);
+            text += &format!("{and} = AND({y}, {z})\nr{bit}_{part}_{next} = XOR({x}, {and})\n");
+        }
+    }
+    let netlist = crate::read_str("rounds.bench", &text, &Default::default()).unwrap();
+    let nodes = netlist.gates().chain(netlist.registers.iter().map(|register| register.state));
+    let sites = nodes.map(|node| Site { node, class: 0 }).collect();
+    let question =
+        Question { sites, endpoints: netlist.data_endpoints().collect(), watched: vec![] };
+    let planned = Program::compile(&netlist, &question);
+    assert!(planned.tiles.len() > 1 && planned.carries > 0);
+    assert!(planned.tiles.iter().any(|tile| !tile.sweeps.is_empty()));
+
+    let sums = Sums { count: 0, classes: vec![Class { terms: vec![] }] };
+    let vectors = Vectors::random(&netlist, &Held::default(), 1);
+    let [planned, plain] = [planned, arranged(&netlist, &question, 0)].map(|mut program| {
+        program.rows = 1;
+        let mut run = Run::new(&program, &sums, &vectors, SimdPath::available()[0]);
+        run.advance(700, &|_| ());
+        let tally = run.tally();
+        question.sites.iter().map(|site| tally.counts(&program, site.node)).collect::<Vec<_>>()
+    });
+    assert_eq!(planned, plain);
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { cases: 24, rng_seed: RngSeed::Fixed(2), ..Default::default() })]
 
@@ -134,13 +190,9 @@ proptest! {
         let error = naive_error(&words, &question, &sums);
 
         for path in SimdPath::available() {
-            for (rows, sweep_every) in WIDTHS.into_iter().flat_map(|rows| [(rows, None), (rows, Some(1 + rows % 3))]) {
-                let mut program = Program::compile(&netlist, &question);
+            for (rows, variant) in WIDTHS.into_iter().flat_map(|rows| [(rows, 0), (rows, 1), (rows, 2 + rows)]) {
+                let mut program = arranged(&netlist, &question, variant);
                 program.rows = rows;
-                if let Some(step) = sweep_every {
-                    let stems = (0..).zip(&program.ops).filter(|(_, op)| op.fate == Fate::Stem && op.from_root != NEVER);
-                    program.sweep(stems.map(|(at, _)| at).step_by(step).collect());
-                }
                 let mut run = Run::new(&program, &sums, &vectors, path);
                 run.advance(count / 3 / 512 * 512, &|_| ());
                 run.advance(count, &|_| ());
