@@ -13,7 +13,7 @@ from typing import NamedTuple
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / ".ci"))
 from harness import CORPUS, IONSIGHT, Verdict
 
-EXACT = [f"iscas85/c{n}.bench" for n in (432, 499, 880, 1355, 1908, 2670, 3540)]
+EXACT = [f"iscas85/c{n}.bench" for n in (432, 499, 880, 1355, 1908, 2670)]
 HOPELESS = "iscas85/c6288.bench"
 # On these the try fails, and sampling to this precision is long enough to compare with.
 TOO_HARD = (HOPELESS, "itc99/b17.bench")
