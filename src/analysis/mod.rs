@@ -5,6 +5,7 @@
 //! `tables` of a result are made from the outline and the measurement alone.
 
 mod experiment;
+mod exposure;
 mod holds;
 mod interval;
 mod measurement;

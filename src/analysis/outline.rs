@@ -6,6 +6,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::exposure::{self, Exposure};
 use super::result::{
     BlackBox, BlackBoxPin, Counted, DesignSummary, FileDigest, Quantity, SettingsUsed,
 };
@@ -36,6 +37,8 @@ pub struct Outline {
     pub scopes: Vec<Scope>,
     pub sites: Sites,
     pub outputs: Vec<NameId>,
+    /// Given a technology, an environment or a flux.
+    pub exposure: Option<Exposure>,
 }
 
 impl Outline {
@@ -65,7 +68,7 @@ impl Outline {
             settings: settings_used(netlist, settings, &weights),
             strike,
             warnings: netlist.warnings.clone(),
-            notes: netlist.notes.iter().cloned().chain(weights.note()).collect(),
+            notes: netlist.notes.clone(),
             skipped: skipped(netlist),
             assumed: weights.assumed,
             black_boxes: black_boxes(netlist),
@@ -73,7 +76,10 @@ impl Outline {
             scopes,
             sites,
             outputs,
+            exposure: None,
         };
+        exposure::record(netlist, settings, &mut outline)?;
+        outline.notes.extend(Weights::note(&outline.assumed));
         sources.record(netlist, &mut outline);
         outline.notes.extend(controlling_registers(netlist));
         Ok(outline)
@@ -109,6 +115,9 @@ pub fn settings_used(netlist: &Netlist, settings: &Settings, weights: &Weights) 
         latch_window_s: settings.latch_window_s.map(given),
         flux_per_cm2_h: settings.flux_per_cm2_h.map(given),
         sensitive_area_cm2: settings.sensitive_area_cm2.map(given),
+        technology: None,
+        weighs_by_technology: false,
+        environments: Vec::new(),
         held: Vec::new(),
         probabilities: Vec::new(),
         workload: None,

@@ -7,6 +7,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use serde::{Deserialize, Serialize};
 
+use super::exposure::Part;
 use super::outline::Outline;
 use super::sites::{GateSite, Place};
 use crate::engine::{Class, Risk, Sums, Term};
@@ -31,6 +32,8 @@ pub enum Sum {
     /// Those of a scope and of the scopes inside it.
     GatesIn(ScopeId),
     RegistersIn(ScopeId),
+    /// By the exposure's weighing of this number, within a scope.
+    Weighed(u32, ScopeId),
 }
 
 /// A site that an experiment flips.
@@ -61,15 +64,23 @@ struct Traits {
     gate_type: Option<u32>,
     scope: ScopeId,
     weight_bits: u64,
+    /// Its cell in the exposure, if there is one.
+    cell: Option<u32>,
 }
 
 impl Traits {
     fn at(place: &Place, is_register: bool, gate_type: Option<u32>) -> Self {
-        Self { is_register, gate_type, scope: place.scope, weight_bits: place.weight.to_bits() }
+        Self {
+            is_register,
+            gate_type,
+            scope: place.scope,
+            weight_bits: place.weight.to_bits(),
+            cell: None,
+        }
     }
 
     /// The sums that such a site enters, each with the value at risk and the site's weight in it.
-    fn terms(self, outline: &Outline) -> impl Iterator<Item = (Sum, Risk, f64)> {
+    fn terms(self, watch: Watch, outline: &Outline) -> impl Iterator<Item = (Sum, Risk, f64)> {
         let (risk, total, part): (_, _, fn(ScopeId) -> Sum) = if self.is_register {
             (Risk::Either, Sum::Registers, Sum::RegistersIn)
         } else {
@@ -77,7 +88,15 @@ impl Traits {
         };
         let parts = outline.enclosing(self.scope).map(part);
         let sums = [total].into_iter().chain(self.gate_type.map(Sum::GatesOfType)).chain(parts);
-        sums.map(move |sum| (sum, risk, f64::from_bits(self.weight_bits)))
+        let part = match watch {
+            Watch::Control => Part::Control,
+            _ if self.is_register => Part::Seu,
+            _ => Part::Set,
+        };
+        let weighed = outline.exposure.iter().zip(self.cell).flat_map(move |(exposure, cell)| {
+            exposure.terms(part, cell, &outline.enclosing(self.scope).collect::<Vec<_>>())
+        });
+        sums.map(move |sum| (sum, risk, f64::from_bits(self.weight_bits))).chain(weighed)
     }
 }
 
@@ -99,14 +118,16 @@ impl Plan {
 
     fn new(watch: Watch, outline: &Outline, sites: impl Iterator<Item = (u32, Traits)>) -> Self {
         let mut classes = IndexSet::with_hasher(FxBuildHasher);
-        let members = sites
-            .map(|(site, traits)| Member { site, class: classes.insert_full(traits).0 as u32 });
+        let members = sites.map(|(site, traits)| {
+            let cell = outline.exposure.as_ref().map(|exposure| exposure.cell_of[site as usize]);
+            Member { site, class: classes.insert_full(Traits { cell, ..traits }).0 as u32 }
+        });
         let members = members.collect();
         let mut names = IndexSet::default();
         let classes = classes.into_iter().map(|traits| {
             let term =
                 |(sum, risk, weight)| Term { sum: names.insert_full(sum).0 as u32, risk, weight };
-            Class { terms: traits.terms(outline).map(term).collect() }
+            Class { terms: traits.terms(watch, outline).map(term).collect() }
         });
         let classes = classes.collect();
         Self { watch, members, sums: Sums { count: names.len(), classes }, names }

@@ -1,51 +1,232 @@
-//! From static cross-sections to ν and upset rates.
+//! From shares to ν, upset rates and cross-sections, with the factors of the exposure.
 
-use super::result::{Interval, LevelIntervals, Levels, Rates, SettingsUsed};
+use super::exposure::{Exposure, Figure, LETS, Part};
+use super::measurement::Reading;
+use super::plan::Sum;
+use super::result::{
+    Analysis, AtClock, CrossSection, EnvironmentRate, Interval, LevelIntervals, Levels,
+    ModuleRates, Parts, Rates, SettingsUsed,
+};
+use super::shares::{Estimate, Event};
+use crate::netlist::ScopeId;
+use crate::units::HOURS_PER_FIT;
 
-/// The static totals that rates follow from: one value, or one end of an interval, of each.
-#[derive(Clone, Copy, Debug)]
-pub struct Statics {
-    pub gates: Levels,
-    pub registers: f64,
-    pub control: f64,
+const HOURS_PER_DAY: f64 = 24.0;
+
+/// The share of a clock cycle that a time takes up.
+pub fn share_of_cycle(clock_hz: f64, time_s: f64) -> f64 {
+    (clock_hz * time_s).clamp(0.0, 1.0)
 }
 
 impl SettingsUsed {
     /// The share of transients that touch a latching window, or with none the clock edge.
     pub(crate) fn capture(&self) -> f64 {
-        self.share_of_cycle(self.pulse_s.value + self.latch_window_s.map_or(0.0, |w| w.value))
+        let window = self.latch_window_s.map_or(0.0, |window| window.value);
+        share_of_cycle(self.clock_hz.value, self.pulse_s.value + window)
     }
 
     /// The share of transients that cover a whole latching window, if one was given.
     pub(crate) fn certain_capture(&self) -> Option<f64> {
-        self.latch_window_s.map(|window| self.share_of_cycle(self.pulse_s.value - window.value))
+        let window = self.latch_window_s?.value;
+        Some(share_of_cycle(self.clock_hz.value, self.pulse_s.value - window))
+    }
+}
+
+/// The readings that the figures of an exposure are taken from.
+#[derive(Clone, Copy)]
+pub struct Rater<'a> {
+    pub exposure: &'a Exposure,
+    /// That of the cut circuit, which gives ν.
+    pub data: &'a Reading<'a>,
+    /// That which gives `set` and `seu`.
+    pub errors: &'a Reading<'a>,
+    pub control: Option<&'a Reading<'a>>,
+}
+
+impl<'a> Rater<'a> {
+    fn reading(self, part: Part) -> Option<&'a Reading<'a>> {
+        if part == Part::Control { self.control } else { Some(self.errors) }
     }
 
-    fn share_of_cycle(&self, time_s: f64) -> f64 {
-        (self.clock_hz.value * time_s).clamp(0.0, 1.0)
+    fn zero(self) -> Estimate {
+        let is_sampled = [self.data, self.errors].iter().any(|r| r.shares.sample().is_some());
+        Estimate { value: 0.0, interval: is_sampled.then_some([0.0; 2]) }
     }
 
-    /// Events in the given number of hours, if a flux and an area are known.
-    pub(super) fn rates(&self, statics: Statics, hours: f64) -> Option<Rates> {
-        let strikes = self.flux_per_cm2_h?.value * self.sensitive_area_cm2?.value * hours;
-        let Levels { isolated, exposed, observed } = statics.gates.times(self.capture() * strikes);
-        // A flipped register stays flipped, and a glitch on a clock acts at any time.
-        let (seu, control) = (statics.registers * strikes, statics.control * strikes);
-        let total = observed + seu + control;
-        Some(Rates { isolated, exposed, observed, set: observed, seu, control, total })
+    /// One part of a figure, within a scope.
+    fn part(self, figure: Figure, part: Part, scope: ScopeId) -> Option<Estimate> {
+        let (index, weighing) = self.exposure.weighing(figure, part)?;
+        let sum = self.reading(part).map(|reading| reading.observed(Sum::Weighed(index, scope)));
+        Some(self.zero().plus(sum.unwrap_or_default().times(1.0 / weighing.scale)))
     }
 
-    pub(super) fn rate_intervals(&self, ends: [Statics; 2], hours: f64) -> Option<Rates<Interval>> {
-        let [low, high] = [self.rates(ends[0], hours)?, self.rates(ends[1], hours)?];
-        Some(Rates {
-            isolated: [low.isolated, high.isolated],
-            exposed: [low.exposed, high.exposed],
-            observed: [low.observed, high.observed],
-            set: [low.set, high.set],
-            seu: [low.seu, high.seu],
-            control: [low.control, high.control],
-            total: [low.total, high.total],
+    fn parts(self, figure: Figure, scope: ScopeId) -> Option<Parts<Estimate>> {
+        let part = |part| self.part(figure, part, scope);
+        let (set, seu, control) = (part(Part::Set)?, part(Part::Seu)?, part(Part::Control)?);
+        Some(Parts { set, seu, control, total: set.plus(seu).plus(control) })
+    }
+
+    /// The gates' part of a figure in the cut circuit: isolated, exposed and observed.
+    fn levels(self, figure: Figure) -> Option<[Estimate; 3]> {
+        let (index, weighing) = self.exposure.weighing(figure, Part::Set)?;
+        let terms =
+            weighing.factors.as_flattened().iter().zip(self.exposure.isolated.as_flattened());
+        let value = terms.fold(0.0, |sum, (factor, share)| sum + factor * share);
+        let sums = self.data.sum(Sum::Weighed(index, ScopeId::default()));
+        let [exposed, observed] = sums.map(|sum| sum.times(1.0 / weighing.scale));
+        Some([Estimate { value, interval: None }, exposed, observed])
+    }
+
+    /// A site's own term of one part of the rate, in FIT.
+    pub fn site(self, site: usize, part: Part) -> Option<Estimate> {
+        let (_, weighing) = self.exposure.weighing(Figure::Rate, part)?;
+        let reading = self.reading(part)?;
+        let row = reading.plan.row(site)?;
+        let terms = weighing.risks(self.exposure.cell_of[site]).map(|(risk, factor)| {
+            reading.shares.share(row, Event::Observed(risk)).times(factor * HOURS_PER_FIT)
+        });
+        Some(terms.fold(self.zero(), Estimate::plus))
+    }
+
+    pub fn module(self, scope: ScopeId) -> Option<ModuleRates> {
+        let hourly = self.parts(Figure::Rate, scope)?;
+        Some(ModuleRates {
+            rate_per_h: hourly.values(1.0),
+            rate_per_day: hourly.values(HOURS_PER_DAY),
+            fit: hourly.values(HOURS_PER_FIT),
+            mean_time_to_upset_h: mean_time(hourly.total.value),
+            fit_intervals: hourly.intervals(HOURS_PER_FIT),
         })
+    }
+
+    /// Gives `analysis` the figures of the whole design.
+    pub fn complete(self, analysis: &mut Analysis) {
+        let top = ScopeId::default();
+        let [dynamic, certain] = [Figure::Dynamic, Figure::Certain].map(|f| self.levels(f));
+        let rates = self.levels(Figure::Rate).zip(self.parts(Figure::Rate, top));
+        let hours = [1.0, HOURS_PER_DAY, HOURS_PER_FIT];
+        [analysis.rate_per_h, analysis.rate_per_day, analysis.fit] =
+            hours.map(|hours| rates.map(|rates| in_hours(rates, hours, |rate| rate.value)));
+        analysis.mean_time_to_upset_h = analysis.rate_per_h.and_then(|rate| mean_time(rate.total));
+        if let Some(intervals) = &mut analysis.intervals {
+            [intervals.rate_per_h, intervals.rate_per_day, intervals.fit] =
+                hours.map(|hours| rates.map(|rates| in_hours(rates, hours, Estimate::ends)));
+            let ends = intervals.rate_per_h.map(|rate| rate.total);
+            intervals.mean_time_to_upset_h =
+                ends.and_then(|[low, high]| Some([mean_time(high)?, mean_time(low)?]));
+        }
+        if analysis.settings.technology.is_some() {
+            // Pulses may differ by cell, so ν is no longer one multiple of the static totals.
+            let values = |[isolated, exposed, observed]: [Estimate; 3]| Levels {
+                isolated: isolated.value,
+                exposed: exposed.value,
+                observed: observed.value,
+            };
+            let ends = |[_, exposed, observed]: [Estimate; 3]| LevelIntervals {
+                exposed: exposed.ends(),
+                observed: observed.ends(),
+            };
+            let dynamic = dynamic.expect("ν is always taken");
+            (analysis.dynamic, analysis.dynamic_lower_bound) =
+                (values(dynamic), certain.map(values));
+            if let Some(intervals) = &mut analysis.intervals {
+                (intervals.dynamic, intervals.dynamic_lower_bound) =
+                    (ends(dynamic), certain.map(ends));
+            }
+            analysis.cell_rates.clone_from(&self.exposure.cells);
+            analysis.cell_rates.sort_by(|a, b| (&a.cell, a.kind).cmp(&(&b.cell, b.kind)));
+        }
+        analysis.environments = self.environments(&analysis.settings);
+        analysis.cross_sections = self.cross_sections();
+        analysis.clocks = self.clocks();
+    }
+
+    fn environments(self, settings: &SettingsUsed) -> Vec<EnvironmentRate> {
+        let rows = settings.environments.iter().enumerate().filter_map(|(at, environment)| {
+            let hourly = self.parts(Figure::RateFrom(at), ScopeId::default())?;
+            let (fit, intervals) = (hourly.values(HOURS_PER_FIT), hourly.intervals(HOURS_PER_FIT));
+            Some(EnvironmentRate { name: environment.name.clone(), fit, intervals })
+        });
+        rows.collect()
+    }
+
+    fn cross_sections(self) -> Vec<CrossSection> {
+        let rows = LETS.into_iter().enumerate().filter_map(|(at, let_mev_cm2_per_mg)| {
+            let parts = self.parts(Figure::Section(at), ScopeId::default())?;
+            let (cm2, intervals) = (parts.values(1.0), parts.intervals(1.0));
+            Some(CrossSection { let_mev_cm2_per_mg, cm2, intervals })
+        });
+        rows.collect()
+    }
+
+    fn clocks(self) -> Vec<AtClock> {
+        let top = ScopeId::default();
+        let own = self.parts(Figure::Rate, top);
+        let rows = self.exposure.clocks_hz.iter().enumerate().filter_map(|(at, &clock_hz)| {
+            let [.., dynamic] = self.levels(Figure::DynamicAt(at))?;
+            let set = self.part(Figure::RateAt(at), Part::Set, top).zip(own);
+            let fit =
+                set.map(|(set, own)| set.plus(own.seu).plus(own.control).times(HOURS_PER_FIT));
+            Some(AtClock {
+                clock_hz,
+                dynamic: dynamic.value,
+                fit: fit.map(|fit| fit.value),
+                dynamic_interval: dynamic.interval,
+                fit_interval: fit.and_then(|fit| fit.interval),
+            })
+        });
+        rows.collect()
+    }
+}
+
+fn mean_time(rate_per_h: f64) -> Option<f64> {
+    Some(1.0 / rate_per_h).filter(|hours| hours.is_finite())
+}
+
+/// Hourly rates as events in so many `hours`, with what `take` takes of each.
+fn in_hours<T>(
+    (levels, parts): ([Estimate; 3], Parts<Estimate>),
+    hours: f64,
+    take: impl Fn(Estimate) -> T,
+) -> Rates<T> {
+    let [isolated, exposed, observed] = levels.map(|level| take(level.times(hours)));
+    let Parts { set, seu, control, total } = parts.map(|part| take(part.times(hours)));
+    Rates { isolated, exposed, observed, set, seu, control, total }
+}
+
+impl Estimate {
+    /// Its interval, which for an exact figure is one point.
+    fn ends(self) -> Interval {
+        self.interval.unwrap_or([self.value; 2])
+    }
+
+    fn times(self, factor: f64) -> Self {
+        let interval = self.interval.map(|ends| ends.map(|end| end * factor));
+        Self { value: self.value * factor, interval }
+    }
+
+    /// The ends are added too, which holds however the two are correlated.
+    fn plus(self, other: Self) -> Self {
+        let ends = [0, 1].map(|end| self.ends()[end] + other.ends()[end]);
+        Self {
+            value: self.value + other.value,
+            interval: self.interval.or(other.interval).and(Some(ends)),
+        }
+    }
+}
+
+impl Parts<Estimate> {
+    fn map<T>(self, take: impl Fn(Estimate) -> T) -> Parts<T> {
+        let [set, seu, control, total] = [self.set, self.seu, self.control, self.total].map(take);
+        Parts { set, seu, control, total }
+    }
+
+    fn values(self, factor: f64) -> Parts {
+        self.map(|part| part.value * factor)
+    }
+
+    fn intervals(self, factor: f64) -> Option<Parts<Interval>> {
+        self.total.interval.map(|_| self.map(|part| part.times(factor).ends()))
     }
 }
 

@@ -3,6 +3,7 @@
 mod cells;
 mod groups;
 mod method;
+mod rates;
 mod settings;
 mod sites;
 mod totals;
@@ -12,6 +13,7 @@ use serde::{Deserialize, Serialize};
 pub use self::cells::*;
 pub use self::groups::*;
 pub use self::method::*;
+pub use self::rates::*;
 pub use self::settings::*;
 pub use self::sites::*;
 pub use self::totals::*;
@@ -48,15 +50,33 @@ pub struct Analysis {
     /// The total of strikes that reach clock or asynchronous pins, if any gate can.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub control: Option<Total>,
-    /// Events per hour, given a flux and an area.
+    /// Events per hour, given an environment, or a flux and an area.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub rate_per_h: Option<Rates>,
-    /// Events in 10^9 hours, given a flux and an area.
+    /// Events per day, likewise.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rate_per_day: Option<Rates>,
+    /// Events in 10^9 hours, likewise.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub fit: Option<Rates>,
+    /// 1 over the total rate, unless that is 0.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub mean_time_to_upset_h: Option<f64>,
     /// The intervals of the figures above, if they were sampled.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub intervals: Option<Intervals>,
+    /// The rate from each environment, if there are several.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub environments: Vec<EnvironmentRate>,
+    /// By rising LET, if the technology has a curve against LET for every cell.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub cross_sections: Vec<CrossSection>,
+    /// By rising frequency, given a technology or an environment.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub clocks: Vec<AtClock>,
+    /// By name, given a technology.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub cell_rates: Vec<CellRate>,
     /// Doubts about the input or the result.
     pub warnings: Vec<String>,
     /// What was skipped or assumed in the ordinary way.

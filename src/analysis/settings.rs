@@ -2,13 +2,15 @@
 
 use std::fmt;
 use std::num::NonZeroUsize;
+use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
 use super::Part;
 use super::symbolic::MOST_NODES;
 use crate::engine::{Risk, SimdPath};
-use crate::{Error, Netlist, Result, Workload};
+use crate::netlist::InputFile;
+use crate::{Environment, Error, Netlist, Result, Technology, Workload};
 
 /// The clock that is assumed if none is given.
 pub const ASSUMED_CLOCK_HZ: f64 = 100e6;
@@ -119,10 +121,14 @@ pub struct Settings {
     pub pulse_s: Option<f64>,
     /// The registers' setup time plus hold time.
     pub latch_window_s: Option<f64>,
-    /// The particle flux. Rates are given only if it is set, together with the area.
+    /// A plain flux of particles. With an area, here or in the technology, it gives rates.
     pub flux_per_cm2_h: Option<f64>,
     /// The sensitive area of a gate of weight 1.
     pub sensitive_area_cm2: Option<f64>,
+    /// What is known of each cell. The pulse width and the area above stand in where it is silent.
+    pub technology: Option<Technology>,
+    /// The particles to give rates for. They add to each other, and to the flux.
+    pub environments: Vec<Environment>,
 }
 
 impl Default for Settings {
@@ -144,6 +150,8 @@ impl Default for Settings {
             latch_window_s: None,
             flux_per_cm2_h: None,
             sensitive_area_cm2: None,
+            technology: None,
+            environments: Vec::new(),
         }
     }
 }
@@ -166,6 +174,7 @@ impl Settings {
                 return Err(Error::new(cause, format!("give a value such as `{example}`")));
             }
         }
+        super::exposure::check(self)?;
         let (cause, remedy) = if !(self.precision > 0.0 && self.precision <= 1.0) {
             ("the precision must be above 0% and at most 100%", "give one such as `--precision 1%`")
         } else if self.vectors.is_some_and(|count| !(1..=MOST_VECTORS).contains(&count)) {
@@ -202,17 +211,22 @@ impl Settings {
                 "the symbolic method runs no vectors, so it cannot be split into shards",
                 "drop `--shard` and run it on one machine, or use `--method sampled`",
             )
-        } else if self.flux_per_cm2_h.is_some() && self.sensitive_area_cm2.is_none() {
-            (
-                "a rate needs an area as well as a flux",
-                "add a gate's, as in `--sensitive-area 20um2`",
-            )
-        } else if self.flux_per_cm2_h.is_none() && self.sensitive_area_cm2.is_some() {
-            ("a rate needs a flux as well as an area", "add one, as in `--flux 0.1/cm2/h`")
         } else {
             return Ok(());
         };
         Err(Error::new(cause, remedy))
+    }
+
+    /// Every file that the settings name, which no output may replace.
+    pub(crate) fn files(&self) -> impl Iterator<Item = PathBuf> {
+        let exposure = self.exposure_files().map(|file| file.path.as_str().into());
+        self.workload.file().map(PathBuf::from).into_iter().chain(exposure)
+    }
+
+    /// The files of the technology and the environments.
+    pub(crate) fn exposure_files(&self) -> impl Iterator<Item = &InputFile> {
+        let spectra = self.environments.iter().filter_map(|environment| environment.file.as_ref());
+        self.technology.iter().map(Technology::file).chain(spectra)
     }
 
     /// The strike mode for `netlist`. A design of library cells is taken to be CMOS.

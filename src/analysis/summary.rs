@@ -3,11 +3,9 @@
 use super::measurement::Measurement;
 use super::outline::Outline;
 use super::plan::{Plan, Sum, Watch};
-use super::rates::Statics;
-use super::result::{Analysis, Intervals, LevelIntervals, Levels, SettingsUsed, Total};
+use super::result::{Analysis, Intervals, LevelIntervals, SettingsUsed, Total};
 use super::shares::Estimate;
 use super::tables::{Group, Tables};
-use crate::units::HOURS_PER_FIT;
 
 const SCHEMA: u32 = 1;
 
@@ -20,9 +18,7 @@ pub fn assemble(outline: &Outline, measurement: &Measurement) -> Analysis {
     let (totals, total_intervals) = tables.levels(Sum::Gates, all.isolated);
     let seu = tables.registers_sum(Sum::Registers);
     let control = tables.of(Watch::Control).map(|control| control.observed(Sum::Gates));
-    let value = |part: Option<Estimate>| part.map_or(0.0, |part| part.value);
-    let statics = Statics { gates: totals, registers: value(seu), control: value(control) };
-    Analysis {
+    let mut analysis = Analysis {
         schema: SCHEMA,
         version: env!("CARGO_PKG_VERSION").to_owned(),
         design: outline.design.clone(),
@@ -35,9 +31,15 @@ pub fn assemble(outline: &Outline, measurement: &Measurement) -> Analysis {
         dynamic_lower_bound: settings.certain_capture().map(|share| totals.times(share)),
         seu: seu.map(|seu| Total { observed: seu.value }),
         control: control.map(|control| Total { observed: control.value }),
-        rate_per_h: settings.rates(statics, 1.0),
-        fit: settings.rates(statics, HOURS_PER_FIT),
-        intervals: total_intervals.map(|gates| intervals(settings, totals, gates, seu, control)),
+        rate_per_h: None,
+        rate_per_day: None,
+        fit: None,
+        mean_time_to_upset_h: None,
+        environments: Vec::new(),
+        cross_sections: Vec::new(),
+        clocks: Vec::new(),
+        cell_rates: Vec::new(),
+        intervals: total_intervals.map(|gates| intervals(settings, gates, seu, control)),
         warnings: outline.warnings.clone(),
         notes: outline.notes.clone(),
         skipped: outline.skipped.clone(),
@@ -48,22 +50,20 @@ pub fn assemble(outline: &Outline, measurement: &Measurement) -> Analysis {
         gates: tables.gates(),
         registers: tables.registers(),
         outputs: tables.outputs(),
+    };
+    if let Some(rater) = tables.rater() {
+        rater.complete(&mut analysis);
     }
+    analysis
 }
 
 fn intervals(
     settings: &SettingsUsed,
-    totals: Levels,
     gates: LevelIntervals,
     seu: Option<Estimate>,
     control: Option<Estimate>,
 ) -> Intervals {
     let [seu, control] = [seu, control].map(|part| part.and_then(|part| part.interval));
-    let ends = [0, 1].map(|end| Statics {
-        gates: Levels { exposed: gates.exposed[end], observed: gates.observed[end], ..totals },
-        registers: seu.map_or(0.0, |interval| interval[end]),
-        control: control.map_or(0.0, |interval| interval[end]),
-    });
     Intervals {
         exposed: gates.exposed,
         observed: gates.observed,
@@ -71,7 +71,9 @@ fn intervals(
         dynamic_lower_bound: settings.certain_capture().map(|share| gates.times(share)),
         seu: seu.map(|observed| Total { observed }),
         control: control.map(|observed| Total { observed }),
-        rate_per_h: settings.rate_intervals(ends, 1.0),
-        fit: settings.rate_intervals(ends, HOURS_PER_FIT),
+        rate_per_h: None,
+        fit: None,
+        rate_per_day: None,
+        mean_time_to_upset_h: None,
     }
 }

@@ -4,9 +4,11 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::exposure::Part;
 use super::measurement::{Measurement, Reading};
 use super::outline::Outline;
 use super::plan::{Plan, Sum, Watch};
+use super::rates::Rater;
 use super::result::{
     Gate, GateIntervals, GateType, LevelIntervals, Levels, Module, Output, Register,
 };
@@ -39,6 +41,17 @@ impl<'a> Tables<'a> {
         &self.readings[0]
     }
 
+    /// What gives the rates, if there is a technology, an environment or a flux.
+    pub fn rater(&self) -> Option<Rater<'_>> {
+        let (exposure, control) = (self.outline.exposure.as_ref()?, self.of(Watch::Control));
+        Some(Rater { exposure, data: self.data(), errors: self.data(), control })
+    }
+
+    /// A site's term of one part of the rate.
+    fn fit(&self, site: usize, part: Part) -> Option<Estimate> {
+        self.rater()?.site(site, part)
+    }
+
     /// A sum over registers, if the design has any.
     pub fn registers_sum(&self, sum: Sum) -> Option<Estimate> {
         (!self.outline.sites.registers.is_empty()).then(|| self.data().observed(sum))
@@ -59,7 +72,9 @@ impl<'a> Tables<'a> {
         let files: Vec<Arc<str>> = files.iter().map(|file| Arc::from(&*file.path)).collect();
         let (shares, observed) = (self.data().shares, Event::Observed(strike.risk()));
         let ranked = sites.gates.iter().enumerate().map(|(site, GateSite { place, .. })| {
-            let harm = place.weight * shares.amount(site, observed);
+            let fit =
+                self.outline.settings.technology.as_ref().and_then(|_| self.fit(site, Part::Set));
+            let harm = fit.map_or(place.weight * shares.amount(site, observed), |fit| fit.value);
             (std::cmp::Reverse(harm.to_bits()), &names[place.net], site)
         });
         let mut ranked: Vec<_> = ranked.collect();
@@ -74,6 +89,7 @@ impl<'a> Tables<'a> {
             [Event::One, Event::Seen, Event::Exposed(risk), Event::Observed(risk)]
                 .map(|event| self.data().shares.share(site, event));
         let control = self.of(Watch::Control).and_then(|c| c.site(site, Event::Observed(risk)));
+        let [fit, control_fit] = [Part::Set, Part::Control].map(|part| self.fit(site, part));
         let intervals = || {
             Some(Box::new(GateIntervals {
                 p_one: p_one.interval?,
@@ -81,6 +97,8 @@ impl<'a> Tables<'a> {
                 exposed: exposed.interval?,
                 observed: observed.interval?,
                 control: control.and_then(|control| control.interval),
+                fit: fit.and_then(|fit| fit.interval),
+                control_fit: control_fit.and_then(|fit| fit.interval),
             }))
         };
         Gate {
@@ -92,6 +110,8 @@ impl<'a> Tables<'a> {
             exposed: exposed.value,
             observed: observed.value,
             control: control.map(|control| control.value),
+            fit: fit.map(|fit| fit.value),
+            control_fit: control_fit.map(|fit| fit.value),
             weight: gate.place.weight,
             instance: self.outline.instance_path(&gate.place),
             file: gate.origin.map(|origin| files[origin.file as usize].clone()),
@@ -153,6 +173,7 @@ impl<'a> Tables<'a> {
                     intervals,
                     seu_interval: seu.and_then(|sum| sum.interval),
                     control_interval: control.and_then(|sum| sum.interval),
+                    rates: self.rater().and_then(|rater| rater.module(id)),
                 }
             })
             .collect();
@@ -164,16 +185,20 @@ impl<'a> Tables<'a> {
         let Outline { names, sites, .. } = self.outline;
         let rows = (sites.gates.len()..).zip(&sites.registers).map(|(site, place)| {
             let seen = self.data().shares.share(site, Event::Seen);
+            let fit = self.fit(site, Part::Seu);
             Register {
                 net: names[place.net].to_owned(),
                 observability: seen.value,
                 weight: place.weight,
                 instance: self.outline.instance_path(place),
                 interval: seen.interval,
+                fit: fit.map(|fit| fit.value),
+                fit_interval: fit.and_then(|fit| fit.interval),
             }
         });
         let mut rows: Vec<Register> = rows.collect();
-        let harm = |register: &Register| register.weight * register.observability;
+        let harm =
+            |register: &Register| register.fit.unwrap_or(register.weight * register.observability);
         rows.sort_by(|a, b| harm(b).total_cmp(&harm(a)).then_with(|| a.net.cmp(&b.net)));
         rows
     }

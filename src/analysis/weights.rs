@@ -84,8 +84,8 @@ impl Weights {
     }
 
     /// A note on the weights that were assumed, if any were.
-    pub fn note(&self) -> Option<String> {
-        let cells = list(self.assumed.iter().map(|cell| format!("{} ({})", cell.name, cell.count)));
+    pub fn note(assumed: &[Counted]) -> Option<String> {
+        let cells = list(assumed.iter().map(|cell| format!("{} ({})", cell.name, cell.count)));
         (!cells.is_empty()).then(|| format!("assumed a weight of 1 for want of an area: {cells}"))
     }
 }

@@ -4,6 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use super::exposure::ExposureFlags;
 use super::input::ReadFlags;
 use super::progress::Bar;
 use super::reporting::ReportFlags;
@@ -54,6 +55,8 @@ pub struct ModelFlags {
     /// The sensitive area of one gate, such as 20um2
     #[arg(long, value_name = "S", value_parser = |text: &str| units::AREA.parse(text))]
     sensitive_area: Option<f64>,
+    #[command(flatten)]
+    pub exposure: ExposureFlags,
 }
 
 #[derive(clap::Args)]
@@ -102,7 +105,7 @@ impl ModelFlags {
 
 /// The checked settings that the flags ask for.
 pub fn settings(model: &ModelFlags, method: &MethodFlags) -> Result<Settings> {
-    let settings = Settings {
+    let mut settings = Settings {
         method: method.method,
         vectors: method.vectors,
         precision: method.precision.unwrap_or(Settings::default().precision),
@@ -113,6 +116,7 @@ pub fn settings(model: &ModelFlags, method: &MethodFlags) -> Result<Settings> {
         workload: method.workload.workload(),
         ..model.settings()
     };
+    model.exposure.apply(&mut settings)?;
     settings.check().map(|()| settings)
 }
 
@@ -128,7 +132,7 @@ impl Arguments {
     /// Every file that is read, and that no output may replace.
     pub fn inputs(&self) -> Result<Vec<PathBuf>> {
         let mut inputs = self.read.inputs(&self.files);
-        inputs.extend(self.settings()?.workload.file().map(PathBuf::from));
+        inputs.extend(self.settings()?.files());
         Ok(inputs)
     }
 

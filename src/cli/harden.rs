@@ -91,7 +91,7 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
         return Err(Error::new(cause, "give `-o` a name that ends in .v or .blif"));
     }
     let mut inputs = arguments.read.inputs(&arguments.files);
-    inputs.extend(settings.workload.file().map(PathBuf::from));
+    inputs.extend(settings.files());
     let destination = Destination::new(Some(output), &inputs)?;
     inputs.push(output.to_owned());
     let beside =

@@ -3,6 +3,7 @@
 mod analyze;
 mod cells;
 mod convert;
+mod exposure;
 mod harden;
 mod input;
 mod merge;

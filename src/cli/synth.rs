@@ -152,6 +152,7 @@ pub fn refuse_areas(settings: &Settings) -> Result<()> {
 }
 
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {
+    arguments.model.exposure.refuse("synth")?;
     let settings = analyze::settings(&arguments.model, &arguments.method)?;
     refuse_areas(&settings)?;
     let path = arguments.output.as_deref();

@@ -27,11 +27,18 @@ pub fn analysis_csv(out: &mut impl Write, analysis: &Analysis) -> io::Result<()>
         "vectors",
     ];
     let ends = SAMPLED.iter().flat_map(|name| [format!("{name}_low"), format!("{name}_high")]);
-    table.write_record(plain.map(String::from).into_iter().chain(ends)).map_err(csv_io_error)?;
+    let rates = ["fit", "control_fit"].into_iter().filter(|_| analysis.fit.is_some());
+    let rates = rates.flat_map(|name| ["", "_low", "_high"].map(|end| format!("{name}{end}")));
+    let headings = plain.map(String::from).into_iter().chain(ends).chain(rates);
+    table.write_record(headings).map_err(csv_io_error)?;
     for gate in &analysis.gates {
         let intervals = gate.intervals.as_deref().map_or([None; 5], |i| {
             [Some(i.p_one), Some(i.observability), Some(i.exposed), Some(i.observed), i.control]
         });
+        let [fit, control] =
+            gate.intervals.as_deref().map_or([None; 2], |i| [i.fit, i.control_fit]);
+        let rates = [(gate.fit, fit), (gate.control_fit, control)]
+            .map(|(fit, ends)| (fit, ends.map(|ends| ends[0]), ends.map(|ends| ends[1])));
         let row = (
             (csv_text(&gate.net), csv_text(&gate.gate_type)),
             (gate.p_one, gate.observability, gate.isolated, gate.exposed, gate.observed),
@@ -39,6 +46,7 @@ pub fn analysis_csv(out: &mut impl Write, analysis: &Analysis) -> io::Result<()>
             (gate.instance.as_deref().map(csv_text), gate.file.as_deref().map(csv_text), gate.line),
             (analysis.strike, analysis.method.kind, analysis.method.vectors),
             intervals.map(|interval| [0, 1].map(|end| interval.map(|interval| interval[end]))),
+            &rates[..if analysis.fit.is_some() { 2 } else { 0 }],
         );
         table.serialize(row).map_err(csv_io_error)?;
     }

@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use super::rates_text;
 use super::table::text_table;
 use super::workload::{short_list, workload_lines};
 use crate::analysis::result::{
@@ -22,9 +23,11 @@ pub fn analysis_text(out: &mut impl Write, analysis: &Analysis, worst: usize) ->
     let longer = if worst > WORST { worst } else { 0 };
     heading(out, analysis)?;
     totals(out, analysis)?;
-    rates(out, analysis)?;
+    rates_text::rates(out, analysis)?;
+    rates_text::curves(out, analysis)?;
     gate_types(out, analysis, TYPES.max(longer))?;
     modules(out, analysis, SHORT_LIST.max(longer))?;
+    rates_text::modules(out, analysis, SHORT_LIST.max(longer))?;
     gates(out, analysis, worst)?;
     control_gates(out, analysis, SHORT_LIST.max(longer).min(worst))?;
     black_boxes(out, analysis, SHORT_LIST.max(longer))?;
@@ -83,7 +86,9 @@ fn heading(out: &mut impl Write, analysis: &Analysis) -> io::Result<()> {
         (Weight::Area, Some(unit)) => format!("area: {} weighs 1", printable(&unit.cell)),
         (Weight::Area, None) => "area: no cell has one, so each weighs 1 (assumed)".to_owned(),
     };
-    writeln!(out, "Weight  {weight}")?;
+    let unless = if settings.weighs_by_technology { ", unless the technology says" } else { "" };
+    writeln!(out, "Weight  {weight}{unless}")?;
+    rates_text::technology_line(out, analysis)?;
     workload_lines(out, settings)?;
     let vectors = count(method.vectors as usize, "vector");
     if analysis.intervals.is_some() {
@@ -111,7 +116,10 @@ fn heading(out: &mut impl Write, analysis: &Analysis) -> io::Result<()> {
             method.vectors * 16
         )?;
     }
-    timing_line(out, settings)
+    match rates_text::pulses(analysis) {
+        Some(pulses) => writeln!(out, "Timing  {}", timing(settings, &pulses)),
+        None => timing_line(out, settings),
+    }
 }
 
 pub fn strike_line(out: &mut impl Write, strike: Strike) -> io::Result<()> {
@@ -124,15 +132,15 @@ pub fn strike_line(out: &mut impl Write, strike: Strike) -> io::Result<()> {
 }
 
 pub fn timing_line(out: &mut impl Write, settings: &SettingsUsed) -> io::Result<()> {
-    let mut timing = format!(
-        "clock {}, pulse {}",
-        quantity(&units::FREQUENCY, settings.clock_hz),
-        quantity(&units::PULSE_TIME, settings.pulse_s)
-    );
-    if let Some(window) = settings.latch_window_s {
-        timing += &format!(", latching window {}", quantity(&units::PULSE_TIME, window));
-    }
+    let timing = timing(settings, &quantity(&units::PULSE_TIME, settings.pulse_s));
     writeln!(out, "Timing  {timing}: ν = {} × static", significant(settings.capture(), 4))
+}
+
+fn timing(settings: &SettingsUsed, pulse: &str) -> String {
+    let clock = quantity(&units::FREQUENCY, settings.clock_hz);
+    let window = settings.latch_window_s.map(|window| quantity(&units::PULSE_TIME, window));
+    let window = window.map(|window| format!(", latching window {window}")).unwrap_or_default();
+    format!("clock {clock}, pulse {pulse}{window}")
 }
 
 pub fn totals(out: &mut impl Write, analysis: &Analysis) -> io::Result<()> {
@@ -171,35 +179,8 @@ pub fn totals(out: &mut impl Write, analysis: &Analysis) -> io::Result<()> {
     Ok(())
 }
 
-pub fn rates(out: &mut impl Write, analysis: &Analysis) -> io::Result<()> {
-    let settings = &analysis.settings;
-    let exposure = settings.flux_per_cm2_h.zip(settings.sensitive_area_cm2);
-    let (Some((flux, area)), Some(hourly), Some(fit)) =
-        (exposure, analysis.rate_per_h, analysis.fit)
-    else {
-        return Ok(());
-    };
-    let (flux, area) = (quantity(&units::FLUX, flux), quantity(&units::AREA, area));
-    writeln!(out, "\nUpset rate at {flux} and {area} a gate")?;
-    let intervals = analysis.intervals.as_ref();
-    let rows = [
-        ("per hour", hourly, intervals.and_then(|i| i.rate_per_h)),
-        ("FIT", fit, intervals.and_then(|i| i.fit)),
-    ];
-    let rows = rows.map(|(unit, rates, intervals)| {
-        vec![
-            unit.to_owned(),
-            figure(rates.total, intervals.map(|i| i.total)),
-            figure(rates.set, intervals.map(|i| i.set)),
-            figure(rates.seu, intervals.map(|i| i.seu)),
-            figure(rates.control, intervals.map(|i| i.control)),
-        ]
-    });
-    text_table(out, &["<", "total", "gates (SET)", "registers (SEU)", "control, at most"], rows)
-}
-
 /// A table's title, which says so if the table is cut short.
-fn title(out: &mut impl Write, name: &str, shown: usize, all: usize) -> io::Result<()> {
+pub fn title(out: &mut impl Write, name: &str, shown: usize, all: usize) -> io::Result<()> {
     if shown < all {
         writeln!(out, "\n{name} (the worst {shown} of {})", grouped(all as u64))
     } else {
@@ -262,7 +243,11 @@ fn gates(out: &mut impl Write, analysis: &Analysis, most: usize) -> io::Result<(
     title(out, "Gates to fix first", most, analysis.gates.len())?;
     gate_table(out, analysis, &worst, "observed", |gate| {
         let interval = gate.intervals.as_ref().map(|i| i.observed);
-        (gate.observed, interval, analysis.totals.observed)
+        let fit = gate
+            .fit
+            .zip(analysis.fit)
+            .map(|(fit, all)| (fit, gate.intervals.as_ref().and_then(|i| i.fit), all.set));
+        ((gate.observed, interval, analysis.totals.observed), fit)
     })
 }
 
@@ -271,23 +256,30 @@ fn control_gates(out: &mut impl Write, analysis: &Analysis, most: usize) -> io::
         return Ok(());
     };
     let mut worst: Vec<&Gate> = analysis.gates.iter().filter(|g| g.control > Some(0.0)).collect();
-    let harm = |gate: &Gate| gate.weight * gate.control.unwrap_or_default();
+    let harm =
+        |gate: &Gate| gate.control_fit.unwrap_or(gate.weight * gate.control.unwrap_or_default());
     worst.sort_by(|a, b| harm(b).total_cmp(&harm(a)).then_with(|| a.net.cmp(&b.net)));
     title(out, "Clock and reset gates to fix first", most, worst.len())?;
     worst.truncate(most);
     gate_table(out, analysis, &worst, "control", |gate| {
         let interval = gate.intervals.as_ref().and_then(|i| i.control);
-        (gate.control.unwrap_or_default(), interval, total.observed)
+        let fit = gate.control_fit.zip(analysis.fit).map(|(fit, all)| {
+            (fit, gate.intervals.as_ref().and_then(|i| i.control_fit), all.control)
+        });
+        ((gate.control.unwrap_or_default(), interval, total.observed), fit)
     })
 }
 
-/// Lists gates with their share at one `level`. `share` gives it, its interval, and the total.
+/// A gate's figure, its interval, and the design's total.
+type Portion = (f64, Option<Interval>, f64);
+
+/// Lists gates with their share at one `level`. `share` gives it, and their rate if there is one.
 fn gate_table(
     out: &mut impl Write,
     analysis: &Analysis,
     gates: &[&Gate],
     level: &str,
-    share: impl Fn(&Gate) -> (f64, Option<Interval>, f64),
+    share: impl Fn(&Gate) -> (Portion, Option<Portion>),
 ) -> io::Result<()> {
     // The directories would only repeat the command line, unless they tell files apart.
     let several_files = analysis.gates.iter().any(|gate| gate.file != gates[0].file);
@@ -301,14 +293,16 @@ fn gate_table(
         Some("<net"),
         gates.iter().any(|gate| gate.instance.is_some()).then_some("<instance"),
         Some("<type"),
-        (analysis.settings.weight == Weight::Area).then_some("weight"),
+        (analysis.settings.weight == Weight::Area || analysis.settings.weighs_by_technology)
+            .then_some("weight"),
         (analysis.strike != Strike::Both).then_some("exposed"),
         Some(level),
+        analysis.fit.map(|_| "FIT"),
         Some("share"),
         Some("<source"),
     ];
     let rows = gates.iter().map(|&gate| {
-        let (value, interval, total) = share(gate);
+        let ((value, interval, total), fit) = share(gate);
         let row = [
             gate.net.clone(),
             gate.instance.clone().unwrap_or_default(),
@@ -316,7 +310,8 @@ fn gate_table(
             significant(gate.weight, 3),
             figure(gate.exposed, gate.intervals.as_ref().map(|i| i.exposed)),
             figure(value, interval),
-            percent(gate.weight * value, total),
+            fit.map(|(fit, interval, _)| figure(fit, interval)).unwrap_or_default(),
+            fit.map_or(percent(gate.weight * value, total), |(fit, _, all)| percent(fit, all)),
             source(gate).unwrap_or_default(),
         ];
         row.into_iter().zip(headings).filter_map(|(text, shown)| shown.and(Some(text))).collect()

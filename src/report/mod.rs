@@ -2,6 +2,7 @@
 
 mod analysis_csv;
 mod analysis_text;
+mod cell_rate;
 mod cells;
 mod conversion;
 mod equivalence;
@@ -10,6 +11,7 @@ mod hardening;
 mod json;
 pub mod model;
 mod plot;
+mod rates_text;
 mod synthesis_csv;
 mod synthesis_text;
 mod table;
@@ -17,6 +19,7 @@ mod workload;
 
 pub use analysis_csv::analysis_csv;
 pub use analysis_text::{WORST, analysis_text};
+pub use cell_rate::{Events, InEnvironment, OneCell, cell_rate_csv, cell_rate_text};
 pub use cells::{CellList, cells_csv, cells_text};
 pub use conversion::{Conversion, conversion_text};
 pub use equivalence::{Equivalence, equivalence_text};

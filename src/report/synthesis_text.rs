@@ -2,7 +2,8 @@
 
 use std::io::{self, Write};
 
-use super::analysis_text::{count, figure, rates, strike_line, timing_line, totals};
+use super::analysis_text::{count, figure, strike_line, timing_line, totals};
+use super::rates_text::rates;
 use super::table::text_table;
 use crate::analysis::result::Interval;
 use crate::error::printable;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize, Serializer};
 
-use super::{Interval, LevelIntervals, Levels};
+use super::{Interval, LevelIntervals, Levels, ModuleRates};
 
 /// The gates of one type.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -67,4 +67,7 @@ pub struct Module {
     /// The interval of `control`, if sampled.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub control_interval: Option<Interval>,
+    /// Its part of the rates, if the design has any.
+    #[serde(flatten)]
+    pub rates: Option<ModuleRates>,
 }

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::WeightUnit;
+use super::{EnvironmentUsed, TechnologyUsed};
 use crate::analysis::{Method, Weight};
 pub use crate::workload::result::*;
 
@@ -42,6 +43,15 @@ pub struct SettingsUsed {
     /// The sensitive area of a gate of weight 1.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sensitive_area_cm2: Option<Quantity>,
+    /// The technology file.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub technology: Option<TechnologyUsed>,
+    /// Whether it overrides the weight of any cell.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub weighs_by_technology: bool,
+    /// What the rates include, a plain flux too.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub environments: Vec<EnvironmentUsed>,
     /// The sources that keep one value.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub held: Vec<HeldSource>,

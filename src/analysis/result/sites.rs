@@ -29,6 +29,12 @@ pub struct Gate {
     /// has a path to one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub control: Option<f64>,
+    /// Its part of the design's `fit.set`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fit: Option<f64>,
+    /// Its part of the design's `fit.control`, if it has a path to such a pin.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub control_fit: Option<f64>,
     /// Its weight in the totals.
     pub weight: f64,
     /// Its instance path, if the file names the gate.
@@ -60,6 +66,12 @@ pub struct GateIntervals {
     /// Of `control`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub control: Option<Interval>,
+    /// Of `fit`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fit: Option<Interval>,
+    /// Of `control_fit`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub control_fit: Option<Interval>,
 }
 
 /// One stored bit.
@@ -78,6 +90,12 @@ pub struct Register {
     /// The interval of `observability`, if sampled.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub interval: Option<Interval>,
+    /// Its part of the design's `fit.seu`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fit: Option<f64>,
+    /// The interval of `fit`, if sampled.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fit_interval: Option<Interval>,
 }
 
 /// One bit of a primary output.

@@ -80,4 +80,10 @@ pub struct Intervals {
     /// Of the rates in FIT.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub fit: Option<Rates<Interval>>,
+    /// Of the rates per day.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rate_per_day: Option<Rates<Interval>>,
+    /// Of the mean time to upset, unless the rate may be 0.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub mean_time_to_upset_h: Option<Interval>,
 }

@@ -40,6 +40,7 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     let &Arguments { terms, rank, or_trees, product_sets, .. } = arguments;
+    arguments.model.exposure.refuse("model fan-in")?;
     let settings = arguments.model.settings();
     crate::cli::synth::refuse_areas(&settings)?;
     let format = Format::choose(arguments.format, arguments.output.as_deref())?;

@@ -4,6 +4,7 @@ mod dose;
 mod fan_in;
 mod memory;
 mod parameters;
+mod rate;
 mod scrub;
 mod study;
 mod sweep;
@@ -24,6 +25,8 @@ pub struct Arguments {
 enum Model {
     /// Tabulate the sensitivity of a sum of products over the fan-in of its gates
     FanIn(fan_in::Arguments),
+    /// Give one cell's upset rate in an environment, from its Weibull curve
+    Rate(rate::Arguments),
     /// Find what triple modular redundancy with periodic recovery buys
     Tmr(tmr::Arguments),
     /// Find what a Hamming code with regeneration buys a memory
@@ -39,6 +42,7 @@ enum Model {
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     match &arguments.model {
         Model::FanIn(arguments) => fan_in::run(arguments),
+        Model::Rate(arguments) => rate::run(arguments),
         Model::Tmr(arguments) => tmr::run(arguments),
         Model::Scrub(arguments) => scrub::run(arguments),
         Model::Memory(arguments) => memory::run(arguments),

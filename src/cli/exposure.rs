@@ -1,0 +1,41 @@
+//! The flags that name a technology and environments.
+
+use std::path::PathBuf;
+
+use crate::{Environment, Error, Result, Settings, Technology};
+
+pub const ENVIRONMENT: &str = "A spectrum (CREME96, SPENVIS or CSV), ground, ground:MULTIPLIER, or \
+                               a beam such as beam:ions,30,1e4/cm2/s; several add up";
+
+#[derive(clap::Args)]
+pub struct ExposureFlags {
+    /// A TOML file of the cells' sensitive areas, cross-sections, pulse widths and weights
+    #[arg(long, value_name = "FILE")]
+    tech: Option<PathBuf>,
+    #[arg(long, value_name = "FILE|ground", help = ENVIRONMENT)]
+    environment: Vec<String>,
+}
+
+pub fn open_all(environments: &[String]) -> Result<Vec<Environment>> {
+    environments.iter().map(|text| Environment::open(text)).collect()
+}
+
+impl ExposureFlags {
+    /// Reads the files into `settings`.
+    pub fn apply(&self, settings: &mut Settings) -> Result<()> {
+        settings.technology = self.tech.as_ref().map(Technology::read).transpose()?;
+        settings.environments = open_all(&self.environment)?;
+        Ok(())
+    }
+
+    /// Refuses these flags, for a `command` whose gates are no cells of a technology.
+    pub fn refuse(&self, command: &str) -> Result<()> {
+        if self.tech.is_none() && self.environment.is_empty() {
+            return Ok(());
+        }
+        Err(Error::new(
+            format!("`{command}` takes no `--tech` or `--environment`: its gates are all alike"),
+            "use `--flux 0.1/cm2/h --sensitive-area 20um2`, or give both to `analyze` on a netlist",
+        ))
+    }
+}

@@ -1,0 +1,225 @@
+//! The particles that a design meets.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::curve::Curve;
+use super::formats::{self, Choices};
+use super::spectrum::Spectrum;
+use super::{Particle, chords, is_physical, rounded};
+use crate::netlist::InputFile;
+use crate::read::data::DataFile;
+use crate::read::suggest::{did_you_mean, flags};
+use crate::{Error, Result, units};
+
+/// One kind of particle with its flux: a plain flux, a beam, or a spectrum.
+///
+/// ```
+/// let in_flight = ionsight::Environment::open("ground:300")?;
+/// # Ok::<(), ionsight::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Environment {
+    name: String,
+    pub(crate) particle: Particle,
+    field: Field,
+    pub(crate) file: Option<InputFile>,
+    /// What it leaves out.
+    pub(crate) note: Option<String>,
+}
+
+#[derive(Clone, Debug)]
+enum Field {
+    /// Particles per cm² and hour at normal incidence, all of one LET or energy.
+    Beam {
+        at: f64,
+        flux: f64,
+    },
+    Spectrum(Arc<Spectrum>),
+}
+
+/// An environment, as a result records it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct EnvironmentUsed {
+    /// As the user named it.
+    pub name: String,
+    /// The SHA-256 of its file, if it has one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sha256: Option<String>,
+    /// What strikes.
+    pub particle: Particle,
+    /// How a cell's rate follows from it.
+    pub method: RateMethod,
+    /// All its particles, from all directions.
+    pub flux_per_cm2_h: f64,
+}
+
+/// How a cell's own rate is found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum RateMethod {
+    /// The flux times the sensitive area.
+    Area,
+    /// The flux times the cross-section at the beam's LET or energy.
+    Beam,
+    /// The integral of σ(E) over the spectrum.
+    Integral,
+    /// The integral rectangular parallelepiped, for ions from all sides.
+    Irpp,
+}
+
+impl Environment {
+    /// The environment that `--environment` would take `text` for: a spectrum file, `ground`,
+    /// `ground:300`, a flux such as `0.1/cm2/h`, or a beam such as `beam:ions,30,1e4/cm2/s`.
+    ///
+    /// # Errors
+    ///
+    /// If it is none of these, or the file is faulty or leaves a unit or the particle open.
+    pub fn open(text: &str) -> Result<Self> {
+        let refusal = |cause: String, example: &str| {
+            let remedy = format!("write it as in {}", flags("environment", [example]));
+            Error::new(format!("`{text}`: {cause}"), remedy)
+        };
+        let environment = match text.split_once(':').unwrap_or((text, "1")) {
+            ("ground", multiplier) => {
+                let multiplier = multiplier.parse().ok().filter(|m| (1e-9..=1e15).contains(m));
+                let cause = "the multiplier is a number from 1e-9 to 1e15";
+                Self::ground(multiplier.ok_or_else(|| refusal(cause.into(), "ground:300"))?)
+            }
+            ("beam", beam) => {
+                Self::beam(beam).map_err(|cause| refusal(cause, "beam:ions,30,1e4/cm2/s"))?
+            }
+            _ if units::FLUX.parse(text).is_ok() => {
+                Self::flux(flux(text).map_err(|cause| refusal(cause, "0.1/cm2/h"))?)
+            }
+            _ => Self::file(text)?,
+        };
+        Ok(Self { name: text.to_owned(), ..environment })
+    }
+
+    fn new(particle: Particle, field: Field) -> Self {
+        Self { name: String::new(), particle, field, file: None, note: None }
+    }
+
+    /// A plain flux, per cm² and hour.
+    pub(crate) fn flux(flux: f64) -> Self {
+        let name = units::FLUX.show(flux);
+        Self { name, ..Self::new(Particle::Unspecified, Field::Beam { at: 0.0, flux }) }
+    }
+
+    fn ground(multiplier: f64) -> Self {
+        let field = Field::Spectrum(Arc::new(Spectrum::ground(multiplier)));
+        let note = "the ground spectrum has no thermal neutrons and no alpha particles";
+        Self { note: Some(note.to_owned()), ..Self::new(Particle::Neutrons, field) }
+    }
+
+    fn beam(text: &str) -> Result<Self, String> {
+        let [particle, at, rate] = text.split(',').map(str::trim).collect::<Vec<_>>()[..] else {
+            return Err("a beam is a particle, an LET or an energy, and a flux".to_owned());
+        };
+        let particle = Particle::named(particle).ok_or("a beam is of ions, protons or neutrons")?;
+        let at = match particle {
+            Particle::Ions => at.parse().or_else(|_| units::LET.parse(at))?,
+            _ => units::ENERGY.parse(at)?,
+        };
+        if !is_physical(at) || at == 0.0 {
+            return Err("the LET or energy must be above 0 and of a physical size".to_owned());
+        }
+        Ok(Self::new(particle, Field::Beam { at, flux: flux(rate)? }))
+    }
+
+    fn file(text: &str) -> Result<Self> {
+        let (path, choices) = Choices::split(text)?;
+        if !Path::new(path).exists() {
+            let otherwise = "name a spectrum file, `ground`, a flux such as `0.1/cm2/h`, or a beam \
+                             such as `beam:ions,30,1e4/cm2/s`";
+            let remedy = did_you_mean(path, ["ground"], otherwise);
+            return Err(Error::new(format!("cannot read {path}: no such file"), remedy));
+        }
+        let file = DataFile::read(Path::new(path), "spectrum")?;
+        let found = formats::read(&file, &choices)?;
+        let field = Field::Spectrum(Arc::new(found.spectrum));
+        Ok(Self { file: Some(file.record), note: found.note, ..Self::new(found.particle, field) })
+    }
+
+    pub(crate) fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Whether a cell's rate in it depends on the depth of the sensitive volume.
+    pub(crate) fn needs_depth(&self) -> bool {
+        self.used().method == RateMethod::Irpp
+    }
+
+    pub(crate) fn used(&self) -> EnvironmentUsed {
+        let (method, flux) = match (&self.field, self.particle) {
+            (Field::Beam { flux, .. }, Particle::Unspecified) => (RateMethod::Area, *flux),
+            (Field::Beam { flux, .. }, _) => (RateMethod::Beam, *flux),
+            (Field::Spectrum(spectrum), Particle::Ions) => (RateMethod::Irpp, spectrum.above(0.0)),
+            (Field::Spectrum(spectrum), _) => (RateMethod::Integral, spectrum.above(0.0)),
+        };
+        EnvironmentUsed {
+            name: self.name.clone(),
+            sha256: self.file.as_ref().map(|file| file.sha256.clone()),
+            particle: self.particle,
+            method,
+            flux_per_cm2_h: rounded(flux),
+        }
+    }
+
+    /// The upsets per hour of a cell with this response to its particle.
+    pub(crate) fn rate(&self, curve: &Curve) -> f64 {
+        let rate = match (&self.field, curve) {
+            (Field::Beam { at: 0.0, flux }, _) => return flux * curve.at(0.0),
+            (Field::Beam { at, flux }, _) => flux * curve.at(*at),
+            (Field::Spectrum(spectrum), Curve::Volume(weibull, depth_cm)) => {
+                chords::rate(weibull, *depth_cm, spectrum)
+            }
+            // By parts: each step of σ is met by all the particles above it.
+            (Field::Spectrum(spectrum), _) => {
+                curve.steps().into_iter().map(|(at, height)| height * spectrum.above(at)).sum()
+            }
+        };
+        rounded(rate.max(0.0))
+    }
+
+    /// A warning if particles below the spectrum's first row could upset a cell with this `curve`.
+    pub(crate) fn gap(&self, curve: &Curve) -> Option<String> {
+        let Field::Spectrum(spectrum) = &self.field else { return None };
+        let start = spectrum.start();
+        // A slanted ion acts like one of a higher LET, and a cell has many such tracks up to this.
+        let (reach, dimension) =
+            if self.particle == Particle::Ions { (3.0, units::LET) } else { (1.0, units::ENERGY) };
+        let misses = curve.onset() < reach * start
+            && curve.at(reach * start) > 1e-3 * curve.at(f64::INFINITY);
+        (misses && self.file.is_some()).then(|| {
+            let (name, start) = (&self.name, dimension.show(start));
+            format!("{name} starts at {start}; particles below that can upset, but are not counted")
+        })
+    }
+
+    /// Refuses an environment that is given twice, which would double its rate.
+    pub(crate) fn check_distinct(environments: &[Self]) -> Result<()> {
+        let same = |a: &Self, b: &Self| {
+            let (a, b) = (a.used(), b.used());
+            let same_file = a.sha256.is_some() && a.sha256 == b.sha256;
+            a.name == b.name || (same_file && a.flux_per_cm2_h == b.flux_per_cm2_h)
+        };
+        for (at, later) in environments.iter().enumerate() {
+            if let Some(first) = environments[..at].iter().find(|first| same(first, later)) {
+                let cause = format!("`{}` and `{}` are one environment", first.name, later.name);
+                return Err(Error::new(cause, "give it once: the rates of environments add up"));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn flux(text: &str) -> Result<f64, String> {
+    let flux = Some(units::FLUX.parse(text)?).filter(|&flux| flux > 0.0 && is_physical(flux));
+    flux.ok_or_else(|| "the flux must be above 0 and of a physical size".to_owned())
+}

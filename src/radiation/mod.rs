@@ -1,0 +1,70 @@
+//! From particles and a cell's cross-section to that cell's own rate, before any masking.
+
+mod chords;
+mod curve;
+mod environment;
+mod formats;
+mod spectrum;
+mod technology;
+#[cfg(test)]
+mod tests;
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+pub use curve::{ASSUMED_DEPTH_CM, Curve, Weibull};
+pub use environment::{Environment, EnvironmentUsed, RateMethod};
+pub use technology::{Cell, Entry, Kind, Technology, TechnologyUsed};
+
+/// What strikes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Particle {
+    /// Those of a plain flux, each of which upsets the sensitive area that it hits.
+    Unspecified,
+    /// Ions, which ionize directly and are told apart by their LET.
+    Ions,
+    /// Protons, told apart by their energy.
+    Protons,
+    /// Neutrons, told apart by their energy.
+    Neutrons,
+}
+
+impl Particle {
+    /// The key of a technology file that gives a cell's response to it.
+    pub(crate) fn key(self) -> String {
+        if self == Self::Unspecified { "sensitive_area".to_owned() } else { self.to_string() }
+    }
+
+    fn named(word: &str) -> Option<Self> {
+        match word.strip_suffix('s').unwrap_or(word) {
+            "ion" => Some(Self::Ions),
+            "proton" => Some(Self::Protons),
+            "neutron" => Some(Self::Neutrons),
+            _ => None,
+        }
+    }
+}
+
+impl fmt::Display for Particle {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(f)
+    }
+}
+
+/// Whether `value` is 0, or so sized that no product of a few such can overflow or vanish.
+fn is_physical(value: f64) -> bool {
+    value == 0.0 || (1e-50..1e50).contains(&value)
+}
+
+/// Six digits: more than an integral holds, and free of the last bits of a platform's logarithm.
+pub fn rounded(value: f64) -> f64 {
+    format!("{value:.5e}").parse().unwrap_or(value)
+}
+
+/// The `steps + 1` points from `from` to `to` that have equal ratios.
+fn geometric(from: f64, to: f64, steps: usize) -> impl Iterator<Item = f64> {
+    (0..=steps).map(move |step| from * (to / from).powf(step as f64 / steps as f64))
+}

@@ -1,0 +1,160 @@
+//! One `[[cell]]` entry, checked and in base units.
+
+use std::ops::Range;
+
+use toml::Spanned;
+
+use super::file::{self, EnergyCurve, IonCurve, OneOr, Point};
+use super::{Cell, Kind};
+use crate::radiation::{ASSUMED_DEPTH_CM, Curve, Particle, Weibull, is_physical};
+use crate::read::data::DataFile;
+use crate::{Result, pattern};
+
+/// A response to a flip from 1 to 0, and to one from 0 to 1.
+type Curves = [Curve; 2];
+
+#[derive(Debug)]
+pub struct Entry {
+    pub(super) patterns: Vec<String>,
+    kind: Option<Kind>,
+    pub(super) optional: bool,
+    /// Of its patterns, or else of its heading.
+    pub(super) span: Range<usize>,
+    pub per_weight: bool,
+    pub weight: Option<f64>,
+    pub pulse_s: Option<f64>,
+    pub assumes_depth: bool,
+    curves: Vec<(Particle, Curves)>,
+}
+
+impl Entry {
+    pub(super) fn new(file: &DataFile, cell: Spanned<file::Cell>) -> Result<Self> {
+        let (heading, cell) = (cell.span(), cell.into_inner());
+        let span = cell.patterns.as_ref().map_or(heading, Spanned::span);
+        let fault = |key: &str, cause: &str| {
+            file.error(span.clone(), format!("in `{key}` of this entry, {cause}"), "correct it")
+        };
+        let patterns = match cell.patterns.map(Spanned::into_inner) {
+            None => vec!["*".to_owned()],
+            Some(OneOr::One(pattern)) => vec![pattern],
+            Some(OneOr::Several(patterns)) => patterns,
+        };
+        if patterns.is_empty() {
+            return Err(fault("match", "the list is empty"));
+        } else if cell.weight.is_some_and(|weight| !(1e-3..=1e6).contains(&weight)) {
+            return Err(fault("weight", "the number must be from 0.001 to 1e6"));
+        } else if cell.pulse.is_some_and(|pulse| !is_physical(pulse.0)) {
+            return Err(fault("pulse", "the time must be of a physical size"));
+        }
+        let areas = cell.sensitive_area.map(|areas| points(&[(0.0, areas.by_polarity())]));
+        let given = [
+            (Particle::Unspecified, areas),
+            (Particle::Ions, cell.ions.as_ref().map(IonCurve::curves)),
+            (Particle::Protons, cell.protons.as_ref().map(EnergyCurve::curves)),
+            (Particle::Neutrons, cell.neutrons.as_ref().map(EnergyCurve::curves)),
+        ];
+        let curves = given.into_iter().filter_map(|(particle, curves)| {
+            Some(
+                curves?.map(|curves| (particle, curves)).map_err(|why| fault(&particle.key(), why)),
+            )
+        });
+        let entry = Self {
+            patterns,
+            kind: cell.kind,
+            optional: cell.optional,
+            per_weight: cell.per_weight,
+            weight: cell.weight,
+            pulse_s: cell.pulse.map(|pulse| pulse.0),
+            assumes_depth: cell.ions.is_some_and(|ions| ions.depth.is_none()),
+            curves: curves.collect::<Result<_>>()?,
+            span,
+        };
+        if entry.keys().is_empty() {
+            let remedy =
+                "give it `sensitive_area`, `ions`, `protons`, `neutrons`, `pulse` or `weight`";
+            return Err(file.error(entry.span, "this entry says nothing of its cells", remedy));
+        }
+        Ok(entry)
+    }
+
+    pub fn curves(&self, particle: Particle) -> Option<&Curves> {
+        self.curves.iter().find(|(own, _)| *own == particle).map(|(_, curves)| curves)
+    }
+
+    /// Tells the entries of one file apart.
+    pub fn id(&self) -> usize {
+        self.span.start
+    }
+
+    pub(super) fn matches(&self, cell: Cell) -> bool {
+        self.kind.is_none_or(|kind| kind == cell.kind)
+            && self.patterns.iter().any(|pattern| pattern::matches(pattern, cell.name))
+    }
+
+    fn keys(&self) -> Vec<String> {
+        let plain = [self.weight.map(|_| "weight"), self.pulse_s.map(|_| "pulse")];
+        let curves = self.curves.iter().map(|(particle, _)| particle.key());
+        plain.into_iter().flatten().map(String::from).chain(curves).collect()
+    }
+
+    /// Whether `earlier` entries give each of its keys to every cell that it could match.
+    pub(super) fn is_hidden_by(&self, earlier: &[Self]) -> bool {
+        // A pattern takes in another if it matches that one's text, unless its `?` meets a `*`.
+        let takes_in = |wide: &String, narrow: &String| {
+            pattern::matches(wide, narrow) && !(wide.contains('?') && narrow.contains('*'))
+        };
+        self.patterns.iter().all(|narrow| {
+            let wider = earlier.iter().filter(|other| {
+                (other.kind.is_none() || other.kind == self.kind)
+                    && other.patterns.iter().any(|wide| takes_in(wide, narrow))
+            });
+            let taken: Vec<String> = wider.flat_map(Self::keys).collect();
+            self.keys().iter().all(|key| taken.contains(key))
+        })
+    }
+}
+
+fn weibulls(
+    onset: f64,
+    width: f64,
+    shape: f64,
+    areas: [f64; 2],
+) -> Result<[Weibull; 2], &'static str> {
+    let both = areas.map(|saturation_cm2| Weibull { onset, width, shape, saturation_cm2 });
+    both.iter().find_map(Weibull::fault).map_or(Ok(both), Err)
+}
+
+fn points(points: &[(f64, [f64; 2])]) -> Result<Curves, &'static str> {
+    if points.is_empty() || points.windows(2).any(|pair| pair[0].0 >= pair[1].0) {
+        return Err("there must be points, with rising energies");
+    } else if !points.iter().flat_map(|&(at, [a, b])| [at, a, b]).all(is_physical) {
+        return Err("the figures must be of a physical size");
+    }
+    Ok([0, 1].map(|side| Curve::Points(points.iter().map(|p| (p.0, p.1[side])).collect())))
+}
+
+impl IonCurve {
+    fn curves(&self) -> Result<Curves, &'static str> {
+        let depth = self.depth.map_or(ASSUMED_DEPTH_CM, |depth| depth.0);
+        let both = weibulls(self.onset.0, self.width.0, self.shape, self.saturation.by_polarity())?;
+        let [falling, rising] = both.map(|weibull| Curve::volume(weibull, depth));
+        Ok([falling?, rising?])
+    }
+}
+
+impl EnergyCurve {
+    fn curves(&self) -> Result<Curves, &'static str> {
+        match (self.onset, self.width, self.shape, &self.saturation, &self.points) {
+            (Some(onset), Some(width), Some(shape), Some(areas), None) => {
+                Ok(weibulls(onset.0, width.0, shape, areas.by_polarity())?.map(Curve::Weibull))
+            }
+            (None, None, None, None, Some(given)) => points(
+                &given
+                    .iter()
+                    .map(|Point(at, areas)| (at.0, areas.by_polarity()))
+                    .collect::<Vec<_>>(),
+            ),
+            _ => Err("give either `points`, or all of `onset`, `width`, `shape` and `saturation`"),
+        }
+    }
+}

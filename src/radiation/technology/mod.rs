@@ -1,0 +1,151 @@
+//! The technology file: what is known of each cell's response, by patterns of names.
+
+mod entry;
+mod file;
+
+use std::path::Path;
+use std::sync::Arc;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+pub use entry::Entry;
+
+use crate::netlist::InputFile;
+use crate::read::data::DataFile;
+use crate::read::suggest::{did_you_mean, list};
+use crate::{Result, pattern};
+
+const VERSION: u32 = 1;
+
+/// What a strike hits.
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize, JsonSchema,
+)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Kind {
+    /// The output of a gate.
+    Gate,
+    /// A stored bit.
+    Register,
+}
+
+/// A cell, or a type of gate or register, as a technology file knows it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Cell<'a> {
+    pub kind: Kind,
+    pub name: &'a str,
+}
+
+/// The sensitive areas, cross-sections, pulse widths and weights of cells (`--tech`).
+///
+/// ```
+/// let text = "version = 1\n[[cell]]\nmatch = 'NAND*'\nsensitive_area = '2um2'\n";
+/// let mut settings = ionsight::Settings::default();
+/// settings.technology = Some(ionsight::Technology::read_str("process.toml", text)?);
+/// # Ok::<(), ionsight::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Technology {
+    file: Arc<DataFile>,
+    used: TechnologyUsed,
+    entries: Arc<[Entry]>,
+}
+
+/// A technology file, as a result records it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct TechnologyUsed {
+    /// As the user named it.
+    pub path: String,
+    /// The SHA-256 of its content.
+    pub sha256: String,
+    /// The version of its format.
+    pub version: u32,
+    /// The name that it gives itself.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
+    /// Whether it says that its figures are made up.
+    pub illustrative: bool,
+}
+
+impl Technology {
+    /// Reads the TOML file at `path`.
+    ///
+    /// # Errors
+    ///
+    /// If it cannot be read, or has an unknown key, a wrong unit or an entry that can never apply.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        Self::new(DataFile::read(path.as_ref(), "technology")?)
+    }
+
+    /// Reads `text`, as if it were the content of the file `file_name`.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Self::read`].
+    pub fn read_str(file_name: &str, text: &str) -> Result<Self> {
+        Self::new(DataFile::new(file_name, text)?)
+    }
+
+    /// The JSON Schema of the file, which editors check it against.
+    pub fn json_schema() -> String {
+        format!("{:#}\n", schemars::schema_for!(file::File).as_value())
+    }
+
+    fn new(file: DataFile) -> Result<Self> {
+        let file::File { version, name, illustrative, cell } = file.versioned_toml(VERSION)?;
+        let mut entries: Vec<Entry> = Vec::new();
+        for cell in cell {
+            let entry = Entry::new(&file, cell)?;
+            if entry.is_hidden_by(&entries) {
+                let cause = "this entry can never apply: earlier ones give its cells all its keys";
+                let remedy = "the first match wins, so put particular entries before general ones";
+                return Err(file.error(entry.span, cause, remedy));
+            }
+            entries.push(entry);
+        }
+        let (path, sha256) = (file.record.path.clone(), file.record.sha256.clone());
+        let used = TechnologyUsed { path, sha256, version, name, illustrative };
+        Ok(Self { file: Arc::new(file), used, entries: entries.into() })
+    }
+
+    pub(crate) fn file(&self) -> &InputFile {
+        &self.file.record
+    }
+
+    pub(crate) fn used(&self) -> &TechnologyUsed {
+        &self.used
+    }
+
+    /// The first entry that matches `cell` and has `key`, with that key's value.
+    pub(crate) fn find<'a, T>(
+        &'a self,
+        cell: Cell,
+        key: impl Fn(&'a Entry) -> Option<T>,
+    ) -> Option<(&'a Entry, T)> {
+        let mut matching = self.entries.iter().filter(|entry| entry.matches(cell));
+        matching.find_map(|entry| Some((entry, key(entry)?)))
+    }
+
+    /// Refuses a pattern that matches none of `names`: the cells of a design and its library.
+    pub(crate) fn check_patterns(&self, names: &[&str]) -> Result<()> {
+        for entry in self.entries.iter().filter(|entry| !entry.optional) {
+            let is_idle = |wanted: &&String| {
+                *wanted != "*" && !names.iter().any(|name| pattern::matches(wanted, name))
+            };
+            if let Some(wanted) = entry.patterns.iter().find(is_idle) {
+                let known = list(names);
+                let near =
+                    did_you_mean(wanted, names.iter().copied(), format!("there are: {known}"));
+                return Err(self.file.error(
+                    entry.span.clone(),
+                    format!("`{wanted}` matches no cell of the design or its library"),
+                    format!("{near}\nif other designs need it, add `optional = true` to the entry"),
+                ));
+            }
+        }
+        Ok(())
+    }
+}
