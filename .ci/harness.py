@@ -5,6 +5,7 @@ import json
 import os
 import subprocess
 import sys
+import time
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,13 @@ def run(*command: object) -> str:
     if done.returncode:
         sys.exit(f"{' '.join(words)}: exit code {done.returncode}\n{done.stdout}{done.stderr}")
     return done.stdout
+
+
+def seconds(*command: object) -> float:
+    """The wall time of a command that must succeed."""
+    start = time.perf_counter()
+    run(*command)
+    return time.perf_counter() - start
 
 
 def report(*arguments: object) -> Json:

@@ -1,4 +1,7 @@
-"""The engine's speed against the textbook algorithm, and its peak memory. Needs a quiet machine."""
+"""The engine against the textbook algorithm, on two threads, and in memory. Needs a quiet machine.
+
+Usage: python3 benches/engine.py
+"""
 
 import os
 import subprocess
@@ -6,9 +9,26 @@ import sys
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / ".ci"))
-from harness import CORPUS, IONSIGHT, SHARED, Verdict, run
+from harness import CORPUS, IONSIGHT, SHARED, Verdict, run, seconds
 
-LEAST_MEAN_RATIO = 40
+LEAST_MEAN_RATIO = 100
+LEAST_RATIO = 40
+# Circuits outside the race's own list, with the yardstick's vectors.
+OTHERS = (
+    "itc99/b22.bench:4096",
+    "epfl/sin.blif:4096",
+    "epfl/mem_ctrl.blif:8192",
+    "mcnc/des.blif:65536",
+)
+LARGE = {
+    "iscas89/s38584.bench": 1 << 23,
+    "itc99/b17.bench": 1 << 20,
+    "itc99/b22.bench": 1 << 20,
+    "epfl/mem_ctrl.blif": 1 << 20,
+    "epfl/multiplier.blif": 1 << 20,
+}
+LEAST_SPEEDUP = 1.8
+REPEATS = 2
 MOST_MEBIBYTES = 256
 
 
@@ -21,12 +41,30 @@ def peak_mebibytes(*arguments: object) -> float:
     return usage.ru_maxrss / 1024
 
 
+def race(verdict: Verdict, circuits: list[Path]) -> None:
+    table = run(SHARED / "yardstick/race", IONSIGHT, *circuits)
+    print(table, end="", flush=True)
+    words = table.splitlines()[-1].split()
+    mean, least = (float(words[at].rstrip("x,")) for at in (2, 4))
+    verdict.expect(mean >= LEAST_MEAN_RATIO, f"a geometric mean of {LEAST_MEAN_RATIO}x")
+    verdict.expect(least >= LEAST_RATIO, f"no circuit under {LEAST_RATIO}x")
+
+
+def speedup(name: str, vectors: int) -> float:
+    """Of two threads over one, from the best of some runs of each, taken in turns."""
+    command = [IONSIGHT, "analyze", CORPUS / name, "--method", "sampled", "--vectors", vectors]
+    runs = [[seconds(*command, "--threads", count) for count in (1, 2)] for _ in range(REPEATS)]
+    return min(one for one, _ in runs) / min(two for _, two in runs)
+
+
 def main() -> None:
     verdict = Verdict()
-    race = run(SHARED / "yardstick/race", IONSIGHT)
-    print(race, end="")
-    mean = float(race.splitlines()[-1].split()[2].rstrip("x,"))
-    verdict.expect(mean >= LEAST_MEAN_RATIO, f"a geometric mean of {LEAST_MEAN_RATIO}x")
+    race(verdict, [])
+    race(verdict, [CORPUS / circuit for circuit in OTHERS])
+    for name, vectors in LARGE.items():
+        ratio = speedup(name, vectors)
+        print(f"{name:22} two threads: {ratio:.2f}x", flush=True)
+        verdict.expect(ratio >= LEAST_SPEEDUP, f"{name}: {LEAST_SPEEDUP}x on two threads")
     for vectors in (1 << 13, 1 << 19):
         b17 = CORPUS / "itc99/b17.bench"
         peak = peak_mebibytes("analyze", b17, "--vectors", vectors, "--format", "json")
