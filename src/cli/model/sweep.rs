@@ -80,8 +80,11 @@ pub fn gather(swept: Field, answers: Vec<(f64, Summary)>, shown: &[String]) -> R
         return Err(Error::new(format!("there is no figure `{unknown}`"), remedy));
     }
     for (index, field) in fields.iter_mut().enumerate() {
-        let is_chosen = index == 0 || whole.plotted.1.contains(&field.key);
-        if !shown.contains(&field.key) && !(shown.is_empty() && is_chosen) {
+        let is_chosen = match shown {
+            [] => index == 0 || whole.plotted.1.contains(&field.key),
+            _ => shown.contains(&field.key),
+        };
+        if !is_chosen {
             field.label.clear();
         } else if field.label.is_empty() {
             field.label.clone_from(&field.key);
