@@ -49,7 +49,7 @@ enum Command {
     Synth(synth::Arguments),
     /// Rebuild a design of library cells with fewer upsets, and prove it equal
     Harden(harden::Arguments),
-    /// Evaluate a closed formula, which needs no netlist
+    /// Evaluate a model: of fan-in, a cell's rate, TMR, memory, dose or a whole system
     Model(model::Arguments),
     /// Write a design as Verilog, BLIF, .bench or DOT
     Convert(convert::Arguments),

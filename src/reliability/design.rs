@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::TmrNode;
-use crate::result::{Analysis, Module, Rates};
+use crate::result::{Analysis, CellRate, Kind, Module, Rates};
 use crate::{Error, Result};
 
 /// Which upsets fail the copy of a node in which they happen.
@@ -34,7 +34,7 @@ impl DesignRates {
             Error::new(
                 format!("the analysis of `{}` has no rates", analysis.design.name),
                 "run `ionsight analyze` again with a flux and an area, as in \
-                 `--flux 13/cm2/h --sensitive-area 2um2`",
+                 `--flux 13/cm2/h --sensitive-area 2um2`, or with `--tech` and `--environment`",
             )
         })?;
         let tree = Tree::of(analysis);
@@ -88,9 +88,13 @@ fn share(rate: f64, part: f64, whole: f64) -> f64 {
 
 fn measured(analysis: &Analysis, rates: &Rates, tree: &Tree) -> Vec<f64> {
     let registers = analysis.seu.map_or(0.0, |total| total.observed);
-    tree.own(rates.set + rates.seu, |module| {
-        share(rates.set, module.totals.observed, analysis.totals.observed)
-            + share(rates.seu, module.seu.unwrap_or(0.0), registers)
+    tree.own(rates.set + rates.seu, |module| match module.rates {
+        Some(own) => own.rate_per_h.set + own.rate_per_h.seu,
+        // In a result without the modules' rates, every site's rate goes with its weight.
+        None => {
+            share(rates.set, module.totals.observed, analysis.totals.observed)
+                + share(rates.seu, module.seu.unwrap_or(0.0), registers)
+        }
     })
 }
 
@@ -100,10 +104,23 @@ fn worst_case(analysis: &Analysis, rates: &Rates, tree: &Tree) -> Vec<f64> {
     let gates = tree.own(rates.exposed, |m| share(rates.exposed, m.totals.exposed, exposed));
     let weights = register_weights(analysis, tree);
     let weight: f64 = weights.iter().sum();
-    let settings = &analysis.settings;
-    let strikes = settings.flux_per_cm2_h.zip(settings.sensitive_area_cm2);
-    let upsets = strikes.map_or(0.0, |(flux, area)| flux.value * area.value * weight);
+    let upsets = register_upsets(analysis, rates, weight);
     gates.iter().zip(weights).map(|(gates, own)| gates + share(upsets, own, weight)).collect()
+}
+
+/// The upsets of all registers, which have this `weight`, each holding the value that is upset more.
+fn register_upsets(analysis: &Analysis, rates: &Rates, weight: f64) -> f64 {
+    if analysis.cell_rates.is_empty() {
+        // Without a technology a unit of weight has one rate, which gates and registers both show.
+        let observed = analysis.seu.map_or(0.0, |total| total.observed);
+        let by_gates = share(rates.isolated, weight, analysis.dynamic.isolated);
+        return by_gates.max(share(rates.seu, weight, observed));
+    }
+    let upsets = |cell: &CellRate| {
+        let sides = [cell.rate_1to0_per_h, cell.rate_0to1_per_h].into_iter().flatten();
+        cell.count as f64 * sides.fold(0.0, f64::max)
+    };
+    analysis.cell_rates.iter().filter(|cell| cell.kind == Kind::Register).map(upsets).sum()
 }
 
 /// The weight of the registers that the top and each module hold themselves.

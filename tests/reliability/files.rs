@@ -117,6 +117,29 @@ fn a_register_counts_in_its_module_and_tripled_trees_count_once_without_tmr() {
 }
 
 #[test]
+fn the_rates_of_a_technology_and_of_an_environment_reach_the_nodes() {
+    let folder = TempDir::new().unwrap();
+    let text = "version = 1\n[[cell]]\nkind = 'register'\nsensitive_area = { 1to0 = '7cm2', 0to1 = '5cm2' }\n\
+                [[cell]]\nmatch = ['XOR2']\nsensitive_area = '3cm2'\n[[cell]]\nsensitive_area = '1cm2'\n";
+    let nodes = |flags: &str| {
+        let design =
+            format!("docs/reliability/controller.v --black-box sram --strike both {flags}");
+        let (path, result) = analyze(&folder, &design);
+        (report(&format!("tmr --from {path} --recovery 1ms --mission 1h")), result)
+    };
+    let (found, _) = nodes(&format!("--flux 1/cm2/h --tech {}", write(&folder, "tech.toml", text)));
+    // The top has a NAND, and a clock buffer that the RAM reads too.
+    for (name, rate) in [("check", 0.9), ("count", 12.0 + 0.7), ("controller", 0.2)] {
+        assert_near(of_part(&found, name, "masked_upset_rate_per_h"), rate, 1e-6);
+    }
+    // The gates' 1.8 is shared evenly among all eight.
+    assert_near(of_part(&found, "count", "upset_rate_per_h"), 14.0 + 1.8 * 3.0 / 8.0, 1e-6);
+    let (found, result) = nodes("--environment ground --sensitive-area 1cm2");
+    let of_one_site = number(&result["rate_per_h"]["control"]);
+    assert_near(of_part(&found, "count", "upset_rate_per_h"), 2.3 * of_one_site, 1e-6);
+}
+
+#[test]
 fn a_file_that_gives_no_rates_is_refused_with_a_remedy() {
     let folder = TempDir::new().unwrap();
     let (path, _) = analyze(&folder, "netlists/alu.v");
