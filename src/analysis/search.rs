@@ -3,6 +3,7 @@
 use super::sources::Sources;
 use super::{Settings, Weight};
 use crate::engine::Vectors;
+use crate::radiation::{Cell, Kind};
 use crate::{Netlist, Result};
 
 impl Settings {
@@ -11,9 +12,16 @@ impl Settings {
         Ok(Sources::of(netlist, self)?.random(netlist, !self.seed))
     }
 
-    /// What an instance of the library cell `name` weighs in all.
+    /// What a gate of the library cell `name` weighs, with all its outputs.
     pub(crate) fn cell_weight(&self, netlist: &Netlist, name: &str) -> f64 {
-        let library = netlist.library.as_deref().filter(|_| self.weight != Some(Weight::Unit));
-        library.and_then(|library| library.weight(name)).unwrap_or(1.0)
+        if self.weight == Some(Weight::Unit) {
+            return 1.0;
+        }
+        let cell = Cell { kind: Kind::Gate, name };
+        let given = self.technology.as_ref().and_then(|file| file.find(cell, |entry| entry.weight));
+        given
+            .map(|(_, weight)| weight)
+            .or_else(|| netlist.library.as_ref()?.weight(name))
+            .unwrap_or(1.0)
     }
 }

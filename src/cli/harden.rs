@@ -93,6 +93,12 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     let mut inputs = arguments.read.inputs(&arguments.files);
     inputs.extend(settings.files());
     let destination = Destination::new(Some(output), &inputs)?;
+    if arguments.name_map.as_deref() == Some(output) {
+        return Err(Error::new(
+            "the netlist and the name map are one file",
+            "give `--name-map` another",
+        ));
+    }
     inputs.push(output.to_owned());
     let beside =
         matches!(destination, Destination::File(_)).then(|| output.with_extension("names.csv"));

@@ -3,6 +3,7 @@
 use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::sync::Arc;
 
 use clap::{ArgGroup, ValueEnum};
 
@@ -10,12 +11,13 @@ use super::analyze::{self, MethodFlags, ModelFlags};
 use super::input::ReadFlags;
 use super::output::{Destination, Format};
 use super::progress::Bar;
+use crate::read::Library;
 use crate::synth::result::OutputFile;
 use crate::synth::{Basis, FanIns, Form, Growth, Objective, Options, Specification, synthesize};
 use crate::{Error, Result, Settings, Weight, report, units, write};
 
 /// The flags that mean nothing without a file.
-const READING: [&str; 5] = ["top", "liberty", "black_box", "cut", "driver"];
+const READING: [&str; 4] = ["top", "black_box", "cut", "driver"];
 
 #[derive(clap::Args)]
 #[command(group = ArgGroup::new("function").required(true))]
@@ -112,7 +114,7 @@ fn effort(text: &str) -> Result<f64, &'static str> {
 }
 
 impl SearchFlags {
-    fn options(&self, format: Option<write::Format>) -> Options {
+    fn options(&self, format: Option<write::Format>, library: Option<Arc<Library>>) -> Options {
         let names = |flag: &BasisFlag, basis| match flag {
             BasisFlag::AndOr => basis == Basis::AndOr,
             BasisFlag::Nand => basis == Basis::Nand,
@@ -136,11 +138,12 @@ impl SearchFlags {
             weighted: self.fan_in_weight.is_some(),
             effort: self.effort,
             format,
+            library,
         }
     }
 }
 
-/// The formula and the search know only primitive gates.
+/// The formula knows only primitive gates, and so does a search without a library.
 pub fn refuse_areas(settings: &Settings) -> Result<()> {
     if settings.weight == Some(Weight::Area) {
         return Err(Error::new(
@@ -152,14 +155,22 @@ pub fn refuse_areas(settings: &Settings) -> Result<()> {
 }
 
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {
-    arguments.model.exposure.refuse("synth")?;
     let settings = analyze::settings(&arguments.model, &arguments.method)?;
     refuse_areas(&settings)?;
     let path = arguments.output.as_deref();
     let format_of = |path| arguments.to.map_or_else(|| write::Format::of_path(path), Ok);
     let format = path.map(format_of).transpose()?;
+    let liberty = arguments.read.options().liberty;
+    let has_cells = !liberty.is_empty() && format != Some(write::Format::Bench);
+    if !has_cells {
+        arguments.model.exposure.refuse("synth")?;
+        refuse_areas(&settings)?;
+    } else if settings.weight == Some(Weight::Area) && arguments.search.fan_in_weight.is_some() {
+        let cause = "a gate is weighed by its area or by its fan-in, not by both";
+        return Err(Error::new(cause, "drop `--fan-in-weight` or `--weight area`"));
+    }
     let mut inputs = arguments.read.inputs(&arguments.files);
-    inputs.extend(settings.workload.file().map(PathBuf::from));
+    inputs.extend(settings.files());
     let destination = Destination::new(path, &inputs)?;
     let function = match (&arguments.expr, &arguments.truth_table) {
         (Some(text), _) => Specification::from_expression(text)?,
@@ -167,9 +178,17 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
         _ => Specification::read(&arguments.files, &arguments.read.options())?,
     };
     function.reference().warnings().iter().for_each(|warning| super::warn(warning));
+    let read = || {
+        function
+            .reference()
+            .library
+            .clone()
+            .map_or_else(|| Library::read(&liberty).map(Arc::new), Ok)
+    };
+    let library = has_cells.then(read).transpose()?;
     let (mut synthesis, text) = {
         let bar = Bar::new("steps");
-        let options = arguments.search.options(format);
+        let options = arguments.search.options(format, library);
         synthesize(&function, &options, &settings, &|done, planned| bar.update(done, planned))?
     };
     super::warn_of_more(&synthesis.warnings, function.reference());

@@ -7,7 +7,9 @@ use rustc_hash::FxHashMap;
 
 use super::cells::{Cells, Gate, PINS};
 use crate::logic::{Algebra, Function, counting_word};
-use crate::netlist::hierarchy::{BlockId, Hierarchy, Unmapped, UnmappedKind, WireId, WireKind};
+use crate::netlist::hierarchy::{
+    BlockId, Hierarchy, PartId, Unmapped, UnmappedKind, WireId, WireKind,
+};
 use crate::{Error, Result};
 
 /// What new wires and new instances are named after.
@@ -34,6 +36,8 @@ pub struct Mapper<'a> {
     /// Every way to build an AND, and an XOR.
     pairs: [Vec<Pair<'a>>; 2],
     complements: FxHashMap<WireId, WireId>,
+    /// The last cell of a tree, and its output, which nothing reads yet.
+    last: Option<(PartId, WireId)>,
 }
 
 /// Replaces all the unmapped logic of `design`, and gives the notes on that.
@@ -96,18 +100,31 @@ impl<'a> Mapper<'a> {
             return Err(lacks("NAND, NOR, AND or OR of two inputs"));
         }
         let (block, complements) = Default::default();
-        Ok(Self { design, cells, block, inverter, pairs, complements })
+        Ok(Self { design, cells, block, inverter, pairs, complements, last: None })
     }
 
     /// Drives `output` with `function` of `inputs`. The last cell is named like `stem`.
     pub fn gate(&mut self, function: &Function, inputs: &[WireId], output: WireId, stem: &str) {
-        if let Some((gate, order)) = self.single_cell(function) {
+        for inverted in [false, true] {
+            let Some((gate, order)) = self.single_cell(function, inverted) else { continue };
             let inputs: Vec<WireId> = order.into_iter().map(|pin| inputs[pin]).collect();
-            gate.add(self.design, self.block, stem, &inputs, output);
-            return;
+            if !inverted {
+                gate.add(self.design, self.block, stem, &inputs, output);
+                return;
+            }
+            let inner = self.design.add_wire(self.block, WIRE);
+            gate.add(self.design, self.block, INSTANCE, &inputs, inner);
+            return self.drive(output, (inner, true), stem);
         }
-        let signal = self.signal(function, inputs);
-        self.drive(output, signal, stem);
+        self.last = None;
+        let (wire, inverted) = self.signal(function, inputs);
+        match self.last.filter(|&(_, driven)| driven == wire && !inverted) {
+            Some((part, _)) => {
+                let pins = self.design[part].connections.iter_mut().flat_map(|pin| &mut pin.wires);
+                pins.filter(|on| **on == wire).for_each(|on| *on = output);
+            }
+            None => self.drive(output, (wire, inverted), stem),
+        }
     }
 
     /// Drives `output` with `signal`, through two inverters if it is not inverted.
@@ -135,16 +152,17 @@ impl<'a> Mapper<'a> {
                 let output = self.design.add_wire(self.block, WIRE);
                 self.inverter.add(self.design, self.block, INSTANCE, &[wire], output);
                 self.complements.insert(wire, output);
+                self.last = None;
                 output
             }
         }
     }
 
-    /// The smallest gate that is `function`, and the input of the function on each of its pins.
-    fn single_cell(&self, function: &Function) -> Option<(&'a Gate, Vec<usize>)> {
+    /// The smallest gate that is `function` or its complement, and the input on each of its pins.
+    fn single_cell(&self, function: &Function, inverted: bool) -> Option<(&'a Gate, Vec<usize>)> {
         let count = Some(function.inputs()).filter(|&count| count <= PINS)?;
         let variables: Vec<u64> = (0..count as u32).map(|at| counting_word(at, 0)).collect();
-        let table = function.evaluate_words(&variables);
+        let table = function.evaluate_words(&variables) ^ u64::from(inverted).wrapping_neg();
         let alike = |gate: &&Gate| {
             gate.inputs.len() == count && gate.table.count_ones() == table.count_ones()
         };
@@ -176,7 +194,8 @@ impl<'a> Mapper<'a> {
             let inputs =
                 [(a.0, a.1 != inverted[0]), (b.0, b.1 != inverted[1])].map(|s| self.wire(s));
             let output = self.design.add_wire(self.block, WIRE);
-            gate.add(self.design, self.block, INSTANCE, &inputs, output);
+            self.last =
+                Some((gate.add(self.design, self.block, INSTANCE, &inputs, output), output));
             queue.push_back((output, inverted[2]));
         }
     }

@@ -4,6 +4,7 @@
 //! hands back some `version`s. Each is measured as the file that it would be, and the best within
 //! the budgets is proved equal to the input.
 
+mod binding;
 mod cells;
 mod delay;
 mod job;
@@ -13,8 +14,11 @@ mod registers;
 mod remap;
 pub mod result;
 mod summary;
+#[cfg(test)]
+mod tests;
 mod version;
 
+pub use binding::Binding;
 pub use options::{HardenOptions, Strategy};
 
 use self::cells::Cells;

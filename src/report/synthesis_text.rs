@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use super::analysis_text::{count, figure, strike_line, timing_line, totals};
 use super::rates_text::rates;
 use super::table::text_table;
+use crate::Weight;
 use crate::analysis::result::Interval;
 use crate::error::printable;
 use crate::synth::COMMON_LIMIT;
@@ -141,6 +142,9 @@ fn picks(out: &mut impl Write, synthesis: &Synthesis) -> io::Result<()> {
     ];
     writeln!(out, "\nPicks")?;
     summary(out, synthesis, rows.into_iter().filter_map(|(label, row)| Some((label, row?))))?;
+    if synthesis.settings.analysis.weight == Weight::Area {
+        return writeln!(out, "  Each gate weighs the area of its cell, in every column.");
+    }
     writeln!(
         out,
         "  Weighted: each input past the second adds {}% to a gate's weight{}.",

@@ -2,15 +2,16 @@
 
 use std::sync::Arc;
 
-use super::Options;
 use super::function::{Logic, Specification};
 use super::result::{CandidateIntervals, Figures};
 use super::search::Guide;
+use super::{Growth, Options};
 use crate::analysis::result::{Analysis, GateType, LevelIntervals};
+use crate::harden::Binding;
 use crate::netlist::Kind;
 use crate::workload::Bound;
 use crate::write::{self, Format, Written};
-use crate::{Method, Netlist, Result, Settings};
+use crate::{Method, Netlist, Result, Settings, Weight};
 
 /// Candidates with up to this many inputs are measured as the user asks, which is quick.
 const QUICK_INPUTS: usize = 16;
@@ -24,6 +25,7 @@ pub struct Measurer<'a> {
     /// In terms of the function's reference, if the user gave one.
     pub workload: Option<&'a Bound>,
     pub guide: Option<&'a Arc<Guide>>,
+    pub binding: Option<&'a Binding>,
 }
 
 /// A netlist as `analyze` finds it in the written file.
@@ -37,6 +39,10 @@ pub struct Final {
 }
 
 impl Measurer<'_> {
+    pub fn weighs_areas(&self) -> bool {
+        self.settings.weight == Some(Weight::Area)
+    }
+
     /// Figures for comparing candidates: of the same gates as the final ones, but perhaps rougher.
     pub fn quickly(&self, logic: &Logic) -> Result<Figures> {
         let (netlist, _) = self.as_written(logic, false)?;
@@ -58,12 +64,10 @@ impl Measurer<'_> {
     /// The figures of the input, if that is a netlist of gates that can be analyzed.
     pub fn original(&self) -> Option<Figures> {
         let netlist = self.function.is_netlist().then(|| self.function.reference())?;
-        Some(
-            self.figures(
-                netlist,
-                &crate::analyze(netlist, &self.settings_for(None, netlist)).ok()?,
-            ),
-        )
+        let mapped = self.binding.map(|binding| binding.map(netlist)).transpose().ok()?;
+        let netlist = mapped.as_ref().map_or(netlist, |(mapped, _)| mapped);
+        let analysis = crate::analyze(netlist, &self.settings_for(None, netlist)).ok()?;
+        Some(self.figures(netlist, &analysis))
     }
 
     /// The settings, with the workload in terms of `netlist`: the reference, or `logic` as written.
@@ -73,7 +77,7 @@ impl Measurer<'_> {
                 Some(built) => {
                     bound.transfer(self.function.reference(), &built).transfer(&built, netlist)
                 }
-                None => bound.clone(),
+                None => bound.transfer(self.function.reference(), netlist),
             });
         let workload = workload.map(|bound| self.settings.workload.fixed(bound));
         Settings { workload: workload.unwrap_or_default(), ..self.settings.clone() }
@@ -81,10 +85,19 @@ impl Measurer<'_> {
 
     /// The text is read back `always`, or else only if the format has added gates.
     fn as_written(&self, logic: &Logic, always: bool) -> Result<(Netlist, Option<Written>)> {
-        let netlist = self.function.embed(logic);
+        let (mut netlist, mut gates) = (self.function.embed(logic), logic.gates.len());
+        let mut notes = Vec::new();
+        if let Some(binding) = self.binding {
+            let (mapped, written) = binding.map(&netlist)?;
+            if self.options.format == Some(Format::Verilog) {
+                return Ok((mapped, Some(written)));
+            }
+            (netlist, gates, notes) = (mapped, written.gates, written.notes);
+        }
         let Some(format) = self.options.format else { return Ok((netlist, None)) };
-        let written = write::render(&netlist, format)?;
-        if !Format::READABLE.contains(&format) || !always && written.gates == logic.gates.len() {
+        let mut written = write::render(&netlist, format)?;
+        written.notes.extend(notes);
+        if !Format::READABLE.contains(&format) || !always && written.gates == gates {
             return Ok((netlist, Some(written)));
         }
         let name = format!("synthesized.{}", format.extension());
@@ -94,7 +107,7 @@ impl Measurer<'_> {
 
     fn figures(&self, netlist: &Netlist, analysis: &Analysis) -> Figures {
         let (objective, types) = (self.options.objective, &analysis.gate_types);
-        let growth = self.options.growth;
+        let growth = if self.weighs_areas() { Growth::default() } else { self.options.growth };
         let weighted = |part: &dyn Fn(&GateType) -> f64| {
             types.iter().fold(0.0, |sum, gates| sum + growth.weight(gates.fan_in) * part(gates))
         };

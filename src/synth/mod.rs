@@ -23,8 +23,9 @@ use self::search::Guide;
 use self::table::Table;
 use crate::analysis::Progress;
 use crate::analysis::result::{FileDigest, Quantity};
+use crate::harden::Binding;
 use crate::verify::{self, Outcome};
-use crate::{Error, Netlist, Result, Settings, Weight};
+use crate::{Error, Netlist, Result, Settings, Strike, Weight};
 
 /// The report and, if `options` name a format, the text of the chosen netlist, which is proved.
 pub fn synthesize(
@@ -34,10 +35,30 @@ pub fn synthesize(
     progress: Progress,
 ) -> Result<(Synthesis, Option<String>)> {
     settings.on_threads(|| {
+        let binding = options.library.clone().map(Binding::new);
+        let binding = binding.as_ref();
+        let most = binding.map_or(Ok(FanIns::WIDEST), Binding::widest)?;
+        let fan_ins = options.fan_ins.up_to(most).ok_or_else(|| {
+            let cause =
+                format!("the library has no AND, OR, NAND or NOR of more than {most} inputs");
+            Error::new(cause, format!("use `--fan-in 2..{most}`"))
+        })?;
+        let options = &Options { fan_ins, ..options.clone() };
+        let (strike, weight) = match binding {
+            None => (settings.strike_for(function.reference()), Weight::Unit),
+            // A weight by fan-in takes the place of the areas.
+            Some(_) if options.weighted => (settings.strike.unwrap_or(Strike::Both), Weight::Unit),
+            Some(_) => {
+                (settings.strike.unwrap_or(Strike::Both), settings.weight.unwrap_or(Weight::Area))
+            }
+        };
         // The many analyses share the pool that this runs on.
-        let (strike, weight) = (settings.strike_for(function.reference()), Some(Weight::Unit));
-        let settings =
-            &Settings { threads: None, strike: Some(strike), weight, ..settings.clone() };
+        let settings = &Settings {
+            threads: None,
+            strike: Some(strike),
+            weight: Some(weight),
+            ..settings.clone()
+        };
         let Forms { shapes, summaries, mut notes } = Forms::of(function, options.form)?;
         let given = !settings.workload.is_empty();
         let workload =
@@ -45,12 +66,12 @@ pub fn synthesize(
         let guide =
             workload.as_ref().map(|bound| Arc::new(Guide::of(function, bound, settings.seed)));
         let (workload, guide) = (workload.as_ref(), guide.as_ref());
-        let measurer = Measurer { function, options, settings, workload, guide };
+        let measurer = Measurer { function, options, settings, workload, guide, binding };
         let mut table = Table::search(&measurer, &shapes, strike, progress)?;
         let (chosen, Final { netlist, built, written, analysis, .. }) = table.settle()?;
         // A register or cut net that now drives an output has that output's name in the file.
         prove(function.reference(), function.dont_care(), &built)?;
-        if written.is_some() {
+        if written.is_some() || binding.is_some() {
             prove(&built, None, &netlist)?;
         }
 
@@ -58,7 +79,7 @@ pub fn synthesize(
         let shape = shapes.iter().find(|shape| shape.form == chosen.form);
         let widest = shape.into_iter().flat_map(|shape| shape.versions.iter().flatten());
         let widest = widest.map(search::Version::widest).max().unwrap_or(0);
-        let mut picks = options.picks(&candidates, &chosen, widest);
+        let mut picks = options.picks(&candidates, &chosen, widest.min(most));
         if options.weighted {
             // The weight has shaped every row, so only another search shows what it moved.
             let measurer =
@@ -73,7 +94,11 @@ pub fn synthesize(
             notes.push(format!("{missing} of {all} candidates are left out, being too deep"));
         }
         let reference = function.reference();
-        if reference.library.is_some() {
+        if binding.is_some() {
+            notes.push(format!(
+                "the gates are cells of the library, whose widest has {most} inputs"
+            ));
+        } else if reference.library.is_some() {
             notes.push(format!(
                 "the result has primitive gates between the library's registers, and \
                  all figures are those of `--strike {strike} --weight unit`"
@@ -84,7 +109,9 @@ pub fn synthesize(
 
         let mut used = analysis.settings.clone();
         used.reading.clone_from(&reference.reading);
-        let files = reference.files.iter().cloned().chain(workload.and_then(|w| w.file.clone()));
+        let library = binding.filter(|_| reference.library.is_none()).map(Binding::library);
+        let files = reference.files.iter().chain(library.into_iter().flat_map(|each| &each.files));
+        let files = files.cloned().chain(workload.and_then(|w| w.file.clone()));
         let of_workload = analysis.warnings.iter().skip(netlist.warnings.len());
         let warnings = reference.warnings.iter().chain(of_workload).cloned().collect();
         let mut design = analysis.design.clone();

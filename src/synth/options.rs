@@ -2,12 +2,14 @@
 
 use std::fmt;
 use std::str::FromStr;
+use std::sync::Arc;
 
 use serde::Serialize;
 
 use super::Form;
 use crate::analysis::result::{Interval, LevelIntervals, Levels};
 use crate::logic::Primitive;
+use crate::read::Library;
 use crate::write;
 
 /// The kinds of gate that a netlist may have. Each basis also has the inverter.
@@ -91,6 +93,12 @@ impl FanIns {
         &self.0
     }
 
+    /// Those of at most `widest` inputs, if there are any.
+    pub fn up_to(&self, widest: usize) -> Option<Self> {
+        let within = self.0.iter().copied().filter(|&fan_in| fan_in <= widest);
+        (self.0[0] <= widest).then(|| Self(within.collect()))
+    }
+
     pub fn highest(&self) -> usize {
         self.0[self.0.len() - 1]
     }
@@ -151,6 +159,8 @@ pub struct Options {
     pub effort: f64,
     /// The format of the file that the figures are to be those of.
     pub format: Option<write::Format>,
+    /// The cells to build with, in place of primitive gates.
+    pub library: Option<Arc<Library>>,
 }
 
 #[cfg(test)]

@@ -75,7 +75,11 @@ impl<'a> Table<'a> {
     ) -> Result<Self> {
         let Measurer { function, options, settings, guide, .. } = *measurer;
         let (limit, objective) = (options.fan_ins.highest(), options.objective);
-        let growth = if options.weighted { options.growth } else { Growth::default() };
+        let growth = if options.weighted || measurer.weighs_areas() {
+            options.growth
+        } else {
+            Growth::default()
+        };
         let (mut lanes, mut lane_of) = (Vec::<(&[_], Rules)>::new(), Vec::new());
         for (shape, &basis) in shapes.iter().flat_map(|s| options.bases.iter().map(move |b| (s, b)))
         {

@@ -13,6 +13,8 @@ mod network;
 mod propose;
 mod recipes;
 mod refresh;
+#[cfg(test)]
+mod tests;
 mod window;
 
 use self::anneal::{Schedule, Search};
@@ -24,8 +26,8 @@ use crate::Result;
 use crate::engine::split_mix;
 
 /// The sweeps at effort 1, unless they would visit more gates than `VISITS` in all.
-const SWEEPS: f64 = 2000.0;
-const VISITS: f64 = 10e6;
+const SWEEPS: f64 = 1000.0;
+const VISITS: f64 = 5e6;
 /// The share of that work which makes a first mapping small.
 const SHRINKING: f64 = 0.15;
 /// The prices of area for further points of the curve, and the share of the work for each.
@@ -52,8 +54,8 @@ pub fn remap(job: &Job, start: &Version, limits: Limits) -> Result<Vec<Version>>
         least_price,
         ..best
     });
-    let (recipes, vectors) =
-        (Recipes::new(&network, &exchange), job.settings.search_vectors(&start.netlist)?);
+    let recipes = Recipes::new(&network, &exchange, best.sweeps * network.movable());
+    let vectors = job.settings.search_vectors(&start.netlist)?;
     let search = Search::new(network, &recipes, Some(&vectors), job.settings.seed);
     run(job, search, &exchange, &[best, smaller[0], smaller[1]])
 }
@@ -68,13 +70,13 @@ pub fn shrink(job: &Job, start: &Version) -> Result<Version> {
         area: f64::INFINITY,
         delay: f32::INFINITY,
     };
-    let recipes = Recipes::new(&network, &exchange);
+    let recipes = Recipes::new(&network, &exchange, schedule.sweeps * network.movable());
     let search = Search::new(network, &recipes, None, job.settings.seed);
     Ok(run(job, search, &exchange, &[schedule])?.remove(0))
 }
 
 fn sweeps(job: &Job, network: &network::Network, share: f64) -> u64 {
-    let gates = network.nodes.iter().filter(|node| node.is_movable).count();
+    let gates = network.movable();
     let full = if gates == 0 { 0.0 } else { SWEEPS.min(VISITS / gates as f64) };
     ((full * share * job.options.effort) as u64).max(1)
 }

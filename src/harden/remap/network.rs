@@ -98,6 +98,11 @@ impl Network {
         &self.kinds[self.node(id).kind as usize]
     }
 
+    /// The number of gates that may be replaced.
+    pub fn movable(&self) -> u64 {
+        self.nodes.iter().filter(|node| node.is_movable && !node.is_dead).count() as u64
+    }
+
     /// The node whose cell drives the net of `id`.
     #[inline(always)]
     pub fn origin(&self, id: Id) -> Id {

@@ -27,9 +27,9 @@ const SLACK: f32 = 1.2;
 const LARGEST: f32 = 6.0;
 /// The most gates in a circuit.
 pub const GATES: u8 = 5;
-/// The contexts with a circuit on another pin, and the circuits that are put into contexts.
+/// The contexts with a circuit on another pin, and how many circuits are put into contexts.
 const RICH_CONTEXTS: usize = 1500;
-const GROWN: usize = 12_000;
+const GROWN: [u64; 2] = [64, 12_000];
 const MOST_RECIPES: usize = 60_000;
 
 /// A gate over variables and other recipes. The first [`INPUTS`] recipes are the variables.
@@ -88,7 +88,8 @@ fn support(table: u16) -> u8 {
 }
 
 impl Recipes {
-    pub fn new(network: &Network, exchange: &Exchange) -> Self {
+    /// The recipes for a search that visits so many gates. A short one gets fewer.
+    pub fn new(network: &Network, exchange: &Exchange, visits: u64) -> Self {
         let mut recipes = Self { by_table: vec![Vec::new(); 1 << STATES], ..Self::default() };
         let mut distinct: Vec<(KindId, &Gate)> = Vec::new();
         for (kind, entry) in (0..).zip(&exchange.gates) {
@@ -120,7 +121,12 @@ impl Recipes {
         recipes.grow(network, exchange, &contexts, INPUTS);
         let operands = recipes.all.len();
         let contexts = recipes.contexts(network, &distinct, operands);
-        recipes.grow(network, exchange, &contexts, GROWN);
+        recipes.grow(
+            network,
+            exchange,
+            &contexts,
+            (visits / 16).clamp(GROWN[0], GROWN[1]) as usize,
+        );
         let area = |id: &u32| recipes.facts[*id as usize].area;
         recipes.by_table.iter_mut().for_each(|ids| ids.sort_by(|a, b| area(a).total_cmp(&area(b))));
         let least = recipes.by_table.iter().map(|ids| ids.first().map_or(f32::INFINITY, area));

@@ -1,0 +1,110 @@
+"""Hardens designs of the corpus, and checks the results with ABC, OpenSTA and Yosys."""
+
+import re
+import tempfile
+from pathlib import Path
+
+from check_mapped import OSU018, Design, designs, liberty
+from harness import CORPUS, Json, Verdict, link_in_opensta, report, run, text_of
+
+QUICK = ["--effort=0.02", "--method=sampled", "--vectors=8192"]
+# OpenSTA adds the library's wire load, and has a pin's load for each edge.
+DELAY_TOLERANCE = 0.1
+
+
+def mapped_by_abc(name: str, folder: Path) -> Path:
+    """An ISCAS-85 circuit in the cells of osu018, as ABC maps it for least area."""
+    bench, blif = CORPUS / f"iscas85/{name}.bench", folder / f"{name}.blif"
+    steps = f"read_lib {OSU018}; read {bench}; strash; dch; amap; write_blif {blif}"
+    run("berkeley-abc", "-c", steps)
+    return blif
+
+
+def check_with_abc(folder: Path, verdict: Verdict) -> None:
+    for name, strike, suffix in [("c432", "both", "v"), ("c880", "1to0", "v"), ("c1908", "0to1", "blif")]:
+        bench, output = CORPUS / f"iscas85/{name}.bench", folder / f"{name}_hard.{suffix}"
+        source = bench if name == "c880" else mapped_by_abc(name, folder)
+        result = report("harden", source, *liberty([OSU018]), f"--strike={strike}", *QUICK, "-o", output)
+        before, after = result["before"], result["after"]
+        verdict.expect(after["observed"] < 0.9 * before["observed"], f"{name}: it gains")
+        read = "read_verilog -m" if suffix == "v" else "read_blif"
+        steps = f"read_lib {OSU018}; {read} {output}; print_stats; strash; cec {bench}"
+        printed = run("berkeley-abc", "-c", steps)
+        verdict.expect("Networks are equivalent" in printed, f"{name}: ABC's cec: {printed}")
+        area = re.search(r"area *= *([\d.]+)", printed)
+        verdict.expect(area is not None and float(area[1]) == after["area"], f"{name}: ABC's area")
+
+
+def plain(design: Design, folder: Path) -> list[Path]:
+    """The design's libraries, gunzipped."""
+    copies = [folder / library.name.removesuffix(".gz") for library in design.libraries]
+    for library, copy in zip(design.libraries, copies, strict=True):
+        copy.write_text(text_of(library), encoding="latin-1")
+    return copies
+
+
+def harden(design: Design, output: Path, *flags: str) -> Json:
+    reading = [design.path, *liberty(design.libraries), f"--top={design.top}"]
+    return report("harden", *reading, *QUICK, *flags, "-o", output)
+
+
+def check_delay(design: Design, folder: Path, verdict: Verdict) -> None:
+    output = folder / "timed.v"
+    result = harden(design, output)
+    script = """create_clock -period 100 [get_ports clk]
+        set_input_delay 0 -clock clk [delete_from_list [all_inputs] [get_ports clk]]
+        set_output_delay 0 -clock clk [all_outputs]
+        report_checks -path_delay max -digits 4 -group_count 1000"""
+    for side, netlist in [("before", folder / "input.v"), ("after", output)]:
+        if side == "before":
+            netlist.write_text(text_of(design.path))
+        printed = link_in_opensta(netlist, plain(design, folder), design.top, script)
+        arrivals = [float(time) for time in re.findall(r"([-\d.]+) +data arrival time", printed)]
+        theirs, ours = max(arrivals, default=0), result[side]["delay"]
+        print(f"{design.path.name} {side}: {ours:.3f} ns, and {theirs:.3f} ns in OpenSTA")
+        is_near = abs(ours - theirs) <= DELAY_TOLERANCE * theirs
+        verdict.expect("linked 1" in printed and is_near, f"the delay {side}: {printed[:500]}")
+    fixed = r"sky130\w+__(?:df|tap|clkbuf_\d+ clkbuf)\w*\s+\S+"
+    kept = [sorted(re.findall(fixed, text_of(path))) for path in (design.path, output)]
+    verdict.expect(kept[0] == kept[1] != [], "the registers, taps and clock tree stay")
+
+
+def check_modules(design: Design, folder: Path, verdict: Verdict) -> None:
+    output, source = folder / "modules.v", folder / "input.v"
+    result = harden(design, output)
+    source.write_text(re.sub(r"^\s*\(\*.*\*\)$", "", text_of(design.path), flags=re.MULTILINE))
+    script = """foreach cell [get_cells -hierarchical *] {
+        set name [get_property $cell ref_name]
+        if {![string match sg13g2_* $name]} { puts "module $name at [get_full_name $cell]" } }"""
+    libraries = plain(design, folder)
+    printed = [link_in_opensta(path, libraries, design.top, script) for path in (source, output)]
+    found = [sorted(re.findall(r"^module .*", text, re.MULTILINE)) for text in printed]
+    is_same = "linked 1" in printed[1] and found[0] == found[1] != []
+    verdict.expect(is_same and result["changed"], f"the modules stay: {printed[1][:500]}")
+    steps = f"read_liberty -lib {libraries[0]}; read_verilog {output}"
+    run("yosys", "-q", "-p", f"{steps}; hierarchy -check -top {design.top}; check -assert")
+
+
+def check_synth(design: Design, folder: Path, verdict: Verdict) -> None:
+    output, pla = folder / "synthesized.v", CORPUS / "mcnc/misex1.pla"
+    result = report("synth", pla, *liberty(design.libraries), "--effort=0.1", "-o", output)
+    count = 'puts "cells [llength [get_cells -filter {ref_name =~ sky130*} *]]"'
+    printed = link_in_opensta(output, plain(design, folder), pla.stem, count)
+    expected = f"linked 1\ncells {result['chosen']['gates']}\n"
+    verdict.expect(printed.endswith(expected), f"OpenSTA links what synth wrote: {printed[:500]}")
+
+
+def main() -> None:
+    verdict = Verdict()
+    by_name = {design.path.name: design for design in designs()}
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        check_with_abc(folder, verdict)
+        check_delay(by_name["gcd_sky130hd.v"], folder, verdict)
+        check_modules(by_name["gcd_sg13g2.v"], folder, verdict)
+        check_synth(by_name["gcd_sky130hd.v"], folder, verdict)
+    verdict.finish()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,63 @@
+"""Measures what `harden` gains on the ISCAS-85 circuits, and times it on the ibex core.
+
+Usage: python3 benches/harden.py [NAME...] [-- FLAG...]
+"""
+
+import statistics
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).resolve().parent.parent / ".ci"))
+
+from check_harden import mapped_by_abc
+from check_mapped import OSU018, designs, liberty
+from harness import Verdict, report
+from synth import cpu_seconds
+
+CIRCUITS = ["c432", "c499", "c880", "c1355", "c1908", "c2670", "c3540", "c5315", "c7552"]
+# The flags of each run, and the least that it has to take off the observed total.
+TARGETS = [
+    ("--strategy=remap --strike=1to0", 0.25),
+    ("--strategy=remap --strike=both", 0.18),
+]
+IBEX_S = 600
+
+
+def harden(name: str, *arguments: object) -> tuple[float, float]:
+    """Prints a row. Returns the share of the observed total that is left, and the seconds."""
+    wall, cpu = time.perf_counter(), cpu_seconds()
+    result = report("harden", *arguments)
+    wall, cpu = time.perf_counter() - wall, cpu_seconds() - cpu
+    ratios = [result["after"][key] / result["before"][key] for key in ("observed", "area", "delay")]
+    changes = "".join(f"{ratio - 1:+10.1%}" for ratio in ratios)
+    print(f"{name:7}{changes}{wall:9.1f}{cpu:8.1f}  {result['equivalence']}", flush=True)
+    return ratios[0], wall
+
+
+def main() -> None:
+    words = sys.argv[1:]
+    split = words.index("--") if "--" in words else len(words)
+    names, flags = words[:split] or [*CIRCUITS, "ibex"], words[split + 1 :]
+    verdict = Verdict()
+    with tempfile.TemporaryDirectory() as folder:
+        flags += ["-o", f"{folder}/hardened.v"]
+        mapped = [mapped_by_abc(name, Path(folder)) for name in names if name != "ibex"]
+        print("design   observed      area     delay   wall s   cpu s")
+        for own, target in TARGETS if mapped else []:
+            print(own)
+            options = [*liberty([OSU018]), *own.split(), *flags]
+            left = [harden(blif.stem, blif, *options)[0] for blif in mapped]
+            gain = 1 - statistics.geometric_mean(left)
+            print(f"geometric mean {-gain:+.1%}; the target is {-target:+.0%}")
+            verdict.expect(gain >= target, own)
+        for design in designs():
+            if "ibex" in names and design.path.name.startswith("ibex"):
+                _, seconds = harden("ibex", design.path, *liberty(design.libraries), *flags)
+                verdict.expect(seconds < IBEX_S, f"ibex takes under {IBEX_S} s")
+    verdict.finish()
+
+
+if __name__ == "__main__":
+    main()
