@@ -35,7 +35,7 @@ mod workload;
 mod write;
 
 pub use analysis::result::Analysis;
-pub use analysis::{Method, Settings, Strike, Weight, analyze, result};
+pub use analysis::{Cycles, Method, Settings, Start, Strike, Weight, analyze, result};
 #[doc(hidden)]
 pub use cli::main as cli_main;
 pub use engine::SimdPath;

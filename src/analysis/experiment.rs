@@ -14,19 +14,21 @@ pub struct Experiment {
     pub program: Program,
 }
 
+/// The members of a plan, as the engine takes them.
+pub fn sites(netlist: &Netlist, plan: &Plan) -> Vec<Site> {
+    let nodes: Vec<NodeId> = sites::nodes(netlist).collect();
+    let site = |&Member { site, class }: &Member| Site { node: nodes[site as usize], class };
+    plan.members.iter().map(site).collect()
+}
+
 impl Experiment {
     pub fn new(netlist: &Netlist, plan: Plan) -> Self {
-        let nodes: Vec<NodeId> = sites::nodes(netlist).collect();
-        let site = |&Member { site, class }: &Member| Site { node: nodes[site as usize], class };
-        let sites = plan.members.iter().map(site).collect();
-        let (endpoints, watched) = match plan.watch {
-            Watch::Data => (
-                netlist.data_endpoints().collect(),
-                netlist.port_bits(Direction::Output).map(|(_, node)| node).collect(),
-            ),
-            Watch::Control => {
-                (netlist.clock_pins().chain(netlist.asynchronous_pins()).collect(), Vec::new())
-            }
+        let sites = sites(netlist, &plan);
+        let (endpoints, watched) = if plan.watch == Watch::Control {
+            (netlist.clock_pins().chain(netlist.asynchronous_pins()).collect(), Vec::new())
+        } else {
+            let outputs = netlist.port_bits(Direction::Output).map(|(_, node)| node);
+            (netlist.data_endpoints().collect(), outputs.collect())
         };
         let question = Question { sites, endpoints, watched };
         Self { program: Program::compile(netlist, &question), plan, question }

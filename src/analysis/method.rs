@@ -6,12 +6,14 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use super::cycles::{Sequel, WATCHES};
 use super::experiment::Experiment;
 use super::interval::VECTORS_FOR_SHARES;
 use super::measurement::{Measurement, Reading};
 use super::outline::Outline;
 use super::plan::{Plan, Sum};
 use super::result::{MethodUsed, Stop};
+use super::shares::Estimate;
 use super::sources::Sources;
 use super::symbolic::Allowance;
 use super::{Method, Part, Progress, Settings};
@@ -36,6 +38,8 @@ pub struct Bench<'a> {
     sources: &'a Sources,
     /// The data experiment comes first.
     experiments: Vec<Experiment>,
+    /// If flips are followed over many cycles. Its vectors, run and tally come last.
+    sequel: Option<Sequel<'a>>,
     path: SimdPath,
     /// The share of a fixed number of vectors that is run.
     part: Part,
@@ -51,13 +55,17 @@ impl<'a> Bench<'a> {
         progress: Progress<'a>,
     ) -> Result<Self> {
         let (path, part) = (settings.simd_path()?, settings.part.unwrap_or(Part::WHOLE));
-        let experiments = Plan::all(outline).map(|plan| Experiment::new(netlist, plan)).collect();
-        Ok(Self { netlist, sources, experiments, path, part, progress })
+        let (mut followed, cut): (Vec<_>, _) =
+            Plan::all(outline).partition(|plan| WATCHES.contains(&plan.watch));
+        let experiments = cut.into_iter().map(|plan| Experiment::new(netlist, plan)).collect();
+        let sequel = followed.pop().zip(sources.timeline.as_ref());
+        let sequel = sequel.map(|(plan, timeline)| Sequel::new(netlist, plan, timeline));
+        Ok(Self { netlist, sources, experiments, sequel, path, part, progress })
     }
 
     pub fn measure(&self, settings: &Settings) -> Result<Measurement> {
         if let Some((count, kind)) = self.sources.replay(settings)? {
-            let vectors = self.sources.random(self.netlist, settings.seed);
+            let vectors = self.random(settings.seed);
             let stop = (kind == Method::Sampled).then_some(Stop::Vectors);
             return Ok(self.run_fixed(&vectors, count, kind, stop));
         }
@@ -67,7 +75,7 @@ impl<'a> Bench<'a> {
             return exact.ok_or_else(|| allowance.exceeded(self.netlist));
         }
         if settings.method != Method::Sampled {
-            let (vectors, coins) = self.sources.counting(self.netlist);
+            let (vectors, coins) = self.counting();
             let limit = if settings.method == Method::Auto {
                 QUICK_WORK
             } else {
@@ -77,6 +85,10 @@ impl<'a> Bench<'a> {
                 return Ok(self.run_fixed(&vectors, 1 << coins, Method::Exhaustive, None));
             }
             if settings.method == Method::Exhaustive {
+                let other = match self.sequel {
+                    Some(_) => "",
+                    None => "try `--method symbolic`, which is exact too, or ",
+                };
                 let why = match self.sources.stimulus().biased.is_empty() {
                     true => "",
                     false => ", since a probability takes a coin for each of its binary digits",
@@ -86,8 +98,9 @@ impl<'a> Bench<'a> {
                         "an exhaustive run of `{}` has 2^{coins} input states, too many to finish{why}",
                         self.netlist.name()
                     ),
-                    "try `--method symbolic`, which is exact too, or use `--method sampled`, \
-                     which gives every figure with its 95% interval",
+                    format!(
+                        "{other}use `--method sampled`, which gives every figure with its 95% interval"
+                    ),
                 ));
             }
         }
@@ -108,10 +121,12 @@ impl<'a> Bench<'a> {
         if let Some(exact) = settings.node_budget.and_then(|_| attempt(allowance)) {
             return Ok(exact);
         }
-        let open = settings.method == Method::Auto && settings.node_budget.is_none();
+        let open = settings.method == Method::Auto
+            && settings.node_budget.is_none()
+            && self.sequel.is_none();
         let instead =
             |work| attempt(Allowance::instead_of_sampling(self.netlist, work).filter(|_| open)?);
-        let vectors = self.sources.random(self.netlist, settings.seed);
+        let vectors = self.random(settings.seed);
         let mut measurement = match settings.vectors {
             Some(count) => self.run_fixed(&vectors, count, Method::Sampled, Some(Stop::Vectors)),
             None => self.run_to_precision(&vectors, settings.precision, instead),
@@ -120,6 +135,20 @@ impl<'a> Bench<'a> {
             measurement.method.tried = tried;
         }
         Ok(measurement)
+    }
+
+    /// The random vectors of the cut circuit, and those of the sequel.
+    fn random(&self, seed: u64) -> Vec<Vectors> {
+        let followed = self.sequel.iter().map(|sequel| sequel.timeline.random(self.netlist, seed));
+        [self.sources.random(self.netlist, seed)].into_iter().chain(followed).collect()
+    }
+
+    /// The same for an enumeration, and the coins that cover both.
+    fn counting(&self) -> (Vec<Vectors>, u32) {
+        let followed = self.sequel.iter().map(|sequel| sequel.timeline.counting(self.netlist));
+        let all = [self.sources.counting(self.netlist)].into_iter().chain(followed);
+        let (vectors, coins): (_, Vec<u32>) = all.unzip();
+        (vectors, coins.into_iter().fold(0, u32::max))
     }
 
     fn solve(&self, allowance: Allowance, progress: Progress) -> Option<Measurement> {
@@ -139,11 +168,16 @@ impl<'a> Bench<'a> {
         let least: f64 = self.experiments.iter().map(|e| e.program.least_work()).sum();
         least * states <= limit && {
             // The seed is fixed, so that the user's seed does not choose the method.
-            let vectors = self.sources.random(self.netlist, 0);
-            work(&advance(&mut self.start(&vectors, 0), 0..block, 0, &|_, _| ())) * states
+            let vectors = self.random(0);
+            work(&advance(&mut self.start(&vectors, 0), 0..block, 0, (0, &|_, _| ()))) * states
                 / block as f64
                 <= limit
         }
+    }
+
+    /// The run that takes longest, and whom to tell of its progress.
+    fn longest(&self) -> (usize, Progress<'a>) {
+        (if self.sequel.is_some() { self.experiments.len() } else { 0 }, self.progress)
     }
 
     /// Samples grow in whole steps of this many vectors, which keep two threads busy.
@@ -151,22 +185,25 @@ impl<'a> Bench<'a> {
         2 * self.experiments[0].program.block()
     }
 
-    fn start<'r>(&'r self, vectors: &'r Vectors, first: u64) -> Vec<Run<'r>> {
-        self.experiments
+    fn start<'r>(&'r self, vectors: &'r [Vectors], first: u64) -> Vec<Run<'r>> {
+        let cut = self
+            .experiments
             .iter()
-            .map(|e| Run::new(&e.program, &e.plan.sums, vectors, self.path).starting_at(first))
-            .collect()
+            .map(|e| Run::new(&e.program, &e.plan.sums, &vectors[0], self.path));
+        let followed =
+            self.sequel.iter().map(|s| Run::new(&s.campaign, &s.sums, &vectors[1], self.path));
+        cut.chain(followed).map(|run| run.starting_at(first)).collect()
     }
 
     fn run_fixed(
         &self,
-        vectors: &Vectors,
+        vectors: &[Vectors],
         count: u64,
         kind: Method,
         stop: Option<Stop>,
     ) -> Measurement {
         let range = self.part.range(count);
-        let tallies = advance(&mut self.start(vectors, range.start), range, 0, self.progress);
+        let tallies = advance(&mut self.start(vectors, range.start), range, 0, self.longest());
         self.measurement(&tallies, MethodUsed::new(kind, count, stop))
     }
 
@@ -174,13 +211,27 @@ impl<'a> Bench<'a> {
         let sampled = method.kind == Method::Sampled;
         let shares = self.experiments.iter().zip(tallies);
         let shares = shares.map(|(e, tally)| (e.plan.watch, e.shares(tally, sampled)));
-        Measurement { method, shares: shares.collect() }
+        let followed = self.sequel.iter().zip(tallies.last());
+        let followed = followed.flat_map(|(sequel, tally)| sequel.shares(tally, sampled));
+        Measurement { method, shares: shares.chain(followed).collect() }
+    }
+
+    /// The sampled total over the gates at which a precision aims.
+    fn headline(&self, tallies: &[Tally]) -> Estimate {
+        let (plan, shares) = match self.sequel.as_ref().zip(tallies.last()) {
+            Some((sequel, tally)) => {
+                let [.., (_, lasting)] = sequel.shares(tally, true);
+                (&sequel.plan, lasting)
+            }
+            None => (&self.experiments[0].plan, self.experiments[0].shares(&tallies[0], true)),
+        };
+        Reading::new(plan, &shares).observed(Sum::Gates)
     }
 
     /// After the first step, `instead` is told the work to expect, and may give a better answer.
     fn run_to_precision(
         &self,
-        vectors: &Vectors,
+        vectors: &[Vectors],
         precision: f64,
         mut instead: impl FnMut(f64) -> Option<Measurement>,
     ) -> Measurement {
@@ -188,11 +239,9 @@ impl<'a> Bench<'a> {
         let step = self.step();
         let (mut done, mut target) = (0, step);
         loop {
-            let tallies = advance(&mut runs, done..target, done, self.progress);
+            let tallies = advance(&mut runs, done..target, done, self.longest());
             done = target;
-            let data = &self.experiments[0];
-            let total =
-                Reading::new(&data.plan, &data.shares(&tallies[0], true)).observed(Sum::Gates);
+            let total = self.headline(&tallies);
             let [low, high] = total.interval.expect("a sampled sum has an interval");
             let half = (high - total.value).max(total.value - low);
             let excess = if half == 0.0 { 0.0 } else { half / (precision * total.value) };
@@ -229,15 +278,19 @@ fn work(tallies: &[Tally]) -> f64 {
     tallies.iter().map(|tally| tally.work as f64).sum()
 }
 
-/// Takes every run through `range`, after `done` earlier vectors. Progress is that of the first
-/// run, the longest.
-fn advance(runs: &mut [Run], range: Range<u64>, done: u64, progress: Progress) -> Vec<Tally> {
+/// Takes every run through `range`, after `done` earlier vectors. Progress is that of run `lead`.
+fn advance(
+    runs: &mut [Run],
+    range: Range<u64>,
+    done: u64,
+    (lead, progress): (usize, Progress),
+) -> Vec<Tally> {
     let target = done + (range.end - range.start);
     let finished = AtomicU64::new(done);
     progress(done, target);
     let report = |page| progress(finished.fetch_add(page, Ordering::Relaxed) + page, target);
     for (index, run) in runs.iter_mut().enumerate() {
-        run.advance(range.end, if index == 0 { &report } else { &|_| () });
+        run.advance(range.end, if index == lead { &report } else { &|_| () });
     }
     runs.iter().map(Run::tally).collect()
 }

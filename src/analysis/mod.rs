@@ -4,12 +4,14 @@
 //! `experiment`, which a `method` carries out, giving a `measurement`. The `summary` and the
 //! `tables` of a result are made from the outline and the measurement alone.
 
+mod cycles;
 mod experiment;
 mod exposure;
 mod holds;
 mod interval;
 mod measurement;
 mod method;
+mod outcomes;
 mod outline;
 mod part;
 mod plan;
@@ -25,6 +27,7 @@ mod symbolic;
 mod tables;
 mod weights;
 
+pub use cycles::{Cycles, Start};
 pub use measurement::Measurement;
 pub use outline::Outline;
 pub use part::Part;

@@ -81,7 +81,7 @@ impl Outline {
         exposure::record(netlist, settings, &mut outline)?;
         outline.notes.extend(Weights::note(&outline.assumed));
         sources.record(netlist, &mut outline);
-        outline.notes.extend(controlling_registers(netlist));
+        outline.notes.extend(controlling_registers(netlist).filter(|_| settings.cycles.is_none()));
         Ok(outline)
     }
 
@@ -119,6 +119,7 @@ pub fn settings_used(netlist: &Netlist, settings: &Settings, weights: &Weights) 
         weighs_by_technology: false,
         environments: Vec::new(),
         held: Vec::new(),
+        cycles: None,
         probabilities: Vec::new(),
         workload: None,
         reading: netlist.reading.clone(),

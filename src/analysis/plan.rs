@@ -7,6 +7,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use serde::{Deserialize, Serialize};
 
+use super::cycles::WATCHES;
 use super::exposure::Part;
 use super::outline::Outline;
 use super::sites::{GateSite, Place};
@@ -21,6 +22,12 @@ pub enum Watch {
     Data,
     /// The gates with a path to a clock or asynchronous pin, watched there.
     Control,
+    /// Every gate and register, watched at outputs and black boxes over many cycles.
+    Failure,
+    /// The same flips, where they show only in the state after the last cycle.
+    Latent,
+    /// Both of those together.
+    Lasting,
 }
 
 /// A weighted sum of shares over some of an experiment's sites.
@@ -45,6 +52,7 @@ pub struct Member {
     pub class: u32,
 }
 
+#[derive(Clone)]
 pub struct Plan {
     pub watch: Watch,
     /// By rising site. Their shares are the first rows of the experiment's
@@ -113,7 +121,12 @@ impl Plan {
         let controlling =
             controlling.map(|(site, gate)| (site, Traits::at(&gate.place, false, None)));
         let control = Self::new(Watch::Control, outline, controlling);
-        [data].into_iter().chain(Some(control).filter(|plan| !plan.members.is_empty()))
+        let followed = WATCHES.into_iter().filter(|_| outline.settings.cycles.is_some());
+        let followed: Vec<Self> = followed.map(|watch| Self { watch, ..data.clone() }).collect();
+        [data]
+            .into_iter()
+            .chain(Some(control).filter(|plan| !plan.members.is_empty()))
+            .chain(followed)
     }
 
     fn new(watch: Watch, outline: &Outline, sites: impl Iterator<Item = (u32, Traits)>) -> Self {

@@ -1,6 +1,7 @@
 //! The result of an analysis. Its serialized form is the JSON report, so fields are only ever added.
 
 mod cells;
+mod cycles;
 mod groups;
 mod method;
 mod rates;
@@ -11,6 +12,7 @@ mod totals;
 use serde::{Deserialize, Serialize};
 
 pub use self::cells::*;
+pub use self::cycles::*;
 pub use self::groups::*;
 pub use self::method::*;
 pub use self::rates::*;
@@ -50,6 +52,9 @@ pub struct Analysis {
     /// The total of strikes that reach clock or asynchronous pins, if any gate can.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub control: Option<Total>,
+    /// What became of the flips, if they were followed over many cycles.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sequential: Option<Sequential>,
     /// Events per hour, given an environment, or a flux and an area.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub rate_per_h: Option<Rates>,

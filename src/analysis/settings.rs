@@ -6,6 +6,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
+use super::Cycles;
 use super::Part;
 use super::symbolic::MOST_NODES;
 use crate::engine::{Risk, SimdPath};
@@ -98,6 +99,8 @@ pub struct Settings {
     pub weight: Option<Weight>,
     /// What drives the sources.
     pub workload: Workload,
+    /// Follows each flip over many cycles. By default the circuit is only cut at its registers.
+    pub cycles: Option<Cycles>,
     /// By default [`Method::Auto`].
     pub method: Method,
     /// When sampling, run exactly this many vectors instead of aiming at `precision`.
@@ -137,6 +140,7 @@ impl Default for Settings {
             strike: None,
             weight: None,
             workload: Workload::default(),
+            cycles: None,
             method: Method::Auto,
             vectors: None,
             precision: 0.005,
@@ -160,6 +164,7 @@ impl Settings {
     /// Refuses values that make no sense, alone or together.
     pub(crate) fn check(&self) -> Result<()> {
         self.workload.check()?;
+        self.cycles.iter().try_for_each(|cycles| cycles.check(self))?;
         let quantities = [
             (self.clock_hz, "clock frequency", "--clock 100MHz"),
             (self.pulse_s, "pulse width", "--pulse 250ps"),

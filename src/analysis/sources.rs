@@ -1,5 +1,6 @@
 //! How a design's sources get their values: which are held, which are coins, and which replayed.
 
+use super::cycles::Timeline;
 use super::holds;
 use super::outline::Outline;
 use super::result::{FileDigest, HeldSource};
@@ -21,15 +22,22 @@ pub struct Sources {
     /// Those of the same kind whose inactive level cannot be told.
     unclear: Vec<NodeId>,
     replay: Option<Replay>,
+    /// If flips are followed over many cycles.
+    pub timeline: Option<Timeline>,
 }
 
 impl Sources {
     pub fn of(netlist: &Netlist, settings: &Settings) -> Result<Self> {
-        let mut workload = settings.workload.bind(netlist, 1)?;
+        let (mut workload, reset) = match &settings.cycles {
+            Some(cycles) => cycles.bind(netlist, &settings.workload)?,
+            None => (settings.workload.bind(netlist, 1)?, Held::default()),
+        };
         let (inactive, mut unclear) = holds::inactive_resets(netlist);
         unclear.retain(|&source| !workload.stimulus.drives(source));
         let assumed = workload.hold_unless_driven(inactive);
-        Ok(Self { replay: workload.replay(netlist), workload, assumed, unclear })
+        let cycles = settings.cycles.as_ref();
+        let timeline = cycles.map(|cycles| Timeline::new(netlist, cycles, &workload, reset));
+        Ok(Self { replay: workload.replay(netlist), workload, assumed, unclear, timeline })
     }
 
     /// What drives each source.
@@ -90,6 +98,7 @@ impl Sources {
             let name = netlist.net_name(source);
             format!("`{name}` reaches only asynchronous pins but has no inactive level; it stays a fair coin")
         }));
+        self.timeline.iter().for_each(|timeline| timeline.record(netlist, outline));
         if self.replay.is_some() && outline.sites.gates.iter().any(|gate| gate.controls) {
             let note = "the control total has the clock at its level before the edge, as recorded";
             outline.notes.push(note.to_owned());

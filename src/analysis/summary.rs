@@ -31,6 +31,7 @@ pub fn assemble(outline: &Outline, measurement: &Measurement) -> Analysis {
         dynamic_lower_bound: settings.certain_capture().map(|share| totals.times(share)),
         seu: seu.map(|seu| Total { observed: seu.value }),
         control: control.map(|control| Total { observed: control.value }),
+        sequential: tables.sequential(Default::default()),
         rate_per_h: None,
         rate_per_day: None,
         fit: None,

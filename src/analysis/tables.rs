@@ -10,7 +10,7 @@ use super::outline::Outline;
 use super::plan::{Plan, Sum, Watch};
 use super::rates::Rater;
 use super::result::{
-    Gate, GateIntervals, GateType, LevelIntervals, Levels, Module, Output, Register,
+    Gate, GateIntervals, GateType, LevelIntervals, Levels, Module, Outcomes, Output, Register,
 };
 use super::shares::{Estimate, Event};
 use super::sites::GateSite;
@@ -41,10 +41,15 @@ impl<'a> Tables<'a> {
         &self.readings[0]
     }
 
+    /// That whose shares count in the rates and the rankings.
+    fn errors(&self) -> &Reading<'a> {
+        self.of(Watch::Lasting).unwrap_or(self.data())
+    }
+
     /// What gives the rates, if there is a technology, an environment or a flux.
     pub fn rater(&self) -> Option<Rater<'_>> {
         let (exposure, control) = (self.outline.exposure.as_ref()?, self.of(Watch::Control));
-        Some(Rater { exposure, data: self.data(), errors: self.data(), control })
+        Some(Rater { exposure, data: self.data(), errors: self.errors(), control })
     }
 
     /// A site's term of one part of the rate.
@@ -70,12 +75,14 @@ impl<'a> Tables<'a> {
     pub fn gates(&self) -> Vec<Gate> {
         let Outline { files, names, sites, strike, .. } = self.outline;
         let files: Vec<Arc<str>> = files.iter().map(|file| Arc::from(&*file.path)).collect();
-        let (shares, observed) = (self.data().shares, Event::Observed(strike.risk()));
+        let (shares, observed) = (self.errors().shares, Event::Observed(strike.risk()));
         let ranked = sites.gates.iter().enumerate().map(|(site, GateSite { place, .. })| {
             let fit =
                 self.outline.settings.technology.as_ref().and_then(|_| self.fit(site, Part::Set));
             let harm = fit.map_or(place.weight * shares.amount(site, observed), |fit| fit.value);
-            (std::cmp::Reverse(harm.to_bits()), &names[place.net], site)
+            let failure =
+                self.of(Watch::Failure).map(|of| of.shares.amount(site, observed).to_bits());
+            (std::cmp::Reverse((harm.to_bits(), failure)), &names[place.net], site)
         });
         let mut ranked: Vec<_> = ranked.collect();
         ranked.par_sort_unstable();
@@ -90,6 +97,7 @@ impl<'a> Tables<'a> {
                 .map(|event| self.data().shares.share(site, event));
         let control = self.of(Watch::Control).and_then(|c| c.site(site, Event::Observed(risk)));
         let [fit, control_fit] = [Part::Set, Part::Control].map(|part| self.fit(site, part));
+        let outcomes = self.outcomes(site, Event::Observed(risk));
         let intervals = || {
             Some(Box::new(GateIntervals {
                 p_one: p_one.interval?,
@@ -97,6 +105,7 @@ impl<'a> Tables<'a> {
                 exposed: exposed.interval?,
                 observed: observed.interval?,
                 control: control.and_then(|control| control.interval),
+                sequential: outcomes.and_then(Outcomes::intervals),
                 fit: fit.and_then(|fit| fit.interval),
                 control_fit: control_fit.and_then(|fit| fit.interval),
             }))
@@ -112,6 +121,7 @@ impl<'a> Tables<'a> {
             control: control.map(|control| control.value),
             fit: fit.map(|fit| fit.value),
             control_fit: control_fit.map(|fit| fit.value),
+            sequential: outcomes.map(Outcomes::values),
             weight: gate.place.weight,
             instance: self.outline.instance_path(&gate.place),
             file: gate.origin.map(|origin| files[origin.file as usize].clone()),
@@ -171,6 +181,7 @@ impl<'a> Tables<'a> {
                     seu: seu.map(|sum| sum.value),
                     control: control.map(|sum| sum.value),
                     intervals,
+                    sequential: self.sequential(id),
                     seu_interval: seu.and_then(|sum| sum.interval),
                     control_interval: control.and_then(|sum| sum.interval),
                     rates: self.rater().and_then(|rater| rater.module(id)),
@@ -186,7 +197,10 @@ impl<'a> Tables<'a> {
         let rows = (sites.gates.len()..).zip(&sites.registers).map(|(site, place)| {
             let seen = self.data().shares.share(site, Event::Seen);
             let fit = self.fit(site, Part::Seu);
+            let outcomes = self.outcomes(site, Event::Seen);
             Register {
+                sequential: outcomes.map(Outcomes::values),
+                intervals: outcomes.and_then(Outcomes::intervals),
                 net: names[place.net].to_owned(),
                 observability: seen.value,
                 weight: place.weight,
@@ -197,9 +211,12 @@ impl<'a> Tables<'a> {
             }
         });
         let mut rows: Vec<Register> = rows.collect();
-        let harm =
-            |register: &Register| register.fit.unwrap_or(register.weight * register.observability);
-        rows.sort_by(|a, b| harm(b).total_cmp(&harm(a)).then_with(|| a.net.cmp(&b.net)));
+        let harm = |register: &Register| {
+            let share = register.sequential.map_or(register.observability, Outcomes::lasting);
+            let harm = register.fit.unwrap_or(register.weight * share);
+            (harm.to_bits(), register.sequential.map(|shares| shares.failure.to_bits()))
+        };
+        rows.sort_by(|a, b| harm(b).cmp(&harm(a)).then_with(|| a.net.cmp(&b.net)));
         rows
     }
 

@@ -4,6 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use super::cycles::CycleFlags;
 use super::exposure::ExposureFlags;
 use super::input::ReadFlags;
 use super::progress::Bar;
@@ -29,6 +30,8 @@ pub struct Arguments {
     model: ModelFlags,
     #[command(flatten)]
     method: MethodFlags,
+    #[command(flatten)]
+    cycles: CycleFlags,
 }
 
 #[derive(clap::Args)]
@@ -122,7 +125,9 @@ pub fn settings(model: &ModelFlags, method: &MethodFlags) -> Result<Settings> {
 
 impl Arguments {
     fn settings(&self) -> Result<Settings> {
-        settings(&self.model, &self.method)
+        let settings =
+            Settings { cycles: self.cycles.cycles(), ..settings(&self.model, &self.method)? };
+        settings.check().map(|()| settings)
     }
 
     pub fn threads(&self) -> Option<NonZeroUsize> {

@@ -3,6 +3,7 @@
 mod analyze;
 mod cells;
 mod convert;
+mod cycles;
 mod exposure;
 mod harden;
 mod input;

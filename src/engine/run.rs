@@ -6,7 +6,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use rayon::prelude::*;
 
 use super::block::ROW;
-use super::kernel::{Kernel, Runner};
+use super::kernel::Kernel;
+pub(super) use super::kernel::Runner;
 use super::{PAGE, Program, SimdPath, Sums, Tally, Vectors};
 
 /// Threads beyond the second are left idle rather than let all planes together exceed this.
@@ -15,9 +16,21 @@ const TOTAL_BYTES: usize = 4 << 30;
 /// Is told of each group of vectors that is done.
 type Progress<'a> = &'a (dyn Fn(u64) + Sync);
 
+/// What a run feeds its vectors to.
+pub trait Job: Sync {
+    fn tally_rows(&self) -> usize;
+    /// For each site, twice its class, plus 1 if its row counts its complement.
+    fn site_classes(&self) -> Vec<u32>;
+    /// The vectors in a block: the least that is worth giving to a thread.
+    fn block(&self) -> u64;
+    /// The memory that one thread needs.
+    fn thread_bytes(&self) -> usize;
+    fn runner(&self, path: SimdPath) -> Box<dyn Runner + '_>;
+}
+
 /// The vectors run so far through one program. It can be taken further at any time.
 pub struct Run<'a> {
-    program: &'a Program,
+    program: &'a dyn Job,
     sums: &'a Sums,
     vectors: &'a Vectors,
     path: SimdPath,
@@ -28,11 +41,9 @@ pub struct Run<'a> {
 }
 
 impl<'a> Run<'a> {
-    pub fn new(program: &'a Program, sums: &'a Sums, vectors: &'a Vectors, path: SimdPath) -> Self {
+    pub fn new(program: &'a dyn Job, sums: &'a Sums, vectors: &'a Vectors, path: SimdPath) -> Self {
         let mut members = vec![0; 2 * sums.classes.len()];
-        for &class in (0..program.counters).flat_map(|op| program.classes.get(op)) {
-            members[class as usize] += 1;
-        }
+        program.site_classes().into_iter().for_each(|class| members[class as usize] += 1);
         Self { program, sums, vectors, path, members, workers: Vec::new(), done: 0 }
     }
 
@@ -73,7 +84,7 @@ impl<'a> Run<'a> {
         let affordable = (TOTAL_BYTES / program.thread_bytes()).max(2);
         let threads = rayon::current_num_threads().min(affordable) as u64;
         let wanted = threads.min((range.end - range.start).div_ceil(piece)) as usize;
-        let worker = |_| (kernel(program, path), Tally::new(program, sums));
+        let worker = |_| (program.runner(path), Tally::new(program.tally_rows(), sums));
         self.workers.par_extend((self.workers.len()..wanted).into_par_iter().map(worker));
 
         let next = AtomicU64::new(range.start);
@@ -93,18 +104,36 @@ impl<'a> Run<'a> {
 
     /// The counts so far.
     pub fn tally(&self) -> Tally {
-        let mut total = Tally::new(self.program, self.sums);
+        let mut total = Tally::new(self.program.tally_rows(), self.sums);
         self.workers.iter().for_each(|(_, tally)| total.absorb(tally));
         total.close_page(self.done % PAGE, self.sums, &self.members);
         total
     }
 }
 
-fn kernel(program: &Program, path: SimdPath) -> Box<dyn Runner + '_> {
-    match program.rows {
-        8 => Box::new(Kernel::<8>::new(program, path)),
-        4 => Box::new(Kernel::<4>::new(program, path)),
-        2 => Box::new(Kernel::<2>::new(program, path)),
-        _ => Box::new(Kernel::<1>::new(program, path)),
+impl Job for Program {
+    fn tally_rows(&self) -> usize {
+        self.counters
+    }
+
+    fn site_classes(&self) -> Vec<u32> {
+        (0..self.counters).flat_map(|op| self.classes.get(op)).copied().collect()
+    }
+
+    fn block(&self) -> u64 {
+        Program::block(self)
+    }
+
+    fn thread_bytes(&self) -> usize {
+        Program::thread_bytes(self)
+    }
+
+    fn runner(&self, path: SimdPath) -> Box<dyn Runner + '_> {
+        match self.rows {
+            8 => Box::new(Kernel::<8>::new(self, path)),
+            4 => Box::new(Kernel::<4>::new(self, path)),
+            2 => Box::new(Kernel::<2>::new(self, path)),
+            _ => Box::new(Kernel::<1>::new(self, path)),
+        }
     }
 }

@@ -47,6 +47,11 @@ impl Spread {
         self.moments.len()
     }
 
+    /// That of some of the sums.
+    pub fn of_sums(&self, sums: std::ops::Range<usize>) -> Self {
+        Self { moments: self.moments[sums].to_vec(), ..*self }
+    }
+
     /// Adds the batches of other pages.
     pub fn absorb(&mut self, other: &Self) {
         let mine = self.moments.as_flattened_mut().as_flattened_mut().iter_mut();

@@ -88,11 +88,11 @@ pub struct Tally {
 }
 
 impl Tally {
-    pub(super) fn new(program: &Program, sums: &Sums) -> Self {
+    pub(super) fn new(rows: usize, sums: &Sums) -> Self {
         Self {
             vectors: 0,
             work: 0,
-            ops: vec![[0; 3]; program.counters],
+            ops: vec![[0; 3]; rows],
             page: vec![[[0; ROW_WORDS]; 3]; 2 * sums.classes.len()],
             spread: Spread::new(sums.count),
         }
@@ -166,6 +166,11 @@ impl Tally {
         self.spread.absorb(&other.spread);
         self.vectors += other.vectors;
         self.work += other.work;
+    }
+
+    /// For each row, the vectors in which it is 1, in which its flip is seen, and both.
+    pub fn rows(&self) -> &[[u64; 3]] {
+        &self.ops
     }
 
     /// The counts at a site. At a node that is only watched, nothing but `ones` has a meaning.

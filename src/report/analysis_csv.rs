@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use super::cycles_csv;
 use super::table::{csv_io_error, csv_text};
 use crate::analysis::result::Analysis;
 
@@ -29,8 +30,11 @@ pub fn analysis_csv(out: &mut impl Write, analysis: &Analysis) -> io::Result<()>
     let ends = SAMPLED.iter().flat_map(|name| [format!("{name}_low"), format!("{name}_high")]);
     let rates = ["fit", "control_fit"].into_iter().filter(|_| analysis.fit.is_some());
     let rates = rates.flat_map(|name| ["", "_low", "_high"].map(|end| format!("{name}{end}")));
-    let headings = plain.map(String::from).into_iter().chain(ends).chain(rates);
-    table.write_record(headings).map_err(csv_io_error)?;
+    let mut headings: Vec<String> =
+        plain.map(String::from).into_iter().chain(ends).chain(rates).collect();
+    headings
+        .extend(analysis.sequential.iter().flat_map(|_| cycles_csv::HEADINGS.map(String::from)));
+    table.write_record(&headings).map_err(csv_io_error)?;
     for gate in &analysis.gates {
         let intervals = gate.intervals.as_deref().map_or([None; 5], |i| {
             [Some(i.p_one), Some(i.observability), Some(i.exposed), Some(i.observed), i.control]
@@ -39,6 +43,8 @@ pub fn analysis_csv(out: &mut impl Write, analysis: &Analysis) -> io::Result<()>
             gate.intervals.as_deref().map_or([None; 2], |i| [i.fit, i.control_fit]);
         let rates = [(gate.fit, fit), (gate.control_fit, control)]
             .map(|(fit, ends)| (fit, ends.map(|ends| ends[0]), ends.map(|ends| ends[1])));
+        let ends = gate.intervals.as_deref().and_then(|i| i.sequential);
+        let outcomes = gate.sequential.map(|shares| cycles_csv::cells("gate", shares, ends));
         let row = (
             (csv_text(&gate.net), csv_text(&gate.gate_type)),
             (gate.p_one, gate.observability, gate.isolated, gate.exposed, gate.observed),
@@ -47,8 +53,12 @@ pub fn analysis_csv(out: &mut impl Write, analysis: &Analysis) -> io::Result<()>
             (analysis.strike, analysis.method.kind, analysis.method.vectors),
             intervals.map(|interval| [0, 1].map(|end| interval.map(|interval| interval[end]))),
             &rates[..if analysis.fit.is_some() { 2 } else { 0 }],
+            outcomes.unwrap_or_default(),
         );
         table.serialize(row).map_err(csv_io_error)?;
+    }
+    for row in cycles_csv::other_rows(analysis, &headings) {
+        table.write_record(row).map_err(csv_io_error)?;
     }
     table.flush()
 }

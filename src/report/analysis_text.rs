@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use super::cycles_text;
 use super::rates_text;
 use super::table::text_table;
 use super::workload::{short_list, workload_lines};
@@ -23,12 +24,15 @@ pub fn analysis_text(out: &mut impl Write, analysis: &Analysis, worst: usize) ->
     let longer = if worst > WORST { worst } else { 0 };
     heading(out, analysis)?;
     totals(out, analysis)?;
+    cycles_text::totals(out, analysis)?;
     rates_text::rates(out, analysis)?;
     rates_text::curves(out, analysis)?;
     gate_types(out, analysis, TYPES.max(longer))?;
     modules(out, analysis, SHORT_LIST.max(longer))?;
+    cycles_text::modules(out, analysis, SHORT_LIST.max(longer))?;
     rates_text::modules(out, analysis, SHORT_LIST.max(longer))?;
     gates(out, analysis, worst)?;
+    cycles_text::registers(out, analysis, worst)?;
     control_gates(out, analysis, SHORT_LIST.max(longer).min(worst))?;
     black_boxes(out, analysis, SHORT_LIST.max(longer))?;
     notes(out, analysis)
@@ -59,7 +63,7 @@ fn levels(totals: Levels, intervals: Option<LevelIntervals>) -> [String; 3] {
     ]
 }
 
-fn percent(part: f64, whole: f64) -> String {
+pub fn percent(part: f64, whole: f64) -> String {
     if whole > 0.0 { format!("{:.1}%", 100.0 * part / whole) } else { "-".to_owned() }
 }
 
@@ -116,6 +120,7 @@ fn heading(out: &mut impl Write, analysis: &Analysis) -> io::Result<()> {
             method.vectors * 16
         )?;
     }
+    cycles_text::cycles_line(out, analysis)?;
     match rates_text::pulses(analysis) {
         Some(pulses) => writeln!(out, "Timing  {}", timing(settings, &pulses)),
         None => timing_line(out, settings),
@@ -288,6 +293,7 @@ fn gate_table(
         let file = if several_files { file } else { file.rsplit(['/', '\\']).next()? };
         Some(format!("{file}:{line}"))
     };
+    let followed = analysis.sequential.filter(|_| level == "observed");
     // A column that would say the same of every gate is left out.
     let headings = [
         Some("<net"),
@@ -295,14 +301,22 @@ fn gate_table(
         Some("<type"),
         (analysis.settings.weight == Weight::Area || analysis.settings.weighs_by_technology)
             .then_some("weight"),
-        (analysis.strike != Strike::Both).then_some("exposed"),
+        (analysis.strike != Strike::Both && followed.is_none()).then_some("exposed"),
         Some(level),
+        followed.map(|_| "failure"),
+        followed.map(|_| "latent"),
         analysis.fit.map(|_| "FIT"),
         Some("share"),
         Some("<source"),
     ];
     let rows = gates.iter().map(|&gate| {
         let ((value, interval, total), fit) = share(gate);
+        let intervals = gate.intervals.as_ref().and_then(|i| i.sequential);
+        let outcomes = gate.sequential.map(|shares| cycles_text::figures(shares, intervals));
+        let [failure, latent] = outcomes.unwrap_or_default();
+        let lasting =
+            gate.sequential.zip(followed).map(|(own, all)| (own.lasting(), all.gates.lasting()));
+        let (counted, total) = lasting.unwrap_or((value, total));
         let row = [
             gate.net.clone(),
             gate.instance.clone().unwrap_or_default(),
@@ -310,8 +324,10 @@ fn gate_table(
             significant(gate.weight, 3),
             figure(gate.exposed, gate.intervals.as_ref().map(|i| i.exposed)),
             figure(value, interval),
+            failure,
+            latent,
             fit.map(|(fit, interval, _)| figure(fit, interval)).unwrap_or_default(),
-            fit.map_or(percent(gate.weight * value, total), |(fit, _, all)| percent(fit, all)),
+            fit.map_or(percent(gate.weight * counted, total), |(fit, _, all)| percent(fit, all)),
             source(gate).unwrap_or_default(),
         ];
         row.into_iter().zip(headings).filter_map(|(text, shown)| shown.and(Some(text))).collect()

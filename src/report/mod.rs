@@ -5,6 +5,8 @@ mod analysis_text;
 mod cell_rate;
 mod cells;
 mod conversion;
+mod cycles_csv;
+mod cycles_text;
 mod equivalence;
 mod fan_in;
 mod hardening;

@@ -95,7 +95,10 @@ pub fn rates(out: &mut impl Write, analysis: &Analysis) -> io::Result<()> {
         let file = part.name.rsplit(['/', '\\']).next().filter(|_| !part.name.contains("m2/"));
         row(format!("FIT, {}", file.unwrap_or(&part.name)), part.fit, part.intervals)
     });
-    parts_table(out, "<", rows.chain(shares))?;
+    let failures = analysis.sequential.and_then(|totals| totals.failure_rates);
+    let failures =
+        failures.map(|of| row("FIT, failures alone".to_owned(), of.fit, of.fit_intervals));
+    parts_table(out, "<", rows.chain(failures).chain(shares))?;
     let [low, high] = intervals.and_then(|i| i.rate_per_h).map_or([hourly.total; 2], |i| i.total);
     let time = |rate: f64| duration(1.0 / rate);
     let mean = match hourly.total {

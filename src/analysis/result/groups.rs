@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize, Serializer};
 
-use super::{Interval, LevelIntervals, Levels, ModuleRates};
+use super::{Interval, LevelIntervals, Levels, ModuleRates, Sequential};
 
 /// The gates of one type.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -58,6 +58,9 @@ pub struct Module {
     /// Its part of the design's control total, if it has one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub control: Option<f64>,
+    /// Its part of the totals over many cycles, if flips were followed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sequential: Option<Sequential>,
     /// If sampled.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub intervals: Option<LevelIntervals>,

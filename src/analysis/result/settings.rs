@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::CyclesUsed;
 use super::WeightUnit;
 use super::{EnvironmentUsed, TechnologyUsed};
 use crate::analysis::{Method, Weight};
@@ -61,6 +62,9 @@ pub struct SettingsUsed {
     /// What a SAIF, VCD or FST file gave.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub workload: Option<Coverage>,
+    /// How flips were followed over many cycles, if they were.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cycles: Option<CyclesUsed>,
     /// The flags that changed how the files were read, such as `--cut ring`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub reading: Vec<String>,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::Interval;
+use super::{Interval, Outcomes};
 
 /// One strike site. Its shares are unweighted.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -29,6 +29,9 @@ pub struct Gate {
     /// has a path to one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub control: Option<f64>,
+    /// The shares in which it is at risk and its flip ends in each way, if flips were followed.
+    #[serde(flatten)]
+    pub sequential: Option<Outcomes>,
     /// Its part of the design's `fit.set`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub fit: Option<f64>,
@@ -66,6 +69,9 @@ pub struct GateIntervals {
     /// Of `control`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub control: Option<Interval>,
+    /// Of `sequential`.
+    #[serde(flatten)]
+    pub sequential: Option<Outcomes<Interval>>,
     /// Of `fit`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub fit: Option<Interval>,
@@ -82,6 +88,12 @@ pub struct Register {
     pub net: String,
     /// The probability that a flip of it changes an endpoint.
     pub observability: f64,
+    /// The shares of its upsets that end in each way, if flips were followed.
+    #[serde(flatten)]
+    pub sequential: Option<Outcomes>,
+    /// Their intervals, if sampled.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub intervals: Option<Outcomes<Interval>>,
     /// Its weight in the registers' total.
     pub weight: f64,
     /// Its instance path, if the file names it.

@@ -19,6 +19,10 @@ use crate::netlist::{Direction, FunctionId, Kind, Netlist, NodeId, Register, Tri
 /// What a machine must offer besides its outputs and its next state.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Detail {
+    /// Nothing, so gates may be merged or dropped.
+    Ends,
+    /// Every gate can be flipped.
+    Sites,
     /// Every gate can be flipped, and every net can be read.
     Nets,
 }
@@ -36,10 +40,25 @@ pub struct Machine {
     /// Primary outputs and the inputs of black boxes.
     pub outputs: Vec<Wire>,
     pub nexts: Vec<Wire>,
-    /// For each node. A gate that nothing reads has none.
+    /// For each node, unless the detail is [`Detail::Ends`]. A gate that nothing reads has none.
     pub targets: Vec<Option<Target>>,
     /// The late value of each node, with [`Detail::Nets`].
     pub nets: Vec<Wire>,
+    pub quirks: Quirks,
+}
+
+/// What a user may have to be told of a design's cycle.
+pub struct Quirks {
+    /// The stored bits that cannot act within a cycle, because that would close a loop.
+    pub looped: Vec<NodeId>,
+    /// Whether a register takes data in the early half: a latch, or a flip-flop on the other edge.
+    pub loads_early: bool,
+}
+
+impl Quirks {
+    pub fn of(netlist: &Netlist, clocks: &Clocks, held: &Held) -> Self {
+        Machine::new(netlist, clocks, held, Detail::Ends).quirks
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -68,6 +87,7 @@ struct Builder<'a> {
     netlist: &'a Netlist,
     clocks: &'a Clocks,
     held: &'a Held,
+    detail: Detail,
     /// The index of each stored bit's register.
     registers: FxHashMap<NodeId, usize>,
     plain: FxHashMap<FunctionId, Function>,
@@ -78,21 +98,26 @@ struct Builder<'a> {
     switches: FxHashMap<NodeId, Wire>,
     /// The gates that turned out to need a switch.
     twice: Vec<NodeId>,
+    looped: Vec<NodeId>,
 }
 
 impl Machine {
     /// Inputs in `held` become constants. A register in it does not.
     pub fn new(netlist: &Netlist, clocks: &Clocks, held: &Held, detail: Detail) -> Self {
-        let (machine, twice) = Builder::new(netlist, clocks, held, &[]).machine(detail);
-        if twice.is_empty() {
-            return machine;
-        }
-        Builder::new(netlist, clocks, held, &twice).machine(detail).0
+        let build = |twice: &[NodeId]| Builder::new(netlist, clocks, held, detail, twice).machine();
+        let (machine, twice) = build(&[]);
+        if twice.is_empty() { machine } else { build(&twice).0 }
     }
 }
 
 impl<'a> Builder<'a> {
-    fn new(netlist: &'a Netlist, clocks: &'a Clocks, held: &'a Held, twice: &[NodeId]) -> Self {
+    fn new(
+        netlist: &'a Netlist,
+        clocks: &'a Clocks,
+        held: &'a Held,
+        detail: Detail,
+        twice: &[NodeId],
+    ) -> Self {
         let mut pool = Pool::new();
         let states = || netlist.registers.iter().map(|register| register.state);
         states().for_each(|state| _ = pool.push(Step::Source(state)));
@@ -100,6 +125,7 @@ impl<'a> Builder<'a> {
             netlist,
             clocks,
             held,
+            detail,
             registers: states().zip(0..).collect(),
             plain: FxHashMap::default(),
             switches: twice.iter().map(|&gate| (gate, pool.push(Step::Zero))).collect(),
@@ -107,11 +133,12 @@ impl<'a> Builder<'a> {
             built: FxHashMap::default(),
             inputs: FxHashMap::default(),
             twice: Vec::new(),
+            looped: Vec::new(),
         }
     }
 
-    fn machine(mut self, detail: Detail) -> (Machine, Vec<NodeId>) {
-        let netlist = self.netlist;
+    fn machine(mut self) -> (Machine, Vec<NodeId>) {
+        let Self { netlist, detail, .. } = self;
         let ports = netlist.ports.iter().filter(|port| port.direction == Direction::Output);
         let (clock_pins, data_pins) = netlist.sinks.split_at(netlist.clock_sinks);
         let data = ports.flat_map(|port| &port.bits).chain(data_pins);
@@ -124,8 +151,12 @@ impl<'a> Builder<'a> {
         let outputs = outputs.map(|item| self.build(item)).collect();
         let watched = netlist.nodes().filter(|_| detail == Detail::Nets);
         let nets = watched.map(|node| self.build(Item::Data(node, Phase::Late))).collect();
-        let targets = netlist.nodes().map(|node| self.target(node)).collect();
-        (Machine { steps: self.pool.steps, outputs, nexts, targets, nets }, self.twice)
+        let is_early = |r: &Register| self.built.contains_key(&Item::Data(r.next, Phase::Early));
+        let loads_early = netlist.registers.iter().filter(|r| r.clock.is_some()).any(is_early);
+        let quirks = Quirks { looped: std::mem::take(&mut self.looped), loads_early };
+        let sites = netlist.nodes().filter(|_| detail != Detail::Ends);
+        let targets = sites.map(|node| self.target(node)).collect();
+        (Machine { steps: self.pool.steps, outputs, nexts, targets, nets, quirks }, self.twice)
     }
 
     fn target(&self, node: NodeId) -> Option<Target> {
@@ -161,6 +192,7 @@ impl<'a> Builder<'a> {
                             && self.registers.contains_key(&node)
                         {
                             self.built.insert(item, self.start(node));
+                            self.looped.push(node);
                             break;
                         }
                     }
@@ -204,11 +236,15 @@ impl<'a> Builder<'a> {
                 Phase::Edge => Item::Data(node, Phase::Late),
                 _ => Item::Data(node, phase),
             }),
-            (Item::Data(..), Kind::Gate(function)) => self.gate(node, function, phase),
+            (Item::Data(..), Kind::Gate(function)) if self.detail != Detail::Ends => {
+                self.gate(node, function, phase)
+            }
             (_, Kind::Gate(function) | Kind::Wiring(function)) => {
                 let view = if matches!(item, Item::Data(..)) { Item::Data } else { Item::Control };
                 let pins = self.pins(node, |pin| view(pin, phase))?;
-                Ok(self.netlist.functions[function].evaluate(&mut self.pool, &pins))
+                let written = &self.netlist.functions[function];
+                let function = self.plain.entry(function).or_insert_with(|| plainest(written));
+                Ok(function.evaluate(&mut self.pool, &pins))
             }
         }
     }

@@ -1,12 +1,35 @@
-//! Follows flips through many clock cycles.
+//! Follows flips through many clock cycles, to a failure, a latent error or nothing.
 //!
-//! A [`machine`] folds clocks, latches and asynchronous pins into plain next-state logic. The
-//! [`Simulator`] runs it one cycle at a time.
+//! A `machine` folds clocks, latches and asynchronous pins into plain next-state logic, which the
+//! [`Simulator`] runs as it is. A [`Campaign`] lays it out as a `circuit` and flips every site in
+//! every vector, without ever simulating a whole faulty machine:
+//!
+//! - Only the roots of fanout-free regions are flipped. The other sites share their outcome.
+//! - A `wave` visits only the operations that differ from the fault-free ones.
+//! - What is left after a cycle is a `track` of wrong stored bits. Lanes that fail or die leave it.
+//! - From time to time the live lanes are regrouped (`pack`), so that equal errors are followed
+//!   once and sparse tracks share a block. A `ledger` hands the outcomes back.
+//!
+//! A table of each register's outcome in each cycle, filled backwards, would do the merging too.
+//! It was not chosen since it costs the square of the cycles, also for errors that never arise.
 
+mod campaign;
+mod circuit;
 mod clocks;
+mod count;
+mod follow;
+mod lanes;
+mod ledger;
 mod machine;
+mod pack;
 mod pool;
 mod simulator;
+#[cfg(test)]
+mod tests;
+mod track;
+mod wave;
 
+pub use campaign::{Campaign, OUTCOMES, Schedule};
 pub use clocks::{Clocks, is_clock_name};
+pub use machine::Quirks;
 pub use simulator::Simulator;

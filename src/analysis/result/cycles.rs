@@ -1,0 +1,68 @@
+//! What became of the flips that were followed over many cycles.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Interval, ModuleRates};
+use crate::analysis::Start;
+
+/// Shares of flips, or weighted sums of them, by how they end. The rest are masked.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Outcomes<T = f64> {
+    /// A primary output or a black-box input was wrong in some cycle.
+    pub failure: T,
+    /// None was, but the state is still wrong after the last cycle.
+    pub latent: T,
+}
+
+impl Outcomes {
+    /// Both together, which is what counts in a rate.
+    pub fn lasting(self) -> f64 {
+        self.failure + self.latent
+    }
+}
+
+/// The totals of a design or of a module.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Sequential {
+    /// Over the gates.
+    #[serde(flatten)]
+    pub gates: Outcomes,
+    /// Over the registers.
+    pub registers: Outcomes,
+    /// If sampled.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub intervals: Option<SequentialIntervals>,
+    /// The rates with failures alone in `set` and `seu`, if there are rates.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub failure_rates: Option<ModuleRates>,
+}
+
+/// The 95% intervals of a [`Sequential`].
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct SequentialIntervals {
+    /// Of the totals over the gates.
+    #[serde(flatten)]
+    pub gates: Outcomes<Interval>,
+    /// Of those over the registers.
+    pub registers: Outcomes<Interval>,
+}
+
+/// How flips were followed.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct CyclesUsed {
+    /// The cycle of the flip and those after it.
+    pub count: u32,
+    /// The state before any reset and warm-up. Absent where a trace gives it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub start: Option<Start>,
+    /// The inputs of the cycle of reset, each as `NET=V` with its active level.
+    pub reset: Vec<String>,
+    /// The cycles between the reset and the flip.
+    pub warm_up: u32,
+    /// The inputs that tick once in each cycle.
+    pub clocks: Vec<String>,
+}
