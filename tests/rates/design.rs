@@ -169,3 +169,22 @@ fn model_rate_gives_the_rate_that_a_design_takes_for_the_cell() {
     assert_near(alone["rate_per_day"].as_f64().unwrap(), per_day, 1e-5);
     assert_eq!(alone["environments"][0]["method"], "irpp");
 }
+
+#[test]
+fn shards_merge_to_the_same_rates_without_their_files() {
+    let folder = tempfile::tempdir().unwrap();
+    let [tech, spectrum, first, second] = ["t.toml", "p.csv", "1.json", "2.json"]
+        .map(|name| folder.path().join(name).to_str().unwrap().to_owned());
+    std::fs::write(&tech, EXAMPLE).unwrap();
+    std::fs::write(&spectrum, "energy (MeV),proton flux (1/cm2/s)\n1,100\n500,1\n").unwrap();
+    let run = "analyze docs/sampler.v --method sampled --vectors 20000 --environment ground";
+    let run: Vec<&str> =
+        run.split(' ').chain(["--tech", &tech, "--environment", &spectrum]).collect();
+    let whole = succeed(&[&run[..], &["--format", "json"]].concat());
+    for (shard, path) in [("1/2", &first), ("2/2", &second)] {
+        succeed(&[&run[..], &["--shard", shard, "-o", path]].concat());
+    }
+    [tech, spectrum].iter().for_each(|path| std::fs::remove_file(path).unwrap());
+    assert_eq!(succeed(&["merge", &first, &second, "--format", "json"]), whole);
+    assert!(whole.contains("\"fit_interval\""));
+}

@@ -35,6 +35,12 @@ impl Unit {
             "sec" | "second" => Self::named("s"),
             "hr" | "hour" => Self::named("h"),
             "yr" => Self::named("y"),
+            // `meV` is another unit, and is refused.
+            "mev" if word != "meV" => Some(base(2)(1.0)),
+            "kev" => Some(base(2)(1e-3)),
+            _ if word.len() <= 3 && word.bytes().all(|letter| letter.is_ascii_uppercase()) => {
+                Self::named(&word.to_ascii_lowercase())
+            }
             _ => match word {
                 "m" => Some(base(0)(100.0)),
                 "g" => Some(base(3)(1000.0)),
@@ -154,6 +160,7 @@ mod tests {
             (Axis::Let, "m⁻² sr⁻¹ s⁻¹", sphere, false),
             (Axis::Let, "m!u-2!n sr!u-1!n s!u-1!n (MeV cm!u2!n g!u-1!n)!u-1!n", 1e3 * sphere, true),
             (Axis::Energy, "n/(cm^2 s keV)", 3.6e6, true),
+            (Axis::Energy, "1/CM2/S/MEV", 3600.0, true),
             (Axis::Energy, "per cm2 per day", 1.0 / 24.0, false),
         ] {
             let unit = axis.flux(text).expect(text);

@@ -49,7 +49,6 @@ macro_rules! quantities {
 
 quantities! {
     Area: AREA, "In square centimetres.";
-    Dose: DOSE, "In rad.";
     Duration: DURATION, "In hours.";
     Energy: ENERGY, "In MeV.";
     Flux: FLUX, "Per square centimetre and hour.";

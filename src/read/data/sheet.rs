@@ -73,10 +73,11 @@ impl DataFile {
         while let Some(later) = rows.next_if(is_header) {
             header = later;
         }
+        let mut rows = rows.filter(|row| !is_comment(row)).peekable();
         let units = rows.next_if(|row| !row.iter().any(is_numeric)).unwrap_or_default();
         let is_repeat =
             |row: &[Cell]| row.iter().map(|c| &c.text).eq(header.iter().map(|c| &c.text));
-        let rows = rows.filter(|row| !row[0].text.starts_with('#') && !is_repeat(row)).collect();
+        let rows = rows.filter(|row| !is_repeat(row)).collect();
         let mut sheet = Sheet { file: self, header, units, rows, decimal: None };
         sheet.check_shape(separator)?;
         sheet.decimal = sheet.decimal_sign(separator)?;
@@ -105,6 +106,15 @@ impl DataFile {
             Some(cells)
         })
     }
+}
+
+/// Whether the row opens with `#`, but not with a spreadsheet's `#N/A`, `#DIV/0!` or `####`.
+fn is_comment(row: &[Cell]) -> bool {
+    row[0].text.strip_prefix('#').is_some_and(|rest| {
+        let is_error = rest.starts_with(|c: char| c.is_uppercase() || c == '#' || c == '¡')
+            && !rest.contains(|c: char| c.is_lowercase() || c == ' ');
+        !is_error || row.len() == 1
+    })
 }
 
 fn is_numeric(cell: &Cell) -> bool {
@@ -152,7 +162,22 @@ impl Sheet<'_> {
                 let cause = format!("both `{a}` and `{b}` could be the column `{}`", names[0]);
                 Err(self.heading_error(&second, cause, "remove or rename one of them"))
             }
-            (first, _) => Ok(first),
+            (Some(column), None) => {
+                let below = self.units.get(column.index).filter(|cell| !cell.text.is_empty());
+                match below.filter(|cell| Some(unbracketed(&cell.text)) != column.unit.as_deref()) {
+                    Some(cell) => {
+                        let cause =
+                            format!("`{}` is not a number, nor the column's unit", cell.text);
+                        Err(self.file.error(
+                            cell.span.clone(),
+                            cause,
+                            "correct it, or remove the row",
+                        ))
+                    }
+                    None => Ok(Some(column)),
+                }
+            }
+            (None, _) => Ok(None),
         }
     }
 

@@ -42,6 +42,8 @@ fn a_doubtful_table_is_refused_at_its_line() {
         ("dose (rad),level\n1,2\n3\n", 3, "has no `level`"),
         ("dose (rad),level\n1,2\n2,NaN\n", 3, "is not a number"),
         ("dose (rad),level,low level\n1,2,3\n", 1, "could be the column"),
+        ("dose (rad),level\n1,2\n#N/A,3\n", 3, "is not a number"),
+        ("dose (rad),level\n#REF!,#REF!\n1,2\n", 2, "is not a number"),
         ("dose (rad),level\n", 1, "no numbers follow"),
         ("1,2\n", 1, "dose (krad),level"),
     ] {
