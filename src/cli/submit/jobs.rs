@@ -7,6 +7,9 @@ use super::words::Words;
 use crate::cluster::slurm::ranges;
 use crate::cluster::{Script, quoted};
 
+/// The number of an array's task, in bash.
+const TASK: &str = "\"$SLURM_ARRAY_TASK_ID\"";
+
 pub struct Jobs<'a> {
     pub words: &'a Words,
     pub resources: &'a Resources,
@@ -17,6 +20,8 @@ pub struct Jobs<'a> {
     pub start: PathBuf,
     /// Where this run's shards and logs are.
     pub folder: &'a Path,
+    /// Whether Slurm would read the folder's full path as a pattern, and so fail to open a log.
+    pub folder_is_pattern: bool,
     pub report: &'a Path,
 }
 
@@ -28,26 +33,14 @@ impl Jobs<'_> {
     pub fn array(&self, indices: &[u32]) -> Script {
         let throttle = self.resources.throttle.map(|most| format!("%{most}")).unwrap_or_default();
         let array = format!("--array={}{throttle}", ranges(indices));
-        let options = [array, "--output=shard-%a.log".to_owned()];
         let cores = self.resources.cores(self.words.arguments.threads());
-        let analyze = format!(
-            "analyze {} -- {}",
-            self.words
-                .shard_flags
-                .iter()
-                .cloned()
-                .chain(self.own_flags())
-                .collect::<Vec<_>>()
-                .join(" "),
-            self.words.files.join(" ")
-        );
-        self.script(options.into_iter().chain(cores), &analyze)
-    }
-
-    fn own_flags(&self) -> [String; 2] {
-        const TASK: &str = "\"$SLURM_ARRAY_TASK_ID\"";
-        let file = format!("--output={}/shard-{TASK}.json", quoted(self.folder));
-        [format!("--shard={TASK}/{}", self.shards), file]
+        let mut words = vec![
+            format!("analyze --shard={TASK}/{}", self.shards),
+            format!("--output={}/shard-{TASK}.json", quoted(self.folder)),
+        ];
+        words.extend(self.words.shard_flags.iter().cloned());
+        words.push(format!("-- {}", self.words.files.join(" ")));
+        self.script([array].into_iter().chain(cores), "shard-%a.log", &words)
     }
 
     /// It follows `arrays` however they end: waiting for success would leave it queued for ever
@@ -58,18 +51,26 @@ impl Jobs<'_> {
         let mut words = vec!["merge".to_owned(), format!("--output={}", quoted(self.report))];
         words.extend(self.words.merge_flags.iter().cloned());
         words.push(format!("-- {}/shard-*.json", quoted(self.folder)));
-        self.script(after.into_iter().chain(["--output=merge.log".to_owned()]), &words.join(" "))
+        self.script(after.into_iter(), "merge.log", &words)
     }
 
-    fn script(&self, options: impl Iterator<Item = String>, arguments: &str) -> Script {
-        let options = [self.name_option.clone()].into_iter().chain(options);
-        let commands = vec![
-            format!("cd {}", quoted(&self.start)),
-            format!("mkdir -p -- {}", quoted(self.folder)),
+    fn script(&self, own: impl Iterator<Item = String>, log: &str, words: &[String]) -> Script {
+        let folder = quoted(self.folder);
+        let mut commands =
+            vec![format!("cd {}", quoted(&self.start)), format!("mkdir -p -- {folder}")];
+        // Slurm's own log is the better one: it also tells why a job was killed.
+        let output = if self.folder_is_pattern {
+            commands.push(format!("exec >{folder}/{} 2>&1", log.replace("%a", TASK)));
+            "/dev/null"
+        } else {
+            log
+        };
+        commands.extend([
             // Slurm does not always confine a job to the cores that it was given.
             "export RAYON_NUM_THREADS=\"${SLURM_CPUS_ON_NODE:-0}\"".to_owned(),
-            format!("exec {} {arguments}", quoted(&self.program)),
-        ];
-        Script { options: options.chain(self.resources.options()).collect(), commands }
+            format!("exec {} {}", quoted(&self.program), words.join(" ")),
+        ]);
+        let options = [self.name_option.clone(), format!("--output={output}")].into_iter();
+        Script { options: options.chain(own).chain(self.resources.options()).collect(), commands }
     }
 }

@@ -60,10 +60,11 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
         None => folder.join("report").with_extension(extension(words.arguments.report.format()?)),
     };
     let _lock = (!arguments.dry_run).then(|| lock(&home)).transpose()?;
-    let queue = Queue::of(&fs::canonicalize(&home).unwrap_or_else(|_| home.clone()));
     let lost = |error| {
         Error::new(format!("cannot tell a path: {error}"), "start from a folder that exists")
     };
+    let full = fs::canonicalize(&home).or_else(|_| std::path::absolute(&home)).map_err(lost)?;
+    let queue = Queue::of(&full);
     let jobs = Jobs {
         words: &words,
         resources: &arguments.resources,
@@ -72,6 +73,7 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
         program: std::env::current_exe().map_err(lost)?,
         start: std::env::current_dir().map_err(lost)?,
         folder: &folder,
+        folder_is_pattern: full.to_string_lossy().contains(['%', '\\']),
         report: &report,
     };
     // The queue is asked before the files, so that a shard that ends in between is not run twice.
