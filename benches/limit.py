@@ -41,7 +41,8 @@ def main() -> None:
         for path in (path for path, flag in PATHS.items() if flag in flags):
             run("cc", "-O2", COMPILER_FLAGS[path], "-o", limit, ROOT / "benches/limit.c")
             peak, *memory = map(float, run(limit, *WORKING_SETS_KIB).split())
-            rates = {f"memory, {kib} KiB": rate for kib, rate in zip(WORKING_SETS_KIB, memory)}
+            names = (f"memory, {kib} KiB" for kib in WORKING_SETS_KIB)
+            rates = dict(zip(names, memory, strict=True))
             for circuit in (chain, ladder):
                 text, operations = circuit()
                 netlist.write_text(text + "\n")

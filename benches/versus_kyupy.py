@@ -11,7 +11,6 @@ import os
 import sys
 import time
 from pathlib import Path
-from typing import Any
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / ".ci"))
 from harness import CORPUS, IONSIGHT, ROOT, Verdict, report, run, seconds
@@ -32,16 +31,13 @@ def flip_every_gate(path: Path, vectors: int) -> tuple[dict[str, float], float]:
     simulator.s_to_c()
     simulator.c_prop()
 
-    def outputs() -> Any:
-        return simulator.c[simulator.po_c_locs, 0]
-
     start = time.perf_counter()
     simulator.c_prop()
-    good, shares = outputs(), {}
+    good, shares = simulator.c[simulator.po_c_locs, 0], {}
     for name, gate in circuit.cells.items():
         # Stuck at 0 is a strike on a gate that is 1.
         simulator.c_prop(fault_line=gate.outs[0].index, fault_model=0)
-        seen = numpy.bitwise_or.reduce(outputs() ^ good)
+        seen = numpy.bitwise_or.reduce(simulator.c[simulator.po_c_locs, 0] ^ good)
         shares[name] = int(numpy.bitwise_count(seen).sum()) / vectors
     return shares, time.perf_counter() - start
 
