@@ -115,7 +115,14 @@ impl Cells {
     pub fn find(&self, name: &str) -> Result<Option<Arc<CellData>>> {
         let mut read = self.read.lock().expect("reading a cell does not panic");
         if !read.contains_key(name) && self.library.has(name) {
-            let (cell, timing) = (self.library.cell(name)?, self.library.timing(name)?);
+            let cell = self.library.cell(name)?;
+            let timing = match self.library.timing(name) {
+                // A macro may have tables of kinds that no gate has.
+                Err(_) if cell.logic().is_none() => {
+                    Timing { capacitances: vec![0.0; cell.pins.len()], arcs: Vec::new() }
+                }
+                timing => timing?,
+            };
             read.insert(name.to_owned(), Arc::new(CellData { cell, timing }));
         }
         Ok(read.get(name).cloned())

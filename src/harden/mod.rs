@@ -125,6 +125,14 @@ fn run(job: &Job, input: &Netlist) -> Result<Hardened> {
     prove(input, &all[chosen].version.netlist)?;
     let mut report = summary::report(job, input, &all, chosen, limits)?;
     report.notes.extend(notes);
+    let rates = report.before.fit.zip(report.after.fit);
+    if job.settings.technology.is_some() && rates.is_some_and(|(old, new)| new.total > old.total) {
+        report.warnings.push(
+            "the total rate rose: the search goes by weights, and the technology's rates do not \
+             follow them; give its cells a `weight`, or protect hardened ones with `--keep`"
+                .to_owned(),
+        );
+    }
     let Version { written, netlist, .. } = all.swap_remove(chosen).version;
     Ok(Hardened { verilog: written.text, netlist, report })
 }

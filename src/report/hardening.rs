@@ -71,9 +71,10 @@ fn heading(out: &mut impl Write, report: &Hardening) -> io::Result<()> {
     }
     let written = report.output.as_deref().map_or("the output".into(), printable);
     if !report.changed {
+        let state = if report.mapped { "as it was mapped" } else { "unchanged" };
         return writeln!(
             out,
-            "Result  nothing better was found, so {written} is the input unchanged"
+            "Result  nothing better was found, so {written} is the input {state}"
         );
     }
     let gain = change(before.totals.observed, after.totals.observed);
@@ -162,11 +163,11 @@ fn mission(out: &mut impl Write, report: &Hardening) -> io::Result<()> {
     writeln!(out, "\nMission of {time}{assumed}")?;
     let (before, after) = (mission.before, mission.after);
     let row = |name: &str, before, after| {
-        vec![name.to_owned(), significant(before, 6), significant(after, 6), change(before, after)]
+        vec![name.to_owned(), significant(before, 6), significant(after, 6)]
     };
     let rows = [
         row("no error", before.reliability, after.reliability),
         row("at least one", before.failure_probability, after.failure_probability),
     ];
-    text_table(out, &["<probability of", "before", "after", "change"], rows)
+    text_table(out, &["<probability of", "before", "after"], rows)
 }

@@ -21,6 +21,8 @@ const DOUBT: f32 = 0.3;
 const LEAST_STAKE: f32 = 0.02;
 /// The slack, as a share of the limit, over which the price of delay falls by a factor of e.
 const SOFTNESS: f32 = 0.02;
+/// The fewest sweeps that start at the first temperature.
+const COOLING: f32 = 40.0;
 /// Sweeps past the planned ones, as a share of them, in which to get back within the budgets.
 const OVERTIME: f32 = 0.25;
 
@@ -107,7 +109,8 @@ impl<'a> Search<'a> {
                 |price: f32, is_over: bool| if is_over { price * rate } else { price / rate };
             self.price = adjust(self.price, is_over[0]).clamp(least_price, 100.0);
             self.deadline.price = adjust(self.deadline.price, is_over[1]).clamp(1e-4, 100.0);
-            let left = (1.0 - progress).max(0.0);
+            // A short run could not undo what the full heat does.
+            let left = (1.0 - progress).max(0.0) * (sweeps as f32 / COOLING).min(1.0);
             self.temperature = last + (first - last) * left;
             path.vectorize(
                 #[inline(always)]

@@ -7,7 +7,7 @@ use super::network::{Id, Kind, KindId, LINK, Network, Node, topological};
 use crate::harden::Job;
 use crate::harden::cells::{CellData, Gate, PINS};
 use crate::harden::delay::{PICOFARAD, Stage};
-use crate::harden::map::{INSTANCE, WIRE};
+use crate::harden::map::{INSTANCE, WIRE, lacks};
 use crate::harden::version::Version;
 use crate::logic::{Algebra, counting_word};
 use crate::netlist::hierarchy::{BlockId, Hierarchy, PartId, WireId, WireKind};
@@ -56,11 +56,15 @@ pub fn import<'a>(
     let copy = maker.plain_kind(counting_word(0, 0), Stage::default(), 0.0);
     debug_assert_eq!(copy, LINK);
     for gate in &job.cells.gates {
-        if let Some(kind) = maker.gate_kind(&gate.name)? {
+        // A cell whose timing cannot be read is passed over.
+        if let Ok(Some(kind)) = maker.gate_kind(&gate.name) {
             maker.exchange.gates[kind as usize] = Some((gate.clone(), true));
         }
     }
     maker.nodes()?;
+    if job.cells.gates.is_empty() && maker.network.movable() > 0 {
+        return Err(lacks("gate to build with"));
+    }
     maker.exchange.original.clone_from(&maker.network.nodes);
     Ok((maker.network, maker.exchange))
 }
