@@ -39,9 +39,9 @@ pub fn survey(
 /// the more, the farther the cache that they fit in; a sweep fetches them ahead.
 fn event_work(tile: &Tile, rows: usize) -> (u64, u64) {
     let halves = match tile.bytes(rows) >> 20 {
-        0..8 => 1,
-        8..32 => 2,
-        _ => 3,
+        0..4 => 1,
+        4..8 => 2,
+        _ => 4,
     };
     let rows = rows as u64;
     (halves * (rows + OVERHEAD), 2 * rows)
