@@ -1,6 +1,6 @@
 //! The figures of whole designs.
 
-use ionsight::{Analysis, Method, Strike, Weight};
+use ionsight::{Analysis, Cycles, Method, Strike, Weight};
 
 use crate::common::succeed;
 use crate::{analyze, assert_near, settings};
@@ -187,4 +187,22 @@ fn shards_merge_to_the_same_rates_without_their_files() {
     [tech, spectrum].iter().for_each(|path| std::fs::remove_file(path).unwrap());
     assert_eq!(succeed(&["merge", &first, &second, "--format", "json"]), whole);
     assert!(whole.contains("\"fit_interval\""));
+}
+
+#[test]
+fn over_many_cycles_failures_and_latent_errors_make_the_rate() {
+    let file = "version = 1\n[[cell]]\nsensitive_area = { 1to0 = '3um2', 0to1 = '1um2' }";
+    let mut settings = settings(file, &["1e8/cm2/h"]).unwrap();
+    settings.cycles = Some(Cycles::new(3));
+    let [falling, rising, both] =
+        [Strike::OneToZero, Strike::ZeroToOne, Strike::Both].map(|strike| {
+            settings.strike = Some(strike);
+            serde_json::to_value(analyze("", &settings).unwrap()).unwrap()
+        });
+    let number = |value: &serde_json::Value| value.as_f64().unwrap();
+    let [falling, rising] = [falling, rising].map(|result| {
+        number(&result["sequential"]["failure"]) + number(&result["sequential"]["latent"])
+    });
+    assert!(falling < 1.5, "the gated clock masks some of the one-cycle share");
+    assert_near(number(&both["rate_per_h"]["set"]), 0.1 * (3.0 * falling + rising), 1e-12);
 }
