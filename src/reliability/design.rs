@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::TmrNode;
-use crate::result::{Analysis, CellRate, Kind, Module, Rates};
+use crate::result::{Analysis, Module, Rates};
 use crate::{Error, Result};
 
 /// Which upsets fail the copy of a node in which they happen.
@@ -12,7 +12,7 @@ use crate::{Error, Result};
 pub enum Masking {
     /// Every upset of a register, and every transient that lasts to a clock edge.
     WorstCase,
-    /// Only those that the analysis saw reach an endpoint.
+    /// Only those that the analysis saw reach an endpoint, or over many cycles fail or stay latent.
     Measured,
 }
 
@@ -37,10 +37,15 @@ impl DesignRates {
                  `--flux 13/cm2/h --sensitive-area 2um2`, or with `--tech` and `--environment`",
             )
         })?;
+        let Analysis { unmasked_rate_per_h, settings, .. } = analysis;
+        let is_plain = settings.technology.is_none() && settings.environments.len() <= usize::from(settings.flux_per_cm2_h.is_some());
+        if unmasked_rate_per_h.is_none() && !is_plain {
+            let cause = format!("the analysis of `{}` has no unmasked rates", analysis.design.name);
+            return Err(Error::new(cause, "run `ionsight analyze` again with this release"));
+        }
         let tree = Tree::of(analysis);
         let measured = measured(analysis, rates, &tree);
-        let mut worst = worst_case(analysis, rates, &tree);
-        worst.iter_mut().zip(&measured).for_each(|(worst, measured)| *worst = worst.max(*measured));
+        let worst = worst_case(analysis, rates, &tree);
         let chosen = if masking == Masking::WorstCase { worst.clone() } else { measured };
         let paths = analysis.modules.iter().map(|module| &module.path);
         let nodes = [&analysis.design.name].into_iter().chain(paths).zip(worst).zip(chosen);
@@ -98,29 +103,17 @@ fn measured(analysis: &Analysis, rates: &Rates, tree: &Tree) -> Vec<f64> {
     })
 }
 
-/// A result has the unmasked rates of the whole design only, so modules share them by weight.
 fn worst_case(analysis: &Analysis, rates: &Rates, tree: &Tree) -> Vec<f64> {
+    if let Some(whole) = analysis.unmasked_rate_per_h {
+        return tree.own(whole, |module| module.unmasked_rate_per_h.unwrap_or(0.0));
+    }
+    // In a result without those, a unit of weight has one rate: the flux times the area.
     let exposed = analysis.totals.exposed;
     let gates = tree.own(rates.exposed, |m| share(rates.exposed, m.totals.exposed, exposed));
+    let factors = [analysis.settings.flux_per_cm2_h, analysis.settings.sensitive_area_cm2];
+    let of_weight: f64 = factors.map(|factor| factor.map_or(0.0, |f| f.value)).iter().product();
     let weights = register_weights(analysis, tree);
-    let weight: f64 = weights.iter().sum();
-    let upsets = register_upsets(analysis, rates, weight);
-    gates.iter().zip(weights).map(|(gates, own)| gates + share(upsets, own, weight)).collect()
-}
-
-/// The upsets of all registers, which have this `weight`, each holding the value that is upset more.
-fn register_upsets(analysis: &Analysis, rates: &Rates, weight: f64) -> f64 {
-    if analysis.cell_rates.is_empty() {
-        // Without a technology a unit of weight has one rate, which gates and registers both show.
-        let observed = analysis.seu.map_or(0.0, |total| total.observed);
-        let by_gates = share(rates.isolated, weight, analysis.dynamic.isolated);
-        return by_gates.max(share(rates.seu, weight, observed));
-    }
-    let upsets = |cell: &CellRate| {
-        let sides = [cell.rate_1to0_per_h, cell.rate_0to1_per_h].into_iter().flatten();
-        cell.count as f64 * sides.fold(0.0, f64::max)
-    };
-    analysis.cell_rates.iter().filter(|cell| cell.kind == Kind::Register).map(upsets).sum()
+    gates.iter().zip(weights).map(|(gates, weight)| gates + of_weight * weight).collect()
 }
 
 /// The weight of the registers that the top and each module hold themselves.

@@ -12,6 +12,9 @@ use super::numeric::{
 use crate::units::significant;
 use crate::{Error, Result};
 
+/// With fewer accesses to a row than this, the limit of frequent access is far off.
+const FEW_ACCESSES: f64 = 100.0;
+
 /// The rates of permanent failures in a whole array.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -106,6 +109,16 @@ impl MatchingMemory {
         let (access, total) =
             (rate.map_or(Access::Frequent, Access::Exact), self.total_rate_per_h());
         Ok(mean_life(|failures| self.hazard(failures / total, access)) / total)
+    }
+
+    /// A warning if rows are read so rarely in a time that this is what keeps the array reliable.
+    pub(crate) fn access_warning(&self, rate_per_h: Option<f64>, time_h: f64) -> Option<String> {
+        (rate_per_h? * time_h / self.rows < FEW_ACCESSES).then(|| {
+            format!(
+                "a row is accessed fewer than {FEW_ACCESSES} times, so much of the reliability is \
+                 that of lost data that no one has read yet"
+            )
+        })
     }
 
     fn hazard(&self, time_h: f64, access: Access) -> f64 {

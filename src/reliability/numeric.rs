@@ -7,6 +7,8 @@ use crate::{Error, Result};
 
 /// No product of a few values in this range overflows.
 pub const RANGE: [f64; 2] = [1e-60, 1e60];
+/// Counts up to here are exact in a float.
+pub const MOST: f64 = 9e15;
 
 /// `value`, if it is within [`RANGE`].
 pub fn positive(name: &str, value: f64) -> Result<f64> {

@@ -2,8 +2,13 @@
 //!
 //! A word survives a period if at most one of its cells was hit, and is then written back correct.
 
-use super::numeric::{Longest, RANGE, failure, hazard, positive, two_or_more};
+use super::numeric::{Longest, RANGE, failure, fraction, hazard, positive, two_or_more};
+use super::system::period_warning;
 use crate::Result;
+use crate::units::significant;
+
+/// With more hits in a word and a period than this, the gain is mostly gone.
+const MANY_HITS: f64 = 0.1;
 
 /// The error-correcting code of a word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -75,15 +80,31 @@ impl Scrub {
         Ok(protected.min(self.words as f64 * of_word / period_h))
     }
 
-    /// The hits that a word expects in a period.
-    pub fn hits_per_word(&self, period_h: f64) -> f64 {
-        self.cells() * self.cell_rate_per_h * period_h
+    /// Where the model is outside its range. Without a period, words are never written back.
+    pub(crate) fn warnings(&self, period_h: Option<f64>, mission_h: Option<f64>) -> Vec<String> {
+        let span_h = period_h.into_iter().chain(mission_h).fold(f64::INFINITY, f64::min);
+        let hits = self.cells() * self.cell_rate_per_h * span_h;
+        let crowded = (hits > MANY_HITS).then(|| {
+            format!(
+                "a word expects {} hits in a period: the code buys little, and the rate is only a \
+                 mean over the period",
+                significant(hits, 3)
+            )
+        });
+        let uneven = period_h.zip(mission_h).and_then(|(t, end)| period_warning(t, end));
+        uneven.into_iter().chain(crowded).collect()
     }
 
     /// The longest period at which the protected rate is at most `target_per_h`.
     pub fn longest_period(&self, target_per_h: f64) -> Result<Longest> {
         positive("target rate", target_per_h)?;
         Ok(Longest::search(RANGE[1], |period_h| self.rate_at(period_h) <= target_per_h))
+    }
+
+    /// The longest period at which a mission fails with a probability of at most `target`.
+    pub fn longest_period_over(&self, mission_h: f64, target: f64) -> Result<Longest> {
+        let allowed = hazard(fraction("target", target)?) / positive("mission", mission_h)?;
+        Ok(Longest::search(mission_h, |period_h| self.rate_at(period_h) <= allowed))
     }
 
     fn cells(&self) -> f64 {

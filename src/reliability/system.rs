@@ -1,6 +1,7 @@
 //! Parts in series: the mission fails when any of them does.
 
 use super::numeric::{failure, positive};
+use crate::units::{duration, significant};
 use crate::{Error, Result};
 
 /// What a system does over a mission.
@@ -30,5 +31,20 @@ pub fn mission(rates_per_h: &[f64], mission_h: f64) -> Result<Mission> {
         failure_probability: failure(rate_per_h * mission_h),
         reliability: (-rate_per_h * mission_h).exp(),
         dominant: rates_per_h.iter().position(|&rate| rate == highest && rate > 0.0),
+    })
+}
+
+/// A warning if the mission is only a few periods long, and no whole number of them.
+pub(super) fn period_warning(period_h: f64, mission_h: f64) -> Option<String> {
+    let (count, shown) = (mission_h / period_h, duration(period_h));
+    if count < 1.0 - 1e-9 {
+        return Some(format!("a period of {shown} outlasts the mission, so nothing is restored"));
+    }
+    (count < 10.0 && (count - count.round()).abs() > 1e-9).then(|| {
+        format!(
+            "the mission is {} periods of {shown}; the part of a period at its end is charged at \
+             the rate of a whole one, which errs on the safe side",
+            significant(count, 3)
+        )
     })
 }

@@ -4,8 +4,9 @@
 //! recovery and the next.
 
 use super::numeric::{self, Longest, failure, positive, two_or_more, zero_or_positive};
+use super::system::period_warning;
 use crate::Result;
-use crate::units::{duration, significant};
+use crate::units::significant;
 
 /// The approximation is meant for fewer upsets of a copy in a period than this.
 const APPROXIMATION_LIMIT: f64 = 1e-3;
@@ -40,13 +41,13 @@ impl TmrNode {
     }
 
     /// The number of parts to [`split`](Self::split) it into, at which it fails least while
-    /// upsets are rare. With perfect voters more is always better, and there is none.
+    /// upsets are rare. With voters that are perfect, or as good as that, there is none.
     pub fn best_split(&self) -> Option<u64> {
-        let ideal = Some(self.rate_per_h / self.voter_rate_per_h).filter(|n| n.is_finite())?;
+        let ideal = Some(self.rate_per_h / self.voter_rate_per_h).filter(|&n| n < numeric::MOST)?;
         let below = ideal.floor();
         // n (Λ/n + λv)² is the same at n and n + 1 where (Λ/λv)² = n (n + 1).
         let is_above_better = ideal * ideal > below * (below + 1.0);
-        Some((below as u64).saturating_add(is_above_better.into()).max(1))
+        Some((below as u64 + u64::from(is_above_better)).max(1))
     }
 }
 
@@ -85,6 +86,8 @@ pub struct TmrFigures {
     pub plain_failure_probability: f64,
     /// The failure probability if no node ever recovers.
     pub failure_probability_without_recovery: f64,
+    /// Why the approximation does not hold, if it does not.
+    pub approximation_warning: Option<String>,
     /// Where the model is outside its range.
     pub warnings: Vec<String>,
 }
@@ -106,7 +109,9 @@ impl Tmr {
         let approximate = self.total(|node| {
             3.0 * node.count as f64 * self.copy_rate_per_h(node).powi(2) * period(node)
         });
-        let mut warnings = self.warnings(mission_h);
+        let periods = self.nodes.iter().filter_map(|node| node.recovery_h.or(self.recovery_h));
+        let mut warnings =
+            Vec::from_iter(periods.reduce(f64::max).and_then(|t| period_warning(t, mission_h)));
         if rate_per_h > plain_rate_per_h {
             warnings.push("with TMR this design fails more often than without".to_owned());
         }
@@ -125,6 +130,7 @@ impl Tmr {
             failure_probability_without_recovery: probability(
                 self.total(|node| self.failure_rate_per_h(node, mission_h)),
             ),
+            approximation_warning: self.approximation_warning(mission_h),
             warnings,
         })
     }
@@ -171,34 +177,18 @@ impl Tmr {
         Ok(())
     }
 
-    fn warnings(&self, mission_h: f64) -> Vec<String> {
-        let mut warnings = Vec::new();
+    fn approximation_warning(&self, mission_h: f64) -> Option<String> {
         let upsets = |node: &TmrNode| {
             self.copy_rate_per_h(node) * period_of(node, self.recovery_h, mission_h)
         };
         let most = self.nodes.iter().map(upsets).fold(0.0, f64::max);
-        if most >= APPROXIMATION_LIMIT {
-            warnings.push(format!(
+        (most >= APPROXIMATION_LIMIT).then(|| {
+            format!(
                 "a copy expects {} upsets between recoveries; the approximation is meant for \
                  fewer than {APPROXIMATION_LIMIT}, and only the exact figure holds",
                 significant(most, 3)
-            ));
-        }
-        let periods = self.nodes.iter().filter_map(|node| node.recovery_h.or(self.recovery_h));
-        let longest = periods.fold(0.0, f64::max);
-        let (count, shown) = (mission_h / longest, duration(longest));
-        if count < 1.0 - 1e-9 {
-            warnings.push(format!(
-                "a period of {shown} outlasts the mission: it counts as no recovery"
-            ));
-        } else if count < 10.0 && (count - count.round()).abs() > 1e-9 {
-            warnings.push(format!(
-                "the mission is {} periods of {shown}; the part of a period at its end is charged \
-                 at the rate of a whole one, which errs on the safe side",
-                significant(count, 3)
-            ));
-        }
-        warnings
+            )
+        })
     }
 }
 

@@ -1,9 +1,14 @@
 //! The kinds of value that the models take and give, and how each is read and shown.
 
+use super::numeric::MOST;
 use crate::units::{self, significant};
 
-/// Counts up to here are exact in a float.
-const MOST: f64 = 9e15;
+/// A dose or its unit without the material, as in `krad(Si)`.
+pub(super) fn without_material(text: &str) -> &str {
+    let (rest, material) = text.trim().rsplit_once('(').unwrap_or_default();
+    let is_known = ["Si)", "SiO2)", "SiO₂)"].iter().any(|known| known.eq_ignore_ascii_case(material));
+    if is_known { rest.trim_end() } else { text }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Unit {
@@ -30,7 +35,10 @@ impl Unit {
         let number = text.trim().parse::<f64>().ok().filter(|n| n.is_sign_positive() && *n < MOST);
         let or = |value: Option<f64>, form: &str| value.ok_or_else(|| form.to_owned());
         match self {
-            Self::Plain | Self::Degree => or(number, "give a number above zero, such as 0.05"),
+            Self::Plain | Self::Degree => or(
+                number.or(units::PERCENTAGE.parse(text).ok()),
+                "give a number above zero or a percentage, such as 0.05 or 5%",
+            ),
             Self::Count => {
                 or(number.filter(|n| n.fract() == 0.0), "give a whole number from 1 to 9e15")
             }
@@ -40,7 +48,7 @@ impl Unit {
             ),
             Self::PerHour => units::RATE.parse(text),
             Self::Hours => units::DURATION.parse(text),
-            Self::Rad => units::DOSE.parse(text),
+            Self::Rad => units::DOSE.parse(without_material(text)),
             Self::Area => units::AREA.parse(text),
             Self::Flux => units::FLUX.parse(text),
         }

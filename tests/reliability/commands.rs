@@ -21,6 +21,10 @@ fn senseless_parameters_are_refused_by_name() {
         (TMR, "--network tests/stored/network-1.toml", "`--node-rate` does not go with"),
         (SCRUB, "--period 1s --flux 1/cm2/h", "`--flux` does not go with"),
         (SCRUB, "--period 1s --target 1%", "`--target` with `--mission`"),
+        (SCRUB, "--mission 1y --target 1", "below 1"),
+        (MEMORY, "--sweep rate=99FIT,9FIT", "at rate 9e-9/h: the cell rate"),
+        (MEMORY, "--sweep rows=1,2 --show gain,mtbf_h --format svg", "different units"),
+        (TMR, "--sweep target=0.5,0.9 --format svg", "no number to plot"),
         (SCRUB, "--period 1s --bits 64", "`--words` or `--bits`"),
         (MEMORY, "--rate 50FIT", "the cell rate, 6.9e-8/h, is above the total"),
         (MEMORY, "--rate 70FIT --column-rate 2FIT", "add up to 7.1e-8/h, above"),
@@ -59,6 +63,8 @@ fn a_warning_marks_the_end_of_a_models_range() {
     for (base, inside, outside, words) in [
         (TMR, "--recovery 999h", "--recovery 1000h", "approximation is meant"),
         (TMR, "--recovery 1h", "--recovery 20y", "outlasts the mission"),
+        (TMR, "--target 1e-9", "--target 1e-9 --unprotected-rate 1FIT", "no period meets"),
+        (SCRUB, "--period 1y --mission 2y", "--period 1y --mission 1.5y", "part of a period"),
         (SCRUB, "--period 1y", "--period 10y", "buys little"),
         (MEMORY, "--access-rate 1/h", "--access-rate 1/y --mission 1y", "no one has read"),
         ("dose --spread 0.05", "--level 0.1", "--level 0.05", "beyond the supply's rails"),
@@ -136,4 +142,34 @@ fn every_model_has_a_plot_with_units_on_its_axes() {
             "{words}"
         );
     }
+}
+
+#[test]
+fn a_sweep_shows_the_figure_that_was_asked_for() {
+    for (base, flags, shown) in [
+        (TMR, "--recovery 1s --sweep target=1e-9,1e-6", "9.126 s"),
+        (TMR, "--target 1e-9 --sweep node-rate=1e-6/h,1e-5/h", "9.126 s"),
+        (SCRUB, "--sweep target-rate=1FIT,2FIT", "14.74 min"),
+        ("dose --sweep threshold=40%,50% --dose 50krad(Si)", CURVE, "164.2 krad"),
+    ] {
+        let text = succeed(&model(&format!("{base} {flags}")));
+        assert!(text.contains(shown), "{text}");
+    }
+}
+
+#[test]
+fn assumptions_say_where_they_hold_and_reach_the_reader_of_a_table() {
+    let words = format!("{TMR} --recovery 1s --sweep voter-rate=0/h,1FIT --format csv");
+    let stderr = run(&model(&words)).2;
+    assert!(stderr.contains("note: at voter rate 0/h: Voters are never upset"), "{stderr}");
+    assert!(stderr.contains("note: Upsets come at constant rates"));
+}
+
+#[test]
+fn comparisons_stay_meaningful_at_the_extremes() {
+    let found = report(&format!("{TMR} --recovery 1s --voter-rate 1e-50/h"));
+    assert!(found["best_nodes"].is_null());
+    // One byte in a word of 512 + 10 cells still has only its own 8 bits to lose.
+    let found = report("scrub --words 1 --data-bits 8 --cell-rate 1FIT --period 1h");
+    assert_near(number(&found["widths"][6]["gain"]), 8e9 / (522.0 * 521.0 / 2.0), 1e-6);
 }

@@ -132,11 +132,81 @@ fn the_rates_of_a_technology_and_of_an_environment_reach_the_nodes() {
     for (name, rate) in [("check", 0.9), ("count", 12.0 + 0.7), ("controller", 0.2)] {
         assert_near(of_part(&found, name, "masked_upset_rate_per_h"), rate, 1e-6);
     }
-    // The gates' 1.8 is shared evenly among all eight.
-    assert_near(of_part(&found, "count", "upset_rate_per_h"), 14.0 + 1.8 * 3.0 / 8.0, 1e-6);
+    for (name, rate) in [("check", 0.9), ("count", 12.0 + 0.7), ("controller", 0.2)] {
+        assert_near(of_part(&found, name, "upset_rate_per_h"), rate, 1e-6);
+    }
     let (found, result) = nodes("--environment ground --sensitive-area 1cm2");
     let of_one_site = number(&result["rate_per_h"]["control"]);
     assert_near(of_part(&found, "count", "upset_rate_per_h"), 2.3 * of_one_site, 1e-6);
+}
+
+#[test]
+fn the_worst_case_of_a_module_follows_its_own_cells() {
+    let folder = TempDir::new().unwrap();
+    let design = "module top(input c, d, e, f, output y); hard h(c, d, a); soft s(c, e, b);
+        and (y, a, b, f); endmodule
+        module hard(input c, d, output reg q); always @* if (c) q = d; endmodule
+        module soft(input c, d, output reg q); always @(posedge c) q <= d; endmodule";
+    let tech = "version = 1\n[[cell]]\nmatch = ['DFF']\nsensitive_area = '1000cm2'\n\
+                [[cell]]\nsensitive_area = '1cm2'\n";
+    let [design, tech] = [("top.v", design), ("t.toml", tech)].map(|f| write(&folder, f.0, f.1));
+    let (path, _) = analyze(&folder, &format!("{design} --tech {tech} --flux 1/cm2/h"));
+    let found = report(&format!("tmr --from {path} --recovery 1ms --mission 1h"));
+    assert_near(of_part(&found, "s", "upset_rate_per_h"), 1000.0, 1e-9);
+    assert_near(of_part(&found, "s", "masked_upset_rate_per_h"), 250.0, 1e-9);
+    assert_near(of_part(&found, "h", "upset_rate_per_h"), 1.0, 1e-9);
+}
+
+#[test]
+fn over_many_cycles_a_module_counts_its_failures_and_latent_errors() {
+    let folder = TempDir::new().unwrap();
+    let design = "module top(input c, d, e, output y); stage s1(c, d, a); stage s2(c, a, b);
+        and (y, b, e); endmodule
+        module stage(input c, d, output reg q); always @(posedge c) q <= d; endmodule";
+    let design = write(&folder, "top.v", design);
+    // An upset of the first stage is latent after one cycle, and meets the AND in the second.
+    for (cycles, first) in [(1, 1.0), (2, 0.5)] {
+        let flags = format!("--flux 1/cm2/h --sensitive-area 1cm2 --cycles {cycles}");
+        let (path, result) = analyze(&folder, &format!("{design} {flags}"));
+        let found = report(&format!("tmr --from {path} --recovery 1ms --mission 1h"));
+        for (name, worst, masked) in [("s1", 1.0, first), ("s2", 1.0, 0.5), ("top", 0.025, 0.025)] {
+            assert_near(of_part(&found, name, "upset_rate_per_h"), worst, 1e-9);
+            assert_near(of_part(&found, name, "masked_upset_rate_per_h"), masked, 1e-9);
+        }
+        assert!(found["assumptions"].to_string().contains(&format!("`--cycles {cycles}`")));
+        let text = "version = 1\nmission = '1h'\n[[logic]]\nname = 'a'\nresult = 'result.json'";
+        let system = report(&format!("system {}", write(&folder, "s.toml", text)));
+        assert_near(number(&system["rate_per_h"]), number(&result["rate_per_h"]["total"]), 1e-12);
+    }
+}
+
+#[test]
+fn a_system_warns_of_each_part_that_is_outside_its_range() {
+    let folder = TempDir::new().unwrap();
+    let memory = |name| {
+        format!(
+            "[[memory]]\nname = '{name}'\nwords = 8\ndata_bits = 8\ncell_rate = '1/y'\n\
+             protection = 'hamming'\nperiod = '2y'\n"
+        )
+    };
+    let text = format!(
+        "version = 1\n[[logic]]\nname = 'a'\nrate = '0.1/y'\nprotection = 'tmr'\n{}{}\
+         [memory.permanent]\nrows = 8\ncell_rate = '1FIT'\naccess_rate = '1/y'\n",
+        memory("ram0"),
+        memory("ram1")
+    );
+    let system = format!("system {}", write(&folder, "s.toml", &text));
+    let warnings = report(&format!("{system} --sweep mission=1y,1.5y"))["warnings"].to_string();
+    for words in [
+        "1 more: ram0: a word expects 12 hits",
+        "1 more: ram1: a word expects 12 hits",
+        "\"ram0: a period of 2 years outlasts",
+        "\"ram1 (permanent): a row is accessed fewer",
+    ] {
+        assert!(warnings.contains(words), "{words} is not in {warnings}");
+    }
+    assert!(!warnings.contains("approximation"));
+    assert_refused(&format!("{system} --sweep a.recovery=1s,2s"), "give that key in the file");
 }
 
 #[test]
@@ -214,6 +284,7 @@ fn a_fault_in_a_file_is_refused_at_its_line() {
     }
     for (text, cause) in [
         ("dose,level,spread\n0,0.1,0.1\n9,0.2,0.1", "`dose` has no unit"),
+        ("dose (mrad),level,spread\n0,0.1,0.1\n9,0.2,0.1", "`mrad` is not the unit"),
         ("dose (Gy),level (V),spread\n0,0.1,0.1\n9,0.2,0.1", "share of the supply"),
         ("dose (Gy),level,spread\n0,0.1,0.1\n9,0.7,0.1", "f.csv:3:3"),
         ("dose (Gy),level,spread\n0,0.1,0.1\n9,0.2,-0.1", "f.csv:3:7"),
@@ -232,6 +303,8 @@ fn files_read_the_same_however_they_were_saved() {
         "dose (krad),level,spread\n0,0.05,0.02\n100,0.45,0.02\n",
         "\u{feff}Run 7;;\r\n\r\nDOSE [GY];Level;Sigma\r\n1000;0,45;0,02\r\n0;0,05;0,02\r\n",
         "spread (%)\tlevel\tdose\n2\t5%\t0 rad\n2\t45%\t0.1 Mrad\n",
+        "TID (krad(Si)),level,spread\n0,0.05,0.02\n100,0.45,0.02\n",
+        "dose / MRad,level,spread\n0,0.05,0.02\n0.1,0.45,0.02\n",
     ] {
         let found = report(&format!("dose --curve {}", write(&folder, "curve.csv", text)));
         assert_near(number(&found["failure_dose_rad"]), 50_000.0, 1e-9);

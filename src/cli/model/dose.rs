@@ -134,6 +134,9 @@ impl Model for Exposure<'_> {
             Some(netlist) => self.add_design(&mut summary, netlist, curves, dose)?,
             None => add_gate(&mut summary, &curves[0].1, dose, values.take("swing"))?,
         }
+        if values.is_swept("threshold") {
+            summary.plot("dose at the threshold", &["failure_dose_rad"]);
+        }
         summary.span = range.map(|range| ("dose", range)).or(summary.span);
         Ok(summary)
     }
@@ -144,8 +147,10 @@ impl Model for Exposure<'_> {
 }
 
 /// The levels at a dose and the dose that crosses a threshold, with a warning where either is in doubt.
+/// A warning opens with `whose`.
 fn read_off(
     summary: &mut Summary,
+    whose: &str,
     curve: &DoseCurve,
     dose: Option<(f64, f64)>,
 ) -> Result<(Swing, Option<f64>)> {
@@ -153,12 +158,12 @@ fn read_off(
     let crossing = dose.map(|(_, threshold)| curve.crossing_rad(threshold)).transpose()?.flatten();
     if swing.beyond_the_rail() > MANY_BEYOND {
         summary.warnings.push(format!(
-            "{}% of the levels lie beyond the supply's rails, where the model counts a gate as failed",
+            "{whose}{}% of the levels lie beyond the supply's rails, where the model counts a gate as failed",
             significant(100.0 * swing.beyond_the_rail(), 2)
         ));
     }
     if crossing == Some(curve.points()[0].0) {
-        summary.warnings.push("a curve starts at or below the threshold".to_owned());
+        summary.warnings.push(format!("{whose}the curve starts at or below the threshold"));
     }
     Ok((swing, crossing))
 }
@@ -169,7 +174,7 @@ fn add_gate(
     dose: Option<(f64, f64)>,
     at_swing: Option<f64>,
 ) -> Result<()> {
-    let (swing, crossing) = read_off(summary, curve, dose)?;
+    let (swing, crossing) = read_off(summary, "", curve, dose)?;
     summary.add("fuzzy_probability", "fuzzy probability", Degree, swing.fuzzy_probability());
     summary.add("working_share", "working share", Degree, swing.working_share());
     let bound = Value::or(swing.upper_bound(), "for normal levels only");
@@ -241,9 +246,8 @@ impl<'a> Exposure<'a> {
         let least = outputs.iter().map(|output| output.health).fold(1.0, f64::min);
         summary.add("least_health", "least health", Degree, least);
         summary.plot("health", &["least_health"]);
-        let first =
-            outputs.first().and_then(|output| output.failure_dose_rad.filter(|_| dose.is_some()));
         if dose.is_some() {
+            let first = outputs.first().and_then(|output| output.failure_dose_rad);
             let failed = outputs.iter().filter(|output| output.health <= threshold).count();
             summary.add(
                 "failed_outputs",
@@ -257,13 +261,13 @@ impl<'a> Exposure<'a> {
             ("pattern", "cells", Plain),
             ("count", "count", Count),
             ("fuzzy_probability", "health", Degree),
-            ("failure_dose_rad", "fail at", Rad),
+            ("failure_dose_rad", if dose.is_some() { "fail at" } else { "" }, Rad),
         ];
         let mut table = Table::new("cells", "Cells", &columns);
         let latest =
             outputs.iter().filter_map(|output| output.failure_dose_rad).fold(0.0, f64::max);
         for ((pattern, curve), count) in curves.iter().zip(design.cells()) {
-            let (swing, crossing) = read_off(summary, curve, dose)?;
+            let (swing, crossing) = read_off(summary, &format!("cells `{pattern}`: "), curve, dose)?;
             let health = swing.fuzzy_probability();
             table.rows.push(vec![
                 (**pattern).into(),
@@ -310,7 +314,7 @@ fn output_table(outputs: &[OutputHealth], curves: &[(String, DoseCurve)], has_do
         ("name", "endpoint", Plain),
         ("kind", "kind", Plain),
         ("health", "health", Degree),
-        ("failure_dose_rad", "fails at", Rad),
+        ("failure_dose_rad", if has_dose { "fails at" } else { "" }, Rad),
         ("limited_by", "limited by", Plain),
         ("exact", "exact", Plain),
     ];

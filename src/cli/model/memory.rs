@@ -11,8 +11,6 @@ use crate::report::model::{Summary, Table, Value};
 
 /// The times of the table, as shares of the mission or else of twice the MTBF.
 const TIMES: [f64; 6] = [0.01, 0.1, 0.25, 0.5, 0.75, 1.0];
-/// With fewer accesses to a row than this, the limit of frequent access is far off.
-const FEW_ACCESSES: f64 = 100.0;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -115,12 +113,7 @@ impl Model for Matching {
             }
             None => "Access is frequent, so a failure shows at once; `--access-rate` lifts that.",
         });
-        if access_rate.is_some_and(|rate| rate * end_h / rows < FEW_ACCESSES) {
-            summary.warnings.push(format!(
-                "a row is accessed fewer than {FEW_ACCESSES} times, so much of the reliability is \
-                 that of lost data that no one has read yet"
-            ));
-        }
+        summary.warnings.extend(array.access_warning(access_rate, end_h));
         Ok(summary)
     }
 }

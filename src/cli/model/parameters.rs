@@ -101,7 +101,8 @@ impl<P: Parameters> Given<P> {
     pub fn values(&self, swept: Option<(&'static str, f64)>) -> Values {
         let kept = self.0.iter().filter(|given| swept.is_none_or(|swept| swept.0 != given.0));
         let unused = kept.copied().chain(swept).collect();
-        Values { table: P::ALL, forms: P::FORMS, unused, used: Vec::new() }
+        let swept = swept.map(|swept| swept.0);
+        Values { table: P::ALL, forms: P::FORMS, swept, unused, used: Vec::new() }
     }
 }
 
@@ -109,11 +110,16 @@ impl<P: Parameters> Given<P> {
 pub struct Values {
     table: &'static [Parameter],
     forms: &'static str,
+    swept: Option<&'static str>,
     unused: Vec<(&'static str, f64)>,
     used: Vec<Setting>,
 }
 
 impl Values {
+    pub fn is_swept(&self, name: &str) -> bool {
+        self.swept == Some(name)
+    }
+
     pub fn take(&mut self, name: &str) -> Option<f64> {
         self.take_or(name, None)
     }

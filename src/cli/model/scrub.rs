@@ -6,14 +6,11 @@ use super::parameters::{Parameter, Parameters, Values};
 use super::study::{Model, Study, add_longest};
 use crate::reliability::Unit::{Area, Count, Flux, Fraction, Hours, PerHour, Plain, Share};
 use crate::reliability::{Code, Longest, Scrub, mission};
-use crate::report::model::{Summary, Table, Value};
-use crate::units::{duration, significant};
+use crate::report::model::{Summary, Table};
 use crate::{Error, Result};
 
 /// The word widths that are compared.
 const WIDTHS: [u64; 7] = [8, 16, 32, 64, 128, 256, 512];
-/// With more hits in a word and a period than this, the gain is mostly gone.
-const MANY_HITS: f64 = 0.1;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -74,7 +71,9 @@ impl Model for Code {
         let (period_h, mission_h) = (values.take("period"), values.take("mission"));
         let mut summary = Summary::new("scrub", "Memory with a Hamming code and regeneration");
         let longest = longest(&scrub, values, mission_h)?;
-        let mut period_h = match (period_h, longest, mission_h) {
+        let seeks_the_period =
+            period_h.is_none() || values.is_swept("target") || values.is_swept("target-rate");
+        let period_h = match (period_h, longest, mission_h) {
             (Some(period_h), ..) => period_h,
             (None, Some(Longest::Period(period_h)), _)
             | (None, Some(Longest::Unlimited), Some(period_h)) => {
@@ -87,12 +86,8 @@ impl Model for Code {
             }
             _ => return Err(values.missing("period")),
         };
-        if let Some(mission_h) = mission_h.filter(|&mission_h| period_h > mission_h) {
-            let shown = duration(std::mem::replace(&mut period_h, mission_h));
-            summary
-                .warnings
-                .push(format!("a period of {shown} outlasts the mission, which takes its place"));
-        }
+        summary.warnings = scrub.warnings(Some(period_h), mission_h);
+        let period_h = mission_h.map_or(period_h, |mission_h| period_h.min(mission_h));
         add_figures(&mut summary, &scrub, *self, period_h, mission_h)?;
         if let Some(longest) = longest {
             add_longest(&mut summary, "longest_period", "longest period", longest);
@@ -109,26 +104,25 @@ impl Model for Code {
             "failure rate",
             &["protected_rate_per_h", "undetected_rate_per_h", "unprotected_rate_per_h"],
         );
+        if seeks_the_period {
+            summary.plot("longest period", &["longest_period_h"]);
+        }
         summary.span = Some(("period", [period_h / 1000.0, period_h * 1000.0]));
         Ok(summary)
     }
 }
 
 fn longest(scrub: &Scrub, values: &mut Values, mission_h: Option<f64>) -> Result<Option<Longest>> {
-    let rate = values.take("target-rate").or_else(|| {
-        let mission_h = mission_h?;
-        Some(-(-values.take("target")?).ln_1p() / mission_h)
-    });
-    Ok(rate.map(|rate| scrub.longest_period(rate)).transpose()?.map(|longest| match longest {
+    let Some(rate) = values.take("target-rate") else {
+        let target = mission_h.and_then(|mission_h| Some((mission_h, values.take("target")?)));
+        return target.map(|(end, target)| scrub.longest_period_over(end, target)).transpose();
+    };
+    Ok(Some(match scrub.longest_period(rate)? {
         Longest::Period(period_h) if mission_h.is_some_and(|end| period_h >= end) => {
             Longest::Unlimited
         }
         other => other,
     }))
-}
-
-fn gain(scrub: &Scrub, protected: f64) -> Value {
-    (scrub.unprotected_rate_per_h() / protected).into()
 }
 
 fn add_figures(
@@ -140,7 +134,7 @@ fn add_figures(
 ) -> Result<()> {
     let (protected, unprotected) =
         (scrub.protected_rate_per_h(period_h)?, scrub.unprotected_rate_per_h());
-    summary.add("gain", "gain", Plain, gain(scrub, protected));
+    summary.add("gain", "gain", Plain, unprotected / protected);
     summary.add("unprotected_rate_per_h", "unprotected rate", PerHour, unprotected);
     summary.add("protected_rate_per_h", "protected rate", PerHour, protected);
     if code == Code::SecDed {
@@ -165,18 +159,12 @@ fn add_figures(
             without?.failure_probability,
         );
     }
-    let hits = scrub.hits_per_word(period_h);
-    if hits > MANY_HITS {
-        summary.warnings.push(format!(
-            "a word expects {} hits in a period: the code buys little, and the rate is only a \
-             mean over the period",
-            significant(hits, 3)
-        ));
-    }
     Ok(())
 }
 
 fn widths(own: u64, period_h: f64, of_width: impl Fn(u64) -> Result<Scrub>) -> Result<Table> {
+    // A wider word may be partly empty, and its empty bits are no data to lose.
+    let unprotected = of_width(own)?.unprotected_rate_per_h();
     let columns = [
         ("data_bits", "data bits", Count),
         ("check_bits", "check bits", Count),
@@ -194,7 +182,7 @@ fn widths(own: u64, period_h: f64, of_width: impl Fn(u64) -> Result<Scrub>) -> R
             bits.into(),
             scrub.overhead().into(),
             rate.into(),
-            gain(&scrub, rate),
+            (unprotected / rate).into(),
         ]);
     }
     Ok(table)

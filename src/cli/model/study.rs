@@ -6,13 +6,14 @@ use std::process::ExitCode;
 use super::parameters::{Given, Parameters, Values};
 use super::sweep;
 use crate::cli::output::{Destination, Format};
+use crate::error::printable;
 use crate::netlist::InputFile;
 use crate::read::suggest::{did_you_mean, list};
 use crate::reliability::Longest;
 use crate::reliability::files::Slot;
-use crate::report::model::{Field, Summary, Value, summary_csv, summary_svg, summary_text};
+use crate::report::model::{Field, Summary, Value, check_plot, summary_csv, summary_svg, summary_text};
 use crate::result::Analysis;
-use crate::{Error, Result, report};
+use crate::{Error, Method, Result, report};
 
 /// The points of a range in a table, and in a plot.
 const POINTS: [usize; 2] = [13, 121];
@@ -77,7 +78,14 @@ impl<P: Parameters> Study<P> {
             }
         };
         summary.files = files.clone();
+        if form == Form::Svg {
+            check_plot(&summary, &summary.tables[0])?;
+        }
         summary.warnings.iter().for_each(|warning| crate::cli::warn(warning));
+        // A table or a picture has no place for them.
+        for line in summary.assumptions.iter().filter(|_| matches!(form, Form::Csv | Form::Svg)) {
+            crate::cli::tell(format_args!("note: {}", printable(line)));
+        }
         destination.write(|out| match form {
             Form::Text => summary_text(out, &summary),
             Form::Json => report::json(out, &summary),
@@ -136,7 +144,14 @@ impl<P: Parameters> Study<P> {
         let Some(index) = slots.iter().position(|slot| slot.name == name) else {
             let names =
                 || slots.iter().map(|slot| &*slot.name).chain(P::ALL.iter().map(|p| p.name));
-            let remedy = did_you_mean(name, names(), format!("choose from {}", list(names())));
+            let all = format!("choose from {}", list(names()));
+            let is_of_part = |(part, _): (&str, &str)| {
+                names().any(|known| known.rsplit_once('.').is_some_and(|known| known.0 == part))
+            };
+            let remedy = match name.rsplit_once('.').is_some_and(is_of_part) {
+                true => format!("give that key in the file first, or {all}"),
+                false => did_you_mean(name, names(), all),
+            };
             return Err(Error::new(format!("there is no parameter `{name}` to sweep"), remedy));
         };
         let unit = slots[index].unit;
@@ -155,10 +170,20 @@ impl<P: Parameters> Study<P> {
         values: Vec<f64>,
         mut answer: impl FnMut(f64) -> Result<Summary>,
     ) -> Result<Summary> {
-        // The tables of a large design, kept for every point, would fill the memory.
-        let answers =
-            values.into_iter().map(|v| Ok((v, Summary { tables: Vec::new(), ..answer(v)? })));
-        sweep::gather(swept, answers.collect::<Result<_>>()?, &self.show)
+        let mut answers = Vec::new();
+        for value in values {
+            // Once a point has gone well, a fault lies in the value.
+            let summary = answer(value).map_err(|error| match answers.len() {
+                0 => error,
+                _ => {
+                    let cause = format!("{}: {}", sweep::place(&swept, value), error.cause());
+                    Error::new(cause, error.remedy())
+                }
+            })?;
+            // The tables of a large design, kept for every point, would fill the memory.
+            answers.push((value, Summary { tables: Vec::new(), ..summary }));
+        }
+        sweep::gather(swept, answers, &self.show)
     }
 }
 
@@ -181,16 +206,29 @@ pub fn add_origin(summary: &mut Summary, name: &str, analysis: &Analysis) {
         Some([low, high]) => {
             format!("sampled; their total is {} to {} (95%)", show(low), show(high))
         }
+        None if analysis.method.kind == Method::Trace => {
+            format!("exact for {} recorded cycles", analysis.method.vectors)
+        }
         None => "exact for the settings of the analysis".to_owned(),
     };
     let settings = &analysis.settings;
-    let assumed = [("clock", settings.clock_hz), ("pulse width", settings.pulse_s)];
-    let assumed: Vec<&str> =
-        assumed.iter().filter(|(_, value)| value.assumed).map(|a| a.0).collect();
+    let mut pulses = analysis.cell_rates.iter().filter_map(|cell| cell.pulse_s);
+    let is_pulse_assumed = match settings.technology {
+        Some(_) => pulses.any(|pulse| pulse.assumed),
+        None => settings.pulse_s.assumed,
+    };
+    let assumed = [("clock", settings.clock_hz.assumed), ("pulse width", is_pulse_assumed)];
+    let assumed: Vec<&str> = assumed.iter().filter(|a| a.1).map(|a| a.0).collect();
     let assumed = match assumed.join(" and ") {
         names if names.is_empty() => names,
         names => format!(" It assumed the {names}."),
     };
     summary.assume(format!("The rates of {name} are {method}.{assumed}"));
+    if let Some(cycles) = &settings.cycles {
+        summary.assume(format!(
+            "Masking in {name} is that of `--cycles {}`; a latent error counts as a failure.",
+            cycles.count
+        ));
+    }
     summary.warnings.extend(analysis.warnings.iter().map(|warning| format!("{name}: {warning}")));
 }

@@ -1,5 +1,8 @@
 //! A parameter that runs over a range or a list, and the table of the answers.
 
+use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
+
 use crate::read::suggest::{did_you_mean, list};
 use crate::reliability::Unit;
 use crate::report::model::{Field, Summary, Table, Value};
@@ -104,31 +107,37 @@ pub fn gather(swept: Field, answers: Vec<(f64, Summary)>, shown: &[String]) -> R
     });
     let mut table = Table::new("rows", &format!("Against the {}", swept.label), &[]);
     (table.rows, table.is_main) = (rows.collect(), true);
-    whole.warnings = warnings(&swept, &answers);
+    whole.warnings = remarks(&swept, &answers, |summary| &summary.warnings);
+    whole.assumptions = remarks(&swept, &answers, |summary| &summary.assumptions);
     whole.settings.retain(|setting| setting.field.key != swept.key);
     table.fields = [swept].into_iter().chain(fields).collect();
     Ok(Summary { figures: Vec::new(), tables: vec![table], ..whole })
 }
 
-/// Each kind of warning once, at the first value that draws it.
-fn warnings(swept: &Field, answers: &[(f64, Summary)]) -> Vec<String> {
-    let mut kinds: indexmap::IndexMap<String, (f64, &String, usize)> = indexmap::IndexMap::new();
+/// Each kind of warning or assumption once, at the first value that draws it unless all do.
+fn remarks(swept: &Field, answers: &[(f64, Summary)], of: fn(&Summary) -> &[String]) -> Vec<String> {
+    let mut counts = FxHashMap::<&String, usize>::default();
+    answers.iter().flat_map(|answer| of(&answer.1)).for_each(|r| *counts.entry(r).or_default() += 1);
+    let mut kinds = IndexMap::<String, (f64, &String, usize)>::new();
     for (value, summary) in answers {
-        for warning in &summary.warnings {
-            let words =
-                warning.split(' ').filter(|word| !word.contains(|c: char| c.is_ascii_digit()));
-            kinds.entry(words.collect()).or_insert((*value, warning, 0)).2 += 1;
+        for remark in of(summary) {
+            // Remarks of one kind differ only in their numbers. A name such as `ram1` is no number.
+            let is_kept = |word: &&str| {
+                counts[remark] >= answers.len() || !word.starts_with(|c: char| c.is_ascii_digit())
+            };
+            let kind = remark.split(' ').filter(is_kept).collect();
+            kinds.entry(kind).or_insert((*value, remark, 0)).2 += 1;
         }
     }
-    let worded = kinds.into_values().map(|(value, warning, count)| {
-        let place = format!("{} {}", swept.label, swept.unit.show(value, 4));
-        match count {
-            1 => format!("at {place}: {warning}"),
-            _ if answers.iter().all(|answer| answer.1.warnings.contains(warning)) => {
-                warning.clone()
-            }
-            _ => format!("at {place}, and likewise at {} more: {warning}", count - 1),
-        }
+    let worded = kinds.into_values().map(|(value, remark, count)| match count {
+        _ if counts[remark] >= answers.len() => remark.clone(),
+        1 => format!("{}: {remark}", place(swept, value)),
+        _ => format!("{}, and likewise at {} more: {remark}", place(swept, value), count - 1),
     });
     worded.collect()
+}
+
+/// Such as `at period 1 s`.
+pub fn place(swept: &Field, value: f64) -> String {
+    format!("at {} {}", swept.label, swept.unit.show(value, 4))
 }

@@ -158,6 +158,15 @@ impl Model for Source {
         add_figures(&mut summary, &figures);
         if let Some(longest) = longest {
             add_longest(&mut summary, "longest_recovery", "longest recovery period", longest);
+            if recovery_h.is_none() || values.is_swept("target") {
+                summary.plot("longest period", &["longest_recovery_h", "masked_longest_recovery_h"]);
+            }
+            if longest == Longest::Unreachable {
+                summary.warnings.push(
+                    "no period meets the target: the parts that are unprotected, or have a period \
+                     of their own, exceed it alone".to_owned(),
+                );
+            }
         }
         if let Some(voter_rate) = voter_rate.filter(|_| file.is_none()) {
             add_best_split(&mut summary, &tmr, voter_rate, mission_h)?;
@@ -209,7 +218,7 @@ fn add_figures(summary: &mut Summary, figures: &TmrFigures) {
     summary.add("unprotected_failure_probability", "without TMR", Fraction, plain);
     let gain = Some(figures.plain_rate_per_h / figures.rate_per_h).filter(|gain| gain.is_finite());
     summary.add("gain", "gain in rate", Plain, Value::or(gain, "nothing fails"));
-    summary.warnings.extend_from_slice(&figures.warnings);
+    summary.warnings.extend(figures.approximation_warning.iter().chain(&figures.warnings).cloned());
     let keys = [
         "failure_probability",
         "masked_failure_probability",

@@ -85,7 +85,7 @@ impl<'a> DosedDesign<'a> {
     }
 
     /// For each curve, the gate outputs and stored bits that follow it.
-    pub fn cells(&self) -> Vec<usize> {
+    pub(crate) fn cells(&self) -> Vec<usize> {
         self.members.iter().map(Vec::len).collect()
     }
 

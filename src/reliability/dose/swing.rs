@@ -93,7 +93,7 @@ impl Swing {
     }
 
     /// The share of levels beyond the supply's rails, which the model counts as failed.
-    pub fn beyond_the_rail(&self) -> f64 {
+    pub(crate) fn beyond_the_rail(&self) -> f64 {
         match self.shape {
             Shape::Normal => libm::erfc(self.level / (SQRT_2 * self.spread)) / 2.0,
             Shape::HalfSine => (1.0 + self.working_angles()[0].sin()) / 2.0,

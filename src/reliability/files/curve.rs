@@ -6,6 +6,7 @@ use crate::Result;
 use crate::netlist::InputFile;
 use crate::read::data::{Column, DataFile, Sheet};
 use crate::reliability::numeric::positive;
+use crate::reliability::unit::without_material;
 use crate::reliability::{DoseCurve, Shape, Swing};
 use crate::units::DOSE;
 
@@ -20,12 +21,7 @@ pub fn read_curve(path: &Path, shape: Shape) -> Result<(DoseCurve, InputFile)> {
         Ok(sheet.column(COLUMNS[index])?.expect("the header has every wanted column"))
     };
     let (mut dose, level, spread) = (column(0)?, column(1)?, column(2)?);
-    // Mrad and MGy keep their case, which tells them from mrad and mGy.
-    let is_meant =
-        |unit: &&str| dose.unit.as_ref().is_some_and(|own| own.eq_ignore_ascii_case(unit));
-    if let Some(unit) = ["rad", "krad", "Gy", "kGy"].into_iter().find(is_meant) {
-        dose.unit = Some(unit.to_owned());
-    }
+    dose.unit = dose.unit.as_deref().map(dose_unit);
     let doses = sheet.quantities(&dose, &DOSE)?;
     let (levels, spreads) = (shares(&sheet, &level)?, shares(&sheet, &spread)?);
     let mut rows: Vec<usize> = (0..doses.len()).collect();
@@ -57,6 +53,14 @@ pub fn read_curve(path: &Path, shape: Shape) -> Result<(DoseCurve, InputFile)> {
         return Err(sheet.error(0, &dose, "a curve needs two doses or more", "add a row"));
     }
     Ok((DoseCurve::new(points)?, file.record.clone()))
+}
+
+/// The usual spelling of a heading's unit of dose.
+fn dose_unit(written: &str) -> String {
+    let unit = without_material(written.trim_start_matches(['/', ' ']));
+    // Only its capital tells Mrad from mrad.
+    let is_meant = |known: &&str| known.eq_ignore_ascii_case(unit) && !unit.starts_with('m');
+    ["rad", "krad", "Mrad", "Gy", "kGy", "MGy"].into_iter().find(is_meant).unwrap_or(unit).to_owned()
 }
 
 /// A column of shares of the supply, as fractions or in per cent.

@@ -61,13 +61,17 @@ pub struct Slot<'a> {
     pub value: &'a mut f64,
 }
 
+impl<'a> Slot<'a> {
+    fn new(part: &str, key: &str, unit: Unit, value: &'a mut f64) -> Self {
+        Self { name: format!("{part}.{key}"), unit, value }
+    }
+}
+
 /// Adds a [`Slot`] for each of these optional keys that the table of a part has.
 macro_rules! slots {
     ($slots:expr, $part:expr, $table:expr, $($key:ident: $unit:ident),*) => {$(
-        $slots.extend($table.$key.as_mut().map(|value| $crate::reliability::files::Slot {
-            name: format!("{}.{}", $part, stringify!($key)),
-            unit: $crate::reliability::Unit::$unit,
-            value: &mut value.0,
+        $slots.extend($table.$key.as_mut().map(|value| {
+            Slot::new(&$part, stringify!($key), Unit::$unit, &mut value.0)
         }));
     )*};
 }

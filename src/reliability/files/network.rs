@@ -11,7 +11,7 @@ use crate::Result;
 use crate::netlist::InputFile;
 use crate::read::data::DataFile;
 use crate::read::data::quantity::{Duration, Rate};
-use crate::reliability::TmrNode;
+use crate::reliability::{TmrNode, Unit};
 use crate::reliability::numeric::{positive, zero_or_positive};
 
 /// A network of triplicated nodes, for `ionsight model tmr --network`.
@@ -97,16 +97,15 @@ impl NetworkFile {
     }
 
     pub fn slots(&mut self) -> Vec<Slot<'_>> {
-        fn rate<'a>(name: &Spanned<String>, rate: &'a mut Rate) -> Slot<'a> {
-            let name = format!("{}.rate", name.get_ref());
-            Slot { name, unit: crate::reliability::Unit::PerHour, value: &mut rate.0 }
-        }
         let mut all = Vec::new();
         for node in &mut self.node {
-            all.push(rate(&node.name, &mut node.rate));
-            slots!(all, node.name.get_ref(), node, voter_rate: PerHour, recovery: Hours, count: Count);
+            let name = node.name.get_ref();
+            all.push(Slot::new(name, "rate", Unit::PerHour, &mut node.rate.0));
+            slots!(all, name, node, voter_rate: PerHour, recovery: Hours, count: Count);
         }
-        all.extend(self.unprotected.iter_mut().map(|part| rate(&part.name, &mut part.rate)));
+        for part in &mut self.unprotected {
+            all.push(Slot::new(part.name.get_ref(), "rate", Unit::PerHour, &mut part.rate.0));
+        }
         all
     }
 }

@@ -49,6 +49,10 @@ impl Budget {
         let protection = how.to_owned();
         self.parts.push(Part { name, kind, protection, count, rate_per_h, plain_rate_per_h });
     }
+
+    fn warn(&mut self, name: &str, warnings: impl IntoIterator<Item = String>) {
+        self.warnings.extend(warnings.into_iter().map(|warning| format!("{name}: {warning}")));
+    }
 }
 
 /// A black box of a result.
@@ -187,7 +191,7 @@ fn add_logic(
     let recovery_h = block.recovery.map(|period| period.0);
     let figures =
         Tmr { control_rate_per_h, ..Tmr::new(nodes.collect(), recovery_h) }.over(mission_h)?;
-    budget.warnings.extend(figures.warnings.iter().map(|warning| format!("{name}: {warning}")));
+    budget.warn(name, figures.warnings);
     let rates = [figures.rate_per_h, figures.plain_rate_per_h];
     budget.add(name.clone(), "logic", &every("TMR", recovery_h), count, rates);
     if design.control_rate_per_h > 0.0 {
@@ -231,20 +235,16 @@ fn add_memory(budget: &mut Budget, memory: &Memory, count: u64, mission_h: f64) 
         || protection.is_some()
         || period.is_some();
     if has_upsets || memory.permanent.is_none() {
-        let (how, rates) = upsets(memory, mission_h)?;
-        if rates[0] > rates[1] {
-            budget.warnings.push(format!("{name}: with its code it fails more often than without"));
-        }
-        budget.add(name.clone(), "memory", &how, count, rates);
+        add_upsets(budget, memory, count, mission_h)?;
     }
     if let Some(table) = &memory.permanent {
-        let rates = permanent(table, mission_h)?;
-        budget.add(format!("{name} (permanent)"), "memory", "data matching", count, rates);
+        add_permanent(budget, format!("{name} (permanent)"), table, count, mission_h)?;
     }
     Ok(())
 }
 
-fn upsets(memory: &Memory, mission_h: f64) -> Result<(String, [f64; 2])> {
+fn add_upsets(budget: &mut Budget, memory: &Memory, count: u64, mission_h: f64) -> Result<()> {
+    let name = memory.name.get_ref();
     let words = memory.words.ok_or_else(|| missing("words"))?.0 as u64;
     let data_bits = memory.data_bits.ok_or_else(|| missing("data_bits"))?.0 as u64;
     let cell_rate = match (memory.cell_rate, memory.cell_area, memory.flux) {
@@ -263,21 +263,27 @@ fn upsets(memory: &Memory, mission_h: f64) -> Result<(String, [f64; 2])> {
     let (plain, period_h) = (scrub.unprotected_rate_per_h(), memory.period.map(|period| period.0));
     if matches!(memory.protection, None | Some(MemoryProtection::None)) {
         refuse(&[("period", period_h.is_some())], "a `protection` of \"hamming\" or \"sec-ded\"")?;
-        return Ok(("none".to_owned(), [plain; 2]));
+        budget.add(name.clone(), "memory", "none", count, [plain; 2]);
+        return Ok(());
     }
     let rate = scrub.protected_rate_per_h(period_h.map_or(mission_h, |t| t.min(mission_h)))?;
-    Ok((every(label, period_h), [rate, plain]))
+    budget.warn(name, scrub.warnings(period_h, Some(mission_h)));
+    budget.warn(name, (rate > plain).then(|| "with its code it fails more often than without".into()));
+    budget.add(name.clone(), "memory", &every(label, period_h), count, [rate, plain]);
+    Ok(())
 }
 
-fn permanent(table: &Permanent, mission_h: f64) -> Result<[f64; 2]> {
+fn add_permanent(budget: &mut Budget, name: String, table: &Permanent, count: u64, mission_h: f64) -> Result<()> {
     let rates = PermanentRates {
         total_per_h: table.rate.map(|rate| rate.0),
-        cell_per_h: table.cell_rate.ok_or_else(|| missing("permanent.cell_rate"))?.0,
+        cell_per_h: table.cell_rate.0,
         column_per_h: table.column_rate.map(|rate| rate.0),
         ..PermanentRates::default()
     };
-    let rows = table.rows.ok_or_else(|| missing("permanent.rows"))?;
-    let array = MatchingMemory::new(rows.0 as u64, rates)?;
-    let access = table.access_rate.map_or(Access::Frequent, |rate| Access::Exact(rate.0));
-    Ok([array.mean_rate_per_h(mission_h, access)?, array.total_rate_per_h()])
+    let array = MatchingMemory::new(table.rows.0 as u64, rates)?;
+    let access_rate = table.access_rate.map(|rate| rate.0);
+    let rate = array.mean_rate_per_h(mission_h, access_rate.map_or(Access::Frequent, Access::Exact))?;
+    budget.warn(&name, array.access_warning(access_rate, mission_h));
+    budget.add(name, "memory", "data matching", count, [rate, array.total_rate_per_h()]);
+    Ok(())
 }

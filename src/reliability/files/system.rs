@@ -6,6 +6,7 @@ use toml::Spanned;
 
 use super::{Count, Slot, slots};
 use crate::read::data::quantity::{Area, Duration, Flux, Rate};
+use crate::reliability::Unit;
 
 /// Logic, memories and their protection, for `ionsight model system`.
 #[derive(Debug, Deserialize, JsonSchema)]
@@ -102,11 +103,11 @@ pub enum MemoryProtection {
 #[serde(deny_unknown_fields)]
 pub struct Permanent {
     /// The rows of the array.
-    pub rows: Option<Count>,
+    pub rows: Count,
     /// The failures of all kinds; by default those of cells and columns.
     pub rate: Option<Rate>,
     /// The failures of single cells, in the whole array.
-    pub cell_rate: Option<Rate>,
+    pub cell_rate: Rate,
     /// The failures of columns, in the whole array.
     pub column_rate: Option<Rate>,
     /// The accesses to the whole array. Without it, a failure shows at once.
@@ -126,8 +127,9 @@ impl SystemFile {
             slots!(all, name, memory, cell_rate: PerHour, cell_area: Area, flux: Flux, period: Hours);
             if let Some(table) = &mut memory.permanent {
                 let name = format!("{name}.permanent");
-                slots!(all, name, table, rows: Count, rate: PerHour, cell_rate: PerHour);
-                slots!(all, name, table, column_rate: PerHour, access_rate: PerHour);
+                all.push(Slot::new(&name, "rows", Unit::Count, &mut table.rows.0));
+                all.push(Slot::new(&name, "cell_rate", Unit::PerHour, &mut table.cell_rate.0));
+                slots!(all, name, table, rate: PerHour, column_rate: PerHour, access_rate: PerHour);
             }
         }
         all

@@ -6,7 +6,7 @@ mod picture;
 mod text;
 
 pub use self::data::summary_csv;
-pub use self::picture::summary_svg;
+pub use self::picture::{check_plot, summary_svg};
 pub use self::text::summary_text;
 use crate::netlist::InputFile;
 use crate::reliability::Unit;

@@ -5,12 +5,33 @@ use std::io::{self, Write};
 use super::{Summary, Table};
 use crate::reliability::Unit;
 use crate::report::plot::{Axis, Plot, Scale, Series};
+use crate::{Error, Result};
+
+fn plotted_columns(summary: &Summary, sweep: &Table) -> Vec<usize> {
+    let position = |key: &String| sweep.fields.iter().position(|field| field.key == *key);
+    summary.plotted.1.iter().filter_map(position).collect()
+}
+
+/// Refuses figures that one axis cannot show.
+pub fn check_plot(summary: &Summary, sweep: &Table) -> Result<()> {
+    let columns = plotted_columns(summary, sweep);
+    for pair in columns.windows(2) {
+        let [a, b] = [0, 1].map(|at| &sweep.fields[pair[at]]);
+        if a.unit.on_axis(1.0) != b.unit.on_axis(1.0) {
+            let cause = format!("`{}` and `{}` have different units, and a plot has one axis", a.key, b.key);
+            return Err(Error::new(cause, "plot them one at a time"));
+        }
+    }
+    if !sweep.rows.iter().any(|row| columns.iter().any(|&at| row[at].number().is_some())) {
+        let cause = format!("there is no number to plot: the {} has none", summary.plotted.0);
+        return Err(Error::new(cause, "see why with `--format text`, or `--show` other figures"));
+    }
+    Ok(())
+}
 
 /// Plots the columns that `summary` names against the first column of `sweep`.
 pub fn summary_svg(out: &mut impl Write, summary: &Summary, sweep: &Table) -> io::Result<()> {
-    let (label, keys) = &summary.plotted;
-    let position = |key: &String| sweep.fields.iter().position(|field| field.key == *key);
-    let columns: Vec<usize> = keys.iter().filter_map(position).collect();
+    let (label, columns) = (&summary.plotted.0, plotted_columns(summary, sweep));
     let values = |column: usize| sweep.rows.iter().map(move |row| row[column].number());
     let axis = |label: &str, columns: &[usize]| {
         let all = || columns.iter().flat_map(|&column| values(column)).flatten();
