@@ -99,6 +99,15 @@ impl<'a> Rater<'a> {
         })
     }
 
+    /// The hourly `set` and `seu` of a scope at the exposed level.
+    pub fn unmasked(self, scope: ScopeId) -> Option<f64> {
+        let exposed = |part| {
+            let (index, weighing) = self.exposure.weighing(Figure::Rate, part)?;
+            Some(self.errors.sum(Sum::Weighed(index, scope))[0].value / weighing.scale)
+        };
+        Some(exposed(Part::Set)? + exposed(Part::Seu)?)
+    }
+
     /// Gives `analysis` the figures of the whole design.
     pub fn complete(self, analysis: &mut Analysis) {
         let top = ScopeId::default();
@@ -107,6 +116,7 @@ impl<'a> Rater<'a> {
         let hours = [1.0, HOURS_PER_DAY, HOURS_PER_FIT];
         [analysis.rate_per_h, analysis.rate_per_day, analysis.fit] =
             hours.map(|hours| rates.map(|rates| in_hours(rates, hours, |rate| rate.value)));
+        analysis.unmasked_rate_per_h = self.unmasked(top);
         analysis.mean_time_to_upset_h = analysis.rate_per_h.and_then(|rate| mean_time(rate.total));
         if let Some(intervals) = &mut analysis.intervals {
             [intervals.rate_per_h, intervals.rate_per_day, intervals.fit] =

@@ -64,6 +64,9 @@ pub struct Analysis {
     /// Events in 10^9 hours, likewise.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub fit: Option<Rates>,
+    /// `set` and `seu` per hour if logic masked nothing, likewise.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub unmasked_rate_per_h: Option<f64>,
     /// 1 over the total rate, unless that is 0.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub mean_time_to_upset_h: Option<f64>,

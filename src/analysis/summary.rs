@@ -35,6 +35,7 @@ pub fn assemble(outline: &Outline, measurement: &Measurement) -> Analysis {
         rate_per_h: None,
         rate_per_day: None,
         fit: None,
+        unmasked_rate_per_h: None,
         mean_time_to_upset_h: None,
         environments: Vec::new(),
         cross_sections: Vec::new(),

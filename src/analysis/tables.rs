@@ -184,6 +184,7 @@ impl<'a> Tables<'a> {
                     sequential: self.sequential(id),
                     seu_interval: seu.and_then(|sum| sum.interval),
                     control_interval: control.and_then(|sum| sum.interval),
+                    unmasked_rate_per_h: self.rater().and_then(|rater| rater.unmasked(id)),
                     rates: self.rater().and_then(|rater| rater.module(id)),
                 }
             })

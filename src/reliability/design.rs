@@ -38,7 +38,8 @@ impl DesignRates {
             )
         })?;
         let Analysis { unmasked_rate_per_h, settings, .. } = analysis;
-        let is_plain = settings.technology.is_none() && settings.environments.len() <= usize::from(settings.flux_per_cm2_h.is_some());
+        let is_plain = settings.technology.is_none()
+            && settings.environments.len() <= usize::from(settings.flux_per_cm2_h.is_some());
         if unmasked_rate_per_h.is_none() && !is_plain {
             let cause = format!("the analysis of `{}` has no unmasked rates", analysis.design.name);
             return Err(Error::new(cause, "run `ionsight analyze` again with this release"));

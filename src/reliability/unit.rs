@@ -6,7 +6,8 @@ use crate::units::{self, significant};
 /// A dose or its unit without the material, as in `krad(Si)`.
 pub(super) fn without_material(text: &str) -> &str {
     let (rest, material) = text.trim().rsplit_once('(').unwrap_or_default();
-    let is_known = ["Si)", "SiO2)", "SiO₂)"].iter().any(|known| known.eq_ignore_ascii_case(material));
+    let is_known =
+        ["Si)", "SiO2)", "SiO₂)"].iter().any(|known| known.eq_ignore_ascii_case(material));
     if is_known { rest.trim_end() } else { text }
 }
 

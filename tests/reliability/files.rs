@@ -145,9 +145,11 @@ fn the_worst_case_of_a_module_follows_its_own_cells() {
     let folder = TempDir::new().unwrap();
     let design = "module top(input c, d, e, f, output y); hard h(c, d, a); soft s(c, e, b);
         and (y, a, b, f); endmodule
-        module hard(input c, d, output reg q); always @* if (c) q = d; endmodule
-        module soft(input c, d, output reg q); always @(posedge c) q <= d; endmodule";
-    let tech = "version = 1\n[[cell]]\nmatch = ['DFF']\nsensitive_area = '1000cm2'\n\
+        module hard(input c, d, output q); dice bit0(c, d, q); endmodule
+        module soft(input c, d, output q); plain bit0(c, d, q); endmodule
+        module dice(input c, d, output reg q); always @(posedge c) q <= d; endmodule
+        module plain(input c, d, output reg q); always @(posedge c) q <= d; endmodule";
+    let tech = "version = 1\n[[cell]]\nmatch = ['plain']\nsensitive_area = '1000cm2'\n\
                 [[cell]]\nsensitive_area = '1cm2'\n";
     let [design, tech] = [("top.v", design), ("t.toml", tech)].map(|f| write(&folder, f.0, f.1));
     let (path, _) = analyze(&folder, &format!("{design} --tech {tech} --flux 1/cm2/h"));
@@ -162,7 +164,8 @@ fn over_many_cycles_a_module_counts_its_failures_and_latent_errors() {
     let folder = TempDir::new().unwrap();
     let design = "module top(input c, d, e, output y); stage s1(c, d, a); stage s2(c, a, b);
         and (y, b, e); endmodule
-        module stage(input c, d, output reg q); always @(posedge c) q <= d; endmodule";
+        module stage(input c, d, output q); flop bit0(c, d, q); endmodule
+        module flop(input c, d, output reg q); always @(posedge c) q <= d; endmodule";
     let design = write(&folder, "top.v", design);
     // An upset of the first stage is latent after one cycle, and meets the AND in the second.
     for (cycles, first) in [(1, 1.0), (2, 0.5)] {

@@ -70,6 +70,9 @@ pub struct Module {
     /// The interval of `control`, if sampled.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub control_interval: Option<Interval>,
+    /// Its part of the design's `unmasked_rate_per_h`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub unmasked_rate_per_h: Option<f64>,
     /// Its part of the rates, if the design has any.
     #[serde(flatten)]
     pub rates: Option<ModuleRates>,

@@ -267,7 +267,8 @@ impl<'a> Exposure<'a> {
         let latest =
             outputs.iter().filter_map(|output| output.failure_dose_rad).fold(0.0, f64::max);
         for ((pattern, curve), count) in curves.iter().zip(design.cells()) {
-            let (swing, crossing) = read_off(summary, &format!("cells `{pattern}`: "), curve, dose)?;
+            let (swing, crossing) =
+                read_off(summary, &format!("cells `{pattern}`: "), curve, dose)?;
             let health = swing.fuzzy_probability();
             table.rows.push(vec![
                 (**pattern).into(),

@@ -11,7 +11,9 @@ use crate::netlist::InputFile;
 use crate::read::suggest::{did_you_mean, list};
 use crate::reliability::Longest;
 use crate::reliability::files::Slot;
-use crate::report::model::{Field, Summary, Value, check_plot, summary_csv, summary_svg, summary_text};
+use crate::report::model::{
+    Field, Summary, Value, check_plot, summary_csv, summary_svg, summary_text,
+};
 use crate::result::Analysis;
 use crate::{Error, Method, Result, report};
 

@@ -115,9 +115,16 @@ pub fn gather(swept: Field, answers: Vec<(f64, Summary)>, shown: &[String]) -> R
 }
 
 /// Each kind of warning or assumption once, at the first value that draws it unless all do.
-fn remarks(swept: &Field, answers: &[(f64, Summary)], of: fn(&Summary) -> &[String]) -> Vec<String> {
+fn remarks(
+    swept: &Field,
+    answers: &[(f64, Summary)],
+    of: fn(&Summary) -> &[String],
+) -> Vec<String> {
     let mut counts = FxHashMap::<&String, usize>::default();
-    answers.iter().flat_map(|answer| of(&answer.1)).for_each(|r| *counts.entry(r).or_default() += 1);
+    answers
+        .iter()
+        .flat_map(|answer| of(&answer.1))
+        .for_each(|r| *counts.entry(r).or_default() += 1);
     let mut kinds = IndexMap::<String, (f64, &String, usize)>::new();
     for (value, summary) in answers {
         for remark in of(summary) {

@@ -159,12 +159,14 @@ impl Model for Source {
         if let Some(longest) = longest {
             add_longest(&mut summary, "longest_recovery", "longest recovery period", longest);
             if recovery_h.is_none() || values.is_swept("target") {
-                summary.plot("longest period", &["longest_recovery_h", "masked_longest_recovery_h"]);
+                summary
+                    .plot("longest period", &["longest_recovery_h", "masked_longest_recovery_h"]);
             }
             if longest == Longest::Unreachable {
                 summary.warnings.push(
                     "no period meets the target: the parts that are unprotected, or have a period \
-                     of their own, exceed it alone".to_owned(),
+                     of their own, exceed it alone"
+                        .to_owned(),
                 );
             }
         }

@@ -60,7 +60,11 @@ fn dose_unit(written: &str) -> String {
     let unit = without_material(written.trim_start_matches(['/', ' ']));
     // Only its capital tells Mrad from mrad.
     let is_meant = |known: &&str| known.eq_ignore_ascii_case(unit) && !unit.starts_with('m');
-    ["rad", "krad", "Mrad", "Gy", "kGy", "MGy"].into_iter().find(is_meant).unwrap_or(unit).to_owned()
+    ["rad", "krad", "Mrad", "Gy", "kGy", "MGy"]
+        .into_iter()
+        .find(is_meant)
+        .unwrap_or(unit)
+        .to_owned()
 }
 
 /// A column of shares of the supply, as fractions or in per cent.

@@ -11,8 +11,8 @@ use crate::Result;
 use crate::netlist::InputFile;
 use crate::read::data::DataFile;
 use crate::read::data::quantity::{Duration, Rate};
-use crate::reliability::{TmrNode, Unit};
 use crate::reliability::numeric::{positive, zero_or_positive};
+use crate::reliability::{TmrNode, Unit};
 
 /// A network of triplicated nodes, for `ionsight model tmr --network`.
 #[derive(Debug, Deserialize, JsonSchema)]

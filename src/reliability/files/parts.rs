@@ -268,12 +268,21 @@ fn add_upsets(budget: &mut Budget, memory: &Memory, count: u64, mission_h: f64) 
     }
     let rate = scrub.protected_rate_per_h(period_h.map_or(mission_h, |t| t.min(mission_h)))?;
     budget.warn(name, scrub.warnings(period_h, Some(mission_h)));
-    budget.warn(name, (rate > plain).then(|| "with its code it fails more often than without".into()));
+    budget.warn(
+        name,
+        (rate > plain).then(|| "with its code it fails more often than without".into()),
+    );
     budget.add(name.clone(), "memory", &every(label, period_h), count, [rate, plain]);
     Ok(())
 }
 
-fn add_permanent(budget: &mut Budget, name: String, table: &Permanent, count: u64, mission_h: f64) -> Result<()> {
+fn add_permanent(
+    budget: &mut Budget,
+    name: String,
+    table: &Permanent,
+    count: u64,
+    mission_h: f64,
+) -> Result<()> {
     let rates = PermanentRates {
         total_per_h: table.rate.map(|rate| rate.0),
         cell_per_h: table.cell_rate.0,
@@ -282,7 +291,8 @@ fn add_permanent(budget: &mut Budget, name: String, table: &Permanent, count: u6
     };
     let array = MatchingMemory::new(table.rows.0 as u64, rates)?;
     let access_rate = table.access_rate.map(|rate| rate.0);
-    let rate = array.mean_rate_per_h(mission_h, access_rate.map_or(Access::Frequent, Access::Exact))?;
+    let rate =
+        array.mean_rate_per_h(mission_h, access_rate.map_or(Access::Frequent, Access::Exact))?;
     budget.warn(&name, array.access_warning(access_rate, mission_h));
     budget.add(name, "memory", "data matching", count, [rate, array.total_rate_per_h()]);
     Ok(())

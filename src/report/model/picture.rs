@@ -18,7 +18,10 @@ pub fn check_plot(summary: &Summary, sweep: &Table) -> Result<()> {
     for pair in columns.windows(2) {
         let [a, b] = [0, 1].map(|at| &sweep.fields[pair[at]]);
         if a.unit.on_axis(1.0) != b.unit.on_axis(1.0) {
-            let cause = format!("`{}` and `{}` have different units, and a plot has one axis", a.key, b.key);
+            let cause = format!(
+                "`{}` and `{}` have different units, and a plot has one axis",
+                a.key, b.key
+            );
             return Err(Error::new(cause, "plot them one at a time"));
         }
     }
