@@ -120,6 +120,7 @@ pub fn settings_used(netlist: &Netlist, settings: &Settings, weights: &Weights) 
         environments: Vec::new(),
         held: Vec::new(),
         cycles: None,
+        merge_copies: settings.merge_copies,
         probabilities: Vec::new(),
         workload: None,
         reading: netlist.reading.clone(),

@@ -1,8 +1,10 @@
 //! What a search for a better netlist needs in order to aim at the total that `analyze` reports.
 
+use super::plan::Watch;
+use super::shares::Event;
 use super::sources::Sources;
-use super::{Settings, Weight};
-use crate::engine::Vectors;
+use super::{Progress, Settings, Weight, measure, sites};
+use crate::engine::{Risk, Vectors};
 use crate::radiation::{Cell, Kind};
 use crate::{Netlist, Result};
 
@@ -10,6 +12,24 @@ impl Settings {
     /// Random states of the sources of `netlist` under the workload, other than those of a report.
     pub(crate) fn search_vectors(&self, netlist: &Netlist) -> Result<Vectors> {
         Ok(Sources::of(netlist, self)?.random(netlist, !self.seed))
+    }
+
+    /// For each node, the shares in which it is 0, or 1, and its flip is an error. They are measured
+    /// on other vectors than those of a report.
+    pub(crate) fn search_shares(
+        &self,
+        netlist: &Netlist,
+        progress: Progress,
+    ) -> Result<Vec<[f64; 2]>> {
+        let (_, found) = measure(netlist, &Self { seed: !self.seed, ..self.clone() }, progress)?;
+        let found =
+            &found.shares[if self.cycles.is_some() { &Watch::Lasting } else { &Watch::Data }];
+        let mut shares = vec![[0.0; 2]; netlist.node_count()];
+        for (row, node) in sites::nodes(netlist).enumerate() {
+            let share = |risk| found.share(row, Event::Observed(risk)).value;
+            shares[node.index()] = [Risk::Zero, Risk::One].map(share);
+        }
+        Ok(shares)
     }
 
     /// What a gate of the library cell `name` weighs, with all its outputs.

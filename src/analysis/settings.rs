@@ -101,6 +101,8 @@ pub struct Settings {
     pub workload: Workload,
     /// Follows each flip over many cycles. By default the circuit is only cut at its registers.
     pub cycles: Option<Cycles>,
+    /// Takes all registers that are proved copies as one source. Those that hardening marked are.
+    pub merge_copies: bool,
     /// By default [`Method::Auto`].
     pub method: Method,
     /// When sampling, run exactly this many vectors instead of aiming at `precision`.
@@ -141,6 +143,7 @@ impl Default for Settings {
             weight: None,
             workload: Workload::default(),
             cycles: None,
+            merge_copies: false,
             method: Method::Auto,
             vectors: None,
             precision: 0.005,

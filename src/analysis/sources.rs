@@ -8,6 +8,7 @@ use super::{Method, Settings};
 use crate::engine::{Held, Stimulus, Vectors};
 use crate::netlist::{Netlist, NodeId};
 use crate::read::suggest::counted;
+use crate::verify::Copies;
 use crate::workload::{Bound, Replay, fair_controls};
 use crate::{Error, Result};
 
@@ -22,22 +23,39 @@ pub struct Sources {
     /// Those of the same kind whose inactive level cannot be told.
     unclear: Vec<NodeId>,
     replay: Option<Replay>,
+    /// A note and warnings on the copies of registers.
+    of_copies: (Option<String>, Vec<String>),
     /// If flips are followed over many cycles.
     pub timeline: Option<Timeline>,
 }
 
 impl Sources {
     pub fn of(netlist: &Netlist, settings: &Settings) -> Result<Self> {
+        let copies = Copies::of(netlist, settings.merge_copies);
+        if settings.method == Method::Symbolic && !copies.is_empty() {
+            let cause = "the symbolic method cannot take copies of a register as one source";
+            return Err(Error::new(cause, "use `--method auto`"));
+        }
+        let merged = &*copies.merged();
         let (mut workload, reset) = match &settings.cycles {
-            Some(cycles) => cycles.bind(netlist, &settings.workload)?,
-            None => (settings.workload.bind(netlist, 1)?, Held::default()),
+            Some(cycles) => cycles.bind(merged, &settings.workload)?,
+            None => (settings.workload.bind(merged, 1)?, Held::default()),
         };
+        workload.stimulus.copies = copies.leaders();
         let (inactive, mut unclear) = holds::inactive_resets(netlist);
         unclear.retain(|&source| !workload.stimulus.drives(source));
         let assumed = workload.hold_unless_driven(inactive);
         let cycles = settings.cycles.as_ref();
         let timeline = cycles.map(|cycles| Timeline::new(netlist, cycles, &workload, reset));
-        Ok(Self { replay: workload.replay(netlist), workload, assumed, unclear, timeline })
+        let of_copies = remarks(&copies, settings);
+        Ok(Self {
+            replay: workload.replay(netlist),
+            of_copies,
+            workload,
+            assumed,
+            unclear,
+            timeline,
+        })
     }
 
     /// What drives each source.
@@ -98,10 +116,22 @@ impl Sources {
             let name = netlist.net_name(source);
             format!("`{name}` reaches only asynchronous pins but has no inactive level; it stays a fair coin")
         }));
+        outline.notes.extend(self.of_copies.0.clone());
+        outline.warnings.extend(self.of_copies.1.iter().cloned());
         self.timeline.iter().for_each(|timeline| timeline.record(netlist, outline));
         if self.replay.is_some() && outline.sites.gates.iter().any(|gate| gate.controls) {
             let note = "the control total has the clock at its level before the edge, as recorded";
             outline.notes.push(note.to_owned());
         }
     }
+}
+
+/// What was merged, and the flags that a design with voters is missing.
+fn remarks(copies: &Copies, settings: &Settings) -> (Option<String>, Vec<String>) {
+    let (flags, more) = match settings.cycles {
+        Some(_) => ("--merge-copies", ""),
+        None => ("--merge-copies --cycles 2", "; it takes `--cycles 2` to see a vote repair one"),
+    };
+    let advice = (!settings.merge_copies).then(|| copies.advice(flags)).flatten();
+    (copies.note().map(|note| note + more), copies.warning().into_iter().chain(advice).collect())
 }

@@ -24,6 +24,9 @@ pub struct Arguments {
     /// Run only the I-th of N parts of the vectors, and write their counts for `ionsight merge`
     #[arg(long, value_name = "I/N")]
     pub shard: Option<Part>,
+    /// Take all registers that are proved copies as one source, marked or not
+    #[arg(long)]
+    merge_copies: bool,
     #[command(flatten)]
     read: ReadFlags,
     #[command(flatten)]
@@ -125,8 +128,11 @@ pub fn settings(model: &ModelFlags, method: &MethodFlags) -> Result<Settings> {
 
 impl Arguments {
     fn settings(&self) -> Result<Settings> {
-        let settings =
-            Settings { cycles: self.cycles.cycles(), ..settings(&self.model, &self.method)? };
+        let settings = Settings {
+            cycles: self.cycles.cycles(),
+            merge_copies: self.merge_copies,
+            ..settings(&self.model, &self.method)?
+        };
         settings.check().map(|()| settings)
     }
 

@@ -22,6 +22,9 @@ pub struct Arguments {
     /// Where to list the modules that had to be copied [default: OUT.names.csv, if there are any]
     #[arg(long, value_name = "FILE")]
     name_map: Option<PathBuf>,
+    /// Where to write the don't-touch script [default: OUT.dont_touch.tcl, if cells need one]
+    #[arg(long, value_name = "FILE")]
+    dont_touch: Option<PathBuf>,
     /// The form of the report
     #[arg(long, default_value = "text")]
     format: Brief,
@@ -39,8 +42,11 @@ pub struct Arguments {
 #[command(next_help_heading = "Search")]
 struct SearchFlags {
     /// How to harden
-    #[arg(long, default_value_t)]
+    #[arg(long, default_value_t, default_value_if("full", "true", "tmr"))]
     strategy: Strategy,
+    /// Triplicate every gate and register outside the clock and reset trees, with no budgets
+    #[arg(long, conflicts_with_all = ["area_budget", "delay_budget"])]
+    full: bool,
     /// By how much the area may grow; below 0%, it has to shrink
     #[arg(long, value_name = "PERCENT", default_value = "10%", value_parser = budget, allow_hyphen_values = true)]
     area_budget: f64,
@@ -70,6 +76,7 @@ impl SearchFlags {
     fn options(&self) -> HardenOptions {
         HardenOptions {
             strategy: self.strategy,
+            full: self.full,
             area_budget: self.area_budget,
             delay_budget: self.delay_budget,
             keep: self.keep.clone(),
@@ -93,22 +100,26 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     let mut inputs = arguments.read.inputs(&arguments.files);
     inputs.extend(settings.files());
     let destination = Destination::new(Some(output), &inputs)?;
-    if arguments.name_map.as_deref() == Some(output) {
-        return Err(Error::new(
-            "the netlist and the name map are one file",
-            "give `--name-map` another",
-        ));
-    }
-    inputs.push(output.to_owned());
-    let beside =
-        matches!(destination, Destination::File(_)).then(|| output.with_extension("names.csv"));
-    let map_path = arguments.name_map.clone().or(beside);
-    let map = map_path.as_deref().map(|path| Destination::new(Some(path), &inputs)).transpose()?;
+    let mut outputs = vec![("netlist", output.to_owned())];
+    let mut beside = |what, flag, given: &Option<PathBuf>, extension| {
+        let usual =
+            matches!(destination, Destination::File(_)).then(|| output.with_extension(extension));
+        let Some(path) = given.clone().or(usual) else { return Ok(None) };
+        if let Some((other, _)) = outputs.iter().find(|(_, other)| *other == path) {
+            let cause = format!("the {other} and the {what} are one file");
+            return Err(Error::new(cause, format!("give `{flag}` another")));
+        }
+        inputs.extend(outputs.last().map(|(_, path)| path.clone()));
+        outputs.push((what, path.clone()));
+        Ok(Some((Destination::new(Some(&path), &inputs)?, path)))
+    };
+    let map = beside("name map", "--name-map", &arguments.name_map, "names.csv")?;
+    let script = beside("script", "--dont-touch", &arguments.dont_touch, "dont_touch.tcl")?;
 
     let reading = ReadOptions { editable: true, ..arguments.read.options() };
     let input = crate::read(&arguments.files, &reading)?;
     input.warnings().iter().for_each(|warning| super::warn(warning));
-    let Hardened { verilog: mut text, netlist, mut report } = {
+    let Hardened { verilog: mut text, netlist, protected, mut report } = {
         let bar = Bar::new("");
         let progress = |units, done, planned| bar.count(units, done, planned);
         harden_with_progress(&input, &settings, &options, &progress)?
@@ -126,11 +137,18 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
         report.notes.extend(flat.notes);
         (text, report.name_map) = (flat.text, Vec::new());
     }
-    if let Some((map, path)) = map.zip(map_path)
+    if let Some((map, path)) = map
         && (arguments.name_map.is_some() || !report.name_map.is_empty())
     {
         map.write(|out| report::name_map_csv(out, &report.name_map))?;
         report.notes.push(format!("the copies of modules are listed in {}", path.display()));
+    }
+    if let Some((script, path)) = script
+        && (arguments.dont_touch.is_some()
+            || !protected.is_empty() && format == write::Format::Verilog)
+    {
+        script.write(|out| out.write_all(report::dont_touch_script(&protected).as_bytes()))?;
+        report.notes.push(format!("source {} before any later optimization", path.display()));
     }
     destination.write(|out| out.write_all(text.as_bytes()))?;
     if matches!(destination, Destination::Stdout) {

@@ -2,6 +2,7 @@
 
 mod analyze;
 mod cells;
+mod check;
 mod convert;
 mod cycles;
 mod exposure;
@@ -50,6 +51,8 @@ enum Command {
     Synth(synth::Arguments),
     /// Rebuild a design of library cells with fewer upsets, and prove it equal
     Harden(harden::Arguments),
+    /// List the single points of failure of a design, and prove the rest safe
+    Check(check::Arguments),
     /// Evaluate a model: of fan-in, a cell's rate, TMR, memory, dose or a whole system
     Model(model::Arguments),
     /// Write a design as Verilog, BLIF, .bench or DOT
@@ -67,6 +70,7 @@ pub fn main() -> ExitCode {
         Command::Cells(arguments) => cells::run(&arguments),
         Command::Synth(arguments) => synth::run(&arguments),
         Command::Harden(arguments) => harden::run(&arguments),
+        Command::Check(arguments) => check::run(&arguments),
         Command::Model(arguments) => model::run(&arguments),
         Command::Convert(arguments) => convert::run(&arguments),
         Command::Verify(arguments) => verify::run(&arguments),

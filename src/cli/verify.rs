@@ -19,6 +19,9 @@ pub struct Arguments {
     /// How ports and registers are paired
     #[arg(long = "match", value_name = "BY", default_value = "name")]
     matching: Matching,
+    /// Take all registers that are proved copies as one, marked or not
+    #[arg(long)]
+    merge_copies: bool,
     /// Give up after the SAT solver has met this many conflicts
     #[arg(long, value_name = "N", default_value_t = EFFORT)]
     effort: u64,
@@ -39,7 +42,8 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
         Destination::new(arguments.output.as_deref(), &arguments.read.inputs(&paths))?;
     let [(a, a_free), (b, b_free)] = read_both(paths, &arguments.read.options())?;
     let dont_cares = [a_free.as_ref(), b_free.as_ref()];
-    let options = Options { matching: arguments.matching, effort: arguments.effort, dont_cares };
+    let Arguments { matching, effort, merge_copies, .. } = *arguments;
+    let options = Options { matching, effort, dont_cares, merge_copies };
     let equivalence = Equivalence::new([&a, &b], &options, verify(&a, &b, &options)?);
     destination.write(|out| match format {
         Brief::Text => report::equivalence_text(out, &equivalence),

@@ -6,7 +6,7 @@ use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
 use crate::logic::counting_word;
-use crate::netlist::{Kind, Netlist, NodeId};
+use crate::netlist::{Kind, Leaders, Netlist, NodeId};
 
 /// Sources that keep one value.
 pub type Held = FxHashMap<NodeId, bool>;
@@ -22,6 +22,8 @@ pub trait Recording: Send + Sync {
 /// What drives the sources. The first field that names a source wins; the rest are fair coins.
 #[derive(Clone, Default)]
 pub struct Stimulus {
+    /// Stored bits that have the value of an earlier one.
+    pub copies: Leaders,
     pub held: Held,
     /// Independent coins, each with its P(1), which is above 0 and below 1.
     pub biased: FxHashMap<NodeId, f64>,
@@ -109,13 +111,15 @@ impl Stimulus {
 
     /// Whether `source` is anything but a fair coin by default.
     pub fn drives(&self, source: NodeId) -> bool {
-        self.held.contains_key(&source)
+        self.copies.contains_key(&source)
+            || self.held.contains_key(&source)
             || self.biased.contains_key(&source)
             || self.recording.as_ref().is_some_and(|recording| recording.column(source).is_some())
     }
 
     fn vectors(&self, netlist: &Netlist, mut coin: impl FnMut(NodeId, Bias) -> Stream) -> Vectors {
-        let streams = netlist.sources().map(|node| {
+        let own = netlist.sources().filter(|node| !self.copies.contains_key(node));
+        let streams = own.map(|node| {
             let column = self.recording.as_ref().and_then(|recording| recording.column(node));
             let stream = match (self.held.get(&node), self.biased.get(&node), column) {
                 (Some(&value), ..) => Stream::Constant(value),
@@ -125,7 +129,11 @@ impl Stimulus {
             };
             (node, stream)
         });
-        Vectors { streams: streams.collect(), recording: self.recording.clone() }
+        let mut streams: FxHashMap<NodeId, Stream> = streams.collect();
+        for (&copy, leader) in &self.copies {
+            streams.insert(copy, streams[leader]);
+        }
+        Vectors { streams, recording: self.recording.clone() }
     }
 
     /// Independent random states, and the recorded values of the sources that have any.
@@ -171,7 +179,8 @@ impl Stimulus {
         };
         let pins = netlist.nodes().flat_map(|n| netlist.inputs_of(n).map(move |input| (n, input)));
         let mut parts = UnionFind::new(netlist.node_count());
-        for (reader, input) in pins.chain(links).filter(|&(_, input)| joins(input)) {
+        let copies = self.copies.iter().map(|(&copy, &leader)| (copy, leader));
+        for (reader, input) in pins.chain(links).chain(copies).filter(|&(_, input)| joins(input)) {
             parts.union(reader, input);
         }
         parts

@@ -9,7 +9,9 @@ mod cells;
 mod delay;
 mod job;
 mod map;
+mod objective;
 mod options;
+mod protect;
 mod registers;
 mod remap;
 pub mod result;
@@ -23,7 +25,8 @@ pub use options::{HardenOptions, Strategy};
 
 use self::cells::Cells;
 use self::job::{Job, Limits, Progress};
-use self::result::Hardening;
+use self::protect::Means;
+use self::result::{Hardening, Objective};
 use self::summary::Measured;
 use self::version::Version;
 use crate::units::significant;
@@ -38,6 +41,8 @@ pub struct Hardened {
     pub verilog: String,
     /// That text as it reads back.
     pub netlist: Netlist,
+    /// The instances that later tools have to leave alone, each as its names from the top.
+    pub protected: Vec<Vec<String>>,
     /// What was gained, and at what price.
     pub report: Hardening,
 }
@@ -80,8 +85,7 @@ pub fn harden_with_progress(
     settings.on_threads(|| {
         let job = Job {
             cells: &Cells::new(library.clone(), &options.dont_use),
-            // The many analyses share the pool that this runs on.
-            settings: &Settings { threads: None, ..settings.clone() },
+            settings: &objective::settings(settings, options.strategy, netlist)?,
             options,
             original: &editable.0,
             reading: ReadOptions {
@@ -99,14 +103,24 @@ pub fn harden_with_progress(
 fn search(job: &Job, start: &Version, limits: Limits) -> Result<Vec<Version>> {
     match job.options.strategy {
         Strategy::Remap => remap::remap(job, start, limits),
+        Strategy::Cells => {
+            protect::protect(job, start, Means { swaps: true, triples: false }, limits)
+        }
+        Strategy::Tmr if job.options.full => protect::triplicate(job, start),
+        Strategy::Tmr => {
+            protect::protect(job, start, Means { swaps: false, triples: true }, limits)
+        }
+        Strategy::All => protect::combine(job, start, limits),
     }
 }
 
 fn run(job: &Job, input: &Netlist) -> Result<Hardened> {
     let (start, notes) = mapped(job)?;
+    let most =
+        |now: f64, budget: f64| if job.options.full { f64::INFINITY } else { now * (1.0 + budget) };
     let limits = Limits {
-        area: start.area * (1.0 + job.options.area_budget),
-        delay: start.delay() * (1.0 + job.options.delay_budget),
+        area: most(start.area, job.options.area_budget),
+        delay: most(start.delay(), job.options.delay_budget),
     };
     let measured = |version: Version| {
         Ok(Measured { analysis: job.measure(&version.netlist, job.settings)?, version })
@@ -116,10 +130,12 @@ fn run(job: &Job, input: &Netlist) -> Result<Hardened> {
     for version in search(job, &all[0].version, limits)? {
         all.push(measured(version)?);
     }
-    let total = |&index: &usize| all[index].analysis.totals.observed;
+    let objective = Objective::of(job.options.strategy, &all[0].analysis);
+    let total = |&index: &usize| objective.value(&all[index].analysis).0;
     let within = (0..all.len()).filter(|&index| limits.allow(&all[index].version));
     // A gain of a rounding error is none.
-    let best = within.reduce(|a, b| if total(&b) < total(&a) * (1.0 - 1e-9) { b } else { a });
+    let is_better = |b, a| job.options.full || total(&b) < total(&a) * (1.0 - 1e-9);
+    let best = within.reduce(|a, b| if is_better(b, a) { b } else { a });
     let chosen = best.ok_or_else(|| over_budget(&all, limits))?;
     (job.progress)("proofs", 0, 1);
     prove(input, &all[chosen].version.netlist)?;
@@ -133,8 +149,8 @@ fn run(job: &Job, input: &Netlist) -> Result<Hardened> {
                 .to_owned(),
         );
     }
-    let Version { written, netlist, .. } = all.swap_remove(chosen).version;
-    Ok(Hardened { verilog: written.text, netlist, report })
+    let Version { written, netlist, design, .. } = all.swap_remove(chosen).version;
+    Ok(Hardened { verilog: written.text, netlist, protected: protect::protected(&design), report })
 }
 
 /// The input as a design of library cells, and the notes on mapping it.

@@ -14,6 +14,12 @@ pub enum Strategy {
     /// Rebuild the logic from other cells
     #[default]
     Remap,
+    /// Swap cells for the hardened variants that the technology file names
+    Cells,
+    /// Triplicate regions of gates and registers, and vote on their outputs
+    Tmr,
+    /// Remap, and then swap or triplicate, whichever gives more for its area
+    All,
 }
 
 impl fmt::Display for Strategy {
@@ -28,6 +34,9 @@ impl fmt::Display for Strategy {
 pub struct HardenOptions {
     /// By default [`Strategy::Remap`].
     pub strategy: Strategy,
+    /// With [`Strategy::Tmr`], triplicates all that can be, whatever the budgets.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub full: bool,
     /// By how much the area may grow, as a fraction; 0.1 by default. Below 0, it has to shrink.
     pub area_budget: f64,
     /// The same for the longest path.
@@ -49,6 +58,7 @@ impl Default for HardenOptions {
     fn default() -> Self {
         Self {
             strategy: Strategy::default(),
+            full: false,
             area_budget: 0.1,
             delay_budget: 0.1,
             keep: Vec::new(),
@@ -67,6 +77,8 @@ impl HardenOptions {
             ("the area budget must be above -100%", "give one such as `--area-budget 10%`")
         } else if !is_budget(self.delay_budget) {
             ("the delay budget must be above -100%", "give one such as `--delay-budget 10%`")
+        } else if self.full && self.strategy != Strategy::Tmr {
+            ("only triplication can be full", "use `--strategy tmr`, or drop `--full`")
         } else if !(0.0..=1e6).contains(&self.effort) {
             ("the effort must be from 0 to a million", "give one such as `--effort 10`")
         } else if self.mission_h.is_some_and(|hours| !(hours > 0.0 && hours.is_finite())) {

@@ -31,6 +31,8 @@ pub struct Hardening {
     pub settings: SettingsUsed,
     /// When a gate is at risk.
     pub strike: Strike,
+    /// The figure by which designs were compared.
+    pub objective: Objective,
     /// Always `proved`: there is no result without a proof.
     pub equivalence: &'static str,
     /// Whether the input had logic that first had to be mapped to the library.
@@ -45,7 +47,7 @@ pub struct Hardening {
     pub instances: Changes,
     /// The input and each design that the search ended on, by rising area.
     pub curve: Vec<Point>,
-    /// The observed total under each strike mode.
+    /// The objective under each strike mode.
     pub strikes: Vec<UnderStrike>,
     /// If the rates and the length of the mission are known.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -57,6 +59,20 @@ pub struct Hardening {
     pub warnings: Vec<String>,
     /// What was skipped or assumed in the ordinary way.
     pub notes: Vec<String>,
+}
+
+/// What a hardening makes as small as it can.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Objective {
+    /// The observed total.
+    Observed,
+    /// What has failed or is latent after the last cycle: f·t0 times the gates' total, plus the
+    /// registers' total.
+    Lasting,
+    /// `set` plus `seu`, in FIT.
+    Fit,
 }
 
 /// What was measured on a design.
@@ -71,6 +87,11 @@ pub struct Figures {
     pub gates: usize,
     /// Stored bits.
     pub registers: usize,
+    /// The value of the [`Objective`].
+    pub objective: f64,
+    /// Its interval, if it was sampled.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub objective_interval: Option<Interval>,
     /// The static cross-sections of the gates.
     #[serde(flatten)]
     pub totals: Levels,
@@ -117,6 +138,11 @@ pub struct Point {
     /// Its interval, if it was sampled.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub interval: Option<Interval>,
+    /// The value of the [`Objective`].
+    pub objective: f64,
+    /// Its interval, if it was sampled.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub objective_interval: Option<Interval>,
     /// Whether it is the input.
     pub input: bool,
     /// Whether it is the output.
@@ -125,7 +151,7 @@ pub struct Point {
     pub within_budgets: bool,
 }
 
-/// The observed total under one strike mode.
+/// The objective under one strike mode.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct UnderStrike {
@@ -180,8 +206,11 @@ pub struct CopiedModule {
 }
 
 impl Figures {
-    pub(super) fn new(version: &Version, analysis: &Analysis) -> Self {
+    pub(super) fn new(version: &Version, analysis: &Analysis, objective: Objective) -> Self {
+        let (objective, objective_interval) = objective.value(analysis);
         Self {
+            objective,
+            objective_interval,
             area: version.area,
             delay: version.delay(),
             gates: analysis.design.gates,

@@ -1,9 +1,11 @@
 //! Puts the report together from the designs that were measured.
 
 use super::job::{Job, Limits};
-use super::result::{Changes, CopiedModule, Figures, Hardening, Mission, Odds, Point, UnderStrike};
+use super::result::{
+    Changes, CopiedModule, Figures, Hardening, Mission, Objective, Odds, Point, UnderStrike,
+};
 use super::version::Version;
-use crate::analysis::result::{FileDigest, Interval};
+use crate::analysis::result::FileDigest;
 use crate::netlist::hierarchy::Hierarchy;
 use crate::read::suggest::list;
 use crate::units::{HOURS_PER_FIT, HOURS_PER_YEAR};
@@ -24,11 +26,14 @@ pub fn report(
     limits: Limits,
 ) -> Result<Hardening> {
     let (before, after) = (&all[0], &all[chosen]);
+    let objective = Objective::of(job.options.strategy, &before.analysis);
     let point = |(index, Measured { version, analysis }): (usize, &Measured)| Point {
         area: version.area,
         delay: version.delay(),
         observed: analysis.totals.observed,
-        interval: observed(analysis).1,
+        interval: Objective::Observed.value(analysis).1,
+        objective: objective.value(analysis).0,
+        objective_interval: objective.value(analysis).1,
         input: index == 0,
         chosen: index == chosen,
         within_budgets: limits.allow(version),
@@ -60,14 +65,15 @@ pub fn report(
         options: job.options.clone(),
         settings,
         strike: before.analysis.strike,
+        objective,
         equivalence: "proved",
         mapped: !job.original.unmapped.is_empty(),
         changed: chosen != 0,
-        before: Figures::new(&before.version, &before.analysis),
-        after: Figures::new(&after.version, &after.analysis),
+        before: Figures::new(&before.version, &before.analysis, objective),
+        after: Figures::new(&after.version, &after.analysis, objective),
         instances: changes(&before.version.design, design),
         curve,
-        strikes: strikes(job, before, after)?,
+        strikes: strikes(job, objective, [before, after])?,
         mission: mission(job, before, after),
         name_map: after.version.written.copies.iter().map(copy).collect(),
         warnings: beyond_reading(&input.warnings, &before.analysis.warnings, &read.warnings),
@@ -75,17 +81,17 @@ pub fn report(
     })
 }
 
-fn observed(analysis: &Analysis) -> (f64, Option<Interval>) {
-    (analysis.totals.observed, analysis.intervals.as_ref().map(|intervals| intervals.observed))
-}
-
-fn strikes(job: &Job, before: &Measured, after: &Measured) -> Result<Vec<UnderStrike>> {
+fn strikes(
+    job: &Job,
+    objective: Objective,
+    [before, after]: [&Measured; 2],
+) -> Result<Vec<UnderStrike>> {
     let under = |strike: Strike| {
         let total = |each: &Measured| -> Result<_> {
             let settings = Settings { strike: Some(strike), ..job.settings.clone() };
             Ok(match each.analysis.strike == strike {
-                true => observed(&each.analysis),
-                false => observed(&job.measure(&each.version.netlist, &settings)?),
+                true => objective.value(&each.analysis),
+                false => objective.value(&job.measure(&each.version.netlist, &settings)?),
             })
         };
         let old = total(before)?;

@@ -1,5 +1,6 @@
 //! The flat design: a DAG of gates between sources and endpoints, cut at its registers.
 
+mod copies;
 mod ends;
 pub mod hierarchy;
 mod inspect;
@@ -13,6 +14,9 @@ use bitvec::vec::BitVec;
 use petgraph::graph::DiGraph;
 use rustc_hash::FxHashSet;
 
+#[cfg(test)]
+pub use copies::MAJORITY;
+pub use copies::{COPY_MARK, Leaders};
 pub use ends::OpenEnd;
 pub use parts::{
     Direction, InputFile, Instance, InstanceId, Kind, Moved, Node, NodeId, Omission, Origin, Port,

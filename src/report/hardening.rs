@@ -7,7 +7,9 @@ use super::table::{csv_io_error, csv_text, text_table};
 use crate::Method;
 use crate::analysis::result::{Interval, Intervals};
 use crate::error::printable;
-use crate::harden::result::{Changes, CopiedModule, Figures, Hardening, Point, UnderStrike};
+use crate::harden::result::{
+    Changes, CopiedModule, Figures, Hardening, Objective, Point, UnderStrike,
+};
 use crate::units::{HOURS_PER_YEAR, grouped, significant};
 
 pub fn hardening_text(out: &mut impl Write, report: &Hardening) -> io::Result<()> {
@@ -32,6 +34,15 @@ pub fn name_map_csv(out: &mut impl Write, copies: &[CopiedModule]) -> io::Result
     table.flush()
 }
 
+/// What an objective is called in a sentence, and in a table.
+fn names(objective: Objective) -> (&'static str, &'static str) {
+    match objective {
+        Objective::Observed => ("observed total", "observed"),
+        Objective::Lasting => ("total of lasting errors", "lasting errors"),
+        Objective::Fit => ("rate of set and seu", "set + seu, FIT"),
+    }
+}
+
 /// By how much `after` exceeds `before`.
 fn change(before: f64, after: f64) -> String {
     if before == after {
@@ -50,11 +61,15 @@ fn heading(out: &mut impl Write, report: &Hardening) -> io::Result<()> {
     writeln!(out, "Design  {}: {sizes}{mapped}", printable(&design.name))?;
     strike_line(out, report.strike)?;
     let [area, delay] = [options.area_budget, options.delay_budget].map(|by| change(1.0, 1.0 + by));
-    writeln!(
-        out,
-        "Search  {}, with budgets of {area} for area and {delay} for delay",
-        options.strategy
-    )?;
+    let budgets = match options.full {
+        true => "in full, with no budgets".to_owned(),
+        false => format!("with budgets of {area} for area and {delay} for delay"),
+    };
+    writeln!(out, "Search  {}, {budgets}", options.strategy)?;
+    if let Some(cycles) = &report.settings.cycles {
+        let count = count(cycles.count as usize, "cycle");
+        writeln!(out, "Errors  in gates and registers, failed or latent after {count}")?;
+    }
     if before.method.kind == Method::Trace {
         writeln!(out, "Method  exact for the cycles of the trace, which the search saw too")?;
     } else if report.curve.iter().any(|point| point.interval.is_some()) {
@@ -66,7 +81,7 @@ fn heading(out: &mut impl Write, report: &Hardening) -> io::Result<()> {
     } else {
         writeln!(out, "Method  all totals are exact")?;
     }
-    if before.fit.is_some() {
+    if before.fit.is_some() || report.objective == Objective::Lasting {
         timing_line(out, &report.settings)?;
     }
     let written = report.output.as_deref().map_or("the output".into(), printable);
@@ -77,11 +92,9 @@ fn heading(out: &mut impl Write, report: &Hardening) -> io::Result<()> {
             "Result  nothing better was found, so {written} is the input {state}"
         );
     }
-    let gain = change(before.totals.observed, after.totals.observed);
-    writeln!(
-        out,
-        "Result  {written}: {gain} in the observed total, and proved equal to the input"
-    )?;
+    let gain = change(before.objective, after.objective);
+    let (name, _) = names(report.objective);
+    writeln!(out, "Result  {written}: {gain} in the {name}, and proved equal to the input")?;
     let Changes { untouched, changed, removed, added } = report.instances;
     let [changed, removed, added] = [changed, removed, added].map(|each| grouped(each as u64));
     let untouched = count(untouched, "instance");
@@ -107,16 +120,30 @@ const ROWS: [Row; 10] = [
     ("total rate, FIT", |f| Some(f.fit?.total), |i| Some(i.fit?.total)),
 ];
 
+const CUT_ROWS: [&str; 4] = ["isolated", "exposed", "observed", "upsets in registers"];
+
 fn before_and_after(out: &mut impl Write, report: &Hardening) -> io::Result<()> {
-    let rows = ROWS.into_iter().filter_map(|(name, value, interval)| {
+    // The cut circuit cannot see a vote repair a register, so its totals would mislead.
+    let is_shown = |row: &Row| report.settings.cycles.is_none() || !CUT_ROWS.contains(&row.0);
+    let rows = ROWS.into_iter().filter(is_shown).filter_map(|(name, value, interval)| {
         let both = [&report.before, &report.after];
         let values = [value(both[0])?, value(both[1])?];
         let [before, after] =
             [0, 1].map(|at| figure(values[at], both[at].intervals.as_ref().and_then(interval)));
         Some(vec![name.to_owned(), before, after, change(values[0], values[1])])
     });
+    let [before, after] = [&report.before, &report.after];
+    let objective = (report.objective != Objective::Observed).then(|| {
+        let [old, new] = [before, after].map(|f| figure(f.objective, f.objective_interval));
+        vec![
+            names(report.objective).1.to_owned(),
+            old,
+            new,
+            change(before.objective, after.objective),
+        ]
+    });
     writeln!(out)?;
-    text_table(out, &["<", "before", "after", "change"], rows)
+    text_table(out, &["<", "before", "after", "change"], rows.chain(objective))
 }
 
 fn strikes(out: &mut impl Write, report: &Hardening) -> io::Result<()> {
@@ -128,7 +155,8 @@ fn strikes(out: &mut impl Write, report: &Hardening) -> io::Result<()> {
             change(each.before, each.after),
         ]
     };
-    writeln!(out, "\nObserved total under each strike mode")?;
+    let (first, rest) = names(report.objective).0.split_at(1);
+    writeln!(out, "\n{}{rest} under each strike mode", first.to_uppercase())?;
     text_table(out, &["<strike", "before", "after", "change"], report.strikes.iter().map(row))
 }
 
@@ -144,13 +172,17 @@ fn curve(out: &mut impl Write, report: &Hardening) -> io::Result<()> {
         vec![
             change(before.area, point.area),
             change(before.delay, point.delay),
-            figure(point.observed, point.interval),
-            change(before.totals.observed, point.observed),
+            figure(point.objective, point.objective_interval),
+            change(before.objective, point.objective),
             marks.join(", "),
         ]
     };
     writeln!(out, "\nSensitivity against area")?;
-    text_table(out, &["area", "delay", "observed", "change", "<"], report.curve.iter().map(row))
+    text_table(
+        out,
+        &["area", "delay", names(report.objective).1, "change", "<"],
+        report.curve.iter().map(row),
+    )
 }
 
 fn mission(out: &mut impl Write, report: &Hardening) -> io::Result<()> {

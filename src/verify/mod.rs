@@ -5,7 +5,9 @@
 //! state is then run through the netlists themselves, so a counterexample does not rest on the graph.
 
 pub mod aig;
+mod cases;
 mod classes;
+mod copies;
 mod exhaust;
 mod pairing;
 mod probe;
@@ -14,16 +16,19 @@ pub mod solver;
 mod sweep;
 #[cfg(test)]
 mod tests;
+mod upsets;
 
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
 use crate::logic::{Algebra, Words};
 use crate::netlist::Direction;
-use crate::{Netlist, Result};
+use crate::{Error, Netlist, Result};
 use aig::Aig;
+pub use copies::Copies;
 use pairing::Pairing;
 use prove::Verdict;
+pub use upsets::{Effect, Upsets};
 
 /// The conflicts that a proof may take unless the user says otherwise.
 pub const EFFORT: u64 = 1_000_000;
@@ -45,11 +50,18 @@ pub struct Options<'a> {
     /// For each side, a netlist with its input and output bits in the same order, whose outputs
     /// are 1 where the value of that side's output is free.
     pub dont_cares: [Option<&'a Netlist>; 2],
+    /// Whether all proved copies of a register are one, and not only the marked ones.
+    pub merge_copies: bool,
 }
 
 impl Default for Options<'_> {
     fn default() -> Self {
-        Self { matching: Matching::Name, effort: EFFORT, dont_cares: [None; 2] }
+        Self {
+            matching: Matching::Name,
+            effort: EFFORT,
+            dont_cares: [None; 2],
+            merge_copies: false,
+        }
     }
 }
 
@@ -110,9 +122,36 @@ pub struct Verification {
     pub notes: Vec<String>,
 }
 
-/// Compares `a` with `b`. It is an error if their ports or registers cannot be paired.
+/// Compares `a` with `b`, with the proved copies of a register taken as one.
+///
+/// It is an error if their ports or registers cannot be paired.
 pub fn verify(a: &Netlist, b: &Netlist, options: &Options) -> Result<Verification> {
-    let pairing = Pairing::new([a, b], options.matching)?;
+    let copies = [a, b].map(|netlist| Copies::of(netlist, options.merge_copies));
+    let merged = Copies::merged_alike(&copies);
+    let is_even = |[a, b]: [&Netlist; 2]| a.registers.len() == b.registers.len();
+    let merged = merged.each_ref().map(|netlist| &**netlist);
+    // A format may have lost the marks of one side, whose copies then pair off one by one.
+    if !options.merge_copies && is_even([a, b]) && !is_even(merged) {
+        return verify_paired([a, b], options);
+    }
+    let remarks = |remark: fn(&Copies) -> Option<String>| {
+        let sides = copies.iter().zip(pairing::SIDES);
+        sides.filter_map(move |(copies, side)| Some(format!("in {side}, {}", remark(copies)?)))
+    };
+    let mut verification = verify_paired(merged, options).map_err(|error| {
+        let advice = |copies: &Copies| copies.warning().or_else(|| copies.advice("--merge-copies"));
+        let advice = remarks(if options.merge_copies { |copies| copies.warning() } else { advice });
+        Error::new(
+            error.cause(),
+            advice.fold(error.remedy().to_owned(), |all, next| all + "\n" + &next),
+        )
+    })?;
+    verification.notes.extend(remarks(|copies| copies.note()));
+    Ok(verification)
+}
+
+fn verify_paired(netlists: [&Netlist; 2], options: &Options) -> Result<Verification> {
+    let pairing = Pairing::new(netlists, options.matching)?;
     let mut aig = Aig::new(pairing.inputs.len() + pairing.registers.len());
     let sources: Vec<_> = (0..aig.inputs()).map(Aig::input).collect();
     let compared = compare(&pairing, options, &mut aig, &sources);

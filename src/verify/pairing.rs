@@ -15,7 +15,7 @@ const INPUTS: usize = 0;
 const OUTPUTS: usize = 1;
 const REGISTERS: usize = 2;
 const NOUNS: [&str; 3] = ["input", "output", "register"];
-const SIDES: [&str; 2] = ["the first design", "the second design"];
+pub const SIDES: [&str; 2] = ["the first design", "the second design"];
 
 /// The names of the input bits, the output bits and the registers.
 type Names = [Vec<String>; 3];

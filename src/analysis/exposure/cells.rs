@@ -27,6 +27,18 @@ pub struct Row {
 }
 
 impl Row {
+    /// That of a cell which need not be in the design.
+    pub fn alone(cell: Cell, outputs: u32, weight: f64) -> Self {
+        Self {
+            name: cell.name.into(),
+            kind: cell.kind,
+            outputs,
+            weight,
+            count: 0,
+            isolated: [0.0; 2],
+        }
+    }
+
     pub fn cell(&self) -> Cell<'_> {
         Cell { kind: self.kind, name: &self.name }
     }
@@ -99,10 +111,7 @@ impl Cells {
         let of_site = gates.chain(registers).map(|(cell, outputs, weight, isolated)| {
             let entry = rows.entry((cell, outputs, weight.to_bits()));
             let index = entry.index() as u32;
-            let row = entry.or_insert_with(|| {
-                let (name, kind) = (cell.name.into(), cell.kind);
-                Row { name, kind, outputs, weight, count: 0, isolated: [0.0; 2] }
-            });
+            let row = entry.or_insert_with(|| Row::alone(cell, outputs, weight));
             row.count += 1;
             row.isolated = [0, 1].map(|side| row.isolated[side] + isolated[side]);
             index

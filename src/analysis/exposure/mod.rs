@@ -6,6 +6,7 @@
 
 mod cells;
 mod response;
+mod stakes;
 
 use serde::{Deserialize, Serialize};
 
@@ -73,10 +74,24 @@ pub struct Exposure {
     pub weighings: Vec<Weighing>,
 }
 
+/// Those of the settings, after that of a plain flux.
+fn environments(settings: &Settings) -> Vec<Environment> {
+    let flux = settings.flux_per_cm2_h.map(Environment::flux);
+    flux.into_iter().chain(settings.environments.clone()).collect()
+}
+
+/// Those of a site's factors for falling and rising flips that count under `strike`.
+fn at_risk(strike: Strike, part: Part, [falling, rising]: [f64; 2]) -> [f64; 2] {
+    match strike {
+        Strike::OneToZero if part != Part::Seu => [falling, 0.0],
+        Strike::ZeroToOne if part != Part::Seu => [0.0, rising],
+        _ => [falling, rising],
+    }
+}
+
 /// Applies the technology and the environments to `outline`, if `settings` has any.
 pub fn record(netlist: &Netlist, settings: &Settings, outline: &mut Outline) -> Result<()> {
-    let flux = settings.flux_per_cm2_h.map(Environment::flux);
-    let environments: Vec<_> = flux.into_iter().chain(settings.environments.clone()).collect();
+    let environments = environments(settings);
     if environments.is_empty() && settings.technology.is_none() {
         return Ok(());
     }
@@ -160,12 +175,9 @@ fn weighings(outline: &Outline, responses: &[Response], clocks_hz: &[f64]) -> Ve
             Part::Set => super::rates::share_of_cycle(clock_hz, response.pulse_s.value + window),
             Part::Seu | Part::Control => 1.0,
         };
-        let [falling, rising] = own.map(|own| own * caught);
-        match strike {
-            _ if response.cell.is_register() != (part == Part::Seu) => [0.0; 2],
-            Strike::OneToZero if part != Part::Seu => [falling, 0.0],
-            Strike::ZeroToOne if part != Part::Seu => [0.0, rising],
-            _ => [falling, rising],
+        match response.cell.is_register() == (part == Part::Seu) {
+            true => at_risk(*strike, part, own.map(|own| own * caught)),
+            false => [0.0; 2],
         }
     };
     let parts = |figure| match figure {

@@ -56,6 +56,9 @@ pub struct SettingsUsed {
     /// The sources that keep one value.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub held: Vec<HeldSource>,
+    /// Whether all proved copies of a register were one source, and not only the marked ones.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub merge_copies: bool,
     /// The sources whose probability the user gave.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub probabilities: Vec<BiasedSource>,

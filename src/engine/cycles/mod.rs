@@ -27,9 +27,11 @@ mod simulator;
 #[cfg(test)]
 mod tests;
 mod track;
+mod unroll;
 mod wave;
 
 pub use campaign::{Campaign, OUTCOMES, Schedule};
 pub use clocks::{Clocks, is_clock_name};
 pub use machine::Quirks;
 pub use simulator::Simulator;
+pub use unroll::{Changes, Unroller};

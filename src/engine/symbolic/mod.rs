@@ -70,8 +70,9 @@ pub fn probabilities(
     Some(question.sites.iter().map(|site| row(site.node)).chain(watched).collect())
 }
 
-/// The probability that `source` is 1, unless its values are recorded.
+/// The probability that `source` is 1, unless its values are recorded or those of another.
 fn coin(stimulus: &Stimulus, source: NodeId) -> Option<f64> {
+    (!stimulus.copies.contains_key(&source)).then_some(())?;
     let held = stimulus.held.get(&source).map(|&value| f64::from(value));
     let recorded = stimulus.recording.as_ref().and_then(|recording| recording.column(source));
     held.or(stimulus.biased.get(&source).copied()).or(recorded.is_none().then_some(0.5))

@@ -23,6 +23,7 @@ pub struct Entry {
     pub per_weight: bool,
     pub weight: Option<f64>,
     pub pulse_s: Option<f64>,
+    pub hardened: Vec<String>,
     pub assumes_depth: bool,
     curves: Vec<(Particle, Curves)>,
 }
@@ -34,11 +35,11 @@ impl Entry {
         let fault = |key: &str, cause: &str| {
             file.error(span.clone(), format!("in `{key}` of this entry, {cause}"), "correct it")
         };
-        let patterns = match cell.patterns.map(Spanned::into_inner) {
-            None => vec!["*".to_owned()],
-            Some(OneOr::One(pattern)) => vec![pattern],
-            Some(OneOr::Several(patterns)) => patterns,
+        let listed = |names| match names {
+            OneOr::One(name) => vec![name],
+            OneOr::Several(names) => names,
         };
+        let patterns = cell.patterns.map_or(vec!["*".to_owned()], |all| listed(all.into_inner()));
         if patterns.is_empty() {
             return Err(fault("match", "the list is empty"));
         } else if cell.weight.is_some_and(|weight| !(1e-3..=1e6).contains(&weight)) {
@@ -64,14 +65,14 @@ impl Entry {
             optional: cell.optional,
             per_weight: cell.per_weight,
             weight: cell.weight,
+            hardened: cell.hardened.map(listed).unwrap_or_default(),
             pulse_s: cell.pulse.map(|pulse| pulse.0),
             assumes_depth: cell.ions.is_some_and(|ions| ions.depth.is_none()),
             curves: curves.collect::<Result<_>>()?,
             span,
         };
         if entry.keys().is_empty() {
-            let remedy =
-                "give it `sensitive_area`, `ions`, `protons`, `neutrons`, `pulse` or `weight`";
+            let remedy = "give it `sensitive_area`, `ions`, `protons`, `neutrons`, `pulse`, `weight` or `hardened`";
             return Err(file.error(entry.span, "this entry says nothing of its cells", remedy));
         }
         Ok(entry)
@@ -92,7 +93,8 @@ impl Entry {
     }
 
     fn keys(&self) -> Vec<String> {
-        let plain = [self.weight.map(|_| "weight"), self.pulse_s.map(|_| "pulse")];
+        let hardened = self.hardened.first().map(|_| "hardened");
+        let plain = [self.weight.map(|_| "weight"), self.pulse_s.map(|_| "pulse"), hardened];
         let curves = self.curves.iter().map(|(particle, _)| particle.key());
         plain.into_iter().flatten().map(String::from).chain(curves).collect()
     }

@@ -48,6 +48,8 @@ pub struct Cell {
     /// What the cell counts for in the static totals, in place of its area.
     #[schemars(range(min = 1e-3, max = 1e6))]
     pub weight: Option<f64>,
+    /// Library cells with the same pins and logic, which `harden` may put in its place.
+    pub hardened: Option<OneOr<String, Vec<String>>>,
     /// The width of a transient at the cell's output.
     pub pulse: Option<PulseTime>,
     /// The area in which each particle of a plain flux upsets the cell.

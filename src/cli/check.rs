@@ -1,0 +1,80 @@
+//! `ionsight check`.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use super::input::ReadFlags;
+use super::output::{Destination, Format};
+use super::progress::Bar;
+use crate::read::suggest::list;
+use crate::report::{self, WeakPoints};
+use crate::verify::{Copies, EFFORT, Upsets};
+use crate::{Result, Workload};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The netlist: Verilog, BLIF, .bench, PLA, AIGER or Yosys JSON, gzipped or not
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// The cycles within which an upset has to be gone, its own included
+    #[arg(long, value_name = "H", default_value_t = 2, value_parser = clap::value_parser!(u8).range(2..=64))]
+    cycles: u8,
+    /// Take all registers that are proved copies as equal at the start, marked or not
+    #[arg(long)]
+    merge_copies: bool,
+    /// Keep an input at one level, such as a scan enable
+    #[arg(long, value_name = "NET=0|1", value_parser = super::workload::level)]
+    hold: Vec<(String, bool)>,
+    /// Do not fail for the points whose net or instance matches, such as '*__vote*'
+    #[arg(long, value_name = "PATTERN")]
+    allow: Vec<String>,
+    /// Give up after the SAT solver has met this many conflicts
+    #[arg(long, value_name = "N", default_value_t = EFFORT)]
+    effort: u64,
+    /// Write the report to this file instead of standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// The form of the report [default: by the extension of -o, else text]
+    #[arg(long)]
+    format: Option<Format>,
+    #[command(flatten)]
+    read: ReadFlags,
+}
+
+pub fn run(arguments: &Arguments) -> Result<ExitCode> {
+    let (output, cycles) = (arguments.output.as_deref(), usize::from(arguments.cycles));
+    let format = Format::choose(arguments.format, output)?;
+    let destination = Destination::new(output, &arguments.read.inputs(&arguments.files))?;
+    let netlist = &arguments.read.read(&arguments.files)?;
+    let copies = Copies::of(netlist, arguments.merge_copies);
+    let mut workload = Workload::default();
+    workload.hold.clone_from(&arguments.hold);
+    let held = &workload.bind(&copies.merged(), 1)?.held;
+    let effects = {
+        let (bar, leaders) = (Bar::new("sites"), &copies.leaders());
+        let upsets = Upsets { netlist, leaders, held, cycles, effort: arguments.effort };
+        upsets.effects(&|done, planned| bar.update(done, planned))
+    };
+    let mut points = WeakPoints::new(netlist, cycles, &effects, &arguments.allow);
+    points.warnings.extend(copies.warning());
+    points
+        .warnings
+        .extend((!arguments.merge_copies).then(|| copies.advice("--merge-copies")).flatten());
+    super::warn_of_more(&points.warnings, netlist);
+    points.notes.extend(copies.note());
+    if !arguments.hold.is_empty() {
+        let levels =
+            arguments.hold.iter().map(|(net, level)| format!("{net}={}", u8::from(*level)));
+        points.notes.push(format!("the proofs hold while {}", list(levels)));
+    }
+    if !netlist.black_boxes.is_empty() {
+        points.notes.push("upsets inside black boxes are not checked".to_owned());
+    }
+    destination.write(|out| match format {
+        Format::Text => report::weak_points_text(out, &points),
+        Format::Json => report::json(out, &points),
+        Format::Csv => report::weak_points_csv(out, &points),
+    })?;
+    let passes = points.points.iter().all(|point| point.allowed);
+    Ok(if passes { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}

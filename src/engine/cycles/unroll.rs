@@ -1,0 +1,133 @@
+//! A few cycles of a design over any algebra, and what an upset changes in them.
+
+use std::collections::BTreeSet;
+
+use bitvec::vec::BitVec;
+use rustc_hash::FxHashMap;
+
+use super::Clocks;
+use super::machine::{Detail, Machine};
+use crate::engine::Held;
+use crate::engine::layout::Lists;
+use crate::engine::lower::{Step, Wire};
+use crate::logic::Algebra;
+use crate::netlist::{Netlist, NodeId};
+
+pub struct Unroller {
+    machine: Machine,
+    /// For each step, the steps that read it and the registers that take it.
+    readers: Lists,
+    loads: Lists,
+    is_output: BitVec,
+}
+
+/// The values that an upset may have changed, each as it is without and with the upset.
+pub struct Changes<V> {
+    /// At outputs and black boxes, in any cycle.
+    pub outputs: Vec<[V; 2]>,
+    /// In the state after the last cycle.
+    pub state: Vec<[V; 2]>,
+}
+
+fn signed<A: Algebra<Value: Copy>>(algebra: &mut A, wire: Wire, value: A::Value) -> A::Value {
+    if wire.inverted() { algebra.not(value) } else { value }
+}
+
+/// The value of a step, given those of earlier ones, unless it is a source.
+fn compute<A: Algebra<Value: Copy>>(
+    algebra: &mut A,
+    step: Step,
+    value: impl Fn(usize) -> A::Value,
+) -> Option<A::Value> {
+    let mut read = |wire: Wire| signed(algebra, wire, value(wire.index()));
+    match step {
+        Step::Source(_) => None,
+        Step::Zero => Some(algebra.zero()),
+        Step::Copy([wire]) => Some(read(wire)),
+        Step::And(wires) | Step::Xor(wires) => {
+            let values = wires.map(read);
+            let is_and = matches!(step, Step::And(_));
+            Some(if is_and { algebra.and(&values) } else { algebra.xor(&values) })
+        }
+    }
+}
+
+impl Unroller {
+    /// The inputs in `held` keep their value.
+    pub fn new(netlist: &Netlist, held: &Held) -> Self {
+        let machine = Machine::new(netlist, &Clocks::of(netlist), held, Detail::Sites);
+        let count = machine.steps.len();
+        let pins = (0..).zip(&machine.steps).flat_map(|(at, step)| {
+            step.operands().iter().map(move |operand| (operand.index(), at))
+        });
+        let readers = Lists::group(count, pins);
+        let loads = Lists::group(count, machine.nexts.iter().map(|next| next.index()).zip(0..));
+        let mut is_output = BitVec::repeat(false, count);
+        machine.outputs.iter().for_each(|output| is_output.set(output.index(), true));
+        Self { machine, readers, loads, is_output }
+    }
+
+    /// Every value of each fault-free cycle. `source` gives those of the inputs in each cycle, and
+    /// of the stored bits in cycle 0.
+    pub fn run<A: Algebra<Value: Copy>>(
+        &self,
+        algebra: &mut A,
+        cycles: usize,
+        source: impl Fn(NodeId, usize) -> A::Value,
+    ) -> Vec<Vec<A::Value>> {
+        let mut all: Vec<Vec<A::Value>> = Vec::new();
+        for cycle in 0..cycles {
+            let mut values = Vec::with_capacity(self.machine.steps.len());
+            for (at, &step) in self.machine.steps.iter().enumerate() {
+                let next = self.machine.nexts.get(at.wrapping_sub(1)).zip(all.last());
+                let value = match (step, next) {
+                    (_, Some((&next, last))) => signed(algebra, next, last[next.index()]),
+                    (Step::Source(node), None) => source(node, cycle),
+                    _ => compute(algebra, step, |at| values[at]).expect("it is no source"),
+                };
+                values.push(value);
+            }
+            all.push(values);
+        }
+        all
+    }
+
+    /// Follows an upset through the cycles whose `good` values are given. In each of the first
+    /// `struck` cycles, `upset` changes the value of each of the gates and stored bits in `sites`.
+    pub fn follow<A: Algebra<Value: Copy + PartialEq>>(
+        &self,
+        algebra: &mut A,
+        good: &[Vec<A::Value>],
+        (sites, struck): (&[NodeId], usize),
+        upset: impl Fn(&mut A, A::Value) -> A::Value,
+    ) -> Changes<A::Value> {
+        let targets = sites.iter().filter_map(|site| self.machine.targets[site.index()]);
+        let targets: BTreeSet<usize> = targets.map(|target| target.step).collect();
+        let mut changes = Changes { outputs: Vec::new(), state: Vec::new() };
+        let mut stored = FxHashMap::default();
+        for (cycle, good) in good.iter().enumerate() {
+            let mut bad: FxHashMap<usize, A::Value> = std::mem::take(&mut stored);
+            let mut queue: BTreeSet<usize> = bad.keys().copied().collect();
+            queue.extend(targets.iter().filter(|_| cycle < struck));
+            changes.state.clear();
+            while let Some(at) = queue.pop_first() {
+                let value = |at| bad.get(&at).copied().unwrap_or(good[at]);
+                let mut new = compute(algebra, self.machine.steps[at], value).unwrap_or(value(at));
+                if cycle < struck && targets.contains(&at) {
+                    new = upset(algebra, new);
+                }
+                bad.insert(at, new);
+                if new == good[at] {
+                    continue;
+                }
+                queue.extend(self.readers.get(at).iter().map(|&reader| reader as usize));
+                changes.outputs.extend(self.is_output[at].then_some([good[at], new]));
+                for register in self.loads.get(at).iter().map(|&register| register as usize) {
+                    stored.insert(1 + register, signed(algebra, self.machine.nexts[register], new));
+                    changes.state.push([good[at], new]);
+                }
+            }
+        }
+        changes
+    }
+}

@@ -1,0 +1,61 @@
+//! The one figure by which the designs of a hardening are compared.
+
+use super::Strategy;
+use super::result::Objective;
+use crate::analysis::result::Interval;
+use crate::{Analysis, Cycles, Error, Method, Netlist, Result, Settings};
+
+/// A vote repairs a register in the cycle after its upset, which the cut circuit cannot see.
+const CYCLES: u32 = 2;
+
+/// The settings under which `strategy` measures the versions of `netlist`.
+pub fn settings(settings: &Settings, strategy: Strategy, netlist: &Netlist) -> Result<Settings> {
+    let follows = strategy != Strategy::Remap && !netlist.registers.is_empty();
+    if follows && (settings.method == Method::Symbolic || settings.node_budget.is_some()) {
+        let cause = format!(
+            "`{strategy}` follows upsets for {CYCLES} cycles, which the symbolic method cannot"
+        );
+        return Err(Error::new(cause, "use `--method auto` without `--node-budget`"));
+    }
+    let cycles = settings.cycles.clone().or_else(|| follows.then(|| Cycles::new(CYCLES)));
+    // The many analyses share the pool that the hardening runs on.
+    Ok(Settings { threads: None, cycles, ..settings.clone() })
+}
+
+impl Objective {
+    pub(super) fn of(strategy: Strategy, analysis: &Analysis) -> Self {
+        match strategy {
+            Strategy::Remap => Self::Observed,
+            _ if analysis.fit.is_some() => Self::Fit,
+            _ if analysis.sequential.is_some() => Self::Lasting,
+            _ => Self::Observed,
+        }
+    }
+
+    /// Its value, and its interval if it was sampled. That adds the ends of its parts' intervals.
+    pub(super) fn value(self, analysis: &Analysis) -> (f64, Option<Interval>) {
+        let intervals = analysis.intervals.as_ref();
+        match (self, analysis.fit, analysis.sequential) {
+            (Self::Fit, Some(fit), _) => {
+                let interval = intervals.and_then(|all| all.fit);
+                (
+                    fit.set + fit.seu,
+                    interval.map(|fit| [0, 1].map(|end| fit.set[end] + fit.seu[end])),
+                )
+            }
+            (Self::Lasting, _, Some(totals)) => {
+                let (dynamic, still) = (analysis.dynamic.observed, analysis.totals.observed);
+                let caught = if still > 0.0 { dynamic / still } else { 0.0 };
+                let interval = totals.intervals.map(|of| {
+                    [0, 1].map(|end| {
+                        let [gates, registers] =
+                            [of.gates, of.registers].map(|o| o.failure[end] + o.latent[end]);
+                        caught * gates + registers
+                    })
+                });
+                (caught * totals.gates.lasting() + totals.registers.lasting(), interval)
+            }
+            _ => (analysis.totals.observed, intervals.map(|all| all.observed)),
+        }
+    }
+}

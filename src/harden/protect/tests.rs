@@ -1,0 +1,108 @@
+//! The minimum cut against trying every choice, and each voter against the majority.
+
+use std::sync::Arc;
+
+use super::choose::{at_price, within};
+use super::model::{Choice, Model, Net, Offer, Plan, Unit};
+use super::voter::voters;
+use crate::engine::split_mix;
+use crate::harden::cells::Cells;
+use crate::netlist::MAJORITY;
+use crate::read::Library;
+
+const UNITS: usize = 7;
+
+fn random_model(seed: u64) -> Model {
+    let mut thrown = 0..;
+    let mut share = || (split_mix(seed, thrown.next().unwrap()) % 1000) as f64 / 1000.0;
+    let mut model = Model::default();
+    for index in 0..UNITS {
+        let (area, errors) = (1.0 + share(), 3.0 * share());
+        model.units.push(Unit {
+            area,
+            errors,
+            residue: if share() < 0.2 { share() } else { 0.0 },
+            is_register: share() < 0.3,
+            may_triple: share() < 0.9,
+            variants: Vec::from_iter((share() < 0.3).then(|| (area + share(), errors * share()))),
+            trust: 1.0,
+            outputs: vec![index],
+            inputs: Vec::new(),
+        });
+    }
+    for driver in 0..UNITS {
+        let offers =
+            (0..2).map(|voter| Offer { voter, area: 0.5 + share(), errors: 2.0 * share() });
+        let mut net = Net { driver, offers: offers.collect(), ..Net::default() };
+        net.leaves = share() < 0.3;
+        for reader in 0..UNITS {
+            if share() < 0.25 {
+                net.readers.push((reader, share()));
+                model.units[reader].inputs.push(driver);
+            }
+        }
+        model.nets.push(net);
+    }
+    model
+}
+
+/// The bill of every plan at `price`.
+fn every_bill(model: &Model, price: f64) -> Vec<[f64; 2]> {
+    let mut plans = vec![Plan::new(model, price)];
+    for (index, unit) in model.units.iter().enumerate() {
+        let choices = || unit.singles().chain(unit.may_triple.then_some(Choice::Tripled));
+        let with = |plan: &Plan<'_>, choice| {
+            let mut choices = plan.choices.clone();
+            choices[index] = choice;
+            Plan { model, price, choices, offers: plan.offers.clone() }
+        };
+        plans =
+            plans.iter().flat_map(|plan| choices().map(move |choice| with(plan, choice))).collect();
+    }
+    plans.iter().map(Plan::bill).collect()
+}
+
+#[test]
+fn the_cut_finds_the_cheapest_of_all_plans() {
+    let mut tripled = 0;
+    for seed in 0..60 {
+        let (model, price) = (random_model(seed), [0.02, 0.1, 0.4][seed as usize % 3]);
+        let worth = |[errors, area]: [f64; 2]| errors + price * area;
+        let least = every_bill(&model, price).into_iter().map(worth).fold(f64::INFINITY, f64::min);
+        let plan = at_price(&model, price);
+        assert!((worth(plan.bill()) - least).abs() < 1e-6, "seed {seed}");
+        tripled += plan.choices.iter().filter(|&&choice| choice == Choice::Tripled).count();
+    }
+    assert!((100..350).contains(&tripled), "{tripled}");
+}
+
+#[test]
+fn a_plan_stays_in_its_room_and_is_near_the_best_that_does() {
+    let [mut found, mut best] = [0.0; 2];
+    for seed in 0..40 {
+        let (model, room) = (random_model(seed), 4.0 + (seed % 4) as f64 * 4.0);
+        let (plan, plain) = (within(&model, room), Plan::new(&model, 1.0).bill()[0]);
+        assert!(plan.bill()[1] <= room, "seed {seed}");
+        let fitting = every_bill(&model, plan.price).into_iter().filter(|bill| bill[1] <= room);
+        best += plain - fitting.map(|bill| bill[0]).fold(f64::INFINITY, f64::min);
+        found += plain - plan.bill()[0];
+    }
+    assert!(found > 0.93 * best, "{found} of {best}");
+}
+
+#[test]
+fn every_voter_is_a_majority_and_its_masked_cells_do_not_count() {
+    let cells = Cells::new(Arc::new(Library::read(&["tests/harden/kit.lib"]).unwrap()), &[]);
+    let all = voters(&cells).unwrap();
+    for voter in &all {
+        let signals = voter.signals([0b1010_1010, 0b1100_1100, 0b1111_0000], None);
+        assert_eq!(signals[signals.len() - 1] as u8, MAJORITY);
+    }
+    let stakes = |names: &[&str]| {
+        let is_it =
+            |gates: &[(&crate::harden::cells::Gate, _)]| gates.iter().map(|g| &g.0.name).eq(names);
+        all.iter().find(|voter| is_it(&voter.gates)).unwrap().stakes(|_| [1.0; 2])
+    };
+    assert_eq!(stakes(&["NAND2", "NAND2", "NAND2", "NAND3"]), [4.0, 1.0]);
+    assert_eq!(stakes(&["NAND2", "INV", "NOR2", "AOI21"]), [1.0, 2.0]);
+}

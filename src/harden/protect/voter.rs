@@ -1,0 +1,110 @@
+//! The voters that a library can build, and what a strike in each of their cells does.
+//!
+//! While the three copies agree, most inner cells of a voter are masked at one value of the net or
+//! at both. So the best voter for a net depends on its usual value, on its load and on the price of
+//! area. One majority cell is often the worst, since all of its area is always exposed.
+
+use crate::Result;
+use crate::harden::cells::{Cells, Gate};
+use crate::harden::delay::{Edges, Stage};
+use crate::harden::map::{lacks, permutations};
+
+const X: u64 = 0xaaaa_aaaa_aaaa_aaaa;
+const Y: u64 = 0xcccc_cccc_cccc_cccc;
+const Z: u64 = 0xf0f0_f0f0_f0f0_f0f0;
+const W: u64 = 0xff00_ff00_ff00_ff00;
+const NOT: u64 = !X;
+const AND: u64 = X & Y;
+const OR: u64 = X | Y;
+const OAI21: u64 = !(OR & Z);
+const AO22: u64 = AND | Z & W;
+
+/// Gates, each as its table and the signals that it reads. Signals 0 to 2 are the copies, and each
+/// gate drives the next. A majority is its own dual, so the dual of each shape is a voter too.
+const SHAPES: [&[(u64, &[usize])]; 8] = [
+    &[(AND | OR & Z, &[0, 1, 2])],
+    &[(!AND, &[0, 1]), (OAI21, &[0, 1, 2]), (!AND, &[3, 4])],
+    &[(!OR, &[0, 1]), (NOT, &[2]), (!AND, &[0, 1]), (OAI21, &[3, 4, 5])],
+    &[(!AND, &[0, 1]), (!AND, &[1, 2]), (!AND, &[0, 2]), (!(AND & Z), &[3, 4, 5])],
+    &[(NOT, &[0]), (NOT, &[1]), (NOT, &[2]), (!AND, &[0, 1]), (!AO22, &[3, 4, 5, 6])],
+    &[(OR, &[0, 1]), (AO22, &[0, 1, 2, 3])],
+    &[(AND, &[0, 1]), (OR, &[0, 1]), (AND, &[2, 4]), (OR, &[3, 5])],
+    &[(NOT, &[0]), (NOT, &[1]), (!AND, &[3, 4]), (!AND, &[2, 5]), (!AND, &[0, 1]), (!AND, &[6, 7])],
+];
+
+/// A gate, and the signal on each of its pins.
+type Placed<'a> = (&'a Gate, Vec<usize>);
+
+pub struct Voter<'a> {
+    /// The last drives the voted net.
+    pub gates: Vec<Placed<'a>>,
+    pub area: f64,
+    output: Stage,
+}
+
+/// The gates that compute `table` of `signals`, smallest first.
+fn matching<'a>(
+    cells: &'a Cells,
+    table: u64,
+    signals: &[usize],
+) -> impl Iterator<Item = Placed<'a>> {
+    let alike = move |gate: &&Gate| {
+        gate.inputs.len() == signals.len() && gate.table.count_ones() == table.count_ones()
+    };
+    cells.gates.iter().filter(alike).filter_map(move |gate| {
+        let order = permutations(signals.len()).into_iter().find(|order| {
+            gate.apply(&order.iter().map(|&at| [X, Y, Z, W][at]).collect::<Vec<_>>()) == table
+        })?;
+        Some((gate, order.into_iter().map(|at| signals[at]).collect()))
+    })
+}
+
+/// Each shape from its smallest cells, with every size of its last one.
+pub fn voters(cells: &Cells) -> Result<Vec<Voter<'_>>> {
+    let mut all = Vec::new();
+    for (shape, is_dual) in SHAPES.into_iter().flat_map(|shape| [(shape, false), (shape, true)]) {
+        let choices = |&(table, signals): &(u64, &'static [usize])| {
+            matching(cells, if is_dual { !table.reverse_bits() } else { table }, signals)
+        };
+        let (last, inner) = shape.split_last().expect("a shape has gates");
+        let inner: Option<Vec<Placed>> = inner.iter().map(|gate| choices(gate).next()).collect();
+        let Some(inner) = inner else { continue };
+        for last in choices(last) {
+            let data = cells.find(&last.0.name)?.expect("a gate is a cell of the library");
+            let pin = &data.cell.logic().expect("a gate has logic").outputs[0];
+            let output = Stage::of(&data.timing, pin.pin, &pin.value.inputs);
+            let gates = [&inner[..], &[last]].concat();
+            all.push(Voter { area: gates.iter().map(|(gate, _)| gate.area).sum(), gates, output });
+        }
+    }
+    let needs =
+        "cells for a voter: a majority gate, or an AND and an OR, or an inverter and a NAND or NOR";
+    if all.is_empty() { Err(lacks(needs)) } else { Ok(all) }
+}
+
+impl Voter<'_> {
+    /// Every signal, given the copies, with the output of the gate numbered `flipped` wrong.
+    pub fn signals(&self, copies: [u64; 3], flipped: Option<usize>) -> Vec<u64> {
+        let mut signals = copies.to_vec();
+        for (index, (gate, inputs)) in self.gates.iter().enumerate() {
+            let value = gate.apply(&inputs.iter().map(|&at| signals[at]).collect::<Vec<_>>());
+            signals.push(if flipped == Some(index) { !value } else { value });
+        }
+        signals
+    }
+
+    /// What the shares of the voted net count for while it is 0 and 1, given the same of each cell.
+    pub fn stakes(&self, of_cell: impl Fn(&str) -> [f64; 2]) -> [f64; 2] {
+        [0, !0].map(|value: u64| {
+            let good = self.signals([value; 3], None);
+            let is_seen = |&at: &usize| self.signals([value; 3], Some(at)).last() != Some(&value);
+            let stake = |at: usize| of_cell(&self.gates[at].0.name)[good[3 + at] as usize & 1];
+            (0..self.gates.len()).filter(is_seen).map(stake).sum()
+        })
+    }
+
+    /// The delay of its last cell under `load`.
+    pub fn delay(&self, load: f32) -> f32 {
+        self.output.edges(&[Edges::default(); 4], load).latest()
+    }
+}

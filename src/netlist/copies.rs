@@ -1,0 +1,95 @@
+//! Copies of a register: the mark in their names, the voters on them, and a design without them.
+
+use rustc_hash::FxHashMap;
+
+use super::{Kind, Netlist, NodeId};
+use crate::logic::Primitive;
+
+/// What the name of a copy has after that of its original, before its number.
+pub const COPY_MARK: &str = "__tmr";
+
+/// The majority of three variables, as a truth table.
+pub const MAJORITY: u8 = 0b1110_1000;
+
+/// For each stored bit that is a copy, the first of its group.
+pub type Leaders = FxHashMap<NodeId, NodeId>;
+
+/// A net that is the majority of three stored bits.
+pub struct Vote {
+    pub net: NodeId,
+    pub bits: [NodeId; 3],
+    pub inverted: bool,
+}
+
+/// A function of up to three stored bits, which are in order and followed by [`NodeId::end`].
+#[derive(Clone, Copy)]
+struct Small {
+    bits: [NodeId; 3],
+    table: u8,
+}
+
+impl Small {
+    fn bits(&self) -> impl Iterator<Item = NodeId> {
+        self.bits.into_iter().filter(|&bit| bit != NodeId::end())
+    }
+
+    /// Its table over `bits`, which include its own.
+    fn over(&self, bits: &[NodeId]) -> u64 {
+        let place = |bit| bits.iter().take_while(|&&other| other != bit).count();
+        let row = |state: usize| -> usize {
+            self.bits().zip(0..).map(|(b, at)| (state >> place(b) & 1) << at).sum()
+        };
+        (0..8).map(|state| u64::from(self.table >> row(state) & 1) << state).sum()
+    }
+}
+
+impl Netlist {
+    /// Every net that depends on three stored bits alone, and is their majority or its complement.
+    pub(crate) fn votes(&self) -> Vec<Vote> {
+        let mut small: FxHashMap<NodeId, Small> = FxHashMap::default();
+        let (mut votes, mut bits) = (Vec::new(), Vec::new());
+        for net in self.nodes().filter(|_| self.registers.len() >= 3) {
+            if self.node(net).kind == Kind::State {
+                let bits = [net, NodeId::end(), NodeId::end()];
+                small.insert(net, Small { bits, table: 0b1010_1010 });
+            }
+            let Some(function) = self.function(net) else { continue };
+            if !self.inputs_of(net).all(|input| small.contains_key(&input)) {
+                continue;
+            }
+            bits.clear();
+            bits.extend(self.inputs_of(net).flat_map(|input| small[&input].bits()));
+            bits.sort_unstable();
+            bits.dedup();
+            if bits.len() <= 3 {
+                let inputs: Vec<u64> = self.inputs_of(net).map(|n| small[&n].over(&bits)).collect();
+                let table = function.evaluate_words(&inputs) as u8;
+                let bits = [0, 1, 2].map(|at| bits.get(at).copied().unwrap_or(NodeId::end()));
+                small.insert(net, Small { bits, table });
+                if table == MAJORITY || table == !MAJORITY {
+                    votes.push(Vote { net, bits, inverted: table != MAJORITY });
+                }
+            }
+        }
+        votes
+    }
+
+    /// The design with each copy as mere wiring from its leader. Nodes keep their numbers.
+    pub(crate) fn without_copies(&self, leaders: &Leaders) -> Self {
+        let mut merged = self.clone();
+        let buffer = merged.functions.primitive(Primitive::Buf, 1);
+        for register in &self.registers {
+            if let Some(&leader) = leaders.get(&register.state) {
+                assert!(leader < register.state, "nodes stay in topological order");
+                merged.graph[register.state].kind = Kind::Wiring(buffer);
+                merged.graph.add_edge(leader, register.state, ());
+            }
+        }
+        merged.registers.retain(|register| !leaders.contains_key(&register.state));
+        merged
+    }
+
+    pub(crate) fn rename(&mut self, net: NodeId, name: &str) {
+        self.graph[net].name = self.names.add(name);
+    }
+}

@@ -1,0 +1,192 @@
+//! Decides for each gate and register whether one upset of it can reach an output or persist.
+//!
+//! The design runs for a few cycles from any state in which copies are equal. Random states expose
+//! most weak sites, reasoning by `cases` clears most voted ones, and a SAT solver settles the rest.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+use serde::Serialize;
+
+use super::aig::{Aig, Edge};
+use super::cases::{ByCases, Cases};
+use super::prove::{Verdict, prove};
+use super::solver::{Answer, Solver};
+use crate::Netlist;
+use crate::engine::cycles::{Changes, Unroller};
+use crate::engine::{Held, split_mix};
+use crate::logic::{Algebra, Words};
+use crate::netlist::{Kind, Leaders, NodeId};
+
+/// Words of random states that are tried before the solver.
+const WORDS: u64 = 16;
+/// The conflicts for a direct question, after which the two machines are merged node by node.
+const DIRECT_CONFLICTS: u64 = 1000;
+/// The graph is built anew once the upsets have added this many nodes to it.
+const SPARE_NODES: usize = 1 << 20;
+
+/// What an upset can do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Effect {
+    /// In some state it changes an output or the input of a black box.
+    Output,
+    /// In some state it is still stored after the last cycle.
+    State,
+    /// It reaches clock or asynchronous pins, of more registers than the votes can make up for.
+    Control,
+    /// The effort ran out.
+    Undecided,
+}
+
+pub struct Upsets<'a> {
+    pub netlist: &'a Netlist,
+    pub leaders: &'a Leaders,
+    pub held: &'a Held,
+    /// The cycle of the upset and those after it. At least 2.
+    pub cycles: usize,
+    /// The conflicts that the solver may spend in all.
+    pub effort: u64,
+}
+
+impl Upsets<'_> {
+    /// Every gate and stored bit, and each other source of a clock or a reset, with the effect of
+    /// its upset. One without any is proved safe.
+    pub fn effects(&self, progress: &(dyn Fn(u64, u64) + Sync)) -> Vec<(NodeId, Option<Effect>)> {
+        let netlist = self.netlist;
+        let controls = netlist.cone(netlist.clock_pins().chain(netlist.asynchronous_pins()));
+        let is_site = |&node: &NodeId| match netlist.node(node).kind {
+            Kind::Gate(_) | Kind::State => true,
+            kind => kind.is_source() && controls[node.index()],
+        };
+        let sites: Vec<NodeId> = netlist.nodes().filter(is_site).collect();
+        let unroller = Unroller::new(netlist, self.held);
+        let cases = self.graph(&unroller).1.into_iter();
+        let cases: Vec<Vec<Cases>> =
+            cases.map(|all| all.into_iter().map(Cases::of).collect()).collect();
+        let words: Vec<_> = (0..WORDS).map(|word| self.random(&unroller, word)).collect();
+
+        let is_masked = |sites: &[NodeId], struck| {
+            let changes =
+                unroller.follow(&mut ByCases, &cases, (sites, struck), |_, _| Cases::UNKNOWN);
+            changes.outputs.is_empty() && changes.state.is_empty()
+        };
+        let done = AtomicU64::new(0);
+        let tick = || progress(done.fetch_add(1, Ordering::Relaxed) + 1, sites.len() as u64);
+        let first_look = |site: NodeId| {
+            let kind = netlist.node(site).kind;
+            // A glitch may spoil a register at any time of its cycle, the closing edge included.
+            if controls[site.index()]
+                && kind != Kind::State
+                && !self.controlled_by(site).is_some_and(|bits| is_masked(&bits, 2))
+            {
+                return Some(Effect::Control);
+            }
+            let seen = |good: &Vec<_>| {
+                let changes = unroller.follow(&mut Words, good, (&[site], 1), Words::not);
+                let effects = [(changes.outputs, Effect::Output), (changes.state, Effect::State)];
+                effects.into_iter().find(|(changed, _)| !changed.is_empty()).map(|found| found.1)
+            };
+            let later = || words[1..].iter().find_map(seen).unwrap_or(Effect::Undecided);
+            seen(&words[0]).or_else(|| (!is_masked(&[site], 1)).then(later))
+        };
+        let effects = sites.par_iter().map(|&site| {
+            let effect = first_look(site);
+            (effect != Some(Effect::Undecided)).then(tick);
+            (site, effect)
+        });
+        let mut effects: Vec<_> = effects.collect();
+        self.settle(&unroller, &mut effects, &tick);
+        effects
+    }
+
+    /// The value of a source: `coin` is asked for that of each one that is neither held nor a copy.
+    fn source<V>(&self, node: NodeId, levels: [V; 2], coin: impl Fn(NodeId) -> V) -> V {
+        let (node, [low, high]) = (*self.leaders.get(&node).unwrap_or(&node), levels);
+        self.held.get(&node).map_or_else(|| coin(node), |&level| if level { high } else { low })
+    }
+
+    fn random(&self, unroller: &Unroller, word: u64) -> Vec<Vec<u64>> {
+        unroller.run(&mut Words, self.cycles, |node, cycle| {
+            let stream = split_mix(split_mix(0, word), cycle as u64);
+            self.source(node, [0, !0], |node| split_mix(stream, node.index() as u64))
+        })
+    }
+
+    /// The fault-free cycles as a graph.
+    fn graph(&self, unroller: &Unroller) -> (Aig, Vec<Vec<Edge>>) {
+        let sources: FxHashMap<NodeId, usize> = self.netlist.sources().zip(0..).collect();
+        let mut aig = Aig::new(self.cycles * sources.len());
+        let good = unroller.run(&mut aig, self.cycles, |node, cycle| {
+            let input = |node| Aig::input(cycle * sources.len() + sources[&node]);
+            self.source(node, [Edge::ZERO, Edge::ONE], input)
+        });
+        (aig, good)
+    }
+
+    /// The stored bits whose clock or asynchronous pins `site` reaches, unless it clocks a black box.
+    fn controlled_by(&self, site: NodeId) -> Option<Vec<NodeId>> {
+        let netlist = self.netlist;
+        let (mut reached, mut pending) = (FxHashSet::from_iter([site]), vec![site]);
+        while let Some(node) = pending.pop() {
+            pending.extend(netlist.readers_of(node).filter(|&reader| reached.insert(reader)));
+        }
+        let bits = netlist.registers.iter().filter(|register| {
+            let pins = [register.clock, register.set, register.reset];
+            pins.iter().flatten().any(|pin| reached.contains(pin))
+        });
+        let boxes = &netlist.sinks[..netlist.clock_sinks];
+        (!boxes.iter().any(|pin| reached.contains(pin))).then(|| bits.map(|r| r.state).collect())
+    }
+
+    /// Puts the undecided sites to the solver.
+    fn settle(&self, unroller: &Unroller, sites: &mut [(NodeId, Option<Effect>)], tick: &dyn Fn()) {
+        let (mut aig, mut good) = self.graph(unroller);
+        let (mut solver, mut effort) = (Solver::new(), self.effort);
+        let most_nodes = aig.nodes() + SPARE_NODES;
+        for (site, effect) in sites.iter_mut().filter(|site| site.1 == Some(Effect::Undecided)) {
+            if aig.nodes() > most_nodes {
+                ((aig, good), solver) = (self.graph(unroller), Solver::new());
+            }
+            let Changes { outputs, state } =
+                unroller.follow(&mut aig, &good, (&[*site], 1), Aig::not);
+            *effect = None;
+            for (pairs, kind) in [(outputs, Effect::Output), (state, Effect::State)] {
+                match can_differ(&mut aig, &mut solver, &pairs, &mut effort) {
+                    Some(false) => {}
+                    None => *effect = Some(Effect::Undecided),
+                    Some(true) => {
+                        *effect = Some(kind);
+                        break;
+                    }
+                }
+            }
+            tick();
+        }
+    }
+}
+
+/// Whether the two edges of any pair can differ, unless the effort runs out.
+fn can_differ(
+    aig: &mut Aig,
+    solver: &mut Solver,
+    pairs: &[[Edge; 2]],
+    effort: &mut u64,
+) -> Option<bool> {
+    let mut miters: Vec<Edge> = pairs.iter().map(|pair| aig.xor(pair)).collect();
+    let any = !miters.iter().fold(Edge::ONE, |none, &miter| aig.both(none, !miter));
+    if any == Edge::ZERO {
+        return Some(false);
+    }
+    match solver.ask(aig, &[any], DIRECT_CONFLICTS, effort) {
+        Answer::Impossible => Some(false),
+        Answer::Possible(_) => Some(true),
+        Answer::Unknown if *effort == 0 => None,
+        Answer::Unknown => {
+            let (verdict, spent) = prove(aig.pruned(&mut miters), miters, *effort);
+            *effort -= spent;
+            (!matches!(verdict, Verdict::Open(_))).then(|| verdict != Verdict::Zero)
+        }
+    }
+}
