@@ -15,6 +15,7 @@ pub const PINS: usize = 6;
 
 pub struct CellData {
     pub cell: Cell,
+    /// The load of each pin includes its share of a wire.
     pub timing: Timing,
 }
 
@@ -116,13 +117,16 @@ impl Cells {
         let mut read = self.read.lock().expect("reading a cell does not panic");
         if !read.contains_key(name) && self.library.has(name) {
             let cell = self.library.cell(name)?;
-            let timing = match self.library.timing(name) {
+            let mut timing = match self.library.timing(name) {
                 // A macro may have tables of kinds that no gate has.
                 Err(_) if cell.logic().is_none() => {
-                    Timing { capacitances: vec![0.0; cell.pins.len()], arcs: Vec::new() }
+                    Timing { capacitances: vec![0.0; cell.pins.len()], ..Timing::default() }
                 }
                 timing => timing?,
             };
+            for (load, pin) in timing.capacitances.iter_mut().zip(&cell.pins) {
+                *load += timing.wire[usize::from(pin.role != PinRole::Output)];
+            }
             read.insert(name.to_owned(), Arc::new(CellData { cell, timing }));
         }
         Ok(read.get(name).cloned())

@@ -1,8 +1,8 @@
 //! The longest path of a design of cells, from the delay tables of its library.
 //!
 //! Rising and falling edges are followed apart, each with the slowest transition that reaches its
-//! net. A net's load is that of its pins: wires have none. Inputs and clocks are ideal edges at
-//! time 0. A path ends at an output or at a data pin, and no setup time is added.
+//! net. A net's load is that of its pins, with the library's default wire load. Inputs and clocks
+//! are ideal edges at time 0. A path ends at an output or a data pin, without a setup time.
 
 use rustc_hash::FxHashMap;
 
@@ -92,6 +92,9 @@ impl Stage {
                 stage.arcs.push(Arc { input, from, to, grid });
             }
         }
+        // From here on, a load is that of the readers alone.
+        let own = (timing.capacitances[output] / PICOFARAD) as f32;
+        stage.loads.iter_mut().for_each(|load| *load -= own);
         stage
     }
 
@@ -168,8 +171,9 @@ impl Paths {
                 let offset =
                     port.range.zip(terminal.bit).map(|((left, _), bit)| left.abs_diff(bit));
                 let pin = port.pins.start + offset.unwrap_or(0) as usize;
-                loads[node.index()] += (timing.capacitances[pin] / PICOFARAD) as f32;
-                if netlist.drives(terminal) {
+                if !netlist.drives(terminal) {
+                    loads[node.index()] += (timing.capacitances[pin] / PICOFARAD) as f32;
+                } else {
                     stage_of[node.index()] = *known.entry((name, pin)).or_insert_with(|| {
                         let outputs = cell.logic().into_iter().flat_map(|logic| &logic.outputs);
                         let inputs = outputs.filter(|o| o.pin == pin).map(|o| &o.value.inputs[..]);

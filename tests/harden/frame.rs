@@ -51,6 +51,14 @@ fn the_delay_follows_load_and_slew() {
     // Then `n` rises after 10 + 2 + 5, or falls after 10 + 2.8 + 4.
     assert!((number(&before["delay"]) - 0.1248).abs() < 1e-6, "{before}");
     assert_eq!(before["area"], 26.0);
+    // With 2 fF on each net and 1 fF more for each reader: Q rises after 98 + 20 with a slew of
+    // 8 + 32, and then `n` falls after 10 + 6 + 10.
+    let wires = "default_wire_load : w; wire_load (w) { capacitance : 0.5; \
+                 fanout_length (1, 6); fanout_length (4, 12); fanout_length (9, 99); } time_unit";
+    folder.write("wired.lib", &include_str!("kit.lib").replace("time_unit", wires));
+    let before =
+        &folder.json("harden @/in.v --liberty @/wired.lib --effort 0 -o @/out.v")["before"];
+    assert!((number(&before["delay"]) - 0.144).abs() < 1e-6, "{before}");
 }
 
 #[test]

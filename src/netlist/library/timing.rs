@@ -8,6 +8,8 @@ pub struct Timing {
     /// What each pin of the cell adds to the load on its net.
     pub capacitances: Vec<f64>,
     pub arcs: Vec<TimingArc>,
+    /// The library's estimate of a wire's load: that of any net, and what each reader adds.
+    pub wire: [f64; 2],
 }
 
 /// A way in which an edge on one pin causes an edge on another.

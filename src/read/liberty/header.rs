@@ -48,6 +48,28 @@ impl<'a> Header<'a> {
         Ok(number(count)? * prefix(unit, "s")?)
     }
 
+    /// The default wire load as a straight line: what a net has, and what each reader adds.
+    pub fn wire_load(&self) -> Option<[f64; 2]> {
+        /// Most nets have no more readers than this, so the line is drawn through it.
+        const USUAL: f64 = 4.0;
+        let name = self.attributes.text("default_wire_load")?;
+        let model = self.find(&Group::default(), "wire_load", name).ok()?;
+        let value = |name| number(model.text(name)?).ok();
+        let lengths = model.0.iter().filter(|statement| statement.name == "fanout_length");
+        let mut points = lengths.filter_map(|point| match point.values[..] {
+            [readers, length, ..] => number(readers).ok().zip(number(length).ok()),
+            _ => None,
+        });
+        let first = points.next()?;
+        let later = points.filter(|point| point.0 > first.0);
+        let slope = match later.reduce(|a, b| if a.0 < USUAL { b } else { a }) {
+            Some(second) => (second.1 - first.1) / (second.0 - first.0),
+            None => value("slope").unwrap_or(0.0),
+        };
+        let capacitance = value("capacitance")?;
+        Some([first.1 - slope * first.0, slope].map(|length| (length * capacitance).max(0.0)))
+    }
+
     /// The farads in the library's unit of capacitance.
     pub fn capacitance_unit(&self) -> Outcome<'a, f64> {
         match self.attributes.list("capacitive_load_unit") {

@@ -51,7 +51,7 @@ struct Definition {
     body: Span,
 }
 
-const HEADER: [&str; 9] = [
+const HEADER: [&str; 11] = [
     "type",
     "lu_table_template",
     "bus_naming_style",
@@ -61,6 +61,8 @@ const HEADER: [&str; 9] = [
     "default_input_pin_cap",
     "default_output_pin_cap",
     "default_inout_pin_cap",
+    "wire_load",
+    "default_wire_load",
 ];
 
 const SPECIAL: [&str; 4] = ["pad_cell", "is_isolation_cell", "is_level_shifter", "always_on"];

@@ -11,7 +11,8 @@ use crate::read::limits::CELL_PINS;
 pub fn timing<'a>(cell: &Group<'a>, pins: &Pins<'a>, header: &Header<'a>) -> Outcome<'a, Timing> {
     let reader =
         Reader { cell, header, second: header.time_unit()?, farad: header.capacitance_unit()? };
-    let mut timing = Timing::default();
+    let wire = header.wire_load().unwrap_or_default().map(|load| load * reader.farad);
+    let mut timing = Timing { wire, ..Timing::default() };
     for (to, pin) in pins.pins.iter().enumerate() {
         timing.capacitances.push(capacitance(pins, to, header)? * reader.farad);
         let groups = pins.groups(to).filter(|_| pin.role != PinRole::Input);
