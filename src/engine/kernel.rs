@@ -13,8 +13,8 @@ use super::propagate::Propagator;
 use super::simd::{SimdPath, Vectorized};
 use super::sweep::Scratch;
 use super::tally::Tally;
-use super::tile::{ALWAYS, Code, NEVER, Op, Tile};
-use super::{Program, Vectors};
+use super::tile::{ALWAYS, Code, Feed, NEVER, Op, Tile};
+use super::{Program, Vectors, split_mix};
 
 /// A kernel of any width.
 pub trait Runner: Send {
@@ -36,7 +36,13 @@ pub struct Kernel<'a, const N: usize> {
 pub struct Planes<const N: usize> {
     values: Vec<Block<N>>,
     sensitivities: Vec<Block<N>>,
+    relays: Vec<Block<N>>,
     propagator: Propagator<N>,
+}
+
+/// Random values for a relay that is not there, since a survey runs each tile alone.
+fn stand_in(relay: u32) -> [u64; ROW_WORDS] {
+    std::array::from_fn(|word| split_mix(relay.into(), word as u64))
 }
 
 /// What scheduling an operation costs, in rows of vector work.
@@ -69,6 +75,10 @@ impl<const N: usize> Vectorized for Pass<'_, '_, N> {
         let mut counter = 0;
         for tile in &program.tiles {
             planes.simulate(simd, tile, vectors, first);
+            for &(wire, relay) in &tile.exports {
+                let (value, invert) = (&planes.values[wire.index()], mask(simd, wire.inverted()));
+                fill!(simd, planes.relays[relay as usize], |r| value.row(simd, r) ^ invert);
+            }
             for sweep in &tile.sweeps {
                 let planes = (&planes.values[..], &mut planes.sensitivities[..]);
                 tally.work += sweep.run(simd, planes, scratch, rows);
@@ -104,23 +114,35 @@ impl<'a, const N: usize> Kernel<'a, N> {
     pub fn new(program: &'a Program, path: SimdPath) -> Self {
         let scratch = Scratch::new(program.tiles.iter().flat_map(|tile| &tile.sweeps), N);
         let carries = vec![Block::ZEROS; program.carries];
-        Self { program, path, planes: Planes::new(&program.tiles), scratch, carries }
+        Self {
+            program,
+            path,
+            planes: Planes::new(&program.tiles, program.relays),
+            scratch,
+            carries,
+        }
     }
 }
 
 impl<const N: usize> Planes<N> {
     /// Enough for any of `tiles`.
-    pub fn new(tiles: &[Tile]) -> Self {
+    pub fn new(tiles: &[Tile], relays: usize) -> Self {
         let most = |count: fn(&Tile) -> usize| tiles.iter().map(count).max().unwrap_or(0);
         let mut sensitivities = vec![Block::ZEROS; most(|tile| tile.sensitivity_planes)];
         sensitivities[ALWAYS as usize] = Block::ONES;
         let values = vec![Block::ZEROS; most(|tile| tile.value_planes)];
-        Self { values, sensitivities, propagator: Propagator::new(most(|tile| tile.ops.len())) }
+        let relays = vec![Block::ZEROS; relays];
+        Self {
+            values,
+            sensitivities,
+            relays,
+            propagator: Propagator::new(most(|tile| tile.ops.len())),
+        }
     }
 
     #[inline(always)]
     pub fn simulate<S: Simd>(&mut self, simd: S, tile: &Tile, vectors: &Vectors, first: u64) {
-        let mut sources = tile.sources.iter();
+        let mut feeds = tile.feeds.iter();
         for op in &tile.ops {
             let (earlier, later) = self.values.split_at_mut(op.value.index());
             let value = &mut later[0];
@@ -128,10 +150,13 @@ impl<const N: usize> Planes<N> {
             let (invert_x, invert_y) = (mask(simd, x.inverted()), mask(simd, y.inverted()));
             match op.code {
                 Code::Zero | Code::Copy => {}
-                Code::Source => {
-                    let source = *sources.next().expect("each source operation has a node");
-                    vectors.fill(source, first / 64, value.0.as_flattened_mut());
-                }
+                Code::Source => match *feeds.next().expect("each source operation has a feed") {
+                    Feed::Node(node) => vectors.fill(node, first / 64, value.0.as_flattened_mut()),
+                    Feed::Relay(relay) => match self.relays.get(relay as usize) {
+                        Some(relayed) => *value = *relayed,
+                        None => *value = Block(std::array::from_fn(|_| stand_in(relay))),
+                    },
+                },
                 Code::And => {
                     let (x, y) = (&earlier[x.index()], &earlier[y.index()]);
                     fill!(simd, value, |r| (x.row(simd, r) ^ invert_x)

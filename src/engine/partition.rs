@@ -1,8 +1,10 @@
 //! Cuts a large design into tiles that are run one after another, each within a near cache.
 //!
-//! A tile is the whole fanin of some outputs, so it needs nothing from any other. Logic that
-//! several tiles read is repeated in each, and a flip there is seen if any tile sees it.
+//! A tile is the fanin of some endpoints. Logic that several tiles read is repeated in each, and a
+//! flip there is seen if any tile sees it. The fanin stops at an endpoint of an earlier tile, whose
+//! value is relayed: a flip that gets so far has been seen there.
 
+use bitvec::slice::BitSlice;
 use petgraph::unionfind::UnionFind;
 
 use super::layout::Lists;
@@ -16,13 +18,21 @@ const REPEATS: usize = 8;
 /// A step with no more fanin than this is repeated rather than let tie its readers together.
 const SLIGHT_FANIN: u32 = 32;
 
-/// The steps of each tile, in rising order. Tiles grow beyond `size` until they repeat little.
-pub fn partition(steps: &[Step], size: usize) -> Vec<Vec<u32>> {
-    let whole = || vec![(0..steps.len() as u32).collect()];
+/// The steps of one tile, in rising order.
+#[derive(Default)]
+pub struct Part {
+    pub steps: Vec<u32>,
+    /// Those of them whose values come from an earlier tile.
+    pub relayed: Vec<u32>,
+}
+
+/// Tiles grow beyond `size` until they repeat little.
+pub fn partition(steps: &[Step], endpoints: &BitSlice, size: usize) -> Vec<Part> {
+    let whole = || vec![Part { steps: (0..steps.len() as u32).collect(), relayed: Vec::new() }];
     if steps.len() < 2 * size {
         return whole();
     }
-    let graph = Graph::new(steps);
+    let graph = Graph::new(steps, endpoints);
     let sizes = std::iter::successors(Some(size), |size| Some(size * 4));
     let most = steps.len() + steps.len() / REPEATS;
     let mut sizes = sizes.take_while(|size| steps.len() >= 2 * size);
@@ -31,14 +41,15 @@ pub fn partition(steps: &[Step], size: usize) -> Vec<Vec<u32>> {
 
 pub struct Graph<'a> {
     steps: &'a [Step],
-    /// For each step, about how many depend on it; 0 if it has little fanin.
+    endpoints: &'a BitSlice,
+    /// For each step, about how many its flip can change; 0 if it has little fanin.
     reach: Vec<u32>,
-    /// The steps that nothing reads. Every other step is in the fanin of one.
+    /// The endpoints, and the steps that nothing reads. Every other step is in the fanin of one.
     tips: Vec<u32>,
 }
 
 impl<'a> Graph<'a> {
-    pub fn new(steps: &'a [Step]) -> Self {
+    pub fn new(steps: &'a [Step], endpoints: &'a BitSlice) -> Self {
         let operands = |step: usize| steps[step].operands().iter().map(|wire| wire.index());
         let (mut fanin, mut is_read) = (vec![0; steps.len()], vec![false; steps.len()]);
         for step in 0..steps.len() {
@@ -46,58 +57,70 @@ impl<'a> Graph<'a> {
             fanin[step] = 1 + below.min(SLIGHT_FANIN);
             operands(step).for_each(|operand| is_read[operand] = true);
         }
-        let cones = Sketch::of_cones(steps.len(), operands).into_iter().zip(fanin);
+        let changed_by = |step| operands(step).filter(|&operand| !endpoints[operand]);
+        let cones = Sketch::of_cones(steps.len(), changed_by).into_iter().zip(fanin);
         let reach = cones.map(|(cone, fanin)| match fanin {
             ..=SLIGHT_FANIN => 0,
             _ => cone.size().clamp(1, steps.len() as u64) as u32,
         });
-        let tips = (0..steps.len() as u32).filter(|&step| !is_read[step as usize]);
-        Self { steps, reach: reach.collect(), tips: tips.collect() }
+        let tips = (0..steps.len()).filter(|&step| endpoints[step] || !is_read[step]);
+        let tips = tips.map(|step| step as u32).collect();
+        Self { steps, endpoints, reach: reach.collect(), tips }
     }
 
-    /// Tiles of at least `size` steps, unless they have more than `most` in all.
-    pub fn tiles(&self, size: usize, most: usize) -> Option<Vec<Vec<u32>>> {
+    /// Tiles of at least `size` steps, unless they compute more than `most` in all.
+    pub fn tiles(&self, size: usize, most: usize) -> Option<Vec<Part>> {
+        const NONE: u32 = u32::MAX;
         let clusters = self.clusters(size);
-        let (mut tiles, mut tile, mut total) = (Vec::new(), Vec::new(), 0);
-        let mut last_tile = vec![u32::MAX; self.steps.len()];
+        let (mut tiles, mut tile, mut total) = (Vec::new(), Part::default(), 0);
+        let mut last_tile = vec![NONE; self.steps.len()];
         let mut stack = Vec::new();
         for cluster in 0..self.steps.len() {
-            stack.extend(clusters.get(cluster));
+            stack.extend(clusters.get(cluster).iter().filter(|&&t| last_tile[t as usize] == NONE));
             while let Some(step) = stack.pop() {
-                let number = tiles.len() as u32;
-                if std::mem::replace(&mut last_tile[step as usize], number) != number {
-                    tile.push(step);
-                    let operands = self.steps[step as usize].operands();
-                    stack.extend(operands.iter().map(|wire| wire.index() as u32));
+                let (at, number) = (step as usize, tiles.len() as u32);
+                let last = std::mem::replace(&mut last_tile[at], number);
+                if last == number {
+                    continue;
+                }
+                tile.steps.push(step);
+                if last != NONE && self.endpoints[at] && self.reach[at] > 0 {
+                    tile.relayed.push(step);
+                } else {
+                    total += 1;
+                    stack.extend(self.steps[at].operands().iter().map(|wire| wire.index() as u32));
                 }
             }
-            if total + tile.len() > most {
+            if total > most {
                 return None;
             }
-            if tile.len() >= size {
-                total += tile.len();
+            if tile.steps.len() >= size {
                 tiles.push(std::mem::take(&mut tile));
             }
         }
-        tiles.extend((!tile.is_empty()).then_some(tile));
-        tiles.iter_mut().for_each(|tile| tile.sort_unstable());
+        tiles.extend((!tile.steps.is_empty()).then_some(tile));
+        for tile in &mut tiles {
+            tile.steps.sort_unstable();
+            tile.relayed.sort_unstable();
+        }
         Some(tiles)
     }
 
-    /// The tips that belong together, listed under the first of them. A step that reaches more
+    /// The tips that belong together, listed under the last of them. A step that reaches more
     /// than a tile can hold ties nothing together: it will be repeated.
     fn clusters(&self, size: usize) -> Lists {
         let mut sets = UnionFind::<u32>::new(self.steps.len());
         for (at, step) in (0..).zip(self.steps) {
             for operand in step.operands().iter().map(|wire| wire.index()) {
-                if (1..=size).contains(&(self.reach[operand] as usize)) {
+                if !self.endpoints[operand] && (1..=size).contains(&(self.reach[operand] as usize))
+                {
                     sets.union(at, operand as u32);
                 }
             }
         }
-        let (sets, mut first) = (sets.into_labeling(), vec![0; self.steps.len()]);
-        self.tips.iter().rev().for_each(|&tip| first[sets[tip as usize] as usize] = tip as usize);
-        let tips = self.tips.iter().map(|&tip| (first[sets[tip as usize] as usize], tip));
+        let (sets, mut last) = (sets.into_labeling(), vec![0; self.steps.len()]);
+        self.tips.iter().for_each(|&tip| last[sets[tip as usize] as usize] = tip as usize);
+        let tips = self.tips.iter().map(|&tip| (last[sets[tip as usize] as usize], tip));
         Lists::group(self.steps.len(), tips)
     }
 }

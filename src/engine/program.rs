@@ -2,11 +2,12 @@
 
 use bitvec::vec::BitVec;
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
 use super::block::ROW;
 use super::layout::Lists;
 use super::lower::{Lowered, Wire, lower};
-use super::partition::{TILE_STEPS, partition};
+use super::partition::{Part, TILE_STEPS, partition};
 use super::plan::plan_sweeps;
 use super::tile::{Roles, Tile};
 use super::{Held, Vectors};
@@ -14,9 +15,11 @@ use crate::netlist::{Netlist, NodeId};
 
 /// The rows that a block may have.
 pub(super) const WIDTHS: [usize; 4] = [8, 4, 2, 1];
-/// Blocks are narrowed until one thread's planes fit in this many bytes.
-const THREAD_BYTES: usize = 48 << 20;
-/// Past this many bytes the widest block is run in halves, which a shared cache holds better.
+/// Blocks are narrowed until the planes of a typical operation's tile fit in this many bytes,
+const TILE_BYTES: usize = 48 << 20;
+/// and all that a thread keeps in this many.
+const THREAD_BYTES: usize = 192 << 20;
+/// If that tile has more bytes than this, the widest block is run in halves, to suit the cache.
 const CACHE_BYTES: usize = 16 << 20;
 /// The cones of all sweeps have no more operations than this, at about 10 bytes each.
 const MOST_SWEPT: u64 = 16 << 20;
@@ -50,6 +53,8 @@ pub struct Program {
     pub(super) wires: Vec<Wire>,
     /// The planes that take what has been seen of a flip from one tile to the next.
     pub(super) carries: usize,
+    /// The planes that take a value from one tile to later ones.
+    pub(super) relays: usize,
     /// The rows that are run at once. They follow from the question alone, as the work then does.
     pub(super) rows: usize,
     block: u64,
@@ -58,8 +63,9 @@ pub struct Program {
 impl Program {
     pub fn compile(netlist: &Netlist, question: &Question) -> Self {
         let lowered = lower(netlist, question);
-        let parts = partition(&lowered.steps, TILE_STEPS);
-        let mut program = Self::of_parts(lowered, question, parts);
+        let roles = Roles::new(&lowered, question);
+        let parts = partition(&lowered.steps, &roles.endpoints, TILE_STEPS);
+        let mut program = Self::of_parts(lowered, question, &roles, parts);
         let (rows, ops) = (program.rows, program.ops() as u64);
         let vectors = std::sync::LazyLock::new(|| Vectors::random(netlist, &Held::default(), 0));
         program.tiles.par_iter_mut().for_each(|tile| {
@@ -70,22 +76,24 @@ impl Program {
     }
 
     /// A program without sweeps, with a tile for each of `parts`.
-    pub(super) fn of_parts(lowered: Lowered, question: &Question, parts: Vec<Vec<u32>>) -> Self {
-        let set = |nodes: &mut dyn Iterator<Item = NodeId>| {
-            let mut set: BitVec = BitVec::repeat(false, lowered.steps.len());
-            nodes.for_each(|node| set.set(lowered.wires[node.index()].index(), true));
-            set
-        };
-        let sites = set(&mut question.sites.iter().map(|site| site.node));
-        let counted = set(&mut question.watched.iter().copied()) | &sites;
-        let roles = Roles { sites, endpoints: set(&mut question.endpoints.iter().copied()) };
-        let tile = |part: &Vec<u32>| Tile::new(&lowered.steps, part, &roles);
-        let (mut tiles, steps): (Vec<Tile>, Vec<Vec<u32>>) = parts.par_iter().map(tile).unzip();
+    pub(super) fn of_parts(
+        lowered: Lowered,
+        question: &Question,
+        roles: &Roles,
+        parts: Vec<Part>,
+    ) -> Self {
+        let mut relays = FxHashMap::default();
+        for &step in parts.iter().flat_map(|part| &part.relayed) {
+            let next = relays.len() as u32;
+            relays.entry(step).or_insert(next);
+        }
+        let tile = |part: Part| Tile::new(&lowered.steps, &part, roles, &relays);
+        let (mut tiles, steps): (Vec<Tile>, Vec<_>) = parts.into_par_iter().map(tile).unzip();
 
-        let mut ledger = Ledger::new(lowered.steps.len(), &steps);
-        for (tile, steps) in tiles.iter_mut().zip(&steps) {
-            for (op, step) in tile.ops.iter_mut().zip(steps.iter().map(|&s| s as usize)).rev() {
-                if counted[step] {
+        let mut ledger = Ledger::new(lowered.steps.len(), steps.iter().flatten().flatten());
+        for (tile, steps) in tiles.iter_mut().zip(steps) {
+            for (op, step) in tile.ops.iter_mut().zip(steps).rev() {
+                if let Some(step) = step.map(|step| step as usize).filter(|&s| roles.counted[s]) {
                     (op.counted, op.carry) = ledger.enter(step, roles.sites[step]);
                 }
             }
@@ -99,17 +107,22 @@ impl Program {
         });
         let (counters, carries) = (ledger.counters as usize, ledger.carries as usize);
         let classes = Lists::group(counters, classes);
-        let mut program = Self { tiles, counters, classes, wires, carries, rows: 0, block: 0 };
-        for rows in WIDTHS {
-            if program.rows == 0 || program.thread_bytes() > THREAD_BYTES {
-                program.rows = rows;
-            }
-        }
-        program.block = program.rows as u64 * ROW;
-        if program.rows == WIDTHS[0] && program.thread_bytes() > CACHE_BYTES {
-            program.rows = WIDTHS[1];
-        }
+        let relays = relays.len();
+        let mut program =
+            Self { tiles, counters, classes, wires, carries, relays, rows: 1, block: 0 };
+        program.choose_width();
         program
+    }
+
+    fn choose_width(&mut self) {
+        let weighted = self.tiles.iter().map(|tile| tile.ops.len() * tile.bytes(1));
+        let (typical, all) = (weighted.sum::<usize>() / self.ops(), self.thread_bytes());
+        let fits = |rows: &usize| rows * typical <= TILE_BYTES && rows * all <= THREAD_BYTES;
+        self.rows = WIDTHS.into_iter().find(fits).unwrap_or(1);
+        self.block = self.rows as u64 * ROW;
+        if self.rows == WIDTHS[0] && self.rows * typical > CACHE_BYTES {
+            self.rows = WIDTHS[1];
+        }
     }
 
     /// The vectors in a block: the least that is worth giving to a thread.
@@ -129,7 +142,7 @@ impl Program {
     /// The size of the planes that one thread keeps.
     pub(super) fn thread_bytes(&self) -> usize {
         let largest = self.tiles.iter().map(|tile| tile.bytes(self.rows)).max();
-        largest.unwrap_or(0) + self.carries * self.rows * ROW as usize / 8
+        largest.unwrap_or(0) + (self.carries + self.relays) * self.rows * ROW as usize / 8
     }
 }
 
@@ -146,9 +159,9 @@ struct Ledger {
 }
 
 impl Ledger {
-    fn new(steps: usize, tiles: &[Vec<u32>]) -> Self {
+    fn new<'a>(steps: usize, computed: impl Iterator<Item = &'a u32>) -> Self {
         let mut visits = vec![0; steps];
-        tiles.iter().flatten().for_each(|&step| visits[step as usize] += 1);
+        computed.for_each(|&step| visits[step as usize] += 1);
         let (places, carrying) = (vec![0; steps], BitVec::repeat(false, steps));
         Self { visits, places, carrying, free: Vec::new(), counters: 0, carries: 0 }
     }

@@ -58,7 +58,7 @@ struct Survey<'a> {
 impl Vectorized for Survey<'_> {
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
-        let mut planes = Planes::<1>::new(std::slice::from_ref(self.tile));
+        let mut planes = Planes::<1>::new(std::slice::from_ref(self.tile), 0);
         planes.simulate(simd, self.tile, self.vectors, 0);
         let (work_of, per) = event_work(self.tile, self.rows);
         let (mut streak, mut untried) = (0, 0);

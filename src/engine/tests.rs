@@ -9,6 +9,7 @@ use proptest::test_runner::RngSeed;
 use super::cone::Compiler;
 use super::partition::Graph;
 use super::program::WIDTHS;
+use super::tile::Roles;
 use super::*;
 use crate::logic::{Primitive, TruthTable};
 use crate::netlist::{Instance, Kind, Netlist, Node, NodeId};
@@ -126,8 +127,9 @@ fn naive_error(words: &[Vec<Counts>], question: &Question, sums: &Sums) -> f64 {
 fn arranged(netlist: &Netlist, question: &Question, variant: usize) -> Program {
     let lowered = super::lower::lower(netlist, question);
     let size = if variant < 2 { usize::MAX } else { 4 * variant };
-    let parts = Graph::new(&lowered.steps).tiles(size, usize::MAX).unwrap();
-    let mut program = Program::of_parts(lowered, question, parts);
+    let roles = Roles::new(&lowered, question);
+    let parts = Graph::new(&lowered.steps, &roles.endpoints).tiles(size, usize::MAX).unwrap();
+    let mut program = Program::of_parts(lowered, question, &roles, parts);
     for tile in program.tiles.iter_mut().filter(|_| variant > 0) {
         let stems = (0..).zip(&tile.ops).filter(|(_, op)| op.is_flipped()).map(|(at, _)| at);
         let stems: Vec<u32> = stems.filter(|at| variant == 1 || at % 3 > 0).collect();
@@ -154,13 +156,14 @@ fn planned_tiles_and_sweeps_change_no_count() {
             text += &format!("{and} = AND({y}, {z})\nr{bit}_{part}_{next} = XOR({x}, {and})\n");
         }
     }
+    text += "flag = NAND(r0_0_40, r0_1_40, r0_2_40, shared0)\nOUTPUT(flag)\n";
     let netlist = crate::read_str("rounds.bench", &text, &Default::default()).unwrap();
     let nodes = netlist.gates().chain(netlist.registers.iter().map(|register| register.state));
     let sites = nodes.map(|node| Site { node, class: 0 }).collect();
     let question =
         Question { sites, endpoints: netlist.data_endpoints().collect(), watched: vec![] };
     let planned = Program::compile(&netlist, &question);
-    assert!(planned.tiles.len() > 1 && planned.carries > 0);
+    assert!(planned.tiles.len() > 1 && planned.carries > 0 && planned.relays > 0);
     assert!(planned.tiles.iter().any(|tile| !tile.sweeps.is_empty()));
 
     let sums = Sums { count: 0, classes: vec![Class { terms: vec![] }] };

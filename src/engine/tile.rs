@@ -3,9 +3,11 @@
 use bitvec::vec::BitVec;
 use rustc_hash::FxHashMap;
 
+use super::Question;
 use super::block::ROW;
 use super::layout::{Fate, Layout, Lists, layout};
-use super::lower::{Step, Wire};
+use super::lower::{Lowered, Step, Wire};
+use super::partition::Part;
 use super::sweep::Sweep;
 use crate::netlist::NodeId;
 
@@ -72,48 +74,78 @@ impl Op {
 pub struct Roles {
     pub sites: BitVec,
     pub endpoints: BitVec,
+    /// The sites and the watched nodes.
+    pub counted: BitVec,
+}
+
+impl Roles {
+    pub fn new(lowered: &Lowered, question: &Question) -> Self {
+        let set = |nodes: &mut dyn Iterator<Item = NodeId>| {
+            let mut set: BitVec = BitVec::repeat(false, lowered.steps.len());
+            nodes.for_each(|node| set.set(lowered.wires[node.index()].index(), true));
+            set
+        };
+        let sites = set(&mut question.sites.iter().map(|site| site.node));
+        let counted = set(&mut question.watched.iter().copied()) | &sites;
+        Self { sites, counted, endpoints: set(&mut question.endpoints.iter().copied()) }
+    }
+}
+
+/// Where a `Source` operation gets its value.
+#[derive(Clone, Copy)]
+pub enum Feed {
+    Node(NodeId),
+    /// A plane that an earlier tile has filled.
+    Relay(u32),
 }
 
 pub struct Tile {
     pub ops: Vec<Op>,
     /// The operations that read each one on the way to an endpoint.
     pub readers: Lists,
-    /// The nodes of the `Source` operations, in order.
-    pub sources: Vec<NodeId>,
+    /// Those of the `Source` operations, in order.
+    pub feeds: Vec<Feed>,
+    /// The values that later tiles read, with their relay planes.
+    pub exports: Vec<(Wire, u32)>,
     pub value_planes: usize,
     pub sensitivity_planes: usize,
     pub sweeps: Vec<Sweep>,
 }
 
 impl Tile {
-    /// The tile of the steps `part`, and the step behind each of its operations.
-    pub fn new(all: &[Step], part: &[u32], roles: &Roles) -> (Self, Vec<u32>) {
-        let local: FxHashMap<u32, u32> = if part.len() < all.len() {
-            part.iter().copied().zip(0..).collect()
-        } else {
-            FxHashMap::default()
-        };
-        let moved = |wire: Wire| match local.get(&(wire.index() as u32)) {
-            Some(&index) => Wire::new(index as usize, wire.inverted()),
-            None => wire,
-        };
-        let steps: Vec<Step> = (part.iter())
-            .map(|&step| match all[step as usize] {
-                Step::Copy(operand) => Step::Copy(operand.map(moved)),
-                Step::And(operands) => Step::And(operands.map(moved)),
-                Step::Xor(operands) => Step::Xor(operands.map(moved)),
-                other => other,
-            })
-            .collect();
-        let endpoints = (0..part.len()).filter(|&step| roles.endpoints[part[step] as usize]);
+    /// The tile of `part`, and the step that each of its operations computes, unless it is relayed.
+    /// `relays` has the plane of each step that any tile has relayed.
+    pub fn new(
+        all: &[Step],
+        part: &Part,
+        roles: &Roles,
+        relays: &FxHashMap<u32, u32>,
+    ) -> (Self, Vec<Option<u32>>) {
+        let own = |step: u32| part.relayed.binary_search(&step).is_err().then_some(step);
+        let has = |set: &BitVec, step: u32| own(step).is_some_and(|step| set[step as usize]);
+        let steps = local_steps(all, part);
+        let endpoints = (0..steps.len()).filter(|&at| has(&roles.endpoints, part.steps[at]));
         let layout = layout(&steps, &endpoints.collect::<Vec<_>>());
-        let (mut ops, sources, value_planes) = place(&steps, &layout);
-        let origins: Vec<u32> = layout.order.iter().map(|&step| part[step as usize]).collect();
+        let (mut ops, value_planes) = place(&steps, &layout);
+        let origins: Vec<u32> = layout.order.iter().map(|&at| part.steps[at as usize]).collect();
+
+        let (mut feeds, mut exports) = (Vec::new(), Vec::new());
+        for (op, step) in ops.iter().zip(&origins) {
+            match (all[*step as usize], op.code) {
+                (Step::Source(node), _) => feeds.push(Feed::Node(node)),
+                (_, Code::Source) => feeds.push(Feed::Relay(relays[step])),
+                _ if op.fate == Fate::Endpoint => {
+                    exports.extend(relays.get(step).map(|&relay| (op.value, relay)));
+                }
+                _ => {}
+            }
+        }
         let readers = readers(&ops);
-        let is_site = |at: usize| roles.sites[origins[at] as usize];
+        let is_site = |at: usize| has(&roles.sites, origins[at]);
         let sensitivity_planes = plan_sensitivities(&mut ops, &readers, is_site);
         let sweeps = Vec::new();
-        (Self { ops, readers, sources, value_planes, sensitivity_planes, sweeps }, origins)
+        let tile = Self { ops, readers, feeds, exports, value_planes, sensitivity_planes, sweeps };
+        (tile, origins.into_iter().map(own).collect())
     }
 
     /// Leaves their stems to `sweeps`.
@@ -129,20 +161,33 @@ impl Tile {
     }
 }
 
-/// The operations in their order, the nodes of their sources, and the number of value planes.
-fn place(steps: &[Step], layout: &Layout) -> (Vec<Op>, Vec<NodeId>, usize) {
+/// The steps of `part`, numbered among themselves. A relayed one is a source.
+fn local_steps(all: &[Step], part: &Part) -> Vec<Step> {
+    if part.steps.len() == all.len() && part.relayed.is_empty() {
+        return all.to_vec();
+    }
+    let local: FxHashMap<usize, usize> = part.steps.iter().map(|&s| s as usize).zip(0..).collect();
+    let moved = |wire: Wire| Wire::new(local[&wire.index()], wire.inverted());
+    let step = |step: &u32| match all[*step as usize] {
+        _ if part.relayed.binary_search(step).is_ok() => Step::Source(NodeId::end()),
+        Step::Copy(operand) => Step::Copy(operand.map(moved)),
+        Step::And(operands) => Step::And(operands.map(moved)),
+        Step::Xor(operands) => Step::Xor(operands.map(moved)),
+        other => other,
+    };
+    part.steps.iter().map(step).collect()
+}
+
+/// The operations in their order, and the number of value planes.
+fn place(steps: &[Step], layout: &Layout) -> (Vec<Op>, usize) {
     let mut position = vec![0u32; steps.len()];
     (0..).zip(&layout.order).for_each(|(at, &step)| position[step as usize] = at);
     let mut ops: Vec<Op> = Vec::with_capacity(steps.len());
-    let mut sources = Vec::new();
     let mut planes = TRUE.index() + 1;
     for (at, step) in (0..).zip(layout.order.iter().map(|&step| step as usize)) {
         let code = match steps[step] {
             Step::Zero => Code::Zero,
-            Step::Source(node) => {
-                sources.push(node);
-                Code::Source
-            }
+            Step::Source(_) => Code::Source,
             Step::Copy(_) => Code::Copy,
             Step::And(_) => Code::And,
             Step::Xor(_) => Code::Xor,
@@ -173,7 +218,7 @@ fn place(steps: &[Step], layout: &Layout) -> (Vec<Op>, Vec<NodeId>, usize) {
             from_root: NEVER,
         });
     }
-    (ops, sources, planes)
+    (ops, planes)
 }
 
 fn readers(ops: &[Op]) -> Lists {
