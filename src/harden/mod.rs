@@ -141,6 +141,7 @@ fn run(job: &Job, input: &Netlist) -> Result<Hardened> {
     prove(input, &all[chosen].version.netlist)?;
     let mut report = summary::report(job, input, &all, chosen, limits)?;
     report.notes.extend(notes);
+    report.notes.extend(protect::notes(&all[chosen].version.netlist));
     let rates = report.before.fit.zip(report.after.fit);
     if job.settings.technology.is_some() && rates.is_some_and(|(old, new)| new.total > old.total) {
         report.warnings.push(

@@ -15,16 +15,19 @@ mod tests;
 mod variants;
 mod voter;
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashSet;
 
 use self::edit::{KEEP, Owners, carry_out};
 use self::model::{Choice, Model, Plan};
-use self::survey::Survey;
+use self::survey::{Survey, can_hold};
 use super::version::Version;
 use super::{Job, Limits, remap};
-use crate::netlist::Kind;
 use crate::netlist::hierarchy::Hierarchy;
-use crate::{Error, Result};
+use crate::netlist::{COPY_MARK, Kind, NodeId};
+use crate::read::suggest::list;
+use crate::{Error, Netlist, Result};
 
 /// The parts of the area budget for further points of the curve.
 const CURVE: [f64; 2] = [0.25, 0.5];
@@ -33,7 +36,7 @@ const CURVE: [f64; 2] = [0.25, 0.5];
 const DOUBT: f64 = 0.9;
 const LEAST_TRUST: f64 = 0.02;
 /// With no budget, voters are sized as for this many times the longest path.
-const FULL_DELAY: f64 = 1.5;
+const FULL_DELAY: f64 = 2.0;
 /// Before other means, remapping may add this part to the area, and spend this part of the slack.
 const REMAP_AREA: f64 = 0.1;
 const REMAP_SLACK: f64 = 0.5;
@@ -87,6 +90,24 @@ pub fn protected(design: &Hierarchy) -> Vec<Vec<String>> {
         names
     });
     paths.collect()
+}
+
+/// What a user has to know of the copies of registers in `netlist`.
+pub fn notes(netlist: &Netlist) -> Vec<String> {
+    let suffix = format!("{COPY_MARK}1");
+    let original = |state| Some(netlist.instance_path(state)?.strip_suffix(&suffix)?.to_owned());
+    let copies = || netlist.registers.iter().filter_map(|bit| Some((bit, original(bit.state)?)));
+    let holders: BTreeSet<String> =
+        copies().filter(|(bit, _)| can_hold(netlist, bit)).map(|copy| copy.1).collect();
+    let load = copies()
+        .next()
+        .map(|_| "the copies of registers add to the load on their clocks and resets".to_owned());
+    let stale = (!holders.is_empty()).then(|| {
+        let what =
+            "with an enable or a gated clock, an upset copy stays wrong until it is next loaded";
+        format!("{what}: {}", list(&holders))
+    });
+    load.into_iter().chain(stale).collect()
 }
 
 fn search(
@@ -162,7 +183,7 @@ fn doubt(model: &mut Model, late: &FxHashSet<usize>, round: u64) {
 /// For each node, about the length of the longest path through it. On the longest of all it is exact.
 fn through(version: &Version) -> Vec<f32> {
     let Version { netlist, paths, .. } = version;
-    let arrival = |node: crate::netlist::NodeId| paths.edges[node.index()].latest();
+    let arrival = |node: NodeId| paths.edges[node.index()].latest();
     let mut lengths = vec![0.0f32; netlist.node_count()];
     netlist.data_endpoints().for_each(|node| lengths[node.index()] = arrival(node));
     for node in netlist.nodes().rev() {

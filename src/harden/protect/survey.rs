@@ -15,12 +15,12 @@ use crate::harden::cells::CellData;
 use crate::harden::version::Version;
 use crate::netlist::hierarchy::PartId;
 use crate::netlist::library::PinRole;
-use crate::netlist::{Direction, InstanceId, Kind, Netlist, NodeId};
+use crate::netlist::{Direction, InstanceId, Kind, Netlist, NodeId, Register};
 use crate::radiation::{self, Cell};
 
-/// A voter's last cell may take this part of a net's slack, or so many times the least possible.
-const SLACK_SHARE: f32 = 0.4;
-const SLOWER: f32 = 1.5;
+/// A voter may take this part of a net's slack, or so many times the least possible.
+const SLACK_SHARE: f32 = 0.5;
+const SLOWER: f32 = 1.25;
 
 /// A bit of a connection of a part, and the node on it.
 #[derive(Clone, Copy)]
@@ -232,12 +232,7 @@ impl<'a> Survey<'a> {
     /// For each unit, whether it is a register that can keep its value without reading its voter.
     pub fn holders(&self) -> Vec<bool> {
         let netlist = &self.start.netlist;
-        let holding = netlist.registers.iter().filter(|bit| {
-            let is_gated = |pin| !is_input(netlist, netlist.behind_inverters(pin).0);
-            let is_inner = matches!(netlist.node(bit.next).kind, Kind::Wiring(_));
-            bit.clock.is_some_and(is_gated)
-                || is_inner && netlist.inputs_of(bit.next).any(|input| input == bit.state)
-        });
+        let holding = netlist.registers.iter().filter(|bit| can_hold(netlist, bit));
         let holding: FxHashSet<NodeId> = holding.map(|bit| bit.state).collect();
         let holds = |(member, unit): (&Member, &Unit)| {
             unit.may_triple && member.sites.iter().any(|site| holding.contains(site))
@@ -252,6 +247,11 @@ impl<'a> Survey<'a> {
     }
 }
 
-fn is_input(netlist: &Netlist, node: NodeId) -> bool {
-    matches!(netlist.node(node).kind, Kind::Input | Kind::Free)
+/// Whether a stored bit can keep its value by an enable in its cell, or by a gated clock.
+pub fn can_hold(netlist: &Netlist, bit: &Register) -> bool {
+    let kind = |node| netlist.node(node).kind;
+    let is_gated = |pin| !matches!(kind(netlist.behind_inverters(pin).0), Kind::Input | Kind::Free);
+    bit.clock.is_some_and(is_gated)
+        || matches!(kind(bit.next), Kind::Wiring(_))
+            && netlist.inputs_of(bit.next).any(|input| input == bit.state)
 }

@@ -6,7 +6,7 @@
 
 use crate::Result;
 use crate::harden::cells::{Cells, Gate};
-use crate::harden::delay::{Edges, Stage};
+use crate::harden::delay::{Edges, PICOFARAD, Stage};
 use crate::harden::map::{lacks, permutations};
 
 const X: u64 = 0xaaaa_aaaa_aaaa_aaaa;
@@ -39,7 +39,8 @@ pub struct Voter<'a> {
     /// The last drives the voted net.
     pub gates: Vec<Placed<'a>>,
     pub area: f64,
-    output: Stage,
+    /// The timing of the last gate, and the edges on its pins if the copies switch at time 0.
+    output: (Stage, Vec<Edges>),
 }
 
 /// The gates that compute `table` of `signals`, smallest first.
@@ -70,11 +71,7 @@ pub fn voters(cells: &Cells) -> Result<Vec<Voter<'_>>> {
         let inner: Option<Vec<Placed>> = inner.iter().map(|gate| choices(gate).next()).collect();
         let Some(inner) = inner else { continue };
         for last in choices(last) {
-            let data = cells.find(&last.0.name)?.expect("a gate is a cell of the library");
-            let pin = &data.cell.logic().expect("a gate has logic").outputs[0];
-            let output = Stage::of(&data.timing, pin.pin, &pin.value.inputs);
-            let gates = [&inner[..], &[last]].concat();
-            all.push(Voter { area: gates.iter().map(|(gate, _)| gate.area).sum(), gates, output });
+            all.push(Voter::new(cells, [&inner[..], &[last]].concat())?);
         }
     }
     let needs =
@@ -82,7 +79,26 @@ pub fn voters(cells: &Cells) -> Result<Vec<Voter<'_>>> {
     if all.is_empty() { Err(lacks(needs)) } else { Ok(all) }
 }
 
-impl Voter<'_> {
+impl<'a> Voter<'a> {
+    fn new(cells: &Cells, gates: Vec<Placed<'a>>) -> Result<Self> {
+        let (mut stages, mut loads) = (Vec::new(), vec![0.0; 3 + gates.len()]);
+        for (gate, inputs) in &gates {
+            let data = cells.find(&gate.name)?.expect("a gate is a cell of the library");
+            let output = &data.cell.logic().expect("a gate has logic").outputs[0];
+            stages.push(Stage::of(&data.timing, output.pin, &output.value.inputs));
+            for (&signal, &pin) in inputs.iter().zip(&output.value.inputs) {
+                loads[signal] += (data.timing.capacitances[pin as usize] / PICOFARAD) as f32;
+            }
+        }
+        let (mut edges, mut output) = (vec![Edges::default(); 3], Default::default());
+        for ((_, inputs), stage) in gates.iter().zip(stages) {
+            let inputs: Vec<Edges> = inputs.iter().map(|&signal| edges[signal]).collect();
+            edges.push(stage.edges(&inputs, loads[edges.len()]));
+            output = (stage, inputs);
+        }
+        Ok(Self { area: gates.iter().map(|(gate, _)| gate.area).sum(), gates, output })
+    }
+
     /// Every signal, given the copies, with the output of the gate numbered `flipped` wrong.
     pub fn signals(&self, copies: [u64; 3], flipped: Option<usize>) -> Vec<u64> {
         let mut signals = copies.to_vec();
@@ -103,8 +119,8 @@ impl Voter<'_> {
         })
     }
 
-    /// The delay of its last cell under `load`.
+    /// Its delay under `load`.
     pub fn delay(&self, load: f32) -> f32 {
-        self.output.edges(&[Edges::default(); 4], load).latest()
+        self.output.0.edges(&self.output.1, load).latest()
     }
 }
