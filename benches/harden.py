@@ -21,6 +21,9 @@ CIRCUITS = ["c432", "c499", "c880", "c1355", "c1908", "c2670", "c3540", "c5315",
 TARGETS = [
     ("--strategy=remap --strike=1to0", 0.25),
     ("--strategy=remap --strike=both", 0.18),
+    ("--strategy=tmr --strike=both --delay-budget=100% --area-budget=50%", 0.20),
+    ("--strategy=tmr --strike=both --delay-budget=100% --area-budget=100%", 0.40),
+    ("--strategy=all --strike=both --delay-budget=100% --area-budget=50%", 0.30),
 ]
 IBEX_S = 600
 
