@@ -13,6 +13,8 @@ SUFFIXES = {
     "expression": (),
     "liberty": (".lib",),
     "pla": (".pla",),
+    "saif": (),
+    "vcd": (".vcd", ".fst"),
     "verilog": (".v",),
     "yosys": (".json",),
 }
@@ -32,6 +34,7 @@ WORDS = {
 # What the samples lack.
 SEEDS = {
     "aiger/binary": b"aig 4 2 1 1 1 1 1 1 1\n8 6\n9\n2\n3\n1\n4\n5\n\x02\x03i0 a\nc0 b\nc\n",
+    "saif/counter": b"(SAIFILE (DURATION 9) (INSTANCE dut (NET (enable (T0 4) (T1 5) (TC 2)))))",
     "expression/adder": b"s = a ^ b[0] ^ c; carry = a & b[0] | c * (a + !b[0])'; ~s && 1",
 }
 LEXEME = re.compile(r"""\(\*.*?\*\)|\?.*?\?|"([^"]+)"|'([^']+)'""", re.DOTALL)
@@ -51,7 +54,8 @@ def main() -> None:
         path = FUZZ / "corpus" / name
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(content)
-    samples = [p for folder in ("tests/forms", "netlists") for p in (ROOT / folder).iterdir()]
+    folders = ("tests/forms", "tests/workload/traces", "netlists")
+    samples = [p for folder in folders for p in (ROOT / folder).iterdir()]
     for target, suffixes in SUFFIXES.items():
         corpus = FUZZ / "corpus" / target
         corpus.mkdir(parents=True, exist_ok=True)

@@ -2,12 +2,13 @@
 
 use std::hint::black_box;
 use std::io::{self, Write};
+use std::path::PathBuf;
 
 use crate::netlist::library::{Cell, Pin, PinRole};
 use crate::read::Library;
 use crate::report::CellList;
 use crate::synth::Specification;
-use crate::{Method, Netlist, ReadOptions, Result, Settings, read, report};
+use crate::{Method, Netlist, ReadOptions, Result, Settings, Workload, read, report};
 
 /// Reads `bytes` as the file `file_name`, and goes on as far as a user's run would.
 pub fn netlist(file_name: &str, bytes: &[u8]) {
@@ -19,10 +20,23 @@ pub fn expression(text: &str) {
     finish(Specification::from_expression(text).map(|function| function.reference().clone()));
 }
 
-/// Reads `bytes` as a Liberty file, lists its cells, and analyzes an instance of one of them.
-pub fn library(bytes: &[u8]) {
+/// Reads `bytes` as the workload of a counter, from the file that `flag` picks.
+pub fn workload(bytes: &[u8], flag: fn(&mut Workload) -> &mut Option<PathBuf>) {
+    let (file, mut workload) = (scratch(bytes), Workload::default());
+    *flag(&mut workload) = Some(file.path().into());
+    let counter = include_str!("../netlists/counter.v");
+    run(crate::read_str("counter.v", counter, &ReadOptions::default()), workload);
+}
+
+fn scratch(bytes: &[u8]) -> tempfile::NamedTempFile {
     let mut file = tempfile::NamedTempFile::new().expect("a scratch file can be made");
     file.write_all(bytes).expect("a scratch file can be written");
+    file
+}
+
+/// Reads `bytes` as a Liberty file, lists its cells, and analyzes an instance of one of them.
+pub fn library(bytes: &[u8]) {
+    let file = scratch(bytes);
     let options = ReadOptions { liberty: vec![file.path().into()], ..ReadOptions::default() };
     finish(Library::read(&options.liberty).and_then(|library| {
         if let Ok(list) = CellList::of(&library, &[]) {
@@ -50,7 +64,12 @@ fn instance(cell: &Cell) -> String {
 }
 
 fn finish(netlist: Result<Netlist>) {
-    let settings = Settings { method: Method::Sampled, vectors: Some(64), ..Settings::default() };
+    run(netlist, Workload::default());
+}
+
+fn run(netlist: Result<Netlist>, workload: Workload) {
+    let settings =
+        Settings { method: Method::Sampled, vectors: Some(64), workload, ..Settings::default() };
     match netlist.and_then(|netlist| crate::analyze(&netlist, &settings)) {
         Ok(analysis) => {
             let totals = &analysis.totals;

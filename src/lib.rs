@@ -18,6 +18,7 @@ mod cli;
 mod cluster;
 mod engine;
 mod error;
+mod explain;
 #[cfg(fuzzing)]
 pub mod fuzzing;
 mod harden;

@@ -112,7 +112,7 @@ impl Cycles {
 
 /// The cycles of each vector, in terms of one netlist.
 pub struct Timeline {
-    schedule: Schedule,
+    pub schedule: Schedule,
     start: Start,
     stimulus: Stimulus,
     clocks: Clocks,

@@ -28,15 +28,16 @@ mod tables;
 mod weights;
 
 pub use cycles::{Cycles, Start};
+pub use interval::of_share as share_interval;
 pub use measurement::Measurement;
 pub use outline::Outline;
 pub use part::Part;
 pub use settings::{Method, Settings, Strike, Weight};
+pub use sources::Sources;
 pub use summary::assemble;
 
 use self::method::Bench;
 use self::result::Analysis;
-use self::sources::Sources;
 use crate::{Netlist, Result};
 
 /// Is told, from any thread, how many vectors are done and how many are planned so far. Under
@@ -70,9 +71,18 @@ pub fn measure(
     settings: &Settings,
     progress: Progress,
 ) -> Result<(Outline, Measurement)> {
-    let sources = Sources::of(netlist, settings)?;
-    let outline = Outline::of(netlist, settings, &sources)?;
-    let bench = Bench::new(netlist, &outline, &sources, settings, progress)?;
+    measure_sources(netlist, settings, &Sources::of(netlist, settings)?, progress)
+}
+
+/// The same, with the sources that the settings give.
+pub fn measure_sources(
+    netlist: &Netlist,
+    settings: &Settings,
+    sources: &Sources,
+    progress: Progress,
+) -> Result<(Outline, Measurement)> {
+    let outline = Outline::of(netlist, settings, sources)?;
+    let bench = Bench::new(netlist, &outline, sources, settings, progress)?;
     let measurement = bench.measure(settings)?;
     sources.workload.verify()?;
     Ok((outline, measurement))

@@ -5,6 +5,7 @@ mod cells;
 mod check;
 mod convert;
 mod cycles;
+mod explain;
 mod exposure;
 mod harden;
 mod input;
@@ -45,6 +46,8 @@ enum Command {
     Submit(Box<submit::Arguments>),
     /// Join the shards of an analysis into the report of a single run
     Merge(merge::Arguments),
+    /// Tell why a gate or a register ranks where it does, and show a run in which it fails
+    Explain(explain::Arguments),
     /// List the cells of a library as they are read: area, weight, logic and delay
     Cells(cells::Arguments),
     /// Build a function in many ways, and choose the least sensitive netlist
@@ -67,6 +70,7 @@ pub fn main() -> ExitCode {
         Command::Analyze(arguments) => analyze::run(&arguments),
         Command::Submit(arguments) => submit::run(&arguments),
         Command::Merge(arguments) => merge::run(&arguments),
+        Command::Explain(arguments) => explain::run(&arguments),
         Command::Cells(arguments) => cells::run(&arguments),
         Command::Synth(arguments) => synth::run(&arguments),
         Command::Harden(arguments) => harden::run(&arguments),

@@ -66,6 +66,28 @@ impl Netlist {
         values
     }
 
+    /// The value of every node if `site` is flipped, given the fault-free `values`.
+    pub(crate) fn evaluate_flipped<A: Algebra<Value: PartialEq>>(
+        &self,
+        algebra: &mut A,
+        values: &[A::Value],
+        site: NodeId,
+    ) -> Vec<A::Value> {
+        let mut flipped = values.to_vec();
+        flipped[site.index()] = algebra.not(values[site.index()].clone());
+        for node in self.nodes().skip(site.index() + 1) {
+            let differs = |input: NodeId| flipped[input.index()] != values[input.index()];
+            if let Some(function) =
+                self.function(node).filter(|_| self.inputs_of(node).any(differs))
+            {
+                let pins: Vec<_> =
+                    self.inputs_of(node).map(|i| flipped[i.index()].clone()).collect();
+                flipped[node.index()] = function.evaluate(algebra, &pins);
+            }
+        }
+        flipped
+    }
+
     /// The nodes whose value follows from `source` being at `level`.
     pub(crate) fn forced_by(&self, source: NodeId, level: bool) -> FxHashMap<NodeId, bool> {
         let mut forced = FxHashMap::from_iter([(source, level)]);

@@ -145,6 +145,17 @@ pub(crate) fn read_with_table(
     Ok((elaborate(vec![loaded], options)?, table))
 }
 
+/// The text of each file of `netlist`, if they are all Verilog and can still be read.
+pub(crate) fn verilog_texts(netlist: &Netlist) -> Option<Vec<String>> {
+    let libraries = netlist.library.as_ref().map_or(0, |library| library.files.len());
+    let text = |file: &crate::netlist::InputFile| {
+        let (source, _) =
+            load::file(0, Some(Path::new(&file.path)).filter(|p| p.is_file())?).ok()?;
+        (Format::of(&source).ok()? == Format::Verilog).then_some(source.text)
+    };
+    netlist.files.iter().rev().skip(libraries).map(text).collect()
+}
+
 fn elaborate(loaded: Vec<Loaded>, options: &ReadOptions) -> Result<Netlist> {
     let (sources, files): (Vec<Source>, Vec<_>) = loaded.into_iter().unzip();
     let (design, library) = match &options.liberty[..] {

@@ -11,7 +11,7 @@ use crate::netlist::{Direction, Netlist, NodeId};
 
 /// The source of `to` for each of `from`. Inputs keep their places. A file may rename a stored bit:
 /// after the output that it drives, or to suit its syntax, and then it keeps its place in the order.
-fn pairs(from: &Netlist, to: &Netlist) -> FxHashMap<NodeId, NodeId> {
+pub fn pair_sources(from: &Netlist, to: &Netlist) -> FxHashMap<NodeId, NodeId> {
     let bits =
         |netlist: &Netlist, way| netlist.port_bits(way).map(|(_, node)| node).collect::<Vec<_>>();
     let by_place = |way| {
@@ -45,7 +45,7 @@ fn moved<T: Copy>(
 impl Bound {
     /// This workload of `from`, in terms of `to`, which has the same inputs and registers.
     pub fn transfer(&self, from: &Netlist, to: &Netlist) -> Self {
-        let (pairs, mut bound) = (pairs(from, to), self.clone());
+        let (pairs, mut bound) = (pair_sources(from, to), self.clone());
         bound.held = moved(&self.held, &pairs);
         bound.stimulus.held = moved(&self.stimulus.held, &pairs);
         bound.stimulus.biased = moved(&self.stimulus.biased, &pairs);

@@ -26,7 +26,7 @@ use std::path::Path;
 
 pub use naming::{Naming, legal};
 use notes::Notes;
-pub use verilog::{Modules, modules};
+pub use verilog::{Modules, identifier, modules};
 
 use crate::{Error, Netlist, ReadOptions, Result};
 

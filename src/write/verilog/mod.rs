@@ -17,7 +17,8 @@ use crate::Netlist;
 use crate::logic::{Builder, Function, Literal, Primitive};
 use crate::netlist::{Direction, FunctionId, InstanceId, Kind, NodeId, Register};
 use expression::{expression, fits};
-use identifier::{identifier, reference};
+pub use identifier::identifier;
+use identifier::reference;
 pub use modules::{Modules, modules};
 use register::Plan;
 

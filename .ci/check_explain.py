@@ -1,0 +1,88 @@
+"""Has Icarus Verilog replay the testbenches of `explain`, on the original netlists."""
+
+import re
+import subprocess
+import tempfile
+from pathlib import Path
+
+from harness import CORPUS, ROOT, Verdict, report, run, text_of
+
+OSU018 = Path("/usr/share/qflow/tech/osu018/osu018_stdcells.lib")
+SKY130 = CORPUS / "liberty/sky130hd_tt.lib.gz"
+# This many gates of each design, from the worst to the least, and as many registers.
+SITES = 4
+
+verdict = Verdict()
+
+
+def models(library: Path, netlist: Path, folder: Path) -> Path:
+    """Yosys's Verilog for the cells, and empty modules for those that the library lacks."""
+    plain, cells = folder / "cells.lib", folder / "cells.v"
+    plain.write_text(text_of(library))
+    run(
+        "yosys",
+        "-q",
+        "-p",
+        f"read_liberty -ignore_miss_func {plain}; write_verilog -noattr {cells}",
+    )
+    used = set(re.findall(r"^\s*(sky130_\w+) ", netlist.read_text(), re.MULTILINE))
+    missing = used - set(re.findall(r"module (\w+)", cells.read_text()))
+    cells.write_text(cells.read_text() + "".join(f"module {cell}; endmodule\n" for cell in missing))
+    return cells
+
+
+def simulate(bench: Path, sources: list[Path]) -> subprocess.CompletedProcess[str]:
+    program = bench.with_suffix(".vvp")
+    run("iverilog", "-s", "ionsight_replay", "-o", program, bench, *sources)
+    return subprocess.run(["vvp", "-n", program], capture_output=True, text=True, check=False)
+
+
+def check(netlist: Path, flags: list[str], sources: list[Path], folder: Path) -> None:
+    flags = [*flags, "--vectors=4096"]
+    result = report("analyze", netlist, *flags)
+    gates = [gate for gate in result["gates"] if gate["observed"] > 0]
+    rows = [gates, result.get("registers", [])]
+    nets = [row["net"] for kind in rows for row in kind[:: -(-len(kind) // SITES) or 1]]
+    bench, verdicts = folder / "replay.v", []
+    for net in nets:
+        found = report("explain", net, netlist, *flags, "--testbench", bench)
+        if found["witness"] is None:
+            continue
+        verdicts.append(f"{found['verdict']} in {len(found['witness']['inputs'])}")
+        done = simulate(bench, sources)
+        what = f"{netlist.name} {net} {flags}: {done.stdout}"
+        verdict.expect(done.returncode == 0 and "PASS" in done.stdout, what)
+        shown = re.findall(r"cycle (\d+): (\S+) is \d+ instead", done.stdout)
+        last = str(len(found["witness"]["inputs"]))
+        for wrong in found["witness"]["wrong"]:
+            names = [(last, wrong["name"]), (last, wrong["name"].rsplit("[", 1)[0])]
+            verdict.expect(any(name in shown for name in names), f"{wrong['name']} in {what}")
+        if "force hit" in (text := bench.read_text()) and "gate" in found:
+            # Without the strike, the testbench has to notice that nothing fails.
+            bench.write_text(re.sub(r"(cycle = 1;\n) *force hit.*", r"\1", text))
+            done = simulate(bench, sources)
+            verdict.expect(done.returncode != 0 and "FAIL" in done.stdout, f"no strike: {what}")
+    print(f"{netlist.name}: {', '.join(verdicts)}", flush=True)
+    verdict.expect(any("failure" in kind for kind in verdicts), f"a failure of {netlist.name}")
+
+
+def main() -> None:
+    cycles = ["--cycles=12"]
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        c432, counter = CORPUS / "iscas85/c432.v", ROOT / "netlists/counter.v"
+        check(c432, [], [c432], folder)
+        check(counter, cycles, [counter], folder)
+        check(CORPUS / "iscas89/s298.bench", cycles, [], folder)
+        gcd = CORPUS / "mapped/gcd_sky130hd.v"
+        sources = [gcd, models(SKY130, gcd, folder)]
+        check(gcd, [f"--liberty={SKY130}", "--hold=reset=0", *cycles], sources, folder)
+        map9 = CORPUS / "mapped/map9v3_osu018.v"
+        sources = [map9, OSU018.with_suffix(".v")]
+        check(map9, [f"--liberty={OSU018}"], sources, folder)
+        check(map9, [f"--liberty={OSU018}", *cycles], sources, folder)
+    verdict.finish()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,89 @@
+//! `ionsight explain`.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use super::analyze::{self, MethodFlags, ModelFlags};
+use super::cycles::CycleFlags;
+use super::input::ReadFlags;
+use super::output::{Brief, Destination};
+use super::progress::Bar;
+use crate::explain::{explain, testbench};
+use crate::{Error, Result, report};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The net of a gate or a register, or its instance
+    #[arg(value_name = "NET")]
+    net: String,
+    /// The netlist: Verilog, BLIF, .bench, PLA, AIGER or Yosys JSON, gzipped or not
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<String>,
+    /// Write the report to this file instead of standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// The form of the report [default: by the extension of -o, else text]
+    #[arg(long)]
+    format: Option<Brief>,
+    /// Write a Verilog testbench that replays the failure, and checks it
+    #[arg(long, value_name = "FILE")]
+    testbench: Option<PathBuf>,
+    /// Put the design into the testbench's file, as is done for one that is not Verilog
+    #[arg(long, requires = "testbench")]
+    standalone: bool,
+    #[command(flatten)]
+    read: ReadFlags,
+    #[command(flatten)]
+    model: ModelFlags,
+    #[command(flatten)]
+    method: MethodFlags,
+    #[command(flatten)]
+    cycles: CycleFlags,
+}
+
+impl Arguments {
+    /// The net may also come after the files.
+    fn net_and_files(&self) -> (&String, Vec<&String>) {
+        let mut words: Vec<&String> = [&self.net].into_iter().chain(&self.files).collect();
+        let last = words.len() - 1;
+        let is_last = Path::new(words[0]).is_file() && !Path::new(words[last]).exists();
+        (words.remove(if is_last { last } else { 0 }), words)
+    }
+}
+
+pub fn run(arguments: &Arguments) -> Result<ExitCode> {
+    let mut settings = analyze::settings(&arguments.model, &arguments.method)?;
+    settings.cycles = arguments.cycles.cycles();
+    let (net, files) = arguments.net_and_files();
+    let (report_path, bench_path) = (arguments.output.as_deref(), arguments.testbench.as_deref());
+    let format = Brief::choose(arguments.format, report_path)?;
+    let mut inputs = arguments.read.inputs(&files);
+    inputs.extend(settings.files());
+    let destination = Destination::new(report_path, &inputs)?;
+    let bench = bench_path.map(|path| Destination::new(Some(path), &inputs)).transpose()?;
+    if bench_path == Some(report_path.unwrap_or(Path::new("-"))) {
+        let cause = "the report and the testbench would go to the same place";
+        return Err(Error::new(cause, "give `-o` and `--testbench` different files"));
+    }
+    let netlist = arguments.read.read(&files)?;
+    let (mut explanation, witness) = {
+        let bar = Bar::new("vectors");
+        explain(&netlist, net, &settings, &|done, planned| bar.update(done, planned))?
+    };
+    super::warn_of_more(&explanation.warnings, &netlist);
+    match (bench, witness) {
+        (Some(bench), Some(witness)) => {
+            let text = testbench(&netlist, &witness, arguments.standalone)?;
+            bench.write(|out| out.write_all(text.as_bytes()))?;
+            explanation.testbench = bench_path.map(|path| path.display().to_string());
+        }
+        (Some(_), None) => super::warn("there is no failure to replay, so no testbench is written"),
+        (None, _) => {}
+    }
+    destination.write(|out| match format {
+        Brief::Text => report::explanation_text(out, &explanation),
+        Brief::Json => report::json(out, &explanation),
+    })?;
+    Ok(ExitCode::SUCCESS)
+}

@@ -1,0 +1,124 @@
+//! The net to explain, and the places at which its flip can be seen.
+
+use bitvec::vec::BitVec;
+use indexmap::IndexSet;
+
+use super::result::Place;
+use crate::engine::Risk;
+use crate::netlist::{Direction, Kind, Netlist, NodeId};
+use crate::read::suggest::{did_you_mean, list};
+use crate::{Error, Result};
+
+/// A gate's output or a stored bit.
+#[derive(Clone, Copy)]
+pub struct Site {
+    pub node: NodeId,
+    pub risk: Risk,
+}
+
+impl Site {
+    /// The lanes in which it is at risk, given its value.
+    pub fn exposed(self, value: u64) -> u64 {
+        match self.risk {
+            Risk::One => value,
+            Risk::Zero => !value,
+            Risk::Either => !0,
+        }
+    }
+}
+
+fn is_site(netlist: &Netlist, node: NodeId) -> bool {
+    matches!(netlist.node(node).kind, Kind::Gate(_) | Kind::State)
+}
+
+/// The site that drives the net or port `name`, or that of the instance `name`.
+pub fn find(netlist: &Netlist, name: &str) -> Result<NodeId> {
+    let name = name.trim().trim_start_matches('\\');
+    let sites = || netlist.nodes().filter(|&node| is_site(netlist, node));
+    let bits = || netlist.ports.iter().flat_map(|port| port.named_bits());
+    let mut nets = sites().chain(netlist.nodes()).filter(|&node| netlist.net_name(node) == name);
+    if let Some(mut node) = nets.next().or_else(|| Some(bits().find(|(bit, _)| bit == name)?.1)) {
+        // Such as the inverted output of a flip-flop.
+        while let Some((input, _)) = netlist.copied_by(node).filter(|_| !is_site(netlist, node)) {
+            node = input;
+        }
+        return is_site(netlist, node).then_some(node).ok_or_else(|| {
+            let readers = netlist.readers_of(node).filter(|&reader| is_site(netlist, reader));
+            let readers = list(readers.map(|reader| netlist.net_name(reader)));
+            let such = if readers.is_empty() { readers } else { format!(", such as {readers}") };
+            let cause = format!("no gate or register drives `{name}`, so nothing can strike it");
+            Error::new(cause, format!("name the net of a gate or a register{such}"))
+        });
+    }
+    let is_part = |node: &NodeId| {
+        netlist.instance_path(*node).is_some_and(|path| path == name)
+            || netlist.net_name(*node).strip_prefix(name).is_some_and(|rest| rest.starts_with('['))
+    };
+    match sites().filter(is_part).collect::<Vec<_>>()[..] {
+        [node] => Ok(node),
+        [] => {
+            let names = sites().map(|node| netlist.net_name(node));
+            let remedy =
+                did_you_mean(name, names, "`ionsight analyze` lists the gates by their nets");
+            Err(Error::new(format!("`{}` has no net or instance `{name}`", netlist.name()), remedy))
+        }
+        ref several => Err(Error::new(
+            format!("`{name}` stands for several nets"),
+            format!("name one: {}", list(several.iter().map(|&node| netlist.net_name(node)))),
+        )),
+    }
+}
+
+/// An endpoint of the cut circuit.
+#[derive(PartialEq, Eq, Hash)]
+pub struct End {
+    pub name: String,
+    pub node: NodeId,
+}
+
+/// Outputs and black-box inputs, at which a wrong value is a failure.
+pub fn outputs(netlist: &Netlist) -> Vec<(End, Place)> {
+    let ports = netlist
+        .port_bits(Direction::Output)
+        .map(|(name, node)| (End { name, node }, Place::Output));
+    let data = &netlist.sinks[netlist.clock_sinks..];
+    let open = netlist.open_ends().into_iter();
+    let open = open.filter(|end| end.direction == Direction::Output && data.contains(&end.node));
+    ports
+        .chain(
+            open.map(|end| {
+                (End { name: netlist.port_of(&end).name, node: end.node }, Place::BlackBox)
+            }),
+        )
+        .collect()
+}
+
+/// Those, the next states, and the nets on clock and asynchronous pins.
+pub fn endpoints(netlist: &Netlist) -> Vec<(End, Place)> {
+    let end = |named: NodeId, node| End { name: netlist.net_name(named).to_owned(), node };
+    let registers = netlist.registers.iter().map(|r| (end(r.state, r.next), Place::Register));
+    // A cell with an active-low pin has an inverter of its own, which is no net of the design.
+    let pins = netlist.clock_pins().chain(netlist.asynchronous_pins()).map(|pin| {
+        let inside = matches!(netlist.node(pin).kind, Kind::Wiring(_));
+        netlist.copied_by(pin).filter(|_| inside).map_or(pin, |(net, _)| net)
+    });
+    let controls =
+        pins.collect::<IndexSet<NodeId>>().into_iter().map(|net| (end(net, net), Place::Control));
+    outputs(netlist).into_iter().chain(registers).chain(controls).collect()
+}
+
+/// Whether `node` has a path to an output or a black box, through any pins of any registers.
+pub fn reaches_outputs(netlist: &Netlist, node: NodeId) -> bool {
+    let registers: rustc_hash::FxHashMap<_, _> =
+        netlist.registers.iter().map(|r| (r.state, r)).collect();
+    let mut seen: BitVec = BitVec::repeat(false, netlist.node_count());
+    let ports = netlist.port_bits(Direction::Output).map(|(_, bit)| bit);
+    let mut pending: Vec<NodeId> = ports.chain(netlist.sinks.iter().copied()).collect();
+    while let Some(next) = pending.pop() {
+        if !seen.replace(next.index(), true) {
+            let pins = registers.get(&next).map(|r| [Some(r.next), r.clock, r.set, r.reset]);
+            pending.extend(netlist.inputs_of(next).chain(pins.into_iter().flatten().flatten()));
+        }
+    }
+    seen[node.index()]
+}

@@ -1,0 +1,169 @@
+//! Where a flip goes within its own cycle, and where it dies, in the circuit cut at its registers.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+use bitvec::vec::BitVec;
+use rustc_hash::FxHashMap;
+
+use super::result::{Basis, Endpoint, Mask, Place, Share, SideInput};
+use super::site::{self, End, Site};
+use crate::Method;
+use crate::analysis::share_interval;
+use crate::logic::{Function, Words};
+use crate::netlist::{Kind, Netlist, NodeId};
+
+/// A gate with more pins than this is not asked which of them stops a flip: that costs their square.
+const MOST_PINS: usize = 64;
+
+impl Basis {
+    pub fn share(self, hits: u64) -> Share {
+        let interval = (self.kind == Method::Sampled).then(|| share_interval(hits, self.vectors));
+        Share { share: hits as f64 / self.vectors as f64, interval }
+    }
+
+    /// Those of `ends` that were hit, most often first.
+    pub fn ranked(self, ends: &[(End, Place)], hits: &[u64]) -> Vec<Endpoint> {
+        let mut rows: Vec<_> = ends.iter().zip(hits).filter(|&(_, &hits)| hits > 0).collect();
+        rows.sort_by_key(|&((end, place), &hits)| (Reverse(hits), place, &end.name));
+        let row = |((end, kind), &hits): (&(End, Place), &u64)| Endpoint {
+            name: end.name.clone(),
+            kind: *kind,
+            share: self.share(hits),
+        };
+        rows.into_iter().map(row).collect()
+    }
+}
+
+pub fn ones(lanes: u64) -> u64 {
+    lanes.count_ones().into()
+}
+
+/// The vectors in which a masked flip dies at one gate.
+#[derive(Default)]
+struct Deaths {
+    all: u64,
+    cancelled: u64,
+    sides: BTreeMap<(NodeId, bool), u64>,
+}
+
+pub struct Study<'a> {
+    netlist: &'a Netlist,
+    site: Site,
+    ends: Vec<(End, Place)>,
+    /// The nodes with a path to a data endpoint.
+    live: BitVec,
+    hits: Vec<u64>,
+    masked: u64,
+    deaths: BTreeMap<NodeId, Deaths>,
+}
+
+impl<'a> Study<'a> {
+    pub fn new(netlist: &'a Netlist, site: Site) -> Self {
+        let (ends, live) = (site::endpoints(netlist), netlist.cone(netlist.data_endpoints()));
+        let hits = vec![0; ends.len()];
+        Self { netlist, site, ends, live, hits, masked: 0, deaths: BTreeMap::new() }
+    }
+
+    /// Adds the `valid` lanes of one word of states.
+    pub fn add(&mut self, source: impl FnMut(NodeId) -> u64, valid: u64) {
+        let netlist = self.netlist;
+        let good = netlist.evaluate(&mut Words, source);
+        let bad = netlist.evaluate_flipped(&mut Words, &good, self.site.node);
+        let exposed = self.site.exposed(good[self.site.node.index()]) & valid;
+        let wrong = |node: NodeId| good[node.index()] ^ bad[node.index()];
+        let mut masked = exposed;
+        for ((end, place), hits) in self.ends.iter().zip(&mut self.hits) {
+            *hits += ones(wrong(end.node) & exposed);
+            masked &= if *place == Place::Control { !0 } else { !wrong(end.node) };
+        }
+        self.masked += ones(masked);
+        for node in self.live.iter_ones().map(NodeId::new).filter(|&node| node > self.site.node) {
+            let reached = netlist.inputs_of(node).fold(0, |any, input| any | wrong(input));
+            let dead = reached & masked & !wrong(node);
+            if let Some(function) = netlist.function(node).filter(|_| dead != 0) {
+                let inputs: Vec<NodeId> = netlist.inputs_of(node).collect();
+                self.deaths.entry(node).or_default().add(function, &inputs, [&good, &bad], dead);
+            }
+        }
+    }
+
+    pub fn endpoints(&self, basis: Basis) -> Vec<Endpoint> {
+        basis.ranked(&self.ends, &self.hits)
+    }
+
+    pub fn masked(&self, basis: Basis) -> Share {
+        basis.share(self.masked)
+    }
+
+    pub fn masking(&self, basis: Basis) -> Vec<Mask> {
+        let netlist = self.netlist;
+        let holders: FxHashMap<NodeId, NodeId> =
+            netlist.registers.iter().map(|r| (r.next, r.state)).collect();
+        let rows = self.deaths.iter().map(|(&node, deaths)| {
+            let mut sides: Vec<_> = deaths.sides.iter().filter(|&(_, &hits)| hits > 0).collect();
+            sides.sort_by_key(|&(&(net, value), &hits)| {
+                (Reverse(hits), netlist.net_name(net), value)
+            });
+            let sides = sides.into_iter().map(|(&(net, value), &hits)| SideInput {
+                net: netlist.net_name(net).to_owned(),
+                value: value.into(),
+                share: basis.share(hits),
+            });
+            let is_wiring = matches!(netlist.node(node).kind, Kind::Wiring(_));
+            let named = holders.get(&node).copied().filter(|_| is_wiring).unwrap_or(node);
+            let cell = netlist.instance(named).and_then(|instance| instance.cell);
+            Mask {
+                net: netlist.net_name(named).to_owned(),
+                cell: cell.map(|cell| netlist.names[cell].to_owned()),
+                share: basis.share(deaths.all),
+                side_inputs: sides.collect(),
+                cancelled: basis.share(deaths.cancelled),
+            }
+        });
+        let mut rows: Vec<Mask> = rows.collect();
+        rows.sort_by(|a, b| {
+            b.share.share.total_cmp(&a.share.share).then_with(|| a.net.cmp(&b.net))
+        });
+        rows
+    }
+}
+
+impl Deaths {
+    /// A side input is blamed if its other value would let the flip through. Where none would, it
+    /// is blamed if its value alone fixes the output, as each 0 does on an AND.
+    fn add(&mut self, function: &Function, inputs: &[NodeId], values: [&[u64]; 2], dead: u64) {
+        self.all += ones(dead);
+        if inputs.len() > MOST_PINS {
+            return;
+        }
+        let [good, bad] =
+            values.map(|all| inputs.iter().map(|i| all[i.index()]).collect::<Vec<u64>>());
+        let toggled = |pins: &[u64], pin: usize, lanes: u64| {
+            let mut pins = pins.to_vec();
+            pins[pin] ^= lanes;
+            function.evaluate_words(&pins)
+        };
+        let pins = 0..inputs.len();
+        let is_side = |pin: usize| dead & !(good[pin] ^ bad[pin]);
+        let opens = pins
+            .clone()
+            .map(|pin| is_side(pin) & (toggled(&good, pin, !0) ^ toggled(&bad, pin, !0)));
+        let opens: Vec<u64> = opens.collect();
+        let unexplained = !opens.iter().fold(0, |any, lanes| any | lanes);
+        let (output, mut cancelled) = (function.evaluate_words(&good), 0);
+        for pin in pins.clone() {
+            // The flip on this pin alone would have passed.
+            cancelled |= dead & (toggled(&good, pin, good[pin] ^ bad[pin]) ^ output);
+            for (value, lanes) in [(false, !good[pin]), (true, good[pin])] {
+                let alone: Vec<_> =
+                    pins.clone().map(|other| (other == pin).then_some(value)).collect();
+                let fixes =
+                    function.evaluate_partial(&alone).map_or(0, |_| is_side(pin) & unexplained);
+                *self.sides.entry((inputs[pin], value)).or_default() +=
+                    ones(lanes & (opens[pin] | fixes));
+            }
+        }
+        self.cancelled += ones(cancelled);
+    }
+}

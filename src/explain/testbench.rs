@@ -1,0 +1,346 @@
+//! Writes a Verilog testbench that replays a witness on two copies of a design, and checks both.
+//!
+//! No testbench can know where a cell's model keeps its stored bit. So the start state is forced
+//! onto the registers' outputs, and each is released once its model has taken a value of its own.
+
+use std::collections::BTreeMap;
+use std::fmt::Write;
+
+use super::paths::Paths;
+use super::result::Place;
+use super::site::outputs;
+use super::witness::{Witness, ticking};
+use crate::engine::Held;
+use crate::engine::cycles::Simulator;
+use crate::error::printable;
+use crate::netlist::{Direction, Kind, Netlist, NodeId, Port, Register, Trigger};
+use crate::workload::pair_sources;
+use crate::write::{self, Format, identifier, legal};
+use crate::{Error, Result};
+
+/// The instance without the flip, and that with it.
+const COPIES: [&str; 2] = ["good", "hit"];
+
+/// The testbench. If the design was not read from Verilog alone, or if `standalone`, the text
+/// holds the design too, as `convert` writes it.
+pub fn testbench(netlist: &Netlist, witness: &Witness, standalone: bool) -> Result<String> {
+    if let Some(texts) = (!standalone).then(|| crate::read::verilog_texts(netlist)).flatten() {
+        return Ok(Bench::new(netlist, witness, &texts).text("it and the netlist's files"));
+    }
+    let written = write::render(netlist, Format::Verilog)?;
+    let copy =
+        crate::read::again("design.v", &written.text, &written.reading, netlist.library.as_ref())?;
+    let pairs = pair_sources(netlist, &copy);
+    let name = netlist.net_name(witness.site);
+    let gate = || copy.gates().find(|&gate| copy.net_name(gate) == legal(name, Format::Verilog));
+    let site = pairs.get(&witness.site).copied().or_else(gate).ok_or_else(|| {
+        let remedy = "write the design with `ionsight convert`, and explain a net of that file";
+        Error::new(format!("`{name}` has another name in Verilog"), remedy)
+    })?;
+    let moved =
+        |values: &Held| values.iter().filter_map(|(old, &v)| Some((*pairs.get(old)?, v))).collect();
+    let (state, stopped) = (moved(&witness.state), moved(&witness.stopped));
+    let inputs = witness.inputs.iter().map(moved).collect();
+    let witness =
+        Witness { site, state, inputs, stopped, wrong: witness.wrong.clone(), ..*witness };
+    let texts = [written.text];
+    Ok(Bench::new(&copy, &witness, &texts).text("it") + "\n" + &texts[0])
+}
+
+fn literal(bits: impl IntoIterator<Item = bool>) -> String {
+    let digits: String = bits.into_iter().map(|bit| if bit { '1' } else { '0' }).collect();
+    format!("{}'b{digits}", digits.len())
+}
+
+fn wire(prefix: &str, port: &Port) -> String {
+    identifier(&format!("{prefix}_{}", port.name))
+}
+
+/// A line of the text.
+macro_rules! put {
+    ($text:expr, $($format:tt)*) => { writeln!($text, $($format)*).expect("a string takes any text") };
+}
+
+struct Bench<'a> {
+    netlist: &'a Netlist,
+    witness: &'a Witness,
+    paths: Paths<'a>,
+    clocks: Held,
+    /// For each copy and cycle, the value of each node before the edge.
+    values: [Vec<Vec<bool>>; 2],
+    /// For each copy, the stored bits after the last edge.
+    ends: [Vec<bool>; 2],
+}
+
+impl<'a> Bench<'a> {
+    fn new(netlist: &'a Netlist, witness: &'a Witness, texts: &'a [String]) -> Self {
+        let clocks = ticking(netlist, &witness.stopped);
+        let mut machine = Simulator::new(netlist, &witness.stopped);
+        let [(good, good_end), (hit, hit_end)] = [0, 1].map(|flip| {
+            let is_one = |values: &Held, node| values.get(&node) == Some(&true);
+            machine.state =
+                netlist.registers.iter().map(|r| is_one(&witness.state, r.state).into()).collect();
+            let cycles = witness.inputs.iter().enumerate().map(|(cycle, inputs)| {
+                let input = |node| clocks.get(&node).map_or(is_one(inputs, node), |up| !up).into();
+                machine.step(input, (cycle == 0).then_some((witness.site, flip)));
+                netlist.nodes().map(|node| machine.value(node) & 1 == 1).collect()
+            });
+            (cycles.collect(), machine.state.iter().map(|word| word & 1 == 1).collect())
+        });
+        let paths = Paths::new(netlist, texts);
+        Self { netlist, witness, paths, clocks, values: [good, hit], ends: [good_end, hit_end] }
+    }
+
+    fn ports(&self, direction: Direction) -> impl Iterator<Item = &'a Port> {
+        self.netlist.ports.iter().filter(move |port| port.direction == direction)
+    }
+
+    fn text(&self, sources: &str) -> String {
+        let (netlist, mut out) = (self.netlist, String::new());
+        let net = printable(netlist.net_name(self.witness.site)).replace('\n', " ");
+        put!(
+            out,
+            "// Written by ionsight. `hit` has a flip of {net} in cycle 1, and `good` has none."
+        );
+        put!(out, "// Compile {sources}, with the models of any cells and black boxes.");
+        put!(out, "// It prints PASS if both copies behave as predicted, and differ.");
+        put!(out, "`timescale 1ns / 1ps\nmodule ionsight_replay;");
+        self.declarations(&mut out);
+        self.start_state(&mut out);
+        put!(out, "\n  initial begin");
+        (0..self.witness.inputs.len()).for_each(|cycle| self.cycle(&mut out, cycle));
+        out += "\n    if (surprises == 0 && differences > 0) begin\n      \
+                $display(\"PASS: the flip does what was predicted\");\n      $finish;\n    end\n    \
+                $display(\"FAIL: %0d surprises; if the net has aliases, try --standalone\", surprises);\n    \
+                $fatal(1);\n  end\nendmodule\n";
+        out
+    }
+
+    fn declarations(&self, out: &mut String) {
+        let netlist = self.netlist;
+        for port in &netlist.ports {
+            let range =
+                port.range.map_or(String::new(), |(left, right)| format!("[{left}:{right}] "));
+            if port.direction == Direction::Input {
+                // An inout port needs a net.
+                let (drive, net) = (wire("drive", port), wire("in", port));
+                put!(out, "  reg {range}{drive}; wire {range}{net} = {drive};");
+            } else {
+                put!(out, "  wire {range}{};", COPIES.map(|copy| wire(copy, port)).join(", "));
+            }
+        }
+        for copy in COPIES {
+            let connections = netlist.ports.iter().map(|port| {
+                let prefix = if port.direction == Direction::Input { "in" } else { copy };
+                format!("\n    .{}({})", identifier(&port.name), wire(prefix, port))
+            });
+            let connections = connections.collect::<Vec<_>>().join(",");
+            put!(out, "\n  {} {copy} ({connections});", identifier(netlist.name()));
+        }
+        let top = self.ports(Direction::Output).map(|port| port.bits.len()).max().unwrap_or(1) - 1;
+        put!(
+            out,
+            "
+  integer cycle = 0, surprises = 0, differences = 0;
+  task check(input [2047:0] name, input [{top}:0] a, b, expected_a, expected_b);
+    if (a !== expected_a || b !== expected_b) begin
+      surprises = surprises + 1;
+      $display(\"cycle %0d: %0s is %0b and %0b, predicted %0b and %0b\",
+               cycle, name, a, b, expected_a, expected_b);
+    end else if (a !== b) begin
+      differences = differences + 1;
+      $display(\"cycle %0d: %0s is %0b instead of %0b\", cycle, name, b, a);
+    end
+  endtask"
+        );
+    }
+
+    fn start_state(&self, out: &mut String) {
+        if !self.netlist.registers.is_empty() {
+            put!(
+                out,
+                "\n  // The start state. An output that is a variable keeps a forced value; one"
+            );
+            put!(out, "  // that is a net stays forced until its register has taken a new value.");
+        }
+        let mut number = 0;
+        for register in &self.netlist.registers {
+            let state = register.state;
+            for (pin, inverted) in self.paths.showing(state) {
+                for (index, copy) in COPIES.into_iter().enumerate() {
+                    let flipped = index == 1 && state == self.witness.site;
+                    let value = literal([(self.witness.state.get(&state) == Some(&true))
+                        ^ inverted
+                        ^ flipped]);
+                    let (pin, loaded) = (format!("{copy}{pin}"), self.loaded(register, index));
+                    number += 1;
+                    put!(out, "  reg kept{number};\n  initial begin");
+                    put!(out, "    #100 force {pin} = {value}; #100 release {pin};");
+                    put!(
+                        out,
+                        "    #100 kept{number} = {pin} === {value}; #100 force {pin} = {value};"
+                    );
+                    put!(out, "    #100 if (!kept{number}) {loaded}\n    release {pin};\n  end");
+                }
+            }
+        }
+    }
+
+    /// A statement that waits until the model of `register` no longer needs its start value.
+    fn loaded(&self, register: &Register, copy: usize) -> String {
+        let cycles = &self.values[copy];
+        let is_forced = |values: &Vec<bool>| {
+            [register.set, register.reset].into_iter().flatten().any(|pin| values[pin.index()])
+        };
+        let forced = cycles.iter().position(is_forced);
+        let taken = cycles.iter().position(|values| self.takes_new(register, values));
+        let mut high = matches!(register.trigger, Trigger::Rising | Trigger::High);
+        let mut clock = register.clock;
+        let is_inside = |pin: &NodeId| !self.paths.enters(register.state, *pin);
+        while let Some((input, inverts)) =
+            clock.filter(is_inside).and_then(|pin| self.netlist.copied_by(pin))
+        {
+            (clock, high) = (Some(input), high ^ inverts);
+        }
+        let by_force = forced.map(|cycle| format!("cycle > {cycle}"));
+        let Some((cycle, clock)) =
+            taken.zip(clock).filter(|&(cycle, _)| forced.is_none_or(|at| at > cycle))
+        else {
+            return format!("wait ({}) #20;", by_force.as_deref().unwrap_or("cycle < 0"));
+        };
+        let net = format!("{}{}", COPIES[copy], self.paths.driver(clock));
+        let event = match (register.trigger.is_level(), by_force) {
+            (true, None) => format!("wait ({net} === {})", literal([high])),
+            (true, Some(forced)) => format!("wait ({net} === {} || {forced})", literal([high])),
+            (false, forced) => {
+                let forced =
+                    forced.map_or(String::new(), |forced| format!(" or posedge ({forced})"));
+                format!("@({}edge {net}{forced})", if high { "pos" } else { "neg" })
+            }
+        };
+        format!("wait (cycle > {cycle}) {event} #20;")
+    }
+
+    /// Whether the next value of `register` follows from its pins, whatever its cell has stored.
+    fn takes_new(&self, register: &Register, values: &[bool]) -> bool {
+        let (mut inside, mut pending) = (BTreeMap::new(), vec![register.next]);
+        while let Some(node) = pending.pop() {
+            let enters = self.paths.enters(register.state, node);
+            if inside.insert(node, enters.then_some(values[node.index()])).is_none() && !enters {
+                pending.extend(self.netlist.inputs_of(node));
+            }
+        }
+        for node in
+            inside.clone().into_iter().filter(|(_, value)| value.is_none()).map(|(node, _)| node)
+        {
+            let pins: Vec<_> = self.netlist.inputs_of(node).map(|pin| inside[&pin]).collect();
+            inside
+                .insert(node, self.netlist.function(node).and_then(|f| f.evaluate_partial(&pins)));
+        }
+        inside[&register.next].is_some()
+    }
+
+    /// Sets the inputs as they are in `cycle`, with the clocks before or after their active edge.
+    fn drive(&self, out: &mut String, cycle: usize, after_edge: bool, only_clocks: bool) {
+        let netlist = self.netlist;
+        let value = |node: NodeId| match self.clocks.get(&node) {
+            Some(&up) => up == after_edge,
+            None => self.values[0][cycle][node.index()],
+        };
+        let is_wanted = |node: &NodeId| !only_clocks || self.clocks.contains_key(node);
+        for port in self.ports(Direction::Input).filter(|port| port.bits.iter().any(is_wanted)) {
+            let is_unread = |&node: &NodeId| {
+                netlist.readers_of(node).next().is_none() && !self.clocks.contains_key(&node)
+            };
+            let supply = supply_level(&port.name).filter(|_| port.bits.iter().all(is_unread));
+            let bits = port.bits.iter().map(|&node| supply.unwrap_or_else(|| value(node)));
+            put!(out, "    {} = {};", wire("drive", port), literal(bits));
+        }
+        for node in
+            netlist.sources().filter(|&n| netlist.node(n).kind == Kind::Free).filter(is_wanted)
+        {
+            for copy in COPIES {
+                put!(
+                    out,
+                    "    force {copy}{} = {};",
+                    self.paths.driver(node),
+                    literal([value(node)])
+                );
+            }
+        }
+    }
+
+    fn check(out: &mut String, name: &str, actual: [String; 2], expected: [String; 2]) {
+        let name = printable(name).replace('\\', "\\\\").replace('"', "\\\"").replace('\n', " ");
+        put!(out, "    check(\"{name}\", {}, {});", actual.join(", "), expected.join(", "));
+    }
+
+    /// Checks the stored bits of flip-flops or of latches that `expected` gives different values.
+    fn check_state(
+        &self,
+        out: &mut String,
+        latches: bool,
+        expected: impl Fn(usize, usize) -> bool,
+    ) {
+        for (at, register) in self.netlist.registers.iter().enumerate() {
+            if register.trigger.is_level() == latches
+                && expected(0, at) != expected(1, at)
+                && let Some((pin, inverted)) = self.paths.showing(register.state).first()
+            {
+                let actual = COPIES.map(|copy| format!("{copy}{pin} ^ {}", literal([*inverted])));
+                let name = self.netlist.net_name(register.state);
+                Self::check(out, name, actual, [0, 1].map(|copy| literal([expected(copy, at)])));
+            }
+        }
+    }
+
+    fn cycle(&self, out: &mut String, cycle: usize) {
+        let (netlist, site) = (self.netlist, self.witness.site);
+        let value = |copy: usize, node: NodeId| self.values[copy][cycle][node.index()];
+        let struck =
+            (cycle == 0 && netlist.node(site).kind != Kind::State).then(|| self.paths.driver(site));
+        self.drive(out, cycle, true, false);
+        put!(out, "    {}cycle = {};", if cycle == 0 { "#1000 " } else { "" }, cycle + 1);
+        struck
+            .iter()
+            .for_each(|net| put!(out, "    force hit{net} = {};", literal([value(1, site)])));
+        put!(out, "    #400;");
+        self.drive(out, cycle, false, true);
+        put!(out, "    #400;");
+        for port in self.ports(Direction::Output) {
+            let expected =
+                [0, 1].map(|copy| literal(port.bits.iter().map(|&bit| value(copy, bit))));
+            Self::check(out, &port.name, COPIES.map(|copy| wire(copy, port)), expected);
+        }
+        for (end, _) in outputs(netlist).iter().filter(|(_, place)| *place == Place::BlackBox) {
+            // The driver of a cut net has no net of its own to show its value.
+            if netlist.moved.iter().all(|moved| moved.driver != end.node) {
+                let actual = COPIES.map(|copy| format!("{copy}{}", self.paths.driver(end.node)));
+                Self::check(
+                    out,
+                    &end.name,
+                    actual,
+                    [0, 1].map(|copy| literal([value(copy, end.node)])),
+                );
+            }
+        }
+        let is_latent = cycle + 1 == self.witness.inputs.len() && !self.witness.fails();
+        if is_latent {
+            self.check_state(out, true, |copy, at| value(copy, netlist.registers[at].state));
+        }
+        self.drive(out, cycle, true, true);
+        put!(out, "    #100;");
+        if is_latent {
+            self.check_state(out, false, |copy, at| self.ends[copy][at]);
+        }
+        struck.iter().for_each(|net| put!(out, "    release hit{net};"));
+    }
+}
+
+/// The level of a port that is named like a supply, which models with power pins need.
+fn supply_level(name: &str) -> Option<bool> {
+    let starts =
+        |names: &[&str]| names.iter().any(|start| name.to_ascii_lowercase().starts_with(start));
+    let is_power = starts(&["vdd", "vcc", "vpwr", "vpb", "vnw"]);
+    (is_power || starts(&["vss", "gnd", "vgnd", "vnb", "vpw"])).then_some(is_power)
+}

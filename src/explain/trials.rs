@@ -1,0 +1,95 @@
+//! The vectors in which a flip is studied: those of the analysis, as far as a plain simulator affords.
+
+use super::result::Basis;
+use crate::analysis::Sources;
+use crate::engine::Vectors;
+use crate::engine::cycles::{Schedule, Simulator};
+use crate::netlist::{Netlist, NodeId};
+use crate::{Method, Result, Settings};
+
+/// Nodes times words: about two seconds.
+const BUDGET: u64 = 1 << 23;
+/// A cycle of the simulator costs this many times less than the study of one.
+const CYCLES_PER_STUDY: u64 = 16;
+
+pub struct Trials<'a> {
+    netlist: &'a Netlist,
+    pub schedule: Schedule,
+    vectors: Vectors,
+    pub basis: Basis,
+    /// From one word that is run to the next, which spreads a sample over a long trace.
+    stride: u64,
+    /// For the cycle of reset and for the warm-up, if there are such.
+    machines: [Option<Simulator>; 2],
+}
+
+impl<'a> Trials<'a> {
+    pub fn new(
+        netlist: &'a Netlist,
+        settings: &Settings,
+        sources: &Sources,
+        schedule: Schedule,
+    ) -> Result<Self> {
+        let cycles = u64::from(schedule.strike()) + 2 * u64::from(schedule.followed);
+        let cost = netlist.node_count() as u64 * (1 + cycles / CYCLES_PER_STUDY);
+        let most = 64 * (BUDGET / cost).clamp(16, 1024);
+        let (timeline, seed) = (sources.timeline.as_ref(), settings.seed);
+        let random =
+            || timeline.map_or_else(|| sources.random(netlist, seed), |t| t.random(netlist, seed));
+        let counting = timeline.map_or_else(|| sources.counting(netlist), |t| t.counting(netlist));
+        let (vectors, kind, count) = match (sources.replay(settings)?, counting) {
+            (Some((count, kind)), _) => (random(), kind, count),
+            (None, (vectors, coins))
+                if coins <= most.ilog2() && settings.method != Method::Sampled =>
+            {
+                (vectors, Method::Exhaustive, 1 << coins)
+            }
+            _ => (random(), Method::Sampled, settings.vectors.unwrap_or(most).min(most)),
+        };
+        let kind = if count > most { Method::Sampled } else { kind };
+        let (basis, stride) = (Basis { kind, vectors: count.min(most) }, (count / most).max(1));
+        let resetting = schedule.held.iter().chain(&schedule.reset).map(|(&net, &at)| (net, at));
+        let machines = [
+            (!schedule.reset.is_empty()).then(|| Simulator::new(netlist, &resetting.collect())),
+            (schedule.warm_up > 0).then(|| Simulator::new(netlist, &schedule.held)),
+        ];
+        Ok(Self { netlist, schedule, vectors, basis, stride, machines })
+    }
+
+    /// The number of each word, and its lanes that count.
+    pub fn words(&self) -> impl Iterator<Item = (u64, u64)> + use<> {
+        let (vectors, stride) = (self.basis.vectors, self.stride);
+        (0..vectors.div_ceil(64))
+            .map(move |at| (at * stride, !0 >> (64 - (vectors - 64 * at).min(64))))
+    }
+
+    /// The stored bits when the flip happens.
+    pub fn start(&mut self, word: u64) -> Vec<u64> {
+        let states = self.netlist.registers.iter().map(|r| value(&self.vectors, r.state, 0, word));
+        let (mut state, mut cycle): (Vec<u64>, _) = (states.collect(), 0);
+        for (machine, cycles) in self.machines.iter_mut().zip([1, self.schedule.warm_up]) {
+            let Some(machine) = machine else { continue };
+            machine.state = state;
+            for _ in 0..cycles {
+                machine.step(|node| value(&self.vectors, node, cycle, word), None);
+                cycle += 1;
+            }
+            state = std::mem::take(&mut machine.state);
+        }
+        state
+    }
+
+    /// An input, `cycle` cycles after the flip.
+    pub fn input(&self, node: NodeId, cycle: u32, word: u64) -> u64 {
+        match self.schedule.held.get(&node) {
+            Some(&level) => u64::from(level).wrapping_neg(),
+            None => value(&self.vectors, node, self.schedule.strike() + cycle, word),
+        }
+    }
+}
+
+fn value(vectors: &Vectors, source: NodeId, cycle: u32, word: u64) -> u64 {
+    let mut words = [0];
+    vectors.fill_cycle(source, cycle, word, &mut words);
+    words[0]
+}

@@ -1,0 +1,166 @@
+//! Runs a design with and without a flip, and keeps a run in which the flip does harm.
+
+use std::collections::BTreeMap;
+
+use super::result::{Place, Sequence, Wrong};
+use super::site::{self, End, Site};
+use super::study::ones;
+use crate::engine::Held;
+use crate::engine::cycles::{Clocks, Simulator};
+use crate::netlist::{Direction, Kind, Netlist, NodeId};
+
+/// One run, from the cycle of the flip to that in which it shows.
+pub struct Witness {
+    pub site: NodeId,
+    /// The value that the site should have had.
+    pub value: bool,
+    /// The stored bits at the start.
+    pub state: Held,
+    /// For each cycle, every other source but the clocks that tick.
+    pub inputs: Vec<Held>,
+    /// The clocks that do not.
+    pub stopped: Held,
+    /// The outputs that are wrong in the last cycle, or else the stored bits after it.
+    pub wrong: Vec<(String, Place, bool)>,
+}
+
+impl Witness {
+    pub fn fails(&self) -> bool {
+        self.wrong.iter().any(|(_, place, _)| *place != Place::Register)
+    }
+
+    pub fn sequence(&self, netlist: &Netlist) -> Sequence {
+        let name = |node: NodeId| netlist.net_name(node).to_owned();
+        let cycle = |values: &Held| {
+            let bit = |node| values.get(node).map(|&value| if value { '1' } else { '0' });
+            let ports = netlist.ports.iter().filter(|port| port.direction == Direction::Input);
+            let ports = ports.filter(|port| port.bits.iter().any(|node| values.contains_key(node)));
+            let ports = ports
+                .map(|p| (p.name.clone(), p.bits.iter().map(|n| bit(n).unwrap_or('-')).collect()));
+            let free = values.keys().filter(|&&node| netlist.node(node).kind == Kind::Free);
+            ports.chain(free.map(|node| (name(*node), bit(node).into_iter().collect()))).collect()
+        };
+        let wrong = self.wrong.iter().map(|(name, kind, expected)| Wrong {
+            name: name.clone(),
+            kind: *kind,
+            expected: u8::from(*expected),
+        });
+        Sequence {
+            value: self.value.into(),
+            state: self
+                .state
+                .iter()
+                .map(|(&node, &bit)| (name(node), bit.into()))
+                .collect::<BTreeMap<_, _>>(),
+            inputs: self.inputs.iter().map(cycle).collect(),
+            wrong: wrong.collect(),
+        }
+    }
+}
+
+/// The clocks that tick, each with its level just after the active edge.
+pub fn ticking(netlist: &Netlist, held: &Held) -> Held {
+    Clocks::of(netlist).roots.into_iter().filter(|(root, _)| !held.contains_key(root)).collect()
+}
+
+pub struct Search<'a> {
+    netlist: &'a Netlist,
+    site: Site,
+    machines: [Simulator; 2],
+    clocks: Held,
+    stopped: Held,
+    pub outputs: Vec<(End, Place)>,
+    /// For each of them, the vectors in which it is wrong in the cycle of the first failure.
+    pub failures: Vec<u64>,
+    /// The earliest failure so far, or else a wrong state.
+    pub best: Option<Witness>,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(netlist: &'a Netlist, site: Site, held: &Held) -> Self {
+        let roots = Clocks::of(netlist).roots.into_iter();
+        let stopped = roots.filter_map(|(root, _)| Some((root, *held.get(&root)?))).collect();
+        let machines = [(); 2].map(|()| Simulator::new(netlist, held));
+        let (clocks, outputs) = (ticking(netlist, held), site::outputs(netlist));
+        let failures = vec![0; outputs.len()];
+        Self { netlist, site, machines, clocks, stopped, outputs, failures, best: None }
+    }
+
+    /// Follows the `valid` lanes of one word for `cycles` cycles from `state`.
+    pub fn add(
+        &mut self,
+        state: &[u64],
+        input: impl Fn(NodeId, u32) -> u64,
+        cycles: u32,
+        valid: u64,
+    ) {
+        let clocks = self.clocks.clone();
+        // Where a clock is also data, it has the level that a testbench gives it before the edge.
+        let input = |node, cycle| {
+            clocks
+                .get(&node)
+                .map_or_else(|| input(node, cycle), |&up| u64::from(!up).wrapping_neg())
+        };
+        self.machines.iter_mut().for_each(|machine| machine.state = state.to_vec());
+        let (mut open, mut value) = (valid, 0);
+        for cycle in 0..cycles {
+            let [good, bad] = &mut self.machines;
+            good.step(|node| input(node, cycle), None);
+            if cycle == 0 {
+                let stored = self.netlist.registers.iter().position(|r| r.state == self.site.node);
+                value = stored.map_or_else(|| good.value(self.site.node), |at| state[at]);
+                open &= self.site.exposed(value);
+            }
+            bad.step(|node| input(node, cycle), (cycle == 0).then_some((self.site.node, open)));
+            let outputs = self.outputs.iter().map(|(end, place)| {
+                (&*end.name, *place, [good.value(end.node), bad.value(end.node)])
+            });
+            let mut ends: Vec<(&str, Place, [u64; 2])> = outputs.collect();
+            let wrong = |&(_, _, [good, bad]): &(&str, Place, [u64; 2])| (good ^ bad) & open;
+            self.failures.iter_mut().zip(&ends).for_each(|(count, end)| *count += ones(wrong(end)));
+            let failed = ends.iter().fold(0, |any, end| any | wrong(end));
+            let is_better =
+                |best: &Witness| !best.fails() || best.inputs.len() > cycle as usize + 1;
+            let mut found = if self.best.as_ref().is_none_or(is_better) { failed } else { 0 };
+            if self.best.is_none() && found == 0 && cycle + 1 == cycles {
+                let names = self.netlist.registers.iter().map(|r| self.netlist.net_name(r.state));
+                let pairs = good.state.iter().zip(&bad.state);
+                ends = names
+                    .zip(pairs)
+                    .map(|(name, (&a, &b))| (name, Place::Register, [a, b]))
+                    .collect();
+                found = ends.iter().fold(0, |any, end| any | wrong(end));
+            }
+            if found != 0 {
+                let bit = |word: u64| word >> found.trailing_zeros() & 1 == 1;
+                let netlist = self.netlist;
+                let is_input = |node: &NodeId| {
+                    netlist.node(*node).kind != Kind::State && !clocks.contains_key(node)
+                };
+                let inputs = |at| {
+                    netlist.sources().filter(is_input).map(|n| (n, bit(input(n, at)))).collect()
+                };
+                let ends = ends.iter().filter(|end| bit(wrong(end)));
+                self.best = Some(Witness {
+                    site: self.site.node,
+                    value: bit(value),
+                    state: netlist
+                        .registers
+                        .iter()
+                        .zip(state)
+                        .map(|(r, &word)| (r.state, bit(word)))
+                        .collect(),
+                    inputs: (0..=cycle).map(inputs).collect(),
+                    stopped: self.stopped.clone(),
+                    wrong: ends
+                        .map(|&(name, place, [good, _])| (name.to_owned(), place, bit(good)))
+                        .collect(),
+                });
+            }
+            open &= !failed;
+            if open == 0 || good.state.iter().zip(&bad.state).all(|(a, b)| (a ^ b) & open == 0) {
+                return;
+            }
+        }
+    }
+}
