@@ -14,6 +14,11 @@ use crate::read::data::DataFile;
 use crate::read::suggest::{did_you_mean, flags};
 use crate::{Error, Result, units};
 
+/// LETs in MeV·cm²/mg: a spectrum that reaches the first has all the ions that matter, and no ion
+/// in silicon comes near the second.
+const HEAVY_LET: f64 = 80.0;
+const UNPHYSICAL_LET: f64 = 1000.0;
+
 /// One kind of particle with its flux: a plain flux, a beam, or a spectrum.
 ///
 /// ```
@@ -187,19 +192,30 @@ impl Environment {
         rounded(rate.max(0.0))
     }
 
-    /// A warning if particles below the spectrum's first row could upset a cell with this `curve`.
+    /// A warning if the rows of a file do not span the particles that can upset a cell with this
+    /// `curve`.
     pub(crate) fn gap(&self, curve: &Curve) -> Option<String> {
-        let Field::Spectrum(spectrum) = &self.field else { return None };
-        let start = spectrum.start();
+        let (Field::Spectrum(spectrum), Some(_)) = (&self.field, &self.file) else { return None };
+        let is_ions = self.particle == Particle::Ions;
         // A slanted ion acts like one of a higher LET, and a cell has many such tracks up to this.
-        let (reach, dimension) =
-            if self.particle == Particle::Ions { (3.0, units::LET) } else { (1.0, units::ENERGY) };
-        let misses = curve.onset() < reach * start
-            && curve.at(reach * start) > 1e-3 * curve.at(f64::INFINITY);
-        (misses && self.file.is_some()).then(|| {
-            let (name, start) = (&self.name, dimension.show(start));
-            format!("{name} starts at {start}; particles below that can upset, but are not counted")
-        })
+        let (reach, dimension) = if is_ions { (3.0, units::LET) } else { (1.0, units::ENERGY) };
+        let (start, (end, counted, beyond)) = (spectrum.start(), spectrum.end());
+        let saturation = curve.at(f64::INFINITY);
+        let missed = beyond * saturation - counted * curve.at(end);
+        let doubt = if is_ions && spectrum.above(UNPHYSICAL_LET) > 0.0 {
+            let limit = dimension.show(UNPHYSICAL_LET);
+            format!("has ions above {limit}, which do not exist; are its LETs per g, not per mg?")
+        } else if curve.onset() < reach * start && curve.at(reach * start) > 1e-3 * saturation {
+            let start = dimension.show(start);
+            format!("starts at {start}; particles below that can upset, but are not counted")
+        } else if !(is_ions && end >= HEAVY_LET) && missed > 0.0 && missed > 0.05 * self.rate(curve)
+        {
+            let end = dimension.show(end);
+            format!("ends at {end} with particles left; those above it may add much to the rate")
+        } else {
+            return None;
+        };
+        Some(format!("{} {doubt}", self.name))
     }
 
     /// Refuses an environment that is given twice, which would double its rate.

@@ -86,6 +86,14 @@ impl Spectrum {
         self.points[0]
     }
 
+    /// The greatest LET or energy of the table, the flux that is taken to be at it, and about how
+    /// much lies beyond it: a density is continued as 1/x².
+    pub fn end(&self) -> (f64, f64, f64) {
+        let last = self.points.len() - 1;
+        let (end, counted) = (self.points[last], self.integral[last]);
+        (end, counted, self.density.last().map_or(counted, |density| density * end))
+    }
+
     pub fn above(&self, x: f64) -> f64 {
         match self.points.partition_point(|&point| point < x) {
             0 => self.integral[0],

@@ -162,6 +162,7 @@ fn every_format_gives_the_same_spectrum() {
             "energy (keV),neutron flux (1/(m2 sr s keV))\n1000,8e-3\n1e5,8e-9\n",
             Particle::Neutrons,
         ),
+        ("", "Energy (MeV),Integral proton flux (1/m2/sr/s)\n1,4\n100,4e-4\n", Particle::Protons),
         (
             ":protons:mission=10s",
             "energy (MeV),fluence (1/m2/sr)\n1,40\n100,4e-3\n",
@@ -180,6 +181,7 @@ fn a_doubtful_spectrum_is_refused_with_its_cause() {
     let protons = "energy (MeV),flux (1/cm2/s)\n1,4\n2,3\n";
     for (choices, text, words) in [
         ("", protons, "`--environment spectrum:protons`"),
+        ("", &protons.replace("flux", "electrons"), "the headings `energy`, `flux`"),
         (":ions", protons, "against LET"),
         (":protons:mission=1y", protons, "needs no mission time"),
         (":protons", &protons.replace("/s)", ")"), "`--environment spectrum:protons:mission=5y`"),
@@ -203,6 +205,33 @@ fn a_doubtful_spectrum_is_refused_with_its_cause() {
         let error =
             read(choices, text).err().unwrap_or_else(|| panic!("{text} is read")).to_string();
         assert!(error.contains(words), "{error}");
+    }
+}
+
+#[test]
+fn a_spectrum_that_does_not_span_the_curve_is_warned_of() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("spectrum.csv");
+    let weibull = Weibull { onset: 20.0, width: 20.0, shape: 1.0, saturation_cm2: 1e-6 };
+    let protons = "energy (MeV),proton flux (1/cm2/s)";
+    let density = "energy (MeV),proton flux (1/cm2/s/MeV)";
+    let ions = "LET (MeV cm2/mg),flux (1/cm2/s)";
+    for (header, rows, words) in [
+        (protons, "1,100\n10,90", "ends at 10 MeV"),
+        (protons, "1,100\n400,90", ""),
+        (protons, "30,100\n400,1", "starts at 30 MeV"),
+        (density, "1,100\n400,90", "ends at 400 MeV"),
+        (density, "1,100\n1e4,1e-8", ""),
+        (ions, "1,100\n10,90", "ends at 10 MeV"),
+        (ions, "1,100\n100,1", ""),
+        (ions, "1,100\n1e5,1e-6", "per g"),
+    ] {
+        std::fs::write(&path, format!("{header}\n{rows}\n")).unwrap();
+        let curve =
+            if header == ions { Curve::Volume(weibull, 1e-4) } else { Curve::Weibull(weibull) };
+        let warning = Environment::open(path.to_str().unwrap()).unwrap().gap(&curve);
+        assert!(warning.as_ref().is_none_or(|text| text.contains(words)), "{warning:?}");
+        assert_eq!(warning.is_none(), words.is_empty(), "{header} {rows}");
     }
 }
 

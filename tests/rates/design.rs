@@ -92,6 +92,20 @@ fn a_strike_mode_takes_one_of_a_gates_areas_and_both_of_a_registers() {
 }
 
 #[test]
+fn a_default_strike_that_drops_half_of_the_technology_is_warned_of() {
+    for (rising, strike, warns) in
+        [("1um2", None, true), ("0um2", None, false), ("1um2", Some(Strike::OneToZero), false)]
+    {
+        let areas = format!("sensitive_area = {{ 1to0 = '3um2', 0to1 = '{rising}' }}");
+        let mut settings =
+            settings(&format!("version = 1\n[[cell]]\n{areas}"), &["1/cm2/h"]).unwrap();
+        settings.strike = strike;
+        let warnings = analyze("", &settings).unwrap().warnings;
+        assert_eq!(warnings.iter().any(|text| text.contains("`--strike both`")), warns);
+    }
+}
+
+#[test]
 fn the_ranking_follows_the_technology() {
     let file = "version = 1\n[[cell]]\nmatch = 'NAND?'\nsensitive_area = '9um2'";
     let mut settings = settings(file, &["1/cm2/h"]).unwrap();

@@ -17,6 +17,8 @@ fn a_faulty_technology_is_refused_at_its_line() {
         (&format!("protons = {{ {} }}", weibull.replace("= 1,", "= nan,")), Some(2), "the shape"),
         ("protons.points = [['2MeV', '1um2'], ['1MeV', '1um2']]", Some(2), "rising energies"),
         ("protons.points = [['2MeV', '1um2', '1um2']]", Some(3), "a pair"),
+        ("match = 'DFF'\nkind = 'gate'\nweight = 2", Some(3), "`DFF` matches no gate"),
+        ("kind = 'register'\npulse = '1ns'", Some(2), "its upset stays"),
         ("weight = 0", Some(2), "from 0.001"),
         ("match = 'NAND2'", Some(3), "says nothing"),
         ("match = ['OR2', 'NADN2']\nweight = 2", Some(3), "did you mean `NAND2`?"),

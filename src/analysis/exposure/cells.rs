@@ -57,11 +57,9 @@ impl Cells {
     pub fn of(netlist: &Netlist, settings: &Settings, outline: &mut Outline) -> Result<Self> {
         let mut cells = Self::sort(netlist, outline, settings.technology.is_some());
         let Some(technology) = &settings.technology else { return Ok(cells) };
-        let mut names: Vec<&str> = cells.rows.iter().map(|row| &*row.name).collect();
-        names.sort_unstable();
-        names.dedup();
-        names.extend(netlist.library.iter().flat_map(|library| library.names()));
-        technology.check_patterns(&names)?;
+        let design: Vec<Cell> = cells.rows.iter().map(Row::cell).collect();
+        let library: Vec<&str> = netlist.library.iter().flat_map(|cells| cells.names()).collect();
+        technology.check_patterns(&design, &library)?;
 
         let mut weighed = Vec::new();
         for row in cells.rows.iter_mut().filter(|_| settings.weight != Some(Weight::Unit)) {

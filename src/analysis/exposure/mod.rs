@@ -112,6 +112,16 @@ pub fn record(netlist: &Netlist, settings: &Settings, outline: &mut Outline) -> 
     };
     outline.exposure = Some(exposure);
     outline.notes.extend(responder.notes);
+    let could_rise = |response: &Response| {
+        let sections = response.sections.iter().flatten();
+        !response.cell.is_register() && response.rates.iter().chain(sections).any(|at| at[1] > 0.0)
+    };
+    let is_default = settings.strike.is_none() && outline.strike == Strike::OneToZero;
+    if is_default && settings.technology.is_some() && responses.iter().any(could_rise) {
+        let warning = "without a library only a gate's flips from 1 to 0 count, although the \
+                       technology gives it both; for CMOS use `--strike both`, else `--strike 1to0`";
+        outline.warnings.push(warning.to_owned());
+    }
     outline.warnings.extend(responder.warnings);
     outline.settings.environments = environments.iter().map(Environment::used).collect();
     outline.settings.technology = settings.technology.as_ref().map(|file| file.used().clone());

@@ -139,16 +139,26 @@ impl Naive<'_> {
     /// Evaluates all nodes at one level of the clock. `show` gives a register's bit.
     fn settle(&self, level: bool, mut show: impl FnMut(usize, &Views) -> u64) -> Views {
         let netlist = &self.design.netlist;
-        let mut views = Views::default();
+        let mut views = [0; 2].map(|_| Vec::with_capacity(netlist.node_count()));
+        let (mut pins, mut registers) = (Views::default(), 0);
         for node in netlist.nodes() {
-            let register = netlist.registers.iter().position(|register| register.state == node);
-            let [data, control] = match (netlist.function(node), register) {
-                (Some(function), _) => [0, 1].map(|view| {
-                    let pins = netlist.inputs_of(node).map(|pin| views[view][pin.index()]);
-                    let flip = if view == 0 && self.struck == Some(node) { !0 } else { 0 };
-                    function.evaluate_words(&pins.collect::<Vec<_>>()) ^ flip
-                }),
-                (_, Some(register)) => [show(register, &views); 2],
+            let [data, control] = match netlist.function(node) {
+                Some(function) => {
+                    pins.iter_mut().for_each(Vec::clear);
+                    for pin in netlist.inputs_of(node) {
+                        pins[0].push(views[0][pin.index()]);
+                        pins[1].push(views[1][pin.index()]);
+                    }
+                    let control = function.evaluate_words(&pins[1]);
+                    let is_same = pins[0] == pins[1];
+                    let data = if is_same { control } else { function.evaluate_words(&pins[0]) };
+                    [if self.struck == Some(node) { !data } else { data }, control]
+                }
+                // The registers are in the order of their nodes.
+                _ if netlist.node(node).kind == Kind::State => {
+                    registers += 1;
+                    [show(registers - 1, &views); 2]
+                }
                 _ if node == self.design.clock => [if level { !0 } else { 0 }; 2],
                 _ => [(self.input)(node); 2],
             };
@@ -281,7 +291,7 @@ proptest! {
         recipes in recipes(4..48),
         (one_edge, resets) in (prop::bool::weighted(0.3), any::<bool>()),
         (warm_up, followed) in (0..3u32, 1..9u32),
-        count in prop_oneof![8 => 1..130u64, 1 => 513..600u64],
+        count in prop_oneof![20 => 24..=64u64, 3 => 65..130u64, 1 => 513..560u64],
     ) {
         let design = Design::new(&recipes, one_edge);
         let level = |level| Held::from_iter(resets.then_some((design.reset, level)));

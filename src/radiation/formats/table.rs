@@ -8,26 +8,41 @@ use crate::radiation::spectrum::Spectrum;
 use crate::read::data::{Column, DataFile, Sheet};
 
 const AXES: [&str; 4] = ["let", "energy", "proton energy", "neutron energy"];
-/// The names of a flux: three that are integral, five that only the unit explains, and three that
-/// are differential.
-const FLUXES: [&str; 11] = [
+/// The names of a flux: those that are integral, that only the unit explains, and differential.
+const INTEGRAL: [&str; 6] = [
     "integral flux",
     "integral fluence",
+    "integral ion flux",
+    "integral proton flux",
+    "integral neutron flux",
     "iflux",
+];
+const EITHER: [&str; 8] = [
     "flux",
     "fluence",
     "ion flux",
     "proton flux",
     "neutron flux",
+    "ion fluence",
+    "proton fluence",
+    "neutron fluence",
+];
+const DIFFERENTIAL: [&str; 6] = [
     "differential flux",
     "differential fluence",
+    "differential ion flux",
+    "differential proton flux",
+    "differential neutron flux",
     "dflux",
 ];
 
 pub fn read(file: &DataFile, choices: &Choices) -> Result<Found> {
-    let sheet = file.sheet(&[&AXES, &FLUXES], "LET (MeV cm2/mg),flux (1/m2/sr/s)")?;
+    let fluxes = [&EITHER[..], &INTEGRAL, &DIFFERENTIAL].concat();
+    let example = "LET (MeV cm2/mg),flux (1/m2/sr/s)` or `energy (MeV),proton flux (1/cm2/s)";
+    let sheet = file.sheet(&[&AXES, &fluxes], example)?;
     let points = sheet.column(&AXES)?.expect("the header has it");
-    let kinds = [(&FLUXES[..3], Some(false)), (&FLUXES[3..8], None), (&FLUXES[8..], Some(true))];
+    let kinds =
+        [(&INTEGRAL[..], Some(false)), (&EITHER[..], None), (&DIFFERENTIAL[..], Some(true))];
     let mut found = None;
     for (names, is_density) in kinds.into_iter().rev() {
         found = sheet.column(names)?.map(|column| (column, is_density)).or(found);

@@ -16,7 +16,7 @@ type Curves = [Curve; 2];
 #[derive(Debug)]
 pub struct Entry {
     pub(super) patterns: Vec<String>,
-    kind: Option<Kind>,
+    pub(super) kind: Option<Kind>,
     pub(super) optional: bool,
     /// Of its patterns, or else of its heading.
     pub(super) span: Range<usize>,
@@ -46,6 +46,8 @@ impl Entry {
             return Err(fault("weight", "the number must be from 0.001 to 1e6"));
         } else if cell.pulse.is_some_and(|pulse| !is_physical(pulse.0)) {
             return Err(fault("pulse", "the time must be of a physical size"));
+        } else if cell.pulse.is_some() && cell.kind == Some(Kind::Register) {
+            return Err(fault("pulse", "a register can have none: its upset stays"));
         }
         let areas = cell.sensitive_area.map(|areas| points(&[(0.0, areas.by_polarity())]));
         let given = [

@@ -129,19 +129,34 @@ impl Technology {
         matching.find_map(|entry| Some((entry, key(entry)?)))
     }
 
-    /// Refuses a pattern that matches none of `names`: the cells of a design and its library.
-    pub(crate) fn check_patterns(&self, names: &[&str]) -> Result<()> {
+    /// Refuses a pattern that matches no cell of its entry's kind in a `design`, and none of the
+    /// other cells of its `library`.
+    pub(crate) fn check_patterns(&self, design: &[Cell], library: &[&str]) -> Result<()> {
+        let mut names: Vec<&str> = design.iter().map(|cell| cell.name).collect();
+        names.sort_unstable();
+        names.dedup();
+        let unused = library.iter().copied().filter(|name| names.binary_search(name).is_err());
+        let unused: Vec<&str> = unused.collect();
         for entry in self.entries.iter().filter(|entry| !entry.optional) {
+            let used = names.iter().copied().filter(|&name| {
+                entry.kind.is_none_or(|kind| design.contains(&Cell { kind, name }))
+            });
+            let names: Vec<&str> = used.chain(unused.iter().copied()).collect();
             let is_idle = |wanted: &&String| {
                 *wanted != "*" && !names.iter().any(|name| pattern::matches(wanted, name))
             };
             if let Some(wanted) = entry.patterns.iter().find(is_idle) {
-                let known = list(names);
+                let what = match entry.kind {
+                    None => "cell",
+                    Some(Kind::Gate) => "gate",
+                    Some(Kind::Register) => "register",
+                };
+                let known = list(&names);
                 let near =
                     did_you_mean(wanted, names.iter().copied(), format!("there are: {known}"));
                 return Err(self.file.error(
                     entry.span.clone(),
-                    format!("`{wanted}` matches no cell of the design or its library"),
+                    format!("`{wanted}` matches no {what} of the design or its library"),
                     format!("{near}\nif other designs need it, add `optional = true` to the entry"),
                 ));
             }

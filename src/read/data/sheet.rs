@@ -63,7 +63,13 @@ impl DataFile {
             Some(((fits, numbers), separator))
         });
         let Some((_, separator)) = found.max() else {
-            let names = wanted.iter().map(|names| format!("`{}`", names[0]));
+            // Name a heading as the file has it, so that the message points at the missing one.
+            let spelt = |names: &[&'static str]| {
+                let rows = b",;\t|".iter().flat_map(|&sign| self.rows(sign).take(TITLE_ROWS));
+                let found = rows.flatten().find_map(|cell| Some(heading(&cell.text, names)?.0));
+                format!("`{}`", found.unwrap_or(names[0]))
+            };
+            let names = wanted.iter().map(|names| spelt(names));
             let cause = format!("no row of {} has the headings {}", self.record.path, list(names));
             let remedy = format!("put a header above the numbers, such as `{example}`");
             return Err(self.error(self.span(self.text.trim_start()), cause, remedy));
