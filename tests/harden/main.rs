@@ -2,7 +2,9 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod copies;
 mod frame;
+mod protect;
 mod remap;
 
 use std::fs;
@@ -12,6 +14,7 @@ use serde_json::Value;
 use tempfile::TempDir;
 
 const KIT: &str = "--liberty tests/harden/kit.lib";
+const COUNTER: &str = "tests/harden/counter.v";
 const PAIR: &str = "tests/harden/pair.v --black-box sensor";
 
 /// A folder, for which `@` stands in a command line.

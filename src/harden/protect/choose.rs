@@ -125,13 +125,26 @@ fn fill(plan: &mut Plan, room: f64) {
             }
         }
         if moves.is_empty() {
-            return;
+            break;
         }
         moves.sort_by(|a, b| a.0.total_cmp(&b.0));
         for (_, unit, choice) in moves {
             let change = plan.change(unit, choice);
             if helps(change, area) {
                 (area, plan.choices[unit]) = (area + change[1], choice);
+            }
+        }
+    }
+    let tripled: Vec<bool> = plan.choices.iter().map(|&each| each == Choice::Tripled).collect();
+    // The price chose the voters, but the area that is left over is free.
+    for (index, net) in model.nets.iter().enumerate() {
+        for &offer in net.offers.iter().filter(|_| tripled[net.driver]) {
+            let before = plan.bill_of([net.driver]);
+            let old = std::mem::replace(&mut plan.offers[index][0], offer);
+            let after = plan.bill_of([net.driver]);
+            match helps([after[0] - before[0], after[1] - before[1]], area) {
+                true => area += after[1] - before[1],
+                false => plan.offers[index][0] = old,
             }
         }
     }

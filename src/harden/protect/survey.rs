@@ -18,9 +18,10 @@ use crate::netlist::library::PinRole;
 use crate::netlist::{Direction, InstanceId, Kind, Netlist, NodeId, Register};
 use crate::radiation::{self, Cell};
 
-/// A voter may take this part of a net's slack, or so many times the least possible.
+/// A voter may take this part of a net's slack, or so many times the least possible:
+/// with a budget, and without.
 const SLACK_SHARE: f32 = 0.5;
-const SLOWER: f32 = 1.25;
+const SLOWER: [f32; 2] = [1.25, 2.0];
 
 /// A bit of a connection of a part, and the node on it.
 #[derive(Clone, Copy)]
@@ -67,7 +68,12 @@ impl<'a> Survey<'a> {
         let shares = job.settings.search_shares(&start.netlist, &progress)?;
         survey.find_nets(&shares);
         let voter_stakes = survey.weigh(job, &shares)?;
-        survey.offer_voters(&shares, &voter_stakes, delay as f32);
+        survey.offer_voters(
+            &shares,
+            &voter_stakes,
+            delay as f32,
+            SLOWER[usize::from(job.options.full)],
+        );
         Ok(survey)
     }
 
@@ -207,7 +213,7 @@ impl<'a> Survey<'a> {
         Ok(self.voters.iter().map(|voter| voter.stakes(|name| stakes[of_voters[name]])).collect())
     }
 
-    fn offer_voters(&mut self, shares: &[[f64; 2]], stakes: &[[f64; 2]], delay: f32) {
+    fn offer_voters(&mut self, shares: &[[f64; 2]], stakes: &[[f64; 2]], delay: f32, slower: f32) {
         let (Version { netlist, paths, .. }, lengths) = (self.start, through(self.start));
         for (&node, &net) in &self.nets {
             let (site, inverted) = match netlist.node(node).kind {
@@ -218,7 +224,7 @@ impl<'a> Survey<'a> {
             let delays: Vec<f32> =
                 self.voters.iter().map(|v| v.delay(paths.loads[node.index()])).collect();
             let least = delays.iter().copied().fold(f32::INFINITY, f32::min);
-            let most = (SLACK_SHARE * (delay - lengths[node.index()])).max(SLOWER * least);
+            let most = (SLACK_SHARE * (delay - lengths[node.index()])).max(slower * least);
             let offers =
                 (0..delays.len()).filter(|&voter| delays[voter] <= most).map(|voter| Offer {
                     voter,

@@ -1,0 +1,102 @@
+"""Triplicates designs of the corpus, and checks the results with ABC, Yosys and OpenSTA."""
+
+import json
+import re
+import tempfile
+from pathlib import Path
+
+from check_harden import QUICK, mapped_by_abc, plain
+from check_mapped import OSU018, Design, attempt, designs, liberty
+from harness import CORPUS, Verdict, link_in_opensta, report, run
+
+RATES = ["--flux=1/cm2/h", "--sensitive-area=1um2"]
+LEAST_GAIN = 30
+
+
+def check_with_abc(folder: Path, verdict: Verdict) -> None:
+    for name, strategy in [("c499", "tmr"), ("c880", "all")]:
+        output = folder / f"{name}_{strategy}.v"
+        flags = [f"--strategy={strategy}", "--area-budget=50%", "--delay-budget=50%", *QUICK]
+        source = mapped_by_abc(name, folder)
+        result = report("harden", source, *liberty([OSU018]), *flags, "-o", output)
+        gains = result["after"]["observed"] < 0.9 * result["before"]["observed"]
+        verdict.expect(gains and "__tmr" in output.read_text(), f"{name}: {strategy} gains")
+        # ABC does not read attributes.
+        output.write_text(without_attributes(output))
+        bench = CORPUS / f"iscas85/{name}.bench"
+        steps = f"read_lib {OSU018}; read_verilog -m {output}; strash; cec {bench}"
+        printed = run("berkeley-abc", "-c", steps)
+        verdict.expect("Networks are equivalent" in printed, f"{name}: ABC's cec: {printed}")
+
+
+def without_attributes(netlist: Path) -> str:
+    return re.sub(r"^\s*\(\*.*\*\)\n", "", netlist.read_text(), flags=re.MULTILINE)
+
+
+def check_gain(design: Design, tripled: Path, verdict: Verdict) -> None:
+    reading = liberty(design.libraries)
+    flags = [*reading, *RATES, "--cycles=2", "--precision=2%"]
+    fits = [report("analyze", path, *flags)["fit"] for path in (design.path, tripled)]
+    before, after = (fit["set"] + fit["seu"] for fit in fits)
+    print(f"{design.path.name}: full TMR lowers set + seu {before / after:.1f} times")
+    verdict.expect(before >= LEAST_GAIN * after, f"a gain of {LEAST_GAIN}")
+
+
+def check_proofs(design: Design, tripled: Path, verdict: Verdict) -> None:
+    reading = [*liberty(design.libraries), f"--top={design.top}"]
+    proof = report("verify", design.path, tripled, *reading)
+    verdict.expect(proof["equivalence"] == "proved", f"{design.path.name}: it is proved equal")
+    found = json.loads(attempt("check", tripled, *reading, "--format=json").stdout)
+    data = [point for point in found["points"] if point["effect"] != "control"]
+    others = [point for point in data if "__vote" not in point["instance"]]
+    verdict.expect(data != [] and others == [], f"only output voters are weak: {others[:3]}")
+
+
+def check_yosys(design: Design, tripled: Path, folder: Path, verdict: Verdict) -> None:
+    def copies_after_opt(text: str) -> int:
+        source, result = folder / "before_opt.v", folder / "after_opt.json"
+        source.write_text(text)
+        libraries = "".join(f"read_liberty -lib {path}; " for path in plain(design, folder))
+        steps = f"read_verilog {source}; hierarchy -top {design.top}; flatten; opt -share_all"
+        run("yosys", "-q", "-p", f"{libraries}{steps}; write_json {result}")
+        cells = json.loads(result.read_text())["modules"][design.top]["cells"]
+        return sum("__tmr" in name for name in cells)
+
+    written = len(re.findall(r"^  \w+ \S*__tmr\S* +\(", tripled.read_text(), re.MULTILINE))
+    kept, bare = (copies_after_opt(t) for t in (tripled.read_text(), without_attributes(tripled)))
+    print(f"{design.path.name}: of {written} copies, opt leaves {kept}, and {bare} if not kept")
+    verdict.expect(kept == written > bare, "the copies survive Yosys's opt by their attributes")
+
+
+def check_script(design: Design, tripled: Path, folder: Path, verdict: Verdict) -> None:
+    script = tripled.with_suffix(".dont_touch.tcl")
+    steps = f"""set found 0
+        proc set_dont_touch {{cells}} {{ incr ::found [expr [llength $cells] == 1] }}
+        source {script}
+        puts "found $found\""""
+    printed = link_in_opensta(tripled, plain(design, folder), design.top, steps)
+    count = script.read_text().count("\nset_dont_touch ")
+    is_found = "linked 1" in printed and f"found {count}\n" in printed and count > 0
+    verdict.expect(is_found, f"OpenSTA finds each cell of the script: {printed[-500:]}")
+
+
+def main() -> None:
+    verdict = Verdict()
+    by_name = {design.path.name: design for design in designs()}
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        check_with_abc(folder, verdict)
+        for design in (by_name["gcd_sky130hd.v"], by_name["gcd_sg13g2.v"]):
+            tripled = folder / "tripled.v"
+            reading = [design.path, *liberty(design.libraries), f"--top={design.top}"]
+            report("harden", *reading, "--full", *QUICK, "-o", tripled)
+            check_proofs(design, tripled, verdict)
+            check_script(design, tripled, folder, verdict)
+            if design.path.name == "gcd_sky130hd.v":
+                check_gain(design, tripled, verdict)
+                check_yosys(design, tripled, folder, verdict)
+    verdict.finish()
+
+
+if __name__ == "__main__":
+    main()
