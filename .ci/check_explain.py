@@ -12,6 +12,25 @@ SKY130 = CORPUS / "liberty/sky130hd_tt.lib.gz"
 # This many gates of each design, from the worst to the least, and as many registers.
 SITES = 4
 
+# Its gates and stored bits drive nets that take their names from ports and from the outer module.
+ALIASED = """
+module inner (input clk, i, output o, p);
+  reg q;
+  wire n;
+  always @(posedge clk) q <= n;
+  xor (n, i, q);
+  assign o = q;
+  assign p = n;
+endmodule
+module aliased (input clk, a, b, output x, y, z, w);
+  wire both;
+  inner u1 (.clk(clk), .i(both), .o(x), .p(w));
+  and (both, a, b);
+  assign y = both;
+  xor (z, both, x);
+endmodule
+"""
+
 verdict = Verdict()
 
 
@@ -59,7 +78,7 @@ def check(netlist: Path, flags: list[str], sources: list[Path], folder: Path) ->
             verdict.expect(any(name in shown for name in names), f"{wrong['name']} in {what}")
         if "force hit" in (text := bench.read_text()) and "gate" in found:
             # Without the strike, the testbench has to notice that nothing fails.
-            bench.write_text(re.sub(r"(cycle = 1;\n) *force hit.*", r"\1", text))
+            bench.write_text(re.sub(r"(cycle = 1;\n)( *force hit.*\n)+", r"\1", text))
             done = simulate(bench, sources)
             verdict.expect(done.returncode != 0 and "FAIL" in done.stdout, f"no strike: {what}")
     print(f"{netlist.name}: {', '.join(verdicts)}", flush=True)
@@ -72,6 +91,9 @@ def main() -> None:
         folder = Path(name)
         c432, counter = CORPUS / "iscas85/c432.v", ROOT / "netlists/counter.v"
         check(c432, [], [c432], folder)
+        aliased = folder / "aliased.v"
+        aliased.write_text(ALIASED)
+        check(aliased, ["--cycles=3"], [aliased], folder)
         check(counter, cycles, [counter], folder)
         check(CORPUS / "iscas89/s298.bench", cycles, [], folder)
         gcd = CORPUS / "mapped/gcd_sky130hd.v"

@@ -11,6 +11,8 @@ pub struct Paths<'a> {
     /// The escaped identifiers in the text, which tell `\n[1] ` from bit 1 of `n`.
     escaped: FxHashSet<&'a str>,
     scopes: FxHashMap<&'a str, ScopeId>,
+    /// The other names that a net has in the module of its driver.
+    aliases: FxHashMap<NodeId, Vec<String>>,
 }
 
 impl<'a> Paths<'a> {
@@ -18,7 +20,13 @@ impl<'a> Paths<'a> {
         let words = texts.iter().flat_map(|text| text.split_ascii_whitespace());
         let escaped = words.filter_map(|word| Some(word.split_once('\\')?.1)).collect();
         let paths = netlist.scopes.iter().map(|scope| &netlist.names[scope.path]);
-        Self { netlist, escaped, scopes: paths.zip((0..).map(ScopeId)).collect() }
+        let mut aliases: FxHashMap<NodeId, Vec<String>> = FxHashMap::default();
+        for (name, node, is_near) in netlist.alias_names() {
+            if is_near && name != netlist.net_name(node) {
+                aliases.entry(node).or_default().push(name);
+            }
+        }
+        Self { netlist, escaped, scopes: paths.zip((0..).map(ScopeId)).collect(), aliases }
     }
 
     /// A net or an instance within one module.
@@ -43,8 +51,7 @@ impl<'a> Paths<'a> {
         steps.into_iter().rev().map(|step| format!(".{}", self.local(step))).collect()
     }
 
-    pub fn net(&self, node: NodeId) -> String {
-        let name = self.netlist.net_name(node);
+    fn net(&self, name: &str) -> String {
         let mut cuts = name.rmatch_indices('/').filter(|_| !self.escaped.contains(name));
         let inner =
             cuts.find_map(|(at, _)| Some((*self.scopes.get(&name[..at])?, &name[at + 1..])));
@@ -64,11 +71,25 @@ impl<'a> Paths<'a> {
         instance.map_or(&[], |instance| self.netlist.terminals_of(instance))
     }
 
-    /// Where to force `node`: at its driver's pin, which comes before any alias, or else on its net.
+    /// Where to read `node`.
     pub fn driver(&self, node: NodeId) -> String {
+        self.forced(node).swap_remove(0)
+    }
+
+    /// Where to force `node`: at its driver's pin, which comes before any alias, or else under every
+    /// name that its driver may use, since a force does not run back through an `assign`.
+    pub fn forced(&self, node: NodeId) -> Vec<String> {
         let mut pins = self.pins(self.netlist.node(node).instance).iter();
         let pin = pins.find(|pin| pin.node == Some(node) && self.netlist.drives(pin));
-        pin.and_then(|pin| self.pin(pin)).unwrap_or_else(|| self.net(node))
+        if let Some(pin) = pin.and_then(|pin| self.pin(pin)) {
+            return vec![pin];
+        }
+        let aliases = self.aliases.get(&node).into_iter().flatten().map(String::as_str);
+        [self.netlist.net_name(node)]
+            .into_iter()
+            .chain(aliases)
+            .map(|name| self.net(name))
+            .collect()
     }
 
     /// The outputs that show a stored bit, and whether each inverts it. A clock gate has none.
@@ -76,7 +97,7 @@ impl<'a> Paths<'a> {
         let netlist = self.netlist;
         let pins = self.pins(netlist.node(state).instance);
         if pins.is_empty() {
-            return vec![(self.net(state), false)];
+            return self.forced(state).into_iter().map(|net| (net, false)).collect();
         }
         let outputs = pins.iter().filter(|pin| netlist.drives(pin)).filter_map(|pin| {
             let (source, inverted) = netlist.behind_inverters(pin.node?);

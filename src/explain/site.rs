@@ -31,13 +31,15 @@ fn is_site(netlist: &Netlist, node: NodeId) -> bool {
     matches!(netlist.node(node).kind, Kind::Gate(_) | Kind::State)
 }
 
-/// The site that drives the net or port `name`, or that of the instance `name`.
+/// The site that drives the net, port or alias `name`, or that of the instance `name`.
 pub fn find(netlist: &Netlist, name: &str) -> Result<NodeId> {
     let name = name.trim().trim_start_matches('\\');
     let sites = || netlist.nodes().filter(|&node| is_site(netlist, node));
-    let bits = || netlist.ports.iter().flat_map(|port| port.named_bits());
+    let aliases = netlist.alias_names().map(|(alias, node, _)| (alias, node));
+    let mut others = netlist.ports.iter().flat_map(|port| port.named_bits()).chain(aliases);
     let mut nets = sites().chain(netlist.nodes()).filter(|&node| netlist.net_name(node) == name);
-    if let Some(mut node) = nets.next().or_else(|| Some(bits().find(|(bit, _)| bit == name)?.1)) {
+    if let Some(mut node) = nets.next().or_else(|| Some(others.find(|(other, _)| other == name)?.1))
+    {
         // Such as the inverted output of a flip-flop.
         while let Some((input, _)) = netlist.copied_by(node).filter(|_| !is_site(netlist, node)) {
             node = input;
@@ -57,6 +59,12 @@ pub fn find(netlist: &Netlist, name: &str) -> Result<NodeId> {
     match sites().filter(is_part).collect::<Vec<_>>()[..] {
         [node] => Ok(node),
         [] => {
+            // A path as a simulator writes it.
+            if let Some(Ok(node)) =
+                name.contains('.').then(|| find(netlist, &name.replace('.', "/")))
+            {
+                return Ok(node);
+            }
             let names = sites().map(|node| netlist.net_name(node));
             let remedy =
                 did_you_mean(name, names, "`ionsight analyze` lists the gates by their nets");

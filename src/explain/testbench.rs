@@ -13,7 +13,7 @@ use super::witness::{Witness, ticking};
 use crate::engine::Held;
 use crate::engine::cycles::Simulator;
 use crate::error::printable;
-use crate::netlist::{Direction, Kind, Netlist, NodeId, Port, Register, Trigger};
+use crate::netlist::{Direction, Kind, Moved, Netlist, NodeId, Port, Register, Trigger};
 use crate::workload::pair_sources;
 use crate::write::{self, Format, identifier, legal};
 use crate::{Error, Result};
@@ -24,6 +24,13 @@ const COPIES: [&str; 2] = ["good", "hit"];
 /// The testbench. If the design was not read from Verilog alone, or if `standalone`, the text
 /// holds the design too, as `convert` writes it.
 pub fn testbench(netlist: &Netlist, witness: &Witness, standalone: bool) -> Result<String> {
+    let is_shown = |name: &String| {
+        outputs(netlist).iter().any(|(end, _)| end.name == *name && !is_cut(netlist, end.node))
+    };
+    if witness.fails() && !witness.wrong.iter().any(|(name, ..)| is_shown(name)) {
+        let cause = "the flip shows only where the design is cut, so no simulator can replay it";
+        return Err(Error::new(cause, "drop `--testbench`, or cut another net"));
+    }
     if let Some(texts) = (!standalone).then(|| crate::read::verilog_texts(netlist)).flatten() {
         return Ok(Bench::new(netlist, witness, &texts).text("it and the netlist's files"));
     }
@@ -45,6 +52,12 @@ pub fn testbench(netlist: &Netlist, witness: &Witness, standalone: bool) -> Resu
         Witness { site, state, inputs, stopped, wrong: witness.wrong.clone(), ..*witness };
     let texts = [written.text];
     Ok(Bench::new(&copy, &witness, &texts).text("it") + "\n" + &texts[0])
+}
+
+/// Whether `node` drives a cut net, and so has no net of its own to show its value.
+fn is_cut(netlist: &Netlist, node: NodeId) -> bool {
+    let is_cut = |moved: &Moved| moved.driver == node && netlist.node(moved.net).kind == Kind::Free;
+    netlist.moved.iter().any(is_cut)
 }
 
 fn literal(bits: impl IntoIterator<Item = bool>) -> String {
@@ -111,7 +124,7 @@ impl<'a> Bench<'a> {
         (0..self.witness.inputs.len()).for_each(|cycle| self.cycle(&mut out, cycle));
         out += "\n    if (surprises == 0 && differences > 0) begin\n      \
                 $display(\"PASS: the flip does what was predicted\");\n      $finish;\n    end\n    \
-                $display(\"FAIL: %0d surprises; if the net has aliases, try --standalone\", surprises);\n    \
+                $display(\"FAIL: %0d surprises\", surprises);\n    \
                 $fatal(1);\n  end\nendmodule\n";
         out
     }
@@ -259,13 +272,10 @@ impl<'a> Bench<'a> {
         for node in
             netlist.sources().filter(|&n| netlist.node(n).kind == Kind::Free).filter(is_wanted)
         {
-            for copy in COPIES {
-                put!(
-                    out,
-                    "    force {copy}{} = {};",
-                    self.paths.driver(node),
-                    literal([value(node)])
-                );
+            for net in self.paths.forced(node) {
+                for copy in COPIES {
+                    put!(out, "    force {copy}{net} = {};", literal([value(node)]));
+                }
             }
         }
     }
@@ -297,8 +307,11 @@ impl<'a> Bench<'a> {
     fn cycle(&self, out: &mut String, cycle: usize) {
         let (netlist, site) = (self.netlist, self.witness.site);
         let value = |copy: usize, node: NodeId| self.values[copy][cycle][node.index()];
-        let struck =
-            (cycle == 0 && netlist.node(site).kind != Kind::State).then(|| self.paths.driver(site));
+        let struck = if cycle == 0 && netlist.node(site).kind != Kind::State {
+            self.paths.forced(site)
+        } else {
+            Vec::new()
+        };
         self.drive(out, cycle, true, false);
         put!(out, "    {}cycle = {};", if cycle == 0 { "#1000 " } else { "" }, cycle + 1);
         struck
@@ -313,8 +326,7 @@ impl<'a> Bench<'a> {
             Self::check(out, &port.name, COPIES.map(|copy| wire(copy, port)), expected);
         }
         for (end, _) in outputs(netlist).iter().filter(|(_, place)| *place == Place::BlackBox) {
-            // The driver of a cut net has no net of its own to show its value.
-            if netlist.moved.iter().all(|moved| moved.driver != end.node) {
+            if !is_cut(netlist, end.node) {
                 let actual = COPIES.map(|copy| format!("{copy}{}", self.paths.driver(end.node)));
                 Self::check(
                     out,

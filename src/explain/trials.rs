@@ -17,8 +17,8 @@ pub struct Trials<'a> {
     pub schedule: Schedule,
     vectors: Vectors,
     pub basis: Basis,
-    /// From one word that is run to the next, which spreads a sample over a long trace.
-    stride: u64,
+    /// The vectors that there are. Those that are run are spread over them.
+    count: u64,
     /// For the cycle of reset and for the warm-up, if there are such.
     machines: [Option<Simulator>; 2],
 }
@@ -47,20 +47,21 @@ impl<'a> Trials<'a> {
             _ => (random(), Method::Sampled, settings.vectors.unwrap_or(most).min(most)),
         };
         let kind = if count > most { Method::Sampled } else { kind };
-        let (basis, stride) = (Basis { kind, vectors: count.min(most) }, (count / most).max(1));
+        let basis = Basis { kind, vectors: count.min(most) };
         let resetting = schedule.held.iter().chain(&schedule.reset).map(|(&net, &at)| (net, at));
         let machines = [
             (!schedule.reset.is_empty()).then(|| Simulator::new(netlist, &resetting.collect())),
             (schedule.warm_up > 0).then(|| Simulator::new(netlist, &schedule.held)),
         ];
-        Ok(Self { netlist, schedule, vectors, basis, stride, machines })
+        Ok(Self { netlist, schedule, vectors, basis, count, machines })
     }
 
     /// The number of each word, and its lanes that count.
     pub fn words(&self) -> impl Iterator<Item = (u64, u64)> + use<> {
-        let (vectors, stride) = (self.basis.vectors, self.stride);
+        let (vectors, count) = (self.basis.vectors, u128::from(self.count));
+        let spread = move |at| (u128::from(at) * count / u128::from(vectors)) as u64;
         (0..vectors.div_ceil(64))
-            .map(move |at| (at * stride, !0 >> (64 - (vectors - 64 * at).min(64))))
+            .map(move |at| (spread(at), !0 >> (64 - (vectors - 64 * at).min(64))))
     }
 
     /// The stored bits when the flip happens.

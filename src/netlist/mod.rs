@@ -1,5 +1,6 @@
 //! The flat design: a DAG of gates between sources and endpoints, cut at its registers.
 
+mod aliases;
 mod copies;
 mod ends;
 pub mod hierarchy;
@@ -14,6 +15,7 @@ use bitvec::vec::BitVec;
 use petgraph::graph::DiGraph;
 use rustc_hash::FxHashSet;
 
+pub use aliases::Alias;
 #[cfg(test)]
 pub use copies::MAJORITY;
 pub use copies::{COPY_MARK, Leaders};
@@ -43,6 +45,7 @@ pub struct Netlist {
     pub(crate) clock_sinks: usize,
     /// The drivers that the reading took off their nets.
     pub(crate) moved: Vec<Moved>,
+    pub(crate) aliases: Vec<Alias>,
     pub(crate) instances: Vec<Instance>,
     /// The ports of every cell, register model and black box, by rising instance.
     pub(crate) terminals: Vec<Terminal>,
@@ -76,6 +79,7 @@ impl Netlist {
             sinks: Vec::new(),
             clock_sinks: 0,
             moved: Vec::new(),
+            aliases: Vec::new(),
             instances: Vec::new(),
             terminals: Vec::new(),
             black_boxes: Vec::new(),

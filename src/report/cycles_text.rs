@@ -17,9 +17,12 @@ pub fn cycles_line(out: &mut impl Write, analysis: &Analysis) -> io::Result<()> 
     if !cycles.clocks.is_empty() {
         line += &format!(" of {}", list(&cycles.clocks));
     }
+    let uncovered = analysis.settings.workload.as_ref().map_or(&[][..], |file| &file.uncovered);
+    let lacks_state = analysis.registers.iter().any(|r| uncovered.binary_search(&r.net).is_ok());
     line += match cycles.start {
         Some(Start::Random) => ", from a random state",
         Some(Start::Zero) => ", from the zero state",
+        None if lacks_state => ", from states that the trace does not give in full",
         None => ", from the recorded states",
     };
     if !cycles.reset.is_empty() {

@@ -33,13 +33,28 @@ fn fit(word: &str, name: &str) -> Option<Fit> {
     }
 }
 
+/// The same for a name that only a word of its own bus may reach. Else `u1/*` would take in the
+/// inputs of the design that enter `u1`.
+fn strict_fit(word: &str, name: &str) -> Option<Fit> {
+    let is_its_bus = word.strip_suffix("[*]") == Some(split_bit(name).0);
+    fit(word, name).filter(|&fit| fit != Fit::Pattern || is_its_bus)
+}
+
 /// Among patterns, a hold wins over a probability, and else the later one.
 pub fn sources(netlist: &Netlist, workload: &Workload) -> Result<Vec<(NodeId, Given)>> {
     let biased = workload.probability.iter().map(|(word, p)| (word, Given::Biased(*p)));
     let held = workload.hold.iter().map(|(word, value)| (word, Given::Held(*value)));
-    let ports: Vec<(String, NodeId)> = netlist.ports.iter().flat_map(|p| p.named_bits()).collect();
-    let ports = ports.iter().map(|(name, node)| (name.as_str(), *node));
-    let names = netlist.nodes().map(|node| (netlist.net_name(node), node)).chain(ports);
+    if workload.hold.is_empty() && workload.probability.is_empty() {
+        return Ok(Vec::new());
+    }
+    let ports = netlist.ports.iter().flat_map(|p| p.named_bits()).map(|(n, node)| (n, node, true));
+    let states = netlist.registers.iter().map(|register| register.state);
+    let instances = states.filter_map(|node| Some((netlist.instance_path(node)?, node, false)));
+    let (near, far): (Vec<_>, Vec<_>) =
+        ports.chain(netlist.alias_names()).chain(instances).partition(|&(_, _, near)| near);
+    let [near, far] =
+        [&near, &far].map(|names| names.iter().map(|(name, node, _)| (name.as_str(), *node)));
+    let names = netlist.nodes().map(|node| (netlist.net_name(node), node)).chain(near);
     let is_source = |&(_, node): &(&str, NodeId)| netlist.node(node).kind.is_source();
     let of_sources: Vec<(&str, NodeId)> = names.clone().filter(is_source).collect();
 
@@ -47,7 +62,9 @@ pub fn sources(netlist: &Netlist, workload: &Workload) -> Result<Vec<(NodeId, Gi
     for (word, given) in biased.chain(held) {
         let word = word.trim().trim_start_matches('\\');
         let fits = of_sources.iter().filter_map(|&(name, node)| Some((node, fit(word, name)?)));
-        let fits: Vec<(NodeId, Fit)> = fits.collect();
+        let others = far.clone().filter(is_source);
+        let others = others.filter_map(|(name, node)| Some((node, strict_fit(word, name)?)));
+        let fits: Vec<(NodeId, Fit)> = fits.chain(others).collect();
         if fits.is_empty() {
             return Err(no_source(netlist, word, names, &of_sources));
         }

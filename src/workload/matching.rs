@@ -57,7 +57,7 @@ impl Names {
         Self { longest: bits.keys().map(String::len).max().unwrap_or(0), bits }
     }
 
-    /// Nets, ports, and the output pins of registers and black boxes.
+    /// Nets, their aliases, and the output pins of registers and black boxes.
     fn of(netlist: &Netlist) -> Self {
         // A driver that was taken off its net still has the net's name.
         let moved: FxHashSet<NodeId> = netlist.moved.iter().map(|moved| moved.driver).collect();
@@ -71,7 +71,9 @@ impl Names {
             let path = netlist.path_of(&netlist.instances[pin.instance.0 as usize])?;
             Some((format!("{path}/{}", netlist.pin_name(pin)), pin.node?))
         });
-        Self::new(nets.chain(ports.chain(pins).map(|(name, node)| (name, node, true))))
+        let aliases = netlist.alias_names().map(|(name, node, _)| (name, node));
+        let others = ports.chain(pins).chain(aliases);
+        Self::new(nets.chain(others.map(|(name, node)| (name, node, true))))
     }
 
     /// For each scope, the nodes that are recorded in or below it.

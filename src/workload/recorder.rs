@@ -49,6 +49,8 @@ struct Slot {
     /// Whether it is in the list of those that changed in this step, and since the last edge.
     moved: bool,
     stale: bool,
+    /// Whether it was unknown within this step. Icarus writes on for a moment after `$dumpoff`.
+    lapsed: bool,
 }
 
 /// When the values are read.
@@ -180,6 +182,7 @@ impl<F: FnMut(&Block) -> Result<()>> Listener for Recorder<F> {
                 (b'1' | b'h', false) | (b'0' | b'l', true) => HIGH,
                 _ => 0,
             };
+            slot.lapsed |= slot.now == 0;
             if slot.now != slot.settled && !std::mem::replace(&mut slot.moved, true) {
                 self.moved.push(index);
             }
@@ -193,7 +196,7 @@ impl<F: FnMut(&Block) -> Result<()>> Listener for Recorder<F> {
                 if (settled, now) == (LOW, HIGH) {
                     self.sample()?;
                 }
-                self.unbroken &= now != 0;
+                self.unbroken &= !std::mem::take(&mut self.slots[tap].lapsed) && now != 0;
                 self.settle();
             }
             // With delays, the other nets have settled only just before the next change.

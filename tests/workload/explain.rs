@@ -1,7 +1,7 @@
 use serde_json::{Value, json};
 
 use crate::common::{run, succeed};
-use crate::{SMALL, json};
+use crate::{NESTED, SMALL, json};
 
 /// Explains `net` in a netlist of this text, which is Verilog or `.bench`.
 fn explain(text: &str, net: &str, flags: &[&str]) -> Value {
@@ -99,4 +99,17 @@ fn over_cycles_the_witness_runs_on_to_an_output() {
         found["failures"],
         json!([{"name": "y", "kind": "output", "share": found["gate"]["failure"]}])
     );
+}
+
+#[test]
+fn a_net_is_found_and_forced_under_its_aliases() {
+    let folder = tempfile::tempdir().unwrap();
+    let [design, bench] = ["n.v", "b.v"].map(|name| folder.path().join(name).display().to_string());
+    std::fs::write(&design, NESTED).unwrap();
+    for (name, net) in [("u1/o", "count[0]"), ("u1.r", "count[0]"), ("both", "y")] {
+        assert_eq!(json(&["explain", name, &design, "--testbench", &bench])["net"], net);
+    }
+    assert!(std::fs::read_to_string(&bench).unwrap().contains("force hit.both = 1'b0;"));
+    let (code, _, stderr) = run(&["explain", "z", &design, "--cut", "z", "--testbench", &bench]);
+    assert!(code == 2 && stderr.contains("only where the design is cut"), "{stderr}");
 }

@@ -77,6 +77,8 @@ fn a_truncated_file_is_refused_wherever_that_can_be_told() {
             Err(error) => assert!(error.to_string().contains("truncated"), "{length}: {error}"),
         }
     }
+    let error = with_file(&counter, VCD.to_owned() + "\0\0\0", |_| ()).unwrap_err();
+    assert!(error.cause().contains("truncated"), "{error}");
     let cut = VCD.rfind("\nb").unwrap() + 3;
     let error = with_file(&counter, &VCD[..cut], |_| ()).unwrap_err();
     assert_eq!(error.location().unwrap().line, VCD[..cut].lines().count());

@@ -2,7 +2,7 @@ use ionsight::Method;
 use serde_json::json;
 
 use crate::common::run;
-use crate::{SMALL, attempt, json, observed, read, warns};
+use crate::{NESTED, SMALL, attempt, json, observed, read, warns};
 
 const BUS: &str = "module bus (input [2:0] data, input go, output [2:0] y);\n  \
     assign y = data & {3{go}};\nendmodule\n";
@@ -120,4 +120,20 @@ fn synth_builds_for_the_workload() {
     let again = json(&[&["analyze", &file], &trace[..]].concat());
     assert_eq!(again["method"]["kind"], "trace");
     assert_eq!(built["chosen"]["observed"], again["totals"]["observed"]);
+}
+
+#[test]
+fn a_source_is_found_under_any_of_its_names() {
+    let netlist = read("nested.v", NESTED);
+    for (word, expected) in [
+        ("count[*]", &["count[0]", "high"][..]),
+        ("count", &["count[0]", "high"]),
+        ("u1/*", &["count[0]"]),
+        ("u1/r", &["count[0]"]),
+        ("u1/i", &["a"]),
+    ] {
+        let analysis = attempt(&netlist, |s| s.workload.hold.push((word.into(), true))).unwrap();
+        let held: Vec<&str> = analysis.settings.held.iter().map(|held| &*held.net).collect();
+        assert_eq!(held, expected, "{word}");
+    }
 }

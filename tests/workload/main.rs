@@ -51,3 +51,19 @@ fn warns(analysis: &Analysis, text: &str) -> bool {
 fn json(arguments: &[&str]) -> Value {
     serde_json::from_str(&common::succeed(&[arguments, &["--format", "json"]].concat())).unwrap()
 }
+
+/// `count[1]` takes the name of the port `high`, and the bit inside `u1` that of `count[0]`.
+const NESTED: &str = r"module inner (input clk, i, output o);
+  \$_DFF_P_ r (.C(clk), .D(i), .Q(o));
+endmodule
+module nested (input clk, a, output high, y, z);
+  wire [1:0] count;
+  wire both;
+  inner u1 (.clk(clk), .i(a), .o(count[0]));
+  \$_DFF_P_ second (.C(clk), .D(count[0]), .Q(count[1]));
+  assign high = count[1];
+  and (both, count[0], count[1]);
+  assign y = both;
+  and (z, both, a);
+endmodule
+";

@@ -3,7 +3,7 @@ use std::fmt::Write;
 use ionsight::Method;
 use ionsight::result::TraceUsed;
 
-use crate::{SMALL, observed, read, warns, with_file};
+use crate::{NESTED, SMALL, observed, read, warns, with_file};
 
 const HEADER: &str = "$scope module tb $end $scope module dut $end\n$var wire 1 ! clk $end\n\
     $var wire 1 a a $end\n$var wire 1 b b $end\n$var wire 1 q q $end\n$var wire 1 y y $end\n\
@@ -178,4 +178,22 @@ fn shards_of_a_trace_merge_into_the_whole() {
         }
         assert_eq!(crate::json(&["merge", &first, &second]), crate::json(&whole), "{more:?}");
     }
+}
+
+#[test]
+fn a_stored_bit_is_found_in_a_trace_under_an_alias() {
+    let text = "$scope module m $end $var wire 1 ! clk $end $var wire 1 a a $end \
+        $var reg 2 c count [1:0] $end $upscope $end $enddefinitions $end\n#0 0! 1a b11 c #1 1!\n";
+    let analysis = with_file(&read("nested.v", NESTED), text, |_| ()).unwrap();
+    assert_eq!((analysis.method.kind, observed(&analysis, "z")), (Method::Trace, 1.0));
+}
+
+#[test]
+fn no_vector_spans_a_pause_that_starts_at_a_change_of_the_clock() {
+    // Icarus writes the changes of the step after the unknowns of `$dumpoff`.
+    let pause = "#55\n$dumpoff x! xa xb xq xy $end\n0!\n#57\n$dumpon 0a 0b 0q 0y 0! $end\n";
+    let text = run(10, |_| false).0.replace("#55\n0!\n", pause);
+    let follow = |s: &mut ionsight::Settings| s.cycles = Some(ionsight::Cycles::new(3));
+    let analysis = with_file(&read("small.v", SMALL), text, follow).unwrap();
+    assert_eq!((trace(&analysis).edges, trace(&analysis).replayed), (10, 3 + 3));
 }

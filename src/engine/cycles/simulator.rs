@@ -47,11 +47,6 @@ impl Simulator {
         self.read(self.machine.nets[node.index()])
     }
 
-    /// The same of everything at which a wrong value is a failure: outputs and black-box inputs.
-    pub fn outputs(&self) -> impl Iterator<Item = u64> {
-        self.machine.outputs.iter().map(|&output| self.read(output))
-    }
-
     fn read(&self, wire: Wire) -> u64 {
         self.values[wire.index()] ^ u64::from(wire.inverted()).wrapping_neg()
     }

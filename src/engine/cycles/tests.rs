@@ -327,8 +327,9 @@ proptest! {
         simulator.state = netlist.registers.iter().map(|r| word(r.state, 0)).collect();
         for (cycle, values) in (0..).zip(values) {
             simulator.step(|node| word(node, cycle), site.filter(|_| cycle == 0).zip(Some(!0)));
-            let expected = ends(netlist).map(|end| values[end.index()]);
-            prop_assert_eq!(simulator.outputs().collect::<Vec<_>>(), expected.collect::<Vec<_>>());
+            for end in ends(netlist) {
+                prop_assert_eq!(simulator.value(end), values[end.index()]);
+            }
             for register in &netlist.registers {
                 prop_assert_eq!(simulator.value(register.next), values[register.next.index()]);
             }

@@ -24,6 +24,8 @@ pub struct Stream {
     hash: Sha256,
     /// What has been read and not yet dropped.
     buffer: Vec<u8>,
+    /// The last byte that was read.
+    last: Option<u8>,
 }
 
 impl Stream {
@@ -41,7 +43,7 @@ impl Stream {
             true => Box::new(MultiGzDecoder::new(BufReader::new(whole))),
             false => Box::new(whole),
         };
-        let mut stream = Self { name, reader, hash: Sha256::new(), buffer: Vec::new() };
+        let mut stream = Self { name, reader, hash: Sha256::new(), buffer: Vec::new(), last: None };
         if !stream.more()? {
             let remedy = "check that the simulation finished";
             return Err(Error::new(format!("{} is empty", stream.name), remedy));
@@ -62,6 +64,7 @@ impl Stream {
             Error::new(cause, "copy or compress the file again")
         })?;
         self.hash.update(&self.buffer[before..]);
+        self.last = self.buffer[before..].last().copied().or(self.last);
         Ok(self.buffer.len() > before)
     }
 
@@ -153,6 +156,11 @@ impl Words {
             return Err(self.error(cause, "check that this is the right file"));
         }
         let more = self.stream.more()?;
+        // A crash leaves zeros where the end of a file should have been written.
+        if !more && self.stream.last == Some(0) {
+            let cause = format!("{} is truncated: it ends in zero bytes", self.stream.name);
+            return Err(Error::new(cause, TRUNCATED));
+        }
         self.is_open |= !more && !self.word.is_empty();
         Ok(more)
     }

@@ -44,6 +44,7 @@ pub fn build(mut flat: Flat, mut driven_by: DrivenBy, unfinished: &[u32]) -> Res
     let moved =
         flat.moved.iter().map(|&(e, net)| Moved { driver: nodes[e as usize], net: node(net) });
     flat.netlist.moved = moved.collect();
+    flat.netlist.aliases = flat.nets.aliases(|net| Some(nodes[driven_by[net as usize]? as usize]));
     terminals::connect(&mut flat, &driven_by, &nodes);
     check_undriven(&mut flat, &undriven, &nodes, unfinished)?;
 

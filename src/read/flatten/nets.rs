@@ -7,7 +7,7 @@ use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
 use super::flat::FlatNet;
-use crate::netlist::{NameId, Names};
+use crate::netlist::{Alias, NameId, Names, NodeId};
 use crate::read::design::{Module, Net};
 use crate::read::suggest::Nearest;
 use crate::{Error, Result};
@@ -118,6 +118,21 @@ impl Nets<'_> {
             (Frame { depth: 0, .. }, &Net { name, bit: None, .. }) => name,
             _ => names.add(self.name(names, net)),
         }
+    }
+
+    /// The names that the user wrote and that may not be their net's, for the nets that have a node.
+    pub fn aliases(&self, node: impl Fn(FlatNet) -> Option<NodeId>) -> Vec<Alias> {
+        let mut aliases = Vec::new();
+        for frame in self.frames.iter().filter(|frame| frame.cell.is_none()) {
+            for (net, &Net { name, bit, invented }) in (frame.base..).zip(&frame.module.nets) {
+                let merged = self.merged(net);
+                if !invented && (merged != net || self.given.contains_key(&net)) {
+                    let path = frame.path;
+                    aliases.extend(node(merged).map(|node| Alias { path, name, bit, node }));
+                }
+            }
+        }
+        aliases
     }
 
     /// For each name in `wanted`, the merged nets that have it as an alias or as their bus.
