@@ -68,6 +68,7 @@ fn senseless_flags_are_refused_with_an_example() {
         ("--vectors 64 --method symbolic", "--method sampled"),
         ("--node-budget 0", "--node-budget 8000000"),
         ("--node-budget 9 --method sampled", "--method symbolic"),
+        ("--node-budget 9 --vcd run.vcd", "drop `--node-budget`"),
         ("--flux 1/cm2/h", "--sensitive-area"),
         ("--sensitive-area 1um2", "--flux"),
         ("-o report.html", "--format text"),
@@ -98,6 +99,16 @@ fn the_output_never_replaces_an_input() {
     assert!(refusal(&["analyze", &path, "-o", &roundabout]).contains("also an input"));
     assert_eq!(fs::read_to_string(&path).unwrap(), wide(3));
     assert!(refusal(&["analyze", &path, "-o", &format!("{path}.d/x")]).contains("cannot write"));
+}
+
+#[test]
+fn an_impossible_output_is_refused_before_the_work() {
+    let (folder, path) = file("broken.bench", "y = AND(");
+    for name in ["results/", "results/.", "broken.bench/", &"x".repeat(300)] {
+        let output = format!("{}/{name}", folder.path().display());
+        let message = refusal(&["analyze", &path, "-o", &output]);
+        assert!(message.contains("cannot write"), "{name}: {message}");
+    }
 }
 
 #[test]

@@ -2,12 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Settings;
 use super::experiment;
 use super::outline::Outline;
 use super::plan::{Plan, Watch};
 use super::result::CyclesUsed;
 use super::shares::Shares;
-use super::{Method, Settings};
 use crate::engine::cycles::{Campaign, Clocks, OUTCOMES, Quirks, Schedule};
 use crate::engine::{Held, Stimulus, Sums, Tally, Vectors};
 use crate::netlist::{Kind, Netlist, NodeId};
@@ -72,7 +72,7 @@ impl Cycles {
             ("the number of cycles must be from 1 to 1,000,000", "give one such as `--cycles 16`")
         } else if self.warm_up > MOST_CYCLES {
             ("a warm-up may take up to 1,000,000 cycles", "give one such as `--warm-up 100`")
-        } else if settings.method == Method::Symbolic || settings.node_budget.is_some() {
+        } else if settings.asks_for_symbolic() {
             (
                 "the symbolic method covers one cycle only",
                 "drop `--cycles`, or use `--method auto` without `--node-budget`",

@@ -123,7 +123,8 @@ impl<'a> Bench<'a> {
         }
         let open = settings.method == Method::Auto
             && settings.node_budget.is_none()
-            && self.sequel.is_none();
+            && self.sequel.is_none()
+            && self.sources.stimulus().copies.is_empty();
         let instead =
             |work| attempt(Allowance::instead_of_sampling(self.netlist, work).filter(|_| open)?);
         let vectors = self.random(settings.seed);

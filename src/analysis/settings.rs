@@ -198,6 +198,8 @@ impl Settings {
             && matches!(self.method, Method::Exhaustive | Method::Symbolic)
         {
             ("a trace is replayed, which is a method of its own", "drop `--method`")
+        } else if self.workload.vcd.is_some() && self.node_budget.is_some() {
+            ("a trace is replayed, which takes no decision diagrams", "drop `--node-budget`")
         } else if self.vectors.is_some() && self.method == Method::Symbolic {
             ("the symbolic method runs no vectors", "drop `--vectors`, or use `--method sampled`")
         } else if self.node_budget.is_some_and(|nodes| !(1..=MOST_NODES).contains(&nodes)) {
@@ -212,9 +214,7 @@ impl Settings {
                 "only the symbolic method has a node budget",
                 "drop `--node-budget`, or use `--method symbolic`",
             )
-        } else if self.part.is_some()
-            && (self.method == Method::Symbolic || self.node_budget.is_some())
-        {
+        } else if self.part.is_some() && self.asks_for_symbolic() {
             (
                 "the symbolic method runs no vectors, so it cannot be split into shards",
                 "drop `--shard` and run it on one machine, or use `--method sampled`",
@@ -223,6 +223,11 @@ impl Settings {
             return Ok(());
         };
         Err(Error::new(cause, remedy))
+    }
+
+    /// Whether the symbolic method is wanted by name, or by a budget for it.
+    pub(crate) fn asks_for_symbolic(&self) -> bool {
+        self.method == Method::Symbolic || self.node_budget.is_some()
     }
 
     /// Every file that the settings name, which no output may replace.

@@ -32,9 +32,9 @@ pub struct Sources {
 impl Sources {
     pub fn of(netlist: &Netlist, settings: &Settings) -> Result<Self> {
         let copies = Copies::of(netlist, settings.merge_copies);
-        if settings.method == Method::Symbolic && !copies.is_empty() {
+        if settings.asks_for_symbolic() && !copies.is_empty() {
             let cause = "the symbolic method cannot take copies of a register as one source";
-            return Err(Error::new(cause, "use `--method auto`"));
+            return Err(Error::new(cause, "use `--method auto` without `--node-budget`"));
         }
         let merged = &*copies.merged();
         let (mut workload, reset) = match &settings.cycles {

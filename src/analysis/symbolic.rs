@@ -7,6 +7,7 @@ use super::shares::Shares;
 use super::{Method, Progress};
 use crate::engine::Stimulus;
 use crate::engine::symbolic::{Budget, probabilities};
+use crate::read::suggest::counted;
 use crate::{Error, Netlist};
 
 /// The nodes that may be held at a time, unless the user says otherwise.
@@ -69,8 +70,9 @@ impl Allowance {
         }
         let cause = format!(
             "the symbolic method gave up on `{}`: its decision diagrams need more than the budget \
-             of {nodes} nodes and {steps} steps",
-            netlist.name()
+             of {} and {steps} steps",
+            netlist.name(),
+            counted(nodes as usize, "node")
         );
         Error::new(cause, remedy)
     }

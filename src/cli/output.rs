@@ -79,6 +79,9 @@ impl Destination {
                 Err(unwritable(path, &io::ErrorKind::IsADirectory.into()))
             }
             Ok(found) if !found.is_file() => Ok(Self::Special(path.to_owned())),
+            Err(error) if error.kind() != io::ErrorKind::NotFound || !ends_in_name(path) => {
+                Err(unwritable(path, &error))
+            }
             _ => {
                 // Through a symbolic link, it is the target that is replaced.
                 let target = resolved.unwrap_or_else(|| path.to_owned());
@@ -107,6 +110,12 @@ impl Destination {
             _ => Ok(()),
         }
     }
+}
+
+/// Whether a file could have this path, unlike `results/`.
+fn ends_in_name(path: &Path) -> bool {
+    let bytes = path.as_os_str().as_encoded_bytes();
+    path.file_name().is_some_and(|name| bytes.ends_with(name.as_encoded_bytes()))
 }
 
 fn replace(path: &Path, send: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {

@@ -12,7 +12,7 @@ use crate::logic::{Algebra, Function};
 use crate::netlist::{FunctionId, Kind, Netlist, NodeId};
 
 /// An index and whether its value is complemented, in four bytes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Wire(u32);
 
 impl Wire {

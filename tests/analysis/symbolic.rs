@@ -134,6 +134,22 @@ fn a_wide_multiplier_is_given_up_with_the_alternative() {
 }
 
 #[test]
+fn merged_copies_get_no_try_that_could_only_fail() {
+    let inputs: Vec<String> = (0..48).map(|i| format!("x{i}")).collect();
+    let mut text: String = inputs.iter().map(|name| format!("INPUT({name})\n")).collect();
+    text += "OUTPUT(y)\np = DFF(y)\nq = DFF(y)\nboth = AND(p, q)\n";
+    text += &format!("y = XOR(both, {})\n", inputs.join(", "));
+    let found = analyze("copies.bench", &text, |settings| settings.merge_copies = true);
+    assert_eq!((found.method.kind, &found.method.tried[..]), (Method::Sampled, &[][..]));
+
+    let netlist = ionsight::read_str("copies.bench", &text, &Default::default()).unwrap();
+    let mut settings = Settings::default();
+    (settings.merge_copies, settings.node_budget) = (true, Some(1000));
+    let message = ionsight::analyze(&netlist, &settings).unwrap_err().to_string();
+    assert!(message.contains("without `--node-budget`"), "{message}");
+}
+
+#[test]
 fn auto_is_exact_where_no_sample_would_see_anything() {
     let gate = |i: i32| format!("INPUT(x{i})\nn{i} = NOR(m{i}, x{i})\nm{i} = NOT(n{})\n", i - 1);
     let text = format!("INPUT(n0)\nOUTPUT(n200)\n{}", (1..=200).map(gate).collect::<String>());

@@ -1,14 +1,12 @@
 //! A part of a design that can be solved alone, and what follows from its structure.
 
-use std::hash::{Hash, Hasher};
-
 use crate::engine::layout::Lists;
 use crate::engine::lower::Wire;
 
 /// The parent, among dominators, of an operation with no path to an endpoint.
 const UNSEEN: u32 = u32::MAX;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Code {
     /// A source, with the bits of its probability of being 1. With 0 or 1 it is a constant.
     Coin(u64),
@@ -17,7 +15,7 @@ pub enum Code {
     Xor([Wire; 2]),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Op {
     pub code: Code,
     pub endpoint: bool,
@@ -30,16 +28,6 @@ impl Op {
             Code::Coin(_) => &[],
             Code::Copy(operand) => operand,
             Code::And(operands) | Code::Xor(operands) => operands,
-        }
-    }
-}
-
-impl Hash for Op {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        (std::mem::discriminant(&self.code), self.endpoint, self.site).hash(state);
-        self.operands().iter().for_each(|wire| (wire.index(), wire.inverted()).hash(state));
-        if let Code::Coin(bits) = self.code {
-            bits.hash(state);
         }
     }
 }
