@@ -16,8 +16,8 @@ pub use store::Store;
 
 use self::table::{Table, hash};
 
-/// Operations recurse no deeper than this, which fits the stack of any thread.
-const DEEPEST: u32 = 4_000;
+/// Operations recurse no deeper than this, which fits a stack of 2 MiB even without optimization.
+const DEEPEST: u32 = 2_500;
 /// The entries that the table of results starts with. It grows with the nodes.
 const FIRST_RESULTS: usize = 256;
 
