@@ -97,6 +97,24 @@ fn the_start_the_reset_and_the_warm_up_set_the_state() {
 }
 
 #[test]
+fn initial_values_start_the_registers_that_have_one() {
+    let top = "(input clk, a, output y); reg p = 1'b1; always @(posedge clk) p <= a;
+               ff f (clk, a, q); not (n, a); and (y, n, p, q);";
+    for (start, failure, note) in [
+        (Start::Random, 0.25, None),
+        (Start::Zero, 0.0, Some("the initial 1 of p")),
+        (Start::Initial, 0.5, Some("a coin: q")),
+    ] {
+        let mut cycles = Cycles::new(1);
+        cycles.start = start;
+        let analysis = try_follow(top, cycles, &[]).unwrap();
+        assert_eq!(outcomes(&analysis, "n").0, failure);
+        assert_eq!(analysis.notes.len(), usize::from(note.is_some()));
+        assert!(note.is_none_or(|note| analysis.notes[0].ends_with(note)));
+    }
+}
+
+#[test]
 fn several_clocks_tick_together_with_a_warning_unless_one_is_held() {
     let top = "(input c1, c2, a, output y); not (n, a); ff f (c1, n, p), g (c2, p, y);";
     let both = follow(top, 3);

@@ -31,6 +31,8 @@ pub enum Start {
     Random,
     /// Each stored bit is 0, unless it is held
     Zero,
+    /// Each stored bit has the initial value that the netlist gives it, or else is a coin
+    Initial,
 }
 
 /// How to follow each flip over many cycles.
@@ -125,9 +127,14 @@ impl Timeline {
         let Cycles { count, start, warm_up, .. } = *cycles;
         let schedule = Schedule { held: stimulus.held.clone(), reset, warm_up, followed: count };
         let (mut stimulus, clocks) = (stimulus.clone(), Clocks::of(netlist));
-        for register in netlist.registers.iter().filter(|_| start == Start::Zero) {
-            let level = workload.held.get(&register.state).copied();
-            stimulus.held.insert(register.state, level.unwrap_or(false));
+        for register in &netlist.registers {
+            let level = match start {
+                Start::Random => None,
+                Start::Zero => Some(false),
+                Start::Initial => register.initial,
+            };
+            let level = workload.held.get(&register.state).copied().or(level);
+            stimulus.held.extend(level.map(|level| (register.state, level)));
         }
         Self { schedule, start, stimulus, clocks }
     }
@@ -172,6 +179,17 @@ impl Timeline {
         if !stopped.is_empty() {
             outline.notes.push(format!("clocks that are held, and never tick: {}", list(stopped)));
         }
+        let with = |initial| {
+            let registers = netlist.registers.iter().filter(|r| r.initial == initial);
+            list(names(registers.map(|register| register.state).collect()))
+        };
+        let odd = match self.start {
+            Start::Random => None,
+            Start::Zero => Some(("`--start zero` overrides the initial 1 of", with(Some(true)))),
+            Start::Initial => Some(("without an initial value, and so a coin:", with(None))),
+        };
+        let odd = odd.filter(|(_, names)| !names.is_empty());
+        outline.notes.extend(odd.map(|(what, names)| format!("{what} {names}")));
         let Quirks { looped, loads_early } = Quirks::of(netlist, &self.clocks, held);
         if loads_early && self.stimulus.recording.is_some() {
             let warning = "some registers change in the middle of a cycle, but start it with the \

@@ -149,6 +149,7 @@ fn every_format_gives_the_same_spectrum() {
         ("", &differential, Particle::Ions),
         ("", "0 a.tfx 200 4\n1.0 100.0 3 1 2\n8 8e-3 8e-6\n\n5 5 5\n", Particle::Protons),
         ("", &spenvis_let(0), Particle::Ions),
+        ("", &spenvis_let(0).replace('\n', ",,\n,,,\n"), Particle::Ions),
         (":block=2", &(spenvis_let(1).replace("6912", "7912") + &spenvis_let(0)), Particle::Ions),
         ("", &belts, Particle::Protons),
         ("", "LET (MeV cm2/mg),flux > LET (1/m2/sr/s)\n1,4\n10,0.04\n100,4e-4\n", Particle::Ions),
@@ -199,6 +200,7 @@ fn a_doubtful_spectrum_is_refused_with_its_cause() {
         (":protons", CREME, "is a spectrum of ions"),
         ("", &CREME.replace("200 5", "200 9"), "type 9"),
         ("", &(spenvis_let(1) + &spenvis_let(0)), "`--environment spectrum:block=1`"),
+        ("", &spenvis_let(0).replace(',', ";"), "a spreadsheet has replaced"),
         ("", &spenvis_let(1), "before its last block"),
         (":block=2", &spenvis_let(0), "no spectrum in a block 2"),
     ] {

@@ -22,6 +22,7 @@ pub fn cycles_line(out: &mut impl Write, analysis: &Analysis) -> io::Result<()> 
     line += match cycles.start {
         Some(Start::Random) => ", from a random state",
         Some(Start::Zero) => ", from the zero state",
+        Some(Start::Initial) => ", from the initial values",
         None if lacks_state => ", from states that the trace does not give in full",
         None => ", from the recorded states",
     };

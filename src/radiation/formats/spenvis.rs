@@ -50,6 +50,9 @@ impl<'a> Block<'a> {
             [header, _, _, _, variables, _, rows, to_come] if (0..header).contains(&variables) => {
                 (header as usize, variables as usize, rows, to_come)
             }
+            _ if opening.contains([';', '\t']) => {
+                return Err(fault(opening, "a spreadsheet has replaced SPENVIS's commas"));
+            }
             _ => return Err(fault(opening, "a block must open with '*' and eight counts")),
         };
         let end = lines.iter().skip(header).position(|line| line.starts_with("'End of"));
@@ -131,7 +134,8 @@ impl<'a> Block<'a> {
 }
 
 pub fn read(file: &DataFile, choices: &Choices) -> Result<Found> {
-    let lines: Vec<&str> = lines(&file.text).collect();
+    // A spreadsheet saves an empty row as commas.
+    let lines: Vec<&str> = lines(&file.text).filter(|line| line.contains(|c| c != ',')).collect();
     let (mut rest, mut blocks) = (&lines[..], Vec::new());
     while !rest.is_empty() && !rest[0].starts_with("'End of File") {
         blocks.push(Block::take(file, &mut rest)?);
