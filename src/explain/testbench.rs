@@ -24,10 +24,7 @@ const COPIES: [&str; 2] = ["good", "hit"];
 /// The testbench. If the design was not read from Verilog alone, or if `standalone`, the text
 /// holds the design too, as `convert` writes it.
 pub fn testbench(netlist: &Netlist, witness: &Witness, standalone: bool) -> Result<String> {
-    let is_shown = |name: &String| {
-        outputs(netlist).iter().any(|(end, _)| end.name == *name && !is_cut(netlist, end.node))
-    };
-    if witness.fails() && !witness.wrong.iter().any(|(name, ..)| is_shown(name)) {
+    if witness.fails() && !shows(netlist, witness) {
         let cause = "the flip shows only where the design is cut, so no simulator can replay it";
         return Err(Error::new(cause, "drop `--testbench`, or cut another net"));
     }
@@ -52,6 +49,14 @@ pub fn testbench(netlist: &Netlist, witness: &Witness, standalone: bool) -> Resu
         Witness { site, state, inputs, stopped, wrong: witness.wrong.clone(), ..*witness };
     let texts = [written.text];
     Ok(Bench::new(&copy, &witness, &texts).text("it") + "\n" + &texts[0])
+}
+
+/// Whether one of the witness's wrong ends can be read in a simulation.
+fn shows(netlist: &Netlist, witness: &Witness) -> bool {
+    outputs(netlist).iter().any(|(end, place)| {
+        witness.wrong.iter().any(|(name, kind, _)| (name, kind) == (&end.name, place))
+            && !is_cut(netlist, end.node)
+    })
 }
 
 /// Whether `node` drives a cut net, and so has no net of its own to show its value.

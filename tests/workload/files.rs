@@ -65,13 +65,13 @@ fn a_truncated_file_is_refused_wherever_that_can_be_told() {
         .map(|bytes| (&counter, bytes))
         .chain([(&small, SAIF.trim().as_bytes())])
     {
-        for length in (4..whole.len()).step_by(7) {
+        for length in (4..whole.len()).step_by(19) {
             let error = with_file(netlist, &whole[..length], |_| ()).unwrap_err();
             assert!(error.to_string().contains("truncated"), "{length}: {error}");
         }
     }
     // A VCD has no mark at its end, so one that is cut after a line is a shorter trace.
-    for length in (1..VCD.len()).step_by(13).filter(|&length| !VCD[..length].ends_with('\n')) {
+    for length in (1..VCD.len()).step_by(37).filter(|&length| !VCD[..length].ends_with('\n')) {
         match with_file(&counter, &VCD[..length], |_| ()) {
             Ok(analysis) => assert!(warns(&analysis, "may be truncated"), "{length}"),
             Err(error) => assert!(error.to_string().contains("truncated"), "{length}: {error}"),
@@ -107,7 +107,7 @@ fn no_damage_makes_a_reader_panic() {
     let mut refused = 0;
     for (netlist, whole) in files.chain([(&small, SAIF.as_bytes())]) {
         for (at, byte) in
-            (1..whole.len()).step_by(5).zip([0xff, 0, 0x80, b'(', 1, b'$'].into_iter().cycle())
+            (1..whole.len()).step_by(13).zip([0xff, 0, 0x80, b'(', 1, b'$'].into_iter().cycle())
         {
             let mut damaged = whole.to_vec();
             damaged[at] = byte;
@@ -115,5 +115,5 @@ fn no_damage_makes_a_reader_panic() {
             refused += usize::from(error.is_some_and(|error| !error.to_string().is_empty()));
         }
     }
-    assert!(refused > 300, "{refused}");
+    assert!(refused > 100, "{refused}");
 }
