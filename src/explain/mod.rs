@@ -88,16 +88,6 @@ pub fn explain(
             } {
                 Flip::Never => Verdict::Never,
                 Flip::Undecided => Verdict::NotSeen,
-                // The solver does not know that merged copies are equal.
-                Flip::Seen(values)
-                    if sources
-                        .stimulus()
-                        .copies
-                        .iter()
-                        .any(|(a, b)| values.get(a) != values.get(b)) =>
-                {
-                    Verdict::NotSeen
-                }
                 Flip::Seen(values) => {
                     let word = |node| u64::from(values.get(&node) == Some(&true));
                     let state: Vec<u64> = netlist.registers.iter().map(|r| word(r.state)).collect();
