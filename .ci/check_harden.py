@@ -21,10 +21,16 @@ def mapped_by_abc(name: str, folder: Path) -> Path:
 
 
 def check_with_abc(folder: Path, verdict: Verdict) -> None:
-    for name, strike, suffix in [("c432", "both", "v"), ("c880", "1to0", "v"), ("c1908", "0to1", "blif")]:
+    for name, strike, suffix in [
+        ("c432", "both", "v"),
+        ("c880", "1to0", "v"),
+        ("c1908", "0to1", "blif"),
+    ]:
         bench, output = CORPUS / f"iscas85/{name}.bench", folder / f"{name}_hard.{suffix}"
         source = bench if name == "c880" else mapped_by_abc(name, folder)
-        result = report("harden", source, *liberty([OSU018]), f"--strike={strike}", *QUICK, "-o", output)
+        result = report(
+            "harden", source, *liberty([OSU018]), f"--strike={strike}", *QUICK, "-o", output
+        )
         before, after = result["before"], result["after"]
         verdict.expect(after["observed"] < 0.9 * before["observed"], f"{name}: it gains")
         read = "read_verilog -m" if suffix == "v" else "read_blif"
