@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::cells::Cells;
+use super::cells::{Cells, boxed};
 use super::map;
 use crate::logic::counting_word;
 use crate::read::{self, Library};
@@ -13,8 +13,9 @@ use crate::{Netlist, ReadOptions, Result};
 pub struct Binding(Cells);
 
 impl Binding {
-    pub fn new(library: Arc<Library>) -> Self {
-        Self(Cells::new(library, &[]))
+    /// For netlists made from `design`, whose black boxes are no cells to build with.
+    pub fn new(library: Arc<Library>, design: &Netlist) -> Self {
+        Self(Cells::new(library, &boxed(design)))
     }
 
     pub fn library(&self) -> &Arc<Library> {

@@ -1,5 +1,6 @@
 //! The cells of a library, each read once, and the gates among them that new logic may use.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, Mutex};
 
 use rustc_hash::FxHashMap;
@@ -134,7 +135,7 @@ impl Cells {
 
     /// The area of the cells with logic, in the library's unit. Fill, taps and macros have no part.
     pub fn area(&self, netlist: &Netlist) -> Result<f64> {
-        let mut counts = std::collections::BTreeMap::<&str, f64>::new();
+        let mut counts = BTreeMap::<&str, f64>::new();
         for name in netlist.instances.iter().filter_map(|instance| instance.cell) {
             *counts.entry(&netlist.names[name]).or_default() += 1.0;
         }
@@ -143,4 +144,11 @@ impl Cells {
             Ok(sum + count * data.and_then(|data| data.cell.area).unwrap_or(0.0))
         })
     }
+}
+
+/// The cells and modules that are black boxes in `netlist`.
+pub fn boxed(netlist: &Netlist) -> Vec<String> {
+    let cells = netlist.black_boxes.iter().filter_map(|id| netlist.instances[id.0 as usize].cell);
+    let names: BTreeSet<&str> = cells.map(|cell| &netlist.names[cell]).collect();
+    names.into_iter().map(str::to_owned).collect()
 }

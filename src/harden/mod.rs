@@ -82,15 +82,17 @@ pub fn harden_with_progress(
             Some(_) => Error::new("the netlist cannot be edited", "set `ReadOptions::editable`"),
         });
     };
+    let boxes = cells::boxed(netlist);
     settings.on_threads(|| {
         let job = Job {
-            cells: &Cells::new(library.clone(), &options.dont_use),
+            cells: &Cells::new(library.clone(), &[&options.dont_use[..], &boxes].concat()),
             settings: &objective::settings(settings, options.strategy, netlist)?,
             options,
             original: &editable.0,
             reading: ReadOptions {
                 top: Some(editable.0.blocks[0].module.clone()),
                 editable: false,
+                black_boxes: boxes,
                 ..editable.1.clone()
             },
             progress,

@@ -35,7 +35,8 @@ pub fn synthesize(
     progress: Progress,
 ) -> Result<(Synthesis, Option<String>)> {
     settings.on_threads(|| {
-        let binding = options.library.clone().map(Binding::new);
+        let binding =
+            options.library.clone().map(|cells| Binding::new(cells, function.reference()));
         let binding = binding.as_ref();
         let most = binding.map_or(Ok(FanIns::WIDEST), Binding::widest)?;
         let fan_ins = options.fan_ins.up_to(most).ok_or_else(|| {

@@ -93,3 +93,12 @@ fn a_weight_in_the_technology_file_steers_the_search() {
     assert!(folder.text(&line).contains("NAND2"));
     assert!(!folder.text(&format!("{line} --tech @/t.toml")).contains("NAND2"));
 }
+
+#[test]
+fn a_cell_that_is_taken_as_a_black_box_is_not_built_with() {
+    let folder = Folder::new();
+    let report =
+        folder.json(&format!("harden {PAIR} {KIT} --black-box NAND2 --effort 0.05 -o @/out.v"));
+    assert_eq!(report["changed"], true);
+    assert_eq!(folder.read("out.v").matches("NAND2").count(), 1);
+}

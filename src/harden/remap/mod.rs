@@ -13,6 +13,7 @@ mod network;
 mod propose;
 mod recipes;
 mod refresh;
+mod support;
 #[cfg(test)]
 mod tests;
 mod window;

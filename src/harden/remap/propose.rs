@@ -9,6 +9,7 @@ use super::Dice;
 use super::bits::{Ones, Table};
 use super::network::{LINK, Network};
 use super::recipes::{GATES, INPUTS, Recipes, STATES};
+use super::support::Wanted;
 use super::window::{Local, SIZE, Set, Window};
 use crate::harden::cells::PINS;
 use crate::logic::counting_word;
@@ -27,10 +28,6 @@ enum Plan {
     Recipe(u32, Set),
     Gate(Local),
 }
-
-/// The states in which a node has to be 1, and those in which it has to be 0.
-#[derive(Clone, Copy)]
-struct Wanted([Table; 2]);
 
 pub struct Proposer<'a> {
     pub network: &'a Network,
@@ -130,74 +127,6 @@ impl Proposer<'_> {
             }
         }
         best.found
-    }
-
-    /// A few of the `divisors` that determine `wanted`.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn support(
-        &mut self,
-        target: usize,
-        wanted: Wanted,
-        divisors: Set,
-        is_plain: bool,
-    ) -> Option<Set> {
-        let gates = &self.window.draft.gates;
-        let mut cut = gates[target].reads;
-        for _ in 0..if is_plain { 0 } else { self.dice.below(4) } {
-            let Some(node) = self.dice.pick(cut & !self.window.leaves) else { break };
-            let wider = cut & !(1 << node) | gates[node].reads;
-            cut = if wider.count_ones() as usize <= PINS { wider } else { cut };
-        }
-        while let Some(node) = Ones(cut & !divisors).next() {
-            cut = cut & !(1 << node) | Some(gates[node].reads).filter(|&reads| reads != 0)?;
-        }
-        if cut.count_ones() as usize > PINS {
-            return None;
-        }
-        let changes = if is_plain { 0 } else { self.dice.below(3) };
-        for _ in 0..changes + usize::from(cut.count_ones() as usize > INPUTS) {
-            let mut rest = cut & !(1 << self.dice.pick(cut)?);
-            if self.dice.below(3) == 0 {
-                rest &= !self.dice.pick(rest).map_or(0, |node| 1 << node);
-            }
-            cut = self.complete(rest, wanted, divisors & !cut).unwrap_or(cut);
-        }
-        if (cut.count_ones() as usize) < INPUTS && self.dice.below(4) == 0 {
-            cut |= 1 << self.dice.pick(divisors)?;
-        }
-        Some(cut)
-    }
-
-    /// `rest` if it determines `wanted`, or else with one of `others` that makes it do so.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn complete(&mut self, rest: Set, wanted: Wanted, others: Set) -> Option<Set> {
-        let (tables, mixed) = (&self.window.tables, &mut *self.scratch);
-        // The classes of states that `rest` does not tell apart, and that hold both values.
-        let mut count = usize::from(wanted.0[0].any() && wanted.0[1].any());
-        mixed[..2].copy_from_slice(&wanted.0);
-        for node in Ones(rest) {
-            for class in (0..count).rev() {
-                let (ones, zeros) = (mixed[2 * class], mixed[2 * class + 1]);
-                count -= 1;
-                (mixed[2 * class], mixed[2 * class + 1]) = (mixed[2 * count], mixed[2 * count + 1]);
-                for half in [tables[node], !tables[node]] {
-                    (mixed[2 * count], mixed[2 * count + 1]) = (ones & half, zeros & half);
-                    count += usize::from((ones & half).any() & (zeros & half).any());
-                }
-            }
-        }
-        if count == 0 {
-            return Some(rest);
-        }
-        let mut fitting = others;
-        for class in 0..count {
-            let (ones, both) = (mixed[2 * class], mixed[2 * class] | mixed[2 * class + 1]);
-            for node in Ones(fitting) {
-                let differs = tables[node] ^ ones;
-                fitting &= !(Set::from((differs & both).any() & (!differs & both).any()) << node);
-            }
-        }
-        Some(rest | 1 << self.dice.pick(fitting)?)
     }
 
     /// Offers `best` the circuits for `wanted` over `support`.
