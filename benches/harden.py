@@ -14,6 +14,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parent.parent / ".ci"))
 from check_harden import mapped_by_abc
 from check_mapped import OSU018, designs, liberty
 from harness import Verdict, report
+
 from synth import cpu_seconds
 
 CIRCUITS = ["c432", "c499", "c880", "c1355", "c1908", "c2670", "c3540", "c5315", "c7552"]
