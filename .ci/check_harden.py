@@ -8,8 +8,8 @@ from check_mapped import OSU018, Design, designs, liberty
 from harness import CORPUS, Json, Verdict, link_in_opensta, report, run, text_of
 
 QUICK = ["--effort=0.02", "--method=sampled", "--vectors=8192"]
-# OpenSTA adds the library's wire load, and has a pin's load for each edge.
-DELAY_TOLERANCE = 0.1
+# OpenSTA has a pin's load for each edge, and the wire load's whole table.
+DELAY_TOLERANCE = 0.05
 
 
 def mapped_by_abc(name: str, folder: Path) -> Path:
