@@ -13,6 +13,9 @@ use crate::{Error, Result, pattern};
 /// Words of random states on which two cells must agree. The proof of the design has the last word.
 const WORDS: u64 = 16;
 
+/// What a formula is for, and its values, if the cell has it.
+type Sample = (String, Option<Vec<u64>>);
+
 /// The variants of `cell` that may take its place.
 pub fn variants(job: &Job, cell: &Cell) -> Result<Vec<Arc<CellData>>> {
     let Some(technology) = &job.settings.technology else { return Ok(Vec::new()) };
@@ -48,7 +51,7 @@ pub fn variants(job: &Job, cell: &Cell) -> Result<Vec<Arc<CellData>>> {
 }
 
 /// The pins of a cell and samples of its logic, in a form that does not depend on their order.
-fn behaviour(cell: &Cell) -> Option<(Vec<&str>, Vec<(String, Option<Vec<u64>>)>)> {
+fn behaviour(cell: &Cell) -> Option<(Vec<&str>, Vec<Sample>)> {
     let mut pins: Vec<&str> = cell.pins.iter().map(|pin| &*pin.name).collect();
     pins.sort_unstable();
     let rank = |&variable: &u32| match cell.pins.get(variable as usize) {
