@@ -175,7 +175,9 @@ impl Paths {
                     loads[node.index()] += (timing.capacitances[pin] / PICOFARAD) as f32;
                 } else {
                     stage_of[node.index()] = *known.entry((name, pin)).or_insert_with(|| {
-                        let outputs = cell.logic().into_iter().flat_map(|logic| &logic.outputs);
+                        // A cell that is taken as a black box passes no path.
+                        let logic = cell.logic().filter(|_| netlist.node(node).kind != Kind::Free);
+                        let outputs = logic.into_iter().flat_map(|logic| &logic.outputs);
                         let inputs = outputs.filter(|o| o.pin == pin).map(|o| &o.value.inputs[..]);
                         stages.push(Stage::of(timing, pin, inputs.last().unwrap_or_default()));
                         stages.len() as u32 - 1
