@@ -177,9 +177,9 @@ impl Paths {
                     stage_of[node.index()] = *known.entry((name, pin)).or_insert_with(|| {
                         // A cell that is taken as a black box passes no path.
                         let logic = cell.logic().filter(|_| netlist.node(node).kind != Kind::Free);
-                        let outputs = logic.into_iter().flat_map(|logic| &logic.outputs);
-                        let inputs = outputs.filter(|o| o.pin == pin).map(|o| &o.value.inputs[..]);
-                        stages.push(Stage::of(timing, pin, inputs.last().unwrap_or_default()));
+                        let mut outputs = logic.into_iter().flat_map(|logic| &logic.outputs);
+                        let inputs = outputs.find(|o| o.pin == pin).map(|o| &o.value.inputs[..]);
+                        stages.push(Stage::of(timing, pin, inputs.unwrap_or_default()));
                         stages.len() as u32 - 1
                     });
                 }

@@ -17,6 +17,9 @@ use crate::{Result, engine};
 /// What the cells of a search weigh.
 pub type Weigh<'a> = &'a dyn Fn(&str) -> f64;
 
+/// A gate that may be replaced, with the wires on its inputs and then its output.
+type Movable = (NodeId, PartId, KindId, Vec<WireId>);
+
 /// The link between a network and the version that it was made from.
 pub struct Exchange<'a> {
     start: &'a Version,
@@ -112,8 +115,7 @@ impl Maker<'_> {
         Ok(kind)
     }
 
-    /// The gates that may be replaced, each with its kind and the wires on its pins.
-    fn movable(&mut self) -> Result<Vec<(NodeId, PartId, KindId, Vec<WireId>)>> {
+    fn movable(&mut self) -> Result<Vec<Movable>> {
         let (start, mut all) = (self.exchange.start, Vec::new());
         let (netlist, design) = (&start.netlist, &start.design);
         let control = netlist.cone(netlist.clock_pins().chain(netlist.asynchronous_pins()));

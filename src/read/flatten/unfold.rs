@@ -22,7 +22,7 @@ use crate::read::design::{
 use crate::read::remarks::Remarks;
 use crate::write::{Format, legal};
 
-pub fn unfold<'a>(catalog: &'a Catalog, top: usize, functions: &Functions) -> Result<Hierarchy> {
+pub fn unfold(catalog: &Catalog, top: usize, functions: &Functions) -> Result<Hierarchy> {
     let (out, binder) = (Hierarchy::default(), Binder::new(catalog));
     let mut unfolder = Unfolder { catalog, functions, binder, out, pending: Vec::new() };
     let module = &catalog.design.modules[top];
