@@ -2,6 +2,7 @@
 
 use std::io::Write;
 use std::path::PathBuf;
+use std::path::absolute;
 use std::process::ExitCode;
 
 use super::analyze::{self, MethodFlags, ModelFlags};
@@ -105,7 +106,9 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
         let usual =
             matches!(destination, Destination::File(_)).then(|| output.with_extension(extension));
         let Some(path) = given.clone().or(usual) else { return Ok(None) };
-        if let Some((other, _)) = outputs.iter().find(|(_, other)| *other == path) {
+        if let Some((other, _)) =
+            outputs.iter().find(|(_, other)| absolute(other).ok() == absolute(&path).ok())
+        {
             let cause = format!("the {other} and the {what} are one file");
             return Err(Error::new(cause, format!("give `{flag}` another")));
         }
@@ -150,8 +153,17 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
         script.write(|out| out.write_all(report::dont_touch_script(&protected).as_bytes()))?;
         report.notes.push(format!("source {} before any later optimization", path.display()));
     }
+    let is_piped = matches!(destination, Destination::Stdout);
+    let lacks_script =
+        arguments.dont_touch.is_none() && (is_piped || format == write::Format::Blif);
+    if lacks_script && !protected.is_empty() {
+        report.notes.push("no don't-touch script is written; add `--dont-touch FILE`".into());
+    }
+    if is_piped && arguments.name_map.is_none() && !report.name_map.is_empty() {
+        report.notes.push("modules were copied; list them with `--name-map FILE`".into());
+    }
     destination.write(|out| out.write_all(text.as_bytes()))?;
-    if matches!(destination, Destination::Stdout) {
+    if is_piped {
         report.notes.iter().for_each(|note| super::warn(note));
         return Ok(ExitCode::SUCCESS);
     }

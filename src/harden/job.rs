@@ -6,8 +6,10 @@ use super::HardenOptions;
 use super::cells::Cells;
 use super::version::Version;
 use crate::analysis::analyze_with_progress;
-use crate::netlist::hierarchy::{BlockId, Hierarchy, PartId};
+use crate::netlist::NodeId;
+use crate::netlist::hierarchy::{BlockId, Hierarchy, Part, PartId, WireKind};
 use crate::read::suggest::did_you_mean;
+use crate::verify::Copies;
 use crate::{Analysis, Error, Netlist, ReadOptions, Result, Settings, pattern};
 
 /// Is told what is being counted, how many of them are done, and how many are planned.
@@ -52,7 +54,7 @@ impl Job<'_> {
         analyze_with_progress(netlist, settings, &progress)
     }
 
-    /// The parts that `--keep` or an attribute of the input protects.
+    /// The parts that `--keep` or an attribute protects, and those that serve pads or power domains.
     pub fn kept(&self, design: &Hierarchy) -> FxHashSet<PartId> {
         let matches =
             |path: &str| self.options.keep.iter().any(|each| pattern::matches(each, path));
@@ -66,9 +68,36 @@ impl Job<'_> {
         }
         let kept = design.parts().filter(|(_, part)| {
             let (path, is_kept) = &blocks[part.block.0 as usize];
-            *is_kept || asks_to_be_kept(&part.attributes) || matches(&joined(path, &part.name))
+            let cell = self.cells.find(&part.cell).ok().flatten();
+            *is_kept
+                || asks_to_be_kept(&part.attributes)
+                || matches(&joined(path, &part.name))
+                || cell.is_some_and(|data| data.cell.is_special)
+                || has_other_supplies(design, part)
         });
         kept.map(|(id, _)| id).collect()
+    }
+
+    /// Remapping would merge the voters and the copied logic of a design's own triplication.
+    pub fn refuse_loose_voters(&self, start: &Version) -> Result<()> {
+        let (netlist, kept) = (&start.netlist, self.kept(&start.design));
+        let mut votes = netlist.votes();
+        let voted: FxHashSet<NodeId> = votes.iter().map(|vote| vote.net).collect();
+        votes.retain(|vote| {
+            !netlist.inputs_of(vote.net).any(|input| voted.contains(&input))
+                && start.driver(vote.net).is_some_and(|part| !kept.contains(&part))
+        });
+        if votes.is_empty() {
+            return Ok(());
+        }
+        let leaders = Copies::of(netlist, true).leaders();
+        let leader = |bit: &NodeId| *leaders.get(bit).unwrap_or(bit);
+        votes.retain(|vote| vote.bits.iter().all(|bit| leader(bit) == leader(&vote.bits[0])));
+        let Some(net) = votes.first().map(|vote| netlist.net_name(vote.net)) else { return Ok(()) };
+        Err(Error::new(
+            format!("`{net}` votes on copies of a register, and remapping would undo that"),
+            "protect the voters and the triplicated logic with `--keep PATTERN`",
+        ))
     }
 
     /// Refuses a pattern that matches nothing, since what it was to protect would be changed.
@@ -107,5 +136,14 @@ fn asks_to_be_kept(attributes: &[String]) -> bool {
         let digits = value.rsplit(['b', 'd', 'h']).next().unwrap_or_default();
         let is_off = matches!(&*value, "false" | "no") || digits.parse() == Ok(0u64);
         KEEP_ATTRIBUTES.contains(&&*name.trim().to_ascii_lowercase()) && !is_off
+    })
+}
+
+/// Whether `part` is in another power domain than the new cells of its block.
+fn has_other_supplies(design: &Hierarchy, part: &Part) -> bool {
+    part.connections.iter().any(|own| {
+        let mut usual = design[part.block].supplies.iter();
+        own.wires.iter().any(|&wire| !matches!(design[wire].kind, WireKind::Literal(_)))
+            && usual.any(|usual| usual.port == own.port && usual.wires != own.wires)
     })
 }

@@ -144,6 +144,9 @@ fn run(job: &Job, input: &Netlist) -> Result<Hardened> {
     let mut report = summary::report(job, input, &all, chosen, limits)?;
     report.notes.extend(notes);
     report.notes.extend(protect::notes(&all[chosen].version.netlist));
+    if job.options.mission_h.is_some() && report.mission.is_none() {
+        report.warnings.push("a mission needs rates: give an environment and an area".to_owned());
+    }
     let rates = report.before.fit.zip(report.after.fit);
     if job.settings.technology.is_some() && rates.is_some_and(|(old, new)| new.total > old.total) {
         report.warnings.push(

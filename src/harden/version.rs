@@ -2,12 +2,15 @@
 //!
 //! Every figure and the proof are about the netlist that was read back, so they hold for the file.
 
+use bitvec::vec::BitVec;
 use rustc_hash::FxHashMap;
 
 use super::cells::Cells;
 use super::delay::Paths;
+use crate::engine::cycles::is_clock_name;
 use crate::netlist::hierarchy::{BlockId, Hierarchy, PartId};
 use crate::netlist::{InstanceId, NodeId};
+use crate::workload::is_reset_name;
 use crate::write::{self, Modules};
 use crate::{Netlist, ReadOptions, Result};
 
@@ -45,6 +48,17 @@ impl Version {
         });
         let (parts, area) = (parts.collect(), cells.area(&netlist)?);
         Ok(Self { paths: Paths::of(&netlist, cells)?, design, written, netlist, area, parts })
+    }
+
+    /// The nodes with a path to a clock, set or reset pin. Those of a black box go by their names.
+    pub fn control(&self) -> BitVec {
+        let netlist = &self.netlist;
+        let pins = netlist.black_boxes.iter().flat_map(|&id| netlist.terminals_of(id));
+        let named = pins.filter(|pin| !netlist.drives(pin)).filter_map(|pin| {
+            let name = &netlist.names[pin.port?];
+            pin.node.filter(|_| is_clock_name(name) || is_reset_name(name))
+        });
+        netlist.cone(netlist.clock_pins().chain(netlist.asynchronous_pins()).chain(named))
     }
 
     /// The longest path, in nanoseconds.

@@ -100,6 +100,8 @@ pub struct LibraryCell {
     pub clocks: Vec<bool>,
     /// It drives nothing.
     pub is_passive: bool,
+    /// It is a pad, or serves power domains.
+    pub is_special: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -4,7 +4,7 @@
 fn pattern(name: &str) -> String {
     let spelt = |c: char| match c {
         '[' | ']' | '/' => format!("\\{c}"),
-        '{' | '}' | '\\' | '"' => "?".to_owned(),
+        '{' | '}' | '\\' | '"' | '*' => "?".to_owned(),
         _ => c.to_string(),
     };
     name.chars().map(spelt).collect()

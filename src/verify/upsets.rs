@@ -56,6 +56,7 @@ impl Upsets<'_> {
     pub fn effects(&self, progress: &(dyn Fn(u64, u64) + Sync)) -> Vec<(NodeId, Option<Effect>)> {
         let netlist = self.netlist;
         let controls = netlist.cone(netlist.clock_pins().chain(netlist.asynchronous_pins()));
+        let clocks = netlist.cone(netlist.clock_pins());
         let is_site = |&node: &NodeId| match netlist.node(node).kind {
             Kind::Gate(_) | Kind::State => true,
             kind => kind.is_source() && controls[node.index()],
@@ -75,12 +76,15 @@ impl Upsets<'_> {
         let done = AtomicU64::new(0);
         let tick = || progress(done.fetch_add(1, Ordering::Relaxed) + 1, sites.len() as u64);
         let first_look = |site: NodeId| {
-            let kind = netlist.node(site).kind;
+            // The cycles give an upset no edge of its own, so no bit that clocks others is cleared.
+            let tree = if netlist.node(site).kind == Kind::State { &clocks } else { &controls };
             // A glitch may spoil a register at any time of its cycle, the closing edge included.
-            if controls[site.index()]
-                && kind != Kind::State
-                && !self.controlled_by(site).is_some_and(|bits| is_masked(&bits, 2))
-            {
+            let is_harmless = |mut bits: Vec<NodeId>| {
+                let clocks_others = bits.iter().any(|bit| clocks[bit.index()]);
+                bits.push(site);
+                !clocks_others && is_masked(&bits, 2)
+            };
+            if tree[site.index()] && !self.controlled_by(site).is_some_and(is_harmless) {
                 return Some(Effect::Control);
             }
             let seen = |good: &Vec<_>| {

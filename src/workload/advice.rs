@@ -42,6 +42,10 @@ fn named(name: &str) -> Option<(Role, bool)> {
     reset.or_else(|| scans.iter().any(|scan| joined.contains(scan)).then_some((Role::Scan, is_low)))
 }
 
+pub fn is_reset_name(name: &str) -> bool {
+    matches!(named(name), Some((Role::Reset, _)))
+}
+
 /// The level of `input` that leaves more registers free, if the two differ.
 fn freer_level(netlist: &Netlist, input: NodeId) -> Option<bool> {
     let [low, high] = [false, true].map(|level| {

@@ -16,7 +16,7 @@ use std::sync::Arc;
 
 use bitvec::vec::BitVec;
 
-pub use self::advice::fair_controls;
+pub use self::advice::{fair_controls, is_reset_name};
 use self::given::Given;
 use self::matching::Matches;
 pub use self::matching::split_bit;

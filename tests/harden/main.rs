@@ -6,6 +6,7 @@ mod copies;
 mod frame;
 mod protect;
 mod remap;
+mod safeguards;
 
 use std::fs;
 

@@ -79,7 +79,7 @@ impl<'a> Survey<'a> {
 
     fn find_units(&mut self, job: &Job, means: Means) -> Result<()> {
         let Version { netlist, design, .. } = self.start;
-        let control = netlist.cone(netlist.clock_pins().chain(netlist.asynchronous_pins()));
+        let control = self.start.control();
         let useful = netlist.cone(netlist.data_endpoints());
         let shared: FxHashSet<NodeId> = netlist.moved.iter().map(|moved| moved.driver).collect();
         let mut sites = vec![Vec::new(); netlist.instances.len()];

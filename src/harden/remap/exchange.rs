@@ -47,6 +47,7 @@ pub fn import<'a>(
     start: &'a Version,
     weigh: Weigh<'a>,
 ) -> Result<(Network, Exchange<'a>)> {
+    job.refuse_loose_voters(start)?;
     let unit = job.cells.library.unit().map_or(1.0, |unit| unit.1);
     let exchange = Exchange { start, gates: Vec::new(), unit, original: Vec::new() };
     let (network, by_cell, fixed) = Default::default();
@@ -118,7 +119,7 @@ impl Maker<'_> {
     fn movable(&mut self) -> Result<Vec<Movable>> {
         let (start, mut all) = (self.exchange.start, Vec::new());
         let (netlist, design) = (&start.netlist, &start.design);
-        let control = netlist.cone(netlist.clock_pins().chain(netlist.asynchronous_pins()));
+        let control = start.control();
         // What reaches no endpoint, such as a spare cell, is there on purpose.
         let useful = netlist.cone(netlist.data_endpoints());
         let shared: FxHashSet<NodeId> = netlist.moved.iter().map(|moved| moved.driver).collect();

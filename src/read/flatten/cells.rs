@@ -126,7 +126,8 @@ impl Maker<'_> {
         }
         let is_passive = matches!(cell.behaviour, Behaviour::Passive);
         let clocks = cell.pins.iter().map(|pin| pin.is_clock).collect();
-        self.module.library = Some(LibraryCell { rails, clocks, is_passive });
+        self.module.library =
+            Some(LibraryCell { rails, clocks, is_passive, is_special: cell.is_special });
         self.module.role = match &cell.behaviour {
             Behaviour::Logic(logic) => {
                 self.logic(logic, cell.pins.len() as u32);

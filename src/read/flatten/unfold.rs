@@ -288,7 +288,12 @@ impl<'a> Unfolder<'a, '_> {
                 self.out.stubs.push(Stub { module: cell.to_owned(), ports });
             }
             // A tap or a macro may have other supply pins than the gates.
-            Some(cell) if !is_box && !cell.is_passive && self.out[block].supplies.is_empty() => {
+            Some(cell)
+                if !is_box
+                    && !cell.is_passive
+                    && !cell.is_special
+                    && self.out[block].supplies.is_empty() =>
+            {
                 self.out[block].supplies = supplies;
             }
             _ => {}

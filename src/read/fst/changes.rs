@@ -11,6 +11,9 @@ use crate::Result;
 use crate::read::activity::Listener;
 use crate::read::limits::FILE_BYTES;
 
+/// The unpacked changes that are wanted, and each wanted signal with its index into them.
+type Waves = (Vec<Vec<u8>>, Vec<(u32, usize)>);
+
 /// Where a signal's changes are in a block.
 #[derive(Clone)]
 enum Place {
@@ -80,8 +83,7 @@ impl<'a, L: Listener> Player<'a, L> {
         }
     }
 
-    /// The unpacked changes that are wanted, and each wanted signal with its index into them.
-    fn waves(&self, data: &[u8], places: &[Place]) -> Option<(Vec<Vec<u8>>, Vec<(u32, usize)>)> {
+    fn waves(&self, data: &[u8], places: &[Place]) -> Option<Waves> {
         let packing = match data.first()? {
             b'4' => Packing::Lz4,
             b'F' => Packing::FastLz,

@@ -65,7 +65,8 @@ const HEADER: [&str; 11] = [
     "default_wire_load",
 ];
 
-const SPECIAL: [&str; 4] = ["pad_cell", "is_isolation_cell", "is_level_shifter", "always_on"];
+const SPECIAL: [&str; 5] =
+    ["pad_cell", "is_isolation_cell", "is_level_shifter", "always_on", "dont_touch"];
 
 impl Library {
     pub fn read(paths: &[impl AsRef<Path>]) -> Result<Self> {
