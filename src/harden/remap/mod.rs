@@ -28,7 +28,7 @@ use crate::engine::split_mix;
 
 /// The sweeps at effort 1, unless they would visit more gates than `VISITS` in all.
 const SWEEPS: f64 = 1000.0;
-const VISITS: f64 = 5e6;
+const VISITS: f64 = 3e6;
 /// The share of that work which makes a first mapping small.
 const SHRINKING: f64 = 0.15;
 /// The prices of area for further points of the curve, and the share of the work for each.
