@@ -9,7 +9,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from harness import IONSIGHT, ROOT, Verdict, run
+from harness import IONSIGHT, ROOT, Verdict, run, seconds
 from slurm import cluster, drain, wait_until
 
 NETLIST = "a b 'c' \"d\" $(touch e) $HOME %a\n#SBATCH --hold\n.v"
@@ -17,7 +17,8 @@ REPORT = "r 'r' \"r\" $r %j\n.json"
 # Unlike the folder that is named after the report, this one is no pattern to Slurm.
 FOLDER = "shards 's' $s"
 SHARDS = 4
-SLOW_VECTORS = 1 << 31
+# A shard that is to be killed runs for about this long, on a machine of any speed.
+SLOW_SHARD_S = 4
 
 
 def analyze(*flags: object, vectors: int = 100_000) -> list[str]:
@@ -112,7 +113,9 @@ def process_of_shard(index: int) -> int | None:
 
 
 def check_killed_shard(verdict: Verdict) -> None:
-    command = analyze(vectors=SLOW_VECTORS)
+    trial = 1 << 30
+    taken = min(seconds(IONSIGHT, *analyze("--threads", 1, vectors=trial)) for _ in range(3))
+    command = analyze("--threads", 1, vectors=int(trial / taken * SLOW_SHARD_S) * SHARDS)
     first = submit(command, "--dir", FOLDER)
     wait_until(lambda: process_of_shard(3), "shard 3 runs")
     process = process_of_shard(3)
