@@ -62,13 +62,14 @@ def large(folder: Path, name: str, gates: int, repeats: int, verdict: Verdict) -
     if name == "pipeline":
         (folder / "sky130.lib").write_text(text_of(CORPUS / "liberty/sky130hd_tt.lib.gz"))
         flags += ["--liberty", folder / "sky130.lib"]
+    both = {generate(name, size, folder): list[Run]() for size in (gates // 10, gates)}
+    # In turns, so that both sizes meet the same other load on the machine.
+    for netlist in list(both) * repeats:
+        if isinstance(run := analyze(folder, netlist, *flags), str):
+            sys.exit(run)
+        both[netlist].append(run)
     fastest = []
-    for size in (gates // 10, gates):
-        netlist, runs = generate(name, size, folder), []
-        for _ in range(repeats):
-            if isinstance(run := analyze(folder, netlist, *flags), str):
-                sys.exit(run)
-            runs.append(run)
+    for netlist, runs in both.items():
         netlist.unlink()
         best, peak = min(runs, key=lambda run: run.seconds), max(run.mebibytes for run in runs)
         fastest.append(best)
