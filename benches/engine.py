@@ -28,7 +28,7 @@ LARGE = {
     "epfl/multiplier.blif": 1 << 20,
 }
 LEAST_SPEEDUP = 1.8
-REPEATS = 2
+REPEATS = 3
 MOST_MEBIBYTES = 256
 
 

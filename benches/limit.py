@@ -15,6 +15,9 @@ COMPILER_FLAGS = {"avx512": "-mavx512f", "avx2": "-mavx2"}
 WORKING_SETS_KIB = (24, 384, 8192)
 ROW = 512
 GATES = 1024
+# With few side inputs a flip narrows to one gate every few rungs, where the engine would stop.
+SIDES = 61
+REPEATS = 3
 # One for its value, one for its sensitivity, two to mask, and three each to count and to add.
 OPERATIONS_OF_A_GATE = 10
 
@@ -27,10 +30,12 @@ def chain() -> tuple[str, float]:
 
 
 def ladder() -> tuple[str, float]:
-    """Every gate is a stem whose flip must be taken through all later gates."""
-    lines = ["INPUT(g0)", "INPUT(g1)", "INPUT(a)", "OUTPUT(y)", f"y = AND(a, g{GATES + 1})"]
-    lines += [f"g{at + 2} = XOR(g{at}, g{at + 1})" for at in range(GATES)]
-    return "\n".join(lines), GATES * OPERATIONS_OF_A_GATE + GATES**2 / 2
+    """Every rung is a stem whose flip must be taken through the two gates of each later rung."""
+    lines = [f"INPUT({net})" for net in ("g0", "g1", "c", *(f"a{at}" for at in range(SIDES)))]
+    lines += ["OUTPUT(y)", f"y = AND(c, g{GATES + 1})"]
+    for at in range(GATES):
+        lines += [f"h{at} = AND(g{at + 1}, a{at % SIDES})", f"g{at + 2} = XOR(g{at}, h{at})"]
+    return "\n".join(lines), 2 * GATES * OPERATIONS_OF_A_GATE + GATES**2
 
 
 def main() -> None:
@@ -40,7 +45,8 @@ def main() -> None:
         limit, netlist = Path(scratch, "limit"), Path(scratch, "circuit.bench")
         for path in (path for path, flag in PATHS.items() if flag in flags):
             run("cc", "-O2", COMPILER_FLAGS[path], "-o", limit, ROOT / "benches/limit.c")
-            peak, *memory = map(float, run(limit, *WORKING_SETS_KIB).split())
+            trials = [map(float, run(limit, *WORKING_SETS_KIB).split()) for _ in range(REPEATS)]
+            peak, *memory = map(max, zip(*trials, strict=True))
             names = (f"memory, {kib} KiB" for kib in WORKING_SETS_KIB)
             rates = dict(zip(names, memory, strict=True))
             for circuit in (chain, ladder):
@@ -48,7 +54,8 @@ def main() -> None:
                 netlist.write_text(text + "\n")
                 rows = int(2e9 / operations)
                 method = ["--method", "sampled", "--vectors", rows * ROW, "--threads", 1]
-                taken = seconds(IONSIGHT, "analyze", netlist, "--simd", path, *method)
+                command = [IONSIGHT, "analyze", netlist, "--simd", path, *method]
+                taken = min(seconds(*command) for _ in range(REPEATS))
                 rates[circuit.__name__] = rows * operations / taken
             print(f"{path}: {peak / 1e9:.2f} billion operations a second between registers")
             for name, rate in rates.items():
