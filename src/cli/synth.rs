@@ -156,7 +156,6 @@ pub fn refuse_areas(settings: &Settings) -> Result<()> {
 
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     let settings = analyze::settings(&arguments.model, &arguments.method)?;
-    refuse_areas(&settings)?;
     let path = arguments.output.as_deref();
     let format_of = |path| arguments.to.map_or_else(|| write::Format::of_path(path), Ok);
     let format = path.map(format_of).transpose()?;

@@ -79,6 +79,8 @@ fn synth_chooses_among_the_cells_of_a_library() {
         assert_eq!(report["settings"]["fan_in"], serde_json::json!([2, 3]));
         assert!(analysis["assumed"].is_null() && folder.read(output).contains("NAND3"));
     }
+    let weighed = folder.json(&format!("synth --expr a&b|c {KIT} --weight area -o @/out.v"));
+    assert_eq!(weighed["settings"]["weight"], "area");
     assert!(
         folder.refusal(&format!("synth --expr a&b {KIT} --fan-in 4")).contains("`--fan-in 2..3`")
     );
