@@ -25,7 +25,7 @@ impl Experiment {
     pub fn new(netlist: &Netlist, plan: Plan) -> Self {
         let sites = sites(netlist, &plan);
         let (endpoints, watched) = if plan.watch == Watch::Control {
-            (netlist.clock_pins().chain(netlist.asynchronous_pins()).collect(), Vec::new())
+            (netlist.control_pins().collect(), Vec::new())
         } else {
             let outputs = netlist.port_bits(Direction::Output).map(|(_, node)| node);
             (netlist.data_endpoints().collect(), outputs.collect())

@@ -129,7 +129,7 @@ pub fn settings_used(netlist: &Netlist, settings: &Settings, weights: &Weights) 
 
 /// A note on registers such as reset synchronizers and clock dividers, whose harm no total has.
 fn controlling_registers(netlist: &Netlist) -> Option<String> {
-    let cone = netlist.cone(netlist.clock_pins().chain(netlist.asynchronous_pins()));
+    let cone = netlist.cone(netlist.control_pins());
     let states = netlist.registers.iter().map(|register| register.state);
     let mut names: Vec<&str> =
         states.filter(|state| cone[state.index()]).map(|state| netlist.net_name(state)).collect();

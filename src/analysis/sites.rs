@@ -78,7 +78,7 @@ impl Sites {
             }
         }
         let mut counted = vec![false; netlist.instances.len()];
-        let controlling = netlist.cone(netlist.clock_pins().chain(netlist.asynchronous_pins()));
+        let controlling = netlist.cone(netlist.control_pins());
 
         let (mut gates, mut types) = (Vec::with_capacity(netlist.gates().count()), IndexSet::new());
         let mut known: FxHashMap<(FunctionId, Option<&str>), (u32, f64)> = FxHashMap::default();

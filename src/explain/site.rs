@@ -106,7 +106,7 @@ pub fn endpoints(netlist: &Netlist) -> Vec<(End, Place)> {
     let end = |named: NodeId, node| End { name: netlist.net_name(named).to_owned(), node };
     let registers = netlist.registers.iter().map(|r| (end(r.state, r.next), Place::Register));
     // A cell with an active-low pin has an inverter of its own, which is no net of the design.
-    let pins = netlist.clock_pins().chain(netlist.asynchronous_pins()).map(|pin| {
+    let pins = netlist.control_pins().map(|pin| {
         let inside = matches!(netlist.node(pin).kind, Kind::Wiring(_));
         netlist.copied_by(pin).filter(|_| inside).map_or(pin, |(net, _)| net)
     });

@@ -58,7 +58,7 @@ impl Version {
             let name = &netlist.names[pin.port?];
             pin.node.filter(|_| is_clock_name(name) || is_reset_name(name))
         });
-        netlist.cone(netlist.clock_pins().chain(netlist.asynchronous_pins()).chain(named))
+        netlist.cone(netlist.control_pins().chain(named))
     }
 
     /// The longest path, in nanoseconds.

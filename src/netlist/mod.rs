@@ -209,6 +209,11 @@ impl Netlist {
         self.registers.iter().flat_map(|register| [register.set, register.reset]).flatten()
     }
 
+    /// The nodes on clock pins, and then those on asynchronous pins.
+    pub(crate) fn control_pins(&self) -> impl Iterator<Item = NodeId> {
+        self.clock_pins().chain(self.asynchronous_pins())
+    }
+
     /// The set of nodes that are among `ends` or have a path to one of them.
     pub(crate) fn cone(&self, ends: impl IntoIterator<Item = NodeId>) -> BitVec {
         let mut inside = BitVec::repeat(false, self.node_count());

@@ -55,7 +55,7 @@ impl Upsets<'_> {
     /// its upset. One without any is proved safe.
     pub fn effects(&self, progress: &(dyn Fn(u64, u64) + Sync)) -> Vec<(NodeId, Option<Effect>)> {
         let netlist = self.netlist;
-        let controls = netlist.cone(netlist.clock_pins().chain(netlist.asynchronous_pins()));
+        let controls = netlist.cone(netlist.control_pins());
         let clocks = netlist.cone(netlist.clock_pins());
         let is_site = |&node: &NodeId| match netlist.node(node).kind {
             Kind::Gate(_) | Kind::State => true,

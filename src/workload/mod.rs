@@ -234,7 +234,7 @@ impl Bound {
 /// The sources that something reads.
 fn used_sources(netlist: &Netlist) -> impl Iterator<Item = NodeId> {
     let mut ends: BitVec = BitVec::repeat(false, netlist.node_count());
-    let controls = netlist.clock_pins().chain(netlist.asynchronous_pins());
+    let controls = netlist.control_pins();
     netlist.data_endpoints().chain(controls).for_each(|node| ends.set(node.index(), true));
     let is_used =
         move |&node: &NodeId| ends[node.index()] || netlist.readers_of(node).next().is_some();

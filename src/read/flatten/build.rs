@@ -109,7 +109,7 @@ fn check_undriven(
         return Ok(());
     }
     let netlist = &flat.netlist;
-    let control = netlist.clock_pins().chain(netlist.asynchronous_pins());
+    let control = netlist.control_pins();
     let matters = netlist.cone(netlist.data_endpoints().chain(control));
     let (faults, harmless): (Vec<u32>, Vec<u32>) =
         ties.iter().partition(|&&tie| matters[nodes[tie as usize].index()]);

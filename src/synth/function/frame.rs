@@ -50,7 +50,7 @@ impl Frame {
             port_outputs.push((!is_in_register(id)).then(|| end(name, id)));
         }
         let mut needed: BitVec = BitVec::repeat(false, original.node_count());
-        let control = original.clock_pins().chain(original.asynchronous_pins());
+        let control = original.control_pins();
         original.data_endpoints().chain(control).for_each(|id| needed.set(id.index(), true));
         for id in original.nodes().rev() {
             if needed[id.index()] && is_in_register(id) {
@@ -138,7 +138,7 @@ fn register_wiring(netlist: &Netlist) -> BitVec {
     let cells: FxHashSet<InstanceId> =
         netlist.registers.iter().filter_map(|r| netlist.node(r.state).instance).collect();
     let mut inside: BitVec = BitVec::repeat(false, netlist.node_count());
-    let control = netlist.clock_pins().chain(netlist.asynchronous_pins());
+    let control = netlist.control_pins();
     for pin in netlist.registers.iter().map(|register| register.next).chain(control) {
         inside.set(pin.index(), true);
     }
