@@ -7,7 +7,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
-from typing import Any
+from typing import IO, Any, NamedTuple
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = Path(os.environ.get("IONSIGHT_SHARED", ROOT.parent / "shared"))
@@ -31,6 +31,31 @@ def seconds(*command: object) -> float:
     start = time.perf_counter()
     run(*command)
     return time.perf_counter() - start
+
+
+class Usage(NamedTuple):
+    """What one run of ionsight took."""
+
+    seconds: float
+    processor_seconds: float
+    mebibytes: float
+    # Empty if it succeeded.
+    error: str
+
+    def checked(self) -> "Usage":
+        if self.error:
+            sys.exit(self.error)
+        return self
+
+
+def usage_of(*arguments: object, out: IO[str] | int = subprocess.DEVNULL) -> Usage:
+    command, start = [str(word) for word in (IONSIGHT, *arguments)], time.perf_counter()
+    with subprocess.Popen(command, stdout=out, stderr=subprocess.PIPE) as process:
+        message = process.stderr.read().decode() if process.stderr else ""
+        _, status, usage = os.wait4(process.pid, 0)
+    taken, processor = time.perf_counter() - start, usage.ru_utime + usage.ru_stime
+    error = f"{' '.join(command)}: status {status}\n{message}" if status else ""
+    return Usage(taken, processor, usage.ru_maxrss / 1024, error)
 
 
 def report(*arguments: object) -> Json:

@@ -6,15 +6,13 @@ writing the report. Both are timed in processor seconds, and each gets the best 
 """
 
 import json
-import os
-import subprocess
 import sys
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / ".ci"))
-from harness import CORPUS, IONSIGHT, Verdict, run, text_of
+from harness import CORPUS, IONSIGHT, Verdict, run, text_of, usage_of
 
 CYCLES = 16
 SAMPLES = 4096
@@ -129,17 +127,14 @@ def verilator_seconds(design: Design, folder: Path) -> float:
 
 def campaign(design: Design, report: Path) -> tuple[float, float]:
     """The processor seconds and the peak memory in MiB of one run."""
-    words: list[object] = [IONSIGHT, "analyze", design.path, "--cycles", CYCLES, "-o", report]
+    words: list[object] = ["analyze", design.path, "--cycles", CYCLES, "-o", report]
     words += ["--vectors", SAMPLES, "--threads", 1]
     if design.library:
         words += ["--liberty", design.library]
     if design.reset:
         words += ["--reset", f"{design.reset}=0", "--warm-up", WARM_UP]
-    with subprocess.Popen([str(word) for word in words]) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"ionsight failed on {design.path}")
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+    usage = usage_of(*words).checked()
+    return usage.processor_seconds, usage.mebibytes
 
 
 def race(design: Design, folder: Path, verdict: Verdict) -> None:

@@ -3,13 +3,11 @@
 Usage: python3 benches/engine.py
 """
 
-import os
-import subprocess
 import sys
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / ".ci"))
-from harness import CORPUS, IONSIGHT, SHARED, Verdict, run, seconds
+from harness import CORPUS, IONSIGHT, SHARED, Verdict, run, seconds, usage_of
 
 LEAST_MEAN_RATIO = 100
 LEAST_RATIO = 40
@@ -30,15 +28,6 @@ LARGE = {
 LEAST_SPEEDUP = 1.8
 REPEATS = 3
 MOST_MEBIBYTES = 256
-
-
-def peak_mebibytes(*arguments: object) -> float:
-    command = [str(word) for word in (IONSIGHT, *arguments)]
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"{' '.join(command)} failed")
-    return usage.ru_maxrss / 1024
 
 
 def race(verdict: Verdict, circuits: list[Path]) -> None:
@@ -67,7 +56,8 @@ def main() -> None:
         verdict.expect(ratio >= LEAST_SPEEDUP, f"{name}: {LEAST_SPEEDUP}x on two threads")
     for vectors in (1 << 13, 1 << 19):
         b17 = CORPUS / "itc99/b17.bench"
-        peak = peak_mebibytes("analyze", b17, "--vectors", vectors, "--format", "json")
+        usage = usage_of("analyze", b17, "--vectors", vectors, "--format", "json")
+        peak = usage.checked().mebibytes
         print(f"b17.bench, {vectors:,} vectors: {peak:.0f} MiB at the peak")
         verdict.expect(peak < MOST_MEBIBYTES, f"under {MOST_MEBIBYTES} MiB")
     verdict.finish()

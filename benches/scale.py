@@ -5,20 +5,17 @@ Needs a quiet machine. The figures are those of the whole process, which writes 
 
 import argparse
 import json
-import os
 import re
 import shlex
-import subprocess
 import sys
 import tempfile
-import time
 from dataclasses import dataclass
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / ".ci"))
 from check_mapped import designs, liberty
 from designs import DESIGNS, generate
-from harness import CORPUS, IONSIGHT, Json, Verdict, text_of
+from harness import CORPUS, Json, Verdict, text_of, usage_of
 
 VECTORS = 65_536
 MOST_MEBIBYTES = 1024
@@ -39,22 +36,18 @@ class Run:
 
 def analyze(folder: Path, *arguments: object) -> Run | str:
     """A timed run, or why it was refused."""
-    report, log = folder / "report.json", folder / "log"
-    command = [str(word) for word in (IONSIGHT, "analyze", *arguments, "--format", "json")]
+    report = folder / "report.json"
     # Standard output is not synced to the disk, whose speed is not in question.
-    with report.open("w") as out, log.open("w") as errors:
-        start = time.perf_counter()
-        with subprocess.Popen(command, stdout=out, stderr=errors) as process:
-            _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - start
-    if status:
-        return log.read_text() or f"ended with status {status}"
+    with report.open("w") as out:
+        usage = usage_of("analyze", *arguments, "--format", "json", out=out)
+    if usage.error:
+        return usage.error
     head = ""
     with report.open() as lines:
         while not (line := next(lines)).startswith('  "warnings"'):
             head += line
     summary = json.loads(head.rstrip(",\n") + "}")
-    return Run(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024, summary)
+    return Run(usage.seconds, usage.processor_seconds, usage.mebibytes, summary)
 
 
 def large(folder: Path, name: str, gates: int, repeats: int, verdict: Verdict) -> None:

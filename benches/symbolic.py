@@ -3,15 +3,12 @@
 Usage: python3 benches/symbolic.py [FILE...], with paths in the corpus to time besides the usual.
 """
 
-import os
-import subprocess
 import sys
-import time
 from pathlib import Path
 from typing import NamedTuple
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / ".ci"))
-from harness import CORPUS, IONSIGHT, Verdict
+from harness import CORPUS, Verdict, usage_of
 
 EXACT = [f"iscas85/c{n}.bench" for n in (432, 499, 880, 1355, 1908, 2670)]
 HOPELESS = "iscas85/c6288.bench"
@@ -32,13 +29,10 @@ class Outcome(NamedTuple):
 
 
 def measure(name: str, *flags: str) -> Outcome:
-    command, start = [str(IONSIGHT), "analyze", str(CORPUS / name), *flags], time.monotonic()
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as process:
-        message = process.stderr.read().decode() if process.stderr else ""
-        _, status, usage = os.wait4(process.pid, 0)
-    if status and "gave up" not in message:
-        sys.exit(f"{' '.join(command)} failed\n{message}")
-    return Outcome(not status, time.monotonic() - start, usage.ru_maxrss / 1024)
+    usage = usage_of("analyze", CORPUS / name, *flags)
+    if "gave up" not in usage.error:
+        usage.checked()
+    return Outcome(not usage.error, usage.seconds, usage.mebibytes)
 
 
 def main() -> None:

@@ -6,15 +6,13 @@ the file is short for each cycle, so the replayed bits are more than the file it
 
 import argparse
 import json
-import os
 import random
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / ".ci"))
-from harness import IONSIGHT, Verdict
+from harness import Verdict, usage_of
 
 WIDTH = 256
 PERIOD = 4096
@@ -61,16 +59,13 @@ def replay(folder: Path, size: float, verdict: Verdict) -> float:
     design, trace, result = folder / "bank.bench", folder / "bank.vcd", folder / "result.json"
     design.write_text(netlist())
     edges = generate(trace, size)
-    process = subprocess.Popen([IONSIGHT, "analyze", design, "--vcd", trace, "-o", result])
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"ionsight ended with status {status}")
+    usage = usage_of("analyze", design, "--vcd", trace, "-o", result).checked()
     found = json.loads(result.read_text())
     check = found["settings"]["workload"]["trace"]["check"]
     verdict.expect(found["method"] == {"kind": "trace", "vectors": edges}, "every edge is replayed")
     verdict.expect(check["compared"] > 0 and check["mismatched"] == 0, "the trace is read right")
-    megabytes, seconds = trace.stat().st_size / 1e6, usage.ru_utime + usage.ru_stime
-    peak = usage.ru_maxrss / 1024
+    megabytes, seconds = trace.stat().st_size / 1e6, usage.processor_seconds
+    peak = usage.mebibytes
     print(f"{megabytes:.0f} MB, {edges:,} edges: {peak:.0f} MiB, {seconds:.1f} s of CPU")
     return peak
 
