@@ -18,6 +18,8 @@ pub struct Design {
     pub declared_tops: Vec<usize>,
     /// The files that stop without the mark of their end, and so may be truncated.
     pub unfinished_files: Vec<u32>,
+    /// Start values that were written on instances, each after the number of its module and item.
+    pub instance_starts: Vec<(usize, usize, bool)>,
     /// Made with `Source::warning`.
     pub warnings: Vec<String>,
     pub notes: Vec<String>,

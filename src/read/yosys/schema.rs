@@ -103,6 +103,10 @@ impl<'de: 'a, 'a> Deserialize<'de> for Text<'a> {
             Some(text) => Cow::Borrowed(text),
             None => serde_json::from_str(raw).map_err(|_| de::Error::custom("expected a name"))?,
         };
+        if value.contains(char::REPLACEMENT_CHARACTER) {
+            let cause = "a name holds bytes that are not UTF-8; save the file as UTF-8";
+            return Err(de::Error::custom(cause));
+        }
         Ok(Self { raw, value })
     }
 }
