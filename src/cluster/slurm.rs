@@ -11,14 +11,15 @@ use super::Script;
 use super::digest::short_digest;
 use crate::{Error, Result};
 
-/// Settings in the environment that would hide jobs from `squeue` or `scancel`, or that would
-/// override the options by which jobs are found again.
-const MEDDLING: [&str; 6] = [
+/// Settings in the environment that would hide jobs from `squeue` or `scancel`, send them or their
+/// errors elsewhere, make an array of the merge, or keep `sbatch` from returning.
+const MEDDLING: [&str; 7] = [
     "SQUEUE_",
     "SCANCEL_",
-    "SBATCH_JOB_NAME",
     "SBATCH_ARRAY_INX",
     "SBATCH_CLUSTERS",
+    "SBATCH_ERROR",
+    "SBATCH_EXPORT",
     "SBATCH_WAIT",
 ];
 
@@ -63,20 +64,48 @@ impl Queue {
     }
 }
 
-/// Has Slurm judge a script without queueing it.
-pub fn test(script: &Script) -> Result<()> {
-    call(Command::new("sbatch").arg("--test-only"), &script.to_string()).map(drop)
-}
-
 /// Queues a script whose logs go to `folder`, and returns the job's id.
 pub fn submit(script: &Script, folder: &Path) -> Result<u64> {
+    // `SBATCH_*` variables outrank the script's own options, and only the command line outranks them.
     let mut sbatch = Command::new("sbatch");
-    let answer = call(sbatch.arg("--parsable").current_dir(folder), &script.to_string())?;
+    sbatch.arg("--parsable").args(&script.options).current_dir(folder);
+    let answer = call(&mut sbatch, &script.to_string()).map_err(|error| {
+        let is_array = error.cause().contains("Invalid job array specification");
+        if is_array { too_many_shards(&error) } else { error }
+    })?;
     let id = answer.lines().rev().find_map(|line| line.split(';').next()?.trim().parse().ok());
     id.ok_or_else(|| {
         let cause = format!("sbatch gave no job id, but `{}`", answer.trim());
         Error::new(cause, "see with `squeue --me` whether it was queued")
     })
+}
+
+/// Slurm does not say why it refuses an array, but ours can only be too large.
+fn too_many_shards(refusal: &Error) -> Error {
+    let settings = call(Command::new("scontrol").args(["show", "config"]), "").unwrap_or_default();
+    let number = |name: &str| -> Option<u32> {
+        let value = settings.split_once(name)?.1.trim_start_matches([' ', '=']);
+        value.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok()
+    };
+    let cause = format!("{}: there are more shards than an array may have", refusal.cause());
+    let remedy = match (number("MaxArraySize"), number("max_array_tasks")) {
+        (Some(size @ ..2), _) => format!(
+            "this cluster's MaxArraySize of {size} allows none; run `analyze --shard I/N` in jobs \
+             of your own"
+        ),
+        (Some(size), Some(tasks)) if tasks < size - 1 => format!(
+            "this cluster's max_array_tasks is {tasks}, below its MaxArraySize of {size}, so give \
+             `--shards {tasks}` or fewer"
+        ),
+        (Some(size), _) => {
+            format!(
+                "this cluster's MaxArraySize is {size}, so give `--shards {}` or fewer",
+                size - 1
+            )
+        }
+        (None, _) => "keep `--shards` below the MaxArraySize of `scontrol show config`".to_owned(),
+    };
+    Error::new(cause, remedy)
 }
 
 pub fn cancel(id: u64) -> Result<()> {

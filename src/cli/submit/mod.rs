@@ -24,12 +24,12 @@ use crate::cluster::slurm::{Job, Queue};
 use crate::{Error, Result};
 
 /// The largest array that Slurm can be set up to take.
-const MOST_SHARDS: i64 = 4_000_000;
+const MOST_SHARDS: u32 = 4_000_000;
 
 #[derive(clap::Args)]
 pub struct Arguments {
     /// How many jobs share the vectors
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=MOST_SHARDS))]
+    #[arg(long, value_name = "N", value_parser = shards)]
     shards: u32,
     /// Where shards and logs are kept [default: the name of -o with .shards added, else ionsight.shards]
     #[arg(long, value_name = "FOLDER")]
@@ -42,6 +42,11 @@ pub struct Arguments {
     command: Vec<OsString>,
     #[command(flatten)]
     resources: Resources,
+}
+
+fn shards(text: &str) -> Result<u32, &'static str> {
+    let count = text.parse().ok().filter(|count| (1..=MOST_SHARDS).contains(count));
+    count.ok_or("give a whole number from 1 up, and below the cluster's MaxArraySize")
 }
 
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {

@@ -68,7 +68,6 @@ impl State {
     /// Queues what is wanted, and tells what was done.
     pub fn submit(&self, jobs: &Jobs) -> Result<String> {
         let array = (!self.wanted.is_empty()).then(|| jobs.array(&self.wanted));
-        array.iter().chain([&jobs.merge(&[])]).try_for_each(slurm::test)?;
         self.prepare_folder(jobs).map_err(|error| unwritable(jobs.folder, &error))?;
 
         let mut lines = Vec::new();
@@ -79,15 +78,20 @@ impl State {
         };
         tell("done", &self.done);
         tell("already queued or running", &self.queued);
-        // An earlier merge knows nothing of the new shards, nor of new flags for the report.
-        self.merges.iter().copied().try_for_each(slurm::cancel)?;
+        let array = array.map(|array| slurm::submit(&array, jobs.folder)).transpose()?;
         let mut arrays = self.earlier_arrays();
-        if let Some(array) = array {
-            let id = slurm::submit(&array, jobs.folder)?;
+        if let Some(id) = array {
             tell(&format!("submitted as job {id}"), &self.wanted);
             arrays.push(id.to_string());
         }
-        let id = slurm::submit(&jobs.merge(&arrays), jobs.folder)?;
+        // `sbatch --test-only` refuses a job for which no node is up, so it cannot try both first.
+        let id = slurm::submit(&jobs.merge(&arrays), jobs.folder).inspect_err(|_| {
+            if let Some(Err(fault)) = array.map(slurm::cancel) {
+                warn(&format!("the shards stay queued: {}", fault.cause()));
+            }
+        })?;
+        // An earlier merge knows nothing of the new shards, nor of new flags for the report.
+        self.merges.iter().copied().try_for_each(slurm::cancel)?;
         let replaced = self.merges.iter().map(|id| format!(", in place of job {id}"));
         lines.push(format!("Merge: submitted as job {id}{}", replaced.collect::<String>()));
         lines.push(format!("Report: {}", jobs.report.display()));
