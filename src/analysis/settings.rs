@@ -101,7 +101,7 @@ impl fmt::Display for Method {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Settings {
-    /// By default [`Strike::Both`] for a design with a library, else [`Strike::OneToZero`].
+    /// By default [`Strike::Both`] with a library or a rate, else [`Strike::OneToZero`].
     pub strike: Option<Strike>,
     /// By default [`Weight::Area`] for a design with a library, else [`Weight::Unit`].
     pub weight: Option<Weight>,
@@ -253,13 +253,21 @@ impl Settings {
         self.technology.iter().map(Technology::file).chain(spectra)
     }
 
+    /// Whether there are particles to give rates for.
+    pub(crate) fn has_rates(&self) -> bool {
+        self.flux_per_cm2_h.is_some() || !self.environments.is_empty()
+    }
+
     /// The strike mode for `netlist`. A design of library cells is taken to be CMOS.
     pub(crate) fn strike_for(&self, netlist: &Netlist) -> Strike {
-        self.strike.unwrap_or(if netlist.library.is_some() {
-            Strike::Both
-        } else {
-            Strike::OneToZero
-        })
+        self.strike
+            .or(netlist.library.as_ref().map(|_| Strike::Both))
+            .unwrap_or(self.plain_strike())
+    }
+
+    /// The strike mode for gates that are no cells. A rate counts the flips of both polarities.
+    pub(crate) fn plain_strike(&self) -> Strike {
+        self.strike.unwrap_or(if self.has_rates() { Strike::Both } else { Strike::OneToZero })
     }
 
     /// The SIMD path to use.

@@ -25,7 +25,7 @@ pub struct MeasureFlags {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Model")]
 pub struct ModelFlags {
-    /// When a gate is at risk [default: both with --liberty, else 1to0]
+    /// When a gate is at risk [default: both with --liberty, --flux or --environment, else 1to0]
     #[arg(long)]
     strike: Option<Strike>,
     /// What a gate or a register counts for [default: area with --liberty, else unit]

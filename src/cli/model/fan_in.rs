@@ -9,7 +9,7 @@ use crate::cli::measure::ModelFlags;
 use crate::cli::report_to::ReportTo;
 use crate::synth::FanIns;
 use crate::synth::formula::Chip;
-use crate::{Error, Result, Strike, report};
+use crate::{Error, Result, report};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -45,7 +45,7 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     crate::cli::synth::refuse_areas(&settings)?;
     let (format, destination) = arguments.report.open(&[] as &[PathBuf])?;
     let used = settings_alone(&settings)?;
-    let strike = settings.strike.unwrap_or(Strike::OneToZero);
+    let strike = settings.plain_strike();
     let table = Chip { terms, rank, or_trees, product_sets }.table(&arguments.fan_in, strike, used);
     let table = table.ok_or_else(|| {
         Error::new(
