@@ -19,7 +19,6 @@ use super::wiring::Wiring;
 use super::{Settings, Strike};
 use crate::Result;
 use crate::netlist::{Direction, NameId, Names, Netlist, Omission, Scope, ScopeId};
-use crate::wording::list;
 
 /// The fields that [`Analysis`](super::result::Analysis) has too mean the same here.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -87,7 +86,6 @@ impl Outline {
         exposure::record(netlist, settings, &mut outline)?;
         outline.notes.extend(Weights::note(&outline.assumed));
         sources.record(netlist, &mut outline);
-        outline.notes.extend(controlling_registers(netlist).filter(|_| settings.cycles.is_none()));
         Ok(outline)
     }
 
@@ -132,17 +130,6 @@ pub fn settings_used(netlist: &Netlist, settings: &Settings, weights: &Weights) 
         reading: netlist.reading.clone(),
         settings_file: settings.settings_file.clone(),
     }
-}
-
-/// A note on registers such as reset synchronizers and clock dividers, whose harm no total has.
-fn controlling_registers(netlist: &Netlist) -> Option<String> {
-    let cone = netlist.cone(netlist.control_pins());
-    let states = netlist.registers.iter().map(|register| register.state);
-    let mut names: Vec<&str> =
-        states.filter(|state| cone[state.index()]).map(|state| netlist.net_name(state)).collect();
-    names.sort_unstable();
-    let what = "registers that reach clock or asynchronous pins, where no total counts an upset";
-    (!names.is_empty()).then(|| format!("{what}: {}", list(names)))
 }
 
 fn skipped(netlist: &Netlist) -> Vec<Counted> {

@@ -18,11 +18,11 @@ pub struct Arguments {
     /// The result to judge
     #[arg(value_name = "NEW.json")]
     new: PathBuf,
-    /// Exit with 1 if a total rises by more than this, such as 2%, or one module adds that much to it
+    /// Exit with 1 unless each total, and each module's part of it, surely rose by at most this, such as 2%
     #[arg(long, value_name = "PERCENT", value_parser = |text: &str| units::PERCENTAGE.parse(text))]
     fail_above: Option<f64>,
-    /// Also exit with 1, and do not just warn, if the samples are too small to decide that
-    #[arg(long, requires = "fail_above")]
+    /// Has no effect: an undecided check always fails
+    #[arg(long, hide = true, requires = "fail_above")]
     fail_undecided: bool,
     /// Write the report to this file instead of standard output
     #[arg(short, long, value_name = "FILE")]
@@ -51,5 +51,5 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     destination.write(|out| form.write(out, &comparison, most))?;
     let line = report::comparison::words::check_line(&comparison, &printable);
     let outcome = comparison.check.map(|check| check.outcome);
-    Ok(conclude(outcome.zip(line), arguments.fail_undecided))
+    Ok(conclude(outcome.zip(line)))
 }

@@ -9,11 +9,11 @@ use crate::{Analysis, Error, Result, Settings};
 
 #[derive(clap::Args)]
 pub struct LimitFlags {
-    /// Exit with 1 if this JSON field is above the number, as in fit.total=50 [default field: totals.observed]
+    /// Exit with 1 if this JSON field is above the number or may be, as in fit.total=50 [default field: totals.observed]
     #[arg(long, value_name = "[FIELD=]NUMBER")]
     fail_above: Vec<Limit>,
-    /// Also exit with 1, and do not just warn, if only the top of a sampled figure's interval is above it
-    #[arg(long, requires = "fail_above")]
+    /// Has no effect: an undecided check always fails
+    #[arg(long, hide = true, requires = "fail_above")]
     fail_undecided: bool,
 }
 
@@ -23,7 +23,7 @@ impl LimitFlags {
         let given = Given {
             window: settings.latch_window_s.is_some(),
             cycles: settings.cycles.is_some(),
-            rates: settings.flux_per_cm2_h.is_some() || !settings.environments.is_empty(),
+            rates: settings.has_rates(),
         };
         self.fail_above.iter().try_for_each(|limit| limit.check(given))
     }
@@ -55,27 +55,16 @@ impl LimitFlags {
             })
         };
         let findings: Result<Vec<_>> = self.fail_above.iter().map(judge).collect();
-        Ok(conclude(findings?, self.fail_undecided))
+        Ok(conclude(findings?))
     }
 }
 
 /// Tells the findings that did not pass, each a line that starts with its outcome.
-pub fn conclude(
-    findings: impl IntoIterator<Item = (Outcome, String)>,
-    fail_undecided: bool,
-) -> ExitCode {
+pub fn conclude(findings: impl IntoIterator<Item = (Outcome, String)>) -> ExitCode {
     let mut code = ExitCode::SUCCESS;
-    for (outcome, line) in findings {
-        match outcome {
-            Outcome::Passed => {}
-            Outcome::Undecided if !fail_undecided => {
-                super::warn(&format!("check {line}. `--fail-undecided` makes this a failure"));
-            }
-            _ => {
-                super::tell(format_args!("check {line}"));
-                code = ExitCode::FAILURE;
-            }
-        }
+    for (_, line) in findings.into_iter().filter(|finding| finding.0 != Outcome::Passed) {
+        super::tell(format_args!("check {line}"));
+        code = ExitCode::FAILURE;
     }
     code
 }

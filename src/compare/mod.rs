@@ -9,6 +9,7 @@ mod limit;
 mod model;
 mod noise;
 mod notes;
+mod rest;
 pub mod result;
 mod sources;
 mod tables;
@@ -82,7 +83,8 @@ pub fn contrast(
 ) -> Comparison {
     let mut judge = Judge::new(results, options);
     let totals = judge.totals();
-    let modules = judge.table(|result| &result.modules, measures.modules);
+    let mut modules = judge.table(|result| &result.modules, measures.modules);
+    judge.own_logic(&mut modules, measures.modules);
     Comparison {
         schema: SCHEMA,
         kind: ComparisonKind::Comparison,

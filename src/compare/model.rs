@@ -3,10 +3,10 @@
 //! The method, the seed, the paths of files and all that follows from the design do not.
 
 use super::sources::{ASSUMED, is_better_covered, own_values};
+use crate::analysis::Weight;
 use crate::analysis::result::{
     Analysis, CyclesUsed, EnvironmentUsed, Particle, Quantity, RateMethod, SettingsUsed,
 };
-use crate::analysis::{Start, Weight};
 use crate::units::{self, Dimension, rounded};
 use crate::wording::list;
 use crate::{Error, Result};
@@ -102,7 +102,13 @@ fn model(result: &Analysis, other: &Analysis) -> Vec<Setting> {
     let (settings, others) = (&result.settings, &other.settings);
     let time = |time| Value::quantity(&units::PULSE_TIME, time);
     let area = Value::quantity(&units::AREA, settings.sensitive_area_cm2);
-    let technology = settings.technology.as_ref().map(|file| Value::file(&file.path, &file.sha256));
+    let technology = settings.technology.as_ref().map(|file| {
+        let has_entries =
+            others.technology.as_ref().is_some_and(|its| its.entries_sha256.is_some());
+        let entries = file.entries_sha256.clone().filter(|_| has_entries);
+        let whole = Value::file(&file.path, &file.sha256);
+        Value { key: entries.unwrap_or(whole.key), ..whole }
+    });
     let merged = if settings.merge_copies { "all" } else { "the marked ones" };
     let mut model = vec![
         ("the strike", "`--strike`", Value::plain(result.strike)),
@@ -194,11 +200,7 @@ fn cycles(settings: &SettingsUsed) -> String {
     settings.cycles.as_ref().map_or(NONE.to_owned(), |cycles| cycles.count.to_string())
 }
 
-fn start(cycles: &CyclesUsed) -> &'static str {
-    match cycles.start {
-        Some(Start::Random) => "random",
-        Some(Start::Zero) => "zero",
-        Some(Start::Initial) => "initial",
-        None => "as recorded",
-    }
+fn start(cycles: &CyclesUsed) -> String {
+    let value = cycles.start.as_ref().and_then(clap::ValueEnum::to_possible_value);
+    value.map_or("as recorded".to_owned(), |value| value.get_name().to_owned())
 }

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use super::CompareOptions;
 use super::figures::Measured;
 use super::noise::{Change, Noise};
+use super::rest::Rest;
 use super::result::{Check, Figure, Measure, Outcome, Row, Table, Verdict};
 use crate::analysis::Estimate;
 use crate::analysis::result::Analysis;
@@ -69,13 +70,30 @@ impl<'a> Judge<'a> {
         table
     }
 
+    /// Holds the logic around the matched modules to the limit too. Where that does not pass, its
+    /// row leads the table of `modules`.
+    pub fn own_logic(&mut self, modules: &mut Table, measures: &[Measure]) {
+        if self.check.is_none() {
+            return;
+        }
+        let rests = Rest::of(self.results);
+        let pairs: Vec<Pair<Rest>> = rests.iter().map(|pair| pair.each_ref().map(Some)).collect();
+        let mut findings = self.findings(&pairs, measures, &mut Table::default());
+        findings.retain(|finding| finding.outcome != Some(Outcome::Passed));
+        findings.sort_by_key(|finding| Reverse(finding.importance()));
+        modules.rows.splice(0..0, findings.iter().map(Finding::row));
+        modules.rows.sort_by_key(|row| Reverse(row.outcome.unwrap_or(Outcome::Passed)));
+        modules.left_out += modules.rows.len().saturating_sub(self.most_rows);
+        modules.rows.truncate(self.most_rows);
+    }
+
     /// Also counts the pairs in `table`.
-    fn findings<T: Measured>(
+    fn findings<'r, T: Measured>(
         &mut self,
-        pairs: &[Pair<'a, T>],
+        pairs: &[Pair<'r, T>],
         measures: &[Measure],
         table: &mut Table,
-    ) -> Vec<Finding<'a, T>> {
+    ) -> Vec<Finding<'r, T>> {
         let matched = pairs.iter().filter(|pair| pair.iter().all(Option::is_some));
         let tests = matched.map(|&pair| figures(pair, measures).count()).sum();
         let noise = Noise::new(self.results, tests, !T::IS_SITE);

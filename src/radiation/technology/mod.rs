@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
 
 pub use entry::Entry;
 
@@ -49,8 +50,8 @@ pub struct Cell<'a> {
 /// let text = "INPUT(a)\nINPUT(b)\nOUTPUT(y)\ny = NAND(a, b)\n";
 /// let netlist = ionsight::read_str("nand.bench", text, &Default::default())?;
 /// let fit = ionsight::analyze(&netlist, &settings)?.fit.unwrap();
-/// // 200 strikes in 10^9 hours, while it is 1 for 3/4 of the time, and a tenth are captured.
-/// assert!((fit.total - 15.0).abs() < 1e-9);
+/// // 200 strikes in 10^9 hours, of which a tenth are captured.
+/// assert!((fit.total - 20.0).abs() < 1e-9);
 /// # Ok::<(), ionsight::Error>(())
 /// ```
 #[derive(Clone, Debug)]
@@ -68,6 +69,9 @@ pub struct TechnologyUsed {
     pub path: String,
     /// The SHA-256 of its content.
     pub sha256: String,
+    /// The SHA-256 of its entries alone, which comments, layout and the order of keys leave as it is.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub entries_sha256: Option<String>,
     /// The version of its format.
     pub version: u32,
     /// The name that it gives itself.
@@ -114,7 +118,9 @@ impl Technology {
             entries.push(entry);
         }
         let (path, sha256) = (file.record.path.clone(), file.record.sha256.clone());
-        let used = TechnologyUsed { path, sha256, version, name, illustrative };
+        let written = file.toml::<serde_json::Value>()?["cell"].to_string();
+        let entries_sha256 = Some(InputFile::new(&path, &Sha256::digest(written)).sha256);
+        let used = TechnologyUsed { path, sha256, entries_sha256, version, name, illustrative };
         Ok(Self { file: Arc::new(file), used, entries: entries.into() })
     }
 
