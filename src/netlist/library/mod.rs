@@ -38,7 +38,8 @@ pub trait Library: Debug + Send + Sync + RefUnwindSafe {
     /// that the smallest cell with logic.
     fn unit(&self) -> Option<&(String, f64)>;
 
-    /// The area of the cell `name` in gate equivalents, if it has one.
+    /// The area of the cell `name` in gate equivalents, if it has one. A pad has none: its area
+    /// is that of its bond and its protection, and says nothing of what a strike can upset.
     fn weight(&self, name: &str) -> Option<f64>;
 }
 
@@ -50,6 +51,7 @@ pub struct Cell {
     pub area: Option<f64>,
     /// The library asks synthesis not to choose it.
     pub dont_use: bool,
+    pub is_pad: bool,
     /// It is a pad, or serves power domains, and so is no choice for plain logic.
     pub is_special: bool,
     /// Single bits, the supplies last.
@@ -66,6 +68,16 @@ pub struct Pin {
     pub role: PinRole,
     /// The library marks it as a clock.
     pub is_clock: bool,
+    pub scan: Option<ScanPin>,
+}
+
+/// What the library says that a pin does in a scan test.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ScanPin {
+    /// It makes a flip-flop shift, or opens a clock gate.
+    Enable,
+    /// It takes the value that is shifted in.
+    Data,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

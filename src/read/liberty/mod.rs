@@ -3,6 +3,7 @@
 mod expression;
 mod header;
 mod logic;
+mod marks;
 mod pins;
 mod state_table;
 mod syntax;
@@ -65,8 +66,7 @@ const HEADER: [&str; 11] = [
     "default_wire_load",
 ];
 
-const SPECIAL: [&str; 5] =
-    ["pad_cell", "is_isolation_cell", "is_level_shifter", "always_on", "dont_touch"];
+const SPECIAL: [&str; 4] = ["is_isolation_cell", "is_level_shifter", "always_on", "dont_touch"];
 
 impl Liberty {
     pub fn read(paths: &[impl AsRef<Path>]) -> Result<Self> {
@@ -128,11 +128,13 @@ impl Liberty {
     fn read_cell(&self, definition: &Definition) -> Result<Cell> {
         self.open(definition, |group, pins, _| {
             let refused = |fault| Behaviour::Refused(self.cell_error(definition, fault));
+            let is_pad = marks::is_pad(group);
             Ok(Cell {
                 name: self.text(definition.name).to_owned(),
                 area: area(group)?,
                 dont_use: group.is_true("dont_use"),
-                is_special: SPECIAL.iter().any(|attribute| group.is_true(attribute)),
+                is_pad,
+                is_special: is_pad || SPECIAL.iter().any(|attribute| group.is_true(attribute)),
                 behaviour: logic::behaviour(group, pins).unwrap_or_else(refused),
                 pins: pins.pins.clone(),
                 ports: pins.ports.clone(),
@@ -226,6 +228,7 @@ impl Library for Liberty {
             let mut sized: Vec<(f64, &Definition)> = sized.collect();
             sized.sort_by(|a, b| a.0.total_cmp(&b.0));
             let cells = || sized.iter().filter_map(|(_, cell)| self.read_cell(cell).ok());
+            let cells = || cells().filter(|cell| !cell.is_pad);
             let unit = cells().find(Cell::is_nand2).or_else(|| cells().find(Cell::computes))?;
             Some((unit.name, unit.area?))
         };
@@ -234,7 +237,7 @@ impl Library for Liberty {
 
     fn weight(&self, name: &str) -> Option<f64> {
         let group = Group::of(self.text(self.cells.get(name)?[0].body)).ok()?;
-        Some(area(&group).ok()?? / self.unit()?.1)
+        Some(area(&group).ok()?.filter(|_| !marks::is_pad(&group))? / self.unit()?.1)
     }
 }
 

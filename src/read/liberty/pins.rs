@@ -47,14 +47,16 @@ impl<'a> Pins<'a> {
         for pin in 0..pins.described.len() {
             let role = pins.role(pin)?;
             let is_clock = pins.text(pin, "clock").is_some_and(|t| t.eq_ignore_ascii_case("true"));
-            pins.pins.push(Pin { name: pins.name(pin).to_owned(), role, is_clock });
+            let scan = super::marks::scan_pin(cell, &pins, pin);
+            pins.pins.push(Pin { name: pins.name(pin).to_owned(), role, is_clock, scan });
         }
         for statement in cell.groups("pg_pin") {
             let role = PinRole::Supply(rail(&statement.group()?, header));
             for name in &statement.values {
                 let (pin, is_new) = pins.declare(name.trim().to_owned(), name, true)?;
                 if is_new {
-                    pins.pins.push(Pin { name: pins.name(pin).to_owned(), role, is_clock: false });
+                    let name = pins.name(pin).to_owned();
+                    pins.pins.push(Pin { name, role, is_clock: false, scan: None });
                 }
                 pins.pins[pin].role = role;
             }
