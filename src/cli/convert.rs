@@ -33,7 +33,7 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     let format = arguments.to.map_or_else(|| write::Format::of_path(&arguments.output), Ok)?;
     let destination =
         Destination::new(Some(&arguments.output), &arguments.read.inputs(&arguments.files))?;
-    let netlist = arguments.read.read(&arguments.files)?;
+    let netlist = arguments.read.read_any(&arguments.files)?;
     let written = write::render(&netlist, format)?;
     destination.write(|out| out.write_all(written.text.as_bytes()))?;
     if matches!(destination, Destination::Stdout) {

@@ -49,8 +49,15 @@ impl ReadFlags {
         }
     }
 
-    /// Reads the files, and shows the warnings.
+    /// Reads a design to be measured or checked, and shows the warnings.
     pub fn read(&self, files: &[impl AsRef<Path>]) -> Result<Netlist> {
+        let netlist = self.read_any(files)?;
+        netlist.require_logic()?;
+        Ok(netlist)
+    }
+
+    /// The same for any design, even one of black boxes alone.
+    pub fn read_any(&self, files: &[impl AsRef<Path>]) -> Result<Netlist> {
         let netlist = crate::read(files, &self.options())?;
         netlist.warnings().iter().for_each(|warning| super::warn(warning));
         Ok(netlist)

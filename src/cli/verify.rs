@@ -23,6 +23,9 @@ pub struct Arguments {
     /// Take all registers that are proved copies as one, marked or not
     #[arg(long)]
     merge_copies: bool,
+    /// Let registers start at different values, as they may if a reset always comes first
+    #[arg(long)]
+    ignore_start: bool,
     /// Give up after the SAT solver has met this many conflicts
     #[arg(long, value_name = "N", default_value_t = EFFORT)]
     effort: u64,
@@ -37,8 +40,8 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     let (format, destination) = arguments.report.open(&arguments.read.inputs(&paths))?;
     let [(a, a_free), (b, b_free)] = read_both(paths, &arguments.read.options())?;
     let dont_cares = [a_free.as_ref(), b_free.as_ref()];
-    let Arguments { matching, effort, merge_copies, .. } = *arguments;
-    let options = Options { matching, effort, dont_cares, merge_copies };
+    let Arguments { matching, effort, merge_copies, ignore_start, .. } = *arguments;
+    let options = Options { matching, effort, dont_cares, merge_copies, ignore_start };
     let equivalence = Equivalence::new([&a, &b], &options, verify(&a, &b, &options)?);
     destination.write(|out| match format {
         Brief::Text => report::equivalence_text(out, &equivalence),
@@ -77,15 +80,24 @@ fn read_one(path: &Path, options: &ReadOptions) -> Result<(Design, Vec<(String, 
             Ok(design) => return Ok((design, spared)),
             Err(error) => error,
         };
-        let flag = error.cause().split(':').next().unwrap_or_default().to_owned();
-        match &*flag {
-            "--top" if options.top.is_some() => options.top = None,
-            "--cut" if !options.cut.is_empty() => options.cut.clear(),
-            "--driver" if !options.drivers.is_empty() => options.drivers.clear(),
-            "--black-box" if !options.black_boxes.is_empty() => options.black_boxes.clear(),
+        let Some(flag) = spare(&mut options, error.cause()) else {
             // If the file does need the flag, its misspelling is the fault to report.
-            _ => return Err(spared.into_iter().next().map_or(error, |(_, first)| first)),
-        }
+            return Err(spared.into_iter().next().map_or(error, |(_, first)| first));
+        };
         spared.push((flag, error));
     }
+}
+
+/// Takes out of `options` the one flag that `cause` is about, and returns it as it was typed.
+fn spare(options: &mut ReadOptions, cause: &str) -> Option<String> {
+    let (flag, complaint) = cause.split_once(':')?;
+    let is_blamed = |name: &String| complaint.contains(&format!("`{name}`"));
+    let name = match flag {
+        "--top" => options.top.take(),
+        "--cut" => options.cut.extract_if(.., |net| is_blamed(net)).next(),
+        "--driver" => options.drivers.extract_if(.., |(net, _)| is_blamed(net)).next().map(|d| d.0),
+        "--black-box" => options.black_boxes.extract_if(.., |cell| is_blamed(cell)).next(),
+        _ => None,
+    };
+    Some(format!("{flag} {}", name?))
 }

@@ -1,8 +1,11 @@
 //! Where a design's logic ends other than at ports and registers: at cut nets and black boxes.
 
+use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
 use super::{Direction, Kind, Netlist, NodeId, Port, Terminal};
+use crate::wording::list;
+use crate::{Error, Result};
 
 /// A source or an endpoint that is neither a port nor a register.
 #[derive(Clone, Copy)]
@@ -28,6 +31,9 @@ impl Netlist {
                 endpoints.push(OpenEnd { direction: Direction::Output, node, pin: Some(pin) });
             }
         }
+        // The enable of an output belongs to its port.
+        let enables = self.tri_states.iter().filter(|net| net.is_on_port);
+        enables.for_each(|net| *on_pins.entry(net.enable).or_default() += 1);
         for &node in &self.sinks {
             match on_pins.get_mut(&node) {
                 Some(count @ 1..) => *count -= 1,
@@ -35,9 +41,28 @@ impl Netlist {
             }
         }
         let sources = self.nodes().filter(|&node| self.node(node).kind == Kind::Free);
+        let sources = sources.filter(|&node| !self.is_floating(node));
         let source =
             |node| OpenEnd { direction: Direction::Input, node, pin: driving.get(&node).copied() };
         sources.map(source).chain(endpoints).collect()
+    }
+
+    /// Fails if the design is nothing but black boxes. No figure or proof would say anything of it.
+    pub(crate) fn require_logic(&self) -> Result<()> {
+        if self.black_boxes.is_empty() || self.sites().next().is_some() {
+            return Ok(());
+        }
+        let cells = self.black_boxes.iter().filter_map(|id| self.instances[id.0 as usize].cell);
+        let cells: IndexSet<&str> = cells.map(|cell| &self.names[cell]).collect();
+        Err(Error::new(
+            format!(
+                "`{}` has only black boxes, whose function is not known: {}",
+                self.name(),
+                list(cells)
+            ),
+            "give the files that define these modules, or with `--liberty` a library whose output \
+             pins have a `function`",
+        ))
     }
 
     /// Whether the instance puts out a value on this pin.

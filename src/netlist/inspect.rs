@@ -1,11 +1,12 @@
 //! What a node amounts to: a source, a constant, or a copy of another node.
 
-use super::{Kind, Netlist, NodeId};
+use super::{Kind, Netlist, Node, NodeId};
 
 impl Netlist {
     /// Whether `node` is the source that stands for a cut net.
     pub(crate) fn is_cut(&self, node: NodeId) -> bool {
-        self.node(node).kind == Kind::Free && self.node(node).instance.is_none()
+        let Node { kind, instance, .. } = *self.node(node);
+        kind == Kind::Free && instance.is_none() && !self.is_floating(node)
     }
 
     /// Whether `node` is wiring of no instance, such as that which joins the drivers of one net.

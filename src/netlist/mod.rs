@@ -10,8 +10,10 @@ mod inspect;
 pub mod library;
 mod options;
 mod parts;
+mod sequential;
 pub mod spelling;
 mod tables;
+mod tri_state;
 
 use std::sync::Arc;
 
@@ -31,6 +33,8 @@ pub use parts::{
     Register, Scope, ScopeId, Skipped, Terminal, Trigger,
 };
 pub use tables::{FunctionId, Functions, NameId, Names};
+use tri_state::TriStates;
+pub use tri_state::{TriState, TriStateDriver};
 
 use crate::logic::Function;
 
@@ -44,12 +48,14 @@ pub struct Netlist {
     /// In the order of the module's header.
     pub(crate) ports: Vec<Port>,
     pub(crate) registers: Vec<Register>,
-    /// Endpoints besides outputs and registers: drivers of cut nets, inputs of black boxes.
+    /// Endpoints besides outputs and registers: drivers of cut nets, inputs of black boxes, and
+    /// the enables of outputs that can float.
     pub(crate) sinks: Vec<NodeId>,
     /// This many of the first sinks are clock pins. The others are data endpoints.
     pub(crate) clock_sinks: usize,
     /// The drivers that the reading took off their nets.
     pub(crate) moved: Vec<Moved>,
+    pub(crate) tri_states: TriStates,
     pub(crate) aliases: Vec<Alias>,
     pub(crate) instances: Vec<Instance>,
     /// The ports of every cell, register model and black box, by rising instance.
@@ -84,6 +90,7 @@ impl Netlist {
             sinks: Vec::new(),
             clock_sinks: 0,
             moved: Vec::new(),
+            tri_states: TriStates::default(),
             aliases: Vec::new(),
             instances: Vec::new(),
             terminals: Vec::new(),

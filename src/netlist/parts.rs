@@ -25,7 +25,7 @@ pub enum Kind {
     Input,
     /// The stored bit of a [`Register`].
     State,
-    /// A free value of another kind: a net that the user cut, or the output of a black box.
+    /// A free value of another kind: a cut net, a net that floats, or the output of a black box.
     Free,
     Constant(bool),
     /// The output of a gate: a strike site.
@@ -161,12 +161,14 @@ pub struct Port {
     pub range: Option<(i32, i32)>,
     /// From left to right. Several output bits may be one node, and that node may be a source.
     pub bits: Vec<NodeId>,
+    /// Whether it was declared `inout`. Bits with tri-state drivers make both an input and an output.
+    pub is_inout: bool,
 }
 
 impl Port {
     /// A port of one bit.
     pub fn scalar(name: String, direction: Direction, node: NodeId) -> Self {
-        Self { name, direction, range: None, bits: vec![node] }
+        Self { name, direction, range: None, bits: vec![node], is_inout: false }
     }
 
     /// Each bit with its index, if the port is a bus.

@@ -64,6 +64,9 @@ fn counterexample_text(out: &mut impl Write, counterexample: &Counterexample) ->
         ]
     });
     text_table(out, &["<name", "<kind", "A", "B"], rows)?;
+    if counterexample.differences.iter().all(|row| row.endpoint.kind.ends_with("start value")) {
+        return writeln!(out, "\nTo compare all but the start values, add `--ignore-start`");
+    }
     writeln!(out, "\nCounterexample")?;
     let sources = [("input", &counterexample.inputs), ("register", &counterexample.registers)];
     let rows = sources.into_iter().flat_map(|(kind, values)| {

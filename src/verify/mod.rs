@@ -5,6 +5,7 @@
 //! state is then run through the netlists themselves, so a counterexample does not rest on the graph.
 
 pub mod aig;
+mod boxes;
 mod cases;
 mod classes;
 mod copies;
@@ -48,6 +49,8 @@ pub struct Options<'a> {
     pub dont_cares: [Option<&'a Netlist>; 2],
     /// Whether all proved copies of a register are one, and not only the marked ones.
     pub merge_copies: bool,
+    /// Whether registers may start at different values.
+    pub ignore_start: bool,
 }
 
 impl Default for Options<'_> {
@@ -57,14 +60,16 @@ impl Default for Options<'_> {
             effort: EFFORT,
             dont_cares: [None; 2],
             merge_copies: false,
+            ignore_start: false,
         }
     }
 }
 
 /// Compares `a` with `b`, with the proved copies of a register taken as one.
 ///
-/// It is an error if their ports or registers cannot be paired.
+/// It is an error if their ports or registers cannot be paired, or if one has no known logic.
 pub fn verify(a: &Netlist, b: &Netlist, options: &Options) -> Result<Verification> {
+    a.require_logic().and(b.require_logic())?;
     let copies = [a, b].map(|netlist| Copies::of(netlist, options.merge_copies));
     let merged = Copies::merged_alike(&copies);
     let is_even = |[a, b]: [&Netlist; 2]| a.registers.len() == b.registers.len();
@@ -90,8 +95,8 @@ pub fn verify(a: &Netlist, b: &Netlist, options: &Options) -> Result<Verificatio
 }
 
 fn verify_paired(netlists: [&Netlist; 2], options: &Options) -> Result<Verification> {
-    let pairing = Pairing::new(netlists, options.matching)?;
-    let mut aig = Aig::new(pairing.inputs.len() + pairing.registers.len());
+    let pairing = Pairing::new(netlists, options)?;
+    let mut aig = Aig::new(pairing.sources().count());
     let sources: Vec<_> = (0..aig.inputs()).map(Aig::input).collect();
     let compared = compare(&pairing, options, &mut aig, &sources);
     let miters = compared.iter().map(|point| point.differs).collect();
@@ -121,7 +126,7 @@ struct Compared<V> {
     differs: V,
 }
 
-/// Evaluates each pair of endpoints, given the paired inputs and then the paired registers.
+/// Evaluates each pair of endpoints, given the values of [`Pairing::sources`].
 fn compare<A: Algebra>(
     pairing: &Pairing,
     options: &Options,
@@ -131,8 +136,8 @@ fn compare<A: Algebra>(
     let zero = algebra.zero();
     let sides = [0, 1].map(|side| {
         let netlist = pairing.netlists[side];
-        let nodes = pairing.inputs.iter().chain(&pairing.registers).map(|(_, pair)| pair[side]);
-        let given: FxHashMap<_, _> = nodes.zip(sources).collect();
+        let given = pairing.sources().zip(sources);
+        let given: FxHashMap<_, _> = given.filter_map(|((_, n), v)| Some((n[side]?, v))).collect();
         // An input without a partner reaches nothing that is compared.
         let values =
             netlist.evaluate(algebra, |node| given.get(&node).map_or(&zero, |v| v).clone());
@@ -145,8 +150,10 @@ fn compare<A: Algebra>(
         });
         (values, free)
     });
+    let clock = pairing.clock.map(|(side, node)| &sides[side].0[node.index()]);
     let point = |(_, probes): &(Endpoint, [probe::Probe; 2])| {
-        let values = [0, 1].map(|side| probes[side].value(algebra, &sides[side].0));
+        let values =
+            [0, 1].map(|side| probes[side].value_with_clock(algebra, &sides[side].0, clock));
         let mut differs = algebra.xor(&values);
         for (probe, (_, free)) in probes.iter().zip(&sides) {
             if let Some(free) = probe.output().and_then(|index| free.get(index)) {
@@ -170,10 +177,10 @@ fn replay(pairing: &Pairing, options: &Options, state: &[bool]) -> Counterexampl
         });
     let differences: Vec<Difference> = differences.collect();
     assert!(!differences.is_empty(), "simulation confirms every counterexample");
-    let sources = pairing.inputs.iter().chain(&pairing.registers).zip(state);
+    let sources = pairing.sources().zip(state);
     let mut inputs: Vec<Assignment> = sources
-        .map(|((name, _), &value)| Assignment { name: name.clone(), value: value.into() })
+        .map(|((name, _), &value)| Assignment { name: name.to_owned(), value: value.into() })
         .collect();
-    let registers = inputs.split_off(pairing.inputs.len());
+    let registers = inputs.split_off(inputs.len() - pairing.registers.len());
     Counterexample { inputs, registers, differences }
 }

@@ -2,11 +2,11 @@
 
 use std::collections::VecDeque;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::probe::{Aspect, Probe};
-use super::{Endpoint, Matching};
-use crate::netlist::{Direction, InstanceId, NodeId, Port};
+use super::{Endpoint, Matching, Options, boxes};
+use crate::netlist::{Direction, InstanceId, Kind, NodeId, Port, Terminal};
 use crate::wording::{counted, list};
 use crate::write::{Format, Naming};
 use crate::{Error, Netlist, Result};
@@ -27,6 +27,11 @@ pub struct Pairing<'a> {
     /// The name in the first netlist, and the node in each.
     pub inputs: Vec<(String, [NodeId; 2])>,
     pub registers: Vec<(String, [NodeId; 2])>,
+    /// The sources that need no partner: the values of nets that float, and the clock that one
+    /// netlist only implies.
+    pub others: Vec<(String, [Option<NodeId>; 2])>,
+    /// The side and the input that the other side's implied clock is taken to be.
+    pub clock: Option<(usize, NodeId)>,
     pub outputs: usize,
     /// All that is compared.
     pub points: Vec<(Endpoint, [Probe; 2])>,
@@ -36,6 +41,8 @@ pub struct Pairing<'a> {
 /// The boundary of one netlist.
 struct Side {
     names: Names,
+    /// For each input and each output, the pin of a black box that it is.
+    pins: [Vec<Option<Terminal>>; 2],
     nodes: [Vec<NodeId>; 3],
     /// For each input, whether it may go without a partner since nothing compared depends on it.
     idle: Vec<bool>,
@@ -44,6 +51,11 @@ struct Side {
 impl Side {
     fn new(netlist: &Netlist, other: &Netlist) -> Self {
         let open_ends = netlist.open_ends();
+        let pins = [Direction::Input, Direction::Output].map(|direction| {
+            let ends = open_ends.iter().filter(|end| end.direction == direction);
+            let ports = netlist.port_bits(direction).map(|_| None);
+            ports.chain(ends.map(|end| end.pin.copied())).collect()
+        });
         let open_ends: Vec<Port> = open_ends.iter().map(|end| netlist.port_of(end)).collect();
         let bits = |direction| -> (Vec<String>, Vec<NodeId>) {
             let ports = netlist.ports.iter().chain(&open_ends);
@@ -63,13 +75,15 @@ impl Side {
         Self {
             names: [inputs.0, outputs.0, states.0],
             nodes: [inputs.1, outputs.1, states.1],
+            pins,
             idle,
         }
     }
 }
 
 impl<'a> Pairing<'a> {
-    pub fn new(netlists: [&'a Netlist; 2], matching: Matching) -> Result<Self> {
+    pub fn new(netlists: [&'a Netlist; 2], options: &Options) -> Result<Self> {
+        let matching = options.matching;
         let mut sides = [0, 1].map(|side| Side::new(netlists[side], netlists[1 - side]));
         let pairs = match matching {
             Matching::Name => by_any_spelling(netlists, &sides),
@@ -88,50 +102,121 @@ impl<'a> Pairing<'a> {
             netlists,
             inputs: sources(INPUTS),
             registers: sources(REGISTERS),
+            others: floating(netlists),
+            clock: None,
             outputs: pairs[OUTPUTS].len(),
             points: Vec::new(),
             notes: Vec::new(),
         };
         for pair in &pairs[OUTPUTS] {
-            let endpoint =
-                Endpoint { name: sides[0].names[OUTPUTS][pair[0]].clone(), kind: "output" };
-            let probes = [0, 1].map(|s| Probe::Output(pair[s], sides[s].nodes[OUTPUTS][pair[s]]));
-            pairing.points.push((endpoint, probes));
+            let nodes = [0, 1].map(|side| sides[side].nodes[OUTPUTS][pair[side]]);
+            pairing.add_output(&sides[0].names[OUTPUTS][pair[0]], *pair, nodes);
         }
-        pairing.add_registers(&pairs[REGISTERS]);
+        pairing.add_registers(&pairs[REGISTERS], options.ignore_start);
         // Only now is it known which clocks are compared.
         for (index, side) in sides.iter_mut().enumerate() {
             let live =
                 netlists[index].cone(pairing.points.iter().flat_map(|(_, p)| p[index].nodes()));
-            side.idle.iter_mut().zip(&side.nodes[INPUTS]).for_each(|(i, n)| *i &= !live[n.index()]);
+            for (idle, &node) in side.idle.iter_mut().zip(&side.nodes[INPUTS]) {
+                *idle &= !live[node.index()] || pairing.clock == Some((index, node));
+            }
         }
         if faults(&sides, &pairs) > 0 {
             return Err(mismatch(&sides, &pairs, matching));
+        }
+        let pins = [INPUTS, OUTPUTS].into_iter().flat_map(|kind| {
+            let sides = &sides;
+            pairs[kind].iter().map(move |pair| [0, 1].map(|s| sides[s].pins[kind][pair[s]]))
+        });
+        boxes::check(netlists, pins)?;
+        if netlists.iter().any(|netlist| !netlist.black_boxes.is_empty()) {
+            pairing.notes.push("what is inside black boxes is not compared".to_owned());
         }
         pairing.note_names(&sides, &pairs, matching);
         Ok(pairing)
     }
 
-    fn add_registers(&mut self, pairs: &[[usize; 2]]) {
-        let (mut unclocked, mut started) = (Vec::new(), Vec::new());
-        for (pair, (name, _)) in pairs.iter().zip(&self.registers) {
-            let both = [0, 1].map(|side| self.netlists[side].registers[pair[side]]);
-            let one_clock = both[0].clock.is_some() != both[1].clock.is_some();
-            for aspect in Aspect::ALL.into_iter().filter(|&a| a != Aspect::Clock || !one_clock) {
-                let endpoint = Endpoint { name: name.clone(), kind: aspect.name() };
-                self.points
-                    .push((endpoint, both.map(|register| Probe::Register(aspect, register))));
-            }
-            unclocked.extend(one_clock.then(|| format!("`{name}`")));
-            started.extend((both[0].initial != both[1].initial).then(|| format!("`{name}`")));
+    /// Every free value, with its name and its node in each netlist. The registers come last.
+    pub fn sources(&self) -> impl Iterator<Item = (&str, [Option<NodeId>; 2])> {
+        let [inputs, registers] = [&self.inputs, &self.registers]
+            .map(|paired| paired.iter().map(|(name, nodes)| (name.as_str(), nodes.map(Some))));
+        let others = self.others.iter().map(|(name, nodes)| (name.as_str(), *nodes));
+        inputs.chain(others).chain(registers)
+    }
+
+    fn add(&mut self, name: &str, kind: &'static str, probes: [Probe; 2]) {
+        self.points.push((Endpoint { name: name.to_owned(), kind }, probes));
+    }
+
+    /// Adds a point at which the two sides differ in every state, if they do.
+    fn add_fixed(&mut self, name: &str, kind: &'static str, values: [bool; 2]) {
+        if values[0] != values[1] {
+            self.add(name, kind, values.map(Probe::Fixed));
         }
-        self.note("clocks are not compared where one design only implies them", unclocked);
-        self.note("initial values are not compared, and they are not the same for", started);
+    }
+
+    fn add_output(&mut self, name: &str, places: [usize; 2], nodes: [NodeId; 2]) {
+        self.add(name, "output", [0, 1].map(|side| Probe::Output(places[side], nodes[side])));
+        let enables = [0, 1].map(|side| self.netlists[side].enable_of(nodes[side]));
+        if enables != [None; 2] {
+            self.add(name, "output enable", enables.map(Probe::Enable));
+            let pulls =
+                [0, 1].map(|s| self.netlists[s].tri_states.of(nodes[s]).and_then(|n| n.pull));
+            self.add_fixed(name, "pull-up", pulls.map(|pull| pull == Some(true)));
+            self.add_fixed(name, "pull-down", pulls.map(|pull| pull == Some(false)));
+        }
+    }
+
+    fn add_registers(&mut self, pairs: &[[usize; 2]], ignore_start: bool) {
+        let mut started = Vec::new();
+        for (at, pair) in pairs.iter().enumerate() {
+            let name = &self.registers[at].0.clone();
+            let both = [0, 1].map(|side| self.netlists[side].registers[pair[side]]);
+            for aspect in Aspect::ALL {
+                self.add(
+                    name,
+                    aspect.name(),
+                    both.map(|register| Probe::Register(aspect, register)),
+                );
+            }
+            match both.map(|register| register.clock) {
+                [Some(clock), None] if self.clock.is_none() => self.take_as_clock(0, clock),
+                [None, Some(clock)] if self.clock.is_none() => self.take_as_clock(1, clock),
+                _ => {}
+            }
+            match both.map(|register| register.initial) {
+                [a, b] if ignore_start => started.extend((a != b).then(|| format!("`{name}`"))),
+                [Some(a), Some(b)] => self.add_fixed(name, "start value", [a, b]),
+                values => self.add_fixed(name, "has a start value", values.map(|v| v.is_some())),
+            }
+        }
+        self.note("start values are not compared, and they are not the same for", started);
+    }
+
+    /// Takes an input behind `pin` as the implied clock: one without a partner, if there is any.
+    fn take_as_clock(&mut self, side: usize, pin: NodeId) {
+        let netlist = self.netlists[side];
+        let paired = self.inputs.iter().map(|(_, pair)| pair[side]);
+        let (paired, cone) = (FxHashSet::from_iter(paired), netlist.cone([pin]));
+        let inputs = netlist.sources().filter(|&node| {
+            cone[node.index()]
+                && netlist.node(node).kind != Kind::State
+                && !netlist.is_floating(node)
+        });
+        let Some(input) = inputs.min_by_key(|node| paired.contains(node)) else { return };
+        let name = netlist.net_name(input);
+        if !paired.contains(&input) {
+            self.others.push((name.to_owned(), [0, 1].map(|s| (s == side).then_some(input))));
+        }
+        self.clock = Some((side, input));
+        self.notes
+            .push(format!("the clock that {} implies is taken to be `{name}`", SIDES[1 - side]));
     }
 
     fn note_names(&mut self, sides: &[Side; 2], pairs: &Pairs, matching: Matching) {
         for (index, side) in sides.iter().enumerate() {
             let alone = unpaired(sides, pairs, index, INPUTS)
+                .filter(|&at| self.clock != Some((index, side.nodes[INPUTS][at])))
                 .map(|at| format!("`{}`", side.names[INPUTS][at]));
             self.note(
                 &format!("inputs that only {} has, and that nothing compared reads", SIDES[index]),
@@ -152,6 +237,25 @@ impl<'a> Pairing<'a> {
             self.notes.push(format!("{what}: {}", list(subjects)));
         }
     }
+}
+
+/// The values of the nets that float: those of one name together, and then the rest in their order.
+fn floating(netlists: [&Netlist; 2]) -> Vec<(String, [Option<NodeId>; 2])> {
+    let [first, second] = netlists.map(|netlist| {
+        let nodes = netlist.tri_states.iter().filter_map(|net| net.outside);
+        let nodes = nodes.filter(|&node| netlist.is_floating(node));
+        nodes.map(|node| (netlist.net_name(node), node)).collect::<Vec<_>>()
+    });
+    let mut by_name: FxHashMap<&str, NodeId> = second.iter().rev().copied().collect();
+    let partners: Vec<_> = first.iter().map(|(name, _)| by_name.remove(name)).collect();
+    let taken: FxHashSet<NodeId> = partners.iter().flatten().copied().collect();
+    let mut rest = second.into_iter().filter(|(_, node)| !taken.contains(node));
+    let mut all = Vec::new();
+    for ((name, node), partner) in first.into_iter().zip(partners) {
+        all.push((name.to_owned(), [Some(node), partner.or_else(|| Some(rest.next()?.1))]));
+    }
+    all.extend(rest.map(|(name, node)| (name.to_owned(), [None, Some(node)])));
+    all
 }
 
 /// Pairs by the names as they are or, if that fails, as a writer would change those of one side.

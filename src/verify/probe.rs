@@ -7,11 +7,16 @@ use crate::netlist::{NodeId, Register};
 pub enum Probe {
     /// An output bit, with its position.
     Output(usize, NodeId),
+    /// Whether an output bit is driven, given the node that says so if it can float.
+    Enable(Option<NodeId>),
     Register(Aspect, Register),
+    /// Something that no state changes, such as a start value.
+    Fixed(bool),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Aspect {
+    /// The next value, which for a latch counts only while it is open.
     Next,
     /// The clock, complemented if it acts as it falls or while it is 0.
     Clock,
@@ -40,30 +45,46 @@ impl Probe {
     pub fn output(self) -> Option<usize> {
         match self {
             Self::Output(index, _) => Some(index),
-            Self::Register(..) => None,
+            _ => None,
         }
     }
 
     /// The nodes that the value may depend on.
     pub fn nodes(self) -> impl Iterator<Item = NodeId> {
         let nodes = match self {
-            Self::Output(_, node) => [Some(node), None, None],
-            Self::Register(Aspect::Clock, r) => [r.clock, r.set, r.reset],
-            Self::Register(_, r) => [Some(r.next), r.set, r.reset],
+            Self::Output(_, node) => [Some(node), None, None, None],
+            Self::Enable(node) => [node, None, None, None],
+            Self::Register(_, r) => [Some(r.next), r.clock, r.set, r.reset],
+            Self::Fixed(_) => [None; 4],
         };
         nodes.into_iter().flatten()
     }
 
-    /// The value, given that of every node. A pin that a register lacks is never active.
+    /// The value, given that of every node. A set or reset that a register lacks is never active.
     pub fn value<A: Algebra>(self, algebra: &mut A, values: &[A::Value]) -> A::Value {
+        self.value_with_clock(algebra, values, None)
+    }
+
+    /// The same, given the value of the implied clock too if that is known.
+    pub fn value_with_clock<A: Algebra>(
+        self,
+        algebra: &mut A,
+        values: &[A::Value],
+        implied: Option<&A::Value>,
+    ) -> A::Value {
+        let zero = algebra.zero();
         let (aspect, register) = match self {
-            Self::Output(_, node) => return values[node.index()].clone(),
+            Self::Output(_, node) | Self::Enable(Some(node)) => {
+                return values[node.index()].clone();
+            }
+            Self::Enable(None) | Self::Fixed(true) => return algebra.not(zero),
+            Self::Fixed(false) => return zero,
             Self::Register(aspect, register) => (aspect, register),
         };
-        let zero = algebra.zero();
-        let [next, clock, set, reset] =
-            [Some(register.next), register.clock, register.set, register.reset]
-                .map(|pin| pin.map_or(&zero, |node| &values[node.index()]).clone());
+        let known = register.clock.map(|node| &values[node.index()]).or(implied);
+        let clock = known.unwrap_or(&zero).clone();
+        let [next, set, reset] = [Some(register.next), register.set, register.reset]
+            .map(|pin| pin.map_or(&zero, |node| &values[node.index()]).clone());
         let or = |algebra: &mut A, operands: &[&A::Value]| {
             let complements: Vec<_> = operands.iter().map(|&v| algebra.not(v.clone())).collect();
             let none = algebra.and(&complements);
@@ -75,7 +96,8 @@ impl Probe {
         match (aspect, register.trigger.is_level()) {
             (Aspect::Next, false) => next,
             (Aspect::Next, true) => {
-                let data = or(algebra, &[&next, &set]);
+                let passed = if known.is_some() { algebra.and(&[next, clock]) } else { next };
+                let data = or(algebra, &[&passed, &set]);
                 algebra.and(&[data, no_reset])
             }
             (Aspect::Clock, false) => clock,

@@ -19,6 +19,7 @@ mod scalar;
 mod split;
 #[cfg(test)]
 pub(crate) mod tests;
+mod tri_state;
 mod verilog;
 mod wires;
 
@@ -102,6 +103,7 @@ pub struct Written {
 
 /// The text of `netlist` in `format`, or an error if that would change what the circuit does.
 pub fn render(netlist: &Netlist, format: Format) -> Result<Written> {
+    tri_state::check(netlist, format)?;
     let mut out = Text::default();
     let mut notes = Notes::new(format);
     match format {

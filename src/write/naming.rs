@@ -103,9 +103,10 @@ impl<'a> Naming<'a> {
             if format == Format::Verilog {
                 ports.push(port.clone());
             } else {
-                ports.extend(
-                    port.named_bits().map(|(name, node)| Port::scalar(name, port.direction, node)),
-                );
+                ports.extend(port.named_bits().map(|(name, node)| Port {
+                    is_inout: port.is_inout,
+                    ..Port::scalar(name, port.direction, node)
+                }));
             }
         }
         let nets = netlist.nodes().map(|node| netlist.net_name(node));
@@ -144,14 +145,26 @@ impl<'a> Naming<'a> {
     }
 
     fn name_ports(&mut self, netlist: &Netlist, ports: &mut [Port], notes: &mut Notes) {
+        // The parts of an inout port share its name.
+        let mut inouts: FxHashMap<String, String> = FxHashMap::default();
+        for port in ports.iter_mut().filter(|port| port.is_inout) {
+            let name = inouts.entry(port.name.clone());
+            port.name = name.or_insert_with(|| self.claim(&port.name, notes)).clone();
+        }
         for port in ports.iter_mut().filter(|port| port.direction == Direction::Input) {
-            port.name = self.claim(&port.name, notes);
+            if !port.is_inout {
+                port.name = self.claim(&port.name, notes);
+            }
             self.name_bits(port);
         }
         let inputs = netlist.nodes().filter(|&node| netlist.node(node).kind == Kind::Input);
         let inputs: FxHashSet<NodeId> = inputs.map(|node| self.wires.home(node)).collect();
         let mut passed_on = FxHashSet::default();
         for port in ports.iter_mut().filter(|port| port.direction == Direction::Output) {
+            if port.is_inout {
+                self.name_bits(port);
+                continue;
+            }
             // The formats without buses let one net be both an input and an output.
             if self.format != Format::Verilog
                 && let [node] = port.bits[..]
@@ -176,6 +189,7 @@ impl<'a> Naming<'a> {
         for (bit, node) in port.indexed_bits() {
             let name = Name { text: port.name.clone(), bit };
             match &mut self.nets[self.wires.home(node).index()] {
+                Some(own) if *own == name => {}
                 Some(_) => self.aliases.push((name, node)),
                 unnamed => *unnamed = Some(name),
             }

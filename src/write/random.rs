@@ -69,7 +69,8 @@ impl Maker {
         let range = self.dice.pick(&[None, None, None, Some((1, 0)), Some((-1, 0)), Some((0, 0))]);
         let width = bus::width(range);
         let name = self.dice.pick(&NAMES).to_owned();
-        let mut port = Port { name, direction, range, bits: vec![NodeId::end(); width] };
+        let mut port =
+            Port { name, direction, range, bits: vec![NodeId::end(); width], is_inout: false };
         let names: Vec<String> = port.named_bits().map(|(name, _)| name).collect();
         for (bit, name) in port.bits.iter_mut().zip(names) {
             *bit = if direction == Direction::Input {

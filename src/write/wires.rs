@@ -46,6 +46,10 @@ impl<'a> Wires<'a> {
         hidden &= &silent;
         let (homes, cuts, driven_ports, open_ends) = Default::default();
         let mut wires = Self { netlist, homes, silent, hidden, cuts, driven_ports, open_ends };
+        for net in netlist.tri_states.iter() {
+            net.nodes().for_each(|node| wires.silent.set(node.index(), true));
+            net.nodes().filter(|&node| node != net.value).for_each(|n| wires.share(n, net.value));
+        }
         // `.bench` has neither loops nor second drivers.
         if format != Format::Bench {
             wires.close(cells);
@@ -66,7 +70,9 @@ impl<'a> Wires<'a> {
         let netlist = self.netlist;
         let mut nets: IndexMap<NodeId, Vec<NodeId>, FxBuildHasher> = IndexMap::default();
         nets.extend(netlist.nodes().filter(|&n| netlist.is_cut(n)).map(|n| (n, Vec::new())));
-        netlist.moved.iter().for_each(|m| nets.entry(m.net).or_default().push(m.driver));
+        for moved in netlist.moved.iter().filter(|moved| !self.homes.contains_key(&moved.driver)) {
+            nets.entry(moved.net).or_default().push(moved.driver);
+        }
         let sinks: FxHashSet<&NodeId> = netlist.sinks.iter().collect();
         for (net, drivers) in nets {
             let is_port = |node: NodeId| netlist.node(node).kind == Kind::Input;
@@ -136,7 +142,9 @@ impl<'a> Wires<'a> {
 
     /// The node whose name the net of `node` has.
     pub fn home(&self, node: NodeId) -> NodeId {
-        self.homes.get(&node).copied().unwrap_or(node)
+        // The driver of a cut net may itself stand for the nodes of a tri-state driver.
+        let step = |node| self.homes.get(&node).copied().unwrap_or(node);
+        step(step(node))
     }
 
     /// Whether `node` is written by itself, and not as part of an instance.

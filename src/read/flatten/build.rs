@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 
 use super::drivers::DrivenBy;
-use super::flat::{Drive, Flat, FlatNet};
+use super::flat::{Drive, Flat, FlatNet, FlatPort};
 use super::terminals;
 use crate::netlist::{Direction, Kind, Moved, Node, NodeId, Port, Register};
 use crate::wording::{flags, list};
@@ -25,7 +25,7 @@ pub fn build(mut flat: Flat, mut driven_by: DrivenBy, unfinished: &[u32]) -> Res
         let element = &flat.elements[index as usize];
         let kind = match element.drive {
             Drive::Plain(kind) => kind,
-            Drive::TriState(function) => Kind::Gate(function),
+            Drive::TriState { high, .. } => Kind::Gate(high),
             Drive::Supply(value) => Kind::Constant(value),
         };
         let node = Node { kind, instance: element.instance, name: flat.name_id(element.output) };
@@ -44,6 +44,9 @@ pub fn build(mut flat: Flat, mut driven_by: DrivenBy, unfinished: &[u32]) -> Res
     let moved =
         flat.moved.iter().map(|&(e, net)| Moved { driver: nodes[e as usize], net: node(net) });
     flat.netlist.moved = moved.collect();
+    for net in &flat.tri_states {
+        flat.netlist.tri_states.push(net.rewired(|element| nodes[element as usize]));
+    }
     flat.netlist.aliases = flat.nets.aliases(|net| Some(nodes[driven_by[net as usize]? as usize]));
     terminals::connect(&mut flat, &driven_by, &nodes);
     check_undriven(&mut flat, &undriven, &nodes, unfinished)?;
@@ -73,8 +76,8 @@ fn connect_ports(flat: &mut Flat, nodes: &[NodeId], node: impl Fn(FlatNet) -> No
             Direction::Input => port.bits.iter().map(|&element| nodes[element as usize]).collect(),
             Direction::Output => port.bits.iter().map(|&net| node(net)).collect(),
         };
-        let (name, direction, range) = (port.name, port.direction, port.range);
-        flat.netlist.ports.push(Port { name, direction, range, bits });
+        let FlatPort { name, direction, range, is_inout, .. } = port;
+        flat.netlist.ports.push(Port { name, direction, range, bits, is_inout });
     }
 }
 

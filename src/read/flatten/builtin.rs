@@ -165,7 +165,7 @@ impl Cell<'_> {
         let active =
             |pin| Some(Literal::input(net(pin)?.0).inverted_if(is_high(pin) == Some(false)));
 
-        let is_latch = family.starts_with("DLATCH");
+        let is_latch = family.starts_with("DLATCH") || family == "SR";
         let clock = if is_latch { "E" } else { "C" };
         let trigger = Trigger::new(is_latch, is_high(clock) == Some(false));
         let held = Literal::input(state.0);
@@ -191,8 +191,15 @@ impl Cell<'_> {
         let next = self.wire("next", next);
         let set = set.map(|value| self.wire("set", value));
         let reset = reset.map(|value| self.wire("reset", value));
-        let register =
-            Register { clock: net(clock), trigger, set, reset, ..Register::plain(state, next) };
+        // A set-reset latch is a latch that never opens.
+        let never = (family == "SR").then(|| self.wire("enable", Literal::constant(false)));
+        let register = Register {
+            clock: net(clock).or(never),
+            trigger,
+            set,
+            reset,
+            ..Register::plain(state, next)
+        };
         self.add(ItemKind::Register(register.into()));
         Some(())
     }

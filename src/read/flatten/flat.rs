@@ -7,6 +7,7 @@ use super::nets::Nets;
 use crate::Netlist;
 use crate::netlist::{
     Direction, FunctionId, InstanceId, Kind, NameId, Omission, Register, Skipped, Terminal,
+    TriState,
 };
 use crate::read::design::Module;
 use crate::read::remarks::Remarks;
@@ -20,8 +21,12 @@ pub type FlatNet = u32;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Drive {
     Plain(Kind),
-    /// A tri-state driver, whose function is 1 while it is enabled and drives 1.
-    TriState(FunctionId),
+    /// A tri-state driver. `high` is the AND of the other two.
+    TriState {
+        data: FunctionId,
+        enable: FunctionId,
+        high: FunctionId,
+    },
     Supply(bool),
 }
 
@@ -43,6 +48,7 @@ pub struct FlatPort {
     pub range: Option<(i32, i32)>,
     /// The nets of an output, but the elements of an input, which may lose its nets to a cell.
     pub bits: Vec<u32>,
+    pub is_inout: bool,
     pub span: Span,
 }
 
@@ -64,6 +70,10 @@ pub struct Flat<'a> {
     pub terminals: Vec<(Terminal, Option<FlatNet>)>,
     /// Each element that was taken off its net, with that net.
     pub moved: Vec<(u32, FlatNet)>,
+    /// The nets that are assigned `z`.
+    pub released: Vec<(FlatNet, Span)>,
+    /// In terms of elements.
+    pub tri_states: Vec<TriState<u32>>,
     pub warnings: Remarks,
     pub notes: Remarks,
 }

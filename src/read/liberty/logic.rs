@@ -266,6 +266,9 @@ impl<'p, 'a> Reader<'p, 'a> {
             }
         }
         let next = data.unwrap_or(self.states[&name][0]);
+        // With only a set and a reset, it is a latch that never opens.
+        let (is_latch, clock) =
+            (is_latch || clock.is_none(), clock.or(Some(Literal::constant(false))));
         self.stored_bit(name, at, is_latch, next, [clock, set, reset])
     }
 

@@ -18,7 +18,7 @@ impl<'a> Scope<'a, '_> {
     }
 
     fn drive(&mut self, net: NetId, bit: Bit, at: &'a str) -> Outcome<'a, ()> {
-        if bit.floats.as_constant().is_none() {
+        if bit.floats.as_constant() != Some(false) {
             return self.tri_state(net, bit, at);
         }
         let value = self.known(bit);

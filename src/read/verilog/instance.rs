@@ -15,6 +15,7 @@ use crate::read::design::{Connection, ItemKind, ModuleInstance, NetId};
 enum Builtin {
     Gate(Primitive),
     TriState { inverts: bool, enabled_by: bool },
+    Pull(bool),
     Nmos,
 }
 
@@ -33,9 +34,10 @@ impl Builtin {
                 inverts: keyword.starts_with("not"),
                 enabled_by: keyword.ends_with('1'),
             },
+            "pullup" | "pulldown" => Self::Pull(keyword == "pullup"),
             "nmos" => Self::Nmos,
             "pmos" | "cmos" | "rnmos" | "rpmos" | "rcmos" | "tran" | "tranif0" | "tranif1"
-            | "rtran" | "rtranif0" | "rtranif1" | "pullup" | "pulldown" => {
+            | "rtran" | "rtranif0" | "rtranif1" => {
                 return Err(refuse_switch(keyword));
             }
             _ => return Ok(None),
@@ -66,6 +68,7 @@ impl<'a> Scope<'a, '_> {
                 let outputs = if gate.is_unary() { count.saturating_sub(1) } else { 1 };
                 (outputs, count >= 2, "an output and at least one input")
             }
+            Builtin::Pull(_) => (1, count == 1, "one net"),
             _ => (1, count == 3, "an output, an input and a control"),
         };
         if !fits {
@@ -100,6 +103,11 @@ impl<'a> Scope<'a, '_> {
             }
         }
         for (copy, terminals) in terminals.chunks(count).enumerate() {
+            if let Builtin::Pull(level) = builtin {
+                let span = self.text.span(instance.at);
+                self.module.pulls.push((terminals[0], level, span));
+                continue;
+            }
             let names = &mut self.library.design.names;
             let name = instance.name.map(|name| match array {
                 None => names.add(name),
@@ -136,6 +144,7 @@ impl<'a> Scope<'a, '_> {
                 let inputs = self.module.add_pins(inputs.iter().copied());
                 Some(ItemKind::TriState { name, data, enable, inputs, output: outputs[0] })
             }
+            Builtin::Pull(_) => unreachable!("a pull is no item"),
             Builtin::Nmos => {
                 self.switches.push(Switch {
                     drain: outputs[0],

@@ -16,7 +16,8 @@ impl Specification {
     /// The function of the logic in `netlist`. Its inputs are the sources, and its outputs the nets
     /// on output ports, on the pins of registers and at sinks.
     pub fn from_netlist(netlist: Netlist) -> Result<Self> {
-        let frame = Frame::around_logic(netlist);
+        netlist.require_logic()?;
+        let frame = Frame::around_logic(netlist)?;
         let netlist = &frame.original;
         let mut builder = Builder::default();
         // The frame has the sources in the order of their nodes.

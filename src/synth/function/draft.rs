@@ -49,11 +49,12 @@ impl<'a> Draft<'a> {
         self.new.add(Node { kind, name, instance }, inputs)
     }
 
-    /// Takes over a node that is no gate, and whose inputs have their places.
+    /// Takes over a node whose inputs have their places.
     pub fn keep(&mut self, id: NodeId) -> NodeId {
         let old = self.old;
         let kind = match old.node(id).kind {
             Kind::Wiring(f) => Kind::Wiring(self.new.functions.add(old.functions[f].clone())),
+            Kind::Gate(f) => Kind::Gate(self.new.functions.add(old.functions[f].clone())),
             kind => kind,
         };
         let instance = old.node(id).instance.map(|instance| self.instance(instance));
@@ -93,6 +94,14 @@ impl<'a> Draft<'a> {
             self.new.ports.push(Port { bits: bits.collect(), ..port.clone() });
         }
         self.new.registers.extend(self.old.registers.iter().map(|bit| bit.rewired(node)));
+        for net in self.old.tri_states.iter() {
+            let mut net = net.rewired(node);
+            for driver in &mut net.drivers {
+                driver.data = self.new.functions.add(self.old.functions[driver.data].clone());
+                self.new.moved.push(Moved { driver: driver.gate, net: net.value });
+            }
+            self.new.tri_states.push(net);
+        }
         self.keep_sinks();
         self.new
     }

@@ -1,13 +1,14 @@
-//! What stays of a design when its logic is replaced: ports, registers and sinks.
+//! What stays of a design when its logic is replaced: ports, registers, tri-state drivers and sinks.
 
 use bitvec::vec::BitVec;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::draft::Draft;
 use super::{Logic, Signal};
-use crate::Netlist;
 use crate::logic::Primitive;
-use crate::netlist::{Direction, Instance, InstanceId, Kind, NodeId};
+use crate::netlist::{Direction, Instance, InstanceId, Kind, NodeId, TriState};
+use crate::wording::flags;
+use crate::{Error, Netlist, Result};
 
 /// A design, and the places where its logic meets the rest.
 #[derive(Debug)]
@@ -21,7 +22,7 @@ pub struct Frame {
     pub output_names: Vec<String>,
     /// The output of the function on each bit of the output ports, unless that bit is `kept`.
     port_outputs: Vec<Option<usize>>,
-    /// The constants and the registers' own wiring that endpoints need, in topological order.
+    /// The constants, tri-state nets and registers' own wiring that endpoints need, in topological order.
     kept: Vec<NodeId>,
 }
 
@@ -35,9 +36,18 @@ impl Frame {
     }
 
     /// The frame of any design, with one output for each net that leaves its logic.
-    pub fn around_logic(original: Netlist) -> Self {
+    pub fn around_logic(original: Netlist) -> Result<Self> {
         let wiring = register_wiring(&original);
-        let is_in_register = |id: NodeId| wiring[id.index()];
+        let stays = |id: NodeId| wiring[id.index()] || original.tri_states.of(id).is_some();
+        let nets = original.tri_states.iter().map(|net| net.value);
+        let inner = nets.filter(|&net| !original.readers_of(net).all(stays));
+        let inner: Vec<&str> = inner.map(|net| original.net_name(net)).collect();
+        if let Some(first) = inner.first() {
+            return Err(Error::new(
+                format!("gates read the tri-state net `{first}`, so the logic is not one function"),
+                format!("synthesize the logic on both sides of it with {}", flags("cut", inner)),
+            ));
+        }
         let (mut ends, mut output_names, mut port_outputs) = (Vec::new(), Vec::new(), Vec::new());
         let mut output_of = FxHashMap::default();
         let mut end = |name: String, id: NodeId| {
@@ -48,13 +58,18 @@ impl Frame {
             })
         };
         for (name, id) in original.port_bits(Direction::Output) {
-            port_outputs.push((!is_in_register(id)).then(|| end(name, id)));
+            port_outputs.push((!stays(id)).then(|| end(name, id)));
         }
         let mut needed: BitVec = BitVec::repeat(false, original.node_count());
         let control = original.control_pins();
-        original.data_endpoints().chain(control).for_each(|id| needed.set(id.index(), true));
+        let tri_states = original.tri_states.iter().flat_map(TriState::nodes);
+        original
+            .data_endpoints()
+            .chain(control)
+            .chain(tri_states)
+            .for_each(|id| needed.set(id.index(), true));
         for id in original.nodes().rev() {
-            if needed[id.index()] && is_in_register(id) {
+            if needed[id.index()] && stays(id) {
                 original.inputs_of(id).for_each(|input| needed.set(input.index(), true));
             }
         }
@@ -63,13 +78,13 @@ impl Frame {
             match original.node(id).kind {
                 kind if kind.is_source() => sources.push(id),
                 _ if !needed[id.index()] => {}
-                kind if matches!(kind, Kind::Constant(_)) || is_in_register(id) => kept.push(id),
+                kind if matches!(kind, Kind::Constant(_)) || stays(id) => kept.push(id),
                 _ => _ = end(original.net_name(id).to_owned(), id),
             }
         }
         kept.retain(|id| !output_of.contains_key(id));
         let input_names = sources.iter().map(|&id| original.net_name(id).to_owned()).collect();
-        Self { original, sources, ends, input_names, output_names, port_outputs, kept }
+        Ok(Self { original, sources, ends, input_names, output_names, port_outputs, kept })
     }
 
     /// The design with `logic` in place of its own.

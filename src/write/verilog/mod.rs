@@ -6,6 +6,7 @@ mod identifier;
 mod instance;
 mod modules;
 mod register;
+mod tri_state;
 
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -51,6 +52,7 @@ pub fn write(netlist: &Netlist, out: &mut Text, notes: &mut Notes) {
             writer.node(node);
         }
     }
+    netlist.tri_states.iter().for_each(|net| writer.tri_state(net));
     for (output, node) in &writer.naming.aliases {
         let (output, net) = (reference(output), writer.net(*node));
         writer.out.line(format_args!("  assign {output} = {net};"));
@@ -114,12 +116,21 @@ impl Writer<'_> {
 
     fn declarations(&mut self, nets: &[NodeId]) {
         let ports = &self.naming.ports;
-        let names = ports.iter().map(|port| &port.name).chain(&self.clock);
+        // The first and the last part of each port. Only an inout port has several.
+        let mut declared = IndexMap::new();
+        for port in ports {
+            declared.entry(&port.name).or_insert((port, port)).1 = port;
+        }
+        let names = declared.keys().copied().chain(&self.clock);
         let names = Text::wrapped(names.map(|name| identifier(name)), ", ", WRAP);
         self.out.line(format_args!("module {} ({names});", identifier(&self.module)));
-        for port in ports {
-            let keyword = if port.direction == Direction::Input { "input" } else { "output" };
-            let range = range(port.range);
+        for (port, last) in declared.into_values() {
+            let keyword = match port.direction {
+                _ if port.is_inout => "inout",
+                Direction::Input => "input",
+                Direction::Output => "output",
+            };
+            let range = range(port.range.zip(last.range).map(|(first, last)| (first.0, last.1)));
             self.out.line(format_args!("  {keyword} {range}{};", identifier(&port.name)));
         }
         if let Some(clock) = &self.clock {
@@ -197,15 +208,18 @@ impl Writer<'_> {
                 self.out.gates += usize::from(!is_constant);
                 self.out.line(format_args!("  assign {} = {value};", reference(&output)));
             }
-            Statement::Split => {
-                self.notes.add(Change::Split, &output);
-                for piece in split(function, &inputs, &output, &mut self.naming) {
-                    if piece.output != output {
-                        self.out.line(format_args!("  wire {};", reference(&piece.output)));
-                    }
-                    self.primitive(piece.primitive, None, &piece.inputs, &piece.output);
-                }
+            Statement::Split => self.pieces(function, &inputs, &output),
+        }
+    }
+
+    /// Writes a function that is too large for one statement as primitives.
+    fn pieces(&mut self, function: &Function, inputs: &[Name], output: &Name) {
+        self.notes.add(Change::Split, output);
+        for piece in split(function, inputs, output, &mut self.naming) {
+            if piece.output != *output {
+                self.out.line(format_args!("  wire {};", reference(&piece.output)));
             }
+            self.primitive(piece.primitive, None, &piece.inputs, &piece.output);
         }
     }
 

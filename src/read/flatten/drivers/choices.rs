@@ -17,7 +17,7 @@ impl Drivers<'_, '_> {
             // An input port is a source already.
             let port = drivers.iter().copied().find(|&element| self.is_port(element));
             for element in drivers.into_iter().filter(|&element| Some(element) != port) {
-                let end = self.detach(element, "");
+                let end = self.set_aside(element);
                 self.flat.sinks.push((end, self.flat.elements[element as usize].span));
             }
             let span = self.flat.top.span;
@@ -55,7 +55,7 @@ impl Drivers<'_, '_> {
                 if self.is_port(element) == (side == Driver::Port) {
                     self.enter(element);
                 } else {
-                    self.detach(element, "");
+                    self.set_aside(element);
                 }
             }
         }

@@ -3,13 +3,14 @@
 mod choices;
 mod ports;
 mod shared;
+mod tri_state;
 
 use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
 
-use super::flat::{Drive, Flat, FlatNet};
+use super::flat::{Drive, Element, Flat, FlatNet};
 use super::nets::Frame;
 use crate::netlist::Kind;
-use crate::wording::flags;
 use crate::{ReadOptions, Result};
 
 /// For each net, the element that drives it.
@@ -17,7 +18,8 @@ pub type DrivenBy = Vec<Option<u32>>;
 
 pub fn settle(flat: &mut Flat, options: &ReadOptions) -> Result<DrivenBy> {
     let driven_by = vec![None; flat.nets.count()];
-    let mut drivers = Drivers { flat, driven_by, shared: IndexMap::new() };
+    let (shared, pulls, two_way) = Default::default();
+    let mut drivers = Drivers { flat, driven_by, shared, pulls, two_way };
     for element in 0..drivers.flat.elements.len() as u32 {
         drivers.enter(element);
     }
@@ -25,7 +27,8 @@ pub fn settle(flat: &mut Flat, options: &ReadOptions) -> Result<DrivenBy> {
     drivers.add_undirected_pins();
     drivers.cut(&options.cut)?;
     drivers.choose_sides(&options.drivers)?;
-    drivers.pull()?;
+    drivers.pull();
+    drivers.join_tri_states();
     drivers.resolve_shared()?;
     Ok(drivers.driven_by)
 }
@@ -35,13 +38,17 @@ struct Drivers<'f, 'a> {
     driven_by: DrivenBy,
     /// All the drivers of each net that has several, or a tri-state one.
     shared: IndexMap<FlatNet, Vec<u32>>,
+    /// The level of each net that has a pull-up or a pull-down.
+    pulls: FxHashMap<FlatNet, bool>,
+    /// For the net of an inout port with tri-state drivers, the input that comes from outside.
+    two_way: FxHashMap<FlatNet, u32>,
 }
 
 impl Drivers<'_, '_> {
     fn enter(&mut self, element: u32) {
         let net = self.flat.elements[element as usize].output;
         let earlier = self.driven_by[net as usize].replace(element);
-        if earlier.is_some() || matches!(self.drive(element), Drive::TriState(_)) {
+        if earlier.is_some() || self.is_tri_state(element) {
             self.shared.entry(net).or_insert_with(|| Vec::from_iter(earlier)).push(element);
         }
     }
@@ -59,6 +66,17 @@ impl Drivers<'_, '_> {
         self.driven_by.push(Some(element));
         let old = std::mem::replace(&mut self.flat.elements[element as usize].output, net);
         self.flat.moved.push((element, old));
+        net
+    }
+
+    /// Takes `element` off its net for good, and returns the net that has its value.
+    fn set_aside(&mut self, element: u32) -> FlatNet {
+        let Element { output, span, .. } = self.flat.elements[element as usize];
+        let net = self.detach(element, "");
+        if self.is_tri_state(element) {
+            let value = self.join_tri_state(net, &[element], true, &[], span);
+            self.flat.moved.push((value, output));
+        }
         net
     }
 
@@ -90,33 +108,27 @@ impl Drivers<'_, '_> {
         }
     }
 
-    /// Gives their level to the `tri0` and `tri1` nets that nothing drives.
-    fn pull(&mut self) -> Result<()> {
-        let mut floating = Vec::new();
+    /// Notes the level of each pulled net, and gives it to those that nothing drives.
+    fn pull(&mut self) {
+        let (mut floating, mut opposed) = (Vec::new(), Vec::new());
         for frame in 0..self.flat.nets.frames.len() {
             let Frame { module, base, .. } = self.flat.nets.frames[frame];
             for &(net, level, span) in &module.pulls {
                 let net = self.flat.nets.merged(base + net.0);
-                match self.driven_by[net as usize].map(|element| self.drive(element)) {
-                    None => floating.push((net, level, span)),
-                    // A tri-state net reads as 0 while it floats, which is right only for `tri0`.
-                    Some(Drive::TriState(_)) if level => {
-                        let name = self.flat.name(net);
-                        let cause = format!("the `tri1` net `{name}` has a tri-state driver");
-                        let cut = flags("cut", [name]);
-                        let remedy =
-                            format!("write it as `en ? d : 1'b1`, or make it a source with {cut}");
-                        return Err(self.flat.files.error(span, cause, remedy));
-                    }
-                    Some(_) => {}
+                // Pulls that disagree leave the value unknown.
+                if self.pulls.insert(net, level) == Some(!level) {
+                    opposed.push(net);
+                }
+                if self.driven_by[net as usize].is_none() {
+                    floating.push((net, level, span));
                 }
             }
         }
+        opposed.iter().for_each(|net| _ = self.pulls.remove(net));
         for (net, level, span) in floating {
             let element = self.flat.add_source(Kind::Constant(level), net, span);
             self.enter(element);
         }
-        Ok(())
     }
 
     fn is_port_and_cell(&self, drivers: &[u32]) -> bool {

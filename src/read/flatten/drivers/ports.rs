@@ -1,28 +1,45 @@
-//! Makes the ports of the top, and settles which way each of its inout ports goes.
+//! Makes the ports of the top, and settles which ways each of its inout ports goes.
+
+use rustc_hash::FxHashSet;
 
 use super::Drivers;
 use crate::netlist::bus::{self, index_at};
 use crate::netlist::{Direction, Kind};
-use crate::read::design::{ModulePort, PortDirection};
-use crate::read::flatten::flat::FlatPort;
+use crate::read::design::{ModulePort, NetId, PortDirection};
+use crate::read::flatten::flat::{FlatNet, FlatPort};
 
 impl Drivers<'_, '_> {
     pub(super) fn add_ports(&mut self) {
         let ports = &self.flat.top.ports;
         let mut settled: Vec<Vec<FlatPort>> = ports.iter().map(|_| Vec::new()).collect();
+        // BLIF has no inout: there, a net with tri-state drivers is listed as input and as output.
+        let named = |direction| -> FxHashSet<&str> {
+            let ports = ports.iter().filter(|port| port.direction == direction);
+            let is_shared = |bit: &NetId| self.has_tri_states(self.flat.nets.merged(bit.0));
+            let ports = ports.filter(|port| port.bits.iter().any(is_shared));
+            ports.filter_map(|port| port.name.as_deref()).collect()
+        };
+        let listed_twice = &named(PortDirection::Input) & &named(PortDirection::Output);
         // Inputs go first: they name their nets, and they count as the drivers of inout ports.
         for direction in [PortDirection::Input, PortDirection::Inout, PortDirection::Output] {
             for (port, settled) in ports.iter().zip(&mut settled) {
                 if port.direction == direction && !port.bits.is_empty() {
-                    *settled = self.add_port(port);
+                    let is_inout = direction == PortDirection::Inout
+                        || port.name.as_deref().is_some_and(|name| listed_twice.contains(name));
+                    *settled = self.add_port(port, is_inout);
                 }
             }
         }
         self.flat.ports = settled.into_iter().flatten().collect();
     }
 
+    fn has_tri_states(&self, net: FlatNet) -> bool {
+        let drivers = self.drivers(net);
+        !drivers.is_empty() && drivers.iter().all(|&element| self.is_tri_state(element))
+    }
+
     /// The port, or its single bits if it has no name or they go different ways.
-    fn add_port(&mut self, port: &ModulePort) -> Vec<FlatPort> {
+    fn add_port(&mut self, port: &ModulePort, is_inout: bool) -> Vec<FlatPort> {
         let span = port.span;
         let range = port.range.or(bus::implied(port.bits.len()));
         let mut parts = Vec::new();
@@ -42,24 +59,49 @@ impl Drivers<'_, '_> {
             // Of several outputs on one net, the one that the driver names has the better name.
             let is_input_already = self.driven_by[net as usize].is_some_and(|e| self.is_port(e));
             self.flat.nets.name_after_port(net, full_name, bit.0 == net && !is_input_already);
-            let is_input = match port.direction {
-                PortDirection::Inout => self.drivers(net).is_empty() || self.is_supply(net),
-                direction => direction == PortDirection::Input,
+            let range = index.map(|index| (index, index));
+            let mut add = |direction, bit| {
+                let (name, bits) = (name.clone(), vec![bit]);
+                parts.push(FlatPort { name, direction, range, bits, is_inout, span });
             };
-            let (direction, bits) = if is_input {
+            let may_be_input = port.direction != PortDirection::Output;
+            if may_be_input && is_inout && self.has_tri_states(net) {
+                let name = self.flat.netlist.names[full_name].to_owned();
+                // Of two inout ports on one net, the first brings the value in.
+                if !self.two_way.contains_key(&net) {
+                    let outside = self.add_node(Kind::Input, [], &name, span);
+                    self.two_way.insert(net, outside);
+                    add(Direction::Input, outside);
+                }
+                if port.direction == PortDirection::Inout {
+                    add(Direction::Output, net);
+                }
+            } else if port.direction == PortDirection::Input
+                || may_be_input && (self.drivers(net).is_empty() || self.is_supply(net))
+            {
                 let element = self.flat.add_source(Kind::Input, net, span);
                 self.enter(element);
-                (Direction::Input, vec![element])
+                add(Direction::Input, element);
             } else {
-                (Direction::Output, vec![net])
-            };
-            let range = index.map(|index| (index, index));
-            parts.push(FlatPort { name, direction, range, bits, span });
+                add(Direction::Output, net);
+            }
         }
-        if port.name.is_some() && parts.iter().all(|part| part.direction == parts[0].direction) {
-            parts[0].bits = parts.iter().map(|part| part.bits[0]).collect();
-            parts[0].range = range;
-            parts.truncate(1);
+        let ways = [Direction::Input, Direction::Output].map(|direction| {
+            let parts = parts.iter().filter(|part| part.direction == direction);
+            (direction, parts.map(|part| part.bits[0]).collect::<Vec<u32>>())
+        });
+        let is_whole = ways.iter().all(|(_, bits)| [0, port.bits.len()].contains(&bits.len()));
+        if let Some(name) = port.name.as_ref().filter(|_| is_whole) {
+            let ways = ways.into_iter().filter(|(_, bits)| !bits.is_empty());
+            let whole = |(direction, bits)| FlatPort {
+                name: name.clone(),
+                direction,
+                range,
+                bits,
+                is_inout,
+                span,
+            };
+            parts = ways.map(whole).collect();
         }
         parts
     }

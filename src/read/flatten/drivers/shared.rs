@@ -1,4 +1,4 @@
-//! Joins the drivers of a net that are tri-state or equal, and refuses any others.
+//! Joins the drivers of a net that are equal, and refuses any others.
 
 use super::Drivers;
 use crate::logic::{Builder, Literal, Primitive};
@@ -18,36 +18,13 @@ impl Drivers<'_, '_> {
                     self.detach(port, "");
                 }
             }
-            if drivers.iter().all(|&element| matches!(self.drive(element), Drive::TriState(_))) {
-                self.join_tri_states(net, &drivers);
-            } else if let Some(&rival) = drivers[1..].iter().find(|&&e| !self.agree(drivers[0], e))
-            {
+            if let Some(&rival) = drivers[1..].iter().find(|&&e| !self.agree(drivers[0], e)) {
                 clashes.push((net, [drivers[0], rival], self.is_port_and_cell(&drivers)));
             } else {
                 self.join_parallel(net, &drivers);
             }
         }
         if clashes.is_empty() { Ok(()) } else { Err(self.clash(&clashes)) }
-    }
-
-    fn join_tri_states(&mut self, net: FlatNet, drivers: &[u32]) {
-        let (span, name) = (self.flat.elements[drivers[0] as usize].span, self.flat.name(net));
-        if drivers.len() == 1 {
-            let message = || format!("tri-state net `{name}` reads as 0 while it is not driven");
-            return self.flat.notes.add("tri-state", span, message);
-        }
-        let count = drivers.len();
-        self.flat.warnings.add("tri-state", span, || {
-            format!(
-                "net `{name}` has {count} tri-state drivers; it takes the OR of the enabled ones"
-            )
-        });
-        let numbered = (1..).zip(drivers);
-        let inputs: Vec<FlatNet> =
-            numbered.map(|(n, &e)| self.detach(e, &format!("${n}"))).collect();
-        let or = Kind::Wiring(self.flat.netlist.functions.primitive(Primitive::Or, count));
-        self.driven_by[net as usize] =
-            Some(self.flat.add(Drive::Plain(or), inputs, net, None, span));
     }
 
     /// Whether two elements always drive the same value.

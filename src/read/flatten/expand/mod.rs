@@ -48,6 +48,8 @@ pub fn expand<'a>(
         undirected: Vec::new(),
         terminals: Vec::new(),
         moved: Vec::new(),
+        released: Vec::new(),
+        tri_states: Vec::new(),
         warnings: Remarks::default(),
         notes: Remarks::default(),
     };
@@ -163,9 +165,15 @@ impl<'a> Expander<'a> {
                 }
                 return;
             }
-            ItemKind::TriState { name, data, enable, inputs, output } => {
-                let drive = Drive::TriState(self.both(*data, *enable));
-                (drive, inputs, *output, Some(self.record(visit, *name, None, span)))
+            ItemKind::TriState { enable, inputs, output, .. }
+                if inputs.is_empty()
+                    && self.flat.netlist.functions[*enable].evaluate_words(&[]) == 0 =>
+            {
+                return self.flat.released.push((visit.net(*output), span));
+            }
+            &ItemKind::TriState { name, data, enable, ref inputs, output } => {
+                let drive = Drive::TriState { data, enable, high: self.both(data, enable) };
+                (drive, inputs, output, Some(self.record(visit, name, None, span)))
             }
             ItemKind::Wiring { function, inputs, output } => {
                 (Drive::Plain(Kind::Wiring(*function)), inputs, *output, visit.owner)
@@ -337,7 +345,7 @@ impl<'a> Expander<'a> {
         let mut flat = self.flat;
         flat.nets.merge(self.aliases);
         let outputs = flat.elements.iter_mut().map(|element| &mut element.output);
-        let sinks = flat.sinks.iter_mut().map(|(net, _)| net);
+        let sinks = flat.sinks.iter_mut().chain(&mut flat.released).map(|(net, _)| net);
         let undirected = flat.undirected.iter_mut().map(|(net, ..)| net);
         let terminals = flat.terminals.iter_mut().filter_map(|(_, net)| net.as_mut());
         let nets = outputs.chain(&mut flat.pins).chain(sinks).chain(undirected).chain(terminals);
