@@ -198,6 +198,8 @@ pub struct ModuleInstance {
     pub connections: Range<u32>,
     /// Whether none of them names its port.
     pub by_position: bool,
+    /// The parameters that it sets, as a line `NAME VALUE` for each.
+    pub parameters: Option<NameId>,
 }
 
 /// Cells of Yosys's that only describe the design.
@@ -271,7 +273,14 @@ impl Module {
         let start = self.connections.len() as u32;
         self.connections.extend(connections);
         let connections = start..self.connections.len() as u32;
-        ModuleInstance { module, name: None, array: None, connections, by_position }
+        ModuleInstance {
+            module,
+            name: None,
+            array: None,
+            connections,
+            by_position,
+            parameters: None,
+        }
     }
 
     pub fn connections(&self, instance: &ModuleInstance) -> &[Connection] {
