@@ -84,7 +84,7 @@ impl Outline {
             exposure: None,
         };
         exposure::record(netlist, settings, &mut outline)?;
-        outline.notes.extend(Weights::note(&outline.assumed));
+        outline.notes.extend(Weights::notes(&outline.assumed));
         sources.record(netlist, &mut outline);
         Ok(outline)
     }

@@ -1,27 +1,25 @@
 //! How a design's sources get their values: which are held, which are coins, and which replayed.
 
-use super::holds;
+use super::holds::Holds;
 use super::outline::Outline;
 use super::result::{FileDigest, HeldSource};
 use super::timeline::Timeline;
 use super::{Method, Settings};
 use crate::engine::{Held, Stimulus, Vectors};
-use crate::netlist::{Netlist, NodeId};
+use crate::netlist::Netlist;
 use crate::verify::Copies;
 use crate::wording::counted;
-use crate::workload::{Bound, Replay, fair_controls};
+use crate::workload::{Bound, Replay};
 use crate::{Error, Result};
 
 /// The vectors to run at least, if a trace leaves some sources to chance.
 const MIXED_VECTORS: u64 = 1 << 16;
 
 pub struct Sources {
-    /// Its stimulus holds those in `assumed` too.
+    /// Its stimulus holds those that `holds` assumes too.
     pub workload: Bound,
-    /// Those that reach only asynchronous pins, at their inactive level.
-    assumed: Held,
-    /// Those of the same kind whose inactive level cannot be told.
-    unclear: Vec<NodeId>,
+    /// The resets and scan enables.
+    holds: Holds,
     replay: Option<Replay>,
     /// A note and warnings on the copies of registers.
     of_copies: (Option<String>, Vec<String>),
@@ -42,20 +40,12 @@ impl Sources {
             None => (settings.workload.bind(merged, 1)?, Held::default()),
         };
         workload.stimulus.copies = copies.leaders();
-        let (inactive, mut unclear) = holds::inactive_resets(netlist);
-        unclear.retain(|&source| !workload.stimulus.drives(source));
-        let assumed = workload.hold_unless_driven(inactive);
+        let holds = Holds::of(merged, &workload.stimulus);
+        workload.stimulus.held.extend(&holds.assumed);
         let cycles = settings.cycles.as_ref();
         let timeline = cycles.map(|cycles| Timeline::new(netlist, cycles, &workload, reset));
         let of_copies = remarks(&copies, settings);
-        Ok(Self {
-            replay: workload.replay(netlist),
-            of_copies,
-            workload,
-            assumed,
-            unclear,
-            timeline,
-        })
+        Ok(Self { replay: workload.replay(netlist), of_copies, workload, holds, timeline })
     }
 
     /// What drives each source.
@@ -97,7 +87,7 @@ impl Sources {
     /// Enters in `outline` all that a result says of the sources.
     pub fn record(&self, netlist: &Netlist, outline: &mut Outline) {
         let workload = &self.workload;
-        let rows = [(&self.assumed, true), (&workload.held, false)].map(|(held, assumed)| {
+        let rows = [(&self.holds.assumed, true), (&workload.held, false)].map(|(held, assumed)| {
             held.iter().map(move |(&node, &value)| HeldSource {
                 net: netlist.net_name(node).to_owned(),
                 value: u8::from(value),
@@ -111,11 +101,8 @@ impl Sources {
         let file = workload.file.clone();
         outline.files.extend(file.map(FileDigest::of));
         outline.warnings.extend(workload.warnings.iter().cloned().chain(workload.gaps(netlist)));
-        outline.warnings.extend(fair_controls(netlist, self.stimulus()));
-        outline.notes.extend(self.unclear.iter().map(|&source| {
-            let name = netlist.net_name(source);
-            format!("`{name}` reaches only asynchronous pins but has no inactive level; it stays a fair coin")
-        }));
+        outline.warnings.extend(self.holds.warning(netlist));
+        outline.notes.extend(self.holds.notes(netlist));
         outline.notes.extend(self.of_copies.0.clone());
         outline.warnings.extend(self.of_copies.1.iter().cloned());
         self.timeline.iter().for_each(|timeline| timeline.record(netlist, outline));

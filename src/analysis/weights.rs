@@ -13,6 +13,9 @@ use crate::{Error, Result};
 
 /// Stands for the gates and registers that are no cell, among those without an area.
 const NO_CELL: &str = "(no cell)";
+/// The kinds of assumed weight: that of a pad, and that for want of an area.
+const PAD: &str = "pad weight";
+const UNIT: &str = "unit weight";
 /// The engine adds weights up in fixed point, which gives wrong intervals far outside this range.
 const WEIGHTS: RangeInclusive<f64> = 1e-3..=1e6;
 
@@ -21,7 +24,7 @@ pub struct Weights {
     pub unit: Option<WeightUnit>,
     /// For each instance, the weight of one of its gate outputs, and of one of its stored bits.
     shares: Vec<[f64; 2]>,
-    /// The instances that weigh 1 for want of an area, by cell.
+    /// The instances that weigh 1 as pads or for want of an area, by cell.
     pub assumed: Vec<Counted>,
 }
 
@@ -66,8 +69,11 @@ impl Weights {
             let remedy = "check that the libraries have one unit of area, or use `--weight unit`";
             return Err(Error::new(cause, remedy));
         }
-        let assumed =
-            assumed.into_iter().map(|(name, count)| Counted::new("unit weight", name, count));
+        let assumed = assumed.into_iter().map(|(name, count)| {
+            let is_pad =
+                library.is_some_and(|cells| cells.cell(name).is_ok_and(|cell| cell.is_pad));
+            Counted::new(if is_pad { PAD } else { UNIT }, name, count)
+        });
         Ok(Self {
             kind: if library.is_some() { Weight::Area } else { Weight::Unit },
             unit: unit.map(|(cell, area)| WeightUnit { cell, area }),
@@ -83,9 +89,13 @@ impl Weights {
         node.instance.map_or(1.0, |instance| self.shares[instance.0 as usize][is_bit])
     }
 
-    /// A note on the weights that were assumed, if any were.
-    pub fn note(assumed: &[Counted]) -> Option<String> {
-        let cells = list(assumed.iter().map(|cell| format!("{} ({})", cell.name, cell.count)));
-        (!cells.is_empty()).then(|| format!("assumed a weight of 1 for want of an area: {cells}"))
+    /// Notes on the weights that were assumed.
+    pub fn notes(assumed: &[Counted]) -> impl Iterator<Item = String> {
+        let reasons = [(UNIT, "for want of an area"), (PAD, "for each pad, whatever its area")];
+        reasons.into_iter().filter_map(|(kind, why)| {
+            let cells = assumed.iter().filter(|cell| cell.kind == kind);
+            let cells = list(cells.map(|cell| format!("{} ({})", cell.name, cell.count)));
+            (!cells.is_empty()).then(|| format!("assumed a weight of 1 {why}: {cells}"))
+        })
     }
 }

@@ -55,10 +55,10 @@ impl Netlist {
         flipped
     }
 
-    /// The nodes whose value follows from `source` being at `level`.
-    pub(crate) fn forced_by(&self, source: NodeId, level: bool) -> FxHashMap<NodeId, bool> {
-        let mut forced = FxHashMap::from_iter([(source, level)]);
-        let mut pending: BTreeSet<NodeId> = self.readers_of(source).collect();
+    /// The nodes whose value follows from those that are `forced`, and these themselves.
+    pub(crate) fn forced_by(&self, mut forced: FxHashMap<NodeId, bool>) -> FxHashMap<NodeId, bool> {
+        let readers = forced.keys().flat_map(|&node| self.readers_of(node));
+        let mut pending: BTreeSet<NodeId> = readers.collect();
         while let Some(node) = pending.pop_first() {
             let known = |input: NodeId| match self.node(input).kind {
                 Kind::Constant(value) => Some(value),

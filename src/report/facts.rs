@@ -69,11 +69,11 @@ pub fn environments(settings: &SettingsUsed) -> Vec<Fact> {
     Fact::lines("Flux", settings.environments.iter().map(line))
 }
 
-/// The resets that were held without being asked for.
+/// The resets and scan enables that were held without being asked for.
 pub fn assumed_holds(settings: &SettingsUsed) -> Option<String> {
     let held = settings.held.iter().filter(|held| held.assumed);
     let names = short_list(held.map(|held| format!("{}={}", held.net, held.value)))?;
-    Some(format!("held inactive, reaching only asynchronous pins: {names}"))
+    Some(format!("resets and scan enables, assumed and held inactive: {names}"))
 }
 
 /// The same, as a line of a heading.

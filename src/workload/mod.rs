@@ -1,9 +1,9 @@
 //! Turns what a user says of a design's use into the stimulus of its sources.
 
-mod advice;
 mod check;
 mod given;
 mod matching;
+mod names;
 mod recorder;
 mod replay;
 pub mod result;
@@ -16,9 +16,9 @@ use std::sync::Arc;
 
 use bitvec::vec::BitVec;
 
-pub use self::advice::{fair_controls, is_reset_name};
 use self::given::Given;
 use self::matching::Matches;
+pub use self::names::{Hint, Role, is_reset_name};
 
 use self::result::{BiasedSource, Coverage, WorkloadFile};
 use self::spool::Spool;
@@ -197,13 +197,6 @@ impl Bound {
         let scope = scope.to_owned();
         self.coverage = Some(Coverage { format, scope, sources, covered, uncovered, trace: None });
         self.file = Some(file);
-    }
-
-    /// Holds those of `sources` of which the workload says nothing, and gives them back.
-    pub fn hold_unless_driven(&mut self, mut sources: Held) -> Held {
-        sources.retain(|&source, _| !self.stimulus.drives(source));
-        self.stimulus.held.extend(&sources);
-        sources
     }
 
     /// How to run the trace, if there is one.

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 #[non_exhaustive]
 pub struct Counted {
     /// Of what was skipped, `passive cell`, `unknown cell` or `supply pin`. Of what was assumed,
-    /// `unit weight`.
+    /// `unit weight` or `pad weight`.
     pub kind: String,
     /// The cell or the pin.
     pub name: String,

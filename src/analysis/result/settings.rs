@@ -112,6 +112,6 @@ pub struct HeldSource {
     pub net: String,
     /// 0 or 1.
     pub value: u8,
-    /// Whether ionsight chose to hold it, since it reaches only asynchronous pins.
+    /// Whether ionsight chose to hold it, as a reset or a scan enable.
     pub assumed: bool,
 }

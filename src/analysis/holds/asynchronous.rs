@@ -1,6 +1,4 @@
 //! Finds the sources that reach only asynchronous set and reset pins, and their inactive levels.
-//!
-//! As a fair coin, such a source would have the design in reset half of the time.
 
 use std::cmp::Reverse;
 
@@ -25,7 +23,7 @@ pub fn inactive_resets(netlist: &Netlist) -> (Held, Vec<NodeId>) {
         // First the fewest pins forced active, then the most forced inactive. The two must not be
         // netted off: a set that wins is one node, and silences a reset node in every register.
         let [low, high] = [false, true].map(|level| {
-            let forced = netlist.forced_by(source, level);
+            let forced = netlist.forced_by(Held::from_iter([(source, level)]));
             let count = |active| {
                 forced
                     .iter()

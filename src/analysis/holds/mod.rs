@@ -1,0 +1,183 @@
+//! Finds the resets and scan enables of a design, and the levels at which it runs.
+//!
+//! As a fair coin, such a source would have the design in reset or in test half of the time. Logic
+//! alone cannot tell a synchronous reset from data that clears a register, and a name alone proves
+//! nothing. So a source needs a name or a pin that is made for the purpose, and logic that agrees.
+
+mod asynchronous;
+mod scan;
+mod trial;
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashSet;
+
+use self::trial::Trial;
+use crate::engine::{Held, Stimulus};
+use crate::netlist::{Kind, Netlist, NodeId};
+use crate::wording::{flags, list};
+use crate::workload::{Hint, Role};
+
+/// The most sources to try, since each takes a few simulations of the design.
+const MOST_TRIED: usize = 64;
+
+/// What ionsight makes of the sources of which the workload says nothing.
+#[derive(Default)]
+pub struct Holds {
+    /// Each at its inactive level.
+    pub assumed: Held,
+    /// Those that reach only asynchronous pins, and whose inactive level cannot be told.
+    unclear: Vec<NodeId>,
+    /// Inputs whose logic does not bear out their name, with the level that the name suggests.
+    doubted: Vec<(NodeId, bool)>,
+}
+
+/// Why a source is tried.
+#[derive(Clone, Copy, Default)]
+struct Suspicion {
+    hint: Option<Hint>,
+    reaches_scan_pins: bool,
+    reaches_asynchronous_pins: bool,
+}
+
+impl Holds {
+    /// `netlist` has the copies of a register merged, and `given` is the user's workload.
+    pub fn of(netlist: &Netlist, given: &Stimulus) -> Self {
+        if netlist.registers.is_empty() {
+            return Self::default();
+        }
+        let (mut assumed, mut unclear) = asynchronous::inactive_resets(netlist);
+        let scan_pins = scan::enable_pins(netlist);
+        let mut open = suspects(netlist, &scan_pins);
+        // A scan multiplexer can hide a reset, or the other way round, so what is found stays
+        // inactive while the rest are tried again.
+        let mut found = Held::default();
+        loop {
+            let known = found.len();
+            open.retain(|&(source, suspicion)| {
+                if found.contains_key(&source) {
+                    return false;
+                }
+                let trial = Trial::new(netlist, source, &found);
+                let Some(level) = inactive_level(&trial, suspicion, &scan_pins) else {
+                    return true;
+                };
+                let (followers, acting) = trial.followers(level);
+                if !given.drives(source) || given.held.get(&source) == Some(&level) {
+                    assumed.extend(acting);
+                    assumed.entry(source).or_insert(level);
+                } else {
+                    assumed.retain(|bit, _| !followers.contains_key(bit));
+                }
+                found.extend(followers.into_iter().chain([(source, level)]));
+                false
+            });
+            if found.len() == known {
+                break;
+            }
+        }
+        assumed.retain(|&source, _| !given.drives(source));
+        let is_coin = |source: NodeId| !given.drives(source) && !assumed.contains_key(&source);
+        unclear.retain(|&source| is_coin(source));
+        let used = netlist.cone(netlist.data_endpoints().chain(netlist.control_pins()));
+        let doubted = open.into_iter().filter_map(|(source, suspicion)| {
+            let hint = Hint::of(netlist.net_name(source)).filter(|hint| hint.is_plain);
+            let is_input = netlist.node(source).kind == Kind::Input && used[source.index()];
+            (is_input && is_coin(source)).then_some((source, suspicion.hint.and(hint)?.inactive))
+        });
+        let doubted = doubted.collect();
+        Self { assumed, unclear, doubted }
+    }
+
+    pub fn notes(&self, netlist: &Netlist) -> impl Iterator<Item = String> {
+        self.unclear.iter().map(|&source| {
+            let name = netlist.net_name(source);
+            format!("`{name}` reaches only asynchronous pins but has no inactive level; it stays a fair coin")
+        })
+    }
+
+    /// With the flags that would hold the doubted inputs.
+    pub fn warning(&self, netlist: &Netlist) -> Option<String> {
+        self.doubted.first()?;
+        let doubted = || self.doubted.iter().map(|&(input, at)| (netlist.net_name(input), at));
+        Some(format!(
+            "taken as data, since no register is reset or shifted by it, whatever the name says: \
+             {}; to keep it inactive add {}",
+            list(doubted().map(|(name, _)| format!("`{name}`"))),
+            flags("hold", doubted().map(|(name, level)| format!("{name}={}", u8::from(level))))
+        ))
+    }
+}
+
+/// The sources that are worth a trial: first inputs, and first those of a plain name.
+fn suspects(netlist: &Netlist, scan_pins: &Held) -> Vec<(NodeId, Suspicion)> {
+    let mut suspects = BTreeMap::<NodeId, Suspicion>::new();
+    let mut name = |name: &str, node: NodeId| {
+        let Some(hint) = Hint::of(name) else { return };
+        let (source, inverted) = netlist.behind_inverters(node);
+        if netlist.node(source).kind.is_source() {
+            let known = &mut suspects.entry(source).or_default().hint;
+            if known.is_none_or(|known| hint.is_plain && !known.is_plain) {
+                *known = Some(Hint { inactive: hint.inactive ^ inverted, ..hint });
+            }
+        }
+    };
+    // A pad or a port of any name may drive the net that is called `rst`.
+    let is_source = |node| netlist.node(netlist.behind_inverters(node).0).kind.is_source();
+    let near = |&node: &NodeId| netlist.inputs_of(node).nth(1).is_none() && is_source(node);
+    netlist.nodes().filter(near).for_each(|node| name(netlist.net_name(node), node));
+    // Inside a module, `rst` may be whatever clears that one module.
+    let outer = netlist.aliases.iter().filter(|alias| netlist.names[alias.path].is_empty());
+    outer.for_each(|alias| name(&netlist.names[alias.name], alias.node));
+
+    let scanning = netlist.cone(scan_pins.keys().copied());
+    let resetting = netlist.cone(netlist.asynchronous_pins());
+    for source in netlist.sources() {
+        let reaches = [&scanning, &resetting].map(|cone| cone[source.index()]);
+        let is_outside = netlist.node(source).kind != Kind::State;
+        if reaches != [false; 2] && (is_outside || suspects.contains_key(&source)) {
+            let suspicion = suspects.entry(source).or_default();
+            [suspicion.reaches_scan_pins, suspicion.reaches_asynchronous_pins] = reaches;
+        }
+    }
+    let clocks: FxHashSet<NodeId> =
+        netlist.clock_pins().map(|pin| netlist.behind_inverters(pin).0).collect();
+    let is_stored = |source| netlist.node(source).kind == Kind::State;
+    let is_plain = |suspicion: &Suspicion| suspicion.hint.is_some_and(|hint| hint.is_plain);
+    let mut suspects: Vec<_> = suspects.into_iter().collect();
+    suspects.retain(|(net, why)| !clocks.contains(net) && (!is_stored(*net) || is_plain(why)));
+    suspects.sort_by_key(|(source, suspicion)| (is_stored(*source), !is_plain(suspicion)));
+    suspects.truncate(MOST_TRIED);
+    suspects
+}
+
+/// `None` if the source does not act as a reset or a scan enable.
+fn inactive_level(trial: &Trial, suspicion: Suspicion, scan_pins: &Held) -> Option<bool> {
+    let netlist = trial.netlist;
+    let is_scan = suspicion.hint.is_some_and(|hint| hint.role == Role::Scan);
+    let by_scan_pins = || {
+        // One of several inputs that must all be active may be data, unless its name says otherwise.
+        let active = || scan_pins.iter().map(|(&pin, &level)| (pin, level));
+        let inactive = || active().map(|(pin, level)| (pin, !level));
+        let freeing = || trial.level_forcing_fewer(inactive).map(|level| !level);
+        trial.level_forcing_fewer(active).or_else(|| freeing().filter(|_| is_scan))
+    };
+    let by_asynchronous_pins =
+        || trial.level_forcing_fewer(|| netlist.asynchronous_pins().map(|pin| (pin, true)));
+    let by_name = || {
+        let hint = suspicion.hint?;
+        let least = if hint.is_plain { 1 } else { netlist.registers.len().div_ceil(2) };
+        match hint.role {
+            Role::Reset => trial.level_without_reset(least),
+            Role::Scan => trial.level_without_shift(least, hint.inactive).or_else(|| {
+                // A test mode switches clocks and resets, at a level that only its name tells.
+                let controls = || netlist.cone(netlist.control_pins())[trial.source.index()];
+                (hint.is_plain && controls()).then_some(hint.inactive)
+            }),
+        }
+    };
+    let resets = suspicion.reaches_asynchronous_pins;
+    (suspicion.reaches_scan_pins.then(by_scan_pins).flatten())
+        .or_else(|| resets.then(by_asynchronous_pins).flatten())
+        .or_else(by_name)
+}
