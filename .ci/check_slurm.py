@@ -8,6 +8,7 @@ import signal
 import subprocess
 import tempfile
 from pathlib import Path
+from unittest.mock import patch
 
 from harness import IONSIGHT, ROOT, Verdict, attempt, run, seconds
 from slurm import cluster, drain, wait_until
@@ -98,6 +99,35 @@ def check_queued_jobs(verdict: Verdict) -> None:
     expect_report(verdict, command, "a run of two arrays")
 
 
+def check_surroundings(verdict: Verdict) -> None:
+    command = analyze("--seed", 5)
+    variables = {
+        "SBATCH_TIMELIMIT": "99",
+        "SBATCH_PARTITION": "nowhere",
+        "SBATCH_MEM_PER_NODE": "900M",
+        "SBATCH_MEM_PER_CPU": "800M",
+        "SBATCH_JOB_NAME": "other",
+        "SBATCH_ARRAY_INX": "7-8",
+        "SBATCH_OUTPUT": "/dev/null",
+        "SBATCH_ERROR": "/dev/null",
+        "SBATCH_ACCOUNT": "kept",
+    }
+    node = run("sinfo", "-h", "-o", "%N").strip()
+    run("scontrol", "update", f"NodeName={node}", "State=DRAIN", "Reason=check")
+    with patch.dict(os.environ, variables):
+        done = submit(command, "--time=5", "--partition=main", "--mem=100M")
+    verdict.expect(submitted(done)[0] == "1-4", f"a drained cluster queues: {done}")
+    jobs = run("squeue", "-h", "-r", "-o", "%l %P %m %a").splitlines()
+    verdict.expect(jobs == ["5:00 main 100M kept"] * (SHARDS + 1), f"options win: {jobs}")
+    run("scontrol", "update", f"NodeName={node}", "State=RESUME")
+    expect_report(verdict, command, "a run that waited for its node")
+    verdict.expect(len(list(folder_of(done).glob("*.log"))) == SHARDS + 1, "the logs are ours")
+
+    large = attempt("submit", "--shards", 1001, "--", *command, "-o", REPORT)
+    is_told = "MaxArraySize is 1001" in large.stderr and "--shards 1000" in large.stderr
+    verdict.expect(is_told and not run("squeue", "-h"), f"too many shards: {large}")
+
+
 def process_of_shard(index: int) -> int | None:
     """The process of ours that runs a shard in this folder."""
     for process in Path("/proc").glob("[0-9]*"):
@@ -155,6 +185,7 @@ def main() -> None:
         shutil.copy(ROOT / "netlists/counter.v", NETLIST)
         check_resubmission(verdict)
         check_queued_jobs(verdict)
+        check_surroundings(verdict)
         check_killed_shard(verdict)
         check_death_while_writing(verdict)
         left = sorted(path.name for path in work.iterdir())

@@ -17,7 +17,7 @@ jobs:
       - name: Analyze
         run: ionsight analyze netlists/alu.v -o current.json
       - name: Compare
-        run: ionsight compare golden.json current.json --fail-above 2% --fail-undecided -o change.md
+        run: ionsight compare golden.json current.json --fail-above 2% -o change.md
       - name: Show the comparison
         if: ${{ !cancelled() && hashFiles('change.md') != '' }}
         run: cat change.md >> "$GITHUB_STEP_SUMMARY"

@@ -274,3 +274,48 @@ fn the_scripts_keep_names_as_text_and_run_only_what_is_missing() {
     fs::write(here.join(netlist), include_str!("../netlists/gates.v")).unwrap();
     assert_eq!(options(&scripts()[0])[0], "--array=1-4%2");
 }
+
+/// Stands in for Slurm's commands. It has every node drained, and arrays of at most nine tasks.
+#[cfg(unix)]
+const SLURM: &str = r#"#!/bin/sh
+name=${0##*/}
+[ $name = squeue ] && exit
+[ $name = scontrol ] && echo 'MaxArraySize            = 10' && exit
+echo "$name $* $SBATCH_ACCOUNT $SBATCH_ERROR $SBATCH_ARRAY_INX" >> "$CALLS"
+case "$*" in
+*--test-only*) echo 'Requested node configuration is not available' >&2; exit 1 ;;
+*--array=1-10*) echo 'Invalid job array specification' >&2; exit 1 ;;
+*--dependency*--partition=full*) echo 'Job violates accounting/QOS policy' >&2; exit 1 ;;
+esac
+echo 7
+"#;
+
+#[cfg(unix)]
+#[test]
+fn sbatch_gets_the_options_on_its_command_line_and_its_refusals_are_explained() {
+    use std::os::unix::fs::PermissionsExt;
+    let folder = Folder::new();
+    for name in ["sbatch", "squeue", "scancel", "scontrol"] {
+        fs::set_permissions(folder.file(name, SLURM), fs::Permissions::from_mode(0o755)).unwrap();
+    }
+    let submit = |flags: &str| {
+        let (calls, home) = (folder.file("calls", ""), folder.path("shards"));
+        let line = format!("submit --dir {home} {flags} -- analyze netlists/counter.v");
+        let variables = [("SBATCH_ACCOUNT", "kept"), ("SBATCH_ERROR", "lost"), ("CALLS", &calls)];
+        let mut command = ionsight();
+        command.env("PATH", folder.path("")).env("SBATCH_ARRAY_INX", "lost").envs(variables);
+        let done = command.args(words(&line)).output().unwrap();
+        let error = String::from_utf8(done.stderr).unwrap();
+        (done.status.code().unwrap(), error, fs::read_to_string(calls).unwrap())
+    };
+    let (code, error, calls) = submit("--shards 9 --partition p --time 5 --mem 1G");
+    assert_eq!((code, calls.lines().count()), (0, 2), "{error}");
+    for call in calls.lines() {
+        assert!(call.trim().ends_with("--partition=p --time=5 --mem=1G kept"), "{call}");
+        assert!(call.contains(" --job-name=") && call.contains(" --output="), "{call}");
+    }
+    let (code, error, _) = submit("--shards 10");
+    assert!(code == 2 && error.contains("MaxArraySize is 10, so give `--shards 9`"), "{error}");
+    let (code, _, calls) = submit("--shards 2 --partition full");
+    assert!(code == 2 && calls.contains("scancel --quiet 7"), "{calls}");
+}

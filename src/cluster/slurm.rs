@@ -13,15 +13,8 @@ use crate::{Error, Result};
 
 /// Settings in the environment that would hide jobs from `squeue` or `scancel`, send them or their
 /// errors elsewhere, make an array of the merge, or keep `sbatch` from returning.
-const MEDDLING: [&str; 7] = [
-    "SQUEUE_",
-    "SCANCEL_",
-    "SBATCH_ARRAY_INX",
-    "SBATCH_CLUSTERS",
-    "SBATCH_ERROR",
-    "SBATCH_EXPORT",
-    "SBATCH_WAIT",
-];
+const MEDDLING: [&str; 6] =
+    ["SQUEUE_", "SCANCEL_", "SBATCH_ARRAY_INX", "SBATCH_CLUSTERS", "SBATCH_ERROR", "SBATCH_WAIT"];
 
 /// A job, or one task of an array, that waits or runs.
 pub struct Job {

@@ -112,7 +112,7 @@ fn a_pulse_longer_than_the_cycle_is_captured_once() {
 }
 
 #[test]
-fn a_pure_asynchronous_reset_is_held_inactive() {
+fn an_asynchronous_reset_is_held_inactive() {
     for (strike, control) in [(Strike::OneToZero, 0.0), (Strike::ZeroToOne, 1.0)] {
         let found = analyze("counter.v", COUNTER, |settings| settings.strike = Some(strike));
         let held: Vec<_> =
@@ -121,7 +121,7 @@ fn a_pure_asynchronous_reset_is_held_inactive() {
         assert_eq!(found.control.unwrap().observed, control);
     }
     let also_data = COUNTER.replace("and (wraps, count[3],", "and (wraps, reset_n, count[3],");
-    assert!(analyze("counter.v", &also_data, |_| ()).settings.held.is_empty());
+    assert_eq!(analyze("counter.v", &also_data, |_| ()).settings.held[0].value, 1);
 }
 
 #[test]

@@ -3,6 +3,7 @@
 mod circuit;
 mod exact;
 mod naive;
+mod running;
 mod sampled;
 mod symbolic;
 

@@ -10,7 +10,7 @@ const ALU: &str = "analyze $/netlists/alu.v";
 #[test]
 fn a_figure_above_its_limit_fails_after_the_report_is_written() {
     let folder = Folder::new();
-    let rated = "--flux 10/cm2/h --sensitive-area 1um2";
+    let rated = "--strike 1to0 --flux 10/cm2/h --sensitive-area 1um2";
     let cases = [
         ("--fail-above 14.361328125", 0, ""),
         ("--fail-above 14.36", 1, "totals.observed is 14.36132812, above the limit of 14.36"),
@@ -57,9 +57,9 @@ fn an_interval_across_the_limit_is_told() {
     let high = result["intervals"]["observed"][1].as_f64().unwrap();
     let cases = [
         (value - 1e-3, "", 1, "check failed"),
-        (value + 1e-3, "", 0, "warning: check undecided"),
+        (value + 1e-3, "", 1, "check undecided"),
         (value + 1e-3, "--fail-undecided", 1, "check undecided"),
-        (high, "--fail-undecided", 0, ""),
+        (high, "", 0, ""),
     ];
     for (limit, flag, expected, start) in cases {
         let (code, _, err) = folder.run(&format!("{sampled} --fail-above {limit} {flag}"));

@@ -17,8 +17,8 @@ fn compare(folder: &Folder, old: &str, new: &str) -> (i32, String, String) {
 fn folder_of_files() -> Folder {
     let folder = Folder::new();
     let technology = include_str!("../../docs/technology.toml");
-    folder.write("copy.toml", technology);
-    folder.write("edited.toml", &format!("{technology}# edited\n"));
+    folder.write("copy.toml", &format!("{technology}# a remark\n").replace('\n', "\r\n"));
+    folder.write("edited.toml", &technology.replace("4um2", "5um2"));
     for (name, high) in [("a.saif", 10), ("copy.saif", 10), ("b.saif", 20)] {
         let net = format!("(NET (enable (T0 {}) (T1 {high})))", 100 - high);
         folder.write(name, &format!("(SAIFILE (DURATION 100) (INSTANCE counter {net}))"));

@@ -19,7 +19,7 @@ fn two_seeds_pass_and_five_percent_worse_fails() {
     let total = exact(&plain()).totals.observed;
     let more = (0.05 * total).ceil();
     assert!((0.05..0.06).contains(&(more / total)), "{total}");
-    let check = "compare old.json new.json --fail-above 2% --fail-undecided";
+    let check = "compare old.json new.json --fail-above 2%";
     let old = sampled(&plain(), 1, None);
 
     let (code, out, err) = Folder::with(&old, &sampled(&plain(), 2, None)).run(check);
@@ -102,8 +102,8 @@ fn a_coarse_sample_is_undecided_unless_it_is_the_same_run() {
 
     let folder = Folder::with(&old, &new);
     let (code, _, err) = folder.run("compare old.json new.json --fail-above 0.5%");
-    assert!(code == 0 && err.starts_with("warning: check undecided"), "{err}");
-    assert_eq!(folder.run("compare old.json new.json --fail-above 0.5% --fail-undecided").0, 1);
+    assert!(code == 1 && err.starts_with("check undecided"), "{err}");
+    assert_eq!(folder.run("compare old.json old.json --fail-above 0.5%").0, 0);
 }
 
 #[test]
@@ -118,6 +118,30 @@ fn a_module_fails_by_what_it_adds_to_the_total() {
     let found = compare(&with(0, 1), &with(1, 0), 0.02);
     assert!(found.modules.rows[0].relative.unwrap() > 0.05);
     assert_eq!(ruling(&found), (Verdict::Mixed, Outcome::Passed));
+}
+
+#[test]
+fn a_gain_in_a_module_hides_no_loss_in_the_logic_around_it() {
+    let nested = |[top, middle, leaf]: [usize; 3]| {
+        let chain = |count: usize| {
+            let buffers: String = (0..count).map(|i| format!("buf (n{}, n{i});", i + 1)).collect();
+            format!("{buffers} assign y = n{count}; endmodule\n")
+        };
+        exact(&format!(
+            "module leaf(input n0, output y); {}\
+             module middle(input a, output y); leaf v(a, n0); {}\
+             module top(input a, output y); middle u(a, n0); {}",
+            chain(leaf),
+            chain(middle),
+            chain(top)
+        ))
+    };
+    for (new, name) in [([1, 4, 1], "u (own logic)"), ([4, 1, 1], "the top (own logic)")] {
+        let found = compare(&nested([1, 1, 4]), &nested(new), 0.02);
+        let first = &found.modules.rows[0];
+        assert_eq!((ruling(&found).1, &*first.name, first.change), (Outcome::Failed, name, 3.0));
+    }
+    assert_eq!(ruling(&compare(&nested([1, 1, 4]), &nested([1, 1, 1]), 0.0)).1, Outcome::Passed);
 }
 
 #[test]

@@ -92,17 +92,25 @@ fn a_strike_mode_takes_one_of_a_gates_areas_and_both_of_a_registers() {
 }
 
 #[test]
-fn a_default_strike_that_drops_half_of_the_technology_is_warned_of() {
-    for (rising, strike, warns) in
-        [("1um2", None, true), ("0um2", None, false), ("1um2", Some(Strike::OneToZero), false)]
-    {
-        let areas = format!("sensitive_area = {{ 1to0 = '3um2', 0to1 = '{rising}' }}");
-        let mut settings =
-            settings(&format!("version = 1\n[[cell]]\n{areas}"), &["1/cm2/h"]).unwrap();
-        settings.strike = strike;
-        let warnings = analyze("", &settings).unwrap().warnings;
-        assert_eq!(warnings.iter().any(|text| text.contains("`--strike both`")), warns);
+fn every_rate_counts_both_polarities_by_default() {
+    let by_default = |mut settings: ionsight::Settings| {
+        let both = analyze("", &settings).unwrap();
+        settings.strike = None;
+        (both, analyze("", &settings).unwrap())
+    };
+    let mut plain = settings(EXAMPLE, &[]).unwrap();
+    (plain.technology, plain.flux_per_cm2_h) = (None, Some(1.0));
+    plain.sensitive_area_cm2 = Some(1e-8);
+    for rated in [plain, settings(EXAMPLE, &[BEAM]).unwrap()] {
+        let (both, found) = by_default(rated);
+        assert_eq!(found, both);
     }
+    let (both, found) = by_default(settings(EXAMPLE, &[]).unwrap());
+    assert_eq!(found.strike, Strike::OneToZero);
+    assert!(found.cross_sections[7].cm2.set > 0.0 && found.cross_sections == both.cross_sections);
+
+    let chip = "model fan-in --terms 3 --rank 5 --flux 1/cm2/h --sensitive-area 1um2";
+    assert!(succeed(&chip.split(' ').collect::<Vec<_>>()).contains("both: a gate is at risk"));
 }
 
 #[test]

@@ -65,12 +65,11 @@ fn a_name_that_is_no_source_gets_a_suggestion() {
 }
 
 #[test]
-fn a_reset_left_to_chance_is_warned_of_at_the_level_that_the_logic_shows() {
-    // Despite its name, this reset is active at 0.
+fn an_input_whose_logic_belies_its_name_is_warned_of() {
     let text =
         "INPUT(rst)\nINPUT(scan_en)\nOUTPUT(q)\nq = DFF(d)\nd = AND(rst, x)\nx = XOR(q, scan_en)\n";
     let netlist = read("r.bench", text);
-    assert!(warns(&attempt(&netlist, |_| ()).unwrap(), "`--hold rst=1 --hold scan_en=0`"));
+    assert!(warns(&attempt(&netlist, |_| ()).unwrap(), "add `--hold scan_en=0`"));
     let held = attempt(&netlist, |settings| settings.workload.hold.push(("*s*".into(), false)));
     assert!(held.unwrap().warnings.is_empty());
 }
