@@ -170,23 +170,13 @@ fn what_cannot_be_split_is_refused() {
     }
 }
 
-/// They are `analyze` with [`MAPPED`], `--vectors 5000` and `--shard I/2`.
+/// They give the result that the release which wrote them gave, whatever the defaults are now.
 #[test]
 fn stored_shards_still_merge() {
-    let merged = "merge tests/stored/shard-1-second.json tests/stored/shard-1-first.json";
-    let [merged, fresh] = [merged, &format!("analyze {MAPPED} --vectors 5000")].map(|command| {
-        let mut result: Value =
-            serde_json::from_str(&succeed(&words(&format!("{command} --format json")))).unwrap();
-        result["version"].take();
-        // These shards record no wiring.
-        for table in ["gates", "registers"] {
-            for row in result[table].as_array_mut().unwrap() {
-                row.as_object_mut().unwrap().remove("inputs");
-            }
-        }
-        result
-    });
-    assert_eq!(merged, fresh);
+    let merge = "merge tests/stored/shard-1-second.json tests/stored/shard-1-first.json";
+    let stored: Value =
+        serde_json::from_str(include_str!("stored/analysis-1-merged.json")).unwrap();
+    assert_eq!(common::json(&words(merge)), stored);
 }
 
 fn files_in(folder: &Path) -> Vec<PathBuf> {

@@ -80,7 +80,8 @@ fn the_formula_for_ten_products_of_rank_five() {
 #[test]
 fn the_formula_for_a_chip_and_for_other_strikes() {
     let chip = "model fan-in --terms 10 --rank 5 --fan-in 4 --or-trees 100 --product-sets 7";
-    let row = &json(&format!("{chip} --flux 2/cm2/h --sensitive-area 1mm2"))["rows"][0];
+    let row =
+        &json(&format!("{chip} --strike 1to0 --flux 2/cm2/h --sensitive-area 1mm2"))["rows"][0];
     assert_eq!((number(&row["and_gates"]), number(&row["or_gates"])), (140.0, 300.0));
     assert_eq!(row["formula"], 300.0 * 15.0 / 16.0 + 140.0 / 16.0);
     assert!((number(&row["rate_per_h"]) - 2.0 * 0.01 * 0.1 * 290.0).abs() < 1e-12);

@@ -29,6 +29,7 @@ pub struct Sources {
 
 impl Sources {
     pub fn of(netlist: &Netlist, settings: &Settings) -> Result<Self> {
+        netlist.require_logic()?;
         let copies = Copies::of(netlist, settings.merge_copies);
         if settings.asks_for_symbolic() && !copies.is_empty() {
             let cause = "the symbolic method cannot take copies of a register as one source";

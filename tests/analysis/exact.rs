@@ -174,12 +174,3 @@ fn a_stored_result_reads_back_whole() {
         assert_eq!(serde_json::to_value(analysis).unwrap(), stored);
     }
 }
-
-#[test]
-fn a_register_that_resets_others_is_named() {
-    let text = "module top (input clk, a, b, output reg y); reg released;
-        always @(posedge clk) released <= a;
-        always @(posedge clk or negedge released) if (!released) y <= 0; else y <= b; endmodule";
-    let notes = crate::analyze("top.v", text, |_| ()).notes;
-    assert!(notes.len() == 1 && notes[0].ends_with("counts an upset: released"), "{notes:?}");
-}

@@ -15,7 +15,7 @@ fn module(inputs: &str, body: &str, change: impl FnOnce(&mut Settings)) -> Analy
     ionsight::analyze(&netlist, &settings).unwrap()
 }
 
-/// Three flip-flops that take these values, and are called `x`, `y` and `z`.
+/// Three flip-flops that take these values, are read as `x`, `y` and `z`, and take the outputs' names.
 fn flops([x, y, z]: [&str; 3]) -> String {
     format!(
         "reg x, y, z; wire dx = {x}, dy = {y}, dz = {z}; assign q = x, r = y, s = z;
@@ -43,7 +43,7 @@ fn a_name_and_logic_that_agree_make_a_reset_or_a_scan_enable() {
         ("rst, se", ["se ? a : ~rst & b", "se ? x : ~rst & a", "se ? y : ~rst & x"], "rst=0 se=0"),
         ("rst, se", ["~rst & (se ? a : b ^ x)", "~rst & (se ? x : a ^ y)", "z"], "rst=0 se=0"),
         // A synchronizer passes the reset on.
-        ("rst", ["rst", "x", "~y & (a ^ z)"], "rst=0 y=0"),
+        ("rst", ["rst", "x", "~y & (a ^ z)"], "r=0 rst=0"),
         // Data, by its name or by its logic.
         ("valid", ["valid & a", "valid & b", "valid & x"], NOTHING),
         ("first", ["first & a", "first & b", "first & x"], NOTHING),
@@ -92,7 +92,7 @@ fn the_user_wins_also_over_a_synchronizer() {
     assert_eq!(observed(|_| ()), 2.0);
     assert_eq!(observed(|s| s.workload.hold.push(("rst".into(), false))), 2.0);
     assert_eq!(observed(|s| s.workload.probability.push(("rst".into(), 0.5))), 1.5);
-    assert_eq!(observed(|s| s.workload.hold.push(("y".into(), true))), 1.0);
+    assert_eq!(observed(|s| s.workload.hold.push(("r".into(), true))), 1.0);
 }
 
 #[test]
