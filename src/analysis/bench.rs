@@ -60,6 +60,19 @@ impl<'a> Bench<'a> {
         (vectors, coins.into_iter().fold(0, u32::max))
     }
 
+    /// How many times of a strike the sequel can tell apart.
+    pub fn strike_times(&self) -> u64 {
+        self.sequel.as_ref().map_or(1, |sequel| sequel.timeline.strike_times())
+    }
+
+    /// Runs the first `count` of `vectors`, with a strike at each of its times.
+    pub fn run_exactly(&self, mut vectors: Vec<Vectors>, count: u64, kind: Method) -> Measurement {
+        let timeline = self.sequel.as_ref().map(|sequel| sequel.timeline);
+        let count =
+            timeline.map_or(count, |timeline| timeline.at_every_time(&mut vectors[1], count));
+        self.run_fixed(&vectors, count, kind, None)
+    }
+
     /// The run that takes longest, and whom to tell of its progress.
     pub fn longest(&self) -> (usize, Progress<'a>) {
         (if self.sequel.is_some() { self.experiments.len() } else { 0 }, self.progress)

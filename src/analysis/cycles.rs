@@ -4,6 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::Settings;
+use super::timeline::replays_from_edge;
 use crate::engine::Held;
 use crate::netlist::{Kind, Netlist, NodeId};
 use crate::workload::Bound;
@@ -19,8 +20,10 @@ const MOST_CYCLES: u32 = 1_000_000;
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Start {
-    /// Each stored bit is a coin, as in the cut circuit
+    /// As random, but the bits behind resets, such as a synchronizer's, are at rest
     #[default]
+    Running,
+    /// Each stored bit is a coin, unless it is held
     Random,
     /// Each stored bit is 0, unless it is held
     Zero,
@@ -55,14 +58,15 @@ pub struct Cycles {
 }
 
 impl Cycles {
-    /// Follows each flip for `count` cycles from a random state.
+    /// Follows each flip for `count` cycles from a random state of the running design.
     pub fn new(count: u32) -> Self {
-        Self { count, start: Start::Random, reset: Vec::new(), warm_up: 0 }
+        Self { count, start: Start::default(), reset: Vec::new(), warm_up: 0 }
     }
 
     /// Refuses values that make no sense, alone or with the other settings.
     pub(super) fn check(&self, settings: &Settings) -> Result<()> {
-        let prepares = self.start != Start::Random || !self.reset.is_empty() || self.warm_up > 0;
+        let is_given = matches!(self.start, Start::Zero | Start::Initial);
+        let prepares = is_given || !self.reset.is_empty() || self.warm_up > 0;
         let (cause, remedy) = if !(1..=MOST_CYCLES).contains(&self.count) {
             ("the number of cycles must be from 1 to 1,000,000", "give one such as `--cycles 16`")
         } else if self.warm_up > MOST_CYCLES {
@@ -85,7 +89,8 @@ impl Cycles {
         let mut resets = Workload::default();
         resets.hold.clone_from(&self.reset);
         let active = resets.bind(netlist, 1)?.held;
-        let mut bound = workload.bind(netlist, self.count)?;
+        let lead = workload.vcd.is_some() && replays_from_edge(netlist);
+        let mut bound = workload.bind(netlist, self.count + u32::from(lead))?;
         let mut nodes: Vec<(NodeId, bool)> = active.iter().map(|(&n, &at)| (n, at)).collect();
         nodes.sort_unstable();
         for (node, level) in nodes {

@@ -33,8 +33,10 @@ impl Bench<'_> {
     pub fn measure(&self, settings: &Settings) -> Result<Measurement> {
         if let Some((count, kind)) = self.sources.replay(settings)? {
             let vectors = self.random(settings.seed);
-            let stop = (kind == Method::Sampled).then_some(Stop::Vectors);
-            return Ok(self.run_fixed(&vectors, count, kind, stop));
+            return Ok(match kind {
+                Method::Sampled => self.run_fixed(&vectors, count, kind, Some(Stop::Vectors)),
+                _ => self.run_exactly(vectors, count, kind),
+            });
         }
         let allowance = Allowance::of_nodes(settings.node_budget);
         if settings.method == Method::Symbolic {
@@ -49,7 +51,7 @@ impl Bench<'_> {
                 ENDLESS_WORK * f64::from(self.part.count)
             };
             if self.can_enumerate(coins, limit) {
-                return Ok(self.run_fixed(&vectors, 1 << coins, Method::Exhaustive, None));
+                return Ok(self.run_exactly(vectors, 1 << coins, Method::Exhaustive));
             }
             if settings.method == Method::Exhaustive {
                 let other = match self.sequel {
@@ -109,6 +111,7 @@ impl Bench<'_> {
 
     /// Whether all states of `coins` coins take at most `limit` work, judged by one block of them.
     fn can_enumerate(&self, coins: u32, limit: f64) -> bool {
+        let coins = coins.saturating_add(self.strike_times().next_power_of_two().ilog2());
         if coins > (ENDLESS_COINS + self.part.count.ilog2()).min(f64::MANTISSA_DIGITS) {
             return false;
         }

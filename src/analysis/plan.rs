@@ -23,7 +23,7 @@ use crate::netlist::ScopeId;
 pub enum Watch {
     /// Every gate and register, watched at outputs, next states and black boxes.
     Data,
-    /// The gates with a path to a clock or asynchronous pin, watched there.
+    /// The sites with a path to a clock or asynchronous pin, watched there.
     Control,
     /// Every gate and register, watched at outputs and black boxes over many cycles.
     Failure,
@@ -39,6 +39,7 @@ pub const WATCHES: [Watch; OUTCOMES] = [Watch::Failure, Watch::Latent, Watch::La
 /// A weighted sum of shares over some of an experiment's sites.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Sum {
+    /// In the control experiment, which has one total, the registers count as gates.
     Gates,
     Registers,
     GatesOfType(u32),
@@ -95,10 +96,12 @@ impl Traits {
 
     /// The sums that such a site enters, each with the value at risk and the site's weight in it.
     fn terms(self, watch: Watch, outline: &Outline) -> impl Iterator<Item = (Sum, Risk, f64)> {
-        let (risk, total, part): (_, _, fn(ScopeId) -> Sum) = if self.is_register {
-            (Risk::Either, Sum::Registers, Sum::RegistersIn)
+        let risk = if self.is_register { Risk::Either } else { outline.strike.risk() };
+        let (total, part): (_, fn(ScopeId) -> Sum) = if self.is_register && watch != Watch::Control
+        {
+            (Sum::Registers, Sum::RegistersIn)
         } else {
-            (outline.strike.risk(), Sum::Gates, Sum::GatesIn)
+            (Sum::Gates, Sum::GatesIn)
         };
         let parts = outline.enclosing(self.scope).map(part);
         let sums = [total].into_iter().chain(self.gate_type.map(Sum::GatesOfType)).chain(parts);
@@ -126,7 +129,11 @@ impl Plan {
         let controlling = (0..).zip(&sites.gates).filter(|(_, gate)| gate.controls);
         let controlling =
             controlling.map(|(site, gate)| (site, Traits::at(&gate.place, false, None)));
-        let control = Self::new(Watch::Control, outline, controlling);
+        let bits = sites.controlling.iter().filter_map(|&at| {
+            let place = sites.registers.get(at as usize)?;
+            Some((sites.gates.len() as u32 + at, Traits::at(place, true, None)))
+        });
+        let control = Self::new(Watch::Control, outline, controlling.chain(bits));
         let followed = WATCHES.into_iter().filter(|_| outline.settings.cycles.is_some());
         let followed: Vec<Self> = followed.map(|watch| Self { watch, ..data.clone() }).collect();
         [data]

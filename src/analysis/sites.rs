@@ -45,6 +45,9 @@ pub struct Sites {
     pub types: Vec<(Arc<str>, usize)>,
     pub gates: Vec<GateSite>,
     pub registers: Vec<Place>,
+    /// The places among `registers` of those whose upsets count at clock and asynchronous pins.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub controlling: Vec<u32>,
 }
 
 impl Sites {
@@ -105,7 +108,9 @@ impl Sites {
             });
         }
         let registers = netlist.registers.iter().map(|register| place(register.state)).collect();
-        Ok(Self { types: types.into_iter().collect(), gates, registers })
+        let bits = (0..).zip(&netlist.registers).filter(|(_, bit)| controlling[bit.state.index()]);
+        let controlling = bits.map(|(at, _)| at).collect();
+        Ok(Self { types: types.into_iter().collect(), gates, registers, controlling })
     }
 }
 

@@ -203,7 +203,8 @@ impl<'a> Tables<'a> {
         let Outline { names, sites, .. } = self.outline;
         let rows = (sites.gates.len()..).zip(&sites.registers).map(|(site, place)| {
             let seen = self.data().shares.share(site, Event::Seen);
-            let fit = self.fit(site, Part::Seu);
+            let [fit, control_fit] = [Part::Seu, Part::Control].map(|part| self.fit(site, part));
+            let control = self.of(Watch::Control).and_then(|c| c.site(site, Event::Seen));
             let outcomes = self.outcomes(site, Event::Seen);
             Register {
                 sequential: outcomes.map(Outcomes::values),
@@ -216,6 +217,10 @@ impl<'a> Tables<'a> {
                 interval: seen.interval,
                 fit: fit.map(|fit| fit.value),
                 fit_interval: fit.and_then(|fit| fit.interval),
+                control: control.map(|control| control.value),
+                control_interval: control.and_then(|control| control.interval),
+                control_fit: control_fit.map(|fit| fit.value),
+                control_fit_interval: control_fit.and_then(|fit| fit.interval),
                 inputs: self.outline.wiring.inputs(site, names),
             }
         });

@@ -3,10 +3,10 @@
 use super::outline::Outline;
 use super::result::CyclesUsed;
 use super::{Cycles, Start};
-use crate::engine::cycles::{Clocks, Quirks, Schedule};
-use crate::engine::{Held, Stimulus, Vectors};
+use crate::engine::cycles::{Activity, Clocks, Detail, Phases, Schedule, Steady};
+use crate::engine::{Held, Order, Stimulus, StrikeTimes, Vectors};
 use crate::netlist::{Netlist, NodeId};
-use crate::wording::list;
+use crate::wording::{counted, list};
 use crate::workload::Bound;
 
 /// The cycles of each vector, in terms of one netlist.
@@ -15,30 +15,90 @@ pub struct Timeline {
     start: Start,
     stimulus: Stimulus,
     clocks: Clocks,
+    /// Whether the half of the cycle in which an upset falls can matter.
+    by_half: bool,
+    phases: Phases,
+    /// The stored bits on loops that are not known to settle within a cycle.
+    unsettled: Vec<NodeId>,
+}
+
+/// Whether a trace is replayed from the edge before the cycle of the flip.
+///
+/// It gives the values just before each edge. A bit that changes in the middle of a cycle had
+/// another value at its start.
+pub fn replays_from_edge(netlist: &Netlist) -> bool {
+    Activity::of(netlist, &Clocks::of(netlist), &Held::default(), Detail::Ends).changes_midway
 }
 
 impl Timeline {
     /// `workload` is that of the cut circuit.
     pub fn new(netlist: &Netlist, cycles: &Cycles, workload: &Bound, reset: Held) -> Self {
-        let stimulus = &workload.stimulus;
         let Cycles { count, start, warm_up, .. } = *cycles;
-        let schedule = Schedule { held: stimulus.held.clone(), reset, warm_up, followed: count };
-        let (mut stimulus, clocks) = (stimulus.clone(), Clocks::of(netlist));
-        for register in &netlist.registers {
-            let level = match start {
-                Start::Random => None,
-                Start::Zero => Some(false),
-                Start::Initial => register.initial,
-            };
-            let level = workload.held.get(&register.state).copied().or(level);
-            stimulus.held.extend(level.map(|level| (register.state, level)));
-        }
-        Self { schedule, start, stimulus, clocks }
+        let (mut stimulus, clocks) = (workload.stimulus.clone(), Clocks::of(netlist));
+        let held = stimulus.held.clone();
+        let steady = Steady::new(netlist, &clocks, &held);
+        let is_replayed = stimulus.recording.is_some();
+
+        let states = || netlist.registers.iter().map(|register| register.state);
+        let is_open = |bit: &NodeId| !workload.held.contains_key(bit);
+        let assumed: Held =
+            states().filter(is_open).filter_map(|bit| stimulus.held.remove_entry(&bit)).collect();
+        let levels: Held = match start {
+            Start::Running => {
+                let pins = netlist.asynchronous_pins().chain(assumed.keys().copied());
+                let resetting = netlist.sequential_cone(pins);
+                let is_wanted = |bit: &NodeId| resetting[bit.index()] && !stimulus.drives(*bit);
+                let mut resting = Held::default();
+                if states().any(|bit| is_wanted(&bit)) {
+                    resting.extend(steady.resting().into_iter().filter(|(bit, _)| is_wanted(bit)));
+                }
+                assumed.into_iter().chain(resting).collect()
+            }
+            Start::Random => Held::default(),
+            Start::Zero => states().map(|bit| (bit, false)).collect(),
+            Start::Initial => {
+                netlist.registers.iter().filter_map(|r| Some((r.state, r.initial?))).collect()
+            }
+        };
+        let start =
+            if start == Start::Running && levels.is_empty() { Start::Random } else { start };
+        stimulus.held.extend(levels.into_iter().filter(|(bit, _)| is_open(bit)));
+
+        let by_half = !Activity::of(netlist, &clocks, &held, Detail::Sites).timed.is_empty();
+        let starts_at_edge = is_replayed && replays_from_edge(netlist);
+        let mut schedule =
+            Schedule { held, reset, starts_at_edge, warm_up, most_waited: 0, followed: count };
+        // A trace has a strike in each of its cycles.
+        let phases = match is_replayed {
+            true => Phases { count: 1, are_all: true },
+            false => steady.phases(&schedule, &stimulus.held),
+        };
+        schedule.most_waited = phases.count - 1;
+        let unsettled = steady.unsettled().to_vec();
+        Self { schedule, start, stimulus, clocks, by_half, phases, unsettled }
+    }
+
+    fn times(&self, order: Order) -> StrikeTimes {
+        StrikeTimes { by_half: self.by_half, phases: self.phases.count, order }
+    }
+
+    /// How many times of a strike the design can tell apart.
+    pub fn strike_times(&self) -> u64 {
+        self.times(Order::InTurn(1)).count()
+    }
+
+    /// Makes `vectors`, which repeat after `count`, run through every time of a strike. Gives the
+    /// number of vectors that this takes.
+    pub fn at_every_time(&self, vectors: &mut Vectors, count: u64) -> u64 {
+        vectors.times = self.times(Order::InTurn(count));
+        count * self.strike_times()
     }
 
     /// From a random start, cycle 0 is that of the cut circuit, vector by vector.
     pub fn random(&self, netlist: &Netlist, seed: u64) -> Vectors {
-        self.stimulus.random(netlist, seed)
+        let mut vectors = self.stimulus.random(netlist, seed);
+        vectors.times = self.times(Order::Random(seed));
+        vectors
     }
 
     /// Every start with every sequence of inputs, and the number of coins that this takes.
@@ -52,7 +112,7 @@ impl Timeline {
 
     /// Enters in `outline` all that a result says of the cycles.
     pub fn record(&self, netlist: &Netlist, outline: &mut Outline) {
-        let Schedule { held, reset, warm_up, followed } = &self.schedule;
+        let Schedule { held, reset, warm_up, followed, .. } = &self.schedule;
         let sorted = |mut names: Vec<String>| {
             names.sort_unstable();
             names.dedup();
@@ -81,26 +141,30 @@ impl Timeline {
             list(names(registers.map(|register| register.state).collect()))
         };
         let odd = match self.start {
-            Start::Random => None,
+            Start::Running | Start::Random => None,
             Start::Zero => Some(("`--start zero` overrides the initial 1 of", with(Some(true)))),
             Start::Initial => Some(("without an initial value, and so a coin:", with(None))),
         };
         let odd = odd.filter(|(_, names)| !names.is_empty());
         outline.notes.extend(odd.map(|(what, names)| format!("{what} {names}")));
-        let Quirks { looped, loads_early } = Quirks::of(netlist, &self.clocks, held);
-        if loads_early && self.stimulus.recording.is_some() {
-            let warning = "some registers change in the middle of a cycle, but start it with the \
-                           values recorded at its end, so the cycles may stray from the trace";
-            outline.warnings.push(warning.to_owned());
-        }
-        let looped = names(looped);
-        if !looped.is_empty() {
+        let unsettled = names(self.unsettled.clone());
+        if !unsettled.is_empty() {
             outline.warnings.push(format!(
                 "these registers are on a loop through open latches, clock pins or asynchronous \
-                 pins, so a change shows at their outputs only in the next cycle: {}",
-                list(looped)
+                 pins, which is cut off after some rounds if it oscillates: {}",
+                list(unsettled)
             ));
         }
+        let Phases { count: phases, are_all } = self.phases;
+        if !are_all {
+            outline.warnings.push(format!(
+                "a divider is slower than the {} over which the strikes are spread; from a random \
+                 state without `--reset` they fall in all its phases",
+                counted(phases as usize, "cycle")
+            ));
+        }
+        // What their upsets do at clock and asynchronous pins is followed with all else.
+        outline.sites.controlling.clear();
         let level = |(&net, &at)| format!("{}={}", netlist.net_name(net), u8::from(at));
         outline.settings.cycles = Some(CyclesUsed {
             count: *followed,
@@ -108,6 +172,7 @@ impl Timeline {
             reset: sorted(reset.iter().map(level).collect()),
             warm_up: *warm_up,
             clocks,
+            phases: (phases > 1).then_some(phases),
         });
     }
 }

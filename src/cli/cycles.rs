@@ -9,7 +9,7 @@ pub struct CycleFlags {
     /// Follow each flip for this many cycles, its own included: failure, latent or masked
     #[arg(long, value_name = "H")]
     cycles: Option<u32>,
-    /// The state before any reset and warm-up [default: random]
+    /// The state before any reset and warm-up [default: running]
     #[arg(long, requires = "cycles")]
     start: Option<Start>,
     /// Give an input its active level for one first cycle and the other after it, as in rst_n=0

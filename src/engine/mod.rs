@@ -29,6 +29,7 @@ mod tally;
 #[cfg(test)]
 mod tests;
 mod tile;
+mod times;
 mod vectors;
 
 pub use program::{Program, Question, Site};
@@ -36,6 +37,7 @@ pub use run::Run;
 pub use simd::SimdPath;
 pub use spread::Spread;
 pub use tally::{Class, Counts, Risk, Sums, Tally, Term};
+pub use times::{Order, StrikeTimes};
 pub use vectors::{Held, Recording, Stimulus, Vectors, split_mix};
 
 /// The vectors in a page, which is the widest block and holds eight statistical batches.

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
+use super::StrikeTimes;
 use crate::logic::counting_word;
 use crate::netlist::{Kind, Leaders, Netlist, NodeId};
 
@@ -45,6 +46,8 @@ enum Stream {
         bias: Bias,
     },
     Recorded(u32),
+    /// Whether the strike falls in the second half of its cycle.
+    SecondHalf,
 }
 
 /// A coin's P(1), in parts of 2^64.
@@ -81,6 +84,7 @@ impl Bias {
 pub struct Vectors {
     streams: FxHashMap<NodeId, Stream>,
     recording: Option<Arc<dyn Recording>>,
+    pub times: StrikeTimes,
 }
 
 const GOLDEN_GAMMA: u64 = 0x9e37_79b9_7f4a_7c15;
@@ -128,7 +132,8 @@ impl Stimulus {
         for (&copy, leader) in &self.copies {
             streams.insert(copy, streams[leader]);
         }
-        Vectors { streams, recording: self.recording.clone() }
+        streams.insert(StrikeTimes::second_half(), Stream::SecondHalf);
+        Vectors { streams, recording: self.recording.clone(), times: StrikeTimes::ONE }
     }
 
     /// Independent random states, and the recorded values of the sources that have any.
@@ -235,6 +240,7 @@ impl Vectors {
             Stream::Random { state, bias } => each(words, first, |at| {
                 bias.toss(|digit| split_mix(branch(state, cycle, digit), at))
             }),
+            Stream::SecondHalf => each(words, first, |at| self.times.in_second_half(at)),
             Stream::Recorded(column) => {
                 let recording = self.recording.as_ref().expect("a column has its recording");
                 recording.fill(column, cycle, first, words);

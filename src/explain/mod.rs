@@ -62,7 +62,10 @@ pub fn explain(
         let state = trials.start(word);
         let input = |node, cycle| trials.input(node, cycle, word);
         study.add(|node| stored.get(&node).map_or_else(|| input(node, 0), |&at| state[at]), valid);
-        search.add(&state, input, trials.schedule.followed, valid);
+        match over_cycles {
+            Some(schedule) => search.add(&state, input, schedule.followed, valid),
+            None => search.add_cycle(&state, |node| input(node, 0), valid),
+        }
     }
     sources.workload.verify()?;
     let basis = trials.basis;
@@ -81,6 +84,10 @@ pub fn explain(
             Flip::Never => Verdict::Never,
             _ => Verdict::NotSeen,
         },
+        // Nor does the cut circuit tell what an upset does at clock and asynchronous pins.
+        (None, None) if is_register && netlist.cone(netlist.control_pins())[node.index()] => {
+            Verdict::NotSeen
+        }
         (None, None) => {
             let is_exact = matches!(analysis.method.kind, Method::Exhaustive | Method::Symbolic);
             match if is_exact && observed == 0.0 {
@@ -93,7 +100,7 @@ pub fn explain(
                 Flip::Seen(values) => {
                     let word = |node| u64::from(values.get(&node) == Some(&true));
                     let state: Vec<u64> = netlist.registers.iter().map(|r| word(r.state)).collect();
-                    search.add(&state, |node, _| word(node), 1, 1);
+                    search.add_cycle(&state, word, 1);
                     search.best.as_ref().map_or(Verdict::NotSeen, |_| Verdict::Possible)
                 }
             }

@@ -132,6 +132,9 @@ pub enum Verdict {
 pub struct Sequence {
     /// The value that the net should have had.
     pub value: u8,
+    /// The half of the cycle in which a stored bit is upset, 1 or 2, if that can matter.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub half: Option<u8>,
     /// The stored bits at the start, before the flip.
     pub state: BTreeMap<String, u8>,
     /// For each cycle, the bits of each input from the left. Clocks tick, and are left out.

@@ -1,6 +1,5 @@
 //! The net to explain, and the places at which its flip can be seen.
 
-use bitvec::vec::BitVec;
 use indexmap::IndexSet;
 
 use super::result::Place;
@@ -117,16 +116,6 @@ pub fn endpoints(netlist: &Netlist) -> Vec<(End, Place)> {
 
 /// Whether `node` has a path to an output or a black box, through any pins of any registers.
 pub fn reaches_outputs(netlist: &Netlist, node: NodeId) -> bool {
-    let registers: rustc_hash::FxHashMap<_, _> =
-        netlist.registers.iter().map(|r| (r.state, r)).collect();
-    let mut seen: BitVec = BitVec::repeat(false, netlist.node_count());
     let ports = netlist.port_bits(Direction::Output).map(|(_, bit)| bit);
-    let mut pending: Vec<NodeId> = ports.chain(netlist.sinks.iter().copied()).collect();
-    while let Some(next) = pending.pop() {
-        if !seen.replace(next.index(), true) {
-            let pins = registers.get(&next).into_iter().flat_map(|register| register.pins());
-            pending.extend(netlist.inputs_of(next).chain(pins));
-        }
-    }
-    seen[node.index()]
+    netlist.sequential_cone(ports.chain(netlist.sinks.iter().copied()))[node.index()]
 }

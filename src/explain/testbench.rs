@@ -10,9 +10,10 @@ use super::paths::Paths;
 use super::result::Place;
 use super::site::outputs;
 use super::witness::{Witness, ticking};
-use crate::engine::Held;
 use crate::engine::cycles::Simulator;
+use crate::engine::{Held, StrikeTimes};
 use crate::error::printable;
+use crate::logic::Words;
 use crate::netlist::{Direction, Kind, Moved, Netlist, NodeId, Port, Register};
 use crate::workload::pair_sources;
 use crate::write::{self, Format, identifier, legal};
@@ -99,7 +100,12 @@ impl<'a> Bench<'a> {
             machine.state =
                 netlist.registers.iter().map(|r| is_one(&witness.state, r.state).into()).collect();
             let cycles = witness.inputs.iter().enumerate().map(|(cycle, inputs)| {
-                let input = |node| clocks.get(&node).map_or(is_one(inputs, node), |up| !up).into();
+                let input = |node| match clocks.get(&node) {
+                    _ if node == StrikeTimes::second_half() => witness.is_late == Some(true),
+                    Some(up) => !up,
+                    None => is_one(inputs, node),
+                };
+                let input = |node| u64::from(input(node));
                 machine.step(input, (cycle == 0).then_some((witness.site, flip)));
                 netlist.nodes().map(|node| machine.value(node) & 1 == 1).collect()
             });
@@ -186,7 +192,8 @@ impl<'a> Bench<'a> {
             let state = register.state;
             for (pin, inverted) in self.paths.showing(state) {
                 for (index, copy) in COPIES.into_iter().enumerate() {
-                    let flipped = index == 1 && state == self.witness.site;
+                    let is_struck = index == 1 && state == self.witness.site;
+                    let flipped = is_struck && self.witness.is_late.is_none();
                     let value = literal([(self.witness.state.get(&state) == Some(&true))
                         ^ inverted
                         ^ flipped]);
@@ -199,9 +206,42 @@ impl<'a> Bench<'a> {
                         "    #100 kept{number} = {pin} === {value}; #100 force {pin} = {value};"
                     );
                     put!(out, "    #100 if (!kept{number}) {loaded}\n    release {pin};\n  end");
+                    if is_struck && !flipped {
+                        self.upset(out, register, (&pin, inverted), number);
+                    }
                 }
             }
         }
+    }
+
+    /// Upsets `register` in the middle of its half of cycle 1, on one `pin` that shows its bit and
+    /// perhaps inverts it. The start state with this `number` has found whether a value stays there.
+    fn upset(&self, out: &mut String, register: &Register, pin: (&str, bool), number: usize) {
+        let ((pin, inverted), &Witness { value, is_late, .. }) = (pin, self.witness);
+        let [right, wrong] = [value, !value].map(|bit| literal([bit ^ inverted]));
+        let time = if is_late == Some(true) { 1600 } else { 1200 };
+        put!(out, "  initial begin\n    #{time} force {pin} = {wrong};");
+        if self.is_undone_at_once() {
+            put!(out, "    #20 force {pin} = {right};");
+        }
+        let loaded = self.loaded(register, 1);
+        put!(out, "    #20 if (!kept{number}) {loaded}\n    release {pin};\n  end");
+    }
+
+    /// Whether the upset falls while its register is open, set or reset.
+    fn is_undone_at_once(&self) -> bool {
+        let (netlist, witness) = (self.netlist, self.witness);
+        let register = netlist.registers.iter().find(|register| register.state == witness.site);
+        let register = register.expect("only a stored bit is upset");
+        let values = netlist.evaluate(&mut Words, |node| match self.clocks.get(&node) {
+            Some(&up) => u64::from(up ^ (witness.is_late == Some(true))),
+            None => u64::from(self.values[1][0][node.index()]),
+        });
+        let at =
+            |pin: Option<NodeId>, level| pin.is_some_and(|p| (values[p.index()] & 1 == 1) == level);
+        let is_open =
+            register.trigger.is_level() && at(register.clock, !register.trigger.is_inverted());
+        is_open || at(register.set, true) || at(register.reset, true)
     }
 
     /// A statement that waits until the model of `register` no longer needs its start value.

@@ -3,7 +3,7 @@
 use super::result::Basis;
 use crate::analysis::Sources;
 use crate::engine::Vectors;
-use crate::engine::cycles::{Schedule, Simulator};
+use crate::engine::cycles::{Schedule, WarmUp};
 use crate::netlist::{Netlist, NodeId};
 use crate::{Method, Result, Settings};
 
@@ -12,20 +12,18 @@ const BUDGET: u64 = 1 << 23;
 /// A cycle of the simulator costs this many times less than the study of one.
 const CYCLES_PER_STUDY: u64 = 16;
 
-pub struct Trials<'a> {
-    netlist: &'a Netlist,
+pub struct Trials {
     pub schedule: Schedule,
     vectors: Vectors,
     pub basis: Basis,
     /// The vectors that there are. Those that are run are spread over them.
     count: u64,
-    /// For the cycle of reset and for the warm-up, if there are such.
-    machines: [Option<Simulator>; 2],
+    warm_up: WarmUp,
 }
 
-impl<'a> Trials<'a> {
+impl Trials {
     pub fn new(
-        netlist: &'a Netlist,
+        netlist: &Netlist,
         settings: &Settings,
         sources: &Sources,
         schedule: Schedule,
@@ -37,22 +35,23 @@ impl<'a> Trials<'a> {
         let random =
             || timeline.map_or_else(|| sources.random(netlist, seed), |t| t.random(netlist, seed));
         let counting = timeline.map_or_else(|| sources.counting(netlist), |t| t.counting(netlist));
-        let (vectors, kind, count) = match (sources.replay(settings)?, counting) {
+        let times = timeline.map_or(1, |timeline| timeline.strike_times());
+        let (mut vectors, kind, mut count) = match (sources.replay(settings)?, counting) {
             (Some((count, kind)), _) => (random(), kind, count),
             (None, (vectors, coins))
-                if coins <= most.ilog2() && settings.method != Method::Sampled =>
+                if coins <= (most / times).max(1).ilog2() && settings.method != Method::Sampled =>
             {
                 (vectors, Method::Exhaustive, 1 << coins)
             }
             _ => (random(), Method::Sampled, settings.vectors.unwrap_or(most).min(most)),
         };
+        if let Some(timeline) = timeline.filter(|_| kind != Method::Sampled) {
+            count = timeline.at_every_time(&mut vectors, count);
+        }
         let kind = if count > most { Method::Sampled } else { kind };
         let basis = Basis { kind, vectors: count.min(most) };
-        let machines = [
-            schedule.resetting().map(|held| Simulator::new(netlist, &held)),
-            (schedule.warm_up > 0).then(|| Simulator::new(netlist, &schedule.held)),
-        ];
-        Ok(Self { netlist, schedule, vectors, basis, count, machines })
+        let warm_up = WarmUp::new(netlist, &schedule);
+        Ok(Self { schedule, vectors, basis, count, warm_up })
     }
 
     /// The number of each word, and its lanes that count.
@@ -63,20 +62,9 @@ impl<'a> Trials<'a> {
             .map(move |at| (spread(at), !0 >> (64 - (vectors - 64 * at).min(64))))
     }
 
-    /// The stored bits when the flip happens.
+    /// The stored bits at the start of the cycle of the flip.
     pub fn start(&mut self, word: u64) -> Vec<u64> {
-        let states = self.netlist.registers.iter().map(|r| self.vectors.word(r.state, 0, word));
-        let (mut state, mut cycle): (Vec<u64>, _) = (states.collect(), 0);
-        for (machine, cycles) in self.machines.iter_mut().zip([1, self.schedule.warm_up]) {
-            let Some(machine) = machine else { continue };
-            machine.state = state;
-            for _ in 0..cycles {
-                machine.step(|node| self.vectors.word(node, cycle, word), None);
-                cycle += 1;
-            }
-            state = std::mem::take(&mut machine.state);
-        }
-        state
+        self.warm_up.state(&self.vectors, word)
     }
 
     /// An input, `cycle` cycles after the flip.

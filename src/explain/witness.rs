@@ -3,8 +3,8 @@
 use super::result::{Place, Sequence, Wrong};
 use super::site::{self, End, Site};
 use super::study::ones;
-use crate::engine::Held;
 use crate::engine::cycles::{Clocks, Simulator};
+use crate::engine::{Held, StrikeTimes};
 use crate::netlist::{Direction, Kind, Netlist, NodeId};
 
 /// One run, from the cycle of the flip to that in which it shows.
@@ -12,6 +12,8 @@ pub struct Witness {
     pub site: NodeId,
     /// The value that the site should have had.
     pub value: bool,
+    /// Whether a stored bit is upset in the second half of the cycle, if that can matter.
+    pub is_late: Option<bool>,
     /// The stored bits at the start.
     pub state: Held,
     /// For each cycle, every other source but the clocks that tick.
@@ -45,6 +47,7 @@ impl Witness {
         });
         Sequence {
             value: self.value.into(),
+            half: self.is_late.map(|is_late| 1 + u8::from(is_late)),
             state: self.state.iter().map(|(&node, &bit)| (name(node), bit.into())).collect(),
             inputs: self.inputs.iter().map(cycle).collect(),
             wrong: wrong.collect(),
@@ -61,6 +64,8 @@ pub struct Search<'a> {
     netlist: &'a Netlist,
     site: Site,
     machines: [Simulator; 2],
+    /// Whether the site is a stored bit whose upset may end differently in the two halves.
+    is_timed: bool,
     clocks: Held,
     stopped: Held,
     pub outputs: Vec<(End, Place)>,
@@ -77,7 +82,17 @@ impl<'a> Search<'a> {
         let machines = [(); 2].map(|()| Simulator::new(netlist, held));
         let (clocks, outputs) = (ticking(netlist, held), site::outputs(netlist));
         let failures = vec![0; outputs.len()];
-        Self { netlist, site, machines, clocks, stopped, outputs, failures, best: None }
+        let is_stored = netlist.node(site.node).kind == Kind::State;
+        let is_timed = is_stored && machines[0].is_timed(site.node);
+        Self { netlist, site, machines, is_timed, clocks, stopped, outputs, failures, best: None }
+    }
+
+    /// As [`add`](Self::add) for one cycle, with an upset in each of its halves.
+    pub fn add_cycle(&mut self, state: &[u64], input: impl Fn(NodeId) -> u64, valid: u64) {
+        for half in [0, !0].into_iter().take(1 + usize::from(self.is_timed)) {
+            let is_half = |node| node == StrikeTimes::second_half();
+            self.add(state, |node, _| if is_half(node) { half } else { input(node) }, 1, valid);
+        }
     }
 
     /// Follows the `valid` lanes of one word for `cycles` cycles from `state`.
@@ -101,8 +116,7 @@ impl<'a> Search<'a> {
             let [good, bad] = &mut self.machines;
             good.step(|node| input(node, cycle), None);
             if cycle == 0 {
-                let stored = self.netlist.registers.iter().position(|r| r.state == self.site.node);
-                value = stored.map_or_else(|| good.value(self.site.node), |at| state[at]);
+                value = good.struck_value(self.site.node);
                 open &= self.site.exposed(value);
             }
             bad.step(|node| input(node, cycle), (cycle == 0).then_some((self.site.node, open)));
@@ -138,6 +152,7 @@ impl<'a> Search<'a> {
                 self.best = Some(Witness {
                     site: self.site.node,
                     value: bit(value),
+                    is_late: self.is_timed.then(|| bit(input(StrikeTimes::second_half(), 0))),
                     state: netlist
                         .registers
                         .iter()

@@ -95,6 +95,9 @@ fn heading(out: &mut impl Write, explanation: &Explanation) -> io::Result<()> {
         Row::Register(register) => {
             let meaning = "an upset changes an output or a next state";
             shares.push(("observability", register.observability, register.interval, meaning));
+            let glitch = "it changes a clock or asynchronous pin";
+            let ends = register.control_interval;
+            shares.extend(register.control.map(|value| ("control", value, ends, glitch)));
             shares.extend(outcomes(register.sequential, register.intervals));
             shares.push(("weight", register.weight, None, "in the totals"));
             ("register".to_owned(), &register.instance, "register")
@@ -228,10 +231,15 @@ fn sequence(out: &mut impl Write, explanation: &Explanation, witness: &Sequence)
             line(
                 "",
                 format!(
-                    "{} flips from {} to {}",
+                    "{} flips from {} to {}{}",
                     explanation.net,
                     witness.value,
-                    1 - witness.value
+                    1 - witness.value,
+                    match witness.half {
+                        None => "",
+                        Some(1) => " in the first half of the cycle",
+                        Some(_) => " in the second half of the cycle",
+                    }
                 ),
             )?;
         }

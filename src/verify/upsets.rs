@@ -15,7 +15,7 @@ use super::result::Effect;
 use super::solver::{Answer, Solver};
 use crate::Netlist;
 use crate::engine::cycles::{Changes, Unroller};
-use crate::engine::{Held, split_mix};
+use crate::engine::{Held, StrikeTimes, split_mix};
 use crate::logic::{Algebra, Words};
 use crate::netlist::{Kind, Leaders, NodeId};
 
@@ -62,22 +62,24 @@ impl Upsets<'_> {
         let done = AtomicU64::new(0);
         let tick = || progress(done.fetch_add(1, Ordering::Relaxed) + 1, sites.len() as u64);
         let first_look = |site: NodeId| {
-            // The cycles give an upset no edge of its own, so no bit that clocks others is cleared.
-            let tree = if netlist.node(site).kind == Kind::State { &clocks } else { &controls };
-            // A glitch may spoil a register at any time of its cycle, the closing edge included.
-            let is_harmless = |mut bits: Vec<NodeId>| {
-                let clocks_others = bits.iter().any(|bit| clocks[bit.index()]);
-                bits.push(site);
-                !clocks_others && is_masked(&bits, 2)
-            };
-            if tree[site.index()] && !self.controlled_by(site).is_some_and(is_harmless) {
-                return Some(Effect::Control);
-            }
             let seen = |good: &Vec<_>| {
                 let changes = unroller.follow(&mut Words, good, (&[site], 1), Words::not);
                 let effects = [(changes.outputs, Effect::Output), (changes.state, Effect::State)];
                 effects.into_iter().find(|(changed, _)| !changed.is_empty()).map(|found| found.1)
             };
+            // Only three-valued logic also rules out glitches on the way to a clock or a reset.
+            if controls[site.index()] && netlist.node(site).kind == Kind::State {
+                let shown = || words.iter().filter(|_| !clocks[site.index()]).find_map(seen);
+                return (!is_masked(&[site], 1)).then(|| shown().unwrap_or(Effect::Control));
+            }
+            // A glitch may spoil a register at any time of its cycle, the closing edge included.
+            let is_harmless = |mut bits: Vec<NodeId>| {
+                bits.push(site);
+                is_masked(&bits, 2)
+            };
+            if controls[site.index()] && !self.controlled_by(site).is_some_and(is_harmless) {
+                return Some(Effect::Control);
+            }
             let later = || words[1..].iter().find_map(seen).unwrap_or(Effect::Undecided);
             seen(&words[0]).or_else(|| (!is_masked(&[site], 1)).then(later))
         };
@@ -88,6 +90,11 @@ impl Upsets<'_> {
         });
         let mut effects: Vec<_> = effects.collect();
         self.settle(&unroller, &mut effects, &tick);
+        // A loop may go on changing after the steps that the proof covers.
+        let unsure = netlist.sequential_cone(unroller.unsettled().iter().copied());
+        for (_, effect) in effects.iter_mut().filter(|(site, _)| unsure[site.index()]) {
+            effect.get_or_insert(Effect::Undecided);
+        }
         effects
     }
 
@@ -106,7 +113,10 @@ impl Upsets<'_> {
 
     /// The fault-free cycles as a graph.
     fn graph(&self, unroller: &Unroller) -> (Aig, Vec<Vec<Edge>>) {
-        let sources: FxHashMap<NodeId, usize> = self.netlist.sources().zip(0..).collect();
+        let sources: FxHashMap<NodeId, usize> = {
+            let times = [StrikeTimes::second_half(), StrikeTimes::both_halves()];
+            self.netlist.sources().chain(times).zip(0..).collect()
+        };
         let mut aig = Aig::new(self.cycles * sources.len());
         let good = unroller.run(&mut aig, self.cycles, |node, cycle| {
             let input = |node| Aig::input(cycle * sources.len() + sources[&node]);

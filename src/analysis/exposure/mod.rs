@@ -187,9 +187,10 @@ fn weighings(outline: &Outline, responses: &[Response], clocks_hz: &[f64]) -> Ve
             Part::Set => share_of_cycle(clock_hz, response.pulse_s.value + window),
             Part::Seu | Part::Control => 1.0,
         };
-        match response.cell.is_register() == (part == Part::Seu) {
-            true => at_risk(*strike, part, own.map(|own| own * caught)),
-            false => [0.0; 2],
+        match (response.cell.is_register(), part) {
+            (true, Part::Seu | Part::Control) => own,
+            (false, Part::Set | Part::Control) => at_risk(*strike, part, own.map(|x| x * caught)),
+            _ => [0.0; 2],
         }
     };
     let parts = |figure| match figure {

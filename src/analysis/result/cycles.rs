@@ -67,4 +67,7 @@ pub struct CyclesUsed {
     pub warm_up: u32,
     /// The inputs that tick once in each cycle.
     pub clocks: Vec<String>,
+    /// The cycles after the warm-up over which the strikes are spread, if the design has a divider.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub phases: Option<u32>,
 }

@@ -119,6 +119,19 @@ pub struct Register {
     /// The interval of `fit`, if sampled.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub fit_interval: Option<Interval>,
+    /// The probability that an upset of it changes a clock or asynchronous pin, if it has a path to
+    /// one. Absent if flips were followed, since their outcomes cover that path.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub control: Option<f64>,
+    /// The interval of `control`, if sampled.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub control_interval: Option<Interval>,
+    /// Its part of the design's `fit.control`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub control_fit: Option<f64>,
+    /// The interval of `control_fit`, if sampled.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub control_fit_interval: Option<Interval>,
     /// The nets that give its next value, then those on its clock, set and reset pins.
     #[serde(default, skip_serializing_if = "Nets::is_empty")]
     #[schemars(with = "Vec<String>")]

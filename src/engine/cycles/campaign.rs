@@ -2,10 +2,10 @@
 
 use bitvec::vec::BitVec;
 
-use super::Clocks;
 use super::circuit::Circuit;
 use super::follow::Follower;
 use super::machine::{Detail, Machine};
+use super::{Clocks, Schedule};
 use crate::engine::block::ROW;
 use crate::engine::layout::Fate;
 use crate::engine::lower::Wire;
@@ -22,32 +22,6 @@ const PLANE_BYTES: usize = 32 << 20;
 /// Roots are followed in groups whose tracks and ledger fit in this many bytes.
 const TRACK_BYTES: usize = 192 << 20;
 
-/// The cycles of a vector, numbered from 0: one in reset if there is any, then the warm-up, then
-/// those in which a flip is followed. The state starts as the vectors give it in cycle 0.
-#[derive(Clone, Debug, Default)]
-pub struct Schedule {
-    /// Inputs that keep one value, unless `reset` gives another.
-    pub held: Held,
-    /// Their values in the cycle of reset.
-    pub reset: Held,
-    pub warm_up: u32,
-    /// The cycle of the flip and those after it. At least 1.
-    pub followed: u32,
-}
-
-impl Schedule {
-    /// The number of the cycle of the flip.
-    pub fn strike(&self) -> u32 {
-        u32::from(!self.reset.is_empty()) + self.warm_up
-    }
-
-    /// The inputs that have a fixed value in the cycle of reset, if there is one.
-    pub fn resetting(&self) -> Option<Held> {
-        let held = self.held.iter().chain(&self.reset).map(|(&net, &level)| (net, level));
-        (!self.reset.is_empty()).then(|| held.collect())
-    }
-}
-
 /// A site in the struck circuit.
 pub(super) struct Member {
     pub class: u32,
@@ -59,7 +33,8 @@ pub(super) struct Member {
 /// Flips at a set of sites, each followed to its outcome.
 pub struct Campaign {
     pub(super) schedule: Schedule,
-    pub(super) resetting: Option<Circuit>,
+    /// Cycle 0, if that is unlike the others.
+    pub(super) first: Option<Circuit>,
     /// The cycle of the flip, in which every gate has an operation of its own.
     pub(super) struck: Circuit,
     /// Any other cycle.
@@ -84,8 +59,8 @@ impl Campaign {
         let mut shown = BitVec::repeat(false, netlist.registers.len());
         let stored = running.outputs.iter().filter_map(|output| output.index().checked_sub(1));
         stored.filter(|&bit| bit < running.nexts.len()).for_each(|bit| shown.set(bit, true));
-        let resetting =
-            schedule.resetting().map(|held| Circuit::new(&machine(&held, Detail::Ends), &shown));
+        let first =
+            schedule.first_cycle(netlist, &clocks).map(|first| Circuit::new(&first, &shown));
         let sited = machine(&schedule.held, Detail::Sites);
         let struck = Circuit::new(&sited, &shown);
         let members = sites.iter().map(|site| {
@@ -104,7 +79,7 @@ impl Campaign {
             rows: if is_huge { 1 } else { 4 },
             track_bytes: TRACK_BYTES,
             schedule,
-            resetting,
+            first,
             struck,
             members,
             roots,
@@ -114,7 +89,7 @@ impl Campaign {
 
     /// The operations of its largest circuit.
     pub(super) fn most_ops(&self) -> usize {
-        let circuits = [&self.struck, &self.running].into_iter().chain(&self.resetting);
+        let circuits = [&self.struck, &self.running].into_iter().chain(&self.first);
         circuits.map(|circuit| circuit.ops.len()).max().unwrap_or(0)
     }
 }

@@ -10,8 +10,6 @@ pub struct Clocks {
     /// Inputs and black-box outputs that tick once in every cycle, each with its level just after
     /// the active edge. They are in the order of the nodes.
     pub roots: Vec<(NodeId, bool)>,
-    /// The set of stored bits that clock other flip-flops, as in a divider.
-    derived: BitVec,
 }
 
 impl Clocks {
@@ -60,9 +58,18 @@ impl Clocks {
 
         let rises = |node| uses.get(&node).is_none_or(|[[falling, rising], _]| rising >= falling);
         let roots = chosen.iter_ones().map(NodeId::new).filter(|&node| is_input(node));
-        let roots: Vec<(NodeId, bool)> = roots.map(|node| (node, rises(node))).collect();
-        roots.iter().for_each(|(node, _)| chosen.set(node.index(), false));
-        Self { roots, derived: chosen }
+        let mut roots: Vec<(NodeId, bool)> = roots.map(|node| (node, rises(node))).collect();
+
+        // Two clocks that each open latches at one level are the phases of a two-phase clock.
+        let opens_high = |root: NodeId| match uses.get(&root)? {
+            [[0, 0], [low, high]] if (*low == 0) != (*high == 0) => Some(*high > 0),
+            _ => None,
+        };
+        let phases = (0..roots.len()).filter_map(|at| Some((at, opens_high(roots[at].0)?)));
+        if let [(first, one), (second, other)] = phases.collect::<Vec<_>>()[..] {
+            (roots[first].1, roots[second].1) = (one, !other);
+        }
+        Self { roots }
     }
 
     /// The level of `node` just after the active edge, if it is a root.
@@ -70,14 +77,10 @@ impl Clocks {
         let at = self.roots.binary_search_by_key(&node, |&(root, _)| root).ok()?;
         Some(self.roots[at].1)
     }
-
-    pub(super) fn is_derived(&self, node: NodeId) -> bool {
-        self.derived[node.index()]
-    }
 }
 
 /// The set of nodes that are in `sources` or have a path from one of them.
-fn reached_from(netlist: &Netlist, sources: &BitVec) -> BitVec {
+pub(super) fn reached_from(netlist: &Netlist, sources: &BitVec) -> BitVec {
     let mut reached = sources.clone();
     for node in netlist.nodes() {
         if netlist.inputs_of(node).any(|input| reached[input.index()]) {

@@ -8,7 +8,7 @@ use super::ledger::{Ending, Ledger, Link};
 use super::pack::Packer;
 use super::track::Track;
 use super::wave::{Cycle, Wave};
-use crate::engine::block::{Block, ROW};
+use crate::engine::block::{Block, ROW, ROW_WORDS};
 use crate::engine::run::Runner;
 use crate::engine::{SimdPath, Tally, Vectors};
 
@@ -111,20 +111,29 @@ impl<'a, const N: usize> Follower<'a, N> {
 
     /// Finds the state at the flip.
     fn warm_up(&mut self, lanes: &Lanes<N>) {
-        let Campaign { states, resetting, running, schedule, .. } = self.campaign;
+        let Campaign { states, first, running, schedule, .. } = self.campaign;
         for (&node, bit) in states.iter().zip(&mut self.start) {
             lanes.vectors.fill(node, lanes.first, bit.0.as_flattened_mut());
         }
+        let words = (lanes.first..).take(if schedule.most_waited > 0 { N * ROW_WORDS } else { 0 });
+        let waiting: Vec<Vec<u64>> = words.map(|word| lanes.vectors.times.waiting(word)).collect();
         for at in 0..schedule.strike() {
-            let circuit = resetting.as_ref().filter(|_| at == 0).unwrap_or(running);
-            circuit.simulate(
-                self.path,
-                (lanes.vectors, at, lanes.first),
-                &self.start,
-                &mut self.values,
-            );
-            circuit.clock(&self.values, &mut self.start);
+            let circuit = first.as_ref().filter(|_| at == 0).unwrap_or(running);
+            let inputs = (lanes.vectors, at, lanes.first);
+            circuit.simulate(self.path, inputs, &self.start, &mut self.values);
             self.wave.events += circuit.ops.len() as u64 / 2;
+            let Some(waited) = at.checked_sub(schedule.warmed()) else {
+                circuit.clock(&self.values, &mut self.start);
+                continue;
+            };
+            let mut runs = Block::ZEROS;
+            for (word, waiting) in runs.0.as_flattened_mut().iter_mut().zip(&waiting) {
+                *word = waiting[waited as usize];
+            }
+            circuit.clock(&self.values, &mut self.state);
+            for (bit, next) in self.start.iter_mut().zip(&self.state) {
+                bit.update(next, &runs, |bit, next, runs| bit & !runs | next & runs);
+            }
         }
     }
 

@@ -1,6 +1,6 @@
 //! Builds steps with constants folded and equal steps shared, for logic that is no strike site.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::engine::lower::{Step, Wire, balanced};
 use crate::logic::{Algebra, Function};
@@ -9,6 +9,8 @@ use crate::logic::{Algebra, Function};
 pub struct Pool {
     pub steps: Vec<Step>,
     known: FxHashMap<(bool, [Wire; 2]), Wire>,
+    /// The results of [`forced`](Self::forced), each with its set and reset.
+    under: FxHashSet<[Wire; 3]>,
     /// Whether a gate that can be struck is being built, whose steps must be its own.
     apart: bool,
 }
@@ -23,7 +25,8 @@ pub fn not(wire: Wire) -> Wire {
 
 impl Pool {
     pub fn new() -> Self {
-        Self { steps: vec![Step::Zero], known: FxHashMap::default(), apart: false }
+        let (known, under) = Default::default();
+        Self { steps: vec![Step::Zero], known, under, apart: false }
     }
 
     pub fn push(&mut self, step: Step) -> Wire {
@@ -48,7 +51,28 @@ impl Pool {
         not(self.both(not(a), not(b)))
     }
 
+    pub fn differ(&mut self, a: Wire, b: Wire) -> Wire {
+        self.join(true, a, b)
+    }
+
+    /// A stored bit under its asynchronous set and reset, of which the reset wins. One that is
+    /// already under them stays as it is.
+    pub fn forced(&mut self, bit: Wire, set: Wire, reset: Wire) -> Wire {
+        if self.under.contains(&[bit, set, reset]) {
+            return bit;
+        }
+        let value = self.either(bit, set);
+        let value = self.both(value, not(reset));
+        if value != bit {
+            self.under.insert([value, set, reset]);
+        }
+        value
+    }
+
     pub fn mux(&mut self, select: Wire, when_one: Wire, when_zero: Wire) -> Wire {
+        if when_one == when_zero {
+            return when_one;
+        }
         let arms = [self.both(select, when_one), self.both(not(select), when_zero)];
         self.either(arms[0], arms[1])
     }

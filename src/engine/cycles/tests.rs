@@ -5,8 +5,10 @@ use proptest::sample::Index;
 use proptest::test_runner::RngSeed;
 
 use super::*;
-use crate::engine::{Class, Held, Run, SimdPath, Site, Stimulus, Sums, Vectors};
-use crate::logic::{Primitive, TruthTable};
+use crate::engine::{
+    Class, Held, Order, Run, SimdPath, Site, Stimulus, StrikeTimes, Sums, Vectors,
+};
+use crate::logic::{Primitive, TruthTable, Words};
 use crate::netlist::{Direction, Instance, Kind, Netlist, Node, NodeId, Port, Register, Trigger};
 
 /// A choice among kinds, a truth table or more choices, and what it reads.
@@ -123,84 +125,88 @@ impl Design {
     }
 }
 
-/// One machine, in 64 lanes. It knows nothing of the engine's way to unfold a cycle.
+/// One machine, in 64 lanes, with events. It knows nothing of the engine's way to unfold a cycle.
 struct Naive<'a> {
     design: &'a Design,
-    /// The level of the clock after its active edge.
-    active: bool,
     input: &'a dyn Fn(NodeId) -> u64,
+    bits: &'a mut [u64],
+    clock: bool,
+    /// The gate that is flipped.
     struck: Option<NodeId>,
+    /// The nets as control pins last saw them, and when the design had last settled.
+    seen: Vec<u64>,
+    settled: Vec<u64>,
+    /// The nets as data pins saw them then.
+    data: Vec<u64>,
 }
 
-/// The values that data pins see, and those that clock and asynchronous pins see.
-type Views = [Vec<u64>; 2];
-
 impl Naive<'_> {
-    /// Evaluates all nodes at one level of the clock. `show` gives a register's bit.
-    fn settle(&self, level: bool, mut show: impl FnMut(usize, &Views) -> u64) -> Views {
-        let netlist = &self.design.netlist;
-        let mut views = [0; 2].map(|_| Vec::with_capacity(netlist.node_count()));
-        let (mut pins, mut registers) = (Views::default(), 0);
-        for node in netlist.nodes() {
-            let [data, control] = match netlist.function(node) {
-                Some(function) => {
-                    pins.iter_mut().for_each(Vec::clear);
-                    for pin in netlist.inputs_of(node) {
-                        pins[0].push(views[0][pin.index()]);
-                        pins[1].push(views[1][pin.index()]);
-                    }
-                    let control = function.evaluate_words(&pins[1]);
-                    let is_same = pins[0] == pins[1];
-                    let data = if is_same { control } else { function.evaluate_words(&pins[0]) };
-                    [if self.struck == Some(node) { !data } else { data }, control]
-                }
-                // The registers are in the order of their nodes.
-                _ if netlist.node(node).kind == Kind::State => {
-                    registers += 1;
-                    [show(registers - 1, &views); 2]
-                }
-                _ if node == self.design.clock => [if level { !0 } else { 0 }; 2],
-                _ => [(self.input)(node); 2],
-            };
-            views[0].push(data);
-            views[1].push(control);
-        }
-        views
+    fn nets(&self, struck: Option<NodeId>) -> Vec<u64> {
+        let (netlist, mut bits) = (&self.design.netlist, self.bits.iter());
+        // The registers are in the order of their nodes.
+        let values = netlist.evaluate(&mut Words, |node| match netlist.node(node).kind {
+            Kind::State => *bits.next().unwrap(),
+            _ if node == self.design.clock => u64::from(self.clock).wrapping_neg(),
+            _ => (self.input)(node),
+        });
+        struck.map_or(values.clone(), |gate| netlist.evaluate_flipped(&mut Words, &values, gate))
     }
 
-    /// Runs one cycle, and gives the data values before its edge.
-    fn cycle(&self, state: &mut [u64]) -> Vec<u64> {
-        let registers = &self.design.netlist.registers;
-        let pin = |views: &Views, pin: Option<NodeId>| pin.map_or(0, |pin| views[1][pin.index()]);
-        let open = |views: &Views, r: &Register| match r.trigger {
-            Trigger::Low => !pin(views, r.clock),
-            _ => pin(views, r.clock),
-        };
-        let update = |r: &Register, bit: &mut u64, takes: u64, data: &Views, now: &Views| {
-            if takes != 0 {
-                *bit = takes & data[0][r.next.index()] | !takes & *bit;
+    fn take_data(&mut self) {
+        (self.settled, self.data) = (self.nets(None), self.nets(self.struck));
+    }
+
+    /// With `ticks`, the registers without a clock pin have their edge.
+    fn settle(&mut self, mut ticks: bool) {
+        let mut is_fresh = false;
+        loop {
+            let (now, before) = (self.nets(None), self.bits.to_vec());
+            for (r, bit) in self.design.netlist.registers.iter().zip(self.bits.iter_mut()) {
+                let pin =
+                    |nets: &[u64], pin: Option<NodeId>| pin.map_or(0, |pin| nets[pin.index()]);
+                let forced = |nets: &[u64], bit| (bit | pin(nets, r.set)) & !pin(nets, r.reset);
+                let data = self.data[r.next.index()];
+                let (takes, data) = match r.trigger {
+                    Trigger::High => (pin(&now, r.clock), data),
+                    Trigger::Low => (!pin(&now, r.clock), data),
+                    _ if r.clock.is_none() => {
+                        (u64::from(ticks).wrapping_neg(), forced(&self.settled, data))
+                    }
+                    _ => (
+                        !pin(&self.seen, r.clock) & pin(&now, r.clock),
+                        forced(&self.settled, data),
+                    ),
+                };
+                *bit = forced(&now, takes & data | !takes & *bit);
             }
-            *bit = (*bit | pin(now, r.set)) & !pin(now, r.reset);
-            *bit
-        };
-        let early = self.settle(self.active, |at, now| {
-            let r = &registers[at];
-            update(r, &mut state[at], if r.trigger.is_level() { open(now, r) } else { 0 }, now, now)
-        });
-        let late = self.settle(!self.active, |at, now| match &registers[at] {
-            r if r.trigger.is_level() => update(r, &mut state[at], open(now, r), now, now),
-            r => update(r, &mut state[at], !open(&early, r) & open(now, r), &early, now),
-        });
-        let used = |node| registers.iter().any(|r| r.clock == Some(node));
-        self.settle(self.active, |at, now| {
-            let (r, before) = (&registers[at], state[at]);
-            let takes = if r.clock.is_none() { !0 } else { !open(&late, r) & open(now, r) };
-            let takes = if r.trigger.is_level() { 0 } else { takes };
-            let after = update(r, &mut state[at], takes, &late, &late);
-            if used(r.state) { after } else { before }
-        });
-        let [data, _] = late;
-        data
+            (self.seen, ticks) = (now, false);
+            if self.bits != before {
+                is_fresh = false;
+            } else if std::mem::replace(&mut is_fresh, true) {
+                return;
+            } else {
+                self.take_data();
+            }
+        }
+    }
+
+    /// Runs one cycle, and gives the data values before its edge. `upset` has a register's place,
+    /// and the lanes in which it is upset in each half.
+    fn cycle(&mut self, upset: Option<(usize, [u64; 2])>) -> Vec<u64> {
+        self.seen = self.nets(None);
+        self.take_data();
+        for half in 0..2 {
+            self.settle(false);
+            if let Some((at, lanes)) = upset {
+                self.bits[at] ^= lanes[half];
+                self.settle(false);
+            }
+            self.clock = !self.clock;
+        }
+        let late = self.data.clone();
+        self.struck = None;
+        self.settle(true);
+        late
     }
 }
 
@@ -208,24 +214,30 @@ impl Naive<'_> {
 fn run(
     design: &Design,
     schedule: &Schedule,
-    word: &dyn Fn(NodeId, u32) -> u64,
+    (word, waiting): (&dyn Fn(NodeId, u32) -> u64, &[u64]),
     site: Option<NodeId>,
 ) -> (Vec<Vec<u64>>, Vec<u64>) {
     let netlist = &design.netlist;
-    let active = Clocks::of(netlist).active_level(design.clock).unwrap_or(true);
+    let clock = Clocks::of(netlist).active_level(design.clock).unwrap_or(true);
     let mut state: Vec<u64> = netlist.registers.iter().map(|r| word(r.state, 0)).collect();
     let mut values = Vec::new();
     for cycle in 0..schedule.strike() + schedule.followed {
-        let struck = site.filter(|_| cycle == schedule.strike());
-        if let Some(at) = netlist.registers.iter().position(|r| Some(r.state) == struck) {
-            state[at] = !state[at];
-        }
+        let site = site.filter(|_| cycle == schedule.strike());
+        let late = word(StrikeTimes::second_half(), cycle);
+        let upset = netlist.registers.iter().position(|r| Some(r.state) == site);
         let input = |node| {
             let level = schedule.reset.get(&node).filter(|_| cycle == 0);
             let level = level.or(schedule.held.get(&node));
             level.map_or_else(|| word(node, cycle), |&level| if level { !0 } else { 0 })
         };
-        values.push(Naive { design, active, input: &input, struck }.cycle(&mut state));
+        let (struck, mut bits) = (site.filter(|_| upset.is_none()), state.clone());
+        let (seen, settled, data) = Default::default();
+        let mut naive =
+            Naive { design, input: &input, bits: &mut bits, clock, struck, seen, settled, data };
+        values.push(naive.cycle(upset.map(|at| (at, [!late, late]))));
+        let waited = cycle.checked_sub(schedule.warmed());
+        let runs = waited.and_then(|waited| waiting.get(waited as usize)).unwrap_or(&!0);
+        state.iter_mut().zip(bits).for_each(|(bit, next)| *bit = *bit & !runs | next & runs);
     }
     (values.split_off(schedule.strike() as usize), state)
 }
@@ -244,9 +256,10 @@ fn naive(design: &Design, schedule: &Schedule, vectors: &Vectors, count: u64) ->
     let mut rows = vec![[0; 3]; OUTCOMES * sites.len()];
     for at in 0..count.div_ceil(64) {
         let word = |node, cycle| vectors.word(node, cycle, at);
-        let (good, good_state) = run(design, schedule, &word, None);
+        let waiting = vectors.times.waiting(at);
+        let (good, good_state) = run(design, schedule, (&word, &waiting), None);
         for (index, site) in sites.iter().enumerate() {
-            let (bad, bad_state) = run(design, schedule, &word, Some(site.node));
+            let (bad, bad_state) = run(design, schedule, (&word, &waiting), Some(site.node));
             let mut failed = 0;
             for (good, bad) in good.iter().zip(&bad) {
                 ends(&design.netlist)
@@ -285,13 +298,17 @@ proptest! {
     fn outcomes_are_those_of_two_whole_machines(
         recipes in recipes(4..48),
         (one_edge, resets) in (prop::bool::weighted(0.3), any::<bool>()),
-        (warm_up, followed) in (0..3u32, 1..9u32),
+        (warm_up, most_waited, followed) in (0..3u32, 0..3u32, 1..7u32),
         count in prop_oneof![20 => 24..=64u64, 3 => 65..130u64, 1 => 513..560u64],
     ) {
         let design = Design::new(&recipes, one_edge);
         let level = |level| Held::from_iter(resets.then_some((design.reset, level)));
-        let schedule = Schedule { held: level(false), reset: level(true), warm_up, followed };
-        let vectors = Stimulus::default().random(&design.netlist, count);
+        let (held, reset) = (level(false), level(true));
+        let schedule =
+            Schedule { held, reset, starts_at_edge: false, warm_up, most_waited, followed };
+        let mut vectors = Stimulus::default().random(&design.netlist, count);
+        vectors.times =
+            StrikeTimes { by_half: true, phases: most_waited + 1, order: Order::Random(count) };
         let expected = naive(&design, &schedule, &vectors, count);
         let sites = sites(&design.netlist);
         let mut campaign = Campaign::compile(&design.netlist, &sites, 1, schedule);
@@ -317,7 +334,7 @@ proptest! {
         let (netlist, schedule) = (&design.netlist, Schedule { followed: 5, ..Schedule::default() });
         let word = |node: NodeId, cycle| crate::engine::split_mix(node.index() as u64, u64::from(cycle));
         let site = Some(sites(netlist)).filter(|all| !all.is_empty()).map(|all| pick.get(&all).node);
-        let (values, state) = run(&design, &schedule, &word, site);
+        let (values, state) = run(&design, &schedule, (&word, &[]), site);
         let mut simulator = Simulator::new(netlist, &Held::default());
         simulator.state = netlist.registers.iter().map(|r| word(r.state, 0)).collect();
         for (cycle, values) in (0..).zip(values) {

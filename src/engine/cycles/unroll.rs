@@ -7,9 +7,9 @@ use rustc_hash::FxHashMap;
 
 use super::Clocks;
 use super::machine::{Detail, Machine};
-use crate::engine::Held;
 use crate::engine::lists::Lists;
 use crate::engine::lower::Step;
+use crate::engine::{Held, StrikeTimes};
 use crate::logic::Algebra;
 use crate::netlist::{Netlist, NodeId};
 
@@ -32,7 +32,7 @@ pub struct Changes<V> {
 impl Unroller {
     /// The inputs in `held` keep their value.
     pub fn new(netlist: &Netlist, held: &Held) -> Self {
-        let machine = Machine::new(netlist, &Clocks::of(netlist), held, Detail::Sites);
+        let machine = Machine::new(netlist, &Clocks::of(netlist), held, Detail::Proof);
         let count = machine.steps.len();
         let pins = (0..).zip(&machine.steps).flat_map(|(at, step)| {
             step.operands().iter().map(move |operand| (operand.index(), at))
@@ -44,8 +44,13 @@ impl Unroller {
         Self { machine, readers, loads, is_output }
     }
 
+    /// The stored bits on loops that are not known to settle within a cycle.
+    pub fn unsettled(&self) -> &[NodeId] {
+        &self.machine.unsettled
+    }
+
     /// Every value of each fault-free cycle. `source` gives those of the inputs in each cycle, and
-    /// of the stored bits in cycle 0.
+    /// of the stored bits in cycle 0. It is also asked for the sources of [`StrikeTimes`].
     pub fn run<A: Algebra<Value: Copy>>(
         &self,
         algebra: &mut A,
@@ -59,6 +64,10 @@ impl Unroller {
                 let next = self.machine.nexts.get(at.wrapping_sub(1)).zip(all.last());
                 let value = match (step, next) {
                     (_, Some((&next, last))) => next.carrying(algebra, last[next.index()]),
+                    // An upset that goes on into a later cycle does so at its start.
+                    (Step::Source(node), _) if cycle > 0 && node == StrikeTimes::second_half() => {
+                        algebra.zero()
+                    }
                     (Step::Source(node), None) => source(node, cycle),
                     _ => step.evaluate(algebra, |at| values[at]).expect("it is no source"),
                 };

@@ -16,6 +16,7 @@ pub fn fact(settings: &SettingsUsed, registers: &[Register]) -> Option<Fact> {
     let uncovered = settings.workload.as_ref().map_or(&[][..], |file| &file.uncovered);
     let lacks_state = registers.iter().any(|r| uncovered.binary_search(&r.net).is_ok());
     line += match cycles.start {
+        Some(Start::Running) => ", from a random state with the resets at rest",
         Some(Start::Random) => ", from a random state",
         Some(Start::Zero) => ", from the zero state",
         Some(Start::Initial) => ", from the initial values",
@@ -28,6 +29,9 @@ pub fn fact(settings: &SettingsUsed, registers: &[Register]) -> Option<Fact> {
     if cycles.warm_up > 0 {
         line += if cycles.reset.is_empty() { ", after " } else { " and " };
         line += &format!("{} of warm-up", counted(cycles.warm_up as usize, "cycle"));
+    }
+    if let Some(phases) = cycles.phases {
+        line += &format!(", in any of the {phases} phases of the dividers");
     }
     Some(Fact::new("Cycles", line))
 }

@@ -43,6 +43,7 @@ pub fn analysis_text(out: &mut impl Write, analysis: &Analysis, worst: usize) ->
         sites::gates(analysis, worst),
         sites::registers(analysis, worst),
         sites::control_gates(analysis, few.min(worst)),
+        sites::control_registers(analysis, few.min(worst)),
         groups::black_boxes(analysis, few),
         Section::notes(notes),
     ];

@@ -33,6 +33,35 @@ pub fn registers(analysis: &Analysis, most: usize) -> Option<Section> {
     Section::of_worst("Registers to fix first", table, all.len())
 }
 
+/// The registers whose upset reaches a clock or reset pin, such as dividers and synchronizers.
+pub fn control_registers(analysis: &Analysis, most: usize) -> Option<Section> {
+    let harm = |bit: &Register| bit.control_fit.or(bit.control.map(|share| bit.weight * share));
+    let all = analysis.registers.iter().filter_map(|bit| Some((harm(bit)?, bit)));
+    let mut all: Vec<_> = all.filter(|&(harm, _)| harm > 0.0).collect();
+    all.sort_by(|a, b| b.0.total_cmp(&a.0).then_with(|| a.1.net.cmp(&b.1.net)));
+    let total = analysis.fit.map(|fit| fit.control).or(analysis.control.map(|all| all.observed))?;
+    let headings = [
+        Some("<net"),
+        all.iter().any(|(_, bit)| bit.instance.is_some()).then_some("<instance"),
+        is_weighted(analysis).then_some("weight"),
+        Some("control"),
+        analysis.fit.map(|_| "FIT"),
+        Some("share"),
+    ];
+    let rows = all.iter().take(most).map(|&(harm, bit)| {
+        [
+            bit.net.clone(),
+            bit.instance.clone().unwrap_or_default(),
+            significant(bit.weight, 3),
+            figure(bit.control.unwrap_or_default(), bit.control_interval),
+            bit.control_fit.map(|fit| figure(fit, bit.control_fit_interval)).unwrap_or_default(),
+            percent(harm, total),
+        ]
+    });
+    let title = "Clock and reset registers to fix first";
+    Section::of_worst(title, Table::of_some(headings, rows), all.len())
+}
+
 /// The places among `gates` of those whose flip reaches a clock or reset pin, worst first.
 pub fn by_control(analysis: &Analysis) -> Vec<usize> {
     let gates = &analysis.gates;

@@ -8,7 +8,7 @@ use super::page::{Chapter, Page};
 use super::parts::{BARS, Card, HALF, ROWS, WIDE, basis, folded, marks, picture, shown};
 use super::{concentration, explorer, modules};
 use crate::analysis::result::{Analysis, Interval, Parts, Sequential};
-use crate::report::analysis::{cycles, groups, heading, notes, rates};
+use crate::report::analysis::{cycles, groups, heading, notes, rates, sites};
 use crate::report::facts;
 use crate::report::figures::{count, figure};
 use crate::report::layout::Fact;
@@ -174,6 +174,7 @@ fn totals(analysis: &Analysis) -> Markup {
         Some(groups::totals(analysis)),
         cycles::totals(analysis),
         rates::totals(analysis),
+        sites::control_registers(analysis, ROWS),
         groups::black_boxes(analysis, ROWS),
     ];
     let curves = [
