@@ -30,6 +30,35 @@ module aliased (input clk, a, b, output x, y, z, w);
 endmodule
 """
 
+# Its upsets end differently in the two halves of the cycle, or act on clock and reset pins.
+TIMED = """
+module timed (input clk, a, b, output reg p, q, slow, kept);
+  reg fallen, high, low, half, wipe;
+  always @(negedge clk) fallen <= a;
+  always @* if (clk) high = b;
+  always @* if (!clk) low = a;
+  always @(posedge clk) p <= fallen;
+  always @(posedge clk) q <= high;
+  always @(negedge clk) half <= low;
+  always @(posedge half) slow <= b;
+  always @(posedge clk) wipe <= a;
+  always @(posedge clk or posedge wipe) if (wipe) kept <= 1'b0; else kept <= b;
+endmodule
+"""
+# It has an output, a two-way port and an inner net that can float.
+FLOATING = """
+module floating (input a, b, c, output y, seen, inner, inout pin);
+  wire on, off, bus;
+  xor (on, a, b);
+  not (off, c);
+  bufif1 (y, c, on);
+  bufif1 (pin, a, off);
+  buf (seen, pin);
+  bufif1 (bus, b, on);
+  not (inner, bus);
+endmodule
+"""
+
 verdict = Verdict()
 
 
@@ -49,12 +78,14 @@ def simulate(bench: Path, sources: list[Path]) -> subprocess.CompletedProcess[st
     return outcome_of("vvp", "-n", program)
 
 
-def check(netlist: Path, flags: list[str], sources: list[Path], folder: Path) -> None:
+def check(
+    netlist: Path, flags: list[str], sources: list[Path], folder: Path, sites: int = SITES
+) -> None:
     flags = [*flags, "--vectors=4096"]
     result = report("analyze", netlist, *flags)
     gates = [gate for gate in result["gates"] if gate["observed"] > 0]
     rows = [gates, result.get("registers", [])]
-    nets = [row["net"] for kind in rows for row in kind[:: -(-len(kind) // SITES) or 1]]
+    nets = [row["net"] for kind in rows for row in kind[:: -(-len(kind) // sites) or 1]]
     bench, verdicts = folder / "replay.v", []
     for net in nets:
         found = report("explain", net, netlist, *flags, "--testbench", bench)
@@ -64,10 +95,11 @@ def check(netlist: Path, flags: list[str], sources: list[Path], folder: Path) ->
         done = simulate(bench, sources)
         what = f"{netlist.name} {net} {flags}: {done.stdout}"
         verdict.expect(done.returncode == 0 and "PASS" in done.stdout, what)
-        shown = re.findall(r"cycle (\d+): (\S+) is \d+ instead", done.stdout)
+        shown = re.findall(r"cycle (\d+): (\S+) is [01z]+ instead", done.stdout)
         last = str(len(found["witness"]["inputs"]))
         for wrong in found["witness"]["wrong"]:
-            names = [(last, wrong["name"]), (last, wrong["name"].rsplit("[", 1)[0])]
+            net_name = wrong["name"].removesuffix("$enable")
+            names = [(last, net_name), (last, net_name.rsplit("[", 1)[0])]
             verdict.expect(any(name in shown for name in names), f"{wrong['name']} in {what}")
         if "force hit" in (text := bench.read_text()) and "gate" in found:
             # Without the strike, the testbench has to notice that nothing fails.
@@ -87,6 +119,9 @@ def main() -> None:
         aliased = folder / "aliased.v"
         aliased.write_text(ALIASED)
         check(aliased, ["--cycles=3"], [aliased], folder)
+        for stem, text, flags in (("timed", TIMED, ["--cycles=3"]), ("floating", FLOATING, [])):
+            (folder / f"{stem}.v").write_text(text)
+            check(folder / f"{stem}.v", flags, [folder / f"{stem}.v"], folder, sites=20)
         check(counter, cycles, [counter], folder)
         check(CORPUS / "iscas89/s298.bench", cycles, [], folder)
         gcd = CORPUS / "mapped/gcd_sky130hd.v"

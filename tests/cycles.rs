@@ -67,7 +67,9 @@ fn a_master_and_a_slave_latch_delay_by_one_cycle() {
                 \$_DLATCH_P_ h (.E(clk), .D(m), .Q(y));";
     let (one, two) = (follow(top, 1), follow(top, 2));
     assert_eq!([outcomes(&one, "n"), outcomes(&two, "n")], [(0.0, 1.0), (1.0, 0.0)]);
-    assert_eq!([outcomes(&one, "m"), outcomes(&one, "y")], [(1.0, 0.0), (0.0, 0.0)]);
+    // The master holds in the first half and the slave in the second, so each fails half the time.
+    // An upset of the open master is gone at once.
+    assert_eq!([outcomes(&one, "m"), outcomes(&one, "y")], [(0.5, 0.0), (0.5, 0.0)]);
     assert_eq!(two.warnings, [""; 0]);
 }
 
@@ -134,7 +136,7 @@ fn a_divided_clock_takes_every_other_cycle() {
 
 #[test]
 fn a_register_that_resets_itself_is_named() {
-    let top = "(input clk, a, b, output y); and (r, y, b); ffr f (clk, r, a, y);";
+    let top = "(input clk, a, b, output y); and (r, y, b); ffr f (clk, r, b, y);";
     let warnings = follow(top, 2).warnings;
     assert!(warnings.iter().any(|text| text.contains("loop") && text.ends_with(": y")));
 }

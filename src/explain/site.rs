@@ -83,11 +83,13 @@ pub struct End {
     pub node: NodeId,
 }
 
-/// Outputs and black-box inputs, at which a wrong value is a failure.
+/// Outputs with their enables, and black-box inputs, at which a wrong value is a failure.
 pub fn outputs(netlist: &Netlist) -> Vec<(End, Place)> {
-    let ports = netlist
-        .port_bits(Direction::Output)
-        .map(|(name, node)| (End { name, node }, Place::Output));
+    let ports = netlist.port_bits(Direction::Output).flat_map(|(name, node)| {
+        let enable =
+            netlist.enable_of(node).map(|node| End { name: format!("{name}$enable"), node });
+        [End { name, node }].into_iter().chain(enable).map(|end| (end, Place::Output))
+    });
     let data = &netlist.sinks[netlist.clock_sinks..];
     let open = netlist.open_ends().into_iter();
     let open = open.filter(|end| end.direction == Direction::Output && data.contains(&end.node));

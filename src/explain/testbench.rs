@@ -14,7 +14,7 @@ use crate::engine::cycles::Simulator;
 use crate::engine::{Held, StrikeTimes};
 use crate::error::printable;
 use crate::logic::Words;
-use crate::netlist::{Direction, Kind, Moved, Netlist, NodeId, Port, Register};
+use crate::netlist::{Direction, Kind, Moved, Netlist, NodeId, Port, Register, TriState};
 use crate::workload::pair_sources;
 use crate::write::{self, Format, identifier, legal};
 use crate::{Error, Result};
@@ -119,6 +119,28 @@ impl<'a> Bench<'a> {
         self.netlist.ports.iter().filter(move |port| port.direction == direction)
     }
 
+    /// The other direction of a two-way port.
+    fn twin(&self, port: &Port) -> Option<&'a Port> {
+        let is_twin = |other: &&Port| other.direction != port.direction && other.name == port.name;
+        self.netlist.ports.iter().filter(|_| port.is_inout).find(is_twin)
+    }
+
+    /// What a simulator shows on an output port, given the value of each node.
+    fn shown(&self, port: &Port, values: &[bool]) -> String {
+        let digit = |node: NodeId| if values[node.index()] { '1' } else { '0' };
+        let digits = port.bits.iter().enumerate().map(|(at, &bit)| {
+            match self.netlist.enable_of(bit).is_none_or(|enable| values[enable.index()]) {
+                true => digit(bit),
+                false => {
+                    let pull = self.netlist.tri_states.of(bit).and_then(|net| net.pull);
+                    let outside = self.twin(port).map(|input| digit(input.bits[at]));
+                    pull.map(|up| if up { '1' } else { '0' }).or(outside).unwrap_or('z')
+                }
+            }
+        });
+        format!("{}'b{}", port.bits.len(), digits.collect::<String>())
+    }
+
     fn text(&self, sources: &str) -> String {
         let (netlist, mut out) = (self.netlist, String::new());
         let net = printable(netlist.net_name(self.witness.site)).replace('\n', " ");
@@ -153,8 +175,21 @@ impl<'a> Bench<'a> {
                 put!(out, "  wire {range}{};", COPIES.map(|copy| wire(copy, port)).join(", "));
             }
         }
+        // The outside gives way wherever the design drives a two-way port.
+        for port in self.ports(Direction::Input).filter(|port| self.twin(port).is_some()) {
+            for copy in COPIES {
+                put!(
+                    out,
+                    "  assign (weak0, weak1) {} = {};",
+                    wire(copy, port),
+                    wire("drive", port)
+                );
+            }
+        }
         for copy in COPIES {
-            let connections = netlist.ports.iter().map(|port| {
+            let is_own =
+                |port: &&Port| port.direction == Direction::Output || self.twin(port).is_none();
+            let connections = netlist.ports.iter().filter(is_own).map(|port| {
                 let prefix = if port.direction == Direction::Input { "in" } else { copy };
                 format!("\n    .{}({})", identifier(&port.name), wire(prefix, port))
             });
@@ -314,13 +349,28 @@ impl<'a> Bench<'a> {
             let bits = port.bits.iter().map(|&node| supply.unwrap_or_else(|| value(node)));
             put!(out, "    {} = {};", wire("drive", port), literal(bits));
         }
-        for node in
-            netlist.sources().filter(|&n| netlist.node(n).kind == Kind::Free).filter(is_wanted)
-        {
+        let is_free = |&node: &NodeId| netlist.node(node).kind == Kind::Free;
+        for node in netlist.sources().filter(is_free).filter(is_wanted) {
+            if let Some(net) = netlist.tri_states.of(node) {
+                self.float(out, net, cycle);
+                continue;
+            }
             for net in self.paths.forced(node) {
                 for copy in COPIES {
                     put!(out, "    force {copy}{net} = {};", literal([value(node)]));
                 }
+            }
+        }
+    }
+
+    /// Gives an inner net its predicted value, unless exactly one of its drivers is on in `cycle`.
+    fn float(&self, out: &mut String, net: &TriState, cycle: usize) {
+        for (copy, values) in COPIES.into_iter().zip(&self.values) {
+            let is_one = |node: NodeId| values[cycle][node.index()];
+            let path = self.paths.driver(net.value);
+            match net.drivers.iter().filter(|driver| is_one(driver.enable)).count() {
+                1 => put!(out, "    release {copy}{path};"),
+                _ => put!(out, "    force {copy}{path} = {};", literal([is_one(net.value)])),
             }
         }
     }
@@ -366,8 +416,7 @@ impl<'a> Bench<'a> {
         self.drive(out, cycle, false, true);
         put!(out, "    #400;");
         for port in self.ports(Direction::Output) {
-            let expected =
-                [0, 1].map(|copy| literal(port.bits.iter().map(|&bit| value(copy, bit))));
+            let expected = [0, 1].map(|copy| self.shown(port, &self.values[copy][cycle]));
             Self::check(out, &port.name, COPIES.map(|copy| wire(copy, port)), expected);
         }
         for (end, _) in outputs(netlist).iter().filter(|(_, place)| *place == Place::BlackBox) {

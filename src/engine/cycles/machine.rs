@@ -88,7 +88,11 @@ impl Activity {
         // A black box may take its data at either edge, and an output may be a gated clock.
         let (clock_pins, data_pins) = netlist.sinks.split_at(netlist.clock_sinks);
         let ports = || outputs(netlist).filter(|port| changing[port.index()]);
-        let early_ends = data_pins.iter().copied().filter(|pin| changing[pin.index()]);
+        let is_enable = |pin| netlist.tri_states.of(pin).is_some_and(|net| net.enable == pin);
+        let early_ends = data_pins
+            .iter()
+            .copied()
+            .filter(|&pin| changing[pin.index()] && (detail == Detail::Proof || !is_enable(pin)));
         let early_ends: Vec<NodeId> =
             early_ends.chain(ports().filter(|_| detail == Detail::Proof)).collect();
         let gated = ports().filter(|port| ticking[port.index()]);
