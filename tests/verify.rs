@@ -124,3 +124,107 @@ fn a_reading_flag_may_be_meant_for_one_file() {
         assert!(code == 2 && error.contains("no module `absent`"), "{error}");
     }
 }
+
+/// The exit code for two modules with the inputs `c`, `d` and `e`, and all that `verify` said.
+fn verify_bodies(bodies: [&str; 2], flags: &[&str]) -> (i32, String) {
+    let [a, b] =
+        bodies.map(|body| format!("module m(input c, d, e, output y);\n{body}\nendmodule"));
+    let (code, stdout, stderr) = verify([("a.v", &a), ("b.v", &b)], flags);
+    (code, stdout + &stderr)
+}
+
+#[test]
+fn start_values_are_compared_unless_ignored() {
+    let design = |start| format!("reg q{start}; always @(posedge c) q <= d; not (y, q);");
+    let [one, zero, none] = [" = 1", " = 0", ""].map(design);
+    assert_eq!(verify_bodies([&one, &one], &[]).0, 0);
+    for (other, kind) in [(&zero, "q     start value"), (&none, "q     has a start value")] {
+        let (code, text) = verify_bodies([&one, other], &[]);
+        assert!(code == 1 && text.contains(kind), "{text}");
+        let (code, text) = verify_bodies([&one, other], &["--ignore-start"]);
+        assert!(code == 0 && text.contains("start values are not compared"), "{text}");
+    }
+    assert_eq!(verify_bodies([&none, &zero], &[]).0, 1);
+}
+
+#[test]
+fn an_implied_clock_is_the_rising_edge_of_one_input() {
+    let bench = ("a.bench", "INPUT(d)\nINPUT(e)\nOUTPUT(y)\np = DFF(d)\ny = DFF(p)\n");
+    let cases = [
+        ("posedge c", 0),
+        ("negedge c", 1),
+        ("posedge e", 1),
+        ("posedge gated", 1),
+        ("negedge n", 0),
+    ];
+    for (edge, expected) in cases {
+        let text = format!(
+            "module m(input c, d, e, output reg y); reg p; wire gated = c & e, n = ~c;
+             always @(posedge c) p <= d; always @({edge}) y <= p; endmodule"
+        );
+        assert_eq!(verify([bench, ("b.v", &text)], &[]).0, expected, "{edge}");
+    }
+}
+
+#[test]
+fn a_set_reset_latch_equals_its_verilog() {
+    let latch = |arms| format!("reg q; always @* {arms} not (y, q);");
+    let cell = |cell, pins| format!("wire q; \\{cell} u (.S(d), .R(e), .Q(q){pins}); not (y, q);");
+    let reset_wins = latch("if (e) q = 0; else if (d) q = 1;");
+    let cases = [
+        (cell("$_SR_PP_", ""), reset_wins.clone(), 0),
+        (cell("$_SR_PN_", ""), latch("if (!e) q = 0; else if (d) q = 1;"), 0),
+        (cell("$_SR_PP_", ""), latch("if (d) q = 1; else if (e) q = 0;"), 1),
+        (cell("$_SR_NP_", ""), reset_wins.clone(), 1),
+        (cell("$_DLATCHSR_PPP_", ", .E(1'b0), .D(c)"), reset_wins.clone(), 0),
+        (cell("$_DLATCHSR_PPP_", ", .E(c), .D(c)"), reset_wins, 1),
+    ];
+    for (a, b, expected) in cases {
+        assert_eq!(verify_bodies([&a, &b], &[]).0, expected, "{a}\n{b}");
+    }
+}
+
+#[test]
+fn black_boxes_must_be_of_one_kind_with_the_same_parameters() {
+    let design = |cell| format!("wire n; not (n, d); {cell} (.A(n), .Q(y));");
+    let flags = ["--black-box", "rom", "--black-box", "ram"];
+    let cases = [
+        (["rom u", "ram u"], 2),
+        (["rom #(.INIT(4'h3), .MODE(\"x\")) u", "rom #(.MODE(\"x\"), .INIT(4'b11)) u"], 0),
+        (["rom #(.INIT(4'h3)) u", "rom #(.INIT(4'h5)) u"], 2),
+        (["rom #(.DELAY(0.5)) u", "rom #(.DELAY(1.5)) u"], 2),
+        (["rom #(2) u", "rom u"], 2),
+        (["defparam u.INIT = 3; rom u", "rom #(.INIT(3)) u"], 0),
+        (["defparam u.INIT = 3; rom u", "rom u"], 2),
+    ];
+    for (cells, expected) in cases {
+        let [a, b] = cells.map(design);
+        let flags = if b.contains("ram") { &flags[..] } else { &flags[..2] };
+        let (code, text) = verify_bodies([&a, &b], flags);
+        assert!(code == expected && (code == 0 || text.contains("black box `u`")), "{a}\n{text}");
+    }
+}
+
+#[test]
+fn a_design_of_black_boxes_alone_is_refused() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("m.v");
+    let stub = "module cell(input A, output Y); endmodule";
+    fs::write(&path, format!("{stub} module m(input a, output y); cell u (a, y); endmodule"))
+        .unwrap();
+    let path = path.to_str().unwrap();
+    let commands: [&[&str]; 4] =
+        [&["verify", path, path], &["analyze", path], &["check", path], &["explain", path, "y"]];
+    for command in commands {
+        assert!(common::refusal(command).contains("only black boxes"), "{command:?}");
+    }
+    succeed(&["convert", path, "-o", "-", "--to", "blif"]);
+}
+
+#[test]
+fn a_cut_that_one_design_lacks_leaves_the_others_in_place() {
+    let a = "wire p, gone; and (p, c, d); or (gone, p, e); not (y, gone);";
+    let b = "wire p; and (p, c, d); nor (y, p, e);";
+    let (code, text) = verify_bodies([a, b], &["--cut", "p", "--cut", "gone"]);
+    assert!(code == 2 && text.contains("`gone`") && !text.contains("`p`"), "{text}");
+}

@@ -46,6 +46,8 @@ struct Side {
     nodes: [Vec<NodeId>; 3],
     /// For each input, whether it may go without a partner since nothing compared depends on it.
     idle: Vec<bool>,
+    /// For each output, whether it is an inout that the other netlist may have as an input alone.
+    two_way: Vec<bool>,
 }
 
 impl Side {
@@ -72,7 +74,12 @@ impl Side {
         let live =
             netlist.cone(netlist.data_endpoints().chain(netlist.asynchronous_pins()).chain(clocks));
         let idle = inputs.1.iter().map(|node| !live[node.index()]).collect();
+        let theirs: FxHashSet<String> =
+            other.port_bits(Direction::Input).map(|bit| bit.0).collect();
+        let is_two_way = |(name, &node)| netlist.enable_of(node).is_some() && theirs.contains(name);
+        let two_way = outputs.0.iter().zip(&outputs.1).map(is_two_way).collect();
         Self {
+            two_way,
             names: [inputs.0, outputs.0, states.0],
             nodes: [inputs.1, outputs.1, states.1],
             pins,
@@ -111,6 +118,13 @@ impl<'a> Pairing<'a> {
         for pair in &pairs[OUTPUTS] {
             let nodes = [0, 1].map(|side| sides[side].nodes[OUTPUTS][pair[side]]);
             pairing.add_output(&sides[0].names[OUTPUTS][pair[0]], *pair, nodes);
+        }
+        for (index, side) in sides.iter().enumerate() {
+            for at in unpaired(&sides, &pairs, index, OUTPUTS).filter(|&at| side.two_way[at]) {
+                let mut probes = [Probe::Fixed(false); 2];
+                probes[index] = Probe::Enable(netlists[index].enable_of(side.nodes[OUTPUTS][at]));
+                pairing.add(&side.names[OUTPUTS][at], "output enable", probes);
+            }
         }
         pairing.add_registers(&pairs[REGISTERS], options.ignore_start);
         // Only now is it known which clocks are compared.
@@ -360,8 +374,11 @@ fn unpaired(
 
 /// The names that have no partner and need one.
 fn missing<'a>(sides: &'a [Side; 2], pairs: &Pairs, side: usize, kind: usize) -> Vec<&'a str> {
-    let needed =
-        unpaired(sides, pairs, side, kind).filter(|&at| kind != INPUTS || !sides[side].idle[at]);
+    let needed = unpaired(sides, pairs, side, kind).filter(|&at| match kind {
+        INPUTS => !sides[side].idle[at],
+        OUTPUTS => !sides[side].two_way[at],
+        _ => true,
+    });
     needed.map(|at| &*sides[side].names[kind][at]).collect()
 }
 

@@ -140,7 +140,9 @@ fn random_mapped_netlists_keep_their_cells_and_figures() {
             assert!(has_note(&written, "power pins are left out: VDD (1), VSS (1)"), "{both}");
             assert_eq!(has_note(&written, "DIODE"), text.contains("DIODE"), "{both}");
         }
-        if netlist.registers.is_empty() {
+        if netlist.tri_states.iter().next().is_some() {
+            assert!(render(&netlist, Format::Bench).is_err());
+        } else if netlist.registers.is_empty() {
             assert!(has_note(&round_trip(&netlist, Format::Bench).0, "as their logic"));
         }
         assert!(has_note(&render(&netlist, Format::Dot).unwrap(), "are drawn"));

@@ -15,8 +15,9 @@ pub fn round_trip(netlist: &Netlist, format: Format) -> (Written, Netlist) {
     let name = format!("again.{}", format.extension());
     let again = crate::read::again(&name, text, &written.reading, netlist.library.as_ref());
     let again = again.unwrap_or_else(|e| panic!("{e}\n{text}"));
-    let result =
-        verify(netlist, &again, &Options::default()).unwrap_or_else(|e| panic!("{e}\n{text}"));
+    let options =
+        Options { ignore_start: has_note(&written, "initial value"), ..Options::default() };
+    let result = verify(netlist, &again, &options).unwrap_or_else(|e| panic!("{e}\n{text}"));
     assert_eq!(result.outcome, Outcome::Proved, "{text}");
     (written, again)
 }
