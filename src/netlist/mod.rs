@@ -57,6 +57,8 @@ pub struct Netlist {
     pub(crate) moved: Vec<Moved>,
     pub(crate) tri_states: TriStates,
     pub(crate) aliases: Vec<Alias>,
+    /// The path of the scope, the name, and the range of each bus that does not count down to 0.
+    pub(crate) buses: Vec<(NameId, NameId, (i32, i32))>,
     pub(crate) instances: Vec<Instance>,
     /// The ports of every cell, register model and black box, by rising instance.
     pub(crate) terminals: Vec<Terminal>,
@@ -92,6 +94,7 @@ impl Netlist {
             moved: Vec::new(),
             tri_states: TriStates::default(),
             aliases: Vec::new(),
+            buses: Vec::new(),
             instances: Vec::new(),
             terminals: Vec::new(),
             black_boxes: Vec::new(),
