@@ -2,6 +2,11 @@
 
 use std::borrow::Cow;
 
+/// In BLIF, marks a buffer cell that stands for an alias. Its value is the name of the cell.
+pub const ALIAS_ATTRIBUTE: &str = "ionsight_alias";
+/// In BLIF, followed by the name of an output pin, gives the value at which that pin starts.
+pub const START_ATTRIBUTE: &str = "ionsight_start_";
+
 /// `name` as one word: with an underscore for white space, control characters and those `banned`.
 pub fn word<'a>(name: &'a str, banned: &str) -> Cow<'a, str> {
     let is_banned = |c: char| c.is_whitespace() || c.is_control() || banned.contains(c);

@@ -245,6 +245,7 @@ impl<'a> Reader<'a> {
         statement: &str,
     ) -> Result<T> {
         let (rest, value) = token(self.rest).map_err(|_| self.unexpected(expected, statement))?;
+        self.source.check_name(&self.rest[..self.rest.len() - rest.len()])?;
         self.rest = gap(rest);
         Ok(value)
     }

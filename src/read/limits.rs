@@ -25,3 +25,5 @@ pub const FLAT_NETS: u64 = 200_000_000 >> SHRINK;
 pub const CELL_PINS: usize = 1 << 18;
 /// The characters and operands that the functions of one library cell may come to.
 pub const CELL_STEPS: usize = 1 << 22;
+/// The `include_file` statements that are followed for one library.
+pub const INCLUDED_FILES: usize = 1 << 14 >> SHRINK;

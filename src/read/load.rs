@@ -11,6 +11,7 @@ use super::aiger;
 use super::limits::FILE_BYTES;
 use super::memory;
 use super::source::Source;
+use super::text;
 use crate::netlist::InputFile;
 use crate::{Error, Result};
 
@@ -71,7 +72,7 @@ pub fn content(index: u32, name: &str, bytes: Vec<u8>) -> Result<Loaded> {
     let is_binary = aiger::is_binary(&bytes);
     let text = match is_binary {
         true => bytes.into_iter().map(char::from).collect(),
-        false => normalize(decode(name, bytes)?),
+        false => normalize(plain_text(name, bytes)?),
     };
     if text.trim_start().is_empty() {
         let remedy = "check that the tool that wrote it finished";
@@ -82,7 +83,7 @@ pub fn content(index: u32, name: &str, bytes: Vec<u8>) -> Result<Loaded> {
     Ok((source, file))
 }
 
-fn check_size(name: &str, size: u64) -> Result<()> {
+pub fn check_size(name: &str, size: u64) -> Result<()> {
     if size < FILE_BYTES {
         // Decoding and mending line ends each make a copy.
         return memory::check(3 * size, name);
@@ -110,42 +111,14 @@ fn gunzip(name: &str, packed: &[u8]) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-fn decode(name: &str, bytes: Vec<u8>) -> Result<String> {
-    let wide = match bytes[..] {
-        [0xff, 0xfe, ..] | [1..=0x7f, 0, 1..=0x7f, 0, ..] => {
-            Some(utf16(&bytes, u16::from_le_bytes))
-        }
-        [0xfe, 0xff, ..] | [0, 1..=0x7f, 0, 1..=0x7f, ..] => {
-            Some(utf16(&bytes, u16::from_be_bytes))
-        }
-        _ => None,
-    };
-    let bytes = wide.map_or(bytes, String::into_bytes);
-    let is_control = |byte: &&u8| matches!(byte, 1..=8 | 14..=25 | 28..=31);
-    if memchr::memchr(0, &bytes).is_some() || bytes.iter().take(512).filter(is_control).count() > 4
-    {
-        let remedy = "give a netlist as text or as binary AIGER, gzipped or not";
+fn plain_text(name: &str, bytes: Vec<u8>) -> Result<String> {
+    let text = text::decode(&bytes).into_owned();
+    let is_control = |byte: &u8| matches!(byte, 1..=8 | 14..=25 | 28..=31);
+    if text.contains('\0') || text.bytes().take(512).filter(is_control).count() > 4 {
+        let remedy = "give a netlist as UTF-8 text or as binary AIGER, gzipped or not";
         return Err(Error::new(format!("{name} is a binary file, not a text netlist"), remedy));
     }
-    Ok(utf8_or_latin1(bytes))
-}
-
-/// Takes as Latin-1 whatever is not UTF-8.
-pub fn utf8_or_latin1(bytes: Vec<u8>) -> String {
-    String::from_utf8(bytes).unwrap_or_else(|error| {
-        // Byte by byte, since files are pasted together from sources in either encoding.
-        let mut text = String::with_capacity(error.as_bytes().len());
-        for chunk in error.as_bytes().utf8_chunks() {
-            text.push_str(chunk.valid());
-            text.extend(chunk.invalid().iter().copied().map(char::from));
-        }
-        text
-    })
-}
-
-fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> String {
-    let units = bytes.as_chunks().0.iter().copied().map(unit);
-    char::decode_utf16(units).map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
+    Ok(text)
 }
 
 /// Leaves `\n` as the only line end, and no white space beyond ASCII's.

@@ -19,7 +19,7 @@ mod remarks;
 mod saif;
 mod scalar;
 mod source;
-
+mod text;
 mod vcd;
 mod verilog;
 mod words;
@@ -147,19 +147,20 @@ fn elaborate(loaded: Vec<Loaded>, options: &ReadOptions) -> Result<Netlist> {
 
 fn parse(sources: &[Source], options: &ReadOptions) -> Result<Design> {
     let mut design = Design { keeps_annotations: options.editable, ..Design::default() };
-    let mut verilog_sources = Vec::new();
+    let (mut verilog_sources, mut blif_models) = (Vec::new(), Vec::new());
     for source in sources {
         memory::check(source.text.len() as u64 * PARSED_BYTES, &source.path)?;
         match Format::of(source)? {
             Format::Aiger => aiger::read(source, &mut design)?,
             Format::Yosys => yosys::read(source, &mut design)?,
             Format::Bench => bench::read(source, &mut design)?,
-            Format::Blif => blif::read(source, &mut design)?,
+            Format::Blif => blif_models.extend(blif::read(source, &mut design)?),
             Format::Pla => pla::read(source, &mut design)?,
             Format::Verilog => verilog_sources.push(source),
         }
     }
     verilog::read(&verilog_sources, &mut design)?;
+    blif::widen_ports(&mut design, blif_models.into_iter());
     if design.modules.is_empty() {
         return Err(match sources.first() {
             Some(source) => format::no_netlist(source),

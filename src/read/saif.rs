@@ -17,7 +17,7 @@ pub struct Saif {
 
 impl Saif {
     pub fn read(path: &Path) -> Result<Self> {
-        let words = Words::new(Stream::open(path)?)?;
+        let words = Words::new(Stream::open(path)?);
         let mut parser =
             Parser { words, hierarchy: Hierarchy::default(), shares: Vec::new(), duration: None };
         parser.file()?;
@@ -115,7 +115,8 @@ impl Parser {
         if let b"" | b"(" | b")" = self.words.word() {
             return Err(self.words.expected("the name of an instance", REMEDY));
         }
-        self.hierarchy.enter(self.words.word()).map_err(|cause| self.words.error(cause, REMEDY))
+        let entered = self.hierarchy.enter(self.words.word());
+        entered.map_err(|(cause, remedy)| self.words.error(cause, remedy))
     }
 
     fn nets(&mut self) -> Result<()> {
@@ -140,7 +141,10 @@ impl Parser {
                         None => self.skipped()?,
                     }
                 }
-                name if naming => self.hierarchy.declare(name, 1, self.shares.len() as u32),
+                name if naming => {
+                    let declared = self.hierarchy.declare(name, 1, self.shares.len() as u32);
+                    declared.map_err(|(cause, remedy)| self.words.error(cause, remedy))?;
+                }
                 _ => {}
             }
             self.next()?;

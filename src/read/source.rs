@@ -3,8 +3,9 @@
 use std::fmt::Display;
 use std::sync::OnceLock;
 
+use super::text::{SAVE_AS_UTF8, garbled, is_garbled};
 use crate::netlist::Origin;
-use crate::{Error, Location};
+use crate::{Error, Location, Result};
 
 /// A run of bytes in one of the input files.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -25,12 +26,25 @@ pub struct Source {
     pub text: String,
     /// The file is binary AIGER, and `text` has one character for each of its bytes, unchanged.
     pub is_binary: bool,
+    /// In order, if the text has those of other files in it.
+    pub pieces: Vec<Piece>,
     line_ends: OnceLock<Vec<u32>>,
+}
+
+/// A run of lines that come from one file.
+#[derive(Debug)]
+pub struct Piece {
+    /// Its first line, as the whole text counts it.
+    pub start: usize,
+    pub path: String,
+    /// The same line, as that file counts it.
+    pub line: usize,
 }
 
 impl Source {
     pub fn new(index: u32, path: impl Into<String>, text: String) -> Self {
-        Self { index, path: path.into(), text, is_binary: false, line_ends: OnceLock::new() }
+        let (pieces, line_ends) = Default::default();
+        Self { index, path: path.into(), text, is_binary: false, pieces, line_ends }
     }
 
     /// The span of `part`, which is a slice of this file's text.
@@ -59,21 +73,40 @@ impl Source {
         Origin { file: self.index, line: line as u32 }
     }
 
+    /// The file and the line in which `span` was written.
+    pub fn place(&self, span: Span) -> (&str, usize) {
+        let line = self.origin(span).line as usize;
+        match self.pieces[..self.pieces.partition_point(|piece| piece.start <= line)].last() {
+            Some(piece) => (&piece.path, piece.line + (line - piece.start)),
+            None => (&self.path, line),
+        }
+    }
+
     pub fn location(&self, span: Span) -> Location {
         // Counting lines from the top each time would be slow in a file of many refused modules.
         let before = &self.text.as_bytes()[..self.text.len().min(span.start as usize)];
         let start = memchr::memrchr(b'\n', before).map_or(0, |at| at + 1);
         let marked = span.start as usize - start..(span.end as usize).saturating_sub(start);
-        Location::on_line(&self.path, self.origin(span).line as usize, &self.text[start..], marked)
+        let (path, line) = self.place(span);
+        Location::on_line(path, line, &self.text[start..], marked)
     }
 
     pub fn error(&self, span: Span, cause: impl Into<String>, remedy: impl Into<String>) -> Error {
         Error::new(cause, remedy).at(self.location(span), "")
     }
 
+    /// Refuses `name`, a slice of this file's text, if it is garbled.
+    pub fn check_name(&self, name: &str) -> Result<()> {
+        match is_garbled(name) {
+            true => Err(self.error(self.span(name), garbled(name), SAVE_AS_UTF8)),
+            false => Ok(()),
+        }
+    }
+
     /// The text of a warning or a note about `span`.
     pub fn warning(&self, span: Span, message: impl Display) -> String {
-        format!("{}:{}: {message}", self.path, self.origin(span).line)
+        let (path, line) = self.place(span);
+        format!("{path}:{line}: {message}")
     }
 }
 

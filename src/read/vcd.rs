@@ -64,7 +64,7 @@ impl Vcd {
     pub(super) fn open(stream: Stream, hierarchy: &mut Hierarchy) -> Result<Self> {
         let short = vec![0; RADIX.pow(SHORT_CODE as u32)];
         let codes = Codes { all: FxHashMap::default(), short, widths: Vec::new() };
-        let words = Words::new(stream)?;
+        let words = Words::new(stream);
         let mut vcd = Self { words, codes, time: 0.0, whole_time: 0, value: Vec::new() };
         vcd.header(hierarchy)?;
         Ok(vcd)
@@ -119,7 +119,7 @@ impl Vcd {
 
     fn scope(&mut self, hierarchy: &mut Hierarchy) -> Result<()> {
         let (_, name) = self.fields(1)?;
-        hierarchy.enter(&name).map_err(|cause| self.words.error(cause, REMEDY))
+        hierarchy.enter(&name).map_err(|(cause, remedy)| self.words.error(cause, remedy))
     }
 
     fn variable(&mut self, hierarchy: &mut Hierarchy) -> Result<()> {
@@ -135,7 +135,8 @@ impl Vcd {
         };
         let signal = self.codes.add(&fields[2], width);
         if !matches!(&fields[0][..], b"real" | b"realtime" | b"shortreal" | b"string" | b"event") {
-            hierarchy.declare(&name, width, signal);
+            let declared = hierarchy.declare(&name, width, signal);
+            declared.map_err(|(cause, remedy)| self.words.error(cause, remedy))?;
         }
         Ok(())
     }
@@ -147,7 +148,11 @@ impl Vcd {
             self.words.advance()?;
             match self.words.word() {
                 [] => break,
-                [b'#', ..] => self.time(listener)?,
+                [b'#', ..] => {
+                    // Some simulators never write the `$end` of a dump, so a time ends it too.
+                    in_dump = false;
+                    self.time(listener)?;
+                }
                 [b'$', keyword @ ..] => match keyword {
                     b"dumpvars" | b"dumpall" | b"dumpon" | b"dumpoff" => in_dump = true,
                     b"end" => in_dump = false,

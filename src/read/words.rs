@@ -6,6 +6,7 @@ use nom::sequence::preceded;
 use nom::{IResult, Parser};
 
 use super::source::Source;
+use super::text::is_garbled;
 use crate::{Error, Result};
 
 /// The remedy for a file that ends too early.
@@ -38,12 +39,15 @@ pub struct Lines<'a> {
     pub words: Vec<&'a str>,
     /// Whether the file ends on the current line, with no line end.
     pub is_open: bool,
+    /// Whether any part of the file is garbled.
+    is_garbled: bool,
 }
 
 impl<'a> Lines<'a> {
     /// Starts at the first line of `source`.
     pub fn new(source: &'a Source) -> Result<Self> {
-        let mut lines = Self { source, rest: &source.text, words: Vec::new(), is_open: false };
+        let (rest, is_garbled) = (&*source.text, is_garbled(&source.text));
+        let mut lines = Self { source, rest, words: Vec::new(), is_open: false, is_garbled };
         lines.advance()?;
         if lines.words.is_empty() { Err(super::format::no_netlist(source)) } else { Ok(lines) }
     }
@@ -64,11 +68,19 @@ impl<'a> Lines<'a> {
                 self.words.extend(Some(stem).filter(|stem| !stem.is_empty()));
             } else if !self.words.is_empty() || self.rest.is_empty() {
                 self.is_open = self.rest.is_empty() && !self.words.is_empty();
-                return Ok(());
+                return self.check_names();
             } else {
                 self.rest = gap(&self.rest[1..]);
             }
         }
+    }
+
+    /// Every word may be a name, except in the statements of BLIF that carry free text.
+    fn check_names(&self) -> Result<()> {
+        if !self.is_garbled || matches!(self.first(), Some(".attr" | ".attrib" | ".param")) {
+            return Ok(());
+        }
+        self.words.iter().try_for_each(|word| self.source.check_name(word))
     }
 
     /// If `word` continues its line, moves to the next one and returns it without its backslash.

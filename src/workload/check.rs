@@ -120,6 +120,31 @@ impl<'a> Checker<'a> {
         result.edges += block.edges as u64;
     }
 
+    /// Those of the stored bits `states` that differ, although no other one that they read does.
+    pub fn first_to_differ(&self, states: &[NodeId]) -> Vec<NodeId> {
+        let differing = states.iter().copied().filter(|state| self.differing.contains_key(state));
+        let differing: Vec<NodeId> = differing.collect();
+        if differing.is_empty() {
+            return differing;
+        }
+        // The lowest and the highest of them that each node reads.
+        let mut reads = vec![None; self.netlist.node_count()];
+        differing.iter().for_each(|&state| reads[state.index()] = Some((state, state)));
+        for node in self.netlist.nodes() {
+            let inputs = self.netlist.inputs_of(node).filter_map(|input| reads[input.index()]);
+            let both = inputs.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
+            reads[node.index()] = both.or(reads[node.index()]);
+        }
+        let first = self.netlist.registers.iter().filter(|register| {
+            let own = Some((register.state, register.state));
+            reads[register.state.index()] == own
+                && [None, own].contains(&reads[register.next.index()])
+        });
+        let first: Vec<NodeId> = first.map(|register| register.state).collect();
+        // In a loop, each reads another.
+        if first.is_empty() { differing[..1].to_vec() } else { first }
+    }
+
     pub fn warning(&self, file: &str) -> Option<String> {
         let mut nets: Vec<(u64, &str)> = self
             .differing

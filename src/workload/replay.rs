@@ -1,6 +1,6 @@
 //! Reads a trace into the vectors that are replayed.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -18,6 +18,8 @@ use crate::{Error, Result};
 
 /// With fewer vectors, a gate that fails once in 300 cycles may well go unseen.
 const FEW: u64 = 1000;
+/// How often a trace is read again to find the stored bits that are inverted.
+const POLARITY_PASSES: usize = 16;
 
 /// The signal at whose edges a trace is read.
 struct Clock {
@@ -151,13 +153,40 @@ pub fn read(
     cycles: u32,
 ) -> Result<()> {
     let roots = Clocks::of(netlist).roots;
-    let reader = Reader { netlist, workload, path, cycles, roots };
+    let (ignored, inverted) = Default::default();
+    let mut reader = Reader { netlist, workload, path, cycles, roots, ignored, inverted };
+    let before = bound.clone();
+    let mut pass = reader.read(bound)?;
     // A source that is never known would leave no edge, so the file is read again without it.
-    let never_known = reader.read(bound, &[])?;
-    if !never_known.is_empty() {
-        reader.read(bound, &never_known)?;
+    if !pass.never_known.is_empty() {
+        reader.ignored = pass.never_known;
+        pass = reader.read(bound)?;
+    }
+    // Synthesis may put inverters on both sides of a flip-flop and keep its name. The trace shows
+    // that, since the bit then differs from what the netlist loads into it.
+    let first = pass.mismatched;
+    for _ in 0..POLARITY_PASSES {
+        if pass.suspects.is_empty() || pass.mismatched > 2 * first || !path.is_file() {
+            break;
+        }
+        reader.inverted = &reader.inverted ^ &BTreeSet::from_iter(pass.suspects);
+        let mut trial = before.clone();
+        pass = reader.read(&mut trial)?;
+        if pass.mismatched < first && pass.suspects.is_empty() {
+            *bound = trial;
+        }
     }
     Ok(())
+}
+
+/// What one reading of a trace found that may call for another.
+#[derive(Default)]
+struct Pass {
+    /// The sources that the trace names and never knows. With any, the reading is incomplete.
+    never_known: Vec<NodeId>,
+    /// The stored bits that may hold the complement of the register that they are named after.
+    suspects: Vec<NodeId>,
+    mismatched: u64,
 }
 
 struct Reader<'a> {
@@ -166,18 +195,24 @@ struct Reader<'a> {
     path: &'a Path,
     cycles: u32,
     roots: Vec<(NodeId, bool)>,
+    /// The sources that are left out, and those that are taken as the complement of the trace's.
+    ignored: Vec<NodeId>,
+    inverted: BTreeSet<NodeId>,
 }
 
 impl Reader<'_> {
-    /// Completes `bound`, or else gives the sources that the trace names and never knows.
-    fn read(&self, bound: &mut Bound, ignored: &[NodeId]) -> Result<Vec<NodeId>> {
-        let Self { netlist, workload, path, .. } = *self;
+    /// Completes `bound`, unless there are sources that the trace names and never knows.
+    fn read(&self, bound: &mut Bound) -> Result<Pass> {
+        let Self { netlist, workload, path, ref ignored, .. } = *self;
         let name = &path.display().to_string();
         let (trace, hierarchy) = Trace::open(path)?;
         let format =
             if matches!(trace, Trace::Vcd(_)) { WorkloadFile::Vcd } else { WorkloadFile::Fst };
         let mut matches = Matches::find(netlist, &hierarchy, workload.scope.as_deref(), name)?;
         ignored.iter().for_each(|source| _ = matches.sources.remove(source));
+        for (source, tap) in &mut matches.sources {
+            tap.inverted ^= self.inverted.contains(source);
+        }
         let wanted = workload.trace_clock.as_deref();
         let clock = Clock::choose(netlist, &self.roots, (&hierarchy, &matches), wanted)?;
         drop(hierarchy);
@@ -212,12 +247,14 @@ impl Reader<'_> {
             .iter()
             .any(|column| column.known > 0 && !self.is_clock(column.source, &clock));
         if !never_known.is_empty() && others && ignored.is_empty() && path.is_file() {
-            return Ok(never_known);
+            return Ok(Pass { never_known, ..Pass::default() });
         }
         let clock_name = clock.as_ref().map(|clock| clock.name.clone());
         self.refuse_if_empty(&sieve, name, clock_name.as_deref())?;
         bound.warnings.extend(played.warning.into_iter().chain(checker.warning(name)));
         bound.warnings.extend(self.doubts(&sieve, name, &clock).into_iter().flatten());
+        let suspects = checker.first_to_differ(&matches.by_instance);
+        let pass = Pass { suspects, mismatched: checker.result.mismatched, ..Pass::default() };
         let Sieve { columns, writer, edges, kept } = sieve;
         let spool = Arc::new(writer.finish()?);
         let replayed = spool.windows();
@@ -237,7 +274,7 @@ impl Reader<'_> {
             let (skipped, check) = (edges - kept, checker.result);
             coverage.trace = Some(TraceUsed { clock: clock_name, edges, skipped, replayed, check });
         }
-        Ok(Vec::new())
+        Ok(pass)
     }
 
     fn is_clock(&self, source: NodeId, clock: &Option<Clock>) -> bool {

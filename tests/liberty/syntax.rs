@@ -189,3 +189,61 @@ fn a_file_that_ends_in_a_line_comment_is_refused_at_its_end() {
         assert_eq!(error.location().unwrap().line, 2, "{error}");
     }
 }
+
+/// Analyzes an inverter `IV` with `main.lib`, which has `body`, and the files that it may include.
+fn with_includes(body: &str, others: &[(&str, &str)]) -> Result<serde_json::Value, String> {
+    let (design, main) =
+        (crate::top("IV u (.A(a), .Z(y));"), format!("library (l) {{\n{body}\n}}"));
+    let files = [&[("top.v", &*design), ("main.lib", &main)], others].concat();
+    crate::attempt("analyze @top.v --liberty @main.lib", &files)
+}
+
+const INVERTER: &str = "cell (IV) { area : 1; pin (A) { direction : input; }\n\
+    pin (Z) { direction : output; function : \"!A\"; } }";
+
+#[test]
+fn included_files_are_read_at_any_depth_and_recorded() {
+    let outer = INVERTER.replace("function : \"!A\";", "include_file (\"in ner.lib\") ;");
+    let body =
+        "/* include_file (none); */ comment : \"include_file (none)\"; include_file (outer.lib);";
+    let files = [("outer.lib", &*outer), ("in ner.lib", "function : \"!A\" // no line end")];
+    let report = with_includes(body, &files).unwrap();
+    assert_eq!(report["gates"][0]["type"], "IV");
+    let paths =
+        report["files"].as_array().unwrap().iter().map(|file| file["path"].as_str().unwrap());
+    let names: Vec<&str> = paths.map(|path| path.rsplit('/').next().unwrap()).collect();
+    assert_eq!(names, ["top.v", "main.lib", "outer.lib", "in ner.lib"]);
+}
+
+#[test]
+fn a_fault_around_an_included_file_names_its_own_file_and_line() {
+    let (include, wrong) = ("include_file (a.lib);", INVERTER.replace("!A", "!B"));
+    for (body, content, place, words) in [
+        ("include_file (b.lib);", INVERTER, "main.lib:2", "no such file"),
+        (include, "\n\ninclude_file (main.lib);", "a.lib:3", "includes itself"),
+        (include, &wrong, "a.lib:2", "`B`"),
+        (&format!("{include}\n{wrong}"), "\n\n\ntime_unit : 1ns;", "main.lib:4", "`B`"),
+    ] {
+        let error = with_includes(body, &[("a.lib", content)]).unwrap_err();
+        assert!(error.contains(place) && error.contains(words), "{error}");
+    }
+}
+
+#[test]
+fn files_that_multiply_by_inclusion_meet_a_limit() {
+    let file = |n| (format!("{n}.lib"), format!("include_file ({}.lib);", n + 1).repeat(8));
+    let files: Vec<_> = (0..9).map(file).chain([("9.lib".into(), ";".into())]).collect();
+    let files: Vec<(&str, &str)> = files.iter().map(|(name, text)| (&**name, &**text)).collect();
+    assert!(with_includes("include_file (0.lib);", &files).unwrap_err().contains("limit"));
+}
+
+#[test]
+fn a_garbled_name_is_refused_and_garbled_prose_is_not() {
+    let prose = format!("comment : \"\u{fffd} 2020\"; /* \u{fffd} */ {INVERTER}");
+    assert_eq!(with_includes(&prose, &[]).unwrap()["design"]["gates"], 1);
+    for (name, line) in [("(IV", "main.lib:2"), ("(Z", "main.lib:3")] {
+        let error =
+            with_includes(&INVERTER.replace(name, &format!("{name}\u{fffd}")), &[]).unwrap_err();
+        assert!(error.contains("not UTF-8") && error.contains(line), "{error}");
+    }
+}

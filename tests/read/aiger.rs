@@ -39,10 +39,8 @@ fn the_header_decides_and_binary_content_is_untouched() {
             assert_eq!(report.outputs(), [0.75]);
         }
     }
-    for name in ["é".as_bytes(), b"\xe9"] {
-        let report = packed(&[b"aig 1 1 0 1 0\n2\no0 ", name, b" 2\n"].concat());
-        assert_eq!(report.column("outputs", "name"), ["é 2"]);
-    }
+    let report = packed("aig 1 1 0 1 0\n2\no0 é 2\n".as_bytes());
+    assert_eq!(report.column("outputs", "name"), ["é 2"]);
 }
 
 #[test]

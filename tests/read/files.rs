@@ -34,7 +34,7 @@ fn encodings_line_ends_and_extensions_change_nothing() {
     for (extension, text) in SAMPLES {
         let marked = format!("\u{feff}{text}");
         let (head, tail) = text.as_bytes().split_at(20);
-        let variants: [Vec<u8>; 14] = [
+        let variants: [Vec<u8>; 13] = [
             text.replace('\n', "\r\n").into(),
             text.replace('\n', "\r").into(),
             text.replace('\n', " \t\n").into(),
@@ -46,7 +46,6 @@ fn encodings_line_ends_and_extensions_change_nothing() {
             text.chars().map(|c| c as u8).collect(),
             marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
             marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-            text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
             gzip(text.as_bytes()),
             [gzip(head), gzip(tail)].concat(),
         ];

@@ -1,6 +1,6 @@
 //! The constructs of .bench, BLIF and PLA, beyond those in `tests/forms`.
 
-use crate::{options, refusal, report};
+use crate::{options, refusal, report, start_values};
 
 #[test]
 fn bench_counts_a_repeated_port_once_and_lets_lines_wrap() {
@@ -86,12 +86,16 @@ fn blif_clocks_are_inputs_unless_they_are_driven() {
 }
 
 #[test]
-fn a_skipped_start_value_is_a_warning() {
-    let read = |start| {
-        report("m.blif", &blif(&format!(".clock k\n.mlatch $_DFF_P_ D=a Q=y k {start}")), "")
-    };
-    read("1").assert_one("warnings", "start value");
-    assert_eq!(read("2").0["warnings"], serde_json::json!([]));
+fn a_mapped_latch_keeps_its_start_value() {
+    for start in ["0", "1", "2"] {
+        for clock in ["k", "NIL"] {
+            let text = blif(&format!(".clock k\n.mlatch $_DFF_P_ C=k D=a Q=y {clock} {start}"));
+            assert_eq!(start_values("m.blif", &text), [format!("y={start}")]);
+        }
+    }
+    let open = blif(".conn a y\n.mlatch $_DFF_P_ D=a b 1");
+    assert!(start_values("m.blif", &open)[0].ends_with("=1"));
+    refusal("m.blif", &blif(".mlatch $_NOT_ A=a Y=y NIL 1"), "", 4, "no output that shows");
 }
 
 #[test]

@@ -1,12 +1,14 @@
 //! How files are read: what each construct means, and what each fault is told as.
 
 mod aiger;
+mod encodings;
 mod faults;
 mod files;
 mod formats;
 mod hierarchy;
 mod limits;
 mod random;
+mod tools;
 mod yosys;
 
 use ionsight::{Error, Netlist, ReadOptions, Settings};

@@ -47,7 +47,14 @@ fn every_form_of_a_trace_gives_the_same_result() {
     let trace = plain.settings.workload.as_ref().unwrap().trace.as_ref().unwrap();
     assert_eq!((trace.edges, trace.skipped, trace.check.mismatched), (100, 2, 0));
     let texts = [VCD.replace('\n', "\r\n"), format!("\u{feff}{VCD}"), VCD.replace('\n', "\t")];
-    let others = texts.map(String::into_bytes).into_iter().chain(FSTS.map(<[u8]>::to_vec));
+    let (head, tail) = VCD.split_at(VCD.find("$dumpvars").unwrap());
+    let more = [
+        [head, &tail.replacen("$end", "", 1)].concat().into_bytes(),
+        [b"$comment \xe9 $end\n", VCD.as_bytes()].concat(),
+        texts[1].encode_utf16().flat_map(u16::to_le_bytes).collect(),
+    ];
+    let others = texts.map(String::into_bytes).into_iter().chain(more);
+    let others = others.chain(FSTS.map(<[u8]>::to_vec));
     for (index, content) in others.chain([gzip(VCD.as_bytes()), gzip(FSTS[0])]).enumerate() {
         let other = with_file(&netlist, content, |_| ()).unwrap_or_else(|e| panic!("{index}: {e}"));
         assert_eq!(other.gates, plain.gates, "{index}");
@@ -116,4 +123,15 @@ fn no_damage_makes_a_reader_panic() {
         }
     }
     assert!(refused > 100, "{refused}");
+}
+
+#[test]
+fn a_garbled_name_is_refused_with_its_line() {
+    let vcd = b"$scope module tb $end\n$var wire 1 ! a\xe9 $end\n$enddefinitions $end\n";
+    let saif = b"(SAIFILE (INSTANCE tb\n(NET (a\xe9 (T0 1) (T1 1)))))\n";
+    for content in [&vcd[..], saif] {
+        let error = with_file(&counter(), content, |_| ()).unwrap_err();
+        assert!(error.cause().contains("not UTF-8"), "{error}");
+        assert_eq!(error.location().unwrap().line, 2);
+    }
 }

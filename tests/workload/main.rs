@@ -5,6 +5,7 @@ mod common;
 mod explain;
 mod files;
 mod flags;
+mod names;
 mod replay;
 
 use common::json;

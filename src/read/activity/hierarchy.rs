@@ -3,25 +3,18 @@
 use indexmap::IndexSet;
 
 use crate::read::limits::{BUS_WIDTH, HIERARCHY_DEPTH};
-use crate::read::load::utf8_or_latin1;
+use crate::read::text::{SAVE_AS_UTF8, decode, garbled, is_garbled};
 
 /// A named signal of logic bits.
 pub struct Variable {
     pub scope: u32,
     /// Without escapes, and without the index or range at its end.
     pub name: String,
-    /// The left and right index, unless it is a plain bit.
+    /// The left and right index, if the file gives them.
     pub range: Option<(i64, i64)>,
+    pub width: u32,
     /// Variables that always have the same value share this number.
     pub signal: u32,
-}
-
-impl Variable {
-    /// How far from the right the bit with this index is.
-    pub fn offset_of(&self, index: i64) -> Option<u32> {
-        let (left, right) = self.range?;
-        (left.min(right)..=left.max(right)).contains(&index).then(|| index.abs_diff(right) as u32)
-    }
 }
 
 /// Scope 0 is the nameless one around all others.
@@ -33,16 +26,21 @@ pub struct Hierarchy {
     pub variables: Vec<Variable>,
 }
 
-fn unescaped(name: &[u8]) -> String {
-    utf8_or_latin1(name.iter().copied().filter(|byte| !b"\\ ".contains(byte)).collect())
+/// Why a scope or a variable is refused: the cause and the remedy.
+pub type Refusal = (String, &'static str);
+
+fn unescaped(name: &[u8]) -> Result<String, Refusal> {
+    let name = decode(name).replace(['\\', ' '], "");
+    if is_garbled(&name) { Err((garbled(&name), SAVE_AS_UTF8)) } else { Ok(name) }
 }
 
 impl Hierarchy {
-    pub fn enter(&mut self, name: &[u8]) -> Result<(), String> {
+    pub fn enter(&mut self, name: &[u8]) -> Result<(), Refusal> {
         if self.open.len() >= HIERARCHY_DEPTH {
-            return Err(format!("scopes exceed the limit on nesting, {HIERARCHY_DEPTH}"));
+            let cause = format!("scopes exceed the limit on nesting, {HIERARCHY_DEPTH}");
+            return Err((cause, "give the file as the simulator wrote it"));
         }
-        let (index, _) = self.scopes.insert_full((self.current(), unescaped(name)));
+        let (index, _) = self.scopes.insert_full((self.current(), unescaped(name)?));
         self.open.push(index as u32 + 1);
         Ok(())
     }
@@ -55,23 +53,23 @@ impl Hierarchy {
         self.open.last().copied().unwrap_or(0)
     }
 
-    /// Adds a variable such as `clk`, `data[3]` or `data [7:0]` to the open scope.
-    pub fn declare(&mut self, reference: &[u8], width: u64, signal: u32) {
+    /// Adds a variable such as `clk`, `data[3]`, VHDL's `data(3)` or `data [7:0]` to the open scope.
+    pub fn declare(&mut self, reference: &[u8], width: u64, signal: u32) -> Result<(), Refusal> {
         // Nothing wider can be a bus of the netlist.
         if !(1..=BUS_WIDTH as u64).contains(&width) {
-            return;
+            return Ok(());
         }
-        let mut name = unescaped(reference);
-        let written = name.strip_suffix(']').and_then(|rest| {
-            let (base, indices) = rest.rsplit_once('[')?;
+        let mut name = unescaped(reference)?;
+        let written = name.strip_suffix([']', ')']).and_then(|rest| {
+            let (base, indices) = rest.rsplit_once(['[', '('])?;
             let (left, right) = indices.split_once(':').unwrap_or((indices, indices));
             let (left, right): (i64, i64) = (left.parse().ok()?, right.parse().ok()?);
             (left.abs_diff(right) == width - 1).then_some((base.len(), (left, right)))
         });
         name.truncate(written.map_or(name.len(), |(length, _)| length));
-        let implied = (width > 1).then_some((width as i64 - 1, 0));
-        let range = written.map(|(_, range)| range).or(implied);
-        self.variables.push(Variable { scope: self.current(), name, range, signal });
+        let (range, width) = (written.map(|(_, range)| range), width as u32);
+        self.variables.push(Variable { scope: self.current(), name, range, width, signal });
+        Ok(())
     }
 
     pub fn scope_count(&self) -> u32 {

@@ -6,7 +6,7 @@ mod stream;
 
 use std::path::Path;
 
-pub use self::hierarchy::{Hierarchy, Variable};
+pub use self::hierarchy::{Hierarchy, Refusal, Variable};
 pub(super) use self::stream::{Stream, Words};
 use super::fst::Fst;
 use super::vcd::Vcd;

@@ -10,6 +10,7 @@ use sha2::{Digest, Sha256};
 
 use crate::netlist::InputFile;
 use crate::read::limits::BUS_WIDTH;
+use crate::read::text::{Decoder, decode};
 use crate::read::words::TRUNCATED;
 use crate::{Error, Location, Result};
 
@@ -24,8 +25,10 @@ pub struct Stream {
     hash: Sha256,
     /// What has been read and not yet dropped.
     buffer: Vec<u8>,
-    /// The last byte that was read.
+    /// The last byte that was added to the buffer.
     last: Option<u8>,
+    /// Present while the file is read as text, up to its end.
+    decoder: Option<Decoder>,
 }
 
 impl Stream {
@@ -43,7 +46,8 @@ impl Stream {
             true => Box::new(MultiGzDecoder::new(BufReader::new(whole))),
             false => Box::new(whole),
         };
-        let mut stream = Self { name, reader, hash: Sha256::new(), buffer: Vec::new(), last: None };
+        let (hash, buffer) = (Sha256::new(), Vec::new());
+        let mut stream = Self { name, reader, hash, buffer, last: None, decoder: None };
         if !stream.more()? {
             let remedy = "check that the simulation finished";
             return Err(Error::new(format!("{} is empty", stream.name), remedy));
@@ -58,14 +62,25 @@ impl Stream {
 
     /// Adds to the buffer, unless the file has ended.
     fn more(&mut self) -> Result<bool> {
-        let before = self.buffer.len();
-        self.reader.by_ref().take(CHUNK as u64).read_to_end(&mut self.buffer).map_err(|error| {
+        let mut piece = Vec::with_capacity(CHUNK);
+        self.reader.by_ref().take(CHUNK as u64).read_to_end(&mut piece).map_err(|error| {
             let cause = format!("{} is damaged or truncated: {error}", self.name);
             Error::new(cause, "copy or compress the file again")
         })?;
-        self.hash.update(&self.buffer[before..]);
+        self.hash.update(&piece);
+        Ok(self.append(&piece))
+    }
+
+    /// Tells whether the file goes on. An empty `piece` is its end.
+    fn append(&mut self, piece: &[u8]) -> bool {
+        let before = self.buffer.len();
+        match &mut self.decoder {
+            Some(decoder) => decoder.append(piece, &mut self.buffer),
+            None => self.buffer.extend(piece),
+        }
+        self.decoder.take_if(|_| piece.is_empty());
         self.last = self.buffer[before..].last().copied().or(self.last);
-        Ok(self.buffer.len() > before)
+        !piece.is_empty() || self.buffer.len() > before
     }
 
     /// Hands all that is left to `take`, piece by piece.
@@ -97,15 +112,11 @@ pub struct Words {
 }
 
 impl Words {
-    pub fn new(stream: Stream) -> Result<Self> {
-        if let [0xff, 0xfe, ..] | [0xfe, 0xff, ..] | [_, 0, _, 0, ..] | [0, _, 0, ..] =
-            stream.start()
-        {
-            let cause = format!("{} is UTF-16 or binary, not plain text", stream.name);
-            return Err(Error::new(cause, "give the file as the simulator wrote it, or as UTF-8"));
-        }
-        let at = if stream.start().starts_with("\u{feff}".as_bytes()) { 3 } else { 0 };
-        Ok(Self { stream, word: at..at, line: 0, lines_dropped: 0, is_open: false })
+    pub fn new(mut stream: Stream) -> Self {
+        let start = std::mem::take(&mut stream.buffer);
+        stream.decoder = Some(Decoder::new());
+        stream.append(&start);
+        Self { stream, word: 0..0, line: 0, lines_dropped: 0, is_open: false }
     }
 
     /// The current word, which is empty at the end of the file.
@@ -170,9 +181,8 @@ impl Words {
     pub fn error(&self, cause: impl Into<String>, remedy: &str) -> Error {
         let buffer = &self.stream.buffer;
         let start = memchr::memrchr(b'\n', &buffer[..self.word.start]).map_or(0, |at| at + 1);
-        let shown = |range: Range<usize>| {
-            String::from_utf8_lossy(&buffer[range]).replace(|c: char| c.is_control(), " ")
-        };
+        let shown =
+            |range: Range<usize>| decode(&buffer[range]).replace(|c: char| c.is_control(), " ");
         let before = shown(start.max(self.word.start.saturating_sub(80))..self.word.start);
         let text =
             before.clone() + &shown(self.word.start..self.word.end.min(self.word.start + 80));

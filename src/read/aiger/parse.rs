@@ -5,8 +5,8 @@ use super::{And, Graph, Latch, Literal, Terminal};
 use crate::Result;
 use crate::read::design::Design;
 use crate::read::limits::{BUS_WIDTH, FLAT_GATES, FLAT_NETS};
-use crate::read::load;
 use crate::read::source::Source;
+use crate::read::text;
 use crate::wording::counted;
 
 /// The numbers of the header, in its order.
@@ -224,10 +224,15 @@ impl Parser<'_> {
             Some(_) if name.is_empty() => ("has no name", "add the name, or remove the line"),
             Some(Terminal { symbol: Some(_), .. }) => ("is given twice", "remove one of the lines"),
             Some(terminal) => {
-                terminal.symbol = Some(match self.cursor.source.is_binary {
-                    true => load::utf8_or_latin1(name.chars().map(|byte| byte as u8).collect()),
-                    false => name.to_owned(),
-                });
+                let bytes: Vec<u8> = match self.cursor.source.is_binary {
+                    true => name.chars().map(|byte| byte as u8).collect(),
+                    false => name.into(),
+                };
+                let name = text::decode(&bytes);
+                if text::is_garbled(&name) {
+                    return Err(self.cursor.error(text::garbled(&name), "rename the symbol"));
+                }
+                terminal.symbol = Some(name.into_owned());
                 return Ok(());
             }
         };

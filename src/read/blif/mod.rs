@@ -1,23 +1,27 @@
 //! Reads BLIF, with the additions of ABC and Yosys. The grammar is `grammar/blif.ebnf`.
 
+mod buses;
 mod cover;
 mod model;
 
+use std::ops::Range;
+
 use rustc_hash::FxHashSet;
 
+pub use self::buses::widen_ports;
 use super::design::{Design, ItemKind, Module, Role};
 use super::source::Source;
 use crate::Result;
 use crate::logic::Primitive;
 
-/// Adds the models in `source` to `design`.
-pub fn read(source: &Source, design: &mut Design) -> Result<()> {
+/// Adds the models in `source` to `design`, and gives their numbers there.
+pub fn read(source: &Source, design: &mut Design) -> Result<Range<usize>> {
     let first = design.modules.len();
     model::file(source, design)?;
     design.declared_tops.push(first);
     rename_box_called_like_top(source, design, first);
     alias_buffers_between_cells(design, first);
-    Ok(())
+    Ok(first..design.modules.len())
 }
 
 /// A flow's hard block may have the name of the design. No model holds the top, so an instance of

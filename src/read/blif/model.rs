@@ -8,8 +8,11 @@ use nom::{IResult, Parser};
 
 use super::cover::Covers;
 use crate::Result;
+use crate::netlist::spelling::{ALIAS_ATTRIBUTE, START_ATTRIBUTE};
 use crate::netlist::{Register, Trigger};
-use crate::read::design::{CLOCK_PORT, Connection, Design, ItemKind, NetId, PortDirection, Role};
+use crate::read::design::{
+    CLOCK_PORT, Connection, Design, Item, ItemKind, NetId, PortDirection, Role,
+};
 use crate::read::format;
 use crate::read::remarks::Remarks;
 use crate::read::scalar::ScalarModule;
@@ -19,10 +22,10 @@ use crate::wording::did_you_mean;
 
 /// The statements that are read.
 const KEYWORDS: &str = ".model .inputs .outputs .clock .names .latch .subckt .gate .mlatch .conn \
-    .barbuf .blackbox .cname .exdc .end";
+    .barbuf .short .blackbox .cname .attr .exdc .end";
 
 /// The statements that only time or otherwise describe the logic.
-const ANNOTATIONS: &str = ".attr .param .attrib .area .delay .wire .wire_load_slope \
+const ANNOTATIONS: &str = ".param .attrib .area .delay .wire .wire_load_slope \
     .input_arrival .default_input_arrival .output_required .default_output_required .input_drive \
     .default_input_drive .max_input_load .default_max_input_load .output_load \
     .default_output_load .and_gate_delay .cycle .clock_event .latch_order .code .no_merge";
@@ -30,6 +33,7 @@ const ANNOTATIONS: &str = ".attr .param .attrib .area .delay .wire .wire_load_sl
 pub fn file(source: &Source, design: &mut Design) -> Result<()> {
     let (mut lines, mut covers) = (Lines::new(source)?, Covers::default());
     let (first, mut warnings) = (design.modules.len(), Remarks::default());
+    let mut notes = Remarks::default();
     while let Some(keyword) = lines.first() {
         if keyword != ".model" && design.modules.len() > first {
             let cause = format!("expected `.model` after `.end`, found `{keyword}`");
@@ -41,11 +45,24 @@ pub fn file(source: &Source, design: &mut Design) -> Result<()> {
         let rest = &source.text.as_bytes()[source.span(keyword).end as usize..];
         circuit.reserve_for(memchr::memmem::find(rest, b".model").unwrap_or(rest.len()));
         let (lines, covers, warnings) = (&mut lines, &mut covers, &mut warnings);
+        let notes = &mut notes;
         let (nets, clocks, state_table) = Default::default();
-        Reader { source, design, lines, covers, warnings, circuit, nets, clocks, state_table }
-            .model()?;
+        Reader {
+            source,
+            design,
+            lines,
+            covers,
+            warnings,
+            notes,
+            circuit,
+            nets,
+            clocks,
+            state_table,
+        }
+        .model()?;
     }
     design.warnings.extend(warnings.lines(|_| source));
+    design.notes.extend(notes.lines(|_| source));
     Ok(())
 }
 
@@ -61,6 +78,7 @@ struct Reader<'r, 'a> {
     lines: &'r mut Lines<'a>,
     covers: &'r mut Covers,
     warnings: &'r mut Remarks,
+    notes: &'r mut Remarks,
     circuit: ScalarModule<'a>,
     /// The nets of the current statement.
     nets: Vec<NetId>,
@@ -147,8 +165,9 @@ impl<'a> Reader<'_, 'a> {
             ".clock" => self.clocks.extend(&self.lines.words[1..]),
             ".latch" => self.latch()?,
             ".subckt" | ".gate" | ".mlatch" => self.instance(keyword)?,
-            ".conn" | ".barbuf" => self.alias()?,
+            ".conn" | ".barbuf" | ".short" => self.alias()?,
             ".cname" => self.name_instance(),
+            ".attr" => self.attribute(),
             ".blackbox" => self.circuit.module.role = Role::BlackBox,
             ".start_kiss" => self.state_table(keyword)?,
             ".search" => {
@@ -277,8 +296,8 @@ impl<'a> Reader<'_, 'a> {
             && let [.., clock, start @ ("0" | "1")] = self.lines.words[1..]
             && !clock.contains('=')
         {
-            let message = "the start value of a `.mlatch` is skipped; only `.latch` keeps one";
-            self.warnings.add("start value", self.source.span(start), || message.to_owned());
+            let (model, item) = (self.design.modules.len(), self.circuit.module.items.len());
+            self.design.instance_starts.push((model, item, start == "1"));
         }
         if connections.is_empty() && self.lines.is_open {
             return Err(self.lines.malformed(cell, format!("`{cell}` has no connection"), form()));
@@ -294,6 +313,35 @@ impl<'a> Reader<'_, 'a> {
         let last = self.circuit.module.items.last_mut().map(|item| &mut item.kind);
         if let (Some(ItemKind::Instance(instance)), [_, name]) = (last, &self.lines.words[..]) {
             instance.name = Some(self.design.names.add(name));
+        }
+    }
+
+    /// Carries out the attributes that ionsight writes on instances, and skips all others.
+    fn attribute(&mut self) {
+        let (module, names) = (&mut self.circuit.module, &self.design.names);
+        let [_, key, value] = self.lines.words[..] else { return };
+        let Some(Item { kind: ItemKind::Instance(instance), span }) = module.items.last() else {
+            return;
+        };
+        let net = |connection: &Connection| module.pins(&connection.bits)[0];
+        let (connections, span) = (module.connections(instance), *span);
+        if key == ALIAS_ATTRIBUTE
+            && value.trim_matches('"') == &names[instance.module]
+            && let [from, to] = connections
+        {
+            let kind = ItemKind::Alias { from: net(from), to: net(to) };
+            module.items.pop();
+            module.add_item(kind, span);
+            let cell = value.trim_matches('"');
+            self.notes.add("alias", span, || {
+                format!("this `{cell}` only stands for a second name of its net, and is no gate")
+            });
+        } else if let Some(pin) = key.strip_prefix(START_ATTRIBUTE)
+            && let Some(on) = connections.iter().find(|c| c.port.is_some_and(|p| &names[p] == pin))
+            && matches!(value, "0" | "1")
+        {
+            let net = net(on);
+            module.initial_values.push((net, value == "1"));
         }
     }
 

@@ -12,7 +12,7 @@ use std::path::Path;
 
 pub use sheet::{Column, Sheet};
 
-use super::load;
+use super::{load, text};
 use crate::netlist::InputFile;
 use crate::{Error, Location, Result};
 
@@ -35,7 +35,7 @@ impl DataFile {
     pub fn new(name: &str, bytes: impl Into<Vec<u8>>) -> Result<Self> {
         let (source, record) = load::content(0, name, bytes.into()).map_err(|error| {
             let Some(cause) = error.cause().strip_suffix("a text netlist") else { return error };
-            Error::new(format!("{cause}text"), "save it as plain text; a spreadsheet, as CSV")
+            Error::new(format!("{cause}text"), "save it as UTF-8 text; a spreadsheet, as CSV")
         })?;
         Ok(Self { text: source.text, record })
     }
@@ -47,6 +47,8 @@ impl DataFile {
         cause: impl Into<String>,
         remedy: impl Into<String>,
     ) -> Error {
+        let is_garbled = self.text.get(span.clone()).is_some_and(text::is_garbled);
+        let remedy = if is_garbled { text::SAVE_AS_UTF8.to_owned() } else { remedy.into() };
         Error::new(cause, remedy).at(Location::new(&self.record.path, &self.text, span), "")
     }
 

@@ -82,3 +82,12 @@ fn a_fault_in_toml_has_its_line_and_remedy() {
         assert_refusal(&file.versioned_toml::<Sample>(1).unwrap_err(), line, words);
     }
 }
+
+#[test]
+fn stray_bytes_are_harmless_in_comments_and_refused_in_values() {
+    let toml = |bytes: &[u8]| DataFile::new("t.toml", bytes).unwrap().versioned_toml::<Sample>(1);
+    assert_eq!(toml(b"# \xb5m\nversion = 1\narea = \"20um2\" # \xb2\n").unwrap().area, Area(2e-7));
+    assert_refusal(&toml(b"version = 1\narea = \"20\xb5m2\"\n").unwrap_err(), 2, "not UTF-8");
+    assert_refusal(&table("dose (\u{fffd}Gy),level\n1,2\n").unwrap_err(), 1, "as UTF-8");
+    assert_eq!(table("dose (rad),level,\u{fffd}\n1,2,\u{fffd}\n").unwrap(), [[1.0], [2.0]]);
+}

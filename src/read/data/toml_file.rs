@@ -3,8 +3,10 @@
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use toml::Spanned;
+use toml::de::{DeTable, DeValue};
 
 use super::DataFile;
+use crate::read::text::{SAVE_AS_UTF8, garbled, is_garbled};
 use crate::wording::{did_you_mean, list};
 use crate::{Error, Result};
 
@@ -20,6 +22,7 @@ impl DataFile {
                           go in straight quotes, as in \"20um2\"; the decimal sign is a point";
             self.toml_error(&fault, cause, remedy.to_owned())
         })?;
+        self.check_strings()?;
         T::deserialize(document).map_err(|fault| {
             let (cause, remedy) = reworded(fault.message());
             self.toml_error(&fault, cause, remedy)
@@ -41,6 +44,32 @@ impl DataFile {
                 ),
             )),
             _ => self.toml(),
+        }
+    }
+
+    /// Refuses the first key or string that is garbled, since any may be a name.
+    fn check_strings(&self) -> Result<()> {
+        if !is_garbled(&self.text) {
+            return Ok(());
+        }
+        let (table, _) = DeTable::parse_recoverable(&self.text);
+        let root = Spanned::new(table.span(), DeValue::Table(table.into_inner()));
+        let (mut values, mut spans) = (vec![&root], Vec::new());
+        while let Some(value) = values.pop() {
+            match value.get_ref() {
+                DeValue::String(_) => spans.push(value.span()),
+                DeValue::Array(array) => values.extend(array.iter()),
+                DeValue::Table(table) => {
+                    spans.extend(table.keys().map(Spanned::span));
+                    values.extend(table.values());
+                }
+                _ => {}
+            }
+        }
+        spans.retain(|span| is_garbled(&self.text[span.clone()]));
+        match spans.into_iter().min_by_key(|span| span.start) {
+            Some(span) => Err(self.error(span.clone(), garbled(&self.text[span]), SAVE_AS_UTF8)),
+            None => Ok(()),
         }
     }
 

@@ -37,6 +37,7 @@ pub fn flatten(
     let written = design.modules.len();
     cells::define(&mut design, library, files, options);
     builtin::define_missing(&mut design);
+    initial::move_to_nets(&mut design, files)?;
     let functions = std::mem::take(&mut design.functions);
     let catalog = catalog::Catalog::new(&design, written, files, library, &options.black_boxes)?;
     let mut warnings = design.warnings.clone();
@@ -49,6 +50,7 @@ pub fn flatten(
     (netlist.warnings, netlist.notes) = (warnings, design.notes.clone());
     let mut flat = expand::expand(&catalog, top, size, netlist)?;
     initial::apply(&mut flat);
+    flat.netlist.buses = flat.nets.unusual_buses();
     let driven_by = drivers::settle(&mut flat, options)?;
     let mut netlist = build::build(flat, driven_by, &design.unfinished_files)?;
     if options.editable {

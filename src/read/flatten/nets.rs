@@ -135,6 +135,20 @@ impl Nets<'_> {
         aliases
     }
 
+    /// The path, the name and the range of each bus that does not count down to 0.
+    pub fn unusual_buses(&self) -> Vec<(NameId, NameId, (i32, i32))> {
+        let mut buses = Vec::new();
+        for frame in self.frames.iter().filter(|frame| frame.cell.is_none()) {
+            // The bits of a bus follow each other, from its right.
+            for bits in frame.module.nets.chunk_by(|a, b| a.name == b.name) {
+                let range = bits[bits.len() - 1].bit.zip(bits[0].bit);
+                let range = range.filter(|&(left, right)| right != 0 || left < 0);
+                buses.extend(range.map(|range| (frame.path, bits[0].name, range)));
+            }
+        }
+        buses
+    }
+
     /// For each name in `wanted`, the merged nets that have it as an alias or as their bus.
     pub fn find(&self, names: &Names, flag: &str, wanted: &[&str]) -> Result<Vec<Vec<FlatNet>>> {
         let mut found: FxHashMap<&str, Vec<FlatNet>> =

@@ -12,7 +12,7 @@ use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
 use flate2::bufread::GzDecoder;
 
 use self::bytes::{Bytes, Packing};
-use super::activity::{Hierarchy, Listener, Played, Stream};
+use super::activity::{Hierarchy, Listener, Played, Refusal, Stream};
 use super::limits::FILE_BYTES;
 use crate::netlist::InputFile;
 use crate::{Error, Result};
@@ -69,7 +69,11 @@ impl Fst {
         let blocks = blocks(&mut copy).ok_or_else(|| damaged(name, "its last block"))?;
         let mut fst = Self { copy, file: stream.digest(), blocks, widths: Vec::new() };
         fst.widths = fst.geometry().ok_or_else(|| damaged(name, "the sizes of its signals"))?;
-        fst.names(hierarchy).ok_or_else(|| damaged(name, "the names of its signals"))?;
+        let names =
+            fst.names(hierarchy).ok_or_else(|| damaged(name, "the names of its signals"))?;
+        names.map_err(|(cause, _)| {
+            Error::new(format!("{name}: {cause}"), "correct the design, and simulate it again")
+        })?;
         Ok(fst)
     }
 
@@ -94,7 +98,7 @@ impl Fst {
         (0..count).map(width).collect()
     }
 
-    fn names(&self, hierarchy: &mut Hierarchy) -> Option<()> {
+    fn names(&self, hierarchy: &mut Hierarchy) -> Option<Result<(), Refusal>> {
         let is_names =
             |block: &&Block| matches!(block.kind, NAMES_GZIP | NAMES_LZ4 | NAMES_LZ4_TWICE);
         let block = *self.blocks.iter().find(is_names)?;
@@ -117,7 +121,9 @@ impl Fst {
                 253 => {}
                 254 => {
                     let (_, name, _) = (entries.byte()?, entries.string()?, entries.string()?);
-                    hierarchy.enter(name).ok()?;
+                    if let Err(refusal) = hierarchy.enter(name) {
+                        return Some(Err(refusal));
+                    }
                 }
                 255 => hierarchy.leave(),
                 0..=29 => {
@@ -128,14 +134,16 @@ impl Fst {
                         u32::try_from(if alias == 0 { signals } else { alias } - 1).ok()?;
                     let width = *self.widths.get(signal as usize)?;
                     // Events, real numbers, the ports of extended VCD, and strings.
-                    if !matches!(tag, 0 | 3 | 4 | 18 | 20 | 21 | 29) {
-                        hierarchy.declare(name, width.into(), signal);
+                    if !matches!(tag, 0 | 3 | 4 | 18 | 20 | 21 | 29)
+                        && let Err(refusal) = hierarchy.declare(name, width.into(), signal)
+                    {
+                        return Some(Err(refusal));
                     }
                 }
                 _ => return None,
             }
         }
-        Some(())
+        Some(Ok(()))
     }
 
     pub(super) fn play(self, listener: &mut impl Listener) -> Result<Played> {

@@ -2,6 +2,7 @@
 
 mod expression;
 mod header;
+mod include;
 mod logic;
 mod marks;
 mod pins;
@@ -19,8 +20,8 @@ use rustc_hash::FxBuildHasher;
 use self::header::Header;
 use self::pins::Pins;
 use self::syntax::{Fault, Group, Outcome, Statement};
-use super::load;
 use super::source::{Source, Span};
+use super::text::{SAVE_AS_UTF8, is_garbled};
 use crate::netlist::InputFile;
 use crate::netlist::library::{Behaviour, Cell, Library, Timing};
 use crate::wording::{did_you_mean, flags, more_like_it};
@@ -72,10 +73,9 @@ impl Liberty {
     pub fn read(paths: &[impl AsRef<Path>]) -> Result<Self> {
         let mut library = Self::default();
         for (index, path) in (0..).zip(paths) {
-            let (source, file) = load::library(index, path.as_ref())?;
+            let source = include::load(index, path.as_ref(), &mut library.files)?;
             library.outline(&source)?;
             library.sources.push(source);
-            library.files.push(file);
         }
         Ok(library)
     }
@@ -98,8 +98,6 @@ impl Liberty {
                 } else if HEADER.contains(&statement.name) {
                     let values = statement.values.iter().map(|value| source.span(value)).collect();
                     header.push(Kept { name, values, body });
-                } else if statement.name == "include_file" {
-                    self.warnings.push(source.warning(name, "`include_file` is not followed"));
                 }
             }
             self.headers.push(header);
@@ -153,12 +151,8 @@ impl Liberty {
             values: kept.values.iter().map(|&value| self.text(value)).collect(),
             body: kept.body.map(|body| self.text(body)),
         }));
-        let outcome = Group::of(self.text(definition.body)).and_then(|group| {
-            if let Some(include) = group.0.iter().find(|s| s.name == "include_file") {
-                return Err(Fault::new(include.name, "`include_file` is not followed"));
-            }
-            read(&group, &Pins::of(&group, &header)?, &header)
-        });
+        let outcome = Group::of(self.text(definition.body))
+            .and_then(|group| read(&group, &Pins::of(&group, &header)?, &header));
         outcome.map_err(|fault| self.cell_error(definition, fault))
     }
 
@@ -205,7 +199,8 @@ impl Library for Liberty {
         let repeated = names.iter().filter_map(|&name| self.cells.get_key_value(name));
         let mut repeated = repeated.filter(|(_, definitions)| definitions.len() > 1);
         let (name, definitions) = repeated.next()?;
-        let (first, second) = (&self.source(definitions[0].name).path, definitions[1].name);
+        let (first, second) = (definitions[0].name, definitions[1].name);
+        let (first, _) = self.source(first).place(first);
         let more = more_like_it(repeated.count());
         let message =
             format!("cell `{name}` is also defined in {first}, whose timing counts{more}");
@@ -257,6 +252,7 @@ fn error(source: &Source, fault: Fault, subject: &str, remedy: &str) -> Error {
         (None, "") => (fault.at, "a statement stops short; the file may be truncated".to_owned()),
         (None, token) => (token, format!("`{token}` does not fit Liberty's syntax here")),
     };
+    let remedy = if is_garbled(at) { SAVE_AS_UTF8 } else { remedy };
     source.error(source.span(at), format!("{subject}{cause}"), remedy)
 }
 

@@ -13,6 +13,24 @@ use nom::sequence::{preceded, terminated};
 use nom::{IResult, Parser};
 
 use crate::read::limits::NESTING_DEPTH;
+use crate::read::text::{garbled, is_garbled};
+
+/// The statements that give a name to something that is read. Others have free text, or use names.
+const NAMING: [&str; 13] = [
+    "cell",
+    "pin",
+    "pg_pin",
+    "bus",
+    "bundle",
+    "members",
+    "type",
+    "ff",
+    "ff_bank",
+    "latch",
+    "latch_bank",
+    "statetable",
+    "lu_table_template",
+];
 
 /// What is wrong at a slice of a file's text. Without a cause, it is the syntax there.
 #[derive(Debug)]
@@ -127,6 +145,24 @@ pub fn file(mut input: &str) -> Outcome<'_, Vec<Group<'_>>> {
     }
 }
 
+/// The first `include_file` of `input`, at any depth: the whole statement, and the path in it.
+pub fn include(mut input: &str) -> Outcome<'_, Option<(&str, &str)>> {
+    loop {
+        input = gap(input)?.0;
+        input = match first_token(input) {
+            "" => return Ok(None),
+            "\"" => string(input)?.0,
+            "include_file" => match statement(input) {
+                Ok((rest, found)) if found.body.is_none() => {
+                    return Ok(Some((&input[..input.len() - rest.len()], found.title()?)));
+                }
+                _ => &input["include_file".len()..],
+            },
+            token => &input[token.len()..],
+        };
+    }
+}
+
 fn library(input: &str) -> Parsed<'_, Group<'_>> {
     let Ok((rest, keyword @ "library")) = word(input) else {
         return Err(Fault::new(first_token(input), "expected `library (name) {`").fatal());
@@ -149,6 +185,9 @@ fn statement(input: &str) -> Parsed<'_, Statement<'_>> {
     let simple = simple.map(|value| (vec![value], None));
     let (rest, (values, body)) =
         cut(alt((simple, (arguments, opt(preceded(gap, body)))))).parse(rest)?;
+    if let Some(value) = values.iter().find(|value| NAMING.contains(&name) && is_garbled(value)) {
+        return Err(Fault::new(value, garbled(value)).fatal());
+    }
     Ok((rest, Statement { name, values, body }))
 }
 

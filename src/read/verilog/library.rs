@@ -7,10 +7,11 @@ use rustc_hash::FxHashMap;
 use super::bit::{Bit, to_integer};
 use super::fault::{Budget, Fault, Outcome};
 use super::outline::Definition;
+use super::process::CHECKS;
 use super::text::Text;
-use super::token::{blank, delay, find, first_token, is_word_byte, space};
+use super::token::{blank, delay, find, find_keyword, first_token, is_word_byte, space, word};
 use crate::netlist::NameId;
-use crate::read::design::Design;
+use crate::read::design::{Design, ItemKind};
 use crate::read::limits::HIERARCHY_DEPTH;
 use crate::wording::counted;
 
@@ -49,6 +50,8 @@ pub struct Variant<'a> {
 pub enum Remark {
     UnknownValue,
     CellParameters,
+    StubParameters,
+    Check,
 }
 
 pub struct Library<'a> {
@@ -58,6 +61,8 @@ pub struct Library<'a> {
     definitions: &'a [Definition<'a>],
     by_name: FxHashMap<&'a str, usize>,
     copies: FxHashMap<String, NameId>,
+    /// The copies that turned out the same as their original, with the name of that.
+    originals: FxHashMap<NameId, NameId>,
     shared_names: FxHashMap<&'a str, NameId>,
     remarks: Vec<(Remark, &'a Text<'a>, &'a str)>,
 }
@@ -83,6 +88,7 @@ impl<'a> Library<'a> {
             definitions,
             by_name: definitions.iter().map(|definition| definition.name).zip(0..).collect(),
             copies: FxHashMap::default(),
+            originals: FxHashMap::default(),
             shared_names: FxHashMap::default(),
             remarks: Vec::new(),
         }
@@ -130,6 +136,40 @@ impl<'a> Library<'a> {
         Ok(id)
     }
 
+    /// Drops the overrides of parameters that a stub does not declare, as vendors' stubs often do
+    /// not. Tells whether any is left; if none is, the original stands in for `variant`.
+    pub fn fit_to_stub(&mut self, variant: &mut Variant<'a>) -> bool {
+        let &Definition { text, name, body, .. } = &self.definitions[variant.definition];
+        let (declarations, given) = (find_keyword(body, &["parameter"]), variant.overrides.len());
+        variant.overrides.retain(|each| {
+            declarations.is_some_and(|text| {
+                each.parameter.is_none_or(|name| find_keyword(text, &[name]).is_some())
+            })
+        });
+        if variant.overrides.len() < given {
+            self.remark(Remark::StubParameters, text, name);
+        }
+        if variant.overrides.is_empty() {
+            let original = self.shared_name(name);
+            self.originals.insert(self.copies[&variant.name], original);
+        }
+        !variant.overrides.is_empty()
+    }
+
+    /// Takes note of the assertions and messages in a module that was read, which build nothing.
+    pub fn remark_on_checks(&mut self, definition: &Definition<'a>) {
+        if !["always", "initial"].iter().any(|opening| definition.body.contains(opening)) {
+            return;
+        }
+        let mut rest = definition.body;
+        while let Some(found) = find_keyword(rest, CHECKS) {
+            rest = &found[word(found).len()..];
+            if space(rest).starts_with('(') {
+                self.remark(Remark::Check, definition.text, word(found));
+            }
+        }
+    }
+
     pub fn remark(&mut self, remark: Remark, text: &'a Text<'a>, at: &'a str) {
         self.remarks.push((remark, text, at));
     }
@@ -168,8 +208,16 @@ impl<'a> Library<'a> {
         names
     }
 
-    /// Writes out the remarks.
+    /// Puts originals in the place of their needless copies, and writes out the remarks.
     pub fn finish(self) {
+        if !self.originals.is_empty() {
+            for item in self.design.modules.iter_mut().flat_map(|module| &mut module.items) {
+                if let ItemKind::Instance(instance) = &mut item.kind {
+                    instance.module =
+                        *self.originals.get(&instance.module).unwrap_or(&instance.module);
+                }
+            }
+        }
         let mut counts = BTreeMap::new();
         for (remark, text, at) in self.remarks {
             counts.entry((text.source.index, remark)).or_insert((text, at, 0)).2 += 1;
@@ -180,6 +228,14 @@ impl<'a> Library<'a> {
                 Remark::CellParameters => (
                     &mut self.design.notes,
                     "the parameters of a cell with no Verilog definition are skipped",
+                ),
+                Remark::StubParameters => (
+                    &mut self.design.notes,
+                    "the parameters that this stub does not declare are skipped",
+                ),
+                Remark::Check => (
+                    &mut self.design.notes,
+                    "skipped an assertion or a message, which is no hardware",
                 ),
             };
             let message = format!("{message} ({} in this file)", counted(count, "statement"));

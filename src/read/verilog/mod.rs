@@ -41,14 +41,25 @@ pub fn read(sources: &[&Source], design: &mut Design) -> Result<()> {
     for text in &texts {
         definitions.extend(outline::source_text(text).map_err(|fault| text.error(fault))?);
     }
+    let first = design.modules.len();
     let mut library = Library::new(&definitions, design, budget);
     let mut next = 0;
     // Reading a module can ask for copies of others, which join the end of the list.
-    while let Some(variant) = library.variants.get(next).cloned() {
+    while let Some(mut variant) = library.variants.get(next).cloned() {
         let definition = &definitions[variant.definition];
+        let original = library.design.modules.get(first + variant.definition);
+        if original.is_some_and(is_stub) && !library.fit_to_stub(&mut variant) {
+            next += 1;
+            continue;
+        }
         let mark = library.mark();
         let module = match module::module(definition, &variant, next, &mut library) {
-            Ok(module) => module,
+            Ok(module) => {
+                if next < definitions.len() {
+                    library.remark_on_checks(definition);
+                }
+                module
+            }
             Err(fault) => {
                 let error = definition.text.error(fault);
                 // An error keeps its line, and a file may be a single one.
@@ -69,4 +80,8 @@ pub fn read(sources: &[&Source], design: &mut Design) -> Result<()> {
     }
     library.finish();
     Ok(())
+}
+
+fn is_stub(module: &Module) -> bool {
+    module.items.is_empty() && !matches!(module.role, Role::Refused(_))
 }

@@ -64,6 +64,8 @@ struct Preprocessor<'p, 's> {
 struct Output<'s> {
     text: Text<'s>,
     conditionals: Vec<Conditional>,
+    /// Whether its comments may hide code from synthesis.
+    has_pragmas: bool,
 }
 
 /// An open `ifdef`.
@@ -95,10 +97,12 @@ impl<'s> Preprocessor<'_, 's> {
             return Ok(());
         }
         self.texts[index] = Some(Text::unchanged(source));
-        if !source.text.contains('`') {
+        let has_pragmas = source.text.contains("translate_off");
+        if !has_pragmas && !source.text.contains('`') {
             return Ok(());
         }
-        let mut output = Output { text: Text::empty(source), conditionals: Vec::new() };
+        let mut output =
+            Output { text: Text::empty(source), conditionals: Vec::new(), has_pragmas };
         self.scan(&source.text, None, depth, &mut output)?;
         if let Some(open) = output.conditionals.last() {
             let cause = "the file ends before the `endif` of this conditional";
@@ -118,10 +122,17 @@ impl<'s> Preprocessor<'_, 's> {
     ) -> Result<()> {
         let source = output.text.source;
         loop {
-            let end = find(input, |_, byte| byte == b'`').unwrap_or(input.len());
+            let hides = |at: usize| output.has_pragmas && is_pragma(&input[at..], "translate_off");
+            let end = find(input, |at, byte| byte == b'`' || byte == b'/' && hides(at));
+            let end = end.unwrap_or(input.len());
             let (plain, rest) = input.split_at(end);
             if output.is_active() {
                 output.text.push(plain, call);
+            }
+            if rest.starts_with('/') {
+                let span = call.unwrap_or_else(|| source.span(&rest[..2]));
+                input = after_translate_off(rest).map_err(|fault| error_at(source, span, fault))?;
+                continue;
             }
             let Some(name) = rest.get(1..).map(word) else { return Ok(()) };
             let span = call.unwrap_or_else(|| source.span(&rest[..=name.len()]));
@@ -249,6 +260,24 @@ impl<'s> Preprocessor<'_, 's> {
         })?;
         Ok((rest, Action::Include(index)))
     }
+}
+
+/// Whether `input` opens with a comment that tells synthesis `order`.
+fn is_pragma(input: &str, order: &str) -> bool {
+    let comment = input.strip_prefix("//").or(input.strip_prefix("/*"));
+    let rest = comment.unwrap_or_default().trim_start_matches([' ', '\t']);
+    let tool = word(rest);
+    ["synopsys", "synthesis", "pragma", "cadence"].contains(&tool)
+        && word(rest[tool.len()..].trim_start_matches([' ', '\t'])) == order
+}
+
+/// `input` from its next `translate_on` on. The code before that is for simulators, and is not built.
+fn after_translate_off(input: &str) -> Outcome<'_, &str> {
+    let end = find(input, |at, byte| byte == b'/' && is_pragma(&input[at..], "translate_on"));
+    end.map(|at| &input[at..]).ok_or_else(|| {
+        let cause = "no `translate_on` follows this `translate_off`";
+        Fault::new(input, cause, "add it after the code that is not to be built")
+    })
 }
 
 fn unsupported(at: &str, what: String) -> Fault<'_> {

@@ -2,18 +2,37 @@
 
 use nom::Parser;
 use nom::branch::alt;
-use nom::combinator::{opt, value};
+use nom::combinator::{opt, peek, value};
 use nom::sequence::{delimited, preceded};
 
 use super::expression::{Expression, Tree};
 use super::fault::{Fault, Parsed, deeper};
-use super::token::{blank, delay, first_token, identifier, keyword, sign, word};
+use super::token::{blank, delay, first_token, group, identifier, keyword, sign, word};
 
 pub const PROCESSES: &[&str] = &["always", "always_ff", "always_latch", "always_comb", "initial"];
 const PROCEDURAL: &[&str] = &[
     "case", "casex", "casez", "unique", "priority", "for", "while", "repeat", "forever", "do",
-    "foreach", "fork", "wait", "disable", "force", "release", "assign", "deassign", "assert",
-    "reg", "integer", "logic",
+    "foreach", "fork", "wait", "disable", "force", "release", "assign", "deassign", "reg",
+    "integer", "logic",
+];
+/// The statements that only watch a simulation, which Yosys carries from RTL into its netlists.
+pub const CHECKS: &[&str] = &[
+    "assert",
+    "assume",
+    "cover",
+    "restrict",
+    "$display",
+    "$displayb",
+    "$displayh",
+    "$displayo",
+    "$write",
+    "$writeb",
+    "$writeh",
+    "$writeo",
+    "$info",
+    "$warning",
+    "$error",
+    "$fatal",
 ];
 
 pub struct Process<'a> {
@@ -44,6 +63,14 @@ pub enum Statement {
     Block(Vec<Statement>),
 }
 
+impl Statement {
+    const NOTHING: Self = Self::Block(Vec::new());
+
+    fn is_nothing(&self) -> bool {
+        matches!(self, Self::Block(statements) if statements.is_empty())
+    }
+}
+
 /// The refusal of a block, opened by `keyword`, for having `what` in it.
 pub fn refuse<'a>(at: &'a str, keyword: &str, what: &str) -> Fault<'a> {
     Fault::behavioural(at, format_args!("an `{keyword}` block with {what}"))
@@ -60,6 +87,7 @@ impl<'a> Tree<'a> {
             _ => (rest, Vec::new()),
         };
         let (rest, body) = self.statement(rest, keyword, 0)?;
+        let events = if body.is_nothing() { Vec::new() } else { events };
         Ok((rest, Process { keyword, events, body }))
     }
 
@@ -86,17 +114,44 @@ impl<'a> Tree<'a> {
     fn statement(&mut self, input: &'a str, owner: &str, depth: usize) -> Parsed<'a, Statement> {
         // A delay in an `initial` block makes it a stimulus, not a start value.
         let input = if owner == "initial" { input } else { opt(delay).parse(input)?.0 };
+        let labelled = (identifier, sign("`:`"), peek(keyword(CHECKS))).parse(input);
+        let input = labelled.map_or(input, |(rest, _)| rest);
         let token = first_token(input);
         let depth = deeper(token, depth, "statements").map_err(Fault::stop)?;
         match token {
-            ";" => Ok((blank(&input[1..]), Statement::Block(Vec::new()))),
+            ";" => Ok((blank(&input[1..]), Statement::NOTHING)),
             "begin" => self.block(input, owner, depth),
             "if" => self.if_statement(input, owner, depth),
+            _ if CHECKS.contains(&token) => self.check(input, owner, depth),
             _ if PROCEDURAL.contains(&token) || token.starts_with(['$', '#', '@']) => {
                 Err(refuse(token, owner, &format!("`{token}`")).stop())
             }
             _ => self.procedural_assign(input),
         }
+    }
+
+    /// An assertion or a message, which builds nothing.
+    fn check(&mut self, input: &'a str, owner: &str, depth: usize) -> Parsed<'a, Statement> {
+        let kind = opt(keyword(&["property", "final"]));
+        let (mut rest, (name, ..)) = (keyword(CHECKS), kind, opt(group)).parse(input)?;
+        if name.starts_with('$') {
+            return Ok((sign("`;`")(rest)?.0, Statement::NOTHING));
+        }
+        let mut action = |input| match self.statement(input, owner, depth)? {
+            (rest, statement) if statement.is_nothing() => Ok(rest),
+            _ => Err(refuse(name, owner, &format!("an assignment under `{name}`")).stop()),
+        };
+        // After a bare `;`, an `else` belongs to an `if` around the assertion.
+        if let (after, Some(())) = opt(sign("`;`")).parse(rest)? {
+            return Ok((after, Statement::NOTHING));
+        }
+        if word(rest) != "else" {
+            rest = action(rest)?;
+        }
+        if let (after, Some(_)) = opt(keyword(&["else"])).parse(rest)? {
+            rest = action(after)?;
+        }
+        Ok((rest, Statement::NOTHING))
     }
 
     fn block(&mut self, input: &'a str, owner: &str, depth: usize) -> Parsed<'a, Statement> {
@@ -108,7 +163,7 @@ impl<'a> Tree<'a> {
                 return Err(Fault::expected(rest, "`end`").stop());
             }
             let (after, statement) = self.statement(rest, owner, depth)?;
-            statements.push(statement);
+            statements.extend(Some(statement).filter(|statement| !statement.is_nothing()));
             rest = after;
         }
         let (rest, _) = (keyword(&["end"]), label()).parse(rest)?;
@@ -128,7 +183,7 @@ impl<'a> Tree<'a> {
             let (after, more) = opt(keyword(&["else"])).parse(after)?;
             rest = after;
             if more.is_none() {
-                break Statement::Block(Vec::new());
+                break Statement::NOTHING;
             }
             if word(rest) != "if" {
                 let (after, last) = self.statement(rest, owner, depth)?;
@@ -143,7 +198,11 @@ impl<'a> Tree<'a> {
             }
             other => Box::new(other),
         };
-        Ok((rest, Statement::If { arms, otherwise }))
+        // The conditions of checks may have any logic, since they are never worked out.
+        while otherwise.is_nothing() && arms.last().is_some_and(|(_, last)| last.is_nothing()) {
+            arms.pop();
+        }
+        Ok((rest, if arms.is_empty() { *otherwise } else { Statement::If { arms, otherwise } }))
     }
 
     fn procedural_assign(&mut self, input: &'a str) -> Parsed<'a, Statement> {

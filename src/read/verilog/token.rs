@@ -7,6 +7,7 @@ use nom::combinator::{cut, opt};
 use nom::sequence::{preceded, terminated};
 
 use super::fault::{Fault, Parsed};
+use crate::read::text::{SAVE_AS_UTF8, garbled, is_garbled};
 
 pub fn is_word_byte(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'$'
@@ -157,6 +158,11 @@ pub fn identifier(input: &str) -> Parsed<'_, &str> {
         }
         _ => return Err(nom::Err::Error(Fault::expected(input, "a name"))),
     };
+    let is_cut_short = input[length..].starts_with(char::REPLACEMENT_CHARACTER);
+    if is_cut_short || input.starts_with('\\') && is_garbled(name) {
+        let name = &input[..length + usize::from(is_cut_short) * '\u{fffd}'.len_utf8()];
+        return Err(Fault::new(name, garbled(name), SAVE_AS_UTF8).stop());
+    }
     Ok((blank(&input[length..]), name))
 }
 
