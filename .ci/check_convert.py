@@ -8,6 +8,7 @@ from pathlib import Path
 
 from harness import (
     CORPUS,
+    IONSIGHT,
     ROOT,
     Json,
     Verdict,
@@ -17,7 +18,7 @@ from harness import (
     run,
     suggested_flags,
 )
-from mapped import Design, designs
+from mapped import QUICK, SKY130, Design, designs, plain
 
 # Files that ABC reads too. c2670 has outputs that are inputs, and i10 has brackets in its names.
 CONVERTED = [
@@ -45,6 +46,17 @@ AWKWARD = r""".model module
 .latch q always al a[0] 1
 .end
 """
+# A gate too wide for Yosys, second names of a gate and of an input, and both constants.
+WIDE = """module wide (input [13:0] a, output y, same, through, zero, one, mixed);
+  assign y = ~&a;
+  assign mixed = a[0] & a[1] & a[2] | ~a[3] & ~a[4];
+  assign same = y, through = a[0], zero = 0, one = 1;
+endmodule
+"""
+ABC_CONSTANTS = """module _const0_ (output z); assign z = 0; endmodule
+module _const1_ (output z); assign z = 1; endmodule
+"""
+LIBRARIES = [SKY130, CORPUS / "liberty/sg13g2_stdcell_typ_1p20V_25C.lib.gz"]
 
 verdict = Verdict()
 
@@ -77,6 +89,7 @@ def check_conversions(source: Path, folder: Path) -> None:
     run("iverilog", "-o", folder / "out.vvp", verilog)
     steps = "hierarchy -auto-top; proc; flatten; techmap; opt_clean -purge"
     run("yosys", "-q", "-p", f"read_verilog {verilog}; {steps}; write_blif {back}")
+    run("yosys", "-q", "-p", f"read_blif {folder / 'out.blif'}")
     if not re.search(r"DFF|\.latch", source.read_text()):
         answer = abc(f"cec -n {source} {back}")
         verdict.expect("are equivalent" in answer, f"ABC: {source} through Yosys: {answer}")
@@ -96,6 +109,41 @@ def check_names_and_registers(folder: Path) -> None:
             "yosys", "-q", "-p", f"read_verilog {verilog}; hierarchy -auto-top; proc; check -assert"
         )
         expect_proof(verilog, blif)
+
+
+def through_yosys(reading: str, target: Path) -> Path:
+    """The design `wide` as Yosys understands it, in plain logic."""
+    steps = "hierarchy -check -top wide; proc; flatten; techmap; opt_clean -purge"
+    run("yosys", "-q", "-p", f"{reading}; {steps}; write_blif {target}")
+    return target
+
+
+def check_read_back(blif: Path, golden: Path, library: Path | None, what: str) -> None:
+    """ABC and Yosys must each find the function of `golden` in `blif`."""
+    constants = blif.with_name("constants.v")
+    constants.write_text(ABC_CONSTANTS)
+    cells = f"read_liberty -ignore_miss_func {library}; read_verilog {constants};" if library else ""
+    back = through_yosys(f"{cells} read_blif {blif}", blif.with_name("back.blif"))
+    verdict.expect("are equivalent" in abc(f"cec {golden} {back}"), f"Yosys: {what}")
+    cells = f"read_lib {library};" if library else ""
+    answer = abc(f"{cells} read_blif {blif}; strash; cec {golden}")
+    verdict.expect("are equivalent" in answer and "non-driven" not in answer, f"ABC: {what}: {answer}")
+
+
+def check_written_blif(folder: Path) -> None:
+    """Of each command that writes BLIF, with and without cells."""
+    source, mapped, blif = folder / "wide.v", folder / "cells.v", folder / "written.blif"
+    source.write_text(WIDE)
+    golden = through_yosys(f"read_verilog {source}", folder / "golden.blif")
+    for command in [["convert"], ["synth", *QUICK]]:
+        run(IONSIGHT, *command, source, "-o", blif)
+        check_read_back(blif, golden, None, f"{command[0]} without cells")
+    for library in (plain(path, folder) for path in LIBRARIES):
+        steps = f"synth -top wide; abc -liberty {library}; opt_clean -purge; write_verilog {mapped}"
+        run("yosys", "-q", "-p", f"read_verilog {source}; {steps}")
+        for command in [["convert"], ["harden", *QUICK], ["synth", *QUICK]]:
+            run(IONSIGHT, *command, mapped, "--liberty", library, "-o", blif)
+            check_read_back(blif, golden, library, f"{command[0]} with {library.name}")
 
 
 def outputs_of(bench: str, inputs: dict[str, int]) -> dict[str, int]:
@@ -141,6 +189,12 @@ def yosys_cells(netlist: Path, libraries: list[Path], top: str) -> Counter[str]:
     return Counter({cell: int(count) for cell, count in rows})
 
 
+def stand_ins(netlist: Path) -> Counter[str]:
+    """The cells that a BLIF file has for its aliases and constants. Only they have no name."""
+    text = netlist.read_text().replace("\\\n", "") if netlist.suffix == ".blif" else ""
+    return Counter(re.findall(r"^\.gate (\S+).*\n(?!\.cname)", text, re.MULTILINE))
+
+
 def figures(result: Json) -> tuple[object, ...]:
     """What does not depend on the vectors that were drawn."""
     gates = sorted((g["instance"], g["type"], g["weight"], g["isolated"]) for g in result["gates"])
@@ -167,7 +221,7 @@ def check_mapped_design(design: Design, folder: Path) -> None:
     libraries = design.plain_libraries(folder)
     # Yosys does not read gf180's library as it is.
     for target, known in [(verilog, [] if "gf180" in name else libraries), (blif, [])]:
-        found = yosys_cells(target, known, design.top)
+        found = yosys_cells(target, known, design.top) - stand_ins(target)
         verdict.expect(found == expected, f"Yosys: {name} as {target.name}: {found - expected}")
     listing = 'foreach i [get_cells *] { puts "cell [get_name [$i liberty_cell]]" }'
     output = link_in_opensta(verilog, libraries, design.top, listing)
@@ -184,6 +238,7 @@ def main() -> None:
         for file in CONVERTED:
             check_conversions(CORPUS / file, folder)
         check_names_and_registers(folder)
+        check_written_blif(folder)
         for design in designs():
             check_mapped_design(design, folder)
         c499, c1355 = CORPUS / "iscas85/c499.bench", CORPUS / "iscas85/c1355.bench"

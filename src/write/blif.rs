@@ -1,10 +1,23 @@
 //! Writes BLIF: `.gate` and `.subckt` for instances, `.names` for gates, `.latch` for registers.
+//!
+//! The file is for ABC and Yosys to read. ABC crashes on `.names` beside `.gate`, and skips `.conn`,
+//! `.barbuf` and `.mlatch`; Yosys refuses the last two and `.short`. So a mapped design has cells
+//! even for its aliases and constants, and a cell's start value is an attribute.
 
+mod stand_ins;
+#[cfg(test)]
+mod tests;
+
+use rustc_hash::FxHashMap;
+
+use self::stand_ins::StandIns;
+use super::cells::stored_bit_on;
 use super::naming::{Name, Naming, module_name};
 use super::notes::{Change, Notes};
 use super::scalar::{self, Syntax};
 use super::{Format, Text, cover};
 use crate::logic::Function;
+use crate::netlist::spelling::START_ATTRIBUTE;
 use crate::netlist::{Direction, InstanceId, NodeId, Register, Trigger};
 use crate::{Error, Netlist, Result};
 
@@ -26,20 +39,39 @@ pub fn write(netlist: &Netlist, out: &mut Text, notes: &mut Notes) -> Result<()>
             has_cells = true;
         }
     }
-    for id in naming.cells.instances() {
-        instance(netlist, id, &naming, out);
-        has_cells |= !naming.cells.stubs.contains_key(naming.cells.name(id));
-    }
     let logic = netlist.nodes().filter(|&node| naming.wires.has_statement(node));
     let logic: Vec<NodeId> = logic.filter(|&n| netlist.inputs_of(n).next().is_some()).collect();
-    scalar::logic::<Blif>(netlist, &mut naming, out, notes);
-    if has_cells && logic.iter().all(|&node| matches!(netlist.copied_by(node), Some((_, false)))) {
+    let only_buffers = logic.iter().all(|&n| matches!(netlist.copied_by(n), Some((_, false))));
+    let in_library = |&id: &InstanceId| is_library_cell(netlist, naming.cells.name(id));
+    let has_library_cells = naming.cells.instances().any(|id| in_library(&id));
+    let has_bare_drivers = netlist.tri_states.iter().any(|net| {
+        net.drivers.is_empty() || net.drivers.iter().any(|driver| !naming.cells.owns(driver.gate))
+    });
+    has_cells |= has_bare_drivers;
+    let is_mapped = has_library_cells && only_buffers && !has_bare_drivers;
+    let starts = netlist.registers.iter().filter_map(|r| Some((r.state, r.initial?))).collect();
+    for id in naming.cells.instances() {
+        let keyword = if is_mapped && in_library(&id) { ".gate" } else { ".subckt" };
+        instance(netlist, id, keyword, &naming, out);
+        start_values(netlist, id, &starts, &naming, out, notes);
+        has_cells |= !naming.cells.stubs.contains_key(naming.cells.name(id));
+    }
+    if is_mapped {
+        StandIns::new(netlist, &naming).write(&naming, out, notes);
+    } else {
+        scalar::logic::<Blif>(netlist, &mut naming, out, notes);
+        if has_library_cells {
+            logic.iter().for_each(|&node| notes.add(Change::PartlyMapped, naming.net(node)));
+        }
+    }
+    if has_cells && only_buffers && !is_mapped {
         let buffers = logic.iter().map(|&node| naming.net(node));
         let outputs = naming.aliases.iter().map(|(output, _)| output);
         buffers.chain(outputs).for_each(|net| notes.add(Change::BufferAsAlias, net));
         notes.forget(Change::Buffered);
         out.gates = 0;
     }
+    super::tri_state::buffers::<Blif>(netlist, &mut naming, out, notes);
     out.gates += naming.cells.gates();
     out.line(".end");
     for (cell, &id) in &naming.cells.stubs {
@@ -61,15 +93,41 @@ fn declare(out: &mut Text, ports: impl Iterator<Item = (String, Direction)> + Cl
     }
 }
 
-fn instance(netlist: &Netlist, id: InstanceId, naming: &Naming, out: &mut Text) {
+fn is_library_cell(netlist: &Netlist, cell: &str) -> bool {
+    netlist.library.as_ref().is_some_and(|library| library.has(cell))
+}
+
+fn instance(netlist: &Netlist, id: InstanceId, keyword: &str, naming: &Naming, out: &mut Text) {
     let (cell, pins) = (naming.cells.name(id), netlist.terminals_of(id));
     let binding =
         |pin| Some(format!("{}={}", netlist.pin_name(pin), naming.net(naming.cells.net_on(pin)?)));
     let words = [cell.to_owned()].into_iter().chain(pins.iter().filter_map(binding));
-    let is_library = netlist.library.as_ref().is_some_and(|library| library.has(cell));
-    let keyword = if is_library { ".gate" } else { ".subckt" };
     out.line(format_args!("{keyword} {}", Text::wrapped(words, " ", WRAP)));
     out.line(format_args!(".cname {}", naming.instance(id)));
+}
+
+/// Writes the value at which each output of an instance starts, if it shows a bit of `starts`.
+fn start_values(
+    netlist: &Netlist,
+    id: InstanceId,
+    starts: &FxHashMap<NodeId, bool>,
+    naming: &Naming,
+    out: &mut Text,
+    notes: &mut Notes,
+) {
+    for pin in netlist.terminals_of(id).iter().filter(|pin| netlist.drives(pin)) {
+        let Some(net) = naming.cells.net_on(pin) else { continue };
+        if let Some((state, inverted)) = stored_bit_on(netlist, net)
+            && let Some(&value) = starts.get(&state)
+        {
+            start_value(&netlist.pin_name(pin), value ^ inverted, naming.net(net), out, notes);
+        }
+    }
+}
+
+fn start_value(pin: &str, value: bool, net: &Name, out: &mut Text, notes: &mut Notes) {
+    notes.add(Change::InitialAsAttribute, net);
+    out.line(format_args!(".attr {START_ATTRIBUTE}{pin} {}", u8::from(value)));
 }
 
 fn latch(register: &Register, naming: &Naming, out: &mut Text) {
@@ -116,18 +174,21 @@ fn cell(register: &Register, naming: &Naming, out: &mut Text, notes: &mut Notes)
             return Err(Error::new(cause, "write Verilog: give `-o` a name that ends in .v"));
         }
     };
-    if register.initial.is_some() {
-        notes.add(Change::InitialDropped, state);
-    }
     let pins = clocked.iter().chain(&controls);
     let pins: Vec<String> = pins.map(|&(pin, net)| format!("{pin}={}", naming.net(net))).collect();
     out.line(format_args!(".subckt $_{cell}_ {} Q={state}", pins.join(" ")));
+    if let Some(value) = register.initial {
+        start_value("Q", value, state, out, notes);
+    }
     Ok(())
 }
 
 struct Blif;
 
 impl Syntax for Blif {
+    /// Yosys refuses a wider `.names`.
+    const FAN_IN: usize = 12;
+
     fn body(function: &Function) -> Option<String> {
         cover::rows(function)
     }

@@ -114,8 +114,12 @@ impl<'a> Cells<'a> {
             let change = if is_pin { Change::PowerPins } else { Change::PhysicalCells };
             notes.count(change, &skipped.name, skipped.count);
         }
+        // BLIF gives the start value of a cell with the output pin that shows it.
+        let pins = cells.pins().filter(|pin| format == Format::Blif && netlist.drives(pin));
+        let shown = pins.filter_map(|pin| stored_bit_on(netlist, cells.net_on(pin)?));
+        let shown: FxHashSet<NodeId> = shown.map(|(state, _)| state).collect();
         for register in netlist.registers.iter().filter(|r| r.initial.is_some()) {
-            if cells.owns(register.state) {
+            if cells.owns(register.state) && !shown.contains(&register.state) {
                 notes.add(Change::InitialDropped, netlist.net_name(register.state));
             }
         }
@@ -197,6 +201,15 @@ impl<'a> Cells<'a> {
     pub fn gates(&self) -> usize {
         self.netlist.count_gates(self.netlist.gates().filter(|&gate| self.owns(gate)))
     }
+}
+
+/// The stored bit that the output `net` of its cell shows, and whether it inverts that.
+pub fn stored_bit_on(netlist: &Netlist, net: NodeId) -> Option<(NodeId, bool)> {
+    let (state, inverted) = match netlist.node(net).kind {
+        Kind::Wiring(_) => netlist.copied_by(net)?,
+        _ => (net, false),
+    };
+    (netlist.node(state).kind == Kind::State).then_some((state, inverted))
 }
 
 fn family(netlist: &Netlist, name: &str) -> Family {

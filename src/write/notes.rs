@@ -16,12 +16,18 @@ pub enum Change {
     Renamed,
     Buffered,
     BufferAsAlias,
+    AliasAsCell,
+    AliasAsShort,
+    ConstantAsCell,
+    ConstantOfAbc,
+    PartlyMapped,
     Split,
     FewerPins,
     WiringAsGate,
     ClockAdded,
     ClockImplied,
     InitialDropped,
+    InitialAsAttribute,
     LatchControls,
 }
 
@@ -98,6 +104,20 @@ impl Notes {
                 ),
                 Change::BufferAsAlias => {
                     "in a file of cells and buffers alone, buffers read back as aliases"
+                }
+                Change::AliasAsCell => {
+                    "BLIF has no aliases, so a buffer cell, which reads back as one, drives these nets"
+                }
+                Change::AliasAsShort => {
+                    "the library has no buffer, so ABC's `.short`, which Yosys refuses, drives these nets"
+                }
+                Change::ConstantAsCell => "a tie cell drives these constants",
+                Change::ConstantOfAbc => "ABC's `_const0_` or `_const1_` drives these constants",
+                Change::PartlyMapped => {
+                    "ABC reads no file of both cells and other logic, so the cells are `.subckt` for Yosys; the other logic drives"
+                }
+                Change::InitialAsAttribute => {
+                    "the start value of these registers is an attribute, which other tools skip"
                 }
                 Change::Split => &format!("gates too large for one {format} statement are split"),
                 Change::FewerPins => {

@@ -5,13 +5,16 @@ use rustc_hash::FxHashMap;
 use super::Text;
 use super::naming::{Name, Naming};
 use super::notes::{Change, Notes};
-use super::split::split;
+use super::split::split_narrow;
 use crate::Netlist;
 use crate::logic::{Function, Primitive};
 use crate::netlist::Kind;
 
 /// How a format spells its statements.
 pub trait Syntax {
+    /// The most inputs of a gate.
+    const FAN_IN: usize = usize::MAX;
+
     /// What a gate of `function` has besides its nets, if one statement can hold it.
     fn body(function: &Function) -> Option<String>;
     fn gate(out: &mut Text, body: &str, inputs: &[Name], output: &Name);
@@ -42,11 +45,14 @@ pub fn logic<S: Syntax>(netlist: &Netlist, naming: &mut Naming, out: &mut Text, 
             let function = &netlist.functions[id];
             let inputs: Vec<Name> =
                 netlist.inputs_of(node).map(|n| naming.net(n).clone()).collect();
-            if let Some(body) = bodies.entry(id).or_insert_with(|| S::body(function)) {
+            if let Some(body) = bodies
+                .entry(id)
+                .or_insert_with(|| (inputs.len() <= S::FAN_IN).then(|| S::body(function)).flatten())
+            {
                 S::gate(out, body, &inputs, &output);
             } else {
                 notes.add(Change::Split, &output);
-                for piece in split(function, &inputs, &output, naming) {
+                for piece in split_narrow(function, S::FAN_IN, &inputs, &output, naming) {
                     primitive(out, piece.primitive, &piece.inputs, &piece.output);
                 }
             }

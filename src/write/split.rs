@@ -22,9 +22,21 @@ pub fn split(
     output: &Name,
     naming: &mut Naming,
 ) -> Vec<Piece> {
+    split_narrow(function, usize::MAX, inputs, output, naming)
+}
+
+/// As [`split`], into gates of at most `fan_in` inputs.
+pub fn split_narrow(
+    function: &Function,
+    fan_in: usize,
+    inputs: &[Name],
+    output: &Name,
+    naming: &mut Naming,
+) -> Vec<Piece> {
     let stem = format!("{output}_part");
     let mut splitter = Splitter {
         naming,
+        fan_in,
         stem,
         nets: inputs.to_vec(),
         inverses: FxHashMap::default(),
@@ -57,6 +69,7 @@ struct Value {
 
 struct Splitter<'a, 'n> {
     naming: &'a mut Naming<'n>,
+    fan_in: usize,
     stem: String,
     nets: Vec<Name>,
     inverses: FxHashMap<usize, usize>,
@@ -96,6 +109,15 @@ impl Algebra for Splitter<'_, '_> {
     }
 
     fn and(&mut self, values: &[Value]) -> Value {
+        let fan_in = self.fan_in;
+        if values.len() > fan_in {
+            let group = |values: &[Value]| match values {
+                &[only] => only,
+                _ => self.and(values),
+            };
+            let layer: Vec<Value> = values.chunks(fan_in).map(group).collect();
+            return self.and(&layer);
+        }
         let is_nor = values.iter().all(|value| value.inverted);
         let nets: Vec<usize> =
             values.iter().map(|&v| if is_nor { v.net } else { self.plain(v) }).collect();
