@@ -34,7 +34,7 @@ use pairing::Pairing;
 use prove::Verdict;
 use result::{Assignment, Counterexample, Difference, Endpoint};
 pub use result::{Matching, Outcome, Verification};
-pub use upsets::Upsets;
+pub use upsets::*;
 
 /// The conflicts that a proof may take unless the user says otherwise.
 pub const EFFORT: u64 = 1_000_000;
