@@ -10,7 +10,7 @@ use self::beside::{Claims, NAME_MAP, SCRIPT};
 use super::built::BuiltFlags;
 use super::format::OfHardening;
 use super::measure::MeasureFlags;
-use super::output::Destination;
+use super::output::{Batch, Destination};
 use super::progress::Bar;
 use crate::harden::{self, harden_with_progress};
 use crate::{Error, HardenOptions, Hardened, ReadOptions, Result, Strategy, report, units, write};
@@ -58,6 +58,9 @@ struct SearchFlags {
     /// Add no cell whose name matches, such as '*_lp*'
     #[arg(long, value_name = "PATTERN")]
     dont_use: Vec<String>,
+    /// Take registers with start values, which the hardened netlist will not have
+    #[arg(long)]
+    drop_start_values: bool,
     /// Multiplies the work that the search may do
     #[arg(long, value_name = "FACTOR", default_value_t = 1.0)]
     effort: f64,
@@ -80,6 +83,7 @@ impl SearchFlags {
             delay_budget: self.delay_budget,
             keep: self.keep.clone(),
             dont_use: self.dont_use.clone(),
+            drop_start_values: self.drop_start_values,
             effort: self.effort,
             mission_h: self.mission,
         }
@@ -108,7 +112,7 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     let reading = ReadOptions { editable: true, ..arguments.measure.read.options() };
     let input = crate::read(&arguments.files, &reading)?;
     input.warnings().iter().for_each(|warning| super::warn(warning));
-    let Hardened { verilog: mut text, netlist, protected, mut report } = {
+    let Hardened { verilog: mut text, netlist, protected, protected_registers, mut report } = {
         let bar = Bar::new("");
         let progress = |units, done, planned| bar.count(units, done, planned);
         harden_with_progress(&input, &settings, &options, &progress)?
@@ -127,9 +131,11 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
         (text, report.name_map) = (flat.text, Vec::new());
     }
     let (is_verilog, has_copies) = (format == write::Format::Verilog, !report.name_map.is_empty());
-    let map_path = map.write(has_copies, |out| report::name_map_csv(out, &report.name_map))?;
-    let script_path = script.write(is_verilog && !protected.is_empty(), |out| {
-        out.write_all(report::dont_touch_script(&protected).as_bytes())
+    let mut batch = Batch::default();
+    let map_path =
+        map.write(&mut batch, has_copies, |out| report::name_map_csv(out, &report.name_map))?;
+    let script_path = script.write(&mut batch, is_verilog && !protected.is_empty(), |out| {
+        out.write_all(report::dont_touch_script(&protected, &protected_registers).as_bytes())
     })?;
     report.notes.extend(match map_path {
         Some(path) => Some(format!("the copies of modules are listed in {}", path.display())),
@@ -140,18 +146,27 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
         None if protected.is_empty() => None,
         None => Some("no don't-touch script is written; add `--dont-touch FILE`".into()),
     });
-    destination.write(|out| out.write_all(text.as_bytes()))?;
     // Beside OUT.blif, such files are those of OUT.v.
     if is_verilog {
         let written: Vec<_> = map_path.into_iter().chain(script_path).collect();
-        report.notes.extend(map.remove_stale(&written)?);
-        report.notes.extend(script.remove_stale(&written)?);
+        report.notes.extend(map.remove_stale(&mut batch, &written));
+        report.notes.extend(script.remove_stale(&mut batch, &written));
     }
-    let Some((form, target)) = target else {
-        report.notes.iter().for_each(|note| super::warn(note));
-        return Ok(ExitCode::SUCCESS);
-    };
     report.set_output(output.display().to_string(), format);
-    target.write(|out| form.write(out, &report))?;
+    // Whoever reads the report from standard output may open the netlist at once.
+    let (printed, filed) = match target {
+        Some((form, Destination::Stdout)) => (Some(form), None),
+        other => (None, other),
+    };
+    if let Some((form, target)) = &filed {
+        batch.write(target, |out| form.write(out, &report))?;
+    }
+    batch.write(&destination, |out| out.write_all(text.as_bytes()))?;
+    batch.commit()?;
+    match printed {
+        Some(form) => Destination::Stdout.write(|out| form.write(out, &report))?,
+        None if filed.is_none() => report.notes.iter().for_each(|note| super::warn(note)),
+        None => {}
+    }
     Ok(ExitCode::SUCCESS)
 }

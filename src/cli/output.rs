@@ -1,10 +1,13 @@
 //! Where results go: standard output, or a file that appears whole or not at all.
 
+mod batch;
+
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
+pub use self::batch::Batch;
 use super::scratch::Scratch;
 use crate::{Error, Result};
 
@@ -61,15 +64,11 @@ impl Destination {
 
     /// Delivers what `content` writes. A reader that closes the pipe early is no error.
     pub fn write(&self, content: impl FnOnce(&mut Stream) -> io::Result<()>) -> Result<()> {
-        let send = |out: &mut dyn Write| {
-            let mut stream = BufWriter::with_capacity(1 << 16, out);
-            content(&mut stream)?;
-            stream.flush()
-        };
+        let send = |out: &mut dyn Write| deliver(out, content);
         let (path, outcome) = match self {
             Self::Stdout => (Path::new("standard output"), send(&mut io::stdout().lock())),
             Self::Special(path) => (&**path, File::create(path).and_then(|mut out| send(&mut out))),
-            Self::File(path) => (&**path, replace(path, send)),
+            Self::File(path) => (&**path, staged(path, send).and_then(|new| new.persist(path))),
         };
         match outcome {
             Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
@@ -86,13 +85,23 @@ fn ends_in_name(path: &Path) -> bool {
     path.file_name().is_some_and(|name| bytes.ends_with(name.as_encoded_bytes()))
 }
 
-fn replace(path: &Path, send: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+fn deliver(
+    out: &mut dyn Write,
+    content: impl FnOnce(&mut Stream) -> io::Result<()>,
+) -> io::Result<()> {
+    let mut stream = BufWriter::with_capacity(1 << 16, out);
+    content(&mut stream)?;
+    stream.flush()
+}
+
+/// The whole file that is to take the place of `path`.
+fn staged(path: &Path, send: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<Scratch> {
     let scratch = Scratch::beside(path)?;
     send(&mut scratch.file())?;
     if let Ok(old) = fs::metadata(path) {
         scratch.file().set_permissions(old.permissions())?;
     }
-    scratch.persist(path)
+    Ok(scratch)
 }
 
 fn unwritable(path: &Path, error: &io::Error) -> Error {

@@ -7,7 +7,7 @@ use std::fs::File;
 use std::io;
 use std::path::Path;
 
-use tempfile::{Builder, NamedTempFile};
+use tempfile::{Builder, NamedTempFile, TempPath};
 
 /// How the name of a file that is not yet whole begins.
 pub const PREFIX: &str = ".ionsight-";
@@ -46,6 +46,15 @@ impl Scratch {
             },
         };
         hidden.persist(path).map_err(|failure| failure.error)
+    }
+}
+
+/// Moves the file at `path`, if there is one, to a hidden name. It is removed when that is dropped.
+pub fn put_aside(path: &Path) -> io::Result<Option<TempPath>> {
+    let aside = hidden(path, |name| File::create_new(name))?.into_temp_path();
+    match std::fs::rename(path, &aside) {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
+        outcome => outcome.map(|()| Some(aside)),
     }
 }
 

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::cells::{CellData, Cells, PINS};
 use crate::Result;
-use crate::netlist::library::{Sense, Table, Timing};
+use crate::netlist::library::{Cell, PinRole, Sense, Table, Timing, TimingArc};
 use crate::netlist::{Kind, Netlist, NodeId};
 
 /// Times are in nanoseconds and loads in picofarads.
@@ -59,37 +59,76 @@ fn place(axis: &[f32], x: f32) -> (usize, f32) {
     (low, (x - axis[low]) / (axis[low + 1] - axis[low]))
 }
 
+/// The most arcs of a way through a cell, each of which starts at the output where the last ended.
+const LONGEST_ROUTE: usize = 3;
+
+/// The ways from the inputs of a cell to the pin `to`, each as its arcs.
+fn routes<'a>(cell: &Cell, timing: &'a Timing, to: usize, most: usize) -> Vec<Vec<&'a TimingArc>> {
+    let mut all = Vec::new();
+    for arc in timing.arcs.iter().filter(|arc| arc.to == to && arc.from != to && most > 0) {
+        if !matches!(cell.pins[arc.from].role, PinRole::Output | PinRole::Internal) {
+            all.push(vec![arc]);
+            continue;
+        }
+        let earlier = routes(cell, timing, arc.from, most - 1).into_iter();
+        let earlier = earlier.filter(|route| route.iter().all(|other| other.to != to));
+        all.extend(earlier.map(|route| [&route[..], &[arc]].concat()));
+    }
+    all
+}
+
+/// The delay and the slew at the end of `route`, given the slew at its start and the load on each
+/// pin. Bit n of `edges` tells whether the edge rises that starts arc n.
+fn follow(route: &[&TimingArc], edges: usize, slew: f64, load: impl Fn(usize) -> f64) -> [f64; 2] {
+    route.iter().zip(1..).fold([0.0, slew], |[time, slew], (arc, step)| {
+        let loads = [load(arc.to), load(arc.related.unwrap_or(arc.to))];
+        let tables = [&arc.delay, &arc.transition].map(|both| both[edges >> step & 1].as_ref());
+        let [delay, slew] = tables.map(|table| table.map_or(0.0, |table| table.at(slew, loads)));
+        [time + delay, slew]
+    })
+}
+
 impl Stage {
-    /// The stage of the pin `output`, whose logic reads the pins `inputs`.
-    fn of(timing: &Timing, output: usize, inputs: &[u32]) -> Self {
-        let arcs = || timing.arcs.iter().filter(|arc| arc.to == output);
-        let axis = |points: fn(&Table) -> &Vec<f64>, unit: f64| {
-            let all = arcs().flat_map(|arc| arc.delay.iter().flatten()).map(points);
+    /// The stage of the pin `output`, whose logic reads the pins `inputs`. The other outputs bear
+    /// their `loads`, in farads.
+    fn of(cell: &Cell, timing: &Timing, output: usize, inputs: &[u32], loads: &[f64]) -> Self {
+        let routes = routes(cell, timing, output, LONGEST_ROUTE);
+        let axis = |arcs: Vec<&TimingArc>, points: fn(&Table) -> &Vec<f64>, unit: f64| {
+            let all = arcs.into_iter().flat_map(|arc| arc.delay.iter().flatten()).map(points);
             match all.max_by_key(|points| points.len()).filter(|points| points.len() > 1) {
                 Some(points) => points.iter().map(|point| (point / unit) as f32).collect(),
                 None => vec![0.0, 1e3],
             }
         };
-        let (slews, loads) = (axis(|t| &t.transitions, NANOSECOND), axis(|t| &t.loads, PICOFARAD));
-        let mut stage = Self { slews, loads, arcs: Vec::new() };
-        for arc in arcs() {
-            let input = inputs.iter().position(|&pin| pin as usize == arc.from);
+        let (first, last) = routes.iter().map(|route| (route[0], route[route.len() - 1])).unzip();
+        let mut stage = Self {
+            slews: axis(first, |table| &table.transitions, NANOSECOND),
+            loads: axis(last, |table| &table.loads, PICOFARAD),
+            arcs: Vec::new(),
+        };
+        for route in &routes {
+            let input = inputs.iter().position(|&pin| pin as usize == route[0].from);
             // An asynchronous reset starts no path, and a latch passes none.
-            if input.is_none() && !matches!(arc.sense, Sense::Clock { .. }) {
+            if input.is_none() && !matches!(route[0].sense, Sense::Clock { .. }) {
                 continue;
             }
-            for (from, to) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
-                if arc.delay[to].is_none() || !arc.sense.causes(from == 1, to == 1) {
+            for edges in 0..2usize << route.len() {
+                let is_possible = route.iter().enumerate().all(|(step, arc)| {
+                    let [from, to] = [edges >> step & 1, edges >> (step + 1) & 1];
+                    arc.delay[to].is_some() && arc.sense.causes(from == 1, to == 1)
+                });
+                if !is_possible {
                     continue;
                 }
-                let point = |slew: f32, load: f32| {
-                    let (slew, load) = (f64::from(slew) * NANOSECOND, f64::from(load) * PICOFARAD);
-                    let at = |table: &Table| (table.at(slew, load) / NANOSECOND) as f32;
-                    [&arc.delay[to], &arc.transition[to]].map(|t| t.as_ref().map_or(0.0, at))
+                let point = |slew: f32, own: f32| {
+                    let load =
+                        |pin| if pin == output { f64::from(own) * PICOFARAD } else { loads[pin] };
+                    let times = follow(route, edges, f64::from(slew) * NANOSECOND, load);
+                    times.map(|time| (time / NANOSECOND) as f32)
                 };
                 let row = |&slew: &f32| stage.loads.iter().map(move |&load| point(slew, load));
                 let grid = stage.slews.iter().flat_map(row).collect();
-                stage.arcs.push(Arc { input, from, to, grid });
+                stage.arcs.push(Arc { input, from: edges & 1, to: edges >> route.len(), grid });
             }
         }
         // From here on, a load is that of the readers alone.
@@ -105,7 +144,7 @@ impl Stage {
         for (load, &pin) in loads.iter_mut().zip(&output.value.inputs) {
             *load = (timing.capacitances[pin as usize] / PICOFARAD) as f32;
         }
-        (Self::of(timing, output.pin, &output.value.inputs), loads)
+        (Self::of(cell, timing, output.pin, &output.value.inputs, &timing.capacitances), loads)
     }
 
     /// The delay and the slew of `arc`, at a place among the loads.
@@ -169,35 +208,63 @@ impl Paths {
         let count = netlist.node_count();
         let (mut stages, mut stage_of) = (vec![Stage::default()], vec![0; count]);
         let mut loads = vec![0.0; count];
-        let mut known = FxHashMap::default();
+        let mut driving = Vec::new();
         for pins in netlist.terminals.chunk_by(|a, b| a.instance == b.instance) {
             let name = netlist.instances[pins[0].instance.0 as usize].cell;
             let name = name.map_or("", |name| &netlist.names[name]);
             let Some(data) = cells.find(name)? else { continue };
-            let CellData { cell, timing } = &*data;
+            let mut outputs = Vec::new();
             for terminal in pins.iter().filter(|pin| !pin.is_supply) {
                 let Some(node) = terminal.node else { continue };
-                let port = &cell.ports[terminal.position as usize];
+                let port = &data.cell.ports[terminal.position as usize];
                 let offset =
                     port.range.zip(terminal.bit).map(|((left, _), bit)| left.abs_diff(bit));
                 let pin = port.pins.start + offset.unwrap_or(0) as usize;
-                if !netlist.drives(terminal) {
-                    loads[node.index()] += (timing.capacitances[pin] / PICOFARAD) as f32;
-                } else {
-                    stage_of[node.index()] = *known.entry((name, pin)).or_insert_with(|| {
-                        // A cell that is taken as a black box passes no path.
-                        let logic = cell.logic().filter(|_| netlist.node(node).kind != Kind::Free);
-                        let mut outputs = logic.into_iter().flat_map(|logic| &logic.outputs);
-                        let inputs = outputs.find(|o| o.pin == pin).map(|o| &o.value.inputs[..]);
-                        stages.push(Stage::of(timing, pin, inputs.unwrap_or_default()));
-                        stages.len() as u32 - 1
-                    });
+                match netlist.drives(terminal) {
+                    true => outputs.push((pin, node)),
+                    false => {
+                        loads[node.index()] += (data.timing.capacitances[pin] / PICOFARAD) as f32
+                    }
                 }
             }
+            driving.push((name, data, outputs));
         }
         // Each of several drivers of a net is taken to bear all of its load.
         for moved in netlist.moved.iter().filter(|moved| moved.driver != moved.net) {
             loads[moved.driver.index()] += loads[moved.net.index()];
+        }
+        let mut known = FxHashMap::default();
+        for (name, data, outputs) in driving {
+            let CellData { cell, timing } = &*data;
+            // Only where one output's timing depends on another do the instances of a cell differ.
+            let is_coupled = timing
+                .arcs
+                .iter()
+                .any(|arc| arc.related.is_some() || cell.pins[arc.from].role == PinRole::Output);
+            let loaded = outputs.iter().filter(|_| is_coupled);
+            let loaded: Vec<_> =
+                loaded.map(|&(pin, node)| (pin, loads[node.index()].to_bits())).collect();
+            for (pin, node) in outputs {
+                stage_of[node.index()] =
+                    *known.entry((name, pin, loaded.clone())).or_insert_with(|| {
+                        let mut borne = timing.capacitances.clone();
+                        for &(pin, load) in &loaded {
+                            borne[pin] += f64::from(f32::from_bits(load)) * PICOFARAD;
+                        }
+                        // A cell that is taken as a black box passes no path.
+                        let logic = cell.logic().filter(|_| netlist.node(node).kind != Kind::Free);
+                        let mut outputs = logic.into_iter().flat_map(|logic| &logic.outputs);
+                        let inputs = outputs.find(|o| o.pin == pin).map(|o| &o.value.inputs[..]);
+                        stages.push(Stage::of(
+                            cell,
+                            timing,
+                            pin,
+                            inputs.unwrap_or_default(),
+                            &borne,
+                        ));
+                        stages.len() as u32 - 1
+                    });
+            }
         }
         let mut paths = Self { stages, stage_of, loads, edges: Vec::new(), longest: 0.0 };
         let mut inputs = Vec::new();

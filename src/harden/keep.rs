@@ -1,36 +1,142 @@
 //! The instances and cells that a hardening has to leave alone.
 
-use rustc_hash::FxHashSet;
+use petgraph::unionfind::UnionFind;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::job::Job;
 use super::version::Version;
-use crate::netlist::NodeId;
-use crate::netlist::hierarchy::{BlockId, Hierarchy, Part, PartId, WireKind};
+use super::{Strategy, hold, synchronizers};
+use crate::netlist::hierarchy::{BlockId, Hierarchy, Part, PartId, WireKind, marks};
+use crate::netlist::{InstanceId, NodeId};
 use crate::verify::Copies;
-use crate::wording::did_you_mean;
+use crate::wording::{did_you_mean, list};
 use crate::{Error, Result, pattern};
 
-/// The attributes with which a netlist asks tools to leave an instance alone.
-const KEEP_ATTRIBUTES: [&str; 3] = ["keep", "dont_touch", "syn_keep"];
+/// What a hardening may not do to a version.
+#[derive(Default)]
+pub struct Kept {
+    /// The parts that stay as they are.
+    pub alone: FxHashSet<PartId>,
+    /// Those that stay too, but may get copies.
+    irreplaceable: FxHashSet<PartId>,
+    /// The nets that may not get a voter.
+    pub unvoted: FxHashSet<NodeId>,
+    /// What was recognised without a mark.
+    pub notes: Vec<String>,
+}
+
+impl Kept {
+    pub fn may_replace(&self, part: PartId) -> bool {
+        !self.alone.contains(&part) && !self.irreplaceable.contains(&part)
+    }
+
+    /// Keeps the drivers and the readers of the marked nets, under all their names.
+    fn add_nets(&mut self, version: &Version) {
+        let design = &version.design;
+        let marked = design.blocks.iter().flat_map(|block| &block.wire_marks);
+        let marked: Vec<_> = marked.filter(|(_, texts)| marks::protect(texts)).collect();
+        if marked.is_empty() {
+            return;
+        }
+        let mut nets = UnionFind::new(design.wires.len());
+        for block in &design.blocks {
+            let ports = block.ports.iter().flat_map(|port| port.inner.iter().zip(&port.outer));
+            for (&a, &b) in ports.chain(block.assigns.iter().map(|(to, from)| (to, from))) {
+                if [a, b].iter().all(|&wire| !matches!(design[wire].kind, WireKind::Literal(_))) {
+                    nets.union(a.0, b.0);
+                }
+            }
+        }
+        let mut is_frozen: FxHashMap<u32, bool> = FxHashMap::default();
+        for (wire, texts) in marked {
+            *is_frozen.entry(nets.find(wire.0)).or_default() |= marks::freeze(texts);
+        }
+        let control = version.control();
+        for id in (0..version.netlist.instances.len() as u32).map(InstanceId) {
+            let Some(part) = version.part(id) else { continue };
+            for pin in version.pins(id, part) {
+                let wire = design[part].connections[pin.connection].wires[pin.offset];
+                match is_frozen.get(&nets.find(wire.0)) {
+                    Some(_) if pin.is_output => self.alone.insert(part),
+                    // A mark on a clock or a reset is about its tree, and not the registers on it.
+                    Some(_) if control[pin.node.index()] => continue,
+                    Some(true) => self.alone.insert(part),
+                    Some(false) => self.irreplaceable.insert(part),
+                    None => continue,
+                };
+            }
+        }
+    }
+
+    fn add_note(&mut self, what: &str, design: &Hierarchy, parts: &[PartId]) {
+        let path = |&id: &PartId| joined(&design.path(design[id].block), &design[id].name);
+        let paths: indexmap::IndexSet<String> = parts.iter().map(path).collect();
+        self.notes.extend((!paths.is_empty()).then(|| format!("{what}: {}", list(paths))));
+    }
+}
 
 impl Job<'_> {
+    pub fn kept(&self, version: &Version) -> Kept {
+        let design = &version.design;
+        let parts = |nets: &[NodeId]| -> Vec<PartId> {
+            nets.iter().filter_map(|&net| version.driver(net)).collect()
+        };
+        let mut kept = Kept { alone: self.asked_for(design), ..Kept::default() };
+        kept.add_nets(version);
+        let mut stages = [Vec::new(), Vec::new()];
+        for chain in synchronizers::find(&version.netlist) {
+            let all = parts(&[&chain.stages[..], &chain.inner].concat());
+            stages[usize::from(chain.is_certain)].extend(parts(&chain.stages));
+            if chain.is_certain {
+                kept.alone.extend(all);
+            } else {
+                kept.irreplaceable.extend(all);
+                kept.unvoted.extend(chain.inner);
+            }
+        }
+        // A buffer that the mapping or the search put in has no purpose that is unknown to them.
+        let [named, likely] = [hold::named(version), hold::likely(version, self.cells)];
+        let mut buffers = parts(&[&named[..], &likely].concat());
+        let mut likely = parts(&likely);
+        likely.retain(|&part| self.original.get(part).is_some());
+        // One that stayed single between two stages would keep both from being triplicated.
+        let single: Vec<_> =
+            named.iter().copied().filter(|net| !kept.unvoted.contains(net)).collect();
+        kept.alone.extend(parts(&single));
+        kept.irreplaceable.extend(likely);
+        let control = version.control();
+        let trees = version.netlist.gates().filter(|gate| control[gate.index()]);
+        let trees: FxHashSet<PartId> = trees.filter_map(|gate| version.driver(gate)).collect();
+        buffers.retain(|part| !kept.may_replace(*part) && !trees.contains(part));
+        kept.add_note("buffers that may be there for a hold time are kept", design, &buffers);
+        kept.add_note("synchronizers are left as they are", design, &stages[1]);
+        if self.options.strategy != Strategy::Remap {
+            let what = "registers that may synchronize an input keep their cells, and get no voter between them";
+            kept.add_note(what, design, &stages[0]);
+        }
+        kept
+    }
+
     /// The parts that `--keep` or an attribute protects, and those that serve pads or power domains.
-    pub fn kept(&self, design: &Hierarchy) -> FxHashSet<PartId> {
+    fn asked_for(&self, design: &Hierarchy) -> FxHashSet<PartId> {
         let matches =
             |path: &str| self.options.keep.iter().any(|each| pattern::matches(each, path));
         let mut blocks: Vec<(String, bool)> = Vec::new();
         for (id, block) in (0..).zip(&design.blocks) {
             let path = design.path(BlockId(id));
-            let is_kept = block.parent.is_some_and(|parent| {
-                blocks[parent.0 as usize].1 || matches(&path) || asks_to_be_kept(&block.attributes)
-            });
+            let is_kept = marks::protect(&block.marks)
+                || block.parent.is_some_and(|parent| {
+                    blocks[parent.0 as usize].1
+                        || matches(&path)
+                        || marks::protect(&block.attributes)
+                });
             blocks.push((path, is_kept));
         }
         let kept = design.parts().filter(|(_, part)| {
             let (path, is_kept) = &blocks[part.block.0 as usize];
             let cell = self.cells.find(&part.cell).ok().flatten();
             *is_kept
-                || asks_to_be_kept(&part.attributes)
+                || marks::protect(&part.attributes)
                 || matches(&joined(path, &part.name))
                 || cell.is_some_and(|data| data.cell.is_special)
                 || has_other_supplies(design, part)
@@ -39,13 +145,13 @@ impl Job<'_> {
     }
 
     /// Remapping would merge the voters and the copied logic of a design's own triplication.
-    pub fn refuse_loose_voters(&self, start: &Version) -> Result<()> {
-        let (netlist, kept) = (&start.netlist, self.kept(&start.design));
+    pub fn refuse_loose_voters(&self, start: &Version, kept: &Kept) -> Result<()> {
+        let netlist = &start.netlist;
         let mut votes = netlist.votes();
         let voted: FxHashSet<NodeId> = votes.iter().map(|vote| vote.net).collect();
         votes.retain(|vote| {
             !netlist.inputs_of(vote.net).any(|input| voted.contains(&input))
-                && start.driver(vote.net).is_some_and(|part| !kept.contains(&part))
+                && start.driver(vote.net).is_some_and(|part| kept.may_replace(part))
         });
         if votes.is_empty() {
             return Ok(());
@@ -86,17 +192,6 @@ impl Job<'_> {
 
 fn joined(path: &str, name: &str) -> String {
     if path.is_empty() { name.to_owned() } else { format!("{path}/{name}") }
-}
-
-fn asks_to_be_kept(attributes: &[String]) -> bool {
-    attributes.iter().flat_map(|text| text.split(',')).any(|attribute| {
-        let (name, value) = attribute.split_once('=').unwrap_or((attribute, "1"));
-        let value = value.trim().trim_matches('"').to_ascii_lowercase();
-        // A number may have a width and a base, as in 32'd0.
-        let digits = value.rsplit(['b', 'd', 'h']).next().unwrap_or_default();
-        let is_off = matches!(&*value, "false" | "no") || digits.parse() == Ok(0u64);
-        KEEP_ATTRIBUTES.contains(&&*name.trim().to_ascii_lowercase()) && !is_off
-    })
 }
 
 /// Whether `part` is in another power domain than the new cells of its block.

@@ -45,9 +45,9 @@ pub fn map(design: &mut Hierarchy, cells: &Cells) -> Result<Vec<String>> {
     let unmapped = std::mem::take(&mut design.unmapped);
     let mut mapper = Mapper::new(design, cells)?;
     let mut registers = super::registers::Registers::new(cells);
-    for Unmapped { block, name, kind } in unmapped {
+    for Unmapped { block, name, marks, kind } in unmapped {
         mapper.block = block;
-        let name = name.as_deref();
+        let (name, first) = (name.as_deref(), mapper.design.next_part());
         match kind {
             UnmappedKind::Gate { function, inputs, output } => {
                 mapper.gate(&function, &inputs, output, name.unwrap_or(INSTANCE));
@@ -57,6 +57,9 @@ pub fn map(design: &mut Hierarchy, cells: &Cells) -> Result<Vec<String>> {
                 super::registers::tri_state(&mut mapper, signals, output, name)?;
             }
             UnmappedKind::Register(register) => registers.add(&mut mapper, register, name)?,
+        }
+        for part in (first.0..mapper.design.next_part().0).map(PartId) {
+            mapper.design[part].attributes.clone_from(&marks);
         }
     }
     Ok(registers.notes())

@@ -7,6 +7,7 @@
 mod binding;
 mod cells;
 mod delay;
+mod hold;
 mod job;
 mod keep;
 mod map;
@@ -18,6 +19,7 @@ mod registers;
 mod remap;
 pub mod result;
 mod summary;
+mod synchronizers;
 #[cfg(test)]
 mod tests;
 mod version;
@@ -25,6 +27,9 @@ mod version;
 pub use binding::Binding;
 pub use options::{HardenOptions, Strategy};
 pub use proof::Proof;
+pub use registers::refuse_start_values;
+
+use std::borrow::Cow;
 
 use self::cells::Cells;
 use self::job::{Job, Limits, Progress};
@@ -43,8 +48,10 @@ pub struct Hardened {
     pub verilog: String,
     /// That text as it reads back.
     pub netlist: Netlist,
-    /// The instances that later tools have to leave alone, each as its names from the top.
+    /// The instances that later tools must not merge or replace, each as its names from the top.
     pub protected: Vec<Vec<String>>,
+    /// The registers among them, whose pins have to stay free for a clock tree.
+    pub protected_registers: Vec<Vec<String>>,
     /// What was gained, and at what price.
     pub report: Hardening,
 }
@@ -68,7 +75,8 @@ pub struct Hardened {
 /// # Errors
 ///
 /// If `netlist` was not read with a library and [`ReadOptions::editable`], if the library lacks a
-/// cell that is needed, or if no design is found within the budgets.
+/// cell that is needed, if registers have start values that may not be dropped, or if no design is
+/// found within the budgets.
 pub fn harden(netlist: &Netlist, settings: &Settings, options: &HardenOptions) -> Result<Hardened> {
     harden_with_progress(netlist, settings, options, &|_, _, _| ())
 }
@@ -81,6 +89,7 @@ pub fn harden_with_progress(
 ) -> Result<Hardened> {
     settings.check()?;
     options.check()?;
+    netlist.require_logic()?;
     let (Some(library), Some(editable)) = (&netlist.library, &netlist.editable) else {
         return Err(match netlist.library {
             None => Error::new("hardening needs a cell library", "name one with `--liberty`"),
@@ -122,6 +131,7 @@ fn search(job: &Job, start: &Version, limits: Limits) -> Result<Vec<Version>> {
 }
 
 fn run(job: &Job, input: &Netlist) -> Result<Hardened> {
+    let reference = reference(input, job.options)?;
     let (start, notes) = mapped(job)?;
     let most =
         |now: f64, budget: f64| if job.options.full { f64::INFINITY } else { now * (1.0 + budget) };
@@ -137,31 +147,54 @@ fn run(job: &Job, input: &Netlist) -> Result<Hardened> {
     for version in search(job, &all[0].version, limits)? {
         all.push(measured(version)?);
     }
-    let objective = Objective::of(job.options.strategy, &all[0].analysis);
+    let objective = Objective::of(job, &all[0].analysis);
     let total = |&index: &usize| objective.value(&all[index].analysis).0;
-    let within = (0..all.len()).filter(|&index| limits.allow(&all[index].version));
+    let rate = |index: usize| all[index].analysis.fit.map(|fit| fit.total);
+    let (within, worse): (Vec<usize>, Vec<usize>) = (0..all.len())
+        .filter(|&index| limits.allow(&all[index].version))
+        .partition(|&index| rate(index) <= rate(0).map(|rate| rate * (1.0 + 1e-12)));
     // A gain of a rounding error is none.
     let is_better = |b, a| job.options.full || total(&b) < total(&a) * (1.0 - 1e-9);
-    let best = within.reduce(|a, b| if is_better(b, a) { b } else { a });
-    let chosen = best.ok_or_else(|| over_budget(&all, limits))?;
+    let best = within.into_iter().reduce(|a, b| if is_better(b, a) { b } else { a });
+    let chosen = best.ok_or_else(|| match worse.is_empty() {
+        true => over_budget(&all, limits),
+        false => Error::new(
+            "every design that was found within the budgets has a higher rate than the input",
+            "give budgets of 0% or more",
+        ),
+    })?;
     (job.progress)("proofs", 0, 1);
-    prove(input, &all[chosen].version.netlist)?;
+    prove(&reference, &all[chosen].version.netlist)?;
     let mut report = summary::report(job, input, &all, chosen, limits)?;
     report.notes.extend(notes);
+    report.notes.extend(registers::started(input).map(|registers| {
+        format!("the output and its proof leave out the start value of {registers}")
+    }));
+    report.notes.extend(job.kept(&all[0].version).notes);
+    if job.options.full && chosen != 0 {
+        report.notes.extend(protect::single_registers(&all[chosen].version.netlist));
+    } else if job.options.full && !worse.is_empty() {
+        let warning = "nothing is triplicated, since the voters would raise the total rate";
+        report.warnings.push(warning.to_owned());
+    }
     report.notes.extend(protect::notes(&all[chosen].version.netlist));
     if job.options.mission_h.is_some() && report.mission.is_none() {
         report.warnings.push("a mission needs rates: give an environment and an area".to_owned());
     }
-    let rates = report.before.fit.zip(report.after.fit);
-    if job.settings.technology.is_some() && rates.is_some_and(|(old, new)| new.total > old.total) {
-        report.warnings.push(
-            "the total rate rose: the search goes by weights, and the technology's rates do not \
-             follow them; give its cells a `weight`, or protect hardened ones with `--keep`"
-                .to_owned(),
-        );
+    let [protected, protected_registers] = protect::protected(&all[chosen].version);
+    let Version { written, netlist, .. } = all.swap_remove(chosen).version;
+    Ok(Hardened { verilog: written.text, netlist, protected, protected_registers, report })
+}
+
+/// The design that the output has to equal: the input, without any start values that may be dropped.
+fn reference<'a>(input: &'a Netlist, options: &HardenOptions) -> Result<Cow<'a, Netlist>> {
+    if !options.drop_start_values {
+        let remedy = "if the design does not rely on how they start, add `--drop-start-values`";
+        return refuse_start_values(input, remedy).map(|()| Cow::Borrowed(input));
     }
-    let Version { written, netlist, design, .. } = all.swap_remove(chosen).version;
-    Ok(Hardened { verilog: written.text, netlist, protected: protect::protected(&design), report })
+    let mut bare = input.clone();
+    bare.registers.iter_mut().for_each(|bit| bit.initial = None);
+    Ok(Cow::Owned(bare))
 }
 
 /// The input as a design of library cells, and the notes on mapping it.

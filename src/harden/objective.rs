@@ -1,6 +1,7 @@
 //! The one figure by which the designs of a hardening are compared.
 
 use super::Strategy;
+use super::job::Job;
 use super::result::Objective;
 use crate::analysis::result::Interval;
 use crate::{Analysis, Cycles, Error, Netlist, Result, Settings};
@@ -22,10 +23,16 @@ pub fn settings(settings: &Settings, strategy: Strategy, netlist: &Netlist) -> R
     Ok(Settings { threads: None, cycles, ..settings.clone() })
 }
 
+/// Whether the cells have rates of their own, which need not follow their weights.
+pub fn follows_rates(settings: &Settings) -> bool {
+    settings.technology.is_some()
+        && (settings.flux_per_cm2_h.is_some() || !settings.environments.is_empty())
+}
+
 impl Objective {
-    pub(super) fn of(strategy: Strategy, analysis: &Analysis) -> Self {
-        match strategy {
-            Strategy::Remap => Self::Observed,
+    pub(super) fn of(job: &Job, analysis: &Analysis) -> Self {
+        match job.options.strategy {
+            Strategy::Remap if !follows_rates(job.settings) => Self::Observed,
             _ if analysis.fit.is_some() => Self::Fit,
             _ if analysis.sequential.is_some() => Self::Lasting,
             _ => Self::Observed,

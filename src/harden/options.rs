@@ -50,6 +50,9 @@ pub struct HardenOptions {
     /// Patterns for the library cells that new logic avoids.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub dont_use: Vec<String>,
+    /// Takes a design whose registers have start values, which library cells cannot hold.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub drop_start_values: bool,
     /// Multiplies the work of the search; 1 by default.
     pub effort: f64,
     /// The length of the mission, for which the report gives the reliability if rates are known.
@@ -66,6 +69,7 @@ impl Default for HardenOptions {
             delay_budget: 0.1,
             keep: Vec::new(),
             dont_use: Vec::new(),
+            drop_start_values: false,
             effort: 1.0,
             mission_h: None,
         }

@@ -4,12 +4,12 @@ use rustc_hash::FxHashMap;
 
 use super::cells::Cells;
 use super::map::{INSTANCE, Mapper, Signal, lacks};
-use crate::Result;
 use crate::logic::Algebra;
 use crate::netlist::Register;
 use crate::netlist::hierarchy::{BlockId, BlockPort, Connection, WireId};
 use crate::netlist::library::{Cell, Formula, Output, PinRole};
-use crate::wording::counted;
+use crate::wording::{counted, list};
+use crate::{Error, Netlist, Result};
 
 /// A variable of a cell, and whether it is inverted.
 type Pin = (usize, bool);
@@ -32,11 +32,10 @@ pub struct Registers<'a> {
     /// The wire of the implied clock in each block that has needed it.
     clocks: FxHashMap<BlockId, WireId>,
     clock_port: Option<String>,
-    started: usize,
 }
 
 /// The one variable that `formula` depends on.
-fn literal(formula: &Formula) -> Option<Pin> {
+pub fn literal(formula: &Formula) -> Option<Pin> {
     let value = |state: usize| {
         let inputs = (0..formula.inputs.len()).map(|pin| (state >> pin & 1) as u64);
         formula.function.evaluate_words(&inputs.collect::<Vec<_>>()) & 1 == 1
@@ -91,7 +90,7 @@ impl<'a> Storage<'a> {
 impl<'a> Registers<'a> {
     pub fn new(cells: &'a Cells) -> Self {
         let cells = cells.usable.iter().filter_map(Storage::of).collect();
-        Self { cells, clocks: FxHashMap::default(), clock_port: None, started: 0 }
+        Self { cells, clocks: FxHashMap::default(), clock_port: None }
     }
 
     pub fn add(
@@ -143,7 +142,6 @@ impl<'a> Registers<'a> {
         connections.push(Connection::pin(&storage.cell.pins[storage.output.0].name, state));
         let stem = name.map_or_else(|| format!("{}_reg", mapper.design[state].name), str::to_owned);
         mapper.design.add_cell(mapper.block, &storage.cell.name, &stem, connections);
-        self.started += usize::from(register.initial.is_some());
         Ok(())
     }
 
@@ -167,16 +165,25 @@ impl<'a> Registers<'a> {
     }
 
     pub fn notes(&self) -> Vec<String> {
-        let clock = self
-            .clock_port
-            .iter()
-            .map(|port| format!("the implied clock is the new input `{port}`"));
-        let started = (self.started > 0).then(|| {
-            let registers = counted(self.started, "register");
-            format!("library cells have no start value, so that of {registers} is dropped")
-        });
-        clock.chain(started).collect()
+        let note = |port| format!("the implied clock is the new input `{port}`");
+        self.clock_port.iter().map(note).collect()
     }
+}
+
+/// The registers of `netlist` that have a start value, in words, if there are any.
+pub fn started(netlist: &Netlist) -> Option<String> {
+    let started = netlist.registers.iter().filter(|bit| bit.initial.is_some());
+    let names: Vec<&str> = started.map(|bit| netlist.net_name(bit.state)).collect();
+    (!names.is_empty()).then(|| format!("{}: {}", counted(names.len(), "register"), list(names)))
+}
+
+/// Refuses a design with start values, which library cells cannot hold.
+pub fn refuse_start_values(netlist: &Netlist, remedy: &str) -> Result<()> {
+    let Some(registers) = started(netlist) else { return Ok(()) };
+    Err(Error::new(
+        format!("library cells cannot keep the start value of {registers}"),
+        format!("give them a reset in its place; {remedy}"),
+    ))
 }
 
 /// Drives `output` with `data` while `enable` is 1.

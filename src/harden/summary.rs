@@ -26,7 +26,7 @@ pub fn report(
     limits: Limits,
 ) -> Result<Hardening> {
     let (before, after) = (&all[0], &all[chosen]);
-    let objective = Objective::of(job.options.strategy, &before.analysis);
+    let objective = Objective::of(job, &before.analysis);
     let point = |(index, Measured { version, analysis }): (usize, &Measured)| Point {
         area: version.area,
         delay: version.delay(),

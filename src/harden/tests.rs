@@ -27,7 +27,8 @@ pub fn with_job<T>(
 }
 
 fn check(netlist: &Netlist, text: &str) {
-    let options = HardenOptions { effort: 0.005, ..HardenOptions::default() };
+    let options =
+        HardenOptions { effort: 0.005, drop_start_values: true, ..HardenOptions::default() };
     let hardened = harden(netlist, &Settings::default(), &options);
     let Hardening { before, after, .. } = hardened.unwrap_or_else(|e| panic!("{e}\n{text}")).report;
     assert!(after.area <= before.area * 1.1 && after.delay <= before.delay * 1.1, "{text}");

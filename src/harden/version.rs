@@ -25,6 +25,15 @@ pub struct Version {
     parts: Vec<Option<PartId>>,
 }
 
+/// A bit of a connection of a part, and the node on it.
+#[derive(Clone, Copy)]
+pub struct Pin {
+    pub connection: usize,
+    pub offset: usize,
+    pub node: NodeId,
+    pub is_output: bool,
+}
+
 impl Version {
     /// Builds `design`, which is an edit of `original`.
     pub fn new(
@@ -68,6 +77,20 @@ impl Version {
 
     pub fn part(&self, instance: InstanceId) -> Option<PartId> {
         self.parts[instance.0 as usize]
+    }
+
+    /// The pins of an instance that are connected to signals.
+    pub fn pins(&self, id: InstanceId, part: PartId) -> Vec<Pin> {
+        let (netlist, connections) = (&self.netlist, &self.design[part].connections);
+        let ports = netlist.terminals_of(id).chunk_by(|a, b| a.position == b.position);
+        let pins = ports.flat_map(|bits| bits.iter().enumerate()).filter_map(|(offset, pin)| {
+            let port = &netlist.names[pin.port.filter(|_| !pin.is_supply)?];
+            let connection =
+                connections.iter().position(|each| each.port.as_deref() == Some(port))?;
+            connections[connection].wires.get(offset)?;
+            Some(Pin { connection, offset, node: pin.node?, is_output: netlist.drives(pin) })
+        });
+        pins.collect()
     }
 
     /// The part that drives `node`.

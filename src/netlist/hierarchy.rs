@@ -4,10 +4,12 @@
 //! it loses no supply pin or physical cell. Every instance of a module is a [`Block`] of its own,
 //! so an edit touches one place; the writer shares a module among the blocks that are still equal.
 
+pub mod marks;
+
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Register;
 use crate::logic::Function;
@@ -47,7 +49,11 @@ pub struct Block {
     /// The name of the instance; empty for the top.
     pub name: String,
     pub parent: Option<BlockId>,
+    /// Those of the instance.
     pub attributes: Vec<String>,
+    /// The [`marks`] of the module, and of its wires.
+    pub marks: Vec<String>,
+    pub wire_marks: FxHashMap<WireId, Vec<String>>,
     pub ports: Vec<BlockPort>,
     /// Each wire that an `assign` drives, and the wire that it copies.
     pub assigns: Vec<(WireId, WireId)>,
@@ -122,6 +128,8 @@ pub struct Unmapped {
     pub block: BlockId,
     /// The name for the cell that takes its place, if it has one.
     pub name: Option<String>,
+    /// The [`marks`] that its cells take over.
+    pub marks: Vec<String>,
     pub kind: UnmappedKind,
 }
 
@@ -199,6 +207,11 @@ impl Hierarchy {
         let name = self.fresh_name(block, stem);
         connections.extend(self[block].supplies.iter().cloned());
         self.push_part(Part { block, name, cell: cell.to_owned(), connections, ..Part::default() })
+    }
+
+    /// The id that the next part will get.
+    pub fn next_part(&self) -> PartId {
+        PartId(self.parts.len() as u32)
     }
 
     pub fn remove(&mut self, part: PartId) {

@@ -23,7 +23,7 @@ pub struct Design {
     /// Made with `Source::warning`.
     pub warnings: Vec<String>,
     pub notes: Vec<String>,
-    /// Whether modules are to have their `annotations`.
+    /// Whether modules are to have their `annotations` and marks.
     pub keeps_annotations: bool,
 }
 
@@ -89,9 +89,12 @@ pub struct Module {
     pub library: Option<LibraryCell>,
     /// By rising item.
     pub annotations: Vec<Annotation>,
+    /// The attributes that ask tools to leave the module alone, and those of its nets.
+    pub marks: Vec<String>,
+    pub net_marks: Vec<(NetId, Vec<String>)>,
 }
 
-/// What is written with an instance and changes no logic.
+/// What is written with an item and changes no logic.
 #[derive(Clone, Debug, Default)]
 pub struct Annotation {
     pub item: usize,
@@ -243,6 +246,8 @@ impl Module {
             pulls: Vec::new(),
             library: None,
             annotations: Vec::new(),
+            marks: Vec::new(),
+            net_marks: Vec::new(),
         }
     }
 

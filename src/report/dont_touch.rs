@@ -1,33 +1,54 @@
 //! The Tcl script that keeps later tools from merging copies or replacing hardened cells.
 
-/// `name` as a pattern of `get_cells`. No character of it can close the braces around it.
-fn pattern(name: &str) -> String {
+use rustc_hash::FxHashSet;
+
+const HEADING: &str =
+    "# Written by ionsight harden. Source it before any optimization of the netlist.\n";
+const BEFORE_REGISTERS: &str = "\
+# The pins of registers stay free, so that a clock tree can be built.
+set ionsight_registers {}
+";
+const AFTER_REGISTERS: &str = "\
+if {[llength [info commands set_size_only]]} {
+  foreach ionsight_register $ionsight_registers { set_size_only $ionsight_register }
+}
+";
+
+/// The command that finds an instance. No character of its names can close the braces around them.
+fn get_cells(names: &[String]) -> String {
     let spelt = |c: char| match c {
-        '[' | ']' | '/' => format!("\\{c}"),
-        '{' | '}' | '\\' | '"' | '*' => "?".to_owned(),
+        '[' | ']' | '/' | '\\' => format!("\\{c}"),
+        '{' | '}' | '"' | '*' => "?".to_owned(),
         _ => c.to_string(),
     };
-    name.chars().map(spelt).collect()
+    let names: Vec<String> = names.iter().map(|name| name.chars().map(spelt).collect()).collect();
+    // The argument is a list, so a space before it changes nothing, and keeps it from being a flag.
+    let space = if names[0].starts_with('-') { " " } else { "" };
+    format!("[get_cells {{{space}{}}}]", names.join("/"))
 }
 
-/// The script for instances that are each given as their names from the top.
-pub fn dont_touch_script(paths: &[Vec<String>]) -> String {
-    let line = |names: &Vec<String>| {
-        let names: Vec<String> = names.iter().map(|name| pattern(name)).collect();
-        format!("set_dont_touch [get_cells {{{}}}]\n", names.join("/"))
-    };
-    let heading = "# Written by ionsight harden. Source it before any optimization of the netlist.";
-    format!("{heading}\n{}", paths.iter().map(line).collect::<String>())
+/// The script for `all` instances, of which some are `registers`, each as its names from the top.
+pub fn dont_touch_script(all: &[Vec<String>], registers: &[Vec<String>]) -> String {
+    let clocked: FxHashSet<_> = registers.iter().collect();
+    let mut script = HEADING.to_owned();
+    for gate in all.iter().filter(|names| !clocked.contains(names)) {
+        script += &format!("set_dont_touch {}\n", get_cells(gate));
+    }
+    if !registers.is_empty() {
+        script += BEFORE_REGISTERS;
+        for register in registers {
+            script += &format!("lappend ionsight_registers {}\n", get_cells(register));
+        }
+        script += AFTER_REGISTERS;
+    }
+    script
 }
 
 #[cfg(test)]
 mod tests {
     #[test]
     fn a_name_stays_text() {
-        let script = super::dont_touch_script(&[vec!["u/1".into(), "}[exit]$x\\".into()]]);
-        assert!(
-            script.ends_with("\nset_dont_touch [get_cells {u\\/1/?\\[exit\\]$x?}]\n"),
-            "{script}"
-        );
+        let found = super::get_cells(&["-u/1".into(), "}[exit]$x\\".into()]);
+        assert_eq!(found, r"[get_cells { -u\/1/?\[exit\]$x\\}]");
     }
 }

@@ -4,6 +4,7 @@
 mod common;
 mod copies;
 mod frame;
+mod harmless;
 mod protect;
 mod remap;
 mod safeguards;

@@ -13,7 +13,7 @@ module pair (VDD, VSS, clk, a, b, c, y, z, w, q);
   both middle (.VDD(VDD), .VSS(VSS), .i({b, c}), .o(z));
   both right (.VDD(VDD), .VSS(VSS), .i({b, a[0]}), .o(w));
   (* keep *) BUF hold (.A(c), .Y(slow), .VDD(VDD), .VSS(VSS));
-  BUF delay (.A(slow), .Y(slower), .VDD(VDD), .VSS(VSS));
+  BUF extra (.A(slow), .Y(slower), .VDD(VDD), .VSS(VSS));
   NAND2 last (.A(slower), .B(dot), .Y(held), .VDD(VDD), .VSS(VSS));
   DFF \state[0] (.CK(leaf), .D(held), .Q(q), .VDD(VDD), .VSS(VSS));
   sensor #(.GAIN(3)) probe (.in(b), .out(dot));

@@ -103,7 +103,8 @@ fn registers_come_first_unless_they_would_keep_their_errors() {
         let report = folder.json(&format!("harden @/in.v {KIT} {MORE} {flags} -o @/out.v"));
         assert_eq!(report["after"]["registers"], registers, "with the enable at {enable}");
     }
-    let text = folder.text(&format!("harden @/in.v {KIT} {MORE} --full -o @/out.v"));
+    let flags = "--strategy tmr --area-budget 400% --delay-budget 400% --hold e=1";
+    let text = folder.text(&format!("harden @/in.v {KIT} {MORE} {flags} -o @/out.v"));
     assert!(text.contains("an upset copy stays wrong until it is next loaded: h\n"), "{text}");
 }
 

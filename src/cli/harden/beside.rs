@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf, absolute};
 
-use crate::cli::output::{Destination, Stream};
+use crate::cli::output::{Batch, Destination, Stream};
 use crate::{Error, Result, report};
 
 /// A kind of such file.
@@ -28,7 +28,7 @@ pub const SCRIPT: Kind = Kind {
     what: "script",
     flag: "--dont-touch",
     extension: "dont_touch.tcl",
-    heading: |out| out.write_all(report::dont_touch_script(&[]).as_bytes()),
+    heading: |out| out.write_all(report::dont_touch_script(&[], &[]).as_bytes()),
 };
 
 impl Kind {
@@ -96,6 +96,7 @@ impl Beside {
     /// that the user gave replaces a file that ionsight did not write.
     pub fn write(
         &self,
+        batch: &mut Batch,
         is_needed: bool,
         content: impl FnOnce(&mut Stream) -> io::Result<()>,
     ) -> Result<Option<&Path>> {
@@ -106,22 +107,19 @@ impl Beside {
             crate::cli::warn(&format!("{} is no {what} of ionsight's, and stays", path.display()));
             return Ok(None);
         }
-        destination.write(content)?;
+        batch.write(destination, content)?;
         Ok(Some(path))
     }
 
     /// Removes what an earlier run left under the usual name, unless that is among the files just
     /// `written`, and gives a note on that.
-    pub fn remove_stale(&self, written: &[&Path]) -> Result<Option<String>> {
-        let Some(path) = self.usual.as_deref() else { return Ok(None) };
+    pub fn remove_stale(&self, batch: &mut Batch, written: &[&Path]) -> Option<String> {
+        let path = self.usual.as_deref()?;
         let is_same = |other: &&Path| fs::canonicalize(other).ok() == fs::canonicalize(path).ok();
         if !self.kind.is_at(path) || written.iter().any(is_same) {
-            return Ok(None);
+            return None;
         }
-        let stale = format!("{}, the {} of an earlier netlist", path.display(), self.kind.what);
-        match fs::remove_file(path) {
-            Ok(()) => Ok(Some(format!("removed {stale}"))),
-            Err(error) => Err(Error::new(format!("cannot remove {stale}: {error}"), "remove it")),
-        }
+        batch.remove(path);
+        Some(format!("removed {}, the {} of an earlier netlist", path.display(), self.kind.what))
     }
 }

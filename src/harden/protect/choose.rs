@@ -32,7 +32,7 @@ pub fn at_price(model: &Model, price: f64) -> Plan<'_> {
             continue;
         }
         let mut gain = worth(unit.bill(plan.choices[index])) - worth(unit.bill(Choice::Tripled));
-        for &at in &unit.outputs {
+        for &at in unit.outputs.iter().filter(|&&at| !model.nets[at].is_direct) {
             let (net, voter) = (&model.nets[at], plan.offers[at][0]);
             if net.leaves || unit.is_register && !net.readers.is_empty() {
                 gain -= worth([voter.errors, voter.area]);
@@ -56,6 +56,12 @@ pub fn at_price(model: &Model, price: f64) -> Plan<'_> {
         match gain > 0.0 {
             true => network.join(SOURCE, node(index), whole(gain)),
             false => network.join(node(index), SINK, whole(-gain)),
+        }
+    }
+    for net in model.nets.iter().filter(|net| net.is_direct) {
+        for &(reader, _) in &net.readers {
+            network.join(node(net.driver), node(reader), ENDLESS);
+            network.join(node(reader), node(net.driver), ENDLESS);
         }
     }
     let inside = network.cut();

@@ -11,8 +11,9 @@ use super::voter::Voter;
 use crate::netlist::COPY_MARK;
 use crate::netlist::hierarchy::{Hierarchy, Part, PartId, WireId};
 
-/// The attributes that stop Yosys, Vivado and others from merging the copies again.
-pub const KEEP: &str = "keep = 1, dont_touch = \"true\"";
+/// The attributes that stop synthesis from merging the copies again. `dont_touch` would also freeze
+/// their pins, and so stop OpenROAD from building a clock tree (its error ODB-0370).
+pub const KEEP: &str = "keep = 1, syn_preserve = 1";
 
 /// The unit on whose account each part was added or changed.
 pub type Owners = FxHashMap<PartId, usize>;

@@ -2,24 +2,49 @@
 
 use std::collections::BTreeSet;
 
+use rustc_hash::FxHashSet;
+
 use super::edit::KEEP;
 use super::survey::can_hold;
 use crate::Netlist;
+use crate::harden::version::Version;
 use crate::netlist::COPY_MARK;
-use crate::netlist::hierarchy::Hierarchy;
+use crate::netlist::hierarchy::{Part, PartId};
 use crate::wording::list;
 
-/// The paths of the instances that later tools have to leave alone, each as its names from the top.
-pub fn protected(design: &Hierarchy) -> Vec<Vec<String>> {
-    let parts = design.parts().filter(|(_, part)| part.attributes.iter().any(|text| text == KEEP));
-    let paths = parts.map(|(_, part)| {
+/// The instances that later tools must not merge or replace, each as its names from the top: all of
+/// them, and the registers among them.
+pub fn protected(version: &Version) -> [Vec<Vec<String>>; 2] {
+    let Version { design, netlist, .. } = version;
+    let registers: FxHashSet<PartId> =
+        netlist.registers.iter().filter_map(|bit| version.driver(bit.state)).collect();
+    let parts =
+        || design.parts().filter(|(_, part)| part.attributes.iter().any(|text| text == KEEP));
+    let path = |(_, part): (PartId, &Part)| {
         let blocks = design.enclosing(part.block).filter(|&block| design[block].parent.is_some());
         let mut names: Vec<String> = blocks.map(|block| design[block].name.clone()).collect();
         names.reverse();
         names.push(part.name.clone());
         names
-    });
-    paths.collect()
+    };
+    let clocked = parts().filter(|(id, _)| registers.contains(id));
+    [parts().map(path).collect(), clocked.map(path).collect()]
+}
+
+/// The note on the registers of `netlist` that have no copies.
+pub fn single_registers(netlist: &Netlist) -> Option<String> {
+    let paths = netlist.registers.iter().filter_map(|bit| netlist.instance_path(bit.state));
+    let paths: BTreeSet<String> = paths.collect();
+    let is_single = |path: &&String| {
+        !path.contains(COPY_MARK) && !paths.contains(&format!("{path}{COPY_MARK}1"))
+    };
+    let single = list(paths.iter().filter(is_single));
+    (!single.is_empty()).then(|| {
+        format!(
+            "registers that are kept or spare, synchronize, or drive a clock, a reset or a tri-state \
+             net stay single: {single}"
+        )
+    })
 }
 
 /// What a user has to know of the copies of registers in `netlist`.

@@ -8,6 +8,7 @@
 mod choose;
 mod cut;
 mod edit;
+mod enables;
 mod handover;
 mod model;
 mod survey;
@@ -19,9 +20,10 @@ mod voter;
 use rustc_hash::FxHashSet;
 
 use self::edit::{Owners, carry_out};
-pub use self::handover::{notes, protected};
+pub use self::handover::{notes, protected, single_registers};
 use self::model::{Choice, Model, Plan};
-use self::survey::Survey;
+use self::survey::{Survey, can_hold};
+use super::synchronizers::has_enable;
 use super::version::Version;
 use super::{Job, Limits, remap};
 use crate::netlist::Kind;
@@ -71,10 +73,18 @@ pub fn combine(job: &Job, start: &Version, limits: Limits) -> Result<Vec<Version
 /// `start` with all triplicated that can be, unless that is nothing.
 pub fn triplicate(job: &Job, start: &Version) -> Result<Vec<Version>> {
     let means = Means { swaps: false, triples: true };
+    let tripled = |survey: &Survey| {
+        let built = build(job, survey, &Plan::tripling(&survey.model, 0.0, |_| true))?;
+        Ok(Vec::from_iter(built.map(|built| built.0)))
+    };
     let survey = Survey::new(job, start, means, FULL_DELAY * start.delay())?;
-    Ok(Vec::from_iter(
-        build(job, &survey, &Plan::tripling(&survey.model, 0.0, |_| true))?.map(|b| b.0),
-    ))
+    let enabled = survey.members.iter().zip(survey.holders(has_enable)).filter(|each| each.1);
+    let enabled: Vec<_> = enabled.map(|(member, _)| member.part).collect();
+    if enabled.is_empty() {
+        return tripled(&survey);
+    }
+    let opened = job.build(enables::open(&start.design, job.cells, &enabled)?)?;
+    tripled(&Survey::new(job, &opened, means, FULL_DELAY * opened.delay())?)
 }
 
 fn search(
@@ -113,17 +123,19 @@ fn search(
 
 /// The design that `plan` gives, unless it changes nothing.
 fn build(job: &Job, survey: &Survey, plan: &Plan) -> Result<Option<(Version, Owners)>> {
+    let mut plan = plan.clone();
+    plan.settle();
     if plan.choices.iter().all(|&choice| choice == Choice::Plain) {
         return Ok(None);
     }
-    let (design, owners) = carry_out(survey, plan);
+    let (design, owners) = carry_out(survey, &plan);
     Ok(Some((job.build(design)?, owners)))
 }
 
 /// A copy that holds its value by an enable or a gated clock stays wrong until it is loaded. How
 /// often that is cannot be told from the plain design, so those registers are tried out.
 fn measure_residues(job: &Job, survey: &mut Survey) -> Result<()> {
-    let holders = survey.holders();
+    let holders = survey.holders(can_hold);
     let trial = build(job, survey, &Plan::tripling(&survey.model, 1.0, |unit| holders[unit]))?;
     let Some((trial, owners)) = trial else { return Ok(()) };
     let shares = job.shares(&trial.netlist)?;

@@ -26,6 +26,9 @@ pub struct Net {
     pub readers: Vec<(usize, f64)>,
     /// Whether anything reads it that is no unit, such as an output.
     pub leaves: bool,
+    /// It may lie inside a synchronizer, so it gets no voter: its driver and its readers are all
+    /// triplicated, or none of them.
+    pub is_direct: bool,
     /// The voters that can drive it in time.
     pub offers: Vec<Offer>,
 }
@@ -118,20 +121,37 @@ impl<'a> Plan<'a> {
         plan
     }
 
+    /// Takes back the triplication of each synchronizer that is not triplicated whole.
+    pub fn settle(&mut self) {
+        let mut is_settled = false;
+        while !std::mem::replace(&mut is_settled, true) {
+            for net in self.model.nets.iter().filter(|net| net.is_direct) {
+                let units = || net.readers.iter().map(|reader| reader.0).chain([net.driver]);
+                if units().any(|unit| self.choices[unit] != Choice::Tripled) {
+                    for unit in units() {
+                        if self.choices[unit] == Choice::Tripled {
+                            (self.choices[unit], is_settled) = (Choice::Plain, false);
+                        }
+                    }
+                }
+            }
+        }
+    }
+
     /// What three voters on a register's net save over one, at this price.
     pub fn saving_of_three(&self, net: usize) -> f64 {
         let [shared, small] = self.offers[net];
         shared.errors + self.price * (shared.area - 3.0 * small.area)
     }
 
-    /// The voters of a net whose driver is triplicated. A register is always voted, so that all its
+    /// The voters of a net whose driver is triplicated. A register is voted, so that all its
     /// copies take the right value at the next edge.
     pub fn votes(&self, index: usize) -> Votes {
         let (net, [shared, small]) = (&self.model.nets[index], self.offers[index]);
         let outside = net.readers.iter().filter(|reader| self.choices[reader.0] != Choice::Tripled);
         let (count, part) = outside.fold((0, 0.0), |sum, reader| (sum.0 + 1, sum.1 + reader.1));
         let (leaves, enters) = (net.leaves || count > 0, count < net.readers.len());
-        if !self.model.units[net.driver].is_register {
+        if !self.model.units[net.driver].is_register || net.is_direct {
             let part = if net.leaves { 1.0 } else { f64::min(part, 1.0) };
             return Votes {
                 shared: leaves.then_some((shared, part)),

@@ -12,7 +12,9 @@ use super::voter::{Voter, voters};
 use crate::Result;
 use crate::harden::Job;
 use crate::harden::cells::CellData;
-use crate::harden::version::Version;
+use crate::harden::keep::Kept;
+use crate::harden::synchronizers::has_enable;
+use crate::harden::version::{Pin, Version};
 use crate::netlist::hierarchy::PartId;
 use crate::netlist::library::PinRole;
 use crate::netlist::{Direction, InstanceId, Kind, Netlist, NodeId, Register};
@@ -22,15 +24,6 @@ use crate::radiation::{self, Cell};
 /// with a budget, and without.
 const SLACK_SHARE: f32 = 0.5;
 const SLOWER: [f32; 2] = [1.25, 2.0];
-
-/// A bit of a connection of a part, and the node on it.
-#[derive(Clone, Copy)]
-pub struct Pin {
-    pub connection: usize,
-    pub offset: usize,
-    pub node: NodeId,
-    pub is_output: bool,
-}
 
 /// The instance behind a unit.
 pub struct Member {
@@ -63,9 +56,10 @@ impl<'a> Survey<'a> {
         let voters = if means.triples { voters(job.cells)? } else { Vec::new() };
         let (members, model, nets, stakes) = Default::default();
         let mut survey = Self { start, voters, members, model, nets, stakes };
-        survey.find_units(job, means)?;
+        let kept = job.kept(start);
+        survey.find_units(job, means, &kept)?;
         let shares = job.shares(&start.netlist)?;
-        survey.find_nets(&shares);
+        survey.find_nets(&shares, &kept);
         let voter_stakes = survey.weigh(job, &shares)?;
         survey.offer_voters(
             &shares,
@@ -76,7 +70,7 @@ impl<'a> Survey<'a> {
         Ok(survey)
     }
 
-    fn find_units(&mut self, job: &Job, means: Means) -> Result<()> {
+    fn find_units(&mut self, job: &Job, means: Means, kept: &Kept) -> Result<()> {
         let Version { netlist, design, .. } = self.start;
         let control = self.start.control();
         let useful = netlist.cone(netlist.data_endpoints());
@@ -85,9 +79,9 @@ impl<'a> Survey<'a> {
         for node in netlist.sites() {
             netlist.node(node).instance.into_iter().for_each(|id| sites[id.0 as usize].push(node));
         }
-        let (kept, mut known) = (job.kept(design), FxHashMap::default());
+        let mut known = FxHashMap::default();
         for (id, sites) in (0..).map(InstanceId).zip(sites) {
-            let Some(part) = self.start.part(id).filter(|part| !kept.contains(part)) else {
+            let Some(part) = self.start.part(id).filter(|part| !kept.alone.contains(part)) else {
                 continue;
             };
             let controls = |site: &&NodeId| control[site.index()];
@@ -99,11 +93,12 @@ impl<'a> Survey<'a> {
                 continue;
             }
             let Some(cell) = job.cells.find(&design[part].cell)? else { continue };
-            let Some((logic, area)) = cell.cell.logic().zip(cell.cell.area) else { continue };
-            if means.swaps && !known.contains_key(&design[part].cell) {
+            let Some(logic) = cell.cell.logic() else { continue };
+            let may_swap = means.swaps && kept.may_replace(part);
+            if may_swap && !known.contains_key(&design[part].cell) {
                 known.insert(&design[part].cell, variants(job, &cell.cell)?);
             }
-            let pins = self.pins(id, part);
+            let pins = self.start.pins(id, part);
             let may_triple = means.triples
                 && !sites.iter().any(|site| controls(&site))
                 && logic.outputs.iter().all(|output| output.enable.is_none())
@@ -111,39 +106,30 @@ impl<'a> Survey<'a> {
                 && !pins.iter().any(|pin| pin.is_output && shared.contains(&pin.node));
             let is_register = sites.iter().any(stores);
             self.model.units.push(Unit {
-                area,
+                area: cell.cell.area.unwrap_or(0.0),
                 is_register,
                 may_triple,
                 trust: 1.0,
                 ..Unit::default()
             });
-            let variants = known.get(&design[part].cell).cloned().unwrap_or_default();
+            let variants =
+                known.get(&design[part].cell).filter(|_| may_swap).cloned().unwrap_or_default();
             self.members.push(Member { part, pins, sites, cell, variants });
         }
         Ok(())
     }
 
-    /// The pins of an instance that are connected to signals.
-    fn pins(&self, id: InstanceId, part: PartId) -> Vec<Pin> {
-        let (netlist, connections) = (&self.start.netlist, &self.start.design[part].connections);
-        let ports = netlist.terminals_of(id).chunk_by(|a, b| a.position == b.position);
-        let pins = ports.flat_map(|bits| bits.iter().enumerate()).filter_map(|(offset, pin)| {
-            let port = &netlist.names[pin.port.filter(|_| !pin.is_supply)?];
-            let connection =
-                connections.iter().position(|each| each.port.as_deref() == Some(port))?;
-            connections[connection].wires.get(offset)?;
-            Some(Pin { connection, offset, node: pin.node?, is_output: netlist.drives(pin) })
-        });
-        pins.collect()
-    }
-
-    fn find_nets(&mut self, shares: &[[f64; 2]]) {
+    fn find_nets(&mut self, shares: &[[f64; 2]], kept: &Kept) {
         let (netlist, Model { units, nets }) = (&self.start.netlist, &mut self.model);
         for (driver, member) in self.members.iter().enumerate() {
             for pin in member.pins.iter().filter(|pin| pin.is_output) {
                 self.nets.insert(pin.node, nets.len());
                 units[driver].outputs.push(nets.len());
-                nets.push(Net { driver, ..Net::default() });
+                nets.push(Net {
+                    driver,
+                    is_direct: kept.unvoted.contains(&pin.node),
+                    ..Net::default()
+                });
             }
         }
         let seen = |node: NodeId| weighed([1.0; 2], shares[node.index()]);
@@ -168,6 +154,9 @@ impl<'a> Survey<'a> {
             others.filter_map(|pin| pin.node).chain(outputs).chain(netlist.sinks.iter().copied())
         {
             self.nets.get(&node).into_iter().for_each(|&net| nets[net].leaves = true);
+        }
+        for net in nets.iter().filter(|net| net.is_direct && net.leaves) {
+            units[net.driver].may_triple = false;
         }
     }
 
@@ -235,10 +224,10 @@ impl<'a> Survey<'a> {
         }
     }
 
-    /// For each unit, whether it is a register that can keep its value without reading its voter.
-    pub fn holders(&self) -> Vec<bool> {
+    /// For each unit, whether it may be triplicated and has a stored bit that `holds`.
+    pub fn holders(&self, holds: fn(&Netlist, &Register) -> bool) -> Vec<bool> {
         let netlist = &self.start.netlist;
-        let holding = netlist.registers.iter().filter(|bit| can_hold(netlist, bit));
+        let holding = netlist.registers.iter().filter(|bit| holds(netlist, bit));
         let holding: FxHashSet<NodeId> = holding.map(|bit| bit.state).collect();
         let holds = |(member, unit): (&Member, &Unit)| {
             unit.may_triple && member.sites.iter().any(|site| holding.contains(site))
@@ -257,7 +246,5 @@ impl<'a> Survey<'a> {
 pub fn can_hold(netlist: &Netlist, bit: &Register) -> bool {
     let kind = |node| netlist.node(node).kind;
     let is_gated = |pin| !matches!(kind(netlist.behind_inverters(pin).0), Kind::Input | Kind::Free);
-    bit.clock.is_some_and(is_gated)
-        || matches!(kind(bit.next), Kind::Wiring(_))
-            && netlist.inputs_of(bit.next).any(|input| input == bit.state)
+    bit.clock.is_some_and(is_gated) || has_enable(netlist, bit)
 }

@@ -7,6 +7,7 @@ use super::network::{Id, Kind, KindId, LINK, Network, Node, topological};
 use crate::harden::Job;
 use crate::harden::cells::{Gate, PINS, table_of};
 use crate::harden::delay::Stage;
+use crate::harden::keep::Kept;
 use crate::harden::map::{INSTANCE, WIRE, lacks};
 use crate::harden::version::Version;
 use crate::logic::{Algebra, counting_word};
@@ -14,8 +15,8 @@ use crate::netlist::hierarchy::{BlockId, Hierarchy, PartId, WireId, WireKind};
 use crate::netlist::{self, NodeId};
 use crate::{Result, engine};
 
-/// What the cells of a search weigh.
-pub type Weigh<'a> = &'a dyn Fn(&str) -> f64;
+/// What the cells of a search weigh. New logic has none whose weight is unknown.
+pub type Weigh<'a> = &'a dyn Fn(&str) -> Option<f64>;
 
 /// A gate that may be replaced, with the wires on its inputs and then its output.
 type Movable = (NodeId, PartId, KindId, Vec<WireId>);
@@ -47,7 +48,8 @@ pub fn import<'a>(
     start: &'a Version,
     weigh: Weigh<'a>,
 ) -> Result<(Network, Exchange<'a>)> {
-    job.refuse_loose_voters(start)?;
+    let kept = job.kept(start);
+    job.refuse_loose_voters(start, &kept)?;
     let unit = job.cells.library.unit().map_or(1.0, |unit| unit.1);
     let exchange = Exchange { start, gates: Vec::new(), unit, original: Vec::new() };
     let (network, by_cell, fixed) = Default::default();
@@ -59,13 +61,13 @@ pub fn import<'a>(
     };
     let copy = maker.plain_kind(counting_word(0, 0), Stage::default(), 0.0);
     debug_assert_eq!(copy, LINK);
-    for gate in &job.cells.gates {
+    for gate in job.cells.gates.iter().filter(|gate| weigh(&gate.name).is_some()) {
         // A cell whose timing cannot be read is passed over.
         if let Ok(Some(kind)) = maker.gate_kind(&gate.name) {
             maker.exchange.gates[kind as usize] = Some((gate.clone(), true));
         }
     }
-    maker.nodes()?;
+    maker.nodes(&kept)?;
     if job.cells.gates.is_empty() && maker.network.movable() > 0 {
         return Err(lacks("gate to build with"));
     }
@@ -102,7 +104,7 @@ impl Maker<'_> {
         let kind = self.job.cells.find(name)?.and_then(|data| {
             let gate = Gate::of(&data.cell)?;
             let (stage, loads) = Stage::of_gate(&data);
-            let id = self.plain_kind(gate.table, stage, (self.weigh)(name) as f32);
+            let id = self.plain_kind(gate.table, stage, (self.weigh)(name).unwrap_or(0.0) as f32);
             let kind = &mut self.network.kinds[id as usize];
             (kind.area, kind.loads) = ((gate.area / self.exchange.unit) as f32, loads);
             self.exchange.gates[id as usize] = Some((gate, false));
@@ -112,17 +114,16 @@ impl Maker<'_> {
         Ok(kind)
     }
 
-    fn movable(&mut self) -> Result<Vec<Movable>> {
+    fn movable(&mut self, kept: &Kept) -> Result<Vec<Movable>> {
         let (start, mut all) = (self.exchange.start, Vec::new());
         let (netlist, design) = (&start.netlist, &start.design);
         let control = start.control();
         // What reaches no endpoint, such as a spare cell, is there on purpose.
         let useful = netlist.cone(netlist.data_endpoints());
         let shared: FxHashSet<NodeId> = netlist.moved.iter().map(|moved| moved.driver).collect();
-        let kept = self.job.kept(design);
         for node in netlist.gates().filter(|node| useful[node.index()] && !control[node.index()]) {
             let part =
-                start.driver(node).filter(|id| !kept.contains(id) && !shared.contains(&node));
+                start.driver(node).filter(|&id| kept.may_replace(id) && !shared.contains(&node));
             let Some(id) = part else { continue };
             let Some(kind) = self.gate_kind(&design[id].cell)? else { continue };
             let gate = self.exchange.gate(kind);
@@ -132,7 +133,7 @@ impl Maker<'_> {
         Ok(all)
     }
 
-    fn nodes(&mut self) -> Result<()> {
+    fn nodes(&mut self, kept: &Kept) -> Result<()> {
         let start = self.exchange.start;
         let (netlist, design) = (&start.netlist, &start.design);
         for _ in netlist.nodes() {
@@ -141,7 +142,7 @@ impl Maker<'_> {
         netlist
             .data_endpoints()
             .for_each(|node| self.network.nodes[node.index()].is_endpoint = true);
-        let movable = self.movable()?;
+        let movable = self.movable(kept)?;
         let anchors = anchors(design, &movable.iter().map(|gate| gate.1).collect());
         let mut on_wire: FxHashMap<(WireId, BlockId), Id> = FxHashMap::default();
         for (node, part, _, wires) in &movable {
@@ -199,7 +200,7 @@ impl Maker<'_> {
         let weight = part.map_or(0.0, |part| {
             let pins = netlist.node(node).instance.map_or(&[][..], |id| netlist.terminals_of(id));
             let outputs = pins.iter().filter(|pin| netlist.drives(pin)).count().max(1);
-            (self.weigh)(&start.design[part].cell) / outputs as f64
+            (self.weigh)(&start.design[part].cell).unwrap_or(0.0) / outputs as f64
         });
         let made = self.fixed_kind(table, stage, weight as f32);
         self.network.define(id, made, &inputs);

@@ -19,11 +19,15 @@ mod support;
 mod tests;
 mod window;
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use self::anneal::{Schedule, Search};
 use self::recipes::Recipes;
+use super::objective::follows_rates;
 use super::version::Version;
 use super::{Job, Limits};
 use crate::Result;
+use crate::radiation::{Cell, Kind};
 
 /// The sweeps at effort 1, unless they would visit more gates than `VISITS` in all.
 const SWEEPS: f64 = 1000.0;
@@ -38,7 +42,11 @@ const MARGIN: f64 = 1e-5;
 
 /// Versions of `start` with a lower observed total: the best within `limits`, then smaller ones.
 pub fn remap(job: &Job, start: &Version, limits: Limits) -> Result<Vec<Version>> {
-    let weigh = |cell: &str| job.settings.cell_weight(&start.netlist, cell);
+    let rates = weights_by_rate(job, start);
+    let weigh = |cell: &str| match &rates {
+        Some(rates) => rates.get(cell).copied(),
+        None => Some(job.settings.cell_weight(&start.netlist, cell)),
+    };
     let (network, exchange) = exchange::import(job, start, &weigh)?;
     let room = (limits.area * (1.0 - MARGIN) - start.area) / exchange.unit;
     let best = Schedule {
@@ -60,9 +68,30 @@ pub fn remap(job: &Job, start: &Version, limits: Limits) -> Result<Vec<Version>>
     run(job, search, &exchange, &[best, smaller[0], smaller[1]])
 }
 
+/// If a technology gives rates, the rate of each gate that has one. They are scaled so that those of
+/// `start` weigh as much as by area, which is what the temperatures are set for.
+fn weights_by_rate<'a>(job: &'a Job, start: &'a Version) -> Option<FxHashMap<&'a str, f64>> {
+    let (settings, netlist) = (job.settings, &start.netlist);
+    if !follows_rates(settings) {
+        return None;
+    }
+    let used = || netlist.gates().filter_map(|gate| Some(&*start.design[start.driver(gate)?].cell));
+    let names: FxHashSet<&str> =
+        job.cells.gates.iter().map(|gate| &*gate.name).chain(used()).collect();
+    let rate = |name: &'a str| {
+        let stakes = settings.stakes(netlist, &[(Cell { kind: Kind::Gate, name }, 1)]).ok()?;
+        Some((name, stakes[0][0] + stakes[0][1]))
+    };
+    let mut rates: FxHashMap<&str, f64> = names.into_iter().filter_map(rate).collect();
+    let weight: f64 = used().map(|name| settings.cell_weight(netlist, name)).sum();
+    let scale = weight / used().filter_map(|name| rates.get(name)).sum::<f64>();
+    rates.values_mut().for_each(|rate| *rate *= scale);
+    scale.is_normal().then_some(rates)
+}
+
 /// `start` with as little area as a short search finds.
 pub fn shrink(job: &Job, start: &Version) -> Result<Version> {
-    let (network, exchange) = exchange::import(job, start, &|_| 0.0)?;
+    let (network, exchange) = exchange::import(job, start, &|_| Some(0.0))?;
     let schedule = Schedule {
         sweeps: sweeps(job, &network, SHRINKING),
         temperatures: [0.15, 0.02],

@@ -11,6 +11,7 @@ fn what_the_search_measures_is_what_the_written_design_has() {
         let settings = Settings { strike: Some(strike), ..Settings::default() };
         with_job(&netlist, &settings, |job, start| {
             let weigh = |cell: &str| settings.cell_weight(&netlist, cell);
+            let weigh = |cell: &str| Some(weigh(cell));
             let (network, exchange) = exchange::import(job, &start, &weigh).unwrap();
             let recipes = Recipes::new(&network, &exchange, 0);
             let vectors = settings.search_vectors(&start.netlist).unwrap();

@@ -1,4 +1,4 @@
-//! A cell's delays, as tables over the input's transition time and the output's load.
+//! A cell's delays, as tables over the input's transition time and the outputs' loads.
 
 use std::sync::Arc;
 
@@ -18,6 +18,8 @@ pub struct TimingArc {
     pub from: usize,
     pub to: usize,
     pub sense: Sense,
+    /// The other output whose load its tables are over too.
+    pub related: Option<usize>,
     /// For a falling and for a rising output. The arcs from the bits of a bus share their tables.
     pub delay: Arc<[Option<Table>; 2]>,
     /// The output's transition time, likewise.
@@ -53,19 +55,25 @@ impl Sense {
 pub struct Table {
     pub transitions: Vec<f64>,
     pub loads: Vec<f64>,
-    /// One row for each transition time.
+    /// Those of the arc's related output.
+    pub related_loads: Vec<f64>,
+    /// By transition time, within that by load, and within that by related load.
     pub values: Vec<f64>,
 }
 
 impl Table {
     /// Interpolates between the nearest points, and extrapolates outside the grid.
-    pub fn at(&self, transition: f64, load: f64) -> f64 {
-        let columns = neighbours(&self.loads, load);
-        let in_row = |(row, weight): (usize, f64)| {
-            let row = &self.values[row * self.loads.len()..];
-            weight * columns.iter().map(|&(column, weight)| weight * row[column]).sum::<f64>()
-        };
-        neighbours(&self.transitions, transition).into_iter().map(in_row).sum()
+    pub fn at(&self, transition: f64, [load, related]: [f64; 2]) -> f64 {
+        let mut sum = 0.0;
+        for (row, by_row) in neighbours(&self.transitions, transition) {
+            for (column, by_column) in neighbours(&self.loads, load) {
+                let line =
+                    &self.values[(row * self.loads.len() + column) * self.related_loads.len()..];
+                let layers = neighbours(&self.related_loads, related).map(|(at, by)| by * line[at]);
+                sum += by_row * by_column * (layers[0] + layers[1]);
+            }
+        }
+        sum
     }
 }
 
@@ -90,7 +98,9 @@ impl Timing {
                 [false, true].map(|output| {
                     let table = tables[usize::from(output)].as_ref()?;
                     let edges = [false, true].into_iter().filter(|&e| arc.sense.causes(e, output));
-                    edges.map(|edge| table.at(inputs[usize::from(edge)], load)).reduce(f64::max)
+                    edges
+                        .map(|edge| table.at(inputs[usize::from(edge)], [load; 2]))
+                        .reduce(f64::max)
                 })
             };
             let settled = (0..STAGES).fold([0.0; 2], |inputs, _| {

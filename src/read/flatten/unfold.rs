@@ -13,7 +13,7 @@ use crate::logic::Primitive;
 use crate::netlist::bus::{self, index_at};
 use crate::netlist::hierarchy::{
     Block, BlockId, BlockPort, Connection, Hierarchy, Part, Stub, Unmapped, UnmappedKind, Wire,
-    WireId, WireKind,
+    WireId, WireKind, marks,
 };
 use crate::netlist::{Functions, spelling};
 use crate::read::design::{
@@ -40,6 +40,8 @@ struct Visit<'a> {
     wires: Vec<WireId>,
     /// The instance name of a model.
     model: Option<String>,
+    /// The marks of a model and of its instance.
+    marks: Vec<String>,
 }
 
 impl Visit<'_> {
@@ -78,6 +80,7 @@ impl<'a> Unfolder<'a, '_> {
     fn open(&mut self, module: &'a Module, mut block: Block) -> BlockId {
         let (id, names) = (BlockId(self.out.blocks.len() as u32), &self.catalog.design.names);
         block.module = spelling::verilog(&module.name).into_owned();
+        block.marks.clone_from(&module.marks);
         self.out.blocks.push(block);
         let reserved: FxHashSet<&str> = module.nets.iter().map(|net| &names[net.name]).collect();
         let mut wires = vec![None; module.nets.len()];
@@ -117,7 +120,7 @@ impl<'a> Unfolder<'a, '_> {
                 }
             });
         }
-        self.pending.push(Visit { module, block: id, wires: all, model: None });
+        self.pending.push(Visit { module, block: id, wires: all, model: None, marks: Vec::new() });
         id
     }
 
@@ -161,11 +164,14 @@ impl<'a> Unfolder<'a, '_> {
         let mut annotations = visit.module.annotations.iter().peekable();
         let mut nameless = 0;
         for (index, item) in visit.module.items.iter().enumerate() {
+            let annotation = annotations.next_if(|each| each.item == index);
             let function = |id| self.functions[id].clone();
             let mut add = |name: Option<_>, kind| {
                 let name = visit.model.as_deref().or(name.map(|name| &names[name]));
                 let name = name.map(|name| spelling::verilog(name).into_owned());
-                self.out.unmapped.push(Unmapped { block, name, kind });
+                let mut marks = annotation.map_or(Vec::new(), |own| marks::among(&own.attributes));
+                marks.extend_from_slice(&visit.marks);
+                self.out.unmapped.push(Unmapped { block, name, marks, kind });
             };
             match &item.kind {
                 ItemKind::Gate { name, function: id, inputs, outputs } => {
@@ -204,13 +210,17 @@ impl<'a> Unfolder<'a, '_> {
                     self.out[block].assigns.extend((pair.0 != pair.1).then_some(pair));
                 }
                 ItemKind::Instance(instance) => {
-                    let annotation = annotations.next_if(|each| each.item == index);
                     for copy in 0..copies(instance) {
                         let site = Site { parent: visit.module, instance, copy, span: item.span };
                         self.instance(visit, site, annotation, &mut nameless)?;
                     }
                 }
             }
+        }
+        for (net, marks) in &visit.module.net_marks {
+            let own = self.out[block].wire_marks.entry(visit.wire(*net)).or_default();
+            own.extend_from_slice(marks);
+            own.dedup();
         }
         for &(net, level, _) in &visit.module.pulls {
             self.out[visit.wire(net)].kind = WireKind::Pulled(level);
@@ -262,7 +272,9 @@ impl<'a> Unfolder<'a, '_> {
         let module = &design.modules[child];
         let outer = self.bind(visit, site, child)?;
         if !is_box && module.library.is_none() && !matches!(module.role, Role::Logic) {
-            self.dissolve(module, block, wanted, &outer);
+            let marks = [marks::among(&part.attributes), module.marks.clone()].concat();
+            let wires = self.dissolve(module, block, &wanted, &outer);
+            self.pending.push(Visit { module, block, wires, model: Some(wanted), marks });
             return Ok(());
         }
         part.name = self.claim(block, &wanted, &FxHashSet::default());
@@ -325,8 +337,14 @@ impl<'a> Unfolder<'a, '_> {
         Ok(all.into_iter().map(|bits| bits.into_iter().map(&mut fill).collect()).collect())
     }
 
-    /// Puts the content of a model, such as a flip-flop's, in the place of its instance.
-    fn dissolve(&mut self, module: &'a Module, block: BlockId, name: String, on: &[Vec<WireId>]) {
+    /// The wires for the content of a model, such as a flip-flop's, in the place of its instance.
+    fn dissolve(
+        &mut self,
+        module: &Module,
+        block: BlockId,
+        name: &str,
+        on: &[Vec<WireId>],
+    ) -> Vec<WireId> {
         let mut wires = vec![None; module.nets.len()];
         for (net, &wire) in module.ports.iter().zip(on).flat_map(|(p, on)| p.bits.iter().zip(on)) {
             let earlier = *wires[net.0 as usize].get_or_insert(wire);
@@ -344,8 +362,7 @@ impl<'a> Unfolder<'a, '_> {
                 self.out.add_wire(block, &spelling::verilog(&stem))
             })
         });
-        let wires = wires.collect();
-        self.pending.push(Visit { module, block, wires, model: Some(name) });
+        wires.collect()
     }
 }
 

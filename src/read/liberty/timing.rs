@@ -26,9 +26,11 @@ pub fn timing<'a>(cell: &Group<'a>, pins: &Pins<'a>, header: &Header<'a>) -> Out
             };
             let delay = tables(["cell_fall", "cell_rise"])?;
             let transition = tables(["fall_transition", "rise_transition"])?;
+            let other = group.text("related_output_pin").and_then(|name| pins.find(name));
+            let other = other.and_then(|found| found.first().copied());
             for from in related(&group, pins, to)? {
                 let (delay, transition) = (delay.clone(), transition.clone());
-                timing.arcs.push(TimingArc { from, to, sense, delay, transition });
+                timing.arcs.push(TimingArc { from, to, sense, related: other, delay, transition });
                 if timing.arcs.len() > CELL_PINS {
                     return Err(too_many(statement.name));
                 }
@@ -96,31 +98,39 @@ impl<'a> Reader<'_, 'a> {
             Ok(name) => self.header.find(self.cell, "lu_table_template", name)?,
         };
         let fault = |why: &str| Fault::new(statement.name, format!("this table {why}"));
-        let (mut transitions, mut loads, mut is_by_load) = (vec![0.0], vec![0.0], false);
-        for axis in 1..=3 {
-            let Some(variable) = template.text(&format!("variable_{axis}")) else { break };
-            let index = format!("index_{axis}");
-            let points = group.list(&index).or(template.list(&index)).unwrap_or_default();
-            match variable {
-                "input_net_transition" => transitions = numbers(points, self.second)?,
-                "total_output_net_capacitance" => {
-                    (loads, is_by_load) = (numbers(points, self.farad)?, axis == 1);
-                }
+        // The points of each axis of a `Table`, and those axes in the order of the file.
+        let (mut axes, mut order) = ([(); 3].map(|()| vec![0.0]), Vec::new());
+        for number in 1..=3 {
+            let Some(variable) = template.text(&format!("variable_{number}")) else { break };
+            let (axis, unit) = match variable {
+                "input_net_transition" => (0, self.second),
+                "total_output_net_capacitance" => (1, self.farad),
+                "related_out_total_output_net_capacitance"
+                | "equal_or_opposite_output_net_capacitance" => (2, self.farad),
                 _ => return Err(fault(&format!("is over `{variable}`, which is not supported"))),
+            };
+            if order.contains(&axis) {
+                return Err(fault(&format!("is over `{variable}` twice")));
             }
+            let index = format!("index_{number}");
+            let points = group.list(&index).or(template.list(&index)).unwrap_or_default();
+            axes[axis] = numbers(points, unit)?;
+            order.push(axis);
         }
-        let mut values = numbers(group.list("values").unwrap_or_default(), self.second)?;
-        if values.is_empty() || values.len() != transitions.len() * loads.len() {
+        let written = numbers(group.list("values").unwrap_or_default(), self.second)?;
+        let sizes = axes.each_ref().map(Vec::len);
+        if written.is_empty() || written.len() != sizes.into_iter().fold(1, usize::saturating_mul) {
             return Err(fault("does not have one value for each point of its indices"));
-        } else if ![&transitions, &loads].iter().all(|axis| axis.is_sorted_by(|a, b| a < b)) {
+        } else if !axes.iter().all(|axis| axis.is_sorted_by(|a, b| a < b)) {
             return Err(fault("has an index that does not rise"));
         }
-        if is_by_load {
-            let (rows, columns) = (transitions.len(), loads.len());
-            values =
-                (0..values.len()).map(|at| values[at % columns * rows + at / columns]).collect();
-        }
-        Ok(Table { transitions, loads, values })
+        let value = |at: usize| {
+            let point = [at / sizes[2] / sizes[1], at / sizes[2] % sizes[1], at % sizes[2]];
+            written[order.iter().fold(0, |place, &axis| place * sizes[axis] + point[axis])]
+        };
+        let (values, [transitions, loads, related_loads]) =
+            ((0..written.len()).map(value).collect(), axes);
+        Ok(Table { transitions, loads, related_loads, values })
     }
 }
 

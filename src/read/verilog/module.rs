@@ -6,10 +6,11 @@ use super::fault::{Fault, Outcome};
 use super::library::{Library, Variant};
 use super::outline::Definition;
 use super::process::PROCESSES;
-use super::scope::Scope;
-use super::syntax::{Binding, DIRECTIONS, NET_TYPES, Ports, RESOLVED_TYPES};
-use super::token::{attribute, before, blank, find, find_keyword, sign, space, word};
-use crate::read::design::{Annotation, ItemKind, Module};
+use super::scope::{Place, Scope};
+use super::syntax::{Binding, DIRECTIONS, Declaration, NET_TYPES, Ports, RESOLVED_TYPES};
+use super::token::{attribute, before, blank, find, find_keyword, first_token, sign, space, word};
+use crate::netlist::hierarchy::marks;
+use crate::read::design::{Annotation, ItemKind, Module, NetId};
 
 /// Keywords that open something which only synthesis can turn into gates.
 const BEHAVIOURAL: &[&str] = &[
@@ -37,7 +38,7 @@ pub fn module<'a>(
     let (header, mut rest) = scope.module_header(body, &mut overrides)?;
     let (mut logic, mut previous) = (Vec::new(), header);
     while word(rest) != "endmodule" && !rest.is_empty() {
-        let (after, has_logic) = scope.module_item(rest, &mut overrides)?;
+        let (after, has_logic) = scope.module_item(before(previous, rest), rest, &mut overrides)?;
         logic.extend(has_logic.then_some((previous, rest)));
         scope.end_statement(word(rest));
         (previous, rest) = (rest, after);
@@ -53,7 +54,9 @@ pub fn module<'a>(
         }
         scope.end_statement(word(statement));
     }
-    scope.finish(definition.marked_black_box)
+    let attributes: Vec<String> = definition.attributes.iter().map(|&text| text.into()).collect();
+    scope.module.marks = marks::among(&attributes);
+    scope.finish(definition.is_marked_black_box())
 }
 
 impl<'a> Scope<'a, '_> {
@@ -67,12 +70,18 @@ impl<'a> Scope<'a, '_> {
         parameters.into_iter().try_for_each(|each| self.declare_parameter(each, overrides))?;
         let (rest, ports) = self.tree.ports(header)?;
         if let Ports::Declared(declarations) = ports {
+            let mut unread = header;
             for declaration in &declarations {
                 let driven = declaration.names.iter().find(|(_, value)| value.is_some());
                 if let Some((name, _)) = driven.filter(|_| !declaration.is_variable()) {
                     return Err(Fault::behavioural(name, "a port with a default value"));
                 }
                 self.declare(declaration)?;
+                // Each declaration opens with its direction.
+                if let Some(start) = find_keyword(unread, DIRECTIONS) {
+                    self.mark_nets(before(unread, start), declaration)?;
+                    unread = &start[word(start).len()..];
+                }
             }
         }
         self.end_statement(&header[..0]);
@@ -98,8 +107,10 @@ impl<'a> Scope<'a, '_> {
     }
 
     /// Takes in what a statement declares. Gives the text after it, and whether it has logic.
+    /// `previous` is the text from the statement before up to it.
     fn module_item(
         &mut self,
+        previous: &'a str,
         input: &'a str,
         overrides: &mut Overrides<'_, 'a>,
     ) -> Outcome<'a, (&'a str, bool)> {
@@ -121,6 +132,7 @@ impl<'a> Scope<'a, '_> {
                 let (rest, declaration) = self.tree.declaration(input)?;
                 let (rest, ()) = sign("`;`")(rest)?;
                 self.declare(&declaration)?;
+                self.mark_nets(previous, &declaration)?;
                 let has_values = declaration.names.iter().any(|(_, value)| value.is_some());
                 (rest, has_values && !declaration.is_variable())
             }
@@ -134,23 +146,35 @@ impl<'a> Scope<'a, '_> {
         })
     }
 
-    /// Keeps the attributes and parameters of the instances from the item `first` on. `previous` is
-    /// the text from the statement before `statement` up to it.
+    /// Gives the nets of `declaration` the marks with which the `previous` text ends.
+    fn mark_nets(&mut self, previous: &'a str, declaration: &Declaration<'a>) -> Outcome<'a, ()> {
+        if !self.library.design.keeps_annotations {
+            return Ok(());
+        }
+        let marks = marks::among(&last_attributes(previous));
+        for &(name, _) in declaration.names.iter().filter(|_| !marks.is_empty()) {
+            let symbol = self.symbols[name];
+            let Place::Nets(first) = symbol.place else { continue };
+            self.spend(name, symbol.width() * marks.len())?;
+            let nets = (first..first + symbol.width() as u32).map(NetId);
+            self.module.net_marks.extend(nets.map(|net| (net, marks.clone())));
+        }
+        Ok(())
+    }
+
+    /// Keeps the attributes and parameters of the items from `first` on. `previous` is the text
+    /// from the statement before `statement` up to it.
     fn annotate(&mut self, first: usize, previous: &'a str, statement: &'a str) -> Outcome<'a, ()> {
+        let written = last_attributes(previous);
         for item in first..self.module.items.len() {
-            if !matches!(self.module.items[item].kind, ItemKind::Instance(_)) {
-                continue;
+            let parameters = match self.module.items[item].kind {
+                ItemKind::Instance(_) => self.tree.instantiation(statement)?.1.parameters,
+                _ => None,
+            };
+            if parameters.is_some() || !written.is_empty() {
+                let (attributes, parameters) = (written.clone(), parameters.map(str::to_owned));
+                self.module.annotations.push(Annotation { item, attributes, parameters });
             }
-            let (mut gap, mut attributes) = (previous, Vec::new());
-            while let Some(end) = find(gap, |_, byte| byte == b';') {
-                gap = &gap[end + 1..];
-            }
-            while let Some((inside, rest)) = attribute(space(gap)) {
-                attributes.push(inside.trim().to_owned());
-                gap = rest;
-            }
-            let parameters = self.tree.instantiation(statement)?.1.parameters.map(str::to_owned);
-            self.module.annotations.push(Annotation { item, attributes, parameters });
         }
         Ok(())
     }
@@ -183,6 +207,22 @@ impl<'a> Scope<'a, '_> {
             }
         }
     }
+}
+
+/// The text inside each of the attributes with which `text` ends.
+fn last_attributes(mut text: &str) -> Vec<String> {
+    let mut attributes = Vec::new();
+    while !space(text).is_empty() {
+        text = space(text);
+        if let Some((inside, rest)) = attribute(text) {
+            attributes.push(inside.trim().to_owned());
+            text = rest;
+        } else {
+            attributes.clear();
+            text = &text[first_token(text).len()..];
+        }
+    }
+    attributes
 }
 
 fn is_declaration(opening: &str) -> bool {

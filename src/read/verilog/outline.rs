@@ -11,21 +11,28 @@ pub struct Definition<'a> {
     pub name: &'a str,
     /// From after the name up to and including the closing keyword.
     pub body: &'a str,
-    pub marked_black_box: bool,
+    /// The text inside each `(* *)` before it.
+    pub attributes: Vec<&'a str>,
+}
+
+impl Definition<'_> {
+    pub fn is_marked_black_box(&self) -> bool {
+        self.attributes.iter().any(|inside| marks_black_box(inside))
+    }
 }
 
 pub fn source_text<'a>(text: &'a Text<'a>) -> Outcome<'a, Vec<Definition<'a>>> {
     let mut definitions = Vec::new();
-    let mut marked_black_box = false;
+    let mut attributes = Vec::new();
     let mut input = space(&text.content);
     while !input.is_empty() {
         let rest = if let Some((inside, rest)) = attribute(input) {
-            marked_black_box |= marks_black_box(inside);
+            attributes.push(inside);
             rest
         } else if let Some(rest) = input.strip_prefix(';') {
             rest
         } else {
-            let (rest, found) = definition(input, text, std::mem::take(&mut marked_black_box))?;
+            let (rest, found) = definition(input, text, std::mem::take(&mut attributes))?;
             definitions.push(found);
             rest
         };
@@ -44,7 +51,7 @@ fn marks_black_box(attribute: &str) -> bool {
 fn definition<'a>(
     input: &'a str,
     text: &'a Text<'a>,
-    marked_black_box: bool,
+    attributes: Vec<&'a str>,
 ) -> Outcome<'a, (&'a str, Definition<'a>)> {
     let keyword = word(input);
     let closing = match keyword {
@@ -78,5 +85,5 @@ fn definition<'a>(
     if let Some(label) = space(rest).strip_prefix(':').map(space) {
         rest = &label[word(label).len()..];
     }
-    Ok((rest, Definition { text, keyword, name, body, marked_black_box }))
+    Ok((rest, Definition { text, keyword, name, body, attributes }))
 }

@@ -52,6 +52,8 @@ pub struct Scope<'a, 'l> {
     pub parameter_bits: Vec<Bit>,
     /// For each instance name, its `defparam`s.
     pub defparams: IndexMap<&'a str, Vec<Override<'a>>, FxBuildHasher>,
+    /// The same as the name and the spelling of each value.
+    pub defparam_spellings: rustc_hash::FxHashMap<&'a str, Vec<(String, String)>>,
     /// The start value of variables, and where it was given.
     pub initial: IndexMap<NetId, (Bit, &'a str), FxBuildHasher>,
     pub switches: Vec<Switch>,
@@ -94,6 +96,7 @@ impl<'a, 'l> Scope<'a, 'l> {
             declared: false,
             parameter_bits: Vec::new(),
             defparams: IndexMap::default(),
+            defparam_spellings: Default::default(),
             initial: IndexMap::default(),
             switches: Vec::new(),
             switch_level: None,
@@ -140,10 +143,11 @@ impl<'a, 'l> Scope<'a, 'l> {
             let cause = format!("the module has more nets than the limit of {FLAT_NETS}");
             return Err(Fault::new(name, cause, "analyze the design in parts"));
         }
-        let name = self.library.design.names.add(name);
+        // Yosys begins the names that it makes up with a dollar sign.
+        let (name, invented) = (self.library.design.names.add(name), name.starts_with('$'));
         self.module.nets.extend((0..symbol.width()).map(|offset| {
             let index = |range| bus::index_from_right(range, offset);
-            Net { name, bit: range.map(index), invented: false }
+            Net { name, bit: range.map(index), invented }
         }));
         Ok(symbol)
     }

@@ -7,8 +7,8 @@ use super::schema::{self, Bit, Cell, Direction, Text, Value, Wire};
 use crate::logic::TruthTable;
 use crate::netlist::{FunctionId, bus};
 use crate::read::design::{
-    ANNOTATIONS, CHECKS, Connection, Design, ItemKind, Module, ModuleInstance, ModulePort, Net,
-    NetId, PortDirection, Role, no_hardware,
+    ANNOTATIONS, Annotation, CHECKS, Connection, Design, ItemKind, Module, ModuleInstance,
+    ModulePort, Net, NetId, PortDirection, Role, no_hardware,
 };
 use crate::read::remarks::Remarks;
 use crate::read::source::{Source, Span};
@@ -37,6 +37,7 @@ impl<'a> File<'a> {
             reader.module.role = Role::BlackBox;
             return Ok(reader.module);
         }
+        reader.module.marks = written.attributes.marks();
         reader.netnames(written)?;
         if let Err(error) = reader.cells(written) {
             let used = written.cells.0.iter().map(|(_, cell)| cell.kind.name());
@@ -148,12 +149,18 @@ impl<'a> Reader<'_, 'a> {
     }
 
     fn netnames(&mut self, written: &schema::Module) -> Result<()> {
-        let ports: FxHashSet<&str> = written.ports.0.iter().map(|(name, _)| name.name()).collect();
+        let ports: FxHashMap<&str, usize> =
+            written.ports.0.iter().map(|(name, _)| name.name()).zip(0..).collect();
         for (name, wire) in &written.netnames.0 {
-            if !ports.contains(name.name()) {
-                self.wire(name, wire, wire.hide_name.map_or(name.is_internal(), Value::is_true))?;
-            }
-            let initial = wire.attributes.init.and_then(Value::bits).unwrap_or_default();
+            let is_hidden = wire.hide_name.map_or(name.is_internal(), Value::is_true);
+            let nets = match ports.get(name.name()) {
+                Some(&port) => self.module.ports[port].bits.clone(),
+                None => self.wire(name, wire, is_hidden)?,
+            };
+            let marks = wire.attributes.marks();
+            let marked = nets.into_iter().filter(|_| !marks.is_empty());
+            self.module.net_marks.extend(marked.map(|net| (net, marks.clone())));
+            let initial = wire.attributes.init().and_then(Value::bits).unwrap_or_default();
             for (&bit, value) in wire.bits.0.iter().zip(initial) {
                 if let (Bit::Net(_), Some(value)) = (bit, value) {
                     let net = self.net(bit, self.file.span(name));
@@ -196,6 +203,7 @@ impl<'a> Reader<'_, 'a> {
     fn cells(&mut self, written: &'a schema::Module<'a>) -> Result<()> {
         self.file.check_lowered(written)?;
         for (name, cell) in &written.cells.0 {
+            let first = self.module.items.len();
             match cell.kind.name() {
                 "$lut" => self.table(name, cell)?,
                 kind if ANNOTATIONS.contains(&kind) => {}
@@ -204,8 +212,30 @@ impl<'a> Reader<'_, 'a> {
                 }
                 _ => self.instance(name, cell)?,
             }
+            if self.file.design.keeps_annotations && self.module.items.len() > first {
+                self.annotate(cell);
+            }
         }
         Ok(())
+    }
+
+    /// Gives the last item the marks of `cell`, and its parameters if it is built elsewhere.
+    fn annotate(&mut self, cell: &Cell) {
+        let module = self.file.modules.get(cell.kind.name());
+        let is_outside = !cell.kind.is_internal() && module.is_none_or(|m| m.attributes.is_box());
+        let given = cell.parameters.0.iter().filter(|_| is_outside).map(|(name, value)| {
+            // Until Yosys has seen a module, it calls parameters by position `$1`, `$2`.
+            match name.is_internal() {
+                true => value.verilog(),
+                false => format!(".{}({})", name.name(), value.verilog()),
+            }
+        });
+        let given: Vec<String> = given.collect();
+        self.module.annotations.push(Annotation {
+            item: self.module.items.len() - 1,
+            attributes: cell.attributes.marks(),
+            parameters: (!given.is_empty()).then(|| format!("({})", given.join(", "))),
+        });
     }
 
     fn instance(&mut self, name: &Text, cell: &Cell) -> Result<()> {

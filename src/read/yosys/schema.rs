@@ -8,6 +8,7 @@ use serde::Deserialize;
 use serde::de::{self, Deserializer, MapAccess, SeqAccess, Unexpected, Visitor};
 use serde_json::value::RawValue;
 
+use crate::netlist::hierarchy::marks;
 use crate::read::limits::BUS_WIDTH;
 
 #[derive(Deserialize)]
@@ -24,23 +25,43 @@ pub struct Module<'a> {
     pub netnames: Entries<'a, Wire<'a>>,
 }
 
+/// Those that bear on the circuit, or ask tools to leave something alone.
 #[derive(Default, Deserialize)]
-#[serde(bound(deserialize = "'de: 'a"), expecting = "attributes by name")]
-pub struct Attributes<'a> {
-    top: Option<Value<'a>>,
-    blackbox: Option<Value<'a>>,
-    whitebox: Option<Value<'a>>,
-    pub init: Option<Value<'a>>,
+#[serde(bound(deserialize = "'de: 'a"), from = "Entries<'a, Value<'a>>")]
+pub struct Attributes<'a>(Entries<'a, Value<'a>>);
+
+impl<'a> From<Entries<'a, Value<'a>>> for Attributes<'a> {
+    fn from(Entries(mut all): Entries<'a, Value<'a>>) -> Self {
+        let known = ["top", "blackbox", "whitebox", "init"];
+        all.retain(|(name, _)| known.contains(&name.name()) || marks::is_mark(name.name()));
+        all.shrink_to_fit();
+        Self(Entries(all))
+    }
 }
 
-impl Attributes<'_> {
+impl<'a> Attributes<'a> {
+    fn has(&self, name: &str) -> bool {
+        self.0.get(name).is_some_and(|value| value.is_true())
+    }
+
     pub fn is_top(&self) -> bool {
-        self.top.is_some_and(Value::is_true)
+        self.has("top")
     }
 
     /// The content of a white box is a model for simulation, and not the gates that are built.
     pub fn is_box(&self) -> bool {
-        [self.blackbox, self.whitebox].into_iter().flatten().any(Value::is_true)
+        self.has("blackbox") || self.has("whitebox")
+    }
+
+    pub fn init(&self) -> Option<Value<'a>> {
+        self.0.get("init").copied()
+    }
+
+    /// The marks that are on, as Verilog writes them.
+    pub fn marks(&self) -> Vec<String> {
+        let all = self.0.0.iter().map(|(name, value)| (name.name(), value.raw()));
+        let on = all.filter(|&(name, value)| marks::is_mark(name) && marks::is_on(value));
+        on.map(|(name, _)| format!("{name} = 1")).collect()
     }
 }
 
@@ -74,6 +95,8 @@ pub struct Cell<'a> {
     pub kind: Text<'a>,
     #[serde(default)]
     pub parameters: Entries<'a, Value<'a>>,
+    #[serde(default)]
+    pub attributes: Attributes<'a>,
     pub connections: Entries<'a, Bits>,
 }
 
@@ -132,6 +155,14 @@ impl<'a> Value<'a> {
             return Some((0..32).map(|place| Some(number >> place & 1 == 1)).collect());
         };
         digits.chars().rev().map(digit).collect()
+    }
+
+    /// As a constant of Verilog.
+    pub fn verilog(self) -> String {
+        match unquoted(self.raw()).filter(|digits| !digits.is_empty() && self.bits().is_some()) {
+            Some(digits) => format!("{}'b{digits}", digits.len()),
+            None => self.raw().to_owned(),
+        }
     }
 
     pub fn is_true(self) -> bool {

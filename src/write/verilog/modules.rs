@@ -10,7 +10,7 @@ use super::crossings::with_ports_for_crossings;
 use super::identifier::{identifier, range};
 use crate::netlist::bus::{index_at, width};
 use crate::netlist::hierarchy::{
-    BlockId, BlockPort, Connection, Hierarchy, Part, WireId, WireKind,
+    BlockId, BlockPort, Connection, Hierarchy, Part, WireId, WireKind, marks,
 };
 use crate::write::Text;
 
@@ -60,6 +60,7 @@ pub fn modules(design: &Hierarchy, is_intact: impl Fn(BlockId) -> bool) -> Modul
             let name = versions.entry(writer.body(block)).or_insert_with_key(|body| {
                 let copy = || numbered.find(|name| taken.insert(name.clone().into()));
                 let name = is_first.then(|| module.to_owned()).or_else(copy).unwrap_or_default();
+                attributes(&mut out, "", &design[block].marks);
                 out.line(format_args!("module {} {body}", identifier(&name)));
                 name
             });
@@ -68,7 +69,8 @@ pub fn modules(design: &Hierarchy, is_intact: impl Fn(BlockId) -> bool) -> Modul
         }
     }
     for stub in &design.stubs {
-        let (name, header) = (identifier(&stub.module), header(&stub.ports).text);
+        let (name, header) =
+            (identifier(&stub.module), header(&stub.ports, &FxHashMap::default()).text);
         out.line(format_args!("(* blackbox *)\nmodule {name} {header}endmodule\n"));
     }
     copies.sort();
@@ -110,12 +112,13 @@ impl Writer<'_> {
             logic.line(format_args!("  assign {} = {};", self.wire(to), self.wire(from)));
             used.extend([to, from]);
         }
-        let mut out = header(&block.ports);
+        let mut out = header(&block.ports, &block.wire_marks);
         let ports: FxHashSet<&str> = block.ports.iter().map(|port| &*port.name).collect();
         used.extend(block.ports.iter().flat_map(|port| &port.inner));
+        used.extend(block.wire_marks.keys());
         used.sort_unstable();
         let mut declared = FxHashSet::default();
-        for wire in used.into_iter().map(|wire| &design[wire]) {
+        for (id, wire) in used.into_iter().map(|id| (id, &design[id])) {
             let keyword = match wire.kind {
                 WireKind::Literal(_) => continue,
                 WireKind::Plain if ports.contains(&*wire.name) => continue,
@@ -124,6 +127,11 @@ impl Writer<'_> {
                 WireKind::Pulled(level) => format!("tri{}", u8::from(level)),
             };
             if declared.insert(&*wire.name) {
+                block
+                    .wire_marks
+                    .get(&id)
+                    .iter()
+                    .for_each(|marks| attributes(&mut out, "  ", marks));
                 let range = range(wire.bit.map(|(_, range)| range));
                 out.line(format_args!("  {keyword} {range}{};", identifier(&wire.name)));
             }
@@ -143,7 +151,7 @@ impl Writer<'_> {
             }
         });
         let connections = Text::wrapped(connections, ", ", WRAP);
-        part.attributes.iter().for_each(|text| out.line(format_args!("  (* {text} *)")));
+        attributes(out, "  ", &part.attributes);
         let parameters = part.parameters.as_ref().map_or(String::new(), |text| format!("#{text} "));
         let (cell, name, array) =
             (identifier(&part.cell), identifier(&part.name), range(part.array));
@@ -178,12 +186,18 @@ impl Writer<'_> {
     }
 }
 
+fn attributes(out: &mut Text, indent: &str, texts: &[String]) {
+    texts.iter().for_each(|text| out.line(format_args!("{indent}(* {} *)", marks::portable(text))));
+}
+
 /// The list of ports and their declarations.
-fn header(ports: &[BlockPort]) -> Text {
+fn header(ports: &[BlockPort], marks: &FxHashMap<WireId, Vec<String>>) -> Text {
     let mut out = Text::default();
     let names = Text::wrapped(ports.iter().map(|port| identifier(&port.name)), ", ", WRAP);
     out.line(format_args!("({names});"));
-    for BlockPort { keyword, name, range: bits, .. } in ports {
+    for BlockPort { keyword, name, range: bits, inner, .. } in ports {
+        let marked = inner.iter().find_map(|wire| marks.get(wire));
+        marked.iter().for_each(|marks| attributes(&mut out, "  ", marks));
         out.line(format_args!("  {keyword} {}{};", range(*bits), identifier(name)));
     }
     out
