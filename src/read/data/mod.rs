@@ -12,6 +12,7 @@ use std::path::Path;
 
 pub use sheet::{Column, Sheet};
 
+pub use super::text::decode;
 use super::{load, text};
 use crate::netlist::InputFile;
 use crate::{Error, Location, Result};
