@@ -4,6 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::check::Checker;
 use super::matching::{Matches, Tap};
 use super::recorder::{Block, Lanes, Pace, Recorder, count, known, lanes};
@@ -179,6 +181,25 @@ pub fn read(
     Ok(())
 }
 
+impl Bound {
+    /// Replays each cycle of a trace at both levels of its clock, if a gate reads that. A strike
+    /// falls in either half of the cycle, and a trace is read in only one.
+    pub fn replay_both_halves(&mut self, netlist: &Netlist) {
+        let Some((spool, recording)) = self.spool.as_ref().zip(self.stimulus.recording.as_ref())
+        else {
+            return;
+        };
+        let of = netlist.sources().filter_map(|source| Some((source, recording.column(source)?)));
+        let of: FxHashMap<NodeId, u32> = of.collect();
+        let read = netlist.cone(netlist.gates());
+        if of.iter().any(|(source, &column)| spool.clock == Some(column) && read[source.index()]) {
+            let spool = Arc::new(spool.with_both_halves());
+            self.stimulus.recording = Some(Arc::new(Columns { spool: Arc::clone(&spool), of }));
+            self.spool = Some(spool);
+        }
+    }
+}
+
 /// What one reading of a trace found that may call for another.
 #[derive(Default)]
 struct Pass {
@@ -256,7 +277,9 @@ impl Reader<'_> {
         let suspects = checker.first_to_differ(&matches.by_instance);
         let pass = Pass { suspects, mismatched: checker.result.mismatched, ..Pass::default() };
         let Sieve { columns, writer, edges, kept } = sieve;
-        let spool = Arc::new(writer.finish()?);
+        let ticking = clock.and_then(|clock| clock.source).map(|(source, _)| source);
+        let ticking = columns.iter().position(|column| Some(column.source) == ticking);
+        let spool = Arc::new(writer.finish(ticking.map(|column| column as u32))?);
         let replayed = spool.windows();
         if replayed == 0 {
             let cause = format!("{name} has no {} known edges in a row", self.cycles);

@@ -1,7 +1,7 @@
 //! The replayed values of a trace, one bit for each source and edge, in a file once they are many.
 
 use std::io::{self, Read, Seek, SeekFrom, Write};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
 use tempfile::SpooledTempFile;
@@ -78,26 +78,36 @@ impl Writer {
         (self.windows, self.run) = (self.windows + windows, self.edges);
     }
 
-    pub fn finish(mut self) -> Result<Spool> {
+    /// `clock` is the column of the clock at whose edges the trace was read.
+    pub fn finish(mut self, clock: Option<u32>) -> Result<Spool> {
         self.gap();
         self.flush()?;
         let Self { file, page, windows, runs, .. } = self;
-        Ok(Spool { file: Mutex::new((file, None)), columns: page.len() as u64, windows, runs })
+        let (file, columns) = (Arc::new(Mutex::new((file, None))), page.len() as u64);
+        Ok(Spool { file, columns, windows, runs, clock, has_both_halves: false })
     }
 }
 
+#[derive(Clone)]
 pub struct Spool {
     /// With the first failure to read it.
-    file: Mutex<(SpooledTempFile, Option<io::Error>)>,
+    file: Arc<Mutex<(SpooledTempFile, Option<io::Error>)>>,
     columns: u64,
     windows: u64,
     runs: Vec<(u64, u64)>,
+    pub clock: Option<u32>,
+    /// Whether all windows come a second time, with the clock at its other level.
+    has_both_halves: bool,
 }
 
 impl Spool {
-    /// How many edges are followed by enough others to start a vector.
+    /// How many vectors there are: one for each edge that enough others follow, or else two.
     pub fn windows(&self) -> u64 {
-        self.windows
+        self.windows << u8::from(self.has_both_halves)
+    }
+
+    pub fn with_both_halves(&self) -> Self {
+        Self { has_both_halves: true, ..self.clone() }
     }
 
     pub fn verify(&self) -> Result<()> {
@@ -118,7 +128,7 @@ impl Spool {
 
 /// A spool, with the column of each source of one netlist.
 pub struct Columns {
-    pub spool: std::sync::Arc<Spool>,
+    pub spool: Arc<Spool>,
     pub of: FxHashMap<NodeId, u32>,
 }
 
@@ -129,6 +139,7 @@ impl Recording for Columns {
 
     fn fill(&self, column: u32, cycle: u32, first: u64, words: &mut [u64]) {
         let Spool { windows, runs, .. } = &*self.spool;
+        let is_clock = self.spool.has_both_halves && self.spool.clock == Some(column);
         let (mut done, wanted) = (0, 64 * words.len() as u64);
         let mut page = (u64::MAX, [0; PAGE_WORDS]);
         words.fill(0);
@@ -142,7 +153,9 @@ impl Recording for Columns {
             if page.0 != edge / PAGE {
                 page = (edge / PAGE, self.spool.read(edge / PAGE, column));
             }
-            copy_bits(words, done as usize, &page.1, (edge % PAGE) as usize, count as usize);
+            let is_second = is_clock && (64 * first + done) / windows % 2 == 1;
+            let values = if is_second { &page.1.map(|word| !word) } else { &page.1 };
+            copy_bits(words, done as usize, values, (edge % PAGE) as usize, count as usize);
             done += count;
         }
     }

@@ -104,7 +104,7 @@ fn a_fault_in_a_cell_matters_only_to_a_design_that_uses_it() {
         (cell("A", &["Y=A"], "").replace("}\n }", "} area : big; }"), "not a number"),
     ] {
         analyze(&top("INV u (.A(a), .Y(y));"), &faulty, "");
-        let design = top("C u (.A(a), .Y(y));");
+        let design = top("C u (.A(a), .Y(t)); INV v (.A(t), .Y(y));");
         let error = try_analyze(&design, &faulty, "").unwrap_err();
         assert_has(error, &["cell `C`", cause, &line, "`--black-box C`"]);
         assert_eq!(analyze(&design, &faulty, "--black-box C")["black_boxes"][0]["cell"], "C");

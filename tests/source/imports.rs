@@ -21,7 +21,7 @@ const MAY_USE: &[(&str, &str)] = &[
     ("workload", "logic netlist read engine"),
     ("verify", "logic netlist write engine"),
     ("analysis", "logic netlist engine radiation workload verify"),
-    ("cluster", "analysis"),
+    ("cluster", "read::data analysis"),
     ("compare", "engine::PAGE analysis"),
     ("explain", "logic netlist read write engine workload verify analysis"),
     ("harden", "logic netlist read write engine radiation workload verify analysis"),

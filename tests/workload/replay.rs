@@ -197,3 +197,17 @@ fn no_vector_spans_a_pause_that_starts_at_a_change_of_the_clock() {
     let analysis = with_file(&read("small.v", SMALL), text, follow).unwrap();
     assert_eq!((trace(&analysis).edges, trace(&analysis).replayed), (10, 3 + 3));
 }
+
+#[test]
+fn the_gates_of_a_clock_are_struck_in_both_halves_of_a_cycle() {
+    let buffered = SMALL.replace(".C(clk)", ".C(ck)").replace("  or (", "  buf (ck, clk);\n  or (");
+    for edges in [5, 4099] {
+        let [plain, tree] = [SMALL, &buffered].map(|text| {
+            with_file(&read("small.v", text), run(edges, |_| false).0, |_| ()).unwrap()
+        });
+        let buffer = tree.gates.iter().find(|gate| gate.net == "ck").unwrap();
+        assert_eq!((buffer.p_one, tree.method.kind), (0.5, Method::Trace));
+        assert_eq!((trace(&tree).replayed, tree.method.vectors), (edges as u64, 2 * edges as u64));
+        assert_eq!(observed(&tree, "t"), observed(&plain, "t"));
+    }
+}
