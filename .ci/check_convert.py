@@ -122,12 +122,16 @@ def check_read_back(blif: Path, golden: Path, library: Path | None, what: str) -
     """ABC and Yosys must each find the function of `golden` in `blif`."""
     constants = blif.with_name("constants.v")
     constants.write_text(ABC_CONSTANTS)
-    cells = f"read_liberty -ignore_miss_func {library}; read_verilog {constants};" if library else ""
+    cells = (
+        f"read_liberty -ignore_miss_func {library}; read_verilog {constants};" if library else ""
+    )
     back = through_yosys(f"{cells} read_blif {blif}", blif.with_name("back.blif"))
     verdict.expect("are equivalent" in abc(f"cec {golden} {back}"), f"Yosys: {what}")
     cells = f"read_lib {library};" if library else ""
     answer = abc(f"{cells} read_blif {blif}; strash; cec {golden}")
-    verdict.expect("are equivalent" in answer and "non-driven" not in answer, f"ABC: {what}: {answer}")
+    verdict.expect(
+        "are equivalent" in answer and "non-driven" not in answer, f"ABC: {what}: {answer}"
+    )
 
 
 def check_written_blif(folder: Path) -> None:

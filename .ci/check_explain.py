@@ -35,8 +35,8 @@ TIMED = """
 module timed (input clk, a, b, output reg p, q, slow, kept);
   reg fallen, high, low, half, wipe;
   always @(negedge clk) fallen <= a;
-  always @* if (clk) high = b;
-  always @* if (!clk) low = a;
+  always @* if (clk) high <= b;
+  always @* if (!clk) low <= a;
   always @(posedge clk) p <= fallen;
   always @(posedge clk) q <= high;
   always @(negedge clk) half <= low;
@@ -99,7 +99,7 @@ def check(
         last = str(len(found["witness"]["inputs"]))
         for wrong in found["witness"]["wrong"]:
             net_name = wrong["name"].removesuffix("$enable")
-            names = [(last, net_name), (last, net_name.rsplit("[", 1)[0])]
+            names = [(last, name) for name in (wrong["name"], net_name, net_name.rsplit("[", 1)[0])]
             verdict.expect(any(name in shown for name in names), f"{wrong['name']} in {what}")
         if "force hit" in (text := bench.read_text()) and "gate" in found:
             # Without the strike, the testbench has to notice that nothing fails.

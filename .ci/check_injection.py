@@ -156,13 +156,15 @@ module bench;
   reg [{width * cycles - 1}:0] early, late, good_early, good_late;
   reg [{bits - 1}:0] good_state;
   initial begin
-    for (fault = 0; fault < {len(faults)}; fault++) {{failed[fault], latent[fault], differs[fault]}} = 0;
+    for (fault = 0; fault < {len(faults)}; fault++)
+      {{failed[fault], latent[fault], differs[fault]}} = 0;
     for (vector = 0; vector < {2 ** (bits + 2 * cycles)}; vector++)
       for (fault = -1; fault < {len(faults)}; fault++) begin
         run = 0; clk = {active};
         #4 {state} = vector >> {2 * cycles};
         for (cycle = 0; cycle < {cycles}; cycle++) begin
-          {{a, b}} = vector >> 2 * cycle;
+          // The registers wait for the new inputs, which would else race any edge that they cause.
+          run = 0; {{a, b}} = vector >> 2 * cycle;
           {start}
           #100 run = 1;
           #400 {first}
@@ -207,7 +209,9 @@ def compare(seed: int, folder: Path, verdict: Verdict, seen: Counter[str]) -> No
         (kind, row["instance"]): row for kind in ("gate", "register") for row in result[kind + "s"]
     }
     checked = json.loads(attempt("check", *flags, "--format", "json").stdout)
-    effects = {(point["kind"], point.get("instance")): point["effect"] for point in checked["points"]}
+    effects = {
+        (point["kind"], point.get("instance")): point["effect"] for point in checked["points"]
+    }
     wrong = []
     for (kind, name), row in rows.items():
         times = (FIRST, SECOND) if kind == "register" else (WHOLE,)

@@ -8,7 +8,7 @@ use super::input::ReadFlags;
 use super::progress::Bar;
 use super::report_to::ReportTo;
 use crate::verify::result::WeakPoints;
-use crate::verify::{Copies, EFFORT, Upsets};
+use crate::verify::{Copies, EFFORT, Upsets, clock_note};
 use crate::wording::list;
 use crate::{Result, Workload, report};
 
@@ -67,6 +67,7 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
             arguments.hold.iter().map(|(net, level)| format!("{net}={}", u8::from(*level)));
         points.notes.push(format!("the proofs hold while {}", list(levels)));
     }
+    points.notes.extend(clock_note(netlist, held));
     if !netlist.black_boxes.is_empty() {
         points.notes.push("upsets inside black boxes are not checked".to_owned());
     }

@@ -89,6 +89,8 @@ struct Bench<'a> {
     values: [Vec<Vec<bool>>; 2],
     /// For each copy, the stored bits after the last edge.
     ends: [Vec<bool>; 2],
+    /// For each half of cycle 1, the value of each node as clock and asynchronous pins see it.
+    pins: [Vec<bool>; 2],
 }
 
 impl<'a> Bench<'a> {
@@ -111,8 +113,18 @@ impl<'a> Bench<'a> {
             });
             (cycles.collect(), machine.state.iter().map(|word| word & 1 == 1).collect())
         });
-        let paths = Paths::new(netlist, texts);
-        Self { netlist, witness, paths, clocks, values: [good, hit], ends: [good_end, hit_end] }
+        let (values, ends): ([Vec<Vec<bool>>; 2], _) = ([good, hit], [good_end, hit_end]);
+        let pins = [false, true].map(|is_late| {
+            let words = netlist.evaluate(&mut Words, |node| match clocks.get(&node) {
+                Some(&up) => u64::from(up ^ is_late),
+                None => match witness.state.get(&node).filter(|_| !is_late) {
+                    Some(&bit) => u64::from(bit),
+                    None => u64::from(values[0][0][node.index()]),
+                },
+            });
+            words.into_iter().map(|word| word & 1 == 1).collect()
+        });
+        Self { netlist, witness, paths: Paths::new(netlist, texts), clocks, values, ends, pins }
     }
 
     fn ports(&self, direction: Direction) -> impl Iterator<Item = &'a Port> {
@@ -201,6 +213,7 @@ impl<'a> Bench<'a> {
             out,
             "
   integer cycle = 0, surprises = 0, differences = 0;
+  reg [23:0] strength_good, strength_hit;
   task check(input [2047:0] name, input [{top}:0] a, b, expected_a, expected_b);
     if (a !== expected_a || b !== expected_b) begin
       surprises = surprises + 1;
@@ -225,13 +238,14 @@ impl<'a> Bench<'a> {
         let mut number = 0;
         for register in &self.netlist.registers {
             let state = register.state;
+            // An open latch has its input, whatever it held.
+            let is_following = self.is_overridden(register, false) == [true, false];
+            let shown = if is_following { register.next } else { state };
             for (pin, inverted) in self.paths.showing(state) {
                 for (index, copy) in COPIES.into_iter().enumerate() {
                     let is_struck = index == 1 && state == self.witness.site;
                     let flipped = is_struck && self.witness.is_late.is_none();
-                    let value = literal([(self.witness.state.get(&state) == Some(&true))
-                        ^ inverted
-                        ^ flipped]);
+                    let value = literal([self.pins[0][shown.index()] ^ inverted ^ flipped]);
                     let (pin, loaded) = (format!("{copy}{pin}"), self.loaded(register, index));
                     number += 1;
                     put!(out, "  reg kept{number};\n  initial begin");
@@ -256,27 +270,19 @@ impl<'a> Bench<'a> {
         let [right, wrong] = [value, !value].map(|bit| literal([bit ^ inverted]));
         let time = if is_late == Some(true) { 1600 } else { 1200 };
         put!(out, "  initial begin\n    #{time} force {pin} = {wrong};");
-        if self.is_undone_at_once() {
+        if self.is_overridden(register, is_late == Some(true)).contains(&true) {
             put!(out, "    #20 force {pin} = {right};");
         }
         let loaded = self.loaded(register, 1);
         put!(out, "    #20 if (!kept{number}) {loaded}\n    release {pin};\n  end");
     }
 
-    /// Whether the upset falls while its register is open, set or reset.
-    fn is_undone_at_once(&self) -> bool {
-        let (netlist, witness) = (self.netlist, self.witness);
-        let register = netlist.registers.iter().find(|register| register.state == witness.site);
-        let register = register.expect("only a stored bit is upset");
-        let values = netlist.evaluate(&mut Words, |node| match self.clocks.get(&node) {
-            Some(&up) => u64::from(up ^ (witness.is_late == Some(true))),
-            None => u64::from(self.values[1][0][node.index()]),
-        });
-        let at =
-            |pin: Option<NodeId>, level| pin.is_some_and(|p| (values[p.index()] & 1 == 1) == level);
-        let is_open =
-            register.trigger.is_level() && at(register.clock, !register.trigger.is_inverted());
-        is_open || at(register.set, true) || at(register.reset, true)
+    /// Whether `register` is open, and whether it is set or reset, in one half of cycle 1.
+    fn is_overridden(&self, register: &Register, is_late: bool) -> [bool; 2] {
+        let values = &self.pins[usize::from(is_late)];
+        let at = |pin: Option<NodeId>, level| pin.is_some_and(|pin| values[pin.index()] == level);
+        let is_open = at(register.clock, !register.trigger.is_inverted());
+        [register.trigger.is_level() && is_open, at(register.set, true) || at(register.reset, true)]
     }
 
     /// A statement that waits until the model of `register` no longer needs its start value.
@@ -380,6 +386,21 @@ impl<'a> Bench<'a> {
         put!(out, "    check(\"{name}\", {}, {});", actual.join(", "), expected.join(", "));
     }
 
+    /// Checks who drives each bit of a two-way port, by its strength.
+    fn check_enables(&self, out: &mut String, port: &Port, cycle: usize) {
+        let bits = port.named_bits().zip(port.indexed_bits()).filter(|_| self.twin(port).is_some());
+        for ((name, bit), (index, _)) in bits {
+            let Some(enable) = self.netlist.enable_of(bit) else { continue };
+            let index = index.map_or(String::new(), |index| format!("[{index}]"));
+            for copy in COPIES {
+                put!(out, "    $sformat(strength_{copy}, \"%v\", {}{index});", wire(copy, port));
+            }
+            let actual = COPIES.map(|copy| format!("strength_{copy}[23:8] == \"St\""));
+            let expected = [0, 1].map(|copy| literal([self.values[copy][cycle][enable.index()]]));
+            Self::check(out, &format!("{name}$enable"), actual, expected);
+        }
+    }
+
     /// Checks the stored bits of flip-flops or of latches that `expected` gives different values.
     fn check_state(
         &self,
@@ -418,6 +439,7 @@ impl<'a> Bench<'a> {
         for port in self.ports(Direction::Output) {
             let expected = [0, 1].map(|copy| self.shown(port, &self.values[copy][cycle]));
             Self::check(out, &port.name, COPIES.map(|copy| wire(copy, port)), expected);
+            self.check_enables(out, port, cycle);
         }
         for (end, _) in outputs(netlist).iter().filter(|(_, place)| *place == Place::BlackBox) {
             if !is_cut(netlist, end.node) {

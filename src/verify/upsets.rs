@@ -14,10 +14,11 @@ use super::prove::{Verdict, prove};
 use super::result::Effect;
 use super::solver::{Answer, Solver};
 use crate::Netlist;
-use crate::engine::cycles::{Changes, Unroller};
+use crate::engine::cycles::{Changes, Clocks, Unroller};
 use crate::engine::{Held, StrikeTimes, split_mix};
 use crate::logic::{Algebra, Words};
 use crate::netlist::{Kind, Leaders, NodeId};
+use crate::wording::list;
 
 /// Words of random states that are tried before the solver.
 const WORDS: u64 = 16;
@@ -165,6 +166,13 @@ impl Upsets<'_> {
             tick();
         }
     }
+}
+
+/// What the proofs assume of a design with several clocks.
+pub fn clock_note(netlist: &Netlist, held: &Held) -> Option<String> {
+    let roots = Clocks::of(netlist).roots.into_iter().filter(|(root, _)| !held.contains_key(root));
+    let names: Vec<&str> = roots.map(|(root, _)| netlist.net_name(root)).collect();
+    (names.len() > 1).then(|| format!("the proofs hold while {} tick together", list(names)))
 }
 
 /// Whether the two edges of any pair can differ, unless the effort runs out.
