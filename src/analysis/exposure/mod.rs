@@ -107,23 +107,13 @@ pub fn record(netlist: &Netlist, settings: &Settings, outline: &mut Outline) -> 
     clocks_hz.dedup();
     let exposure = Exposure {
         cells: responses.iter().map(Response::row).collect(),
-        weighings: weighings(outline, &responses, &clocks_hz),
+        weighings: weighings(outline, settings.strike, &responses, &clocks_hz),
         cell_of: cells.of_site,
         isolated: cells.rows.iter().map(|row| row.isolated).collect(),
         clocks_hz,
     };
     outline.exposure = Some(exposure);
     outline.notes.extend(responder.notes);
-    let could_rise = |response: &Response| {
-        let sections = response.sections.iter().flatten();
-        !response.cell.is_register() && response.rates.iter().chain(sections).any(|at| at[1] > 0.0)
-    };
-    let is_default = settings.strike.is_none() && outline.strike == Strike::OneToZero;
-    if is_default && settings.technology.is_some() && responses.iter().any(could_rise) {
-        let warning = "without a library only a gate's flips from 1 to 0 count, although the \
-                       technology gives it both; for CMOS use `--strike both`, else `--strike 1to0`";
-        outline.warnings.push(warning.to_owned());
-    }
     outline.warnings.extend(responder.warnings);
     outline.settings.environments = environments.iter().map(Environment::used).collect();
     outline.settings.technology = settings.technology.as_ref().map(|file| file.used().clone());
@@ -153,7 +143,13 @@ pub fn check(settings: &Settings) -> Result<()> {
     Err(Error::new(cause, remedy))
 }
 
-fn weighings(outline: &Outline, responses: &[Response], clocks_hz: &[f64]) -> Vec<Weighing> {
+/// `asked` is the strike that the user gave, if any.
+fn weighings(
+    outline: &Outline,
+    asked: Option<Strike>,
+    responses: &[Response],
+    clocks_hz: &[f64],
+) -> Vec<Weighing> {
     let Outline { settings, strike, .. } = outline;
     let environments = responses.first().map_or(0, |response| response.rates.len());
     let has_sections = responses.iter().all(|response| response.sections.is_some());
@@ -187,9 +183,12 @@ fn weighings(outline: &Outline, responses: &[Response], clocks_hz: &[f64]) -> Ve
             Part::Set => share_of_cycle(clock_hz, response.pulse_s.value + window),
             Part::Seu | Part::Control => 1.0,
         };
+        // A cross-section is the rate in a beam over its flux, so it has the default of a rate.
+        let is_section = matches!(figure, Figure::Section(_));
+        let strike = if is_section { asked.unwrap_or(Strike::Both) } else { *strike };
         match (response.cell.is_register(), part) {
             (true, Part::Seu | Part::Control) => own,
-            (false, Part::Set | Part::Control) => at_risk(*strike, part, own.map(|x| x * caught)),
+            (false, Part::Set | Part::Control) => at_risk(strike, part, own.map(|x| x * caught)),
             _ => [0.0; 2],
         }
     };
