@@ -190,23 +190,23 @@ impl Naive<'_> {
         }
     }
 
-    /// Runs one cycle, and gives the data values before its edge. `upset` has a register's place,
+    /// Runs one cycle, and gives the data values at the end of each half. `upset` has a register's place,
     /// and the lanes in which it is upset in each half.
-    fn cycle(&mut self, upset: Option<(usize, [u64; 2])>) -> Vec<u64> {
+    fn cycle(&mut self, upset: Option<(usize, [u64; 2])>) -> [Vec<u64>; 2] {
         self.seen = self.nets(None);
         self.take_data();
-        for half in 0..2 {
+        let halves = [0, 1].map(|half| {
             self.settle(false);
             if let Some((at, lanes)) = upset {
                 self.bits[at] ^= lanes[half];
                 self.settle(false);
             }
             self.clock = !self.clock;
-        }
-        let late = self.data.clone();
+            self.data.clone()
+        });
         self.struck = None;
         self.settle(true);
-        late
+        halves
     }
 }
 
@@ -216,7 +216,7 @@ fn run(
     schedule: &Schedule,
     (word, waiting): (&dyn Fn(NodeId, u32) -> u64, &[u64]),
     site: Option<NodeId>,
-) -> (Vec<Vec<u64>>, Vec<u64>) {
+) -> (Vec<[Vec<u64>; 2]>, Vec<u64>) {
     let netlist = &design.netlist;
     let clock = Clocks::of(netlist).active_level(design.clock).unwrap_or(true);
     let mut state: Vec<u64> = netlist.registers.iter().map(|r| word(r.state, 0)).collect();
@@ -261,12 +261,15 @@ fn naive(design: &Design, schedule: &Schedule, vectors: &Vectors, count: u64) ->
         for (index, site) in sites.iter().enumerate() {
             let (bad, bad_state) = run(design, schedule, (&word, &waiting), Some(site.node));
             let mut failed = 0;
-            for (good, bad) in good.iter().zip(&bad) {
+            for ([good_early, good], [bad_early, bad]) in good.iter().zip(&bad) {
+                for pin in &design.netlist.sinks {
+                    failed |= good_early[pin.index()] ^ bad_early[pin.index()];
+                }
                 ends(&design.netlist)
                     .for_each(|end| failed |= good[end.index()] ^ bad[end.index()]);
             }
             let differs = good_state.iter().zip(bad_state).fold(0, |any, (a, b)| any | a ^ b);
-            let one = good[0][site.node.index()];
+            let one = good[0][1][site.node.index()];
             for (outcome, lanes) in [failed, differs & !failed, failed | differs].iter().enumerate()
             {
                 let row = &mut rows[outcome * sites.len() + index];
@@ -337,7 +340,7 @@ proptest! {
         let (values, state) = run(&design, &schedule, (&word, &[]), site);
         let mut simulator = Simulator::new(netlist, &Held::default());
         simulator.state = netlist.registers.iter().map(|r| word(r.state, 0)).collect();
-        for (cycle, values) in (0..).zip(values) {
+        for (cycle, [_, values]) in (0..).zip(values) {
             simulator.step(|node| word(node, cycle), site.filter(|_| cycle == 0).zip(Some(!0)));
             for end in ends(netlist) {
                 prop_assert_eq!(simulator.value(end), values[end.index()]);
