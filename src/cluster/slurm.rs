@@ -67,10 +67,23 @@ pub fn submit(script: &Script, folder: &Path) -> Result<u64> {
         if is_array { too_many_shards(&error) } else { error }
     })?;
     let id = answer.lines().rev().find_map(|line| line.split(';').next()?.trim().parse().ok());
-    id.ok_or_else(|| {
+    let id = id.ok_or_else(|| {
         let cause = format!("sbatch gave no job id, but `{}`", answer.trim());
         Error::new(cause, "see with `squeue --me` whether it was queued")
-    })
+    })?;
+    withdraw_if_hopeless(id).map(|()| id)
+}
+
+/// Slurm may queue a job that no node of its partition could run even when all are up.
+fn withdraw_if_hopeless(id: u64) -> Result<()> {
+    let options = ["--noheader", "--format=%r", &format!("--jobs={id}")];
+    let reasons = call(Command::new("squeue").args(options), "").unwrap_or_default();
+    if !reasons.lines().any(|reason| reason.trim() == "PartitionConfig") {
+        return Ok(());
+    }
+    cancel(id)?;
+    let cause = "no node of the partition can ever run these jobs, so they are not left queued";
+    Err(Error::new(cause, "ask for fewer `--cpus` or less `--mem`, or give another `--partition`"))
 }
 
 /// Slurm does not say why it refuses an array, but ours can only be too large.

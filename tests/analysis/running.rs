@@ -96,6 +96,18 @@ fn the_user_wins_also_over_a_synchronizer() {
 }
 
 #[test]
+fn a_proof_covers_the_reset_too() {
+    let read = |next| {
+        let text =
+            format!("INPUT(rst)\nINPUT(a)\nOUTPUT(q)\nq = DFF(d)\nn = NOT(rst)\nd = {next}\n");
+        ionsight::read_str("m.bench", &text, &ReadOptions::default()).unwrap()
+    };
+    let (cleared, set) = (read("AND(n, a)"), read("OR(rst, a)"));
+    assert_eq!(assumed(&ionsight::analyze(&cleared, &Settings::default()).unwrap()), "rst=0");
+    assert!(!ionsight::verify(&cleared, &set, &Default::default()).unwrap().is_proved());
+}
+
+#[test]
 fn a_pad_counts_as_one_gate_however_it_is_marked() {
     let body = "BY_CELL x(.A(a), .Z(q)); BY_PIN y(.A(b), .Z(r)); AUXILIARY z(.A(p), .Z(s));";
     let found = module("p", body, |settings| {

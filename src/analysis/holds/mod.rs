@@ -63,11 +63,12 @@ impl Holds {
                     return true;
                 };
                 let (followers, acting) = trial.followers(level);
-                if !given.drives(source) || given.held.get(&source) == Some(&level) {
+                // The workload may speak of the source and not of the bits that pass it on.
+                let held = given.held.get(&source).map(|&value| f64::from(value));
+                let p_one = held.or(given.biased.get(&source).copied());
+                if p_one.is_none_or(|p_one| if level { p_one > 0.5 } else { p_one < 0.5 }) {
                     assumed.extend(acting);
                     assumed.entry(source).or_insert(level);
-                } else {
-                    assumed.retain(|bit, _| !followers.contains_key(bit));
                 }
                 found.extend(followers.into_iter().chain([(source, level)]));
                 false
