@@ -1,6 +1,8 @@
 //! The figures of `analyze`, against a naive engine and against values worked by hand.
 
 mod circuit;
+#[path = "../common/mod.rs"]
+mod common;
 mod exact;
 mod naive;
 mod running;

@@ -97,14 +97,16 @@ fn the_user_wins_also_over_a_synchronizer() {
 
 #[test]
 fn a_proof_covers_the_reset_too() {
-    let read = |next| {
+    let folder = tempfile::tempdir().unwrap();
+    let [cleared, set] = ["AND(n, a)", "OR(rst, a)"].map(|next| {
+        let path = folder.path().join(&next[..2]).with_extension("bench");
         let text =
             format!("INPUT(rst)\nINPUT(a)\nOUTPUT(q)\nq = DFF(d)\nn = NOT(rst)\nd = {next}\n");
-        ionsight::read_str("m.bench", &text, &ReadOptions::default()).unwrap()
-    };
-    let (cleared, set) = (read("AND(n, a)"), read("OR(rst, a)"));
-    assert_eq!(assumed(&ionsight::analyze(&cleared, &Settings::default()).unwrap()), "rst=0");
-    assert!(!ionsight::verify(&cleared, &set, &Default::default()).unwrap().is_proved());
+        assert_eq!(assumed(&crate::analyze("m.bench", &text, |_| ())), "rst=0");
+        std::fs::write(&path, text).unwrap();
+        path.display().to_string()
+    });
+    assert_eq!(crate::common::run(&["verify", &cleared, &set]).0, 1);
 }
 
 #[test]
