@@ -23,7 +23,7 @@ use self::search::Guide;
 use self::table::Table;
 use crate::analysis::Progress;
 use crate::analysis::result::{FileDigest, Quantity};
-use crate::harden::{Binding, Proof};
+use crate::harden::{Binding, Proof, refuse_start_values};
 use crate::{Error, Result, Settings, Strike, Weight};
 
 const PROOF: Proof = Proof {
@@ -40,6 +40,9 @@ pub fn synthesize(
     progress: Progress,
 ) -> Result<(Synthesis, Option<String>)> {
     settings.on_threads(|| {
+        if options.library.is_some() {
+            refuse_start_values(function.reference(), "or synthesize without a library")?;
+        }
         let binding =
             options.library.clone().map(|cells| Binding::new(cells, function.reference()));
         let binding = binding.as_ref();
