@@ -40,6 +40,9 @@ impl Sources {
             Some(cycles) => cycles.bind(merged, &settings.workload)?,
             None => (settings.workload.bind(merged, 1)?, Held::default()),
         };
+        if settings.cycles.is_none() {
+            workload.replay_both_halves(merged);
+        }
         workload.stimulus.copies = copies.leaders();
         let holds = Holds::of(merged, &workload.stimulus);
         workload.stimulus.held.extend(&holds.assumed);
@@ -107,10 +110,6 @@ impl Sources {
         outline.notes.extend(self.of_copies.0.clone());
         outline.warnings.extend(self.of_copies.1.iter().cloned());
         self.timeline.iter().for_each(|timeline| timeline.record(netlist, outline));
-        if self.replay.is_some() && outline.sites.gates.iter().any(|gate| gate.controls) {
-            let note = "the control total has the clock at its level before the edge, as recorded";
-            outline.notes.push(note.to_owned());
-        }
     }
 }
 

@@ -82,7 +82,8 @@ impl ShardFile {
             Error::new(format!("cannot read {name}: {error}"), remedy)
         })?;
         let refuse = |what: &str, remedy| Err(Error::new(format!("{name} {what}"), remedy));
-        let text = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes);
+        let text = crate::read::data::decode(&bytes);
+        let text = text.as_bytes();
         let opens_as_shard = text.iter().zip(OPENING.as_bytes()).all(|(a, b)| a == b);
         let envelope = match serde_json::from_slice::<Envelope>(text) {
             Ok(envelope) if envelope.shard_format.is_some() => envelope,
