@@ -28,8 +28,10 @@ pub struct Matches {
     pub nets: BTreeMap<NodeId, Tap>,
     /// The sources that were recorded, themselves or through buffers and inverters.
     pub sources: BTreeMap<NodeId, Tap>,
-    /// Those of them that only the name of their instance led to, in order.
-    pub by_instance: Vec<NodeId>,
+    /// Those of them that a net led to.
+    by_net: BTreeSet<NodeId>,
+    /// The sources, if Yosys's instances are taken to number their bits the other way.
+    renumbered: Option<BTreeMap<NodeId, Tap>>,
     /// How many of the nets have the very name that the netlist gives them.
     exact: usize,
 }
@@ -45,9 +47,12 @@ impl Matches {
         let names = Names::of(netlist);
         let mut nets = names.search(hierarchy);
         let mut stored = names.of_registers(netlist).search(hierarchy);
-        let scopes: BTreeSet<u32> = nets.keys().chain(stored.keys()).copied().collect();
+        let mut by_offset = Names::of_registers_by_offset(netlist).search(hierarchy);
+        let scopes = nets.keys().chain(stored.keys()).chain(by_offset.keys());
+        let scopes: BTreeSet<u32> = scopes.copied().collect();
         let all = scopes.into_iter().map(|scope| {
-            let found = [&mut nets, &mut stored].map(|all| all.remove(&scope).unwrap_or_default());
+            let found = [&mut nets, &mut stored, &mut by_offset]
+                .map(|all| all.remove(&scope).unwrap_or_default());
             Self::new(netlist, hierarchy, scope, found)
         });
         let mut all: Vec<Self> = all.filter(|matches| !matches.sources.is_empty()).collect();
@@ -84,7 +89,7 @@ impl Matches {
         netlist: &Netlist,
         hierarchy: &Hierarchy,
         scope: u32,
-        [nets, stored]: [BTreeMap<NodeId, Found>; 2],
+        [nets, stored, by_offset]: [BTreeMap<NodeId, Found>; 3],
     ) -> Self {
         let exact = nets.values().filter(|found| found.is_exact()).count();
         let nets: BTreeMap<NodeId, Tap> =
@@ -97,14 +102,42 @@ impl Matches {
                 sources.entry(source).or_insert(Tap { inverted, ..tap });
             }
         }
-        let mut by_instance = Vec::new();
-        for (state, found) in stored {
-            sources.entry(state).or_insert_with(|| {
-                by_instance.push(state);
-                found.tap
-            });
+        let by_net = sources.keys().copied().collect();
+        let bit = |tap: &Tap| (tap.signal, tap.offset);
+        let taken: BTreeSet<_> = nets.values().filter(|_| !by_offset.is_empty()).map(bit).collect();
+        let mut other = sources.clone();
+        for (&state, found) in
+            by_offset.iter().filter(|(_, found)| !taken.contains(&bit(&found.tap)))
+        {
+            other.entry(state).or_insert(found.tap);
         }
-        Self { scope, path: hierarchy.path(scope), nets, sources, by_instance, exact }
+        for (state, found) in stored {
+            sources.entry(state).or_insert(found.tap);
+            if !by_offset.contains_key(&state) {
+                other.entry(state).or_insert(found.tap);
+            }
+        }
+        if other.len() > sources.len() {
+            std::mem::swap(&mut sources, &mut other);
+        }
+        let renumbered = (other != sources).then_some(other);
+        Self { scope, path: hierarchy.path(scope), nets, sources, by_net, renumbered, exact }
+    }
+
+    /// The sources that only the name of their instance led to.
+    pub fn by_instance(&self) -> Vec<NodeId> {
+        self.sources.keys().copied().filter(|source| !self.by_net.contains(source)).collect()
+    }
+
+    pub fn can_renumber(&self) -> bool {
+        self.renumbered.is_some()
+    }
+
+    /// Takes the other numbering of bits that Yosys's names of instances may have.
+    pub fn renumber(&mut self) {
+        if let Some(sources) = self.renumbered.take() {
+            self.sources = sources;
+        }
     }
 
     /// The bit called `name` in this scope, or else in the nearest one around it.

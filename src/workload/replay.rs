@@ -155,14 +155,25 @@ pub fn read(
     cycles: u32,
 ) -> Result<()> {
     let roots = Clocks::of(netlist).roots;
-    let (ignored, inverted) = Default::default();
-    let mut reader = Reader { netlist, workload, path, cycles, roots, ignored, inverted };
+    let (ignored, inverted, renumbered) = Default::default();
+    let mut reader =
+        Reader { netlist, workload, path, cycles, roots, ignored, inverted, renumbered };
     let before = bound.clone();
     let mut pass = reader.read(bound)?;
     // A source that is never known would leave no edge, so the file is read again without it.
     if !pass.never_known.is_empty() {
         reader.ignored = pass.never_known;
         pass = reader.read(bound)?;
+    }
+    if pass.mismatched > 0 && pass.can_renumber && path.is_file() {
+        reader.renumbered = true;
+        let mut trial = before.clone();
+        match reader.read(&mut trial) {
+            Ok(other) if other.never_known.is_empty() && other.mismatched < pass.mismatched => {
+                (*bound, pass) = (trial, other);
+            }
+            _ => reader.renumbered = false,
+        }
     }
     // Synthesis may put inverters on both sides of a flip-flop and keep its name. The trace shows
     // that, since the bit then differs from what the netlist loads into it.
@@ -208,6 +219,7 @@ struct Pass {
     /// The stored bits that may hold the complement of the register that they are named after.
     suspects: Vec<NodeId>,
     mismatched: u64,
+    can_renumber: bool,
 }
 
 struct Reader<'a> {
@@ -219,6 +231,8 @@ struct Reader<'a> {
     /// The sources that are left out, and those that are taken as the complement of the trace's.
     ignored: Vec<NodeId>,
     inverted: BTreeSet<NodeId>,
+    /// See [`Matches::renumber`].
+    renumbered: bool,
 }
 
 impl Reader<'_> {
@@ -230,6 +244,9 @@ impl Reader<'_> {
         let format =
             if matches!(trace, Trace::Vcd(_)) { WorkloadFile::Vcd } else { WorkloadFile::Fst };
         let mut matches = Matches::find(netlist, &hierarchy, workload.scope.as_deref(), name)?;
+        if self.renumbered {
+            matches.renumber();
+        }
         ignored.iter().for_each(|source| _ = matches.sources.remove(source));
         for (source, tap) in &mut matches.sources {
             tap.inverted ^= self.inverted.contains(source);
@@ -274,8 +291,9 @@ impl Reader<'_> {
         self.refuse_if_empty(&sieve, name, clock_name.as_deref())?;
         bound.warnings.extend(played.warning.into_iter().chain(checker.warning(name)));
         bound.warnings.extend(self.doubts(&sieve, name, &clock).into_iter().flatten());
-        let suspects = checker.first_to_differ(&matches.by_instance);
-        let pass = Pass { suspects, mismatched: checker.result.mismatched, ..Pass::default() };
+        let suspects = checker.first_to_differ(&matches.by_instance());
+        let (mismatched, can_renumber) = (checker.result.mismatched, matches.can_renumber());
+        let pass = Pass { never_known: Vec::new(), suspects, mismatched, can_renumber };
         let Sieve { columns, writer, edges, kept } = sieve;
         let ticking = clock.and_then(|clock| clock.source).map(|(source, _)| source);
         let ticking = columns.iter().position(|column| Some(column.source) == ticking);

@@ -78,6 +78,17 @@ fn a_stored_bit_is_found_by_its_instance() {
 }
 
 #[test]
+fn yosys_numbers_its_instances_by_index_or_from_the_right() {
+    for (range, bits) in
+        [("[3:1]", [1, 2, 3]), ("[3:1]", [0, 1, 2]), ("[0:2]", [2, 1, 0]), ("[0:2]", [0, 1, 2])]
+    {
+        let names = bits.map(|bit| format!("x[{bit}]$_DFF_P_"));
+        let text = design(PLAIN, names.each_ref().map(String::as_str), "");
+        assert_replayed(&read("m.v", &text), &trace(&format!("$var reg 3 s x {range} $end")));
+    }
+}
+
+#[test]
 fn a_stored_bit_that_synthesis_inverted_is_found_so() {
     let library = tempfile::NamedTempFile::new().unwrap();
     let cell = |name, next, shown| {

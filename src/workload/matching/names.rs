@@ -108,6 +108,8 @@ impl Found {
 #[derive(Default)]
 pub struct Names {
     count: usize,
+    /// Whether an index counts from the right of its vector, whatever the range of that.
+    counts_from_right: bool,
     exact: FxHashMap<String, Bus>,
     folded: FxHashMap<String, Bus>,
     /// The declared ranges that do not count down to 0, by the folded names of their buses.
@@ -179,6 +181,23 @@ impl Names {
         names
     }
 
+    /// The names of the stored bits that Yosys named, as its older versions mean them: `x[0]` is
+    /// the last bit of `x`, even of `x[4:1]` or `x[0:3]`.
+    pub fn of_registers_by_offset(netlist: &Netlist) -> Self {
+        let mut names = Self { counts_from_right: true, ..Self::default() };
+        for register in &netlist.registers {
+            let path = netlist.instance_path(register.state).unwrap_or_default();
+            if let Some(name) = registers::named_by_yosys(&path) {
+                let (node, inverted) =
+                    (register.state, registers::stores_inverse(netlist, register));
+                names.add(name, Bit { number: 0, index: None, node, is_second: false, inverted });
+            }
+        }
+        names.exact.values_mut().for_each(drop_shared_indices);
+        names.drop_choices();
+        names
+    }
+
     fn add_net(&mut self, name: &str, node: NodeId, is_second: bool) {
         self.add(name, Bit { number: 0, index: None, node, is_second, inverted: false });
     }
@@ -213,7 +232,10 @@ impl Names {
                     [(false, self.exact.get(&name)), (true, self.folded.get(&folded(&name)))];
                 for (is_folded, bus) in buses {
                     let Some(bus) = bus else { continue };
-                    let range = bus.range_of(variable);
+                    let range = match variable.width {
+                        2.. if self.counts_from_right => Some((i64::from(variable.width) - 1, 0)),
+                        _ => bus.range_of(variable),
+                    };
                     for bit in &bus.bits {
                         let Some((offset, is_loose)) = offset(range, bit.index) else { continue };
                         let tap = Tap { signal: variable.signal, offset, inverted: bit.inverted };

@@ -1,5 +1,6 @@
 //! What the instance of a flip-flop tells of the register that it was in the RTL.
 
+use crate::logic::counting_word;
 use crate::netlist::{Kind, Netlist, Register};
 
 /// The names that synthesis may have made the instance `path` from, each with whether it is the
@@ -11,7 +12,7 @@ use crate::netlist::{Kind, Netlist, Register};
 /// | `x_reg`, `x_reg[0]`, `x_reg[3][0]` | `x`, `x[0]`, `x[3][0]` | Design Compiler, Genus, Vivado |
 /// | `x_reg_0_`, `x_reg_3__0_`, `x_reg_0`, `x_reg(0)` | `x[0]`, `x[3][0]` | the same, renamed |
 pub fn names_in_rtl(path: &str) -> Vec<(String, bool)> {
-    if let Some((name, _)) = path.rsplit_once('$').filter(|(name, _)| !name.is_empty()) {
+    if let Some(name) = named_by_yosys(path) {
         return vec![(name.to_owned(), false)];
     }
     let mut names = vec![(path.to_owned(), true)];
@@ -28,18 +29,15 @@ pub fn names_in_rtl(path: &str) -> Vec<(String, bool)> {
     names
 }
 
+/// The wire that Yosys called the instance `path` after.
+pub fn named_by_yosys(path: &str) -> Option<&str> {
+    path.rsplit_once('$').map(|(name, _)| name).filter(|name| !name.is_empty())
+}
+
 /// Whether the cell stores the complement of its data pin, as one with only a `QN` may. The
 /// register of the RTL holds the data itself.
 pub fn stores_inverse(netlist: &Netlist, register: &Register) -> bool {
-    /// Each input's column of a truth table.
-    const COLUMNS: [u64; 6] = [
-        0xaaaa_aaaa_aaaa_aaaa,
-        0xcccc_cccc_cccc_cccc,
-        0xf0f0_f0f0_f0f0_f0f0,
-        0xff00_ff00_ff00_ff00,
-        0xffff_0000_ffff_0000,
-        0xffff_ffff_0000_0000,
-    ];
+    let columns = [0, 1, 2, 3, 4, 5].map(|pin| counting_word(pin, 0));
     let (next, state) = (netlist.node(register.next), netlist.node(register.state));
     let Kind::Wiring(function) = next.kind else { return false };
     let function = &netlist.functions[function];
@@ -48,17 +46,17 @@ pub fn stores_inverse(netlist: &Netlist, register: &Register) -> bool {
         && state.instance.is_some_and(|id| {
             netlist.terminals_of(id).iter().any(|pin| pin.node == Some(register.next))
         });
-    if next.instance != state.instance || is_output || function.inputs() > COLUMNS.len() {
+    if next.instance != state.instance || is_output || function.inputs() > columns.len() {
         return false;
     }
-    let table = function.evaluate_words(&COLUMNS[..function.inputs()]);
+    let table = function.evaluate_words(&columns[..function.inputs()]);
     if function.as_copy() == Some(true) {
         return true;
     }
     // For each pin, whether it can make the next value rise, and fall, by rising itself.
     let pins = netlist.inputs_of(register.next).zip(0..).filter(|&(net, _)| net != register.state);
     let senses = pins.map(|(_, pin): (_, usize)| {
-        let (low, high) = (table & !COLUMNS[pin], (table & COLUMNS[pin]) >> (1 << pin));
+        let (low, high) = (table & !columns[pin], (table & columns[pin]) >> (1 << pin));
         (high & !low != 0, low & !high != 0)
     });
     let senses: Vec<(bool, bool)> = senses.collect();
