@@ -45,8 +45,7 @@ impl CellList {
         if names.is_empty() {
             names.extend(library.names());
         }
-        let mut warnings = library.warnings().to_vec();
-        warnings.extend(library.repeats(&names));
+        let mut warnings = Vec::from_iter(library.repeats(&names));
         let mut cells = Vec::new();
         for name in names {
             let mut row = Row { name: name.to_owned(), kind: "refused", ..Row::default() };

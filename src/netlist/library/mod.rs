@@ -17,9 +17,6 @@ use crate::{Error, Result};
 pub trait Library: Debug + Send + Sync + RefUnwindSafe {
     fn files(&self) -> &[InputFile];
 
-    /// Doubts about the files as a whole.
-    fn warnings(&self) -> &[String];
-
     /// The names of the cells, in the order of the files.
     fn names(&self) -> Box<dyn Iterator<Item = &str> + '_>;
 

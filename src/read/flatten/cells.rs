@@ -58,7 +58,6 @@ pub fn define(design: &mut Design, library: &dyn Library, files: Files, options:
         design.modules.push(module);
     }
     name_connections(design, &orders);
-    design.warnings.extend(library.warnings().iter().cloned());
     if let Some(&(_, span)) = replaced.first() {
         let names = list(replaced.iter().map(|(name, _)| name));
         let message = format!("the library's cells take the place of these modules: {names}");

@@ -37,7 +37,6 @@ pub struct Liberty {
     /// Every definition of each cell, in the order of the files.
     cells: IndexMap<String, Vec<Definition>, FxBuildHasher>,
     unit: OnceLock<Option<(String, f64)>>,
-    warnings: Vec<String>,
 }
 
 /// A [`Statement`] that does not borrow its text.
@@ -167,10 +166,6 @@ impl Liberty {
 impl Library for Liberty {
     fn files(&self) -> &[InputFile] {
         &self.files
-    }
-
-    fn warnings(&self) -> &[String] {
-        &self.warnings
     }
 
     fn names(&self) -> Box<dyn Iterator<Item = &str> + '_> {
