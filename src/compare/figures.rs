@@ -178,7 +178,7 @@ impl Measured for Gate {
 }
 
 impl Measured for Register {
-    const MEASURES: &[Measure] = &[Seu, SeuFailure, FitSeu];
+    const MEASURES: &[Measure] = &[Seu, Control, SeuFailure, FitSeu];
     const IS_SITE: bool = true;
 
     fn name(&self) -> &str {
@@ -188,6 +188,7 @@ impl Measured for Register {
     fn figure(&self, measure: Measure) -> Option<Estimate> {
         Some(match measure {
             Seu => estimate(self.observability, self.interval).times(self.weight),
+            Control => estimate(self.control?, self.control_interval).times(self.weight),
             FitSeu => estimate(self.fit?, self.fit_interval),
             _ => outcome(measure, self.sequential?, self.intervals).times(self.weight),
         })

@@ -87,7 +87,9 @@ fn one_model_may_be_spelt_and_measured_in_many_ways() {
     assert_eq!(compare(&folder, mapped, &format!("{mapped} --hold rst_n=1")).0, 0);
     assert_eq!(compare(&folder, mapped, &format!("{mapped} --hold rst_n=0")).0, 2);
     folder.succeed(&format!("{mapped} --flux 13/cm2/h --sensitive-area 2um2 -o new.json"));
-    folder.succeed("compare $/tests/stored/analysis-1-mapped.json new.json --fail-above 0%");
+    // The stored result left out what an upset of the clock gate's latch does to the clock.
+    let report = folder.succeed("compare $/tests/stored/analysis-1-mapped.json new.json");
+    assert!(report.starts_with("Verdict worse: control +"), "{report}");
 }
 
 #[test]

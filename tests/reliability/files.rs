@@ -110,8 +110,8 @@ fn a_register_counts_in_its_module_and_tripled_trees_count_once_without_tmr() {
         "docs/reliability/controller.v --black-box sram --flux 1/cm2/h --sensitive-area 1cm2",
     );
     let found = report(&format!("tmr --from {path} --recovery 1ms --mission 1h --triple-control"));
-    // Two registers, and gates that are 1 in a half, a quarter and a half of the states.
-    assert_near(of_part(&found, "count", "upset_rate_per_h"), 2.0 + 0.1 * 1.25, 1e-12);
+    // Two registers, and three gates of whose pulses a tenth are caught.
+    assert_near(of_part(&found, "count", "upset_rate_per_h"), 2.0 + 0.1 * 3.0, 1e-12);
     let plain = -(-number(&result["rate_per_h"]["total"])).exp_m1();
     assert_near(number(&found["masked_unprotected_failure_probability"]), plain, 1e-12);
 }
@@ -172,7 +172,7 @@ fn over_many_cycles_a_module_counts_its_failures_and_latent_errors() {
         let flags = format!("--flux 1/cm2/h --sensitive-area 1cm2 --cycles {cycles}");
         let (path, result) = analyze(&folder, &format!("{design} {flags}"));
         let found = report(&format!("tmr --from {path} --recovery 1ms --mission 1h"));
-        for (name, worst, masked) in [("s1", 1.0, first), ("s2", 1.0, 0.5), ("top", 0.025, 0.025)] {
+        for (name, worst, masked) in [("s1", 1.0, first), ("s2", 1.0, 0.5), ("top", 0.1, 0.1)] {
             assert_near(of_part(&found, name, "upset_rate_per_h"), worst, 1e-9);
             assert_near(of_part(&found, name, "masked_upset_rate_per_h"), masked, 1e-9);
         }
