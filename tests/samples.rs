@@ -24,7 +24,8 @@ fn every_sample_has_its_report() {
 }
 
 const SAMPLED_WITH_RATES: &str = "analyze netlists/counter.v --method sampled --vectors 10000 \
-    --clock 200MHz --pulse 250ps --latch-window 50ps --flux 13/cm2/h --sensitive-area 2um2 --format";
+    --strike 1to0 --clock 200MHz --pulse 250ps --latch-window 50ps \
+    --flux 13/cm2/h --sensitive-area 2um2 --format";
 
 #[test]
 fn a_sampled_run_in_each_format() {

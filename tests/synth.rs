@@ -322,7 +322,7 @@ fn bad_requests() {
 fn each_report_has_its_snapshot() {
     let synth = format!("synth {DISPLAY} --fan-in 2..4 --form minimal --basis nand,mixed");
     let model = "model fan-in --terms 10 --rank 5 --fan-in 2,4,8 --or-trees 1000 --product-sets 800 \
-        --flux 13/cm2/h --sensitive-area 2um2";
+        --strike 1to0 --flux 13/cm2/h --sensitive-area 2um2";
     for (name, line) in [("synth", &*synth), ("model", model)] {
         for format in ["text", "json", "csv"] {
             let report = text(&format!("{line} --format {format}"));
