@@ -63,13 +63,11 @@ fn other_names_need_matching_by_position() {
 #[test]
 fn a_clock_on_one_side_needs_no_partner() {
     let implied = ("a.bench", "INPUT(d)\nOUTPUT(q)\nq = DFF(d)\n");
-    let clocked = ("b.blif", ".inputs clock d\n.outputs q\n.latch d q re clock 1\n.end\n");
+    let clocked = ("b.blif", ".inputs clock d\n.outputs q\n.latch d q re clock\n.end\n");
     for by in ["name", "position"] {
         let (code, text, _) = verify([implied, clocked], &["--match", by]);
         assert_eq!(code, 0);
-        for words in ["clocks are not compared", "initial values", "`clock`"] {
-            assert!(text.contains(words), "{text}");
-        }
+        assert!(text.contains("implies is taken to be `clock`"), "{text}");
     }
 }
 
@@ -227,4 +225,30 @@ fn a_cut_that_one_design_lacks_leaves_the_others_in_place() {
     let b = "wire p; and (p, c, d); nor (y, p, e);";
     let (code, text) = verify_bodies([a, b], &["--cut", "p", "--cut", "gone"]);
     assert!(code == 2 && text.contains("`gone`") && !text.contains("`p`"), "{text}");
+}
+
+#[test]
+fn start_values_and_parameters_survive_each_format() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name: &str| folder.path().join(name).display().to_string();
+    let design = |start, word| {
+        format!(
+            "module rom #(parameter WORD = 0, MODE = \"a\") (input A, output Q); endmodule
+             module m(input c, d, output [1:0] y); (* init = 2'b{start}x *) wire [1:0] q;
+             DFF one (.CK(c), .D(d), .Q(q[1])), two (.CK(c), .D(q[1]), .Q(q[0]));
+             rom #(.WORD({word}), .MODE(\"b\")) u (.A(q[0]), .Q(y[0])); assign y[1] = q[1]; endmodule"
+        )
+    };
+    for (name, start, word) in [("a.v", 1, 7), ("start.v", 0, 7), ("word.v", 1, 6)] {
+        fs::write(path(name), design(start, word)).unwrap();
+    }
+    let code = |words: &[&str]| run(&[words, &["--liberty", "tests/harden/kit.lib"]].concat()).0;
+    for file in ["out.v", "out.blif", "out.bench"].map(path) {
+        assert_eq!(code(&["convert", &path("a.v"), "-o", &file]), 0);
+        assert_eq!(code(&["verify", &path("a.v"), &file]), 0, "{file}");
+        assert_eq!(code(&["verify", &path("start.v"), &file]), 1, "{file}");
+        if !file.ends_with("bench") {
+            assert_eq!(code(&["verify", &path("word.v"), &file]), 2, "{file}");
+        }
+    }
 }

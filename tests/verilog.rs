@@ -110,7 +110,7 @@ fn connections_take_expressions_and_keep_their_sign() {
 
 #[test]
 fn unknown_values_are_zero_with_one_warning() {
-    let found = analysis(&module("wire t = a | 1'bx;\nwire u = 1'bz;\nassign y = t & b | u;"));
+    let found = analysis(&module("wire t = a | 1'bx;\nwire u = a & 1'bz;\nassign y = t & b | u;"));
     assert_eq!(ones(&found), [0.25]);
     assert_eq!(found.warnings, ["design.v:2: `x` or `z` is read as 0 (2 statements in this file)"]);
 }
@@ -315,7 +315,7 @@ fn errors_point_at_their_line_and_column() {
         ("and (y, a, v);", "4 bits", (2, 12)),
         ("and (~y, a, b);", "only a net", (2, 6)),
         ("wand t;", "`wand`", (2, 1)),
-        ("pullup (y);", "`pullup`", (2, 1)),
+        ("tran (y, a);", "`tran`", (2, 1)),
         ("m u (.i(a), y);", "mixes", (2, 13)),
         ("defparam u.P = 1;", "no instance", (2, 10)),
         ("`define LONG (a & b & c)\nassign y = `LONG & v[9];", "`v[9]`", (3, 20)),
@@ -454,5 +454,6 @@ fn a_pull_counts_only_where_nothing_drives_the_net() {
         endmodule";
     assert_eq!(ones(&analysis(text)), [1.0, 0.25, 1.0, 0.5]);
     assert_eq!(ones(&analysis(&module("tri0 t; bufif1 (t, a, b); assign y = t;"))), [0.25]);
-    refusal(&module("tri1 t; bufif1 (t, a, b); assign y = t;"), "has a tri-state driver");
+    assert_eq!(ones(&analysis(&module("tri1 t; bufif1 (t, a, b); assign y = t;"))), [0.75]);
+    assert_eq!(ones(&analysis(&module("pullup (y); bufif1 (y, a, b);"))), [0.75]);
 }

@@ -42,7 +42,11 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     let dont_cares = [a_free.as_ref(), b_free.as_ref()];
     let Arguments { matching, effort, merge_copies, ignore_start, .. } = *arguments;
     let options = Options { matching, effort, dont_cares, merge_copies, ignore_start };
-    let equivalence = Equivalence::new([&a, &b], &options, verify(&a, &b, &options)?);
+    let mut verification = verify(&a, &b, &options)?;
+    if !a.black_boxes.is_empty() || !b.black_boxes.is_empty() {
+        verification.notes.push("what is inside black boxes is not compared".to_owned());
+    }
+    let equivalence = Equivalence::new([&a, &b], &options, verification);
     destination.write(|out| match format {
         Brief::Text => report::equivalence_text(out, &equivalence),
         Brief::Json => report::json(out, &equivalence),

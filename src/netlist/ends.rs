@@ -49,7 +49,12 @@ impl Netlist {
 
     /// Fails if the design is nothing but black boxes. No figure or proof would say anything of it.
     pub(crate) fn require_logic(&self) -> Result<()> {
-        if self.black_boxes.is_empty() || self.sites().next().is_some() {
+        if self.black_boxes.is_empty() {
+            return Ok(());
+        }
+        // A gate that reaches nothing says nothing of the design either.
+        let live = self.cone(self.data_endpoints().chain(self.control_pins()));
+        if self.sites().any(|site| live[site.index()]) {
             return Ok(());
         }
         let cells = self.black_boxes.iter().filter_map(|id| self.instances[id.0 as usize].cell);

@@ -9,6 +9,7 @@ pub mod hierarchy;
 mod inspect;
 pub mod library;
 mod options;
+pub mod parameters;
 mod parts;
 mod sequential;
 pub mod spelling;
@@ -19,7 +20,7 @@ use std::sync::Arc;
 
 use bitvec::vec::BitVec;
 use petgraph::graph::DiGraph;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use aliases::Alias;
 #[cfg(test)]
@@ -63,6 +64,8 @@ pub struct Netlist {
     /// The ports of every cell, register model and black box, by rising instance.
     pub(crate) terminals: Vec<Terminal>,
     pub(crate) black_boxes: Vec<InstanceId>,
+    /// What black boxes are given, in the form of [`parameters::lines`].
+    pub(crate) box_parameters: FxHashMap<InstanceId, NameId>,
     pub(crate) skipped: Vec<Skipped>,
     /// The cells that the design was read with, if any.
     pub(crate) library: Option<Arc<dyn Library>>,
@@ -98,6 +101,7 @@ impl Netlist {
             instances: Vec::new(),
             terminals: Vec::new(),
             black_boxes: Vec::new(),
+            box_parameters: FxHashMap::default(),
             skipped: Vec::new(),
             library: None,
             editable: None,

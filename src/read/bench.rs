@@ -21,13 +21,14 @@ use crate::{Error, Result};
 enum Operation {
     Gate(Primitive),
     Constant(bool),
-    FlipFlop,
+    /// With its start value, as in ABC's `DFF0` and `DFF1`.
+    FlipFlop(Option<bool>),
     /// ABC's spelling of a plain flip-flop, with four more pins that it ties to `gnd`.
     TiedFlipFlop,
     Table,
 }
 
-const OPERATIONS: [(&str, Operation); 16] = [
+const OPERATIONS: [(&str, Operation); 18] = [
     ("NAND", Operation::Gate(Primitive::Nand)),
     ("NOT", Operation::Gate(Primitive::Not)),
     ("AND", Operation::Gate(Primitive::And)),
@@ -39,7 +40,9 @@ const OPERATIONS: [(&str, Operation); 16] = [
     ("BUFF", Operation::Gate(Primitive::Buf)),
     ("BUF", Operation::Gate(Primitive::Buf)),
     ("INV", Operation::Gate(Primitive::Not)),
-    ("DFF", Operation::FlipFlop),
+    ("DFF", Operation::FlipFlop(None)),
+    ("DFF0", Operation::FlipFlop(Some(false))),
+    ("DFF1", Operation::FlipFlop(Some(true))),
     ("DFFRSE", Operation::TiedFlipFlop),
     ("LUT", Operation::Table),
     ("VDD", Operation::Constant(true)),
@@ -151,9 +154,10 @@ impl<'a> Reader<'a> {
             Operation::Gate(gate) => self.design.functions.primitive(gate, self.inputs.len()),
             Operation::Table => self.table_function(digits)?,
             Operation::Constant(value) => return self.add(ItemKind::Constant { net, value }, span),
-            Operation::FlipFlop | Operation::TiedFlipFlop => {
-                return self
-                    .add(ItemKind::Register(Register::plain(net, self.inputs[0]).into()), span);
+            Operation::FlipFlop(_) | Operation::TiedFlipFlop => {
+                let initial = if let Operation::FlipFlop(start) = operation { start } else { None };
+                let register = Register { initial, ..Register::plain(net, self.inputs[0]) };
+                return self.add(ItemKind::Register(register.into()), span);
             }
         };
         if self.inputs.is_empty() {
@@ -198,7 +202,7 @@ impl<'a> Reader<'a> {
         let count = self.arguments.len();
         let (fits, rule) = match operation {
             Operation::Gate(gate) if !gate.is_unary() => (count > 0, "at least one input"),
-            Operation::Gate(_) | Operation::FlipFlop => (count == 1, "exactly one input"),
+            Operation::Gate(_) | Operation::FlipFlop(_) => (count == 1, "exactly one input"),
             Operation::Constant(_) => (count == 0, "no input"),
             Operation::Table => (count <= TruthTable::QUICK_INPUTS, "at most 16 inputs"),
             Operation::TiedFlipFlop => (

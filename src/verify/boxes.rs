@@ -43,8 +43,8 @@ fn path(netlist: &Netlist, id: InstanceId) -> String {
 
 fn check_kinds(netlists: [&Netlist; 2], ids: [InstanceId; 2]) -> Result<()> {
     let [a, b] = [0, 1].map(|side| {
-        let cell = netlists[side].instances[ids[side].0 as usize].cell;
-        cell.map_or("", |cell| &netlists[side].names[cell])
+        let (netlist, id) = (netlists[side], ids[side]);
+        format!("{}{}", netlist.declared_cell(id), netlist.parameter_list(id))
     });
     if a == b {
         return Ok(());

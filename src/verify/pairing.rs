@@ -143,9 +143,6 @@ impl<'a> Pairing<'a> {
             pairs[kind].iter().map(move |pair| [0, 1].map(|s| sides[s].pins[kind][pair[s]]))
         });
         boxes::check(netlists, pins)?;
-        if netlists.iter().any(|netlist| !netlist.black_boxes.is_empty()) {
-            pairing.notes.push("what is inside black boxes is not compared".to_owned());
-        }
         pairing.note_names(&sides, &pairs, matching);
         Ok(pairing)
     }

@@ -1,4 +1,4 @@
-//! Writes the ISCAS `.bench` format, with ABC's `LUT`, `vdd` and `gnd` where it needs them.
+//! Writes the ISCAS `.bench` format, with ABC's `LUT`, `DFF0`, `DFF1`, `vdd` and `gnd` where it needs them.
 
 use super::naming::{Name, Naming};
 use super::notes::{Change, Notes};
@@ -27,10 +27,8 @@ pub fn write(netlist: &Netlist, out: &mut Text, notes: &mut Notes) -> Result<()>
     out.line("");
     for register in &netlist.registers {
         let (state, next) = (naming.net(register.state), naming.net(register.next));
-        if register.initial.is_some() {
-            notes.add(Change::InitialDropped, state);
-        }
-        out.line(format_args!("{state} = DFF({next})"));
+        let start = register.initial.map_or("", |value| if value { "1" } else { "0" });
+        out.line(format_args!("{state} = DFF{start}({next})"));
     }
     scalar::logic::<Bench>(netlist, &mut naming, out, notes);
     Ok(())

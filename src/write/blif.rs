@@ -18,7 +18,7 @@ use super::scalar::{self, Syntax};
 use super::{Format, Text, cover};
 use crate::logic::Function;
 use crate::netlist::spelling::START_ATTRIBUTE;
-use crate::netlist::{Direction, InstanceId, NodeId, Register, Trigger};
+use crate::netlist::{Direction, InstanceId, NodeId, Register, Trigger, parameters};
 use crate::{Error, Netlist, Result};
 
 const WRAP: &str = " \\\n  ";
@@ -35,7 +35,7 @@ pub fn write(netlist: &Netlist, out: &mut Text, notes: &mut Notes) -> Result<()>
         if register.set.or(register.reset).is_none() {
             latch(register, &naming, out);
         } else {
-            cell(register, &naming, out, notes)?;
+            cell(netlist, register, &naming, out, notes)?;
             has_cells = true;
         }
     }
@@ -104,6 +104,9 @@ fn instance(netlist: &Netlist, id: InstanceId, keyword: &str, naming: &Naming, o
     let words = [cell.to_owned()].into_iter().chain(pins.iter().filter_map(binding));
     out.line(format_args!("{keyword} {}", Text::wrapped(words, " ", WRAP)));
     out.line(format_args!(".cname {}", naming.instance(id)));
+    for (name, value) in netlist.parameters_of(id) {
+        out.line(format_args!(".param {name} {}", parameters::to_blif(value)));
+    }
 }
 
 /// Writes the value at which each output of an instance starts, if it shows a bit of `starts`.
@@ -148,7 +151,13 @@ fn latch(register: &Register, naming: &Naming, out: &mut Text) {
 }
 
 /// `.latch` has no asynchronous pins, but Yosys's cells are known without a library.
-fn cell(register: &Register, naming: &Naming, out: &mut Text, notes: &mut Notes) -> Result<()> {
+fn cell(
+    netlist: &Netlist,
+    register: &Register,
+    naming: &Naming,
+    out: &mut Text,
+    notes: &mut Notes,
+) -> Result<()> {
     let state = naming.net(register.state);
     let (family, clock_pin, level) = match register.trigger {
         Trigger::Rising => ("DFF", "C", 'P'),
@@ -165,9 +174,11 @@ fn cell(register: &Register, naming: &Naming, out: &mut Text, notes: &mut Notes)
             set.or(reset).map(|net| ("R", net)).into_iter().collect(),
         ),
     };
+    let never_opens = register.trigger == Trigger::High
+        && register.clock.is_some_and(|clock| netlist.constant(clock) == Some(false));
     let (cell, clocked) = match register.clock {
+        _ if never_opens && controls.len() == 2 => ("SR_PP".into(), vec![]),
         Some(clock) => (cell, vec![(clock_pin, clock), ("D", register.next)]),
-        None if register.next == register.state && controls.len() == 2 => ("SR_PP".into(), vec![]),
         None => {
             let cause =
                 format!("BLIF cannot hold `{state}`, which has a set or reset but no clock net");

@@ -9,7 +9,7 @@ use super::naming::legal;
 use super::notes::{Change, Notes};
 use crate::Netlist;
 use crate::netlist::library::Behaviour;
-use crate::netlist::{InstanceId, Kind, NodeId, Omission, Terminal};
+use crate::netlist::{InstanceId, Kind, NameId, NodeId, Omission, Terminal};
 
 /// Where the definition of a cell comes from.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -33,17 +33,23 @@ pub struct Cells<'a> {
     pub stubs: IndexMap<&'a str, InstanceId>,
     /// The black boxes that it takes a flag to read again.
     pub flagged: Vec<String>,
+    /// For each cell of a black box, the copies of it that parameters made.
+    copies: FxHashMap<&'a str, FxHashSet<NameId>>,
 }
 
 impl<'a> Cells<'a> {
     pub fn new(netlist: &'a Netlist, format: Format, notes: &mut Notes) -> Self {
         let kept = BitVec::repeat(false, netlist.instances.len());
-        let (stubs, flagged) = Default::default();
-        let mut cells = Self { netlist, kept, read: read_outside(netlist), stubs, flagged };
+        let (stubs, flagged, copies) = Default::default();
+        let mut cells = Self { netlist, kept, read: read_outside(netlist), stubs, flagged, copies };
+        for &id in &netlist.black_boxes {
+            let copy = netlist.instances[id.0 as usize].cell;
+            cells.copies.entry(netlist.declared_cell(id)).or_default().extend(copy);
+        }
         let mut families = FxHashMap::default();
         let mut all = Vec::new();
         for (id, instance) in (0..).map(InstanceId).zip(&netlist.instances) {
-            if let Some(name) = instance.cell.map(|cell| &netlist.names[cell]) {
+            if let Some(name) = instance.cell.map(|_| cells.name(id)) {
                 all.push((
                     id,
                     name,
@@ -114,8 +120,8 @@ impl<'a> Cells<'a> {
             let change = if is_pin { Change::PowerPins } else { Change::PhysicalCells };
             notes.count(change, &skipped.name, skipped.count);
         }
-        // BLIF gives the start value of a cell with the output pin that shows it.
-        let pins = cells.pins().filter(|pin| format == Format::Blif && netlist.drives(pin));
+        // The start value of a cell goes with the output pin that shows it.
+        let pins = cells.pins().filter(|pin| netlist.drives(pin));
         let shown = pins.filter_map(|pin| stored_bit_on(netlist, cells.net_on(pin)?));
         let shown: FxHashSet<NodeId> = shown.map(|(state, _)| state).collect();
         for register in netlist.registers.iter().filter(|r| r.initial.is_some()) {
@@ -155,7 +161,9 @@ impl<'a> Cells<'a> {
     /// A net that cells share with primitives is written as the logic that it was read as.
     fn drop_those_beside_primitives(&mut self) {
         let netlist = self.netlist;
-        let shared = netlist.moved.iter().filter(|moved| netlist.joins(moved.net));
+        // Tri-state drivers of any kind can share a net as they are.
+        let is_parallel = |net| netlist.joins(net) && netlist.tri_states.of(net).is_none();
+        let shared = netlist.moved.iter().filter(|moved| is_parallel(moved.net));
         let drivers = shared.filter_map(|m| Some((m.net, netlist.node(m.driver).instance?)));
         let mixed = drivers.clone().filter(|&(_, id)| !self.keeps(id)).map(|(net, _)| net);
         let mixed: FxHashSet<NodeId> = mixed.collect();
@@ -178,7 +186,13 @@ impl<'a> Cells<'a> {
         self.netlist.terminals.iter().filter(|pin| self.keeps(pin.instance) && !pin.is_supply)
     }
 
+    /// The name of a cell. A black box that is used with several sets of parameters has one for
+    /// each, since its ports may differ.
     pub fn name(&self, instance: InstanceId) -> &'a str {
+        let declared = self.netlist.declared_cell(instance);
+        if self.copies.get(declared).is_some_and(|copies| copies.len() == 1) {
+            return declared;
+        }
         let cell = self.netlist.instances[instance.0 as usize].cell;
         &self.netlist.names[cell.expect("only cells are kept")]
     }

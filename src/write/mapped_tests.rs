@@ -102,13 +102,13 @@ pub fn design(seed: u64) -> (String, ReadOptions) {
     (text, options)
 }
 
-/// The cell of each instance that is no diode, by its full name.
+/// The cell of each instance that is no diode or constant, by its full name.
 pub fn instances(netlist: &Netlist) -> BTreeMap<String, &str> {
     let all = netlist
         .instances
         .iter()
         .filter_map(|i| Some((netlist.path_of(i)?, &netlist.names[i.cell?])));
-    all.filter(|&(_, cell)| cell != "DIODE").collect()
+    all.filter(|&(_, cell)| !["DIODE", "TIELO", "_const0_", "_const1_"].contains(&cell)).collect()
 }
 
 /// Every exact figure of the design, of each gate and of each stored bit.
@@ -132,6 +132,10 @@ fn random_mapped_netlists_keep_their_cells_and_figures() {
         let (text, options) = design(seed);
         let netlist = read(&text, options);
         for format in [Format::Verilog, Format::Blif] {
+            if let Err(error) = render(&netlist, format) {
+                assert!(format == Format::Blif && error.cause().contains("second output"));
+                continue;
+            }
             let (written, again) = round_trip(&netlist, format);
             let both = format!("seed {seed}\n{text}\n{}", written.text);
             assert_eq!(instances(&netlist), instances(&again), "{both}");

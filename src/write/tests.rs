@@ -15,9 +15,8 @@ pub fn round_trip(netlist: &Netlist, format: Format) -> (Written, Netlist) {
     let name = format!("again.{}", format.extension());
     let again = crate::read::again(&name, text, &written.reading, netlist.library.as_ref());
     let again = again.unwrap_or_else(|e| panic!("{e}\n{text}"));
-    let options =
-        Options { ignore_start: has_note(&written, "initial value"), ..Options::default() };
-    let result = verify(netlist, &again, &options).unwrap_or_else(|e| panic!("{e}\n{text}"));
+    let result =
+        verify(netlist, &again, &Options::default()).unwrap_or_else(|e| panic!("{e}\n{text}"));
     assert_eq!(result.outcome, Outcome::Proved, "{text}");
     (written, again)
 }
@@ -38,10 +37,6 @@ fn random_netlists_survive_each_format() {
         let netlist = random::netlist(seed, format == Format::Bench || seed % 4 == 0);
         let (written, again) = round_trip(&netlist, format);
         let text = &written.text;
-        if !has_note(&written, "initial value") {
-            let starts = |n: &Netlist| n.registers.iter().map(|r| r.initial).collect::<Vec<_>>();
-            assert_eq!(starts(&netlist), starts(&again), "{text}");
-        }
         if !has_note(&written, "idle pin") {
             assert_eq!(written.gates, again.gates().count(), "{text}");
         }
@@ -79,10 +74,10 @@ fn wide_gates_stay_small() {
     };
     // Each expression, and whether Verilog, BLIF and .bench must split it.
     let cases = [
-        ("~&a".to_owned(), [false, false, false]),
+        ("~&a".to_owned(), [false, true, false]),
         ("~^a".to_owned(), [false, true, false]),
-        (pairs("&").join(" | "), [false, false, true]),
-        (pairs("|").join(" & "), [false, false, true]),
+        (pairs("&").join(" | "), [false, true, true]),
+        (pairs("|").join(" & "), [false, true, true]),
         (pairs("&").join(" ^ "), [false, true, true]),
     ];
     for (value, splits) in cases {
@@ -131,7 +126,7 @@ fn a_registers_wiring_is_no_gate_in_verilog() {
     let (written, again) = round_trip(&netlist, Format::Blif);
     let wiring = netlist.nodes().filter(|&n| matches!(netlist.node(n).kind, Kind::Wiring(_)));
     assert_eq!(again.gates().count(), 1 + wiring.count());
-    assert!(has_note(&written, "no strike site") && has_note(&written, "initial value"));
+    assert!(has_note(&written, "no strike site") && has_note(&written, "is an attribute"));
 
     let text = ".inputs c d r\n.outputs y\n.subckt $_DFF_PP0_ C=c D=d R=r Q=y\n.conn y z\n.outputs z\n.end";
     let (written, again) = round_trip(&read("cells.blif", text), Format::Blif);

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::naming::{Name, Naming};
 use super::notes::{Change, Notes};
 use super::scalar::Syntax;
-use super::split::split;
+use super::split::split_narrow;
 use super::{Format, Text};
 use crate::logic::{Builder, Function, Literal};
 use crate::netlist::{Direction, NodeId, TriStateDriver};
@@ -80,11 +80,13 @@ pub fn buffers<S: Syntax>(
                     return pin;
                 }
                 notes.add(Change::WiringAsGate, &pin);
-                if let Some(body) = S::body(&function) {
+                if let Some(body) =
+                    (inputs.len() <= S::FAN_IN).then(|| S::body(&function)).flatten()
+                {
                     S::gate(out, &body, &inputs, &pin);
                     return pin;
                 }
-                for piece in split(&function, &inputs, &pin, naming) {
+                for piece in split_narrow(&function, S::FAN_IN, &inputs, &pin, naming) {
                     let body = S::body(&piece.primitive.function(piece.inputs.len()));
                     let body = body.expect("every format holds the pieces");
                     S::gate(out, &body, &piece.inputs, &piece.output);

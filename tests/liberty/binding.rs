@@ -97,8 +97,8 @@ fn tri_states_share_a_net() {
         cell("A, E", &[], "pin (Y) { direction : output; function : !A; three_state : E'; }");
     let design = top("C p (.A(a), .E(c), .Y(y)), q (.A(b), .E(d), .Y(y));");
     let report = analyze(&design, &driver, "");
-    assert_eq!(report["outputs"][0]["p_one"], 7.0 / 16.0);
-    assert_has(&report["warnings"], &["2 tri-state drivers"]);
+    assert_eq!(report["outputs"][0]["p_one"], 6.0 / 16.0);
+    assert_has(&report["notes"], &["its drivers disagree"]);
 }
 
 #[test]
@@ -203,7 +203,7 @@ fn a_block_may_be_analyzed_beside_its_own_library() {
 fn cells_that_are_only_black_boxes_ask_for_their_library() {
     let design = "(* blackbox *) module INV (input A, output Y); endmodule
         module top (input [7:0] a, output [7:0] y); INV u [7:0] (.A(a), .Y(y)); endmodule";
-    let report = attempt("analyze @top.v", &[("top.v", design)]).unwrap();
-    assert_has(&report["warnings"], &["black boxes", "--liberty"]);
+    let error = attempt("analyze @top.v", &[("top.v", design)]).unwrap_err();
+    assert_has(error, &["only black boxes", "INV", "--liberty"]);
     assert_eq!(analyze(design, "", "")["warnings"], json!([]));
 }

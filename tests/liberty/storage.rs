@@ -16,7 +16,10 @@ fn flip_flops_and_latches_keep_their_clocks_and_resets() {
             "latch (S, N) { enable : !K; data_in : D; clear : R; }",
             "S.next(D)=0x2 S.low(K)=0x2 S.reset(R)=0x2",
         ),
-        ("latch (S, N) { clear : R; preset : P; }", "S.next(S)=0x2 S.set(P)=0x2 S.reset(R)=0x2"),
+        (
+            "latch (S, N) { clear : R; preset : P; }",
+            "S.next(S)=0x2 S.high()=0x0 S.set(P)=0x2 S.reset(R)=0x2",
+        ),
     ];
     for (group, expected) in cases {
         let found = logic(&cell("K, D, P, R", &["Q=S", "QN=N"], group));
@@ -45,7 +48,8 @@ fn the_library_says_whether_set_or_reset_wins() {
 fn a_scan_multiplexer_masks_and_is_no_gate() {
     let group = "ff (S, N) { clocked_on : K; next_state : \"D !SE + SI SE\"; }";
     let design = top("INV g (.A(a), .Y(t)); C r (.K(b), .D(t), .SI(c), .SE(d), .QN(y));");
-    let report = analyze(&design, &cell("K, D, SI, SE", &["Q=S", "QN=N"], group), "");
+    let report =
+        analyze(&design, &cell("K, D, SI, SE", &["Q=S", "QN=N"], group), "--probability d=0.5");
     assert_eq!(
         (&report["design"]["gates"], &report["design"]["registers"]),
         (&1.into(), &1.into())

@@ -74,15 +74,15 @@ fn a_cut_parts_a_register_from_its_readers() {
 }
 
 #[test]
-fn tri_state_drivers_are_ored() {
+fn tri_state_drivers_share_a_net() {
     let head = ".inputs a b c d\n.outputs y\n.subckt $_TBUF_ A=a E=b Y=y\n";
     let one = report("m.blif", &format!("{head}.end"), "");
     assert_eq!(one.outputs(), [0.25]);
-    one.assert_one("notes", "reads as 0");
     let two = report("m.blif", &format!("{head}.subckt $_TBUF_ A=c E=d Y=y\n.end"), "");
     assert_eq!(two.gates(), ["y$1:$_TBUF_", "y$2:$_TBUF_"]);
-    assert_eq!(two.outputs(), [0.4375]);
-    two.assert_one("warnings", "2 tri-state drivers");
+    // One drives 1 alone in 4 states of 16, both in 1, and they disagree in 2.
+    assert_eq!(two.outputs(), [0.375]);
+    two.assert_one("notes", "its drivers disagree");
     refusal("m.blif", &format!("{head}.names c y\n0 1\n.end"), "", 4, "two drivers");
 }
 

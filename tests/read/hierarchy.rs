@@ -104,7 +104,8 @@ fn a_black_box_ends_and_starts_paths() {
 
 #[test]
 fn unknown_cells_are_listed_together() {
-    let body = "supply1 vdd; FILL f(); TAP t(.P(vdd));\nINV u(a, p), v(p, q); BUFX w(q, y);";
+    let body =
+        "supply1 vdd; FILL f(); TAP t(.P(vdd));\nINV u(a, p), v(p, q); BUFX w(q, r); not (y, r);";
     let text = format!("module top(input a, output y); {body} endmodule");
     let error = refusal("m.v", &text, "", 2, "2 unknown cells: INV (2), BUFX (1)");
     let notes = &report("m.v", &text, suggestion(&error)).0["notes"];

@@ -70,7 +70,10 @@ fn a_table_has_its_first_input_lowest() {
 
 #[test]
 fn attributes_choose_the_top_and_the_black_boxes() {
-    let user = module(json!({"u": cell("part", json!({"$1": [2, 3], "$2": [4]}))}));
+    let user = module(json!({
+        "u": cell("part", json!({"$1": [2, 3], "$2": [5]})),
+        "b": cell("$_BUF_", json!({"A": [5], "Y": [4]})),
+    }));
     let mut modules = json!({"part": gate("$_AND_"), "spare": gate("$add"), "user": user});
     modules["user"]["attributes"] = json!({"top": "00000001"});
     modules["part"]["attributes"] = json!({"top": "00000000", "blackbox": 0});
@@ -149,4 +152,14 @@ fn faults_have_a_line_and_a_column() {
         let error = refusal("m.json", &format!("{{\"modules\": {{\n{line}\n"), "", 2, words);
         assert_eq!(error.location().unwrap().column, column, "{error}");
     }
+}
+
+#[test]
+fn a_choice_of_z_is_a_tri_state_driver() {
+    let cells = json!({
+        "t": cell("$_MUX_", json!({"A": ["z"], "B": [2], "S": [3], "Y": [5]})),
+        "b": cell("$_BUF_", json!({"A": [5], "Y": [4]})),
+    });
+    // It drives 1 in one state of four, and floats to a coin in two.
+    assert_eq!(report("m.json", &file(json!({"m": module(cells)})), "").outputs(), [0.5]);
 }

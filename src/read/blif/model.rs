@@ -9,7 +9,7 @@ use nom::{IResult, Parser};
 use super::cover::Covers;
 use crate::Result;
 use crate::netlist::spelling::{ALIAS_ATTRIBUTE, START_ATTRIBUTE};
-use crate::netlist::{Register, Trigger};
+use crate::netlist::{Register, Trigger, parameters};
 use crate::read::design::{
     CLOCK_PORT, Connection, Design, Item, ItemKind, NetId, PortDirection, Role,
 };
@@ -22,10 +22,10 @@ use crate::wording::did_you_mean;
 
 /// The statements that are read.
 const KEYWORDS: &str = ".model .inputs .outputs .clock .names .latch .subckt .gate .mlatch .conn \
-    .barbuf .short .blackbox .cname .attr .exdc .end";
+    .barbuf .short .blackbox .cname .attr .param .exdc .end";
 
 /// The statements that only time or otherwise describe the logic.
-const ANNOTATIONS: &str = ".param .attrib .area .delay .wire .wire_load_slope \
+const ANNOTATIONS: &str = ".attrib .area .delay .wire .wire_load_slope \
     .input_arrival .default_input_arrival .output_required .default_output_required .input_drive \
     .default_input_drive .max_input_load .default_max_input_load .output_load \
     .default_output_load .and_gate_delay .cycle .clock_event .latch_order .code .no_merge";
@@ -167,6 +167,7 @@ impl<'a> Reader<'_, 'a> {
             ".subckt" | ".gate" | ".mlatch" => self.instance(keyword)?,
             ".conn" | ".barbuf" | ".short" => self.alias()?,
             ".cname" => self.name_instance(),
+            ".param" => self.parameter(),
             ".attr" => self.attribute(),
             ".blackbox" => self.circuit.module.role = Role::BlackBox,
             ".start_kiss" => self.state_table(keyword)?,
@@ -313,6 +314,21 @@ impl<'a> Reader<'_, 'a> {
         let last = self.circuit.module.items.last_mut().map(|item| &mut item.kind);
         if let (Some(ItemKind::Instance(instance)), [_, name]) = (last, &self.lines.words[..]) {
             instance.name = Some(self.design.names.add(name));
+        }
+    }
+
+    /// `.param` sets a parameter of the instance before it, which matters if that is a black box.
+    fn parameter(&mut self) {
+        let last = self.circuit.module.items.last_mut().map(|item| &mut item.kind);
+        if let (Some(ItemKind::Instance(instance)), [_, name, value @ ..]) =
+            (last, &self.lines.words[..])
+        {
+            let earlier = instance.parameters.map_or("", |text| &self.design.names[text]);
+            let earlier =
+                parameters::split(earlier).map(|(name, value)| (name.into(), value.into()));
+            let new = (name.to_string(), parameters::from_blif(&value.join(" ")));
+            let text = parameters::lines(earlier.chain([new]));
+            instance.parameters = Some(self.design.names.add(text));
         }
     }
 

@@ -66,7 +66,7 @@ impl<'a> Scope<'a, '_> {
 
     /// A net that has the value of `bit`.
     pub fn carrier(&mut self, bit: Bit, at: &'a str) -> Outcome<'a, NetId> {
-        if bit.is_constant() {
+        if bit.is_constant() && bit.floats.as_constant() == Some(false) {
             let value = self.known(bit).as_constant() == Some(true);
             return Ok(self.constant_net(value, at));
         }

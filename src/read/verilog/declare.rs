@@ -9,6 +9,7 @@ use super::library::{Constant, Override};
 use super::measure::Size;
 use super::scope::{Place, Scope, Symbol};
 use super::syntax::{Binding, Declaration, Parameter};
+use super::token::{find_keyword, space};
 use crate::netlist::bus;
 use crate::read::design::{ItemKind, ModulePort, NetId, PortDirection};
 
@@ -108,6 +109,8 @@ impl<'a> Scope<'a, '_> {
             let cause = "a `defparam` can only set a parameter of this module's own instances";
             return Err(Fault::new(path[0], cause, SYNTHESIZE));
         };
+        let spelt = (parameter.to_owned(), self.parameter_spelling(value)?);
+        self.defparam_spellings.entry(instance).or_default().push(spelt);
         let value = self.parameter_value(value, None)?;
         let given = Override { parameter: Some(parameter), value, keeps_default: false };
         self.defparams.entry(instance).or_default().push(given);
@@ -162,6 +165,31 @@ impl<'a> Scope<'a, '_> {
         let bits = self.constant(value, Some(nets.len()))?.bits;
         self.initial
             .extend(nets.iter().zip(bits.into_iter().rev()).map(|(&n, bit)| (n, (bit, at))));
+        Ok(())
+    }
+
+    /// Takes Yosys's `init` among the `attributes` of a declaration as the start value of whichever
+    /// registers drive its nets.
+    pub fn start_by_attribute(
+        &mut self,
+        attributes: &[&'a str],
+        declaration: &Declaration<'a>,
+    ) -> Outcome<'a, ()> {
+        let value = |inside: &&'a str| {
+            let rest = find_keyword(inside, &["init"])?;
+            space(&rest["init".len()..]).strip_prefix('=').map(space)
+        };
+        let Some(text) = attributes.iter().find_map(value) else { return Ok(()) };
+        let (_, root) = self.tree.expression(text)?;
+        for &(name, _) in &declaration.names {
+            let symbol = self.symbols[name];
+            let Place::Nets(first) = symbol.place else { continue };
+            self.spend(name, symbol.width())?;
+            let bits = self.constant(root, Some(symbol.width()))?.bits;
+            let known = (first..).map(NetId).zip(bits).filter(|(_, bit)| !bit.is_unknown());
+            let starts = known.filter_map(|(net, bit)| Some((net, bit.value.as_constant()?)));
+            self.module.initial_values.extend(starts);
+        }
         Ok(())
     }
 

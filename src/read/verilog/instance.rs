@@ -1,5 +1,7 @@
 //! Gives meaning to instances: of primitives, and of modules or cells.
 
+mod parameters;
+
 use super::bit::Bit;
 use super::fault::{Fault, Outcome};
 use super::library::{Override, Remark};
@@ -185,10 +187,13 @@ impl<'a> Scope<'a, '_> {
                 span: self.text.span(binding.at),
             });
         }
+        let spelt = instance.name.and_then(|name| self.defparam_spellings.remove(name));
+        let parameters = self.parameter_lines(all.parameters, spelt.unwrap_or_default())?;
         let module = self.instantiated_module(all, instance)?;
         let found = ModuleInstance {
             name: instance.name.map(|name| self.library.design.names.add(name)),
             array: self.bounds(instance.array)?,
+            parameters,
             ..self.module.instance_of(module, connections)
         };
         self.add_item(ItemKind::Instance(found), instance.at);

@@ -54,8 +54,7 @@ pub fn module<'a>(
         }
         scope.end_statement(word(statement));
     }
-    let attributes: Vec<String> = definition.attributes.iter().map(|&text| text.into()).collect();
-    scope.module.marks = marks::among(&attributes);
+    scope.module.marks = marks::among(&owned(&definition.attributes));
     scope.finish(definition.is_marked_black_box())
 }
 
@@ -146,12 +145,15 @@ impl<'a> Scope<'a, '_> {
         })
     }
 
-    /// Gives the nets of `declaration` the marks with which the `previous` text ends.
+    /// Gives the nets of `declaration` the start value and the marks with which the `previous` text ends.
     fn mark_nets(&mut self, previous: &'a str, declaration: &Declaration<'a>) -> Outcome<'a, ()> {
+        if previous.contains("init") {
+            self.start_by_attribute(&last_attributes(previous), declaration)?;
+        }
         if !self.library.design.keeps_annotations {
             return Ok(());
         }
-        let marks = marks::among(&last_attributes(previous));
+        let marks = marks::among(&owned(&last_attributes(previous)));
         for &(name, _) in declaration.names.iter().filter(|_| !marks.is_empty()) {
             let symbol = self.symbols[name];
             let Place::Nets(first) = symbol.place else { continue };
@@ -165,7 +167,7 @@ impl<'a> Scope<'a, '_> {
     /// Keeps the attributes and parameters of the items from `first` on. `previous` is the text
     /// from the statement before `statement` up to it.
     fn annotate(&mut self, first: usize, previous: &'a str, statement: &'a str) -> Outcome<'a, ()> {
-        let written = last_attributes(previous);
+        let written = owned(&last_attributes(previous));
         for item in first..self.module.items.len() {
             let parameters = match self.module.items[item].kind {
                 ItemKind::Instance(_) => self.tree.instantiation(statement)?.1.parameters,
@@ -210,12 +212,12 @@ impl<'a> Scope<'a, '_> {
 }
 
 /// The text inside each of the attributes with which `text` ends.
-fn last_attributes(mut text: &str) -> Vec<String> {
+fn last_attributes(mut text: &str) -> Vec<&str> {
     let mut attributes = Vec::new();
     while !space(text).is_empty() {
         text = space(text);
         if let Some((inside, rest)) = attribute(text) {
-            attributes.push(inside.trim().to_owned());
+            attributes.push(inside.trim());
             text = rest;
         } else {
             attributes.clear();
@@ -223,6 +225,10 @@ fn last_attributes(mut text: &str) -> Vec<String> {
         }
     }
     attributes
+}
+
+fn owned(texts: &[&str]) -> Vec<String> {
+    texts.iter().map(|&text| text.to_owned()).collect()
 }
 
 fn is_declaration(opening: &str) -> bool {

@@ -4,8 +4,8 @@ use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::schema::{self, Bit, Cell, Direction, Text, Value, Wire};
-use crate::logic::TruthTable;
-use crate::netlist::{FunctionId, bus};
+use crate::logic::{Builder, Literal, TruthTable};
+use crate::netlist::{FunctionId, bus, parameters};
 use crate::read::design::{
     ANNOTATIONS, Annotation, CHECKS, Connection, Design, ItemKind, Module, ModuleInstance,
     ModulePort, Net, NetId, PortDirection, Role, no_hardware,
@@ -136,8 +136,10 @@ impl<'a> Reader<'_, 'a> {
             let (range, span) = (self.range(name, wire)?, self.file.span(name));
             let mut bits = self.wire(name, wire, false)?;
             for (bit, &net) in wire.bits.0.iter().zip(&bits) {
-                if let Bit::Constant(value) = *bit {
-                    self.tie(net, value, span);
+                match *bit {
+                    Bit::Constant(value) => self.tie(net, value, span),
+                    Bit::Floating => self.release(net, span),
+                    Bit::Net(_) => {}
                 }
             }
             bits.reverse();
@@ -206,6 +208,7 @@ impl<'a> Reader<'_, 'a> {
             let first = self.module.items.len();
             match cell.kind.name() {
                 "$lut" => self.table(name, cell)?,
+                "$_MUX_" if self.choice_of_z(name, cell).is_some() => {}
                 kind if ANNOTATIONS.contains(&kind) => {}
                 kind if CHECKS.contains(&kind) => {
                     self.file.notes.add("check", self.file.span(name), || no_hardware(kind));
@@ -253,10 +256,39 @@ impl<'a> Reader<'_, 'a> {
         });
         let connections = connections.collect();
         let [module, own] = [&cell.kind, name].map(|text| self.file.design.names.add(text.name()));
-        let instance =
-            ModuleInstance { name: Some(own), ..self.module.instance_of(module, connections) };
+        let given = cell.parameters.0.iter().map(|(name, value)| match position(name) {
+            Some(place) => (parameters::by_position(place.saturating_sub(1)), value.verilog()),
+            None => (name.name().to_owned(), value.verilog()),
+        });
+        let text = Some(parameters::lines(given)).filter(|text| !text.is_empty());
+        let parameters = text.map(|text| self.file.design.names.add(text));
+        let instance = ModuleInstance {
+            name: Some(own),
+            parameters,
+            ..self.module.instance_of(module, connections)
+        };
         self.module.add_item(ItemKind::Instance(instance), self.file.span(name));
         Ok(())
+    }
+
+    /// Adds a multiplexer between a value and `z` as the tri-state driver that it is.
+    fn choice_of_z(&mut self, name: &Text, cell: &Cell) -> Option<()> {
+        let bit =
+            |port| <[Bit; 1]>::try_from(&*cell.connections.get(port)?.0).ok().map(|[bit]| bit);
+        let (data, is_low) = match (bit("A")?, bit("B")?) {
+            (Bit::Floating, data) => (data, false),
+            (data, Bit::Floating) => (data, true),
+            _ => return None,
+        };
+        let span = self.file.span(name);
+        let [data, select, output] = [data, bit("S")?, bit("Y")?].map(|bit| self.net(bit, span));
+        let inputs = self.module.add_pins([data, select]);
+        let design = &mut *self.file.design;
+        let [data, enable] = [Literal::input(0), Literal::input(1).inverted_if(is_low)]
+            .map(|value| design.functions.add(Builder::default().function(value, 2)));
+        let name = Some(design.names.add(name.name()));
+        self.module.add_item(ItemKind::TriState { name, data, enable, inputs, output }, span);
+        Some(())
     }
 
     /// A `$lut`, whose lowest input is the lowest bit of the index into its table.
@@ -307,6 +339,11 @@ impl<'a> Reader<'_, 'a> {
             Bit::Net(number) => {
                 return *self.nets.entry(number).or_insert_with(|| add(format_args!("${number}")));
             }
+            Bit::Floating => {
+                let net = add(format_args!("$z"));
+                self.release(net, span);
+                return net;
+            }
             Bit::Constant(value) => value,
         };
         let level = usize::from(value == Some(true));
@@ -320,6 +357,14 @@ impl<'a> Reader<'_, 'a> {
             self.file.unknown_value(span);
         }
         net
+    }
+
+    /// Adds a driver that is never on.
+    fn release(&mut self, output: NetId, span: Span) {
+        let never = Builder::default().function(Literal::constant(false), 0);
+        let (never, inputs) = (self.file.design.functions.add(never), 0..0);
+        let driver = ItemKind::TriState { name: None, data: never, enable: never, inputs, output };
+        self.module.add_item(driver, span);
     }
 
     fn tie(&mut self, net: NetId, value: Option<bool>, span: Span) {

@@ -182,8 +182,10 @@ fn digit(digit: char) -> Option<Option<bool>> {
 #[derive(Clone, Copy)]
 pub enum Bit {
     Net(u32),
-    /// `None` for `x` and `z`.
+    /// `None` for `x`.
     Constant(Option<bool>),
+    /// `z`.
+    Floating,
 }
 
 impl<'de> Deserialize<'de> for Bit {
@@ -202,6 +204,9 @@ impl<'de> Deserialize<'de> for Bit {
             }
 
             fn visit_str<E: de::Error>(self, text: &str) -> Result<Bit, E> {
+                if text == "z" {
+                    return Ok(Bit::Floating);
+                }
                 let constant = text.parse().ok().and_then(digit).map(Bit::Constant);
                 constant.ok_or_else(|| E::invalid_value(Unexpected::Str(text), &self))
             }

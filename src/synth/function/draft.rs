@@ -156,6 +156,10 @@ impl<'a> Draft<'a> {
             self.new.terminals.push(Terminal { instance, port, node, ..*pin });
         }
         self.new.terminals.sort_by_key(|pin| pin.instance.0);
+        for (id, &text) in &old.box_parameters {
+            let (id, text) = (self.instance(*id), self.new.names.add(&old.names[text]));
+            self.new.box_parameters.insert(id, text);
+        }
         self.new.black_boxes = old.black_boxes.iter().map(|&id| self.instance(id)).collect();
     }
 }

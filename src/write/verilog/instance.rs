@@ -1,5 +1,7 @@
 //! Writes cells and black boxes as instances, and declares the black boxes that no library has.
 
+use std::collections::BTreeSet;
+
 use super::identifier::{identifier, range, reference};
 use super::{WRAP, Writer};
 use crate::netlist::{Direction, InstanceId, Terminal, bus};
@@ -22,7 +24,9 @@ impl Writer<'_> {
         }
         let (cell, name) = (self.naming.cells.name(id), self.naming.instance(id));
         let connections = Text::wrapped(connections, ", ", WRAP);
-        self.out.line(format_args!("  {} {} ({connections});", identifier(cell), identifier(name)));
+        let (cell, name) = (identifier(cell), identifier(name));
+        let parameters = self.netlist.parameter_list(id);
+        self.out.line(format_args!("  {cell}{parameters} {name} ({connections});"));
     }
 
     /// What is on the bits of one port. Open bits on its left are left out.
@@ -52,6 +56,13 @@ impl Writer<'_> {
     pub(super) fn stubs(&mut self) {
         for (cell, &id) in &self.naming.cells.stubs {
             let (mut names, mut declarations) = (Vec::new(), String::new());
+            let alike = self.netlist.black_boxes.iter().filter(|&&other| {
+                self.naming.cells.keeps(other) && self.naming.cells.name(other) == *cell
+            });
+            let set = alike.flat_map(|&other| self.netlist.parameters_of(other));
+            for name in set.map(|(name, _)| name).collect::<BTreeSet<_>>() {
+                declarations += &format!("  parameter {} = 0;\n", identifier(name));
+            }
             for bits in self.netlist.terminals_of(id).chunk_by(|a, b| a.position == b.position) {
                 let port = bits[0].port.expect("only a box with named ports is declared");
                 let name = identifier(&self.netlist.names[port]);

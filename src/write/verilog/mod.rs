@@ -11,13 +11,14 @@ mod tri_state;
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::cells::stored_bit_on;
 use super::naming::{Name, Naming, module_name};
 use super::notes::{Change, Notes};
 use super::split::split;
 use super::{Format, Text};
 use crate::Netlist;
 use crate::logic::{Builder, Function, Literal, Primitive};
-use crate::netlist::{Direction, FunctionId, InstanceId, Kind, NodeId, Register};
+use crate::netlist::{Direction, FunctionId, InstanceId, Kind, NodeId, Port, Register};
 use expression::{expression, fits};
 pub use identifier::identifier;
 use identifier::{range, reference};
@@ -62,6 +63,19 @@ pub fn write(netlist: &Netlist, out: &mut Text, notes: &mut Notes) {
         writer.out.line(format_args!("\nmodule {name} {text}"));
     }
     writer.stubs();
+}
+
+/// Yosys's attribute for the start values of `bits`, if any has one.
+fn start_attribute(
+    starts: &FxHashMap<NodeId, bool>,
+    bits: impl IntoIterator<Item = NodeId>,
+) -> String {
+    let digit = |bit| starts.get(&bit).map_or('x', |&value| if value { '1' } else { '0' });
+    let digits: String = bits.into_iter().map(digit).collect();
+    match digits.contains(['0', '1']) {
+        true => format!("(* init = {}'b{digits} *) ", digits.len()),
+        false => String::new(),
+    }
 }
 
 /// How the gates of one function are written.
@@ -116,22 +130,24 @@ impl Writer<'_> {
 
     fn declarations(&mut self, nets: &[NodeId]) {
         let ports = &self.naming.ports;
-        // The first and the last part of each port. Only an inout port has several.
-        let mut declared = IndexMap::new();
-        for port in ports {
-            declared.entry(&port.name).or_insert((port, port)).1 = port;
-        }
+        // The parts of each port. Only an inout port has several.
+        let mut declared: IndexMap<&String, Vec<&Port>> = IndexMap::new();
+        ports.iter().for_each(|port| declared.entry(&port.name).or_default().push(port));
+        let starts = self.cell_starts();
         let names = declared.keys().copied().chain(&self.clock);
         let names = Text::wrapped(names.map(|name| identifier(name)), ", ", WRAP);
         self.out.line(format_args!("module {} ({names});", identifier(&self.module)));
-        for (port, last) in declared.into_values() {
+        for parts in declared.into_values() {
+            let (port, last) = (parts[0], parts[parts.len() - 1]);
+            let bits: IndexMap<_, _> = parts.iter().flat_map(|part| part.indexed_bits()).collect();
+            let start = start_attribute(&starts, bits.into_values());
             let keyword = match port.direction {
                 _ if port.is_inout => "inout",
                 Direction::Input => "input",
                 Direction::Output => "output",
             };
             let range = range(port.range.zip(last.range).map(|(first, last)| (first.0, last.1)));
-            self.out.line(format_args!("  {keyword} {range}{};", identifier(&port.name)));
+            self.out.line(format_args!("  {start}{keyword} {range}{};", identifier(&port.name)));
         }
         if let Some(clock) = &self.clock {
             self.out.line(format_args!("  input {clock};"));
@@ -140,9 +156,23 @@ impl Writer<'_> {
         let bits = ports.iter().flat_map(|port| &port.bits);
         let on_ports: FxHashSet<NodeId> = bits.map(|&node| wires.home(node)).collect();
         for &node in nets.iter().filter(|&&node| wires.has_net(node) && !on_ports.contains(&node)) {
-            self.out.line(format_args!("  wire {};", self.net(node)));
+            let start = start_attribute(&starts, [node]);
+            self.out.line(format_args!("  {start}wire {};", self.net(node)));
         }
         self.out.line("");
+    }
+
+    /// The start value on each output of a kept cell that shows a stored bit.
+    fn cell_starts(&self) -> FxHashMap<NodeId, bool> {
+        let (netlist, cells) = (self.netlist, &self.naming.cells);
+        let starts = netlist.registers.iter().filter_map(|r| Some((r.state, r.initial?)));
+        let starts: FxHashMap<NodeId, bool> = starts.collect();
+        let outputs = cells.pins().filter(|pin| netlist.drives(pin));
+        let start = |net| {
+            let (state, inverted) = stored_bit_on(netlist, net)?;
+            Some((self.naming.wires.home(net), starts.get(&state)? ^ inverted))
+        };
+        outputs.filter_map(|pin| start(cells.net_on(pin)?)).collect()
     }
 
     /// The name of the instance that drives `node`, for the first of its outputs.

@@ -63,6 +63,7 @@ impl<'a> Expander<'a> {
         ports.map(|ports| self.bind(visit, site, ports)).transpose()?;
         let instance = self.opaque(visit, site, ports);
         self.flat.netlist.black_boxes.push(instance);
+        self.flat.netlist.box_parameters.extend(site.instance.parameters.map(|p| (instance, p)));
         let Some(ports) = ports else {
             for connection in site.connections().iter().filter(|_| site.copy == 0) {
                 let pins = visit.nets(&connection.bits).map(|net| (net, instance, connection.span));
