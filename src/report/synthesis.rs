@@ -21,7 +21,8 @@ pub fn synthesis_text(out: &mut impl Write, synthesis: &Synthesis) -> io::Result
         groups::totals(&synthesis.analysis),
     ];
     let rest = [rates::totals(&synthesis.analysis), Section::notes(synthesis.notes.clone())];
-    layout::text(out, heading(synthesis), sections.into_iter().chain(rest.into_iter().flatten()))
+    let facts = heading(synthesis).into_iter().chain(facts::resets(&synthesis.settings.analysis));
+    layout::text(out, facts, sections.into_iter().chain(rest.into_iter().flatten()))
 }
 
 pub fn heading(synthesis: &Synthesis) -> Vec<Fact> {

@@ -106,6 +106,7 @@ fn a_proof_covers_the_reset_too() {
         std::fs::write(&path, text).unwrap();
         path.display().to_string()
     });
+    assert!(crate::common::succeed(&["synth", &set]).contains("held inactive: rst=0"));
     assert_eq!(crate::common::run(&["verify", &cleared, &set]).0, 1);
 }
 

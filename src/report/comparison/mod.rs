@@ -24,6 +24,7 @@ pub fn comparison_text(
     let mut lines = vec![Fact::new("Verdict", words::headline(comparison))];
     lines.extend(check.map(|line| Fact::new("Check", line)));
     lines.extend(sides(comparison));
+    lines.extend(facts::resets(&comparison.settings));
     let others = words::tables(comparison).map(|(title, noun, of)| section(title, noun, of, most));
     let notes = Section::notes(words::notes(comparison).map(str::to_owned).collect());
     layout::text(out, lines, [totals(comparison)].into_iter().chain(others).chain(notes))
