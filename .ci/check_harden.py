@@ -57,6 +57,20 @@ def check_delay(design: Design, folder: Path, verdict: Verdict) -> None:
     verdict.expect(kept[0] == kept[1] != [], "the registers, taps and clock tree stay")
 
 
+def check_hold_buffers(design: Design, folder: Path, verdict: Verdict) -> None:
+    """OpenSTA's shortest path to each register of a design whose hold times OpenROAD has fixed."""
+    output, source = folder / "held.v", folder / "input.v"
+    harden(design, output)
+    source.write_text(text_of(design.path))
+    script = """create_clock -period 100 [get_ports clk]
+        report_checks -path_delay min -group_count 1000 -fields input_pins"""
+    libraries = design.plain_libraries(folder)
+    printed = [link_in_opensta(path, libraries, design.top, script) for path in (source, output)]
+    before, after = (set(re.findall(r" (hold\d+)/X ", text)) for text in printed)
+    is_kept = before <= after and len(before) > 0
+    verdict.expect(is_kept, f"hold buffers have left the shortest paths: {before - after}")
+
+
 def check_modules(design: Design, folder: Path, verdict: Verdict) -> None:
     output, source = folder / "modules.v", folder / "input.v"
     result = harden(design, output)
@@ -88,6 +102,7 @@ def main() -> None:
         folder = Path(name)
         check_with_abc(folder, verdict)
         check_delay(design_named("gcd_sky130hd.v"), folder, verdict)
+        check_hold_buffers(design_named("spm_sky130hd.v"), folder, verdict)
         check_modules(design_named("gcd_sg13g2.v"), folder, verdict)
         check_synth(design_named("gcd_sky130hd.v"), folder, verdict)
     verdict.finish()

@@ -42,7 +42,8 @@ RUNS = {
         f"synth --expr a&b|c {KIT} -o @/out.v",
     ],
     "hardening": [
-        f"harden netlists/adder.blif {KIT} --effort 0.01 --dont-use XOR* -o @/out.blif",
+        f"harden netlists/adder.blif {KIT} --effort 0.01 --dont-use XOR* --drop-start-values"
+        " -o @/out.blif",
         f"harden tests/harden/counter.v {KIT} --full {SAMPLED} {FLUX} --mission 15y -o @/out.v",
     ],
     "comparison": [

@@ -65,16 +65,43 @@ def check_yosys(design: Design, tripled: Path, folder: Path, verdict: Verdict) -
     verdict.expect(kept == written > bare, "the copies survive Yosys's opt by their attributes")
 
 
+def marked_cells(netlist: Path, libraries: list[Path], top: str) -> tuple[list[str], list[str]]:
+    """The cells that the script freezes in OpenSTA, and those that it only keeps from merging."""
+    steps = f"""proc show {{how cells}} {{ foreach c $cells {{ puts "$how [get_full_name $c]" }} }}
+        proc set_dont_touch {{cells}} {{ show frozen $cells }}
+        proc set_size_only {{cells}} {{ show kept $cells }}
+        source {netlist.with_suffix(".dont_touch.tcl")}"""
+    printed = link_in_opensta(netlist, libraries, top, steps)
+    frozen, kept = (
+        re.findall(rf"^{how} (.*)", printed, re.MULTILINE) for how in ("frozen", "kept")
+    )
+    return frozen, kept
+
+
 def check_script(design: Design, tripled: Path, folder: Path, verdict: Verdict) -> None:
-    script = tripled.with_suffix(".dont_touch.tcl")
-    steps = f"""set found 0
-        proc set_dont_touch {{cells}} {{ incr ::found [expr [llength $cells] == 1] }}
-        source {script}
-        puts "found $found\""""
-    printed = link_in_opensta(tripled, design.plain_libraries(folder), design.top, steps)
-    count = script.read_text().count("\nset_dont_touch ")
-    is_found = "linked 1" in printed and f"found {count}\n" in printed and count > 0
-    verdict.expect(is_found, f"OpenSTA finds each cell of the script: {printed[-500:]}")
+    frozen, kept = marked_cells(tripled, design.plain_libraries(folder), design.top)
+    marked = tripled.read_text().count("(* keep = 1, syn_preserve = 1 *)")
+    verdict.expect(len({*frozen, *kept}) == marked > 0, "OpenSTA finds each cell of the script")
+    registers = report("analyze", tripled, *design.flags(), *QUICK[1:])["registers"]
+    is_free = {register["instance"] for register in registers} == set(kept)
+    verdict.expect(is_free and not set(kept) & set(frozen), "no register's pins are frozen")
+
+
+def check_names(folder: Path, verdict: Verdict) -> None:
+    """`gxx0` is kept, and would match a wildcard in place of the backslash."""
+    source, tripled = folder / "names.v", folder / "names_tripled.v"
+    source.write_text(r"""module names (input clk, output q, output y);
+        INVX1 \-g (.A(q), .Y(a)); INVX1 \g\0 (.A(a), .Y(b)); INVX1 \[exit]$g\ (.A(b), .Y(d));
+        DFFPOSX1 \-r\0 (.CLK(clk), .D(d), .Q(q)); (* keep *) INVX1 gxx0 (.A(q), .Y(y));
+        endmodule""")
+    report("harden", source, *liberty([OSU018]), "--full", "-o", tripled)
+    found = marked_cells(tripled, [OSU018], "names")
+    # OpenSTA prints a backslash twice.
+    frozen, kept = ({n.replace("\\\\", "\\") for n in names if "vote" not in n} for names in found)
+    copies = ["", "__tmr1", "__tmr2"]
+    gates = {name + copy for name in ("-g", "g\\0", "[exit]$g\\") for copy in copies}
+    is_found = frozen == gates and kept == {"-r\\0" + copy for copy in copies}
+    verdict.expect(is_found, f"odd names stay names in Tcl: {found}")
 
 
 def main() -> None:
@@ -82,6 +109,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         check_with_abc(folder, verdict)
+        check_names(folder, verdict)
         for design in (design_named("gcd_sky130hd.v"), design_named("gcd_sg13g2.v")):
             tripled = folder / "tripled.v"
             report("harden", design.path, *design.flags(), "--full", *QUICK, "-o", tripled)

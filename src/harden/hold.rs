@@ -18,38 +18,51 @@ pub fn words(name: &str) -> Vec<String> {
     words.map(str::to_ascii_lowercase).collect()
 }
 
-/// The buffers and inverters that a library or a flow has named as delays.
-pub fn named(version: &Version) -> Vec<NodeId> {
-    let means_delay = |word: &String| {
-        word.starts_with("hold") || word.contains("dly") || word.contains("delay") || word == "hld"
-    };
-    let is_named = |&gate: &NodeId| {
-        let Some(part) = version.driver(gate).map(|id| &version.design[id]) else { return false };
-        let (cell, instance) = (words(&part.cell), words(&part.name));
-        cell.iter().chain(&instance).any(means_delay)
-            // As in DEL1 and HB1xp67.
-            || cell.iter().any(|word| word.starts_with("del") || word == "hb")
-            // As in FE_PHC12 and copt_h_inst_12.
-            || instance.windows(2).any(|two| two == ["fe", "phc"] || two == ["h", "inst"])
-    };
-    let netlist = &version.netlist;
-    netlist.gates().filter(|&gate| netlist.copied_by(gate).is_some()).filter(is_named).collect()
+/// A buffer or an inverter that may be there for a hold time.
+pub struct Buffer {
+    pub net: NodeId,
+    /// A flow has named it so, or it is a delay cell on a short path. Flows also use delay cells as
+    /// plain buffers, and plain buffers drive loads.
+    pub is_certain: bool,
 }
 
-/// The buffers that are slow cells, or lie on a short path to a register or a black box.
-pub fn likely(version: &Version, cells: &Cells) -> Vec<NodeId> {
+fn means_delay(word: &str) -> bool {
+    word.starts_with("hold") || word.contains("dly") || word.contains("delay") || word == "hld"
+}
+
+/// As in hold12, FE_PHC12 and copt_h_inst_12.
+pub fn is_hold_instance(name: &str) -> bool {
+    let words = words(name);
+    words.iter().any(|word| means_delay(word))
+        || words.windows(2).any(|two| two == ["fe", "phc"] || two == ["h", "inst"])
+}
+
+/// Whether a flow has named an instance as a buffer for a load, as in rebuffer8.
+fn drives_load(name: &str) -> bool {
+    words(name).iter().any(|word| ["rebuffer", "fanout", "split", "repeater"].contains(&&**word))
+}
+
+/// As in dlygate4sd3, DEL1 and HB1xp67.
+fn is_delay_cell(name: &str) -> bool {
+    words(name).iter().any(|word| means_delay(word) || word.starts_with("del") || word == "hb")
+}
+
+pub fn find(version: &Version, cells: &Cells) -> Vec<Buffer> {
     let delay = |name: &str| cells.find(name).ok()??.timing.fan_out_of_four();
     let is_buffer = |gate: &&Gate| gate.inputs.len() == 1 && gate.table == counting_word(0, 0);
     let delays = cells.gates.iter().filter(is_buffer).filter_map(|gate| delay(&gate.name));
     let fastest = delays.reduce(f64::min);
-    let is_slow = |gate: NodeId| {
-        let own = version.driver(gate).and_then(|part| delay(&version.design[part].cell));
-        own.zip(fastest).is_some_and(|(own, fastest)| own > SLOW * fastest)
-    };
+    let is_slow = |cell| delay(cell).zip(fastest).is_some_and(|(own, least)| own > SLOW * least);
     let (netlist, lengths) = (&version.netlist, shortest_paths(&version.netlist));
-    let buffers =
-        netlist.gates().filter(|&gate| matches!(netlist.copied_by(gate), Some((_, false))));
-    buffers.filter(|&gate| lengths[gate.index()] <= SHORT_PATH || is_slow(gate)).collect()
+    let buffer = |net: NodeId| {
+        let (inverts, part) = (netlist.copied_by(net)?.1, &version.design[version.driver(net)?]);
+        let is_short = lengths[net.index()] <= SHORT_PATH;
+        let delays = is_delay_cell(&part.cell) || !inverts && is_slow(&part.cell);
+        let is_certain =
+            is_hold_instance(&part.name) || delays && is_short && !drives_load(&part.name);
+        (is_certain || delays || is_short && !inverts).then_some(Buffer { net, is_certain })
+    };
+    netlist.gates().filter_map(buffer).collect()
 }
 
 /// For each node, the fewest gates of several inputs on a path through it to a clocked pin.

@@ -94,20 +94,22 @@ impl Job<'_> {
                 kept.unvoted.extend(chain.inner);
             }
         }
-        // A buffer that the mapping or the search put in has no purpose that is unknown to them.
-        let [named, likely] = [hold::named(version), hold::likely(version, self.cells)];
-        let mut buffers = parts(&[&named[..], &likely].concat());
-        let mut likely = parts(&likely);
-        likely.retain(|&part| self.original.get(part).is_some());
-        // One that stayed single between two stages would keep both from being triplicated.
-        let single: Vec<_> =
-            named.iter().copied().filter(|net| !kept.unvoted.contains(net)).collect();
-        kept.alone.extend(parts(&single));
-        kept.irreplaceable.extend(likely);
-        let control = version.control();
-        let trees = version.netlist.gates().filter(|gate| control[gate.index()]);
-        let trees: FxHashSet<PartId> = trees.filter_map(|gate| version.driver(gate)).collect();
-        buffers.retain(|part| !kept.may_replace(*part) && !trees.contains(part));
+        let (control, mut buffers) = (version.control(), Vec::new());
+        for hold::Buffer { net, is_certain } in hold::find(version, self.cells) {
+            let Some(part) = version.driver(net).filter(|_| !control[net.index()]) else {
+                continue;
+            };
+            // A cell that the mapping or the search chose is no evidence, but a name from the input is.
+            if self.original.get(part).is_none() && !hold::is_hold_instance(&design[part].name) {
+                continue;
+            }
+            // One that stayed single between two stages would keep both from being triplicated.
+            match is_certain && !kept.unvoted.contains(&net) {
+                true => kept.alone.insert(part),
+                false => kept.irreplaceable.insert(part),
+            };
+            buffers.push(part);
+        }
         kept.add_note("buffers that may be there for a hold time are kept", design, &buffers);
         kept.add_note("synchronizers are left as they are", design, &stages[1]);
         if self.options.strategy != Strategy::Remap {

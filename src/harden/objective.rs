@@ -25,8 +25,7 @@ pub fn settings(settings: &Settings, strategy: Strategy, netlist: &Netlist) -> R
 
 /// Whether the cells have rates of their own, which need not follow their weights.
 pub fn follows_rates(settings: &Settings) -> bool {
-    settings.technology.is_some()
-        && (settings.flux_per_cm2_h.is_some() || !settings.environments.is_empty())
+    settings.technology.is_some() && settings.has_rates()
 }
 
 impl Objective {

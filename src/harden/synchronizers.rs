@@ -20,7 +20,8 @@ const SCAN_PINS: [&str; 6] = ["si", "scd", "sd", "sin", "ti", "scan"];
 pub struct Chain {
     /// Two or more stored bits, from the first stage on.
     pub stages: Vec<NodeId>,
-    /// The nets from the first stage up to the data pin of the last.
+    /// The nets up to the data pin of the last: from the first stage, or from after the register
+    /// that sends across.
     pub inner: Vec<NodeId>,
     /// It follows another clock, releases a reset or is named as a synchronizer. Otherwise it may
     /// also be a pipeline.
@@ -218,6 +219,10 @@ impl<'a> Finder<'a> {
         let is_certain =
             crossing.is_some() || releases || self.is_named(first) || self.is_named(second);
         let mut chain = Chain { stages: vec![first], inner: Vec::new(), is_certain };
+        // Other gates on a crossing could glitch while the first stage samples.
+        let gates =
+            crossing.iter().flat_map(|feed| feed.path.iter().filter(|&&net| net != feed.source));
+        chain.inner.extend(gates);
         let mut next = Some(link);
         while let Some((stage, feed)) = next.filter(|link| !chain.stages.contains(&link.0)) {
             let is_private = feed.path.iter().all(|net| self.readers[net.index()] <= 1);

@@ -75,15 +75,16 @@ fn buffers_for_hold_times_stay_on_their_paths() {
     let text = "module m(input clk, a, output y, z, w, v);
         XOR2 x(.A(a), .B(q), .Y(d)); DFF first(.CK(clk), .D(d), .Q(q));
         BUF _1_(.A(q), .Y(b)); BUF _2_(.A(b), .Y(c)); NAND2 g(.A(c), .B(a), .Y(e));
-        DFF second(.CK(clk), .D(e), .Q(r));
+        DEL2 _3_(.A(e), .Y(h)); DFF second(.CK(clk), .D(h), .Q(r));
         DEL2 named(.A(r), .Y(y)); SLUG slow(.A(r), .Y(z)); BUF FE_PHC3_r(.A(r), .Y(w));
         BUF waste(.A(r), .Y(f)); INV i(.A(f), .Y(v)); endmodule";
     for flags in strategies() {
         let outcome = Outcome::of(text, &flags);
-        for name in ["named", "FE_PHC3_r"] {
+        for name in ["_3_", "FE_PHC3_r"] {
             assert_eq!(outcome.copies(name).len(), 1, "{name} under {flags}");
         }
-        assert!(outcome.follows("_2_", "_1_") && outcome.text().contains("SLUG slow "), "{flags}");
+        assert!(outcome.follows("_2_", "_1_") && outcome.follows("second", "_3_"), "{flags}");
+        assert!(["SLUG slow ", "DEL2 named "].iter().all(|cell| outcome.text().contains(cell)));
         let late = &outcome.copies("_2_")[0]["net"];
         assert!(outcome.sites().any(|site| site["inputs"].as_array().unwrap().contains(late)));
         assert_eq!(outcome.copies("waste").is_empty(), !flags.contains("tmr") && flags != "--full");
@@ -131,7 +132,7 @@ fn synchronizers_of_a_reset_and_with_a_reset_stay() {
         endmodule";
     for flags in strategies() {
         let outcome = Outcome::of(text, &flags);
-        for (reader, driver) in [("r1", "r0"), ("g1", "s0"), ("s1", "g1")] {
+        for (reader, driver) in [("r1", "r0"), ("s0", "g0"), ("g1", "s0"), ("s1", "g1")] {
             assert!(outcome.follows(reader, driver), "{reader} under {flags}");
             assert_eq!(outcome.copies(driver).len(), 1, "{driver} under {flags}");
         }
@@ -244,6 +245,35 @@ fn the_rate_never_rises() {
     let Outcome { report, .. } = Outcome::of(text, &format!("{ROOMY} {rates}"));
     let [before, after] = ["before", "after"].map(|side| number(&report[side]["fit"]["total"]));
     assert!(report["objective"] == "fit" && after < before / 50.0, "{before} {after}");
+}
+
+#[test]
+fn a_register_that_drives_a_clock_or_a_reset_is_worth_a_hardened_cell() {
+    let folder = Folder::new();
+    let entries =
+        "[[cell]]\nmatch = 'DFFSR'\nhardened = 'DICE'\n[[cell]]\nmatch = 'DICE'\nweight = 0.5";
+    folder.write("t.toml", &format!("version = 1\n{entries}"));
+    let text = "module m(input clk, a, output y, z); INV i(.A(h), .Y(n));
+        DFFSR divider(.CK(clk), .RN(1'b1), .SN(1'b1), .D(n), .Q(h)); DFF slow(.CK(h), .D(a), .Q(y));
+        DFFSR request(.CK(clk), .RN(1'b1), .SN(1'b1), .D(a), .Q(r));
+        DFFSR cleared(.CK(clk), .RN(r), .SN(1'b1), .D(1'b1), .Q(z)); endmodule";
+    let flags = format!("--strategy cells {ROOMY} --tech {}", folder.words("@/t.toml")[0]);
+    let output = Outcome::of(text, &flags).text();
+    assert!(output.contains("DICE divider") && output.contains("DICE request"), "{output}");
+}
+
+#[test]
+fn a_reset_that_is_assumed_inactive_still_works_and_both_sides_assume_it() {
+    let text = "module m(input clk, rst, a, output y); reg p, q;
+        always @(posedge clk) if (rst) p <= 0; else p <= d;
+        always @(posedge clk) if (rst) q <= 1; else q <= e;
+        xor (d, a, q); xor (e, p, q); and (y, p, q); endmodule";
+    for flags in strategies() {
+        let Outcome { folder, report } = Outcome::of(text, &flags);
+        let held = ["analysis_before", "analysis"].map(|side| &report[side]["settings"]["held"]);
+        assert!(held[0] == held[1] && held[0].to_string().contains("rst"), "{flags}: {held:?}");
+        assert_eq!(folder.json(&format!("verify @/in.v @/out.v {CELLS}"))["equivalence"], "proved");
+    }
 }
 
 #[test]
