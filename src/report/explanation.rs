@@ -109,6 +109,7 @@ fn heading(out: &mut impl Write, explanation: &Explanation) -> io::Result<()> {
         layout::text(out, [facts::strike(explanation.strike)], [])?;
     }
     layout::text(out, facts::workload(&explanation.settings), [])?;
+    layout::text(out, facts::resets(&explanation.settings), [])?;
     layout::text(out, facts::settings_file(&explanation.settings), [])?;
     let part = explanation
         .share_of_total

@@ -51,6 +51,8 @@ struct Slot {
     stale: bool,
     /// Whether it was unknown within this step. Icarus writes on for a moment after `$dumpoff`.
     lapsed: bool,
+    /// Whether `z` leaves it at the level that it had.
+    holds: bool,
 }
 
 /// When the values are read.
@@ -100,6 +102,11 @@ impl<F: FnMut(&Block) -> Result<()>> Recorder<F> {
             edges: 0,
             take,
         }
+    }
+
+    /// Lets `tap` keep its last level while it floats, as a line does. Before any, that is 0.
+    pub fn hold_while_floating(&mut self, tap: usize) {
+        self.slots[tap].holds = true;
     }
 
     fn settle(&mut self) {
@@ -180,6 +187,7 @@ impl<F: FnMut(&Block) -> Result<()>> Listener for Recorder<F> {
             slot.now = match (at.map_or(extension, |at| value[at]) | 0x20, tap.inverted) {
                 (b'0' | b'l', false) | (b'1' | b'h', true) => LOW,
                 (b'1' | b'h', false) | (b'0' | b'l', true) => HIGH,
+                (b'z', _) if slot.holds => slot.now.max(LOW),
                 _ => 0,
             };
             slot.lapsed |= slot.now == 0;

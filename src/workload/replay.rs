@@ -257,6 +257,8 @@ impl Reader<'_> {
 
         let sources: BTreeMap<NodeId, usize> = matches.sources.keys().copied().zip(0..).collect();
         matches.nets.retain(|&node, _| !netlist.node(node).kind.is_source());
+        // The trace has what the outside makes of a pin, which is not what the design drives.
+        matches.nets.retain(|&node, _| netlist.enable_of(node).is_none());
         let nets = matches.nets.keys().copied().zip(sources.len()..).collect();
         let taps = matches.sources.values().chain(matches.nets.values());
         let taps: Vec<Tap> = taps.chain(clock.as_ref().map(|clock| &clock.tap)).copied().collect();
@@ -275,6 +277,11 @@ impl Reader<'_> {
             checker.check(block);
             sieve.take(block)
         });
+        // An inout that nobody drives is idle, and such cycles count like any other.
+        for (_, &tap) in sources.iter().filter(|&(&node, _)| netlist.tri_states.of(node).is_some())
+        {
+            recorder.hold_while_floating(tap);
+        }
         let played = trace.play(&mut recorder)?;
         recorder.finish()?;
 

@@ -63,7 +63,8 @@ impl Nets<'_> {
         let mut best = vec![(u32::MAX, 0); sets.len()];
         for frame in &self.frames {
             for (net, local) in (frame.base..).zip(&frame.module.nets) {
-                let rank = u32::from(local.invented) << 17
+                // Even a made-up name of the design is better than that of a pin.
+                let rank = u32::from(local.invented || frame.cell.is_some()) << 17
                     | u32::from(frame.depth) << 1
                     | u32::from(aliases.assigned[net as usize]);
                 let best = &mut best[sets[net as usize] as usize];
