@@ -32,7 +32,7 @@ pub fn totals(analysis: &Analysis) -> Section {
             "control",
             analysis.control,
             intervals.and_then(|i| i.control),
-            "gates whose flip reaches a clock or reset pin",
+            "sites whose flip reaches a clock or reset pin",
         ),
     ];
     for (name, total, interval, meaning) in others {
