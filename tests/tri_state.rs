@@ -194,3 +194,16 @@ fn harden_and_synth_keep_the_drivers() {
     }
     assert!(designs.expect(2, "synth reads.v -o out.v").contains("--cut io"));
 }
+
+#[test]
+fn a_trace_gives_an_inout_its_value_and_keeps_the_idle_cycles() {
+    let designs = Designs::new("inout io, output y", &[("m.v", "bufif1 (io, a, e); buf (y, io);")]);
+    // The design drives 0, the outside drives 1, nobody drives, and the outside drives 0.
+    let trace = "$scope module m $end $var wire 1 a a $end $var wire 1 b b $end \
+        $var wire 1 e e $end $var wire 1 i io $end $upscope $end $enddefinitions $end\n\
+        #0\n0a\n0b\n1e\n0i\n#1\n0e\n1i\n#2\n1b\nzi\n#3\n0i\n#4\n";
+    fs::write(designs.0.path().join("t.vcd"), trace).unwrap();
+    assert_eq!(designs.figure("m.v --vcd t.vcd", "outputs", "y", "p_one"), 0.5);
+    let warnings = designs.json(0, "analyze m.v --vcd t.vcd")["warnings"].to_string();
+    assert!(!warnings.contains("differ"), "{warnings}");
+}
