@@ -164,7 +164,8 @@ fn a_black_box_sees_whether_its_pin_is_driven() {
 #[test]
 fn convert_keeps_each_driver_or_refuses() {
     let body = "wire n; TBUF t (.A(a), .E(e), .Y(n)); notif0 (n, b, a); xor (y, n, io[2], io[0]);
-        assign io[2] = a & e ? a ^ b : 1'bz; and (io[1], a, b); assign z = 1'bz;";
+        assign io[2] = a & e ? a ^ b : 1'bz; and (io[1], a, b); assign z = 1'bz;
+        bufif1 (io[2], 1'b0, b);";
     let pulled = format!("{body} pullup (n);");
     let ports = "inout [2:0] io, output y, z";
     let designs = Designs::new(ports, &[("m.v", body), ("pulled.v", &pulled)]);

@@ -41,7 +41,9 @@ fn random_netlists_survive_each_format() {
             assert_eq!(written.gates, again.gates().count(), "{text}");
         }
         let changes = ["buffer", "idle pin", "no strike site", "latches"];
-        if !changes.iter().any(|words| has_note(&written, words)) {
+        // Where several holds would keep a reset inactive, the choice follows the structure.
+        let has_resets = netlist.asynchronous_pins().next().is_some();
+        if !has_resets && !changes.iter().any(|words| has_note(&written, words)) {
             let mut both = totals(&netlist).into_iter().zip(totals(&again));
             assert!(both.all(|(before, after)| (before - after).abs() < 1e-9), "{text}");
             unchanged += 1;

@@ -114,7 +114,10 @@ impl<'a> Wires<'a> {
         let written = netlist.nodes().filter(|node| !self.silent[node.index()]);
         let registers = netlist.registers.iter().filter(|r| !cells.owns(r.state));
         let mut needed: BitVec = BitVec::repeat(false, netlist.node_count());
+        // A tri-state driver has no statement of the usual kind, but is written all the same.
+        let drivers = netlist.tri_states.iter().flat_map(|net| &net.drivers).map(|d| d.gate);
         let all = written
+            .chain(drivers.filter(|&gate| !cells.owns(gate)))
             .flat_map(|node| netlist.inputs_of(node))
             .chain(registers.flat_map(|r| r.pins()))
             .chain(netlist.ports.iter().flat_map(|port| port.bits.iter().copied()))
