@@ -18,7 +18,9 @@ pub fn hardening_text(out: &mut impl Write, report: &Hardening) -> io::Result<()
     let sections = [before_and_after(report), strikes(report), curve(report)];
     let rest = [mission(report), Section::notes(report.notes.clone())];
     let sections = sections.into_iter().chain(rest.into_iter().flatten());
-    layout::text(out, heading(report).into_iter().chain(result(report)), sections)
+    let inputs =
+        facts::workload(&report.settings).into_iter().chain(facts::resets(&report.settings));
+    layout::text(out, heading(report).into_iter().chain(inputs).chain(result(report)), sections)
 }
 
 pub fn name_map_csv(out: &mut impl Write, copies: &[CopiedModule]) -> io::Result<()> {
