@@ -26,7 +26,10 @@ pub fn has_note(written: &Written, words: &str) -> bool {
 }
 
 fn totals(netlist: &Netlist) -> [f64; 3] {
-    let totals = crate::analyze(netlist, &Settings::default()).unwrap().totals;
+    // Where several holds would keep a reset inactive, the choice follows the structure.
+    let mut settings = Settings::default();
+    settings.workload.probability.push(("*".to_owned(), 0.5));
+    let totals = crate::analyze(netlist, &settings).unwrap().totals;
     [totals.isolated, totals.exposed, totals.observed]
 }
 
@@ -41,9 +44,7 @@ fn random_netlists_survive_each_format() {
             assert_eq!(written.gates, again.gates().count(), "{text}");
         }
         let changes = ["buffer", "idle pin", "no strike site", "latches"];
-        // Where several holds would keep a reset inactive, the choice follows the structure.
-        let has_resets = netlist.asynchronous_pins().next().is_some();
-        if !has_resets && !changes.iter().any(|words| has_note(&written, words)) {
+        if !changes.iter().any(|words| has_note(&written, words)) {
             let mut both = totals(&netlist).into_iter().zip(totals(&again));
             assert!(both.all(|(before, after)| (before - after).abs() < 1e-9), "{text}");
             unchanged += 1;

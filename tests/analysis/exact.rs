@@ -48,7 +48,8 @@ proptest! {
             let gates = &expected[circuit.sources()..];
             prop_assert_eq!(found.totals.observed, gates.iter().map(|g| at_risk(g.seen)).sum::<f64>());
             let control = found.control.map_or(0.0, |total| total.observed);
-            prop_assert_eq!(control, gates.iter().map(|g| at_risk(g.clocks)).sum::<f64>());
+            let upsets = expected[circuit.inputs..circuit.sources()].iter().flat_map(|bit| bit.clocks);
+            prop_assert_eq!(control, gates.iter().map(|g| at_risk(g.clocks)).chain(upsets).sum::<f64>());
         }
     }
 }

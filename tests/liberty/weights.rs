@@ -55,8 +55,8 @@ fn area_needs_a_library() {
 #[test]
 fn the_control_total_is_split_among_modules() {
     let report = attempt("analyze netlists/mapped.v --liberty netlists/mapped.lib", &[]).unwrap();
-    // Three buffers, and the clock gate.
-    assert_eq!(report["control"]["observed"], 3.0 * 1.25 + 5.0);
+    // Three buffers, the clock gate's output, and its latch while the clock is high.
+    assert_eq!(report["control"]["observed"], 3.0 * 1.25 + 5.0 + 0.5 * 5.0);
     assert_eq!(report["modules"][0]["control"], 1.25);
     assert_eq!(gate(&report, "core/leaf")["instance"], "core/clock_leaf");
 }

@@ -171,6 +171,7 @@ impl<'a> Events<'a> {
     /// The new bit of the register numbered `at`.
     fn react(&mut self, at: usize, pins: Pins) -> Wire {
         let (register, last) = (&self.nets.netlist.registers[at], self.last[at]);
+        let before = *self.settled[at].get_or_insert(pins);
         let was_active = last.map_or(pins.active, |last| last.active);
         let mut bit = pins.bit;
         if let Some(data) = pins.data {
@@ -179,7 +180,6 @@ impl<'a> Events<'a> {
             let edge = self.nets.pool.both(not(was_active), pins.active);
             if edge != constant(false) {
                 // A set or reset that ends with the event still covers the edge.
-                let before = self.settled[at].unwrap_or(pins);
                 let data = self.load(register.next);
                 let data = self.nets.pool.forced(data, before.set, before.reset);
                 bit = self.nets.pool.mux(edge, data, bit);
