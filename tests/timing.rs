@@ -188,3 +188,28 @@ fn explain_says_in_which_half_the_upset_fails() {
         assert_eq!(report(top, line)["witness"]["half"], 2, "{line}");
     }
 }
+
+#[test]
+fn a_clock_needs_no_name_behind_a_multiplexer_or_in_a_strobe() {
+    let load = "not (n, a); and (d, n, sel); ff f (c, d, y);";
+    for clock in ["assign c = sel ? tck : clk;", "assign c = tck & ~other;", "xor (c, tck, other);"]
+    {
+        let top = format!("(input clk, tck, other, sel, a, output y); {clock} {load}");
+        assert_eq!(effect(&top, "n"), "output", "{clock}");
+        assert!(failure(&top, "--cycles 3", "n") > 0.0, "{clock}");
+    }
+}
+
+#[test]
+fn nothing_is_proved_of_the_data_of_a_pulsed_latch() {
+    let top = "(input clk, a, output y); not (late, clk); and (pulse, clk, late); not (n, a);
+               high l (pulse, n, y);";
+    assert_eq!(effect(top, "n"), "undecided");
+    let text = format!("module top {top} endmodule {CELLS}");
+    let mut options = ionsight::ReadOptions::default();
+    options.top = Some("top".into());
+    let netlist = ionsight::read_str("top.v", &text, &options).unwrap();
+    let mut settings = ionsight::Settings::default();
+    settings.cycles = Some(ionsight::Cycles::new(2));
+    assert!(ionsight::analyze(&netlist, &settings).unwrap_err().cause().ends_with("edges of y"));
+}

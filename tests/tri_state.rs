@@ -208,3 +208,10 @@ fn a_trace_gives_an_inout_its_value_and_keeps_the_idle_cycles() {
     let warnings = designs.json(0, "analyze m.v --vcd t.vcd")["warnings"].to_string();
     assert!(!warnings.contains("differ"), "{warnings}");
 }
+
+#[test]
+fn a_buffer_after_a_tri_state_net_still_drives_its_output_in_blif() {
+    let designs = Designs::new("output y", &[("a.v", "bufif1 (n, a, e); buf (y, n);")]);
+    designs.expect(0, "convert a.v -o a.blif");
+    designs.expect(0, "verify a.v a.blif");
+}

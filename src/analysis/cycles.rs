@@ -6,7 +6,9 @@ use serde::{Deserialize, Serialize};
 use super::Settings;
 use super::timeline::replays_from_edge;
 use crate::engine::Held;
+use crate::engine::cycles::Clocks;
 use crate::netlist::{Kind, Netlist, NodeId};
+use crate::wording::list;
 use crate::workload::Bound;
 use crate::{Error, Result, Workload};
 
@@ -105,6 +107,14 @@ impl Cycles {
                 return Err(Error::new(cause, "drop its `--hold` or `--probability`"));
             }
             bound.stimulus.held.insert(node, !level);
+        }
+        let pulsed = Clocks::of(netlist).unmodelled(netlist, &bound.stimulus.held);
+        if !pulsed.is_empty() {
+            let names = list(pulsed.iter().map(|register| netlist.net_name(register.state)));
+            return Err(Error::new(
+                format!("only delays, or clocks that differ in phase, make the edges of {names}"),
+                "drop `--cycles`, stop one clock with `--hold`, or open the pulse's net with `--cut`",
+            ));
         }
         Ok((bound, active))
     }

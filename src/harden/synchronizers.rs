@@ -164,16 +164,21 @@ impl<'a> Finder<'a> {
         self.domains.get(&source).is_some_and(|&domain| domain != self.domains[&state])
     }
 
-    /// Whether no register of its own domain has a path to the data pins of `state`.
-    fn reads_only_outside(&self, state: NodeId) -> bool {
-        let (mut pending, mut seen) = (self.data(state), FxHashSet::default());
+    /// The sources that have a path to the data pins of `state`.
+    fn senders(&self, state: NodeId) -> Vec<NodeId> {
+        let mut pending = self.data(state);
+        let mut seen = FxHashSet::from_iter(pending.iter().copied());
         while let Some(net) = pending.pop() {
-            if self.domains.get(&net) == Some(&self.domains[&state]) {
-                return false;
-            }
             pending.extend(self.netlist.inputs_of(net).filter(|&input| seen.insert(input)));
         }
-        true
+        seen.into_iter().filter(|&net| self.netlist.node(net).kind.is_source()).collect()
+    }
+
+    /// Whether `state` reads a register of another domain, or none of its own.
+    fn reads_outside(&self, state: NodeId) -> bool {
+        let senders = self.senders(state);
+        let is_own = |net: &NodeId| self.domains.get(net) == Some(&self.domains[&state]);
+        senders.iter().any(|&net| self.is_foreign(net, state)) || !senders.iter().any(is_own)
     }
 
     fn is_named(&self, state: NodeId) -> bool {
@@ -213,7 +218,7 @@ impl<'a> Finder<'a> {
             matches!(netlist.node(feed.source).kind, Kind::Input | Kind::Free)
                 && !self.is_reset(feed.source)
         };
-        if crossing.is_none() && !feeds.iter().any(is_input) && !self.reads_only_outside(first) {
+        if crossing.is_none() && !feeds.iter().any(is_input) && !self.reads_outside(first) {
             return None;
         }
         let is_certain =
@@ -254,11 +259,21 @@ fn domains(netlist: &Netlist) -> FxHashMap<NodeId, usize> {
             let earlier = netlist.inputs_of(net).chain(clocks.get(&net).copied());
             pending.extend(earlier.filter(|&input| seen.insert(input)));
         }
+        let tree = seen.clone();
         seen.retain(|&net| matches!(netlist.node(net).kind, Kind::Input | Kind::Free));
         // The enable of a clock gate makes no domain of its own.
         let ticks = |net: &NodeId| roots.contains(net) || is_clock_name(netlist.net_name(*net));
         if seen.iter().any(ticks) {
             seen.retain(ticks);
+            // Each gate at which two clocks meet, as in a multiplexer, starts a domain.
+            let mut carried: FxHashMap<NodeId, NodeId> = seen.iter().map(|&n| (n, n)).collect();
+            for net in tree {
+                let read = netlist.inputs_of(net).filter_map(|pin| carried.get(&pin).copied());
+                let read: BTreeSet<NodeId> = read.collect();
+                seen.extend((read.len() > 1).then_some(net));
+                carried
+                    .extend(read.first().map(|&one| (net, if read.len() > 1 { net } else { one })));
+            }
         }
         seen
     };

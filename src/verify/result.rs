@@ -140,6 +140,6 @@ pub enum Effect {
     State,
     /// It reaches clock or asynchronous pins, of more registers than the votes can make up for.
     Control,
-    /// The effort ran out, or it leads to a loop that may not settle.
+    /// The effort ran out, or it leads to a loop that may not settle or to a pulsed register.
     Undecided,
 }

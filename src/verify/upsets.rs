@@ -91,8 +91,10 @@ impl Upsets<'_> {
         });
         let mut effects: Vec<_> = effects.collect();
         self.settle(&unroller, &mut effects, &tick);
-        // A loop may go on changing after the steps that the proof covers.
-        let unsure = netlist.sequential_cone(unroller.unsettled().iter().copied());
+        // A loop may go on changing after the steps that the proof covers, and a pulse is no step.
+        let pulsed = Clocks::of(netlist).unmodelled(netlist, self.held);
+        let pulsed = pulsed.into_iter().map(|register| register.state);
+        let unsure = netlist.sequential_cone(unroller.unsettled().iter().copied().chain(pulsed));
         for (_, effect) in effects.iter_mut().filter(|(site, _)| unsure[site.index()]) {
             effect.get_or_insert(Effect::Undecided);
         }

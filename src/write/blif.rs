@@ -18,7 +18,7 @@ use super::scalar::{self, Syntax};
 use super::{Format, Text, cover};
 use crate::logic::Function;
 use crate::netlist::spelling::START_ATTRIBUTE;
-use crate::netlist::{Direction, InstanceId, NodeId, Register, Trigger, parameters};
+use crate::netlist::{Direction, InstanceId, Kind, NodeId, Register, Trigger, parameters};
 use crate::{Error, Netlist, Result};
 
 const WRAP: &str = " \\\n  ";
@@ -48,6 +48,13 @@ pub fn write(netlist: &Netlist, out: &mut Text, notes: &mut Notes) -> Result<()>
         net.drivers.is_empty() || net.drivers.iter().any(|driver| !naming.cells.owns(driver.gate))
     });
     has_cells |= has_bare_drivers;
+    // As an alias, the buffer after a tri-state net would let its own net float.
+    let reads_tri_state = |&node: &NodeId| {
+        matches!(netlist.node(node).kind, Kind::Gate(_))
+            && netlist.inputs_of(node).any(|net| netlist.tri_states.of(net).is_some())
+    };
+    let ends_floating = only_buffers && logic.iter().any(reads_tri_state);
+    let only_buffers = only_buffers && !ends_floating;
     let is_mapped = has_library_cells && only_buffers && !has_bare_drivers;
     let starts = netlist.registers.iter().filter_map(|r| Some((r.state, r.initial?))).collect();
     for id in naming.cells.instances() {
@@ -59,7 +66,10 @@ pub fn write(netlist: &Netlist, out: &mut Text, notes: &mut Notes) -> Result<()>
     if is_mapped {
         StandIns::new(netlist, &naming).write(&naming, out, notes);
     } else {
-        scalar::logic::<Blif>(netlist, &mut naming, out, notes);
+        match ends_floating {
+            true => scalar::logic::<Blif<true>>(netlist, &mut naming, out, notes),
+            false => scalar::logic::<Blif>(netlist, &mut naming, out, notes),
+        }
         if has_library_cells {
             logic.iter().for_each(|&node| notes.add(Change::PartlyMapped, naming.net(node)));
         }
@@ -194,9 +204,10 @@ fn cell(
     Ok(())
 }
 
-struct Blif;
+/// With `BUFFER_CELLS` every gate is a buffer, and is written as Yosys's cell for one.
+struct Blif<const BUFFER_CELLS: bool = false>;
 
-impl Syntax for Blif {
+impl<const BUFFER_CELLS: bool> Syntax for Blif<BUFFER_CELLS> {
     /// Yosys refuses a wider `.names`.
     const FAN_IN: usize = 12;
 
@@ -205,6 +216,9 @@ impl Syntax for Blif {
     }
 
     fn gate(out: &mut Text, rows: &str, inputs: &[Name], output: &Name) {
+        if BUFFER_CELLS {
+            return out.gate(format_args!(".subckt $_BUF_ A={} Y={output}", inputs[0]));
+        }
         let nets = Text::wrapped(inputs.iter().chain([output]).map(|net| &net.text), " ", WRAP);
         out.gate(format_args!(".names {nets}\n{}", rows.trim_end()));
     }

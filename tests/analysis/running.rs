@@ -35,6 +35,8 @@ fn a_name_and_logic_that_agree_make_a_reset_or_a_scan_enable() {
         ("rst_n", ["rst_n & (a ^ x)", "~rst_n | b", "b ^ z"], "rst_n=1"),
         // The logic tells the level, whatever the name says.
         ("RESET", ["RESET & (a ^ x)", "a ^ y", "b ^ z"], "RESET=1"),
+        // Registers that load only during the reset do not overrule its name.
+        ("rst", ["~rst & (a ^ x)", "rst & a", "rst & b"], "rst=0"),
         ("srst", ["a ? ~srst & b : x", "a ^ y", "b ^ z"], "srst=0"),
         ("rst", ["a ^ (a & rst)", "a ^ y", "b ^ z"], "rst=0"),
         ("clr", ["~clr & (a ^ x)", "~clr & (a ^ y)", "b ^ z"], "clr=0"),
@@ -120,4 +122,14 @@ fn a_pad_counts_as_one_gate_however_it_is_marked() {
     // Each is struck at 100 FIT, and a tenth of its pulses are caught.
     assert!((found.fit.unwrap().total - 30.0).abs() < 1e-9);
     assert!(found.assumed.iter().map(|cell| &cell.kind).eq(["pad weight"; 3]));
+}
+
+#[test]
+fn stored_bits_that_reset_only_together_are_data() {
+    let body = "reg x, y, z; wire clear = x & y; assign q = z, r = a, s = b;
+        always @(posedge clk) x <= a; always @(posedge clk) y <= b;
+        always @(posedge clk or posedge clear) if (clear) z <= 1'b0; else z <= c;";
+    let analysis = module("c", body, |_| ());
+    assert_eq!(assumed(&analysis), NOTHING);
+    assert_eq!(analysis.registers.iter().find(|bit| bit.net == "x").unwrap().control, Some(0.5));
 }

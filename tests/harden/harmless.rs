@@ -114,6 +114,18 @@ fn no_gate_comes_between_the_stages_of_a_synchronizer() {
             }
         }
     }
+    // The crossing passes a gate with a signal of this domain, or comes from a multiplexed clock.
+    let qualified =
+        "DFF sender(.CK(other), .D(a), .Q(e)); NAND2 g(.A(e), .B(y), .Y(d));".to_owned();
+    let multiplexed = format!(
+        "INV i(.A(b), .Y(c)); NAND2 u(.A(clk), .B(b), .Y(v)), w(.A(other), .B(c), .Y(z)),
+         m(.A(v), .B(z), .Y(k)); {}",
+        sender("k")
+    );
+    for before in [qualified, multiplexed] {
+        let outcome = Outcome::of(&chain(&before), "--full");
+        assert!(outcome.follows("s1", "s0") && outcome.follows("s2", "s1"), "{before}");
+    }
     // A gated clock is no other domain, so these are ordinary registers.
     let gated = format!("NAND2 gate(.A(clk), .B(b), .Y(g)); INV i(.A(g), .Y(k)); {}", sender("k"));
     let outcome = Outcome::of(&chain(&gated), "--full");

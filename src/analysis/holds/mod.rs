@@ -169,7 +169,7 @@ fn inactive_level(trial: &Trial, suspicion: Suspicion, scan_pins: &Held) -> Opti
         let hint = suspicion.hint?;
         let least = if hint.is_plain { 1 } else { netlist.registers.len().div_ceil(2) };
         match hint.role {
-            Role::Reset => trial.level_without_reset(least),
+            Role::Reset => trial.level_without_reset(least, hint.is_plain.then_some(hint.inactive)),
             Role::Scan => trial.level_without_shift(least, hint.inactive).or_else(|| {
                 // A test mode switches clocks and resets, at a level that only its name tells.
                 let controls = || netlist.cone(netlist.control_pins())[trial.source.index()];

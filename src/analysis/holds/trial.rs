@@ -9,6 +9,10 @@ use crate::netlist::{Netlist, NodeId, Register};
 /// The most registers in a row that a reset or a scan enable is followed through.
 const MOST_STAGES: usize = 8;
 
+/// The logic overrules the level that a name suggests if the other acts on this many times as many
+/// registers. Some may load only during a reset, or look shifted while the design runs.
+const OVERRULING: usize = 4;
+
 /// The values of a net in 128 random states.
 type Values = u128;
 
@@ -57,7 +61,8 @@ impl<'a> Trial<'a> {
     }
 
     /// The inactive level, if the other one resets at `least` so many registers, or all that it can.
-    pub fn level_without_reset(&self, least: usize) -> Option<bool> {
+    /// A plain name suggests that it is `named`.
+    pub fn level_without_reset(&self, least: usize, named: Option<bool>) -> Option<bool> {
         let both = [false, true].map(|level| self.simulate(level));
         // For each level, the registers that it makes constant, and those that it resets at all.
         let mut counts = [[0usize; 2]; 2];
@@ -78,6 +83,9 @@ impl<'a> Trial<'a> {
             }
         }
         let [low, high] = counts;
+        if is_borne_out(named, [low[1], high[1]]) {
+            return named;
+        }
         (low != high && low.max(high)[1] >= self.at_most_all(least)).then_some(low > high)
     }
 
@@ -97,7 +105,7 @@ impl<'a> Trial<'a> {
             };
             self.registers().filter(shifts).count()
         });
-        let inactive = if low == high { named } else { low > high };
+        let inactive = if is_borne_out(Some(named), [low, high]) { named } else { low > high };
         (low.max(high) >= self.at_most_all(least)).then_some(inactive)
     }
 
@@ -125,6 +133,13 @@ impl<'a> Trial<'a> {
         });
         low.into_iter().zip(high).map(|(a, b)| Values::from(a) << 64 | Values::from(b)).collect()
     }
+}
+
+/// Whether the inactive level can be the `named` one, given the registers that each level acts on.
+fn is_borne_out(named: Option<bool>, acted_on: [usize; 2]) -> bool {
+    named.is_some_and(|level| {
+        acted_on[usize::from(level)] < OVERRULING * acted_on[usize::from(!level)]
+    })
 }
 
 /// The nodes whose value follows from `source` staying at `level`, also through registers.

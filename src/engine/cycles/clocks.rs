@@ -69,7 +69,17 @@ impl Clocks {
         if let [(first, one), (second, other)] = phases.collect::<Vec<_>>()[..] {
             (roots[first].1, roots[second].1) = (one, !other);
         }
-        Self { roots }
+        let mut clocks = Self { roots };
+        clocks.add_alternatives(netlist);
+        clocks.drop_cancelling(netlist, |root| uses.contains_key(&root));
+        clocks
+    }
+
+    /// The set of nodes that have a path from a root.
+    pub(super) fn reach(&self, netlist: &Netlist) -> BitVec {
+        let mut roots: BitVec = BitVec::repeat(false, netlist.node_count());
+        self.roots.iter().for_each(|(root, _)| roots.set(root.index(), true));
+        reached_from(netlist, &roots)
     }
 
     /// The level of `node` just after the active edge, if it is a root.

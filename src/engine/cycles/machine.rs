@@ -76,14 +76,13 @@ impl Activity {
         let first = events.bits.clone();
         events.middle();
         let states = || netlist.registers.iter().map(|register| register.state).enumerate();
-        let behind = |nodes: Vec<NodeId>| {
-            let mut sources: BitVec = BitVec::repeat(false, netlist.node_count());
-            nodes.iter().for_each(|node| sources.set(node.index(), true));
-            if nodes.is_empty() { sources } else { reached_from(netlist, &sources) }
-        };
+        let mut changing: BitVec = BitVec::repeat(false, netlist.node_count());
         let midway = states().filter(|&(at, _)| events.bits[at] != first[at]);
-        let changing = behind(midway.map(|(_, state)| state).collect());
-        let ticking = behind(clocks.roots.iter().map(|&(root, _)| root).collect());
+        midway.for_each(|(_, state)| changing.set(state.index(), true));
+        let (changing, ticking) = match changing.any() {
+            true => (reached_from(netlist, &changing), clocks.reach(netlist)),
+            false => (changing.clone(), changing),
+        };
 
         // A black box may take its data at either edge, and an output may be a gated clock.
         let (clock_pins, data_pins) = netlist.sinks.split_at(netlist.clock_sinks);

@@ -19,6 +19,7 @@ mod clocks;
 mod count;
 mod events;
 mod follow;
+mod gating;
 mod lanes;
 mod ledger;
 mod loops;

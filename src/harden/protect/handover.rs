@@ -7,9 +7,10 @@ use rustc_hash::FxHashSet;
 use super::edit::KEEP;
 use super::survey::can_hold;
 use crate::Netlist;
+use crate::engine::cycles::Clocks;
 use crate::harden::version::Version;
-use crate::netlist::COPY_MARK;
 use crate::netlist::hierarchy::{Part, PartId};
+use crate::netlist::{COPY_MARK, Register};
 use crate::wording::list;
 
 /// The instances that later tools must not merge or replace, each as its names from the top: all of
@@ -52,8 +53,11 @@ pub fn notes(netlist: &Netlist) -> Vec<String> {
     let suffix = format!("{COPY_MARK}1");
     let original = |state| Some(netlist.instance_path(state)?.strip_suffix(&suffix)?.to_owned());
     let copies = || netlist.registers.iter().filter_map(|bit| Some((bit, original(bit.state)?)));
+    let clocks = Clocks::of(netlist).roots;
+    let is_clock = |pin| clocks.iter().any(|root| root.0 == netlist.behind_inverters(pin).0);
+    let holds = |bit: &Register| can_hold(netlist, bit) || !bit.clock.is_none_or(is_clock);
     let holders: BTreeSet<String> =
-        copies().filter(|(bit, _)| can_hold(netlist, bit)).map(|copy| copy.1).collect();
+        copies().filter(|(bit, _)| holds(bit)).map(|copy| copy.1).collect();
     let load = copies()
         .next()
         .map(|_| "the copies of registers add to the load on their clocks and resets".to_owned());
