@@ -14,42 +14,47 @@
 //! ```
 
 mod analysis;
+mod base;
 mod cli;
 mod cluster;
 mod compare;
-mod engine;
-mod error;
+mod config;
 mod explain;
+mod exports;
 #[cfg(fuzzing)]
 pub mod fuzzing;
 mod harden;
 mod logic;
+mod map;
 mod netlist;
-mod pattern;
 mod radiation;
 mod read;
 pub mod reliability;
 mod report;
-mod schema;
+mod sim;
 mod stored;
 mod synth;
-mod units;
+mod timing;
 mod verify;
-mod wording;
 mod workload;
 mod write;
 
 pub use analysis::result::Analysis;
 pub use analysis::{Cycles, Method, Settings, Start, Strike, Weight, analyze, result};
+pub use base::error::{Error, ErrorKind, Location, Result};
+pub use base::message::Message;
+pub use base::monitor::{Monitor, Progress};
+pub use base::option::{self, Mention, Opt};
+pub use base::{units, wording};
 #[doc(hidden)]
 pub use cli::main as cli_main;
 pub use compare::result as comparison;
 pub use compare::{CompareOptions, compare};
-pub use engine::SimdPath;
-pub use error::{Error, Location, Result};
+pub use exports::*;
 pub use harden::result as hardening;
 pub use harden::{HardenOptions, Hardened, Strategy, harden};
 pub use netlist::{Driver, Netlist, ReadOptions};
 pub use radiation::{Environment, Technology};
 pub use read::{read, read_str};
+pub use sim::SimdPath;
 pub use workload::Workload;

@@ -5,15 +5,15 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::experiment::Experiment;
 use super::measurement::Measurement;
-use super::outline::Outline;
+use super::outline::RunSetup;
 use super::plan::{Plan, WATCHES};
 use super::result::{MethodUsed, Stop};
 use super::sequel::Sequel;
 use super::sources::Sources;
-use super::{Method, Part, Progress, Settings};
+use super::{Method, Progress, Settings, ShardIndex};
 use crate::Result;
-use crate::engine::{Run, SimdPath, Tally, Vectors};
 use crate::netlist::Netlist;
+use crate::sim::{Run, SimdPath, Tally, Vectors};
 
 /// A design's experiments, ready to be run.
 pub struct Bench<'a> {
@@ -25,19 +25,19 @@ pub struct Bench<'a> {
     pub sequel: Option<Sequel<'a>>,
     path: SimdPath,
     /// The share of a fixed number of vectors that is run.
-    pub part: Part,
+    pub part: ShardIndex,
     pub progress: Progress<'a>,
 }
 
 impl<'a> Bench<'a> {
     pub fn new(
         netlist: &'a Netlist,
-        outline: &Outline,
+        outline: &RunSetup,
         sources: &'a Sources,
         settings: &Settings,
         progress: Progress<'a>,
     ) -> Result<Self> {
-        let (path, part) = (settings.simd_path()?, settings.part.unwrap_or(Part::WHOLE));
+        let (path, part) = (settings.simd_path()?, settings.part.unwrap_or(ShardIndex::WHOLE));
         let (mut followed, cut): (Vec<_>, _) =
             Plan::all(outline).partition(|plan| WATCHES.contains(&plan.watch));
         let experiments = cut.into_iter().map(|plan| Experiment::new(netlist, plan)).collect();

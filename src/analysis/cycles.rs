@@ -5,20 +5,32 @@ use serde::{Deserialize, Serialize};
 
 use super::Settings;
 use super::timeline::replays_from_edge;
-use crate::engine::Held;
-use crate::engine::cycles::Clocks;
+use crate::base::wording::list;
 use crate::netlist::{Kind, Netlist, NodeId};
-use crate::wording::list;
+use crate::sim::Held;
+use crate::sim::sequential::Clocks;
 use crate::workload::Bound;
-use crate::{Error, Result, Workload};
+use crate::{Error, ErrorKind, Result, Workload};
 
 /// The most cycles to follow, and to warm up for.
 const MOST_CYCLES: u32 = 1_000_000;
 
 /// The state from which a run of many cycles begins.
 #[derive(
-    Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema, clap::ValueEnum,
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    Serialize,
+    Deserialize,
+    JsonSchema,
+    strum::VariantArray,
+    strum::IntoStaticStr,
+    strum::EnumMessage,
 )]
+#[strum(serialize_all = "lowercase")]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Start {
@@ -83,7 +95,7 @@ impl Cycles {
         } else {
             return Ok(());
         };
-        Err(Error::new(cause, remedy))
+        Err(Error::new(ErrorKind::Options, cause, remedy))
     }
 
     /// `workload` with the resets held inactive, and their active levels.
@@ -99,12 +111,20 @@ impl Cycles {
             let name = netlist.net_name(node);
             if netlist.node(node).kind == Kind::State {
                 let cause = format!("the reset `{name}` is a stored bit, which nothing can drive");
-                return Err(Error::new(cause, "give `--reset` the input that resets it"));
+                return Err(Error::new(
+                    ErrorKind::Options,
+                    cause,
+                    "give `--reset` the input that resets it",
+                ));
             }
             let is_biased = bound.probabilities.iter().any(|source| source.net == name);
             if bound.held.insert(node, !level) == Some(level) || is_biased {
                 let cause = format!("the reset `{name}` must be inactive after its first cycle");
-                return Err(Error::new(cause, "drop its `--hold` or `--probability`"));
+                return Err(Error::new(
+                    ErrorKind::Options,
+                    cause,
+                    "drop its `--hold` or `--probability`",
+                ));
             }
             bound.stimulus.held.insert(node, !level);
         }
@@ -112,6 +132,7 @@ impl Cycles {
         if !pulsed.is_empty() {
             let names = list(pulsed.iter().map(|register| netlist.net_name(register.state)));
             return Err(Error::new(
+                ErrorKind::Options,
                 format!("only delays, or clocks that differ in phase, make the edges of {names}"),
                 "drop `--cycles`, stop one clock with `--hold`, or open the pulse's net with `--cut`",
             ));

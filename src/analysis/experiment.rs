@@ -2,14 +2,14 @@
 
 use super::plan::{Member, Plan, Watch};
 use super::shares::Shares;
-use crate::engine::{Counts, Program, Question, Site, Tally};
 use crate::netlist::{Direction, Netlist, NodeId};
+use crate::sim::{CountRequest, Counts, Program, Site, Tally};
 
 /// Flips at a set of sites, watched at one kind of endpoint.
 pub struct Experiment {
     pub plan: Plan,
     /// Its sites, and then its watched nodes, are the rows of the plan.
-    pub question: Question,
+    pub question: CountRequest,
     pub program: Program,
 }
 
@@ -29,7 +29,7 @@ impl Experiment {
             let outputs = netlist.port_bits(Direction::Output).map(|(_, node)| node);
             (netlist.data_endpoints().collect(), outputs.collect())
         };
-        let question = Question { sites, endpoints, watched };
+        let question = CountRequest { sites, endpoints, watched };
         Self { program: Program::compile(netlist, &question), plan, question }
     }
 

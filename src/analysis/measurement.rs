@@ -7,11 +7,11 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::interval::{Bounds, SumIntervals};
-use super::outline::Outline;
+use super::outline::RunSetup;
 use super::plan::{Plan, Sum, Watch};
 use super::result::MethodUsed;
 use super::shares::{Estimate, Event, Shares};
-use crate::engine::{Risk, Term};
+use crate::sim::{Risk, Term};
 
 /// The shares of each experiment, and how they were obtained.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -28,7 +28,7 @@ impl Measurement {
     }
 
     /// Whether it has counted all of its vectors, in every row and sum that `outline` calls for.
-    pub fn fits(&self, outline: &Outline) -> bool {
+    pub fn fits(&self, outline: &RunSetup) -> bool {
         Plan::all(outline).all(|plan| {
             let Some(Shares::Counted { vectors, rows, spread }) = self.shares.get(&plan.watch)
             else {

@@ -11,9 +11,9 @@ use super::result::{MethodUsed, Stop};
 use super::shares::Estimate;
 use super::symbolic::Allowance;
 use super::{Method, Progress, Settings};
-use crate::engine::symbolic::Obstacle;
-use crate::engine::{Tally, Vectors};
-use crate::{Error, Result};
+use crate::sim::symbolic::Obstacle;
+use crate::sim::{Tally, Vectors};
+use crate::{Error, ErrorKind, Result};
 
 /// The remedy where an exact method cannot finish.
 pub const SAMPLE_INSTEAD: &str =
@@ -63,6 +63,7 @@ impl Bench<'_> {
                     false => ", since a probability takes a coin for each of its binary digits",
                 };
                 return Err(Error::new(
+                    ErrorKind::Options,
                     format!(
                         "an exhaustive run of `{}` has 2^{coins} input states, too many to finish{why}",
                         self.netlist.name()
@@ -73,6 +74,7 @@ impl Bench<'_> {
         }
         if settings.part.is_some() && settings.vectors.is_none() {
             return Err(Error::new(
+                ErrorKind::Options,
                 format!(
                     "`{}` is sampled, and no shard alone can tell when a precision is reached",
                     self.netlist.name()

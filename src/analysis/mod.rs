@@ -36,8 +36,8 @@ mod wiring;
 pub use cycles::{Cycles, Start};
 pub use interval::{of_share as share_interval, student_quantile};
 pub use measurement::Measurement;
-pub use outline::Outline;
-pub use part::Part;
+pub use outline::RunSetup;
+pub use part::ShardIndex;
 pub use settings::{Method, Settings, Strike, Weight};
 pub use shares::Estimate;
 pub use sites::gate_types;
@@ -102,7 +102,7 @@ pub fn measure(
     netlist: &Netlist,
     settings: &Settings,
     progress: Progress,
-) -> Result<(Outline, Measurement)> {
+) -> Result<(RunSetup, Measurement)> {
     measure_sources(netlist, settings, &Sources::of(netlist, settings)?, progress)
 }
 
@@ -112,8 +112,8 @@ pub fn measure_sources(
     settings: &Settings,
     sources: &Sources,
     progress: Progress,
-) -> Result<(Outline, Measurement)> {
-    let outline = Outline::of(netlist, settings, sources)?;
+) -> Result<(RunSetup, Measurement)> {
+    let outline = RunSetup::of(netlist, settings, sources)?;
     let bench = Bench::new(netlist, &outline, sources, settings, progress)?;
     let measurement = bench.measure(settings)?;
     sources.workload.verify()?;

@@ -22,7 +22,7 @@ use crate::netlist::{Direction, NameId, Names, Netlist, Omission, Scope, ScopeId
 
 /// The fields that [`Analysis`](super::result::Analysis) has too mean the same here.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-pub struct Outline {
+pub struct RunSetup {
     pub design: DesignSummary,
     pub files: Vec<FileDigest>,
     pub settings: SettingsUsed,
@@ -44,7 +44,7 @@ pub struct Outline {
     pub exposure: Option<Exposure>,
 }
 
-impl Outline {
+impl RunSetup {
     pub fn of(netlist: &Netlist, settings: &Settings, sources: &Sources) -> Result<Self> {
         let strike = settings.strike_for(netlist);
         let weights = Weights::of(netlist, settings.weight)?;

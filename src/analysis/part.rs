@@ -7,17 +7,17 @@ use std::str::FromStr;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::engine::PAGE;
+use crate::sim::PAGE;
 
 /// One of `count` shards, numbered from 1. The one numbered 0 runs nothing, but chooses its method
 /// like the others, and so tells what they will do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-pub struct Part {
+pub struct ShardIndex {
     pub index: u32,
     pub count: u32,
 }
 
-impl Part {
+impl ShardIndex {
     pub const WHOLE: Self = Self { index: 1, count: 1 };
 
     /// Its share of the first `vectors` vectors. That is whole pages, which keeps the statistical
@@ -32,7 +32,7 @@ impl Part {
     }
 }
 
-impl FromStr for Part {
+impl FromStr for ShardIndex {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
@@ -44,7 +44,7 @@ impl FromStr for Part {
     }
 }
 
-impl fmt::Display for Part {
+impl fmt::Display for ShardIndex {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}/{}", self.index, self.count)
     }
@@ -59,7 +59,7 @@ mod tests {
         for vectors in [1, PAGE, PAGE + 1, 10 * PAGE - 7, 1 << 53] {
             for count in [1, 2, 3, 10, 11, 1000] {
                 let mut next = 0;
-                for range in (0..=count).map(|index| Part { index, count }.range(vectors)) {
+                for range in (0..=count).map(|index| ShardIndex { index, count }.range(vectors)) {
                     assert!(range.start.is_multiple_of(PAGE));
                     if !range.is_empty() {
                         assert_eq!(std::mem::replace(&mut next, range.end), range.start);

@@ -9,11 +9,11 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::exposure::Part;
-use super::outline::Outline;
+use super::outline::RunSetup;
 use super::sites::{GateSite, Place};
-use crate::engine::cycles::OUTCOMES;
-use crate::engine::{Class, Risk, Sums, Term};
 use crate::netlist::ScopeId;
+use crate::sim::sequential::OUTCOMES;
+use crate::sim::{Class, Risk, Sums, Term};
 
 /// An experiment, named by where it looks for a flip.
 #[derive(
@@ -95,7 +95,7 @@ impl Traits {
     }
 
     /// The sums that such a site enters, each with the value at risk and the site's weight in it.
-    fn terms(self, watch: Watch, outline: &Outline) -> impl Iterator<Item = (Sum, Risk, f64)> {
+    fn terms(self, watch: Watch, outline: &RunSetup) -> impl Iterator<Item = (Sum, Risk, f64)> {
         let risk = if self.is_register { Risk::Either } else { outline.strike.risk() };
         let (total, part): (_, fn(ScopeId) -> Sum) = if self.is_register && watch != Watch::Control
         {
@@ -119,7 +119,7 @@ impl Traits {
 
 impl Plan {
     /// The plans of a design, that of the data experiment first.
-    pub fn all(outline: &Outline) -> impl Iterator<Item = Self> {
+    pub fn all(outline: &RunSetup) -> impl Iterator<Item = Self> {
         let sites = &outline.sites;
         let gate = |gate: &GateSite| Traits::at(&gate.place, false, Some(gate.gate_type));
         let registers = sites.registers.iter().map(|place| Traits::at(place, true, None));
@@ -142,7 +142,7 @@ impl Plan {
             .chain(followed)
     }
 
-    fn new(watch: Watch, outline: &Outline, sites: impl Iterator<Item = (u32, Traits)>) -> Self {
+    fn new(watch: Watch, outline: &RunSetup, sites: impl Iterator<Item = (u32, Traits)>) -> Self {
         let mut classes = IndexSet::with_hasher(FxBuildHasher);
         let members = sites.map(|(site, traits)| {
             let cell = outline.exposure.as_ref().map(|exposure| exposure.cell_of[site as usize]);

@@ -8,8 +8,8 @@ use super::result::{
     ModuleRates, Parts, Rates, SettingsUsed,
 };
 use super::shares::{Estimate, Event};
+use crate::base::units::HOURS_PER_FIT;
 use crate::netlist::ScopeId;
-use crate::units::HOURS_PER_FIT;
 
 const HOURS_PER_DAY: f64 = 24.0;
 

@@ -4,8 +4,8 @@ use super::plan::Watch;
 use super::shares::Event;
 use super::sources::Sources;
 use super::{Progress, Settings, Weight, measure};
-use crate::engine::{Risk, Vectors};
 use crate::radiation::{Cell, Kind};
+use crate::sim::{Risk, Vectors};
 use crate::{Netlist, Result};
 
 impl Settings {

@@ -4,9 +4,9 @@ use super::experiment;
 use super::plan::{Plan, WATCHES, Watch};
 use super::shares::Shares;
 use super::timeline::Timeline;
-use crate::engine::cycles::{Campaign, OUTCOMES};
-use crate::engine::{Sums, Tally};
 use crate::netlist::Netlist;
+use crate::sim::sequential::{FaultSimulation, OUTCOMES};
+use crate::sim::{Sums, Tally};
 
 /// The campaign behind the [`WATCHES`].
 pub struct Sequel<'a> {
@@ -15,7 +15,7 @@ pub struct Sequel<'a> {
     pub plan: Plan,
     /// Those of the plan, once for each.
     pub sums: Sums,
-    pub campaign: Campaign,
+    pub campaign: FaultSimulation,
 }
 
 impl<'a> Sequel<'a> {
@@ -29,7 +29,7 @@ impl<'a> Sequel<'a> {
             }));
         }
         let (sites, schedule) = (experiment::sites(netlist, &plan), timeline.schedule.clone());
-        let campaign = Campaign::compile(netlist, &sites, classes.len(), schedule);
+        let campaign = FaultSimulation::compile(netlist, &sites, classes.len(), schedule);
         Self { timeline, plan, sums, campaign }
     }
 

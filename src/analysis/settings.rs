@@ -8,12 +8,13 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::Cycles;
-use super::Part;
+use super::ShardIndex;
 use super::result::SettingsFileUsed;
 use super::symbolic::MOST_NODES;
-use crate::engine::{Risk, SimdPath};
+use crate::Monitor;
 use crate::netlist::InputFile;
-use crate::{Environment, Error, Netlist, Result, Technology, Workload};
+use crate::sim::{Risk, SimdPath};
+use crate::{Environment, Error, ErrorKind, Netlist, Result, Technology, Workload};
 
 /// The clock that is assumed if none is given.
 pub const ASSUMED_CLOCK_HZ: f64 = 100e6;
@@ -24,17 +25,28 @@ const MOST_VECTORS: u64 = 1 << 53;
 
 /// The output values at which a gate can be upset.
 #[derive(
-    Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema, clap::ValueEnum,
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    Serialize,
+    Deserialize,
+    JsonSchema,
+    strum::VariantArray,
+    strum::IntoStaticStr,
+    strum::EnumMessage,
 )]
+#[strum(serialize_all = "lowercase")]
 #[non_exhaustive]
 pub enum Strike {
     /// A gate is at risk while its output is 1
     #[serde(rename = "1to0")]
-    #[value(name = "1to0")]
+    #[strum(serialize = "1to0")]
     OneToZero,
     /// A gate is at risk while its output is 0
     #[serde(rename = "0to1")]
-    #[value(name = "0to1")]
+    #[strum(serialize = "0to1")]
     ZeroToOne,
     /// A gate is always at risk, as in CMOS
     #[serde(rename = "both")]
@@ -59,8 +71,20 @@ impl fmt::Display for Strike {
 
 /// What a gate or a register counts for in a total.
 #[derive(
-    Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema, clap::ValueEnum,
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    Serialize,
+    Deserialize,
+    JsonSchema,
+    strum::VariantArray,
+    strum::IntoStaticStr,
+    strum::EnumMessage,
 )]
+#[strum(serialize_all = "lowercase")]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Weight {
@@ -73,8 +97,20 @@ pub enum Weight {
 
 /// How input states are chosen.
 #[derive(
-    Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema, clap::ValueEnum,
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    Serialize,
+    Deserialize,
+    JsonSchema,
+    strum::VariantArray,
+    strum::IntoStaticStr,
+    strum::EnumMessage,
 )]
+#[strum(serialize_all = "lowercase")]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Method {
@@ -126,8 +162,10 @@ pub struct Settings {
     pub threads: Option<NonZeroUsize>,
     /// By default, the fastest that the machine has. No result depends on it.
     pub simd: Option<SimdPath>,
+    /// Hears of the progress, and can cancel the run.
+    pub monitor: Monitor,
     /// Run only this shard of the vectors.
-    pub(crate) part: Option<Part>,
+    pub(crate) part: Option<ShardIndex>,
     /// The clock frequency. Without it, 100 MHz is assumed.
     pub clock_hz: Option<f64>,
     /// The width of a transient. Without it, 1 ns is assumed.
@@ -161,6 +199,7 @@ impl Default for Settings {
             seed: 1,
             threads: None,
             simd: None,
+            monitor: Monitor::default(),
             part: None,
             clock_hz: None,
             pulse_s: None,
@@ -190,7 +229,11 @@ impl Settings {
             // Far outside physics, and no product of values within can overflow or vanish.
             if value.is_some_and(|value| !(1e-50..1e50).contains(&value)) {
                 let cause = format!("the {name} must be above 0 and of a physical size");
-                return Err(Error::new(cause, format!("give a value such as `{example}`")));
+                return Err(Error::new(
+                    ErrorKind::Options,
+                    cause,
+                    format!("give a value such as `{example}`"),
+                ));
             }
         }
         super::exposure::check(self)?;
@@ -233,7 +276,7 @@ impl Settings {
         } else {
             return Ok(());
         };
-        Err(Error::new(cause, remedy))
+        Err(Error::new(ErrorKind::Options, cause, remedy))
     }
 
     /// Whether the symbolic method is wanted by name, or by a budget for it.
@@ -275,6 +318,7 @@ impl Settings {
         let available = SimdPath::available();
         match self.simd {
             Some(path) if !available.contains(&path) => Err(Error::new(
+                ErrorKind::Options,
                 format!("this machine cannot run the {path} path"),
                 format!("drop `--simd`, or use `--simd {}`", available[0]),
             )),
@@ -287,7 +331,13 @@ impl Settings {
         const MOST_THREADS: usize = 1024;
         let Some(threads) = self.threads else { return work() };
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.get().min(MOST_THREADS));
-        let refused = |why| Error::new(format!("cannot start threads: {why}"), "try `--threads 1`");
+        let refused = |why| {
+            Error::new(
+                ErrorKind::Options,
+                format!("cannot start threads: {why}"),
+                "try `--threads 1`",
+            )
+        };
         pool.build().map_err(refused)?.install(work)
     }
 }

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::interval;
 use super::result::Interval;
-use crate::engine::{Counts, Risk, Spread};
+use crate::sim::{Counts, Risk, Spread};
 
 /// A figure, and its interval if it was sampled.
 #[derive(Clone, Copy, Debug, Default)]

@@ -12,7 +12,7 @@ use super::Strike;
 use super::weights::Weights;
 use crate::logic::{Census, Function};
 use crate::netlist::{FunctionId, Kind, NameId, Names, Netlist, NodeId, Origin, ScopeId};
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// A net that can be struck: the output of a gate, or a stored bit.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
@@ -142,6 +142,7 @@ fn uncountable(netlist: &Netlist, node: NodeId) -> Error {
     let origin = netlist.instance(node).and_then(|instance| instance.origin);
     let place = origin.map(|at| format!(" ({}:{})", netlist.files[at.file as usize].path, at.line));
     Error::new(
+        ErrorKind::Options,
         format!(
             "the gate that drives `{}`{} has {} inputs, too entangled to count its states",
             netlist.net_name(node),

@@ -1,16 +1,16 @@
 //! How a design's sources get their values: which are held, which are coins, and which replayed.
 
 use super::holds::Holds;
-use super::outline::Outline;
+use super::outline::RunSetup;
 use super::result::{FileDigest, HeldSource};
 use super::timeline::Timeline;
 use super::{Method, Settings};
-use crate::engine::{Held, Stimulus, Vectors};
+use crate::base::wording::counted;
 use crate::netlist::Netlist;
+use crate::sim::{Held, Stimulus, Vectors};
 use crate::verify::Copies;
-use crate::wording::counted;
 use crate::workload::{Bound, Replay};
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// The vectors to run at least, if a trace leaves some sources to chance.
 const MIXED_VECTORS: u64 = 1 << 16;
@@ -33,7 +33,11 @@ impl Sources {
         let copies = Copies::of(netlist, settings.merge_copies);
         if settings.asks_for_symbolic() && !copies.is_empty() {
             let cause = "the symbolic method cannot take copies of a register as one source";
-            return Err(Error::new(cause, "use `--method auto` without `--node-budget`"));
+            return Err(Error::new(
+                ErrorKind::Options,
+                cause,
+                "use `--method auto` without `--node-budget`",
+            ));
         }
         let merged = &*copies.merged();
         let (mut workload, reset) = match &settings.cycles {
@@ -77,6 +81,7 @@ impl Sources {
         }
         if settings.method == Method::Trace {
             return Err(Error::new(
+                ErrorKind::Options,
                 format!(
                     "the trace leaves {} to chance, so it is not exact",
                     counted(coins, "source")
@@ -89,7 +94,7 @@ impl Sources {
     }
 
     /// Enters in `outline` all that a result says of the sources.
-    pub fn record(&self, netlist: &Netlist, outline: &mut Outline) {
+    pub fn record(&self, netlist: &Netlist, outline: &mut RunSetup) {
         let workload = &self.workload;
         let rows = [(&self.holds.assumed, true), (&workload.held, false)].map(|(held, assumed)| {
             held.iter().map(move |(&node, &value)| HeldSource {

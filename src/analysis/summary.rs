@@ -1,7 +1,7 @@
 //! Assembles a result: the design's totals, ν and rates, with their intervals, above the tables.
 
 use super::measurement::Measurement;
-use super::outline::Outline;
+use super::outline::RunSetup;
 use super::plan::{Plan, Sum, Watch};
 use super::result::{Analysis, Intervals, LevelIntervals, SettingsUsed, Total};
 use super::shares::Estimate;
@@ -9,7 +9,7 @@ use super::tables::{Group, Tables};
 
 const SCHEMA: u32 = 1;
 
-pub fn assemble(outline: &Outline, measurement: &Measurement) -> Analysis {
+pub fn assemble(outline: &RunSetup, measurement: &Measurement) -> Analysis {
     let plans: Vec<Plan> = Plan::all(outline).collect();
     let tables = Tables::new(outline, &plans, measurement);
     let settings = &outline.settings;

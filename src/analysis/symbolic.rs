@@ -6,11 +6,11 @@ use super::method::SAMPLE_INSTEAD;
 use super::result::MethodUsed;
 use super::shares::Shares;
 use super::{Method, Progress};
-use crate::engine::Stimulus;
-use crate::engine::symbolic::{Budget, Obstacle, probabilities};
+use crate::base::wording::counted;
 use crate::logic::bdd::DEEPEST;
-use crate::wording::counted;
-use crate::{Error, Netlist};
+use crate::sim::Stimulus;
+use crate::sim::symbolic::{Budget, Obstacle, probabilities};
+use crate::{Error, ErrorKind, Netlist};
 
 /// The nodes that may be held at a time, unless the user says otherwise.
 const DEFAULT_NODES: u64 = 1_000_000;
@@ -79,6 +79,10 @@ impl Allowance {
             ),
             Obstacle::Dependence => "its sources are not all independent coins".to_owned(),
         };
-        Error::new(format!("the symbolic method gave up on `{}`: {why}", netlist.name()), remedy)
+        Error::new(
+            ErrorKind::Options,
+            format!("the symbolic method gave up on `{}`: {why}", netlist.name()),
+            remedy,
+        )
     }
 }

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::exposure::Part;
 use super::measurement::{Measurement, Reading};
-use super::outline::Outline;
+use super::outline::RunSetup;
 use super::plan::{Plan, Sum, Watch};
 use super::rates::Rater;
 use super::result::{
@@ -21,7 +21,7 @@ const MOST_COUNTABLE_INPUTS: usize = 53;
 
 /// The experiments' figures, with what is needed to name them.
 pub struct Tables<'a> {
-    outline: &'a Outline,
+    outline: &'a RunSetup,
     /// That of the data experiment comes first.
     readings: Vec<Reading<'a>>,
     /// The path of each scope below the top, which its sites share.
@@ -29,7 +29,7 @@ pub struct Tables<'a> {
 }
 
 impl<'a> Tables<'a> {
-    pub fn new(outline: &'a Outline, plans: &'a [Plan], measurement: &'a Measurement) -> Self {
+    pub fn new(outline: &'a RunSetup, plans: &'a [Plan], measurement: &'a Measurement) -> Self {
         let reading = |plan: &'a Plan| Reading::new(plan, &measurement.shares[&plan.watch]);
         let path = |scope: &Scope| scope.parent.map(|_| Arc::from(&outline.names[scope.path]));
         let scopes = outline.scopes.iter().map(path).collect();
@@ -77,7 +77,7 @@ impl<'a> Tables<'a> {
     }
 
     pub fn gates(&self) -> Vec<Gate> {
-        let Outline { files, names, sites, strike, .. } = self.outline;
+        let RunSetup { files, names, sites, strike, .. } = self.outline;
         let files: Vec<Arc<str>> = files.iter().map(|file| Arc::from(&*file.path)).collect();
         let (shares, observed) = (self.errors().shares, Event::Observed(strike.risk()));
         let ranked = sites.gates.iter().enumerate().map(|(site, GateSite { place, .. })| {
@@ -94,7 +94,7 @@ impl<'a> Tables<'a> {
     }
 
     fn gate(&self, site: usize, files: &[Arc<str>]) -> Gate {
-        let Outline { names, sites, strike, .. } = self.outline;
+        let RunSetup { names, sites, strike, .. } = self.outline;
         let (gate, risk) = (&sites.gates[site], strike.risk());
         let [p_one, observability, exposed, observed] =
             [Event::One, Event::Seen, Event::Exposed(risk), Event::Observed(risk)]
@@ -164,7 +164,7 @@ impl<'a> Tables<'a> {
     }
 
     pub fn modules(&self) -> Vec<Module> {
-        let outline @ Outline { names, scopes, sites, .. } = self.outline;
+        let outline @ RunSetup { names, scopes, sites, .. } = self.outline;
         let mut groups = vec![Group::default(); scopes.len()];
         for site in &sites.gates {
             outline.enclosing(site.place.scope).for_each(|id| groups[id.0 as usize].add(site));
@@ -200,7 +200,7 @@ impl<'a> Tables<'a> {
     }
 
     pub fn registers(&self) -> Vec<Register> {
-        let Outline { names, sites, .. } = self.outline;
+        let RunSetup { names, sites, .. } = self.outline;
         let rows = (sites.gates.len()..).zip(&sites.registers).map(|(site, place)| {
             let seen = self.data().shares.share(site, Event::Seen);
             let [fit, control_fit] = [Part::Seu, Part::Control].map(|part| self.fit(site, part));

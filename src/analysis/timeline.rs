@@ -1,12 +1,12 @@
 //! The start, the reset and the clocks of a run of many cycles, and what a result says of them.
 
-use super::outline::Outline;
+use super::outline::RunSetup;
 use super::result::CyclesUsed;
 use super::{Cycles, Start};
-use crate::engine::cycles::{Activity, Clocks, Detail, Phases, Schedule, Steady};
-use crate::engine::{Held, Order, Stimulus, StrikeTimes, Vectors};
+use crate::base::wording::{counted, list};
 use crate::netlist::{Netlist, NodeId};
-use crate::wording::{counted, list};
+use crate::sim::sequential::{Activity, Clocks, Detail, Phases, Schedule, Steady};
+use crate::sim::{Held, Order, Stimulus, StrikeTimes, Vectors};
 use crate::workload::Bound;
 
 /// The cycles of each vector, in terms of one netlist.
@@ -111,7 +111,7 @@ impl Timeline {
     }
 
     /// Enters in `outline` all that a result says of the cycles.
-    pub fn record(&self, netlist: &Netlist, outline: &mut Outline) {
+    pub fn record(&self, netlist: &Netlist, outline: &mut RunSetup) {
         let Schedule { held, reset, warm_up, followed, .. } = &self.schedule;
         let sorted = |mut names: Vec<String>| {
             names.sort_unstable();

@@ -7,9 +7,9 @@ use rustc_hash::FxHashMap;
 
 use super::Weight;
 use super::result::{Counted, WeightUnit};
+use crate::base::wording::list;
 use crate::netlist::{Kind, Netlist, NodeId};
-use crate::wording::list;
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// Stands for the gates and registers that are no cell, among those without an area.
 const NO_CELL: &str = "(no cell)";
@@ -33,7 +33,11 @@ impl Weights {
         let library = netlist.library.as_deref().filter(|_| wanted != Some(Weight::Unit));
         if wanted == Some(Weight::Area) && library.is_none() {
             let remedy = "name one with `--liberty`, or use `--weight unit`";
-            return Err(Error::new("weighing by area needs a cell library", remedy));
+            return Err(Error::new(
+                ErrorKind::Options,
+                "weighing by area needs a cell library",
+                remedy,
+            ));
         }
         let mut sites = vec![[0u32; 2]; netlist.instances.len()];
         for node in netlist.nodes().map(|node| netlist.node(node)) {
@@ -67,7 +71,7 @@ impl Weights {
                 "the area of `{cell}` is not within {least} to {most} times that of `{unit}`"
             );
             let remedy = "check that the libraries have one unit of area, or use `--weight unit`";
-            return Err(Error::new(cause, remedy));
+            return Err(Error::new(ErrorKind::Options, cause, remedy));
         }
         let assumed = assumed.into_iter().map(|(name, count)| {
             let is_pad =

@@ -8,7 +8,7 @@ use super::cycles::CycleFlags;
 use super::measure::MeasureFlags;
 use super::progress::Bar;
 use super::reporting::ReportFlags;
-use crate::analysis::{Measurement, Outline, Part, assemble, measure};
+use crate::analysis::{Measurement, RunSetup, ShardIndex, assemble, measure};
 use crate::cluster::Shard;
 use crate::{Method, Result, Settings};
 
@@ -16,19 +16,19 @@ use crate::{Method, Result, Settings};
 pub struct Arguments {
     /// The netlist: Verilog, BLIF, .bench, PLA, AIGER or Yosys JSON, gzipped or not
     #[arg(required = true, value_name = "FILE")]
-    files: Vec<PathBuf>,
+    pub files: Vec<PathBuf>,
     #[command(flatten)]
     pub report: ReportFlags,
     /// Run only the I-th of N parts of the vectors, and write their counts for `ionsight merge`
     #[arg(long, value_name = "I/N")]
-    pub shard: Option<Part>,
+    pub shard: Option<ShardIndex>,
     /// Take all registers that are proved copies as one source, marked or not
     #[arg(long)]
-    merge_copies: bool,
+    pub merge_copies: bool,
     #[command(flatten)]
-    measure: MeasureFlags,
+    pub measure: MeasureFlags,
     #[command(flatten)]
-    cycles: CycleFlags,
+    pub cycles: CycleFlags,
 }
 
 impl Arguments {
@@ -52,7 +52,7 @@ impl Arguments {
     }
 
     /// The netlist is gone when this returns, which leaves its memory to the result.
-    fn measure(&self, settings: &Settings) -> Result<(Outline, Measurement)> {
+    fn measure(&self, settings: &Settings) -> Result<(RunSetup, Measurement)> {
         settings.check()?;
         let netlist = self.measure.read.read(&self.files)?;
         let (outline, measurement) = {
@@ -65,7 +65,7 @@ impl Arguments {
         Ok((outline, measurement))
     }
 
-    pub fn run_shard(&self, part: Part) -> Result<Shard> {
+    pub fn run_shard(&self, part: ShardIndex) -> Result<Shard> {
         let (outline, measurement) =
             self.measure(&Settings { part: Some(part), ..self.settings()? })?;
         Shard::new(outline, measurement, part)

@@ -6,16 +6,16 @@ use clap::ValueEnum;
 
 use super::format::choose;
 use super::output::Destination;
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 #[derive(clap::Args)]
 pub struct BuiltFlags<F: ValueEnum + Copy + Send + Sync + 'static> {
     /// Write the report to this file instead of standard output
     #[arg(long, value_name = "FILE")]
-    report: Option<PathBuf>,
+    pub report: Option<PathBuf>,
     /// The form of the report [default: by the extension of --report, else text]
     #[arg(long, value_enum)]
-    format: Option<F>,
+    pub format: Option<F>,
 }
 
 impl<F: ValueEnum + Copy + Send + Sync + 'static> BuiltFlags<F> {
@@ -33,7 +33,7 @@ impl<F: ValueEnum + Copy + Send + Sync + 'static> BuiltFlags<F> {
         let place = |path: &Path| path.canonicalize().or_else(|_| absolute(path)).ok();
         if outputs.iter().any(|&other| place(other) == place(path)) {
             let cause = format!("{} would hold the report and another output", path.display());
-            return Err(Error::new(cause, "give `--report` another name"));
+            return Err(Error::new(ErrorKind::Options, cause, "give `--report` another name"));
         }
         Ok(Some((form, Destination::new(Some(path), inputs)?)))
     }

@@ -12,12 +12,12 @@ use crate::{Result, read, report};
 pub struct Arguments {
     /// The cells to list [default: all]
     #[arg(value_name = "CELL")]
-    cells: Vec<String>,
+    pub cells: Vec<String>,
     /// A Liberty file, gzipped or not; repeat the flag for several
     #[arg(long, required = true, value_name = "LIB")]
-    liberty: Vec<PathBuf>,
+    pub liberty: Vec<PathBuf>,
     #[command(flatten)]
-    report: ReportTo<Format>,
+    pub report: ReportTo<Format>,
 }
 
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {

@@ -7,38 +7,38 @@ use super::format::Format;
 use super::input::ReadFlags;
 use super::progress::Bar;
 use super::report_to::ReportTo;
+use crate::base::wording::list;
 use crate::verify::result::WeakPoints;
 use crate::verify::{Copies, EFFORT, Upsets, clock_note};
-use crate::wording::list;
 use crate::{Result, Workload, report};
 
 #[derive(clap::Args)]
 pub struct Arguments {
     /// The netlist: Verilog, BLIF, .bench, PLA, AIGER or Yosys JSON, gzipped or not
     #[arg(required = true, value_name = "FILE")]
-    files: Vec<PathBuf>,
+    pub files: Vec<PathBuf>,
     /// The cycles within which an upset has to be gone, its own included
     #[arg(long, value_name = "H", default_value_t = 2, value_parser = clap::value_parser!(u8).range(2..=64))]
-    cycles: u8,
+    pub cycles: u8,
     /// Take all registers that are proved copies as equal at the start, marked or not
     #[arg(long)]
-    merge_copies: bool,
+    pub merge_copies: bool,
     /// Keep an input at one level, such as a scan enable
     #[arg(long, value_name = "NET=0|1", value_parser = super::workload::level)]
-    hold: Vec<(String, bool)>,
+    pub hold: Vec<(String, bool)>,
     /// How many of the first holds a settings file gave
     #[arg(long, hide = true, default_value_t = 0)]
-    settings_hold: usize,
+    pub settings_hold: usize,
     /// Do not fail for the points whose net or instance matches, such as '*__vote*'
     #[arg(long, value_name = "PATTERN")]
-    allow: Vec<String>,
+    pub allow: Vec<String>,
     /// Give up after the SAT solver has met this many conflicts
     #[arg(long, value_name = "N", default_value_t = EFFORT)]
-    effort: u64,
+    pub effort: u64,
     #[command(flatten)]
-    report: ReportTo<Format>,
+    pub report: ReportTo<Format>,
     #[command(flatten)]
-    read: ReadFlags,
+    pub read: ReadFlags,
 }
 
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {

@@ -6,33 +6,34 @@ use std::process::ExitCode;
 use super::format::{OfComparison, choose};
 use super::limits::conclude;
 use super::output::Destination;
-use crate::error::printable;
+use crate::base::units;
+use crate::base::wording::printable;
 use crate::stored::read_analysis;
-use crate::{CompareOptions, Result, report, units};
+use crate::{CompareOptions, Result, report};
 
 #[derive(clap::Args)]
 pub struct Arguments {
     /// The result to compare against, as `analyze -o OLD.json` wrote it
     #[arg(value_name = "OLD.json")]
-    old: PathBuf,
+    pub old: PathBuf,
     /// The result to judge
     #[arg(value_name = "NEW.json")]
-    new: PathBuf,
+    pub new: PathBuf,
     /// Exit with 1 unless each total, and each module's part of it, surely rose by at most this, such as 2%
     #[arg(long, value_name = "PERCENT", value_parser = |text: &str| units::PERCENTAGE.parse(text))]
-    fail_above: Option<f64>,
+    pub fail_above: Option<f64>,
     /// Has no effect: an undecided check always fails
     #[arg(long, hide = true, requires = "fail_above")]
-    fail_undecided: bool,
+    pub fail_undecided: bool,
     /// Write the report to this file instead of standard output
     #[arg(short, long, value_name = "FILE")]
-    output: Option<PathBuf>,
+    pub output: Option<PathBuf>,
     /// The form of the report [default: by the extension of -o, else text]
     #[arg(long)]
-    format: Option<OfComparison>,
+    pub format: Option<OfComparison>,
     /// How many rows each table has [default: 10 as text or Markdown, else 200]
     #[arg(long, value_name = "N")]
-    worst: Option<usize>,
+    pub worst: Option<usize>,
 }
 
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {

@@ -14,7 +14,7 @@ use crate::Result;
 #[command(arg_required_else_help = true)]
 pub struct Arguments {
     /// The shell that is to read the script
-    shell: Shell,
+    pub shell: Shell,
 }
 
 pub fn run(arguments: &Arguments, program: Command) -> Result<ExitCode> {

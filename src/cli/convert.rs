@@ -4,6 +4,7 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use super::choice::choice;
 use super::format::Brief;
 use super::input::ReadFlags;
 use super::output::Destination;
@@ -15,18 +16,18 @@ use crate::{Result, write};
 pub struct Arguments {
     /// The netlist: Verilog, BLIF, .bench or PLA, gzipped or not
     #[arg(required = true, value_name = "FILE")]
-    files: Vec<PathBuf>,
+    pub files: Vec<PathBuf>,
     /// The netlist to write: a .v, .blif, .bench or .dot file, or - for standard output
     #[arg(short, long, value_name = "FILE")]
-    output: PathBuf,
+    pub output: PathBuf,
     /// The format of the netlist [default: by the extension of -o]
-    #[arg(long, value_name = "FORMAT")]
-    to: Option<write::Format>,
+    #[arg(long, value_name = "FORMAT", value_parser = choice::<write::Format>())]
+    pub to: Option<write::Format>,
     /// The form of the report
     #[arg(long, default_value = "text")]
-    format: Brief,
+    pub format: Brief,
     #[command(flatten)]
-    read: ReadFlags,
+    pub read: ReadFlags,
 }
 
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {

@@ -11,28 +11,28 @@ use super::output::Destination;
 use super::progress::Bar;
 use super::report_to::ReportTo;
 use crate::explain::{explain, testbench};
-use crate::{Error, Result, report};
+use crate::{Error, ErrorKind, Result, report};
 
 #[derive(clap::Args)]
 pub struct Arguments {
     /// The net of a gate or a register, or its instance
     #[arg(value_name = "NET")]
-    net: String,
+    pub net: String,
     /// The netlist: Verilog, BLIF, .bench, PLA, AIGER or Yosys JSON, gzipped or not
     #[arg(required = true, value_name = "FILE")]
-    files: Vec<String>,
+    pub files: Vec<String>,
     #[command(flatten)]
-    report: ReportTo<Brief>,
+    pub report: ReportTo<Brief>,
     /// Write a Verilog testbench that replays the failure, and checks it
     #[arg(long, value_name = "FILE")]
-    testbench: Option<PathBuf>,
+    pub testbench: Option<PathBuf>,
     /// Put the design into the testbench's file, as is done for one that is not Verilog
     #[arg(long, requires = "testbench")]
-    standalone: bool,
+    pub standalone: bool,
     #[command(flatten)]
-    measure: MeasureFlags,
+    pub measure: MeasureFlags,
     #[command(flatten)]
-    cycles: CycleFlags,
+    pub cycles: CycleFlags,
 }
 
 impl Arguments {
@@ -56,7 +56,11 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     let bench = bench_path.map(|path| Destination::new(Some(path), &inputs)).transpose()?;
     if bench_path == Some(report_path.unwrap_or(Path::new("-"))) {
         let cause = "the report and the testbench would go to the same place";
-        return Err(Error::new(cause, "give `-o` and `--testbench` different files"));
+        return Err(Error::new(
+            ErrorKind::Options,
+            cause,
+            "give `-o` and `--testbench` different files",
+        ));
     }
     let netlist = arguments.measure.read.read(&files)?;
     let (mut explanation, witness) = {

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::{Environment, Error, Result, Settings, Technology};
+use crate::{Environment, Error, ErrorKind, Result, Settings, Technology};
 
 pub const ENVIRONMENT: &str = "A spectrum (CREME96, SPENVIS or CSV), ground, ground:MULTIPLIER, or \
                                a beam such as beam:ions,30,1e4/cm2/s; several add up";
@@ -11,9 +11,9 @@ pub const ENVIRONMENT: &str = "A spectrum (CREME96, SPENVIS or CSV), ground, gro
 pub struct ExposureFlags {
     /// A TOML file of the cells' sensitive areas, cross-sections, pulse widths and weights
     #[arg(long, value_name = "FILE")]
-    tech: Option<PathBuf>,
+    pub tech: Option<PathBuf>,
     #[arg(long, value_name = "FILE|ground", help = ENVIRONMENT)]
-    environment: Vec<String>,
+    pub environment: Vec<String>,
 }
 
 pub fn open_all(environments: &[String]) -> Result<Vec<Environment>> {
@@ -34,6 +34,7 @@ impl ExposureFlags {
             return Ok(());
         }
         Err(Error::new(
+            ErrorKind::Options,
             format!("`{command}` takes no `--tech` or `--environment`: its gates are all alike"),
             "use `--flux 0.1/cm2/h --sensitive-area 20um2`, or give both to `analyze` on a netlist",
         ))

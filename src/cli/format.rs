@@ -9,7 +9,7 @@ use super::output::Stream;
 use crate::compare::result::Comparison;
 use crate::harden::result::Hardening;
 use crate::synth::result::Synthesis;
-use crate::{Analysis, Error, Result, report};
+use crate::{Analysis, Error, ErrorKind, Result, report};
 
 /// The form that was given, else that of the output file's extension, else text.
 pub fn choose<F: ValueEnum>(given: Option<F>, output: Option<&Path>) -> Result<F> {
@@ -40,6 +40,7 @@ pub fn name(form: &impl ValueEnum) -> String {
 fn not_offered<F: ValueEnum>(wanted: &str) -> Error {
     let forms: Vec<String> = F::value_variants().iter().map(name).collect();
     Error::new(
+        ErrorKind::Options,
         format!("this report is not written as {wanted}, only as {}", forms.join(", ")),
         "name a file of one of those, or add `--format text`",
     )

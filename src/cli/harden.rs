@@ -8,65 +8,69 @@ use std::process::ExitCode;
 
 use self::beside::{Claims, NAME_MAP, SCRIPT};
 use super::built::BuiltFlags;
+use super::choice::choice;
 use super::format::OfHardening;
 use super::measure::MeasureFlags;
 use super::output::{Batch, Destination};
 use super::progress::Bar;
+use crate::base::units;
 use crate::harden::{self, harden_with_progress};
-use crate::{Error, HardenOptions, Hardened, ReadOptions, Result, Strategy, report, units, write};
+use crate::{
+    Error, ErrorKind, HardenOptions, Hardened, ReadOptions, Result, Strategy, report, write,
+};
 
 #[derive(clap::Args)]
 pub struct Arguments {
     /// The netlist; logic that is no library cell is mapped first
     #[arg(required = true, value_name = "FILE")]
-    files: Vec<PathBuf>,
+    pub files: Vec<PathBuf>,
     /// The netlist to write: a .v file, a flat .blif file, or - in place of the report
     #[arg(short, long, value_name = "FILE")]
-    output: PathBuf,
+    pub output: PathBuf,
     /// Where to list the modules that had to be copied [default: OUT.names.csv, if there are any]
     #[arg(long, value_name = "FILE")]
-    name_map: Option<PathBuf>,
+    pub name_map: Option<PathBuf>,
     /// Where to write the don't-touch script [default: OUT.dont_touch.tcl, if cells need one]
     #[arg(long, value_name = "FILE")]
-    dont_touch: Option<PathBuf>,
+    pub dont_touch: Option<PathBuf>,
     #[command(flatten)]
-    report: BuiltFlags<OfHardening>,
+    pub report: BuiltFlags<OfHardening>,
     #[command(flatten)]
-    search: SearchFlags,
+    pub search: SearchFlags,
     #[command(flatten)]
-    measure: MeasureFlags,
+    pub measure: MeasureFlags,
 }
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Search")]
-struct SearchFlags {
+pub struct SearchFlags {
     /// How to harden
-    #[arg(long, default_value_t, default_value_if("full", "true", "tmr"))]
-    strategy: Strategy,
+    #[arg(long, default_value_t, default_value_if("full", "true", "tmr"), value_parser = choice::<Strategy>())]
+    pub strategy: Strategy,
     /// Triplicate every gate and register outside the clock and reset trees, with no budgets
     #[arg(long, conflicts_with_all = ["area_budget", "delay_budget"])]
-    full: bool,
+    pub full: bool,
     /// By how much the area may grow; below 0%, it has to shrink
     #[arg(long, value_name = "PERCENT", default_value = "10%", value_parser = budget, allow_hyphen_values = true)]
-    area_budget: f64,
+    pub area_budget: f64,
     /// By how much the longest path may grow; below 0%, it has to shrink
     #[arg(long, value_name = "PERCENT", default_value = "10%", value_parser = budget, allow_hyphen_values = true)]
-    delay_budget: f64,
+    pub delay_budget: f64,
     /// Leave the instances alone whose path matches, such as 'u1/sync*', with all inside them
     #[arg(long, value_name = "PATTERN")]
-    keep: Vec<String>,
+    pub keep: Vec<String>,
     /// Add no cell whose name matches, such as '*_lp*'
     #[arg(long, value_name = "PATTERN")]
-    dont_use: Vec<String>,
+    pub dont_use: Vec<String>,
     /// Take registers with start values, which the hardened netlist will not have
     #[arg(long)]
-    drop_start_values: bool,
+    pub drop_start_values: bool,
     /// Multiplies the work that the search may do
     #[arg(long, value_name = "FACTOR", default_value_t = 1.0)]
-    effort: f64,
+    pub effort: f64,
     /// The time for which to give the reliability, if rates are known [assumed: 1y]
     #[arg(long, value_name = "T", value_parser = |text: &str| units::DURATION.parse(text))]
-    mission: Option<f64>,
+    pub mission: Option<f64>,
 }
 
 fn budget(text: &str) -> Result<f64, String> {
@@ -98,7 +102,11 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
         if output == "-" { write::Format::Verilog } else { write::Format::of_path(output)? };
     if !matches!(format, write::Format::Verilog | write::Format::Blif) {
         let cause = format!("{} has no library cells", format.name());
-        return Err(Error::new(cause, "give `-o` a name that ends in .v or .blif"));
+        return Err(Error::new(
+            ErrorKind::Options,
+            cause,
+            "give `-o` a name that ends in .v or .blif",
+        ));
     }
     let inputs = arguments.measure.inputs(&arguments.files, &settings);
     let destination = Destination::new(Some(output), &inputs)?;

@@ -9,19 +9,19 @@ use crate::{Driver, Netlist, ReadOptions, Result};
 pub struct ReadFlags {
     /// The top module, if the files leave a choice
     #[arg(long, value_name = "MODULE")]
-    top: Option<String>,
+    pub top: Option<String>,
     /// A Liberty file that defines the cells, gzipped or not; repeat the flag for several
     #[arg(long, value_name = "LIB")]
-    liberty: Vec<PathBuf>,
+    pub liberty: Vec<PathBuf>,
     /// Take a module or cell as a black box: its outputs are sources and its inputs endpoints
     #[arg(long, value_name = "CELL")]
-    black_box: Vec<String>,
+    pub black_box: Vec<String>,
     /// Make a net a source and its driver an endpoint, to open a loop or settle a floating net
     #[arg(long, value_name = "NET")]
-    cut: Vec<String>,
+    pub cut: Vec<String>,
     /// Choose the driver of an input port that a cell also drives
     #[arg(long, value_name = "NET=port|cell", value_parser = driver)]
-    driver: Vec<(String, Driver)>,
+    pub driver: Vec<(String, Driver)>,
 }
 
 fn driver(text: &str) -> Result<(String, Driver), &'static str> {

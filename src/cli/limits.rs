@@ -2,19 +2,19 @@
 
 use std::process::ExitCode;
 
+use crate::base::units::significant;
 use crate::compare::result::Outcome;
 use crate::compare::{Given, Limit};
-use crate::units::significant;
-use crate::{Analysis, Error, Result, Settings};
+use crate::{Analysis, Error, ErrorKind, Result, Settings};
 
 #[derive(clap::Args)]
 pub struct LimitFlags {
     /// Exit with 1 if this JSON field is above the number or may be, as in fit.total=50 [default field: totals.observed]
     #[arg(long, value_name = "[FIELD=]NUMBER")]
-    fail_above: Vec<Limit>,
+    pub fail_above: Vec<Limit>,
     /// Has no effect: an undecided check always fails
     #[arg(long, hide = true, requires = "fail_above")]
-    fail_undecided: bool,
+    pub fail_undecided: bool,
 }
 
 impl LimitFlags {
@@ -32,7 +32,11 @@ impl LimitFlags {
         let remedy = "give `--fail-above` to `ionsight merge`";
         match self.fail_above.is_empty() {
             true => Ok(()),
-            false => Err(Error::new("a shard has no totals to hold against a limit", remedy)),
+            false => Err(Error::new(
+                ErrorKind::Options,
+                "a shard has no totals to hold against a limit",
+                remedy,
+            )),
         }
     }
 

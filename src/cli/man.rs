@@ -9,7 +9,7 @@ use clap_mangen::Man;
 use clap_mangen::roff::{Roff, roman};
 
 use super::output::Destination;
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 const EXIT_CODES: [(&str, &str); 3] =
     [("0", "Done."), ("1", "A check that was asked for failed."), ("2", "Bad input or usage.")];
@@ -18,10 +18,10 @@ const EXIT_CODES: [(&str, &str); 3] =
 pub struct Arguments {
     /// The command whose page to print, such as `analyze` or `model tmr` [default: ionsight itself]
     #[arg(value_name = "COMMAND")]
-    words: Vec<String>,
+    pub words: Vec<String>,
     /// Write the page of every command into this folder, which is made if it is missing
     #[arg(short, long, value_name = "FOLDER", conflicts_with = "words")]
-    output: Option<PathBuf>,
+    pub output: Option<PathBuf>,
 }
 
 pub fn run(arguments: &Arguments, program: Command) -> Result<ExitCode> {
@@ -31,7 +31,7 @@ pub fn run(arguments: &Arguments, program: Command) -> Result<ExitCode> {
         Some(folder) if folder != Path::new("-") => {
             std::fs::create_dir_all(folder).map_err(|error| {
                 let cause = format!("cannot make the folder {}: {error}", folder.display());
-                Error::new(cause, "give `-o` a folder that is writable")
+                Error::new(ErrorKind::Options, cause, "give `-o` a folder that is writable")
             })?;
             write_all(&program, folder)?;
         }
@@ -43,7 +43,11 @@ pub fn run(arguments: &Arguments, program: Command) -> Result<ExitCode> {
 fn below<'a>(command: &'a Command, name: &String) -> Result<&'a Command> {
     command.find_subcommand(name).ok_or_else(|| {
         let parent = command.get_bin_name().unwrap_or(command.get_name());
-        Error::new(format!("`{parent}` has no command `{name}`"), format!("see `{parent} --help`"))
+        Error::new(
+            ErrorKind::Options,
+            format!("`{parent}` has no command `{name}`"),
+            format!("see `{parent} --help`"),
+        )
     })
 }
 

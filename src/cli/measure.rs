@@ -3,12 +3,14 @@
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
+use super::choice::choice;
 use super::exposure::ExposureFlags;
 use super::input::ReadFlags;
 use super::settings_file::{RECORD_FLAG, record};
 use super::workload::WorkloadFlags;
 use crate::analysis::result::SettingsFileUsed;
-use crate::{Method, Result, Settings, SimdPath, Strike, Weight, units};
+use crate::base::units;
+use crate::{Method, Result, Settings, SimdPath, Strike, Weight};
 
 #[derive(clap::Args)]
 pub struct MeasureFlags {
@@ -17,65 +19,65 @@ pub struct MeasureFlags {
     #[command(flatten)]
     pub model: ModelFlags,
     #[command(flatten)]
-    method: MethodFlags,
+    pub method: MethodFlags,
     #[arg(long = RECORD_FLAG, hide = true, value_parser = record)]
-    settings_file: Option<SettingsFileUsed>,
+    pub settings_file: Option<SettingsFileUsed>,
 }
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Model")]
 pub struct ModelFlags {
     /// When a gate is at risk [default: both with --liberty, --flux or --environment, else 1to0]
-    #[arg(long)]
-    strike: Option<Strike>,
+    #[arg(long, value_parser = choice::<Strike>())]
+    pub strike: Option<Strike>,
     /// What a gate or a register counts for [default: area with --liberty, else unit]
-    #[arg(long)]
-    weight: Option<Weight>,
+    #[arg(long, value_parser = choice::<Weight>())]
+    pub weight: Option<Weight>,
     /// The clock frequency [assumed: 100MHz]
     #[arg(long, value_name = "F", value_parser = |text: &str| units::FREQUENCY.parse(text))]
-    clock: Option<f64>,
+    pub clock: Option<f64>,
     /// The width of a transient [assumed: 1ns]
     #[arg(long, value_name = "T", value_parser = |text: &str| units::PULSE_TIME.parse(text))]
-    pulse: Option<f64>,
+    pub pulse: Option<f64>,
     /// The registers' setup plus hold time, such as 50ps
     #[arg(long, value_name = "T", value_parser = |text: &str| units::PULSE_TIME.parse(text))]
-    latch_window: Option<f64>,
+    pub latch_window: Option<f64>,
     /// The particle flux, such as 0.1/cm2/h; with --sensitive-area it gives upset rates
     #[arg(long, value_name = "PHI", value_parser = |text: &str| units::FLUX.parse(text))]
-    flux: Option<f64>,
+    pub flux: Option<f64>,
     /// The sensitive area of one gate, such as 20um2
     #[arg(long, value_name = "S", value_parser = |text: &str| units::AREA.parse(text))]
-    sensitive_area: Option<f64>,
+    pub sensitive_area: Option<f64>,
     #[command(flatten)]
     pub exposure: ExposureFlags,
 }
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Method")]
-struct MethodFlags {
+pub struct MethodFlags {
     /// How input states are chosen
-    #[arg(long, default_value_t)]
-    method: Method,
+    #[arg(long, default_value_t, value_parser = choice::<Method>())]
+    pub method: Method,
     /// When sampling, run exactly this many vectors
     #[arg(long, value_name = "N", conflicts_with = "precision")]
-    vectors: Option<u64>,
+    pub vectors: Option<u64>,
     /// When sampling, go on until the observed total is known this well [default: 0.5%]
     #[arg(long, value_name = "PERCENT", value_parser = |text: &str| units::PERCENTAGE.parse(text))]
-    precision: Option<f64>,
+    pub precision: Option<f64>,
     /// The most nodes of decision diagrams to hold, which also limits their work [default: 1000000]
     #[arg(long, value_name = "N")]
-    node_budget: Option<u64>,
+    pub node_budget: Option<u64>,
     /// Selects the random vectors
     #[arg(long, value_name = "N", default_value_t = Settings::default().seed)]
-    seed: u64,
+    pub seed: u64,
     /// The number of threads, which changes no result [default: one for each core]
     #[arg(long, value_name = "N")]
-    threads: Option<NonZeroUsize>,
+    pub threads: Option<NonZeroUsize>,
     /// The vector instructions, which change no result [default: the fastest at hand]
-    #[arg(long, value_name = "PATH")]
-    simd: Option<SimdPath>,
+    #[arg(long, value_name = "PATH", value_parser = choice::<SimdPath>())]
+    pub simd: Option<SimdPath>,
     #[command(flatten)]
-    workload: WorkloadFlags,
+    pub workload: WorkloadFlags,
 }
 
 impl ModelFlags {

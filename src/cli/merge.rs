@@ -10,9 +10,9 @@ use crate::{Result, cluster};
 pub struct Arguments {
     /// The files that `analyze --shard` wrote, one for each shard, in any order
     #[arg(required = true, value_name = "SHARD.json")]
-    files: Vec<PathBuf>,
+    pub files: Vec<PathBuf>,
     #[command(flatten)]
-    report: ReportFlags,
+    pub report: ReportFlags,
 }
 
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {

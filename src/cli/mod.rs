@@ -4,6 +4,7 @@ mod analyze;
 mod built;
 mod cells;
 mod check;
+mod choice;
 mod compare;
 mod completions;
 mod convert;
@@ -36,7 +37,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::error::printable;
+use crate::base::wording::printable;
 
 /// The exit code for bad input or usage, which clap uses too.
 const BAD_INPUT: u8 = 2;
@@ -98,7 +99,7 @@ pub fn main() -> ExitCode {
         }
     });
     outcome.unwrap_or_else(|error| {
-        tell(format_args!("{error}"));
+        tell(format_args!("{}", error.spelled(&crate::option::as_flags)));
         ExitCode::from(BAD_INPUT)
     })
 }

@@ -9,7 +9,7 @@ use std::sync::OnceLock;
 
 pub use self::batch::Batch;
 use super::scratch::Scratch;
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// The settings file and the files that it names, whether or not this command reads them.
 static PROTECTED: OnceLock<Vec<PathBuf>> = OnceLock::new();
@@ -38,12 +38,12 @@ impl Destination {
         let is_input = |input: &Path| fs::canonicalize(input).ok() == resolved;
         if resolved.is_some() && inputs.iter().any(|input| is_input(input.as_ref())) {
             let cause = format!("the output {} is also an input", path.display());
-            return Err(Error::new(cause, "give `-o` another name"));
+            return Err(Error::new(ErrorKind::Options, cause, "give `-o` another name"));
         }
         if resolved.is_some() && PROTECTED.get().into_iter().flatten().any(|file| is_input(file)) {
             let name = path.display();
             let cause = format!("the output {name} is the settings file, or a file that it names");
-            return Err(Error::new(cause, "give the output another name"));
+            return Err(Error::new(ErrorKind::Options, cause, "give the output another name"));
         }
         match fs::metadata(path) {
             Ok(found) if found.is_dir() => {
@@ -106,6 +106,7 @@ fn staged(path: &Path, send: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> i
 
 fn unwritable(path: &Path, error: &io::Error) -> Error {
     Error::new(
+        ErrorKind::Options,
         format!("cannot write {}: {error}", path.display()),
         "give `-o` a file in a folder that exists, is writable and has room",
     )

@@ -13,16 +13,16 @@ use crate::{Result, report};
 pub struct Arguments {
     /// The JSON that `analyze`, `merge`, `synth`, `harden` or `compare` wrote, gzipped or not
     #[arg(value_name = "RESULT.json")]
-    result: PathBuf,
+    pub result: PathBuf,
     /// Write the report to this file instead of standard output
     #[arg(short, long, value_name = "FILE")]
-    output: Option<PathBuf>,
+    pub output: Option<PathBuf>,
     /// Any form that the result's own command has [default: by the extension of -o, else text]
     #[arg(long)]
-    format: Option<OfComparison>,
+    pub format: Option<OfComparison>,
     /// How many gates or rows a text or Markdown report lists
     #[arg(long, value_name = "N", default_value_t = report::WORST)]
-    worst: usize,
+    pub worst: usize,
 }
 
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {

@@ -15,7 +15,7 @@ pub struct ReportTo<F: ValueEnum + Copy + Send + Sync + 'static> {
     pub output: Option<PathBuf>,
     /// The form of the report [default: by the extension of -o, else text]
     #[arg(long)]
-    format: Option<F>,
+    pub format: Option<F>,
 }
 
 impl<F: ValueEnum + Copy + Send + Sync + 'static> ReportTo<F> {

@@ -7,7 +7,7 @@ use super::format::{Full, choose};
 use super::limits::LimitFlags;
 use super::output::Destination;
 use crate::analysis::result::Stop;
-use crate::{Analysis, Error, Result, report};
+use crate::{Analysis, Error, ErrorKind, Result, report};
 
 #[derive(clap::Args)]
 pub struct ReportFlags {
@@ -16,10 +16,10 @@ pub struct ReportFlags {
     pub output: Option<PathBuf>,
     /// The form of the report [default: by the extension of -o, else text]
     #[arg(long)]
-    format: Option<Full>,
+    pub format: Option<Full>,
     /// How many gates the text report lists; more than the default lengthens its other tables too
     #[arg(long, value_name = "N", default_value_t = report::WORST)]
-    worst: usize,
+    pub worst: usize,
     #[command(flatten)]
     pub limits: LimitFlags,
 }
@@ -51,6 +51,7 @@ impl ReportFlags {
                 Destination::new(self.output.as_deref(), inputs)
             }
             _ => Err(Error::new(
+                ErrorKind::Options,
                 "a shard is no report, and is written as JSON",
                 "name a .json file, and give `--format` to `ionsight merge`",
             )),

@@ -6,19 +6,20 @@ use std::process::ExitCode;
 
 use super::output::Destination;
 use super::settings_file::SettingsFile;
+use crate::base::schema;
 use crate::compare::result::Comparison;
 use crate::harden::result::Hardening;
 use crate::synth::result::Synthesis;
-use crate::{Analysis, Result, Technology, cluster, reliability, schema};
+use crate::{Analysis, Result, Technology, cluster, reliability};
 
 #[derive(clap::Args)]
 #[command(arg_required_else_help = true)]
 pub struct Arguments {
     /// The kind of file
-    format: StoredFormat,
+    pub format: StoredFormat,
     /// Write the schema to this file instead of standard output
     #[arg(short, long, value_name = "FILE")]
-    output: Option<PathBuf>,
+    pub output: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]

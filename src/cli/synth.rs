@@ -8,14 +8,16 @@ use std::sync::Arc;
 use clap::{ArgGroup, ValueEnum};
 
 use super::built::BuiltFlags;
+use super::choice::choice;
 use super::format::Full;
 use super::measure::MeasureFlags;
 use super::output::Destination;
 use super::progress::Bar;
+use crate::base::units;
 use crate::netlist::library::Library;
 use crate::synth::result::OutputFile;
 use crate::synth::{Basis, FanIns, Form, Growth, Objective, Options, Specification, synthesize};
-use crate::{Error, Result, Settings, Weight, units, write};
+use crate::{Error, ErrorKind, Result, Settings, Weight, write};
 
 /// The flags that mean nothing without a file.
 const READING: [&str; 4] = ["top", "black_box", "cut", "driver"];
@@ -25,51 +27,51 @@ const READING: [&str; 4] = ["top", "black_box", "cut", "driver"];
 pub struct Arguments {
     /// The function: a PLA, or a netlist whose logic between registers is rebuilt
     #[arg(value_name = "FILE", group = "function")]
-    files: Vec<PathBuf>,
+    pub files: Vec<PathBuf>,
     /// The function as an expression, such as "a & b | !c" or "s = a ^ b; c = a & b"
     #[arg(long, value_name = "TEXT", group = "function", conflicts_with_all = READING)]
-    expr: Option<String>,
+    pub expr: Option<String>,
     /// The function as a number whose bit n is its value in state n; 8 is x0 & x1
     #[arg(long, value_name = "HEX", group = "function", conflicts_with_all = READING)]
-    truth_table: Option<String>,
+    pub truth_table: Option<String>,
     /// The netlist to write: a .v, .blif, .bench or .dot file, or - in place of the report
     #[arg(short, long, value_name = "FILE")]
-    output: Option<PathBuf>,
+    pub output: Option<PathBuf>,
     /// The format of the netlist [default: by the extension of -o]
-    #[arg(long, value_name = "FORMAT", requires = "output")]
-    to: Option<write::Format>,
+    #[arg(long, value_name = "FORMAT", requires = "output", value_parser = choice::<write::Format>())]
+    pub to: Option<write::Format>,
     #[command(flatten)]
-    report: BuiltFlags<Full>,
+    pub report: BuiltFlags<Full>,
     #[command(flatten)]
-    search: SearchFlags,
+    pub search: SearchFlags,
     #[command(flatten)]
-    measure: MeasureFlags,
+    pub measure: MeasureFlags,
 }
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Search")]
-struct SearchFlags {
+pub struct SearchFlags {
     /// The products to build from
     #[arg(long, default_value = "all")]
-    form: FormFlag,
+    pub form: FormFlag,
     /// The limits on a gate's inputs to compare: one, a range or a list, such as 4, 2..8 or 2,3,4
     #[arg(long, value_name = "S", default_value = "2..8")]
-    fan_in: FanIns,
+    pub fan_in: FanIns,
     /// The gates to build with; a list is allowed
     #[arg(long, default_value = "all", value_delimiter = ',')]
-    basis: Vec<BasisFlag>,
+    pub basis: Vec<BasisFlag>,
     /// The total to minimize
-    #[arg(long, default_value_t)]
-    objective: Objective,
+    #[arg(long, default_value_t, value_parser = choice::<Objective>())]
+    pub objective: Objective,
     /// The most gates on any path, with the inverters
     #[arg(long, value_name = "N")]
-    max_depth: Option<usize>,
+    pub max_depth: Option<usize>,
     /// Weigh each gate 1, plus this for each input past the second, such as 33%
     #[arg(long, value_name = "PERCENT", value_parser = growth)]
-    fan_in_weight: Option<Growth>,
+    pub fan_in_weight: Option<Growth>,
     /// Multiplies the work that the search may do
     #[arg(long, value_name = "FACTOR", default_value_t = 1.0, value_parser = effort)]
-    effort: f64,
+    pub effort: f64,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -143,6 +145,7 @@ impl SearchFlags {
 pub fn refuse_areas(settings: &Settings) -> Result<()> {
     if settings.weight == Some(Weight::Area) {
         return Err(Error::new(
+            ErrorKind::Options,
             "these gates are no library cells, so they have no area to weigh",
             "use `--weight unit`; `synth` charges for wide gates with `--fan-in-weight 33%`",
         ));
@@ -162,7 +165,11 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
         refuse_areas(&settings)?;
     } else if settings.weight == Some(Weight::Area) && arguments.search.fan_in_weight.is_some() {
         let cause = "a gate is weighed by its area or by its fan-in, not by both";
-        return Err(Error::new(cause, "drop `--fan-in-weight` or `--weight area`"));
+        return Err(Error::new(
+            ErrorKind::Options,
+            cause,
+            "drop `--fan-in-weight` or `--weight area`",
+        ));
     }
     let inputs = arguments.measure.inputs(&arguments.files, &settings);
     let destination = Destination::new(path, &inputs)?;

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
+use super::choice::choice;
 use super::format::Brief;
 use super::input::ReadFlags;
 use super::report_to::ReportTo;
@@ -14,25 +15,25 @@ use crate::{Error, Netlist, ReadOptions, Result, report};
 #[derive(clap::Args)]
 pub struct Arguments {
     /// The first netlist: Verilog, BLIF, .bench or PLA, gzipped or not
-    a: PathBuf,
+    pub a: PathBuf,
     /// The second netlist
-    b: PathBuf,
+    pub b: PathBuf,
     /// How ports and registers are paired
-    #[arg(long = "match", value_name = "BY", default_value = "name")]
-    matching: Matching,
+    #[arg(long = "match", value_name = "BY", default_value = "name", value_parser = choice::<Matching>())]
+    pub matching: Matching,
     /// Take all registers that are proved copies as one, marked or not
     #[arg(long)]
-    merge_copies: bool,
+    pub merge_copies: bool,
     /// Let registers start at different values, as they may if a reset always comes first
     #[arg(long)]
-    ignore_start: bool,
+    pub ignore_start: bool,
     /// Give up after the SAT solver has met this many conflicts
     #[arg(long, value_name = "N", default_value_t = EFFORT)]
-    effort: u64,
+    pub effort: u64,
     #[command(flatten)]
-    report: ReportTo<Brief>,
+    pub report: ReportTo<Brief>,
     #[command(flatten)]
-    read: ReadFlags,
+    pub read: ReadFlags,
 }
 
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {

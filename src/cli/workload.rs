@@ -2,35 +2,36 @@
 
 use std::path::PathBuf;
 
-use crate::{Workload, units};
+use crate::Workload;
+use crate::base::units;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Workload")]
 pub struct WorkloadFlags {
     /// Keep a source at one value, as in rst_n=1; NET may be a bus or a pattern such as 'scan_*'
     #[arg(long, value_name = "NET=0|1", value_parser = level)]
-    hold: Vec<(String, bool)>,
+    pub hold: Vec<(String, bool)>,
     /// How often a source is 1, as in 'data[*]=0.1' or enable=90% [default: 0.5]
     #[arg(long, value_name = "NET=P", value_parser = probability)]
-    probability: Vec<(String, f64)>,
+    pub probability: Vec<(String, f64)>,
     /// Take each source's probability from a SAIF file
     #[arg(long, value_name = "FILE", conflicts_with = "vcd")]
-    saif: Option<PathBuf>,
+    pub saif: Option<PathBuf>,
     /// Replay the inputs and states of a VCD or FST trace, as they were before each clock edge
     #[arg(long, value_name = "FILE", visible_alias = "fst")]
-    vcd: Option<PathBuf>,
+    pub vcd: Option<PathBuf>,
     /// The design's instance in that file, as in tb/dut [default: that with most of its sources]
     #[arg(long, value_name = "PATH")]
-    scope: Option<String>,
+    pub scope: Option<String>,
     /// The signal at whose rising edges the trace is read; '!clk' for falling [default: the clock]
     #[arg(long, value_name = "NET")]
-    trace_clock: Option<String>,
+    pub trace_clock: Option<String>,
     /// How many of the first holds a settings file gave
     #[arg(long, hide = true, default_value_t = 0)]
-    settings_hold: usize,
+    pub settings_hold: usize,
     /// How many of the first probabilities it gave
     #[arg(long, hide = true, default_value_t = 0)]
-    settings_probability: usize,
+    pub settings_probability: usize,
 }
 
 /// `NET=0` or `NET=1`.

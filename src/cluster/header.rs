@@ -9,14 +9,14 @@ use serde_json::{Value, json};
 
 use super::digest::{SHORT, digest, short_digest};
 use crate::analysis::result::{FileDigest, MethodUsed, SettingsUsed};
-use crate::analysis::{Outline, Part, settings_alone};
+use crate::analysis::{RunSetup, ShardIndex, settings_alone};
 use crate::{Result, Settings, Strike};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Header {
     /// Of ionsight.
     pub version: String,
-    pub shard: Part,
+    pub shard: ShardIndex,
     files: Vec<FileDigest>,
     #[schemars(with = "Run")]
     run: Value,
@@ -33,8 +33,8 @@ struct Run {
 }
 
 impl Header {
-    pub fn new(outline: &Outline, method: &MethodUsed, shard: Part) -> Result<Self> {
-        let design = Outline {
+    pub fn new(outline: &RunSetup, method: &MethodUsed, shard: ShardIndex) -> Result<Self> {
+        let design = RunSetup {
             files: Vec::new(),
             warnings: Vec::new(),
             notes: Vec::new(),
@@ -54,7 +54,7 @@ impl Header {
 
     /// The header of another shard of the same run.
     pub fn numbered(&self, index: u32) -> Self {
-        Self { shard: Part { index, ..self.shard }, ..self.clone() }
+        Self { shard: ShardIndex { index, ..self.shard }, ..self.clone() }
     }
 
     /// A short name that all shards of this run share.

@@ -6,8 +6,8 @@ use std::path::PathBuf;
 use super::header::Header;
 use super::shard::{Body, ShardFile, foreign};
 use crate::analysis::{Measurement, assemble};
-use crate::wording::list;
-use crate::{Analysis, Error, Result};
+use crate::base::wording::list;
+use crate::{Analysis, Error, ErrorKind, Result};
 
 /// The result of the run whose shards are the files at `paths`, which are read one at a time.
 pub fn merge(paths: &[PathBuf]) -> Result<Analysis> {
@@ -24,14 +24,14 @@ pub fn merge(paths: &[PathBuf]) -> Result<Analysis> {
                 format!("{name} is not from the run of {first_name}: {}", differences.join("; "));
             let remedy =
                 "run every shard with one version of ionsight, the same files and the same flags";
-            return Err(Error::new(cause, remedy));
+            return Err(Error::new(ErrorKind::Options, cause, remedy));
         }
         if numbers(&header.version) > numbers(env!("CARGO_PKG_VERSION")) {
             return Err(foreign(name, &format!("{} is newer than this one", header.version)));
         }
         if let Some(earlier) = names.insert(header.shard.index, name.clone()) {
             let cause = format!("shard {} is repeated: {earlier} and {name}", header.shard);
-            return Err(Error::new(cause, "name each shard once"));
+            return Err(Error::new(ErrorKind::Options, cause, "name each shard once"));
         }
         let Body { outline: found, measurement } = file.body()?;
         outline = outline.or(found);
@@ -41,7 +41,11 @@ pub fn merge(paths: &[PathBuf]) -> Result<Analysis> {
         }
     }
     let (Some((name, header)), Some(total)) = (first, total) else {
-        return Err(Error::new("there is no shard to merge", "name their files"));
+        return Err(Error::new(
+            ErrorKind::Options,
+            "there is no shard to merge",
+            "name their files",
+        ));
     };
     check_complete(&names, header.shard.count)?;
     let outline = outline.filter(|outline| total.fits(outline));
@@ -64,5 +68,5 @@ fn check_complete(present: &BTreeMap<u32, String>, count: u32) -> Result<()> {
         "name every shard's file; to run one, repeat `analyze` with `--shard {index}/{count}`, or \
          repeat `submit`"
     );
-    Err(Error::new(cause, remedy))
+    Err(Error::new(ErrorKind::Options, cause, remedy))
 }

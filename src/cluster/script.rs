@@ -28,7 +28,7 @@ pub fn quoted(word: impl AsRef<OsStr>) -> String {
     let word = word.as_ref();
     match word.to_str() {
         Some(text) if !text.is_empty() && !text.contains(char::is_control) => {
-            crate::wording::shell_word(text)
+            crate::base::wording::shell_word(text)
         }
         _ => {
             let mut text = "$'".to_owned();

@@ -11,8 +11,8 @@ use serde_json::value::RawValue;
 
 use super::digest::Hashing;
 use super::header::Header;
-use crate::analysis::{Measurement, Outline, Part};
-use crate::{Error, Result};
+use crate::analysis::{Measurement, RunSetup, ShardIndex};
+use crate::{Error, ErrorKind, Result};
 
 /// Rises when the meaning of a stored field changes, the order of a plan's rows and sums included.
 const FORMAT: u64 = 1;
@@ -28,12 +28,12 @@ pub struct Shard {
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub(super) struct Body {
     /// It is most of the bytes, so only the first shard has it.
-    pub outline: Option<Outline>,
+    pub outline: Option<RunSetup>,
     pub measurement: Measurement,
 }
 
 impl Shard {
-    pub fn new(outline: Outline, measurement: Measurement, part: Part) -> Result<Self> {
+    pub fn new(outline: RunSetup, measurement: Measurement, part: ShardIndex) -> Result<Self> {
         let header = Header::new(&outline, &measurement.method, part)?;
         let outline = (part.index == 1).then_some(outline);
         Ok(Self { header, body: Body { outline, measurement } })
@@ -79,9 +79,11 @@ impl ShardFile {
         let name = path.display().to_string();
         let bytes = std::fs::read(path).map_err(|error| {
             let remedy = "name the files that `ionsight analyze --shard I/N` wrote";
-            Error::new(format!("cannot read {name}: {error}"), remedy)
+            Error::new(ErrorKind::Options, format!("cannot read {name}: {error}"), remedy)
         })?;
-        let refuse = |what: &str, remedy| Err(Error::new(format!("{name} {what}"), remedy));
+        let refuse = |what: &str, remedy| {
+            Err(Error::new(ErrorKind::Options, format!("{name} {what}"), remedy))
+        };
         let text = crate::read::data::decode(&bytes);
         let text = text.as_bytes();
         let opens_as_shard = text.iter().zip(OPENING.as_bytes()).all(|(a, b)| a == b);
@@ -124,5 +126,5 @@ fn parse<T: DeserializeOwned>(name: &str, json: &[u8]) -> Result<T> {
 /// The error for an intact shard that this program cannot have written.
 pub(super) fn foreign(name: &str, why: &str) -> Error {
     let cause = format!("{name} is from another version of ionsight: {why}");
-    Error::new(cause, "merge with the version that wrote it")
+    Error::new(ErrorKind::Options, cause, "merge with the version that wrote it")
 }

@@ -9,7 +9,7 @@ use std::process::{Command, Stdio};
 
 use super::Script;
 use super::digest::short_digest;
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// Settings in the environment that would hide jobs from `squeue` or `scancel`, send them or their
 /// errors elsewhere, make an array of the merge, or keep `sbatch` from returning.
@@ -69,7 +69,7 @@ pub fn submit(script: &Script, folder: &Path) -> Result<u64> {
     let id = answer.lines().rev().find_map(|line| line.split(';').next()?.trim().parse().ok());
     let id = id.ok_or_else(|| {
         let cause = format!("sbatch gave no job id, but `{}`", answer.trim());
-        Error::new(cause, "see with `squeue --me` whether it was queued")
+        Error::new(ErrorKind::Options, cause, "see with `squeue --me` whether it was queued")
     })?;
     withdraw_if_hopeless(id).map(|()| id)
 }
@@ -83,7 +83,11 @@ fn withdraw_if_hopeless(id: u64) -> Result<()> {
     }
     cancel(id)?;
     let cause = "no node of the partition can ever run these jobs, so they are not left queued";
-    Err(Error::new(cause, "ask for fewer `--cpus` or less `--mem`, or give another `--partition`"))
+    Err(Error::new(
+        ErrorKind::Options,
+        cause,
+        "ask for fewer `--cpus` or less `--mem`, or give another `--partition`",
+    ))
 }
 
 /// Slurm does not say why it refuses an array, but ours can only be too large.
@@ -111,7 +115,7 @@ fn too_many_shards(refusal: &Error) -> Error {
         }
         (None, _) => "keep `--shards` below the MaxArraySize of `scontrol show config`".to_owned(),
     };
-    Error::new(cause, remedy)
+    Error::new(ErrorKind::Options, cause, remedy)
 }
 
 pub fn cancel(id: u64) -> Result<()> {
@@ -144,11 +148,15 @@ fn call(command: &mut Command, input: &str) -> Result<String> {
     };
     let output = run().map_err(|error| {
         let remedy = "submit from a node of a Slurm cluster, or print the scripts with `--dry-run`";
-        Error::new(format!("cannot run {program}: {error}"), remedy)
+        Error::new(ErrorKind::Options, format!("cannot run {program}: {error}"), remedy)
     })?;
     if !output.status.success() {
         let cause = format!("{program} failed: {}", String::from_utf8_lossy(&output.stderr).trim());
-        return Err(Error::new(cause, "correct that, and submit again: no shard is run twice"));
+        return Err(Error::new(
+            ErrorKind::Options,
+            cause,
+            "correct that, and submit again: no shard is run twice",
+        ));
     }
     Ok(String::from_utf8_lossy(&output.stdout).into_owned())
 }

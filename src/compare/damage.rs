@@ -2,7 +2,7 @@
 //! run gives.
 
 use super::figures::Measured;
-use crate::{Analysis, Error, Result};
+use crate::{Analysis, Error, ErrorKind, Result};
 
 /// `name` is what the message calls the `result`.
 pub fn refuse_damage(name: &str, result: &Analysis) -> Result<()> {
@@ -15,7 +15,7 @@ pub fn refuse_damage(name: &str, result: &Analysis) -> Result<()> {
     } else {
         return Ok(());
     };
-    Err(Error::new(format!("{name} {cause}"), "analyze its design again"))
+    Err(Error::new(ErrorKind::Options, format!("{name} {cause}"), "analyze its design again"))
 }
 
 fn is_sound<T: Measured>(rows: &[T]) -> bool {

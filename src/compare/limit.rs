@@ -7,9 +7,9 @@ use serde_json::{Value, json};
 use super::result::Outcome;
 use crate::analysis::Estimate;
 use crate::analysis::result::{Analysis, SettingsUsed};
-use crate::units::{self, HOURS_PER_FIT};
-use crate::wording::did_you_mean;
-use crate::{Error, Result};
+use crate::base::units::{self, HOURS_PER_FIT};
+use crate::base::wording::did_you_mean;
+use crate::{Error, ErrorKind, Result};
 
 const DEFAULT_FIELD: &str = "totals.observed";
 const LEVELS: &[&str] = &["isolated", "exposed", "observed"];
@@ -152,7 +152,11 @@ impl Limit {
         };
         self.group.needs.iter().find_map(lack).map_or(Ok(()), |flags| {
             let cause = format!("this analysis has no `{}` for `--fail-above`", self.name());
-            Err(Error::new(cause, format!("analyze with flags such as {flags}")))
+            Err(Error::new(
+                ErrorKind::Options,
+                cause,
+                format!("analyze with flags such as {flags}"),
+            ))
         })
     }
 

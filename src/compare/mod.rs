@@ -19,7 +19,7 @@ pub use self::figures::Measures;
 pub use self::limit::{Given, Limit};
 use self::result::{Comparison, ComparisonKind, Row, Side, Table, Verdict};
 use self::tables::Judge;
-use crate::{Analysis, Error, Result};
+use crate::{Analysis, Error, ErrorKind, Result};
 
 const SCHEMA: u32 = 1;
 
@@ -67,7 +67,7 @@ impl Default for CompareOptions {
 pub fn compare(old: &Analysis, new: &Analysis, options: &CompareOptions) -> Result<Comparison> {
     if options.fail_above.is_some_and(|limit| !(0.0..f64::INFINITY).contains(&limit)) {
         let remedy = "give one such as `--fail-above 2%`";
-        return Err(Error::new("a limit is finite and not negative", remedy));
+        return Err(Error::new(ErrorKind::Options, "a limit is finite and not negative", remedy));
     }
     model::check([old, new])?;
     refuse_damage("the old result", old)?;

@@ -7,9 +7,9 @@ use crate::analysis::Weight;
 use crate::analysis::result::{
     Analysis, CyclesUsed, EnvironmentUsed, Particle, Quantity, RateMethod, SettingsUsed,
 };
-use crate::units::{self, Dimension, rounded};
-use crate::wording::list;
-use crate::{Error, Result};
+use crate::base::units::{self, Dimension, rounded};
+use crate::base::wording::list;
+use crate::{Error, ErrorKind, Result};
 
 const NONE: &str = "none";
 
@@ -61,6 +61,7 @@ pub fn check(results @ [old, new]: [&Analysis; 2]) -> Result<()> {
             ""
         };
         return Err(Error::new(
+            ErrorKind::Options,
             format!("the results were made under different models:\n{differences}"),
             format!(
                 "analyze both designs with the same flags{held}; if the model was meant to change, \
@@ -72,6 +73,7 @@ pub fn check(results @ [old, new]: [&Analysis; 2]) -> Result<()> {
     match files.filter(|(old, new)| is_better_covered(old, new) || is_better_covered(new, old)) {
         None => Ok(()),
         Some((old, new)) => Err(Error::new(
+            ErrorKind::Options,
             format!(
                 "the results were made under different workloads: the file covers {} of {} sources \
                  of the old design, and {} of {} of the new",
@@ -201,6 +203,5 @@ fn cycles(settings: &SettingsUsed) -> String {
 }
 
 fn start(cycles: &CyclesUsed) -> String {
-    let value = cycles.start.as_ref().and_then(clap::ValueEnum::to_possible_value);
-    value.map_or("as recorded".to_owned(), |value| value.get_name().to_owned())
+    cycles.start.map_or("as recorded", Into::into).to_owned()
 }

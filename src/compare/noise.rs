@@ -8,7 +8,7 @@
 use super::result::{Outcome, Verdict};
 use crate::analysis::result::{Analysis, Interval};
 use crate::analysis::{Estimate, student_quantile};
-use crate::engine::PAGE;
+use crate::sim::PAGE;
 
 /// The chance that sampling alone makes any row of one table better or worse.
 const FALSE_ALARMS: f64 = 0.01;

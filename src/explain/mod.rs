@@ -19,9 +19,9 @@ use self::study::Study;
 use self::trials::Trials;
 use self::witness::Search;
 use crate::analysis::{Progress, Sources, assemble, measure_sources};
-use crate::engine::cycles::Schedule;
-use crate::engine::{Held, Risk};
 use crate::netlist::{Kind, NodeId};
+use crate::sim::sequential::Schedule;
+use crate::sim::{Held, Risk};
 use crate::verify::{Flip, flip};
 use crate::{Analysis, Method, Netlist, Result, Settings};
 

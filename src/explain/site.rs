@@ -3,10 +3,10 @@
 use indexmap::IndexSet;
 
 use super::result::Place;
-use crate::engine::Risk;
+use crate::base::wording::{did_you_mean, list};
 use crate::netlist::{Direction, Kind, Netlist, NodeId};
-use crate::wording::{did_you_mean, list};
-use crate::{Error, Result};
+use crate::sim::Risk;
+use crate::{Error, ErrorKind, Result};
 
 /// A gate's output or a stored bit.
 #[derive(Clone, Copy)]
@@ -48,7 +48,11 @@ pub fn find(netlist: &Netlist, name: &str) -> Result<NodeId> {
             let readers = list(readers.map(|reader| netlist.net_name(reader)));
             let such = if readers.is_empty() { readers } else { format!(", such as {readers}") };
             let cause = format!("no gate or register drives `{name}`, so nothing can strike it");
-            Error::new(cause, format!("name the net of a gate or a register{such}"))
+            Error::new(
+                ErrorKind::Options,
+                cause,
+                format!("name the net of a gate or a register{such}"),
+            )
         });
     }
     let is_part = |node: &NodeId| {
@@ -67,9 +71,14 @@ pub fn find(netlist: &Netlist, name: &str) -> Result<NodeId> {
             let names = sites().map(|node| netlist.net_name(node));
             let remedy =
                 did_you_mean(name, names, "`ionsight analyze` lists the gates by their nets");
-            Err(Error::new(format!("`{}` has no net or instance `{name}`", netlist.name()), remedy))
+            Err(Error::new(
+                ErrorKind::Options,
+                format!("`{}` has no net or instance `{name}`", netlist.name()),
+                remedy,
+            ))
         }
         ref several => Err(Error::new(
+            ErrorKind::Options,
             format!("`{name}` stands for several nets"),
             format!("name one: {}", list(several.iter().map(|&node| netlist.net_name(node)))),
         )),

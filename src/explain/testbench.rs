@@ -10,14 +10,14 @@ use super::paths::Paths;
 use super::result::Place;
 use super::site::outputs;
 use super::witness::{Witness, ticking};
-use crate::engine::cycles::Simulator;
-use crate::engine::{Held, StrikeTimes};
-use crate::error::printable;
+use crate::base::wording::printable;
 use crate::logic::Words;
 use crate::netlist::{Direction, Kind, Moved, Netlist, NodeId, Port, Register, TriState};
+use crate::sim::sequential::Simulator;
+use crate::sim::{Held, StrikeTimes};
 use crate::workload::pair_sources;
 use crate::write::{self, Format, identifier, legal};
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// The instance without the flip, and that with it.
 const COPIES: [&str; 2] = ["good", "hit"];
@@ -27,7 +27,11 @@ const COPIES: [&str; 2] = ["good", "hit"];
 pub fn testbench(netlist: &Netlist, witness: &Witness, standalone: bool) -> Result<String> {
     if witness.fails() && !shows(netlist, witness) {
         let cause = "the flip shows only where the design is cut, so no simulator can replay it";
-        return Err(Error::new(cause, "drop `--testbench`, or cut another net"));
+        return Err(Error::new(
+            ErrorKind::Options,
+            cause,
+            "drop `--testbench`, or cut another net",
+        ));
     }
     if let Some(texts) = (!standalone).then(|| crate::read::verilog_texts(netlist)).flatten() {
         return Ok(Bench::new(netlist, witness, &texts).text("it and the netlist's files"));
@@ -40,7 +44,7 @@ pub fn testbench(netlist: &Netlist, witness: &Witness, standalone: bool) -> Resu
     let gate = || copy.gates().find(|&gate| copy.net_name(gate) == legal(name, Format::Verilog));
     let site = pairs.get(&witness.site).copied().or_else(gate).ok_or_else(|| {
         let remedy = "write the design with `ionsight convert`, and explain a net of that file";
-        Error::new(format!("`{name}` has another name in Verilog"), remedy)
+        Error::new(ErrorKind::Options, format!("`{name}` has another name in Verilog"), remedy)
     })?;
     let moved =
         |values: &Held| values.iter().filter_map(|(old, &v)| Some((*pairs.get(old)?, v))).collect();

@@ -2,9 +2,9 @@
 
 use super::result::Basis;
 use crate::analysis::Sources;
-use crate::engine::Vectors;
-use crate::engine::cycles::{Schedule, WarmUp};
 use crate::netlist::{Netlist, NodeId};
+use crate::sim::Vectors;
+use crate::sim::sequential::{Schedule, WarmUp};
 use crate::{Method, Result, Settings};
 
 /// Nodes times words: about two seconds.

@@ -3,9 +3,9 @@
 use super::result::{Place, Sequence, Wrong};
 use super::site::{self, End, Site};
 use super::study::ones;
-use crate::engine::cycles::{Clocks, Simulator};
-use crate::engine::{Held, StrikeTimes};
 use crate::netlist::{Direction, Kind, Netlist, NodeId};
+use crate::sim::sequential::{Clocks, Simulator};
+use crate::sim::{Held, StrikeTimes};
 
 /// One run, from the cycle of the flip to that in which it shows.
 pub struct Witness {

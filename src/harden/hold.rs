@@ -2,9 +2,9 @@
 //!
 //! A netlist has no hold constraints, so the evidence is a name, a slow cell or a short path.
 
-use super::cells::{Cells, Gate};
 use super::version::Version;
 use crate::logic::counting_word;
+use crate::map::cells::{Cells, Gate};
 use crate::netlist::{Kind, Netlist, NodeId};
 
 /// A path to a register with no more gates than this, buffers and inverters apart, may be too fast.

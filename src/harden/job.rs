@@ -1,9 +1,9 @@
 //! What every strategy works with: the cells, the settings, and ways to build and measure a design.
 
 use super::HardenOptions;
-use super::cells::Cells;
 use super::version::Version;
 use crate::analysis::analyze_with_progress;
+use crate::map::cells::Cells;
 use crate::netlist::hierarchy::Hierarchy;
 use crate::{Analysis, Netlist, ReadOptions, Result, Settings};
 

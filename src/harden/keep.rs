@@ -6,19 +6,22 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::job::Job;
 use super::version::Version;
 use super::{Strategy, hold, synchronizers};
-use crate::netlist::hierarchy::{BlockId, Hierarchy, Part, PartId, WireKind, marks};
+use crate::base::pattern;
+use crate::base::wording::{did_you_mean, list};
+use crate::netlist::hierarchy::{
+    BlockId, CellInstance, CellInstanceId, Hierarchy, WireKind, marks,
+};
 use crate::netlist::{InstanceId, NodeId};
 use crate::verify::Copies;
-use crate::wording::{did_you_mean, list};
-use crate::{Error, Result, pattern};
+use crate::{Error, ErrorKind, Result};
 
 /// What a hardening may not do to a version.
 #[derive(Default)]
 pub struct Kept {
     /// The parts that stay as they are.
-    pub alone: FxHashSet<PartId>,
+    pub alone: FxHashSet<CellInstanceId>,
     /// Those that stay too, but may get copies.
-    irreplaceable: FxHashSet<PartId>,
+    irreplaceable: FxHashSet<CellInstanceId>,
     /// The nets that may not get a voter.
     pub unvoted: FxHashSet<NodeId>,
     /// What was recognised without a mark.
@@ -26,7 +29,7 @@ pub struct Kept {
 }
 
 impl Kept {
-    pub fn may_replace(&self, part: PartId) -> bool {
+    pub fn may_replace(&self, part: CellInstanceId) -> bool {
         !self.alone.contains(&part) && !self.irreplaceable.contains(&part)
     }
 
@@ -68,8 +71,8 @@ impl Kept {
         }
     }
 
-    fn add_note(&mut self, what: &str, design: &Hierarchy, parts: &[PartId]) {
-        let path = |&id: &PartId| joined(&design.path(design[id].block), &design[id].name);
+    fn add_note(&mut self, what: &str, design: &Hierarchy, parts: &[CellInstanceId]) {
+        let path = |&id: &CellInstanceId| joined(&design.path(design[id].block), &design[id].name);
         let paths: indexmap::IndexSet<String> = parts.iter().map(path).collect();
         self.notes.extend((!paths.is_empty()).then(|| format!("{what}: {}", list(paths))));
     }
@@ -78,7 +81,7 @@ impl Kept {
 impl Job<'_> {
     pub fn kept(&self, version: &Version) -> Kept {
         let design = &version.design;
-        let parts = |nets: &[NodeId]| -> Vec<PartId> {
+        let parts = |nets: &[NodeId]| -> Vec<CellInstanceId> {
             nets.iter().filter_map(|&net| version.driver(net)).collect()
         };
         let mut kept = Kept { alone: self.asked_for(design), ..Kept::default() };
@@ -120,7 +123,7 @@ impl Job<'_> {
     }
 
     /// The parts that `--keep` or an attribute protects, and those that serve pads or power domains.
-    fn asked_for(&self, design: &Hierarchy) -> FxHashSet<PartId> {
+    fn asked_for(&self, design: &Hierarchy) -> FxHashSet<CellInstanceId> {
         let matches =
             |path: &str| self.options.keep.iter().any(|each| pattern::matches(each, path));
         let mut blocks: Vec<(String, bool)> = Vec::new();
@@ -163,6 +166,7 @@ impl Job<'_> {
         votes.retain(|vote| vote.bits.iter().all(|bit| leader(bit) == leader(&vote.bits[0])));
         let Some(net) = votes.first().map(|vote| netlist.net_name(vote.net)) else { return Ok(()) };
         Err(Error::new(
+            ErrorKind::Options,
             format!("`{net}` votes on copies of a register, and remapping would undo that"),
             "protect the voters and the triplicated logic with `--keep PATTERN`",
         ))
@@ -185,7 +189,11 @@ impl Job<'_> {
             if let Some(idle) = patterns.iter().find(is_idle) {
                 let form = format!("a pattern matches a whole name, as in `--{flag} '{example}'`");
                 let remedy = did_you_mean(idle, names.iter().copied(), form);
-                return Err(Error::new(format!("--{flag}: no {noun} matches `{idle}`"), remedy));
+                return Err(Error::new(
+                    ErrorKind::Options,
+                    format!("--{flag}: no {noun} matches `{idle}`"),
+                    remedy,
+                ));
             }
         }
         Ok(())
@@ -197,7 +205,7 @@ fn joined(path: &str, name: &str) -> String {
 }
 
 /// Whether `part` is in another power domain than the new cells of its block.
-fn has_other_supplies(design: &Hierarchy, part: &Part) -> bool {
+fn has_other_supplies(design: &Hierarchy, part: &CellInstance) -> bool {
     part.connections.iter().any(|own| {
         let mut usual = design[part.block].supplies.iter();
         own.wires.iter().any(|&wire| !matches!(design[wire].kind, WireKind::Literal(_)))

@@ -4,18 +4,13 @@
 //! hands back some `version`s. Each is measured as the file that it would be, and the best within
 //! the budgets is proved equal to the input.
 
-mod binding;
-mod cells;
-mod delay;
 mod hold;
 mod job;
 mod keep;
-mod map;
 mod objective;
 mod options;
 mod proof;
 mod protect;
-mod registers;
 mod remap;
 pub mod result;
 mod summary;
@@ -24,21 +19,21 @@ mod synchronizers;
 mod tests;
 mod version;
 
-pub use binding::Binding;
+pub use crate::map::binding::Binding;
+pub use crate::map::registers::refuse_start_values;
 pub use options::{HardenOptions, Strategy};
 pub use proof::Proof;
-pub use registers::refuse_start_values;
 
 use std::borrow::Cow;
 
-use self::cells::Cells;
 use self::job::{Job, Limits, Progress};
 use self::protect::Means;
 use self::result::{Hardening, Objective};
 use self::summary::Measured;
 use self::version::Version;
-use crate::units::significant;
-use crate::{Error, Netlist, ReadOptions, Result, Settings};
+use crate::base::units::significant;
+use crate::map::cells::Cells;
+use crate::{Error, ErrorKind, Netlist, ReadOptions, Result, Settings};
 
 /// A hardened design, which is proved equal to its input.
 #[derive(Clone, Debug)]
@@ -92,11 +87,19 @@ pub fn harden_with_progress(
     netlist.require_logic()?;
     let (Some(library), Some(editable)) = (&netlist.library, &netlist.editable) else {
         return Err(match netlist.library {
-            None => Error::new("hardening needs a cell library", "name one with `--liberty`"),
-            Some(_) => Error::new("the netlist cannot be edited", "set `ReadOptions::editable`"),
+            None => Error::new(
+                ErrorKind::Options,
+                "hardening needs a cell library",
+                "name one with `--liberty`",
+            ),
+            Some(_) => Error::new(
+                ErrorKind::Options,
+                "the netlist cannot be edited",
+                "set `ReadOptions::editable`",
+            ),
         });
     };
-    let boxes = cells::boxed(netlist);
+    let boxes = crate::map::cells::boxed(netlist);
     settings.on_threads(|| {
         let job = Job {
             cells: &Cells::new(library.clone(), &[&options.dont_use[..], &boxes].concat()),
@@ -159,6 +162,7 @@ fn run(job: &Job, input: &Netlist) -> Result<Hardened> {
     let chosen = best.ok_or_else(|| match worse.is_empty() {
         true => over_budget(&all, limits),
         false => Error::new(
+            ErrorKind::Options,
             "every design that was found within the budgets has a higher rate than the input",
             "give budgets of 0% or more",
         ),
@@ -167,7 +171,7 @@ fn run(job: &Job, input: &Netlist) -> Result<Hardened> {
     prove(&reference, &all[chosen].version.netlist)?;
     let mut report = summary::report(job, input, &all, chosen, limits)?;
     report.notes.extend(notes);
-    report.notes.extend(registers::started(input).map(|registers| {
+    report.notes.extend(crate::map::registers::started(input).map(|registers| {
         format!("the output and its proof leave out the start value of {registers}")
     }));
     report.notes.extend(job.kept(&all[0].version).notes);
@@ -201,7 +205,7 @@ fn reference<'a>(input: &'a Netlist, options: &HardenOptions) -> Result<Cow<'a, 
 fn mapped(job: &Job) -> Result<(Version, Vec<String>)> {
     let mut design = job.original.clone();
     let is_mapped = design.unmapped.is_empty();
-    let notes = if is_mapped { Vec::new() } else { map::map(&mut design, job.cells)? };
+    let notes = if is_mapped { Vec::new() } else { crate::map::map(&mut design, job.cells)? };
     job.check_patterns(&design)?;
     let version = job.build(design)?;
     Ok((if is_mapped { version } else { remap::shrink(job, &version)? }, notes))
@@ -221,6 +225,7 @@ fn over_budget(all: &[Measured], limits: Limits) -> Error {
     let [most, longest, found, path] =
         [limits.area, limits.delay, nearest.area, nearest.delay()].map(|each| significant(each, 5));
     Error::new(
+        ErrorKind::Options,
         format!(
             "the budgets cannot be met: they allow an area of {most} and a delay of {longest} ns, \
              and the nearest design found has {found} and {path} ns"

@@ -4,7 +4,7 @@ use super::Strategy;
 use super::job::Job;
 use super::result::Objective;
 use crate::analysis::result::Interval;
-use crate::{Analysis, Cycles, Error, Netlist, Result, Settings};
+use crate::{Analysis, Cycles, Error, ErrorKind, Netlist, Result, Settings};
 
 /// A vote repairs a register in the cycle after its upset, which the cut circuit cannot see.
 const CYCLES: u32 = 2;
@@ -16,7 +16,11 @@ pub fn settings(settings: &Settings, strategy: Strategy, netlist: &Netlist) -> R
         let cause = format!(
             "`{strategy}` follows upsets for {CYCLES} cycles, which the symbolic method cannot"
         );
-        return Err(Error::new(cause, "use `--method auto` without `--node-budget`"));
+        return Err(Error::new(
+            ErrorKind::Options,
+            cause,
+            "use `--method auto` without `--node-budget`",
+        ));
     }
     let cycles = settings.cycles.clone().or_else(|| follows.then(|| Cycles::new(CYCLES)));
     // The many analyses share the pool that the hardening runs on.

@@ -1,7 +1,7 @@
 //! The proof without which no netlist that a search built is written.
 
 use crate::verify::{self, Outcome};
-use crate::{Error, Netlist, Result};
+use crate::{Error, ErrorKind, Netlist, Result};
 
 /// What the error of a failed proof calls the two sides, and offers if it is undecided.
 pub struct Proof {
@@ -29,6 +29,7 @@ impl Proof {
         };
         let Self { built, reference, .. } = self;
         Err(Error::new(
+            ErrorKind::Options,
             format!("the {built} {fault} the {reference}, so nothing is written"),
             remedy,
         ))

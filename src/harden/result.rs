@@ -9,7 +9,7 @@ use crate::analysis::result::{
     Analysis, DesignSummary, FileDigest, Interval, Intervals, Levels, MethodUsed, Rates,
     SettingsUsed,
 };
-use crate::units::HOURS_PER_FIT;
+use crate::base::units::HOURS_PER_FIT;
 use crate::{Strike, write};
 
 /// Everything that [`harden`](crate::harden) found.

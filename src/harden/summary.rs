@@ -6,9 +6,9 @@ use super::result::{
 };
 use super::version::Version;
 use crate::analysis::result::FileDigest;
+use crate::base::units::HOURS_PER_YEAR;
+use crate::base::wording::list;
 use crate::netlist::hierarchy::Hierarchy;
-use crate::units::HOURS_PER_YEAR;
-use crate::wording::list;
 use crate::{Analysis, Netlist, Result, Settings, Strike};
 
 /// A design and its analysis.

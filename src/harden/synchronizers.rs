@@ -8,9 +8,9 @@ use std::collections::BTreeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::hold::words;
-use crate::engine::cycles::is_clock_name;
 use crate::logic::counting_word;
 use crate::netlist::{Direction, Kind, Netlist, NodeId, Register};
+use crate::sim::sequential::is_clock_name;
 use crate::workload::is_reset_name;
 
 /// What libraries call the data and the scan input of a flip-flop, before any number.

@@ -22,7 +22,7 @@ pub fn with_job<T>(
     let (reading, progress) = (ReadOptions::default(), &|_, _, _| ());
     let job = Job { cells: &cells, settings, options, original, reading, progress };
     let mut design = original.clone();
-    map::map(&mut design, &cells).unwrap();
+    crate::map::map(&mut design, &cells).unwrap();
     work(&job, job.build(design).unwrap())
 }
 

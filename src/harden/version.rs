@@ -5,11 +5,11 @@
 use bitvec::vec::BitVec;
 use rustc_hash::FxHashMap;
 
-use super::cells::Cells;
-use super::delay::Paths;
-use crate::engine::cycles::is_clock_name;
-use crate::netlist::hierarchy::{BlockId, Hierarchy, PartId};
+use crate::map::cells::Cells;
+use crate::netlist::hierarchy::{BlockId, CellInstanceId, Hierarchy};
 use crate::netlist::{InstanceId, NodeId};
+use crate::sim::sequential::is_clock_name;
+use crate::timing::Paths;
 use crate::workload::is_reset_name;
 use crate::write::{self, Modules};
 use crate::{Netlist, ReadOptions, Result};
@@ -22,7 +22,7 @@ pub struct Version {
     pub area: f64,
     pub paths: Paths,
     /// For each instance of `netlist`, the part that it is. An array of unknown cells has none.
-    parts: Vec<Option<PartId>>,
+    parts: Vec<Option<CellInstanceId>>,
 }
 
 /// A bit of a connection of a part, and the node on it.
@@ -48,7 +48,7 @@ impl Version {
             crate::read::again("hardened.v", &written.text, reading, Some(&cells.library))?;
         let blocks = 0..design.blocks.len() as u32;
         let paths: Vec<String> = blocks.map(|block| design.path(BlockId(block))).collect();
-        let by_name: FxHashMap<(&str, &str), PartId> = (design.parts())
+        let by_name: FxHashMap<(&str, &str), CellInstanceId> = (design.parts())
             .map(|(id, part)| ((&*paths[part.block.0 as usize], &*part.name), id))
             .collect();
         let parts = netlist.instances.iter().map(|instance| {
@@ -75,12 +75,12 @@ impl Version {
         self.paths.longest.into()
     }
 
-    pub fn part(&self, instance: InstanceId) -> Option<PartId> {
+    pub fn part(&self, instance: InstanceId) -> Option<CellInstanceId> {
         self.parts[instance.0 as usize]
     }
 
     /// The pins of an instance that are connected to signals.
-    pub fn pins(&self, id: InstanceId, part: PartId) -> Vec<Pin> {
+    pub fn pins(&self, id: InstanceId, part: CellInstanceId) -> Vec<Pin> {
         let (netlist, connections) = (&self.netlist, &self.design[part].connections);
         let ports = netlist.terminals_of(id).chunk_by(|a, b| a.position == b.position);
         let pins = ports.flat_map(|bits| bits.iter().enumerate()).filter_map(|(offset, pin)| {
@@ -94,7 +94,7 @@ impl Version {
     }
 
     /// The part that drives `node`.
-    pub fn driver(&self, node: NodeId) -> Option<PartId> {
+    pub fn driver(&self, node: NodeId) -> Option<CellInstanceId> {
         self.part(self.netlist.node(node).instance?)
     }
 }

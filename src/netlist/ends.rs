@@ -4,8 +4,8 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
 use super::{Direction, Kind, Netlist, NodeId, Port, Terminal};
-use crate::wording::list;
-use crate::{Error, Result};
+use crate::base::wording::list;
+use crate::{Error, ErrorKind, Result};
 
 /// A source or an endpoint that is neither a port nor a register.
 #[derive(Clone, Copy)]
@@ -60,6 +60,7 @@ impl Netlist {
         let cells = self.black_boxes.iter().filter_map(|id| self.instances[id.0 as usize].cell);
         let cells: IndexSet<&str> = cells.map(|cell| &self.names[cell]).collect();
         Err(Error::new(
+            ErrorKind::Options,
             format!(
                 "`{}` has only black boxes, whose function is not known: {}",
                 self.name(),

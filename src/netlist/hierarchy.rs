@@ -24,7 +24,7 @@ pub struct WireId(pub u32);
 
 /// An index into `Hierarchy::parts`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct PartId(pub u32);
+pub struct CellInstanceId(pub u32);
 
 /// An editable design. All its names are legal in Verilog, and unique within their block.
 #[derive(Clone, Debug, Default)]
@@ -33,7 +33,7 @@ pub struct Hierarchy {
     pub blocks: Vec<Block>,
     pub wires: Vec<Wire>,
     /// A part that was removed leaves a gap, so that ids stay valid.
-    parts: Vec<Option<Part>>,
+    parts: Vec<Option<CellInstance>>,
     /// The logic that is no library cell yet.
     pub unmapped: Vec<Unmapped>,
     /// The black boxes that no library declares.
@@ -100,7 +100,7 @@ pub enum WireKind {
 
 /// An instance of a library cell, a physical cell or a black box.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Part {
+pub struct CellInstance {
     pub block: BlockId,
     pub name: String,
     pub cell: String,
@@ -155,7 +155,7 @@ impl Connection {
     }
 }
 
-impl Part {
+impl CellInstance {
     /// The wire on a pin of one bit, unless that is open.
     pub fn wire_on(&self, port: &str) -> Option<WireId> {
         let found = self.connections.iter().find(|each| each.port.as_deref() == Some(port));
@@ -191,9 +191,9 @@ impl Hierarchy {
     }
 
     /// Adds a part whose name is already reserved in its block.
-    pub fn push_part(&mut self, part: Part) -> PartId {
+    pub fn push_part(&mut self, part: CellInstance) -> CellInstanceId {
         self.parts.push(Some(part));
-        PartId(self.parts.len() as u32 - 1)
+        CellInstanceId(self.parts.len() as u32 - 1)
     }
 
     /// Adds an instance of a library cell, named like `stem`, on the supplies of its block.
@@ -203,28 +203,34 @@ impl Hierarchy {
         cell: &str,
         stem: &str,
         mut connections: Vec<Connection>,
-    ) -> PartId {
+    ) -> CellInstanceId {
         let name = self.fresh_name(block, stem);
         connections.extend(self[block].supplies.iter().cloned());
-        self.push_part(Part { block, name, cell: cell.to_owned(), connections, ..Part::default() })
+        self.push_part(CellInstance {
+            block,
+            name,
+            cell: cell.to_owned(),
+            connections,
+            ..CellInstance::default()
+        })
     }
 
     /// The id that the next part will get.
-    pub fn next_part(&self) -> PartId {
-        PartId(self.parts.len() as u32)
+    pub fn next_part(&self) -> CellInstanceId {
+        CellInstanceId(self.parts.len() as u32)
     }
 
-    pub fn remove(&mut self, part: PartId) {
+    pub fn remove(&mut self, part: CellInstanceId) {
         self.parts[part.0 as usize] = None;
     }
 
     /// The part, unless it was removed or is not there yet.
-    pub fn get(&self, part: PartId) -> Option<&Part> {
+    pub fn get(&self, part: CellInstanceId) -> Option<&CellInstance> {
         self.parts.get(part.0 as usize)?.as_ref()
     }
 
-    pub fn parts(&self) -> impl Iterator<Item = (PartId, &Part)> {
-        (0..).zip(&self.parts).filter_map(|(id, part)| Some((PartId(id), part.as_ref()?)))
+    pub fn parts(&self) -> impl Iterator<Item = (CellInstanceId, &CellInstance)> {
+        (0..).zip(&self.parts).filter_map(|(id, part)| Some((CellInstanceId(id), part.as_ref()?)))
     }
 
     /// `block` and the blocks around it, up to the top.
@@ -262,16 +268,16 @@ macro_rules! index {
 index!(BlockId => Block, blocks);
 index!(WireId => Wire, wires);
 
-impl Index<PartId> for Hierarchy {
-    type Output = Part;
+impl Index<CellInstanceId> for Hierarchy {
+    type Output = CellInstance;
 
-    fn index(&self, id: PartId) -> &Part {
+    fn index(&self, id: CellInstanceId) -> &CellInstance {
         self.get(id).expect("the part was not removed")
     }
 }
 
-impl IndexMut<PartId> for Hierarchy {
-    fn index_mut(&mut self, id: PartId) -> &mut Part {
+impl IndexMut<CellInstanceId> for Hierarchy {
+    fn index_mut(&mut self, id: CellInstanceId) -> &mut CellInstance {
         self.parts[id.0 as usize].as_mut().expect("the part was not removed")
     }
 }

@@ -10,11 +10,12 @@ use super::curve::Curve;
 use super::formats::{self, Choices};
 use super::spectrum::Spectrum;
 use super::{Particle, chords, is_physical};
+use crate::base::units;
+use crate::base::units::rounded;
+use crate::base::wording::{did_you_mean, flags};
 use crate::netlist::InputFile;
 use crate::read::data::DataFile;
-use crate::units::rounded;
-use crate::wording::{did_you_mean, flags};
-use crate::{Error, Result, units};
+use crate::{Error, ErrorKind, Result};
 
 /// LETs in MeV·cm²/mg: a spectrum that reaches the first has all the ions that matter, and no ion
 /// in silicon comes near the second.
@@ -97,7 +98,7 @@ impl Environment {
     pub fn open(text: &str) -> Result<Self> {
         let refusal = |cause: String, example: &str| {
             let remedy = format!("write it as in {}", flags("environment", [example]));
-            Error::new(format!("`{text}`: {cause}"), remedy)
+            Error::new(ErrorKind::Options, format!("`{text}`: {cause}"), remedy)
         };
         let environment = match text.split_once(':').unwrap_or((text, "1")) {
             ("ground", multiplier) => {
@@ -157,7 +158,11 @@ impl Environment {
             let otherwise = "name a spectrum file, `ground`, a flux such as `0.1/cm2/h`, or a beam \
                              such as `beam:ions,30,1e4/cm2/s`";
             let remedy = did_you_mean(path, ["ground"], otherwise);
-            return Err(Error::new(format!("cannot read {path}: no such file"), remedy));
+            return Err(Error::new(
+                ErrorKind::Options,
+                format!("cannot read {path}: no such file"),
+                remedy,
+            ));
         }
         let file = DataFile::read(Path::new(path), "spectrum")?;
         let found = formats::read(&file, &choices)?;
@@ -242,7 +247,11 @@ impl Environment {
         for (at, later) in environments.iter().enumerate() {
             if let Some(first) = environments[..at].iter().find(|first| same(first, later)) {
                 let cause = format!("`{}` and `{}` are one environment", first.name, later.name);
-                return Err(Error::new(cause, "give it once: the rates of environments add up"));
+                return Err(Error::new(
+                    ErrorKind::Options,
+                    cause,
+                    "give it once: the rates of environments add up",
+                ));
             }
         }
         Ok(())

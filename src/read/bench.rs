@@ -12,10 +12,10 @@ use super::format;
 use super::scalar::ScalarModule;
 use super::source::{Source, Span};
 use super::words::TRUNCATED;
+use crate::base::wording::{counted, did_you_mean};
 use crate::logic::{Primitive, TruthTable};
 use crate::netlist::{FunctionId, Register};
-use crate::wording::{counted, did_you_mean};
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 #[derive(Clone, Copy)]
 enum Operation {
@@ -107,7 +107,7 @@ impl<'a> Reader<'a> {
             && module.ports.iter().all(|p| p.direction == PortDirection::Input)
         {
             let cause = format!("{} has no OUTPUT and no gate", self.source.path);
-            return Err(Error::new(cause, "check that the file is complete"));
+            return Err(Error::new(ErrorKind::Syntax, cause, "check that the file is complete"));
         }
         Ok(())
     }

@@ -87,7 +87,7 @@ impl<'a> Reader<'a> {
         &self.rest[..word.max(self.rest.chars().next().map_or(0, char::len_utf8))]
     }
 
-    fn error(&self, cause: impl Into<String>, remedy: &str) -> Error {
+    fn error(&self, cause: impl Into<crate::Message>, remedy: &str) -> Error {
         self.source.error(self.source.span(self.next_symbol()), cause, remedy)
     }
 

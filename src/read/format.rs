@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use super::source::Source;
-use crate::wording::flags;
-use crate::{Error, Result};
+use crate::base::wording::flags;
+use crate::{Error, ErrorKind, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
@@ -28,6 +28,7 @@ impl Format {
             "aag" | "aig" => Ok(Self::Aiger),
             "json" => Ok(Self::Yosys),
             "lib" | "liberty" => Err(Error::new(
+                ErrorKind::Syntax,
                 format!("{} is a cell library, not a netlist", source.path),
                 format!("give it as {}", flags("liberty", [&source.path])),
             )),
@@ -69,6 +70,7 @@ pub fn stem(source: &Source) -> String {
 /// The error for a file that has text, but defines nothing.
 pub fn no_netlist(source: &Source) -> Error {
     Error::new(
+        ErrorKind::Syntax,
         format!("{} holds no netlist: it is empty apart from comments or directives", source.path),
         "check that this is the right file, and that the tool that wrote it finished",
     )

@@ -13,7 +13,7 @@ use super::memory;
 use super::source::Source;
 use super::text;
 use crate::netlist::InputFile;
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// A file's text, and the record of it that a result keeps.
 pub type Loaded = (Source, InputFile);
@@ -35,6 +35,7 @@ pub fn library(index: u32, path: &Path) -> Result<Loaded> {
     content(index, &name, bytes).map_err(|error| {
         let cause = error.cause().replace("a text netlist", "Liberty text");
         Error::new(
+            ErrorKind::Syntax,
             cause,
             "give a Liberty (.lib) file, plain or gzipped; a compiled .db is not read",
         )
@@ -45,13 +46,23 @@ pub fn library(index: u32, path: &Path) -> Result<Loaded> {
 pub fn bytes(path: &Path, name: &str, kind: &str) -> Result<Vec<u8>> {
     if path.is_dir() {
         let cause = format!("{name} is a directory, not a {kind} file");
-        return Err(Error::new(cause, format!("name the {kind} files inside it")));
+        return Err(Error::new(
+            ErrorKind::Syntax,
+            cause,
+            format!("name the {kind} files inside it"),
+        ));
     }
     let unreadable = |error: io::Error| match error.kind() {
-        io::ErrorKind::NotFound => {
-            Error::new(format!("cannot read {name}: no such file"), "check the path")
-        }
-        _ => Error::new(format!("cannot read {name}: {error}"), "check the file's permissions"),
+        io::ErrorKind::NotFound => Error::new(
+            ErrorKind::Syntax,
+            format!("cannot read {name}: no such file"),
+            "check the path",
+        ),
+        _ => Error::new(
+            ErrorKind::Syntax,
+            format!("cannot read {name}: {error}"),
+            "check the file's permissions",
+        ),
     };
     let file = File::open(path).map_err(unreadable)?;
     let size = file.metadata().map_err(unreadable)?.len();
@@ -76,7 +87,7 @@ pub fn content(index: u32, name: &str, bytes: Vec<u8>) -> Result<Loaded> {
     };
     if text.trim_start().is_empty() {
         let remedy = "check that the tool that wrote it finished";
-        return Err(Error::new(format!("{name} is empty"), remedy));
+        return Err(Error::new(ErrorKind::Syntax, format!("{name} is empty"), remedy));
     }
     let mut source = Source::new(index, name, text);
     source.is_binary = is_binary;
@@ -89,13 +100,17 @@ pub fn check_size(name: &str, size: u64) -> Result<()> {
         return memory::check(3 * size, name);
     }
     let cause = format!("{name} exceeds the limit on file size, {} GiB", FILE_BYTES >> 30);
-    Err(Error::new(cause, "split the design into several files; the limit applies after gunzip"))
+    Err(Error::new(
+        ErrorKind::Syntax,
+        cause,
+        "split the design into several files; the limit applies after gunzip",
+    ))
 }
 
 fn gunzip(name: &str, packed: &[u8]) -> Result<Vec<u8>> {
     let damaged = |error: io::Error| {
         let cause = format!("{name} is a damaged or truncated gzip file: {error}");
-        Error::new(cause, "copy or compress the file again")
+        Error::new(ErrorKind::Syntax, cause, "copy or compress the file again")
     };
     let mut bytes = Vec::new();
     let mut decoder = MultiGzDecoder::new(packed);
@@ -116,7 +131,11 @@ fn plain_text(name: &str, bytes: Vec<u8>) -> Result<String> {
     let is_control = |byte: &u8| matches!(byte, 1..=8 | 14..=25 | 28..=31);
     if text.contains('\0') || text.bytes().take(512).filter(is_control).count() > 4 {
         let remedy = "give a netlist as UTF-8 text or as binary AIGER, gzipped or not";
-        return Err(Error::new(format!("{name} is a binary file, not a text netlist"), remedy));
+        return Err(Error::new(
+            ErrorKind::Syntax,
+            format!("{name} is a binary file, not a text netlist"),
+            remedy,
+        ));
     }
     Ok(text)
 }

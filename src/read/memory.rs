@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::hint::black_box;
 
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// Needs below this are not worth the question.
 const SMALL_BYTES: u64 = 64 << 20;
@@ -22,6 +22,7 @@ pub fn check(bytes: u64, subject: impl Display) -> Result<()> {
     }
     let gibibytes = bytes as f64 / f64::from(1 << 30);
     Err(Error::new(
+        ErrorKind::Syntax,
         format!("{subject} needs about {gibibytes:.1} GiB of memory, which the system refuses"),
         "raise `ulimit -v`, use a larger machine, or take a part of the design",
     ))

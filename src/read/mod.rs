@@ -38,7 +38,7 @@ pub(crate) use saif::Saif;
 use source::Source;
 
 use crate::netlist::library::Library;
-use crate::{Error, Netlist, ReadOptions, Result};
+use crate::{Error, ErrorKind, Netlist, ReadOptions, Result};
 
 /// The memory that each byte of a netlist takes once it is parsed.
 const PARSED_BYTES: u64 = 6;
@@ -164,7 +164,9 @@ fn parse(sources: &[Source], options: &ReadOptions) -> Result<Design> {
     if design.modules.is_empty() {
         return Err(match sources.first() {
             Some(source) => format::no_netlist(source),
-            None => Error::new("no netlist file was given", "name at least one file"),
+            None => {
+                Error::new(ErrorKind::Syntax, "no netlist file was given", "name at least one file")
+            }
         });
     }
     Ok(design)

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 
 use super::source::{Source, Span};
-use crate::wording::more_like_it;
+use crate::base::wording::more_like_it;
 
 /// Of each kind of remark, the first one and how many there were.
 #[derive(Default)]

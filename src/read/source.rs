@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use super::text::{SAVE_AS_UTF8, garbled, is_garbled};
 use crate::netlist::Origin;
-use crate::{Error, Location, Result};
+use crate::{Error, ErrorKind, Location, Result};
 
 /// A run of bytes in one of the input files.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -91,8 +91,13 @@ impl Source {
         Location::on_line(path, line, &self.text[start..], marked)
     }
 
-    pub fn error(&self, span: Span, cause: impl Into<String>, remedy: impl Into<String>) -> Error {
-        Error::new(cause, remedy).at(self.location(span), "")
+    pub fn error(
+        &self,
+        span: Span,
+        cause: impl Into<crate::Message>,
+        remedy: impl Into<crate::Message>,
+    ) -> Error {
+        Error::new(ErrorKind::Syntax, cause, remedy).at(self.location(span), "")
     }
 
     /// Refuses `name`, a slice of this file's text, if it is garbled.

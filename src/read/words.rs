@@ -95,7 +95,7 @@ impl<'a> Lines<'a> {
 
     /// An error at `word`, which is a slice of the file.
     pub fn error(&self, word: &str, cause: impl Into<String>, remedy: impl Into<String>) -> Error {
-        self.source.error(self.source.span(word), cause, remedy)
+        self.source.error(self.source.span(word), cause.into(), remedy.into())
     }
 
     /// An error in the current line, which blames truncation if the file stops on that line.
@@ -109,6 +109,6 @@ impl<'a> Lines<'a> {
             let cause = format!("the file ends inside a statement: {}", cause.into());
             return self.error(word, cause, format!("{TRUNCATED}, or {}", remedy.into()));
         }
-        self.error(word, cause, remedy)
+        self.error(word, cause.into(), remedy.into())
     }
 }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Tmr, TmrNode};
 use crate::result::{Analysis, Module, Rates};
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// Which upsets fail the copy of a node in which they happen.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,6 +32,7 @@ impl DesignRates {
     pub fn of(analysis: &Analysis, masking: Masking) -> Result<Self> {
         let rates = analysis.rate_per_h.as_ref().ok_or_else(|| {
             Error::new(
+                ErrorKind::Options,
                 format!("the analysis of `{}` has no rates", analysis.design.name),
                 "run `ionsight analyze` again with a flux and an area, as in \
                  `--flux 13/cm2/h --sensitive-area 2um2`, or with `--tech` and `--environment`",
@@ -42,7 +43,11 @@ impl DesignRates {
             && settings.environments.len() <= usize::from(settings.flux_per_cm2_h.is_some());
         if unmasked_rate_per_h.is_none() && !is_plain {
             let cause = format!("the analysis of `{}` has no unmasked rates", analysis.design.name);
-            return Err(Error::new(cause, "run `ionsight analyze` again with this release"));
+            return Err(Error::new(
+                ErrorKind::Options,
+                cause,
+                "run `ionsight analyze` again with this release",
+            ));
         }
         let tree = Tree::of(analysis);
         let measured = measured(analysis, rates, &tree);

@@ -9,8 +9,8 @@
 use super::numeric::{
     excess_over_log, exp_difference, failure, hazard, mean_life, positive, zero_or_positive,
 };
-use crate::units::significant;
-use crate::{Error, Result};
+use crate::base::units::significant;
+use crate::{Error, ErrorKind, Result};
 
 /// With fewer accesses to a row than this, the limit of frequent access is far off.
 const FEW_ACCESSES: f64 = 100.0;
@@ -74,6 +74,7 @@ impl MatchingMemory {
                     false => format!("the rates of all four kinds add up to {sum}/h, below"),
                 };
                 return Err(Error::new(
+                    ErrorKind::Options,
                     format!("{cause} the total rate of {total}/h"),
                     "the total is that of cells, columns, rows and the chip, each for the whole \
                      array; leave it out to have them added",

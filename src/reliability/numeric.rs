@@ -3,7 +3,7 @@
 //! The models carry a *hazard*, −ln(reliability). Hazards add over parts and periods, and each is
 //! built from terms that are all positive, so no difference of near equals is ever taken.
 
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// No product of a few values in this range overflows.
 pub const RANGE: [f64; 2] = [1e-60, 1e60];
@@ -16,8 +16,12 @@ pub fn positive(name: &str, value: f64) -> Result<f64> {
         return Ok(value);
     }
     let fault = if value > 0.0 { "outside 1e-60 to 1e60" } else { "not above zero" };
-    let shown = crate::units::significant(value, 4);
-    Err(Error::new(format!("the {name} is {shown}, which is {fault}"), "check its value and unit"))
+    let shown = crate::base::units::significant(value, 4);
+    Err(Error::new(
+        ErrorKind::Options,
+        format!("the {name} is {shown}, which is {fault}"),
+        "check its value and unit",
+    ))
 }
 
 /// As [`positive`], for a value that may be zero.
@@ -30,7 +34,11 @@ pub fn fraction(name: &str, value: f64) -> Result<f64> {
     if value > 0.0 && value < 1.0 {
         return Ok(value);
     }
-    Err(Error::new(format!("the {name} is {value}"), "give a value above 0 and below 1"))
+    Err(Error::new(
+        ErrorKind::Options,
+        format!("the {name} is {value}"),
+        "give a value above 0 and below 1",
+    ))
 }
 
 /// The probability of failure that goes with a hazard.

@@ -5,7 +5,7 @@
 use super::numeric::{Longest, RANGE, failure, fraction, hazard, positive, two_or_more};
 use super::system::period_warning;
 use crate::Result;
-use crate::units::significant;
+use crate::base::units::significant;
 
 /// With more hits in a word and a period than this, the gain is mostly gone.
 const MANY_HITS: f64 = 0.1;

@@ -1,8 +1,8 @@
 //! Parts in series: the mission fails when any of them does.
 
 use super::numeric::{failure, positive};
-use crate::units::{duration, significant};
-use crate::{Error, Result};
+use crate::base::units::{duration, significant};
+use crate::{Error, ErrorKind, Result};
 
 /// What a system does over a mission.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -22,7 +22,11 @@ pub struct Mission {
 pub fn mission(rates_per_h: &[f64], mission_h: f64) -> Result<Mission> {
     positive("mission", mission_h)?;
     if let Some(rate) = rates_per_h.iter().find(|rate| !(0.0..f64::INFINITY).contains(*rate)) {
-        return Err(Error::new(format!("a part fails at {rate}/h"), "give finite rates from 0 up"));
+        return Err(Error::new(
+            ErrorKind::Options,
+            format!("a part fails at {rate}/h"),
+            "give finite rates from 0 up",
+        ));
     }
     let rate_per_h = rates_per_h.iter().fold(0.0, |sum, rate| sum + rate);
     let highest = rates_per_h.iter().copied().fold(0.0, f64::max);

@@ -6,7 +6,7 @@
 use super::numeric::{self, Longest, failure, positive, two_or_more, zero_or_positive};
 use super::system::period_warning;
 use crate::Result;
-use crate::units::significant;
+use crate::base::units::significant;
 
 /// The approximation is meant for fewer upsets of a copy in a period than this.
 const APPROXIMATION_LIMIT: f64 = 1e-3;

@@ -1,7 +1,7 @@
 //! The kinds of value that the models take and give, and how each is read and shown.
 
 use super::numeric::MOST;
-use crate::units::{self, significant};
+use crate::base::units::{self, significant};
 
 /// A dose or its unit without the material, as in `krad(Si)`.
 pub(super) fn without_material(text: &str) -> &str {

@@ -7,9 +7,9 @@ use serde::Serialize;
 use super::facts::environment;
 use super::table::{csv_io_error, csv_text, text_table};
 use crate::analysis::result::{EnvironmentUsed, Quantity};
-use crate::error::printable;
+use crate::base::units::{self, HOURS_PER_FIT, duration, rounded, significant};
+use crate::base::wording::printable;
 use crate::radiation::Weibull;
-use crate::units::{self, HOURS_PER_FIT, duration, rounded, significant};
 
 #[derive(Serialize)]
 pub struct OneCell {

@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 
 use super::table::{csv_io_error, csv_text, text_table};
+use crate::base::units::significant;
 use crate::netlist::library::list::{CellList, Defined, Row};
-use crate::units::significant;
 
 /// Such as `Y(A, B) = 0x7`, or the fault.
 fn logic(row: &Row) -> String {

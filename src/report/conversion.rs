@@ -4,8 +4,8 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
-use crate::error::printable;
-use crate::wording::counted;
+use crate::base::wording::counted;
+use crate::base::wording::printable;
 use crate::write::Format;
 
 #[derive(Serialize)]

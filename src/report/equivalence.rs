@@ -3,9 +3,9 @@
 use std::io::{self, Write};
 
 use super::table::text_table;
-use crate::error::printable;
+use crate::base::wording::printable;
+use crate::base::wording::{counted, list};
 use crate::verify::result::{Counterexample, Equivalence, Outcome};
-use crate::wording::{counted, list};
 
 pub fn equivalence_text(out: &mut impl Write, report: &Equivalence) -> io::Result<()> {
     let result = &report.verification;

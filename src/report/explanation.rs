@@ -7,9 +7,9 @@ use super::table::text_table;
 use super::{facts, layout};
 use crate::Method;
 use crate::analysis::result::{Interval, Outcomes};
-use crate::error::printable;
+use crate::base::wording::list;
+use crate::base::wording::printable;
 use crate::explain::result::{Endpoint, Explanation, Mask, Place, Row, Sequence, Share, Verdict};
-use crate::wording::list;
 
 /// The rows of a table. The JSON report has all.
 const ROWS: usize = 10;

@@ -5,7 +5,7 @@ use super::layout::Fact;
 use super::settings_file::settings_file_line;
 use crate::analysis::Strike;
 use crate::analysis::result::{EnvironmentUsed, RateMethod, SettingsUsed, TraceUsed, WorkloadFile};
-use crate::units::{self, grouped, significant};
+use crate::base::units::{self, grouped, significant};
 
 const LISTED: usize = 5;
 

@@ -5,8 +5,8 @@ use std::io::{self, Write};
 use super::figures::{count, quantity};
 use super::table::{csv_io_error, text_table};
 use super::{facts, layout};
+use crate::base::units::{self, grouped, significant};
 use crate::synth::formula::{FanInRow, FanInTable};
-use crate::units::{self, grouped, significant};
 
 pub fn fan_in_text(out: &mut impl Write, table: &FanInTable) -> io::Result<()> {
     let FanInTable { chip, settings, .. } = table;

@@ -1,8 +1,8 @@
 //! Figures as every report words them.
 
 use crate::analysis::result::{Interval, Quantity};
-use crate::units::{Dimension, significant};
-pub use crate::wording::counted as count;
+use crate::base::units::{Dimension, significant};
+pub use crate::base::wording::counted as count;
 
 /// A figure with the larger side of its interval, or the upper bound of one that was never seen.
 pub fn figure(value: f64, interval: Option<Interval>) -> String {
@@ -60,7 +60,7 @@ pub fn sampled_change(both @ [(before, _), (after, _)]: [(f64, Option<Interval>)
 /// `name` in at most `room` characters, without those that a page or a picture cannot hold. It is
 /// the middle that goes, since names differ most at their ends.
 pub fn clipped(name: &str, room: usize) -> String {
-    let name = crate::error::printable(name).replace('\n', "\\n");
+    let name = crate::base::wording::printable(name).replace('\n', "\\n");
     let name = name.replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}");
     let length = name.chars().count();
     if length <= room {

@@ -9,10 +9,10 @@ use super::layout::{self, Fact, Section, Table};
 use super::table::{csv_io_error, csv_text};
 use crate::Method;
 use crate::analysis::result::{Interval, Intervals};
+use crate::base::units::{HOURS_PER_YEAR, grouped, significant};
 use crate::harden::result::{
     Changes, CopiedModule, Figures, Hardening, Objective, Odds, Point, UnderStrike,
 };
-use crate::units::{HOURS_PER_YEAR, grouped, significant};
 
 pub fn hardening_text(out: &mut impl Write, report: &Hardening) -> io::Result<()> {
     let sections = [before_and_after(report), strikes(report), curve(report)];

@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 
 use super::table::text_table;
-use crate::error::printable;
-use crate::units::grouped;
+use crate::base::units::grouped;
+use crate::base::wording::printable;
 
 /// A line of a report's heading. One with an empty label goes on from the line before.
 pub struct Fact {

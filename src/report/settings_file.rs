@@ -1,7 +1,7 @@
 //! The line of a report that tells what a settings file gave.
 
 use crate::analysis::result::{SettingsFileUsed, SettingsUsed};
-use crate::wording::list;
+use crate::base::wording::list;
 
 /// The text of the line, if a settings file was read.
 pub fn settings_file_line(settings: &SettingsUsed) -> Option<String> {

@@ -8,9 +8,9 @@ use super::figures::{count, figure};
 use super::layout::{self, Fact, Section, Table};
 use crate::Weight;
 use crate::analysis::result::Interval;
+use crate::base::units::{grouped, significant};
 use crate::synth::COMMON_LIMIT;
 use crate::synth::result::{Candidate, Figures, FormSummary, Picks, Synthesis};
-use crate::units::{grouped, significant};
 
 pub fn synthesis_text(out: &mut impl Write, synthesis: &Synthesis) -> io::Result<()> {
     let sections = [

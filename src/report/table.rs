@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use comfy_table::{CellAlignment, Table, presets};
 
-use crate::error::printable;
+use crate::base::wording::printable;
 
 /// Writes aligned columns. A heading that starts with `<` is that of a left-aligned column.
 pub fn text_table(

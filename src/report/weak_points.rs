@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::figures::count;
 use super::table::{csv_io_error, csv_text, text_table};
-use crate::error::printable;
+use crate::base::wording::printable;
 use crate::verify::result::{Effect, Point, WeakPoints};
 
 fn row<'a>(point: &'a Point) -> [&'a str; 6] {

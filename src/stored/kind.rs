@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde_json::value::RawValue;
 
 use crate::read::data::DataFile;
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// The newest layout that this version reads.
 const SCHEMA: u64 = 1;
@@ -23,7 +23,9 @@ impl Kind {
     /// Passes once over the text, and builds nothing below its top.
     pub fn of(file: &DataFile) -> Result<Self> {
         let name = &file.record.path;
-        let refuse = |what: &str, remedy: &str| Err(Error::new(format!("{name} {what}"), remedy));
+        let refuse = |what: &str, remedy: &str| {
+            Err(Error::new(ErrorKind::Syntax, format!("{name} {what}"), remedy))
+        };
         let no_result = || {
             refuse(
                 "is no result of `analyze`, `synth`, `harden` or `compare`",
@@ -79,7 +81,11 @@ pub fn damaged(file: &DataFile, fault: &serde_json::Error) -> Error {
     let is_in_last_number = end == Some((fault.line(), fault.column()))
         && file.text.ends_with(['.', 'e', 'E', '+', '-']);
     match fault.is_eof() || is_in_last_number {
-        true => Error::new(format!("{name} is cut short, at line {}", fault.line()), WRITE_AGAIN),
-        false => Error::new(format!("{name} is damaged: {fault}"), WRITE_AGAIN),
+        true => Error::new(
+            ErrorKind::Syntax,
+            format!("{name} is cut short, at line {}", fault.line()),
+            WRITE_AGAIN,
+        ),
+        false => Error::new(ErrorKind::Syntax, format!("{name} is damaged: {fault}"), WRITE_AGAIN),
     }
 }

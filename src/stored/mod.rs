@@ -14,7 +14,7 @@ use crate::harden::result::Hardening;
 use crate::netlist::InputFile;
 use crate::read::data::DataFile;
 use crate::synth::result::Synthesis;
-use crate::{Analysis, Error, Result};
+use crate::{Analysis, Error, ErrorKind, Result};
 
 /// A result, by the command that wrote it.
 #[derive(Debug)]
@@ -69,6 +69,7 @@ pub fn read_analysis(path: &Path) -> Result<(Analysis, InputFile)> {
                 file.path
             );
             return Err(Error::new(
+                ErrorKind::Syntax,
                 cause,
                 "name a result of `ionsight analyze FILE -o RESULT.json`",
             ));

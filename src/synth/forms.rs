@@ -6,7 +6,7 @@ use super::function::{Form, Specification, TooLarge};
 use super::result::FormSummary;
 use super::search::Version;
 use crate::logic::cover::{Cover, Product};
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// A form that is small enough to build.
 pub struct Shape {
@@ -58,7 +58,7 @@ fn refusal(function: &Specification, size: TooLarge) -> Error {
         }
         None => "no two-level form is small enough; synthesize the design in parts".to_owned(),
     };
-    Error::new(size.to_string(), remedy)
+    Error::new(ErrorKind::Options, size.to_string(), remedy)
 }
 
 fn versions(

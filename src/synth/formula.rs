@@ -8,8 +8,8 @@ use serde::{Serialize, Serializer};
 use super::FanIns;
 use crate::Strike;
 use crate::analysis::result::SettingsUsed;
+use crate::base::units::HOURS_PER_FIT;
 use crate::logic::cover::Cover;
-use crate::units::HOURS_PER_FIT;
 
 /// The gates of `fan_in` inputs that a tree over `leaves` leaves takes.
 fn tree(leaves: u64, fan_in: usize) -> u64 {

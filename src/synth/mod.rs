@@ -24,7 +24,7 @@ use self::table::Table;
 use crate::analysis::Progress;
 use crate::analysis::result::{FileDigest, Quantity};
 use crate::harden::{Binding, Proof, refuse_start_values};
-use crate::{Error, Result, Settings, Strike, Weight};
+use crate::{Error, ErrorKind, Result, Settings, Strike, Weight};
 
 const PROOF: Proof = Proof {
     built: "chosen netlist",
@@ -50,7 +50,7 @@ pub fn synthesize(
         let fan_ins = options.fan_ins.up_to(most).ok_or_else(|| {
             let cause =
                 format!("the library has no AND, OR, NAND or NOR of more than {most} inputs");
-            Error::new(cause, format!("use `--fan-in 2..{most}`"))
+            Error::new(ErrorKind::Options, cause, format!("use `--fan-in 2..{most}`"))
         })?;
         let options = &Options { fan_ins, ..options.clone() };
         let (strike, weight) = match binding {

@@ -13,7 +13,7 @@ use super::result::{Candidate, Figures};
 use super::search::{self, Rules, Scorer, Version};
 use super::{Growth, formula};
 use crate::analysis::Progress;
-use crate::{Error, Method, Result, Strike};
+use crate::{Error, ErrorKind, Method, Result, Strike};
 
 /// Gates times vectors for measuring the leaders in full: a few seconds.
 const SETTLING_WORK: f64 = 1e11;
@@ -191,6 +191,6 @@ impl<'a> Table<'a> {
                 search::least_depth(&self.lanes, self.scorer)
             ),
         };
-        Error::new(cause, remedy)
+        Error::new(ErrorKind::Options, cause, remedy)
     }
 }

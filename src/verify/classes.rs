@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::aig::{Aig, Edge};
-use crate::engine::split_mix;
+use crate::sim::split_mix;
 
 /// Words of random states that open a round.
 const RANDOM_WORDS: u64 = 128;

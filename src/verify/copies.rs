@@ -15,10 +15,10 @@ use super::aig::{Aig, Edge};
 use super::probe::{Aspect, Probe};
 use super::prove::{Verdict, prove};
 use crate::Netlist;
-use crate::engine::split_mix;
+use crate::base::wording::{counted, list};
 use crate::logic::{Algebra, Words};
 use crate::netlist::{COPY_MARK, Leaders, NodeId};
-use crate::wording::{counted, list};
+use crate::sim::split_mix;
 
 /// Simulation goes on until this many words in a row have split nothing.
 const QUIET_WORDS: u64 = 4;

@@ -2,9 +2,9 @@
 
 use super::aig::{Aig, Edge};
 use super::solver::{Answer, Solver};
-use crate::engine::{Held, Risk};
 use crate::logic::Algebra;
 use crate::netlist::{Netlist, NodeId};
+use crate::sim::{Held, Risk};
 
 /// The conflicts that one question may take.
 const EFFORT: u64 = 100_000;

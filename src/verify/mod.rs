@@ -26,7 +26,7 @@ use rustc_hash::FxHashMap;
 
 use crate::logic::{Algebra, Words};
 use crate::netlist::Direction;
-use crate::{Error, Netlist, Result};
+use crate::{Error, ErrorKind, Netlist, Result};
 use aig::Aig;
 pub use copies::Copies;
 pub use flip::{Flip, flip};
@@ -86,6 +86,7 @@ pub fn verify(a: &Netlist, b: &Netlist, options: &Options) -> Result<Verificatio
         let advice = |copies: &Copies| copies.warning().or_else(|| copies.advice("--merge-copies"));
         let advice = remarks(if options.merge_copies { |copies| copies.warning() } else { advice });
         Error::new(
+            ErrorKind::Options,
             error.cause(),
             advice.fold(error.remedy().to_owned(), |all, next| all + "\n" + &next),
         )

@@ -6,10 +6,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::probe::{Aspect, Probe};
 use super::{Endpoint, Matching, Options, boxes};
+use crate::base::wording::{counted, list};
 use crate::netlist::{Direction, InstanceId, Kind, NodeId, Port, Terminal};
-use crate::wording::{counted, list};
 use crate::write::{Format, Naming};
-use crate::{Error, Netlist, Result};
+use crate::{Error, ErrorKind, Netlist, Result};
 
 const INPUTS: usize = 0;
 const OUTPUTS: usize = 1;
@@ -406,5 +406,5 @@ fn mismatch(sides: &[Side; 2], pairs: &Pairs, matching: Matching) -> Error {
             sizes[0], sizes[1]
         )
     };
-    Error::new(cause, remedy)
+    Error::new(ErrorKind::Options, cause, remedy)
 }

@@ -2,8 +2,9 @@
 
 use super::Options;
 use super::result::{Design, Effect, Equivalence, Point, Verification, WeakPoints};
+use crate::Netlist;
+use crate::base::pattern;
 use crate::netlist::{Kind, NodeId};
-use crate::{Netlist, pattern};
 
 impl<'a> Equivalence<'a> {
     /// The report on two netlists that were each read from one file.

@@ -7,7 +7,7 @@ use super::sweep::sweep;
 use super::{Options, Outcome, verify};
 use crate::logic::{Algebra, counting_word};
 use crate::netlist::Direction;
-use crate::write::random::{self, Dice};
+use crate::write::random::{self, Rng};
 use crate::{Netlist, ReadOptions};
 
 const INPUTS: usize = 16;
@@ -15,16 +15,16 @@ const INPUTS: usize = 16;
 /// Two structures for the same functions, and a miter for each. With `fault`, one gate of the
 /// second is wrong in one state of all the inputs, which random vectors will hardly find.
 fn miters(seed: u64, fault: bool) -> (Aig, Vec<Edge>) {
-    let (mut dice, mut aig) = (Dice::new(seed), Aig::new(INPUTS));
+    let (mut rng, mut aig) = (Rng::new(seed), Aig::new(INPUTS));
     let mut pairs: Vec<[Edge; 2]> = (0..INPUTS).map(|input| [Aig::input(input); 2]).collect();
-    let minterm: Vec<Edge> = pairs.iter().map(|pair| pair[0].inverted_if(dice.coin())).collect();
-    let (minterm, faulty) = (aig.and(&minterm), dice.below(60));
+    let minterm: Vec<Edge> = pairs.iter().map(|pair| pair[0].inverted_if(rng.coin())).collect();
+    let (minterm, faulty) = (aig.and(&minterm), rng.below(60));
     for gate in 0..60 {
         let [x, y, z] = [(); 3].map(|()| {
-            let invert = dice.coin();
-            dice.pick(&pairs).map(|edge| edge.inverted_if(invert))
+            let invert = rng.coin();
+            rng.pick(&pairs).map(|edge| edge.inverted_if(invert))
         });
-        let (first, mut second) = if dice.coin() {
+        let (first, mut second) = if rng.coin() {
             let (left, right) = (aig.xor(&[x[0], y[0]]), aig.xor(&[y[1], z[1]]));
             (aig.xor(&[left, z[0]]), aig.xor(&[x[1], right]))
         } else {
@@ -100,7 +100,7 @@ fn a_rewired_output_is_refuted_if_its_function_changed() {
         let nodes: Vec<_> = a.nodes().collect();
         let mut b = a.clone();
         let port = b.ports.iter_mut().find(|port| port.direction == Direction::Output).unwrap();
-        let new = Dice::new(seed).pick(&nodes);
+        let new = Rng::new(seed).pick(&nodes);
         let old = std::mem::replace(&mut port.bits[0], new);
         // The sources come first, and there are at most eleven.
         let differs = (0..32).any(|word| {

@@ -14,11 +14,11 @@ use super::prove::{Verdict, prove};
 use super::result::Effect;
 use super::solver::{Answer, Solver};
 use crate::Netlist;
-use crate::engine::cycles::{Changes, Clocks, Unroller};
-use crate::engine::{Held, StrikeTimes, split_mix};
+use crate::base::wording::list;
 use crate::logic::{Algebra, Words};
 use crate::netlist::{Kind, Leaders, NodeId};
-use crate::wording::list;
+use crate::sim::sequential::{Changes, Clocks, Unroller};
+use crate::sim::{Held, StrikeTimes, split_mix};
 
 /// Words of random states that are tried before the solver.
 const WORDS: u64 = 16;

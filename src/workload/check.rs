@@ -7,10 +7,10 @@ use std::collections::BTreeMap;
 
 use super::recorder::{BLOCK_WORDS, Block, Lanes, Rails, count, known, lanes};
 use super::result::TraceCheck;
+use crate::base::units::grouped;
+use crate::base::wording::{counted, list};
 use crate::logic::Algebra;
 use crate::netlist::{Netlist, NodeId, Register, Trigger};
-use crate::units::grouped;
-use crate::wording::{counted, list};
 
 /// Nodes times blocks, after which the rest of a trace goes unchecked: a few seconds.
 const BUDGET: u64 = 20_000_000;

@@ -3,11 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::Workload;
+use crate::base::pattern::{has_wildcard, matches};
+use crate::base::wording::{Nearest, flags, list};
 use crate::netlist::bus::split_bit;
 use crate::netlist::{Netlist, NodeId};
-use crate::pattern::{has_wildcard, matches};
-use crate::wording::{Nearest, flags, list};
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Given {
@@ -77,7 +77,11 @@ pub fn sources(netlist: &Netlist, workload: &Workload) -> Result<Vec<(NodeId, Gi
             let earlier = chosen.entry(node).or_insert((rank, given));
             if rank == earlier.0 && fit != Fit::Pattern && given != earlier.1 {
                 let cause = format!("`{}` is given two different values", netlist.net_name(node));
-                return Err(Error::new(cause, "keep one `--hold` or `--probability` for it"));
+                return Err(Error::new(
+                    ErrorKind::Options,
+                    cause,
+                    "keep one `--hold` or `--probability` for it",
+                ));
             }
             if rank >= earlier.0 {
                 *earlier = (rank, given);
@@ -99,6 +103,7 @@ fn no_source<'a>(
         let behind = list(behind.map(|source| netlist.net_name(source)));
         let cut = format!("make it one with {}", flags("cut", [name]));
         return Error::new(
+            ErrorKind::Options,
             format!(
                 "`{name}` is no source: only inputs, stored bits and black-box outputs take a value"
             ),
@@ -123,5 +128,9 @@ fn no_source<'a>(
         buses.insert(whole);
     }
     let cause = format!("`{word}` matches no source of `{}`", netlist.name());
-    Error::new(cause, nearest.remedy(format!("its sources are: {}", list(buses))))
+    Error::new(
+        ErrorKind::Options,
+        cause,
+        nearest.remedy(format!("its sources are: {}", list(buses))),
+    )
 }

@@ -7,10 +7,10 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use self::names::{Found, Names, dotted};
+use crate::base::wording::{did_you_mean, flags, list};
 use crate::netlist::{Netlist, NodeId};
 use crate::read::activity::Hierarchy;
-use crate::wording::{did_you_mean, flags, list};
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// One recorded bit.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -78,6 +78,7 @@ impl Matches {
             let cause =
                 format!("{file} has several instances that fit: {}, {}", best.path, list(rivals));
             return Err(Error::new(
+                ErrorKind::Options,
                 cause,
                 format!("choose one, as in {}", flags("scope", [&best.path])),
             ));
@@ -188,7 +189,11 @@ fn none_covered(
         None => (format!("{file} covers {none}"), otherwise),
     };
     match paths.is_empty() {
-        true => Error::new(format!("{cause}; it has no scopes"), remedy),
-        false => Error::new(format!("{cause}; its scopes are: {}", list(paths)), remedy),
+        true => Error::new(ErrorKind::Options, format!("{cause}; it has no scopes"), remedy),
+        false => Error::new(
+            ErrorKind::Options,
+            format!("{cause}; its scopes are: {}", list(paths)),
+            remedy,
+        ),
     }
 }

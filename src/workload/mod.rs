@@ -23,11 +23,11 @@ pub use self::names::{Hint, Role, is_reset_name};
 use self::result::{BiasedSource, Coverage, WorkloadFile};
 use self::spool::Spool;
 pub use self::transfer::pair_sources;
-use crate::engine::{Held, Stimulus};
+use crate::base::wording::{counted, list};
 use crate::netlist::{InputFile, Netlist, NodeId};
 use crate::read::Saif;
-use crate::wording::{counted, list};
-use crate::{Error, Result};
+use crate::sim::{Held, Stimulus};
+use crate::{Error, ErrorKind, Result};
 
 /// What drives a design's sources. By default each is a fair coin.
 ///
@@ -98,7 +98,11 @@ impl Workload {
     pub(crate) fn check(&self) -> Result<()> {
         if let Some((net, p)) = self.probability.iter().find(|(_, p)| !(0.0..=1.0).contains(p)) {
             let cause = format!("the probability of `{net}` is {p}, not from 0 to 1");
-            return Err(Error::new(cause, "give one such as `--probability enable=0.25`"));
+            return Err(Error::new(
+                ErrorKind::Options,
+                cause,
+                "give one such as `--probability enable=0.25`",
+            ));
         }
         let (cause, remedy) = if self.saif.is_some() && self.vcd.is_some() {
             ("a workload comes from one file", "drop `--saif`: a trace says more")
@@ -109,7 +113,7 @@ impl Workload {
         } else {
             return Ok(());
         };
-        Err(Error::new(cause, remedy))
+        Err(Error::new(ErrorKind::Options, cause, remedy))
     }
 
     pub(crate) fn file(&self) -> Option<&Path> {

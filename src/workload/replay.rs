@@ -12,11 +12,11 @@ use super::recorder::{Block, Lanes, Pace, Recorder, count, known, lanes};
 use super::result::{TraceUsed, WorkloadFile};
 use super::spool::{Columns, Writer};
 use super::{Bound, Workload, used_sources};
-use crate::engine::cycles::{Clocks, is_clock_name};
+use crate::base::wording::{counted, did_you_mean, flags, list};
 use crate::netlist::{Netlist, NodeId};
 use crate::read::activity::{Hierarchy, Trace};
-use crate::wording::{counted, did_you_mean, flags, list};
-use crate::{Error, Result};
+use crate::sim::sequential::{Clocks, is_clock_name};
+use crate::{Error, ErrorKind, Result};
 
 /// With fewer vectors, a gate that fails once in 300 cycles may well go unseen.
 const FEW: u64 = 1000;
@@ -57,6 +57,7 @@ impl Clock {
                 let remedy =
                     did_you_mean(name, matches.bits(hierarchy), "name a signal of one bit");
                 return Err(Error::new(
+                    ErrorKind::Options,
                     format!("the scope `{}` has no `{name}`", matches.path),
                     remedy,
                 ));
@@ -79,6 +80,7 @@ impl Clock {
         match named.first().and_then(|name| matches.signal(hierarchy, name)) {
             Some(tap) if roots.is_empty() && named.len() == 1 => Ok(Some(new(named[0], tap, true))),
             _ => Err(Error::new(
+                ErrorKind::Options,
                 format!("cannot tell which signal of the trace clocks `{}`", netlist.name()),
                 format!(
                     "name it, as in {}",
@@ -308,7 +310,11 @@ impl Reader<'_> {
         let replayed = spool.windows();
         if replayed == 0 {
             let cause = format!("{name} has no {} known edges in a row", self.cycles);
-            return Err(Error::new(cause, "record a longer trace, or lower `--cycles`"));
+            return Err(Error::new(
+                ErrorKind::Options,
+                cause,
+                "record a longer trace, or lower `--cycles`",
+            ));
         }
         if replayed < FEW {
             let cycles = counted(replayed as usize, "cycle");
@@ -350,13 +356,13 @@ impl Reader<'_> {
                 clock.map_or("no values".to_owned(), |clock| format!("no edge of `{clock}`"));
             let remedy =
                 "check that the file is not truncated, or name the clock with `--trace-clock`";
-            return Err(Error::new(format!("{name} has {what}"), remedy));
+            return Err(Error::new(ErrorKind::Options, format!("{name} has {what}"), remedy));
         }
         if sieve.kept == 0 {
             let ((blockers, remedy), edges) =
                 (self.blockers(sieve), counted(sieve.edges as usize, "edge"));
             let cause = format!("{name} has {edges}, and at each a source is unknown; {blockers}");
-            return Err(Error::new(cause, remedy));
+            return Err(Error::new(ErrorKind::Options, cause, remedy));
         }
         Ok(())
     }

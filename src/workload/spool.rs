@@ -6,8 +6,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 use rustc_hash::FxHashMap;
 use tempfile::SpooledTempFile;
 
-use crate::engine::{PAGE, Recording};
 use crate::netlist::NodeId;
+use crate::sim::{PAGE, Recording};
 use crate::{Error, Result};
 
 const IN_MEMORY: usize = 16 << 20;

@@ -6,8 +6,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Bound;
 use super::spool::Columns;
-use crate::engine::Recording;
 use crate::netlist::{Direction, Netlist, NodeId};
+use crate::sim::Recording;
 
 /// The source of `to` for each of `from`. Inputs keep their places. A file may rename a stored bit:
 /// after the output that it drives, or to suit its syntax, and then it keeps its place in the order.

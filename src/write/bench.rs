@@ -6,7 +6,7 @@ use super::scalar::{self, Syntax};
 use super::{Format, Text};
 use crate::logic::{Function, Primitive, TruthTable};
 use crate::netlist::{Direction, Kind, NodeId, Trigger};
-use crate::{Error, Netlist, Result};
+use crate::{Error, ErrorKind, Netlist, Result};
 
 /// The widest table that ABC reads.
 const TABLE_INPUTS: usize = 15;
@@ -54,6 +54,7 @@ fn only_clock(netlist: &Netlist) -> Result<Option<NodeId>> {
             continue;
         };
         return Err(Error::new(
+            ErrorKind::Options,
             format!(
                 ".bench cannot hold the register `{}`, which {fault}",
                 netlist.net_name(register.state)

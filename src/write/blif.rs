@@ -19,7 +19,7 @@ use super::{Format, Text, cover};
 use crate::logic::Function;
 use crate::netlist::spelling::START_ATTRIBUTE;
 use crate::netlist::{Direction, InstanceId, Kind, NodeId, Register, Trigger, parameters};
-use crate::{Error, Netlist, Result};
+use crate::{Error, ErrorKind, Netlist, Result};
 
 const WRAP: &str = " \\\n  ";
 
@@ -192,7 +192,11 @@ fn cell(
         None => {
             let cause =
                 format!("BLIF cannot hold `{state}`, which has a set or reset but no clock net");
-            return Err(Error::new(cause, "write Verilog: give `-o` a name that ends in .v"));
+            return Err(Error::new(
+                ErrorKind::Options,
+                cause,
+                "write Verilog: give `-o` a name that ends in .v",
+            ));
         }
     };
     let pins = clocked.iter().chain(&controls);

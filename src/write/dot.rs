@@ -6,7 +6,7 @@ use super::cells::Cells;
 use super::notes::{Change, Notes};
 use super::{Format, Text};
 use crate::Netlist;
-use crate::error::printable;
+use crate::base::wording::printable;
 use crate::netlist::{Direction, Kind, NodeId, Register, Trigger};
 
 pub fn write(netlist: &Netlist, out: &mut Text, notes: &mut Notes) {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::io::Write;
 
-use super::random::Dice;
+use super::random::Rng;
 use super::tests::{has_note, round_trip};
 use super::{Format, render};
 use crate::verify::{Options, Outcome, verify};
@@ -50,19 +50,19 @@ pub fn read(text: &str, options: ReadOptions) -> Netlist {
 
 /// A design below a top that only passes its ports on, and the flags that it needs.
 pub fn design(seed: u64) -> (String, ReadOptions) {
-    let (mut dice, mut options) = (Dice::new(seed), ReadOptions::default());
+    let (mut rng, mut options) = (Rng::new(seed), ReadOptions::default());
     let mut nets: Vec<String> = ["a[0]", "a[1]", "b", "1'b1"].map(String::from).into();
     let mut body = "INV first (.A(b), .Y(w), .VDD(VDD), .VSS(VSS));\n".to_owned();
     let mut drawn = 0;
-    for index in 0..2 + dice.below(6) {
-        let (cell, inputs, outputs) = dice.pick(&CELLS);
+    for index in 0..2 + rng.below(6) {
+        let (cell, inputs, outputs) = rng.pick(&CELLS);
         let connect = |pin: &str, net: &mut dyn FnMut() -> String| match pin.strip_suffix("[]") {
             Some(bus) => format!(".{bus}({{{}, {}}})", net(), net()),
             None => format!(".{pin}({})", net()),
         };
         let mut fresh = Vec::new();
         let mut driven = Vec::new();
-        for pin in outputs.split_whitespace().filter(|_| dice.below(4) > 0) {
+        for pin in outputs.split_whitespace().filter(|_| rng.below(4) > 0) {
             driven.push(connect(pin, &mut || {
                 drawn += 1;
                 fresh.push(format!("n{drawn}"));
@@ -71,15 +71,15 @@ pub fn design(seed: u64) -> (String, ReadOptions) {
         }
         body.extend(fresh.iter().map(|net| format!("wire {net};\n")));
         // A cut lets a cell read its own output.
-        if let Some(net) = fresh.first().filter(|_| dice.below(6) == 0) {
+        if let Some(net) = fresh.first().filter(|_| rng.below(6) == 0) {
             options.cut.push(format!("u/{net}"));
             nets.push(net.clone());
         }
         let mut pins = Vec::new();
-        for copy in 0..if ["TBUF", "INV"].contains(&cell) { 1 + dice.below(3) } else { 1 } {
+        for copy in 0..if ["TBUF", "INV"].contains(&cell) { 1 + rng.below(3) } else { 1 } {
             // Tri-state drivers of one net may differ, but plain ones must agree.
             if copy == 0 || cell == "TBUF" {
-                let mut any = || nets[dice.below(nets.len())].clone();
+                let mut any = || nets[rng.below(nets.len())].clone();
                 pins = inputs.split_whitespace().map(|pin| connect(pin, &mut any)).collect();
             }
             body += &format!(
@@ -89,11 +89,11 @@ pub fn design(seed: u64) -> (String, ReadOptions) {
         }
         nets.extend(fresh);
     }
-    if dice.below(4) == 0 {
+    if rng.below(4) == 0 {
         body += "BUF rival (.A(a[0]), .Y(b));\n";
-        options.drivers.push(("b".into(), dice.pick(&[Driver::Port, Driver::Cell])));
+        options.drivers.push(("b".into(), rng.pick(&[Driver::Port, Driver::Cell])));
     }
-    let outputs = [0; 2].map(|_| nets[nets.len() - 1 - dice.below(4)].clone()).join(", ");
+    let outputs = [0; 2].map(|_| nets[nets.len() - 1 - rng.below(4)].clone()).join(", ");
     let header = "(inout VDD, VSS, input [1:0] a, input b, output [1:0] y, output w)";
     let text = format!(
         "module top {header}; inner u (VDD, VSS, a, b, y, w); endmodule

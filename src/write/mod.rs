@@ -29,7 +29,7 @@ pub use naming::{Naming, legal};
 use notes::Notes;
 pub use verilog::{Modules, identifier, modules};
 
-use crate::{Error, Netlist, ReadOptions, Result};
+use crate::{Error, ErrorKind, Netlist, ReadOptions, Result};
 
 /// A format that a netlist can be written in.
 #[derive(
@@ -38,11 +38,14 @@ use crate::{Error, Netlist, ReadOptions, Result};
     Debug,
     PartialEq,
     Eq,
-    clap::ValueEnum,
+    strum::VariantArray,
+    strum::IntoStaticStr,
+    strum::EnumMessage,
     serde::Serialize,
     serde::Deserialize,
     schemars::JsonSchema,
 )]
+#[strum(serialize_all = "lowercase")]
 #[serde(rename_all = "lowercase")]
 pub enum Format {
     Verilog,
@@ -62,6 +65,7 @@ impl Format {
         let mut all = Self::READABLE.into_iter().chain([Self::Dot]);
         all.find(|format| extension == format.extension()).ok_or_else(|| {
             Error::new(
+                ErrorKind::Options,
                 format!("the name {} does not tell which format to write", path.display()),
                 "give `-o` a name that ends in .v, .blif, .bench or .dot, or add `--to verilog`",
             )

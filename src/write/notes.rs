@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::Format;
 use crate::ReadOptions;
-use crate::wording::{flags, list};
+use crate::base::wording::{flags, list};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Change {

@@ -1,9 +1,9 @@
 //! Seeded random netlists with awkward names, for the tests of writing and comparing.
 
 use crate::Netlist;
-use crate::engine::split_mix;
 use crate::logic::{Primitive, TruthTable};
 use crate::netlist::{Direction, Instance, Kind, Node, NodeId, Port, Register, Trigger, bus};
+use crate::sim::split_mix;
 
 /// Few enough that they often collide, with each other and with the names that writers make up.
 const NAMES: [&str; 40] = [
@@ -13,12 +13,12 @@ const NAMES: [&str; 40] = [
     "/*", "`define", "(*", "Q", ";",
 ];
 
-pub struct Dice {
+pub struct Rng {
     seed: u64,
     thrown: u64,
 }
 
-impl Dice {
+impl Rng {
     pub fn new(seed: u64) -> Self {
         Self { seed, thrown: 0 }
     }
@@ -38,14 +38,14 @@ impl Dice {
 }
 
 struct Maker {
-    dice: Dice,
+    rng: Rng,
     netlist: Netlist,
     nodes: Vec<NodeId>,
 }
 
 impl Maker {
     fn add(&mut self, kind: Kind, name: &str, inputs: &[NodeId]) -> NodeId {
-        let label = self.dice.coin().then(|| self.netlist.names.add(self.dice.pick(&NAMES)));
+        let label = self.rng.coin().then(|| self.netlist.names.add(self.rng.pick(&NAMES)));
         let instance = Instance { name: label, ..Instance::default() };
         let node = Node {
             kind,
@@ -57,18 +57,18 @@ impl Maker {
     }
 
     fn add_any(&mut self, kind: Kind, inputs: &[NodeId]) -> NodeId {
-        let name = self.dice.pick(&NAMES);
+        let name = self.rng.pick(&NAMES);
         self.add(kind, name, inputs)
     }
 
     fn net(&mut self) -> NodeId {
-        self.dice.pick(&self.nodes)
+        self.rng.pick(&self.nodes)
     }
 
     fn port(&mut self, direction: Direction) {
-        let range = self.dice.pick(&[None, None, None, Some((1, 0)), Some((-1, 0)), Some((0, 0))]);
+        let range = self.rng.pick(&[None, None, None, Some((1, 0)), Some((-1, 0)), Some((0, 0))]);
         let width = bus::width(range);
-        let name = self.dice.pick(&NAMES).to_owned();
+        let name = self.rng.pick(&NAMES).to_owned();
         let mut port =
             Port { name, direction, range, bits: vec![NodeId::end(); width], is_inout: false };
         let names: Vec<String> = port.named_bits().map(|(name, _)| name).collect();
@@ -83,10 +83,10 @@ impl Maker {
     }
 
     fn logic(&mut self, kind: fn(crate::netlist::FunctionId) -> Kind) -> NodeId {
-        let primitive = self.dice.pick(&Primitive::ALL);
-        let pins = if primitive.is_unary() { 1 } else { 2 + self.dice.below(3) };
-        let function = match self.dice.below(3) {
-            0 => TruthTable::from_fn(pins, |_| self.dice.coin()).to_function(),
+        let primitive = self.rng.pick(&Primitive::ALL);
+        let pins = if primitive.is_unary() { 1 } else { 2 + self.rng.below(3) };
+        let function = match self.rng.below(3) {
+            0 => TruthTable::from_fn(pins, |_| self.rng.coin()).to_function(),
             _ => primitive.function(pins),
         };
         let function = self.netlist.functions.add(function);
@@ -95,20 +95,20 @@ impl Maker {
     }
 
     fn pin(&mut self) -> NodeId {
-        if self.dice.coin() { self.logic(Kind::Wiring) } else { self.net() }
+        if self.rng.coin() { self.logic(Kind::Wiring) } else { self.net() }
     }
 }
 
 /// A small design. Its registers are `plain` flip-flops on one clock, or else of every kind.
 pub fn netlist(seed: u64, plain: bool) -> Netlist {
-    let mut dice = Dice::new(seed);
-    let netlist = Netlist::new(dice.pick(&NAMES));
-    let mut maker = Maker { dice, netlist, nodes: Vec::new() };
-    (0..1 + maker.dice.below(4)).for_each(|_| maker.port(Direction::Input));
+    let mut rng = Rng::new(seed);
+    let netlist = Netlist::new(rng.pick(&NAMES));
+    let mut maker = Maker { rng, netlist, nodes: Vec::new() };
+    (0..1 + maker.rng.below(4)).for_each(|_| maker.port(Direction::Input));
     let states: Vec<NodeId> =
-        (0..maker.dice.below(4)).map(|_| maker.add_any(Kind::State, &[])).collect();
-    for _ in 0..maker.dice.below(20) {
-        match maker.dice.below(20) {
+        (0..maker.rng.below(4)).map(|_| maker.add_any(Kind::State, &[])).collect();
+    for _ in 0..maker.rng.below(20) {
+        match maker.rng.below(20) {
             choice @ (0 | 1) => maker.add_any(Kind::Constant(choice == 1), &[]),
             2 => maker.logic(Kind::Wiring),
             _ => maker.logic(Kind::Gate),
@@ -117,9 +117,9 @@ pub fn netlist(seed: u64, plain: bool) -> Netlist {
     // BLIF's buffers are gates only beside other gates.
     let inverter = maker.netlist.functions.primitive(Primitive::Not, 1);
     maker.add_any(Kind::Gate(inverter), &[maker.nodes[0]]);
-    let shared_clock = maker.dice.coin().then(|| maker.nodes[0]);
+    let shared_clock = maker.rng.coin().then(|| maker.nodes[0]);
     for state in states {
-        let (next, initial) = (maker.pin(), maker.dice.pick(&[None, Some(false), Some(true)]));
+        let (next, initial) = (maker.pin(), maker.rng.pick(&[None, Some(false), Some(true)]));
         let mut register = Register {
             state,
             next,
@@ -131,13 +131,13 @@ pub fn netlist(seed: u64, plain: bool) -> Netlist {
         };
         if !plain {
             register.trigger =
-                maker.dice.pick(&[Trigger::Rising, Trigger::Falling, Trigger::High, Trigger::Low]);
+                maker.rng.pick(&[Trigger::Rising, Trigger::Falling, Trigger::High, Trigger::Low]);
             register.clock = Some(maker.pin());
-            register.set = maker.dice.coin().then(|| maker.pin());
-            register.reset = maker.dice.coin().then(|| maker.pin());
+            register.set = maker.rng.coin().then(|| maker.pin());
+            register.reset = maker.rng.coin().then(|| maker.pin());
         }
         maker.netlist.registers.push(register);
     }
-    (0..1 + maker.dice.below(4)).for_each(|_| maker.port(Direction::Output));
+    (0..1 + maker.rng.below(4)).for_each(|_| maker.port(Direction::Output));
     maker.netlist
 }

@@ -9,7 +9,7 @@ use super::split::split_narrow;
 use super::{Format, Text};
 use crate::logic::{Builder, Function, Literal};
 use crate::netlist::{Direction, NodeId, TriStateDriver};
-use crate::{Error, Netlist, Result};
+use crate::{Error, ErrorKind, Netlist, Result};
 
 /// Fails if `format` would make another circuit of the tri-state nets of `netlist`.
 pub fn check(netlist: &Netlist, format: Format) -> Result<()> {
@@ -27,6 +27,7 @@ pub fn check(netlist: &Netlist, format: Format) -> Result<()> {
         };
         let (format, name) = (format.name(), netlist.net_name(net.value));
         return Err(Error::new(
+            ErrorKind::Options,
             format!("{format} cannot hold the {what} `{name}`"),
             "write Verilog: give `-o` a name that ends in .v",
         ));

@@ -16,18 +16,18 @@ const MAY_USE: &[(&str, &str)] = &[
     ("netlist", "logic"),
     ("read", "logic netlist"),
     ("write", "logic netlist"),
-    ("engine", "logic netlist"),
+    ("sim", "logic netlist"),
     ("radiation", "schema netlist::InputFile read::data"),
-    ("workload", "logic netlist read engine"),
-    ("verify", "logic netlist write engine"),
-    ("analysis", "logic netlist engine radiation workload verify"),
+    ("workload", "logic netlist read sim"),
+    ("verify", "logic netlist write sim"),
+    ("analysis", "logic netlist sim radiation workload verify"),
     ("cluster", "read::data analysis"),
-    ("compare", "engine::PAGE analysis"),
-    ("explain", "logic netlist read write engine workload verify analysis"),
-    ("harden", "logic netlist read write engine radiation workload verify analysis"),
-    ("synth", "logic netlist read write engine workload verify analysis harden"),
+    ("compare", "sim::PAGE analysis"),
+    ("explain", "logic netlist read write sim workload verify analysis"),
+    ("harden", "logic netlist read write sim radiation workload verify analysis"),
+    ("synth", "logic netlist read write sim workload verify analysis harden"),
     ("stored", "netlist read::data analysis::result compare::result harden::result synth::result"),
-    ("reliability", "schema logic netlist read::data engine::split_mix verify analysis stored"),
+    ("reliability", "schema logic netlist read::data sim::split_mix verify analysis stored"),
     (
         "report",
         "analysis::result compare::result explain::result harden::result synth::result \
@@ -39,7 +39,7 @@ const MAY_USE: &[(&str, &str)] = &[
     ("fuzzing", "netlist read workload analysis synth report"),
     (
         "cli",
-        "schema netlist read write engine radiation workload verify analysis cluster compare explain \
+        "schema netlist read write sim radiation workload verify analysis cluster compare explain \
          harden synth stored reliability report",
     ),
 ];

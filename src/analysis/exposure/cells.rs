@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::Result;
-use crate::analysis::outline::Outline;
+use crate::analysis::outline::RunSetup;
 use crate::analysis::{Settings, Strike, Weight};
 use crate::logic::Census;
 use crate::netlist::{self, Netlist};
@@ -54,7 +54,7 @@ pub struct Cells {
 }
 
 impl Cells {
-    pub fn of(netlist: &Netlist, settings: &Settings, outline: &mut Outline) -> Result<Self> {
+    pub fn of(netlist: &Netlist, settings: &Settings, outline: &mut RunSetup) -> Result<Self> {
         let mut cells = Self::sort(netlist, outline, settings.technology.is_some());
         let Some(technology) = &settings.technology else { return Ok(cells) };
         let design: Vec<Cell> = cells.rows.iter().map(Row::cell).collect();
@@ -78,7 +78,7 @@ impl Cells {
     }
 
     /// Without `by_polarity`, a gate that is always at risk counts as always 1.
-    fn sort(netlist: &Netlist, outline: &Outline, by_polarity: bool) -> Self {
+    fn sort(netlist: &Netlist, outline: &RunSetup, by_polarity: bool) -> Self {
         let instance =
             |node| netlist.node(node).instance.expect("a gate has an instance").0 as usize;
         let mut outputs = vec![0u32; netlist.instances.len()];

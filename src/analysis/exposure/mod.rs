@@ -14,14 +14,14 @@ use serde::{Deserialize, Serialize};
 use self::cells::Cells;
 use self::response::{Responder, Response};
 use super::capture::share_of_cycle;
-use super::outline::Outline;
+use super::outline::RunSetup;
 use super::plan::Sum;
 use super::result::{CellRate, FileDigest};
 use super::{Settings, Strike};
-use crate::engine::Risk;
 use crate::netlist::{Netlist, ScopeId};
 use crate::radiation::Environment;
-use crate::{Error, Result};
+use crate::sim::Risk;
+use crate::{Error, ErrorKind, Result};
 
 /// The LETs at which the design's cross-section is given, in MeV·cm²/mg.
 pub const LETS: [f64; 10] = [0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 40.0, 60.0, 80.0, 100.0];
@@ -92,7 +92,7 @@ fn at_risk(strike: Strike, part: Part, [falling, rising]: [f64; 2]) -> [f64; 2] 
 }
 
 /// Applies the technology and the environments to `outline`, if `settings` has any.
-pub fn record(netlist: &Netlist, settings: &Settings, outline: &mut Outline) -> Result<()> {
+pub fn record(netlist: &Netlist, settings: &Settings, outline: &mut RunSetup) -> Result<()> {
     let environments = environments(settings);
     if environments.is_empty() && settings.technology.is_none() {
         return Ok(());
@@ -140,17 +140,17 @@ pub fn check(settings: &Settings) -> Result<()> {
         }
         _ => return Ok(()),
     };
-    Err(Error::new(cause, remedy))
+    Err(Error::new(ErrorKind::Options, cause, remedy))
 }
 
 /// `asked` is the strike that the user gave, if any.
 fn weighings(
-    outline: &Outline,
+    outline: &RunSetup,
     asked: Option<Strike>,
     responses: &[Response],
     clocks_hz: &[f64],
 ) -> Vec<Weighing> {
-    let Outline { settings, strike, .. } = outline;
+    let RunSetup { settings, strike, .. } = outline;
     let environments = responses.first().map_or(0, |response| response.rates.len());
     let has_sections = responses.iter().all(|response| response.sections.is_some());
     let window = settings.latch_window_s.map(|window| window.value);

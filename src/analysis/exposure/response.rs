@@ -7,10 +7,10 @@ use super::LETS;
 use super::cells::Row;
 use crate::analysis::Settings;
 use crate::analysis::result::{CellRate, Quantity};
+use crate::base::units::rounded;
+use crate::base::wording::list;
 use crate::radiation::{Curve, Entry, Environment, Particle, Technology};
-use crate::units::rounded;
-use crate::wording::list;
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// Above this energy, in MeV, `--sensitive-area` stands for a cross-section against energy.
 const FAST_MEV: f64 = 10.0;
@@ -117,12 +117,14 @@ impl<'a> Responder<'a> {
                 let cause = format!("the environment {name} needs `{key}` for {lacking}");
                 return Err(match self.technology() {
                     Some(technology) => Error::new(
+                        ErrorKind::Options,
                         format!("{cause}, which {} does not give", technology.used().path),
                         format!(
                             "end it with a `[[cell]]` that has `{key}` and no `match`; an area of \"0um2\" makes a cell immune"
                         ),
                     ),
                     None => Error::new(
+                        ErrorKind::Options,
                         cause,
                         "give it in a technology file, as in `--tech process.toml`",
                     ),

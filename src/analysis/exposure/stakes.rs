@@ -11,7 +11,11 @@ use crate::{Netlist, Result};
 impl Settings {
     /// For each cell with its number of sites, what the shares of one site count for while it is 0
     /// and while it is 1: in `set` plus `seu` if rates are known, and else by weight and f·t0.
-    pub(crate) fn stakes(&self, netlist: &Netlist, cells: &[(Cell, u32)]) -> Result<Vec<[f64; 2]>> {
+    pub(crate) fn site_costs(
+        &self,
+        netlist: &Netlist,
+        cells: &[(Cell, u32)],
+    ) -> Result<Vec<[f64; 2]>> {
         let rows = cells.iter().map(|&(cell, sites)| match cell.kind {
             Kind::Gate => {
                 Row::alone(cell, sites, self.cell_weight(netlist, cell.name) / f64::from(sites))

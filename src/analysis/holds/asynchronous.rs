@@ -2,8 +2,8 @@
 
 use std::cmp::Reverse;
 
-use crate::engine::Held;
 use crate::netlist::{Kind, Netlist, NodeId};
+use crate::sim::Held;
 
 /// The sources to hold, and those of the same kind whose inactive level cannot be told.
 pub fn inactive_resets(netlist: &Netlist) -> (Held, Vec<NodeId>) {

@@ -13,9 +13,9 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashSet;
 
 use self::trial::Trial;
-use crate::engine::{Held, Stimulus};
+use crate::base::wording::{flags, list};
 use crate::netlist::{Kind, Netlist, NodeId};
-use crate::wording::{flags, list};
+use crate::sim::{Held, Stimulus};
 use crate::workload::{Hint, Role};
 
 /// The most sources to try, since each takes a few simulations of the design.

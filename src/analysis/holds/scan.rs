@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::engine::Held;
 use crate::netlist::library::ScanPin;
 use crate::netlist::{Direction, NameId, Netlist, NodeId, Register, Terminal};
+use crate::sim::Held;
 
 /// The usual names of scan enables that are active at 1, for cells that do not mark theirs.
 const ENABLES: [&str; 8] =

@@ -2,9 +2,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::engine::{Held, split_mix};
 use crate::logic::Words;
 use crate::netlist::{Netlist, NodeId, Register};
+use crate::sim::{Held, split_mix};
 
 /// The most registers in a row that a reset or a scan enable is followed through.
 const MOST_STAGES: usize = 8;

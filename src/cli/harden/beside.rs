@@ -5,7 +5,7 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf, absolute};
 
 use crate::cli::output::{Batch, Destination, Stream};
-use crate::{Error, Result, report};
+use crate::{Error, ErrorKind, Result, report};
 
 /// A kind of such file.
 pub struct Kind {
@@ -65,6 +65,7 @@ impl Claims {
             if path == "-" {
                 let cause = format!("standard output has no room for the {what}");
                 return Err(Error::new(
+                    ErrorKind::Options,
                     cause,
                     format!("name a file, as in `{flag} out.{extension}`"),
                 ));
@@ -72,7 +73,11 @@ impl Claims {
             let is_same = |other: &Path| absolute(other).ok() == absolute(path).ok();
             if let Some((other, _)) = self.outputs.iter().find(|(_, other)| is_same(other)) {
                 let cause = format!("the {other} and the {what} are one file");
-                return Err(Error::new(cause, format!("give `{flag}` another")));
+                return Err(Error::new(
+                    ErrorKind::Options,
+                    cause,
+                    format!("give `{flag}` another"),
+                ));
             }
             self.inputs.extend(self.outputs.last().map(|(_, path)| path.clone()));
             self.outputs.push((what, path.to_owned()));

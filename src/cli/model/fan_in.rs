@@ -9,29 +9,29 @@ use crate::cli::measure::ModelFlags;
 use crate::cli::report_to::ReportTo;
 use crate::synth::FanIns;
 use crate::synth::formula::Chip;
-use crate::{Error, Result, report};
+use crate::{Error, ErrorKind, Result, report};
 
 #[derive(clap::Args)]
 pub struct Arguments {
     /// The products in the sum
     #[arg(long, value_name = "K", value_parser = positive)]
-    terms: u64,
+    pub terms: u64,
     /// The literals in each product
     #[arg(long, value_name = "R", value_parser = positive)]
-    rank: u64,
+    pub rank: u64,
     /// The fan-ins: a range or a list, such as 2..8 or 2,3,4
     #[arg(long, value_name = "S", default_value = "2..11")]
-    fan_in: FanIns,
+    pub fan_in: FanIns,
     /// The OR trees on the chip
     #[arg(long, value_name = "P", default_value_t = 1)]
-    or_trees: u64,
+    pub or_trees: u64,
     /// The sets of K products on the chip
     #[arg(long, value_name = "Q", default_value_t = 1)]
-    product_sets: u64,
+    pub product_sets: u64,
     #[command(flatten)]
-    report: ReportTo<Format>,
+    pub report: ReportTo<Format>,
     #[command(flatten)]
-    model: ModelFlags,
+    pub model: ModelFlags,
 }
 
 fn positive(text: &str) -> Result<u64, &'static str> {
@@ -49,6 +49,7 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     let table = Chip { terms, rank, or_trees, product_sets }.table(&arguments.fan_in, strike, used);
     let table = table.ok_or_else(|| {
         Error::new(
+            ErrorKind::Options,
             "the chip has over 2^64 gates",
             "give smaller counts, as in `--terms 10 --rank 5`",
         )

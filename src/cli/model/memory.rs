@@ -15,7 +15,7 @@ const TIMES: [f64; 6] = [0.01, 0.1, 0.25, 0.5, 0.75, 1.0];
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
-    study: Study<Self>,
+    pub study: Study<Self>,
 }
 
 impl Parameters for Arguments {

@@ -19,7 +19,7 @@ use crate::Result;
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(subcommand)]
-    model: Model,
+    pub model: Model,
 }
 
 #[derive(clap::Subcommand)]

@@ -7,7 +7,7 @@ use clap::{Arg, ArgMatches, Command};
 
 use crate::reliability::Unit;
 use crate::report::model::{Field, Setting};
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 pub struct Parameter {
     /// The flag, without its dashes.
@@ -143,14 +143,18 @@ impl Values {
     pub fn missing(&self, name: &str) -> Error {
         let remedy =
             format!("give it, as in `--{name} {}`; {}", self.find(name).example, self.forms);
-        Error::new(format!("`--{name}` is missing"), remedy)
+        Error::new(ErrorKind::Options, format!("`--{name}` is missing"), remedy)
     }
 
     /// The values that were taken.
     pub fn finish(self) -> Result<Vec<Setting>> {
         let Some((name, _)) = self.unused.first() else { return Ok(self.used) };
         let remedy = format!("leave it out; {}", self.forms);
-        Err(Error::new(format!("`--{name}` does not go with the other flags"), remedy))
+        Err(Error::new(
+            ErrorKind::Options,
+            format!("`--{name}` does not go with the other flags"),
+            remedy,
+        ))
     }
 
     fn find(&self, name: &str) -> &'static Parameter {

@@ -3,34 +3,35 @@
 use std::process::ExitCode;
 
 use crate::analysis::result::Quantity;
+use crate::base::units;
 use crate::cli::exposure::{ENVIRONMENT, open_all};
 use crate::cli::format::Format;
 use crate::cli::report_to::ReportTo;
 use crate::radiation::{ASSUMED_DEPTH_CM, Curve, Environment, Particle, Weibull};
 use crate::report::{Events, InEnvironment, OneCell};
-use crate::{Error, Result, report, units};
+use crate::{Error, ErrorKind, Result, report};
 
 #[derive(clap::Args)]
 pub struct Arguments {
     #[arg(long, value_name = "FILE|ground", required = true, help = ENVIRONMENT)]
-    environment: Vec<String>,
+    pub environment: Vec<String>,
     /// Where the Weibull curve starts: an LET in MeV·cm²/mg, or an energy such as 2MeV
     #[arg(long, value_name = "L0", value_parser = abscissa)]
-    onset: Abscissa,
+    pub onset: Abscissa,
     /// Its width, likewise
     #[arg(long, value_name = "W", value_parser = abscissa)]
-    width: Abscissa,
+    pub width: Abscissa,
     /// Its exponent
     #[arg(long, value_name = "S")]
-    shape: f64,
+    pub shape: f64,
     /// The cross-section that it tends to, such as 2000um2
     #[arg(long, value_name = "AREA", value_parser = |text: &str| units::AREA.parse(text))]
-    saturation: f64,
+    pub saturation: f64,
     /// The depth of the sensitive volume, for ions in orbit [assumed: 1um]
     #[arg(long, value_name = "Z", value_parser = |text: &str| units::LENGTH.parse(text))]
-    depth: Option<f64>,
+    pub depth: Option<f64>,
     #[command(flatten)]
-    report: ReportTo<Format>,
+    pub report: ReportTo<Format>,
 }
 
 /// An LET in MeV·cm²/mg, or an energy in MeV.
@@ -68,7 +69,7 @@ impl Arguments {
             ),
             _ => return Ok(()),
         };
-        Err(Error::new(format!("the environment {name} {cause}"), remedy))
+        Err(Error::new(ErrorKind::Options, format!("the environment {name} {cause}"), remedy))
     }
 }
 
@@ -89,7 +90,7 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
         None => Ok(Curve::Weibull(weibull)),
     };
     let example = "give values such as `--onset 0.5 --width 30 --shape 1 --saturation 2000um2`";
-    let curve = curve.map_err(|cause| Error::new(cause, example))?;
+    let curve = curve.map_err(|cause| Error::new(ErrorKind::Options, cause, example))?;
     let has_depth = environments.iter().any(Environment::needs_depth);
     let mut warnings: Vec<String> = environments.iter().filter_map(|e| e.gap(&curve)).collect();
     if depth.is_some() && !has_depth {

@@ -8,7 +8,7 @@ use super::study::{Model, Study};
 use crate::reliability::Unit::{Area, Count, Flux, Fraction, Hours, PerHour, Plain, Share};
 use crate::reliability::{Code, Longest, Scrub, mission};
 use crate::report::model::{Summary, Table};
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// The word widths that are compared.
 const WIDTHS: [u64; 7] = [8, 16, 32, 64, 128, 256, 512];
@@ -17,9 +17,9 @@ const WIDTHS: [u64; 7] = [8, 16, 32, 64, 128, 256, 512];
 pub struct Arguments {
     /// Add the check bit that also detects two wrong bits in a word
     #[arg(long)]
-    sec_ded: bool,
+    pub sec_ded: bool,
     #[command(flatten)]
-    study: Study<Self>,
+    pub study: Study<Self>,
 }
 
 impl Parameters for Arguments {
@@ -83,7 +83,11 @@ impl Model for Code {
             }
             (None, Some(Longest::Unlimited), None) => {
                 let remedy = "lower the target, or give a period, as in `--period 1h`";
-                return Err(Error::new("the target is met at any period", remedy));
+                return Err(Error::new(
+                    ErrorKind::Options,
+                    "the target is met at any period",
+                    remedy,
+                ));
             }
             _ => return Err(values.missing("period")),
         };

@@ -4,13 +4,13 @@ use std::process::ExitCode;
 
 use super::parameters::{Given, Parameters, Values};
 use super::sweep;
+use crate::base::wording::printable;
+use crate::base::wording::{did_you_mean, list};
 use crate::cli::report_to::ReportTo;
-use crate::error::printable;
 use crate::netlist::InputFile;
 use crate::reliability::files::Slot;
 use crate::report::model::{Field, Summary, check_plot, summary_csv, summary_svg, summary_text};
-use crate::wording::{did_you_mean, list};
-use crate::{Error, Result, report};
+use crate::{Error, ErrorKind, Result, report};
 
 /// The points of a range in a table, and in a plot.
 const POINTS: [usize; 2] = [13, 121];
@@ -42,14 +42,14 @@ pub struct Study<P: Parameters> {
     /// Vary one parameter: NAME=FROM..TO[:POINTS][:lin|log] or NAME=A,B,C. A number in a file is
     /// called PART.KEY
     #[arg(long, value_name = "NAME=VALUES")]
-    sweep: Option<String>,
+    pub sweep: Option<String>,
     /// The figures in a sweep's text or in a plot, by their names in JSON
     #[arg(long, value_name = "FIGURE,...", value_delimiter = ',')]
-    show: Vec<String>,
+    pub show: Vec<String>,
     #[command(flatten)]
-    report: ReportTo<Form>,
+    pub report: ReportTo<Form>,
     #[command(flatten)]
-    given: Given<P>,
+    pub given: Given<P>,
 }
 
 impl<P: Parameters> Study<P> {
@@ -65,6 +65,7 @@ impl<P: Parameters> Study<P> {
             None => {
                 let remedy = "leave it out, or add `--sweep NAME=FROM..TO`";
                 return Err(Error::new(
+                    ErrorKind::Options,
                     "`--show` chooses the figures of a sweep or a plot",
                     remedy,
                 ));
@@ -101,7 +102,11 @@ impl<P: Parameters> Study<P> {
             Some((P::ALL.iter().find(|parameter| parameter.name == name)?, ends))
         });
         let (parameter, ends) = span.ok_or_else(|| {
-            Error::new("nothing varies that a plot could show", "add `--sweep NAME=FROM..TO`")
+            Error::new(
+                ErrorKind::Options,
+                "nothing varies that a plot could show",
+                "add `--sweep NAME=FROM..TO`",
+            )
         })?;
         let values = sweep::spread(ends, parameter.unit, points, None);
         let summary = self.along(parameter.field(), values, |value| {
@@ -130,7 +135,11 @@ impl<P: Parameters> Study<P> {
                 true => format!("give that key in the file first, or {all}"),
                 false => did_you_mean(name, names(), all),
             };
-            return Err(Error::new(format!("there is no parameter `{name}` to sweep"), remedy));
+            return Err(Error::new(
+                ErrorKind::Options,
+                format!("there is no parameter `{name}` to sweep"),
+                remedy,
+            ));
         };
         let unit = slots[index].unit;
         let values = sweep::values(text, unit, points, |text| {
@@ -155,7 +164,7 @@ impl<P: Parameters> Study<P> {
                 0 => error,
                 _ => {
                     let cause = format!("{}: {}", sweep::place(&swept, value), error.cause());
-                    Error::new(cause, error.remedy())
+                    Error::new(ErrorKind::Options, cause, error.remedy())
                 }
             })?;
             // The tables of a large design, kept for every point, would fill the memory.

@@ -3,10 +3,10 @@
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
+use crate::base::wording::{did_you_mean, list};
 use crate::reliability::Unit;
 use crate::report::model::{Field, Summary, Table, Value};
-use crate::wording::{did_you_mean, list};
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 const MOST_POINTS: usize = 10_000;
 /// A range whose ends differ by this factor is walked in equal ratios.
@@ -18,7 +18,7 @@ const FORMS: &str = "write NAME=FROM..TO, NAME=FROM..TO:POINTS, with :lin or :lo
 pub fn split(sweep: &str) -> Result<(&str, &str)> {
     let parts =
         sweep.rsplit_once('=').map(|(name, values)| (name.trim().trim_start_matches("--"), values));
-    parts.ok_or_else(|| Error::new(format!("`{sweep}` is no sweep"), FORMS))
+    parts.ok_or_else(|| Error::new(ErrorKind::Options, format!("`{sweep}` is no sweep"), FORMS))
 }
 
 /// The values that `text` stands for. A range has `points` of them unless it says otherwise.
@@ -29,7 +29,9 @@ pub fn values(
     parse: impl Fn(&str) -> Result<f64, String>,
 ) -> Result<Vec<f64>> {
     let parse = |text: &str| {
-        parse(text).map_err(|remedy| Error::new(format!("the sweep cannot take `{text}`"), remedy))
+        parse(text).map_err(|remedy| {
+            Error::new(ErrorKind::Options, format!("the sweep cannot take `{text}`"), remedy)
+        })
     };
     let Some((from, rest)) = text.split_once("..") else {
         return text.split(',').map(parse).collect();
@@ -43,12 +45,16 @@ pub fn values(
             (_, Ok(count @ 2..=MOST_POINTS)) => points = count,
             _ => {
                 let cause = format!("`{option}` is neither lin, log nor 2 to {MOST_POINTS} points");
-                return Err(Error::new(cause, FORMS));
+                return Err(Error::new(ErrorKind::Options, cause, FORMS));
             }
         }
     }
     if is_log == Some(true) && ends.contains(&0.0) {
-        return Err(Error::new("a log sweep cannot reach 0", "move that end, or write :lin"));
+        return Err(Error::new(
+            ErrorKind::Options,
+            "a log sweep cannot reach 0",
+            "move that end, or write :lin",
+        ));
     }
     Ok(spread(ends, unit, points, is_log))
 }
@@ -80,7 +86,11 @@ pub fn gather(swept: Field, answers: Vec<(f64, Summary)>, shown: &[String]) -> R
     if let Some(unknown) = shown.iter().find(|&key| fields.iter().all(|field| field.key != *key)) {
         let keys = || fields.iter().map(|field| &*field.key);
         let remedy = did_you_mean(unknown, keys(), format!("the figures are: {}", list(keys())));
-        return Err(Error::new(format!("there is no figure `{unknown}`"), remedy));
+        return Err(Error::new(
+            ErrorKind::Options,
+            format!("there is no figure `{unknown}`"),
+            remedy,
+        ));
     }
     for (index, field) in fields.iter_mut().enumerate() {
         let is_chosen = match shown {

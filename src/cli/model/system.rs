@@ -7,12 +7,12 @@ use super::parameters::{Parameter, Parameters, Values};
 use super::remarks::add_origin;
 use super::study::{Model, Study};
 use crate::Result;
+use crate::base::units::HOURS_PER_FIT;
 use crate::netlist::InputFile;
 use crate::reliability::Unit::{Count, Fraction, Hours, PerHour, Plain, Reliability, Share};
 use crate::reliability::files::{Slot, System};
 use crate::reliability::mission;
 use crate::report::model::{Field, Summary, Table, Value};
-use crate::units::HOURS_PER_FIT;
 
 /// The parts that a plot shows beside the whole.
 const PLOTTED: usize = 6;
@@ -21,9 +21,9 @@ const PLOTTED: usize = 6;
 pub struct Arguments {
     /// The logic blocks, the memories and their protection
     #[arg(value_name = "FILE.toml")]
-    file: PathBuf,
+    pub file: PathBuf,
     #[command(flatten)]
-    study: Study<Self>,
+    pub study: Study<Self>,
 }
 
 impl Parameters for Arguments {

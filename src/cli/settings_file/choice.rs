@@ -6,8 +6,8 @@ use super::call::Call;
 use super::file::{Entry, SettingsFile, net_of};
 use super::keys::{KEYS, Key, Shape};
 use crate::analysis::result::SettingsFileUsed;
+use crate::base::pattern::matches;
 use crate::netlist::bus::split_bit;
-use crate::pattern::matches;
 use crate::{Location, Result};
 
 /// Flags, some with a value, of which those on the left do not go with those on the right.

@@ -11,10 +11,10 @@ use clap::{Arg, ArgAction, Args, Command};
 use serde_json::{Value, json};
 
 use crate::Environment;
+use crate::base::wording::{did_you_mean, list};
 use crate::cli::analyze;
 use crate::cli::cycles::CycleFlags;
 use crate::cli::measure::MeasureFlags;
-use crate::wording::{did_you_mean, list};
 
 pub static KEYS: LazyLock<Vec<Key>> = LazyLock::new(|| {
     let shared = CycleFlags::augment_args(MeasureFlags::augment_args(Command::new("shared")));

@@ -18,8 +18,8 @@ pub use self::file::SettingsFile;
 use self::keys::Key;
 use super::output;
 use crate::analysis::result::SettingsFileUsed;
-use crate::error::printable;
-use crate::{Error, Result, report};
+use crate::base::wording::printable;
+use crate::{Error, ErrorKind, Result, report};
 
 const NAME: &str = "ionsight.toml";
 /// The variable that turns the search for [`NAME`] off.
@@ -32,13 +32,13 @@ pub const RECORD_FLAG: &str = "settings-record";
 pub struct ConfigFlags {
     /// The settings file [default: ionsight.toml, here or in the nearest folder above]
     #[arg(long, global = true, value_name = "FILE")]
-    config: Option<PathBuf>,
+    pub config: Option<PathBuf>,
     /// Read no settings file
     #[arg(long, global = true)]
-    no_config: bool,
+    pub no_config: bool,
     /// Leave out these keys of the settings file
     #[arg(long, global = true, value_name = "KEY,...", value_delimiter = ',', value_parser = key)]
-    unset: Vec<&'static str>,
+    pub unset: Vec<&'static str>,
 }
 
 fn key(text: &str) -> Result<&'static str, String> {
@@ -83,7 +83,11 @@ pub fn apply(program: clap::Command, words: &mut Vec<OsString>) -> Result<Option
     let Some(call) = Call::of(program, words) else { return Ok(None) };
     // Checked here, since clap sees no conflict between flags on either side of a command's name.
     if call.config.no_config && call.config.config.is_some() {
-        return Err(Error::new("`--config` does not go with `--no-config`", "drop one of them"));
+        return Err(Error::new(
+            ErrorKind::Options,
+            "`--config` does not go with `--no-config`",
+            "drop one of them",
+        ));
     }
     let Some(path) = call.config.path() else { return Ok(None) };
     let file = SettingsFile::read(&path);

@@ -18,10 +18,10 @@ use self::state::{State, unwritable};
 use self::words::Words;
 use super::format::{self, Full};
 use super::output::Destination;
-use crate::analysis::Part;
+use crate::analysis::ShardIndex;
 use crate::cluster::Header;
 use crate::cluster::slurm::{Job, Queue};
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// The largest array that Slurm can be set up to take.
 const MOST_SHARDS: u32 = 4_000_000;
@@ -30,18 +30,18 @@ const MOST_SHARDS: u32 = 4_000_000;
 pub struct Arguments {
     /// How many jobs share the vectors
     #[arg(long, value_name = "N", value_parser = shards)]
-    shards: u32,
+    pub shards: u32,
     /// Where shards and logs are kept [default: the name of -o with .shards added, else ionsight.shards]
     #[arg(long, value_name = "FOLDER")]
-    dir: Option<PathBuf>,
+    pub dir: Option<PathBuf>,
     /// Print the job scripts, and submit and write nothing
     #[arg(long)]
-    dry_run: bool,
+    pub dry_run: bool,
     /// The `analyze` command, whose -o names the merged report
     #[arg(last = true, required = true, value_name = "analyze ...")]
-    command: Vec<OsString>,
+    pub command: Vec<OsString>,
     #[command(flatten)]
-    resources: Resources,
+    pub resources: Resources,
 }
 
 fn shards(text: &str) -> Result<u32, &'static str> {
@@ -67,7 +67,11 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     };
     let _lock = (!arguments.dry_run).then(|| lock(&home)).transpose()?;
     let lost = |error| {
-        Error::new(format!("cannot tell a path: {error}"), "start from a folder that exists")
+        Error::new(
+            ErrorKind::Options,
+            format!("cannot tell a path: {error}"),
+            "start from a folder that exists",
+        )
     };
     let full = fs::canonicalize(&home).or_else(|_| std::path::absolute(&home)).map_err(lost)?;
     let queue = Queue::of(&full);
@@ -99,7 +103,11 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
 fn rehearse(words: &Words, count: u32) -> Result<Header> {
     let analyze = &words.arguments;
     if analyze.shard.is_some() {
-        return Err(Error::new("`submit` numbers the shards itself", "drop `--shard`"));
+        return Err(Error::new(
+            ErrorKind::Options,
+            "`submit` numbers the shards itself",
+            "drop `--shard`",
+        ));
     }
     let inputs = analyze.inputs()?;
     let is_special =
@@ -109,10 +117,10 @@ fn rehearse(words: &Words, count: u32) -> Result<Header> {
         inputs.iter().chain(output).find(is_special).or(output.filter(|&path| path == "-"));
     if let Some(path) = stream {
         let cause = format!("{} is no file, so a job cannot use it", path.display());
-        return Err(Error::new(cause, "name a file that every node can reach"));
+        return Err(Error::new(ErrorKind::Options, cause, "name a file that every node can reach"));
     }
     analyze.report.reporter(&inputs)?;
-    Ok(analyze.run_shard(Part { index: 0, count })?.header)
+    Ok(analyze.run_shard(ShardIndex { index: 0, count })?.header)
 }
 
 fn extension(form: Full) -> String {
@@ -135,6 +143,7 @@ fn refuse_other_runs(queued: &[Job], run: &str, home: &Path) -> Result<()> {
     }
     let ids = others.iter().map(u64::to_string).collect::<Vec<_>>().join(" ");
     Err(Error::new(
+        ErrorKind::Options,
         format!("jobs with other files, flags or shards still work in {}", home.display()),
         format!("wait for them, end them with `scancel {ids}`, or give another `-o` and `--dir`"),
     ))

@@ -11,25 +11,25 @@ const OURS: [&str; 8] =
 pub struct Resources {
     /// The partition of the jobs
     #[arg(long, value_name = "NAME", value_parser = plain)]
-    partition: Option<String>,
+    pub partition: Option<String>,
     /// The account that they are charged to
     #[arg(long, value_name = "NAME", value_parser = plain)]
-    account: Option<String>,
+    pub account: Option<String>,
     /// The time limit of each, as sbatch takes it: MINUTES, HH:MM:SS or DAYS-HH:MM:SS
     #[arg(long, value_parser = time)]
-    time: Option<String>,
+    pub time: Option<String>,
     /// The memory of each, such as 2G
     #[arg(long, visible_alias = "memory", value_name = "SIZE", value_parser = size)]
-    mem: Option<String>,
+    pub mem: Option<String>,
     /// The cores of each shard, all of which it uses [default: its --threads, else Slurm's]
     #[arg(long, visible_alias = "cpus", value_name = "N")]
-    cpus_per_task: Option<NonZeroUsize>,
+    pub cpus_per_task: Option<NonZeroUsize>,
     /// Run at most this many shards at a time
     #[arg(long, value_name = "N")]
     pub throttle: Option<NonZeroU32>,
     /// Any other option of sbatch, as in --sbatch=--qos=long; repeat the flag for several
     #[arg(long, value_name = "OPTION", allow_hyphen_values = true, value_parser = other)]
-    sbatch: Vec<String>,
+    pub sbatch: Vec<String>,
 }
 
 impl Resources {

@@ -5,11 +5,11 @@ use std::path::Path;
 use std::{fs, io};
 
 use super::jobs::Jobs;
+use crate::base::wording::printable;
 use crate::cli::{scratch, warn};
 use crate::cluster::slurm::{self, Job, ranges};
 use crate::cluster::{Header, ShardFile};
-use crate::error::printable;
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// How far a run has come.
 #[derive(Default)]
@@ -118,5 +118,5 @@ impl State {
 
 pub fn unwritable(folder: &Path, error: &io::Error) -> Error {
     let cause = format!("cannot write in {}: {error}", folder.display());
-    Error::new(cause, "give `--dir` a folder that every node can write to")
+    Error::new(ErrorKind::Options, cause, "give `--dir` a folder that every node can write to")
 }

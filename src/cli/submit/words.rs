@@ -12,7 +12,7 @@ use clap::{Args, Command, FromArgMatches};
 use crate::cli::settings_file::ConfigFlags;
 use crate::cli::{analyze, merge};
 use crate::cluster::quoted;
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// An `analyze` command. The words are quoted for a shell, and `-o` is in none of them.
 pub struct Words {
@@ -27,6 +27,7 @@ impl Words {
     pub fn parse(words: &[OsString]) -> Result<Self> {
         if words.first().is_none_or(|word| word != "analyze") {
             return Err(Error::new(
+                ErrorKind::Options,
                 "only `analyze` can be submitted",
                 "write as in `ionsight submit --shards 8 -- analyze chip.v --vectors 1000000`",
             ));

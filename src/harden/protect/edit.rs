@@ -9,14 +9,14 @@ use super::model::{Choice, Plan, Votes};
 use super::survey::Survey;
 use super::voter::Voter;
 use crate::netlist::COPY_MARK;
-use crate::netlist::hierarchy::{Hierarchy, Part, PartId, WireId};
+use crate::netlist::hierarchy::{CellInstance, CellInstanceId, Hierarchy, WireId};
 
 /// The attributes that stop synthesis from merging the copies again. `dont_touch` would also freeze
 /// their pins, and so stop OpenROAD from building a clock tree (its error ODB-0370).
 pub const KEEP: &str = "keep = 1, syn_preserve = 1";
 
 /// The unit on whose account each part was added or changed.
-pub type Owners = FxHashMap<PartId, usize>;
+pub type Owners = FxHashMap<CellInstanceId, usize>;
 
 /// The three wires that stand for one net.
 #[derive(Clone, Copy)]
@@ -72,13 +72,18 @@ pub fn carry_out(survey: &Survey, plan: &Plan) -> (Hierarchy, Owners) {
 }
 
 impl Editor {
-    fn keep(&mut self, part: PartId, unit: usize) {
+    fn keep(&mut self, part: CellInstanceId, unit: usize) {
         self.design[part].attributes.push(KEEP.to_owned());
         self.owners.insert(part, unit);
     }
 
     /// Enters `part` as the copy of `original` with this number.
-    fn place(&mut self, mut part: Part, original: PartId, copy: usize) -> PartId {
+    fn place(
+        &mut self,
+        mut part: CellInstance,
+        original: CellInstanceId,
+        copy: usize,
+    ) -> CellInstanceId {
         if copy == 0 {
             self.design[original] = part;
             return original;

@@ -6,11 +6,11 @@
 use rustc_hash::FxHashMap;
 
 use crate::Result;
-use crate::harden::cells::{Cells, PINS};
-use crate::harden::map::Mapper;
-use crate::harden::registers::literal;
 use crate::logic::TruthTable;
-use crate::netlist::hierarchy::{Connection, Hierarchy, Part, PartId, WireId};
+use crate::map::Mapper;
+use crate::map::cells::{Cells, PINS};
+use crate::map::registers::literal;
+use crate::netlist::hierarchy::{CellInstance, CellInstanceId, Connection, Hierarchy, WireId};
 use crate::netlist::library::{Cell, Formula, PinRole};
 
 /// How to make a stored bit load at every edge. Values are sets of the inputs of its next state.
@@ -56,7 +56,7 @@ fn loading(next: &Formula, state: u32, is_pin: impl Fn(u32) -> bool) -> Option<L
 }
 
 /// `design` with the enables of `parts` outside their cells, wherever their logic allows that.
-pub fn open(design: &Hierarchy, cells: &Cells, parts: &[PartId]) -> Result<Hierarchy> {
+pub fn open(design: &Hierarchy, cells: &Cells, parts: &[CellInstanceId]) -> Result<Hierarchy> {
     let mut design = design.clone();
     let mut mapper = Mapper::new(&mut design, cells)?;
     for &id in parts {
@@ -75,7 +75,7 @@ pub fn open(design: &Hierarchy, cells: &Cells, parts: &[PartId]) -> Result<Hiera
 }
 
 /// The connection of `part` that has a wire for `pin`, and the wire's place in it.
-fn place(part: &Part, cell: &Cell, pin: usize) -> Option<(usize, usize)> {
+fn place(part: &CellInstance, cell: &Cell, pin: usize) -> Option<(usize, usize)> {
     let port = cell.ports.iter().find(|port| port.pins.contains(&pin))?;
     let connection =
         part.connections.iter().position(|each| each.port.as_ref() == Some(&port.name))?;
@@ -85,7 +85,7 @@ fn place(part: &Part, cell: &Cell, pin: usize) -> Option<(usize, usize)> {
 /// Builds the logic before one stored bit, and gives the new wire of each pin that has one.
 fn open_bit(
     mapper: &mut Mapper,
-    part: &Part,
+    part: &CellInstance,
     cell: &Cell,
     bit: usize,
 ) -> Option<Vec<(usize, WireId)>> {

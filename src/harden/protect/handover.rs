@@ -7,21 +7,21 @@ use rustc_hash::FxHashSet;
 use super::edit::KEEP;
 use super::survey::can_hold;
 use crate::Netlist;
-use crate::engine::cycles::Clocks;
+use crate::base::wording::list;
 use crate::harden::version::Version;
-use crate::netlist::hierarchy::{Part, PartId};
+use crate::netlist::hierarchy::{CellInstance, CellInstanceId};
 use crate::netlist::{COPY_MARK, Register};
-use crate::wording::list;
+use crate::sim::sequential::Clocks;
 
 /// The instances that later tools must not merge or replace, each as its names from the top: all of
 /// them, and the registers among them.
 pub fn protected(version: &Version) -> [Vec<Vec<String>>; 2] {
     let Version { design, netlist, .. } = version;
-    let registers: FxHashSet<PartId> =
+    let registers: FxHashSet<CellInstanceId> =
         netlist.registers.iter().filter_map(|bit| version.driver(bit.state)).collect();
     let parts =
         || design.parts().filter(|(_, part)| part.attributes.iter().any(|text| text == KEEP));
-    let path = |(_, part): (PartId, &Part)| {
+    let path = |(_, part): (CellInstanceId, &CellInstance)| {
         let blocks = design.enclosing(part.block).filter(|&block| design[block].parent.is_some());
         let mut names: Vec<String> = blocks.map(|block| design[block].name.clone()).collect();
         names.reverse();

@@ -27,7 +27,7 @@ use super::synchronizers::has_enable;
 use super::version::Version;
 use super::{Job, Limits, remap};
 use crate::netlist::Kind;
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// The parts of the area budget for further points of the curve.
 const CURVE: [f64; 2] = [0.25, 0.5];
@@ -97,6 +97,7 @@ fn search(
     let mut survey = Survey::new(job, start, means, limits.delay)?;
     if !means.triples && survey.members.iter().all(|member| member.variants.is_empty()) {
         return Err(Error::new(
+            ErrorKind::Options,
             "no cell that may be changed has a hardened variant",
             "name them with `hardened = \"CELL\"` in the entries of `--tech FILE.toml`",
         ));

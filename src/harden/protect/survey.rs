@@ -11,11 +11,11 @@ use super::variants::variants;
 use super::voter::{Voter, voters};
 use crate::Result;
 use crate::harden::Job;
-use crate::harden::cells::CellData;
 use crate::harden::keep::Kept;
 use crate::harden::synchronizers::has_enable;
 use crate::harden::version::{Pin, Version};
-use crate::netlist::hierarchy::PartId;
+use crate::map::cells::CellData;
+use crate::netlist::hierarchy::CellInstanceId;
 use crate::netlist::library::PinRole;
 use crate::netlist::{Direction, InstanceId, Kind, Netlist, NodeId, Register};
 use crate::radiation::{self, Cell};
@@ -27,7 +27,7 @@ const SLOWER: [f32; 2] = [1.25, 2.0];
 
 /// The instance behind a unit.
 pub struct Member {
-    pub part: PartId,
+    pub part: CellInstanceId,
     pub pins: Vec<Pin>,
     /// Its gates and stored bits.
     pub sites: Vec<NodeId>,
@@ -144,7 +144,8 @@ impl<'a> Survey<'a> {
                 units[reader].inputs.push(net);
             }
         }
-        let members: FxHashSet<PartId> = self.members.iter().map(|member| member.part).collect();
+        let members: FxHashSet<CellInstanceId> =
+            self.members.iter().map(|member| member.part).collect();
         let others = netlist.terminals.iter().filter(|pin| {
             !netlist.drives(pin)
                 && !self.start.part(pin.instance).is_some_and(|part| members.contains(&part))
@@ -184,7 +185,7 @@ impl<'a> Survey<'a> {
                 (name, cells.insert_full((Cell { kind: radiation::Kind::Gate, name }, 1)).0)
             })
             .collect();
-        let stakes = job.settings.stakes(netlist, &Vec::from_iter(cells))?;
+        let stakes = job.settings.site_costs(netlist, &Vec::from_iter(cells))?;
         let mut rows = rows.into_iter();
         for (member, unit) in self.members.iter().zip(&mut self.model.units) {
             let areas = member.variants.iter().map(|data| (data.cell.area.unwrap_or(0.0), 0.0));
@@ -198,7 +199,11 @@ impl<'a> Survey<'a> {
                     .for_each(|(sum, row)| *sum += weighed(stakes[row], shares[site.index()]));
             }
         }
-        Ok(self.voters.iter().map(|voter| voter.stakes(|name| stakes[of_voters[name]])).collect())
+        Ok(self
+            .voters
+            .iter()
+            .map(|voter| voter.site_costs(|name| stakes[of_voters[name]]))
+            .collect())
     }
 
     fn offer_voters(&mut self, shares: &[[f64; 2]], stakes: &[[f64; 2]], delay: f32, slower: f32) {

@@ -3,9 +3,9 @@
 use super::choose::{at_price, within};
 use super::model::{Choice, Model, Net, Offer, Plan, Unit};
 use super::voter::voters;
-use crate::engine::split_mix;
-use crate::harden::cells::Cells;
+use crate::map::cells::Cells;
 use crate::netlist::MAJORITY;
+use crate::sim::split_mix;
 
 const UNITS: usize = 7;
 
@@ -97,8 +97,8 @@ fn every_voter_is_a_majority_and_its_masked_cells_do_not_count() {
     }
     let stakes = |names: &[&str]| {
         let is_it =
-            |gates: &[(&crate::harden::cells::Gate, _)]| gates.iter().map(|g| &g.0.name).eq(names);
-        all.iter().find(|voter| is_it(&voter.gates)).unwrap().stakes(|_| [1.0; 2])
+            |gates: &[(&crate::map::cells::Gate, _)]| gates.iter().map(|g| &g.0.name).eq(names);
+        all.iter().find(|voter| is_it(&voter.gates)).unwrap().site_costs(|_| [1.0; 2])
     };
     assert_eq!(stakes(&["NAND2", "NAND2", "NAND2", "NAND3"]), [4.0, 1.0]);
     assert_eq!(stakes(&["NAND2", "INV", "NOR2", "AOI21"]), [1.0, 2.0]);

@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use crate::engine::split_mix;
+use crate::base::pattern;
+use crate::base::wording::{did_you_mean, list};
 use crate::harden::Job;
-use crate::harden::cells::CellData;
+use crate::map::cells::CellData;
 use crate::netlist::library::{Cell, Formula};
 use crate::radiation::{self, Kind};
-use crate::wording::{did_you_mean, list};
-use crate::{Error, Result, pattern};
+use crate::sim::split_mix;
+use crate::{Error, ErrorKind, Result};
 
 /// Words of random states on which two cells must agree. The proof of the design has the last word.
 const WORDS: u64 = 16;
@@ -31,7 +32,11 @@ pub fn variants(job: &Job, cell: &Cell) -> Result<Vec<Arc<CellData>>> {
         let variant = job.cells.find(name)?.ok_or_else(|| {
             let add = "add the library that has it with `--liberty`";
             let remedy = did_you_mean(name, job.cells.library.names(), add);
-            Error::new(format!("{path} names `{name}` as hardened, but no library has it"), remedy)
+            Error::new(
+                ErrorKind::Options,
+                format!("{path} names `{name}` as hardened, but no library has it"),
+                remedy,
+            )
         })?;
         if variant.cell.area.is_some() && behaviour(&variant.cell) == behaviour(cell) {
             fitting.push(variant);
@@ -39,6 +44,7 @@ pub fn variants(job: &Job, cell: &Cell) -> Result<Vec<Arc<CellData>>> {
     }
     if fitting.is_empty() {
         return Err(Error::new(
+            ErrorKind::Options,
             format!("{path} offers {} in place of `{}`, but none fits", list(names), cell.name),
             "a hardened cell needs an area, and the pins and logic of the cell that it replaces; \
              narrow the `match` of its entry",

@@ -5,9 +5,9 @@
 //! area. One majority cell is often the worst, since all of its area is always exposed.
 
 use crate::Result;
-use crate::harden::cells::{Cells, Gate};
-use crate::harden::delay::{Edges, Stage};
-use crate::harden::map::lacks;
+use crate::map::cells::{Cells, Gate};
+use crate::map::lacks;
+use crate::timing::{Edges, Stage};
 
 const X: u64 = 0xaaaa_aaaa_aaaa_aaaa;
 const Y: u64 = 0xcccc_cccc_cccc_cccc;
@@ -93,7 +93,7 @@ impl<'a> Voter<'a> {
     }
 
     /// What the shares of the voted net count for while it is 0 and 1, given the same of each cell.
-    pub fn stakes(&self, of_cell: impl Fn(&str) -> [f64; 2]) -> [f64; 2] {
+    pub fn site_costs(&self, of_cell: impl Fn(&str) -> [f64; 2]) -> [f64; 2] {
         [0, !0].map(|value: u64| {
             let good = self.signals([value; 3], None);
             let is_seen = |&at: &usize| self.signals([value; 3], Some(at)).last() != Some(&value);

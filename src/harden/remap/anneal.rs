@@ -1,13 +1,13 @@
 //! The search: sweeps of moves at a falling temperature, with prices that hold it to the budgets.
 
 use super::bits::Table;
-use super::dice::Dice;
 use super::judge::{Deadline, Judge};
 use super::network::{Id, Network, Node, topological};
 use super::propose::Proposer;
 use super::recipes::Recipes;
+use super::rng::Rng;
 use super::window::{SIZE, Window};
-use crate::engine::{SimdPath, Vectors};
+use crate::sim::{SimdPath, Vectors};
 
 /// The moves that are drafted in one window, and the supports that are drawn for each.
 const DRAFTS: usize = 2;
@@ -45,7 +45,7 @@ pub struct Search<'a> {
     recipes: &'a Recipes,
     /// Absent when only area counts.
     vectors: Option<&'a Vectors>,
-    dice: Dice,
+    rng: Rng,
     window: Window,
     judge: Judge,
     scratch: Vec<Table>,
@@ -67,7 +67,7 @@ impl<'a> Search<'a> {
             network,
             recipes,
             vectors,
-            dice: Dice::new(seed),
+            rng: Rng::new(seed),
             window: Window::new(),
             judge: Judge::new(),
             scratch: vec![Table::ZERO; SIZE + 2],
@@ -143,11 +143,11 @@ impl<'a> Search<'a> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn step(&mut self, root: Id) {
         let (network, is_observed) = (&self.network, self.vectors.is_some());
-        let ahead = match self.dice.below(16) {
+        let ahead = match self.rng.below(16) {
             n if n < LOOKING_AHEAD => 1 + n % 2,
             _ => 0,
         };
-        self.window.gather(network, root, ahead, &mut self.dice);
+        self.window.gather(network, root, ahead, &mut self.rng);
         let seen = if is_observed { network.seen[root as usize].share() } else { 0.0 };
         let stake = seen * if network.risk[1] == 0 { 0.5 } else { 1.0 } + self.price + LEAST_STAKE;
         let temperature = self.temperature * stake;
@@ -155,14 +155,14 @@ impl<'a> Search<'a> {
         let urgency = self.deadline.cost(&times.edges, times.required);
         for _ in 0..DRAFTS {
             self.window.start_draft(network);
-            let allowed = temperature * self.dice.exponential();
-            let choice = self.dice.below(16);
+            let allowed = temperature * self.rng.exponential();
+            let choice = self.rng.below(16);
             let has_readers = self.window.draft.readers(self.window.root) != 0;
             let mut proposer = Proposer {
                 network,
                 recipes: self.recipes,
                 window: &mut self.window,
-                dice: &mut self.dice,
+                rng: &mut self.rng,
                 scratch: &mut self.scratch,
                 price: self.price,
                 noise: temperature + 0.5 * urgency.min(stake),

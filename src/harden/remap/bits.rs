@@ -5,8 +5,8 @@
 
 use std::ops::{BitAnd, BitOr, BitXor, Not};
 
-use crate::harden::cells::PINS;
 use crate::logic::counting_word;
+use crate::map::cells::PINS;
 
 #[derive(Clone, Copy, Debug)]
 #[repr(align(64))]

@@ -5,21 +5,21 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::bits::Cover;
 use super::network::{Id, Kind, KindId, LINK, Network, Node, topological};
 use crate::harden::Job;
-use crate::harden::cells::{Gate, PINS, table_of};
-use crate::harden::delay::Stage;
 use crate::harden::keep::Kept;
-use crate::harden::map::{INSTANCE, WIRE, lacks};
 use crate::harden::version::Version;
 use crate::logic::{Algebra, counting_word};
-use crate::netlist::hierarchy::{BlockId, Hierarchy, PartId, WireId, WireKind};
+use crate::map::cells::{Gate, PINS, table_of};
+use crate::map::{INSTANCE, WIRE, lacks};
+use crate::netlist::hierarchy::{BlockId, CellInstanceId, Hierarchy, WireId, WireKind};
 use crate::netlist::{self, NodeId};
-use crate::{Result, engine};
+use crate::timing::Stage;
+use crate::{Result, sim};
 
 /// What the cells of a search weigh. New logic has none whose weight is unknown.
 pub type Weigh<'a> = &'a dyn Fn(&str) -> Option<f64>;
 
 /// A gate that may be replaced, with the wires on its inputs and then its output.
-type Movable = (NodeId, PartId, KindId, Vec<WireId>);
+type Movable = (NodeId, CellInstanceId, KindId, Vec<WireId>);
 
 /// The link between a network and the version that it was made from.
 pub struct Exchange<'a> {
@@ -55,9 +55,9 @@ pub fn import<'a>(
     let (network, by_cell, fixed) = Default::default();
     let mut maker = Maker { job, weigh, network, exchange, by_cell, fixed };
     maker.network.risk = match job.settings.strike_for(&start.netlist).risk() {
-        engine::Risk::One => [0, 0],
-        engine::Risk::Zero => [!0, 0],
-        engine::Risk::Either => [0, !0],
+        sim::Risk::One => [0, 0],
+        sim::Risk::Zero => [!0, 0],
+        sim::Risk::Either => [0, !0],
     };
     let copy = maker.plain_kind(counting_word(0, 0), Stage::default(), 0.0);
     debug_assert_eq!(copy, LINK);
@@ -238,7 +238,7 @@ impl Algebra for Maker<'_> {
 }
 
 /// The wires that something other than the `movable` parts is connected to.
-fn anchors(design: &Hierarchy, movable: &FxHashSet<PartId>) -> FxHashSet<WireId> {
+fn anchors(design: &Hierarchy, movable: &FxHashSet<CellInstanceId>) -> FxHashSet<WireId> {
     let fixed = design.parts().filter(|(id, _)| !movable.contains(id));
     let pins = fixed.flat_map(|(_, part)| &part.connections).flat_map(|pin| &pin.wires);
     let ports = design.blocks.iter().flat_map(|block| &block.ports);
@@ -263,7 +263,8 @@ impl Exchange<'_> {
         let originals = || self.original.iter().filter(|node| node.is_movable);
         let same_place: FxHashMap<_, &Node> =
             originals().map(|node| (key(node, &|id| self.original[id].wire), node)).collect();
-        let mut unused: FxHashSet<PartId> = originals().filter_map(|node| node.part).collect();
+        let mut unused: FxHashSet<CellInstanceId> =
+            originals().filter_map(|node| node.part).collect();
         let mut wires: Vec<Option<WireId>> = nodes.iter().map(|node| node.wire).collect();
         for id in topological(nodes).into_iter().filter(|&id| nodes[id as usize].is_movable) {
             let (node, gate) = (&nodes[id as usize], self.gate(nodes[id as usize].kind));

@@ -7,8 +7,8 @@
 use super::bits::{Lanes, Ones};
 use super::network::{Id, LINK, Network, Node};
 use super::window::{Graph, SIZE, Set, Window};
-use crate::harden::cells::PINS;
-use crate::harden::delay::Edges;
+use crate::map::cells::PINS;
+use crate::timing::Edges;
 
 /// A net with more readers than this is taken to be seen through those outside whenever it is seen.
 const READERS: usize = 10;

@@ -7,13 +7,13 @@
 
 mod anneal;
 mod bits;
-mod dice;
 mod exchange;
 mod judge;
 mod network;
 mod propose;
 mod recipes;
 mod refresh;
+mod rng;
 mod support;
 #[cfg(test)]
 mod tests;
@@ -79,7 +79,7 @@ fn weights_by_rate<'a>(job: &'a Job, start: &'a Version) -> Option<FxHashMap<&'a
     let names: FxHashSet<&str> =
         job.cells.gates.iter().map(|gate| &*gate.name).chain(used()).collect();
     let rate = |name: &'a str| {
-        let stakes = settings.stakes(netlist, &[(Cell { kind: Kind::Gate, name }, 1)]).ok()?;
+        let stakes = settings.site_costs(netlist, &[(Cell { kind: Kind::Gate, name }, 1)]).ok()?;
         Some((name, stakes[0][0] + stakes[0][1]))
     };
     let mut rates: FxHashMap<&str, f64> = names.into_iter().filter_map(rate).collect();

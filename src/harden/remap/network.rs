@@ -1,10 +1,10 @@
 //! The graph that the search edits, with what it knows of each net.
 
 use super::bits::{Cover, Lanes};
-use crate::harden::cells::PINS;
-use crate::harden::delay::{Edges, Stage};
+use crate::map::cells::PINS;
 use crate::netlist::NodeId;
-use crate::netlist::hierarchy::{BlockId, PartId, WireId};
+use crate::netlist::hierarchy::{BlockId, CellInstanceId, WireId};
+use crate::timing::{Edges, Stage};
 
 pub type Id = u32;
 /// An index into `Network::kinds`.
@@ -44,7 +44,7 @@ pub struct Node {
     /// The load of the pins that never change.
     pub fixed_load: f32,
     /// What it was in the input.
-    pub part: Option<PartId>,
+    pub part: Option<CellInstanceId>,
     pub wire: Option<WireId>,
 }
 

@@ -6,13 +6,13 @@
 //! states in which the root is seen.
 
 use super::bits::{Ones, Table};
-use super::dice::Dice;
 use super::network::{LINK, Network};
 use super::recipes::{GATES, INPUTS, Recipes, STATES};
+use super::rng::Rng;
 use super::support::Wanted;
 use super::window::{Local, SIZE, Set, Window};
-use crate::harden::cells::PINS;
 use crate::logic::counting_word;
+use crate::map::cells::PINS;
 
 /// The functions that are priced for one support.
 const FUNCTIONS: usize = 10;
@@ -33,7 +33,7 @@ pub struct Proposer<'a> {
     pub network: &'a Network,
     pub recipes: &'a Recipes,
     pub window: &'a mut Window,
-    pub dice: &'a mut Dice,
+    pub rng: &'a mut Rng,
     /// Room for [`SIZE`] tables.
     pub scratch: &'a mut [Table],
     /// What one NAND of area costs.
@@ -87,7 +87,7 @@ impl Proposer<'_> {
     pub fn retune(&mut self) -> Option<f32> {
         let (root, old) = (self.window.root, self.window.draft.gates[self.window.root]);
         let all = self.recipes.matches.get(&self.recipes.kind_tables[old.kind as usize])?;
-        let (kind, order) = all[self.dice.below(all.len())];
+        let (kind, order) = all[self.rng.below(all.len())];
         let count = self.recipes.pins[kind as usize];
         let gate = Local::new(kind, order[..count].iter().map(|&pin| old.fanin(pin.into())));
         self.define(root, gate)?;
@@ -154,8 +154,8 @@ impl Proposer<'_> {
         let (freed, room) = self.freed(target, support);
         let (seen, old) =
             (network.seen[window.ids[target] as usize].head(), window.draft.gates[target]);
-        let mut offer = |estimate: f32, plan: Plan, dice: &mut Dice| {
-            let score = estimate - freed - self.noise * dice.exponential();
+        let mut offer = |estimate: f32, plan: Plan, rng: &mut Rng| {
+            let score = estimate - freed - self.noise * rng.exponential();
             if score < best.score {
                 *best = Best { score, found: Some((estimate - freed, plan)) };
             }
@@ -163,7 +163,7 @@ impl Proposer<'_> {
         for (variable, node) in (0..).zip(Ones(support)) {
             let table = counting_word(variable, 0);
             if ones & !table == 0 && zeros & table == 0 {
-                offer(0.0, Plan::Copy(node), self.dice);
+                offer(0.0, Plan::Copy(node), self.rng);
             }
         }
         if width > INPUTS {
@@ -176,7 +176,7 @@ impl Proposer<'_> {
             let (kind, value) = (&network.kinds[kind as usize], window.value(network, target));
             let cost = network.cost(gate.kind, value, &network.seen[window.ids[target] as usize]);
             if is_forced || gate.reads != old.reads {
-                offer(cost + self.price * kind.area, Plan::Gate(gate), self.dice);
+                offer(cost + self.price * kind.area, Plan::Gate(gate), self.rng);
             }
             return;
         }
@@ -196,7 +196,7 @@ impl Proposer<'_> {
                 }
                 let cost = (sums[0] + sums[2]) + (sums[1] + sums[3]);
                 let estimate = cost + self.price * facts.area - freed;
-                let score = estimate - self.noise * self.dice.exponential();
+                let score = estimate - self.noise * self.rng.exponential();
                 if score < best.score && (is_forced || !self.is_there(id, target, support)) {
                     *best = Best { score, found: Some((estimate, Plan::Recipe(id, support))) };
                 }
@@ -279,7 +279,7 @@ impl Proposer<'_> {
         let (table, window) = (self.window.table(self.network, &gate), &mut *self.window);
         for node in Ones(divisors) {
             let is_new = node >= window.ids.len();
-            if !(window.tables[node] ^ table).any() && (is_new || self.dice.below(8) > 0) {
+            if !(window.tables[node] ^ table).any() && (is_new || self.rng.below(8) > 0) {
                 return node;
             }
         }

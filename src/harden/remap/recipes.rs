@@ -12,9 +12,9 @@ use rustc_hash::FxHashMap;
 use super::bits::cofactor;
 use super::exchange::Exchange;
 use super::network::{KindId, Network};
-use crate::engine::split_mix;
-use crate::harden::cells::{Gate, PINS, permutations};
 use crate::logic::counting_word;
+use crate::map::cells::{Gate, PINS, permutations};
+use crate::sim::split_mix;
 
 /// The variables of a recipe, and the states that they have.
 pub const INPUTS: usize = 4;

@@ -7,9 +7,9 @@ use std::collections::BinaryHeap;
 
 use super::bits::Lanes;
 use super::network::{Id, LINK, Network};
-use crate::engine::Vectors;
-use crate::harden::cells::PINS;
-use crate::harden::delay::Edges;
+use crate::map::cells::PINS;
+use crate::sim::Vectors;
+use crate::timing::Edges;
 
 /// The gates through which one flip is followed. Beyond them, its paths count as independent.
 const FOLLOWED: usize = 192;

@@ -4,7 +4,7 @@ use super::bits::{Ones, Table};
 use super::propose::Proposer;
 use super::recipes::INPUTS;
 use super::window::Set;
-use crate::harden::cells::PINS;
+use crate::map::cells::PINS;
 
 /// The states in which a node has to be 1, and those in which it has to be 0.
 #[derive(Clone, Copy)]
@@ -22,8 +22,8 @@ impl Proposer<'_> {
     ) -> Option<Set> {
         let gates = &self.window.draft.gates;
         let mut cut = gates[target].reads;
-        for _ in 0..if is_plain { 0 } else { self.dice.below(4) } {
-            let Some(node) = self.dice.pick(cut & !self.window.leaves) else { break };
+        for _ in 0..if is_plain { 0 } else { self.rng.below(4) } {
+            let Some(node) = self.rng.pick(cut & !self.window.leaves) else { break };
             let wider = cut & !(1 << node) | gates[node].reads;
             cut = if wider.count_ones() as usize <= PINS { wider } else { cut };
         }
@@ -33,16 +33,16 @@ impl Proposer<'_> {
         if cut.count_ones() as usize > PINS {
             return None;
         }
-        let changes = if is_plain { 0 } else { self.dice.below(3) };
+        let changes = if is_plain { 0 } else { self.rng.below(3) };
         for _ in 0..changes + usize::from(cut.count_ones() as usize > INPUTS) {
-            let mut rest = cut & !(1 << self.dice.pick(cut)?);
-            if self.dice.below(3) == 0 {
-                rest &= !self.dice.pick(rest).map_or(0, |node| 1 << node);
+            let mut rest = cut & !(1 << self.rng.pick(cut)?);
+            if self.rng.below(3) == 0 {
+                rest &= !self.rng.pick(rest).map_or(0, |node| 1 << node);
             }
             cut = self.complete(rest, wanted, divisors & !cut).unwrap_or(cut);
         }
-        if (cut.count_ones() as usize) < INPUTS && self.dice.below(4) == 0 {
-            cut |= 1 << self.dice.pick(divisors)?;
+        if (cut.count_ones() as usize) < INPUTS && self.rng.below(4) == 0 {
+            cut |= 1 << self.rng.pick(divisors)?;
         }
         Some(cut)
     }
@@ -76,6 +76,6 @@ impl Proposer<'_> {
                 fitting &= !(Set::from((differs & both).any() & (!differs & both).any()) << node);
             }
         }
-        Some(rest | 1 << self.dice.pick(fitting)?)
+        Some(rest | 1 << self.rng.pick(fitting)?)
     }
 }

@@ -4,9 +4,9 @@
 //! correct, and it leaves the observability of the leaves and of all outside as it was.
 
 use super::bits::{Lanes, Ones, Table, VARIABLES};
-use super::dice::Dice;
 use super::network::{Id, KindId, Network};
-use crate::harden::cells::PINS;
+use super::rng::Rng;
+use crate::map::cells::PINS;
 
 /// The nodes of a draft, each of which is one bit of a [`Set`].
 pub const SIZE: usize = 64;
@@ -192,7 +192,7 @@ impl Window {
     }
 
     /// Gathers the window of `root`, with its readers up to `ahead` gates on.
-    pub fn gather(&mut self, network: &Network, root: Id, ahead: usize, dice: &mut Dice) {
+    pub fn gather(&mut self, network: &Network, root: Id, ahead: usize, rng: &mut Rng) {
         self.places.resize(network.nodes.len(), 0);
         self.ids.clear();
         self.before.gates.clear();
@@ -214,7 +214,7 @@ impl Window {
             let mut best = (usize::MAX, 0);
             for id in Ones(self.leaves).map(|leaf| self.ids[leaf]) {
                 if network.node(id).is_movable {
-                    best = best.min((self.lacking(network, id) * 8 + dice.below(14), id));
+                    best = best.min((self.lacking(network, id) * 8 + rng.below(14), id));
                 }
             }
             if best.0 == usize::MAX || !self.open(network, best.1) {
@@ -224,7 +224,7 @@ impl Window {
         let mut next = 0;
         while next < self.ids.len() {
             let readers = &network.readers[self.ids[next] as usize];
-            let first = if readers.len() > SIDE_READERS { dice.below(readers.len()) } else { 0 };
+            let first = if readers.len() > SIDE_READERS { rng.below(readers.len()) } else { 0 };
             for &reader in readers[first..].iter().chain(&readers[..first]).take(SIDE_READERS) {
                 if self.place(reader).is_none() && self.lacking(network, reader) == 0 {
                     self.open(network, reader);

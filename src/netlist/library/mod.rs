@@ -7,7 +7,7 @@ use std::fmt::Debug;
 use std::ops::Range;
 use std::panic::RefUnwindSafe;
 
-pub use timing::{Sense, Table, Timing, TimingArc};
+pub use timing::{DelayTable, Sense, Timing, TimingArc};
 
 use super::{InputFile, Trigger};
 use crate::logic::{Function, Primitive, TruthTable};

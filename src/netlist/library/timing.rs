@@ -21,9 +21,9 @@ pub struct TimingArc {
     /// The other output whose load its tables are over too.
     pub related: Option<usize>,
     /// For a falling and for a rising output. The arcs from the bits of a bus share their tables.
-    pub delay: Arc<[Option<Table>; 2]>,
+    pub delay: Arc<[Option<DelayTable>; 2]>,
     /// The output's transition time, likewise.
-    pub transition: Arc<[Option<Table>; 2]>,
+    pub transition: Arc<[Option<DelayTable>; 2]>,
 }
 
 /// Which edge of the input causes an edge of the output.
@@ -52,7 +52,7 @@ impl Sense {
 
 /// Times at the points of a grid. Each axis rises strictly, and has at least one point.
 #[derive(Clone, Debug)]
-pub struct Table {
+pub struct DelayTable {
     pub transitions: Vec<f64>,
     pub loads: Vec<f64>,
     /// Those of the arc's related output.
@@ -61,7 +61,7 @@ pub struct Table {
     pub values: Vec<f64>,
 }
 
-impl Table {
+impl DelayTable {
     /// Interpolates between the nearest points, and extrapolates outside the grid.
     pub fn at(&self, transition: f64, [load, related]: [f64; 2]) -> f64 {
         let mut sum = 0.0;
@@ -94,7 +94,7 @@ impl Timing {
         const STAGES: usize = 8;
         let delay = |arc: &TimingArc| {
             let load = self.capacitances[arc.to] + 4.0 * self.capacitances[arc.from];
-            let worst = |tables: &[Option<Table>; 2], inputs: [f64; 2]| {
+            let worst = |tables: &[Option<DelayTable>; 2], inputs: [f64; 2]| {
                 [false, true].map(|output| {
                     let table = tables[usize::from(output)].as_ref()?;
                     let edges = [false, true].into_iter().filter(|&e| arc.sense.causes(e, output));

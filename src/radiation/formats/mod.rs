@@ -9,9 +9,10 @@ use std::path::Path;
 
 use super::Particle;
 use super::spectrum::{Fault, Spectrum};
+use crate::base::units;
+use crate::base::wording::flags;
 use crate::read::data::DataFile;
-use crate::wording::flags;
-use crate::{Error, Result, units};
+use crate::{Error, ErrorKind, Result};
 
 /// The remedy for a file that is not as its tool wrote it.
 const AGAIN: &str = "download the file again, and leave it as it is";
@@ -47,7 +48,11 @@ impl<'a> Choices<'a> {
             if !is_understood && Path::new(before).is_file() {
                 let remedy = "after a file's name, write `:protons`, `:neutrons`, `:block=2` or \
                               `:mission=5y`";
-                return Err(Error::new(format!("`:{word}` in `{text}` is not understood"), remedy));
+                return Err(Error::new(
+                    ErrorKind::Syntax,
+                    format!("`:{word}` in `{text}` is not understood"),
+                    remedy,
+                ));
             } else if !is_understood {
                 break;
             }
@@ -77,7 +82,7 @@ impl<'a> Choices<'a> {
                 format!("use {} or {}", self.with("protons"), self.with("neutrons")),
             ),
         };
-        Err(Error::new(format!("{} {cause}", self.text), remedy))
+        Err(Error::new(ErrorKind::Syntax, format!("{} {cause}", self.text), remedy))
     }
 
     /// What turns values in `unit` into a flux: 1, or for a fluence 1 over the mission's hours.
@@ -85,10 +90,12 @@ impl<'a> Choices<'a> {
         match (unit.is_fluence, self.mission_h.or(stated_h)) {
             (true, Some(hours)) => Ok(1.0 / hours),
             (true, None) => Err(Error::new(
+                ErrorKind::Syntax,
                 format!("{} gives a fluence, with no time in its unit", self.text),
                 format!("say over how long, as in {}", self.with("mission=5y")),
             )),
             (false, _) if self.mission_h.is_some() => Err(Error::new(
+                ErrorKind::Syntax,
                 format!("{} gives a flux, which needs no mission time", self.text),
                 "drop `:mission`",
             )),
@@ -109,7 +116,11 @@ pub fn read(file: &DataFile, choices: &Choices) -> Result<Found> {
     if spenvis::is_one(&file.text) {
         spenvis::read(file, choices)
     } else if choices.block.is_some() {
-        Err(Error::new(format!("{} has no blocks", file.record.path), "drop `:block`"))
+        Err(Error::new(
+            ErrorKind::Syntax,
+            format!("{} has no blocks", file.record.path),
+            "drop `:block`",
+        ))
     } else if creme::is_one(&file.text) {
         creme::read(file, choices)
     } else {

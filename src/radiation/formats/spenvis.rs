@@ -2,11 +2,12 @@
 
 use super::unit::Axis;
 use super::{AGAIN, Choices, Found, fortran_number, lines};
+use crate::base::units;
+use crate::base::wording::list;
 use crate::radiation::Particle;
 use crate::radiation::spectrum::Spectrum;
 use crate::read::data::DataFile;
-use crate::wording::list;
-use crate::{Error, Result, units};
+use crate::{Error, ErrorKind, Result};
 
 pub fn is_one(text: &str) -> bool {
     text.trim_start().starts_with("'*'")
@@ -188,6 +189,7 @@ fn choose<'a>(
         list(usable.iter().map(|(number, block)| format!("{number} ({})", block.description())));
     match (&usable[..], choices.block) {
         ([], _) => Err(Error::new(
+            ErrorKind::Syntax,
             format!(
                 "no block of {path} is one spectrum of ions against LET, or of protons or neutrons"
             ),
@@ -195,6 +197,7 @@ fn choose<'a>(
         )),
         ([(_, only)], None) => Ok(only),
         ([(first, _), ..], None) => Err(Error::new(
+            ErrorKind::Syntax,
             format!("{path} has several spectra, in the blocks {all}"),
             format!("choose one, as in {}", choices.with(&format!("block={first}"))),
         )),
@@ -202,7 +205,7 @@ fn choose<'a>(
             let found = usable.iter().find(|(number, _)| *number == wanted);
             found.map(|&(_, block)| block).ok_or_else(|| {
                 let cause = format!("{path} has no spectrum in a block {wanted}");
-                Error::new(cause, format!("choose among the blocks {all}"))
+                Error::new(ErrorKind::Syntax, cause, format!("choose among the blocks {all}"))
             })
         }
     }

@@ -6,7 +6,7 @@
 
 use std::f64::consts::PI;
 
-use crate::units::{DURATION, ENERGY, LENGTH};
+use crate::base::units::{DURATION, ENERGY, LENGTH};
 
 /// The powers of length, time, energy, mass and solid angle.
 type Powers = [i32; 5];

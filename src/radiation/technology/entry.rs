@@ -6,9 +6,10 @@ use toml::Spanned;
 
 use super::file::{self, EnergyCurve, IonCurve, OneOr, Point};
 use super::{Cell, Kind};
+use crate::Result;
+use crate::base::pattern;
 use crate::radiation::{ASSUMED_DEPTH_CM, Curve, Particle, Weibull, is_physical};
 use crate::read::data::DataFile;
-use crate::{Result, pattern};
 
 /// A response to a flip from 1 to 0, and to one from 0 to 1.
 type Curves = [Curve; 2];

@@ -12,10 +12,11 @@ use sha2::{Digest, Sha256};
 
 pub use entry::Entry;
 
+use crate::Result;
+use crate::base::pattern;
+use crate::base::wording::{did_you_mean, list};
 use crate::netlist::InputFile;
 use crate::read::data::DataFile;
-use crate::wording::{did_you_mean, list};
-use crate::{Result, pattern};
 
 const VERSION: u32 = 1;
 
@@ -102,7 +103,7 @@ impl Technology {
 
     /// The JSON Schema of the file, which editors check it against.
     pub fn json_schema() -> String {
-        crate::schema::of::<file::File>()
+        crate::base::schema::of::<file::File>()
     }
 
     fn new(file: DataFile) -> Result<Self> {

@@ -12,7 +12,7 @@ use crate::netlist::InputFile;
 use crate::read::limits::BUS_WIDTH;
 use crate::read::text::{Decoder, decode};
 use crate::read::words::TRUNCATED;
-use crate::{Error, Location, Result};
+use crate::{Error, ErrorKind, Location, Result};
 
 const CHUNK: usize = 1 << 18;
 /// The value of the widest memory that a simulator might dump as one vector.
@@ -35,7 +35,11 @@ impl Stream {
     pub fn open(path: &Path) -> Result<Self> {
         let name = path.display().to_string();
         let unreadable = |error: io::Error| {
-            Error::new(format!("cannot read {name}: {error}"), "check the path and its permissions")
+            Error::new(
+                ErrorKind::Syntax,
+                format!("cannot read {name}: {error}"),
+                "check the path and its permissions",
+            )
         };
         let mut file = File::open(path).map_err(unreadable)?;
         let mut magic = Vec::new();
@@ -50,7 +54,7 @@ impl Stream {
         let mut stream = Self { name, reader, hash, buffer, last: None, decoder: None };
         if !stream.more()? {
             let remedy = "check that the simulation finished";
-            return Err(Error::new(format!("{} is empty", stream.name), remedy));
+            return Err(Error::new(ErrorKind::Syntax, format!("{} is empty", stream.name), remedy));
         }
         Ok(stream)
     }
@@ -65,7 +69,7 @@ impl Stream {
         let mut piece = Vec::with_capacity(CHUNK);
         self.reader.by_ref().take(CHUNK as u64).read_to_end(&mut piece).map_err(|error| {
             let cause = format!("{} is damaged or truncated: {error}", self.name);
-            Error::new(cause, "copy or compress the file again")
+            Error::new(ErrorKind::Syntax, cause, "copy or compress the file again")
         })?;
         self.hash.update(&piece);
         Ok(self.append(&piece))
@@ -170,7 +174,7 @@ impl Words {
         // A crash leaves zeros where the end of a file should have been written.
         if !more && self.stream.last == Some(0) {
             let cause = format!("{} is truncated: it ends in zero bytes", self.stream.name);
-            return Err(Error::new(cause, TRUNCATED));
+            return Err(Error::new(ErrorKind::Syntax, cause, TRUNCATED));
         }
         self.is_open |= !more && !self.word.is_empty();
         Ok(more)
@@ -178,7 +182,7 @@ impl Words {
 
     /// An error at the current word, which blames truncation if the file stops there.
     #[cold]
-    pub fn error(&self, cause: impl Into<String>, remedy: &str) -> Error {
+    pub fn error(&self, cause: impl Into<crate::Message>, remedy: &str) -> Error {
         let buffer = &self.stream.buffer;
         let start = memchr::memrchr(b'\n', &buffer[..self.word.start]).map_or(0, |at| at + 1);
         let shown =
@@ -192,7 +196,7 @@ impl Words {
         };
         let location = Location::on_line(&self.stream.name, line, &text, before.len()..text.len());
         let remedy = if self.is_open || self.word.is_empty() { TRUNCATED } else { remedy };
-        Error::new(cause, remedy).at(location, "")
+        Error::new(ErrorKind::Syntax, cause, remedy).at(location, "")
     }
 
     /// An error for a word that is not `wanted`.

@@ -6,7 +6,7 @@ use nom::{IResult, Parser};
 
 use crate::read::source::Source;
 use crate::read::words::TRUNCATED;
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// The remedy for a binary file whose bytes make no sense.
 pub const DAMAGED: &str = "copy or write the file again, and never edit or convert it as text";
@@ -92,8 +92,12 @@ impl<'a> Cursor<'a> {
     /// An error in the line last read.
     pub fn error(&self, cause: impl Into<String>, remedy: impl Into<String>) -> Error {
         if self.is_past_text {
-            return Error::new(format!("{}: {}", self.source.path, cause.into()), DAMAGED);
+            return Error::new(
+                ErrorKind::Syntax,
+                format!("{}: {}", self.source.path, cause.into()),
+                DAMAGED,
+            );
         }
-        self.source.error(self.source.span(self.line), cause, remedy)
+        self.source.error(self.source.span(self.line), cause.into(), remedy.into())
     }
 }

@@ -3,10 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use crate::Result;
+use crate::base::wording::counted;
 use crate::logic::{Builder, Function, Literal};
 use crate::netlist::{FunctionId, Functions};
 use crate::read::words::Lines;
-use crate::wording::counted;
 
 /// Remembers covers by their text, since a large file has only a few distinct ones.
 #[derive(Default)]

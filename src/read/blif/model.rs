@@ -8,6 +8,7 @@ use nom::{IResult, Parser};
 
 use super::cover::Covers;
 use crate::Result;
+use crate::base::wording::did_you_mean;
 use crate::netlist::spelling::{ALIAS_ATTRIBUTE, START_ATTRIBUTE};
 use crate::netlist::{Register, Trigger, parameters};
 use crate::read::design::{
@@ -18,7 +19,6 @@ use crate::read::remarks::Remarks;
 use crate::read::scalar::ScalarModule;
 use crate::read::source::Source;
 use crate::read::words::{Lines, TRUNCATED};
-use crate::wording::did_you_mean;
 
 /// The statements that are read.
 const KEYWORDS: &str = ".model .inputs .outputs .clock .names .latch .subckt .gate .mlatch .conn \

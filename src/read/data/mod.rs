@@ -15,7 +15,7 @@ pub use sheet::{Column, Sheet};
 pub use super::text::decode;
 use super::{load, text};
 use crate::netlist::InputFile;
-use crate::{Error, Location, Result};
+use crate::{Error, ErrorKind, Location, Result};
 
 /// A file's text, whatever its encoding and line ends were.
 #[derive(Debug)]
@@ -36,7 +36,11 @@ impl DataFile {
     pub fn new(name: &str, bytes: impl Into<Vec<u8>>) -> Result<Self> {
         let (source, record) = load::content(0, name, bytes.into()).map_err(|error| {
             let Some(cause) = error.cause().strip_suffix("a text netlist") else { return error };
-            Error::new(format!("{cause}text"), "save it as UTF-8 text; a spreadsheet, as CSV")
+            Error::new(
+                ErrorKind::Syntax,
+                format!("{cause}text"),
+                "save it as UTF-8 text; a spreadsheet, as CSV",
+            )
         })?;
         Ok(Self { text: source.text, record })
     }
@@ -50,7 +54,8 @@ impl DataFile {
     ) -> Error {
         let is_garbled = self.text.get(span.clone()).is_some_and(text::is_garbled);
         let remedy = if is_garbled { text::SAVE_AS_UTF8.to_owned() } else { remedy.into() };
-        Error::new(cause, remedy).at(Location::new(&self.record.path, &self.text, span), "")
+        Error::new(ErrorKind::Syntax, cause.into(), remedy)
+            .at(Location::new(&self.record.path, &self.text, span), "")
     }
 
     /// Where `part`, which is a slice of the text, lies in it.

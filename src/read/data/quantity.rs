@@ -6,7 +6,7 @@ use std::fmt;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::de::{self, Deserialize, Deserializer, Visitor};
 
-use crate::units::{self, Dimension};
+use crate::base::units::{self, Dimension};
 
 struct WithUnit(&'static Dimension);
 

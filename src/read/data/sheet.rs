@@ -7,8 +7,8 @@ use std::ops::Range;
 
 use super::DataFile;
 use super::number::{Decimal, split_unit};
-use crate::units::Dimension;
-use crate::wording::list;
+use crate::base::units::Dimension;
+use crate::base::wording::list;
 use crate::{Error, Result};
 
 /// How far down a header is looked for.

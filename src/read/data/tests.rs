@@ -2,7 +2,7 @@ use serde::Deserialize;
 
 use super::DataFile;
 use super::quantity::Area;
-use crate::units::DOSE;
+use crate::base::units::DOSE;
 use crate::{Error, Result};
 
 fn table(text: &str) -> Result<[Vec<f64>; 2]> {

@@ -3,13 +3,13 @@
 use rustc_hash::FxHashMap;
 
 use super::catalog::{Catalog, copies};
+use crate::base::wording::{counted, did_you_mean, list};
 use crate::netlist::bus::split_bit;
 use crate::read::design::{
     CLOCK_PORT, Connection, ItemKind, Module, ModuleInstance, NetId, PortDirection,
 };
 use crate::read::remarks::Remarks;
 use crate::read::source::Span;
-use crate::wording::{counted, did_you_mean, list};
 use crate::{Error, Result};
 
 /// One bit of a connection. Where the widths differ, one side is missing.

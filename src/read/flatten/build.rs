@@ -5,8 +5,8 @@ use indexmap::IndexSet;
 use super::drivers::DrivenBy;
 use super::flat::{Drive, Flat, FlatNet, FlatPort};
 use super::terminals;
+use crate::base::wording::{flags, list};
 use crate::netlist::{Direction, Kind, Moved, Node, NodeId, Port, Register};
-use crate::wording::{flags, list};
 use crate::{Error, Netlist, Result};
 
 /// Nets of a loop that its error spells out.

@@ -3,12 +3,12 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Files, builtin};
+use crate::base::wording::did_you_mean;
 use crate::netlist::bus;
 use crate::netlist::library::Library;
 use crate::read::design::{Design, ItemKind, Module, ModuleInstance, Role};
 use crate::read::source::Span;
-use crate::wording::did_you_mean;
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// What an instance is an instance of.
 #[derive(Clone, Copy, Debug)]
@@ -57,7 +57,7 @@ impl<'a> Catalog<'a> {
         if let Some(name) = black_boxes.iter().find(|&name| !used().any(|used| used == name)) {
             let cause = format!("--black-box: the design has no instance of `{name}`");
             let remedy = did_you_mean(name, used(), "name a module or cell, not an instance");
-            return Err(Error::new(cause, remedy));
+            return Err(Error::new(ErrorKind::Design, cause, remedy));
         }
         let black_boxes = black_boxes.iter().map(String::as_str).collect();
         let written = &design.modules[..written];

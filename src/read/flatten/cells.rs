@@ -6,13 +6,13 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::Files;
 use super::catalog::instances;
 use crate::ReadOptions;
+use crate::base::wording::list;
 use crate::netlist::Register;
 use crate::netlist::library::{Behaviour, Cell, Formula, Library, Logic, Output, PinRole};
 use crate::read::design::{
     Design, ItemKind, LibraryCell, Module, ModulePort, NetId, PortDirection, Role,
 };
 use crate::read::source::Span;
-use crate::wording::list;
 
 /// Adds a module for each cell of `library` that the design uses. It takes the place of any that
 /// the files give for the same cell, unless the library has no logic for it and the files do.

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::Files;
 use super::nets::Nets;
 use crate::Netlist;
+use crate::base::wording::list;
 use crate::netlist::{
     Direction, FunctionId, InstanceId, Kind, NameId, Omission, Register, Skipped, Terminal,
     TriState,
@@ -12,7 +13,6 @@ use crate::netlist::{
 use crate::read::design::Module;
 use crate::read::remarks::Remarks;
 use crate::read::source::Span;
-use crate::wording::list;
 
 /// A net of the whole design.
 pub type FlatNet = u32;

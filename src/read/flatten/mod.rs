@@ -73,7 +73,12 @@ impl<'a> Files<'a> {
         self.of(span).location(span)
     }
 
-    fn error(self, span: Span, cause: impl Into<String>, remedy: impl Into<String>) -> Error {
+    fn error(
+        self,
+        span: Span,
+        cause: impl Into<crate::Message>,
+        remedy: impl Into<crate::Message>,
+    ) -> Error {
         self.of(span).error(span, cause, remedy)
     }
 }

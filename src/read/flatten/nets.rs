@@ -7,10 +7,10 @@ use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
 use super::flat::FlatNet;
+use crate::base::wording::Nearest;
 use crate::netlist::{Alias, NameId, Names, NodeId};
 use crate::read::design::{Module, Net};
-use crate::wording::Nearest;
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// One copy of a module's nets, numbered from `base`.
 #[derive(Clone, Copy)]
@@ -167,7 +167,11 @@ impl Nets<'_> {
                 let mut nearest = Nearest::new(name);
                 self.each_name(names, |name, _| nearest.offer(name));
                 let remedy = nearest.remedy("write a bit as bus[3], and an inner net as u1/u2/net");
-                return Err(Error::new(format!("{flag}: there is no net `{name}`"), remedy));
+                return Err(Error::new(
+                    ErrorKind::Design,
+                    format!("{flag}: there is no net `{name}`"),
+                    remedy,
+                ));
             }
             Ok(nets)
         };

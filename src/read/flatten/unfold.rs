@@ -12,8 +12,8 @@ use crate::Result;
 use crate::logic::Primitive;
 use crate::netlist::bus::{self, index_at};
 use crate::netlist::hierarchy::{
-    Block, BlockId, BlockPort, Connection, Hierarchy, Part, Stub, Unmapped, UnmappedKind, Wire,
-    WireId, WireKind, marks,
+    Block, BlockId, BlockPort, CellInstance, Connection, Hierarchy, Stub, Unmapped, UnmappedKind,
+    Wire, WireId, WireKind, marks,
 };
 use crate::netlist::{Functions, spelling};
 use crate::read::design::{
@@ -262,11 +262,17 @@ impl<'a> Unfolder<'a, '_> {
             port: connection.port.map(|name| design.names[name].to_owned()),
             wires: visit.pins(&connection.bits),
         };
-        let mut part = Part { block, cell: cell.into(), attributes, parameters, ..Part::default() };
+        let mut part = CellInstance {
+            block,
+            cell: cell.into(),
+            attributes,
+            parameters,
+            ..CellInstance::default()
+        };
         let Some(child) = child else {
             part.name = self.claim(block, &wanted, &FxHashSet::default());
             part.connections = connections.iter().map(written).collect();
-            self.out.push_part(Part { array: instance.array, ..part });
+            self.out.push_part(CellInstance { array: instance.array, ..part });
             return Ok(());
         };
         let module = &design.modules[child];
@@ -279,7 +285,7 @@ impl<'a> Unfolder<'a, '_> {
         }
         part.name = self.claim(block, &wanted, &FxHashSet::default());
         if !is_box && module.library.is_none() {
-            let Part { name, attributes, .. } = part;
+            let CellInstance { name, attributes, .. } = part;
             let inside = Block { name, parent: Some(block), attributes, ..Block::default() };
             let inside = self.open(module, inside);
             self.out[inside].ports.iter_mut().zip(outer).for_each(|(p, wires)| p.outer = wires);

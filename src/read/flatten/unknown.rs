@@ -6,9 +6,9 @@ use rustc_hash::FxHashSet;
 use super::catalog::Catalog;
 use super::flat::{Flat, FlatNet};
 use crate::Result;
+use crate::base::wording::{counted, did_you_mean, flags};
 use crate::netlist::Omission;
 use crate::read::source::Span;
-use crate::wording::{counted, did_you_mean, flags};
 
 /// The unknown cells for which a near name is looked for.
 const GUESSES: usize = 3;

@@ -15,7 +15,7 @@ use self::bytes::{Bytes, Packing};
 use super::activity::{Hierarchy, Listener, Played, Refusal, Stream};
 use super::limits::FILE_BYTES;
 use crate::netlist::InputFile;
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 const HEADER: u8 = 0;
 const CHANGES: [u8; 3] = [1, 5, 8];
@@ -45,7 +45,11 @@ pub struct Fst {
 
 fn damaged(name: &str, part: &str) -> Error {
     let cause = format!("{name} is a damaged or truncated FST file: cannot read {part}");
-    Error::new(cause, "check that the simulation finished and closed it, or copy it again")
+    Error::new(
+        ErrorKind::Syntax,
+        cause,
+        "check that the simulation finished and closed it, or copy it again",
+    )
 }
 
 impl Fst {
@@ -72,7 +76,11 @@ impl Fst {
         let names =
             fst.names(hierarchy).ok_or_else(|| damaged(name, "the names of its signals"))?;
         names.map_err(|(cause, _)| {
-            Error::new(format!("{name}: {cause}"), "correct the design, and simulate it again")
+            Error::new(
+                ErrorKind::Syntax,
+                format!("{name}: {cause}"),
+                "correct the design, and simulate it again",
+            )
         })?;
         Ok(fst)
     }

@@ -22,10 +22,10 @@ use self::pins::Pins;
 use self::syntax::{Fault, Group, Outcome, Statement};
 use super::source::{Source, Span};
 use super::text::{SAVE_AS_UTF8, is_garbled};
+use crate::base::wording::{did_you_mean, flags, more_like_it};
 use crate::netlist::InputFile;
 use crate::netlist::library::{Behaviour, Cell, Library, Timing};
-use crate::wording::{did_you_mean, flags, more_like_it};
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// The cells of one or more Liberty files.
 #[derive(Default)]
@@ -102,7 +102,11 @@ impl Liberty {
             self.headers.push(header);
         }
         if !has_cells {
-            return Err(Error::new(format!("{} defines no cell", source.path), remedy));
+            return Err(Error::new(
+                ErrorKind::Syntax,
+                format!("{} defines no cell", source.path),
+                remedy,
+            ));
         }
         Ok(())
     }
@@ -110,7 +114,7 @@ impl Liberty {
     fn definitions(&self, name: &str) -> Result<&[Definition]> {
         self.cells.get(name).map(Vec::as_slice).ok_or_else(|| {
             let remedy = did_you_mean(name, self.names(), "`ionsight cells` lists those it has");
-            Error::new(format!("the library has no cell `{name}`"), remedy)
+            Error::new(ErrorKind::Syntax, format!("the library has no cell `{name}`"), remedy)
         })
     }
 
@@ -182,7 +186,11 @@ impl Library for Liberty {
         for other in &definitions[1..] {
             if let Some(what) = cell.difference(&self.read_cell(other)?) {
                 let cause = format!("cell `{name}` is defined twice, with different {what}");
-                let error = Error::new(cause, "give only the library that the design is mapped to");
+                let error = Error::new(
+                    ErrorKind::Syntax,
+                    cause,
+                    "give only the library that the design is mapped to",
+                );
                 let place = |at: &Definition| self.source(at.name).location(at.name);
                 return Err(error.at(place(other), "").at(place(&definitions[0]), "first here"));
             }

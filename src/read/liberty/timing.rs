@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::header::Header;
 use super::pins::{Pins, too_many};
 use super::syntax::{Fault, Group, Outcome, Statement, entries, number};
-use crate::netlist::library::{PinRole, Sense, Table, Timing, TimingArc};
+use crate::netlist::library::{DelayTable, PinRole, Sense, Timing, TimingArc};
 use crate::read::limits::CELL_PINS;
 
 pub fn timing<'a>(cell: &Group<'a>, pins: &Pins<'a>, header: &Header<'a>) -> Outcome<'a, Timing> {
@@ -19,7 +19,7 @@ pub fn timing<'a>(cell: &Group<'a>, pins: &Pins<'a>, header: &Header<'a>) -> Out
         for statement in groups.flat_map(|group| group.groups("timing")) {
             let group = statement.group()?;
             let Some(sense) = sense(&group) else { continue };
-            let tables = |names: [&str; 2]| -> Outcome<'a, Arc<[Option<Table>; 2]>> {
+            let tables = |names: [&str; 2]| -> Outcome<'a, Arc<[Option<DelayTable>; 2]>> {
                 let [fall, rise] = names.map(|name| group.groups(name).next());
                 let [fall, rise] = [fall, rise].map(|t| t.map(|t| reader.table(t)).transpose());
                 Ok(Arc::new([fall?, rise?]))
@@ -91,14 +91,14 @@ struct Reader<'r, 'a> {
 }
 
 impl<'a> Reader<'_, 'a> {
-    fn table(&self, statement: &Statement<'a>) -> Outcome<'a, Table> {
+    fn table(&self, statement: &Statement<'a>) -> Outcome<'a, DelayTable> {
         let group = statement.group()?;
         let template = match statement.title() {
             Ok("scalar") | Err(_) => Group::default(),
             Ok(name) => self.header.find(self.cell, "lu_table_template", name)?,
         };
         let fault = |why: &str| Fault::new(statement.name, format!("this table {why}"));
-        // The points of each axis of a `Table`, and those axes in the order of the file.
+        // The points of each axis of a `DelayTable`, and those axes in the order of the file.
         let (mut axes, mut order) = ([(); 3].map(|()| vec![0.0]), Vec::new());
         for number in 1..=3 {
             let Some(variable) = template.text(&format!("variable_{number}")) else { break };
@@ -130,7 +130,7 @@ impl<'a> Reader<'_, 'a> {
         };
         let (values, [transitions, loads, related_loads]) =
             ((0..written.len()).map(value).collect(), axes);
-        Ok(Table { transitions, loads, related_loads, values })
+        Ok(DelayTable { transitions, loads, related_loads, values })
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::table::{Cube, Mark, Table};
 use crate::read::source::Source;
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// Up to this many pairs of cubes are compared one by one.
 const FEW_PAIRS: usize = 256;
@@ -31,7 +31,7 @@ pub fn check(table: &Table, source: &Source) -> Result<()> {
                 let name = &table.outputs[output];
                 let cause = format!("output `{name}` is both 1 and 0 in some input state");
                 let remedy = "correct one of the cubes, or write `.type fd` if a 0 means nothing";
-                return Err(Error::new(cause, remedy)
+                return Err(Error::new(ErrorKind::Syntax, cause, remedy)
                     .at(source.location(one.span), "this cube makes it 1")
                     .at(source.location(zero.span), "this cube makes it 0"));
             }

@@ -7,10 +7,10 @@ use rustc_hash::FxHashSet;
 
 use super::table::{Cube, Mark, Sets, Table};
 use crate::Result;
+use crate::base::wording::{counted, did_you_mean};
 use crate::read::limits::BUS_WIDTH;
 use crate::read::source::Source;
 use crate::read::words::{Lines, TRUNCATED};
-use crate::wording::{counted, did_you_mean};
 
 pub fn file(source: &Source, warnings: &mut Vec<String>) -> Result<Table> {
     let lines = Lines::new(source)?;

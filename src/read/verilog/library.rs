@@ -10,10 +10,10 @@ use super::outline::Definition;
 use super::process::CHECKS;
 use super::text::Text;
 use super::token::{blank, delay, find, find_keyword, first_token, is_word_byte, space, word};
+use crate::base::wording::counted;
 use crate::netlist::NameId;
 use crate::read::design::{Design, ItemKind};
 use crate::read::limits::HIERARCHY_DEPTH;
-use crate::wording::counted;
 
 /// What one more module costs of the budget, besides its text.
 const MODULE_COST: usize = 256;

@@ -4,6 +4,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::schema::{self, Bit, Cell, Direction, Text, Value, Wire};
+use crate::base::wording::{counted, list, shell_word};
 use crate::logic::{Builder, Literal, TruthTable};
 use crate::netlist::{FunctionId, bus, parameters};
 use crate::read::design::{
@@ -12,7 +13,6 @@ use crate::read::design::{
 };
 use crate::read::remarks::Remarks;
 use crate::read::source::{Source, Span};
-use crate::wording::{counted, list, shell_word};
 use crate::{Error, Result};
 
 /// What the modules of one file share.
@@ -52,7 +52,12 @@ impl<'a> File<'a> {
         self.source.span(text.raw)
     }
 
-    fn error(&self, at: &Text, cause: impl Into<String>, remedy: impl Into<String>) -> Error {
+    fn error(
+        &self,
+        at: &Text,
+        cause: impl Into<crate::Message>,
+        remedy: impl Into<crate::Message>,
+    ) -> Error {
         self.source.error(self.span(at), cause, remedy)
     }
 

@@ -7,7 +7,7 @@ use super::schema::{Entries, Module, Text, Value};
 use crate::read::limits::NESTING_DEPTH;
 use crate::read::source::{Source, Span};
 use crate::read::words::TRUNCATED;
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 const WRITE_AGAIN: &str = "give a netlist as Yosys's `write_json` writes it";
 
@@ -53,7 +53,11 @@ pub fn modules(source: &Source) -> Result<Vec<(Text<'_>, Module<'_>)>> {
     match serde_json::from_str::<File>(&source.text) {
         Ok(file) if file.modules.0.is_empty() => {
             let cause = format!("{} holds no module", source.path);
-            Err(Error::new(cause, "check that Yosys had read the design before `write_json`"))
+            Err(Error::new(
+                ErrorKind::Syntax,
+                cause,
+                "check that Yosys had read the design before `write_json`",
+            ))
         }
         Ok(file) => Ok(file.modules.0),
         Err(error) => Err(other_json(source).unwrap_or_else(|| located(source, &error))),
@@ -67,11 +71,15 @@ fn other_json(source: &Source) -> Option<Error> {
     let path = &source.path;
     if fields.get("schema").is_some() && fields.get("totals").is_some() {
         let cause = format!("{path} is a result of ionsight, not a netlist");
-        return Some(Error::new(cause, "give the netlist that it was made from"));
+        return Some(Error::new(
+            ErrorKind::Syntax,
+            cause,
+            "give the netlist that it was made from",
+        ));
     }
     let has_modules = fields.get("modules").is_some_and(|modules| modules.raw().starts_with('{'));
     let cause = format!("{path} is JSON, but not a Yosys netlist: it has no object `modules`");
-    (!has_modules).then(|| Error::new(cause, WRITE_AGAIN))
+    (!has_modules).then(|| Error::new(ErrorKind::Syntax, cause, WRITE_AGAIN))
 }
 
 fn located(source: &Source, error: &serde_json::Error) -> Error {

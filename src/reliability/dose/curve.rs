@@ -1,9 +1,9 @@
 //! Level and spread against dose, as measured at a few doses and straight in between.
 
 use super::Swing;
+use crate::base::units::DOSE;
 use crate::reliability::numeric::{fraction, last_that};
-use crate::units::DOSE;
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// The fuzzy probability need not be monotone between two points, so this many steps are tried.
 const STEPS: u32 = 64;
@@ -22,7 +22,11 @@ impl DoseCurve {
             && points.is_sorted_by(|a, b| a.0 < b.0 && a.1.shape == b.1.shape);
         if !is_sound {
             let remedy = "give points of one shape, with doses that rise from 0 or more";
-            return Err(Error::new("these points make no curve of dose", remedy));
+            return Err(Error::new(
+                ErrorKind::Options,
+                "these points make no curve of dose",
+                remedy,
+            ));
         }
         Ok(Self { points })
     }
@@ -45,6 +49,7 @@ impl DoseCurve {
         let ranges = curves.filter_map(Self::range_rad);
         match ranges.reduce(|a, b| [a[0].max(b[0]), a[1].min(b[1])]) {
             Some([first, last]) if first > last => Err(Error::new(
+                ErrorKind::Options,
                 "the curves have no dose in common",
                 "extend them so that they overlap",
             )),
@@ -60,6 +65,7 @@ impl DoseCurve {
             Some(range) => {
                 let [dose, first, last] = [dose_rad, range[0], range[1]].map(|d| DOSE.show(d));
                 Err(Error::new(
+                    ErrorKind::Options,
                     format!("a dose of {dose} is outside a curve that runs from {first} to {last}"),
                     "give a dose within it, or add measurements to the curve",
                 ))

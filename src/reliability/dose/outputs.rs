@@ -7,9 +7,10 @@ use bitvec::vec::BitVec;
 use super::DoseCurve;
 use super::reach::{Reach, reach};
 use crate::analysis::gate_types;
+use crate::base::pattern;
+use crate::base::wording::{did_you_mean, list};
 use crate::netlist::{Direction, NodeId};
-use crate::wording::{did_you_mean, list};
-use crate::{Error, Netlist, Result, pattern};
+use crate::{Error, ErrorKind, Netlist, Result};
 
 /// A netlist with a curve for each of its gates and registers.
 #[derive(Debug)]
@@ -67,15 +68,16 @@ impl<'a> DosedDesign<'a> {
             let types = || by_type.keys().map(String::as_str);
             return Err(if types().any(|name| pattern::matches(wanted, name)) {
                 let cause = format!("earlier patterns take every cell that `{wanted}` matches");
-                Error::new(cause, "put the narrower pattern first")
+                Error::new(ErrorKind::Options, cause, "put the narrower pattern first")
             } else {
                 let otherwise = format!("the design's types are: {}", list(types()));
                 let cause = format!("`{wanted}` matches no cell of the design");
-                Error::new(cause, did_you_mean(wanted, types(), otherwise))
+                Error::new(ErrorKind::Options, cause, did_you_mean(wanted, types(), otherwise))
             });
         }
         if !left.is_empty() {
             return Err(Error::new(
+                ErrorKind::Options,
                 format!("no curve is given for {}", list(left)),
                 "give the other cells a curve, as in `--curve FILE.csv`",
             ));

@@ -7,9 +7,9 @@
 use bitvec::vec::BitVec;
 
 use crate::Netlist;
-use crate::engine::split_mix;
 use crate::logic::Algebra;
 use crate::netlist::{Kind, NodeId};
+use crate::sim::split_mix;
 use crate::verify::aig::{Aig, Edge};
 use crate::verify::solver::{Answer, Solver};
 

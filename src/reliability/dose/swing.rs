@@ -9,7 +9,7 @@ use std::f64::consts::{PI, SQRT_2};
 use libm::erf;
 
 use crate::reliability::numeric::{failure, last_that, positive};
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// The distribution of a level.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,6 +34,7 @@ impl Swing {
     pub fn new(level: f64, spread: f64, shape: Shape) -> Result<Self> {
         if positive("level", level)? > 0.5 {
             return Err(Error::new(
+                ErrorKind::Options,
                 format!("the level is {level}, so the low level is above the high one"),
                 "give the mean low level as a share of the supply, up to 0.5",
             ));

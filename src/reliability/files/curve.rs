@@ -3,12 +3,12 @@
 use std::path::Path;
 
 use crate::Result;
+use crate::base::units::DOSE;
 use crate::netlist::InputFile;
 use crate::read::data::{Column, DataFile, Sheet};
 use crate::reliability::numeric::{RANGE, positive};
 use crate::reliability::unit::without_material;
 use crate::reliability::{DoseCurve, Shape, Swing};
-use crate::units::DOSE;
 
 const COLUMNS: [&[&str]; 3] =
     [&["dose", "total dose", "tid"], &["level", "low level"], &["spread", "sigma", "σ"]];
@@ -71,8 +71,8 @@ fn dose_unit(written: &str) -> String {
 fn shares(sheet: &Sheet, column: &Column) -> Result<Vec<f64>> {
     let has_sign = sheet.text(0, column).ends_with('%');
     match column.unit.as_deref() {
-        Some("%") => sheet.quantities(column, &crate::units::PERCENTAGE),
-        None if has_sign => sheet.quantities(column, &crate::units::PERCENTAGE),
+        Some("%") => sheet.quantities(column, &crate::base::units::PERCENTAGE),
+        None if has_sign => sheet.quantities(column, &crate::base::units::PERCENTAGE),
         None | Some("a" | "σ" | "sigma" | "-" | "1") => sheet.numbers(column),
         Some(unit) => Err(sheet.heading_error(
             column,

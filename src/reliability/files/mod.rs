@@ -18,12 +18,12 @@ use crate::{Error, Result};
 
 /// The JSON Schema of a network's TOML file, which editors check it against.
 pub fn network_schema() -> String {
-    crate::schema::of::<NetworkFile>()
+    crate::base::schema::of::<NetworkFile>()
 }
 
 /// The JSON Schema of a system's TOML file.
 pub fn system_schema() -> String {
-    crate::schema::of::<system::SystemFile>()
+    crate::base::schema::of::<system::SystemFile>()
 }
 
 /// A whole number from 1 up.

@@ -6,6 +6,9 @@ use super::system::{
     Counted, Logic, LogicProtection, Memory, MemoryProtection, Permanent, SystemFile,
 };
 use super::{Count, Slot, at_part, refuse_repeats};
+use crate::base::pattern;
+use crate::base::units::duration;
+use crate::base::wording::{did_you_mean, list};
 use crate::netlist::InputFile;
 use crate::read::data::DataFile;
 use crate::reliability::numeric::positive;
@@ -13,9 +16,7 @@ use crate::reliability::{
     Access, Code, DesignRates, Masking, MatchingMemory, PermanentRates, Scrub, Tmr, TmrNode,
 };
 use crate::stored::read_analysis;
-use crate::units::duration;
-use crate::wording::{did_you_mean, list};
-use crate::{Analysis, Error, Result, pattern};
+use crate::{Analysis, Error, ErrorKind, Result};
 
 /// A system's file, with the results that it names.
 pub struct System {
@@ -134,11 +135,19 @@ impl System {
 fn refuse(keys: &[(&str, bool)], condition: &str) -> Result<()> {
     let Some((key, _)) = keys.iter().find(|(_, is_given)| *is_given) else { return Ok(()) };
     let remedy = format!("remove it, or give {condition}");
-    Err(Error::new(format!("`{key}` has no effect without {condition}"), remedy))
+    Err(Error::new(
+        ErrorKind::Options,
+        format!("`{key}` has no effect without {condition}"),
+        remedy,
+    ))
 }
 
 fn missing(key: &str) -> Error {
-    Error::new(format!("the key `{key}` is missing"), format!("add `{key}` to this part"))
+    Error::new(
+        ErrorKind::Options,
+        format!("the key `{key}` is missing"),
+        format!("add `{key}` to this part"),
+    )
 }
 
 fn every(protection: &str, period_h: Option<f64>) -> String {
@@ -168,6 +177,7 @@ fn add_logic(
         }
         _ => {
             return Err(Error::new(
+                ErrorKind::Options,
                 "a block has either a `result` or a `rate`",
                 "give one of the two",
             ));
@@ -201,13 +211,17 @@ fn add_logic(
 fn instances<'a>(memory: &'a Memory, boxes: &mut [Boxed<'a>]) -> Result<u64> {
     let Some(wanted) = &memory.black_box else { return Ok(Count::or_one(memory.count)) };
     if memory.count.is_some() {
-        return Err(Error::new("the black boxes that match give the count", "remove `count`"));
+        return Err(Error::new(
+            ErrorKind::Options,
+            "the black boxes that match give the count",
+            "remove `count`",
+        ));
     }
     let mut count = 0u64;
     for found in boxes.iter_mut().filter(|b| b.names.iter().any(|n| pattern::matches(wanted, n))) {
         if let Some(other) = found.model.replace(memory.name.get_ref()) {
             let cause = format!("`{other}` stands for the black box `{}` already", found.names[0]);
-            return Err(Error::new(cause, "narrow one of the two patterns"));
+            return Err(Error::new(ErrorKind::Options, cause, "narrow one of the two patterns"));
         }
         count = count.saturating_add(found.count);
     }
@@ -218,7 +232,11 @@ fn instances<'a>(memory: &'a Memory, boxes: &mut [Boxed<'a>]) -> Result<u64> {
         };
         let names = boxes.iter().flat_map(|found| &found.names).map(String::as_str);
         let remedy = did_you_mean(wanted, names, otherwise);
-        return Err(Error::new(format!("`{wanted}` matches no black box"), remedy));
+        return Err(Error::new(
+            ErrorKind::Options,
+            format!("`{wanted}` matches no black box"),
+            remedy,
+        ));
     }
     Ok(count)
 }
@@ -248,7 +266,7 @@ fn add_upsets(budget: &mut Budget, memory: &Memory, count: u64, mission_h: f64) 
         (None, Some(area), Some(flux)) => area.0 * flux.0,
         _ => {
             let cause = "a memory has either a `cell_rate`, or a `cell_area` and a `flux`";
-            return Err(Error::new(cause, "give the first, or the other two"));
+            return Err(Error::new(ErrorKind::Options, cause, "give the first, or the other two"));
         }
     };
     let (code, label) = match memory.protection {

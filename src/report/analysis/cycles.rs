@@ -2,9 +2,9 @@
 
 use crate::analysis::Start;
 use crate::analysis::result::{Analysis, Interval, Outcomes, Register, Sequential, SettingsUsed};
+use crate::base::wording::{counted, list};
 use crate::report::figures::figure;
 use crate::report::layout::{Fact, Section, Table};
-use crate::wording::{counted, list};
 
 /// The line of the heading that says how flips were followed, if they were.
 pub fn fact(settings: &SettingsUsed, registers: &[Register]) -> Option<Fact> {

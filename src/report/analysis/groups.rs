@@ -1,9 +1,9 @@
 //! The sections on the whole design and its parts: gate types, modules and black boxes.
 
 use crate::analysis::result::{Analysis, LevelIntervals, Levels};
+use crate::base::units::grouped;
 use crate::report::figures::{figure, percent};
 use crate::report::layout::{Section, Table};
-use crate::units::grouped;
 
 fn levels(totals: Levels, intervals: Option<LevelIntervals>) -> [String; 3] {
     [

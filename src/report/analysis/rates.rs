@@ -1,10 +1,10 @@
 //! The part of a report that a technology and an environment add.
 
 use crate::analysis::result::{Analysis, EnvironmentUsed, Interval, Parts, Rates};
+use crate::base::units::{self, duration, significant};
 use crate::report::facts::environment;
 use crate::report::figures::{figure, quantity};
 use crate::report::layout::{Section, Table};
-use crate::units::{self, duration, significant};
 
 pub const PARTS: [&str; 4] = ["total", "gates (SET)", "registers (SEU)", "control, at most"];
 

@@ -3,9 +3,9 @@
 use super::cycles;
 use crate::analysis::result::{Analysis, Gate, Outcomes, Register};
 use crate::analysis::{Strike, Weight};
+use crate::base::units::significant;
 use crate::report::figures::{figure, percent};
 use crate::report::layout::{Section, Table};
-use crate::units::significant;
 
 /// Where the flips of a table's gates count.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 
 use super::words;
+use crate::base::wording::printable;
 use crate::compare::result::{Comparison, Row};
-use crate::error::printable;
 use crate::report::figures::count;
 use crate::report::layout::Table;
 

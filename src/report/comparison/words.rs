@@ -3,10 +3,10 @@
 //! Whatever holds a user's name takes a [`Quote`], which keeps it text in the format at hand.
 
 use crate::analysis::result::Interval;
+use crate::base::units::{grouped, significant};
 use crate::compare::result::{Comparison, Figure, Outcome, Row, Side, Table, Verdict};
 use crate::report::figures::{count, figure};
 use crate::report::layout;
-use crate::units::{grouped, significant};
 
 /// The most figures that a sentence names.
 const NAMED: usize = 3;

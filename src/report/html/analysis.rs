@@ -8,12 +8,12 @@ use super::page::{Chapter, Page};
 use super::parts::{BARS, Card, HALF, ROWS, WIDE, basis, folded, marks, picture, shown};
 use super::{concentration, explorer, modules};
 use crate::analysis::result::{Analysis, Interval, Parts, Sequential};
+use crate::base::units::{grouped, significant};
 use crate::report::analysis::{cycles, groups, heading, notes, rates, sites};
 use crate::report::facts;
 use crate::report::figures::{count, figure};
 use crate::report::layout::Fact;
 use crate::report::plot::{Axis, Bars, Plot, Scale, Series, Style};
-use crate::units::{grouped, significant};
 
 pub fn analysis_html(out: &mut impl Write, analysis: &Analysis) -> io::Result<()> {
     let half = concentration::half(analysis);

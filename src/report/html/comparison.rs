@@ -6,6 +6,7 @@ use maud::{Markup, html};
 
 use super::page::{Chapter, Page};
 use super::parts::{BARS, Card, ROWS, WIDE, folded, marks, picture, shown};
+use crate::base::units::{self, grouped};
 use crate::compare::result::{Comparison, Figure, Measure, Row, Table, Verdict};
 use crate::report::analysis::heading;
 use crate::report::comparison::{self as report, words};
@@ -13,7 +14,6 @@ use crate::report::facts;
 use crate::report::figures::{figure, quantity};
 use crate::report::layout::Section;
 use crate::report::plot::Bars;
-use crate::units::{self, grouped};
 
 const CARDS: usize = 8;
 

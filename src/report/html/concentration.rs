@@ -4,11 +4,11 @@ use maud::{Markup, html};
 
 use super::parts::{HALF, picture, shown};
 use crate::analysis::result::Analysis;
+use crate::base::units::grouped;
 use crate::report::analysis::sites::{Pins, gate_part, register_part};
 use crate::report::figures::percent;
 use crate::report::layout::{Section, Table};
 use crate::report::plot::{Axis, Plot, Scale, Series, Style};
-use crate::units::grouped;
 
 /// The curve has a point wherever either coordinate has moved by this much.
 const STEP: f64 = 0.004;

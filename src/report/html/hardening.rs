@@ -7,6 +7,7 @@ use maud::{Markup, html};
 use super::page::{Chapter, Page};
 use super::parts::{BARS, Card, HALF, ROWS, folded, marks, picture, shown};
 use super::{analysis, comparison};
+use crate::base::units::significant;
 use crate::compare::result::Measure;
 use crate::compare::{CompareOptions, Measures, contrast};
 use crate::harden::result::{Hardening, Objective, Point};
@@ -14,7 +15,6 @@ use crate::report::analysis::{heading, rates};
 use crate::report::figures::{change, figure, sampled_change};
 use crate::report::plot::{Axis, Plot, Scale, Series, Style};
 use crate::report::{facts, hardening as words};
-use crate::units::significant;
 
 pub fn hardening_html(out: &mut impl Write, report: &Hardening) -> io::Result<()> {
     let Hardening { before, after, settings, .. } = report;

@@ -3,9 +3,9 @@
 use maud::{Markup, html};
 
 use crate::analysis::result::Interval;
+use crate::base::units::grouped;
 use crate::report::figures::{clipped, count, figure};
 use crate::report::layout::{Section, Table};
-use crate::units::grouped;
 
 /// The most rows of a table or list that is written out. With the limits on the length of a name
 /// and of a sentence, this bounds a page's size.

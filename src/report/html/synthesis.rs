@@ -8,13 +8,13 @@ use super::analysis;
 use super::page::{Chapter, Page};
 use super::parts::{BARS, Card, HALF, WIDE, basis, folded, marks, picture, shown};
 use crate::analysis::result::Interval;
+use crate::base::units::grouped;
 use crate::report::analysis::{heading, rates};
 use crate::report::figures::{count, figure};
 use crate::report::plot::{Axis, Plot, Scale, Series, Style};
 use crate::report::synthesis as words;
 use crate::synth::result::{Candidate, Figures, Synthesis};
 use crate::synth::{Basis, Form};
-use crate::units::grouped;
 
 /// The plot of the front reaches to this many times its largest figures.
 const NEAR: f64 = 2.0;

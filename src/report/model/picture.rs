@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use super::{Summary, Table};
 use crate::reliability::Unit;
 use crate::report::plot::{Axis, Plot, Scale, Series, Style};
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 fn plotted_columns(summary: &Summary, sweep: &Table) -> Vec<usize> {
     let position = |key: &String| sweep.fields.iter().position(|field| field.key == *key);
@@ -22,12 +22,16 @@ pub fn check_plot(summary: &Summary, sweep: &Table) -> Result<()> {
                 "`{}` and `{}` have different units, and a plot has one axis",
                 a.key, b.key
             );
-            return Err(Error::new(cause, "plot them one at a time"));
+            return Err(Error::new(ErrorKind::Options, cause, "plot them one at a time"));
         }
     }
     if !sweep.rows.iter().any(|row| columns.iter().any(|&at| row[at].number().is_some())) {
         let cause = format!("there is no number to plot: the {} has none", summary.plotted.0);
-        return Err(Error::new(cause, "see why with `--format text`, or `--show` other figures"));
+        return Err(Error::new(
+            ErrorKind::Options,
+            cause,
+            "see why with `--format text`, or `--show` other figures",
+        ));
     }
     Ok(())
 }

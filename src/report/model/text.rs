@@ -3,9 +3,9 @@
 use std::io::{self, Write};
 
 use super::{Field, Summary, Table, Value};
-use crate::error::printable;
+use crate::base::units::grouped;
+use crate::base::wording::printable;
 use crate::report::table::text_table;
-use crate::units::grouped;
 
 const FIGURE_DIGITS: usize = 10;
 const TABLE_DIGITS: usize = 4;

@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 
-use crate::units::significant;
+use crate::base::units::significant;
 
 /// An axis has about this many steps.
 const STEPS: f64 = 6.0;

@@ -5,7 +5,7 @@ use super::forms::{LITERALS, amount};
 use super::frame::Frame;
 use crate::logic::cover::{Cover, Overflow, Product, Work, collapse};
 use crate::logic::{Builder, Function, Literal};
-use crate::{Error, Netlist, Result};
+use crate::{Error, ErrorKind, Netlist, Result};
 
 /// The most literals in all sums. Sharing and minimising may yet bring them within a form's limit.
 const COLLAPSED_LITERALS: usize = 4 * LITERALS;
@@ -75,7 +75,7 @@ impl Collapser {
             let inputs = support.len();
             let cause =
                 format!("`{name}`, of {inputs} inputs, is too large for a sum of products: {size}");
-            Error::new(cause, self.remedy)
+            Error::new(ErrorKind::Options, cause, self.remedy)
         })?;
         self.literals += sum.iter().map(Product::rank).sum::<usize>();
         Ok(sum)

@@ -7,7 +7,7 @@ use super::frame::Frame;
 use crate::logic::TruthTable;
 use crate::logic::cover::{Cover, Partial, Product};
 use crate::read::{Expressions, expressions};
-use crate::{Error, Location, Result};
+use crate::{Error, ErrorKind, Location, Result};
 
 /// The most inputs of a truth table.
 const TABLE_INPUTS: u32 = 20;
@@ -64,8 +64,12 @@ fn digits(text: &str) -> Result<Vec<u32>> {
         digits.push(symbol.to_digit(16).ok_or_else(|| {
             let at = at + text.len() - hex.len();
             let cause = format!("`{symbol}` is not a hexadecimal digit");
-            Error::new(cause, "write the digits 0 to 9 and a to f, as in `--truth-table e8`")
-                .at(Location::new("--truth-table", text, at..at + symbol.len_utf8()), "")
+            Error::new(
+                ErrorKind::Options,
+                cause,
+                "write the digits 0 to 9 and a to f, as in `--truth-table e8`",
+            )
+            .at(Location::new("--truth-table", text, at..at + symbol.len_utf8()), "")
         })?);
     }
     let (count, enough) = (digits.len(), digits.len().next_power_of_two());
@@ -81,5 +85,5 @@ fn digits(text: &str) -> Result<Vec<u32>> {
     } else {
         return Ok(digits);
     };
-    Err(Error::new(cause, remedy))
+    Err(Error::new(ErrorKind::Options, cause, remedy))
 }

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::engine::{Recording, split_mix};
 use crate::netlist::{Direction, NodeId};
+use crate::sim::{Recording, split_mix};
 use crate::synth::Specification;
 use crate::workload::Bound;
 

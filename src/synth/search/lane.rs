@@ -12,7 +12,7 @@ use super::sample::Sample;
 use super::score::{Score, Scorer, depth};
 use super::terms::{Output, Terms, Version};
 use super::tree::Rules;
-use crate::engine::split_mix;
+use crate::sim::split_mix;
 use crate::synth::function::Logic;
 
 /// Tables grow with the bound on the depth, and every form that is small enough fits within this.

@@ -3,7 +3,7 @@
 use super::emit::Merging;
 use super::groups::Grouping;
 use super::tree::Rules;
-use crate::engine::split_mix;
+use crate::sim::split_mix;
 use crate::synth::{Basis, Objective};
 
 /// With the rules, all that it takes to build a netlist.

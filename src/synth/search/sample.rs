@@ -5,8 +5,8 @@
 
 use super::Scorer;
 use super::terms::{Item, Terms};
-use crate::engine::split_mix;
 use crate::logic::counting_word;
+use crate::sim::split_mix;
 use crate::synth::Objective;
 
 /// One bit for each vector.

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use super::Guide;
 use super::tree::{FALSE, Rules, TRUE};
 use crate::Netlist;
-use crate::engine::{Class, Program, Question, Run, SimdPath, Site, Stimulus, Sums};
 use crate::logic::Primitive;
 use crate::netlist::{Instance, Kind, Node, NodeId};
+use crate::sim::{Class, CountRequest, Program, Run, SimdPath, Site, Stimulus, Sums};
 use crate::synth::Objective;
 use crate::synth::function::{Gate, Logic, Signal};
 
@@ -68,7 +68,7 @@ impl Scorer<'_> {
             Signal::Input(input) => Some(NodeId::new(input)),
             Signal::Gate(gate) => Some(NodeId::new(self.inputs + gate)),
         };
-        let mut question = Question::default();
+        let mut question = CountRequest::default();
         for gate in &logic.gates {
             let operands: Vec<NodeId> = gate.operands.iter().filter_map(node).collect();
             let kind = Kind::Gate(netlist.functions.primitive(gate.primitive, operands.len()));

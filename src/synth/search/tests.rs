@@ -6,9 +6,9 @@ use super::huffman::{self, Leaves};
 use super::tree::{FALSE, Rules, TRUE};
 use super::{Scorer, Version, search};
 use crate::SimdPath;
-use crate::engine::{Risk, split_mix};
 use crate::logic::counting_word;
 use crate::logic::cover::Product;
+use crate::sim::{Risk, split_mix};
 use crate::synth::function::{Logic, Signal};
 use crate::synth::{Basis, Growth, Objective};
 
@@ -16,7 +16,7 @@ const RISKS: [Risk; 3] = [Risk::One, Risk::Zero, Risk::Either];
 const OBJECTIVES: [Objective; 3] = [Objective::Isolated, Objective::Exposed, Objective::Observed];
 
 /// Numbers below a given one.
-fn dice(seed: u64) -> impl FnMut(usize) -> usize {
+fn rng(seed: u64) -> impl FnMut(usize) -> usize {
     let mut throws = 0;
     move |sides| {
         throws += 1;
@@ -47,7 +47,7 @@ fn close(a: f64, b: f64) -> bool {
 #[test]
 fn counting_like_leaves_loses_nothing() {
     for seed in 0..100 {
-        let throw = &mut dice(seed);
+        let throw = &mut rng(seed);
         let (rules, counts) = (random_rules(throw), [1 + throw(3), 1 + throw(3)]);
         let fair = |_, size| [0.5f64.powi(size as i32), 1.0 - 0.5f64.powi(size as i32)];
         let classes = [TRUE, FALSE].map(|phase| leaf(&rules, phase, counts[phase]));
@@ -62,7 +62,7 @@ fn counting_like_leaves_loses_nothing() {
 #[test]
 fn the_huffman_tree_of_disjoint_products_is_the_best() {
     for seed in 0..100 {
-        let throw = &mut dice(seed);
+        let throw = &mut rng(seed);
         let (basis, risk, growth) = (Basis::AndOr, Risk::One, Growth(0.0));
         let (limit, objective, count) = (2 + throw(3), OBJECTIVES[1 + throw(2)], 2 + throw(6));
         let rules = Rules { basis, limit, objective, risk, growth, max_depth: None };
@@ -107,7 +107,7 @@ fn outputs(logic: &Logic) -> Vec<u64> {
 fn every_netlist_computes_its_cover_within_the_rules() {
     let mut netlists = 0;
     for seed in 0..120 {
-        let throw = &mut dice(seed);
+        let throw = &mut rng(seed);
         let rules = random_rules(throw);
         let mut product = || -> Product {
             (0..6)

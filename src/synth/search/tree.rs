@@ -4,8 +4,8 @@
 //! its complemented products. AND, NAND, NOR and OR all compute a conjunction, and differ only in
 //! the *phase* of their inputs and output. So one kind of tree serves both levels of every basis.
 
-use crate::engine::Risk;
 use crate::logic::Primitive;
+use crate::sim::Risk;
 use crate::synth::{Basis, Growth, Objective};
 
 /// The phase of a wire that carries its value as it is.

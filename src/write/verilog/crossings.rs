@@ -5,15 +5,15 @@ use std::borrow::Cow;
 use rustc_hash::FxHashMap;
 
 use crate::netlist::hierarchy::{
-    BlockId, BlockPort, Connection, Hierarchy, Part, PartId, WireId, WireKind,
+    BlockId, BlockPort, CellInstance, CellInstanceId, Connection, Hierarchy, WireId, WireKind,
 };
 
 /// `design` with new ports wherever a part reads a wire of another block.
 pub fn with_ports_for_crossings(design: &Hierarchy) -> Cow<'_, Hierarchy> {
-    let is_foreign = |part: &Part, wire: WireId| {
+    let is_foreign = |part: &CellInstance, wire: WireId| {
         design[wire].block != part.block && !matches!(design[wire].kind, WireKind::Literal(_))
     };
-    let mut crossings: Vec<(PartId, usize, usize)> = Vec::new();
+    let mut crossings: Vec<(CellInstanceId, usize, usize)> = Vec::new();
     for (id, part) in design.parts() {
         for (index, Connection { wires, .. }) in part.connections.iter().enumerate() {
             let foreign = (0..wires.len()).filter(|&bit| is_foreign(part, wires[bit]));

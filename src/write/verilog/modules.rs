@@ -10,7 +10,7 @@ use super::crossings::with_ports_for_crossings;
 use super::identifier::{identifier, range};
 use crate::netlist::bus::{index_at, width};
 use crate::netlist::hierarchy::{
-    BlockId, BlockPort, Connection, Hierarchy, Part, WireId, WireKind, marks,
+    BlockId, BlockPort, CellInstance, Connection, Hierarchy, WireId, WireKind, marks,
 };
 use crate::write::Text;
 
@@ -81,7 +81,7 @@ pub fn modules(design: &Hierarchy, is_intact: impl Fn(BlockId) -> bool) -> Modul
 struct Writer<'a> {
     design: &'a Hierarchy,
     /// For each block, its parts, its blocks, and the module that it was written as.
-    parts: Vec<Vec<&'a Part>>,
+    parts: Vec<Vec<&'a CellInstance>>,
     children: Vec<Vec<BlockId>>,
     modules: Vec<String>,
 }
@@ -99,12 +99,12 @@ impl Writer<'_> {
                 port: Some(port.name.clone()),
                 wires: port.outer.clone(),
             };
-            let part = Part {
+            let part = CellInstance {
                 name: design[child].name.clone(),
                 cell: self.modules[child.0 as usize].clone(),
                 attributes: design[child].attributes.clone(),
                 connections: design[child].ports.iter().map(connection).collect(),
-                ..Part::default()
+                ..CellInstance::default()
             };
             self.instance(&mut logic, &part, &mut used);
         }
@@ -140,7 +140,7 @@ impl Writer<'_> {
         out.text
     }
 
-    fn instance(&self, out: &mut Text, part: &Part, used: &mut Vec<WireId>) {
+    fn instance(&self, out: &mut Text, part: &CellInstance, used: &mut Vec<WireId>) {
         let connections = part.connections.iter().map(|Connection { port, wires }| {
             used.extend(wires);
             match (port, self.wires(wires)) {

@@ -2,10 +2,10 @@
 
 use super::Exposure;
 use super::gate::{NOT_REACHED, read_off};
+use crate::base::units::DOSE;
 use crate::reliability::Unit::{Count, Degree, Plain, Rad};
 use crate::reliability::{DoseCurve, DosedDesign, OutputHealth};
 use crate::report::model::{Field, Summary, Table, Value};
-use crate::units::DOSE;
 use crate::{Netlist, Result};
 
 /// The outputs that text lists.

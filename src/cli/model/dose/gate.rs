@@ -1,10 +1,10 @@
 //! The health of one gate, as lines and tables of a summary.
 
+use crate::base::units::significant;
 use crate::reliability::Unit::{Degree, Rad};
 use crate::reliability::{DoseCurve, Swing};
 use crate::report::model::{Summary, Table, Value};
-use crate::units::significant;
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// With more levels than this beyond a rail, the model's verdict on them shapes the answer.
 const MANY_BEYOND: f64 = 0.05;
@@ -57,7 +57,11 @@ pub fn add_gate(
         Some(("swing", [-reach, reach].map(|side| (swing.mean() + side).clamp(0.0, 1.0))));
     if let Some(at_swing) = at_swing {
         if at_swing > 1.0 {
-            return Err(Error::new("the swing is above the supply", "give a share of it, up to 1"));
+            return Err(Error::new(
+                ErrorKind::Options,
+                "the swing is above the supply",
+                "give a share of it, up to 1",
+            ));
         }
         summary.add("density", "density at the swing", Degree, swing.density(at_swing));
         summary.plot("density of the swing", &["density"]);

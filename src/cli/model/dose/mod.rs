@@ -24,20 +24,20 @@ const ASSUMED_THRESHOLD: f64 = 0.5;
 pub struct Arguments {
     /// A netlist, to find the health of its outputs
     #[arg(value_name = "FILE")]
-    files: Vec<PathBuf>,
+    pub files: Vec<PathBuf>,
     /// Level and spread against dose, in place of --level and --spread
     #[arg(long, value_name = "FILE.csv")]
-    curve: Option<PathBuf>,
+    pub curve: Option<PathBuf>,
     /// The curve of the netlist's cells whose type matches; the first match counts
     #[arg(long, value_name = "PATTERN=FILE.csv", value_parser = cell_curve, requires = "files")]
-    cell_curve: Vec<(String, PathBuf)>,
+    pub cell_curve: Vec<(String, PathBuf)>,
     /// Take each level as a half sine whose width is the spread, not as normal
     #[arg(long)]
-    half_sine: bool,
+    pub half_sine: bool,
     #[command(flatten)]
-    study: Study<Self>,
+    pub study: Study<Self>,
     #[command(flatten)]
-    reading: ReadFlags,
+    pub reading: ReadFlags,
 }
 
 fn cell_curve(text: &str) -> Result<(String, PathBuf), &'static str> {

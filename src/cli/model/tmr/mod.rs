@@ -15,21 +15,21 @@ use crate::reliability::files::{NetworkFile, Slot};
 use crate::reliability::{DesignRates, Longest, Masking, Tmr, TmrNode};
 use crate::report::model::Summary;
 use crate::stored::read_analysis;
-use crate::{Analysis, Error, Result};
+use crate::{Analysis, Error, ErrorKind, Result};
 
 #[derive(clap::Args)]
 pub struct Arguments {
     /// Read the nodes and the unprotected parts from this TOML file
     #[arg(long, value_name = "FILE.toml", conflicts_with = "from")]
-    network: Option<PathBuf>,
+    pub network: Option<PathBuf>,
     /// Take a node for each module of this result of `analyze`
     #[arg(long, value_name = "RESULT.json")]
-    from: Option<PathBuf>,
+    pub from: Option<PathBuf>,
     /// With --from: each copy has its own clock and reset trees, which are otherwise unprotected
     #[arg(long, requires = "from")]
-    triple_control: bool,
+    pub triple_control: bool,
     #[command(flatten)]
-    study: Study<Self>,
+    pub study: Study<Self>,
 }
 
 impl Parameters for Arguments {
@@ -130,6 +130,7 @@ impl Model for Source {
         let shares_a_period = file.is_none() || tmr.nodes.iter().any(|n| n.recovery_h.is_none());
         if !shares_a_period && (target.is_some() || recovery_h.is_some()) {
             return Err(Error::new(
+                ErrorKind::Options,
                 "every node has its own `recovery`, so there is no common period to set or to find",
                 "remove `recovery` from the nodes that share one",
             ));

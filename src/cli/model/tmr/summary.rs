@@ -1,10 +1,10 @@
 //! The figures of a triplicated network, as lines and tables of its summary.
 
+use crate::base::wording::list;
 use crate::cli::model::remarks::{add_longest, add_origin};
 use crate::reliability::Unit::{Count, Fraction, Hours, PerHour, Plain, Reliability, Share};
 use crate::reliability::{Tmr, TmrFigures, TmrNode};
 use crate::report::model::{Summary, Table, Value};
-use crate::wording::list;
 use crate::{Analysis, Result};
 
 /// The parts that text lists.

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::Drivers;
 use crate::netlist::Kind;
-use crate::{Driver, Error, Result};
+use crate::{Driver, Error, ErrorKind, Result};
 
 impl Drivers<'_, '_> {
     pub(super) fn cut(&mut self, names: &[String]) -> Result<()> {
@@ -37,7 +37,7 @@ impl Drivers<'_, '_> {
             if nets.is_empty() {
                 let cause =
                     format!("--driver: `{name}` is not an input port that a cell also drives");
-                return Err(Error::new(cause, "leave this flag out"));
+                return Err(Error::new(ErrorKind::Design, cause, "leave this flag out"));
             }
             for net in nets {
                 match sides.insert(net, side) {
@@ -45,7 +45,11 @@ impl Drivers<'_, '_> {
                     Some(earlier) if earlier == side => {}
                     Some(_) => {
                         let cause = format!("--driver: `{name}` is given both `port` and `cell`");
-                        return Err(Error::new(cause, "keep one of the two flags"));
+                        return Err(Error::new(
+                            ErrorKind::Design,
+                            cause,
+                            "keep one of the two flags",
+                        ));
                     }
                 }
             }

@@ -1,11 +1,11 @@
 //! Joins the drivers of a net that are equal, and refuses any others.
 
 use super::Drivers;
+use crate::base::wording::{flags, more_like_it};
 use crate::logic::{Builder, Literal, Primitive};
 use crate::netlist::Kind;
 use crate::read::flatten::flat::{Drive, FlatNet};
-use crate::wording::{flags, more_like_it};
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 impl Drivers<'_, '_> {
     pub(super) fn resolve_shared(&mut self) -> Result<()> {
@@ -87,7 +87,7 @@ impl Drivers<'_, '_> {
             format!("remove one, or make the net a source with {}", flags("cut", alike()))
         };
         cause += &more_like_it(clashes.len() - 1);
-        let error = Error::new(cause, remedy);
+        let error = Error::new(ErrorKind::Design, cause, remedy);
         pair.into_iter().rev().zip(["driven here", "and here"]).fold(error, |error, (e, label)| {
             error.at(flat.files.location(flat.elements[e as usize].span), label)
         })

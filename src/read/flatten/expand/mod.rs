@@ -13,6 +13,7 @@ use super::size::Size;
 use super::supplies::{Stray, Supplies};
 use super::terminals::Terminals;
 use super::unknown::UnknownCells;
+use crate::base::wording::list;
 use crate::logic::{Builder, Literal};
 use crate::netlist::bus::index_at;
 use crate::netlist::{FunctionId, Instance, InstanceId, Kind, NameId, Omission, Scope, ScopeId};
@@ -21,7 +22,6 @@ use crate::read::design::{
 };
 use crate::read::remarks::Remarks;
 use crate::read::source::Span;
-use crate::wording::list;
 use crate::{Netlist, Result};
 
 /// The contents of `top` and of all below it, over merged nets.

@@ -8,8 +8,8 @@ use maud::{Markup, PreEscaped, html};
 use self::data::Data;
 use super::parts::{BARS, heat_legend, shown};
 use crate::analysis::result::Analysis;
+use crate::base::units::grouped;
 use crate::report::analysis::sites;
-use crate::units::grouped;
 
 pub fn chapter(analysis: &Analysis) -> Option<Markup> {
     let data = Data::of(analysis);

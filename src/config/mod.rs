@@ -1,0 +1,1 @@
+//! Reads `ionsight.toml` into typed options.

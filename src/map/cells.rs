@@ -1,0 +1,184 @@
+//! The cells of a library, each read once, and the gates among them that new logic may use.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::{Arc, Mutex};
+
+use rustc_hash::FxHashMap;
+
+use crate::base::pattern;
+use crate::logic::{Function, counting_word};
+use crate::netlist::hierarchy::{BlockId, CellInstanceId, Connection, Hierarchy, WireId};
+use crate::netlist::library::{Cell, Library, Output, PinRole, Timing};
+use crate::{Netlist, Result};
+
+/// The most inputs of a [`Gate`], whose truth table is one word.
+pub const PINS: usize = 6;
+
+pub struct CellData {
+    pub cell: Cell,
+    /// The load of each pin includes its share of a wire.
+    pub timing: Timing,
+}
+
+/// A cell with one plain output that depends on all its inputs.
+#[derive(Clone, Debug)]
+pub struct Gate {
+    pub name: String,
+    pub area: f64,
+    pub inputs: Vec<String>,
+    pub output: String,
+    /// Over [`PINS`] variables, of which the first are the inputs.
+    pub table: u64,
+}
+
+pub struct Cells {
+    pub library: Arc<dyn Library>,
+    /// The cells that new logic may use, smallest first.
+    pub usable: Vec<Cell>,
+    /// The gates among them, in the same order.
+    pub gates: Vec<Gate>,
+    read: Mutex<FxHashMap<String, Arc<CellData>>>,
+}
+
+/// The truth table of a function of at most [`PINS`] inputs.
+pub fn table_of(function: &Function) -> u64 {
+    let variables = (0..function.inputs() as u32).map(|variable| counting_word(variable, 0));
+    function.evaluate_words(&variables.collect::<Vec<_>>())
+}
+
+/// Every order of `count` things.
+pub fn permutations(count: usize) -> Vec<Vec<usize>> {
+    (0..count).fold(vec![Vec::new()], |orders, next| {
+        let grown = |order: &Vec<usize>, at| [&order[..at], &[next], &order[at..]].concat();
+        orders.iter().flat_map(|order| (0..=next).rev().map(move |at| grown(order, at))).collect()
+    })
+}
+
+impl Gate {
+    pub fn of(cell: &Cell) -> Option<Self> {
+        let logic = cell.logic().filter(|logic| logic.stored.is_empty())?;
+        let [Output { pin, value, enable: None }] = &logic.outputs[..] else { return None };
+        let signals = cell.pins.iter().filter(|pin| !matches!(pin.role, PinRole::Supply(_)));
+        let is_plain = (1..=PINS).contains(&value.inputs.len())
+            && signals.count() == value.inputs.len() + 1
+            && cell.ports.iter().all(|port| port.range.is_none());
+        is_plain.then(|| Self {
+            name: cell.name.clone(),
+            area: cell.area.unwrap_or(0.0),
+            inputs: value.inputs.iter().map(|&pin| cell.pins[pin as usize].name.clone()).collect(),
+            output: cell.pins[*pin].name.clone(),
+            table: table_of(&value.function),
+        })
+    }
+
+    /// The table of the output, given those of the inputs.
+    pub fn apply(&self, inputs: &[u64]) -> u64 {
+        let states = (0..1 << inputs.len()).filter(|state| self.table >> state & 1 == 1);
+        states.fold(0, |sum, state: usize| {
+            let literal = |(pin, &input): (usize, &u64)| match state >> pin & 1 {
+                1 => input,
+                _ => !input,
+            };
+            sum | inputs.iter().enumerate().map(literal).fold(!0, |all, each| all & each)
+        })
+    }
+
+    /// Its table with the variables numbered in `order` on its pins.
+    pub fn permuted(&self, order: &[usize]) -> u64 {
+        self.apply(&order.iter().map(|&at| counting_word(at as u32, 0)).collect::<Vec<_>>())
+    }
+
+    pub fn connections(&self, inputs: &[WireId], output: WireId) -> Vec<Connection> {
+        let pins = self.inputs.iter().zip(inputs).chain([(&self.output, &output)]);
+        pins.map(|(pin, &wire)| Connection::pin(pin, wire)).collect()
+    }
+
+    /// Adds an instance of this gate to `block`, named like `stem`.
+    pub fn add(
+        &self,
+        design: &mut Hierarchy,
+        block: BlockId,
+        stem: &str,
+        inputs: &[WireId],
+        output: WireId,
+    ) -> CellInstanceId {
+        design.add_cell(block, &self.name, stem, self.connections(inputs, output))
+    }
+}
+
+impl Cells {
+    /// The cells of `library`. New logic avoids those that match a pattern of `dont_use`.
+    pub fn new(library: Arc<dyn Library>, dont_use: &[String]) -> Self {
+        let supplies = |cell: &Cell| {
+            let pins = cell.pins.iter().filter(|pin| matches!(pin.role, PinRole::Supply(_)));
+            let mut names: Vec<String> = pins.map(|pin| pin.name.clone()).collect();
+            names.sort();
+            names
+        };
+        let usual = library.unit().and_then(|(name, _)| library.cell(name).ok());
+        let usual = usual.as_ref().map(supplies);
+        let allowed = |name: &&str| !dont_use.iter().any(|each| pattern::matches(each, name));
+        let all = library.names().filter(allowed).filter_map(|name| library.cell(name).ok());
+        let mut usable: Vec<Cell> = all
+            .filter(|cell| !cell.dont_use && !cell.is_special && cell.logic().is_some())
+            // A new cell is connected like its neighbours, so it must have their supply pins.
+            .filter(|cell| usual.as_ref().is_none_or(|usual| *usual == supplies(cell)))
+            .collect();
+        let area = |cell: &Cell| cell.area.unwrap_or(f64::INFINITY);
+        usable.sort_by(|a, b| area(a).total_cmp(&area(b)).then_with(|| a.name.cmp(&b.name)));
+        let sized = usable.iter().filter(|cell| cell.area.is_some());
+        let gates = sized.filter_map(Gate::of).collect();
+        Self { library, usable, gates, read: Mutex::default() }
+    }
+
+    /// The gates that compute `table` of `count` variables, smallest first, each with the variable
+    /// on each of its pins.
+    pub fn matching(&self, table: u64, count: usize) -> impl Iterator<Item = (&Gate, Vec<usize>)> {
+        let alike = move |gate: &&Gate| {
+            gate.inputs.len() == count && gate.table.count_ones() == table.count_ones()
+        };
+        self.gates.iter().filter(alike).filter_map(move |gate| {
+            let mut orders = permutations(count).into_iter();
+            Some((gate, orders.find(|order| gate.permuted(order) == table)?))
+        })
+    }
+
+    /// The cell `name` with its timing, if the library has it.
+    pub fn find(&self, name: &str) -> Result<Option<Arc<CellData>>> {
+        let mut read = self.read.lock().expect("reading a cell does not panic");
+        if !read.contains_key(name) && self.library.has(name) {
+            let cell = self.library.cell(name)?;
+            let mut timing = match self.library.timing(name) {
+                // A macro may have tables of kinds that no gate has.
+                Err(_) if cell.logic().is_none() => {
+                    Timing { capacitances: vec![0.0; cell.pins.len()], ..Timing::default() }
+                }
+                timing => timing?,
+            };
+            for (load, pin) in timing.capacitances.iter_mut().zip(&cell.pins) {
+                *load += timing.wire[usize::from(pin.role != PinRole::Output)];
+            }
+            read.insert(name.to_owned(), Arc::new(CellData { cell, timing }));
+        }
+        Ok(read.get(name).cloned())
+    }
+
+    /// The area of the cells with logic, in the library's unit. Fill, taps and macros have no part.
+    pub fn area(&self, netlist: &Netlist) -> Result<f64> {
+        let mut counts = BTreeMap::<&str, f64>::new();
+        for name in netlist.instances.iter().filter_map(|instance| instance.cell) {
+            *counts.entry(&netlist.names[name]).or_default() += 1.0;
+        }
+        counts.into_iter().try_fold(0.0, |sum, (name, count)| {
+            let data = self.find(name)?.filter(|data| data.cell.logic().is_some());
+            Ok(sum + count * data.and_then(|data| data.cell.area).unwrap_or(0.0))
+        })
+    }
+}
+
+/// The cells and modules that are black boxes in `netlist`.
+pub fn boxed(netlist: &Netlist) -> Vec<String> {
+    let cells = netlist.black_boxes.iter().filter_map(|id| netlist.instances[id.0 as usize].cell);
+    let names: BTreeSet<&str> = cells.map(|cell| &netlist.names[cell]).collect();
+    names.into_iter().map(str::to_owned).collect()
+}

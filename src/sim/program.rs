@@ -1,0 +1,186 @@
+//! A question about a netlist, compiled into the tiles that the kernel runs.
+
+use bitvec::vec::BitVec;
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::Stimulus;
+use super::block::ROW;
+use super::lists::Lists;
+use super::lower::{Lowered, Wire, lower};
+use super::partition::{Part, TILE_STEPS, partition};
+use super::plan::plan_sweeps;
+use super::tile::{Roles, Tile};
+
+use crate::netlist::{Netlist, NodeId};
+
+/// The rows that a block may have.
+pub(super) const WIDTHS: [usize; 4] = [8, 4, 2, 1];
+/// Blocks are narrowed until the planes of a typical operation's tile fit in this many bytes,
+const TILE_BYTES: usize = 48 << 20;
+/// and all that a thread keeps in this many.
+const THREAD_BYTES: usize = 192 << 20;
+/// If that tile has more bytes than this, the widest block is run in halves, to suit the cache.
+const CACHE_BYTES: usize = 16 << 20;
+/// The cones of all sweeps have no more operations than this, at about 10 bytes each.
+const MOST_SWEPT: u64 = 16 << 20;
+
+/// A node to flip.
+#[derive(Clone, Copy, Debug)]
+pub struct Site {
+    pub node: NodeId,
+    /// An index into the classes of the run's [`Sums`](super::Sums).
+    pub class: u32,
+}
+
+/// What to count.
+#[derive(Clone, Debug, Default)]
+pub struct CountRequest {
+    pub sites: Vec<Site>,
+    /// A flip is seen if it changes any of these.
+    pub endpoints: Vec<NodeId>,
+    /// Nodes besides the sites whose ones are counted.
+    pub watched: Vec<NodeId>,
+}
+
+/// A compiled [`CountRequest`].
+pub struct Program {
+    pub(super) tiles: Vec<Tile>,
+    /// The operations that are counted. They are numbered in the order in which that happens.
+    pub(super) counters: usize,
+    /// For each counter, the sites on it, as twice their class plus 1 if they are inverted.
+    pub(super) classes: Lists,
+    /// The counter of each site and watched node.
+    pub(super) wires: Vec<Wire>,
+    /// The planes that take what has been seen of a flip from one tile to the next.
+    pub(super) carries: usize,
+    /// The planes that take a value from one tile to later ones.
+    pub(super) relays: usize,
+    /// The rows that are run at once. They follow from the question alone, as the work then does.
+    pub(super) rows: usize,
+    block: u64,
+}
+
+impl Program {
+    pub fn compile(netlist: &Netlist, question: &CountRequest) -> Self {
+        let lowered = lower(netlist, question);
+        let roles = Roles::new(&lowered, question);
+        let parts = partition(&lowered.steps, &roles.endpoints, TILE_STEPS);
+        let mut program = Self::of_parts(lowered, question, &roles, parts);
+        let (rows, ops) = (program.rows, program.ops() as u64);
+        let vectors = std::sync::LazyLock::new(|| Stimulus::default().random(netlist, 0));
+        program.tiles.par_iter_mut().for_each(|tile| {
+            let room = MOST_SWEPT * tile.ops.len() as u64 / ops;
+            tile.sweep(plan_sweeps(tile, rows, room, || &vectors));
+        });
+        program
+    }
+
+    /// A program without sweeps, with a tile for each of `parts`.
+    pub(super) fn of_parts(
+        lowered: Lowered,
+        question: &CountRequest,
+        roles: &Roles,
+        parts: Vec<Part>,
+    ) -> Self {
+        let mut relays = FxHashMap::default();
+        for &step in parts.iter().flat_map(|part| &part.relayed) {
+            let next = relays.len() as u32;
+            relays.entry(step).or_insert(next);
+        }
+        let tile = |part: Part| Tile::new(&lowered.steps, &part, roles, &relays);
+        let (mut tiles, steps): (Vec<Tile>, Vec<_>) = parts.into_par_iter().map(tile).unzip();
+
+        let mut ledger = Ledger::new(lowered.steps.len(), steps.iter().flatten().flatten());
+        for (tile, steps) in tiles.iter_mut().zip(steps) {
+            for (op, step) in tile.ops.iter_mut().zip(steps).rev() {
+                if let Some(step) = step.map(|step| step as usize).filter(|&s| roles.counted[s]) {
+                    (op.counted, op.carry) = ledger.enter(step, roles.sites[step]);
+                }
+            }
+        }
+        let counter =
+            |wire: &Wire| Wire::new(ledger.places[wire.index()] as usize, wire.inverted());
+        let wires: Vec<Wire> = lowered.wires.iter().map(counter).collect();
+        let classes = question.sites.iter().map(|site| {
+            let wire = wires[site.node.index()];
+            (wire.index(), 2 * site.class + u32::from(wire.inverted()))
+        });
+        let (counters, carries) = (ledger.counters as usize, ledger.carries as usize);
+        let classes = Lists::group(counters, classes);
+        let relays = relays.len();
+        let mut program =
+            Self { tiles, counters, classes, wires, carries, relays, rows: 1, block: 0 };
+        program.choose_width();
+        program
+    }
+
+    fn choose_width(&mut self) {
+        let weighted = self.tiles.iter().map(|tile| tile.ops.len() * tile.bytes(1));
+        let (typical, all) = (weighted.sum::<usize>() / self.ops(), self.thread_bytes());
+        let fits = |rows: &usize| rows * typical <= TILE_BYTES && rows * all <= THREAD_BYTES;
+        self.rows = WIDTHS.into_iter().find(fits).unwrap_or(1);
+        self.block = self.rows as u64 * ROW;
+        if self.rows == WIDTHS[0] && self.rows * typical > CACHE_BYTES {
+            self.rows = WIDTHS[1];
+        }
+    }
+
+    /// The vectors in a block: the least that is worth giving to a thread.
+    pub fn block(&self) -> u64 {
+        self.block
+    }
+
+    /// A lower bound on the work of one vector.
+    pub fn least_work(&self) -> f64 {
+        self.ops() as f64 / ROW as f64
+    }
+
+    fn ops(&self) -> usize {
+        self.tiles.iter().map(|tile| tile.ops.len()).sum()
+    }
+
+    /// The size of the planes that one thread keeps.
+    pub(super) fn thread_bytes(&self) -> usize {
+        let largest = self.tiles.iter().map(|tile| tile.bytes(self.rows)).max();
+        largest.unwrap_or(0) + (self.carries + self.relays) * self.rows * ROW as usize / 8
+    }
+}
+
+/// Hands out counters and carry planes, as the kernel will come to the steps.
+struct Ledger {
+    /// For each step, the tiles that have it and are still to come.
+    visits: Vec<u32>,
+    /// For each step, its carry plane while it has one, and at last its counter.
+    places: Vec<u32>,
+    carrying: BitVec,
+    free: Vec<u32>,
+    counters: u32,
+    carries: u32,
+}
+
+impl Ledger {
+    fn new<'a>(steps: usize, computed: impl Iterator<Item = &'a u32>) -> Self {
+        let mut visits = vec![0; steps];
+        computed.for_each(|&step| visits[step as usize] += 1);
+        let (places, carrying) = (vec![0; steps], BitVec::repeat(false, steps));
+        Self { visits, places, carrying, free: Vec::new(), counters: 0, carries: 0 }
+    }
+
+    /// Whether this is the last tile with `step`, which counts it; and its carry plane if any.
+    fn enter(&mut self, step: usize, is_site: bool) -> (bool, Option<u32>) {
+        self.visits[step] -= 1;
+        let is_last = self.visits[step] == 0;
+        if is_site && !is_last && !self.carrying.replace(step, true) {
+            self.places[step] = self.free.pop().unwrap_or(self.carries);
+            self.carries = self.carries.max(self.places[step] + 1);
+        }
+        let carry = self.carrying[step].then_some(self.places[step]);
+        if is_last {
+            self.free.extend(carry);
+            self.places[step] = self.counters;
+            self.counters += 1;
+        }
+        (is_last, carry)
+    }
+}

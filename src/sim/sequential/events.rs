@@ -1,0 +1,190 @@
+//! Lets the registers react to an event, and to one another, until the design has settled.
+//!
+//! Logic takes no time, and a register takes one step to react to its pins. So a stored bit acts on
+//! clock and asynchronous pins at once, even if it lasts for one step only. Data is slower than any
+//! chain of such steps, as in a design that meets its hold times: a flip-flop takes the data from
+//! before the event, also on a divided clock, and an open latch follows its input once the clock
+//! and asynchronous pins are quiet.
+
+use std::cell::OnceCell;
+
+use super::loops::Loops;
+use super::nets::{Half, Nets, Reader, Snapshot};
+use super::pool::{constant, not};
+use crate::netlist::{NodeId, Register};
+use crate::sim::lower::Wire;
+
+/// Only an event that takes more steps than this needs to know of loops.
+const FEW_STEPS: usize = 4;
+/// One event may add this many operations for each node of the design, and this many more.
+const OPS_PER_NODE: usize = 64;
+const SPARE_OPS: usize = 1 << 22;
+
+/// What a register last reacted to, and the bit that it then had.
+#[derive(Clone, Copy, PartialEq)]
+struct Pins {
+    /// Whether a latch is open, or a flip-flop's clock has the level that follows its edge.
+    active: Wire,
+    set: Wire,
+    reset: Wire,
+    /// That of a latch which may be open.
+    data: Option<Wire>,
+    bit: Wire,
+}
+
+pub struct Events<'a> {
+    pub nets: Nets<'a>,
+    /// The stored bits, now.
+    pub bits: Vec<Wire>,
+    /// The nets as they were when the design had last settled.
+    pub data: Snapshot,
+    half: Half,
+    /// The half in which gates are flipped, unless the cycle has ended.
+    struck: Option<Half>,
+    /// The pins of each register at the last step, and when `data` was taken.
+    last: Vec<Option<Pins>>,
+    settled: Vec<Option<Pins>>,
+    /// The nets that are observed at every step, like the clock pins of black boxes, and their
+    /// values so far.
+    clock_ends: &'a [NodeId],
+    pub clock_values: Vec<Wire>,
+    /// The data pins that registers have read so far.
+    pub loaded: Vec<NodeId>,
+    /// The stored bits that could still change when an event ran out of steps.
+    pub unsettled: Vec<NodeId>,
+    loops: OnceCell<Loops>,
+}
+
+fn is_latch(register: &Register) -> bool {
+    register.trigger.is_level() && register.clock.is_some()
+}
+
+impl<'a> Events<'a> {
+    /// The design with its given bits in `half`. The first step sees no clock edge.
+    pub fn new(nets: Nets<'a>, half: Half, clock_ends: &'a [NodeId]) -> Self {
+        let count = nets.netlist.registers.len();
+        let bits: Vec<Wire> = (1..=count).map(|step| Wire::new(step, false)).collect();
+        Self {
+            data: Snapshot::new(Reader::Data(Some(half)), &bits),
+            nets,
+            bits,
+            half,
+            struck: Some(half),
+            last: vec![None; count],
+            settled: vec![None; count],
+            clock_ends,
+            clock_values: Vec::new(),
+            loaded: Vec::new(),
+            unsettled: Vec::new(),
+            loops: OnceCell::new(),
+        }
+    }
+
+    /// The clocks change in the middle of the cycle.
+    pub fn middle(&mut self) {
+        (self.half, self.struck) = (Half::Second, Some(Half::Second));
+        self.settle();
+    }
+
+    /// The clocks have their active edge, which ends the cycle.
+    pub fn edge(&mut self) {
+        (self.half, self.struck) = (Half::First, None);
+        self.settle();
+    }
+
+    /// Flips each stored bit that has a switch, if that is on and the strike falls in this half.
+    pub fn upset(&mut self) {
+        let (nets, before) = (&mut self.nets, self.bits.clone());
+        for (bit, register) in self.bits.iter_mut().zip(&nets.netlist.registers) {
+            if let Some(&switch) = nets.switches.get(&register.state) {
+                let now = nets.strikes_in(self.half);
+                let flip = nets.pool.both(switch, now);
+                *bit = nets.pool.differ(*bit, flip);
+            }
+        }
+        if self.bits != before {
+            self.settle();
+        }
+    }
+
+    pub fn settle(&mut self) {
+        let netlist = self.nets.netlist;
+        let most_ops = self.nets.pool.steps.len() + OPS_PER_NODE * netlist.node_count() + SPARE_OPS;
+        let mut is_fresh = false;
+        for step in 1.. {
+            let changed = self.step();
+            let loops = || self.loops.get_or_init(|| Loops::of(netlist));
+            let is_over = !changed.is_empty()
+                && (step > FEW_STEPS && step > loops().steps
+                    || self.nets.pool.steps.len() > most_ops);
+            if is_over {
+                // Those behind a loop change only because it does.
+                let mut named = changed.clone();
+                named.retain(|bit| loops().members.contains(bit));
+                self.unsettled.extend(if named.is_empty() { changed } else { named });
+            } else if !changed.is_empty() {
+                is_fresh = false;
+                continue;
+            } else if is_fresh {
+                return;
+            }
+            self.data = Snapshot::new(Reader::Data(self.struck), &self.bits);
+            self.settled.clone_from(&self.last);
+            if is_over {
+                return;
+            }
+            is_fresh = true;
+        }
+    }
+
+    /// Lets every register react once, and gives those whose bit may have changed.
+    fn step(&mut self) -> Vec<NodeId> {
+        let netlist = self.nets.netlist;
+        let mut control = Snapshot::new(Reader::Control(self.half), &self.bits);
+        for &end in self.clock_ends {
+            self.clock_values.push(self.nets.read(&mut control, end));
+        }
+        let mut changed = Vec::new();
+        for (at, register) in netlist.registers.iter().enumerate() {
+            let mut pin = |pin: Option<NodeId>| pin.map(|pin| self.nets.read(&mut control, pin));
+            let clock = pin(register.clock).map(|c| c.inverted_if(register.trigger.is_inverted()));
+            let [set, reset] = [register.set, register.reset].map(pin);
+            let [set, reset] = [set, reset].map(|pin| pin.unwrap_or(constant(false)));
+            let active = clock.unwrap_or(constant(self.half == Half::First));
+            let may_be_open = is_latch(register) && active != constant(false);
+            let data = may_be_open.then(|| self.load(register.next));
+            let pins = Pins { active, set, reset, data, bit: self.bits[at] };
+            if self.last[at] != Some(pins) {
+                self.bits[at] = self.react(at, pins);
+                self.last[at] = Some(Pins { bit: self.bits[at], ..pins });
+                changed.extend((self.bits[at] != pins.bit).then_some(register.state));
+            }
+        }
+        changed
+    }
+
+    fn load(&mut self, pin: NodeId) -> Wire {
+        self.loaded.push(pin);
+        self.nets.read(&mut self.data, pin)
+    }
+
+    /// The new bit of the register numbered `at`.
+    fn react(&mut self, at: usize, pins: Pins) -> Wire {
+        let (register, last) = (&self.nets.netlist.registers[at], self.last[at]);
+        let before = *self.settled[at].get_or_insert(pins);
+        let was_active = last.map_or(pins.active, |last| last.active);
+        let mut bit = pins.bit;
+        if let Some(data) = pins.data {
+            bit = self.nets.pool.mux(pins.active, data, bit);
+        } else if !is_latch(register) {
+            let edge = self.nets.pool.both(not(was_active), pins.active);
+            if edge != constant(false) {
+                // A set or reset that ends with the event still covers the edge.
+                let data = self.load(register.next);
+                let data = self.nets.pool.forced(data, before.set, before.reset);
+                bit = self.nets.pool.mux(edge, data, bit);
+            }
+        }
+        self.nets.pool.forced(bit, pins.set, pins.reset)
+    }
+}

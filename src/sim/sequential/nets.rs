@@ -1,0 +1,185 @@
+//! Builds the values of a design's nets at one moment, from the stored bits of that moment.
+//!
+//! Nets are built on demand and constants are folded, so logic that nothing reads at a moment, or
+//! that has not changed since the moment before, costs no steps.
+
+use rustc_hash::FxHashMap;
+
+use super::Clocks;
+use super::machine::Detail;
+use super::pool::{Pool, constant, not};
+use crate::logic::Function;
+use crate::netlist::{FunctionId, Kind, Netlist, NodeId};
+use crate::sim::lower::{Step, Wire, plainest};
+use crate::sim::{Held, StrikeTimes};
+
+/// A half of the cycle. In the first, the clocks have the level that follows their active edge.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Half {
+    First,
+    Second,
+}
+
+/// The kind of pin that reads a net.
+#[derive(Clone, Copy)]
+pub enum Reader {
+    /// A clock or asynchronous pin. It sees the clocks at their level in this half, and no flip of
+    /// a gate.
+    Control(Half),
+    /// A data pin. It sees a clock as one more input, as in the cut circuit, and the flips of
+    /// gates in this half. Without a half the cycle has ended, and so have they.
+    Data(Option<Half>),
+}
+
+/// The nets at one moment, as one kind of pin sees them.
+pub struct Snapshot {
+    reader: Reader,
+    bits: Vec<Wire>,
+    built: FxHashMap<NodeId, Wire>,
+}
+
+impl Snapshot {
+    pub fn new(reader: Reader, bits: &[Wire]) -> Self {
+        Self { reader, bits: bits.to_vec(), built: FxHashMap::default() }
+    }
+}
+
+/// The latest steps of a gate that can be flipped.
+struct Built {
+    pins: Box<[Wire]>,
+    half: Half,
+    wire: Wire,
+}
+
+pub struct Nets<'a> {
+    pub netlist: &'a Netlist,
+    clocks: &'a Clocks,
+    held: &'a Held,
+    detail: Detail,
+    pub pool: Pool,
+    /// The index of each stored bit's register.
+    registers: FxHashMap<NodeId, usize>,
+    plain: FxHashMap<FunctionId, Function>,
+    inputs: FxHashMap<NodeId, Wire>,
+    gates: FxHashMap<NodeId, Built>,
+    /// For a site that has other steps at different moments, a 0 that flips them all if it is
+    /// flipped.
+    pub switches: FxHashMap<NodeId, Wire>,
+    /// The gates that turned out to need a switch.
+    pub repeated: Vec<NodeId>,
+}
+
+impl<'a> Nets<'a> {
+    /// Step `1 + r` is the stored bit of register `r`. The sites in `switched` get a switch.
+    pub fn new(
+        netlist: &'a Netlist,
+        clocks: &'a Clocks,
+        held: &'a Held,
+        detail: Detail,
+        switched: &[NodeId],
+    ) -> Self {
+        let mut pool = Pool::new();
+        let states = || netlist.registers.iter().map(|register| register.state);
+        states().for_each(|state| _ = pool.push(Step::Source(state)));
+        Self {
+            netlist,
+            clocks,
+            held,
+            detail,
+            registers: states().zip(0..).collect(),
+            switches: switched.iter().map(|&site| (site, pool.push(Step::Zero))).collect(),
+            pool,
+            plain: FxHashMap::default(),
+            inputs: FxHashMap::default(),
+            gates: FxHashMap::default(),
+            repeated: Vec::new(),
+        }
+    }
+
+    /// A value that keeps its level for the whole cycle.
+    pub fn input(&mut self, node: NodeId) -> Wire {
+        *self.inputs.entry(node).or_insert_with(|| self.pool.push(Step::Source(node)))
+    }
+
+    /// Whether the strike falls in `half`.
+    pub fn strikes_in(&mut self, half: Half) -> Wire {
+        self.input(StrikeTimes::second_half()).inverted_if(half == Half::First)
+    }
+
+    /// The latest value of a gate that can be flipped, if anything has read it.
+    pub fn gate_value(&self, node: NodeId) -> Option<Wire> {
+        self.gates.get(&node).map(|built| built.wire)
+    }
+
+    /// The value of `goal`. All that it needs is built first, depth first.
+    pub fn read(&mut self, snapshot: &mut Snapshot, goal: NodeId) -> Wire {
+        if let Some(&wire) = snapshot.built.get(&goal) {
+            return wire;
+        }
+        let (mut stack, mut pins) = (vec![goal], Vec::new());
+        while let Some(&node) = stack.last() {
+            let depth = stack.len();
+            if !snapshot.built.contains_key(&node) {
+                pins.clear();
+                for pin in self.netlist.inputs_of(node) {
+                    match snapshot.built.get(&pin) {
+                        Some(&wire) => pins.push(wire),
+                        None => stack.push(pin),
+                    }
+                }
+                if stack.len() > depth {
+                    continue;
+                }
+                let wire = self.node(snapshot, node, &pins);
+                snapshot.built.insert(node, wire);
+            }
+            stack.pop();
+        }
+        snapshot.built[&goal]
+    }
+
+    fn node(&mut self, snapshot: &Snapshot, node: NodeId, pins: &[Wire]) -> Wire {
+        match (self.netlist.node(node).kind, snapshot.reader) {
+            (Kind::Constant(value), _) => constant(value),
+            (Kind::State, _) => snapshot.bits[self.registers[&node]],
+            (Kind::Input | Kind::Free, reader) => {
+                match (self.held.get(&node), reader, self.clocks.active_level(node)) {
+                    (Some(&value), ..) => constant(value),
+                    (_, Reader::Control(half), Some(up)) => constant(up ^ (half == Half::Second)),
+                    _ => self.input(node),
+                }
+            }
+            (Kind::Gate(function), Reader::Data(Some(half))) if self.detail != Detail::Ends => {
+                self.gate(node, function, pins, half)
+            }
+            (Kind::Gate(id) | Kind::Wiring(id), _) => {
+                let written = &self.netlist.functions[id];
+                let function = self.plain.entry(id).or_insert_with(|| plainest(written));
+                function.evaluate(&mut self.pool, pins)
+            }
+        }
+    }
+
+    fn gate(&mut self, node: NodeId, id: FunctionId, pins: &[Wire], half: Half) -> Wire {
+        let by_half = self.detail == Detail::Proof;
+        if let Some(built) = self.gates.get(&node) {
+            if *built.pins == *pins && (built.half == half || !by_half) {
+                return built.wire;
+            }
+            self.repeated.push(node);
+        }
+        let written = &self.netlist.functions[id];
+        let function = self.plain.entry(id).or_insert_with(|| plainest(written));
+        let mut wire = self.pool.site(function, pins);
+        if let Some(mut flip) = self.switches.get(&node).copied() {
+            if by_half {
+                let (here, both) = (self.strikes_in(half), self.input(StrikeTimes::both_halves()));
+                let spared = self.pool.both(not(here), not(both));
+                flip = self.pool.both(flip, not(spared));
+            }
+            wire = self.pool.push(Step::Xor([wire, flip]));
+        }
+        self.gates.insert(node, Built { pins: pins.into(), half, wire });
+        wire
+    }
+}

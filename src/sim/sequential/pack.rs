@@ -1,0 +1,147 @@
+//! Regroups the live lanes of many tracks into few.
+//!
+//! Within a lane all faulty machines see the same inputs, so two with the same wrong bits have the
+//! same future. Lanes with one wrong bit join the track of that register. Other lanes look for
+//! their equal among tracks with much the same registers, and failing that for a free place in one.
+//! Tracks with other registers are left apart: they would share a block, but no events.
+
+use super::ledger::{Ledger, Link};
+use super::track::Track;
+use crate::sim::block::Block;
+
+/// A track looks for hosts among this many of the latest, and tries at most this many.
+const WINDOW: usize = 512;
+const HOSTS: usize = 64;
+/// A host may lack one in this many of its guest's registers.
+const STRANGERS: u32 = 4;
+
+/// A set of registers, folded into 512 bits.
+type Signature = [u64; 8];
+
+pub struct Packer<const N: usize> {
+    tracks: Vec<Track<N>>,
+    /// For each register, the track of the lanes in which it alone is wrong.
+    singles: Vec<Option<u32>>,
+    /// The other tracks.
+    mixed: Vec<(Signature, u32)>,
+    /// The lanes at hand that have several wrong bits, and the tracks that could take them.
+    rest: Track<N>,
+    hosts: Vec<usize>,
+    /// The blocks of memory that the tracks take.
+    pub size: usize,
+}
+
+impl<const N: usize> Packer<N> {
+    pub fn new(registers: usize) -> Self {
+        Self {
+            tracks: Vec::new(),
+            singles: vec![None; registers],
+            mixed: Vec::new(),
+            rest: Track::new(0),
+            hosts: Vec::new(),
+            size: 0,
+        }
+    }
+
+    /// The new tracks. The packer is empty again.
+    pub fn finish(&mut self) -> Vec<Track<N>> {
+        self.singles.fill(None);
+        self.mixed.clear();
+        self.size = 0;
+        std::mem::take(&mut self.tracks)
+    }
+
+    /// Finds a place for every live lane of `track`.
+    pub fn add(&mut self, track: &Track<N>, ledger: &mut Ledger<N>) {
+        let (mut seen, mut several) = (Block::ZEROS, Block::ZEROS);
+        for (_, wrong) in track.bits() {
+            several.include(wrong, &seen);
+            seen.include(wrong, wrong);
+        }
+        let mut alone = seen;
+        alone.exclude(&several);
+        self.rest.clear();
+        self.rest.entry = track.entry;
+        for (register, wrong) in track.bits() {
+            if let Some(lanes) = wrong.shared(&alone) {
+                let at = self.singles[register as usize].unwrap_or_else(|| self.open(ledger));
+                self.singles[register as usize] = Some(at);
+                let single = &mut self.tracks[at as usize];
+                self.size -= single.size();
+                single.add(register, lanes);
+                self.size += single.size();
+                ledger.links.push(Link { from: track.entry, to: single.entry, lanes });
+            }
+            if let Some(lanes) = wrong.shared(&several) {
+                self.rest.push(register, lanes);
+            }
+        }
+        if self.rest.width() > 0 {
+            self.rest.sort();
+            self.place_rest(ledger);
+        }
+    }
+
+    fn open(&mut self, ledger: &mut Ledger<N>) -> u32 {
+        self.tracks.push(Track::new(ledger.enter()));
+        self.size += 1;
+        self.tracks.len() as u32 - 1
+    }
+
+    fn place_rest(&mut self, ledger: &mut Ledger<N>) {
+        let mut signature = Signature::default();
+        for (register, _) in self.rest.bits() {
+            signature[register as usize / 64 % 8] |= 1 << (register % 64);
+        }
+        let own = beyond(&signature, &Signature::default());
+        self.hosts.clear();
+        for (at, (other, _)) in self.mixed.iter().enumerate().rev().take(WINDOW) {
+            if beyond(&signature, other) * STRANGERS <= own {
+                self.hosts.push(at);
+                if self.hosts.len() == HOSTS {
+                    break;
+                }
+            }
+        }
+        let mut left = self.rest.live;
+        for &at in &self.hosts {
+            let host = &self.tracks[self.mixed[at].1 as usize];
+            if let Some(lanes) = self.rest.alike(host, &left) {
+                ledger.links.push(Link { from: self.rest.entry, to: host.entry, lanes });
+                if !left.exclude(&lanes) {
+                    return;
+                }
+            }
+        }
+        // The oldest are filled first, and a new track takes what is left.
+        loop {
+            let at = self.hosts.pop().unwrap_or_else(|| {
+                let track = self.open(ledger);
+                self.mixed.push((Signature::default(), track));
+                self.mixed.len() - 1
+            });
+            let (known, host) = &mut self.mixed[at];
+            let (host, mut lanes) = (&mut self.tracks[*host as usize], left);
+            if !lanes.exclude(&host.live) {
+                continue;
+            }
+            self.size -= host.size();
+            for (register, wrong) in self.rest.bits() {
+                if let Some(wrong) = wrong.shared(&lanes) {
+                    host.add(register, wrong);
+                    known[register as usize / 64 % 8] |= 1 << (register % 64);
+                }
+            }
+            self.size += host.size();
+            ledger.links.push(Link { from: self.rest.entry, to: host.entry, lanes });
+            if !left.exclude(&lanes) {
+                return;
+            }
+        }
+    }
+}
+
+/// How many members of `set` are not in `other`.
+fn beyond(set: &Signature, other: &Signature) -> u32 {
+    set.iter().zip(other).map(|(set, other)| (set & !other).count_ones()).sum()
+}

@@ -1,0 +1,120 @@
+//! A few cycles of a design over any algebra, and what an upset changes in them.
+
+use std::collections::BTreeSet;
+
+use bitvec::vec::BitVec;
+use rustc_hash::FxHashMap;
+
+use super::Clocks;
+use super::machine::{Detail, Machine};
+use crate::logic::Algebra;
+use crate::netlist::{Netlist, NodeId};
+use crate::sim::lists::Lists;
+use crate::sim::lower::Step;
+use crate::sim::{Held, StrikeTimes};
+
+pub struct Unroller {
+    machine: Machine,
+    /// For each step, the steps that read it and the registers that take it.
+    readers: Lists,
+    loads: Lists,
+    is_output: BitVec,
+}
+
+/// The values that an upset may have changed, each as it is without and with the upset.
+pub struct Changes<V> {
+    /// At outputs and black boxes, in any cycle.
+    pub outputs: Vec<[V; 2]>,
+    /// In the state after the last cycle.
+    pub state: Vec<[V; 2]>,
+}
+
+impl Unroller {
+    /// The inputs in `held` keep their value.
+    pub fn new(netlist: &Netlist, held: &Held) -> Self {
+        let machine = Machine::new(netlist, &Clocks::of(netlist), held, Detail::Proof);
+        let count = machine.steps.len();
+        let pins = (0..).zip(&machine.steps).flat_map(|(at, step)| {
+            step.operands().iter().map(move |operand| (operand.index(), at))
+        });
+        let readers = Lists::group(count, pins);
+        let loads = Lists::group(count, machine.nexts.iter().map(|next| next.index()).zip(0..));
+        let mut is_output = BitVec::repeat(false, count);
+        machine.outputs.iter().for_each(|output| is_output.set(output.index(), true));
+        Self { machine, readers, loads, is_output }
+    }
+
+    /// The stored bits on loops that are not known to settle within a cycle.
+    pub fn unsettled(&self) -> &[NodeId] {
+        &self.machine.unsettled
+    }
+
+    /// Every value of each fault-free cycle. `source` gives those of the inputs in each cycle, and
+    /// of the stored bits in cycle 0. It is also asked for the sources of [`StrikeTimes`].
+    pub fn run<A: Algebra<Value: Copy>>(
+        &self,
+        algebra: &mut A,
+        cycles: usize,
+        source: impl Fn(NodeId, usize) -> A::Value,
+    ) -> Vec<Vec<A::Value>> {
+        let mut all: Vec<Vec<A::Value>> = Vec::new();
+        for cycle in 0..cycles {
+            let mut values = Vec::with_capacity(self.machine.steps.len());
+            for (at, &step) in self.machine.steps.iter().enumerate() {
+                let next = self.machine.nexts.get(at.wrapping_sub(1)).zip(all.last());
+                let value = match (step, next) {
+                    (_, Some((&next, last))) => next.carrying(algebra, last[next.index()]),
+                    // An upset that goes on into a later cycle does so at its start.
+                    (Step::Source(node), _) if cycle > 0 && node == StrikeTimes::second_half() => {
+                        algebra.zero()
+                    }
+                    (Step::Source(node), None) => source(node, cycle),
+                    _ => step.evaluate(algebra, |at| values[at]).expect("it is no source"),
+                };
+                values.push(value);
+            }
+            all.push(values);
+        }
+        all
+    }
+
+    /// Follows an upset through the cycles whose `good` values are given. In each of the first
+    /// `struck` cycles, `upset` changes the value of each of the gates and stored bits in `sites`.
+    pub fn follow<A: Algebra<Value: Copy + PartialEq>>(
+        &self,
+        algebra: &mut A,
+        good: &[Vec<A::Value>],
+        (sites, struck): (&[NodeId], usize),
+        upset: impl Fn(&mut A, A::Value) -> A::Value,
+    ) -> Changes<A::Value> {
+        let targets = sites.iter().filter_map(|site| self.machine.targets[site.index()]);
+        let targets: BTreeSet<usize> = targets.map(|target| target.step).collect();
+        let mut changes = Changes { outputs: Vec::new(), state: Vec::new() };
+        let mut stored = FxHashMap::default();
+        for (cycle, good) in good.iter().enumerate() {
+            let mut bad: FxHashMap<usize, A::Value> = std::mem::take(&mut stored);
+            let mut queue: BTreeSet<usize> = bad.keys().copied().collect();
+            queue.extend(targets.iter().filter(|_| cycle < struck));
+            changes.state.clear();
+            while let Some(at) = queue.pop_first() {
+                let value = |at| bad.get(&at).copied().unwrap_or(good[at]);
+                let mut new = self.machine.steps[at].evaluate(algebra, value).unwrap_or(value(at));
+                if cycle < struck && targets.contains(&at) {
+                    new = upset(algebra, new);
+                }
+                bad.insert(at, new);
+                if new == good[at] {
+                    continue;
+                }
+                queue.extend(self.readers.get(at).iter().map(|&reader| reader as usize));
+                changes.outputs.extend(self.is_output[at].then_some([good[at], new]));
+                for register in self.loads.get(at).iter().map(|&register| register as usize) {
+                    stored
+                        .insert(1 + register, self.machine.nexts[register].carrying(algebra, new));
+                    changes.state.push([good[at], new]);
+                }
+            }
+        }
+        changes
+    }
+}

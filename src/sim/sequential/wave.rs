@@ -1,0 +1,181 @@
+//! Carries differences from the fault-free values through one cycle, event by event.
+
+use fearless_simd::Simd;
+
+use super::circuit::Circuit;
+use super::ledger::Ledger;
+use super::track::Track;
+use crate::sim::block::{Block, any, fill, mask};
+use crate::sim::layout::Fate;
+use crate::sim::queue::{EMPTY, Queue};
+use crate::sim::simd::{SimdPath, Vectorized};
+
+/// The cycle that a wave runs in.
+#[derive(Clone, Copy)]
+pub struct Cycle<'a, const N: usize> {
+    pub circuit: &'a Circuit,
+    pub values: &'a [Block<N>],
+    pub is_last: bool,
+}
+
+pub struct Wave<const N: usize> {
+    path: SimdPath,
+    queue: Queue,
+    /// The first queued operation.
+    next: u32,
+    /// The first is all zeros. Those from `used` on are free.
+    differences: Vec<Block<N>>,
+    used: usize,
+    /// An operation's difference is at its stamp minus `epoch`; an older stamp means none.
+    stamps: Vec<u32>,
+    epoch: u32,
+    /// The registers that take a difference, each with its place.
+    loaded: Vec<(u32, u32)>,
+    /// The lanes that have not failed.
+    open: Block<N>,
+    /// The operations visited so far, in all cycles.
+    pub events: u64,
+}
+
+impl<const N: usize> Wave<N> {
+    pub fn new(ops: usize, path: SimdPath) -> Self {
+        Self {
+            path,
+            queue: Queue::new(ops),
+            next: EMPTY,
+            differences: vec![Block::ZEROS; 2],
+            used: 1,
+            stamps: vec![0; ops],
+            epoch: 0,
+            loaded: Vec::new(),
+            open: Block::ZEROS,
+            events: 0,
+        }
+    }
+
+    /// Flips `root` in `lanes`. If all that is left of the flip is a difference at one later root,
+    /// the wave stops and gives that root and the difference: the outcome there is known.
+    pub fn flip(
+        &mut self,
+        cycle: Cycle<N>,
+        root: usize,
+        lanes: &Block<N>,
+    ) -> Option<(usize, Block<N>)> {
+        self.start(lanes);
+        self.differences[self.used] = *lanes;
+        self.arrive(cycle, root);
+        let mut stop = None;
+        self.path.dispatch(Spreading(self, cycle, Some(&mut stop)));
+        stop.map(|at| (at, self.differences[self.used]))
+    }
+
+    /// Takes the wrong bits of `track` through the cycle.
+    pub fn carry(&mut self, cycle: Cycle<N>, track: &Track<N>) {
+        self.start(&track.live);
+        for (register, wrong) in track.bits() {
+            self.differences[self.used] = *wrong;
+            self.arrive(cycle, 1 + register as usize);
+        }
+        self.events += self.used as u64;
+        self.path.dispatch(Spreading(self, cycle, None));
+    }
+
+    /// Enters the lanes of `track` that have ended, and leaves it the wrong bits of the others.
+    pub fn finish(&self, cycle: Cycle<N>, track: &mut Track<N>, ledger: &mut Ledger<N>) {
+        let ending = &mut ledger.endings[track.entry as usize];
+        if track.live.exclude(&self.open) {
+            ending.failed.include(&track.live, &track.live);
+        }
+        track.clear();
+        for &(register, place) in &self.loaded {
+            let difference = &self.differences[place as usize];
+            if cycle.is_last {
+                ending.latent.include(difference, &self.open);
+            } else if let Some(wrong) = difference.shared(&self.open) {
+                track.push(register, wrong);
+            }
+        }
+    }
+
+    fn start(&mut self, lanes: &Block<N>) {
+        self.epoch += self.used as u32;
+        if self.epoch > u32::MAX / 2 {
+            self.stamps.fill(0);
+            self.epoch = 0;
+        }
+        self.loaded.clear();
+        (self.used, self.open) = (1, *lanes);
+    }
+
+    /// Keeps the first free difference as that of `at`, or lets its lanes fail.
+    #[inline(always)]
+    fn arrive(&mut self, cycle: Cycle<N>, at: usize) {
+        let Circuit { ops, readers, loads, .. } = cycle.circuit;
+        if ops[at].fate == Fate::Endpoint {
+            if ops[at].shows_in <= u8::from(!cycle.is_last) {
+                self.open.exclude(&self.differences[self.used]);
+                return;
+            }
+            self.loaded.extend(loads.get(at).iter().map(|&register| (register, self.used as u32)));
+        }
+        self.stamps[at] = self.epoch + self.used as u32;
+        self.used += 1;
+        if self.used == self.differences.len() {
+            self.differences.push(Block::ZEROS);
+        }
+        for &reader in readers.get(at) {
+            self.queue.push(reader);
+            self.next = self.next.min(reader);
+        }
+    }
+
+    #[inline(always)]
+    fn spread<S: Simd>(&mut self, simd: S, cycle: Cycle<N>, may_stop: bool) -> Option<usize> {
+        let ops = &cycle.circuit.ops;
+        while self.next != EMPTY {
+            let at = self.next as usize;
+            self.next = self.queue.pop(self.next, ops.len() as u32 - 1);
+            self.events += 1;
+            let op = &ops[at];
+            let [first, second] = op.inputs;
+            let a = self.stamps[first.index()].saturating_sub(self.epoch) as usize;
+            let b = self.stamps[second.index()].saturating_sub(self.epoch) as usize;
+            // An input's value matters only if the other input differs. Plane 0 is in the cache.
+            let x = &cycle.values[if b == 0 { 0 } else { first.index() }];
+            let y = &cycle.values[if a == 0 { 0 } else { second.index() }];
+            let (earlier, later) = self.differences.split_at_mut(self.used);
+            let (a, b, open) = (&earlier[a], &earlier[b], &self.open);
+            let union = if op.is_xor {
+                fill!(simd, later[0], |r| (a.row(simd, r) ^ b.row(simd, r)) & open.row(simd, r))
+            } else {
+                let (not_x, not_y) = (mask(simd, first.inverted()), mask(simd, second.inverted()));
+                fill!(simd, later[0], |r| {
+                    let (x, y) = (x.row(simd, r) ^ not_x, y.row(simd, r) ^ not_y);
+                    ((x ^ a.row(simd, r)) & (y ^ b.row(simd, r)) ^ x & y) & open.row(simd, r)
+                })
+            };
+            if !any(simd, union) {
+                continue;
+            }
+            if may_stop && self.next == EMPTY && op.fate != Fate::Inner && self.loaded.is_empty() {
+                return Some(at);
+            }
+            self.arrive(cycle, at);
+        }
+        None
+    }
+}
+
+/// A wave in a cycle, and where to note the root at which it stopped, if it may.
+struct Spreading<'a, const N: usize>(&'a mut Wave<N>, Cycle<'a, N>, Option<&'a mut Option<usize>>);
+
+impl<const N: usize> Vectorized for Spreading<'_, N> {
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S) {
+        let Self(wave, cycle, note) = self;
+        let stop = wave.spread(simd, cycle, note.is_some());
+        if let Some(note) = note {
+            *note = stop;
+        }
+    }
+}
