@@ -1,10 +1,23 @@
 //! A progress bar that appears only on a terminal, and only once a run has proved long.
 
-use std::sync::Once;
+use std::sync::{Arc, Once};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
+use crate::Monitor;
+
+/// Does `work` with a monitor that draws the bar, and clears the bar before it returns.
+#[allow(dead_code)] // TEMPORARY
+pub fn with_bar<T>(work: impl FnOnce(Monitor) -> T) -> T {
+    let bar = Arc::new(Bar::new(""));
+    let drawn = Arc::clone(&bar);
+    let result = work(Monitor::new(move |at| drawn.count(at.unit, at.done, at.planned)));
+    bar.bar.finish_and_clear();
+    result
+}
+
+/// How long a run must last before the bar is shown.
 const PATIENCE: Duration = Duration::from_millis(700);
 
 pub struct Bar {
