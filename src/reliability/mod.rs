@@ -16,12 +16,14 @@
 //! # Ok::<(), ionsight::Error>(())
 //! ```
 
+pub(crate) mod cell_rate;
 mod design;
 mod dose;
 pub(crate) mod files;
 mod memory;
 mod numeric;
 mod scrub;
+pub(crate) mod summary;
 mod system;
 mod tmr;
 mod unit;
