@@ -5,6 +5,8 @@
 
 use std::ops::Not;
 
+use super::Ternary;
+
 /// Where a [`Literal`] takes its value from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) enum Signal {
@@ -142,7 +144,10 @@ impl Function {
     /// Evaluates the function where `None` is an unknown bit. The result may be unknown although
     /// every completion of the inputs would agree.
     pub fn evaluate_partial(&self, inputs: &[Option<bool>]) -> Option<bool> {
-        self.evaluate(&mut Ternary, inputs)
+        let rails = |bit: &Option<bool>| [false, true].map(|rail| [u64::from(*bit == Some(rail))]);
+        let inputs: Vec<_> = inputs.iter().map(rails).collect();
+        let [[low], [high]] = self.evaluate(&mut Ternary::<1>, &inputs);
+        ((low | high) & 1 == 1).then_some(high & 1 == 1)
     }
 }
 
@@ -166,30 +171,5 @@ impl Algebra for Words {
 
     fn xor(&mut self, values: &[u64]) -> u64 {
         values.iter().fold(0, |parity, value| parity ^ value)
-    }
-}
-
-struct Ternary;
-
-impl Algebra for Ternary {
-    type Value = Option<bool>;
-
-    fn zero(&mut self) -> Option<bool> {
-        Some(false)
-    }
-
-    fn not(&mut self, value: Option<bool>) -> Option<bool> {
-        value.map(|bit| !bit)
-    }
-
-    fn and(&mut self, values: &[Option<bool>]) -> Option<bool> {
-        if values.contains(&Some(false)) {
-            return Some(false);
-        }
-        values.iter().all(Option::is_some).then_some(true)
-    }
-
-    fn xor(&mut self, values: &[Option<bool>]) -> Option<bool> {
-        values.iter().try_fold(false, |parity, value| Some(parity ^ (*value)?))
     }
 }

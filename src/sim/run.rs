@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use super::block::ROW;
 use super::{PAGE, SimdPath, Sums, Tally, Vectors};
+use crate::Monitor;
 
 /// Threads beyond the second are left idle rather than let all planes together exceed this.
 const TOTAL_BYTES: usize = 4 << 30;
@@ -44,6 +45,7 @@ pub struct Run<'a> {
     members: Vec<u64>,
     workers: Vec<(Box<dyn Runner + 'a>, Tally)>,
     done: u64,
+    monitor: Monitor,
 }
 
 impl<'a> Run<'a> {
@@ -59,7 +61,14 @@ impl<'a> Run<'a> {
             members,
             workers: Vec::new(),
             done: 0,
+            monitor: Monitor::default(),
         }
+    }
+
+    /// Makes [`advance`](Self::advance) return early once `monitor` is cancelled. The counts are
+    /// then incomplete, so the caller must check the monitor before it uses them.
+    pub fn stopped_by(self, monitor: &Monitor) -> Self {
+        Self { monitor: monitor.clone(), ..self }
     }
 
     /// Leaves out the vectors before the number `first`, which begins a page.
@@ -76,7 +85,7 @@ impl<'a> Run<'a> {
     /// Runs the vectors up to the number `end`. Only the last call may end inside a row of 512.
     pub fn advance(&mut self, end: u64, progress: Progress) {
         assert!(self.done.is_multiple_of(ROW), "a part-filled row ends a run");
-        while self.done < end {
+        while self.done < end && !self.monitor.is_cancelled() {
             let pages = if self.done.is_multiple_of(PAGE) { (end - self.done) / PAGE } else { 0 };
             if pages > 1 {
                 self.share(self.done..self.done + pages * PAGE, true, progress);
@@ -110,7 +119,9 @@ impl<'a> Run<'a> {
         let next = AtomicU64::new(range.start);
         self.workers.par_iter_mut().with_max_len(1).for_each(|(kernel, tally)| {
             let claimed = std::iter::repeat_with(|| next.fetch_add(piece, Ordering::Relaxed));
-            for first in claimed.take_while(|&first| first < range.end) {
+            for first in
+                claimed.take_while(|&first| first < range.end && !self.monitor.is_cancelled())
+            {
                 let end = range.end.min(first + piece);
                 kernel.run(vectors, first..end, tally);
                 if whole_pages {

@@ -21,6 +21,7 @@ use self::solve::{Figures, solve};
 use self::split::Split;
 use super::lower::lower;
 use super::{CountRequest, Stimulus};
+use crate::Monitor;
 use crate::logic::bdd::DEEPEST;
 use crate::netlist::{Netlist, NodeId};
 
@@ -46,16 +47,24 @@ pub struct Budget<'a> {
     spent: AtomicU64,
     /// Is told of the steps spent, and of those allowed.
     progress: &'a (dyn Fn(u64, u64) + Sync),
+    monitor: Monitor,
 }
 
 impl<'a> Budget<'a> {
     pub fn new(nodes: usize, steps: u64, progress: &'a (dyn Fn(u64, u64) + Sync)) -> Self {
-        Self { nodes, steps, spent: AtomicU64::new(0), progress }
+        Self { nodes, steps, spent: AtomicU64::new(0), progress, monitor: Monitor::default() }
+    }
+
+    /// Makes the budget run out once `monitor` is cancelled. After an [`Obstacle`], the caller must
+    /// therefore check the monitor first.
+    pub fn stopped_by(self, monitor: &Monitor) -> Self {
+        Self { monitor: monitor.clone(), ..self }
     }
 
     fn spend(&self, steps: u64) -> Option<()> {
         let spent = self.spent.fetch_add(steps, Ordering::Relaxed) + steps;
-        (spent <= self.steps).then(|| (self.progress)(spent, self.steps))
+        (spent <= self.steps && !self.monitor.is_cancelled())
+            .then(|| (self.progress)(spent, self.steps))
     }
 }
 
