@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Direction, Kind, Netlist, NodeId, Port, Terminal};
 use crate::base::wording::list;
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Opt, Result, message};
 
 /// A source or an endpoint that is neither a port nor a register.
 #[derive(Clone, Copy)]
@@ -48,7 +48,13 @@ impl Netlist {
     }
 
     /// Fails if the design is nothing but black boxes. No figure or proof would say anything of it.
-    pub(crate) fn require_logic(&self) -> Result<()> {
+    ///
+    /// Each call that measures or proves something checks this itself.
+    ///
+    /// # Errors
+    ///
+    /// If no gate or register reaches an endpoint, and there is a black box.
+    pub fn require_logic(&self) -> Result<()> {
         if self.black_boxes.is_empty() {
             return Ok(());
         }
@@ -60,14 +66,17 @@ impl Netlist {
         let cells = self.black_boxes.iter().filter_map(|id| self.instances[id.0 as usize].cell);
         let cells: IndexSet<&str> = cells.map(|cell| &self.names[cell]).collect();
         Err(Error::new(
-            ErrorKind::Options,
+            ErrorKind::Design,
             format!(
                 "`{}` has only black boxes, whose function is not known: {}",
                 self.name(),
                 list(cells)
             ),
-            "give the files that define these modules, or with `--liberty` a library whose output \
-             pins have a `function`",
+            message![
+                "give the files that define these modules, or with ",
+                Opt::Liberty,
+                " a library whose output pins have a `function`"
+            ],
         ))
     }
 

@@ -30,13 +30,14 @@ pub use ends::OpenEnd;
 use library::Library;
 pub use options::{Driver, ReadOptions};
 pub use parts::{
-    Direction, InputFile, Instance, InstanceId, Kind, Moved, Node, NodeId, Omission, Origin, Port,
-    Register, Scope, ScopeId, Skipped, Terminal, Trigger,
+    Direction, Instance, InstanceId, Kind, Moved, Node, NodeId, Omission, Origin, Port, Register,
+    Scope, ScopeId, Skipped, Terminal, Trigger,
 };
 pub use tables::{FunctionId, Functions, NameId, Names};
 use tri_state::TriStates;
 pub use tri_state::{TriState, TriStateDriver};
 
+pub use crate::base::file::InputFile;
 use crate::logic::Function;
 
 /// A flat gate-level design.

@@ -2,41 +2,42 @@
 
 use std::path::PathBuf;
 
+use crate::{Mention, Message, Opt};
+
 /// Choices about a design that its files leave open. A name that matches nothing is an error.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct ReadOptions {
-    /// The module to read as the design (`--top`).
+    /// The module to read as the design.
     pub top: Option<String>,
-    /// Nets or buses that become sources, while their drivers become endpoints (`--cut`).
+    /// Nets or buses that become sources, while their drivers become endpoints.
     pub cut: Vec<String>,
-    /// Input ports that a cell also drives, each with the side that wins (`--driver`).
+    /// Input ports that a cell also drives, each with the side that wins.
     pub drivers: Vec<(String, Driver)>,
-    /// Modules or cells whose outputs are sources and whose inputs are endpoints (`--black-box`).
+    /// Modules or cells whose outputs are sources and whose inputs are endpoints.
     pub black_boxes: Vec<String>,
-    /// The Liberty files that define the design's cells, gzipped or not (`--liberty`).
+    /// The Liberty files that define the design's cells, gzipped or not.
     pub liberty: Vec<PathBuf>,
     /// Also keep the modules as they are written, which [`harden`](crate::harden) needs.
     pub editable: bool,
 }
 
 impl ReadOptions {
-    /// The options that change the circuit, as flags in a fixed order.
+    /// The options that change the circuit, as results and shards store them: sorted flags, whose
+    /// values are not quoted.
     pub(crate) fn as_flags(&self) -> Vec<String> {
-        let drivers = self.driver_values().map(|value| format!("--driver {value}"));
-        let cuts = self.cut.iter().map(|net| format!("--cut {net}"));
-        let black_boxes = self.black_boxes.iter().map(|cell| format!("--black-box {cell}"));
+        let flag = |option: Opt, value: &str| format!("{} {value}", Message::bare(option).stored());
+        let drivers = self.drivers.iter().map(|(net, side)| flag(Opt::Driver, &side.value(net)));
+        let cuts = self.cut.iter().map(|net| flag(Opt::Cut, net));
+        let black_boxes = self.black_boxes.iter().map(|cell| flag(Opt::BlackBox, cell));
         let mut flags: Vec<String> = drivers.chain(cuts).chain(black_boxes).collect();
         flags.sort();
         flags
     }
 
-    /// Each of the drivers as `--driver` takes it.
+    /// Each choice of a driver as a user types it, such as `bus=port`.
     pub(crate) fn driver_values(&self) -> impl Iterator<Item = String> {
-        self.drivers.iter().map(|(net, driver)| match driver {
-            Driver::Port => format!("{net}=port"),
-            Driver::Cell => format!("{net}=cell"),
-        })
+        self.drivers.iter().map(|(net, side)| side.value(net))
     }
 }
 
@@ -48,4 +49,15 @@ pub enum Driver {
     Port,
     /// The cell; nothing reads the port.
     Cell,
+}
+
+impl Driver {
+    /// This choice for `net` as a user types it, such as `bus=port`.
+    pub(crate) fn value(self, net: &str) -> String {
+        format!("{net}={}", if self == Self::Port { "port" } else { "cell" })
+    }
+
+    pub(crate) fn mention(self, net: &str) -> Mention {
+        Opt::Driver.with(self.value(net))
+    }
 }

@@ -261,19 +261,3 @@ impl<N: Copy> Register<N> {
         }
     }
 }
-
-/// A file that a netlist was read from.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
-pub struct InputFile {
-    /// As the user named it.
-    pub path: String,
-    /// The SHA-256 of its content (after gunzip), in hexadecimal.
-    pub sha256: String,
-}
-
-impl InputFile {
-    pub fn new(path: &str, sha256: &[u8]) -> Self {
-        let sha256 = sha256.iter().map(|byte| format!("{byte:02x}")).collect();
-        Self { path: path.to_owned(), sha256 }
-    }
-}

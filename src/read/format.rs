@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use super::source::Source;
-use crate::base::wording::flags;
-use crate::{Error, ErrorKind, Result};
+use crate::base::file;
+use crate::{Error, ErrorKind, Opt, Result, message};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
@@ -27,10 +27,11 @@ impl Format {
             "pla" => Ok(Self::Pla),
             "aag" | "aig" => Ok(Self::Aiger),
             "json" => Ok(Self::Yosys),
-            "lib" | "liberty" => Err(Error::new(
+            "lib" | "liberty" => Err(file::error(
                 ErrorKind::Syntax,
-                format!("{} is a cell library, not a netlist", source.path),
-                format!("give it as {}", flags("liberty", [&source.path])),
+                &source.path,
+                "is a cell library, not a netlist",
+                message!["give it as ", Opt::Liberty.with(&source.path)],
             )),
             _ => Self::by_content(source),
         }
@@ -69,9 +70,10 @@ pub fn stem(source: &Source) -> String {
 
 /// The error for a file that has text, but defines nothing.
 pub fn no_netlist(source: &Source) -> Error {
-    Error::new(
-        ErrorKind::Syntax,
-        format!("{} holds no netlist: it is empty apart from comments or directives", source.path),
+    file::error(
+        ErrorKind::Design,
+        &source.path,
+        "holds no netlist: it is empty apart from comments or directives",
         "check that this is the right file, and that the tool that wrote it finished",
     )
 }

@@ -1,10 +1,10 @@
 //! Bounds on what is read. Each is far above real designs, and is checked before allocating.
 
+pub use crate::base::file::FILE_BYTES;
+
 /// Fuzzing takes small sizes, so that a slow or greedy run means that a limit was missed.
 const SHRINK: u32 = if cfg!(fuzzing) { 10 } else { 0 };
 
-/// Bytes in one file, after gunzip.
-pub const FILE_BYTES: u64 = 1 << 30;
 /// Brackets, conditionals or macros inside one another.
 pub const NESTING_DEPTH: usize = 256;
 /// Modules inside one another.

@@ -12,14 +12,11 @@ mod format;
 mod fst;
 mod liberty;
 mod limits;
-mod load;
-mod memory;
 mod pla;
 mod remarks;
 mod saif;
 mod scalar;
 mod source;
-mod text;
 mod vcd;
 mod verilog;
 mod words;
@@ -32,12 +29,13 @@ use design::Design;
 pub(crate) use expression::{Expressions, definitions as expressions};
 use format::Format;
 use liberty::Liberty;
-use load::Loaded;
 pub(crate) use pla::Covers;
 pub(crate) use saif::Saif;
-use source::Source;
+use source::{Loaded, Source};
 
+use crate::base::file::{FileKind, memory};
 use crate::netlist::library::Library;
+use crate::netlist::library::list::CellList;
 use crate::{Error, ErrorKind, Netlist, ReadOptions, Result};
 
 /// The memory that each byte of a netlist takes once it is parsed.
@@ -55,9 +53,10 @@ const PARSED_BYTES: u64 = 6;
 ///
 /// # Errors
 ///
-/// If a file cannot be read, is no netlist, or holds a fault such as a combinational loop.
+/// If a file cannot be read, is no netlist, or makes no valid design, as with a combinational loop.
 pub fn read(paths: &[impl AsRef<Path>], options: &ReadOptions) -> Result<Netlist> {
-    let files = (0..).zip(paths).map(|(index, path)| load::file(index, path.as_ref()));
+    let files =
+        (0..).zip(paths).map(|(index, path)| Source::load(index, path.as_ref(), FileKind::Netlist));
     elaborate(files.collect::<Result<_>>()?, options)
 }
 
@@ -82,7 +81,31 @@ pub fn read_str(file_name: &str, text: &str, options: &ReadOptions) -> Result<Ne
 }
 
 pub(crate) fn from_bytes(file_name: &str, bytes: &[u8], options: &ReadOptions) -> Result<Netlist> {
-    elaborate(vec![load::content(0, file_name, bytes.to_vec())?], options)
+    elaborate(vec![Source::of_bytes(0, file_name, bytes.to_vec(), FileKind::Netlist)?], options)
+}
+
+/// Which cells [`cells`] lists.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct CellsOptions {
+    /// The names of the cells. With none, every cell is listed.
+    pub cells: Vec<String>,
+}
+
+/// Lists the cells of Liberty files as ionsight understands them: logic, area, weight and delay.
+///
+/// ```
+/// let list = ionsight::cells(&["netlists/mapped.lib"], &Default::default())?;
+/// assert!(list.cells.iter().any(|cell| cell.kind == "flip-flop"));
+/// # Ok::<(), ionsight::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// If a file cannot be read as Liberty, or has no cell of a name that was asked for. A cell whose
+/// logic cannot be read is no error: it is listed as `refused`, with the reason.
+pub fn cells(liberty: &[impl AsRef<Path>], options: &CellsOptions) -> Result<CellList> {
+    CellList::of(&Liberty::read(liberty)?, &options.cells)
 }
 
 /// Reads Liberty files as one library.
@@ -97,7 +120,7 @@ pub(crate) fn again(
     options: &ReadOptions,
     library: Option<&Arc<dyn Library>>,
 ) -> Result<Netlist> {
-    let (source, file) = load::content(0, file_name, text.as_bytes().to_vec())?;
+    let (source, file) = Source::of_bytes(0, file_name, text.into(), FileKind::Netlist)?;
     let sources = [source];
     let none = Liberty::default();
     let cells = library.map_or(&none as &dyn Library, |library| &**library);
@@ -113,7 +136,7 @@ pub(crate) fn read_with_table(
     options: &ReadOptions,
 ) -> Result<(Netlist, Option<Covers>)> {
     let [path] = paths else { return Ok((read(paths, options)?, None)) };
-    let loaded = load::file(0, path.as_ref())?;
+    let loaded = Source::load(0, path.as_ref(), FileKind::Netlist)?;
     // A cut makes the circuit another function than its table.
     let is_table = Format::of(&loaded.0)? == Format::Pla && options.as_flags().is_empty();
     let table = is_table.then(|| pla::covers(&loaded.0)).transpose()?;
@@ -124,8 +147,8 @@ pub(crate) fn read_with_table(
 pub(crate) fn verilog_texts(netlist: &Netlist) -> Option<Vec<String>> {
     let libraries = netlist.library.as_ref().map_or(0, |library| library.files().len());
     let text = |file: &crate::netlist::InputFile| {
-        let (source, _) =
-            load::file(0, Some(Path::new(&file.path)).filter(|p| p.is_file())?).ok()?;
+        let path = Some(Path::new(&file.path)).filter(|path| path.is_file())?;
+        let (source, _) = Source::load(0, path, FileKind::Netlist).ok()?;
         (Format::of(&source).ok()? == Format::Verilog).then_some(source.text)
     };
     netlist.files.iter().rev().skip(libraries).map(text).collect()
@@ -149,7 +172,8 @@ fn parse(sources: &[Source], options: &ReadOptions) -> Result<Design> {
     let mut design = Design { keeps_annotations: options.editable, ..Design::default() };
     let (mut verilog_sources, mut blif_models) = (Vec::new(), Vec::new());
     for source in sources {
-        memory::check(source.text.len() as u64 * PARSED_BYTES, &source.path)?;
+        memory::check(source.text.len() as u64 * PARSED_BYTES, &source.path)
+            .map_err(|error| error.in_file(&source.path))?;
         match Format::of(source)? {
             Format::Aiger => aiger::read(source, &mut design)?,
             Format::Yosys => yosys::read(source, &mut design)?,
@@ -164,9 +188,11 @@ fn parse(sources: &[Source], options: &ReadOptions) -> Result<Design> {
     if design.modules.is_empty() {
         return Err(match sources.first() {
             Some(source) => format::no_netlist(source),
-            None => {
-                Error::new(ErrorKind::Syntax, "no netlist file was given", "name at least one file")
-            }
+            None => Error::new(
+                ErrorKind::Options,
+                "no netlist file was given",
+                "name at least one file",
+            ),
         });
     }
     Ok(design)

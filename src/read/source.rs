@@ -1,11 +1,16 @@
 //! The text of an input file, and places in it.
 
 use std::fmt::Display;
+use std::path::Path;
 use std::sync::OnceLock;
 
-use super::text::{SAVE_AS_UTF8, garbled, is_garbled};
+use crate::base::file::text::{SAVE_AS_UTF8, garbled, is_garbled};
+use crate::base::file::{self, FileKind, InputFile};
 use crate::netlist::Origin;
-use crate::{Error, ErrorKind, Location, Result};
+use crate::{Error, ErrorKind, Location, Message, Result};
+
+/// A file's text, and the record of it that a result keeps.
+pub type Loaded = (Source, InputFile);
 
 /// A run of bytes in one of the input files.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -45,6 +50,22 @@ impl Source {
     pub fn new(index: u32, path: impl Into<String>, text: String) -> Self {
         let (pieces, line_ends) = Default::default();
         Self { index, path: path.into(), text, is_binary: false, pieces, line_ends }
+    }
+
+    /// Loads the file at `path` as the input numbered `index`.
+    pub fn load(index: u32, path: &Path, kind: FileKind) -> Result<Loaded> {
+        Self::of_bytes(index, &path.display().to_string(), file::bytes(path, kind)?, kind)
+    }
+
+    /// As [`Self::load`], where `bytes` are the content of the file `name`.
+    pub fn of_bytes(index: u32, name: &str, bytes: Vec<u8>, kind: FileKind) -> Result<Loaded> {
+        file::check_size(name, bytes.len() as u64)?;
+        let (record, is_binary) = (InputFile::of(name, &bytes), super::aiger::is_binary(&bytes));
+        let text = match is_binary {
+            true => bytes.into_iter().map(char::from).collect(),
+            false => file::text(name, bytes, kind)?,
+        };
+        Ok((Self { is_binary, ..Self::new(index, name, text) }, record))
     }
 
     /// The span of `part`, which is a slice of this file's text.
@@ -91,13 +112,25 @@ impl Source {
         Location::on_line(path, line, &self.text[start..], marked)
     }
 
+    /// A syntax error at `span`.
     pub fn error(
         &self,
         span: Span,
-        cause: impl Into<crate::Message>,
-        remedy: impl Into<crate::Message>,
+        cause: impl Into<Message>,
+        remedy: impl Into<Message>,
     ) -> Error {
-        Error::new(ErrorKind::Syntax, cause, remedy).at(self.location(span), "")
+        self.error_of(ErrorKind::Syntax, span, cause, remedy)
+    }
+
+    /// An error of any kind at `span`.
+    pub fn error_of(
+        &self,
+        kind: ErrorKind,
+        span: Span,
+        cause: impl Into<Message>,
+        remedy: impl Into<Message>,
+    ) -> Error {
+        Error::new(kind, cause, remedy).at(self.location(span), "")
     }
 
     /// Refuses `name`, a slice of this file's text, if it is garbled.

@@ -6,7 +6,7 @@ use nom::sequence::preceded;
 use nom::{IResult, Parser};
 
 use super::source::Source;
-use super::text::is_garbled;
+use crate::base::file::text::is_garbled;
 use crate::{Error, Result};
 
 /// The remedy for a file that ends too early.

@@ -6,7 +6,7 @@ use super::scalar::{self, Syntax};
 use super::{Format, Text};
 use crate::logic::{Function, Primitive, TruthTable};
 use crate::netlist::{Direction, Kind, NodeId, Trigger};
-use crate::{Error, ErrorKind, Netlist, Result};
+use crate::{Error, ErrorKind, Netlist, Opt, Result, message};
 
 /// The widest table that ABC reads.
 const TABLE_INPUTS: usize = 15;
@@ -54,12 +54,16 @@ fn only_clock(netlist: &Netlist) -> Result<Option<NodeId>> {
             continue;
         };
         return Err(Error::new(
-            ErrorKind::Options,
+            ErrorKind::Unsupported,
             format!(
                 ".bench cannot hold the register `{}`, which {fault}",
                 netlist.net_name(register.state)
             ),
-            "write Verilog or BLIF: give `-o` a name that ends in .v or .blif",
+            message![
+                "write Verilog or BLIF: give ",
+                Opt::Output,
+                " a name that ends in .v or .blif"
+            ],
         ));
     }
     Ok(shared.flatten())

@@ -19,7 +19,7 @@ use super::{Format, Text, cover};
 use crate::logic::Function;
 use crate::netlist::spelling::START_ATTRIBUTE;
 use crate::netlist::{Direction, InstanceId, Kind, NodeId, Register, Trigger, parameters};
-use crate::{Error, ErrorKind, Netlist, Result};
+use crate::{Error, ErrorKind, Netlist, Opt, Result, message};
 
 const WRAP: &str = " \\\n  ";
 
@@ -193,9 +193,9 @@ fn cell(
             let cause =
                 format!("BLIF cannot hold `{state}`, which has a set or reset but no clock net");
             return Err(Error::new(
-                ErrorKind::Options,
+                ErrorKind::Unsupported,
                 cause,
-                "write Verilog: give `-o` a name that ends in .v",
+                message!["write Verilog: give ", Opt::Output, " a name that ends in .v"],
             ));
         }
     };

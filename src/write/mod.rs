@@ -7,6 +7,7 @@
 mod bench;
 mod blif;
 mod cells;
+pub mod conversion;
 mod cover;
 mod dot;
 #[cfg(test)]
@@ -29,7 +30,7 @@ pub use naming::{Naming, legal};
 use notes::Notes;
 pub use verilog::{Modules, identifier, modules};
 
-use crate::{Error, ErrorKind, Netlist, ReadOptions, Result};
+use crate::{Error, ErrorKind, Netlist, Opt, ReadOptions, Result, message};
 
 /// A format that a netlist can be written in.
 #[derive(
@@ -47,6 +48,7 @@ use crate::{Error, ErrorKind, Netlist, ReadOptions, Result};
 )]
 #[strum(serialize_all = "lowercase")]
 #[serde(rename_all = "lowercase")]
+#[allow(missing_docs)] // A variant's documentation would become part of the help and the schemas.
 pub enum Format {
     Verilog,
     Blif,
@@ -56,7 +58,7 @@ pub enum Format {
 
 impl Format {
     /// The formats that can be read back.
-    pub const READABLE: [Self; 3] = [Self::Verilog, Self::Blif, Self::Bench];
+    pub(crate) const READABLE: [Self; 3] = [Self::Verilog, Self::Blif, Self::Bench];
 
     /// The format that the extension of `path` names.
     pub fn of_path(path: &Path) -> Result<Self> {
@@ -67,7 +69,12 @@ impl Format {
             Error::new(
                 ErrorKind::Options,
                 format!("the name {} does not tell which format to write", path.display()),
-                "give `-o` a name that ends in .v, .blif, .bench or .dot, or add `--to verilog`",
+                message![
+                    "give ",
+                    Opt::Output,
+                    " a name that ends in .v, .blif, .bench or .dot, or add ",
+                    Opt::To.with("verilog")
+                ],
             )
         })
     }

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::Format;
-use crate::ReadOptions;
-use crate::base::wording::{flags, list};
+use crate::base::wording::list;
+use crate::{Opt, ReadOptions, message};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Change {
@@ -63,18 +63,16 @@ impl Notes {
         self.subjects.remove(&change);
     }
 
-    fn flags(&self) -> Option<String> {
-        let ReadOptions { cut, black_boxes, .. } = &self.reading;
-        let all = [
-            flags("cut", cut),
-            flags("driver", self.reading.driver_values()),
-            flags("black-box", black_boxes),
-        ];
-        let all: Vec<&str> =
-            all.iter().map(|f| &f[1..f.len() - 1]).filter(|f| !f.is_empty()).collect();
-        (!all.is_empty()).then(|| {
-            format!("the file has the original circuit, so read it with `{}`", all.join(" "))
-        })
+    /// The note that names the options with which the written file must be read, if it needs any.
+    fn how_to_read(&self) -> Option<String> {
+        let options = [
+            Opt::Cut.with_each(&self.reading.cut),
+            Opt::Driver.with_each(self.reading.driver_values()),
+            Opt::BlackBox.with_each(&self.reading.black_boxes),
+        ]
+        .concat();
+        let opening = "the file has the original circuit, so read it with ";
+        (!options.is_empty()).then(|| message![opening, options].stored())
     }
 
     pub fn lines(&self) -> Vec<String> {
@@ -146,6 +144,6 @@ impl Notes {
                 counts.iter().map(|(name, count)| format!("{name} ({count})")).collect(),
             );
         }
-        all.iter().map(line).chain(self.flags()).collect()
+        all.iter().map(line).chain(self.how_to_read()).collect()
     }
 }

@@ -9,7 +9,7 @@ use super::split::split_narrow;
 use super::{Format, Text};
 use crate::logic::{Builder, Function, Literal};
 use crate::netlist::{Direction, NodeId, TriStateDriver};
-use crate::{Error, ErrorKind, Netlist, Result};
+use crate::{Error, ErrorKind, Netlist, Opt, Result, message};
 
 /// Fails if `format` would make another circuit of the tri-state nets of `netlist`.
 pub fn check(netlist: &Netlist, format: Format) -> Result<()> {
@@ -27,9 +27,9 @@ pub fn check(netlist: &Netlist, format: Format) -> Result<()> {
         };
         let (format, name) = (format.name(), netlist.net_name(net.value));
         return Err(Error::new(
-            ErrorKind::Options,
+            ErrorKind::Unsupported,
             format!("{format} cannot hold the {what} `{name}`"),
-            "write Verilog: give `-o` a name that ends in .v",
+            message!["write Verilog: give ", Opt::Output, " a name that ends in .v"],
         ));
     }
     Ok(())

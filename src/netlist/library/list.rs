@@ -6,41 +6,61 @@ use super::{Behaviour, Cell, Formula, Library, Logic};
 use crate::Result;
 use crate::netlist::Trigger;
 
-#[derive(Serialize)]
+/// The cells of a library. It serializes as the JSON report of `ionsight cells`.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct CellList {
+    /// The version of the JSON layout.
     pub schema: u32,
+    /// The version of ionsight.
     pub version: &'static str,
-    pub cells: Vec<Row>,
+    /// In the order in which they were asked for, or else in that of the files.
+    pub cells: Vec<CellSummary>,
+    /// Cells that are defined twice, and timing that cannot be read.
     pub warnings: Vec<String>,
 }
 
-#[derive(Default, Serialize)]
-pub struct Row {
+/// One cell, as ionsight understands it.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct CellSummary {
+    /// Its name in the library.
     pub name: String,
+    /// `gate`, `tie`, `tri-state`, `flip-flop`, `latch`, `clock gate`, `passive`, `black box` or
+    /// `refused`.
     pub kind: &'static str,
+    /// Its area, in the library's unit.
     pub area: Option<f64>,
+    /// Its area in gate equivalents.
     pub weight: Option<f64>,
+    /// The library asks synthesis not to choose it.
     pub dont_use: bool,
-    /// At a fan-out of four.
+    /// Its delay in seconds, at a fan-out of four.
     pub delay_s: Option<f64>,
-    pub functions: Vec<Defined>,
-    /// Why it is refused.
+    /// Its logic.
+    pub functions: Vec<CellFunction>,
+    /// Why it is refused, if it is.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub fault: Option<String>,
 }
 
-/// An output pin, its enable, or an input of a stored bit.
-#[derive(Serialize)]
-pub struct Defined {
+/// The function of an output pin, of its enable, or of an input of a stored bit.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct CellFunction {
+    /// Such as `Y`, `Y.enable` or `IQ.next`.
     pub name: String,
+    /// The pins and stored bits that it reads.
     pub inputs: Vec<String>,
     /// In hexadecimal. The first input is the lowest bit of the index. Absent past 16 inputs.
     pub truth_table: Option<String>,
 }
 
+pub use {CellFunction as Defined, CellSummary as Row}; // TEMPORARY
+
 impl CellList {
     /// The cells called `wanted`, or without any names all of them.
-    pub fn of(library: &dyn Library, wanted: &[String]) -> Result<Self> {
+    pub(crate) fn of(library: &dyn Library, wanted: &[String]) -> Result<Self> {
         let mut names: Vec<&str> = wanted.iter().map(String::as_str).collect();
         if names.is_empty() {
             names.extend(library.names());
@@ -48,7 +68,8 @@ impl CellList {
         let mut warnings = Vec::from_iter(library.repeats(&names));
         let mut cells = Vec::new();
         for name in names {
-            let mut row = Row { name: name.to_owned(), kind: "refused", ..Row::default() };
+            let mut row =
+                CellSummary { name: name.to_owned(), kind: "refused", ..CellSummary::default() };
             match library.cell(name) {
                 Err(error) if !library.has(name) => return Err(error),
                 Err(error) => row.fault = Some(error.cause().to_owned()),
@@ -67,7 +88,7 @@ impl CellList {
     }
 }
 
-impl Row {
+impl CellSummary {
     fn describe(&mut self, cell: &Cell) {
         (self.area, self.dont_use) = (cell.area, cell.dont_use);
         match &cell.behaviour {
@@ -93,11 +114,11 @@ fn kind(cell: &Cell, logic: &Logic) -> &'static str {
     }
 }
 
-fn functions(cell: &Cell, logic: &Logic) -> Vec<Defined> {
+fn functions(cell: &Cell, logic: &Logic) -> Vec<CellFunction> {
     let pins = cell.pins.iter().map(|pin| &pin.name);
     let names: Vec<&String> = pins.chain(logic.stored.iter().map(|bit| &bit.name)).collect();
     let defined = |name: &str, (part, formula): (&str, Option<&Formula>)| {
-        Some(Defined {
+        Some(CellFunction {
             name: format!("{name}{part}"),
             inputs: formula?.inputs.iter().map(|&input| names[input as usize].clone()).collect(),
             truth_table: formula?.table().map(|table| table.to_string()),

@@ -2,8 +2,8 @@
 
 use indexmap::IndexSet;
 
+use crate::base::file::text::{SAVE_AS_UTF8, decode, garbled, is_garbled};
 use crate::read::limits::{BUS_WIDTH, HIERARCHY_DEPTH};
-use crate::read::text::{SAVE_AS_UTF8, decode, garbled, is_garbled};
 
 /// A named signal of logic bits.
 pub struct Variable {

@@ -8,9 +8,9 @@ use std::path::Path;
 use flate2::bufread::MultiGzDecoder;
 use sha2::{Digest, Sha256};
 
-use crate::netlist::InputFile;
+use crate::base::file::text::{Decoder, decode};
+use crate::base::file::{self, InputFile};
 use crate::read::limits::BUS_WIDTH;
-use crate::read::text::{Decoder, decode};
 use crate::read::words::TRUNCATED;
 use crate::{Error, ErrorKind, Location, Result};
 
@@ -35,11 +35,8 @@ impl Stream {
     pub fn open(path: &Path) -> Result<Self> {
         let name = path.display().to_string();
         let unreadable = |error: io::Error| {
-            Error::new(
-                ErrorKind::Syntax,
-                format!("cannot read {name}: {error}"),
-                "check the path and its permissions",
-            )
+            let cause = format!("cannot read {name}: {error}");
+            Error::new(ErrorKind::Io, cause, "check the path and its permissions").in_file(path)
         };
         let mut file = File::open(path).map_err(unreadable)?;
         let mut magic = Vec::new();
@@ -54,7 +51,7 @@ impl Stream {
         let mut stream = Self { name, reader, hash, buffer, last: None, decoder: None };
         if !stream.more()? {
             let remedy = "check that the simulation finished";
-            return Err(Error::new(ErrorKind::Syntax, format!("{} is empty", stream.name), remedy));
+            return Err(file::error(ErrorKind::Syntax, &stream.name, "is empty", remedy));
         }
         Ok(stream)
     }
@@ -70,6 +67,7 @@ impl Stream {
         self.reader.by_ref().take(CHUNK as u64).read_to_end(&mut piece).map_err(|error| {
             let cause = format!("{} is damaged or truncated: {error}", self.name);
             Error::new(ErrorKind::Syntax, cause, "copy or compress the file again")
+                .in_file(&self.name)
         })?;
         self.hash.update(&piece);
         Ok(self.append(&piece))
@@ -174,7 +172,7 @@ impl Words {
         // A crash leaves zeros where the end of a file should have been written.
         if !more && self.stream.last == Some(0) {
             let cause = format!("{} is truncated: it ends in zero bytes", self.stream.name);
-            return Err(Error::new(ErrorKind::Syntax, cause, TRUNCATED));
+            return Err(Error::new(ErrorKind::Syntax, cause, TRUNCATED).in_file(&self.stream.name));
         }
         self.is_open |= !more && !self.word.is_empty();
         Ok(more)

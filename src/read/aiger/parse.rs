@@ -3,11 +3,11 @@
 use super::cursor::{Cursor, DAMAGED};
 use super::{And, Graph, Latch, Literal, Terminal};
 use crate::Result;
+use crate::base::file::text;
 use crate::base::wording::counted;
 use crate::read::design::Design;
 use crate::read::limits::{BUS_WIDTH, FLAT_GATES, FLAT_NETS};
 use crate::read::source::Source;
-use crate::read::text;
 
 /// The numbers of the header, in its order.
 #[derive(Clone, Copy, Default)]

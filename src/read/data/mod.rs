@@ -12,9 +12,9 @@ use std::path::Path;
 
 pub use sheet::{Column, Sheet};
 
-pub use super::text::decode;
-use super::{load, text};
-use crate::netlist::InputFile;
+use super::source::{Loaded, Source};
+pub use crate::base::file::text::decode; // TEMPORARY
+use crate::base::file::{FileKind, InputFile, text};
 use crate::{Error, ErrorKind, Location, Result};
 
 /// A file's text, whatever its encoding and line ends were.
@@ -28,21 +28,16 @@ pub struct DataFile {
 impl DataFile {
     /// Reads the file at `path`, gzipped or not. Messages call it a `kind` file.
     pub fn read(path: &Path, kind: &str) -> Result<Self> {
-        let name = path.display().to_string();
-        Self::new(&name, load::bytes(path, &name, kind)?)
+        Source::load(0, path, FileKind::Data(kind)).map(Self::of)
     }
 
     /// Takes `bytes` as the content of the file `name`.
     pub fn new(name: &str, bytes: impl Into<Vec<u8>>) -> Result<Self> {
-        let (source, record) = load::content(0, name, bytes.into()).map_err(|error| {
-            let Some(cause) = error.cause().strip_suffix("a text netlist") else { return error };
-            Error::new(
-                ErrorKind::Syntax,
-                format!("{cause}text"),
-                "save it as UTF-8 text; a spreadsheet, as CSV",
-            )
-        })?;
-        Ok(Self { text: source.text, record })
+        Source::of_bytes(0, name, bytes.into(), FileKind::Data("text")).map(Self::of)
+    }
+
+    fn of((source, record): Loaded) -> Self {
+        Self { text: source.text, record }
     }
 
     /// An error in the bytes `span` of the text.

@@ -6,8 +6,8 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::DataFile;
+use crate::base::file::text::{SAVE_AS_UTF8, garbled, is_garbled};
 use crate::base::wording::{did_you_mean, list};
-use crate::read::text::{SAVE_AS_UTF8, garbled, is_garbled};
 use crate::{Error, Result};
 
 impl DataFile {

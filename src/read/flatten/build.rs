@@ -5,9 +5,9 @@ use indexmap::IndexSet;
 use super::drivers::DrivenBy;
 use super::flat::{Drive, Flat, FlatNet, FlatPort};
 use super::terminals;
-use crate::base::wording::{flags, list};
+use crate::base::wording::list;
 use crate::netlist::{Direction, Kind, Moved, Node, NodeId, Port, Register};
-use crate::{Error, Netlist, Result};
+use crate::{Error, Message, Netlist, Opt, Result, message};
 
 /// Nets of a loop that its error spells out.
 const SHOWN_NETS: usize = 30;
@@ -34,7 +34,7 @@ pub fn build(mut flat: Flat, mut driven_by: DrivenBy, unfinished: &[u32]) -> Res
 
     let node = |net: FlatNet| nodes[driver(net) as usize];
     connect_ports(&mut flat, &nodes, node);
-    // `--cut` may have moved a register's output off the net that it was written on.
+    // A cut may have moved a register's output off the net that it was written on.
     let states = flat.elements.iter().zip(&nodes);
     let states = states.filter(|(element, _)| element.drive == Drive::Plain(Kind::State));
     for ((register, _), (_, &state)) in flat.registers.iter().zip(states) {
@@ -60,9 +60,9 @@ pub fn build(mut flat: Flat, mut driven_by: DrivenBy, unfinished: &[u32]) -> Res
     let boxes = netlist.black_boxes.len();
     if boxes > (netlist.instances.len() - boxes).max(FEW_BOXES) {
         warnings.add("mostly boxes", top.span, || {
-            let (name, remedy) =
-                (&top.name, "if they are library cells, give their library with --liberty");
-            format!("most of `{name}` is black boxes, which no figure counts; {remedy}")
+            let doubt = format!("most of `{}` is black boxes, which no figure counts; ", top.name);
+            let remedy = "if they are library cells, give their library with ";
+            message![doubt, remedy, Message::bare(Opt::Liberty)].stored()
         });
     }
     netlist.warnings.extend(warnings.lines(|span| files.of(span)));
@@ -112,21 +112,21 @@ fn check_undriven(
     let netlist = &flat.netlist;
     let control = netlist.control_pins();
     let matters = netlist.cone(netlist.data_endpoints().chain(control));
-    let (faults, harmless): (Vec<u32>, Vec<u32>) =
+    let (harmful, harmless): (Vec<u32>, Vec<u32>) =
         ties.iter().partition(|&&tie| matters[nodes[tie as usize].index()]);
     let name = |&tie: &u32| netlist.net_name(nodes[tie as usize]);
-    if let Some(first) = faults.first() {
-        let cause = match faults.len() {
+    if let Some(first) = harmful.first() {
+        let cause = match harmful.len() {
             1 => format!("net `{}` is undriven, and reaches an endpoint", name(first)),
-            n => format!("{n} undriven nets reach an endpoint: {}", list(faults.iter().map(name))),
+            n => format!("{n} undriven nets reach an endpoint: {}", list(harmful.iter().map(name))),
         };
-        let cuts = flags("cut", faults.iter().map(name));
+        let cuts = Opt::Cut.with_each(harmful.iter().map(name));
         let span = flat.elements[*first as usize].span;
         let advice = match unfinished.contains(&span.file) {
             true => "the file has no `.end` and may be truncated; if it is whole, make",
             false => "check the spelling, add the driver, or make",
         };
-        return Err(flat.files.error(span, cause, format!("{advice} a source with {cuts}")));
+        return Err(flat.files.error(span, cause, message![advice, " a source with ", cuts]));
     }
     for tie in &harmless {
         flat.warnings.add("undriven", flat.elements[*tie as usize].span, || {
@@ -196,7 +196,7 @@ fn loop_error(flat: &Flat, around: &[u32], cuts: &IndexSet<u32>) -> Error {
     if cuts.len() > 1 {
         cause += &format!(" (and at least {} more)", cuts.len() - 1);
     }
-    let cuts = flags("cut", cuts.iter().map(name));
-    let remedy = format!("put a register on the loop, or if it is meant, open it with {cuts}");
+    let cuts = Opt::Cut.with_each(cuts.iter().map(name));
+    let remedy = message!["put a register on the loop, or if it is meant, open it with ", cuts];
     flat.files.error(flat.elements[around[0] as usize].span, cause, remedy)
 }

@@ -8,7 +8,7 @@ use crate::netlist::bus;
 use crate::netlist::library::Library;
 use crate::read::design::{Design, ItemKind, Module, ModuleInstance, Role};
 use crate::read::source::Span;
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Message, Opt, Result};
 
 /// What an instance is an instance of.
 #[derive(Clone, Copy, Debug)]
@@ -55,9 +55,12 @@ impl<'a> Catalog<'a> {
         let used =
             || design.modules.iter().flat_map(instances).map(|(i, _)| &design.names[i.module]);
         if let Some(name) = black_boxes.iter().find(|&name| !used().any(|used| used == name)) {
-            let cause = format!("--black-box: the design has no instance of `{name}`");
+            let cause = Message::bare(Opt::BlackBox)
+                .then(format!(": the design has no instance of `{name}`"));
             let remedy = did_you_mean(name, used(), "name a module or cell, not an instance");
-            return Err(Error::new(ErrorKind::Design, cause, remedy));
+            return Err(
+                Error::new(ErrorKind::NotFound, cause, remedy).caused_by(Opt::BlackBox.with(name))
+            );
         }
         let black_boxes = black_boxes.iter().map(String::as_str).collect();
         let written = &design.modules[..written];

@@ -25,7 +25,7 @@ mod unknown;
 use super::design::Design;
 use super::source::{Source, Span};
 use crate::netlist::library::Library;
-use crate::{Error, Location, Netlist, ReadOptions, Result};
+use crate::{Error, ErrorKind, Location, Message, Netlist, ReadOptions, Result};
 
 pub fn flatten(
     mut design: Design,
@@ -73,12 +73,8 @@ impl<'a> Files<'a> {
         self.of(span).location(span)
     }
 
-    fn error(
-        self,
-        span: Span,
-        cause: impl Into<crate::Message>,
-        remedy: impl Into<crate::Message>,
-    ) -> Error {
-        self.of(span).error(span, cause, remedy)
+    /// An error in the design, at `span`.
+    fn error(self, span: Span, cause: impl Into<Message>, remedy: impl Into<Message>) -> Error {
+        self.of(span).error_of(ErrorKind::Design, span, cause, remedy)
     }
 }

@@ -10,7 +10,7 @@ use super::flat::FlatNet;
 use crate::base::wording::Nearest;
 use crate::netlist::{Alias, NameId, Names, NodeId};
 use crate::read::design::{Module, Net};
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Mention, Message, Result};
 
 /// One copy of a module's nets, numbered from `base`.
 #[derive(Clone, Copy)]
@@ -150,16 +150,17 @@ impl Nets<'_> {
         buses
     }
 
-    /// For each name in `wanted`, the merged nets that have it as an alias or as their bus.
-    pub fn find(&self, names: &Names, flag: &str, wanted: &[&str]) -> Result<Vec<Vec<FlatNet>>> {
+    /// For each name in `wanted`, the merged nets that have it as an alias or as their bus. Each
+    /// name comes with the option that gave it, which is blamed if there is no such net.
+    pub fn find(&self, names: &Names, wanted: &[(&str, Mention)]) -> Result<Vec<Vec<FlatNet>>> {
         let mut found: FxHashMap<&str, Vec<FlatNet>> =
-            wanted.iter().map(|&name| (name, Vec::new())).collect();
+            wanted.iter().map(|&(name, _)| (name, Vec::new())).collect();
         if !wanted.is_empty() {
             self.each_name(names, |name, net| {
                 found.get_mut(name).into_iter().for_each(|f| f.push(net))
             });
         }
-        let nets_of = |name: &&str| {
+        let nets_of = |(name, given): &(&str, Mention)| {
             let mut nets = found[name].clone();
             nets.sort_unstable();
             nets.dedup();
@@ -167,11 +168,8 @@ impl Nets<'_> {
                 let mut nearest = Nearest::new(name);
                 self.each_name(names, |name, _| nearest.offer(name));
                 let remedy = nearest.remedy("write a bit as bus[3], and an inner net as u1/u2/net");
-                return Err(Error::new(
-                    ErrorKind::Design,
-                    format!("{flag}: there is no net `{name}`"),
-                    remedy,
-                ));
+                let cause = Message::bare(given.option).then(format!(": there is no net `{name}`"));
+                return Err(Error::new(ErrorKind::NotFound, cause, remedy).caused_by(given.clone()));
             }
             Ok(nets)
         };

@@ -1,10 +1,10 @@
 //! Walks the hierarchy without copying it, to find recursion and to check the limits.
 
 use super::catalog::{Catalog, Target, copies, instances};
-use crate::Result;
+use crate::base::file::memory;
 use crate::read::design::ItemKind;
 use crate::read::limits::{FLAT_GATES, FLAT_NAME_BYTES, FLAT_NETS, HIERARCHY_DEPTH};
-use crate::read::memory;
+use crate::{ErrorKind, Message, Opt, Result, message};
 
 /// What a module comes to when it is flattened.
 #[derive(Clone, Copy, Debug, Default)]
@@ -79,8 +79,18 @@ pub fn measure(catalog: &Catalog, top: usize) -> Result<Size> {
         ];
         if let Some((_, limit, what)) = limits.into_iter().find(|(count, limit, _)| count > limit) {
             let cause = format!("module `{}` exceeds the limit of {limit} {what}", module.name);
-            let remedy = "analyze a part of the design, with --top or --black-box";
-            return Err(catalog.files.error(module.span, cause, remedy));
+            let remedy = message![
+                "analyze a part of the design, with ",
+                Message::bare(Opt::Top),
+                " or ",
+                Message::bare(Opt::BlackBox)
+            ];
+            return Err(catalog.files.of(module.span).error_of(
+                ErrorKind::Limit,
+                module.span,
+                cause,
+                remedy,
+            ));
         }
         sizes[index] = size;
     }

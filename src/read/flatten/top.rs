@@ -4,9 +4,9 @@ use rustc_hash::FxHashMap;
 
 use super::catalog::{Catalog, instances};
 use super::size;
-use crate::base::wording::{did_you_mean, flags, list};
+use crate::base::wording::{did_you_mean, list};
 use crate::read::design::Role;
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Message, Opt, Result, message};
 
 /// The module called `wanted`, or else the one that nothing instantiates.
 pub fn choose(
@@ -19,7 +19,8 @@ pub fn choose(
         Some(name) => catalog.find(name).filter(|&top| top < modules.len()).ok_or_else(|| {
             let names = || modules.iter().map(|module| module.name.as_str());
             let remedy = did_you_mean(name, names(), format!("choose among {}", list(names())));
-            Error::new(ErrorKind::Design, format!("--top: there is no module `{name}`"), remedy)
+            let cause = Message::bare(Opt::Top).then(format!(": there is no module `{name}`"));
+            Error::new(ErrorKind::NotFound, cause, remedy).caused_by(Opt::Top.with(name))
         })?,
         None => infer(catalog, warnings)?,
     };
@@ -54,7 +55,7 @@ fn infer(catalog: &Catalog, warnings: &mut Vec<String>) -> Result<usize> {
             let cause =
                 format!("several modules could be the top: {}", list(tops.iter().map(name)));
             let largest = tops.iter().rev().max_by_key(|&&top| modules[top].items.len());
-            let remedy = format!("choose one, as in {}", flags("top", largest.map(name)));
+            let remedy = message!["choose one, as in ", Opt::Top.with_each(largest.map(name))];
             return Err(Error::new(ErrorKind::Design, cause, remedy));
         }
     };

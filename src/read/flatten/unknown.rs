@@ -5,10 +5,10 @@ use rustc_hash::FxHashSet;
 
 use super::catalog::Catalog;
 use super::flat::{Flat, FlatNet};
-use crate::Result;
-use crate::base::wording::{counted, did_you_mean, flags};
+use crate::base::wording::{counted, did_you_mean};
 use crate::netlist::Omission;
 use crate::read::source::Span;
+use crate::{Message, Opt, Result, message};
 
 /// The unknown cells for which a near name is looked for.
 const GUESSES: usize = 3;
@@ -57,7 +57,7 @@ impl<'a> UnknownCells<'a> {
             ..=BOXED => ("them", BOXED),
             _ => ("one", 1),
         };
-        let boxes = flags("black-box", unknown.iter().take(boxed).map(|(name, _)| name));
+        let boxes = Opt::BlackBox.with_each(unknown.iter().take(boxed).map(|(name, _)| name));
         let mut remedy = String::new();
         for (name, _) in unknown.iter().take(GUESSES) {
             let written = catalog.written.iter().map(|module| module.name.as_str());
@@ -67,10 +67,13 @@ impl<'a> UnknownCells<'a> {
                 near => remedy += &format!("for `{name}`, {near} "),
             }
         }
-        remedy += &format!(
-            "add the file that defines them, or their library with --liberty, \
-             or leave {which} out: {boxes}"
-        );
+        remedy += "add the file that defines them, or their library with ";
+        let remedy = message![
+            remedy,
+            Message::bare(Opt::Liberty),
+            format!(", or leave {which} out: "),
+            boxes
+        ];
         Err(flat.files.error(first.first, cause, remedy))
     }
 }

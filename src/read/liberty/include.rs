@@ -3,15 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use super::{error, syntax};
-use crate::Result;
-use crate::netlist::InputFile;
+use crate::base::file::{FileKind, InputFile, check_size};
 use crate::read::limits::{INCLUDED_FILES, NESTING_DEPTH};
-use crate::read::load;
 use crate::read::source::{Piece, Source};
+use crate::{ErrorKind, Result};
 
 /// The whole text of the library at `path`. Every file that it is made of is added to `files`.
 pub fn load(index: u32, path: &Path, files: &mut Vec<InputFile>) -> Result<Source> {
-    let (source, file) = load::library(index, path)?;
+    let (source, file) = Source::load(index, path, FileKind::Liberty)?;
     files.push(file);
     if !source.text.contains("include_file") {
         return Ok(source);
@@ -42,7 +41,7 @@ impl Joiner<'_> {
             self.copy(source, &rest[..start])?;
             rest = &rest[start + statement.len()..];
             let inner = self.find(source, path, name)?;
-            let (text, file) = load::library(source.index, &inner)
+            let (text, file) = Source::load(source.index, &inner, FileKind::Liberty)
                 .map_err(|error| error.at(source.location(source.span(name)), "included here"))?;
             if !self.files.contains(&file) {
                 self.files.push(file);
@@ -59,15 +58,19 @@ impl Joiner<'_> {
         let beside = path.parent().unwrap_or(Path::new("")).join(name);
         let found = [beside, name.into()].into_iter().find(|path| path.is_file());
         self.included += 1;
-        let (cause, remedy) = match found {
+        let (kind, cause, remedy) = match found {
             None => (
+                ErrorKind::Io,
                 format!("cannot include `{name}`: no such file"),
                 "put it beside this file, or correct the path",
             ),
-            Some(path) if path.canonicalize().is_ok_and(|path| self.open.contains(&path)) => {
-                (format!("`{name}` includes itself"), "remove this `include_file`")
-            }
+            Some(path) if path.canonicalize().is_ok_and(|path| self.open.contains(&path)) => (
+                ErrorKind::Design,
+                format!("`{name}` includes itself"),
+                "remove this `include_file`",
+            ),
             Some(_) if self.open.len() >= NESTING_DEPTH || self.included > INCLUDED_FILES => (
+                ErrorKind::Limit,
                 format!(
                     "included files exceed the limit of {INCLUDED_FILES}, or of {NESTING_DEPTH} \
                      inside one another"
@@ -76,12 +79,12 @@ impl Joiner<'_> {
             ),
             Some(path) => return Ok(path),
         };
-        Err(source.error(source.span(name), cause, remedy))
+        Err(source.error_of(kind, source.span(name), cause, remedy))
     }
 
     /// Appends `part`, a slice of `source`, on lines of its own.
     fn copy(&mut self, source: &Source, part: &str) -> Result<()> {
-        load::check_size(&self.whole.path, (self.whole.text.len() + part.len() + 1) as u64)?;
+        check_size(&self.whole.path, (self.whole.text.len() + part.len() + 1) as u64)?;
         let (path, line) = source.place(source.span(part));
         self.whole.pieces.push(Piece { start: self.lines + 1, path: path.to_owned(), line });
         self.whole.text.extend([part, "\n"]);

@@ -21,11 +21,11 @@ use self::header::Header;
 use self::pins::Pins;
 use self::syntax::{Fault, Group, Outcome, Statement};
 use super::source::{Source, Span};
-use super::text::{SAVE_AS_UTF8, is_garbled};
-use crate::base::wording::{did_you_mean, flags, more_like_it};
-use crate::netlist::InputFile;
+use crate::base::file::text::{SAVE_AS_UTF8, is_garbled};
+use crate::base::file::{self, InputFile};
+use crate::base::wording::{did_you_mean, more_like_it};
 use crate::netlist::library::{Behaviour, Cell, Library, Timing};
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Message, Opt, Result, message};
 
 /// The cells of one or more Liberty files.
 #[derive(Default)]
@@ -102,11 +102,7 @@ impl Liberty {
             self.headers.push(header);
         }
         if !has_cells {
-            return Err(Error::new(
-                ErrorKind::Syntax,
-                format!("{} defines no cell", source.path),
-                remedy,
-            ));
+            return Err(file::error(ErrorKind::Design, &source.path, "defines no cell", remedy));
         }
         Ok(())
     }
@@ -114,7 +110,7 @@ impl Liberty {
     fn definitions(&self, name: &str) -> Result<&[Definition]> {
         self.cells.get(name).map(Vec::as_slice).ok_or_else(|| {
             let remedy = did_you_mean(name, self.names(), "`ionsight cells` lists those it has");
-            Error::new(ErrorKind::Syntax, format!("the library has no cell `{name}`"), remedy)
+            Error::new(ErrorKind::NotFound, format!("the library has no cell `{name}`"), remedy)
         })
     }
 
@@ -162,8 +158,8 @@ impl Liberty {
     fn cell_error(&self, definition: &Definition, fault: Fault) -> Error {
         let name = self.text(definition.name);
         let remedy =
-            format!("correct the library, or leave the cell out: {}", flags("black-box", [name]));
-        error(self.source(definition.name), fault, &format!("cell `{name}`: "), &remedy)
+            message!["correct the library, or leave the cell out: ", Opt::BlackBox.with(name)];
+        error(self.source(definition.name), fault, &format!("cell `{name}`: "), remedy)
     }
 }
 
@@ -187,7 +183,7 @@ impl Library for Liberty {
             if let Some(what) = cell.difference(&self.read_cell(other)?) {
                 let cause = format!("cell `{name}` is defined twice, with different {what}");
                 let error = Error::new(
-                    ErrorKind::Syntax,
+                    ErrorKind::Mismatch,
                     cause,
                     "give only the library that the design is mapped to",
                 );
@@ -249,13 +245,13 @@ fn area<'a>(cell: &Group<'a>) -> Outcome<'a, Option<f64>> {
     }
 }
 
-fn error(source: &Source, fault: Fault, subject: &str, remedy: &str) -> Error {
+fn error(source: &Source, fault: Fault, subject: &str, remedy: impl Into<Message>) -> Error {
     let (at, cause) = match (fault.cause, syntax::first_token(fault.at)) {
         (Some(cause), _) => (fault.at, cause),
         (None, "") => (fault.at, "a statement stops short; the file may be truncated".to_owned()),
         (None, token) => (token, format!("`{token}` does not fit Liberty's syntax here")),
     };
-    let remedy = if is_garbled(at) { SAVE_AS_UTF8 } else { remedy };
+    let remedy = if is_garbled(at) { SAVE_AS_UTF8.into() } else { remedy.into() };
     source.error(source.span(at), format!("{subject}{cause}"), remedy)
 }
 

@@ -12,8 +12,8 @@ use nom::multi::many0;
 use nom::sequence::{preceded, terminated};
 use nom::{IResult, Parser};
 
+use crate::base::file::text::{garbled, is_garbled};
 use crate::read::limits::NESTING_DEPTH;
-use crate::read::text::{garbled, is_garbled};
 
 /// The statements that give a name to something that is read. Others have free text, or use names.
 const NAMING: [&str; 13] = [

@@ -7,7 +7,7 @@ use nom::combinator::{cut, opt};
 use nom::sequence::{preceded, terminated};
 
 use super::fault::{Fault, Parsed};
-use crate::read::text::{SAVE_AS_UTF8, garbled, is_garbled};
+use crate::base::file::text::{SAVE_AS_UTF8, garbled, is_garbled};
 
 pub fn is_word_byte(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'$'

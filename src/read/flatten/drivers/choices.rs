@@ -1,15 +1,15 @@
-//! Carries out `--cut` and `--driver`.
+//! Carries out the cuts and the choices of drivers that the reading options ask for.
 
 use rustc_hash::FxHashMap;
 
 use super::Drivers;
 use crate::netlist::Kind;
-use crate::{Driver, Error, ErrorKind, Result};
+use crate::{Driver, Error, ErrorKind, Message, Opt, Result};
 
 impl Drivers<'_, '_> {
     pub(super) fn cut(&mut self, names: &[String]) -> Result<()> {
-        let names: Vec<&str> = names.iter().map(String::as_str).collect();
-        let mut nets = self.flat.nets.find(&self.flat.netlist.names, "--cut", &names)?.concat();
+        let names: Vec<_> = names.iter().map(|name| (&**name, Opt::Cut.with(name))).collect();
+        let mut nets = self.flat.nets.find(&self.flat.netlist.names, &names)?.concat();
         nets.sort_unstable();
         nets.dedup();
         for net in nets {
@@ -28,28 +28,32 @@ impl Drivers<'_, '_> {
     }
 
     pub(super) fn choose_sides(&mut self, choices: &[(String, Driver)]) -> Result<()> {
-        let names: Vec<&str> = choices.iter().map(|(name, _)| name.as_str()).collect();
-        let found = self.flat.nets.find(&self.flat.netlist.names, "--driver", &names)?;
+        let names: Vec<_> =
+            choices.iter().map(|(name, side)| (&**name, side.mention(name))).collect();
+        let found = self.flat.nets.find(&self.flat.netlist.names, &names)?;
         let mut sides = FxHashMap::default();
         let mut chosen = Vec::new();
         for ((name, side), mut nets) in choices.iter().zip(found) {
+            let refuse = |complaint: &str, remedy: &str| {
+                let cause = Message::bare(Opt::Driver).then(format!(": `{name}` {complaint}"));
+                Err(Error::new(ErrorKind::Options, cause, remedy).caused_by(side.mention(name)))
+            };
             nets.retain(|net| self.shared.get(net).is_some_and(|all| self.is_port_and_cell(all)));
             if nets.is_empty() {
-                let cause =
-                    format!("--driver: `{name}` is not an input port that a cell also drives");
-                return Err(Error::new(ErrorKind::Design, cause, "leave this flag out"));
+                return refuse(
+                    "is not an input port that a cell also drives",
+                    "leave this flag out",
+                );
             }
             for net in nets {
                 match sides.insert(net, side) {
                     None => chosen.push((net, *side)),
                     Some(earlier) if earlier == side => {}
                     Some(_) => {
-                        let cause = format!("--driver: `{name}` is given both `port` and `cell`");
-                        return Err(Error::new(
-                            ErrorKind::Design,
-                            cause,
+                        return refuse(
+                            "is given both `port` and `cell`",
                             "keep one of the two flags",
-                        ));
+                        );
                     }
                 }
             }

@@ -1,11 +1,11 @@
 //! Joins the drivers of a net that are equal, and refuses any others.
 
 use super::Drivers;
-use crate::base::wording::{flags, more_like_it};
+use crate::base::wording::more_like_it;
 use crate::logic::{Builder, Literal, Primitive};
 use crate::netlist::Kind;
 use crate::read::flatten::flat::{Drive, FlatNet};
-use crate::{Error, ErrorKind, Result};
+use crate::{Driver, Error, ErrorKind, Opt, Result, message};
 
 impl Drivers<'_, '_> {
     pub(super) fn resolve_shared(&mut self) -> Result<()> {
@@ -78,13 +78,13 @@ impl Drivers<'_, '_> {
         let mut cause = format!("net `{}` has two drivers", flat.name(net));
         let remedy = if with_port {
             cause += ": it is an input port, and a cell drives it too";
-            let side = |side: &str| flags("driver", alike().map(|name| format!("{name}={side}")));
-            format!("say which one counts, with {} or {}", side("port"), side("cell"))
+            let side = |side: Driver| Opt::Driver.with_each(alike().map(|name| side.value(&name)));
+            message!["say which one counts, with ", side(Driver::Port), " or ", side(Driver::Cell)]
         } else if pair.iter().all(|&element| self.is_port(element)) {
             cause += ": two input ports are joined";
-            "look for a net that is assigned or connected to both".to_owned()
+            "look for a net that is assigned or connected to both".into()
         } else {
-            format!("remove one, or make the net a source with {}", flags("cut", alike()))
+            message!["remove one, or make the net a source with ", Opt::Cut.with_each(alike())]
         };
         cause += &more_like_it(clashes.len() - 1);
         let error = Error::new(ErrorKind::Design, cause, remedy);

@@ -1,11 +1,13 @@
-//! Asks for memory ahead of need: an allocation that fails later ends the process without a cause.
+//! Checks that memory is available before a large input is loaded or flattened.
+//!
+//! An allocation that fails later would abort the process with no explanation.
 
 use std::fmt::Display;
 use std::hint::black_box;
 
 use crate::{Error, ErrorKind, Result};
 
-/// Needs below this are not worth the question.
+/// Anything smaller is assumed to fit.
 const SMALL_BYTES: u64 = 64 << 20;
 
 /// Fails if the system would not grant the `bytes` that `subject` is thought to need.
@@ -22,7 +24,7 @@ pub fn check(bytes: u64, subject: impl Display) -> Result<()> {
     }
     let gibibytes = bytes as f64 / f64::from(1 << 30);
     Err(Error::new(
-        ErrorKind::Syntax,
+        ErrorKind::Limit,
         format!("{subject} needs about {gibibytes:.1} GiB of memory, which the system refuses"),
         "raise `ulimit -v`, use a larger machine, or take a part of the design",
     ))

@@ -43,3 +43,37 @@ pub fn is_garbled(text: &str) -> bool {
 pub fn garbled(name: &str) -> String {
     format!("`{name:.60}` holds bytes that are not UTF-8")
 }
+
+/// Undoes what editors and operating systems do to text. Afterwards `\n` is the only line end, and
+/// all white space is ASCII.
+pub(super) fn normalize(mut text: String) -> String {
+    if text.trim_end().ends_with('\x1a') {
+        text.truncate(text.trim_end().trim_end_matches('\x1a').len());
+    }
+    if text.contains('\r') {
+        // Converting to CRLF twice leaves two CRs.
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+    }
+    if text.contains('\x1b') {
+        text = without_colours(&text);
+    }
+    if !text.is_ascii() {
+        let visible = text.chars().filter(|c| !matches!(c, '\u{feff}' | '\u{200b}'));
+        text = visible.map(|c| if c.is_whitespace() && !c.is_ascii() { ' ' } else { c }).collect();
+    }
+    text
+}
+
+/// Removes the colour codes that text picks up when it is captured from a terminal.
+fn without_colours(text: &str) -> String {
+    let mut parts = text.split("\x1b[");
+    let mut plain = parts.next().unwrap_or_default().to_owned();
+    for part in parts {
+        let code_end = part.trim_start_matches(|c: char| c.is_ascii_digit() || c == ';');
+        match code_end.strip_prefix(['m', 'K']) {
+            Some(rest) => plain.push_str(rest),
+            None => plain.extend(["\x1b[", part]),
+        }
+    }
+    plain
+}
