@@ -15,7 +15,7 @@ import tempfile
 import tomllib
 from pathlib import Path
 
-from harness import CORPUS, IONSIGHT, ROOT, Json, Verdict
+from harness import CORPUS, IONSIGHT, ROOT, Json, Verdict, has_corpus
 
 
 def close(a: float, b: float, rel: float = 1e-9) -> bool:
@@ -45,6 +45,8 @@ def main() -> None:
     verdict = Verdict()
     folders = [Path(name) for name in sys.argv[1:]] or [ROOT / "tests/cases"]
     for case in sorted(file for folder in folders for file in folder.rglob("case.toml")):
+        if "$CORPUS" in case.read_text() and not has_corpus(case.parent.name):
+            continue
         with tempfile.TemporaryDirectory() as scratch:
             folder = shutil.copytree(case.parent, Path(scratch) / "case")
             faults = (fault_of(step, folder) for step in tomllib.loads(case.read_text())["step"])

@@ -5,7 +5,7 @@ import tempfile
 from collections import defaultdict
 from pathlib import Path
 
-from harness import CORPUS, SHARED, Json, Verdict, report, run
+from harness import CORPUS, ROOT, Json, Verdict, report, run
 
 FOLDERS = ("iscas85", "iscas89", "itc99", "epfl", "mcnc")
 SUFFIXES = (".aig", ".bench", ".blif", ".pla", ".v")
@@ -48,7 +48,7 @@ def main() -> None:
     results: dict[str, Json] = {}
     with tempfile.TemporaryDirectory() as scratch:
         yardstick = Path(scratch, "yardstick")
-        run("cc", "-O2", "-o", yardstick, SHARED / "yardstick/yardstick.c")
+        run("cc", "-O2", "-o", yardstick, ROOT / "benches/yardstick.c")
         for path in sorted(p for folder in FOLDERS for p in (CORPUS / folder).iterdir()):
             if path.suffix not in SUFFIXES:
                 continue

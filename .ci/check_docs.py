@@ -15,7 +15,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 
-from harness import CORPUS, IONSIGHT, ROOT, Verdict, run, text_of
+from harness import CORPUS, IONSIGHT, ROOT, Verdict, has_corpus, run, text_of
 from pages import Block, Page
 from slurm import cluster, drain
 
@@ -205,7 +205,8 @@ def main() -> None:
         page = Page(ROOT, name)
         check_links(verdict, page)
         check_words(verdict, page, commands)
-        check_examples(verdict, page)
+        if not any(file in page.text for file in FETCHED) or has_corpus(f"the examples of {name}"):
+            check_examples(verdict, page)
     verdict.finish()
 
 

@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 
 from browser import Tab, chromium
-from harness import CORPUS, IONSIGHT, ROOT, Json, Verdict, run
+from harness import CORPUS, IONSIGHT, ROOT, Json, Verdict, has_corpus, run
 from playwright.sync_api import Browser
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "benches"))
@@ -100,6 +100,8 @@ def check_page(tab: Tab, name: str, chapters: list[str], verdict: Verdict) -> No
 def check_kinds(browser: Browser, folder: Path, verdict: Verdict) -> None:
     common = ["Totals", "Gate types", "Concentration", "Gates and registers"]
     gcd = [CORPUS / "mapped/gcd_sky130hd.v", "--liberty", CORPUS / "liberty/sky130hd_tt.lib.gz"]
+    if not has_corpus("the page of a real mapped design, for which a sample stands in"):
+        gcd = [NETLISTS / "mapped.v", "--liberty", NETLISTS / "mapped.lib"]
     rates = ["--tech", ROOT / "docs/technology.toml", "--environment=ground", "--cycles=4"]
     pla, kit = NETLISTS / "seven_segment.pla", ROOT / "tests/harden/kit.lib"
     harden: list[object] = ["harden", pla, "--liberty", kit, "--effort=0.1", "-o", folder / "out.v"]

@@ -7,7 +7,7 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from harness import CORPUS, SHARED, Verdict, report, run
+from harness import CORPUS, ROOT, Verdict, report, run
 
 FAN_IN = 8
 TARGET_RATIO = 1 / 3
@@ -33,7 +33,7 @@ PLAS = sorted((CORPUS / "mcnc").glob("*.pla"))
 
 def two_input_totals() -> dict[str, float]:
     """The observed total of each PLA's products as balanced trees of two-input gates."""
-    lines = (SHARED / "yardstick/two_input_trees.tsv").read_text().splitlines()
+    lines = (ROOT / "benches/two_input_trees.tsv").read_text().splitlines()
     rows = [line.split() for line in lines if not line.startswith("#")]
     return {name: float(total) for name, total in rows}
 

@@ -6,11 +6,15 @@ import time
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 
+from harness import SKIPPED, has_corpus
+
 FOLDER = Path(__file__).resolve().parent
 # It builds the program that the others check, so .ci/run starts it itself.
 BUILDER = "check_install"
 # The longest, so that none of them is left to run by itself at the end.
-FIRST = ("check_slurm", "check_corpus", "check_harden", "check_synth", "check_tmr", "check_report")
+FIRST = ("check_injection", "check_mapped", "check_convert", "check_synth", "check_corpus")
+# Those that can run without the corpus. They skip any part that needs it.
+SELF_CONTAINED = "cases docs injection install limits names report schemas shell slurm"
 
 
 def outcome(name: str) -> tuple[bool, str]:
@@ -27,25 +31,26 @@ def outcome(name: str) -> tuple[bool, str]:
     return done.returncode == 0, f"{heading}\n{done.stdout.decode(errors='replace')}"
 
 
-def failures(names: list[str]) -> list[str]:
-    failed = []
-    with ThreadPoolExecutor(2) as pool:
-        running = {pool.submit(outcome, name): name for name in names}
-        for future in as_completed(running):
-            passed, output = future.result()
-            print(output, end="", flush=True)
-            if not passed:
-                failed.append(running[future])
-    return failed
-
-
 def main() -> None:
     every = sorted(path.stem for path in FOLDER.glob("check_*.py") if path.stem != BUILDER)
     names = sorted(sys.argv[1:] or every, key=lambda name: name not in FIRST)
-    failed = failures(names)
+    alone = [f"check_{name}" for name in SELF_CONTAINED.split()]
+    skipped = [name for name in names if name not in alone and not has_corpus(name)]
+    names, failed = [name for name in names if name not in skipped], []
+    with ThreadPoolExecutor(2) as pool:
+        running = {pool.submit(outcome, name): name for name in names}
+        for future in as_completed(running):
+            (passed, output), name = future.result(), running[future]
+            print(output, end="", flush=True)
+            parts = (line for line in output.splitlines() if line.startswith(SKIPPED))
+            skipped += [f"{name}: {line.removeprefix(SKIPPED)}" for line in parts]
+            failed += [] if passed else [name]
+    if skipped:
+        print("Skipped for want of the corpus, which docs/development.md describes:")
+        print(*(f"  {name}" for name in skipped), sep="\n")
     if failed:
         sys.exit(f"FAILED: {', '.join(failed)}")
-    print(f"all {len(names)} checks passed")
+    print(f"all {len(names)} checks that ran have passed")
 
 
 if __name__ == "__main__":

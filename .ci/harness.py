@@ -13,8 +13,9 @@ from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 ROOT = Path(__file__).resolve().parent.parent
-SHARED = Path(os.environ.get("IONSIGHT_SHARED", ROOT.parent / "shared"))
-CORPUS = SHARED / "corpus"
+CORPUS = Path(os.environ.get("IONSIGHT_SHARED", ROOT.parent / "shared")) / "corpus"
+# Starts the line that names what was left out for want of the corpus.
+SKIPPED = "SKIPPED: "
 IONSIGHT = Path(os.environ.get("IONSIGHT", ROOT / "target/release/ionsight"))
 
 Json = dict[str, Any]
@@ -112,6 +113,15 @@ def link_in_opensta(netlist: Path, libraries: list[Path], top: str, then: str = 
     command = ["sta", "-no_init", "-no_splash", "-exit", str(script)]
     done = subprocess.run(command, input="", capture_output=True, text=True, check=False)
     return done.stdout + done.stderr
+
+
+def has_corpus(needed_for: str) -> bool:
+    """Whether the corpus is there. If not, says what is skipped, or in CI ends the process."""
+    if not CORPUS.is_dir():
+        if os.environ.get("CI") == "true":
+            sys.exit(f"{CORPUS} is missing, and CI may skip nothing; see docs/development.md")
+        print(SKIPPED + needed_for, flush=True)
+    return CORPUS.is_dir()
 
 
 class Verdict:

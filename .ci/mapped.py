@@ -1,6 +1,5 @@
 """The corpus's designs of library cells, and their libraries."""
 
-import csv
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -28,17 +27,30 @@ class Design:
 
 
 def designs() -> list[Design]:
-    with (CORPUS / "SOURCES.tsv").open() as sources:
-        rows = [row for row in csv.reader(sources, delimiter="\t") if row[0].startswith("mapped/")]
-    return [
-        Design(
-            CORPUS / name,
-            [OSU018] if "osu018" in libraries else [CORPUS / n for n in libraries.split(",")],
-            top,
-        )
-        for name, _, _, _, _, libraries, top, _ in rows
-        if libraries != "-"
+    def library(name: str) -> Path:
+        return CORPUS / "liberty" / name
+
+    macros = [library("avsddac.lib"), library("avsdpll.lib")]
+    rows = [
+        ("aes_hier_sky130hd.v", [SKY130], "mpd_top"),
+        ("caravel_clocking_sky130hd.v", [SKY130], "caravel_clocking"),
+        ("gcd_sg13g2.v", [library("sg13g2_stdcell_typ_1p20V_25C.lib.gz")], "gcd"),
+        ("gcd_sky130hd.v", [SKY130], "gcd"),
+        ("gcd_yosys_sky130hd.v", [SKY130], "gcd"),
+        ("ibex_sky130hd.v.gz", [SKY130], "ibex_core"),
+        ("map9v3_osu018.v", [OSU018], "map9v3"),
+        ("register_bank_sky130hd.v", [SKY130], "top"),
+        ("sofa_cby_sky130hd.v", [SKY130], "cby_0__1_"),
+        (
+            "spare_logic_gf180.v",
+            [library("gf180mcu_fd_sc_mcu7t5v0__tt_025C_5v00.lib.gz")],
+            "spare_logic_block",
+        ),
+        ("spm_sky130hd.v", [SKY130], "spm"),
+        ("vsdbabysoc_dc_sky130hd.v", [SKY130, *macros], "vsdbabysoc"),
+        ("watchdog_osu018.blif", [OSU018], "Watchdog"),
     ]
+    return [Design(CORPUS / "mapped" / name, libraries, top) for name, libraries, top in rows]
 
 
 def design_named(name: str) -> Design:

@@ -3,21 +3,23 @@
 Usage: python3 benches/engine.py
 """
 
+import statistics
 import sys
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / ".ci"))
-from harness import CORPUS, IONSIGHT, SHARED, Verdict, run, seconds, usage_of
+from harness import CORPUS, IONSIGHT, Verdict, seconds, usage_of
+from race import CIRCUITS, race
 
 LEAST_MEAN_RATIO = 100
 LEAST_RATIO = 40
 # Circuits outside the race's own list, with the yardstick's vectors.
-OTHERS = (
-    "itc99/b22.bench:4096",
-    "epfl/sin.blif:4096",
-    "epfl/mem_ctrl.blif:8192",
-    "mcnc/des.blif:65536",
-)
+OTHERS = {
+    CORPUS / "itc99/b22.bench": 4096,
+    CORPUS / "epfl/sin.blif": 4096,
+    CORPUS / "epfl/mem_ctrl.blif": 8192,
+    CORPUS / "mcnc/des.blif": 65536,
+}
 LARGE = {
     "iscas89/s38584.bench": 1 << 23,
     "itc99/b17.bench": 1 << 20,
@@ -30,11 +32,9 @@ REPEATS = 3
 MOST_MEBIBYTES = 256
 
 
-def race(verdict: Verdict, circuits: list[Path]) -> None:
-    table = run(SHARED / "yardstick/race", IONSIGHT, *circuits)
-    print(table, end="", flush=True)
-    words = table.splitlines()[-1].split()
-    mean, least = (float(words[at].rstrip("x,")) for at in (2, 4))
+def check_race(verdict: Verdict, circuits: dict[Path, int]) -> None:
+    ratios = race(circuits)
+    mean, least = statistics.geometric_mean(ratios), min(ratios)
     verdict.expect(mean >= LEAST_MEAN_RATIO, f"a geometric mean of {LEAST_MEAN_RATIO}x")
     verdict.expect(least >= LEAST_RATIO, f"no circuit under {LEAST_RATIO}x")
 
@@ -48,8 +48,8 @@ def speedup(name: str, vectors: int) -> float:
 
 def main() -> None:
     verdict = Verdict()
-    race(verdict, [])
-    race(verdict, [CORPUS / circuit for circuit in OTHERS])
+    check_race(verdict, CIRCUITS)
+    check_race(verdict, OTHERS)
     for name, vectors in LARGE.items():
         ratio = speedup(name, vectors)
         print(f"{name:22} two threads: {ratio:.2f}x", flush=True)

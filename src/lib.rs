@@ -18,7 +18,7 @@ mod base;
 mod cli;
 mod cluster;
 mod compare;
-mod config;
+pub mod config;
 mod explain;
 mod exports;
 #[cfg(fuzzing)]

@@ -25,6 +25,7 @@ pub enum Opt {
     Clock,
     ColumnRate,
     Config,
+    Cpus,
     CpusPerTask,
     Curve,
     Cut,
