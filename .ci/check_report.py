@@ -107,7 +107,7 @@ def check_kinds(browser: Browser, folder: Path, verdict: Verdict) -> None:
     harden: list[object] = ["harden", pla, "--liberty", kit, "--effort=0.1", "-o", folder / "out.v"]
     cases: list[tuple[str, list[object], list[str]]] = [
         ("alu", ["analyze", NETLISTS / "alu.v"], ["Modules"]),
-        ("gcd", ["analyze", *gcd, *rates, "--vectors=4096"], []),
+        ("gcd", ["analyze", *gcd, *rates, "--method=sampled", "--vectors=4096"], []),
         ("synth", ["synth", pla], ["Fan-in", "Pareto front"]),
         ("harden", harden, ["Before and after", "What changed"]),
     ]
