@@ -1,56 +1,47 @@
-//! Turns the engine's counts into cross-sections, ν, rates and intervals.
+//! Fault simulation of every gate and register of a design, turned into cross-sections and rates.
 //!
-//! A netlist and its `sources` give an `outline`. From that follows the `plan` of each
-//! `experiment`, which a `method` carries out on the `bench`, giving a `measurement`. The `summary`
-//! and the `tables` of a result are made from the outline and the measurement alone.
+//! Each part may use only those above it. `tests/analysis/layers.rs` keeps them free of cycles.
+//!
+//! | Part | Job |
+//! | --- | --- |
+//! | `choices` | The enums of the settings, such as [`Strike`] and [`Method`] |
+//! | `result` | The types of a result, which are its JSON |
+//! | `estimate` | A figure with its 95% interval |
+//! | `provenance` | The files, assumptions, warnings and notes that a result records |
+//! | `settings` | The options, their defaults and their checks |
+//! | `sites` | The name, type, weight and inputs of each strike site |
+//! | `sources` | What drives the inputs and the stored bits: workload, resets and clocks |
+//! | `derating` | Timing derating and each cell's raw rate, which weigh the counts |
+//! | `run` | Chooses a method, injects the faults and counts those that are observed |
+//! | `assemble` | Builds a result from the counts, without the netlist |
+//! | `shard` | Runs a part of the vectors, stores its counts and merges the parts |
+//! | `search` | The vectors and deratings that guide `harden` |
 
-mod bench;
-mod built;
-mod capture;
-mod cycles;
-mod experiment;
-mod exposure;
-mod holds;
-mod interval;
-mod measurement;
-mod method;
-mod outcomes;
-mod outline;
-mod part;
-mod plan;
-mod rates;
+mod assemble;
+mod choices;
+mod derating;
+mod estimate;
+mod provenance;
 pub mod result;
+mod run;
 mod search;
-mod sequel;
 mod settings;
-mod shares;
+pub mod shard;
 mod sites;
 mod sources;
-mod summary;
-mod symbolic;
-mod tables;
-mod timeline;
-mod weights;
-mod wiring;
 
-pub use cycles::{Cycles, Start};
-pub use interval::{of_share as share_interval, student_quantile};
-pub use measurement::Measurement;
-pub use outline::RunSetup;
-pub use part::ShardIndex;
-pub use settings::{Method, Settings, Strike, Weight};
-pub use shares::Estimate;
-pub use sites::gate_types;
-pub use sources::Sources;
-pub use summary::assemble;
-
-use self::bench::Bench;
-use self::result::Analysis;
+pub use self::assemble::assemble;
+pub use self::choices::{Method, Start, Strike, Weight};
+pub use self::estimate::{Estimate, share_interval, student_quantile};
+use self::result::{Analysis, SettingsUsed};
+use self::run::measure;
+pub use self::run::shard_index::ShardIndex;
+pub use self::settings::Settings;
+pub use self::settings::cycles::Cycles;
+pub use self::sites::gate_types;
+use self::sites::weights::Weights;
+pub use self::sources::Sources;
 use crate::{Netlist, Result};
-
-/// Is told, from any thread, how many vectors are done and how many are planned so far. Under
-/// [`Method::Symbolic`] they are the steps spent and allowed.
-pub type Progress<'a> = &'a (dyn Fn(u64, u64) + Sync);
 
 /// Measures how sensitive `netlist` is to single events.
 ///
@@ -80,50 +71,73 @@ pub type Progress<'a> = &'a (dyn Fn(u64, u64) + Sync);
 ///
 /// # Errors
 ///
-/// If the settings make no sense, or ask for an exact run that could not finish.
+/// If the settings make no sense, or ask for an exact run that could not finish, or if the
+/// [`monitor`](Settings::monitor) cancels the run.
 pub fn analyze(netlist: &Netlist, settings: &Settings) -> Result<Analysis> {
-    analyze_with_progress(netlist, settings, &|_, _| ())
+    settings.check()?;
+    settings.on_threads(|| {
+        let (setup, measurement) =
+            measure(netlist, settings, &Sources::of(netlist, settings)?, None)?;
+        Ok(assemble(&setup, &measurement))
+    })
 }
+
+/// As [`analyze`], but frees the netlist before it builds the result, which lowers the peak memory
+/// on a large design.
+///
+/// ```
+/// let netlist = ionsight::read(&["netlists/alu.v"], &Default::default())?;
+/// let analysis = ionsight::analyze_owned(netlist, &Default::default())?;
+/// println!("the most sensitive gate drives {}", analysis.gates[0].net);
+/// # Ok::<(), ionsight::Error>(())
+/// ```
+pub fn analyze_owned(netlist: Netlist, settings: &Settings) -> Result<Analysis> {
+    settings.check()?;
+    settings.on_threads(move || {
+        let (setup, measurement) =
+            measure(&netlist, settings, &Sources::of(&netlist, settings)?, None)?;
+        drop(netlist);
+        Ok(assemble(&setup, &measurement))
+    })
+}
+
+/// As [`analyze`], for a caller that has checked `settings` and goes on to use their `sources`.
+#[allow(dead_code)] // TEMPORARY
+pub fn analyze_sources(
+    netlist: &Netlist,
+    settings: &Settings,
+    sources: &Sources,
+) -> Result<Analysis> {
+    settings.on_threads(|| {
+        let (setup, measurement) = measure(netlist, settings, sources, None)?;
+        Ok(assemble(&setup, &measurement))
+    })
+}
+
+/// The checked settings with their assumed values, for a formula that has no netlist.
+pub fn settings_alone(settings: &Settings) -> Result<SettingsUsed> {
+    settings.check()?;
+    // This refuses to weigh by area, since there is no library.
+    Weights::of(&Netlist::new(""), settings.weight)?;
+    Ok(settings.used())
+}
+
+// TEMPORARY: all from here on, and the `pub` of `use self::assemble::assemble`.
+pub type Progress<'a> = &'a (dyn Fn(u64, u64) + Sync);
 
 pub fn analyze_with_progress(
     netlist: &Netlist,
     settings: &Settings,
-    progress: Progress,
+    _: Progress,
 ) -> Result<Analysis> {
-    settings.check()?;
-    settings.on_threads(|| {
-        let (outline, measurement) = measure(netlist, settings, progress)?;
-        Ok(assemble(&outline, &measurement))
-    })
+    analyze(netlist, settings)
 }
 
-/// All of an analysis that needs the netlist, with checked settings, on the current rayon pool.
-pub fn measure(
-    netlist: &Netlist,
-    settings: &Settings,
-    progress: Progress,
-) -> Result<(RunSetup, Measurement)> {
-    measure_sources(netlist, settings, &Sources::of(netlist, settings)?, progress)
-}
-
-/// The same, with the sources that the settings give.
 pub fn measure_sources(
     netlist: &Netlist,
     settings: &Settings,
     sources: &Sources,
-    progress: Progress,
-) -> Result<(RunSetup, Measurement)> {
-    let outline = RunSetup::of(netlist, settings, sources)?;
-    let bench = Bench::new(netlist, &outline, sources, settings, progress)?;
-    let measurement = bench.measure(settings)?;
-    sources.workload.verify()?;
-    Ok((outline, measurement))
-}
-
-/// The checked settings with their assumed values, for a formula that has no netlist.
-pub fn settings_alone(settings: &Settings) -> Result<result::SettingsUsed> {
-    settings.check()?;
-    let nothing = Netlist::new("");
-    let weights = weights::Weights::of(&nothing, settings.weight)?;
-    Ok(outline::settings_used(&nothing, settings, &weights))
+    _: Progress,
+) -> Result<(run::setup::RunSetup, run::measurement::Measurement)> {
+    measure(netlist, settings, sources, None)
 }

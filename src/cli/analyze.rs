@@ -6,11 +6,9 @@ use std::process::ExitCode;
 
 use super::cycles::CycleFlags;
 use super::measure::MeasureFlags;
-use super::progress::Bar;
+use super::progress::with_bar;
 use super::reporting::ReportFlags;
-use crate::analysis::{Measurement, RunSetup, ShardIndex, assemble, measure};
-use crate::cluster::Shard;
-use crate::{Method, Result, Settings};
+use crate::{Analysis, Netlist, Result, Settings, Shard, ShardIndex, option};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -20,7 +18,7 @@ pub struct Arguments {
     #[command(flatten)]
     pub report: ReportFlags,
     /// Run only the I-th of N parts of the vectors, and write their counts for `ionsight merge`
-    #[arg(long, value_name = "I/N")]
+    #[arg(long, value_name = "I/N", value_parser = shard_index)]
     pub shard: Option<ShardIndex>,
     /// Take all registers that are proved copies as one source, marked or not
     #[arg(long)]
@@ -31,13 +29,16 @@ pub struct Arguments {
     pub cycles: CycleFlags,
 }
 
+fn shard_index(text: &str) -> Result<ShardIndex, String> {
+    text.parse().map_err(|error: crate::Error| error.messages()[1].spelled(&option::as_flags))
+}
+
 impl Arguments {
-    fn settings(&self) -> Result<Settings> {
-        let settings = Settings {
-            cycles: self.cycles.cycles(),
-            merge_copies: self.merge_copies,
-            ..self.measure.settings()?
-        };
+    /// The checked settings that the flags ask for.
+    pub fn settings(&self) -> Result<Settings> {
+        let mut settings = self.measure.settings()?;
+        settings.cycles = self.cycles.cycles();
+        settings.merge_copies = self.merge_copies;
         settings.check()?;
         self.report.limits.foresee(&settings).map(|()| settings)
     }
@@ -51,35 +52,40 @@ impl Arguments {
         Ok(self.measure.inputs(&self.files, &self.settings()?))
     }
 
-    /// The netlist is gone when this returns, which leaves its memory to the result.
-    fn measure(&self, settings: &Settings) -> Result<(RunSetup, Measurement)> {
-        settings.check()?;
+    /// Reads the netlist, does `work` under a progress bar, and prints the `warnings` of its result.
+    fn run_on_netlist<T>(
+        &self,
+        mut settings: Settings,
+        work: impl FnOnce(Netlist, &Settings) -> Result<T>,
+        warnings: fn(&T) -> &[String],
+    ) -> Result<T> {
         let netlist = self.measure.read.read(&self.files)?;
-        let (outline, measurement) = {
-            let is_symbolic = settings.method == Method::Symbolic;
-            let bar = Bar::new(if is_symbolic { "steps allowed" } else { "vectors" });
-            let progress = |done, planned| bar.update(done, planned);
-            settings.on_threads(|| measure(&netlist, settings, &progress))?
-        };
-        super::warn_of_more(&outline.warnings, &netlist);
-        Ok((outline, measurement))
+        // A result's warnings begin with those of the netlist, which were printed as it was read.
+        let printed = netlist.warnings().len();
+        let result = with_bar(|monitor| {
+            settings.monitor = monitor;
+            work(netlist, &settings)
+        })?;
+        warnings(&result).iter().skip(printed).for_each(|warning| super::warn(warning));
+        Ok(result)
     }
 
-    pub fn run_shard(&self, part: ShardIndex) -> Result<Shard> {
-        let (outline, measurement) =
-            self.measure(&Settings { part: Some(part), ..self.settings()? })?;
-        Shard::new(outline, measurement, part)
+    pub fn run_shard(&self, index: ShardIndex) -> Result<Shard> {
+        let settings = self.settings()?;
+        index.check(&settings)?;
+        let work = |netlist, settings: &Settings| crate::analyze_shard(&netlist, settings, index);
+        self.run_on_netlist(settings, work, Shard::warnings)
     }
 }
 
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     let (settings, inputs) = (arguments.settings()?, arguments.inputs()?);
-    if let Some(part) = arguments.shard {
+    if let Some(index) = arguments.shard {
         let destination = arguments.report.shard_destination(&inputs)?;
-        let shard = arguments.run_shard(part)?;
+        let shard = arguments.run_shard(index)?;
         return destination.write(|out| shard.write(out)).map(|()| ExitCode::SUCCESS);
     }
     let reporter = arguments.report.reporter(&inputs)?;
-    let (outline, measurement) = arguments.measure(&settings)?;
-    reporter.deliver(&settings.on_threads(move || Ok(assemble(&outline, &measurement)))?)
+    let warnings: fn(&Analysis) -> &[String] = |analysis| &analysis.warnings;
+    reporter.deliver(&arguments.run_on_netlist(settings, crate::analyze_owned, warnings)?)
 }

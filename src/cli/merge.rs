@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use super::reporting::ReportFlags;
-use crate::{Result, cluster};
+use crate::Result;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -17,7 +17,7 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     let reporter = arguments.report.reporter(&arguments.files)?;
-    let analysis = cluster::merge(&arguments.files)?;
+    let analysis = crate::merge(&arguments.files)?;
     analysis.warnings.iter().for_each(|warning| super::warn(warning));
     reporter.deliver(&analysis)
 }

@@ -1,13 +1,10 @@
-//! Splits an analysis into shards that run anywhere, and merges them into the result of one run.
+//! Runs the shards of an analysis on a Slurm cluster.
 
-mod digest;
-mod header;
-mod merge;
 mod script;
-mod shard;
+
 pub mod slurm;
 
-pub use header::Header;
-pub use merge::merge;
 pub use script::{Script, quoted};
-pub use shard::{Envelope, Shard, ShardFile};
+
+use crate::analysis::shard as digest; // TEMPORARY
+pub use crate::analysis::shard::{Envelope, Header, ShardFile}; // TEMPORARY

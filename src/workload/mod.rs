@@ -59,9 +59,9 @@ pub struct Workload {
     /// edges (`--trace-clock`). By default, the design's clock.
     pub trace_clock: Option<String>,
     /// How many of the first holds are from a settings file, and so give way to all other words.
-    pub(crate) yielding_holds: usize,
+    pub yielding_holds: usize,
     /// Likewise.
-    pub(crate) yielding_probabilities: usize,
+    pub yielding_probabilities: usize,
     /// What binding gives, if it is known already, so that a file is read once for many analyses.
     bound: Option<Arc<Bound>>,
 }

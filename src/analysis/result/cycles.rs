@@ -3,8 +3,9 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Interval, ModuleRates};
-use crate::analysis::Start;
+use super::rates::ModuleRates;
+use super::totals::Interval;
+use crate::analysis::choices::Start;
 
 /// Shares of flips, or weighted sums of them, by how they end. The rest are masked.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]

@@ -5,7 +5,9 @@ use std::sync::Arc;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize, Serializer};
 
-use super::{Interval, LevelIntervals, Levels, ModuleRates, Sequential};
+use super::cycles::Sequential;
+use super::rates::ModuleRates;
+use super::totals::{Interval, LevelIntervals, Levels};
 
 /// The gates of one type.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]

@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::analysis::Method;
+use crate::analysis::choices::Method;
 
 /// How the figures were obtained.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]

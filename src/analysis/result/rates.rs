@@ -3,7 +3,8 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Interval, Quantity};
+use super::settings::Quantity;
+use super::totals::Interval;
 pub use crate::radiation::{EnvironmentUsed, Kind, Particle, RateMethod, TechnologyUsed};
 
 /// A figure, split by what is struck.

@@ -3,10 +3,10 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::CyclesUsed;
-use super::WeightUnit;
-use super::{EnvironmentUsed, TechnologyUsed};
-use crate::analysis::{Method, Weight};
+use super::cells::WeightUnit;
+use super::cycles::CyclesUsed;
+use super::rates::{EnvironmentUsed, TechnologyUsed};
+use crate::analysis::choices::{Method, Weight};
 pub use crate::workload::result::*;
 
 /// The settings behind a result.
@@ -79,7 +79,7 @@ pub struct SettingsUsed {
 }
 
 /// A settings file, and what became of its keys. Each list is in the order of the file.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct SettingsFileUsed {
     /// As `--config` named it, or else from the folder of the run, as in `../ionsight.toml`.

@@ -5,7 +5,9 @@ use std::sync::Arc;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Interval, Nets, Outcomes};
+use super::cycles::Outcomes;
+use super::nets::Nets;
+use super::totals::Interval;
 
 /// One strike site. Its shares are unweighted.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]

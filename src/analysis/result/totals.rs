@@ -90,3 +90,20 @@ pub struct Intervals {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub mean_time_to_upset_h: Option<Interval>,
 }
+
+impl Levels {
+    pub(crate) fn times(self, factor: f64) -> Self {
+        Self {
+            isolated: self.isolated * factor,
+            exposed: self.exposed * factor,
+            observed: self.observed * factor,
+        }
+    }
+}
+
+impl LevelIntervals {
+    pub(crate) fn times(self, factor: f64) -> Self {
+        let scale = |interval: Interval| interval.map(|end| end * factor);
+        Self { exposed: scale(self.exposed), observed: scale(self.observed) }
+    }
+}

@@ -1,0 +1,85 @@
+//! Assembles a result: the design's totals, ν and rates, with their intervals, above the tables.
+
+mod rates;
+mod rows;
+
+use self::rows::{RowBuilder, SiteGroup};
+use super::estimate::Estimate;
+use super::result::{Analysis, Intervals, LevelIntervals, SettingsUsed, Total};
+use super::run::measurement::Measurement;
+use super::run::plan::{InjectionPlan, Observation, Sum};
+use super::run::setup::RunSetup;
+
+/// The version of the layout of a result.
+const SCHEMA: u32 = 1;
+
+pub fn assemble(setup: &RunSetup, measurement: &Measurement) -> Analysis {
+    let plans: Vec<InjectionPlan> = InjectionPlan::all(setup).collect();
+    let rows = RowBuilder::new(setup, &plans, measurement);
+    let settings = &setup.settings;
+    let mut all = SiteGroup::default();
+    setup.sites.gates.iter().for_each(|site| all.add(site));
+    let (totals, total_intervals) = rows.levels(Sum::Gates, all.isolated);
+    let seu = rows.registers_sum(Sum::Registers);
+    let control = rows.of(Observation::Control).map(|control| control.observed(Sum::Gates));
+    let mut analysis = Analysis {
+        schema: SCHEMA,
+        version: env!("CARGO_PKG_VERSION").to_owned(),
+        design: setup.design.clone(),
+        files: setup.files.clone(),
+        settings: settings.clone(),
+        method: measurement.method.clone(),
+        strike: setup.strike,
+        totals,
+        dynamic: totals.times(settings.timing_derating()),
+        dynamic_lower_bound: settings.strict_timing_derating().map(|share| totals.times(share)),
+        seu: seu.map(|seu| Total { observed: seu.value }),
+        control: control.map(|control| Total { observed: control.value }),
+        sequential: rows.sequential(Default::default()),
+        rate_per_h: None,
+        rate_per_day: None,
+        fit: None,
+        unmasked_rate_per_h: None,
+        mean_time_to_upset_h: None,
+        environments: Vec::new(),
+        cross_sections: Vec::new(),
+        clocks: Vec::new(),
+        cell_rates: Vec::new(),
+        intervals: total_intervals.map(|gates| intervals(settings, gates, seu, control)),
+        warnings: setup.warnings.clone(),
+        notes: setup.notes.clone(),
+        skipped: setup.skipped.clone(),
+        assumed: setup.assumed.clone(),
+        black_boxes: setup.black_boxes.clone(),
+        gate_types: rows.gate_types(),
+        modules: rows.modules(),
+        gates: rows.gates(),
+        registers: rows.registers(),
+        outputs: rows.outputs(),
+    };
+    if let Some(rate_calculator) = rows.rate_calculator() {
+        rate_calculator.complete(&mut analysis);
+    }
+    analysis
+}
+
+fn intervals(
+    settings: &SettingsUsed,
+    gates: LevelIntervals,
+    seu: Option<Estimate>,
+    control: Option<Estimate>,
+) -> Intervals {
+    let [seu, control] = [seu, control].map(|part| part.and_then(|part| part.interval));
+    Intervals {
+        exposed: gates.exposed,
+        observed: gates.observed,
+        dynamic: gates.times(settings.timing_derating()),
+        dynamic_lower_bound: settings.strict_timing_derating().map(|share| gates.times(share)),
+        seu: seu.map(|observed| Total { observed }),
+        control: control.map(|observed| Total { observed }),
+        rate_per_h: None,
+        fit: None,
+        rate_per_day: None,
+        mean_time_to_upset_h: None,
+    }
+}

@@ -1,0 +1,52 @@
+//! What a wrong value at a site counts for, in any cell that a search might put into a design.
+
+use super::cells::CellClass;
+use super::response::{CellResponse, Effect, ResponseFinder};
+use super::timing::Latching;
+use crate::analysis::choices::Weight;
+use crate::analysis::settings::Settings;
+use crate::radiation::{Cell, Kind};
+use crate::{Netlist, Result};
+
+impl Settings {
+    /// For each cell with its number of sites, what the shares of one site count for while it is 0
+    /// and while it is 1: in `set` plus `seu` if rates are known, and else by weight and f·t0.
+    pub(crate) fn site_costs(
+        &self,
+        netlist: &Netlist,
+        cells: &[(Cell, u32)],
+    ) -> Result<Vec<[f64; 2]>> {
+        let rows = cells.iter().map(|&(cell, sites)| match cell.kind {
+            Kind::Gate => CellClass::alone(
+                cell,
+                sites,
+                self.cell_weight(netlist, cell.name) / f64::from(sites),
+            ),
+            Kind::Register => CellClass::alone(cell, 1, self.weight_of(netlist, cell, sites)),
+        });
+        let (environments, used) = (self.all_environments(), self.used());
+        let (strike, latching) = (self.strike_for(netlist), Latching::of(&used));
+        let cost = |response: &CellResponse| {
+            let raw =
+                if environments.is_empty() { [response.cell.weight; 2] } else { response.rate() };
+            let effect = if response.cell.is_register() { Effect::Seu } else { Effect::Set };
+            let [falling, rising] = response.derate(raw, effect, strike, latching);
+            [rising, falling]
+        };
+        let mut finder = ResponseFinder::new(self, &environments, used.pulse_s);
+        Ok(finder.responses(&rows.collect::<Vec<_>>())?.iter().map(cost).collect())
+    }
+
+    /// What a gate of the library cell `name` weighs, with all its outputs.
+    pub(crate) fn cell_weight(&self, netlist: &Netlist, name: &str) -> f64 {
+        self.weight_of(netlist, Cell { kind: Kind::Gate, name }, 1)
+    }
+
+    /// The weight that the technology gives to `cell`, or else one of so many `parts` of its area.
+    fn weight_of(&self, netlist: &Netlist, cell: Cell, parts: u32) -> f64 {
+        let given = self.technology.as_ref().and_then(|file| file.find(cell, |entry| entry.weight));
+        let by_area = || Some(netlist.library.as_ref()?.weight(cell.name)? / f64::from(parts));
+        let weight = given.map(|(_, weight)| weight).or_else(by_area);
+        weight.filter(|_| self.weight != Some(Weight::Unit)).unwrap_or(1.0)
+    }
+}

@@ -1,0 +1,17 @@
+//! The factors that turn logical derating into ν, rates and cross-sections.
+//!
+//! Fault simulation measures how often a fault at a site is observed, which is its logical
+//! derating. This module supplies the rest: how often the site is struck, and how often a register
+//! latches the transient. Electrical derating is not modelled.
+//!
+//! - `timing` is the timing derating, f·t0 with the latching window. ν is computed from it alone.
+//! - `cells` groups the sites by cell, and applies the technology's weights.
+//! - `response` finds each cell's raw rate and pulse width.
+//! - `factors` combines those into each cell's factor in each figure of a result.
+//! - `costs` gives `harden` the same factors for cells that are not in the design yet.
+
+mod cells;
+mod costs;
+pub mod factors;
+pub mod response;
+mod timing;

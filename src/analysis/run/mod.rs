@@ -1,0 +1,43 @@
+//! Runs the fault simulation of a design.
+//!
+//! - `setup` holds all that a result says besides what is measured.
+//! - `plan` derives from it the faults to inject, and the sums to take, for each observation.
+//! - `simulation` compiles a plan for the simulators of `sim`.
+//! - `simulator` runs a range of vectors through all of a design's simulations.
+//! - `method` chooses between enumeration, decision diagrams (`symbolic`) and sampling.
+//! - `statistics` holds what was found for each site, and `measurement` adds it up.
+//! - `shard_index` gives the vectors of one shard.
+
+pub mod measurement;
+mod method;
+pub mod plan;
+pub mod setup;
+pub mod shard_index;
+mod simulation;
+mod simulator;
+pub mod statistics;
+mod symbolic;
+
+use self::measurement::Measurement;
+use self::setup::RunSetup;
+use self::shard_index::ShardIndex;
+use self::simulator::FaultSimulator;
+use super::settings::Settings;
+use super::sources::Sources;
+use crate::{Netlist, Result};
+
+/// Does all of an analysis that needs the netlist, or one `shard` of it, on the current rayon pool.
+/// The settings must have been checked.
+pub fn measure(
+    netlist: &Netlist,
+    settings: &Settings,
+    sources: &Sources,
+    shard: Option<ShardIndex>,
+) -> Result<(RunSetup, Measurement)> {
+    settings.monitor.check()?;
+    let setup = RunSetup::of(netlist, settings, sources)?;
+    let measurement =
+        FaultSimulator::new(netlist, &setup, sources, settings, shard)?.measure(settings)?;
+    sources.workload.verify()?;
+    Ok((setup, measurement))
+}

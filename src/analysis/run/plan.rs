@@ -1,0 +1,195 @@
+//! The experiments that a design calls for: which sites each flips, and which sums it takes.
+//!
+//! A plan follows from the outline alone, so it is the same where vectors are run and where shards
+//! are merged.
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::setup::RunSetup;
+use crate::analysis::derating::factors::{Figure, RateModel};
+use crate::analysis::derating::response::Effect;
+use crate::analysis::sites::{GateSite, Place};
+use crate::netlist::ScopeId;
+use crate::sim::sequential::OUTCOMES;
+use crate::sim::{Class, Risk, Sums, Term};
+
+/// An experiment, named by where it looks for a flip.
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema,
+)]
+#[serde(rename_all = "lowercase")]
+pub enum Observation {
+    /// Every gate and register, watched at outputs, next states and black boxes.
+    Data,
+    /// The sites with a path to a clock or asynchronous pin, watched there.
+    Control,
+    /// Every gate and register, watched at outputs and black boxes over many cycles.
+    Failure,
+    /// The same flips, where they show only in the state after the last cycle.
+    Latent,
+    /// Both of those together.
+    Lasting,
+}
+
+/// The experiments that one campaign answers, in the order of its tally.
+pub const MULTI_CYCLE: [Observation; OUTCOMES] =
+    [Observation::Failure, Observation::Latent, Observation::Lasting];
+
+/// A weighted sum of shares over some of an experiment's sites.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Sum {
+    /// In the control experiment, which has one total, the registers count as gates.
+    Gates,
+    Registers,
+    GatesOfType(u32),
+    /// Those of a scope and of the scopes inside it.
+    GatesIn(ScopeId),
+    RegistersIn(ScopeId),
+    /// By the exposure's weighing of this number, within a scope.
+    Figure(u32, ScopeId),
+}
+
+/// A site that an experiment flips.
+#[derive(Clone, Copy, Debug)]
+pub struct Injection {
+    /// Its number among the [`Sites`].
+    pub site: u32,
+    /// An index into the classes of [`Plan::sums`].
+    pub class: u32,
+}
+
+#[derive(Clone)]
+pub struct InjectionPlan {
+    pub observation: Observation,
+    /// By rising site. Their shares are the first rows of the experiment's
+    /// [`SiteStatistics`]; in the data experiment, those of the outputs follow.
+    pub members: Vec<Injection>,
+    /// The engine adds weights in fixed point, so a sum's heaviest should be from 1 to 10^6.
+    pub sums: Sums,
+    /// What each sum is of. One that no site enters is left out.
+    pub names: IndexSet<Sum, FxBuildHasher>,
+}
+
+/// All that decides which sums a site enters, and how. Sites that agree in it are one class.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct SiteClass {
+    is_register: bool,
+    /// Absent where no sum depends on it.
+    gate_type: Option<u32>,
+    scope: ScopeId,
+    weight_bits: u64,
+    /// Its cell in the exposure, if there is one.
+    cell: Option<u32>,
+}
+
+impl SiteClass {
+    fn at(place: &Place, is_register: bool, gate_type: Option<u32>) -> Self {
+        Self {
+            is_register,
+            gate_type,
+            scope: place.scope,
+            weight_bits: place.weight.to_bits(),
+            cell: None,
+        }
+    }
+
+    /// The sums that such a site enters, each with the value at risk and the site's weight in it.
+    fn terms(
+        self,
+        observation: Observation,
+        setup: &RunSetup,
+    ) -> impl Iterator<Item = (Sum, Risk, f64)> {
+        let risk = if self.is_register { Risk::Either } else { setup.strike.risk() };
+        let (total, within): (_, fn(ScopeId) -> Sum) =
+            if self.is_register && observation != Observation::Control {
+                (Sum::Registers, Sum::RegistersIn)
+            } else {
+                (Sum::Gates, Sum::GatesIn)
+            };
+        let parts = setup.enclosing(self.scope).map(within);
+        let sums = [total].into_iter().chain(self.gate_type.map(Sum::GatesOfType)).chain(parts);
+        let effect = match observation {
+            Observation::Control => Effect::Control,
+            _ if self.is_register => Effect::Seu,
+            _ => Effect::Set,
+        };
+        let weighed = setup.rate_model.iter().zip(self.cell).flat_map(move |(model, cell)| {
+            rate_terms(model, effect, cell, &setup.enclosing(self.scope).collect::<Vec<_>>())
+        });
+        sums.map(move |sum| (sum, risk, f64::from_bits(self.weight_bits))).chain(weighed)
+    }
+}
+
+/// The sums of `model` that a site of `cell` enters, given the `scopes` around it.
+fn rate_terms(
+    model: &RateModel,
+    effect: Effect,
+    cell: u32,
+    scopes: &[ScopeId],
+) -> Vec<(Sum, Risk, f64)> {
+    let mut terms = Vec::new();
+    for (index, factors) in (0..).zip(&model.figures).filter(|(_, w)| w.effect == effect) {
+        let scopes = scopes.iter().copied().filter(|_| factors.figure == Figure::Rate);
+        for scope in scopes.chain([ScopeId::default()]) {
+            let term = |(risk, factor)| (Sum::Figure(index, scope), risk, factor * factors.scale);
+            terms.extend(factors.risks(cell).map(term));
+        }
+    }
+    terms
+}
+
+impl InjectionPlan {
+    /// The plans of a design, that of the data experiment first.
+    pub fn all(setup: &RunSetup) -> impl Iterator<Item = Self> {
+        let sites = &setup.sites;
+        let gate = |gate: &GateSite| SiteClass::at(&gate.place, false, Some(gate.gate_type));
+        let registers = sites.registers.iter().map(|place| SiteClass::at(place, true, None));
+        let every = (0..).zip(sites.gates.iter().map(gate).chain(registers));
+        let data = Self::new(Observation::Data, setup, every);
+
+        let controlling = (0..).zip(&sites.gates).filter(|(_, gate)| gate.controls);
+        let controlling =
+            controlling.map(|(site, gate)| (site, SiteClass::at(&gate.place, false, None)));
+        let bits = sites.controlling.iter().filter_map(|&at| {
+            let place = sites.registers.get(at as usize)?;
+            Some((sites.gates.len() as u32 + at, SiteClass::at(place, true, None)))
+        });
+        let control = Self::new(Observation::Control, setup, controlling.chain(bits));
+        let followed = MULTI_CYCLE.into_iter().filter(|_| setup.settings.cycles.is_some());
+        let followed: Vec<Self> =
+            followed.map(|observation| Self { observation, ..data.clone() }).collect();
+        [data]
+            .into_iter()
+            .chain(Some(control).filter(|plan| !plan.members.is_empty()))
+            .chain(followed)
+    }
+
+    fn new(
+        observation: Observation,
+        setup: &RunSetup,
+        sites: impl Iterator<Item = (u32, SiteClass)>,
+    ) -> Self {
+        let mut classes = IndexSet::with_hasher(FxBuildHasher);
+        let members = sites.map(|(site, class)| {
+            let cell = setup.rate_model.as_ref().map(|model| model.cell_of[site as usize]);
+            Injection { site, class: classes.insert_full(SiteClass { cell, ..class }).0 as u32 }
+        });
+        let members = members.collect();
+        let mut names = IndexSet::default();
+        let classes = classes.into_iter().map(|class| {
+            let term =
+                |(sum, risk, weight)| Term { sum: names.insert_full(sum).0 as u32, risk, weight };
+            Class { terms: class.terms(observation, setup).map(term).collect() }
+        });
+        let classes = classes.collect();
+        Self { observation, members, sums: Sums { count: names.len(), classes }, names }
+    }
+
+    /// The row of a site's shares, if the experiment flips it.
+    pub fn row(&self, site: usize) -> Option<usize> {
+        self.members.binary_search_by_key(&site, |member| member.site as usize).ok()
+    }
+}

@@ -1,0 +1,91 @@
+//! Puts a plan to the engine, and takes its counts back in the order of the plan.
+
+use super::plan::{Injection, InjectionPlan, MULTI_CYCLE, Observation};
+use super::statistics::SiteStatistics;
+use crate::analysis::sources::timeline::Timeline;
+use crate::netlist::{Direction, Netlist, NodeId};
+use crate::sim::sequential::{FaultSimulation, OUTCOMES};
+use crate::sim::{CountRequest, Counts, Program, Site, Sums, Tally};
+
+/// Flips at a set of sites, watched at one kind of endpoint.
+pub struct SingleCycleSimulation {
+    pub plan: InjectionPlan,
+    /// Its sites, and then its watched nodes, are the rows of the plan.
+    pub request: CountRequest,
+    pub program: Program,
+}
+
+/// The members of a plan, as the engine takes them.
+fn sites(netlist: &Netlist, plan: &InjectionPlan) -> Vec<Site> {
+    let nodes: Vec<NodeId> = netlist.sites().collect();
+    let site = |&Injection { site, class }: &Injection| Site { node: nodes[site as usize], class };
+    plan.members.iter().map(site).collect()
+}
+
+impl SingleCycleSimulation {
+    pub fn new(netlist: &Netlist, plan: InjectionPlan) -> Self {
+        let sites = sites(netlist, &plan);
+        let (endpoints, watched) = if plan.observation == Observation::Control {
+            (netlist.control_pins().collect(), Vec::new())
+        } else {
+            let outputs = netlist.port_bits(Direction::Output).map(|(_, node)| node);
+            (netlist.data_endpoints().collect(), outputs.collect())
+        };
+        let request = CountRequest { sites, endpoints, watched };
+        Self { program: Program::compile(netlist, &request), plan, request }
+    }
+
+    pub fn statistics(&self, tally: &Tally, sampled: bool) -> SiteStatistics {
+        let sites = self.request.sites.iter().map(|site| {
+            let Counts { ones, seen, seen_ones, .. } = tally.counts(&self.program, site.node);
+            [ones, seen, seen_ones]
+        });
+        let watched = self.request.watched.iter();
+        let watched = watched.map(|&node| [tally.counts(&self.program, node).ones, 0, 0]);
+        let spread = sampled.then(|| tally.spread.clone());
+        SiteStatistics::Counted {
+            vectors: tally.vectors,
+            rows: sites.chain(watched).collect(),
+            spread,
+        }
+    }
+}
+
+/// The campaign behind the [`MULTI_CYCLE`].
+pub struct MultiCycleSimulation<'a> {
+    pub timeline: &'a Timeline,
+    /// That of any of them: they differ only in name.
+    pub plan: InjectionPlan,
+    /// Those of the plan, once for each.
+    pub sums: Sums,
+    pub program: FaultSimulation,
+}
+
+impl<'a> MultiCycleSimulation<'a> {
+    pub fn new(netlist: &Netlist, plan: InjectionPlan, timeline: &'a Timeline) -> Self {
+        let Sums { count, classes } = &plan.sums;
+        let mut sums = Sums { count: OUTCOMES * count, classes: Vec::new() };
+        for first in (0..OUTCOMES).map(|outcome| (outcome * count) as u32) {
+            sums.classes.extend(classes.iter().cloned().map(|mut class| {
+                class.terms.iter_mut().for_each(|term| term.sum += first);
+                class
+            }));
+        }
+        let (sites, schedule) = (sites(netlist, &plan), timeline.schedule.clone());
+        let program = FaultSimulation::compile(netlist, &sites, classes.len(), schedule);
+        Self { timeline, plan, sums, program }
+    }
+
+    pub fn statistics(
+        &self,
+        tally: &Tally,
+        sampled: bool,
+    ) -> [(Observation, SiteStatistics); OUTCOMES] {
+        let (sites, sums) = (self.plan.members.len(), self.plan.sums.count);
+        std::array::from_fn(|at| {
+            let rows = tally.rows()[at * sites..][..sites].to_vec();
+            let spread = sampled.then(|| tally.spread.of_sums(at * sums..(at + 1) * sums));
+            (MULTI_CYCLE[at], SiteStatistics::Counted { vectors: tally.vectors, rows, spread })
+        })
+    }
+}

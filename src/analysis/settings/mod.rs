@@ -1,0 +1,200 @@
+//! What to analyze for, and how hard to try.
+
+pub mod check;
+pub mod cycles;
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use self::cycles::Cycles;
+use super::choices::{Method, Strike, Weight};
+use super::result::{Quantity, SettingsFileUsed, SettingsUsed};
+use crate::netlist::InputFile;
+use crate::sim::SimdPath;
+use crate::{
+    Environment, Error, ErrorKind, Monitor, Netlist, Opt, Result, Technology, Workload, message,
+};
+
+/// The clock that is assumed if none is given.
+const ASSUMED_CLOCK_HZ: f64 = 100e6;
+/// The pulse width that is assumed if none is given.
+const ASSUMED_PULSE_S: f64 = 1e-9;
+/// The options of [`analyze`](crate::analyze). Start from `Settings::default()`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Settings {
+    /// By default [`Strike::Both`] with a library or a rate, else [`Strike::OneToZero`].
+    pub strike: Option<Strike>,
+    /// By default [`Weight::Area`] for a design with a library, else [`Weight::Unit`].
+    pub weight: Option<Weight>,
+    /// What drives the sources.
+    pub workload: Workload,
+    /// Follows each flip over many cycles. By default the circuit is only cut at its registers.
+    pub cycles: Option<Cycles>,
+    /// Takes all registers that are proved copies as one source. Those that hardening marked are.
+    pub merge_copies: bool,
+    /// By default [`Method::Auto`].
+    pub method: Method,
+    /// When sampling, run exactly this many vectors instead of aiming at `precision`.
+    pub vectors: Option<u64>,
+    /// The half-width of the observed total's interval to aim at, as a fraction of the total.
+    pub precision: f64,
+    /// The most nodes that the symbolic method may hold, by default a million. Its work is limited
+    /// in proportion. If this is set, [`Method::Auto`] spends all of it before it samples.
+    pub node_budget: Option<u64>,
+    /// Selects the random vectors.
+    pub seed: u64,
+    /// By default, those of the current rayon pool. No result depends on it.
+    pub threads: Option<NonZeroUsize>,
+    /// By default, the fastest that the machine has. No result depends on it.
+    pub simd: Option<SimdPath>,
+    /// Hears of the progress, and can cancel the run.
+    pub monitor: Monitor,
+
+    /// The clock frequency. Without it, 100 MHz is assumed.
+    pub clock_hz: Option<f64>,
+    /// The width of a transient. Without it, 1 ns is assumed.
+    pub pulse_s: Option<f64>,
+    /// The registers' setup time plus hold time.
+    pub latch_window_s: Option<f64>,
+    /// A plain flux of particles. With an area, here or in the technology, it gives rates.
+    pub flux_per_cm2_h: Option<f64>,
+    /// The sensitive area of a gate of weight 1.
+    pub sensitive_area_cm2: Option<f64>,
+    /// What is known of each cell. The pulse width and the area above stand in where it is silent.
+    pub technology: Option<Technology>,
+    /// The particles to give rates for. They add to each other, and to the flux.
+    pub environments: Vec<Environment>,
+    /// The settings file that some of the above came from, for the result to record.
+    pub settings_file: Option<SettingsFileUsed>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            strike: None,
+            weight: None,
+            workload: Workload::default(),
+            cycles: None,
+            merge_copies: false,
+            method: Method::Auto,
+            vectors: None,
+            precision: 0.005,
+            node_budget: None,
+            seed: 1,
+            threads: None,
+            simd: None,
+            monitor: Monitor::default(),
+
+            clock_hz: None,
+            pulse_s: None,
+            latch_window_s: None,
+            flux_per_cm2_h: None,
+            sensitive_area_cm2: None,
+            technology: None,
+            environments: Vec::new(),
+            settings_file: None,
+        }
+    }
+}
+
+impl Settings {
+    /// The settings as a result records them, with the assumed values filled in. What depends on
+    /// the netlist or on a file is left for the later stages to add.
+    pub(crate) fn used(&self) -> SettingsUsed {
+        let given = |value| Quantity { value, assumed: false };
+        let assumed = |value| Quantity { value, assumed: true };
+        SettingsUsed {
+            method: self.method,
+            vectors: self.vectors,
+            precision: self.vectors.is_none().then_some(self.precision),
+            node_budget: self.node_budget,
+            seed: self.seed,
+            weight: Weight::Unit,
+            weight_unit: None,
+            clock_hz: self.clock_hz.map_or(assumed(ASSUMED_CLOCK_HZ), given),
+            pulse_s: self.pulse_s.map_or(assumed(ASSUMED_PULSE_S), given),
+            latch_window_s: self.latch_window_s.map(given),
+            flux_per_cm2_h: self.flux_per_cm2_h.map(given),
+            sensitive_area_cm2: self.sensitive_area_cm2.map(given),
+            technology: None,
+            weighs_by_technology: false,
+            environments: Vec::new(),
+            held: Vec::new(),
+            cycles: None,
+            merge_copies: self.merge_copies,
+            probabilities: Vec::new(),
+            workload: None,
+            reading: Vec::new(),
+            settings_file: self.settings_file.clone(),
+        }
+    }
+
+    /// Whether the symbolic method is wanted by name, or by a budget for it.
+    pub(crate) fn asks_for_symbolic(&self) -> bool {
+        self.method == Method::Symbolic || self.node_budget.is_some()
+    }
+
+    /// Every file that the settings name, which no output may replace.
+    pub fn files(&self) -> impl Iterator<Item = PathBuf> {
+        let exposure = self.exposure_files().map(|file| file.path.as_str().into());
+        self.workload.file().map(PathBuf::from).into_iter().chain(exposure)
+    }
+
+    /// The files of the technology and the environments.
+    pub(crate) fn exposure_files(&self) -> impl Iterator<Item = &InputFile> {
+        let spectra = self.environments.iter().filter_map(|environment| environment.file.as_ref());
+        self.technology.iter().map(Technology::file).chain(spectra)
+    }
+
+    /// The environments, preceded by that of a plain flux.
+    pub(crate) fn all_environments(&self) -> Vec<Environment> {
+        let flux = self.flux_per_cm2_h.map(Environment::flux);
+        flux.into_iter().chain(self.environments.clone()).collect()
+    }
+
+    /// Whether there are particles to give rates for.
+    pub fn has_rates(&self) -> bool {
+        self.flux_per_cm2_h.is_some() || !self.environments.is_empty()
+    }
+
+    /// The strike mode for `netlist`. A design of library cells is taken to be CMOS.
+    pub(crate) fn strike_for(&self, netlist: &Netlist) -> Strike {
+        self.strike
+            .or(netlist.library.as_ref().map(|_| Strike::Both))
+            .unwrap_or(self.plain_strike())
+    }
+
+    /// The strike mode for gates that are no cells. A rate counts the flips of both polarities.
+    pub(crate) fn plain_strike(&self) -> Strike {
+        self.strike.unwrap_or(if self.has_rates() { Strike::Both } else { Strike::OneToZero })
+    }
+
+    /// The SIMD path to use.
+    pub(crate) fn simd_path(&self) -> Result<SimdPath> {
+        let available = SimdPath::available();
+        match self.simd {
+            Some(path) if !available.contains(&path) => Err(Error::new(
+                ErrorKind::Unsupported,
+                format!("this machine cannot run the {path} path"),
+                message!["drop ", Opt::Simd, ", or use ", Opt::Simd.with(available[0])],
+            )),
+            chosen => Ok(chosen.unwrap_or(available[0])),
+        }
+    }
+
+    /// Does `work` on the number of threads that was asked for.
+    pub(crate) fn on_threads<T: Send>(&self, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+        const MOST_THREADS: usize = 1024;
+        let Some(threads) = self.threads else { return work() };
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.get().min(MOST_THREADS));
+        let refused = |why| {
+            Error::new(
+                ErrorKind::Limit,
+                format!("cannot start threads: {why}"),
+                message!["try ", Opt::Threads.with("1")],
+            )
+        };
+        pool.build().map_err(refused)?.install(work)
+    }
+}

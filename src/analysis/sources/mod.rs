@@ -1,0 +1,141 @@
+//! How a design's sources get their values: which are held, which are coins, and which replayed.
+
+mod holds;
+pub mod timeline;
+
+use self::holds::Holds;
+use self::timeline::{Timeline, bind_with_resets};
+use super::choices::Method;
+use super::provenance::Provenance;
+use super::result::{FileDigest, HeldSource};
+use super::settings::Settings;
+use crate::base::wording::counted;
+use crate::netlist::Netlist;
+use crate::sim::{Held, Stimulus, Vectors};
+use crate::verify::Copies;
+use crate::workload::{Bound, Replay};
+use crate::{Error, ErrorKind, Mention, Opt, Result, message};
+
+/// The vectors to run at least, if a trace leaves some sources to chance.
+const MIXED_VECTORS: u64 = 1 << 16;
+
+pub struct Sources {
+    /// Its stimulus holds those that `holds` assumes too.
+    pub workload: Bound,
+    /// The resets and scan enables.
+    holds: Holds,
+    replay: Option<Replay>,
+    /// A note and warnings on the copies of registers.
+    of_copies: (Option<String>, Vec<String>),
+    /// If flips are followed over many cycles.
+    pub timeline: Option<Timeline>,
+}
+
+impl Sources {
+    pub fn of(netlist: &Netlist, settings: &Settings) -> Result<Self> {
+        netlist.require_logic()?;
+        let copies = Copies::of(netlist, settings.merge_copies);
+        if settings.asks_for_symbolic() && !copies.is_empty() {
+            let cause = "the symbolic method cannot take copies of a register as one source";
+            return Err(Error::new(
+                ErrorKind::Options,
+                cause,
+                message!["use ", Opt::Method.with("auto"), " without ", Opt::NodeBudget],
+            ));
+        }
+        let merged = &*copies.merged();
+        let (mut workload, reset) = match &settings.cycles {
+            Some(cycles) => bind_with_resets(cycles, merged, &settings.workload)?,
+            None => (settings.workload.bind(merged, 1)?, Held::default()),
+        };
+        workload.stimulus.copies = copies.leaders();
+        let holds = Holds::of(merged, &workload.stimulus);
+        workload.stimulus.held.extend(&holds.assumed);
+        let cycles = settings.cycles.as_ref();
+        let timeline = cycles.map(|cycles| Timeline::new(netlist, cycles, &workload, reset));
+        // The timeline has taken the trace as it is, since it makes the clocks tick itself.
+        workload.replay_both_halves(merged);
+        let of_copies = remarks(&copies, settings);
+        Ok(Self { replay: workload.replay(netlist), of_copies, workload, holds, timeline })
+    }
+
+    /// What drives each source.
+    pub fn stimulus(&self) -> &Stimulus {
+        &self.workload.stimulus
+    }
+
+    /// Independent random states, and the recorded values of the sources that have any.
+    pub fn random(&self, netlist: &Netlist, seed: u64) -> Vectors {
+        self.stimulus().random(netlist, seed)
+    }
+
+    /// Every state, and the number n such that the first 2^n vectors hold each as often as it is
+    /// likely.
+    pub fn counting(&self, netlist: &Netlist) -> (Vectors, u32) {
+        self.stimulus().counting(netlist)
+    }
+
+    /// With a trace, how many of the [`random`](Self::random) vectors to run, and what to call that.
+    /// If it leaves sources to chance it is run many times over, and the result is a sample.
+    pub fn replay(&self, settings: &Settings) -> Result<Option<(u64, Method)>> {
+        let Some(Replay { windows, coins }) = self.replay else { return Ok(None) };
+        if coins == 0 {
+            return Ok(Some((windows, Method::Trace)));
+        }
+        if settings.method == Method::Trace {
+            return Err(Error::new(
+                ErrorKind::Options,
+                format!(
+                    "the trace leaves {} to chance, so it is not exact",
+                    counted(coins, "source")
+                ),
+                message![
+                    "record them too, or hold them with ",
+                    Opt::Hold,
+                    ", or drop ",
+                    Opt::Method,
+                    " for an estimate"
+                ],
+            ));
+        }
+        let vectors = settings.vectors.unwrap_or(MIXED_VECTORS);
+        Ok(Some((vectors.next_multiple_of(windows), Method::Sampled)))
+    }
+
+    /// Enters in `provenance` all that a result says of the sources.
+    pub fn record(&self, netlist: &Netlist, provenance: &mut Provenance) {
+        let workload = &self.workload;
+        let rows = [(&self.holds.assumed, true), (&workload.held, false)].map(|(held, assumed)| {
+            held.iter().map(move |(&node, &value)| HeldSource {
+                net: netlist.net_name(node).to_owned(),
+                value: u8::from(value),
+                assumed,
+            })
+        });
+        provenance.settings.held = rows.into_iter().flatten().collect();
+        provenance.settings.held.sort_by(|a, b| a.net.cmp(&b.net));
+        provenance.settings.probabilities.clone_from(&workload.probabilities);
+        provenance.settings.workload.clone_from(&workload.coverage);
+        let file = workload.file.clone();
+        provenance.files.extend(file.map(FileDigest::of));
+        provenance.warnings.extend(workload.warnings.iter().cloned().chain(workload.gaps(netlist)));
+        provenance.warnings.extend(self.holds.warning(netlist));
+        provenance.notes.extend(self.holds.notes(netlist));
+        provenance.notes.extend(self.of_copies.0.clone());
+        provenance.warnings.extend(self.of_copies.1.iter().cloned());
+        self.timeline.iter().for_each(|timeline| timeline.record(netlist, provenance));
+    }
+}
+
+/// What was merged, and the flags that a design with voters is missing.
+fn remarks(copies: &Copies, settings: &Settings) -> (Option<String>, Vec<String>) {
+    let (mut options, mut more) = (vec![Mention::from(Opt::MergeCopies)], String::new());
+    if settings.cycles.is_none() {
+        options.push(Opt::Cycles.with(2));
+        more = message!["; it takes ", Opt::Cycles.with(2), " to see a vote repair one"].stored();
+    }
+    let advice = (!settings.merge_copies)
+        .then(|| copies.advice(&crate::option::as_flags(&options)))
+        .flatten();
+    (copies.note().map(|note| note + &more), copies.warning().into_iter().chain(advice).collect())
+}
