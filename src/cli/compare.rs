@@ -3,13 +3,11 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use super::format::{OfComparison, choose};
+use super::format::parser;
 use super::limits::conclude;
-use super::output::Destination;
-use crate::base::units;
-use crate::base::wording::printable;
-use crate::stored::read_analysis;
-use crate::{CompareOptions, Result, report};
+use super::report_to::Reporter;
+use crate::comparison::Comparison;
+use crate::{Analysis, CompareOptions, ReportFormat, Result, units};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -29,8 +27,8 @@ pub struct Arguments {
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
     /// The form of the report [default: by the extension of -o, else text]
-    #[arg(long)]
-    pub format: Option<OfComparison>,
+    #[arg(long, value_parser = parser::<Comparison>())]
+    pub format: Option<ReportFormat>,
     /// How many rows each table has [default: 10 as text or Markdown, else 200]
     #[arg(long, value_name = "N")]
     pub worst: Option<usize>,
@@ -38,19 +36,17 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     let (paths, output) = ([&arguments.old, &arguments.new], arguments.output.as_deref());
-    let form = choose(arguments.format, output)?;
-    let destination = Destination::new(output, &paths)?;
-    let ((old, _), (new, _)) = (read_analysis(paths[0])?, read_analysis(paths[1])?);
-    let options = CompareOptions {
-        fail_above: arguments.fail_above,
-        rows: arguments.worst.unwrap_or(CompareOptions::default().rows),
-    };
+    let mut report = Reporter::new::<Comparison>(arguments.format, output, &paths)?;
+    let (old, new) = (Analysis::read(paths[0])?, Analysis::read(paths[1])?);
+    let mut options = CompareOptions::default();
+    options.fail_above = arguments.fail_above;
+    if let Some(rows) = arguments.worst {
+        (options.rows, report.options.worst) = (rows, rows);
+    }
     let mut comparison = crate::compare(&old, &new, &options)?;
     [comparison.old.result, comparison.new.result] =
         paths.map(|path| Some(path.display().to_string()));
-    let most = arguments.worst.unwrap_or(report::WORST);
-    destination.write(|out| form.write(out, &comparison, most))?;
-    let line = report::comparison::words::check_line(&comparison, &printable);
-    let outcome = comparison.check.map(|check| check.outcome);
-    Ok(conclude(outcome.zip(line)))
+    report.write(&comparison)?;
+    let outcome = comparison.check.as_ref().map(|check| check.outcome);
+    Ok(conclude(outcome.zip(comparison.check_line())))
 }

@@ -3,11 +3,9 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use super::format::{Full, OfComparison, OfHardening, choose, narrow};
-use super::output::Destination;
-use crate::compare::refuse_damage;
-use crate::stored::Stored;
-use crate::{Result, report};
+use super::format::parser;
+use super::report_to::Reporter;
+use crate::{ReportFormat, ReportOptions, Result, StoredResult};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -18,35 +16,17 @@ pub struct Arguments {
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
     /// Any form that the result's own command has [default: by the extension of -o, else text]
-    #[arg(long)]
-    pub format: Option<OfComparison>,
+    #[arg(long, value_parser = parser::<StoredResult>())]
+    pub format: Option<ReportFormat>,
     /// How many gates or rows a text or Markdown report lists
-    #[arg(long, value_name = "N", default_value_t = report::WORST)]
+    #[arg(long, value_name = "N", default_value_t = ReportOptions::default().worst)]
     pub worst: usize,
 }
 
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {
-    let (output, worst) = (arguments.output.as_deref(), arguments.worst);
-    let form = choose(arguments.format, output)?;
-    let destination = Destination::new(output, &[&arguments.result])?;
-    let (stored, file) = Stored::read(&arguments.result)?;
-    stored.analyses().into_iter().try_for_each(|analysis| refuse_damage(&file.path, analysis))?;
-    match stored {
-        Stored::Analysis(analysis) => {
-            let form: Full = narrow(form)?;
-            destination.write(|out| form.analysis(out, &analysis, worst))
-        }
-        Stored::Synthesis(synthesis) => {
-            let form: Full = narrow(form)?;
-            destination.write(|out| form.synthesis(out, &synthesis))
-        }
-        Stored::Hardening(hardening) => {
-            let form: OfHardening = narrow(form)?;
-            destination.write(|out| form.write(out, &hardening))
-        }
-        Stored::Comparison(comparison) => {
-            destination.write(|out| form.write(out, &comparison, worst))
-        }
-    }?;
+    let Arguments { result, output, format, worst } = arguments;
+    let mut report = Reporter::new::<StoredResult>(*format, output.as_deref(), &[result])?;
+    report.options.worst = *worst;
+    report.write(&StoredResult::read(result)?)?;
     Ok(ExitCode::SUCCESS)
 }

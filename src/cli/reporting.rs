@@ -6,8 +6,9 @@ use std::process::ExitCode;
 use super::format::{Full, choose};
 use super::limits::LimitFlags;
 use super::output::Destination;
-use crate::analysis::result::Stop;
-use crate::{Analysis, Error, ErrorKind, Result, report};
+use super::report_to::Reporter;
+use crate::result::Stop;
+use crate::{Analysis, Error, ErrorKind, ReportFormat, ReportOptions, Result};
 
 #[derive(clap::Args)]
 pub struct ReportFlags {
@@ -18,17 +19,16 @@ pub struct ReportFlags {
     #[arg(long)]
     pub format: Option<Full>,
     /// How many gates the text report lists; more than the default lengthens its other tables too
-    #[arg(long, value_name = "N", default_value_t = report::WORST)]
+    #[arg(long, value_name = "N", default_value_t = ReportOptions::default().worst)]
     pub worst: usize,
     #[command(flatten)]
     pub limits: LimitFlags,
 }
 
 /// Checked flags, waiting for a result.
-pub struct Reporter<'a> {
+pub struct AnalysisReporter<'a> {
     flags: &'a ReportFlags,
-    format: Full,
-    destination: Destination,
+    reporter: Reporter,
 }
 
 impl ReportFlags {
@@ -37,10 +37,11 @@ impl ReportFlags {
     }
 
     /// Checks the flags, and that the report would replace none of `inputs`.
-    pub fn reporter(&self, inputs: &[PathBuf]) -> Result<Reporter<'_>> {
-        let format = self.format()?;
-        let destination = Destination::new(self.output.as_deref(), inputs)?;
-        Ok(Reporter { flags: self, format, destination })
+    pub fn reporter(&self, inputs: &[PathBuf]) -> Result<AnalysisReporter<'_>> {
+        let format = Some(self.format()?.into());
+        let mut reporter = Reporter::new::<Analysis>(format, self.output.as_deref(), inputs)?;
+        reporter.options.worst = self.worst;
+        Ok(AnalysisReporter { flags: self, reporter })
     }
 
     /// Where a shard goes, which is always JSON.
@@ -59,12 +60,13 @@ impl ReportFlags {
     }
 }
 
-impl Reporter<'_> {
+impl AnalysisReporter<'_> {
     pub fn deliver(&self, analysis: &Analysis) -> Result<ExitCode> {
-        if self.format != Full::Text && analysis.method.stopped_by == Some(Stop::Budget) {
+        let is_text = self.reporter.options.format == ReportFormat::Text;
+        if !is_text && analysis.method.stopped_by == Some(Stop::Budget) {
             super::warn("the budget of work ran out before the precision was reached");
         }
-        self.destination.write(|out| self.format.analysis(out, analysis, self.flags.worst))?;
-        self.flags.limits.judge(analysis)
+        self.reporter.write(analysis)?;
+        self.flags.limits.check(analysis)
     }
 }

@@ -7,8 +7,8 @@ use std::process::ExitCode;
 use super::output::Destination;
 use super::settings_file::SettingsFile;
 use crate::base::schema;
-use crate::compare::result::Comparison;
-use crate::harden::result::Hardening;
+use crate::comparison::Comparison;
+use crate::hardening::Hardening;
 use crate::synth::result::Synthesis;
 use crate::{Analysis, Result, Technology, cluster, reliability};
 
@@ -47,11 +47,11 @@ enum StoredFormat {
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     let destination = Destination::new(arguments.output.as_deref(), &[] as &[PathBuf])?;
     let text = match arguments.format {
-        StoredFormat::Analysis => schema::of::<Analysis>(),
+        StoredFormat::Analysis => Analysis::json_schema(),
         StoredFormat::Shard => schema::of::<cluster::Envelope>(),
-        StoredFormat::Synthesis => schema::of::<Synthesis>(),
-        StoredFormat::Hardening => schema::of::<Hardening>(),
-        StoredFormat::Comparison => schema::of::<Comparison>(),
+        StoredFormat::Synthesis => Synthesis::json_schema(),
+        StoredFormat::Hardening => Hardening::json_schema(),
+        StoredFormat::Comparison => Comparison::json_schema(),
         StoredFormat::Technology => Technology::json_schema(),
         StoredFormat::Network => reliability::network_schema(),
         StoredFormat::System => reliability::system_schema(),

@@ -15,7 +15,7 @@ pub fn refuse_damage(name: &str, result: &Analysis) -> Result<()> {
     } else {
         return Ok(());
     };
-    Err(Error::new(ErrorKind::Options, format!("{name} {cause}"), "analyze its design again"))
+    Err(Error::new(ErrorKind::Syntax, format!("{name} {cause}"), "analyze its design again"))
 }
 
 fn is_sound<T: Measured>(rows: &[T]) -> bool {

@@ -5,11 +5,10 @@ use std::str::FromStr;
 use serde_json::{Value, json};
 
 use super::result::Outcome;
-use crate::analysis::Estimate;
-use crate::analysis::result::{Analysis, SettingsUsed};
+use crate::analysis::result::{Analysis, Interval};
 use crate::base::units::{self, HOURS_PER_FIT};
 use crate::base::wording::did_you_mean;
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Message, Opt, Result, Settings, message};
 
 const DEFAULT_FIELD: &str = "totals.observed";
 const LEVELS: &[&str] = &["isolated", "exposed", "observed"];
@@ -60,19 +59,42 @@ enum Need {
     Rates,
 }
 
-/// Which of those a run was given.
-#[derive(Clone, Copy)]
-pub struct Given {
-    pub window: bool,
-    pub cycles: bool,
-    pub rates: bool,
-}
-
+/// A limit on one figure of an analysis, such as `fit.total=50`.
+///
+/// The figure is named by its path in the JSON report. A bare number limits `totals.observed`.
+///
+/// ```
+/// use ionsight::comparison::Outcome;
+///
+/// let text = "INPUT(a)\nINPUT(b)\nOUTPUT(y)\ny = AND(a, b)\n";
+/// let netlist = ionsight::read_str("and.bench", text, &Default::default())?;
+/// let analysis = ionsight::analyze(&netlist, &Default::default())?;
+///
+/// let check = "totals.observed=0.2".parse::<ionsight::Limit>()?.check(&analysis)?;
+/// assert_eq!((check.value, check.outcome), (0.25, Outcome::Failed));
+/// # Ok::<(), ionsight::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Limit {
     group: Group,
     field: &'static str,
+    most: f64,
+}
+
+/// How a figure stands against its [`Limit`]. `Display` tells it in one line.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct LimitCheck {
+    /// The figure's path in the JSON report.
+    pub field: String,
+    /// The figure. It is 0 in a design that has no register or no control pin to count.
+    pub value: f64,
+    /// Its 95% interval, if it was sampled.
+    pub interval: Option<Interval>,
+    /// The limit.
     pub most: f64,
+    /// The estimate decides a failure; a pass needs the whole interval within the limit.
+    pub outcome: Outcome,
 }
 
 impl Group {
@@ -90,16 +112,6 @@ impl Group {
     }
 }
 
-impl From<&SettingsUsed> for Given {
-    fn from(settings: &SettingsUsed) -> Self {
-        Self {
-            window: settings.latch_window_s.is_some(),
-            cycles: settings.cycles.is_some(),
-            rates: !settings.environments.is_empty(),
-        }
-    }
-}
-
 /// A limit of 0 on every field.
 fn all_fields() -> impl Iterator<Item = Limit> {
     let of = |group: Group| group.fields.iter().map(move |field| Limit { group, field, most: 0.0 });
@@ -107,9 +119,13 @@ fn all_fields() -> impl Iterator<Item = Limit> {
 }
 
 impl FromStr for Limit {
-    type Err = String;
+    type Err = Error;
 
-    fn from_str(text: &str) -> Result<Self, String> {
+    fn from_str(text: &str) -> Result<Self> {
+        let refuse = |kind, cause: Message| {
+            let error = Error::new(kind, cause, "write a limit as NUMBER or FIELD=NUMBER");
+            Err(error.caused_by(Opt::FailAbove.with(text)))
+        };
         let (name, number) = text.split_once('=').unwrap_or((DEFAULT_FIELD, text));
         let (name, number) = (name.trim(), number.trim());
         let Some(limit) = all_fields().find(|limit| limit.name() == name) else {
@@ -120,49 +136,69 @@ impl FromStr for Limit {
             let otherwise = "name one such as totals.observed, seu.observed, control.observed, \
                              sequential.failure or fit.total";
             let remedy = did_you_mean(&wanted, names.iter().map(String::as_str), otherwise);
-            return Err(format!("`{}` is no figure of a design; {remedy}", name.escape_debug()));
+            let cause = format!("`{}` is no figure of a design; {remedy}", name.escape_debug());
+            return refuse(ErrorKind::NotFound, cause.into());
         };
         let with_unit = || Some(units::RATE.parse(number).ok()? * limit.group.hours?);
         match number.parse().ok().or_else(with_unit) {
             Some(most) if (0.0..f64::INFINITY).contains(&most) => Ok(Self { most, ..limit }),
-            _ if number.ends_with('%') => Err("this limit is a figure, such as 120; one in \
-                                               percent is for `ionsight compare OLD.json NEW.json`"
-                .to_owned()),
-            _ => Err("a limit is a number from 0 up, as in `--fail-above 120` or \
-                      `--fail-above fit.total=50`"
-                .to_owned()),
+            _ if number.ends_with('%') => {
+                let cause = "this limit is a figure, such as 120; one in percent is for \
+                             `ionsight compare OLD.json NEW.json`";
+                refuse(ErrorKind::Options, cause.into())
+            }
+            _ => {
+                let [plain, named] = ["120", "fit.total=50"].map(|text| Opt::FailAbove.with(text));
+                let cause = message!["a limit is a number from 0 up, as in ", plain, " or ", named];
+                refuse(ErrorKind::Options, cause)
+            }
         }
     }
 }
 
 impl Limit {
     /// The path of its field in the JSON report.
-    pub fn name(&self) -> String {
+    fn name(&self) -> String {
         format!("{}.{}", self.group.path, self.field)
     }
 
-    /// Refuses a field that a run would not have.
-    pub fn check(&self, given: Given) -> Result<()> {
-        let lack = |need: &Need| match need {
-            Need::Window => (!given.window).then_some("`--latch-window 50ps`"),
-            Need::Cycles => (!given.cycles).then_some("`--cycles 8`"),
-            Need::Rates => (!given.rates).then_some(
-                "`--flux 13/cm2/h --sensitive-area 2um2`, or `--environment ground --tech FILE`",
-            ),
-        };
-        self.group.needs.iter().find_map(lack).map_or(Ok(()), |flags| {
-            let cause = format!("this analysis has no `{}` for `--fail-above`", self.name());
-            Err(Error::new(
-                ErrorKind::Options,
-                cause,
-                format!("analyze with flags such as {flags}"),
-            ))
+    /// Fails if an analysis with these settings would lack the figure. Call it before a long run.
+    pub fn check_settings(&self, settings: &Settings) -> Result<()> {
+        self.check_needs(|need| match need {
+            Need::Window => settings.latch_window_s.is_some(),
+            Need::Cycles => settings.cycles.is_some(),
+            Need::Rates => settings.has_rates(),
         })
     }
 
-    /// The figure, which is 0 in a design that has no register or no control pin to count.
-    pub fn figure(&self, analysis: &Analysis) -> Result<Estimate> {
-        self.check((&analysis.settings).into())?;
+    fn check_needs(&self, is_met: impl Fn(Need) -> bool) -> Result<()> {
+        let example = match self.group.needs.iter().find(|&&need| !is_met(need)) {
+            None => return Ok(()),
+            Some(Need::Window) => message![Opt::LatchWindow.with("50ps")],
+            Some(Need::Cycles) => message![Opt::Cycles.with(8)],
+            Some(Need::Rates) => message![
+                vec![Opt::Flux.with("13/cm2/h"), Opt::SensitiveArea.with("2um2")],
+                ", or ",
+                vec![Opt::Environment.with("ground"), Opt::Tech.with("FILE")],
+            ],
+        };
+        let cause =
+            message![format!("this analysis has no `{}` for ", self.name()), Opt::FailAbove];
+        Err(Error::new(ErrorKind::Options, cause, message!["analyze with flags such as ", example]))
+    }
+
+    /// Checks the figure of `analysis` against the limit.
+    ///
+    /// # Errors
+    ///
+    /// If the analysis lacks the figure, such as a rate where no environment was given.
+    pub fn check(&self, analysis: &Analysis) -> Result<LimitCheck> {
+        let settings = &analysis.settings;
+        self.check_needs(|need| match need {
+            Need::Window => settings.latch_window_s.is_some(),
+            Need::Cycles => settings.cycles.is_some(),
+            Need::Rates => !settings.environments.is_empty(),
+        })?;
         let head = json!({
             "totals": analysis.totals,
             "dynamic": analysis.dynamic,
@@ -179,26 +215,21 @@ impl Limit {
             path.split('.').chain([self.field]).fold(&head, |object, key| &object[key])
         };
         let ends = find(self.group.intervals);
-        Ok(Estimate {
-            value: find(self.group.path).as_f64().unwrap_or(0.0),
-            interval: ends[0].as_f64().zip(ends[1].as_f64()).map(Into::into),
-        })
-    }
-
-    /// The estimate decides a failure; a pass needs the whole interval within the limit.
-    pub fn outcome(&self, figure: Estimate) -> Outcome {
-        match self.most * (1.0 + super::noise::ROUNDING) {
-            most if figure.value > most => Outcome::Failed,
-            most if figure.ends()[1] > most => Outcome::Undecided,
+        let value = find(self.group.path).as_f64().unwrap_or(0.0);
+        let interval: Option<Interval> = ends[0].as_f64().zip(ends[1].as_f64()).map(Into::into);
+        let outcome = match self.most * (1.0 + super::noise::ROUNDING) {
+            most if value > most => Outcome::Failed,
+            most if interval.is_some_and(|[_, high]| high > most) => Outcome::Undecided,
             _ => Outcome::Passed,
-        }
+        };
+        Ok(LimitCheck { field: self.name(), value, interval, most: self.most, outcome })
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Cycles, Method, Settings};
+    use crate::{Cycles, Method};
 
     #[test]
     fn every_field_and_its_interval_are_found() {
@@ -217,8 +248,8 @@ mod tests {
         };
         let analysis = crate::analyze(&netlist, &settings).unwrap();
         for limit in all_fields() {
-            let figure = limit.figure(&analysis).unwrap();
-            let [low, high] = figure.ends();
+            let figure = limit.check(&analysis).unwrap();
+            let [low, high] = figure.interval.unwrap_or([figure.value; 2]);
             assert!(figure.value > 0.0 && (low..=high).contains(&figure.value), "{limit:?}");
             assert!(figure.interval.is_some() || limit.field == "isolated", "{limit:?}");
         }

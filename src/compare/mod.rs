@@ -16,10 +16,10 @@ mod tables;
 
 pub use self::damage::refuse_damage;
 pub use self::figures::Measures;
-pub use self::limit::{Given, Limit};
+pub use self::limit::{Limit, LimitCheck};
 use self::result::{Comparison, ComparisonKind, Row, Side, Table, Verdict};
 use self::tables::Judge;
-use crate::{Analysis, Error, ErrorKind, Result};
+use crate::{Analysis, Error, ErrorKind, Opt, Result, message};
 
 const SCHEMA: u32 = 1;
 
@@ -66,7 +66,7 @@ impl Default for CompareOptions {
 /// figure of theirs or the limit is negative.
 pub fn compare(old: &Analysis, new: &Analysis, options: &CompareOptions) -> Result<Comparison> {
     if options.fail_above.is_some_and(|limit| !(0.0..f64::INFINITY).contains(&limit)) {
-        let remedy = "give one such as `--fail-above 2%`";
+        let remedy = message!["give one such as ", Opt::FailAbove.with("2%")];
         return Err(Error::new(ErrorKind::Options, "a limit is finite and not negative", remedy));
     }
     model::check([old, new])?;

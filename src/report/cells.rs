@@ -2,9 +2,18 @@
 
 use std::io::{self, Write};
 
-use super::table::{csv_io_error, csv_text, text_table};
+use super::csv::{csv_text, write_csv};
+use super::document::ReportTable;
+use super::format::impl_report;
+use super::json;
 use crate::base::units::significant;
 use crate::netlist::library::list::{CellList, Defined, Row};
+
+impl_report!(CellList, |list, out, _| {
+    Text => table(list).write_text(out),
+    Json => json(out, list),
+    Csv => cells_csv(out, list),
+});
 
 /// Such as `Y(A, B) = 0x7`, or the fault.
 fn logic(row: &Row) -> String {
@@ -14,7 +23,7 @@ fn logic(row: &Row) -> String {
     row.fault.clone().unwrap_or_else(|| spelt.collect::<Vec<_>>().join("; "))
 }
 
-pub fn cells_text(out: &mut impl Write, list: &CellList) -> io::Result<()> {
+fn table(list: &CellList) -> ReportTable {
     let number = |value: Option<f64>| value.map_or("-".to_owned(), |value| significant(value, 4));
     let rows = list.cells.iter().map(|row| {
         vec![
@@ -26,18 +35,13 @@ pub fn cells_text(out: &mut impl Write, list: &CellList) -> io::Result<()> {
             logic(row),
         ]
     });
-    text_table(out, &["<cell", "<kind", "area", "weight", "delay/ps", "<logic"], rows)
+    ReportTable::new(&["<cell", "<kind", "area", "weight", "delay/ps", "<logic"], rows)
 }
 
-pub fn cells_csv(out: &mut impl Write, list: &CellList) -> io::Result<()> {
-    let mut table = csv::WriterBuilder::new().has_headers(false).from_writer(out);
-    let headings = ["name", "kind", "area", "weight", "dont_use", "delay_s", "logic"];
-    table.write_record(headings).map_err(csv_io_error)?;
-    for row in &list.cells {
+fn cells_csv(out: &mut impl Write, list: &CellList) -> io::Result<()> {
+    let rows = list.cells.iter().map(|row| {
         let figures = (row.kind, row.area, row.weight, row.dont_use, row.delay_s);
-        table
-            .serialize((csv_text(&row.name), figures, csv_text(&logic(row))))
-            .map_err(csv_io_error)?;
-    }
-    table.flush()
+        (csv_text(&row.name), figures, csv_text(&logic(row)).into_owned())
+    });
+    write_csv(out, ["name", "kind", "area", "weight", "dont_use", "delay_s", "logic"], rows)
 }

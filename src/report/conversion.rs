@@ -1,30 +1,17 @@
 //! The report of `convert`.
 
-use std::io::{self, Write};
-
-use serde::Serialize;
-
+use super::document::Document;
+use super::format::impl_report;
+use super::json;
 use crate::base::wording::counted;
-use crate::base::wording::printable;
-use crate::write::Format;
+use crate::write::conversion::Conversion;
 
-#[derive(Serialize)]
-pub struct Conversion<'a> {
-    pub schema: u32,
-    pub version: &'static str,
-    pub name: &'a str,
-    pub output: String,
-    pub format: Format,
-    /// The bits and registers of the design that was read.
-    pub inputs: usize,
-    pub outputs: usize,
-    pub registers: usize,
-    pub gates_read: usize,
-    pub gates_written: usize,
-    pub notes: Vec<String>,
-}
+impl_report!(Conversion, |report, out, _| {
+    Text => document(report).write_text(out),
+    Json => json(out, report),
+});
 
-pub fn conversion_text(out: &mut impl Write, report: &Conversion) -> io::Result<()> {
+fn document(report: &Conversion) -> Document {
     let sizes = [
         (report.inputs, "input"),
         (report.outputs, "output"),
@@ -32,8 +19,12 @@ pub fn conversion_text(out: &mut impl Write, report: &Conversion) -> io::Result<
         (report.registers, "register"),
     ];
     let sizes = sizes.map(|(count, noun)| counted(count, noun)).join(", ");
-    writeln!(out, "Read {}: {sizes}", printable(report.name))?;
-    let (path, gates) = (printable(&report.output), counted(report.gates_written, "gate"));
-    writeln!(out, "Wrote {path} as {}: {gates}", report.format.name())?;
-    report.notes.iter().try_for_each(|note| writeln!(out, "note: {}", printable(note)))
+    let gates = counted(report.gates_written, "gate");
+    let sentences = vec![
+        format!("Read {}: {sizes}", report.name),
+        format!("Wrote {} as {}: {gates}", report.output, report.format.name()),
+    ];
+    let mut document = Document { sentences, ..Document::default() };
+    document.add_notes(&report.notes);
+    document
 }

@@ -1,60 +1,51 @@
 //! The report of `verify`.
 
-use std::io::{self, Write};
-
-use super::table::text_table;
-use crate::base::wording::printable;
+use super::document::{Document, ReportTable, Section};
+use super::format::impl_report;
+use super::json;
 use crate::base::wording::{counted, list};
 use crate::verify::result::{Counterexample, Equivalence, Outcome};
+use crate::{Opt, message};
 
-pub fn equivalence_text(out: &mut impl Write, report: &Equivalence) -> io::Result<()> {
+impl_report!(Equivalence<'_>, |report, out, _| {
+    Text => document(report).write_text(out),
+    Json => json(out, report),
+});
+
+fn document(report: &Equivalence) -> Document {
     let result = &report.verification;
-    let (a, b) = (printable(report.a.path), printable(report.b.path));
-    match result.outcome {
-        Outcome::Proved => writeln!(out, "Equivalence proved: {a} and {b} compute the same")?,
-        Outcome::Refuted { .. } => {
-            writeln!(out, "Equivalence refuted: {a} (A) and {b} (B) differ")?
+    let (a, b) = (&report.a.path, &report.b.path);
+    let (verdict, sections) = match &result.outcome {
+        Outcome::Proved => (format!("proved: {a} and {b} compute the same"), Vec::new()),
+        Outcome::Refuted { counterexample } => {
+            (format!("refuted: {a} (A) and {b} (B) differ"), refutation(counterexample))
         }
-        Outcome::Undecided { .. } => writeln!(
-            out,
-            "Equivalence undecided: no proof and no difference was found for {a} and {b}"
-        )?,
-    }
+        Outcome::Undecided { undecided } => {
+            let names = list(undecided.iter().map(|end| format!("`{}` ({})", end.name, end.kind)));
+            let effort = Opt::Effort.with(report.effort.saturating_mul(10).max(1000));
+            let open = Section::paragraph([
+                format!("Still open after {} conflicts: {names}", result.conflicts),
+                message!["To go further, add ", effort].stored(),
+            ]);
+            (format!("undecided: no proof and no difference was found for {a} and {b}"), vec![open])
+        }
+    };
     let sizes =
         [(result.inputs, "input"), (result.outputs, "output"), (result.registers, "register")];
     let sizes = sizes.map(|(count, noun)| counted(count, noun)).join(", ");
-
-    writeln!(out, "Matched by {}: {sizes}", report.matching.name())?;
+    let mut document = Document::new([], sections);
+    document.sentences.push(format!("Equivalence {verdict}"));
+    document.sentences.push(format!("Matched by {}: {sizes}", report.matching.name()));
     for design in [&report.a, &report.b].into_iter().filter(|design| design.dont_cares) {
-        writeln!(
-            out,
-            "note: outputs are not compared where {} has don't-cares",
-            printable(design.path)
-        )?;
+        let note = format!("outputs are not compared where {} has don't-cares", design.path);
+        document.add_notes(&[note]);
     }
-    result.notes.iter().try_for_each(|note| writeln!(out, "note: {}", printable(note)))?;
-    match &result.outcome {
-        Outcome::Proved => Ok(()),
-        Outcome::Refuted { counterexample } => counterexample_text(out, counterexample),
-        Outcome::Undecided { undecided } => {
-            let names = list(undecided.iter().map(|end| format!("`{}` ({})", end.name, end.kind)));
-            writeln!(
-                out,
-                "\nStill open after {} conflicts: {}",
-                result.conflicts,
-                printable(&names)
-            )?;
-            writeln!(
-                out,
-                "To go further, add `--effort {}`",
-                report.effort.saturating_mul(10).max(1000)
-            )
-        }
-    }
+    document.add_notes(&result.notes);
+    document
 }
 
-fn counterexample_text(out: &mut impl Write, counterexample: &Counterexample) -> io::Result<()> {
-    writeln!(out, "\nDifferences")?;
+/// The points that differ, and the input vector at which they do.
+fn refutation(counterexample: &Counterexample) -> Vec<Section> {
     let rows = counterexample.differences.iter().map(|row| {
         vec![
             row.endpoint.name.clone(),
@@ -63,14 +54,16 @@ fn counterexample_text(out: &mut impl Write, counterexample: &Counterexample) ->
             row.b.to_string(),
         ]
     });
-    text_table(out, &["<name", "<kind", "A", "B"], rows)?;
+    let table = ReportTable::new(&["<name", "<kind", "A", "B"], rows);
+    let differences = Section::new("Differences", table);
     if counterexample.differences.iter().all(|row| row.endpoint.kind.ends_with("start value")) {
-        return writeln!(out, "\nTo compare all but the start values, add `--ignore-start`");
+        let advice = message!["To compare all but the start values, add ", Opt::IgnoreStart];
+        return vec![differences, Section::paragraph([advice.stored()])];
     }
-    writeln!(out, "\nCounterexample")?;
     let sources = [("input", &counterexample.inputs), ("register", &counterexample.registers)];
     let rows = sources.into_iter().flat_map(|(kind, values)| {
         values.iter().map(move |row| vec![row.name.clone(), kind.to_owned(), row.value.to_string()])
     });
-    text_table(out, &["<name", "<kind", "value"], rows)
+    let table = ReportTable::new(&["<name", "<kind", "value"], rows);
+    vec![differences, Section::new("Counterexample", table)]
 }

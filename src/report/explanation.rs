@@ -1,38 +1,54 @@
 //! What `explain` found, as text.
 
-use std::io::{self, Write};
-
+use super::document::{Document, Fact, ReportTable, Section};
 use super::figures::{count, figure};
-use super::table::text_table;
-use super::{facts, layout};
-use crate::Method;
+use super::format::impl_report;
+use super::{facts, json};
 use crate::analysis::result::{Interval, Outcomes};
 use crate::base::wording::list;
-use crate::base::wording::printable;
 use crate::explain::result::{Endpoint, Explanation, Mask, Place, Row, Sequence, Share, Verdict};
+use crate::{Method, Opt, message};
 
 /// The rows of a table. The JSON report has all.
 const ROWS: usize = 10;
 
-pub fn explanation_text(out: &mut impl Write, explanation: &Explanation) -> io::Result<()> {
-    heading(out, explanation)?;
+impl_report!(Explanation, |explanation, out, _| {
+    Text => document(explanation).write_text(out),
+    Json => json(out, explanation),
+});
+
+fn document(explanation: &Explanation) -> Document {
+    let mut document = heading(explanation);
     let basis = how(explanation.study.kind, explanation.study.vectors);
-    if explanation.endpoints.is_empty() {
-        writeln!(out, "\nWithin its cycle, the flip reaches no endpoint ({basis})")?;
-    }
-    endpoints(
-        out,
-        &format!("Where the flip arrives within its cycle ({basis})"),
-        &explanation.endpoints,
-    )?;
+    let title = format!("Where the flip arrives within its cycle ({basis})");
+    let arrivals = endpoints(&title, &explanation.endpoints).unwrap_or_else(|| {
+        Section::paragraph([format!("Within its cycle, the flip reaches no endpoint ({basis})")])
+    });
     let failures = explanation.failures.as_deref().unwrap_or_default();
-    endpoints(out, "The outputs at which it first fails", failures)?;
-    masking(out, explanation)?;
-    writeln!(out, "\n{}", verdict(explanation))?;
+    let failures = endpoints("The outputs at which it first fails", failures);
+    let sections = [Some(arrivals), failures, masking(explanation), Some(conclusion(explanation))];
+    document.sections.extend(sections.into_iter().flatten());
+    document
+}
+
+/// The verdict, and the run that shows it if there is one.
+fn conclusion(explanation: &Explanation) -> Section {
+    let mut title = verdict(explanation);
     if !explanation.reaches_outputs {
-        writeln!(out, "No path leads from it to an output, so it can never become a failure.")?;
+        title += "\nNo path leads from it to an output, so it can never become a failure.";
     }
-    explanation.witness.iter().try_for_each(|witness| sequence(out, explanation, witness))
+    let mut section = Section::list(&title, []);
+    if let Some(witness) = &explanation.witness {
+        section.remarks = sequence(explanation, witness);
+        section.sentences.push(match &explanation.testbench {
+            Some(path) => format!("{path} replays it."),
+            None => {
+                message![Opt::Testbench.with("replay.v"), " writes a testbench that replays it."]
+                    .stored()
+            }
+        });
+    }
+    section
 }
 
 fn how(kind: Method, vectors: u64) -> String {
@@ -68,7 +84,7 @@ fn outcomes(
     })
 }
 
-fn heading(out: &mut impl Write, explanation: &Explanation) -> io::Result<()> {
+fn heading(explanation: &Explanation) -> Document {
     let Explanation { net, design, rank, of, method, .. } = explanation;
     let mut shares: Vec<Line> = Vec::new();
     let (what, instance, kind) = match &explanation.row {
@@ -104,35 +120,39 @@ fn heading(out: &mut impl Write, explanation: &Explanation) -> io::Result<()> {
         }
     };
     let instance = instance.as_ref().map_or(String::new(), |path| format!(" {path}"));
-    writeln!(out, "Net     {}", printable(&format!("{net}: {what}{instance} in {}", design.name)))?;
-    if kind == "gate" {
-        layout::text(out, [facts::strike(explanation.strike)], [])?;
-    }
-    layout::text(out, facts::workload(&explanation.settings), [])?;
-    layout::text(out, facts::resets(&explanation.settings), [])?;
-    layout::text(out, facts::settings_file(&explanation.settings), [])?;
+    let mut lines = vec![Fact::new("Net", format!("{net}: {what}{instance} in {}", design.name))];
+    lines.extend((kind == "gate").then(|| facts::strike(explanation.strike)));
+    lines.extend(facts::workload(&explanation.settings));
+    lines.extend(facts::resets(&explanation.settings));
+    lines.extend(facts::settings_file(&explanation.settings));
     let part = explanation
         .share_of_total
-        .map(|part| format!(", with {:.1}% of their total", 100.0 * part));
-    writeln!(out, "Rank    {rank} of {}{}", count(*of, kind), part.unwrap_or_default())?;
-    writeln!(out, "\nShares ({})", how(method.kind, method.vectors))?;
-    let row = |(name, value, interval, meaning): (&str, _, _, &str)| {
+        .map_or(String::new(), |part| format!(", with {:.1}% of their total", 100.0 * part));
+    lines.push(Fact::new("Rank", format!("{rank} of {}{part}", count(*of, kind))));
+    let row = |(name, value, interval, meaning): Line| {
         vec![name.to_owned(), figure(value, interval), meaning.to_owned()]
     };
-    text_table(out, &["<", "value", "<"], shares.into_iter().map(row))
+    let table = ReportTable::new(&["<", "value", "<"], shares.into_iter().map(row));
+    let title = format!("Shares ({})", how(method.kind, method.vectors));
+    Document::new(lines, [Section::new(title, table)])
 }
 
-fn more(out: &mut impl Write, rows: usize) -> io::Result<()> {
-    match rows.checked_sub(ROWS) {
-        Some(more @ 1..) => writeln!(out, "  and {more} more; `--format json` has all"),
-        _ => Ok(()),
-    }
+/// A section for the first [`ROWS`] of `rows`, unless there are none.
+fn first_rows(
+    title: &str,
+    headings: &[&str],
+    rows: impl ExactSizeIterator<Item = Vec<String>>,
+) -> Option<Section> {
+    let all = rows.len();
+    let more = (all > ROWS).then(|| {
+        message![format!("and {} more; ", all - ROWS), Opt::Format.with("json"), " has all"]
+            .stored()
+    });
+    let table = ReportTable::new(headings, rows.take(ROWS));
+    (all > 0).then(|| Section::new(title, table).with_remarks(more))
 }
 
-fn endpoints(out: &mut impl Write, title: &str, ends: &[Endpoint]) -> io::Result<()> {
-    if ends.is_empty() {
-        return Ok(());
-    }
+fn endpoints(title: &str, ends: &[Endpoint]) -> Option<Section> {
     let row = |end: &Endpoint| {
         let kind = match end.kind {
             Place::Output => "output",
@@ -142,15 +162,10 @@ fn endpoints(out: &mut impl Write, title: &str, ends: &[Endpoint]) -> io::Result
         };
         vec![end.name.clone(), kind.to_owned(), share(end.share)]
     };
-    writeln!(out, "\n{title}")?;
-    text_table(out, &["<endpoint", "<kind", "share"], ends.iter().take(ROWS).map(row))?;
-    more(out, ends.len())
+    first_rows(title, &["<endpoint", "<kind", "share"], ends.iter().map(row))
 }
 
-fn masking(out: &mut impl Write, explanation: &Explanation) -> io::Result<()> {
-    if explanation.masking.is_empty() {
-        return Ok(());
-    }
+fn masking(explanation: &Explanation) -> Option<Section> {
     let row = |mask: &Mask| {
         let sides = mask.side_inputs.iter().take(3);
         let sides =
@@ -166,13 +181,8 @@ fn masking(out: &mut impl Write, explanation: &Explanation) -> io::Result<()> {
         let cell = mask.cell.as_ref().map_or(String::new(), |cell| format!(" ({cell})"));
         vec![format!("{}{cell}", mask.net), share(mask.share), causes]
     };
-    writeln!(out, "\nAt risk but masked: {}", share(explanation.masked))?;
-    text_table(
-        out,
-        &["<dies at", "share", "<stopped by"],
-        explanation.masking.iter().take(ROWS).map(row),
-    )?;
-    more(out, explanation.masking.len())
+    let title = format!("At risk but masked: {}", share(explanation.masked));
+    first_rows(&title, &["<dies at", "share", "<stopped by"], explanation.masking.iter().map(row))
 }
 
 fn verdict(explanation: &Explanation) -> String {
@@ -183,7 +193,9 @@ fn verdict(explanation: &Explanation) -> String {
             format!("None of {vectors} fails. A run in which the state stays wrong")
         }
         Verdict::Latent => {
-            "A run in which a register captures it; `--cycles 16` follows it further".to_owned()
+            let cycles = Opt::Cycles.with(16);
+            message!["A run in which a register captures it; ", cycles, " follows it further"]
+                .stored()
         }
         Verdict::Possible => format!(
             "None of {vectors} shows the flip, but a solver found a run that does; the workload \
@@ -218,40 +230,30 @@ fn verdict(explanation: &Explanation) -> String {
     }
 }
 
-fn sequence(out: &mut impl Write, explanation: &Explanation, witness: &Sequence) -> io::Result<()> {
-    let mut line = |label: &str, text: String| writeln!(out, "  {label:9}{}", printable(&text));
+/// The lines of a run: the start state, the inputs of each cycle, the fault and its effect.
+fn sequence(explanation: &Explanation, witness: &Sequence) -> Vec<String> {
+    let mut lines = Vec::new();
+    let mut line = |label: &str, text: String| lines.push(format!("{label:9}{text}"));
     if !witness.state.is_empty() {
-        line("state", list(witness.state.iter().map(|(net, bit)| format!("{net}={bit}"))))?;
+        line("state", list(witness.state.iter().map(|(net, bit)| format!("{net}={bit}"))));
     }
     for (cycle, inputs) in (1..).zip(&witness.inputs) {
-        line(
-            &format!("cycle {cycle}"),
-            list(inputs.iter().map(|(port, bits)| format!("{port}={bits}"))),
-        )?;
+        let inputs = list(inputs.iter().map(|(port, bits)| format!("{port}={bits}")));
+        line(&format!("cycle {cycle}"), inputs);
         if cycle == 1 {
-            line(
-                "",
-                format!(
-                    "{} flips from {} to {}{}",
-                    explanation.net,
-                    witness.value,
-                    1 - witness.value,
-                    match witness.half {
-                        None => "",
-                        Some(1) => " in the first half of the cycle",
-                        Some(_) => " in the second half of the cycle",
-                    }
-                ),
-            )?;
+            let half = match witness.half {
+                None => "",
+                Some(1) => " in the first half of the cycle",
+                Some(_) => " in the second half of the cycle",
+            };
+            let (net, value) = (&explanation.net, witness.value);
+            line("", format!("{net} flips from {value} to {}{half}", 1 - value));
         }
     }
     let wrong = witness.wrong.iter().map(|wrong| {
         let verb = if wrong.kind == Place::Register { "becomes" } else { "is" };
         format!("{} {verb} {} instead of {}", wrong.name, 1 - wrong.expected, wrong.expected)
     });
-    line("", list(wrong))?;
-    match &explanation.testbench {
-        Some(path) => writeln!(out, "{} replays it.", printable(path)),
-        None => writeln!(out, "`--testbench replay.v` writes a testbench that replays it."),
-    }
+    line("", list(wrong));
+    lines
 }

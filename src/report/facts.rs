@@ -1,11 +1,15 @@
 //! The lines that the headings of several reports share: the model and the workload.
 
+use std::fmt;
+
+use super::document::Fact;
 use super::figures::{count, quantity};
-use super::layout::Fact;
-use super::settings_file::settings_file_line;
 use crate::analysis::Strike;
-use crate::analysis::result::{EnvironmentUsed, RateMethod, SettingsUsed, TraceUsed, WorkloadFile};
+use crate::analysis::result::{
+    EnvironmentUsed, RateMethod, SettingsFileUsed, SettingsUsed, TraceUsed, WorkloadFile,
+};
 use crate::base::units::{self, grouped, significant};
+use crate::base::wording::list;
 
 const LISTED: usize = 5;
 
@@ -20,7 +24,22 @@ pub fn short_list(entries: impl Iterator<Item = String>) -> Option<String> {
 }
 
 pub fn settings_file(settings: &SettingsUsed) -> Option<Fact> {
-    settings_file_line(settings).map(|line| Fact::new("Config", line))
+    settings.settings_file.as_ref().map(|file| Fact::new("Config", file.to_string()))
+}
+
+/// As in `ionsight.toml: top, hold; flags override clock; not used here: cycles`.
+impl fmt::Display for SettingsFileUsed {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let taken = if self.taken.is_empty() { "no key".to_owned() } else { self.taken.join(", ") };
+        write!(f, "{}: {taken}", self.path)?;
+        if !self.overridden.is_empty() {
+            write!(f, "; flags override {}", list(&self.overridden))?;
+        }
+        if !self.unused.is_empty() {
+            write!(f, "; not used here: {}", self.unused.join(", "))?;
+        }
+        Ok(())
+    }
 }
 
 pub fn strike(strike: Strike) -> Fact {

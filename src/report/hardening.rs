@@ -3,10 +3,10 @@
 use std::io::{self, Write};
 
 use super::analysis::rates;
+use super::csv::{csv_text, write_csv};
+use super::document::{Document, Fact, ReportTable, Section};
 use super::facts;
 use super::figures::{change, count, figure};
-use super::layout::{self, Fact, Section, Table};
-use super::table::{csv_io_error, csv_text};
 use crate::Method;
 use crate::analysis::result::{Interval, Intervals};
 use crate::base::units::{HOURS_PER_YEAR, grouped, significant};
@@ -14,23 +14,18 @@ use crate::harden::result::{
     Changes, CopiedModule, Figures, Hardening, Objective, Odds, Point, UnderStrike,
 };
 
-pub fn hardening_text(out: &mut impl Write, report: &Hardening) -> io::Result<()> {
+pub fn document(report: &Hardening) -> Document {
     let sections = [before_and_after(report), strikes(report), curve(report)];
     let rest = [mission(report), Section::notes(report.notes.clone())];
     let sections = sections.into_iter().chain(rest.into_iter().flatten());
     let inputs =
         facts::workload(&report.settings).into_iter().chain(facts::resets(&report.settings));
-    layout::text(out, heading(report).into_iter().chain(inputs).chain(result(report)), sections)
+    Document::new(heading(report).into_iter().chain(inputs).chain(result(report)), sections)
 }
 
 pub fn name_map_csv(out: &mut impl Write, copies: &[CopiedModule]) -> io::Result<()> {
-    let mut table = csv::Writer::from_writer(out);
-    table.write_record(["instance", "module", "copy"]).map_err(csv_io_error)?;
-    for CopiedModule { instance, module, copy } in copies {
-        let names = [instance, module, copy].map(|name| csv_text(name).into_owned());
-        table.write_record(names).map_err(csv_io_error)?;
-    }
-    table.flush()
+    let rows = copies.iter().map(|row| [&row.instance, &row.module, &row.copy]);
+    write_csv(out, ["instance", "module", "copy"], rows.map(|row| row.map(|name| csv_text(name))))
 }
 
 /// What an objective is called in a sentence, and in a table.
@@ -137,7 +132,7 @@ pub fn before_and_after(report: &Hardening) -> Section {
             change(before.objective, after.objective),
         ]
     });
-    Section::new("", Table::new(&["<", "before", "after", "change"], rows.chain(objective)))
+    Section::new("", ReportTable::new(&["<", "before", "after", "change"], rows.chain(objective)))
 }
 
 pub fn strikes(report: &Hardening) -> Section {
@@ -151,7 +146,7 @@ pub fn strikes(report: &Hardening) -> Section {
     };
     let (first, rest) = names(report.objective).0.split_at(1);
     let table =
-        Table::new(&["<strike", "before", "after", "change"], report.strikes.iter().map(row));
+        ReportTable::new(&["<strike", "before", "after", "change"], report.strikes.iter().map(row));
     Section::new(format!("{}{rest} under each strike mode", first.to_uppercase()), table)
 }
 
@@ -173,7 +168,10 @@ pub fn curve(report: &Hardening) -> Section {
         ]
     };
     let headings = ["area", "delay", names(report.objective).1, "change", "<"];
-    Section::new("Sensitivity against area", Table::new(&headings, report.curve.iter().map(row)))
+    Section::new(
+        "Sensitivity against area",
+        ReportTable::new(&headings, report.curve.iter().map(row)),
+    )
 }
 
 pub fn mission(report: &Hardening) -> Option<Section> {
@@ -194,6 +192,6 @@ pub fn mission(report: &Hardening) -> Option<Section> {
         [cells(mission.before, &report.before), cells(mission.after, &report.after)];
     let rows = ["no error", "at least one"].into_iter().zip(before).zip(after);
     let rows = rows.map(|((name, before), after)| vec![name.to_owned(), before, after]);
-    let table = Table::new(&["<probability of", "before", "after"], rows);
+    let table = ReportTable::new(&["<probability of", "before", "after"], rows);
     Some(Section::new(format!("Mission of {time}{assumed}"), table))
 }

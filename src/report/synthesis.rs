@@ -1,18 +1,16 @@
 //! A synthesis as a report for people: the table of candidates, then what it comes to.
 
-use std::io::{self, Write};
-
 use super::analysis::{groups, rates};
+use super::document::{Document, Fact, ReportTable, Section};
 use super::facts;
 use super::figures::{count, figure};
-use super::layout::{self, Fact, Section, Table};
 use crate::Weight;
 use crate::analysis::result::Interval;
 use crate::base::units::{grouped, significant};
 use crate::synth::COMMON_LIMIT;
 use crate::synth::result::{Candidate, Figures, FormSummary, Picks, Synthesis};
 
-pub fn synthesis_text(out: &mut impl Write, synthesis: &Synthesis) -> io::Result<()> {
+pub fn document(synthesis: &Synthesis) -> Document {
     let sections = [
         candidates(synthesis),
         pareto(synthesis),
@@ -22,7 +20,7 @@ pub fn synthesis_text(out: &mut impl Write, synthesis: &Synthesis) -> io::Result
     ];
     let rest = [rates::totals(&synthesis.analysis), Section::notes(synthesis.notes.clone())];
     let facts = heading(synthesis).into_iter().chain(facts::resets(&synthesis.settings.analysis));
-    layout::text(out, facts, sections.into_iter().chain(rest.into_iter().flatten()))
+    Document::new(facts, sections.into_iter().chain(rest.into_iter().flatten()))
 }
 
 pub fn heading(synthesis: &Synthesis) -> Vec<Fact> {
@@ -95,7 +93,7 @@ pub fn candidates(synthesis: &Synthesis) -> Section {
         "<form", "<basis", "fan-in", "gates", "depth", "formula", "isolated", "exposed",
         "observed", "<",
     ];
-    let table = Table::new(&headings, synthesis.candidates.iter().map(line));
+    let table = ReportTable::new(&headings, synthesis.candidates.iter().map(line));
     Section::new("Candidates (static totals)", table)
 }
 
@@ -108,7 +106,7 @@ pub fn pareto(synthesis: &Synthesis) -> Section {
 fn summary<'a>(
     synthesis: &Synthesis,
     rows: impl Iterator<Item = (String, &'a Candidate)>,
-) -> Table {
+) -> ReportTable {
     let objective = synthesis.objective;
     let line = |(label, row): (String, &Candidate)| {
         let (figures, intervals) = (&row.figures, row.figures.intervals);
@@ -126,7 +124,7 @@ fn summary<'a>(
     };
     let total = objective.to_string();
     let headings = ["<form", "<basis", "fan-in", "gates", "depth", &total, "weighted", "<"];
-    Table::new(&headings, rows.map(line))
+    ReportTable::new(&headings, rows.map(line))
 }
 
 pub fn picks(synthesis: &Synthesis) -> Section {
@@ -151,7 +149,7 @@ pub fn picks(synthesis: &Synthesis) -> Section {
             if weight.assumed { " (assumed)" } else { "" }
         ),
     };
-    Section::new("Picks", summary(synthesis, rows)).remarking([remark])
+    Section::new("Picks", summary(synthesis, rows)).with_remarks([remark])
 }
 
 /// Such as `minimal, nand, fan-in 4`.
@@ -218,5 +216,5 @@ pub fn choice(synthesis: &Synthesis) -> Section {
     });
     let (gates, depth) = (count(chosen.figures.gates, "gate"), chosen.figures.depth);
     let title = format!("Choice: {}; {gates}, depth {depth}", name(chosen));
-    Section::new(title, Table::default()).remarking(lines)
+    Section::new(title, ReportTable::default()).with_remarks(lines)
 }

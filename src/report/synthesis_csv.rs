@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::table::csv_io_error;
+use super::csv::write_csv;
 use crate::synth::result::{Figures, Synthesis};
 
 const HEADINGS: &str = "form basis fan_in gates depth widest inverted_outputs \
@@ -10,21 +10,18 @@ const HEADINGS: &str = "form basis fan_in gates depth widest inverted_outputs \
     exposed_low exposed_high observed_low observed_high weighted_low weighted_high";
 
 pub fn synthesis_csv(out: &mut impl Write, synthesis: &Synthesis) -> io::Result<()> {
-    let mut table = csv::WriterBuilder::new().has_headers(false).from_writer(out);
-    table.write_record(HEADINGS.split(' ')).map_err(csv_io_error)?;
-    for row in &synthesis.candidates {
+    let rows = synthesis.candidates.iter().map(|row| {
         let Figures { gates, depth, widest, totals, weighted, ref method, intervals, .. } =
             row.figures;
         let intervals = intervals
             .map_or([None; 3], |i| [i.levels.exposed, i.levels.observed, i.weighted].map(Some));
-        let fields = (
+        (
             (row.form, row.basis, row.fan_in, gates, depth, widest, row.inverted_outputs),
             (row.formula, totals.isolated, totals.exposed, totals.observed, weighted),
             (*row == synthesis.picks.chosen, synthesis.picks.pareto.contains(row)),
             (synthesis.objective, synthesis.strike, method.kind, method.vectors),
             intervals.map(|interval| [0, 1].map(|end| interval.map(|interval| interval[end]))),
-        );
-        table.serialize(fields).map_err(csv_io_error)?;
-    }
-    table.flush()
+        )
+    });
+    write_csv(out, HEADINGS.split(' '), rows)
 }

@@ -2,10 +2,19 @@
 
 use std::io::{self, Write};
 
+use super::csv::{csv_text, write_csv};
+use super::document::{Document, Fact, ReportTable, Section};
 use super::figures::count;
-use super::table::{csv_io_error, csv_text, text_table};
-use crate::base::wording::printable;
+use super::format::impl_report;
+use super::json;
 use crate::verify::result::{Effect, Point, WeakPoints};
+use crate::{Opt, message};
+
+impl_report!(WeakPoints<'_>, |report, out, _| {
+    Text => document(report).write_text(out),
+    Json => json(out, report),
+    Csv => weak_points_csv(out, report),
+});
 
 fn row<'a>(point: &'a Point) -> [&'a str; 6] {
     let effect = match point.effect {
@@ -18,33 +27,30 @@ fn row<'a>(point: &'a Point) -> [&'a str; 6] {
     [point.net, point.kind, effect, instance, cell, if point.allowed { "yes" } else { "no" }]
 }
 
-pub fn weak_points_text(out: &mut impl Write, report: &WeakPoints) -> io::Result<()> {
-    let WeakPoints { points, cycles, safe, .. } = report;
-    let (design, sites) = (printable(report.design), count(report.sites, "site"));
-    writeln!(out, "Design  {design}: {sites}, each upset once and followed for {cycles} cycles")?;
+fn document(report: &WeakPoints) -> Document {
+    let WeakPoints { design, points, cycles, safe, .. } = report;
+    let sites = count(report.sites, "site");
+    let design = format!("{design}: {sites}, each upset once and followed for {cycles} cycles");
     let undecided = points.iter().filter(|point| point.effect == Effect::Undecided).count();
     let found = count(points.len() - undecided, "single point");
-    write!(out, "Result  {found} of failure; {} proved safe", count(*safe, "site"))?;
+    let mut result = format!("{found} of failure; {} proved safe", count(*safe, "site"));
     if undecided > 0 {
-        write!(out, "; {undecided} undecided, for want of a higher `--effort`")?;
+        result += &message![format!("; {undecided} undecided, for want of a higher "), Opt::Effort]
+            .stored();
     }
-    writeln!(out)?;
-    report.notes.iter().try_for_each(|note| writeln!(out, "note: {}", printable(note)))?;
-    if points.is_empty() {
-        return Ok(());
-    }
-    writeln!(out)?;
     let headings = ["<net", "<kind", "<reaches", "<instance", "<cell", "<allowed"];
     let shown = headings.len() - usize::from(!points.iter().any(|point| point.allowed));
     let row = |point: &Point| row(point)[..shown].iter().map(|&text| text.to_owned()).collect();
-    text_table(out, &headings[..shown], points.iter().map(row))
+    let table = ReportTable::new(&headings[..shown], points.iter().map(row));
+    let mut document = Document::new(
+        [Fact::new("Design", design), Fact::new("Result", result)],
+        (!points.is_empty()).then(|| Section::new("", table)),
+    );
+    document.add_notes(&report.notes);
+    document
 }
 
-pub fn weak_points_csv(out: &mut impl Write, report: &WeakPoints) -> io::Result<()> {
-    let mut table = csv::Writer::from_writer(out);
-    let rows = report.points.iter().map(row);
-    for row in [["net", "kind", "effect", "instance", "cell", "allowed"]].into_iter().chain(rows) {
-        table.write_record(row.map(|text| csv_text(text).into_owned())).map_err(csv_io_error)?;
-    }
-    table.flush()
+fn weak_points_csv(out: &mut impl Write, report: &WeakPoints) -> io::Result<()> {
+    let rows = report.points.iter().map(|point| row(point).map(csv_text));
+    write_csv(out, ["net", "kind", "effect", "instance", "cell", "allowed"], rows)
 }

@@ -9,6 +9,8 @@ use std::path::Path;
 use serde::de::DeserializeOwned;
 
 use self::kind::{Kind, damaged};
+use crate::base::schema;
+use crate::compare::refuse_damage;
 use crate::compare::result::Comparison;
 use crate::harden::result::Hardening;
 use crate::netlist::InputFile;
@@ -16,29 +18,46 @@ use crate::read::data::DataFile;
 use crate::synth::result::Synthesis;
 use crate::{Analysis, Error, ErrorKind, Result};
 
-/// A result, by the command that wrote it.
+/// A result that a command stored as JSON. It is a [`Report`](crate::Report).
 #[derive(Debug)]
-pub enum Stored {
+#[non_exhaustive]
+pub enum StoredResult {
+    /// Written by `analyze` or `merge`.
     Analysis(Box<Analysis>),
+    /// Written by `synth`.
     Synthesis(Box<Synthesis>),
+    /// Written by `harden`.
     Hardening(Box<Hardening>),
+    /// Written by `compare`.
     Comparison(Box<Comparison>),
 }
 
-impl Stored {
-    /// Reads the result at `path`, gzipped or not, and gives the file's name and digest with it.
-    pub fn read(path: &Path) -> Result<(Self, InputFile)> {
-        let file = DataFile::read(path, "result")?;
-        Ok((Self::of(&file)?, file.record))
-    }
-
-    pub fn analyses(&self) -> Vec<&Analysis> {
-        match self {
-            Self::Analysis(analysis) => vec![analysis],
+impl StoredResult {
+    /// Reads the result at `path`, gzipped or not.
+    ///
+    /// ```
+    /// use ionsight::{Report, ReportFormat, StoredResult};
+    ///
+    /// let result = StoredResult::read("tests/stored/analysis-1.json")?;
+    /// assert!(matches!(result, StoredResult::Analysis(_)));
+    /// assert!(result.to_report(&ReportFormat::Html.into())?.starts_with("<!DOCTYPE html>"));
+    /// # Ok::<(), ionsight::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the file is no result, has a newer layout, or holds figures that no analysis gives.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        let file = DataFile::read(path.as_ref(), "result")?;
+        let result = Self::of(&file)?;
+        let analyses = match &result {
+            Self::Analysis(analysis) => vec![&**analysis],
             Self::Synthesis(synthesis) => vec![&synthesis.analysis],
             Self::Hardening(hardening) => vec![&hardening.analysis_before, &hardening.analysis],
             Self::Comparison(_) => Vec::new(),
-        }
+        };
+        analyses.into_iter().try_for_each(|analysis| refuse_damage(&file.record.path, analysis))?;
+        Ok(result)
     }
 
     fn of(file: &DataFile) -> Result<Self> {
@@ -55,18 +74,37 @@ fn parse<T: DeserializeOwned>(file: &DataFile) -> Result<T> {
     serde_json::from_str(&file.text).map_err(|fault| damaged(file, &fault))
 }
 
-/// Reads a result of `analyze`, or the analysis of the netlist that `synth` or `harden` built.
+impl Analysis {
+    /// Reads a result of `analyze`, or the analysis of the netlist that `synth` or `harden` built.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        Ok(read_analysis(path.as_ref())?.0)
+    }
+}
+
+macro_rules! with_json_schema {
+    ($($result:ty),+) => {$(
+        impl $result {
+            /// The JSON Schema of this result's JSON report, as the text of a file.
+            pub fn json_schema() -> String {
+                schema::of::<Self>()
+            }
+        }
+    )+};
+}
+with_json_schema!(Analysis, Synthesis, Hardening, Comparison);
+
+/// As [`Analysis::read`], with the file's name and digest.
 pub fn read_analysis(path: &Path) -> Result<(Analysis, InputFile)> {
-    let (stored, file) = Stored::read(path)?;
-    let analysis = match stored {
-        Stored::Analysis(analysis) => *analysis,
-        Stored::Synthesis(synthesis) => synthesis.analysis,
-        Stored::Hardening(hardening) => hardening.analysis,
-        Stored::Comparison(comparison) => {
+    let file = DataFile::read(path, "result")?;
+    let analysis = match StoredResult::of(&file)? {
+        StoredResult::Analysis(analysis) => *analysis,
+        StoredResult::Synthesis(synthesis) => synthesis.analysis,
+        StoredResult::Hardening(hardening) => hardening.analysis,
+        StoredResult::Comparison(comparison) => {
             let [old, new] = [comparison.old, comparison.new].map(|side| side.design.name);
             let cause = format!(
                 "{} is a comparison of `{old}` and `{new}`, and holds no analysis",
-                file.path
+                file.record.path
             );
             return Err(Error::new(
                 ErrorKind::Syntax,
@@ -75,5 +113,5 @@ pub fn read_analysis(path: &Path) -> Result<(Analysis, InputFile)> {
             ));
         }
     };
-    Ok((analysis, file))
+    Ok((analysis, file.record))
 }

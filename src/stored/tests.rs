@@ -1,27 +1,19 @@
 use serde_json::Value;
 
 use super::*;
-use crate::report;
+use crate::{Report, ReportFormat};
 
 const ANALYSIS: &str = include_str!("../../tests/stored/analysis-1.json");
 const SYNTHESIS: &str = include_str!("../../tests/stored/synthesis-1.json");
 const HARDENING: &str = include_str!("../../tests/stored/hardening-1.json");
 const COMPARISON: &str = include_str!("../../tests/stored/comparison-1.json");
 
-fn read(text: &str) -> Result<Stored> {
-    Stored::of(&DataFile::new("r.json", text)?)
+fn read(text: &str) -> Result<StoredResult> {
+    StoredResult::of(&DataFile::new("r.json", text)?)
 }
 
-fn written(stored: &Stored) -> String {
-    let mut out = Vec::new();
-    match stored {
-        Stored::Analysis(analysis) => report::json(&mut out, analysis),
-        Stored::Synthesis(synthesis) => report::json(&mut out, synthesis),
-        Stored::Hardening(hardening) => report::json(&mut out, hardening),
-        Stored::Comparison(comparison) => report::json(&mut out, comparison),
-    }
-    .unwrap();
-    String::from_utf8(out).unwrap()
+fn written(stored: &StoredResult) -> String {
+    stored.to_report(&ReportFormat::Json.into()).unwrap()
 }
 
 fn value(text: &str) -> Value {

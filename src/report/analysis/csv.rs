@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::cycles_csv;
 use crate::analysis::result::Analysis;
-use crate::report::table::{csv_io_error, csv_text};
+use crate::report::csv::{csv_io_error, csv_text};
 
 const SAMPLED: [&str; 5] = ["p_one", "observability", "exposed", "observed", "control"];
 

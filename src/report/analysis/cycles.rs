@@ -3,8 +3,8 @@
 use crate::analysis::Start;
 use crate::analysis::result::{Analysis, Interval, Outcomes, Register, Sequential, SettingsUsed};
 use crate::base::wording::{counted, list};
+use crate::report::document::{Fact, ReportTable, Section};
 use crate::report::figures::figure;
-use crate::report::layout::{Fact, Section, Table};
 
 /// The line of the heading that says how flips were followed, if they were.
 pub fn fact(settings: &SettingsUsed, registers: &[Register]) -> Option<Fact> {
@@ -58,8 +58,8 @@ pub fn totals(analysis: &Analysis) -> Option<Section> {
     let rows = ["gates (SET)", "registers (SEU)"].into_iter().zip(both(totals));
     let rows = rows.map(|(name, [failure, latent])| vec![name.to_owned(), failure, latent]);
     let meaning = "A failure reaches an output. A latent error is still in the state at the end.";
-    let table = Table::new(&["<", "failure", "latent"], rows);
-    Some(Section::new(title, table).remarking([meaning.to_owned()]))
+    let table = ReportTable::new(&["<", "failure", "latent"], rows);
+    Some(Section::new(title, table).with_remarks([meaning.to_owned()]))
 }
 
 pub fn modules(analysis: &Analysis, most: usize) -> Option<Section> {
@@ -73,5 +73,5 @@ pub fn modules(analysis: &Analysis, most: usize) -> Option<Section> {
         [path.clone()].into_iter().chain(both(totals).into_iter().flatten()).collect()
     });
     let headings = ["<instance", "gates: failure", "latent", "registers: failure", "latent"];
-    Section::of_worst("Modules over those cycles", Table::new(&headings, rows), modules.len())
+    Section::of_worst("Modules over those cycles", ReportTable::new(&headings, rows), modules.len())
 }

@@ -1,7 +1,7 @@
 //! What the CSV of an analysis gains when flips are followed: columns, and rows besides the gates'.
 
 use crate::analysis::result::{Analysis, Interval, Outcomes};
-use crate::report::table::csv_text;
+use crate::report::csv::csv_text;
 
 /// The columns that come last.
 pub const HEADINGS: [&str; 7] =

@@ -2,8 +2,8 @@
 
 use crate::analysis::result::{Analysis, LevelIntervals, Levels};
 use crate::base::units::grouped;
+use crate::report::document::{ReportTable, Section};
 use crate::report::figures::{figure, percent};
-use crate::report::layout::{Section, Table};
 
 fn levels(totals: Levels, intervals: Option<LevelIntervals>) -> [String; 3] {
     [
@@ -44,8 +44,8 @@ pub fn totals(analysis: &Analysis) -> Section {
         let bound = figure(bound.observed, interval);
         format!("If a pulse must cover the whole window, observed ν is {bound}.")
     });
-    let table = Table::new(&["<level", "static", "dynamic ν", "<counts"], rows);
-    Section::new("Cross-section", table).remarking(bound)
+    let table = ReportTable::new(&["<level", "static", "dynamic ν", "<counts"], rows);
+    Section::new("Cross-section", table).with_remarks(bound)
 }
 
 pub fn gate_types(analysis: &Analysis, most: usize) -> Option<Section> {
@@ -63,7 +63,7 @@ pub fn gate_types(analysis: &Analysis, most: usize) -> Option<Section> {
         row
     });
     let headings = ["<type", "count", "dangerous", "isolated", "exposed", "observed", "share"];
-    Section::of_worst("Gate types", Table::new(&headings, rows), analysis.gate_types.len())
+    Section::of_worst("Gate types", ReportTable::new(&headings, rows), analysis.gate_types.len())
 }
 
 pub fn modules(analysis: &Analysis, most: usize) -> Option<Section> {
@@ -84,7 +84,7 @@ pub fn modules(analysis: &Analysis, most: usize) -> Option<Section> {
     let mut headings = vec!["<instance", "<module", "gates", "observed", "share"];
     headings.extend(analysis.seu.map(|_| "seu"));
     headings.extend(analysis.control.map(|_| "control"));
-    Section::of_worst("Modules", Table::new(&headings, rows), analysis.modules.len())
+    Section::of_worst("Modules", ReportTable::new(&headings, rows), analysis.modules.len())
 }
 
 pub fn black_boxes(analysis: &Analysis, most: usize) -> Option<Section> {
@@ -98,5 +98,5 @@ pub fn black_boxes(analysis: &Analysis, most: usize) -> Option<Section> {
         let [inputs, outputs] = [boxed.pins.len() - outputs, outputs].map(|n| grouped(n as u64));
         vec![boxed.instance.clone(), boxed.cell.clone(), inputs, outputs]
     });
-    Some(Section::new(title, Table::new(&["<instance", "<cell", "inputs", "outputs"], rows)))
+    Some(Section::new(title, ReportTable::new(&["<instance", "<cell", "inputs", "outputs"], rows)))
 }

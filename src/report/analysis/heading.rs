@@ -3,9 +3,9 @@
 use super::{cycles, rates};
 use crate::analysis::result::{Analysis, DesignSummary, SettingsUsed, Stop};
 use crate::analysis::{Method, Weight};
+use crate::report::document::Fact;
 use crate::report::facts;
 use crate::report::figures::count;
-use crate::report::layout::Fact;
 
 pub fn facts(analysis: &Analysis) -> Vec<Fact> {
     let Analysis { design, settings, .. } = analysis;

@@ -8,12 +8,10 @@ pub mod heading;
 pub mod rates;
 pub mod sites;
 
-use std::io::{self, Write};
-
 pub use self::csv::analysis_csv;
+use super::document::{Document, Section};
 use super::facts::assumed_holds;
 use super::figures::count;
-use super::layout::{self, Section};
 use crate::analysis::result::Analysis;
 
 /// The rows of the other tables and lists, unless more gates than the default are asked for.
@@ -22,8 +20,8 @@ const SHORT_LIST: usize = 5;
 /// The number of gates listed by default.
 pub const WORST: usize = 10;
 
-/// Writes a report that fits a screen, with the `worst` worst gates.
-pub fn analysis_text(out: &mut impl Write, analysis: &Analysis, worst: usize) -> io::Result<()> {
+/// A report that fits a screen, with the `worst` worst gates.
+pub fn document(analysis: &Analysis, worst: usize) -> Document {
     let longer = if worst > WORST { worst } else { 0 };
     let few = SHORT_LIST.max(longer);
     let mut notes = notes(analysis);
@@ -47,7 +45,7 @@ pub fn analysis_text(out: &mut impl Write, analysis: &Analysis, worst: usize) ->
         groups::black_boxes(analysis, few),
         Section::notes(notes),
     ];
-    layout::text(out, heading::facts(analysis), sections.into_iter().flatten())
+    Document::new(heading::facts(analysis), sections.into_iter().flatten())
 }
 
 /// What was skipped or assumed in the ordinary way.

@@ -2,9 +2,9 @@
 
 use crate::analysis::result::{Analysis, EnvironmentUsed, Interval, Parts, Rates};
 use crate::base::units::{self, duration, significant};
+use crate::report::document::{ReportTable, Section};
 use crate::report::facts::environment;
 use crate::report::figures::{figure, quantity};
-use crate::report::layout::{Section, Table};
 
 pub const PARTS: [&str; 4] = ["total", "gates (SET)", "registers (SEU)", "control, at most"];
 
@@ -19,8 +19,8 @@ fn row(label: String, parts: Parts, intervals: Option<Parts<Interval>>) -> Vec<S
     ]
 }
 
-fn parts_table(label: &str, rows: impl IntoIterator<Item = Vec<String>>) -> Table {
-    Table::new(&[&[label][..], &PARTS].concat(), rows)
+fn parts_table(label: &str, rows: impl IntoIterator<Item = Vec<String>>) -> ReportTable {
+    ReportTable::new(&[&[label][..], &PARTS].concat(), rows)
 }
 
 fn parts<T>(Rates { set, seu, control, total, .. }: Rates<T>) -> Parts<T> {
@@ -72,7 +72,7 @@ pub fn totals(analysis: &Analysis) -> Option<Section> {
         failures.map(|of| row("FIT, failures alone".to_owned(), of.fit, of.fit_intervals));
     let table = parts_table("<", rows.chain(failures).chain(shares));
     let remarks = vec![format!("Mean time to upset: {}", mean_time(analysis)?)];
-    Some(Section { title, lead, table, remarks })
+    Some(Section { title, lead, table, remarks, ..Section::default() })
 }
 
 /// The mean time to upset, with its interval.
@@ -100,7 +100,7 @@ pub fn modules(analysis: &Analysis, most: usize) -> Option<Section> {
         row.push(rates.mean_time_to_upset_h.map_or("-".to_owned(), duration));
         row
     });
-    let table = Table::new(&[&["<instance"][..], &PARTS, &["mean time"]].concat(), rows);
+    let table = ReportTable::new(&[&["<instance"][..], &PARTS, &["mean time"]].concat(), rows);
     Section::of_worst("Modules' rates in FIT", table, rated.len())
 }
 
@@ -120,6 +120,7 @@ pub fn against_clock(analysis: &Analysis) -> Option<Section> {
         ]
     });
     let headings = [Some("clock"), Some("observed ν"), analysis.fit.map(|_| "total FIT")];
-    let section = || Section::new("Against the clock", Table::of_some(headings, rows));
+    let section =
+        || Section::new("Against the clock", ReportTable::with_optional_columns(headings, rows));
     (!analysis.clocks.is_empty()).then(section)
 }

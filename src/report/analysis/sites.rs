@@ -4,8 +4,8 @@ use super::cycles;
 use crate::analysis::result::{Analysis, Gate, Outcomes, Register};
 use crate::analysis::{Strike, Weight};
 use crate::base::units::significant;
+use crate::report::document::{ReportTable, Section};
 use crate::report::figures::{figure, percent};
-use crate::report::layout::{Section, Table};
 
 /// Where the flips of a table's gates count.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -59,7 +59,7 @@ pub fn control_registers(analysis: &Analysis, most: usize) -> Option<Section> {
         ]
     });
     let title = "Clock and reset registers to fix first";
-    Section::of_worst(title, Table::of_some(headings, rows), all.len())
+    Section::of_worst(title, ReportTable::with_optional_columns(headings, rows), all.len())
 }
 
 /// The places among `gates` of those whose flip reaches a clock or reset pin, worst first.
@@ -107,7 +107,7 @@ fn is_weighted(analysis: &Analysis) -> bool {
 }
 
 /// A `wide` table has the columns too that a terminal has no room for.
-pub fn gate_table(analysis: &Analysis, gates: &[&Gate], pins: Pins, wide: bool) -> Table {
+pub fn gate_table(analysis: &Analysis, gates: &[&Gate], pins: Pins, wide: bool) -> ReportTable {
     // The directories would only repeat the command line, unless they tell files apart.
     let several_files = analysis.gates.windows(2).any(|pair| pair[0].file != pair[1].file);
     let source = |gate: &Gate| {
@@ -163,10 +163,10 @@ pub fn gate_table(analysis: &Analysis, gates: &[&Gate], pins: Pins, wide: bool) 
             source(gate).unwrap_or_default(),
         ]
     });
-    Table::of_some(headings, rows)
+    ReportTable::with_optional_columns(headings, rows)
 }
 
-pub fn register_table(analysis: &Analysis, registers: &[Register]) -> Table {
+pub fn register_table(analysis: &Analysis, registers: &[Register]) -> ReportTable {
     let headings = [
         Some("<net"),
         registers.iter().any(|register| register.instance.is_some()).then_some("<instance"),
@@ -193,5 +193,5 @@ pub fn register_table(analysis: &Analysis, registers: &[Register]) -> Table {
             percent(part, total),
         ]
     });
-    Table::of_some(headings, rows)
+    ReportTable::with_optional_columns(headings, rows)
 }

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use crate::analysis::result::Interval;
 use crate::compare::result::{Comparison, Figure};
-use crate::report::table::{csv_io_error, csv_text};
+use crate::report::csv::{csv_io_error, csv_text};
 
 const HEADINGS: &str = "table,name,measure,old,old_low,old_high,new,new_low,new_high,\
     change,change_low,change_high,noise,relative,of_total,verdict,outcome,\

@@ -5,8 +5,8 @@ use std::io::{self, Write};
 use super::words;
 use crate::base::wording::printable;
 use crate::compare::result::{Comparison, Row};
+use crate::report::document::ReportTable;
 use crate::report::figures::count;
-use crate::report::layout::Table;
 
 /// These two keep any report below the 65,536 characters that a comment on GitHub may have.
 const MOST_ROWS: usize = 25;
@@ -52,7 +52,7 @@ fn rows<'a>(
     noun: Option<&str>,
     rows: impl IntoIterator<Item = &'a Row>,
 ) -> io::Result<()> {
-    let Table { headings, rows } = words::table(noun, rows, &name);
+    let ReportTable { headings, rows } = words::table(noun, rows, &name);
     let rule = headings.iter().map(|heading| if heading.starts_with('<') { "---" } else { "--:" });
     let rule = rule.map(String::from).collect();
     let headings = headings.iter().map(|heading| heading.trim_start_matches('<').into()).collect();

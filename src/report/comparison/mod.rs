@@ -4,22 +4,16 @@ mod csv;
 mod markdown;
 pub mod words;
 
-use std::io::{self, Write};
-
 pub use self::csv::comparison_csv;
 pub use self::markdown::comparison_markdown;
 use super::analysis::cycles;
+use super::document::{Document, Fact, Section};
 use super::facts;
 use super::figures::count;
-use super::layout::{self, Fact, Section};
 use crate::compare::result::{Comparison, Table};
 
-/// Writes a report that fits a screen, with at most `most` rows in each table below the totals.
-pub fn comparison_text(
-    out: &mut impl Write,
-    comparison: &Comparison,
-    most: usize,
-) -> io::Result<()> {
+/// A report that fits a screen, with at most `most` rows in each table below the totals.
+pub fn document(comparison: &Comparison, most: usize) -> Document {
     let check = words::check_line(comparison, &str::to_owned);
     let mut lines = vec![Fact::new("Verdict", words::headline(comparison))];
     lines.extend(check.map(|line| Fact::new("Check", line)));
@@ -27,7 +21,7 @@ pub fn comparison_text(
     lines.extend(facts::resets(&comparison.settings));
     let others = words::tables(comparison).map(|(title, noun, of)| section(title, noun, of, most));
     let notes = Section::notes(words::notes(comparison).map(str::to_owned).collect());
-    layout::text(out, lines, [totals(comparison)].into_iter().chain(others).chain(notes))
+    Document::new(lines, [totals(comparison)].into_iter().chain(others).chain(notes))
 }
 
 /// The two results, and the model that they share.
@@ -53,5 +47,5 @@ pub fn section(title: &str, noun: &str, table: &Table, most: usize) -> Section {
     let rows = (!shown.is_empty()).then(|| words::table(Some(noun), shown, &str::to_owned));
     let more = (table.rows.len() - shown.len()).saturating_add(table.left_out);
     Section { lead: vec![words::tally(table)], ..Section::new(title, rows.unwrap_or_default()) }
-        .remarking((more > 0).then(|| format!("and {}", count(more, "more row"))))
+        .with_remarks((more > 0).then(|| format!("and {}", count(more, "more row"))))
 }

@@ -5,8 +5,8 @@
 use crate::analysis::result::Interval;
 use crate::base::units::{grouped, significant};
 use crate::compare::result::{Comparison, Figure, Outcome, Row, Side, Table, Verdict};
+use crate::report::document::ReportTable;
 use crate::report::figures::{count, figure};
-use crate::report::layout;
 
 /// The most figures that a sentence names.
 const NAMED: usize = 3;
@@ -155,7 +155,7 @@ pub fn table<'a>(
     noun: Option<&str>,
     rows: impl IntoIterator<Item = &'a Row>,
     quote: Quote,
-) -> layout::Table {
+) -> ReportTable {
     let noun = noun.map(|noun| format!("<{noun}"));
     let headings = [
         noun.as_deref(),
@@ -167,7 +167,7 @@ pub fn table<'a>(
         noun.as_ref().map(|_| "of total"),
         Some("<verdict"),
     ];
-    layout::Table::of_some(headings, rows.into_iter().map(|row| cells(row, quote)))
+    ReportTable::with_optional_columns(headings, rows.into_iter().map(|row| cells(row, quote)))
 }
 
 fn cells(row: &Row, quote: Quote) -> [String; 8] {

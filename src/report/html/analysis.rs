@@ -10,9 +10,9 @@ use super::{concentration, explorer, modules};
 use crate::analysis::result::{Analysis, Interval, Parts, Sequential};
 use crate::base::units::{grouped, significant};
 use crate::report::analysis::{cycles, groups, heading, notes, rates, sites};
+use crate::report::document::Fact;
 use crate::report::facts;
 use crate::report::figures::{count, figure};
-use crate::report::layout::Fact;
 use crate::report::plot::{Axis, Bars, Plot, Scale, Series, Style};
 
 pub fn analysis_html(out: &mut impl Write, analysis: &Analysis) -> io::Result<()> {

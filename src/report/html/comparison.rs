@@ -10,9 +10,9 @@ use crate::base::units::{self, grouped};
 use crate::compare::result::{Comparison, Figure, Measure, Row, Table, Verdict};
 use crate::report::analysis::heading;
 use crate::report::comparison::{self as report, words};
+use crate::report::document::Section;
 use crate::report::facts;
 use crate::report::figures::{figure, quantity};
-use crate::report::layout::Section;
 use crate::report::plot::Bars;
 
 const CARDS: usize = 8;

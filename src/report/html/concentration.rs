@@ -6,8 +6,8 @@ use super::parts::{HALF, picture, shown};
 use crate::analysis::result::Analysis;
 use crate::base::units::grouped;
 use crate::report::analysis::sites::{Pins, gate_part, register_part};
+use crate::report::document::{ReportTable, Section};
 use crate::report::figures::percent;
-use crate::report::layout::{Section, Table};
 use crate::report::plot::{Axis, Plot, Scale, Series, Style};
 
 /// The curve has a point wherever either coordinate has moved by this much.
@@ -95,8 +95,8 @@ pub fn chapter(analysis: &Analysis) -> Option<Markup> {
         None => "The shares are exact.",
     };
     let table =
-        Section::new("The fewest that carry a share", Table::new(&headings, MARKS.map(row)))
-            .remarking([format!("Each counts with {counted}. {basis}")]);
+        Section::new("The fewest that carry a share", ReportTable::new(&headings, MARKS.map(row)))
+            .with_remarks([format!("Each counts with {counted}. {basis}")]);
     Some(html! { div.pair { (picture(&plot.svg(HALF), "")) (shown([table])) } })
 }
 

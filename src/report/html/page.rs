@@ -6,8 +6,8 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use super::parts::{self, Card, ROWS, name, prose};
 use crate::analysis::result::FileDigest;
+use crate::report::document::{Fact, ReportTable};
 use crate::report::figures::count;
-use crate::report::layout::{Fact, Table};
 
 /// The browser may fetch nothing, whatever the page holds.
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; \
@@ -107,7 +107,8 @@ impl Page<'_> {
 
     fn record(&self) -> Markup {
         let row = |file: &&FileDigest| vec![file.path.clone(), file.sha256.clone()];
-        let files = Table::new(&["<input file", "<SHA-256"], self.files.iter().take(ROWS).map(row));
+        let files =
+            ReportTable::new(&["<input file", "<SHA-256"], self.files.iter().take(ROWS).map(row));
         let more = |all: usize, noun| {
             html! { @if all > ROWS { p.remark { "This page leaves out " (count(all - ROWS, noun)) "." } } }
         };

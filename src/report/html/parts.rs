@@ -4,8 +4,8 @@ use maud::{Markup, html};
 
 use crate::analysis::result::Interval;
 use crate::base::units::grouped;
+use crate::report::document::{ReportTable, Section};
 use crate::report::figures::{clipped, count, figure};
-use crate::report::layout::{Section, Table};
 
 /// The most rows of a table or list that is written out. With the limits on the length of a name
 /// and of a sentence, this bounds a page's size.
@@ -84,7 +84,7 @@ fn thousands(text: &str) -> String {
     text.split(' ').map(word).collect::<Vec<_>>().join(" ")
 }
 
-pub fn table(Table { headings, rows }: &Table) -> Markup {
+pub fn table(ReportTable { headings, rows }: &ReportTable) -> Markup {
     let class = |heading: &String| heading.starts_with('<').then_some("words");
     html! {
         div.scroll {

@@ -6,9 +6,9 @@ use serde::Serialize;
 
 use crate::analysis::result::{Analysis, Nets, Outcomes};
 use crate::report::analysis::sites::{self, Pins, gate_part, register_part};
+use crate::report::document::ReportTable;
 use crate::report::figures::{figure, percent};
 use crate::report::html::parts::{heat, name};
-use crate::report::layout::Table;
 
 /// The rest of a page takes well under a megabyte for any real design.
 const BYTES: usize = 7_000_000;
@@ -29,7 +29,7 @@ pub struct Data {
 #[derive(Serialize)]
 pub struct List {
     pub name: &'static str,
-    /// As in a [`Table`].
+    /// As in a [`ReportTable`].
     headings: Vec<String>,
     /// The number of its net, which stands for the first cell, that of its scope, and the other cells.
     pub rows: Vec<(usize, usize, Vec<String>)>,
@@ -174,7 +174,7 @@ impl<'a> Builder<'a> {
     fn list(
         &mut self,
         (list_name, all): (&'static str, usize),
-        (sites, table): (&[Site], Table),
+        (sites, table): (&[Site], ReportTable),
         part: &dyn Fn(Site) -> (f64, f64),
         limit: usize,
     ) -> List {

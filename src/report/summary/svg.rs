@@ -2,18 +2,22 @@
 
 use std::io::{self, Write};
 
-use super::{Summary, Table};
 use crate::reliability::Unit;
+use crate::reliability::summary::{Summary, SummaryTable};
 use crate::report::plot::{Axis, Plot, Scale, Series, Style};
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Opt, Result, message};
 
-fn plotted_columns(summary: &Summary, sweep: &Table) -> Vec<usize> {
+fn plotted_columns(summary: &Summary, sweep: &SummaryTable) -> Vec<usize> {
     let position = |key: &String| sweep.fields.iter().position(|field| field.key == *key);
     summary.plotted.1.iter().filter_map(position).collect()
 }
 
 /// Refuses figures that one axis cannot show.
-pub fn check_plot(summary: &Summary, sweep: &Table) -> Result<()> {
+pub fn check_plot(summary: &Summary) -> Result<()> {
+    let Some(sweep) = summary.tables.first() else {
+        let remedy = message!["add ", Opt::Sweep.with("NAME=FROM..TO")];
+        return Err(Error::new(ErrorKind::Options, "there is no sweep to plot", remedy));
+    };
     let columns = plotted_columns(summary, sweep);
     for pair in columns.windows(2) {
         let [a, b] = [0, 1].map(|at| &sweep.fields[pair[at]]);
@@ -30,14 +34,24 @@ pub fn check_plot(summary: &Summary, sweep: &Table) -> Result<()> {
         return Err(Error::new(
             ErrorKind::Options,
             cause,
-            "see why with `--format text`, or `--show` other figures",
+            message![
+                "see why with ",
+                Opt::Format.with("text"),
+                ", or ",
+                Opt::Show,
+                " other figures"
+            ],
         ));
     }
     Ok(())
 }
 
 /// Plots the columns that `summary` names against the first column of `sweep`.
-pub fn summary_svg(out: &mut impl Write, summary: &Summary, sweep: &Table) -> io::Result<()> {
+pub fn summary_svg(
+    out: &mut impl Write,
+    summary: &Summary,
+    sweep: &SummaryTable,
+) -> io::Result<()> {
     let (label, columns) = (&summary.plotted.0, plotted_columns(summary, sweep));
     let values = |column: usize| sweep.rows.iter().map(move |row| row[column].number());
     let axis = |label: &str, columns: &[usize]| {

@@ -4,8 +4,8 @@ use std::io::{self, Write};
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
-use super::{Field, Summary, Value};
-use crate::report::table::{csv_io_error, csv_text};
+use crate::reliability::summary::{Field, Summary, Value};
+use crate::report::csv::{csv_text, write_csv};
 use crate::result::{FileDigest, Quantity};
 
 const SCHEMA: u32 = 1;
@@ -52,14 +52,10 @@ pub fn summary_csv(out: &mut impl Write, summary: &Summary) -> io::Result<()> {
         Some(table) => (&table.fields, &table.rows[..]),
         None => (&fields, std::slice::from_ref(&figures)),
     };
-    let mut csv = csv::Writer::from_writer(out);
-    csv.write_record(fields.iter().map(|f| csv_text(&f.key).into_owned())).map_err(csv_io_error)?;
-    for row in rows {
-        let guarded = row.iter().map(|value| match value {
-            Value::Text(text) => Value::from(&*csv_text(text)),
-            other => other.clone(),
-        });
-        csv.serialize(guarded.collect::<Vec<_>>()).map_err(csv_io_error)?;
-    }
-    csv.flush()
+    let guarded = |value: &Value| match value {
+        Value::Text(text) => Value::from(&*csv_text(text)),
+        other => other.clone(),
+    };
+    let rows = rows.iter().map(|row| row.iter().map(guarded).collect::<Vec<_>>());
+    write_csv(out, fields.iter().map(|field| csv_text(&field.key).into_owned()), rows)
 }

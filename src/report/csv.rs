@@ -1,0 +1,36 @@
+//! Writes CSV in which a spreadsheet takes no name for a formula.
+
+use std::borrow::Cow;
+use std::io::{self, Write};
+
+use serde::Serialize;
+
+/// Writes the `headings`, and then each of `rows`. Tuples and arrays in a row are flattened.
+pub fn write_csv(
+    out: &mut impl Write,
+    headings: impl IntoIterator<Item = impl AsRef<[u8]>>,
+    rows: impl IntoIterator<Item = impl Serialize>,
+) -> io::Result<()> {
+    let mut table = csv::WriterBuilder::new().has_headers(false).from_writer(out);
+    table.write_record(headings).map_err(csv_io_error)?;
+    rows.into_iter().try_for_each(|row| table.serialize(row)).map_err(csv_io_error)?;
+    table.flush()
+}
+
+/// `name` as a CSV field that no spreadsheet takes for a formula. A name that starts with the
+/// guarding apostrophe gets one too, so that dropping one always gives the name back.
+pub fn csv_text(name: &str) -> Cow<'_, str> {
+    if name.starts_with(['=', '+', '-', '@', '\t', '\r', '\'']) {
+        format!("'{name}").into()
+    } else {
+        name.into()
+    }
+}
+
+/// The I/O error inside a CSV error, so that a closed pipe is still recognised as one.
+pub fn csv_io_error(error: csv::Error) -> io::Error {
+    match error.into_kind() {
+        csv::ErrorKind::Io(error) => error,
+        other => io::Error::other(format!("{other:?}")),
+    }
+}

@@ -1,0 +1,62 @@
+//! The formats of the four results that can be stored and read back.
+
+use std::io::{self, Write};
+
+use super::format::{Report, ReportFormat, ReportOptions, impl_report};
+use super::{analysis, comparison, hardening, html, json, synthesis, synthesis_csv};
+use crate::compare::result::Comparison;
+use crate::harden::result::Hardening;
+use crate::stored::StoredResult;
+use crate::synth::result::Synthesis;
+use crate::{Analysis, Result};
+
+impl_report!(Analysis, |result, out, options| {
+    Text => analysis::document(result, options.worst).write_text(out),
+    Json => json(out, result),
+    Csv => analysis::analysis_csv(out, result),
+    Html => html::analysis_html(out, result),
+});
+
+impl_report!(Synthesis, |result, out, _| {
+    Text => synthesis::document(result).write_text(out),
+    Json => json(out, result),
+    Csv => synthesis_csv::synthesis_csv(out, result),
+    Html => html::synthesis_html(out, result),
+});
+
+impl_report!(Hardening, |result, out, _| {
+    Text => hardening::document(result).write_text(out),
+    Json => json(out, result),
+    Html => html::hardening_html(out, result),
+});
+
+impl_report!(Comparison, |result, out, options| {
+    Text => comparison::document(result, options.worst).write_text(out),
+    Json => json(out, result),
+    Csv => comparison::comparison_csv(out, result),
+    Html => html::comparison_html(out, result),
+    Markdown => comparison::comparison_markdown(out, result, options.worst),
+});
+
+impl Report for StoredResult {
+    /// Those that any kind has. `check_report` goes by the kind at hand.
+    const FORMATS: &'static [ReportFormat] = Comparison::FORMATS;
+
+    fn check_report(&self, format: ReportFormat) -> Result<()> {
+        match self {
+            Self::Analysis(result) => result.check_report(format),
+            Self::Synthesis(result) => result.check_report(format),
+            Self::Hardening(result) => result.check_report(format),
+            Self::Comparison(result) => result.check_report(format),
+        }
+    }
+
+    fn write_report(&self, out: &mut impl Write, options: &ReportOptions) -> io::Result<()> {
+        match self {
+            Self::Analysis(result) => result.write_report(out, options),
+            Self::Synthesis(result) => result.write_report(out, options),
+            Self::Hardening(result) => result.write_report(out, options),
+            Self::Comparison(result) => result.write_report(out, options),
+        }
+    }
+}
