@@ -1,4 +1,4 @@
-//! Turns one of the library's enums into the possible values of a flag.
+//! Makes a flag's values of one of the library's enums.
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use strum::{EnumMessage, VariantArray};
