@@ -1,4 +1,4 @@
-//! One cell's upset rate in some environments, from its Weibull curve.
+//! The result of the model of one cell's upset rate, as plain data.
 
 use serde::Serialize;
 

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Tmr, TmrNode};
 use crate::result::{Analysis, Module, Rates};
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Opt, Result, message};
 
 /// Which upsets fail the copy of a node in which they happen.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,12 +31,13 @@ impl DesignRates {
     /// Refuses an analysis that has no rates.
     pub fn of(analysis: &Analysis, masking: Masking) -> Result<Self> {
         let rates = analysis.rate_per_h.as_ref().ok_or_else(|| {
-            Error::new(
-                ErrorKind::Options,
-                format!("the analysis of `{}` has no rates", analysis.design.name),
-                "run `ionsight analyze` again with a flux and an area, as in \
-                 `--flux 13/cm2/h --sensitive-area 2um2`, or with `--tech` and `--environment`",
-            )
+            let cause = format!("the analysis of `{}` has no rates", analysis.design.name);
+            let remedy = message![
+                "run `ionsight analyze` again with a flux and an area, as in ",
+                vec![Opt::Flux.with("13/cm2/h"), Opt::SensitiveArea.with("2um2")],
+                message![", or with ", Opt::Tech, " and ", Opt::Environment],
+            ];
+            Error::new(ErrorKind::Mismatch, cause, remedy)
         })?;
         let Analysis { unmasked_rate_per_h, settings, .. } = analysis;
         let is_plain = settings.technology.is_none()
@@ -44,7 +45,7 @@ impl DesignRates {
         if unmasked_rate_per_h.is_none() && !is_plain {
             let cause = format!("the analysis of `{}` has no unmasked rates", analysis.design.name);
             return Err(Error::new(
-                ErrorKind::Options,
+                ErrorKind::Unsupported,
                 cause,
                 "run `ionsight analyze` again with this release",
             ));

@@ -3,6 +3,8 @@
 //! Rates are per hour, times are in hours and doses in rad. A value that is negative, not finite
 //! or outside 1e-60 to 1e60 gives an [`Error`](crate::Error). `docs/reliability.md` has the formulas.
 //!
+//! These are the bare formulas. [`model`](crate::model) evaluates them with sweeps and a report.
+//!
 //! ```
 //! use ionsight::reliability::{Scrub, Code, Tmr, TmrNode, mission};
 //!
@@ -16,11 +18,16 @@
 //! # Ok::<(), ionsight::Error>(())
 //! ```
 
+// `tmr`, `scrub`, `memory` and `dose` have the formulas of one model each, and `system` adds parts
+// in series. `design` turns an analysis into TMR nodes, and `files` reads networks, systems and
+// dose curves. `numeric` keeps tiny probabilities precise, and `unit` parses and shows values.
+// `model` has the commands, whose results are a `summary` or a `cell_rate`.
 pub(crate) mod cell_rate;
 mod design;
 mod dose;
-pub(crate) mod files;
+mod files;
 mod memory;
+pub(crate) mod model;
 mod numeric;
 mod scrub;
 pub(crate) mod summary;
@@ -36,4 +43,4 @@ pub use numeric::Longest;
 pub use scrub::{Code, Scrub};
 pub use system::{Mission, mission};
 pub use tmr::{Tmr, TmrFigures, TmrNode};
-pub(crate) use unit::Unit;
+pub use unit::Unit;

@@ -4,6 +4,7 @@
 //! once for all models.
 
 use super::Unit;
+use crate::Opt;
 use crate::netlist::InputFile;
 
 /// The name and unit of a figure or a column.
@@ -148,13 +149,18 @@ pub struct Summary {
     /// The label of a plot's vertical axis, and the keys of the figures that it shows.
     pub(crate) plotted: (String, Vec<String>),
     /// The parameter and the range that a plot runs over unless a sweep is given.
-    pub(crate) span: Option<(&'static str, [f64; 2])>,
+    pub(crate) span: Option<(Opt, [f64; 2])>,
 }
 
 impl Summary {
     /// The figure that JSON calls `key`, if there is one and it is a number.
     pub fn number(&self, key: &str) -> Option<f64> {
         self.figures.iter().find(|(field, _)| field.key == key)?.1.number()
+    }
+
+    /// The paths of the files that the model was read from.
+    pub fn paths(&self) -> Vec<&str> {
+        self.files.iter().map(|file| &*file.path).collect()
     }
 
     pub(crate) fn new(model: &'static str, title: impl Into<String>) -> Self {

@@ -11,9 +11,13 @@ pub(super) fn without_material(text: &str) -> &str {
     if is_known { rest.trim_end() } else { text }
 }
 
+/// The kind of a value, which sets its base unit and how it is shown.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Unit {
+    /// A number without a unit, or a text.
     Plain,
+    /// A whole number.
     Count,
     /// A probability, which may be tiny.
     Fraction,
@@ -23,16 +27,21 @@ pub enum Unit {
     Reliability,
     /// A fraction that is shown as a percentage.
     Share,
+    /// A rate, per hour.
     PerHour,
+    /// A time, in hours.
     Hours,
+    /// A dose, in rad.
     Rad,
+    /// An area, in cm².
     Area,
+    /// A particle flux, per cm² and hour.
     Flux,
 }
 
 impl Unit {
     /// The value of `text` in the base unit. It is finite and not negative.
-    pub fn parse(self, text: &str) -> Result<f64, String> {
+    pub(crate) fn parse(self, text: &str) -> Result<f64, String> {
         let number = text.trim().parse::<f64>().ok().filter(|n| n.is_sign_positive() && *n < MOST);
         let or = |value: Option<f64>, form: &str| value.ok_or_else(|| form.to_owned());
         match self {
@@ -56,7 +65,7 @@ impl Unit {
     }
 
     /// `value` for people, with its unit.
-    pub fn show(self, value: f64, digits: usize) -> String {
+    pub(crate) fn show(self, value: f64, digits: usize) -> String {
         match self {
             Self::Count if value < MOST => units::grouped(value as u64),
             Self::Plain | Self::Count | Self::Fraction | Self::Degree => significant(value, digits),
@@ -71,7 +80,7 @@ impl Unit {
     }
 
     /// The ending that names the base unit in a key of JSON or CSV.
-    pub fn suffix(self) -> &'static str {
+    pub(crate) fn suffix(self) -> &'static str {
         match self {
             Self::PerHour => "_per_h",
             Self::Hours => "_h",
@@ -83,7 +92,7 @@ impl Unit {
     }
 
     /// The name and size of the unit for an axis that runs up to `highest`.
-    pub fn on_axis(self, highest: f64) -> Option<(&'static str, f64)> {
+    pub(crate) fn on_axis(self, highest: f64) -> Option<(&'static str, f64)> {
         Some(match self {
             Self::PerHour => ("per hour", 1.0),
             Self::Hours if highest <= 1.0 => ("s", 1.0 / 3600.0),

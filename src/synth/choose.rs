@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::Options;
+use super::SynthOptions;
 use super::result::{Candidate, Figures, Picks};
 
 /// Most cell libraries have no wider gate.
@@ -22,10 +22,10 @@ fn best_by<'a>(
     rows.min_by(|a, b| by(&total, a, b))
 }
 
-impl Options {
+impl SynthOptions {
     /// The total that is minimized.
-    pub fn total(&self, figures: &Figures) -> f64 {
-        self.total_of(figures, self.weighted)
+    pub(super) fn total(&self, figures: &Figures) -> f64 {
+        self.total_of(figures, self.is_weighted())
     }
 
     /// The figure to rank by. A sample that saw nothing, and stays as it is, gives only a bound.
@@ -42,17 +42,20 @@ impl Options {
         is_unseen.then_some(if weighted { intervals.weighted[1] } else { plain })
     }
 
-    pub fn best<'a>(&self, rows: impl Iterator<Item = &'a Candidate>) -> Option<&'a Candidate> {
+    pub(super) fn best<'a>(
+        &self,
+        rows: impl Iterator<Item = &'a Candidate>,
+    ) -> Option<&'a Candidate> {
         best_by(|figures| self.total(figures), rows)
     }
 
-    pub fn asks_for(&self, row: &Candidate) -> bool {
+    pub(super) fn asks_for(&self, row: &Candidate) -> bool {
         self.fan_ins.all().contains(&row.fan_in)
     }
 
     /// The picks among `rows`, which hold every limit from 2 up. `widest` is the most inputs that
     /// a gate of the chosen form could have.
-    pub fn picks(&self, rows: &[Candidate], chosen: &Candidate, widest: usize) -> Picks {
+    pub(super) fn picks(&self, rows: &[Candidate], chosen: &Candidate, widest: usize) -> Picks {
         let asked = || rows.iter().filter(|row| self.asks_for(row));
         let within = |limit| self.best(rows.iter().filter(|row| row.fan_in <= limit)).cloned();
         let alike = asked().filter(|row| (row.form, row.basis) == (chosen.form, chosen.basis));

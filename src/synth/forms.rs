@@ -6,7 +6,7 @@ use super::function::{Form, Specification, TooLarge};
 use super::result::FormSummary;
 use super::search::Version;
 use crate::logic::cover::{Cover, Product};
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Opt, Result, message};
 
 /// A form that is small enough to build.
 pub struct Shape {
@@ -54,11 +54,12 @@ fn refusal(function: &Specification, size: TooLarge) -> Error {
     let others = [Form::Minimal, Form::Given].into_iter().filter(|&form| form != size.form);
     let remedy = match others.filter_map(|form| Some((form, function.form(form).ok()?))).next() {
         Some((form, cover)) => {
-            format!("use `--form {}`, which has {} products", form.name(), cover.cubes().len())
+            let size = format!(", which has {} products", cover.cubes().len());
+            message!["use ", Opt::Form.with(form.name()), size]
         }
-        None => "no two-level form is small enough; synthesize the design in parts".to_owned(),
+        None => "no two-level form is small enough; synthesize the design in parts".into(),
     };
-    Error::new(ErrorKind::Options, size.to_string(), remedy)
+    Error::new(ErrorKind::Limit, size.to_string(), remedy)
 }
 
 fn versions(

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use super::function::{Logic, Specification};
 use super::result::{CandidateIntervals, Figures};
 use super::search::Guide;
-use super::{Growth, Options};
+use super::{Growth, SynthOptions};
 use crate::analysis::result::{Analysis, GateType, LevelIntervals};
-use crate::harden::Binding;
+use crate::map::Binding;
 use crate::netlist::Kind;
 use crate::workload::Bound;
 use crate::write::{self, Format, Written};
@@ -20,7 +20,7 @@ const QUICK_VECTORS: u64 = 1 << 15;
 
 pub struct Measurer<'a> {
     pub function: &'a Specification,
-    pub options: &'a Options,
+    pub options: &'a SynthOptions,
     pub settings: &'a Settings,
     /// In terms of the function's reference, if the user gave one.
     pub workload: Option<&'a Bound>,
@@ -80,7 +80,8 @@ impl Measurer<'_> {
                 None => bound.transfer(self.function.reference(), netlist),
             });
         let workload = workload.map(|bound| self.settings.workload.fixed(bound));
-        Settings { workload: workload.unwrap_or_default(), ..self.settings.clone() }
+        let monitor = self.settings.monitor.quiet();
+        Settings { workload: workload.unwrap_or_default(), monitor, ..self.settings.clone() }
     }
 
     /// The text is read back `always`, or else only if the format has added gates.
@@ -107,7 +108,7 @@ impl Measurer<'_> {
 
     fn figures(&self, netlist: &Netlist, analysis: &Analysis) -> Figures {
         let (objective, types) = (self.options.objective, &analysis.gate_types);
-        let growth = if self.weighs_areas() { Growth::default() } else { self.options.growth };
+        let growth = if self.weighs_areas() { Growth::default() } else { self.options.growth() };
         let weighted = |part: &dyn Fn(&GateType) -> f64| {
             types.iter().fold(0.0, |sum, gates| sum + growth.weight(gates.fan_in) * part(gates))
         };

@@ -1,4 +1,12 @@
-//! Builds a function in many ways, and chooses the least sensitive.
+//! Builds a function in many ways, and chooses the least sensitive netlist.
+//!
+//! - `function` is what to build: its inputs and outputs, and the ports and registers around it.
+//! - `forms` writes it as sums of products.
+//! - `search` builds netlists of each form, basis and fan-in limit.
+//! - `measure` analyzes a netlist as it would be written, and `table` keeps the best of each kind.
+//! - `choose` ranks those candidates.
+//! - `options` and `result` are the request and the report.
+//! - `formula` is the published closed formula, which the report sets beside the measurements.
 
 mod choose;
 mod forms;
@@ -12,19 +20,19 @@ mod table;
 
 pub use choose::COMMON_LIMIT;
 pub use function::{Form, Specification};
-pub use options::{Basis, FanIns, Growth, Objective, Options};
+pub use options::{Basis, FanIns, Growth, Objective, SynthOptions};
 
 use std::sync::Arc;
 
 use self::forms::Forms;
 use self::measure::{Final, Measurer};
-use self::result::{ChosenRates, SearchSettings, Synthesis};
+use self::result::{ChosenRates, OutputFile, SearchSettings, Synthesis};
 use self::search::Guide;
 use self::table::Table;
-use crate::analysis::Progress;
 use crate::analysis::result::{FileDigest, Quantity};
-use crate::harden::{Binding, Proof, refuse_start_values};
-use crate::{Error, ErrorKind, Result, Settings, Strike, Weight};
+use crate::harden::Proof;
+use crate::map::{Binding, refuse_start_values};
+use crate::{Error, ErrorKind, Netlist, Opt, Result, Settings, Strike, Weight, message};
 
 const PROOF: Proof = Proof {
     built: "chosen netlist",
@@ -32,31 +40,65 @@ const PROOF: Proof = Proof {
     remedy: "try `--form given`, which is the easiest to prove",
 };
 
-/// The report and, if `options` name a format, the text of the chosen netlist, which is proved.
+/// A synthesized design, which is proved equal to its function.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Synthesized {
+    /// The chosen netlist.
+    pub netlist: Netlist,
+    /// Its text, if the options name a format.
+    pub text: Option<String>,
+    /// All candidates, and the analysis of the chosen one.
+    pub report: Synthesis,
+}
+
+/// Builds `function` in many ways, and chooses the netlist that is least sensitive to strikes.
+///
+/// Each candidate is analyzed with `settings`, whose monitor hears of the search in `steps`.
+///
+/// ```
+/// use ionsight::{Settings, Specification, SynthOptions};
+///
+/// let majority = Specification::from_expression("a & b | a & c | b & c")?;
+/// let mut options = SynthOptions::default();
+/// options.fan_ins = "2..3".parse()?;
+/// options.effort = 0.05;
+/// let built = ionsight::synthesize(&majority, &options, &Settings::default())?;
+/// assert!(built.report.picks.chosen.figures.widest <= 3);
+/// # Ok::<(), ionsight::Error>(())
+/// ```
 pub fn synthesize(
     function: &Specification,
-    options: &Options,
+    options: &SynthOptions,
     settings: &Settings,
-    progress: Progress,
-) -> Result<(Synthesis, Option<String>)> {
+) -> Result<Synthesized> {
+    settings.check()?;
+    options.check(settings)?;
     settings.on_threads(|| {
-        if options.library.is_some() {
-            refuse_start_values(function.reference(), "or synthesize without a library")?;
+        let reference = function.reference();
+        let mut binding = None;
+        if options.has_cells() {
+            let library = reference.library.clone();
+            let library = library.map_or_else(|| crate::read::library(&options.liberty), Ok)?;
+            refuse_start_values(reference, "or synthesize without a library")?;
+            binding = Some(Binding::new(library, reference));
         }
-        let binding =
-            options.library.clone().map(|cells| Binding::new(cells, function.reference()));
         let binding = binding.as_ref();
         let most = binding.map_or(Ok(FanIns::WIDEST), Binding::widest)?;
         let fan_ins = options.fan_ins.up_to(most).ok_or_else(|| {
             let cause =
                 format!("the library has no AND, OR, NAND or NOR of more than {most} inputs");
-            Error::new(ErrorKind::Options, cause, format!("use `--fan-in 2..{most}`"))
+            let remedy = message!["use ", Opt::FanIn.with(format!("2..{most}"))];
+            Error::new(ErrorKind::Options, cause, remedy)
         })?;
-        let options = &Options { fan_ins, ..options.clone() };
+        let bases = Basis::ALL.into_iter().filter(|basis| options.bases.contains(basis)).collect();
+        let options = &SynthOptions { fan_ins, bases, ..options.clone() };
         let (strike, weight) = match binding {
-            None => (settings.strike_for(function.reference()), Weight::Unit),
+            None => (settings.strike_for(reference), Weight::Unit),
             // A weight by fan-in takes the place of the areas.
-            Some(_) if options.weighted => (settings.strike.unwrap_or(Strike::Both), Weight::Unit),
+            Some(_) if options.is_weighted() => {
+                (settings.strike.unwrap_or(Strike::Both), Weight::Unit)
+            }
             Some(_) => {
                 (settings.strike.unwrap_or(Strike::Both), settings.weight.unwrap_or(Weight::Area))
             }
@@ -70,16 +112,15 @@ pub fn synthesize(
         };
         let Forms { shapes, summaries, mut notes } = Forms::of(function, options.form)?;
         let given = !settings.workload.is_empty();
-        let workload =
-            given.then(|| settings.workload.bind(function.reference(), 1)).transpose()?;
+        let workload = given.then(|| settings.workload.bind(reference, 1)).transpose()?;
         let guide =
             workload.as_ref().map(|bound| Arc::new(Guide::of(function, bound, settings.seed)));
         let (workload, guide) = (workload.as_ref(), guide.as_ref());
         let measurer = Measurer { function, options, settings, workload, guide, binding };
-        let mut table = Table::search(&measurer, &shapes, strike, progress)?;
+        let mut table = Table::search(&measurer, &shapes, strike)?;
         let (chosen, Final { netlist, built, written, analysis, .. }) = table.settle()?;
         // A register or cut net that now drives an output has that output's name in the file.
-        PROOF.require(function.reference(), function.dont_care(), &built)?;
+        PROOF.require(reference, function.dont_care(), &built)?;
         if written.is_some() || binding.is_some() {
             PROOF.require(&built, None, &netlist)?;
         }
@@ -89,12 +130,13 @@ pub fn synthesize(
         let widest = shape.into_iter().flat_map(|shape| shape.versions.iter().flatten());
         let widest = widest.map(search::Version::widest).max().unwrap_or(0);
         let mut picks = options.picks(&candidates, &chosen, widest.min(most));
-        if options.weighted {
+        if options.is_weighted() {
             // The weight has shaped every row, so only another search shows what it moved.
-            let measurer =
-                Measurer { options: &Options { weighted: false, ..options.clone() }, ..measurer };
-            picks.unweighted_pick =
-                Table::search(&measurer, &shapes, strike, progress)?.settle()?.0;
+            let measurer = Measurer {
+                options: &SynthOptions { ignores_weight: true, ..options.clone() },
+                ..measurer
+            };
+            picks.unweighted_pick = Table::search(&measurer, &shapes, strike)?.settle()?.0;
         }
         candidates.retain(|row| options.asks_for(row));
         let all = shapes.len() * options.bases.len() * options.fan_ins.all().len();
@@ -102,16 +144,15 @@ pub fn synthesize(
             let missing = all - candidates.len();
             notes.push(format!("{missing} of {all} candidates are left out, being too deep"));
         }
-        let reference = function.reference();
         if binding.is_some() {
             notes.push(format!(
                 "the gates are cells of the library, whose widest has {most} inputs"
             ));
         } else if reference.library.is_some() {
-            notes.push(format!(
-                "the result has primitive gates between the library's registers, and \
-                 all figures are those of `--strike {strike} --weight unit`"
-            ));
+            let lead = "the result has primitive gates between the library's registers, and \
+                        all figures are those of ";
+            let used = vec![Opt::Strike.with(strike), Opt::Weight.with("unit")];
+            notes.push(message![lead, used].stored());
         }
         notes.extend(reference.notes.iter().cloned());
         notes.extend(written.iter().flat_map(|written| written.notes.iter().cloned()));
@@ -125,20 +166,23 @@ pub fn synthesize(
         let warnings = reference.warnings.iter().chain(of_workload).cloned().collect();
         let mut design = analysis.design.clone();
         function.name().clone_into(&mut design.name);
-        let synthesis = Synthesis {
+        let mut report = Synthesis {
             schema: 1,
             version: env!("CARGO_PKG_VERSION").to_owned(),
             design,
             files: files.map(FileDigest::of).collect(),
-            expression: None,
-            truth_table: None,
+            expression: function.expression.clone(),
+            truth_table: function.truth_table.clone(),
             output: None,
             settings: SearchSettings {
                 forms: summaries.iter().map(|summary| summary.form).collect(),
                 bases: options.bases.clone(),
                 fan_in: options.fan_ins.clone(),
                 max_depth: options.max_depth,
-                fan_in_weight: Quantity { value: options.growth.0, assumed: !options.weighted },
+                fan_in_weight: Quantity {
+                    value: options.growth().0,
+                    assumed: !options.is_weighted(),
+                },
                 effort: options.effort,
                 analysis: used,
             },
@@ -154,6 +198,12 @@ pub fn synthesize(
             candidates,
             analysis,
         };
-        Ok((synthesis, written.map(|written| written.text)))
+        let output = options.output.as_ref().map(|path| path.display().to_string());
+        report.set_output(
+            output.zip(options.format).map(|(path, format)| OutputFile { path, format }),
+        );
+        // A cancelled analysis of the original would only be missing from the report.
+        settings.monitor.check()?;
+        Ok(Synthesized { netlist, text: written.map(|written| written.text), report })
     })
 }

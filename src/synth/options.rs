@@ -1,8 +1,8 @@
 //! What a search may build, and what it minimizes.
 
 use std::fmt;
+use std::path::PathBuf;
 use std::str::FromStr;
-use std::sync::Arc;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -10,26 +10,30 @@ use serde::{Deserialize, Serialize};
 use super::Form;
 use crate::analysis::result::{Interval, LevelIntervals, Levels};
 use crate::logic::Primitive;
-use crate::netlist::library::Library;
-use crate::write;
+use crate::{Error, ErrorKind, Opt, Result, Settings, Weight, message, write};
 
 /// The kinds of gate that a netlist may have. Each basis also has the inverter.
 #[derive(
     Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema,
 )]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum Basis {
+    /// AND and OR.
     AndOr,
+    /// NAND.
     Nand,
+    /// NOR.
     Nor,
     /// The gates of all the others.
     Mixed,
 }
 
 impl Basis {
+    /// Every basis, in the order of a report.
     pub const ALL: [Self; 4] = [Self::AndOr, Self::Nand, Self::Nor, Self::Mixed];
 
-    pub fn allows(self, gate: Primitive) -> bool {
+    pub(crate) fn allows(self, gate: Primitive) -> bool {
         match gate {
             Primitive::Not => true,
             Primitive::And | Primitive::Or => matches!(self, Self::AndOr | Self::Mixed),
@@ -63,6 +67,7 @@ impl fmt::Display for Basis {
 )]
 #[strum(serialize_all = "lowercase")]
 #[serde(rename_all = "lowercase")]
+#[non_exhaustive]
 pub enum Objective {
     /// Gates at risk, each taken alone
     Isolated,
@@ -74,7 +79,7 @@ pub enum Objective {
 }
 
 impl Objective {
-    pub fn of(self, levels: Levels) -> f64 {
+    pub(crate) fn of(self, levels: Levels) -> f64 {
         match self {
             Self::Isolated => levels.isolated,
             Self::Exposed => levels.exposed,
@@ -83,7 +88,7 @@ impl Objective {
     }
 
     /// The interval of this level, which the isolated one never has.
-    pub fn interval(self, intervals: Option<LevelIntervals>) -> Option<Interval> {
+    pub(crate) fn interval(self, intervals: Option<LevelIntervals>) -> Option<Interval> {
         match self {
             Self::Isolated => None,
             Self::Exposed => intervals.map(|i| i.exposed),
@@ -101,23 +106,24 @@ impl fmt::Display for Objective {
 /// Fan-ins in rising order, at least one. Written as in `4`, `2..8` or `2,3,6..8`.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(try_from = "Vec<usize>")]
-pub struct FanIns(Vec<usize>);
+pub struct FanIns(pub(super) Vec<usize>);
 
 impl FanIns {
-    /// Far above any real gate. The search takes time for every limit up to the highest.
+    /// The highest fan-in, which is far above that of any real gate. The search takes time for every limit up to the highest.
     pub const WIDEST: usize = 64;
 
+    /// The fan-ins, in rising order.
     pub fn all(&self) -> &[usize] {
         &self.0
     }
 
     /// Those of at most `widest` inputs, if there are any.
-    pub fn up_to(&self, widest: usize) -> Option<Self> {
+    pub(crate) fn up_to(&self, widest: usize) -> Option<Self> {
         let within = self.0.iter().copied().filter(|&fan_in| fan_in <= widest);
         (self.0[0] <= widest).then(|| Self(within.collect()))
     }
 
-    pub fn highest(&self) -> usize {
+    pub(crate) fn highest(&self) -> usize {
         self.0[self.0.len() - 1]
     }
 }
@@ -126,29 +132,32 @@ impl TryFrom<Vec<usize>> for FanIns {
     type Error = &'static str;
 
     fn try_from(all: Vec<usize>) -> Result<Self, Self::Error> {
-        let rises = !all.is_empty() && all.is_sorted_by(|a, b| a < b);
+        let rises = all.first().is_some_and(|&least| least >= 2) && all.is_sorted_by(|a, b| a < b);
         rises.then_some(Self(all)).ok_or("expected fan-ins in rising order")
     }
 }
 
 impl FromStr for FanIns {
-    type Err = String;
+    type Err = Error;
 
-    fn from_str(text: &str) -> Result<Self, String> {
+    fn from_str(text: &str) -> Result<Self> {
+        let refuse =
+            |remedy| Error::new(ErrorKind::Options, format!("`{text}` names no fan-ins"), remedy);
         let number = |text: &str| match text.trim().parse() {
             Ok(number @ 2..=Self::WIDEST) => Ok(number),
-            _ => Err(format!(
-                "a fan-in is a number from 2 to {}, as in `--fan-in 4`, `--fan-in 2..8` or \
-                 `--fan-in 2,3,4`",
-                Self::WIDEST
-            )),
+            _ => {
+                let [one, range, list] = ["4", "2..8", "2,3,4"].map(|text| Opt::FanIn.with(text));
+                let rule = format!("a fan-in is a number from 2 to {}, as in ", Self::WIDEST);
+                Err(refuse(message![rule, one, ", ", range, " or ", list]))
+            }
         };
         let mut all = Vec::new();
         for part in text.split(',') {
             let (low, high) = part.split_once("..").unwrap_or((part, part));
             let (low, high) = (number(low)?, number(high)?);
             if low > high {
-                return Err(format!("a range rises, as in `--fan-in {high}..{low}`"));
+                let rising = Opt::FanIn.with(format!("{high}..{low}"));
+                return Err(refuse(message!["a range rises, as in ", rising]));
             }
             all.extend(low..=high);
         }
@@ -171,23 +180,110 @@ impl Growth {
     }
 }
 
+/// What [`synthesize`](crate::synthesize) may build, and what it minimizes.
 #[derive(Clone, Debug)]
-pub struct Options {
-    /// `None` for every form that is small enough.
+#[non_exhaustive]
+pub struct SynthOptions {
+    /// The sum-of-products form to start from. By default, each that is small enough.
     pub form: Option<Form>,
+    /// The sets of gates to compare. By default, all.
     pub bases: Vec<Basis>,
+    /// The limits on a gate's inputs to compare. By default, 2 to 8.
     pub fan_ins: FanIns,
+    /// The total to minimize.
     pub objective: Objective,
+    /// The most gates on any path, with the inverters.
     pub max_depth: Option<usize>,
-    pub growth: Growth,
-    /// Whether the objective is weighted by `growth`, which otherwise is only reported.
-    pub weighted: bool,
-    /// Multiplies the work of the search.
+    /// Weighs each gate 1, plus this for each input past the second. From 0 to 100.
+    pub fan_in_weight: Option<f64>,
+    /// Multiplies the work that the search may do. From 0 to a million.
     pub effort: f64,
-    /// The format of the file that the figures are to be those of.
+    /// The Liberty files of the cells to build with, in place of primitive gates. If the function
+    /// was read with a library, that one is used. The bench format has no cells, and ignores this.
+    pub liberty: Vec<PathBuf>,
+    /// The format of the netlist's text. The figures then include any gates that the format adds.
     pub format: Option<write::Format>,
-    /// The cells to build with, in place of primitive gates.
-    pub library: Option<Arc<dyn Library>>,
+    /// The path under which the caller will store that text. It is only recorded in the report.
+    pub output: Option<PathBuf>,
+    /// Set for the second search, which shows what would win without `fan_in_weight`.
+    pub(super) ignores_weight: bool,
+}
+
+impl Default for SynthOptions {
+    fn default() -> Self {
+        Self {
+            form: None,
+            bases: Basis::ALL.to_vec(),
+            fan_ins: FanIns((2..=8).collect()),
+            objective: Objective::default(),
+            max_depth: None,
+            fan_in_weight: None,
+            effort: 1.0,
+            liberty: Vec::new(),
+            format: None,
+            output: None,
+            ignores_weight: false,
+        }
+    }
+}
+
+impl SynthOptions {
+    /// Refuses options that do not go together, so that a caller can learn of them before it reads
+    /// any file. [`synthesize`](crate::synthesize) checks them too.
+    pub fn check(&self, settings: &Settings) -> Result<()> {
+        let out_of_range = [
+            (Opt::Basis, self.bases.is_empty(), "give one or more"),
+            (Opt::FanIn, self.fan_ins.highest() > FanIns::WIDEST, "give at most 64"),
+            (Opt::FanInWeight, !(0.0..=100.0).contains(&self.growth().0), "give 0 to 100"),
+            (Opt::Effort, !(0.0..=1e6).contains(&self.effort), "give 0 to a million"),
+        ];
+        if let Some(&(option, _, remedy)) = out_of_range.iter().find(|rule| rule.1) {
+            let cause = message![option, " is out of range"];
+            return Err(Error::new(ErrorKind::Options, cause, remedy).caused_by(option));
+        }
+        if !self.has_cells() {
+            refuse_cell_settings("synth", settings)?;
+        } else if settings.weight == Some(Weight::Area) && self.fan_in_weight.is_some() {
+            let cause = "a gate is weighed by its area or by its fan-in, not by both";
+            let remedy = message!["drop ", Opt::FanInWeight, " or ", Opt::Weight.with("area")];
+            return Err(Error::new(ErrorKind::Options, cause, remedy));
+        }
+        Ok(())
+    }
+
+    pub(super) fn has_cells(&self) -> bool {
+        !self.liberty.is_empty() && self.format != Some(write::Format::Bench)
+    }
+
+    /// The weight by fan-in. Unless the search [is weighted](Self::is_weighted), it is only reported.
+    pub(super) fn growth(&self) -> Growth {
+        self.fan_in_weight.map_or(Growth::ASSUMED, Growth)
+    }
+
+    pub(super) fn is_weighted(&self) -> bool {
+        self.fan_in_weight.is_some() && !self.ignores_weight
+    }
+}
+
+/// Refuses the settings that need library cells, for a `command` that has only primitive gates.
+pub(super) fn refuse_cell_settings(command: &str, settings: &Settings) -> Result<()> {
+    let (cause, remedy) = if settings.technology.is_some() || !settings.environments.is_empty() {
+        let both = message![Opt::Tech, " or ", Opt::Environment];
+        let plain = vec![Opt::Flux.with("0.1/cm2/h"), Opt::SensitiveArea.with("20um2")];
+        (
+            message![format!("`{command}` takes no "), both, ": its gates are all alike"],
+            message!["use ", plain, ", or give both to `analyze` on a netlist"],
+        )
+    } else if settings.weight == Some(Weight::Area) {
+        let (unit, by_fan_in) = (Opt::Weight.with("unit"), Opt::FanInWeight.with("33%"));
+        (
+            message!["these gates are no library cells, so they have no area to weigh"],
+            message!["use ", unit, "; `synth` charges for wide gates with ", by_fan_in],
+        )
+    } else {
+        return Ok(());
+    };
+    Err(Error::new(ErrorKind::Options, cause, remedy))
 }
 
 #[cfg(test)]
@@ -196,7 +292,9 @@ mod tests {
 
     #[test]
     fn fan_ins_are_ranges_and_lists() {
-        let read = |text: &str| text.parse::<FanIns>().map(|fan_ins| fan_ins.0);
+        let read = |text: &str| {
+            text.parse::<FanIns>().map(|all| all.0).map_err(|e| e.messages()[1].stored())
+        };
         assert_eq!(read("4"), Ok(vec![4]));
         assert_eq!(read("6..8, 2,7"), Ok(vec![2, 6, 7, 8]));
         assert!(read("8..2").unwrap_err().contains("`--fan-in 2..8`"));

@@ -12,8 +12,7 @@ use super::measure::{Final, Measurer};
 use super::result::{Candidate, Figures};
 use super::search::{self, Rules, Scorer, Version};
 use super::{Growth, formula};
-use crate::analysis::Progress;
-use crate::{Error, ErrorKind, Method, Result, Strike};
+use crate::{Error, ErrorKind, Method, Opt, Result, Strike, message};
 
 /// Gates times vectors for measuring the leaders in full: a few seconds.
 const SETTLING_WORK: f64 = 1e11;
@@ -44,20 +43,15 @@ pub struct Table<'a> {
 }
 
 impl<'a> Table<'a> {
-    pub fn search(
-        measurer: &'a Measurer<'a>,
-        shapes: &'a [Shape],
-        strike: Strike,
-        progress: Progress,
-    ) -> Result<Self> {
+    pub fn search(measurer: &'a Measurer<'a>, shapes: &'a [Shape], strike: Strike) -> Result<Self> {
         let mut bound = measurer.options.max_depth;
-        let mut table = Self::within(bound, measurer, shapes, strike, progress)?;
+        let mut table = Self::within(bound, measurer, shapes, strike)?;
         // The search does not see the gates that a format adds, so it may have to leave them room.
         while table.rows().is_empty()
             && let Some(lower) = bound.and_then(|depth| depth.checked_sub(1))
         {
             bound = Some(lower);
-            let shallower = Self::within(bound, measurer, shapes, strike, progress)?;
+            let shallower = Self::within(bound, measurer, shapes, strike)?;
             if shallower.entries.is_empty() {
                 break;
             }
@@ -71,12 +65,11 @@ impl<'a> Table<'a> {
         measurer: &'a Measurer<'a>,
         shapes: &'a [Shape],
         strike: Strike,
-        progress: Progress,
     ) -> Result<Self> {
         let Measurer { function, options, settings, guide, .. } = *measurer;
         let (limit, objective) = (options.fan_ins.highest(), options.objective);
-        let growth = if options.weighted || measurer.weighs_areas() {
-            options.growth
+        let growth = if options.is_weighted() || measurer.weighs_areas() {
+            options.growth()
         } else {
             Growth::default()
         };
@@ -92,11 +85,14 @@ impl<'a> Table<'a> {
         let (inputs, path) = (function.inputs().len(), settings.simd_path()?);
         let scorer = Scorer { inputs, seed: settings.seed, path, guide };
 
+        let monitor = &settings.monitor;
+        let progress = |done, planned| monitor.report("steps", done, planned);
         // Each lane takes two steps at each limit: its search, and its measurement.
         let searches = (lanes.len() * (limit - 1)) as u64;
         let searched = |limit: usize| progress((lanes.len() * (limit - 1)) as u64, 2 * searches);
         let mut netlists = IndexSet::default();
-        let built = search::search(&lanes, scorer, options.effort, &searched).into_iter();
+        let built = search::search(&lanes, scorer, options.effort, monitor, &searched).into_iter();
+        monitor.check()?;
         let entries = built.map(|built| Entry {
             lane: built.lane,
             limit: built.limit,
@@ -183,14 +179,15 @@ impl<'a> Table<'a> {
             options.max_depth.unwrap_or_default()
         );
         let remedy = match self.figures.iter().map(|figures| figures.depth).min() {
-            Some(depth) => format!(
-                "the gates that this format adds make it {depth}; write Verilog, or use `--max-depth {depth}`"
-            ),
-            None => format!(
-                "use `--max-depth {}`, or allow wider gates or more forms and bases",
-                search::least_depth(&self.lanes, self.scorer)
-            ),
+            Some(depth) => message![
+                format!("the gates that this format adds make it {depth}; write Verilog, or use "),
+                Opt::MaxDepth.with(depth),
+            ],
+            None => {
+                let least = Opt::MaxDepth.with(search::least_depth(&self.lanes, self.scorer));
+                message!["use ", least, ", or allow wider gates or more forms and bases"]
+            }
         };
-        Error::new(ErrorKind::Options, cause, remedy)
+        Error::new(ErrorKind::Limit, cause, remedy)
     }
 }

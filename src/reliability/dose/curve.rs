@@ -49,7 +49,7 @@ impl DoseCurve {
         let ranges = curves.filter_map(Self::range_rad);
         match ranges.reduce(|a, b| [a[0].max(b[0]), a[1].min(b[1])]) {
             Some([first, last]) if first > last => Err(Error::new(
-                ErrorKind::Options,
+                ErrorKind::Mismatch,
                 "the curves have no dose in common",
                 "extend them so that they overlap",
             )),

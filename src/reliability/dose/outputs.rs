@@ -10,7 +10,7 @@ use crate::analysis::gate_types;
 use crate::base::pattern;
 use crate::base::wording::{did_you_mean, list};
 use crate::netlist::{Direction, NodeId};
-use crate::{Error, ErrorKind, Netlist, Result};
+use crate::{Error, ErrorKind, Netlist, Opt, Result, message};
 
 /// A netlist with a curve for each of its gates and registers.
 #[derive(Debug)]
@@ -72,14 +72,14 @@ impl<'a> DosedDesign<'a> {
             } else {
                 let otherwise = format!("the design's types are: {}", list(types()));
                 let cause = format!("`{wanted}` matches no cell of the design");
-                Error::new(ErrorKind::Options, cause, did_you_mean(wanted, types(), otherwise))
+                Error::new(ErrorKind::NotFound, cause, did_you_mean(wanted, types(), otherwise))
             });
         }
         if !left.is_empty() {
             return Err(Error::new(
                 ErrorKind::Options,
                 format!("no curve is given for {}", list(left)),
-                "give the other cells a curve, as in `--curve FILE.csv`",
+                message!["give the other cells a curve, as in ", Opt::Curve.with("FILE.csv")],
             ));
         }
         let curves = curves.into_iter().map(|(_, curve)| curve).collect();

@@ -1,4 +1,7 @@
-//! The files that the models read: networks, systems and curves of dose.
+//! The files that the models read.
+//!
+//! `network` and `system` are the layouts of two TOML files, `parts` turns a system into the failure
+//! rates of its parts, and `curve` reads level and spread against dose from CSV.
 
 mod curve;
 mod network;
@@ -14,7 +17,7 @@ pub use self::network::NetworkFile;
 pub use self::parts::System;
 use super::Unit;
 use crate::read::data::DataFile;
-use crate::{Error, Result};
+use crate::{Error, Location, Result};
 
 /// The JSON Schema of a network's TOML file, which editors check it against.
 pub fn network_schema() -> String {
@@ -51,32 +54,34 @@ impl Count {
 }
 
 /// A number in a file that a sweep may change.
-pub struct Slot<'a> {
+pub struct FileNumber<'a> {
     /// Such as `ram.period`.
     pub name: String,
     pub unit: Unit,
     pub value: &'a mut f64,
 }
 
-impl<'a> Slot<'a> {
+impl<'a> FileNumber<'a> {
     fn new(part: &str, key: &str, unit: Unit, value: &'a mut f64) -> Self {
         Self { name: format!("{part}.{key}"), unit, value }
     }
 }
 
-/// Adds a [`Slot`] for each of these optional keys that the table of a part has.
-macro_rules! slots {
-    ($slots:expr, $part:expr, $table:expr, $($key:ident: $unit:ident),*) => {$(
-        $slots.extend($table.$key.as_mut().map(|value| {
-            Slot::new(&$part, stringify!($key), Unit::$unit, &mut value.0)
+/// Adds a [`FileNumber`] for each of these optional keys that the table of a part has.
+macro_rules! numbers {
+    ($numbers:expr, $part:expr, $table:expr, $($key:ident: $unit:ident),*) => {$(
+        $numbers.extend($table.$key.as_mut().map(|value| {
+            FileNumber::new(&$part, stringify!($key), Unit::$unit, &mut value.0)
         }));
     )*};
 }
-use slots;
+use numbers;
 
 /// Places an error at the name of the part that it is about.
 fn at_part(file: &DataFile, name: &Spanned<String>, error: &Error) -> Error {
-    file.error(name.span(), error.cause(), error.remedy())
+    let [cause, remedy] = error.messages().map(Clone::clone);
+    let place = Location::new(&file.record.path, &file.text, name.span());
+    Error::new(error.kind(), cause, remedy).at(place, "")
 }
 
 fn refuse_repeats<'a>(

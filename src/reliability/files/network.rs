@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use toml::Spanned;
 
-use super::{Count, Slot, at_part, refuse_repeats, slots};
+use super::{Count, FileNumber, at_part, numbers, refuse_repeats};
 use crate::Result;
 use crate::netlist::InputFile;
 use crate::read::data::DataFile;
@@ -96,15 +96,15 @@ impl NetworkFile {
         self.unprotected.iter().map(|part| (part.name.get_ref().clone(), part.rate.0)).collect()
     }
 
-    pub fn slots(&mut self) -> Vec<Slot<'_>> {
+    pub fn numbers(&mut self) -> Vec<FileNumber<'_>> {
         let mut all = Vec::new();
         for node in &mut self.node {
             let name = node.name.get_ref();
-            all.push(Slot::new(name, "rate", Unit::PerHour, &mut node.rate.0));
-            slots!(all, name, node, voter_rate: PerHour, recovery: Hours, count: Count);
+            all.push(FileNumber::new(name, "rate", Unit::PerHour, &mut node.rate.0));
+            numbers!(all, name, node, voter_rate: PerHour, recovery: Hours, count: Count);
         }
         for part in &mut self.unprotected {
-            all.push(Slot::new(part.name.get_ref(), "rate", Unit::PerHour, &mut part.rate.0));
+            all.push(FileNumber::new(part.name.get_ref(), "rate", Unit::PerHour, &mut part.rate.0));
         }
         all
     }

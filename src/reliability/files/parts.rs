@@ -5,7 +5,7 @@ use std::path::Path;
 use super::system::{
     Counted, Logic, LogicProtection, Memory, MemoryProtection, Permanent, SystemFile,
 };
-use super::{Count, Slot, at_part, refuse_repeats};
+use super::{Count, FileNumber, at_part, refuse_repeats};
 use crate::base::pattern;
 use crate::base::units::duration;
 use crate::base::wording::{did_you_mean, list};
@@ -22,12 +22,12 @@ use crate::{Analysis, Error, ErrorKind, Result};
 pub struct System {
     file: DataFile,
     layout: SystemFile,
-    /// For each block of logic.
+    /// For each block of logic, the analysis that it names.
     results: Vec<Option<(Analysis, InputFile)>>,
 }
 
 /// One line of a system's budget: all instances of a block or memory, or one cause of failure in them.
-pub struct Part {
+pub struct BudgetLine {
     pub name: String,
     pub kind: &'static str,
     pub protection: String,
@@ -38,9 +38,10 @@ pub struct Part {
     pub plain_rate_per_h: f64,
 }
 
+/// The failure rates of all parts of a system.
 #[derive(Default)]
 pub struct Budget {
-    pub parts: Vec<Part>,
+    pub parts: Vec<BudgetLine>,
     pub warnings: Vec<String>,
 }
 
@@ -49,7 +50,7 @@ impl Budget {
     fn add(&mut self, name: String, kind: &'static str, how: &str, count: u64, rates: [f64; 2]) {
         let [rate_per_h, plain_rate_per_h] = rates.map(|rate| rate * count as f64);
         let protection = how.to_owned();
-        self.parts.push(Part { name, kind, protection, count, rate_per_h, plain_rate_per_h });
+        self.parts.push(BudgetLine { name, kind, protection, count, rate_per_h, plain_rate_per_h });
     }
 
     fn warn(&mut self, name: &str, warnings: impl IntoIterator<Item = String>) {
@@ -57,8 +58,8 @@ impl Budget {
     }
 }
 
-/// A black box of a result.
-struct Boxed<'a> {
+/// A black box of an analysis, and the memory that models it, if one does.
+struct BlackBox<'a> {
     /// `BLOCK/PATH`, the path and the cell.
     names: [String; 3],
     count: u64,
@@ -98,8 +99,8 @@ impl System {
         self.layout.mission.map(|mission| mission.0)
     }
 
-    pub fn slots(&mut self) -> Vec<Slot<'_>> {
-        self.layout.slots()
+    pub fn numbers(&mut self) -> Vec<FileNumber<'_>> {
+        self.layout.numbers()
     }
 
     pub fn budget(&self, mission_h: f64) -> Result<Budget> {
@@ -112,7 +113,7 @@ impl System {
             boxes.extend(analysis.iter().flat_map(|analysis| &analysis.black_boxes).map(|found| {
                 let whole = format!("{}/{}", block.name.get_ref(), found.instance);
                 let names = [whole, found.instance.clone(), found.cell.clone()];
-                Boxed { names, count: Count::or_one(block.count), model: None }
+                BlackBox { names, count: Count::or_one(block.count), model: None }
             }));
         }
         for memory in &self.layout.memory {
@@ -135,16 +136,12 @@ impl System {
 fn refuse(keys: &[(&str, bool)], condition: &str) -> Result<()> {
     let Some((key, _)) = keys.iter().find(|(_, is_given)| *is_given) else { return Ok(()) };
     let remedy = format!("remove it, or give {condition}");
-    Err(Error::new(
-        ErrorKind::Options,
-        format!("`{key}` has no effect without {condition}"),
-        remedy,
-    ))
+    Err(Error::new(ErrorKind::Syntax, format!("`{key}` has no effect without {condition}"), remedy))
 }
 
 fn missing(key: &str) -> Error {
     Error::new(
-        ErrorKind::Options,
+        ErrorKind::Syntax,
         format!("the key `{key}` is missing"),
         format!("add `{key}` to this part"),
     )
@@ -177,7 +174,7 @@ fn add_logic(
         }
         _ => {
             return Err(Error::new(
-                ErrorKind::Options,
+                ErrorKind::Syntax,
                 "a block has either a `result` or a `rate`",
                 "give one of the two",
             ));
@@ -208,11 +205,11 @@ fn add_logic(
 }
 
 /// How many of `memory` there are. The black boxes that it stands for are marked.
-fn instances<'a>(memory: &'a Memory, boxes: &mut [Boxed<'a>]) -> Result<u64> {
+fn instances<'a>(memory: &'a Memory, boxes: &mut [BlackBox<'a>]) -> Result<u64> {
     let Some(wanted) = &memory.black_box else { return Ok(Count::or_one(memory.count)) };
     if memory.count.is_some() {
         return Err(Error::new(
-            ErrorKind::Options,
+            ErrorKind::Syntax,
             "the black boxes that match give the count",
             "remove `count`",
         ));
@@ -221,7 +218,7 @@ fn instances<'a>(memory: &'a Memory, boxes: &mut [Boxed<'a>]) -> Result<u64> {
     for found in boxes.iter_mut().filter(|b| b.names.iter().any(|n| pattern::matches(wanted, n))) {
         if let Some(other) = found.model.replace(memory.name.get_ref()) {
             let cause = format!("`{other}` stands for the black box `{}` already", found.names[0]);
-            return Err(Error::new(ErrorKind::Options, cause, "narrow one of the two patterns"));
+            return Err(Error::new(ErrorKind::Syntax, cause, "narrow one of the two patterns"));
         }
         count = count.saturating_add(found.count);
     }
@@ -233,7 +230,7 @@ fn instances<'a>(memory: &'a Memory, boxes: &mut [Boxed<'a>]) -> Result<u64> {
         let names = boxes.iter().flat_map(|found| &found.names).map(String::as_str);
         let remedy = did_you_mean(wanted, names, otherwise);
         return Err(Error::new(
-            ErrorKind::Options,
+            ErrorKind::NotFound,
             format!("`{wanted}` matches no black box"),
             remedy,
         ));
@@ -266,7 +263,7 @@ fn add_upsets(budget: &mut Budget, memory: &Memory, count: u64, mission_h: f64) 
         (None, Some(area), Some(flux)) => area.0 * flux.0,
         _ => {
             let cause = "a memory has either a `cell_rate`, or a `cell_area` and a `flux`";
-            return Err(Error::new(ErrorKind::Options, cause, "give the first, or the other two"));
+            return Err(Error::new(ErrorKind::Syntax, cause, "give the first, or the other two"));
         }
     };
     let (code, label) = match memory.protection {

@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use toml::Spanned;
 
-use super::{Count, Slot, slots};
+use super::{Count, FileNumber, numbers};
 use crate::read::data::quantity::{Area, Duration, Flux, Rate};
 use crate::reliability::Unit;
 
@@ -115,21 +115,26 @@ pub struct Permanent {
 }
 
 impl SystemFile {
-    pub fn slots(&mut self) -> Vec<Slot<'_>> {
+    pub fn numbers(&mut self) -> Vec<FileNumber<'_>> {
         let mut all = Vec::new();
         for block in &mut self.logic {
             let name = block.name.get_ref();
-            slots!(all, name, block, rate: PerHour, count: Count, recovery: Hours, voter_rate: PerHour);
+            numbers!(all, name, block, rate: PerHour, count: Count, recovery: Hours, voter_rate: PerHour);
         }
         for memory in &mut self.memory {
             let name = memory.name.get_ref();
-            slots!(all, name, memory, count: Count, words: Count, data_bits: Count);
-            slots!(all, name, memory, cell_rate: PerHour, cell_area: Area, flux: Flux, period: Hours);
+            numbers!(all, name, memory, count: Count, words: Count, data_bits: Count);
+            numbers!(all, name, memory, cell_rate: PerHour, cell_area: Area, flux: Flux, period: Hours);
             if let Some(table) = &mut memory.permanent {
                 let name = format!("{name}.permanent");
-                all.push(Slot::new(&name, "rows", Unit::Count, &mut table.rows.0));
-                all.push(Slot::new(&name, "cell_rate", Unit::PerHour, &mut table.cell_rate.0));
-                slots!(all, name, table, rate: PerHour, column_rate: PerHour, access_rate: PerHour);
+                all.push(FileNumber::new(&name, "rows", Unit::Count, &mut table.rows.0));
+                all.push(FileNumber::new(
+                    &name,
+                    "cell_rate",
+                    Unit::PerHour,
+                    &mut table.cell_rate.0,
+                ));
+                numbers!(all, name, table, rate: PerHour, column_rate: PerHour, access_rate: PerHour);
             }
         }
         all

@@ -5,7 +5,7 @@ use super::forms::{LITERALS, amount};
 use super::frame::Frame;
 use crate::logic::cover::{Cover, Overflow, Product, Work, collapse};
 use crate::logic::{Builder, Function, Literal};
-use crate::{Error, ErrorKind, Netlist, Result};
+use crate::{Error, ErrorKind, Message, Netlist, Opt, Result, message};
 
 /// The most literals in all sums. Sharing and minimising may yet bring them within a form's limit.
 const COLLAPSED_LITERALS: usize = 4 * LITERALS;
@@ -24,10 +24,11 @@ impl Specification {
         let mut inputs = (0..).map(Literal::input);
         let values =
             netlist.evaluate(&mut builder, |_| inputs.next().expect("the numbers do not end"));
-        let mut collapser = Collapser::new(
-            "synthesize a smaller module with `--top MODULE`, or measure the design as it is with \
-             `ionsight analyze`",
-        );
+        let mut collapser = Collapser::new(message![
+            "synthesize a smaller module with ",
+            Opt::Top.with("MODULE"),
+            ", or measure the design as it is with `ionsight analyze`",
+        ]);
         let ends = frame.output_names.iter().zip(&frame.ends);
         let sums = ends.map(|(name, end)| collapser.sum(name, &builder, values[end.index()]));
         let given = Cover::of_sums(frame.sources.len(), &sums.collect::<Result<Vec<_>>>()?);
@@ -39,12 +40,12 @@ impl Specification {
 pub struct Collapser {
     work: Work,
     literals: usize,
-    remedy: &'static str,
+    remedy: Message,
 }
 
 impl Collapser {
-    pub fn new(remedy: &'static str) -> Self {
-        Self { work: Work::new(STEPS), literals: 0, remedy }
+    pub fn new(remedy: impl Into<Message>) -> Self {
+        Self { work: Work::new(STEPS), literals: 0, remedy: remedy.into() }
     }
 
     /// The products of `value`, which is all or part of the output `name`.
@@ -75,7 +76,7 @@ impl Collapser {
             let inputs = support.len();
             let cause =
                 format!("`{name}`, of {inputs} inputs, is too large for a sum of products: {size}");
-            Error::new(ErrorKind::Options, cause, self.remedy)
+            Error::new(ErrorKind::Limit, cause, self.remedy.clone())
         })?;
         self.literals += sum.iter().map(Product::rank).sum::<usize>();
         Ok(sum)

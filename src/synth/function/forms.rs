@@ -24,6 +24,7 @@ const MOST_DOUBLINGS: usize = 900;
     Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize, JsonSchema,
 )]
 #[serde(rename_all = "lowercase")]
+#[non_exhaustive]
 pub enum Form {
     /// The perfect form: one product for each minterm of the on-set.
     Sdnf,
@@ -34,9 +35,9 @@ pub enum Form {
 }
 
 impl Form {
-    pub const ALL: [Self; 3] = [Self::Sdnf, Self::Given, Self::Minimal];
+    pub(crate) const ALL: [Self; 3] = [Self::Sdnf, Self::Given, Self::Minimal];
 
-    /// The name that `--form` takes.
+    /// Its name in reports and options.
     pub fn name(self) -> &'static str {
         match self {
             Self::Sdnf => "sdnf",
@@ -80,7 +81,7 @@ pub fn amount(count: f64) -> String {
 
 impl Specification {
     /// The cover of the function in one form.
-    pub fn form(&self, form: Form) -> Result<Cover, TooLarge> {
+    pub(crate) fn form(&self, form: Form) -> Result<Cover, TooLarge> {
         let cover = match form {
             Form::Sdnf => return self.perfect(),
             Form::Given => self.given.clone(),
@@ -98,7 +99,7 @@ impl Specification {
 
     /// A minimal cover in which each output marked in `inverted` is the complement of the
     /// function's. `None` if such a complement is too large.
-    pub fn minimal_with(&self, inverted: &[bool]) -> Option<Cover> {
+    pub(crate) fn minimal_with(&self, inverted: &[bool]) -> Option<Cover> {
         if !inverted.contains(&true) {
             return self.form(Form::Minimal).ok();
         }

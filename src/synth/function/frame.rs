@@ -5,10 +5,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::draft::Draft;
 use super::{Logic, Signal};
-use crate::base::wording::flags;
 use crate::logic::Primitive;
 use crate::netlist::{Direction, Instance, InstanceId, Kind, NodeId, TriState};
-use crate::{Error, ErrorKind, Netlist, Result};
+use crate::{Error, ErrorKind, Netlist, Opt, Result, message};
 
 /// A design, and the places where its logic meets the rest.
 #[derive(Debug)]
@@ -44,9 +43,12 @@ impl Frame {
         let inner: Vec<&str> = inner.map(|net| original.net_name(net)).collect();
         if let Some(first) = inner.first() {
             return Err(Error::new(
-                ErrorKind::Options,
+                ErrorKind::Unsupported,
                 format!("gates read the tri-state net `{first}`, so the logic is not one function"),
-                format!("synthesize the logic on both sides of it with {}", flags("cut", inner)),
+                message![
+                    "synthesize the logic on both sides of it with ",
+                    Opt::Cut.with_each(&inner)
+                ],
             ));
         }
         let (mut ends, mut output_names, mut port_outputs) = (Vec::new(), Vec::new(), Vec::new());

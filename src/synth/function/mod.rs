@@ -1,4 +1,8 @@
 //! The function to build: where it comes from, its two-level forms, and the design around it.
+//!
+//! A function is read from a `pla`, from `text`, or from a netlist by `collapse`; `design` gives it a
+//! reference netlist where it has none. `forms` writes it as sums of products. The search returns
+//! `logic`, a plain list of gates, which `frame` and `draft` put back between ports and registers.
 
 mod collapse;
 mod design;
@@ -21,7 +25,8 @@ pub use logic::{Gate, Logic, Signal};
 use crate::logic::cover::{Cover, Partial};
 use crate::{Netlist, ReadOptions, Result};
 
-/// A function of several outputs, and the ports and registers that it sits between.
+/// What to [`synthesize`](crate::synthesize): a function of several outputs, and the ports and
+/// registers that it sits between.
 #[derive(Debug)]
 pub struct Specification {
     frame: Frame,
@@ -32,6 +37,9 @@ pub struct Specification {
     /// Whether a minterm has only the inputs that its output reads, and not all of them.
     own_supports: bool,
     dont_care: Option<Netlist>,
+    /// The text that the function was given as, for the report.
+    pub(super) expression: Option<String>,
+    pub(super) truth_table: Option<String>,
 }
 
 impl Specification {
@@ -46,43 +54,44 @@ impl Specification {
     /// The function that is 1 in `given`, and 0 elsewhere.
     fn complete(frame: Frame, given: Cover) -> Self {
         let (function, minimal) = (Partial::complete(&given), OnceLock::new());
-        Self { frame, given, function, minimal, own_supports: false, dont_care: None }
+        let (own_supports, dont_care, expression, truth_table) = Default::default();
+        Self { frame, given, function, minimal, own_supports, dont_care, expression, truth_table }
     }
 
     /// The name of the design.
-    pub fn name(&self) -> &str {
+    pub(crate) fn name(&self) -> &str {
         self.reference().name()
     }
 
     /// Whether the function was given as a netlist of gates.
-    pub fn is_netlist(&self) -> bool {
+    pub(crate) fn is_netlist(&self) -> bool {
         self.own_supports
     }
 
     /// The names of the inputs, in the order of a cover's.
-    pub fn inputs(&self) -> &[String] {
+    pub(crate) fn inputs(&self) -> &[String] {
         &self.frame.input_names
     }
 
     /// The names of the outputs, in the order of a cover's.
-    pub fn outputs(&self) -> &[String] {
+    pub(crate) fn outputs(&self) -> &[String] {
         &self.frame.output_names
     }
 
     /// The whole design, with `logic` between the original ports and registers.
-    pub fn embed(&self, logic: &Logic) -> Netlist {
+    pub(crate) fn embed(&self, logic: &Logic) -> Netlist {
         self.frame.embed(logic)
     }
 
-    /// The design as it was given, with the warnings of its reading. It owes nothing to the
-    /// covers, so a proof against it checks them too.
+    /// The design as it was given, with the warnings of its reading. It is not derived from the
+    /// sums of products, so a proof against it checks them too.
     pub fn reference(&self) -> &Netlist {
         &self.frame.original
     }
 
     /// A design with the reference's ports, each output of which is 1 where that output of the
     /// function may take either value. `None` if the function has no don't-cares.
-    pub fn dont_care(&self) -> Option<&Netlist> {
+    pub(crate) fn dont_care(&self) -> Option<&Netlist> {
         self.dont_care.as_ref()
     }
 }

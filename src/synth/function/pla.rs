@@ -11,7 +11,7 @@ use crate::read::Covers;
 impl Specification {
     /// What [`Self::reference`] and [`Self::dont_care`] give for a file, without the work of
     /// finding their covers.
-    pub fn read_reference(
+    pub(crate) fn read_reference(
         path: &std::path::Path,
         options: &crate::ReadOptions,
     ) -> crate::Result<(Netlist, Option<Netlist>)> {

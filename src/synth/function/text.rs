@@ -1,4 +1,4 @@
-//! Functions that are typed on the command line: expressions and truth tables.
+//! Functions that are given as text: expressions and truth tables.
 
 use super::Specification;
 use super::collapse::Collapser;
@@ -7,7 +7,7 @@ use super::frame::Frame;
 use crate::logic::TruthTable;
 use crate::logic::cover::{Cover, Partial, Product};
 use crate::read::{Expressions, expressions};
-use crate::{Error, ErrorKind, Location, Result};
+use crate::{Error, ErrorKind, Location, Message, Opt, Result, message};
 
 /// The most inputs of a truth table.
 const TABLE_INPUTS: u32 = 20;
@@ -28,7 +28,8 @@ impl Specification {
             gates.push((name, builder.extract(whole)));
         }
         let frame = Frame::of_ports(design("expression", &inputs, gates));
-        Ok(Self::complete(frame, Cover::of_sums(inputs.len(), &sums)))
+        let given = Cover::of_sums(inputs.len(), &sums);
+        Ok(Self { expression: Some(text.to_owned()), ..Self::complete(frame, given) })
     }
 
     /// The function `y` whose value in state `n` is bit `n` of the number `hex`. The input `x0` is
@@ -51,7 +52,7 @@ impl Specification {
         if let Some(start) = start {
             specification.function = Partial::complete(&Cover::of_sums(inputs, &[start]));
         }
-        Ok(specification)
+        Ok(Self { truth_table: Some(hex.to_owned()), ..specification })
     }
 }
 
@@ -59,31 +60,35 @@ impl Specification {
 fn digits(text: &str) -> Result<Vec<u32>> {
     let text = text.trim();
     let hex = text.strip_prefix("0x").or(text.strip_prefix("0X")).unwrap_or(text);
-    let mut digits = Vec::new();
+    let (mut digits, example) = (Vec::new(), || Opt::TruthTable.with("e8"));
     for (at, symbol) in hex.char_indices().filter(|&(_, symbol)| symbol != '_') {
         digits.push(symbol.to_digit(16).ok_or_else(|| {
             let at = at + text.len() - hex.len();
             let cause = format!("`{symbol}` is not a hexadecimal digit");
-            Error::new(
-                ErrorKind::Options,
-                cause,
-                "write the digits 0 to 9 and a to f, as in `--truth-table e8`",
-            )
-            .at(Location::new("--truth-table", text, at..at + symbol.len_utf8()), "")
+            let remedy = message!["write the digits 0 to 9 and a to f, as in ", example()];
+            let source = Message::bare(Opt::TruthTable).stored();
+            Error::new(ErrorKind::Syntax, cause, remedy)
+                .at(Location::new(&source, text, at..at + symbol.len_utf8()), "")
         })?);
     }
     let (count, enough) = (digits.len(), digits.len().next_power_of_two());
-    let (cause, remedy) = if count == 0 {
-        ("the truth table has no digits".into(), "write it as in `--truth-table e8`".into())
+    let (kind, cause, remedy) = if count == 0 {
+        (
+            ErrorKind::Syntax,
+            "the truth table has no digits".into(),
+            message!["write it as in ", example()],
+        )
     } else if enough > 1 << (TABLE_INPUTS - 2) {
         let cause = format!("the truth table exceeds the limit of {TABLE_INPUTS} inputs");
-        (cause, "give the function as a PLA file".into())
+        (ErrorKind::Limit, cause, "give the function as a PLA file".into())
     } else if count != enough {
         let inputs = enough.ilog2() + 2;
         let cause = format!("the truth table has {count} digits, which is not a power of two");
-        (cause, format!("add leading zeros: a function of {inputs} inputs has {enough} digits"))
+        let remedy =
+            format!("add leading zeros: a function of {inputs} inputs has {enough} digits");
+        (ErrorKind::Syntax, cause, remedy.into())
     } else {
         return Ok(digits);
     };
-    Err(Error::new(ErrorKind::Options, cause, remedy))
+    Err(Error::new(kind, cause, remedy))
 }

@@ -12,6 +12,7 @@ use super::sample::Sample;
 use super::score::{Score, Scorer, depth};
 use super::terms::{Output, Terms, Version};
 use super::tree::Rules;
+use crate::Monitor;
 use crate::sim::split_mix;
 use crate::synth::function::Logic;
 
@@ -103,9 +104,11 @@ impl<'a> Lane<'a> {
     }
 
     /// Goes on until this limit has had `budget` work, or no move helps.
-    pub fn climb(&mut self, budget: usize) {
+    pub fn climb(&mut self, budget: usize, monitor: &Monitor) {
+        let may_go_on =
+            |lane: &Self| lane.best.is_some() && lane.work < budget && !monitor.is_cancelled();
         for round in 0.. {
-            while self.idle_broad < BROAD.len() && self.may_go_on(budget) {
+            while self.idle_broad < BROAD.len() && may_go_on(self) {
                 let step = BROAD[self.next_broad % BROAD.len()];
                 self.next_broad += 1;
                 self.idle_broad = if self.make(step) { 0 } else { self.idle_broad + 1 };
@@ -117,7 +120,7 @@ impl<'a> Lane<'a> {
             );
             let mut improved = false;
             for step in moves {
-                improved |= self.may_go_on(budget) && self.make(step);
+                improved |= may_go_on(self) && self.make(step);
             }
             if !improved {
                 break;
@@ -125,10 +128,6 @@ impl<'a> Lane<'a> {
             self.idle_broad = 0;
         }
         self.prepared = None;
-    }
-
-    fn may_go_on(&self, budget: usize) -> bool {
-        self.best.is_some() && self.work < budget
     }
 
     fn narrow_moves(&self) -> Vec<Move> {

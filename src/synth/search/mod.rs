@@ -31,6 +31,7 @@ pub use self::score::Scorer;
 pub use self::terms::Version;
 pub use self::tree::Rules;
 use super::function::Logic;
+use crate::Monitor;
 
 /// The work at each limit for every lane.
 const FIRST_WORK: usize = 12_000_000;
@@ -48,11 +49,12 @@ pub struct Built {
 
 /// Searches each lane, given by the versions of each output and its rules, at every limit from
 /// 2 up to that of its rules. A limit gives a netlist only if that beats those below it.
-/// `progress` is told of each limit that is done.
+/// `progress` is told of each limit that is done. Once `monitor` is cancelled, it ends early.
 pub fn search(
     lanes: &[(&[Vec<Version>], Rules)],
     scorer: Scorer,
     effort: f64,
+    monitor: &Monitor,
     progress: &dyn Fn(usize),
 ) -> Vec<Built> {
     let highest = lanes.iter().map(|(_, rules)| rules.limit).max().unwrap_or(0);
@@ -61,16 +63,16 @@ pub fn search(
     let mut lanes: Vec<(usize, Lane)> = lanes.par_iter().map(lane).enumerate().collect();
     let budget = |work: usize| (effort * work as f64) as usize;
     let (mut built, mut records) = (Vec::new(), vec![None; lanes.len()]);
-    for limit in 2..=highest {
+    for limit in (2..=highest).take_while(|_| !monitor.is_cancelled()) {
         lanes.retain(|(_, lane)| lane.can_fill(limit));
         lanes.par_iter_mut().with_max_len(1).for_each(|(_, lane)| {
             lane.start(limit);
-            lane.climb(budget(FIRST_WORK));
+            lane.climb(budget(FIRST_WORK), monitor);
         });
         let total = |lane: &Lane| lane.best.as_ref().map_or(f64::INFINITY, |best| best.score.total);
         lanes.sort_by(|a, b| total(&a.1).total_cmp(&total(&b.1)).then(a.0.cmp(&b.0)));
         let leaders = lanes.par_iter_mut().zip(LEADERS_WORK);
-        leaders.for_each(|((_, lane), work)| lane.climb(budget(work)));
+        leaders.for_each(|((_, lane), work)| lane.climb(budget(work), monitor));
         for (index, lane) in &mut lanes {
             let record = &mut records[*index];
             let Some(found) = lane.best.take_if(|found| record.is_none_or(|r| found.score < r))

@@ -2,16 +2,16 @@
 
 use crate::base::units::significant;
 use crate::reliability::Unit::{Degree, Rad};
+use crate::reliability::summary::{Summary, SummaryTable, Value};
 use crate::reliability::{DoseCurve, Swing};
-use crate::report::model::{Summary, Table, Value};
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Opt, Result};
 
-/// With more levels than this beyond a rail, the model's verdict on them shapes the answer.
+/// The model counts a level beyond a supply rail as failed. Above this share, that shapes the result.
 const MANY_BEYOND: f64 = 0.05;
 pub const NOT_REACHED: &str = "not reached";
 
-/// The levels at a dose and the dose that crosses a threshold, with a warning where either is in doubt.
-/// A warning opens with `whose`.
+/// Reads from a curve the levels at a dose, and the dose that crosses a threshold. `dose` holds the
+/// dose and the threshold. Where a reading is in doubt, it adds a warning that opens with `whose`.
 pub fn read_off(
     summary: &mut Summary,
     whose: &str,
@@ -54,7 +54,7 @@ pub fn add_gate(
     summary.plot("share", &["fuzzy_probability", "working_share", "upper_bound"]);
     let reach = swing.spread() * if swing.inflection().is_some() { 1.25 } else { 6.0 };
     summary.span =
-        Some(("swing", [-reach, reach].map(|side| (swing.mean() + side).clamp(0.0, 1.0))));
+        Some((Opt::Swing, [-reach, reach].map(|side| (swing.mean() + side).clamp(0.0, 1.0))));
     if let Some(at_swing) = at_swing {
         if at_swing > 1.0 {
             return Err(Error::new(
@@ -87,10 +87,10 @@ pub fn add_gate(
                 .map(Value::from)
                 .to_vec()
         });
-        summary.tables.push(Table {
+        summary.tables.push(SummaryTable {
             rows: rows.collect(),
             is_main: true,
-            ..Table::new("curve", "The curve", &columns)
+            ..SummaryTable::new("curve", "The curve", &columns)
         });
     }
     Ok(())

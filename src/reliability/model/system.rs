@@ -1,49 +1,53 @@
-//! `ionsight model system`: the failure budget of logic and memories together.
+//! The model of a system: the failure budget of logic and memories together.
 
-use std::path::PathBuf;
-use std::process::ExitCode;
+use std::path::Path;
 
-use super::parameters::{Parameter, Parameters, Values};
+use super::parameters::{Values, model_options};
 use super::remarks::add_origin;
-use super::study::{Model, Study};
-use crate::Result;
+use super::study::Model;
 use crate::base::units::HOURS_PER_FIT;
 use crate::netlist::InputFile;
-use crate::reliability::Unit::{Count, Fraction, Hours, PerHour, Plain, Reliability, Share};
-use crate::reliability::files::{Slot, System};
+use crate::reliability::Unit::{Count, Fraction, PerHour, Plain, Reliability, Share};
+use crate::reliability::files::{FileNumber, System};
 use crate::reliability::mission;
-use crate::report::model::{Field, Summary, Table, Value};
+use crate::reliability::summary::{Field, Summary, SummaryTable, Value};
+use crate::{Message, Opt, Result};
 
-/// The parts that a plot shows beside the whole.
+/// How many parts a plot shows beside the whole system.
 const PLOTTED: usize = 6;
 
-#[derive(clap::Args)]
-pub struct Arguments {
-    /// The logic blocks, the memories and their protection
-    #[arg(value_name = "FILE.toml")]
-    pub file: PathBuf,
-    #[command(flatten)]
-    pub study: Study<Self>,
+model_options! {
+    /// The options of [`system`].
+    SystemOptions {}
+    mission_h: f64 = Mission, Hours, "15y",
+        "The length of the mission, in place of the file's";
 }
 
-impl Parameters for Arguments {
-    const ALL: &[Parameter] = &[Parameter::new(
-        "mission",
-        Hours,
-        "15y",
-        "The length of the mission, in place of the file's",
-    )];
-    const FORMS: &str = "the file can give it too, as `mission = \"15y\"`";
+/// Says which parameters go together.
+fn usage() -> Message {
+    "the file can give it too, as `mission = \"15y\"`".into()
 }
 
-pub fn run(arguments: &Arguments) -> Result<ExitCode> {
-    arguments.study.run(&mut System::read(&arguments.file)?)
+/// Adds up the logic blocks and memories of a TOML file to the reliability of a mission.
+///
+/// ```
+/// let folder = tempfile::tempdir().unwrap();
+/// let path = folder.path().join("system.toml");
+/// std::fs::write(&path, "version = 1\n[[logic]]\nname = 'cpu'\nrate = '1e-6/h'\n").unwrap();
+///
+/// let mut options = ionsight::model::SystemOptions::default();
+/// options.mission_h = Some(1000.0);
+/// assert!(ionsight::model::system(&path, &options)?.number("reliability").unwrap() > 0.999);
+/// # Ok::<(), ionsight::Error>(())
+/// ```
+pub fn system(path: impl AsRef<Path>, options: &SystemOptions) -> Result<Summary> {
+    options.study.run(&mut System::read(path.as_ref())?, Values::of(options, usage())?)
 }
 
 impl Model for System {
     fn evaluate(&mut self, values: &mut Values) -> Result<Summary> {
-        let mission_h = values.take_or("mission", self.mission_h());
-        let mission_h = mission_h.ok_or_else(|| values.missing("mission"))?;
+        let mission_h = values.take_or(Opt::Mission, self.mission_h());
+        let mission_h = mission_h.ok_or_else(|| values.missing(Opt::Mission))?;
         let mut budget = self.budget(mission_h)?;
         let parts = &mut budget.parts;
         parts.sort_by(|a, b| {
@@ -88,8 +92,10 @@ impl Model for System {
             ("failure_probability", "probability", Fraction),
             ("share", "share", Share),
         ];
-        let mut table =
-            Table { is_main: true, ..Table::new("parts", "Parts, worst first", &columns) };
+        let mut table = SummaryTable {
+            is_main: true,
+            ..SummaryTable::new("parts", "Parts, worst first", &columns)
+        };
         for (rank, part) in parts.iter().enumerate() {
             let (rate, name) = (part.rate_per_h, &*part.name);
             let probability = mission(&[rate], mission_h)?.failure_probability;
@@ -109,7 +115,7 @@ impl Model for System {
         summary.assume("Each particle upsets one copy of a node, or one cell of a word.");
         summary.assume("Every lost word counts, whether or not it is read.");
         self.analyses().for_each(|(name, analysis)| add_origin(&mut summary, name, analysis));
-        summary.span = Some(("mission", [mission_h / 1000.0, mission_h]));
+        summary.span = Some((Opt::Mission, [mission_h / 1000.0, mission_h]));
         Ok(summary)
     }
 
@@ -117,7 +123,7 @@ impl Model for System {
         Self::files(self)
     }
 
-    fn slots(&mut self) -> Vec<Slot<'_>> {
-        Self::slots(self)
+    fn numbers(&mut self) -> Vec<FileNumber<'_>> {
+        Self::numbers(self)
     }
 }

@@ -1,13 +1,13 @@
 //! The figures of a triplicated network, as lines and tables of its summary.
 
 use crate::base::wording::list;
-use crate::cli::model::remarks::{add_longest, add_origin};
 use crate::reliability::Unit::{Count, Fraction, Hours, PerHour, Plain, Reliability, Share};
+use crate::reliability::model::remarks::{add_longest, add_origin};
+use crate::reliability::summary::{Summary, SummaryTable, Value};
 use crate::reliability::{Tmr, TmrFigures, TmrNode};
-use crate::report::model::{Summary, Table, Value};
-use crate::{Analysis, Result};
+use crate::{Analysis, Opt, Result, message};
 
-/// The parts that text lists.
+/// How many parts the text report lists.
 const SHOWN: usize = 20;
 
 pub fn add_figures(summary: &mut Summary, figures: &TmrFigures) {
@@ -35,7 +35,7 @@ pub fn add_figures(summary: &mut Summary, figures: &TmrFigures) {
     summary.plot("failure probability", &keys);
 }
 
-/// The same logic in the best number of equal nodes.
+/// Adds the figures of the same logic, cut into the best number of equal nodes.
 pub fn add_best_split(
     summary: &mut Summary,
     tmr: &Tmr,
@@ -57,6 +57,7 @@ pub fn add_best_split(
     Ok(())
 }
 
+/// Adds the figures for `masked`, in which only the upsets that the analysis observed count.
 pub fn add_masking(
     summary: &mut Summary,
     masked: &Tmr,
@@ -100,7 +101,7 @@ pub fn parts(
     figures: &TmrFigures,
     unprotected: &[(String, f64)],
     masked: Option<&[TmrNode]>,
-) -> Table {
+) -> SummaryTable {
     let mut columns = vec![
         ("name", "part", Plain),
         ("count", "count", Count),
@@ -135,11 +136,11 @@ pub fn parts(
     let mut rows: Vec<_> = nodes.chain(others).collect();
     rows.sort_by(|a, b| b.0.total_cmp(&a.0).then_with(|| a.1.cmp(&b.1)));
     let rows = rows.into_iter().map(|row| row.2).collect();
-    Table {
+    SummaryTable {
         rows,
         is_main: true,
         shown: SHOWN,
-        ..Table::new("parts", "Parts, worst first", &columns)
+        ..SummaryTable::new("parts", "Parts, worst first", &columns)
     }
 }
 
@@ -147,15 +148,16 @@ pub fn add_assumptions(summary: &mut Summary, tmr: &Tmr) {
     summary.assume("Upsets come at constant rates, and each strikes one copy only.");
     summary.assume("An upset fails its copy until the next recovery, which restores all three.");
     if tmr.nodes.iter().all(|node| node.voter_rate_per_h == 0.0) {
-        summary.assume("Voters are never upset; `--voter-rate` gives their rate.");
+        summary.assume(
+            message!["Voters are never upset; ", Opt::VoterRate, " gives their rate."].stored(),
+        );
     }
     if tmr.control_rate_per_h > 0.0 {
         summary
             .assume("A glitch on a copy's clock or reset tree counts as an upset in every node.");
     }
     if tmr.unprotected_rate_per_h == 0.0 {
-        summary.assume(
-            "Nothing is unprotected, not even a final voter; `--unprotected-rate` adds it.",
-        );
+        let lead = "Nothing is unprotected, not even a final voter; ";
+        summary.assume(message![lead, Opt::UnprotectedRate, " adds it."].stored());
     }
 }

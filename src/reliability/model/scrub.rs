@@ -1,79 +1,82 @@
-//! `ionsight model scrub`: memory with a Hamming code and regeneration.
+//! The model of a memory with a Hamming code and periodic scrubbing (regeneration).
 
-use std::process::ExitCode;
-
-use super::parameters::{Parameter, Parameters, Values};
+use super::parameters::{Values, model_options};
 use super::remarks::add_longest;
-use super::study::{Model, Study};
-use crate::reliability::Unit::{Area, Count, Flux, Fraction, Hours, PerHour, Plain, Share};
+use super::study::Model;
+use crate::reliability::Unit::{Count, Fraction, PerHour, Plain, Share};
+use crate::reliability::summary::{Summary, SummaryTable};
 use crate::reliability::{Code, Longest, Scrub, mission};
-use crate::report::model::{Summary, Table};
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Message, Opt, Result, message};
 
 /// The word widths that are compared.
 const WIDTHS: [u64; 7] = [8, 16, 32, 64, 128, 256, 512];
 
-#[derive(clap::Args)]
-pub struct Arguments {
-    /// Add the check bit that also detects two wrong bits in a word
-    #[arg(long)]
-    pub sec_ded: bool,
-    #[command(flatten)]
-    pub study: Study<Self>,
+model_options! {
+    /// The options of [`scrub`].
+    ScrubOptions {
+        /// Whether a word has the further check bit that detects two wrong bits.
+        pub sec_ded: bool,
+    }
+    words: u64 = Words, Count, "4096",
+        "The words in the memory";
+    bits: u64 = Bits, Count, "262144",
+        "The data bits in the memory, in place of --words";
+    data_bits: u64 = DataBits, Count, "64",
+        "The data bits in a word";
+    cell_area_cm2: f64 = CellArea, Area, "20um2",
+        "The sensitive area of a cell";
+    flux_per_cm2_h: f64 = Flux, Flux, "0.1/cm2/h",
+        "The particle flux";
+    cell_rate_per_h: f64 = CellRate, PerHour, "2e-8/h",
+        "The upsets of one cell, in place of area and flux";
+    period_h: f64 = Period, Hours, "1s",
+        "How often every word is corrected and written back";
+    mission_h: f64 = Mission, Hours, "15y",
+        "The length of a mission";
+    target_rate_per_h: f64 = TargetRate, PerHour, "1FIT",
+        "Find the longest period for this failure rate";
+    target: f64 = Target, Fraction, "1e-6",
+        "Find it for this failure probability of the mission";
 }
 
-impl Parameters for Arguments {
-    const ALL: &[Parameter] = &[
-        Parameter::new("words", Count, "4096", "The words in the memory"),
-        Parameter::new("bits", Count, "262144", "The data bits in the memory, in place of --words"),
-        Parameter::new("data-bits", Count, "64", "The data bits in a word"),
-        Parameter::new("cell-area", Area, "20um2", "The sensitive area of a cell"),
-        Parameter::new("flux", Flux, "0.1/cm2/h", "The particle flux"),
-        Parameter::new(
-            "cell-rate",
-            PerHour,
-            "2e-8/h",
-            "The upsets of one cell, in place of area and flux",
-        ),
-        Parameter::new("period", Hours, "1s", "How often every word is corrected and written back"),
-        Parameter::new("mission", Hours, "15y", "The length of a mission"),
-        Parameter::new(
-            "target-rate",
-            PerHour,
-            "1FIT",
-            "Find the longest period for this failure rate",
-        ),
-        Parameter::new(
-            "target",
-            Fraction,
-            "1e-6",
-            "Find it for this failure probability of the mission",
-        ),
-    ];
-    const FORMS: &str = "the size is `--words` or `--bits`; the upsets are `--cell-rate`, or \
-                         `--cell-area` with `--flux`; a target is `--target-rate`, or `--target` \
-                         with `--mission`";
+/// Says which parameters go together.
+fn usage() -> Message {
+    let size = message!["the size is ", Opt::Words, " or ", Opt::Bits];
+    let upsets = message![Opt::CellRate, ", or ", Opt::CellArea, " with ", Opt::Flux];
+    let target = message![Opt::TargetRate, ", or ", Opt::Target, " with ", Opt::Mission];
+    message![size, "; the upsets are ", upsets, "; a target is ", target]
 }
 
-pub fn run(arguments: &Arguments) -> Result<ExitCode> {
-    arguments.study.run(&mut if arguments.sec_ded { Code::SecDed } else { Code::Hamming })
+/// Finds what a Hamming code with periodic scrubbing gains for a memory.
+///
+/// ```
+/// let mut options = ionsight::model::ScrubOptions::default();
+/// (options.words, options.data_bits) = (Some(4096), Some(64));
+/// (options.cell_rate_per_h, options.period_h) = (Some(2e-8), Some(1.0));
+/// let summary = ionsight::model::scrub(&options)?;
+/// assert_eq!(summary.number("check_bits"), Some(7.0));
+/// # Ok::<(), ionsight::Error>(())
+/// ```
+pub fn scrub(options: &ScrubOptions) -> Result<Summary> {
+    let mut code = if options.sec_ded { Code::SecDed } else { Code::Hamming };
+    options.study.run(&mut code, Values::of(options, usage())?)
 }
 
 impl Model for Code {
     fn evaluate(&mut self, values: &mut Values) -> Result<Summary> {
-        let (words, data_bits) = (values.take("words"), values.need("data-bits")?);
-        let words = words.or_else(|| Some((values.take("bits")? / data_bits).ceil()));
-        let words = words.ok_or_else(|| values.missing("words"))?;
-        let cell_rate = match values.take("cell-rate") {
+        let (words, data_bits) = (values.take(Opt::Words), values.need(Opt::DataBits)?);
+        let words = words.or_else(|| Some((values.take(Opt::Bits)? / data_bits).ceil()));
+        let words = words.ok_or_else(|| values.missing(Opt::Words))?;
+        let cell_rate = match values.take(Opt::CellRate) {
             Some(rate) => rate,
-            None => values.need("cell-area")? * values.need("flux")?,
+            None => values.need(Opt::CellArea)? * values.need(Opt::Flux)?,
         };
         let scrub = Scrub::new(words as u64, data_bits as u64, cell_rate, *self)?;
-        let (period_h, mission_h) = (values.take("period"), values.take("mission"));
+        let (period_h, mission_h) = (values.take(Opt::Period), values.take(Opt::Mission));
         let mut summary = Summary::new("scrub", "Memory with a Hamming code and regeneration");
         let longest = longest(&scrub, values, mission_h)?;
         let seeks_the_period =
-            period_h.is_none() || values.is_swept("target") || values.is_swept("target-rate");
+            period_h.is_none() || values.is_swept(Opt::Target) || values.is_swept(Opt::TargetRate);
         let period_h = match (period_h, longest, mission_h) {
             (Some(period_h), ..) => period_h,
             (None, Some(Longest::Period(period_h)), _)
@@ -82,14 +85,15 @@ impl Model for Code {
                 period_h
             }
             (None, Some(Longest::Unlimited), None) => {
-                let remedy = "lower the target, or give a period, as in `--period 1h`";
+                let remedy =
+                    message!["lower the target, or give a period, as in ", Opt::Period.with("1h")];
                 return Err(Error::new(
                     ErrorKind::Options,
                     "the target is met at any period",
                     remedy,
                 ));
             }
-            _ => return Err(values.missing("period")),
+            _ => return Err(values.missing(Opt::Period)),
         };
         summary.warnings = scrub.warnings(Some(period_h), mission_h);
         let period_h = mission_h.map_or(period_h, |mission_h| period_h.min(mission_h));
@@ -109,14 +113,14 @@ impl Model for Code {
         if seeks_the_period {
             summary.plot("longest period", &["longest_period_h"]);
         }
-        summary.span = Some(("period", [period_h / 1000.0, period_h * 1000.0]));
+        summary.span = Some((Opt::Period, [period_h / 1000.0, period_h * 1000.0]));
         Ok(summary)
     }
 }
 
 fn longest(scrub: &Scrub, values: &mut Values, mission_h: Option<f64>) -> Result<Option<Longest>> {
-    let Some(rate) = values.take("target-rate") else {
-        let target = mission_h.and_then(|mission_h| Some((mission_h, values.take("target")?)));
+    let Some(rate) = values.take(Opt::TargetRate) else {
+        let target = mission_h.and_then(|mission_h| Some((mission_h, values.take(Opt::Target)?)));
         return target.map(|(end, target)| scrub.longest_period_over(end, target)).transpose();
     };
     Ok(Some(match scrub.longest_period(rate)? {
@@ -164,7 +168,7 @@ fn add_figures(
     Ok(())
 }
 
-fn widths(given: &Scrub, own: u64, period_h: f64) -> Result<Table> {
+fn widths(given: &Scrub, own: u64, period_h: f64) -> Result<SummaryTable> {
     // A wider word may be partly empty, and its empty bits are no data to lose.
     let unprotected = given.unprotected_rate_per_h();
     let columns = [
@@ -174,7 +178,7 @@ fn widths(given: &Scrub, own: u64, period_h: f64) -> Result<Table> {
         ("protected_rate_per_h", "protected rate", PerHour),
         ("gain", "gain", Plain),
     ];
-    let mut table = Table::new("widths", "The same data in words of other widths", &columns);
+    let mut table = SummaryTable::new("widths", "The same data in words of other widths", &columns);
     for width in WIDTHS.into_iter().chain([own]).collect::<std::collections::BTreeSet<_>>() {
         let scrub = given.with_width(width)?;
         let rate = scrub.protected_rate_per_h(period_h)?;

@@ -1,17 +1,17 @@
 //! The health of a netlist's outputs, as lines and tables of a summary.
 
-use super::Exposure;
+use super::DoseModel;
 use super::gate::{NOT_REACHED, read_off};
 use crate::base::units::DOSE;
 use crate::reliability::Unit::{Count, Degree, Plain, Rad};
+use crate::reliability::summary::{Field, Summary, SummaryTable, Value};
 use crate::reliability::{DoseCurve, DosedDesign, OutputHealth};
-use crate::report::model::{Field, Summary, Table, Value};
 use crate::{Netlist, Result};
 
-/// The outputs that text lists.
+/// How many endpoints the text report lists.
 const SHOWN: usize = 20;
 
-impl<'a> Exposure<'a> {
+impl<'a> DoseModel<'a> {
     pub fn add_design(
         &mut self,
         summary: &mut Summary,
@@ -46,7 +46,7 @@ impl<'a> Exposure<'a> {
             ("fuzzy_probability", "health", Degree),
             ("failure_dose_rad", if dose.is_some() { "fail at" } else { "" }, Rad),
         ];
-        let mut table = Table::new("cells", "Cells", &columns);
+        let mut table = SummaryTable::new("cells", "Cells", &columns);
         let latest =
             outputs.iter().filter_map(|output| output.failure_dose_rad).fold(0.0, f64::max);
         for ((pattern, curve), count) in curves.iter().zip(design.cells()) {
@@ -93,7 +93,11 @@ impl<'a> Exposure<'a> {
     }
 }
 
-fn output_table(outputs: &[OutputHealth], curves: &[(String, DoseCurve)], has_dose: bool) -> Table {
+fn output_table(
+    outputs: &[OutputHealth],
+    curves: &[(String, DoseCurve)],
+    has_dose: bool,
+) -> SummaryTable {
     let columns = [
         ("name", "endpoint", Plain),
         ("kind", "kind", Plain),
@@ -112,6 +116,6 @@ fn output_table(outputs: &[OutputHealth], curves: &[(String, DoseCurve)], has_do
             Value::Flag(output.is_exact),
         ]
     };
-    let table = Table::new("outputs", "Endpoints, the first to fail first", &columns);
-    Table { rows: outputs.iter().map(row).collect(), is_main: true, shown: SHOWN, ..table }
+    let table = SummaryTable::new("outputs", "Endpoints, the first to fail first", &columns);
+    SummaryTable { rows: outputs.iter().map(row).collect(), is_main: true, shown: SHOWN, ..table }
 }

@@ -1,8 +1,8 @@
 //! What more than one model adds to its summary.
 
+use crate::reliability::summary::{Summary, Value};
 use crate::reliability::{Longest, Unit};
-use crate::report::model::{Summary, Value};
-use crate::{Analysis, Method};
+use crate::{Analysis, Method, Opt, message};
 
 /// Adds the longest period that meets a target under `key`, and beside it whether any does.
 pub fn add_longest(summary: &mut Summary, key: &str, label: &str, longest: Longest) {
@@ -15,7 +15,7 @@ pub fn add_longest(summary: &mut Summary, key: &str, label: &str, longest: Longe
     summary.add(&format!("{key}_outcome"), "", Unit::Plain, outcome);
 }
 
-/// Says how the rates of an analysis were obtained, and hands on its doubts.
+/// Says how the rates of an analysis were obtained, and passes on its warnings.
 pub fn add_origin(summary: &mut Summary, name: &str, analysis: &Analysis) {
     let interval = analysis.intervals.as_ref().and_then(|intervals| intervals.rate_per_h.as_ref());
     let show = |rate: f64| Unit::PerHour.show(rate, 4);
@@ -42,9 +42,9 @@ pub fn add_origin(summary: &mut Summary, name: &str, analysis: &Analysis) {
     };
     summary.assume(format!("The rates of {name} are {method}.{assumed}"));
     if let Some(cycles) = &settings.cycles {
+        let cycles = message![Opt::Cycles.with(cycles.count)].stored();
         summary.assume(format!(
-            "Masking in {name} is that of `--cycles {}`; a latent error counts as a failure.",
-            cycles.count
+            "Masking in {name} is that of {cycles}; a latent error counts as a failure."
         ));
     }
     summary.warnings.extend(analysis.warnings.iter().map(|warning| format!("{name}: {warning}")));

@@ -1,65 +1,67 @@
-//! `ionsight model memory`: memory that matches data to its failed cells.
+//! The model of a memory that matches data to its failed cells.
 
-use std::process::ExitCode;
-
-use super::parameters::{Parameter, Parameters, Values};
-use super::study::{Model, Study};
-use crate::Result;
-use crate::reliability::Unit::{Count, Fraction, Hours, PerHour, Plain, Reliability};
+use super::parameters::{Values, model_options};
+use super::study::Model;
+use crate::reliability::Unit::{Fraction, Hours, PerHour, Plain, Reliability};
+use crate::reliability::summary::{Summary, SummaryTable, Value};
 use crate::reliability::{Access, MatchingMemory, Mission, PermanentRates, mission};
-use crate::report::model::{Summary, Table, Value};
+use crate::{Message, Opt, Result, message};
 
 /// The times of the table, as shares of the mission or else of twice the MTBF.
 const TIMES: [f64; 6] = [0.01, 0.1, 0.25, 0.5, 0.75, 1.0];
 
-#[derive(clap::Args)]
-pub struct Arguments {
-    #[command(flatten)]
-    pub study: Study<Self>,
+model_options! {
+    /// The options of [`memory`].
+    MemoryOptions {}
+    rows: u64 = Rows, Count, "128",
+        "The rows of the array";
+    rate_per_h: f64 = Rate, PerHour, "116FIT",
+        "The permanent failures of all kinds, by default their sum";
+    cell_rate_per_h: f64 = CellRate, PerHour, "69FIT",
+        "The failures of single cells, in the whole array";
+    column_rate_per_h: f64 = ColumnRate, PerHour, "16FIT" or_zero,
+        "The failures of columns";
+    row_rate_per_h: f64 = RowRate, PerHour, "20FIT" or_zero,
+        "The failures of rows";
+    chip_rate_per_h: f64 = ChipRate, PerHour, "11FIT" or_zero,
+        "The failures of the whole chip";
+    access_rate_per_h: f64 = AccessRate, PerHour, "1000/h",
+        "The accesses to the whole array";
+    mission_h: f64 = Mission, Hours, "15y",
+        "The length of a mission";
 }
 
-impl Parameters for Arguments {
-    const ALL: &[Parameter] = &[
-        Parameter::new("rows", Count, "128", "The rows of the array"),
-        Parameter::new(
-            "rate",
-            PerHour,
-            "116FIT",
-            "The permanent failures of all kinds, by default their sum",
-        ),
-        Parameter::new(
-            "cell-rate",
-            PerHour,
-            "69FIT",
-            "The failures of single cells, in the whole array",
-        ),
-        Parameter::new("column-rate", PerHour, "16FIT", "The failures of columns").or_zero(),
-        Parameter::new("row-rate", PerHour, "20FIT", "The failures of rows").or_zero(),
-        Parameter::new("chip-rate", PerHour, "11FIT", "The failures of the whole chip").or_zero(),
-        Parameter::new("access-rate", PerHour, "1000/h", "The accesses to the whole array"),
-        Parameter::new("mission", Hours, "15y", "The length of a mission"),
-    ];
-    const FORMS: &str = "the model needs `--rows` and `--cell-rate`";
+/// Says which parameters go together.
+fn usage() -> Message {
+    message!["the model needs ", Opt::Rows, " and ", Opt::CellRate]
 }
 
-pub fn run(arguments: &Arguments) -> Result<ExitCode> {
-    arguments.study.run(&mut Matching)
+/// Finds the life of a memory that matches data to its permanently failed cells.
+///
+/// ```
+/// let mut options = ionsight::model::MemoryOptions::default();
+/// (options.rows, options.cell_rate_per_h) = (Some(128), Some(69e-9));
+/// assert!(ionsight::model::memory(&options)?.number("gain").unwrap() > 10.0);
+/// # Ok::<(), ionsight::Error>(())
+/// ```
+pub fn memory(options: &MemoryOptions) -> Result<Summary> {
+    options.study.run(&mut Matching, Values::of(options, usage())?)
 }
 
 struct Matching;
 
 impl Model for Matching {
     fn evaluate(&mut self, values: &mut Values) -> Result<Summary> {
-        let rows = values.need("rows")?;
+        let rows = values.need(Opt::Rows)?;
         let rates = PermanentRates {
-            total_per_h: values.take("rate"),
-            cell_per_h: values.need("cell-rate")?,
-            column_per_h: values.take("column-rate"),
-            row_per_h: values.take("row-rate"),
-            chip_per_h: values.take("chip-rate"),
+            total_per_h: values.take(Opt::Rate),
+            cell_per_h: values.need(Opt::CellRate)?,
+            column_per_h: values.take(Opt::ColumnRate),
+            row_per_h: values.take(Opt::RowRate),
+            chip_per_h: values.take(Opt::ChipRate),
         };
         let array = MatchingMemory::new(rows as u64, rates)?;
-        let (access_rate, mission_h) = (values.take("access-rate"), values.take("mission"));
+        let (access_rate, mission_h) = (values.take(Opt::AccessRate), values.take(Opt::Mission));
         let (mtbf_h, total) = (array.mtbf_h(access_rate)?, array.total_rate_per_h());
 
         let mut summary = Summary::new("memory", "Memory that matches data to its failed cells");
@@ -94,14 +96,14 @@ impl Model for Matching {
         }
         let curves = at_end.iter().map(|&([key, label], _)| (key, label, Reliability));
         let columns: Vec<_> = [("time_h", "time", Hours)].into_iter().chain(curves).collect();
-        let mut table = Table::new("over_time", "Over time", &columns);
+        let mut table = SummaryTable::new("over_time", "Over time", &columns);
         table.rows.extend(times.iter().map(|(time_h, curves)| {
             let reliabilities = curves.iter().map(|curve| curve.1.reliability);
             [*time_h].into_iter().chain(reliabilities).map(Value::from).collect::<Vec<_>>()
         }));
         summary.tables.push(table);
-        // Just narrow enough for equal steps.
-        summary.span = Some(("mission", [end_h / 49.0, end_h]));
+        // A ratio of 49 is just below that at which a sweep turns logarithmic.
+        summary.span = Some((Opt::Mission, [end_h / 49.0, end_h]));
 
         summary.assume(
             "Failures are permanent and independent, come at constant rates, and are not repaired.",
@@ -110,15 +112,19 @@ impl Model for Matching {
         summary.assume(match access_rate {
             Some(_) => {
                 "Accesses are random and even over the rows. A failed column counts from the start."
+                    .into()
             }
-            None => "Access is frequent, so a failure shows at once; `--access-rate` lifts that.",
+            None => {
+                let lead = "Access is frequent, so a failure shows at once; ";
+                message![lead, Opt::AccessRate, " lifts that."].stored()
+            }
         });
         summary.warnings.extend(array.access_warning(access_rate, end_h));
         Ok(summary)
     }
 }
 
-/// The key, the label and the figures of each way to count, with the right one first.
+/// The key, the label and the figures under each model of access. The first is the one that applies.
 fn over(
     array: &MatchingMemory,
     time_h: f64,
