@@ -12,7 +12,8 @@ use crate::{Error, ErrorKind, Opt, Result, message};
 pub enum Masking {
     /// Every upset of a register, and every transient that lasts to a clock edge.
     WorstCase,
-    /// Only those that the analysis saw reach an endpoint, or over many cycles fail or stay latent.
+    /// Only those that reached an observation point in the analysis or, over many cycles, ended as
+    /// a failure or a latent error.
     Measured,
 }
 
@@ -89,7 +90,8 @@ impl<'a> Tree<'a> {
         outer.find_map(|path| self.numbers.get(path).copied()).unwrap_or(0)
     }
 
-    /// What the top and each module have of a figure that includes the modules inside.
+    /// Takes a figure that includes the modules inside, and gives that of the top and of each module
+    /// without them.
     fn own(&self, whole: f64, figure: impl Fn(&Module) -> f64) -> Vec<f64> {
         let mut own: Vec<f64> =
             [whole].into_iter().chain(self.modules.iter().map(&figure)).collect();
@@ -102,7 +104,7 @@ impl<'a> Tree<'a> {
     }
 }
 
-/// The part of `rate` that goes with `part` of the static total `whole`.
+/// The part of `rate` that is due to `part` of the static total `whole`.
 fn share(rate: f64, part: f64, whole: f64) -> f64 {
     if whole > 0.0 { rate * part / whole } else { 0.0 }
 }
@@ -111,7 +113,7 @@ fn measured(analysis: &Analysis, rates: &Rates, tree: &Tree) -> Vec<f64> {
     let registers = analysis.seu.map_or(0.0, |total| total.observed);
     tree.own(rates.set + rates.seu, |module| match module.rates {
         Some(own) => own.rate_per_h.set + own.rate_per_h.seu,
-        // In a result without the modules' rates, every site's rate goes with its weight.
+        // In a stored result without the modules' rates, a site's rate is proportional to its weight.
         None => {
             share(rates.set, module.totals.observed, analysis.totals.observed)
                 + share(rates.seu, module.seu.unwrap_or(0.0), registers)
@@ -123,7 +125,7 @@ fn worst_case(analysis: &Analysis, rates: &Rates, tree: &Tree) -> Vec<f64> {
     if let Some(whole) = analysis.unmasked_rate_per_h {
         return tree.own(whole, |module| module.unmasked_rate_per_h.unwrap_or(0.0));
     }
-    // In a result without those, a unit of weight has one rate: the flux times the area.
+    // In a stored result without unmasked rates, a unit of weight has one rate: the flux times the area.
     let exposed = analysis.totals.exposed;
     let gates = tree.own(rates.exposed, |m| share(rates.exposed, m.totals.exposed, exposed));
     let factors = [analysis.settings.flux_per_cm2_h, analysis.settings.sensitive_area_cm2];

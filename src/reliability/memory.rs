@@ -19,7 +19,7 @@ const FEW_ACCESSES: f64 = 100.0;
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct PermanentRates {
-    /// Of all kinds; by default their sum. What the kinds leave of it counts as fatal.
+    /// Of all kinds; by default their sum. Any excess over that sum counts as fatal.
     pub total_per_h: Option<f64>,
     /// Of single cells.
     pub cell_per_h: f64,
@@ -39,7 +39,8 @@ pub enum Access {
     Frequent,
     /// At the next access to its row.
     Exact(f64),
-    /// As the paper counts it: only if the row's last event was an access. This overstates.
+    /// As the paper counts it: only if the row's last event was an access. This overstates
+    /// the reliability.
     PaperWeight(f64),
 }
 
@@ -153,8 +154,8 @@ impl MatchingMemory {
     }
 }
 
-/// The hazard that an access follows the failure after the `hidden` ones, of which there is one or
-/// none, in a time in which these numbers of failures and accesses are expected.
+/// The hazard that a row gets more failures than the `hidden` 0 or 1, and is then accessed.
+/// `failures` and `accesses` are the numbers expected in the row over the whole time.
 fn until_access(failures: f64, accesses: f64, hidden: usize) -> f64 {
     let difference = |shift: f64, with_zero: bool| {
         let mut nodes = vec![shift - failures; hidden + 1];

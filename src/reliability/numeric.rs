@@ -1,7 +1,7 @@
 //! Numerics that keep their digits when a probability is 1e-25.
 //!
 //! The models carry a *hazard*, −ln(reliability). Hazards add over parts and periods, and each is
-//! built from terms that are all positive, so no difference of near equals is ever taken.
+//! built from terms that are all positive, so no digits are lost to cancellation.
 
 use crate::{Error, ErrorKind, Result};
 
@@ -102,7 +102,7 @@ pub fn mean_life(hazard: impl Fn(f64) -> f64) -> f64 {
     STEP * points.map(|(time, hazard)| time * (-hazard).exp()).sum::<f64>()
 }
 
-/// The greatest value that `holds` between `low`, which does, and `high`, which does not.
+/// Bisects for the greatest value that `holds`, between `low`, which does, and `high`, which does not.
 /// Neither end is negative.
 pub fn last_that([low, high]: [f64; 2], holds: impl Fn(f64) -> bool) -> f64 {
     let (mut low, mut high) = (low.abs().to_bits(), high.to_bits());
@@ -126,7 +126,7 @@ pub enum Longest {
 }
 
 impl Longest {
-    /// Searches the periods up to `limit_h`, of which the shorter ones are those that `meet`.
+    /// Searches the periods up to `limit_h`. If a period can `meet` the target, so must all shorter ones.
     pub(super) fn search(limit_h: f64, meet: impl Fn(f64) -> bool) -> Self {
         if meet(limit_h) {
             Self::Unlimited

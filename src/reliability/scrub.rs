@@ -1,4 +1,4 @@
-//! Memory with a Hamming code and regeneration (P. and N. Urbanovich).
+//! Memory with a Hamming code and scrubbing, or regeneration (P. and N. Urbanovich).
 //!
 //! A word survives a period if at most one of its cells was hit, and is then written back correct.
 
@@ -55,7 +55,7 @@ impl Scrub {
         f64::from(self.check_bits()) / self.data_bits as f64
     }
 
-    /// The upsets of the data bits alone, with no code.
+    /// The upset rate of the data bits alone, with no code.
     pub fn unprotected_rate_per_h(&self) -> f64 {
         self.words as f64 * self.data_bits as f64 * self.cell_rate_per_h
     }
@@ -86,7 +86,7 @@ impl Scrub {
         Ok(protected.min(self.words as f64 * of_word / period_h))
     }
 
-    /// Where the model is outside its range. Without a period, words are never written back.
+    /// Warns where the model is outside its range. Without a period, words are never written back.
     pub(crate) fn warnings(&self, period_h: Option<f64>, mission_h: Option<f64>) -> Vec<String> {
         let span_h = period_h.into_iter().chain(mission_h).fold(f64::INFINITY, f64::min);
         let hits = self.cells() * self.cell_rate_per_h * span_h;

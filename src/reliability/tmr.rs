@@ -15,11 +15,11 @@ const APPROXIMATION_LIMIT: f64 = 1e-3;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct TmrNode {
-    /// For messages.
+    /// Its name in reports and errors.
     pub name: String,
-    /// The upsets of one copy.
+    /// The upset rate of one copy.
     pub rate_per_h: f64,
-    /// The upsets of one copy's voter.
+    /// The upset rate of one copy's voter.
     pub voter_rate_per_h: f64,
     /// Its own recovery period, in place of the network's.
     pub recovery_h: Option<f64>,
@@ -46,7 +46,7 @@ impl TmrNode {
     }
 
     /// The number of parts to [`split`](Self::split) it into, at which it fails least while
-    /// upsets are rare. With voters that are perfect, or as good as that, there is none.
+    /// upsets are rare. With perfect or nearly perfect voters, there is no best number.
     pub fn best_split(&self) -> Option<u64> {
         let ideal = Some(self.rate_per_h / self.voter_rate_per_h).filter(|&n| n < numeric::MOST)?;
         let below = ideal.floor();
@@ -64,9 +64,9 @@ pub struct Tmr {
     pub nodes: Vec<TmrNode>,
     /// The recovery period of the nodes that have none of their own. Without one they never recover.
     pub recovery_h: Option<f64>,
-    /// The upsets of what is not triplicated, such as a final voter or a shared clock tree.
+    /// The upset rate of what is not triplicated, such as a final voter or a shared clock tree.
     pub unprotected_rate_per_h: f64,
-    /// The upsets of the clock and reset trees of one copy, if each has its own. A glitch there
+    /// The upset rate of the clock and reset trees of one copy, if each has its own. A glitch there
     /// may upset any node of its copy, so it counts in every node, which errs on the safe side.
     pub control_rate_per_h: f64,
 }
@@ -75,7 +75,7 @@ pub struct Tmr {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct TmrFigures {
-    /// Of the whole network, by the exact formula.
+    /// The failure probability of the whole network, by the exact formula.
     pub failure_probability: f64,
     /// The same by the rate Σ 3 λ² t_R.
     pub approximation: f64,

@@ -28,7 +28,8 @@ impl SynthOptions {
         self.total_of(figures, self.is_weighted())
     }
 
-    /// The figure to rank by. A sample that saw nothing, and stays as it is, gives only a bound.
+    /// The figure to rank by. If a sample observed no fault and will not be refined, that is its
+    /// upper bound.
     fn total_of(&self, figures: &Figures, weighted: bool) -> f64 {
         let total = if weighted { figures.weighted } else { self.objective.of(figures.totals) };
         self.bound(figures, weighted).filter(|_| figures.passed_over).unwrap_or(total)
@@ -59,7 +60,7 @@ impl SynthOptions {
         let asked = || rows.iter().filter(|row| self.asks_for(row));
         let within = |limit| self.best(rows.iter().filter(|row| row.fan_in <= limit)).cloned();
         let alike = asked().filter(|row| (row.form, row.basis) == (chosen.form, chosen.basis));
-        // Where the formula is level, it does not disagree with the measurement.
+        // Ties go to the chosen row, so that a tie does not read as a disagreement with it.
         let formula_pick = alike.fold(chosen, |a, b| if b.formula < a.formula { b } else { a });
         let two_input = within(2);
         let gain = |two: &Candidate| match [two, chosen].map(|row| self.total(&row.figures)) {

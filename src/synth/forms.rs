@@ -1,23 +1,23 @@
-//! The forms that are searched, each with the versions of its outputs.
+//! The forms that are searched, each with the sums that its outputs can be built from.
 
 use rustc_hash::FxHashSet;
 
 use super::function::{Form, Specification, TooLarge};
 use super::result::FormSummary;
-use super::search::Version;
+use super::search::OutputSum;
 use crate::logic::cover::{Cover, Product};
 use crate::{Error, ErrorKind, Opt, Result, message};
 
 /// A form that is small enough to build.
-pub struct Shape {
+pub struct SearchedForm {
     pub form: Form,
     pub cover: Cover,
     /// For each output, its sum in `cover` and then perhaps a sum for its complement.
-    pub versions: Vec<Vec<Version>>,
+    pub versions: Vec<Vec<OutputSum>>,
 }
 
 pub struct Forms {
-    pub shapes: Vec<Shape>,
+    pub shapes: Vec<SearchedForm>,
     pub summaries: Vec<FormSummary>,
     pub notes: Vec<String>,
 }
@@ -41,7 +41,7 @@ impl Forms {
             let (products, literals) = (cover.cubes().len() as f64, cover.literals() as f64);
             forms.summaries.push(FormSummary { form, built: true, products, literals });
             let versions = versions(function, form, &cover, &mut forms.notes);
-            forms.shapes.push(Shape { form, cover, versions });
+            forms.shapes.push(SearchedForm { form, cover, versions });
         }
         match too_large {
             Some(size) if forms.shapes.is_empty() => Err(refusal(function, size)),
@@ -67,7 +67,7 @@ fn versions(
     form: Form,
     cover: &Cover,
     notes: &mut Vec<String>,
-) -> Vec<Vec<Version>> {
+) -> Vec<Vec<OutputSum>> {
     let sums = cover.sums();
     let complements: Vec<Option<Vec<Product>>> = match form {
         // The complement's products would not be those that were given.
@@ -84,8 +84,8 @@ fn versions(
         },
     };
     let both = |(products, complement): (_, Option<_>)| {
-        let complement = complement.map(|products| Version { products, inverted: true });
-        [Version { products, inverted: false }].into_iter().chain(complement).collect()
+        let complement = complement.map(|products| OutputSum { products, inverted: true });
+        [OutputSum { products, inverted: false }].into_iter().chain(complement).collect()
     };
     sums.into_iter().zip(complements).map(both).collect()
 }

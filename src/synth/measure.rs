@@ -1,11 +1,12 @@
-//! Measures a list of gates as the file that it would become.
+//! Analyzes a list of gates as it would be written: in library cells if there are any, and with the
+//! gates that the output format adds.
 
 use std::sync::Arc;
 
 use super::function::{Logic, Specification};
 use super::result::{CandidateIntervals, Figures};
-use super::search::Guide;
-use super::{Growth, SynthOptions};
+use super::search::WorkloadVectors;
+use super::{FanInWeight, SynthOptions};
 use crate::analysis::result::{Analysis, GateType, LevelIntervals};
 use crate::map::Binding;
 use crate::netlist::Kind;
@@ -15,21 +16,21 @@ use crate::{Method, Netlist, Result, Settings, Weight};
 
 /// Candidates with up to this many inputs are measured as the user asks, which is quick.
 const QUICK_INPUTS: usize = 16;
-/// The vectors that the others get until one of them leads.
+/// Larger candidates are sampled with this many vectors, until one leads and is measured in full.
 const QUICK_VECTORS: u64 = 1 << 15;
 
 pub struct Measurer<'a> {
     pub function: &'a Specification,
     pub options: &'a SynthOptions,
     pub settings: &'a Settings,
-    /// In terms of the function's reference, if the user gave one.
+    /// The user's workload, if there is one, bound to the function's reference netlist.
     pub workload: Option<&'a Bound>,
-    pub guide: Option<&'a Arc<Guide>>,
+    pub guide: Option<&'a Arc<WorkloadVectors>>,
     pub binding: Option<&'a Binding>,
 }
 
 /// A netlist as `analyze` finds it in the written file.
-pub struct Final {
+pub struct FullyMeasured {
     pub netlist: Netlist,
     /// The netlist before it was written, in which every name is still that of the function.
     pub built: Netlist,
@@ -44,7 +45,7 @@ impl Measurer<'_> {
     }
 
     /// Figures for comparing candidates: of the same gates as the final ones, but perhaps rougher.
-    pub fn quickly(&self, logic: &Logic) -> Result<Figures> {
+    pub fn estimate(&self, logic: &Logic) -> Result<Figures> {
         let (netlist, _) = self.as_written(logic, false)?;
         let mut settings = self.settings_for(Some(logic), &netlist);
         if self.function.inputs().len() > QUICK_INPUTS && settings.method != Method::Exhaustive {
@@ -54,11 +55,11 @@ impl Measurer<'_> {
         Ok(self.figures(&netlist, &crate::analyze(&netlist, &settings)?))
     }
 
-    pub fn finally(&self, logic: &Logic) -> Result<Final> {
+    pub fn in_full(&self, logic: &Logic) -> Result<FullyMeasured> {
         let (netlist, written) = self.as_written(logic, true)?;
         let analysis = crate::analyze(&netlist, &self.settings_for(Some(logic), &netlist))?;
         let (figures, built) = (self.figures(&netlist, &analysis), self.function.embed(logic));
-        Ok(Final { figures, netlist, built, written, analysis })
+        Ok(FullyMeasured { figures, netlist, built, written, analysis })
     }
 
     /// The figures of the input, if that is a netlist of gates that can be analyzed.
@@ -84,7 +85,8 @@ impl Measurer<'_> {
         Settings { workload: workload.unwrap_or_default(), monitor, ..self.settings.clone() }
     }
 
-    /// The text is read back `always`, or else only if the format has added gates.
+    /// The netlist of `logic` and its text. Unless `always`, the text is read back only if the format
+    /// has added gates.
     fn as_written(&self, logic: &Logic, always: bool) -> Result<(Netlist, Option<Written>)> {
         let (mut netlist, mut gates) = (self.function.embed(logic), logic.gates.len());
         let mut notes = Vec::new();
@@ -108,7 +110,8 @@ impl Measurer<'_> {
 
     fn figures(&self, netlist: &Netlist, analysis: &Analysis) -> Figures {
         let (objective, types) = (self.options.objective, &analysis.gate_types);
-        let growth = if self.weighs_areas() { Growth::default() } else { self.options.growth() };
+        let growth =
+            if self.weighs_areas() { FanInWeight::default() } else { self.options.growth() };
         let weighted = |part: &dyn Fn(&GateType) -> f64| {
             types.iter().fold(0.0, |sum, gates| sum + growth.weight(gates.fan_in) * part(gates))
         };

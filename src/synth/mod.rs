@@ -20,15 +20,15 @@ mod table;
 
 pub use choose::COMMON_LIMIT;
 pub use function::{Form, Specification};
-pub use options::{Basis, FanIns, Growth, Objective, SynthOptions};
+pub use options::{Basis, FanInWeight, FanIns, Objective, SynthOptions};
 
 use std::sync::Arc;
 
 use self::forms::Forms;
-use self::measure::{Final, Measurer};
+use self::measure::{FullyMeasured, Measurer};
 use self::result::{ChosenRates, OutputFile, SearchSettings, Synthesis};
-use self::search::Guide;
-use self::table::Table;
+use self::search::WorkloadVectors;
+use self::table::CandidateTable;
 use crate::analysis::result::{FileDigest, Quantity};
 use crate::harden::Proof;
 use crate::map::{Binding, refuse_start_values};
@@ -113,12 +113,13 @@ pub fn synthesize(
         let Forms { shapes, summaries, mut notes } = Forms::of(function, options.form)?;
         let given = !settings.workload.is_empty();
         let workload = given.then(|| settings.workload.bind(reference, 1)).transpose()?;
-        let guide =
-            workload.as_ref().map(|bound| Arc::new(Guide::of(function, bound, settings.seed)));
+        let guide = workload
+            .as_ref()
+            .map(|bound| Arc::new(WorkloadVectors::of(function, bound, settings.seed)));
         let (workload, guide) = (workload.as_ref(), guide.as_ref());
         let measurer = Measurer { function, options, settings, workload, guide, binding };
-        let mut table = Table::search(&measurer, &shapes, strike)?;
-        let (chosen, Final { netlist, built, written, analysis, .. }) = table.settle()?;
+        let mut table = CandidateTable::search(&measurer, &shapes, strike)?;
+        let (chosen, FullyMeasured { netlist, built, written, analysis, .. }) = table.settle()?;
         // A register or cut net that now drives an output has that output's name in the file.
         PROOF.require(reference, function.dont_care(), &built)?;
         if written.is_some() || binding.is_some() {
@@ -128,7 +129,7 @@ pub fn synthesize(
         let mut candidates = table.rows();
         let shape = shapes.iter().find(|shape| shape.form == chosen.form);
         let widest = shape.into_iter().flat_map(|shape| shape.versions.iter().flatten());
-        let widest = widest.map(search::Version::widest).max().unwrap_or(0);
+        let widest = widest.map(search::OutputSum::widest).max().unwrap_or(0);
         let mut picks = options.picks(&candidates, &chosen, widest.min(most));
         if options.is_weighted() {
             // The weight has shaped every row, so only another search shows what it moved.
@@ -136,7 +137,7 @@ pub fn synthesize(
                 options: &SynthOptions { ignores_weight: true, ..options.clone() },
                 ..measurer
             };
-            picks.unweighted_pick = Table::search(&measurer, &shapes, strike)?.settle()?.0;
+            picks.unweighted_pick = CandidateTable::search(&measurer, &shapes, strike)?.settle()?.0;
         }
         candidates.retain(|row| options.asks_for(row));
         let all = shapes.len() * options.bases.len() * options.fan_ins.all().len();

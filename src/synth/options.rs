@@ -169,9 +169,9 @@ impl FromStr for FanIns {
 
 /// What each input past the second adds to a gate's weight of 1.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Growth(pub f64);
+pub struct FanInWeight(pub f64);
 
-impl Growth {
+impl FanInWeight {
     /// A CMOS gate of s inputs is about s + 1 poly pitches wide, and one of two inputs 3.
     pub const ASSUMED: Self = Self(1.0 / 3.0);
 
@@ -256,8 +256,8 @@ impl SynthOptions {
     }
 
     /// The weight by fan-in. Unless the search [is weighted](Self::is_weighted), it is only reported.
-    pub(super) fn growth(&self) -> Growth {
-        self.fan_in_weight.map_or(Growth::ASSUMED, Growth)
+    pub(super) fn growth(&self) -> FanInWeight {
+        self.fan_in_weight.map_or(FanInWeight::ASSUMED, FanInWeight)
     }
 
     pub(super) fn is_weighted(&self) -> bool {

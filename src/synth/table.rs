@@ -6,17 +6,17 @@ use indexmap::IndexSet;
 use rayon::prelude::*;
 use rustc_hash::FxBuildHasher;
 
-use super::forms::Shape;
+use super::forms::SearchedForm;
 use super::function::Logic;
-use super::measure::{Final, Measurer};
+use super::measure::{FullyMeasured, Measurer};
 use super::result::{Candidate, Figures};
-use super::search::{self, Rules, Scorer, Version};
-use super::{Growth, formula};
+use super::search::{self, OutputSum, Rules, Scorer};
+use super::{FanInWeight, formula};
 use crate::{Error, ErrorKind, Method, Opt, Result, Strike, message};
 
-/// Gates times vectors for measuring the leaders in full: a few seconds.
+/// The work for measuring the leading candidates in full, in gates times vectors: a few seconds.
 const SETTLING_WORK: f64 = 1e11;
-/// What a try of the symbolic method counts for in that.
+/// How much of that work one attempt of the symbolic method takes.
 const SYMBOLIC_WORK: f64 = 4e9;
 
 /// A netlist that a lane of the search found at one limit.
@@ -27,23 +27,27 @@ struct Entry {
     inverted_outputs: usize,
 }
 
-pub struct Table<'a> {
+pub struct CandidateTable<'a> {
     measurer: &'a Measurer<'a>,
-    shapes: &'a [Shape],
+    shapes: &'a [SearchedForm],
     /// Forms that come out equal are searched once.
-    lanes: Vec<(&'a [Vec<Version>], Rules)>,
-    /// For each shape and then each basis.
+    lanes: Vec<(&'a [Vec<OutputSum>], Rules)>,
+    /// The index of the lane for each form and, within it, each basis.
     lane_of: Vec<usize>,
     scorer: Scorer<'a>,
-    /// For each shape, at each limit from 2 up.
+    /// The closed formula for each form, at each limit from 2 up.
     formulas: Vec<Vec<f64>>,
     entries: Vec<Entry>,
     netlists: IndexSet<Logic, FxBuildHasher>,
     figures: Vec<Figures>,
 }
 
-impl<'a> Table<'a> {
-    pub fn search(measurer: &'a Measurer<'a>, shapes: &'a [Shape], strike: Strike) -> Result<Self> {
+impl<'a> CandidateTable<'a> {
+    pub fn search(
+        measurer: &'a Measurer<'a>,
+        shapes: &'a [SearchedForm],
+        strike: Strike,
+    ) -> Result<Self> {
         let mut bound = measurer.options.max_depth;
         let mut table = Self::within(bound, measurer, shapes, strike)?;
         // The search does not see the gates that a format adds, so it may have to leave them room.
@@ -63,7 +67,7 @@ impl<'a> Table<'a> {
     fn within(
         max_depth: Option<usize>,
         measurer: &'a Measurer<'a>,
-        shapes: &'a [Shape],
+        shapes: &'a [SearchedForm],
         strike: Strike,
     ) -> Result<Self> {
         let Measurer { function, options, settings, guide, .. } = *measurer;
@@ -71,7 +75,7 @@ impl<'a> Table<'a> {
         let growth = if options.is_weighted() || measurer.weighs_areas() {
             options.growth()
         } else {
-            Growth::default()
+            FanInWeight::default()
         };
         let (mut lanes, mut lane_of) = (Vec::<(&[_], Rules)>::new(), Vec::new());
         for (shape, &basis) in shapes.iter().flat_map(|s| options.bases.iter().map(move |b| (s, b)))
@@ -102,13 +106,13 @@ impl<'a> Table<'a> {
         let entries = entries.collect();
         let done = AtomicU64::new(2 * searches - netlists.len() as u64);
         let measure = |index: usize| {
-            let figures = measurer.quickly(&netlists[index]);
+            let figures = measurer.estimate(&netlists[index]);
             progress(done.fetch_add(1, Ordering::Relaxed) + 1, 2 * searches);
             figures
         };
         let figures: Vec<_> = (0..netlists.len()).into_par_iter().map(measure).collect();
         let figures = figures.into_iter().collect::<Result<_>>()?;
-        let formula = |shape: &Shape| formula::of_cover(&shape.cover, 2..=limit, strike);
+        let formula = |shape: &SearchedForm| formula::of_cover(&shape.cover, 2..=limit, strike);
         let formulas = shapes.iter().map(formula).collect();
         Ok(Self { measurer, shapes, lanes, lane_of, scorer, formulas, entries, netlists, figures })
     }
@@ -141,13 +145,14 @@ impl<'a> Table<'a> {
         rows
     }
 
-    /// Measures the leader in full until it still leads, since a rough figure may have been lucky.
+    /// Measures the leading candidate in full, and repeats until one still leads after that. A
+    /// sampled figure may have been lucky.
     ///
-    /// Of a function that is rarely 1, every rough figure may be 0 and every full one slow. Once
+    /// For a function that is rarely 1, every rough figure may be 0 and every full one slow. Once
     /// the work is spent, such figures rank by their upper bounds.
-    pub fn settle(&mut self) -> Result<(Candidate, Final)> {
+    pub fn settle(&mut self) -> Result<(Candidate, FullyMeasured)> {
         let options = self.measurer.options;
-        let mut settled = Vec::<(usize, Final)>::new();
+        let mut settled = Vec::<(usize, FullyMeasured)>::new();
         let mut work = 0.0;
         loop {
             let rows = self.rows();
@@ -156,7 +161,7 @@ impl<'a> Table<'a> {
             if let Some(at) = settled.iter().position(|(netlist, _)| *netlist == leader.netlist) {
                 return Ok((leader.clone(), settled.swap_remove(at).1));
             }
-            let measured = self.measurer.finally(&self.netlists[leader.netlist])?;
+            let measured = self.measurer.in_full(&self.netlists[leader.netlist])?;
             self.figures[leader.netlist] = measured.figures.clone();
             let method = &measured.figures.method;
             let symbolic = method.kind == Method::Symbolic || !method.tried.is_empty();

@@ -39,7 +39,7 @@ pub fn collapse(
         .filter(|()| function.inputs() <= COLLAPSE_INPUTS)
         .ok_or(Overflow::Diagram)?;
     let order = depth_first_inputs(function);
-    let mut diagram = Diagram::new(order.len(), work.left());
+    let mut diagram = SumBuilder::new(order.len(), work.left());
     let mut pins = vec![Some(Edge::FALSE); function.inputs()];
     for (level, &pin) in (0..).zip(&order) {
         pins[pin as usize] = Some(diagram.bdd.node(level, [Edge::FALSE, Edge::TRUE]));
@@ -84,11 +84,12 @@ fn depth_first_inputs(function: &Function) -> Vec<u32> {
     pins.into_iter().collect()
 }
 
-/// The sums of no product, and of the product of no literal.
+/// The indices of the two constant sums.
 const ZERO: usize = 0;
 const ONE: usize = 1;
 
-/// The products with an input at 0, those with it at 1, and those without it.
+/// A sum in three parts: the products with the input of `level` at 0, those with it at 1, and those
+/// without it.
 struct Sum {
     level: u32,
     parts: [usize; 3],
@@ -96,21 +97,22 @@ struct Sum {
     literals: f64,
 }
 
-/// Each operation gives `None` once a limit is passed. A variable is its level.
-struct Diagram {
+/// Builds a function in a [`Bdd`], and its sum from that. Each operation gives `None` once a limit
+/// is passed. Variables are never reordered, so the number of each is its level.
+struct SumBuilder {
     bdd: Bdd,
     sums: Vec<Sum>,
     known_sums: FxHashMap<[Edge; 2], (Edge, usize)>,
 }
 
-impl Diagram {
+impl SumBuilder {
     fn new(variables: usize, steps: usize) -> Self {
         let constant = |products| Sum { level: 0, parts: [ZERO; 3], products, literals: 0.0 };
         let (bdd, known_sums) = (Bdd::new(variables, RESULTS, steps as u64), FxHashMap::default());
         Self { bdd, sums: vec![constant(0.0), constant(1.0)], known_sums }
     }
 
-    /// A sum that is 1 in all of `least` and only in `most`, after its function.
+    /// Finds a sum that is 1 in all of `least` and only in `most`. Returns its function and its index.
     fn sum(&mut self, least: Edge, most: Edge) -> Option<(Edge, usize)> {
         if least == Edge::FALSE {
             return Some((Edge::FALSE, ZERO));
@@ -146,7 +148,7 @@ impl Diagram {
     }
 }
 
-impl Algebra for Diagram {
+impl Algebra for SumBuilder {
     type Value = Option<Edge>;
 
     fn zero(&mut self) -> Option<Edge> {

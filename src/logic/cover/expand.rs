@@ -1,4 +1,4 @@
-//! Grows each cube until it is prime, in the direction in which it swallows most other cubes.
+//! Grows each cube until it is prime, in the direction in which it comes to contain most other cubes.
 //!
 //! A cube grows by losing a literal or gaining an output. The cubes of the off-set block it: each
 //! must stay apart from it in an input, or in the outputs.
@@ -14,7 +14,7 @@ const RIVALS: usize = 64;
 
 /// A cover of primes, with no more cubes than `cubes`.
 pub fn expand(problem: &Problem, mut cubes: Vec<Cube>, work: &mut Work) -> Vec<Cube> {
-    // A cube unlike the rest is the least likely to be swallowed, so it goes first.
+    // A cube unlike the rest is the least likely to end up inside another, so it goes first.
     let (mut literals, mut outputs) = (vec![0; 2 * problem.inputs], vec![0; problem.outputs.len()]);
     for cube in &cubes {
         cube.product.0.iter().for_each(|literal| literals[literal] += 1i64);
@@ -44,13 +44,13 @@ pub fn grown(problem: &Problem, cube: Cube, targets: Vec<&Cube>, work: &mut Work
     if cube.outputs.meets(&problem.unbounded) {
         return grown_by_trial(problem, cube, &targets, work);
     }
-    let mut growth = Growth::new(problem, cube, problem.unbounded.clone(), targets);
-    growth.settle(work);
-    growth.swallow(work);
-    growth.approach(work);
-    growth.drop_literals(work);
-    growth.gain_outputs(problem);
-    growth.cube
+    let mut expansion = Expansion::new(problem, cube, problem.unbounded.clone(), targets);
+    expansion.settle(work);
+    expansion.swallow(work);
+    expansion.approach(work);
+    expansion.drop_literals(work);
+    expansion.gain_outputs(problem);
+    expansion.cube
 }
 
 /// `cube` with its outputs, and as few of its literals as can be found.
@@ -58,15 +58,16 @@ pub fn with_fewer_literals(problem: &Problem, cube: Cube, work: &mut Work) -> Cu
     if cube.outputs.meets(&problem.unbounded) {
         return grown_by_trial(problem, cube, &[], work);
     }
-    let mut growth = Growth::new(problem, cube, Set::default(), Vec::new());
+    let mut expansion = Expansion::new(problem, cube, Set::default(), Vec::new());
     work.charge(problem.blockers.len());
-    growth.blockers.retain(|blocker| blocker.outputs.meets(&growth.cube.outputs));
-    growth.settle(work);
-    growth.drop_literals(work);
-    growth.cube
+    expansion.blockers.retain(|blocker| blocker.outputs.meets(&expansion.cube.outputs));
+    expansion.settle(work);
+    expansion.drop_literals(work);
+    expansion.cube
 }
 
-/// Grows a cube that has no off-set to steer by, testing each step for containment.
+/// Grows a cube whose off-set was too large to build. Each step is tried, and kept if the cube stays
+/// within the on-set and the don't-cares.
 fn grown_by_trial(problem: &Problem, mut cube: Cube, targets: &[&Cube], work: &mut Work) -> Cube {
     let mut near: Vec<&Cube> = targets.to_vec();
     work.charge(8 * near.len());
@@ -100,18 +101,18 @@ enum Step {
     DropLiteral(usize),
 }
 
-struct Growth<'a> {
+struct Expansion<'a> {
     cube: Cube,
     /// The literals that the cube cannot lose, and the outputs that it cannot gain.
     kept: Product,
     barred: Set,
-    /// The blockers that those two do not yet keep away.
+    /// The cubes of the off-set that `kept` and `barred` do not yet keep it apart from.
     blockers: Vec<&'a Cube>,
-    /// The cubes that those two do not yet put out of reach.
+    /// The cubes that it could still grow to contain.
     targets: Vec<&'a Cube>,
 }
 
-impl<'a> Growth<'a> {
+impl<'a> Expansion<'a> {
     fn new(problem: &'a Problem, cube: Cube, barred: Set, targets: Vec<&'a Cube>) -> Self {
         let blockers = problem.blockers.iter().collect();
         Self { cube, kept: Product::default(), barred, blockers, targets }
@@ -122,7 +123,8 @@ impl<'a> Growth<'a> {
         self.cube.product.0.intersection(&blocker.product.0.partners())
     }
 
-    /// Fixes whatever is the last barrier against some blocker. Any one other step is then safe.
+    /// Marks as kept or barred whatever alone keeps the cube apart from some blocker. Any single other
+    /// step is then safe.
     fn settle(&mut self, work: &mut Work) {
         work.charge(1 + 4 * self.blockers.len() + self.targets.len());
         for blocker in &self.blockers {
@@ -139,7 +141,7 @@ impl<'a> Growth<'a> {
             .retain(|t| kept.contains(&t.product) && !t.outputs.meets(barred) && !cube.contains(t));
     }
 
-    /// Swallows whole targets while it can, each time the one that brings most others with it.
+    /// Grows to contain whole targets while it can, each time the one that brings most others with it.
     fn swallow(&mut self, work: &mut Work) {
         let mut within_reach = self.targets.clone();
         while !work.is_spent() {
@@ -165,7 +167,7 @@ impl<'a> Growth<'a> {
         }
     }
 
-    /// Moves towards the targets that it cannot swallow: the overlap lets them shrink later.
+    /// Moves towards the targets that it cannot contain: the overlap lets them shrink later.
     fn approach(&mut self, work: &mut Work) {
         while work.spend(16 * self.targets.len()).is_some() {
             let mut votes = BTreeMap::<Step, usize>::new();

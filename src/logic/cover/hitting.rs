@@ -88,8 +88,8 @@ impl Choice {
         picked
     }
 
-    /// Takes each column that replaces two or more, and tells whether there was one. This mends
-    /// the ties that greed breaks the wrong way on a cycle of rows.
+    /// Takes each column that replaces two or more, and tells whether there was one. This repairs
+    /// ties that the greedy choice breaks the wrong way where the rows form a cycle.
     fn trade(&mut self, work: &mut Work) -> bool {
         let mut traded = false;
         for column in 0..self.chosen.len() {

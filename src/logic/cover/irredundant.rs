@@ -4,7 +4,7 @@
 //! only optional cubes cover becomes a row of a covering problem, which is solved as a whole.
 
 use super::hitting::hitting_set;
-use super::problem::{Problem, QUESTION_STEPS};
+use super::problem::{CHECK_STEPS, Problem};
 use super::sum::{SPLIT_STEPS, best_split, binate_and_unate};
 use super::{Cube, Product, Work};
 
@@ -24,7 +24,7 @@ pub fn irredundant(problem: &Problem, cubes: Vec<Cube>, work: &mut Work) -> Vec<
     for index in (0..cubes.len()).filter(|&index| optional[index]) {
         let before = rows.len();
         let add = |work: &mut Work| add_rows(problem, &cubes, &optional, index, &mut rows, work);
-        if work.at_most(QUESTION_STEPS, add).is_none() {
+        if work.at_most(CHECK_STEPS, add).is_none() {
             rows.truncate(before);
             rows.push(vec![index]);
         }

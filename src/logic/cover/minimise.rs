@@ -39,7 +39,7 @@ pub fn minimise(mut problem: Problem, work: &mut Work, tidying: &mut Work) -> Co
     Cover::new(problem.inputs, problem.outputs.len(), cubes)
 }
 
-/// The products, and then the literals.
+/// The number of products, and then that of literals. Lower is better.
 fn cost(cubes: &[Cube]) -> (usize, usize) {
     (cubes.len(), cubes.iter().map(|cube| cube.product.rank()).sum())
 }
@@ -67,7 +67,8 @@ fn take_wires(problem: &mut Problem, work: &mut Work) -> Vec<Cube> {
     wires
 }
 
-/// Settles the primes that cover some state which no other prime can, and returns the rest.
+/// Moves the essential primes, which cover some state that no other prime can, to
+/// `problem.settled`. Returns the rest.
 fn settle_essentials(problem: &mut Problem, primes: Vec<Cube>, work: &mut Work) -> Vec<Cube> {
     let open: Vec<&[Product]> = problem.outputs.iter().map(|output| output.dont_care).collect();
     let open = Cover::of_sums(problem.inputs, &open).cubes;
@@ -93,7 +94,8 @@ fn settle_essentials(problem: &mut Problem, primes: Vec<Cube>, work: &mut Work) 
     rest
 }
 
-/// The part of `prime` that lies in an implicant which reaches out of it into `other`.
+/// The consensus of two cubes, for the test of essential primes: the part of `prime` that lies in an
+/// implicant which reaches out of it into `other`.
 fn bridge(prime: &Cube, other: &Cube) -> Option<Cube> {
     let opposed = other.product.0.intersection(&prime.product.0.partners());
     let shared = prime.outputs.intersection(&other.outputs);

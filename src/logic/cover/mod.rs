@@ -1,4 +1,12 @@
-//! Sums of products with several outputs, and their minimisation.
+//! Sums of products with several outputs, and their minimisation in the manner of Espresso.
+//!
+//! - `set` and `cube` are the data: sets of literals, products, and cubes.
+//! - `collapse` turns any function into a sum of products.
+//! - `partial` is a function with don't-cares, and the entry to the minimiser.
+//! - `minimise` is the minimiser's loop. `expand` and `irredundant` are two of its passes, `problem`
+//!   has the checks that they share, and `hitting` solves their covering problems.
+//! - `sum` tests a single sum for tautology, and complements it.
+//! - `work` limits the effort.
 
 mod collapse;
 mod cube;
@@ -19,7 +27,7 @@ use rustc_hash::FxBuildHasher;
 
 pub use collapse::{Overflow, collapse};
 pub use cube::{Cube, Product};
-pub use partial::Partial;
+pub use partial::PartialFunction;
 pub use set::Set;
 pub use work::Work;
 

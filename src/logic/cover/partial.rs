@@ -1,4 +1,4 @@
-//! Functions that may leave some states open, and the problems that they set the minimiser.
+//! Functions with don't-cares, and the entry to the minimiser. A don't-care state is called open.
 
 use std::sync::OnceLock;
 
@@ -22,7 +22,7 @@ const WIDE_STEP: usize = 5;
 
 /// A function of several outputs, each of which may have don't-cares.
 #[derive(Clone, Debug)]
-pub struct Partial {
+pub struct PartialFunction {
     inputs: usize,
     on: Vec<Vec<Product>>,
     /// The don't-cares that were listed. Where they overlap the on-set, the function is 1.
@@ -33,7 +33,7 @@ pub struct Partial {
     off: OnceLock<Vec<Option<Vec<Product>>>>,
 }
 
-impl Partial {
+impl PartialFunction {
     /// The function that is 1 in `on`, and 0 elsewhere.
     pub fn complete(on: &Cover) -> Self {
         let (dont_care, off) = (vec![Vec::new(); on.outputs()], OnceLock::new());

@@ -3,8 +3,8 @@
 use super::sum::{cofactor, enclose_gaps, is_tautology};
 use super::{Cover, Cube, Product, Set, Work};
 
-/// Steps for one question about one cube. Past them it gets the answer that is always safe.
-pub const QUESTION_STEPS: usize = 10_000_000;
+/// Steps for one check of one cube. If they run out, it gives the answer that keeps the cover correct.
+pub const CHECK_STEPS: usize = 10_000_000;
 
 /// The bounds on one output.
 #[derive(Clone, Copy, Debug)]
@@ -48,11 +48,11 @@ impl<'a> Problem<'a> {
         }
         work.charge(on.len() + dont_care.len());
         let inside = cofactor(on.iter().chain(dont_care), product);
-        work.at_most(QUESTION_STEPS, |work| is_tautology(inside, work)) == Some(true)
+        work.at_most(CHECK_STEPS, |work| is_tautology(inside, work)) == Some(true)
     }
 
-    /// The parts of `product` that `output` needs covered. Going by the on-set spares us the
-    /// don't-cares, which a table of on-set and off-set gives only as a complement.
+    /// The parts of `product` that `output` needs covered. They are taken from the on-set, because
+    /// a PLA that lists on-set and off-set gives its don't-cares only as a costly complement.
     pub fn needed(&self, product: &Product, output: usize, work: &mut Work) -> Vec<Product> {
         let Output { on, is_open, .. } = self.outputs[output];
         if !is_open {
@@ -82,7 +82,7 @@ impl<'a> Problem<'a> {
         others: &[&Cube],
         work: &mut Work,
     ) -> bool {
-        work.at_most(QUESTION_STEPS, |work| {
+        work.at_most(CHECK_STEPS, |work| {
             self.needed(product, output, work).iter().all(|region| {
                 work.charge(others.len());
                 is_tautology(cofactor(feeding(others, output), region), work) == Some(true)
@@ -96,7 +96,7 @@ impl<'a> Problem<'a> {
         let (mut product, mut outputs) = (None::<Product>, Set::default());
         for output in cube.outputs() {
             let mut hull = None;
-            let finished = work.at_most(QUESTION_STEPS, |work| {
+            let finished = work.at_most(CHECK_STEPS, |work| {
                 self.needed(&cube.product, output, work).into_iter().try_for_each(|region| {
                     work.charge(others.len());
                     let inside = cofactor(feeding(others, output), &region);

@@ -84,8 +84,8 @@ proptest! {
         };
         let zeros = |o| states(INPUTS, spacing).filter(|s| wanted(o, s) == Some(false)).collect();
         let zeros: Vec<Vec<_>> = (0..on.outputs()).map(zeros).collect();
-        let listed = Partial::with_dont_cares(&on, &open);
-        let unlisted = Partial::with_off_set(&on, &Cover::of_sums(on.inputs(), &zeros));
+        let listed = PartialFunction::with_dont_cares(&on, &open);
+        let unlisted = PartialFunction::with_off_set(&on, &Cover::of_sums(on.inputs(), &zeros));
         let flips: Vec<bool> = (0..on.outputs()).map(|o| o % spacing == 0 && inverted[o / spacing]).collect();
         for function in [&listed, &unlisted] {
             let sums = function.minimise_within(&flips, steps).unwrap().sums();
@@ -103,7 +103,7 @@ proptest! {
         let wanted = |o: usize, state: &Product| {
             if holds(&ones[o], state) { Some(true) } else { (!holds(&opens[o], state)).then_some(false) }
         };
-        let function = Partial::with_dont_cares(&on, &open);
+        let function = PartialFunction::with_dont_cares(&on, &open);
         let minimal = if blind { function.without_off_sets() } else { function }.minimise(&[]).unwrap();
         prop_assert!(fits(&minimal.sums(), 1, wanted));
         for (index, cube) in minimal.cubes().iter().enumerate() {
@@ -147,7 +147,11 @@ fn fewest(inputs: usize, outputs: usize, value: impl Fn(usize) -> usize) -> usiz
         product,
         outputs: (0..outputs).filter(|output| value(state) >> output & 1 == 1).collect(),
     });
-    Partial::complete(&Cover::new(inputs, outputs, cubes)).minimise(&[]).unwrap().cubes().len()
+    PartialFunction::complete(&Cover::new(inputs, outputs, cubes))
+        .minimise(&[])
+        .unwrap()
+        .cubes()
+        .len()
 }
 
 #[test]
@@ -165,7 +169,7 @@ fn a_function_whose_off_set_is_too_large_is_still_minimised() {
     // Each of 30 pairs of inputs is split on a last input. The off-set has 2^30 products.
     let halves = (0..60).map(|n| [(n / 2 * 2, true), (n / 2 * 2 + 1, true), (60, n % 2 == 1)]);
     let sum: Vec<Product> = halves.map(Product::from_iter).collect();
-    let function = Partial::complete(&Cover::of_sums(61, &[sum]));
+    let function = PartialFunction::complete(&Cover::of_sums(61, &[sum]));
     let minimal = function.minimise(&[]).unwrap();
     assert_eq!((minimal.cubes().len(), minimal.literals()), (30, 60));
     assert_eq!(function.minimise(&[true]), None);

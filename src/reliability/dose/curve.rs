@@ -1,4 +1,4 @@
-//! Level and spread against dose, as measured at a few doses and straight in between.
+//! Level and spread against dose, as measured at a few doses and interpolated linearly.
 
 use super::Swing;
 use crate::base::units::DOSE;
@@ -15,7 +15,7 @@ pub struct DoseCurve {
 }
 
 impl DoseCurve {
-    /// A curve through points whose doses rise. One of a single point holds at every dose.
+    /// A curve through points whose doses rise. A curve of a single point holds at every dose.
     pub fn new(points: Vec<(f64, Swing)>) -> Result<Self> {
         let is_sound = !points.is_empty()
             && points.iter().all(|point| (0.0..f64::INFINITY).contains(&point.0))
@@ -57,7 +57,7 @@ impl DoseCurve {
         }
     }
 
-    /// The levels at a dose. A curve is never extended beyond its ends.
+    /// The levels at a dose. A curve is never extrapolated beyond its ends.
     pub fn at(&self, dose_rad: f64) -> Result<Swing> {
         match self.range_rad() {
             None => Ok(self.points[0].1),

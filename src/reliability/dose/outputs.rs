@@ -20,7 +20,7 @@ pub struct DosedDesign<'a> {
     /// The nodes that follow each curve.
     members: Vec<Vec<NodeId>>,
     ends: Vec<(String, &'static str, NodeId)>,
-    /// The answers for each set of weak curves that was asked about.
+    /// For each set of weak curves that was tried, whether it reaches each endpoint.
     known: BTreeMap<BTreeSet<usize>, Vec<Reach>>,
 }
 
@@ -38,7 +38,7 @@ pub struct OutputHealth {
     pub failure_dose_rad: Option<f64>,
     /// The index of the curve that sets that dose, or without one the health.
     pub limited_by: Option<usize>,
-    /// If not, a proof ran out of effort, and the figures are lower bounds.
+    /// Whether the figures are exact. If not, a proof ran out of effort, and the figures are lower bounds.
     pub is_exact: bool,
 }
 

@@ -1,7 +1,7 @@
 //! Which weak gates decide the health of an output.
 //!
 //! Minimum, maximum and complement commute with a threshold. So an output's health is below h in
-//! some input state just if, in three-valued logic, it is unknown there when every gate below h
+//! some input state if and only if, in three-valued logic, it is unknown there when every gate below h
 //! puts out "unknown". That is a question for simulation and SAT, with no need to try every state.
 
 use bitvec::vec::BitVec;
@@ -15,7 +15,7 @@ use crate::verify::solver::{Answer, Solver};
 
 /// Words of random states that are tried before the solver.
 const RANDOM_WORDS: u64 = 16;
-/// The conflicts for one output, and for all.
+/// The SAT solver's limit on conflicts for one output, and for all.
 const CONFLICTS: [u64; 2] = [10_000, 200_000];
 
 /// Whether some input state lets weak gates reach a net.

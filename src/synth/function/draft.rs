@@ -1,4 +1,4 @@
-//! A netlist that takes over the ports, registers and black boxes of another, pin by pin.
+//! Copies the ports, registers and black boxes of a netlist into a new one, pin by pin.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -8,7 +8,7 @@ use crate::netlist::{
     Direction, Instance, InstanceId, Kind, Moved, Node, NodeId, Port, Scope, Terminal,
 };
 
-/// A netlist in the making, and the one whose parts it takes over.
+/// The netlist that is being built, and the one that it copies from.
 pub struct Draft<'a> {
     old: &'a Netlist,
     pub new: Netlist,
@@ -49,7 +49,7 @@ impl<'a> Draft<'a> {
         self.new.add(Node { kind, name, instance }, inputs)
     }
 
-    /// Takes over a node whose inputs have their places.
+    /// Copies a node. Its inputs must have been copied or replaced already.
     pub fn keep(&mut self, id: NodeId) -> NodeId {
         let old = self.old;
         let kind = match old.node(id).kind {
@@ -106,7 +106,7 @@ impl<'a> Draft<'a> {
         self.new
     }
 
-    /// Takes over the sinks, and remembers which of them drove a cut net.
+    /// Copies the sinks, and remembers which of them drove a cut net.
     fn keep_sinks(&mut self) {
         let old = self.old;
         let cuts = old.moved.iter().filter(|moved| old.is_cut(moved.net));

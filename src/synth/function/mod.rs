@@ -22,7 +22,7 @@ pub use forms::{Form, TooLarge};
 use frame::Frame;
 pub use logic::{Gate, Logic, Signal};
 
-use crate::logic::cover::{Cover, Partial};
+use crate::logic::cover::{Cover, PartialFunction};
 use crate::{Netlist, ReadOptions, Result};
 
 /// What to [`synthesize`](crate::synthesize): a function of several outputs, and the ports and
@@ -32,9 +32,9 @@ pub struct Specification {
     frame: Frame,
     /// The on-set as it was given.
     given: Cover,
-    function: Partial,
+    function: PartialFunction,
     minimal: OnceLock<Cover>,
-    /// Whether a minterm has only the inputs that its output reads, and not all of them.
+    /// Whether a minterm has only the inputs that its output reads. That is so for a netlist.
     own_supports: bool,
     dont_care: Option<Netlist>,
     /// The text that the function was given as, for the report.
@@ -53,7 +53,7 @@ impl Specification {
 
     /// The function that is 1 in `given`, and 0 elsewhere.
     fn complete(frame: Frame, given: Cover) -> Self {
-        let (function, minimal) = (Partial::complete(&given), OnceLock::new());
+        let (function, minimal) = (PartialFunction::complete(&given), OnceLock::new());
         let (own_supports, dont_care, expression, truth_table) = Default::default();
         Self { frame, given, function, minimal, own_supports, dont_care, expression, truth_table }
     }

@@ -5,7 +5,7 @@ use super::design::design;
 use super::frame::Frame;
 use crate::Netlist;
 use crate::logic::Builder;
-use crate::logic::cover::{Cover, Partial, Product};
+use crate::logic::cover::{Cover, PartialFunction, Product};
 use crate::read::Covers;
 
 impl Specification {
@@ -29,8 +29,8 @@ impl Specification {
     pub(super) fn from_table(netlist: Netlist, table: Covers) -> Self {
         let frame = Frame::of_ports(netlist);
         let function = match &table.off {
-            Some(off) => Partial::with_off_set(&table.on, off),
-            None => Partial::with_dont_cares(&table.on, &table.dont_care),
+            Some(off) => PartialFunction::with_off_set(&table.on, off),
+            None => PartialFunction::with_dont_cares(&table.on, &table.dont_care),
         };
         Self { dont_care: dont_care(&frame, &table), function, ..Self::complete(frame, table.on) }
     }

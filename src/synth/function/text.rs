@@ -5,7 +5,7 @@ use super::collapse::Collapser;
 use super::design::design;
 use super::frame::Frame;
 use crate::logic::TruthTable;
-use crate::logic::cover::{Cover, Partial, Product};
+use crate::logic::cover::{Cover, PartialFunction, Product};
 use crate::read::{Expressions, expressions};
 use crate::{Error, ErrorKind, Location, Message, Opt, Result, message};
 
@@ -50,7 +50,7 @@ impl Specification {
             Frame::of_ports(design("truth_table", &names, vec![("y".into(), (function, pins))]));
         let mut specification = Self::complete(frame, Cover::of_sums(inputs, &[minterms]));
         if let Some(start) = start {
-            specification.function = Partial::complete(&Cover::of_sums(inputs, &[start]));
+            specification.function = PartialFunction::complete(&Cover::of_sums(inputs, &[start]));
         }
         Ok(Self { truth_table: Some(hex.to_owned()), ..specification })
     }

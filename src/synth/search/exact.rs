@@ -1,11 +1,11 @@
 //! The cheapest tree over a set of leaves, by dynamic programming.
 //!
-//! In a tree, the share of a gate depends only on which leaves are below it, at every level of
-//! the model. So the best subtree over each subset of the leaves follows from those of its parts.
+//! In a tree, the derating of a gate depends only on which leaves are below it, under every
+//! objective. So the best subtree over each subset of the leaves follows from those of its parts.
 //! Leaves that are interchangeable form a class, and only their number matters: with one leaf in
 //! each class this takes 3^n steps, and with two classes n^4.
 
-use super::tree::{Best, Curve, GATES, Root, Rules, Shares, Step, Trees};
+use super::tree::{Best, Curve, Derating, GATES, Root, Rules, Step, Trees};
 
 /// Interchangeable leaves. The leaves of all classes are numbered in one run.
 #[derive(Clone, Debug)]
@@ -14,15 +14,16 @@ pub struct Class {
     pub curve: Curve,
 }
 
-/// The ways to split all subsets in two, given the size of each class.
+/// The number of ways to split all subsets in two, given the size of each class.
 pub fn splits(counts: impl Iterator<Item = usize>) -> f64 {
     counts.map(|count| (count + 1) as f64 * (count + 2) as f64 / 2.0).product::<f64>() / 2.0
 }
 
-/// `shares` is given a subset's number, whose digits count its leaves in each class with the first
+/// Finds the cheapest trees. `shares` gives the derating of a gate over a subset. It is given
+/// a subset's number, whose digits count its leaves in each class with the first
 /// class lowest, and its size.
-pub fn solve(rules: &Rules, classes: &[Class], shares: impl Fn(usize, usize) -> Shares) -> Trees {
-    let mut table = Table::new(rules, classes);
+pub fn solve(rules: &Rules, classes: &[Class], shares: impl Fn(usize, usize) -> Derating) -> Trees {
+    let mut table = SubsetTable::new(rules, classes);
     let mut parts = Vec::new();
     for subset in 1..table.subsets {
         table.parts(subset, &mut parts);
@@ -37,7 +38,7 @@ pub fn solve(rules: &Rules, classes: &[Class], shares: impl Fn(usize, usize) -> 
     trees
 }
 
-struct Table<'a> {
+struct SubsetTable<'a> {
     rules: &'a Rules,
     classes: &'a [Class],
     /// What one leaf of each class adds to a subset's number.
@@ -51,7 +52,7 @@ struct Table<'a> {
     forests: Vec<[f64; 2]>,
 }
 
-impl<'a> Table<'a> {
+impl<'a> SubsetTable<'a> {
     fn new(rules: &'a Rules, classes: &'a [Class]) -> Self {
         let (mut strides, mut sizes) = (Vec::new(), vec![0]);
         for class in classes {
@@ -93,7 +94,7 @@ impl<'a> Table<'a> {
         self.strides.iter().position(|&stride| stride == single).expect("the subset is one leaf")
     }
 
-    fn fill(&mut self, subset: usize, layer: usize, parts: &[usize], shares: Shares) {
+    fn fill(&mut self, subset: usize, layer: usize, parts: &[usize], shares: Derating) {
         let (at, width) = (self.at(subset, layer), self.width);
         let (smaller, forest) = self.forests.split_at_mut(at * width);
         for &part in parts {

@@ -1,7 +1,7 @@
 //! Finds the literals that products have in common, and the products that sums have.
 //!
 //! A greedy search for large rectangles in the table of rows and items. Whether a shared group
-//! pays is left to measurement: it saves gates, but its flips reach several places at once.
+//! pays is left to measurement: it saves gates, but a fault in it reaches several places at once.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -23,7 +23,7 @@ pub enum Grouping {
 }
 
 #[derive(Default)]
-pub struct Found {
+pub struct SharedGroups {
     pub groups: Vec<Vec<Item>>,
     /// The groups that were taken or passed over.
     pub considered: usize,
@@ -31,8 +31,13 @@ pub struct Found {
 }
 
 /// Replaces each group in `rows` by a new node, numbered from `first_node`.
-pub fn extract(rows: &mut [Vec<Item>], first_node: usize, which: Grouping, limit: usize) -> Found {
-    let mut found = Found::default();
+pub fn extract(
+    rows: &mut [Vec<Item>],
+    first_node: usize,
+    which: Grouping,
+    limit: usize,
+) -> SharedGroups {
+    let mut found = SharedGroups::default();
     let (least, passed_over) = match which {
         Grouping::None => return found,
         Grouping::Full => (limit, 0),

@@ -1,4 +1,4 @@
-//! Vectors of the user's workload, which steer the search in place of fair coins.
+//! Vectors of the user's workload, which steer the search in place of fair sources.
 
 use rustc_hash::FxHashMap;
 
@@ -10,9 +10,9 @@ use crate::workload::Bound;
 const WORDS: usize = 256;
 
 /// The words of each input of the function. As a recording, it drives the node of that number.
-pub struct Guide(Vec<Vec<u64>>);
+pub struct WorkloadVectors(Vec<Vec<u64>>);
 
-impl Guide {
+impl WorkloadVectors {
     /// `workload` is in terms of the function's reference.
     pub fn of(function: &Specification, workload: &Bound, seed: u64) -> Self {
         let netlist = function.reference();
@@ -35,7 +35,7 @@ impl Guide {
     }
 }
 
-impl Recording for Guide {
+impl Recording for WorkloadVectors {
     fn column(&self, source: NodeId) -> Option<u32> {
         Some(source.index() as u32)
     }

@@ -1,14 +1,16 @@
 //! Trees over many leaves: a shape by Huffman's rule, then the best gates for that shape.
 //!
-//! An OR costs what its products weigh, so the lightest go deepest. For disjoint products that is
+//! An OR gate costs the probability of the products below it, their *weight*, so the lightest
+//! products go deepest.
+//! For disjoint products that is
 //! the best tree. Where products overlap, each gate takes those of the next lightest that add
 //! least: under `exposed` ones that overlap, and under `observed` ones that do not, since two true
-//! products mask each other's flips only from different subtrees.
+//! products mask each other's faults only from different subtrees.
 
 use std::collections::BTreeSet;
 
 use super::sample::{Words, count};
-use super::tree::{Best, Curve, GATES, Root, Rules, Shares, Step, Trees};
+use super::tree::{Best, Curve, Derating, GATES, Root, Rules, Step, Trees};
 use crate::synth::Objective;
 
 /// How many of the next subtrees are compared for each place in a gate.
@@ -16,10 +18,11 @@ const CHOICES: usize = 6;
 
 pub struct Leaves<'a> {
     pub curves: Vec<Curve>,
-    /// The vectors that count in which each leaf is false.
+    /// For each leaf, those of the `counted` vectors in which it is false.
     pub falses: Vec<Words>,
-    /// The vectors that count, and how many there are in all.
+    /// The vectors in which a fault at the root counts.
     pub counted: &'a [u64],
+    /// The number of all vectors.
     pub vectors: f64,
 }
 
@@ -28,14 +31,15 @@ pub struct Leaves<'a> {
 enum Order {
     Lightest,
     Heaviest,
-    /// As if every leaf weighed the mean more, which flattens the tree.
+    /// The lightest, with the mean weight added to every leaf, which flattens the tree.
     Flatter,
+    /// The shallowest.
     Earliest,
 }
 
 struct Node {
     children: Vec<usize>,
-    /// The share that counts while its conjunction is false.
+    /// Its derating while its conjunction is false.
     weight: f64,
     leaves: usize,
     depth: usize,
@@ -149,7 +153,7 @@ fn label(rules: &Rules, leaves: &Leaves, masking: &Masking, nodes: &[Node], tree
     let layers = rules.layers();
     let mut table = vec![Best::NONE; nodes.len() * layers];
     for (index, node) in nodes.iter().enumerate() {
-        let shares: Shares = match rules.objective {
+        let shares: Derating = match rules.objective {
             Objective::Observed => [masking.all_true, node.weight],
             _ => [1.0 - node.weight, node.weight],
         };

@@ -1,4 +1,5 @@
-//! The search for one form and basis: a climb over recipes, carried from each limit to the next.
+//! A *lane* is the search for one form and basis. It is a hill climb over recipes, which starts at
+//! each fan-in limit from the best recipe of the limit before.
 
 use std::hash::BuildHasher;
 
@@ -10,7 +11,7 @@ use super::plan::{Memo, Plan, Planner};
 use super::recipe::{BROAD, Move, Recipe, shuffle};
 use super::sample::Sample;
 use super::score::{Score, Scorer, depth};
-use super::terms::{Output, Terms, Version};
+use super::terms::{Output, OutputSum, Terms};
 use super::tree::Rules;
 use crate::Monitor;
 use crate::sim::split_mix;
@@ -20,7 +21,7 @@ use crate::synth::function::Logic;
 const MOST_LAYERS: usize = 48;
 
 /// The best netlist at one limit.
-pub struct Found {
+pub struct BestNetlist {
     pub logic: Logic,
     pub score: Score,
     recipe: Recipe,
@@ -34,18 +35,19 @@ struct Prepared {
 }
 
 pub struct Lane<'a> {
-    /// The versions of each output.
-    versions: &'a [Vec<Version>],
+    /// The versions of each output: its sum, and perhaps that of its complement.
+    versions: &'a [Vec<OutputSum>],
     rules: Rules,
     scorer: Scorer<'a>,
     /// The best recipe so far, at this limit or else at the one before.
     recipe: Recipe,
-    pub best: Option<Found>,
-    /// The next of the broad moves. It goes round, since a large function affords only a few.
+    pub best: Option<BestNetlist>,
+    /// The next of the broad moves. They take turns across limits, because the work at one limit
+    /// allows only a few on a large function.
     next_broad: usize,
     /// The broad moves since the best netlist last changed.
     idle_broad: usize,
-    /// The groups that products and sums could share.
+    /// How many groups the products, and the sums, could share.
     groups: [usize; 2],
     /// Whether the bound on the depth has ruled out a netlist. Until then trees ignore it, which is
     /// much quicker.
@@ -58,7 +60,7 @@ pub struct Lane<'a> {
 }
 
 impl<'a> Lane<'a> {
-    pub fn new(versions: &'a [Vec<Version>], rules: Rules, scorer: Scorer<'a>) -> Self {
+    pub fn new(versions: &'a [Vec<OutputSum>], rules: Rules, scorer: Scorer<'a>) -> Self {
         let (tried, measured, memo) = Default::default();
         let mut lane = Self {
             versions,
@@ -86,7 +88,7 @@ impl<'a> Lane<'a> {
     }
 
     /// The outputs of `found` that are built from their complement.
-    pub fn inverted_outputs(&self, found: &Found) -> usize {
+    pub fn inverted_outputs(&self, found: &BestNetlist) -> usize {
         self.chosen(&found.recipe.versions).iter().filter(|version| version.inverted).count()
     }
 
@@ -134,7 +136,7 @@ impl<'a> Lane<'a> {
         let mut moves = Vec::new();
         let mut read = vec![false; self.recipe.common.len()];
         for (output, versions) in self.versions.iter().enumerate() {
-            moves.extend((0..versions.len()).map(|version| Move::Version { output, version }));
+            moves.extend((0..versions.len()).map(|version| Move::OutputSum { output, version }));
             let products = &versions[self.recipe.versions[output]].products;
             for (input, value) in products.iter().flat_map(|product| product.literals()) {
                 read[2 * input + usize::from(!value)] = true;
@@ -177,7 +179,7 @@ impl<'a> Lane<'a> {
         let better = self.best.as_ref().is_none_or(|best| score < best.score);
         if better {
             self.recipe = recipe.clone();
-            self.best = Some(Found { logic, score, recipe });
+            self.best = Some(BestNetlist { logic, score, recipe });
         }
         better
     }
@@ -192,7 +194,7 @@ impl<'a> Lane<'a> {
         emit(&rules, graph, &plans, recipe.merging)
     }
 
-    fn chosen(&self, versions: &[usize]) -> Vec<&'a Version> {
+    fn chosen(&self, versions: &[usize]) -> Vec<&'a OutputSum> {
         self.versions.iter().zip(versions).map(|(all, &version)| &all[version]).collect()
     }
 
@@ -211,7 +213,7 @@ impl<'a> Lane<'a> {
         (graph, Planner { rules, graph, sample, common, memo, work }.plan())
     }
 
-    /// For each output, the version that costs least when all outputs take their like version.
+    /// For each output, the polarity that costs least, as estimated with all outputs in that polarity.
     fn estimate_versions(&mut self, recipe: &Recipe) -> Vec<usize> {
         let most = self.versions.iter().map(Vec::len).max().unwrap_or(0);
         let mut best = vec![(f64::INFINITY, 0); self.versions.len()];

@@ -1,12 +1,21 @@
 //! Searches for the least sensitive netlist of each form, basis and fan-in limit.
 //!
-//! Given a [`recipe`] (the polarity of each output, and what is shared), the trees are independent
-//! and each is solved on its own. Sharing is what no tree can price, so recipes are compared by
-//! measuring their netlists. Annealing the gates themselves would need a measurement for every
-//! move, which affords a few hundred moves where there are thousands of gates.
+//! A netlist is a forest: each product and each sum is a tree of gates. A *recipe* fixes the polarity
+//! of each output and what the trees share. Given a recipe, the trees are independent, and each is
+//! solved on its own. No single tree can tell what sharing costs, so recipes are compared by fault
+//! simulation of their netlists. Annealing the gates themselves would need a simulation for every
+//! move, which allows only a few hundred moves on thousands of gates.
+//!
+//! - `lane` is a hill climb over the recipes of one form and basis, and `recipe` has its moves.
+//! - `terms` turns the sums into a graph of wide conjunctions, and `groups` finds their common parts.
+//! - `sample` simulates that graph for the probabilities that price a gate. `guide` supplies vectors
+//!   of the user's workload for it.
+//! - `plan` chooses a method for each tree: `exact` (dynamic programming) or `huffman`. `tree` has
+//!   the types and the cost of a gate that both use.
+//! - `emit` turns the trees into gates, and `score` measures the netlist.
 //!
 //! Limits are searched in rising order, and nothing at one depends on those above it. Effort is
-//! counted in work, of which a core does roughly a unit in a nanosecond.
+//! counted in units of work, so that results are the same on every machine. A unit takes about 1 ns.
 
 mod emit;
 mod exact;
@@ -25,17 +34,17 @@ mod tree;
 
 use rayon::prelude::*;
 
-pub use self::guide::Guide;
+pub use self::guide::WorkloadVectors;
 use self::lane::Lane;
 pub use self::score::Scorer;
-pub use self::terms::Version;
+pub use self::terms::OutputSum;
 pub use self::tree::Rules;
 use super::function::Logic;
 use crate::Monitor;
 
 /// The work at each limit for every lane.
 const FIRST_WORK: usize = 12_000_000;
-/// The work at each limit for the lanes that lead after that.
+/// The work at each limit for the best and the second best lane, once all have had their first.
 const LEADERS_WORK: [usize; 2] = [150_000_000, 50_000_000];
 
 /// The best netlist of one lane at one limit.
@@ -51,7 +60,7 @@ pub struct Built {
 /// 2 up to that of its rules. A limit gives a netlist only if that beats those below it.
 /// `progress` is told of each limit that is done. Once `monitor` is cancelled, it ends early.
 pub fn search(
-    lanes: &[(&[Vec<Version>], Rules)],
+    lanes: &[(&[Vec<OutputSum>], Rules)],
     scorer: Scorer,
     effort: f64,
     monitor: &Monitor,
@@ -89,7 +98,7 @@ pub fn search(
 }
 
 /// The least bound on the depth that one of `lanes` can meet at its limit.
-pub fn least_depth(lanes: &[(&[Vec<Version>], Rules)], scorer: Scorer) -> usize {
+pub fn least_depth(lanes: &[(&[Vec<OutputSum>], Rules)], scorer: Scorer) -> usize {
     let meets = |&(versions, rules): &(_, Rules), depth| {
         let mut lane = Lane::new(versions, Rules { max_depth: Some(depth), ..rules }, scorer);
         lane.start(rules.limit);

@@ -9,7 +9,7 @@ use super::exact::{self, Class};
 use super::huffman::{self, Leaves};
 use super::sample::Sample;
 use super::terms::{Item, Term, Terms};
-use super::tree::{Curve, FALSE, PHASES, Rules, Shares, TRUE, Trees};
+use super::tree::{Curve, Derating, FALSE, PHASES, Rules, TRUE, Trees};
 use crate::synth::Objective;
 
 /// The most leaves of a tree whose every subset is tried.
@@ -28,7 +28,8 @@ pub struct Plan {
     pub curve: Curve,
 }
 
-/// Trees that were solved before under the same basis and limit, by all that they depend on.
+/// Trees that were solved before under the same basis and limit. The key is all else that they
+/// depend on.
 pub type Memo = FxHashMap<Vec<u64>, Arc<Trees>>;
 
 pub struct Planner<'a> {
@@ -64,12 +65,13 @@ impl Planner<'_> {
         plans
     }
 
-    /// Whether the share of a gate follows from the number of its leaves, which are literals.
+    /// Whether the derating of a gate follows from the number of its leaves, which are literals.
     fn is_symmetric(&self, term: &Term) -> bool {
         self.rules.objective != Objective::Observed
             && term.items.iter().all(|&item| self.graph.term(item).is_none())
     }
 
+    /// The most leaves for which trying every subset stays within [`EXACT_WORK`].
     fn exact_leaves(&self) -> usize {
         let mut work = [0; MOST_EXACT_LEAVES + 1];
         for term in self.graph.terms.iter().filter(|term| !self.is_symmetric(term)) {
@@ -97,12 +99,12 @@ impl Planner<'_> {
         (0..self.rules.layers()).map(costs).collect()
     }
 
-    /// `facts` are what `shares` depends on.
+    /// Solves a tree exactly, or finds it in the memo. `facts` are all that `shares` depends on.
     fn solve(
         &mut self,
         classes: &[Class],
         facts: &[f64],
-        shares: impl Fn(usize, usize) -> Shares,
+        shares: impl Fn(usize, usize) -> Derating,
     ) -> Arc<Trees> {
         let mut key =
             vec![self.rules.max_depth.map_or(u64::MAX, |depth| depth as u64), facts.len() as u64];
@@ -124,7 +126,7 @@ impl Planner<'_> {
         let all_true = self.sample.subsets(index, &leaves);
         *self.work += 2 * all_true.len() * self.sample.words;
         let (all, masked) = (all_true.len() - 1, self.rules.objective == Objective::Observed);
-        // A flip gets to the root only while the leaves outside the subtree are true.
+        // A fault gets to the root only while the leaves outside the subtree are true.
         let shares = |subset: usize, _| match masked {
             true => [all_true[all], all_true[all - subset] - all_true[all]],
             false => [all_true[subset], 1.0 - all_true[subset]],
@@ -154,8 +156,8 @@ impl Planner<'_> {
             return None;
         }
         let (scale, trees) = if objective == Objective::Observed {
-            // Shares are rounded relative to the first, so that like products are solved once.
-            let [scale, one, more] = self.census(index);
+            // Derating are rounded relative to the first, so that like products are solved once.
+            let [scale, one, more] = self.false_items(index);
             let [one, more] = [one, more].map(|share| rounded(share / scale));
             let several = |leaves: usize| 2f64.powi(leaves as i32) - 1.0 - leaves as f64;
             let (each, all) = (one / members.len() as f64, several(members.len()).max(1.0));
@@ -170,13 +172,13 @@ impl Planner<'_> {
         Some(Plan { trees, leaves: members.iter().map(|member| member.1).collect(), curve })
     }
 
-    /// The sample's census of a term, whose first share is above 0.
-    fn census(&self, index: usize) -> [f64; 3] {
+    /// The shares of vectors with no, one and more false items in a term. The first is never 0.
+    fn false_items(&self, index: usize) -> [f64; 3] {
         let (items, vectors) = (&self.graph.terms[index].items, self.sample.vectors());
-        let [none, one, more] = self.sample.census[index];
+        let [none, one, more] = self.sample.false_items[index];
         let (count, rarity) = (items.len() as f64, 0.5f64.powi(items.len() as i32));
-        // The vectors miss a product this long, and would price its gates at risk while false as
-        // if they were never seen. Its literals are fair coins, which gives the shares.
+        // No vector makes a product this long true, so faults in its gates would seem never to be
+        // observed. Compute the shares instead, with a signal probability of ½ for each literal.
         if rarity * vectors < 1.0 && items.iter().all(|&item| self.graph.term(item).is_none()) {
             let all = (none + one + more).max(1.0 / vectors);
             return [rarity, count * rarity, 1.0 - (count + 1.0) * rarity].map(|share| all * share);

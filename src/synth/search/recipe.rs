@@ -1,4 +1,4 @@
-//! The choices that no single tree can make for itself, and the moves between them.
+//! The choices that affect several trees at once, and the moves of the search between them.
 
 use super::emit::Merging;
 use super::groups::Grouping;
@@ -6,14 +6,14 @@ use super::tree::Rules;
 use crate::sim::split_mix;
 use crate::synth::{Basis, Objective};
 
-/// With the rules, all that it takes to build a netlist.
+/// Together with the rules, this determines a netlist.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Recipe {
     /// For each output, which of its versions is built.
     pub versions: Vec<usize>,
     /// For each literal, whether its readers may use the input's common inverter.
     pub common: Vec<bool>,
-    /// Among products, and among sums.
+    /// Which groups are shared among products, and among sums.
     pub grouping: [Grouping; 2],
     pub merging: Merging,
 }
@@ -38,7 +38,7 @@ pub enum Move {
     /// Plain trees that share nothing but whole products and these inverters, with every output
     /// in its first version or in its last.
     Trees(Inverters, bool),
-    Version {
+    OutputSum {
         output: usize,
         version: usize,
     },
@@ -119,7 +119,7 @@ impl Recipe {
                     *version = if last { versions(output) - 1 } else { 0 };
                 }
             }
-            Move::Version { output, version } => self.versions[output] = version,
+            Move::OutputSum { output, version } => self.versions[output] = version,
             Move::ToggleLiteral(literal) => self.common[literal] ^= true,
             Move::ToggleGroup { level, group } => {
                 let mask =

@@ -1,7 +1,7 @@
-//! When each term is true, and when its flip is seen, over the vectors that guide the trees.
+//! Simulates a graph of terms: in which vectors each is true, and in which a fault in it is observed.
 //!
-//! Neither depends on the gates that are chosen. A term with several readers is taken as seen
-//! wherever one path shows it, which is exact for products and close for shared groups.
+//! Neither depends on the gates that are chosen. A term with several readers is taken as observed
+//! wherever one path propagates its fault, which is exact for products and close for shared groups.
 
 use super::Scorer;
 use super::terms::{Item, Terms};
@@ -12,7 +12,7 @@ use crate::synth::Objective;
 /// One bit for each vector.
 pub type Words = Vec<u64>;
 
-/// Every state of 14 inputs.
+/// Enough words for every state of 14 inputs.
 const MOST_WORDS: usize = 256;
 /// Larger graphs get fewer vectors, to keep their items times the words within this.
 const MOST_WORK: usize = 1 << 20;
@@ -24,10 +24,10 @@ pub fn count(words: impl Iterator<Item = u64>) -> f64 {
 pub struct Sample {
     pub words: usize,
     values: Vec<u64>,
-    /// For each term, the vectors that count for its gates.
+    /// For each term, the vectors in which a fault at its output counts for the objective.
     counted: Vec<u64>,
-    /// For each term, the share of those with no false item, with one, and with more.
-    pub census: Vec<[f64; 3]>,
+    /// For each term, the share of those vectors with no false item, with one, and with more.
+    pub false_items: Vec<[f64; 3]>,
     pub work: usize,
 }
 
@@ -64,8 +64,8 @@ impl Sample {
         }
         let masked = objective == Objective::Observed;
         let counted = vec![if masked { 0 } else { !0 }; graph.terms.len() * words];
-        let census = vec![[0.0; 3]; graph.terms.len()];
-        let mut sample = Self { words, values, counted, census, work: 3 * items * words };
+        let false_items = vec![[0.0; 3]; graph.terms.len()];
+        let mut sample = Self { words, values, counted, false_items, work: 3 * items * words };
         if masked {
             sample.observe(graph);
         }
@@ -89,7 +89,7 @@ impl Sample {
             }
             let [all, at_most_one, no] = [self.counted(index), &few, &none]
                 .map(|words| count(words.iter().copied()) / vectors);
-            self.census[index] = [no, at_most_one - no, all - at_most_one];
+            self.false_items[index] = [no, at_most_one - no, all - at_most_one];
             for &item in &term.items {
                 let Some(child) = graph.term(item) else { continue };
                 let seen = self.counted[child * words..].iter_mut();

@@ -1,8 +1,8 @@
-//! Measures a list of gates on the engine, without the names and tables of a full analysis.
+//! Measures a list of gates by fault simulation, without the names and tables of a full analysis.
 
 use std::sync::Arc;
 
-use super::Guide;
+use super::WorkloadVectors;
 use super::tree::{FALSE, Rules, TRUE};
 use crate::Netlist;
 use crate::logic::Primitive;
@@ -11,8 +11,8 @@ use crate::sim::{Class, CountRequest, Program, Run, SimdPath, Site, Stimulus, Su
 use crate::synth::Objective;
 use crate::synth::function::{Gate, Logic, Signal};
 
-/// Every state is run up to this many inputs, and beyond as many random ones.
-const MOST_COINS: u32 = 14;
+/// With up to this many inputs every state is simulated. With more, 2^14 random states are.
+const EXHAUSTIVE_INPUTS: u32 = 14;
 
 /// Lower is better: the objective, then the size, then the depth.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
@@ -27,7 +27,7 @@ pub struct Scorer<'a> {
     pub inputs: usize,
     pub seed: u64,
     pub path: SimdPath,
-    pub guide: Option<&'a Arc<Guide>>,
+    pub guide: Option<&'a Arc<WorkloadVectors>>,
 }
 
 pub fn depth(logic: &Logic) -> usize {
@@ -68,22 +68,24 @@ impl Scorer<'_> {
             Signal::Input(input) => Some(NodeId::new(input)),
             Signal::Gate(gate) => Some(NodeId::new(self.inputs + gate)),
         };
-        let mut question = CountRequest::default();
+        let mut request = CountRequest::default();
         for gate in &logic.gates {
             let operands: Vec<NodeId> = gate.operands.iter().filter_map(node).collect();
             let kind = Kind::Gate(netlist.functions.primitive(gate.primitive, operands.len()));
             let node = netlist.add(Node { kind, name, instance }, &operands);
-            question.sites.push(Site { node, class: 0 });
+            request.sites.push(Site { node, class: 0 });
         }
         if rules.objective == Objective::Observed {
-            question.endpoints.extend(logic.outputs.iter().filter_map(node));
+            request.endpoints.extend(logic.outputs.iter().filter_map(node));
         }
-        let program = Program::compile(&netlist, &question);
+        let program = Program::compile(&netlist, &request);
         let recording = self.guide.map(|guide| Arc::clone(guide) as _);
         let stimulus = Stimulus { recording, ..Stimulus::default() };
         let (vectors, count) = match stimulus.counting(&netlist) {
-            (vectors, coins @ ..=MOST_COINS) if self.guide.is_none() => (vectors, 1 << coins),
-            _ => (stimulus.random(&netlist, self.seed), 1 << MOST_COINS),
+            (vectors, sources @ ..=EXHAUSTIVE_INPUTS) if self.guide.is_none() => {
+                (vectors, 1 << sources)
+            }
+            _ => (stimulus.random(&netlist, self.seed), 1 << EXHAUSTIVE_INPUTS),
         };
         let sums = Sums { count: 0, classes: vec![Class::default()] };
         let mut run = Run::new(&program, &sums, &vectors, self.path).of_at_most(count);
@@ -92,7 +94,7 @@ impl Scorer<'_> {
 
         // Whole counts first, so that equal netlists have equal totals in any order of gates.
         let mut by_fan_in = vec![0; rules.limit + 1];
-        for (gate, site) in logic.gates.iter().zip(&question.sites) {
+        for (gate, site) in logic.gates.iter().zip(&request.sites) {
             let counts = tally.counts(&program, site.node);
             by_fan_in[gate.operands.len()] += match rules.objective {
                 Objective::Observed => counts.observed(rules.risk),

@@ -42,12 +42,12 @@ impl Not for Item {
 
 /// One way to write an output: as a sum of products, or as the complement of one.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Version {
+pub struct OutputSum {
     pub products: Vec<Product>,
     pub inverted: bool,
 }
 
-impl Version {
+impl OutputSum {
     /// The most inputs that one of its gates could have.
     pub fn widest(&self) -> usize {
         self.products.iter().map(Product::rank).fold(self.products.len(), usize::max)
@@ -85,13 +85,13 @@ impl Terms {
     /// The graph of one version of each output, with groups shared among products and among sums.
     pub fn new(
         inputs: usize,
-        versions: &[&Version],
+        versions: &[&OutputSum],
         grouping: [Grouping; 2],
         limit: usize,
     ) -> Self {
         let (terms, outputs, readers) = Default::default();
         let mut graph = Self { inputs, terms, outputs, readers, groups: [0; 2], work: 0 };
-        let constant = |version: &Version| {
+        let constant = |version: &OutputSum| {
             let always = version.products.iter().any(|product| product.rank() == 0);
             (always || version.products.is_empty()).then_some(always != version.inverted)
         };
@@ -109,14 +109,14 @@ impl Terms {
             Some(index) => !Item::new(first_product + index, 0),
             None => !literals(product)[0],
         };
-        let mut sum = |version: &Version| {
+        let mut sum = |version: &OutputSum| {
             let mut items: Vec<Item> = version.products.iter().map(complement).collect();
             items.sort_unstable();
             sums.insert_full(items, ()).0
         };
         let sum_of: Vec<_> = versions.iter().map(|v| constant(v).ok_or_else(|| sum(v))).collect();
         let first_sum = graph.add_level(sums.into_keys().collect(), true, grouping[1], limit);
-        let output = |(version, sum): (&&Version, _)| match sum {
+        let output = |(version, sum): (&&OutputSum, _)| match sum {
             Ok(value) => Output::Constant(value),
             Err(sum) => Output::Item(Item::new(first_sum + sum, usize::from(!version.inverted))),
         };

@@ -4,34 +4,34 @@
 use super::exact::{self, Class};
 use super::huffman::{self, Leaves};
 use super::tree::{FALSE, Rules, TRUE};
-use super::{Scorer, Version, search};
+use super::{OutputSum, Scorer, search};
 use crate::SimdPath;
 use crate::logic::counting_word;
 use crate::logic::cover::Product;
 use crate::sim::{Risk, split_mix};
 use crate::synth::function::{Logic, Signal};
-use crate::synth::{Basis, Growth, Objective};
+use crate::synth::{Basis, FanInWeight, Objective};
 
 const RISKS: [Risk; 3] = [Risk::One, Risk::Zero, Risk::Either];
 const OBJECTIVES: [Objective; 3] = [Objective::Isolated, Objective::Exposed, Objective::Observed];
 
 /// Numbers below a given one.
 fn rng(seed: u64) -> impl FnMut(usize) -> usize {
-    let mut throws = 0;
+    let mut draws = 0;
     move |sides| {
-        throws += 1;
-        (split_mix(seed, throws) % sides as u64) as usize
+        draws += 1;
+        (split_mix(seed, draws) % sides as u64) as usize
     }
 }
 
-fn random_rules(throw: &mut impl FnMut(usize) -> usize) -> Rules {
+fn random_rules(draw: &mut impl FnMut(usize) -> usize) -> Rules {
     Rules {
-        basis: Basis::ALL[throw(4)],
-        limit: 2 + throw(3),
-        objective: OBJECTIVES[throw(3)],
-        risk: RISKS[throw(3)],
-        growth: Growth(throw(3) as f64 / 2.0),
-        max_depth: (throw(2) == 1).then(|| 3 + throw(8)),
+        basis: Basis::ALL[draw(4)],
+        limit: 2 + draw(3),
+        objective: OBJECTIVES[draw(3)],
+        risk: RISKS[draw(3)],
+        growth: FanInWeight(draw(3) as f64 / 2.0),
+        max_depth: (draw(2) == 1).then(|| 3 + draw(8)),
     }
 }
 
@@ -47,8 +47,8 @@ fn close(a: f64, b: f64) -> bool {
 #[test]
 fn counting_like_leaves_loses_nothing() {
     for seed in 0..100 {
-        let throw = &mut rng(seed);
-        let (rules, counts) = (random_rules(throw), [1 + throw(3), 1 + throw(3)]);
+        let draw = &mut rng(seed);
+        let (rules, counts) = (random_rules(draw), [1 + draw(3), 1 + draw(3)]);
         let fair = |_, size| [0.5f64.powi(size as i32), 1.0 - 0.5f64.powi(size as i32)];
         let classes = [TRUE, FALSE].map(|phase| leaf(&rules, phase, counts[phase]));
         let singles =
@@ -62,12 +62,12 @@ fn counting_like_leaves_loses_nothing() {
 #[test]
 fn the_huffman_tree_of_disjoint_products_is_the_best() {
     for seed in 0..100 {
-        let throw = &mut rng(seed);
-        let (basis, risk, growth) = (Basis::AndOr, Risk::One, Growth(0.0));
-        let (limit, objective, count) = (2 + throw(3), OBJECTIVES[1 + throw(2)], 2 + throw(6));
+        let draw = &mut rng(seed);
+        let (basis, risk, growth) = (Basis::AndOr, Risk::One, FanInWeight(0.0));
+        let (limit, objective, count) = (2 + draw(3), OBJECTIVES[1 + draw(2)], 2 + draw(6));
         let rules = Rules { basis, limit, objective, risk, growth, max_depth: None };
         // Each product is true in a word of its own.
-        let bits: Vec<usize> = (0..count).map(|_| 1 + throw(40)).collect();
+        let bits: Vec<usize> = (0..count).map(|_| 1 + draw(40)).collect();
         let words =
             |own: usize| (0..count).map(|w| u64::from(w == own) * ((1 << bits[w]) - 1)).collect();
         let (single, vectors) = (leaf(&rules, FALSE, 1), 64.0 * count as f64);
@@ -107,24 +107,24 @@ fn outputs(logic: &Logic) -> Vec<u64> {
 fn every_netlist_computes_its_cover_within_the_rules() {
     let mut netlists = 0;
     for seed in 0..120 {
-        let throw = &mut rng(seed);
-        let rules = random_rules(throw);
+        let draw = &mut rng(seed);
+        let rules = random_rules(draw);
         let mut product = || -> Product {
             (0..6)
-                .filter_map(|input| [Some(true), Some(false), None][throw(3)].map(|v| (input, v)))
+                .filter_map(|input| [Some(true), Some(false), None][draw(3)].map(|v| (input, v)))
                 .collect()
         };
         let mut pool: Vec<Product> = (0..1 + seed % 24).map(|_| product()).collect();
         pool.sort();
         pool.dedup();
         let mut version = || {
-            let products = pool.iter().filter(|_| throw(3) > 0).cloned().collect();
-            vec![Version { products, inverted: throw(2) == 1 }]
+            let products = pool.iter().filter(|_| draw(3) > 0).cloned().collect();
+            vec![OutputSum { products, inverted: draw(2) == 1 }]
         };
         let versions: Vec<_> = (0..1 + seed % 4).map(|_| version()).collect();
         let literal =
             |(input, value)| counting_word(input as u32, 0) ^ u64::from(value == 0).wrapping_neg();
-        let table = |version: &Version| {
+        let table = |version: &OutputSum| {
             let all =
                 |p: &Product| p.literals().fold(!0, |all, (i, v)| all & literal((i, u8::from(v))));
             version.products.iter().fold(0, |any, p| any | all(p))

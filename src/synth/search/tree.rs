@@ -6,7 +6,7 @@
 
 use crate::logic::Primitive;
 use crate::sim::Risk;
-use crate::synth::{Basis, Growth, Objective};
+use crate::synth::{Basis, FanInWeight, Objective};
 
 /// The phase of a wire that carries its value as it is.
 pub const TRUE: usize = 0;
@@ -18,15 +18,18 @@ pub const PHASES: [usize; 2] = [TRUE, FALSE];
 pub const GATES: [[Primitive; 2]; 2] =
     [[Primitive::And, Primitive::Nand], [Primitive::Nor, Primitive::Or]];
 
-/// Below any share that the vectors can tell apart: among equal trees, the smallest wins.
+/// Added to the cost of each gate, so that the smallest of equal trees wins. It is below any
+/// difference that the vectors can show.
 const TIE_BREAK: f64 = 1e-10;
 
-/// The shares of the input states that count for a gate while its conjunction is true, and false.
-pub type Shares = [f64; 2];
+/// A gate's logical derating in two parts: the share of input states in which a strike on it counts
+/// while its conjunction is true, and the share while it is false.
+pub type Derating = [f64; 2];
 
 /// The least cost of a value in each phase, for each layer of [`Rules`]. Infinite if impossible.
 pub type Curve = Vec<[f64; 2]>;
 
+/// What a tree may be built from, and what its gates cost.
 #[derive(Clone, Copy, Debug)]
 pub struct Rules {
     pub basis: Basis,
@@ -34,7 +37,7 @@ pub struct Rules {
     pub limit: usize,
     pub objective: Objective,
     pub risk: Risk,
-    pub growth: Growth,
+    pub growth: FanInWeight,
     /// With a bound, layer `d` holds what takes at most `d` levels of gates. Without, there is one.
     pub max_depth: Option<usize>,
 }
@@ -50,7 +53,7 @@ impl Rules {
     }
 
     /// What a gate, or an inverter at a fan-in of 1, adds to the total. Its output is in `phase`.
-    pub fn at_risk(&self, fan_in: usize, phase: usize, mut shares: Shares) -> f64 {
+    pub fn at_risk(&self, fan_in: usize, phase: usize, mut shares: Derating) -> f64 {
         if self.objective == Objective::Isolated {
             let all_true = 0.5f64.powi(fan_in as i32);
             shares = [all_true, 1.0 - all_true];
@@ -63,12 +66,12 @@ impl Rules {
         self.growth.weight(fan_in) * at_risk
     }
 
-    fn price(&self, fan_in: usize, phase: usize, shares: Shares) -> f64 {
+    fn price(&self, fan_in: usize, phase: usize, shares: Derating) -> f64 {
         self.at_risk(fan_in, phase, shares) + TIE_BREAK
     }
 
     /// Offers `best` each gate of the basis over `fan_in` inputs that cost `inputs` in each phase.
-    pub fn offer_gates(&self, best: &mut Best, fan_in: usize, inputs: [f64; 2], shares: Shares) {
+    pub fn offer_gates(&self, best: &mut Best, fan_in: usize, inputs: [f64; 2], shares: Derating) {
         for input in PHASES.into_iter().filter(|&input| inputs[input].is_finite()) {
             for output in PHASES.into_iter().filter(|&out| self.basis.allows(GATES[input][out])) {
                 let cost = inputs[input] + self.price(fan_in, output, shares);
@@ -78,7 +81,7 @@ impl Rules {
     }
 
     /// Offers `best` an inverter on the same conjunction, which costs `below` in the layer below.
-    pub fn offer_inverters(&self, best: &mut Best, below: [f64; 2], shares: Shares) {
+    pub fn offer_inverters(&self, best: &mut Best, below: [f64; 2], shares: Derating) {
         for phase in PHASES {
             best.offer(phase, below[1 - phase] + self.price(1, phase, shares), Root::Inverter);
         }
