@@ -6,14 +6,13 @@ use std::process::ExitCode;
 
 use clap::{ArgGroup, ValueEnum};
 
-use super::built::BuiltFlags;
+use super::built::NetlistReportFlags;
 use super::choice::choice;
-use super::format::Full;
 use super::measure::MeasureFlags;
 use super::output::Destination;
 use super::progress::with_bar;
-use crate::synthesis::{Basis, FanIns, Form, Objective};
-use crate::{Error, Result, Specification, SynthOptions, synthesize, units, write};
+use crate::synthesis::{Basis, FanIns, Form, Objective, Synthesis};
+use crate::{Error, NetlistFormat, Result, Specification, SynthOptions, synthesize, units};
 
 /// The flags that mean nothing without a file.
 const READING: [&str; 4] = ["top", "black_box", "cut", "driver"];
@@ -34,10 +33,10 @@ pub struct Arguments {
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
     /// The format of the netlist [default: by the extension of -o]
-    #[arg(long, value_name = "FORMAT", requires = "output", value_parser = choice::<write::Format>())]
-    pub to: Option<write::Format>,
+    #[arg(long, value_name = "FORMAT", requires = "output", value_parser = choice::<NetlistFormat>())]
+    pub to: Option<NetlistFormat>,
     #[command(flatten)]
-    pub report: BuiltFlags<Full>,
+    pub report: NetlistReportFlags<Synthesis>,
     #[command(flatten)]
     pub search: SearchFlags,
     #[command(flatten)]
@@ -137,14 +136,14 @@ impl SearchFlags {
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     let mut settings = arguments.measure.settings()?;
     let (path, reading) = (arguments.output.as_deref(), arguments.measure.read.options());
-    let format_of = |path| arguments.to.map_or_else(|| write::Format::of_path(path), Ok);
+    let format_of = |path| arguments.to.map_or_else(|| NetlistFormat::of_path(path), Ok);
     let mut options = arguments.search.options();
     options.format = path.map(format_of).transpose()?;
     (options.output, options.liberty) = (arguments.output.clone(), reading.liberty.clone());
     options.check(&settings)?;
     let inputs = arguments.measure.inputs(&arguments.files, &settings);
     let destination = Destination::new(path, &inputs)?;
-    let target = arguments.report.target(&inputs, path.as_slice())?;
+    let report = arguments.report.open(&inputs, path.as_slice())?;
     let function = match (&arguments.expr, &arguments.truth_table) {
         (Some(text), _) => Specification::from_expression(text)?,
         (_, Some(hex)) => Specification::from_truth_table(hex)?,
@@ -159,8 +158,8 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     if let Some(text) = &built.text {
         destination.write(|out| out.write_all(text.as_bytes()))?;
     }
-    match target {
-        Some((form, target)) => target.write(|out| form.synthesis(out, &built.report))?,
+    match report {
+        Some(report) => report.write(&built.report)?,
         None => built.report.notes.iter().for_each(|note| super::warn(note)),
     }
     Ok(ExitCode::SUCCESS)

@@ -171,7 +171,7 @@ impl Chip {
         let exposure = settings.flux_per_cm2_h.zip(settings.sensitive_area_cm2);
         let row = |&fan_in: &usize| {
             let ((and_gates, or_gates), formula) = (self.gates(fan_in)?, at(fan_in)?);
-            let dynamic = formula * settings.capture();
+            let dynamic = formula * settings.timing_derating();
             let rate_per_h = exposure.map(|(flux, area)| flux.value * area.value * dynamic);
             let gain = if formula > 0.0 { two_inputs / formula } else { 1.0 };
             let fit = rate_per_h.map(|rate| rate * HOURS_PER_FIT);

@@ -4,13 +4,13 @@ use std::path::PathBuf;
 
 use super::study::StudyFlags;
 use crate::cli::exposure::ENVIRONMENT;
-use crate::cli::format::Format;
 use crate::cli::input::ReadFlags;
 use crate::cli::measure::ModelFlags;
-use crate::cli::report_to::ReportTo;
+use crate::cli::report_to::ReportFlags;
 use crate::cli::synth::fan_ins;
 use crate::model::{
-    DoseOptions, LetOrEnergy, MemoryOptions, ScrubOptions, SystemOptions, TmrOptions,
+    CellRate, DoseOptions, FanInTable, LetOrEnergy, MemoryOptions, ScrubOptions, SystemOptions,
+    TmrOptions,
 };
 use crate::synthesis::FanIns;
 use crate::units;
@@ -33,7 +33,7 @@ pub struct FanIn {
     #[arg(long, value_name = "Q", default_value_t = 1)]
     pub product_sets: u64,
     #[command(flatten)]
-    pub report: ReportTo<Format>,
+    pub report: ReportFlags<FanInTable>,
     #[command(flatten)]
     pub model: ModelFlags,
 }
@@ -62,7 +62,7 @@ pub struct Rate {
     #[arg(long, value_name = "Z", value_parser = |text: &str| units::LENGTH.parse(text))]
     pub depth: Option<f64>,
     #[command(flatten)]
-    pub report: ReportTo<Format>,
+    pub report: ReportFlags<CellRate>,
 }
 
 #[derive(clap::Args)]

@@ -6,11 +6,10 @@ mod study;
 use std::process::ExitCode;
 
 use super::exposure::open_all;
-use super::format::Format;
 use super::input::ReadFlags;
 use super::measure::ModelFlags;
 use crate::model::{self, FanInOptions, RateOptions, TmrSource};
-use crate::{Result, Settings, report};
+use crate::{Result, Settings};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -87,35 +86,26 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
 
 fn fan_in(flags: &flags::FanIn) -> Result<ExitCode> {
     flags.model.exposure.refuse("model fan-in")?;
-    let (format, destination) = flags.report.open(&[] as &[&str])?;
+    let report = flags.report.open(&[] as &[&str])?;
     let mut options = FanInOptions::default();
     let chip = &mut options.chip;
     (chip.terms, chip.rank) = (flags.terms, flags.rank);
     (chip.or_trees, chip.product_sets) = (flags.or_trees, flags.product_sets);
     options.fan_ins = flags.fan_in.clone();
     let table = model::fan_in(&options, &flags.model.settings())?;
-    destination.write(|out| match format {
-        Format::Text => report::fan_in_text(out, &table),
-        Format::Json => report::json(out, &table),
-        Format::Csv => report::fan_in_csv(out, &table),
-    })?;
+    report.write(&table)?;
     Ok(ExitCode::SUCCESS)
 }
 
 fn rate(flags: &flags::Rate) -> Result<ExitCode> {
     let mut settings = Settings::default();
     settings.environments = open_all(&flags.environment)?;
-    let (format, destination) =
-        flags.report.open(&settings.files().into_iter().collect::<Vec<_>>())?;
+    let report = flags.report.open(&settings.files().into_iter().collect::<Vec<_>>())?;
     let mut options = RateOptions::default();
     (options.onset, options.width, options.shape) = (flags.onset, flags.width, flags.shape);
     (options.saturation_cm2, options.depth_cm) = (flags.saturation, flags.depth);
     let cell = model::rate(&settings.environments, &options)?;
     cell.warnings.iter().for_each(|warning| super::warn(warning));
-    destination.write(|out| match format {
-        Format::Text => report::cell_rate_text(out, &cell),
-        Format::Json => report::json(out, &cell),
-        Format::Csv => report::cell_rate_csv(out, &cell),
-    })?;
+    report.write(&cell)?;
     Ok(ExitCode::SUCCESS)
 }

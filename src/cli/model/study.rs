@@ -4,20 +4,11 @@ use std::process::ExitCode;
 
 use clap::{Arg, ArgMatches, Command};
 
-use crate::Result;
-use crate::cli::report_to::ReportTo;
+use crate::cli::report_to::ReportFlags;
 use crate::model::{ModelOptions, Parameter, Summary, Sweep};
 use crate::reliability::Unit;
-use crate::report::model::{check_plot, summary_csv, summary_svg, summary_text};
 use crate::wording::printable;
-
-#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-pub enum Form {
-    Text,
-    Json,
-    Csv,
-    Svg,
-}
+use crate::{Report, ReportFormat, Result};
 
 #[derive(clap::Args)]
 pub struct StudyFlags<O: ModelOptions> {
@@ -29,7 +20,7 @@ pub struct StudyFlags<O: ModelOptions> {
     #[arg(long, value_name = "FIGURE,...", value_delimiter = ',')]
     pub show: Vec<String>,
     #[command(flatten)]
-    pub report: ReportTo<Form>,
+    pub report: ReportFlags<Summary>,
     #[command(flatten)]
     pub given: ParameterFlags<O>,
 }
@@ -37,28 +28,23 @@ pub struct StudyFlags<O: ModelOptions> {
 impl<O: ModelOptions + Clone> StudyFlags<O> {
     /// Calls `model` with the options that these flags give, and writes its result.
     pub fn run(&self, model: impl FnOnce(O) -> Result<Summary>) -> Result<ExitCode> {
-        let (form, _) = self.report.open(&[] as &[&str])?;
+        let format = self.report.open(&[] as &[&str])?.options.format;
         let mut options = self.given.0.clone();
         let study = options.study();
         study.sweep = self.sweep.clone().map(Sweep::Text);
-        (study.show, study.for_plot) = (self.show.clone(), form == Form::Svg);
+        (study.show, study.for_plot) = (self.show.clone(), format == ReportFormat::Svg);
         let summary = model(options)?;
         // A system's file names further inputs, so only now are all of them known.
-        let (_, destination) = self.report.open(&summary.paths())?;
-        if form == Form::Svg {
-            check_plot(&summary, &summary.tables[0])?;
-        }
+        let report = self.report.open(&summary.paths())?;
+        summary.check_report(format)?;
         summary.warnings.iter().for_each(|warning| crate::cli::warn(warning));
         // A table or a picture has no place for the assumptions.
-        for line in summary.assumptions.iter().filter(|_| matches!(form, Form::Csv | Form::Svg)) {
-            crate::cli::tell(format_args!("note: {}", printable(line)));
+        if matches!(format, ReportFormat::Csv | ReportFormat::Svg) {
+            for line in &summary.assumptions {
+                crate::cli::tell(format_args!("note: {}", printable(line)));
+            }
         }
-        destination.write(|out| match form {
-            Form::Text => summary_text(out, &summary),
-            Form::Json => crate::report::json(out, &summary),
-            Form::Csv => summary_csv(out, &summary),
-            Form::Svg => summary_svg(out, &summary, &summary.tables[0]),
-        })?;
+        report.write(&summary)?;
         Ok(ExitCode::SUCCESS)
     }
 }

@@ -1,4 +1,4 @@
-//! Vectors of the user's workload, which steer the search in place of fair sources.
+//! Vectors of the user's workload, which steer the search in place of uniformly random inputs.
 
 use rustc_hash::FxHashMap;
 
