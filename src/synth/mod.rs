@@ -31,7 +31,7 @@ use self::search::WorkloadVectors;
 use self::table::CandidateTable;
 use crate::analysis::result::{FileDigest, Quantity};
 use crate::harden::Proof;
-use crate::map::{Binding, refuse_start_values};
+use crate::map::{binding::Binding, registers::refuse_start_values};
 use crate::{Error, ErrorKind, Netlist, Opt, Result, Settings, Strike, Weight, message};
 
 const PROOF: Proof = Proof {
