@@ -139,13 +139,13 @@ impl Error {
     }
 
     /// Notes the option, and the value of it, that is at fault.
-    pub(crate) fn caused_by(mut self, culprit: impl Into<Mention>) -> Self {
+    pub fn caused_by(mut self, culprit: impl Into<Mention>) -> Self {
         self.0.culprit = Some(culprit.into());
         self
     }
 
     /// Notes the file that is at fault as a whole.
-    pub(crate) fn in_file(mut self, path: impl Into<PathBuf>) -> Self {
+    pub fn in_file(mut self, path: impl Into<PathBuf>) -> Self {
         self.0.file = Some(path.into());
         self
     }
