@@ -8,9 +8,8 @@ use super::cycles::CycleFlags;
 use super::format::Brief;
 use super::measure::MeasureFlags;
 use super::output::Destination;
-use super::progress::Bar;
+use super::progress::with_bar;
 use super::report_to::ReportTo;
-use crate::explain::{explain, testbench};
 use crate::{Error, ErrorKind, Result, report};
 
 #[derive(clap::Args)]
@@ -18,7 +17,7 @@ pub struct Arguments {
     /// The net of a gate or a register, or its instance
     #[arg(value_name = "NET")]
     pub net: String,
-    /// The netlist: Verilog, BLIF, .bench, PLA, AIGER or Yosys JSON, gzipped or not
+    /// The netlist: Verilog, BLIF, .testbench, PLA, AIGER or Yosys JSON, gzipped or not
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<String>,
     #[command(flatten)]
@@ -49,12 +48,12 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     let mut settings = arguments.measure.settings()?;
     settings.cycles = arguments.cycles.cycles();
     let (net, files) = arguments.net_and_files();
-    let (report_path, bench_path) =
+    let (report_path, testbench_path) =
         (arguments.report.output.as_deref(), arguments.testbench.as_deref());
     let inputs = arguments.measure.inputs(&files, &settings);
     let (format, destination) = arguments.report.open(&inputs)?;
-    let bench = bench_path.map(|path| Destination::new(Some(path), &inputs)).transpose()?;
-    if bench_path == Some(report_path.unwrap_or(Path::new("-"))) {
+    let testbench = testbench_path.map(|path| Destination::new(Some(path), &inputs)).transpose()?;
+    if testbench_path == Some(report_path.unwrap_or(Path::new("-"))) {
         let cause = "the report and the testbench would go to the same place";
         return Err(Error::new(
             ErrorKind::Options,
@@ -63,19 +62,19 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
         ));
     }
     let netlist = arguments.measure.read.read(&files)?;
-    let (mut explanation, witness) = {
-        let bar = Bar::new("vectors");
-        explain(&netlist, net, &settings, &|done, planned| bar.update(done, planned))?
-    };
+    let mut explanation = with_bar(|monitor| {
+        settings.monitor = monitor;
+        crate::explain(&netlist, net, &settings)
+    })?;
     super::warn_of_more(&explanation.warnings, &netlist);
-    match (bench, witness) {
-        (Some(bench), Some(witness)) => {
-            let text = testbench(&netlist, &witness, arguments.standalone)?;
-            bench.write(|out| out.write_all(text.as_bytes()))?;
-            explanation.testbench = bench_path.map(|path| path.display().to_string());
+    if let Some(testbench) = testbench {
+        match explanation.verilog_testbench(&netlist, arguments.standalone)? {
+            Some(text) => {
+                testbench.write(|out| out.write_all(text.as_bytes()))?;
+                explanation.testbench = testbench_path.map(|path| path.display().to_string());
+            }
+            None => super::warn("there is no failure to replay, so no testbench is written"),
         }
-        (Some(_), None) => super::warn("there is no failure to replay, so no testbench is written"),
-        (None, _) => {}
     }
     destination.write(|out| match format {
         Brief::Text => report::explanation_text(out, &explanation),

@@ -1,44 +1,83 @@
-//! Tells why one gate or register ranks where it does, and finds a run that shows it.
+//! Explains why one gate or register ranks where it does, and finds a run that shows it.
+//!
+//! | File | Job |
+//! | --- | --- |
+//! | `site`, `rank` | find the site by name, its observation points, and its row in the analysis |
+//! | `sample` | chooses the vectors in which the fault is injected |
+//! | `masking` | counts where the fault arrives within its cycle, and which gates mask it |
+//! | `witness` | keeps the shortest run in which it does harm |
+//! | `testbench`, `paths` | write that run as a Verilog testbench |
+//! | `result` | the public result |
 
+mod masking;
 mod paths;
 mod rank;
 pub mod result;
+mod sample;
 mod site;
-mod study;
 mod testbench;
-mod trials;
 mod witness;
 
-pub use self::testbench::testbench;
-pub use self::witness::Witness;
-
+use self::masking::Masking;
 use self::rank::Ranked;
 use self::result::{Explanation, Verdict};
-use self::site::Site;
-use self::study::Study;
-use self::trials::Trials;
-use self::witness::Search;
-use crate::analysis::{Progress, Sources, assemble, measure_sources};
-use crate::netlist::{Kind, NodeId};
+use self::sample::Sample;
+use self::site::StrikeSite;
+use self::witness::{Witness, WitnessSearch};
+use crate::analysis::{Sources, assemble, measure_sources};
+use crate::netlist::{InputFile, Kind, NodeId};
 use crate::sim::sequential::Schedule;
 use crate::sim::{Held, Risk};
-use crate::verify::{Flip, flip};
-use crate::{Analysis, Method, Netlist, Result, Settings};
+use crate::verify::{Observability, observability};
+use crate::{Analysis, Error, ErrorKind, Method, Netlist, Result, Settings};
 
-/// The report on the net or instance `name`, and the run that it shows.
-pub fn explain(
-    netlist: &Netlist,
-    name: &str,
-    settings: &Settings,
-    progress: Progress,
-) -> Result<(Explanation, Option<Witness>)> {
+/// What a testbench needs. The witness numbers the nodes of the netlist that the rest identifies.
+#[derive(Clone, Debug)]
+struct Replay {
+    witness: Option<Witness>,
+    files: Vec<InputFile>,
+    nodes: usize,
+}
+
+impl Explanation {
+    /// A Verilog testbench that replays the witness on two copies of `netlist` and checks both, or
+    /// `None` if there is no witness. `netlist` must be the one that was explained.
+    ///
+    /// The text includes the design if `standalone`, or if that was not read from Verilog alone.
+    pub fn verilog_testbench(&self, netlist: &Netlist, standalone: bool) -> Result<Option<String>> {
+        let Replay { witness, files, nodes } = &self.replay;
+        if *files != netlist.files || *nodes != netlist.node_count() {
+            let cause = format!("`{}` is not the netlist that was explained", netlist.name());
+            return Err(Error::new(ErrorKind::Mismatch, cause, "pass that netlist"));
+        }
+        witness.as_ref().map(|run| testbench::testbench(netlist, run, standalone)).transpose()
+    }
+}
+
+/// Explains a fault at the gate or register `name`, which is a net or an instance: its rank under
+/// `settings`, where it is observed, which gates mask it, and a run in which it does harm.
+///
+/// ```
+/// use ionsight::explanation::Verdict;
+///
+/// let netlist = ionsight::read(&["netlists/reconvergent.bench"], &Default::default())?;
+/// let explanation = ionsight::explain(&netlist, "cancels", &Default::default())?;
+/// assert_eq!((explanation.verdict, explanation.masked.share), (Verdict::Failure, 0.375));
+///
+/// let testbench = explanation.verilog_testbench(&netlist, false)?;
+/// assert!(testbench.unwrap().contains("module ionsight_replay;"));
+/// # Ok::<(), ionsight::Error>(())
+/// ```
+pub fn explain(netlist: &Netlist, name: &str, settings: &Settings) -> Result<Explanation> {
+    netlist.require_logic()?;
     settings.check()?;
     let node = site::find(netlist, name)?;
     let is_register = netlist.node(node).kind == Kind::State;
     let risk = if is_register { Risk::Either } else { settings.strike_for(netlist).risk() };
-    let site = Site { node, risk };
+    let site = StrikeSite { node, risk };
     let sources = Sources::of(netlist, settings)?;
     let analysis = settings.on_threads(|| {
+        let progress = &|done, planned| settings.monitor.report("vectors", done, planned);
         let (outline, measurement) = measure_sources(netlist, settings, &sources, progress)?;
         Ok(assemble(&outline, &measurement))
     })?;
@@ -53,22 +92,24 @@ pub fn explain(
         followed: 1,
         ..Schedule::default()
     });
-    let mut trials = Trials::new(netlist, settings, &sources, schedule)?;
-    let (mut study, mut search) =
-        (Study::new(netlist, site), Search::new(netlist, site, &trials.schedule.held));
+    let mut sample = Sample::new(netlist, settings, &sources, schedule)?;
+    let (mut masking, mut search) =
+        (Masking::new(netlist, site), WitnessSearch::new(netlist, site, &sample.schedule.held));
     let stored: rustc_hash::FxHashMap<NodeId, usize> =
         netlist.registers.iter().map(|r| r.state).zip(0..).collect();
-    for (word, valid) in trials.words() {
-        let state = trials.start(word);
-        let input = |node, cycle| trials.input(node, cycle, word);
-        study.add(|node| stored.get(&node).map_or_else(|| input(node, 0), |&at| state[at]), valid);
+    for (word, valid) in sample.words() {
+        settings.monitor.check()?;
+        let state = sample.start(word);
+        let input = |node, cycle| sample.input(node, cycle, word);
+        masking
+            .add(|node| stored.get(&node).map_or_else(|| input(node, 0), |&at| state[at]), valid);
         match over_cycles {
             Some(schedule) => search.add(&state, input, schedule.followed, valid),
             None => search.add_cycle(&state, |node| input(node, 0), valid),
         }
     }
     sources.workload.verify()?;
-    let basis = trials.basis;
+    let basis = sample.basis;
     let failures = over_cycles.map(|_| basis.ranked(&search.outputs, &search.failures));
 
     let net = netlist.net_name(node).to_owned();
@@ -80,8 +121,8 @@ pub fn explain(
         (Some(_), _) => Verdict::Latent,
         // A stopped clock keeps an upset that the cut circuit loses, so that proves nothing here.
         (None, Some(_)) if is_register => Verdict::NotSeen,
-        (None, Some(_)) => match flip(netlist, node, risk, &inputs) {
-            Flip::Never => Verdict::Never,
+        (None, Some(_)) => match observability(netlist, node, risk, &inputs) {
+            Observability::Never => Verdict::Never,
             _ => Verdict::NotSeen,
         },
         // Nor does the cut circuit tell what an upset does at clock and asynchronous pins.
@@ -91,13 +132,13 @@ pub fn explain(
         (None, None) => {
             let is_exact = matches!(analysis.method.kind, Method::Exhaustive | Method::Symbolic);
             match if is_exact && observed == 0.0 {
-                Flip::Never
+                Observability::Never
             } else {
-                flip(netlist, node, risk, held)
+                observability(netlist, node, risk, held)
             } {
-                Flip::Never => Verdict::Never,
-                Flip::Undecided => Verdict::NotSeen,
-                Flip::Seen(values) => {
+                Observability::Never => Verdict::Never,
+                Observability::Undecided => Verdict::NotSeen,
+                Observability::Observed(values) => {
                     let word = |node| u64::from(values.get(&node) == Some(&true));
                     let state: Vec<u64> = netlist.registers.iter().map(|r| word(r.state)).collect();
                     search.add_cycle(&state, word, 1);
@@ -107,7 +148,7 @@ pub fn explain(
         }
     };
     let Analysis { version, design, files, settings, method, strike, warnings, .. } = analysis;
-    let explanation = Explanation {
+    Ok(Explanation {
         schema: 1,
         version,
         design,
@@ -121,15 +162,19 @@ pub fn explain(
         share_of_total,
         row,
         study: basis,
-        endpoints: study.endpoints(basis),
+        endpoints: masking.endpoints(basis),
         failures,
-        masked: study.masked(basis),
-        masking: study.masking(basis),
+        masked: masking.masked(basis),
+        masking: masking.masking(basis),
         verdict,
         reaches_outputs,
         witness: search.best.as_ref().map(|witness| witness.sequence(netlist)),
         testbench: None,
         warnings,
-    };
-    Ok((explanation, search.best))
+        replay: Replay {
+            witness: search.best,
+            files: netlist.files.clone(),
+            nodes: netlist.node_count(),
+        },
+    })
 }

@@ -4,138 +4,184 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
+use super::Replay;
 use crate::analysis::result::{
     DesignSummary, FileDigest, Gate, Interval, MethodUsed, Register, SettingsUsed,
 };
 use crate::{Method, Strike};
 
-#[derive(Serialize)]
+/// The result of [`explain`](fn@crate::explain).
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Explanation {
+    /// The version of this layout.
     pub schema: u32,
+    /// The version of ionsight that made it.
     pub version: String,
+    /// The name and size of the design.
     pub design: DesignSummary,
+    /// The files that were read.
     pub files: Vec<FileDigest>,
+    /// The settings of the analysis.
     pub settings: SettingsUsed,
     /// How the rank and the row were obtained.
     pub method: MethodUsed,
+    /// The polarity of the strikes.
     pub strike: Strike,
+    /// The net of the fault site.
     pub net: String,
-    /// From 1, among this many gates or registers.
+    /// Its rank among the gates or the registers, from 1.
     pub rank: usize,
+    /// The number of those gates or registers.
     pub of: usize,
-    /// Its part of the total of its kind, unless that is 0: observed, or failure plus latent.
+    /// Its part of their total (observed, or failure plus latent), unless that total is 0.
     pub share_of_total: Option<f64>,
     /// Its row in the result of `analyze`.
     #[serde(flatten)]
     pub row: Row,
     /// How the shares below were obtained.
     pub study: Basis,
-    /// Where the flip arrives within its own cycle, most often first.
+    /// The observation points that the fault reaches within its own cycle, most often first.
     pub endpoints: Vec<Endpoint>,
-    /// With `--cycles`: the outputs that are wrong in the cycle of the first failure.
+    /// Over several cycles: the outputs that are wrong in the cycle of the first failure.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub failures: Option<Vec<Endpoint>>,
-    /// At risk, and no output or next state changes.
+    /// How often the site is at risk, but no output or next state changes.
     pub masked: Share,
-    /// Where it dies then, most often first. A flip with several branches dies in several gates.
+    /// The gates that mask it then, most often first. Each branch of a fault may have its own.
     pub masking: Vec<Mask>,
+    /// Whether the fault can do harm.
     pub verdict: Verdict,
     /// Whether any path, through any number of registers, leads to an output or a black box.
     pub reaches_outputs: bool,
+    /// A run in which it does, if one was found.
     pub witness: Option<Sequence>,
-    /// The file that replays it.
+    /// The file of the testbench, for the report to name. The caller that writes one sets it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub testbench: Option<String>,
+    /// The netlist's warnings, followed by those of the analysis.
     pub warnings: Vec<String>,
+    #[serde(skip)]
+    pub(super) replay: Replay,
 }
 
-#[derive(Serialize)]
+/// A site's row in the result of [`analyze`](crate::analyze).
+#[derive(Clone, Debug, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Row {
+    /// That of a gate.
     Gate(Box<Gate>),
+    /// That of a register.
     Register(Box<Register>),
 }
 
-#[derive(Clone, Copy, Serialize)]
+/// The vectors on which a set of shares rests.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Basis {
+    /// Whether they are all states, the recorded cycles or a sample.
     pub kind: Method,
+    /// How many there are.
     pub vectors: u64,
 }
 
-/// A share of all vectors, of those in which the net is not at risk too.
-#[derive(Clone, Copy, Serialize)]
+/// A share of all vectors, including those in which the site is not at risk.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Share {
+    /// From 0 to 1.
     pub share: f64,
+    /// Its confidence interval, if the vectors are a sample.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub interval: Option<Interval>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+/// The kind of an observation point.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum Place {
+    /// A primary output, or its enable.
     Output,
     /// The input of a black box, or the driver of a cut net.
     BlackBox,
+    /// The next state of a register.
     Register,
     /// A net on clock or asynchronous pins.
     Control,
 }
 
-#[derive(Serialize)]
+/// An observation point that the fault changes.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Endpoint {
+    /// The name of the output, register or net.
     pub name: String,
+    /// What kind of point it is.
     pub kind: Place,
+    /// The share of all vectors in which that happens.
     #[serde(flatten)]
     pub share: Share,
 }
 
-/// A gate that the flip reaches and does not pass.
-#[derive(Serialize)]
+/// A gate that masks the fault: its inputs change, and its output does not.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Mask {
-    /// The net that the gate drives, or the register inside which the flip dies.
+    /// The net that the gate drives, or the register whose own logic masks the fault.
     pub net: String,
+    /// The cell of the gate, if it has one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cell: Option<String>,
+    /// The share of all vectors in which that happens.
     #[serde(flatten)]
     pub share: Share,
+    /// The other inputs that block the fault, most often first.
     pub side_inputs: Vec<SideInput>,
-    /// The flip arrives on several pins, and cancels itself.
+    /// How often the fault arrives on several pins, and cancels itself.
     pub cancelled: Share,
 }
 
-/// An input that the flip has not changed, and that stops it.
-#[derive(Serialize)]
+/// An input of a gate that the fault has not changed, and whose value blocks it.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct SideInput {
+    /// The net on that input.
     pub net: String,
+    /// The value that blocks, 0 or 1.
     pub value: u8,
+    /// The share of all vectors in which that happens.
     #[serde(flatten)]
     pub share: Share,
 }
 
+/// Whether a fault at the site can do harm.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum Verdict {
     /// The witness ends in a wrong output or black-box input.
     Failure,
     /// It ends in a wrong state, and no vector that was run does worse.
     Latent,
-    /// No vector that was run shows the flip, but the witness, which a solver found, does.
+    /// No simulated vector shows the fault, but the witness, which a SAT solver found, does.
     Possible,
-    /// Nothing shows it, and nothing rules it out.
+    /// No vector shows the fault, and no proof rules it out.
     NotSeen,
     /// It is proved that no output or next state can change.
     Never,
 }
 
-/// A run in which the flip does harm. It happens in the first cycle.
-#[derive(Serialize)]
+/// A run in which the fault does harm. It is injected in the first cycle.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Sequence {
     /// The value that the net should have had.
     pub value: u8,
     /// The half of the cycle in which a stored bit is upset, 1 or 2, if that can matter.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub half: Option<u8>,
-    /// The stored bits at the start, before the flip.
+    /// The stored bits at the start, before the injection.
     pub state: BTreeMap<String, u8>,
     /// For each cycle, the bits of each input from the left. Clocks tick, and are left out.
     pub inputs: Vec<BTreeMap<String, String>>,
@@ -143,9 +189,14 @@ pub struct Sequence {
     pub wrong: Vec<Wrong>,
 }
 
-#[derive(Serialize)]
+/// A value that differs from the golden run.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Wrong {
+    /// The name of the output or register.
     pub name: String,
+    /// What kind of point it is.
     pub kind: Place,
+    /// Its value in the golden run, 0 or 1.
     pub expected: u8,
 }

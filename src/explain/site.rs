@@ -10,12 +10,12 @@ use crate::{Error, ErrorKind, Result};
 
 /// A gate's output or a stored bit.
 #[derive(Clone, Copy)]
-pub struct Site {
+pub struct StrikeSite {
     pub node: NodeId,
     pub risk: Risk,
 }
 
-impl Site {
+impl StrikeSite {
     /// The lanes in which it is at risk, given its value.
     pub fn exposed(self, value: u64) -> u64 {
         match self.risk {
@@ -72,7 +72,7 @@ pub fn find(netlist: &Netlist, name: &str) -> Result<NodeId> {
             let remedy =
                 did_you_mean(name, names, "`ionsight analyze` lists the gates by their nets");
             Err(Error::new(
-                ErrorKind::Options,
+                ErrorKind::NotFound,
                 format!("`{}` has no net or instance `{name}`", netlist.name()),
                 remedy,
             ))
@@ -87,33 +87,33 @@ pub fn find(netlist: &Netlist, name: &str) -> Result<NodeId> {
 
 /// An endpoint of the cut circuit.
 #[derive(PartialEq, Eq, Hash)]
-pub struct End {
+pub struct ObservationPoint {
     pub name: String,
     pub node: NodeId,
 }
 
 /// Outputs with their enables, and black-box inputs, at which a wrong value is a failure.
-pub fn outputs(netlist: &Netlist) -> Vec<(End, Place)> {
+pub fn outputs(netlist: &Netlist) -> Vec<(ObservationPoint, Place)> {
     let ports = netlist.port_bits(Direction::Output).flat_map(|(name, node)| {
-        let enable =
-            netlist.enable_of(node).map(|node| End { name: format!("{name}$enable"), node });
-        [End { name, node }].into_iter().chain(enable).map(|end| (end, Place::Output))
+        let enable = netlist
+            .enable_of(node)
+            .map(|node| ObservationPoint { name: format!("{name}$enable"), node });
+        [ObservationPoint { name, node }].into_iter().chain(enable).map(|end| (end, Place::Output))
     });
     let data = &netlist.sinks[netlist.clock_sinks..];
     let open = netlist.open_ends().into_iter();
     let open = open.filter(|end| end.direction == Direction::Output && data.contains(&end.node));
     ports
-        .chain(
-            open.map(|end| {
-                (End { name: netlist.port_of(&end).name, node: end.node }, Place::BlackBox)
-            }),
-        )
+        .chain(open.map(|end| {
+            (ObservationPoint { name: netlist.port_of(&end).name, node: end.node }, Place::BlackBox)
+        }))
         .collect()
 }
 
 /// Those, the next states, and the nets on clock and asynchronous pins.
-pub fn endpoints(netlist: &Netlist) -> Vec<(End, Place)> {
-    let end = |named: NodeId, node| End { name: netlist.net_name(named).to_owned(), node };
+pub fn endpoints(netlist: &Netlist) -> Vec<(ObservationPoint, Place)> {
+    let end =
+        |named: NodeId, node| ObservationPoint { name: netlist.net_name(named).to_owned(), node };
     let registers = netlist.registers.iter().map(|r| (end(r.state, r.next), Place::Register));
     // A cell with an active-low pin has an inverter of its own, which is no net of the design.
     let pins = netlist.control_pins().map(|pin| {

@@ -14,10 +14,10 @@ use crate::base::wording::printable;
 use crate::logic::Words;
 use crate::netlist::{Direction, Kind, Moved, Netlist, NodeId, Port, Register, TriState};
 use crate::sim::sequential::Simulator;
-use crate::sim::{Held, StrikeTimes};
+use crate::sim::{Fault, Half, Held};
 use crate::workload::pair_sources;
 use crate::write::{self, Format, identifier, legal};
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Opt, Result, message};
 
 /// The instance without the flip, and that with it.
 const COPIES: [&str; 2] = ["good", "hit"];
@@ -28,32 +28,33 @@ pub fn testbench(netlist: &Netlist, witness: &Witness, standalone: bool) -> Resu
     if witness.fails() && !shows(netlist, witness) {
         let cause = "the flip shows only where the design is cut, so no simulator can replay it";
         return Err(Error::new(
-            ErrorKind::Options,
+            ErrorKind::Unsupported,
             cause,
-            "drop `--testbench`, or cut another net",
+            message!["drop ", Opt::Testbench, ", or cut another net"],
         ));
     }
     if let Some(texts) = (!standalone).then(|| crate::read::verilog_texts(netlist)).flatten() {
-        return Ok(Bench::new(netlist, witness, &texts).text("it and the netlist's files"));
+        return Ok(Testbench::new(netlist, witness, &texts).text("it and the netlist's files"));
     }
     let written = write::render(netlist, Format::Verilog)?;
     let copy =
         crate::read::again("design.v", &written.text, &written.reading, netlist.library.as_ref())?;
     let pairs = pair_sources(netlist, &copy);
-    let name = netlist.net_name(witness.site);
+    let name = netlist.net_name(witness.site());
     let gate = || copy.gates().find(|&gate| copy.net_name(gate) == legal(name, Format::Verilog));
-    let site = pairs.get(&witness.site).copied().or_else(gate).ok_or_else(|| {
+    let site = pairs.get(&witness.site()).copied().or_else(gate).ok_or_else(|| {
         let remedy = "write the design with `ionsight convert`, and explain a net of that file";
-        Error::new(ErrorKind::Options, format!("`{name}` has another name in Verilog"), remedy)
+        Error::new(ErrorKind::Unsupported, format!("`{name}` has another name in Verilog"), remedy)
     })?;
     let moved =
         |values: &Held| values.iter().filter_map(|(old, &v)| Some((*pairs.get(old)?, v))).collect();
     let (state, stopped) = (moved(&witness.state), moved(&witness.stopped));
     let inputs = witness.inputs.iter().map(moved).collect();
+    let fault = Fault { half: witness.fault.half, ..Fault::at(&copy, site) };
     let witness =
-        Witness { site, state, inputs, stopped, wrong: witness.wrong.clone(), ..*witness };
+        Witness { fault, state, inputs, stopped, wrong: witness.wrong.clone(), ..*witness };
     let texts = [written.text];
-    Ok(Bench::new(&copy, &witness, &texts).text("it") + "\n" + &texts[0])
+    Ok(Testbench::new(&copy, &witness, &texts).text("it") + "\n" + &texts[0])
 }
 
 /// Whether one of the witness's wrong ends can be read in a simulation.
@@ -84,7 +85,7 @@ macro_rules! put {
     ($text:expr, $($format:tt)*) => { writeln!($text, $($format)*).expect("a string takes any text") };
 }
 
-struct Bench<'a> {
+struct Testbench<'a> {
     netlist: &'a Netlist,
     witness: &'a Witness,
     paths: Paths<'a>,
@@ -97,25 +98,25 @@ struct Bench<'a> {
     pins: [Vec<bool>; 2],
 }
 
-impl<'a> Bench<'a> {
+impl<'a> Testbench<'a> {
     fn new(netlist: &'a Netlist, witness: &'a Witness, texts: &'a [String]) -> Self {
         let clocks = ticking(netlist, &witness.stopped);
-        let mut machine = Simulator::new(netlist, &witness.stopped);
-        let [(good, good_end), (hit, hit_end)] = [0, 1].map(|flip| {
+        let mut simulator = Simulator::new(netlist, &witness.stopped);
+        let [(good, good_end), (hit, hit_end)] = [0, 1].map(|lanes| {
+            simulator.inject(&witness.fault, lanes);
             let is_one = |values: &Held, node| values.get(&node) == Some(&true);
-            machine.state =
+            simulator.state =
                 netlist.registers.iter().map(|r| is_one(&witness.state, r.state).into()).collect();
-            let cycles = witness.inputs.iter().enumerate().map(|(cycle, inputs)| {
+            let cycles = witness.inputs.iter().map(|inputs| {
                 let input = |node| match clocks.get(&node) {
-                    _ if node == StrikeTimes::second_half() => witness.is_late == Some(true),
                     Some(up) => !up,
                     None => is_one(inputs, node),
                 };
                 let input = |node| u64::from(input(node));
-                machine.step(input, (cycle == 0).then_some((witness.site, flip)));
-                netlist.nodes().map(|node| machine.value(node) & 1 == 1).collect()
+                simulator.step(input);
+                netlist.nodes().map(|node| simulator.value(node) & 1 == 1).collect()
             });
-            (cycles.collect(), machine.state.iter().map(|word| word & 1 == 1).collect())
+            (cycles.collect(), simulator.state.iter().map(|word| word & 1 == 1).collect())
         });
         let (values, ends): ([Vec<Vec<bool>>; 2], _) = ([good, hit], [good_end, hit_end]);
         let pins = [false, true].map(|is_late| {
@@ -159,7 +160,7 @@ impl<'a> Bench<'a> {
 
     fn text(&self, sources: &str) -> String {
         let (netlist, mut out) = (self.netlist, String::new());
-        let net = printable(netlist.net_name(self.witness.site)).replace('\n', " ");
+        let net = printable(netlist.net_name(self.witness.site())).replace('\n', " ");
         put!(
             out,
             "// Written by ionsight. `hit` has a flip of {net} in cycle 1, and `good` has none."
@@ -247,8 +248,8 @@ impl<'a> Bench<'a> {
             let shown = if is_following { register.next } else { state };
             for (pin, inverted) in self.paths.showing(state) {
                 for (index, copy) in COPIES.into_iter().enumerate() {
-                    let is_struck = index == 1 && state == self.witness.site;
-                    let flipped = is_struck && self.witness.is_late.is_none();
+                    let is_struck = index == 1 && state == self.witness.site();
+                    let flipped = is_struck && self.witness.fault.half.is_none();
                     let value = literal([self.pins[0][shown.index()] ^ inverted ^ flipped]);
                     let (pin, loaded) = (format!("{copy}{pin}"), self.loaded(register, index));
                     number += 1;
@@ -270,11 +271,12 @@ impl<'a> Bench<'a> {
     /// Upsets `register` in the middle of its half of cycle 1, on one `pin` that shows its bit and
     /// perhaps inverts it. The start state with this `number` has found whether a value stays there.
     fn upset(&self, out: &mut String, register: &Register, pin: (&str, bool), number: usize) {
-        let ((pin, inverted), &Witness { value, is_late, .. }) = (pin, self.witness);
+        let ((pin, inverted), value) = (pin, self.witness.value);
+        let is_late = self.witness.fault.half == Some(Half::Second);
         let [right, wrong] = [value, !value].map(|bit| literal([bit ^ inverted]));
-        let time = if is_late == Some(true) { 1600 } else { 1200 };
+        let time = if is_late { 1600 } else { 1200 };
         put!(out, "  initial begin\n    #{time} force {pin} = {wrong};");
-        if self.is_overridden(register, is_late == Some(true)).contains(&true) {
+        if self.is_overridden(register, is_late).contains(&true) {
             put!(out, "    #20 force {pin} = {right};");
         }
         let loaded = self.loaded(register, 1);
@@ -425,9 +427,9 @@ impl<'a> Bench<'a> {
     }
 
     fn cycle(&self, out: &mut String, cycle: usize) {
-        let (netlist, site) = (self.netlist, self.witness.site);
+        let (netlist, site) = (self.netlist, self.witness.site());
         let value = |copy: usize, node: NodeId| self.values[copy][cycle][node.index()];
-        let struck = if cycle == 0 && netlist.node(site).kind != Kind::State {
+        let struck = if cycle == 0 && !self.witness.fault.is_upset() {
             self.paths.forced(site)
         } else {
             Vec::new()

@@ -1,19 +1,19 @@
 //! Runs a design with and without a flip, and keeps a run in which the flip does harm.
 
+use super::masking::ones;
 use super::result::{Place, Sequence, Wrong};
-use super::site::{self, End, Site};
-use super::study::ones;
+use super::site::{self, ObservationPoint, StrikeSite};
 use crate::netlist::{Direction, Kind, Netlist, NodeId};
 use crate::sim::sequential::{Clocks, Simulator};
-use crate::sim::{Held, StrikeTimes};
+use crate::sim::{Fault, Half, Held, StrikeTimes};
 
 /// One run, from the cycle of the flip to that in which it shows.
+#[derive(Clone, Debug)]
 pub struct Witness {
-    pub site: NodeId,
+    /// It is at one site, and has a half of the cycle if that can matter.
+    pub fault: Fault,
     /// The value that the site should have had.
     pub value: bool,
-    /// Whether a stored bit is upset in the second half of the cycle, if that can matter.
-    pub is_late: Option<bool>,
     /// The stored bits at the start.
     pub state: Held,
     /// For each cycle, every other source but the clocks that tick.
@@ -25,6 +25,11 @@ pub struct Witness {
 }
 
 impl Witness {
+    pub fn site(&self) -> NodeId {
+        self.fault.sites()[0]
+    }
+
+    /// Whether it ends in a failure, and not in a latent error.
     pub fn fails(&self) -> bool {
         self.wrong.iter().any(|(_, place, _)| *place != Place::Register)
     }
@@ -47,7 +52,7 @@ impl Witness {
         });
         Sequence {
             value: self.value.into(),
-            half: self.is_late.map(|is_late| 1 + u8::from(is_late)),
+            half: self.fault.half.map(|half| 1 + u8::from(half == Half::Second)),
             state: self.state.iter().map(|(&node, &bit)| (name(node), bit.into())).collect(),
             inputs: self.inputs.iter().map(cycle).collect(),
             wrong: wrong.collect(),
@@ -60,31 +65,43 @@ pub fn ticking(netlist: &Netlist, held: &Held) -> Held {
     Clocks::of(netlist).roots.into_iter().filter(|(root, _)| !held.contains_key(root)).collect()
 }
 
-pub struct Search<'a> {
+pub struct WitnessSearch<'a> {
     netlist: &'a Netlist,
-    site: Site,
-    machines: [Simulator; 2],
+    site: StrikeSite,
+    fault: Fault,
+    simulators: [Simulator; 2],
     /// Whether the site is a stored bit whose upset may end differently in the two halves.
     is_timed: bool,
     clocks: Held,
     stopped: Held,
-    pub outputs: Vec<(End, Place)>,
+    pub outputs: Vec<(ObservationPoint, Place)>,
     /// For each of them, the vectors in which it is wrong in the cycle of the first failure.
     pub failures: Vec<u64>,
     /// The earliest failure so far, or else a wrong state.
     pub best: Option<Witness>,
 }
 
-impl<'a> Search<'a> {
-    pub fn new(netlist: &'a Netlist, site: Site, held: &Held) -> Self {
+impl<'a> WitnessSearch<'a> {
+    pub fn new(netlist: &'a Netlist, site: StrikeSite, held: &Held) -> Self {
         let roots = Clocks::of(netlist).roots.into_iter();
         let stopped = roots.filter_map(|(root, _)| Some((root, *held.get(&root)?))).collect();
-        let machines = [(); 2].map(|()| Simulator::new(netlist, held));
+        let simulators = [(); 2].map(|()| Simulator::new(netlist, held));
         let (clocks, outputs) = (ticking(netlist, held), site::outputs(netlist));
         let failures = vec![0; outputs.len()];
-        let is_stored = netlist.node(site.node).kind == Kind::State;
-        let is_timed = is_stored && machines[0].is_timed(site.node);
-        Self { netlist, site, machines, is_timed, clocks, stopped, outputs, failures, best: None }
+        let fault = Fault::at(netlist, site.node);
+        let is_timed = fault.is_upset() && simulators[0].is_timed(site.node);
+        Self {
+            netlist,
+            site,
+            fault,
+            simulators,
+            is_timed,
+            clocks,
+            stopped,
+            outputs,
+            failures,
+            best: None,
+        }
     }
 
     /// As [`add`](Self::add) for one cycle, with an upset in each of its halves.
@@ -110,21 +127,23 @@ impl<'a> Search<'a> {
                 .get(&node)
                 .map_or_else(|| input(node, cycle), |&up| u64::from(!up).wrapping_neg())
         };
-        self.machines.iter_mut().for_each(|machine| machine.state = state.to_vec());
+        self.simulators.iter_mut().for_each(|simulator| simulator.state = state.to_vec());
         let (mut open, mut value) = (valid, 0);
         for cycle in 0..cycles {
-            let [good, bad] = &mut self.machines;
-            good.step(|node| input(node, cycle), None);
+            let [golden, faulty] = &mut self.simulators;
+            golden.step(|node| input(node, cycle));
             if cycle == 0 {
-                value = good.struck_value(self.site.node);
+                value = golden.struck_value(self.site.node);
                 open &= self.site.exposed(value);
+                faulty.inject(&self.fault, open);
             }
-            bad.step(|node| input(node, cycle), (cycle == 0).then_some((self.site.node, open)));
+            faulty.step(|node| input(node, cycle));
             let outputs = self.outputs.iter().map(|(end, place)| {
-                (&*end.name, *place, [good.value(end.node), bad.value(end.node)])
+                (&*end.name, *place, [golden.value(end.node), faulty.value(end.node)])
             });
             let mut ends: Vec<(&str, Place, [u64; 2])> = outputs.collect();
-            let wrong = |&(_, _, [good, bad]): &(&str, Place, [u64; 2])| (good ^ bad) & open;
+            let wrong =
+                |&(_, _, [golden, faulty]): &(&str, Place, [u64; 2])| (golden ^ faulty) & open;
             self.failures.iter_mut().zip(&ends).for_each(|(count, end)| *count += ones(wrong(end)));
             let failed = ends.iter().fold(0, |any, end| any | wrong(end));
             let is_better =
@@ -132,7 +151,7 @@ impl<'a> Search<'a> {
             let mut found = if self.best.as_ref().is_none_or(is_better) { failed } else { 0 };
             if self.best.is_none() && found == 0 && cycle + 1 == cycles {
                 let names = self.netlist.registers.iter().map(|r| self.netlist.net_name(r.state));
-                let pairs = good.state.iter().zip(&bad.state);
+                let pairs = golden.state.iter().zip(&faulty.state);
                 ends = names
                     .zip(pairs)
                     .map(|(name, (&a, &b))| (name, Place::Register, [a, b]))
@@ -149,10 +168,13 @@ impl<'a> Search<'a> {
                     netlist.sources().filter(is_input).map(|n| (n, bit(input(n, at)))).collect()
                 };
                 let ends = ends.iter().filter(|end| bit(wrong(end)));
+                let half = || match bit(input(StrikeTimes::second_half(), 0)) {
+                    true => Half::Second,
+                    false => Half::First,
+                };
                 self.best = Some(Witness {
-                    site: self.site.node,
+                    fault: Fault { half: self.is_timed.then(half), ..self.fault.clone() },
                     value: bit(value),
-                    is_late: self.is_timed.then(|| bit(input(StrikeTimes::second_half(), 0))),
                     state: netlist
                         .registers
                         .iter()
@@ -162,12 +184,13 @@ impl<'a> Search<'a> {
                     inputs: (0..=cycle).map(inputs).collect(),
                     stopped: self.stopped.clone(),
                     wrong: ends
-                        .map(|&(name, place, [good, _])| (name.to_owned(), place, bit(good)))
+                        .map(|&(name, place, [golden, _])| (name.to_owned(), place, bit(golden)))
                         .collect(),
                 });
             }
             open &= !failed;
-            if open == 0 || good.state.iter().zip(&bad.state).all(|(a, b)| (a ^ b) & open == 0) {
+            if open == 0 || golden.state.iter().zip(&faulty.state).all(|(a, b)| (a ^ b) & open == 0)
+            {
                 return;
             }
         }

@@ -7,13 +7,13 @@
 use bitvec::vec::BitVec;
 
 use super::lists::Lists;
-use super::lower::Step;
+use crate::logic::Step;
 
 /// What becomes of a step's value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fate {
     /// It has no path to an endpoint.
-    Unseen,
+    Unobserved,
     Endpoint,
     /// One pin reads it on the way to an endpoint, so it lies inside that reader's region.
     Inner,
@@ -30,16 +30,16 @@ pub struct Layout {
 }
 
 pub fn layout(steps: &[Step], endpoints: &[usize]) -> Layout {
-    let mut fates = vec![Fate::Unseen; steps.len()];
+    let mut fates = vec![Fate::Unobserved; steps.len()];
     endpoints.iter().for_each(|&step| fates[step] = Fate::Endpoint);
     let mut roots: Vec<u32> = (0..steps.len() as u32).collect();
     for step in (0..steps.len()).rev() {
-        if fates[step] == Fate::Unseen {
+        if fates[step] == Fate::Unobserved {
             continue;
         }
-        for operand in steps[step].operands().iter().map(|wire| wire.index()) {
+        for operand in steps[step].operands().iter().map(|edge| edge.index()) {
             (fates[operand], roots[operand]) = match fates[operand] {
-                Fate::Unseen => (Fate::Inner, roots[step]),
+                Fate::Unobserved => (Fate::Inner, roots[step]),
                 Fate::Inner | Fate::Stem => (Fate::Stem, operand as u32),
                 Fate::Endpoint => continue,
             };
@@ -71,7 +71,7 @@ fn depth_first(steps: &[Step], roots: &[u32], endpoints: &[usize]) -> Vec<u32> {
                 stack.push((root, true));
                 let first = stack.len();
                 let operands = members.get(root).iter().flat_map(|&m| steps[m as usize].operands());
-                let feeding = operands.map(|wire| roots[wire.index()] as usize);
+                let feeding = operands.map(|edge| roots[edge.index()] as usize);
                 stack.extend(feeding.filter(|&other| !entered[other]).map(|other| (other, false)));
                 stack[first..].sort_by_key(|&(other, _)| levels[other]);
             }

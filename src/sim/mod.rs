@@ -1,38 +1,44 @@
-//! Counts, for every strike site, the vectors in which it is 1 and in which its flip is seen.
+//! Fault simulation. It only counts; cross-sections and rates are the job of `analysis`.
 //!
-//! A netlist is lowered to two-input operations and laid out as a [`Program`]. A [`Run`] feeds it
-//! pages of [`Vectors`] on all threads and adds up a [`Tally`]. Every count is an integer and every
-//! vector a pure function of its number, so threads, block width and SIMD path change no result.
-//! The engine knows no physics.
+//! A [`Fault`] inverts the value of a gate or a stored bit. There are three ways to find its effect:
+//!
+//! - `combinational` injects at every site, within one clock cycle;
+//! - [`sequential`] follows faults for many cycles, to a failure, a latent error or neither;
+//! - [`symbolic`] gives the one-cycle result as exact probabilities, from BDDs.
+//!
+//! A [`Run`] feeds pages of [`Vectors`] to either of the first two on all threads, and adds up a
+//! [`Tally`]. Every count is an integer, and every vector is a pure function of its number. So the
+//! threads, the block width and the SIMD path change no result.
+//!
+//! | Shared file | Job |
+//! | --- | --- |
+//! | `fault`, `request` | one fault, and the sites and observation points of a run |
+//! | `vectors`, `times` | the stimulus, and the time of each strike |
+//! | `run`, `tally`, `spread` | threads, counts, and the variance of weighted sums |
+//! | `lower`, `layout` | gates as two-input steps, and their fanout-free regions |
+//! | `block`, `simd` | bit-parallel values, and the choice of vector instructions |
+//! | `lists`, `queue` | adjacency lists, and the event queue |
 
 mod block;
-mod cone;
-mod kernel;
+mod combinational;
+mod fault;
 mod layout;
 mod lists;
 mod lower;
-mod partition;
-mod plan;
-mod planes;
-mod program;
-mod propagate;
 mod queue;
+mod request;
 mod run;
 pub mod sequential;
 mod simd;
-mod sketch;
 mod spread;
-mod survey;
-mod sweep;
 pub mod symbolic;
 mod tally;
-#[cfg(test)]
-mod tests;
-mod tile;
 mod times;
 mod vectors;
 
-pub use program::{CountRequest, Program, Site};
+pub use combinational::Program;
+pub use fault::{Fault, FaultLocation, Half};
+pub use request::{CountRequest, Site};
 pub use run::Run;
 pub use simd::SimdPath;
 pub use spread::Spread;

@@ -2,10 +2,9 @@
 
 use fearless_simd::{Simd, SimdBase, u64x8};
 
+use super::PAGE;
 use super::block::{Block, ROW, ROW_WORDS};
 use super::spread::{Spread, WEIGHT_PARTS};
-use super::{PAGE, Program};
-use crate::netlist::NodeId;
 
 /// The value at which a site can be struck.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -28,7 +27,7 @@ pub struct Counts {
 }
 
 impl Counts {
-    fn new(vectors: u64, [ones, seen, seen_ones]: [u64; 3], inverted: bool) -> Self {
+    pub(super) fn new(vectors: u64, [ones, seen, seen_ones]: [u64; 3], inverted: bool) -> Self {
         if inverted {
             Self { vectors, ones: vectors - ones, seen, seen_ones: seen - seen_ones }
         } else {
@@ -171,11 +170,5 @@ impl Tally {
     /// For each row, the vectors in which it is 1, in which its flip is seen, and both.
     pub fn rows(&self) -> &[[u64; 3]] {
         &self.ops
-    }
-
-    /// The counts at a site. At a node that is only watched, nothing but `ones` has a meaning.
-    pub fn counts(&self, program: &Program, node: NodeId) -> Counts {
-        let wire = program.wires[node.index()];
-        Counts::new(self.vectors, self.ops[wire.index()], wire.inverted())
     }
 }

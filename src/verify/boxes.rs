@@ -26,7 +26,7 @@ pub fn check(
         if stays_together != [true; 2] || is_named && names[0] != names[1] {
             let [a, b] = [0, 1].map(|s| format!("{}/{}", path(netlists[s], ids[s]), names[s]));
             return Err(Error::new(
-                ErrorKind::Options,
+                ErrorKind::Mismatch,
                 format!("the black-box pin `{a}` would be paired with `{b}`"),
                 "give the boxes the same names in both designs, and pair by name",
             ));
@@ -52,7 +52,7 @@ fn check_kinds(netlists: [&Netlist; 2], ids: [InstanceId; 2]) -> Result<()> {
     }
     let (name, [first, second]) = (path(netlists[0], ids[0]), SIDES);
     Err(Error::new(
-        ErrorKind::Options,
+        ErrorKind::Mismatch,
         format!("the black box `{name}` is `{a}` in {first}, and `{b}` in {second}"),
         "boxes of two kinds cannot be proved equal: give the files or the library that define them",
     ))

@@ -4,8 +4,8 @@
 //! known for each value of one other node, so it comes out as x. That proves most upsets in a
 //! triplicated design harmless without a solver.
 
-use super::aig::Edge;
 use crate::logic::Algebra;
+use crate::logic::Edge;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Cases {
@@ -19,7 +19,7 @@ impl Cases {
     pub const UNKNOWN: Self = Self { base: 0, when: [None; 2] };
 
     pub fn of(edge: Edge) -> Self {
-        let (base, inverted) = (edge.node(), edge.is_inverted());
+        let (base, inverted) = (edge.index(), edge.inverted());
         Self { base, when: [Some(inverted), Some(inverted ^ (base != 0))] }
     }
 

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::aig::{Aig, Edge};
+use crate::logic::{Aig, Edge};
 use crate::sim::split_mix;
 
 /// Words of random states that open a round.
@@ -25,9 +25,9 @@ impl Patterns {
 
     /// Half of the words lean to 0 or to 1, which wide gates need if they are to switch.
     fn random_states(&mut self, inputs: usize, index: u64) -> Vec<u64> {
-        let (coins, flip) =
+        let (draws, flip) =
             [(1, 0), (1, 0), (1, 0), (1, 0), (2, 0), (2, !0), (4, 0), (4, !0)][index as usize % 8];
-        (0..inputs).map(|_| (0..coins).fold(!0, |word, _| word & self.random()) ^ flip).collect()
+        (0..inputs).map(|_| (0..draws).fold(!0, |word, _| word & self.random()) ^ flip).collect()
     }
 
     /// The state `model`, and 63 that differ from it in one input and so tend to split more.
@@ -55,7 +55,7 @@ pub struct Classes<'a> {
     /// The nodes that do not lead their class, in order.
     followers: Vec<usize>,
     values: Vec<u64>,
-    splinters: FxHashMap<(usize, u64), Edge>,
+    new_leaders: FxHashMap<(usize, u64), Edge>,
 }
 
 impl<'a> Classes<'a> {
@@ -65,7 +65,7 @@ impl<'a> Classes<'a> {
         let leaders = values.iter().map(|&value| Edge::ZERO.inverted_if(value != 0)).collect();
         let followers = (1..aig.nodes()).collect();
         let mut classes =
-            Self { aig, miters, leaders, followers, values, splinters: FxHashMap::default() };
+            Self { aig, miters, leaders, followers, values, new_leaders: FxHashMap::default() };
         classes.refine(&vec![0; aig.inputs()])?;
         for index in 0..RANDOM_WORDS {
             classes.refine(&patterns.random_states(aig.inputs(), index))?;
@@ -76,7 +76,7 @@ impl<'a> Classes<'a> {
 
     /// An earlier node that may equal `node`.
     pub fn candidate(&self, node: usize) -> Option<Edge> {
-        Some(self.leaders[node]).filter(|leader| leader.node() != node)
+        Some(self.leaders[node]).filter(|leader| leader.index() != node)
     }
 
     /// Splits the classes by a state that the solver found.
@@ -90,11 +90,11 @@ impl<'a> Classes<'a> {
 
     fn refine(&mut self, inputs: &[u64]) -> Result<(), Witness> {
         self.aig.simulate(inputs, &mut self.values);
-        let value = |edge: Edge| self.values[edge.node()] ^ edge.mask();
+        let value = |edge: Edge| self.values[edge.index()] ^ edge.mask();
         if let Some(ones) = self.miters.iter().map(|&miter| value(miter)).find(|&word| word != 0) {
             return Err(inputs.iter().map(|word| word >> ones.trailing_zeros() & 1 == 1).collect());
         }
-        self.splinters.clear();
+        self.new_leaders.clear();
         self.followers.retain(|&node| {
             let leader = self.leaders[node];
             let difference = self.values[node] ^ value(leader);
@@ -102,9 +102,9 @@ impl<'a> Classes<'a> {
                 return true;
             }
             // Nodes that leave a class in the same states stay together.
-            let own = Edge::to(node).inverted_if(leader.is_inverted());
-            let first = *self.splinters.entry((leader.node(), difference)).or_insert(own);
-            self.leaders[node] = first.inverted_if(leader.is_inverted());
+            let own = Edge::to(node).inverted_if(leader.inverted());
+            let first = *self.new_leaders.entry((leader.index(), difference)).or_insert(own);
+            self.leaders[node] = first.inverted_if(leader.inverted());
             first != own
         });
         Ok(())

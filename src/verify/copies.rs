@@ -11,14 +11,14 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::EFFORT;
-use super::aig::{Aig, Edge};
 use super::probe::{Aspect, Probe};
 use super::prove::{Verdict, prove};
-use crate::Netlist;
 use crate::base::wording::{counted, list};
+use crate::logic::{Aig, Edge};
 use crate::logic::{Algebra, Words};
 use crate::netlist::{COPY_MARK, Leaders, NodeId};
 use crate::sim::split_mix;
+use crate::{Mention, Message, Monitor, Netlist, message};
 
 /// Simulation goes on until this many words in a row have split nothing.
 const QUIET_WORDS: u64 = 4;
@@ -139,7 +139,7 @@ impl<'a> Copies<'a> {
         if miters.iter().all(|&miter| miter == Edge::ZERO) {
             return false;
         }
-        match prove(aig, miters, EFFORT).0 {
+        match prove(aig, miters, EFFORT, &Monitor::default()).0 {
             Verdict::Zero => false,
             Verdict::One(state) => {
                 let pins = self.pins(&mut Words, |node| u64::from(state[sources[&node]]));
@@ -247,8 +247,8 @@ impl<'a> Copies<'a> {
         (!self.unproved.is_empty()).then(|| format!("{what}: {}", list(&self.unproved)))
     }
 
-    /// Advice to add `flags`, if a voter reads registers that are not merged and look like copies.
-    pub fn advice(&self, flags: &str) -> Option<String> {
+    /// Advice to add `options`, if a voter reads registers that are not merged and look like copies.
+    pub fn merge_advice(&self, options: Vec<Mention>) -> Option<Message> {
         let alike = |bits: &[NodeId; 3], leaders: &Leaders| {
             bits[1..].iter().all(|bit| leaders.get(bit) == leaders.get(&bits[0]).or(Some(&bits[0])))
         };
@@ -262,9 +262,14 @@ impl<'a> Copies<'a> {
         let mut suspects = Self::candidates(self.netlist);
         suspects.simulate(|copies| survivor(copies).is_some());
         let names = list(survivor(&suspects)?.bits.map(|bit| self.netlist.net_name(bit)));
-        Some(format!(
+        let advice = format!(
             "registers such as {names} look like copies that feed a voter, but are taken as \
-             independent; to credit the vote, add `{flags}`"
-        ))
+             independent; to credit the vote, add "
+        );
+        Some(message![advice, options])
     }
+
+    pub fn advice(&self, flags: &str) -> Option<String> {
+        Some(self.merge_advice(Vec::new())?.spelled(&|_| flags.to_owned()))
+    } // TEMPORARY
 }

@@ -4,8 +4,9 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use super::aig::{Aig, Edge};
+use crate::Monitor;
 use crate::logic::counting_word;
+use crate::logic::{Aig, Edge};
 
 /// Words that are simulated together: every state of ten leaves.
 const BLOCK: usize = 16;
@@ -25,7 +26,7 @@ impl Region {
     fn new(aig: &Aig, leaves: &[usize], inner: &[usize], roots: &[Edge]) -> Self {
         let places: FxHashMap<&usize, usize> =
             [0].iter().chain(leaves).chain(inner).zip(0..).collect();
-        let place = |edge: Edge| Edge::to(places[&edge.node()]).inverted_if(edge.is_inverted());
+        let place = |edge: Edge| Edge::to(places[&edge.index()]).inverted_if(edge.inverted());
         let ands = inner.iter().filter_map(|&node| aig.operands(node)).map(|pair| pair.map(place));
         Self {
             leaves: leaves.to_vec(),
@@ -56,17 +57,22 @@ impl Region {
     }
 
     /// The leaves that are 1 in a state where `test` finds a 1 in the words of the roots.
-    fn find(&self, test: impl Fn(&mut dyn Iterator<Item = u64>) -> u64) -> Option<Vec<usize>> {
+    fn find(
+        &self,
+        stop: impl Fn() -> bool,
+        test: impl Fn(&mut dyn Iterator<Item = u64>) -> u64,
+    ) -> Option<Vec<usize>> {
         let first_and = 1 + self.leaves.len();
         let mut values = vec![[0u64; BLOCK]; first_and + self.ands.len()];
         for block in 0..1u64 << self.leaves.len().saturating_sub(BLOCK_LEAVES) {
+            (!stop()).then_some(())?;
             let start = block * BLOCK as u64;
             for (leaf, words) in (0..).zip(&mut values[1..first_and]) {
                 *words = std::array::from_fn(|at| counting_word(leaf, start + at as u64));
             }
             for (node, &[a, b]) in (first_and..).zip(&self.ands) {
                 let (x, y, x_mask, y_mask) =
-                    (&values[a.node()], &values[b.node()], a.mask(), b.mask());
+                    (&values[a.index()], &values[b.index()], a.mask(), b.mask());
                 let mut words = [0; BLOCK];
                 for at in 0..BLOCK {
                     words[at] = (x[at] ^ x_mask) & (y[at] ^ y_mask);
@@ -75,7 +81,7 @@ impl Region {
             }
             for (at, word) in (0..BLOCK).zip(start..) {
                 let found =
-                    test(&mut self.roots.iter().map(|root| values[root.node()][at] ^ root.mask()));
+                    test(&mut self.roots.iter().map(|root| values[root.index()][at] ^ root.mask()));
                 if found != 0 {
                     let state = word * 64 + u64::from(found.trailing_zeros());
                     let ones = (0..).zip(&self.leaves).filter(|(bit, _)| state >> bit & 1 == 1);
@@ -86,10 +92,12 @@ impl Region {
         None
     }
 
-    /// For a whole cone, a state of all the graph's inputs in which some root is 1.
-    pub fn satisfy(&self, aig: &Aig) -> Option<Vec<bool>> {
+    /// For a whole cone, a state of all the graph's inputs in which some root is 1. Once
+    /// `monitor` is cancelled, `None` proves nothing.
+    pub fn satisfy(&self, aig: &Aig, monitor: &Monitor) -> Option<Vec<bool>> {
         let mut state = vec![false; aig.inputs()];
-        let ones = self.find(|roots| roots.fold(0, |any, word| any | word))?;
+        let ones =
+            self.find(|| monitor.is_cancelled(), |roots| roots.fold(0, |any, word| any | word))?;
         ones.iter().for_each(|leaf| state[leaf - 1] = true);
         Some(state)
     }
@@ -99,7 +107,7 @@ impl Region {
 /// pairs that differ only by local rewriting, at a fraction of the cost of a call to the solver.
 pub fn equal_nearby(aig: &Aig, a: Edge, b: Edge) -> bool {
     let mut frontier: BTreeSet<usize> =
-        [a.node(), b.node()].into_iter().filter(|&n| n != 0).collect();
+        [a.index(), b.index()].into_iter().filter(|&n| n != 0).collect();
     let (mut inner, mut leaves, mut taken) = (Vec::new(), Vec::new(), 0);
     // Taking the last node first keeps the frontier a cut, and the deepest narrow one sees most.
     while inner.len() < WINDOW
@@ -107,7 +115,7 @@ pub fn equal_nearby(aig: &Aig, a: Edge, b: Edge) -> bool {
         && let Some(operands) = frontier.last().and_then(|&node| aig.operands(node))
     {
         inner.extend(frontier.pop_last());
-        frontier.extend(operands.map(Edge::node));
+        frontier.extend(operands.map(Edge::index));
         if frontier.len() <= BLOCK_LEAVES {
             leaves.clear();
             leaves.extend(&frontier);
@@ -118,6 +126,6 @@ pub fn equal_nearby(aig: &Aig, a: Edge, b: Edge) -> bool {
     inner.reverse();
     taken > 0
         && Region::new(aig, &leaves, &inner, &[a, b])
-            .find(|roots| roots.fold(0, |x, word| x ^ word))
+            .find(|| false, |roots| roots.fold(0, |x, word| x ^ word))
             .is_none()
 }

@@ -5,11 +5,12 @@ use std::collections::VecDeque;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::probe::{Aspect, Probe};
-use super::{Endpoint, Matching, Options, boxes};
+use super::result::{Endpoint, Matching};
+use super::{VerifyOptions, boxes};
 use crate::base::wording::{counted, list};
 use crate::netlist::{Direction, InstanceId, Kind, NodeId, Port, Terminal};
 use crate::write::{Format, Naming};
-use crate::{Error, ErrorKind, Netlist, Result};
+use crate::{Error, ErrorKind, Netlist, Opt, Result, message};
 
 const INPUTS: usize = 0;
 const OUTPUTS: usize = 1;
@@ -39,7 +40,7 @@ pub struct Pairing<'a> {
 }
 
 /// The boundary of one netlist.
-struct Side {
+struct Boundary {
     names: Names,
     /// For each input and each output, the pin of a black box that it is.
     pins: [Vec<Option<Terminal>>; 2],
@@ -50,7 +51,7 @@ struct Side {
     two_way: Vec<bool>,
 }
 
-impl Side {
+impl Boundary {
     fn new(netlist: &Netlist, other: &Netlist) -> Self {
         let open_ends = netlist.open_ends();
         let pins = [Direction::Input, Direction::Output].map(|direction| {
@@ -89,9 +90,9 @@ impl Side {
 }
 
 impl<'a> Pairing<'a> {
-    pub fn new(netlists: [&'a Netlist; 2], options: &Options) -> Result<Self> {
+    pub fn new(netlists: [&'a Netlist; 2], options: &VerifyOptions) -> Result<Self> {
         let matching = options.matching;
-        let mut sides = [0, 1].map(|side| Side::new(netlists[side], netlists[1 - side]));
+        let mut sides = [0, 1].map(|side| Boundary::new(netlists[side], netlists[1 - side]));
         let pairs = match matching {
             Matching::Name => by_any_spelling(netlists, &sides),
             Matching::Position => by_position(&sides),
@@ -135,7 +136,7 @@ impl<'a> Pairing<'a> {
                 *idle &= !live[node.index()] || pairing.clock == Some((index, node));
             }
         }
-        if faults(&sides, &pairs) > 0 {
+        if unpaired_count(&sides, &pairs) > 0 {
             return Err(mismatch(&sides, &pairs, matching));
         }
         let pins = [INPUTS, OUTPUTS].into_iter().flat_map(|kind| {
@@ -224,7 +225,7 @@ impl<'a> Pairing<'a> {
             .push(format!("the clock that {} implies is taken to be `{name}`", SIDES[1 - side]));
     }
 
-    fn note_names(&mut self, sides: &[Side; 2], pairs: &Pairs, matching: Matching) {
+    fn note_names(&mut self, sides: &[Boundary; 2], pairs: &Pairs, matching: Matching) {
         for (index, side) in sides.iter().enumerate() {
             let alone = unpaired(sides, pairs, index, INPUTS)
                 .filter(|&at| self.clock != Some((index, side.nodes[INPUTS][at])))
@@ -270,15 +271,15 @@ fn floating(netlists: [&Netlist; 2]) -> Vec<(String, [Option<NodeId>; 2])> {
 }
 
 /// Pairs by the names as they are or, if that fails, as a writer would change those of one side.
-fn by_any_spelling(netlists: [&Netlist; 2], sides: &[Side; 2]) -> Pairs {
+fn by_any_spelling(netlists: [&Netlist; 2], sides: &[Boundary; 2]) -> Pairs {
     let by_name = |names: [&Names; 2]| through_outputs(netlists, sides, by_name(names));
     let plain = by_name([&sides[0].names, &sides[1].names]);
-    if faults(sides, &plain) == 0 {
+    if unpaired_count(sides, &plain) == 0 {
         return plain;
     }
     let by_cells = [0, 1].map(|side| named_after_cells(netlists[side], &sides[side].names));
     let by_cells = by_name(by_cells.each_ref());
-    if faults(sides, &by_cells) == 0 {
+    if unpaired_count(sides, &by_cells) == 0 {
         return by_cells;
     }
     let spellings = Format::READABLE.into_iter().flat_map(|format| [(0, format), (1, format)]);
@@ -286,7 +287,7 @@ fn by_any_spelling(netlists: [&Netlist; 2], sides: &[Side; 2]) -> Pairs {
         let written = Naming::boundary(netlists[side], format);
         by_name([0, 1].map(|s| if s == side { &written } else { &sides[s].names }))
     });
-    respelt.find(|pairs| faults(sides, pairs) == 0).unwrap_or(plain)
+    respelt.find(|pairs| unpaired_count(sides, pairs) == 0).unwrap_or(plain)
 }
 
 /// `names` with the pins of a black box called after its cell, if that has no other instance.
@@ -322,7 +323,7 @@ fn by_name([first, second]: [&Names; 2]) -> Pairs {
 
 /// A register that drives an output directly has that port's name, and so loses its own once a
 /// buffer is gone. Its partner is the first one without a partner that the same output reads.
-fn through_outputs(netlists: [&Netlist; 2], sides: &[Side; 2], mut pairs: Pairs) -> Pairs {
+fn through_outputs(netlists: [&Netlist; 2], sides: &[Boundary; 2], mut pairs: Pairs) -> Pairs {
     for (side, other) in [(0, 1), (1, 0)] {
         let output = |pair: &[usize; 2], s: usize| sides[s].nodes[OUTPUTS][pair[s]];
         let twins: FxHashMap<NodeId, NodeId> =
@@ -342,7 +343,7 @@ fn through_outputs(netlists: [&Netlist; 2], sides: &[Side; 2], mut pairs: Pairs)
     pairs
 }
 
-fn by_position(sides: &[Side; 2]) -> Pairs {
+fn by_position(sides: &[Boundary; 2]) -> Pairs {
     let in_order = |kind: usize| {
         (0..sides[0].nodes[kind].len().min(sides[1].nodes[kind].len())).map(|at| [at, at]).collect()
     };
@@ -359,7 +360,7 @@ fn by_position(sides: &[Side; 2]) -> Pairs {
 }
 
 fn unpaired(
-    sides: &[Side; 2],
+    sides: &[Boundary; 2],
     pairs: &Pairs,
     side: usize,
     kind: usize,
@@ -370,7 +371,7 @@ fn unpaired(
 }
 
 /// The names that have no partner and need one.
-fn missing<'a>(sides: &'a [Side; 2], pairs: &Pairs, side: usize, kind: usize) -> Vec<&'a str> {
+fn missing<'a>(sides: &'a [Boundary; 2], pairs: &Pairs, side: usize, kind: usize) -> Vec<&'a str> {
     let needed = unpaired(sides, pairs, side, kind).filter(|&at| match kind {
         INPUTS => !sides[side].idle[at],
         OUTPUTS => !sides[side].two_way[at],
@@ -379,11 +380,11 @@ fn missing<'a>(sides: &'a [Side; 2], pairs: &Pairs, side: usize, kind: usize) ->
     needed.map(|at| &*sides[side].names[kind][at]).collect()
 }
 
-fn faults(sides: &[Side; 2], pairs: &Pairs) -> usize {
+fn unpaired_count(sides: &[Boundary; 2], pairs: &Pairs) -> usize {
     (0..3).flat_map(|kind| [0, 1].map(|side| missing(sides, pairs, side, kind).len())).sum()
 }
 
-fn mismatch(sides: &[Side; 2], pairs: &Pairs, matching: Matching) -> Error {
+fn mismatch(sides: &[Boundary; 2], pairs: &Pairs, matching: Matching) -> Error {
     let mut cause = format!("the designs do not match by {}", matching.name());
     for (kind, side) in (0..3).flat_map(|kind| [(kind, 0), (kind, 1)]) {
         let names = missing(sides, pairs, side, kind);
@@ -398,13 +399,12 @@ fn mismatch(sides: &[Side; 2], pairs: &Pairs, matching: Matching) -> Error {
             .map(|kind| counted(sides[side].nodes[kind].len(), NOUNS[kind]))
             .join(", ")
     });
-    let remedy = if matching == Matching::Name && faults(sides, &by_position(sides)) == 0 {
-        "if they correspond in the order of the files, add `--match position`".to_owned()
+    let positional = Opt::Match.with("position");
+    let remedy = if matching == Matching::Name && unpaired_count(sides, &by_position(sides)) == 0 {
+        message!["if they correspond in the order of the files, add ", positional]
     } else {
-        format!(
-            "compare designs with the same ports and registers; even `--match position` cannot pair {} with {}",
-            sizes[0], sizes[1]
-        )
+        let why = format!(" cannot pair {} with {}", sizes[0], sizes[1]);
+        message!["compare designs with the same ports and registers; even ", positional, why]
     };
-    Error::new(ErrorKind::Options, cause, remedy)
+    Error::new(ErrorKind::Mismatch, cause, remedy)
 }

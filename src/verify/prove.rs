@@ -1,10 +1,11 @@
 //! Decides whether any miter can be 1, with the cheap methods first and the limits rising.
 
-use super::aig::{Aig, Edge};
 use super::classes::{Classes, Patterns, Witness};
 use super::exhaust::Region;
-use super::solver::{Answer, Solver};
 use super::sweep::sweep;
+use crate::Monitor;
+use crate::logic::sat::{Answer, Solver};
+use crate::logic::{Aig, Edge};
 
 /// Operations on words that simulating every state may take before the solver is tried: a second.
 const EXHAUSTIVE_WORK: u64 = 1 << 31;
@@ -27,8 +28,8 @@ pub enum Verdict {
 }
 
 /// The verdict, and the conflicts that it took.
-pub fn prove(aig: Aig, miters: Vec<Edge>, effort: u64) -> (Verdict, u64) {
-    let mut problem = Problem::new(aig, miters, effort);
+pub fn prove(aig: Aig, miters: Vec<Edge>, effort: u64, monitor: &Monitor) -> (Verdict, u64) {
+    let mut problem = Problem::new(aig, miters, effort, monitor);
     let verdict = match problem.solve(EXHAUSTIVE_WORK) {
         Err(witness) => Verdict::One(witness),
         Ok(()) if problem.miters.is_empty() => Verdict::Zero,
@@ -44,11 +45,18 @@ pub struct Problem {
     positions: Vec<usize>,
     /// The conflicts that are left.
     effort: u64,
+    monitor: Monitor,
 }
 
 impl Problem {
-    pub fn new(aig: Aig, miters: Vec<Edge>, effort: u64) -> Self {
-        Self { aig, positions: (0..miters.len()).collect(), miters, effort }
+    pub fn new(aig: Aig, miters: Vec<Edge>, effort: u64, monitor: &Monitor) -> Self {
+        Self {
+            aig,
+            positions: (0..miters.len()).collect(),
+            miters,
+            effort,
+            monitor: monitor.clone(),
+        }
     }
 
     /// Closes as many miters as the effort allows.
@@ -59,11 +67,18 @@ impl Problem {
         Classes::new(&self.aig, &self.miters, &mut patterns)?;
         self.exhaust(exhaustive_work)?;
         let mut limit = PAIR_CONFLICTS;
-        while !self.miters.is_empty() && self.effort > 0 {
+        while !self.miters.is_empty() && self.effort > 0 && !self.monitor.is_cancelled() {
             self.ask_directly(limit.saturating_mul(DIRECT_SHARE))?;
             let classes = Classes::new(&self.aig, &self.miters, &mut patterns)?;
-            (self.aig, self.miters) =
-                sweep(&self.aig, &self.miters, classes, &mut patterns, limit, &mut self.effort)?;
+            (self.aig, self.miters) = sweep(
+                &self.aig,
+                &self.miters,
+                classes,
+                &mut patterns,
+                limit,
+                &mut self.effort,
+                &self.monitor,
+            )?;
             self.tidy();
             if limit == PAIR_CONFLICTS {
                 self.exhaust(late_work)?;
@@ -86,7 +101,10 @@ impl Problem {
         for (size, limit) in [(self.miters.len().max(1), total), (1, total / 8)] {
             for group in self.miters.chunks_mut(size) {
                 if let Some(region) = Region::cone(&self.aig, group, limit, &mut budget) {
-                    region.satisfy(&self.aig).map_or(Ok(()), Err)?;
+                    region.satisfy(&self.aig, &self.monitor).map_or(Ok(()), Err)?;
+                    if self.monitor.is_cancelled() {
+                        return Ok(());
+                    }
                     group.fill(Edge::ZERO);
                 }
             }
@@ -98,7 +116,7 @@ impl Problem {
     /// Two-level logic has few inner nodes to merge, and yields to the solver as it is. This goes
     /// on for as long as the miters keep falling.
     fn ask_directly(&mut self, limit: u64) -> Result<(), Witness> {
-        let mut solver = Solver::new();
+        let mut solver = Solver::stopped_by(&self.monitor);
         for miter in &mut self.miters {
             match solver.ask(&self.aig, &[*miter], limit, &mut self.effort) {
                 Answer::Impossible => *miter = Edge::ZERO,

@@ -2,27 +2,41 @@
 
 use serde::Serialize;
 
-use crate::netlist::InputFile;
+pub use crate::netlist::InputFile;
 
-#[derive(Serialize)]
-pub struct Equivalence<'a> {
+/// The result of [`verify_pair`](crate::verify_pair).
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Equivalence {
+    /// The version of this layout.
     pub schema: u32,
+    /// The version of ionsight that made it.
     pub version: &'static str,
-    pub a: Design<'a>,
-    pub b: Design<'a>,
+    /// The first design.
+    pub a: Design,
+    /// The second design.
+    pub b: Design,
+    /// How their ports and registers were paired.
     #[serde(rename = "match")]
     pub matching: Matching,
+    /// The limit on SAT conflicts.
     pub effort: u64,
+    /// What the proof found.
     #[serde(flatten)]
     pub verification: Verification,
 }
 
-#[derive(Serialize)]
-pub struct Design<'a> {
-    pub name: &'a str,
-    pub path: &'a str,
-    pub sha256: &'a str,
-    /// Whether the file left some values free, and the comparison did too.
+/// One of the two designs that were compared.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Design {
+    /// The name of its top module.
+    pub name: String,
+    /// Its file, as the user named it.
+    pub path: String,
+    /// The SHA-256 of that file, in hexadecimal.
+    pub sha256: String,
+    /// Whether the file has don't-cares, at which outputs were not compared.
     pub dont_cares: bool,
 }
 
@@ -41,6 +55,8 @@ pub struct Design<'a> {
 )]
 #[strum(serialize_all = "lowercase")]
 #[serde(rename_all = "lowercase")]
+#[allow(missing_docs)] // The help text would show them.
+#[non_exhaustive]
 pub enum Matching {
     #[default]
     Name,
@@ -48,103 +64,151 @@ pub enum Matching {
 }
 
 impl Matching {
+    /// `name` or `position`.
     pub fn name(self) -> &'static str {
-        match self {
-            Self::Name => "name",
-            Self::Position => "position",
-        }
+        self.into()
     }
 }
 
+/// Whether two netlists are equivalent.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[serde(tag = "equivalence", rename_all = "lowercase")]
 pub enum Outcome {
+    /// No state of the inputs and registers tells them apart.
     Proved,
+    /// They differ.
     Refuted {
+        /// A state that shows it, confirmed by simulating both.
         counterexample: Counterexample,
     },
     /// The effort ran out. The endpoints that are not listed are proved.
     Undecided {
+        /// The endpoints that are neither proved nor refuted.
         undecided: Vec<Endpoint>,
     },
 }
 
 /// A state in which the netlists differ, by the names of the first.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
 pub struct Counterexample {
+    /// The value of each input.
     pub inputs: Vec<Assignment>,
+    /// The value of each stored bit.
     pub registers: Vec<Assignment>,
+    /// The endpoints that differ in this state.
     pub differences: Vec<Difference>,
 }
 
+/// The value of one input or stored bit.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
 pub struct Assignment {
+    /// Its name in the first netlist.
     pub name: String,
+    /// 0 or 1.
     pub value: u8,
 }
 
-/// An output, or one aspect of a register.
+/// A value that is compared: an output, or one aspect of a register.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
 pub struct Endpoint {
+    /// The name of the output or register in the first netlist.
     pub name: String,
-    /// `output`, `next state`, `clock`, `set`, `reset` or `is a latch`.
+    /// What is compared, such as `output`, `next state`, `clock`, `reset` or `start value`.
     pub kind: &'static str,
 }
 
+/// An endpoint at which the netlists differ.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
 pub struct Difference {
+    /// Where they differ.
     #[serde(flatten)]
     pub endpoint: Endpoint,
+    /// The value in the first netlist.
     pub a: u8,
+    /// The value in the second netlist.
     pub b: u8,
 }
 
+/// The result of [`verify`](fn@crate::verify).
 #[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Verification {
+    /// Proved, refuted or undecided.
     #[serde(flatten)]
     pub outcome: Outcome,
-    /// The numbers of input bits, output bits and registers that were paired.
+    /// The number of input bits that were paired.
     pub inputs: usize,
+    /// The number of output bits that were paired.
     pub outputs: usize,
+    /// The number of registers that were paired.
     pub registers: usize,
-    /// The effort that was spent.
+    /// The SAT conflicts that were spent.
     pub conflicts: u64,
     /// What was not compared, or was paired under another name.
     pub notes: Vec<String>,
 }
 
-#[derive(Serialize)]
-pub struct WeakPoints<'a> {
+/// The result of [`check`](crate::check).
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct WeakPoints {
+    /// The version of this layout.
     pub schema: u32,
+    /// The version of ionsight that made it.
     pub version: &'static str,
-    pub design: &'a str,
-    pub files: &'a [InputFile],
+    /// The name of the top module.
+    pub design: String,
+    /// The files that the design was read from.
+    pub files: Vec<InputFile>,
+    /// The cycles for which each fault was followed, its own included.
     pub cycles: usize,
-    /// The sites that were checked, and those of them that are proved safe.
+    /// The number of fault sites that were checked.
     pub sites: usize,
+    /// The number of those that are proved safe.
     pub safe: usize,
-    pub points: Vec<Point<'a>>,
+    /// All the others. Those that are not allowed come first.
+    pub points: Vec<Point>,
+    /// The netlist's warnings, followed by those of the check.
     pub warnings: Vec<String>,
+    /// What the proofs assume.
     pub notes: Vec<String>,
 }
 
+impl WeakPoints {
+    /// Whether every point is allowed, which is so if there is none.
+    pub fn passes(&self) -> bool {
+        self.points.iter().all(|point| point.allowed)
+    }
+}
+
 /// A single point of failure.
-#[derive(Serialize)]
-pub struct Point<'a> {
-    pub net: &'a str,
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Point {
+    /// The net of the fault site.
+    pub net: String,
     /// `gate`, `register` or `input`.
     pub kind: &'static str,
+    /// The worst that a fault there can do.
     pub effect: Effect,
+    /// The path of its instance, if it has one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub instance: Option<String>,
+    /// The cell of that instance.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub cell: Option<&'a str>,
+    pub cell: Option<String>,
+    /// Whether a pattern of [`CheckOptions::allow`](crate::CheckOptions::allow) matches it.
     pub allowed: bool,
 }
 
-/// What an upset can do.
+/// What a single fault can do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "lowercase")]
+#[non_exhaustive]
 pub enum Effect {
     /// In some state it changes an output or the input of a black box.
     Output,

@@ -4,10 +4,11 @@
 //! question local, where one question about the outputs would be hopeless (Kuehlmann, Paruthi,
 //! Krohm and Ganai, 2002; Mishchenko, Chatterjee, Brayton and Eén, 2006).
 
-use super::aig::{Aig, Edge};
 use super::classes::{Classes, Patterns, Witness};
 use super::exhaust::equal_nearby;
-use super::solver::{Answer, Solver};
+use crate::Monitor;
+use crate::logic::sat::{Answer, Solver};
+use crate::logic::{Aig, Edge};
 
 /// The merged graph, and `miters` in it. Each question may take `limit` conflicts.
 pub fn sweep(
@@ -17,9 +18,10 @@ pub fn sweep(
     patterns: &mut Patterns,
     limit: u64,
     effort: &mut u64,
+    monitor: &Monitor,
 ) -> Result<(Aig, Vec<Edge>), Witness> {
     let mut merged = Aig::new(aig.inputs());
-    let mut solver = Solver::new();
+    let mut solver = Solver::stopped_by(monitor);
     let mut images: Vec<Edge> = (0..aig.nodes()).map(Edge::to).collect();
     // For each node of the merged graph, the edge that took its place.
     let mut replacements: Vec<Edge> = Vec::new();
@@ -30,14 +32,15 @@ pub fn sweep(
         images[node] = own;
         while let Some(other) = classes.candidate(node).map(|leader| leader.through(&images))
             && other != own
+            && !monitor.is_cancelled()
         {
             match differ(&merged, &mut solver, own, other, limit, effort) {
                 Answer::Possible(model) => classes.learn(&model, patterns)?,
                 Answer::Unknown => break,
                 Answer::Impossible => {
                     images[node] = other;
-                    if own.node() > other.node() {
-                        replacements[own.node()] = other.inverted_if(own.is_inverted());
+                    if own.index() > other.index() {
+                        replacements[own.index()] = other.inverted_if(own.inverted());
                     }
                     break;
                 }

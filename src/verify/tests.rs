@@ -1,14 +1,14 @@
 //! Tests each method of proof against plain simulation of every state.
 
-use super::aig::{Aig, Edge};
+use super::Outcome;
 use super::classes::{Classes, Patterns};
 use super::prove::Problem;
 use super::sweep::sweep;
-use super::{Options, Outcome, verify};
+use crate::logic::{Aig, Edge};
 use crate::logic::{Algebra, counting_word};
 use crate::netlist::Direction;
 use crate::write::random::{self, Rng};
-use crate::{Netlist, ReadOptions};
+use crate::{Monitor, Netlist, ReadOptions, VerifyOptions, verify};
 
 const INPUTS: usize = 16;
 
@@ -47,7 +47,7 @@ fn tables(aig: &Aig, roots: &[Edge]) -> Vec<u64> {
     for word in 0..1 << (INPUTS - 6) {
         let inputs: Vec<u64> = (0..INPUTS as u32).map(|input| counting_word(input, word)).collect();
         aig.simulate(&inputs, &mut values);
-        tables.extend(roots.iter().map(|root| values[root.node()] ^ root.mask()));
+        tables.extend(roots.iter().map(|root| values[root.index()] ^ root.mask()));
     }
     tables
 }
@@ -59,7 +59,7 @@ fn the_solver_and_exhaustion_agree_with_simulation() {
         let (aig, roots) = miters(seed, seed % 3 > 0);
         let differ = tables(&aig, &roots).iter().any(|&word| word != 0);
         let (copy, open) = miters(seed, seed % 3 > 0);
-        let mut problem = Problem::new(copy, open, 1_000_000);
+        let mut problem = Problem::new(copy, open, 1_000_000, &Monitor::default());
         match problem.solve(exhaustive_work) {
             Ok(()) => assert!(!differ && problem.miters.is_empty(), "seed {seed}"),
             Err(state) => {
@@ -68,7 +68,7 @@ fn the_solver_and_exhaustion_agree_with_simulation() {
                     &state.iter().map(|&bit| bit.into()).collect::<Vec<u64>>(),
                     &mut values,
                 );
-                assert!(roots.iter().any(|root| (values[root.node()] ^ root.mask()) & 1 == 1));
+                assert!(roots.iter().any(|root| (values[root.index()] ^ root.mask()) & 1 == 1));
                 refuted += 1;
             }
         }
@@ -84,7 +84,8 @@ fn sweeping_merges_equal_nodes_and_no_others() {
         let (mut patterns, mut effort) = (Patterns::default(), u64::MAX);
         let classes = Classes::new(&aig, &[], &mut patterns).unwrap();
         let (merged, images) =
-            sweep(&aig, &all, classes, &mut patterns, limit, &mut effort).unwrap();
+            sweep(&aig, &all, classes, &mut patterns, limit, &mut effort, &Monitor::default())
+                .unwrap();
         assert!(tables(&aig, &all) == tables(&merged, &images), "seed {seed}");
         if seed % 2 == 0 && limit > 1 {
             assert!(miters.iter().all(|miter| miter.through(&images) == Edge::ZERO), "seed {seed}");
@@ -108,7 +109,7 @@ fn a_rewired_output_is_refuted_if_its_function_changed() {
                 a.evaluate(&mut crate::logic::Words, |n| counting_word(n.index() as u32, word));
             values[old.index()] != values[new.index()]
         });
-        let outcome = verify(&a, &b, &Options::default()).unwrap().outcome;
+        let outcome = verify(&a, &b, &VerifyOptions::default()).unwrap().outcome;
         assert_eq!(matches!(outcome, Outcome::Refuted { .. }), differs, "seed {seed}");
         assert_eq!(outcome == Outcome::Proved, !differs, "seed {seed}");
         refuted += usize::from(differs);
@@ -134,7 +135,7 @@ fn each_aspect_of_a_register_is_compared() {
     ];
     for (body, expected) in cases {
         let result =
-            verify(&design(".latch d q re c"), &design(body), &Options::default()).unwrap();
+            verify(&design(".latch d q re c"), &design(body), &VerifyOptions::default()).unwrap();
         let found = match result.outcome {
             Outcome::Proved => None,
             Outcome::Refuted { counterexample } => {

@@ -8,17 +8,16 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::aig::{Aig, Edge};
 use super::cases::{ByCases, Cases};
 use super::prove::{Verdict, prove};
 use super::result::Effect;
-use super::solver::{Answer, Solver};
-use crate::Netlist;
-use crate::base::wording::list;
+use crate::logic::sat::{Answer, Solver};
+use crate::logic::{Aig, Edge};
 use crate::logic::{Algebra, Words};
 use crate::netlist::{Kind, Leaders, NodeId};
 use crate::sim::sequential::{Changes, Clocks, Unroller};
-use crate::sim::{Held, StrikeTimes, split_mix};
+use crate::sim::{Fault, FaultLocation, Held, StrikeTimes, split_mix};
+use crate::{Monitor, Netlist, Result};
 
 /// Words of random states that are tried before the solver.
 const WORDS: u64 = 16;
@@ -35,12 +34,13 @@ pub struct Upsets<'a> {
     pub cycles: usize,
     /// The conflicts that the solver may spend in all.
     pub effort: u64,
+    pub monitor: &'a Monitor,
 }
 
 impl Upsets<'_> {
     /// Every gate and stored bit, and each other source of a clock or a reset, with the effect of
     /// its upset. One without any is proved safe.
-    pub fn effects(&self, progress: &(dyn Fn(u64, u64) + Sync)) -> Vec<(NodeId, Option<Effect>)> {
+    pub fn effects(&self) -> Result<Vec<(NodeId, Option<Effect>)>> {
         let netlist = self.netlist;
         let controls = netlist.cone(netlist.control_pins());
         let clocks = netlist.cone(netlist.clock_pins());
@@ -55,42 +55,49 @@ impl Upsets<'_> {
             cases.map(|all| all.into_iter().map(Cases::of).collect()).collect();
         let words: Vec<_> = (0..WORDS).map(|word| self.random(&unroller, word)).collect();
 
-        let is_masked = |sites: &[NodeId], struck| {
-            let changes =
-                unroller.follow(&mut ByCases, &cases, (sites, struck), |_, _| Cases::UNKNOWN);
+        let is_masked = |fault: &Fault| {
+            let changes = unroller.follow(&mut ByCases, &cases, fault, |_, _| Cases::UNKNOWN);
             changes.outputs.is_empty() && changes.state.is_empty()
         };
         let done = AtomicU64::new(0);
-        let tick = || progress(done.fetch_add(1, Ordering::Relaxed) + 1, sites.len() as u64);
+        let tick = || {
+            self.monitor.report(
+                "sites",
+                done.fetch_add(1, Ordering::Relaxed) + 1,
+                sites.len() as u64,
+            )
+        };
         let first_look = |site: NodeId| {
-            let seen = |good: &Vec<_>| {
-                let changes = unroller.follow(&mut Words, good, (&[site], 1), Words::not);
+            let fault = Fault::at(netlist, site);
+            let observed = |golden: &Vec<_>| {
+                let changes = unroller.follow(&mut Words, golden, &fault, Words::not);
                 let effects = [(changes.outputs, Effect::Output), (changes.state, Effect::State)];
                 effects.into_iter().find(|(changed, _)| !changed.is_empty()).map(|found| found.1)
             };
             // Only three-valued logic also rules out glitches on the way to a clock or a reset.
-            if controls[site.index()] && netlist.node(site).kind == Kind::State {
-                let shown = || words.iter().filter(|_| !clocks[site.index()]).find_map(seen);
-                return (!is_masked(&[site], 1)).then(|| shown().unwrap_or(Effect::Control));
+            if controls[site.index()] && fault.is_upset() {
+                let shown = || words.iter().filter(|_| !clocks[site.index()]).find_map(observed);
+                return (!is_masked(&fault)).then(|| shown().unwrap_or(Effect::Control));
             }
             // A glitch may spoil a register at any time of its cycle, the closing edge included.
             let is_harmless = |mut bits: Vec<NodeId>| {
                 bits.push(site);
-                is_masked(&bits, 2)
+                is_masked(&Fault { location: FaultLocation::Several(bits), half: None, cycles: 2 })
             };
             if controls[site.index()] && !self.controlled_by(site).is_some_and(is_harmless) {
                 return Some(Effect::Control);
             }
-            let later = || words[1..].iter().find_map(seen).unwrap_or(Effect::Undecided);
-            seen(&words[0]).or_else(|| (!is_masked(&[site], 1)).then(later))
+            let later = || words[1..].iter().find_map(observed).unwrap_or(Effect::Undecided);
+            observed(&words[0]).or_else(|| (!is_masked(&fault)).then(later))
         };
         let effects = sites.par_iter().map(|&site| {
+            self.monitor.check()?;
             let effect = first_look(site);
             (effect != Some(Effect::Undecided)).then(tick);
-            (site, effect)
+            Ok((site, effect))
         });
-        let mut effects: Vec<_> = effects.collect();
-        self.settle(&unroller, &mut effects, &tick);
+        let mut effects = effects.collect::<Result<Vec<_>>>()?;
+        self.settle(&unroller, &mut effects, &tick)?;
         // A loop may go on changing after the steps that the proof covers, and a pulse is no step.
         let pulsed = Clocks::of(netlist).unmodelled(netlist, self.held);
         let pulsed = pulsed.into_iter().map(|register| register.state);
@@ -98,13 +105,13 @@ impl Upsets<'_> {
         for (_, effect) in effects.iter_mut().filter(|(site, _)| unsure[site.index()]) {
             effect.get_or_insert(Effect::Undecided);
         }
-        effects
+        Ok(effects)
     }
 
-    /// The value of a source: `coin` is asked for that of each one that is neither held nor a copy.
-    fn source<V>(&self, node: NodeId, levels: [V; 2], coin: impl Fn(NodeId) -> V) -> V {
+    /// The value of a source: `free` is asked for that of each one that is neither held nor a copy.
+    fn source<V>(&self, node: NodeId, levels: [V; 2], free: impl Fn(NodeId) -> V) -> V {
         let (node, [low, high]) = (*self.leaders.get(&node).unwrap_or(&node), levels);
-        self.held.get(&node).map_or_else(|| coin(node), |&level| if level { high } else { low })
+        self.held.get(&node).map_or_else(|| free(node), |&level| if level { high } else { low })
     }
 
     fn random(&self, unroller: &Unroller, word: u64) -> Vec<Vec<u64>> {
@@ -121,11 +128,11 @@ impl Upsets<'_> {
             self.netlist.sources().chain(times).zip(0..).collect()
         };
         let mut aig = Aig::new(self.cycles * sources.len());
-        let good = unroller.run(&mut aig, self.cycles, |node, cycle| {
+        let golden = unroller.run(&mut aig, self.cycles, |node, cycle| {
             let input = |node| Aig::input(cycle * sources.len() + sources[&node]);
             self.source(node, [Edge::ZERO, Edge::ONE], input)
         });
-        (aig, good)
+        (aig, golden)
     }
 
     /// The stored bits whose clock or asynchronous pins `site` reaches, unless it clocks a black box.
@@ -144,19 +151,24 @@ impl Upsets<'_> {
     }
 
     /// Puts the undecided sites to the solver.
-    fn settle(&self, unroller: &Unroller, sites: &mut [(NodeId, Option<Effect>)], tick: &dyn Fn()) {
-        let (mut aig, mut good) = self.graph(unroller);
-        let (mut solver, mut effort) = (Solver::new(), self.effort);
+    fn settle(
+        &self,
+        unroller: &Unroller,
+        sites: &mut [(NodeId, Option<Effect>)],
+        tick: &dyn Fn(),
+    ) -> Result<()> {
+        let (mut aig, mut golden) = self.graph(unroller);
+        let (mut solver, mut effort) = (Solver::stopped_by(self.monitor), self.effort);
         let most_nodes = aig.nodes() + SPARE_NODES;
         for (site, effect) in sites.iter_mut().filter(|site| site.1 == Some(Effect::Undecided)) {
             if aig.nodes() > most_nodes {
-                ((aig, good), solver) = (self.graph(unroller), Solver::new());
+                ((aig, golden), solver) = (self.graph(unroller), Solver::stopped_by(self.monitor));
             }
             let Changes { outputs, state } =
-                unroller.follow(&mut aig, &good, (&[*site], 1), Aig::not);
+                unroller.follow(&mut aig, &golden, &Fault::at(self.netlist, *site), Aig::not);
             *effect = None;
             for (pairs, kind) in [(outputs, Effect::Output), (state, Effect::State)] {
-                match can_differ(&mut aig, &mut solver, &pairs, &mut effort) {
+                match can_differ(&mut aig, &mut solver, &pairs, &mut effort, self.monitor) {
                     Some(false) => {}
                     None => *effect = Some(Effect::Undecided),
                     Some(true) => {
@@ -165,16 +177,11 @@ impl Upsets<'_> {
                     }
                 }
             }
+            self.monitor.check()?;
             tick();
         }
+        self.monitor.check()
     }
-}
-
-/// What the proofs assume of a design with several clocks.
-pub fn clock_note(netlist: &Netlist, held: &Held) -> Option<String> {
-    let roots = Clocks::of(netlist).roots.into_iter().filter(|(root, _)| !held.contains_key(root));
-    let names: Vec<&str> = roots.map(|(root, _)| netlist.net_name(root)).collect();
-    (names.len() > 1).then(|| format!("the proofs hold while {} tick together", list(names)))
 }
 
 /// Whether the two edges of any pair can differ, unless the effort runs out.
@@ -183,6 +190,7 @@ fn can_differ(
     solver: &mut Solver,
     pairs: &[[Edge; 2]],
     effort: &mut u64,
+    monitor: &Monitor,
 ) -> Option<bool> {
     let mut miters: Vec<Edge> = pairs.iter().map(|pair| aig.xor(pair)).collect();
     let any = !miters.iter().fold(Edge::ONE, |none, &miter| aig.both(none, !miter));
@@ -194,7 +202,7 @@ fn can_differ(
         Answer::Possible(_) => Some(true),
         Answer::Unknown if *effort == 0 => None,
         Answer::Unknown => {
-            let (verdict, spent) = prove(aig.pruned(&mut miters), miters, *effort);
+            let (verdict, spent) = prove(aig.pruned(&mut miters), miters, *effort, monitor);
             *effort -= spent;
             (!matches!(verdict, Verdict::Open(_))).then(|| verdict != Verdict::Zero)
         }

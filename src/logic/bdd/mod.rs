@@ -5,7 +5,7 @@
 //! because circuits need their variables reordered. The oxidd crate collects garbage on a thread
 //! of its own and does not sift; CUDD does both as we need, but only behind `unsafe` bindings.
 
-mod chance;
+mod probability;
 mod sift;
 mod store;
 mod table;
@@ -14,7 +14,7 @@ mod tests;
 
 pub use store::Store;
 
-use self::table::{Table, hash};
+use self::table::{UniqueTable, hash};
 
 /// Operations recurse no deeper than this, which fits a stack of 2 MiB even without optimization.
 pub const DEEPEST: u32 = 2_500;
@@ -66,7 +66,7 @@ pub struct Bdd {
     free: u32,
     used: usize,
     /// The nodes of each variable.
-    tables: Vec<Table>,
+    tables: Vec<UniqueTable>,
     /// The level of each variable, from 0 at the top.
     levels: Vec<u32>,
     /// Operands and their result: rising for an AND, falling for an XOR. Entries get overwritten.
@@ -86,7 +86,7 @@ impl Bdd {
             nodes: vec![Node { variable: variables as u32, branches: [Edge::FALSE; 2], next: 0 }],
             free: 0,
             used: 0,
-            tables: vec![Table::default(); variables],
+            tables: vec![UniqueTable::default(); variables],
             levels: (0..=variables as u32).collect(),
             results: vec![[Edge::FALSE; 3]; FIRST_RESULTS],
             most_nodes,
@@ -213,7 +213,7 @@ impl Bdd {
                 pending.extend(self.nodes[edge.index()].branches);
             }
         }
-        self.tables.iter_mut().for_each(Table::clear);
+        self.tables.iter_mut().for_each(UniqueTable::clear);
         self.results.fill([Edge::FALSE; 3]);
         (self.free, self.used) = (0, 0);
         for index in (1..self.nodes.len()).rev() {

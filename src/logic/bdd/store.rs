@@ -1,7 +1,7 @@
-//! Diagrams over coins that keep themselves small: between operations, garbage is collected and
+//! Diagrams over biases that keep themselves small: between operations, garbage is collected and
 //! the variables are sifted when counts of nodes and steps call for it.
 
-use super::chance::Chances;
+use super::probability::Probabilities;
 use super::{Bdd, Edge};
 
 /// Fewer nodes than this are not worth sifting, nor twice as many collecting.
@@ -16,7 +16,7 @@ const SIFTING_PAUSE: u64 = 4;
 
 pub struct Store {
     bdd: Bdd,
-    chances: Chances,
+    probabilities: Probabilities,
     /// An operation may free every function but these and its own operands.
     pub kept: Vec<Edge>,
     collect_at_nodes: usize,
@@ -25,12 +25,12 @@ pub struct Store {
 }
 
 impl Store {
-    /// `coins` has each variable's probability of being 1, in the order to start with.
-    pub fn new(coins: Vec<f64>, most_nodes: usize, most_steps: u64) -> Self {
+    /// `biases` has each variable's probability of being 1, in the order to start with.
+    pub fn new(biases: Vec<f64>, most_nodes: usize, most_steps: u64) -> Self {
         let few = FEW_NODES.min(most_nodes / 8);
         Self {
-            bdd: Bdd::new(coins.len(), most_nodes, most_steps),
-            chances: Chances::new(coins),
+            bdd: Bdd::new(biases.len(), most_nodes, most_steps),
+            probabilities: Probabilities::new(biases),
             kept: Vec::new(),
             collect_at_nodes: 2 * few,
             sift_at_nodes: few,
@@ -71,8 +71,8 @@ impl Store {
     }
 
     /// The probabilities that `function` is 0 and that it is 1.
-    pub fn chances(&mut self, function: Edge) -> [f64; 2] {
-        self.chances.of(&mut self.bdd, function)
+    pub fn probabilities(&mut self, function: Edge) -> [f64; 2] {
+        self.probabilities.of(&mut self.bdd, function)
     }
 
     fn apply(
@@ -98,7 +98,7 @@ impl Store {
     fn tidy(&mut self, operands: [Edge; 2], sift: bool) -> Option<()> {
         let bdd = &mut self.bdd;
         let references = bdd.collect(self.kept.iter().copied().chain(operands));
-        self.chances.forget();
+        self.probabilities.forget();
         if sift || bdd.used > self.sift_at_nodes || bdd.steps > self.sift_at_steps {
             let before = bdd.steps;
             let steps = (SIFTING_STEPS * bdd.used as u64).min(bdd.most_steps / SIFTING_PART);

@@ -9,19 +9,19 @@ pub(super) fn hash([a, b]: [Edge; 2]) -> usize {
 }
 
 #[derive(Clone)]
-pub(super) struct Table {
+pub(super) struct UniqueTable {
     /// The first node of each bucket, or 0. Their number is a power of two.
     buckets: Vec<u32>,
     pub len: usize,
 }
 
-impl Default for Table {
+impl Default for UniqueTable {
     fn default() -> Self {
         Self { buckets: vec![0; 2], len: 0 }
     }
 }
 
-impl Table {
+impl UniqueTable {
     #[inline(always)]
     fn bucket(&self, branches: [Edge; 2]) -> usize {
         hash(branches) & (self.buckets.len() - 1)

@@ -58,7 +58,7 @@ fn equal_words(bits: u32, nodes: usize, steps: u64) -> Option<f64> {
         let unlike = store.xor(a, b)?;
         store.kept[0] = store.and(store.kept[0], !unlike)?;
     }
-    Some(store.chances(store.kept[0])[1])
+    Some(store.probabilities(store.kept[0])[1])
 }
 
 #[test]

@@ -1,21 +1,21 @@
-//! A machine as flat arrays, in the order in which a difference is followed.
+//! A frame as flat arrays, in the order in which a difference is followed.
 
 use bitvec::vec::BitVec;
 use fearless_simd::Simd;
 
-use super::machine::Machine;
+use super::frame::TimeFrame;
+use crate::logic::{Edge, Step};
 use crate::netlist::NodeId;
 use crate::sim::Vectors;
 use crate::sim::block::{Block, fill, mask};
 use crate::sim::layout::{Fate, layout};
 use crate::sim::lists::Lists;
-use crate::sim::lower::{Step, Wire};
 use crate::sim::simd::{SimdPath, Vectorized};
 
 /// An AND or an XOR of two earlier operations, or else a leaf, which ignores its inputs.
 #[derive(Clone, Copy)]
 pub struct Op {
-    pub inputs: [Wire; 2],
+    pub inputs: [Edge; 2],
     pub is_xor: bool,
     pub fate: Fate,
     /// In how many cycles a difference here is sure to be at an output: 0, 1 or `UNSURE`.
@@ -32,21 +32,21 @@ pub struct Circuit {
     pub readers: Lists,
     /// The registers that take each operation's value.
     pub loads: Lists,
-    /// For each step of the machine, its operation.
+    /// For each step of the frame, its operation.
     pub positions: Vec<u32>,
     /// The leaves that are no stored bits, each with its source unless it is 0.
     inputs: Vec<Option<NodeId>>,
-    nexts: Vec<Wire>,
+    nexts: Vec<Edge>,
 }
 
 impl Circuit {
     /// `shown` tells of each register whether it is an output in the next cycle.
-    pub fn new(machine: &Machine, shown: &BitVec) -> Self {
-        let Machine { steps, outputs, nexts, .. } = machine;
+    pub fn new(frame: &TimeFrame, shown: &BitVec) -> Self {
+        let TimeFrame { steps, outputs, nexts, .. } = frame;
         let mut shows_in = vec![UNSURE; steps.len()];
         shown.iter_ones().for_each(|register| shows_in[nexts[register].index()] = 1);
         outputs.iter().for_each(|output| shows_in[output.index()] = 0);
-        let endpoints: Vec<usize> = outputs.iter().chain(nexts).map(|wire| wire.index()).collect();
+        let endpoints: Vec<usize> = outputs.iter().chain(nexts).map(|edge| edge.index()).collect();
         let mut layout = layout(steps, &endpoints);
 
         // Lanes that fail drop out, so the logic that can tell comes before the rest.
@@ -63,16 +63,17 @@ impl Circuit {
         });
         let mut positions = vec![0; steps.len()];
         (0..).zip(&layout.order).for_each(|(at, &step)| positions[step as usize] = at);
-        let moved = |wire: Wire| Wire::new(positions[wire.index()] as usize, wire.inverted());
+        let moved = |edge: Edge| Edge::new(positions[edge.index()] as usize, edge.inverted());
 
         let in_order = || layout.order.iter().map(|&step| step as usize);
         let ops = in_order().map(|step| {
-            let mut inputs = [Wire::new(0, true); 2];
+            let mut inputs = [Edge::new(0, true); 2];
             inputs.iter_mut().zip(steps[step].operands()).for_each(|(to, &from)| *to = moved(from));
             let is_xor = matches!(steps[step], Step::Xor(_));
             Op { inputs, is_xor, fate: layout.fates[step], shows_in: shows_in[step] }
         });
-        let seen = (0..).zip(in_order()).filter(|&(_, step)| layout.fates[step] != Fate::Unseen);
+        let seen =
+            (0..).zip(in_order()).filter(|&(_, step)| layout.fates[step] != Fate::Unobserved);
         let pins = seen.flat_map(|(at, step)| {
             steps[step].operands().iter().map(move |&operand| (moved(operand).index(), at))
         });
@@ -81,7 +82,7 @@ impl Circuit {
             Step::Source(node) => Some(node),
             _ => None,
         });
-        let nexts: Vec<Wire> = nexts.iter().copied().map(moved).collect();
+        let nexts: Vec<Edge> = nexts.iter().copied().map(moved).collect();
         Self {
             ops: ops.collect(),
             leaves,

@@ -3,18 +3,18 @@
 use fearless_simd::{Simd, SimdInt};
 
 use super::FaultSimulation;
-use super::ledger::Ending;
+use super::outcomes::Outcomes;
 use crate::sim::Tally;
 use crate::sim::block::{Block, fill, mask};
 use crate::sim::layout::Fate;
 use crate::sim::simd::Vectorized;
 
 pub struct Count<'a, const N: usize> {
-    pub campaign: &'a FaultSimulation,
+    pub simulation: &'a FaultSimulation,
     /// The fault-free values in the cycle of the flip.
     pub values: &'a [Block<N>],
     /// Those of the roots.
-    pub endings: &'a [Ending<N>],
+    pub outcomes: &'a [Outcomes<N>],
     pub valid: &'a Block<N>,
     /// For each operation, the lanes in which its flip reaches the root. A root's are all 1.
     pub reach: &'a mut [Block<N>],
@@ -24,7 +24,7 @@ pub struct Count<'a, const N: usize> {
 impl<const N: usize> Vectorized for Count<'_, N> {
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
-        let FaultSimulation { struck, members, regions, classes, .. } = self.campaign;
+        let FaultSimulation { struck, members, regions, classes, .. } = self.simulation;
         for at in (0..struck.ops.len()).rev().filter(|&at| struck.ops[at].fate == Fate::Inner) {
             let reader = struck.readers.get(at)[0] as usize;
             let op = &struck.ops[reader];
@@ -37,15 +37,15 @@ impl<const N: usize> Vectorized for Count<'_, N> {
         }
         for (index, member) in members.iter().enumerate() {
             let region = regions[member.op as usize];
-            let ending = region.map_or(&Ending::MASKED, |at| &self.endings[at as usize]);
+            let outcome = region.map_or(&Outcomes::MASKED, |at| &self.outcomes[at as usize]);
             let (value, reach) =
                 (&self.values[member.value.index()], &self.reach[member.op as usize]);
             let [mut ones, mut failed, mut failed_ones, mut latent, mut latent_ones] =
                 [mask(simd, false); 5];
             for r in 0..N {
                 let is_one = value.row(simd, r) ^ mask(simd, member.value.inverted());
-                let fails = reach.row(simd, r) & ending.failed.row(simd, r);
-                let stays = reach.row(simd, r) & ending.latent.row(simd, r);
+                let fails = reach.row(simd, r) & outcome.failed.row(simd, r);
+                let stays = reach.row(simd, r) & outcome.latent.row(simd, r);
                 ones += (is_one & self.valid.row(simd, r)).count_ones();
                 failed += fails.count_ones();
                 failed_ones += (fails & is_one).count_ones();

@@ -9,10 +9,10 @@
 use std::cell::OnceCell;
 
 use super::loops::Loops;
-use super::nets::{Half, Nets, Reader, Snapshot};
-use super::pool::{constant, not};
+use super::nets::{Nets, Reader, Snapshot};
+use crate::logic::Edge;
 use crate::netlist::{NodeId, Register};
-use crate::sim::lower::Wire;
+use crate::sim::Half;
 
 /// Only an event that takes more steps than this needs to know of loops.
 const FEW_STEPS: usize = 4;
@@ -24,18 +24,18 @@ const SPARE_OPS: usize = 1 << 22;
 #[derive(Clone, Copy, PartialEq)]
 struct Pins {
     /// Whether a latch is open, or a flip-flop's clock has the level that follows its edge.
-    active: Wire,
-    set: Wire,
-    reset: Wire,
+    active: Edge,
+    set: Edge,
+    reset: Edge,
     /// That of a latch which may be open.
-    data: Option<Wire>,
-    bit: Wire,
+    data: Option<Edge>,
+    bit: Edge,
 }
 
 pub struct Events<'a> {
     pub nets: Nets<'a>,
     /// The stored bits, now.
-    pub bits: Vec<Wire>,
+    pub bits: Vec<Edge>,
     /// The nets as they were when the design had last settled.
     pub data: Snapshot,
     half: Half,
@@ -47,7 +47,7 @@ pub struct Events<'a> {
     /// The nets that are observed at every step, like the clock pins of black boxes, and their
     /// values so far.
     clock_ends: &'a [NodeId],
-    pub clock_values: Vec<Wire>,
+    pub clock_values: Vec<Edge>,
     /// The data pins that registers have read so far.
     pub loaded: Vec<NodeId>,
     /// The stored bits that could still change when an event ran out of steps.
@@ -63,7 +63,7 @@ impl<'a> Events<'a> {
     /// The design with its given bits in `half`. The first step sees no clock edge.
     pub fn new(nets: Nets<'a>, half: Half, clock_ends: &'a [NodeId]) -> Self {
         let count = nets.netlist.registers.len();
-        let bits: Vec<Wire> = (1..=count).map(|step| Wire::new(step, false)).collect();
+        let bits: Vec<Edge> = (1..=count).map(|step| Edge::new(step, false)).collect();
         Self {
             data: Snapshot::new(Reader::Data(Some(half)), &bits),
             nets,
@@ -98,8 +98,8 @@ impl<'a> Events<'a> {
         for (bit, register) in self.bits.iter_mut().zip(&nets.netlist.registers) {
             if let Some(&switch) = nets.switches.get(&register.state) {
                 let now = nets.strikes_in(self.half);
-                let flip = nets.pool.both(switch, now);
-                *bit = nets.pool.differ(*bit, flip);
+                let flip = nets.graph.both(switch, now);
+                *bit = nets.graph.differ(*bit, flip);
             }
         }
         if self.bits != before {
@@ -109,14 +109,15 @@ impl<'a> Events<'a> {
 
     pub fn settle(&mut self) {
         let netlist = self.nets.netlist;
-        let most_ops = self.nets.pool.steps.len() + OPS_PER_NODE * netlist.node_count() + SPARE_OPS;
+        let most_ops =
+            self.nets.graph.steps.len() + OPS_PER_NODE * netlist.node_count() + SPARE_OPS;
         let mut is_fresh = false;
         for step in 1.. {
             let changed = self.step();
             let loops = || self.loops.get_or_init(|| Loops::of(netlist));
             let is_over = !changed.is_empty()
                 && (step > FEW_STEPS && step > loops().steps
-                    || self.nets.pool.steps.len() > most_ops);
+                    || self.nets.graph.steps.len() > most_ops);
             if is_over {
                 // Those behind a loop change only because it does.
                 let mut named = changed.clone();
@@ -149,9 +150,9 @@ impl<'a> Events<'a> {
             let mut pin = |pin: Option<NodeId>| pin.map(|pin| self.nets.read(&mut control, pin));
             let clock = pin(register.clock).map(|c| c.inverted_if(register.trigger.is_inverted()));
             let [set, reset] = [register.set, register.reset].map(pin);
-            let [set, reset] = [set, reset].map(|pin| pin.unwrap_or(constant(false)));
-            let active = clock.unwrap_or(constant(self.half == Half::First));
-            let may_be_open = is_latch(register) && active != constant(false);
+            let [set, reset] = [set, reset].map(|pin| pin.unwrap_or(Edge::ZERO));
+            let active = clock.unwrap_or(Edge::constant(self.half == Half::First));
+            let may_be_open = is_latch(register) && active != Edge::ZERO;
             let data = may_be_open.then(|| self.load(register.next));
             let pins = Pins { active, set, reset, data, bit: self.bits[at] };
             if self.last[at] != Some(pins) {
@@ -163,28 +164,28 @@ impl<'a> Events<'a> {
         changed
     }
 
-    fn load(&mut self, pin: NodeId) -> Wire {
+    fn load(&mut self, pin: NodeId) -> Edge {
         self.loaded.push(pin);
         self.nets.read(&mut self.data, pin)
     }
 
     /// The new bit of the register numbered `at`.
-    fn react(&mut self, at: usize, pins: Pins) -> Wire {
+    fn react(&mut self, at: usize, pins: Pins) -> Edge {
         let (register, last) = (&self.nets.netlist.registers[at], self.last[at]);
         let before = *self.settled[at].get_or_insert(pins);
         let was_active = last.map_or(pins.active, |last| last.active);
         let mut bit = pins.bit;
         if let Some(data) = pins.data {
-            bit = self.nets.pool.mux(pins.active, data, bit);
+            bit = self.nets.graph.mux(pins.active, data, bit);
         } else if !is_latch(register) {
-            let edge = self.nets.pool.both(not(was_active), pins.active);
-            if edge != constant(false) {
+            let edge = self.nets.graph.both(!was_active, pins.active);
+            if edge != Edge::ZERO {
                 // A set or reset that ends with the event still covers the edge.
                 let data = self.load(register.next);
-                let data = self.nets.pool.forced(data, before.set, before.reset);
-                bit = self.nets.pool.mux(edge, data, bit);
+                let data = self.nets.forced(data, before.set, before.reset);
+                bit = self.nets.graph.mux(edge, data, bit);
             }
         }
-        self.nets.pool.forced(bit, pins.set, pins.reset)
+        self.nets.forced(bit, pins.set, pins.reset)
     }
 }

@@ -3,11 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::Clocks;
-use super::machine::Detail;
-use super::nets::{Half, Nets, Reader, Snapshot};
+use super::frame::Detail;
+use super::nets::{Nets, Reader, Snapshot};
+use crate::logic::Edge;
 use crate::netlist::{Kind, Netlist, NodeId, Register};
-use crate::sim::lower::Wire;
-use crate::sim::{Held, split_mix};
+use crate::sim::{Half, Held, split_mix};
 
 /// The most inputs that are tried as further clocks, and the words of random states for each.
 const MOST_TRIED: usize = 64;
@@ -95,8 +95,8 @@ impl Clocks {
             return Vec::new();
         }
         let mut nets = Nets::new(netlist, self, held, Detail::Ends, &[]);
-        let bits: Vec<Wire> =
-            (1..=netlist.registers.len()).map(|at| Wire::new(at, false)).collect();
+        let bits: Vec<Edge> =
+            (1..=netlist.registers.len()).map(|at| Edge::new(at, false)).collect();
         let mut halves =
             [Half::First, Half::Second].map(|h| Snapshot::new(Reader::Control(h), &bits));
         let ticking = self.reach(netlist);

@@ -1,45 +1,57 @@
-//! Follows flips through many clock cycles, to a failure, a latent error or nothing.
+//! Fault simulation over many clock cycles. A fault ends as a failure, as a latent error, or masked.
 //!
-//! A `machine` folds clocks, latches and asynchronous pins into plain next-state logic, which the
-//! [`Simulator`] runs as it is, and the [`Unroller`] over any algebra. A [`FaultSimulation`] lays it out
-//! as a `circuit` and flips every site in every vector, never simulating a whole faulty machine:
+//! A design is first compiled into a *time frame*: one cycle as plain next-state logic, with its
+//! clocks, latches and asynchronous pins folded in. Three simulators run it:
 //!
-//! - Only the roots of fanout-free regions are flipped. The other sites share their outcome.
-//! - A `wave` visits only the operations that differ from the fault-free ones.
-//! - What is left after a cycle is a `track` of wrong stored bits. Lanes that fail or die leave it.
-//! - From time to time the live lanes are regrouped (`pack`), so that equal errors are followed
-//!   once and sparse tracks share a block. A `ledger` hands the outcomes back.
+//! - [`Simulator`] (`simulator`) runs 64 vectors at a time, with one [`Fault`](super::Fault) or none.
+//! - [`Unroller`] (`unroll`) runs a few cycles over any algebra, for proofs.
+//! - [`FaultSimulation`] (`simulation`) injects at every site in every vector.
 //!
-//! A table of each register's outcome in each cycle, filled backwards, would do the merging too.
-//! It was not chosen since it costs the square of the cycles, also for errors that never arise.
+//! | Files | Job |
+//! | --- | --- |
+//! | `clocks`, `gating` | tell the clocks from enables and selects |
+//! | `frame`, `events`, `nets`, `loops` | build the time frame |
+//! | `schedule`, `steady` | reset and warm-up; the bits that come to rest, and clock dividers |
+//! | `circuit`, `kernel`, `lanes` | lay out a frame, and run one block of vectors through it |
+//!
+//! [`FaultSimulation`] is fast because it never simulates a whole faulty design:
+//!
+//! - It injects only at the roots of fanout-free regions. Other sites share their outcome (`count`).
+//! - It visits only the operations that differ from the golden run (`propagate`).
+//! - Between cycles it keeps only the wrong stored bits (`errors`), of the vectors that have neither
+//!   failed nor recovered.
+//! - From time to time it regroups those vectors (`pack`), so that equal errors are followed once and
+//!   sparse ones share a block. A log hands the results back to the faults (`outcomes`).
+//!
+//! A table of each register's outcome in each cycle, filled backwards, would merge equal errors too.
+//! It was rejected because its cost is quadratic in the cycles, also for errors that never arise.
 
-mod campaign;
 mod circuit;
 mod clocks;
 mod count;
+mod errors;
 mod events;
-mod follow;
+mod frame;
 mod gating;
+mod kernel;
 mod lanes;
-mod ledger;
 mod loops;
-mod machine;
 mod nets;
+mod outcomes;
 mod pack;
-mod pool;
+mod propagate;
 mod schedule;
+mod simulation;
 mod simulator;
 mod steady;
 #[cfg(test)]
 mod tests;
-mod track;
 mod unroll;
-mod wave;
 
-pub use campaign::{FaultSimulation, OUTCOMES};
 pub use clocks::{Clocks, is_clock_name};
-pub use machine::{Activity, Detail};
+pub use frame::{Activity, Detail};
 pub use schedule::Schedule;
+pub use simulation::{FaultSimulation, OUTCOMES};
 pub use simulator::{Simulator, WarmUp};
 pub use steady::{Phases, Steady};
 pub use unroll::{Changes, Unroller};

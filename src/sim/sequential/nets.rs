@@ -3,22 +3,14 @@
 //! Nets are built on demand and constants are folded, so logic that nothing reads at a moment, or
 //! that has not changed since the moment before, costs no steps.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Clocks;
-use super::machine::Detail;
-use super::pool::{Pool, constant, not};
-use crate::logic::Function;
+use super::frame::Detail;
+use crate::logic::{Edge, Function, Graph, Step};
 use crate::netlist::{FunctionId, Kind, Netlist, NodeId};
-use crate::sim::lower::{Step, Wire, plainest};
-use crate::sim::{Held, StrikeTimes};
-
-/// A half of the cycle. In the first, the clocks have the level that follows their active edge.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Half {
-    First,
-    Second,
-}
+use crate::sim::lower::plainest;
+use crate::sim::{Half, Held, StrikeTimes};
 
 /// The kind of pin that reads a net.
 #[derive(Clone, Copy)]
@@ -34,21 +26,21 @@ pub enum Reader {
 /// The nets at one moment, as one kind of pin sees them.
 pub struct Snapshot {
     reader: Reader,
-    bits: Vec<Wire>,
-    built: FxHashMap<NodeId, Wire>,
+    bits: Vec<Edge>,
+    built: FxHashMap<NodeId, Edge>,
 }
 
 impl Snapshot {
-    pub fn new(reader: Reader, bits: &[Wire]) -> Self {
+    pub fn new(reader: Reader, bits: &[Edge]) -> Self {
         Self { reader, bits: bits.to_vec(), built: FxHashMap::default() }
     }
 }
 
 /// The latest steps of a gate that can be flipped.
 struct Built {
-    pins: Box<[Wire]>,
+    pins: Box<[Edge]>,
     half: Half,
-    wire: Wire,
+    edge: Edge,
 }
 
 pub struct Nets<'a> {
@@ -56,17 +48,19 @@ pub struct Nets<'a> {
     clocks: &'a Clocks,
     held: &'a Held,
     detail: Detail,
-    pub pool: Pool,
+    pub graph: Graph,
     /// The index of each stored bit's register.
     registers: FxHashMap<NodeId, usize>,
     plain: FxHashMap<FunctionId, Function>,
-    inputs: FxHashMap<NodeId, Wire>,
+    inputs: FxHashMap<NodeId, Edge>,
     gates: FxHashMap<NodeId, Built>,
     /// For a site that has other steps at different moments, a 0 that flips them all if it is
     /// flipped.
-    pub switches: FxHashMap<NodeId, Wire>,
+    pub switches: FxHashMap<NodeId, Edge>,
     /// The gates that turned out to need a switch.
     pub repeated: Vec<NodeId>,
+    /// The results of [`forced`](Self::forced), each with its set and reset.
+    under: FxHashSet<[Edge; 3]>,
 }
 
 impl<'a> Nets<'a> {
@@ -78,43 +72,58 @@ impl<'a> Nets<'a> {
         detail: Detail,
         switched: &[NodeId],
     ) -> Self {
-        let mut pool = Pool::new();
+        let mut graph = Graph::new();
         let states = || netlist.registers.iter().map(|register| register.state);
-        states().for_each(|state| _ = pool.push(Step::Source(state)));
+        states().for_each(|state| _ = graph.push(Step::Source(state)));
         Self {
             netlist,
             clocks,
             held,
             detail,
             registers: states().zip(0..).collect(),
-            switches: switched.iter().map(|&site| (site, pool.push(Step::Zero))).collect(),
-            pool,
+            switches: switched.iter().map(|&site| (site, graph.push(Step::Zero))).collect(),
+            graph,
             plain: FxHashMap::default(),
             inputs: FxHashMap::default(),
             gates: FxHashMap::default(),
             repeated: Vec::new(),
+            under: FxHashSet::default(),
         }
     }
 
     /// A value that keeps its level for the whole cycle.
-    pub fn input(&mut self, node: NodeId) -> Wire {
-        *self.inputs.entry(node).or_insert_with(|| self.pool.push(Step::Source(node)))
+    pub fn input(&mut self, node: NodeId) -> Edge {
+        *self.inputs.entry(node).or_insert_with(|| self.graph.push(Step::Source(node)))
     }
 
     /// Whether the strike falls in `half`.
-    pub fn strikes_in(&mut self, half: Half) -> Wire {
+    pub fn strikes_in(&mut self, half: Half) -> Edge {
         self.input(StrikeTimes::second_half()).inverted_if(half == Half::First)
     }
 
+    /// A stored bit under its asynchronous set and reset, of which the reset wins. One that is
+    /// already under them stays as it is.
+    pub fn forced(&mut self, bit: Edge, set: Edge, reset: Edge) -> Edge {
+        if self.under.contains(&[bit, set, reset]) {
+            return bit;
+        }
+        let value = self.graph.either(bit, set);
+        let value = self.graph.both(value, !reset);
+        if value != bit {
+            self.under.insert([value, set, reset]);
+        }
+        value
+    }
+
     /// The latest value of a gate that can be flipped, if anything has read it.
-    pub fn gate_value(&self, node: NodeId) -> Option<Wire> {
-        self.gates.get(&node).map(|built| built.wire)
+    pub fn gate_value(&self, node: NodeId) -> Option<Edge> {
+        self.gates.get(&node).map(|built| built.edge)
     }
 
     /// The value of `goal`. All that it needs is built first, depth first.
-    pub fn read(&mut self, snapshot: &mut Snapshot, goal: NodeId) -> Wire {
-        if let Some(&wire) = snapshot.built.get(&goal) {
-            return wire;
+    pub fn read(&mut self, snapshot: &mut Snapshot, goal: NodeId) -> Edge {
+        if let Some(&edge) = snapshot.built.get(&goal) {
+            return edge;
         }
         let (mut stack, mut pins) = (vec![goal], Vec::new());
         while let Some(&node) = stack.last() {
@@ -123,29 +132,31 @@ impl<'a> Nets<'a> {
                 pins.clear();
                 for pin in self.netlist.inputs_of(node) {
                     match snapshot.built.get(&pin) {
-                        Some(&wire) => pins.push(wire),
+                        Some(&edge) => pins.push(edge),
                         None => stack.push(pin),
                     }
                 }
                 if stack.len() > depth {
                     continue;
                 }
-                let wire = self.node(snapshot, node, &pins);
-                snapshot.built.insert(node, wire);
+                let edge = self.node(snapshot, node, &pins);
+                snapshot.built.insert(node, edge);
             }
             stack.pop();
         }
         snapshot.built[&goal]
     }
 
-    fn node(&mut self, snapshot: &Snapshot, node: NodeId, pins: &[Wire]) -> Wire {
+    fn node(&mut self, snapshot: &Snapshot, node: NodeId, pins: &[Edge]) -> Edge {
         match (self.netlist.node(node).kind, snapshot.reader) {
-            (Kind::Constant(value), _) => constant(value),
+            (Kind::Constant(value), _) => Edge::constant(value),
             (Kind::State, _) => snapshot.bits[self.registers[&node]],
             (Kind::Input | Kind::Free, reader) => {
                 match (self.held.get(&node), reader, self.clocks.active_level(node)) {
-                    (Some(&value), ..) => constant(value),
-                    (_, Reader::Control(half), Some(up)) => constant(up ^ (half == Half::Second)),
+                    (Some(&value), ..) => Edge::constant(value),
+                    (_, Reader::Control(half), Some(up)) => {
+                        Edge::constant(up ^ (half == Half::Second))
+                    }
                     _ => self.input(node),
                 }
             }
@@ -155,31 +166,31 @@ impl<'a> Nets<'a> {
             (Kind::Gate(id) | Kind::Wiring(id), _) => {
                 let written = &self.netlist.functions[id];
                 let function = self.plain.entry(id).or_insert_with(|| plainest(written));
-                function.evaluate(&mut self.pool, pins)
+                function.evaluate(&mut self.graph, pins)
             }
         }
     }
 
-    fn gate(&mut self, node: NodeId, id: FunctionId, pins: &[Wire], half: Half) -> Wire {
+    fn gate(&mut self, node: NodeId, id: FunctionId, pins: &[Edge], half: Half) -> Edge {
         let by_half = self.detail == Detail::Proof;
         if let Some(built) = self.gates.get(&node) {
             if *built.pins == *pins && (built.half == half || !by_half) {
-                return built.wire;
+                return built.edge;
             }
             self.repeated.push(node);
         }
         let written = &self.netlist.functions[id];
         let function = self.plain.entry(id).or_insert_with(|| plainest(written));
-        let mut wire = self.pool.site(function, pins);
+        let mut edge = self.graph.unshared(function, pins);
         if let Some(mut flip) = self.switches.get(&node).copied() {
             if by_half {
                 let (here, both) = (self.strikes_in(half), self.input(StrikeTimes::both_halves()));
-                let spared = self.pool.both(not(here), not(both));
-                flip = self.pool.both(flip, not(spared));
+                let spared = self.graph.both(!here, !both);
+                flip = self.graph.both(flip, !spared);
             }
-            wire = self.pool.push(Step::Xor([wire, flip]));
+            edge = self.graph.push(Step::Xor([edge, flip]));
         }
-        self.gates.insert(node, Built { pins: pins.into(), half, wire });
-        wire
+        self.gates.insert(node, Built { pins: pins.into(), half, edge });
+        edge
     }
 }

@@ -1,76 +1,76 @@
-//! Regroups the live lanes of many tracks into few.
+//! Regroups the live lanes of many blocks into few.
 //!
 //! Within a lane all faulty machines see the same inputs, so two with the same wrong bits have the
-//! same future. Lanes with one wrong bit join the track of that register. Other lanes look for
-//! their equal among tracks with much the same registers, and failing that for a free place in one.
+//! same future. Lanes with one wrong bit join the errors of that register. Other lanes look for
+//! their equal among blocks with much the same registers, and failing that for a free place in one.
 //! Tracks with other registers are left apart: they would share a block, but no events.
 
-use super::ledger::{Ledger, Link};
-use super::track::Track;
+use super::errors::ErrorBlock;
+use super::outcomes::{Link, OutcomeLog};
 use crate::sim::block::Block;
 
-/// A track looks for hosts among this many of the latest, and tries at most this many.
+/// A errors looks for hosts among this many of the latest, and tries at most this many.
 const WINDOW: usize = 512;
 const HOSTS: usize = 64;
 /// A host may lack one in this many of its guest's registers.
-const STRANGERS: u32 = 4;
+const MISMATCH: u32 = 4;
 
 /// A set of registers, folded into 512 bits.
 type Signature = [u64; 8];
 
 pub struct Packer<const N: usize> {
-    tracks: Vec<Track<N>>,
-    /// For each register, the track of the lanes in which it alone is wrong.
+    blocks: Vec<ErrorBlock<N>>,
+    /// For each register, the errors of the lanes in which it alone is wrong.
     singles: Vec<Option<u32>>,
-    /// The other tracks.
+    /// The other blocks.
     mixed: Vec<(Signature, u32)>,
-    /// The lanes at hand that have several wrong bits, and the tracks that could take them.
-    rest: Track<N>,
+    /// The lanes at hand that have several wrong bits, and the blocks that could take them.
+    rest: ErrorBlock<N>,
     hosts: Vec<usize>,
-    /// The blocks of memory that the tracks take.
+    /// The blocks of memory that the blocks take.
     pub size: usize,
 }
 
 impl<const N: usize> Packer<N> {
     pub fn new(registers: usize) -> Self {
         Self {
-            tracks: Vec::new(),
+            blocks: Vec::new(),
             singles: vec![None; registers],
             mixed: Vec::new(),
-            rest: Track::new(0),
+            rest: ErrorBlock::new(0),
             hosts: Vec::new(),
             size: 0,
         }
     }
 
-    /// The new tracks. The packer is empty again.
-    pub fn finish(&mut self) -> Vec<Track<N>> {
+    /// The new blocks. The packer is empty again.
+    pub fn finish(&mut self) -> Vec<ErrorBlock<N>> {
         self.singles.fill(None);
         self.mixed.clear();
         self.size = 0;
-        std::mem::take(&mut self.tracks)
+        std::mem::take(&mut self.blocks)
     }
 
-    /// Finds a place for every live lane of `track`.
-    pub fn add(&mut self, track: &Track<N>, ledger: &mut Ledger<N>) {
+    /// Finds a place for every live lane of `errors`.
+    pub fn add(&mut self, errors: &ErrorBlock<N>, log: &mut OutcomeLog<N>) {
         let (mut seen, mut several) = (Block::ZEROS, Block::ZEROS);
-        for (_, wrong) in track.bits() {
+        for (_, wrong) in errors.bits() {
             several.include(wrong, &seen);
             seen.include(wrong, wrong);
         }
         let mut alone = seen;
         alone.exclude(&several);
         self.rest.clear();
-        self.rest.entry = track.entry;
-        for (register, wrong) in track.bits() {
+        self.rest.entry = errors.entry;
+        for (register, wrong) in errors.bits() {
             if let Some(lanes) = wrong.shared(&alone) {
-                let at = self.singles[register as usize].unwrap_or_else(|| self.open(ledger));
+                let at = self.singles[register as usize].unwrap_or_else(|| self.open(log));
                 self.singles[register as usize] = Some(at);
-                let single = &mut self.tracks[at as usize];
+                let single = &mut self.blocks[at as usize];
                 self.size -= single.size();
                 single.add(register, lanes);
                 self.size += single.size();
-                ledger.links.push(Link { from: track.entry, to: single.entry, lanes });
+                log.links.push(Link { from: errors.entry, to: single.entry, lanes });
             }
             if let Some(lanes) = wrong.shared(&several) {
                 self.rest.push(register, lanes);
@@ -78,17 +78,17 @@ impl<const N: usize> Packer<N> {
         }
         if self.rest.width() > 0 {
             self.rest.sort();
-            self.place_rest(ledger);
+            self.place_rest(log);
         }
     }
 
-    fn open(&mut self, ledger: &mut Ledger<N>) -> u32 {
-        self.tracks.push(Track::new(ledger.enter()));
+    fn open(&mut self, log: &mut OutcomeLog<N>) -> u32 {
+        self.blocks.push(ErrorBlock::new(log.enter()));
         self.size += 1;
-        self.tracks.len() as u32 - 1
+        self.blocks.len() as u32 - 1
     }
 
-    fn place_rest(&mut self, ledger: &mut Ledger<N>) {
+    fn place_rest(&mut self, log: &mut OutcomeLog<N>) {
         let mut signature = Signature::default();
         for (register, _) in self.rest.bits() {
             signature[register as usize / 64 % 8] |= 1 << (register % 64);
@@ -96,7 +96,7 @@ impl<const N: usize> Packer<N> {
         let own = beyond(&signature, &Signature::default());
         self.hosts.clear();
         for (at, (other, _)) in self.mixed.iter().enumerate().rev().take(WINDOW) {
-            if beyond(&signature, other) * STRANGERS <= own {
+            if beyond(&signature, other) * MISMATCH <= own {
                 self.hosts.push(at);
                 if self.hosts.len() == HOSTS {
                     break;
@@ -105,23 +105,23 @@ impl<const N: usize> Packer<N> {
         }
         let mut left = self.rest.live;
         for &at in &self.hosts {
-            let host = &self.tracks[self.mixed[at].1 as usize];
+            let host = &self.blocks[self.mixed[at].1 as usize];
             if let Some(lanes) = self.rest.alike(host, &left) {
-                ledger.links.push(Link { from: self.rest.entry, to: host.entry, lanes });
+                log.links.push(Link { from: self.rest.entry, to: host.entry, lanes });
                 if !left.exclude(&lanes) {
                     return;
                 }
             }
         }
-        // The oldest are filled first, and a new track takes what is left.
+        // The oldest are filled first, and a new errors takes what is left.
         loop {
             let at = self.hosts.pop().unwrap_or_else(|| {
-                let track = self.open(ledger);
-                self.mixed.push((Signature::default(), track));
+                let errors = self.open(log);
+                self.mixed.push((Signature::default(), errors));
                 self.mixed.len() - 1
             });
             let (known, host) = &mut self.mixed[at];
-            let (host, mut lanes) = (&mut self.tracks[*host as usize], left);
+            let (host, mut lanes) = (&mut self.blocks[*host as usize], left);
             if !lanes.exclude(&host.live) {
                 continue;
             }
@@ -133,7 +133,7 @@ impl<const N: usize> Packer<N> {
                 }
             }
             self.size += host.size();
-            ledger.links.push(Link { from: self.rest.entry, to: host.entry, lanes });
+            log.links.push(Link { from: self.rest.entry, to: host.entry, lanes });
             if !left.exclude(&lanes) {
                 return;
             }

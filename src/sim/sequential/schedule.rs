@@ -1,7 +1,7 @@
 //! The cycles of a vector, from its start to the last in which a flip is followed.
 
 use super::Clocks;
-use super::machine::{Detail, Machine};
+use super::frame::{Detail, TimeFrame};
 use crate::netlist::Netlist;
 use crate::sim::Held;
 
@@ -34,13 +34,13 @@ impl Schedule {
         self.warmed() + self.most_waited
     }
 
-    /// The machine of cycle 0, if that is unlike the others.
-    pub(super) fn first_cycle(&self, netlist: &Netlist, clocks: &Clocks) -> Option<Machine> {
+    /// The frame of cycle 0, if that is unlike the others.
+    pub(super) fn first_cycle(&self, netlist: &Netlist, clocks: &Clocks) -> Option<TimeFrame> {
         if self.starts_at_edge {
-            return Some(Machine::edge(netlist, clocks, &self.held));
+            return Some(TimeFrame::edge(netlist, clocks, &self.held));
         }
         let held = self.held.iter().chain(&self.reset).map(|(&net, &level)| (net, level));
         (!self.reset.is_empty())
-            .then(|| Machine::new(netlist, clocks, &held.collect(), Detail::Ends))
+            .then(|| TimeFrame::new(netlist, clocks, &held.collect(), Detail::Ends))
     }
 }

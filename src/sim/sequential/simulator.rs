@@ -1,67 +1,87 @@
 //! A plain simulator of 64 copies of a design, one in each bit of a word.
 
-use super::machine::{Detail, Machine};
+use super::frame::{Detail, TimeFrame};
 use super::{Clocks, Schedule};
 use crate::logic::Words;
+use crate::logic::{Edge, Step};
 use crate::netlist::{Netlist, NodeId};
-use crate::sim::lower::{Step, Wire};
-use crate::sim::{Held, Vectors};
+use crate::sim::{Fault, Half, Held, StrikeTimes, Vectors};
 
 /// Runs a design cycle by cycle, by the same rules as the fast engine.
 pub struct Simulator {
-    machine: Machine,
+    frame: TimeFrame,
     values: Vec<u64>,
     /// The stored bits, in the order of the netlist's registers. They start at 0.
     pub state: Vec<u64>,
+    /// The fault of the coming cycles, and the lanes that have it.
+    injection: Option<(Fault, u64)>,
 }
 
 impl Simulator {
     /// Clocks tick by themselves. The inputs in `held` keep their value, which stops a clock.
     pub fn new(netlist: &Netlist, held: &Held) -> Self {
-        Self::of(Machine::new(netlist, &Clocks::of(netlist), held, Detail::Nets))
+        Self::of(TimeFrame::new(netlist, &Clocks::of(netlist), held, Detail::Nets))
     }
 
-    fn of(machine: Machine) -> Self {
-        Self { values: vec![0; machine.steps.len()], state: vec![0; machine.nexts.len()], machine }
+    fn of(frame: TimeFrame) -> Self {
+        Self {
+            values: vec![0; frame.steps.len()],
+            state: vec![0; frame.nexts.len()],
+            frame,
+            injection: None,
+        }
+    }
+
+    /// Injects `fault` into `lanes`, from the next step on. With no lanes the run stays golden, but
+    /// [`struck_value`](Self::struck_value) follows the fault's half of the cycle.
+    pub fn inject(&mut self, fault: &Fault, lanes: u64) {
+        self.injection = Some((fault.clone(), lanes));
     }
 
     /// Runs one cycle, up to and including its clock edge. `input` gives the word of a primary
-    /// input or a black-box output, and of the half in which a strike falls. `flip`
-    /// is a gate or a stored bit, and the lanes to flip it in.
-    pub fn step(&mut self, mut input: impl FnMut(NodeId) -> u64, flip: Option<(NodeId, u64)>) {
-        let flip =
-            flip.and_then(|(node, lanes)| Some((self.machine.targets[node.index()]?, lanes)));
+    /// input or a black-box output, and that of [`StrikeTimes::second_half`] unless the fault does.
+    pub fn step(&mut self, mut input: impl FnMut(NodeId) -> u64) {
+        let (mut targets, mut lanes, mut half) = (Vec::new(), 0, None);
+        if let Some((fault, injected)) = &mut self.injection
+            && fault.cycles > 0
+        {
+            fault.cycles -= 1;
+            (targets, lanes, half) = (self.frame.steps_of(fault).collect(), *injected, fault.half);
+        }
+        let mut input = |node| match half.filter(|_| node == StrikeTimes::second_half()) {
+            Some(half) => u64::from(half == Half::Second).wrapping_neg(),
+            None => input(node),
+        };
         for at in 0..self.values.len() {
-            let value = match self.machine.steps[at] {
+            let value = match self.frame.steps[at] {
                 Step::Source(node) => {
                     self.state.get(at - 1).copied().unwrap_or_else(|| input(node))
                 }
                 step => step.evaluate(&mut Words, |at| self.values[at]).expect("it is no source"),
             };
-            let flipped = flip.filter(|(target, _)| target.step == at);
-            self.values[at] = value ^ flipped.map_or(0, |(_, lanes)| lanes);
+            self.values[at] = if targets.contains(&at) { value ^ lanes } else { value };
         }
-        self.state = self.machine.nexts.iter().map(|&next| self.read(next)).collect();
+        self.state = self.frame.nexts.iter().map(|&next| self.read(next)).collect();
     }
 
     /// The value that `node` had just before the edge of the last step. A clock reads as its input.
     pub fn value(&self, node: NodeId) -> u64 {
-        self.read(self.machine.nets[node.index()])
+        self.read(self.frame.nets[node.index()])
     }
 
     /// The value that a strike on a gate or a stored bit would have met in the last step.
     pub fn struck_value(&self, site: NodeId) -> u64 {
-        self.machine.targets[site.index()].map_or(0, |target| self.read(target.value))
+        self.frame.targets[site.index()].map_or(0, |target| self.read(target.value))
     }
 
     /// Whether the half in which `site` is upset can matter.
     pub fn is_timed(&self, site: NodeId) -> bool {
-        let is_switch = |step: usize| matches!(self.machine.steps[step], Step::Zero);
-        self.machine.targets[site.index()].is_some_and(|target| is_switch(target.step))
+        let is_switch = |step: usize| matches!(self.frame.steps[step], Step::Zero);
+        self.frame.targets[site.index()].is_some_and(|target| is_switch(target.step))
     }
 
-    fn read(&self, wire: Wire) -> u64 {
-        wire.carrying(&mut Words, self.values[wire.index()])
+    fn read(&self, edge: Edge) -> u64 {
+        edge.carrying(&mut Words, self.values[edge.index()])
     }
 }
 
@@ -76,7 +96,7 @@ pub struct WarmUp {
 impl WarmUp {
     pub fn new(netlist: &Netlist, schedule: &Schedule) -> Self {
         let clocks = Clocks::of(netlist);
-        let running = || Machine::new(netlist, &clocks, &schedule.held, Detail::Ends);
+        let running = || TimeFrame::new(netlist, &clocks, &schedule.held, Detail::Ends);
         Self {
             states: netlist.registers.iter().map(|register| register.state).collect(),
             schedule: schedule.clone(),
@@ -92,11 +112,11 @@ impl WarmUp {
         let all = std::iter::repeat_n(!0, self.schedule.warmed() as usize);
         for (cycle, runs) in (0..self.schedule.strike()).zip(all.chain(vectors.times.waiting(word)))
         {
-            let machine = self.first.as_mut().filter(|_| cycle == 0).or(self.running.as_mut());
-            let machine = machine.expect("each cycle of the schedule has its machine");
-            machine.state.clone_from(&state);
-            machine.step(|node| vectors.word(node, cycle, word), None);
-            for (bit, next) in state.iter_mut().zip(&machine.state) {
+            let frame = self.first.as_mut().filter(|_| cycle == 0).or(self.running.as_mut());
+            let frame = frame.expect("each cycle of the schedule has its frame");
+            frame.state.clone_from(&state);
+            frame.step(|node| vectors.word(node, cycle, word));
+            for (bit, next) in state.iter_mut().zip(&frame.state) {
                 *bit = *bit & !runs | next & runs;
             }
         }

@@ -1,6 +1,6 @@
 //! Finds what a design does by itself, whatever its inputs: the bits that settle, and its dividers.
 //!
-//! The machine runs on three values, with every input unknown that is not held. A stored bit that
+//! The frame runs on three values, with every input unknown that is not held. A stored bit that
 //! is unknown stands for itself, so a register that only keeps its bit can be told from one that
 //! loads.
 
@@ -8,12 +8,11 @@ use std::hash::{BuildHasher, Hash};
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::machine::{Detail, Machine};
-use super::pool::{constant, not};
+use super::frame::{Detail, TimeFrame};
 use super::{Clocks, Schedule};
+use crate::logic::{Edge, Step};
 use crate::netlist::{Netlist, NodeId};
 use crate::sim::Held;
-use crate::sim::lower::{Step, Wire};
 
 /// Strikes are spread over at most this many phases.
 const MOST_PHASES: u32 = 1024;
@@ -24,39 +23,39 @@ const MOST_WORK: usize = 200_000_000;
 type State = Vec<Option<bool>>;
 
 /// The next value of each register: a constant, one of the stored bits, or else unknown.
-fn nexts(machine: &Machine, state: &State, values: &mut Vec<Option<Wire>>) -> Vec<Option<Wire>> {
-    let read = |values: &[Option<Wire>], wire: Wire| {
-        values[wire.index()].map(|value| value.inverted_if(wire.inverted()))
+fn nexts(frame: &TimeFrame, state: &State, values: &mut Vec<Option<Edge>>) -> Vec<Option<Edge>> {
+    let read = |values: &[Option<Edge>], edge: Edge| {
+        values[edge.index()].map(|value| value.inverted_if(edge.inverted()))
     };
     values.clear();
-    for (at, step) in machine.steps.iter().enumerate() {
-        let (zero, one) = (Some(constant(false)), Some(constant(true)));
+    for (at, step) in frame.steps.iter().enumerate() {
+        let (zero, one) = (Some(Edge::ZERO), Some(Edge::ONE));
         values.push(match *step {
             Step::Zero => zero,
             Step::Source(_) => {
-                state.get(at - 1).map(|bit| bit.map_or(Wire::new(at, false), constant))
+                state.get(at - 1).map(|bit| bit.map_or(Edge::new(at, false), Edge::constant))
             }
             Step::Copy([a]) => read(values, a),
             Step::And(pins) => match pins.map(|pin| read(values, pin)) {
                 [a, b] if a == zero || b == zero => zero,
                 [a, b] if a == one || a == b => b,
                 [a, b] if b == one => a,
-                [Some(a), Some(b)] if a == not(b) => zero,
+                [Some(a), Some(b)] if a == !b => zero,
                 _ => None,
             },
             Step::Xor(pins) => match pins.map(|pin| read(values, pin)) {
-                [Some(a), Some(b)] if a.index() == b.index() => Some(constant(a != b)),
+                [Some(a), Some(b)] if a.index() == b.index() => Some(Edge::constant(a != b)),
                 [Some(a), Some(b)] if a.index() == 0 => Some(b.inverted_if(a.inverted())),
                 [Some(a), Some(b)] if b.index() == 0 => Some(a.inverted_if(b.inverted())),
                 _ => None,
             },
         });
     }
-    machine.nexts.iter().map(|&next| read(values, next)).collect()
+    frame.nexts.iter().map(|&next| read(values, next)).collect()
 }
 
-fn known(nexts: &[Option<Wire>]) -> State {
-    nexts.iter().map(|next| next.filter(|wire| wire.index() == 0).map(Wire::inverted)).collect()
+fn known(nexts: &[Option<Edge>]) -> State {
+    nexts.iter().map(|next| next.filter(|edge| edge.index() == 0).map(Edge::inverted)).collect()
 }
 
 fn hash(value: impl Hash) -> u64 {
@@ -87,13 +86,13 @@ pub struct Phases {
 pub struct Steady<'a> {
     netlist: &'a Netlist,
     clocks: &'a Clocks,
-    running: Machine,
+    running: TimeFrame,
 }
 
 impl<'a> Steady<'a> {
     /// The inputs in `held` keep their value.
     pub fn new(netlist: &'a Netlist, clocks: &'a Clocks, held: &Held) -> Self {
-        Self { netlist, clocks, running: Machine::new(netlist, clocks, held, Detail::Ends) }
+        Self { netlist, clocks, running: TimeFrame::new(netlist, clocks, held, Detail::Ends) }
     }
 
     /// The stored bits on loops that are not known to settle within a cycle.
@@ -139,7 +138,7 @@ impl<'a> Steady<'a> {
             }
             let next = nexts(running, &state, &mut values);
             let pattern = netlist.registers.iter().enumerate().map(|(at, register)| {
-                let keeps = next[at] == Some(Wire::new(1 + at, false));
+                let keeps = next[at] == Some(Edge::new(1 + at, false));
                 (keeps, state[at].filter(|_| clocking[register.state.index()]))
             });
             patterns.push(hash(pattern.collect::<Vec<_>>()));

@@ -7,7 +7,9 @@ use proptest::test_runner::RngSeed;
 use super::*;
 use crate::logic::{Primitive, TruthTable, Words};
 use crate::netlist::{Direction, Instance, Kind, Netlist, Node, NodeId, Port, Register, Trigger};
-use crate::sim::{Class, Held, Order, Run, SimdPath, Site, Stimulus, StrikeTimes, Sums, Vectors};
+use crate::sim::{
+    Class, Fault, Held, Order, Run, SimdPath, Site, Stimulus, StrikeTimes, Sums, Vectors,
+};
 
 /// A choice among kinds, a truth table or more choices, and what it reads.
 type Recipe = (u8, u16, [Index; 4]);
@@ -281,13 +283,13 @@ fn naive(design: &Design, schedule: &Schedule, vectors: &Vectors, count: u64) ->
 }
 
 fn fast(
-    campaign: &FaultSimulation,
+    simulation: &FaultSimulation,
     vectors: &Vectors,
     count: u64,
     path: SimdPath,
 ) -> Vec<[u64; 3]> {
     let sums = Sums { count: 0, classes: vec![Class::default(); OUTCOMES] };
-    let mut run = Run::new(campaign, &sums, vectors, path);
+    let mut run = Run::new(simulation, &sums, vectors, path);
     run.advance(count, &|_| ());
     run.tally().rows().to_vec()
 }
@@ -317,12 +319,12 @@ proptest! {
             StrikeTimes { by_half: true, phases: most_waited + 1, order: Order::Random(count) };
         let expected = naive(&design, &schedule, &vectors, count);
         let sites = sites(&design.netlist);
-        let mut campaign = FaultSimulation::compile(&design.netlist, &sites, 1, schedule);
+        let mut simulation = FaultSimulation::compile(&design.netlist, &sites, 1, schedule);
         // So little room that roots are followed in groups, and groups are given up.
-        let shapes = [(4, campaign.track_bytes), (1, 2000), (4, 0), (1, campaign.track_bytes)];
+        let shapes = [(4, simulation.error_bytes), (1, 2000), (4, 0), (1, simulation.error_bytes)];
         for (shape, &path) in shapes.into_iter().zip(SimdPath::available().iter().cycle()) {
-            (campaign.rows, campaign.track_bytes) = shape;
-            let found = fast(&campaign, &vectors, count, path);
+            (simulation.rows, simulation.error_bytes) = shape;
+            let found = fast(&simulation, &vectors, count, path);
             for (row, (found, expected)) in found.iter().zip(&expected).enumerate() {
                 prop_assert_eq!(found[1], expected[1], "row {} in {:?}", row, shape);
                 // Elsewhere the value at risk may be that of the early half.
@@ -343,8 +345,11 @@ proptest! {
         let (values, state) = run(&design, &schedule, (&word, &[]), site);
         let mut simulator = Simulator::new(netlist, &Held::default());
         simulator.state = netlist.registers.iter().map(|r| word(r.state, 0)).collect();
+        if let Some(site) = site {
+            simulator.inject(&Fault::at(netlist, site), !0);
+        }
         for (cycle, [_, values]) in (0..).zip(values) {
-            simulator.step(|node| word(node, cycle), site.filter(|_| cycle == 0).zip(Some(!0)));
+            simulator.step(|node| word(node, cycle));
             for end in ends(netlist) {
                 prop_assert_eq!(simulator.value(end), values[end.index()]);
             }

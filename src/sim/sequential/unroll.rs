@@ -6,15 +6,15 @@ use bitvec::vec::BitVec;
 use rustc_hash::FxHashMap;
 
 use super::Clocks;
-use super::machine::{Detail, Machine};
+use super::frame::{Detail, TimeFrame};
 use crate::logic::Algebra;
+use crate::logic::Step;
 use crate::netlist::{Netlist, NodeId};
 use crate::sim::lists::Lists;
-use crate::sim::lower::Step;
-use crate::sim::{Held, StrikeTimes};
+use crate::sim::{Fault, Held, StrikeTimes};
 
 pub struct Unroller {
-    machine: Machine,
+    frame: TimeFrame,
     /// For each step, the steps that read it and the registers that take it.
     readers: Lists,
     loads: Lists,
@@ -32,21 +32,21 @@ pub struct Changes<V> {
 impl Unroller {
     /// The inputs in `held` keep their value.
     pub fn new(netlist: &Netlist, held: &Held) -> Self {
-        let machine = Machine::new(netlist, &Clocks::of(netlist), held, Detail::Proof);
-        let count = machine.steps.len();
-        let pins = (0..).zip(&machine.steps).flat_map(|(at, step)| {
+        let frame = TimeFrame::new(netlist, &Clocks::of(netlist), held, Detail::Proof);
+        let count = frame.steps.len();
+        let pins = (0..).zip(&frame.steps).flat_map(|(at, step)| {
             step.operands().iter().map(move |operand| (operand.index(), at))
         });
         let readers = Lists::group(count, pins);
-        let loads = Lists::group(count, machine.nexts.iter().map(|next| next.index()).zip(0..));
+        let loads = Lists::group(count, frame.nexts.iter().map(|next| next.index()).zip(0..));
         let mut is_output = BitVec::repeat(false, count);
-        machine.outputs.iter().for_each(|output| is_output.set(output.index(), true));
-        Self { machine, readers, loads, is_output }
+        frame.outputs.iter().for_each(|output| is_output.set(output.index(), true));
+        Self { frame, readers, loads, is_output }
     }
 
     /// The stored bits on loops that are not known to settle within a cycle.
     pub fn unsettled(&self) -> &[NodeId] {
-        &self.machine.unsettled
+        &self.frame.unsettled
     }
 
     /// Every value of each fault-free cycle. `source` gives those of the inputs in each cycle, and
@@ -59,9 +59,9 @@ impl Unroller {
     ) -> Vec<Vec<A::Value>> {
         let mut all: Vec<Vec<A::Value>> = Vec::new();
         for cycle in 0..cycles {
-            let mut values = Vec::with_capacity(self.machine.steps.len());
-            for (at, &step) in self.machine.steps.iter().enumerate() {
-                let next = self.machine.nexts.get(at.wrapping_sub(1)).zip(all.last());
+            let mut values = Vec::with_capacity(self.frame.steps.len());
+            for (at, &step) in self.frame.steps.iter().enumerate() {
+                let next = self.frame.nexts.get(at.wrapping_sub(1)).zip(all.last());
                 let value = match (step, next) {
                     (_, Some((&next, last))) => next.carrying(algebra, last[next.index()]),
                     // An upset that goes on into a later cycle does so at its start.
@@ -78,40 +78,39 @@ impl Unroller {
         all
     }
 
-    /// Follows an upset through the cycles whose `good` values are given. In each of the first
-    /// `struck` cycles, `upset` changes the value of each of the gates and stored bits in `sites`.
+    /// Follows `fault` through the cycles of the `golden` run, whose sources give the time of the
+    /// strike. `upset` makes the faulty value of a site from the value that it would have had.
     pub fn follow<A: Algebra<Value: Copy + PartialEq>>(
         &self,
         algebra: &mut A,
-        good: &[Vec<A::Value>],
-        (sites, struck): (&[NodeId], usize),
+        golden: &[Vec<A::Value>],
+        fault: &Fault,
         upset: impl Fn(&mut A, A::Value) -> A::Value,
     ) -> Changes<A::Value> {
-        let targets = sites.iter().filter_map(|site| self.machine.targets[site.index()]);
-        let targets: BTreeSet<usize> = targets.map(|target| target.step).collect();
+        assert!(fault.half.is_none(), "a proof covers every time of the strike");
+        let targets: BTreeSet<usize> = self.frame.steps_of(fault).collect();
         let mut changes = Changes { outputs: Vec::new(), state: Vec::new() };
         let mut stored = FxHashMap::default();
-        for (cycle, good) in good.iter().enumerate() {
-            let mut bad: FxHashMap<usize, A::Value> = std::mem::take(&mut stored);
-            let mut queue: BTreeSet<usize> = bad.keys().copied().collect();
-            queue.extend(targets.iter().filter(|_| cycle < struck));
+        for (cycle, golden) in golden.iter().enumerate() {
+            let mut faulty: FxHashMap<usize, A::Value> = std::mem::take(&mut stored);
+            let mut queue: BTreeSet<usize> = faulty.keys().copied().collect();
+            queue.extend(targets.iter().filter(|_| cycle < fault.cycles));
             changes.state.clear();
             while let Some(at) = queue.pop_first() {
-                let value = |at| bad.get(&at).copied().unwrap_or(good[at]);
-                let mut new = self.machine.steps[at].evaluate(algebra, value).unwrap_or(value(at));
-                if cycle < struck && targets.contains(&at) {
+                let value = |at| faulty.get(&at).copied().unwrap_or(golden[at]);
+                let mut new = self.frame.steps[at].evaluate(algebra, value).unwrap_or(value(at));
+                if cycle < fault.cycles && targets.contains(&at) {
                     new = upset(algebra, new);
                 }
-                bad.insert(at, new);
-                if new == good[at] {
+                faulty.insert(at, new);
+                if new == golden[at] {
                     continue;
                 }
                 queue.extend(self.readers.get(at).iter().map(|&reader| reader as usize));
-                changes.outputs.extend(self.is_output[at].then_some([good[at], new]));
+                changes.outputs.extend(self.is_output[at].then_some([golden[at], new]));
                 for register in self.loads.get(at).iter().map(|&register| register as usize) {
-                    stored
-                        .insert(1 + register, self.machine.nexts[register].carrying(algebra, new));
-                    changes.state.push([good[at], new]);
+                    stored.insert(1 + register, self.frame.nexts[register].carrying(algebra, new));
+                    changes.state.push([golden[at], new]);
                 }
             }
         }

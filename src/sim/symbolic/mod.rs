@@ -1,11 +1,11 @@
 //! Answers a [`CountRequest`] exactly, from binary decision diagrams and not from vectors.
 //!
-//! A design falls into parts that share nothing but sources which nobody flips. Each part has
-//! diagrams and an order of its own, parts that are alike are solved once, and threads take whole
-//! parts. No part's work depends on another's, so whether all fit the [`Budget`] does not depend on
+//! A design falls into components that share nothing but sources which nobody flips. Each component has
+//! diagrams and an order of its own, components that are alike are solved once, and threads take whole
+//! components. No component's work depends on another's, so whether all fit the [`Budget`] does not depend on
 //! the threads either.
 
-mod part;
+mod component;
 mod solve;
 mod split;
 #[cfg(test)]
@@ -17,7 +17,7 @@ use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
-use self::solve::{Figures, solve};
+use self::solve::{Probabilities, solve};
 use self::split::Split;
 use super::lower::lower;
 use super::{CountRequest, Stimulus};
@@ -28,7 +28,7 @@ use crate::netlist::{Netlist, NodeId};
 /// Threads beyond the second are left idle rather than hold more nodes than this, about 4 GiB.
 const TOTAL_NODES: usize = 1 << 26;
 
-/// Why a question has no answer.
+/// Why a request has no answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Obstacle {
     Budget,
@@ -40,9 +40,9 @@ pub enum Obstacle {
 
 /// What the diagrams may take. One budget can serve several questions.
 pub struct Budget<'a> {
-    /// The most that one part may hold at a time.
+    /// The most that one component may hold at a time.
     nodes: usize,
-    /// The most for all parts together.
+    /// The most for all components together.
     steps: u64,
     spent: AtomicU64,
     /// Is told of the steps spent, and of those allowed.
@@ -72,59 +72,66 @@ impl<'a> Budget<'a> {
 /// and that both hold; a watched node has only the first.
 pub fn probabilities(
     netlist: &Netlist,
-    question: &CountRequest,
+    request: &CountRequest,
     stimulus: &Stimulus,
     budget: &Budget,
 ) -> Result<Vec<[f64; 3]>, Obstacle> {
-    let lowered = lower(netlist, question);
-    let split = Split::of(&lowered, question, |source| coin(stimulus, source));
+    let lowered = lower(netlist, request);
+    let split = Split::of(&lowered, request, |source| signal_probability(stimulus, source));
     let split = split.ok_or(Obstacle::Dependence)?;
     let solved = solve_all(&split, budget)?;
     let row = |node: NodeId| {
-        let wire = lowered.wires[node.index()];
-        let (part, at) = split.places[wire.index()];
-        let Figures { value, seen, seen_one } = solved[part as usize][at as usize];
-        if wire.inverted() { [value[0], seen, seen - seen_one] } else { [value[1], seen, seen_one] }
+        let edge = lowered.edges[node.index()];
+        let (component, at) = split.places[edge.index()];
+        let Probabilities { value, observed, observed_one } =
+            solved[component as usize][at as usize];
+        if edge.inverted() {
+            [value[0], observed, observed - observed_one]
+        } else {
+            [value[1], observed, observed_one]
+        }
     };
-    let watched = question.watched.iter().map(|&node| [row(node)[0], 0.0, 0.0]);
-    Ok(question.sites.iter().map(|site| row(site.node)).chain(watched).collect())
+    let watched = request.watched.iter().map(|&node| [row(node)[0], 0.0, 0.0]);
+    Ok(request.sites.iter().map(|site| row(site.node)).chain(watched).collect())
 }
 
 /// The probability that `source` is 1, unless its values are recorded or those of another.
-fn coin(stimulus: &Stimulus, source: NodeId) -> Option<f64> {
+fn signal_probability(stimulus: &Stimulus, source: NodeId) -> Option<f64> {
     (!stimulus.copies.contains_key(&source)).then_some(())?;
     let held = stimulus.held.get(&source).map(|&value| f64::from(value));
     let recorded = stimulus.recording.as_ref().and_then(|recording| recording.column(source));
     held.or(stimulus.biased.get(&source).copied()).or(recorded.is_none().then_some(0.5))
 }
 
-fn solve_all(split: &Split, budget: &Budget) -> Result<Vec<Vec<Figures>>, Obstacle> {
-    let solved = vec![OnceLock::new(); split.parts.len()];
-    let solve_part = |part: usize| {
+fn solve_all(split: &Split, budget: &Budget) -> Result<Vec<Vec<Probabilities>>, Obstacle> {
+    let solved = vec![OnceLock::new(); split.components.len()];
+    let solve_one = |component: usize| {
         let mut told = 0;
         let proceed = |steps| budget.spend(steps - std::mem::replace(&mut told, steps));
-        let figures = solve(&split.parts[part], budget.nodes, budget.steps, proceed)?;
-        solved[part].get_or_init(|| figures);
+        let figures = solve(&split.components[component], budget.nodes, budget.steps, proceed)?;
+        solved[component].get_or_init(|| figures);
         Ok(())
     };
-    let mut largest_first: Vec<usize> = (0..split.parts.len()).collect();
-    largest_first.sort_by_key(|&part| Reverse(split.parts[part].len()));
+    let mut largest_first: Vec<usize> = (0..split.components.len()).collect();
+    largest_first.sort_by_key(|&component| Reverse(split.components[component].len()));
     // Parts that may prove too deep are taken in turn, so that no race decides which limit strikes.
-    let sources = |part: usize| split.parts[part].iter().filter(|op| op.operands().is_empty());
-    let (wide, narrow): (Vec<_>, Vec<_>) =
-        largest_first.into_iter().partition(|&part| sources(part).count() > DEEPEST as usize);
-    wide.into_iter().try_for_each(solve_part)?;
+    let sources =
+        |component: usize| split.components[component].iter().filter(|op| op.operands().is_empty());
+    let (wide, narrow): (Vec<_>, Vec<_>) = largest_first
+        .into_iter()
+        .partition(|&component| sources(component).count() > DEEPEST as usize);
+    wide.into_iter().try_for_each(solve_one)?;
 
     let next = AtomicUsize::new(0);
     let threads = rayon::current_num_threads().min((TOTAL_NODES / budget.nodes).max(2));
     (0..threads).into_par_iter().with_max_len(1).for_each(|_| {
-        while let Some(&part) = narrow.get(next.fetch_add(1, Ordering::Relaxed)) {
-            if solve_part(part).is_err() {
+        while let Some(&component) = narrow.get(next.fetch_add(1, Ordering::Relaxed)) {
+            if solve_one(component).is_err() {
                 // This stops the other threads.
                 budget.spend(budget.steps + 1);
                 return;
             }
         }
     });
-    solved.into_iter().map(|part| part.into_inner().ok_or(Obstacle::Budget)).collect()
+    solved.into_iter().map(|component| component.into_inner().ok_or(Obstacle::Budget)).collect()
 }

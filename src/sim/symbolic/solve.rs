@@ -1,4 +1,4 @@
-//! The figures of one part: a diagram of each value, then one of each observability.
+//! The figures of one component: a diagram of each value, then one of each observability.
 //!
 //! A flip is seen where it changes its dominator and a flip of the dominator is seen. So the walk
 //! goes down the tree of dominators, keeps only the observabilities on its path, and follows a flip
@@ -8,34 +8,34 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::Obstacle;
-use super::part::{Code, Op, Paths, source_order};
-use crate::logic::bdd::{Edge, Store};
-use crate::sim::lower::Wire;
+use super::component::{Code, Op, Paths, source_order};
+use crate::logic::Edge;
+use crate::logic::bdd::{Edge as Diagram, Store};
 
 /// The flips cost several times as much as the values, so these get one such part of the steps.
 const VALUES_PART: u64 = 3;
 
 /// The probabilities of one operation.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Figures {
+pub struct Probabilities {
     /// That it is 0, and that it is 1.
     pub value: [f64; 2],
     /// That its flip is seen.
-    pub seen: f64,
+    pub observed: f64,
     /// That it is 1 and its flip is seen.
-    pub seen_one: f64,
+    pub observed_one: f64,
 }
 
 /// What a flip makes of an operation, in whichever form took less work.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Change {
     /// The states in which it differs.
-    Difference(Edge),
+    Difference(Diagram),
     /// Its new function.
-    Value(Edge),
+    Value(Diagram),
 }
 
-const UNCHANGED: Change = Change::Difference(Edge::FALSE);
+const UNCHANGED: Change = Change::Difference(Diagram::FALSE);
 
 struct Solver<'a> {
     ops: &'a [Op],
@@ -51,17 +51,17 @@ pub fn solve(
     most_nodes: usize,
     most_steps: u64,
     proceed: impl FnMut(u64) -> Option<()>,
-) -> Result<Vec<Figures>, Obstacle> {
-    let (mut coins, mut variables) = (Vec::new(), vec![None; ops.len()]);
+) -> Result<Vec<Probabilities>, Obstacle> {
+    let (mut probabilities, mut variables) = (Vec::new(), vec![None; ops.len()]);
     for at in source_order(ops) {
-        if let Code::Coin(bits) = ops[at].code
+        if let Code::Source(bits) = ops[at].code
             && ![0.0, 1.0].contains(&f64::from_bits(bits))
         {
-            variables[at] = Some(coins.len() as u32);
-            coins.push(f64::from_bits(bits));
+            variables[at] = Some(probabilities.len() as u32);
+            probabilities.push(f64::from_bits(bits));
         }
     }
-    let mut store = Store::new(coins, most_nodes, most_steps);
+    let mut store = Store::new(probabilities, most_nodes, most_steps);
     let paths = Paths::of(ops, |steps| store.spend(steps)).ok_or(Obstacle::Budget)?;
     let mut solver = Solver { ops, paths, store, changes: vec![UNCHANGED; ops.len()] };
 
@@ -75,23 +75,26 @@ impl Solver<'_> {
         variables: Vec<Option<u32>>,
         most_steps: u64,
         mut proceed: impl FnMut(u64) -> Option<()>,
-    ) -> Option<Vec<Figures>> {
+    ) -> Option<Vec<Probabilities>> {
         let ops = self.ops;
         let mut figures = Vec::with_capacity(ops.len());
         for (op, variable) in ops.iter().zip(variables) {
             let value = self.evaluate(op, variable)?;
             self.store.keep(value);
-            figures.push(Figures { value: self.store.chances(value), ..Figures::default() });
+            figures.push(Probabilities {
+                value: self.store.probabilities(value),
+                ..Probabilities::default()
+            });
             let steps = self.store.steps();
             proceed(steps).filter(|()| steps <= most_steps / VALUES_PART)?;
         }
 
-        self.store.keep(Edge::TRUE);
+        self.store.keep(Diagram::TRUE);
         let mut pending = vec![(ops.len(), 0)];
         while let Some((at, depth)) = pending.pop() {
             if at < ops.len() {
                 self.store.kept.truncate(ops.len() + depth);
-                if self.observe(at, &mut figures)? == Edge::FALSE {
+                if self.observe(at, &mut figures)? == Diagram::FALSE {
                     continue;
                 }
                 proceed(self.store.steps())?;
@@ -101,14 +104,16 @@ impl Solver<'_> {
         proceed(self.store.steps()).map(|()| figures)
     }
 
-    fn value(&self, wire: Wire) -> Edge {
-        self.store.kept[wire.index()].inverted_if(wire.inverted())
+    fn value(&self, edge: Edge) -> Diagram {
+        self.store.kept[edge.index()].inverted_if(edge.inverted())
     }
 
-    fn evaluate(&mut self, op: &Op, variable: Option<u32>) -> Option<Edge> {
+    fn evaluate(&mut self, op: &Op, variable: Option<u32>) -> Option<Diagram> {
         match (op.code, variable) {
             (_, Some(variable)) => Some(self.store.variable(variable)),
-            (Code::Coin(bits), _) => Some(Edge::FALSE.inverted_if(f64::from_bits(bits) == 1.0)),
+            (Code::Source(bits), _) => {
+                Some(Diagram::FALSE.inverted_if(f64::from_bits(bits) == 1.0))
+            }
             (Code::Copy([a]), _) => Some(self.value(a)),
             (Code::And([a, b]), _) => self.store.and(self.value(a), self.value(b)),
             (Code::Xor([a, b]), _) => self.store.xor(self.value(a), self.value(b)),
@@ -116,48 +121,53 @@ impl Solver<'_> {
     }
 
     /// Fills in the figures of `at`, and keeps its observability. Its dominator's was kept last.
-    fn observe(&mut self, at: usize, figures: &mut [Figures]) -> Option<Edge> {
+    fn observe(&mut self, at: usize, figures: &mut [Probabilities]) -> Option<Diagram> {
         let path = self.store.kept.len();
         let arrives = self.flip(at)?;
         self.store.kept.truncate(path);
         let observable = self.store.and(arrives, self.store.kept[path - 1])?;
         self.store.keep(observable);
-        let seen = self.store.chances(observable)[1];
+        let observed = self.store.probabilities(observable)[1];
         let only_reader = match *self.paths.readers.get(at) {
             [reader] if !self.ops[at].endpoint => Some(reader as usize),
             _ => None,
         };
-        let seen_one = match only_reader.map(|reader| (self.ops[reader].code, figures[reader])) {
+        let observed_one = match only_reader.map(|reader| (self.ops[reader].code, figures[reader]))
+        {
             // The flip of an AND's operand that is 1 is seen just where that of the AND at 1 is.
-            Some((Code::And(pins), and)) if pins.contains(&Wire::new(at, false)) => and.seen_one,
-            Some((Code::And(_), and)) => seen - and.seen_one,
+            Some((Code::And(pins), and)) if pins.contains(&Edge::new(at, false)) => {
+                and.observed_one
+            }
+            Some((Code::And(_), and)) => observed - and.observed_one,
             _ => {
                 let both = self.store.and(observable, self.store.kept[at])?;
-                self.store.chances(both)[1]
+                self.store.probabilities(both)[1]
             }
         };
-        (figures[at].seen, figures[at].seen_one) = (seen, seen_one.clamp(0.0, seen));
+        (figures[at].observed, figures[at].observed_one) =
+            (observed, observed_one.clamp(0.0, observed));
         Some(observable)
     }
 
     /// The states in which a flip of `site` changes its dominator, or else any endpoint.
-    fn flip(&mut self, site: usize) -> Option<Edge> {
+    fn flip(&mut self, site: usize) -> Option<Diagram> {
         let goal = self.paths.dominators[site] as usize;
         let (mut queue, mut changed) = (BinaryHeap::from([Reverse(site)]), Vec::new());
-        let (mut missed, place) = (Edge::TRUE, self.store.kept.len());
+        let (mut missed, place) = (Diagram::TRUE, self.store.kept.len());
         self.store.keep(missed);
         while let Some(Reverse(at)) = queue.pop() {
             self.store.spend(1)?;
             if queue.peek() == Some(&Reverse(at)) {
                 continue;
             }
-            let change = if at == site { Change::Difference(Edge::TRUE) } else { self.pass(at)? };
+            let change =
+                if at == site { Change::Difference(Diagram::TRUE) } else { self.pass(at)? };
             if at == goal || self.ops[at].endpoint {
                 // Where an endpoint differs the flip is settled, so its readers need not know.
                 let difference = self.difference(at, change)?;
                 missed = self.store.and(missed, !difference)?;
                 self.store.kept[place] = missed;
-                if missed == Edge::FALSE {
+                if missed == Diagram::FALSE {
                     break;
                 }
             } else if change != UNCHANGED && change != Change::Value(self.store.kept[at]) {
@@ -176,7 +186,7 @@ impl Solver<'_> {
     fn pass(&mut self, at: usize) -> Option<Change> {
         use Change::{Difference, Value};
         let (xor, [a, b]) = match self.ops[at].code {
-            Code::Coin(_) => return Some(UNCHANGED),
+            Code::Source(_) => return Some(UNCHANGED),
             Code::Copy([a]) => (false, [a, a]),
             Code::And(operands) => (false, operands),
             Code::Xor(operands) => (true, operands),
@@ -193,17 +203,17 @@ impl Solver<'_> {
         })
     }
 
-    fn new_value(&mut self, wire: Wire) -> Option<Edge> {
-        match self.changes[wire.index()] {
-            Change::Value(value) => Some(value.inverted_if(wire.inverted())),
+    fn new_value(&mut self, edge: Edge) -> Option<Diagram> {
+        match self.changes[edge.index()] {
+            Change::Value(value) => Some(value.inverted_if(edge.inverted())),
             Change::Difference(difference) => {
-                let value = self.store.xor(self.value(wire), difference)?;
+                let value = self.store.xor(self.value(edge), difference)?;
                 Some(self.store.keep(value))
             }
         }
     }
 
-    fn difference(&mut self, at: usize, change: Change) -> Option<Edge> {
+    fn difference(&mut self, at: usize, change: Change) -> Option<Diagram> {
         match change {
             Change::Difference(difference) => Some(difference),
             Change::Value(value) => self.store.xor(value, self.store.kept[at]),

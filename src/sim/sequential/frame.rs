@@ -16,12 +16,12 @@ use bitvec::vec::BitVec;
 use super::Clocks;
 use super::clocks::reached_from;
 use super::events::Events;
-use super::nets::{Half, Nets};
+use super::nets::Nets;
+use crate::logic::{Edge, Step};
 use crate::netlist::{Direction, Kind, Netlist, NodeId};
-use crate::sim::Held;
-use crate::sim::lower::{Step, Wire};
+use crate::sim::{Fault, Half, Held};
 
-/// What a machine must offer besides its outputs and its next state.
+/// What a frame must offer besides its outputs and its next state.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Detail {
     /// Nothing, so gates may be merged or dropped.
@@ -38,19 +38,19 @@ pub enum Detail {
 #[derive(Clone, Copy)]
 pub struct Target {
     pub step: usize,
-    pub value: Wire,
+    pub value: Edge,
 }
 
-pub struct Machine {
+pub struct TimeFrame {
     /// Step `1 + r` is the stored bit of register `r`. Other sources are inputs.
     pub steps: Vec<Step>,
     /// The values at observation points: primary outputs and the inputs of black boxes.
-    pub outputs: Vec<Wire>,
-    pub nexts: Vec<Wire>,
+    pub outputs: Vec<Edge>,
+    pub nexts: Vec<Edge>,
     /// For each node, unless the detail is [`Detail::Ends`]. A gate that nothing reads has none.
     pub targets: Vec<Option<Target>>,
     /// The value of each node just before the active edge, with [`Detail::Nets`].
-    pub nets: Vec<Wire>,
+    pub nets: Vec<Edge>,
     /// The stored bits on loops that are not known to settle.
     pub unsettled: Vec<NodeId>,
 }
@@ -112,16 +112,16 @@ fn outputs(netlist: &Netlist) -> impl Iterator<Item = NodeId> {
     ports.flat_map(|port| port.bits.iter().copied())
 }
 
-impl Machine {
+impl TimeFrame {
     /// Inputs in `held` become constants. A register in it does not.
     pub fn new(netlist: &Netlist, clocks: &Clocks, held: &Held, detail: Detail) -> Self {
         let activity = Activity::of(netlist, clocks, held, detail);
         let mut switched = if detail == Detail::Ends { Vec::new() } else { activity.timed.clone() };
         loop {
             let nets = Nets::new(netlist, clocks, held, detail, &switched);
-            let (machine, mut repeated) = Self::cycle(nets, &activity, detail);
+            let (frame, mut repeated) = Self::cycle(nets, &activity, detail);
             if repeated.is_empty() {
-                return machine;
+                return frame;
             }
             repeated.sort_unstable();
             repeated.dedup();
@@ -138,20 +138,25 @@ impl Machine {
         Self::of(events, Vec::new())
     }
 
-    fn of(events: Events, mut outputs: Vec<Wire>) -> Self {
+    /// The steps that `fault` inverts. A site that nothing reads has none.
+    pub fn steps_of(&self, fault: &Fault) -> impl Iterator<Item = usize> {
+        fault.sites().iter().filter_map(|site| Some(self.targets[site.index()]?.step))
+    }
+
+    fn of(events: Events, mut outputs: Vec<Edge>) -> Self {
         let Events { nets, bits, mut clock_values, unsettled, .. } = events;
-        clock_values.sort_unstable_by_key(|wire| wire.index());
-        clock_values.dedup_by_key(|wire| wire.index());
+        clock_values.sort_unstable_by_key(|edge| edge.index());
+        clock_values.dedup_by_key(|edge| edge.index());
         outputs.extend(clock_values);
-        let (steps, targets) = (nets.pool.steps, Vec::new());
+        let (steps, targets) = (nets.graph.steps, Vec::new());
         Self { steps, outputs, nexts: bits, targets, nets: Vec::new(), unsettled }
     }
 
-    /// The machine, and the gates that lack the switch that they need.
+    /// The frame, and the gates that lack the switch that they need.
     fn cycle(nets: Nets, activity: &Activity, detail: Detail) -> (Self, Vec<NodeId>) {
         let netlist = nets.netlist;
         let mut events = Events::new(nets, Half::First, &activity.clock_ends);
-        let read = |events: &mut Events, nodes: &mut dyn Iterator<Item = NodeId>| -> Vec<Wire> {
+        let read = |events: &mut Events, nodes: &mut dyn Iterator<Item = NodeId>| -> Vec<Edge> {
             nodes.map(|node| events.nets.read(&mut events.data, node)).collect()
         };
         events.settle();
@@ -176,10 +181,10 @@ impl Machine {
             }));
             for (at, register) in netlist.registers.iter().enumerate() {
                 targets[register.state.index()] = Some(match nets.switches.get(&register.state) {
-                    None => Target { step: 1 + at, value: Wire::new(1 + at, false) },
+                    None => Target { step: 1 + at, value: Edge::new(1 + at, false) },
                     Some(&switch) => {
                         let is_late = nets.strikes_in(Half::Second);
-                        let value = nets.pool.mux(is_late, second[at], first[at]);
+                        let value = nets.graph.mux(is_late, second[at], first[at]);
                         Target { step: switch.index(), value }
                     }
                 });

@@ -1,16 +1,17 @@
-//! A question about a netlist, compiled into the tiles that the kernel runs.
+//! A request about a netlist, compiled into the tiles that the kernel runs.
 
 use bitvec::vec::BitVec;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::Stimulus;
-use super::block::ROW;
-use super::lists::Lists;
-use super::lower::{Lowered, Wire, lower};
-use super::partition::{Part, TILE_STEPS, partition};
+use super::partition::{TILE_STEPS, TileSteps, partition};
 use super::plan::plan_sweeps;
 use super::tile::{Roles, Tile};
+use crate::logic::Edge;
+use crate::sim::block::ROW;
+use crate::sim::lists::Lists;
+use crate::sim::lower::{Lowered, lower};
+use crate::sim::{CountRequest, Counts, Stimulus, Tally};
 
 use crate::netlist::{Netlist, NodeId};
 
@@ -25,24 +26,6 @@ const CACHE_BYTES: usize = 16 << 20;
 /// The cones of all sweeps have no more operations than this, at about 10 bytes each.
 const MOST_SWEPT: u64 = 16 << 20;
 
-/// A node to flip.
-#[derive(Clone, Copy, Debug)]
-pub struct Site {
-    pub node: NodeId,
-    /// An index into the classes of the run's [`Sums`](super::Sums).
-    pub class: u32,
-}
-
-/// What to count.
-#[derive(Clone, Debug, Default)]
-pub struct CountRequest {
-    pub sites: Vec<Site>,
-    /// A flip is seen if it changes any of these.
-    pub endpoints: Vec<NodeId>,
-    /// Nodes besides the sites whose ones are counted.
-    pub watched: Vec<NodeId>,
-}
-
 /// A compiled [`CountRequest`].
 pub struct Program {
     pub(super) tiles: Vec<Tile>,
@@ -51,22 +34,22 @@ pub struct Program {
     /// For each counter, the sites on it, as twice their class plus 1 if they are inverted.
     pub(super) classes: Lists,
     /// The counter of each site and watched node.
-    pub(super) wires: Vec<Wire>,
+    pub(super) edges: Vec<Edge>,
     /// The planes that take what has been seen of a flip from one tile to the next.
     pub(super) carries: usize,
     /// The planes that take a value from one tile to later ones.
     pub(super) relays: usize,
-    /// The rows that are run at once. They follow from the question alone, as the work then does.
+    /// The rows that are run at once. They follow from the request alone, as the work then does.
     pub(super) rows: usize,
     block: u64,
 }
 
 impl Program {
-    pub fn compile(netlist: &Netlist, question: &CountRequest) -> Self {
-        let lowered = lower(netlist, question);
-        let roles = Roles::new(&lowered, question);
+    pub fn compile(netlist: &Netlist, request: &CountRequest) -> Self {
+        let lowered = lower(netlist, request);
+        let roles = Roles::new(&lowered, request);
         let parts = partition(&lowered.steps, &roles.endpoints, TILE_STEPS);
-        let mut program = Self::of_parts(lowered, question, &roles, parts);
+        let mut program = Self::of_parts(lowered, request, &roles, parts);
         let (rows, ops) = (program.rows, program.ops() as u64);
         let vectors = std::sync::LazyLock::new(|| Stimulus::default().random(netlist, 0));
         program.tiles.par_iter_mut().for_each(|tile| {
@@ -79,38 +62,39 @@ impl Program {
     /// A program without sweeps, with a tile for each of `parts`.
     pub(super) fn of_parts(
         lowered: Lowered,
-        question: &CountRequest,
+        request: &CountRequest,
         roles: &Roles,
-        parts: Vec<Part>,
+        parts: Vec<TileSteps>,
     ) -> Self {
         let mut relays = FxHashMap::default();
         for &step in parts.iter().flat_map(|part| &part.relayed) {
             let next = relays.len() as u32;
             relays.entry(step).or_insert(next);
         }
-        let tile = |part: Part| Tile::new(&lowered.steps, &part, roles, &relays);
+        let tile = |part: TileSteps| Tile::new(&lowered.steps, &part, roles, &relays);
         let (mut tiles, steps): (Vec<Tile>, Vec<_>) = parts.into_par_iter().map(tile).unzip();
 
-        let mut ledger = Ledger::new(lowered.steps.len(), steps.iter().flatten().flatten());
+        let mut allocator =
+            CounterAllocator::new(lowered.steps.len(), steps.iter().flatten().flatten());
         for (tile, steps) in tiles.iter_mut().zip(steps) {
             for (op, step) in tile.ops.iter_mut().zip(steps).rev() {
                 if let Some(step) = step.map(|step| step as usize).filter(|&s| roles.counted[s]) {
-                    (op.counted, op.carry) = ledger.enter(step, roles.sites[step]);
+                    (op.counted, op.carry) = allocator.enter(step, roles.sites[step]);
                 }
             }
         }
         let counter =
-            |wire: &Wire| Wire::new(ledger.places[wire.index()] as usize, wire.inverted());
-        let wires: Vec<Wire> = lowered.wires.iter().map(counter).collect();
-        let classes = question.sites.iter().map(|site| {
-            let wire = wires[site.node.index()];
-            (wire.index(), 2 * site.class + u32::from(wire.inverted()))
+            |edge: &Edge| Edge::new(allocator.places[edge.index()] as usize, edge.inverted());
+        let edges: Vec<Edge> = lowered.edges.iter().map(counter).collect();
+        let classes = request.sites.iter().map(|site| {
+            let edge = edges[site.node.index()];
+            (edge.index(), 2 * site.class + u32::from(edge.inverted()))
         });
-        let (counters, carries) = (ledger.counters as usize, ledger.carries as usize);
+        let (counters, carries) = (allocator.counters as usize, allocator.carries as usize);
         let classes = Lists::group(counters, classes);
         let relays = relays.len();
         let mut program =
-            Self { tiles, counters, classes, wires, carries, relays, rows: 1, block: 0 };
+            Self { tiles, counters, classes, edges, carries, relays, rows: 1, block: 0 };
         program.choose_width();
         program
     }
@@ -147,8 +131,16 @@ impl Program {
     }
 }
 
+impl Tally {
+    /// The counts at a site. At a node that is only watched, nothing but `ones` has a meaning.
+    pub fn counts(&self, program: &Program, node: NodeId) -> Counts {
+        let edge = program.edges[node.index()];
+        Counts::new(self.vectors, self.rows()[edge.index()], edge.inverted())
+    }
+}
+
 /// Hands out counters and carry planes, as the kernel will come to the steps.
-struct Ledger {
+struct CounterAllocator {
     /// For each step, the tiles that have it and are still to come.
     visits: Vec<u32>,
     /// For each step, its carry plane while it has one, and at last its counter.
@@ -159,7 +151,7 @@ struct Ledger {
     carries: u32,
 }
 
-impl Ledger {
+impl CounterAllocator {
     fn new<'a>(steps: usize, computed: impl Iterator<Item = &'a u32>) -> Self {
         let mut visits = vec![0; steps];
         computed.for_each(|&step| visits[step as usize] += 1);

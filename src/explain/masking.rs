@@ -7,7 +7,7 @@ use bitvec::vec::BitVec;
 use rustc_hash::FxHashMap;
 
 use super::result::{Basis, Endpoint, Mask, Place, Share, SideInput};
-use super::site::{self, End, Site};
+use super::site::{self, ObservationPoint, StrikeSite};
 use crate::Method;
 use crate::analysis::share_interval;
 use crate::logic::{Function, Words};
@@ -23,10 +23,10 @@ impl Basis {
     }
 
     /// Those of `ends` that were hit, most often first.
-    pub fn ranked(self, ends: &[(End, Place)], hits: &[u64]) -> Vec<Endpoint> {
+    pub fn ranked(self, ends: &[(ObservationPoint, Place)], hits: &[u64]) -> Vec<Endpoint> {
         let mut rows: Vec<_> = ends.iter().zip(hits).filter(|&(_, &hits)| hits > 0).collect();
         rows.sort_by_key(|&((end, place), &hits)| (Reverse(hits), place, &end.name));
-        let row = |((end, kind), &hits): (&(End, Place), &u64)| Endpoint {
+        let row = |((end, kind), &hits): (&(ObservationPoint, Place), &u64)| Endpoint {
             name: end.name.clone(),
             kind: *kind,
             share: self.share(hits),
@@ -41,37 +41,37 @@ pub fn ones(lanes: u64) -> u64 {
 
 /// The vectors in which a masked flip dies at one gate.
 #[derive(Default)]
-struct Deaths {
+struct MaskCounts {
     all: u64,
     cancelled: u64,
     sides: BTreeMap<(NodeId, bool), u64>,
 }
 
-pub struct Study<'a> {
+pub struct Masking<'a> {
     netlist: &'a Netlist,
-    site: Site,
-    ends: Vec<(End, Place)>,
+    site: StrikeSite,
+    ends: Vec<(ObservationPoint, Place)>,
     /// The nodes with a path to a data endpoint.
     live: BitVec,
     hits: Vec<u64>,
     masked: u64,
-    deaths: BTreeMap<NodeId, Deaths>,
+    masks: BTreeMap<NodeId, MaskCounts>,
 }
 
-impl<'a> Study<'a> {
-    pub fn new(netlist: &'a Netlist, site: Site) -> Self {
+impl<'a> Masking<'a> {
+    pub fn new(netlist: &'a Netlist, site: StrikeSite) -> Self {
         let (ends, live) = (site::endpoints(netlist), netlist.cone(netlist.data_endpoints()));
         let hits = vec![0; ends.len()];
-        Self { netlist, site, ends, live, hits, masked: 0, deaths: BTreeMap::new() }
+        Self { netlist, site, ends, live, hits, masked: 0, masks: BTreeMap::new() }
     }
 
     /// Adds the `valid` lanes of one word of states.
     pub fn add(&mut self, source: impl FnMut(NodeId) -> u64, valid: u64) {
         let netlist = self.netlist;
-        let good = netlist.evaluate(&mut Words, source);
-        let bad = netlist.evaluate_flipped(&mut Words, &good, self.site.node);
-        let exposed = self.site.exposed(good[self.site.node.index()]) & valid;
-        let wrong = |node: NodeId| good[node.index()] ^ bad[node.index()];
+        let golden = netlist.evaluate(&mut Words, source);
+        let faulty = netlist.evaluate_flipped(&mut Words, &golden, self.site.node);
+        let exposed = self.site.exposed(golden[self.site.node.index()]) & valid;
+        let wrong = |node: NodeId| golden[node.index()] ^ faulty[node.index()];
         let mut masked = exposed;
         for ((end, place), hits) in self.ends.iter().zip(&mut self.hits) {
             *hits += ones(wrong(end.node) & exposed);
@@ -83,7 +83,12 @@ impl<'a> Study<'a> {
             let dead = reached & masked & !wrong(node);
             if let Some(function) = netlist.function(node).filter(|_| dead != 0) {
                 let inputs: Vec<NodeId> = netlist.inputs_of(node).collect();
-                self.deaths.entry(node).or_default().add(function, &inputs, [&good, &bad], dead);
+                self.masks.entry(node).or_default().add(
+                    function,
+                    &inputs,
+                    [&golden, &faulty],
+                    dead,
+                );
             }
         }
     }
@@ -100,8 +105,8 @@ impl<'a> Study<'a> {
         let netlist = self.netlist;
         let holders: FxHashMap<NodeId, NodeId> =
             netlist.registers.iter().map(|r| (r.next, r.state)).collect();
-        let rows = self.deaths.iter().map(|(&node, deaths)| {
-            let mut sides: Vec<_> = deaths.sides.iter().filter(|&(_, &hits)| hits > 0).collect();
+        let rows = self.masks.iter().map(|(&node, masks)| {
+            let mut sides: Vec<_> = masks.sides.iter().filter(|&(_, &hits)| hits > 0).collect();
             sides.sort_by_key(|&(&(net, value), &hits)| {
                 (Reverse(hits), netlist.net_name(net), value)
             });
@@ -116,9 +121,9 @@ impl<'a> Study<'a> {
             Mask {
                 net: netlist.net_name(named).to_owned(),
                 cell: cell.map(|cell| netlist.names[cell].to_owned()),
-                share: basis.share(deaths.all),
+                share: basis.share(masks.all),
                 side_inputs: sides.collect(),
-                cancelled: basis.share(deaths.cancelled),
+                cancelled: basis.share(masks.cancelled),
             }
         });
         let mut rows: Vec<Mask> = rows.collect();
@@ -129,7 +134,7 @@ impl<'a> Study<'a> {
     }
 }
 
-impl Deaths {
+impl MaskCounts {
     /// A side input is blamed if its other value would let the flip through. Where none would, it
     /// is blamed if its value alone fixes the output, as each 0 does on an AND.
     fn add(&mut self, function: &Function, inputs: &[NodeId], values: [&[u64]; 2], dead: u64) {
@@ -137,7 +142,7 @@ impl Deaths {
         if inputs.len() > MOST_PINS {
             return;
         }
-        let [good, bad] =
+        let [golden, faulty] =
             values.map(|all| inputs.iter().map(|i| all[i.index()]).collect::<Vec<u64>>());
         let toggled = |pins: &[u64], pin: usize, lanes: u64| {
             let mut pins = pins.to_vec();
@@ -145,17 +150,17 @@ impl Deaths {
             function.evaluate_words(&pins)
         };
         let pins = 0..inputs.len();
-        let is_side = |pin: usize| dead & !(good[pin] ^ bad[pin]);
+        let is_side = |pin: usize| dead & !(golden[pin] ^ faulty[pin]);
         let opens = pins
             .clone()
-            .map(|pin| is_side(pin) & (toggled(&good, pin, !0) ^ toggled(&bad, pin, !0)));
+            .map(|pin| is_side(pin) & (toggled(&golden, pin, !0) ^ toggled(&faulty, pin, !0)));
         let opens: Vec<u64> = opens.collect();
         let unexplained = !opens.iter().fold(0, |any, lanes| any | lanes);
-        let (output, mut cancelled) = (function.evaluate_words(&good), 0);
+        let (output, mut cancelled) = (function.evaluate_words(&golden), 0);
         for pin in pins.clone() {
             // The flip on this pin alone would have passed.
-            cancelled |= dead & (toggled(&good, pin, good[pin] ^ bad[pin]) ^ output);
-            for (value, lanes) in [(false, !good[pin]), (true, good[pin])] {
+            cancelled |= dead & (toggled(&golden, pin, golden[pin] ^ faulty[pin]) ^ output);
+            for (value, lanes) in [(false, !golden[pin]), (true, golden[pin])] {
                 let alone: Vec<_> =
                     pins.clone().map(|other| (other == pin).then_some(value)).collect();
                 let fixes =

@@ -3,7 +3,8 @@
 use batsat::{Callbacks, ClauseKind, Lit, SolverInterface, SolverOpts, lbool};
 use rustc_hash::FxHashMap;
 
-use super::aig::{Aig, Edge};
+use super::{Aig, Edge};
+use crate::Monitor;
 
 /// A model assigns every variable that was ever loaded, so a solver past this size is replaced
 const STALE_VARIABLES: usize = 1_000;
@@ -22,6 +23,7 @@ pub enum Answer {
 struct Meter {
     conflicts: u64,
     limit: u64,
+    monitor: Monitor,
 }
 
 impl Callbacks for Meter {
@@ -30,7 +32,7 @@ impl Callbacks for Meter {
     }
 
     fn stop(&self) -> bool {
-        self.conflicts >= self.limit
+        self.conflicts >= self.limit || self.monitor.is_cancelled()
     }
 }
 
@@ -44,22 +46,30 @@ pub struct Solver {
 
 impl Solver {
     pub fn new() -> Self {
-        let sat = batsat::Solver::new(SolverOpts::default(), Meter::default());
+        Self::stopped_by(&Monitor::default())
+    }
+
+    /// A solver that has no answers, and no effort left, once `monitor` is cancelled.
+    pub fn stopped_by(monitor: &Monitor) -> Self {
+        let meter = Meter { monitor: monitor.clone(), ..Meter::default() };
+        let sat = batsat::Solver::new(SolverOpts::default(), meter);
         Self { sat, literals: FxHashMap::default(), inputs: Vec::new(), questions: 0 }
     }
 
     /// Whether all of `edges` can be 1 at once. It takes at most `limit` conflicts, and at least
     /// one, from `effort`.
     pub fn ask(&mut self, aig: &Aig, edges: &[Edge], limit: u64, effort: &mut u64) -> Answer {
-        if *effort == 0 {
+        if *effort == 0 || self.sat.cb().monitor.is_cancelled() {
+            *effort = 0;
             return Answer::Unknown;
         }
         if self.literals.len() > STALE_VARIABLES && self.questions >= STALE_QUESTIONS {
-            *self = Self::new();
+            *self = Self::stopped_by(&self.sat.cb().monitor);
         }
         self.questions += 1;
         let assumptions = self.load(aig, edges);
-        *self.sat.cb_mut() = Meter { conflicts: 0, limit: limit.min(*effort) };
+        let meter = self.sat.cb_mut();
+        (meter.conflicts, meter.limit) = (0, limit.min(*effort));
         let result = self.sat.solve_limited(&assumptions);
         *effort = effort.saturating_sub(self.sat.cb().conflicts.max(1));
         if result == lbool::TRUE {
@@ -101,11 +111,11 @@ impl Solver {
     }
 
     fn literal(&mut self, edge: Edge, pending: &mut Vec<(usize, Lit)>) -> Lit {
-        let literal = *self.literals.entry(edge.node()).or_insert_with(|| {
+        let literal = *self.literals.entry(edge.index()).or_insert_with(|| {
             let literal = Lit::new(self.sat.new_var_default(), true);
-            pending.push((edge.node(), literal));
+            pending.push((edge.index(), literal));
             literal
         });
-        if edge.is_inverted() { !literal } else { literal }
+        if edge.inverted() { !literal } else { literal }
     }
 }

@@ -6,11 +6,11 @@
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::layout::Fate;
-use super::lower::Wire;
-use super::queue::{EMPTY, Queue};
-use super::sweep::{Action, Flip, Inherited, ONES, STEMS, Step, Sweep};
+use super::sweep::{Action, Inherited, ONES, STEMS, Step, Sweep, SweptStem};
 use super::tile::{Code, Op, TRUE, Tile};
+use crate::logic::Edge;
+use crate::sim::layout::Fate;
+use crate::sim::queue::{EMPTY, Queue};
 
 /// `((step ^ before) & side) ^ after`, where `side` is a value plane.
 #[derive(Clone, Copy)]
@@ -18,7 +18,7 @@ struct Term {
     /// The step that gives the register, or [`NO_STEP`] for the register of ones.
     step: u32,
     before: bool,
-    side: Wire,
+    side: Edge,
     after: bool,
 }
 
@@ -30,7 +30,7 @@ impl Term {
     }
 
     /// A fault-free value.
-    fn of_plane(side: Wire) -> Self {
+    fn of_plane(side: Edge) -> Self {
         Self { step: NO_STEP, before: false, side, after: false }
     }
 
@@ -164,7 +164,7 @@ impl<'a> Compiler<'a> {
             };
             let inversions = draft.terms.map(|term| [term.before, term.after]);
             let sides = draft.terms.map(|Term { side, .. }| {
-                Wire::new(planes.insert_full(side.index() as u32).0, side.inverted())
+                Edge::new(planes.insert_full(side.index() as u32).0, side.inverted())
             });
             steps.push(Step::new(draft.action, registers, sides, inversions, output));
         }
@@ -173,7 +173,7 @@ impl<'a> Compiler<'a> {
         let flips = stems.iter().zip(flipped).map(|(&stem, &step)| {
             let Op { horizon, from_root, .. } = ops[stem as usize];
             let end = self.drafts.partition_point(|draft| draft.op <= horizon) as u32;
-            Flip { stem, step, end, plane: from_root }
+            SweptStem { stem, step, end, plane: from_root }
         });
         let starts: Vec<u32> = flipped.iter().copied().step_by(STEMS).collect();
         let inherited = (0..).zip(&self.drafts).filter_map(|(step, draft)| {

@@ -5,12 +5,12 @@
 
 use fearless_simd::Simd;
 
-use super::block::Block;
 use super::kernel::OVERHEAD;
 use super::planes::Planes;
-use super::simd::{SimdPath, Vectorized};
 use super::tile::Tile;
-use super::{Vectors, split_mix};
+use crate::sim::block::Block;
+use crate::sim::simd::{SimdPath, Vectorized};
+use crate::sim::{Vectors, split_mix};
 
 /// Every flip is followed for this many events.
 const SHORT: u64 = 64;

@@ -3,17 +3,17 @@
 use crate::sim::block::Block;
 
 #[derive(Clone)]
-pub struct Track<const N: usize> {
+pub struct ErrorBlock<const N: usize> {
     /// The lanes that have a wrong bit.
     pub live: Block<N>,
-    /// Where the ledger keeps the outcome of each lane.
+    /// Where the log keeps the outcome of each lane.
     pub entry: u32,
     /// Each register that is wrong in some lane, with its place in `planes`.
     registers: Vec<(u32, u32)>,
     planes: Vec<Block<N>>,
 }
 
-impl<const N: usize> Track<N> {
+impl<const N: usize> ErrorBlock<N> {
     pub fn new(entry: u32) -> Self {
         Self { live: Block::ZEROS, entry, registers: Vec::new(), planes: Vec::new() }
     }
@@ -39,7 +39,7 @@ impl<const N: usize> Track<N> {
         self.planes.clear();
     }
 
-    /// Adds a register that the track does not have.
+    /// Adds a register that the errors does not have.
     pub fn push(&mut self, register: u32, wrong: Block<N>) {
         self.live.include(&wrong, &wrong);
         self.registers.push((register, self.planes.len() as u32));
@@ -63,7 +63,7 @@ impl<const N: usize> Track<N> {
         }
     }
 
-    /// Those of `lanes` in which both tracks have the same wrong bits, if there are any.
+    /// Those of `lanes` in which both blocks have the same wrong bits, if there are any.
     pub fn alike(&self, other: &Self, lanes: &Block<N>) -> Option<Block<N>> {
         let mut alike = lanes.shared(&other.live)?;
         let (mut mine, mut theirs) = (&self.registers[..], &other.registers[..]);

@@ -4,7 +4,7 @@ use crate::sim::block::Block;
 
 /// The lanes that ended in each way. All others were masked.
 #[derive(Clone, Copy)]
-pub struct Ending<const N: usize> {
+pub struct Outcomes<const N: usize> {
     pub failed: Block<N>,
     pub latent: Block<N>,
 }
@@ -17,35 +17,35 @@ pub struct Link<const N: usize> {
 }
 
 #[derive(Default)]
-pub struct Ledger<const N: usize> {
-    pub endings: Vec<Ending<N>>,
+pub struct OutcomeLog<const N: usize> {
+    pub outcomes: Vec<Outcomes<N>>,
     /// Each comes before those that start where it ends.
     pub links: Vec<Link<N>>,
 }
 
-impl<const N: usize> Ending<N> {
+impl<const N: usize> Outcomes<N> {
     pub const MASKED: Self = Self { failed: Block::ZEROS, latent: Block::ZEROS };
 }
 
-impl<const N: usize> Ledger<N> {
+impl<const N: usize> OutcomeLog<N> {
     /// A new entry.
     pub fn enter(&mut self) -> u32 {
-        self.endings.push(Ending::MASKED);
-        self.endings.len() as u32 - 1
+        self.outcomes.push(Outcomes::MASKED);
+        self.outcomes.len() as u32 - 1
     }
 
     /// The blocks of memory that it takes.
     pub fn size(&self) -> usize {
-        2 * self.endings.len() + self.links.len()
+        2 * self.outcomes.len() + self.links.len()
     }
 
     /// Hands outcomes back along all links, and forgets those.
     pub fn settle(&mut self) {
         while let Some(Link { from, to, lanes }) = self.links.pop() {
-            let Ending { failed, latent } = self.endings[to as usize];
-            let ending = &mut self.endings[from as usize];
-            ending.failed.include(&failed, &lanes);
-            ending.latent.include(&latent, &lanes);
+            let Outcomes { failed, latent } = self.outcomes[to as usize];
+            let outcome = &mut self.outcomes[from as usize];
+            outcome.failed.include(&failed, &lanes);
+            outcome.latent.include(&latent, &lanes);
         }
     }
 }

@@ -1,15 +1,15 @@
-//! A question about many cycles, compiled for the kernel.
+//! A request about many cycles, compiled for the kernel.
 
 use bitvec::vec::BitVec;
 
 use super::circuit::Circuit;
-use super::follow::Follower;
-use super::machine::{Detail, Machine};
+use super::frame::{Detail, TimeFrame};
+use super::kernel::Kernel;
 use super::{Clocks, Schedule};
+use crate::logic::Edge;
 use crate::netlist::{Netlist, NodeId};
 use crate::sim::block::ROW;
 use crate::sim::layout::Fate;
-use crate::sim::lower::Wire;
 use crate::sim::run::{Job, Runner};
 use crate::sim::{Held, SimdPath, Site};
 
@@ -19,15 +19,15 @@ pub const OUTCOMES: usize = 3;
 
 /// Blocks have four rows, or one if a plane for each operation would exceed this many bytes.
 const PLANE_BYTES: usize = 32 << 20;
-/// Roots are followed in groups whose tracks and ledger fit in this many bytes.
-const TRACK_BYTES: usize = 192 << 20;
+/// Roots are followed in groups whose blocks and log fit in this many bytes.
+const ERROR_BYTES: usize = 192 << 20;
 
 /// A site in the struck circuit.
 pub(super) struct Member {
     pub class: u32,
     /// The operation to flip, or 0 if nothing reads the site.
     pub op: u32,
-    pub value: Wire,
+    pub value: Edge,
 }
 
 /// Flips at a set of sites, each followed to its outcome.
@@ -47,26 +47,26 @@ pub struct FaultSimulation {
     /// For each operation, the place of its region in `roots`.
     pub(super) regions: Vec<Option<u32>>,
     pub(super) rows: usize,
-    pub(super) track_bytes: usize,
+    pub(super) error_bytes: usize,
 }
 
 impl FaultSimulation {
     /// The classes of the `sites` are below `classes`.
     pub fn compile(netlist: &Netlist, sites: &[Site], classes: usize, schedule: Schedule) -> Self {
         let clocks = Clocks::of(netlist);
-        let machine = |held: &Held, detail| Machine::new(netlist, &clocks, held, detail);
-        let running = machine(&schedule.held, Detail::Ends);
+        let frame = |held: &Held, detail| TimeFrame::new(netlist, &clocks, held, detail);
+        let running = frame(&schedule.held, Detail::Ends);
         let mut shown = BitVec::repeat(false, netlist.registers.len());
         let stored = running.outputs.iter().filter_map(|output| output.index().checked_sub(1));
         stored.filter(|&bit| bit < running.nexts.len()).for_each(|bit| shown.set(bit, true));
         let first =
             schedule.first_cycle(netlist, &clocks).map(|first| Circuit::new(&first, &shown));
-        let sited = machine(&schedule.held, Detail::Sites);
+        let sited = frame(&schedule.held, Detail::Sites);
         let struck = Circuit::new(&sited, &shown);
         let members = sites.iter().map(|site| {
             let target = sited.targets[site.node.index()];
-            let (step, value) = target.map_or((0, Wire::default()), |t| (t.step, t.value));
-            let value = Wire::new(struck.positions[value.index()] as usize, value.inverted());
+            let (step, value) = target.map_or((0, Edge::default()), |t| (t.step, t.value));
+            let value = Edge::new(struck.positions[value.index()] as usize, value.inverted());
             Member { class: site.class, op: struck.positions[step], value }
         });
         let members: Vec<Member> = members.collect();
@@ -77,7 +77,7 @@ impl FaultSimulation {
             states: netlist.registers.iter().map(|register| register.state).collect(),
             classes: classes as u32,
             rows: if is_huge { 1 } else { 4 },
-            track_bytes: TRACK_BYTES,
+            error_bytes: ERROR_BYTES,
             schedule,
             first,
             struck,
@@ -101,7 +101,7 @@ fn regions(circuit: &Circuit, members: &[Member]) -> (Vec<u32>, Vec<Option<u32>>
     for (at, op) in circuit.ops.iter().enumerate().skip(1).rev() {
         regions[at] = match op.fate {
             _ if at < circuit.leaves && !is_site[at] => None,
-            Fate::Unseen => None,
+            Fate::Unobserved => None,
             Fate::Inner => regions[circuit.readers.get(at)[0] as usize],
             Fate::Endpoint | Fate::Stem => {
                 roots.push(at as u32);
@@ -127,13 +127,13 @@ impl Job for FaultSimulation {
     }
 
     fn thread_bytes(&self) -> usize {
-        3 * self.most_ops() * self.block() as usize / 8 + self.track_bytes
+        3 * self.most_ops() * self.block() as usize / 8 + self.error_bytes
     }
 
     fn runner(&self, path: SimdPath, most_rows: usize) -> Box<dyn Runner + '_> {
         match self.rows.min(most_rows) {
-            4 => Box::new(Follower::<4>::new(self, path)),
-            _ => Box::new(Follower::<1>::new(self, path)),
+            4 => Box::new(Kernel::<4>::new(self, path)),
+            _ => Box::new(Kernel::<1>::new(self, path)),
         }
     }
 }

@@ -7,9 +7,9 @@
 use bitvec::slice::BitSlice;
 use petgraph::unionfind::UnionFind;
 
-use super::lists::Lists;
-use super::lower::Step;
 use super::sketch::Sketch;
+use crate::logic::Step;
+use crate::sim::lists::Lists;
 
 /// The size to aim at first.
 pub const TILE_STEPS: usize = 2048;
@@ -20,26 +20,27 @@ const SLIGHT_FANIN: u32 = 32;
 
 /// The steps of one tile, in rising order.
 #[derive(Default)]
-pub struct Part {
+pub struct TileSteps {
     pub steps: Vec<u32>,
     /// Those of them whose values come from an earlier tile.
     pub relayed: Vec<u32>,
 }
 
 /// Tiles grow beyond `size` until they repeat little.
-pub fn partition(steps: &[Step], endpoints: &BitSlice, size: usize) -> Vec<Part> {
-    let whole = || vec![Part { steps: (0..steps.len() as u32).collect(), relayed: Vec::new() }];
+pub fn partition(steps: &[Step], endpoints: &BitSlice, size: usize) -> Vec<TileSteps> {
+    let whole =
+        || vec![TileSteps { steps: (0..steps.len() as u32).collect(), relayed: Vec::new() }];
     if steps.len() < 2 * size {
         return whole();
     }
-    let graph = Graph::new(steps, endpoints);
+    let partitioner = Partitioner::new(steps, endpoints);
     let sizes = std::iter::successors(Some(size), |size| Some(size * 4));
     let most = steps.len() + steps.len() / REPEATS;
     let mut sizes = sizes.take_while(|size| steps.len() >= 2 * size);
-    sizes.find_map(|size| graph.tiles(size, most)).unwrap_or_else(whole)
+    sizes.find_map(|size| partitioner.tiles(size, most)).unwrap_or_else(whole)
 }
 
-pub struct Graph<'a> {
+pub struct Partitioner<'a> {
     steps: &'a [Step],
     endpoints: &'a BitSlice,
     /// For each step, about how many its flip can change; 0 if it has little fanin.
@@ -48,9 +49,9 @@ pub struct Graph<'a> {
     tips: Vec<u32>,
 }
 
-impl<'a> Graph<'a> {
+impl<'a> Partitioner<'a> {
     pub fn new(steps: &'a [Step], endpoints: &'a BitSlice) -> Self {
-        let operands = |step: usize| steps[step].operands().iter().map(|wire| wire.index());
+        let operands = |step: usize| steps[step].operands().iter().map(|edge| edge.index());
         let (mut fanin, mut is_read) = (vec![0; steps.len()], vec![false; steps.len()]);
         for step in 0..steps.len() {
             let below: u32 = operands(step).map(|operand| fanin[operand]).sum();
@@ -69,10 +70,10 @@ impl<'a> Graph<'a> {
     }
 
     /// Tiles of at least `size` steps, unless they compute more than `most` in all.
-    pub fn tiles(&self, size: usize, most: usize) -> Option<Vec<Part>> {
+    pub fn tiles(&self, size: usize, most: usize) -> Option<Vec<TileSteps>> {
         const NONE: u32 = u32::MAX;
         let clusters = self.clusters(size);
-        let (mut tiles, mut tile, mut total) = (Vec::new(), Part::default(), 0);
+        let (mut tiles, mut tile, mut total) = (Vec::new(), TileSteps::default(), 0);
         let mut last_tile = vec![NONE; self.steps.len()];
         let mut stack = Vec::new();
         for cluster in 0..self.steps.len() {
@@ -88,7 +89,7 @@ impl<'a> Graph<'a> {
                     tile.relayed.push(step);
                 } else {
                     total += 1;
-                    stack.extend(self.steps[at].operands().iter().map(|wire| wire.index() as u32));
+                    stack.extend(self.steps[at].operands().iter().map(|edge| edge.index() as u32));
                 }
             }
             if total > most {
@@ -111,7 +112,7 @@ impl<'a> Graph<'a> {
     fn clusters(&self, size: usize) -> Lists {
         let mut sets = UnionFind::<u32>::new(self.steps.len());
         for (at, step) in (0..).zip(self.steps) {
-            for operand in step.operands().iter().map(|wire| wire.index()) {
+            for operand in step.operands().iter().map(|edge| edge.index()) {
                 if !self.endpoints[operand] && (1..=size).contains(&(self.reach[operand] as usize))
                 {
                     sets.union(at, operand as u32);

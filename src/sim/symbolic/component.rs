@@ -1,18 +1,18 @@
-//! A part of a design that can be solved alone, and what follows from its structure.
+//! A component of a design that can be solved alone, and what follows from its structure.
 
+use crate::logic::Edge;
 use crate::sim::lists::Lists;
-use crate::sim::lower::Wire;
 
 /// The parent, among dominators, of an operation with no path to an endpoint.
-const UNSEEN: u32 = u32::MAX;
+const UNOBSERVED: u32 = u32::MAX;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Code {
     /// A source, with the bits of its probability of being 1. With 0 or 1 it is a constant.
-    Coin(u64),
-    Copy([Wire; 1]),
-    And([Wire; 2]),
-    Xor([Wire; 2]),
+    Source(u64),
+    Copy([Edge; 1]),
+    And([Edge; 2]),
+    Xor([Edge; 2]),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -23,16 +23,16 @@ pub struct Op {
 }
 
 impl Op {
-    pub fn operands(&self) -> &[Wire] {
+    pub fn operands(&self) -> &[Edge] {
         match &self.code {
-            Code::Coin(_) => &[],
+            Code::Source(_) => &[],
             Code::Copy(operand) => operand,
             Code::And(operands) | Code::Xor(operands) => operands,
         }
     }
 }
 
-/// The paths from the operations of a part, which are in topological order, to its endpoints.
+/// The paths from the operations of a component, which are in topological order, to its endpoints.
 pub struct Paths {
     /// The operations that read each one on the way to an endpoint.
     pub readers: Lists,
@@ -48,27 +48,27 @@ impl Paths {
     pub fn of(ops: &[Op], mut spend: impl FnMut(u64) -> Option<()>) -> Option<Self> {
         let exit = ops.len() as u32;
         let mut dominators: Vec<u32> =
-            ops.iter().map(|op| if op.endpoint { exit } else { UNSEEN }).collect();
+            ops.iter().map(|op| if op.endpoint { exit } else { UNOBSERVED }).collect();
         let mut pins = Vec::new();
         for (at, op) in ops.iter().enumerate().rev() {
-            if dominators[at] == UNSEEN {
+            if dominators[at] == UNOBSERVED {
                 continue;
             }
-            for operand in op.operands().iter().map(|wire| wire.index()) {
+            for operand in op.operands().iter().map(|edge| edge.index()) {
                 pins.push((operand, at as u32));
                 let (mut near, mut far, mut climbed) = (at as u32, dominators[operand], 0);
                 while near != far && far < exit {
                     near = dominators[near as usize];
                     (near, far, climbed) = (near.min(far), near.max(far), climbed + 1);
                 }
-                dominators[operand] = if far == UNSEEN { near } else { far };
+                dominators[operand] = if far == UNOBSERVED { near } else { far };
                 spend(climbed / 8)?;
             }
         }
         let mut wanted: Vec<bool> = ops.iter().map(|op| op.site).chain([true]).collect();
         let mut children = Vec::new();
         for (at, &dominator) in (0..).zip(&dominators) {
-            if wanted[at as usize] && dominator != UNSEEN {
+            if wanted[at as usize] && dominator != UNOBSERVED {
                 wanted[dominator as usize] = true;
                 children.push((dominator as usize, at));
             }
@@ -113,7 +113,7 @@ pub fn source_order(ops: &[Op]) -> Vec<usize> {
                 None => {
                     pending.push((at, true));
                     let first = pending.len();
-                    pending.extend(ops[at].operands().iter().map(|wire| (wire.index(), false)));
+                    pending.extend(ops[at].operands().iter().map(|edge| (edge.index(), false)));
                     pending[first..].sort_by_key(|&(operand, _)| depths[operand]);
                 }
             }

@@ -4,13 +4,14 @@ use std::ops::Range;
 
 use fearless_simd::Simd;
 
-use super::block::{Block, ROW, fill, mask};
+use super::Program;
 use super::planes::Planes;
-use super::run::{Job, Runner};
-use super::simd::{SimdPath, Vectorized};
 use super::sweep::Scratch;
-use super::tally::Tally;
-use super::{Program, Vectors};
+use crate::sim::Vectors;
+use crate::sim::block::{Block, ROW, fill, mask};
+use crate::sim::run::{Job, Runner};
+use crate::sim::simd::{SimdPath, Vectorized};
+use crate::sim::tally::Tally;
 
 /// The working memory of one thread, for blocks of `N` rows.
 struct Kernel<'a, const N: usize> {
@@ -60,8 +61,8 @@ impl<const N: usize> Vectorized for Pass<'_, '_, N> {
                 #[inline(always)]
                 |relay, value| *value = relays[relay as usize],
             );
-            for &(wire, relay) in &tile.exports {
-                let (value, invert) = (&planes.values[wire.index()], mask(simd, wire.inverted()));
+            for &(edge, relay) in &tile.exports {
+                let (value, invert) = (&planes.values[edge.index()], mask(simd, edge.inverted()));
                 fill!(simd, relays[relay as usize], |r| value.row(simd, r) ^ invert);
             }
             for sweep in &tile.sweeps {

@@ -3,14 +3,14 @@
 use fearless_simd::Simd;
 
 use super::circuit::Circuit;
-use super::ledger::Ledger;
-use super::track::Track;
+use super::errors::ErrorBlock;
+use super::outcomes::OutcomeLog;
 use crate::sim::block::{Block, any, fill, mask};
 use crate::sim::layout::Fate;
 use crate::sim::queue::{EMPTY, Queue};
 use crate::sim::simd::{SimdPath, Vectorized};
 
-/// The cycle that a wave runs in.
+/// The cycle that a propagator runs in.
 #[derive(Clone, Copy)]
 pub struct Cycle<'a, const N: usize> {
     pub circuit: &'a Circuit,
@@ -18,7 +18,7 @@ pub struct Cycle<'a, const N: usize> {
     pub is_last: bool,
 }
 
-pub struct Wave<const N: usize> {
+pub struct Propagator<const N: usize> {
     path: SimdPath,
     queue: Queue,
     /// The first queued operation.
@@ -37,7 +37,7 @@ pub struct Wave<const N: usize> {
     pub events: u64,
 }
 
-impl<const N: usize> Wave<N> {
+impl<const N: usize> Propagator<N> {
     pub fn new(ops: usize, path: SimdPath) -> Self {
         Self {
             path,
@@ -54,7 +54,7 @@ impl<const N: usize> Wave<N> {
     }
 
     /// Flips `root` in `lanes`. If all that is left of the flip is a difference at one later root,
-    /// the wave stops and gives that root and the difference: the outcome there is known.
+    /// the propagator stops and gives that root and the difference: the outcome there is known.
     pub fn flip(
         &mut self,
         cycle: Cycle<N>,
@@ -65,34 +65,34 @@ impl<const N: usize> Wave<N> {
         self.differences[self.used] = *lanes;
         self.arrive(cycle, root);
         let mut stop = None;
-        self.path.dispatch(Spreading(self, cycle, Some(&mut stop)));
+        self.path.dispatch(Propagation(self, cycle, Some(&mut stop)));
         stop.map(|at| (at, self.differences[self.used]))
     }
 
-    /// Takes the wrong bits of `track` through the cycle.
-    pub fn carry(&mut self, cycle: Cycle<N>, track: &Track<N>) {
-        self.start(&track.live);
-        for (register, wrong) in track.bits() {
+    /// Takes the wrong bits of `errors` through the cycle.
+    pub fn carry(&mut self, cycle: Cycle<N>, errors: &ErrorBlock<N>) {
+        self.start(&errors.live);
+        for (register, wrong) in errors.bits() {
             self.differences[self.used] = *wrong;
             self.arrive(cycle, 1 + register as usize);
         }
         self.events += self.used as u64;
-        self.path.dispatch(Spreading(self, cycle, None));
+        self.path.dispatch(Propagation(self, cycle, None));
     }
 
-    /// Enters the lanes of `track` that have ended, and leaves it the wrong bits of the others.
-    pub fn finish(&self, cycle: Cycle<N>, track: &mut Track<N>, ledger: &mut Ledger<N>) {
-        let ending = &mut ledger.endings[track.entry as usize];
-        if track.live.exclude(&self.open) {
-            ending.failed.include(&track.live, &track.live);
+    /// Enters the lanes of `errors` that have ended, and leaves it the wrong bits of the others.
+    pub fn finish(&self, cycle: Cycle<N>, errors: &mut ErrorBlock<N>, log: &mut OutcomeLog<N>) {
+        let outcome = &mut log.outcomes[errors.entry as usize];
+        if errors.live.exclude(&self.open) {
+            outcome.failed.include(&errors.live, &errors.live);
         }
-        track.clear();
+        errors.clear();
         for &(register, place) in &self.loaded {
             let difference = &self.differences[place as usize];
             if cycle.is_last {
-                ending.latent.include(difference, &self.open);
+                outcome.latent.include(difference, &self.open);
             } else if let Some(wrong) = difference.shared(&self.open) {
-                track.push(register, wrong);
+                errors.push(register, wrong);
             }
         }
     }
@@ -166,14 +166,18 @@ impl<const N: usize> Wave<N> {
     }
 }
 
-/// A wave in a cycle, and where to note the root at which it stopped, if it may.
-struct Spreading<'a, const N: usize>(&'a mut Wave<N>, Cycle<'a, N>, Option<&'a mut Option<usize>>);
+/// A propagator in a cycle, and where to note the root at which it stopped, if it may.
+struct Propagation<'a, const N: usize>(
+    &'a mut Propagator<N>,
+    Cycle<'a, N>,
+    Option<&'a mut Option<usize>>,
+);
 
-impl<const N: usize> Vectorized for Spreading<'_, N> {
+impl<const N: usize> Vectorized for Propagation<'_, N> {
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
-        let Self(wave, cycle, note) = self;
-        let stop = wave.spread(simd, cycle, note.is_some());
+        let Self(propagator, cycle, note) = self;
+        let stop = propagator.spread(simd, cycle, note.is_some());
         if let Some(note) = note {
             *note = stop;
         }

@@ -1,20 +1,20 @@
-//! The probability of a function whose variables are independent coins.
+//! The probability of a function whose variables are independent biases.
 
 use super::{Bdd, Edge};
 
 const UNKNOWN: [f64; 2] = [-1.0; 2];
 
-pub(super) struct Chances {
+pub(super) struct Probabilities {
     /// The probability that each variable is 1.
-    coins: Vec<f64>,
+    biases: Vec<f64>,
     /// Those of each node being 0 and 1. To take one from the other would round a tiny one to 0.
     known: Vec<[f64; 2]>,
     pending: Vec<usize>,
 }
 
-impl Chances {
-    pub fn new(coins: Vec<f64>) -> Self {
-        Self { coins, known: vec![[1.0, 0.0]], pending: Vec::new() }
+impl Probabilities {
+    pub fn new(biases: Vec<f64>) -> Self {
+        Self { biases, known: vec![[1.0, 0.0]], pending: Vec::new() }
     }
 
     /// Must follow a collection, after which nodes are used anew.
@@ -35,7 +35,7 @@ impl Chances {
                     self.pending.push(node.branches[usize::from(low[0] >= 0.0)].index());
                     continue;
                 }
-                let one = self.coins[node.variable as usize];
+                let one = self.biases[node.variable as usize];
                 let mix = |value: usize| (1.0 - one) * low[value] + one * high[value];
                 self.known[index] = [mix(0), mix(1)];
                 visits += 1;

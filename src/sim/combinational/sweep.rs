@@ -7,8 +7,8 @@
 
 use fearless_simd::{Simd, SimdBase, u64x8};
 
-use super::block::{Block, ROW, any, fill, mask};
-use super::lower::Wire;
+use crate::logic::Edge;
+use crate::sim::block::{Block, ROW, any, fill, mask};
 
 /// The stems that are flipped together.
 pub const STEMS: usize = 8;
@@ -64,7 +64,7 @@ impl Step {
     pub fn new(
         action: Action,
         inputs: [u16; 2],
-        sides: [Wire; 2],
+        sides: [Edge; 2],
         inversions: [[bool; 2]; 2],
         output: u16,
     ) -> Self {
@@ -129,7 +129,7 @@ impl Step {
 }
 
 /// A stem in a sweep.
-pub struct Flip {
+pub struct SweptStem {
     pub stem: u32,
     /// The step that gives its value.
     pub step: u32,
@@ -144,14 +144,14 @@ pub struct Inherited {
     pub step: u32,
     pub last_use: u32,
     /// Its value plane.
-    pub value: Wire,
+    pub value: Edge,
 }
 
 /// The code of one cone. Its stems are flipped in groups, each starting at its own first stem.
 pub struct Sweep {
     pub steps: Vec<Step>,
     /// By rising step, as are `inherited`.
-    pub flips: Vec<Flip>,
+    pub flips: Vec<SweptStem>,
     pub inherited: Vec<Inherited>,
     /// The value planes that the steps read, in the order of their first use.
     pub sides: Vec<u32>,
@@ -220,7 +220,7 @@ impl Sweep {
     fn flip<S: Simd>(
         &self,
         simd: S,
-        flips: &[Flip],
+        flips: &[SweptStem],
         sides: &[Row],
         file: &mut [Register],
         unseen: &mut Register,

@@ -4,7 +4,7 @@
 //! operations (Cohen, "Size-estimation framework", 1997), so one backward pass gives them all. The
 //! larger a cone, the smaller the numbers; and the more two cones overlap, the more they share.
 
-use super::split_mix;
+use crate::sim::split_mix;
 
 const DRAWS: usize = 16;
 

@@ -5,11 +5,11 @@
 
 use fearless_simd::{Simd, SimdBase, SimdInt, u64x8};
 
-use super::Vectors;
-use super::block::{Block, ROW_WORDS, fill, mask};
-use super::layout::Fate;
 use super::propagate::Propagator;
 use super::tile::{ALWAYS, Code, Feed, NEVER, Op, Tile};
+use crate::sim::Vectors;
+use crate::sim::block::{Block, ROW_WORDS, fill, mask};
+use crate::sim::layout::Fate;
 
 /// The planes of whichever tile is being run.
 pub struct Planes<const N: usize> {

@@ -10,9 +10,9 @@ use crate::{Method, Result, Settings};
 /// Nodes times words: about two seconds.
 const BUDGET: u64 = 1 << 23;
 /// A cycle of the simulator costs this many times less than the study of one.
-const CYCLES_PER_STUDY: u64 = 16;
+const CYCLES_PER_MASKING: u64 = 16;
 
-pub struct Trials {
+pub struct Sample {
     pub schedule: Schedule,
     vectors: Vectors,
     pub basis: Basis,
@@ -21,7 +21,7 @@ pub struct Trials {
     warm_up: WarmUp,
 }
 
-impl Trials {
+impl Sample {
     pub fn new(
         netlist: &Netlist,
         settings: &Settings,
@@ -29,7 +29,7 @@ impl Trials {
         schedule: Schedule,
     ) -> Result<Self> {
         let cycles = u64::from(schedule.strike()) + 2 * u64::from(schedule.followed);
-        let cost = netlist.node_count() as u64 * (1 + cycles / CYCLES_PER_STUDY);
+        let cost = netlist.node_count() as u64 * (1 + cycles / CYCLES_PER_MASKING);
         let most = 64 * (BUDGET / cost).clamp(16, 1024);
         let (timeline, seed) = (sources.timeline.as_ref(), settings.seed);
         let random =
@@ -38,10 +38,10 @@ impl Trials {
         let times = timeline.map_or(1, |timeline| timeline.strike_times());
         let (mut vectors, kind, mut count) = match (sources.replay(settings)?, counting) {
             (Some((count, kind)), _) => (random(), kind, count),
-            (None, (vectors, coins))
-                if coins <= (most / times).max(1).ilog2() && settings.method != Method::Sampled =>
+            (None, (vectors, bits))
+                if bits <= (most / times).max(1).ilog2() && settings.method != Method::Sampled =>
             {
-                (vectors, Method::Exhaustive, 1 << coins)
+                (vectors, Method::Exhaustive, 1 << bits)
             }
             _ => (random(), Method::Sampled, settings.vectors.unwrap_or(most).min(most)),
         };

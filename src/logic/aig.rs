@@ -1,64 +1,21 @@
-//! An and-inverter graph in which equal nodes are made once.
+//! The and-inverter graph (AIG) on which proofs work: a [`Graph`] whose XORs are made of ANDs.
 
-use std::ops::Not;
+use petgraph::graph::NodeIndex;
+use rustc_hash::FxHashSet;
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
-use crate::logic::Algebra;
-
-/// A node or its complement.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Edge(u32);
-
-impl Edge {
-    pub const ZERO: Self = Self(0);
-    pub const ONE: Self = Self(1);
-
-    pub fn to(node: usize) -> Self {
-        Self(u32::try_from(2 * node).expect("the readers' limits keep nodes countable"))
-    }
-
-    pub fn node(self) -> usize {
-        self.0 as usize / 2
-    }
-
-    pub fn is_inverted(self) -> bool {
-        self.0 & 1 == 1
-    }
-
-    pub fn inverted_if(self, invert: bool) -> Self {
-        Self(self.0 ^ u32::from(invert))
-    }
-
-    /// All ones if the edge inverts, to be XORed with the values of its node.
-    pub fn mask(self) -> u64 {
-        u64::from(self.0 & 1).wrapping_neg()
-    }
-
-    /// The edge that stands for this one, where `images` holds the edge for each node.
-    pub fn through(self, images: &[Self]) -> Self {
-        images[self.node()].inverted_if(self.is_inverted())
-    }
-}
-
-impl Not for Edge {
-    type Output = Self;
-
-    fn not(self) -> Self {
-        self.inverted_if(true)
-    }
-}
+use super::{Algebra, Edge, Graph, Step};
 
 /// Node 0 is the constant 0. The inputs follow, and then the ANDs, each after its operands.
 pub struct Aig {
     inputs: usize,
-    ands: Vec<[Edge; 2]>,
-    known: FxHashMap<[Edge; 2], Edge>,
+    graph: Graph,
 }
 
 impl Aig {
     pub fn new(inputs: usize) -> Self {
-        Self { inputs, ands: Vec::new(), known: FxHashMap::default() }
+        let mut graph = Graph::new();
+        graph.steps.resize(1 + inputs, Step::Source(NodeIndex::end()));
+        Self { inputs, graph }
     }
 
     pub fn input(index: usize) -> Edge {
@@ -70,37 +27,26 @@ impl Aig {
     }
 
     pub fn nodes(&self) -> usize {
-        1 + self.inputs + self.ands.len()
+        self.graph.steps.len()
     }
 
     /// The operands of `node`, if it is an AND.
     pub fn operands(&self, node: usize) -> Option<[Edge; 2]> {
-        node.checked_sub(1 + self.inputs).map(|index| self.ands[index])
+        if let Step::And(operands) = self.graph.steps[node] { Some(operands) } else { None }
     }
 
     /// Each AND with its operands.
     pub fn ands(&self) -> impl DoubleEndedIterator<Item = (usize, [Edge; 2])> {
-        (1 + self.inputs..self.nodes()).zip(self.ands.iter().copied())
+        (1 + self.inputs..self.nodes()).filter_map(|node| Some((node, self.operands(node)?)))
     }
 
     pub fn both(&mut self, a: Edge, b: Edge) -> Edge {
-        let (a, b) = (a.min(b), a.max(b));
-        if a == Edge::ZERO || a == !b {
-            return Edge::ZERO;
-        }
-        if a == Edge::ONE || a == b {
-            return b;
-        }
-        let new = Edge::to(self.nodes());
-        *self.known.entry([a, b]).or_insert_with(|| {
-            self.ands.push([a, b]);
-            new
-        })
+        self.graph.both(a, b)
     }
 
-    fn either_alone(&mut self, a: Edge, b: Edge) -> Edge {
-        let inverted = a.is_inverted() ^ b.is_inverted();
-        let [a, b] = [a, b].map(|edge| Edge::to(edge.node()));
+    fn differ(&mut self, a: Edge, b: Edge) -> Edge {
+        let inverted = a.inverted() ^ b.inverted();
+        let [a, b] = [a, b].map(|edge| Edge::to(edge.index()));
         let (both, neither) = (self.both(a, b), self.both(!a, !b));
         self.both(!both, !neither).inverted_if(inverted)
     }
@@ -122,7 +68,7 @@ impl Aig {
     /// The inputs and ANDs that `roots` depend on, in order, unless `admit` refuses one of them.
     pub fn cone(&self, roots: &[Edge], mut admit: impl FnMut(usize) -> bool) -> Option<Vec<usize>> {
         let (mut seen, mut pending) = (FxHashSet::default(), roots.to_vec());
-        while let Some(node) = pending.pop().map(Edge::node) {
+        while let Some(node) = pending.pop().map(Edge::index) {
             if node != 0 && seen.insert(node) {
                 admit(node).then_some(())?;
                 pending.extend(self.operands(node).into_iter().flatten());
@@ -136,10 +82,10 @@ impl Aig {
     /// The graph without the ANDs that `roots` do not need. The roots are moved over to it.
     pub fn pruned(&self, roots: &mut [Edge]) -> Self {
         let mut needed = vec![false; self.nodes()];
-        roots.iter().for_each(|root| needed[root.node()] = true);
+        roots.iter().for_each(|root| needed[root.index()] = true);
         for (node, operands) in self.ands().rev() {
             if needed[node] {
-                operands.iter().for_each(|operand| needed[operand.node()] = true);
+                operands.iter().for_each(|operand| needed[operand.index()] = true);
             }
         }
         let mut pruned = Self::new(self.inputs);
@@ -156,8 +102,8 @@ impl Aig {
         values.clear();
         values.push(0);
         values.extend(inputs);
-        for &[a, b] in &self.ands {
-            values.push((values[a.node()] ^ a.mask()) & (values[b.node()] ^ b.mask()));
+        for (_, [a, b]) in self.ands() {
+            values.push((values[a.index()] ^ a.mask()) & (values[b.index()] ^ b.mask()));
         }
     }
 }
@@ -178,6 +124,6 @@ impl Algebra for Aig {
     }
 
     fn xor(&mut self, edges: &[Edge]) -> Edge {
-        self.tree(edges, Self::either_alone)
+        self.tree(edges, Self::differ)
     }
 }

@@ -7,10 +7,10 @@
 
 use fearless_simd::Simd;
 
-use super::block::{Block, any, fill, mask};
-use super::layout::Fate;
-use super::queue::{EMPTY, Queue};
 use super::tile::{ALWAYS, Code, Tile};
+use crate::sim::block::{Block, any, fill, mask};
+use crate::sim::layout::Fate;
+use crate::sim::queue::{EMPTY, Queue};
 
 /// The place of the block of zeros among the differences.
 const SAME: usize = 0;

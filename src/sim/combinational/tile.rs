@@ -3,14 +3,15 @@
 use bitvec::vec::BitVec;
 use rustc_hash::FxHashMap;
 
-use super::CountRequest;
-use super::block::ROW;
-use super::layout::{Fate, Layout, layout};
-use super::lists::Lists;
-use super::lower::{Lowered, Step, Wire};
-use super::partition::Part;
+use super::partition::TileSteps;
 use super::sweep::Sweep;
+use crate::logic::{Edge, Step};
 use crate::netlist::NodeId;
+use crate::sim::CountRequest;
+use crate::sim::block::ROW;
+use crate::sim::layout::{Fate, Layout, layout};
+use crate::sim::lists::Lists;
+use crate::sim::lower::Lowered;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Code {
@@ -22,7 +23,7 @@ pub enum Code {
 }
 
 /// The value plane in which every lane is 1.
-pub const TRUE: Wire = Wire::new(0, true);
+pub const TRUE: Edge = Edge::new(0, true);
 /// The sensitivity plane in which every lane is 1.
 pub const ALWAYS: u32 = 0;
 /// The sensitivity plane in which every lane is 0.
@@ -43,9 +44,9 @@ pub struct Op {
     /// The operations that it reads; in place of a missing one, itself.
     pub operands: [u32; 2],
     /// Their value planes.
-    pub inputs: [Wire; 2],
+    pub inputs: [Edge; 2],
     /// Its own value plane, which a copy shares with its operand.
-    pub value: Wire,
+    pub value: Edge,
     /// The last operation of its fanout-free region.
     pub root: u32,
     /// The last operation that a flip here can change on its way to the endpoints.
@@ -66,12 +67,12 @@ impl Op {
     /// A flip that has reached an endpoint is settled, and goes no further.
     pub fn changed_by(&self, at: usize, ops: &[Op]) -> impl Iterator<Item = usize> + Clone {
         let passes = move |&from: &usize| from != at && ops[from].fate != Fate::Endpoint;
-        let pins = if self.fate == Fate::Unseen { 0 } else { 2 };
+        let pins = if self.fate == Fate::Unobserved { 0 } else { 2 };
         self.operands[..pins].iter().map(|&operand| operand as usize).filter(passes)
     }
 }
 
-/// What the question makes of each step of the whole design.
+/// What the request makes of each step of the whole design.
 pub struct Roles {
     pub sites: BitVec,
     pub endpoints: BitVec,
@@ -80,15 +81,15 @@ pub struct Roles {
 }
 
 impl Roles {
-    pub fn new(lowered: &Lowered, question: &CountRequest) -> Self {
+    pub fn new(lowered: &Lowered, request: &CountRequest) -> Self {
         let set = |nodes: &mut dyn Iterator<Item = NodeId>| {
             let mut set: BitVec = BitVec::repeat(false, lowered.steps.len());
-            nodes.for_each(|node| set.set(lowered.wires[node.index()].index(), true));
+            nodes.for_each(|node| set.set(lowered.edges[node.index()].index(), true));
             set
         };
-        let sites = set(&mut question.sites.iter().map(|site| site.node));
-        let counted = set(&mut question.watched.iter().copied()) | &sites;
-        Self { sites, counted, endpoints: set(&mut question.endpoints.iter().copied()) }
+        let sites = set(&mut request.sites.iter().map(|site| site.node));
+        let counted = set(&mut request.watched.iter().copied()) | &sites;
+        Self { sites, counted, endpoints: set(&mut request.endpoints.iter().copied()) }
     }
 }
 
@@ -107,7 +108,7 @@ pub struct Tile {
     /// Those of the `Source` operations, in order.
     pub feeds: Vec<Feed>,
     /// The values that later tiles read, with their relay planes.
-    pub exports: Vec<(Wire, u32)>,
+    pub exports: Vec<(Edge, u32)>,
     pub value_planes: usize,
     pub sensitivity_planes: usize,
     pub sweeps: Vec<Sweep>,
@@ -118,7 +119,7 @@ impl Tile {
     /// `relays` has the plane of each step that any tile has relayed.
     pub fn new(
         all: &[Step],
-        part: &Part,
+        part: &TileSteps,
         roles: &Roles,
         relays: &FxHashMap<u32, u32>,
     ) -> (Self, Vec<Option<u32>>) {
@@ -163,12 +164,12 @@ impl Tile {
 }
 
 /// The steps of `part`, numbered among themselves. A relayed one is a source.
-fn local_steps(all: &[Step], part: &Part) -> Vec<Step> {
+fn local_steps(all: &[Step], part: &TileSteps) -> Vec<Step> {
     if part.steps.len() == all.len() && part.relayed.is_empty() {
         return all.to_vec();
     }
     let local: FxHashMap<usize, usize> = part.steps.iter().map(|&s| s as usize).zip(0..).collect();
-    let moved = |wire: Wire| Wire::new(local[&wire.index()], wire.inverted());
+    let moved = |edge: Edge| Edge::new(local[&edge.index()], edge.inverted());
     let step = |step: &u32| match all[*step as usize] {
         _ if part.relayed.binary_search(step).is_ok() => Step::Source(NodeId::end()),
         Step::Copy(operand) => Step::Copy(operand.map(moved)),
@@ -193,15 +194,15 @@ fn place(steps: &[Step], layout: &Layout) -> (Vec<Op>, usize) {
             Step::And(_) => Code::And,
             Step::Xor(_) => Code::Xor,
         };
-        let (mut operands, mut inputs) = ([at; 2], [Wire::default(); 2]);
-        for (pin, wire) in steps[step].operands().iter().enumerate() {
-            operands[pin] = position[wire.index()];
-            inputs[pin] = ops[operands[pin] as usize].value.inverted_if(wire.inverted());
+        let (mut operands, mut inputs) = ([at; 2], [Edge::default(); 2]);
+        for (pin, edge) in steps[step].operands().iter().enumerate() {
+            operands[pin] = position[edge.index()];
+            inputs[pin] = ops[operands[pin] as usize].value.inverted_if(edge.inverted());
         }
         let value = match code {
             Code::Zero => TRUE.inverted_if(true),
             Code::Copy => inputs[0],
-            _ => Wire::new(planes, false),
+            _ => Edge::new(planes, false),
         };
         planes = planes.max(value.index() + 1);
         ops.push(Op {
@@ -242,7 +243,7 @@ fn plan_sensitivities(ops: &mut [Op], readers: &Lists, is_site: impl Fn(usize) -
         let never_differs = matches!(op.code, Code::Zero | Code::Source) && !is_site(at);
         match op.fate {
             _ if never_differs => {}
-            Fate::Unseen => {}
+            Fate::Unobserved => {}
             Fate::Endpoint => op.from_root = ALWAYS,
             Fate::Stem => op.from_root = new_plane(),
             Fate::Inner => {

@@ -4,12 +4,12 @@
 
 use rayon::prelude::*;
 
-use super::Vectors;
 use super::cone::Compiler;
 use super::sketch::Sketch;
 use super::survey::{Stem, survey};
 use super::sweep::{STEMS, STEP_WORK, Sweep};
 use super::tile::Tile;
+use crate::sim::Vectors;
 
 /// A stem finds its companions among this many that follow it in the order of their sketches.
 const NEIGHBOURS: usize = 128;

@@ -6,26 +6,27 @@ use proptest::sample::Index;
 use proptest::test_runner::RngSeed;
 
 use super::cone::Compiler;
-use super::partition::Graph;
+use super::partition::Partitioner;
 use super::program::WIDTHS;
 use super::tile::Roles;
 use super::*;
 use crate::logic::{Algebra, Primitive, TruthTable};
 use crate::netlist::{Instance, Kind, Netlist, Node, NodeId};
+use crate::sim::*;
 
 /// What a node is, its truth table if it needs one, what it reads, and whether it is an endpoint.
-pub(super) type Recipe = (u8, u16, Vec<(bool, Index)>, bool);
+pub(in crate::sim) type Recipe = (u8, u16, Vec<(bool, Index)>, bool);
 
-pub(super) fn recipes() -> impl Strategy<Value = Vec<Recipe>> {
+pub(in crate::sim) fn recipes() -> impl Strategy<Value = Vec<Recipe>> {
     let pins = prop::collection::vec((any::<bool>(), any::<Index>()), 1..5);
     prop::collection::vec((0..16u8, any::<u16>(), pins, prop::bool::weighted(0.08)), 1..150)
 }
 
-pub(super) fn build(recipes: &[Recipe]) -> (Netlist, CountRequest) {
+pub(in crate::sim) fn build(recipes: &[Recipe]) -> (Netlist, CountRequest) {
     let mut netlist = Netlist::new("random");
     let name = netlist.names.add("n");
     let instance = Some(netlist.add_instance(Instance::default()));
-    let mut question = CountRequest::default();
+    let mut request = CountRequest::default();
     for (at, (choice, table, pins, is_endpoint)) in recipes.iter().enumerate() {
         let pick = |&(near, index): &(bool, Index)| {
             NodeId::new(at - 1 - index.index(if near { at.min(3) } else { at }))
@@ -49,14 +50,14 @@ pub(super) fn build(recipes: &[Recipe]) -> (Netlist, CountRequest) {
         inputs.truncate(if kind.function().is_some() { 4 } else { 0 });
         let node = netlist.add(Node { kind, name, instance }, &inputs);
         match kind {
-            Kind::Gate(_) | Kind::State => question.sites.push(Site { node, class: at as u32 % 3 }),
-            _ => question.watched.push(node),
+            Kind::Gate(_) | Kind::State => request.sites.push(Site { node, class: at as u32 % 3 }),
+            _ => request.watched.push(node),
         }
         if *is_endpoint || at + 1 == recipes.len() {
-            question.endpoints.push(node);
+            request.endpoints.push(node);
         }
     }
-    (netlist, question)
+    (netlist, request)
 }
 
 /// Runs of this many words.
@@ -94,9 +95,9 @@ fn join(values: &[Vec<u64>], operator: fn(u64, u64) -> u64) -> Vec<u64> {
 
 /// For each node, the words of its value and those in which its flip is seen, given the `words`
 /// words of each source.
-pub(super) fn flip_each(
+pub(in crate::sim) fn flip_each(
     netlist: &Netlist,
-    question: &CountRequest,
+    request: &CountRequest,
     words: u64,
     source: impl Fn(NodeId, u64) -> u64,
 ) -> Vec<[Vec<u64>; 2]> {
@@ -105,7 +106,7 @@ pub(super) fn flip_each(
     let flip = |node: NodeId| {
         let bad = netlist.evaluate_flipped(runs, &good, node);
         let mut wrong = vec![runs.zero()];
-        let ends = question.endpoints.iter().map(|end| end.index());
+        let ends = request.endpoints.iter().map(|end| end.index());
         wrong.extend(ends.map(|end| runs.xor(&[good[end].clone(), bad[end].clone()])));
         [good[node.index()].clone(), join(&wrong, |a, b| a | b)]
     };
@@ -115,12 +116,12 @@ pub(super) fn flip_each(
 /// For each word of the run, the counts of every node.
 fn naive(
     netlist: &Netlist,
-    question: &CountRequest,
+    request: &CountRequest,
     vectors: &Vectors,
     count: u64,
 ) -> Vec<Vec<Counts>> {
     let nodes =
-        flip_each(netlist, question, count.div_ceil(64), |node, at| vectors.word(node, 0, at));
+        flip_each(netlist, request, count.div_ceil(64), |node, at| vectors.word(node, 0, at));
     let word = |word: u64| {
         let lanes = (count - 64 * word).min(64);
         let ones = |bits: u64| u64::from((bits << (64 - lanes)).count_ones());
@@ -139,12 +140,12 @@ fn naive(
 }
 
 /// The textbook standard error of the observed sum, from each batch's sum and size.
-fn naive_error(words: &[Vec<Counts>], question: &CountRequest, sums: &Sums) -> f64 {
+fn naive_error(words: &[Vec<Counts>], request: &CountRequest, sums: &Sums) -> f64 {
     let mut batches = std::collections::BTreeMap::<_, (f64, f64)>::new();
     for (word, counts) in words.iter().enumerate() {
         let (sum, size) = batches.entry((word / 64, word % 8)).or_default();
         *size += counts[0].vectors as f64;
-        for site in &question.sites {
+        for site in &request.sites {
             let term = sums.classes[site.class as usize].terms[0];
             *sum += term.weight * counts[site.node.index()].observed(term.risk) as f64;
         }
@@ -157,12 +158,12 @@ fn naive_error(words: &[Vec<Counts>], question: &CountRequest, sums: &Sums) -> f
 
 /// Variant 0 is one tile that is followed by events, and 1 is one tile in one sweep. The others
 /// have small tiles, in which two stems of three are swept, a few at a time.
-fn arranged(netlist: &Netlist, question: &CountRequest, variant: usize) -> Program {
-    let lowered = super::lower::lower(netlist, question);
+fn arranged(netlist: &Netlist, request: &CountRequest, variant: usize) -> Program {
+    let lowered = crate::sim::lower::lower(netlist, request);
     let size = if variant < 2 { usize::MAX } else { 4 * variant };
-    let roles = Roles::new(&lowered, question);
-    let parts = Graph::new(&lowered.steps, &roles.endpoints).tiles(size, usize::MAX).unwrap();
-    let mut program = Program::of_parts(lowered, question, &roles, parts);
+    let roles = Roles::new(&lowered, request);
+    let parts = Partitioner::new(&lowered.steps, &roles.endpoints).tiles(size, usize::MAX).unwrap();
+    let mut program = Program::of_parts(lowered, request, &roles, parts);
     for tile in program.tiles.iter_mut().filter(|_| variant > 0) {
         let stems = (0..).zip(&tile.ops).filter(|(_, op)| op.is_flipped()).map(|(at, _)| at);
         let stems: Vec<u32> = stems.filter(|at| variant == 1 || at % 3 > 0).collect();
@@ -193,20 +194,20 @@ fn planned_tiles_and_sweeps_change_no_count() {
     text += &format!("flag = NAND({ends}shared0)\nOUTPUT(flag)\n");
     let netlist = crate::read_str("rounds.bench", &text, &Default::default()).unwrap();
     let sites = netlist.sites().map(|node| Site { node, class: 0 }).collect();
-    let question =
+    let request =
         CountRequest { sites, endpoints: netlist.data_endpoints().collect(), watched: vec![] };
-    let planned = Program::compile(&netlist, &question);
+    let planned = Program::compile(&netlist, &request);
     assert!(planned.tiles.len() > 1 && planned.carries > 0 && planned.relays > 0);
     assert!(planned.tiles.iter().any(|tile| !tile.sweeps.is_empty()));
 
     let sums = Sums { count: 0, classes: vec![Class { terms: vec![] }] };
     let vectors = Stimulus::default().random(&netlist, 1);
-    let [planned, plain] = [planned, arranged(&netlist, &question, 0)].map(|mut program| {
+    let [planned, plain] = [planned, arranged(&netlist, &request, 0)].map(|mut program| {
         program.rows = 1;
         let mut run = Run::new(&program, &sums, &vectors, SimdPath::available()[0]);
         run.advance(700, &|_| ());
         let tally = run.tally();
-        question.sites.iter().map(|site| tally.counts(&program, site.node)).collect::<Vec<_>>()
+        request.sites.iter().map(|site| tally.counts(&program, site.node)).collect::<Vec<_>>()
     });
     assert_eq!(planned, plain);
 }
@@ -216,33 +217,33 @@ proptest! {
 
     #[test]
     fn fast_equals_naive(recipes in recipes(), count in 1..10_000u64, seed in any::<u64>()) {
-        let (netlist, question) = build(&recipes);
+        let (netlist, request) = build(&recipes);
         let classes = [(Risk::One, 1.0), (Risk::Zero, 2.5), (Risk::Either, 0.25)];
         let classes = classes.map(|(risk, weight)| Class { terms: vec![Term { sum: 0, risk, weight }] });
         let sums = Sums { count: 1, classes: classes.into() };
         let vectors = Stimulus::default().random(&netlist, seed);
-        let words = naive(&netlist, &question, &vectors, count);
+        let words = naive(&netlist, &request, &vectors, count);
         let total = |node: NodeId, of: fn(&Counts) -> u64| words.iter().map(|w| of(&w[node.index()])).sum::<u64>();
-        let error = naive_error(&words, &question, &sums);
+        let error = naive_error(&words, &request, &sums);
 
-        let sites: Vec<Counts> = question.sites.iter().map(|&Site { node, .. }| {
+        let sites: Vec<Counts> = request.sites.iter().map(|&Site { node, .. }| {
             let [ones, seen] = [total(node, |c| c.ones), total(node, |c| c.seen)];
             Counts { vectors: count, ones, seen, seen_ones: total(node, |c| c.seen_ones) }
         }).collect();
-        let watched: Vec<u64> = question.watched.iter().map(|&node| total(node, |c| c.ones)).collect();
+        let watched: Vec<u64> = request.watched.iter().map(|&node| total(node, |c| c.ones)).collect();
 
         for path in SimdPath::available() {
             for (rows, variant) in WIDTHS.into_iter().flat_map(|rows| [(rows, 0), (rows, 1), (rows, 2 + rows)]) {
-                let mut program = arranged(&netlist, &question, variant);
+                let mut program = arranged(&netlist, &request, variant);
                 program.rows = rows;
                 let mut run = Run::new(&program, &sums, &vectors, path);
                 run.advance(count / 3 / 512 * 512, &|_| ());
                 run.advance(count, &|_| ());
                 let tally = run.tally();
-                for (&Site { node, .. }, &expected) in question.sites.iter().zip(&sites) {
+                for (&Site { node, .. }, &expected) in request.sites.iter().zip(&sites) {
                     prop_assert_eq!(tally.counts(&program, node), expected, "{} {} {:?}", path, rows, node);
                 }
-                for (&node, &ones) in question.watched.iter().zip(&watched) {
+                for (&node, &ones) in request.watched.iter().zip(&watched) {
                     prop_assert_eq!(tally.counts(&program, node).ones, ones);
                 }
                 prop_assert!((tally.spread.standard_errors(0, count)[1] - error).abs() <= 1e-6 * (1.0 + error));
