@@ -1,4 +1,5 @@
-//! Where a flip goes within its own cycle, and where it dies, in the circuit cut at its registers.
+//! Counts where a fault is observed within its own cycle, and which gates mask it, in the circuit
+//! cut at its registers.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -13,7 +14,8 @@ use crate::analysis::share_interval;
 use crate::logic::{Function, Words};
 use crate::netlist::{Kind, Netlist, NodeId};
 
-/// A gate with more pins than this is not asked which of them stops a flip: that costs their square.
+/// The side inputs of a gate with more pins than this are not examined, since the cost is
+/// quadratic.
 const MOST_PINS: usize = 64;
 
 impl Basis {
@@ -39,7 +41,7 @@ pub fn ones(lanes: u64) -> u64 {
     lanes.count_ones().into()
 }
 
-/// The vectors in which a masked flip dies at one gate.
+/// The vectors in which one gate masks a fault that is observed nowhere.
 #[derive(Default)]
 struct MaskCounts {
     all: u64,
@@ -135,7 +137,7 @@ impl<'a> Masking<'a> {
 }
 
 impl MaskCounts {
-    /// A side input is blamed if its other value would let the flip through. Where none would, it
+    /// A side input is blamed if its other value would let the fault through. Where none would, it
     /// is blamed if its value alone fixes the output, as each 0 does on an AND.
     fn add(&mut self, function: &Function, inputs: &[NodeId], values: [&[u64]; 2], dead: u64) {
         self.all += ones(dead);
@@ -158,7 +160,7 @@ impl MaskCounts {
         let unexplained = !opens.iter().fold(0, |any, lanes| any | lanes);
         let (output, mut cancelled) = (function.evaluate_words(&golden), 0);
         for pin in pins.clone() {
-            // The flip on this pin alone would have passed.
+            // The fault on this pin alone would have passed.
             cancelled |= dead & (toggled(&golden, pin, golden[pin] ^ faulty[pin]) ^ output);
             for (value, lanes) in [(false, !golden[pin]), (true, golden[pin])] {
                 let alone: Vec<_> =

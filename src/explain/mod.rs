@@ -24,7 +24,7 @@ use self::result::{Explanation, Verdict};
 use self::sample::Sample;
 use self::site::StrikeSite;
 use self::witness::{Witness, WitnessSearch};
-use crate::analysis::{Sources, assemble, measure_sources};
+use crate::analysis::{Sources, analyze_sources};
 use crate::netlist::{InputFile, Kind, NodeId};
 use crate::sim::sequential::Schedule;
 use crate::sim::{Held, Risk};
@@ -76,11 +76,7 @@ pub fn explain(netlist: &Netlist, name: &str, settings: &Settings) -> Result<Exp
     let risk = if is_register { Risk::Either } else { settings.strike_for(netlist).risk() };
     let site = StrikeSite { node, risk };
     let sources = Sources::of(netlist, settings)?;
-    let analysis = settings.on_threads(|| {
-        let progress = &|done, planned| settings.monitor.report("vectors", done, planned);
-        let (outline, measurement) = measure_sources(netlist, settings, &sources, progress)?;
-        Ok(assemble(&outline, &measurement))
-    })?;
+    let analysis = analyze_sources(netlist, settings, &sources)?;
 
     let over_cycles = sources.timeline.as_ref().map(|timeline| &timeline.schedule);
     let is_input = |source: &NodeId| netlist.node(*source).kind != Kind::State;
@@ -119,7 +115,8 @@ pub fn explain(netlist: &Netlist, name: &str, settings: &Settings) -> Result<Exp
     let verdict = match (&search.best, over_cycles) {
         (Some(witness), _) if witness.fails() => Verdict::Failure,
         (Some(_), _) => Verdict::Latent,
-        // A stopped clock keeps an upset that the cut circuit loses, so that proves nothing here.
+        // A register whose clock is stopped keeps an upset that the cut circuit loses, so a proof
+        // on that circuit would not hold.
         (None, Some(_)) if is_register => Verdict::NotSeen,
         (None, Some(_)) => match observability(netlist, node, risk, &inputs) {
             Observability::Never => Verdict::Never,

@@ -1,4 +1,5 @@
-//! The vectors in which a flip is studied: those of the analysis, as far as a plain simulator affords.
+//! The vectors in which the fault is injected: those of the analysis, or as many as a plain
+//! simulator can afford.
 
 use super::result::Basis;
 use crate::analysis::Sources;
@@ -7,16 +8,16 @@ use crate::sim::Vectors;
 use crate::sim::sequential::{Schedule, WarmUp};
 use crate::{Method, Result, Settings};
 
-/// Nodes times words: about two seconds.
+/// The most work, in nodes times words of vectors: about two seconds.
 const BUDGET: u64 = 1 << 23;
-/// A cycle of the simulator costs this many times less than the study of one.
+/// The analysis of masking in one cycle costs as much as simulating this many.
 const CYCLES_PER_MASKING: u64 = 16;
 
 pub struct Sample {
     pub schedule: Schedule,
     vectors: Vectors,
     pub basis: Basis,
-    /// The vectors that there are. Those that are run are spread over them.
+    /// The number of vectors to choose from. Those that are run are spread evenly over them.
     count: u64,
     warm_up: WarmUp,
 }
@@ -62,12 +63,12 @@ impl Sample {
             .map(move |at| (spread(at), !0 >> (64 - (vectors - 64 * at).min(64))))
     }
 
-    /// The stored bits at the start of the cycle of the flip.
+    /// The stored bits at the start of the cycle of the injection.
     pub fn start(&mut self, word: u64) -> Vec<u64> {
         self.warm_up.state(&self.vectors, word)
     }
 
-    /// An input, `cycle` cycles after the flip.
+    /// An input, `cycle` cycles after the injection.
     pub fn input(&self, node: NodeId, cycle: u32, word: u64) -> u64 {
         match self.schedule.held.get(&node) {
             Some(&level) => u64::from(level).wrapping_neg(),

@@ -1,4 +1,4 @@
-//! The net to explain, and the places at which its flip can be seen.
+//! The net to explain, and the places at which its fault can be seen.
 
 use indexmap::IndexSet;
 
@@ -39,7 +39,7 @@ pub fn find(netlist: &Netlist, name: &str) -> Result<NodeId> {
     let mut nets = sites().chain(netlist.nodes()).filter(|&node| netlist.net_name(node) == name);
     if let Some(mut node) = nets.next().or_else(|| Some(others.find(|(other, _)| other == name)?.1))
     {
-        // Such as the inverted output of a flip-flop.
+        // Look through wiring, such as the inverted output of a fault-flop.
         while let Some((input, _)) = netlist.copied_by(node).filter(|_| !is_site(netlist, node)) {
             node = input;
         }
@@ -62,7 +62,7 @@ pub fn find(netlist: &Netlist, name: &str) -> Result<NodeId> {
     match sites().filter(is_part).collect::<Vec<_>>()[..] {
         [node] => Ok(node),
         [] => {
-            // A path as a simulator writes it.
+            // The name may be a path with dots, as a simulator writes it.
             if let Some(Ok(node)) =
                 name.contains('.').then(|| find(netlist, &name.replace('.', "/")))
             {
@@ -85,7 +85,7 @@ pub fn find(netlist: &Netlist, name: &str) -> Result<NodeId> {
     }
 }
 
-/// An endpoint of the cut circuit.
+/// A net at which a fault is observed, in the circuit cut at its registers.
 #[derive(PartialEq, Eq, Hash)]
 pub struct ObservationPoint {
     pub name: String,
@@ -110,7 +110,8 @@ pub fn outputs(netlist: &Netlist) -> Vec<(ObservationPoint, Place)> {
         .collect()
 }
 
-/// Those, the next states, and the nets on clock and asynchronous pins.
+/// All observation points: the [`outputs`], the next states, and the nets on clock and asynchronous
+/// pins.
 pub fn endpoints(netlist: &Netlist) -> Vec<(ObservationPoint, Place)> {
     let end =
         |named: NodeId, node| ObservationPoint { name: netlist.net_name(named).to_owned(), node };

@@ -19,7 +19,7 @@ use crate::workload::pair_sources;
 use crate::write::{self, Format, identifier, legal};
 use crate::{Error, ErrorKind, Opt, Result, message};
 
-/// The instance without the flip, and that with it.
+/// The instances of the golden run and of the faulty one.
 const COPIES: [&str; 2] = ["good", "hit"];
 
 /// The testbench. If the design was not read from Verilog alone, or if `standalone`, the text
@@ -80,7 +80,7 @@ fn wire(prefix: &str, port: &Port) -> String {
     identifier(&format!("{prefix}_{}", port.name))
 }
 
-/// A line of the text.
+/// Appends a line to the text.
 macro_rules! put {
     ($text:expr, $($format:tt)*) => { writeln!($text, $($format)*).expect("a string takes any text") };
 }

@@ -1,4 +1,4 @@
-//! Runs a design with and without a flip, and keeps a run in which the flip does harm.
+//! Runs a design with and without a fault, and keeps a run in which the fault does harm.
 
 use super::masking::ones;
 use super::result::{Place, Sequence, Wrong};
@@ -7,7 +7,7 @@ use crate::netlist::{Direction, Kind, Netlist, NodeId};
 use crate::sim::sequential::{Clocks, Simulator};
 use crate::sim::{Fault, Half, Held, StrikeTimes};
 
-/// One run, from the cycle of the flip to that in which it shows.
+/// One run, from the cycle of the injection to that in which it shows.
 #[derive(Clone, Debug)]
 pub struct Witness {
     /// It is at one site, and has a half of the cycle if that can matter.
@@ -18,7 +18,7 @@ pub struct Witness {
     pub state: Held,
     /// For each cycle, every other source but the clocks that tick.
     pub inputs: Vec<Held>,
-    /// The clocks that do not.
+    /// The clocks that are held, with their levels.
     pub stopped: Held,
     /// The outputs that are wrong in the last cycle, or else the stored bits after it.
     pub wrong: Vec<(String, Place, bool)>,

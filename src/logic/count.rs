@@ -18,7 +18,7 @@ const DEPTH: usize = 1_000;
 /// Below this many inputs, a table is quicker than another split.
 const LEAF_INPUTS: usize = 10;
 
-/// What a function does over all of its input states.
+/// How often a function is 1 and 0 over all of its input states.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Census {
     /// The share of states in which it is 1.

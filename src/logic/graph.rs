@@ -112,11 +112,13 @@ impl Step {
     }
 }
 
-/// Steps in topological order, of which the first is 0.
+/// Steps in topological order, of which the first is the constant 0. Constants are folded and equal
+/// steps are shared (structural hashing).
 pub struct Graph {
     pub steps: Vec<Step>,
     known: FxHashMap<(bool, [Edge; 2]), Edge>,
-    /// Whether a gate that can be struck is being built, whose steps must be its own.
+    /// Whether [`unshared`](Self::unshared) is building a gate, so that nothing is folded or
+    /// shared.
     apart: bool,
 }
 
@@ -130,7 +132,7 @@ impl Graph {
         Edge::to(self.steps.len() - 1)
     }
 
-    /// A gate whose last step can be flipped without touching anything but its readers.
+    /// A gate with steps of its own, so that a fault on its last step affects only its readers.
     pub fn unshared(&mut self, function: &Function, inputs: &[Edge]) -> Edge {
         let known = self.steps.len();
         self.apart = true;

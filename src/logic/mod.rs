@@ -1,4 +1,13 @@
-//! Boolean functions of a few pins: what a gate computes, apart from any netlist.
+//! Boolean functions and the ways to reason about them, apart from any netlist.
+//!
+//! | Files | Job |
+//! | --- | --- |
+//! | `function`, `builder` | what one gate or cell computes, as wide ANDs and XORs; the [`Algebra`] trait |
+//! | `primitive`, `recognise`, `truth_table`, `count` | named gates, truth tables, and exact counts of states |
+//! | `ternary` | three-valued logic |
+//! | `graph`, `aig`, `sat` | the two-input graph of a whole design, its AND-only form, and SAT on that |
+//! | `bdd` | binary decision diagrams |
+//! | `cover` | sums of products, and their minimization |
 
 mod aig;
 pub mod bdd;

@@ -1,4 +1,4 @@
-//! Asks a SAT solver about a graph, and gives it only the cones that the questions need.
+//! Puts questions about an [`Aig`] to a SAT solver, and loads only the cones that they need.
 
 use batsat::{Callbacks, ClauseKind, Lit, SolverInterface, SolverOpts, lbool};
 use rustc_hash::FxHashMap;
@@ -6,9 +6,9 @@ use rustc_hash::FxHashMap;
 use super::{Aig, Edge};
 use crate::Monitor;
 
-/// A model assigns every variable that was ever loaded, so a solver past this size is replaced
+/// A model assigns every variable that was ever loaded, which gets slow. So a solver is replaced
+/// once it has more than `STALE_VARIABLES` and has answered `STALE_QUESTIONS`.
 const STALE_VARIABLES: usize = 1_000;
-/// once it has answered this many questions.
 const STALE_QUESTIONS: usize = 100;
 
 pub enum Answer {
@@ -56,8 +56,8 @@ impl Solver {
         Self { sat, literals: FxHashMap::default(), inputs: Vec::new(), questions: 0 }
     }
 
-    /// Whether all of `edges` can be 1 at once. It takes at most `limit` conflicts, and at least
-    /// one, from `effort`.
+    /// Whether all of `edges` can be 1 at once. It gives up after `limit` conflicts. Those that it
+    /// took, and at least one, are subtracted from `effort`.
     pub fn ask(&mut self, aig: &Aig, edges: &[Edge], limit: u64, effort: &mut u64) -> Answer {
         if *effort == 0 || self.sat.cb().monitor.is_cancelled() {
             *effort = 0;

@@ -1,4 +1,5 @@
-//! A block: one bit of one signal for each of up to 4,096 vectors.
+//! Blocks of bit-parallel values. A block holds one signal in up to 4,096 vectors, one in each
+//! *lane*.
 
 use fearless_simd::{Simd, SimdBase, u64x8};
 

@@ -1,23 +1,24 @@
 //! Finds the fanout-free regions, and the order in which to store and visit them.
 //!
-//! The order decides how soon a flip is settled. Regions are laid out depth first from the
-//! endpoints, shallowest endpoint first, so a flip tries its nearest way out before it spreads: in
-//! a multiplier it runs down its own column. Level order would advance the whole cone together.
+//! The order decides how soon a fault is observed. Regions are laid out depth first from the
+//! observation points, shallowest first, so a fault tries its nearest observation point before it
+//! spreads: in a multiplier it runs down its own column. Level order would advance the whole cone
+//! together.
 
 use bitvec::vec::BitVec;
 
 use super::lists::Lists;
 use crate::logic::Step;
 
-/// What becomes of a step's value.
+/// How a step's value reaches the observation points.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fate {
-    /// It has no path to an endpoint.
+    /// It has no path to an observation point.
     Unobserved,
     Endpoint,
-    /// One pin reads it on the way to an endpoint, so it lies inside that reader's region.
+    /// Only one pin reads it on the way there, so it lies inside that reader's fanout-free region.
     Inner,
-    /// Several do.
+    /// Several pins read it: it is a fanout stem.
     Stem,
 }
 

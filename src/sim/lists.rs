@@ -1,4 +1,4 @@
-//! Lists of numbers, one for each key, stored end to end.
+//! Adjacency lists: one list of numbers for each key, stored end to end.
 
 pub struct Lists {
     starts: Vec<u32>,

@@ -1,6 +1,6 @@
 //! Lowers gates to two-input ANDs and XORs with complemented operands.
 //!
-//! An inverter or buffer that is the only reader of its input needs no operation: a flip on either
+//! An inverter or buffer that is the only reader of its input needs no operation: a fault on either
 //! side of it has the same effect. One on a branch of a fanout becomes a copy, so that it can be
 //! flipped apart from the other branches.
 
@@ -11,7 +11,8 @@ use super::CountRequest;
 use crate::logic::{Algebra, Edge, Function, Step, balanced};
 use crate::netlist::{FunctionId, Kind, Netlist, NodeId};
 
-/// Steps in topological order.
+/// The logic that a request needs, as steps in topological order. Unlike in a `Graph`, no steps are
+/// merged, since each gate must stay a fault site.
 pub struct Lowered {
     pub steps: Vec<Step>,
     /// The value of each node of the netlist that the request needs.
@@ -32,7 +33,8 @@ pub fn lower(netlist: &Netlist, request: &CountRequest) -> Lowered {
 
     let mut lowered =
         Lowered { steps: vec![Step::Zero], edges: vec![Edge::ZERO; netlist.node_count()] };
-    // Whether everything that reads the node's step reads it through the node.
+    // Whether the node's step is read only through the node, so that a fault at one is a fault at
+    // the other.
     let mut owns_step: BitVec = BitVec::repeat(false, netlist.node_count());
     let mut plain: FxHashMap<FunctionId, Function> = FxHashMap::default();
     let mut inputs = Vec::new();
@@ -63,7 +65,8 @@ pub fn lower(netlist: &Netlist, request: &CountRequest) -> Lowered {
     lowered
 }
 
-/// A cover that is a primitive, such as an XOR in BLIF, would put false fanout on its inputs.
+/// The primitive that `function` equals, or else `function`. An XOR that is written as a cover, as
+/// in BLIF, reads each input twice and would turn those inputs into stems.
 pub fn plainest(function: &Function) -> Function {
     function.as_primitive().map_or_else(|| function.clone(), |p| p.function(function.inputs()))
 }

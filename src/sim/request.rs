@@ -2,7 +2,7 @@
 
 use crate::netlist::NodeId;
 
-/// A node to flip.
+/// A fault site: a node whose value is inverted.
 #[derive(Clone, Copy, Debug)]
 pub struct Site {
     pub node: NodeId,
@@ -10,12 +10,12 @@ pub struct Site {
     pub class: u32,
 }
 
-/// What to count.
+/// The fault sites and observation points that one run counts.
 #[derive(Clone, Debug, Default)]
 pub struct CountRequest {
     pub sites: Vec<Site>,
-    /// A flip is seen if it changes any of these.
+    /// The observation points. A fault is observed if it changes any of these.
     pub endpoints: Vec<NodeId>,
-    /// Nodes besides the sites whose ones are counted.
+    /// Further nodes, of which only the vectors with a 1 are counted.
     pub watched: Vec<NodeId>,
 }

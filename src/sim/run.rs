@@ -9,13 +9,13 @@ use super::block::ROW;
 use super::{PAGE, SimdPath, Sums, Tally, Vectors};
 use crate::Monitor;
 
-/// Threads beyond the second are left idle rather than let all planes together exceed this.
+/// The memory of all threads together. Threads beyond the second stay idle if they would exceed it.
 const TOTAL_BYTES: usize = 4 << 30;
 
 /// Is told of each group of vectors that is done.
 type Progress<'a> = &'a (dyn Fn(u64) + Sync);
 
-/// What a run feeds its vectors to.
+/// A compiled simulation, combinational or sequential, that a [`Run`] feeds with vectors.
 pub trait Job: Sync {
     fn tally_rows(&self) -> usize;
     /// For each site, twice its class, plus 1 if its row counts its complement.
@@ -24,7 +24,7 @@ pub trait Job: Sync {
     fn block(&self) -> u64;
     /// The memory that one thread needs.
     fn thread_bytes(&self) -> usize;
-    /// Its blocks have no more than `most_rows` rows.
+    /// The state of one more thread, whose blocks have at most `most_rows` rows.
     fn runner(&self, path: SimdPath, most_rows: usize) -> Box<dyn Runner + '_>;
 }
 
@@ -41,7 +41,7 @@ pub struct Run<'a> {
     vectors: &'a Vectors,
     path: SimdPath,
     most_rows: usize,
-    /// The sites of each class that are plain, and that are inverted.
+    /// For each class, the number of sites that are counted as they are, and then as complements.
     members: Vec<u64>,
     workers: Vec<(Box<dyn Runner + 'a>, Tally)>,
     done: u64,

@@ -1,7 +1,7 @@
-//! How much each weighted sum differs between the batches of a run.
+//! The variance of each weighted sum, by the method of batch means.
 //!
-//! Sites share their vectors, so the error of a sum cannot be had from the errors of its terms. It
-//! comes from the spread of the sum between batches. A batch is every eighth word of one page,
+//! Sites share their vectors, so the error of a sum does not follow from the errors of its terms.
+//! It comes from the spread of the sum between batches. A batch is every eighth word of one page,
 //! which is what one word of a vector register adds up anyway, at any block width.
 
 use schemars::JsonSchema;
@@ -9,8 +9,8 @@ use serde::{Deserialize, Serialize};
 
 use super::block::ROW_WORDS;
 
-/// Weights are counted in these parts of 1, so that batches add up to the same bits in any order.
-/// The rounding touches only the width of an interval, never the figure inside it.
+/// Weights are fixed-point numbers with this denominator, so that batches add up to the same bits
+/// in any order. The rounding affects only the width of an interval, never the estimate.
 pub(super) const WEIGHT_PARTS: f64 = 4096.0;
 
 /// Σx, Σx² and Σxn over batches, where x is a batch's sum and n its vectors.
@@ -48,7 +48,7 @@ impl Spread {
         self.moments.len()
     }
 
-    /// That of some of the sums.
+    /// The spread of a range of the sums alone.
     pub fn of_sums(&self, sums: std::ops::Range<usize>) -> Self {
         Self { moments: self.moments[sums].to_vec(), ..*self }
     }
@@ -62,7 +62,8 @@ impl Spread {
         self.squared_sizes += other.squared_sizes;
     }
 
-    /// Of a sum's exposed and observed means, as ratio estimates, since batches may differ in size.
+    /// The standard errors of a sum's exposed and observed means. These are ratio estimates, since
+    /// batches may differ in size.
     pub fn standard_errors(&self, sum: usize, vectors: u64) -> [f64; 2] {
         let (vectors, batches) = (vectors as f64, self.batches as f64);
         self.moments[sum].map(|moments| {

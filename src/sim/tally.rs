@@ -6,7 +6,7 @@ use super::PAGE;
 use super::block::{Block, ROW, ROW_WORDS};
 use super::spread::{Spread, WEIGHT_PARTS};
 
-/// The value at which a site can be struck.
+/// The values at which a site is sensitive to a strike, or *at risk*.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Risk {
     One,
@@ -20,9 +20,9 @@ pub struct Counts {
     pub vectors: u64,
     /// Vectors in which the node is 1.
     pub ones: u64,
-    /// Vectors in which its flip is seen.
+    /// Vectors in which its fault is observed.
     pub seen: u64,
-    /// Vectors in which it is 1 and its flip is seen.
+    /// Vectors in which it is 1 and its fault is observed.
     pub seen_ones: u64,
 }
 
@@ -44,7 +44,7 @@ impl Counts {
         }
     }
 
-    /// Vectors in which it is at risk and its flip is seen.
+    /// Vectors in which it is at risk and its fault is observed.
     pub fn observed(self, risk: Risk) -> u64 {
         match risk {
             Risk::One => self.seen_ones,
@@ -78,10 +78,11 @@ pub struct Sums {
 #[derive(Clone, Debug)]
 pub struct Tally {
     pub vectors: u64,
-    /// The effort so far, in rows of vector work. It depends on nothing but program and vectors.
+    /// The work so far, in operations on one row. It depends only on the program and the vectors.
     pub work: u64,
     ops: Vec<[u64; 3]>,
-    /// The open page's counts in each batch: for each class, of its plain and its inverted sites.
+    /// The counts of the unfinished page, by batch. Each class has two entries: for the sites that
+    /// are counted as they are, and as complements.
     page: Vec<[[u64; ROW_WORDS]; 3]>,
     pub spread: Spread,
 }
@@ -118,7 +119,8 @@ impl Tally {
         }
     }
 
-    /// Ends a page of `vectors` vectors. `members` is the number of sites behind each of `page`.
+    /// Ends a page of `vectors` vectors. `members` has the number of sites for each entry of
+    /// `page`.
     pub(super) fn close_page(&mut self, vectors: u64, sums: &Sums, members: &[u64]) {
         let valid = Block::<{ (PAGE / ROW) as usize }>::first(vectors);
         let size =
@@ -167,7 +169,7 @@ impl Tally {
         self.work += other.work;
     }
 
-    /// For each row, the vectors in which it is 1, in which its flip is seen, and both.
+    /// For each row, the vectors in which it is 1, in which its fault is observed, and both.
     pub fn rows(&self) -> &[[u64; 3]] {
         &self.ops
     }

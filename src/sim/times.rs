@@ -3,7 +3,7 @@
 use super::split_mix;
 use crate::netlist::NodeId;
 
-/// The times that a design can tell apart, all equally likely.
+/// The strike times that can make a difference to a design. All are equally likely.
 #[derive(Clone, Copy, Debug)]
 pub struct StrikeTimes {
     /// Whether the halves of a cycle differ.
@@ -31,7 +31,7 @@ impl StrikeTimes {
         NodeId::end()
     }
 
-    /// Stands for a source that is 1 where a gate's flip covers both halves. Only proofs have it.
+    /// Stands for a source that is 1 where a gate's fault covers both halves. Only proofs have it.
     pub fn both_halves() -> NodeId {
         NodeId::new(NodeId::end().index() - 1)
     }
@@ -54,7 +54,8 @@ impl StrikeTimes {
         times.enumerate().fold(0, |lanes, (lane, time)| lanes | (time & 1) << lane)
     }
 
-    /// For each cycle of the wait for a phase, the lanes of a word that run it.
+    /// A vector reaches its phase by running extra cycles before the strike. For each of those
+    /// cycles, this gives the lanes of a word that run it.
     pub fn waiting(self, word: u64) -> Vec<u64> {
         let mut lanes = vec![0; self.phases as usize];
         for (lane, time) in self.of_word(word).enumerate() {

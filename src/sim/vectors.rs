@@ -20,13 +20,14 @@ pub trait Recording: Send + Sync {
     fn fill(&self, column: u32, cycle: u32, first: u64, words: &mut [u64]);
 }
 
-/// What drives the sources. The first field that names a source wins; the rest are fair coins.
+/// What drives the sources. The first field that names a source wins. Any other source is random,
+/// with a signal probability of 1/2.
 #[derive(Clone, Default)]
 pub struct Stimulus {
     /// Stored bits that have the value of an earlier one.
     pub copies: Leaders,
     pub held: Held,
-    /// Independent coins, each with its P(1), which is above 0 and below 1.
+    /// Independent random sources, each with a signal probability above 0 and below 1.
     pub biased: FxHashMap<NodeId, f64>,
     pub recording: Option<Arc<dyn Recording>>,
 }
@@ -50,7 +51,7 @@ enum Stream {
     SecondHalf,
 }
 
-/// A coin's P(1), in parts of 2^64.
+/// A signal probability, in units of 2^-64.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 struct Bias(u64);
 
@@ -61,15 +62,16 @@ impl Bias {
         Self(((probability * 2f64.powi(64)) as u64).max(1))
     }
 
-    /// How many fair coins make this one.
+    /// Its binary digits, which is how many uniform random bits one value may take.
     fn digits(self) -> u32 {
         64 - self.0.trailing_zeros()
     }
 
-    /// 64 tosses. Each lane compares a random fraction with the bias, a binary digit at a time,
-    /// so about eight words of `fair` settle them all (Knuth and Yao, 1976).
+    /// 64 random values. Each lane compares a random fraction with the probability, one binary
+    /// digit at a time, so about eight of the uniform words from `fair` decide them all (Knuth and
+    /// Yao, 1976).
     #[inline(always)]
-    fn toss(self, fair: impl Fn(u32) -> u64) -> u64 {
+    fn draw(self, fair: impl Fn(u32) -> u64) -> u64 {
         let (mut ones, mut open, mut rest, mut digit) = (0, !0, self.0, 0);
         while open != 0 && rest != 0 {
             let settled = open & fair(digit);
@@ -98,7 +100,7 @@ pub fn split_mix(state: u64, index: u64) -> u64 {
     z ^ z >> 31
 }
 
-/// The state of a further sequence of one source. The first keeps `state` itself.
+/// The SplitMix64 state of one source for one cycle and digit. The first of them is `state` itself.
 #[inline(always)]
 fn branch(state: u64, cycle: u32, digit: u32) -> u64 {
     match u64::from(cycle) << 6 | u64::from(digit) {
@@ -108,7 +110,7 @@ fn branch(state: u64, cycle: u32, digit: u32) -> u64 {
 }
 
 impl Stimulus {
-    /// Whether `source` is anything but a fair coin by default.
+    /// Whether the stimulus says anything about `source`.
     pub fn drives(&self, source: NodeId) -> bool {
         self.copies.contains_key(&source)
             || self.held.contains_key(&source)
@@ -116,15 +118,19 @@ impl Stimulus {
             || self.recording.as_ref().is_some_and(|recording| recording.column(source).is_some())
     }
 
-    fn vectors(&self, netlist: &Netlist, mut coin: impl FnMut(NodeId, Bias) -> Stream) -> Vectors {
+    fn vectors(
+        &self,
+        netlist: &Netlist,
+        mut random: impl FnMut(NodeId, Bias) -> Stream,
+    ) -> Vectors {
         let own = netlist.sources().filter(|node| !self.copies.contains_key(node));
         let streams = own.map(|node| {
             let column = self.recording.as_ref().and_then(|recording| recording.column(node));
             let stream = match (self.held.get(&node), self.biased.get(&node), column) {
                 (Some(&value), ..) => Stream::Constant(value),
-                (None, Some(&probability), _) => coin(node, Bias::of(probability)),
+                (None, Some(&probability), _) => random(node, Bias::of(probability)),
                 (None, None, Some(column)) => Stream::Recorded(column),
-                (None, None, None) => coin(node, Bias::FAIR),
+                (None, None, None) => random(node, Bias::FAIR),
             };
             (node, stream)
         });
@@ -138,37 +144,38 @@ impl Stimulus {
 
     /// Independent random states, and the recorded values of the sources that have any.
     pub fn random(&self, netlist: &Netlist, seed: u64) -> Vectors {
-        let (seed, mut coins) = (split_mix(seed, 0), 0);
+        let (seed, mut bits) = (split_mix(seed, 0), 0);
         self.vectors(netlist, |_, bias| {
-            coins += 1;
-            Stream::Random { state: split_mix(seed, coins), bias }
+            bits += 1;
+            Stream::Random { state: split_mix(seed, bits), bias }
         })
     }
 
-    /// Every state of the circuit cut at its registers, and the number n such that the first 2^n
-    /// vectors hold each exactly as often as it is likely.
+    /// The vectors of an exhaustive run on the circuit cut at its registers, and the number n such
+    /// that the first 2^n of them hold each state in proportion to its probability.
     ///
-    /// No count depends on two parts of a design that share no net, so such parts run through
-    /// their states side by side, and n is the number of fair coins in the largest one. A biased
-    /// coin takes one for each binary digit of its probability.
+    /// No count depends on two parts of a design that share no net, so such parts run through their
+    /// states side by side, and n is the number of random bits in the largest one. A biased source
+    /// takes one bit for each binary digit of its probability.
     pub fn counting(&self, netlist: &Netlist) -> (Vectors, u32) {
         self.count(netlist, self.parts(netlist, []), 1)
     }
 
     /// As [`counting`](Self::counting), but every start state with every sequence of `cycles`
-    /// inputs. A stored bit has a coin in cycle 0 alone, and a held source has none.
+    /// inputs. A stored bit is random in cycle 0 alone, and a held source never is.
     pub fn counting_over(&self, netlist: &Netlist, cycles: u32) -> (Vectors, u32) {
         let links = netlist.registers.iter().flat_map(|bit| bit.pins().map(|pin| (bit.state, pin)));
         self.count(netlist, self.parts(netlist, links), cycles)
     }
 
-    /// The nodes that gates or `links`, from a reader to what it reads, join.
+    /// The connected parts of the design. Each of `links` connects a reader with what it reads, as
+    /// a pin does.
     fn parts(
         &self,
         netlist: &Netlist,
         links: impl IntoIterator<Item = (NodeId, NodeId)>,
     ) -> UnionFind<NodeId> {
-        // A held register is still a site, whose flip goes to all its readers at once.
+        // A held register is still a site, whose fault goes to all its readers at once.
         let joins = |node: NodeId| match netlist.node(node).kind {
             Kind::Constant(_) => false,
             Kind::State => true,
@@ -189,18 +196,18 @@ impl Stimulus {
         mut parts: UnionFind<NodeId>,
         cycles: u32,
     ) -> (Vectors, u32) {
-        let mut coins: FxHashMap<NodeId, u32> = FxHashMap::default();
+        let mut bits: FxHashMap<NodeId, u32> = FxHashMap::default();
         let vectors = self.vectors(netlist, |source, bias| {
-            let count = coins.entry(parts.find_mut(source)).or_default();
-            let (stride, tosses) = match netlist.node(source).kind {
+            let count = bits.entry(parts.find_mut(source)).or_default();
+            let (stride, draws) = match netlist.node(source).kind {
                 Kind::State => (0, 1),
                 _ => (bias.digits(), cycles),
             };
             let bit = *count;
-            *count = bit.saturating_add(bias.digits().saturating_mul(tosses));
+            *count = bit.saturating_add(bias.digits().saturating_mul(draws));
             Stream::Counting { bit, stride, bias }
         });
-        (vectors, coins.into_values().max().unwrap_or(0))
+        (vectors, bits.into_values().max().unwrap_or(0))
     }
 }
 
@@ -231,14 +238,14 @@ impl Vectors {
                 each(words, first, |at| counting_word(bit + cycle * stride, at));
             }
             Stream::Counting { bit, stride, bias } => each(words, first, |at| {
-                bias.toss(|digit| counting_word(bit + cycle * stride + digit, at))
+                bias.draw(|digit| counting_word(bit + cycle * stride + digit, at))
             }),
             Stream::Random { state, bias: Bias::FAIR } => {
                 let state = branch(state, cycle, 0);
                 each(words, first, |at| split_mix(state, at));
             }
             Stream::Random { state, bias } => each(words, first, |at| {
-                bias.toss(|digit| split_mix(branch(state, cycle, digit), at))
+                bias.draw(|digit| split_mix(branch(state, cycle, digit), at))
             }),
             Stream::SecondHalf => each(words, first, |at| self.times.in_second_half(at)),
             Stream::Recorded(column) => {
@@ -277,12 +284,12 @@ mod tests {
     #[test]
     fn a_held_register_joins_its_readers_and_a_held_input_does_not() {
         let (netlist, [a, _, q]) = design();
-        let coins = |held: &[_]| {
+        let bits = |held: &[_]| {
             let held = held.iter().copied().collect();
             Stimulus { held, ..Default::default() }.counting(&netlist).1
         };
-        assert_eq!(coins(&[(q, true)]), 2);
-        assert_eq!(coins(&[(a, true), (q, true)]), 1);
+        assert_eq!(bits(&[(q, true)]), 2);
+        assert_eq!(bits(&[(a, true), (q, true)]), 1);
     }
 
     #[test]
@@ -290,14 +297,14 @@ mod tests {
         let (netlist, [a, b, q]) = design();
         let stimulus =
             Stimulus { biased: [(b, 0.375)].into_iter().collect(), ..Default::default() };
-        let (vectors, coins) = stimulus.counting_over(&netlist, 2);
-        assert_eq!(coins, 1 + 2 + 2 * 3);
+        let (vectors, bits) = stimulus.counting_over(&netlist, 2);
+        assert_eq!(bits, 1 + 2 + 2 * 3);
         let sources = [(q, 0), (a, 0), (a, 1), (b, 0), (b, 1)];
-        assert_eq!(all_ones(&vectors, &sources, 1 << (coins - 6)), 0.125 * 0.375 * 0.375);
+        assert_eq!(all_ones(&vectors, &sources, 1 << (bits - 6)), 0.125 * 0.375 * 0.375);
     }
 
     #[test]
-    fn random_coins_have_their_bias_and_are_independent_between_cycles() {
+    fn random_sources_have_their_bias_and_are_independent_between_cycles() {
         let (netlist, [a, b, _]) = design();
         let stimulus = Stimulus { biased: [(b, 0.3)].into_iter().collect(), ..Default::default() };
         let vectors = stimulus.random(&netlist, 7);

@@ -1,4 +1,4 @@
-//! Three-valued logic that can see a vote succeed.
+//! Three-valued logic with a case split, which can show that a majority voter masks an error.
 //!
 //! With 0, 1 and unknown alone, the majority of x, x and an unknown is unknown. Here a value is
 //! known for each value of one other node, so it comes out as x. That proves most upsets in a

@@ -1,4 +1,4 @@
-//! Sorts the nodes of a graph into classes that no simulated state has told apart.
+//! Candidates for SAT sweeping: classes of nodes that no simulated state has told apart.
 
 use rustc_hash::FxHashMap;
 
@@ -23,7 +23,8 @@ impl Patterns {
         split_mix(0, self.drawn)
     }
 
-    /// Half of the words lean to 0 or to 1, which wide gates need if they are to switch.
+    /// Half of the words are biased to 0 or to 1, since wide gates hardly switch under uniform
+    /// inputs.
     fn random_states(&mut self, inputs: usize, index: u64) -> Vec<u64> {
         let (draws, flip) =
             [(1, 0), (1, 0), (1, 0), (1, 0), (2, 0), (2, !0), (4, 0), (4, !0)][index as usize % 8];

@@ -20,10 +20,11 @@ use crate::netlist::{COPY_MARK, Leaders, NodeId};
 use crate::sim::split_mix;
 use crate::{Mention, Message, Monitor, Netlist, message};
 
-/// Simulation goes on until this many words in a row have split nothing.
+/// Random simulation ends once this many words in a row have split no group.
 const QUIET_WORDS: u64 = 4;
 
-/// Groups of two or more registers, by their numbers. The earliest node leads its group.
+/// Groups of two or more registers that always hold the same bit. The earliest node is a group's
+/// *leader*.
 pub struct Copies<'a> {
     netlist: &'a Netlist,
     groups: Vec<Vec<usize>>,

@@ -1,4 +1,4 @@
-//! Decides whether the flip of one node can change an output or a next state.
+//! Decides by SAT whether a fault at one node can change an output or a next state.
 
 use crate::logic::Algebra;
 use crate::logic::sat::{Answer, Solver};
@@ -11,12 +11,12 @@ const EFFORT: u64 = 100_000;
 
 pub enum Observability {
     Never,
-    /// It does with these values of the sources. The others do not matter.
+    /// The fault is observed with these values of the sources. The others do not matter.
     Observed(Held),
     Undecided,
 }
 
-/// Over every state of the sources that agrees with `held`, and in which `site` is at `risk`.
+/// Considers every state of the sources that agrees with `held`, and in which `site` is at `risk`.
 pub fn observability(netlist: &Netlist, site: NodeId, risk: Risk, held: &Held) -> Observability {
     let free: Vec<NodeId> = netlist.sources().filter(|source| !held.contains_key(source)).collect();
     let mut aig = Aig::new(free.len());

@@ -34,12 +34,12 @@ pub struct Pairing<'a> {
     /// The side and the input that the other side's implied clock is taken to be.
     pub clock: Option<(usize, NodeId)>,
     pub outputs: usize,
-    /// All that is compared.
+    /// The endpoints that are compared, each with its probe in both netlists.
     pub points: Vec<(Endpoint, [Probe; 2])>,
     pub notes: Vec<String>,
 }
 
-/// The boundary of one netlist.
+/// The inputs, outputs and registers of one netlist.
 struct Boundary {
     names: Names,
     /// For each input and each output, the pin of a black box that it is.

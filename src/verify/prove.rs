@@ -1,4 +1,5 @@
-//! Decides whether any miter can be 1, with the cheap methods first and the limits rising.
+//! Decides whether any miter (a node that is 1 where two values differ) can be 1. Cheap methods
+//! come first, and the limits rise in rounds.
 
 use super::classes::{Classes, Patterns, Witness};
 use super::exhaust::Region;
@@ -7,9 +8,11 @@ use crate::Monitor;
 use crate::logic::sat::{Answer, Solver};
 use crate::logic::{Aig, Edge};
 
-/// Operations on words that simulating every state may take before the solver is tried: a second.
+/// The operations on words that exhaustive simulation may take before the solver is tried: about a
+/// second.
 const EXHAUSTIVE_WORK: u64 = 1 << 31;
-/// After the solver has failed once, it may take this many for each conflict of the effort.
+/// After the solver's first round, exhaustive simulation may take this many for each conflict of
+/// the effort.
 const WORK_PER_CONFLICT: u64 = 1 << 16;
 /// Conflicts for one pair of inner nodes in the first round.
 const PAIR_CONFLICTS: u64 = 300;
@@ -113,8 +116,8 @@ impl Problem {
         Ok(())
     }
 
-    /// Two-level logic has few inner nodes to merge, and yields to the solver as it is. This goes
-    /// on for as long as the miters keep falling.
+    /// Asks the solver about each miter without sweeping, until one is undecided. That suits
+    /// two-level logic, which has few inner nodes to merge.
     fn ask_directly(&mut self, limit: u64) -> Result<(), Witness> {
         let mut solver = Solver::stopped_by(&self.monitor);
         for miter in &mut self.miters {

@@ -1,7 +1,9 @@
-//! Decides for each gate and register whether one upset of it can reach an output or persist.
+//! Decides for each gate and register whether a single fault there can reach an output or stay in
+//! the state.
 //!
 //! The design runs for a few cycles from any state in which copies are equal. Random states expose
-//! most weak sites, reasoning by `cases` clears most voted ones, and a SAT solver settles the rest.
+//! most weak sites, the logic of `cases` clears most that a voter protects, and a SAT solver
+//! decides the rest.
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -21,7 +23,8 @@ use crate::{Monitor, Netlist, Result};
 
 /// Words of random states that are tried before the solver.
 const WORDS: u64 = 16;
-/// The conflicts for a direct question, after which the two machines are merged node by node.
+/// The conflicts for a direct question, after which the golden and faulty runs are merged by SAT
+/// sweeping.
 const DIRECT_CONFLICTS: u64 = 1000;
 /// The graph is built anew once the upsets have added this many nodes to it.
 const SPARE_NODES: usize = 1 << 20;
@@ -38,8 +41,8 @@ pub struct Upsets<'a> {
 }
 
 impl Upsets<'_> {
-    /// Every gate and stored bit, and each other source of a clock or a reset, with the effect of
-    /// its upset. One without any is proved safe.
+    /// Every gate and stored bit, and each other source of a clock or a reset, with the effect of a
+    /// fault there. A site without an effect is proved safe.
     pub fn effects(&self) -> Result<Vec<(NodeId, Option<Effect>)>> {
         let netlist = self.netlist;
         let controls = netlist.cone(netlist.control_pins());
@@ -98,7 +101,8 @@ impl Upsets<'_> {
         });
         let mut effects = effects.collect::<Result<Vec<_>>>()?;
         self.settle(&unroller, &mut effects, &tick)?;
-        // A loop may go on changing after the steps that the proof covers, and a pulse is no step.
+        // Nothing is proved of a site that leads to a loop which may not settle within the modelled
+        // steps, or to a pulsed register, whose pulse the model does not have.
         let pulsed = Clocks::of(netlist).unmodelled(netlist, self.held);
         let pulsed = pulsed.into_iter().map(|register| register.state);
         let unsure = netlist.sequential_cone(unroller.unsettled().iter().copied().chain(pulsed));
@@ -108,7 +112,7 @@ impl Upsets<'_> {
         Ok(effects)
     }
 
-    /// The value of a source: `free` is asked for that of each one that is neither held nor a copy.
+    /// The value of a source. `free` gives that of each one that is neither held nor a copy.
     fn source<V>(&self, node: NodeId, levels: [V; 2], free: impl Fn(NodeId) -> V) -> V {
         let (node, [low, high]) = (*self.leaders.get(&node).unwrap_or(&node), levels);
         self.held.get(&node).map_or_else(|| free(node), |&level| if level { high } else { low })

@@ -1,9 +1,12 @@
 //! Reduced ordered binary decision diagrams with complemented edges (Brace, Rudell and Bryant,
 //! "Efficient Implementation of a BDD Package", 1990).
 //!
-//! The package is our own because a limit must strike at the same step on every machine, and
-//! because circuits need their variables reordered. The oxidd crate collects garbage on a thread
-//! of its own and does not sift; CUDD does both as we need, but only behind `unsafe` bindings.
+//! This file has the operations, `table` the unique table, `sift` the reordering and `probability`
+//! the signal probabilities. Callers use `store`, which manages the memory.
+//!
+//! The package is our own because a limit must be reached at the same step on every machine, and
+//! because circuits need their variables reordered. The oxidd crate collects garbage on a thread of
+//! its own and does not sift; CUDD does both as we need, but only behind `unsafe` bindings.
 
 mod probability;
 mod sift;

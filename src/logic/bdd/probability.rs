@@ -1,4 +1,4 @@
-//! The probability of a function whose variables are independent biases.
+//! The probability of a function whose variables are independent random sources.
 
 use super::{Bdd, Edge};
 
@@ -7,7 +7,8 @@ const UNKNOWN: [f64; 2] = [-1.0; 2];
 pub(super) struct Probabilities {
     /// The probability that each variable is 1.
     biases: Vec<f64>,
-    /// Those of each node being 0 and 1. To take one from the other would round a tiny one to 0.
+    /// The probabilities of each node being 0 and 1. To subtract one from 1 would round a tiny one
+    /// to 0.
     known: Vec<[f64; 2]>,
     pending: Vec<usize>,
 }
@@ -17,7 +18,7 @@ impl Probabilities {
         Self { biases, known: vec![[1.0, 0.0]], pending: Vec::new() }
     }
 
-    /// Must follow a collection, after which nodes are used anew.
+    /// Must be called after a garbage collection, since nodes are then reused.
     pub fn forget(&mut self) {
         self.known.truncate(1);
     }

@@ -1,14 +1,15 @@
-//! Diagrams over biases that keep themselves small: between operations, garbage is collected and
-//! the variables are sifted when counts of nodes and steps call for it.
+//! BDDs of random sources that manage their own size. Between operations, garbage is collected and
+//! the variables are sifted when the counts of nodes and steps call for it.
 
 use super::probability::Probabilities;
 use super::{Bdd, Edge};
 
-/// Fewer nodes than this are not worth sifting, nor twice as many collecting.
+/// Sifting starts at this many nodes, and garbage collection at twice as many.
 const FEW_NODES: usize = 4096;
 /// The steps that sifting may take for each node.
 const SIFTING_STEPS: u64 = 100;
-/// One sifting takes at most one such part of all steps, lest it spend a small allowance whole.
+/// One sifting takes at most 1/`SIFTING_PART` of all steps, so that it cannot use up a small
+/// budget.
 const SIFTING_PART: u64 = 16;
 /// An order that suits one flip may not suit the next, so sifting comes again even without growth,
 /// after this many times the steps that it took.

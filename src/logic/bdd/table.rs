@@ -1,4 +1,5 @@
-//! The nodes of one variable, found by their branches. Buckets are chained through the nodes.
+//! The unique table of one variable, which finds a node by its branches. Buckets are chained
+//! through the nodes.
 
 use super::{Edge, Node};
 

@@ -1,7 +1,7 @@
 //! Compiles the common fanout cone of some stems into the straight-line code of a [`Sweep`].
 //!
-//! Most operations in a cone have one operand outside it, which no flip changes. Such an AND is
-//! not evaluated: its readers apply it to their operand, at no cost.
+//! Most operations in a cone have one operand outside it, which keeps its golden value. Such an AND
+//! gets no step of its own: its readers apply it as a mask to their operand, at no cost.
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
@@ -29,7 +29,7 @@ impl Term {
         Self { step: step as u32, before: false, side: TRUE, after: false }
     }
 
-    /// A fault-free value.
+    /// A golden value.
     fn of_plane(side: Edge) -> Self {
         Self { step: NO_STEP, before: false, side, after: false }
     }
@@ -38,7 +38,7 @@ impl Term {
         Self { after: self.after ^ invert, ..self }
     }
 
-    /// The AND of this and a fault-free value, if one term can hold it.
+    /// The AND of this and a golden value, if one term can hold it.
     fn and(self, other: Self) -> Option<Self> {
         let side = other.side.inverted_if(other.after);
         let and = Self { step: self.step, before: self.before ^ self.after, side, after: false };
@@ -89,7 +89,7 @@ impl<'a> Compiler<'a> {
             let op = &ops[at as usize];
             let mut term = self.evaluate(at, op);
             if is_flipped {
-                // A flip needs a register of its own.
+                // A fault needs a register of its own.
                 if self.drafts.last().is_none_or(|draft| draft.op != at) {
                     term = self.push(Action::Mask, [term, Term::of_plane(TRUE)], at);
                 }

@@ -1,4 +1,5 @@
-//! One block of vectors through each tile: values forwards, then sensitivities backwards.
+//! Runs one block of vectors through each tile: the golden run forwards, then the observability of
+//! each site backwards.
 
 use std::ops::Range;
 
@@ -24,7 +25,7 @@ struct Kernel<'a, const N: usize> {
     carries: Vec<Block<N>>,
 }
 
-/// What scheduling an operation costs, in rows of vector work.
+/// The cost of scheduling an operation, in operations on one row.
 pub const OVERHEAD: u64 = 4;
 
 impl<const N: usize> Runner for Kernel<'_, N> {
@@ -74,16 +75,16 @@ impl<const N: usize> Vectorized for Pass<'_, '_, N> {
                 events += planes.sensitize(simd, tile, at, &valid, u64::MAX);
                 let to_root = &planes.sensitivities[op.to_root as usize];
                 let from_root = &planes.sensitivities[op.from_root as usize];
-                let mut seen = [to_root, from_root];
+                let mut observed = [to_root, from_root];
                 if let Some(carry) = op.carry {
                     let carry = &mut carries[carry as usize];
                     fill!(simd, carry, |r| {
                         carry.row(simd, r) | to_root.row(simd, r) & from_root.row(simd, r)
                     });
-                    seen = [carry; 2];
+                    observed = [carry; 2];
                 }
                 if op.counted {
-                    let counts = planes.count(simd, op, seen, &valid);
+                    let counts = planes.count(simd, op, observed, &valid);
                     tally.add(simd, counter, program.classes.get(counter), counts);
                     counter += 1;
                     if let Some(carry) = op.carry {

@@ -1,8 +1,9 @@
 //! Cuts a large design into tiles that are run one after another, each within a near cache.
 //!
-//! A tile is the fanin of some endpoints. Logic that several tiles read is repeated in each, and a
-//! flip there is seen if any tile sees it. The fanin stops at an endpoint of an earlier tile, whose
-//! value is relayed: a flip that gets so far has been seen there.
+//! A tile is the fanin cone of some observation points. Logic that several tiles read is repeated
+//! in each, and a fault there is observed if any tile observes it. A cone stops at an observation
+//! point of an earlier tile, since a fault that gets so far is already observed. That tile passes
+//! the value on in a *relay*.
 
 use bitvec::slice::BitSlice;
 use petgraph::unionfind::UnionFind;
@@ -11,11 +12,12 @@ use super::sketch::Sketch;
 use crate::logic::Step;
 use crate::sim::lists::Lists;
 
-/// The size to aim at first.
+/// The size of a tile, in steps, that is tried first.
 pub const TILE_STEPS: usize = 2048;
 /// The tiles may repeat one step in this many.
 const REPEATS: usize = 8;
-/// A step with no more fanin than this is repeated rather than let tie its readers together.
+/// A step whose fanin cone is no larger than this is repeated, so that its readers may lie in
+/// different tiles.
 const SLIGHT_FANIN: u32 = 32;
 
 /// The steps of one tile, in rising order.
@@ -26,7 +28,7 @@ pub struct TileSteps {
     pub relayed: Vec<u32>,
 }
 
-/// Tiles grow beyond `size` until they repeat little.
+/// Tries tiles of `size` steps, and then larger ones until few steps are repeated.
 pub fn partition(steps: &[Step], endpoints: &BitSlice, size: usize) -> Vec<TileSteps> {
     let whole =
         || vec![TileSteps { steps: (0..steps.len() as u32).collect(), relayed: Vec::new() }];
@@ -43,7 +45,7 @@ pub fn partition(steps: &[Step], endpoints: &BitSlice, size: usize) -> Vec<TileS
 pub struct Partitioner<'a> {
     steps: &'a [Step],
     endpoints: &'a BitSlice,
-    /// For each step, about how many its flip can change; 0 if it has little fanin.
+    /// For each step, the estimated size of its fanout cone, or 0 if its fanin cone is small.
     reach: Vec<u32>,
     /// The endpoints, and the steps that nothing reads. Every other step is in the fanin of one.
     tips: Vec<u32>,
@@ -107,8 +109,8 @@ impl<'a> Partitioner<'a> {
         Some(tiles)
     }
 
-    /// The tips that belong together, listed under the last of them. A step that reaches more
-    /// than a tile can hold ties nothing together: it will be repeated.
+    /// Groups the tips that share logic, and lists each group under its last tip. A step whose
+    /// fanout cone exceeds a tile groups nothing, because it will be repeated.
     fn clusters(&self, size: usize) -> Lists {
         let mut sets = UnionFind::<u32>::new(self.steps.len());
         for (at, step) in (0..).zip(self.steps) {

@@ -11,11 +11,12 @@ use super::sweep::{STEMS, STEP_WORK, Sweep};
 use super::tile::Tile;
 use crate::sim::Vectors;
 
-/// A stem finds its companions among this many that follow it in the order of their sketches.
+/// A stem is grouped with some of this many stems that follow it in the order of their sketches.
 const NEIGHBOURS: usize = 128;
-/// Groups share their code if that lengthens none by more than one part in this many.
+/// Groups share one sweep if no cone grows by more than 1/`SLACK` as a result.
 const SLACK: u64 = 16;
-/// In a tile with fewer stems, events are quick: their planes are near, their branches learnt.
+/// A tile with fewer stems gets no sweeps. Event-driven simulation is fast there, since the planes
+/// stay in the cache and the branches are predicted.
 const FEWEST_STEMS: usize = 128;
 
 /// Stems that share the code of one sweep.
@@ -41,7 +42,8 @@ pub fn plan_sweeps<'a>(
     let cones = Sketch::of_cones(tile.ops.len(), |at| tile.ops[at].changed_by(at, &tile.ops));
     let cone = |stem: &Stem| &cones[stem.op as usize];
     let mut stems = survey(tile, rows, vectors(), &|op| sweep_work(cones[op]) / 3);
-    // Companions are never quite alike, so a stem must pay for more than its share.
+    // The cones in a group never coincide, so a stem must save more than an equal share of the
+    // sweep.
     stems.retain(|stem| stem.work * (STEMS as u64 - 2) > sweep_work(*cone(stem)));
     stems.par_sort_unstable_by_key(|stem| (cone(stem), stem.op));
 

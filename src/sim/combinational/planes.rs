@@ -1,7 +1,8 @@
-//! The values and sensitivities of one tile in one block of vectors.
+//! The golden values and the sensitivities of one tile in one block of vectors.
 //!
-//! Inside a fanout-free region a flip has one path, so it passes where every side input lets it
-//! (critical path tracing). Only stems, whose branches may meet again and cancel, are simulated.
+//! A *plane* is one block for one operation. Inside a fanout-free region a fault has one path, so
+//! it passes wherever all side inputs let it (critical path tracing). Only stems, whose branches
+//! may reconverge and cancel, are simulated.
 
 use fearless_simd::{Simd, SimdBase, SimdInt, u64x8};
 
@@ -97,26 +98,26 @@ impl<const N: usize> Planes<N> {
         events
     }
 
-    /// For each word of a row: the lanes in which `op` is 1, in which its flip is seen, and both.
-    /// It is seen where both planes of `seen` are 1.
+    /// For each word of a row: the lanes in which `op` is 1, in which its fault is observed, and
+    /// both. It is observed where both planes of `observed` are 1.
     #[inline(always)]
     pub fn count<S: Simd>(
         &self,
         simd: S,
         op: &Op,
-        seen: [&Block<N>; 2],
+        observed: [&Block<N>; 2],
         valid: &Block<N>,
     ) -> [u64x8<S>; 3] {
         let (value, invert) = (&self.values[op.value.index()], mask(simd, op.value.inverted()));
-        let [to_root, from_root] = seen;
-        let [mut ones, mut seen, mut both] = [u64x8::load_array(simd, [0; ROW_WORDS]); 3];
+        let [to_root, from_root] = observed;
+        let [mut ones, mut observed, mut both] = [u64x8::load_array(simd, [0; ROW_WORDS]); 3];
         for r in 0..N {
             let is_one = (value.row(simd, r) ^ invert) & valid.row(simd, r);
-            let is_seen = to_root.row(simd, r) & from_root.row(simd, r) & valid.row(simd, r);
+            let is_observed = to_root.row(simd, r) & from_root.row(simd, r) & valid.row(simd, r);
             ones += is_one.count_ones();
-            seen += is_seen.count_ones();
-            both += (is_one & is_seen).count_ones();
+            observed += is_observed.count_ones();
+            both += (is_one & is_observed).count_ones();
         }
-        [ones, seen, both]
+        [ones, observed, both]
     }
 }

@@ -1,4 +1,4 @@
-//! A request about a netlist, compiled into the tiles that the kernel runs.
+//! Compiles a [`CountRequest`] into the tiles that the kernel runs.
 
 use bitvec::vec::BitVec;
 use rayon::prelude::*;
@@ -17,11 +17,12 @@ use crate::netlist::{Netlist, NodeId};
 
 /// The rows that a block may have.
 pub(super) const WIDTHS: [usize; 4] = [8, 4, 2, 1];
-/// Blocks are narrowed until the planes of a typical operation's tile fit in this many bytes,
+/// Blocks are narrowed until the planes of a typical tile fit in this many bytes.
 const TILE_BYTES: usize = 48 << 20;
-/// and all that a thread keeps in this many.
+/// Blocks are also narrowed until all planes of one thread fit in this many bytes.
 const THREAD_BYTES: usize = 192 << 20;
-/// If that tile has more bytes than this, the widest block is run in halves, to suit the cache.
+/// If a typical tile has more bytes than this, the widest block is run in halves, to suit the
+/// cache.
 const CACHE_BYTES: usize = 16 << 20;
 /// The cones of all sweeps have no more operations than this, at about 10 bytes each.
 const MOST_SWEPT: u64 = 16 << 20;
@@ -29,17 +30,20 @@ const MOST_SWEPT: u64 = 16 << 20;
 /// A compiled [`CountRequest`].
 pub struct Program {
     pub(super) tiles: Vec<Tile>,
-    /// The operations that are counted. They are numbered in the order in which that happens.
+    /// The number of operations that are counted. Their counters are in the order of the kernel's
+    /// visits.
     pub(super) counters: usize,
     /// For each counter, the sites on it, as twice their class plus 1 if they are inverted.
     pub(super) classes: Lists,
     /// The counter of each site and watched node.
     pub(super) edges: Vec<Edge>,
-    /// The planes that take what has been seen of a flip from one tile to the next.
+    /// The number of carry planes, which pass the lanes in which a fault was observed to the next
+    /// tile.
     pub(super) carries: usize,
-    /// The planes that take a value from one tile to later ones.
+    /// The number of relay planes, which pass a golden value to later tiles.
     pub(super) relays: usize,
-    /// The rows that are run at once. They follow from the request alone, as the work then does.
+    /// The rows that are run at once. They depend only on the request, so that the count of work is
+    /// the same on every machine.
     pub(super) rows: usize,
     block: u64,
 }
@@ -139,7 +143,7 @@ impl Tally {
     }
 }
 
-/// Hands out counters and carry planes, as the kernel will come to the steps.
+/// Allocates counters and carry planes, in the order in which the kernel visits the steps.
 struct CounterAllocator {
     /// For each step, the tiles that have it and are still to come.
     visits: Vec<u32>,
@@ -159,7 +163,8 @@ impl CounterAllocator {
         Self { visits, places, carrying, free: Vec::new(), counters: 0, carries: 0 }
     }
 
-    /// Whether this is the last tile with `step`, which counts it; and its carry plane if any.
+    /// Notes one visit to `step`. Returns whether it is the last, which does the counting, and the
+    /// step's carry plane if it has one.
     fn enter(&mut self, step: usize, is_site: bool) -> (bool, Option<u32>) {
         self.visits[step] -= 1;
         let is_last = self.visits[step] == 0;

@@ -1,9 +1,10 @@
-//! Follows the flip of a fanout stem forwards, event by event, until every lane is settled.
+//! Event-driven simulation of a fault at a fanout stem, until it is observed or masked in every
+//! lane.
 //!
-//! Only differences from the fault-free values are stored, in the order in which they arise, so
-//! they stay in the cache and need no undoing. The backward pass has already measured everything
-//! downstream, which gives two shortcuts. A difference that has its region to itself jumps to the
-//! region's root. One that has its whole cone to itself is seen wherever a lone flip there is.
+//! Only differences from the golden run are stored, in the order in which they arise, so they stay
+//! in the cache and need no undoing. The backward pass has already measured everything downstream,
+//! which gives two shortcuts. The only difference in a fanout-free region jumps to the region's
+//! root. The only difference in a whole cone is observed wherever a single fault there is.
 
 use fearless_simd::Simd;
 
@@ -33,7 +34,7 @@ impl<const N: usize> Propagator<N> {
         }
     }
 
-    /// Flips `stem` in the lanes of `open`, and clears those in which an endpoint changes.
+    /// Flips `stem` in the lanes of `open`, and clears those in which an observation point changes.
     /// Gives the number of events, and leaves the job unfinished if that exceeds `limit`.
     #[inline(always)]
     pub fn flip<S: Simd>(

@@ -1,7 +1,8 @@
-//! Finds out what it costs to follow each stem event by event, by trying one row of random vectors.
+//! Measures the cost of event-driven simulation for each stem, on one row of random vectors.
 //!
-//! To follow every long flip to its end would cost more than the sweeps that replace it. So the
-//! more flips in a row prove too long, the more of the next long ones are taken to be so untried.
+//! To follow every far-reaching fault to its end would cost more than the sweeps that replace it.
+//! So the more faults in a row exceed their limit, the more of the next long ones are assumed to
+//! exceed it too, without a trial.
 
 use fearless_simd::Simd;
 
@@ -12,19 +13,20 @@ use crate::sim::block::Block;
 use crate::sim::simd::{SimdPath, Vectorized};
 use crate::sim::{Vectors, split_mix};
 
-/// Every flip is followed for this many events.
+/// Every fault is followed for this many events.
 const SHORT: u64 = 64;
-/// Of the longer flips, no more than this many in a row go untried.
+/// Of the longer faults, no more than this many in a row go untried.
 const MOST_UNTRIED: u64 = 32;
 
-/// A stem, and the work of following its flip through one row of a block.
+/// A stem, and the work of following its fault through one row of a block.
 #[derive(Clone, Copy)]
 pub struct Stem {
     pub op: u32,
     pub work: u64,
 }
 
-/// Every stem that is ever flipped. Its work is found out only up to `enough` of its operation.
+/// The cost of each stem whose fault is simulated. Measuring stops at the work that `enough` gives
+/// for the stem.
 pub fn survey(
     tile: &Tile,
     rows: usize,
@@ -36,8 +38,8 @@ pub fn survey(
     stems
 }
 
-/// The work of one event on one row, as a fraction. An event waits for its planes, so it costs
-/// the more, the farther the cache that they fit in; a sweep fetches them ahead.
+/// The work of one event on one row, as a numerator and a denominator. An event waits for its
+/// planes, so it costs more if they fit only in a farther cache. A sweep prefetches them.
 fn event_work(tile: &Tile, rows: usize) -> (u64, u64) {
     let halves = match tile.bytes(rows) >> 20 {
         0..4 => 1,

@@ -1,9 +1,9 @@
-//! Flips stems whose flips travel far, by evaluating their whole fanout cone.
+//! Simulates the faults of stems that travel far, by evaluating their whole fanout cone.
 //!
 //! The event queue skips what does not change, but each event costs a fetch from far caches and
-//! branches that cannot be predicted. A sweep takes one row of vectors and gives each of eight
-//! stems with much the same cone its own copy of it. The code is straight, and the values that are
-//! still to be read lie in a small file of registers that stays near.
+//! branches that cannot be predicted. A *sweep* takes one row of vectors, and gives each of eight
+//! stems with much the same cone its own copy of that row. The code is straight-line, and the live
+//! values lie in a small file of registers that stays in the nearest cache.
 
 use fearless_simd::{Simd, SimdBase, u64x8};
 
@@ -26,10 +26,10 @@ pub enum Action {
     And,
     /// An AND of operands whose sides are all ones.
     BareAnd,
-    /// An AND whose second operand is fault-free.
+    /// An AND whose second operand is golden.
     Mask,
     Xor,
-    /// Marks the lanes in which the first operand differs from the second, which is fault-free.
+    /// Marks the lanes in which the first operand differs from the second, which is golden.
     Compare,
 }
 
@@ -88,14 +88,14 @@ impl Step {
         (keep, keep & self.mask(simd, pin, 1) ^ self.mask(simd, pin, 2))
     }
 
-    /// Does the action, and tells whether any lane of `unseen` is left.
+    /// Does the action, and tells whether any lane of `unobserved` is left.
     #[inline(always)]
     fn run<S: Simd>(
         &self,
         simd: S,
         sides: &[Row],
         file: &mut [Register],
-        unseen: &mut Register,
+        unobserved: &mut Register,
     ) -> bool {
         let ([x, y], output) = (self.inputs.map(usize::from), usize::from(self.output));
         if self.action == Action::BareAnd {
@@ -119,8 +119,8 @@ impl Step {
                 file[x].row(simd, c) & keep_x ^ file[y].row(simd, c) & keep_y ^ (flip_x ^ flip_y)
             });
         } else {
-            let left = fill!(simd, unseen, |c| {
-                unseen.row(simd, c) & (file[x].row(simd, c) & keep_x ^ !(flip_x ^ keep_y))
+            let left = fill!(simd, unobserved, |c| {
+                unobserved.row(simd, c) & (file[x].row(simd, c) & keep_x ^ !(flip_x ^ keep_y))
             });
             return any(simd, left);
         }
@@ -133,13 +133,14 @@ pub struct SweptStem {
     pub stem: u32,
     /// The step that gives its value.
     pub step: u32,
-    /// No step from this one on can show its flip.
+    /// No step from this one on can show its fault.
     pub end: u32,
     /// Its sensitivity plane.
     pub plane: u32,
 }
 
-/// A step that comes before some group of stems and is read after the first of them.
+/// A step that comes before a group of stems and is read after the first of them. The group starts
+/// later, so it loads the step's golden value.
 pub struct Inherited {
     pub step: u32,
     pub last_use: u32,
@@ -185,7 +186,8 @@ impl Sweep {
         Scratch { registers, sides }: &mut Scratch,
         rows: usize,
     ) -> u64 {
-        // Here many fetches can be under way at once. Among the steps, each would stall the rest.
+        // Copying the side inputs first lets many fetches overlap. Among the steps, each would
+        // stall the rest.
         let count = self.sides.len();
         for (index, &plane) in self.sides.iter().enumerate() {
             for row in 0..N {
@@ -204,18 +206,19 @@ impl Sweep {
                     let register = usize::from(self.steps[step as usize].output);
                     fill!(simd, registers[register], |_copy| value);
                 }
-                let mut unseen = Register::first(flips.len() as u64 * ROW);
+                let mut unobserved = Register::first(flips.len() as u64 * ROW);
                 steps += live.len()
-                    + self.flip(simd, flips, &sides[row * count..], registers, &mut unseen);
+                    + self.flip(simd, flips, &sides[row * count..], registers, &mut unobserved);
                 for (copy, flip) in flips.iter().enumerate() {
-                    sensitivities[flip.plane as usize].set_row(row, !unseen.row(simd, copy));
+                    sensitivities[flip.plane as usize].set_row(row, !unobserved.row(simd, copy));
                 }
             }
         }
         steps as u64 * STEP_WORK
     }
 
-    /// Clears the lanes of `unseen` in which a flip changes an endpoint, and gives the steps taken.
+    /// Clears the lanes of `unobserved` in which a fault changes an observation point, and gives the
+    /// steps taken.
     #[inline(always)]
     fn flip<S: Simd>(
         &self,
@@ -223,7 +226,7 @@ impl Sweep {
         flips: &[SweptStem],
         sides: &[Row],
         file: &mut [Register],
-        unseen: &mut Register,
+        unobserved: &mut Register,
     ) -> usize {
         let start = flips[0].step as usize;
         let end = flips.iter().map(|flip| flip.end as usize).max().unwrap_or(start);
@@ -231,7 +234,7 @@ impl Sweep {
         for copy in 0..=flips.len() {
             let pause = flips.get(copy).map_or(end, |flip| flip.step as usize + 1);
             for (done, step) in (at - start..).zip(&self.steps[at..pause]) {
-                if !step.run(simd, sides, file, unseen) {
+                if !step.run(simd, sides, file, unobserved) {
                     return done;
                 }
             }

@@ -14,7 +14,8 @@ use crate::logic::{Algebra, Primitive, TruthTable};
 use crate::netlist::{Instance, Kind, Netlist, Node, NodeId};
 use crate::sim::*;
 
-/// What a node is, its truth table if it needs one, what it reads, and whether it is an endpoint.
+/// What a node is, its truth table if it needs one, what it reads, and whether it is an observation
+/// point.
 pub(in crate::sim) type Recipe = (u8, u16, Vec<(bool, Index)>, bool);
 
 pub(in crate::sim) fn recipes() -> impl Strategy<Value = Vec<Recipe>> {
@@ -93,8 +94,8 @@ fn join(values: &[Vec<u64>], operator: fn(u64, u64) -> u64) -> Vec<u64> {
     all
 }
 
-/// For each node, the words of its value and those in which its flip is seen, given the `words`
-/// words of each source.
+/// For each node, the words of its value and those in which its fault is observed, given the
+/// `words` words of each source.
 pub(in crate::sim) fn flip_each(
     netlist: &Netlist,
     request: &CountRequest,
@@ -125,13 +126,13 @@ fn naive(
     let word = |word: u64| {
         let lanes = (count - 64 * word).min(64);
         let ones = |bits: u64| u64::from((bits << (64 - lanes)).count_ones());
-        let counts = nodes.iter().map(|[values, seen]| {
-            let (value, seen) = (values[word as usize], seen[word as usize]);
+        let counts = nodes.iter().map(|[values, observed]| {
+            let (value, observed) = (values[word as usize], observed[word as usize]);
             Counts {
                 vectors: lanes,
                 ones: ones(value),
-                seen: ones(seen),
-                seen_ones: ones(seen & value),
+                observed: ones(observed),
+                seen_ones: ones(observed & value),
             }
         });
         counts.collect()
@@ -227,8 +228,8 @@ proptest! {
         let error = naive_error(&words, &request, &sums);
 
         let sites: Vec<Counts> = request.sites.iter().map(|&Site { node, .. }| {
-            let [ones, seen] = [total(node, |c| c.ones), total(node, |c| c.seen)];
-            Counts { vectors: count, ones, seen, seen_ones: total(node, |c| c.seen_ones) }
+            let [ones, observed] = [total(node, |c| c.ones), total(node, |c| c.observed)];
+            Counts { vectors: count, ones, observed, seen_ones: total(node, |c| c.seen_ones) }
         }).collect();
         let watched: Vec<u64> = request.watched.iter().map(|&node| total(node, |c| c.ones)).collect();
 

@@ -29,8 +29,8 @@ pub const ALWAYS: u32 = 0;
 /// The sensitivity plane in which every lane is 0.
 pub const NEVER: u32 = 1;
 
-/// One operation. A *value* plane holds fault-free values. A *sensitivity* plane holds the lanes in
-/// which a flip gets from one place to another.
+/// One operation. A *value* plane holds golden values. A *sensitivity* plane holds the lanes in
+/// which a fault gets from one place to another.
 #[derive(Clone, Copy, Debug)]
 pub struct Op {
     pub code: Code,
@@ -49,22 +49,22 @@ pub struct Op {
     pub value: Edge,
     /// The last operation of its fanout-free region.
     pub root: u32,
-    /// The last operation that a flip here can change on its way to the endpoints.
+    /// The last operation that a fault here can change on its way to the observation points.
     pub horizon: u32,
     /// The sensitivity plane from here to the root.
     pub to_root: u32,
-    /// The sensitivity plane from the root to any endpoint.
+    /// The sensitivity plane from the root to any observation point.
     pub from_root: u32,
 }
 
 impl Op {
-    /// Whether it is a stem whose flip has to be simulated.
+    /// Whether it is a stem whose fault has to be simulated.
     pub fn is_flipped(&self) -> bool {
         self.fate == Fate::Stem && self.from_root != NEVER
     }
 
-    /// The operands whose flips pass through this operation, which is `ops[at]`, to an endpoint.
-    /// A flip that has reached an endpoint is settled, and goes no further.
+    /// The operands whose faults pass through this operation, which is `ops[at]`, to an observation
+    /// point. A fault that has reached an observation point is settled, and goes no further.
     pub fn changed_by(&self, at: usize, ops: &[Op]) -> impl Iterator<Item = usize> + Clone {
         let passes = move |&from: &usize| from != at && ops[from].fate != Fate::Endpoint;
         let pins = if self.fate == Fate::Unobserved { 0 } else { 2 };
@@ -72,7 +72,7 @@ impl Op {
     }
 }
 
-/// What the request makes of each step of the whole design.
+/// The role of each step of the whole design in a request.
 pub struct Roles {
     pub sites: BitVec,
     pub endpoints: BitVec,
@@ -103,9 +103,9 @@ pub enum Feed {
 
 pub struct Tile {
     pub ops: Vec<Op>,
-    /// The operations that read each one on the way to an endpoint.
+    /// The operations that read each one on the way to an observation point.
     pub readers: Lists,
-    /// Those of the `Source` operations, in order.
+    /// The feed of each `Source` operation, in order.
     pub feeds: Vec<Feed>,
     /// The values that later tiles read, with their relay planes.
     pub exports: Vec<(Edge, u32)>,
@@ -150,7 +150,7 @@ impl Tile {
         (tile, origins.into_iter().map(own).collect())
     }
 
-    /// Leaves their stems to `sweeps`.
+    /// Adds `sweeps`, whose stems then need no event-driven simulation.
     pub fn sweep(&mut self, sweeps: Vec<Sweep>) {
         let flips = sweeps.iter().flat_map(|sweep| &sweep.flips);
         flips.for_each(|flip| self.ops[flip.stem as usize].swept = true);

@@ -1,4 +1,4 @@
-//! A frame as flat arrays, in the order in which a difference is followed.
+//! A time frame as flat arrays, in the order in which faults are propagated.
 
 use bitvec::vec::BitVec;
 use fearless_simd::Simd;
@@ -28,7 +28,7 @@ const UNSURE: u8 = 2;
 pub struct Circuit {
     pub ops: Vec<Op>,
     pub leaves: usize,
-    /// The operations that read each one on the way to an endpoint.
+    /// The operations that read each one on the way to an observation point.
     pub readers: Lists,
     /// The registers that take each operation's value.
     pub loads: Lists,
@@ -49,7 +49,7 @@ impl Circuit {
         let endpoints: Vec<usize> = outputs.iter().chain(nexts).map(|edge| edge.index()).collect();
         let mut layout = layout(steps, &endpoints);
 
-        // Lanes that fail drop out, so the logic that can tell comes before the rest.
+        // Lanes that fail drop out, so the logic that feeds the outputs comes first.
         let mut urgency = shows_in.clone();
         for (at, step) in steps.iter().enumerate().rev() {
             for operand in step.operands() {
@@ -94,7 +94,7 @@ impl Circuit {
         }
     }
 
-    /// Fills `values` with those of one fault-free cycle from `state`. The inputs are those of
+    /// Fills `values` with those of one golden cycle from `state`. The inputs are those of
     /// `cycle` in the vectors from the word numbered `first`.
     pub fn simulate<const N: usize>(
         &self,

@@ -1,4 +1,4 @@
-//! Hands the outcomes of the roots to the sites of their regions, and counts them.
+//! Derives each site's outcomes from those of the root of its fanout-free region, and counts them.
 
 use fearless_simd::{Simd, SimdInt};
 
@@ -11,12 +11,12 @@ use crate::sim::simd::Vectorized;
 
 pub struct Count<'a, const N: usize> {
     pub simulation: &'a FaultSimulation,
-    /// The fault-free values in the cycle of the flip.
+    /// The golden values in the cycle of the injection.
     pub values: &'a [Block<N>],
-    /// Those of the roots.
+    /// The outcomes of the faults at the roots.
     pub outcomes: &'a [Outcomes<N>],
     pub valid: &'a Block<N>,
-    /// For each operation, the lanes in which its flip reaches the root. A root's are all 1.
+    /// For each operation, the lanes in which its fault reaches the root. A root's are all 1.
     pub reach: &'a mut [Block<N>],
     pub tally: &'a mut Tally,
 }

@@ -1,4 +1,4 @@
-//! A block of faulty machines, as the stored bits in which they differ from the fault-free ones.
+//! A block of faulty runs, as the stored bits in which they differ from the golden run.
 
 use crate::sim::block::Block;
 
@@ -28,7 +28,7 @@ impl<const N: usize> ErrorBlock<N> {
         1 + self.planes.capacity()
     }
 
-    /// Each such register, with those lanes.
+    /// Each register that is wrong, with the lanes in which it is.
     pub fn bits(&self) -> impl Iterator<Item = (u32, &Block<N>)> {
         self.registers.iter().map(|&(register, place)| (register, &self.planes[place as usize]))
     }
@@ -39,7 +39,7 @@ impl<const N: usize> ErrorBlock<N> {
         self.planes.clear();
     }
 
-    /// Adds a register that the errors does not have.
+    /// Adds a register that is not in the block yet.
     pub fn push(&mut self, register: u32, wrong: Block<N>) {
         self.live.include(&wrong, &wrong);
         self.registers.push((register, self.planes.len() as u32));

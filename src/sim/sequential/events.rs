@@ -2,7 +2,7 @@
 //!
 //! Logic takes no time, and a register takes one step to react to its pins. So a stored bit acts on
 //! clock and asynchronous pins at once, even if it lasts for one step only. Data is slower than any
-//! chain of such steps, as in a design that meets its hold times: a flip-flop takes the data from
+//! chain of such steps, as in a design that meets its hold times: a fault-flop takes the data from
 //! before the event, also on a divided clock, and an open latch follows its input once the clock
 //! and asynchronous pins are quiet.
 
@@ -23,11 +23,11 @@ const SPARE_OPS: usize = 1 << 22;
 /// What a register last reacted to, and the bit that it then had.
 #[derive(Clone, Copy, PartialEq)]
 struct Pins {
-    /// Whether a latch is open, or a flip-flop's clock has the level that follows its edge.
+    /// Whether a latch is open, or a fault-flop's clock has the level that follows its edge.
     active: Edge,
     set: Edge,
     reset: Edge,
-    /// That of a latch which may be open.
+    /// The data input, for a latch that may be open.
     data: Option<Edge>,
     bit: Edge,
 }
@@ -119,7 +119,8 @@ impl<'a> Events<'a> {
                 && (step > FEW_STEPS && step > loops().steps
                     || self.nets.graph.steps.len() > most_ops);
             if is_over {
-                // Those behind a loop change only because it does.
+                // Name only the registers on loops. Those behind a loop change only because it
+                // does.
                 let mut named = changed.clone();
                 named.retain(|bit| loops().members.contains(bit));
                 self.unsettled.extend(if named.is_empty() { changed } else { named });

@@ -8,7 +8,7 @@
 //! 4. a stored bit is upset, if the strike falls in the second half. Then the outputs are read;
 //! 5. the clocks have their active edge.
 //!
-//! In an ordinary design, whose flip-flops all use the active edge, only the last changes anything.
+//! In an ordinary design, whose fault-flops all use the active edge, only the last changes anything.
 //! It then has no clock logic at all, and a bit is upset at the start, since the time is immaterial.
 
 use bitvec::vec::BitVec;
@@ -21,16 +21,17 @@ use crate::logic::{Edge, Step};
 use crate::netlist::{Direction, Kind, Netlist, NodeId};
 use crate::sim::{Fault, Half, Held};
 
-/// What a frame must offer besides its outputs and its next state.
+/// What a time frame must offer besides its outputs and its next state.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Detail {
     /// Nothing, so gates may be merged or dropped.
     Ends,
-    /// Every gate and stored bit can be flipped. A gate's flip lasts for the whole cycle.
+    /// Every gate and stored bit can be flipped. A gate's fault lasts for the whole cycle.
     Sites,
     /// As `Sites`, and every net can be read.
     Nets,
-    /// As `Sites`, but a gate's flip may also last for one half only, and outputs are read in both.
+    /// As `Sites`, but a gate's fault may also last for one half only, and outputs are read in
+    /// both.
     Proof,
 }
 
@@ -55,15 +56,15 @@ pub struct TimeFrame {
     pub unsettled: Vec<NodeId>,
 }
 
-/// What happens within a cycle, before its active edge.
+/// Which registers and observation points are active within a cycle, before its active edge.
 pub struct Activity {
     /// The stored bits whose upset may end differently in the two halves.
     pub timed: Vec<NodeId>,
-    /// Whether a stored bit can change in the middle: a latch, or a flip-flop on the other edge.
+    /// Whether a stored bit can change in the middle: a latch, or a fault-flop on the other edge.
     pub changes_midway: bool,
     /// The observation points that are read at the end of the first half too.
     early_ends: Vec<NodeId>,
-    /// Those that are clocks, and are read at every step.
+    /// The observation points that are clocks, and are read at every step.
     clock_ends: Vec<NodeId>,
 }
 
@@ -152,7 +153,7 @@ impl TimeFrame {
         Self { steps, outputs, nexts: bits, targets, nets: Vec::new(), unsettled }
     }
 
-    /// The frame, and the gates that lack the switch that they need.
+    /// The frame, and the gates that were built more than once and so still need a switch.
     fn cycle(nets: Nets, activity: &Activity, detail: Detail) -> (Self, Vec<NodeId>) {
         let netlist = nets.netlist;
         let mut events = Events::new(nets, Half::First, &activity.clock_ends);

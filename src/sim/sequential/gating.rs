@@ -1,4 +1,5 @@
-//! Looks at clock pins behind logic, where names and plain wires do not tell the clocks.
+//! Examines gated and multiplexed clock pins, where names and direct connections do not identify
+//! the clocks.
 
 use rustc_hash::FxHashMap;
 
@@ -67,8 +68,9 @@ impl Clocks {
         self.roots.sort_unstable();
     }
 
-    /// Where clocks that tick together keep a pin still, as the two inputs of a write strobe may,
-    /// takes one of them for an enable, unless `is_certain` of it.
+    /// Two supposed clocks that tick together may keep a pin still, as the two inputs of a write
+    /// strobe do. This takes one of them for an enable, unless `is_certain` says that it is a
+    /// clock.
     pub(super) fn drop_cancelling(
         &mut self,
         netlist: &Netlist,

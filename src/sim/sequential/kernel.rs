@@ -1,4 +1,5 @@
-//! One block of vectors through a simulation.
+//! Runs one block of vectors through a fault simulation: warm-up, injection, and the cycles after
+//! it.
 
 use std::ops::Range;
 
@@ -12,24 +13,24 @@ use crate::sim::block::{Block, ROW, ROW_WORDS};
 use crate::sim::run::Runner;
 use crate::sim::{SimdPath, Tally, Vectors};
 
-/// What an event costs, in rows of vector work besides its own.
+/// The cost of scheduling an event, in operations on one row.
 const EVENT_WORK: u64 = 2;
 
 /// The working memory of one thread, for blocks of `N` rows.
 pub struct Kernel<'a, const N: usize> {
     simulation: &'a FaultSimulation,
     path: SimdPath,
-    /// The fault-free state at the flip, and in the cycle at hand.
+    /// The fault-free state at the injection, and in the cycle at hand.
     start: Vec<Block<N>>,
     state: Vec<Block<N>>,
     values: Vec<Block<N>>,
-    /// For each operation, the lanes in which its flip reaches the root of its region.
+    /// For each operation, the lanes in which its fault reaches the root of its region.
     reach: Vec<Block<N>>,
     propagator: Propagator<N>,
     packer: Packer<N>,
     /// Its first entries are those of the roots.
     log: OutcomeLog<N>,
-    /// From a root to a later one, which is followed first.
+    /// Links from a root to a later root, which is simulated first and whose outcome it shares.
     shortcuts: Vec<Link<N>>,
 }
 
@@ -70,7 +71,7 @@ impl<'a, const N: usize> Kernel<'a, N> {
         }
     }
 
-    /// The blocks that blocks and log may take.
+    /// The memory that error blocks and the log may take, in blocks.
     fn room(&self) -> usize {
         self.simulation.error_bytes / size_of::<Block<N>>() + 2 * self.simulation.roots.len()
     }
@@ -109,7 +110,7 @@ impl<'a, const N: usize> Kernel<'a, N> {
         tally.work += (events + 4 * self.values.len() as u64) * (N as u64 + EVENT_WORK);
     }
 
-    /// Finds the state at the flip.
+    /// Finds the state at the injection.
     fn warm_up(&mut self, lanes: &Lanes<N>) {
         let FaultSimulation { states, first, running, schedule, .. } = self.simulation;
         for (&node, bit) in states.iter().zip(&mut self.start) {
@@ -137,8 +138,8 @@ impl<'a, const N: usize> Kernel<'a, N> {
         }
     }
 
-    /// Flips `roots`, or as many as leave room to grow, and gives the end of those. What lives on
-    /// is left in the packer.
+    /// Injects at `roots`, or at as many as fill half of the memory, and returns the end of those.
+    /// The errors that reach a register are left in the packer.
     fn strike(&mut self, valid: &Block<N>, roots: Range<usize>) -> usize {
         let FaultSimulation { struck, schedule, regions, .. } = self.simulation;
         let cycle =
@@ -163,8 +164,8 @@ impl<'a, const N: usize> Kernel<'a, N> {
         roots.end
     }
 
-    /// Takes the packer's blocks through the cycles after the flip. If it `may_give_up`, it does
-    /// so when they outgrow their room, and gives false.
+    /// Simulates the packer's error blocks through the cycles after the injection. If
+    /// `may_give_up`, it returns false once they outgrow their memory.
     fn follow(&mut self, lanes: &Lanes<N>, may_give_up: bool) -> bool {
         let FaultSimulation { struck, running, schedule, .. } = self.simulation;
         let room = if may_give_up { self.room() } else { usize::MAX };
@@ -180,7 +181,8 @@ impl<'a, const N: usize> Kernel<'a, N> {
             self.propagator.events += running.ops.len() as u64 / 2;
             let is_last = age + 1 == schedule.followed;
             let cycle = Cycle { circuit: running, values: &self.values, is_last };
-            // Ever longer gaps keep the log short however many cycles there are.
+            // Regrouping at ever longer intervals keeps the log short, however many cycles there
+            // are.
             let regroups = (age + 1).is_power_of_two() && age + 2 < schedule.followed;
             let mut size: usize = blocks.iter().map(ErrorBlock::size).sum();
             for mut errors in std::mem::take(&mut blocks) {

@@ -1,7 +1,7 @@
-//! Blocks as sets of lanes.
+//! Set operations on the lanes of a block.
 //!
-//! This is plain code. Only the loops over operations are compiled for each set of vector
-//! instructions, which keeps the build short.
+//! These are not compiled for each set of vector instructions, as the loops over operations are.
+//! That keeps the build short.
 
 use crate::sim::block::{Block, ROW_WORDS};
 

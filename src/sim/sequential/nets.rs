@@ -15,10 +15,10 @@ use crate::sim::{Half, Held, StrikeTimes};
 /// The kind of pin that reads a net.
 #[derive(Clone, Copy)]
 pub enum Reader {
-    /// A clock or asynchronous pin. It sees the clocks at their level in this half, and no flip of
+    /// A clock or asynchronous pin. It sees the clocks at their level in this half, and no fault of
     /// a gate.
     Control(Half),
-    /// A data pin. It sees a clock as one more input, as in the cut circuit, and the flips of
+    /// A data pin. It sees a clock as one more input, as in the cut circuit, and the faults of
     /// gates in this half. Without a half the cycle has ended, and so have they.
     Data(Option<Half>),
 }
@@ -36,7 +36,7 @@ impl Snapshot {
     }
 }
 
-/// The latest steps of a gate that can be flipped.
+/// The latest instance of a gate that is a fault site.
 struct Built {
     pins: Box<[Edge]>,
     half: Half,
@@ -54,8 +54,8 @@ pub struct Nets<'a> {
     plain: FxHashMap<FunctionId, Function>,
     inputs: FxHashMap<NodeId, Edge>,
     gates: FxHashMap<NodeId, Built>,
-    /// For a site that has other steps at different moments, a 0 that flips them all if it is
-    /// flipped.
+    /// A site that is built more than once in a cycle gets a *switch*: a step that is 0 and is
+    /// XORed into each instance of the site, so that inverting it injects the fault into all.
     pub switches: FxHashMap<NodeId, Edge>,
     /// The gates that turned out to need a switch.
     pub repeated: Vec<NodeId>,

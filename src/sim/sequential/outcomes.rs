@@ -1,4 +1,5 @@
-//! Remembers where each lane went, so that outcomes can be handed back to the flips behind them.
+//! Records where regrouping moved each lane, so that its outcome can be credited to the faults that
+//! it came from.
 
 use crate::sim::block::Block;
 
@@ -9,7 +10,7 @@ pub struct Outcomes<const N: usize> {
     pub latent: Block<N>,
 }
 
-/// These lanes of one entry end as those of another do.
+/// Says that `lanes` of the entry `from` have the outcomes of the entry `to`.
 pub struct Link<const N: usize> {
     pub from: u32,
     pub to: u32,
@@ -19,7 +20,7 @@ pub struct Link<const N: usize> {
 #[derive(Default)]
 pub struct OutcomeLog<const N: usize> {
     pub outcomes: Vec<Outcomes<N>>,
-    /// Each comes before those that start where it ends.
+    /// A link to an entry comes before the links from that entry.
     pub links: Vec<Link<N>>,
 }
 
@@ -39,7 +40,7 @@ impl<const N: usize> OutcomeLog<N> {
         2 * self.outcomes.len() + self.links.len()
     }
 
-    /// Hands outcomes back along all links, and forgets those.
+    /// Copies outcomes backwards along all links, and removes the links.
     pub fn settle(&mut self) {
         while let Some(Link { from, to, lanes }) = self.links.pop() {
             let Outcomes { failed, latent } = self.outcomes[to as usize];

@@ -1,18 +1,18 @@
-//! Regroups the live lanes of many blocks into few.
+//! Regroups the live lanes of many error blocks into few.
 //!
-//! Within a lane all faulty machines see the same inputs, so two with the same wrong bits have the
-//! same future. Lanes with one wrong bit join the errors of that register. Other lanes look for
-//! their equal among blocks with much the same registers, and failing that for a free place in one.
-//! Tracks with other registers are left apart: they would share a block, but no events.
+//! Within a lane all faulty runs see the same inputs, so two with the same wrong bits have the same
+//! future. Lanes with one wrong bit join the block of that register. Other lanes look for an equal
+//! error in a *host*, a block with much the same registers, and failing that for a free lane in
+//! one. Blocks with other registers are kept apart, since merging them would save no events.
 
 use super::errors::ErrorBlock;
 use super::outcomes::{Link, OutcomeLog};
 use crate::sim::block::Block;
 
-/// A errors looks for hosts among this many of the latest, and tries at most this many.
+/// Hosts are sought among the latest `WINDOW` blocks, and at most `HOSTS` are tried.
 const WINDOW: usize = 512;
 const HOSTS: usize = 64;
-/// A host may lack one in this many of its guest's registers.
+/// A host may lack at most 1/`MISMATCH` of the registers that are wrong in the lanes to be placed.
 const MISMATCH: u32 = 4;
 
 /// A set of registers, folded into 512 bits.
@@ -20,14 +20,14 @@ type Signature = [u64; 8];
 
 pub struct Packer<const N: usize> {
     blocks: Vec<ErrorBlock<N>>,
-    /// For each register, the errors of the lanes in which it alone is wrong.
+    /// For each register, the block of the lanes in which it alone is wrong.
     singles: Vec<Option<u32>>,
     /// The other blocks.
     mixed: Vec<(Signature, u32)>,
     /// The lanes at hand that have several wrong bits, and the blocks that could take them.
     rest: ErrorBlock<N>,
     hosts: Vec<usize>,
-    /// The blocks of memory that the blocks take.
+    /// The memory that the error blocks take, in blocks of lanes.
     pub size: usize,
 }
 
@@ -113,7 +113,7 @@ impl<const N: usize> Packer<N> {
                 }
             }
         }
-        // The oldest are filled first, and a new errors takes what is left.
+        // The oldest hosts are filled first, and a new block takes what is left.
         loop {
             let at = self.hosts.pop().unwrap_or_else(|| {
                 let errors = self.open(log);

@@ -1,4 +1,4 @@
-//! Carries differences from the fault-free values through one cycle, event by event.
+//! Event-driven simulation of the differences from the golden run, through one cycle.
 
 use fearless_simd::Simd;
 
@@ -10,7 +10,7 @@ use crate::sim::layout::Fate;
 use crate::sim::queue::{EMPTY, Queue};
 use crate::sim::simd::{SimdPath, Vectorized};
 
-/// The cycle that a propagator runs in.
+/// The circuit and the golden values of one cycle.
 #[derive(Clone, Copy)]
 pub struct Cycle<'a, const N: usize> {
     pub circuit: &'a Circuit,
@@ -53,8 +53,8 @@ impl<const N: usize> Propagator<N> {
         }
     }
 
-    /// Flips `root` in `lanes`. If all that is left of the flip is a difference at one later root,
-    /// the propagator stops and gives that root and the difference: the outcome there is known.
+    /// Injects a fault at `root` in `lanes`. If it narrows to a difference at one later root, whose
+    /// outcome is known, this stops and returns that root and the difference.
     pub fn flip(
         &mut self,
         cycle: Cycle<N>,
@@ -80,7 +80,8 @@ impl<const N: usize> Propagator<N> {
         self.path.dispatch(Propagation(self, cycle, None));
     }
 
-    /// Enters the lanes of `errors` that have ended, and leaves it the wrong bits of the others.
+    /// Logs the lanes of `errors` that have failed or are latent, and stores the wrong bits of the
+    /// others in it.
     pub fn finish(&self, cycle: Cycle<N>, errors: &mut ErrorBlock<N>, log: &mut OutcomeLog<N>) {
         let outcome = &mut log.outcomes[errors.entry as usize];
         if errors.live.exclude(&self.open) {
@@ -107,7 +108,8 @@ impl<const N: usize> Propagator<N> {
         (self.used, self.open) = (1, *lanes);
     }
 
-    /// Keeps the first free difference as that of `at`, or lets its lanes fail.
+    /// Takes the first free block as the difference at `at`, and schedules its readers. At an
+    /// output, its lanes fail instead.
     #[inline(always)]
     fn arrive(&mut self, cycle: Cycle<N>, at: usize) {
         let Circuit { ops, readers, loads, .. } = cycle.circuit;
@@ -166,7 +168,7 @@ impl<const N: usize> Propagator<N> {
     }
 }
 
-/// A propagator in a cycle, and where to note the root at which it stopped, if it may.
+/// The arguments of a propagation, with the place for the root at which it stops early, if it may.
 struct Propagation<'a, const N: usize>(
     &'a mut Propagator<N>,
     Cycle<'a, N>,

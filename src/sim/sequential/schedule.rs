@@ -1,4 +1,4 @@
-//! The cycles of a vector, from its start to the last in which a flip is followed.
+//! The cycles of a vector, from its start to the last in which a fault is followed.
 
 use super::Clocks;
 use super::frame::{Detail, TimeFrame};
@@ -6,8 +6,8 @@ use crate::netlist::Netlist;
 use crate::sim::Held;
 
 /// The cycles are numbered from 0: the first cycle if there is one, the warm-up, the wait for a
-/// divider's phase, and then those in which a flip is followed. The state starts as the vectors give
-/// it in cycle 0.
+/// divider's phase, and then those in which a fault is followed. The state starts as the vectors
+/// give it in cycle 0.
 #[derive(Clone, Debug, Default)]
 pub struct Schedule {
     /// Inputs that keep one value, unless `reset` gives another.
@@ -19,7 +19,7 @@ pub struct Schedule {
     pub warm_up: u32,
     /// Each vector runs its own number of these cycles, and skips the others.
     pub most_waited: u32,
-    /// The cycle of the flip and those after it. At least 1.
+    /// The cycle of the injection and those after it. At least 1.
     pub followed: u32,
 }
 
@@ -29,7 +29,7 @@ impl Schedule {
         u32::from(!self.reset.is_empty() || self.starts_at_edge) + self.warm_up
     }
 
-    /// The number of the cycle of the flip.
+    /// The number of the cycle of the injection.
     pub fn strike(&self) -> u32 {
         self.warmed() + self.most_waited
     }

@@ -1,4 +1,4 @@
-//! A request about many cycles, compiled for the kernel.
+//! Compiles the injection of a fault at every site, each followed for many cycles.
 
 use bitvec::vec::BitVec;
 
@@ -13,16 +13,16 @@ use crate::sim::layout::Fate;
 use crate::sim::run::{Job, Runner};
 use crate::sim::{Held, SimdPath, Site};
 
-/// A tally has a row for each site and a class for each of theirs, this many times over: for the
-/// flips that fail, for those that stay latent, and for both together.
+/// The outcomes that a tally counts for each site and class: failures, latent errors, and their
+/// sum.
 pub const OUTCOMES: usize = 3;
 
 /// Blocks have four rows, or one if a plane for each operation would exceed this many bytes.
 const PLANE_BYTES: usize = 32 << 20;
-/// Roots are followed in groups whose blocks and log fit in this many bytes.
+/// Roots are followed in groups whose error blocks and outcome log fit in this many bytes.
 const ERROR_BYTES: usize = 192 << 20;
 
-/// A site in the struck circuit.
+/// A fault site, in the circuit of the cycle of the injection.
 pub(super) struct Member {
     pub class: u32,
     /// The operation to flip, or 0 if nothing reads the site.
@@ -30,12 +30,12 @@ pub(super) struct Member {
     pub value: Edge,
 }
 
-/// Flips at a set of sites, each followed to its outcome.
+/// Injects a one-cycle fault at each of a set of sites, and counts failures and latent errors.
 pub struct FaultSimulation {
     pub(super) schedule: Schedule,
     /// Cycle 0, if that is unlike the others.
     pub(super) first: Option<Circuit>,
-    /// The cycle of the flip, in which every gate has an operation of its own.
+    /// The cycle of the injection, in which every gate has an operation of its own.
     pub(super) struck: Circuit,
     /// Any other cycle.
     pub(super) running: Circuit,

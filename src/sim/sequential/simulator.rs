@@ -7,7 +7,7 @@ use crate::logic::{Edge, Step};
 use crate::netlist::{Netlist, NodeId};
 use crate::sim::{Fault, Half, Held, StrikeTimes, Vectors};
 
-/// Runs a design cycle by cycle, by the same rules as the fast engine.
+/// Runs a design cycle by cycle, by the same rules as [`FaultSimulation`](super::FaultSimulation).
 pub struct Simulator {
     frame: TimeFrame,
     values: Vec<u64>,
@@ -85,7 +85,7 @@ impl Simulator {
     }
 }
 
-/// Runs the cycles of a schedule that come before the flip.
+/// Runs the cycles of a schedule that come before the injection.
 pub struct WarmUp {
     states: Vec<NodeId>,
     schedule: Schedule,
@@ -105,7 +105,7 @@ impl WarmUp {
         }
     }
 
-    /// The stored bits at the start of the cycle of the flip, in the word numbered `word`.
+    /// The stored bits at the start of the cycle of the injection, in the word numbered `word`.
     pub fn state(&mut self, vectors: &Vectors, word: u64) -> Vec<u64> {
         let mut state: Vec<u64> =
             self.states.iter().map(|&bit| vectors.word(bit, 0, word)).collect();

@@ -1,8 +1,9 @@
-//! Finds what a design does by itself, whatever its inputs: the bits that settle, and its dividers.
+//! Finds what a design does whatever its inputs are: the bits that come to rest, and its clock
+//! dividers.
 //!
-//! The frame runs on three values, with every input unknown that is not held. A stored bit that
-//! is unknown stands for itself, so a register that only keeps its bit can be told from one that
-//! loads.
+//! The frame is simulated with every input unknown that is not held. Unlike in plain three-valued
+//! logic, an unknown stored bit is a symbol of its own, so a register that keeps its bit can be
+//! told from one that loads.
 
 use std::hash::{BuildHasher, Hash};
 

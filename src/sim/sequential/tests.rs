@@ -210,7 +210,7 @@ impl Naive<'_> {
     }
 }
 
-/// The outputs in each cycle from the flip on, and the last state.
+/// The outputs in each cycle from the fault on, and the last state.
 fn run(
     design: &Design,
     schedule: &Schedule,

@@ -49,7 +49,7 @@ impl Unroller {
         &self.frame.unsettled
     }
 
-    /// Every value of each fault-free cycle. `source` gives those of the inputs in each cycle, and
+    /// Every value of each golden cycle. `source` gives those of the inputs in each cycle, and
     /// of the stored bits in cycle 0. It is also asked for the sources of [`StrikeTimes`].
     pub fn run<A: Algebra<Value: Copy>>(
         &self,

@@ -1,9 +1,9 @@
-//! A component of a design that can be solved alone, and what follows from its structure.
+//! A component of a design, which can be solved alone: its dominators and its variable order.
 
 use crate::logic::Edge;
 use crate::sim::lists::Lists;
 
-/// The parent, among dominators, of an operation with no path to an endpoint.
+/// The parent, among dominators, of an operation with no path to an observation point.
 const UNOBSERVED: u32 = u32::MAX;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -32,13 +32,14 @@ impl Op {
     }
 }
 
-/// The paths from the operations of a component, which are in topological order, to its endpoints.
+/// The paths from the operations of a component, which are in topological order, to its observation
+/// points.
 pub struct Paths {
-    /// The operations that read each one on the way to an endpoint.
+    /// The operations that read each one on the way to an observation point.
     pub readers: Lists,
     /// The nearest operation on all paths from each one; if there is none, one past the last.
     pub dominators: Vec<u32>,
-    /// Those of which each is the dominator, and that are a site or dominate one.
+    /// For each operation, those that it immediately dominates and that are a site or dominate one.
     pub dominated: Lists,
 }
 

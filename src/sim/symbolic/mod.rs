@@ -1,9 +1,9 @@
-//! Answers a [`CountRequest`] exactly, from binary decision diagrams and not from vectors.
+//! Answers a [`CountRequest`] with exact probabilities, from binary decision diagrams (BDDs).
 //!
-//! A design falls into components that share nothing but sources which nobody flips. Each component has
-//! diagrams and an order of its own, components that are alike are solved once, and threads take whole
-//! components. No component's work depends on another's, so whether all fit the [`Budget`] does not depend on
-//! the threads either.
+//! `split` cuts a design into *components* that share only sources which are no fault sites.
+//! `component` finds the dominators and a variable order for one, and `solve` builds its diagrams.
+//! Equal components are solved once, and threads take whole components. No component's work depends
+//! on another's, so whether all fit the [`Budget`] does not depend on the threads either.
 
 mod component;
 mod solve;
@@ -34,7 +34,7 @@ pub enum Obstacle {
     Budget,
     /// An operation would descend through more than [`DEEPEST`] sources.
     Depth,
-    /// A source that matters is no independent coin.
+    /// A source that matters is recorded or is a copy, and so is not an independent random source.
     Dependence,
 }
 
@@ -68,8 +68,8 @@ impl<'a> Budget<'a> {
     }
 }
 
-/// For each site and then each watched node, the probabilities that it is 1, that its flip is seen,
-/// and that both hold; a watched node has only the first.
+/// For each site and then each watched node, the probabilities that it is 1, that its fault is
+/// observed, and that both hold; a watched node has only the first.
 pub fn probabilities(
     netlist: &Netlist,
     request: &CountRequest,
@@ -114,7 +114,8 @@ fn solve_all(split: &Split, budget: &Budget) -> Result<Vec<Vec<Probabilities>>, 
     };
     let mut largest_first: Vec<usize> = (0..split.components.len()).collect();
     largest_first.sort_by_key(|&component| Reverse(split.components[component].len()));
-    // Parts that may prove too deep are taken in turn, so that no race decides which limit strikes.
+    // Components that may prove too deep are solved in turn, so that no race decides which limit is
+    // reported.
     let sources =
         |component: usize| split.components[component].iter().filter(|op| op.operands().is_empty());
     let (wide, narrow): (Vec<_>, Vec<_>) = largest_first

@@ -1,8 +1,8 @@
-//! The figures of one component: a diagram of each value, then one of each observability.
+//! Solves one component: first a BDD of each golden value, then one of each observability.
 //!
-//! A flip is seen where it changes its dominator and a flip of the dominator is seen. So the walk
-//! goes down the tree of dominators, keeps only the observabilities on its path, and follows a flip
-//! no further than the dominator. Inside a fanout-free region that is one step.
+//! A fault is observed where it changes its dominator and a fault at the dominator is observed. So
+//! the walk goes down the tree of dominators, keeps only the observabilities on its path, and
+//! follows a fault no further than the dominator. Inside a fanout-free region that is one step.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -12,7 +12,8 @@ use super::component::{Code, Op, Paths, source_order};
 use crate::logic::Edge;
 use crate::logic::bdd::{Edge as Diagram, Store};
 
-/// The flips cost several times as much as the values, so these get one such part of the steps.
+/// The faults cost several times as much as the golden values, so those may take only
+/// 1/`VALUES_PART` of the steps.
 const VALUES_PART: u64 = 3;
 
 /// The probabilities of one operation.
@@ -20,13 +21,13 @@ const VALUES_PART: u64 = 3;
 pub struct Probabilities {
     /// That it is 0, and that it is 1.
     pub value: [f64; 2],
-    /// That its flip is seen.
+    /// That its fault is observed.
     pub observed: f64,
-    /// That it is 1 and its flip is seen.
+    /// That it is 1 and its fault is observed.
     pub observed_one: f64,
 }
 
-/// What a flip makes of an operation, in whichever form took less work.
+/// What a fault makes of an operation, in whichever form took less work.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Change {
     /// The states in which it differs.
@@ -134,7 +135,8 @@ impl Solver<'_> {
         };
         let observed_one = match only_reader.map(|reader| (self.ops[reader].code, figures[reader]))
         {
-            // The flip of an AND's operand that is 1 is seen just where that of the AND at 1 is.
+            // A fault on an AND's operand that is 1 is observed exactly where the AND is 1 and its
+            // own fault is observed.
             Some((Code::And(pins), and)) if pins.contains(&Edge::new(at, false)) => {
                 and.observed_one
             }
@@ -149,7 +151,7 @@ impl Solver<'_> {
         Some(observable)
     }
 
-    /// The states in which a flip of `site` changes its dominator, or else any endpoint.
+    /// The states in which a fault of `site` changes its dominator, or else any observation point.
     fn flip(&mut self, site: usize) -> Option<Diagram> {
         let goal = self.paths.dominators[site] as usize;
         let (mut queue, mut changed) = (BinaryHeap::from([Reverse(site)]), Vec::new());
@@ -163,7 +165,8 @@ impl Solver<'_> {
             let change =
                 if at == site { Change::Difference(Diagram::TRUE) } else { self.pass(at)? };
             if at == goal || self.ops[at].endpoint {
-                // Where an endpoint differs the flip is settled, so its readers need not know.
+                // Where an observation point differs the fault is settled, so its readers need not
+                // know.
                 let difference = self.difference(at, change)?;
                 missed = self.store.and(missed, !difference)?;
                 self.store.kept[place] = missed;

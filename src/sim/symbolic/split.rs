@@ -1,7 +1,7 @@
-//! Cuts a lowered design into components that can be solved apart.
+//! Cuts a lowered design into components that can be solved separately.
 //!
-//! A source that nobody flips joins nothing: each component that reads it gets a copy. So a shared
-//! enable, or a bus of inputs, does not force one order of variables on all its readers.
+//! A source that is no fault site connects nothing: each component that reads it gets a copy. So a
+//! shared enable, or a bus of inputs, does not force one order of variables on all its readers.
 
 use indexmap::IndexSet;
 use petgraph::unionfind::UnionFind;
