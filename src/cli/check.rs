@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use super::format::Format;
 use super::input::ReadFlags;
 use super::progress::with_bar;
-use super::report_to::ReportTo;
-use crate::{CheckOptions, Result, report};
+use super::report_to::ReportFlags;
+use crate::verification::WeakPoints;
+use crate::{CheckOptions, Result};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -33,13 +33,13 @@ pub struct Arguments {
     #[arg(long, value_name = "N", default_value_t = CheckOptions::default().effort)]
     pub effort: u64,
     #[command(flatten)]
-    pub report: ReportTo<Format>,
+    pub report: ReportFlags<WeakPoints>,
     #[command(flatten)]
     pub read: ReadFlags,
 }
 
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {
-    let (format, destination) = arguments.report.open(&arguments.read.inputs(&arguments.files))?;
+    let report = arguments.report.open(&arguments.read.inputs(&arguments.files))?;
     let netlist = &arguments.read.read(&arguments.files)?;
     let mut options = CheckOptions::default();
     options.cycles = arguments.cycles.into();
@@ -53,10 +53,6 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
         crate::check(netlist, &options)
     })?;
     super::warn_of_more(&points.warnings, netlist);
-    destination.write(|out| match format {
-        Format::Text => report::weak_points_text(out, &points),
-        Format::Json => report::json(out, &points),
-        Format::Csv => report::weak_points_csv(out, &points),
-    })?;
+    report.write(&points)?;
     Ok(if points.passes() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }

@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use super::cycles::CycleFlags;
-use super::format::Brief;
 use super::measure::MeasureFlags;
 use super::output::Destination;
 use super::progress::with_bar;
-use super::report_to::ReportTo;
-use crate::{Error, ErrorKind, Result, report};
+use super::report_to::ReportFlags;
+use crate::explanation::Explanation;
+use crate::{Error, ErrorKind, Result};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -21,7 +21,7 @@ pub struct Arguments {
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<String>,
     #[command(flatten)]
-    pub report: ReportTo<Brief>,
+    pub report: ReportFlags<Explanation>,
     /// Write a Verilog testbench that replays the failure, and checks it
     #[arg(long, value_name = "FILE")]
     pub testbench: Option<PathBuf>,
@@ -51,7 +51,7 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     let (report_path, testbench_path) =
         (arguments.report.output.as_deref(), arguments.testbench.as_deref());
     let inputs = arguments.measure.inputs(&files, &settings);
-    let (format, destination) = arguments.report.open(&inputs)?;
+    let report = arguments.report.open(&inputs)?;
     let testbench = testbench_path.map(|path| Destination::new(Some(path), &inputs)).transpose()?;
     if testbench_path == Some(report_path.unwrap_or(Path::new("-"))) {
         let cause = "the report and the testbench would go to the same place";
@@ -76,9 +76,6 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
             None => super::warn("there is no failure to replay, so no testbench is written"),
         }
     }
-    destination.write(|out| match format {
-        Brief::Text => report::explanation_text(out, &explanation),
-        Brief::Json => report::json(out, &explanation),
-    })?;
+    report.write(&explanation)?;
     Ok(ExitCode::SUCCESS)
 }

@@ -4,11 +4,10 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use super::choice::choice;
-use super::format::Brief;
 use super::input::ReadFlags;
-use super::report_to::ReportTo;
-use crate::verification::{Matching, Outcome};
-use crate::{Result, VerifyOptions, report};
+use super::report_to::ReportFlags;
+use crate::verification::{Equivalence, Matching, Outcome};
+use crate::{Result, VerifyOptions};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -29,14 +28,14 @@ pub struct Arguments {
     #[arg(long, value_name = "N", default_value_t = VerifyOptions::default().effort)]
     pub effort: u64,
     #[command(flatten)]
-    pub report: ReportTo<Brief>,
+    pub report: ReportFlags<Equivalence>,
     #[command(flatten)]
     pub read: ReadFlags,
 }
 
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     let paths = [&arguments.a, &arguments.b];
-    let (format, destination) = arguments.report.open(&arguments.read.inputs(&paths))?;
+    let report = arguments.report.open(&arguments.read.inputs(&paths))?;
     let pair = crate::read_pair(paths, &arguments.read.options())?;
     pair.warnings.iter().for_each(|warning| super::warn(warning));
     let mut options = VerifyOptions::default();
@@ -45,10 +44,7 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     options.merge_copies = arguments.merge_copies;
     options.ignore_start = arguments.ignore_start;
     let equivalence = crate::verify_pair(&pair, &options)?;
-    destination.write(|out| match format {
-        Brief::Text => report::equivalence_text(out, &equivalence),
-        Brief::Json => report::json(out, &equivalence),
-    })?;
+    report.write(&equivalence)?;
     let is_proved = equivalence.verification.outcome == Outcome::Proved;
     Ok(if is_proved { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }

@@ -1,4 +1,4 @@
-//! The net to explain, and the places at which its fault can be seen.
+//! The net to explain, and the observation points of its fault.
 
 use indexmap::IndexSet;
 

@@ -7,7 +7,7 @@ use crate::base::wording::{counted, list};
 use crate::verify::result::{Counterexample, Equivalence, Outcome};
 use crate::{Opt, message};
 
-impl_report!(Equivalence<'_>, |report, out, _| {
+impl_report!(Equivalence, |report, out, _| {
     Text => document(report).write_text(out),
     Json => json(out, report),
 });

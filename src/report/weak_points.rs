@@ -10,21 +10,22 @@ use super::json;
 use crate::verify::result::{Effect, Point, WeakPoints};
 use crate::{Opt, message};
 
-impl_report!(WeakPoints<'_>, |report, out, _| {
+impl_report!(WeakPoints, |report, out, _| {
     Text => document(report).write_text(out),
     Json => json(out, report),
     Csv => weak_points_csv(out, report),
 });
 
-fn row<'a>(point: &'a Point) -> [&'a str; 6] {
+fn row(point: &Point) -> [&str; 6] {
     let effect = match point.effect {
         Effect::Output => "output",
         Effect::State => "state",
         Effect::Control => "control",
         Effect::Undecided => "undecided",
     };
-    let [instance, cell] = [point.instance.as_deref(), point.cell].map(Option::unwrap_or_default);
-    [point.net, point.kind, effect, instance, cell, if point.allowed { "yes" } else { "no" }]
+    let [instance, cell] =
+        [point.instance.as_deref(), point.cell.as_deref()].map(Option::unwrap_or_default);
+    [&point.net, point.kind, effect, instance, cell, if point.allowed { "yes" } else { "no" }]
 }
 
 fn document(report: &WeakPoints) -> Document {

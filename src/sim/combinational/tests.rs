@@ -94,7 +94,7 @@ fn join(values: &[Vec<u64>], operator: fn(u64, u64) -> u64) -> Vec<u64> {
     all
 }
 
-/// For each node, the words of its value and those in which its fault is observed, given the
+/// For each node, the words of its value and those in which its fault is seen, given the
 /// `words` words of each source.
 pub(in crate::sim) fn flip_each(
     netlist: &Netlist,
@@ -126,13 +126,13 @@ fn naive(
     let word = |word: u64| {
         let lanes = (count - 64 * word).min(64);
         let ones = |bits: u64| u64::from((bits << (64 - lanes)).count_ones());
-        let counts = nodes.iter().map(|[values, observed]| {
-            let (value, observed) = (values[word as usize], observed[word as usize]);
+        let counts = nodes.iter().map(|[values, seen]| {
+            let (value, seen) = (values[word as usize], seen[word as usize]);
             Counts {
                 vectors: lanes,
                 ones: ones(value),
-                observed: ones(observed),
-                seen_ones: ones(observed & value),
+                seen: ones(seen),
+                seen_ones: ones(seen & value),
             }
         });
         counts.collect()
@@ -140,7 +140,7 @@ fn naive(
     (0..count.div_ceil(64)).map(word).collect()
 }
 
-/// The textbook standard error of the observed sum, from each batch's sum and size.
+/// The textbook standard error of the seen sum, from each batch's sum and size.
 fn naive_error(words: &[Vec<Counts>], request: &CountRequest, sums: &Sums) -> f64 {
     let mut batches = std::collections::BTreeMap::<_, (f64, f64)>::new();
     for (word, counts) in words.iter().enumerate() {
@@ -228,8 +228,8 @@ proptest! {
         let error = naive_error(&words, &request, &sums);
 
         let sites: Vec<Counts> = request.sites.iter().map(|&Site { node, .. }| {
-            let [ones, observed] = [total(node, |c| c.ones), total(node, |c| c.observed)];
-            Counts { vectors: count, ones, observed, seen_ones: total(node, |c| c.seen_ones) }
+            let [ones, seen] = [total(node, |c| c.ones), total(node, |c| c.seen)];
+            Counts { vectors: count, ones, seen, seen_ones: total(node, |c| c.seen_ones) }
         }).collect();
         let watched: Vec<u64> = request.watched.iter().map(|&node| total(node, |c| c.ones)).collect();
 
