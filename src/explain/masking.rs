@@ -19,13 +19,13 @@ use crate::netlist::{Kind, Netlist, NodeId};
 const MOST_PINS: usize = 64;
 
 impl Basis {
-    pub fn share(self, hits: u64) -> Share {
+    pub(super) fn share(self, hits: u64) -> Share {
         let interval = (self.kind == Method::Sampled).then(|| share_interval(hits, self.vectors));
         Share { share: hits as f64 / self.vectors as f64, interval }
     }
 
     /// Those of `ends` that were hit, most often first.
-    pub fn ranked(self, ends: &[(ObservationPoint, Place)], hits: &[u64]) -> Vec<Endpoint> {
+    pub(super) fn ranked(self, ends: &[(ObservationPoint, Place)], hits: &[u64]) -> Vec<Endpoint> {
         let mut rows: Vec<_> = ends.iter().zip(hits).filter(|&(_, &hits)| hits > 0).collect();
         rows.sort_by_key(|&((end, place), &hits)| (Reverse(hits), place, &end.name));
         let row = |((end, kind), &hits): (&(ObservationPoint, Place), &u64)| Endpoint {

@@ -94,7 +94,7 @@ fn join(values: &[Vec<u64>], operator: fn(u64, u64) -> u64) -> Vec<u64> {
     all
 }
 
-/// For each node, the words of its value and those in which its fault is seen, given the
+/// For each node, the words of its value and those in which its fault is observed, given the
 /// `words` words of each source.
 pub(in crate::sim) fn flip_each(
     netlist: &Netlist,
@@ -140,7 +140,7 @@ fn naive(
     (0..count.div_ceil(64)).map(word).collect()
 }
 
-/// The textbook standard error of the seen sum, from each batch's sum and size.
+/// The textbook standard error of the observed sum, from each batch's sum and size.
 fn naive_error(words: &[Vec<Counts>], request: &CountRequest, sums: &Sums) -> f64 {
     let mut batches = std::collections::BTreeMap::<_, (f64, f64)>::new();
     for (word, counts) in words.iter().enumerate() {
