@@ -1,6 +1,7 @@
-//! The JSON Schema of a stored format, from the type that reads it.
+//! Derives the JSON Schema of a file format from the type that reads it.
 //!
-//! It holds for the files of every earlier release too, so a field that was added is optional.
+//! A schema must accept the files of every earlier release too, so a field that was added later is
+//! optional.
 
 use schemars::generate::SchemaSettings;
 use schemars::transform::RecursiveTransform;

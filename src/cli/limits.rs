@@ -45,7 +45,7 @@ impl LimitFlags {
     }
 }
 
-/// Tells the findings that did not pass, each a line that starts with its outcome.
+/// Prints the findings that did not pass, and gives the exit code.
 pub fn conclude(findings: impl IntoIterator<Item = (Outcome, String)>) -> ExitCode {
     let mut code = ExitCode::SUCCESS;
     for (_, line) in findings.into_iter().filter(|finding| finding.0 != Outcome::Passed) {

@@ -16,42 +16,47 @@ const RATES: &[&str] = &["isolated", "exposed", "observed", "set", "seu", "contr
 const OUTCOMES: &[&str] = &["failure", "latent"];
 const FAILURE_FIT: &str = "sequential.failure_rates.fit";
 
-/// The objects of a result whose fields can be limited.
-const GROUPS: [Group; 11] = [
-    Group::plain("totals", LEVELS, "intervals", &[]),
-    Group::plain("dynamic", LEVELS, "intervals.dynamic", &[]),
-    Group::plain("dynamic_lower_bound", LEVELS, "intervals.dynamic_lower_bound", &[Need::Window]),
-    Group::plain("seu", &["observed"], "intervals.seu", &[]),
-    Group::plain("control", &["observed"], "intervals.control", &[]),
-    Group::plain("sequential", OUTCOMES, "sequential.intervals", &[Need::Cycles]),
-    Group::plain(
+/// The JSON objects of an analysis whose fields can be limited.
+const GROUPS: [FieldGroup; 11] = [
+    FieldGroup::plain("totals", LEVELS, "intervals", &[]),
+    FieldGroup::plain("dynamic", LEVELS, "intervals.dynamic", &[]),
+    FieldGroup::plain(
+        "dynamic_lower_bound",
+        LEVELS,
+        "intervals.dynamic_lower_bound",
+        &[Need::Window],
+    ),
+    FieldGroup::plain("seu", &["observed"], "intervals.seu", &[]),
+    FieldGroup::plain("control", &["observed"], "intervals.control", &[]),
+    FieldGroup::plain("sequential", OUTCOMES, "sequential.intervals", &[Need::Cycles]),
+    FieldGroup::plain(
         "sequential.registers",
         OUTCOMES,
         "sequential.intervals.registers",
         &[Need::Cycles],
     ),
-    Group::rate("rate_per_h", "intervals.rate_per_h", 1.0),
-    Group::rate("rate_per_day", "intervals.rate_per_day", 24.0),
-    Group::rate("fit", "intervals.fit", HOURS_PER_FIT),
-    Group {
+    FieldGroup::rate("rate_per_h", "intervals.rate_per_h", 1.0),
+    FieldGroup::rate("rate_per_day", "intervals.rate_per_day", 24.0),
+    FieldGroup::rate("fit", "intervals.fit", HOURS_PER_FIT),
+    FieldGroup {
         fields: &["set", "seu", "control", "total"],
         needs: &[Need::Rates, Need::Cycles],
-        ..Group::rate(FAILURE_FIT, "sequential.failure_rates.fit_intervals", HOURS_PER_FIT)
+        ..FieldGroup::rate(FAILURE_FIT, "sequential.failure_rates.fit_intervals", HOURS_PER_FIT)
     },
 ];
 
 #[derive(Clone, Copy, Debug)]
-struct Group {
+struct FieldGroup {
     path: &'static str,
     fields: &'static [&'static str],
     /// The path of the object that has the intervals of these fields.
     intervals: &'static str,
     needs: &'static [Need],
-    /// If they are rates, the hours in which they count events.
+    /// If the fields are rates, the hours over which they count events: 24 for a rate per day.
     hours: Option<f64>,
 }
 
-/// What a run must be given to have a field.
+/// A setting without which an analysis lacks a field.
 #[derive(Clone, Copy, Debug)]
 enum Need {
     Window,
@@ -76,7 +81,7 @@ enum Need {
 /// ```
 #[derive(Clone, Debug)]
 pub struct Limit {
-    group: Group,
+    group: FieldGroup,
     field: &'static str,
     most: f64,
 }
@@ -97,7 +102,7 @@ pub struct LimitCheck {
     pub outcome: Outcome,
 }
 
-impl Group {
+impl FieldGroup {
     const fn plain(
         path: &'static str,
         fields: &'static [&'static str],
@@ -114,7 +119,8 @@ impl Group {
 
 /// A limit of 0 on every field.
 fn all_fields() -> impl Iterator<Item = Limit> {
-    let of = |group: Group| group.fields.iter().map(move |field| Limit { group, field, most: 0.0 });
+    let of =
+        |group: FieldGroup| group.fields.iter().map(move |field| Limit { group, field, most: 0.0 });
     GROUPS.into_iter().flat_map(of)
 }
 

@@ -1,24 +1,29 @@
-//! Sets two results side by side, and checks results against limits.
+//! Compares two analyses, and checks one analysis against a limit.
 //!
-//! The `model` of the two must be one. `tables` pairs their `figures` by name, and `noise` tells
-//! which changes are real. A `limit` is on one result alone.
+//! `model` and `sources` refuse two results that were made under different settings or workloads,
+//! and `integrity` refuses one that was edited. `tables` pairs the rows of the two by name, and
+//! reads their figures through `measures`. `noise` tells a real change from sampling noise.
+//! `own_logic` checks the logic outside the matched modules, and `notes` adds caveats. `result` has
+//! the types of the answer.
+//!
+//! `limit` is an absolute limit on a figure of one analysis.
 
-mod damage;
-mod figures;
+mod integrity;
 mod limit;
+mod measures;
 mod model;
 mod noise;
 mod notes;
-mod rest;
+mod own_logic;
 pub mod result;
 mod sources;
 mod tables;
 
-pub use self::damage::refuse_damage;
-pub use self::figures::Measures;
+pub use self::integrity::check_integrity;
 pub use self::limit::{Limit, LimitCheck};
+pub use self::measures::Measures;
 use self::result::{Comparison, ComparisonKind, Row, Side, Table, Verdict};
-use self::tables::Judge;
+use self::tables::TableBuilder;
 use crate::{Analysis, Error, ErrorKind, Opt, Result, message};
 
 const SCHEMA: u32 = 1;
@@ -27,8 +32,8 @@ const SCHEMA: u32 = 1;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct CompareOptions {
-    /// The rise that a total may have, and that one module may add to it, as a fraction of the old
-    /// total (`--fail-above`).
+    /// The largest rise that passes, as a fraction of the old total. It applies to each total, and
+    /// to what any one module adds to a total.
     pub fail_above: Option<f64>,
     /// The most rows to keep in each table. The default is 200.
     pub rows: usize,
@@ -70,21 +75,21 @@ pub fn compare(old: &Analysis, new: &Analysis, options: &CompareOptions) -> Resu
         return Err(Error::new(ErrorKind::Options, "a limit is finite and not negative", remedy));
     }
     model::check([old, new])?;
-    refuse_damage("the old result", old)?;
-    refuse_damage("the new result", new)?;
-    Ok(contrast([old, new], options, Measures::ALL))
+    check_integrity("the old result", old)?;
+    check_integrity("the new result", new)?;
+    Ok(compare_unchecked([old, new], options, Measures::ALL))
 }
 
-/// As [`compare`], for results that are known to share a model.
-pub fn contrast(
+/// As [`compare`], for two results that are known to be sound and to share their settings.
+pub fn compare_unchecked(
     results @ [old, new]: [&Analysis; 2],
     options: &CompareOptions,
     measures: Measures,
 ) -> Comparison {
-    let mut judge = Judge::new(results, options);
-    let totals = judge.totals();
-    let mut modules = judge.table(|result| &result.modules, measures.modules);
-    judge.own_logic(&mut modules, measures.modules);
+    let mut builder = TableBuilder::new(results, options);
+    let totals = builder.totals();
+    let mut modules = builder.table(|result| &result.modules, measures.modules);
+    builder.own_logic(&mut modules, measures.modules);
     Comparison {
         schema: SCHEMA,
         kind: ComparisonKind::Comparison,
@@ -96,11 +101,11 @@ pub fn contrast(
         settings: new.settings.clone(),
         notes: notes::notes(results),
         totals,
-        gate_types: judge.table(|result| &result.gate_types, measures.gate_types),
+        gate_types: builder.table(|result| &result.gate_types, measures.gate_types),
         modules,
-        gates: judge.table(|result| &result.gates, measures.gates),
-        registers: judge.table(|result| &result.registers, measures.registers),
-        check: judge.check,
+        gates: builder.table(|result| &result.gates, measures.gates),
+        registers: builder.table(|result| &result.registers, measures.registers),
+        check: builder.check,
     }
 }
 
@@ -115,11 +120,12 @@ fn side(result: &Analysis) -> Side {
     }
 }
 
+/// The verdict on the whole design: that of the totals, or of the modules if no total moved.
 fn verdict(totals: &[Row], modules: &Table) -> Verdict {
     let has = |verdict| totals.iter().any(|row| row.verdict == verdict);
     let (rose, fell) = match (has(Verdict::Worse), has(Verdict::Better)) {
         (false, false) if has(Verdict::WithinNoise) => (modules.worse > 0, modules.better > 0),
-        // If the totals are the same, what one module gained was lost elsewhere.
+        // The totals are the same, so what one module gained was lost elsewhere.
         (false, false) if modules.worse + modules.better > 0 => (true, true),
         moved => moved,
     };

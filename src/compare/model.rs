@@ -1,6 +1,6 @@
-//! What makes the figures of two results mean different things.
+//! Refuses to compare two results whose settings give their figures different meanings.
 //!
-//! The method, the seed, the paths of files and all that follows from the design do not.
+//! The method, the seed, the paths of files and all that follows from the design may differ.
 
 use super::sources::{ASSUMED, is_better_covered, own_values};
 use crate::analysis::Weight;
@@ -9,17 +9,17 @@ use crate::analysis::result::{
 };
 use crate::base::units::{self, Dimension, rounded};
 use crate::base::wording::list;
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Message, Opt, Result, message};
 
 const NONE: &str = "none";
 
-/// A setting: what decides whether two are equal, and how it is shown.
-struct Value {
+/// The value of a setting. Two are equal if their keys are, and an error has the `shown` text.
+struct SettingValue {
     key: String,
     shown: String,
 }
 
-impl Value {
+impl SettingValue {
     fn plain(text: impl ToString) -> Self {
         Self { key: text.to_string(), shown: text.to_string() }
     }
@@ -28,7 +28,7 @@ impl Value {
         value.unwrap_or_else(|| Self::plain(NONE))
     }
 
-    /// In any order.
+    /// Several values whose order does not matter.
     fn set(values: impl IntoIterator<Item = Self>) -> Self {
         let mut values: Vec<Self> = values.into_iter().collect();
         values.sort_by(|a, b| a.key.cmp(&b.key));
@@ -46,34 +46,44 @@ impl Value {
     }
 }
 
-/// Equal for one quantity in two units, whose last bits may differ.
+/// A number to 12 digits, since one quantity given in two units may differ in its last bits.
 fn key(number: f64) -> String {
     format!("{number:.11e}")
 }
 
 /// Refuses two results whose figures mean different things.
-pub fn check(results @ [old, new]: [&Analysis; 2]) -> Result<()> {
-    let differences = differences(results).join("\n");
-    if !differences.is_empty() {
-        let held = if differences.contains(ASSUMED) {
-            ", and a `--hold` for what one assumed"
-        } else {
-            ""
-        };
+pub fn check([old, new]: [&Analysis; 2]) -> Result<()> {
+    let (mut differences, mut has_assumed) = (Message::default(), false);
+    for ((what, options, old), (.., new)) in model(old, new).into_iter().zip(model(new, old)) {
+        if old.key == new.key {
+            continue;
+        }
+        let (old, new) =
+            if old.shown == new.shown { (old.key, new.key) } else { (old.shown, new.shown) };
+        has_assumed |= old.contains(ASSUMED) || new.contains(ASSUMED);
+        let options = options.iter().map(|&option| Message::from(option));
+        let options = options.reduce(|list, next| message![list, ", ", next]).unwrap_or_default();
+        let values = format!("): {old} in the old, {new} in the new");
+        differences = message![differences, format!("\n{what} ("), options, values];
+    }
+    if differences != Message::default() {
+        let held = has_assumed.then(|| message![", and a ", Opt::Hold, " for what one assumed"]);
         return Err(Error::new(
-            ErrorKind::Options,
-            format!("the results were made under different models:\n{differences}"),
-            format!(
-                "analyze both designs with the same flags{held}; if the model was meant to change, \
-                 keep the new result as the one to compare against"
-            ),
+            ErrorKind::Mismatch,
+            message!["the results were made under different models:", differences],
+            message![
+                "analyze both designs with the same flags",
+                held.unwrap_or_default(),
+                "; if the model was meant to change, keep the new result as the one to compare \
+                 against",
+            ],
         ));
     }
     let files = old.settings.workload.as_ref().zip(new.settings.workload.as_ref());
     match files.filter(|(old, new)| is_better_covered(old, new) || is_better_covered(new, old)) {
         None => Ok(()),
         Some((old, new)) => Err(Error::new(
-            ErrorKind::Options,
+            ErrorKind::Mismatch,
             format!(
                 "the results were made under different workloads: the file covers {} of {} sources \
                  of the old design, and {} of {} of the new",
@@ -84,90 +94,90 @@ pub fn check(results @ [old, new]: [&Analysis; 2]) -> Result<()> {
     }
 }
 
-/// Each with its flags and both values.
-fn differences([old, new]: [&Analysis; 2]) -> Vec<String> {
-    let both = model(old, new).into_iter().zip(model(new, old));
-    let differing = both.filter(|((.., old), (.., new))| old.key != new.key);
-    let tell = |((what, flag, old), (.., new)): (Setting, Setting)| {
-        let (old, new) =
-            if old.shown == new.shown { (old.key, new.key) } else { (old.shown, new.shown) };
-        format!("{what} ({flag}): {old} in the old, {new} in the new")
-    };
-    differing.map(tell).collect()
-}
+/// A setting's name, the options that set it, and its value.
+type Setting = (&'static str, &'static [Opt], SettingValue);
 
-/// What it is, the flags that set it, and its value.
-type Setting = (&'static str, &'static str, Value);
-
-/// The model of `result`. Of long lists it has only what the `other` lacks.
+/// The settings of `result` that must match. A long list has only what the `other` result lacks.
 fn model(result: &Analysis, other: &Analysis) -> Vec<Setting> {
     let (settings, others) = (&result.settings, &other.settings);
-    let time = |time| Value::quantity(&units::PULSE_TIME, time);
-    let area = Value::quantity(&units::AREA, settings.sensitive_area_cm2);
+    let time = |time| SettingValue::quantity(&units::PULSE_TIME, time);
+    let area = SettingValue::quantity(&units::AREA, settings.sensitive_area_cm2);
     let technology = settings.technology.as_ref().map(|file| {
         let has_entries =
             others.technology.as_ref().is_some_and(|its| its.entries_sha256.is_some());
         let entries = file.entries_sha256.clone().filter(|_| has_entries);
-        let whole = Value::file(&file.path, &file.sha256);
-        Value { key: entries.unwrap_or(whole.key), ..whole }
+        let whole = SettingValue::file(&file.path, &file.sha256);
+        SettingValue { key: entries.unwrap_or(whole.key), ..whole }
     });
     let merged = if settings.merge_copies { "all" } else { "the marked ones" };
-    let mut model = vec![
-        ("the strike", "`--strike`", Value::plain(result.strike)),
-        ("the weight", "`--weight`, `--liberty`", weight(settings)),
-        ("the clock", "`--clock`", Value::quantity(&units::FREQUENCY, Some(settings.clock_hz))),
-        ("the pulse", "`--pulse`", time(Some(settings.pulse_s))),
-        ("the latching window", "`--latch-window`", time(settings.latch_window_s)),
-        ("the sensitive area", "`--sensitive-area`", area),
-        ("the technology", "`--tech`", Value::or_none(technology)),
-        ("the environments", "`--environment`, `--flux`", environments(settings)),
+    let mut model: Vec<Setting> = vec![
+        ("the strike", &[Opt::Strike], SettingValue::plain(result.strike)),
+        ("the weight", &[Opt::Weight, Opt::Liberty], weight(settings)),
+        (
+            "the clock",
+            &[Opt::Clock],
+            SettingValue::quantity(&units::FREQUENCY, Some(settings.clock_hz)),
+        ),
+        ("the pulse", &[Opt::Pulse], time(Some(settings.pulse_s))),
+        ("the latching window", &[Opt::LatchWindow], time(settings.latch_window_s)),
+        ("the sensitive area", &[Opt::SensitiveArea], area),
+        ("the technology", &[Opt::Tech], SettingValue::or_none(technology)),
+        ("the environments", &[Opt::Environment, Opt::Flux], environments(settings)),
         (
             "the values of sources",
-            "`--hold`, `--probability`",
-            Value::set(own_values(result, other).into_iter().map(Value::plain)),
+            &[Opt::Hold, Opt::Probability],
+            SettingValue::set(own_values(result, other).into_iter().map(SettingValue::plain)),
         ),
-        ("the workload", "`--saif`, `--vcd`", Value::or_none(workload(result))),
-        ("the cycles", "`--cycles`", Value::plain(cycles(settings))),
-        ("the copies merged", "`--merge-copies`", Value::plain(merged)),
+        ("the workload", &[Opt::Saif, Opt::Vcd], SettingValue::or_none(workload(result))),
+        ("the cycles", &[Opt::Cycles], SettingValue::plain(cycles(settings))),
+        ("the copies merged", &[Opt::MergeCopies], SettingValue::plain(merged)),
         (
             "the reading",
-            "`--black-box`, `--cut`, `--driver`",
-            Value::set(settings.reading.iter().map(Value::plain)),
+            &[Opt::BlackBox, Opt::Cut, Opt::Driver],
+            SettingValue::set(settings.reading.iter().map(SettingValue::plain)),
         ),
     ];
     if let Some((file, _)) = settings.workload.as_ref().zip(others.workload.as_ref()) {
         let clock = file.trace.as_ref().and_then(|trace| trace.clock.as_ref());
-        model.extend([
-            ("the workload's scope", "`--scope`", Value::plain(&file.scope)),
-            ("the trace's clock", "`--trace-clock`", Value::or_none(clock.map(Value::plain))),
+        model.extend::<[Setting; 2]>([
+            ("the workload's scope", &[Opt::Scope], SettingValue::plain(&file.scope)),
+            (
+                "the trace's clock",
+                &[Opt::TraceClock],
+                SettingValue::or_none(clock.map(SettingValue::plain)),
+            ),
         ]);
     }
     if let Some((cycles, _)) = settings.cycles.as_ref().zip(others.cycles.as_ref()) {
-        model.extend([
-            ("the start", "`--start`", Value::plain(start(cycles))),
-            ("the reset", "`--reset`", Value::set(cycles.reset.iter().map(Value::plain))),
-            ("the warm-up", "`--warm-up`", Value::plain(cycles.warm_up)),
+        model.extend::<[Setting; 3]>([
+            ("the start", &[Opt::Start], SettingValue::plain(start(cycles))),
+            (
+                "the reset",
+                &[Opt::Reset],
+                SettingValue::set(cycles.reset.iter().map(SettingValue::plain)),
+            ),
+            ("the warm-up", &[Opt::WarmUp], SettingValue::plain(cycles.warm_up)),
         ]);
     }
     model
 }
 
-fn weight(settings: &SettingsUsed) -> Value {
+fn weight(settings: &SettingsUsed) -> SettingValue {
     match (settings.weight, &settings.weight_unit) {
-        (Weight::Unit, _) => Value::plain("unit"),
-        (Weight::Area, None) => Value::plain("area"),
-        (Weight::Area, Some(unit)) => Value {
+        (Weight::Unit, _) => SettingValue::plain("unit"),
+        (Weight::Area, None) => SettingValue::plain("area"),
+        (Weight::Area, Some(unit)) => SettingValue {
             key: key(unit.area),
             shown: format!("area over that of {} ({})", unit.cell, unit.area),
         },
     }
 }
 
-fn environments(settings: &SettingsUsed) -> Value {
+fn environments(settings: &SettingsUsed) -> SettingValue {
     let value = |environment: &EnvironmentUsed| {
         let EnvironmentUsed { name, sha256, particle, method, flux_per_cm2_h } = environment;
-        let file = sha256.as_ref().map(|sha256| Value::file(name, sha256));
-        // Only its name tells a beam's LET or energy.
+        let file = sha256.as_ref().map(|sha256| SettingValue::file(name, sha256));
+        // A beam's LET or energy is recorded only in its name.
         let beam = name.split(',').nth(1).filter(|_| *method == RateMethod::Beam).map(|at| {
             let dimension = if *particle == Particle::Ions { units::LET } else { units::ENERGY };
             let number = at.trim().parse().or_else(|_| dimension.parse(at));
@@ -175,27 +185,27 @@ fn environments(settings: &SettingsUsed) -> Value {
         });
         let flux = key(*flux_per_cm2_h);
         match method {
-            RateMethod::Area => Value { key: flux, shown: name.clone() },
-            _ => Value {
+            RateMethod::Area => SettingValue { key: flux, shown: name.clone() },
+            _ => SettingValue {
                 key: format!("{flux} {particle:?} {:?}", sha256.as_ref().or(beam.as_ref())),
                 shown: file.map_or_else(|| name.clone(), |file| file.shown),
             },
         }
     };
     match settings.environments.is_empty() {
-        // A stored result may have a plain flux and no list.
+        // An older result may have a plain flux and no list of environments.
         true => {
             let flux = settings.flux_per_cm2_h.map(|q| Quantity { value: rounded(q.value), ..q });
-            Value::quantity(&units::FLUX, flux)
+            SettingValue::quantity(&units::FLUX, flux)
         }
-        false => Value::set(settings.environments.iter().map(value)),
+        false => SettingValue::set(settings.environments.iter().map(value)),
     }
 }
 
 /// A workload's file is the last that a result lists.
-fn workload(result: &Analysis) -> Option<Value> {
+fn workload(result: &Analysis) -> Option<SettingValue> {
     let file = result.settings.workload.as_ref().and(result.files.last())?;
-    Some(Value::file(&file.path, &file.sha256))
+    Some(SettingValue::file(&file.path, &file.sha256))
 }
 
 fn cycles(settings: &SettingsUsed) -> String {

@@ -1,9 +1,9 @@
 //! Tells a real change from sampling noise and from rounding.
 //!
-//! A result keeps intervals and not batches, so the interval of a difference is built from the two
-//! that it has: the sides that face each other add in quadrature. That holds for skewed intervals
-//! too, and takes the samples as independent. Two runs of one seed mostly err alike, which only
-//! makes it wider than it need be.
+//! A result keeps intervals and not the batches behind them, so the interval of a difference is
+//! built from the two intervals: the sides that face each other add in quadrature. This holds for
+//! skewed intervals too, and takes the samples as independent. Two runs of one seed mostly err in
+//! the same direction, which only makes the interval wider than it need be.
 
 use super::result::{Outcome, Verdict};
 use crate::analysis::result::{Analysis, Interval};
@@ -14,12 +14,13 @@ use crate::sim::PAGE;
 const FALSE_ALARMS: f64 = 0.01;
 /// The vectors in one of the batches whose spread gives the interval of a sum.
 const BATCH: u64 = PAGE / 8;
-/// Exact methods differ by less than this part of a figure.
+/// Two exact methods agree to within this fraction of a figure.
 pub const ROUNDING: f64 = 1e-9;
 
-/// What sampling can do to the rows of one table.
+/// How large a change sampling alone can cause in the rows of one table.
 pub struct Noise {
-    /// For the old and the new result, from a 95% interval to one that holds for all rows at once.
+    /// For each result, the factor that widens a 95% interval to one that holds for all rows at
+    /// once.
     widening: [f64; 2],
     same_vectors: bool,
 }
@@ -31,7 +32,8 @@ pub struct Change {
     pub interval: Option<Interval>,
     pub noise: Option<f64>,
     pub verdict: Verdict,
-    /// Whether the two agree in a way that chance does not bring about, however wide the interval.
+    /// Whether the two are equal on the same vectors, or both 0. Such a row passes however wide its
+    /// interval is.
     is_settled: bool,
     rounding: f64,
 }
@@ -45,14 +47,16 @@ pub fn same_vectors([old, new]: [&Analysis; 2]) -> bool {
 }
 
 impl Noise {
-    /// For a table of so many `tests`, of sums or else of shares. Each gets an equal part of the
-    /// false alarms (Bonferroni), which holds however they are correlated.
+    /// The noise of a table with `tests` rows, which are sums over many sites or else probabilities
+    /// of single ones. Each row gets an equal part of the false alarms (Bonferroni's rule), which
+    /// holds however the rows are correlated.
     pub fn new(results: [&Analysis; 2], tests: usize, of_sums: bool) -> Self {
         let tail = FALSE_ALARMS / 2.0 / tests.max(1) as f64;
         let widening = results.map(|result| {
             let batches = if of_sums { result.method.vectors.div_ceil(BATCH) } else { u64::MAX };
             let quantiles = student_quantile(batches, tail).zip(student_quantile(batches, 0.025));
-            // The interval of a single batch is all that the sum can be.
+            // A single batch has no quantile, and its interval already spans all that the sum can
+            // be.
             quantiles.map_or(1.0, |(wide, usual)| wide / usual)
         });
         Self { widening, same_vectors: same_vectors(results) }
@@ -96,8 +100,8 @@ fn sides(figure: Estimate, widening: f64) -> [f64; 2] {
 }
 
 impl Change {
-    /// A pass needs no widening: it is claimed only if every row passes, which is harder the more
-    /// rows there are.
+    /// The outcome if a rise of `allowed` may pass. A pass needs no wider interval: the check
+    /// passes only if every row does, which gets harder with more rows.
     pub fn against(&self, allowed: f64) -> Outcome {
         let allowed = allowed + self.rounding;
         if self.is_settled || self.interval.map_or(self.value, |[_, high]| high) <= allowed {
@@ -109,8 +113,8 @@ impl Change {
         }
     }
 
-    /// By how much to multiply the vectors, so that a change of 0 would all but surely pass.
-    pub fn shortfall(&self, allowed: f64) -> f64 {
+    /// The factor by which the vectors must grow for a true change of 0 to pass almost surely.
+    pub fn vectors_factor(&self, allowed: f64) -> f64 {
         let above = self.interval.map_or(0.0, |[_, high]| high - self.value);
         let times = if allowed > 0.0 { 2.5 * above / allowed } else { 0.0 };
         (times * times).max(4.0)

@@ -1,4 +1,6 @@
-//! Two results side by side. The serialized form is the JSON report, so fields are only ever added.
+//! What a comparison of two analyses found.
+//!
+//! These types serialize as the JSON report, so fields are only ever added.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -12,34 +14,34 @@ use crate::analysis::result::{DesignSummary, FileDigest, Interval, MethodUsed, S
 pub struct Comparison {
     /// The version of this layout.
     pub schema: u32,
-    /// Tells this from other results.
+    /// Marks the file as a comparison.
     pub kind: ComparisonKind,
     /// The version of ionsight that wrote it.
     pub version: String,
-    /// That of the totals, or of the modules if no total moved.
+    /// The verdict of the totals, or of the modules if no total moved.
     pub verdict: Verdict,
     /// The check against a limit, if one was given.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub check: Option<Check>,
-    /// The result that is compared against.
+    /// The reference result.
     pub old: Side,
     /// The result that is judged.
     pub new: Side,
     /// When a gate is at risk, in both.
     pub strike: Strike,
-    /// Those of the new result. Its model is the old one's too.
+    /// The settings of the new result. All that bear on the figures are the old one's too.
     pub settings: SettingsUsed,
-    /// What to keep in mind. No note holds a name from the designs.
+    /// Caveats for the reader. No note holds a name from the designs.
     pub notes: Vec<String>,
     /// A row for each total that either design has.
     pub totals: Vec<Row>,
-    /// Matched by name.
+    /// The gate types, matched by name.
     pub gate_types: Table,
-    /// Matched by path.
+    /// The modules, matched by instance path.
     pub modules: Table,
-    /// Matched by net. Those that did not change have no row.
+    /// The gates, matched by net. Those that did not change have no row.
     pub gates: Table,
-    /// Likewise.
+    /// The registers, matched by net. Those that did not change have no row.
     pub registers: Table,
 }
 
@@ -72,7 +74,7 @@ pub struct Side {
     pub seed: Option<u64>,
 }
 
-/// The totals and the modules against a limit on their rise.
+/// The check of the totals and the modules against a limit on their rise.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Check {
@@ -132,11 +134,11 @@ pub enum Verdict {
 pub enum Measure {
     /// The gates' static cross-section at the observed level.
     Set,
-    /// The registers' observabilities.
+    /// The weighted sum of the registers' observabilities.
     Seu,
     /// Strikes that reach clock or asynchronous pins.
     Control,
-    /// Flips of gates that make an output wrong within the cycles followed.
+    /// Transients in gates that make an output wrong within the cycles followed.
     SetFailure,
     /// Those, and the ones that are still in the state after the last cycle.
     SetLasting,
@@ -152,9 +154,9 @@ pub enum Measure {
     FitControl,
     /// The sum of those three.
     FitTotal,
-    /// That sum with failures alone, over many cycles.
+    /// The total rate in FIT, counting only the faults that make an output wrong within the cycles.
     FitFailure,
-    /// ν at the observed level, given a technology.
+    /// The captured part ν of the observed cross-section. It has a row only with a technology file.
     Dynamic,
 }
 
@@ -189,10 +191,10 @@ pub struct Row {
     pub name: String,
     /// What is measured.
     pub measure: Measure,
-    /// Absent if the row was added.
+    /// The old figure, unless only the new design has this name.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub old: Option<Figure>,
-    /// Absent if the row was removed.
+    /// The new figure, unless only the old design has this name.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub new: Option<Figure>,
     /// New less old.
@@ -211,7 +213,7 @@ pub struct Row {
     pub of_total: Option<f64>,
     /// Whether the change is real.
     pub verdict: Verdict,
-    /// Given a limit, that of a total or of a matched module.
+    /// The outcome against the limit, if one was given. Only totals and matched modules have one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub outcome: Option<Outcome>,
 }
@@ -268,7 +270,7 @@ impl Verdict {
         }
     }
 
-    /// Whether it tells of more than sampling explains.
+    /// Whether the change is more than sampling and rounding explain.
     pub fn is_real(self) -> bool {
         !matches!(self, Self::Same | Self::WithinNoise)
     }

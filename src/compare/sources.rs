@@ -1,4 +1,4 @@
-//! Whether two designs, whose sources need not be the same ones, were driven alike.
+//! Tells whether two designs were driven alike, even if their inputs and stored bits differ.
 
 use std::collections::BTreeMap;
 
@@ -6,40 +6,43 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::analysis::result::{Analysis, Coverage};
 
-/// Follows a value that ionsight chose.
+/// Marks a value that ionsight chose and the user did not.
 pub const ASSUMED: &str = " (assumed)";
 
-type Settings<'a> = BTreeMap<&'a str, Setting>;
-/// The sources that bear on a figure, and whether each is a stored bit.
+type SourceValues<'a> = BTreeMap<&'a str, SourceValue>;
+/// The inputs and stored bits that the logic reads, and whether each is a stored bit.
 type Sources<'a> = FxHashMap<&'a str, bool>;
 
-/// How a source differs from a fair coin.
+/// How a source differs from the default, which is random with a signal probability of 0.5.
 #[derive(Clone, Copy)]
-struct Setting {
+struct SourceValue {
     p_one: f64,
-    /// Over many cycles, a stored bit that is held differs from one that only starts at a value.
+    /// Whether it is held in every cycle, unlike a stored bit that only starts at a value.
     stays: bool,
     assumed: bool,
 }
 
-impl Setting {
-    /// A hold that one was given and the other assumed is the same hold.
+impl SourceValue {
+    /// A hold is the same whether it was given or assumed.
     fn is_like(&self, other: &Self) -> bool {
         (self.p_one, self.stays) == (other.p_one, other.stays)
     }
 }
 
-fn settings(result: &Analysis) -> Settings<'_> {
+fn settings(result: &Analysis) -> SourceValues<'_> {
     let settings = &result.settings;
     let has_cycles = settings.cycles.is_some();
     let held = settings.held.iter().map(|held| {
-        (&*held.net, Setting { p_one: held.value.into(), stays: has_cycles, assumed: held.assumed })
+        (
+            &*held.net,
+            SourceValue { p_one: held.value.into(), stays: has_cycles, assumed: held.assumed },
+        )
     });
-    // A file or a start state would give such a source something else.
+    // A probability of 0.5 matters only where it overrides a workload file or a start state.
     let may_be_overruled = has_cycles || settings.workload.is_some();
     let biased = settings.probabilities.iter().filter(|b| b.p_one != 0.5 || may_be_overruled);
     let biased =
-        biased.map(|b| (&*b.net, Setting { p_one: b.p_one, stays: false, assumed: false }));
+        biased.map(|b| (&*b.net, SourceValue { p_one: b.p_one, stays: false, assumed: false }));
     held.chain(biased).collect()
 }
 
@@ -54,11 +57,12 @@ fn sources(result: &Analysis) -> Option<Sources<'_>> {
     Some(inputs.chain(registers.iter().map(|register| (&*register.net, true))).collect())
 }
 
-/// The values of `result` that make its model differ from the `other`'s, as `net=value`.
+/// The holds and probabilities of `result` that the `other` does not share, as `net=value`.
 ///
 /// A source that the other design lacks makes no difference, as when a pattern matches one more
-/// net. But the other may have it under a new name and have left it to chance. That is suspected if
-/// it has fewer such values of its own, and free sources of that kind which `result` lacks.
+/// net. But the other design may have that source under a new name, and have left it random. That
+/// is suspected if it sets fewer sources of its own, and has random sources of the same kind (input
+/// or stored bit) that `result` lacks.
 pub fn own_values(result: &Analysis, other: &Analysis) -> Vec<String> {
     let (ours, theirs) = (settings(result), settings(other));
     let mut own = ours.clone();
@@ -78,10 +82,10 @@ pub fn own_values(result: &Analysis, other: &Analysis) -> Vec<String> {
                 || kind.is_some_and(|&is_stored| may_be_renamed[usize::from(is_stored)])
         });
     }
-    let word = |(net, setting): (&str, Setting)| {
+    let word = |(net, setting): (&str, SourceValue)| {
         let how = match setting {
-            Setting { assumed: true, .. } => ASSUMED,
-            Setting { stays: true, .. } => " (held)",
+            SourceValue { assumed: true, .. } => ASSUMED,
+            SourceValue { stays: true, .. } => " (held)",
             _ => "",
         };
         format!("{net}={}{how}", setting.p_one)
@@ -93,7 +97,7 @@ pub fn own_values(result: &Analysis, other: &Analysis) -> Vec<String> {
 fn unshared(
     sources: &Sources,
     others: &Sources,
-    settings: &Settings,
+    settings: &SourceValues,
     is_stored: bool,
 ) -> [usize; 2] {
     let mut counts = [0; 2];
@@ -111,8 +115,8 @@ pub fn are_the_same_nets(results: [&Analysis; 2]) -> bool {
     old.keys().eq(new.keys())
 }
 
-/// Whether sources that the file gave to `one` went to chance in the `other`, as when registers are
-/// renamed. Sources that merely come or go move only one of the two counts.
+/// Whether the workload file covers sources in `one` that were left random in the `other`, as when
+/// registers are renamed. Sources that are merely added or removed move only one of the two counts.
 pub fn is_better_covered(one: &Coverage, other: &Coverage) -> bool {
     one.covered > other.covered && one.uncovered.len() < other.uncovered.len()
 }

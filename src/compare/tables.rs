@@ -1,31 +1,31 @@
-//! Pairs the rows of two results by name, judges each pair, and keeps those that matter most.
+//! Pairs the rows of two results by name, compares each pair, and keeps those that matter most.
 
 use std::cmp::{Ordering, Reverse};
 
 use rayon::prelude::*;
 
 use super::CompareOptions;
-use super::figures::Measured;
+use super::measures::Measured;
 use super::noise::{Change, Noise};
-use super::rest::Rest;
+use super::own_logic::OwnLogic;
 use super::result::{Check, Figure, Measure, Outcome, Row, Table, Verdict};
 use crate::analysis::Estimate;
 use crate::analysis::result::Analysis;
 
-/// No run is asked for that is longer than this.
+/// The advice on an undecided check never asks for more vectors than this.
 const MOST_VECTORS: f64 = (1u64 << 40) as f64;
 
 /// One name, in the old design and in the new. At least one has it.
 type Pair<'a, T> = [Option<&'a T>; 2];
 
-/// Makes the tables of one comparison, and keeps count of what fails its limit.
-pub struct Judge<'a> {
+/// Builds the tables of one comparison, and counts the rows that do not pass its limit.
+pub struct TableBuilder<'a> {
     results: [&'a Analysis; 2],
     most_rows: usize,
     pub check: Option<Check>,
 }
 
-/// A row before its names are copied, which few of a million need.
+/// A row that still borrows its names. Few of a million rows are kept, and only those copy them.
 struct Finding<'a, T> {
     pair: Pair<'a, T>,
     measure: Measure,
@@ -34,7 +34,7 @@ struct Finding<'a, T> {
     outcome: Option<Outcome>,
 }
 
-impl<'a> Judge<'a> {
+impl<'a> TableBuilder<'a> {
     pub fn new(results: [&'a Analysis; 2], options: &CompareOptions) -> Self {
         let check = options.fail_above.map(|limit| Check {
             limit,
@@ -70,14 +70,15 @@ impl<'a> Judge<'a> {
         table
     }
 
-    /// Holds the logic around the matched modules to the limit too. Where that does not pass, its
-    /// row leads the table of `modules`.
+    /// Checks the logic outside the matched modules against the limit too. Where it does not pass,
+    /// its row goes to the head of `modules`.
     pub fn own_logic(&mut self, modules: &mut Table, measures: &[Measure]) {
         if self.check.is_none() {
             return;
         }
-        let rests = Rest::of(self.results);
-        let pairs: Vec<Pair<Rest>> = rests.iter().map(|pair| pair.each_ref().map(Some)).collect();
+        let own_logic = OwnLogic::of(self.results);
+        let pairs: Vec<Pair<OwnLogic>> =
+            own_logic.iter().map(|pair| pair.each_ref().map(Some)).collect();
         let mut findings = self.findings(&pairs, measures, &mut Table::default());
         findings.retain(|finding| finding.outcome != Some(Outcome::Passed));
         findings.sort_by_key(|finding| Reverse(finding.importance()));
@@ -87,7 +88,7 @@ impl<'a> Judge<'a> {
         modules.rows.truncate(self.most_rows);
     }
 
-    /// Also counts the pairs in `table`.
+    /// Compares each pair in each measure, and counts the pairs in `table`.
     fn findings<'r, T: Measured>(
         &mut self,
         pairs: &[Pair<'r, T>],
@@ -110,7 +111,8 @@ impl<'a> Judge<'a> {
                 let mut change = noise.change(old, new);
                 change.verdict = unmatched.unwrap_or(change.verdict);
                 let total = self.results[0].figure(measure).map_or(0.0, |total| total.value);
-                // A name that comes or goes may be a mere renaming, which the totals see through.
+                // A name that only one design has may be a mere renaming, so it is left to the
+                // totals.
                 let is_checked = T::IS_CHECKED && unmatched.is_none();
                 let outcome = is_checked.then(|| self.check(&change, total)).flatten();
                 let of_total = fraction(change.value, total);
@@ -123,6 +125,7 @@ impl<'a> Judge<'a> {
         findings
     }
 
+    /// Checks one change against the limit, if there is one, and counts its outcome.
     fn check(&mut self, change: &Change, total: f64) -> Option<Outcome> {
         let check = self.check.as_mut()?;
         let allowed = check.limit * total;
@@ -134,7 +137,7 @@ impl<'a> Judge<'a> {
             let sampled = self.results.iter().filter(|result| result.intervals.is_some());
             let vectors = sampled.map(|result| result.method.vectors).min().unwrap_or(1) as f64;
             // The interval of a batch or two says little of the spread, and would ask for too many.
-            let vectors = (vectors * change.shortfall(allowed).min(256.0)).min(MOST_VECTORS);
+            let vectors = (vectors * change.vectors_factor(allowed).min(256.0)).min(MOST_VECTORS);
             let vectors = Some((vectors as u64).next_power_of_two());
             check.vectors_to_decide = check.vectors_to_decide.max(vectors);
         }
@@ -142,7 +145,7 @@ impl<'a> Judge<'a> {
     }
 }
 
-/// In the order of their names. Rows that share a name are paired in turn.
+/// Pairs the old and the new rows, in the order of their names. Rows of one name pair up in turn.
 fn pairs<T: Measured>(rows: [&[T]; 2]) -> Vec<Pair<'_, T>> {
     let [mut old, mut new] = rows.map(|rows| {
         let mut sorted: Vec<&T> = rows.iter().collect();
@@ -161,8 +164,8 @@ fn pairs<T: Measured>(rows: [&[T]; 2]) -> Vec<Pair<'_, T>> {
     std::iter::from_fn(next).collect()
 }
 
-/// The measures that are worth a row. One that a side lacks is exactly 0 there, except that a stored
-/// result may have rates only for the whole design.
+/// The old and the new figure of each measure that gets a row. A figure that one side lacks is
+/// exactly 0 there, except for a rate: an older result may have rates only for the whole design.
 fn figures<T: Measured>(
     pair: Pair<'_, T>,
     measures: &[Measure],
@@ -184,6 +187,7 @@ fn fraction(part: f64, whole: f64) -> Option<f64> {
 }
 
 impl<T: Measured> Finding<'_, T> {
+    /// The sort key: the outcome, then whether the change is real, then its part of the total.
     fn importance(&self) -> (Outcome, bool, u64) {
         let of_nothing = if self.change.value == 0.0 { 0.0 } else { f64::INFINITY };
         let size = self.of_total.map_or(of_nothing, f64::abs);

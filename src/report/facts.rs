@@ -1,4 +1,4 @@
-//! The lines that the headings of several reports share: the model and the workload.
+//! The heading lines that several reports share: the strike, the timing and the workload.
 
 use std::fmt;
 
@@ -13,7 +13,7 @@ use crate::base::wording::list;
 
 const LISTED: usize = 5;
 
-/// `a, b, c, 7 more`.
+/// The first few entries and a count of the rest, as in `a, b, c, d, e, 7 more`.
 pub fn short_list(entries: impl Iterator<Item = String>) -> Option<String> {
     let mut entries: Vec<String> = entries.collect();
     if entries.len() > LISTED {
@@ -67,7 +67,7 @@ pub fn timing(settings: &SettingsUsed, pulses: Option<String>) -> Fact {
     Fact::new("Timing", text)
 }
 
-/// What strikes, and how a cell's rate follows from it.
+/// The flux and its particle, and how a cell's rate follows from them.
 pub fn environment(used: &EnvironmentUsed) -> String {
     let (particle, flux) = (used.particle, units::FLUX.show(used.flux_per_cm2_h));
     match used.method {
@@ -78,7 +78,7 @@ pub fn environment(used: &EnvironmentUsed) -> String {
     }
 }
 
-/// Nothing, without rates.
+/// A line for each radiation environment.
 pub fn environments(settings: &SettingsUsed) -> Vec<Fact> {
     let area = settings.sensitive_area_cm2.map(|area| quantity(&units::AREA, area));
     let line = |used: &EnvironmentUsed| match (used.method, &area) {
@@ -95,12 +95,12 @@ pub fn assumed_holds(settings: &SettingsUsed) -> Option<String> {
     Some(format!("resets and scan enables, assumed and held inactive: {names}"))
 }
 
-/// The same, as a line of a heading.
+/// [`assumed_holds`] as a line of a heading.
 pub fn resets(settings: &SettingsUsed) -> Option<Fact> {
     assumed_holds(settings).map(|text| Fact::new("Resets", text))
 }
 
-/// Nothing, if the user gave no workload.
+/// Lines for the workload file, the holds and the signal probabilities that the user gave.
 pub fn workload(settings: &SettingsUsed) -> Vec<Fact> {
     let mut lines = Vec::new();
     if let Some(file) = &settings.workload {

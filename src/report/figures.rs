@@ -1,10 +1,11 @@
-//! Figures as every report words them.
+//! Formats numbers, intervals and names in the same way for every report.
 
 use crate::analysis::result::{Interval, Quantity};
 use crate::base::units::{Dimension, significant};
 pub use crate::base::wording::counted as count;
 
-/// A figure with the larger side of its interval, or the upper bound of one that was never seen.
+/// A figure with the larger side of its interval, as in `0.25 ± 0.01`. A sampled 0 is shown as its
+/// upper bound, as in `< 0.001`.
 pub fn figure(value: f64, interval: Option<Interval>) -> String {
     match interval {
         Some([low, high]) if low < high && value == 0.0 => format!("< {}", significant(high, 2)),
@@ -20,7 +21,7 @@ pub fn figure(value: f64, interval: Option<Interval>) -> String {
 pub fn percent(part: f64, whole: f64) -> String {
     match 100.0 * part / whole {
         _ if whole <= 0.0 => "-".to_owned(),
-        // In a large design, every gate would read 0.0%.
+        // With one decimal, every gate of a large design would read 0.0%.
         share if (1e-7..0.1).contains(&share) => format!("{}%", significant(share, 2)),
         share => format!("{share:.1}%"),
     }
@@ -34,7 +35,7 @@ pub fn quantity(dimension: &Dimension, quantity: Quantity) -> String {
     )
 }
 
-/// By how much `after` exceeds `before`.
+/// The change from `before` to `after` in percent, with its sign.
 pub fn change(before: f64, after: f64) -> String {
     if before == after {
         "0%".to_owned()
@@ -57,8 +58,8 @@ pub fn sampled_change(both @ [(before, _), (after, _)]: [(f64, Option<Interval>)
     }
 }
 
-/// `name` in at most `room` characters, without those that a page or a picture cannot hold. It is
-/// the middle that goes, since names differ most at their ends.
+/// `name` in at most `room` characters, with those that HTML and SVG cannot hold replaced. A long
+/// name loses its middle, since names differ most at their ends.
 pub fn clipped(name: &str, room: usize) -> String {
     let name = crate::base::wording::printable(name).replace('\n', "\\n");
     let name = name.replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}");

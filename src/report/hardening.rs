@@ -1,4 +1,4 @@
-//! A hardening as a report for people, and its map of names as CSV.
+//! The report of a hardening, and the CSV that lists the modules which it copied.
 
 use std::io::{self, Write};
 
@@ -90,12 +90,12 @@ pub fn result(report: &Hardening) -> Vec<Fact> {
     Fact::lines("Result", lines)
 }
 
-/// A figure of a design, unless it has none, and its interval.
-type Row = (&'static str, fn(&Figures) -> Option<f64>, fn(&Intervals) -> Option<Interval>);
+/// A row of the table of before and after: its name, and how to read its figure and its interval.
+type FigureRow = (&'static str, fn(&Figures) -> Option<f64>, fn(&Intervals) -> Option<Interval>);
 
 const DELAY: &str = "delay, ns";
 
-const ROWS: [Row; 10] = [
+const ROWS: [FigureRow; 10] = [
     ("area", |f| Some(f.area), |_| None),
     (DELAY, |f| Some(f.delay), |_| None),
     ("gates", |f| Some(f.gates as f64), |_| None),
@@ -108,11 +108,12 @@ const ROWS: [Row; 10] = [
     ("total rate, FIT", |f| Some(f.fit?.total), |i| Some(i.fit?.total)),
 ];
 
-const CUT_ROWS: [&str; 4] = ["isolated", "exposed", "observed", "upsets in registers"];
+const SINGLE_CYCLE_ROWS: [&str; 4] = ["isolated", "exposed", "observed", "upsets in registers"];
 
 pub fn before_and_after(report: &Hardening) -> Section {
-    // The cut circuit cannot see a vote repair a register, so its totals would mislead.
-    let is_shown = |row: &Row| report.settings.cycles.is_none() || !CUT_ROWS.contains(&row.0);
+    // An analysis of one cycle cannot see a vote repair a register, so its totals would mislead.
+    let is_shown =
+        |row: &FigureRow| report.settings.cycles.is_none() || !SINGLE_CYCLE_ROWS.contains(&row.0);
     let rows = ROWS.into_iter().filter(is_shown).filter_map(|(name, value, interval)| {
         let both = [&report.before, &report.after];
         let values = [value(both[0])?, value(both[1])?];

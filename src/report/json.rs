@@ -11,19 +11,20 @@ const EXPANDED_DEPTH: usize = 2;
 const RESULTS: [&str; 2] = ["analysis", "analysis_before"];
 
 pub fn json(out: &mut impl Write, value: &impl Serialize) -> io::Result<()> {
-    value.serialize(&mut Serializer::with_formatter(&mut *out, Rows::default()))?;
+    value.serialize(&mut Serializer::with_formatter(&mut *out, RowPerLine::default()))?;
     out.write_all(b"\n")
 }
 
+/// The formatter that breaks lines down to [`EXPANDED_DEPTH`], and keeps deeper values on one line.
 #[derive(Default)]
-struct Rows {
+struct RowPerLine {
     depth: usize,
     has_members: bool,
     /// Whether this is inside one of the [`RESULTS`].
     in_result: bool,
 }
 
-impl Rows {
+impl RowPerLine {
     fn expanded_depth(&self) -> usize {
         EXPANDED_DEPTH + usize::from(self.in_result)
     }
@@ -59,13 +60,13 @@ impl Rows {
     }
 }
 
-impl Formatter for Rows {
+impl Formatter for RowPerLine {
     fn write_string_fragment<W: ?Sized + Write>(
         &mut self,
         out: &mut W,
         text: &str,
     ) -> io::Result<()> {
-        // Before each container at this depth, the last string is its key.
+        // The last string before a container at this depth is that container's key.
         if self.depth == 1 {
             self.in_result = RESULTS.contains(&text);
         }

@@ -6,7 +6,7 @@
 //!
 //! Each kind of result has a file that words it and lists its formats, except that `stored` lists
 //! those of `analysis`, `synthesis`, `hardening` and `comparison`. `facts` and `figures` hold the
-//! wording that several reports share.
+//! wording that several reports share, and `limit` words the outcome of a check against a limit.
 
 mod analysis;
 mod cell_rate;
@@ -26,6 +26,7 @@ mod hardening;
 mod html;
 mod json;
 mod limit;
+mod markdown;
 mod plot;
 mod stored;
 mod summary;

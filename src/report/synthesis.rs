@@ -1,14 +1,14 @@
-//! A synthesis as a report for people: the table of candidates, then what it comes to.
+//! The report of a synthesis: the table of candidates, and then the choice among them.
 
 use super::analysis::{groups, rates};
 use super::document::{Document, Fact, ReportTable, Section};
 use super::facts;
 use super::figures::{count, figure};
-use crate::Weight;
 use crate::analysis::result::Interval;
 use crate::base::units::{grouped, significant};
 use crate::synth::COMMON_LIMIT;
 use crate::synth::result::{Candidate, Figures, FormSummary, Picks, Synthesis};
+use crate::{Opt, Weight, message};
 
 pub fn document(synthesis: &Synthesis) -> Document {
     let sections = [
@@ -212,9 +212,12 @@ pub fn choice(synthesis: &Synthesis) -> Section {
     }
     lines.push(match &synthesis.output {
         Some(file) => format!("Proved equal to the function, and written to {}.", file.path),
-        None => "Proved equal to the function. `-o chosen.v` writes it.".to_owned(),
+        None => {
+            let output = Opt::Output.with("chosen.v");
+            message!["Proved equal to the function. ", output, " writes it."].stored()
+        }
     });
     let (gates, depth) = (count(chosen.figures.gates, "gate"), chosen.figures.depth);
     let title = format!("Choice: {}; {gates}, depth {depth}", name(chosen));
-    Section::new(title, ReportTable::default()).with_remarks(lines)
+    Section::list(&title, lines)
 }

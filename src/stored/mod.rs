@@ -1,4 +1,7 @@
 //! Reads the results that the commands wrote as JSON.
+//!
+//! `kind` tells which command wrote a file. Serde then reads it into the result type of that
+//! command.
 
 mod kind;
 #[cfg(test)]
@@ -8,9 +11,9 @@ use std::path::Path;
 
 use serde::de::DeserializeOwned;
 
-use self::kind::{Kind, damaged};
+use self::kind::{ResultKind, damaged};
 use crate::base::schema;
-use crate::compare::refuse_damage;
+use crate::compare::check_integrity;
 use crate::compare::result::Comparison;
 use crate::harden::result::Hardening;
 use crate::netlist::InputFile;
@@ -56,22 +59,24 @@ impl StoredResult {
             Self::Hardening(hardening) => vec![&hardening.analysis_before, &hardening.analysis],
             Self::Comparison(_) => Vec::new(),
         };
-        analyses.into_iter().try_for_each(|analysis| refuse_damage(&file.record.path, analysis))?;
+        analyses
+            .into_iter()
+            .try_for_each(|analysis| check_integrity(&file.record.path, analysis))?;
         Ok(result)
     }
 
     fn of(file: &DataFile) -> Result<Self> {
-        Ok(match Kind::of(file)? {
-            Kind::Analysis => Self::Analysis(parse(file)?),
-            Kind::Synthesis => Self::Synthesis(parse(file)?),
-            Kind::Hardening => Self::Hardening(parse(file)?),
-            Kind::Comparison => Self::Comparison(parse(file)?),
+        Ok(match ResultKind::of(file)? {
+            ResultKind::Analysis => Self::Analysis(parse(file)?),
+            ResultKind::Synthesis => Self::Synthesis(parse(file)?),
+            ResultKind::Hardening => Self::Hardening(parse(file)?),
+            ResultKind::Comparison => Self::Comparison(parse(file)?),
         })
     }
 }
 
 fn parse<T: DeserializeOwned>(file: &DataFile) -> Result<T> {
-    serde_json::from_str(&file.text).map_err(|fault| damaged(file, &fault))
+    serde_json::from_str(&file.text).map_err(|error| damaged(file, &error))
 }
 
 impl Analysis {
@@ -110,7 +115,8 @@ pub fn read_analysis(path: &Path) -> Result<(Analysis, InputFile)> {
                 ErrorKind::Syntax,
                 cause,
                 "name a result of `ionsight analyze FILE -o RESULT.json`",
-            ));
+            )
+            .in_file(path));
         }
     };
     Ok((analysis, file.record))

@@ -67,7 +67,7 @@ fn what_is_no_whole_result_is_refused_with_its_cause() {
         (&ANALYSIS.replace("\"inputs\": 3", "\"inputs\": \"3\""), "at line 6"),
         (&ANALYSIS.replace("\"inputs\": 3", "<<<<<<< HEAD"), "at line 6"),
         (&without(ANALYSIS, "gate_types"), "missing field `gate_types`"),
-        (&without(HARDENING, "analysis"), "lacks the analysis"),
+        (&without(HARDENING, "analysis"), "missing field `analysis`"),
         (&no_fan_ins.to_string(), "fan-ins in rising order"),
     ] {
         let error = read(text).unwrap_err().to_string();

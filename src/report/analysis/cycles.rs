@@ -1,4 +1,4 @@
-//! The part of a report on flips that were followed over many cycles.
+//! The part of a report on faults that were followed for several cycles.
 
 use crate::analysis::Start;
 use crate::analysis::result::{Analysis, Interval, Outcomes, Register, Sequential, SettingsUsed};
@@ -6,7 +6,7 @@ use crate::base::wording::{counted, list};
 use crate::report::document::{Fact, ReportTable, Section};
 use crate::report::figures::figure;
 
-/// The line of the heading that says how flips were followed, if they were.
+/// The line of the heading that says how faults were followed, if they were.
 pub fn fact(settings: &SettingsUsed, registers: &[Register]) -> Option<Fact> {
     let cycles = settings.cycles.as_ref()?;
     let mut line = format!("each flip is followed for {}", counted(cycles.count as usize, "cycle"));
@@ -65,9 +65,9 @@ pub fn totals(analysis: &Analysis) -> Option<Section> {
 pub fn modules(analysis: &Analysis, most: usize) -> Option<Section> {
     let modules = analysis.modules.iter().filter_map(|m| Some((&m.path, m.sequential?)));
     let mut modules: Vec<_> = modules.collect();
-    // A transient counts only if it is captured.
-    let capture = analysis.settings.capture();
-    let harm = |totals: Sequential| capture * totals.gates.lasting() + totals.registers.lasting();
+    // A transient counts only if it is captured, so timing derating applies to gates alone.
+    let derating = analysis.settings.capture();
+    let harm = |totals: Sequential| derating * totals.gates.lasting() + totals.registers.lasting();
     modules.sort_by(|a, b| harm(b.1).total_cmp(&harm(a.1)));
     let rows = modules.iter().take(most).map(|&(path, totals)| {
         [path.clone()].into_iter().chain(both(totals).into_iter().flatten()).collect()

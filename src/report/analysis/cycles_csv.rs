@@ -1,4 +1,5 @@
-//! What the CSV of an analysis gains when flips are followed: columns, and rows besides the gates'.
+//! The columns and rows that the CSV of an analysis gains if faults were followed for several
+//! cycles.
 
 use crate::analysis::result::{Analysis, Interval, Outcomes};
 use crate::report::csv::csv_text;

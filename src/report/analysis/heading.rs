@@ -6,6 +6,7 @@ use crate::analysis::{Method, Weight};
 use crate::report::document::Fact;
 use crate::report::facts;
 use crate::report::figures::count;
+use crate::{Opt, message};
 
 pub fn facts(analysis: &Analysis) -> Vec<Fact> {
     let Analysis { design, settings, .. } = analysis;
@@ -62,17 +63,17 @@ fn method(analysis: &Analysis) -> Vec<Fact> {
         kind => format!("{kind}: {vectors}; all figures are exact"),
     }];
     if method.tried.contains(&Method::Symbolic) {
-        let further = settings.node_budget.map_or("`--method symbolic`", |_| "a larger one");
-        lines.push(format!(
-            "A try for exact figures ran out of its budget; {further} goes further."
-        ));
+        let further = match settings.node_budget {
+            Some(_) => message!["a larger one"],
+            None => message![Opt::Method.with("symbolic")],
+        };
+        let line = "A try for exact figures ran out of its budget; ";
+        lines.push(message![line, further, " goes further."].stored());
     }
     if method.stopped_by == Some(Stop::Budget) {
-        lines.push(format!(
-            "The budget of work ran out before the precision was reached; \
-             `--vectors {}` goes further.",
-            method.vectors.saturating_mul(16)
-        ));
+        let line = "The budget of work ran out before the precision was reached; ";
+        let further = Opt::Vectors.with(method.vectors.saturating_mul(16));
+        lines.push(message![line, further, " goes further."].stored());
     }
     Fact::lines("Method", lines)
 }

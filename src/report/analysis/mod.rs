@@ -1,4 +1,8 @@
-//! The report of an analysis: its facts and sections, the text that they make, and its CSV.
+//! The report of an analysis.
+//!
+//! `heading` has its facts. The sections come from `groups` (totals, gate types and modules),
+//! `cycles` (faults followed for several cycles), `rates` and `sites` (single gates and registers).
+//! `csv` and `cycles_csv` write its CSV.
 
 mod csv;
 pub mod cycles;
@@ -14,7 +18,8 @@ use super::facts::assumed_holds;
 use super::figures::count;
 use crate::analysis::result::Analysis;
 
-/// The rows of the other tables and lists, unless more gates than the default are asked for.
+/// The rows of the table of gate types and of the short tables. Both grow if more than [`WORST`]
+/// gates are asked for.
 const TYPES: usize = 14;
 const SHORT_LIST: usize = 5;
 /// The number of gates listed by default.
@@ -48,7 +53,7 @@ pub fn document(analysis: &Analysis, worst: usize) -> Document {
     Document::new(heading::facts(analysis), sections.into_iter().flatten())
 }
 
-/// What was skipped or assumed in the ordinary way.
+/// The notes on what was skipped or assumed as a matter of routine.
 pub fn notes(analysis: &Analysis) -> Vec<String> {
     analysis.notes.iter().cloned().chain(assumed_holds(&analysis.settings)).collect()
 }

@@ -1,4 +1,4 @@
-//! The part of a report that a technology and an environment add.
+//! The sections on upset rates, which need a radiation environment or a technology file.
 
 use crate::analysis::result::{Analysis, EnvironmentUsed, Interval, Parts, Rates};
 use crate::base::units::{self, duration, significant};
@@ -27,7 +27,7 @@ fn parts<T>(Rates { set, seu, control, total, .. }: Rates<T>) -> Parts<T> {
     Parts { set, seu, control, total }
 }
 
-/// The pulse widths of the gates, if a technology makes them differ from that of the settings.
+/// The range of the gates' pulse widths, if a technology overrides the width in the settings.
 pub fn pulses(analysis: &Analysis) -> Option<String> {
     let pulses = || analysis.cell_rates.iter().filter_map(|cell| cell.pulse_s);
     pulses().find(|&pulse| pulse != analysis.settings.pulse_s)?;
@@ -40,7 +40,7 @@ pub fn pulses(analysis: &Analysis) -> Option<String> {
     Some(format!("{range} by cell{}", assumed.unwrap_or_default()))
 }
 
-/// The design's rate.
+/// The upset rate of the whole design, in each unit and for each environment.
 pub fn totals(analysis: &Analysis) -> Option<Section> {
     let Analysis { settings, intervals, .. } = analysis;
     let is_plain = settings.technology.is_none() && settings.environments.len() <= 1;

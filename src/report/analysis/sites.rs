@@ -7,7 +7,7 @@ use crate::base::units::significant;
 use crate::report::document::{ReportTable, Section};
 use crate::report::figures::{figure, percent};
 
-/// Where the flips of a table's gates count.
+/// Which observation points a table of gates counts: data, or clock and reset pins.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Pins {
     Data,
@@ -62,7 +62,7 @@ pub fn control_registers(analysis: &Analysis, most: usize) -> Option<Section> {
     Section::of_worst(title, ReportTable::with_optional_columns(headings, rows), all.len())
 }
 
-/// The places among `gates` of those whose flip reaches a clock or reset pin, worst first.
+/// The indices of the gates whose fault reaches a clock or reset pin, worst first.
 pub fn by_control(analysis: &Analysis) -> Vec<usize> {
     let gates = &analysis.gates;
     let mut found: Vec<usize> =
@@ -93,7 +93,7 @@ pub fn gate_part(analysis: &Analysis, gate: &Gate, pins: Pins) -> (f64, f64) {
     rate.unwrap_or((gate.weight * share, total))
 }
 
-/// As [`gate_part`].
+/// What a register adds to the design's total, and that total: in FIT if there are rates.
 pub fn register_part(analysis: &Analysis, register: &Register) -> (f64, f64) {
     let share = register.sequential.map_or(register.observability, Outcomes::lasting);
     let seu = analysis.seu.map_or(0.0, |total| total.observed);
@@ -106,7 +106,7 @@ fn is_weighted(analysis: &Analysis) -> bool {
     analysis.settings.weight == Weight::Area || analysis.settings.weighs_by_technology
 }
 
-/// A `wide` table has the columns too that a terminal has no room for.
+/// A row for each of `gates`. A `wide` table adds the columns that a terminal has no room for.
 pub fn gate_table(analysis: &Analysis, gates: &[&Gate], pins: Pins, wide: bool) -> ReportTable {
     // The directories would only repeat the command line, unless they tell files apart.
     let several_files = analysis.gates.windows(2).any(|pair| pair[0].file != pair[1].file);

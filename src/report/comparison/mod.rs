@@ -1,4 +1,5 @@
-//! The report of a comparison: its facts and sections, the text that they make, Markdown and CSV.
+//! The report of a comparison. `words` has the sentences and tables that all formats share, and
+//! `markdown` and `csv` arrange those two formats.
 
 mod csv;
 mod markdown;
@@ -41,7 +42,7 @@ pub fn totals(comparison: &Comparison) -> Section {
     Section::new("Totals", words::table(None, &comparison.totals, &str::to_owned))
 }
 
-/// The first `most` rows of a table, each of which is a `noun`.
+/// The first `most` rows of a table. `noun` heads the column of names.
 pub fn section(title: &str, noun: &str, table: &Table, most: usize) -> Section {
     let shown = &table.rows[..most.min(table.rows.len())];
     let rows = (!shown.is_empty()).then(|| words::table(Some(noun), shown, &str::to_owned));

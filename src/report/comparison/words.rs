@@ -1,12 +1,13 @@
-//! The sentences and the cells that every report of a comparison shares.
+//! The sentences and the tables that every format of a comparison shares.
 //!
-//! Whatever holds a user's name takes a [`Quote`], which keeps it text in the format at hand.
+//! A function that shows a name from a design takes a [`Quote`], which escapes it for the format.
 
 use crate::analysis::result::Interval;
 use crate::base::units::{grouped, significant};
 use crate::compare::result::{Comparison, Figure, Outcome, Row, Side, Table, Verdict};
 use crate::report::document::ReportTable;
 use crate::report::figures::{count, figure};
+use crate::{Opt, message};
 
 /// The most figures that a sentence names.
 const NAMED: usize = 3;
@@ -66,9 +67,9 @@ pub fn check_line(comparison: &Comparison, quote: Quote) -> Option<String> {
         ),
         Outcome::Undecided => format!(
             "undecided: the samples are too small for a limit of {limit}: {}; \
-             sample with `--vectors {}` or more",
+             sample with {} or more",
             some_of(&named, check.undecided),
-            check.vectors_to_decide.unwrap_or_default()
+            message![Opt::Vectors.with(check.vectors_to_decide.unwrap_or_default())].stored()
         ),
     })
 }
@@ -81,7 +82,8 @@ fn some_of(named: &[String], all: usize) -> String {
     }
 }
 
-/// A change as the `fraction` that it is of something, or as it stands if that was 0.
+/// A change in percent, given the `fraction` that it is of its base. If the base was 0, there is no
+/// fraction, and the change is shown as it is.
 pub fn rise(row: &Row, fraction: Option<f64>) -> String {
     let Some(fraction) = fraction else {
         let from = if row.change == 0.0 { "" } else { " from 0" };
@@ -118,7 +120,7 @@ pub fn side_line(side: &Side, quote: Quote) -> String {
     format!("{}{}: {gates}, {registers}; {how}", quote(&design.name), file.unwrap_or_default())
 }
 
-/// The tables below the totals that either design has: the title, what a row is, and the table.
+/// The title, the heading of the names and the content of each table that either design has.
 pub fn tables(
     comparison: &Comparison,
 ) -> impl Iterator<Item = (&'static str, &'static str, &Table)> {
@@ -131,7 +133,7 @@ pub fn tables(
     tables.into_iter().filter(|(.., table)| table.matched + table.only_old + table.only_new > 0)
 }
 
-/// How the names of a table were matched, and what became of those that were.
+/// How many names were matched, and how many of those got worse and better.
 pub fn tally(table: &Table) -> String {
     let Table { matched, worse, better, only_old, only_new, .. } = *table;
     let [matched, worse, better, only_old, only_new] =
@@ -150,7 +152,7 @@ pub fn changes(table: &Table, most: usize) -> (Vec<&Row>, usize) {
     (rows, others)
 }
 
-/// `noun` is what each of the `rows` is, unless they are the totals.
+/// A table of `rows`. `noun` heads the column of names, which the totals do not have.
 pub fn table<'a>(
     noun: Option<&str>,
     rows: impl IntoIterator<Item = &'a Row>,

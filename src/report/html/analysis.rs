@@ -32,7 +32,7 @@ pub fn analysis_html(out: &mut impl Write, analysis: &Analysis) -> io::Result<()
     page.write(out)
 }
 
-/// What a page opens on, and the text report tells further down.
+/// The assumptions that a page has in its heading, and that the text report tells further down.
 pub fn assumptions(analysis: &Analysis) -> Vec<Fact> {
     let mut all = facts::environments(&analysis.settings);
     all.extend(facts::resets(&analysis.settings));
@@ -138,7 +138,7 @@ fn cards(analysis: &Analysis, half: Option<(String, String)>) -> Vec<Card> {
     cards.extend(others.into_iter().filter_map(|(label, total, interval, what)| {
         Some(Card::measured(label, total?.observed, interval.map(|i| i.observed), what))
     }));
-    // These two only fill the last row.
+    // These two cards are shown only where the last row of cards has room.
     let design = &analysis.design;
     let size = Card::new(
         "Gates",
@@ -152,7 +152,7 @@ fn cards(analysis: &Analysis, half: Option<(String, String)>) -> Vec<Card> {
     cards
 }
 
-/// `subject` is the netlist that was analyzed, if the page tells of others too.
+/// The chapters on an analysis. `subject` names its netlist, if the page tells of others too.
 pub fn chapters(analysis: &Analysis, subject: Option<&str>) -> Vec<Chapter> {
     let totals = html! {
         @if let Some(subject) = subject { p.remark { "The rest of this page is about " (subject) "." } }

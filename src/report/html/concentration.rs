@@ -1,4 +1,4 @@
-//! How few gates and registers carry how much of their total.
+//! The chapter that shows how much of the total the worst few gates and registers carry.
 
 use maud::{Markup, html};
 
@@ -15,9 +15,9 @@ const STEP: f64 = 0.004;
 const MARKS: [f64; 5] = [0.1, 0.25, 0.5, 0.75, 0.9];
 
 /// For each n from 1, the share of the total that the worst n carry.
-struct Curve(Vec<f64>);
+struct CumulativeShares(Vec<f64>);
 
-impl Curve {
+impl CumulativeShares {
     fn of(parts: impl Iterator<Item = f64>) -> Option<Self> {
         let mut sums: Vec<f64> = parts.collect();
         sums.sort_unstable_by(|a, b| b.total_cmp(a));
@@ -34,7 +34,7 @@ impl Curve {
         Self::of(analysis.gates.iter().map(|gate| gate_part(analysis, gate, Pins::Data).0))
     }
 
-    /// The fewest that carry `share`, but for rounding.
+    /// The fewest sites that carry `share` of the total, allowing for rounding.
     fn needed(&self, share: f64) -> usize {
         self.0.partition_point(|&carried| carried < share - 1e-12) + 1
     }
@@ -58,15 +58,17 @@ fn gates_noun(analysis: &Analysis) -> &'static str {
 
 /// How many of the gates carry half of their total, and how many there are.
 pub fn half(analysis: &Analysis) -> Option<(String, String)> {
-    let curve = Curve::of_gates(analysis).filter(|curve| curve.0.len() > 1)?;
+    let curve = CumulativeShares::of_gates(analysis).filter(|curve| curve.0.len() > 1)?;
     let [half, all] = [curve.needed(0.5), curve.0.len()].map(|count| grouped(count as u64));
     let about = if analysis.intervals.is_some() { "about " } else { "" };
     Some((format!("{about}{half}"), format!("{all} {}", gates_noun(analysis))))
 }
 
 pub fn chapter(analysis: &Analysis) -> Option<Markup> {
-    let registers = Curve::of(analysis.registers.iter().map(|r| register_part(analysis, r).0));
-    let curves = [(gates_noun(analysis), Curve::of_gates(analysis)), ("registers", registers)];
+    let registers =
+        CumulativeShares::of(analysis.registers.iter().map(|r| register_part(analysis, r).0));
+    let curves =
+        [(gates_noun(analysis), CumulativeShares::of_gates(analysis)), ("registers", registers)];
     let curves: Vec<_> = curves.into_iter().filter_map(|(name, of)| Some((name, of?))).collect();
     curves.first()?;
     let even = Series::new("if all were alike", Style::Guide, [0.0, 100.0].map(|v| ([v, v], None)));
@@ -106,8 +108,8 @@ mod tests {
 
     #[test]
     fn the_fewest_that_carry_a_share_are_the_largest() {
-        let curve = Curve::of([0.1, 0.0, 0.3, 0.1, 0.1].into_iter()).unwrap();
+        let curve = CumulativeShares::of([0.1, 0.0, 0.3, 0.1, 0.1].into_iter()).unwrap();
         assert_eq!([0.1, 0.5, 0.51, 0.9, 1.0].map(|share| curve.needed(share)), [1, 1, 2, 4, 4]);
-        assert!(Curve::of([0.0, 0.0].into_iter()).is_none());
+        assert!(CumulativeShares::of([0.0, 0.0].into_iter()).is_none());
     }
 }

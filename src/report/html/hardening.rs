@@ -9,7 +9,7 @@ use super::parts::{BARS, Card, HALF, ROWS, folded, marks, picture, shown};
 use super::{analysis, comparison};
 use crate::base::units::significant;
 use crate::compare::result::Measure;
-use crate::compare::{CompareOptions, Measures, contrast};
+use crate::compare::{CompareOptions, Measures, compare_unchecked};
 use crate::harden::result::{Hardening, Objective, Point};
 use crate::report::analysis::{heading, rates};
 use crate::report::figures::{change, figure, sampled_change};
@@ -75,8 +75,8 @@ pub fn hardening_html(out: &mut impl Write, report: &Hardening) -> io::Result<()
     page.write(out)
 }
 
-/// The parts of the design, in the terms of the objective. The cut circuit cannot see a vote repair
-/// a register, so its figures would mislead where flips were followed.
+/// The parts of the design that changed, in the measures of the objective. Figures of one cycle
+/// cannot see a vote repair a register, so they are left out where faults were followed further.
 fn changes(report: &Hardening) -> Markup {
     use Measure::*;
     let none = Measures::default();
@@ -93,7 +93,8 @@ fn changes(report: &Hardening) -> Markup {
         }
     };
     let options = CompareOptions { rows: ROWS, ..CompareOptions::default() };
-    let compared = contrast([&report.analysis_before, &report.analysis], &options, measures);
+    let compared =
+        compare_unchecked([&report.analysis_before, &report.analysis], &options, measures);
     html! { (comparison::groups(&compared, ["before", "after"])) (comparison::sites(&compared)) }
 }
 

@@ -1,5 +1,10 @@
-//! Reports as one HTML file that asks for nothing else: the styles, the script and the plots are
-//! inside it.
+//! Renders a report as one HTML file that loads nothing else: the styles, the script and the plots
+//! are inside it.
+//!
+//! `page` is the frame, and `parts` renders sections, tables and headline figures. `analysis`,
+//! `synthesis`, `hardening` and `comparison` each fill a page. `modules` (the treemap),
+//! `concentration` and `explorer` (the table of gates with its schematic) are chapters on an
+//! analysis.
 //!
 //! maud escapes all text. The only other way by which a name enters a page is the JSON of the
 //! `explorer`, whose script makes text nodes of it.

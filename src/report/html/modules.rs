@@ -11,13 +11,13 @@ use crate::report::plot::{CHARACTER, Tile, rounded, squarify};
 
 /// Modules that would get less area than this share one tile, which bounds the number of tiles.
 const LEAST_AREA: f64 = 400.0;
-/// What a module that shows its parts keeps for its name, and around them.
+/// The pixels that a module keeps for its name above its parts, and around them.
 const BAND: f64 = 20.0;
 const MARGIN: f64 = 3.0;
 
-/// What the tiles divide among them.
+/// The figures of a tile, which give it its area and its shade.
 #[derive(Clone, Copy)]
-struct Amount {
+struct TileFigures {
     /// The total rate if there is one, and else the observed total.
     size: f64,
     interval: Option<Interval>,
@@ -26,7 +26,7 @@ struct Amount {
     gates: usize,
 }
 
-impl Amount {
+impl TileFigures {
     fn of_module(module: &Module) -> Self {
         let (size, interval) = match module.rates {
             Some(rates) => (rates.fit.total, rates.fit_intervals.map(|i| i.total)),
@@ -55,20 +55,20 @@ impl Amount {
     }
 }
 
-/// What of a module a tile stands for.
+/// Which part of a module a tile stands for.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Part {
+enum TileRole {
     Whole,
     /// The whole, as the frame around the tiles of its parts.
     Frame,
-    /// What no other tile in it has.
+    /// Its own logic, and the instances in it that are too small for a tile.
     Rest,
 }
 
 struct Treemap<'a> {
-    /// By the path of their parent, which is empty for the top.
+    /// The modules by the path of their parent, which is empty for the top.
     children: FxHashMap<&'a str, Vec<&'a Module>>,
-    whole: Amount,
+    whole: TileFigures,
     unit: &'static str,
 }
 
@@ -82,7 +82,7 @@ pub fn chapter(analysis: &Analysis) -> Option<Markup> {
         None => (observed, " observed", "gates' observed total"),
     };
     let interval = analysis.intervals.as_ref().map(|i| i.fit.map_or(i.observed, |fit| fit.total));
-    let whole = Amount { size, interval, exposed, observed, gates: analysis.design.gates };
+    let whole = TileFigures { size, interval, exposed, observed, gates: analysis.design.gates };
     let map = Treemap { children: children(&analysis.modules), whole, unit };
     let height = (120.0 + 20.0 * analysis.modules.len() as f64).min(420.0);
     let room = Tile { x: 0.0, y: 0.0, width: WIDE, height };
@@ -120,15 +120,15 @@ fn children(modules: &[Module]) -> FxHashMap<&str, Vec<&Module>> {
 
 impl Treemap<'_> {
     /// The parts of the module at `path`: the instances in it, and the rest.
-    fn inside(&self, path: &str, all: Amount, room: Tile) -> Markup {
-        let is_visible = |amount: Amount| amount.size / all.size * room.area() >= LEAST_AREA;
+    fn inside(&self, path: &str, all: TileFigures, room: Tile) -> Markup {
+        let is_visible = |amount: TileFigures| amount.size / all.size * room.area() >= LEAST_AREA;
         let children = self.children.get(path).into_iter().flatten();
-        let children = children.map(|&module| (Some(module), Amount::of_module(module)));
+        let children = children.map(|&module| (Some(module), TileFigures::of_module(module)));
         let (mut parts, small): (Vec<_>, Vec<_>) = children.partition(|part| is_visible(part.1));
         parts.truncate((room.area() / LEAST_AREA) as usize);
         let rest = parts.iter().fold(all, |rest, part| rest.less(part.1));
         let own = small.iter().fold(rest, |own, part| own.less(part.1));
-        let is_some = |amount: Amount| amount.size > 1e-6 * all.size;
+        let is_some = |amount: TileFigures| amount.size > 1e-6 * all.size;
         let rest_name = match (is_some(own), small.iter().filter(|part| part.1.size > 0.0).count())
         {
             (_, 0) => "own logic".to_owned(),
@@ -142,13 +142,13 @@ impl Treemap<'_> {
             @for (&(module, amount), tile) in parts.iter().zip(squarify(&sizes, room)) {
                 @match module {
                     Some(module) => (self.module(module, path, amount, tile)),
-                    None => (self.tile(path, &rest_name, &rest_name, amount, tile, Part::Rest)),
+                    None => (self.tile(path, &rest_name, &rest_name, amount, tile, TileRole::Rest)),
                 }
             }
         }
     }
 
-    fn module(&self, module: &Module, parent: &str, amount: Amount, tile: Tile) -> Markup {
+    fn module(&self, module: &Module, parent: &str, amount: TileFigures, tile: Tile) -> Markup {
         let path = &*module.path;
         let label = path[parent.len()..].trim_start_matches('/');
         let room = Tile {
@@ -160,7 +160,7 @@ impl Treemap<'_> {
         let is_open = room.width >= 80.0 && room.height >= 30.0 && !self.children[path].is_empty();
         let title = format!("{} ({})", name(path), name(&module.module));
         html! {
-            (self.tile(path, label, &title, amount, tile, if is_open { Part::Frame } else { Part::Whole }))
+            (self.tile(path, label, &title, amount, tile, if is_open { TileRole::Frame } else { TileRole::Whole }))
             @if is_open { (self.inside(path, amount, room)) }
         }
     }
@@ -170,18 +170,18 @@ impl Treemap<'_> {
         path: &str,
         label: &str,
         title: &str,
-        amount: Amount,
+        amount: TileFigures,
         tile: Tile,
-        part: Part,
+        part: TileRole,
     ) -> Markup {
         let share = percent(amount.size, self.whole.size);
         let room = ((tile.width - 10.0) / CHARACTER) as usize;
         let (class, lines) = match part {
-            Part::Frame => (
+            TileRole::Frame => (
                 "frame".to_owned(),
                 vec![format!("{} · {share}", clipped(label, room.saturating_sub(8)))],
             ),
-            Part::Rest if label.len() > room => {
+            TileRole::Rest if label.len() > room => {
                 (amount.shade(), vec!["rest".into(), share.clone()])
             }
             _ => (amount.shade(), vec![clipped(label, room), share.clone()]),
@@ -194,7 +194,7 @@ impl Treemap<'_> {
         };
         let [x, y, width, height] = [tile.x, tile.y, tile.width, tile.height].map(rounded);
         html! {
-            g class=(class) data-path=(name(path)) data-rest=[(part == Part::Rest).then_some(label)] {
+            g class=(class) data-path=(name(path)) data-rest=[(part == TileRole::Rest).then_some(label)] {
                 title { (title) "\n" (size) (share) " of the total; " (count(amount.gates, "gate")) }
                 rect x=(x) y=(y) width=(width) height=(height) {}
                 @for (at, line) in lines.iter().take(fitting).enumerate() {

@@ -27,7 +27,7 @@ pub struct Page<'a> {
     pub warnings: &'a [String],
     pub notes: Vec<String>,
     pub files: Vec<&'a FileDigest>,
-    /// Of the ionsight that made the result.
+    /// The version of ionsight that made the result.
     pub version: &'a str,
 }
 
@@ -47,7 +47,7 @@ impl Chapter {
 impl Page<'_> {
     pub fn write(mut self, out: &mut impl Write) -> io::Result<()> {
         self.facts.push(Fact::new("Model", LIMITS));
-        self.chapters.push(Chapter::new("notes", "Notes", self.record()));
+        self.chapters.push(Chapter::new("notes", "Notes", self.notes_chapter()));
         let page = html! {
             (DOCTYPE)
             html lang="en" {
@@ -105,7 +105,8 @@ impl Page<'_> {
         }
     }
 
-    fn record(&self) -> Markup {
+    /// The last chapter: the warnings, the notes and the digest of each input file.
+    fn notes_chapter(&self) -> Markup {
         let row = |file: &&FileDigest| vec![file.path.clone(), file.sha256.clone()];
         let files =
             ReportTable::new(&["<input file", "<SHA-256"], self.files.iter().take(ROWS).map(row));

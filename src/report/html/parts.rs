@@ -1,4 +1,4 @@
-//! The pieces that pages are made of.
+//! Renders the parts of a page: sections, tables, headline figures, plots and legends.
 
 use maud::{Markup, html};
 
@@ -12,7 +12,7 @@ use crate::report::figures::{clipped, count, figure};
 pub const ROWS: usize = 100;
 const NAME: usize = 240;
 const SENTENCE: usize = 1200;
-/// The groups of a chart of bars.
+/// The most groups that a bar chart has.
 pub const BARS: usize = 12;
 /// The width of a plot that has a row to itself, and of one that shares it.
 pub const WIDE: f64 = 1080.0;
@@ -27,7 +27,7 @@ pub fn prose(text: &str) -> Markup {
     let text = clipped(text, SENTENCE);
     let pieces: Vec<&str> = text.split('`').collect();
     html! {
-        // With an odd number, a name has one of its own, and there is no telling which.
+        // An odd number of backticks means that a name holds one, so they cannot be paired.
         @if pieces.len().is_multiple_of(2) { (text) } @else {
             @for (at, piece) in pieces.into_iter().enumerate() {
                 @if at % 2 == 1 { code { (piece) } } @else { (piece) }
@@ -84,23 +84,22 @@ fn thousands(text: &str) -> String {
     text.split(' ').map(word).collect::<Vec<_>>().join(" ")
 }
 
-pub fn table(ReportTable { headings, rows }: &ReportTable) -> Markup {
-    let class = |heading: &String| heading.starts_with('<').then_some("words");
+pub fn table(table: &ReportTable) -> Markup {
     html! {
         div.scroll {
             table {
                 thead {
                     tr {
-                        @for heading in headings {
-                            th class=[class(heading)] { (heading.trim_start_matches('<')) }
+                        @for (heading, is_words) in table.columns() {
+                            th class=[is_words.then_some("words")] { (heading) }
                         }
                     }
                 }
                 tbody {
-                    @for row in rows {
+                    @for row in &table.rows {
                         tr {
-                            @for (cell, heading) in row.iter().zip(headings) {
-                                td class=[class(heading)] { (name(cell)) }
+                            @for (cell, (_, is_words)) in row.iter().zip(table.columns()) {
+                                td class=[is_words.then_some("words")] { (name(cell)) }
                             }
                         }
                     }
@@ -114,7 +113,7 @@ fn body(section: &Section) -> Markup {
     html! {
         @for line in section.lead.iter().take(ROWS) { p.remark { (prose(line)) } }
         @if !section.table.headings.is_empty() { (table(&section.table)) }
-        @for line in &section.remarks { p.remark { (prose(line)) } }
+        @for line in section.remarks.iter().chain(&section.sentences) { p.remark { (prose(line)) } }
     }
 }
 
@@ -129,7 +128,7 @@ pub fn shown(sections: impl IntoIterator<Item = Section>) -> Markup {
     }
 }
 
-/// Sections that a plot sums up. Those with more than `most` rows open on a click.
+/// Sections that go with a plot. Those with more than `most` rows are closed until clicked.
 pub fn folded(sections: impl IntoIterator<Item = Section>, most: usize) -> Markup {
     html! {
         @for section in sections {
@@ -146,7 +145,7 @@ pub fn picture(svg: &Markup, caption: &str) -> Markup {
     html! { figure { (svg) @if !caption.is_empty() { figcaption { (prose(caption)) } } } }
 }
 
-/// How the marks of a plot were obtained, as the end of its caption.
+/// The sentence of a caption that says whether the plotted values are exact or sampled.
 pub fn marks(is_sampled: bool) -> &'static str {
     if is_sampled {
         "Whiskers give the 95% intervals that are wide enough to see."

@@ -71,9 +71,9 @@ pub fn synthesis_html(out: &mut impl Write, synthesis: &Synthesis) -> io::Result
     page.write(out)
 }
 
-/// What turns a static total into ν, and the name of the result. Where pulses differ by cell no
-/// one factor does, so the plots keep the static total.
-fn capture(synthesis: &Synthesis) -> (f64, String) {
+/// The timing derating that turns a static total into ν, and the name of the product. If pulse
+/// widths differ by cell, there is no single factor, and the plots keep the static total.
+fn derating(synthesis: &Synthesis) -> (f64, String) {
     let weighted = if synthesis.settings.fan_in_weight.assumed { "" } else { "weighted " };
     match rates::pulses(&synthesis.analysis) {
         None => (synthesis.settings.analysis.capture(), format!("{weighted}ν")),
@@ -83,13 +83,13 @@ fn capture(synthesis: &Synthesis) -> (f64, String) {
 
 /// ν of the total that was minimized.
 fn nu(synthesis: &Synthesis, figures: &Figures) -> (f64, Option<Interval>) {
-    let ((total, interval), (capture, _)) =
-        (words::minimized(synthesis, figures), capture(synthesis));
-    (capture * total, interval.map(|ends| ends.map(|end| capture * end)))
+    let ((total, interval), (derating, _)) =
+        (words::minimized(synthesis, figures), derating(synthesis));
+    (derating * total, interval.map(|ends| ends.map(|end| derating * end)))
 }
 
 fn nu_axis(synthesis: &Synthesis) -> Axis {
-    let label = format!("{} {} (gates of weight 1)", synthesis.objective, capture(synthesis).1);
+    let label = format!("{} {} (gates of weight 1)", synthesis.objective, derating(synthesis).1);
     Axis::new(label, Scale::FromZero)
 }
 
@@ -110,7 +110,7 @@ fn fan_in(synthesis: &Synthesis, is_sampled: bool) -> Markup {
             (chosen.form == form).then(|| Series::new("chosen", Style::Rings, [point(chosen)])),
         );
         rows().next().map(|_| Plot {
-            title: format!("The {} form: {} against fan-in", form.name(), capture(synthesis).1),
+            title: format!("The {} form: {} against fan-in", form.name(), derating(synthesis).1),
             x: Axis::new("limit on fan-in (inputs of a gate)", Scale::Whole),
             y: nu_axis(synthesis),
             series,
@@ -150,7 +150,7 @@ fn pareto(synthesis: &Synthesis, is_sampled: bool) -> Markup {
     series
         .extend(original.map(|figures| Series::new("original", Style::Squares, [point(figures)])));
     let plot = Plot {
-        title: format!("The candidates: {} against size", capture(synthesis).1),
+        title: format!("The candidates: {} against size", derating(synthesis).1),
         x: Axis::new("size (gates)", Scale::Whole),
         y: nu_axis(synthesis),
         series,

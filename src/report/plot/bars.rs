@@ -7,7 +7,7 @@ use super::{CHARACTER, FRAME, GRID, canvas, legend, rounded};
 use crate::analysis::result::Interval;
 use crate::report::figures::clipped;
 
-/// From the first bar of a group to the last. They differ in lightness, so also in grey.
+/// The colours of a group's bars. They differ in lightness, so they stay apart in grey too.
 const SHADES: [&str; 3] = ["#c5ccd3", "#56b4e9", "#00508a"];
 const THICKNESS: f64 = 9.0;
 const GAP: f64 = 11.0;
@@ -21,7 +21,7 @@ pub type Bar = (f64, Option<Interval>);
 /// Each group has `N` bars, two or three.
 pub struct Bars<const N: usize> {
     pub title: String,
-    /// With its unit.
+    /// The label of the axis, with its unit.
     pub axis: String,
     pub keys: [&'static str; N],
     pub groups: Vec<(String, [Bar; N])>,

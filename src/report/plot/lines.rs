@@ -22,7 +22,7 @@ const FAINT: &str = "#a9b1ba";
 const TOP: f64 = 44.0;
 
 pub struct Axis {
-    /// With its unit.
+    /// The quantity, with its unit.
     pub label: String,
     pub scale: Scale,
 }
@@ -74,7 +74,7 @@ pub struct Plot {
     pub title: String,
     pub x: Axis,
     pub y: Axis,
-    /// With more than one, a legend names those that have a name.
+    /// If there are several, a legend lists those that have a name.
     pub series: Vec<Series>,
 }
 
@@ -116,7 +116,7 @@ impl Plot {
         canvas(&self.title, width, bottom + 58.0 + room, content)
     }
 
-    /// Only the series in colour use up a colour.
+    /// A pen for each series. Grey and black series do not use up a colour.
     fn pens(&self) -> Vec<Pen> {
         let mut used = 0;
         let pen = |&Series { style, .. }: &Series| match style {
@@ -131,8 +131,8 @@ impl Plot {
         self.series.iter().map(pen).collect()
     }
 
-    /// Labels go to the lower left, where a front of least values has room. One that would cover
-    /// an earlier one is left out.
+    /// Labels go to the lower left of their points, where a Pareto front has room. One that would
+    /// cover an earlier one is left out.
     fn labels(&self, place: impl Fn([f64; 2]) -> Option<[f64; 2]>, left: f64) -> Markup {
         let mut placed: Vec<([f64; 3], &String)> = Vec::new();
         for (&(at, _), label) in self.series.iter().flat_map(|s| s.points.iter().zip(&s.labels)) {

@@ -1,4 +1,6 @@
-//! Plots in SVG, which stand alone as files or inside a page.
+//! Plots in SVG, which stand alone as files or go inside a page.
+//!
+//! `lines` and `bars` draw the two kinds of plot, on axes from `scale`. `treemap` lays out tiles.
 
 mod bars;
 mod lines;
@@ -13,11 +15,11 @@ pub use self::scale::Scale;
 pub use self::treemap::{Tile, squarify};
 use super::figures::clipped;
 
-/// The mean width of a character.
+/// The mean width of a character, in pixels.
 pub const CHARACTER: f64 = 7.2;
 const GRID: &str = "#e3e6ea";
 const FRAME: &str = "#59636e";
-/// From one row of a legend to the next.
+/// The distance between two rows of a legend.
 const LINE: f64 = 20.0;
 
 pub fn rounded(pixels: f64) -> f64 {

@@ -26,7 +26,7 @@ impl Scale {
         if high > 50.0 * low && others.len() < positive.len() { Self::Log } else { Self::Linear }
     }
 
-    /// `value` in the measure in which the axis is even, if it has a place.
+    /// The linear coordinate of `value`, which on a log scale is its logarithm, if that is finite.
     fn even(self, value: f64) -> Option<f64> {
         Some(if self == Self::Log { value.log10() } else { value }).filter(|v| v.is_finite())
     }

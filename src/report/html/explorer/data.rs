@@ -1,4 +1,4 @@
-//! The rows and the wiring that a page holds: the worst, as many as fit a budget of bytes.
+//! The rows and the wiring that a page holds: the worst sites, as many as fit a budget of bytes.
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -10,7 +10,7 @@ use crate::report::document::ReportTable;
 use crate::report::figures::{figure, percent};
 use crate::report::html::parts::{heat, name};
 
-/// The rest of a page takes well under a megabyte for any real design.
+/// The budget. The rest of a page takes well under a megabyte for any real design.
 const BYTES: usize = 7_000_000;
 /// No more rows of one list could fit.
 const MOST_ROWS: usize = 50_000;
@@ -19,39 +19,40 @@ const INPUTS: usize = 8;
 const READERS: usize = 6;
 
 #[derive(Serialize)]
-pub struct Data {
-    pub lists: Vec<List>,
+pub struct ExplorerData {
+    pub lists: Vec<SiteList>,
     nets: Vec<Net>,
     /// The paths of the modules that hold a row, after the empty one of the top.
     scopes: Vec<String>,
 }
 
 #[derive(Serialize)]
-pub struct List {
+pub struct SiteList {
     pub name: &'static str,
     /// As in a [`ReportTable`].
     headings: Vec<String>,
-    /// The number of its net, which stands for the first cell, that of its scope, and the other cells.
+    /// Each row is the index of its net, which gives the first cell; the index of its scope; and
+    /// the other cells.
     pub rows: Vec<(usize, usize, Vec<String>)>,
-    /// With those that are left out.
+    /// The number of rows, counting those that are left out.
     pub all: usize,
     /// The share of the total that the rows have.
     #[serde(skip)]
     pub carried: String,
 }
 
-/// The keys are short, since there are many.
+/// A net of the schematic. Its JSON keys are short, since there are many nets.
 #[derive(Default, Serialize)]
 struct Net {
     #[serde(rename = "n")]
     name: String,
-    /// Absent for a source.
+    /// The type of its gate, or `register`. An input has none.
     #[serde(rename = "t", skip_serializing_if = "Option::is_none")]
     kind: Option<String>,
     /// The share of strikes that cause an error, in words and as a shade.
     #[serde(rename = "s", skip_serializing_if = "Option::is_none")]
     share: Option<(String, usize)>,
-    /// Only a net that has a row has them.
+    /// Its inputs and readers, if it has a row.
     #[serde(rename = "w", skip_serializing_if = "Option::is_none")]
     wires: Option<Wires>,
     #[serde(rename = "r", skip_serializing_if = "std::ops::Not::not")]
@@ -61,10 +62,11 @@ struct Net {
     end: Option<&'static str>,
 }
 
-/// The first inputs, and the readers with registers first and then the worst gates, each with the number of them all.
+/// The first few inputs of a net and the first few readers, each with their full count. Of the
+/// readers, registers come first and then the worst gates.
 type Wires = [(Vec<usize>, usize); 2];
 
-/// A gate by its place in the result, or a register by its place after the gates.
+/// The index of a gate in the result. The registers are numbered after the gates.
 type Site = usize;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -79,7 +81,7 @@ pub fn inert_json(value: &impl Serialize) -> String {
     json.replace('<', "\\u003c")
 }
 
-impl Data {
+impl ExplorerData {
     pub fn of(analysis: &Analysis) -> Self {
         let Analysis { gates, registers, .. } = analysis;
         let controlling = sites::by_control(analysis);
@@ -123,9 +125,9 @@ impl Data {
 
 struct Builder<'a> {
     analysis: &'a Analysis,
-    /// Of two sites with one name, the worse.
+    /// The site that drives each net. Of two sites with one name, it is the worse.
     sites: FxHashMap<&'a str, Site>,
-    /// For the nets that may get a row.
+    /// The first readers and their full count, for the nets that may get a row.
     readers: FxHashMap<&'a str, (Vec<Site>, usize)>,
     ends: FxHashMap<&'a str, &'static str>,
     nets: IndexMap<Key<'a>, Net, FxBuildHasher>,
@@ -177,7 +179,7 @@ impl<'a> Builder<'a> {
         (sites, table): (&[Site], ReportTable),
         part: &dyn Fn(Site) -> (f64, f64),
         limit: usize,
-    ) -> List {
+    ) -> SiteList {
         let (mut rows, mut carried, mut total) = (Vec::new(), 0.0, 0.0);
         for (&site, cells) in sites.iter().zip(&table.rows) {
             if self.bytes >= limit {
@@ -191,7 +193,7 @@ impl<'a> Builder<'a> {
             (carried, total) = (carried + own, whole);
         }
         let carried = percent(carried, total);
-        List { name: list_name, headings: table.headings, rows, all, carried }
+        SiteList { name: list_name, headings: table.headings, rows, all, carried }
     }
 
     fn scope(&mut self, site: Site) -> usize {
@@ -207,7 +209,7 @@ impl<'a> Builder<'a> {
         number
     }
 
-    /// The number of a site's net, which gets its wires.
+    /// Records the wires of a site's net, and returns the index of the net.
     fn wire(&mut self, site: Site) -> usize {
         let number = self.number(Key::Site(site));
         if self.nets[number].wires.is_none() {

@@ -5,14 +5,14 @@ mod data;
 
 use maud::{Markup, PreEscaped, html};
 
-use self::data::Data;
+use self::data::ExplorerData;
 use super::parts::{BARS, heat_legend, shown};
 use crate::analysis::result::Analysis;
 use crate::base::units::grouped;
 use crate::report::analysis::sites;
 
 pub fn chapter(analysis: &Analysis) -> Option<Markup> {
-    let data = Data::of(analysis);
+    let data = ExplorerData::of(analysis);
     data.lists.first()?;
     let left_out = data.lists.iter().filter(|list| list.rows.len() < list.all).map(|list| {
         let [listed, all] = [list.rows.len(), list.all].map(|count| grouped(count as u64));
@@ -38,7 +38,7 @@ pub fn chapter(analysis: &Analysis) -> Option<Markup> {
         div #explorer hidden {
             div.controls {
                 div #lists role="group" aria-label="What to list" {}
-                button #module type="button" title="List all modules again" hidden {}
+                button #module type="button" title="SiteList all modules again" hidden {}
                 input #search type="search" aria-label="Search"
                     placeholder="Search nets, instances and types";
             }

@@ -1,11 +1,11 @@
-//! Refuses a result that was edited, which could otherwise pass or be shown with figures that no
-//! run gives.
+//! Refuses a result that was edited. It could otherwise pass a check, or be shown with figures that
+//! no run gives.
 
-use super::figures::Measured;
+use super::measures::Measured;
 use crate::{Analysis, Error, ErrorKind, Result};
 
-/// `name` is what the message calls the `result`.
-pub fn refuse_damage(name: &str, result: &Analysis) -> Result<()> {
+/// Fails if a figure is out of range or rows are missing. The error calls the result `name`.
+pub fn check_integrity(name: &str, result: &Analysis) -> Result<()> {
     let Analysis { design, modules, gate_types, gates, registers, .. } = result;
     let sums = is_sound(std::slice::from_ref(result)) && is_sound(modules) && is_sound(gate_types);
     let cause = if !(sums && is_sound(gates) && is_sound(registers)) {

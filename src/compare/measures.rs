@@ -1,4 +1,4 @@
-//! Finds each measure in a result and in its rows.
+//! Reads each compared measure from an analysis, and from its modules, types, gates and registers.
 
 use super::result::Measure::{self, *};
 use crate::analysis::Estimate;
@@ -6,18 +6,18 @@ use crate::analysis::result::{
     Analysis, Gate, GateType, Interval, Module, ModuleRates, Outcomes, Register, Sequential,
 };
 
-/// A design, or a part of one that has a name.
+/// A design or a named part of one, whose figures can be compared.
 pub trait Measured: Sync + 'static {
-    /// Those that are compared, in the order of their rows.
+    /// The measures that are compared, in the order of their rows.
     const MEASURES: &[Measure];
-    /// Whether a limit applies to it.
+    /// Whether the limit on a rise applies to it.
     const IS_CHECKED: bool = false;
-    /// Whether it is one net, whose figures are shares and not sums.
+    /// Whether it is one gate or register, whose figures are probabilities and not sums over many.
     const IS_SITE: bool = false;
 
     fn name(&self) -> &str;
 
-    /// Its part of the design's total, if it has one.
+    /// What it adds to the design's total of `measure`, if it has such a figure.
     fn figure(&self, measure: Measure) -> Option<Estimate>;
 
     fn of_type(&self) -> Option<&str> {
@@ -51,7 +51,7 @@ fn estimate(value: f64, interval: Option<Interval>) -> Estimate {
     Estimate { value, interval }
 }
 
-/// The failures, and for a measure of all that lasts the latent flips too.
+/// The failures. For a measure of lasting errors, the latent errors are added.
 fn outcome(measure: Measure, values: Outcomes, ends: Option<Outcomes<Interval>>) -> Estimate {
     let failure = estimate(values.failure, ends.map(|ends| ends.failure));
     match measure {
@@ -92,7 +92,8 @@ impl Measured for Analysis {
         let fit_ends = ends.and_then(|ends| ends.fit);
         Some(match measure {
             Set => estimate(self.totals.observed, ends.map(|e| e.observed)),
-            // Only a technology gives gates pulses of their own. Without one, ν follows SET.
+            // Only a technology gives gates pulse widths of their own. Without one, ν is a fixed
+            // multiple of SET, and would only repeat its row.
             Dynamic if self.settings.technology.is_none() => return None,
             Dynamic => estimate(self.dynamic.observed, ends.map(|e| e.dynamic.observed)),
             Seu => estimate(self.seu?.observed, ends.and_then(|e| Some(e.seu?.observed))),

@@ -1,22 +1,24 @@
-//! The logic of a design or a module that lies outside the modules which both results have.
+//! The own logic of a design or a module: all that lies outside its matched modules, which are
+//! those that both results have.
 //!
-//! Its rise shows in no row of its own, and a gain in one of those modules can hide it in the sum.
+//! It needs a check of its own. Its rise shows in no module's row, and in the total a gain in one
+//! of those modules can hide it.
 
 use std::collections::BTreeMap;
 
-use super::figures::Measured;
+use super::measures::Measured;
 use super::result::Measure;
 use crate::analysis::Estimate;
 use crate::analysis::result::{Analysis, Module};
 
-pub struct Rest {
+pub struct OwnLogic {
     name: String,
     figures: Vec<(Measure, Estimate)>,
 }
 
-impl Rest {
-    /// One for the top and for each module that has matched modules in it, in the old result and
-    /// in the new. What was added, removed or renamed is part of it, so that changes nothing.
+impl OwnLogic {
+    /// The old and the new own logic of the top, and of each module that holds matched modules. It
+    /// includes modules that were added, removed or renamed, so a renaming does not change it.
     pub fn of(results: [&Analysis; 2]) -> Vec<[Self; 2]> {
         let [old, new] = results.map(|result| {
             result.modules.iter().map(|module| (&*module.path, module)).collect::<BTreeMap<_, _>>()
@@ -27,7 +29,7 @@ impl Rest {
             let mut around = path.rmatch_indices('/').map(|(end, _)| &path[..end]);
             children.entry(around.find(|path| both(path).is_some())).or_default().push(pair);
         }
-        let rests = children.into_iter().map(|(parent, children)| {
+        let own_logic = children.into_iter().map(|(parent, children)| {
             [0, 1].map(|side| {
                 let children = children.iter().map(|pair| pair[side]).collect::<Vec<_>>();
                 match parent.and_then(both) {
@@ -36,10 +38,11 @@ impl Rest {
                 }
             })
         });
-        rests.collect()
+        own_logic.collect()
     }
 
-    /// A result has no interval for it, so it gets one as wide as that of the `whole`.
+    /// The `whole` less its `children`. A result has no interval for that difference, so it gets
+    /// one as wide as that of the whole.
     fn within(whole: &impl Measured, name: &str, children: &[&Module]) -> Self {
         let figure = |&measure: &Measure| {
             let Estimate { value, interval } = whole.figure(measure)?;
@@ -58,7 +61,7 @@ impl Rest {
     }
 }
 
-impl Measured for Rest {
+impl Measured for OwnLogic {
     const MEASURES: &[Measure] = Module::MEASURES;
     const IS_CHECKED: bool = true;
 
