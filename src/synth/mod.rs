@@ -30,15 +30,9 @@ use self::result::{ChosenRates, OutputFile, SearchSettings, Synthesis};
 use self::search::WorkloadVectors;
 use self::table::CandidateTable;
 use crate::analysis::result::{FileDigest, Quantity};
-use crate::harden::Proof;
 use crate::map::{binding::Binding, registers::refuse_start_values};
+use crate::verify::RequiredProof;
 use crate::{Error, ErrorKind, Netlist, Opt, Result, Settings, Strike, Weight, message};
-
-const PROOF: Proof = Proof {
-    built: "chosen netlist",
-    reference: "function",
-    remedy: "try `--form given`, which is the easiest to prove",
-};
 
 /// A synthesized design, which is proved equal to its function.
 #[derive(Clone, Debug)]
@@ -120,10 +114,12 @@ pub fn synthesize(
         let measurer = Measurer { function, options, settings, workload, guide, binding };
         let mut table = CandidateTable::search(&measurer, &shapes, strike)?;
         let (chosen, FullyMeasured { netlist, built, written, analysis, .. }) = table.settle()?;
+        let remedy = message!["try ", Opt::Form.with("given"), ", which is the easiest to prove"];
+        let proof = RequiredProof { built: "chosen netlist", reference: "function", remedy };
         // A register or cut net that now drives an output has that output's name in the file.
-        PROOF.require(reference, function.dont_care(), &built)?;
+        proof.require(reference, function.dont_care(), &built, &settings.monitor)?;
         if written.is_some() || binding.is_some() {
-            PROOF.require(&built, None, &netlist)?;
+            proof.require(&built, None, &netlist, &settings.monitor)?;
         }
 
         let mut candidates = table.rows();

@@ -5,6 +5,7 @@ mod commands;
 mod common;
 mod files;
 mod fuzzy;
+mod library;
 mod properties;
 mod reference;
 mod simulation;

@@ -10,7 +10,7 @@ use crate::analysis::gate_types;
 use crate::base::pattern;
 use crate::base::wording::{did_you_mean, list};
 use crate::netlist::{Direction, NodeId};
-use crate::{Error, ErrorKind, Netlist, Opt, Result, message};
+use crate::{Error, ErrorKind, Monitor, Netlist, Opt, Result, message};
 
 /// A netlist with a curve for each of its gates and registers.
 #[derive(Debug)]
@@ -22,6 +22,8 @@ pub struct DosedDesign<'a> {
     ends: Vec<(String, &'static str, NodeId)>,
     /// For each set of weak curves that was tried, whether it reaches each endpoint.
     known: BTreeMap<BTreeSet<usize>, Vec<Reach>>,
+    /// Stops the proofs if it is cancelled.
+    pub(crate) monitor: Monitor,
 }
 
 /// What dose does to one endpoint of the logic.
@@ -83,7 +85,8 @@ impl<'a> DosedDesign<'a> {
             ));
         }
         let curves = curves.into_iter().map(|(_, curve)| curve).collect();
-        Ok(Self { netlist, curves, members, ends: ends(netlist), known: BTreeMap::new() })
+        let (known, monitor) = Default::default();
+        Ok(Self { netlist, curves, members, ends: ends(netlist), known, monitor })
     }
 
     /// For each curve, the gate outputs and stored bits that follow it.
@@ -99,6 +102,7 @@ impl<'a> DosedDesign<'a> {
         let doses: Vec<_> =
             self.curves.iter().map(|curve| curve.crossing_rad(threshold)).collect::<Result<_>>()?;
         let (weakest, earliest) = (self.least(&healths), self.least(&doses));
+        self.monitor.check()?;
         let row = |(index, (name, kind, _)): (usize, &(String, &'static str, NodeId))| {
             let (weakest, earliest) = (weakest[index], earliest[index]);
             OutputHealth {
@@ -134,8 +138,10 @@ impl<'a> DosedDesign<'a> {
         for (_, curve) in order {
             set.insert(curve);
             self.members[curve].iter().for_each(|node| weak.set(node.index(), true));
-            let answers =
-                self.known.entry(set.clone()).or_insert_with(|| reach(self.netlist, &weak, &nodes));
+            let answers = self
+                .known
+                .entry(set.clone())
+                .or_insert_with(|| reach(self.netlist, &weak, &nodes, &self.monitor));
             for (found, &answer) in found.iter_mut().zip(&*answers) {
                 *found = found.or((answer != Reach::Never).then_some((curve, answer)));
             }

@@ -6,12 +6,11 @@
 
 use bitvec::vec::BitVec;
 
-use crate::Netlist;
-use crate::logic::Algebra;
+use crate::logic::sat::{Answer, Solver};
+use crate::logic::{Aig, Algebra, Edge};
 use crate::netlist::{Kind, NodeId};
 use crate::sim::split_mix;
-use crate::verify::aig::{Aig, Edge};
-use crate::verify::solver::{Answer, Solver};
+use crate::{Monitor, Netlist};
 
 /// Words of random states that are tried before the solver.
 const RANDOM_WORDS: u64 = 16;
@@ -74,7 +73,7 @@ impl Algebra for ThreeValued {
 }
 
 /// For each of `ends`, whether the nodes that are `weak` reach it.
-pub fn reach(netlist: &Netlist, weak: &BitVec, ends: &[NodeId]) -> Vec<Reach> {
+pub fn reach(netlist: &Netlist, weak: &BitVec, ends: &[NodeId], monitor: &Monitor) -> Vec<Reach> {
     let sources = netlist.sources().count();
     let (mut logic, mut inputs) = (ThreeValued(Aig::new(sources)), (0..).map(Aig::input));
     let mut signals: Vec<Signal> = Vec::with_capacity(netlist.node_count());
@@ -93,19 +92,19 @@ pub fn reach(netlist: &Netlist, weak: &BitVec, ends: &[NodeId]) -> Vec<Reach> {
     }
     let mut roots: Vec<Edge> = ends.iter().map(|end| signals[end.index()].unknown).collect();
     let aig = logic.0.pruned(&mut roots);
-    satisfiable(&aig, &roots)
+    satisfiable(&aig, &roots, monitor)
 }
 
-fn satisfiable(aig: &Aig, roots: &[Edge]) -> Vec<Reach> {
+fn satisfiable(aig: &Aig, roots: &[Edge], monitor: &Monitor) -> Vec<Reach> {
     let (mut seen, mut values) = (vec![false; roots.len()], Vec::new());
     for word in 0..RANDOM_WORDS {
         let inputs: Vec<u64> = (0..aig.inputs() as u64).map(|i| split_mix(word << 32, i)).collect();
         aig.simulate(&inputs, &mut values);
         for (seen, root) in seen.iter_mut().zip(roots) {
-            *seen |= values[root.node()] != root.mask();
+            *seen |= values[root.index()] != root.mask();
         }
     }
-    let (mut solver, [limit, mut effort]) = (Solver::new(), CONFLICTS);
+    let (mut solver, [limit, mut effort]) = (Solver::stopped_by(monitor), CONFLICTS);
     let decide = |(&root, seen): (&Edge, bool)| match (seen, root) {
         (true, _) => Reach::Sometimes,
         (_, Edge::ZERO) => Reach::Never,

@@ -23,7 +23,7 @@ pub struct Study {
     /// Whether the result is to be plotted. A range then has more points, and without a `sweep`
     /// the model chooses one.
     pub for_plot: bool,
-    /// Hears of each point of a sweep, and can cancel between points.
+    /// Hears of each point of a sweep, and can cancel the call.
     pub monitor: Monitor,
 }
 

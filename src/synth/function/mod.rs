@@ -1,11 +1,10 @@
 //! The function to build: where it comes from, its two-level forms, and the design around it.
 //!
-//! A function is read from a `pla`, from `text`, or from a netlist by `collapse`; `design` gives it a
-//! reference netlist where it has none. `forms` writes it as sums of products. The search returns
-//! `logic`, a plain list of gates, which `frame` and `draft` put back between ports and registers.
+//! A function is read from a `pla`, from `text`, or from a netlist by `collapse`. `forms` writes it as
+//! sums of products. The search returns `logic`, a plain list of gates, which `frame` and `draft` put
+//! back between the ports and registers.
 
 mod collapse;
-mod design;
 mod draft;
 mod forms;
 mod frame;

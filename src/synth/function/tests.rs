@@ -3,7 +3,8 @@
 use super::*;
 use crate::logic::Primitive;
 use crate::netlist::Direction;
-use crate::verify::{Options, Outcome, verify};
+use crate::verification::Outcome;
+use crate::verify::{prove_equivalent, verify};
 
 fn from_file(name: &str, text: &str, options: &ReadOptions) -> Result<Specification> {
     let folder = tempfile::tempdir().unwrap();
@@ -44,8 +45,8 @@ fn two_level(cover: &Cover) -> Logic {
 }
 
 fn is_proved(function: &Specification, logic: &Logic) -> bool {
-    let options = Options { dont_cares: [function.dont_care(), None], ..Options::default() };
-    let proof = verify(function.reference(), &function.embed(logic), &options).unwrap();
+    let pair = [function.reference(), &function.embed(logic)];
+    let proof = prove_equivalent(pair, [function.dont_care(), None], &Default::default()).unwrap();
     assert_eq!(proof.notes, [""; 0]);
     proof.outcome == Outcome::Proved
 }
@@ -123,7 +124,7 @@ fn outputs_need_no_gates_and_inputs_no_use() {
 fn operators_bind_as_in_c() {
     let same = |a: &str, b: &str| {
         let [a, b] = [a, b].map(expression);
-        verify(a.reference(), b.reference(), &Options::default()).unwrap().outcome
+        verify(a.reference(), b.reference(), &Default::default()).unwrap().outcome
             == Outcome::Proved
     };
     assert!(same("a | b ^ c & !d", "a | (b ^ (c & (!d)))"));
@@ -175,7 +176,7 @@ fn the_first_input_is_the_lowest_bit_of_a_truth_table() {
         [("2", "x0 & !x1"), ("0xCA", "x2 & x1 | !x2 & x0"), ("0001", "!(x0|x1|x2|x3)")]
     {
         let [table, typed] = [Specification::from_truth_table(hex).unwrap(), expression(text)];
-        let proof = verify(table.reference(), typed.reference(), &Options::default()).unwrap();
+        let proof = verify(table.reference(), typed.reference(), &Default::default()).unwrap();
         assert_eq!(proof.outcome, Outcome::Proved, "{hex}");
     }
     let counts = |hex| products(&Specification::from_truth_table(hex).unwrap());

@@ -2,11 +2,11 @@
 
 use super::Specification;
 use super::collapse::Collapser;
-use super::design::design;
 use super::frame::Frame;
 use crate::logic::TruthTable;
 use crate::logic::cover::{Cover, PartialFunction, Product};
 use crate::read::{Expressions, expressions};
+use crate::verify::function_netlist;
 use crate::{Error, ErrorKind, Location, Message, Opt, Result, message};
 
 /// The most inputs of a truth table.
@@ -27,7 +27,7 @@ impl Specification {
             let whole = builder.or(terms);
             gates.push((name, builder.extract(whole)));
         }
-        let frame = Frame::of_ports(design("expression", &inputs, gates));
+        let frame = Frame::of_ports(function_netlist("expression", &inputs, gates));
         let given = Cover::of_sums(inputs.len(), &sums);
         Ok(Self { expression: Some(text.to_owned()), ..Self::complete(frame, given) })
     }
@@ -46,8 +46,11 @@ impl Specification {
         let start = Collapser::new("").function("y", &function, &pins).ok();
 
         let names: Vec<String> = pins.iter().map(|pin| format!("x{pin}")).collect();
-        let frame =
-            Frame::of_ports(design("truth_table", &names, vec![("y".into(), (function, pins))]));
+        let frame = Frame::of_ports(function_netlist(
+            "truth_table",
+            &names,
+            vec![("y".into(), (function, pins))],
+        ));
         let mut specification = Self::complete(frame, Cover::of_sums(inputs, &[minterms]));
         if let Some(start) = start {
             specification.function = PartialFunction::complete(&Cover::of_sums(inputs, &[start]));

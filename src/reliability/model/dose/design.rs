@@ -23,6 +23,7 @@ impl<'a> DoseModel<'a> {
             Some(known) => self.design.insert(known),
             None => self.design.insert((curves.clone(), DosedDesign::new(netlist, curves)?)),
         };
+        design.monitor = self.monitor.clone();
         let (dose_rad, threshold) = dose.unwrap_or((0.0, f64::MIN_POSITIVE));
         let outputs = design.outputs(dose_rad, threshold)?;
         summary.title = format!("Total dose at the outputs of {}", netlist.name());

@@ -12,7 +12,7 @@ use crate::netlist::InputFile;
 use crate::reliability::files::read_curve;
 use crate::reliability::summary::Summary;
 use crate::reliability::{DoseCurve, DosedDesign, Shape, Swing};
-use crate::{Error, ErrorKind, Message, Netlist, Opt, Result, message};
+use crate::{Error, ErrorKind, Message, Monitor, Netlist, Opt, Result, message};
 
 /// Half of the full swing.
 const ASSUMED_THRESHOLD: f64 = 0.5;
@@ -62,6 +62,7 @@ struct DoseModel<'a> {
     has_default: bool,
     files: Vec<InputFile>,
     netlist: Option<&'a Netlist>,
+    monitor: Monitor,
     /// The design and the curves that it was made for. A sweep keeps it, to reuse its proofs.
     design: Option<(Vec<(String, DoseCurve)>, DosedDesign<'a>)>,
 }
@@ -93,8 +94,8 @@ pub fn dose(netlist: Option<&Netlist>, options: &DoseOptions) -> Result<Summary>
         files.push(file);
     }
     files.extend(netlist.iter().flat_map(|netlist| netlist.files.clone()));
-    let has_default = default.is_some();
-    let mut model = DoseModel { shape, curves, has_default, files, netlist, design: None };
+    let (has_default, monitor) = (default.is_some(), options.study.monitor.quiet());
+    let mut model = DoseModel { shape, curves, has_default, files, netlist, monitor, design: None };
     options.study.run(&mut model, Values::of(options, usage())?)
 }
 
