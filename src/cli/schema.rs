@@ -9,8 +9,8 @@ use super::settings_file::SettingsFile;
 use crate::base::schema;
 use crate::comparison::Comparison;
 use crate::hardening::Hardening;
-use crate::synth::result::Synthesis;
-use crate::{Analysis, Result, Technology, cluster, reliability};
+use crate::synthesis::Synthesis;
+use crate::{Analysis, Result, Shard, Technology, reliability};
 
 #[derive(clap::Args)]
 #[command(arg_required_else_help = true)]
@@ -48,7 +48,7 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     let destination = Destination::new(arguments.output.as_deref(), &[] as &[PathBuf])?;
     let text = match arguments.format {
         StoredFormat::Analysis => Analysis::json_schema(),
-        StoredFormat::Shard => schema::of::<cluster::Envelope>(),
+        StoredFormat::Shard => Shard::json_schema(),
         StoredFormat::Synthesis => Synthesis::json_schema(),
         StoredFormat::Hardening => Hardening::json_schema(),
         StoredFormat::Comparison => Comparison::json_schema(),

@@ -61,7 +61,7 @@ pub fn timing(settings: &SettingsUsed, pulses: Option<String>) -> Fact {
         None => format!(
             "clock {clock}, pulse {}{window}: ν = {} × static",
             quantity(&units::PULSE_TIME, settings.pulse_s),
-            significant(settings.capture(), 4)
+            significant(settings.timing_derating(), 4)
         ),
     };
     Fact::new("Timing", text)

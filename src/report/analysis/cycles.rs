@@ -66,7 +66,7 @@ pub fn modules(analysis: &Analysis, most: usize) -> Option<Section> {
     let modules = analysis.modules.iter().filter_map(|m| Some((&m.path, m.sequential?)));
     let mut modules: Vec<_> = modules.collect();
     // A transient counts only if it is captured, so timing derating applies to gates alone.
-    let derating = analysis.settings.capture();
+    let derating = analysis.settings.timing_derating();
     let harm = |totals: Sequential| derating * totals.gates.lasting() + totals.registers.lasting();
     modules.sort_by(|a, b| harm(b.1).total_cmp(&harm(a.1)));
     let rows = modules.iter().take(most).map(|&(path, totals)| {

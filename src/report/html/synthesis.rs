@@ -76,7 +76,7 @@ pub fn synthesis_html(out: &mut impl Write, synthesis: &Synthesis) -> io::Result
 fn derating(synthesis: &Synthesis) -> (f64, String) {
     let weighted = if synthesis.settings.fan_in_weight.assumed { "" } else { "weighted " };
     match rates::pulses(&synthesis.analysis) {
-        None => (synthesis.settings.analysis.capture(), format!("{weighted}ν")),
+        None => (synthesis.settings.analysis.timing_derating(), format!("{weighted}ν")),
         Some(_) => (1.0, format!("{weighted}static total")),
     }
 }
