@@ -38,7 +38,7 @@ pub fn chapter(analysis: &Analysis) -> Option<Markup> {
         div #explorer hidden {
             div.controls {
                 div #lists role="group" aria-label="What to list" {}
-                button #module type="button" title="SiteList all modules again" hidden {}
+                button #module type="button" title="List all modules again" hidden {}
                 input #search type="search" aria-label="Search"
                     placeholder="Search nets, instances and types";
             }
