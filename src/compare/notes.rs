@@ -21,7 +21,7 @@ pub fn notes(results: [&Analysis; 2]) -> Vec<String> {
         (uncovered[0] != uncovered[1], "the workload leaves different sources to chance"),
         (
             old.modules.is_empty() != new.modules.is_empty(),
-            "only one design has hierarchy, so the verdict own_logic on the totals",
+            "only one design has hierarchy, so the verdict rests on the totals",
         ),
         (
             same_vectors(results) && old.totals != new.totals,
