@@ -1,4 +1,4 @@
-//! 95% intervals of sampled shares and sums.
+//! A figure with its 95% interval: Wilson's for one probability, Student's for a weighted sum.
 
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
@@ -28,7 +28,7 @@ impl Estimate {
         Self { value: self.value * factor, interval }
     }
 
-    /// The ends are added too, which holds however the two are correlated.
+    /// The sum. The ends of the intervals are added, which holds however the two are correlated.
     pub fn plus(self, other: Self) -> Self {
         let ends = [0, 1].map(|end| self.ends()[end] + other.ends()[end]);
         Self {
@@ -64,7 +64,8 @@ pub struct Bounds {
     pub heaviest: f64,
 }
 
-/// The standard errors by which the mean of so many `batches` is too high with the chance `tail`.
+/// Student's quantile: the number of standard errors by which the mean of so many `batches` is too
+/// high with the probability `tail`.
 pub fn student_quantile(batches: u64, tail: f64) -> Option<f64> {
     // Past this the quantile is normal to three digits, and slow to find.
     let freedom = batches.saturating_sub(1).min(10_000) as f64;

@@ -1,4 +1,5 @@
-//! What a search for a better netlist needs in order to aim at the total that `analyze` reports.
+//! The vectors and deratings that guide a search for a harder netlist. They use another seed than
+//! the result does, so that the search cannot fit the sample that judges it.
 
 use super::run::measure;
 use super::run::plan::Observation;
@@ -9,13 +10,13 @@ use crate::sim::{Risk, Vectors};
 use crate::{Netlist, Result};
 
 impl Settings {
-    /// Random states of the sources of `netlist` under the workload, other than those of a report.
+    /// Random vectors for `netlist` under the workload.
     pub(crate) fn search_vectors(&self, netlist: &Netlist) -> Result<Vectors> {
         Ok(Sources::of(netlist, self)?.random(netlist, !self.seed))
     }
 
-    /// For each node, the shares in which it is 0, or 1, and its flip is an error. They are measured
-    /// on other vectors than those of a report.
+    /// For each node, the probability that it is 0 and a fault on it is observed, and the same for
+    /// 1.
     pub(crate) fn logical_derating(&self, netlist: &Netlist) -> Result<Vec<[f64; 2]>> {
         let settings = Self { seed: !self.seed, ..self.clone() };
         let (_, found) = measure(netlist, &settings, &Sources::of(netlist, &settings)?, None)?;

@@ -47,7 +47,7 @@ impl Weibull {
     }
 }
 
-/// How a cell responds to one kind of particle.
+/// A cell's cross-section for one kind of particle.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Curve {
     /// Against LET, with the depth of the sensitive volume in centimetres.
@@ -60,13 +60,13 @@ pub enum Curve {
 }
 
 impl Curve {
-    /// The response to ions of a volume of this depth, or what is wrong with the depth.
+    /// The curve against LET of a sensitive volume of this depth, or what is wrong with the depth.
     pub fn volume(weibull: Weibull, depth_cm: f64) -> Result<Self, &'static str> {
         let fits = (1e-7..=1.0).contains(&depth_cm);
         fits.then_some(Self::Volume(weibull, depth_cm)).ok_or("the depth must be from 1nm to 1cm")
     }
 
-    /// In square centimetres.
+    /// The cross-section in cm² at the LET or energy `x`.
     pub fn at(&self, x: f64) -> f64 {
         match self {
             Self::Volume(weibull, _) | Self::Weibull(weibull) => weibull.at(x),

@@ -7,19 +7,19 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::curve::Curve;
-use super::formats::{self, Choices};
+use super::formats::{self, FileOptions};
 use super::spectrum::Spectrum;
-use super::{Particle, chords, is_physical};
+use super::{Particle, irpp, is_physical};
 use crate::base::units;
 use crate::base::units::rounded;
-use crate::base::wording::{did_you_mean, flags};
+use crate::base::wording::did_you_mean;
 use crate::netlist::InputFile;
 use crate::read::data::DataFile;
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Opt, Result, message};
 
-/// LETs in MeV·cm²/mg: a spectrum that reaches the first has all the ions that matter, and no ion
-/// in silicon comes near the second.
+/// A spectrum that reaches this LET, in MeV·cm²/mg, has all the ions that matter.
 const HEAVY_LET: f64 = 80.0;
+/// No ion in silicon comes near this LET.
 const UNPHYSICAL_LET: f64 = 1000.0;
 
 /// One kind of particle with its flux: a plain flux, a beam, or a spectrum.
@@ -40,14 +40,14 @@ const UNPHYSICAL_LET: f64 = 1000.0;
 pub struct Environment {
     name: String,
     pub(crate) particle: Particle,
-    field: Field,
+    field: Particles,
     pub(crate) file: Option<InputFile>,
-    /// What it leaves out.
+    /// A note on the particles that it leaves out.
     pub(crate) note: Option<String>,
 }
 
 #[derive(Clone, Debug)]
-enum Field {
+enum Particles {
     /// Particles per cm² and hour at normal incidence, all of one LET or energy.
     Beam {
         at: f64,
@@ -97,8 +97,9 @@ impl Environment {
     /// If it is none of these, or the file is faulty or leaves a unit or the particle open.
     pub fn open(text: &str) -> Result<Self> {
         let refusal = |cause: String, example: &str| {
-            let remedy = format!("write it as in {}", flags("environment", [example]));
+            let remedy = message!["write it as in ", Opt::Environment.with(example)];
             Error::new(ErrorKind::Options, format!("`{text}`: {cause}"), remedy)
+                .caused_by(Opt::Environment.with(text))
         };
         let environment = match text.split_once(':').unwrap_or((text, "1")) {
             ("ground", multiplier) => {
@@ -121,18 +122,18 @@ impl Environment {
             && units::FLUX.parse(text).is_err()
     }
 
-    fn new(particle: Particle, field: Field) -> Self {
+    fn new(particle: Particle, field: Particles) -> Self {
         Self { name: String::new(), particle, field, file: None, note: None }
     }
 
     /// A plain flux, per cm² and hour.
     pub(crate) fn flux(flux: f64) -> Self {
         let name = units::FLUX.show(flux);
-        Self { name, ..Self::new(Particle::Unspecified, Field::Beam { at: 0.0, flux }) }
+        Self { name, ..Self::new(Particle::Unspecified, Particles::Beam { at: 0.0, flux }) }
     }
 
     fn ground(multiplier: f64) -> Self {
-        let field = Field::Spectrum(Arc::new(Spectrum::ground(multiplier)));
+        let field = Particles::Spectrum(Arc::new(Spectrum::ground(multiplier)));
         let note = "the ground spectrum has no thermal neutrons and no alpha particles";
         Self { note: Some(note.to_owned()), ..Self::new(Particle::Neutrons, field) }
     }
@@ -149,24 +150,25 @@ impl Environment {
         if !is_physical(at) || at == 0.0 {
             return Err("the LET or energy must be above 0 and of a physical size".to_owned());
         }
-        Ok(Self::new(particle, Field::Beam { at, flux: flux(rate)? }))
+        Ok(Self::new(particle, Particles::Beam { at, flux: flux(rate)? }))
     }
 
     fn file(text: &str) -> Result<Self> {
-        let (path, choices) = Choices::split(text)?;
+        let (path, options) = FileOptions::split(text)?;
         if !Path::new(path).exists() {
             let otherwise = "name a spectrum file, `ground`, a flux such as `0.1/cm2/h`, or a beam \
                              such as `beam:ions,30,1e4/cm2/s`";
             let remedy = did_you_mean(path, ["ground"], otherwise);
             return Err(Error::new(
-                ErrorKind::Options,
+                ErrorKind::Io,
                 format!("cannot read {path}: no such file"),
                 remedy,
-            ));
+            )
+            .in_file(path));
         }
         let file = DataFile::read(Path::new(path), "spectrum")?;
-        let found = formats::read(&file, &choices)?;
-        let field = Field::Spectrum(Arc::new(found.spectrum));
+        let found = formats::read(&file, &options).map_err(|error| error.in_file(path))?;
+        let field = Particles::Spectrum(Arc::new(found.spectrum));
         Ok(Self { file: Some(file.record), note: found.note, ..Self::new(found.particle, field) })
     }
 
@@ -181,10 +183,12 @@ impl Environment {
 
     pub(crate) fn used(&self) -> EnvironmentUsed {
         let (method, flux) = match (&self.field, self.particle) {
-            (Field::Beam { flux, .. }, Particle::Unspecified) => (RateMethod::Area, *flux),
-            (Field::Beam { flux, .. }, _) => (RateMethod::Beam, *flux),
-            (Field::Spectrum(spectrum), Particle::Ions) => (RateMethod::Irpp, spectrum.above(0.0)),
-            (Field::Spectrum(spectrum), _) => (RateMethod::Integral, spectrum.above(0.0)),
+            (Particles::Beam { flux, .. }, Particle::Unspecified) => (RateMethod::Area, *flux),
+            (Particles::Beam { flux, .. }, _) => (RateMethod::Beam, *flux),
+            (Particles::Spectrum(spectrum), Particle::Ions) => {
+                (RateMethod::Irpp, spectrum.above(0.0))
+            }
+            (Particles::Spectrum(spectrum), _) => (RateMethod::Integral, spectrum.above(0.0)),
         };
         EnvironmentUsed {
             name: self.name.clone(),
@@ -198,13 +202,13 @@ impl Environment {
     /// The upsets per hour of a cell with this response to its particle.
     pub(crate) fn rate(&self, curve: &Curve) -> f64 {
         let rate = match (&self.field, curve) {
-            (Field::Beam { at: 0.0, flux }, _) => return flux * curve.at(0.0),
-            (Field::Beam { at, flux }, _) => flux * curve.at(*at),
-            (Field::Spectrum(spectrum), Curve::Volume(weibull, depth_cm)) => {
-                chords::rate(weibull, *depth_cm, spectrum)
+            (Particles::Beam { at: 0.0, flux }, _) => return flux * curve.at(0.0),
+            (Particles::Beam { at, flux }, _) => flux * curve.at(*at),
+            (Particles::Spectrum(spectrum), Curve::Volume(weibull, depth_cm)) => {
+                irpp::rate(weibull, *depth_cm, spectrum)
             }
-            // By parts: each step of σ is met by all the particles above it.
-            (Field::Spectrum(spectrum), _) => {
+            // Integration by parts: each step of σ is multiplied by the flux above it.
+            (Particles::Spectrum(spectrum), _) => {
                 curve.steps().into_iter().map(|(at, height)| height * spectrum.above(at)).sum()
             }
         };
@@ -214,9 +218,12 @@ impl Environment {
     /// A warning if the rows of a file do not span the particles that can upset a cell with this
     /// `curve`.
     pub(crate) fn gap(&self, curve: &Curve) -> Option<String> {
-        let (Field::Spectrum(spectrum), Some(_)) = (&self.field, &self.file) else { return None };
+        let (Particles::Spectrum(spectrum), Some(_)) = (&self.field, &self.file) else {
+            return None;
+        };
         let is_ions = self.particle == Particle::Ions;
-        // A slanted ion acts like one of a higher LET, and a cell has many such tracks up to this.
+        // A slanted ion deposits as much as one of a higher LET, and tracks of up to three times
+        // the depth are common.
         let (reach, dimension) = if is_ions { (3.0, units::LET) } else { (1.0, units::ENERGY) };
         let (start, (end, counted, beyond)) = (spectrum.start(), spectrum.end());
         let saturation = curve.at(f64::INFINITY);
@@ -251,7 +258,8 @@ impl Environment {
                     ErrorKind::Options,
                     cause,
                     "give it once: the rates of environments add up",
-                ));
+                )
+                .caused_by(Opt::Environment.with(&first.name)));
             }
         }
         Ok(())

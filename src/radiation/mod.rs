@@ -1,9 +1,15 @@
-//! From particles and a cell's cross-section to that cell's own rate, before any masking.
+//! Computes a cell's raw upset rate, before any derating, from its cross-section and the particles.
+//!
+//! - `environment` is a flux, a beam or a spectrum, and gives the rate of a cell in it.
+//! - `spectrum` interpolates a table of flux, and `formats` reads such tables from files.
+//! - `curve` is a cross-section against LET or energy.
+//! - `irpp` integrates over the directions of ions in orbit.
+//! - `technology` reads the file that gives each cell its curves, pulse width and weight.
 
-mod chords;
 mod curve;
 mod environment;
 mod formats;
+mod irpp;
 mod spectrum;
 mod technology;
 #[cfg(test)]

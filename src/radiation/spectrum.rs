@@ -16,7 +16,7 @@ pub struct Spectrum {
 
 /// What is wrong with a table, and in which of its rows.
 #[derive(Debug)]
-pub struct Fault {
+pub struct RowError {
     pub row: usize,
     pub cause: &'static str,
     pub remedy: &'static str,
@@ -28,37 +28,37 @@ impl Spectrum {
         mut points: Vec<f64>,
         mut values: Vec<f64>,
         is_density: bool,
-    ) -> Result<Self, Fault> {
+    ) -> Result<Self, RowError> {
         let count = points.len();
         let falls = points.first() > points.last();
         if falls {
             points.reverse();
             values.reverse();
         }
-        let fault = |at: usize, cause, remedy| {
-            Err(Fault { row: if falls { count - 1 - at } else { at }, cause, remedy })
+        let error = |at: usize, cause, remedy| {
+            Err(RowError { row: if falls { count - 1 - at } else { at }, cause, remedy })
         };
         if count < 2 {
-            return fault(0, "a spectrum needs two rows or more", "check that the file is whole");
+            return error(0, "a spectrum needs two rows or more", "check that the file is whole");
         }
         for at in 0..count {
             if !(is_physical(points[at]) && points[at] > 0.0) {
                 let cause = "an LET or an energy must be above 0 and of a physical size";
-                return fault(at, cause, "correct or remove the row");
+                return error(at, cause, "correct or remove the row");
             } else if !(0.0..1e50).contains(&values[at]) {
                 let cause = "a flux must be of a physical size, and not negative";
-                return fault(at, cause, "correct or remove the row");
+                return error(at, cause, "correct or remove the row");
             } else if at > 0 && points[at] <= points[at - 1] {
                 let remedy = "sort the rows, give each point once, and keep one spectrum in a file";
-                return fault(at, "this row is out of order, or repeats a point", remedy);
+                return error(at, "this row is out of order, or repeats a point", remedy);
             } else if at > 0 && !is_density && values[at] > values[at - 1] * (1.0 + 1e-4) {
                 let cause = "by its unit this is the flux above each point, which cannot rise";
                 let remedy = "for a differential flux, write a unit per MeV or per (MeV cm2/mg)";
-                return fault(at, cause, remedy);
+                return error(at, cause, remedy);
             }
         }
         if values.iter().all(|&value| value == 0.0) {
-            return fault(0, "every flux of this spectrum is 0", "check how the file was made");
+            return error(0, "every flux of this spectrum is 0", "check how the file was made");
         }
         if !is_density {
             return Ok(Self { points, integral: values, density: Vec::new() });

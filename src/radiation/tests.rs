@@ -1,7 +1,7 @@
 use std::f64::consts::PI;
 
-use super::chords::{self, Volume};
-use super::formats::{self, Choices, Found};
+use super::formats::{self, FileOptions, SpectrumFile};
+use super::irpp::{self, Volume};
 use super::spectrum::Spectrum;
 use super::{Curve, Environment, Particle, Technology, Weibull, geometric};
 use crate::Result;
@@ -75,7 +75,7 @@ fn chords_have_the_moments_of_a_convex_body() {
 fn irpp_meets_its_closed_form() {
     // With Φ(x) = 1/x only the mean chord counts, and at shape 2 and onset 0, ∫ dG/L = √π/width.
     let weibull = Weibull { onset: 0.0, width: 20.0, shape: 2.0, saturation_cm2: 1e-6 };
-    let rate = chords::rate(&weibull, 2e-4, &spectrum(1e-8, 1e8, false, |x| 1.0 / x));
+    let rate = irpp::rate(&weibull, 2e-4, &spectrum(1e-8, 1e8, false, |x| 1.0 / x));
     assert_near(rate, 1e-6 * PI.sqrt() / 20.0, 1e-3);
 }
 
@@ -104,14 +104,14 @@ fn irpp_agrees_with_ions_fired_through_a_box() {
             let threshold = 2.0 + 10.0 * (-uniform().ln()).powf(1.0 / shape);
             sum += above(threshold * depth / chord);
         }
-        let rate = chords::rate(&weibull, depth, &spectrum(1e-3, 1e5, false, above));
+        let rate = irpp::rate(&weibull, depth, &spectrum(1e-3, 1e5, false, above));
         assert_near(rate, surface / 4.0 * sum / f64::from(ions), 0.01);
     }
 }
 
-fn read(choices: &str, text: &str) -> Result<Found> {
+fn read(options: &str, text: &str) -> Result<SpectrumFile> {
     let name = format!("spectrum{choices}");
-    formats::read(&DataFile::new("spectrum", text)?, &Choices::split(&name)?.1)
+    formats::read(&DataFile::new("spectrum", text)?, &FileOptions::split(&name)?.1)
 }
 
 const CREME: &str = " 1 orbit.LET    200 5\n %A comment\n 1.0E+03 1.0E+05  3  1 92 SILICON 200 5\n\n \
@@ -144,7 +144,7 @@ fn every_format_gives_the_same_spectrum() {
     let differential = CREME.replace(" 5\n", " 6\n").replace("4.0000E+00", "8.0000E-03");
     let differential =
         differential.replace("4.0000E-02", "8.0000D-06").replace("4.0000E-04", "8.0000-009");
-    for (choices, text, particle) in [
+    for (options, text, particle) in [
         ("", CREME, Particle::Ions),
         ("", &differential, Particle::Ions),
         ("", "0 a.tfx 200 4\n1.0 100.0 3 1 2\n8 8e-3 8e-6\n\n5 5 5\n", Particle::Protons),
@@ -170,7 +170,7 @@ fn every_format_gives_the_same_spectrum() {
             Particle::Protons,
         ),
     ] {
-        let found = read(choices, text).unwrap_or_else(|error| panic!("{error}"));
+        let found = read(options, text).unwrap_or_else(|error| panic!("{error}"));
         assert_eq!(found.particle, particle, "{text}");
         let between = found.spectrum.above(2.0) - found.spectrum.above(50.0);
         assert_near(between, above(2.0) - above(50.0), 1e-9);
@@ -180,7 +180,7 @@ fn every_format_gives_the_same_spectrum() {
 #[test]
 fn a_doubtful_spectrum_is_refused_with_its_cause() {
     let protons = "energy (MeV),flux (1/cm2/s)\n1,4\n2,3\n";
-    for (choices, text, words) in [
+    for (options, text, words) in [
         ("", protons, "`--environment spectrum:protons`"),
         ("", &protons.replace("flux", "electrons"), "the headings `energy`, `flux`"),
         (":ions", protons, "against LET"),
@@ -205,7 +205,7 @@ fn a_doubtful_spectrum_is_refused_with_its_cause() {
         (":block=2", &spenvis_let(0), "no spectrum in a block 2"),
     ] {
         let error =
-            read(choices, text).err().unwrap_or_else(|| panic!("{text} is read")).to_string();
+            read(options, text).err().unwrap_or_else(|| panic!("{text} is read")).to_string();
         assert!(error.contains(words), "{error}");
     }
 }

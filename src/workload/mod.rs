@@ -1,13 +1,21 @@
 //! Turns what a user says of a design's use into the stimulus of its sources.
+//!
+//! - `named_sources` finds the sources that holds and probabilities name.
+//! - `matching` finds the design's instance in a SAIF file or a trace, and the signal of each net.
+//! - `recorder` samples a trace at its clock edges, and `replay` makes vectors of the samples.
+//! - `spool` stores those vectors, and `trace_check` compares the trace with the netlist.
+//! - `transfer` carries a workload over to another form of the design.
+//! - `reset_names` tells resets and scan enables by their names.
+//! - `result` is what a result records of the workload.
 
-mod check;
-mod given;
 mod matching;
-mod names;
+mod named_sources;
 mod recorder;
 mod replay;
+mod reset_names;
 pub mod result;
 mod spool;
+mod trace_check;
 mod transfer;
 
 use std::fmt;
@@ -16,9 +24,9 @@ use std::sync::Arc;
 
 use bitvec::vec::BitVec;
 
-use self::given::Given;
 use self::matching::Matches;
-pub use self::names::{Hint, Role, is_reset_name};
+use self::named_sources::SourceValue;
+pub use self::reset_names::{NameHint, Role, is_reset_name};
 
 use self::result::{BiasedSource, Coverage, WorkloadFile};
 use self::spool::Spool;
@@ -27,9 +35,11 @@ use crate::base::wording::{counted, list};
 use crate::netlist::{InputFile, Netlist, NodeId};
 use crate::read::Saif;
 use crate::sim::{Held, Stimulus};
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Opt, Result, message};
 
-/// What drives a design's sources. By default each is a fair coin.
+pub use BoundWorkload as Bound; // TEMPORARY
+
+/// What drives a design's sources. By default each is random, with a signal probability of 0.5.
 ///
 /// A name is that of a source or of a bus, or a pattern such as `data[*]`.
 ///
@@ -58,17 +68,18 @@ pub struct Workload {
     /// The signal before whose rising edges the trace is read, or with a leading `!`, its falling
     /// edges (`--trace-clock`). By default, the design's clock.
     pub trace_clock: Option<String>,
-    /// How many of the first holds are from a settings file, and so give way to all other words.
+    /// How many of the first entries of `hold` are defaults, such as those of a settings file. Any
+    /// other entry that names the same source wins over them.
     pub yielding_holds: usize,
-    /// Likewise.
+    /// The same for `probability`.
     pub yielding_probabilities: usize,
-    /// What binding gives, if it is known already, so that a file is read once for many analyses.
-    bound: Option<Arc<Bound>>,
+    /// A result of `bind` to reuse, so that a file is read once for many analyses.
+    bound: Option<Arc<BoundWorkload>>,
 }
 
 /// A workload in terms of the nodes of one netlist.
 #[derive(Clone, Default)]
-pub struct Bound {
+pub struct BoundWorkload {
     pub stimulus: Stimulus,
     /// The sources that the user held.
     pub held: Held,
@@ -79,18 +90,19 @@ pub struct Bound {
     spool: Option<Arc<Spool>>,
 }
 
-impl fmt::Debug for Bound {
+impl fmt::Debug for BoundWorkload {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Bound").field("coverage", &self.coverage).finish_non_exhaustive()
     }
 }
 
-/// How a trace is run. Vector `n` is its window `n`, and after the last it starts again.
+/// How a trace is replayed. A window is a run of consecutive recorded edges, one for each simulated
+/// cycle. Vector `n` is window `n`, and after the last window the trace starts again.
 #[derive(Clone, Copy)]
 pub struct Replay {
     pub windows: u64,
-    /// The sources that matter and are left to chance.
-    pub coins: usize,
+    /// How many sources that the logic reads are neither recorded nor held.
+    pub random_sources: usize,
 }
 
 impl Workload {
@@ -101,15 +113,19 @@ impl Workload {
             return Err(Error::new(
                 ErrorKind::Options,
                 cause,
-                "give one such as `--probability enable=0.25`",
-            ));
+                message!["give one such as ", Opt::Probability.with("enable=0.25")],
+            )
+            .caused_by(Opt::Probability.with(net)));
         }
         let (cause, remedy) = if self.saif.is_some() && self.vcd.is_some() {
-            ("a workload comes from one file", "drop `--saif`: a trace says more")
+            ("a workload comes from one file", message!["drop ", Opt::Saif, ": a trace says more"])
         } else if self.scope.is_some() && self.file().is_none() {
-            ("a scope needs a file to be in", "add `--vcd FILE` or `--saif FILE`")
+            (
+                "a scope needs a file to be in",
+                message!["add ", Opt::Vcd.with("FILE"), " or ", Opt::Saif.with("FILE")],
+            )
         } else if self.trace_clock.is_some() && self.vcd.is_none() {
-            ("a trace's clock needs a trace", "add `--vcd FILE`")
+            ("a trace's clock needs a trace", message!["add ", Opt::Vcd.with("FILE")])
         } else {
             return Ok(());
         };
@@ -120,29 +136,30 @@ impl Workload {
         self.saif.as_deref().or(self.vcd.as_deref())
     }
 
-    /// Whether it leaves every source a fair coin.
+    /// Whether it says nothing about any source.
     pub(crate) fn is_empty(&self) -> bool {
         self.hold.is_empty() && self.probability.is_empty() && self.file().is_none()
     }
 
-    /// This workload, for the one netlist that `bound` is in terms of.
-    pub(crate) fn fixed(&self, bound: Bound) -> Self {
+    /// This workload with its binding fixed. Use it only with the netlist that `bound` was made
+    /// for.
+    pub(crate) fn fixed(&self, bound: BoundWorkload) -> Self {
         Self { bound: Some(Arc::new(bound)), ..self.clone() }
     }
 
     /// Finds the sources of `netlist`, and reads the file. A vector of a trace has `cycles` edges.
-    pub(crate) fn bind(&self, netlist: &Netlist, cycles: u32) -> Result<Bound> {
+    pub(crate) fn bind(&self, netlist: &Netlist, cycles: u32) -> Result<BoundWorkload> {
         if let Some(bound) = &self.bound {
-            return Ok(Bound::clone(bound));
+            return Ok(BoundWorkload::clone(bound));
         }
-        let mut bound = Bound::default();
-        for (node, given) in given::sources(netlist, self)? {
+        let mut bound = BoundWorkload::default();
+        for (node, given) in named_sources::sources(netlist, self)? {
             match given {
-                Given::Held(value) => {
+                SourceValue::Held(value) => {
                     bound.held.insert(node, value);
                     bound.stimulus.held.insert(node, value);
                 }
-                Given::Biased(p_one) => {
+                SourceValue::Biased(p_one) => {
                     bound.bias(node, p_one);
                     let net = netlist.net_name(node).to_owned();
                     bound.probabilities.push(BiasedSource { net, p_one });
@@ -159,7 +176,7 @@ impl Workload {
     }
 }
 
-impl Bound {
+impl BoundWorkload {
     fn bias(&mut self, source: NodeId, probability: f64) {
         if probability == 0.0 || probability == 1.0 {
             self.stimulus.held.insert(source, probability == 1.0);
@@ -184,7 +201,7 @@ impl Bound {
         Ok(())
     }
 
-    /// Records a file, once the stimulus has what it gives.
+    /// Records which sources a file covers. Call it after the stimulus has taken the file's values.
     fn cover(
         &mut self,
         netlist: &Netlist,
@@ -207,14 +224,14 @@ impl Bound {
     pub fn replay(&self, netlist: &Netlist) -> Option<Replay> {
         let windows = self.spool.as_ref()?.windows();
         let Stimulus { held, biased, .. } = &self.stimulus;
-        let is_coin = |source: &NodeId| {
+        let is_random = |source: &NodeId| {
             !held.contains_key(source)
                 && (biased.contains_key(source) || !self.stimulus.drives(*source))
         };
-        Some(Replay { windows, coins: used_sources(netlist).filter(is_coin).count() })
+        Some(Replay { windows, random_sources: used_sources(netlist).filter(is_random).count() })
     }
 
-    /// A warning of the sources that matter, and that a file has left fair coins.
+    /// A warning that names the sources which the logic reads and the file does not cover.
     pub fn gaps(&self, netlist: &Netlist) -> Option<String> {
         let path = &self.file.as_ref()?.path;
         let fair = used_sources(netlist).filter(|&source| !self.stimulus.drives(source));

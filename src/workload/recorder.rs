@@ -3,7 +3,7 @@
 //! An edge notes only what has changed since the edge before, and a running XOR turns a block of
 //! such notes into values. So the cost follows the size of the file, not bits times edges.
 
-use super::matching::Tap;
+use super::matching::RecordedBit;
 use crate::Result;
 use crate::read::activity::Listener;
 
@@ -28,25 +28,26 @@ pub fn known([low, high]: &Rails) -> Lanes {
 }
 
 /// Some consecutive edges. Past the last of them, everything is unknown.
-pub struct Block<'a> {
+pub struct EdgeBlock<'a> {
     pub edges: usize,
-    /// For each tap.
+    /// The values of each recorded bit.
     pub values: &'a [Rails],
     /// The edges that directly follow the one before, without a pause in the dump.
     pub follows: Lanes,
 }
 
-/// A value as the rails that it is on.
+/// A three-valued bit has one of these flags, or neither if it is unknown.
 const LOW: u8 = 1;
 const HIGH: u8 = 2;
 
 #[derive(Clone, Copy, Default)]
 struct Slot {
-    /// At the last edge, at the end of the last step, and now.
+    /// Its value at the last edge, at the end of the last time step, and now.
     sampled: u8,
     settled: u8,
     now: u8,
-    /// Whether it is in the list of those that changed in this step, and since the last edge.
+    /// Whether it is in the recorder's lists `moved` (changed in this step) and `stale` (changed
+    /// since the last edge).
     moved: bool,
     stale: bool,
     /// Whether it was unknown within this step. Icarus writes on for a moment after `$dumpoff`.
@@ -57,17 +58,18 @@ struct Slot {
 
 /// When the values are read.
 #[derive(Clone, Copy)]
-pub enum Pace {
-    /// Before each step in which this tap rises.
+pub enum Sampling {
+    /// Before each time step in which the recorded bit of this index rises.
     Clock(usize),
-    /// Once for each state of this many first taps, at its end.
+    /// Without a clock: once for each state of the first so many bits, which are the sources, just
+    /// before that state ends.
     Changes(usize),
 }
 
 pub struct Recorder<F> {
-    /// For each signal: its taps, by number.
-    taps: Vec<Vec<(u32, Tap)>>,
-    pace: Pace,
+    /// For each signal, its recorded bits with their indices.
+    taps: Vec<Vec<(u32, RecordedBit)>>,
+    sampling: Sampling,
     slots: Vec<Slot>,
     moved: Vec<u32>,
     stale: Vec<u32>,
@@ -83,14 +85,14 @@ pub struct Recorder<F> {
     take: F,
 }
 
-impl<F: FnMut(&Block) -> Result<()>> Recorder<F> {
-    pub fn new(taps: &[Tap], pace: Pace, take: F) -> Self {
+impl<F: FnMut(&EdgeBlock) -> Result<()>> Recorder<F> {
+    pub fn new(taps: &[RecordedBit], sampling: Sampling, take: F) -> Self {
         let signals = taps.iter().map(|tap| tap.signal as usize + 1).max().unwrap_or(0);
         let mut of_signal = vec![Vec::new(); signals];
         (0..).zip(taps).for_each(|(slot, &tap)| of_signal[tap.signal as usize].push((slot, tap)));
         Self {
             taps: of_signal,
-            pace,
+            sampling,
             slots: vec![Slot::default(); taps.len()],
             moved: Vec::new(),
             stale: Vec::new(),
@@ -104,7 +106,7 @@ impl<F: FnMut(&Block) -> Result<()>> Recorder<F> {
         }
     }
 
-    /// Lets `tap` keep its last level while it floats, as a line does. Before any, that is 0.
+    /// Lets bit `tap` keep its last level while it floats, as a bus line does. It starts at 0.
     pub fn hold_while_floating(&mut self, tap: usize) {
         self.slots[tap].holds = true;
     }
@@ -138,7 +140,7 @@ impl<F: FnMut(&Block) -> Result<()>> Recorder<F> {
         if self.waiting { self.sample() } else { Ok(()) }
     }
 
-    /// Hands over what is left at the end of the trace.
+    /// Passes on the last, partial block of the trace.
     pub fn finish(mut self) -> Result<()> {
         self.sample_last()?;
         self.flush()
@@ -164,13 +166,13 @@ impl<F: FnMut(&Block) -> Result<()>> Recorder<F> {
             *carried = slot.sampled;
         }
         let follows = std::mem::take(&mut self.follows);
-        (self.take)(&Block { edges, values: &self.toggles, follows })?;
+        (self.take)(&EdgeBlock { edges, values: &self.toggles, follows })?;
         self.toggles.fill(Rails::default());
         Ok(())
     }
 }
 
-impl<F: FnMut(&Block) -> Result<()>> Listener for Recorder<F> {
+impl<F: FnMut(&EdgeBlock) -> Result<()>> Listener for Recorder<F> {
     fn wants(&self, signal: u32) -> bool {
         self.taps.get(signal as usize).is_some_and(|taps| !taps.is_empty())
     }
@@ -198,8 +200,8 @@ impl<F: FnMut(&Block) -> Result<()>> Listener for Recorder<F> {
     }
 
     fn end_step(&mut self) -> Result<()> {
-        match self.pace {
-            Pace::Clock(tap) => {
+        match self.sampling {
+            Sampling::Clock(tap) => {
                 let Slot { settled, now, .. } = self.slots[tap];
                 if (settled, now) == (LOW, HIGH) {
                     self.sample()?;
@@ -208,7 +210,7 @@ impl<F: FnMut(&Block) -> Result<()>> Listener for Recorder<F> {
                 self.settle();
             }
             // With delays, the other nets have settled only just before the next change.
-            Pace::Changes(taps) => {
+            Sampling::Changes(taps) => {
                 let has_changed = |&index: &u32| {
                     let slot = self.slots[index as usize];
                     (index as usize) < taps && slot.now != slot.settled

@@ -6,29 +6,29 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::check::Checker;
-use super::matching::{Matches, Tap};
-use super::recorder::{Block, Lanes, Pace, Recorder, count, known, lanes};
+use super::matching::{Matches, RecordedBit};
+use super::recorder::{EdgeBlock, Lanes, Recorder, Sampling, count, known, lanes};
 use super::result::{TraceUsed, WorkloadFile};
-use super::spool::{Columns, Writer};
-use super::{Bound, Workload, used_sources};
-use crate::base::wording::{counted, did_you_mean, flags, list};
+use super::spool::{Columns, SpoolWriter};
+use super::trace_check::TraceChecker;
+use super::{BoundWorkload, Workload, used_sources};
+use crate::base::wording::{counted, did_you_mean, list};
 use crate::netlist::{Netlist, NodeId};
 use crate::read::activity::{Hierarchy, Trace};
 use crate::sim::sequential::{Clocks, is_clock_name};
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Message, Opt, Result, message};
 
 /// With fewer vectors, a gate that fails once in 300 cycles may well go unseen.
 const FEW: u64 = 1000;
-/// How often a trace is read again to find the stored bits that are inverted.
+/// The most times that a trace is read again to find the stored bits that are inverted.
 const POLARITY_PASSES: usize = 16;
 
 /// The signal at whose edges a trace is read.
 struct Clock {
     /// With a leading `!` for the falling edge.
     name: String,
-    /// It rises at the active edge.
-    tap: Tap,
+    /// The recorded bit, inverted if need be so that it rises at the active edge.
+    tap: RecordedBit,
     /// The source that it is, and its level just after the edge.
     source: Option<(NodeId, bool)>,
 }
@@ -40,14 +40,15 @@ impl Clock {
         (hierarchy, matches): (&Hierarchy, &Matches),
         wanted: Option<&str>,
     ) -> Result<Option<Self>> {
-        let new = |name: &str, tap: Tap, rises: bool| {
-            let is_it = |other: &Tap| (other.signal, other.offset) == (tap.signal, tap.offset);
+        let new = |name: &str, tap: RecordedBit, rises: bool| {
+            let is_it =
+                |other: &RecordedBit| (other.signal, other.offset) == (tap.signal, tap.offset);
             let mut sources =
                 roots.iter().map(|&(root, _)| root).chain(matches.sources.keys().copied());
             let source = sources.find(|source| matches.sources.get(source).is_some_and(is_it));
             Self {
                 name: format!("{}{name}", if rises { "" } else { "!" }),
-                tap: Tap { inverted: tap.inverted ^ !rises, ..tap },
+                tap: RecordedBit { inverted: tap.inverted ^ !rises, ..tap },
                 source: source.map(|source| (source, rises)),
             }
         };
@@ -57,10 +58,11 @@ impl Clock {
                 let remedy =
                     did_you_mean(name, matches.bits(hierarchy), "name a signal of one bit");
                 return Err(Error::new(
-                    ErrorKind::Options,
+                    ErrorKind::NotFound,
                     format!("the scope `{}` has no `{name}`", matches.path),
                     remedy,
-                ));
+                )
+                .caused_by(Opt::Scope.with(&matches.path)));
             };
             return Ok(Some(new(name, tap, name == wanted)));
         }
@@ -82,10 +84,7 @@ impl Clock {
             _ => Err(Error::new(
                 ErrorKind::Options,
                 format!("cannot tell which signal of the trace clocks `{}`", netlist.name()),
-                format!(
-                    "name it, as in {}",
-                    flags("trace-clock", [named.first().unwrap_or(&"clk")])
-                ),
+                message!["name it, as in ", Opt::TraceClock.with(named.first().unwrap_or(&"clk"))],
             )),
         }
     }
@@ -100,16 +99,16 @@ struct Column {
     levels: [bool; 2],
 }
 
-/// Keeps the edges at which every column is known.
-struct Sieve {
+/// Passes to the spool the edges at which every replayed source is known.
+struct EdgeFilter {
     columns: Vec<Column>,
-    writer: Writer,
+    writer: SpoolWriter,
     edges: u64,
     kept: u64,
 }
 
-impl Sieve {
-    fn take(&mut self, block: &Block) -> Result<()> {
+impl EdgeFilter {
+    fn take(&mut self, block: &EdgeBlock) -> Result<()> {
         let mut whole: Lanes = lanes(|_| !0);
         for column in &mut self.columns {
             let known = known(&block.values[column.tap]);
@@ -141,7 +140,7 @@ impl Sieve {
         Ok(())
     }
 
-    /// The columns that are unknown at most edges, if any is unknown at all.
+    /// The sources that are unknown most often, if any is ever unknown.
     fn least_known(&self) -> Vec<NodeId> {
         let least =
             self.columns.iter().map(|column| column.known).min().filter(|&n| n < self.edges);
@@ -150,7 +149,7 @@ impl Sieve {
 }
 
 pub fn read(
-    bound: &mut Bound,
+    bound: &mut BoundWorkload,
     netlist: &Netlist,
     workload: &Workload,
     path: &Path,
@@ -159,7 +158,7 @@ pub fn read(
     let roots = Clocks::of(netlist).roots;
     let (ignored, inverted, renumbered) = Default::default();
     let mut reader =
-        Reader { netlist, workload, path, cycles, roots, ignored, inverted, renumbered };
+        TraceReader { netlist, workload, path, cycles, roots, ignored, inverted, renumbered };
     let before = bound.clone();
     let mut pass = reader.read(bound)?;
     // A source that is never known would leave no edge, so the file is read again without it.
@@ -194,9 +193,9 @@ pub fn read(
     Ok(())
 }
 
-impl Bound {
-    /// Replays each cycle of a trace at both levels of its clock, if a gate reads that. A strike
-    /// falls in either half of the cycle, and a trace is read in only one.
+impl BoundWorkload {
+    /// Replays each cycle of a trace at both levels of its clock, if a gate reads the clock. A
+    /// strike can fall in either half of the cycle, but a trace is sampled in only one.
     pub fn replay_both_halves(&mut self, netlist: &Netlist) {
         let Some((spool, recording)) = self.spool.as_ref().zip(self.stimulus.recording.as_ref())
         else {
@@ -213,10 +212,11 @@ impl Bound {
     }
 }
 
-/// What one reading of a trace found that may call for another.
+/// What one pass over a trace found that may call for another pass.
 #[derive(Default)]
 struct Pass {
-    /// The sources that the trace names and never knows. With any, the reading is incomplete.
+    /// The sources that are in the trace but always unknown. If there are any, the pass was
+    /// abandoned.
     never_known: Vec<NodeId>,
     /// The stored bits that may hold the complement of the register that they are named after.
     suspects: Vec<NodeId>,
@@ -224,7 +224,7 @@ struct Pass {
     can_renumber: bool,
 }
 
-struct Reader<'a> {
+struct TraceReader<'a> {
     netlist: &'a Netlist,
     workload: &'a Workload,
     path: &'a Path,
@@ -237,9 +237,9 @@ struct Reader<'a> {
     renumbered: bool,
 }
 
-impl Reader<'_> {
-    /// Completes `bound`, unless there are sources that the trace names and never knows.
-    fn read(&self, bound: &mut Bound) -> Result<Pass> {
+impl TraceReader<'_> {
+    /// Reads the trace into `bound`, unless some source in it is always unknown.
+    fn read(&self, bound: &mut BoundWorkload) -> Result<Pass> {
         let Self { netlist, workload, path, ref ignored, .. } = *self;
         let name = &path.display().to_string();
         let (trace, hierarchy) = Trace::open(path)?;
@@ -259,25 +259,27 @@ impl Reader<'_> {
 
         let sources: BTreeMap<NodeId, usize> = matches.sources.keys().copied().zip(0..).collect();
         matches.nets.retain(|&node, _| !netlist.node(node).kind.is_source());
-        // The trace has what the outside makes of a pin, which is not what the design drives.
+        // On a tri-state pin the trace has the resolved value, which is not what the design drives.
         matches.nets.retain(|&node, _| netlist.enable_of(node).is_none());
         let nets = matches.nets.keys().copied().zip(sources.len()..).collect();
         let taps = matches.sources.values().chain(matches.nets.values());
-        let taps: Vec<Tap> = taps.chain(clock.as_ref().map(|clock| &clock.tap)).copied().collect();
-        let pace =
-            clock.as_ref().map_or(Pace::Changes(sources.len()), |_| Pace::Clock(taps.len() - 1));
+        let taps: Vec<RecordedBit> =
+            taps.chain(clock.as_ref().map(|clock| &clock.tap)).copied().collect();
+        let sampling = clock
+            .as_ref()
+            .map_or(Sampling::Changes(sources.len()), |_| Sampling::Clock(taps.len() - 1));
         let columns = used_sources(netlist).filter(|&source| !bound.stimulus.drives(source));
         let columns = columns.filter_map(|source| {
             Some(Column { source, tap: *sources.get(&source)?, known: 0, levels: [false; 2] })
         });
         let columns: Vec<Column> = columns.collect();
-        let writer = Writer::new(columns.len(), self.cycles);
-        let mut sieve = Sieve { columns, writer, edges: 0, kept: 0 };
+        let writer = SpoolWriter::new(columns.len(), self.cycles);
+        let mut filter = EdgeFilter { columns, writer, edges: 0, kept: 0 };
         let mut checker =
-            Checker::new(netlist, &sources, nets, clock.as_ref().and_then(|c| c.source));
-        let mut recorder = Recorder::new(&taps, pace, |block: &Block| {
+            TraceChecker::new(netlist, &sources, nets, clock.as_ref().and_then(|c| c.source));
+        let mut recorder = Recorder::new(&taps, sampling, |block: &EdgeBlock| {
             checker.check(block);
-            sieve.take(block)
+            filter.take(block)
         });
         // An inout that nobody drives is idle, and such cycles count like any other.
         for (_, &tap) in sources.iter().filter(|&(&node, _)| netlist.tri_states.of(node).is_some())
@@ -287,9 +289,9 @@ impl Reader<'_> {
         let played = trace.play(&mut recorder)?;
         recorder.finish()?;
 
-        let never_known = sieve.columns.iter().filter(|column| column.known == 0);
+        let never_known = filter.columns.iter().filter(|column| column.known == 0);
         let never_known: Vec<NodeId> = never_known.map(|column| column.source).collect();
-        let others = sieve
+        let others = filter
             .columns
             .iter()
             .any(|column| column.known > 0 && !self.is_clock(column.source, &clock));
@@ -297,13 +299,13 @@ impl Reader<'_> {
             return Ok(Pass { never_known, ..Pass::default() });
         }
         let clock_name = clock.as_ref().map(|clock| clock.name.clone());
-        self.refuse_if_empty(&sieve, name, clock_name.as_deref())?;
+        self.refuse_if_empty(&filter, name, clock_name.as_deref())?;
         bound.warnings.extend(played.warning.into_iter().chain(checker.warning(name)));
-        bound.warnings.extend(self.doubts(&sieve, name, &clock).into_iter().flatten());
+        bound.warnings.extend(self.warnings(&filter, name, &clock).into_iter().flatten());
         let suspects = checker.first_to_differ(&matches.by_instance());
         let (mismatched, can_renumber) = (checker.result.mismatched, matches.can_renumber());
         let pass = Pass { never_known: Vec::new(), suspects, mismatched, can_renumber };
-        let Sieve { columns, writer, edges, kept } = sieve;
+        let EdgeFilter { columns, writer, edges, kept } = filter;
         let ticking = clock.and_then(|clock| clock.source).map(|(source, _)| source);
         let ticking = columns.iter().position(|column| Some(column.source) == ticking);
         let spool = Arc::new(writer.finish(ticking.map(|column| column as u32))?);
@@ -311,10 +313,11 @@ impl Reader<'_> {
         if replayed == 0 {
             let cause = format!("{name} has no {} known edges in a row", self.cycles);
             return Err(Error::new(
-                ErrorKind::Options,
+                ErrorKind::Mismatch,
                 cause,
-                "record a longer trace, or lower `--cycles`",
-            ));
+                message!["record a longer trace, or lower ", Opt::Cycles],
+            )
+            .in_file(path));
         }
         if replayed < FEW {
             let cycles = counted(replayed as usize, "cycle");
@@ -342,40 +345,54 @@ impl Reader<'_> {
         names
     }
 
-    /// The sources that cost most edges, and how to do without them.
-    fn blockers(&self, sieve: &Sieve) -> (String, String) {
-        let names = self.names(sieve.least_known());
+    /// Names the sources that make most edges unusable, and how to do without them.
+    fn blockers(&self, filter: &EdgeFilter) -> (String, Message) {
+        let names = self.names(filter.least_known());
         let example = names.first().map(|name| format!("{name}=0.5"));
-        let remedy = format!("give such a source a value, as in {}", flags("probability", example));
+        let remedy =
+            message!["give such a source a value, as in ", Opt::Probability.with_each(example)];
         (format!("most often unknown: {}", list(names)), remedy)
     }
 
-    fn refuse_if_empty(&self, sieve: &Sieve, name: &str, clock: Option<&str>) -> Result<()> {
-        if sieve.edges == 0 {
+    fn refuse_if_empty(&self, filter: &EdgeFilter, name: &str, clock: Option<&str>) -> Result<()> {
+        if filter.edges == 0 {
             let what =
                 clock.map_or("no values".to_owned(), |clock| format!("no edge of `{clock}`"));
-            let remedy =
-                "check that the file is not truncated, or name the clock with `--trace-clock`";
-            return Err(Error::new(ErrorKind::Options, format!("{name} has {what}"), remedy));
+            let remedy = message![
+                "check that the file is not truncated, or name the clock with ",
+                Opt::TraceClock
+            ];
+            let error =
+                Error::new(ErrorKind::Mismatch, format!("{name} has {what}"), remedy).in_file(name);
+            return Err(match clock {
+                Some(clock) => error.caused_by(Opt::TraceClock.with(clock)),
+                None => error,
+            });
         }
-        if sieve.kept == 0 {
+        if filter.kept == 0 {
             let ((blockers, remedy), edges) =
-                (self.blockers(sieve), counted(sieve.edges as usize, "edge"));
+                (self.blockers(filter), counted(filter.edges as usize, "edge"));
             let cause = format!("{name} has {edges}, and at each a source is unknown; {blockers}");
-            return Err(Error::new(ErrorKind::Options, cause, remedy));
+            return Err(Error::new(ErrorKind::Mismatch, cause, remedy).in_file(name));
         }
         Ok(())
     }
 
-    fn doubts(&self, sieve: &Sieve, name: &str, clock: &Option<Clock>) -> [Option<String>; 3] {
-        let skipped = (2 * sieve.kept < sieve.edges).then(|| {
-            let ((blockers, remedy), edges) = (self.blockers(sieve), sieve.edges);
+    fn warnings(
+        &self,
+        filter: &EdgeFilter,
+        name: &str,
+        clock: &Option<Clock>,
+    ) -> [Option<String>; 3] {
+        let skipped = (2 * filter.kept < filter.edges).then(|| {
+            let ((blockers, remedy), edges) = (self.blockers(filter), filter.edges);
             format!(
-                "{} of {edges} edges in {name} are skipped; {blockers}; {remedy}",
-                edges - sieve.kept
+                "{} of {edges} edges in {name} are skipped; {blockers}; {}",
+                edges - filter.kept,
+                remedy.stored()
             )
         });
-        let still = sieve.columns.iter().filter(|column| column.levels != [true; 2]);
+        let still = filter.columns.iter().filter(|column| column.levels != [true; 2]);
         let still =
             self.names(still.map(|c| c.source).filter(|&source| !self.is_clock(source, clock)));
         let verb = if still.len() == 1 { "toggles" } else { "toggle" };
@@ -384,7 +401,9 @@ impl Reader<'_> {
         });
         let several = clock.as_ref().filter(|_| self.roots.len() > 1).map(|clock| {
             let all = list(self.names(self.roots.iter().map(|&(root, _)| root)));
-            format!("of the clocks {all}, {name} is read at the edges of `{}` alone; `--trace-clock` chooses another", clock.name)
+            let read = format!("{name} is read at the edges of `{}` alone; ", clock.name);
+            message!["of the clocks ", all, ", ", read, Opt::TraceClock, " chooses another"]
+                .stored()
         });
         [skipped, still, several]
     }

@@ -1,4 +1,5 @@
-//! The replayed values of a trace, one bit for each source and edge, in a file once they are many.
+//! Stores the replayed values of a trace, one bit for each source and edge. A long trace goes to a
+//! temporary file.
 
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -24,10 +25,10 @@ fn copy_bits(to: &mut [u64], mut at: usize, from: &[u64], mut start: usize, mut 
 }
 
 /// Stores edges page by page, and each page column by column.
-pub struct Writer {
+pub struct SpoolWriter {
     file: SpooledTempFile,
     page: Vec<[u64; PAGE_WORDS]>,
-    /// The edges in a window.
+    /// The edges in a window, which is one vector.
     cycles: u64,
     edges: u64,
     /// The first edge of the open run, in which each edge follows the one before.
@@ -37,7 +38,7 @@ pub struct Writer {
     runs: Vec<(u64, u64)>,
 }
 
-impl Writer {
+impl SpoolWriter {
     pub fn new(columns: usize, cycles: u32) -> Self {
         let (file, page) = (SpooledTempFile::new(IN_MEMORY), vec![[0; PAGE_WORDS]; columns]);
         Self { file, page, cycles: cycles.into(), edges: 0, run: 0, windows: 0, runs: Vec::new() }
@@ -65,7 +66,7 @@ impl Writer {
         self.file.write_all(bytes.as_flattened()).map_err(Error::scratch)
     }
 
-    /// The next edge does not follow the last one.
+    /// Marks a gap in the trace, which no window may span.
     pub fn gap(&mut self) {
         let windows = (self.edges - self.run + 1).saturating_sub(self.cycles);
         let goes_on = self
@@ -90,7 +91,7 @@ impl Writer {
 
 #[derive(Clone)]
 pub struct Spool {
-    /// With the first failure to read it.
+    /// The values, and the first failure to read them back.
     file: Arc<Mutex<(SpooledTempFile, Option<io::Error>)>>,
     columns: u64,
     windows: u64,
@@ -101,7 +102,8 @@ pub struct Spool {
 }
 
 impl Spool {
-    /// How many vectors there are: one for each edge that enough others follow, or else two.
+    /// How many vectors there are: one for each window, or two if both halves of a cycle are
+    /// replayed.
     pub fn windows(&self) -> u64 {
         self.windows << u8::from(self.has_both_halves)
     }

@@ -4,13 +4,14 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Bound;
+use super::BoundWorkload;
 use super::spool::Columns;
 use crate::netlist::{Direction, Netlist, NodeId};
 use crate::sim::Recording;
 
-/// The source of `to` for each of `from`. Inputs keep their places. A file may rename a stored bit:
-/// after the output that it drives, or to suit its syntax, and then it keeps its place in the order.
+/// Pairs each source of `from` with one of `to`: by name, else by its position among the ports,
+/// else by its position among the registers. Writing a file may rename a stored bit, after the
+/// output that it drives or to suit the syntax, but keeps the order.
 pub fn pair_sources(from: &Netlist, to: &Netlist) -> FxHashMap<NodeId, NodeId> {
     let bits =
         |netlist: &Netlist, way| netlist.port_bits(way).map(|(_, node)| node).collect::<Vec<_>>();
@@ -42,7 +43,7 @@ fn moved<T: Copy>(
     map.iter().filter_map(|(old, &value)| Some((*pairs.get(old)?, value))).collect()
 }
 
-impl Bound {
+impl BoundWorkload {
     /// This workload of `from`, in terms of `to`, which has the same inputs and registers.
     pub fn transfer(&self, from: &Netlist, to: &Netlist) -> Self {
         let (pairs, mut bound) = (pair_sources(from, to), self.clone());

@@ -4,6 +4,7 @@ mod circuit;
 #[path = "../common/mod.rs"]
 mod common;
 mod exact;
+mod layers;
 mod naive;
 mod running;
 mod sampled;

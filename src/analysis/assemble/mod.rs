@@ -1,4 +1,6 @@
-//! Assembles a result: the design's totals, ν and rates, with their intervals, above the tables.
+//! Builds a result from a run's setup and counts: the design's totals and ν, with their intervals.
+//!
+//! `rows` makes the rows of gates, registers, types and modules, and `rates` the upset rates.
 
 mod rates;
 mod rows;

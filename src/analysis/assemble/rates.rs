@@ -1,4 +1,5 @@
-//! From shares to ν, upset rates and cross-sections, with the factors of the exposure.
+//! Sums logical deratings, with the factors of the rate model, into ν, upset rates and
+//! cross-sections.
 
 use crate::analysis::derating::factors::{Figure, RateModel};
 use crate::analysis::derating::response::{Effect, LETS};
@@ -15,13 +16,13 @@ use crate::netlist::ScopeId;
 
 const HOURS_PER_DAY: f64 = 24.0;
 
-/// The readings that the figures of an exposure are taken from.
+/// A rate model, with the estimates that its figures are taken from.
 #[derive(Clone, Copy)]
 pub struct RateCalculator<'a> {
     pub model: &'a RateModel,
-    /// That of the cut circuit, which gives ν.
+    /// The single-cycle estimates, which give ν.
     pub data: &'a Estimates<'a>,
-    /// That which gives `set` and `seu`.
+    /// The estimates that give `set` and `seu`. They are multi-cycle ones if there are any.
     pub errors: &'a Estimates<'a>,
     pub control: Option<&'a Estimates<'a>>,
 }
@@ -36,7 +37,7 @@ impl<'a> RateCalculator<'a> {
         Estimate { value: 0.0, interval: is_sampled.then_some([0.0; 2]) }
     }
 
-    /// One part of a figure, within a scope.
+    /// The term of one effect in a figure, within a scope.
     fn term(self, figure: Figure, effect: Effect, scope: ScopeId) -> Option<Estimate> {
         let (index, factors) = self.model.factors(figure, effect)?;
         let sum =
@@ -50,7 +51,7 @@ impl<'a> RateCalculator<'a> {
         Some(Parts { set, seu, control, total: set.plus(seu).plus(control) })
     }
 
-    /// The gates' part of a figure in the cut circuit: isolated, exposed and observed.
+    /// The gates' part of a figure in the single-cycle figures: isolated, exposed and observed.
     fn levels(self, figure: Figure) -> Option<[Estimate; 3]> {
         let (index, factors) = self.model.factors(figure, Effect::Set)?;
         let terms = factors.by_cell.as_flattened().iter().zip(self.model.isolated.as_flattened());
@@ -60,7 +61,7 @@ impl<'a> RateCalculator<'a> {
         Some([Estimate { value, interval: None }, exposed, observed])
     }
 
-    /// A site's own term of one part of the rate, in FIT.
+    /// A site's own rate of one effect, in FIT.
     pub fn site(self, site: usize, effect: Effect) -> Option<Estimate> {
         let (_, factors) = self.model.factors(Figure::Rate, effect)?;
         let estimates = self.estimates(effect)?;

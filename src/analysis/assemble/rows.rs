@@ -21,10 +21,10 @@ use crate::netlist::{Scope, ScopeId};
 /// Past this many inputs a count of states does not fit a JSON number exactly.
 const MOST_COUNTABLE_INPUTS: usize = 53;
 
-/// The experiments' figures, with what is needed to name them.
+/// The estimates of each observation, with the names that the rows need.
 pub struct RowBuilder<'a> {
     setup: &'a RunSetup,
-    /// That of the data experiment comes first.
+    /// Those of the data observation come first.
     estimates: Vec<Estimates<'a>>,
     /// The path of each scope below the top, which its sites share.
     scopes: Vec<Option<Arc<str>>>,
@@ -44,7 +44,7 @@ impl<'a> RowBuilder<'a> {
         Self { setup, estimates: plans.iter().map(estimates).collect(), scopes }
     }
 
-    /// The figures of an experiment, if the design calls for it.
+    /// The estimates of an observation, if the run made it.
     pub fn of(&self, observation: Observation) -> Option<&Estimates<'a>> {
         self.estimates.iter().find(|estimates| estimates.plan.observation == observation)
     }
@@ -53,7 +53,7 @@ impl<'a> RowBuilder<'a> {
         &self.estimates[0]
     }
 
-    /// That whose shares count in the rates and the rankings.
+    /// The estimates that count in the rates and the rankings.
     fn errors(&self) -> &Estimates<'a> {
         self.of(Observation::Lasting).unwrap_or(self.data())
     }
@@ -64,7 +64,7 @@ impl<'a> RowBuilder<'a> {
         Some(RateCalculator { model, data: self.data(), errors: self.errors(), control })
     }
 
-    /// A site's term of one part of the rate.
+    /// A site's rate of one effect, in FIT.
     fn fit(&self, site: usize, effect: Effect) -> Option<Estimate> {
         self.rate_calculator()?.site(site, effect)
     }
@@ -74,7 +74,7 @@ impl<'a> RowBuilder<'a> {
         (!self.setup.sites.registers.is_empty()).then(|| self.data().observed(sum))
     }
 
-    /// The levels of a sum, given the one that needs no simulation.
+    /// The three levels of a sum. The `isolated` one needs no simulation, and is passed in.
     pub fn levels(&self, sum: Sum, isolated: f64) -> (Levels, Option<LevelIntervals>) {
         let [exposed, observed] = self.data().sum(sum);
         let intervals = exposed.interval.zip(observed.interval);
@@ -252,7 +252,8 @@ impl<'a> RowBuilder<'a> {
         rows
     }
 
-    /// The shares in which `event` at a site ends in each way, if flips were followed.
+    /// The probabilities that `event` at a site ends as a failure and as a latent error, in a
+    /// multi-cycle run.
     pub fn outcomes(&self, site: usize, event: Event) -> Option<Outcomes<Estimate>> {
         let share = |observation| self.of(observation)?.site(site, event);
         Some(Outcomes {
@@ -261,7 +262,7 @@ impl<'a> RowBuilder<'a> {
         })
     }
 
-    /// The totals within a scope, if flips were followed.
+    /// The totals within a scope, in a multi-cycle run.
     pub fn sequential(&self, scope: ScopeId) -> Option<Sequential> {
         let (failure, latent) = (self.of(Observation::Failure)?, self.of(Observation::Latent)?);
         let sums = match scope == ScopeId::default() {

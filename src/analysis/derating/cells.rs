@@ -1,4 +1,4 @@
-//! Sorts the sites by the cell that a technology file knows them as, and gives them its weights.
+//! Groups the sites by the cell name that a technology file matches, and applies its weights.
 
 use std::sync::Arc;
 
@@ -14,22 +14,22 @@ use crate::logic::Census;
 use crate::netlist::{self, Netlist};
 use crate::radiation::{Cell, Kind};
 
-/// The sites that respond alike.
+/// The sites of one cell and one weight, which have the same raw rate.
 #[derive(Clone, Debug)]
 pub struct CellClass {
     name: Arc<str>,
     kind: Kind,
     /// The outputs among which a gate's figures are split.
     pub outputs: u32,
-    /// Of one site.
+    /// The weight of one site.
     pub weight: f64,
     pub count: usize,
-    /// The summed isolated shares of being 1, and of being 0.
+    /// The summed isolated cross-sections of its sites, while they are 1 and while they are 0.
     pub isolated: [f64; 2],
 }
 
 impl CellClass {
-    /// That of a cell which need not be in the design.
+    /// A class without sites, for a cell that need not be in the design.
     pub fn alone(cell: Cell, outputs: u32, weight: f64) -> Self {
         Self {
             name: cell.name.into(),
@@ -85,7 +85,8 @@ impl CellClasses {
         Ok(cells)
     }
 
-    /// Without `by_polarity`, a gate that is always at risk counts as always 1.
+    /// Groups the sites. Without `by_polarity`, the whole isolated cross-section of a gate that is
+    /// always at risk is counted at 1.
     fn sort(netlist: &Netlist, sites: &Sites, strike: Strike, by_polarity: bool) -> Self {
         let instance =
             |node| netlist.node(node).instance.expect("a gate has an instance").0 as usize;

@@ -1,4 +1,4 @@
-//! What a wrong value at a site counts for, in any cell that a search might put into a design.
+//! What an observed fault costs in any cell that `harden` might put into a design.
 
 use super::cells::CellClass;
 use super::response::{CellResponse, Effect, ResponseFinder};
@@ -9,8 +9,9 @@ use crate::radiation::{Cell, Kind};
 use crate::{Netlist, Result};
 
 impl Settings {
-    /// For each cell with its number of sites, what the shares of one site count for while it is 0
-    /// and while it is 1: in `set` plus `seu` if rates are known, and else by weight and f·t0.
+    /// For each cell with its number of sites, the factor by which one site's logical derating
+    /// enters the total, while the site is 0 and while it is 1. That is its raw rate if rates are
+    /// known and else its weight, times the timing derating.
     pub(crate) fn site_costs(
         &self,
         netlist: &Netlist,

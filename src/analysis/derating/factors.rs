@@ -1,8 +1,8 @@
-//! What a technology and an environment make of each site, before anything is measured.
+//! Each cell's factor in each rate, ν and cross-section of a result.
 //!
-//! Every rate, ν and cross-section is a sum of the sites' shares, each times a factor. The factors
-//! are all found here. So a shard carries them and needs no file to be merged, and the engine takes
-//! each sum's spread along with the others.
+//! Every such figure is a sum over sites of logical derating times a factor. All factors are found
+//! before the simulation. So a shard carries them and needs no file to be merged, and the simulator
+//! measures the variance of each sum as it goes.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -27,38 +27,42 @@ const CLOCKS_HZ: [f64; 6] = [1e6, 1e7, 1e8, 5e8, 1e9, 2e9];
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Figure {
-    /// Events per hour. It alone is also taken for each module.
+    /// Events per hour. Only this figure is also summed for each module.
     Rate,
+    /// The rate from one environment.
     RateFrom(usize),
+    /// The rate at one clock frequency.
     RateAt(usize),
     /// ν.
     Dynamic,
+    /// ν at one clock frequency.
     DynamicAt(usize),
     /// ν, if a pulse must cover the whole latching window.
     Certain,
-    /// Square centimetres.
+    /// The cross-section in cm² at one LET.
     Section(usize),
 }
 
-/// The factors of one part of one figure.
+/// The factors of one effect in one figure.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Factors {
     pub figure: Figure,
     #[serde(rename = "part")]
     pub effect: Effect,
-    /// The power of two that brings the factors into the range of the engine's fixed point.
+    /// The power of two that brings the factors into the range of the simulator's fixed point.
     pub scale: f64,
     /// For each cell, while its site is 1 and while it is 0.
     #[serde(rename = "factors")]
     pub by_cell: Vec<[f64; 2]>,
 }
 
+/// The factors of all figures that a technology, an environment or a flux adds to a result.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct RateModel {
     pub cells: Vec<CellRate>,
     /// For each site, an index into `cells`.
     pub cell_of: Vec<u32>,
-    /// For each cell, the summed isolated shares of its sites: of being 1, and of being 0.
+    /// For each cell, the summed isolated cross-sections of its sites: at 1, and at 0.
     pub isolated: Vec<[f64; 2]>,
     pub clocks_hz: Vec<f64>,
     #[serde(rename = "weighings")]
@@ -105,13 +109,15 @@ impl RateModel {
         Ok(Some(model))
     }
 
-    /// One part of a figure with its number, if the settings call for it.
+    /// The factors of one effect in a figure, with their index, if the settings call for that
+    /// figure.
     pub fn factors(&self, figure: Figure, effect: Effect) -> Option<(u32, &Factors)> {
         (0..).zip(&self.figures).find(|(_, w)| w.figure == figure && w.effect == effect)
     }
 }
 
-/// `asked` is the strike that the user gave, if any.
+/// The factors of every figure that the settings call for. `strike` is the mode in force, and
+/// `asked` the one that the user gave, if any.
 fn figures(
     settings: &SettingsUsed,
     strike: Strike,
@@ -167,7 +173,7 @@ fn figures(
 }
 
 impl Factors {
-    /// The values at which a site of `cell` counts, each with its factor.
+    /// The values at which a site of `cell` is at risk, each with its factor.
     pub fn risks(&self, cell: u32) -> impl Iterator<Item = (Risk, f64)> {
         let risks = match self.by_cell[cell as usize] {
             [falling, rising] if falling == rising => {

@@ -1,4 +1,4 @@
-//! Each cell's own rate in each environment, from the technology file or else from the flags.
+//! Each cell's raw rate in each environment, from the technology file or else from the settings.
 
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
@@ -17,10 +17,12 @@ use crate::{Error, ErrorKind, Opt, Result, message};
 
 /// The LETs at which the design's cross-section is given, in MeV·cm²/mg.
 pub const LETS: [f64; 10] = [0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 40.0, 60.0, 80.0, 100.0];
-/// Above this energy, in MeV, `--sensitive-area` stands for a cross-section against energy.
+/// The sensitive area stands for the cross-section to protons and neutrons above this energy, in
+/// MeV.
 const FAST_MEV: f64 = 10.0;
 
-/// What is struck, and where it shows.
+/// The kind of single-event effect: a transient in a gate, an upset in a register, or either one
+/// reaching a clock or asynchronous pin.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Effect {
@@ -29,7 +31,7 @@ pub enum Effect {
     Control,
 }
 
-/// The figures of one site: while it is 1, and while it is 0.
+/// The raw figures of one site of a cell. Each pair is for while it is 1, and while it is 0.
 pub struct CellResponse {
     pub cell: CellClass,
     pub pulse_s: Quantity,
@@ -40,7 +42,7 @@ pub struct CellResponse {
 }
 
 impl CellResponse {
-    /// In all environments together.
+    /// The hourly rate in all environments together.
     pub fn rate(&self) -> [f64; 2] {
         [0, 1].map(|side| self.rates.iter().fold(0.0, |sum, rates| sum + rates[side]))
     }
@@ -88,7 +90,7 @@ impl CellResponse {
 pub struct ResponseFinder<'a> {
     settings: &'a Settings,
     environments: &'a [Environment],
-    /// Of the gates to which the technology gives none.
+    /// The pulse width of the gates to which the technology gives none.
     pulse_s: Quantity,
     /// The rates of entries, by entry and environment.
     known: FxHashMap<(Option<usize>, usize), [f64; 2]>,
@@ -156,14 +158,14 @@ impl<'a> ResponseFinder<'a> {
             } else if !has_area || particle == Particle::Ions {
                 let key = particle.key();
                 let cause = format!("the environment {name} needs `{key}` for {lacking}");
-                return Err(match self.technology() {
+                let error = match self.technology() {
                     Some(technology) => Error::new(
                         ErrorKind::Mismatch,
                         format!("{cause}, which {} does not give", technology.used().path),
                         format!(
                             "end it with a `[[cell]]` that has `{key}` and no `match`; an area of \"0um2\" makes a cell immune"
                         ),
-                    ),
+                    ).in_file(&technology.used().path),
                     None => Error::new(
                         ErrorKind::Options,
                         cause,
@@ -172,6 +174,12 @@ impl<'a> ResponseFinder<'a> {
                             Opt::Tech.with("process.toml")
                         ],
                     ),
+                };
+                let is_file = environment.file.is_some();
+                return Err(if is_file {
+                    error.caused_by(Opt::Environment.with(name))
+                } else {
+                    error
                 });
             }
             uses_area = true;

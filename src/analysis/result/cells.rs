@@ -22,7 +22,7 @@ impl Counted {
     }
 }
 
-/// An instance whose outputs are sources and whose inputs are endpoints.
+/// An instance whose outputs are sources and whose inputs are observation points.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct BlackBox {

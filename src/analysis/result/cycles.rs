@@ -1,4 +1,4 @@
-//! What became of the flips that were followed over many cycles.
+//! The outcomes of multi-cycle fault simulation.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -7,7 +7,7 @@ use super::rates::ModuleRates;
 use super::totals::Interval;
 use crate::analysis::choices::Start;
 
-/// Shares of flips, or weighted sums of them, by how they end. The rest are masked.
+/// Shares of the injected faults, or weighted sums of them, by outcome. The rest are masked.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 #[schemars(inline)]
@@ -53,18 +53,18 @@ pub struct SequentialIntervals {
     pub registers: Outcomes<Interval>,
 }
 
-/// How flips were followed.
+/// The settings of a multi-cycle run.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct CyclesUsed {
-    /// The cycle of the flip and those after it.
+    /// The cycles simulated, including that of the injection.
     pub count: u32,
     /// The state before any reset and warm-up. Absent where a trace gives it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub start: Option<Start>,
     /// The inputs of the cycle of reset, each as `NET=V` with its active level.
     pub reset: Vec<String>,
-    /// The cycles between the reset and the flip.
+    /// The cycles between the reset and the injection.
     pub warm_up: u32,
     /// The inputs that tick once in each cycle.
     pub clocks: Vec<String>,

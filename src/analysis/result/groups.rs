@@ -61,7 +61,7 @@ pub struct Module {
     /// Its part of the design's control total, if it has one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub control: Option<f64>,
-    /// Its part of the totals over many cycles, if flips were followed.
+    /// Its part of the totals of a multi-cycle run.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sequential: Option<Sequential>,
     /// If sampled.

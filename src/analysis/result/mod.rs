@@ -1,4 +1,6 @@
-//! The result of an analysis. Its serialized form is the JSON report, so fields are only ever added.
+//! The result of an analysis. Its serialized form is the JSON report, so fields are only ever
+//! added. A *share* is a fraction of the input states. The *observed* share of a site is its
+//! logical derating, and ν includes the timing derating.
 
 mod cells;
 mod cycles;
@@ -45,9 +47,10 @@ pub struct Analysis {
     pub method: MethodUsed,
     /// When a gate is at risk.
     pub strike: Strike,
-    /// The static cross-sections: weighted sums of the gates' shares.
+    /// The static cross-sections: the sums of each gate's weight times its share. They include
+    /// logical derating, and no timing derating.
     pub totals: Levels,
-    /// ν at each level.
+    /// ν at each level: the static cross-section times the timing derating.
     pub dynamic: Levels,
     /// With a latching window: ν if only pulses that cover the whole window are captured.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -58,7 +61,7 @@ pub struct Analysis {
     /// The total of strikes that reach clock or asynchronous pins, if any gate can.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub control: Option<Total>,
-    /// What became of the flips, if they were followed over many cycles.
+    /// The failures and latent errors, in a multi-cycle run.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sequential: Option<Sequential>,
     /// Events per hour, given an environment, or a flux and an area.
@@ -151,8 +154,9 @@ impl FileDigest {
 }
 
 impl Analysis {
-    /// Names the files that the user has: the `path` to which the netlist was written, and the
-    /// `inputs` from which it was built. If it was not written, its lines mean nothing and go.
+    /// For a netlist that ionsight built, replaces its internal file name by the files that the
+    /// user has: the `path` to which it was written, and the `inputs` from which it was built. If
+    /// it was not written, its line numbers mean nothing and are dropped.
     pub(crate) fn built_from(&mut self, inputs: &[FileDigest], path: Option<&str>) {
         let built = self.files.first().filter(|&file| !inputs.contains(file)).cloned();
         self.files = inputs.to_vec();

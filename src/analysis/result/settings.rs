@@ -66,7 +66,7 @@ pub struct SettingsUsed {
     /// What a SAIF, VCD or FST file gave.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub workload: Option<Coverage>,
-    /// How flips were followed over many cycles, if they were.
+    /// The settings of a multi-cycle run.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cycles: Option<CyclesUsed>,
     /// The flags that changed how the files were read, such as `--cut ring`.

@@ -20,19 +20,21 @@ pub struct Gate {
     pub gate_type: Arc<str>,
     /// The probability that its output is 1.
     pub p_one: f64,
-    /// The probability that a flip of its output changes an endpoint.
+    /// The probability that a fault on its output reaches an observation point, whatever its value.
     pub observability: f64,
     /// The share of its own input states that put it at risk.
     pub isolated: f64,
     /// The share of the circuit's input states that do.
     pub exposed: f64,
-    /// The share in which it is at risk and its flip changes an endpoint.
+    /// Its logical derating: the share in which it is at risk and the fault reaches an observation
+    /// point.
     pub observed: f64,
-    /// The share in which it is at risk and its flip changes a clock or asynchronous pin, if it
+    /// The share in which it is at risk and the fault changes a clock or asynchronous pin, if it
     /// has a path to one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub control: Option<f64>,
-    /// The shares in which it is at risk and its flip ends in each way, if flips were followed.
+    /// In a multi-cycle run, the shares in which it is at risk and the fault ends as a failure, or
+    /// as a latent error.
     #[serde(flatten)]
     pub sequential: Option<Outcomes>,
     /// Its part of the design's `fit.set`.
@@ -96,9 +98,10 @@ pub struct GateIntervals {
 pub struct Register {
     /// The net that carries it.
     pub net: String,
-    /// The probability that a flip of it changes an endpoint.
+    /// The probability that an upset of it reaches an observation point in the same cycle.
     pub observability: f64,
-    /// The shares of its upsets that end in each way, if flips were followed.
+    /// In a multi-cycle run, the shares of its upsets that end as a failure and as a latent error.
+    /// The first estimates its architectural vulnerability factor (AVF).
     #[serde(flatten)]
     pub sequential: Option<Outcomes>,
     /// Their intervals, if sampled.
@@ -122,7 +125,7 @@ pub struct Register {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub fit_interval: Option<Interval>,
     /// The probability that an upset of it changes a clock or asynchronous pin, if it has a path to
-    /// one. Absent if flips were followed, since their outcomes cover that path.
+    /// one. Absent in a multi-cycle run, since its outcomes cover that path.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub control: Option<f64>,
     /// The interval of `control`, if sampled.

@@ -14,7 +14,7 @@ pub struct Levels {
     pub isolated: f64,
     /// From the circuit's input states that put a gate at risk.
     pub exposed: f64,
-    /// From those in which the flip also changes an endpoint.
+    /// From those in which the fault also reaches an observation point.
     pub observed: f64,
 }
 

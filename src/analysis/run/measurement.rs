@@ -1,4 +1,4 @@
-//! What the experiments found, and the weighted sums that follow from it.
+//! What the fault simulation found, and the weighted sums that follow from it.
 
 use std::collections::BTreeMap;
 
@@ -13,7 +13,7 @@ use crate::analysis::estimate::{Bounds, Estimate, SumIntervals};
 use crate::analysis::result::MethodUsed;
 use crate::sim::{Risk, Term};
 
-/// The shares of each experiment, and how they were obtained.
+/// The statistics of each observation, and how they were obtained.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Measurement {
     pub method: MethodUsed,
@@ -45,7 +45,7 @@ impl Measurement {
     }
 }
 
-/// The figures of one experiment.
+/// The figures of one observation, with their intervals.
 pub struct Estimates<'a> {
     pub plan: &'a InjectionPlan,
     pub statistics: &'a SiteStatistics,
@@ -103,7 +103,7 @@ impl<'a> Estimates<'a> {
         self.sum(sum)[1]
     }
 
-    /// The share of `event` at a site, if the experiment flips it.
+    /// The probability of `event` at a site, if a fault is injected there.
     pub fn site(&self, site: usize, event: Event) -> Option<Estimate> {
         self.plan.row(site).map(|row| self.statistics.share(row, event))
     }

@@ -1,6 +1,6 @@
 //! Chooses among enumerating, decision diagrams and sampling, and decides when a sample suffices.
 //!
-//! Effort is counted in the engine's units of work, never in seconds, so that the same command
+//! Effort is counted in the simulator's units of work, never in seconds, so that the same command
 //! makes the same choices on any machine. A core does roughly 250 million units a second.
 
 use super::measurement::{Estimates, Measurement};
@@ -23,7 +23,7 @@ const SAMPLING_BUDGET: f64 = 8e9;
 const FRUITLESS_VECTORS: u64 = 1 << 22;
 /// An enumeration of more work than this, which is days of a core, is refused, for each shard.
 const ENDLESS_WORK: f64 = 5e13;
-/// No design with more coins than this can be enumerated by one shard.
+/// One shard cannot enumerate more random bits than this.
 const ENDLESS_BITS: u32 = 40;
 
 impl FaultSimulator<'_> {
@@ -119,7 +119,8 @@ impl FaultSimulator<'_> {
         budget.measure(self.netlist, &self.single_cycle, self.sources.stimulus(), monitor)
     }
 
-    /// Whether all states of `random_bits` coins take at most `limit` work, judged by one block of them.
+    /// Whether enumerating so many random bits takes at most `limit` work, judged by running one
+    /// block.
     fn can_enumerate(&self, random_bits: u32, limit: f64) -> Result<bool> {
         let random_bits =
             random_bits.saturating_add(self.strike_times().next_power_of_two().ilog2());
@@ -156,7 +157,8 @@ impl FaultSimulator<'_> {
         Estimates::new(plan, &statistics).observed(Sum::Gates)
     }
 
-    /// After the first step, `instead` is told the work to expect, and may give a better answer.
+    /// Samples until `precision` is reached or the budget is spent. After the first step, `instead`
+    /// is told the work to expect, and may return an exact answer in its place.
     fn run_to_precision(
         &self,
         vectors: &[Vectors],
@@ -175,8 +177,8 @@ impl FaultSimulator<'_> {
             let excess = if half == 0.0 { 0.0 } else { half / (precision * total.value) };
             let precise = excess <= 1.0 && done >= VECTORS_FOR_SHARES;
 
-            // The error falls with the root of the count. Aim a little beyond, but look again
-            // before a young estimate can commit much work.
+            // The error falls with the root of the count. Aim a little beyond the target, but grow
+            // at most 16-fold, since an early estimate may be far off.
             let wanted = done as f64 * (1.1 * excess * excess).clamp(1.1, 16.0);
             let affordable = done as f64 * SAMPLING_BUDGET / work(&tallies);
             target = (wanted as u64)

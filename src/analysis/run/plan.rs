@@ -1,7 +1,7 @@
-//! The experiments that a design calls for: which sites each flips, and which sums it takes.
+//! For each kind of observation, the sites at which faults are injected and the sums that are taken.
 //!
-//! A plan follows from the outline alone, so it is the same where vectors are run and where shards
-//! are merged.
+//! A plan follows from the [`RunSetup`] alone, so it is the same where vectors are run and where
+//! shards are merged.
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
@@ -16,46 +16,47 @@ use crate::netlist::ScopeId;
 use crate::sim::sequential::OUTCOMES;
 use crate::sim::{Class, Risk, Sums, Term};
 
-/// An experiment, named by where it looks for a flip.
+/// Where and when a fault is observed.
 #[derive(
     Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema,
 )]
 #[serde(rename_all = "lowercase")]
 pub enum Observation {
-    /// Every gate and register, watched at outputs, next states and black boxes.
+    /// In the same cycle, at outputs, next states and the inputs of black boxes.
     Data,
-    /// The sites with a path to a clock or asynchronous pin, watched there.
+    /// In the same cycle, at clock and asynchronous pins. Only sites with a path to one are
+    /// injected.
     Control,
-    /// Every gate and register, watched at outputs and black boxes over many cycles.
+    /// In any cycle of a multi-cycle run, at outputs and the inputs of black boxes.
     Failure,
-    /// The same flips, where they show only in the state after the last cycle.
+    /// Only in the state after the last cycle.
     Latent,
-    /// Both of those together.
+    /// As a failure or as a latent error.
     Lasting,
 }
 
-/// The experiments that one campaign answers, in the order of its tally.
+/// The observations that one multi-cycle simulation makes, in the order of its tally.
 pub const MULTI_CYCLE: [Observation; OUTCOMES] =
     [Observation::Failure, Observation::Latent, Observation::Lasting];
 
-/// A weighted sum of shares over some of an experiment's sites.
+/// A weighted sum of logical deratings over some of the sites.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Sum {
-    /// In the control experiment, which has one total, the registers count as gates.
+    /// All gates. The control observation has one total, so there the registers count too.
     Gates,
     Registers,
     GatesOfType(u32),
     /// Those of a scope and of the scopes inside it.
     GatesIn(ScopeId),
     RegistersIn(ScopeId),
-    /// By the exposure's weighing of this number, within a scope.
+    /// By the [`RateModel`]'s factors of this index, within a scope.
     Figure(u32, ScopeId),
 }
 
-/// A site that an experiment flips.
+/// A site at which a fault is injected.
 #[derive(Clone, Copy, Debug)]
 pub struct Injection {
-    /// Its number among the [`Sites`].
+    /// Its number among the strike sites.
     pub site: u32,
     /// An index into the classes of [`Plan::sums`].
     pub class: u32,
@@ -64,10 +65,10 @@ pub struct Injection {
 #[derive(Clone)]
 pub struct InjectionPlan {
     pub observation: Observation,
-    /// By rising site. Their shares are the first rows of the experiment's
-    /// [`SiteStatistics`]; in the data experiment, those of the outputs follow.
+    /// By rising site. They are the first rows of the observation's statistics. For
+    /// [`Observation::Data`], rows for the outputs follow.
     pub members: Vec<Injection>,
-    /// The engine adds weights in fixed point, so a sum's heaviest should be from 1 to 10^6.
+    /// The simulator adds weights in fixed point, so a sum's heaviest should be from 1 to 10^6.
     pub sums: Sums,
     /// What each sum is of. One that no site enters is left out.
     pub names: IndexSet<Sum, FxBuildHasher>,
@@ -81,7 +82,7 @@ struct SiteClass {
     gate_type: Option<u32>,
     scope: ScopeId,
     weight_bits: u64,
-    /// Its cell in the exposure, if there is one.
+    /// Its cell in the rate model, if there is one.
     cell: Option<u32>,
 }
 
@@ -142,7 +143,7 @@ fn rate_terms(
 }
 
 impl InjectionPlan {
-    /// The plans of a design, that of the data experiment first.
+    /// The plans of a design, that of [`Observation::Data`] first.
     pub fn all(setup: &RunSetup) -> impl Iterator<Item = Self> {
         let sites = &setup.sites;
         let gate = |gate: &GateSite| SiteClass::at(&gate.place, false, Some(gate.gate_type));
@@ -188,7 +189,7 @@ impl InjectionPlan {
         Self { observation, members, sums: Sums { count: names.len(), classes }, names }
     }
 
-    /// The row of a site's shares, if the experiment flips it.
+    /// The row of a site's statistics, if a fault is injected there.
     pub fn row(&self, site: usize) -> Option<usize> {
         self.members.binary_search_by_key(&site, |member| member.site as usize).ok()
     }

@@ -1,8 +1,7 @@
 //! All that a result says of a design besides what is measured.
 //!
-//! With the [`Measurement`] it gives the result, so neither the
-//! netlist nor the [`Settings`] are needed to assemble one. Shards are compared by it: whatever can
-//! change a figure has to be recorded here, in `settings` or in `files`.
+//! With the measurement it gives the result, so neither the netlist nor the [`Settings`] are needed
+//! to assemble one. Shards are compared by it: whatever can change a figure has to be recorded here.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -21,7 +20,7 @@ use crate::analysis::sites::{Place, Sites};
 use crate::analysis::sources::Sources;
 use crate::netlist::{Direction, NameId, Names, Netlist, Omission, Scope, ScopeId};
 
-/// The fields that [`Analysis`] has too mean the same here.
+/// The design and the settings of a run. A field that an `Analysis` has too means the same here.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct RunSetup {
     pub design: DesignSummary,

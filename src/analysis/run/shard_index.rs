@@ -11,8 +11,8 @@ use crate::analysis::settings::Settings;
 use crate::sim::PAGE;
 use crate::{Error, ErrorKind, Message, Opt, Result, message};
 
-/// One of `count` shards, numbered from 1. The one numbered 0 runs nothing, but chooses its method
-/// like the others, and so tells what they will do.
+/// One of `count` shards, numbered from 1. Shard 0 is a dry run: it simulates nothing, but chooses
+/// its method as the others will.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 pub struct ShardIndex {
     /// Which shard this is.

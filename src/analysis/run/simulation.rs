@@ -1,4 +1,4 @@
-//! Puts a plan to the engine, and takes its counts back in the order of the plan.
+//! Compiles a plan for a simulator, and reads the counts back in the order of the plan.
 
 use super::plan::{Injection, InjectionPlan, MULTI_CYCLE, Observation};
 use super::statistics::SiteStatistics;
@@ -7,15 +7,15 @@ use crate::netlist::{Direction, Netlist, NodeId};
 use crate::sim::sequential::{FaultSimulation, OUTCOMES};
 use crate::sim::{CountRequest, Counts, Program, Site, Sums, Tally};
 
-/// Flips at a set of sites, watched at one kind of endpoint.
+/// Injects a fault at each site of a plan, and observes it in the same cycle.
 pub struct SingleCycleSimulation {
     pub plan: InjectionPlan,
-    /// Its sites, and then its watched nodes, are the rows of the plan.
+    /// Its sites, and then its outputs, are the rows of the plan.
     pub request: CountRequest,
     pub program: Program,
 }
 
-/// The members of a plan, as the engine takes them.
+/// The members of a plan, as the simulator takes them.
 fn sites(netlist: &Netlist, plan: &InjectionPlan) -> Vec<Site> {
     let nodes: Vec<NodeId> = netlist.sites().collect();
     let site = |&Injection { site, class }: &Injection| Site { node: nodes[site as usize], class };
@@ -51,12 +51,12 @@ impl SingleCycleSimulation {
     }
 }
 
-/// The campaign behind the [`MULTI_CYCLE`].
+/// Follows each fault for several cycles, and counts failures and latent errors.
 pub struct MultiCycleSimulation<'a> {
     pub timeline: &'a Timeline,
-    /// That of any of them: they differ only in name.
+    /// The plan of any of the [`MULTI_CYCLE`] observations, which differ only in name.
     pub plan: InjectionPlan,
-    /// Those of the plan, once for each.
+    /// The sums of the plan, repeated for each of those observations.
     pub sums: Sums,
     pub program: FaultSimulation,
 }

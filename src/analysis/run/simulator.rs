@@ -1,4 +1,4 @@
-//! Runs the same range of vectors through every experiment of a design.
+//! Runs the same range of vectors through every simulation of a design.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -16,13 +16,13 @@ use crate::netlist::Netlist;
 use crate::sim::{Run, SimdPath, Tally, Vectors};
 use crate::{Monitor, Result};
 
-/// A design's experiments, ready to be run.
+/// A design's compiled simulations, ready to run.
 pub struct FaultSimulator<'a> {
     pub netlist: &'a Netlist,
     pub sources: &'a Sources,
-    /// The data experiment comes first.
+    /// That of the data observation comes first.
     pub single_cycle: Vec<SingleCycleSimulation>,
-    /// If flips are followed over many cycles. Its vectors, run and tally come last.
+    /// Present in a multi-cycle run. Its vectors, run and tally come last in their lists.
     pub multi_cycle: Option<MultiCycleSimulation<'a>>,
     path: SimdPath,
     /// The part of the vectors to run, if the run is split.
@@ -49,7 +49,7 @@ impl<'a> FaultSimulator<'a> {
         Ok(Self { netlist, sources, single_cycle, multi_cycle, path, shard, monitor })
     }
 
-    /// The random vectors of the cut circuit, and those of the sequel.
+    /// Random vectors for the single-cycle simulations, and then for the multi-cycle one.
     pub fn random(&self, seed: u64) -> Vec<Vectors> {
         let followed = self
             .multi_cycle
@@ -58,7 +58,7 @@ impl<'a> FaultSimulator<'a> {
         [self.sources.random(self.netlist, seed)].into_iter().chain(followed).collect()
     }
 
-    /// The same for an enumeration, and the coins that cover both.
+    /// The same for an enumeration, with the number of random bits that covers both.
     pub fn counting(&self) -> (Vec<Vectors>, u32) {
         let followed =
             self.multi_cycle.iter().map(|multi_cycle| multi_cycle.timeline.counting(self.netlist));
@@ -67,12 +67,12 @@ impl<'a> FaultSimulator<'a> {
         (vectors, random_bits.into_iter().fold(0, u32::max))
     }
 
-    /// How many times of a strike the sequel can tell apart.
+    /// How many distinct injection times there are.
     pub fn strike_times(&self) -> u64 {
         self.multi_cycle.as_ref().map_or(1, |multi_cycle| multi_cycle.timeline.strike_times())
     }
 
-    /// Runs the first `count` of `vectors`, with a strike at each of its times.
+    /// Runs the first `count` of `vectors` at every injection time.
     pub fn run_exactly(
         &self,
         mut vectors: Vec<Vectors>,

@@ -1,4 +1,4 @@
-//! The share of input states in which something happens at a site, however that was found.
+//! The signal probability and the observability of each site, as counts or as exact probabilities.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -11,24 +11,24 @@ use crate::sim::{Counts, Risk, Spread};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Event {
     One,
-    /// Its flip is seen.
+    /// A fault on it reaches an observation point.
     Propagated,
     /// It is at risk.
     Exposed(Risk),
-    /// It is at risk, and its flip is seen.
+    /// It is at risk, and the fault reaches an observation point.
     Observed(Risk),
 }
 
-/// What one experiment found, in the rows of its [`InjectionPlan`]. A row says how often
-/// its net is 1, how often its flip is seen, and how often both hold. That of an output has only
-/// the first, and then zeros.
+/// What one observation found, in the rows of its plan. A row says how often its net is 1, how
+/// often a fault on it is observed, and how often both hold. The row of an output has only the
+/// first, and then zeros.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum SiteStatistics {
     Counted {
         vectors: u64,
         rows: Vec<[u64; 3]>,
-        /// If the vectors are a sample.
+        /// The variance of the sums, if the vectors are a sample.
         spread: Option<Spread>,
     },
     /// Probabilities.
@@ -48,7 +48,8 @@ impl SiteStatistics {
         Estimate { value: hits as f64 / vectors as f64, interval }
     }
 
-    /// A number in proportion to the share, and free of its rounding.
+    /// A number in proportion to the probability of `event`. It is free of rounding, so sites rank
+    /// the same on every machine.
     pub fn amount(&self, row: usize, event: Event) -> f64 {
         match self {
             Self::Counted { vectors, rows, .. } => event.count(*vectors, rows[row]) as f64,
@@ -56,7 +57,8 @@ impl SiteStatistics {
         }
     }
 
-    /// The shares of `event`, added up for each of `groups` groups. `group_of` gives each row's.
+    /// The probabilities of `event`, summed for each of `groups` groups. `group_of` gives each
+    /// row's group.
     pub fn totals(
         &self,
         groups: usize,
@@ -82,7 +84,7 @@ impl SiteStatistics {
         }
     }
 
-    /// Adds the counts of other vectors. Probabilities are never found in parts.
+    /// Adds the counts of another shard. Exact probabilities are never split into shards.
     pub fn absorb(&mut self, other: &Self) {
         if let Self::Counted { vectors, rows, spread } = self
             && let Self::Counted { vectors: more, rows: more_rows, spread: more_spread } = other

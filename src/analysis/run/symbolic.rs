@@ -18,7 +18,7 @@ const DEFAULT_NODES: u64 = 1_000_000;
 const STEPS_PER_NODE: u64 = 256;
 /// The steps that `auto` always has: too few for a user to notice.
 const FREE_STEPS: u64 = 2_000_000;
-/// `auto` has one more for so many units of the work of sampling, which adds a tenth to its time.
+/// `auto` gets one more step for so many units of sampling work, which adds a tenth to its time.
 const WORK_PER_STEP: f64 = 160.0;
 /// No design is solved in fewer steps than this for each of its nodes, so `auto` does not try.
 const LEAST_STEPS_PER_NODE: u64 = 16;
@@ -40,20 +40,21 @@ pub struct SymbolicBudget {
 }
 
 impl SymbolicBudget {
-    /// That of `--node-budget`.
+    /// The budget that the user gave, or the default.
     pub fn of_nodes(nodes: Option<u64>) -> Self {
         let nodes = nodes.unwrap_or(DEFAULT_NODES);
         Self { nodes, steps: nodes * STEPS_PER_NODE }
     }
 
-    /// That of `auto`, where sampling is expected to take `work`. `None` if it would be in vain.
+    /// The budget of `auto`, where sampling is expected to take `work`. `None` if it cannot
+    /// suffice.
     pub fn instead_of_sampling(netlist: &Netlist, work: f64) -> Option<Self> {
         let steps = FREE_STEPS + (work / WORK_PER_STEP) as u64;
         let least = LEAST_STEPS_PER_NODE * netlist.node_count() as u64;
         (steps >= least).then_some(Self { nodes: DEFAULT_NODES, steps })
     }
 
-    /// The exact shares of all experiments, if they can be had within this allowance.
+    /// The exact probabilities of all simulations, if they can be had within this budget.
     pub fn measure(
         self,
         netlist: &Netlist,
@@ -71,7 +72,7 @@ impl SymbolicBudget {
         Ok(Measurement { method, statistics: statistics.collect::<Result<_, _>>()? })
     }
 
-    /// The error of a run that met `obstacle` under this allowance.
+    /// The error of a run that met `obstacle` under this budget.
     pub fn refusal(self, netlist: &Netlist, obstacle: Obstacle) -> Error {
         let (Self { nodes, steps }, mut remedy) = (self, sample_instead());
         if obstacle == Obstacle::Budget && 8 * nodes <= MOST_NODES {

@@ -31,7 +31,8 @@ impl Settings {
             (self.sensitive_area_cm2, "sensitive area", Opt::SensitiveArea, "20um2"),
         ];
         for (value, name, option, example) in quantities {
-            // Far outside physics, and no product of values within can overflow or vanish.
+            // These limits are far outside physics, and no product of values within them can
+            // overflow or vanish.
             if value.is_some_and(|value| !(1e-50..1e50).contains(&value)) {
                 let cause = format!("the {name} must be above 0 and of a physical size");
                 return Err(Error::new(
@@ -129,7 +130,7 @@ fn check_cycles(cycles: &Cycles, settings: &Settings) -> Result<()> {
     Err(Error::new(ErrorKind::Options, cause, remedy))
 }
 
-/// Refuses an environment with nothing to strike, and an area with no particles.
+/// Refuses particles without a cross-section, and a sensitive area without particles.
 fn check_rates(settings: &Settings) -> Result<()> {
     Environment::check_distinct(&settings.environments)?;
     let has_particles = settings.has_rates();

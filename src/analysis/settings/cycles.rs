@@ -1,8 +1,8 @@
-//! The settings for following each flip over many cycles.
+//! The settings of multi-cycle fault simulation.
 
 use crate::analysis::choices::Start;
 
-/// How to follow each flip over many cycles.
+/// How to simulate each fault over many cycles, to tell failures from latent errors.
 ///
 /// ```
 /// use ionsight::{Cycles, Settings};
@@ -18,18 +18,18 @@ use crate::analysis::choices::Start;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Cycles {
-    /// The cycle of the flip and those after it (`--cycles`).
+    /// The cycles to simulate, including that of the injection (`--cycles`).
     pub count: u32,
     /// The state before any reset and warm-up (`--start`).
     pub start: Start,
     /// Inputs that have this level for one first cycle, and the other from then on (`--reset`).
     pub reset: Vec<(String, bool)>,
-    /// The fault-free cycles before the flip (`--warm-up`).
+    /// The fault-free cycles before the injection (`--warm-up`).
     pub warm_up: u32,
 }
 
 impl Cycles {
-    /// Follows each flip for `count` cycles from a random state of the running design.
+    /// Simulates each fault for `count` cycles, from a random state of the running design.
     pub fn new(count: u32) -> Self {
         Self { count, start: Start::default(), reset: Vec::new(), warm_up: 0 }
     }

@@ -1,4 +1,5 @@
-//! What to analyze for, and how hard to try.
+//! The options of an analysis and their defaults. `cycles` has those of a multi-cycle run, and
+//! `check` refuses bad values.
 
 pub mod check;
 pub mod cycles;
@@ -29,9 +30,11 @@ pub struct Settings {
     pub weight: Option<Weight>,
     /// What drives the sources.
     pub workload: Workload,
-    /// Follows each flip over many cycles. By default the circuit is only cut at its registers.
+    /// Simulates each fault over many cycles. By default one cycle is simulated, with the circuit
+    /// cut at its registers.
     pub cycles: Option<Cycles>,
-    /// Takes all registers that are proved copies as one source. Those that hardening marked are.
+    /// Treats registers that are proved to be copies of each other as one source. The copies that
+    /// `harden` marked always are.
     pub merge_copies: bool,
     /// By default [`Method::Auto`].
     pub method: Method,
@@ -61,7 +64,8 @@ pub struct Settings {
     pub flux_per_cm2_h: Option<f64>,
     /// The sensitive area of a gate of weight 1.
     pub sensitive_area_cm2: Option<f64>,
-    /// What is known of each cell. The pulse width and the area above stand in where it is silent.
+    /// Each cell's cross-sections, pulse width and weight. `pulse_s` and `sensitive_area_cm2` apply
+    /// to the cells for which it gives none.
     pub technology: Option<Technology>,
     /// The particles to give rates for. They add to each other, and to the flux.
     pub environments: Vec<Environment>,
@@ -130,7 +134,7 @@ impl Settings {
         }
     }
 
-    /// Whether the symbolic method is wanted by name, or by a budget for it.
+    /// Whether the symbolic method is asked for, by name or by giving it a node budget.
     pub(crate) fn asks_for_symbolic(&self) -> bool {
         self.method == Method::Symbolic || self.node_budget.is_some()
     }
@@ -165,7 +169,7 @@ impl Settings {
             .unwrap_or(self.plain_strike())
     }
 
-    /// The strike mode for gates that are no cells. A rate counts the flips of both polarities.
+    /// The strike mode for a design without a library. A rate counts flips in both directions.
     pub(crate) fn plain_strike(&self) -> Strike {
         self.strike.unwrap_or(if self.has_rates() { Strike::Both } else { Strike::OneToZero })
     }

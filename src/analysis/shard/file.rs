@@ -31,7 +31,7 @@ pub struct Shard {
 
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub(super) struct Body {
-    /// It is most of the bytes, so only the first shard has it.
+    /// The setup is most of the bytes, so only the first shard has it.
     #[serde(rename = "outline")]
     pub setup: Option<RunSetup>,
     pub measurement: Measurement,

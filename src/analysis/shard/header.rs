@@ -1,6 +1,6 @@
 //! What tells the shards of one run from those of another.
 //!
-//! Settings are compared as JSON and the design by a digest of its outline, so whatever a result
+//! Settings are compared as JSON and the design by a digest of its setup, so whatever a result
 //! comes to record is compared without a word about it here.
 
 use schemars::JsonSchema;
@@ -16,13 +16,13 @@ use crate::analysis::settings::Settings;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Header {
-    /// Of ionsight.
+    /// The version of ionsight.
     pub version: String,
     pub shard: ShardIndex,
     files: Vec<FileDigest>,
     #[schemars(with = "Run")]
     run: Value,
-    /// Of the rest of the outline, without the texts that can name a file.
+    /// The digest of the rest of the setup, without the texts that can name a file.
     design_sha256: String,
 }
 

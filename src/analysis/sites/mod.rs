@@ -1,4 +1,6 @@
-//! What is known of each strike site before any simulation: its name, type, weight and isolated share.
+//! What is known of each strike site before any simulation: its name, type and isolated cross-section.
+//!
+//! `weights` gives each site its size as a target, and `wiring` the nets that it reads.
 
 pub mod weights;
 pub mod wiring;
@@ -48,7 +50,7 @@ pub struct Sites {
     pub types: Vec<(Arc<str>, usize)>,
     pub gates: Vec<GateSite>,
     pub registers: Vec<Place>,
-    /// The places among `registers` of those whose upsets count at clock and asynchronous pins.
+    /// The indices into `registers` of those whose upsets can reach a clock or asynchronous pin.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub controlling: Vec<u32>,
 }

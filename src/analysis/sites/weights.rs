@@ -11,12 +11,13 @@ use crate::base::wording::list;
 use crate::netlist::{Kind, Netlist, NodeId};
 use crate::{Error, ErrorKind, Opt, Result, message};
 
-/// Stands for the gates and registers that are no cell, among those without an area.
+/// The name under which gates and registers that are not library cells are listed.
 const NO_CELL: &str = "(no cell)";
-/// The kinds of assumed weight: that of a pad, and that for want of an area.
+/// The reasons why a weight of 1 is assumed: the cell is a pad, or it has no area.
 const PAD: &str = "pad weight";
 const UNIT: &str = "unit weight";
-/// The engine adds weights up in fixed point, which gives wrong intervals far outside this range.
+/// The simulator adds weights up in fixed point, which gives wrong intervals far outside this
+/// range.
 const WEIGHTS: RangeInclusive<f64> = 1e-3..=1e6;
 
 pub struct Weights {

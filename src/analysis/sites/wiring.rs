@@ -14,7 +14,7 @@ const MOST_STEPS: usize = 48;
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 pub struct Wiring {
     nets: Vec<NameId>,
-    /// Where the nets of each site end.
+    /// For each site, the index into `nets` at which its inputs end.
     ends: Vec<u32>,
 }
 
@@ -44,7 +44,7 @@ impl Wiring {
         wiring
     }
 
-    /// None, if the outline is from a shard that records no wiring.
+    /// The nets that `site` reads. There are none if the shard that was merged records no wiring.
     pub fn inputs(&self, site: usize, names: &Names) -> Nets {
         let Some(&end) = self.ends.get(site) else { return Nets::default() };
         let start = site.checked_sub(1).map_or(0, |before| self.ends[before]);

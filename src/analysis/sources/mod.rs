@@ -1,4 +1,7 @@
-//! How a design's sources get their values: which are held, which are coins, and which replayed.
+//! Decides how a design's inputs and stored bits get their values: held, random or replayed.
+//!
+//! The workload says what the user knows. `holds` adds the resets and scan enables that it leaves
+//! open, and `timeline` the start, the reset and the clocks of a multi-cycle run.
 
 mod holds;
 pub mod timeline;
@@ -13,21 +16,22 @@ use crate::base::wording::counted;
 use crate::netlist::Netlist;
 use crate::sim::{Held, Stimulus, Vectors};
 use crate::verify::Copies;
-use crate::workload::{Bound, Replay};
+use crate::workload::{BoundWorkload, Replay};
 use crate::{Error, ErrorKind, Mention, Opt, Result, message};
 
-/// The vectors to run at least, if a trace leaves some sources to chance.
+/// The least number of vectors to run if a trace leaves some sources random.
 const MIXED_VECTORS: u64 = 1 << 16;
 
+/// What drives each source of one netlist.
 pub struct Sources {
-    /// Its stimulus holds those that `holds` assumes too.
-    pub workload: Bound,
+    /// The user's workload. Its stimulus also has the holds that were assumed.
+    pub workload: BoundWorkload,
     /// The resets and scan enables.
     holds: Holds,
     replay: Option<Replay>,
     /// A note and warnings on the copies of registers.
     of_copies: (Option<String>, Vec<String>),
-    /// If flips are followed over many cycles.
+    /// Present in a multi-cycle run.
     pub timeline: Option<Timeline>,
 }
 
@@ -69,17 +73,18 @@ impl Sources {
         self.stimulus().random(netlist, seed)
     }
 
-    /// Every state, and the number n such that the first 2^n vectors hold each as often as it is
-    /// likely.
+    /// Vectors that enumerate every state, and the number n such that the first 2^n of them have
+    /// each state in proportion to its probability.
     pub fn counting(&self, netlist: &Netlist) -> (Vectors, u32) {
         self.stimulus().counting(netlist)
     }
 
-    /// With a trace, how many of the [`random`](Self::random) vectors to run, and what to call that.
-    /// If it leaves sources to chance it is run many times over, and the result is a sample.
+    /// With a trace, how many of the [`random`](Self::random) vectors to run, and the method that
+    /// this amounts to. A trace that leaves sources random is replayed many times, and the result
+    /// is a sample.
     pub fn replay(&self, settings: &Settings) -> Result<Option<(u64, Method)>> {
-        let Some(Replay { windows, coins }) = self.replay else { return Ok(None) };
-        if coins == 0 {
+        let Some(Replay { windows, random_sources }) = self.replay else { return Ok(None) };
+        if random_sources == 0 {
             return Ok(Some((windows, Method::Trace)));
         }
         if settings.method == Method::Trace {
@@ -87,7 +92,7 @@ impl Sources {
                 ErrorKind::Options,
                 format!(
                     "the trace leaves {} to chance, so it is not exact",
-                    counted(coins, "source")
+                    counted(random_sources, "source")
                 ),
                 message![
                     "record them too, or hold them with ",
@@ -102,7 +107,7 @@ impl Sources {
         Ok(Some((vectors.next_multiple_of(windows), Method::Sampled)))
     }
 
-    /// Enters in `provenance` all that a result says of the sources.
+    /// Adds to `provenance` all that a result says of the sources.
     pub fn record(&self, netlist: &Netlist, provenance: &mut Provenance) {
         let workload = &self.workload;
         let rows = [(&self.holds.assumed, true), (&workload.held, false)].map(|(held, assumed)| {
@@ -127,7 +132,8 @@ impl Sources {
     }
 }
 
-/// What was merged, and the flags that a design with voters is missing.
+/// A note on the register copies that were merged, and warnings, which name the options that a
+/// design with voters needs.
 fn remarks(copies: &Copies, settings: &Settings) -> (Option<String>, Vec<String>) {
     let (mut options, mut more) = (vec![Mention::from(Opt::MergeCopies)], String::new());
     if settings.cycles.is_none() {

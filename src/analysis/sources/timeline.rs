@@ -8,10 +8,10 @@ use crate::base::wording::{counted, list};
 use crate::netlist::{Kind, Netlist, NodeId};
 use crate::sim::sequential::{Activity, Clocks, Detail, Phases, Schedule, Steady};
 use crate::sim::{Held, Order, Stimulus, StrikeTimes, Vectors};
-use crate::workload::Bound;
+use crate::workload::BoundWorkload;
 use crate::{Error, ErrorKind, Opt, Result, Workload, message};
 
-/// The cycles of each vector, in terms of one netlist.
+/// The cycles that each vector runs through, for one netlist.
 pub struct Timeline {
     pub schedule: Schedule,
     start: Start,
@@ -24,7 +24,7 @@ pub struct Timeline {
     unsettled: Vec<NodeId>,
 }
 
-/// Whether a trace is replayed from the edge before the cycle of the flip.
+/// Whether a trace is replayed from the edge before the cycle of the injection.
 ///
 /// It gives the values just before each edge. A bit that changes in the middle of a cycle had
 /// another value at its start.
@@ -32,15 +32,21 @@ fn replays_from_edge(netlist: &Netlist) -> bool {
     Activity::of(netlist, &Clocks::of(netlist), &Held::default(), Detail::Ends).changes_midway
 }
 
-/// `workload` with the resets held inactive, and their active levels.
+/// Binds `workload` with the resets of `cycles` held inactive. Also returns their active levels.
 pub fn bind_with_resets(
     cycles: &Cycles,
     netlist: &Netlist,
     workload: &Workload,
-) -> Result<(Bound, Held)> {
+) -> Result<(BoundWorkload, Held)> {
     let mut resets = Workload::default();
     resets.hold.clone_from(&cycles.reset);
-    let active = resets.bind(netlist, 1)?.held;
+    let active = resets
+        .bind(netlist, 1)
+        .map_err(|error| match error.culprit().and_then(|hold| hold.value.clone()) {
+            Some(net) => error.caused_by(Opt::Reset.with(net)),
+            None => error,
+        })?
+        .held;
     let lead = workload.vcd.is_some() && replays_from_edge(netlist);
     let mut bound = workload.bind(netlist, cycles.count + u32::from(lead))?;
     let mut nodes: Vec<(NodeId, bool)> = active.iter().map(|(&n, &at)| (n, at)).collect();
@@ -53,7 +59,8 @@ pub fn bind_with_resets(
                 ErrorKind::Options,
                 cause,
                 message!["give ", Opt::Reset, " the input that resets it"],
-            ));
+            )
+            .caused_by(Opt::Reset.with(name)));
         }
         let is_biased = bound.probabilities.iter().any(|source| source.net == name);
         if bound.held.insert(node, !level) == Some(level) || is_biased {
@@ -62,7 +69,8 @@ pub fn bind_with_resets(
                 ErrorKind::Options,
                 cause,
                 message!["drop its ", Opt::Hold, " or ", Opt::Probability],
-            ));
+            )
+            .caused_by(Opt::Reset.with(name)));
         }
         bound.stimulus.held.insert(node, !level);
     }
@@ -86,8 +94,8 @@ pub fn bind_with_resets(
 }
 
 impl Timeline {
-    /// `workload` is that of the cut circuit.
-    pub fn new(netlist: &Netlist, cycles: &Cycles, workload: &Bound, reset: Held) -> Self {
+    /// `workload` is the same as for the single-cycle figures, and `reset` has the active levels.
+    pub fn new(netlist: &Netlist, cycles: &Cycles, workload: &BoundWorkload, reset: Held) -> Self {
         let Cycles { count, start, warm_up, .. } = *cycles;
         let (mut stimulus, clocks) = (workload.stimulus.clone(), Clocks::of(netlist));
         let held = stimulus.held.clone();
@@ -137,26 +145,28 @@ impl Timeline {
         StrikeTimes { by_half: self.by_half, phases: self.phases.count, order }
     }
 
-    /// How many times of a strike the design can tell apart.
+    /// How many distinct injection times there are: halves of a cycle, and phases of a divider.
     pub fn strike_times(&self) -> u64 {
         self.times(Order::InTurn(1)).count()
     }
 
-    /// Makes `vectors`, which repeat after `count`, run through every time of a strike. Gives the
+    /// Makes `vectors`, which repeat after `count`, run through every injection time. Returns the
     /// number of vectors that this takes.
     pub fn at_every_time(&self, vectors: &mut Vectors, count: u64) -> u64 {
         vectors.times = self.times(Order::InTurn(count));
         count * self.strike_times()
     }
 
-    /// From a random start, cycle 0 is that of the cut circuit, vector by vector.
+    /// Random vectors. From a random start, cycle 0 of each equals the single-cycle vector of that
+    /// number.
     pub fn random(&self, netlist: &Netlist, seed: u64) -> Vectors {
         let mut vectors = self.stimulus.random(netlist, seed);
         vectors.times = self.times(Order::Random(seed));
         vectors
     }
 
-    /// Every start with every sequence of inputs, and the number of coins that this takes.
+    /// Vectors that enumerate every start with every sequence of inputs, and the number of random
+    /// bits that this takes.
     pub fn counting(&self, netlist: &Netlist) -> (Vectors, u32) {
         let mut stimulus = self.stimulus.clone();
         let data = netlist.cone(netlist.data_endpoints());
@@ -165,7 +175,7 @@ impl Timeline {
         stimulus.counting_over(netlist, self.schedule.strike() + self.schedule.followed)
     }
 
-    /// Enters in `provenance` all that a result says of the cycles.
+    /// Adds to `provenance` all that a result says of the cycles.
     pub fn record(&self, netlist: &Netlist, provenance: &mut Provenance) {
         let Schedule { held, reset, warm_up, followed, .. } = &self.schedule;
         let sorted = |mut names: Vec<String>| {

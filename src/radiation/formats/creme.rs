@@ -1,20 +1,20 @@
 //! CREME96's spectra: a count of comment lines, a logarithmic grid, then bare values.
 
 use super::unit::Axis;
-use super::{AGAIN, Choices, Found, fortran_number, lines};
+use super::{DOWNLOAD_AGAIN, FileOptions, SpectrumFile, fortran_number, lines};
 use crate::Result;
 use crate::radiation::spectrum::Spectrum;
 use crate::radiation::{Particle, geometric};
 use crate::read::data::DataFile;
 
 /// Whether the first line opens with a count and ends with a version and a type code.
-pub fn is_one(text: &str) -> bool {
+pub fn is_this_format(text: &str) -> bool {
     let words: Vec<&str> = lines(text).next().unwrap_or_default().split_whitespace().collect();
     let is_count = |word: &str| word.parse::<usize>().is_ok();
     matches!(words[..], [first, .., version, code] if [first, version, code].into_iter().all(is_count))
 }
 
-pub fn read(file: &DataFile, choices: &Choices) -> Result<Found> {
+pub fn read(file: &DataFile, options: &FileOptions) -> Result<SpectrumFile> {
     let mut lines = lines(&file.text);
     let first = lines.next().unwrap_or_default();
     let code = first.split_whitespace().next_back().unwrap_or_default();
@@ -31,7 +31,7 @@ pub fn read(file: &DataFile, choices: &Choices) -> Result<Found> {
 
     let comments = first.split_whitespace().next().and_then(|count| count.parse().ok());
     let Some(grid) = lines.nth(comments.unwrap_or(0)) else {
-        return Err(file.error(file.span(""), "the file ends among its comments", AGAIN));
+        return Err(file.error(file.span(""), "the file ends among its comments", DOWNLOAD_AGAIN));
     };
     let numbers: Vec<f64> = grid.split_whitespace().map_while(|word| word.parse().ok()).collect();
     let (least, greatest, count, elements) = match numbers[..] {
@@ -40,7 +40,7 @@ pub fn read(file: &DataFile, choices: &Choices) -> Result<Found> {
         }
         _ => {
             let cause = "this line is not the grid: its least point, its greatest and their count";
-            return Err(file.error(file.span(grid), cause, AGAIN));
+            return Err(file.error(file.span(grid), cause, DOWNLOAD_AGAIN));
         }
     };
     let blocks = match (axis, elements) {
@@ -55,24 +55,28 @@ pub fn read(file: &DataFile, choices: &Choices) -> Result<Found> {
     let expected = count.saturating_mul(blocks);
     if words.len() != expected {
         let cause = format!("the grid calls for {expected} values, but {} follow", words.len());
-        return Err(file.error(file.span(grid), cause, AGAIN));
+        return Err(file.error(file.span(grid), cause, DOWNLOAD_AGAIN));
     }
     let [before, last] = [words[expected - 2], words[expected - 1]];
     if last.len() < before.len() && !file.text.ends_with('\n') {
-        return Err(file.error(file.span(last), "the file ends inside its last value", AGAIN));
+        return Err(file.error(
+            file.span(last),
+            "the file ends inside its last value",
+            DOWNLOAD_AGAIN,
+        ));
     }
 
     let unit = axis.flux(unit).expect("these are units of flux");
-    let size = unit.size * choices.per_hour(unit, None)?;
+    let size = unit.size * options.per_hour(unit, None)?;
     let values = words[..count].iter().map(|word| Ok(size * fortran_number(file, word)?));
     let (particle, scale) =
         if axis == Axis::Let { (Particle::Ions, 1e-3) } else { (Particle::Protons, 1.0) };
     let points = geometric(least * scale, greatest * scale, count - 1).collect();
     let spectrum = Spectrum::new(points, values.collect::<Result<_>>()?, unit.is_density);
     let path = &file.record.path;
-    Ok(Found {
-        particle: choices.particle(Some(particle))?,
-        spectrum: spectrum.map_err(|fault| fault.among(file, &words))?,
+    Ok(SpectrumFile {
+        particle: options.particle(Some(particle))?,
+        spectrum: spectrum.map_err(|error| error.among(file, &words))?,
         note: (blocks > 1)
             .then(|| format!("only the protons of {path} count; ions need its LET spectrum")),
     })

@@ -1,55 +1,57 @@
-//! Spectrum files: CREME96's, SPENVIS's and CSV, told apart by their content.
+//! Reads spectrum files, whose format is told by their content: `creme` for CREME96, `spenvis` for
+//! SPENVIS, and else `csv`. `unit` parses the units that they state.
 
 mod creme;
+mod csv;
 mod spenvis;
-mod table;
 mod unit;
 
 use std::path::Path;
 
 use super::Particle;
-use super::spectrum::{Fault, Spectrum};
+use super::spectrum::{RowError, Spectrum};
 use crate::base::units;
-use crate::base::wording::flags;
+
 use crate::read::data::DataFile;
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Mention, Opt, Result, message};
 
 /// The remedy for a file that is not as its tool wrote it.
-const AGAIN: &str = "download the file again, and leave it as it is";
+const DOWNLOAD_AGAIN: &str = "download the file again, and leave it as it is";
 
-/// What a file leaves open, and the user says after its name: `FILE:protons:block=2:mission=5y`.
+/// What the user adds after a file's name where the file does not say it, as in
+/// `FILE:protons:block=2:mission=5y`.
 #[derive(Default)]
-pub struct Choices<'a> {
-    /// The file with its choices, to which a remedy adds one.
+pub struct FileOptions<'a> {
+    /// The path and the options as the user wrote them.
     text: &'a str,
     particle: Option<Particle>,
     block: Option<usize>,
     mission_h: Option<f64>,
 }
 
-impl<'a> Choices<'a> {
-    /// The path in `text`, and the choices after it.
+impl<'a> FileOptions<'a> {
+    /// Splits `text` into the path and the options after it.
     pub fn split(text: &'a str) -> Result<(&'a str, Self)> {
-        let (mut path, mut choices) = (text, Self { text, ..Self::default() });
+        let (mut path, mut options) = (text, Self { text, ..Self::default() });
         while let Some((before, word)) = path.rsplit_once(':').filter(|_| !Path::new(path).exists())
         {
             let is_understood = match word.split_once('=') {
                 Some(("block", number)) => {
-                    choices.block = number.parse().ok();
-                    choices.block.is_some()
+                    options.block = number.parse().ok();
+                    options.block.is_some()
                 }
                 Some(("mission", time)) => {
                     let hours = units::DURATION.parse(time).ok();
-                    choices.mission_h = hours.filter(|hours| (1e-12..1e12).contains(hours));
-                    choices.mission_h.is_some()
+                    options.mission_h = hours.filter(|hours| (1e-12..1e12).contains(hours));
+                    options.mission_h.is_some()
                 }
-                _ => Particle::named(word).map(|named| choices.particle = Some(named)).is_some(),
+                _ => Particle::named(word).map(|named| options.particle = Some(named)).is_some(),
             };
             if !is_understood && Path::new(before).is_file() {
                 let remedy = "after a file's name, write `:protons`, `:neutrons`, `:block=2` or \
                               `:mission=5y`";
                 return Err(Error::new(
-                    ErrorKind::Syntax,
+                    ErrorKind::Options,
                     format!("`:{word}` in `{text}` is not understood"),
                     remedy,
                 ));
@@ -58,12 +60,12 @@ impl<'a> Choices<'a> {
             }
             path = before;
         }
-        Ok((path, choices))
+        Ok((path, options))
     }
 
-    /// The flag with one more choice.
-    fn with(&self, choice: &str) -> String {
-        flags("environment", [format!("{}:{choice}", self.text)])
+    /// The environment with one more option added, for a remedy.
+    fn with(&self, choice: &str) -> Mention {
+        Opt::Environment.with(format!("{}:{choice}", self.text))
     }
 
     /// The particle, from what the file says of it and what the user does.
@@ -79,10 +81,10 @@ impl<'a> Choices<'a> {
             (None, Some(chosen)) => return Ok(chosen),
             (None, None) => (
                 "does not say which particle it is of".into(),
-                format!("use {} or {}", self.with("protons"), self.with("neutrons")),
+                message!["use ", self.with("protons"), " or ", self.with("neutrons")],
             ),
         };
-        Err(Error::new(ErrorKind::Syntax, format!("{} {cause}", self.text), remedy))
+        Err(Error::new(ErrorKind::Options, format!("{} {cause}", self.text), remedy))
     }
 
     /// What turns values in `unit` into a flux: 1, or for a fluence 1 over the mission's hours.
@@ -90,12 +92,12 @@ impl<'a> Choices<'a> {
         match (unit.is_fluence, self.mission_h.or(stated_h)) {
             (true, Some(hours)) => Ok(1.0 / hours),
             (true, None) => Err(Error::new(
-                ErrorKind::Syntax,
+                ErrorKind::Options,
                 format!("{} gives a fluence, with no time in its unit", self.text),
-                format!("say over how long, as in {}", self.with("mission=5y")),
+                message!["say over how long, as in ", self.with("mission=5y")],
             )),
             (false, _) if self.mission_h.is_some() => Err(Error::new(
-                ErrorKind::Syntax,
+                ErrorKind::Options,
                 format!("{} gives a flux, which needs no mission time", self.text),
                 "drop `:mission`",
             )),
@@ -105,26 +107,26 @@ impl<'a> Choices<'a> {
 }
 
 /// What a file holds.
-pub struct Found {
+pub struct SpectrumFile {
     pub particle: Particle,
     pub spectrum: Spectrum,
-    /// What it leaves out.
+    /// A note on the parts of the file that were not used.
     pub note: Option<String>,
 }
 
-pub fn read(file: &DataFile, choices: &Choices) -> Result<Found> {
-    if spenvis::is_one(&file.text) {
-        spenvis::read(file, choices)
-    } else if choices.block.is_some() {
+pub fn read(file: &DataFile, options: &FileOptions) -> Result<SpectrumFile> {
+    if spenvis::is_this_format(&file.text) {
+        spenvis::read(file, options)
+    } else if options.block.is_some() {
         Err(Error::new(
-            ErrorKind::Syntax,
+            ErrorKind::Options,
             format!("{} has no blocks", file.record.path),
             "drop `:block`",
         ))
-    } else if creme::is_one(&file.text) {
-        creme::read(file, choices)
+    } else if creme::is_this_format(&file.text) {
+        creme::read(file, options)
     } else {
-        table::read(file, choices)
+        csv::read(file, options)
     }
 }
 
@@ -143,8 +145,8 @@ fn fortran_number(file: &DataFile, word: &str) -> Result<f64> {
     )
 }
 
-impl Fault {
-    /// As an error, given a piece of the file's text for each row.
+impl RowError {
+    /// The error at its place in the file, given a piece of the file's text for each row.
     fn among(self, file: &DataFile, rows: &[&str]) -> Error {
         let span = rows.get(self.row).map_or(0..0, |row| file.span(row));
         file.error(span, self.cause, self.remedy)

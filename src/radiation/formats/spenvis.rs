@@ -1,15 +1,15 @@
 //! SPENVIS's output: blocks, each with a header that describes its columns.
 
 use super::unit::Axis;
-use super::{AGAIN, Choices, Found, fortran_number, lines};
+use super::{DOWNLOAD_AGAIN, FileOptions, SpectrumFile, fortran_number, lines};
 use crate::base::units;
 use crate::base::wording::list;
 use crate::radiation::Particle;
 use crate::radiation::spectrum::Spectrum;
 use crate::read::data::DataFile;
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Result, message};
 
-pub fn is_one(text: &str) -> bool {
+pub fn is_this_format(text: &str) -> bool {
     text.trim_start().starts_with("'*'")
 }
 
@@ -41,7 +41,7 @@ fn fields(line: &str) -> Vec<&str> {
 impl<'a> Block<'a> {
     /// Takes the block that opens `lines` off them.
     fn take(file: &DataFile, lines: &mut &'a [&'a str]) -> Result<Self> {
-        let fault = |line: &str, cause: &str| file.error(file.span(line), cause, AGAIN);
+        let error = |line: &str, cause: &str| file.error(file.span(line), cause, DOWNLOAD_AGAIN);
         let opening = lines[0];
         let counts: Vec<i64> =
             fields(opening).iter().skip(1).map_while(|f| f.parse().ok()).collect();
@@ -50,27 +50,27 @@ impl<'a> Block<'a> {
                 (header as usize, variables as usize, rows, to_come)
             }
             _ if opening.contains([';', '\t']) => {
-                return Err(fault(opening, "a spreadsheet has replaced SPENVIS's commas"));
+                return Err(error(opening, "a spreadsheet has replaced SPENVIS's commas"));
             }
-            _ => return Err(fault(opening, "a block must open with '*' and eight counts")),
+            _ => return Err(error(opening, "a block must open with '*' and eight counts")),
         };
         let end = lines.iter().skip(header).position(|line| line.starts_with("'End of"));
         let Some(end) = end.map(|rows| header + rows) else {
-            return Err(fault(lines[lines.len() - 1], "the file ends inside a block"));
+            return Err(error(lines[lines.len() - 1], "the file ends inside a block"));
         };
         // A block that was written before its length was known counts -1 rows.
         if rows >= 0 && rows as usize != end - header {
             let cause = format!("this block should have {rows} rows, but has {}", end - header);
-            return Err(fault(opening, &cause));
+            return Err(error(opening, &cause));
         }
         if to_come > 0 && end + 1 == lines.len() && !lines[end].starts_with("'End of File") {
-            return Err(fault(lines[end], "the file ends before its last block"));
+            return Err(error(lines[end], "the file ends before its last block"));
         }
         let mut columns = 0;
         let variables = lines[header - variables..header].iter().map(|line| {
             let cause = "a variable needs a name, a unit and a count of columns";
-            let [name, unit, width, ..] = fields(line)[..] else { return Err(fault(line, cause)) };
-            let width = usize::from(width.parse::<u16>().map_err(|_| fault(line, cause))?);
+            let [name, unit, width, ..] = fields(line)[..] else { return Err(error(line, cause)) };
+            let width = usize::from(width.parse::<u16>().map_err(|_| error(line, cause))?);
             columns += width;
             Ok(Variable { name, unit, column: columns - width, columns: width })
         });
@@ -132,14 +132,14 @@ impl<'a> Block<'a> {
     }
 }
 
-pub fn read(file: &DataFile, choices: &Choices) -> Result<Found> {
+pub fn read(file: &DataFile, options: &FileOptions) -> Result<SpectrumFile> {
     // A spreadsheet saves an empty row as commas.
     let lines: Vec<&str> = lines(&file.text).filter(|line| line.contains(|c| c != ',')).collect();
     let (mut rest, mut blocks) = (&lines[..], Vec::new());
     while !rest.is_empty() && !rest[0].starts_with("'End of File") {
         blocks.push(Block::take(file, &mut rest)?);
     }
-    let block = choose(file, &blocks, choices)?;
+    let block = choose(file, &blocks, options)?;
     let (axis, [points, flux]) = block.spectrum().expect("only a spectrum is chosen");
     let [of_axis, of_flux] = axis.examples();
     let unknown = |Variable { name, unit, .. }: &Variable, example| {
@@ -148,7 +148,7 @@ pub fn read(file: &DataFile, choices: &Choices) -> Result<Found> {
     };
     let scale = axis.size(points.unit).ok_or_else(|| unknown(points, of_axis))?;
     let unit = axis.flux(flux.unit).ok_or_else(|| unknown(flux, of_flux))?;
-    let size = unit.size * choices.per_hour(unit, block.mission_h())?;
+    let size = unit.size * options.per_hour(unit, block.mission_h())?;
     let column = |variable: &Variable, size: f64| {
         let value = |row: &&str| match fields(row) {
             fields if fields.len() == block.columns => {
@@ -156,7 +156,7 @@ pub fn read(file: &DataFile, choices: &Choices) -> Result<Found> {
             }
             _ => {
                 let cause = format!("this row does not have the block's {} columns", block.columns);
-                Err(file.error(file.span(row), cause, AGAIN))
+                Err(file.error(file.span(row), cause, DOWNLOAD_AGAIN))
             }
         };
         block.rows.iter().map(value).collect::<Result<Vec<f64>>>()
@@ -167,10 +167,10 @@ pub fn read(file: &DataFile, choices: &Choices) -> Result<Found> {
         Axis::Energy => block.species().and_then(Particle::named),
     };
     let path = &file.record.path;
-    Ok(Found {
-        particle: choices.particle(stated)?,
-        spectrum: spectrum.map_err(|fault| fault.among(file, block.rows))?,
-        note: (blocks.len() > 1 && choices.block.is_none()).then(|| {
+    Ok(SpectrumFile {
+        particle: options.particle(stated)?,
+        spectrum: spectrum.map_err(|error| error.among(file, block.rows))?,
+        note: (blocks.len() > 1 && options.block.is_none()).then(|| {
             format!("of the blocks of {path}, only the one {} counts", block.description())
         }),
     })
@@ -180,14 +180,14 @@ pub fn read(file: &DataFile, choices: &Choices) -> Result<Found> {
 fn choose<'a>(
     file: &DataFile,
     blocks: &'a [Block<'a>],
-    choices: &Choices,
+    options: &FileOptions,
 ) -> Result<&'a Block<'a>> {
     let usable: Vec<_> =
         (1..).zip(blocks).filter(|(_, block)| block.spectrum().is_some()).collect();
     let path = &file.record.path;
     let all =
         list(usable.iter().map(|(number, block)| format!("{number} ({})", block.description())));
-    match (&usable[..], choices.block) {
+    match (&usable[..], options.block) {
         ([], _) => Err(Error::new(
             ErrorKind::Syntax,
             format!(
@@ -197,15 +197,15 @@ fn choose<'a>(
         )),
         ([(_, only)], None) => Ok(only),
         ([(first, _), ..], None) => Err(Error::new(
-            ErrorKind::Syntax,
+            ErrorKind::Options,
             format!("{path} has several spectra, in the blocks {all}"),
-            format!("choose one, as in {}", choices.with(&format!("block={first}"))),
+            message!["choose one, as in ", options.with(&format!("block={first}"))],
         )),
         (_, Some(wanted)) => {
             let found = usable.iter().find(|(number, _)| *number == wanted);
             found.map(|&(_, block)| block).ok_or_else(|| {
                 let cause = format!("{path} has no spectrum in a block {wanted}");
-                Error::new(ErrorKind::Syntax, cause, format!("choose among the blocks {all}"))
+                Error::new(ErrorKind::NotFound, cause, format!("choose among the blocks {all}"))
             })
         }
     }

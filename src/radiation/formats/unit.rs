@@ -1,7 +1,7 @@
 //! Compound units as spectra spell them: `1/cm2/s`, `m^-2 sr^-1 s^-1`, `p/(cm2 s MeV)`, or with
 //! SPENVIS's `m!u-2!n`.
 //!
-//! All that follows a slash is below it. A unit that means anything else has the wrong dimension,
+//! All that follows a slash is in the denominator. A unit that means anything else has the wrong dimension,
 //! and is refused.
 
 use std::f64::consts::PI;
@@ -14,7 +14,7 @@ type Powers = [i32; 5];
 const OF_ENERGY: Powers = [0, 0, 1, 0, 0];
 const OF_LET: Powers = [2, 0, 1, -1, 0];
 
-/// A size in centimetres, hours, MeV, milligrams and whole spheres.
+/// A unit: its size in centimetres, hours, MeV, milligrams and whole spheres, and its dimension.
 #[derive(Clone, Copy)]
 struct Unit(f64, Powers);
 

@@ -11,7 +11,7 @@ use crate::base::pattern;
 use crate::radiation::{ASSUMED_DEPTH_CM, Curve, Particle, Weibull, is_physical};
 use crate::read::data::DataFile;
 
-/// A response to a flip from 1 to 0, and to one from 0 to 1.
+/// The cross-section for a flip from 1 to 0, and for one from 0 to 1.
 type Curves = [Curve; 2];
 
 #[derive(Debug)]
@@ -19,7 +19,7 @@ pub struct Entry {
     pub(super) patterns: Vec<String>,
     pub(super) kind: Option<Kind>,
     pub(super) optional: bool,
-    /// Of its patterns, or else of its heading.
+    /// Where its patterns are in the file, or else its heading.
     pub(super) span: Range<usize>,
     pub per_weight: bool,
     pub weight: Option<f64>,
@@ -33,7 +33,7 @@ impl Entry {
     pub(super) fn new(file: &DataFile, cell: Spanned<file::Cell>) -> Result<Self> {
         let (heading, cell) = (cell.span(), cell.into_inner());
         let span = cell.patterns.as_ref().map_or(heading, Spanned::span);
-        let fault = |key: &str, cause: &str| {
+        let error = |key: &str, cause: &str| {
             file.error(span.clone(), format!("in `{key}` of this entry, {cause}"), "correct it")
         };
         let listed = |names| match names {
@@ -42,13 +42,13 @@ impl Entry {
         };
         let patterns = cell.patterns.map_or(vec!["*".to_owned()], |all| listed(all.into_inner()));
         if patterns.is_empty() {
-            return Err(fault("match", "the list is empty"));
+            return Err(error("match", "the list is empty"));
         } else if cell.weight.is_some_and(|weight| !(1e-3..=1e6).contains(&weight)) {
-            return Err(fault("weight", "the number must be from 0.001 to 1e6"));
+            return Err(error("weight", "the number must be from 0.001 to 1e6"));
         } else if cell.pulse.is_some_and(|pulse| !is_physical(pulse.0)) {
-            return Err(fault("pulse", "the time must be of a physical size"));
+            return Err(error("pulse", "the time must be of a physical size"));
         } else if cell.pulse.is_some() && cell.kind == Some(Kind::Register) {
-            return Err(fault("pulse", "a register can have none: its upset stays"));
+            return Err(error("pulse", "a register can have none: its upset stays"));
         }
         let areas = cell.sensitive_area.map(|areas| points(&[(0.0, areas.by_polarity())]));
         let given = [
@@ -59,7 +59,7 @@ impl Entry {
         ];
         let curves = given.into_iter().filter_map(|(particle, curves)| {
             Some(
-                curves?.map(|curves| (particle, curves)).map_err(|why| fault(&particle.key(), why)),
+                curves?.map(|curves| (particle, curves)).map_err(|why| error(&particle.key(), why)),
             )
         });
         let entry = Self {
@@ -104,7 +104,7 @@ impl Entry {
 
     /// Whether `earlier` entries give each of its keys to every cell that it could match.
     pub(super) fn is_hidden_by(&self, earlier: &[Self]) -> bool {
-        // A pattern takes in another if it matches that one's text, unless its `?` meets a `*`.
+        // A pattern covers another if it matches that one's text, unless its `?` could meet a `*`.
         let takes_in = |wide: &String, narrow: &String| {
             pattern::matches(wide, narrow) && !(wide.contains('?') && narrow.contains('*'))
         };

@@ -1,4 +1,5 @@
-//! The technology file: what is known of each cell's response, by patterns of names.
+//! The technology file, which gives cells their cross-sections, pulse widths and weights by
+//! patterns of names. `file` is its TOML layout, and `entry` one checked `[[cell]]`.
 
 mod entry;
 mod file;

@@ -2,13 +2,13 @@
 //!
 //! A dot and a slash are the same here, so the nets of a flattened netlist, such as `u1.q`, are
 //! found in a simulation that still had the hierarchy. A name that is not found as it is may be
-//! found [folded], unless that leaves a choice.
+//! found [folded], unless that is ambiguous.
 
 use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Tap, registers};
+use super::{RecordedBit, registers};
 use crate::netlist::bus::split_bit;
 use crate::netlist::{Netlist, NodeId};
 use crate::read::activity::{Hierarchy, Variable};
@@ -32,11 +32,11 @@ fn split_folded_bit(name: &str) -> Option<(&str, Option<i64>)> {
 /// A name of one node.
 #[derive(Clone, Copy)]
 struct Bit {
-    /// Tells the names apart.
+    /// A number that is unique to this name.
     number: usize,
     index: Option<i64>,
     node: NodeId,
-    /// It yields to another name of the node, as an alias does.
+    /// Whether it is an alias or another secondary name, which loses to the node's own name.
     is_second: bool,
     /// The node holds the complement of what has the name.
     inverted: bool,
@@ -46,7 +46,7 @@ struct Bit {
 #[derive(Default)]
 struct Bus {
     bits: Vec<Bit>,
-    /// As it is declared, unless it counts down to 0.
+    /// Its declared range, unless that counts down to 0.
     range: Option<(i64, i64)>,
 }
 
@@ -65,8 +65,8 @@ impl Bus {
     }
 }
 
-/// How far from the right of `range` the bit `index` is, and whether that takes `a` and `a[0]` for
-/// the same.
+/// The offset of bit `index` from the right of `range`, and whether the match is loose: it takes
+/// `a` and `a[0]` for the same net.
 fn offset(range: Option<(i64, i64)>, index: Option<i64>) -> Option<(u32, bool)> {
     match (range, index) {
         (None, None) => Some((0, false)),
@@ -81,9 +81,10 @@ fn offset(range: Option<(i64, i64)>, index: Option<i64>) -> Option<(u32, bool)> 
 
 /// The recorded bit that fits a node best.
 #[derive(Clone, Copy)]
-pub struct Found {
-    pub tap: Tap,
-    /// Whether the name was folded, whether the index is loose, and whether it is a second name.
+pub struct NameMatch {
+    pub tap: RecordedBit,
+    /// What makes the match less certain, worst first: a folded name, a loose index, a secondary
+    /// name.
     flaws: [bool; 3],
     /// The number of the name that it was found by.
     name: usize,
@@ -91,7 +92,7 @@ pub struct Found {
     has_rival: bool,
 }
 
-impl Found {
+impl NameMatch {
     pub fn is_exact(&self) -> bool {
         !self.flaws[0]
     }
@@ -106,7 +107,7 @@ impl Found {
 }
 
 #[derive(Default)]
-pub struct Names {
+pub struct NameIndex {
     count: usize,
     /// Whether an index counts from the right of its vector, whatever the range of that.
     counts_from_right: bool,
@@ -116,7 +117,7 @@ pub struct Names {
     ranges: FxHashMap<String, (i64, i64)>,
 }
 
-impl Names {
+impl NameIndex {
     pub fn of_one(name: &str) -> Self {
         let mut names = Self::default();
         names.add_net(name, NodeId::new(0), false);
@@ -149,12 +150,12 @@ impl Names {
         for (name, node) in ports.chain(pins).chain(aliases) {
             names.add_net(&name, node, true);
         }
-        names.drop_choices();
+        names.drop_ambiguous();
         names
     }
 
-    /// The names that the stored bits had in the RTL, by those of their instances. A name that one
-    /// of these nets has is not among them.
+    /// The names that the stored bits had in the RTL, derived from the names of their instances.
+    /// Names that a net of this index already has are left out.
     pub fn of_registers(&self, netlist: &Netlist) -> Self {
         let mut names = Self { ranges: self.ranges.clone(), ..Self::default() };
         for register in &netlist.registers {
@@ -177,7 +178,7 @@ impl Names {
         }
         // A cell that stores several bits has one name for them all.
         names.exact.values_mut().for_each(drop_shared_indices);
-        names.drop_choices();
+        names.drop_ambiguous();
         names
     }
 
@@ -194,7 +195,7 @@ impl Names {
             }
         }
         names.exact.values_mut().for_each(drop_shared_indices);
-        names.drop_choices();
+        names.drop_ambiguous();
         names
     }
 
@@ -216,14 +217,14 @@ impl Names {
         self.exact.entry(bus).or_default().bits.push(bit);
     }
 
-    fn drop_choices(&mut self) {
+    fn drop_ambiguous(&mut self) {
         self.folded.values_mut().for_each(drop_shared_indices);
     }
 
     /// For each scope, the nodes that are recorded in or below it.
-    pub fn search(&self, hierarchy: &Hierarchy) -> BTreeMap<u32, BTreeMap<NodeId, Found>> {
+    pub fn search(&self, hierarchy: &Hierarchy) -> BTreeMap<u32, BTreeMap<NodeId, NameMatch>> {
         let longest = self.exact.keys().map(String::len).max().unwrap_or(0);
-        let mut found: BTreeMap<u32, BTreeMap<NodeId, Found>> = BTreeMap::new();
+        let mut found: BTreeMap<u32, BTreeMap<NodeId, NameMatch>> = BTreeMap::new();
         for variable in &hierarchy.variables {
             let (mut name, mut scope) = (dotted(&variable.name), variable.scope);
             let mut outwards = hierarchy.outwards(scope);
@@ -238,9 +239,10 @@ impl Names {
                     };
                     for bit in &bus.bits {
                         let Some((offset, is_loose)) = offset(range, bit.index) else { continue };
-                        let tap = Tap { signal: variable.signal, offset, inverted: bit.inverted };
+                        let tap =
+                            RecordedBit { signal: variable.signal, offset, inverted: bit.inverted };
                         let flaws = [is_folded, is_loose, bit.is_second];
-                        let new = Found { tap, flaws, name: bit.number, has_rival: false };
+                        let new = NameMatch { tap, flaws, name: bit.number, has_rival: false };
                         found.entry(scope).or_default().entry(bit.node).or_insert(new).offer(new);
                     }
                 }

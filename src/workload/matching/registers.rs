@@ -1,4 +1,4 @@
-//! What the instance of a flip-flop tells of the register that it was in the RTL.
+//! Derives the name and the polarity of an RTL register from the instance of its flip-flop.
 
 use crate::logic::counting_word;
 use crate::netlist::{Kind, Netlist, Register};

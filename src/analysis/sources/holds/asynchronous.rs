@@ -20,8 +20,8 @@ pub fn inactive_resets(netlist: &Netlist) -> (Held, Vec<NodeId>) {
         if !netlist.node(source).kind.is_source() {
             continue;
         }
-        // First the fewest pins forced active, then the most forced inactive. The two must not be
-        // netted off, since a set that wins silences the reset of its register.
+        // Prefer the level that forces the fewest pins active, and then the most inactive. The two
+        // counts must not be subtracted, since a dominant set silences the reset of its register.
         let [low, high] = [false, true].map(|level| {
             let forced =
                 netlist.forced_by(ties.clone().into_iter().chain([(source, level)]).collect());

@@ -1,8 +1,11 @@
-//! Finds the resets and scan enables of a design, and the levels at which it runs.
+//! Finds the resets and scan enables of a design, and the levels at which they are inactive.
 //!
-//! As a fair coin, such a source would have the design in reset or in test half of the time. Logic
-//! alone cannot tell a synchronous reset from data that clears a register, and a name alone proves
-//! nothing. So a source needs a name or a pin that is made for the purpose, and logic that agrees.
+//! Left random, such a source would keep the design in reset or in test half of the time. Logic alone
+//! cannot tell a synchronous reset from data that clears a register, and a name alone proves
+//! nothing. So a source needs a telling name or a dedicated pin, and logic that agrees.
+//!
+//! `asynchronous` finds the sources that reach only set and reset pins, `scan` finds the scan enable
+//! pins of cells, and `trial` simulates a candidate at both of its levels.
 
 mod asynchronous;
 mod scan;
@@ -16,16 +19,16 @@ use self::trial::LevelTrial;
 use crate::base::wording::list;
 use crate::netlist::{Kind, Netlist, NodeId};
 use crate::sim::{Held, Stimulus};
-use crate::workload::{Hint, Role};
+use crate::workload::{NameHint, Role};
 use crate::{Opt, message};
 
 /// The most sources to try, since each takes a few simulations of the design.
 const MOST_CANDIDATES: usize = 64;
 
-/// What ionsight makes of the sources of which the workload says nothing.
+/// The holds that are assumed for sources of which the workload says nothing.
 #[derive(Default)]
 pub struct Holds {
-    /// Each at its inactive level.
+    /// The resets and scan enables, each at its inactive level.
     pub assumed: Held,
     /// Those that reach only asynchronous pins, and whose inactive level cannot be told.
     unclear: Vec<NodeId>,
@@ -33,10 +36,10 @@ pub struct Holds {
     doubted: Vec<(NodeId, bool)>,
 }
 
-/// Why a source is tried.
+/// Why a source may be a reset or a scan enable.
 #[derive(Clone, Copy, Default)]
 struct Evidence {
-    hint: Option<Hint>,
+    hint: Option<NameHint>,
     reaches_scan_pins: bool,
     reaches_asynchronous_pins: bool,
 }
@@ -64,7 +67,8 @@ impl Holds {
                     return true;
                 };
                 let (followers, acting) = trial.followers(level);
-                // The workload may speak of the source and not of the bits that pass it on.
+                // The workload may set the source but not the bits that pass it on, such as a
+                // synchronizer's. They are held if the source is mostly inactive.
                 let held = given.held.get(&source).map(|&value| f64::from(value));
                 let p_one = held.or(given.biased.get(&source).copied());
                 if p_one.is_none_or(|p_one| if level { p_one > 0.5 } else { p_one < 0.5 }) {
@@ -83,7 +87,7 @@ impl Holds {
         unclear.retain(|&source| is_random(source));
         let used = netlist.cone(netlist.data_endpoints().chain(netlist.control_pins()));
         let doubted = open.into_iter().filter_map(|(source, evidence)| {
-            let hint = Hint::of(netlist.net_name(source)).filter(|hint| hint.is_plain);
+            let hint = NameHint::of(netlist.net_name(source)).filter(|hint| hint.is_plain);
             let is_input = netlist.node(source).kind == Kind::Input && used[source.index()];
             (is_input && is_random(source)).then_some((source, evidence.hint.and(hint)?.inactive))
         });
@@ -98,7 +102,7 @@ impl Holds {
         })
     }
 
-    /// With the flags that would hold the doubted inputs.
+    /// A warning about the doubted inputs, with the holds that would keep them inactive.
     pub fn warning(&self, netlist: &Netlist) -> Option<String> {
         self.doubted.first()?;
         let doubted = || self.doubted.iter().map(|&(input, at)| (netlist.net_name(input), at));
@@ -114,16 +118,17 @@ impl Holds {
     }
 }
 
-/// The sources that are worth a trial: first inputs, and first those of a plain name.
+/// The sources that are worth a trial. Inputs come before stored bits, and unambiguous names before
+/// the others.
 fn candidates(netlist: &Netlist, scan_pins: &Held) -> Vec<(NodeId, Evidence)> {
     let mut candidates = BTreeMap::<NodeId, Evidence>::new();
     let mut name = |name: &str, node: NodeId| {
-        let Some(hint) = Hint::of(name) else { return };
+        let Some(hint) = NameHint::of(name) else { return };
         let (source, inverted) = netlist.behind_inverters(node);
         if netlist.node(source).kind.is_source() {
             let known = &mut candidates.entry(source).or_default().hint;
             if known.is_none_or(|known| hint.is_plain && !known.is_plain) {
-                *known = Some(Hint { inactive: hint.inactive ^ inverted, ..hint });
+                *known = Some(NameHint { inactive: hint.inactive ^ inverted, ..hint });
             }
         }
     };
@@ -156,7 +161,7 @@ fn candidates(netlist: &Netlist, scan_pins: &Held) -> Vec<(NodeId, Evidence)> {
     candidates
 }
 
-/// `None` if the source does not act as a reset or a scan enable.
+/// The inactive level of the source, or `None` if it does not act as a reset or a scan enable.
 fn inactive_level(trial: &LevelTrial, evidence: Evidence, scan_pins: &Held) -> Option<bool> {
     let netlist = trial.netlist;
     let is_scan = evidence.hint.is_some_and(|hint| hint.role == Role::Scan);

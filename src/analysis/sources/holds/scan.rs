@@ -9,7 +9,7 @@ use crate::sim::Held;
 /// The usual names of scan enables that are active at 1, for cells that do not mark theirs.
 const ENABLES: [&str; 8] =
     ["SE", "SCE", "SSE", "TE", "SCAN_EN", "SCAN_ENABLE", "TEST_SE", "TEST_EN"];
-/// Likewise, of the pins that take what is shifted in.
+/// The usual names of scan data pins.
 const DATA: [&str; 6] = ["SI", "SD", "SCD", "SDI", "TI", "SCAN_IN"];
 
 /// The scan pins of one cell, by their places among its terminals.

@@ -1,4 +1,4 @@
-//! Puts one source at each of its levels, and sees what becomes of the registers.
+//! Simulates a candidate reset or scan enable at both levels, to see what it does to the registers.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -50,7 +50,8 @@ impl<'a> LevelTrial<'a> {
         (all, acting)
     }
 
-    /// The level that leaves fewer of the `pins` at the value that each comes with, if one does.
+    /// The level of the source that forces fewer of the `pins` to their given values, if the two
+    /// levels differ.
     pub fn level_forcing_fewer<P>(&self, pins: impl Fn() -> P) -> Option<bool>
     where
         P: Iterator<Item = (NodeId, bool)>,
@@ -60,8 +61,8 @@ impl<'a> LevelTrial<'a> {
         (low != high).then_some(low > high)
     }
 
-    /// The inactive level, if the other one resets at `least` so many registers, or all that it can.
-    /// A plain name suggests that it is `named`.
+    /// The inactive level, if the other level resets `least` registers or more, or all that there
+    /// are. `named` is the level that an unambiguous name suggests.
     pub fn level_without_reset(&self, least: usize, named: Option<bool>) -> Option<bool> {
         let both = [false, true].map(|level| self.simulate(level));
         // For each level, the registers that it makes constant, and those that it resets at all.
@@ -89,8 +90,8 @@ impl<'a> LevelTrial<'a> {
         (low != high && low.max(high)[1] >= self.at_most_all(least)).then_some(low > high)
     }
 
-    /// The inactive level, if at the other one at `least` so many registers take the value of
-    /// another register or of an input. If they do at both levels, it is the one that is `named`.
+    /// The inactive level, if at the other level `least` registers or more take the value of
+    /// another register or of an input. If they do at both levels, it is the `named` one.
     pub fn level_without_shift(&self, least: usize, named: bool) -> Option<bool> {
         let both = [false, true].map(|level| self.simulate(level));
         let sources = self.netlist.sources().map(|source| (both[0][source.index()], source));
@@ -113,7 +114,7 @@ impl<'a> LevelTrial<'a> {
         count.min(self.registers().count()).max(1)
     }
 
-    /// Those that the source may act on.
+    /// The registers that the source may act on: all but itself and its followers.
     fn registers(&self) -> impl Iterator<Item = &Register> {
         let is_other = |bit: NodeId| bit != self.source && !self.followers.contains(&bit);
         self.netlist.registers.iter().filter(move |register| is_other(register.state))

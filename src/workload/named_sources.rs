@@ -1,53 +1,55 @@
-//! Finds the sources that `--hold` and `--probability` name.
+//! Finds the sources that the holds and probabilities of a workload name.
 
 use rustc_hash::FxHashMap;
 
 use super::Workload;
 use crate::base::pattern::{has_wildcard, matches};
-use crate::base::wording::{Nearest, flags, list};
+use crate::base::wording::{Nearest, list};
 use crate::netlist::bus::split_bit;
 use crate::netlist::{Netlist, NodeId};
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Opt, Result, message};
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Given {
+pub enum SourceValue {
     Held(bool),
     Biased(f64),
 }
 
-/// How closely a word of the user names a net. The closest wins.
+/// How specifically a word of the user names a net. The most specific word wins.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Fit {
+enum Specificity {
     Pattern,
     Bus,
     Name,
 }
 
-fn fit(word: &str, name: &str) -> Option<Fit> {
+fn fit(word: &str, name: &str) -> Option<Specificity> {
     if word == name {
-        Some(Fit::Name)
+        Some(Specificity::Name)
     } else if word == split_bit(name).0 {
-        Some(Fit::Bus)
+        Some(Specificity::Bus)
     } else {
-        (has_wildcard(word) && matches(word, name)).then_some(Fit::Pattern)
+        (has_wildcard(word) && matches(word, name)).then_some(Specificity::Pattern)
     }
 }
 
-/// The same for a name that only a word of its own bus may reach. Else `u1/*` would take in the
-/// inputs of the design that enter `u1`.
-fn strict_fit(word: &str, name: &str) -> Option<Fit> {
+/// As `fit`, for an alias inside a module or an instance name. No pattern but that of its own bus
+/// matches it, or else `u1/*` would take in the inputs of the design that enter `u1`.
+fn strict_fit(word: &str, name: &str) -> Option<Specificity> {
     let is_its_bus = word.strip_suffix("[*]") == Some(split_bit(name).0);
-    fit(word, name).filter(|&fit| fit != Fit::Pattern || is_its_bus)
+    fit(word, name).filter(|&fit| fit != Specificity::Pattern || is_its_bus)
 }
 
-/// A typed word wins over any of a settings file. Among patterns, a hold wins over a probability,
-/// and else the later one.
-pub fn sources(netlist: &Netlist, workload: &Workload) -> Result<Vec<(NodeId, Given)>> {
+/// The value of each source that the workload names. An explicit word wins over a default from a
+/// settings file. Among patterns a hold wins over a probability, and otherwise the later one wins.
+pub fn sources(netlist: &Netlist, workload: &Workload) -> Result<Vec<(NodeId, SourceValue)>> {
     let biased = workload.probability.iter().enumerate();
-    let biased = biased
-        .map(|(at, (word, p))| (word, Given::Biased(*p), at >= workload.yielding_probabilities));
+    let biased = biased.map(|(at, (word, p))| {
+        (word, SourceValue::Biased(*p), at >= workload.yielding_probabilities)
+    });
     let held = workload.hold.iter().enumerate();
-    let held = held.map(|(at, (word, to))| (word, Given::Held(*to), at >= workload.yielding_holds));
+    let held =
+        held.map(|(at, (word, to))| (word, SourceValue::Held(*to), at >= workload.yielding_holds));
     if workload.hold.is_empty() && workload.probability.is_empty() {
         return Ok(Vec::new());
     }
@@ -62,26 +64,29 @@ pub fn sources(netlist: &Netlist, workload: &Workload) -> Result<Vec<(NodeId, Gi
     let is_source = |&(_, node): &(&str, NodeId)| netlist.node(node).kind.is_source();
     let of_sources: Vec<(&str, NodeId)> = names.clone().filter(is_source).collect();
 
-    let mut chosen: FxHashMap<NodeId, ((bool, Fit), Given)> = FxHashMap::default();
+    let mut chosen: FxHashMap<NodeId, ((bool, Specificity), SourceValue)> = FxHashMap::default();
     for (word, given, is_typed) in biased.chain(held) {
+        let option =
+            if matches!(given, SourceValue::Held(_)) { Opt::Hold } else { Opt::Probability };
         let word = word.trim().trim_start_matches('\\');
         let fits = of_sources.iter().filter_map(|&(name, node)| Some((node, fit(word, name)?)));
         let others = far.clone().filter(is_source);
         let others = others.filter_map(|(name, node)| Some((node, strict_fit(word, name)?)));
-        let fits: Vec<(NodeId, Fit)> = fits.chain(others).collect();
+        let fits: Vec<(NodeId, Specificity)> = fits.chain(others).collect();
         if fits.is_empty() {
-            return Err(no_source(netlist, word, names, &of_sources));
+            return Err(no_source(netlist, option, word, names, &of_sources));
         }
         for (node, fit) in fits {
             let rank = (is_typed, fit);
             let earlier = chosen.entry(node).or_insert((rank, given));
-            if rank == earlier.0 && fit != Fit::Pattern && given != earlier.1 {
+            if rank == earlier.0 && fit != Specificity::Pattern && given != earlier.1 {
                 let cause = format!("`{}` is given two different values", netlist.net_name(node));
                 return Err(Error::new(
                     ErrorKind::Options,
                     cause,
-                    "keep one `--hold` or `--probability` for it",
-                ));
+                    message!["keep one ", Opt::Hold, " or ", Opt::Probability, " for it"],
+                )
+                .caused_by(option.with(netlist.net_name(node))));
             }
             if rank >= earlier.0 {
                 *earlier = (rank, given);
@@ -93,6 +98,7 @@ pub fn sources(netlist: &Netlist, workload: &Workload) -> Result<Vec<(NodeId, Gi
 
 fn no_source<'a>(
     netlist: &Netlist,
+    option: Opt,
     word: &str,
     mut names: impl Iterator<Item = (&'a str, NodeId)>,
     sources: &[(&str, NodeId)],
@@ -101,7 +107,7 @@ fn no_source<'a>(
         let cone = netlist.cone([node]);
         let behind = netlist.sources().filter(|source| cone[source.index()]);
         let behind = list(behind.map(|source| netlist.net_name(source)));
-        let cut = format!("make it one with {}", flags("cut", [name]));
+        let cut = message!["make it one with ", Opt::Cut.with(name)];
         return Error::new(
             ErrorKind::Options,
             format!(
@@ -110,9 +116,10 @@ fn no_source<'a>(
             if behind.is_empty() {
                 cut
             } else {
-                format!("{cut}, or name what drives it: {behind}")
+                message![cut, ", or name what drives it: ", behind]
             },
-        );
+        )
+        .caused_by(option.with(name));
     }
     let mut nearest = Nearest::new(word);
     let mut buses = indexmap::IndexSet::new();
@@ -129,8 +136,9 @@ fn no_source<'a>(
     }
     let cause = format!("`{word}` matches no source of `{}`", netlist.name());
     Error::new(
-        ErrorKind::Options,
+        ErrorKind::NotFound,
         cause,
         nearest.remedy(format!("its sources are: {}", list(buses))),
     )
+    .caused_by(option.with(word))
 }

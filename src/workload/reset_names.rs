@@ -2,12 +2,12 @@
 
 /// Words that may stand after the name of a reset or a scan enable, and say that it is active at 0.
 const LOW: [&str; 8] = ["n", "b", "l", "x", "z", "ni", "bar", "low"];
-/// Words that may stand there, and say nothing of what it does.
+/// Words that may follow such a name, and say nothing of its level.
 const NEUTRAL: [&str; 20] = [
     "i", "in", "p", "h", "q", "r", "s", "ff", "reg", "sync", "synced", "async", "pad", "pin",
     "buf", "ext", "int", "sys", "core", "main",
 ];
-/// Words that make a name that of data about a reset or a test, as in `reset_count`.
+/// Words that mark a net as data about a reset or a test, as in `reset_count`.
 const DATA: [&str; 19] = [
     "addr", "address", "val", "value", "vec", "vector", "data", "pc", "done", "cnt", "count",
     "counter", "state", "status", "cause", "mask", "level", "delay", "seen",
@@ -24,16 +24,17 @@ pub enum Role {
 
 /// What a name suggests.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Hint {
+pub struct NameHint {
     pub role: Role,
     /// The level at which such a net is inactive.
     pub inactive: bool,
-    /// Whether it is a usual name for that role. Data is often called `clear` or `reset_irq` too.
+    /// Whether the name is unambiguous, as `rst_n` is. Names such as `clear` or `reset_irq` are
+    /// often those of data.
     pub is_plain: bool,
 }
 
-impl Hint {
-    /// Only the last part of a path counts.
+impl NameHint {
+    /// What `name` suggests, if anything. Only the last part of a path counts.
     pub fn of(name: &str) -> Option<Self> {
         let words = words(name.rsplit(['/', '.']).next()?);
         let words: Vec<&str> = words.split_whitespace().collect();
@@ -76,44 +77,48 @@ fn is_low(after: &str) -> Option<bool> {
     if LOW.contains(&after) { Some(true) } else { ["", "i"].contains(&after).then_some(false) }
 }
 
-fn reset(word: &str) -> Option<Hint> {
+fn reset(word: &str) -> Option<NameHint> {
     let (before, after) = word.split_once("reset").or_else(|| word.split_once("rst"))?;
-    // First, thirst, burst and worst.
+    // The English words first, thirst, burst and worst contain `rst`.
     let is_english = ["fi", "thi", "bu", "wo"].iter().any(|start| before.ends_with(start));
     let inactive = is_low(after)? || ["n", "nt", "x"].contains(&before);
-    (!is_english).then_some(Hint { role: Role::Reset, inactive, is_plain: true })
+    (!is_english).then_some(NameHint { role: Role::Reset, inactive, is_plain: true })
 }
 
-fn scan(word: &str) -> Option<Hint> {
+fn scan(word: &str) -> Option<NameHint> {
     let inactive = SCANS.iter().find_map(|stem| is_low(word.strip_prefix(stem)?))?;
-    Some(Hint { role: Role::Scan, inactive, is_plain: true })
+    Some(NameHint { role: Role::Scan, inactive, is_plain: true })
 }
 
-fn vague(word: &str) -> Option<Hint> {
+fn vague(word: &str) -> Option<NameHint> {
     let resets = ["clr", "clear", "init", "res", "por"].map(|stem| (stem, Role::Reset));
     let scans = ["scan", "se", "sce", "te", "tm"].map(|stem| (stem, Role::Scan));
     resets.into_iter().chain(scans).find_map(|(stem, role)| {
         let (before, after) = word.split_once(stem)?;
         let inactive = is_low(after)? || ["n", "x"].contains(&before);
         let fits = ["", "s", "a", "m", "n", "x"].contains(&before) && word != "sel";
-        fits.then_some(Hint { role, inactive, is_plain: false })
+        fits.then_some(NameHint { role, inactive, is_plain: false })
     })
 }
 
 pub fn is_reset_name(name: &str) -> bool {
     let is_reset = |word| reset(word).is_some();
-    Hint::of(name).is_some() && words(name).split_whitespace().any(is_reset)
+    NameHint::of(name).is_some() && words(name).split_whitespace().any(is_reset)
 }
 
 #[cfg(test)]
 mod tests {
-    use super::{Hint, Role};
+    use super::{NameHint, Role};
 
     #[test]
     fn names_tell_resets_and_scan_enables_and_their_levels() {
         let expect = |names: &str, role, inactive, is_plain| {
             for name in names.split(' ') {
-                assert_eq!(Hint::of(name), Some(Hint { role, inactive, is_plain }), "{name}");
+                assert_eq!(
+                    NameHint::of(name),
+                    Some(NameHint { role, inactive, is_plain }),
+                    "{name}"
+                );
             }
         };
         expect("reset RST sys_rst_i srst arst coreReset u1/rst_sync[1]", Role::Reset, false, true);
@@ -123,6 +128,6 @@ mod tests {
         expect("scan_en_n scan_enb", Role::Scan, true, true);
         expect("se scan", Role::Scan, false, false);
         let data = "first hburst reset_addr[3] scan_in worst_case latest_entry rst_count sel rst/d";
-        data.split(' ').for_each(|name| assert_eq!(Hint::of(name), None, "{name}"));
+        data.split(' ').for_each(|name| assert_eq!(NameHint::of(name), None, "{name}"));
     }
 }

@@ -6,15 +6,15 @@ mod registers;
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
-use self::names::{Found, Names, dotted};
-use crate::base::wording::{did_you_mean, flags, list};
+use self::names::{NameIndex, NameMatch, dotted};
+use crate::base::wording::{list, near_name_or};
 use crate::netlist::{Netlist, NodeId};
 use crate::read::activity::Hierarchy;
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Opt, Result, message};
 
 /// One recorded bit.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Tap {
+pub struct RecordedBit {
     pub signal: u32,
     /// From the right of the signal.
     pub offset: u32,
@@ -25,29 +25,31 @@ pub struct Matches {
     scope: u32,
     pub path: String,
     /// The nets that were recorded themselves.
-    pub nets: BTreeMap<NodeId, Tap>,
+    pub nets: BTreeMap<NodeId, RecordedBit>,
     /// The sources that were recorded, themselves or through buffers and inverters.
-    pub sources: BTreeMap<NodeId, Tap>,
-    /// Those of them that a net led to.
+    pub sources: BTreeMap<NodeId, RecordedBit>,
+    /// The sources that were found by the name of a net, and not of an instance.
     by_net: BTreeSet<NodeId>,
-    /// The sources, if Yosys's instances are taken to number their bits the other way.
-    renumbered: Option<BTreeMap<NodeId, Tap>>,
+    /// The other candidate for `sources`, if Yosys numbered the bits in its instance names from the
+    /// other end.
+    renumbered: Option<BTreeMap<NodeId, RecordedBit>>,
     /// How many of the nets have the very name that the netlist gives them.
     exact: usize,
 }
 
 impl Matches {
-    /// In the scope `wanted`, or else in that which has most sources of `netlist`.
+    /// Matches `netlist` to the scope `wanted`, or else to the scope that records most of its
+    /// sources.
     pub fn find(
         netlist: &Netlist,
         hierarchy: &Hierarchy,
         wanted: Option<&str>,
         file: &str,
     ) -> Result<Self> {
-        let names = Names::of(netlist);
+        let names = NameIndex::of(netlist);
         let mut nets = names.search(hierarchy);
         let mut stored = names.of_registers(netlist).search(hierarchy);
-        let mut by_offset = Names::of_registers_by_offset(netlist).search(hierarchy);
+        let mut by_offset = NameIndex::of_registers_by_offset(netlist).search(hierarchy);
         let scopes = nets.keys().chain(stored.keys()).chain(by_offset.keys());
         let scopes: BTreeSet<u32> = scopes.copied().collect();
         let all = scopes.into_iter().map(|scope| {
@@ -80,8 +82,9 @@ impl Matches {
             return Err(Error::new(
                 ErrorKind::Options,
                 cause,
-                format!("choose one, as in {}", flags("scope", [&best.path])),
-            ));
+                message!["choose one, as in ", Opt::Scope.with(&best.path)],
+            )
+            .in_file(file));
         }
         Ok(all.swap_remove(index))
     }
@@ -90,21 +93,21 @@ impl Matches {
         netlist: &Netlist,
         hierarchy: &Hierarchy,
         scope: u32,
-        [nets, stored, by_offset]: [BTreeMap<NodeId, Found>; 3],
+        [nets, stored, by_offset]: [BTreeMap<NodeId, NameMatch>; 3],
     ) -> Self {
         let exact = nets.values().filter(|found| found.is_exact()).count();
-        let nets: BTreeMap<NodeId, Tap> =
+        let nets: BTreeMap<NodeId, RecordedBit> =
             nets.into_iter().map(|(node, found)| (node, found.tap)).collect();
         let mut sources = BTreeMap::new();
-        // A source comes before its copies.
+        // Nodes are in topological order, so a source's own signal wins over a buffered copy.
         for (&node, &tap) in &nets {
             let (source, inverted) = netlist.behind_inverters(node);
             if netlist.node(source).kind.is_source() {
-                sources.entry(source).or_insert(Tap { inverted, ..tap });
+                sources.entry(source).or_insert(RecordedBit { inverted, ..tap });
             }
         }
         let by_net = sources.keys().copied().collect();
-        let bit = |tap: &Tap| (tap.signal, tap.offset);
+        let bit = |tap: &RecordedBit| (tap.signal, tap.offset);
         let taken: BTreeSet<_> = nets.values().filter(|_| !by_offset.is_empty()).map(bit).collect();
         let mut other = sources.clone();
         for (&state, found) in
@@ -125,7 +128,7 @@ impl Matches {
         Self { scope, path: hierarchy.path(scope), nets, sources, by_net, renumbered, exact }
     }
 
-    /// The sources that only the name of their instance led to.
+    /// The sources that were found only by the name of their instance.
     pub fn by_instance(&self) -> Vec<NodeId> {
         self.sources.keys().copied().filter(|source| !self.by_net.contains(source)).collect()
     }
@@ -134,7 +137,7 @@ impl Matches {
         self.renumbered.is_some()
     }
 
-    /// Takes the other numbering of bits that Yosys's names of instances may have.
+    /// Switches to the other numbering of bits that Yosys's instance names may have.
     pub fn renumber(&mut self) {
         if let Some(sources) = self.renumbered.take() {
             self.sources = sources;
@@ -142,8 +145,8 @@ impl Matches {
     }
 
     /// The bit called `name` in this scope, or else in the nearest one around it.
-    pub fn signal(&self, hierarchy: &Hierarchy, name: &str) -> Option<Tap> {
-        let found = Names::of_one(name).search(hierarchy);
+    pub fn signal(&self, hierarchy: &Hierarchy, name: &str) -> Option<RecordedBit> {
+        let found = NameIndex::of_one(name).search(hierarchy);
         let around = hierarchy.outwards(self.scope).map(|(_, parent)| parent);
         let nearest = [self.scope].into_iter().chain(around).find_map(|scope| found.get(&scope));
         nearest?.values().next().map(|found| found.tap)
@@ -174,26 +177,31 @@ fn none_covered(
         list(netlist.sources().take(3).map(|source| format!("`{}`", netlist.net_name(source))));
     let none = format!("no source of `{}`, such as {examples}", netlist.name());
     let otherwise = best.map_or_else(
-        || "record the ports and registers of this design, under the netlist's names".to_owned(),
-        |best| format!("use {}, which fits best", flags("scope", [&best.path])),
+        || "record the ports and registers of this design, under the netlist's names".into(),
+        |best| message!["use ", Opt::Scope.with(&best.path), ", which fits best"],
     );
-    let (cause, remedy) = match wanted {
+    let (kind, cause, remedy) = match wanted {
         Some(wanted) if paths.iter().all(|path| dotted(path) != dotted(wanted)) => {
             let remedy = match best {
                 Some(_) => otherwise,
-                None => did_you_mean(wanted, paths.iter().map(String::as_str), otherwise),
+                None => near_name_or(wanted, paths.iter().map(String::as_str), otherwise),
             };
-            (format!("{file} has no scope `{wanted}`"), remedy)
+            (ErrorKind::NotFound, format!("{file} has no scope `{wanted}`"), remedy)
         }
-        Some(wanted) => (format!("the scope `{wanted}` of {file} covers {none}"), otherwise),
-        None => (format!("{file} covers {none}"), otherwise),
-    };
-    match paths.is_empty() {
-        true => Error::new(ErrorKind::Options, format!("{cause}; it has no scopes"), remedy),
-        false => Error::new(
-            ErrorKind::Options,
-            format!("{cause}; its scopes are: {}", list(paths)),
-            remedy,
+        Some(wanted) => (
+            ErrorKind::Mismatch,
+            format!("the scope `{wanted}` of {file} covers {none}"),
+            otherwise,
         ),
+        None => (ErrorKind::Mismatch, format!("{file} covers {none}"), otherwise),
+    };
+    let cause = match paths.is_empty() {
+        true => format!("{cause}; it has no scopes"),
+        false => format!("{cause}; its scopes are: {}", list(paths)),
+    };
+    let error = Error::new(kind, cause, remedy).in_file(file);
+    match wanted {
+        Some(wanted) => error.caused_by(Opt::Scope.with(wanted)),
+        None => error,
     }
 }

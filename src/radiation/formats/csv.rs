@@ -1,7 +1,7 @@
 //! A spectrum in CSV, with its units in the header.
 
 use super::unit::Axis;
-use super::{Choices, Found};
+use super::{FileOptions, SpectrumFile};
 use crate::Result;
 use crate::radiation::Particle;
 use crate::radiation::spectrum::Spectrum;
@@ -36,7 +36,7 @@ const DIFFERENTIAL: [&str; 6] = [
     "dflux",
 ];
 
-pub fn read(file: &DataFile, choices: &Choices) -> Result<Found> {
+pub fn read(file: &DataFile, options: &FileOptions) -> Result<SpectrumFile> {
     let fluxes = [&EITHER[..], &INTEGRAL, &DIFFERENTIAL].concat();
     let example = "LET (MeV cm2/mg),flux (1/m2/sr/s)` or `energy (MeV),proton flux (1/cm2/s)";
     let sheet = file.sheet(&[&AXES, &fluxes], example)?;
@@ -55,7 +55,7 @@ pub fn read(file: &DataFile, choices: &Choices) -> Result<Found> {
     let fits =
         |text: &str| axis.flux(text).filter(|u| is_density.is_none_or(|d| d == u.is_density));
     let unit = unit(&sheet, &flux, of_flux, fits)?;
-    let size = unit.size * choices.per_hour(unit, None)?;
+    let size = unit.size * options.per_hour(unit, None)?;
     let scaled = |column, size: f64| {
         sheet.numbers(column).map(|numbers| numbers.iter().map(|number| number * size).collect())
     };
@@ -71,9 +71,9 @@ pub fn read(file: &DataFile, choices: &Choices) -> Result<Found> {
         let cause = "this spectrum of ions is against energy";
         return Err(sheet.heading_error(&points, cause, "for ions, give a spectrum against LET"));
     }
-    Ok(Found {
+    Ok(SpectrumFile {
         spectrum: spectrum.map_err(|f| sheet.error(f.row, &points, f.cause, f.remedy))?,
-        particle: choices.particle(stated)?,
+        particle: options.particle(stated)?,
         note: None,
     })
 }

@@ -1,51 +1,25 @@
 //! Compares a trace with the fault-free netlist, to show that the trace is of this design.
 //!
-//! Each edge is worked out from its own recorded sources, in three-valued logic, and each stored
-//! bit from the edge before. So the edges run side by side, and one mismatch makes no others.
+//! At each edge the nets are computed from that edge's recorded sources, in three-valued logic, and
+//! the stored bits from the edge before. So edges are checked in parallel, and one mismatch does
+//! not cause others.
 
 use std::collections::BTreeMap;
 
-use super::recorder::{BLOCK_WORDS, Block, Lanes, Rails, count, known, lanes};
+use super::recorder::{BLOCK_WORDS, EdgeBlock, Rails, count, known, lanes};
 use super::result::TraceCheck;
 use crate::base::units::grouped;
 use crate::base::wording::{counted, list};
-use crate::logic::Algebra;
+use crate::logic::Ternary;
 use crate::netlist::{Netlist, NodeId, Register, Trigger};
 
-/// Nodes times blocks, after which the rest of a trace goes unchecked: a few seconds.
+/// The check stops after this many nodes times blocks, which take a few seconds.
 const BUDGET: u64 = 20_000_000;
 
-struct ThreeValued;
-
-impl Algebra for ThreeValued {
-    type Value = Rails;
-
-    fn zero(&mut self) -> Rails {
-        [[!0; BLOCK_WORDS], Lanes::default()]
-    }
-
-    fn not(&mut self, [low, high]: Rails) -> Rails {
-        [high, low]
-    }
-
-    fn and(&mut self, values: &[Rails]) -> Rails {
-        let both = |a: Rails, b: &Rails| {
-            [lanes(|at| a[0][at] | b[0][at]), lanes(|at| a[1][at] & b[1][at])]
-        };
-        values[1..].iter().fold(values[0], both)
-    }
-
-    fn xor(&mut self, values: &[Rails]) -> Rails {
-        let either = |a: Rails, b: &Rails| {
-            [0, 1].map(|rail| lanes(|at| a[0][at] & b[rail][at] | a[1][at] & b[1 - rail][at]))
-        };
-        values[1..].iter().fold(values[0], either)
-    }
-}
-
-pub struct Checker<'a> {
+pub struct TraceChecker<'a> {
     netlist: &'a Netlist,
-    /// The tap of each recorded source, and of each other recorded net.
+    /// For each recorded source, and each other recorded net, its index among the values of a
+    /// block.
     sources: &'a BTreeMap<NodeId, usize>,
     nets: Vec<(NodeId, usize)>,
     /// The flip-flops that every edge clocks, each with its next value at the end of the last block.
@@ -56,7 +30,7 @@ pub struct Checker<'a> {
     pub result: TraceCheck,
 }
 
-impl<'a> Checker<'a> {
+impl<'a> TraceChecker<'a> {
     /// `clock` is the source at whose edges the trace is read, with its level just after them.
     pub fn new(
         netlist: &'a Netlist,
@@ -76,14 +50,14 @@ impl<'a> Checker<'a> {
         Self { netlist, sources, nets, registers, work: 0, differing, result }
     }
 
-    pub fn check(&mut self, block: &Block) {
+    pub fn check(&mut self, block: &EdgeBlock) {
         if self.work > BUDGET {
             return;
         }
         self.work += self.netlist.node_count() as u64;
         let recorded =
             |source| self.sources.get(&source).map_or(Rails::default(), |&tap| block.values[tap]);
-        let values = self.netlist.evaluate(&mut ThreeValued, recorded);
+        let values = self.netlist.evaluate(&mut Ternary::<BLOCK_WORDS>, recorded);
         let (result, differing) = (&mut self.result, &mut self.differing);
         let mut compare = |node: NodeId, ours: Rails, theirs: &Rails| {
             let wrong = lanes(|at| ours[0][at] & theirs[1][at] | ours[1][at] & theirs[0][at]);
@@ -127,7 +101,7 @@ impl<'a> Checker<'a> {
         if differing.is_empty() {
             return differing;
         }
-        // The lowest and the highest of them that each node reads.
+        // For each node, the lowest and the highest differing bit that it reads.
         let mut reads = vec![None; self.netlist.node_count()];
         differing.iter().for_each(|&state| reads[state.index()] = Some((state, state)));
         for node in self.netlist.nodes() {
@@ -141,7 +115,7 @@ impl<'a> Checker<'a> {
                 && [None, own].contains(&reads[register.next.index()])
         });
         let first: Vec<NodeId> = first.map(|register| register.state).collect();
-        // In a loop, each reads another.
+        // In a loop every differing bit reads another, so any one is taken.
         if first.is_empty() { differing[..1].to_vec() } else { first }
     }
 
