@@ -30,7 +30,7 @@ pub mod shard;
 mod sites;
 mod sources;
 
-pub use self::assemble::assemble;
+use self::assemble::assemble;
 pub use self::choices::{Method, Start, Strike, Weight};
 pub use self::estimate::{Estimate, share_interval, student_quantile};
 use self::result::{Analysis, SettingsUsed};
@@ -102,7 +102,7 @@ pub fn analyze_owned(netlist: Netlist, settings: &Settings) -> Result<Analysis> 
 }
 
 /// As [`analyze`], for a caller that has checked `settings` and goes on to use their `sources`.
-#[allow(dead_code)] // TEMPORARY
+
 pub fn analyze_sources(
     netlist: &Netlist,
     settings: &Settings,
@@ -122,7 +122,7 @@ pub fn settings_alone(settings: &Settings) -> Result<SettingsUsed> {
     Ok(settings.used())
 }
 
-// TEMPORARY: all from here on, and the `pub` of `use self::assemble::assemble`.
+// TEMPORARY: all from here on.
 pub type Progress<'a> = &'a (dyn Fn(u64, u64) + Sync);
 
 pub fn analyze_with_progress(
@@ -131,13 +131,4 @@ pub fn analyze_with_progress(
     _: Progress,
 ) -> Result<Analysis> {
     analyze(netlist, settings)
-}
-
-pub fn measure_sources(
-    netlist: &Netlist,
-    settings: &Settings,
-    sources: &Sources,
-    _: Progress,
-) -> Result<(run::setup::RunSetup, run::measurement::Measurement)> {
-    measure(netlist, settings, sources, None)
 }

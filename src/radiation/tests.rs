@@ -204,8 +204,10 @@ fn a_doubtful_spectrum_is_refused_with_its_cause() {
         ("", &spenvis_let(1), "before its last block"),
         (":block=2", &spenvis_let(0), "no spectrum in a block 2"),
     ] {
-        let error =
-            read(options, text).err().unwrap_or_else(|| panic!("{text} is read")).to_string();
+        let error = read(options, text)
+            .err()
+            .unwrap_or_else(|| panic!("{text} is read"))
+            .spelled(&crate::option::as_flags);
         assert!(error.contains(words), "{error}");
     }
 }

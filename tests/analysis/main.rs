@@ -5,6 +5,7 @@ mod circuit;
 mod common;
 mod exact;
 mod layers;
+mod monitor;
 mod naive;
 mod running;
 mod sampled;

@@ -98,7 +98,8 @@ fn symbolic(text: &str, nodes: u64, threads: usize) -> Result<Analysis, String> 
     let mut settings = Settings::default();
     (settings.method, settings.node_budget) = (Method::Symbolic, Some(nodes));
     settings.threads = NonZeroUsize::new(threads);
-    ionsight::analyze(&netlist, &settings).map_err(|error| error.to_string())
+    ionsight::analyze(&netlist, &settings)
+        .map_err(|error| error.spelled(&ionsight::option::as_flags))
 }
 
 #[test]
@@ -159,7 +160,8 @@ fn merged_copies_get_no_try_that_could_only_fail() {
     let netlist = ionsight::read_str("copies.bench", &text, &Default::default()).unwrap();
     let mut settings = Settings::default();
     (settings.merge_copies, settings.node_budget) = (true, Some(1000));
-    let message = ionsight::analyze(&netlist, &settings).unwrap_err().to_string();
+    let message =
+        ionsight::analyze(&netlist, &settings).unwrap_err().spelled(&ionsight::option::as_flags);
     assert!(message.contains("without `--node-budget`"), "{message}");
 }
 

@@ -60,7 +60,8 @@ fn a_name_that_is_no_source_gets_a_suggestion() {
     ] {
         let holds = names.iter().zip([true, false]).map(|(&name, value)| (name.to_owned(), value));
         let error = attempt(&netlist, |settings| settings.workload.hold.extend(holds)).unwrap_err();
-        assert!(error.cause().contains(cause) && error.remedy().contains(remedy), "{error}");
+        let shown = error.messages()[1].spelled(&ionsight::option::as_flags);
+        assert!(error.cause().contains(cause) && shown.contains(remedy), "{error}");
     }
 }
 

@@ -122,7 +122,8 @@ fn a_scope_is_found_or_asked_for() {
     let in_scope = |text: &str, scope: Option<&str>| {
         with_file(&netlist, text, |settings| settings.workload.scope = scope.map(String::from))
     };
-    assert!(in_scope(&twins, None).unwrap_err().remedy().contains("`--scope tb/dut`"));
+    let error = in_scope(&twins, None).unwrap_err();
+    assert_eq!(error.suggestions().next(), Some(&ionsight::Opt::Scope.with("tb/dut")));
     assert_eq!(
         in_scope(&twins, Some("tb.dut")).unwrap().totals,
         in_scope(&text, None).unwrap().totals

@@ -51,7 +51,7 @@ impl<'a> RateCalculator<'a> {
         Some(Parts { set, seu, control, total: set.plus(seu).plus(control) })
     }
 
-    /// The gates' part of a figure in the single-cycle figures: isolated, exposed and observed.
+    /// The gates' single-cycle part of a figure: isolated, exposed and observed.
     fn levels(self, figure: Figure) -> Option<[Estimate; 3]> {
         let (index, factors) = self.model.factors(figure, Effect::Set)?;
         let terms = factors.by_cell.as_flattened().iter().zip(self.model.isolated.as_flattened());

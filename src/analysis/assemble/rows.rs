@@ -286,7 +286,7 @@ impl<'a> RowBuilder<'a> {
 
     pub fn outputs(&self) -> Vec<Output> {
         let Estimates { plan, statistics, .. } = self.data();
-        let rows = (plan.members.len()..).zip(&self.setup.outputs).map(|(row, &name)| {
+        let rows = (plan.injections.len()..).zip(&self.setup.outputs).map(|(row, &name)| {
             let Estimate { value, interval } = statistics.share(row, Event::One);
             Output { name: self.setup.names[name].to_owned(), p_one: value, interval }
         });

@@ -3,8 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::settings::Quantity;
-use super::totals::Interval;
+use super::totals::{Interval, Quantity};
 pub use crate::radiation::{EnvironmentUsed, Kind, Particle, RateMethod, TechnologyUsed};
 
 /// A figure, split by what is struck.

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::cells::WeightUnit;
 use super::cycles::CyclesUsed;
 use super::rates::{EnvironmentUsed, TechnologyUsed};
+use super::totals::Quantity;
 use crate::analysis::choices::{Method, Weight};
 pub use crate::workload::result::*;
 
@@ -92,16 +93,6 @@ pub struct SettingsFileUsed {
     pub overridden: Vec<String>,
     /// The keys that do not apply to the command.
     pub unused: Vec<String>,
-}
-
-/// A physical value.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[non_exhaustive]
-pub struct Quantity {
-    /// In the unit that the field's name gives.
-    pub value: f64,
-    /// Whether it is a default that the user did not give.
-    pub assumed: bool,
 }
 
 /// A source that keeps one value.

@@ -6,6 +6,16 @@ use serde::{Deserialize, Serialize};
 /// The low and high end of a 95% interval.
 pub type Interval = [f64; 2];
 
+/// A physical value.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Quantity {
+    /// In the unit that the field's name gives.
+    pub value: f64,
+    /// Whether it is a default that the user did not give.
+    pub assumed: bool,
+}
+
 /// A cross-section at its three levels.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]

@@ -39,7 +39,7 @@ impl Measurement {
             let outputs =
                 if plan.observation == Observation::Data { setup.outputs.len() } else { 0 };
             *vectors == self.method.vectors
-                && rows.len() == plan.members.len() + outputs
+                && rows.len() == plan.injections.len() + outputs
                 && spread.as_ref().is_none_or(|spread| spread.sums() == plan.sums.count)
         })
     }
@@ -56,7 +56,7 @@ pub struct Estimates<'a> {
 impl<'a> Estimates<'a> {
     pub fn new(plan: &'a InjectionPlan, statistics: &'a SiteStatistics) -> Self {
         let classes = &plan.sums.classes;
-        let class_of = || plan.members.iter().map(|member| member.class as usize);
+        let class_of = || plan.injections.iter().map(|injection| injection.class as usize);
         let mut members = vec![0u64; classes.len()];
         class_of().for_each(|class| members[class] += 1);
 

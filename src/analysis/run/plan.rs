@@ -67,7 +67,7 @@ pub struct InjectionPlan {
     pub observation: Observation,
     /// By rising site. They are the first rows of the observation's statistics. For
     /// [`Observation::Data`], rows for the outputs follow.
-    pub members: Vec<Injection>,
+    pub injections: Vec<Injection>,
     /// The simulator adds weights in fixed point, so a sum's heaviest should be from 1 to 10^6.
     pub sums: Sums,
     /// What each sum is of. One that no site enters is left out.
@@ -164,7 +164,7 @@ impl InjectionPlan {
             followed.map(|observation| Self { observation, ..data.clone() }).collect();
         [data]
             .into_iter()
-            .chain(Some(control).filter(|plan| !plan.members.is_empty()))
+            .chain(Some(control).filter(|plan| !plan.injections.is_empty()))
             .chain(followed)
     }
 
@@ -174,11 +174,11 @@ impl InjectionPlan {
         sites: impl Iterator<Item = (u32, SiteClass)>,
     ) -> Self {
         let mut classes = IndexSet::with_hasher(FxBuildHasher);
-        let members = sites.map(|(site, class)| {
+        let injections = sites.map(|(site, class)| {
             let cell = setup.rate_model.as_ref().map(|model| model.cell_of[site as usize]);
             Injection { site, class: classes.insert_full(SiteClass { cell, ..class }).0 as u32 }
         });
-        let members = members.collect();
+        let injections = injections.collect();
         let mut names = IndexSet::default();
         let classes = classes.into_iter().map(|class| {
             let term =
@@ -186,11 +186,11 @@ impl InjectionPlan {
             Class { terms: class.terms(observation, setup).map(term).collect() }
         });
         let classes = classes.collect();
-        Self { observation, members, sums: Sums { count: names.len(), classes }, names }
+        Self { observation, injections, sums: Sums { count: names.len(), classes }, names }
     }
 
     /// The row of a site's statistics, if a fault is injected there.
     pub fn row(&self, site: usize) -> Option<usize> {
-        self.members.binary_search_by_key(&site, |member| member.site as usize).ok()
+        self.injections.binary_search_by_key(&site, |injection| injection.site as usize).ok()
     }
 }

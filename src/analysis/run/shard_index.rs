@@ -25,8 +25,8 @@ impl ShardIndex {
     pub(crate) const WHOLE: Self = Self { index: 1, count: 1 };
 
     /// Refuses a shard that does not exist, and settings under which a run cannot be split.
-    /// [`analyze_shard`](crate::analyze_shard) does this itself; call it to learn of a mistake before
-    /// reading a large netlist.
+    /// [`analyze_shard`](crate::analyze_shard) does this itself; call it to learn of a mistake
+    /// before reading a large netlist.
     pub fn check(self, settings: &Settings) -> Result<()> {
         settings.check()?;
         let (cause, remedy) = if self.count == 0 || self.index > self.count {

@@ -15,11 +15,11 @@ pub struct SingleCycleSimulation {
     pub program: Program,
 }
 
-/// The members of a plan, as the simulator takes them.
+/// The injections of a plan, as the simulator takes them.
 fn sites(netlist: &Netlist, plan: &InjectionPlan) -> Vec<Site> {
     let nodes: Vec<NodeId> = netlist.sites().collect();
     let site = |&Injection { site, class }: &Injection| Site { node: nodes[site as usize], class };
-    plan.members.iter().map(site).collect()
+    plan.injections.iter().map(site).collect()
 }
 
 impl SingleCycleSimulation {
@@ -40,12 +40,12 @@ impl SingleCycleSimulation {
             let Counts { ones, seen, seen_ones, .. } = tally.counts(&self.program, site.node);
             [ones, seen, seen_ones]
         });
-        let watched = self.request.watched.iter();
-        let watched = watched.map(|&node| [tally.counts(&self.program, node).ones, 0, 0]);
+        let outputs = self.request.watched.iter();
+        let outputs = outputs.map(|&node| [tally.counts(&self.program, node).ones, 0, 0]);
         let spread = sampled.then(|| tally.spread.clone());
         SiteStatistics::Counted {
             vectors: tally.vectors,
-            rows: sites.chain(watched).collect(),
+            rows: sites.chain(outputs).collect(),
             spread,
         }
     }
@@ -81,7 +81,7 @@ impl<'a> MultiCycleSimulation<'a> {
         tally: &Tally,
         sampled: bool,
     ) -> [(Observation, SiteStatistics); OUTCOMES] {
-        let (sites, sums) = (self.plan.members.len(), self.plan.sums.count);
+        let (sites, sums) = (self.plan.injections.len(), self.plan.sums.count);
         std::array::from_fn(|at| {
             let rows = tally.rows()[at * sites..][..sites].to_vec();
             let spread = sampled.then(|| tally.spread.of_sums(at * sums..(at + 1) * sums));

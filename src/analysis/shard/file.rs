@@ -38,8 +38,8 @@ pub(super) struct Body {
 }
 
 impl Shard {
-    pub(super) fn new(setup: RunSetup, measurement: Measurement, index: ShardIndex) -> Self {
-        let header = Header::new(&setup, &measurement.method, index);
+    pub(super) fn new(mut setup: RunSetup, measurement: Measurement, index: ShardIndex) -> Self {
+        let header = Header::new(&mut setup, &measurement.method, index);
         let warnings = setup.warnings.clone();
         let setup = (index.index == 1).then_some(setup);
         Self { warnings, header, body: Body { setup, measurement } }

@@ -3,6 +3,8 @@
 //! Settings are compared as JSON and the design by a digest of its setup, so whatever a result
 //! comes to record is compared without a word about it here.
 
+use std::mem::swap;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -35,14 +37,19 @@ struct Run {
 }
 
 impl Header {
-    pub fn new(setup: &RunSetup, method: &MethodUsed, shard: ShardIndex) -> Self {
-        let design = RunSetup {
-            files: Vec::new(),
-            warnings: Vec::new(),
-            notes: Vec::new(),
-            settings: Settings::default().used(),
-            ..setup.clone()
+    /// Leaves `setup` as it was.
+    pub fn new(setup: &mut RunSetup, method: &MethodUsed, shard: ShardIndex) -> Self {
+        // What the digest leaves out is swapped away meanwhile, since a copy of the rest is large.
+        let mut aside = (Vec::new(), Vec::new(), Vec::new(), Settings::default().used());
+        let mut exchange = |setup: &mut RunSetup| {
+            swap(&mut setup.files, &mut aside.0);
+            swap(&mut setup.warnings, &mut aside.1);
+            swap(&mut setup.notes, &mut aside.2);
+            swap(&mut setup.settings, &mut aside.3);
         };
+        exchange(setup);
+        let design_sha256 = digest(setup);
+        exchange(setup);
         // Equal settings make one run, whether they came from a settings file or from flags.
         let settings = SettingsUsed { settings_file: None, ..setup.settings.clone() };
         Self {
@@ -50,7 +57,7 @@ impl Header {
             shard,
             files: setup.files.clone(),
             run: json!(Run { settings, strike: setup.strike, method: method.clone() }),
-            design_sha256: digest(&design),
+            design_sha256,
         }
     }
 

@@ -140,8 +140,7 @@ fn remarks(copies: &Copies, settings: &Settings) -> (Option<String>, Vec<String>
         options.push(Opt::Cycles.with(2));
         more = message!["; it takes ", Opt::Cycles.with(2), " to see a vote repair one"].stored();
     }
-    let advice = (!settings.merge_copies)
-        .then(|| copies.advice(&crate::option::as_flags(&options)))
-        .flatten();
+    let advice = (!settings.merge_copies).then(|| copies.merge_advice(options)).flatten();
+    let advice = advice.map(|advice| advice.stored());
     (copies.note().map(|note| note + &more), copies.warning().into_iter().chain(advice).collect())
 }

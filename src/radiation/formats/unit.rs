@@ -1,8 +1,8 @@
 //! Compound units as spectra spell them: `1/cm2/s`, `m^-2 sr^-1 s^-1`, `p/(cm2 s MeV)`, or with
 //! SPENVIS's `m!u-2!n`.
 //!
-//! All that follows a slash is in the denominator. A unit that means anything else has the wrong dimension,
-//! and is refused.
+//! All that follows a slash is in the denominator. A unit that means anything else has the wrong
+//! dimension, and is refused.
 
 use std::f64::consts::PI;
 

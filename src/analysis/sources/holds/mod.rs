@@ -1,11 +1,11 @@
 //! Finds the resets and scan enables of a design, and the levels at which they are inactive.
 //!
-//! Left random, such a source would keep the design in reset or in test half of the time. Logic alone
-//! cannot tell a synchronous reset from data that clears a register, and a name alone proves
+//! Left random, such a source would keep the design in reset or in test half of the time. Logic
+//! alone cannot tell a synchronous reset from data that clears a register, and a name alone proves
 //! nothing. So a source needs a telling name or a dedicated pin, and logic that agrees.
 //!
-//! `asynchronous` finds the sources that reach only set and reset pins, `scan` finds the scan enable
-//! pins of cells, and `trial` simulates a candidate at both of its levels.
+//! `asynchronous` finds the sources that reach only set and reset pins, `scan` finds the scan
+//! enable pins of cells, and `trial` simulates a candidate at both of its levels.
 
 mod asynchronous;
 mod scan;
@@ -166,7 +166,8 @@ fn inactive_level(trial: &LevelTrial, evidence: Evidence, scan_pins: &Held) -> O
     let netlist = trial.netlist;
     let is_scan = evidence.hint.is_some_and(|hint| hint.role == Role::Scan);
     let by_scan_pins = || {
-        // One of several inputs that must all be active may be data, unless its name says otherwise.
+        // One of several inputs that must all be active may be data, unless its name says
+        // otherwise.
         let active = || scan_pins.iter().map(|(&pin, &level)| (pin, level));
         let inactive = || active().map(|(pin, level)| (pin, !level));
         let freeing = || trial.level_forcing_fewer(inactive).map(|level| !level);
