@@ -35,10 +35,6 @@ impl Edge {
         (self.0 >> 1) as usize
     }
 
-    pub fn node(self) -> usize {
-        self.index()
-    } // TEMPORARY
-
     #[inline(always)]
     pub fn inverted(self) -> bool {
         self.0 & 1 == 1

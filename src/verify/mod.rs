@@ -45,10 +45,6 @@ pub use result::Outcome;
 const EFFORT: u64 = 1_000_000;
 
 // TEMPORARY: from here to the end of the file.
-pub mod aig {
-    pub use crate::logic::{Aig, Edge};
-}
-pub use crate::logic::sat as solver;
 #[derive(Default)]
 pub struct Options<'a> {
     pub dont_cares: [Option<&'a crate::Netlist>; 2],

@@ -146,3 +146,15 @@ fn each_aspect_of_a_register_is_compared() {
         assert_eq!(found, expected, "{body}");
     }
 }
+
+#[test]
+fn a_cancelled_proof_gives_no_result() {
+    let netlist = crate::read(&["netlists/counter.v"], &ReadOptions::default()).unwrap();
+    let monitor = Monitor::default();
+    monitor.cancel();
+    let verifying = VerifyOptions { monitor: monitor.clone(), ..Default::default() };
+    let checking = crate::CheckOptions { monitor, ..Default::default() };
+    let errors =
+        [verify(&netlist, &netlist, &verifying).err(), crate::check(&netlist, &checking).err()];
+    assert_eq!(errors.map(|error| error.map(|e| e.kind())), [Some(crate::ErrorKind::Cancelled); 2]);
+}
