@@ -269,8 +269,4 @@ impl<'a> Copies<'a> {
         );
         Some(message![advice, options])
     }
-
-    pub fn advice(&self, flags: &str) -> Option<String> {
-        Some(self.merge_advice(Vec::new())?.spelled(&|_| flags.to_owned()))
-    } // TEMPORARY
 }
