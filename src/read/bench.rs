@@ -12,6 +12,7 @@ use super::format;
 use super::scalar::ScalarModule;
 use super::source::{Source, Span};
 use super::words::TRUNCATED;
+use crate::base::file;
 use crate::base::wording::{counted, did_you_mean};
 use crate::logic::{Primitive, TruthTable};
 use crate::netlist::{FunctionId, Register};
@@ -25,7 +26,7 @@ enum Operation {
     FlipFlop(Option<bool>),
     /// ABC's spelling of a plain flip-flop, with four more pins that it ties to `gnd`.
     TiedFlipFlop,
-    Table,
+    Lut,
 }
 
 const OPERATIONS: [(&str, Operation); 18] = [
@@ -44,7 +45,7 @@ const OPERATIONS: [(&str, Operation); 18] = [
     ("DFF0", Operation::FlipFlop(Some(false))),
     ("DFF1", Operation::FlipFlop(Some(true))),
     ("DFFRSE", Operation::TiedFlipFlop),
-    ("LUT", Operation::Table),
+    ("LUT", Operation::Lut),
     ("VDD", Operation::Constant(true)),
     ("GND", Operation::Constant(false)),
 ];
@@ -58,7 +59,7 @@ pub fn read(source: &Source, design: &mut Design) -> Result<()> {
     let mut circuit = ScalarModule::new(format::stem(source), source.span(&rest[..0]));
     circuit.reserve_for(rest.len());
     let (arguments, inputs, tables) = Default::default();
-    let mut reader = Reader { source, design, circuit, rest, arguments, inputs, tables };
+    let mut reader = BenchParser { source, design, circuit, rest, arguments, inputs, tables };
     reader.file()?;
     let module = reader.circuit.module;
     design.add_top(module);
@@ -84,7 +85,7 @@ fn table(input: &str) -> IResult<&str, &str> {
     preceded(opt(tag_no_case("0x")), hex_digit1).parse(input)
 }
 
-struct Reader<'a> {
+struct BenchParser<'a> {
     source: &'a Source,
     design: &'a mut Design,
     circuit: ScalarModule<'a>,
@@ -96,7 +97,7 @@ struct Reader<'a> {
     tables: FxHashMap<(&'a str, usize), FunctionId>,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> BenchParser<'a> {
     fn file(&mut self) -> Result<()> {
         while !self.rest.is_empty() {
             let first = self.expect(name, "`INPUT`, `OUTPUT` or a net's name", self.rest)?;
@@ -106,8 +107,9 @@ impl<'a> Reader<'a> {
         if module.items.is_empty()
             && module.ports.iter().all(|p| p.direction == PortDirection::Input)
         {
-            let cause = format!("{} has no OUTPUT and no gate", self.source.path);
-            return Err(Error::new(ErrorKind::Syntax, cause, "check that the file is complete"));
+            let (complaint, remedy) =
+                ("has no OUTPUT and no gate", "check that the file is complete");
+            return Err(file::error(ErrorKind::Design, &self.source.path, complaint, remedy));
         }
         Ok(())
     }
@@ -135,7 +137,7 @@ impl<'a> Reader<'a> {
         let word = self.expect(name, "a gate type", target)?;
         let operation = self.operation(word)?;
         let digits = match operation {
-            Operation::Table => self.expect(table, "a truth table such as `0x8`", target)?,
+            Operation::Lut => self.expect(table, "a truth table such as `0x8`", target)?,
             _ => "",
         };
         self.arguments.clear();
@@ -152,7 +154,7 @@ impl<'a> Reader<'a> {
         let net = self.circuit.net(names, target);
         let function = match operation {
             Operation::Gate(gate) => self.design.functions.primitive(gate, self.inputs.len()),
-            Operation::Table => self.table_function(digits)?,
+            Operation::Lut => self.table_function(digits)?,
             Operation::Constant(value) => return self.add(ItemKind::Constant { net, value }, span),
             Operation::FlipFlop(_) | Operation::TiedFlipFlop => {
                 let initial = if let Operation::FlipFlop(start) = operation { start } else { None };
@@ -204,7 +206,7 @@ impl<'a> Reader<'a> {
             Operation::Gate(gate) if !gate.is_unary() => (count > 0, "at least one input"),
             Operation::Gate(_) | Operation::FlipFlop(_) => (count == 1, "exactly one input"),
             Operation::Constant(_) => (count == 0, "no input"),
-            Operation::Table => (count <= TruthTable::QUICK_INPUTS, "at most 16 inputs"),
+            Operation::Lut => (count <= TruthTable::QUICK_INPUTS, "at most 16 inputs"),
             Operation::TiedFlipFlop => (
                 count == 5 && self.arguments[1..].iter().all(|&pin| pin == "gnd"),
                 "one input, followed by `gnd` four times",
@@ -214,7 +216,12 @@ impl<'a> Reader<'a> {
             return Ok(());
         }
         let cause = format!("this `{word}` has {}", counted(count, "input"));
-        Err(self.source.error(self.source.span(word), cause, format!("give it {rule}")))
+        Err(self.source.error_of(
+            ErrorKind::Design,
+            self.source.span(word),
+            cause,
+            format!("give it {rule}"),
+        ))
     }
 
     fn table_function(&mut self, digits: &'a str) -> Result<FunctionId> {
@@ -230,7 +237,12 @@ impl<'a> Reader<'a> {
             let cause = format!("this table is too long for {}", counted(inputs, "input"));
             let remedy =
                 format!("give it {}, or add the missing inputs", counted(1 << inputs, "bit"));
-            return Err(self.source.error(self.source.span(digits), cause, remedy));
+            return Err(self.source.error_of(
+                ErrorKind::Design,
+                self.source.span(digits),
+                cause,
+                remedy,
+            ));
         }
         let function = self.design.functions.add(TruthTable::from_fn(inputs, bit).to_function());
         self.tables.insert((digits, inputs), function);

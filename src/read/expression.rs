@@ -10,7 +10,7 @@ use nom::{IResult, Parser};
 use super::limits::NESTING_DEPTH;
 use super::source::Source;
 use crate::logic::{Builder, Literal};
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Message, Opt, Result};
 
 /// The outputs that a text defines.
 #[derive(Debug)]
@@ -22,12 +22,17 @@ pub struct Expressions {
     pub outputs: Vec<(String, Vec<Literal>)>,
 }
 
-/// Parses the text of `--expr`.
+/// Parses the text of an expression. Errors show the option that gave it in place of a file name.
 pub fn definitions(text: &str) -> Result<Expressions> {
-    let source = Source::new(0, "--expr", text.to_owned());
+    let source = Source::new(0, Message::bare(Opt::Expr).stored(), text.to_owned());
     let (builder, inputs, defined) = Default::default();
-    let mut reader =
-        Reader { source: &source, rest: source.text.trim_start(), builder, inputs, defined };
+    let mut reader = ExpressionParser {
+        source: &source,
+        rest: source.text.trim_start(),
+        builder,
+        inputs,
+        defined,
+    };
     let mut outputs = vec![reader.definition()?];
     while reader.take(&[";"]) && !reader.rest.is_empty() {
         outputs.push(reader.definition()?);
@@ -65,7 +70,7 @@ fn constant(text: &str) -> IResult<&str, bool> {
     terminated(one_of("01"), not(satisfy(is_in_name))).map(|digit| digit == '1').parse(text)
 }
 
-struct Reader<'a> {
+struct ExpressionParser<'a> {
     source: &'a Source,
     /// What is still to be read, from its first symbol.
     rest: &'a str,
@@ -74,7 +79,7 @@ struct Reader<'a> {
     defined: IndexMap<&'a str, Literal>,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> ExpressionParser<'a> {
     /// Reads the first of `symbols` that comes next, if one does.
     fn take(&mut self, symbols: &[&str]) -> bool {
         let rest = symbols.iter().find_map(|symbol| self.rest.strip_prefix(symbol));
@@ -87,7 +92,7 @@ impl<'a> Reader<'a> {
         &self.rest[..word.max(self.rest.chars().next().map_or(0, char::len_utf8))]
     }
 
-    fn error(&self, cause: impl Into<crate::Message>, remedy: &str) -> Error {
+    fn error(&self, cause: impl Into<Message>, remedy: &str) -> Error {
         self.source.error(self.source.span(self.next_symbol()), cause, remedy)
     }
 
@@ -107,13 +112,14 @@ impl<'a> Reader<'a> {
         });
         let terms = self.sum(0)?;
         if let Some(name) = target {
-            let fault =
-                |cause: String, remedy| self.source.error(self.source.span(name), cause, remedy);
+            let refuse = |cause: String, remedy| {
+                self.source.error_of(ErrorKind::Design, self.source.span(name), cause, remedy)
+            };
             if self.inputs.contains(name) {
                 let remedy = "rename one of them, or define the output before it is used";
-                return Err(fault(format!("`{name}` is both an input and an output"), remedy));
+                return Err(refuse(format!("`{name}` is both an input and an output"), remedy));
             } else if self.defined.contains_key(name) {
-                return Err(fault(format!("`{name}` is defined twice"), "rename one of them"));
+                return Err(refuse(format!("`{name}` is defined twice"), "rename one of them"));
             }
             self.defined.insert(name, self.builder.or(terms.iter().copied()));
         }
@@ -179,7 +185,12 @@ impl<'a> Reader<'a> {
             );
         } else if depth == NESTING_DEPTH {
             let cause = format!("brackets exceed the limit on nesting depth, {NESTING_DEPTH}");
-            return Err(self.source.error(opening, cause, "flatten the expression"));
+            return Err(self.source.error_of(
+                ErrorKind::Limit,
+                opening,
+                cause,
+                "flatten the expression",
+            ));
         }
         let terms = self.sum(depth + 1)?;
         if self.take(&[")"]) {

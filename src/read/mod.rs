@@ -27,6 +27,7 @@ use std::sync::Arc;
 
 use design::Design;
 pub(crate) use expression::{Expressions, definitions as expressions};
+pub(crate) use flatten::fold;
 use format::Format;
 use liberty::Liberty;
 pub(crate) use pla::Covers;

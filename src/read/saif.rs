@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use super::activity::{Hierarchy, Stream, Words};
-use crate::Result;
 use crate::netlist::InputFile;
+use crate::{Opt, Result, message};
 
 const REMEDY: &str = "give a backward SAIF file as the simulator wrote it";
 
@@ -18,11 +18,15 @@ pub struct Saif {
 impl Saif {
     pub fn read(path: &Path) -> Result<Self> {
         let words = Words::new(Stream::open(path)?);
-        let mut parser =
-            Parser { words, hierarchy: Hierarchy::default(), shares: Vec::new(), duration: None };
+        let mut parser = Parser {
+            words,
+            hierarchy: Hierarchy::default(),
+            probabilities: Vec::new(),
+            duration: None,
+        };
         parser.file()?;
         let file = parser.words.stream.digest();
-        Ok(Self { hierarchy: parser.hierarchy, probabilities: parser.shares, file })
+        Ok(Self { hierarchy: parser.hierarchy, probabilities: parser.probabilities, file })
     }
 }
 
@@ -47,7 +51,7 @@ fn token(text: &[u8]) -> Option<usize> {
 struct Parser {
     words: Words,
     hierarchy: Hierarchy,
-    shares: Vec<Option<f64>>,
+    probabilities: Vec<Option<f64>>,
     duration: Option<f64>,
 }
 
@@ -75,7 +79,9 @@ impl Parser {
 
     fn file(&mut self) -> Result<()> {
         if self.next()?.starts_with(b"$") {
-            return Err(self.words.error("this is VCD, not SAIF", "give it to `--vcd`"));
+            return Err(self
+                .words
+                .error("this is VCD, not SAIF", message!["give it to ", Opt::Vcd]));
         }
         if !self.is("(") || !self.next()?.eq_ignore_ascii_case(b"SAIFILE") {
             return Err(self.words.expected("`(SAIFILE`", REMEDY));
@@ -116,7 +122,7 @@ impl Parser {
             return Err(self.words.expected("the name of an instance", REMEDY));
         }
         let entered = self.hierarchy.enter(self.words.word());
-        entered.map_err(|(cause, remedy)| self.words.error(cause, remedy))
+        entered.map_err(|(kind, cause, remedy)| self.words.error_of(kind, cause, remedy))
     }
 
     fn nets(&mut self) -> Result<()> {
@@ -142,8 +148,10 @@ impl Parser {
                     }
                 }
                 name if naming => {
-                    let declared = self.hierarchy.declare(name, 1, self.shares.len() as u32);
-                    declared.map_err(|(cause, remedy)| self.words.error(cause, remedy))?;
+                    let declared = self.hierarchy.declare(name, 1, self.probabilities.len() as u32);
+                    declared.map_err(|(kind, cause, remedy)| {
+                        self.words.error_of(kind, cause, remedy)
+                    })?;
                 }
                 _ => {}
             }
@@ -155,7 +163,7 @@ impl Parser {
             [low, high, ..] => low.or(rest).zip(high.or(rest)),
         };
         let share = known.map(|(low, high)| high / (low + high));
-        self.shares.push(share.filter(|share| share.is_finite()));
+        self.probabilities.push(share.filter(|share| share.is_finite()));
         Ok(())
     }
 

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::activity::{Hierarchy, Listener, Played, Stream, Words};
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Opt, Result, message};
 
 const REMEDY: &str = "give a VCD or FST file as the simulator wrote it";
 /// The characters that an identifier code may have, and one for none.
@@ -80,7 +80,9 @@ impl Vcd {
                 b"$upscope" => self.text(|_| ()).map(|()| hierarchy.leave())?,
                 [b'$', ..] => self.text(|_| ())?,
                 word if word.starts_with(b"(SAIFILE") => {
-                    return Err(self.words.error("this is SAIF, not VCD", "give it to `--saif`"));
+                    return Err(self
+                        .words
+                        .error("this is SAIF, not VCD", message!["give it to ", Opt::Saif]));
                 }
                 _ => return Err(self.words.expected("a VCD declaration, such as `$var`", REMEDY)),
             }
@@ -119,14 +121,20 @@ impl Vcd {
 
     fn scope(&mut self, hierarchy: &mut Hierarchy) -> Result<()> {
         let (_, name) = self.fields(1)?;
-        hierarchy.enter(&name).map_err(|(cause, remedy)| self.words.error(cause, remedy))
+        hierarchy
+            .enter(&name)
+            .map_err(|(kind, cause, remedy)| self.words.error_of(kind, cause, remedy))
     }
 
     fn variable(&mut self, hierarchy: &mut Hierarchy) -> Result<()> {
         let (fields, name) = self.fields(3)?;
         if fields[0] == b"port" {
             let remedy = "dump with `$dumpvars` instead of `$dumpports`";
-            return Err(self.words.error("extended VCD is not read", remedy));
+            return Err(self.words.error_of(
+                ErrorKind::Unsupported,
+                "extended VCD is not read",
+                remedy,
+            ));
         }
         let Some(width) = number(&fields[1]).filter(|_| !name.is_empty()) else {
             return Err(self
@@ -136,7 +144,7 @@ impl Vcd {
         let signal = self.codes.add(&fields[2], width);
         if !matches!(&fields[0][..], b"real" | b"realtime" | b"shortreal" | b"string" | b"event") {
             let declared = hierarchy.declare(&name, width, signal);
-            declared.map_err(|(cause, remedy)| self.words.error(cause, remedy))?;
+            declared.map_err(|(kind, cause, remedy)| self.words.error_of(kind, cause, remedy))?;
         }
         Ok(())
     }

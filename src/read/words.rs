@@ -7,7 +7,7 @@ use nom::{IResult, Parser};
 
 use super::source::Source;
 use crate::base::file::text::is_garbled;
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// The remedy for a file that ends too early.
 pub const TRUNCATED: &str = "the file seems to be truncated; copy or write it again";
@@ -93,9 +93,20 @@ impl<'a> Lines<'a> {
         Ok(self.rest.strip_prefix('\n').map(|next| self.rest = gap(next)).map(|()| stem))
     }
 
-    /// An error at `word`, which is a slice of the file.
+    /// An error of any kind at `word`, which is a slice of the file.
+    pub fn error_of(
+        &self,
+        kind: ErrorKind,
+        word: &str,
+        cause: impl Into<String>,
+        remedy: impl Into<String>,
+    ) -> Error {
+        self.source.error_of(kind, self.source.span(word), cause.into(), remedy.into())
+    }
+
+    /// A syntax error at `word`.
     pub fn error(&self, word: &str, cause: impl Into<String>, remedy: impl Into<String>) -> Error {
-        self.source.error(self.source.span(word), cause.into(), remedy.into())
+        self.error_of(ErrorKind::Syntax, word, cause, remedy)
     }
 
     /// An error in the current line, which blames truncation if the file stops on that line.

@@ -30,7 +30,7 @@ pub fn write(netlist: &Netlist, out: &mut Text, notes: &mut Notes) -> Result<()>
         let start = register.initial.map_or("", |value| if value { "1" } else { "0" });
         out.line(format_args!("{state} = DFF{start}({next})"));
     }
-    scalar::logic::<Bench>(netlist, &mut naming, out, notes);
+    scalar::logic::<BenchSyntax>(netlist, &mut naming, out, notes);
     Ok(())
 }
 
@@ -69,9 +69,9 @@ fn only_clock(netlist: &Netlist) -> Result<Option<NodeId>> {
     Ok(shared.flatten())
 }
 
-struct Bench;
+struct BenchSyntax;
 
-impl Syntax for Bench {
+impl Syntax for BenchSyntax {
     fn body(function: &Function) -> Option<String> {
         let is_table = |primitive: &Primitive| {
             matches!(primitive, Primitive::Xor | Primitive::Xnor)

@@ -93,13 +93,14 @@ fn refusal(name: &str, text: &str, flags: &str, line: usize, words: &str) -> Err
         panic!("this was read:\n{text}")
     };
     assert_eq!(error.location().map_or(0, |location| location.line), line, "{error}");
-    assert!(error.cause().contains(words) || error.remedy().contains(words), "{error}");
+    assert!(error.messages().iter().any(|message| message.stored().contains(words)), "{error}");
     error
 }
 
 /// The first flags that `error` offers.
-fn suggestion(error: &Error) -> &str {
-    error.remedy().split('`').find(|part| part.starts_with("--")).unwrap()
+fn suggestion(error: &Error) -> String {
+    let remedy = error.messages()[1].stored();
+    remedy.split('`').find(|part| part.starts_with("--")).unwrap().to_owned()
 }
 
 /// Each register of a design as `net=value`, taken from its conversion to BLIF.

@@ -2,6 +2,7 @@
 
 use indexmap::IndexSet;
 
+use crate::ErrorKind;
 use crate::base::file::text::{SAVE_AS_UTF8, decode, garbled, is_garbled};
 use crate::read::limits::{BUS_WIDTH, HIERARCHY_DEPTH};
 
@@ -26,19 +27,23 @@ pub struct Hierarchy {
     pub variables: Vec<Variable>,
 }
 
-/// Why a scope or a variable is refused: the cause and the remedy.
-pub type Refusal = (String, &'static str);
+/// Why a scope or a variable is refused: the kind of error, its cause and the remedy.
+pub type Refusal = (ErrorKind, String, &'static str);
 
 fn unescaped(name: &[u8]) -> Result<String, Refusal> {
     let name = decode(name).replace(['\\', ' '], "");
-    if is_garbled(&name) { Err((garbled(&name), SAVE_AS_UTF8)) } else { Ok(name) }
+    if is_garbled(&name) {
+        Err((ErrorKind::Syntax, garbled(&name), SAVE_AS_UTF8))
+    } else {
+        Ok(name)
+    }
 }
 
 impl Hierarchy {
     pub fn enter(&mut self, name: &[u8]) -> Result<(), Refusal> {
         if self.open.len() >= HIERARCHY_DEPTH {
             let cause = format!("scopes exceed the limit on nesting, {HIERARCHY_DEPTH}");
-            return Err((cause, "give the file as the simulator wrote it"));
+            return Err((ErrorKind::Limit, cause, "give the file as the simulator wrote it"));
         }
         let (index, _) = self.scopes.insert_full((self.current(), unescaped(name)?));
         self.open.push(index as u32 + 1);

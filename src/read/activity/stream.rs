@@ -12,7 +12,7 @@ use crate::base::file::text::{Decoder, decode};
 use crate::base::file::{self, InputFile};
 use crate::read::limits::BUS_WIDTH;
 use crate::read::words::TRUNCATED;
-use crate::{Error, ErrorKind, Location, Result};
+use crate::{Error, ErrorKind, Location, Message, Result};
 
 const CHUNK: usize = 1 << 18;
 /// The value of the widest memory that a simulator might dump as one vector.
@@ -166,7 +166,11 @@ impl Words {
         self.word = 0..self.stream.buffer.len();
         if self.word.end > LONGEST_WORD {
             let cause = format!("a word exceeds the limit of {LONGEST_WORD} characters");
-            return Err(self.error(cause, "check that this is the right file"));
+            return Err(self.error_of(
+                ErrorKind::Limit,
+                cause,
+                "check that this is the right file",
+            ));
         }
         let more = self.stream.more()?;
         // A crash leaves zeros where the end of a file should have been written.
@@ -178,9 +182,19 @@ impl Words {
         Ok(more)
     }
 
+    /// A syntax error at the current word.
+    pub fn error(&self, cause: impl Into<Message>, remedy: impl Into<Message>) -> Error {
+        self.error_of(ErrorKind::Syntax, cause, remedy)
+    }
+
     /// An error at the current word, which blames truncation if the file stops there.
     #[cold]
-    pub fn error(&self, cause: impl Into<crate::Message>, remedy: &str) -> Error {
+    pub fn error_of(
+        &self,
+        kind: ErrorKind,
+        cause: impl Into<Message>,
+        remedy: impl Into<Message>,
+    ) -> Error {
         let buffer = &self.stream.buffer;
         let start = memchr::memrchr(b'\n', &buffer[..self.word.start]).map_or(0, |at| at + 1);
         let shown =
@@ -193,8 +207,9 @@ impl Words {
             false => self.lines_dropped + memchr::memchr_iter(b'\n', &buffer[..start]).count(),
         };
         let location = Location::on_line(&self.stream.name, line, &text, before.len()..text.len());
-        let remedy = if self.is_open || self.word.is_empty() { TRUNCATED } else { remedy };
-        Error::new(ErrorKind::Syntax, cause, remedy).at(location, "")
+        let remedy =
+            if self.is_open || self.word.is_empty() { TRUNCATED.into() } else { remedy.into() };
+        Error::new(kind, cause, remedy).at(location, "")
     }
 
     /// An error for a word that is not `wanted`.

@@ -3,13 +3,13 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Graph, Literal, Terminal};
-use crate::Result;
 use crate::logic::Primitive;
 use crate::netlist::Register;
 use crate::read::design::{Design, ItemKind, Module, NetId, PortDirection};
 use crate::read::format;
 use crate::read::remarks::Remarks;
 use crate::read::source::{Source, Span};
+use crate::{ErrorKind, Result};
 
 pub fn build(graph: &Graph, source: &Source, design: &mut Design) -> Result<Module> {
     let states = || graph.latches.iter().map(|latch| &latch.state);
@@ -121,7 +121,12 @@ impl<'a> Circuit<'a> {
         let net = self.add_net(name, invented);
         if self.nets.insert(literal, net).is_some() {
             let cause = format!("literal {literal} is defined twice");
-            return Err(self.source.error(at, cause, "give each input, latch and gate its own"));
+            return Err(self.source.error_of(
+                ErrorKind::Design,
+                at,
+                cause,
+                "give each input, latch and gate its own",
+            ));
         }
         Ok(net)
     }
@@ -142,7 +147,7 @@ impl<'a> Circuit<'a> {
             None => {
                 let cause = format!("literal {literal} is used, but never defined");
                 let remedy = format!("add an input, a latch or a gate for {}", literal & !1);
-                return Err(self.source.error(span, cause, remedy));
+                return Err(self.source.error_of(ErrorKind::Design, span, cause, remedy));
             }
         };
         self.module.add_item(item, span);

@@ -89,15 +89,21 @@ impl<'a> Cursor<'a> {
         Some(u64::MAX)
     }
 
-    /// An error in the line last read.
+    /// A syntax error in the line last read.
     pub fn error(&self, cause: impl Into<String>, remedy: impl Into<String>) -> Error {
+        self.error_of(ErrorKind::Syntax, cause, remedy)
+    }
+
+    pub fn error_of(
+        &self,
+        kind: ErrorKind,
+        cause: impl Into<String>,
+        remedy: impl Into<String>,
+    ) -> Error {
+        let (path, cause) = (&self.source.path, cause.into());
         if self.is_past_text {
-            return Error::new(
-                ErrorKind::Syntax,
-                format!("{}: {}", self.source.path, cause.into()),
-                DAMAGED,
-            );
+            return Error::new(kind, format!("{path}: {cause}"), DAMAGED).in_file(path);
         }
-        self.source.error(self.source.span(self.line), cause.into(), remedy.into())
+        self.source.error_of(kind, self.source.span(self.line), cause, remedy.into())
     }
 }

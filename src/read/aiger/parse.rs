@@ -2,12 +2,12 @@
 
 use super::cursor::{Cursor, DAMAGED};
 use super::{And, Graph, Latch, Literal, Terminal};
-use crate::Result;
 use crate::base::file::text;
 use crate::base::wording::counted;
 use crate::read::design::Design;
 use crate::read::limits::{BUS_WIDTH, FLAT_GATES, FLAT_NETS};
 use crate::read::source::Source;
+use crate::{ErrorKind, Result};
 
 /// The numbers of the header, in its order.
 #[derive(Clone, Copy, Default)]
@@ -84,7 +84,11 @@ fn header(cursor: &mut Cursor) -> Result<Counts> {
     ];
     if let Some((_, limit, what)) = limits.into_iter().find(|(count, limit, _)| count > limit) {
         let cause = format!("the header exceeds the limit of {limit} {what}");
-        return Err(cursor.error(cause, "check the header, or analyze a part of the design"));
+        return Err(cursor.error_of(
+            ErrorKind::Limit,
+            cause,
+            "check the header, or analyze a part of the design",
+        ));
     }
     let defined = inputs + latches + gates;
     if variables < defined || is_binary && variables > defined {
@@ -144,7 +148,7 @@ impl Parser<'_> {
                 other => {
                     let cause = format!("{other} is no reset value for a latch");
                     let remedy = format!("write 0, 1, or {} for none", state.literal);
-                    return Err(self.cursor.error(cause, remedy));
+                    return Err(self.cursor.error_of(ErrorKind::Design, cause, remedy));
                 }
             };
             self.graph.latches.push(Latch { state, next: self.literal(1)?, initial });
@@ -219,6 +223,7 @@ impl Parser<'_> {
             _ => None,
         };
         let name = name.trim_ascii_start();
+        let error = if name.is_empty() { ErrorKind::Syntax } else { ErrorKind::Design };
         let (cause, remedy) = match terminal {
             None => ("is beyond the header's count", "number the symbols of each kind from 0"),
             Some(_) if name.is_empty() => ("has no name", "add the name, or remove the line"),
@@ -236,7 +241,7 @@ impl Parser<'_> {
                 return Ok(());
             }
         };
-        Err(self.cursor.error(format!("symbol `{key}` {cause}"), remedy))
+        Err(self.cursor.error_of(error, format!("symbol `{key}` {cause}"), remedy))
     }
 
     /// The number at `position` in the current line, as a literal.

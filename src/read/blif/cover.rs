@@ -10,13 +10,13 @@ use crate::read::words::Lines;
 
 /// Remembers covers by their text, since a large file has only a few distinct ones.
 #[derive(Default)]
-pub struct Covers {
+pub struct CoverCache {
     /// For each number of inputs, the rows end to end.
     known: FxHashMap<usize, FxHashMap<Vec<u8>, FunctionId>>,
     rows: Vec<u8>,
 }
 
-impl Covers {
+impl CoverCache {
     /// Reads the rows that start at the current line, for the net `output`.
     pub fn cover(
         &mut self,

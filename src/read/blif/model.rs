@@ -6,8 +6,7 @@ use nom::combinator::{rest, verify};
 use nom::sequence::separated_pair;
 use nom::{IResult, Parser};
 
-use super::cover::Covers;
-use crate::Result;
+use super::cover::CoverCache;
 use crate::base::wording::did_you_mean;
 use crate::netlist::spelling::{ALIAS_ATTRIBUTE, START_ATTRIBUTE};
 use crate::netlist::{Register, Trigger, parameters};
@@ -19,6 +18,7 @@ use crate::read::remarks::Remarks;
 use crate::read::scalar::ScalarModule;
 use crate::read::source::Source;
 use crate::read::words::{Lines, TRUNCATED};
+use crate::{ErrorKind, Result};
 
 /// The statements that are read.
 const KEYWORDS: &str = ".model .inputs .outputs .clock .names .latch .subckt .gate .mlatch .conn \
@@ -31,7 +31,7 @@ const ANNOTATIONS: &str = ".attrib .area .delay .wire .wire_load_slope \
     .default_output_load .and_gate_delay .cycle .clock_event .latch_order .code .no_merge";
 
 pub fn file(source: &Source, design: &mut Design) -> Result<()> {
-    let (mut lines, mut covers) = (Lines::new(source)?, Covers::default());
+    let (mut lines, mut covers) = (Lines::new(source)?, CoverCache::default());
     let (first, mut warnings) = (design.modules.len(), Remarks::default());
     let mut notes = Remarks::default();
     while let Some(keyword) = lines.first() {
@@ -47,7 +47,7 @@ pub fn file(source: &Source, design: &mut Design) -> Result<()> {
         let (lines, covers, warnings) = (&mut lines, &mut covers, &mut warnings);
         let notes = &mut notes;
         let (nets, clocks, state_table) = Default::default();
-        Reader {
+        ModelParser {
             source,
             design,
             lines,
@@ -72,11 +72,11 @@ fn binding(word: &str) -> IResult<&str, (&str, &str)> {
     separated_pair(take_till1(|c| c == '='), char('='), actual).parse(word)
 }
 
-struct Reader<'r, 'a> {
+struct ModelParser<'r, 'a> {
     source: &'a Source,
     design: &'r mut Design,
     lines: &'r mut Lines<'a>,
-    covers: &'r mut Covers,
+    covers: &'r mut CoverCache,
     warnings: &'r mut Remarks,
     notes: &'r mut Remarks,
     circuit: ScalarModule<'a>,
@@ -86,7 +86,7 @@ struct Reader<'r, 'a> {
     state_table: Option<&'a str>,
 }
 
-impl<'a> Reader<'_, 'a> {
+impl<'a> ModelParser<'_, 'a> {
     fn model(mut self) -> Result<()> {
         if self.lines.first() == Some(".model") {
             self.lines.advance()?;
@@ -96,7 +96,8 @@ impl<'a> Reader<'_, 'a> {
         }
         if let Some(keyword) = self.state_table.filter(|_| self.circuit.module.items.is_empty()) {
             let cause = "this model is a state table (`.start_kiss`), not a netlist";
-            return Err(self.lines.error(
+            return Err(self.lines.error_of(
+                ErrorKind::Unsupported,
                 keyword,
                 cause,
                 "encode its states and synthesize it first",
@@ -123,7 +124,7 @@ impl<'a> Reader<'_, 'a> {
             let is_wires = module.ports.len() > inputs && module.nets.len() == inputs;
             if module.items.is_empty() && !is_wires && !matches!(module.role, Role::BlackBox) {
                 let cause = format!("the file ends before any logic of model `{}`", module.name);
-                return Err(self.source.error(module.span, cause, TRUNCATED));
+                return Err(self.source.error_of(ErrorKind::Design, module.span, cause, TRUNCATED));
             }
             message += "; check that the file is complete";
             self.design.unfinished_files.push(self.source.index);

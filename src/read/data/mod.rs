@@ -15,7 +15,7 @@ pub use sheet::{Column, Sheet};
 use super::source::{Loaded, Source};
 pub use crate::base::file::text::decode; // TEMPORARY
 use crate::base::file::{FileKind, InputFile, text};
-use crate::{Error, ErrorKind, Location, Result};
+use crate::{Error, ErrorKind, Location, Message, Result};
 
 /// A file's text, whatever its encoding and line ends were.
 #[derive(Debug)]
@@ -44,12 +44,12 @@ impl DataFile {
     pub fn error(
         &self,
         span: Range<usize>,
-        cause: impl Into<String>,
-        remedy: impl Into<String>,
+        cause: impl Into<Message>,
+        remedy: impl Into<Message>,
     ) -> Error {
         let is_garbled = self.text.get(span.clone()).is_some_and(text::is_garbled);
-        let remedy = if is_garbled { text::SAVE_AS_UTF8.to_owned() } else { remedy.into() };
-        Error::new(ErrorKind::Syntax, cause.into(), remedy)
+        let remedy = if is_garbled { text::SAVE_AS_UTF8.into() } else { remedy.into() };
+        Error::new(ErrorKind::Syntax, cause, remedy)
             .at(Location::new(&self.record.path, &self.text, span), "")
     }
 

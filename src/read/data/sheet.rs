@@ -226,8 +226,8 @@ impl Sheet<'_> {
         &self,
         row: usize,
         column: &Column,
-        cause: impl Into<String>,
-        remedy: impl Into<String>,
+        cause: impl Into<crate::Message>,
+        remedy: impl Into<crate::Message>,
     ) -> Error {
         let cells = &self.rows[row];
         self.file.error(cells[column.index.min(cells.len() - 1)].span.clone(), cause, remedy)
@@ -237,8 +237,8 @@ impl Sheet<'_> {
     pub fn heading_error(
         &self,
         column: &Column,
-        cause: impl Into<String>,
-        remedy: impl Into<String>,
+        cause: impl Into<crate::Message>,
+        remedy: impl Into<crate::Message>,
     ) -> Error {
         self.file.error(self.header[column.index].span.clone(), cause, remedy)
     }

@@ -16,16 +16,16 @@ impl DataFile {
     /// A field of type `toml::Spanned` keeps its place for [`Self::error`]. A `Deserialize` of
     /// our own may give its remedy as the second line of its message.
     pub fn toml<T: DeserializeOwned>(&self) -> Result<T> {
-        let document = toml::Deserializer::parse(&self.text).map_err(|fault| {
-            let cause = format!("this is not valid TOML: {}", fault.message());
+        let document = toml::Deserializer::parse(&self.text).map_err(|error| {
+            let cause = format!("this is not valid TOML: {}", error.message());
             let remedy = "write `key = value` once for each key; text, and a number with a unit, \
                           go in straight quotes, as in \"20um2\"; the decimal sign is a point";
-            self.toml_error(&fault, cause, remedy.to_owned())
+            self.toml_error(&error, cause, remedy.to_owned())
         })?;
         self.check_strings()?;
-        T::deserialize(document).map_err(|fault| {
-            let (cause, remedy) = reworded(fault.message());
-            self.toml_error(&fault, cause, remedy)
+        T::deserialize(document).map_err(|error| {
+            let (cause, remedy) = reworded(error.message());
+            self.toml_error(&error, cause, remedy)
         })
     }
 
@@ -73,8 +73,8 @@ impl DataFile {
         }
     }
 
-    fn toml_error(&self, fault: &toml::de::Error, cause: String, remedy: String) -> Error {
-        self.error(fault.span().unwrap_or(0..0), cause, remedy)
+    fn toml_error(&self, error: &toml::de::Error, cause: String, remedy: String) -> Error {
+        self.error(error.span().unwrap_or(0..0), cause, remedy)
     }
 }
 

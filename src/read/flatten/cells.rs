@@ -51,7 +51,7 @@ pub fn define(design: &mut Design, library: &dyn Library, files: Files, options:
         match cell {
             Ok(cell) => {
                 let is_boxed = options.black_boxes.contains(name);
-                Maker { design, module: &mut module }.define(&cell, is_boxed);
+                CellModuleBuilder { design, module: &mut module }.define(&cell, is_boxed);
             }
             Err(error) => module.role = Role::Refused(error),
         }
@@ -94,12 +94,12 @@ fn name_connections(design: &mut Design, orders: &FxHashMap<&str, Vec<Option<Str
 }
 
 /// Fills in a module whose net `n` is the cell's variable `n`.
-struct Maker<'a> {
+struct CellModuleBuilder<'a> {
     design: &'a mut Design,
     module: &'a mut Module,
 }
 
-impl Maker<'_> {
+impl CellModuleBuilder<'_> {
     fn define(&mut self, cell: &Cell, is_boxed: bool) {
         cell.pins.iter().for_each(|pin| _ = self.net(&pin.name));
         let mut rails = Vec::new();

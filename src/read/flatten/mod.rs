@@ -13,6 +13,7 @@ mod cells;
 mod drivers;
 mod expand;
 mod flat;
+pub(crate) mod fold;
 mod initial;
 mod nets;
 mod size;

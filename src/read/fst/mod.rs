@@ -44,12 +44,9 @@ pub struct Fst {
 }
 
 fn damaged(name: &str, part: &str) -> Error {
-    let cause = format!("{name} is a damaged or truncated FST file: cannot read {part}");
-    Error::new(
-        ErrorKind::Syntax,
-        cause,
-        "check that the simulation finished and closed it, or copy it again",
-    )
+    let complaint = format!("is a damaged or truncated FST file: cannot read {part}");
+    let remedy = "check that the simulation finished and closed it, or copy it again";
+    crate::base::file::error(ErrorKind::Syntax, name, &complaint, remedy)
 }
 
 impl Fst {
@@ -75,12 +72,9 @@ impl Fst {
         fst.widths = fst.geometry().ok_or_else(|| damaged(name, "the sizes of its signals"))?;
         let names =
             fst.names(hierarchy).ok_or_else(|| damaged(name, "the names of its signals"))?;
-        names.map_err(|(cause, _)| {
-            Error::new(
-                ErrorKind::Syntax,
-                format!("{name}: {cause}"),
-                "correct the design, and simulate it again",
-            )
+        names.map_err(|(kind, cause, _)| {
+            let remedy = "correct the design, and simulate it again";
+            Error::new(kind, format!("{name}: {cause}"), remedy).in_file(&name)
         })?;
         Ok(fst)
     }

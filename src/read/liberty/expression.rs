@@ -9,7 +9,8 @@ use nom::combinator::{cut, opt, recognize};
 use nom::multi::many0_count;
 use nom::sequence::{delimited, terminated};
 
-use super::syntax::{Fault, Outcome, Parsed};
+use super::syntax::{Outcome, Parsed, SyntaxError};
+use crate::ErrorKind;
 use crate::logic::{Builder, Function, Literal};
 use crate::read::limits::NESTING_DEPTH;
 
@@ -21,28 +22,28 @@ pub struct Expression<'a> {
 
 impl<'a> Expression<'a> {
     pub fn parse(text: &'a str) -> Outcome<'a, Self> {
-        let mut reader = Reader::default();
-        match reader.expression(blank(text)?.0).map_err(Fault::from) {
+        let mut reader = ExpressionParser::default();
+        match reader.expression(blank(text)?.0).map_err(SyntaxError::from) {
             Ok(("", value)) => {
                 let function = reader.builder.function(value, reader.names.len());
                 Ok(Self { function, names: reader.names.into_iter().collect() })
             }
-            Err(fault @ Fault { cause: Some(_), .. }) => Err(fault),
-            _ => Err(Fault::new(text, "this is no Boolean expression")),
+            Err(error @ SyntaxError { cause: Some(_), .. }) => Err(error),
+            _ => Err(SyntaxError::new(text, "this is no Boolean expression")),
         }
     }
 }
 
 #[derive(Default)]
-struct Reader<'a> {
+struct ExpressionParser<'a> {
     builder: Builder,
     names: IndexSet<&'a str>,
     depth: usize,
 }
 
-type Rule<'a> = fn(&mut Reader<'a>, &'a str) -> Parsed<'a, Literal>;
+type Rule<'a> = fn(&mut ExpressionParser<'a>, &'a str) -> Parsed<'a, Literal>;
 
-impl<'a> Reader<'a> {
+impl<'a> ExpressionParser<'a> {
     fn expression(&mut self, input: &'a str) -> Parsed<'a, Literal> {
         let operator = alt((tag("||"), tag("|"), tag("+")));
         let (rest, terms) = self.series(input, Self::product, operator)?;
@@ -66,7 +67,7 @@ impl<'a> Reader<'a> {
         &mut self,
         mut input: &'a str,
         operand: Rule<'a>,
-        operator: impl Parser<&'a str, Error = Fault<'a>>,
+        operator: impl Parser<&'a str, Error = SyntaxError<'a>>,
     ) -> Parsed<'a, Vec<Literal>> {
         let mut operator = terminated(operator, blank);
         let mut operands = Vec::new();
@@ -85,7 +86,7 @@ impl<'a> Reader<'a> {
         let (rest, value) = match input.strip_prefix('(') {
             Some(_) if self.depth == NESTING_DEPTH => {
                 let cause = format!("brackets exceed the limit on nesting, {NESTING_DEPTH} deep");
-                return Err(Fault::new(&input[..1], cause).fatal());
+                return Err(SyntaxError::of(ErrorKind::Limit, &input[..1], cause).fatal());
             }
             Some(inside) => {
                 self.depth += 1;

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::syntax::{Fault, Group, Outcome, Statement, number};
+use super::syntax::{Group, Outcome, Statement, SyntaxError, number};
 
 pub struct Header<'a> {
     /// Its attributes, and no group.
@@ -28,7 +28,11 @@ impl<'a> Header<'a> {
     pub fn find(&self, cell: &Group<'a>, kind: &str, name: &'a str) -> Outcome<'a, Group<'a>> {
         let own = cell.groups(kind).find(|group| group.title().is_ok_and(|title| title == name));
         let body = own.and_then(|own| own.body).or_else(|| self.groups.get(&(kind, name)).copied());
-        Group::of(body.ok_or_else(|| Fault::new(name, format!("no `{kind}` is called `{name}`")))?)
+        Group::of(
+            body.ok_or_else(|| {
+                SyntaxError::design(name, format!("no `{kind}` is called `{name}`"))
+            })?,
+        )
     }
 
     pub fn bit_name(&self, bus: &str, index: i32) -> String {
@@ -74,7 +78,9 @@ impl<'a> Header<'a> {
     pub fn capacitance_unit(&self) -> Outcome<'a, f64> {
         match self.attributes.list("capacitive_load_unit") {
             Some([count, unit]) => Ok(number(count)? * prefix(unit, "f")?),
-            Some([other, ..]) => Err(Fault::new(other, "expected a unit such as `(1, pf)`")),
+            Some([other, ..]) => {
+                Err(SyntaxError::design(other, "expected a unit such as `(1, pf)`"))
+            }
             _ => Ok(1e-12),
         }
     }
@@ -86,7 +92,7 @@ fn prefix<'a>(unit: &'a str, base: &str) -> Outcome<'a, f64> {
         Some("p") => Ok(1e-12),
         Some("n") => Ok(1e-9),
         Some("u") => Ok(1e-6),
-        _ => Err(Fault::new(unit, format!("`{unit}` is no unit that Liberty has here"))),
+        _ => Err(SyntaxError::design(unit, format!("`{unit}` is no unit that Liberty has here"))),
     }
 }
 
@@ -97,19 +103,21 @@ pub fn bus_range<'a>(
     cell: &Group<'a>,
     header: &Header<'a>,
 ) -> Outcome<'a, (i32, i32)> {
-    let kind =
-        bus.text("bus_type").ok_or_else(|| Fault::new(name, "this bus has no `bus_type`"))?;
+    let kind = bus
+        .text("bus_type")
+        .ok_or_else(|| SyntaxError::design(name, "this bus has no `bus_type`"))?;
     let group = header.find(cell, "type", kind)?;
     let [from, to, width] = ["bit_from", "bit_to", "bit_width"].map(|attribute| {
         let whole = |text: &'a str| {
-            text.parse::<i32>().map_err(|_| Fault::new(text, format!("`{text}` is no index")))
+            text.parse::<i32>()
+                .map_err(|_| SyntaxError::design(text, format!("`{text}` is no index")))
         };
         group.text(attribute).map(whole).transpose()
     });
     match (from?, to?, width?) {
         (None, None, Some(width @ 1..)) if group.is_true("downto") => Ok((width - 1, 0)),
         (None, None, Some(width @ 1..)) => Ok((0, width - 1)),
-        (None, None, _) => Err(Fault::new(kind, format!("type `{kind}` has no width"))),
+        (None, None, _) => Err(SyntaxError::design(kind, format!("type `{kind}` has no width"))),
         (from, to, _) => Ok((from.unwrap_or(0), to.unwrap_or(0))),
     }
 }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{error, syntax};
+use super::{located, syntax};
 use crate::base::file::{FileKind, InputFile, check_size};
 use crate::read::limits::{INCLUDED_FILES, NESTING_DEPTH};
 use crate::read::source::{Piece, Source};
@@ -34,7 +34,7 @@ struct Joiner<'a> {
 impl Joiner<'_> {
     fn file(&mut self, source: &Source, path: &Path) -> Result<()> {
         self.open.push(path.canonicalize().unwrap_or_else(|_| path.to_owned()));
-        let refuse = |fault| error(source, fault, "", "check that this file is whole");
+        let refuse = |error| located(source, error, "", "check that this file is whole");
         let mut rest = &*source.text;
         while let Some((statement, name)) = syntax::include(rest).map_err(refuse)? {
             let start = (source.span(statement).start - source.span(rest).start) as usize;

@@ -5,8 +5,9 @@ use rustc_hash::FxHashMap;
 
 use super::expression::Expression;
 use super::pins::{ALONE, Lane, Pins, indices, slice, too_many};
-use super::state_table::{self, Table};
-use super::syntax::{Fault, Group, Outcome, Statement, entries};
+use super::state_table::{self, StateTable};
+use super::syntax::{Group, Outcome, Statement, SyntaxError, entries};
+use crate::ErrorKind;
 use crate::logic::{Builder, Literal};
 use crate::netlist::Trigger;
 use crate::netlist::library::{Behaviour, Formula, Logic, Output, PinRole, Stored};
@@ -31,7 +32,7 @@ pub fn behaviour<'a>(cell: &Group<'a>, pins: &Pins<'a>) -> Outcome<'a, Behaviour
     } else if outputs.is_empty() {
         return Ok(Behaviour::Passive);
     }
-    let mut reader = Reader::new(pins);
+    let mut reader = LogicBuilder::new(pins);
     let is_storage = |s: &&Statement| matches!(s.name, "ff" | "latch" | "ff_bank" | "latch_bank");
     let groups = cell.0.iter().filter(|s| s.body.is_some()).filter(is_storage);
     let banks = groups.map(|group| reader.declare(group)).collect::<Outcome<Vec<_>>>()?;
@@ -61,13 +62,13 @@ pub fn behaviour<'a>(cell: &Group<'a>, pins: &Pins<'a>) -> Outcome<'a, Behaviour
 }
 
 /// One use of a state table: the names on its inputs, and the lanes that pick from those of buses.
-struct Wiring<'a> {
+struct StateTableUse<'a> {
     inputs: Vec<&'a str>,
     lanes: Vec<Lane>,
 }
 
 /// The builder's input `n` is the cell's variable `n`.
-struct Reader<'p, 'a> {
+struct LogicBuilder<'p, 'a> {
     pins: &'p Pins<'a>,
     builder: Builder,
     /// The value of each pin, once it is known.
@@ -80,7 +81,7 @@ struct Reader<'p, 'a> {
     steps: usize,
 }
 
-impl<'p, 'a> Reader<'p, 'a> {
+impl<'p, 'a> LogicBuilder<'p, 'a> {
     fn new(pins: &'p Pins<'a>) -> Self {
         let values = (0..).zip(&pins.pins).map(|(number, pin)| match pin.role {
             PinRole::Input | PinRole::Inout => Some(Literal::input(number)),
@@ -98,14 +99,14 @@ impl<'p, 'a> Reader<'p, 'a> {
         if group.name.ends_with("bank") {
             let width = names.pop().and_then(|width| width.parse().ok()).filter(|&width| width > 0);
             let width: i32 =
-                width.ok_or_else(|| Fault::new(group.name, "this bank has no width"))?;
+                width.ok_or_else(|| SyntaxError::design(group.name, "this bank has no width"))?;
             // The bits of a bank are numbered as those of the buses beside it.
             let mut buses = self.pins.ports.iter().filter(|p| p.pins.len() == width as usize);
             let (left, right) = buses.find_map(|port| port.range).unwrap_or((0, width - 1));
             bits = indices(left, right).map(Some).collect();
         }
         if !(1..=2).contains(&names.len()) {
-            return Err(Fault::new(
+            return Err(SyntaxError::design(
                 group.name,
                 "expected the names of a bit and of its complement",
             ));
@@ -117,14 +118,14 @@ impl<'p, 'a> Reader<'p, 'a> {
     }
 
     /// Brings in one stored bit for each way in which the pins that show a node wire up `table`.
-    fn declare_table(&mut self, table: &Table<'a>) -> Outcome<'a, Vec<Wiring<'a>>> {
+    fn declare_table(&mut self, table: &StateTable<'a>) -> Outcome<'a, Vec<StateTableUse<'a>>> {
         let pins = self.pins;
         let (mut copies, mut shown) = (IndexMap::new(), Vec::new());
         for pin in (0..self.values.len()).filter(|&pin| pins.text(pin, "function").is_none()) {
             self.spend(1, table.nodes[0])?;
             let node = pins.text(pin, "internal_node").filter(|node| table.nodes.contains(node));
             let Some(node) = node else { continue };
-            let mut wiring = Wiring { inputs: table.inputs.clone(), lanes: pins.lanes(pin) };
+            let mut wiring = StateTableUse { inputs: table.inputs.clone(), lanes: pins.lanes(pin) };
             let map = pins.text(pin, "input_map").into_iter().flat_map(entries);
             wiring.inputs.iter_mut().zip(map).for_each(|(input, mapped)| *input = mapped);
             let mut wired = Vec::new();
@@ -137,9 +138,9 @@ impl<'p, 'a> Reader<'p, 'a> {
             shown.push((pin, node, copy.index()));
             copy.or_insert(wiring);
         }
-        let mut copies: Vec<Wiring> = copies.into_values().collect();
+        let mut copies: Vec<StateTableUse> = copies.into_values().collect();
         if copies.is_empty() {
-            copies.push(Wiring { inputs: table.inputs.clone(), lanes: Vec::new() });
+            copies.push(StateTableUse { inputs: table.inputs.clone(), lanes: Vec::new() });
         }
         if self.stored.len() + copies.len() > CELL_PINS {
             return Err(too_many(table.nodes[0]));
@@ -182,16 +183,16 @@ impl<'p, 'a> Reader<'p, 'a> {
         }
         for _ in 0..NESTING_DEPTH {
             let before = pending.len();
-            let mut faults = Vec::new();
+            let mut errors = Vec::new();
             pending.retain(|&(pin, text)| match self.evaluate(text, &pins.lanes(pin)) {
                 Ok(value) => self.values[pin].replace(value).is_some(),
-                Err(fault) => {
-                    faults.extend((pins.pins[pin].role == PinRole::Output).then_some(fault));
+                Err(error) => {
+                    errors.extend((pins.pins[pin].role == PinRole::Output).then_some(error));
                     true
                 }
             });
             if pending.len() == before || self.steps > CELL_STEPS {
-                return faults.into_iter().next().map_or(Ok(()), Err);
+                return errors.into_iter().next().map_or(Ok(()), Err);
             }
         }
         Ok(())
@@ -200,7 +201,8 @@ impl<'p, 'a> Reader<'p, 'a> {
     fn spend(&mut self, steps: usize, at: &'a str) -> Outcome<'a, ()> {
         self.steps += steps;
         if self.steps > CELL_STEPS {
-            return Err(Fault::new(
+            return Err(SyntaxError::of(
+                ErrorKind::Limit,
                 at,
                 format!("its logic exceeds the limit of {CELL_STEPS} steps"),
             ));
@@ -222,12 +224,12 @@ impl<'p, 'a> Reader<'p, 'a> {
         let of_pins = || Some(self.pins.find(name)?.into_iter().map(|p| self.values[p]).collect());
         let part = || slice(name)?.iter().map(|bit| Some(Some(self.states.get(bit)?[0]))).collect();
         let bits: Option<Vec<Option<Literal>>> = state(name).or_else(of_pins).or_else(part);
-        let fault = |why: &str| Fault::new(name, format!("`{name}` {why}"));
-        let bits = bits.ok_or_else(|| fault("is neither a pin nor a stored bit"))?;
+        let error = |why: &str| SyntaxError::design(name, format!("`{name}` {why}"));
+        let bits = bits.ok_or_else(|| error("is neither a pin nor a stored bit"))?;
         self.spend(bits.len(), name)?;
         let at = position(bits.len(), lanes);
-        bits[at.ok_or_else(|| fault("has another width than what it defines"))?]
-            .ok_or_else(|| fault("has no function, or one that depends on itself"))
+        bits[at.ok_or_else(|| error("has another width than what it defines"))?]
+            .ok_or_else(|| error("has no function, or one that depends on itself"))
     }
 
     fn storage(
@@ -250,10 +252,14 @@ impl<'p, 'a> Reader<'p, 'a> {
         let (clock, also, data, mut set, mut reset) = (clock?, also?, data?, set?, reset?);
         let at = statement.name;
         if also.is_some_and(|also| Some(!also) != clock) {
-            return Err(Fault::new(at, format!("it has a second clock, in `{also_name}`")));
+            return Err(SyntaxError::of(
+                ErrorKind::Unsupported,
+                at,
+                format!("it has a second clock, in `{also_name}`"),
+            ));
         } else if clock.is_some() != data.is_some() || data.or(set).or(reset).is_none() {
             let cause = format!("its `{at}` needs both `{clock_name}` and `{data_name}`");
-            return Err(Fault::new(at, cause));
+            return Err(SyntaxError::design(at, cause));
         }
         // In a netlist the reset wins, so any other outcome is spelt out in the two conditions.
         if let (Some(preset), Some(clear)) = (set, reset) {
@@ -275,8 +281,8 @@ impl<'p, 'a> Reader<'p, 'a> {
     fn table_bit(
         &mut self,
         name: String,
-        table: &Table<'a>,
-        wiring: &Wiring<'a>,
+        table: &StateTable<'a>,
+        wiring: &StateTableUse<'a>,
     ) -> Outcome<'a, Stored> {
         let inputs = wiring.inputs.iter().map(|name| self.value(name, &wiring.lanes));
         let mut inputs = inputs.collect::<Outcome<Vec<Literal>>>()?;
@@ -309,7 +315,13 @@ impl<'p, 'a> Reader<'p, 'a> {
 
     fn output(&mut self, pin: usize) -> Outcome<'a, Output> {
         let at = self.pins.place(pin);
-        let too_deep = || Fault::new(at, "the functions of its pins exceed the limit on nesting");
+        let too_deep = || {
+            SyntaxError::of(
+                ErrorKind::Limit,
+                at,
+                "the functions of its pins exceed the limit on nesting",
+            )
+        };
         let value = self.values[pin].ok_or_else(too_deep)?;
         let off = self.pins.text(pin, "three_state");
         let off = off.map(|text| self.evaluate(text, &self.pins.lanes(pin))).transpose()?;

@@ -19,7 +19,7 @@ use rustc_hash::FxBuildHasher;
 
 use self::header::Header;
 use self::pins::Pins;
-use self::syntax::{Fault, Group, Outcome, Statement};
+use self::syntax::{Group, Outcome, Statement, SyntaxError};
 use super::source::{Source, Span};
 use crate::base::file::text::{SAVE_AS_UTF8, is_garbled};
 use crate::base::file::{self, InputFile};
@@ -33,14 +33,14 @@ pub struct Liberty {
     sources: Vec<Source>,
     files: Vec<InputFile>,
     /// For each `library` group, those of its statements that its cells depend on.
-    headers: Vec<Vec<Kept>>,
+    headers: Vec<Vec<StatementSpans>>,
     /// Every definition of each cell, in the order of the files.
     cells: IndexMap<String, Vec<Definition>, FxBuildHasher>,
     unit: OnceLock<Option<(String, f64)>>,
 }
 
 /// A [`Statement`] that does not borrow its text.
-struct Kept {
+struct StatementSpans {
     name: Span,
     values: Vec<Span>,
     body: Option<Span>,
@@ -81,7 +81,7 @@ impl Liberty {
 
     fn outline(&mut self, source: &Source) -> Result<()> {
         let remedy = "check that this is a whole Liberty (.lib) file";
-        let refuse = |fault| error(source, fault, "", remedy);
+        let refuse = |error| located(source, error, "", remedy);
         let mut has_cells = false;
         for group in syntax::file(&source.text).map_err(refuse)? {
             let mut header = Vec::new();
@@ -96,7 +96,7 @@ impl Liberty {
                     has_cells = true;
                 } else if HEADER.contains(&statement.name) {
                     let values = statement.values.iter().map(|value| source.span(value)).collect();
-                    header.push(Kept { name, values, body });
+                    header.push(StatementSpans { name, values, body });
                 }
             }
             self.headers.push(header);
@@ -124,7 +124,7 @@ impl Liberty {
 
     fn read_cell(&self, definition: &Definition) -> Result<Cell> {
         self.open(definition, |group, pins, _| {
-            let refused = |fault| Behaviour::Refused(self.cell_error(definition, fault));
+            let refused = |error| Behaviour::Refused(self.cell_error(definition, error));
             let is_pad = marks::is_pad(group);
             Ok(Cell {
                 name: self.text(definition.name).to_owned(),
@@ -152,14 +152,14 @@ impl Liberty {
         }));
         let outcome = Group::of(self.text(definition.body))
             .and_then(|group| read(&group, &Pins::of(&group, &header)?, &header));
-        outcome.map_err(|fault| self.cell_error(definition, fault))
+        outcome.map_err(|error| self.cell_error(definition, error))
     }
 
-    fn cell_error(&self, definition: &Definition, fault: Fault) -> Error {
+    fn cell_error(&self, definition: &Definition, error: SyntaxError) -> Error {
         let name = self.text(definition.name);
         let remedy =
             message!["correct the library, or leave the cell out: ", Opt::BlackBox.with(name)];
-        error(self.source(definition.name), fault, &format!("cell `{name}`: "), remedy)
+        located(self.source(definition.name), error, &format!("cell `{name}`: "), remedy)
     }
 }
 
@@ -241,18 +241,23 @@ fn area<'a>(cell: &Group<'a>) -> Outcome<'a, Option<f64>> {
         0.0 => Ok(None),
         // Within this range no ratio or sum of areas can overflow.
         area @ 1e-30..1e30 => Ok(Some(area)),
-        _ => Err(Fault::new(text, format!("`{text}` is no area"))),
+        _ => Err(SyntaxError::design(text, format!("`{text}` is no area"))),
     }
 }
 
-fn error(source: &Source, fault: Fault, subject: &str, remedy: impl Into<Message>) -> Error {
-    let (at, cause) = match (fault.cause, syntax::first_token(fault.at)) {
-        (Some(cause), _) => (fault.at, cause),
-        (None, "") => (fault.at, "a statement stops short; the file may be truncated".to_owned()),
+fn located(
+    source: &Source,
+    error: SyntaxError,
+    subject: &str,
+    remedy: impl Into<Message>,
+) -> Error {
+    let (at, cause) = match (error.cause, syntax::first_token(error.at)) {
+        (Some(cause), _) => (error.at, cause),
+        (None, "") => (error.at, "a statement stops short; the file may be truncated".to_owned()),
         (None, token) => (token, format!("`{token}` does not fit Liberty's syntax here")),
     };
     let remedy = if is_garbled(at) { SAVE_AS_UTF8.into() } else { remedy.into() };
-    source.error(source.span(at), format!("{subject}{cause}"), remedy)
+    source.error_of(error.kind, source.span(at), format!("{subject}{cause}"), remedy)
 }
 
 impl fmt::Debug for Liberty {

@@ -4,7 +4,8 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use super::header::{Header, bus_range};
-use super::syntax::{Fault, Group, Outcome, Statement, entries};
+use super::syntax::{Group, Outcome, Statement, SyntaxError, entries};
+use crate::ErrorKind;
 use crate::netlist::bus::index_at;
 use crate::netlist::library::{CellPort, Pin, PinRole, Rail};
 use crate::read::limits::CELL_PINS;
@@ -119,7 +120,7 @@ impl<'a> Pins<'a> {
             for index in indices(left, right) {
                 let (pin, is_new) = self.declare(header.bit_name(name, index), name, false)?;
                 if !is_new {
-                    return Err(Fault::new(name, format!("`{name}` is declared twice")));
+                    return Err(SyntaxError::design(name, format!("`{name}` is declared twice")));
                 }
                 pins.push(pin);
             }
@@ -128,7 +129,7 @@ impl<'a> Pins<'a> {
         } else {
             let members = group.list("members");
             let members =
-                members.ok_or_else(|| Fault::new(name, "this bundle has no `members`"))?;
+                members.ok_or_else(|| SyntaxError::design(name, "this bundle has no `members`"))?;
             for member in members.iter().flat_map(|value| entries(value)) {
                 pins.push(self.declare(member.to_owned(), member, true)?.0);
             }
@@ -147,8 +148,10 @@ impl<'a> Pins<'a> {
             Some("output") => Ok(PinRole::Output),
             Some("inout") => Ok(PinRole::Inout),
             Some("internal") => Ok(PinRole::Internal),
-            Some(other) => Err(Fault::new(other, format!("`{other}` is no direction"))),
-            None => Err(Fault::new(self.place(pin), format!("pin `{name}` has no direction"))),
+            Some(other) => Err(SyntaxError::design(other, format!("`{other}` is no direction"))),
+            None => {
+                Err(SyntaxError::design(self.place(pin), format!("pin `{name}` has no direction")))
+            }
         }
     }
 
@@ -178,8 +181,12 @@ impl<'a> Pins<'a> {
     }
 }
 
-pub fn too_many(at: &str) -> Fault<'_> {
-    Fault::new(at, format!("it exceeds the limit of {CELL_PINS} pins and stored bits"))
+pub fn too_many(at: &str) -> SyntaxError<'_> {
+    SyntaxError::of(
+        ErrorKind::Limit,
+        at,
+        format!("it exceeds the limit of {CELL_PINS} pins and stored bits"),
+    )
 }
 
 /// From `left` to `right`, but never far past the limit on pins.

@@ -1,6 +1,7 @@
 //! Reads a `statetable` that describes one latch or flip-flop, with any set and reset.
 
-use super::syntax::{Fault, Outcome, Statement, entries};
+use super::syntax::{Outcome, Statement, SyntaxError, entries};
+use crate::ErrorKind;
 use crate::logic::{Function, TruthTable};
 
 /// A register has a clock and a few other inputs. Each one more doubles the work.
@@ -8,7 +9,7 @@ const MOST_INPUTS: usize = 8;
 const LEVELS: [&str; 5] = ["L", "H", "-", "L/H", "H/L"];
 const EDGES: [&str; 4] = ["R", "F", "~R", "~F"];
 
-pub struct Table<'a> {
+pub struct StateTable<'a> {
     /// The stored bit, and perhaps its complement.
     pub nodes: Vec<&'a str>,
     pub inputs: Vec<&'a str>,
@@ -25,15 +26,19 @@ pub struct Table<'a> {
 type Row<'a> = [Vec<&'a str>; 3];
 
 /// The next value from a stored 0 and from a stored 1.
-type Move = [bool; 2];
-const HOLD: Move = [false, true];
+type Transition = [bool; 2];
+const HOLD: Transition = [false, true];
 
 /// For each state of the inputs, the move while the clock rests and the move when it acts.
-type Moves = Vec<(Move, Move)>;
+type Transitions = Vec<(Transition, Transition)>;
 
-pub fn table<'a>(statement: &Statement<'a>) -> Outcome<'a, Table<'a>> {
+pub fn table<'a>(statement: &Statement<'a>) -> Outcome<'a, StateTable<'a>> {
     let refuse = |why: &str| {
-        Fault::new(statement.name, format!("its `statetable` is no latch or flip-flop: {why}"))
+        SyntaxError::of(
+            ErrorKind::Unsupported,
+            statement.name,
+            format!("its `statetable` is no latch or flip-flop: {why}"),
+        )
     };
     let [inputs, nodes] = statement.values[..] else {
         return Err(refuse("it needs a list of inputs and a list of nodes"));
@@ -60,7 +65,7 @@ pub fn table<'a>(statement: &Statement<'a>) -> Outcome<'a, Table<'a>> {
     let [steady, changed] = [false, true].map(|at_edge| {
         let each =
             |state| Some([next(&rows, state, at_edge, false)?, next(&rows, state, at_edge, true)?]);
-        let moves = (0..1usize << count).map(each).collect::<Option<Vec<Move>>>();
+        let moves = (0..1usize << count).map(each).collect::<Option<Vec<Transition>>>();
         moves.ok_or_else(|| refuse("some state is unknown, or its nodes are not complements"))
     });
     let (steady, changed) = (steady?, changed?);
@@ -77,15 +82,15 @@ pub fn table<'a>(statement: &Statement<'a>) -> Outcome<'a, Table<'a>> {
         TruthTable::from_fn(count + 1, |state| moves[state % moves.len()].0 == [value; 2])
             .to_function()
     });
-    Ok(Table { nodes, inputs, is_latch: edged.is_none(), clock, data, forced })
+    Ok(StateTable { nodes, inputs, is_latch: edged.is_none(), clock, data, forced })
 }
 
 /// What the table does if `clock` is its clock, unless it cannot be. A latch has no `changed`.
 fn moves(
     (clock, level): (usize, bool),
-    steady: &[Move],
-    changed: Option<&[Move]>,
-) -> Option<Moves> {
+    steady: &[Transition],
+    changed: Option<&[Transition]>,
+) -> Option<Transitions> {
     let each = |state: usize| {
         let active = state & !(1 << clock) | usize::from(level) << clock;
         let idle = active ^ 1 << clock;
@@ -101,7 +106,7 @@ fn moves(
 }
 
 /// The clocked value, apart from the inputs that set and reset, if it does not depend on them.
-fn data(moves: &Moves, inputs: usize) -> Option<Function> {
+fn data(moves: &Transitions, inputs: usize) -> Option<Function> {
     let states = || 0..moves.len();
     let forces = |&mask: &usize| states().any(|state| moves[state].0 != moves[state ^ mask].0);
     let forcing: usize = (0..inputs).map(|input| 1 << input).filter(forces).sum();
@@ -116,7 +121,7 @@ fn data(moves: &Moves, inputs: usize) -> Option<Function> {
 fn row(text: &str, widths: [usize; 3]) -> Outcome<'_, Row<'_>> {
     let parts: Vec<Vec<&str>> = text.split(':').map(|part| entries(part).collect()).collect();
     let row = Row::try_from(parts).ok().filter(|row| row.iter().map(Vec::len).eq(widths));
-    row.ok_or_else(|| Fault::new(text.trim(), "this row does not fit its `statetable`"))
+    row.ok_or_else(|| SyntaxError::new(text.trim(), "this row does not fit its `statetable`"))
 }
 
 /// The next stored bit, by the first row that applies. `at_edge` says that the clock just changed.

@@ -1,17 +1,18 @@
 //! Parses Liberty's statements, one level of groups at a time.
 //!
 //! A group's body is only matched for its braces until someone asks for it. Most of a library is
-//! tables that nobody asks for, and a fault in them stays unseen. Nor can anything recurse.
+//! tables that nobody asks for, and an error in them is never reported. This also avoids recursion.
 
 use nom::branch::alt;
 use nom::bytes::complete::take_while1;
 use nom::character::complete::char;
 use nom::combinator::{cut, opt};
-use nom::error::{ErrorKind, ParseError};
+use nom::error::ParseError;
 use nom::multi::many0;
 use nom::sequence::{preceded, terminated};
 use nom::{IResult, Parser};
 
+use crate::ErrorKind;
 use crate::base::file::text::{garbled, is_garbled};
 use crate::read::limits::NESTING_DEPTH;
 
@@ -32,19 +33,33 @@ const NAMING: [&str; 13] = [
     "lu_table_template",
 ];
 
-/// What is wrong at a slice of a file's text. Without a cause, it is the syntax there.
+/// An error at a slice of a file's text. If it states no cause, the token there was not expected.
 #[derive(Debug)]
-pub struct Fault<'a> {
+pub struct SyntaxError<'a> {
     pub at: &'a str,
+    pub kind: ErrorKind,
     pub cause: Option<String>,
 }
 
-pub type Outcome<'a, T> = Result<T, Fault<'a>>;
-pub type Parsed<'a, T> = IResult<&'a str, T, Fault<'a>>;
+pub type Outcome<'a, T> = Result<T, SyntaxError<'a>>;
+pub type Parsed<'a, T> = IResult<&'a str, T, SyntaxError<'a>>;
 
-impl<'a> Fault<'a> {
+impl<'a> SyntaxError<'a> {
     pub fn new(at: &'a str, cause: impl Into<String>) -> Self {
-        Self { at, cause: Some(cause.into()) }
+        Self::of(ErrorKind::Syntax, at, cause)
+    }
+
+    /// The text is well formed, but describes no cell.
+    pub fn design(at: &'a str, cause: impl Into<String>) -> Self {
+        Self::of(ErrorKind::Design, at, cause)
+    }
+
+    pub fn of(kind: ErrorKind, at: &'a str, cause: impl Into<String>) -> Self {
+        Self { at, kind, cause: Some(cause.into()) }
+    }
+
+    fn unexpected(at: &'a str) -> Self {
+        Self { at, kind: ErrorKind::Syntax, cause: None }
     }
 
     pub fn fatal(self) -> nom::Err<Self> {
@@ -52,20 +67,20 @@ impl<'a> Fault<'a> {
     }
 }
 
-impl<'a> ParseError<&'a str> for Fault<'a> {
-    fn from_error_kind(at: &'a str, _: ErrorKind) -> Self {
-        Self { at, cause: None }
+impl<'a> ParseError<&'a str> for SyntaxError<'a> {
+    fn from_error_kind(at: &'a str, _: nom::error::ErrorKind) -> Self {
+        Self::unexpected(at)
     }
 
-    fn append(_: &'a str, _: ErrorKind, other: Self) -> Self {
+    fn append(_: &'a str, _: nom::error::ErrorKind, other: Self) -> Self {
         other
     }
 }
 
-impl<'a> From<nom::Err<Self>> for Fault<'a> {
+impl<'a> From<nom::Err<Self>> for SyntaxError<'a> {
     fn from(error: nom::Err<Self>) -> Self {
         match error {
-            nom::Err::Error(fault) | nom::Err::Failure(fault) => fault,
+            nom::Err::Error(error) | nom::Err::Failure(error) => error,
             nom::Err::Incomplete(_) => unreachable!("the parsers take complete input"),
         }
     }
@@ -83,7 +98,9 @@ impl<'a> Statement<'a> {
     /// The first value, which names a group.
     pub fn title(&self) -> Outcome<'a, &'a str> {
         let title = self.values.first().map(|title| title.trim()).filter(|title| !title.is_empty());
-        title.ok_or_else(|| Fault::new(self.name, format!("this `{}` has no name", self.name)))
+        title.ok_or_else(|| {
+            SyntaxError::design(self.name, format!("this `{}` has no name", self.name))
+        })
     }
 
     pub fn group(&self) -> Outcome<'a, Group<'a>> {
@@ -99,7 +116,7 @@ impl<'a> Group<'a> {
     pub fn of(body: &'a str) -> Outcome<'a, Self> {
         match statements(body)? {
             ("", group) => Ok(group),
-            (rest, _) => Err(Fault { at: rest, cause: None }),
+            (rest, _) => Err(SyntaxError::unexpected(rest)),
         }
     }
 
@@ -123,7 +140,7 @@ impl<'a> Group<'a> {
 
 pub fn number(text: &str) -> Outcome<'_, f64> {
     let value = text.trim().parse().ok().filter(|value: &f64| value.is_finite());
-    value.ok_or_else(|| Fault::new(text, format!("`{text}` is not a number")))
+    value.ok_or_else(|| SyntaxError::new(text, format!("`{text}` is not a number")))
 }
 
 /// The entries of a list inside one string.
@@ -165,13 +182,13 @@ pub fn include(mut input: &str) -> Outcome<'_, Option<(&str, &str)>> {
 
 fn library(input: &str) -> Parsed<'_, Group<'_>> {
     let Ok((rest, keyword @ "library")) = word(input) else {
-        return Err(Fault::new(first_token(input), "expected `library (name) {`").fatal());
+        return Err(SyntaxError::new(first_token(input), "expected `library (name) {`").fatal());
     };
     let (rest, (.., group)) = (gap, arguments, gap, char('{'), statements).parse(rest)?;
     match rest.strip_prefix('}') {
         Some(rest) => Ok((rest, group)),
         None if rest.is_empty() => Err(unclosed(keyword, "library")),
-        None => Err(Fault { at: rest, cause: None }.fatal()),
+        None => Err(SyntaxError::unexpected(rest).fatal()),
     }
 }
 
@@ -186,7 +203,7 @@ fn statement(input: &str) -> Parsed<'_, Statement<'_>> {
     let (rest, (values, body)) =
         cut(alt((simple, (arguments, opt(preceded(gap, body)))))).parse(rest)?;
     if let Some(value) = values.iter().find(|value| NAMING.contains(&name) && is_garbled(value)) {
-        return Err(Fault::new(value, garbled(value)).fatal());
+        return Err(SyntaxError::new(value, garbled(value)).fatal());
     }
     Ok((rest, Statement { name, values, body }))
 }
@@ -227,7 +244,7 @@ fn bare_value(input: &str) -> Parsed<'_, &str> {
     let (value, rest) = (input[..end].trim_end(), &input[end..]);
     // The value may go on after a comment. That is refused, since no statement starts that way.
     if rest.starts_with('{') {
-        return Err(Fault::new(value, "expected `;` after this value").fatal());
+        return Err(SyntaxError::new(value, "expected `;` after this value").fatal());
     }
     Ok((rest, value))
 }
@@ -260,7 +277,7 @@ fn body(input: &str) -> Parsed<'_, &str> {
             }
             b'{' if depth == NESTING_DEPTH => {
                 let cause = format!("groups exceed the limit on nesting, {NESTING_DEPTH} deep");
-                return Err(Fault::new(&inside[next..at], cause).fatal());
+                return Err(SyntaxError::of(ErrorKind::Limit, &inside[next..at], cause).fatal());
             }
             b'{' => depth += 1,
             _ if depth == 1 => return Ok((&inside[at..], &inside[..next])),
@@ -293,8 +310,8 @@ fn separators(input: &str) -> Parsed<'_, ()> {
     (gap, many0((char(';'), gap).map(drop))).map(drop).parse(input)
 }
 
-fn unclosed<'a>(at: &'a str, what: &str) -> nom::Err<Fault<'a>> {
-    Fault::new(at, format!("this {what} is never closed; the file may be truncated")).fatal()
+fn unclosed<'a>(at: &'a str, what: &str) -> nom::Err<SyntaxError<'a>> {
+    SyntaxError::new(at, format!("this {what} is never closed; the file may be truncated")).fatal()
 }
 
 /// The word or the one character that `text` starts with.

@@ -4,13 +4,17 @@ use std::sync::Arc;
 
 use super::header::Header;
 use super::pins::{Pins, too_many};
-use super::syntax::{Fault, Group, Outcome, Statement, entries, number};
+use super::syntax::{Group, Outcome, Statement, SyntaxError, entries, number};
 use crate::netlist::library::{DelayTable, PinRole, Sense, Timing, TimingArc};
 use crate::read::limits::CELL_PINS;
 
 pub fn timing<'a>(cell: &Group<'a>, pins: &Pins<'a>, header: &Header<'a>) -> Outcome<'a, Timing> {
-    let reader =
-        Reader { cell, header, second: header.time_unit()?, farad: header.capacitance_unit()? };
+    let reader = DelayTableReader {
+        cell,
+        header,
+        second: header.time_unit()?,
+        farad: header.capacitance_unit()?,
+    };
     let wire = header.wire_load().unwrap_or_default().map(|load| load * reader.farad);
     let mut timing = Timing { wire, ..Timing::default() };
     for (to, pin) in pins.pins.iter().enumerate() {
@@ -72,7 +76,8 @@ fn related<'a>(group: &Group<'a>, pins: &Pins<'a>, to: usize) -> Outcome<'a, Vec
     for (attribute, by_bit) in [("related_pin", true), ("related_bus_pins", false)] {
         for name in group.text(attribute).into_iter().flat_map(entries) {
             let found = pins.find(name);
-            let found = found.ok_or_else(|| Fault::new(name, format!("`{name}` is no pin")))?;
+            let found =
+                found.ok_or_else(|| SyntaxError::design(name, format!("`{name}` is no pin")))?;
             match pins.lanes(to).into_iter().find(|lane| by_bit && lane.width == found.len()) {
                 Some(lane) => all.push(found[lane.position]),
                 None => all.extend(found),
@@ -82,7 +87,7 @@ fn related<'a>(group: &Group<'a>, pins: &Pins<'a>, to: usize) -> Outcome<'a, Vec
     Ok(all)
 }
 
-struct Reader<'r, 'a> {
+struct DelayTableReader<'r, 'a> {
     cell: &'r Group<'a>,
     header: &'r Header<'a>,
     /// The library's units.
@@ -90,14 +95,14 @@ struct Reader<'r, 'a> {
     farad: f64,
 }
 
-impl<'a> Reader<'_, 'a> {
+impl<'a> DelayTableReader<'_, 'a> {
     fn table(&self, statement: &Statement<'a>) -> Outcome<'a, DelayTable> {
         let group = statement.group()?;
         let template = match statement.title() {
             Ok("scalar") | Err(_) => Group::default(),
             Ok(name) => self.header.find(self.cell, "lu_table_template", name)?,
         };
-        let fault = |why: &str| Fault::new(statement.name, format!("this table {why}"));
+        let error = |why: &str| SyntaxError::design(statement.name, format!("this table {why}"));
         // The points of each axis of a `DelayTable`, and those axes in the order of the file.
         let (mut axes, mut order) = ([(); 3].map(|()| vec![0.0]), Vec::new());
         for number in 1..=3 {
@@ -107,10 +112,10 @@ impl<'a> Reader<'_, 'a> {
                 "total_output_net_capacitance" => (1, self.farad),
                 "related_out_total_output_net_capacitance"
                 | "equal_or_opposite_output_net_capacitance" => (2, self.farad),
-                _ => return Err(fault(&format!("is over `{variable}`, which is not supported"))),
+                _ => return Err(error(&format!("is over `{variable}`, which is not supported"))),
             };
             if order.contains(&axis) {
-                return Err(fault(&format!("is over `{variable}` twice")));
+                return Err(error(&format!("is over `{variable}` twice")));
             }
             let index = format!("index_{number}");
             let points = group.list(&index).or(template.list(&index)).unwrap_or_default();
@@ -120,9 +125,9 @@ impl<'a> Reader<'_, 'a> {
         let written = numbers(group.list("values").unwrap_or_default(), self.second)?;
         let sizes = axes.each_ref().map(Vec::len);
         if written.is_empty() || written.len() != sizes.into_iter().fold(1, usize::saturating_mul) {
-            return Err(fault("does not have one value for each point of its indices"));
+            return Err(error("does not have one value for each point of its indices"));
         } else if !axes.iter().all(|axis| axis.is_sorted_by(|a, b| a < b)) {
-            return Err(fault("has an index that does not rise"));
+            return Err(error("has an index that does not rise"));
         }
         let value = |at: usize| {
             let point = [at / sizes[2] / sizes[1], at / sizes[2] % sizes[1], at % sizes[2]];

@@ -1,6 +1,6 @@
 //! The sets of a table as covers, for synthesis, which may use the don't-cares.
 
-use super::table::{Mark, Table};
+use super::table::{OutputSet, PlaTable};
 use crate::Result;
 use crate::logic::cover::{Cover, Cube};
 use crate::read::source::Source;
@@ -17,7 +17,8 @@ pub struct Covers {
 /// The sets of the table in `source`. No state is both on and off.
 pub fn covers(source: &Source) -> Result<Covers> {
     let table = super::parse::file(source, &mut Vec::new())?;
-    let [on, dont_care, off] = [Mark::On, Mark::DontCare, Mark::Off].map(|mark| rows(&table, mark));
+    let [on, dont_care, off] =
+        [OutputSet::On, OutputSet::DontCare, OutputSet::Off].map(|mark| rows(&table, mark));
     let cover = |cubes| Cover::new(table.inputs.len(), table.outputs.len(), cubes);
     Ok(Covers {
         on: cover(on),
@@ -27,7 +28,7 @@ pub fn covers(source: &Source) -> Result<Covers> {
 }
 
 /// Each row of the table, with the outputs that it gives `mark`.
-fn rows(table: &Table, mark: Mark) -> Vec<Cube> {
+fn rows(table: &PlaTable, mark: OutputSet) -> Vec<Cube> {
     let cubes = table.cubes.iter().map(|row| Cube {
         product: (0..)
             .zip(&row.inputs)

@@ -5,25 +5,26 @@ use std::fmt::Display;
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-use super::table::{Cube, Mark, Table};
+use super::table::{Cube, OutputSet, PlaTable};
 use crate::logic::Primitive;
 use crate::read::design::{Design, ItemKind, Module, NetId, PortDirection};
 use crate::read::source::Span;
 
 /// The circuit of the on-sets of `table`, so that a don't-care is 0.
-pub fn two_level(table: &Table, name: String, design: &mut Design) -> Module {
+pub fn two_level(table: &PlaTable, name: String, design: &mut Design) -> Module {
     let module = Module::new(name, table.span);
     let negated = vec![None; table.inputs.len()];
-    let mut plane = Plane { table, design, module, negated, products: FxHashMap::default() };
+    let mut plane =
+        TwoLevelCircuit { table, design, module, negated, products: FxHashMap::default() };
     for name in &table.inputs {
         plane.port(name, PortDirection::Input);
     }
     let mut sums = vec![(IndexSet::new(), None); table.outputs.len()];
     for (number, cube) in (1..).zip(&table.cubes) {
-        if cube.outputs.contains(&Some(Mark::On)) {
+        if cube.outputs.contains(&Some(OutputSet::On)) {
             let product = plane.product(number, cube);
             for ((terms, first), _) in
-                sums.iter_mut().zip(&cube.outputs).filter(|s| *s.1 == Some(Mark::On))
+                sums.iter_mut().zip(&cube.outputs).filter(|s| *s.1 == Some(OutputSet::On))
             {
                 terms.insert(product);
                 first.get_or_insert(cube.span);
@@ -38,8 +39,8 @@ pub fn two_level(table: &Table, name: String, design: &mut Design) -> Module {
 }
 
 /// The circuit in the making. Input `n` of the table is net `n`.
-struct Plane<'a> {
-    table: &'a Table,
+struct TwoLevelCircuit<'a> {
+    table: &'a PlaTable,
     design: &'a mut Design,
     module: Module,
     /// The inverter of each input, once a product has needed it.
@@ -47,7 +48,7 @@ struct Plane<'a> {
     products: FxHashMap<&'a [Option<bool>], NetId>,
 }
 
-impl<'a> Plane<'a> {
+impl<'a> TwoLevelCircuit<'a> {
     fn net(&mut self, name: impl Display, invented: bool) -> NetId {
         self.module.add_net(self.design.names.add(name), invented)
     }

@@ -1,14 +1,14 @@
 //! Checks that no input state is in both the on-set and the off-set of an output.
 
-use super::table::{Cube, Mark, Table};
+use super::table::{Cube, OutputSet, PlaTable};
 use crate::read::source::Source;
 use crate::{Error, ErrorKind, Result};
 
 /// Up to this many pairs of cubes are compared one by one.
 const FEW_PAIRS: usize = 256;
 
-pub fn check(table: &Table, source: &Source) -> Result<()> {
-    let [on, off] = [Mark::On, Mark::Off].map(|mark| {
+pub fn check(table: &PlaTable, source: &Source) -> Result<()> {
+    let [on, off] = [OutputSet::On, OutputSet::Off].map(|mark| {
         Vec::from_iter(table.cubes.iter().filter(|cube| cube.outputs.contains(&Some(mark))))
     });
     // A truth table has too many pairs of rows to compare, so it is split on its inputs first.
@@ -31,7 +31,7 @@ pub fn check(table: &Table, source: &Source) -> Result<()> {
                 let name = &table.outputs[output];
                 let cause = format!("output `{name}` is both 1 and 0 in some input state");
                 let remedy = "correct one of the cubes, or write `.type fd` if a 0 means nothing";
-                return Err(Error::new(ErrorKind::Syntax, cause, remedy)
+                return Err(Error::new(ErrorKind::Design, cause, remedy)
                     .at(source.location(one.span), "this cube makes it 1")
                     .at(source.location(zero.span), "this cube makes it 0"));
             }
@@ -51,5 +51,5 @@ fn contested_output(one: &Cube, zero: &Cube) -> Option<usize> {
         return None;
     }
     let mut marks = one.outputs.iter().zip(&zero.outputs);
-    marks.position(|marks| marks == (&Some(Mark::On), &Some(Mark::Off)))
+    marks.position(|marks| marks == (&Some(OutputSet::On), &Some(OutputSet::Off)))
 }

@@ -5,19 +5,20 @@ use nom::combinator::all_consuming;
 use nom::{IResult, Parser};
 use rustc_hash::FxHashSet;
 
-use super::table::{Cube, Mark, Sets, Table};
-use crate::Result;
+use super::table::{Cube, ListedSets, OutputSet, PlaTable};
 use crate::base::wording::{counted, did_you_mean};
 use crate::read::limits::BUS_WIDTH;
 use crate::read::source::Source;
 use crate::read::words::{Lines, TRUNCATED};
+use crate::{ErrorKind, Result};
 
-pub fn file(source: &Source, warnings: &mut Vec<String>) -> Result<Table> {
+pub fn file(source: &Source, warnings: &mut Vec<String>) -> Result<PlaTable> {
     let lines = Lines::new(source)?;
     let start = lines.words[0];
-    let table = Table { span: source.span(start), ..Table::default() };
+    let table = PlaTable { span: source.span(start), ..PlaTable::default() };
     let (inputs, outputs) = Default::default();
-    let mut reader = Reader { source, lines, table, inputs, outputs, promised: None, joined: None };
+    let mut reader =
+        PlaParser { source, lines, table, inputs, outputs, promised: None, joined: None };
     while let Some(word) = reader.lines.first().filter(|&word| word != ".e" && word != ".end") {
         if word.starts_with('.') { reader.statement(word)? } else { reader.cube(word)? }
     }
@@ -52,11 +53,11 @@ fn input_symbol(symbol: char) -> Option<Option<bool>> {
     }
 }
 
-fn output_symbol(symbol: char) -> Option<Option<Mark>> {
+fn output_symbol(symbol: char) -> Option<Option<OutputSet>> {
     match symbol {
-        '1' | '4' => Some(Some(Mark::On)),
-        '0' => Some(Some(Mark::Off)),
-        '-' | '2' => Some(Some(Mark::DontCare)),
+        '1' | '4' => Some(Some(OutputSet::On)),
+        '0' => Some(Some(OutputSet::Off)),
+        '-' | '2' => Some(Some(OutputSet::DontCare)),
         '~' | '3' => Some(None),
         _ => None,
     }
@@ -81,11 +82,17 @@ impl Side<'_> {
         if labels.len() != width {
             let (given, needed) = (counted(labels.len(), "name"), counted(width, noun));
             let cause = format!("`{keyword}` gives {given} for {needed}");
-            return Err(lines.error(keyword, cause, format!("give one name for each {noun}")));
+            return Err(lines.error_of(
+                ErrorKind::Design,
+                keyword,
+                cause,
+                format!("give one name for each {noun}"),
+            ));
         }
         let mut seen = FxHashSet::default();
         if let Some(label) = labels.iter().find(|&label| !seen.insert(label)) {
-            return Err(lines.error(
+            return Err(lines.error_of(
+                ErrorKind::Design,
                 label,
                 format!("two {noun}s are called `{label}`"),
                 "rename one",
@@ -95,10 +102,10 @@ impl Side<'_> {
     }
 }
 
-struct Reader<'a> {
+struct PlaParser<'a> {
     source: &'a Source,
     lines: Lines<'a>,
-    table: Table,
+    table: PlaTable,
     inputs: Side<'a>,
     outputs: Side<'a>,
     /// The `.p` statement and its number.
@@ -107,7 +114,7 @@ struct Reader<'a> {
     joined: Option<&'a str>,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> PlaParser<'a> {
     fn statement(&mut self, keyword: &'a str) -> Result<()> {
         match keyword {
             ".i" => self.inputs.width = Some(self.width(self.inputs.width)?),
@@ -118,7 +125,8 @@ impl<'a> Reader<'a> {
             ".phase" if self.lines.words[1..].concat().bytes().all(|phase| phase == b'1') => {}
             ".phase" | ".mv" | ".kiss" | ".pair" | ".label" | ".symbolic" | ".symbolic-output" => {
                 let remedy = "write a table of binary inputs and uninverted outputs";
-                return Err(self.lines.error(
+                return Err(self.lines.error_of(
+                    ErrorKind::Unsupported,
                     keyword,
                     format!("`{keyword}` is not supported"),
                     remedy,
@@ -147,6 +155,7 @@ impl<'a> Reader<'a> {
 
     fn width(&self, earlier: Option<usize>) -> Result<usize> {
         let (keyword, width) = (self.lines.words[0], self.number()?);
+        let kind = if width > BUS_WIDTH { ErrorKind::Limit } else { ErrorKind::Design };
         let (cause, remedy) = if width > BUS_WIDTH {
             (format!("`{keyword}` exceeds the limit on bus width, {BUS_WIDTH}"), "split the table")
         } else if earlier.is_some_and(|earlier| earlier != width) {
@@ -156,7 +165,7 @@ impl<'a> Reader<'a> {
         } else {
             return Ok(width);
         };
-        Err(self.lines.error(keyword, cause, remedy))
+        Err(self.lines.error_of(kind, keyword, cause, remedy))
     }
 
     /// The numbers of inputs and outputs, which must be known by `word`.
@@ -183,10 +192,10 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn table_type(&self) -> Result<Sets> {
+    fn table_type(&self) -> Result<ListedSets> {
         match self.lines.words[1..] {
             [name @ ("f" | "fd" | "fr" | "fdr")] => {
-                Ok(Sets { dont_care: name.contains('d'), off: name.contains('r') })
+                Ok(ListedSets { dont_care: name.contains('d'), off: name.contains('r') })
             }
             _ => {
                 let cause = format!("`{}` is not supported", self.lines.words.join(" "));
@@ -250,7 +259,12 @@ impl<'a> Reader<'a> {
     fn end(&mut self, start: &'a str) -> Result<Option<(&'a str, String)>> {
         let (has_end, cubes) = (self.lines.first().is_some(), self.table.cubes.len());
         if !has_end && cubes == 0 && self.promised.is_none_or(|(_, promised)| promised > 0) {
-            return Err(self.lines.error(start, "the file ends before the first cube", TRUNCATED));
+            return Err(self.lines.error_of(
+                ErrorKind::Design,
+                start,
+                "the file ends before the first cube",
+                TRUNCATED,
+            ));
         }
         self.lines.advance()?;
         if let Some(word) = self.lines.first() {

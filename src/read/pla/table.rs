@@ -3,10 +3,10 @@
 use crate::read::source::Span;
 
 #[derive(Debug, Default)]
-pub struct Table {
+pub struct PlaTable {
     pub inputs: Vec<String>,
     pub outputs: Vec<String>,
-    pub sets: Sets,
+    pub sets: ListedSets,
     pub cubes: Vec<Cube>,
     /// The first statement of the file.
     pub span: Span,
@@ -14,13 +14,13 @@ pub struct Table {
 
 /// The sets that a table lists beside its on-set: its `.type`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Sets {
+pub struct ListedSets {
     pub dont_care: bool,
     pub off: bool,
 }
 
 /// The type `fd`.
-impl Default for Sets {
+impl Default for ListedSets {
     fn default() -> Self {
         Self { dont_care: true, off: false }
     }
@@ -31,23 +31,23 @@ pub struct Cube {
     /// The value that each input must have, if any.
     pub inputs: Box<[Option<bool>]>,
     /// The set of each output that the cube is in, if any. The table lists only such sets.
-    pub outputs: Box<[Option<Mark>]>,
+    pub outputs: Box<[Option<OutputSet>]>,
     pub span: Span,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Mark {
+pub enum OutputSet {
     On,
     Off,
     DontCare,
 }
 
-impl Sets {
-    pub fn lists(self, mark: Mark) -> bool {
+impl ListedSets {
+    pub fn lists(self, mark: OutputSet) -> bool {
         match mark {
-            Mark::On => true,
-            Mark::Off => self.off,
-            Mark::DontCare => self.dont_care,
+            OutputSet::On => true,
+            OutputSet::Off => self.off,
+            OutputSet::DontCare => self.dont_care,
         }
     }
 }

@@ -1,8 +1,8 @@
 //! Turns the bits of an expression into gates, aliases and constants.
 
 use super::bit::{Bit, Made};
+use super::error::Outcome;
 use super::expression::Expression;
-use super::fault::Outcome;
 use super::scope::{Scope, as_net};
 use crate::logic::{Builder, Literal};
 use crate::read::design::{ItemKind, NetId};
@@ -46,7 +46,7 @@ impl<'a> Scope<'a, '_> {
             let pins: Vec<Literal> = support.iter().filter_map(pin).collect();
             let mut builder = Builder::default();
             let value = function.evaluate(&mut builder, &pins);
-            self.library.design.functions.add(builder.function(value, nets.len()))
+            self.modules.design.functions.add(builder.function(value, nets.len()))
         });
         let inputs = self.module.add_pins(nets.into_iter().map(NetId));
         self.add_item(ItemKind::TriState { name: None, data, enable, inputs, output }, at);

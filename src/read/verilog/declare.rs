@@ -3,10 +3,10 @@
 use rustc_hash::FxHashSet;
 
 use super::bit::extension;
+use super::error::{Outcome, SYNTHESIZE, SyntaxError};
 use super::expression::{Expression, Kind};
-use super::fault::{Fault, Outcome, SYNTHESIZE};
-use super::library::{Constant, Override};
 use super::measure::Size;
+use super::module_set::{Constant, Override};
 use super::scope::{Place, Scope, Symbol};
 use super::syntax::{Binding, Declaration, Parameter};
 use super::token::{find_keyword, space};
@@ -42,7 +42,11 @@ impl<'v, 'a> Overrides<'v, 'a> {
                 _ => continue,
             };
             let cause = format!("an instance sets the parameter {missing}, which `{name}` lacks");
-            return Err(Fault::new(name, cause, "correct the instance, or its `defparam`"));
+            return Err(SyntaxError::design(
+                name,
+                cause,
+                "correct the instance, or its `defparam`",
+            ));
         }
         Ok(())
     }
@@ -63,7 +67,7 @@ impl<'a> Scope<'a, '_> {
         width: Option<usize>,
     ) -> Outcome<'a, Option<Constant>> {
         match self.constant(value, width) {
-            Err(fault) if self.library.budget.is_exhausted() => Err(fault),
+            Err(error) if self.modules.budget.is_exhausted() => Err(error),
             outcome => Ok(outcome.ok()),
         }
     }
@@ -107,7 +111,7 @@ impl<'a> Scope<'a, '_> {
     pub fn declare_defparam(&mut self, path: &[&'a str], value: Expression) -> Outcome<'a, ()> {
         let &[instance, parameter] = path else {
             let cause = "a `defparam` can only set a parameter of this module's own instances";
-            return Err(Fault::new(path[0], cause, SYNTHESIZE));
+            return Err(SyntaxError::unsupported(path[0], cause, SYNTHESIZE));
         };
         let spelt = (parameter.to_owned(), self.parameter_spelling(value)?);
         self.defparam_spellings.entry(instance).or_default().push(spelt);
@@ -215,7 +219,7 @@ impl<'a> Scope<'a, '_> {
         match unlisted.min_by_key(|name| name.as_ptr()) {
             Some(name) => {
                 let cause = format!("`{name}` is declared as a port, but the header lacks it");
-                Err(Fault::new(name, cause, "add it to the module's list of ports"))
+                Err(SyntaxError::design(name, cause, "add it to the module's list of ports"))
             }
             None => Ok(()),
         }
@@ -237,7 +241,7 @@ impl<'a> Scope<'a, '_> {
             }
             let Some(own) = symbol.and_then(|symbol| symbol.direction) else {
                 let remedy = "declare it as `input`, `output` or `inout`";
-                return Err(Fault::new(
+                return Err(SyntaxError::design(
                     name,
                     format!("the port `{name}` has no direction"),
                     remedy,
@@ -245,7 +249,7 @@ impl<'a> Scope<'a, '_> {
             };
             if *direction.get_or_insert(own) != own {
                 let cause = format!("`{name}` shares a port with a net of another direction");
-                return Err(Fault::new(name, cause, "give it a port of its own"));
+                return Err(SyntaxError::design(name, cause, "give it a port of its own"));
             }
             port.direction = own;
             listed.insert(name);
@@ -261,6 +265,10 @@ impl<'a> Scope<'a, '_> {
     }
 }
 
-fn declared_twice<'a>(name: &'a str, how: &str) -> Fault<'a> {
-    Fault::new(name, format!("`{name}` is declared twice{how}"), "rename or correct one of the two")
+fn declared_twice<'a>(name: &'a str, how: &str) -> SyntaxError<'a> {
+    SyntaxError::design(
+        name,
+        format!("`{name}` is declared twice{how}"),
+        "rename or correct one of the two",
+    )
 }

@@ -1,10 +1,10 @@
 //! Works out the bits of an expression under Verilog's rules of width and sign, without recursion.
 
 use super::bit::{Bit, extension, from_integer};
+use super::error::{Outcome, SyntaxError};
 use super::expression::{Class, Expression, Kind};
-use super::fault::{Fault, Outcome};
-use super::library::Constant;
 use super::measure::Size;
+use super::module_set::Constant;
 use super::number::{Number, based_bits, digit_bit};
 use super::scope::{Place, Scope};
 use crate::read::design::NetId;
@@ -31,7 +31,7 @@ impl<'a> Scope<'a, '_> {
         let bits = self.assigned(root, width.unwrap_or(own.width))?;
         if bits.is_empty() || !bits.iter().all(|bit| bit.is_constant()) {
             let at = self.tree.nodes[root].text;
-            return Err(Fault::behavioural(at, "an initial value that is no constant"));
+            return Err(SyntaxError::behavioural(at, "an initial value that is no constant"));
         }
         Ok(Constant { bits, signed: own.signed })
     }
@@ -63,7 +63,7 @@ impl<'a> Scope<'a, '_> {
         self.measure(root)?;
         self.plain_nets(root)?.ok_or_else(|| {
             let remedy = "write a net, a part of one, or a concatenation of those";
-            Fault::new(self.tree.nodes[root].text, "only a net can stand here", remedy)
+            SyntaxError::design(self.tree.nodes[root].text, "only a net can stand here", remedy)
         })
     }
 

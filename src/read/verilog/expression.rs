@@ -5,7 +5,7 @@ use nom::Parser;
 use nom::branch::alt;
 use nom::combinator::{cut, opt, value};
 
-use super::fault::{Fault, Parsed, deeper};
+use super::error::{Parsed, SyntaxError, deeper};
 use super::number::{Number, number};
 use super::token::{before, blank, commas, identifier, sign, string, word};
 
@@ -170,7 +170,7 @@ impl<'a> Tree<'a> {
     }
 
     fn operation(&mut self, mut input: &'a str, depth: usize) -> Parsed<'a, Expression> {
-        deeper(&input[..0], depth, "brackets").map_err(Fault::stop)?;
+        deeper(&input[..0], depth, "brackets").map_err(SyntaxError::stop)?;
         let mut pending: Vec<Pending> = Vec::new();
         loop {
             while let Some(text) = unary_operator(input) {
@@ -224,7 +224,8 @@ impl<'a> Tree<'a> {
             Some(b'"') => {
                 let (quoted, rest) = input.split_at(string(input.as_bytes()));
                 let text = quoted[1..].strip_suffix('"');
-                let text = text.ok_or_else(|| Fault::expected(input, "a closed string").stop())?;
+                let text =
+                    text.ok_or_else(|| SyntaxError::expected(input, "a closed string").stop())?;
                 Ok((blank(rest), self.push(Kind::String, text, 0)))
             }
             _ => self.reference(input, depth),
@@ -232,9 +233,10 @@ impl<'a> Tree<'a> {
     }
 
     fn reference(&mut self, input: &'a str, depth: usize) -> Parsed<'a, Expression> {
-        let (rest, name) =
-            identifier(input).map_err(|_| Fault::expected(input, "a net or a constant").stop())?;
-        let refuse = |what| Err(Fault::behavioural(name, format_args!("{what} `{name}`")).stop());
+        let (rest, name) = identifier(input)
+            .map_err(|_| SyntaxError::expected(input, "a net or a constant").stop())?;
+        let refuse =
+            |what| Err(SyntaxError::behavioural(name, format_args!("{what} `{name}`")).stop());
         match rest.as_bytes().first() {
             Some(b'[') => {}
             Some(b'(') => return refuse("the call of the function"),
@@ -273,7 +275,7 @@ impl<'a> Tree<'a> {
     fn system_call(&mut self, input: &'a str, depth: usize) -> Parsed<'a, Expression> {
         let name = word(input);
         if !matches!(name, "$signed" | "$unsigned" | "$clog2") {
-            return Err(Fault::behavioural(name, format_args!("`{name}`")).stop());
+            return Err(SyntaxError::behavioural(name, format_args!("`{name}`")).stop());
         }
         let (rest, ()) = cut(sign("`(`")).parse(blank(&input[name.len()..]))?;
         let (rest, _) = self.inner(rest, depth, "`)`")?;

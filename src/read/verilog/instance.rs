@@ -3,8 +3,8 @@
 mod parameters;
 
 use super::bit::Bit;
-use super::fault::{Fault, Outcome};
-use super::library::{Override, Remark};
+use super::error::{Outcome, SyntaxError};
+use super::module_set::{Override, Remark};
 use super::scope::Scope;
 use super::switch::{Switch, refuse_switch};
 use super::syntax::{Instance, Instantiation};
@@ -75,7 +75,7 @@ impl<'a> Scope<'a, '_> {
         };
         if !fits {
             let cause = format!("`{keyword}` needs {wanted}");
-            return Err(Fault::new(instance.at, cause, "correct its list of terminals"));
+            return Err(SyntaxError::design(instance.at, cause, "correct its list of terminals"));
         }
         let array = self.bounds(instance.array)?;
         let copies = bus::width(array);
@@ -84,7 +84,11 @@ impl<'a> Scope<'a, '_> {
         for (position, binding) in instance.connections.iter().enumerate() {
             let Some(root) = binding.value.filter(|_| !binding.named) else {
                 let cause = format!("a terminal of `{keyword}` is blank or named");
-                return Err(Fault::new(binding.at, cause, "give each terminal a net, by position"));
+                return Err(SyntaxError::design(
+                    binding.at,
+                    cause,
+                    "give each terminal a net, by position",
+                ));
             };
             let nets = if position < outputs {
                 self.target(root)?
@@ -98,7 +102,7 @@ impl<'a> Scope<'a, '_> {
             if nets.len() != 1 && nets.len() != copies {
                 let cause = format!("this terminal of `{keyword}` has {} bits", nets.len());
                 let remedy = "connect one bit, or one for each gate of an array such as `g[3:0]`";
-                return Err(Fault::new(binding.at, cause, remedy));
+                return Err(SyntaxError::design(binding.at, cause, remedy));
             }
             for copy in 0..copies {
                 terminals[copy * count + position] = nets[copy % nets.len()];
@@ -110,7 +114,7 @@ impl<'a> Scope<'a, '_> {
                 self.module.pulls.push((terminals[0], level, span));
                 continue;
             }
-            let names = &mut self.library.design.names;
+            let names = &mut self.modules.design.names;
             let name = instance.name.map(|name| match array {
                 None => names.add(name),
                 Some(range) => names.add(format_args!("{name}[{}]", bus::index_at(range, copy))),
@@ -130,7 +134,7 @@ impl<'a> Scope<'a, '_> {
         name: Option<NameId>,
         (outputs, inputs): (&[NetId], &[NetId]),
     ) -> Option<ItemKind> {
-        let functions = &mut self.library.design.functions;
+        let functions = &mut self.modules.design.functions;
         match builtin {
             Builtin::Gate(gate) => Some(ItemKind::Gate {
                 name,
@@ -164,11 +168,11 @@ impl<'a> Scope<'a, '_> {
         instance: &Instance<'a>,
     ) -> Outcome<'a, ()> {
         if let Some(name) = instance.name.filter(|_| instance.array.is_none())
-            && self.library.definition(all.module).is_some()
+            && self.modules.definition(all.module).is_some()
             && !self.instance_names.insert(name)
         {
             let cause = format!("two instances are called `{name}`");
-            return Err(Fault::new(name, cause, "rename one"));
+            return Err(SyntaxError::design(name, cause, "rename one"));
         }
         let mut connections = Vec::with_capacity(instance.connections.len());
         for binding in &instance.connections {
@@ -181,7 +185,7 @@ impl<'a> Scope<'a, '_> {
             }
             let nets = binding.value.map_or(Ok(Vec::new()), |root| self.connected(root))?;
             connections.push(Connection {
-                port: binding.named.then(|| self.library.shared_name(binding.at)),
+                port: binding.named.then(|| self.modules.shared_name(binding.at)),
                 bits: self.module.add_pins(nets),
                 signed: binding.value.is_some_and(|root| self.repeats_first_bit(root)),
                 span: self.text.span(binding.at),
@@ -191,7 +195,7 @@ impl<'a> Scope<'a, '_> {
         let parameters = self.parameter_lines(all.parameters, spelt.unwrap_or_default())?;
         let module = self.instantiated_module(all, instance)?;
         let found = ModuleInstance {
-            name: instance.name.map(|name| self.library.design.names.add(name)),
+            name: instance.name.map(|name| self.modules.design.names.add(name)),
             array: self.bounds(instance.array)?,
             parameters,
             ..self.module.instance_of(module, connections)
@@ -208,13 +212,13 @@ impl<'a> Scope<'a, '_> {
     ) -> Outcome<'a, NameId> {
         let defparams = instance.name.and_then(|name| self.defparams.swap_remove(name));
         if all.parameters.is_some() || defparams.is_some() {
-            if let Some(definition) = self.library.definition(all.module) {
+            if let Some(definition) = self.modules.definition(all.module) {
                 let mut overrides =
                     all.parameters.map_or(Ok(Vec::new()), |text| self.parameter_values(text))?;
                 overrides.extend(defparams.into_iter().flatten());
                 if !overrides.is_empty() {
-                    self.module.also_uses.push(self.library.shared_name(all.module));
-                    return self.library.specialise(
+                    self.module.also_uses.push(self.modules.shared_name(all.module));
+                    return self.modules.specialise(
                         definition,
                         overrides,
                         self.variant,
@@ -222,10 +226,10 @@ impl<'a> Scope<'a, '_> {
                     );
                 }
             } else {
-                self.library.remark(Remark::CellParameters, self.text, all.module);
+                self.modules.remark(Remark::CellParameters, self.text, all.module);
             }
         }
-        Ok(self.library.shared_name(all.module))
+        Ok(self.modules.shared_name(all.module))
     }
 
     /// The overrides in `text`, which is what follows `#`.
@@ -252,8 +256,8 @@ impl<'a> Scope<'a, '_> {
     }
 }
 
-fn mixed(at: &str) -> Fault<'_> {
-    Fault::new(
+fn mixed(at: &str) -> SyntaxError<'_> {
+    SyntaxError::design(
         at,
         "this list mixes entries by name and by position",
         "write each as `.name(value)`",

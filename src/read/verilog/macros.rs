@@ -5,7 +5,7 @@ use nom::character::complete::{char, multispace0};
 use nom::multi::separated_list0;
 use nom::sequence::delimited;
 
-use super::fault::{Budget, Fault, Outcome, Parsed};
+use super::error::{Budget, Outcome, Parsed, SyntaxError};
 use super::token::{find, is_word_byte, space, word};
 
 pub struct Macro {
@@ -17,7 +17,7 @@ pub struct Macro {
 pub fn macro_name(input: &str) -> Parsed<'_, &str> {
     let input = input.trim_start_matches([' ', '\t']);
     match word(input) {
-        "" => Err(nom::Err::Error(Fault::expected(input, "a name"))),
+        "" => Err(nom::Err::Error(SyntaxError::expected(input, "a name"))),
         name => Ok((&input[name.len()..], name)),
     }
 }
@@ -29,7 +29,7 @@ pub fn macro_definition(input: &str) -> Parsed<'_, (&str, Macro)> {
     if let Some(list) = rest.strip_prefix('(') {
         let parameter = delimited(multispace0, macro_name, multispace0).map(str::to_owned);
         let (after, names) = separated_list0(char(','), parameter).parse(list)?;
-        rest = after.strip_prefix(')').ok_or_else(|| Fault::expected(after, "`)`").stop())?;
+        rest = after.strip_prefix(')').ok_or_else(|| SyntaxError::expected(after, "`)`").stop())?;
         parameters = Some(names);
     }
     let mut body = String::new();
@@ -55,7 +55,8 @@ fn trimmed(text: &str) -> &str {
 /// The arguments of a use of a macro, split at the commas that are in no inner bracket.
 fn macro_arguments(input: &str) -> Parsed<'_, Vec<&str>> {
     let input = space(input);
-    let mut rest = input.strip_prefix('(').ok_or_else(|| Fault::expected(input, "`(`").stop())?;
+    let mut rest =
+        input.strip_prefix('(').ok_or_else(|| SyntaxError::expected(input, "`(`").stop())?;
     let mut arguments = Vec::new();
     loop {
         let mut depth = 0usize;
@@ -68,7 +69,7 @@ fn macro_arguments(input: &str) -> Parsed<'_, Vec<&str>> {
             }
             false
         });
-        let end = end.ok_or_else(|| Fault::expected(&rest[rest.len()..], "`)`").stop())?;
+        let end = end.ok_or_else(|| SyntaxError::expected(&rest[rest.len()..], "`)`").stop())?;
         arguments.push(trimmed(&rest[..end]));
         if rest[end..].starts_with(')') {
             return Ok((&rest[end + 1..], arguments));
@@ -91,7 +92,7 @@ impl Macro {
         if arguments.len() != parameters.len() && !(parameters.is_empty() && arguments == [""]) {
             let (wanted, given) = (parameters.len(), arguments.len());
             let cause = format!("the macro `{name}` takes {wanted} arguments, not {given}");
-            return Err(Fault::new(name, cause, "give one for each parameter"));
+            return Err(SyntaxError::design(name, cause, "give one for each parameter"));
         }
         let mut text = String::new();
         let mut body = self.body.as_str();

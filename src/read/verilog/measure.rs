@@ -1,8 +1,8 @@
 //! Finds the width and sign that each part of an expression has by itself, and binds its names.
 
 use super::bit::to_integer;
+use super::error::{Outcome, SYNTHESIZE, SyntaxError, bounded_width};
 use super::expression::{Bounds, Class, Expression, Kind, Node, Select};
-use super::fault::{Fault, Outcome, SYNTHESIZE, bounded_width};
 use super::number::{INTEGER_WIDTH, Number, based_bits};
 use super::scope::{Place, Scope, Symbol};
 
@@ -56,7 +56,7 @@ impl<'a> Scope<'a, '_> {
         match self.symbols.get(name) {
             Some(Symbol { place: Place::Nowhere, .. }) => {
                 let cause = format!("the parameter `{name}` is not a whole-number constant");
-                Err(Fault::new(name, cause, SYNTHESIZE))
+                Err(SyntaxError::unsupported(name, cause, SYNTHESIZE))
             }
             Some(&symbol) => Ok(symbol),
             None if self.declared && may_be_implicit => {
@@ -66,7 +66,7 @@ impl<'a> Scope<'a, '_> {
             }
             None => {
                 let remedy = "check its spelling, or declare it above";
-                Err(Fault::new(name, format!("`{name}` is not declared"), remedy))
+                Err(SyntaxError::design(name, format!("`{name}` is not declared"), remedy))
             }
         }
     }
@@ -84,16 +84,16 @@ impl<'a> Scope<'a, '_> {
                 Size { width: based_bits(digits, radix, None)?.len(), signed }
             }
             Kind::Number(Number::Real) => {
-                return Err(Fault::behavioural(node.text, "a real number"));
+                return Err(SyntaxError::behavioural(node.text, "a real number"));
             }
             Kind::String if node.text.contains('\\') => {
-                return Err(Fault::behavioural(node.text, "a string with an escape"));
+                return Err(SyntaxError::behavioural(node.text, "a string with an escape"));
             }
             Kind::String => unsigned(8 * node.text.len().max(1) as u64)?,
             Kind::Concatenation => {
                 if let Some(part) = self.tree.operands(index).find(|&part| self.is_unsized(part)) {
                     let cause = "a number in a concatenation has no width";
-                    return Err(Fault::new(
+                    return Err(SyntaxError::design(
                         self.tree.nodes[part].text,
                         cause,
                         "write it as `1'b0`",
@@ -105,7 +105,11 @@ impl<'a> Scope<'a, '_> {
                 let width = last().width as u64;
                 let count = self.index(self.tree.nodes[index - 1].first - 1)?;
                 let count = u64::try_from(count).map_err(|_| {
-                    Fault::new(node.text, "a replication has a negative count", "correct it")
+                    SyntaxError::design(
+                        node.text,
+                        "a replication has a negative count",
+                        "correct it",
+                    )
                 })?;
                 unsigned(count * width)?
             }
@@ -146,7 +150,7 @@ impl<'a> Scope<'a, '_> {
             Select::Bit | Select::Range => (first, last),
             _ if last < 1 => {
                 let cause = format!("this part of `{name}` has a width of {last}");
-                return Err(Fault::new(name, cause, "select one bit or more"));
+                return Err(SyntaxError::design(name, cause, "select one bit or more"));
             }
             Select::Upward => in_order(first, first + last - 1),
             Select::Downward => in_order(first - last + 1, first),
@@ -160,7 +164,11 @@ impl<'a> Scope<'a, '_> {
                 None => "is a single bit".to_owned(),
             };
             let cause = format!("`{name}[{part}]` does not exist: `{name}` {declared}");
-            return Err(Fault::new(name, cause, "select within the range, and in its direction"));
+            return Err(SyntaxError::design(
+                name,
+                cause,
+                "select within the range, and in its direction",
+            ));
         }
         let place = match symbol.place {
             Place::Nets(first) => Place::Nets(first + low as u32),
@@ -179,11 +187,14 @@ impl<'a> Scope<'a, '_> {
         let size = self.shapes[root].size;
         let bits = self.bits(root, size)?;
         if bits.iter().any(|bit| !bit.is_constant() || bit.is_unknown()) {
-            return Err(Fault::behavioural(node.text, "an index or a count that is no constant"));
+            return Err(SyntaxError::behavioural(
+                node.text,
+                "an index or a count that is no constant",
+            ));
         }
         to_integer(&bits, size.signed).and_then(|value| value.try_into().ok()).ok_or_else(|| {
             let cause = format!("this index or count is beyond the limit of {}", i32::MAX);
-            Fault::new(node.text, cause, "check the range or count")
+            SyntaxError::limit(node.text, cause, "check the range or count")
         })
     }
 

@@ -6,14 +6,14 @@
 mod assign;
 mod bit;
 mod declare;
+mod error;
 mod evaluate;
 mod expression;
-mod fault;
 mod instance;
-mod library;
 mod macros;
 mod measure;
 mod module;
+mod module_set;
 mod number;
 mod operator;
 mod outline;
@@ -30,8 +30,8 @@ mod token;
 use super::design::{Design, Module, Role};
 use super::source::Source;
 use crate::{Location, Result};
-use fault::Budget;
-use library::Library;
+use error::Budget;
+use module_set::ModuleSet;
 
 /// Adds the modules of `sources`, which are all the Verilog files in the user's order.
 pub fn read(sources: &[&Source], design: &mut Design) -> Result<()> {
@@ -39,46 +39,46 @@ pub fn read(sources: &[&Source], design: &mut Design) -> Result<()> {
     let texts = preprocess::preprocess(sources, &mut budget)?;
     let mut definitions = Vec::new();
     for text in &texts {
-        definitions.extend(outline::source_text(text).map_err(|fault| text.error(fault))?);
+        definitions.extend(outline::source_text(text).map_err(|error| text.error(error))?);
     }
     let first = design.modules.len();
-    let mut library = Library::new(&definitions, design, budget);
+    let mut modules = ModuleSet::new(&definitions, design, budget);
     let mut next = 0;
     // Reading a module can ask for copies of others, which join the end of the list.
-    while let Some(mut variant) = library.variants.get(next).cloned() {
+    while let Some(mut variant) = modules.variants.get(next).cloned() {
         let definition = &definitions[variant.definition];
-        let original = library.design.modules.get(first + variant.definition);
-        if original.is_some_and(is_stub) && !library.fit_to_stub(&mut variant) {
+        let original = modules.design.modules.get(first + variant.definition);
+        if original.is_some_and(is_stub) && !modules.fit_to_stub(&mut variant) {
             next += 1;
             continue;
         }
-        let mark = library.mark();
-        let module = match module::module(definition, &variant, next, &mut library) {
+        let mark = modules.mark();
+        let module = match module::module(definition, &variant, next, &mut modules) {
             Ok(module) => {
                 if next < definitions.len() {
-                    library.remark_on_checks(definition);
+                    modules.remark_on_checks(definition);
                 }
                 module
             }
-            Err(fault) => {
-                let error = definition.text.error(fault);
+            Err(error) => {
+                let error = definition.text.error(error);
                 // An error keeps its line, and a file may be a single one.
                 let kept = error.location().map_or(0, Location::size);
-                if library.budget.spend(definition.name, kept).is_err() {
+                if modules.budget.spend(definition.name, kept).is_err() {
                     return Err(error);
                 }
-                library.roll_back(mark);
+                modules.roll_back(mark);
                 Module {
                     role: Role::Refused(error),
-                    also_uses: library.modules_named_in(definition),
+                    also_uses: modules.modules_named_in(definition),
                     ..Module::new(variant.name, definition.text.span(definition.name))
                 }
             }
         };
-        library.design.modules.push(module);
+        modules.design.modules.push(module);
         next += 1;
     }
-    library.finish();
+    modules.finish();
     Ok(())
 }
 

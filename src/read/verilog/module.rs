@@ -1,9 +1,9 @@
 //! Reads one module: first its declarations, then its logic, so that their order does not matter.
 
 use super::declare::Overrides;
+use super::error::{Outcome, SyntaxError};
 use super::expression::Kind;
-use super::fault::{Fault, Outcome};
-use super::library::{Library, Variant};
+use super::module_set::{ModuleSet, Variant};
 use super::outline::Definition;
 use super::process::PROCESSES;
 use super::scope::{Place, Scope};
@@ -11,6 +11,7 @@ use super::syntax::{Binding, DIRECTIONS, Declaration, NET_TYPES, Ports, RESOLVED
 use super::token::{attribute, before, blank, find, find_keyword, first_token, sign, space, word};
 use crate::netlist::hierarchy::marks;
 use crate::read::design::{Annotation, ItemKind, Module, NetId};
+use crate::{Opt, message};
 
 /// Keywords that open something which only synthesis can turn into gates.
 const BEHAVIOURAL: &[&str] = &[
@@ -24,16 +25,18 @@ pub fn module<'a>(
     definition: &Definition<'a>,
     variant: &Variant<'a>,
     index: usize,
-    library: &mut Library<'a>,
+    modules: &mut ModuleSet<'a>,
 ) -> Outcome<'a, Module> {
     let &Definition { text, name, body, .. } = definition;
     if definition.keyword == "primitive" {
         let cause = format!("the user-defined primitive `{name}` is not supported");
-        let remedy =
-            "write it with gates or a clocked `always`, or take the cells from `--liberty`";
-        return Err(Fault::new(name, cause, remedy));
+        let remedy = message![
+            "write it with gates or a clocked `always`, or take the cells from ",
+            Opt::Liberty
+        ];
+        return Err(SyntaxError::unsupported(name, cause, remedy));
     }
-    let mut scope = Scope::new(text, library, index, Module::new(&variant.name, text.span(name)));
+    let mut scope = Scope::new(text, modules, index, Module::new(&variant.name, text.span(name)));
     let mut overrides = Overrides { given: &variant.overrides, seen: Vec::new() };
     let (header, mut rest) = scope.module_header(body, &mut overrides)?;
     let (mut logic, mut previous) = (Vec::new(), header);
@@ -49,7 +52,7 @@ pub fn module<'a>(
     for (previous, statement) in logic {
         let first = scope.module.items.len();
         scope.logic_item(statement)?;
-        if scope.library.design.keeps_annotations {
+        if scope.modules.design.keeps_annotations {
             scope.annotate(first, before(previous, statement), statement)?;
         }
         scope.end_statement(word(statement));
@@ -73,7 +76,7 @@ impl<'a> Scope<'a, '_> {
             for declaration in &declarations {
                 let driven = declaration.names.iter().find(|(_, value)| value.is_some());
                 if let Some((name, _)) = driven.filter(|_| !declaration.is_variable()) {
-                    return Err(Fault::behavioural(name, "a port with a default value"));
+                    return Err(SyntaxError::behavioural(name, "a port with a default value"));
                 }
                 self.declare(declaration)?;
                 // Each declaration opens with its direction.
@@ -137,10 +140,12 @@ impl<'a> Scope<'a, '_> {
             }
             _ if PROCESSES.contains(&opening) => (self.tree.process(input)?.0, true),
             _ if BEHAVIOURAL.contains(&opening) => {
-                return Err(Fault::behavioural(opening, format_args!("`{opening}`")));
+                return Err(SyntaxError::behavioural(opening, format_args!("`{opening}`")));
             }
             "" if input.starts_with(';') => (after_statement(input), false),
-            "" if !input.starts_with('\\') => return Err(Fault::expected(input, "a statement")),
+            "" if !input.starts_with('\\') => {
+                return Err(SyntaxError::expected(input, "a statement"));
+            }
             _ => (after_statement(input), true),
         })
     }
@@ -150,7 +155,7 @@ impl<'a> Scope<'a, '_> {
         if previous.contains("init") {
             self.start_by_attribute(&last_attributes(previous), declaration)?;
         }
-        if !self.library.design.keeps_annotations {
+        if !self.modules.design.keeps_annotations {
             return Ok(());
         }
         let marks = marks::among(&owned(&last_attributes(previous)));
@@ -243,7 +248,7 @@ fn after_statement(input: &str) -> &str {
 /// The text after a `specify` block.
 fn specify_block(input: &str) -> Outcome<'_, &str> {
     let end = find_keyword(input, &["endspecify"]).ok_or_else(|| {
-        Fault::new(word(input), "this `specify` block is never closed", "add `endspecify`")
+        SyntaxError::new(word(input), "this `specify` block is never closed", "add `endspecify`")
     })?;
     Ok(blank(&end[word(end).len()..]))
 }

@@ -6,7 +6,7 @@ use nom::character::complete::{char, digit1, one_of};
 use nom::combinator::{opt, recognize};
 
 use super::bit::Bit;
-use super::fault::{Fault, Outcome, Parsed, bounded_width};
+use super::error::{Outcome, Parsed, SyntaxError, bounded_width};
 use super::token::{blank, space, word};
 
 /// The width of a number that states none.
@@ -52,9 +52,9 @@ pub fn number(input: &str) -> Parsed<'_, Number<'_>> {
     let (rest, value) = (blank(rest), saturated(digits));
     if rest.starts_with('\'') {
         if value == 0 {
-            return Err(Fault::expected(input, "a width of 1 or more").stop());
+            return Err(SyntaxError::expected(input, "a width of 1 or more").stop());
         }
-        return based_number(rest, Some(bounded_width(digits, value).map_err(Fault::stop)?));
+        return based_number(rest, Some(bounded_width(digits, value).map_err(SyntaxError::stop)?));
     }
     let long = Number::Based { size: None, signed: true, radix: 10, digits };
     Ok((rest, i32::try_from(value).map_or(long, Number::Integer)))
@@ -70,7 +70,7 @@ fn based_number(input: &str, size: Option<usize>) -> Parsed<'_, Number<'_>> {
         Some(fill @ ('0' | '1' | 'x' | 'z')) if size.is_none() && word(&input[1..]).len() == 1 => {
             return Ok((blank(&rest[1..]), Number::Fill(fill)));
         }
-        _ => return Err(Fault::expected(rest, "a base: b, o, d or h").stop()),
+        _ => return Err(SyntaxError::expected(rest, "a base: b, o, d or h").stop()),
     };
     let start = space(&rest[1..]);
     let (rest, digits) =
@@ -78,7 +78,7 @@ fn based_number(input: &str, size: Option<usize>) -> Parsed<'_, Number<'_>> {
     let may_be_unknown = radix != 10 || digits.trim_end_matches('_').len() == 1;
     let fits = |c: char| c.is_digit(radix) || c == '_' || may_be_unknown && "xXzZ?".contains(c);
     if digits.is_empty() || digits.starts_with('_') || !digits.chars().all(fits) {
-        return Err(Fault::expected(start, "digits of the number's base").stop());
+        return Err(SyntaxError::expected(start, "digits of the number's base").stop());
     }
     Ok((blank(rest), Number::Based { size, signed: signed.is_some(), radix, digits }))
 }
@@ -110,7 +110,7 @@ pub fn based_bits(digits: &str, radix: u32, size: Option<usize>) -> Outcome<'_, 
 fn decimal_bits(digits: &str) -> Outcome<'_, Vec<Bit>> {
     if digits.len() > DECIMAL_DIGITS {
         let cause = format!("this decimal is over the limit of {DECIMAL_DIGITS} digits");
-        return Err(Fault::new(digits, cause, "write it in hexadecimal"));
+        return Err(SyntaxError::limit(digits, cause, "write it in hexadecimal"));
     }
     let mut limbs: Vec<u32> = Vec::new();
     for digit in digits.chars().filter_map(|c| c.to_digit(10)) {

@@ -1,9 +1,9 @@
 //! What each operator does to operands that already have their final widths.
 
 use super::bit::{Bit, Made, extension, from_integer, to_integer};
+use super::error::{Outcome, SyntaxError};
 use super::evaluate::Operand;
 use super::expression::{Class, Kind};
-use super::fault::{Fault, Outcome};
 use super::number::INTEGER_WIDTH;
 use super::scope::{Scope, is_one_net};
 use crate::logic::Literal;
@@ -130,14 +130,17 @@ impl<'a> Scope<'a, '_> {
     fn arithmetic(&mut self, sign: &'a str, operands: &[Operand]) -> Outcome<'a, Vec<Bit>> {
         let bits = || operands.iter().flat_map(|operand| operand.bits);
         if !bits().all(|bit| bit.is_constant()) {
-            return Err(Fault::behavioural(sign, format_args!("the operator `{sign}` on nets")));
+            return Err(SyntaxError::behavioural(
+                sign,
+                format_args!("the operator `{sign}` on nets"),
+            ));
         }
         let values: Option<Vec<i128>> =
             operands.iter().map(|operand| to_integer(operand.bits, operand.signed)).collect();
         let values = values.filter(|_| !bits().any(|bit| bit.is_unknown()));
         values.and_then(|values| compute(sign, &values, operands[0].bits.len())).ok_or_else(|| {
             let cause = format!("`{sign}` has no defined result here, or needs over 127 bits");
-            Fault::new(sign, cause, "write the value as a number")
+            SyntaxError::unsupported(sign, cause, "write the value as a number")
         })
     }
 }

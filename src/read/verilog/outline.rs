@@ -1,6 +1,6 @@
 //! Finds the modules of a file without reading their insides, so that each can fail on its own.
 
-use super::fault::{Fault, Outcome};
+use super::error::{Outcome, SyntaxError};
 use super::text::Text;
 use super::token::{attribute, before, blank, find_keyword, identifier, space, word};
 
@@ -59,13 +59,16 @@ fn definition<'a>(
         "primitive" => "endprimitive",
         "package" | "interface" | "program" | "class" | "config" | "typedef" | "import"
         | "function" | "task" | "parameter" | "localparam" => {
-            return Err(Fault::behavioural(keyword, format_args!("`{keyword}` outside a module")));
+            return Err(SyntaxError::behavioural(
+                keyword,
+                format_args!("`{keyword}` outside a module"),
+            ));
         }
         _ if input.starts_with("/*") || input.starts_with("(*") => {
             let cause = "the file ends inside this comment or attribute";
-            return Err(Fault::new(&input[..2], cause, "check that the file is complete"));
+            return Err(SyntaxError::new(&input[..2], cause, "check that the file is complete"));
         }
-        _ => return Err(Fault::expected(input, "`module`")),
+        _ => return Err(SyntaxError::expected(input, "`module`")),
     };
     let header = blank(&input[keyword.len()..]);
     let Some(end) = find_keyword(header, &[closing, "module"]) else {
@@ -75,11 +78,11 @@ fn definition<'a>(
             Err(_) => format!("the file ends before `{closing}`"),
         };
         let remedy = "check that the file is complete, and that its comments are closed";
-        return Err(Fault::new(&last[last.len()..], cause, remedy));
+        return Err(SyntaxError::new(&last[last.len()..], cause, remedy));
     };
     let mut rest = end.strip_prefix(closing).ok_or_else(|| {
         let cause = format!("a module begins before the `{closing}` of the one above");
-        Fault::new(word(end), cause, format!("add `{closing}` before this line"))
+        SyntaxError::new(word(end), cause, format!("add `{closing}` before this line"))
     })?;
     let (body, name) = identifier(before(header, rest))?;
     if let Some(label) = space(rest).strip_prefix(':').map(space) {

@@ -8,13 +8,13 @@ use nom::character::complete::{alpha1, char, digit1, space0};
 use nom::sequence::delimited;
 use rustc_hash::FxHashMap;
 
-use super::fault::{Budget, Fault, Outcome, Parsed};
+use super::error::{Budget, Outcome, Parsed, SyntaxError};
 use super::macros::{Macro, macro_definition, macro_name};
 use super::text::{Text, error_at};
 use super::token::{find, space, word};
-use crate::Result;
 use crate::read::limits::{FILE_BYTES, NESTING_DEPTH};
 use crate::read::source::{Source, Span};
+use crate::{ErrorKind, Result};
 
 /// Directives without arguments that only a simulator heeds.
 const IGNORED: &[&str] = &[
@@ -131,23 +131,23 @@ impl<'s> Preprocessor<'_, 's> {
             }
             if rest.starts_with('/') {
                 let span = call.unwrap_or_else(|| source.span(&rest[..2]));
-                input = after_translate_off(rest).map_err(|fault| error_at(source, span, fault))?;
+                input = after_translate_off(rest).map_err(|error| error_at(source, span, error))?;
                 continue;
             }
             let Some(name) = rest.get(1..).map(word) else { return Ok(()) };
             let span = call.unwrap_or_else(|| source.span(&rest[..=name.len()]));
             let (after, action) = self
                 .directive(name, &rest[1 + name.len()..], span, output)
-                .map_err(|fault| error_at(source, span, fault))?;
+                .map_err(|error| error_at(source, span, error))?;
             let too_deep = depth >= NESTING_DEPTH && !matches!(action, Action::Nothing);
             if too_deep || output.conditionals.len() > NESTING_DEPTH {
                 let cause = format!("`{name}` is nested deeper than the limit of {NESTING_DEPTH}");
                 let remedy = "look for a macro that uses itself, or a conditional left open";
-                return Err(source.error(span, cause, remedy));
+                return Err(source.error_of(ErrorKind::Limit, span, cause, remedy));
             }
             if output.text.content.len() as u64 > FILE_BYTES {
                 let cause = format!("macros grow the file past the limit of {FILE_BYTES} bytes");
-                return Err(source.error(span, cause, "split the file"));
+                return Err(source.error_of(ErrorKind::Limit, span, cause, "split the file"));
             }
             match action {
                 Action::Nothing => output.text.push(" ", Some(span)),
@@ -193,7 +193,11 @@ impl<'s> Preprocessor<'_, 's> {
             "pragma" if word(space(input)) != "protect" => line_end(input),
             "pragma" | "protected" | "protected128" => {
                 let remedy = "leave this file out, or ask its maker for a plain netlist";
-                return Err(Fault::new(name, "encrypted Verilog cannot be read", remedy));
+                return Err(SyntaxError::unsupported(
+                    name,
+                    "encrypted Verilog cannot be read",
+                    remedy,
+                ));
             }
             "line" | "begin_keywords" | "default_decay_time" | "default_trireg_strength" => {
                 line_end(input)
@@ -203,7 +207,7 @@ impl<'s> Preprocessor<'_, 's> {
             _ => {
                 let definition = self.macros.get(name).ok_or_else(|| {
                     let remedy = "define it, or list the file that does before this one";
-                    Fault::new(name, format!("the macro `{name}` is not defined"), remedy)
+                    SyntaxError::design(name, format!("the macro `{name}` is not defined"), remedy)
                 })?;
                 let (rest, body) = definition.expand(name, input, self.budget)?;
                 return Ok((rest, Action::Expand(body)));
@@ -233,7 +237,7 @@ impl<'s> Preprocessor<'_, 's> {
         };
         let Some(open) = open else {
             let cause = format!("`{name}` has no `ifdef` to belong to");
-            return Err(Fault::new(name, cause, "remove it, or add the `ifdef`"));
+            return Err(SyntaxError::new(name, cause, "remove it, or add the `ifdef`"));
         };
         if name != "endif" {
             let (active, settled) = (holds && !open.settled, holds || open.settled);
@@ -249,14 +253,18 @@ impl<'s> Preprocessor<'_, 's> {
             delimited(char('"'), take_till(|c| c == '"' || c == '\n'), char('"'))
                 .parse(space(input));
         let (rest, path) =
-            quoted.map_err(|_| Fault::expected(space(input), "a file name in quotes"))?;
+            quoted.map_err(|_| SyntaxError::expected(space(input), "a file name in quotes"))?;
         let listed = || self.sources.iter().map(|source| Path::new(&source.path));
         let index = listed()
             .position(|listed| listed.ends_with(path))
             .or_else(|| listed().position(|l| l.file_name() == Path::new(path).file_name()));
         let index = index.ok_or_else(|| {
             let remedy = format!("list `{path}` on the command line, before this file");
-            Fault::new(path, format!("`include` of \"{path}\" is not followed"), remedy)
+            SyntaxError::unsupported(
+                path,
+                format!("`include` of \"{path}\" is not followed"),
+                remedy,
+            )
         })?;
         Ok((rest, Action::Include(index)))
     }
@@ -276,12 +284,16 @@ fn after_translate_off(input: &str) -> Outcome<'_, &str> {
     let end = find(input, |at, byte| byte == b'/' && is_pragma(&input[at..], "translate_on"));
     end.map(|at| &input[at..]).ok_or_else(|| {
         let cause = "no `translate_on` follows this `translate_off`";
-        Fault::new(input, cause, "add it after the code that is not to be built")
+        SyntaxError::new(input, cause, "add it after the code that is not to be built")
     })
 }
 
-fn unsupported(at: &str, what: String) -> Fault<'_> {
-    Fault::new(at, format!("{what} is not supported"), "drive each net with a gate or a constant")
+fn unsupported(at: &str, what: String) -> SyntaxError<'_> {
+    SyntaxError::unsupported(
+        at,
+        format!("{what} is not supported"),
+        "drive each net with a gate or a constant",
+    )
 }
 
 fn timescale(input: &str) -> Parsed<'_, ()> {

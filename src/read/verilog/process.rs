@@ -5,8 +5,8 @@ use nom::branch::alt;
 use nom::combinator::{opt, peek, value};
 use nom::sequence::{delimited, preceded};
 
+use super::error::{Parsed, SyntaxError, deeper};
 use super::expression::{Expression, Tree};
-use super::fault::{Fault, Parsed, deeper};
 use super::token::{blank, delay, first_token, group, identifier, keyword, sign, word};
 
 pub const PROCESSES: &[&str] = &["always", "always_ff", "always_latch", "always_comb", "initial"];
@@ -72,8 +72,8 @@ impl Statement {
 }
 
 /// The refusal of a block, opened by `keyword`, for having `what` in it.
-pub fn refuse<'a>(at: &'a str, keyword: &str, what: &str) -> Fault<'a> {
-    Fault::behavioural(at, format_args!("an `{keyword}` block with {what}"))
+pub fn refuse<'a>(at: &'a str, keyword: &str, what: &str) -> SyntaxError<'a> {
+    SyntaxError::behavioural(at, format_args!("an `{keyword}` block with {what}"))
 }
 
 impl<'a> Tree<'a> {
@@ -117,7 +117,7 @@ impl<'a> Tree<'a> {
         let labelled = (identifier, sign("`:`"), peek(keyword(CHECKS))).parse(input);
         let input = labelled.map_or(input, |(rest, _)| rest);
         let token = first_token(input);
-        let depth = deeper(token, depth, "statements").map_err(Fault::stop)?;
+        let depth = deeper(token, depth, "statements").map_err(SyntaxError::stop)?;
         match token {
             ";" => Ok((blank(&input[1..]), Statement::NOTHING)),
             "begin" => self.block(input, owner, depth),
@@ -160,7 +160,7 @@ impl<'a> Tree<'a> {
         let mut statements = Vec::new();
         while word(rest) != "end" {
             if word(rest) == "endmodule" {
-                return Err(Fault::expected(rest, "`end`").stop());
+                return Err(SyntaxError::expected(rest, "`end`").stop());
             }
             let (after, statement) = self.statement(rest, owner, depth)?;
             statements.extend(Some(statement).filter(|statement| !statement.is_nothing()));

@@ -4,8 +4,8 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::bit::Made;
+use super::error::{Outcome, Problem, SyntaxError};
 use super::expression::Expression;
-use super::fault::{Fault, Outcome, Problem};
 use super::process::{Process, Statement, refuse};
 use super::scope::{Scope, as_net, is_one_net};
 use crate::logic::{Census, Literal};
@@ -172,8 +172,8 @@ impl<'a> Scope<'a, '_> {
     }
 
     fn condition(&mut self, root: Expression, owner: &'a str) -> Outcome<'a, Literal> {
-        let size = self.measure(root).map_err(|fault| within(fault, owner))?;
-        let bits = self.bits(root, size).map_err(|fault| within(fault, owner))?;
+        let size = self.measure(root).map_err(|error| within(error, owner))?;
+        let bits = self.bits(root, size).map_err(|error| within(error, owner))?;
         let value = self.truth(&bits);
         if value.as_constant().is_none() && !is_one_net(value) {
             return Err(refuse(self.tree.nodes[root].text, owner, "logic in a condition"));
@@ -185,9 +185,9 @@ impl<'a> Scope<'a, '_> {
         let mut updates = Updates::default();
         match statement {
             &Statement::Assign { target, value, .. } => {
-                let nets = self.target(target).map_err(|fault| within(fault, owner))?;
+                let nets = self.target(target).map_err(|error| within(error, owner))?;
                 let bits =
-                    self.assigned(value, nets.len()).map_err(|fault| within(fault, owner))?;
+                    self.assigned(value, nets.len()).map_err(|error| within(error, owner))?;
                 for (net, bit) in nets.into_iter().zip(bits.into_iter().rev()) {
                     if bit.made == Made::Logic && !bit.is_constant() {
                         return Err(refuse(
@@ -254,10 +254,10 @@ fn blocking_target(statement: &Statement) -> Option<Expression> {
     }
 }
 
-/// `fault`, saying which kind of block it is in.
-fn within<'a>(mut fault: Fault<'a>, owner: &str) -> Fault<'a> {
-    if let Problem::Stated(stated) = &mut fault.problem {
-        stated.0 = format!("in an `{owner}` block, {}", stated.0);
+/// `error`, saying which kind of block it is in.
+fn within<'a>(mut error: SyntaxError<'a>, owner: &str) -> SyntaxError<'a> {
+    if let Problem::Stated(stated) = &mut error.problem {
+        stated.1 = format!("in an `{owner}` block, {}", stated.1);
     }
-    fault
+    error
 }

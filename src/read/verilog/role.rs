@@ -2,11 +2,12 @@
 
 use rustc_hash::FxHashSet;
 
-use super::fault::{Fault, Outcome};
+use super::error::{Outcome, SyntaxError};
 use super::scope::Scope;
 use super::switch::refuse_switch;
 use crate::logic::Primitive;
-use crate::read::design::{ItemKind, Module, NetId, PortDirection, Role};
+use crate::netlist::Functions;
+use crate::read::design::{ItemKind, Module, ModulePort, NetId, PortDirection, Role};
 
 /// The most gates of several inputs in a flip-flop's model: enable, scan, set and reset. A module
 /// with more is a circuit that happens to have one register, and its gates must be counted.
@@ -17,24 +18,17 @@ impl<'a> Scope<'a, '_> {
         if let Some((&instance, _)) = self.defparams.first() {
             let cause =
                 format!("a `defparam` names `{instance}`, which is no instance of a module");
-            return Err(Fault::new(instance, cause, "correct the name"));
+            return Err(SyntaxError::design(instance, cause, "correct the name"));
         }
         self.apply_initial_values();
-        self.keep_copies_one_way();
-        let ports = &self.module.ports;
-        let has_outputs = ports.iter().any(|port| port.direction == PortDirection::Output);
-        let items = &self.module.items;
-        let is_empty = items.iter().all(|item| matches!(item.kind, ItemKind::Supply { .. }));
-        let pulled: FxHashSet<NetId> = self.module.pulls.iter().map(|pull| pull.0).collect();
-        let outputs = ports.iter().filter(|port| port.direction == PortDirection::Output);
-        let is_stub =
-            items.is_empty() && outputs.flat_map(|p| &p.bits).all(|n| !pulled.contains(n));
+        self.module.keep_copies_one_way(&mut self.modules.design.functions);
+        let has_outputs = self.module.outputs().next().is_some();
         if let Some(keyword) = self.switch_level {
             let register = self.switch_level_flip_flop().ok_or_else(|| refuse_switch(keyword))?;
             self.module.items.clear();
             self.add_item(ItemKind::Register(Box::new(register)), keyword);
             self.module.role = Role::RegisterModel;
-        } else if marked_black_box && is_empty || has_outputs && is_stub {
+        } else if self.module.is_black_box(marked_black_box) {
             self.module.items.clear();
             self.module.role = Role::BlackBox;
         } else if has_outputs && self.is_register_model() {
@@ -57,44 +51,6 @@ impl<'a> Scope<'a, '_> {
             let value = self.known(bit).as_constant() == Some(true);
             self.add_item(ItemKind::Constant { net, value }, at);
             self.end_statement(at);
-        }
-    }
-
-    /// Aliases are merged into one net, which would let the target of an `assign` drive its source.
-    /// So the copy of a net that nothing here can drive stays a net of its own.
-    fn keep_copies_one_way(&mut self) {
-        let module = &self.module;
-        let mut may_be_driven = vec![false; module.nets.len()];
-        let mut mark =
-            |nets: &[NetId]| nets.iter().for_each(|n| may_be_driven[n.0 as usize] = true);
-        for port in module.ports.iter().filter(|port| port.direction != PortDirection::Output) {
-            mark(&port.bits);
-        }
-        for item in &module.items {
-            match &item.kind {
-                ItemKind::Gate { outputs, .. } => mark(module.pins(outputs)),
-                ItemKind::TriState { output: net, .. }
-                | ItemKind::Wiring { output: net, .. }
-                | ItemKind::Constant { net, .. }
-                | ItemKind::Supply { net, .. }
-                | ItemKind::Alias { to: net, .. } => mark(&[*net]),
-                ItemKind::Register(register) => mark(&[register.state]),
-                ItemKind::Instance(instance) => {
-                    module
-                        .connections(instance)
-                        .iter()
-                        .for_each(|each| mark(module.pins(&each.bits)));
-                }
-            }
-        }
-        for index in 0..self.module.items.len() {
-            if let ItemKind::Alias { from, to } = self.module.items[index].kind
-                && !may_be_driven[from.0 as usize]
-            {
-                let function = self.library.design.functions.primitive(Primitive::Buf, 1);
-                let inputs = self.module.add_pins([from]);
-                self.module.items[index].kind = ItemKind::Wiring { function, inputs, output: to };
-            }
         }
     }
 
@@ -129,7 +85,55 @@ impl<'a> Scope<'a, '_> {
             let readers = readers.iter().take_while(|(from, _)| *from == net).map(|copy| copy.1);
             states.extend(readers.filter(|&to| stored.insert(to)));
         }
-        let outputs = module.ports.iter().filter(|port| port.direction == PortDirection::Output);
-        outputs.flat_map(|port| &port.bits).all(|net| stored.contains(net))
+        module.outputs().flat_map(|port| &port.bits).all(|net| stored.contains(net))
+    }
+}
+
+impl Module {
+    fn outputs(&self) -> impl Iterator<Item = &ModulePort> {
+        self.ports.iter().filter(|port| port.direction == PortDirection::Output)
+    }
+
+    /// Whether the module only declares ports. `is_marked` says that an attribute calls it a black box.
+    pub(crate) fn is_black_box(&self, is_marked: bool) -> bool {
+        let is_empty = self.items.iter().all(|item| matches!(item.kind, ItemKind::Supply { .. }));
+        let pulled: FxHashSet<NetId> = self.pulls.iter().map(|pull| pull.0).collect();
+        let is_stub = self.items.is_empty()
+            && self.outputs().flat_map(|port| &port.bits).all(|net| !pulled.contains(net));
+        is_marked && is_empty || self.outputs().next().is_some() && is_stub
+    }
+
+    /// Aliases are merged into one net, which would let the target of an `assign` drive its source.
+    /// So the copy of a net that nothing here can drive stays a net of its own.
+    pub(crate) fn keep_copies_one_way(&mut self, functions: &mut Functions) {
+        let mut may_be_driven = vec![false; self.nets.len()];
+        let mut mark =
+            |nets: &[NetId]| nets.iter().for_each(|n| may_be_driven[n.0 as usize] = true);
+        for port in self.ports.iter().filter(|port| port.direction != PortDirection::Output) {
+            mark(&port.bits);
+        }
+        for item in &self.items {
+            match &item.kind {
+                ItemKind::Gate { outputs, .. } => mark(self.pins(outputs)),
+                ItemKind::TriState { output: net, .. }
+                | ItemKind::Wiring { output: net, .. }
+                | ItemKind::Constant { net, .. }
+                | ItemKind::Supply { net, .. }
+                | ItemKind::Alias { to: net, .. } => mark(&[*net]),
+                ItemKind::Register(register) => mark(&[register.state]),
+                ItemKind::Instance(instance) => {
+                    self.connections(instance).iter().for_each(|each| mark(self.pins(&each.bits)));
+                }
+            }
+        }
+        for index in 0..self.items.len() {
+            if let ItemKind::Alias { from, to } = self.items[index].kind
+                && !may_be_driven[from.0 as usize]
+            {
+                let function = functions.primitive(Primitive::Buf, 1);
+                let inputs = self.add_pins([from]);
+                self.items[index].kind = ItemKind::Wiring { function, inputs, output: to };
+            }
+        }
     }
 }

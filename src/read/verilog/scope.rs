@@ -4,10 +4,10 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::bit::Bit;
+use super::error::{Outcome, SyntaxError};
 use super::expression::Tree;
-use super::fault::{Fault, Outcome};
-use super::library::{Library, Override, Remark};
 use super::measure::Shape;
+use super::module_set::{ModuleSet, Override, Remark};
 use super::switch::Switch;
 use super::text::Text;
 use crate::logic::{Builder, Literal};
@@ -41,7 +41,7 @@ pub enum Place {
 
 pub struct Scope<'a, 'l> {
     pub text: &'a Text<'a>,
-    pub library: &'l mut Library<'a>,
+    pub modules: &'l mut ModuleSet<'a>,
     /// This module's position in the library.
     pub variant: usize,
     pub module: Module,
@@ -83,13 +83,13 @@ impl Symbol {
 impl<'a, 'l> Scope<'a, 'l> {
     pub fn new(
         text: &'a Text<'a>,
-        library: &'l mut Library<'a>,
+        modules: &'l mut ModuleSet<'a>,
         variant: usize,
         module: Module,
     ) -> Self {
         Self {
             text,
-            library,
+            modules,
             variant,
             module,
             symbols: IndexMap::default(),
@@ -118,7 +118,7 @@ impl<'a, 'l> Scope<'a, 'l> {
         self.builder = Builder::default();
         self.steps_paid = 0;
         if std::mem::take(&mut self.read_unknown) {
-            self.library.remark(Remark::UnknownValue, self.text, at);
+            self.modules.remark(Remark::UnknownValue, self.text, at);
         }
     }
 
@@ -126,7 +126,7 @@ impl<'a, 'l> Scope<'a, 'l> {
     pub fn spend(&mut self, at: &'a str, amount: usize) -> Outcome<'a, ()> {
         let steps = self.builder.step_count();
         let unpaid = steps - std::mem::replace(&mut self.steps_paid, steps);
-        self.library.budget.spend(at, amount + STEP_COST * unpaid)
+        self.modules.budget.spend(at, amount + STEP_COST * unpaid)
     }
 
     pub fn add_item(&mut self, kind: ItemKind, at: &str) {
@@ -141,10 +141,10 @@ impl<'a, 'l> Scope<'a, 'l> {
         self.spend(name, symbol.width())?;
         if (first + symbol.width()) as u64 > FLAT_NETS {
             let cause = format!("the module has more nets than the limit of {FLAT_NETS}");
-            return Err(Fault::new(name, cause, "analyze the design in parts"));
+            return Err(SyntaxError::limit(name, cause, "analyze the design in parts"));
         }
         // Yosys begins the names that it makes up with a dollar sign.
-        let (name, invented) = (self.library.design.names.add(name), name.starts_with('$'));
+        let (name, invented) = (self.modules.design.names.add(name), name.starts_with('$'));
         self.module.nets.extend((0..symbol.width()).map(|offset| {
             let index = |range| bus::index_from_right(range, offset);
             Net { name, bit: range.map(index), invented }
@@ -155,7 +155,7 @@ impl<'a, 'l> Scope<'a, 'l> {
     /// A net for a value that has no name in the file.
     pub fn invent_net(&mut self) -> NetId {
         self.invented += 1;
-        let name = self.library.design.names.add(format_args!("$expr{}", self.invented));
+        let name = self.modules.design.names.add(format_args!("$expr{}", self.invented));
         self.module.add_net(name, true)
     }
 
@@ -163,7 +163,7 @@ impl<'a, 'l> Scope<'a, 'l> {
         if let Some(net) = self.constants[usize::from(value)] {
             return net;
         }
-        let name = self.library.shared_name(if value { "1'b1" } else { "1'b0" });
+        let name = self.modules.shared_name(if value { "1'b1" } else { "1'b0" });
         let net = self.module.add_net(name, true);
         self.add_item(ItemKind::Constant { net, value }, at);
         *self.constants[usize::from(value)].insert(net)
@@ -183,7 +183,7 @@ impl<'a, 'l> Scope<'a, 'l> {
         let (function, inputs) = self.builder.extract(value);
         self.spend(at, function.size())?;
         let inputs = self.module.add_pins(inputs.into_iter().map(NetId));
-        Ok((self.library.design.functions.add(function), inputs))
+        Ok((self.modules.design.functions.add(function), inputs))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::fault::Fault;
+use super::error::SyntaxError;
 use super::scope::Scope;
 use crate::logic::Primitive;
 use crate::netlist::{Register, Trigger};
@@ -15,16 +15,20 @@ pub struct Switch {
     pub gate: NetId,
 }
 
-pub fn refuse_switch(keyword: &str) -> Fault<'_> {
+pub fn refuse_switch(keyword: &str) -> SyntaxError<'_> {
     let cause = format!("`{keyword}` describes transistors, which are below the level of gates");
-    Fault::new(keyword, cause, "write the module with gates, or with a clocked `always`")
+    SyntaxError::unsupported(
+        keyword,
+        cause,
+        "write the module with gates, or with a clocked `always`",
+    )
 }
 
 impl Scope<'_, '_> {
     /// The dynamic flip-flop of the ISCAS-89 files: twice a pass transistor into an inverter, with
     /// a third inverter to put the two on opposite phases of the clock.
     pub fn switch_level_flip_flop(&mut self) -> Option<Register<NetId>> {
-        let not = self.library.design.functions.primitive(Primitive::Not, 1);
+        let not = self.modules.design.functions.primitive(Primitive::Not, 1);
         let module = &self.module;
         let inverters = module.items.iter().map(|item| match &item.kind {
             ItemKind::Gate { function, inputs, outputs, .. } if *function == not => Some((

@@ -5,8 +5,8 @@ use nom::combinator::{cut, not, opt};
 use nom::multi::separated_list1;
 use nom::sequence::{preceded, terminated};
 
+use super::error::{Parsed, SyntaxError};
 use super::expression::{Bounds, Expression, Kind, Tree};
-use super::fault::{Fault, Parsed};
 use super::token::{
     bracketed, commas, delay, first_token, group, identifier, keyword, sign, strength, word,
 };
@@ -73,9 +73,9 @@ pub struct Instance<'a> {
     pub connections: Vec<Binding<'a>>,
 }
 
-fn refuse_resolved_type(at: &str) -> Fault<'_> {
+fn refuse_resolved_type(at: &str) -> SyntaxError<'_> {
     let remedy = "declare a `wire`, and drive it with one gate";
-    Fault::new(at, format!("the net type `{at}` is not supported"), remedy)
+    SyntaxError::unsupported(at, format!("the net type `{at}` is not supported"), remedy)
 }
 
 /// One of the keywords `words`, unless it is the declared name: older Verilog reserves fewer.
@@ -167,7 +167,7 @@ impl<'a> Tree<'a> {
         let (rest, name) = cut(identifier).parse(input)?;
         if rest.starts_with('[') {
             let what = format_args!("the memory or array `{name}`");
-            return Err(Fault::behavioural(name, what).stop());
+            return Err(SyntaxError::behavioural(name, what).stop());
         }
         let (rest, value) =
             opt(preceded(sign("`=`"), |input| self.expression(input))).parse(rest)?;
@@ -202,7 +202,7 @@ impl<'a> Tree<'a> {
     /// Instances of a primitive, a module or a cell.
     pub fn instantiation(&mut self, input: &'a str) -> Parsed<'a, Instantiation<'a>> {
         let (rest, module) =
-            identifier(input).map_err(|_| Fault::expected(input, "a statement").stop())?;
+            identifier(input).map_err(|_| SyntaxError::expected(input, "a statement").stop())?;
         let (rest, (_, parameters)) = (opt(strength), opt(delay)).parse(rest)?;
         let (rest, mut instances) = commas(rest, |input| self.instance(input))?;
         instances[0].at = module;
@@ -226,7 +226,9 @@ impl<'a> Tree<'a> {
             return Ok((rest, Binding { at: first_token(input), named: false, value }));
         };
         if start.starts_with('*') {
-            return Err(Fault::behavioural(&start[..1], "the wildcard connection `.*`").stop());
+            return Err(
+                SyntaxError::behavioural(&start[..1], "the wildcard connection `.*`").stop()
+            );
         }
         let (rest, at) = identifier(start)?;
         let (rest, value) = match sign("`(`")(rest) {

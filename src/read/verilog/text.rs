@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::fault::{Fault, Problem};
+use super::error::{Problem, SyntaxError};
 use super::token::first_token;
 use crate::Error;
 use crate::read::source::{Source, Span, offset_in};
@@ -55,21 +55,21 @@ impl<'s> Text<'s> {
         Span { start, end: origin.end.min(start.saturating_add(part.len() as u32)), ..origin }
     }
 
-    pub fn error(&self, fault: Fault) -> Error {
-        let at = match fault.problem {
-            Problem::Expected(_) => first_token(fault.at),
-            Problem::Stated(_) => fault.at,
+    pub fn error(&self, error: SyntaxError) -> Error {
+        let at = match error.problem {
+            Problem::Expected(_) => first_token(error.at),
+            Problem::Stated(_) => error.at,
         };
-        error_at(self.source, self.span(at), fault)
+        error_at(self.source, self.span(at), error)
     }
 }
 
-/// The error for `fault`, shown at `span`.
-pub fn error_at(source: &Source, span: Span, fault: Fault) -> Error {
-    match fault.problem {
-        Problem::Stated(stated) => source.error(span, stated.0, stated.1),
+/// The error for `error`, shown at `span`.
+pub fn error_at(source: &Source, span: Span, error: SyntaxError) -> Error {
+    match error.problem {
+        Problem::Stated(stated) => source.error_of(stated.0, span, stated.1, stated.2),
         Problem::Expected(what) => {
-            let cause = match first_token(fault.at) {
+            let cause = match first_token(error.at) {
                 "" => format!("expected {what}, but the text ends"),
                 found => format!("expected {what}, found `{found:.60}`"),
             };

@@ -6,7 +6,7 @@ use nom::bytes::complete::take_while1;
 use nom::combinator::{cut, opt};
 use nom::sequence::{preceded, terminated};
 
-use super::fault::{Fault, Parsed};
+use super::error::{Parsed, SyntaxError};
 use crate::base::file::text::{SAVE_AS_UTF8, garbled, is_garbled};
 
 pub fn is_word_byte(byte: u8) -> bool {
@@ -133,7 +133,7 @@ pub fn first_token(input: &str) -> &str {
 pub fn sign<'a>(quoted: &'static str) -> impl Fn(&'a str) -> Parsed<'a, ()> + Copy {
     move |input| match input.strip_prefix(&quoted[1..quoted.len() - 1]) {
         Some(rest) => Ok((blank(rest), ())),
-        None => Err(nom::Err::Error(Fault::expected(input, quoted))),
+        None => Err(nom::Err::Error(SyntaxError::expected(input, quoted))),
     }
 }
 
@@ -141,7 +141,7 @@ pub fn sign<'a>(quoted: &'static str) -> impl Fn(&'a str) -> Parsed<'a, ()> + Co
 pub fn keyword<'a>(words: &'static [&'static str]) -> impl Fn(&'a str) -> Parsed<'a, &'a str> {
     move |input| match word(input) {
         word if words.contains(&word) => Ok((blank(&input[word.len()..]), word)),
-        _ => Err(nom::Err::Error(Fault::expected(input, "a keyword"))),
+        _ => Err(nom::Err::Error(SyntaxError::expected(input, "a keyword"))),
     }
 }
 
@@ -156,12 +156,12 @@ pub fn identifier(input: &str) -> Parsed<'_, &str> {
             let name = word(input);
             (name, name.len())
         }
-        _ => return Err(nom::Err::Error(Fault::expected(input, "a name"))),
+        _ => return Err(nom::Err::Error(SyntaxError::expected(input, "a name"))),
     };
     let is_cut_short = input[length..].starts_with(char::REPLACEMENT_CHARACTER);
     if is_cut_short || input.starts_with('\\') && is_garbled(name) {
         let name = &input[..length + usize::from(is_cut_short) * '\u{fffd}'.len_utf8()];
-        return Err(Fault::new(name, garbled(name), SAVE_AS_UTF8).stop());
+        return Err(SyntaxError::new(name, garbled(name), SAVE_AS_UTF8).stop());
     }
     Ok((blank(&input[length..]), name))
 }
@@ -212,8 +212,8 @@ pub fn delay(input: &str) -> Parsed<'_, &str> {
         return group(value);
     }
     let part = |c: char| c.is_ascii() && (is_word_byte(c as u8) || c == '.' || c == '\'');
-    let (mut rest, text) = take_while1::<_, _, Fault>(part)(value)
-        .map_err(|_| Fault::expected(value, "a delay").stop())?;
+    let (mut rest, text) = take_while1::<_, _, SyntaxError>(part)(value)
+        .map_err(|_| SyntaxError::expected(value, "a delay").stop())?;
     let is_real = text.starts_with(|c: char| c.is_ascii_digit()) && text.ends_with(['e', 'E']);
     if is_real && let Some(exponent) = rest.strip_prefix(['-', '+']) {
         rest = &exponent[word(exponent).len()..];
@@ -233,7 +233,8 @@ pub fn strength(input: &str) -> Parsed<'_, ()> {
     match [Some(first), second].into_iter().flatten().find(|word| word.starts_with("highz")) {
         Some(open) => {
             let cause = format!("the open-drain strength `{open}` is not supported");
-            Err(Fault::new(open, cause, "write the driver as `bufif0` or `bufif1`").stop())
+            Err(SyntaxError::unsupported(open, cause, "write the driver as `bufif0` or `bufif1`")
+                .stop())
         }
         None => Ok((rest, ())),
     }

@@ -13,7 +13,7 @@ use crate::read::design::{
 };
 use crate::read::remarks::Remarks;
 use crate::read::source::{Source, Span};
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// What the modules of one file share.
 pub struct File<'a> {
@@ -30,7 +30,7 @@ impl<'a> File<'a> {
     pub fn module(&mut self, name: &Text, written: &'a schema::Module<'a>) -> Result<Module> {
         let module = Module::new(name.name(), self.span(name));
         let mut reader =
-            Reader { file: self, module, nets: FxHashMap::default(), constants: [None; 2] };
+            ModuleBuilder { file: self, module, nets: FxHashMap::default(), constants: [None; 2] };
         reader.ports(written)?;
         if written.attributes.is_box() {
             reader.module.items.clear();
@@ -52,13 +52,8 @@ impl<'a> File<'a> {
         self.source.span(text.raw)
     }
 
-    fn error(
-        &self,
-        at: &Text,
-        cause: impl Into<crate::Message>,
-        remedy: impl Into<crate::Message>,
-    ) -> Error {
-        self.source.error(self.span(at), cause, remedy)
+    fn error(&self, kind: ErrorKind, at: &Text, cause: impl Into<String>, remedy: &str) -> Error {
+        self.source.error_of(kind, self.span(at), cause.into(), remedy)
     }
 
     /// Whether `kind` is a cell of Yosys's that is more than a gate or a register of one bit.
@@ -81,7 +76,12 @@ impl<'a> File<'a> {
         let cells = list(found.iter().map(|(name, (_, count))| format!("{name} ({count})")));
         let path = shell_word(&self.source.path);
         let remedy = format!("lower them with `yosys -f json {path} -p synth -o gates.json`");
-        Err(self.error(first, format!("word-level cells are no gates: {cells}"), remedy))
+        Err(self.error(
+            ErrorKind::Unsupported,
+            first,
+            format!("word-level cells are no gates: {cells}"),
+            &remedy,
+        ))
     }
 
     /// A module has one set of parameters, so an instance with others is some other circuit.
@@ -101,6 +101,7 @@ impl<'a> File<'a> {
         match changed.filter(|_| !module.attributes.is_box()) {
             None => Ok(()),
             Some((name, _)) => Err(self.error(
+                ErrorKind::Design,
                 name,
                 format!("`{kind}` was not built for this value of parameter `{}`", name.name()),
                 "run `hierarchy -auto-top` in Yosys, after `read_verilog` and before `write_json`",
@@ -113,7 +114,7 @@ impl<'a> File<'a> {
     }
 }
 
-struct Reader<'f, 'a> {
+struct ModuleBuilder<'f, 'a> {
     file: &'f mut File<'a>,
     module: Module,
     /// The net of each number in a list of bits. It has the first name that the number was given.
@@ -121,21 +122,31 @@ struct Reader<'f, 'a> {
     constants: [Option<NetId>; 2],
 }
 
-impl<'a> Reader<'_, 'a> {
+impl<'a> ModuleBuilder<'_, 'a> {
     fn ports(&mut self, written: &schema::Module) -> Result<()> {
         let mut seen = FxHashSet::default();
         for (name, wire) in &written.ports.0 {
             let direction = match wire.direction {
                 _ if !seen.insert(name.name()) => {
                     let cause = format!("port `{}` is declared twice", name.name());
-                    return Err(self.file.error(name, cause, "remove or rename one of them"));
+                    return Err(self.file.error(
+                        ErrorKind::Design,
+                        name,
+                        cause,
+                        "remove or rename one of them",
+                    ));
                 }
                 Some(Direction::Input) => PortDirection::Input,
                 Some(Direction::Output) => PortDirection::Output,
                 Some(Direction::Inout) => PortDirection::Inout,
                 None => {
                     let cause = format!("port `{}` has no `direction`", name.name());
-                    return Err(self.file.error(name, cause, "add `input`, `output` or `inout`"));
+                    return Err(self.file.error(
+                        ErrorKind::Syntax,
+                        name,
+                        cause,
+                        "add `input`, `output` or `inout`",
+                    ));
                 }
             };
             let (range, span) = (self.range(name, wire)?, self.file.span(name));
@@ -183,7 +194,7 @@ impl<'a> Reader<'_, 'a> {
         let (low, last) = (wire.offset, wire.bits.0.len().saturating_sub(1) as i32);
         let Some(high) = low.checked_add(last) else {
             let cause = format!("the indices of `{}` do not fit in 32 bits", name.name());
-            return Err(self.file.error(name, cause, "correct its `offset`"));
+            return Err(self.file.error(ErrorKind::Limit, name, cause, "correct its `offset`"));
         };
         let range = if wire.upto.is_some_and(Value::is_true) { (low, high) } else { (high, low) };
         Ok(Some(range).filter(|&range| range != (0, 0)))
@@ -304,16 +315,31 @@ impl<'a> Reader<'_, 'a> {
         let (Some(inputs), Some(&[output]), Some((text, table))) = (bits("A"), bits("Y"), table)
         else {
             let remedy = "give it the inputs `A`, one output `Y`, and the bits of parameter `LUT`";
-            return Err(self.file.error(name, "this `$lut` is incomplete", remedy));
+            return Err(self.file.error(
+                ErrorKind::Design,
+                name,
+                "this `$lut` is incomplete",
+                remedy,
+            ));
         };
         let (count, most) = (inputs.len(), TruthTable::QUICK_INPUTS);
         if count > most {
             let cause = format!("this `$lut` has {count} inputs, over the limit of {most}");
-            return Err(self.file.error(name, cause, "run `techmap` in Yosys to make it gates"));
+            return Err(self.file.error(
+                ErrorKind::Limit,
+                name,
+                cause,
+                "run `techmap` in Yosys to make it gates",
+            ));
         }
         if table.iter().skip(1 << count).any(|&bit| bit == Some(true)) {
             let cause = format!("this `$lut`'s table is too long for {}", counted(count, "input"));
-            return Err(self.file.error(name, cause, "add the missing inputs to `A`"));
+            return Err(self.file.error(
+                ErrorKind::Design,
+                name,
+                cause,
+                "add the missing inputs to `A`",
+            ));
         }
         if table.contains(&None) {
             self.file.unknown_value(span);

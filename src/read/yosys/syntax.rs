@@ -4,6 +4,7 @@ use serde::Deserialize;
 use serde_json::error::Category;
 
 use super::schema::{Entries, Module, Text, Value};
+use crate::base::file;
 use crate::read::limits::NESTING_DEPTH;
 use crate::read::source::{Source, Span};
 use crate::read::words::TRUNCATED;
@@ -30,7 +31,12 @@ pub fn without_comments(source: &Source) -> Result<Option<Source>> {
             _ if in_string => {}
             b'[' | b'{' if depth == NESTING_DEPTH => {
                 let cause = format!("brackets are nested deeper than the limit of {NESTING_DEPTH}");
-                return Err(source.error(byte_at(source, at), cause, WRITE_AGAIN));
+                return Err(source.error_of(
+                    ErrorKind::Limit,
+                    byte_at(source, at),
+                    cause,
+                    WRITE_AGAIN,
+                ));
             }
             b'[' | b'{' => depth += 1,
             b']' | b'}' => depth = depth.saturating_sub(1),
@@ -51,14 +57,12 @@ pub fn without_comments(source: &Source) -> Result<Option<Source>> {
 /// The modules of the file, of which there is at least one.
 pub fn modules(source: &Source) -> Result<Vec<(Text<'_>, Module<'_>)>> {
     match serde_json::from_str::<File>(&source.text) {
-        Ok(file) if file.modules.0.is_empty() => {
-            let cause = format!("{} holds no module", source.path);
-            Err(Error::new(
-                ErrorKind::Syntax,
-                cause,
-                "check that Yosys had read the design before `write_json`",
-            ))
-        }
+        Ok(file) if file.modules.0.is_empty() => Err(file::error(
+            ErrorKind::Design,
+            &source.path,
+            "holds no module",
+            "check that Yosys had read the design before `write_json`",
+        )),
         Ok(file) => Ok(file.modules.0),
         Err(error) => Err(other_json(source).unwrap_or_else(|| located(source, &error))),
     }
@@ -70,16 +74,16 @@ fn other_json(source: &Source) -> Option<Error> {
     let fields: Entries<Value> = serde_json::from_str(whole.raw()).unwrap_or_default();
     let path = &source.path;
     if fields.get("schema").is_some() && fields.get("totals").is_some() {
-        let cause = format!("{path} is a result of ionsight, not a netlist");
-        return Some(Error::new(
+        return Some(file::error(
             ErrorKind::Syntax,
-            cause,
+            path,
+            "is a result of ionsight, not a netlist",
             "give the netlist that it was made from",
         ));
     }
     let has_modules = fields.get("modules").is_some_and(|modules| modules.raw().starts_with('{'));
-    let cause = format!("{path} is JSON, but not a Yosys netlist: it has no object `modules`");
-    (!has_modules).then(|| Error::new(ErrorKind::Syntax, cause, WRITE_AGAIN))
+    let complaint = "is JSON, but not a Yosys netlist: it has no object `modules`";
+    (!has_modules).then(|| file::error(ErrorKind::Syntax, path, complaint, WRITE_AGAIN))
 }
 
 fn located(source: &Source, error: &serde_json::Error) -> Error {

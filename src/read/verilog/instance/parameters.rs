@@ -2,8 +2,8 @@
 
 use crate::netlist::{NameId, parameters};
 use crate::read::verilog::bit::Bit;
+use crate::read::verilog::error::Outcome;
 use crate::read::verilog::expression::{Expression, Kind};
-use crate::read::verilog::fault::Outcome;
 use crate::read::verilog::scope::Scope;
 
 impl<'a> Scope<'a, '_> {
@@ -37,7 +37,7 @@ impl<'a> Scope<'a, '_> {
             }
         }
         all.extend(defparams);
-        Ok((!all.is_empty()).then(|| self.library.design.names.add(parameters::lines(all))))
+        Ok((!all.is_empty()).then(|| self.modules.design.names.add(parameters::lines(all))))
     }
 
     /// A parameter's value as a string in quotes, as its bits, or else as it was written.

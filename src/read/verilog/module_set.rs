@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::bit::{Bit, to_integer};
-use super::fault::{Budget, Fault, Outcome};
+use super::error::{Budget, Outcome, SyntaxError};
 use super::outline::Definition;
 use super::process::CHECKS;
 use super::text::Text;
@@ -54,7 +54,7 @@ pub enum Remark {
     Check,
 }
 
-pub struct Library<'a> {
+pub struct ModuleSet<'a> {
     pub design: &'a mut Design,
     pub budget: Budget,
     pub variants: Vec<Variant<'a>>,
@@ -68,12 +68,12 @@ pub struct Library<'a> {
 }
 
 /// How far a library had got before a module was read.
-pub struct Mark {
+pub struct Checkpoint {
     variants: usize,
     remarks: usize,
 }
 
-impl<'a> Library<'a> {
+impl<'a> ModuleSet<'a> {
     pub fn new(definitions: &'a [Definition<'a>], design: &'a mut Design, budget: Budget) -> Self {
         let plain = |(definition, found): (usize, &Definition)| Variant {
             name: found.name.to_owned(),
@@ -122,11 +122,15 @@ impl<'a> Library<'a> {
         for (depth, ancestor) in ancestors.enumerate() {
             if self.variants[ancestor].definition == definition {
                 let cause = format!("the module `{base}` contains an instance of itself");
-                return Err(Fault::new(at, cause, "a netlist cannot be recursive: unroll it"));
+                return Err(SyntaxError::design(
+                    at,
+                    cause,
+                    "a netlist cannot be recursive: unroll it",
+                ));
             }
             if depth >= HIERARCHY_DEPTH {
                 let cause = format!("the hierarchy is deeper than the limit of {HIERARCHY_DEPTH}");
-                return Err(Fault::new(at, cause, "flatten the design"));
+                return Err(SyntaxError::limit(at, cause, "flatten the design"));
             }
         }
         self.budget.spend(at, MODULE_COST + body.len())?;
@@ -174,12 +178,12 @@ impl<'a> Library<'a> {
         self.remarks.push((remark, text, at));
     }
 
-    pub fn mark(&self) -> Mark {
-        Mark { variants: self.variants.len(), remarks: self.remarks.len() }
+    pub fn mark(&self) -> Checkpoint {
+        Checkpoint { variants: self.variants.len(), remarks: self.remarks.len() }
     }
 
     /// Forgets what a module asked for before it was refused.
-    pub fn roll_back(&mut self, mark: Mark) {
+    pub fn roll_back(&mut self, mark: Checkpoint) {
         for variant in self.variants.drain(mark.variants..) {
             self.copies.remove(&variant.name);
         }
