@@ -17,7 +17,7 @@ pub struct Input<'g> {
     pub terminals: BTreeSet<&'g str>,
 }
 
-/// Text for the rule `start`, unless it grew too long. One of `gaps` follows each token.
+/// Text for the rule `start`, unless it grew too long. One of `gaps` separates the tokens.
 pub fn generate<'g>(
     grammar: &'g Grammar,
     start: &str,
@@ -26,7 +26,8 @@ pub fn generate<'g>(
 ) -> Option<Input<'g>> {
     let (text, rules, terminals, counts) = Default::default();
     let input = Input { text, rules, terminals };
-    let mut generator = Generator { grammar, gaps, rng, input, steps: 0, counts, total: 0 };
+    let mut generator =
+        Generator { grammar, gaps, rng, input, may_gap: false, steps: 0, counts, total: 0 };
     generator.rule(start)?;
     Some(generator.input)
 }
@@ -36,6 +37,8 @@ struct Generator<'g, 'a> {
     gaps: &'a [&'a str],
     rng: &'a mut TestRng,
     input: Input<'g>,
+    /// Whether the innermost rule around the last token and the next one allows a gap.
+    may_gap: bool,
     steps: usize,
     counts: BTreeMap<&'g str, usize>,
     /// The running sum behind the times of VCD and the sizes of AIGER's justice properties.
@@ -72,28 +75,35 @@ impl<'g> Generator<'g, '_> {
                 "the sum of those sizes" => (&**term, self.total),
                 _ => (&**term, self.counts.get(&**count).copied().unwrap_or(0)),
             },
-            Term::Rule(name) => return self.rule(name).map(|()| self.gap(has_gaps)),
+            Term::Rule(name) => {
+                let before = self.input.text.len();
+                self.rule(name)?;
+                if self.input.text.len() > before {
+                    self.may_gap = has_gaps;
+                }
+                return Some(());
+            }
             Term::Terminal(text) => {
                 self.input.terminals.insert(text);
-                self.input.text += text;
-                self.gap(has_gaps);
+                self.token(text, has_gaps);
                 return Some(());
             }
             Term::Special(description) => {
                 let text = self.special(description);
-                self.input.text += &text;
-                self.gap(has_gaps);
+                self.token(&text, has_gaps);
                 return Some(());
             }
         };
         (0..times).try_for_each(|_| self.term(inner, has_gaps))
     }
 
-    fn gap(&mut self, has_gaps: bool) {
-        if has_gaps && !self.input.text.ends_with([' ', '\n']) {
+    fn token(&mut self, text: &str, has_gaps: bool) {
+        if self.may_gap && text != "\n" && !self.input.text.ends_with([' ', '\n']) {
             let gap = self.below(self.gaps.len());
             self.input.text += self.gaps[gap];
         }
+        self.input.text += text;
+        self.may_gap = has_gaps;
     }
 
     fn count(&mut self, name: &'g str) -> usize {

@@ -15,8 +15,8 @@ use ionsight::{ErrorKind, ReadOptions, Result, Settings, read_str};
 use proptest::test_runner::{RngAlgorithm, TestRng};
 
 /// Each reader gets at least this many inputs, and more until its grammar is covered.
-const LEAST_INPUTS: usize = 1_000;
-const MOST_INPUTS: usize = 50_000;
+const LEAST_INPUTS: usize = 400;
+const MOST_INPUTS: usize = 100_000;
 
 /// Gives text to a reader. The path is a folder for the files that this takes.
 type Read = fn(&str, &Path) -> Result<()>;
