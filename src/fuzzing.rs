@@ -1,28 +1,28 @@
 //! What the targets in `fuzz/` call. Any input may be refused; none may panic or run away.
 
 use std::hint::black_box;
-use std::io::{self, Write};
+use std::io::Write;
 use std::path::PathBuf;
 
 use crate::netlist::library::list::CellList;
 use crate::netlist::library::{Cell, Pin, PinRole};
 use crate::synth::Specification;
-use crate::{Method, Netlist, ReadOptions, Result, Settings, Workload, read, report};
+use crate::{Method, Netlist, ReadOptions, Report, Result, Settings, Workload, read};
 
 /// Reads `bytes` as the file `file_name`, and goes on as far as a user's run would.
 pub fn netlist(file_name: &str, bytes: &[u8]) {
     finish(read::from_bytes(file_name, bytes, &ReadOptions::default()));
 }
 
-/// Reads `text` as the value of `synth --expr`, and analyzes the function as it was given.
+/// Reads `text` as a Boolean expression, and analyzes the function as it was given.
 pub fn expression(text: &str) {
     finish(Specification::from_expression(text).map(|function| function.reference().clone()));
 }
 
-/// Reads `bytes` as the workload of a counter, from the file that `flag` picks.
-pub fn workload(bytes: &[u8], flag: fn(&mut Workload) -> &mut Option<PathBuf>) {
+/// Reads `bytes` as the workload of a counter, from the file that `field` picks.
+pub fn workload(bytes: &[u8], field: fn(&mut Workload) -> &mut Option<PathBuf>) {
     let (file, mut workload) = (scratch(bytes), Workload::default());
-    *flag(&mut workload) = Some(file.path().into());
+    *field(&mut workload) = Some(file.path().into());
     let counter = include_str!("../netlists/counter.v");
     run(crate::read_str("counter.v", counter, &ReadOptions::default()), workload);
 }
@@ -39,7 +39,7 @@ pub fn library(bytes: &[u8]) {
     let options = ReadOptions { liberty: vec![file.path().into()], ..ReadOptions::default() };
     finish(read::library(&options.liberty).and_then(|library| {
         if let Ok(list) = CellList::of(&*library, &[]) {
-            report::cells_text(&mut io::sink(), &list).expect("a sink takes any text");
+            list.to_report(&Default::default()).expect("every result has a text report");
         }
         let names: Vec<&str> = library.names().collect();
         let cell = library.cell(names[bytes.len() % names.len()])?;
@@ -73,9 +73,9 @@ fn run(netlist: Result<Netlist>, workload: Workload) {
         Ok(analysis) => {
             let totals = &analysis.totals;
             assert!(0.0 <= totals.observed && totals.observed <= totals.exposed + 1e-6);
-            report::analysis_text(&mut io::sink(), &analysis, 2).expect("a sink takes any text");
+            analysis.to_report(&Default::default()).expect("every result has a text report");
         }
-        // Showing an error slices the source text, which has faults of its own to make.
+        // Showing an error slices the source text, and could panic too.
         Err(error) => drop(black_box(error.to_string())),
     }
 }

@@ -3,10 +3,9 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use super::format::Format;
-use super::report_to::ReportTo;
-use crate::netlist::library::list::CellList;
-use crate::{Result, read, report};
+use super::report_to::ReportFlags;
+use crate::cell_list::CellList;
+use crate::{CellsOptions, Result};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -17,18 +16,15 @@ pub struct Arguments {
     #[arg(long, required = true, value_name = "LIB")]
     pub liberty: Vec<PathBuf>,
     #[command(flatten)]
-    pub report: ReportTo<Format>,
+    pub report: ReportFlags<CellList>,
 }
 
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {
-    let (format, destination) = arguments.report.open(&arguments.liberty)?;
-    let library = read::library(&arguments.liberty)?;
-    let list = CellList::of(&*library, &arguments.cells)?;
+    let report = arguments.report.open(&arguments.liberty)?;
+    let mut options = CellsOptions::default();
+    options.cells.clone_from(&arguments.cells);
+    let list = crate::cells(&arguments.liberty, &options)?;
     list.warnings.iter().for_each(|warning| super::warn(warning));
-    destination.write(|out| match format {
-        Format::Text => report::cells_text(out, &list),
-        Format::Json => report::json(out, &list),
-        Format::Csv => report::cells_csv(out, &list),
-    })?;
+    report.write(&list)?;
     Ok(ExitCode::SUCCESS)
 }

@@ -7,7 +7,7 @@ use super::document::ReportTable;
 use super::format::impl_report;
 use super::json;
 use crate::base::units::significant;
-use crate::netlist::library::list::{CellList, Defined, Row};
+use crate::netlist::library::list::{CellFunction, CellList, CellSummary};
 
 impl_report!(CellList, |list, out, _| {
     Text => table(list).write_text(out),
@@ -15,12 +15,12 @@ impl_report!(CellList, |list, out, _| {
     Csv => cells_csv(out, list),
 });
 
-/// Such as `Y(A, B) = 0x7`, or the fault.
-fn logic(row: &Row) -> String {
-    let spelt = row.functions.iter().map(|Defined { name, inputs, truth_table }| {
+/// Such as `Y(A, B) = 0x7`, or the reason why the cell is refused.
+fn logic(row: &CellSummary) -> String {
+    let spelt = row.functions.iter().map(|CellFunction { name, inputs, truth_table }| {
         format!("{name}({}) = {}", inputs.join(", "), truth_table.as_deref().unwrap_or("?"))
     });
-    row.fault.clone().unwrap_or_else(|| spelt.collect::<Vec<_>>().join("; "))
+    row.refusal.clone().unwrap_or_else(|| spelt.collect::<Vec<_>>().join("; "))
 }
 
 fn table(list: &CellList) -> ReportTable {

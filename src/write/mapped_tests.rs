@@ -6,8 +6,8 @@ use std::io::Write;
 use super::random::Rng;
 use super::tests::{has_note, round_trip};
 use super::{Format, render};
-use crate::verify::{Options, Outcome, verify};
 use crate::{Driver, Netlist, ReadOptions, Settings};
+use crate::{verification::Outcome, verify};
 
 /// Cells of the kinds that `netlists/mapped.lib` lacks.
 const MORE_CELLS: &str = r#"library (more) {
@@ -163,7 +163,7 @@ fn black_boxes_are_compared_pin_by_pin() {
         read(&text, ReadOptions { black_boxes: vec!["analog".into()], ..Default::default() })
     };
     let (straight, crossed) = (design(".i(m), .j(n), .o(y)"), design(".i(n), .j(m), .o(y)"));
-    let outcome = verify(&straight, &crossed, &Options::default()).unwrap().outcome;
+    let outcome = verify(&straight, &crossed, &Default::default()).unwrap().outcome;
     assert!(matches!(outcome, Outcome::Refuted { .. }));
     let (written, _) = round_trip(&straight, Format::Verilog);
     assert!(written.text.contains("analog u (.i(m), .j(n), .o(y));"));
@@ -175,7 +175,7 @@ fn black_boxes_are_compared_pin_by_pin() {
     let nameless =
         crate::read::again("n.blif", &text, &options, straight.library.as_ref()).unwrap();
     let is_proved =
-        |a| verify(a, &nameless, &Options::default()).unwrap().outcome == Outcome::Proved;
+        |a| verify(a, &nameless, &Default::default()).unwrap().outcome == Outcome::Proved;
     assert!(is_proved(&straight) && !is_proved(&crossed));
 
     let by_position = design("m, , n, y");

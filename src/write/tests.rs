@@ -2,8 +2,8 @@
 
 use super::{Format, Written, random, render};
 use crate::netlist::Kind;
-use crate::verify::{Options, Outcome, verify};
 use crate::{Netlist, ReadOptions, Settings};
+use crate::{verification::Outcome, verify};
 
 fn read(name: &str, text: &str) -> Netlist {
     crate::read_str(name, text, &ReadOptions::default()).unwrap_or_else(|e| panic!("{e}\n{text}"))
@@ -16,7 +16,7 @@ pub fn round_trip(netlist: &Netlist, format: Format) -> (Written, Netlist) {
     let again = crate::read::again(&name, text, &written.reading, netlist.library.as_ref());
     let again = again.unwrap_or_else(|e| panic!("{e}\n{text}"));
     let result =
-        verify(netlist, &again, &Options::default()).unwrap_or_else(|e| panic!("{e}\n{text}"));
+        verify(netlist, &again, &Default::default()).unwrap_or_else(|e| panic!("{e}\n{text}"));
     assert_eq!(result.outcome, Outcome::Proved, "{text}");
     (written, again)
 }

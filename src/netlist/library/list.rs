@@ -40,8 +40,8 @@ pub struct CellSummary {
     /// Its logic.
     pub functions: Vec<CellFunction>,
     /// Why it is refused, if it is.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub fault: Option<String>,
+    #[serde(rename = "fault", skip_serializing_if = "Option::is_none")]
+    pub refusal: Option<String>,
 }
 
 /// The function of an output pin, of its enable, or of an input of a stored bit.
@@ -55,8 +55,6 @@ pub struct CellFunction {
     /// In hexadecimal. The first input is the lowest bit of the index. Absent past 16 inputs.
     pub truth_table: Option<String>,
 }
-
-pub use {CellFunction as Defined, CellSummary as Row}; // TEMPORARY
 
 impl CellList {
     /// The cells called `wanted`, or without any names all of them.
@@ -72,7 +70,7 @@ impl CellList {
                 CellSummary { name: name.to_owned(), kind: "refused", ..CellSummary::default() };
             match library.cell(name) {
                 Err(error) if !library.has(name) => return Err(error),
-                Err(error) => row.fault = Some(error.cause().to_owned()),
+                Err(error) => row.refusal = Some(error.cause().to_owned()),
                 Ok(cell) => {
                     row.describe(&cell);
                     row.weight = library.weight(name);
@@ -97,7 +95,7 @@ impl CellSummary {
             }
             Behaviour::Passive => self.kind = "passive",
             Behaviour::Macro => self.kind = "black box",
-            Behaviour::Refused(error) => self.fault = Some(error.cause().to_owned()),
+            Behaviour::Refused(error) => self.refusal = Some(error.cause().to_owned()),
         }
     }
 }

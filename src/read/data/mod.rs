@@ -13,7 +13,6 @@ use std::path::Path;
 pub use sheet::{Column, Sheet};
 
 use super::source::{Loaded, Source};
-pub use crate::base::file::text::decode; // TEMPORARY
 use crate::base::file::{FileKind, InputFile, text};
 use crate::{Error, ErrorKind, Location, Message, Result};
 
