@@ -1,23 +1,21 @@
 //! `ionsight harden`.
 
-mod beside;
+mod sidecar;
 
 use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use self::beside::{Claims, NAME_MAP, SCRIPT};
-use super::built::BuiltFlags;
+use self::sidecar::{FilesInUse, NAME_MAP, SCRIPT};
+use super::built::NetlistReportFlags;
 use super::choice::choice;
-use super::format::OfHardening;
+
 use super::measure::MeasureFlags;
 use super::output::{Batch, Destination};
-use super::progress::Bar;
-use crate::base::units;
-use crate::harden::{self, harden_with_progress};
-use crate::{
-    Error, ErrorKind, HardenOptions, Hardened, ReadOptions, Result, Strategy, report, write,
-};
+use super::progress::with_bar;
+use super::report_to::Reporter;
+use crate::hardening::{Export, Hardening};
+use crate::{HardenOptions, Hardened, NetlistFormat, Report, Result, Strategy, units};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -34,7 +32,7 @@ pub struct Arguments {
     #[arg(long, value_name = "FILE")]
     pub dont_touch: Option<PathBuf>,
     #[command(flatten)]
-    pub report: BuiltFlags<OfHardening>,
+    pub report: NetlistReportFlags<Hardening>,
     #[command(flatten)]
     pub search: SearchFlags,
     #[command(flatten)]
@@ -80,78 +78,59 @@ fn budget(text: &str) -> Result<f64, String> {
 
 impl SearchFlags {
     fn options(&self) -> HardenOptions {
-        HardenOptions {
-            strategy: self.strategy,
-            full: self.full,
-            area_budget: self.area_budget,
-            delay_budget: self.delay_budget,
-            keep: self.keep.clone(),
-            dont_use: self.dont_use.clone(),
-            drop_start_values: self.drop_start_values,
-            effort: self.effort,
-            mission_h: self.mission,
-        }
+        let mut options = HardenOptions::default();
+        options.strategy = self.strategy;
+        options.full = self.full;
+        options.area_budget = self.area_budget;
+        options.delay_budget = self.delay_budget;
+        options.keep.clone_from(&self.keep);
+        options.dont_use.clone_from(&self.dont_use);
+        options.drop_start_values = self.drop_start_values;
+        options.effort = self.effort;
+        options.mission_h = self.mission;
+        options
     }
 }
 
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {
-    let settings = arguments.measure.settings()?;
+    let mut settings = arguments.measure.settings()?;
     let (options, output) = (arguments.search.options(), &*arguments.output);
     options.check()?;
     let format =
-        if output == "-" { write::Format::Verilog } else { write::Format::of_path(output)? };
-    if !matches!(format, write::Format::Verilog | write::Format::Blif) {
-        let cause = format!("{} has no library cells", format.name());
-        return Err(Error::new(
-            ErrorKind::Options,
-            cause,
-            "give `-o` a name that ends in .v or .blif",
-        ));
-    }
+        if output == "-" { NetlistFormat::Verilog } else { NetlistFormat::of_path(output)? };
+    Hardened::check_format(format)?;
     let inputs = arguments.measure.inputs(&arguments.files, &settings);
     let destination = Destination::new(Some(output), &inputs)?;
     let file = matches!(destination, Destination::File(_)).then_some(output);
-    let mut claims = Claims { inputs, outputs: vec![("netlist", output.to_owned())] };
-    let map = claims.claim(&NAME_MAP, arguments.name_map.as_deref(), file)?;
-    let script = claims.claim(&SCRIPT, arguments.dont_touch.as_deref(), file)?;
-    let outputs: Vec<_> = claims.outputs.iter().map(|(_, path)| &**path).collect();
-    let target = arguments.report.target(&claims.inputs, &outputs)?;
+    let mut files = FilesInUse { inputs, outputs: vec![("netlist", output.to_owned())] };
+    let map = files.claim(&NAME_MAP, arguments.name_map.as_deref(), file)?;
+    let script = files.claim(&SCRIPT, arguments.dont_touch.as_deref(), file)?;
+    let outputs: Vec<_> = files.outputs.iter().map(|(_, path)| &**path).collect();
+    let reporter = arguments.report.open(&files.inputs, &outputs)?;
 
-    let reading = ReadOptions { editable: true, ..arguments.measure.read.options() };
+    let mut reading = arguments.measure.read.options();
+    reading.editable = true;
     let input = crate::read(&arguments.files, &reading)?;
     input.warnings().iter().for_each(|warning| super::warn(warning));
-    let Hardened { verilog: mut text, netlist, protected, protected_registers, mut report } = {
-        let bar = Bar::new("");
-        let progress = |units, done, planned| bar.count(units, done, planned);
-        harden_with_progress(&input, &settings, &options, &progress)?
-    };
-    super::warn_of_more(&report.warnings, &input);
-    if format == write::Format::Blif {
-        let flat = write::render(&netlist, format)?;
-        let again = crate::read::again(
-            "hardened.blif",
-            &flat.text,
-            &flat.reading,
-            netlist.library.as_ref(),
-        );
-        harden::prove(&netlist, &again?)?;
-        report.notes.extend(flat.notes);
-        (text, report.name_map) = (flat.text, Vec::new());
-    }
-    let (is_verilog, has_copies) = (format == write::Format::Verilog, !report.name_map.is_empty());
-    let mut batch = Batch::default();
-    let map_path =
-        map.write(&mut batch, has_copies, |out| report::name_map_csv(out, &report.name_map))?;
-    let script_path = script.write(&mut batch, is_verilog && !protected.is_empty(), |out| {
-        out.write_all(report::dont_touch_script(&protected, &protected_registers).as_bytes())
+    let hardened = with_bar(|monitor| {
+        settings.monitor = monitor;
+        crate::harden(&input, &settings, &options)
     })?;
+    super::warn_of_more(&hardened.report.warnings, &input);
+    let Export { text, mut report, .. } = hardened.export(format, output)?;
+    let is_verilog = format == NetlistFormat::Verilog;
+    let (has_copies, has_protected) = (!report.name_map.is_empty(), !hardened.protected.is_empty());
+    let mut batch = Batch::default();
+    let map_path = map.write(&mut batch, has_copies, &report.name_map_csv())?;
+    let script_path =
+        script.write(&mut batch, is_verilog && has_protected, &hardened.dont_touch_script())?;
     report.notes.extend(match map_path {
         Some(path) => Some(format!("the copies of modules are listed in {}", path.display())),
         None => has_copies.then(|| "modules were copied; list them with `--name-map FILE`".into()),
     });
     report.notes.extend(match script_path {
         Some(path) => Some(format!("source {} before any later optimization", path.display())),
-        None if protected.is_empty() => None,
+        None if !has_protected => None,
         None => Some("no don't-touch script is written; add `--dont-touch FILE`".into()),
     });
     // Beside OUT.blif, such files are those of OUT.v.
@@ -160,21 +139,18 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
         report.notes.extend(map.remove_stale(&mut batch, &written));
         report.notes.extend(script.remove_stale(&mut batch, &written));
     }
-    report.set_output(output.display().to_string(), format);
+
     // Whoever reads the report from standard output may open the netlist at once.
-    let (printed, filed) = match target {
-        Some((form, Destination::Stdout)) => (Some(form), None),
-        other => (None, other),
-    };
-    if let Some((form, target)) = &filed {
-        batch.write(target, |out| form.write(out, &report))?;
+    let is_printed = |reporter: &&Reporter| matches!(reporter.destination, Destination::Stdout);
+    if let Some(filed) = reporter.as_ref().filter(|reporter| !is_printed(reporter)) {
+        batch.write(&filed.destination, |out| report.write_report(out, &filed.options))?;
     }
     batch.write(&destination, |out| out.write_all(text.as_bytes()))?;
     batch.commit()?;
-    match printed {
-        Some(form) => Destination::Stdout.write(|out| form.write(out, &report))?,
-        None if filed.is_none() => report.notes.iter().for_each(|note| super::warn(note)),
-        None => {}
+    match &reporter {
+        Some(printed) if is_printed(&printed) => printed.write(&report)?,
+        Some(_) => {}
+        None => report.notes.iter().for_each(|note| super::warn(note)),
     }
     Ok(ExitCode::SUCCESS)
 }

@@ -1,10 +1,10 @@
-//! Finds the buffers that are there to make a path slower.
+//! Finds the buffers that were inserted to meet a hold time.
 //!
 //! A netlist has no hold constraints, so the evidence is a name, a slow cell or a short path.
 
-use super::version::Version;
+use super::candidate::Candidate;
 use crate::logic::counting_word;
-use crate::map::cells::{Cells, Gate};
+use crate::map::cells::{CellCatalog, Gate};
 use crate::netlist::{Kind, Netlist, NodeId};
 
 /// A path to a register with no more gates than this, buffers and inverters apart, may be too fast.
@@ -21,8 +21,9 @@ pub fn words(name: &str) -> Vec<String> {
 /// A buffer or an inverter that may be there for a hold time.
 pub struct Buffer {
     pub net: NodeId,
-    /// A flow has named it so, or it is a delay cell on a short path. Flows also use delay cells as
-    /// plain buffers, and plain buffers drive loads.
+    /// Whether its instance is named as a hold buffer, or it is a delay cell on a short path. Less
+    /// evidence is not certain: flows also use delay cells as plain buffers, and plain buffers
+    /// drive loads.
     pub is_certain: bool,
 }
 
@@ -30,7 +31,8 @@ fn means_delay(word: &str) -> bool {
     word.starts_with("hold") || word.contains("dly") || word.contains("delay") || word == "hld"
 }
 
-/// As in hold12, FE_PHC12 and copt_h_inst_12.
+/// Whether a flow has named an instance as a hold buffer, as in hold12, FE_PHC12 and
+/// copt_h_inst_12.
 pub fn is_hold_instance(name: &str) -> bool {
     let words = words(name);
     words.iter().any(|word| means_delay(word))
@@ -42,24 +44,25 @@ fn drives_load(name: &str) -> bool {
     words(name).iter().any(|word| ["rebuffer", "fanout", "split", "repeater"].contains(&&**word))
 }
 
-/// As in dlygate4sd3, DEL1 and HB1xp67.
+/// Whether a cell is named as a delay cell, as in dlygate4sd3, DEL1 and HB1xp67.
 fn is_delay_cell(name: &str) -> bool {
     words(name).iter().any(|word| means_delay(word) || word.starts_with("del") || word == "hb")
 }
 
-pub fn find(version: &Version, cells: &Cells) -> Vec<Buffer> {
+pub fn find(candidate: &Candidate, cells: &CellCatalog) -> Vec<Buffer> {
     let delay = |name: &str| cells.find(name).ok()??.timing.fan_out_of_four();
     let is_buffer = |gate: &&Gate| gate.inputs.len() == 1 && gate.table == counting_word(0, 0);
     let delays = cells.gates.iter().filter(is_buffer).filter_map(|gate| delay(&gate.name));
     let fastest = delays.reduce(f64::min);
     let is_slow = |cell| delay(cell).zip(fastest).is_some_and(|(own, least)| own > SLOW * least);
-    let (netlist, lengths) = (&version.netlist, shortest_paths(&version.netlist));
+    let (netlist, lengths) = (&candidate.netlist, shortest_paths(&candidate.netlist));
     let buffer = |net: NodeId| {
-        let (inverts, part) = (netlist.copied_by(net)?.1, &version.design[version.driver(net)?]);
+        let (inverts, instance) =
+            (netlist.copied_by(net)?.1, &candidate.design[candidate.driver(net)?]);
         let is_short = lengths[net.index()] <= SHORT_PATH;
-        let delays = is_delay_cell(&part.cell) || !inverts && is_slow(&part.cell);
+        let delays = is_delay_cell(&instance.cell) || !inverts && is_slow(&instance.cell);
         let is_certain =
-            is_hold_instance(&part.name) || delays && is_short && !drives_load(&part.name);
+            is_hold_instance(&instance.name) || delays && is_short && !drives_load(&instance.name);
         (is_certain || delays || is_short && !inverts).then_some(Buffer { net, is_certain })
     };
     netlist.gates().filter_map(buffer).collect()

@@ -3,39 +3,39 @@
 use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::job::Job;
-use super::version::Version;
+use super::candidate::Candidate;
+use super::context::Context;
 use super::{Strategy, hold, synchronizers};
 use crate::base::pattern;
-use crate::base::wording::{did_you_mean, list};
+use crate::base::wording::{list, near_name_or};
 use crate::netlist::hierarchy::{
     BlockId, CellInstance, CellInstanceId, Hierarchy, WireKind, marks,
 };
 use crate::netlist::{InstanceId, NodeId};
 use crate::verify::Copies;
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Message, Opt, Result, message};
 
-/// What a hardening may not do to a version.
+/// What a hardening may not do to a candidate.
 #[derive(Default)]
-pub struct Kept {
-    /// The parts that stay as they are.
-    pub alone: FxHashSet<CellInstanceId>,
-    /// Those that stay too, but may get copies.
+pub struct Restrictions {
+    /// The instances that are neither replaced nor copied.
+    pub untouchable: FxHashSet<CellInstanceId>,
+    /// The instances that are not replaced, but may be triplicated.
     irreplaceable: FxHashSet<CellInstanceId>,
     /// The nets that may not get a voter.
     pub unvoted: FxHashSet<NodeId>,
-    /// What was recognised without a mark.
+    /// Notes for the user on what was recognized without a mark.
     pub notes: Vec<String>,
 }
 
-impl Kept {
-    pub fn may_replace(&self, part: CellInstanceId) -> bool {
-        !self.alone.contains(&part) && !self.irreplaceable.contains(&part)
+impl Restrictions {
+    pub fn may_replace(&self, instance: CellInstanceId) -> bool {
+        !self.untouchable.contains(&instance) && !self.irreplaceable.contains(&instance)
     }
 
     /// Keeps the drivers and the readers of the marked nets, under all their names.
-    fn add_nets(&mut self, version: &Version) {
-        let design = &version.design;
+    fn add_nets(&mut self, candidate: &Candidate) {
+        let design = &candidate.design;
         let marked = design.blocks.iter().flat_map(|block| &block.wire_marks);
         let marked: Vec<_> = marked.filter(|(_, texts)| marks::protect(texts)).collect();
         if marked.is_empty() {
@@ -54,64 +54,68 @@ impl Kept {
         for (wire, texts) in marked {
             *is_frozen.entry(nets.find(wire.0)).or_default() |= marks::freeze(texts);
         }
-        let control = version.control();
-        for id in (0..version.netlist.instances.len() as u32).map(InstanceId) {
-            let Some(part) = version.part(id) else { continue };
-            for pin in version.pins(id, part) {
-                let wire = design[part].connections[pin.connection].wires[pin.offset];
+        let control = candidate.control();
+        for id in (0..candidate.netlist.instances.len() as u32).map(InstanceId) {
+            let Some(instance) = candidate.instance_of(id) else { continue };
+            for pin in candidate.pins(id, instance) {
+                let wire = design[instance].connections[pin.connection].wires[pin.offset];
                 match is_frozen.get(&nets.find(wire.0)) {
-                    Some(_) if pin.is_output => self.alone.insert(part),
+                    Some(_) if pin.is_output => self.untouchable.insert(instance),
                     // A mark on a clock or a reset is about its tree, and not the registers on it.
                     Some(_) if control[pin.node.index()] => continue,
-                    Some(true) => self.alone.insert(part),
-                    Some(false) => self.irreplaceable.insert(part),
+                    Some(true) => self.untouchable.insert(instance),
+                    Some(false) => self.irreplaceable.insert(instance),
                     None => continue,
                 };
             }
         }
     }
 
-    fn add_note(&mut self, what: &str, design: &Hierarchy, parts: &[CellInstanceId]) {
+    fn add_note(&mut self, what: &str, design: &Hierarchy, instances: &[CellInstanceId]) {
         let path = |&id: &CellInstanceId| joined(&design.path(design[id].block), &design[id].name);
-        let paths: indexmap::IndexSet<String> = parts.iter().map(path).collect();
+        let paths: indexmap::IndexSet<String> = instances.iter().map(path).collect();
         self.notes.extend((!paths.is_empty()).then(|| format!("{what}: {}", list(paths))));
     }
 }
 
-impl Job<'_> {
-    pub fn kept(&self, version: &Version) -> Kept {
-        let design = &version.design;
-        let parts = |nets: &[NodeId]| -> Vec<CellInstanceId> {
-            nets.iter().filter_map(|&net| version.driver(net)).collect()
+impl Context<'_> {
+    pub fn kept(&self, candidate: &Candidate) -> Restrictions {
+        let design = &candidate.design;
+        let instances = |nets: &[NodeId]| -> Vec<CellInstanceId> {
+            nets.iter().filter_map(|&net| candidate.driver(net)).collect()
         };
-        let mut kept = Kept { alone: self.asked_for(design), ..Kept::default() };
-        kept.add_nets(version);
+        let mut kept =
+            Restrictions { untouchable: self.asked_for(design), ..Restrictions::default() };
+        kept.add_nets(candidate);
         let mut stages = [Vec::new(), Vec::new()];
-        for chain in synchronizers::find(&version.netlist) {
-            let all = parts(&[&chain.stages[..], &chain.inner].concat());
-            stages[usize::from(chain.is_certain)].extend(parts(&chain.stages));
+        for chain in synchronizers::find(&candidate.netlist) {
+            let all = instances(&[&chain.stages[..], &chain.inner].concat());
+            stages[usize::from(chain.is_certain)].extend(instances(&chain.stages));
             if chain.is_certain {
-                kept.alone.extend(all);
+                kept.untouchable.extend(all);
             } else {
                 kept.irreplaceable.extend(all);
                 kept.unvoted.extend(chain.inner);
             }
         }
-        let (control, mut buffers) = (version.control(), Vec::new());
-        for hold::Buffer { net, is_certain } in hold::find(version, self.cells) {
-            let Some(part) = version.driver(net).filter(|_| !control[net.index()]) else {
+        let (control, mut buffers) = (candidate.control(), Vec::new());
+        for hold::Buffer { net, is_certain } in hold::find(candidate, self.cells) {
+            let Some(instance) = candidate.driver(net).filter(|_| !control[net.index()]) else {
                 continue;
             };
             // A cell that the mapping or the search chose is no evidence, but a name from the input is.
-            if self.original.get(part).is_none() && !hold::is_hold_instance(&design[part].name) {
+            if self.original.get(instance).is_none()
+                && !hold::is_hold_instance(&design[instance].name)
+            {
                 continue;
             }
-            // One that stayed single between two stages would keep both from being triplicated.
+            // A buffer that stayed single between two synchronizer stages would keep both from
+            // being triplicated.
             match is_certain && !kept.unvoted.contains(&net) {
-                true => kept.alone.insert(part),
-                false => kept.irreplaceable.insert(part),
+                true => kept.untouchable.insert(instance),
+                false => kept.irreplaceable.insert(instance),
             };
-            buffers.push(part);
+            buffers.push(instance);
         }
         kept.add_note("buffers that may be there for a hold time are kept", design, &buffers);
         kept.add_note("synchronizers are left as they are", design, &stages[1]);
@@ -122,7 +126,8 @@ impl Job<'_> {
         kept
     }
 
-    /// The parts that `--keep` or an attribute protects, and those that serve pads or power domains.
+    /// The instances that the option `keep` or a mark protects, and those that serve pads or power
+    /// domains.
     fn asked_for(&self, design: &Hierarchy) -> FxHashSet<CellInstanceId> {
         let matches =
             |path: &str| self.options.keep.iter().any(|each| pattern::matches(each, path));
@@ -137,26 +142,27 @@ impl Job<'_> {
                 });
             blocks.push((path, is_kept));
         }
-        let kept = design.parts().filter(|(_, part)| {
-            let (path, is_kept) = &blocks[part.block.0 as usize];
-            let cell = self.cells.find(&part.cell).ok().flatten();
+        let kept = design.instances().filter(|(_, instance)| {
+            let (path, is_kept) = &blocks[instance.block.0 as usize];
+            let cell = self.cells.find(&instance.cell).ok().flatten();
             *is_kept
-                || marks::protect(&part.attributes)
-                || matches(&joined(path, &part.name))
+                || marks::protect(&instance.attributes)
+                || matches(&joined(path, &instance.name))
                 || cell.is_some_and(|data| data.cell.is_special)
-                || has_other_supplies(design, part)
+                || has_other_supplies(design, instance)
         });
         kept.map(|(id, _)| id).collect()
     }
 
-    /// Remapping would merge the voters and the copied logic of a design's own triplication.
-    pub fn refuse_loose_voters(&self, start: &Version, kept: &Kept) -> Result<()> {
+    /// Refuses a design whose own voters are not kept. Remapping would merge them, and the copied
+    /// logic.
+    pub fn refuse_loose_voters(&self, start: &Candidate, kept: &Restrictions) -> Result<()> {
         let netlist = &start.netlist;
         let mut votes = netlist.votes();
         let voted: FxHashSet<NodeId> = votes.iter().map(|vote| vote.net).collect();
         votes.retain(|vote| {
             !netlist.inputs_of(vote.net).any(|input| voted.contains(&input))
-                && start.driver(vote.net).is_some_and(|part| kept.may_replace(part))
+                && start.driver(vote.net).is_some_and(|instance| kept.may_replace(instance))
         });
         if votes.is_empty() {
             return Ok(());
@@ -168,7 +174,10 @@ impl Job<'_> {
         Err(Error::new(
             ErrorKind::Options,
             format!("`{net}` votes on copies of a register, and remapping would undo that"),
-            "protect the voters and the triplicated logic with `--keep PATTERN`",
+            message![
+                "protect the voters and the triplicated logic with ",
+                Opt::Keep.with("PATTERN")
+            ],
         ))
     }
 
@@ -176,24 +185,24 @@ impl Job<'_> {
     pub fn check_patterns(&self, design: &Hierarchy) -> Result<()> {
         let blocks = (0..design.blocks.len() as u32).map(|id| design.path(BlockId(id)));
         let mut paths: Vec<String> = blocks.collect();
-        for (_, part) in design.parts().filter(|_| !self.options.keep.is_empty()) {
-            paths.push(joined(&paths[part.block.0 as usize], &part.name));
+        for (_, instance) in design.instances().filter(|_| !self.options.keep.is_empty()) {
+            paths.push(joined(&paths[instance.block.0 as usize], &instance.name));
         }
         let instances: Vec<&str> = paths[1..].iter().map(String::as_str).collect();
         let cells: Vec<&str> = self.cells.library.names().collect();
-        for (flag, patterns, noun, names, example) in [
-            ("keep", &self.options.keep, "instance", instances, "u1/sync*"),
-            ("dont-use", &self.options.dont_use, "cell", cells, "*_lp*"),
+        for (option, patterns, noun, names, example) in [
+            (Opt::Keep, &self.options.keep, "instance", instances, "u1/sync*"),
+            (Opt::DontUse, &self.options.dont_use, "cell", cells, "*_lp*"),
         ] {
             let is_idle = |each: &&String| !names.iter().any(|name| pattern::matches(each, name));
             if let Some(idle) = patterns.iter().find(is_idle) {
-                let form = format!("a pattern matches a whole name, as in `--{flag} '{example}'`");
-                let remedy = did_you_mean(idle, names.iter().copied(), form);
-                return Err(Error::new(
-                    ErrorKind::Options,
-                    format!("--{flag}: no {noun} matches `{idle}`"),
-                    remedy,
-                ));
+                let form = message!["a pattern matches a whole name, as in ", option.with(example)];
+                let cause =
+                    message![Message::bare(option), format!(": no {noun} matches `{idle}`")];
+                let remedy = near_name_or(idle, names.iter().copied(), form);
+                return Err(
+                    Error::new(ErrorKind::NotFound, cause, remedy).caused_by(option.with(idle))
+                );
             }
         }
         Ok(())
@@ -204,10 +213,10 @@ fn joined(path: &str, name: &str) -> String {
     if path.is_empty() { name.to_owned() } else { format!("{path}/{name}") }
 }
 
-/// Whether `part` is in another power domain than the new cells of its block.
-fn has_other_supplies(design: &Hierarchy, part: &CellInstance) -> bool {
-    part.connections.iter().any(|own| {
-        let mut usual = design[part.block].supplies.iter();
+/// Whether `instance` is in another power domain than the new cells of its block.
+fn has_other_supplies(design: &Hierarchy, instance: &CellInstance) -> bool {
+    instance.connections.iter().any(|own| {
+        let mut usual = design[instance.block].supplies.iter();
         own.wires.iter().any(|&wire| !matches!(design[wire].kind, WireKind::Literal(_)))
             && usual.any(|usual| usual.port == own.port && usual.wires != own.wires)
     })

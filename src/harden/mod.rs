@@ -1,15 +1,25 @@
-//! Builds the same function with fewer upsets, within budgets for area and delay.
+//! Rebuilds a design so that fewer strikes become errors, within budgets for area and delay.
 //!
-//! The input is mapped to the library if it is not yet. A strategy then edits its hierarchy and
-//! hands back some `version`s. Each is measured as the file that it would be, and the best within
-//! the budgets is proved equal to the input.
+//! The input is mapped to the library if need be. A strategy then edits its hierarchy and returns
+//! several candidates. The best one within the budgets is printed as Verilog, read back, analyzed
+//! and proved equivalent to the input.
+//!
+//! | Files | What they do |
+//! | --- | --- |
+//! | `remap` | the strategy that rebuilds logic from other cells |
+//! | `protect` | triplication, and swaps for hardened cells |
+//! | `keep`, `hold`, `synchronizers` | find what no strategy may change |
+//! | `candidate`, `context` | one design with its area and timing; what all strategies share |
+//! | `objective` | the figure by which candidates are compared |
+//! | `options`, `result`, `summary`, `export` | the options, the report, and the output formats |
 
+mod candidate;
+mod context;
+mod export;
 mod hold;
-mod job;
 mod keep;
 mod objective;
 mod options;
-mod proof;
 mod protect;
 mod remap;
 pub mod result;
@@ -17,23 +27,23 @@ mod summary;
 mod synchronizers;
 #[cfg(test)]
 mod tests;
-mod version;
 
-pub use crate::map::binding::Binding;
-pub use crate::map::registers::refuse_start_values;
 pub use options::{HardenOptions, Strategy};
-pub use proof::Proof;
 
 use std::borrow::Cow;
 
-use self::job::{Job, Limits, Progress};
-use self::protect::Means;
+use self::candidate::Candidate;
+use self::context::{Context, Limits};
+use self::protect::Techniques;
 use self::result::{Hardening, Objective};
 use self::summary::Measured;
-use self::version::Version;
 use crate::base::units::significant;
-use crate::map::cells::Cells;
-use crate::{Error, ErrorKind, Netlist, ReadOptions, Result, Settings};
+use crate::map::cells::CellCatalog;
+use crate::map::refuse_start_values;
+use crate::verify::RequiredProof;
+use crate::{
+    Error, ErrorKind, Message, Monitor, Netlist, Opt, ReadOptions, Result, Settings, message,
+};
 
 /// A hardened design, which is proved equal to its input.
 #[derive(Clone, Debug)]
@@ -41,7 +51,7 @@ use crate::{Error, ErrorKind, Netlist, ReadOptions, Result, Settings};
 pub struct Hardened {
     /// The design as Verilog, with its hierarchy.
     pub verilog: String,
-    /// That text as it reads back.
+    /// The netlist that was read back from that text.
     pub netlist: Netlist,
     /// The instances that later tools must not merge or replace, each as its names from the top.
     pub protected: Vec<Vec<String>>,
@@ -64,6 +74,12 @@ pub struct Hardened {
 /// let hardened = ionsight::harden(&netlist, &Default::default(), &options)?;
 /// assert!(hardened.report.after.totals.observed <= hardened.report.before.totals.observed);
 /// assert!(hardened.verilog.contains("module bits"));
+///
+/// // These are the files that `ionsight harden` writes.
+/// let blif = hardened.export(ionsight::NetlistFormat::Blif, "timer.blif")?;
+/// assert!(blif.text.contains(".model timer"));
+/// assert!(hardened.report.name_map_csv().starts_with("instance,module,copy"));
+/// assert!(hardened.dont_touch_script().starts_with("# Written by ionsight"));
 /// # Ok::<(), ionsight::Error>(())
 /// ```
 ///
@@ -71,17 +87,8 @@ pub struct Hardened {
 ///
 /// If `netlist` was not read with a library and [`ReadOptions::editable`], if the library lacks a
 /// cell that is needed, if registers have start values that may not be dropped, or if no design is
-/// found within the budgets.
+/// found within the budgets. Also if [`Settings::monitor`], which hears of its progress, cancels it.
 pub fn harden(netlist: &Netlist, settings: &Settings, options: &HardenOptions) -> Result<Hardened> {
-    harden_with_progress(netlist, settings, options, &|_, _, _| ())
-}
-
-pub fn harden_with_progress(
-    netlist: &Netlist,
-    settings: &Settings,
-    options: &HardenOptions,
-    progress: Progress,
-) -> Result<Hardened> {
     settings.check()?;
     options.check()?;
     netlist.require_logic()?;
@@ -90,7 +97,7 @@ pub fn harden_with_progress(
             None => Error::new(
                 ErrorKind::Options,
                 "hardening needs a cell library",
-                "name one with `--liberty`",
+                message!["name one with ", Opt::Liberty],
             ),
             Some(_) => Error::new(
                 ErrorKind::Options,
@@ -99,10 +106,10 @@ pub fn harden_with_progress(
             ),
         });
     };
-    let boxes = crate::map::cells::boxed(netlist);
+    let boxes = crate::map::cells::black_box_names(netlist);
     settings.on_threads(|| {
-        let job = Job {
-            cells: &Cells::new(library.clone(), &[&options.dont_use[..], &boxes].concat()),
+        let context = Context {
+            cells: &CellCatalog::new(library.clone(), &[&options.dont_use[..], &boxes].concat()),
             settings: &objective::settings(settings, options.strategy, netlist)?,
             options,
             original: &editable.0,
@@ -112,88 +119,101 @@ pub fn harden_with_progress(
                 black_boxes: boxes,
                 ..editable.1.clone()
             },
-            progress,
         };
-        run(&job, netlist)
+        run(&context, netlist)
     })
 }
 
 /// The designs that the chosen strategy finds. They need not be within `limits`.
-fn search(job: &Job, start: &Version, limits: Limits) -> Result<Vec<Version>> {
-    match job.options.strategy {
-        Strategy::Remap => remap::remap(job, start, limits),
-        Strategy::Cells => {
-            protect::protect(job, start, Means { swaps: true, triples: false }, limits)
-        }
-        Strategy::Tmr if job.options.full => protect::triplicate(job, start),
-        Strategy::Tmr => {
-            protect::protect(job, start, Means { swaps: false, triples: true }, limits)
-        }
-        Strategy::All => protect::combine(job, start, limits),
+fn search(context: &Context, start: &Candidate, limits: Limits) -> Result<Vec<Candidate>> {
+    match context.options.strategy {
+        Strategy::Remap => remap::remap(context, start, limits),
+        Strategy::Cells => protect::protect(
+            context,
+            start,
+            Techniques { swap_cells: true, triplicate: false },
+            limits,
+        ),
+        Strategy::Tmr if context.options.full => protect::triplicate(context, start),
+        Strategy::Tmr => protect::protect(
+            context,
+            start,
+            Techniques { swap_cells: false, triplicate: true },
+            limits,
+        ),
+        Strategy::All => protect::combine(context, start, limits),
     }
 }
 
-fn run(job: &Job, input: &Netlist) -> Result<Hardened> {
-    let reference = reference(input, job.options)?;
-    let (start, notes) = mapped(job)?;
-    let most =
-        |now: f64, budget: f64| if job.options.full { f64::INFINITY } else { now * (1.0 + budget) };
+fn run(context: &Context, input: &Netlist) -> Result<Hardened> {
+    let reference = reference(input, context.options)?;
+    let (start, notes) = mapped(context)?;
+    let most = |now: f64, budget: f64| {
+        if context.options.full { f64::INFINITY } else { now * (1.0 + budget) }
+    };
     let limits = Limits {
-        area: most(start.area, job.options.area_budget),
-        delay: most(start.delay(), job.options.delay_budget),
+        area: most(start.area, context.options.area_budget),
+        delay: most(start.delay(), context.options.delay_budget),
     };
-    let measured = |version: Version| {
-        Ok(Measured { analysis: job.measure(&version.netlist, job.settings)?, version })
-    };
-    // A fault in the settings shows here, before the long search.
-    let mut all = vec![measured(start)?];
-    for version in search(job, &all[0].version, limits)? {
-        all.push(measured(version)?);
+    // Analyzing the input first reports an error in the settings before the long search.
+    let mut all = vec![Measured::of(context, start)?];
+    for candidate in search(context, &all[0].candidate, limits)? {
+        // The first is the usual winner. Reading it back now saves a second analysis of it.
+        all.push(match all.len() == 1 && candidate.verilog.is_none() {
+            true => Measured::of_file(context, candidate.design)?,
+            false => Measured::of(context, candidate)?,
+        });
     }
-    let objective = Objective::of(job, &all[0].analysis);
+    let objective = Objective::of(context, &all[0].analysis);
     let total = |&index: &usize| objective.value(&all[index].analysis).0;
     let rate = |index: usize| all[index].analysis.fit.map(|fit| fit.total);
     let (within, worse): (Vec<usize>, Vec<usize>) = (0..all.len())
-        .filter(|&index| limits.allow(&all[index].version))
+        .filter(|&index| limits.allow(&all[index].candidate))
         .partition(|&index| rate(index) <= rate(0).map(|rate| rate * (1.0 + 1e-12)));
-    // A gain of a rounding error is none.
-    let is_better = |b, a| job.options.full || total(&b) < total(&a) * (1.0 - 1e-9);
+    // A gain within the rounding error does not count.
+    let is_better = |b, a| context.options.full || total(&b) < total(&a) * (1.0 - 1e-9);
     let best = within.into_iter().reduce(|a, b| if is_better(b, a) { b } else { a });
     let chosen = best.ok_or_else(|| match worse.is_empty() {
         true => over_budget(&all, limits),
         false => Error::new(
-            ErrorKind::Options,
+            ErrorKind::Limit,
             "every design that was found within the budgets has a higher rate than the input",
             "give budgets of 0% or more",
         ),
     })?;
-    (job.progress)("proofs", 0, 1);
-    prove(&reference, &all[chosen].version.netlist)?;
-    let mut report = summary::report(job, input, &all, chosen, limits)?;
+    if all[chosen].candidate.verilog.is_none() {
+        all[chosen] = Measured::of_file(context, all[chosen].candidate.design.clone())?;
+    }
+    context.settings.monitor.report("proofs", 0, 1);
+    prove(&reference, &all[chosen].candidate.netlist, &context.settings.monitor)?;
+    let mut report = summary::report(context, input, &all, chosen, limits)?;
     report.notes.extend(notes);
-    report.notes.extend(crate::map::registers::started(input).map(|registers| {
-        format!("the output and its proof leave out the start value of {registers}")
-    }));
-    report.notes.extend(job.kept(&all[0].version).notes);
-    if job.options.full && chosen != 0 {
-        report.notes.extend(protect::single_registers(&all[chosen].version.netlist));
-    } else if job.options.full && !worse.is_empty() {
+    report.notes.extend(crate::map::registers::registers_with_start_values(input).map(
+        |registers| format!("the output and its proof leave out the start value of {registers}"),
+    ));
+    report.notes.extend(context.kept(&all[0].candidate).notes);
+    if context.options.full && chosen != 0 {
+        report.notes.extend(protect::single_registers(&all[chosen].candidate.netlist));
+    } else if context.options.full && !worse.is_empty() {
         let warning = "nothing is triplicated, since the voters would raise the total rate";
         report.warnings.push(warning.to_owned());
     }
-    report.notes.extend(protect::notes(&all[chosen].version.netlist));
-    if job.options.mission_h.is_some() && report.mission.is_none() {
+    report.notes.extend(protect::notes(&all[chosen].candidate.netlist));
+    if context.options.mission_h.is_some() && report.mission.is_none() {
         report.warnings.push("a mission needs rates: give an environment and an area".to_owned());
     }
-    let [protected, protected_registers] = protect::protected(&all[chosen].version);
-    let Version { written, netlist, .. } = all.swap_remove(chosen).version;
-    Ok(Hardened { verilog: written.text, netlist, protected, protected_registers, report })
+    let [protected, protected_registers] = protect::protected(&all[chosen].candidate);
+    context.settings.monitor.check()?;
+    let Candidate { verilog, netlist, .. } = all.swap_remove(chosen).candidate;
+    let verilog = verilog.expect("the chosen design was read back");
+    Ok(Hardened { verilog, netlist, protected, protected_registers, report })
 }
 
 /// The design that the output has to equal: the input, without any start values that may be dropped.
 fn reference<'a>(input: &'a Netlist, options: &HardenOptions) -> Result<Cow<'a, Netlist>> {
     if !options.drop_start_values {
-        let remedy = "if the design does not rely on how they start, add `--drop-start-values`";
+        let remedy =
+            message!["if the design does not rely on how they start, add ", Opt::DropStartValues];
         return refuse_start_values(input, remedy).map(|()| Cow::Borrowed(input));
     }
     let mut bare = input.clone();
@@ -202,40 +222,55 @@ fn reference<'a>(input: &'a Netlist, options: &HardenOptions) -> Result<Cow<'a, 
 }
 
 /// The input as a design of library cells, and the notes on mapping it.
-fn mapped(job: &Job) -> Result<(Version, Vec<String>)> {
-    let mut design = job.original.clone();
+fn mapped(context: &Context) -> Result<(Candidate, Vec<String>)> {
+    let mut design = context.original.clone();
     let is_mapped = design.unmapped.is_empty();
-    let notes = if is_mapped { Vec::new() } else { crate::map::map(&mut design, job.cells)? };
-    job.check_patterns(&design)?;
-    let version = job.build(design)?;
-    Ok((if is_mapped { version } else { remap::shrink(job, &version)? }, notes))
+    let notes = if is_mapped { Vec::new() } else { crate::map::map(&mut design, context.cells)? };
+    context.check_patterns(&design)?;
+    let candidate = context.build(design)?;
+    Ok((if is_mapped { candidate } else { remap::shrink(context, &candidate)? }, notes))
 }
 
 fn over_budget(all: &[Measured], limits: Limits) -> Error {
-    let growth = |version: &Version| {
-        let ratios = [version.area / all[0].version.area, version.delay() / all[0].version.delay()];
+    let growth = |candidate: &Candidate| {
+        let ratios =
+            [candidate.area / all[0].candidate.area, candidate.delay() / all[0].candidate.delay()];
         ratios.map(|ratio| if ratio.is_nan() { 0.0 } else { (1e3 * (ratio - 1.0)).ceil() / 10.0 })
     };
-    let excess =
-        |version: &&Version| (version.area / limits.area).max(version.delay() / limits.delay);
-    let versions = all.iter().map(|each| &each.version);
+    let excess = |candidate: &&Candidate| {
+        (candidate.area / limits.area).max(candidate.delay() / limits.delay)
+    };
+    let candidates = all.iter().map(|each| &each.candidate);
     let nearest =
-        versions.min_by(|a, b| excess(a).total_cmp(&excess(b))).unwrap_or(&all[0].version);
+        candidates.min_by(|a, b| excess(a).total_cmp(&excess(b))).unwrap_or(&all[0].candidate);
     let [area, delay] = growth(nearest);
     let [most, longest, found, path] =
         [limits.area, limits.delay, nearest.area, nearest.delay()].map(|each| significant(each, 5));
     Error::new(
-        ErrorKind::Options,
+        ErrorKind::Limit,
         format!(
             "the budgets cannot be met: they allow an area of {most} and a delay of {longest} ns, \
              and the nearest design found has {found} and {path} ns"
         ),
-        format!("raise them, as in `--area-budget={area}% --delay-budget={delay}%`"),
+        message![
+            "raise them, as in `",
+            Message::bare(Opt::AreaBudget),
+            format!("={area}% "),
+            Message::bare(Opt::DelayBudget),
+            format!("={delay}%`")
+        ],
     )
 }
 
 /// Proves that `netlist` equals `input`.
-pub fn prove(input: &Netlist, netlist: &Netlist) -> Result<()> {
-    let remedy = "change less of it, with `--effort 0.1` or with `--keep` on its arithmetic";
-    Proof { built: "hardened netlist", reference: "input", remedy }.require(input, None, netlist)
+fn prove(input: &Netlist, netlist: &Netlist, monitor: &Monitor) -> Result<()> {
+    let remedy = message![
+        "change less of it, with ",
+        Opt::Effort.with("0.1"),
+        " or with ",
+        Opt::Keep,
+        " on its arithmetic"
+    ];
+    RequiredProof { built: "hardened netlist", reference: "input", remedy }
+        .require(input, None, netlist, monitor)
 }

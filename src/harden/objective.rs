@@ -1,15 +1,16 @@
 //! The one figure by which the designs of a hardening are compared.
 
 use super::Strategy;
-use super::job::Job;
+use super::context::Context;
 use super::result::Objective;
 use crate::analysis::result::Interval;
-use crate::{Analysis, Cycles, Error, ErrorKind, Netlist, Result, Settings};
+use crate::{Analysis, Cycles, Error, ErrorKind, Netlist, Opt, Result, Settings, message};
 
-/// A vote repairs a register in the cycle after its upset, which the cut circuit cannot see.
+/// The cycles for which a fault is followed. A voter repairs a register in the cycle after its
+/// upset, which an analysis of one cycle cannot see.
 const CYCLES: u32 = 2;
 
-/// The settings under which `strategy` measures the versions of `netlist`.
+/// The settings with which the candidates of `strategy` are analyzed.
 pub fn settings(settings: &Settings, strategy: Strategy, netlist: &Netlist) -> Result<Settings> {
     let follows = strategy != Strategy::Remap && !netlist.registers.is_empty();
     if follows && settings.asks_for_symbolic() {
@@ -19,7 +20,7 @@ pub fn settings(settings: &Settings, strategy: Strategy, netlist: &Netlist) -> R
         return Err(Error::new(
             ErrorKind::Options,
             cause,
-            "use `--method auto` without `--node-budget`",
+            message!["use ", Opt::Method.with("auto"), " without ", Opt::NodeBudget],
         ));
     }
     let cycles = settings.cycles.clone().or_else(|| follows.then(|| Cycles::new(CYCLES)));
@@ -33,16 +34,17 @@ pub fn follows_rates(settings: &Settings) -> bool {
 }
 
 impl Objective {
-    pub(super) fn of(job: &Job, analysis: &Analysis) -> Self {
-        match job.options.strategy {
-            Strategy::Remap if !follows_rates(job.settings) => Self::Observed,
+    pub(super) fn of(context: &Context, analysis: &Analysis) -> Self {
+        match context.options.strategy {
+            Strategy::Remap if !follows_rates(context.settings) => Self::Observed,
             _ if analysis.fit.is_some() => Self::Fit,
             _ if analysis.sequential.is_some() => Self::Lasting,
             _ => Self::Observed,
         }
     }
 
-    /// Its value, and its interval if it was sampled. That adds the ends of its parts' intervals.
+    /// Its value, and its confidence interval if it was sampled. The ends of the interval of a sum
+    /// are the sums of the ends.
     pub(super) fn value(self, analysis: &Analysis) -> (f64, Option<Interval>) {
         let intervals = analysis.intervals.as_ref();
         match (self, analysis.fit, analysis.sequential) {

@@ -5,7 +5,7 @@ use std::fmt;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Opt, Result, message};
 
 /// A way to harden a design.
 #[derive(
@@ -89,19 +89,30 @@ impl Default for HardenOptions {
 }
 
 impl HardenOptions {
-    /// Refuses values that make no sense.
-    pub(crate) fn check(&self) -> Result<()> {
+    /// Checks the options, as [`harden`](crate::harden) does before it starts.
+    ///
+    /// # Errors
+    ///
+    /// If a value is out of range, or `full` is set for another strategy than triplication.
+    pub fn check(&self) -> Result<()> {
         let is_budget = |budget: f64| budget > -1.0 && budget.is_finite();
+        let such_as = |example| message!["give one such as ", example];
         let (cause, remedy) = if !is_budget(self.area_budget) {
-            ("the area budget must be above -100%", "give one such as `--area-budget 10%`")
+            ("the area budget must be above -100%", such_as(Opt::AreaBudget.with("10%")))
         } else if !is_budget(self.delay_budget) {
-            ("the delay budget must be above -100%", "give one such as `--delay-budget 10%`")
+            ("the delay budget must be above -100%", such_as(Opt::DelayBudget.with("10%")))
         } else if self.full && self.strategy != Strategy::Tmr {
-            ("only triplication can be full", "use `--strategy tmr`, or drop `--full`")
+            (
+                "only triplication can be full",
+                message!["use ", Opt::Strategy.with("tmr"), ", or drop ", Opt::Full],
+            )
         } else if !(0.0..=1e6).contains(&self.effort) {
-            ("the effort must be from 0 to a million", "give one such as `--effort 10`")
+            ("the effort must be from 0 to a million", such_as(Opt::Effort.with(10)))
         } else if self.mission_h.is_some_and(|hours| !(hours > 0.0 && hours.is_finite())) {
-            ("a mission must last longer than 0", "give a time such as `--mission 15y`")
+            (
+                "a mission must last longer than 0",
+                message!["give a time such as ", Opt::Mission.with("15y")],
+            )
         } else {
             return Ok(());
         };

@@ -4,13 +4,14 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::HardenOptions;
-use super::version::Version;
+use super::candidate::Candidate;
+pub use super::export::Export;
+use crate::Strike;
 use crate::analysis::result::{
     Analysis, DesignSummary, FileDigest, Interval, Intervals, Levels, MethodUsed, Rates,
     SettingsUsed,
 };
 use crate::base::units::HOURS_PER_FIT;
-use crate::{Strike, write};
 
 /// Everything that [`harden`](crate::harden) found.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -65,14 +66,6 @@ pub struct Hardening {
     pub analysis_before: Analysis,
     /// Of the output, under the same settings.
     pub analysis: Analysis,
-}
-
-impl Hardening {
-    /// Records where the output was written. Only as Verilog is it the text that was analyzed.
-    pub(crate) fn set_output(&mut self, path: String, format: write::Format) {
-        self.analysis.built_from(&self.files, (format == write::Format::Verilog).then_some(&path));
-        self.output = Some(path);
-    }
 }
 
 /// What a hardening makes as small as it can.
@@ -228,13 +221,13 @@ pub struct CopiedModule {
 }
 
 impl Figures {
-    pub(super) fn new(version: &Version, analysis: &Analysis, objective: Objective) -> Self {
+    pub(super) fn new(candidate: &Candidate, analysis: &Analysis, objective: Objective) -> Self {
         let (objective, objective_interval) = objective.value(analysis);
         Self {
             objective,
             objective_interval,
-            area: version.area,
-            delay: version.delay(),
+            area: candidate.area,
+            delay: candidate.delay(),
             gates: analysis.design.gates,
             registers: analysis.design.registers,
             totals: analysis.totals,

@@ -1,10 +1,10 @@
 //! Puts the report together from the designs that were measured.
 
-use super::job::{Job, Limits};
+use super::candidate::Candidate;
+use super::context::{Context, Limits};
 use super::result::{
     Changes, CopiedModule, Figures, Hardening, Mission, Objective, Odds, Point, UnderStrike,
 };
-use super::version::Version;
 use crate::analysis::result::FileDigest;
 use crate::base::units::HOURS_PER_YEAR;
 use crate::base::wording::list;
@@ -13,30 +13,41 @@ use crate::{Analysis, Netlist, Result, Settings, Strike};
 
 /// A design and its analysis.
 pub struct Measured {
-    pub version: Version,
+    pub candidate: Candidate,
     pub analysis: Analysis,
+}
+
+impl Measured {
+    pub fn of(context: &Context, candidate: Candidate) -> Result<Self> {
+        Ok(Self { analysis: crate::analyze(&candidate.netlist, context.settings)?, candidate })
+    }
+
+    /// The analysis of `design` as its Verilog file reads back.
+    pub fn of_file(context: &Context, design: Hierarchy) -> Result<Self> {
+        Self::of(context, Candidate::new(context, design, true)?)
+    }
 }
 
 /// The report on `all`, of which the first is the input and the one at `chosen` the output.
 pub fn report(
-    job: &Job,
+    context: &Context,
     input: &Netlist,
     all: &[Measured],
     chosen: usize,
     limits: Limits,
 ) -> Result<Hardening> {
     let (before, after) = (&all[0], &all[chosen]);
-    let objective = Objective::of(job, &before.analysis);
-    let point = |(index, Measured { version, analysis }): (usize, &Measured)| Point {
-        area: version.area,
-        delay: version.delay(),
+    let objective = Objective::of(context, &before.analysis);
+    let point = |(index, Measured { candidate, analysis }): (usize, &Measured)| Point {
+        area: candidate.area,
+        delay: candidate.delay(),
         observed: analysis.totals.observed,
         interval: Objective::Observed.value(analysis).1,
         objective: objective.value(analysis).0,
         objective_interval: objective.value(analysis).1,
         input: index == 0,
         chosen: index == chosen,
-        within_budgets: limits.allow(version),
+        within_budgets: limits.allow(candidate),
     };
     let mut curve: Vec<Point> = all.iter().enumerate().map(point).collect();
     curve.sort_by(|a, b| a.area.total_cmp(&b.area));
@@ -44,13 +55,13 @@ pub fn report(
     curve.dedup_by(|b, a| {
         !b.chosen && (a.area, a.delay, a.observed) == (b.area, b.delay, b.observed)
     });
-    let design = &after.version.design;
+    let design = &after.candidate.design;
     let copy = |(block, copy): &(_, String)| CopiedModule {
         instance: design.path(*block),
         module: design[*block].module.clone(),
         copy: copy.clone(),
     };
-    let read = &before.version.netlist;
+    let read = &before.candidate.netlist;
     let files = input.files.iter().cloned();
     let files = files.map(FileDigest::of);
     let files: Vec<FileDigest> =
@@ -63,20 +74,20 @@ pub fn report(
         design: before.analysis.design.clone(),
         files,
         output: None,
-        options: job.options.clone(),
+        options: context.options.clone(),
         settings: analysis_before.settings.clone(),
         strike: before.analysis.strike,
         objective,
         equivalence: "proved".to_owned(),
-        mapped: !job.original.unmapped.is_empty(),
+        mapped: !context.original.unmapped.is_empty(),
         changed: chosen != 0,
-        before: Figures::new(&before.version, &before.analysis, objective),
-        after: Figures::new(&after.version, &after.analysis, objective),
-        instances: changes(&before.version.design, design),
+        before: Figures::new(&before.candidate, &before.analysis, objective),
+        after: Figures::new(&after.candidate, &after.analysis, objective),
+        instances: changes(&before.candidate.design, design),
         curve,
-        strikes: strikes(job, objective, [before, after])?,
-        mission: mission(job, before, after),
-        name_map: after.version.written.copies.iter().map(copy).collect(),
+        strikes: strikes(context, objective, [before, after])?,
+        mission: mission(context, before, after),
+        name_map: after.candidate.module_copies.iter().map(copy).collect(),
         warnings: analysis_before.warnings.clone(),
         notes: notes(analysis_before.notes.clone(), before, design),
         analysis_before,
@@ -84,9 +95,9 @@ pub fn report(
     })
 }
 
-/// The analysis of a version, with the flags and the remarks of reading the user's `input`.
-fn in_terms_of(input: &Netlist, Measured { version, analysis }: &Measured) -> Analysis {
-    let (mut analysis, read) = (analysis.clone(), &version.netlist);
+/// The analysis of a candidate, with the reading options, warnings and notes of the user's `input`.
+fn in_terms_of(input: &Netlist, Measured { candidate, analysis }: &Measured) -> Analysis {
+    let (mut analysis, read) = (analysis.clone(), &candidate.netlist);
     analysis.settings.reading.clone_from(&input.reading);
     analysis.warnings = beyond_reading(&input.warnings, &analysis.warnings, &read.warnings);
     analysis.notes = beyond_reading(&input.notes, &analysis.notes, &read.notes);
@@ -94,16 +105,16 @@ fn in_terms_of(input: &Netlist, Measured { version, analysis }: &Measured) -> An
 }
 
 fn strikes(
-    job: &Job,
+    context: &Context,
     objective: Objective,
     [before, after]: [&Measured; 2],
 ) -> Result<Vec<UnderStrike>> {
     let under = |strike: Strike| {
         let total = |each: &Measured| -> Result<_> {
-            let settings = Settings { strike: Some(strike), ..job.settings.clone() };
+            let settings = Settings { strike: Some(strike), ..context.settings.clone() };
             Ok(match each.analysis.strike == strike {
                 true => objective.value(&each.analysis),
-                false => objective.value(&job.measure(&each.version.netlist, &settings)?),
+                false => objective.value(&crate::analyze(&each.candidate.netlist, &settings)?),
             })
         };
         let old = total(before)?;
@@ -114,35 +125,35 @@ fn strikes(
     [Strike::OneToZero, Strike::ZeroToOne, Strike::Both].into_iter().map(under).collect()
 }
 
-fn mission(job: &Job, before: &Measured, after: &Measured) -> Option<Mission> {
-    let hours = job.options.mission_h.unwrap_or(HOURS_PER_YEAR);
+fn mission(context: &Context, before: &Measured, after: &Measured) -> Option<Mission> {
+    let hours = context.options.mission_h.unwrap_or(HOURS_PER_YEAR);
     let odds = |each: &Measured| Some(Odds::new(each.analysis.fit?.total, hours));
-    let assumed = job.options.mission_h.is_none();
+    let assumed = context.options.mission_h.is_none();
     Some(Mission { hours, assumed, before: odds(before)?, after: odds(after)? })
 }
 
 fn changes(before: &Hierarchy, after: &Hierarchy) -> Changes {
     let mut changes = Changes::default();
-    for (id, part) in before.parts() {
+    for (id, instance) in before.instances() {
         *match after.get(id) {
             None => &mut changes.removed,
-            Some(new) if new == part => &mut changes.untouched,
+            Some(new) if new == instance => &mut changes.untouched,
             Some(_) => &mut changes.changed,
         } += 1;
     }
-    changes.added = after.parts().count() - changes.untouched - changes.changed;
+    changes.added = after.instances().count() - changes.untouched - changes.changed;
     changes
 }
 
-/// The remarks on the `input`, and those of an analysis that did not come from `reading` a version,
-/// which name lines of a file that was never written.
+/// The warnings or notes of the `input`, and those of an `analysis`. Those from `reading` a
+/// candidate are dropped, since they name lines of a file that was never written.
 fn beyond_reading(input: &[String], analysis: &[String], reading: &[String]) -> Vec<String> {
     let own = analysis.iter().filter(|remark| !reading.contains(remark));
     input.iter().chain(own).cloned().collect()
 }
 
 fn notes(mut notes: Vec<String>, before: &Measured, design: &Hierarchy) -> Vec<String> {
-    if before.version.delay() == 0.0 && before.analysis.design.gates > 0 {
+    if before.candidate.delay() == 0.0 && before.analysis.design.gates > 0 {
         notes.push(
             "the library gives these cells no delays, so the delay budget limits nothing".into(),
         );

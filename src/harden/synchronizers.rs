@@ -1,7 +1,8 @@
-//! Finds the chains of flip-flops that take in a signal from outside their clock's domain.
+//! Finds synchronizers: chains of flip-flops that take in a signal from outside their clock domain.
 //!
-//! A stage has one period in which to leave a metastable state, and a gate after it takes from that
-//! time. A netlist does not say which inputs are asynchronous, so a chain from any input may be one.
+//! A stage has one period in which to leave a metastable state, and a gate after it shortens that
+//! time. A netlist does not say which inputs are asynchronous, so a chain from any input may be a
+//! synchronizer.
 
 use std::collections::BTreeSet;
 
@@ -20,15 +21,15 @@ const SCAN_PINS: [&str; 6] = ["si", "scd", "sd", "sin", "ti", "scan"];
 pub struct Chain {
     /// Two or more stored bits, from the first stage on.
     pub stages: Vec<NodeId>,
-    /// The nets up to the data pin of the last: from the first stage, or from after the register
-    /// that sends across.
+    /// The nets up to the last stage's data pin. They start at the first stage, or after the
+    /// register of the other domain if there is one.
     pub inner: Vec<NodeId>,
-    /// It follows another clock, releases a reset or is named as a synchronizer. Otherwise it may
-    /// also be a pipeline.
+    /// Whether it reads another clock domain, releases a reset or is named as a synchronizer.
+    /// Otherwise it may also be a pipeline.
     pub is_certain: bool,
 }
 
-/// A way to a data pin through buffers, inverters and at most one gate of two inputs.
+/// A path to a data pin through buffers, inverters and at most one gate of two inputs.
 #[derive(Clone)]
 struct Feed {
     source: NodeId,
@@ -41,9 +42,9 @@ struct Feed {
 struct Finder<'a> {
     netlist: &'a Netlist,
     flip_flops: FxHashMap<NodeId, &'a Register>,
-    /// For each flip-flop, a number that those share whose clocks come from the same inputs.
+    /// The clock domain of each flip-flop. Clocks that come from the same inputs are one domain.
     domains: FxHashMap<NodeId, usize>,
-    /// For each net, the pins and ports that read it, scan inputs apart.
+    /// For each net, how many pins and ports read it, not counting scan inputs.
     readers: Vec<u32>,
 }
 
@@ -189,8 +190,7 @@ impl<'a> Finder<'a> {
         })
     }
 
-    /// Whether a pipeline's second stage may as well be a synchronizer's: both always load, at the
-    /// same edge.
+    /// Whether two stages load in every cycle and at the same edge, as those of a synchronizer do.
     fn runs_freely(&self, both: [NodeId; 2]) -> bool {
         let [first, second] = both.map(|state| self.flip_flops[&state]);
         let falls = |bit: &Register| {

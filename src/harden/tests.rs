@@ -12,18 +12,23 @@ pub fn read(name: &str, text: &str, options: ReadOptions) -> Netlist {
 }
 
 /// Does `work` with a job on `netlist`.
-pub fn with_job<T>(
+pub fn with_context<T>(
     netlist: &Netlist,
     settings: &Settings,
-    work: impl FnOnce(&Job, Version) -> T,
+    work: impl FnOnce(&Context, Candidate) -> T,
 ) -> T {
-    let cells = Cells::new(netlist.library.clone().unwrap(), &[]);
+    let cells = CellCatalog::new(netlist.library.clone().unwrap(), &[]);
     let (original, options) = (&netlist.editable.as_ref().unwrap().0, &HardenOptions::default());
-    let (reading, progress) = (ReadOptions::default(), &|_, _, _| ());
-    let job = Job { cells: &cells, settings, options, original, reading, progress };
+    let black_boxes = crate::map::cells::black_box_names(netlist);
+    let reading = ReadOptions {
+        editable: false,
+        black_boxes,
+        ..netlist.editable.as_ref().unwrap().1.clone()
+    };
+    let context = Context { cells: &cells, settings, options, original, reading };
     let mut design = original.clone();
     crate::map::map(&mut design, &cells).unwrap();
-    work(&job, job.build(design).unwrap())
+    work(&context, context.build(design).unwrap())
 }
 
 fn check(netlist: &Netlist, text: &str) {
@@ -52,23 +57,72 @@ fn random_cells_and_black_boxes_keep_their_function() {
 }
 
 #[test]
+fn a_hierarchy_flattens_to_the_netlist_that_its_verilog_gives() {
+    let logic = |seed| {
+        let written = render(&random::netlist(seed, false), Format::Verilog).unwrap();
+        read("top.v", &written.text, written.reading)
+    };
+    let cells = |seed| {
+        let (text, options) = mapped_tests::design(seed);
+        mapped_tests::read(&text, ReadOptions { editable: true, ..options })
+    };
+    let content = |netlist: &Netlist| {
+        let node = |id| {
+            let inputs: Vec<_> = netlist.inputs_of(id).collect();
+            let (name, path) = (netlist.net_name(id), netlist.instance_path(id));
+            format!("{name} {path:?} {:?} {inputs:?}", netlist.function(id))
+        };
+        let Netlist { ports, registers, sinks, black_boxes, .. } = netlist;
+        let ends = format!("{ports:?} {registers:?} {sinks:?} {black_boxes:?}");
+        netlist.nodes().map(node).chain([ends]).collect::<Vec<_>>()
+    };
+    let mut folded = 0;
+    for netlist in (0..40).flat_map(|seed| [logic(seed), cells(seed)]) {
+        with_context(&netlist, &Settings::default(), |context, direct| {
+            let parsed = Candidate::new(context, direct.design, true).unwrap();
+            assert_eq!(content(&direct.netlist), content(&parsed.netlist), "{:?}", parsed.verilog);
+            folded += usize::from(direct.verilog.is_none());
+        });
+    }
+    assert!(folded > 60, "{folded}");
+}
+
+#[test]
+fn a_cancelled_search_ends_at_the_next_sweep() {
+    let netlist = read("alu.v", include_str!("../../netlists/alu.v"), ReadOptions::default());
+    let shared = std::sync::Arc::new(std::sync::OnceLock::<Monitor>::new());
+    let own = shared.clone();
+    let monitor = Monitor::new(move |at| {
+        assert_eq!((at.unit, at.done), ("sweeps", 1));
+        own.get().unwrap().cancel();
+    });
+    let settings =
+        Settings { monitor: shared.get_or_init(|| monitor).clone(), ..Settings::default() };
+    let error = harden(&netlist, &settings, &HardenOptions::default()).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Cancelled);
+}
+
+#[test]
 fn a_wire_of_another_block_gets_the_ports_that_it_needs() {
     let text = "module top (input a, output y, z); one p (a, y); two q (a, z); endmodule
         module two (input a, output y); one r (a, y); endmodule
         module one (input a, output y); INV i (.A(a), .Y(n)); INV j (.A(n), .Y(y)); endmodule";
     let netlist = read("top.v", text, ReadOptions::default());
-    with_job(&netlist, &Settings::default(), |job, start| {
+    with_context(&netlist, &Settings::default(), |context, start| {
         let mut design = start.design;
         let find = |path: &str| {
-            let mut parts = design.parts();
-            parts.find(|(_, part)| design.path(part.block) == path && part.name == "j").unwrap().0
+            let mut instances = design.instances();
+            instances
+                .find(|(_, instance)| design.path(instance.block) == path && instance.name == "j")
+                .unwrap()
+                .0
         };
         let (reader, inner) = (find("q/r"), design[find("p")].wire_on("A").unwrap());
         design[reader].connections[0] = Connection::pin("A", inner);
-        let version = job.build(design).unwrap();
-        prove(&netlist, &version.netlist).unwrap();
-        assert_eq!(version.written.copies.len(), 1, "{}", version.written.text);
-        let read = version.netlist.gates().map(|gate| version.netlist.readers_of(gate).count());
+        let candidate = context.build(design).unwrap();
+        prove(&netlist, &candidate.netlist, &Monitor::default()).unwrap();
+        assert_eq!(candidate.module_copies.len(), 1);
+        let read = candidate.netlist.gates().map(|gate| candidate.netlist.readers_of(gate).count());
         assert_eq!(read.max(), Some(2));
     });
 }

@@ -2,20 +2,22 @@
 
 use std::sync::Arc;
 
-use super::cells::{Cells, boxed};
+use super::cells::{CellCatalog, black_box_names};
 use crate::logic::counting_word;
 use crate::map;
+use crate::netlist::hierarchy::Definitions;
 use crate::netlist::library::Library;
 use crate::write::{self, Format, Written};
 use crate::{Netlist, ReadOptions, Result, read};
 
 /// A library to map netlists to.
-pub struct Binding(Cells);
+pub struct Binding(CellCatalog);
 
 impl Binding {
-    /// For netlists made from `design`, whose black boxes are no cells to build with.
+    /// Prepares to map netlists that are made from `design`. A cell that is a black box there is
+    /// never used.
     pub fn new(library: Arc<dyn Library>, design: &Netlist) -> Self {
-        Self(Cells::new(library, &boxed(design)))
+        Self(CellCatalog::new(library, &black_box_names(design)))
     }
 
     pub fn library(&self) -> &Arc<dyn Library> {
@@ -30,10 +32,10 @@ impl Binding {
             gate.inputs.len() > 1 && [all, !all, any, !any].contains(&gate.table)
         });
         let widest = simple.map(|gate| gate.inputs.len()).max();
-        widest.ok_or_else(|| map::lacks("NAND, NOR, AND or OR"))
+        widest.ok_or_else(|| map::missing_cell_error("NAND, NOR, AND or OR"))
     }
 
-    /// `netlist` in cells as Verilog, and that text as it reads back.
+    /// Maps `netlist`. Returns the mapped netlist as its Verilog reads back, and that Verilog.
     pub fn map(&self, netlist: &Netlist) -> Result<(Netlist, Written)> {
         let Written { text, mut notes, reading, .. } = write::render(netlist, Format::Verilog)?;
         let again = |text: &str, editable| {
@@ -43,7 +45,7 @@ impl Binding {
         let editable = again(&text, true)?.editable.expect("it was asked for");
         let mut design = Arc::unwrap_or_clone(editable).0;
         notes.extend(map::map(&mut design, &self.0)?);
-        let text = write::modules(&design, |_| true).text;
+        let text = write::modules(&Definitions::of(&design, |_| true));
         let mapped = again(&text, false)?;
         let gates = mapped.count_gates(mapped.gates());
         Ok((mapped, Written { text, notes, gates, reading }))

@@ -1,24 +1,17 @@
-//! The cells of a library, each read once, and the gates among them that new logic may use.
+//! The cells of a library that new logic may use, and the plain gates among them.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::{Arc, Mutex};
-
-use rustc_hash::FxHashMap;
+use std::sync::Arc;
 
 use crate::base::pattern;
 use crate::logic::{Function, counting_word};
 use crate::netlist::hierarchy::{BlockId, CellInstanceId, Connection, Hierarchy, WireId};
-use crate::netlist::library::{Cell, Library, Output, PinRole, Timing};
+use crate::netlist::library::{Cell, Library, Output, PinRole};
+use crate::timing::{TimedCell, TimedLibrary};
 use crate::{Netlist, Result};
 
 /// The most inputs of a [`Gate`], whose truth table is one word.
 pub const PINS: usize = 6;
-
-pub struct CellData {
-    pub cell: Cell,
-    /// The load of each pin includes its share of a wire.
-    pub timing: Timing,
-}
 
 /// A cell with one plain output that depends on all its inputs.
 #[derive(Clone, Debug)]
@@ -27,17 +20,17 @@ pub struct Gate {
     pub area: f64,
     pub inputs: Vec<String>,
     pub output: String,
-    /// Over [`PINS`] variables, of which the first are the inputs.
+    /// The truth table over [`PINS`] variables, of which the first are the inputs.
     pub table: u64,
 }
 
-pub struct Cells {
+pub struct CellCatalog {
     pub library: Arc<dyn Library>,
     /// The cells that new logic may use, smallest first.
     pub usable: Vec<Cell>,
     /// The gates among them, in the same order.
     pub gates: Vec<Gate>,
-    read: Mutex<FxHashMap<String, Arc<CellData>>>,
+    pub timed: TimedLibrary,
 }
 
 /// The truth table of a function of at most [`PINS`] inputs.
@@ -46,7 +39,7 @@ pub fn table_of(function: &Function) -> u64 {
     function.evaluate_words(&variables.collect::<Vec<_>>())
 }
 
-/// Every order of `count` things.
+/// Every permutation of `0..count`.
 pub fn permutations(count: usize) -> Vec<Vec<usize>> {
     (0..count).fold(vec![Vec::new()], |orders, next| {
         let grown = |order: &Vec<usize>, at| [&order[..at], &[next], &order[at..]].concat();
@@ -71,7 +64,7 @@ impl Gate {
         })
     }
 
-    /// The table of the output, given those of the inputs.
+    /// The truth table of the output, given those of the inputs.
     pub fn apply(&self, inputs: &[u64]) -> u64 {
         let states = (0..1 << inputs.len()).filter(|state| self.table >> state & 1 == 1);
         states.fold(0, |sum, state: usize| {
@@ -83,7 +76,7 @@ impl Gate {
         })
     }
 
-    /// Its table with the variables numbered in `order` on its pins.
+    /// Its truth table when pin `n` reads the variable `order[n]`.
     pub fn permuted(&self, order: &[usize]) -> u64 {
         self.apply(&order.iter().map(|&at| counting_word(at as u32, 0)).collect::<Vec<_>>())
     }
@@ -106,7 +99,7 @@ impl Gate {
     }
 }
 
-impl Cells {
+impl CellCatalog {
     /// The cells of `library`. New logic avoids those that match a pattern of `dont_use`.
     pub fn new(library: Arc<dyn Library>, dont_use: &[String]) -> Self {
         let supplies = |cell: &Cell| {
@@ -128,7 +121,7 @@ impl Cells {
         usable.sort_by(|a, b| area(a).total_cmp(&area(b)).then_with(|| a.name.cmp(&b.name)));
         let sized = usable.iter().filter(|cell| cell.area.is_some());
         let gates = sized.filter_map(Gate::of).collect();
-        Self { library, usable, gates, read: Mutex::default() }
+        Self { timed: TimedLibrary::new(library.clone()), library, usable, gates }
     }
 
     /// The gates that compute `table` of `count` variables, smallest first, each with the variable
@@ -144,26 +137,11 @@ impl Cells {
     }
 
     /// The cell `name` with its timing, if the library has it.
-    pub fn find(&self, name: &str) -> Result<Option<Arc<CellData>>> {
-        let mut read = self.read.lock().expect("reading a cell does not panic");
-        if !read.contains_key(name) && self.library.has(name) {
-            let cell = self.library.cell(name)?;
-            let mut timing = match self.library.timing(name) {
-                // A macro may have tables of kinds that no gate has.
-                Err(_) if cell.logic().is_none() => {
-                    Timing { capacitances: vec![0.0; cell.pins.len()], ..Timing::default() }
-                }
-                timing => timing?,
-            };
-            for (load, pin) in timing.capacitances.iter_mut().zip(&cell.pins) {
-                *load += timing.wire[usize::from(pin.role != PinRole::Output)];
-            }
-            read.insert(name.to_owned(), Arc::new(CellData { cell, timing }));
-        }
-        Ok(read.get(name).cloned())
+    pub fn find(&self, name: &str) -> Result<Option<Arc<TimedCell>>> {
+        self.timed.find(name)
     }
 
-    /// The area of the cells with logic, in the library's unit. Fill, taps and macros have no part.
+    /// The area of the cells with logic, in the library's unit. Fill, taps and macros do not count.
     pub fn area(&self, netlist: &Netlist) -> Result<f64> {
         let mut counts = BTreeMap::<&str, f64>::new();
         for name in netlist.instances.iter().filter_map(|instance| instance.cell) {
@@ -177,7 +155,7 @@ impl Cells {
 }
 
 /// The cells and modules that are black boxes in `netlist`.
-pub fn boxed(netlist: &Netlist) -> Vec<String> {
+pub fn black_box_names(netlist: &Netlist) -> Vec<String> {
     let cells = netlist.black_boxes.iter().filter_map(|id| netlist.instances[id.0 as usize].cell);
     let names: BTreeSet<&str> = cells.map(|cell| &netlist.names[cell]).collect();
     names.into_iter().map(str::to_owned).collect()

@@ -2,14 +2,14 @@
 
 use rustc_hash::FxHashMap;
 
-use super::cells::Cells;
-use super::{INSTANCE, Mapper, Signal, lacks};
+use super::cells::CellCatalog;
+use super::{INSTANCE, Mapper, Signal, missing_cell_error};
 use crate::base::wording::{counted, list};
 use crate::logic::Algebra;
 use crate::netlist::Register;
 use crate::netlist::hierarchy::{BlockId, BlockPort, Connection, WireId};
 use crate::netlist::library::{Cell, Formula, Output, PinRole};
-use crate::{Error, ErrorKind, Netlist, Result};
+use crate::{Error, ErrorKind, Message, Netlist, Result, message};
 
 /// A variable of a cell, and whether it is inverted.
 type Pin = (usize, bool);
@@ -34,7 +34,7 @@ pub struct Registers<'a> {
     clock_port: Option<String>,
 }
 
-/// The one variable that `formula` depends on.
+/// The variable that `formula` equals or inverts, if it is that simple.
 pub fn literal(formula: &Formula) -> Option<Pin> {
     let value = |state: usize| {
         let inputs = (0..formula.inputs.len()).map(|pin| (state >> pin & 1) as u64);
@@ -45,7 +45,8 @@ pub fn literal(formula: &Formula) -> Option<Pin> {
     (0..count).find(is_all).map(|pin| (formula.inputs[pin] as usize, value(0)))
 }
 
-/// The pin that makes `formula` true while `other`, which may win over it, is inactive.
+/// The pin behind a set or reset `formula`, while the `other` of the two, which may have priority,
+/// is inactive.
 fn control(formula: &Formula, other: Option<Pin>) -> Option<Pin> {
     literal(formula).or_else(|| {
         let (other, inverted) = other?;
@@ -88,7 +89,7 @@ impl<'a> Storage<'a> {
 }
 
 impl<'a> Registers<'a> {
-    pub fn new(cells: &'a Cells) -> Self {
+    pub fn new(cells: &'a CellCatalog) -> Self {
         let cells = cells.usable.iter().filter_map(Storage::of).collect();
         Self { cells, clocks: FxHashMap::default(), clock_port: None }
     }
@@ -129,7 +130,10 @@ impl<'a> Registers<'a> {
                 (_, false, true) => "flip-flop with an asynchronous reset",
                 (_, false, false) => "flip-flop",
             };
-            return Err(lacks(&format!("{kind}, which `{}` needs", mapper.design[state].name)));
+            return Err(missing_cell_error(&format!(
+                "{kind}, which `{}` needs",
+                mapper.design[state].name
+            )));
         };
         let pins = [Some(storage.data), Some(storage.clock), storage.set, storage.reset];
         let mut connections = Vec::new();
@@ -145,7 +149,8 @@ impl<'a> Registers<'a> {
         Ok(())
     }
 
-    /// The clock of a format that has none, which comes in through a new port of each block.
+    /// The wire of the clock that a format such as `.bench` only implies. It enters each block
+    /// through a new port.
     fn implied_clock(&mut self, mapper: &mut Mapper) -> WireId {
         let blocks: Vec<BlockId> = mapper.design.enclosing(mapper.block).collect();
         let mut outer = Vec::new();
@@ -171,19 +176,20 @@ impl<'a> Registers<'a> {
 }
 
 /// The registers of `netlist` that have a start value, in words, if there are any.
-pub fn started(netlist: &Netlist) -> Option<String> {
-    let started = netlist.registers.iter().filter(|bit| bit.initial.is_some());
-    let names: Vec<&str> = started.map(|bit| netlist.net_name(bit.state)).collect();
+pub fn registers_with_start_values(netlist: &Netlist) -> Option<String> {
+    let registers_with_start_values = netlist.registers.iter().filter(|bit| bit.initial.is_some());
+    let names: Vec<&str> =
+        registers_with_start_values.map(|bit| netlist.net_name(bit.state)).collect();
     (!names.is_empty()).then(|| format!("{}: {}", counted(names.len(), "register"), list(names)))
 }
 
 /// Refuses a design with start values, which library cells cannot hold.
-pub fn refuse_start_values(netlist: &Netlist, remedy: &str) -> Result<()> {
-    let Some(registers) = started(netlist) else { return Ok(()) };
+pub fn refuse_start_values(netlist: &Netlist, remedy: impl Into<Message>) -> Result<()> {
+    let Some(registers) = registers_with_start_values(netlist) else { return Ok(()) };
     Err(Error::new(
-        ErrorKind::Options,
+        ErrorKind::Unsupported,
         format!("library cells cannot keep the start value of {registers}"),
-        format!("give them a reset in its place; {remedy}"),
+        message!["give them a reset in its place; ", remedy],
     ))
 }
 
@@ -200,8 +206,8 @@ pub fn tri_state(
         Some((cell, *pin, [literal(value)?, literal(on)?]))
     });
     let net = mapper.design[output].name.clone();
-    let (cell, pin, pins) =
-        found.ok_or_else(|| lacks(&format!("tri-state driver, which `{net}` needs")))?;
+    let (cell, pin, pins) = found
+        .ok_or_else(|| missing_cell_error(&format!("tri-state driver, which `{net}` needs")))?;
     let mut connections = vec![Connection::pin(&cell.pins[pin].name, output)];
     for ((pin, inverted), signal) in pins.into_iter().zip([data, enable]) {
         let wire = mapper.wire((signal.0, signal.1 ^ inverted));

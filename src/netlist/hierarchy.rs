@@ -4,7 +4,12 @@
 //! it loses no supply pin or physical cell. Every instance of a module is a [`Block`] of its own,
 //! so an edit touches one place; the writer shares a module among the blocks that are still equal.
 
+mod crossings;
+pub mod definitions;
 pub mod marks;
+
+pub use crossings::with_ports_for_crossings;
+pub use definitions::Definitions;
 
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
@@ -22,7 +27,7 @@ pub struct BlockId(pub u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct WireId(pub u32);
 
-/// An index into `Hierarchy::parts`.
+/// An index into `Hierarchy::instances`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct CellInstanceId(pub u32);
 
@@ -32,8 +37,8 @@ pub struct Hierarchy {
     /// A block comes after its parent.
     pub blocks: Vec<Block>,
     pub wires: Vec<Wire>,
-    /// A part that was removed leaves a gap, so that ids stay valid.
-    parts: Vec<Option<CellInstance>>,
+    /// An instance that was removed leaves a gap, so that ids stay valid.
+    instances: Vec<Option<CellInstance>>,
     /// The logic that is no library cell yet.
     pub unmapped: Vec<Unmapped>,
     /// The black boxes that no library declares.
@@ -49,7 +54,7 @@ pub struct Block {
     /// The name of the instance; empty for the top.
     pub name: String,
     pub parent: Option<BlockId>,
-    /// Those of the instance.
+    /// The attributes of the instance.
     pub attributes: Vec<String>,
     /// The [`marks`] of the module, and of its wires.
     pub marks: Vec<String>,
@@ -110,7 +115,7 @@ pub struct CellInstance {
     pub attributes: Vec<String>,
     /// The text after `#`.
     pub parameters: Option<String>,
-    /// A wire may be one of another block: the writer then adds the ports that it takes.
+    /// A wire may belong to another block. [`with_ports_for_crossings`] adds the ports for that.
     pub connections: Vec<Connection>,
 }
 
@@ -144,7 +149,7 @@ pub enum UnmappedKind {
 #[derive(Clone, Debug)]
 pub struct Stub {
     pub module: String,
-    /// They have no wires.
+    /// These ports have no wires.
     pub ports: Vec<BlockPort>,
 }
 
@@ -190,10 +195,10 @@ impl Hierarchy {
         self.push_wire(Wire { block, name: "".into(), bit: None, kind: WireKind::Literal(value) })
     }
 
-    /// Adds a part whose name is already reserved in its block.
-    pub fn push_part(&mut self, part: CellInstance) -> CellInstanceId {
-        self.parts.push(Some(part));
-        CellInstanceId(self.parts.len() as u32 - 1)
+    /// Adds an instance whose name is already reserved in its block.
+    pub fn push_instance(&mut self, instance: CellInstance) -> CellInstanceId {
+        self.instances.push(Some(instance));
+        CellInstanceId(self.instances.len() as u32 - 1)
     }
 
     /// Adds an instance of a library cell, named like `stem`, on the supplies of its block.
@@ -206,7 +211,7 @@ impl Hierarchy {
     ) -> CellInstanceId {
         let name = self.fresh_name(block, stem);
         connections.extend(self[block].supplies.iter().cloned());
-        self.push_part(CellInstance {
+        self.push_instance(CellInstance {
             block,
             name,
             cell: cell.to_owned(),
@@ -215,23 +220,29 @@ impl Hierarchy {
         })
     }
 
-    /// The id that the next part will get.
-    pub fn next_part(&self) -> CellInstanceId {
-        CellInstanceId(self.parts.len() as u32)
+    /// The id that the next instance will get.
+    pub fn next_instance(&self) -> CellInstanceId {
+        CellInstanceId(self.instances.len() as u32)
     }
 
-    pub fn remove(&mut self, part: CellInstanceId) {
-        self.parts[part.0 as usize] = None;
+    pub fn remove(&mut self, instance: CellInstanceId) {
+        self.instances[instance.0 as usize] = None;
     }
 
-    /// The part, unless it was removed or is not there yet.
-    pub fn get(&self, part: CellInstanceId) -> Option<&CellInstance> {
-        self.parts.get(part.0 as usize)?.as_ref()
+    /// The instance, unless it was removed or is not there yet.
+    pub fn get(&self, instance: CellInstanceId) -> Option<&CellInstance> {
+        self.instances.get(instance.0 as usize)?.as_ref()
+    }
+
+    pub fn instances(&self) -> impl Iterator<Item = (CellInstanceId, &CellInstance)> {
+        (0..)
+            .zip(&self.instances)
+            .filter_map(|(id, instance)| Some((CellInstanceId(id), instance.as_ref()?)))
     }
 
     pub fn parts(&self) -> impl Iterator<Item = (CellInstanceId, &CellInstance)> {
-        (0..).zip(&self.parts).filter_map(|(id, part)| Some((CellInstanceId(id), part.as_ref()?)))
-    }
+        self.instances()
+    } // TEMPORARY
 
     /// `block` and the blocks around it, up to the top.
     pub fn enclosing(&self, block: BlockId) -> impl Iterator<Item = BlockId> {
@@ -272,12 +283,12 @@ impl Index<CellInstanceId> for Hierarchy {
     type Output = CellInstance;
 
     fn index(&self, id: CellInstanceId) -> &CellInstance {
-        self.get(id).expect("the part was not removed")
+        self.get(id).expect("the instance was not removed")
     }
 }
 
 impl IndexMut<CellInstanceId> for Hierarchy {
     fn index_mut(&mut self, id: CellInstanceId) -> &mut CellInstance {
-        self.parts[id.0 as usize].as_mut().expect("the part was not removed")
+        self.instances[id.0 as usize].as_mut().expect("the instance was not removed")
     }
 }

@@ -1,9 +1,11 @@
-//! The Tcl script that keeps later tools from merging copies or replacing hardened cells.
+//! The files that go with a hardened netlist: the don't-touch script, and the name map.
 
 use rustc_hash::FxHashSet;
 
-const HEADING: &str =
-    "# Written by ionsight harden. Source it before any optimization of the netlist.\n";
+use super::csv::csv_text;
+use crate::Hardened;
+use crate::harden::result::{CopiedModule, Hardening};
+
 const BEFORE_REGISTERS: &str = "\
 # The pins of registers stay free, so that a clock tree can be built.
 set ionsight_registers {}
@@ -27,10 +29,36 @@ fn get_cells(names: &[String]) -> String {
     format!("[get_cells {{{space}{}}}]", names.join("/"))
 }
 
+impl Hardened {
+    /// The first line of every don't-touch script, by which a file can be recognized as one.
+    pub const SCRIPT_HEADING: &str =
+        "# Written by ionsight harden. Source it before any optimization of the netlist.\n";
+
+    /// The Tcl script that keeps later tools from merging copies or replacing hardened cells.
+    pub fn dont_touch_script(&self) -> String {
+        dont_touch_script(&self.protected, &self.protected_registers)
+    }
+}
+
+impl Hardening {
+    /// The first line of every name map, by which a file can be recognized as one.
+    pub const NAME_MAP_HEADING: &str = "instance,module,copy\n";
+
+    /// The instances that got a copy of their module, as CSV.
+    pub fn name_map_csv(&self) -> String {
+        let mut table = csv::Writer::from_writer(Vec::from(Self::NAME_MAP_HEADING));
+        for CopiedModule { instance, module, copy } in &self.name_map {
+            let row = [instance, module, copy].map(|name| csv_text(name).into_owned());
+            table.write_record(row).expect("a vector takes any bytes");
+        }
+        String::from_utf8_lossy(&table.into_inner().expect("a vector takes any bytes")).into_owned()
+    }
+}
+
 /// The script for `all` instances, of which some are `registers`, each as its names from the top.
 pub fn dont_touch_script(all: &[Vec<String>], registers: &[Vec<String>]) -> String {
     let clocked: FxHashSet<_> = registers.iter().collect();
-    let mut script = HEADING.to_owned();
+    let mut script = Hardened::SCRIPT_HEADING.to_owned();
     for gate in all.iter().filter(|names| !clocked.contains(names)) {
         script += &format!("set_dont_touch {}\n", get_cells(gate));
     }

@@ -1,106 +1,110 @@
 //! Chooses what to protect within a budget of area.
 //!
-//! At a given price of area the best choice is a minimum cut: a unit gains by being inside a
-//! triplicated region, and each net that leaves the region pays for a voter. The price is bisected
-//! until the choice fits. Regions enter whole, so the plans on either side of that price can be far
-//! apart; the larger is then peeled, and both are filled up, one unit at a time.
+//! Area is given a price in errors (a Lagrange multiplier). At one price the best choice is a
+//! minimum cut: a unit gains by being inside a triplicated region, and each net that leaves the
+//! region needs a voter. The price is bisected until the choice fits. Regions enter whole, so the
+//! plans on either side of that price can be far apart. Units are then removed from the larger
+//! (`peel`), and both get more units, one at a time, while area is left (`fill`).
 
-use super::cut::{ENDLESS, Network, SINK, SOURCE};
-use super::model::{Bill, Choice, Model, Plan, Unit};
+use super::min_cut::{FlowNetwork, INFINITE, SINK, SOURCE};
+use super::model::{Choice, Cost, CostModel, ProtectionPlan, ProtectionUnit};
 
 /// The range of prices, as multiples of the design's errors for each unit of its area.
 const PRICES: [f64; 2] = [1e-4, 1e4];
 const BISECTIONS: usize = 14;
-/// The capacity that stands for all the errors of the design.
+/// Capacities are integers. This one stands for all the errors of the design.
 const RESOLUTION: f64 = (1u64 << 36) as f64;
-/// A pass of peeling takes one unit, and this part of those that it could take.
+/// A pass of `peel` changes one unit, plus this fraction of those that it could change.
 const PEELED: f64 = 0.02;
 const FILLING_PASSES: usize = 32;
 
 /// The plan with the least errors plus `price` times its area.
-pub fn at_price(model: &Model, price: f64) -> Plan<'_> {
-    let mut plan = Plan::new(model, price);
+pub fn at_price(model: &CostModel, price: f64) -> ProtectionPlan<'_> {
+    let mut plan = ProtectionPlan::new(model, price);
     let scale = RESOLUTION / model.units.iter().map(|unit| unit.errors).sum::<f64>();
-    let (whole, worth) =
-        (|cost: f64| (cost * scale) as u64, |bill: Bill| bill[0] + price * bill[1]);
-    let (mut network, node) = (Network::new(model.units.len()), |unit: usize| 2 + unit);
+    let (capacity, priced) =
+        (|errors: f64| (errors * scale) as u64, |cost: Cost| cost.at_price(price));
+    let (mut network, node) = (FlowNetwork::new(model.units.len()), |unit: usize| 2 + unit);
     for (index, unit) in model.units.iter().enumerate() {
-        let cheaper = |a, b| if worth(unit.bill(b)) < worth(unit.bill(a)) { b } else { a };
+        let cheaper = |a, b| if priced(unit.cost(b)) < priced(unit.cost(a)) { b } else { a };
         plan.choices[index] = unit.singles().fold(Choice::Plain, cheaper);
-        if !unit.may_triple {
-            network.join(node(index), SINK, ENDLESS);
+        if !unit.may_triplicate {
+            network.add_edge(node(index), SINK, INFINITE);
             continue;
         }
-        let mut gain = worth(unit.bill(plan.choices[index])) - worth(unit.bill(Choice::Tripled));
-        for &at in unit.outputs.iter().filter(|&&at| !model.nets[at].is_direct) {
-            let (net, voter) = (&model.nets[at], plan.offers[at][0]);
+        let mut gain =
+            priced(unit.cost(plan.choices[index])) - priced(unit.cost(Choice::Triplicated));
+        for &at in unit.outputs.iter().filter(|&&at| !model.nets[at].is_unvoted) {
+            let (net, voter) = (&model.nets[at], plan.voter_options[at][0]);
             if net.leaves || unit.is_register && !net.readers.is_empty() {
-                gain -= worth([voter.errors, voter.area]);
+                gain -= priced(Cost { errors: voter.errors, area: voter.area });
                 if !net.leaves && plan.saving_of_three(at) > 0.0 {
                     let three = network.add_node();
-                    network.join(SOURCE, three, whole(plan.saving_of_three(at)));
+                    network.add_edge(SOURCE, three, capacity(plan.saving_of_three(at)));
                     let needs = net.readers.iter().map(|reader| reader.0).chain([index]);
-                    needs.for_each(|unit| network.join(three, node(unit), ENDLESS));
+                    needs.for_each(|unit| network.add_edge(three, node(unit), INFINITE));
                 }
                 continue;
             }
-            // The area is due once any reader is outside; the errors grow with those that are.
+            // A voter's area counts once any reader is not triplicated. Its errors grow with the
+            // share that such readers observe.
             let [area, errors] = [(); 2].map(|()| network.add_node());
-            network.join(node(index), area, whole(price * voter.area));
-            network.join(node(index), errors, whole(voter.errors));
-            for &(reader, part) in &net.readers {
-                network.join(area, node(reader), ENDLESS);
-                network.join(errors, node(reader), whole(part * voter.errors));
+            network.add_edge(node(index), area, capacity(price * voter.area));
+            network.add_edge(node(index), errors, capacity(voter.errors));
+            for &(reader, share) in &net.readers {
+                network.add_edge(area, node(reader), INFINITE);
+                network.add_edge(errors, node(reader), capacity(share * voter.errors));
             }
         }
         match gain > 0.0 {
-            true => network.join(SOURCE, node(index), whole(gain)),
-            false => network.join(node(index), SINK, whole(-gain)),
+            true => network.add_edge(SOURCE, node(index), capacity(gain)),
+            false => network.add_edge(node(index), SINK, capacity(-gain)),
         }
     }
-    for net in model.nets.iter().filter(|net| net.is_direct) {
+    for net in model.nets.iter().filter(|net| net.is_unvoted) {
         for &(reader, _) in &net.readers {
-            network.join(node(net.driver), node(reader), ENDLESS);
-            network.join(node(reader), node(net.driver), ENDLESS);
+            network.add_edge(node(net.driver), node(reader), INFINITE);
+            network.add_edge(node(reader), node(net.driver), INFINITE);
         }
     }
-    let inside = network.cut();
-    let tripled = (0..model.units.len()).filter(|&unit| inside[node(unit)]);
-    tripled.for_each(|unit| plan.choices[unit] = Choice::Tripled);
+    let inside = network.source_side();
+    let triplicated = (0..model.units.len()).filter(|&unit| inside[node(unit)]);
+    triplicated.for_each(|unit| plan.choices[unit] = Choice::Triplicated);
     plan
 }
 
 /// The best plan that is found which adds at most `room` to the area.
-pub fn within(model: &Model, room: f64) -> Plan<'_> {
-    let sum = |figure: fn(&Unit) -> f64| model.units.iter().map(figure).sum::<f64>();
+pub fn within(model: &CostModel, room: f64) -> ProtectionPlan<'_> {
+    let sum = |figure: fn(&ProtectionUnit) -> f64| model.units.iter().map(figure).sum::<f64>();
     let usual = sum(|unit| unit.errors) / sum(|unit| unit.area);
     if !usual.is_normal() {
-        return Plan::new(model, 1.0);
+        return ProtectionPlan::new(model, 1.0);
     }
     let [mut large, mut small] = PRICES.map(|price| at_price(model, price * usual));
-    if large.bill()[1] <= room {
+    if large.cost().area <= room {
         return large;
     }
     for _ in 0..BISECTIONS {
         let plan = at_price(model, large.price.sqrt() * small.price.sqrt());
-        let side = if plan.bill()[1] <= room { &mut small } else { &mut large };
+        let side = if plan.cost().area <= room { &mut small } else { &mut large };
         *side = plan;
     }
     peel(&mut large, &small.choices, room);
     [&mut large, &mut small].into_iter().for_each(|plan| fill(plan, room));
-    let [errors, area] = large.bill();
-    if area <= room && errors < small.bill()[0] { large } else { small }
+    let Cost { errors, area } = large.cost();
+    if area <= room && errors < small.cost().errors { large } else { small }
 }
 
-/// Takes `plan` towards `smaller` until it fits, and first where that loses least for its area.
-fn peel(plan: &mut Plan, smaller: &[Choice], room: f64) {
-    let mut area = plan.bill()[1];
+/// Gives units their choice in the `smaller` plan until `plan` fits, starting with those that lose
+/// least for the area that they free.
+fn peel(plan: &mut ProtectionPlan, smaller: &[Choice], room: f64) {
+    let mut area = plan.cost().area;
     let mut open: Vec<usize> = (0..smaller.len()).collect();
     loop {
         open.retain(|&unit| plan.choices[unit] != smaller[unit]);
         let mut moves: Vec<((bool, f64), usize)> = Vec::new();
         for &unit in &open {
-            let [errors, area] = plan.change(unit, smaller[unit]);
+            let Cost { errors, area } = plan.change(unit, smaller[unit]);
             let loss = if area < 0.0 { errors / -area } else { errors + plan.price * area };
             moves.push(((area >= 0.0, loss), unit));
         }
@@ -112,22 +116,26 @@ fn peel(plan: &mut Plan, smaller: &[Choice], room: f64) {
             if area <= room {
                 return;
             }
-            area += plan.change(unit, smaller[unit])[1];
+            area += plan.change(unit, smaller[unit]).area;
             plan.choices[unit] = smaller[unit];
         }
     }
 }
 
-/// Makes the single changes that lower the errors and fit, those that give most for their area first.
-fn fill(plan: &mut Plan, room: f64) {
-    let (model, [total, mut area]) = (plan.model, plan.bill());
-    let helps = |change: Bill, area: f64| change[0] < -1e-12 * total && area + change[1] <= room;
+/// Changes one unit at a time where that lowers the errors and fits, starting with the best gain
+/// for its area.
+fn fill(plan: &mut ProtectionPlan, room: f64) {
+    let (model, Cost { errors: total, mut area }) = (plan.model, plan.cost());
+    let helps =
+        |change: Cost, area: f64| change.errors < -1e-12 * total && area + change.area <= room;
     for _ in 0..FILLING_PASSES {
         let mut moves = Vec::new();
         for (index, unit) in model.units.iter().enumerate() {
-            for choice in unit.singles().chain(unit.may_triple.then_some(Choice::Tripled)) {
+            for choice in unit.singles().chain(unit.may_triplicate.then_some(Choice::Triplicated)) {
                 let change = plan.change(index, choice);
-                moves.extend(helps(change, area).then(|| (change[1] / -change[0], index, choice)));
+                moves.extend(
+                    helps(change, area).then(|| (change.area / -change.errors, index, choice)),
+                );
             }
         }
         if moves.is_empty() {
@@ -137,20 +145,21 @@ fn fill(plan: &mut Plan, room: f64) {
         for (_, unit, choice) in moves {
             let change = plan.change(unit, choice);
             if helps(change, area) {
-                (area, plan.choices[unit]) = (area + change[1], choice);
+                (area, plan.choices[unit]) = (area + change.area, choice);
             }
         }
     }
-    let tripled: Vec<bool> = plan.choices.iter().map(|&each| each == Choice::Tripled).collect();
-    // The price chose the voters, but the area that is left over is free.
+    let triplicated: Vec<bool> =
+        plan.choices.iter().map(|&each| each == Choice::Triplicated).collect();
+    // The voters were chosen at the plan's price, but area that is left over can buy better ones.
     for (index, net) in model.nets.iter().enumerate() {
-        for &offer in net.offers.iter().filter(|_| tripled[net.driver]) {
-            let before = plan.bill_of([net.driver]);
-            let old = std::mem::replace(&mut plan.offers[index][0], offer);
-            let after = plan.bill_of([net.driver]);
-            match helps([after[0] - before[0], after[1] - before[1]], area) {
-                true => area += after[1] - before[1],
-                false => plan.offers[index][0] = old,
+        for &option in net.voter_options.iter().filter(|_| triplicated[net.driver]) {
+            let before = plan.cost_of([net.driver]);
+            let old = std::mem::replace(&mut plan.voter_options[index][0], option);
+            let change = plan.cost_of([net.driver]).minus(before);
+            match helps(change, area) {
+                true => area += change.area,
+                false => plan.voter_options[index][0] = old,
             }
         }
     }

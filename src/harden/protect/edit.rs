@@ -1,11 +1,11 @@
-//! Carries a plan out: swaps cells, copies instances, and adds the voters.
+//! Applies a plan to the design: swaps cells, copies instances, and adds the voters.
 //!
 //! An instance stays as the first of its copies. A net keeps its name and its other readers, and is
 //! driven by its voter, or by the first copy if it has none.
 
 use rustc_hash::FxHashMap;
 
-use super::model::{Choice, Plan, Votes};
+use super::model::{Choice, ProtectionPlan, Votes};
 use super::survey::Survey;
 use super::voter::Voter;
 use crate::netlist::COPY_MARK;
@@ -15,16 +15,16 @@ use crate::netlist::hierarchy::{CellInstance, CellInstanceId, Hierarchy, WireId}
 /// their pins, and so stop OpenROAD from building a clock tree (its error ODB-0370).
 pub const KEEP: &str = "keep = 1, syn_preserve = 1";
 
-/// The unit on whose account each part was added or changed.
+/// For each instance that was added or changed, the unit that it protects.
 pub type Owners = FxHashMap<CellInstanceId, usize>;
 
 /// The three wires that stand for one net.
 #[derive(Clone, Copy)]
-struct Rails {
+struct TripledNet {
     /// The wire that the driver had.
     old: WireId,
     driven: [WireId; 3],
-    /// By the copies of its triplicated readers.
+    /// The wires that the three copies of a triplicated reader take.
     read: [WireId; 3],
 }
 
@@ -33,67 +33,69 @@ struct Editor {
     owners: Owners,
 }
 
-pub fn carry_out(survey: &Survey, plan: &Plan) -> (Hierarchy, Owners) {
+pub fn apply_plan(survey: &Survey, plan: &ProtectionPlan) -> (Hierarchy, Owners) {
     let mut editor = Editor { design: survey.start.design.clone(), owners: Owners::default() };
     let members = || survey.members.iter().enumerate();
-    let tripled = || members().filter(|&(unit, _)| plan.choices[unit] == Choice::Tripled);
-    let mut rails = FxHashMap::default();
-    for (unit, member) in tripled() {
+    let triplicated = || members().filter(|&(unit, _)| plan.choices[unit] == Choice::Triplicated);
+    let mut tripled_nets = FxHashMap::default();
+    for (unit, member) in triplicated() {
         for pin in member.pins.iter().filter(|pin| pin.is_output) {
-            let wire = editor.design[member.part].connections[pin.connection].wires[pin.offset];
+            let wire = editor.design[member.instance].connections[pin.connection].wires[pin.offset];
             let votes = plan.votes(survey.nets[&pin.node]);
-            rails.insert(pin.node, editor.split(unit, wire, votes, &survey.voters));
+            tripled_nets.insert(pin.node, editor.split(unit, wire, votes, &survey.voters));
         }
     }
-    for (unit, member) in tripled() {
-        let original = editor.design[member.part].clone();
+    for (unit, member) in triplicated() {
+        let original = editor.design[member.instance].clone();
         for copy in 0..3 {
-            let mut part = original.clone();
-            for (pin, rails) in
-                member.pins.iter().filter_map(|pin| Some((pin, rails.get(&pin.node)?)))
+            let mut instance = original.clone();
+            for (pin, tripled_nets) in
+                member.pins.iter().filter_map(|pin| Some((pin, tripled_nets.get(&pin.node)?)))
             {
-                let wire = if pin.is_output { rails.driven[copy] } else { rails.read[copy] };
+                let wire =
+                    if pin.is_output { tripled_nets.driven[copy] } else { tripled_nets.read[copy] };
                 // A reader in another module has a wire of its own for the old net.
-                if wire != rails.old {
-                    part.connections[pin.connection].wires[pin.offset] = wire;
+                if wire != tripled_nets.old {
+                    instance.connections[pin.connection].wires[pin.offset] = wire;
                 }
             }
-            let id = editor.place(part, member.part, copy);
+            let id = editor.place(instance, member.instance, copy);
             editor.keep(id, unit);
         }
     }
     for (unit, member) in members() {
         if let Choice::Variant(index) = plan.choices[unit] {
-            editor.design[member.part].cell.clone_from(&member.variants[index].cell.name);
-            editor.keep(member.part, unit);
+            editor.design[member.instance].cell.clone_from(&member.variants[index].cell.name);
+            editor.keep(member.instance, unit);
         }
     }
     (editor.design, editor.owners)
 }
 
 impl Editor {
-    fn keep(&mut self, part: CellInstanceId, unit: usize) {
-        self.design[part].attributes.push(KEEP.to_owned());
-        self.owners.insert(part, unit);
+    fn keep(&mut self, instance: CellInstanceId, unit: usize) {
+        self.design[instance].attributes.push(KEEP.to_owned());
+        self.owners.insert(instance, unit);
     }
 
-    /// Enters `part` as the copy of `original` with this number.
+    /// Adds `instance` as the copy of `original` with this number. Copy 0 replaces the original.
     fn place(
         &mut self,
-        mut part: CellInstance,
+        mut instance: CellInstance,
         original: CellInstanceId,
         copy: usize,
     ) -> CellInstanceId {
         if copy == 0 {
-            self.design[original] = part;
+            self.design[original] = instance;
             return original;
         }
-        part.name = self.design.fresh_name(part.block, &format!("{}{COPY_MARK}{copy}", part.name));
-        self.design.push_part(part)
+        instance.name =
+            self.design.fresh_name(instance.block, &format!("{}{COPY_MARK}{copy}", instance.name));
+        self.design.push_instance(instance)
     }
 
     /// Makes three wires of `old`, and adds its voters.
-    fn split(&mut self, unit: usize, old: WireId, votes: Votes, voters: &[Voter]) -> Rails {
+    fn split(&mut self, unit: usize, old: WireId, votes: Votes, voters: &[Voter]) -> TripledNet {
         let (block, wire) = (self.design[old].block, &self.design[old]);
         let stem =
             wire.bit.map_or(wire.name.to_string(), |(bit, _)| format!("{}_{bit}", wire.name));
@@ -107,17 +109,17 @@ impl Editor {
         };
         let driven = three(&mut self.design, "", votes.shared.is_none() && votes.own.is_none());
         let mut read = if votes.is_for_all { [old; 3] } else { driven };
-        if let Some((offer, _)) = votes.shared {
-            self.vote(unit, &voters[offer.voter], driven, old, &format!("{stem}__vote"));
+        if let Some((option, _)) = votes.shared {
+            self.vote(unit, &voters[option.voter], driven, old, &format!("{stem}__vote"));
         }
-        if let Some(offer) = votes.own {
+        if let Some(option) = votes.own {
             read = three(&mut self.design, "voted", votes.shared.is_none());
             for (copy, output) in read.into_iter().enumerate() {
                 let name = format!("{stem}{COPY_MARK}{copy}vote");
-                self.vote(unit, &voters[offer.voter], driven, output, &name);
+                self.vote(unit, &voters[option.voter], driven, output, &name);
             }
         }
-        Rails { old, driven, read }
+        TripledNet { old, driven, read }
     }
 
     fn vote(
@@ -134,8 +136,8 @@ impl Editor {
             let wire =
                 if is_last { output } else { self.design.add_wire(block, &format!("{name}n")) };
             let inputs: Vec<WireId> = inputs.iter().map(|&signal| signals[signal]).collect();
-            let part = gate.add(&mut self.design, block, &name, &inputs, wire);
-            self.keep(part, unit);
+            let instance = gate.add(&mut self.design, block, &name, &inputs, wire);
+            self.keep(instance, unit);
             signals.push(wire);
         }
     }

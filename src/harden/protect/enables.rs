@@ -1,4 +1,5 @@
-//! Moves the enable of a flip-flop out of its cell, so that a copy which holds reads its voter.
+//! Moves the enable of a flip-flop out of its cell, so that a disabled copy reloads the voted
+//! value.
 //!
 //! The cell stays, and loads at every edge. Gates before it choose between the data and the cell's
 //! output. Its other pins, such as those for scan, keep their nets.
@@ -8,12 +9,13 @@ use rustc_hash::FxHashMap;
 use crate::Result;
 use crate::logic::TruthTable;
 use crate::map::Mapper;
-use crate::map::cells::{Cells, PINS};
+use crate::map::cells::{CellCatalog, PINS};
 use crate::map::registers::literal;
 use crate::netlist::hierarchy::{CellInstance, CellInstanceId, Connection, Hierarchy, WireId};
 use crate::netlist::library::{Cell, Formula, PinRole};
 
-/// How to make a stored bit load at every edge. Values are sets of the inputs of its next state.
+/// How to make a stored bit load at every edge. Pins and their values are bit masks over the inputs
+/// of its next-state function.
 struct Loading {
     /// The pins that get new drivers, and their values for loading a 0 and a 1.
     pins: usize,
@@ -27,7 +29,8 @@ fn subsets(set: usize) -> impl Iterator<Item = usize> + Clone {
     (0..=set).filter(move |subset| subset & !set == 0)
 }
 
-/// The way with the fewest pins, if `next` reads the variable `state` and need not.
+/// The loading that drives the fewest pins anew, if `next` reads the variable `state` and some
+/// values of its pins make it independent of that.
 fn loading(next: &Formula, state: u32, is_pin: impl Fn(u32) -> bool) -> Option<Loading> {
     let count = Some(next.inputs.len()).filter(|&count| count <= PINS + 2)?;
     let own = 1 << next.inputs.iter().position(|&variable| variable == state)?;
@@ -55,43 +58,49 @@ fn loading(next: &Formula, state: u32, is_pin: impl Fn(u32) -> bool) -> Option<L
     })
 }
 
-/// `design` with the enables of `parts` outside their cells, wherever their logic allows that.
-pub fn open(design: &Hierarchy, cells: &Cells, parts: &[CellInstanceId]) -> Result<Hierarchy> {
+/// `design` with the enables of `instances` outside their cells, wherever their logic allows that.
+pub fn open(
+    design: &Hierarchy,
+    cells: &CellCatalog,
+    instances: &[CellInstanceId],
+) -> Result<Hierarchy> {
     let mut design = design.clone();
     let mut mapper = Mapper::new(&mut design, cells)?;
-    for &id in parts {
-        let part = mapper.design[id].clone();
-        let Some(data) = cells.find(&part.cell)? else { continue };
-        mapper.block = part.block;
+    for &id in instances {
+        let instance = mapper.design[id].clone();
+        let Some(data) = cells.find(&instance.cell)? else { continue };
+        mapper.block = instance.block;
         let bits = data.cell.logic().map_or(0, |logic| logic.stored.len());
-        let drivers = (0..bits).map(|bit| open_bit(&mut mapper, &part, &data.cell, bit));
+        let drivers = (0..bits).map(|bit| open_bit(&mut mapper, &instance, &data.cell, bit));
         let drivers: Vec<_> = drivers.flatten().flatten().collect();
         for (pin, wire) in drivers {
-            let (connection, offset) = place(&part, &data.cell, pin).expect("the pin had a wire");
+            let (connection, offset) =
+                place(&instance, &data.cell, pin).expect("the pin had a wire");
             mapper.design[id].connections[connection].wires[offset] = wire;
         }
     }
     Ok(design)
 }
 
-/// The connection of `part` that has a wire for `pin`, and the wire's place in it.
-fn place(part: &CellInstance, cell: &Cell, pin: usize) -> Option<(usize, usize)> {
+/// The connection of `instance` that has a wire for `pin`, and the wire's position in it.
+fn place(instance: &CellInstance, cell: &Cell, pin: usize) -> Option<(usize, usize)> {
     let port = cell.ports.iter().find(|port| port.pins.contains(&pin))?;
     let connection =
-        part.connections.iter().position(|each| each.port.as_ref() == Some(&port.name))?;
+        instance.connections.iter().position(|each| each.port.as_ref() == Some(&port.name))?;
     Some((connection, pin - port.pins.start))
 }
 
 /// Builds the logic before one stored bit, and gives the new wire of each pin that has one.
 fn open_bit(
     mapper: &mut Mapper,
-    part: &CellInstance,
+    instance: &CellInstance,
     cell: &Cell,
     bit: usize,
 ) -> Option<Vec<(usize, WireId)>> {
     let (logic, state) = (cell.logic()?, cell.pins.len() + bit);
     let next = &logic.stored[bit].next;
-    let wire = |pin| place(part, cell, pin).map(|(at, offset)| part.connections[at].wires[offset]);
+    let wire =
+        |pin| place(instance, cell, pin).map(|(at, offset)| instance.connections[at].wires[offset]);
     let is_input = |pin: usize| cell.pins.get(pin).is_some_and(|pin| pin.role == PinRole::Input);
     let Loading { pins, values, loads } =
         loading(next, state as u32, |pin| is_input(pin as usize))?;
@@ -112,7 +121,7 @@ fn open_bit(
         };
         usize::from(loads[&read.iter().enumerate().map(value).sum()])
     };
-    let stem = part.name.replace('[', "_").replace(']', "");
+    let stem = instance.name.replace('[', "_").replace(']', "");
     let mut built: Option<(WireId, bool)> = None;
     let drive = |at: usize| {
         let levels = values.map(|value| value >> at & 1 == 1);
@@ -121,7 +130,7 @@ fn open_bit(
         }
         let (wire, level) = *built.get_or_insert_with(|| {
             let function = TruthTable::from_fn(wires.len(), |state| levels[loaded(state)]);
-            let output = mapper.design.add_wire(part.block, &format!("{stem}__next"));
+            let output = mapper.design.add_wire(instance.block, &format!("{stem}__next"));
             mapper.gate(&function.to_function(), &wires, output, &format!("{stem}__load"));
             (output, levels[0])
         });

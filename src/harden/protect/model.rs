@@ -1,18 +1,22 @@
-//! A design as the choice of protection sees it: what each cell costs, and what it would save.
+//! The cost model of protection: the errors and the area of each instance, under each choice for
+//! it.
+//!
+//! "Errors" are contributions to the objective of the hardening, such as a rate in FIT.
 
 /// One instance that may be triplicated or swapped.
 #[derive(Clone, Default)]
-pub struct Unit {
+pub struct ProtectionUnit {
     pub area: f64,
-    /// Its part of the objective as it is, and that of all three copies if it is triplicated.
+    /// Its errors as it is, and those that remain in all three copies if it is triplicated.
     pub errors: f64,
-    pub residue: f64,
+    pub residual_errors: f64,
     pub is_register: bool,
-    pub may_triple: bool,
+    pub may_triplicate: bool,
     /// The area and the errors of each hardened variant.
     pub variants: Vec<(f64, f64)>,
-    /// The part of its gain that counts. It falls while the unit is found on paths that are too long.
-    pub trust: f64,
+    /// The fraction of its gain that counts. It falls while the unit is found on paths that are too
+    /// long.
+    pub gain_factor: f64,
     /// Indices of the nets that it drives and reads.
     pub outputs: Vec<usize>,
     pub inputs: Vec<usize>,
@@ -20,104 +24,125 @@ pub struct Unit {
 
 /// An output of a unit.
 #[derive(Clone, Default)]
-pub struct Net {
+pub struct OutputNet {
     pub driver: usize,
-    /// Each unit that reads it, with a bound on the part of its flips that are seen that way.
+    /// Each unit that reads it, with an upper bound on the share of its faults that are observed
+    /// through that unit.
     pub readers: Vec<(usize, f64)>,
-    /// Whether anything reads it that is no unit, such as an output.
+    /// Whether it is read by anything that is not a unit, such as an output port.
     pub leaves: bool,
     /// It may lie inside a synchronizer, so it gets no voter: its driver and its readers are all
     /// triplicated, or none of them.
-    pub is_direct: bool,
-    /// The voters that can drive it in time.
-    pub offers: Vec<Offer>,
+    pub is_unvoted: bool,
+    /// The voters that are fast enough to drive it.
+    pub voter_options: Vec<VoterOption>,
 }
 
 /// One voter on one net.
 #[derive(Clone, Copy, Default)]
-pub struct Offer {
+pub struct VoterOption {
     pub voter: usize,
     pub area: f64,
     pub errors: f64,
 }
 
 #[derive(Clone, Default)]
-pub struct Model {
-    pub units: Vec<Unit>,
-    pub nets: Vec<Net>,
+pub struct CostModel {
+    pub units: Vec<ProtectionUnit>,
+    pub nets: Vec<OutputNet>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Choice {
     Plain,
     Variant(usize),
-    Tripled,
+    Triplicated,
 }
 
 /// The voters after a triplicated unit.
 #[derive(Clone, Copy, Default)]
 pub struct Votes {
-    /// One that drives the net, with the part of its errors that counts.
-    pub shared: Option<(Offer, f64)>,
-    /// One for each copy of the readers. Its strikes are outvoted like theirs.
-    pub own: Option<Offer>,
+    /// A single voter that drives the net, with the share of its errors that is observed.
+    pub shared: Option<(VoterOption, f64)>,
+    /// A voter for each copy of the readers. A strike in one of these is outvoted further on.
+    pub own: Option<VoterOption>,
     /// Whether triplicated readers take the shared voter's output too, and not a copy each.
     pub is_for_all: bool,
 }
 
-/// Errors, and added area.
-pub type Bill = [f64; 2];
-
-/// A choice for each unit, with voters that suit a price of area.
-#[derive(Clone)]
-pub struct Plan<'a> {
-    pub model: &'a Model,
-    pub price: f64,
-    pub choices: Vec<Choice>,
-    /// For each net, the best voter to share, and the smallest.
-    pub offers: Vec<[Offer; 2]>,
+/// The errors that a choice leaves, and the area that it adds.
+#[derive(Clone, Copy)]
+pub struct Cost {
+    pub errors: f64,
+    pub area: f64,
 }
 
-impl Unit {
-    /// Without any voters.
-    pub fn bill(&self, choice: Choice) -> Bill {
+impl Cost {
+    /// Both in one figure, where a unit of area counts as `price` errors.
+    pub fn at_price(self, price: f64) -> f64 {
+        self.errors + price * self.area
+    }
+
+    pub fn minus(self, other: Self) -> Self {
+        Self { errors: self.errors - other.errors, area: self.area - other.area }
+    }
+}
+
+/// A choice for each unit, with the voters that are best at a `price` of area.
+#[derive(Clone)]
+pub struct ProtectionPlan<'a> {
+    pub model: &'a CostModel,
+    pub price: f64,
+    pub choices: Vec<Choice>,
+    /// For each net, the best choice for a single voter, and the smallest voter.
+    pub voter_options: Vec<[VoterOption; 2]>,
+}
+
+impl ProtectionUnit {
+    /// Its cost under `choice`, without any voters.
+    pub fn cost(&self, choice: Choice) -> Cost {
         let (area, errors) = match choice {
             Choice::Plain => (self.area, self.errors),
             Choice::Variant(index) => self.variants[index],
-            Choice::Tripled => (3.0 * self.area, self.residue),
+            Choice::Triplicated => (3.0 * self.area, self.residual_errors),
         };
-        [self.errors - self.trust * (self.errors - errors), area - self.area]
+        Cost {
+            errors: self.errors - self.gain_factor * (self.errors - errors),
+            area: area - self.area,
+        }
     }
 
-    /// The choices that keep it single.
+    /// The choices other than triplication.
     pub fn singles(&self) -> impl Iterator<Item = Choice> + use<> {
         [Choice::Plain].into_iter().chain((0..self.variants.len()).map(Choice::Variant))
     }
 }
 
-impl<'a> Plan<'a> {
-    /// Each unit is plain. At a price of 0 no voter is shared where it need not be.
-    pub fn new(model: &'a Model, price: f64) -> Self {
-        let best = |net: &Net, key: &dyn Fn(&Offer) -> (f64, f64)| {
-            let offers = net.offers.iter().copied();
-            offers.reduce(|a, b| if key(&b) < key(&a) { b } else { a }).unwrap_or_default()
+impl<'a> ProtectionPlan<'a> {
+    /// The plan that protects nothing. At a price of 0, a register gets three voters wherever it
+    /// can.
+    pub fn new(model: &'a CostModel, price: f64) -> Self {
+        let best = |net: &OutputNet, key: &dyn Fn(&VoterOption) -> (f64, f64)| {
+            let voter_options = net.voter_options.iter().copied();
+            voter_options.reduce(|a, b| if key(&b) < key(&a) { b } else { a }).unwrap_or_default()
         };
-        let offers = model.nets.iter().map(|net| {
+        let voter_options = model.nets.iter().map(|net| {
             [best(net, &|o| (o.errors + price * o.area, o.area)), best(net, &|o| (o.area, 0.0))]
         });
         Self {
             model,
             price,
             choices: vec![Choice::Plain; model.units.len()],
-            offers: offers.collect(),
+            voter_options: voter_options.collect(),
         }
     }
 
     /// Triplicates the units for which that is possible and `wanted`.
-    pub fn tripling(model: &'a Model, price: f64, wanted: impl Fn(usize) -> bool) -> Self {
+    pub fn triplicating(model: &'a CostModel, price: f64, wanted: impl Fn(usize) -> bool) -> Self {
         let mut plan = Self::new(model, price);
-        let units = (0..model.units.len()).filter(|&at| model.units[at].may_triple && wanted(at));
-        units.for_each(|at| plan.choices[at] = Choice::Tripled);
+        let units =
+            (0..model.units.len()).filter(|&at| model.units[at].may_triplicate && wanted(at));
+        units.for_each(|at| plan.choices[at] = Choice::Triplicated);
         plan
     }
 
@@ -125,11 +150,11 @@ impl<'a> Plan<'a> {
     pub fn settle(&mut self) {
         let mut is_settled = false;
         while !std::mem::replace(&mut is_settled, true) {
-            for net in self.model.nets.iter().filter(|net| net.is_direct) {
+            for net in self.model.nets.iter().filter(|net| net.is_unvoted) {
                 let units = || net.readers.iter().map(|reader| reader.0).chain([net.driver]);
-                if units().any(|unit| self.choices[unit] != Choice::Tripled) {
+                if units().any(|unit| self.choices[unit] != Choice::Triplicated) {
                     for unit in units() {
-                        if self.choices[unit] == Choice::Tripled {
+                        if self.choices[unit] == Choice::Triplicated {
                             (self.choices[unit], is_settled) = (Choice::Plain, false);
                         }
                     }
@@ -138,23 +163,24 @@ impl<'a> Plan<'a> {
         }
     }
 
-    /// What three voters on a register's net save over one, at this price.
+    /// How much less three small voters after a register cost than a single one, at this price.
     pub fn saving_of_three(&self, net: usize) -> f64 {
-        let [shared, small] = self.offers[net];
+        let [shared, small] = self.voter_options[net];
         shared.errors + self.price * (shared.area - 3.0 * small.area)
     }
 
     /// The voters of a net whose driver is triplicated. A register is voted, so that all its
     /// copies take the right value at the next edge.
     pub fn votes(&self, index: usize) -> Votes {
-        let (net, [shared, small]) = (&self.model.nets[index], self.offers[index]);
-        let outside = net.readers.iter().filter(|reader| self.choices[reader.0] != Choice::Tripled);
-        let (count, part) = outside.fold((0, 0.0), |sum, reader| (sum.0 + 1, sum.1 + reader.1));
+        let (net, [shared, small]) = (&self.model.nets[index], self.voter_options[index]);
+        let outside =
+            net.readers.iter().filter(|reader| self.choices[reader.0] != Choice::Triplicated);
+        let (count, share) = outside.fold((0, 0.0), |sum, reader| (sum.0 + 1, sum.1 + reader.1));
         let (leaves, enters) = (net.leaves || count > 0, count < net.readers.len());
-        if !self.model.units[net.driver].is_register || net.is_direct {
-            let part = if net.leaves { 1.0 } else { f64::min(part, 1.0) };
+        if !self.model.units[net.driver].is_register || net.is_unvoted {
+            let share = if net.leaves { 1.0 } else { f64::min(share, 1.0) };
             return Votes {
-                shared: leaves.then_some((shared, part)),
+                shared: leaves.then_some((shared, share)),
                 own: None,
                 is_for_all: false,
             };
@@ -167,37 +193,37 @@ impl<'a> Plan<'a> {
         }
     }
 
-    /// That of some units, with the voters after them.
-    pub fn bill_of(&self, units: impl IntoIterator<Item = usize>) -> Bill {
+    /// The cost of some units, with the voters after them.
+    pub fn cost_of(&self, units: impl IntoIterator<Item = usize>) -> Cost {
         let [mut errors, mut area] = [0.0; 2];
         for index in units {
             let (unit, choice) = (&self.model.units[index], self.choices[index]);
-            let own = unit.bill(choice);
-            (errors, area) = (errors + own[0], area + own[1]);
-            for &net in unit.outputs.iter().filter(|_| choice == Choice::Tripled) {
+            let own = unit.cost(choice);
+            (errors, area) = (errors + own.errors, area + own.area);
+            for &net in unit.outputs.iter().filter(|_| choice == Choice::Triplicated) {
                 let Votes { shared, own, .. } = self.votes(net);
-                errors += shared.map_or(0.0, |(offer, part)| part * offer.errors);
-                area += shared.map_or(0.0, |(offer, _)| offer.area);
-                area += own.map_or(0.0, |offer| 3.0 * offer.area);
+                errors += shared.map_or(0.0, |(option, share)| share * option.errors);
+                area += shared.map_or(0.0, |(option, _)| option.area);
+                area += own.map_or(0.0, |option| 3.0 * option.area);
             }
         }
-        [errors, area]
+        Cost { errors, area }
     }
 
-    pub fn bill(&self) -> Bill {
-        self.bill_of(0..self.choices.len())
+    pub fn cost(&self) -> Cost {
+        self.cost_of(0..self.choices.len())
     }
 
-    /// By how much the bill would change with another choice for one unit.
-    pub fn change(&mut self, unit: usize, choice: Choice) -> Bill {
+    /// By how much the cost would change with another choice for one unit.
+    pub fn change(&mut self, unit: usize, choice: Choice) -> Cost {
         let drivers = self.model.units[unit].inputs.iter().map(|&net| self.model.nets[net].driver);
         let mut touched: Vec<usize> = drivers.chain([unit]).collect();
         touched.sort_unstable();
         touched.dedup();
-        let before = self.bill_of(touched.iter().copied());
+        let before = self.cost_of(touched.iter().copied());
         let old = std::mem::replace(&mut self.choices[unit], choice);
-        let after = self.bill_of(touched);
+        let after = self.cost_of(touched);
         self.choices[unit] = old;
-        [after[0] - before[0], after[1] - before[1]]
+        after.minus(before)
     }
 }

@@ -1,77 +1,88 @@
-//! Finds the instances of a version that may be protected, and measures what is at stake in each.
+//! Finds the instances of a design that may be protected, and measures the errors of each.
 
 use std::sync::Arc;
 
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Means;
-use super::model::{Model, Net, Offer, Unit};
+use super::Techniques;
+use super::model::{CostModel, OutputNet, ProtectionUnit, VoterOption};
 use super::variants::variants;
 use super::voter::{Voter, voters};
 use crate::Result;
-use crate::harden::Job;
-use crate::harden::keep::Kept;
+use crate::harden::Context;
+use crate::harden::candidate::{Candidate, ConnectedPin};
+use crate::harden::keep::Restrictions;
 use crate::harden::synchronizers::has_enable;
-use crate::harden::version::{Pin, Version};
-use crate::map::cells::CellData;
 use crate::netlist::hierarchy::CellInstanceId;
 use crate::netlist::library::PinRole;
 use crate::netlist::{Direction, InstanceId, Kind, Netlist, NodeId, Register};
 use crate::radiation::{self, Cell};
+use crate::timing::TimedCell;
 
-/// A voter may take this part of a net's slack, or so many times the least possible:
-/// with a budget, and without.
+/// A voter's delay may be this fraction of its net's slack, or else a multiple of the fastest
+/// voter's: the first within budgets, and the second under full triplication.
 const SLACK_SHARE: f32 = 0.5;
 const SLOWER: [f32; 2] = [1.25, 2.0];
 
 /// The instance behind a unit.
-pub struct Member {
-    pub part: CellInstanceId,
-    pub pins: Vec<Pin>,
+pub struct UnitInstance {
+    pub instance: CellInstanceId,
+    pub pins: Vec<ConnectedPin>,
     /// Its gates and stored bits.
     pub sites: Vec<NodeId>,
-    cell: Arc<CellData>,
-    pub variants: Vec<Arc<CellData>>,
+    cell: Arc<TimedCell>,
+    pub variants: Vec<Arc<TimedCell>>,
 }
 
 pub struct Survey<'a> {
-    pub start: &'a Version,
+    pub start: &'a Candidate,
     pub voters: Vec<Voter<'a>>,
-    pub members: Vec<Member>,
-    pub model: Model,
+    pub members: Vec<UnitInstance>,
+    pub model: CostModel,
     /// The net of each node that a unit drives.
     pub nets: FxHashMap<NodeId, usize>,
-    /// What the shares of each site count for.
-    stakes: FxHashMap<NodeId, [f64; 2]>,
+    /// For each strike site, the errors that it adds if a fault is always observed while it is 0,
+    /// and 1.
+    site_costs: FxHashMap<NodeId, [f64; 2]>,
 }
 
-fn weighed(stakes: [f64; 2], shares: [f64; 2]) -> f64 {
-    stakes[0] * shares[0] + stakes[1] * shares[1]
+fn weighed(site_costs: [f64; 2], derating: [f64; 2]) -> f64 {
+    site_costs[0] * derating[0] + site_costs[1] * derating[1]
 }
 
 impl<'a> Survey<'a> {
     /// Voters are sized for paths of `delay` nanoseconds.
-    pub fn new(job: &'a Job, start: &'a Version, means: Means, delay: f64) -> Result<Self> {
-        let voters = if means.triples { voters(job.cells)? } else { Vec::new() };
-        let (members, model, nets, stakes) = Default::default();
-        let mut survey = Self { start, voters, members, model, nets, stakes };
-        let kept = job.kept(start);
-        survey.find_units(job, means, &kept)?;
-        let shares = job.shares(&start.netlist)?;
-        survey.find_nets(&shares, &kept);
-        let voter_stakes = survey.weigh(job, &shares)?;
-        survey.offer_voters(
-            &shares,
-            &voter_stakes,
+    pub fn new(
+        context: &'a Context,
+        start: &'a Candidate,
+        techniques: Techniques,
+        delay: f64,
+    ) -> Result<Self> {
+        let voters = if techniques.triplicate { voters(context.cells)? } else { Vec::new() };
+        let (members, model, nets, site_costs) = Default::default();
+        let mut survey = Self { start, voters, members, model, nets, site_costs };
+        let kept = context.kept(start);
+        survey.find_units(context, techniques, &kept)?;
+        let derating = context.settings.logical_derating(&start.netlist)?;
+        survey.find_nets(&derating, &kept);
+        let voter_costs = survey.weigh(context, &derating)?;
+        survey.list_voter_options(
+            &derating,
+            &voter_costs,
             delay as f32,
-            SLOWER[usize::from(job.options.full)],
+            SLOWER[usize::from(context.options.full)],
         );
         Ok(survey)
     }
 
-    fn find_units(&mut self, job: &Job, means: Means, kept: &Kept) -> Result<()> {
-        let Version { netlist, design, .. } = self.start;
+    fn find_units(
+        &mut self,
+        context: &Context,
+        techniques: Techniques,
+        kept: &Restrictions,
+    ) -> Result<()> {
+        let Candidate { netlist, design, .. } = self.start;
         let control = self.start.control();
         let useful = netlist.cone(netlist.data_endpoints());
         let shared: FxHashSet<NodeId> = netlist.moved.iter().map(|moved| moved.driver).collect();
@@ -81,7 +92,9 @@ impl<'a> Survey<'a> {
         }
         let mut known = FxHashMap::default();
         for (id, sites) in (0..).map(InstanceId).zip(sites) {
-            let Some(part) = self.start.part(id).filter(|part| !kept.alone.contains(part)) else {
+            let Some(instance) =
+                self.start.instance_of(id).filter(|instance| !kept.untouchable.contains(instance))
+            else {
                 continue;
             };
             let controls = |site: &&NodeId| control[site.index()];
@@ -92,63 +105,66 @@ impl<'a> Survey<'a> {
             {
                 continue;
             }
-            let Some(cell) = job.cells.find(&design[part].cell)? else { continue };
+            let Some(cell) = context.cells.find(&design[instance].cell)? else { continue };
             let Some(logic) = cell.cell.logic() else { continue };
-            let may_swap = means.swaps && kept.may_replace(part);
-            if may_swap && !known.contains_key(&design[part].cell) {
-                known.insert(&design[part].cell, variants(job, &cell.cell)?);
+            let may_swap = techniques.swap_cells && kept.may_replace(instance);
+            if may_swap && !known.contains_key(&design[instance].cell) {
+                known.insert(&design[instance].cell, variants(context, &cell.cell)?);
             }
-            let pins = self.start.pins(id, part);
-            let may_triple = means.triples
+            let pins = self.start.pins(id, instance);
+            let may_triplicate = techniques.triplicate
                 && !sites.iter().any(|site| controls(&site))
                 && logic.outputs.iter().all(|output| output.enable.is_none())
                 && cell.cell.pins.iter().all(|pin| pin.role != PinRole::Inout)
                 && !pins.iter().any(|pin| pin.is_output && shared.contains(&pin.node));
             let is_register = sites.iter().any(stores);
-            self.model.units.push(Unit {
+            self.model.units.push(ProtectionUnit {
                 area: cell.cell.area.unwrap_or(0.0),
                 is_register,
-                may_triple,
-                trust: 1.0,
-                ..Unit::default()
+                may_triplicate,
+                gain_factor: 1.0,
+                ..ProtectionUnit::default()
             });
             let variants =
-                known.get(&design[part].cell).filter(|_| may_swap).cloned().unwrap_or_default();
-            self.members.push(Member { part, pins, sites, cell, variants });
+                known.get(&design[instance].cell).filter(|_| may_swap).cloned().unwrap_or_default();
+            self.members.push(UnitInstance { instance, pins, sites, cell, variants });
         }
         Ok(())
     }
 
-    fn find_nets(&mut self, shares: &[[f64; 2]], kept: &Kept) {
-        let (netlist, Model { units, nets }) = (&self.start.netlist, &mut self.model);
+    fn find_nets(&mut self, derating: &[[f64; 2]], kept: &Restrictions) {
+        let (netlist, CostModel { units, nets }) = (&self.start.netlist, &mut self.model);
         for (driver, member) in self.members.iter().enumerate() {
             for pin in member.pins.iter().filter(|pin| pin.is_output) {
                 self.nets.insert(pin.node, nets.len());
                 units[driver].outputs.push(nets.len());
-                nets.push(Net {
+                nets.push(OutputNet {
                     driver,
-                    is_direct: kept.unvoted.contains(&pin.node),
-                    ..Net::default()
+                    is_unvoted: kept.unvoted.contains(&pin.node),
+                    ..OutputNet::default()
                 });
             }
         }
-        let seen = |node: NodeId| weighed([1.0; 2], shares[node.index()]);
+        let observed = |node: NodeId| weighed([1.0; 2], derating[node.index()]);
         for (reader, member) in self.members.iter().enumerate() {
-            let onwards: f64 = member.sites.iter().map(|&site| seen(site)).sum();
+            let onwards: f64 = member.sites.iter().map(|&site| observed(site)).sum();
             for pin in member.pins.iter().filter(|pin| !pin.is_output) {
                 let Some(&net) = self.nets.get(&pin.node) else { continue };
-                let is_bounded = !units[reader].is_register && onwards < seen(pin.node);
+                let is_bounded = !units[reader].is_register && onwards < observed(pin.node);
                 nets[net]
                     .readers
-                    .push((reader, if is_bounded { onwards / seen(pin.node) } else { 1.0 }));
+                    .push((reader, if is_bounded { onwards / observed(pin.node) } else { 1.0 }));
                 units[reader].inputs.push(net);
             }
         }
         let members: FxHashSet<CellInstanceId> =
-            self.members.iter().map(|member| member.part).collect();
+            self.members.iter().map(|member| member.instance).collect();
         let others = netlist.terminals.iter().filter(|pin| {
             !netlist.drives(pin)
-                && !self.start.part(pin.instance).is_some_and(|part| members.contains(&part))
+                && !self
+                    .start
+                    .instance_of(pin.instance)
+                    .is_some_and(|instance| members.contains(&instance))
         });
         let outputs = netlist.port_bits(Direction::Output).map(|(_, node)| node);
         for node in
@@ -156,13 +172,13 @@ impl<'a> Survey<'a> {
         {
             self.nets.get(&node).into_iter().for_each(|&net| nets[net].leaves = true);
         }
-        for net in nets.iter().filter(|net| net.is_direct && net.leaves) {
-            units[net.driver].may_triple = false;
+        for net in nets.iter().filter(|net| net.is_unvoted && net.leaves) {
+            units[net.driver].may_triplicate = false;
         }
     }
 
-    /// Gives each unit and variant its errors, and returns the stakes of each voter.
-    fn weigh(&mut self, job: &Job, shares: &[[f64; 2]]) -> Result<Vec<[f64; 2]>> {
+    /// Gives each unit and variant its errors, and returns the site costs of each voter.
+    fn weigh(&mut self, context: &Context, derating: &[[f64; 2]]) -> Result<Vec<[f64; 2]>> {
         let netlist = &self.start.netlist;
         let kind = |site: NodeId| match netlist.node(site).kind {
             Kind::State => radiation::Kind::Register,
@@ -185,47 +201,55 @@ impl<'a> Survey<'a> {
                 (name, cells.insert_full((Cell { kind: radiation::Kind::Gate, name }, 1)).0)
             })
             .collect();
-        let stakes = job.settings.site_costs(netlist, &Vec::from_iter(cells))?;
+        let site_costs = context.settings.site_costs(netlist, &Vec::from_iter(cells))?;
         let mut rows = rows.into_iter();
         for (member, unit) in self.members.iter().zip(&mut self.model.units) {
             let areas = member.variants.iter().map(|data| (data.cell.area.unwrap_or(0.0), 0.0));
             unit.variants = areas.collect();
             for (&site, rows) in member.sites.iter().zip(&mut rows) {
-                self.stakes.insert(site, stakes[rows[0]]);
+                self.site_costs.insert(site, site_costs[rows[0]]);
                 let sums = [&mut unit.errors]
                     .into_iter()
                     .chain(unit.variants.iter_mut().map(|v| &mut v.1));
-                sums.zip(rows)
-                    .for_each(|(sum, row)| *sum += weighed(stakes[row], shares[site.index()]));
+                sums.zip(rows).for_each(|(sum, row)| {
+                    *sum += weighed(site_costs[row], derating[site.index()])
+                });
             }
         }
         Ok(self
             .voters
             .iter()
-            .map(|voter| voter.site_costs(|name| stakes[of_voters[name]]))
+            .map(|voter| voter.site_costs(|name| site_costs[of_voters[name]]))
             .collect())
     }
 
-    fn offer_voters(&mut self, shares: &[[f64; 2]], stakes: &[[f64; 2]], delay: f32, slower: f32) {
-        let Version { netlist, paths, .. } = self.start;
-        let lengths = paths.through(netlist);
+    fn list_voter_options(
+        &mut self,
+        derating: &[[f64; 2]],
+        site_costs: &[[f64; 2]],
+        delay: f32,
+        slower: f32,
+    ) {
+        let Candidate { netlist, timing, .. } = self.start;
+        let lengths = timing.through(netlist);
         for (&node, &net) in &self.nets {
             let (site, inverted) = match netlist.node(node).kind {
                 Kind::Wiring(_) => netlist.behind_inverters(node),
                 _ => (node, false),
             };
-            let shares = [0, 1].map(|value| shares[site.index()][value ^ usize::from(inverted)]);
+            let derating =
+                [0, 1].map(|value| derating[site.index()][value ^ usize::from(inverted)]);
             let delays: Vec<f32> =
-                self.voters.iter().map(|v| v.delay(paths.loads[node.index()])).collect();
+                self.voters.iter().map(|v| v.delay(timing.loads[node.index()])).collect();
             let least = delays.iter().copied().fold(f32::INFINITY, f32::min);
             let most = (SLACK_SHARE * (delay - lengths[node.index()])).max(slower * least);
-            let offers =
-                (0..delays.len()).filter(|&voter| delays[voter] <= most).map(|voter| Offer {
+            let voter_options =
+                (0..delays.len()).filter(|&voter| delays[voter] <= most).map(|voter| VoterOption {
                     voter,
                     area: self.voters[voter].area,
-                    errors: weighed(stakes[voter], shares),
+                    errors: weighed(site_costs[voter], derating),
                 });
-            self.model.nets[net].offers = offers.collect();
+            self.model.nets[net].voter_options = voter_options.collect();
         }
     }
 
@@ -234,16 +258,17 @@ impl<'a> Survey<'a> {
         let netlist = &self.start.netlist;
         let holding = netlist.registers.iter().filter(|bit| holds(netlist, bit));
         let holding: FxHashSet<NodeId> = holding.map(|bit| bit.state).collect();
-        let holds = |(member, unit): (&Member, &Unit)| {
-            unit.may_triple && member.sites.iter().any(|site| holding.contains(site))
+        let holds = |(member, unit): (&UnitInstance, &ProtectionUnit)| {
+            unit.may_triplicate && member.sites.iter().any(|site| holding.contains(site))
         };
         self.members.iter().zip(&self.model.units).map(holds).collect()
     }
 
-    /// Counts a copy of one of the stored bits of `unit`, with these `shares`, in its residue.
-    pub fn add_residue(&mut self, unit: usize, shares: [f64; 2]) {
+    /// Adds the errors of one copy of a stored bit of `unit`, whose logical derating is given, to
+    /// its residual errors.
+    pub fn add_residual_errors(&mut self, unit: usize, derating: [f64; 2]) {
         let bit = self.members[unit].sites.last().expect("a register has a stored bit");
-        self.model.units[unit].residue += weighed(self.stakes[bit], shares);
+        self.model.units[unit].residual_errors += weighed(self.site_costs[bit], derating);
     }
 }
 

@@ -3,23 +3,24 @@
 use std::sync::Arc;
 
 use crate::base::pattern;
-use crate::base::wording::{did_you_mean, list};
-use crate::harden::Job;
-use crate::map::cells::CellData;
+use crate::base::wording::{list, near_name_or};
+use crate::harden::Context;
 use crate::netlist::library::{Cell, Formula};
 use crate::radiation::{self, Kind};
 use crate::sim::split_mix;
-use crate::{Error, ErrorKind, Result};
+use crate::timing::TimedCell;
+use crate::{Error, ErrorKind, Opt, Result, message};
 
-/// Words of random states on which two cells must agree. The proof of the design has the last word.
+/// The words of random input states on which two cells must agree. The final proof catches any
+/// difference that they miss.
 const WORDS: u64 = 16;
 
-/// What a formula is for, and its values, if the cell has it.
+/// The role of a formula, such as an output's name, and its values if the cell has that formula.
 type Sample = (String, Option<Vec<u64>>);
 
 /// The variants of `cell` that may take its place.
-pub fn variants(job: &Job, cell: &Cell) -> Result<Vec<Arc<CellData>>> {
-    let Some(technology) = &job.settings.technology else { return Ok(Vec::new()) };
+pub fn variants(context: &Context, cell: &Cell) -> Result<Vec<Arc<TimedCell>>> {
+    let Some(technology) = &context.settings.technology else { return Ok(Vec::new()) };
     let stores = cell.logic().is_some_and(|logic| !logic.stored.is_empty());
     let known = radiation::Cell {
         kind: if stores { Kind::Register } else { Kind::Gate },
@@ -29,14 +30,15 @@ pub fn variants(job: &Job, cell: &Cell) -> Result<Vec<Arc<CellData>>> {
     let Some((_, names)) = named else { return Ok(Vec::new()) };
     let (path, mut fitting) = (&technology.used().path, Vec::new());
     for name in names {
-        let variant = job.cells.find(name)?.ok_or_else(|| {
-            let add = "add the library that has it with `--liberty`";
-            let remedy = did_you_mean(name, job.cells.library.names(), add);
+        let variant = context.cells.find(name)?.ok_or_else(|| {
+            let add = message!["add the library that has it with ", Opt::Liberty];
+            let remedy = near_name_or(name, context.cells.library.names(), add);
             Error::new(
-                ErrorKind::Options,
+                ErrorKind::NotFound,
                 format!("{path} names `{name}` as hardened, but no library has it"),
                 remedy,
             )
+            .in_file(path)
         })?;
         if variant.cell.area.is_some() && behaviour(&variant.cell) == behaviour(cell) {
             fitting.push(variant);
@@ -44,14 +46,15 @@ pub fn variants(job: &Job, cell: &Cell) -> Result<Vec<Arc<CellData>>> {
     }
     if fitting.is_empty() {
         return Err(Error::new(
-            ErrorKind::Options,
+            ErrorKind::Mismatch,
             format!("{path} offers {} in place of `{}`, but none fits", list(names), cell.name),
             "a hardened cell needs an area, and the pins and logic of the cell that it replaces; \
              narrow the `match` of its entry",
-        ));
+        )
+        .in_file(path));
     }
     let is_barred =
-        |name: &str| job.options.dont_use.iter().any(|each| pattern::matches(each, name));
+        |name: &str| context.options.dont_use.iter().any(|each| pattern::matches(each, name));
     fitting.retain(|variant| variant.cell.name != cell.name && !is_barred(&variant.cell.name));
     Ok(fitting)
 }

@@ -5,8 +5,8 @@
 //! area. One majority cell is often the worst, since all of its area is always exposed.
 
 use crate::Result;
-use crate::map::cells::{Cells, Gate};
-use crate::map::lacks;
+use crate::map::cells::{CellCatalog, Gate, PINS};
+use crate::map::missing_cell_error;
 use crate::timing::{Edges, Stage};
 
 const X: u64 = 0xaaaa_aaaa_aaaa_aaaa;
@@ -19,8 +19,9 @@ const OR: u64 = X | Y;
 const OAI21: u64 = !(OR & Z);
 const AO22: u64 = AND | Z & W;
 
-/// Gates, each as its table and the signals that it reads. Signals 0 to 2 are the copies, and each
-/// gate drives the next. A majority is its own dual, so the dual of each shape is a voter too.
+/// The structures of voters. Each gate is its truth table and the signals that it reads. Signals 0
+/// to 2 are the copies, and each gate drives the next signal. A majority is its own dual, so the
+/// dual of each shape is a voter too.
 const SHAPES: [&[(u64, &[usize])]; 8] = [
     &[(AND | OR & Z, &[0, 1, 2])],
     &[(!AND, &[0, 1]), (OAI21, &[0, 1, 2]), (!AND, &[3, 4])],
@@ -43,8 +44,8 @@ pub struct Voter<'a> {
     output: (Stage, Vec<Edges>),
 }
 
-/// Each shape from its smallest cells, with every size of its last one.
-pub fn voters(cells: &Cells) -> Result<Vec<Voter<'_>>> {
+/// Each shape, built from the smallest cells, with every size of its last cell.
+pub fn voters(cells: &CellCatalog) -> Result<Vec<Voter<'_>>> {
     let mut all = Vec::new();
     for (shape, is_dual) in SHAPES.into_iter().flat_map(|shape| [(shape, false), (shape, true)]) {
         let choices = |&(table, signals): &(u64, &'static [usize])| {
@@ -61,15 +62,15 @@ pub fn voters(cells: &Cells) -> Result<Vec<Voter<'_>>> {
     }
     let needs =
         "cells for a voter: a majority gate, or an AND and an OR, or an inverter and a NAND or NOR";
-    if all.is_empty() { Err(lacks(needs)) } else { Ok(all) }
+    if all.is_empty() { Err(missing_cell_error(needs)) } else { Ok(all) }
 }
 
 impl<'a> Voter<'a> {
-    fn new(cells: &Cells, gates: Vec<Placed<'a>>) -> Result<Self> {
+    fn new(cells: &CellCatalog, gates: Vec<Placed<'a>>) -> Result<Self> {
         let (mut stages, mut loads) = (Vec::new(), vec![0.0; 3 + gates.len()]);
         for (gate, inputs) in &gates {
             let data = cells.find(&gate.name)?.expect("a gate is a cell of the library");
-            let (stage, pins) = Stage::of_gate(&data);
+            let (stage, pins) = Stage::of_gate::<PINS>(&data);
             stages.push(stage);
             inputs.iter().zip(pins).for_each(|(&signal, load)| loads[signal] += load);
         }
@@ -82,7 +83,8 @@ impl<'a> Voter<'a> {
         Ok(Self { area: gates.iter().map(|(gate, _)| gate.area).sum(), gates, output })
     }
 
-    /// Every signal, given the copies, with the output of the gate numbered `flipped` wrong.
+    /// The value of every signal, given the copies, with a fault injected at the gate numbered
+    /// `flipped`.
     pub fn signals(&self, copies: [u64; 3], flipped: Option<usize>) -> Vec<u64> {
         let mut signals = copies.to_vec();
         for (index, (gate, inputs)) in self.gates.iter().enumerate() {
@@ -92,13 +94,15 @@ impl<'a> Voter<'a> {
         signals
     }
 
-    /// What the shares of the voted net count for while it is 0 and 1, given the same of each cell.
+    /// The summed site costs of the gates whose fault reaches the output, while the voted net is 0
+    /// and while it is 1. `of_cell` gives a cell's site cost at each of its output values.
     pub fn site_costs(&self, of_cell: impl Fn(&str) -> [f64; 2]) -> [f64; 2] {
         [0, !0].map(|value: u64| {
             let good = self.signals([value; 3], None);
-            let is_seen = |&at: &usize| self.signals([value; 3], Some(at)).last() != Some(&value);
-            let stake = |at: usize| of_cell(&self.gates[at].0.name)[good[3 + at] as usize & 1];
-            (0..self.gates.len()).filter(is_seen).map(stake).sum()
+            let is_observed =
+                |&at: &usize| self.signals([value; 3], Some(at)).last() != Some(&value);
+            let cost = |at: usize| of_cell(&self.gates[at].0.name)[good[3 + at] as usize & 1];
+            (0..self.gates.len()).filter(is_observed).map(cost).sum()
         })
     }
 

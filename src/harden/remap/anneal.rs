@@ -1,36 +1,42 @@
-//! The search: sweeps of moves at a falling temperature, with prices that hold it to the budgets.
+//! Simulated annealing: sweeps of moves over all gates, at a falling temperature.
+//!
+//! A move's cost is its change in sensitivity, plus its area and its delay at prices that rise
+//! while their budget is exceeded. Area is counted in NANDs, that is in gate equivalents.
 
-use super::bits::Table;
-use super::judge::{Deadline, Judge};
-use super::network::{Id, Network, Node, topological};
+use super::bits::WindowTable;
+use super::evaluate::{DelayPenalty, Evaluator};
+use super::network::{Id, LogicNetwork, Node, topological};
 use super::propose::Proposer;
 use super::recipes::Recipes;
 use super::rng::Rng;
 use super::window::{SIZE, Window};
+use crate::Result;
 use crate::sim::{SimdPath, Vectors};
 
 /// The moves that are drafted in one window, and the supports that are drawn for each.
 const DRAFTS: usize = 2;
 const SUPPORTS: usize = 3;
-/// Of 16 moves, those that invert their root, and of 16 windows, those that hold its readers.
+/// How many of 16 moves invert their root, and how many of 16 windows include its readers.
 const INVERTING: usize = 6;
 const LOOKING_AHEAD: usize = 8;
-/// A move is judged unless its estimate is too high by more than this share of the stake.
-const DOUBT: f32 = 0.3;
-/// The stake at a gate that is never seen.
-const LEAST_STAKE: f32 = 0.02;
+/// A move is evaluated in full unless its estimate is too high by more than this fraction of the
+/// local cost, which is what one NAND would cost at the root.
+const ESTIMATE_MARGIN: f32 = 0.3;
+/// The local cost at a gate that is never observed.
+const LEAST_LOCAL_COST: f32 = 0.02;
 /// The slack, as a share of the limit, over which the price of delay falls by a factor of e.
 const SOFTNESS: f32 = 0.02;
-/// The fewest sweeps that start at the first temperature.
+/// A run of fewer sweeps than this starts below the first temperature.
 const COOLING: f32 = 40.0;
-/// Sweeps past the planned ones, as a share of them, in which to get back within the budgets.
+/// The extra sweeps, as a fraction of the planned ones, in which a run may get back within the
+/// budgets.
 const OVERTIME: f32 = 0.25;
 
 /// What one run of sweeps aims at.
 #[derive(Clone, Copy, Debug)]
 pub struct Schedule {
     pub sweeps: u64,
-    /// The first and last temperature, as shares of what a NAND costs at the place of a move.
+    /// The first and last temperature, as fractions of the local cost of a move.
     pub temperatures: [f32; 2],
     /// What one NAND of area costs while the budget leaves room.
     pub least_price: f32,
@@ -40,25 +46,25 @@ pub struct Schedule {
     pub delay: f32,
 }
 
-pub struct Search<'a> {
-    pub network: Network,
+pub struct Annealer<'a> {
+    pub network: LogicNetwork,
     recipes: &'a Recipes,
     /// Absent when only area counts.
     vectors: Option<&'a Vectors>,
     rng: Rng,
     window: Window,
-    judge: Judge,
-    scratch: Vec<Table>,
-    /// The sweeps so far, each of which had vectors of its own.
+    evaluator: Evaluator,
+    scratch: Vec<WindowTable>,
+    /// The number of sweeps so far. Each simulates new vectors.
     sweeps: u64,
     temperature: f32,
     price: f32,
-    deadline: Deadline,
+    penalty: DelayPenalty,
 }
 
-impl<'a> Search<'a> {
+impl<'a> Annealer<'a> {
     pub fn new(
-        network: Network,
+        network: LogicNetwork,
         recipes: &'a Recipes,
         vectors: Option<&'a Vectors>,
         seed: u64,
@@ -69,25 +75,25 @@ impl<'a> Search<'a> {
             vectors,
             rng: Rng::new(seed),
             window: Window::new(),
-            judge: Judge::new(),
-            scratch: vec![Table::ZERO; SIZE + 2],
+            evaluator: Evaluator::new(),
+            scratch: vec![WindowTable::ZERO; SIZE + 2],
             sweeps: 0,
             temperature: 0.0,
             price: 0.0,
-            deadline: Deadline { limit: 0.0, price: 0.01, softness: 0.0 },
+            penalty: DelayPenalty { limit: 0.0, price: 0.01, softness: 0.0 },
         }
     }
 
     /// Runs the sweeps, and gives the last state that was within the budgets, or else the last.
+    /// `after_sweep` is told whether the sweep was a planned one, and may end the run with an error.
     pub fn run(
         &mut self,
         schedule: &Schedule,
         path: SimdPath,
-        tick: &mut dyn FnMut(),
-    ) -> Vec<Node> {
+        after_sweep: &mut dyn FnMut(bool) -> Result<()>,
+    ) -> Result<Vec<Node>> {
         let Schedule { sweeps, temperatures: [first, last], least_price, area, delay } = *schedule;
-        (self.deadline.limit, self.deadline.softness) =
-            (delay, (delay * SOFTNESS).clamp(1e-6, 1e6));
+        (self.penalty.limit, self.penalty.softness) = (delay, (delay * SOFTNESS).clamp(1e-6, 1e6));
         self.price = self.price.max(least_price);
         let (mut within, mut done) = (None, 0);
         loop {
@@ -101,15 +107,15 @@ impl<'a> Search<'a> {
             if progress >= 1.0 && is_over == [false; 2]
                 || progress >= 1.0 + OVERTIME && done > sweeps + 20
             {
-                return within.unwrap_or_else(|| self.network.nodes.clone());
+                return Ok(within.unwrap_or_else(|| self.network.nodes.clone()));
             }
             // Short runs have to find their prices sooner.
             let rate = 1.0 + (30.0 / sweeps as f32).clamp(0.02, 0.2);
             let adjust =
                 |price: f32, is_over: bool| if is_over { price * rate } else { price / rate };
             self.price = adjust(self.price, is_over[0]).clamp(least_price, 100.0);
-            self.deadline.price = adjust(self.deadline.price, is_over[1]).clamp(1e-4, 100.0);
-            // A short run could not undo what the full heat does.
+            self.penalty.price = adjust(self.penalty.price, is_over[1]).clamp(1e-4, 100.0);
+            // A short run could not recover from the full temperature.
             let left = (1.0 - progress).max(0.0) * (sweeps as f32 / COOLING).min(1.0);
             self.temperature = last + (first - last) * left;
             path.vectorize(
@@ -117,9 +123,7 @@ impl<'a> Search<'a> {
                 || self.sweep(&order),
             );
             (self.sweeps, done) = (self.sweeps + 1, done + 1);
-            if done <= sweeps {
-                tick();
-            }
+            after_sweep(done <= sweeps)?;
         }
     }
 
@@ -142,17 +146,18 @@ impl<'a> Search<'a> {
     /// Tries a few moves at `root`, until one is taken.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn step(&mut self, root: Id) {
-        let (network, is_observed) = (&self.network, self.vectors.is_some());
+        let (network, has_vectors) = (&self.network, self.vectors.is_some());
         let ahead = match self.rng.below(16) {
             n if n < LOOKING_AHEAD => 1 + n % 2,
             _ => 0,
         };
         self.window.gather(network, root, ahead, &mut self.rng);
-        let seen = if is_observed { network.seen[root as usize].share() } else { 0.0 };
-        let stake = seen * if network.risk[1] == 0 { 0.5 } else { 1.0 } + self.price + LEAST_STAKE;
-        let temperature = self.temperature * stake;
+        let observed = if has_vectors { network.observed[root as usize].share() } else { 0.0 };
+        let local_cost =
+            observed * if network.risk[1] == 0 { 0.5 } else { 1.0 } + self.price + LEAST_LOCAL_COST;
+        let temperature = self.temperature * local_cost;
         let times = &network.times[root as usize];
-        let urgency = self.deadline.cost(&times.edges, times.required);
+        let urgency = self.penalty.cost(&times.edges, times.required);
         for _ in 0..DRAFTS {
             self.window.start_draft(network);
             let allowed = temperature * self.rng.exponential();
@@ -165,31 +170,31 @@ impl<'a> Search<'a> {
                 rng: &mut self.rng,
                 scratch: &mut self.scratch,
                 price: self.price,
-                noise: temperature + 0.5 * urgency.min(stake),
+                noise: temperature + 0.5 * urgency.min(local_cost),
             };
             let inverts = has_readers && choice < INVERTING;
             let estimate = match choice {
-                15 => proposer.retune(),
+                15 => proposer.resize(),
                 _ => proposer.rebuild(SUPPORTS, inverts),
             };
             let Some(estimate) = estimate else { continue };
-            if !inverts && estimate > allowed + urgency + DOUBT * stake {
+            if !inverts && estimate > allowed + urgency + ESTIMATE_MARGIN * local_cost {
                 continue;
             }
-            let mut change = self.price * self.judge.area(network, &self.window);
-            if is_observed {
-                change += self.judge.sensitivity(network, &self.window);
+            let mut change = self.price * self.evaluator.area(network, &self.window);
+            if has_vectors {
+                change += self.evaluator.sensitivity(network, &self.window);
             }
             if change > allowed + 2.0 * urgency {
                 continue;
             }
-            let delay = self.judge.delay(network, &self.window, &self.deadline);
+            let delay = self.evaluator.delay(network, &self.window, &self.penalty);
             if delay.is_some_and(|delay| change + delay <= allowed) {
-                return self.judge.commit(
+                return self.evaluator.commit(
                     &mut self.network,
                     &self.window,
-                    self.deadline.limit,
-                    is_observed,
+                    self.penalty.limit,
+                    has_vectors,
                 );
             }
         }

@@ -1,7 +1,7 @@
-//! Runs of bits, and gates evaluated on them.
+//! Bit vectors for truth tables and simulation signatures, and gates evaluated on them.
 //!
-//! The search is inlined into one function, which the compiler vectorizes for the path at hand.
-//! A debug build leaves the larger parts out of that, since it would take minutes to compile.
+//! The search is inlined into one function, which the compiler vectorizes for each SIMD path. A
+//! debug build does not inline the larger parts, since that would take minutes to compile.
 
 use std::ops::{BitAnd, BitOr, BitXor, Not};
 
@@ -12,12 +12,12 @@ use crate::map::cells::PINS;
 #[repr(align(64))]
 pub struct Bits<const N: usize>(pub [u64; N]);
 
-/// The variables of a [`Table`].
+/// The most variables of a [`WindowTable`].
 pub const VARIABLES: usize = 9;
 /// A truth table over the leaves of a window.
-pub type Table = Bits<{ 1 << (VARIABLES - 6) }>;
+pub type WindowTable = Bits<{ 1 << (VARIABLES - 6) }>;
 /// One bit for each of the vectors that the search simulates at a time.
-pub type Lanes = Bits<32>;
+pub type Signature = Bits<32>;
 
 impl<const N: usize> Bits<N> {
     pub const ZERO: Self = Self([0; N]);
@@ -53,7 +53,7 @@ impl<const N: usize> Bits<N> {
 
     /// The first bits, for a rough count.
     #[inline(always)]
-    pub fn head(&self) -> Table {
+    pub fn head(&self) -> WindowTable {
         Bits(*self.0.first_chunk().expect("a table is the shortest run"))
     }
 
@@ -106,7 +106,7 @@ impl Iterator for Ones {
     }
 }
 
-/// The table with one variable fixed.
+/// The truth table with one variable fixed.
 pub fn cofactor(table: u64, variable: usize, value: bool) -> u64 {
     let (ones, shift) = (counting_word(variable as u32, 0), 1 << variable);
     match value {

@@ -1,21 +1,21 @@
-//! The graph that the search edits, with what it knows of each net.
+//! The logic network that the search edits, with the values, observability and timing of each net.
 
-use super::bits::{Cover, Lanes};
+use super::bits::{Cover, Signature};
 use crate::map::cells::PINS;
 use crate::netlist::NodeId;
 use crate::netlist::hierarchy::{BlockId, CellInstanceId, WireId};
 use crate::timing::{Edges, Stage};
 
 pub type Id = u32;
-/// An index into `Network::kinds`.
+/// An index into `LogicNetwork::kinds`.
 pub type KindId = u32;
 
-/// A wire from one name of a net to another, such as through the port of a module.
+/// The kind of a node that only links two names of one net, as the port of a module does.
 pub const LINK: KindId = 0;
 
 /// What a node computes, and what it costs.
 #[derive(Clone, Debug)]
-pub struct Kind {
+pub struct GateKind {
     pub cover: Cover,
     pub weight: f32,
     /// In units of the library's NAND.
@@ -23,7 +23,7 @@ pub struct Kind {
     pub stage: Stage,
     /// The load of each pin. Those of a node that is not movable count among the fixed loads.
     pub loads: [f32; PINS],
-    /// The load beyond which its tables say nothing.
+    /// The largest load that its delay tables cover.
     pub most_load: f32,
 }
 
@@ -43,8 +43,8 @@ pub struct Node {
     pub literal: Option<bool>,
     /// The load of the pins that never change.
     pub fixed_load: f32,
-    /// What it was in the input.
-    pub part: Option<CellInstanceId>,
+    /// Its instance and its output wire in the input.
+    pub instance: Option<CellInstanceId>,
     pub wire: Option<WireId>,
 }
 
@@ -61,23 +61,23 @@ pub struct Times {
     /// A link has the load of its own readers, which is also part of that of the net that it copies.
     pub load: f32,
     pub edges: Edges,
-    /// The latest that each edge may come, on the net and on each pin of its driver.
+    /// The required time of each edge, on the net and on each input pin of its driver.
     pub required: [f32; 2],
     pub required_at: [[f32; 2]; PINS],
 }
 
 #[derive(Default)]
-pub struct Network {
-    pub kinds: Vec<Kind>,
+pub struct LogicNetwork {
+    pub kinds: Vec<GateKind>,
     pub nodes: Vec<Node>,
-    /// Once for each pin.
+    /// The nodes that read each node, listed once for each pin.
     pub readers: Vec<Vec<Id>>,
-    /// Higher than that of each fanin.
+    /// The level of a node is higher than that of each of its fanins.
     pub levels: Vec<u32>,
-    pub values: Vec<Lanes>,
-    /// The vectors in which a flip reaches an endpoint.
-    pub seen: Vec<Lanes>,
-    /// The weight times the share of the vectors in which it is at risk and seen.
+    pub values: Vec<Signature>,
+    /// The vectors in which a fault at the node reaches an observation point.
+    pub observed: Vec<Signature>,
+    /// The node's weight, times the share of the vectors in which it is at risk and observed.
     pub costs: Vec<f32>,
     pub times: Vec<Times>,
     pub sources: Vec<(Id, NodeId)>,
@@ -87,14 +87,14 @@ pub struct Network {
     free: Vec<Id>,
 }
 
-impl Network {
+impl LogicNetwork {
     #[inline(always)]
     pub fn node(&self, id: Id) -> &Node {
         &self.nodes[id as usize]
     }
 
     #[inline(always)]
-    pub fn kind(&self, id: Id) -> &Kind {
+    pub fn kind(&self, id: Id) -> &GateKind {
         &self.kinds[self.node(id).kind as usize]
     }
 
@@ -110,21 +110,22 @@ impl Network {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn cost(&self, kind: KindId, value: &Lanes, seen: &Lanes) -> f32 {
-        let at_risk = value.inverted_if(self.risk[0]) | Lanes::ZERO.inverted_if(self.risk[1]);
-        self.kinds[kind as usize].weight * (at_risk & *seen).share()
+    pub fn cost(&self, kind: KindId, value: &Signature, observed: &Signature) -> f32 {
+        let at_risk = value.inverted_if(self.risk[0]) | Signature::ZERO.inverted_if(self.risk[1]);
+        self.kinds[kind as usize].weight * (at_risk & *observed).share()
     }
 
-    /// The vectors in which a flip of `id`, to `flipped`, is seen through `reader` alone.
+    /// The vectors in which a fault that changes `id` to `flipped` is observed through `reader`
+    /// alone.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn seen_through(&self, reader: Id, id: Id, flipped: &Lanes) -> Lanes {
+    pub fn observed_through(&self, reader: Id, id: Id, flipped: &Signature) -> Signature {
         let fanins = &self.node(reader).fanins;
         let input = |pin: usize| match fanins[pin] {
             fanin if fanin == id => flipped,
             fanin => &self.values[fanin as usize],
         };
         let differs = self.kind(reader).cover.evaluate(input) ^ self.values[reader as usize];
-        differs & self.seen[reader as usize]
+        differs & self.observed[reader as usize]
     }
 
     /// Adds a node that is connected to nothing yet.
@@ -133,8 +134,8 @@ impl Network {
             self.nodes.push(node);
             self.readers.push(Vec::new());
             self.levels.push(0);
-            self.values.push(Lanes::ZERO);
-            self.seen.push(Lanes::ZERO);
+            self.values.push(Signature::ZERO);
+            self.observed.push(Signature::ZERO);
             self.costs.push(0.0);
             self.times.push(Times::default());
             self.nodes.len() as Id - 1

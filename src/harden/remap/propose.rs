@@ -1,41 +1,42 @@
 //! Drafts a move: another circuit for the root, its complement, or another size or order of pins.
 //!
-//! A new circuit is found in two steps. A few nets of the window are drawn that determine the
-//! root wherever its value matters: a cut, or a cut with some nets exchanged for others, which is
-//! resubstitution. Then the recipes for that function, with its don't-cares, are priced on the
-//! states in which the root is seen.
+//! A new circuit is found in two steps. First a support is drawn: a few nets of the window that
+//! determine the root wherever its value matters. It is a cut, or a cut with some nets exchanged
+//! for others, which is resubstitution. Then the cost of each recipe for that function, with its
+//! don't-cares, is estimated on the states in which the root is observed.
 
-use super::bits::{Ones, Table};
-use super::network::{LINK, Network};
+use super::bits::{Ones, WindowTable};
+use super::network::{LINK, LogicNetwork};
 use super::recipes::{GATES, INPUTS, Recipes, STATES};
 use super::rng::Rng;
-use super::support::Wanted;
-use super::window::{Local, SIZE, Set, Window};
+use super::support::OnOffSets;
+use super::window::{NodeSet, SIZE, Window, WindowGate};
 use crate::logic::counting_word;
 use crate::map::cells::PINS;
 
-/// The functions that are priced for one support.
+/// The most functions whose recipes are tried for one support.
 const FUNCTIONS: usize = 10;
-/// With more don't-cares than this, the list of functions is searched instead of their values.
+/// With more don't-cares than this, the list of known functions is searched, in place of trying
+/// every value of the don't-cares.
 const ENUMERATED: u32 = 7;
 /// How far that list is searched.
 const LISTED: usize = 2048;
 
 /// What a node is to be made of.
 #[derive(Clone, Copy)]
-enum Plan {
+enum Replacement {
     Copy(usize),
-    Recipe(u32, Set),
-    Gate(Local),
+    Recipe(u32, NodeSet),
+    Gate(WindowGate),
 }
 
 pub struct Proposer<'a> {
-    pub network: &'a Network,
+    pub network: &'a LogicNetwork,
     pub recipes: &'a Recipes,
     pub window: &'a mut Window,
     pub rng: &'a mut Rng,
     /// Room for [`SIZE`] tables.
-    pub scratch: &'a mut [Table],
+    pub scratch: &'a mut [WindowTable],
     /// What one NAND of area costs.
     pub price: f32,
     /// The size of the random part of an estimate.
@@ -47,18 +48,19 @@ impl Proposer<'_> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn rebuild(&mut self, tries: usize, inverts: bool) -> Option<f32> {
         let root = self.window.root;
-        let care = if inverts { Table::ONES } else { self.window.care(self.network, self.scratch) };
-        // The root, and if it is inverted then each of its readers, without it.
+        let care =
+            if inverts { WindowTable::ONES } else { self.window.care(self.network, self.scratch) };
+        // The root is rebuilt. If it is inverted, each of its readers is then rebuilt without it.
         let readers = if inverts { self.window.draft.readers(root) } else { 0 };
         let mut total = 0.0;
         for target in std::iter::once(root).chain(Ones(readers)) {
             if self.window.draft.gates.len() + usize::from(GATES) > SIZE {
                 return None;
             }
-            let (is_inverted, banned) = (inverts && target == root, Set::from(inverts) << root);
+            let (is_inverted, banned) = (inverts && target == root, NodeSet::from(inverts) << root);
             let table =
                 self.window.tables[target].inverted_if(u64::from(is_inverted).wrapping_neg());
-            let wanted = Wanted([table & care, !table & care]);
+            let wanted = OnOffSets([table & care, !table & care]);
             let divisors = self.divisors(target) & !banned;
             let Some((estimate, plan)) = self.plan(target, wanted, divisors, tries, inverts) else {
                 if target == root { return None } else { continue }
@@ -67,7 +69,7 @@ impl Proposer<'_> {
             let mut gate = self.build(plan, divisors);
             if is_inverted {
                 let inverter = self.recipes.matches.get(&!counting_word(0, 0))?[0].0;
-                gate = Local::new(inverter, [self.add(gate, divisors)]);
+                gate = WindowGate::new(inverter, [self.add(gate, divisors)]);
             }
             self.define(target, gate)?;
         }
@@ -84,38 +86,42 @@ impl Proposer<'_> {
     }
 
     /// Drafts another gate with the function of the root, or another order of its pins.
-    pub fn retune(&mut self) -> Option<f32> {
+    pub fn resize(&mut self) -> Option<f32> {
         let (root, old) = (self.window.root, self.window.draft.gates[self.window.root]);
         let all = self.recipes.matches.get(&self.recipes.kind_tables[old.kind as usize])?;
         let (kind, order) = all[self.rng.below(all.len())];
         let count = self.recipes.pins[kind as usize];
-        let gate = Local::new(kind, order[..count].iter().map(|&pin| old.fanin(pin.into())));
+        let gate = WindowGate::new(kind, order[..count].iter().map(|&pin| old.fanin(pin.into())));
         self.define(root, gate)?;
         (self.window.changed != 0).then_some(0.0)
     }
 
     /// The nodes that `target` can read without making a loop.
     #[inline(always)]
-    fn divisors(&self, target: usize) -> Set {
+    fn divisors(&self, target: usize) -> NodeSet {
         let draft = &self.window.draft;
         let looped = draft.dependants(self.window.looped) & !draft.cones[target];
         let links = Ones(self.window.changed).filter(|&node| draft.gates[node].kind == LINK);
         let links = links.fold(0, |all, node| all | 1 << node);
-        Set::MAX >> (SIZE - draft.gates.len()) & !draft.dependants(1 << target) & !looped & !links
+        NodeSet::MAX >> (SIZE - draft.gates.len())
+            & !draft.dependants(1 << target)
+            & !looped
+            & !links
     }
 
-    /// The best that `tries` supports give. Unless `is_forced`, it differs from what is there.
+    /// The best replacement over `tries` random supports. Unless `is_forced`, it differs from the
+    /// present circuit.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn plan(
         &mut self,
         target: usize,
-        wanted: Wanted,
-        divisors: Set,
+        wanted: OnOffSets,
+        divisors: NodeSet,
         tries: usize,
         is_forced: bool,
-    ) -> Option<(f32, Plan)> {
+    ) -> Option<(f32, Replacement)> {
         let mut best = Best { score: f32::INFINITY, found: None };
-        let mut tried = [Set::MAX; 8];
+        let mut tried = [NodeSet::MAX; 8];
         for attempt in 0..tries {
             let Some(support) = self.support(target, wanted, divisors, attempt == 0 && is_forced)
             else {
@@ -129,20 +135,20 @@ impl Proposer<'_> {
         best.found
     }
 
-    /// Offers `best` the circuits for `wanted` over `support`.
+    /// Estimates the circuits for `wanted` over `support`, and keeps the cheapest in `best`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn price(
         &mut self,
         target: usize,
-        wanted: Wanted,
-        support: Set,
+        wanted: OnOffSets,
+        support: NodeSet,
         is_forced: bool,
         best: &mut Best,
     ) {
         let (network, recipes, window) = (self.network, self.recipes, &*self.window);
         let width = support.count_ones() as usize;
         let [mut ones, mut zeros] = [0u64; 2];
-        split(self.scratch, Table::ONES, Ones(support).map(|node| window.tables[node]));
+        split(self.scratch, WindowTable::ONES, Ones(support).map(|node| window.tables[node]));
         for (state, &class) in self.scratch[..1 << width].iter().enumerate() {
             ones |= u64::from((class & wanted.0[0]).any()) << state;
             zeros |= u64::from((class & wanted.0[1]).any()) << state;
@@ -152,9 +158,9 @@ impl Proposer<'_> {
             (ones, zeros) = (ones | ones << shift, zeros | zeros << shift);
         }
         let (freed, room) = self.freed(target, support);
-        let (seen, old) =
-            (network.seen[window.ids[target] as usize].head(), window.draft.gates[target]);
-        let mut offer = |estimate: f32, plan: Plan, rng: &mut Rng| {
+        let (observed, old) =
+            (network.observed[window.ids[target] as usize].head(), window.draft.gates[target]);
+        let mut offer = |estimate: f32, plan: Replacement, rng: &mut Rng| {
             let score = estimate - freed - self.noise * rng.exponential();
             if score < best.score {
                 *best = Best { score, found: Some((estimate - freed, plan)) };
@@ -163,7 +169,7 @@ impl Proposer<'_> {
         for (variable, node) in (0..).zip(Ones(support)) {
             let table = counting_word(variable, 0);
             if ones & !table == 0 && zeros & table == 0 {
-                offer(0.0, Plan::Copy(node), self.rng);
+                offer(0.0, Replacement::Copy(node), self.rng);
             }
         }
         if width > INPUTS {
@@ -172,40 +178,42 @@ impl Proposer<'_> {
             };
             let (kind, order) = all[0];
             let nodes = order[..recipes.pins[kind as usize]].iter();
-            let gate = Local::new(kind, nodes.filter_map(|&at| Ones(support).nth(at.into())));
+            let gate = WindowGate::new(kind, nodes.filter_map(|&at| Ones(support).nth(at.into())));
             let (kind, value) = (&network.kinds[kind as usize], window.value(network, target));
-            let cost = network.cost(gate.kind, value, &network.seen[window.ids[target] as usize]);
+            let cost =
+                network.cost(gate.kind, value, &network.observed[window.ids[target] as usize]);
             if is_forced || gate.reads != old.reads {
-                offer(cost + self.price * kind.area, Plan::Gate(gate), self.rng);
+                offer(cost + self.price * kind.area, Replacement::Gate(gate), self.rng);
             }
             return;
         }
         let mut shares = [0.0; STATES];
-        split(self.scratch, seen, Ones(support).map(|node| window.value(network, node).head()));
+        split(self.scratch, observed, Ones(support).map(|node| window.value(network, node).head()));
         for (share, class) in shares.iter_mut().zip(&self.scratch[..1 << width]) {
             *share = class.share();
         }
         let mut tables = [0; FUNCTIONS];
         let found = functions(recipes, [ones as u16, zeros as u16], width, room, &mut tables);
         for &id in tables[..found].iter().flat_map(|&table| &recipes.by_table[usize::from(table)]) {
-            let facts = &recipes.facts[id as usize];
-            if facts.area <= room {
+            let properties = &recipes.properties[id as usize];
+            if properties.area <= room {
                 let mut sums = [0.0; 4];
-                for (exposures, shares) in facts.exposure.chunks(4).zip(shares.chunks(4)) {
+                for (exposures, shares) in properties.exposure.chunks(4).zip(shares.chunks(4)) {
                     sums = std::array::from_fn(|at| sums[at] + exposures[at] * shares[at]);
                 }
                 let cost = (sums[0] + sums[2]) + (sums[1] + sums[3]);
-                let estimate = cost + self.price * facts.area - freed;
+                let estimate = cost + self.price * properties.area - freed;
                 let score = estimate - self.noise * self.rng.exponential();
                 if score < best.score && (is_forced || !self.is_there(id, target, support)) {
-                    *best = Best { score, found: Some((estimate, Plan::Recipe(id, support))) };
+                    *best =
+                        Best { score, found: Some((estimate, Replacement::Recipe(id, support))) };
                 }
             }
         }
     }
 
     /// Whether `node` is the recipe `id` already, in some order of pins.
-    fn is_there(&self, id: u32, node: usize, support: Set) -> bool {
+    fn is_there(&self, id: u32, node: usize, support: NodeSet) -> bool {
         if (id as usize) < INPUTS {
             return Ones(support).nth(id as usize) == Some(node);
         }
@@ -215,9 +223,10 @@ impl Proposer<'_> {
         recipe.kind == gate.kind && recipe.operands[..recipe.count.into()].iter().all(is_read)
     }
 
-    /// The cost of the gates that go if `target` reads only `support`, and the most area to put there.
+    /// The cost of the gates that become unused if `target` reads only `support`, and the most area
+    /// that may replace them.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn freed(&self, target: usize, support: Set) -> (f32, f32) {
+    fn freed(&self, target: usize, support: NodeSet) -> (f32, f32) {
         /// By how many NANDs a move may grow the design.
         const GROWTH: f32 = 2.1;
         let (window, draft) = (&*self.window, &self.window.draft);
@@ -237,11 +246,11 @@ impl Proposer<'_> {
 
     /// The last gate of `plan`, after adding the others.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn build(&mut self, plan: Plan, divisors: Set) -> Local {
+    fn build(&mut self, plan: Replacement, divisors: NodeSet) -> WindowGate {
         let (id, support) = match plan {
-            Plan::Copy(node) => return Local::new(LINK, [node]),
-            Plan::Gate(gate) => return gate,
-            Plan::Recipe(id, support) => (id, support),
+            Replacement::Copy(node) => return WindowGate::new(LINK, [node]),
+            Replacement::Gate(gate) => return gate,
+            Replacement::Recipe(id, support) => (id, support),
         };
         // Each recipe on the way down, with the nodes that its operands have become so far.
         let mut path = [(0, [0; PINS], 0); GATES as usize];
@@ -259,10 +268,12 @@ impl Proposer<'_> {
                 Some(&variable) => {
                     Ones(support).nth(variable as usize).expect("it is in the support")
                 }
-                None if depth == 0 => return Local::new(recipe.kind, nodes.into_iter().take(done)),
+                None if depth == 0 => {
+                    return WindowGate::new(recipe.kind, nodes.into_iter().take(done));
+                }
                 None => {
                     depth -= 1;
-                    self.add(Local::new(recipe.kind, nodes.into_iter().take(done)), divisors)
+                    self.add(WindowGate::new(recipe.kind, nodes.into_iter().take(done)), divisors)
                 }
             };
             let (_, nodes, done) = &mut path[depth];
@@ -270,9 +281,9 @@ impl Proposer<'_> {
         }
     }
 
-    /// A node that computes `gate`: as a rule one that is there, if there is one.
+    /// A node that computes `gate`. An existing one is usually reused, if there is one.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn add(&mut self, gate: Local, divisors: Set) -> usize {
+    fn add(&mut self, gate: WindowGate, divisors: NodeSet) -> usize {
         if gate.kind == LINK {
             return gate.fanin(0);
         }
@@ -290,16 +301,17 @@ impl Proposer<'_> {
         node
     }
 
-    /// Makes `target` the `gate`. A wire that has to stay cannot be a mere copy, so it takes the
-    /// place of the gate that it would copy.
-    fn define(&mut self, target: usize, mut gate: Local) -> Option<()> {
+    /// Redefines `target` as `gate`. An anchored wire cannot become a mere copy of another gate, so
+    /// it takes that gate's place.
+    fn define(&mut self, target: usize, mut gate: WindowGate) -> Option<()> {
         let window = &mut *self.window;
         let is_anchored =
             |node: usize| window.ids.get(node).is_some_and(|&id| self.network.node(id).is_anchored);
         if gate.kind == LINK && is_anchored(target) {
             let twin =
                 Some(gate.fanin(0)).filter(|&n| window.leaves >> n & 1 == 0 && !is_anchored(n))?;
-            gate = std::mem::replace(&mut window.draft.gates[twin], Local::new(LINK, [target]));
+            gate =
+                std::mem::replace(&mut window.draft.gates[twin], WindowGate::new(LINK, [target]));
             window.changed |= 1 << twin | 1 << target;
         }
         if window.draft.gates[target] != gate {
@@ -313,12 +325,16 @@ impl Proposer<'_> {
 
 struct Best {
     score: f32,
-    found: Option<(f32, Plan)>,
+    found: Option<(f32, Replacement)>,
 }
 
 /// Splits `all` by the values of `variables`, into one class for each of their states.
 #[cfg_attr(not(debug_assertions), inline(always))]
-fn split(classes: &mut [Table], all: Table, variables: impl Iterator<Item = Table>) {
+fn split(
+    classes: &mut [WindowTable],
+    all: WindowTable,
+    variables: impl Iterator<Item = WindowTable>,
+) {
     classes[0] = all;
     for (index, variable) in variables.enumerate() {
         for state in 0..1 << index {

@@ -1,7 +1,7 @@
-//! Small circuits of the library's gates, looked up by the function that they compute.
+//! Recipes: small circuits of the library's gates, looked up by the function that they compute.
 //!
-//! Circuits of four variables are grown from the smallest on: each that is among the few smallest
-//! for its function is put into every context, which is a gate with one pin left open. Wider
+//! Circuits of four variables are grown from the smallest on. Each that is among the few smallest
+//! for its function is connected to every open gate, which is a gate with one pin left open. Wider
 //! functions are matched with single gates.
 
 use std::cmp::Reverse;
@@ -10,8 +10,8 @@ use std::collections::BinaryHeap;
 use rustc_hash::FxHashMap;
 
 use super::bits::cofactor;
-use super::exchange::Exchange;
-use super::network::{KindId, Network};
+use super::network::{KindId, LogicNetwork};
+use super::translate::Translation;
 use crate::logic::counting_word;
 use crate::map::cells::{Gate, PINS, permutations};
 use crate::sim::split_mix;
@@ -20,14 +20,15 @@ use crate::sim::split_mix;
 pub const INPUTS: usize = 4;
 pub const STATES: usize = 1 << INPUTS;
 /// The circuits that are kept for one function, and by how many NANDs they may exceed the smallest.
-const RIVALS: usize = 8;
+const ALTERNATIVES: usize = 8;
 const SLACK: f32 = 1.2;
 /// The largest circuit, in NANDs.
 const LARGEST: f32 = 6.0;
 /// The most gates in a circuit.
 pub const GATES: u8 = 5;
-/// The contexts with a circuit on another pin, and how many circuits are put into contexts.
-const RICH_CONTEXTS: usize = 1500;
+/// The most open gates with a circuit on another pin, and the range of how many circuits are grown
+/// further.
+const RICH_OPEN_GATES: usize = 1500;
 const GROWN: [u64; 2] = [64, 12_000];
 const MOST_RECIPES: usize = 60_000;
 
@@ -40,7 +41,7 @@ pub struct Recipe {
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Facts {
+pub struct RecipeProperties {
     pub table: u16,
     pub area: f32,
     gates: u8,
@@ -48,7 +49,8 @@ pub struct Facts {
     support: u8,
     /// Equal for circuits that differ only in the order of pins.
     shape: u64,
-    /// For each state, the weight of the gates that are at risk and whose flip changes the output.
+    /// For each input state, the weight of the gates that are at risk and whose fault changes the
+    /// output.
     pub exposure: [f32; STATES],
 }
 
@@ -58,7 +60,7 @@ pub type Match = (KindId, [u8; PINS]);
 #[derive(Default)]
 pub struct Recipes {
     pub all: Vec<Recipe>,
-    pub facts: Vec<Facts>,
+    pub properties: Vec<RecipeProperties>,
     /// For each function, its recipes, smallest first.
     pub by_table: Vec<Vec<u32>>,
     /// The functions that have a recipe, by the area of their smallest.
@@ -72,13 +74,13 @@ pub struct Recipes {
     pub pins: Vec<usize>,
 }
 
-/// A recipe in which one pin is open, with its tables for 0 and for 1 on that pin.
+/// A recipe in which one pin is open, with its truth tables for 0 and for 1 on that pin.
 #[derive(Clone, Copy)]
-struct Context {
+struct OpenGate {
     recipe: Recipe,
     open: usize,
     tables: [u16; 2],
-    facts: Facts,
+    properties: RecipeProperties,
 }
 
 fn support(table: u16) -> u8 {
@@ -88,10 +90,10 @@ fn support(table: u16) -> u8 {
 
 impl Recipes {
     /// The recipes for a search that visits so many gates. A short one gets fewer.
-    pub fn new(network: &Network, exchange: &Exchange, visits: u64) -> Self {
+    pub fn new(network: &LogicNetwork, translation: &Translation, visits: u64) -> Self {
         let mut recipes = Self { by_table: vec![Vec::new(); 1 << STATES], ..Self::default() };
         let mut distinct: Vec<(KindId, &Gate)> = Vec::new();
-        for (kind, entry) in (0..).zip(&exchange.gates) {
+        for (kind, entry) in (0..).zip(&translation.gates) {
             recipes.kind_tables.push(entry.as_ref().map_or(0, |(gate, _)| gate.table));
             recipes.pins.push(entry.as_ref().map_or(0, |(gate, _)| gate.inputs.len()));
             let Some((gate, true)) = entry else { continue };
@@ -111,21 +113,26 @@ impl Recipes {
             let (table, shape) =
                 (counting_word(variable as u32, 0) as u16, split_mix(0, variable as u64));
             recipes.all.push(Recipe::default());
-            recipes.facts.push(Facts { table, support: 1 << variable, shape, ..Facts::default() });
+            recipes.properties.push(RecipeProperties {
+                table,
+                support: 1 << variable,
+                shape,
+                ..RecipeProperties::default()
+            });
         }
-        // The circuits of one small gate come first, since contexts are made of them.
+        // The circuits of one small gate come first, since open gates take them as operands.
         let small: Vec<_> = distinct.iter().copied().filter(|(_, g)| g.inputs.len() <= 2).collect();
-        let contexts = recipes.contexts(network, &small, INPUTS);
-        recipes.grow(network, exchange, &contexts, INPUTS);
+        let open_gates = recipes.open_gates(network, &small, INPUTS);
+        recipes.grow(network, translation, &open_gates, INPUTS);
         let operands = recipes.all.len();
-        let contexts = recipes.contexts(network, &distinct, operands);
+        let open_gates = recipes.open_gates(network, &distinct, operands);
         recipes.grow(
             network,
-            exchange,
-            &contexts,
+            translation,
+            &open_gates,
             (visits / 16).clamp(GROWN[0], GROWN[1]) as usize,
         );
-        let area = |id: &u32| recipes.facts[*id as usize].area;
+        let area = |id: &u32| recipes.properties[*id as usize].area;
         recipes.by_table.iter_mut().for_each(|ids| ids.sort_by(|a, b| area(a).total_cmp(&area(b))));
         let least = recipes.by_table.iter().map(|ids| ids.first().map_or(f32::INFINITY, area));
         recipes.least_areas = least.collect();
@@ -134,21 +141,21 @@ impl Recipes {
         recipes
     }
 
-    /// The contexts of `gates`, smallest first. Their other pins have distinct ones of the first
-    /// `operands` recipes: variables, and one circuit or two inverters.
-    fn contexts(
+    /// The open gates that `gates` give, smallest first. Their other pins take distinct recipes
+    /// among the first `operands`: variables, and one circuit or two inverters.
+    fn open_gates(
         &self,
-        network: &Network,
+        network: &LogicNetwork,
         gates: &[(KindId, &Gate)],
         operands: usize,
-    ) -> Vec<Context> {
-        let mut best: FxHashMap<([u16; 2], bool), Context> = FxHashMap::default();
+    ) -> Vec<OpenGate> {
+        let mut best: FxHashMap<([u16; 2], bool), OpenGate> = FxHashMap::default();
         for &(kind, gate) in gates.iter().filter(|(_, gate)| gate.inputs.len() <= INPUTS + 1) {
             let count = gate.inputs.len();
             let choices = if count > INPUTS { INPUTS } else { operands } as u32;
             let richness = |id: &u32| {
-                let facts = &self.facts[*id as usize];
-                u32::from(facts.gates) * facts.support.count_ones()
+                let properties = &self.properties[*id as usize];
+                u32::from(properties.gates) * properties.support.count_ones()
             };
             let lists = (1..count).fold(vec![Vec::new()], |lists: Vec<Vec<u32>>, _| {
                 let longer = lists.iter().flat_map(|list| {
@@ -161,61 +168,71 @@ impl Recipes {
             for (list, open) in lists.iter().flat_map(|list| (0..count).map(move |at| (list, at))) {
                 let mut recipe = Recipe { kind, count: count as u8, ..Recipe::default() };
                 let (area, shape) = (network.kinds[kind as usize].area, split_mix(1, kind.into()));
-                let mut facts = Facts { area, shape, gates: 1, ..Facts::default() };
+                let mut properties =
+                    RecipeProperties { area, shape, gates: 1, ..RecipeProperties::default() };
                 let mut inputs = [0; PINS];
                 for (pin, &id) in (0..count).filter(|&pin| pin != open).zip(list) {
-                    facts = facts.with(&self.facts[id as usize]);
+                    properties = properties.with(&self.properties[id as usize]);
                     (recipe.operands[pin], inputs[pin]) =
-                        (id, self.facts[id as usize].table.into());
+                        (id, self.properties[id as usize].table.into());
                 }
                 let tables = [0, !0].map(|value| {
                     inputs[open] = value;
                     gate.apply(&inputs[..count]) as u16
                 });
-                let context = Context { recipe, open, tables, facts };
-                let known = best.entry((tables, facts.gates > 1)).or_insert(context);
-                if facts.area < known.facts.area {
-                    *known = context;
+                let open_gate = OpenGate { recipe, open, tables, properties };
+                let known = best.entry((tables, properties.gates > 1)).or_insert(open_gate);
+                if properties.area < known.properties.area {
+                    *known = open_gate;
                 }
             }
         }
-        let mut all: Vec<Context> =
+        let mut all: Vec<OpenGate> =
             best.into_values().filter(|c| c.tables[0] != c.tables[1]).collect();
         all.sort_by(|a, b| {
-            a.facts
+            a.properties
                 .area
-                .total_cmp(&b.facts.area)
+                .total_cmp(&b.properties.area)
                 .then(a.recipe.cmp(&b.recipe))
                 .then(a.open.cmp(&b.open))
         });
         let mut rich = 0;
-        all.retain(|context| {
-            rich += usize::from(context.facts.gates > 1);
-            context.facts.gates == 1 || rich <= RICH_CONTEXTS
+        all.retain(|open_gate| {
+            rich += usize::from(open_gate.properties.gates > 1);
+            open_gate.properties.gates == 1 || rich <= RICH_OPEN_GATES
         });
         all
     }
 
-    /// Adds what comes of putting the first `grown` recipes, old and new, into `contexts`.
-    fn grow(&mut self, network: &Network, exchange: &Exchange, contexts: &[Context], grown: usize) {
+    /// Adds the circuits that result from connecting the first `grown` recipes, old and new, to
+    /// `open_gates`.
+    fn grow(
+        &mut self,
+        network: &LogicNetwork,
+        translation: &Translation,
+        open_gates: &[OpenGate],
+        grown: usize,
+    ) {
         // Areas are positive, so their bits sort as they do.
         let mut queue: BinaryHeap<Reverse<(u32, u32, u32)>> = BinaryHeap::new();
         let mut bounds = vec![LARGEST; 1 << STATES];
         let supports: Vec<u8> = (0..=u16::MAX).map(support).collect();
-        self.facts[..INPUTS].iter().for_each(|facts| bounds[usize::from(facts.table)] = 0.0);
+        self.properties[..INPUTS]
+            .iter()
+            .for_each(|properties| bounds[usize::from(properties.table)] = 0.0);
         let mut next = 0;
         while self.all.len() < MOST_RECIPES {
             for id in next..self.all.len().min(grown) {
-                let inner = &self.facts[id];
-                for (index, Context { tables, facts, .. }) in (0..).zip(contexts) {
-                    let area = facts.area + inner.area;
+                let inner = &self.properties[id];
+                for (index, OpenGate { tables, properties, .. }) in (0..).zip(open_gates) {
+                    let area = properties.area + inner.area;
                     if area > LARGEST {
                         break;
                     }
                     let table = usize::from(tables[0] & !inner.table | tables[1] & inner.table);
                     if area <= bounds[table]
-                        && supports[table] == facts.support | inner.support
-                        && facts.gates + inner.gates <= GATES
+                        && supports[table] == properties.support | inner.support
+                        && properties.gates + inner.gates <= GATES
                     {
                         bounds[table] = bounds[table].min(area + SLACK);
                         queue.push(Reverse((area.to_bits(), index, id as u32)));
@@ -223,46 +240,49 @@ impl Recipes {
                 }
             }
             next = self.all.len();
-            let Some(Reverse((_, context, inner))) = queue.pop() else { break };
-            let Context { mut recipe, open, tables, facts } = contexts[context as usize];
+            let Some(Reverse((_, open_gate, inner))) = queue.pop() else { break };
+            let OpenGate { mut recipe, open, tables, properties } = open_gates[open_gate as usize];
             recipe.operands[open] = inner;
-            let inner = &self.facts[inner as usize];
+            let inner = &self.properties[inner as usize];
             let table = tables[0] & !inner.table | tables[1] & inner.table;
-            let mut facts = Facts { table, ..facts.with(inner) };
-            facts.shape = split_mix(facts.shape, table.into());
-            let rivals = &self.by_table[usize::from(table)];
-            if facts.area > bounds[usize::from(table)]
-                || rivals.iter().any(|&id| self.facts[id as usize].shape == facts.shape)
+            let mut properties = RecipeProperties { table, ..properties.with(inner) };
+            properties.shape = split_mix(properties.shape, table.into());
+            let alternatives = &self.by_table[usize::from(table)];
+            if properties.area > bounds[usize::from(table)]
+                || alternatives
+                    .iter()
+                    .any(|&id| self.properties[id as usize].shape == properties.shape)
             {
                 continue;
             }
-            facts.exposure = self.exposure(network, exchange, &recipe, table);
-            self.tables.extend(rivals.is_empty().then_some(table));
-            if rivals.len() + 1 == RIVALS {
+            properties.exposure = self.exposure(network, translation, &recipe, table);
+            self.tables.extend(alternatives.is_empty().then_some(table));
+            if alternatives.len() + 1 == ALTERNATIVES {
                 bounds[usize::from(table)] = 0.0;
             }
             self.by_table[usize::from(table)].push(self.all.len() as u32);
             self.all.push(recipe);
-            self.facts.push(facts);
+            self.properties.push(properties);
         }
     }
 
     fn exposure(
         &self,
-        network: &Network,
-        exchange: &Exchange,
+        network: &LogicNetwork,
+        translation: &Translation,
         recipe: &Recipe,
         table: u16,
     ) -> [f32; STATES] {
         let operands =
-            recipe.operands[..recipe.count.into()].iter().map(|&id| &self.facts[id as usize]);
-        let mut inputs: Vec<u64> = operands.clone().map(|facts| facts.table.into()).collect();
+            recipe.operands[..recipe.count.into()].iter().map(|&id| &self.properties[id as usize]);
+        let mut inputs: Vec<u64> =
+            operands.clone().map(|properties| properties.table.into()).collect();
         let at_risk = (u64::from(table) ^ network.risk[0]) | network.risk[1];
         let weight = network.kinds[recipe.kind as usize].weight;
         let mut sum = std::array::from_fn(|state| weight * (at_risk >> state & 1) as f32);
-        for (pin, operand) in operands.enumerate().filter(|(_, facts)| facts.gates > 0) {
+        for (pin, operand) in operands.enumerate().filter(|(_, properties)| properties.gates > 0) {
             inputs[pin] = !inputs[pin];
-            let passes = exchange.gate(recipe.kind).apply(&inputs) as u16 ^ table;
+            let passes = translation.gate(recipe.kind).apply(&inputs) as u16 ^ table;
             inputs[pin] = !inputs[pin];
             for (state, sum) in sum.iter_mut().enumerate() {
                 *sum += operand.exposure[state] * f32::from(passes >> state & 1);
@@ -272,8 +292,8 @@ impl Recipes {
     }
 }
 
-impl Facts {
-    /// These facts with one more operand.
+impl RecipeProperties {
+    /// These properties with one more operand.
     fn with(self, operand: &Self) -> Self {
         Self {
             area: self.area + operand.area,

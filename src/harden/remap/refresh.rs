@@ -5,21 +5,23 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::bits::Lanes;
-use super::network::{Id, LINK, Network};
+use super::bits::Signature;
+use super::network::{Id, LINK, LogicNetwork};
 use crate::map::cells::PINS;
 use crate::sim::Vectors;
 use crate::timing::Edges;
 
-/// The gates through which one flip is followed. Beyond them, its paths count as independent.
+/// The most gates through which one fault is propagated. Beyond them, its paths count as
+/// independent.
 const FOLLOWED: usize = 192;
 
-impl Network {
-    /// Simulates the vectors of the run numbered `page`, and finds where each flip is seen.
+impl LogicNetwork {
+    /// Simulates the block of vectors numbered `page`, and finds in which of them each node's fault
+    /// is observed.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn observe(&mut self, order: &[Id], vectors: &Vectors, page: u64) {
         for &(id, source) in &self.sources {
-            vectors.fill(source, page * Lanes::WORDS as u64, &mut self.values[id as usize].0);
+            vectors.fill(source, page * Signature::WORDS as u64, &mut self.values[id as usize].0);
         }
         let mut is_source = vec![false; self.nodes.len()];
         self.sources.iter().for_each(|&(id, _)| is_source[id as usize] = true);
@@ -32,7 +34,7 @@ impl Network {
                 self.values[id as usize] = value;
             }
         }
-        let mut flips = Flips {
+        let mut propagator = FaultPropagator {
             order,
             places,
             marks: vec![(Id::MAX, None); self.nodes.len()],
@@ -41,9 +43,10 @@ impl Network {
         };
         for &id in order.iter().rev().filter(|&&id| !is_source[id as usize]) {
             let (index, node) = (id as usize, self.node(id));
-            let seen = if node.is_endpoint { Lanes::ONES } else { flips.follow(self, id) };
-            self.costs[index] = self.cost(node.kind, &self.values[index], &seen);
-            self.seen[index] = seen;
+            let observed =
+                if node.is_endpoint { Signature::ONES } else { propagator.follow(self, id) };
+            self.costs[index] = self.cost(node.kind, &self.values[index], &observed);
+            self.observed[index] = observed;
         }
     }
 
@@ -65,7 +68,7 @@ impl Network {
         self.times[id as usize].edges = self.edges(id, self.times[id as usize].load);
     }
 
-    /// The latest that the edges of `id` may come for those of its readers that `count`.
+    /// The required times of the edges of `id`, for those of its readers that `counts` accepts.
     #[inline(always)]
     pub fn required_by(&self, id: Id, limit: f32, counts: impl Fn(Id) -> bool) -> [f32; 2] {
         let mut required = [if self.node(id).is_endpoint { limit } else { f32::INFINITY }; 2];
@@ -105,19 +108,20 @@ impl Network {
     }
 }
 
-/// Follows one flip after another, from the outputs back.
-struct Flips<'a> {
+/// Propagates one fault after another, starting with the nodes nearest to the outputs.
+struct FaultPropagator<'a> {
     order: &'a [Id],
     places: Vec<u32>,
-    /// For each node, the last flip that queued it, and its entry in `flipped` if it changed.
+    /// For each node, the last fault that queued it, and its entry in `flipped` if its value
+    /// changed.
     marks: Vec<(Id, Option<u32>)>,
-    flipped: Vec<Lanes>,
+    flipped: Vec<Signature>,
     queue: BinaryHeap<Reverse<u32>>,
 }
 
-impl Flips<'_> {
+impl FaultPropagator<'_> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn spread(&mut self, network: &Network, stem: Id, id: Id, value: Lanes) {
+    fn spread(&mut self, network: &LogicNetwork, stem: Id, id: Id, value: Signature) {
         self.marks[id as usize] = (stem, Some(self.flipped.len() as u32));
         self.flipped.push(value);
         for &reader in &network.readers[id as usize] {
@@ -129,10 +133,10 @@ impl Flips<'_> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn follow(&mut self, network: &Network, stem: Id) -> Lanes {
+    fn follow(&mut self, network: &LogicNetwork, stem: Id) -> Signature {
         self.flipped.clear();
         self.spread(network, stem, stem, !network.values[stem as usize]);
-        let mut seen = Lanes::ZERO;
+        let mut observed = Signature::ZERO;
         while let Some(Reverse(place)) = self.queue.pop() {
             let id = self.order[place as usize];
             let (node, value) = (network.node(id), network.values[id as usize]);
@@ -140,14 +144,14 @@ impl Flips<'_> {
                 (flip, Some(entry)) if flip == stem => &self.flipped[entry as usize],
                 _ => &network.values[node.fanins[pin] as usize],
             };
-            let differs = (network.kind(id).cover.evaluate(input) ^ value) & !seen;
+            let differs = (network.kind(id).cover.evaluate(input) ^ value) & !observed;
             // With nothing else queued, this node is the whole frontier.
             if self.queue.is_empty() || node.is_endpoint || self.flipped.len() > FOLLOWED {
-                seen = seen | differs & network.seen[id as usize];
+                observed = observed | differs & network.observed[id as usize];
             } else if differs.any() {
                 self.spread(network, stem, id, value ^ differs);
             }
         }
-        seen
+        observed
     }
 }

@@ -5,18 +5,18 @@ use crate::sim::split_mix;
 
 pub struct Rng {
     state: u64,
-    thrown: u64,
+    drawn: u64,
 }
 
 impl Rng {
     pub fn new(seed: u64) -> Self {
-        Self { state: split_mix(!seed, 1), thrown: 0 }
+        Self { state: split_mix(!seed, 1), drawn: 0 }
     }
 
     #[inline(always)]
     fn word(&mut self) -> u32 {
-        self.thrown += 1;
-        split_mix(self.state, self.thrown) as u32
+        self.drawn += 1;
+        split_mix(self.state, self.drawn) as u32
     }
 
     #[inline(always)]

@@ -1,14 +1,14 @@
 //! Draws the nets that a new circuit is to read: a cut, perhaps with some exchanged for others.
 
-use super::bits::{Ones, Table};
+use super::bits::{Ones, WindowTable};
 use super::propose::Proposer;
 use super::recipes::INPUTS;
-use super::window::Set;
+use super::window::NodeSet;
 use crate::map::cells::PINS;
 
-/// The states in which a node has to be 1, and those in which it has to be 0.
+/// The on-set and the off-set of a node: the states in which it has to be 1, and 0.
 #[derive(Clone, Copy)]
-pub struct Wanted(pub [Table; 2]);
+pub struct OnOffSets(pub [WindowTable; 2]);
 
 impl Proposer<'_> {
     /// A few of the `divisors` that determine `wanted`.
@@ -16,10 +16,10 @@ impl Proposer<'_> {
     pub fn support(
         &mut self,
         target: usize,
-        wanted: Wanted,
-        divisors: Set,
+        wanted: OnOffSets,
+        divisors: NodeSet,
         is_plain: bool,
-    ) -> Option<Set> {
+    ) -> Option<NodeSet> {
         let gates = &self.window.draft.gates;
         let mut cut = gates[target].reads;
         for _ in 0..if is_plain { 0 } else { self.rng.below(4) } {
@@ -49,7 +49,7 @@ impl Proposer<'_> {
 
     /// `rest` if it determines `wanted`, or else with one of `others` that makes it do so.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn complete(&mut self, rest: Set, wanted: Wanted, others: Set) -> Option<Set> {
+    fn complete(&mut self, rest: NodeSet, wanted: OnOffSets, others: NodeSet) -> Option<NodeSet> {
         let (tables, mixed) = (&self.window.tables, &mut *self.scratch);
         // The classes of states that `rest` does not tell apart, and that hold both values.
         let mut count = usize::from(wanted.0[0].any() && wanted.0[1].any());
@@ -73,7 +73,8 @@ impl Proposer<'_> {
             let (ones, both) = (mixed[2 * class], mixed[2 * class] | mixed[2 * class + 1]);
             for node in Ones(fitting) {
                 let differs = tables[node] ^ ones;
-                fitting &= !(Set::from((differs & both).any() & (!differs & both).any()) << node);
+                fitting &=
+                    !(NodeSet::from((differs & both).any() & (!differs & both).any()) << node);
             }
         }
         Some(rest | 1 << self.rng.pick(fitting)?)

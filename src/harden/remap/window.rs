@@ -3,34 +3,35 @@
 //! A draft computes the same outputs as its window for every value of the leaves. That makes it
 //! correct, and it leaves the observability of the leaves and of all outside as it was.
 
-use super::bits::{Lanes, Ones, Table, VARIABLES};
-use super::network::{Id, KindId, Network};
+use super::bits::{Ones, Signature, VARIABLES, WindowTable};
+use super::network::{Id, KindId, LogicNetwork};
 use super::rng::Rng;
 use crate::map::cells::PINS;
 
-/// The nodes of a draft, each of which is one bit of a [`Set`].
+/// The most nodes of a draft. Each is one bit of a [`NodeSet`].
 pub const SIZE: usize = 64;
-/// The gates between the leaves and the outputs, and all nodes with those on the side.
+/// The most gates between the leaves and the outputs, and the most nodes with the side gates, which
+/// read only nodes of the window.
 const CONE: usize = 16;
 const FULL: usize = 40;
-/// The readers of one net that are tried as gates on the side.
+/// The most readers of one net that are tried as side gates.
 const SIDE_READERS: usize = 10;
 /// The nodes that are searched for a path from the root to a leaf, before one is assumed.
 const SEARCHED: usize = 24;
 
 /// A set of the nodes of a window.
-pub type Set = u64;
+pub type NodeSet = u64;
 
 /// A gate over the nodes of a window. A leaf has no fanins.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Local {
+pub struct WindowGate {
     pub kind: KindId,
     pub fanins: [u8; PINS],
     pub count: u8,
-    pub reads: Set,
+    pub reads: NodeSet,
 }
 
-impl Local {
+impl WindowGate {
     #[inline(always)]
     pub fn new(kind: KindId, fanins: impl IntoIterator<Item = usize>) -> Self {
         let mut gate = Self { kind, ..Self::default() };
@@ -54,20 +55,20 @@ impl Local {
 
 /// The gates of a window or of its draft.
 #[derive(Clone, Default)]
-pub struct Graph {
-    pub gates: Vec<Local>,
+pub struct WindowGraph {
+    pub gates: Vec<WindowGate>,
     /// Each node after its fanins.
     pub order: Vec<usize>,
     /// For each node, itself and all that it depends on.
-    pub cones: Vec<Set>,
+    pub cones: Vec<NodeSet>,
 }
 
-impl Graph {
+impl WindowGraph {
     /// Brings `order` and `cones` up to date.
     pub fn sort(&mut self) {
         self.order.clear();
         self.cones.resize(self.gates.len(), 0);
-        let mut open = Set::MAX >> (SIZE - self.gates.len());
+        let mut open = NodeSet::MAX >> (SIZE - self.gates.len());
         while open != 0 {
             let before = open;
             for node in Ones(before) {
@@ -84,21 +85,21 @@ impl Graph {
 
     /// `nodes` and all that they depend on.
     #[inline(always)]
-    pub fn cone(&self, nodes: Set) -> Set {
+    pub fn cone(&self, nodes: NodeSet) -> NodeSet {
         Ones(nodes).fold(0, |all, node| all | self.cones[node])
     }
 
     /// `nodes` and all that depend on them.
     #[inline(always)]
-    pub fn dependants(&self, nodes: Set) -> Set {
-        let bit = |(node, cone): (usize, &Set)| Set::from(cone & nodes != 0) << node;
+    pub fn dependants(&self, nodes: NodeSet) -> NodeSet {
+        let bit = |(node, cone): (usize, &NodeSet)| NodeSet::from(cone & nodes != 0) << node;
         self.cones.iter().enumerate().map(bit).fold(0, |all, bit| all | bit)
     }
 
     /// The gates that read `node`.
     #[inline(always)]
-    pub fn readers(&self, node: usize) -> Set {
-        let bit = |(reader, gate): (usize, &Local)| (gate.reads >> node & 1) << reader;
+    pub fn readers(&self, node: usize) -> NodeSet {
+        let bit = |(reader, gate): (usize, &WindowGate)| (gate.reads >> node & 1) << reader;
         self.gates.iter().enumerate().map(bit).fold(0, |all, bit| all | bit)
     }
 }
@@ -107,21 +108,21 @@ pub struct Window {
     /// The network's node for each of the first nodes. The draft's new gates follow them.
     pub ids: Vec<Id>,
     pub root: usize,
-    pub leaves: Set,
+    pub leaves: NodeSet,
     /// The nodes that something outside reads.
-    pub outputs: Set,
-    /// The leaves that may depend on the root by a way outside.
-    pub looped: Set,
-    pub before: Graph,
-    pub draft: Graph,
+    pub outputs: NodeSet,
+    /// The leaves that may depend on the root through a path outside the window.
+    pub looped: NodeSet,
+    pub before: WindowGraph,
+    pub draft: WindowGraph,
     /// The nodes that the draft defines anew, and those that have new values in `values`.
-    pub changed: Set,
-    pub revalued: Set,
-    pub tables: Vec<Table>,
-    pub values: Vec<Lanes>,
+    pub changed: NodeSet,
+    pub revalued: NodeSet,
+    pub tables: Vec<WindowTable>,
+    pub values: Vec<Signature>,
     /// For each node of the network, its number in the window if `ids` agrees.
     places: Vec<u8>,
-    variables: [Table; VARIABLES],
+    variables: [WindowTable; VARIABLES],
     pending: Vec<Id>,
 }
 
@@ -138,10 +139,10 @@ impl Window {
             draft,
             changed: 0,
             revalued: 0,
-            tables: vec![Table::ZERO; SIZE],
-            values: vec![Lanes::ZERO; SIZE],
+            tables: vec![WindowTable::ZERO; SIZE],
+            values: vec![Signature::ZERO; SIZE],
             places,
-            variables: std::array::from_fn(Table::variable),
+            variables: std::array::from_fn(WindowTable::variable),
             pending,
         }
     }
@@ -154,7 +155,7 @@ impl Window {
 
     /// The values of a node in the draft.
     #[inline(always)]
-    pub fn value<'a>(&'a self, network: &'a Network, node: usize) -> &'a Lanes {
+    pub fn value<'a>(&'a self, network: &'a LogicNetwork, node: usize) -> &'a Signature {
         match self.revalued >> node & 1 {
             1 => &self.values[node],
             _ => &network.values[self.ids[node] as usize],
@@ -166,19 +167,19 @@ impl Window {
             let place = self.ids.len();
             (self.places[id as usize], self.leaves) = (place as u8, self.leaves | 1 << place);
             self.ids.push(id);
-            self.before.gates.push(Local::default());
+            self.before.gates.push(WindowGate::default());
             place
         })
     }
 
-    /// How many nodes the window lacks to hold the gate `id`.
+    /// How many fanins of the gate `id` are not in the window yet.
     #[inline(always)]
-    fn lacking(&self, network: &Network, id: Id) -> usize {
+    fn lacking(&self, network: &LogicNetwork, id: Id) -> usize {
         network.node(id).fanins().iter().filter(|&&fanin| self.place(fanin).is_none()).count()
     }
 
-    /// Takes in the gate `id`, if that leaves few enough leaves.
-    fn open(&mut self, network: &Network, id: Id) -> bool {
+    /// Adds the gate `id` to the window, unless that would give it too many leaves or nodes.
+    fn open(&mut self, network: &LogicNetwork, id: Id) -> bool {
         let was_leaf = self.place(id).map_or(0, |place| (self.leaves >> place & 1) as usize);
         let leaves = self.leaves.count_ones() as usize + self.lacking(network, id) - was_leaf;
         if !network.node(id).is_movable || leaves > VARIABLES || self.ids.len() >= FULL {
@@ -187,18 +188,18 @@ impl Window {
         let (place, node) = (self.enter(id), network.node(id));
         self.leaves &= !(1 << place);
         self.before.gates[place] =
-            Local::new(node.kind, node.fanins().iter().map(|&f| self.enter(f)));
+            WindowGate::new(node.kind, node.fanins().iter().map(|&f| self.enter(f)));
         true
     }
 
     /// Gathers the window of `root`, with its readers up to `ahead` gates on.
-    pub fn gather(&mut self, network: &Network, root: Id, ahead: usize, rng: &mut Rng) {
+    pub fn gather(&mut self, network: &LogicNetwork, root: Id, ahead: usize, rng: &mut Rng) {
         self.places.resize(network.nodes.len(), 0);
         self.ids.clear();
         self.before.gates.clear();
         (self.leaves, self.root) = (0, 0);
         self.open(network, root);
-        let mut front: Set = 1;
+        let mut front: NodeSet = 1;
         for _ in 0..ahead {
             for node in Ones(std::mem::take(&mut front)) {
                 let (id, readers) = (self.ids[node], &network.readers[self.ids[node] as usize]);
@@ -236,14 +237,14 @@ impl Window {
         self.find_ends(network);
     }
 
-    fn find_ends(&mut self, network: &Network) {
+    fn find_ends(&mut self, network: &LogicNetwork) {
         let mut pins = [0; SIZE];
-        self.before.gates.iter().flat_map(Local::fanins).for_each(|fanin| pins[fanin] += 1);
+        self.before.gates.iter().flat_map(WindowGate::fanins).for_each(|fanin| pins[fanin] += 1);
         (self.outputs, self.looped) = (0, 0);
         for (node, &id) in self.ids.iter().enumerate() {
             let is_read =
                 network.node(id).is_anchored || network.readers[id as usize].len() > pins[node];
-            self.outputs |= Set::from(is_read) << node;
+            self.outputs |= NodeSet::from(is_read) << node;
         }
         let root = self.ids[self.root];
         for leaf in Ones(self.leaves & !self.before.cones[self.root]) {
@@ -264,15 +265,15 @@ impl Window {
 
     /// Starts a draft that is the window as it stands.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn start_draft(&mut self, network: &Network) {
+    pub fn start_draft(&mut self, network: &LogicNetwork) {
         self.draft.gates.clone_from(&self.before.gates);
         self.draft.order.clone_from(&self.before.order);
         self.draft.cones.clone_from(&self.before.cones);
         (self.changed, self.revalued) = (0, 0);
         for (leaf, variable) in Ones(self.leaves).zip(&self.variables) {
             let literal = network.node(self.ids[leaf]).literal;
-            self.tables[leaf] =
-                literal.map_or(*variable, |one| if one { Table::ONES } else { Table::ZERO });
+            self.tables[leaf] = literal
+                .map_or(*variable, |one| if one { WindowTable::ONES } else { WindowTable::ZERO });
         }
         for &node in &self.draft.order {
             if self.leaves >> node & 1 == 0 {
@@ -282,13 +283,13 @@ impl Window {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn table(&self, network: &Network, gate: &Local) -> Table {
+    pub fn table(&self, network: &LogicNetwork, gate: &WindowGate) -> WindowTable {
         network.kinds[gate.kind as usize].cover.evaluate(|pin| &self.tables[gate.fanin(pin)])
     }
 
     /// Gives a node of the draft the table and the values of its gate.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn evaluate(&mut self, network: &Network, node: usize) {
+    pub fn evaluate(&mut self, network: &LogicNetwork, node: usize) {
         let gate = &self.draft.gates[node];
         let cover = &network.kinds[gate.kind as usize].cover;
         let value = cover.evaluate(|pin| self.value(network, gate.fanin(pin)));
@@ -298,11 +299,11 @@ impl Window {
 
     /// The states of the leaves in which the value of the root matters to an output.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn care(&self, network: &Network, flipped: &mut [Table]) -> Table {
+    pub fn care(&self, network: &LogicNetwork, flipped: &mut [WindowTable]) -> WindowTable {
         if self.outputs >> self.root & 1 == 1 {
-            return Table::ONES;
+            return WindowTable::ONES;
         }
-        let (ahead, mut care) = (self.draft.dependants(1 << self.root), Table::ZERO);
+        let (ahead, mut care) = (self.draft.dependants(1 << self.root), WindowTable::ZERO);
         flipped[self.root] = !self.tables[self.root];
         for &node in &self.draft.order {
             if ahead >> node & 1 == 1 && node != self.root {

@@ -1,6 +1,6 @@
-//! Copies out the hierarchy with its modules intact, as a design that can be edited.
+//! Copies the modules of a design into a [`Hierarchy`] that can be edited. `fold` is the inverse.
 //!
-//! It runs after the flattening has accepted the design, so it meets no fault of its own.
+//! It runs after the flattening has accepted the design, so it has no errors of its own to report.
 
 use std::sync::Arc;
 
@@ -32,7 +32,8 @@ pub fn unfold(catalog: &Catalog, top: usize, functions: &Functions) -> Result<Hi
     Ok(unfolder.out)
 }
 
-/// A module whose items are still to be copied: a block, or a model that is dissolved in one.
+/// A module whose items are still to be copied: a block, or the model of a cell or a flip-flop,
+/// which is inlined into a block.
 struct Visit<'a> {
     module: &'a Module,
     block: BlockId,
@@ -63,7 +64,7 @@ struct Unfolder<'a, 'f> {
 }
 
 impl<'a> Unfolder<'a, '_> {
-    /// Reserves `wanted`, or a name like it that `reserved` lacks.
+    /// Reserves the name `wanted` in `block`, or else a similar one that is not in `reserved`.
     fn claim(&mut self, block: BlockId, wanted: &str, reserved: &FxHashSet<&str>) -> String {
         let stem = spelling::verilog(wanted);
         let mut name = self.out.fresh_name(block, &stem);
@@ -262,7 +263,7 @@ impl<'a> Unfolder<'a, '_> {
             port: connection.port.map(|name| design.names[name].to_owned()),
             wires: visit.pins(&connection.bits),
         };
-        let mut part = CellInstance {
+        let mut made = CellInstance {
             block,
             cell: cell.into(),
             attributes,
@@ -270,22 +271,22 @@ impl<'a> Unfolder<'a, '_> {
             ..CellInstance::default()
         };
         let Some(child) = child else {
-            part.name = self.claim(block, &wanted, &FxHashSet::default());
-            part.connections = connections.iter().map(written).collect();
-            self.out.push_part(CellInstance { array: instance.array, ..part });
+            made.name = self.claim(block, &wanted, &FxHashSet::default());
+            made.connections = connections.iter().map(written).collect();
+            self.out.push_instance(CellInstance { array: instance.array, ..made });
             return Ok(());
         };
         let module = &design.modules[child];
         let outer = self.bind(visit, site, child)?;
         if !is_box && module.library.is_none() && !matches!(module.role, Role::Logic) {
-            let marks = [marks::among(&part.attributes), module.marks.clone()].concat();
+            let marks = [marks::among(&made.attributes), module.marks.clone()].concat();
             let wires = self.dissolve(module, block, &wanted, &outer);
             self.pending.push(Visit { module, block, wires, model: Some(wanted), marks });
             return Ok(());
         }
-        part.name = self.claim(block, &wanted, &FxHashSet::default());
+        made.name = self.claim(block, &wanted, &FxHashSet::default());
         if !is_box && module.library.is_none() {
-            let CellInstance { name, attributes, .. } = part;
+            let CellInstance { name, attributes, .. } = made;
             let inside = Block { name, parent: Some(block), attributes, ..Block::default() };
             let inside = self.open(module, inside);
             self.out[inside].ports.iter_mut().zip(outer).for_each(|(p, wires)| p.outer = wires);
@@ -294,11 +295,11 @@ impl<'a> Unfolder<'a, '_> {
         let mut supplies = Vec::new();
         for (index, (port, wires)) in module.ports.iter().zip(outer).enumerate() {
             let is_supply = module.library.as_ref().is_some_and(|c| c.rails[index].is_some());
-            let list = if is_supply { &mut supplies } else { &mut part.connections };
+            let list = if is_supply { &mut supplies } else { &mut made.connections };
             list.extend((!wires.is_empty()).then(|| Connection { port: port.name.clone(), wires }));
         }
         supplies.extend(self.binder.strays.iter().map(|&at| written(&connections[at])));
-        part.connections.extend(supplies.iter().cloned());
+        made.connections.extend(supplies.iter().cloned());
         match &module.library {
             None if self.out.stubs.iter().all(|stub| stub.module != cell) => {
                 let ports = module.ports.iter().map(declared).collect();
@@ -315,7 +316,7 @@ impl<'a> Unfolder<'a, '_> {
             }
             _ => {}
         }
-        self.out.push_part(part);
+        self.out.push_instance(made);
         Ok(())
     }
 
@@ -343,7 +344,7 @@ impl<'a> Unfolder<'a, '_> {
         Ok(all.into_iter().map(|bits| bits.into_iter().map(&mut fill).collect()).collect())
     }
 
-    /// The wires for the content of a model, such as a flip-flop's, in the place of its instance.
+    /// The wires for inlining a model, such as a flip-flop's, whose ports are `on` the given wires.
     fn dissolve(
         &mut self,
         module: &Module,

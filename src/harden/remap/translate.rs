@@ -1,29 +1,29 @@
-//! Makes the search's network from a version of the design, and a design from the network.
+//! Makes the search's network from a design, and a design from the network.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bits::Cover;
-use super::network::{Id, Kind, KindId, LINK, Network, Node, topological};
-use crate::harden::Job;
-use crate::harden::keep::Kept;
-use crate::harden::version::Version;
+use super::network::{GateKind, Id, KindId, LINK, LogicNetwork, Node, topological};
+use crate::harden::Context;
+use crate::harden::candidate::Candidate;
+use crate::harden::keep::Restrictions;
 use crate::logic::{Algebra, counting_word};
 use crate::map::cells::{Gate, PINS, table_of};
-use crate::map::{INSTANCE, WIRE, lacks};
+use crate::map::{INSTANCE, WIRE, missing_cell_error};
 use crate::netlist::hierarchy::{BlockId, CellInstanceId, Hierarchy, WireId, WireKind};
 use crate::netlist::{self, NodeId};
 use crate::timing::Stage;
 use crate::{Result, sim};
 
-/// What the cells of a search weigh. New logic has none whose weight is unknown.
+/// Gives the weight of a cell. New logic uses no cell whose weight is unknown.
 pub type Weigh<'a> = &'a dyn Fn(&str) -> Option<f64>;
 
 /// A gate that may be replaced, with the wires on its inputs and then its output.
 type Movable = (NodeId, CellInstanceId, KindId, Vec<WireId>);
 
-/// The link between a network and the version that it was made from.
-pub struct Exchange<'a> {
-    start: &'a Version,
+/// What is needed to turn a network back into an edit of the design that it was made from.
+pub struct Translation<'a> {
+    start: &'a Candidate,
     /// The gate of each kind that has one, and whether new logic may use it.
     pub gates: Vec<Option<(Gate, bool)>>,
     /// The area of the library's NAND.
@@ -32,11 +32,11 @@ pub struct Exchange<'a> {
     original: Vec<Node>,
 }
 
-struct Maker<'a> {
-    job: &'a Job<'a>,
+struct Importer<'a> {
+    context: &'a Context<'a>,
     weigh: Weigh<'a>,
-    network: Network,
-    exchange: Exchange<'a>,
+    network: LogicNetwork,
+    translation: Translation<'a>,
     by_cell: FxHashMap<String, Option<KindId>>,
     /// The kinds that are not movable, by table, stage and weight.
     fixed: FxHashMap<(u64, u32, u32), KindId>,
@@ -44,45 +44,46 @@ struct Maker<'a> {
 
 /// The network of `start`. A node of its netlist keeps its number.
 pub fn import<'a>(
-    job: &'a Job,
-    start: &'a Version,
+    context: &'a Context,
+    start: &'a Candidate,
     weigh: Weigh<'a>,
-) -> Result<(Network, Exchange<'a>)> {
-    let kept = job.kept(start);
-    job.refuse_loose_voters(start, &kept)?;
-    let unit = job.cells.library.unit().map_or(1.0, |unit| unit.1);
-    let exchange = Exchange { start, gates: Vec::new(), unit, original: Vec::new() };
+) -> Result<(LogicNetwork, Translation<'a>)> {
+    let kept = context.kept(start);
+    context.refuse_loose_voters(start, &kept)?;
+    let unit = context.cells.library.unit().map_or(1.0, |unit| unit.1);
+    let translation = Translation { start, gates: Vec::new(), unit, original: Vec::new() };
     let (network, by_cell, fixed) = Default::default();
-    let mut maker = Maker { job, weigh, network, exchange, by_cell, fixed };
-    maker.network.risk = match job.settings.strike_for(&start.netlist).risk() {
+    let mut importer = Importer { context, weigh, network, translation, by_cell, fixed };
+    importer.network.risk = match context.settings.strike_for(&start.netlist).risk() {
         sim::Risk::One => [0, 0],
         sim::Risk::Zero => [!0, 0],
         sim::Risk::Either => [0, !0],
     };
-    let copy = maker.plain_kind(counting_word(0, 0), Stage::default(), 0.0);
+    let copy = importer.plain_kind(counting_word(0, 0), Stage::default(), 0.0);
     debug_assert_eq!(copy, LINK);
-    for gate in job.cells.gates.iter().filter(|gate| weigh(&gate.name).is_some()) {
+    for gate in context.cells.gates.iter().filter(|gate| weigh(&gate.name).is_some()) {
         // A cell whose timing cannot be read is passed over.
-        if let Ok(Some(kind)) = maker.gate_kind(&gate.name) {
-            maker.exchange.gates[kind as usize] = Some((gate.clone(), true));
+        if let Ok(Some(kind)) = importer.gate_kind(&gate.name) {
+            importer.translation.gates[kind as usize] = Some((gate.clone(), true));
         }
     }
-    maker.nodes(&kept)?;
-    if job.cells.gates.is_empty() && maker.network.movable() > 0 {
-        return Err(lacks("gate to build with"));
+    importer.nodes(&kept)?;
+    if context.cells.gates.is_empty() && importer.network.movable() > 0 {
+        return Err(missing_cell_error("gate to build with"));
     }
-    maker.exchange.original.clone_from(&maker.network.nodes);
-    Ok((maker.network, maker.exchange))
+    importer.translation.original.clone_from(&importer.network.nodes);
+    Ok((importer.network, importer.translation))
 }
 
-impl Maker<'_> {
+impl Importer<'_> {
     fn plain_kind(&mut self, table: u64, stage: Stage, weight: f32) -> KindId {
-        // An input is an ideal driver, but is not to bear more than the first cell of the library.
+        // An input is an ideal driver, but may get no more load than the library's first gate can
+        // drive.
         let first = self.network.kinds.get(1).map_or(f32::INFINITY, |kind| kind.most_load);
         let most_load = stage.most_load().unwrap_or(first);
         let (cover, area, loads) = (Cover::of(table), 0.0, [0.0; PINS]);
-        self.network.kinds.push(Kind { cover, weight, area, stage, loads, most_load });
-        self.exchange.gates.push(None);
+        self.network.kinds.push(GateKind { cover, weight, area, stage, loads, most_load });
+        self.translation.gates.push(None);
         self.network.kinds.len() as KindId - 1
     }
 
@@ -90,7 +91,7 @@ impl Maker<'_> {
     fn fixed_kind(&mut self, table: u64, stage: u32, weight: f32) -> KindId {
         let key = (table, stage, weight.to_bits());
         self.fixed.get(&key).copied().unwrap_or_else(|| {
-            let stage = self.exchange.start.paths.stages[stage as usize].clone();
+            let stage = self.translation.start.timing.stages[stage as usize].clone();
             let kind = self.plain_kind(table, stage, weight);
             *self.fixed.entry(key).or_insert(kind)
         })
@@ -101,40 +102,40 @@ impl Maker<'_> {
         if let Some(&known) = self.by_cell.get(name) {
             return Ok(known);
         }
-        let kind = self.job.cells.find(name)?.and_then(|data| {
+        let kind = self.context.cells.find(name)?.and_then(|data| {
             let gate = Gate::of(&data.cell)?;
             let (stage, loads) = Stage::of_gate(&data);
             let id = self.plain_kind(gate.table, stage, (self.weigh)(name).unwrap_or(0.0) as f32);
             let kind = &mut self.network.kinds[id as usize];
-            (kind.area, kind.loads) = ((gate.area / self.exchange.unit) as f32, loads);
-            self.exchange.gates[id as usize] = Some((gate, false));
+            (kind.area, kind.loads) = ((gate.area / self.translation.unit) as f32, loads);
+            self.translation.gates[id as usize] = Some((gate, false));
             Some(id)
         });
         self.by_cell.insert(name.to_owned(), kind);
         Ok(kind)
     }
 
-    fn movable(&mut self, kept: &Kept) -> Result<Vec<Movable>> {
-        let (start, mut all) = (self.exchange.start, Vec::new());
+    fn movable(&mut self, kept: &Restrictions) -> Result<Vec<Movable>> {
+        let (start, mut all) = (self.translation.start, Vec::new());
         let (netlist, design) = (&start.netlist, &start.design);
         let control = start.control();
-        // What reaches no endpoint, such as a spare cell, is there on purpose.
+        // Logic that reaches no observation point, such as a spare cell, is there on purpose.
         let useful = netlist.cone(netlist.data_endpoints());
         let shared: FxHashSet<NodeId> = netlist.moved.iter().map(|moved| moved.driver).collect();
         for node in netlist.gates().filter(|node| useful[node.index()] && !control[node.index()]) {
-            let part =
+            let instance =
                 start.driver(node).filter(|&id| kept.may_replace(id) && !shared.contains(&node));
-            let Some(id) = part else { continue };
+            let Some(id) = instance else { continue };
             let Some(kind) = self.gate_kind(&design[id].cell)? else { continue };
-            let gate = self.exchange.gate(kind);
+            let gate = self.translation.gate(kind);
             let wires = gate.inputs.iter().chain([&gate.output]).map(|pin| design[id].wire_on(pin));
             all.extend(wires.collect::<Option<_>>().map(|wires| (node, id, kind, wires)));
         }
         Ok(all)
     }
 
-    fn nodes(&mut self, kept: &Kept) -> Result<()> {
-        let start = self.exchange.start;
+    fn nodes(&mut self, kept: &Restrictions) -> Result<()> {
+        let start = self.translation.start;
         let (netlist, design) = (&start.netlist, &start.design);
         for _ in netlist.nodes() {
             self.network.add(Node::default());
@@ -145,10 +146,11 @@ impl Maker<'_> {
         let movable = self.movable(kept)?;
         let anchors = anchors(design, &movable.iter().map(|gate| gate.1).collect());
         let mut on_wire: FxHashMap<(WireId, BlockId), Id> = FxHashMap::default();
-        for (node, part, _, wires) in &movable {
+        for (node, instance, _, wires) in &movable {
             let (made, output) = (&mut self.network.nodes[node.index()], wires[wires.len() - 1]);
             (made.is_movable, made.is_anchored) = (true, anchors.contains(&output));
-            (made.block, made.part, made.wire) = (design[*part].block, Some(*part), Some(output));
+            (made.block, made.instance, made.wire) =
+                (design[*instance].block, Some(*instance), Some(output));
             on_wire.insert((output, made.block), node.index() as Id);
         }
         for node in netlist.nodes() {
@@ -156,8 +158,8 @@ impl Maker<'_> {
                 self.fixed_node(node);
             }
         }
-        for (node, part, kind, wires) in &movable {
-            let block = design[*part].block;
+        for (node, instance, kind, wires) in &movable {
+            let block = design[*instance].block;
             let fanin = |(input, &wire): (NodeId, &WireId)| {
                 *on_wire.entry((wire, block)).or_insert_with(|| {
                     let mut id = input.index() as Id;
@@ -177,17 +179,17 @@ impl Maker<'_> {
             let fanins: Vec<Id> = netlist.inputs_of(*node).zip(wires).map(fanin).collect();
             self.network.define(node.index() as Id, *kind, &fanins);
         }
-        for (index, load) in start.paths.loads.iter().enumerate() {
+        for (index, load) in start.timing.loads.iter().enumerate() {
             self.network.nodes[index].fixed_load = load - self.network.times[index].load;
         }
         Ok(())
     }
 
     fn fixed_node(&mut self, node: NodeId) {
-        let start = self.exchange.start;
+        let start = self.translation.start;
         let (netlist, id) = (&start.netlist, node.index() as Id);
         let inputs: Vec<Id> = netlist.inputs_of(node).map(|input| input.index() as Id).collect();
-        let (mut stage, kind) = (start.paths.stage_of[node.index()], netlist.node(node).kind);
+        let (mut stage, kind) = (start.timing.stage_of[node.index()], netlist.node(node).kind);
         let (table, inputs) = match netlist.function(node) {
             None => (u64::from(kind == netlist::Kind::Constant(true)).wrapping_neg(), inputs),
             Some(function) if inputs.len() <= PINS => (table_of(function), inputs),
@@ -196,11 +198,11 @@ impl Maker<'_> {
                 (counting_word(0, 0), vec![function.evaluate(self, &inputs)])
             }
         };
-        let part = start.driver(node).filter(|_| matches!(kind, netlist::Kind::Gate(_)));
-        let weight = part.map_or(0.0, |part| {
+        let instance = start.driver(node).filter(|_| matches!(kind, netlist::Kind::Gate(_)));
+        let weight = instance.map_or(0.0, |instance| {
             let pins = netlist.node(node).instance.map_or(&[][..], |id| netlist.terminals_of(id));
             let outputs = pins.iter().filter(|pin| netlist.drives(pin)).count().max(1);
-            (self.weigh)(&start.design[part].cell).unwrap_or(0.0) / outputs as f64
+            (self.weigh)(&start.design[instance].cell).unwrap_or(0.0) / outputs as f64
         });
         let made = self.fixed_kind(table, stage, weight as f32);
         self.network.define(id, made, &inputs);
@@ -214,8 +216,8 @@ impl Maker<'_> {
     }
 }
 
-/// Spells out a function that is too wide for one node.
-impl Algebra for Maker<'_> {
+/// Decomposes a function that has too many inputs for one node.
+impl Algebra for Importer<'_> {
     type Value = Id;
 
     fn zero(&mut self) -> Id {
@@ -237,17 +239,17 @@ impl Algebra for Maker<'_> {
     }
 }
 
-/// The wires that something other than the `movable` parts is connected to.
+/// The wires that something other than the `movable` instances is connected to.
 fn anchors(design: &Hierarchy, movable: &FxHashSet<CellInstanceId>) -> FxHashSet<WireId> {
-    let fixed = design.parts().filter(|(id, _)| !movable.contains(id));
-    let pins = fixed.flat_map(|(_, part)| &part.connections).flat_map(|pin| &pin.wires);
+    let fixed = design.instances().filter(|(id, _)| !movable.contains(id));
+    let pins = fixed.flat_map(|(_, instance)| &instance.connections).flat_map(|pin| &pin.wires);
     let ports = design.blocks.iter().flat_map(|block| &block.ports);
     let ports = ports.flat_map(|port| port.inner.iter().chain(&port.outer));
     let assigns = design.blocks.iter().flat_map(|block| &block.assigns);
     pins.chain(ports).chain(assigns.flat_map(|(to, from)| [to, from])).copied().collect()
 }
 
-impl Exchange<'_> {
+impl Translation<'_> {
     pub fn gate(&self, kind: KindId) -> &Gate {
         &self.gates[kind as usize].as_ref().expect("a movable node is a gate").0
     }
@@ -264,32 +266,32 @@ impl Exchange<'_> {
         let same_place: FxHashMap<_, &Node> =
             originals().map(|node| (key(node, &|id| self.original[id].wire), node)).collect();
         let mut unused: FxHashSet<CellInstanceId> =
-            originals().filter_map(|node| node.part).collect();
+            originals().filter_map(|node| node.instance).collect();
         let mut wires: Vec<Option<WireId>> = nodes.iter().map(|node| node.wire).collect();
         for id in topological(nodes).into_iter().filter(|&id| nodes[id as usize].is_movable) {
             let (node, gate) = (&nodes[id as usize], self.gate(nodes[id as usize].kind));
             let key = key(node, &|id| wires[id]);
-            let own = self.original.get(id as usize).filter(|old| old.part == node.part);
+            let own = self.original.get(id as usize).filter(|old| old.instance == node.instance);
             let twin = same_place.get(&key).copied().into_iter().chain(own).find(|old| {
                 old.kind == node.kind
                     && (old.wire == node.wire || !old.is_anchored && !node.is_anchored)
-                    && old.part.is_some_and(|part| unused.remove(&part))
+                    && old.instance.is_some_and(|instance| unused.remove(&instance))
             });
             let output = twin.unwrap_or(node).wire.filter(|_| twin.is_some() || node.is_anchored);
             let output = output.unwrap_or_else(|| design.add_wire(node.block, WIRE));
             wires[id as usize] = Some(output);
-            let Some(part) = twin.and_then(|old| old.part) else {
+            let Some(instance) = twin.and_then(|old| old.instance) else {
                 gate.add(&mut design, node.block, INSTANCE, &key.2, output);
                 continue;
             };
             for new in gate.connections(&key.2, output) {
-                let mut pins = design[part].connections.iter_mut();
+                let mut pins = design[instance].connections.iter_mut();
                 pins.find(|pin| pin.port == new.port)
                     .into_iter()
                     .for_each(|pin| *pin = new.clone());
             }
         }
-        unused.into_iter().for_each(|part| design.remove(part));
+        unused.into_iter().for_each(|instance| design.remove(instance));
         design
     }
 }

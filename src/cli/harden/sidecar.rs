@@ -1,41 +1,41 @@
 //! The files that go with a hardened netlist: its name map, and its don't-touch script.
 
 use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::io::{Read, Write};
 use std::path::{Path, PathBuf, absolute};
 
-use crate::cli::output::{Batch, Destination, Stream};
-use crate::{Error, ErrorKind, Result, report};
+use crate::cli::output::{Batch, Destination};
+use crate::hardening::Hardening;
+use crate::{Error, ErrorKind, Hardened, Result};
 
-/// A kind of such file.
-pub struct Kind {
+/// A kind of file that is written beside the netlist.
+pub struct SidecarKind {
     what: &'static str,
     flag: &'static str,
     /// Its usual name is that of the netlist with this extension.
     extension: &'static str,
-    /// Writes one without entries, which is how every one begins.
-    heading: fn(&mut Vec<u8>) -> io::Result<()>,
+    /// How every such file begins.
+    heading: &'static str,
 }
 
-pub const NAME_MAP: Kind = Kind {
+pub const NAME_MAP: SidecarKind = SidecarKind {
     what: "name map",
     flag: "--name-map",
     extension: "names.csv",
-    heading: |out| report::name_map_csv(out, &[]),
+    heading: Hardening::NAME_MAP_HEADING,
 };
 
-pub const SCRIPT: Kind = Kind {
+pub const SCRIPT: SidecarKind = SidecarKind {
     what: "script",
     flag: "--dont-touch",
     extension: "dont_touch.tcl",
-    heading: |out| out.write_all(report::dont_touch_script(&[], &[]).as_bytes()),
+    heading: Hardened::SCRIPT_HEADING,
 };
 
-impl Kind {
+impl SidecarKind {
     /// Whether `path` holds such a file that ionsight wrote.
     fn is_at(&self, path: &Path) -> bool {
-        let mut heading = Vec::new();
-        (self.heading)(&mut heading).expect("a vector takes any bytes");
+        let heading = self.heading.as_bytes();
         let mut start = vec![0; heading.len()];
         path.is_file()
             && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
@@ -44,21 +44,21 @@ impl Kind {
 }
 
 /// The files of a run so far, which no further one may replace.
-pub struct Claims {
+pub struct FilesInUse {
     pub inputs: Vec<PathBuf>,
-    /// Each with what it is.
+    /// Each output, with what messages call it.
     pub outputs: Vec<(&'static str, PathBuf)>,
 }
 
-impl Claims {
+impl FilesInUse {
     /// Checks the place of a file: that which was `given`, or else the usual one beside `netlist`.
     pub fn claim(
         &mut self,
-        kind: &'static Kind,
+        kind: &'static SidecarKind,
         given: Option<&Path>,
         netlist: Option<&Path>,
-    ) -> Result<Beside> {
-        let Kind { what, flag, extension, .. } = *kind;
+    ) -> Result<Sidecar> {
+        let SidecarKind { what, flag, extension, .. } = *kind;
         let usual = netlist.map(|netlist| netlist.with_extension(extension));
         let mut place = None;
         if let Some(path) = given.or(usual.as_deref()) {
@@ -83,28 +83,23 @@ impl Claims {
             self.outputs.push((what, path.to_owned()));
             place = Some((Destination::new(Some(path), &self.inputs)?, path.to_owned()));
         }
-        Ok(Beside { kind, is_given: given.is_some(), place, usual })
+        Ok(Sidecar { kind, is_given: given.is_some(), place, usual })
     }
 }
 
 /// Where one such file goes.
-pub struct Beside {
-    kind: &'static Kind,
+pub struct Sidecar {
+    kind: &'static SidecarKind,
     is_given: bool,
     /// Absent if the netlist is no file and none was given.
     place: Option<(Destination, PathBuf)>,
     usual: Option<PathBuf>,
 }
 
-impl Beside {
+impl Sidecar {
     /// Writes the file if it was asked for or `is_needed`, and then gives its path. Only a name
     /// that the user gave replaces a file that ionsight did not write.
-    pub fn write(
-        &self,
-        batch: &mut Batch,
-        is_needed: bool,
-        content: impl FnOnce(&mut Stream) -> io::Result<()>,
-    ) -> Result<Option<&Path>> {
+    pub fn write(&self, batch: &mut Batch, is_needed: bool, text: &str) -> Result<Option<&Path>> {
         let wanted = self.place.as_ref().filter(|_| self.is_given || is_needed);
         let Some((destination, path)) = wanted else { return Ok(None) };
         if !self.is_given && path.is_file() && !self.kind.is_at(path) {
@@ -112,7 +107,7 @@ impl Beside {
             crate::cli::warn(&format!("{} is no {what} of ionsight's, and stays", path.display()));
             return Ok(None);
         }
-        batch.write(destination, content)?;
+        batch.write(destination, |out| out.write_all(text.as_bytes()))?;
         Ok(Some(path))
     }
 

@@ -1,70 +1,71 @@
-//! Works out what a draft changes in sensitivity, area and timing, and puts it into the network.
+//! Works out how a draft changes sensitivity, area and timing, and commits it to the network.
 //!
-//! Flips are simulated through the gates that the draft can affect, before and after it. Only in
-//! the vectors where those two differ does a net's known observability change, so what the window
-//! cannot see, such as reconvergence far ahead, cancels out.
+//! Faults are simulated through the gates that the draft can affect, before and after it. A net's
+//! known observability changes only in the vectors where those two simulations differ. So what the
+//! window cannot show, such as reconvergence far ahead, cancels out.
 
-use super::bits::{Lanes, Ones};
-use super::network::{Id, LINK, Network, Node};
-use super::window::{Graph, SIZE, Set, Window};
+use super::bits::{Ones, Signature};
+use super::network::{Id, LINK, LogicNetwork, Node};
+use super::window::{NodeSet, SIZE, Window, WindowGraph};
 use crate::map::cells::PINS;
 use crate::timing::Edges;
 
-/// A net with more readers than this is taken to be seen through those outside whenever it is seen.
+/// If a net has more readers outside the affected gates than this, its observability through them
+/// is taken to be its whole observability.
 const READERS: usize = 10;
-/// The delay that a slower edge adds to the next gate, as a share of what it is slower by.
+/// The delay that a slower transition adds to the next gate, as a fraction of the increase in slew.
 const SLEW_DELAY: f32 = 0.25;
 
-/// The price of coming near the limit on delay.
+/// The cost of a net's slack, which rises steeply as paths come near the limit on delay.
 #[derive(Clone, Copy, Debug)]
-pub struct Deadline {
+pub struct DelayPenalty {
     pub limit: f32,
     /// What a net without slack costs, and the slack over which that falls by a factor of e.
     pub price: f32,
     pub softness: f32,
 }
 
-impl Deadline {
+impl DelayPenalty {
     pub fn cost(&self, edges: &Edges, required: [f32; 2]) -> f32 {
-        let late = (edges.arrival[0] - required[0]).max(edges.arrival[1] - required[1]);
-        let x = late / self.softness;
-        // (1 + x/8)^8 stands for e^x, which libraries do not round alike.
+        let x = edges.lateness(required) / self.softness;
+        // (1 + x/8)^8 stands in for e^x, which math libraries round differently.
         let near = (1.0 + x.min(1.0) / 8.0).max(0.0);
         let squared = near * near;
         self.price * (squared * squared) * (squared * squared) * x.max(1.0)
     }
 }
 
-pub struct Judge {
+pub struct Evaluator {
     /// The nodes that the draft can affect, before and after it.
-    old: Set,
-    new: Set,
-    /// The vectors in which a flip of a node is seen by a way that leaves those nodes at once.
-    outside: Vec<Lanes>,
-    seen: [Vec<Lanes>; 2],
-    flipped: Vec<Lanes>,
+    old: NodeSet,
+    new: NodeSet,
+    /// For each node, the vectors in which its fault is observed through a reader that is not
+    /// affected.
+    outside: Vec<Signature>,
+    observed: [Vec<Signature>; 2],
+    flipped: Vec<Signature>,
     costs: [f32; SIZE],
     pending: Vec<Id>,
 }
 
-impl Judge {
+impl Evaluator {
     pub fn new() -> Self {
-        let lanes = || vec![Lanes::ZERO; SIZE];
-        let (outside, seen, flipped) = (lanes(), [lanes(), lanes()], lanes());
-        Self { old: 0, new: 0, outside, seen, flipped, costs: [0.0; SIZE], pending: Vec::new() }
+        let lanes = || vec![Signature::ZERO; SIZE];
+        let (outside, observed, flipped) = (lanes(), [lanes(), lanes()], lanes());
+        Self { old: 0, new: 0, outside, observed, flipped, costs: [0.0; SIZE], pending: Vec::new() }
     }
 
     /// Finds the nodes that the draft affects. Gives the area that it adds.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn area(&mut self, network: &Network, window: &Window) -> f32 {
+    pub fn area(&mut self, network: &LogicNetwork, window: &Window) -> f32 {
         let (before, draft) = (&window.before, &window.draft);
-        let existing = Set::MAX >> (SIZE - window.ids.len());
+        let existing = NodeSet::MAX >> (SIZE - window.ids.len());
         let alive = draft.cone(window.outputs) | window.leaves;
         let touched = (window.changed | window.revalued) & (alive | existing);
         let affected = draft.cone(touched & alive) | before.cone(touched & existing);
         self.old = before.cone(affected & existing);
         self.new = (affected | self.old) & alive;
-        let area = |graph: &Graph, nodes: Set| -> f32 {
+        let area = |graph: &WindowGraph, nodes: NodeSet| -> f32 {
             let gates = Ones(nodes & !window.leaves).map(|node| graph.gates[node].kind);
             gates.map(|kind| network.kinds[kind as usize].area).sum()
         };
@@ -79,24 +80,24 @@ impl Judge {
 
     /// What the draft adds to the observed total.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn sensitivity(&mut self, network: &Network, window: &Window) -> f32 {
-        let mut exits: Set = 0;
+    pub fn sensitivity(&mut self, network: &LogicNetwork, window: &Window) -> f32 {
+        let mut exits: NodeSet = 0;
         for node in Ones(self.old & !window.leaves) {
             let id = window.ids[node];
             let readers = &network.readers[id as usize];
             let away = readers.iter().filter(|&&reader| !self.is_inside(window, reader)).count();
-            let mut seen = network.seen[id as usize];
+            let mut observed = network.observed[id as usize];
             if away < readers.len() && away <= READERS && !network.node(id).is_endpoint {
                 let flipped = !network.values[id as usize];
-                seen = Lanes::ZERO;
+                observed = Signature::ZERO;
                 for &reader in readers {
                     if !self.is_inside(window, reader) {
-                        seen = seen | network.seen_through(reader, id, &flipped);
+                        observed = observed | network.observed_through(reader, id, &flipped);
                     }
                 }
             }
-            self.outside[node] = seen;
-            exits |= Set::from(away > 0 || network.node(id).is_endpoint) << node;
+            self.outside[node] = observed;
+            exits |= NodeSet::from(away > 0 || network.node(id).is_endpoint) << node;
         }
         for side in 0..2 {
             self.follow(network, window, side, exits);
@@ -106,24 +107,25 @@ impl Judge {
             change -= network.costs[window.ids[node] as usize];
         }
         for node in Ones(self.new & !window.leaves) {
-            let mut seen = self.seen[1][node];
+            let mut observed = self.observed[1][node];
             if let Some(&id) = window.ids.get(node) {
-                let known = network.seen[id as usize];
-                seen = known ^ (self.seen[0][node] ^ seen) & (known ^ seen);
-                self.seen[1][node] = seen;
+                let known = network.observed[id as usize];
+                observed = known ^ (self.observed[0][node] ^ observed) & (known ^ observed);
+                self.observed[1][node] = observed;
             }
             self.costs[node] =
-                network.cost(window.draft.gates[node].kind, window.value(network, node), &seen);
+                network.cost(window.draft.gates[node].kind, window.value(network, node), &observed);
             change += self.costs[node];
         }
         change
     }
 
-    /// Finds where the flip of each affected gate is seen, before (`side` 0) or after the draft.
+    /// Finds the vectors in which a fault at each affected gate is observed, before (`side` 0) or
+    /// after the draft.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn follow(&mut self, network: &Network, window: &Window, side: usize, exits: Set) {
+    fn follow(&mut self, network: &LogicNetwork, window: &Window, side: usize, exits: NodeSet) {
         let (graph, nodes) = [(&window.before, self.old), (&window.draft, self.new)][side];
-        let (gates, seen) = (nodes & !window.leaves, &mut self.seen[side]);
+        let (gates, observed) = (nodes & !window.leaves, &mut self.observed[side]);
         let value = |node: usize| match side {
             0 => &network.values[window.ids[node] as usize],
             _ => window.value(network, node),
@@ -135,8 +137,8 @@ impl Judge {
         }
         for first in (0..count).rev() {
             let stem = order[first];
-            let mut all = if exits >> stem & 1 == 1 { self.outside[stem] } else { Lanes::ZERO };
-            let (mut queued, mut reached): (Set, Set) = (readers[stem], 1 << stem);
+            let mut all = if exits >> stem & 1 == 1 { self.outside[stem] } else { Signature::ZERO };
+            let (mut queued, mut reached): (NodeSet, NodeSet) = (readers[stem], 1 << stem);
             self.flipped[stem] = !*value(stem);
             for &node in &order[first + 1..count] {
                 if queued >> node & 1 == 0 {
@@ -150,7 +152,7 @@ impl Judge {
                 let flipped = network.kinds[gate.kind as usize].cover.evaluate(input);
                 queued &= !(1 << node);
                 if queued == 0 {
-                    all = all | (flipped ^ *value(node)) & seen[node];
+                    all = all | (flipped ^ *value(node)) & observed[node];
                     break;
                 } else if exits >> node & 1 == 1 {
                     all = all | (flipped ^ *value(node)) & self.outside[node];
@@ -158,12 +160,17 @@ impl Judge {
                 (self.flipped[node], queued, reached) =
                     (flipped, queued | readers[node], reached | 1 << node);
             }
-            seen[stem] = all;
+            observed[stem] = all;
         }
     }
 
     /// What the draft adds to the cost of delay, or `None` if it overloads a driver.
-    pub fn delay(&self, network: &Network, window: &Window, deadline: &Deadline) -> Option<f32> {
+    pub fn delay(
+        &self,
+        network: &LogicNetwork,
+        window: &Window,
+        penalty: &DelayPenalty,
+    ) -> Option<f32> {
         let (before, draft) = (&window.before, &window.draft);
         let old_load =
             |node: usize| window.ids.get(node).map_or(0.0, |&id| network.times[id as usize].load);
@@ -181,12 +188,12 @@ impl Judge {
             }
         }
         let mut edges = [[Edges::default(); SIZE]; 2];
-        let time = |graph: &Graph, node: usize, known: &[Edges; SIZE], load: f32| {
+        let time = |graph: &WindowGraph, node: usize, known: &[Edges; SIZE], load: f32| {
             let (gate, mut inputs) = (&graph.gates[node], [Edges::default(); PINS]);
             inputs.iter_mut().zip(gate.fanins()).for_each(|(input, fanin)| *input = known[fanin]);
             network.kinds[gate.kind as usize].stage.edges(&inputs[..gate.count.into()], load)
         };
-        let mut moved: Set = 0;
+        let mut moved: NodeSet = 0;
         for leaf in Ones(self.new & window.leaves) {
             let origin = network.origin(window.ids[leaf]);
             let times = &network.times[origin as usize];
@@ -216,31 +223,32 @@ impl Judge {
             let is_moved = is_changed || added[node] != 0.0 || gate.reads & moved != 0;
             edges[1][node] =
                 if is_moved { time(draft, node, &edges[1], load) } else { edges[0][node] };
-            moved |= Set::from(is_moved) << node;
+            moved |= NodeSet::from(is_moved) << node;
         }
         let mut change = 0.0;
         for node in Ones(moved & self.old) {
             let (id, mut after) = (window.ids[node], edges[1][node]);
             let required = match network.origin(id) {
                 origin if origin != id => network.times[origin as usize].required,
-                _ => network
-                    .required_by(id, deadline.limit, |reader| !self.is_inside(window, reader)),
+                _ => {
+                    network.required_by(id, penalty.limit, |reader| !self.is_inside(window, reader))
+                }
             };
             for edge in 0..2 {
                 after.arrival[edge] += SLEW_DELAY * (after.slew[edge] - edges[0][node].slew[edge]);
             }
-            change += deadline.cost(&after, required) - deadline.cost(&edges[0][node], required);
+            change += penalty.cost(&after, required) - penalty.cost(&edges[0][node], required);
         }
         Some(change)
     }
 
-    /// Puts the draft into the network. `is_observed` tells whether its sensitivity was worked out.
+    /// Puts the draft into the network. `has_vectors` tells whether its sensitivity was worked out.
     pub fn commit(
         &mut self,
-        network: &mut Network,
+        network: &mut LogicNetwork,
         window: &Window,
         limit: f32,
-        is_observed: bool,
+        has_vectors: bool,
     ) {
         let mut ids = [0; SIZE];
         ids[..window.ids.len()].copy_from_slice(&window.ids);
@@ -265,9 +273,9 @@ impl Judge {
             if window.revalued >> node & 1 == 1 {
                 network.values[id as usize] = window.values[node];
             }
-            if is_observed {
-                (network.seen[id as usize], network.costs[id as usize]) =
-                    (self.seen[1][node], self.costs[node]);
+            if has_vectors {
+                (network.observed[id as usize], network.costs[id as usize]) =
+                    (self.observed[1][node], self.costs[node]);
             }
         }
         for node in order().filter(|&node| sources[node] != ids[node]) {

@@ -8,28 +8,32 @@ use super::edit::KEEP;
 use super::survey::can_hold;
 use crate::Netlist;
 use crate::base::wording::list;
-use crate::harden::version::Version;
+use crate::harden::candidate::Candidate;
 use crate::netlist::hierarchy::{CellInstance, CellInstanceId};
 use crate::netlist::{COPY_MARK, Register};
 use crate::sim::sequential::Clocks;
 
 /// The instances that later tools must not merge or replace, each as its names from the top: all of
 /// them, and the registers among them.
-pub fn protected(version: &Version) -> [Vec<Vec<String>>; 2] {
-    let Version { design, netlist, .. } = version;
+pub fn protected(candidate: &Candidate) -> [Vec<Vec<String>>; 2] {
+    let Candidate { design, netlist, .. } = candidate;
     let registers: FxHashSet<CellInstanceId> =
-        netlist.registers.iter().filter_map(|bit| version.driver(bit.state)).collect();
-    let parts =
-        || design.parts().filter(|(_, part)| part.attributes.iter().any(|text| text == KEEP));
-    let path = |(_, part): (CellInstanceId, &CellInstance)| {
-        let blocks = design.enclosing(part.block).filter(|&block| design[block].parent.is_some());
+        netlist.registers.iter().filter_map(|bit| candidate.driver(bit.state)).collect();
+    let instances = || {
+        design
+            .instances()
+            .filter(|(_, instance)| instance.attributes.iter().any(|text| text == KEEP))
+    };
+    let path = |(_, instance): (CellInstanceId, &CellInstance)| {
+        let blocks =
+            design.enclosing(instance.block).filter(|&block| design[block].parent.is_some());
         let mut names: Vec<String> = blocks.map(|block| design[block].name.clone()).collect();
         names.reverse();
-        names.push(part.name.clone());
+        names.push(instance.name.clone());
         names
     };
-    let clocked = parts().filter(|(id, _)| registers.contains(id));
-    [parts().map(path).collect(), clocked.map(path).collect()]
+    let clocked = instances().filter(|(id, _)| registers.contains(id));
+    [instances().map(path).collect(), clocked.map(path).collect()]
 }
 
 /// The note on the registers of `netlist` that have no copies.

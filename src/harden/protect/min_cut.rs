@@ -1,17 +1,21 @@
 //! A minimum cut between two nodes, by Dinic's algorithm.
+//!
+//! petgraph's `dinics` starts its search anew for each augmenting path. On random networks of the
+//! shape that `choose` builds, it took 10 times as long for 2,000 units, and 70 times as long for
+//! 20,000.
 
-/// More than any cut that is sought.
-pub const ENDLESS: u64 = 1 << 62;
+/// The capacity of an edge that no minimum cut may cross.
+pub const INFINITE: u64 = 1 << 62;
 pub const SOURCE: usize = 0;
 pub const SINK: usize = 1;
 
-/// Each edge is followed by its reverse, and has its head and the capacity that is left.
-pub struct Network {
+/// Each edge is stored as its head and its residual capacity, and is followed by its reverse.
+pub struct FlowNetwork {
     edges: Vec<(usize, u64)>,
     leaving: Vec<Vec<usize>>,
 }
 
-impl Network {
+impl FlowNetwork {
     /// The source, the sink and `more` nodes after them.
     pub fn new(more: usize) -> Self {
         Self { edges: Vec::new(), leaving: vec![Vec::new(); 2 + more] }
@@ -22,8 +26,9 @@ impl Network {
         self.leaving.len() - 1
     }
 
-    /// It costs `capacity` to have `from` on the side of the source, and `to` on the other.
-    pub fn join(&mut self, from: usize, to: usize, capacity: u64) {
+    /// Adds an edge. A cut pays `capacity` for having `from` on the source's side and `to` on the
+    /// sink's.
+    pub fn add_edge(&mut self, from: usize, to: usize, capacity: u64) {
         for (from, to, capacity) in [(from, to, capacity), (to, from, 0)] {
             self.leaving[from].push(self.edges.len());
             self.edges.push((to, capacity));
@@ -31,7 +36,7 @@ impl Network {
     }
 
     /// For each node, whether it is on the source's side of the minimum cut that is nearest to it.
-    pub fn cut(mut self) -> Vec<bool> {
+    pub fn source_side(mut self) -> Vec<bool> {
         loop {
             let levels = self.levels();
             if levels[SINK].is_none() {
@@ -41,7 +46,7 @@ impl Network {
         }
     }
 
-    /// The distances from the source over edges that have room.
+    /// The distances from the source, over edges with residual capacity.
     fn levels(&self) -> Vec<Option<u32>> {
         let mut levels = vec![None; self.leaving.len()];
         levels[SOURCE] = Some(0);
@@ -57,7 +62,7 @@ impl Network {
         levels
     }
 
-    /// Fills an edge of every shortest path.
+    /// Adds a blocking flow, which saturates an edge of every shortest path.
     fn saturate(&mut self, levels: &[Option<u32>]) {
         let (mut tried, mut path) = (vec![0; self.leaving.len()], Vec::<usize>::new());
         loop {

@@ -1,0 +1,119 @@
+//! The load and the arrival times of every net of a netlist, and its longest path.
+
+use rustc_hash::FxHashMap;
+
+use super::{Edges, PICOFARAD, Stage, TimedCell, TimedLibrary};
+use crate::Result;
+use crate::netlist::library::PinRole;
+use crate::netlist::{Kind, Netlist, NodeId};
+
+/// The timing of every net of a netlist.
+pub struct NetlistTiming {
+    pub stages: Vec<Stage>,
+    /// For each node, its entry in `stages`. The first is that of logic without timing.
+    pub stage_of: Vec<u32>,
+    pub loads: Vec<f32>,
+    pub edges: Vec<Edges>,
+    /// The longest path, in nanoseconds.
+    pub longest: f32,
+}
+
+impl NetlistTiming {
+    pub fn of(netlist: &Netlist, cells: &TimedLibrary) -> Result<Self> {
+        let count = netlist.node_count();
+        let (mut stages, mut stage_of) = (vec![Stage::default()], vec![0; count]);
+        let mut loads = vec![0.0; count];
+        let mut driving = Vec::new();
+        for pins in netlist.terminals.chunk_by(|a, b| a.instance == b.instance) {
+            let name = netlist.instances[pins[0].instance.0 as usize].cell;
+            let name = name.map_or("", |name| &netlist.names[name]);
+            let Some(data) = cells.find(name)? else { continue };
+            let mut outputs = Vec::new();
+            for terminal in pins.iter().filter(|pin| !pin.is_supply) {
+                let Some(node) = terminal.node else { continue };
+                let port = &data.cell.ports[terminal.position as usize];
+                let offset =
+                    port.range.zip(terminal.bit).map(|((left, _), bit)| left.abs_diff(bit));
+                let pin = port.pins.start + offset.unwrap_or(0) as usize;
+                match netlist.drives(terminal) {
+                    true => outputs.push((pin, node)),
+                    false => {
+                        loads[node.index()] += (data.timing.capacitances[pin] / PICOFARAD) as f32
+                    }
+                }
+            }
+            driving.push((name, data, outputs));
+        }
+        // Each of several drivers of a net is taken to bear all of its load.
+        for moved in netlist.moved.iter().filter(|moved| moved.driver != moved.net) {
+            loads[moved.driver.index()] += loads[moved.net.index()];
+        }
+        let mut known = FxHashMap::default();
+        for (name, data, outputs) in driving {
+            let TimedCell { cell, timing } = &*data;
+            // Instances of a cell need stages of their own only if one output's timing depends on
+            // another's load.
+            let is_coupled = timing
+                .arcs
+                .iter()
+                .any(|arc| arc.related.is_some() || cell.pins[arc.from].role == PinRole::Output);
+            let loaded = outputs.iter().filter(|_| is_coupled);
+            let loaded: Vec<_> =
+                loaded.map(|&(pin, node)| (pin, loads[node.index()].to_bits())).collect();
+            for (pin, node) in outputs {
+                stage_of[node.index()] =
+                    *known.entry((name, pin, loaded.clone())).or_insert_with(|| {
+                        let mut borne = timing.capacitances.clone();
+                        for &(pin, load) in &loaded {
+                            borne[pin] += f64::from(f32::from_bits(load)) * PICOFARAD;
+                        }
+                        // A cell that is taken as a black box passes no path.
+                        let logic = cell.logic().filter(|_| netlist.node(node).kind != Kind::Free);
+                        let mut outputs = logic.into_iter().flat_map(|logic| &logic.outputs);
+                        let inputs = outputs.find(|o| o.pin == pin).map(|o| &o.value.inputs[..]);
+                        stages.push(Stage::of(
+                            cell,
+                            timing,
+                            pin,
+                            inputs.unwrap_or_default(),
+                            &borne,
+                        ));
+                        stages.len() as u32 - 1
+                    });
+            }
+        }
+        let mut paths = Self { stages, stage_of, loads, edges: Vec::new(), longest: 0.0 };
+        let mut inputs = Vec::new();
+        for node in netlist.nodes() {
+            inputs.clear();
+            inputs.extend(netlist.inputs_of(node).map(|input| paths.edges[input.index()]));
+            paths.edges.push(match netlist.node(node).kind {
+                Kind::Constant(_) => Edges::default(),
+                _ => paths.stage(node).edges(&inputs, paths.loads[node.index()]),
+            });
+        }
+        let ends = netlist.data_endpoints().map(|node| paths.edges[node.index()].latest());
+        paths.longest = ends.fold(0.0, f32::max);
+        Ok(paths)
+    }
+
+    /// For each node, an estimate of the longest path through it, which is exact on the critical
+    /// path.
+    pub fn through(&self, netlist: &Netlist) -> Vec<f32> {
+        let arrival = |node: NodeId| self.edges[node.index()].latest();
+        let mut lengths = vec![0.0f32; netlist.node_count()];
+        netlist.data_endpoints().for_each(|node| lengths[node.index()] = arrival(node));
+        for node in netlist.nodes().rev() {
+            let latest = netlist.inputs_of(node).map(arrival).fold(0.0, f32::max);
+            for input in netlist.inputs_of(node) {
+                let length = lengths[node.index()] - (latest - arrival(input));
+                lengths[input.index()] = lengths[input.index()].max(length);
+            }
+        }
+        lengths
+    }
+
+    fn stage(&self, node: NodeId) -> &Stage {
+        &self.stages[self.stage_of[node.index()] as usize]
+    }
+}
