@@ -90,8 +90,8 @@ impl<'a> Tree<'a> {
         outer.find_map(|path| self.numbers.get(path).copied()).unwrap_or(0)
     }
 
-    /// Takes a figure that includes the modules inside, and gives that of the top and of each module
-    /// without them.
+    /// Takes a figure that includes the modules inside, and gives that of the top and of each
+    /// module without them.
     fn own(&self, whole: f64, figure: impl Fn(&Module) -> f64) -> Vec<f64> {
         let mut own: Vec<f64> =
             [whole].into_iter().chain(self.modules.iter().map(&figure)).collect();
@@ -113,7 +113,8 @@ fn measured(analysis: &Analysis, rates: &Rates, tree: &Tree) -> Vec<f64> {
     let registers = analysis.seu.map_or(0.0, |total| total.observed);
     tree.own(rates.set + rates.seu, |module| match module.rates {
         Some(own) => own.rate_per_h.set + own.rate_per_h.seu,
-        // In a stored result without the modules' rates, a site's rate is proportional to its weight.
+        // In a stored result without the modules' rates, a site's rate is proportional to its
+        // weight.
         None => {
             share(rates.set, module.totals.observed, analysis.totals.observed)
                 + share(rates.seu, module.seu.unwrap_or(0.0), registers)
@@ -125,7 +126,8 @@ fn worst_case(analysis: &Analysis, rates: &Rates, tree: &Tree) -> Vec<f64> {
     if let Some(whole) = analysis.unmasked_rate_per_h {
         return tree.own(whole, |module| module.unmasked_rate_per_h.unwrap_or(0.0));
     }
-    // In a stored result without unmasked rates, a unit of weight has one rate: the flux times the area.
+    // In a stored result without unmasked rates, a unit of weight has one rate: the flux times the
+    // area.
     let exposed = analysis.totals.exposed;
     let gates = tree.own(rates.exposed, |m| share(rates.exposed, m.totals.exposed, exposed));
     let factors = [analysis.settings.flux_per_cm2_h, analysis.settings.sensitive_area_cm2];

@@ -1,7 +1,7 @@
 //! From the rates of gates and cells to the reliability of a system.
 //!
-//! Rates are per hour, times are in hours and doses in rad. A value that is negative, not finite
-//! or outside 1e-60 to 1e60 gives an [`Error`](crate::Error). `docs/reliability.md` has the formulas.
+//! Rates are per hour, times are in hours and doses in rad. A value that is negative, not finite or
+//! outside 1e-60 to 1e60 gives an [`Error`](crate::Error). `docs/reliability.md` has the formulas.
 //!
 //! These are the bare formulas. [`model`](crate::model) evaluates them with sweeps and a report.
 //!

@@ -102,8 +102,8 @@ pub fn mean_life(hazard: impl Fn(f64) -> f64) -> f64 {
     STEP * points.map(|(time, hazard)| time * (-hazard).exp()).sum::<f64>()
 }
 
-/// Bisects for the greatest value that `holds`, between `low`, which does, and `high`, which does not.
-/// Neither end is negative.
+/// Bisects for the greatest value that `holds`, between `low`, which does, and `high`, which does
+/// not. Neither end is negative.
 pub fn last_that([low, high]: [f64; 2], holds: impl Fn(f64) -> bool) -> f64 {
     let (mut low, mut high) = (low.abs().to_bits(), high.to_bits());
     while high - low > 1 {
@@ -126,7 +126,8 @@ pub enum Longest {
 }
 
 impl Longest {
-    /// Searches the periods up to `limit_h`. If a period can `meet` the target, so must all shorter ones.
+    /// Searches the periods up to `limit_h`. If a period can `meet` the target, so must all shorter
+    /// ones.
     pub(super) fn search(limit_h: f64, meet: impl Fn(f64) -> bool) -> Self {
         if meet(limit_h) {
             Self::Unlimited

@@ -62,7 +62,8 @@ impl TmrNode {
 pub struct Tmr {
     /// The triplicated parts.
     pub nodes: Vec<TmrNode>,
-    /// The recovery period of the nodes that have none of their own. Without one they never recover.
+    /// The recovery period of the nodes that have none of their own. Without one they never
+    /// recover.
     pub recovery_h: Option<f64>,
     /// The upset rate of what is not triplicated, such as a final voter or a shared clock tree.
     pub unprotected_rate_per_h: f64,

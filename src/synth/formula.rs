@@ -1,7 +1,8 @@
 //! The closed formula for a sum of products built from gates of one fan-in.
 //!
 //! It charges a part-filled gate as a full one, takes every gate's inputs as independent with a
-//! signal probability of ½, and leaves out the input inverters (Ustyuzhaninov, VANT, issue 4, 2010).
+//! signal probability of ½, and leaves out the input inverters (Ustyuzhaninov, VANT, issue 4,
+//! 2010).
 
 use serde::{Serialize, Serializer};
 

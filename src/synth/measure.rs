@@ -85,8 +85,8 @@ impl Measurer<'_> {
         Settings { workload: workload.unwrap_or_default(), monitor, ..self.settings.clone() }
     }
 
-    /// The netlist of `logic` and its text. Unless `always`, the text is read back only if the format
-    /// has added gates.
+    /// The netlist of `logic` and its text. Unless `always`, the text is read back only if the
+    /// format has added gates.
     fn as_written(&self, logic: &Logic, always: bool) -> Result<(Netlist, Option<Written>)> {
         let (mut netlist, mut gates) = (self.function.embed(logic), logic.gates.len());
         let mut notes = Vec::new();

@@ -109,7 +109,8 @@ impl fmt::Display for Objective {
 pub struct FanIns(pub(super) Vec<usize>);
 
 impl FanIns {
-    /// The highest fan-in, which is far above that of any real gate. The search takes time for every limit up to the highest.
+    /// The highest fan-in, which is far above that of any real gate. The search takes time for
+    /// every limit up to the highest.
     pub const WIDEST: usize = 64;
 
     /// The fan-ins, in rising order.
@@ -255,7 +256,8 @@ impl SynthOptions {
         !self.liberty.is_empty() && self.format != Some(write::Format::Bench)
     }
 
-    /// The weight by fan-in. Unless the search [is weighted](Self::is_weighted), it is only reported.
+    /// The weight by fan-in. Unless the search [is weighted](Self::is_weighted), it is only
+    /// reported.
     pub(super) fn growth(&self) -> FanInWeight {
         self.fan_in_weight.map_or(FanInWeight::ASSUMED, FanInWeight)
     }

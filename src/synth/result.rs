@@ -1,4 +1,5 @@
-//! The result of a synthesis. Its serialized form is the JSON report, so fields are only ever added.
+//! The result of a synthesis. Its serialized form is the JSON report, so fields are only ever
+//! added.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize, Serializer};
@@ -206,7 +207,8 @@ pub struct CandidateIntervals {
     /// The intervals of the plain totals.
     #[serde(flatten)]
     pub levels: LevelIntervals,
-    /// That of the weighted total. It adds up the gate types' intervals, so it errs on the wide side.
+    /// That of the weighted total. It adds up the gate types' intervals, so it errs on the wide
+    /// side.
     pub weighted: Interval,
 }
 

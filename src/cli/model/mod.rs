@@ -11,6 +11,8 @@ use super::measure::ModelFlags;
 use crate::model::{self, FanInOptions, RateOptions, TmrSource};
 use crate::{Result, Settings};
 
+const NO_FILES: &[&str] = &[];
+
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(subcommand)]
@@ -61,32 +63,41 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     match &arguments.model {
         Model::FanIn(flags) => fan_in(flags),
         Model::Rate(flags) => rate(flags),
-        Model::Tmr(flags) => flags.study.run(|mut options| {
-            let network = flags.network.clone().map(TmrSource::Network);
-            let source = network.or(flags.from.clone().map(TmrSource::Analysis));
-            options.source = source.unwrap_or_default();
-            options.triple_control = flags.triple_control;
-            model::tmr(&options)
-        }),
-        Model::Scrub(flags) => flags.study.run(|mut options| {
+        Model::Tmr(flags) => {
+            let inputs: Vec<_> = flags.network.iter().chain(&flags.from).collect();
+            flags.study.run(&inputs, |mut options| {
+                let network = flags.network.clone().map(TmrSource::Network);
+                let source = network.or(flags.from.clone().map(TmrSource::Analysis));
+                options.source = source.unwrap_or_default();
+                options.triple_control = flags.triple_control;
+                model::tmr(&options)
+            })
+        }
+        Model::Scrub(flags) => flags.study.run(NO_FILES, |mut options| {
             options.sec_ded = flags.sec_ded;
             model::scrub(&options)
         }),
-        Model::Memory(flags) => flags.study.run(|options| model::memory(&options)),
-        Model::Dose(flags) => flags.study.run(|mut options| {
-            options.curve = flags.curve.clone();
-            options.cell_curves = flags.cell_curve.clone();
-            options.half_sine = flags.half_sine;
-            let netlist = (!flags.files.is_empty()).then(|| flags.reading.read(&flags.files));
-            model::dose(netlist.transpose()?.as_ref(), &options)
-        }),
-        Model::System(flags) => flags.study.run(|options| model::system(&flags.file, &options)),
+        Model::Memory(flags) => flags.study.run(NO_FILES, |options| model::memory(&options)),
+        Model::Dose(flags) => {
+            let curves = flags.cell_curve.iter().map(|(_, path)| path).chain(&flags.curve);
+            flags.study.run(&curves.chain(&flags.files).collect::<Vec<_>>(), |mut options| {
+                options.curve = flags.curve.clone();
+                options.cell_curves = flags.cell_curve.clone();
+                options.half_sine = flags.half_sine;
+                let netlist = (!flags.files.is_empty()).then(|| flags.reading.read(&flags.files));
+                model::dose(netlist.transpose()?.as_ref(), &options)
+            })
+        }
+        Model::System(flags) => {
+            let system = model::System::read(&flags.file)?;
+            flags.study.run(&system.paths(), |options| model::system(system, &options))
+        }
     }
 }
 
 fn fan_in(flags: &flags::FanIn) -> Result<ExitCode> {
     flags.model.exposure.refuse("model fan-in")?;
-    let report = flags.report.open(&[] as &[&str])?;
+    let report = flags.report.open(NO_FILES)?;
     let mut options = FanInOptions::default();
     let chip = &mut options.chip;
     (chip.terms, chip.rank) = (flags.terms, flags.rank);

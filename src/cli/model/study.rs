@@ -1,5 +1,6 @@
 //! The flags of the models that can be swept, and the writing of their results.
 
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{Arg, ArgMatches, Command};
@@ -26,15 +27,20 @@ pub struct StudyFlags<O: ModelOptions> {
 }
 
 impl<O: ModelOptions + Clone> StudyFlags<O> {
-    /// Calls `model` with the options that these flags give, and writes its result.
-    pub fn run(&self, model: impl FnOnce(O) -> Result<Summary>) -> Result<ExitCode> {
-        let format = self.report.open(&[] as &[&str])?.options.format;
+    /// Calls `model` with the options that these flags give, and writes its result, which may
+    /// replace none of `inputs`.
+    pub fn run(
+        &self,
+        inputs: &[impl AsRef<Path>],
+        model: impl FnOnce(O) -> Result<Summary>,
+    ) -> Result<ExitCode> {
+        let format = self.report.open(inputs)?.options.format;
         let mut options = self.given.0.clone();
         let study = options.study();
         study.sweep = self.sweep.clone().map(Sweep::Text);
         (study.show, study.for_plot) = (self.show.clone(), format == ReportFormat::Svg);
         let summary = model(options)?;
-        // A system's file names further inputs, so only now are all of them known.
+        // A netlist may include further files, so only now are all inputs known.
         let report = self.report.open(&summary.paths())?;
         summary.check_report(format)?;
         summary.warnings.iter().for_each(|warning| crate::cli::warn(warning));

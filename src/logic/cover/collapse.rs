@@ -112,7 +112,8 @@ impl SumBuilder {
         Self { bdd, sums: vec![constant(0.0), constant(1.0)], known_sums }
     }
 
-    /// Finds a sum that is 1 in all of `least` and only in `most`. Returns its function and its index.
+    /// Finds a sum that is 1 in all of `least` and only in `most`. Returns its function and its
+    /// index.
     fn sum(&mut self, least: Edge, most: Edge) -> Option<(Edge, usize)> {
         if least == Edge::FALSE {
             return Some((Edge::FALSE, ZERO));

@@ -1,4 +1,5 @@
-//! Grows each cube until it is prime, in the direction in which it comes to contain most other cubes.
+//! Grows each cube until it is prime, in the direction in which it comes to contain most other
+//! cubes.
 //!
 //! A cube grows by losing a literal or gaining an output. The cubes of the off-set block it: each
 //! must stay apart from it in an input, or in the outputs.
@@ -66,8 +67,8 @@ pub fn with_fewer_literals(problem: &Problem, cube: Cube, work: &mut Work) -> Cu
     expansion.cube
 }
 
-/// Grows a cube whose off-set was too large to build. Each step is tried, and kept if the cube stays
-/// within the on-set and the don't-cares.
+/// Grows a cube whose off-set was too large to build. Each step is tried, and kept if the cube
+/// stays within the on-set and the don't-cares.
 fn grown_by_trial(problem: &Problem, mut cube: Cube, targets: &[&Cube], work: &mut Work) -> Cube {
     let mut near: Vec<&Cube> = targets.to_vec();
     work.charge(8 * near.len());
@@ -123,8 +124,8 @@ impl<'a> Expansion<'a> {
         self.cube.product.0.intersection(&blocker.product.0.partners())
     }
 
-    /// Marks as kept or barred whatever alone keeps the cube apart from some blocker. Any single other
-    /// step is then safe.
+    /// Marks as kept or barred whatever alone keeps the cube apart from some blocker. Any single
+    /// other step is then safe.
     fn settle(&mut self, work: &mut Work) {
         work.charge(1 + 4 * self.blockers.len() + self.targets.len());
         for blocker in &self.blockers {
@@ -141,7 +142,8 @@ impl<'a> Expansion<'a> {
             .retain(|t| kept.contains(&t.product) && !t.outputs.meets(barred) && !cube.contains(t));
     }
 
-    /// Grows to contain whole targets while it can, each time the one that brings most others with it.
+    /// Grows to contain whole targets while it can, each time the one that brings most others with
+    /// it.
     fn swallow(&mut self, work: &mut Work) {
         let mut within_reach = self.targets.clone();
         while !work.is_spent() {

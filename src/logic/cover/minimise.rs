@@ -94,8 +94,8 @@ fn settle_essentials(problem: &mut Problem, primes: Vec<Cube>, work: &mut Work) 
     rest
 }
 
-/// The consensus of two cubes, for the test of essential primes: the part of `prime` that lies in an
-/// implicant which reaches out of it into `other`.
+/// The consensus of two cubes, for the test of essential primes: the part of `prime` that lies in
+/// an implicant which reaches out of it into `other`.
 fn bridge(prime: &Cube, other: &Cube) -> Option<Cube> {
     let opposed = other.product.0.intersection(&prime.product.0.partners());
     let shared = prime.outputs.intersection(&other.outputs);

@@ -3,7 +3,8 @@
 use super::sum::{cofactor, enclose_gaps, is_tautology};
 use super::{Cover, Cube, Product, Set, Work};
 
-/// Steps for one check of one cube. If they run out, it gives the answer that keeps the cover correct.
+/// Steps for one check of one cube. If they run out, it gives the answer that keeps the cover
+/// correct.
 pub const CHECK_STEPS: usize = 10_000_000;
 
 /// The bounds on one output.

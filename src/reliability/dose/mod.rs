@@ -1,8 +1,8 @@
 //! Total dose as a fuzzy probability (Barbashov and Trushkin): of one gate, along a curve of
 //! dose, and at the outputs of a netlist.
 //!
-//! `swing` is one gate at one dose, and `curve` follows it over dose. `outputs` finds the health of a
-//! netlist's outputs, for which `reach` decides whether weak gates can affect an output.
+//! `swing` is one gate at one dose, and `curve` follows it over dose. `outputs` finds the health of
+//! a netlist's outputs, for which `reach` decides whether weak gates can affect an output.
 
 mod curve;
 mod outputs;

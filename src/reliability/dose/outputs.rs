@@ -40,7 +40,8 @@ pub struct OutputHealth {
     pub failure_dose_rad: Option<f64>,
     /// The index of the curve that sets that dose, or without one the health.
     pub limited_by: Option<usize>,
-    /// Whether the figures are exact. If not, a proof ran out of effort, and the figures are lower bounds.
+    /// Whether the figures are exact. If not, a proof ran out of effort, and the figures are lower
+    /// bounds.
     pub is_exact: bool,
 }
 

@@ -1,8 +1,9 @@
 //! Which weak gates decide the health of an output.
 //!
 //! Minimum, maximum and complement commute with a threshold. So an output's health is below h in
-//! some input state if and only if, in three-valued logic, it is unknown there when every gate below h
-//! puts out "unknown". That is a question for simulation and SAT, with no need to try every state.
+//! some input state if and only if, in three-valued logic, it is unknown there when every gate
+//! below h puts out "unknown". That is a question for simulation and SAT, with no need to try every
+//! state.
 
 use bitvec::vec::BitVec;
 

@@ -1,7 +1,7 @@
 //! The files that the models read.
 //!
-//! `network` and `system` are the layouts of two TOML files, `parts` turns a system into the failure
-//! rates of its parts, and `curve` reads level and spread against dose from CSV.
+//! `network` and `system` are the layouts of two TOML files, `parts` turns a system into the
+//! failure rates of its parts, and `curve` reads level and spread against dose from CSV.
 
 mod curve;
 mod network;

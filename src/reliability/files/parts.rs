@@ -18,7 +18,7 @@ use crate::reliability::{
 use crate::stored::read_analysis;
 use crate::{Analysis, Error, ErrorKind, Result};
 
-/// A system's file, with the results that it names.
+/// The TOML file of a system, with the analyses that it names.
 pub struct System {
     file: DataFile,
     layout: SystemFile,
@@ -26,7 +26,8 @@ pub struct System {
     results: Vec<Option<(Analysis, InputFile)>>,
 }
 
-/// One line of a system's budget: all instances of a block or memory, or one cause of failure in them.
+/// One line of a system's budget: all instances of a block or memory, or one cause of failure in
+/// them.
 pub struct BudgetLine {
     pub name: String,
     pub kind: &'static str,
@@ -67,7 +68,9 @@ struct BlackBox<'a> {
 }
 
 impl System {
-    pub fn read(path: &Path) -> Result<Self> {
+    /// Reads the file, and each analysis that it names.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
         let file = DataFile::read(path, "system")?;
         let layout: SystemFile = file.versioned_toml(1)?;
         if layout.logic.is_empty() && layout.memory.is_empty() {
@@ -84,26 +87,31 @@ impl System {
         Ok(Self { results: results.collect::<Result<_>>()?, file, layout })
     }
 
-    pub fn files(&self) -> Vec<InputFile> {
+    /// The paths of all those files.
+    pub fn paths(&self) -> Vec<String> {
+        self.files().into_iter().map(|file| file.path).collect()
+    }
+
+    pub(crate) fn files(&self) -> Vec<InputFile> {
         let results = self.results.iter().flatten().map(|(_, file)| file);
         [&self.file.record].into_iter().chain(results).cloned().collect()
     }
 
     /// Each result, with the name of its block.
-    pub fn analyses(&self) -> impl Iterator<Item = (&str, &Analysis)> {
+    pub(crate) fn analyses(&self) -> impl Iterator<Item = (&str, &Analysis)> {
         let blocks = self.layout.logic.iter().zip(&self.results);
         blocks.filter_map(|(block, result)| Some((&**block.name.get_ref(), &result.as_ref()?.0)))
     }
 
-    pub fn mission_h(&self) -> Option<f64> {
+    pub(crate) fn mission_h(&self) -> Option<f64> {
         self.layout.mission.map(|mission| mission.0)
     }
 
-    pub fn numbers(&mut self) -> Vec<FileNumber<'_>> {
+    pub(crate) fn numbers(&mut self) -> Vec<FileNumber<'_>> {
         self.layout.numbers()
     }
 
-    pub fn budget(&self, mission_h: f64) -> Result<Budget> {
+    pub(crate) fn budget(&self, mission_h: f64) -> Result<Budget> {
         positive("mission", mission_h)?;
         let (mut budget, mut boxes) = (Budget::default(), Vec::new());
         for (block, result) in self.layout.logic.iter().zip(&self.results) {

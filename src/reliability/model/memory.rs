@@ -124,7 +124,8 @@ impl Model for Matching {
     }
 }
 
-/// The key, the label and the figures under each model of access. The first is the one that applies.
+/// The key, the label and the figures under each model of access. The first is the one that
+/// applies.
 fn over(
     array: &MatchingMemory,
     time_h: f64,

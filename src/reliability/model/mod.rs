@@ -21,6 +21,7 @@ mod sweep;
 mod system;
 mod tmr;
 
+pub use super::files::System;
 pub use dose::{DoseOptions, dose};
 pub use memory::{MemoryOptions, memory};
 pub use parameters::{ModelOptions, Parameter};

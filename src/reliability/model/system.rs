@@ -1,7 +1,5 @@
 //! The model of a system: the failure budget of logic and memories together.
 
-use std::path::Path;
-
 use super::parameters::{Values, model_options};
 use super::remarks::add_origin;
 use super::study::Model;
@@ -28,7 +26,7 @@ fn usage() -> Message {
     "the file can give it too, as `mission = \"15y\"`".into()
 }
 
-/// Adds up the logic blocks and memories of a TOML file to the reliability of a mission.
+/// Adds up the logic blocks and memories of a system to the reliability of a mission.
 ///
 /// ```
 /// let folder = tempfile::tempdir().unwrap();
@@ -37,11 +35,12 @@ fn usage() -> Message {
 ///
 /// let mut options = ionsight::model::SystemOptions::default();
 /// options.mission_h = Some(1000.0);
-/// assert!(ionsight::model::system(&path, &options)?.number("reliability").unwrap() > 0.999);
+/// let system = ionsight::model::System::read(&path)?;
+/// assert!(ionsight::model::system(system, &options)?.number("reliability").unwrap() > 0.999);
 /// # Ok::<(), ionsight::Error>(())
 /// ```
-pub fn system(path: impl AsRef<Path>, options: &SystemOptions) -> Result<Summary> {
-    options.study.run(&mut System::read(path.as_ref())?, Values::of(options, usage())?)
+pub fn system(mut system: System, options: &SystemOptions) -> Result<Summary> {
+    options.study.run(&mut system, Values::of(options, usage())?)
 }
 
 impl Model for System {

@@ -1,4 +1,5 @@
-//! The function of a netlist: the logic between its inputs, registers and outputs, collapsed to two levels.
+//! The function of a netlist: the logic between its inputs, registers and outputs, collapsed to two
+//! levels.
 
 use super::Specification;
 use super::forms::{LITERALS, amount};

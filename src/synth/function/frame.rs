@@ -1,4 +1,5 @@
-//! What stays of a design when its logic is replaced: ports, registers, tri-state drivers and sinks.
+//! What stays of a design when its logic is replaced: ports, registers, tri-state drivers and
+//! sinks.
 
 use bitvec::vec::BitVec;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -21,7 +22,8 @@ pub struct Frame {
     pub output_names: Vec<String>,
     /// The output of the function on each bit of the output ports, unless that bit is `kept`.
     port_outputs: Vec<Option<usize>>,
-    /// The constants, tri-state nets and registers' own wiring that endpoints need, in topological order.
+    /// The constants, tri-state nets and registers' own wiring that endpoints need, in topological
+    /// order.
     kept: Vec<NodeId>,
 }
 

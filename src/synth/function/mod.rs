@@ -1,8 +1,8 @@
 //! The function to build: where it comes from, its two-level forms, and the design around it.
 //!
-//! A function is read from a `pla`, from `text`, or from a netlist by `collapse`. `forms` writes it as
-//! sums of products. The search returns `logic`, a plain list of gates, which `frame` and `draft` put
-//! back between the ports and registers.
+//! A function is read from a `pla`, from `text`, or from a netlist by `collapse`. `forms` writes it
+//! as sums of products. The search returns `logic`, a plain list of gates, which `frame` and
+//! `draft` put back between the ports and registers.
 
 mod collapse;
 mod draft;

@@ -213,7 +213,8 @@ impl<'a> Lane<'a> {
         (graph, Planner { rules, graph, sample, common, memo, work }.plan())
     }
 
-    /// For each output, the polarity that costs least, as estimated with all outputs in that polarity.
+    /// For each output, the polarity that costs least, as estimated with all outputs in that
+    /// polarity.
     fn estimate_versions(&mut self, recipe: &Recipe) -> Vec<usize> {
         let most = self.versions.iter().map(Vec::len).max().unwrap_or(0);
         let mut best = vec![(f64::INFINITY, 0); self.versions.len()];

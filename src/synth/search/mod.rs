@@ -1,10 +1,10 @@
 //! Searches for the least sensitive netlist of each form, basis and fan-in limit.
 //!
-//! A netlist is a forest: each product and each sum is a tree of gates. A *recipe* fixes the polarity
-//! of each output and what the trees share. Given a recipe, the trees are independent, and each is
-//! solved on its own. No single tree can tell what sharing costs, so recipes are compared by fault
-//! simulation of their netlists. Annealing the gates themselves would need a simulation for every
-//! move, which allows only a few hundred moves on thousands of gates.
+//! A netlist is a forest: each product and each sum is a tree of gates. A *recipe* fixes the
+//! polarity of each output and what the trees share. Given a recipe, the trees are independent, and
+//! each is solved on its own. No single tree can tell what sharing costs, so recipes are compared
+//! by fault simulation of their netlists. Annealing the gates themselves would need a simulation
+//! for every move, which allows only a few hundred moves on thousands of gates.
 //!
 //! - `lane` is a hill climb over the recipes of one form and basis, and `recipe` has its moves.
 //! - `terms` turns the sums into a graph of wide conjunctions, and `groups` finds their common parts.
@@ -15,7 +15,8 @@
 //! - `emit` turns the trees into gates, and `score` measures the netlist.
 //!
 //! Limits are searched in rising order, and nothing at one depends on those above it. Effort is
-//! counted in units of work, so that results are the same on every machine. A unit takes about 1 ns.
+//! counted in units of work, so that results are the same on every machine. A unit takes about 1
+//! ns.
 
 mod emit;
 mod exact;

@@ -1,4 +1,5 @@
-//! Simulates a graph of terms: in which vectors each is true, and in which a fault in it is observed.
+//! Simulates a graph of terms: in which vectors each is true, and in which a fault in it is
+//! observed.
 //!
 //! Neither depends on the gates that are chosen. A term with several readers is taken as observed
 //! wherever one path propagates its fault, which is exact for products and close for shared groups.

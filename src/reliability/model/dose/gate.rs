@@ -6,7 +6,8 @@ use crate::reliability::summary::{Summary, SummaryTable, Value};
 use crate::reliability::{DoseCurve, Swing};
 use crate::{Error, ErrorKind, Opt, Result};
 
-/// The model counts a level beyond a supply rail as failed. Above this share, that shapes the result.
+/// The model counts a level beyond a supply rail as failed. Above this share, that shapes the
+/// result.
 const MANY_BEYOND: f64 = 0.05;
 pub const NOT_REACHED: &str = "not reached";
 
