@@ -8,7 +8,7 @@ use super::result::{CandidateIntervals, Figures};
 use super::search::WorkloadVectors;
 use super::{FanInWeight, SynthOptions};
 use crate::analysis::result::{Analysis, GateType, LevelIntervals};
-use crate::map::binding::Binding;
+use crate::map::Binding;
 use crate::netlist::Kind;
 use crate::workload::Bound;
 use crate::write::{self, Format, Written};

@@ -30,7 +30,7 @@ use self::result::{ChosenRates, OutputFile, SearchSettings, Synthesis};
 use self::search::WorkloadVectors;
 use self::table::CandidateTable;
 use crate::analysis::result::{FileDigest, Quantity};
-use crate::map::{binding::Binding, registers::refuse_start_values};
+use crate::map::{Binding, refuse_start_values};
 use crate::verify::RequiredProof;
 use crate::{Error, ErrorKind, Netlist, Opt, Result, Settings, Strike, Weight, message};
 

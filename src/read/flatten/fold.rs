@@ -12,7 +12,8 @@ use crate::netlist::hierarchy::definitions::{Bit, Definition};
 use crate::netlist::library::Library;
 use crate::netlist::{NameId, Names, bus};
 use crate::read::design::{
-    Connection, Design, ItemKind, Module, ModuleInstance, ModulePort, Net, NetId, PortDirection, Role,
+    Connection, Design, ItemKind, Module, ModuleInstance, ModulePort, Net, NetId, PortDirection,
+    Role,
 };
 use crate::read::source::{Source, Span};
 use crate::{Netlist, ReadOptions};
@@ -78,7 +79,8 @@ fn module<'a>(
         let offset = bit.map_or(0, |(index, (_, right))| index.abs_diff(right));
         Some(NetId(rightmost.get(name)? + offset))
     };
-    let mut share = |names: &mut Names, name| *shared.entry(name).or_insert_with(|| names.add(name));
+    let mut share =
+        |names: &mut Names, name| *shared.entry(name).or_insert_with(|| names.add(name));
     let mut constants = [None; 2];
     for instance in &body.instances {
         if instance.parameters.is_some() {
@@ -88,11 +90,14 @@ fn module<'a>(
         for (port, bits) in &instance.connections {
             let nets = bits.iter().map(|&bit| match bit {
                 Bit::Wire(name, bit) => net_of(name, bit),
-                Bit::Literal(value) => Some(*constants[usize::from(value)].get_or_insert_with(|| {
-                    let net = module.add_net(share(names, if value { "1'b1" } else { "1'b0" }), true);
-                    module.add_item(ItemKind::Constant { net, value }, span);
-                    net
-                })),
+                Bit::Literal(value) => {
+                    Some(*constants[usize::from(value)].get_or_insert_with(|| {
+                        let net =
+                            module.add_net(share(names, if value { "1'b1" } else { "1'b0" }), true);
+                        module.add_item(ItemKind::Constant { net, value }, span);
+                        net
+                    }))
+                }
             });
             let nets: Vec<NetId> = nets.collect::<Option<_>>()?;
             let (port, bits) = (port.map(|port| share(names, port)), module.add_pins(nets));
