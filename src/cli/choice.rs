@@ -1,4 +1,4 @@
-//! Makes a flag's values of one of the library's enums.
+//! Turns one of the library's enums into the possible values of a flag.
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use strum::{EnumMessage, VariantArray};

@@ -2,17 +2,17 @@
 
 use std::path::PathBuf;
 
-use crate::{Environment, Error, ErrorKind, Result, Settings, Technology};
+use crate::config::describe;
+use crate::{Environment, Error, ErrorKind, Opt, Result, Settings, Technology, message};
 
 pub const ENVIRONMENT: &str = "A spectrum (CREME96, SPENVIS or CSV), ground, ground:MULTIPLIER, or \
-                               a beam such as beam:ions,30,1e4/cm2/s; several add up";
+                               a beam such as beam:ions,30,1e4/cm2/s; several add up"; // TEMPORARY
 
 #[derive(clap::Args)]
 pub struct ExposureFlags {
-    /// A TOML file of the cells' sensitive areas, cross-sections, pulse widths and weights
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, help = describe(Opt::Tech), value_name = "FILE")]
     pub tech: Option<PathBuf>,
-    #[arg(long, value_name = "FILE|ground", help = ENVIRONMENT)]
+    #[arg(long, value_name = "FILE|ground", help = describe(Opt::Environment))]
     pub environment: Vec<String>,
 }
 
@@ -28,15 +28,16 @@ impl ExposureFlags {
         Ok(())
     }
 
-    /// Refuses these flags, for a `command` whose gates are no cells of a technology.
+    /// Refuses these flags for a `command` whose gates are not cells of a technology.
     pub fn refuse(&self, command: &str) -> Result<()> {
         if self.tech.is_none() && self.environment.is_empty() {
             return Ok(());
         }
+        let example = vec![Opt::Flux.with("0.1/cm2/h"), Opt::SensitiveArea.with("20um2")];
         Err(Error::new(
             ErrorKind::Options,
             format!("`{command}` takes no `--tech` or `--environment`: its gates are all alike"),
-            "use `--flux 0.1/cm2/h --sensitive-area 20um2`, or give both to `analyze` on a netlist",
+            message!["use ", example, ", or give both to `analyze` on a netlist"],
         ))
     }
 }

@@ -2,51 +2,38 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::{Driver, Netlist, ReadOptions, Result};
+use crate::config::{describe, parse_driver};
+use crate::{Driver, Netlist, Opt, ReadOptions, Result};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading")]
 pub struct ReadFlags {
-    /// The top module, if the files leave a choice
-    #[arg(long, value_name = "MODULE")]
+    #[arg(long, help = describe(Opt::Top), value_name = "MODULE")]
     pub top: Option<String>,
-    /// A Liberty file that defines the cells, gzipped or not; repeat the flag for several
-    #[arg(long, value_name = "LIB")]
+    #[arg(long, help = describe(Opt::Liberty), value_name = "LIB")]
     pub liberty: Vec<PathBuf>,
-    /// Take a module or cell as a black box: its outputs are sources and its inputs endpoints
-    #[arg(long, value_name = "CELL")]
+    #[arg(long, help = describe(Opt::BlackBox), value_name = "CELL")]
     pub black_box: Vec<String>,
-    /// Make a net a source and its driver an endpoint, to open a loop or settle a floating net
-    #[arg(long, value_name = "NET")]
+    #[arg(long, help = describe(Opt::Cut), value_name = "NET")]
     pub cut: Vec<String>,
-    /// Choose the driver of an input port that a cell also drives
-    #[arg(long, value_name = "NET=port|cell", value_parser = driver)]
+    #[arg(long, help = describe(Opt::Driver), value_name = "NET=port|cell", value_parser = parse_driver)]
     pub driver: Vec<(String, Driver)>,
 }
 
-fn driver(text: &str) -> Result<(String, Driver), &'static str> {
-    match text.rsplit_once('=') {
-        Some((net, "port")) => Ok((net.to_owned(), Driver::Port)),
-        Some((net, "cell")) => Ok((net.to_owned(), Driver::Cell)),
-        _ => Err("write NET=port or NET=cell"),
-    }
-}
-
 impl ReadFlags {
-    /// `files` and the libraries: everything that no output may replace.
+    /// `files` and the Liberty files. No output may replace any of them.
     pub fn inputs(&self, files: &[impl AsRef<Path>]) -> Vec<PathBuf> {
         files.iter().map(|file| file.as_ref().to_owned()).chain(self.liberty.clone()).collect()
     }
 
     pub fn options(&self) -> ReadOptions {
-        ReadOptions {
-            top: self.top.clone(),
-            cut: self.cut.clone(),
-            drivers: self.driver.clone(),
-            black_boxes: self.black_box.clone(),
-            liberty: self.liberty.clone(),
-            editable: false,
-        }
+        let mut options = ReadOptions::default();
+        options.top = self.top.clone();
+        options.cut = self.cut.clone();
+        options.drivers = self.driver.clone();
+        options.black_boxes = self.black_box.clone();
+        options.liberty = self.liberty.clone();
+        options
     }
 
     /// Reads a design to be measured or checked, and shows the warnings.
@@ -56,7 +43,7 @@ impl ReadFlags {
         Ok(netlist)
     }
 
-    /// The same for any design, even one of black boxes alone.
+    /// As [`Self::read`], but accepts a design that has only black boxes.
     pub fn read_any(&self, files: &[impl AsRef<Path>]) -> Result<Netlist> {
         let netlist = crate::read(files, &self.options())?;
         netlist.warnings().iter().for_each(|warning| super::warn(warning));

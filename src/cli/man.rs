@@ -31,7 +31,7 @@ pub fn run(arguments: &Arguments, program: Command) -> Result<ExitCode> {
         Some(folder) if folder != Path::new("-") => {
             std::fs::create_dir_all(folder).map_err(|error| {
                 let cause = format!("cannot make the folder {}: {error}", folder.display());
-                Error::new(ErrorKind::Options, cause, "give `-o` a folder that is writable")
+                Error::new(ErrorKind::Io, cause, "give `-o` a folder that is writable")
             })?;
             write_all(&program, folder)?;
         }
@@ -44,7 +44,7 @@ fn below<'a>(command: &'a Command, name: &String) -> Result<&'a Command> {
     command.find_subcommand(name).ok_or_else(|| {
         let parent = command.get_bin_name().unwrap_or(command.get_name());
         Error::new(
-            ErrorKind::Options,
+            ErrorKind::NotFound,
             format!("`{parent}` has no command `{name}`"),
             format!("see `{parent} --help`"),
         )

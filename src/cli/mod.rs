@@ -1,4 +1,10 @@
-//! The command line: one file for each command, and what they share.
+//! The `ionsight` program. It parses flags, calls the library, prints, and picks the exit code.
+//!
+//! Each command has a file or a folder of its name. The other files are shared:
+//!
+//! - `input`, `measure`, `exposure`, `workload` and `cycles` are groups of flags;
+//! - `settings_file` merges `ionsight.toml` with the flags;
+//! - `output` opens standard output or a file, and `progress` draws the progress bar.
 
 mod analyze;
 mod built;
@@ -25,7 +31,6 @@ mod report;
 mod report_to;
 mod reporting;
 mod schema;
-mod scratch;
 mod settings_file;
 mod submit;
 mod synth;
@@ -35,9 +40,10 @@ mod workload;
 use std::io::Write;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use crate::base::wording::printable;
+use self::settings_file::Applied;
+use crate::wording::printable;
 
 /// The exit code for bad input or usage, which clap uses too.
 const BAD_INPUT: u8 = 2;
@@ -90,13 +96,13 @@ enum Command {
 
 /// Runs the `ionsight` command on the arguments of this process.
 pub fn main() -> ExitCode {
-    let mut words: Vec<_> = std::env::args_os().collect();
-    let outcome = settings_file::apply(Cli::command(), &mut words).and_then(|file| {
-        let command = Cli::parse_from(words).command;
-        match file {
-            Some(file) => file.around(|| run(command)),
-            None => run(command),
-        }
+    let words: Vec<_> = std::env::args_os().collect();
+    let outcome = Applied::find(Cli::command(), &words).and_then(|file| {
+        let Some(file) = file else { return run(Cli::parse_from(&words).command, None) };
+        let matches = file.relax(Cli::command()).get_matches_from(&words);
+        let mut cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+        file.fill(&mut cli.command);
+        file.around(|| run(cli.command, Some(&file)))
     });
     outcome.unwrap_or_else(|error| {
         tell(format_args!("{}", error.spelled(&crate::option::as_flags)));
@@ -104,10 +110,15 @@ pub fn main() -> ExitCode {
     })
 }
 
-fn run(command: Command) -> crate::Result<ExitCode> {
+fn run(command: Command, file: Option<&Applied>) -> crate::Result<ExitCode> {
     match command {
-        Command::Analyze(arguments) => analyze::run(&arguments),
-        Command::Submit(arguments) => submit::run(&arguments),
+        Command::Analyze(mut arguments) => {
+            if arguments.shard.is_some() && file.is_none() {
+                settings_file::job::receive(&mut arguments.measure)?;
+            }
+            analyze::run(&arguments)
+        }
+        Command::Submit(arguments) => submit::run(&arguments, file),
         Command::Merge(arguments) => merge::run(&arguments),
         Command::Compare(arguments) => compare::run(&arguments),
         Command::Report(arguments) => report::run(&arguments),
@@ -129,7 +140,7 @@ fn warn(warning: &str) {
     tell(format_args!("warning: {}", printable(warning)));
 }
 
-/// Shows those of a result's `warnings` that reading `netlist` has not shown.
+/// Shows a result's `warnings`, except those that were shown when `netlist` was read.
 fn warn_of_more(warnings: &[String], netlist: &crate::Netlist) {
     warnings.iter().skip(netlist.warnings().len()).for_each(|warning| warn(warning));
 }

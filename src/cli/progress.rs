@@ -8,7 +8,6 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use crate::Monitor;
 
 /// Does `work` with a monitor that draws the bar, and clears the bar before it returns.
-#[allow(dead_code)] // TEMPORARY
 pub fn with_bar<T>(work: impl FnOnce(Monitor) -> T) -> T {
     let bar = Arc::new(Bar::new(""));
     let drawn = Arc::clone(&bar);

@@ -1,4 +1,4 @@
-//! Job scripts, in which whatever a user named stays one word of text.
+//! Job scripts, and the quoting that keeps any name of a user's one inert word in them.
 
 use std::ffi::OsStr;
 use std::fmt::{self, Write};
@@ -22,8 +22,8 @@ impl fmt::Display for Script {
     }
 }
 
-/// `word` as bash reads it back, on one line: `sbatch` would take a further line that begins like
-/// a directive for one, and refuses a carriage return.
+/// `word` quoted for bash, always on one line. `sbatch` would take a second line that starts with
+/// `#SBATCH` for an option, and it refuses a carriage return.
 pub fn quoted(word: impl AsRef<OsStr>) -> String {
     let word = word.as_ref();
     match word.to_str() {

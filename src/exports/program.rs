@@ -1,1 +1,4 @@
 //! Public names.
+
+pub use crate::base::output;
+pub use crate::cluster::submit::{ClusterRun, JobCommand, SlurmOptions, Submission, SubmitOptions};

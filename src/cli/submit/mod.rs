@@ -1,30 +1,19 @@
 //! `ionsight submit`.
 
-mod jobs;
-mod resources;
-mod state;
 mod words;
 
-use std::collections::BTreeSet;
 use std::ffi::OsString;
-use std::fs::{self, File};
+use std::fs;
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::num::{NonZeroU32, NonZeroUsize};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
-use self::jobs::Jobs;
-use self::resources::Resources;
-use self::state::{State, unwritable};
-use self::words::Words;
-use super::format::{self, Full};
+use super::analyze;
 use super::output::Destination;
-use crate::analysis::ShardIndex;
-use crate::cluster::Header;
-use crate::cluster::slurm::{Job, Queue};
-use crate::{Error, ErrorKind, Result};
-
-/// The largest array that Slurm can be set up to take.
-const MOST_SHARDS: u32 = 4_000_000;
+use super::settings_file::Applied;
+use crate::wording::printable;
+use crate::{ClusterRun, Error, ErrorKind, Opt, Result, ShardIndex, SlurmOptions, SubmitOptions};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -41,73 +30,84 @@ pub struct Arguments {
     #[arg(last = true, required = true, value_name = "analyze ...")]
     pub command: Vec<OsString>,
     #[command(flatten)]
-    pub resources: Resources,
+    pub slurm: SlurmFlags,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Slurm")]
+pub struct SlurmFlags {
+    /// The partition of the jobs
+    #[arg(long, value_name = "NAME", value_parser = checked(Opt::Partition))]
+    pub partition: Option<String>,
+    /// The account that they are charged to
+    #[arg(long, value_name = "NAME", value_parser = checked(Opt::Account))]
+    pub account: Option<String>,
+    /// The time limit of each, as sbatch takes it: MINUTES, HH:MM:SS or DAYS-HH:MM:SS
+    #[arg(long, value_parser = checked(Opt::Time))]
+    pub time: Option<String>,
+    /// The memory of each, such as 2G
+    #[arg(long, visible_alias = "memory", value_name = "SIZE", value_parser = checked(Opt::Mem))]
+    pub mem: Option<String>,
+    /// The cores of each shard, all of which it uses [default: its --threads, else Slurm's]
+    #[arg(long, visible_alias = "cpus", value_name = "N")]
+    pub cpus_per_task: Option<NonZeroUsize>,
+    /// Run at most this many shards at a time
+    #[arg(long, value_name = "N")]
+    pub throttle: Option<NonZeroU32>,
+    /// Any other option of sbatch, as in --sbatch=--qos=long; repeat the flag for several
+    #[arg(long, value_name = "OPTION", allow_hyphen_values = true, value_parser = checked(Opt::Sbatch))]
+    pub sbatch: Vec<String>,
 }
 
 fn shards(text: &str) -> Result<u32, &'static str> {
-    let count = text.parse().ok().filter(|count| (1..=MOST_SHARDS).contains(count));
+    let count = text.parse().ok().filter(|count| (1..=SubmitOptions::MOST_SHARDS).contains(count));
     count.ok_or("give a whole number from 1 up, and below the cluster's MaxArraySize")
 }
 
-pub fn run(arguments: &Arguments) -> Result<ExitCode> {
-    let words = Words::parse(&arguments.command)?;
-    let header = rehearse(&words, arguments.shards)?;
-    let output = words.arguments.report.output.as_deref();
-    let home = arguments.dir.clone().unwrap_or_else(|| {
-        let mut name = output.map_or("ionsight".into(), |path| path.as_os_str().to_owned());
-        name.push(".shards");
-        name.into()
-    });
-    // Each run has a folder of its own, so that none replaces or picks up another's shards.
-    let run = header.run_name();
-    let folder = home.join(&run);
-    let report = match output {
-        Some(path) => path.to_owned(),
-        None => folder.join("report").with_extension(extension(words.arguments.report.format()?)),
+fn checked(option: Opt) -> impl Fn(&str) -> Result<String, String> + Clone {
+    move |text| {
+        SlurmOptions::parse(option, text).map_err(|remedy| remedy.spelled(&crate::option::as_flags))
+    }
+}
+
+impl SlurmFlags {
+    fn options(&self) -> SlurmOptions {
+        let mut slurm = SlurmOptions::default();
+        (slurm.partition, slurm.account) = (self.partition.clone(), self.account.clone());
+        (slurm.time, slurm.mem) = (self.time.clone(), self.mem.clone());
+        (slurm.cpus_per_task, slurm.throttle) = (self.cpus_per_task, self.throttle);
+        slurm.sbatch = self.sbatch.clone();
+        slurm
+    }
+}
+
+pub fn run(arguments: &Arguments, file: Option<&Applied>) -> Result<ExitCode> {
+    let (analyze, command) = words::parse(&arguments.command, file)?;
+    check_for_jobs(&analyze)?;
+    let mut options = SubmitOptions::default();
+    (options.shards, options.folder) = (arguments.shards, arguments.dir.clone());
+    (options.report, options.format) = (analyze.report.output.clone(), analyze.report.format()?);
+    (options.command, options.slurm) = (command, arguments.slurm.options());
+
+    let settings = analyze.settings()?;
+    ShardIndex { index: 0, count: arguments.shards }.check(&settings)?;
+    let netlist = analyze.measure.read.read(&analyze.files)?;
+    let mut run = ClusterRun::new(&netlist, &settings, options)?;
+    let text = match arguments.dry_run {
+        true => run.scripts(),
+        false => run.submit().map(|submission| printable(&submission.to_string())),
     };
-    let _lock = (!arguments.dry_run).then(|| lock(&home)).transpose()?;
-    let lost = |error| {
-        Error::new(
-            ErrorKind::Options,
-            format!("cannot tell a path: {error}"),
-            "start from a folder that exists",
-        )
-    };
-    let full = fs::canonicalize(&home).or_else(|_| std::path::absolute(&home)).map_err(lost)?;
-    let queue = Queue::of(&full);
-    let jobs = Jobs {
-        words: &words,
-        resources: &arguments.resources,
-        name_option: queue.name_option(&run),
-        shards: arguments.shards,
-        program: std::env::current_exe().map_err(lost)?,
-        start: std::env::current_dir().map_err(lost)?,
-        folder: &folder,
-        folder_is_pattern: full.to_string_lossy().contains(['%', '\\']),
-        report: &report,
-    };
-    // The queue is asked before the files, so that a shard that ends in between is not run twice.
-    let queued = match arguments.dry_run {
-        true if home.exists() => queue.jobs().unwrap_or_default(),
-        true => Vec::new(),
-        false => queue.jobs()?,
-    };
-    refuse_other_runs(&queued, &run, &home)?;
-    let state = State::of(&jobs, &header, &queued);
-    let text = if arguments.dry_run { state.scripts(&jobs) } else { state.submit(&jobs)? };
+    super::warn_of_more(&run.warnings, &netlist);
+    let text = text?;
     Destination::Stdout.write(|out| out.write_all(text.as_bytes()))?;
     Ok(ExitCode::SUCCESS)
 }
 
-/// Does all that a shard does but run vectors, so that any fault shows before a job is queued.
-fn rehearse(words: &Words, count: u32) -> Result<Header> {
-    let analyze = &words.arguments;
+/// Refuses flags that work in a terminal but not in a job, and a report that cannot be written.
+fn check_for_jobs(analyze: &analyze::Arguments) -> Result<()> {
     if analyze.shard.is_some() {
-        return Err(Error::new(
-            ErrorKind::Options,
-            "`submit` numbers the shards itself",
-            "drop `--shard`",
-        ));
+        let cause = "`submit` numbers the shards itself";
+        return Err(Error::new(ErrorKind::Options, cause, "drop `--shard`"));
     }
     let inputs = analyze.inputs()?;
     let is_special =
@@ -117,34 +117,8 @@ fn rehearse(words: &Words, count: u32) -> Result<Header> {
         inputs.iter().chain(output).find(is_special).or(output.filter(|&path| path == "-"));
     if let Some(path) = stream {
         let cause = format!("{} is no file, so a job cannot use it", path.display());
-        return Err(Error::new(ErrorKind::Options, cause, "name a file that every node can reach"));
+        let remedy = "name a file that every node can reach";
+        return Err(Error::new(ErrorKind::Options, cause, remedy).in_file(path));
     }
-    analyze.report.reporter(&inputs)?;
-    Ok(analyze.run_shard(ShardIndex { index: 0, count })?.header)
-}
-
-fn extension(form: Full) -> String {
-    if form == Full::Text { "txt".to_owned() } else { format::name(&form) }
-}
-
-/// Makes the folder, and keeps other submissions out of it where the file system has locks.
-fn lock(home: &Path) -> Result<File> {
-    let open = || fs::create_dir_all(home).and_then(|()| File::create(home.join(".lock")));
-    let file = open().map_err(|error| unwritable(home, &error))?;
-    let _ = file.lock();
-    Ok(file)
-}
-
-/// The merge of another run would write the same report, perhaps after this one's.
-fn refuse_other_runs(queued: &[Job], run: &str, home: &Path) -> Result<()> {
-    let others: BTreeSet<u64> = queued.iter().filter(|job| job.run != run).map(|j| j.id).collect();
-    if others.is_empty() {
-        return Ok(());
-    }
-    let ids = others.iter().map(u64::to_string).collect::<Vec<_>>().join(" ");
-    Err(Error::new(
-        ErrorKind::Options,
-        format!("jobs with other files, flags or shards still work in {}", home.display()),
-        format!("wait for them, end them with `scancel {ids}`, or give another `-o` and `--dir`"),
-    ))
+    analyze.report.reporter(&inputs).map(drop)
 }

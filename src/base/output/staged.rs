@@ -1,7 +1,8 @@
-//! A file that gets its name only once it is whole.
+//! A file that gets its name only when it is complete.
 //!
-//! Where the system allows, it has no name at all until then, so that not even a process that is
-//! killed outright leaves anything behind. Elsewhere, as on NFS, it has a hidden one.
+//! On Linux it has no name until then (`O_TMPFILE`), so even a process that gets SIGKILL leaves
+//! nothing behind. `tempfile` cannot give such a file a name, so that step is ours. Elsewhere, and
+//! on file systems such as NFS, it is a hidden temporary file that is renamed.
 
 use std::fs::File;
 use std::io;
@@ -9,15 +10,15 @@ use std::path::Path;
 
 use tempfile::{Builder, NamedTempFile, TempPath};
 
-/// How the name of a file that is not yet whole begins.
-pub const PREFIX: &str = ".ionsight-";
+/// The start of the name of a file that is still being written.
+pub const HIDDEN_PREFIX: &str = ".ionsight-";
 
-pub enum Scratch {
+pub enum StagedFile {
     Nameless(File),
     Hidden(NamedTempFile),
 }
 
-impl Scratch {
+impl StagedFile {
     /// A new file with the usual permissions, which can take the place of `path`.
     pub fn beside(path: &Path) -> io::Result<Self> {
         nameless::open(folder_of(path))
@@ -66,7 +67,7 @@ fn hidden<F>(
     beside: &Path,
     make: impl FnMut(&Path) -> io::Result<F>,
 ) -> io::Result<NamedTempFile<F>> {
-    Builder::new().prefix(PREFIX).make_in(folder_of(beside), make)
+    Builder::new().prefix(HIDDEN_PREFIX).make_in(folder_of(beside), make)
 }
 
 #[cfg(target_os = "linux")]

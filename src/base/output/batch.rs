@@ -6,42 +6,45 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
 
-use super::{Destination, Stream, deliver, staged, unwritable};
+use super::staged::{StagedFile, put_aside};
+use super::{OutputFile, Stream, unwritable};
 use crate::Result;
-use crate::cli::scratch::{self, Scratch};
 
-/// Changes to files, none of which shows before [`Batch::commit`].
+/// Changes to several files. None takes effect before [`Batch::commit`].
 #[derive(Default)]
 pub struct Batch {
-    /// Each path with its new content, or none if it is to go.
-    changes: Vec<(PathBuf, Option<Scratch>)>,
+    /// Each path with its new content, or `None` if the file is to be removed.
+    changes: Vec<(PathBuf, Option<StagedFile>)>,
 }
 
 impl Batch {
     /// Prepares a file. A pipe or a device cannot wait, and is written at once.
     pub fn write(
         &mut self,
-        destination: &Destination,
+        file: &OutputFile,
         content: impl FnOnce(&mut Stream) -> io::Result<()>,
     ) -> Result<()> {
-        let Destination::File(path) = destination else { return destination.write(content) };
-        let scratch = staged(path, |out| deliver(out, content));
-        self.changes.push((path.clone(), Some(scratch.map_err(|error| unwritable(path, &error))?)));
+        if file.is_stream {
+            return file.write(content);
+        }
+        let staged = file.stage(content).map_err(|error| unwritable(&file.path, &error))?;
+        self.changes.push((file.path.clone(), Some(staged)));
         Ok(())
     }
 
+    /// Prepares the removal of a file.
     pub fn remove(&mut self, path: &Path) {
         self.changes.push((path.to_owned(), None));
     }
 
-    /// Makes the changes in their order. If one fails, those before it are taken back.
+    /// Makes the changes in their order. If one fails, those before it are undone.
     pub fn commit(self) -> Result<()> {
         let (mut done, count) = (Vec::<(PathBuf, Option<TempPath>)>::new(), self.changes.len());
         for (path, new) in self.changes {
             let change = || {
                 // Nothing can fail after the last file, so that is replaced in one step.
                 if done.len() + 1 < count || new.is_none() {
-                    done.push((path.clone(), scratch::put_aside(&path)?));
+                    done.push((path.clone(), put_aside(&path)?));
                 }
                 new.map_or(Ok(()), |new| new.persist(&path))
             };
@@ -76,7 +79,8 @@ mod tests {
         ["stale", "old"].iter().for_each(|name| fs::write(path(name), name).unwrap());
         batch.remove(&path("stale"));
         for name in ["old", "new", "last"] {
-            batch.write(&Destination::File(path(name)), |out| out.write_all(b"changed")).unwrap();
+            let file = OutputFile { path: path(name), is_stream: false };
+            batch.write(&file, |out| out.write_all(b"changed")).unwrap();
         }
         fs::create_dir(path("last")).unwrap();
         assert!(batch.commit().is_err());

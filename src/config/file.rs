@@ -1,7 +1,7 @@
 //! Reads a settings file into checked values, each with its place.
 
 use std::borrow::Cow;
-use std::ffi::OsString;
+use std::ffi::OsStr;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
@@ -12,48 +12,51 @@ use sha2::{Digest, Sha256};
 use toml::Spanned;
 use toml::de::{DeString, DeTable, DeValue};
 
-use super::keys::{KEYS, Key, Shape};
-use crate::Result;
+use super::keys::{self, Setting, Shape, key_named, shape};
 use crate::netlist::InputFile;
 use crate::read::data::DataFile;
+use crate::{Location, Message, Opt, Result};
 
+const NAME: &str = "ionsight.toml";
 /// The newest version of the format.
 const VERSION: u32 = 1;
 
+/// A settings file whose keys and values are all valid.
+#[derive(Debug)]
 pub struct SettingsFile {
-    pub data: DataFile,
-    /// In the order of the text.
-    pub entries: Vec<Entry>,
+    pub(super) data: DataFile,
+    pub(super) entries: Vec<Entry>,
 }
 
-/// One flag's worth of a key: its value, an item of its list, or one net of its table.
+/// One value of a settings file: that of a key, one item of its list, or one net of its table.
+#[derive(Clone, Debug)]
 pub struct Entry {
-    pub key: &'static Key,
-    /// As the flag takes it, but for the folder before a path. A switch has none.
-    pub text: String,
+    /// The key.
+    pub option: Opt,
+    /// The value.
+    pub setting: Setting,
+    /// The value as it is written, or `NET=VALUE` for a net. It is empty for a switch.
+    pub(super) text: String,
     /// `text` as a path from the current folder, if it is a path.
-    pub path: Option<PathBuf>,
-    pub span: Range<usize>,
+    path: Option<PathBuf>,
+    pub(super) span: Range<usize>,
 }
 
 impl Entry {
-    /// The flag, as one word.
-    pub fn word(&self) -> OsString {
-        let mut word = OsString::from(format!("--{}", self.key.name()));
-        if self.key.shape() != Shape::Switch {
-            word.push("=");
-            word.push(self.path.as_ref().map_or(self.text.as_ref(), |path| path.as_os_str()));
-        }
-        word
+    /// The value as a user would type it in the current folder. A switch has none.
+    pub fn text(&self) -> Option<&OsStr> {
+        let text = self.path.as_ref().map_or(self.text.as_ref(), |path| path.as_os_str());
+        (!text.is_empty()).then_some(text)
     }
 
-    /// The net of a value that is for one.
-    pub fn net(&self) -> Option<&str> {
-        (self.key.shape() == Shape::PerNet).then(|| net_of(&self.text))
+    /// The net, if the key has a value for each net.
+    pub(super) fn net(&self) -> Option<&str> {
+        matches!(shape(self.option), Shape::PerNet).then(|| net_of(&self.text))
     }
 
-    /// The files that it may mean, since choices can follow a spectrum's name after colons.
-    pub fn files(&self) -> impl Iterator<Item = PathBuf> {
+    /// The files that it may name. There can be several, because a spectrum's name may be followed
+    /// by choices after colons.
+    pub(super) fn files(&self) -> impl Iterator<Item = PathBuf> {
         std::iter::successors(self.path.clone(), |path| {
             Some(path.with_file_name(path.file_name()?.to_str()?.rsplit_once(':')?.0))
         })
@@ -61,7 +64,7 @@ impl Entry {
 }
 
 /// The net in `NET=VALUE`.
-pub fn net_of(text: &str) -> &str {
+pub(super) fn net_of(text: &str) -> &str {
     text.rsplit_once('=').map_or(text, |(net, _)| net).trim().trim_start_matches('\\')
 }
 
@@ -74,9 +77,21 @@ fn in_order<'a, 'i>(table: &'a DeTable<'i>) -> Vec<(&'a Spanned<DeString<'i>>, &
 }
 
 impl SettingsFile {
-    /// Checks every key, whichever command runs.
-    pub fn read(path: &Path) -> Result<Self> {
-        // Unlike other files it may be empty, and then only ends the search.
+    /// The `ionsight.toml` of the current folder, or else of the nearest folder above it. The path
+    /// starts from the current folder, as in `../ionsight.toml`.
+    pub fn find() -> Option<PathBuf> {
+        let depth = std::env::current_dir().ok()?.ancestors().count();
+        let upwards = std::iter::successors(Some(NAME.into()), |path: &PathBuf| {
+            Some(Path::new("..").join(path))
+        });
+        // A dangling link is found too, so that it is reported and not skipped.
+        upwards.take(depth).find(|path| path.symlink_metadata().is_ok() && !path.is_dir())
+    }
+
+    /// Reads the file and checks every key, whether or not a run will use it.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        // Unlike other inputs it may be empty, which is how a user ends the search of `find`.
         let bytes = path.is_file().then(|| std::fs::read(path).ok()).flatten();
         let data = match bytes.filter(|bytes| bytes.trim_ascii().is_empty()) {
             Some(blank) => {
@@ -100,8 +115,23 @@ impl SettingsFile {
         Ok(Self { data, entries })
     }
 
+    /// Its values, in the order of the text.
+    pub fn entries(&self) -> &[Entry] {
+        &self.entries
+    }
+
+    /// The files that its keys name. No output should replace one of them.
     pub fn named_files(&self) -> impl Iterator<Item = PathBuf> {
         self.entries.iter().flat_map(Entry::files)
+    }
+
+    /// The JSON Schema of the format, for an editor.
+    pub fn json_schema() -> String {
+        crate::base::schema::of::<Self>()
+    }
+
+    pub(super) fn location(&self, entry: &Entry) -> Location {
+        Location::new(&self.data.record.path, &self.data.text, entry.span.clone())
     }
 }
 
@@ -113,24 +143,26 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     fn key(&mut self, name: &Spanned<DeString>, value: &Value) -> Result<()> {
-        let key = Key::named(name.get_ref()).map_err(|remedy| {
+        let key = key_named(name.get_ref()).map_err(|remedy| {
             let is_section = value
                 .get_ref()
                 .as_table()
-                .is_some_and(|table| table.keys().any(|inner| Key::named(inner.get_ref()).is_ok()));
+                .is_some_and(|table| table.keys().any(|inner| key_named(inner.get_ref()).is_ok()));
             let flat = "keys stand at the top of the file, in no section: drop this heading";
             let remedy = if is_section { flat.to_owned() } else { remedy };
             self.data.error(name.span(), format!("unknown key `{}`", name.get_ref()), remedy)
         })?;
-        if self.entries.iter().any(|entry| entry.key.name() == key.name()) {
+        if self.entries.iter().any(|entry| entry.option == key) {
             let cause = format!("`{}` is given twice, under both its names", key.name());
             return Err(self.data.error(name.span(), cause, "keep one"));
         }
-        match (key.shape(), value.get_ref()) {
+        match (shape(key), value.get_ref()) {
             (Shape::Switch, DeValue::Boolean(is_on)) => {
-                let entry = Entry { key, text: String::new(), path: None, span: value.span() };
-                self.entries.extend(is_on.then_some(entry));
-                Ok(())
+                if *is_on {
+                    self.add(key, String::new(), value.span())
+                } else {
+                    Ok(())
+                }
             }
             (Shape::List | Shape::PerNet, DeValue::Array(items)) => {
                 items.iter().try_for_each(|item| self.add(key, self.text(key, item)?, item.span()))
@@ -142,7 +174,7 @@ impl Reader<'_> {
         }
     }
 
-    fn net(&mut self, key: &'static Key, net: &Spanned<DeString>, value: &Value) -> Result<()> {
+    fn net(&mut self, key: Opt, net: &Spanned<DeString>, value: &Value) -> Result<()> {
         let (name, span) = (net.get_ref(), net.span().start..value.span().end);
         if value.get_ref().is_table() {
             let remedy = "put a net's name in quotes if it has a dot, as in \"u1.rst_n\" = 1";
@@ -150,16 +182,16 @@ impl Reader<'_> {
         }
         let text = self.text(key, value).map(|value| format!("{name}={value}"));
         let added = text.and_then(|text| self.add(key, text, span.clone()));
-        if added.is_err() && Key::named(name).is_ok() {
+        if added.is_err() && key_named(name).is_ok() {
             let cause = format!("`{name}` stands in the table `{}`, as if a net", key.name());
             return Err(self.data.error(span, cause, "move it above the first [heading]"));
         }
         added
     }
 
-    /// A single value, as it would be typed after the flag.
-    fn text(&self, key: &Key, value: &Value) -> Result<String> {
-        let remedy = match (key.shape(), value.get_ref()) {
+    /// A single value as text, which is how the parsers of the options take it.
+    fn text(&self, key: Opt, value: &Value) -> Result<String> {
+        let remedy = match (shape(key), value.get_ref()) {
             (Shape::Switch, _) => "give true or false, without quotes",
             (_, DeValue::String(text)) => return Ok(text.to_string()),
             (_, DeValue::Float(number)) => return Ok(number.as_str().to_owned()),
@@ -167,45 +199,49 @@ impl Reader<'_> {
                 let decimal = i128::from_str_radix(number.as_str(), number.radix());
                 return Ok(decimal.map_or_else(|_| number.to_string(), |n| n.to_string()));
             }
-            (Shape::One, _) => "give one value: text in quotes, or a number",
             (Shape::List, _) => "give text in quotes, or a list of such in brackets",
             (Shape::PerNet, _) => "give each net a number or text in quotes, as in { rst_n = 1 }",
+            _ => "give one value: text in quotes, or a number",
         };
         let cause = format!("`{}` takes no {}", key.name(), value.get_ref().type_str());
         Err(self.data.error(value.span(), cause, remedy))
     }
 
-    fn add(&mut self, key: &'static Key, text: String, span: Range<usize>) -> Result<()> {
+    fn add(&mut self, key: Opt, text: String, span: Range<usize>) -> Result<()> {
         let escape = "a backslash starts an escape; write a path with `/`, or in 'single quotes'";
-        let fault = text.contains(char::is_control).then(|| escape.to_owned());
-        if let Some(remedy) = fault.or_else(|| key.fault(&text)) {
+        let path = keys::names_a_file(key, &text).then(|| self.folder.join(&text));
+        let parsed = if text.contains(char::is_control) {
+            Err(escape.into())
+        } else if text.is_empty() && !matches!(shape(key), Shape::Switch) {
+            Err("give a value, or drop the key".into())
+        } else {
+            Setting::parse(key, &text, path.as_deref().unwrap_or(Path::new(&text)))
+        };
+        let setting = parsed.map_err(|remedy: Message| {
             let cause = format!("`{}` is no value for `{}`", text.escape_debug(), key.name());
-            return Err(self.data.error(span, cause, remedy));
-        }
-        let path = key.names_a_file(&text).then(|| self.folder.join(&text));
-        self.entries.push(Entry { key, text, path, span });
+            self.data.error(span.clone(), cause, remedy)
+        })?;
+        self.entries.push(Entry { option: key, setting, text, path, span });
         Ok(())
     }
 }
 
-/// Written from the flags rather than derived, so that no key is defined twice.
+/// Built from the table of keys and not derived, so that no key is defined twice.
 impl JsonSchema for SettingsFile {
     fn schema_name() -> Cow<'static, str> {
         "SettingsFile".into()
     }
 
     fn json_schema(_: &mut SchemaGenerator) -> Schema {
-        let mut keys = json!({"version": {
+        let mut properties = json!({"version": {
             "type": "integer", "minimum": 1, "maximum": VERSION,
             "description": "The version of this format",
         }});
-        for key in KEYS.iter() {
-            key.names().for_each(|name| keys[name] = key.schema());
-        }
+        keys::schemas().for_each(|(name, schema)| properties[name] = schema);
         json_schema!({
             "description": "The settings file of ionsight. Each key is a flag of `ionsight analyze`.",
             "type": "object",
-            "properties": keys,
+            "properties": properties,
             "additionalProperties": false,
         })
     }
