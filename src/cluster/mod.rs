@@ -1,10 +1,10 @@
 //! Runs the shards of an analysis on a Slurm cluster.
+//!
+//! `submit` decides which jobs a run needs, `script` writes a job script, and `slurm` calls Slurm's
+//! programs. The shard files and their merge are in `analysis::shard`.
 
 mod script;
+mod slurm;
+pub mod submit;
 
-pub mod slurm;
-
-pub use script::{Script, quoted};
-
-use crate::analysis::shard as digest; // TEMPORARY
-pub use crate::analysis::shard::{Envelope, Header, ShardFile}; // TEMPORARY
+pub use crate::analysis::shard::Envelope; // TEMPORARY

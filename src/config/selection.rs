@@ -7,7 +7,7 @@ use super::keys::{Shape, shape};
 use crate::base::pattern::matches;
 use crate::netlist::bus::split_bit;
 use crate::result::SettingsFileUsed;
-use crate::{Error, Mention, Opt, Result, message, report};
+use crate::{Error, Mention, Opt, Result, message};
 
 /// Options on the left do not go with those on the right. Some count only with the given value.
 const EXCLUSIVE: [(&[&str], &[&str]); 8] = [
@@ -199,7 +199,7 @@ impl Selection {
     /// The record in one line, or `None` if no key of the file applies to the run.
     pub fn summary(&self) -> Option<String> {
         let applies = self.uses.iter().any(|&usage| usage != Use::Unused);
-        applies.then(|| report::settings_file_use(&self.record()))
+        applies.then(|| self.record().to_string())
     }
 
     /// Adds to `error` the line of the value that caused it, if that value is from this file.
