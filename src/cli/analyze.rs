@@ -1,6 +1,5 @@
 //! `ionsight analyze`.
 
-use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -8,7 +7,8 @@ use super::cycles::CycleFlags;
 use super::measure::MeasureFlags;
 use super::progress::with_bar;
 use super::reporting::ReportFlags;
-use crate::{Analysis, Netlist, Result, Settings, Shard, ShardIndex, option};
+use crate::config::describe;
+use crate::{Analysis, Netlist, Opt, Result, Settings, Shard, ShardIndex, option};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -20,8 +20,7 @@ pub struct Arguments {
     /// Run only the I-th of N parts of the vectors, and write their counts for `ionsight merge`
     #[arg(long, value_name = "I/N", value_parser = shard_index)]
     pub shard: Option<ShardIndex>,
-    /// Take all registers that are proved copies as one source, marked or not
-    #[arg(long)]
+    #[arg(long, help = describe(Opt::MergeCopies))]
     pub merge_copies: bool,
     #[command(flatten)]
     pub measure: MeasureFlags,
@@ -41,10 +40,6 @@ impl Arguments {
         settings.merge_copies = self.merge_copies;
         settings.check()?;
         self.report.limits.foresee(&settings).map(|()| settings)
-    }
-
-    pub fn threads(&self) -> Option<NonZeroUsize> {
-        self.measure.threads()
     }
 
     /// Every file that is read, and that no output may replace.
@@ -70,7 +65,7 @@ impl Arguments {
         Ok(result)
     }
 
-    pub fn run_shard(&self, index: ShardIndex) -> Result<Shard> {
+    fn run_shard(&self, index: ShardIndex) -> Result<Shard> {
         let settings = self.settings()?;
         index.check(&settings)?;
         let work = |netlist, settings: &Settings| crate::analyze_shard(&netlist, settings, index);

@@ -99,10 +99,6 @@ impl MeasureFlags {
         settings.check().map(|()| settings)
     }
 
-    pub fn threads(&self) -> Option<NonZeroUsize> {
-        self.method.threads
-    }
-
     /// The netlist's `files` and every other file that is read. No output may replace them.
     pub fn inputs(&self, files: &[impl AsRef<Path>], settings: &Settings) -> Vec<PathBuf> {
         self.read.inputs(files).into_iter().chain(settings.files()).collect()

@@ -6,5 +6,3 @@
 mod script;
 mod slurm;
 pub mod submit;
-
-pub use crate::analysis::shard::Envelope; // TEMPORARY

@@ -62,13 +62,20 @@ impl ClusterRun {
             name.push(".shards");
             name.into()
         });
-        Ok(Self { warnings: trial.warnings().to_vec(), options, resources, header: trial.header, home })
+        Ok(Self {
+            warnings: trial.warnings().to_vec(),
+            options,
+            resources,
+            header: trial.header,
+            home,
+        })
     }
 
     /// The scripts that [`Self::submit`] would queue. It writes nothing, and works without Slurm.
     pub fn scripts(&mut self) -> Result<String> {
         let has_home = self.home.exists();
-        let ask = |queue: &Queue| Ok(has_home.then(|| queue.jobs().ok()).flatten().unwrap_or_default());
+        let ask =
+            |queue: &Queue| Ok(has_home.then(|| queue.jobs().ok()).flatten().unwrap_or_default());
         self.with_state(ask, |state, jobs, _| Ok(state.scripts(jobs)))
     }
 

@@ -116,8 +116,12 @@ impl SlurmOptions {
     /// The checked options of `sbatch` that the shards and the merge share.
     pub(super) fn shared(&self) -> Result<Vec<String>> {
         let Self { partition, account, time, mem, .. } = self;
-        let named =
-            [(Opt::Partition, partition), (Opt::Account, account), (Opt::Time, time), (Opt::Mem, mem)];
+        let named = [
+            (Opt::Partition, partition),
+            (Opt::Account, account),
+            (Opt::Time, time),
+            (Opt::Mem, mem),
+        ];
         let named = named.into_iter().filter_map(|(option, text)| Some((option, text.as_ref()?)));
         let word = |(option, text): (Opt, &String)| match Self::parse(option, text) {
             Ok(text) if option == Opt::Sbatch => Ok(text),

@@ -32,8 +32,10 @@ pub struct Submission {
 
 impl fmt::Display for Submission {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut groups =
-            vec![("done".to_owned(), &self.done), ("already queued or running".into(), &self.queued)];
+        let mut groups = vec![
+            ("done".to_owned(), &self.done),
+            ("already queued or running".into(), &self.queued),
+        ];
         groups.extend(self.array.as_ref().map(|(id, new)| (format!("submitted as job {id}"), new)));
         let count: usize = groups.iter().map(|(_, shards)| shards.len()).sum();
         for (what, shards) in groups.iter().filter(|(_, shards)| !shards.is_empty()) {
