@@ -4,7 +4,7 @@ use super::{NameId, Netlist, NodeId, ScopeId};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Alias {
-    /// That of the scope in which the name is declared.
+    /// The path of the scope in which the name is declared.
     pub path: NameId,
     pub name: NameId,
     pub bit: Option<i32>,

@@ -5,7 +5,7 @@ pub fn width(range: Option<(i32, i32)>) -> usize {
     range.map_or(1, |(left, right)| left.abs_diff(right) as usize + 1)
 }
 
-/// The range of `width` bits that were given none.
+/// The range of a bus of `width` bits whose file declares no range.
 pub fn implied(width: usize) -> Option<(i32, i32)> {
     (width > 1).then(|| (width as i32 - 1, 0))
 }

@@ -1,17 +1,18 @@
-//! Copies of a register: the mark in their names, the voters on them, and a design without them.
+//! Redundant copies of a register, as TMR makes them: how they are named, which voters read them,
+//! and the design with the copies merged.
 
 use rustc_hash::FxHashMap;
 
 use super::{Kind, Netlist, NodeId};
 use crate::logic::Primitive;
 
-/// What the name of a copy has after that of its original, before its number.
+/// A copy is named after its original, followed by this mark and a number.
 pub const COPY_MARK: &str = "__tmr";
 
 /// The majority of three variables, as a truth table.
 pub const MAJORITY: u8 = 0b1110_1000;
 
-/// For each stored bit that is a copy, the first of its group.
+/// Maps each stored bit that is a copy to its leader, the first bit in its group of copies.
 pub type Leaders = FxHashMap<NodeId, NodeId>;
 
 /// A net that is the majority of three stored bits.
@@ -23,17 +24,17 @@ pub struct Vote {
 
 /// A function of up to three stored bits, which are in order and followed by [`NodeId::end`].
 #[derive(Clone, Copy)]
-struct Small {
+struct StateFunction {
     bits: [NodeId; 3],
     table: u8,
 }
 
-impl Small {
+impl StateFunction {
     fn bits(&self) -> impl Iterator<Item = NodeId> {
         self.bits.into_iter().filter(|&bit| bit != NodeId::end())
     }
 
-    /// Its table over `bits`, which include its own.
+    /// The truth table of this function over `bits`, which must include all that it reads.
     fn over(&self, bits: &[NodeId]) -> u64 {
         let place = |bit| bits.iter().take_while(|&&other| other != bit).count();
         let row = |state: usize| -> usize {
@@ -46,12 +47,12 @@ impl Small {
 impl Netlist {
     /// Every net that depends on three stored bits alone, and is their majority or its complement.
     pub(crate) fn votes(&self) -> Vec<Vote> {
-        let mut small: FxHashMap<NodeId, Small> = FxHashMap::default();
+        let mut small: FxHashMap<NodeId, StateFunction> = FxHashMap::default();
         let (mut votes, mut bits) = (Vec::new(), Vec::new());
         for net in self.nodes().filter(|_| self.registers.len() >= 3) {
             if self.node(net).kind == Kind::State {
                 let bits = [net, NodeId::end(), NodeId::end()];
-                small.insert(net, Small { bits, table: 0b1010_1010 });
+                small.insert(net, StateFunction { bits, table: 0b1010_1010 });
             }
             let Some(function) = self.function(net) else { continue };
             if !self.inputs_of(net).all(|input| small.contains_key(&input)) {
@@ -65,7 +66,7 @@ impl Netlist {
                 let inputs: Vec<u64> = self.inputs_of(net).map(|n| small[&n].over(&bits)).collect();
                 let table = function.evaluate_words(&inputs) as u8;
                 let bits = [0, 1, 2].map(|at| bits.get(at).copied().unwrap_or(NodeId::end()));
-                small.insert(net, Small { bits, table });
+                small.insert(net, StateFunction { bits, table });
                 if table == MAJORITY || table == !MAJORITY {
                     votes.push(Vote { net, bits, inverted: table != MAJORITY });
                 }
@@ -74,7 +75,8 @@ impl Netlist {
         votes
     }
 
-    /// The design with each copy as mere wiring from its leader. Nodes keep their numbers.
+    /// The design in which each copy is replaced by a wire from its leader. Nodes keep their
+    /// numbers.
     pub(crate) fn without_copies(&self, leaders: &Leaders) -> Self {
         let mut merged = self.clone();
         let buffer = merged.functions.primitive(Primitive::Buf, 1);

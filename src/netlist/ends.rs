@@ -7,10 +7,10 @@ use super::{Direction, Kind, Netlist, NodeId, Port, Terminal};
 use crate::base::wording::list;
 use crate::{Error, ErrorKind, Opt, Result, message};
 
-/// A source or an endpoint that is neither a port nor a register.
+/// A source or an observation point that is neither a port nor a register.
 #[derive(Clone, Copy)]
 pub struct OpenEnd<'a> {
-    /// As if it were a port: a source is an input.
+    /// `Input` for a source, and `Output` for an observation point.
     pub direction: Direction,
     pub node: NodeId,
     /// The pin of a black box, if it is one.
@@ -18,7 +18,7 @@ pub struct OpenEnd<'a> {
 }
 
 impl Netlist {
-    /// The sources, and then the endpoints, of cut nets and black boxes.
+    /// The sources, and then the observation points, of cut nets and black boxes.
     pub(crate) fn open_ends(&self) -> Vec<OpenEnd<'_>> {
         let (mut driving, mut endpoints) = (FxHashMap::default(), Vec::new());
         let mut on_pins: FxHashMap<NodeId, usize> = FxHashMap::default();
@@ -53,7 +53,7 @@ impl Netlist {
     ///
     /// # Errors
     ///
-    /// If no gate or register reaches an endpoint, and there is a black box.
+    /// If no gate or register reaches an observation point, and there is a black box.
     pub fn require_logic(&self) -> Result<()> {
         if self.black_boxes.is_empty() {
             return Ok(());

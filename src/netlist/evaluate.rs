@@ -33,7 +33,7 @@ impl Netlist {
         values
     }
 
-    /// The value of every node if `site` is flipped, given the fault-free `values`.
+    /// The value of every node if `site` is flipped, given the `values` of the golden run.
     pub(crate) fn evaluate_flipped<A: Algebra<Value: PartialEq>>(
         &self,
         algebra: &mut A,
@@ -55,7 +55,7 @@ impl Netlist {
         flipped
     }
 
-    /// The nodes whose value follows from those that are `forced`, and these themselves.
+    /// Propagates constants: returns the `forced` nodes, and every node whose value they decide.
     pub(crate) fn forced_by(&self, mut forced: FxHashMap<NodeId, bool>) -> FxHashMap<NodeId, bool> {
         let readers = forced.keys().flat_map(|&node| self.readers_of(node));
         let mut pending: BTreeSet<NodeId> = readers.collect();

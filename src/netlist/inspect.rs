@@ -1,4 +1,4 @@
-//! What a node amounts to: a source, a constant, or a copy of another node.
+//! Tells whether a node is a source, a constant, or a copy of another node.
 
 use super::{Kind, Netlist, Node, NodeId};
 
@@ -28,7 +28,8 @@ impl Netlist {
         Some((self.inputs_of(node).next()?, inverts))
     }
 
-    /// The node at the start of the buffers and inverters that drive `node`, and whether they invert.
+    /// The node at the start of the buffers and inverters that drive `node`, and whether they
+    /// invert.
     pub(crate) fn behind_inverters(&self, mut node: NodeId) -> (NodeId, bool) {
         let mut inverted = false;
         while let Some((input, inverts)) = self.copied_by(node) {

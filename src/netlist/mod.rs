@@ -1,4 +1,14 @@
-//! The flat design: a DAG of gates between sources and endpoints, cut at its registers.
+//! The flat design: a DAG of gates, cut at its registers.
+//!
+//! Values enter at *sources*: inputs, stored bits, cut nets and the outputs of black boxes. A fault
+//! counts when it reaches an *observation point*, which the code and the JSON call an endpoint: an
+//! output, a register's input, the driver of a cut net or the input of a black box.
+//!
+//! `parts` has the nodes, ports, registers and instances, and `tables` their names and functions.
+//! `aliases`, `bus`, `parameters` and `spelling` keep what is needed to write the design back.
+//! `ends` covers cut nets and black boxes, `tri_state` shared nets, and `copies` redundant
+//! registers. `evaluate`, `inspect` and `sequential` answer questions about nodes. `library` has
+//! the cells, `hierarchy` the modules before flattening, and `options` the choices for reading.
 
 mod aliases;
 pub mod bus;
@@ -50,12 +60,12 @@ pub struct Netlist {
     /// In the order of the module's header.
     pub(crate) ports: Vec<Port>,
     pub(crate) registers: Vec<Register>,
-    /// Endpoints besides outputs and registers: drivers of cut nets, inputs of black boxes, and
-    /// the enables of outputs that can float.
+    /// Observation points besides outputs and registers: drivers of cut nets, inputs of black
+    /// boxes, and the enables of outputs that can float.
     pub(crate) sinks: Vec<NodeId>,
-    /// This many of the first sinks are clock pins. The others are data endpoints.
+    /// The first `clock_sinks` of the sinks are clock pins. The others observe data.
     pub(crate) clock_sinks: usize,
-    /// The drivers that the reading took off their nets.
+    /// The drivers that were separated from their nets, by a cut or because the net has several.
     pub(crate) moved: Vec<Moved>,
     pub(crate) tri_states: TriStates,
     pub(crate) aliases: Vec<Alias>,
@@ -65,7 +75,7 @@ pub struct Netlist {
     /// The ports of every cell, register model and black box, by rising instance.
     pub(crate) terminals: Vec<Terminal>,
     pub(crate) black_boxes: Vec<InstanceId>,
-    /// What black boxes are given, in the form of [`parameters::lines`].
+    /// The parameters that are set on each black box, in the form of [`parameters::lines`].
     pub(crate) box_parameters: FxHashMap<InstanceId, NameId>,
     pub(crate) skipped: Vec<Skipped>,
     /// The cells that the design was read with, if any.
@@ -76,9 +86,9 @@ pub struct Netlist {
     pub(crate) files: Vec<InputFile>,
     /// The flags that changed how the files were read, such as `--cut ring`.
     pub(crate) reading: Vec<String>,
-    /// Doubts about the input that did not stop the reading, each with its file and line.
+    /// Warnings about the input that did not stop the reading, each with its file and line.
     pub(crate) warnings: Vec<String>,
-    /// What the reading skipped or assumed in the ordinary way.
+    /// Notes on what the reading skipped or assumed, which need no action.
     pub(crate) notes: Vec<String>,
 }
 
@@ -119,7 +129,7 @@ impl Netlist {
         &self.names[self.scopes[0].module]
     }
 
-    /// Doubts about the input that did not stop the reading.
+    /// Warnings about the input that did not stop the reading.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
@@ -222,7 +232,8 @@ impl Netlist {
         self.ports.iter().filter(move |port| port.direction == direction).flat_map(Port::named_bits)
     }
 
-    /// The nodes at which a wrong value counts as an error. A node may come more than once.
+    /// The observation points of data: the nodes at which a wrong value counts as an error. A node
+    /// may come more than once.
     pub(crate) fn data_endpoints(&self) -> impl Iterator<Item = NodeId> {
         let outputs = self.ports.iter().filter(|port| port.direction == Direction::Output);
         let outputs = outputs.flat_map(|port| port.bits.iter().copied());

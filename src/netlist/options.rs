@@ -10,11 +10,11 @@ use crate::{Mention, Message, Opt};
 pub struct ReadOptions {
     /// The module to read as the design.
     pub top: Option<String>,
-    /// Nets or buses that become sources, while their drivers become endpoints.
+    /// Nets or buses that become sources, while their drivers become observation points.
     pub cut: Vec<String>,
     /// Input ports that a cell also drives, each with the side that wins.
     pub drivers: Vec<(String, Driver)>,
-    /// Modules or cells whose outputs are sources and whose inputs are endpoints.
+    /// Modules or cells whose outputs are sources and whose inputs are observation points.
     pub black_boxes: Vec<String>,
     /// The Liberty files that define the design's cells, gzipped or not.
     pub liberty: Vec<PathBuf>,

@@ -1,4 +1,4 @@
-//! The parameters of an instance, which tell one black box from another of its cell.
+//! The parameters of an instance, which tell apart black boxes of the same cell.
 //!
 //! They are kept as a line `NAME VALUE` for each, in the order of the names. The value is a Verilog
 //! constant, and a parameter that is given by position has its number for a name.
@@ -43,7 +43,7 @@ pub fn to_blif(value: &str) -> String {
 }
 
 impl Netlist {
-    /// The cell of an instance, without the values that name a copy such as `ram#(W=8)`.
+    /// The cell of an instance without its parameters: `ram` for `ram#(W=8)`.
     pub(crate) fn declared_cell(&self, id: InstanceId) -> &str {
         let cell = self.instances[id.0 as usize].cell.map_or("", |cell| &self.names[cell]);
         cell.split_once("#(").map_or(cell, |(name, _)| name)

@@ -77,7 +77,7 @@ pub struct Terminal {
     pub bit: Option<i32>,
     /// Absent for a supply pin, an inout pin, and a pin of an undefined cell.
     pub direction: Option<Direction>,
-    /// On an output the instance's own node, and else the node that the readers of the net read.
+    /// For an output pin, the node that the instance drives. For any other, the node of the net.
     /// Absent where there is none, as on an open input.
     pub node: Option<NodeId>,
     /// Whether the instance leaves it unconnected.
@@ -86,7 +86,7 @@ pub struct Terminal {
     pub is_supply: bool,
 }
 
-/// A driver that has a node apart from its net, because that is cut or has other drivers.
+/// A driver whose node is not that of its net, because the net is cut or has other drivers.
 #[derive(Clone, Copy, Debug)]
 pub struct Moved {
     pub driver: NodeId,
@@ -161,7 +161,8 @@ pub struct Port {
     pub range: Option<(i32, i32)>,
     /// From left to right. Several output bits may be one node, and that node may be a source.
     pub bits: Vec<NodeId>,
-    /// Whether it was declared `inout`. Bits with tri-state drivers make both an input and an output.
+    /// Whether it was declared `inout`. Bits with tri-state drivers make both an input and an
+    /// output.
     pub is_inout: bool,
 }
 

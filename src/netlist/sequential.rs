@@ -1,4 +1,4 @@
-//! Paths that lead through registers.
+//! The fan-in cone over any number of clock cycles.
 
 use bitvec::vec::BitVec;
 use rustc_hash::FxHashMap;

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::{FunctionId, Netlist, NodeId};
 
-/// A net that its drivers can let go of. All of its nodes but the drivers' gates are wiring.
+/// A net whose drivers can all be off. Of its nodes, only the drivers' gates are strike sites.
 #[derive(Clone, Debug)]
 pub struct TriState<N = NodeId> {
     /// There are none if the net is only assigned `z`.
@@ -13,7 +13,7 @@ pub struct TriState<N = NodeId> {
     pub level: N,
     /// It is 1 while any driver is on.
     pub enable: N,
-    /// What readers inside the design get. Without any, this is `level`.
+    /// The value that logic inside the design reads. If no logic reads the net, this is `level`.
     pub value: N,
     /// The source that gives the value while no driver is on, or two disagree. On an inout port
     /// it is the input.

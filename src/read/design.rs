@@ -76,7 +76,8 @@ pub struct Module {
     pub nets: Vec<Net>,
     /// The lists of nets that items refer to by [`Pins`].
     pub pins: Vec<NetId>,
-    /// Those of all instances. A million lists of their own would fragment the heap for good.
+    /// The connections of all instances, in one list. A million small lists would fragment the
+    /// heap.
     pub connections: Vec<Connection>,
     pub items: Vec<Item>,
     /// Modules that it uses although no item names them, and which are therefore not the top:
@@ -87,7 +88,7 @@ pub struct Module {
     /// Nets that have a level of their own while nothing drives them, and where that is written.
     pub pulls: Vec<(NetId, bool, Span)>,
     pub library: Option<LibraryCell>,
-    /// By rising item.
+    /// In the order of the items.
     pub annotations: Vec<Annotation>,
     /// The attributes that ask tools to leave the module alone, and those of its nets.
     pub marks: Vec<String>,
@@ -157,8 +158,8 @@ pub enum ItemKind {
         inputs: Pins,
         outputs: Pins,
     },
-    /// A gate that drives `output` with `data` while `enable` is 1, and otherwise lets go of it.
-    /// Both functions read `inputs`.
+    /// A gate that drives `output` with `data` while `enable` is 1, and otherwise leaves it
+    /// floating. Both functions read `inputs`.
     TriState {
         name: Option<NameId>,
         data: FunctionId,
@@ -199,7 +200,7 @@ pub struct ModuleInstance {
     pub array: Option<(i32, i32)>,
     /// A range of the `connections` of the module that it is in.
     pub connections: Range<u32>,
-    /// Whether none of them names its port.
+    /// Whether all connections go by position.
     pub by_position: bool,
     /// The parameters that it sets, as a line `NAME VALUE` for each.
     pub parameters: Option<NameId>,
@@ -207,7 +208,7 @@ pub struct ModuleInstance {
 
 /// Cells of Yosys's that only describe the design.
 pub const ANNOTATIONS: [&str; 4] = ["$scopeinfo", "$specify2", "$specify3", "$specrule"];
-/// Cells of Yosys's that watch the design, and are not built.
+/// Yosys's cells for assertions and messages, which are no hardware.
 pub const CHECKS: [&str; 7] =
     ["$assert", "$assume", "$cover", "$live", "$fair", "$check", "$print"];
 

@@ -2,7 +2,7 @@
 
 pub use crate::base::file::FILE_BYTES;
 
-/// Fuzzing takes small sizes, so that a slow or greedy run means that a limit was missed.
+/// Fuzzing shrinks the limits, so that a slow or memory-hungry run shows that a check is missing.
 const SHRINK: u32 = if cfg!(fuzzing) { 10 } else { 0 };
 
 /// Brackets, conditionals or macros inside one another.
@@ -13,7 +13,7 @@ pub const HIERARCHY_DEPTH: usize = 1_000;
 pub const BUS_WIDTH: usize = 1 << 20 >> SHRINK;
 /// The bits, operands and bytes of macro text that Verilog files may expand to, however short.
 pub const EXPANSION: u64 = 1 << 24 >> SHRINK;
-/// How much each byte of those files adds to that.
+/// How much each byte of Verilog raises [`EXPANSION`].
 pub const EXPANSION_PER_BYTE: u64 = 32;
 /// Gates, registers and instances in the flattened design.
 pub const FLAT_GATES: u64 = 50_000_000 >> SHRINK;

@@ -1,4 +1,12 @@
-//! Reads netlist files: text into modules, and modules into one flat netlist.
+//! Reads input files: netlists, cell libraries, simulation traces and data files.
+//!
+//! A netlist is read in three steps. `source` loads each file and `format` tells its format. The
+//! reader of that format (`verilog`, `blif`, `bench`, `pla`, `aiger` or `yosys`) adds its modules
+//! to one `design`. Then `flatten` turns the design into a [`Netlist`], with cells from `liberty`.
+//!
+//! `saif`, `vcd` and `fst` read traces, and share `activity`. `data` reads TOML and CSV, and
+//! `expression` Boolean expressions. The readers share `limits`, `remarks` (repeated warnings),
+//! `words` (the lines of BLIF and PLA) and `scalar` (modules of single-bit nets).
 
 pub(crate) mod activity;
 mod aiger;
@@ -131,7 +139,7 @@ pub(crate) fn again(
     Ok(netlist)
 }
 
-/// As [`read`], with the sets of the table if the design is just one PLA file.
+/// As [`read`]. If the design is one PLA file, also returns its on-set, off-set and don't-cares.
 pub(crate) fn read_with_table(
     paths: &[impl AsRef<Path>],
     options: &ReadOptions,

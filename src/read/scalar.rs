@@ -7,7 +7,7 @@ use super::design::{Module, NetId, PortDirection};
 use super::source::Span;
 use crate::netlist::Names;
 
-/// A module in the making, whose nets are found by name.
+/// A module that is being built, whose nets are found by name.
 pub struct ScalarModule<'a> {
     pub module: Module,
     nets: IndexMap<&'a str, NetId, FxBuildHasher>,

@@ -31,7 +31,7 @@ pub struct Source {
     pub text: String,
     /// The file is binary AIGER, and `text` has one character for each of its bytes, unchanged.
     pub is_binary: bool,
-    /// In order, if the text has those of other files in it.
+    /// Where each run of lines came from, in order, if the text includes other files.
     pub pieces: Vec<Piece>,
     line_ends: OnceLock<Vec<u32>>,
 }

@@ -1,4 +1,5 @@
-//! Writes the ISCAS `.bench` format, with ABC's `LUT`, `DFF0`, `DFF1`, `vdd` and `gnd` where it needs them.
+//! Writes the ISCAS `.bench` format, with ABC's `LUT`, `DFF0`, `DFF1`, `vdd` and `gnd` where it
+//! needs them.
 
 use super::naming::{Name, Naming};
 use super::notes::{Change, Notes};
@@ -40,7 +41,7 @@ fn only_clock(netlist: &Netlist) -> Result<Option<NodeId>> {
     for register in &netlist.registers {
         let root = register.clock.map(|clock| netlist.behind_inverters(clock));
         let (clock, inverted) = (root.map(|(net, _)| net), root.is_some_and(|(_, odd)| odd));
-        let fault = if register.set.or(register.reset).is_some() {
+        let reason = if register.set.or(register.reset).is_some() {
             "has an asynchronous set or reset"
         } else if register.trigger.is_level() {
             "is a latch"
@@ -56,7 +57,7 @@ fn only_clock(netlist: &Netlist) -> Result<Option<NodeId>> {
         return Err(Error::new(
             ErrorKind::Unsupported,
             format!(
-                ".bench cannot hold the register `{}`, which {fault}",
+                ".bench cannot hold the register `{}`, which {reason}",
                 netlist.net_name(register.state)
             ),
             message![

@@ -1,8 +1,8 @@
 //! Writes BLIF: `.gate` and `.subckt` for instances, `.names` for gates, `.latch` for registers.
 //!
-//! The file is for ABC and Yosys to read. ABC crashes on `.names` beside `.gate`, and skips `.conn`,
-//! `.barbuf` and `.mlatch`; Yosys refuses the last two and `.short`. So a mapped design has cells
-//! even for its aliases and constants, and a cell's start value is an attribute.
+//! The file is for ABC and Yosys to read. ABC crashes on `.names` beside `.gate`, and skips
+//! `.conn`, `.barbuf` and `.mlatch`; Yosys refuses the last two and `.short`. So a mapped design
+//! has cells even for its aliases and constants, and a cell's start value is an attribute.
 
 mod stand_ins;
 #[cfg(test)]

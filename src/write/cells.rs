@@ -15,7 +15,7 @@ use crate::netlist::{InstanceId, Kind, NameId, NodeId, Omission, Terminal};
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Family {
     Library,
-    /// A library cell that is a black box without being asked to.
+    /// A library cell that is a black box because it has no function, such as a RAM.
     Macro,
     /// Fill, a tap or a diode, which the reading skipped.
     Physical,
@@ -31,7 +31,7 @@ pub struct Cells<'a> {
     read: BitVec,
     /// The black boxes that the file must declare, each with an instance that shows its ports.
     pub stubs: IndexMap<&'a str, InstanceId>,
-    /// The black boxes that it takes a flag to read again.
+    /// The cells that must be named as black boxes again when the file is read.
     pub flagged: Vec<String>,
     /// For each cell of a black box, the copies of it that parameters made.
     copies: FxHashMap<&'a str, FxHashSet<NameId>>,

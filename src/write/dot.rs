@@ -10,7 +10,7 @@ use crate::base::wording::printable;
 use crate::netlist::{Direction, Kind, NodeId, Register, Trigger};
 
 pub fn write(netlist: &Netlist, out: &mut Text, notes: &mut Notes) {
-    // A drawing keeps no instance; this only tells what becomes of them.
+    // A drawing has no instances. This call only adds the notes on what becomes of them.
     Cells::new(netlist, Format::Dot, notes);
     for end in netlist.open_ends() {
         notes.add(Change::OpenEnd, netlist.port_of(&end).name);

@@ -3,6 +3,10 @@
 //! The writers share a [`Naming`] of ports and nets, and [`Notes`] on what the format could not
 //! hold. Each writes its ports, its registers, the instances that `cells` chooses, and then one
 //! statement for each remaining node. `wires` tells which nodes share a net or need none.
+//!
+//! `conversion` is the public call. `verilog`, `blif`, `bench` and `dot` each write one format;
+//! BLIF and `.bench` share `scalar`. `cover` spells a function as rows, `split` breaks up one that
+//! is too wide for a statement, and `tri_state` handles formats that have no tri-state driver.
 
 mod bench;
 mod blif;
@@ -108,7 +112,7 @@ pub struct Written {
     pub notes: Vec<String>,
     /// The gates in the text, with those that the format forced on it.
     pub gates: usize,
-    /// What it takes, besides the library, to read the text as the same circuit.
+    /// The options, besides the library, with which the text reads back as the same circuit.
     pub reading: ReadOptions,
 }
 
@@ -126,7 +130,7 @@ pub fn render(netlist: &Netlist, format: Format) -> Result<Written> {
     Ok(Written { text: out.text, gates: out.gates, notes: notes.lines(), reading: notes.reading })
 }
 
-/// A file in the making.
+/// A file that is being written.
 #[derive(Default)]
 struct Text {
     text: String,

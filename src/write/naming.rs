@@ -1,6 +1,7 @@
 //! Gives every port and net a name that is unique and that the format can hold.
 //!
-//! A name that needs no change never gets one: a new name avoids all the names of the design.
+//! A name that is legal and unique is always kept, since each new name avoids all names of the
+//! design.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -52,8 +53,8 @@ pub struct Naming<'a> {
 }
 
 impl<'a> Naming<'a> {
-    /// The names of the input bits, output bits and registers once `netlist` is in `format`.
-    /// The open ends of `netlist` follow its ports, whatever has become of them.
+    /// The names of the input bits, output bits and registers once `netlist` is in `format`. Cut
+    /// nets and the pins of black boxes follow the ports, whether or not they are written as ports.
     pub fn boundary(netlist: &'a Netlist, format: Format) -> [Vec<String>; 3] {
         let naming = Self::new(netlist, format, &mut Notes::new(format));
         let (own, added) = naming.ports.split_at(naming.ports.len() - naming.wires.open_ends.len());

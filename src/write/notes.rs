@@ -35,7 +35,7 @@ pub struct Notes {
     format: Format,
     subjects: BTreeMap<Change, Vec<String>>,
     counts: BTreeMap<Change, BTreeMap<String, usize>>,
-    /// The flags that the file needs to be read.
+    /// The options with which the written file must be read.
     pub reading: ReadOptions,
 }
 
@@ -45,7 +45,7 @@ impl Notes {
         Self { format, subjects, counts, reading }
     }
 
-    /// Records that `change` befell the net, port or register `name`.
+    /// Records that `change` was made to the net, port or register `name`.
     pub fn add(&mut self, change: Change, name: impl std::fmt::Display) {
         self.subjects.entry(change).or_default().push(format!("`{name}`"));
     }
@@ -54,7 +54,7 @@ impl Notes {
         self.add(change, format_args!("{old}` as `{new}"));
     }
 
-    /// Records that `change` befell `count` cells or pins called `name`.
+    /// Records that `change` was made to `count` cells or pins called `name`.
     pub fn count(&mut self, change: Change, name: &str, count: usize) {
         *self.counts.entry(change).or_default().entry(name.to_owned()).or_default() += count;
     }

@@ -1,4 +1,5 @@
-//! The logic of the two formats that have single-bit nets, no aliases and nothing but gates.
+//! Writes the logic of BLIF and `.bench`, which have only single-bit nets and gates, and no
+//! aliases.
 
 use rustc_hash::FxHashMap;
 

@@ -1,4 +1,4 @@
-//! Tri-state drivers in the formats that have no word of their own for them.
+//! Writes tri-state drivers in the formats that have no statement for them, or refuses them.
 
 use rustc_hash::FxHashSet;
 
@@ -52,7 +52,8 @@ pub fn signals(netlist: &Netlist, driver: &TriStateDriver) -> [(Function, Vec<No
     )
 }
 
-/// Writes each driver that is no kept instance as Yosys's `$_TBUF_`, behind the logic that it needs.
+/// Writes each driver that is no kept instance as Yosys's `$_TBUF_`, behind the logic that it
+/// needs.
 pub fn buffers<S: Syntax>(
     netlist: &Netlist,
     naming: &mut Naming,

@@ -21,7 +21,7 @@ pub struct Wires<'a> {
     silent: BitVec,
     /// The nodes that get no net of their own.
     hidden: BitVec,
-    /// The cut nets that are whole again.
+    /// The cut nets that are written joined to their drivers again.
     pub cuts: Vec<NodeId>,
     /// The input ports that a cell drives again.
     pub driven_ports: Vec<(NodeId, Driver)>,

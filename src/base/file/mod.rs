@@ -86,7 +86,8 @@ pub fn bytes(path: &Path, kind: FileKind) -> Result<Vec<u8>> {
     if bytes.starts_with(&[0x1f, 0x8b]) { gunzip(name, &bytes) } else { Ok(bytes) }
 }
 
-/// The text in `bytes`, which are the content of the file `name`. Binary or empty content is refused.
+/// The text in `bytes`, which are the content of the file `name`. Binary or empty content is
+/// refused.
 pub fn text(name: &str, bytes: Vec<u8>, kind: FileKind) -> Result<String> {
     const GIVE_LIBERTY: &str =
         "give a Liberty (.lib) file, plain or gzipped; a compiled .db is not read";

@@ -1,4 +1,6 @@
-//! The cells of a library: their pins, logic, area and timing, apart from how a file spells them.
+//! The cells of a library: their pins, logic, area and timing, independent of the file format.
+//!
+//! `timing` has the delay tables, and `list` the result of the `cells` command.
 
 pub mod list;
 mod timing;
@@ -90,7 +92,8 @@ pub enum PinRole {
 /// What a supply pin expects of its net.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Rail {
-    /// Libraries mix up their wells, so a well tells a net's level only if no other pin does.
+    /// It is a well tap. Libraries often swap their wells, so a well decides a net's level only if
+    /// no other pin does.
     pub is_well: bool,
     pub level: bool,
 }
@@ -126,7 +129,8 @@ pub struct Logic {
 pub struct Output {
     pub pin: usize,
     pub value: Formula,
-    /// For a tri-state output, when it drives. It has the same inputs as `value`.
+    /// For a tri-state output, the condition under which it drives. It has the same inputs as
+    /// `value`.
     pub enable: Option<Formula>,
 }
 
@@ -183,7 +187,7 @@ impl Cell {
         })
     }
 
-    /// Whether an output depends on anything, which that of a tie cell does not.
+    /// Whether an output depends on a pin or a stored bit. This is false for a tie cell.
     pub fn computes(&self) -> bool {
         self.logic().is_some_and(|logic| logic.outputs.iter().any(|o| !o.value.inputs.is_empty()))
     }

@@ -18,7 +18,7 @@ pub struct TimingArc {
     pub from: usize,
     pub to: usize,
     pub sense: Sense,
-    /// The other output whose load its tables are over too.
+    /// Another output of the cell, whose load is the third axis of this arc's tables.
     pub related: Option<usize>,
     /// For a falling and for a rising output. The arcs from the bits of a bus share their tables.
     pub delay: Arc<[Option<DelayTable>; 2]>,
@@ -32,7 +32,7 @@ pub enum Sense {
     Same,
     Opposite,
     Either,
-    /// That edge of a clock which rises, or else falls.
+    /// Only the rising edge of a clock, or only its falling edge.
     Clock {
         rising: bool,
     },
@@ -50,12 +50,13 @@ impl Sense {
     }
 }
 
-/// Times at the points of a grid. Each axis rises strictly, and has at least one point.
+/// An NLDM table: times at the points of a grid. Each axis rises strictly, and has at least one
+/// point.
 #[derive(Clone, Debug)]
 pub struct DelayTable {
     pub transitions: Vec<f64>,
     pub loads: Vec<f64>,
-    /// Those of the arc's related output.
+    /// The loads on the arc's related output.
     pub related_loads: Vec<f64>,
     /// By transition time, within that by load, and within that by related load.
     pub values: Vec<f64>,
@@ -88,7 +89,7 @@ fn neighbours(axis: &[f64], x: f64) -> [(usize, f64); 2] {
 }
 
 impl Timing {
-    /// The longest delay of the cell in a tree of its own kind, where each drives four.
+    /// The FO4 delay: that of the slowest arc when the cell drives four copies of itself.
     pub fn fan_out_of_four(&self) -> Option<f64> {
         /// A stage's transition time depends little on its input's, so a few stages settle it.
         const STAGES: usize = 8;

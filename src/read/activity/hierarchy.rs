@@ -58,7 +58,8 @@ impl Hierarchy {
         self.open.last().copied().unwrap_or(0)
     }
 
-    /// Adds a variable such as `clk`, `data[3]`, VHDL's `data(3)` or `data [7:0]` to the open scope.
+    /// Adds a variable such as `clk`, `data[3]`, VHDL's `data(3)` or `data [7:0]` to the open
+    /// scope.
     pub fn declare(&mut self, reference: &[u8], width: u64, signal: u32) -> Result<(), Refusal> {
         // Nothing wider can be a bus of the netlist.
         if !(1..=BUS_WIDTH as u64).contains(&width) {

@@ -1,5 +1,5 @@
 //! What the readers of SAIF, VCD and FST share. These files can be far larger than memory, so they
-//! are read as streams, and only their lists of signals are kept.
+//! are read as streams (`stream`), and only their lists of signals are kept (`hierarchy`).
 
 mod hierarchy;
 mod stream;
@@ -13,9 +13,9 @@ use super::vcd::Vcd;
 use crate::Result;
 use crate::netlist::InputFile;
 
-/// Is told of a trace's changes in the order of time.
+/// Receives the value changes of a trace in the order of time.
 pub trait Listener {
-    /// Whether the changes of `signal` are of any use.
+    /// Whether the listener needs the changes of `signal`.
     fn wants(&self, signal: u32) -> bool;
     /// `value` has a character for each bit, from the left. It may lack leading ones, as in VCD.
     fn change(&mut self, signal: u32, value: &[u8]);

@@ -27,7 +27,7 @@ pub struct Cursor<'a> {
     pub numbers: Vec<u64>,
     /// Whether the file ends on that line, with no line end.
     pub is_open: bool,
-    /// Lines mean nothing from the first packed byte on.
+    /// Whether the binary section has begun, from where errors have no line number.
     is_past_text: bool,
 }
 
@@ -73,7 +73,8 @@ impl<'a> Cursor<'a> {
         Err(self.error(format!("expected {what}, which is a line of {count}"), remedy))
     }
 
-    /// Reads a packed number, which is `None` at the end of the file. One too long is huge.
+    /// Reads a packed number: `None` at the end of the file, and `u64::MAX` if it has too many
+    /// bytes.
     pub fn delta(&mut self) -> Option<u64> {
         self.is_past_text = true;
         let mut bytes = self.rest.chars();

@@ -1,6 +1,7 @@
 //! Reads AIGER, ASCII and binary. The grammar is `grammar/aiger.ebnf`.
 //!
-//! Nothing is reserved on the header's word, so memory follows what the file really holds.
+//! `cursor` reads the numbers, `parse` the sections, and `circuit` builds the module. No memory is
+//! reserved from the counts in the header, so a false count cannot exhaust it.
 
 mod circuit;
 mod cursor;

@@ -1,4 +1,7 @@
 //! Reads BLIF, with the additions of ABC and Yosys. The grammar is `grammar/blif.ebnf`.
+//!
+//! `model` parses the statements, `cover` the rows of a `.names`, and `buses` finds the widths of
+//! the ports of black boxes.
 
 mod buses;
 mod cover;

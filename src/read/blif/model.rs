@@ -212,7 +212,7 @@ impl<'a> ModelParser<'_, 'a> {
 
     fn names(&mut self) -> Result<()> {
         let (keyword, words) = (self.lines.words[0], &self.lines.words[1..]);
-        // Only a constant is likely to be written without rows, `.end` or even a line end.
+        // If the file ends on this line, it is truncated, unless the `.names` is a constant.
         if words.is_empty() || self.lines.is_open && words.len() > 1 {
             let remedy = "write `.names`, the inputs, the output, and the rows below them";
             return Err(self.lines.malformed(keyword, "this `.names` is incomplete", remedy));

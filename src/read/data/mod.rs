@@ -1,4 +1,7 @@
-//! Users' files that are no netlists: settings in TOML, and tables of numbers from spreadsheets.
+//! Reads input files other than netlists.
+//!
+//! `toml_file` reads TOML into serde types, whose fields with units are in `quantity`. `sheet`
+//! reads a table of numbers from CSV, and `number` the numbers in it.
 
 mod number;
 pub mod quantity;

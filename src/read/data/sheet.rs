@@ -23,7 +23,7 @@ struct Cell {
 /// One column, as its heading describes it.
 #[derive(Clone, Debug)]
 pub struct Column {
-    /// The one of the names asked for that it has.
+    /// Which of the accepted names its heading uses.
     pub name: &'static str,
     /// From `dose (krad)`, `dose [krad]`, `dose, krad`, `dose_krad`, or a row below the header.
     pub unit: Option<String>,

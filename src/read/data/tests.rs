@@ -69,7 +69,7 @@ fn toml_is_read_in_any_encoding() {
 }
 
 #[test]
-fn a_fault_in_toml_has_its_line_and_remedy() {
+fn an_error_in_toml_has_its_line_and_remedy() {
     for (text, line, words) in [
         ("version = 1\naera = \"1um2\"\n", 2, "did you mean `area`?"),
         ("version = 1\narea = 20\n", 2, "such as 20um2"),

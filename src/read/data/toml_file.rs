@@ -1,4 +1,4 @@
-//! Reads TOML into serde types, and words what goes wrong for the person who wrote the file.
+//! Reads TOML into serde types, and rewords serde's errors for the person who wrote the file.
 
 use serde::Deserialize;
 use serde::de::DeserializeOwned;

@@ -46,7 +46,7 @@ pub struct Binder<'a> {
     ports: Vec<Option<FxHashMap<&'a str, usize>>>,
     /// The port, or bit of a port, of each connection of the current instance.
     taken: Vec<(usize, Option<usize>, usize)>,
-    /// The outcome of the last `bind`, with the links of each port together.
+    /// The result of the last `bind`, with the links of each port together.
     pub links: Vec<Link>,
     /// The positions of its connections to pins that their library cell does not declare.
     pub strays: Vec<usize>,

@@ -11,7 +11,8 @@ use crate::{Error, Message, Netlist, Opt, Result, message};
 
 /// Nets of a loop that its error spells out.
 const SHOWN_NETS: usize = 30;
-/// So few black boxes are taken for macros, however little else the design has.
+/// Up to this many black boxes are taken to be macros, and cause no warning that a library is
+/// missing.
 const FEW_BOXES: usize = 4;
 
 pub fn build(mut flat: Flat, mut driven_by: DrivenBy, unfinished: &[u32]) -> Result<Netlist> {
@@ -143,7 +144,8 @@ enum Mark {
     Placed,
 }
 
-/// The input ports and then the other elements, each as soon as the file or a reader needs it.
+/// The elements in topological order: the input ports, and then the order of the file, except that
+/// a driver moves ahead of its first reader.
 fn order(flat: &Flat, driven_by: &DrivenBy) -> Result<Vec<u32>> {
     let inputs = flat.ports.iter().filter(|port| port.direction == Direction::Input);
     let inputs = inputs.flat_map(|port| port.bits.iter().copied());

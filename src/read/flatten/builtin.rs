@@ -9,7 +9,8 @@ use crate::netlist::{FunctionId, Register, Trigger};
 use crate::read::design::{Design, ItemKind, Module, ModuleInstance, NetId, PortDirection, Role};
 use crate::read::source::Span;
 
-/// What an undefined `dff` is, by its number of pins. No file can give a module such a name.
+/// The built-in modules for an undefined `dff` of two or three pins. Their names cannot clash with
+/// any in a file.
 const DFF_OF_TWO: &str = "dff (Q, D)";
 const DFF_OF_THREE: &str = "dff (CK, Q, D)";
 
@@ -50,7 +51,7 @@ pub fn define_missing(design: &mut Design) {
     }
 }
 
-/// A cell in the making. The builder's input `n` is the module's net `n`.
+/// A cell that is being built. The builder's input `n` is the module's net `n`.
 struct Cell<'a> {
     design: &'a mut Design,
     module: Module,
@@ -209,7 +210,8 @@ impl Cell<'_> {
     }
 
     fn net(&mut self, name: &str) -> NetId {
-        // Any name that the design has for a net is better than that of a pin.
+        // The net is marked as invented, so that any name that the design gives it wins over the
+        // pin's.
         self.module.add_net(self.design.names.add(name), true)
     }
 

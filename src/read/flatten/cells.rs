@@ -26,7 +26,7 @@ pub fn define(design: &mut Design, library: &dyn Library, files: Files, options:
     }
     let wanted = used.iter().filter(|&&name| options.top.as_deref() != Some(name));
     let wanted: Vec<String> = wanted.filter(|name| library.has(name)).map(|&n| n.into()).collect();
-    // The unused models of a library's cells are no candidates for the top. That of a macro is.
+    // An unused module that models a library cell cannot be the top, unless the cell is a macro.
     for module in design.modules.iter_mut().filter(|module| library.has(&module.name)) {
         let is_macro = |cell: Cell| matches!(cell.behaviour, Behaviour::Macro);
         if !used.contains(&*module.name)
@@ -66,7 +66,7 @@ pub fn define(design: &mut Design, library: &dyn Library, files: Files, options:
     design.warnings.extend(library.repeats(&Vec::from_iter(wanted.iter().map(String::as_str))));
 }
 
-/// Whether a module says nothing that could be analyzed.
+/// Whether a module has no logic that could be analyzed.
 fn is_stub(module: &Module) -> bool {
     matches!(module.role, Role::BlackBox | Role::Refused(_))
         || module.items.iter().all(|item| matches!(item.kind, ItemKind::Supply { .. }))
@@ -176,7 +176,8 @@ impl CellModuleBuilder<'_> {
     }
 
     fn net(&mut self, name: &str) -> NetId {
-        // Any name that the design has for a net is better than that of a pin.
+        // The net is marked as invented, so that any name that the design gives it wins over the
+        // pin's.
         self.module.add_net(self.design.names.add(name), true)
     }
 

@@ -46,14 +46,15 @@ pub struct FlatPort {
     pub name: String,
     pub direction: Direction,
     pub range: Option<(i32, i32)>,
-    /// The nets of an output, but the elements of an input, which may lose its nets to a cell.
+    /// For an output, its nets. For an input, its elements, since a cell may take over driving its
+    /// nets.
     pub bits: Vec<u32>,
     pub is_inout: bool,
     pub span: Span,
 }
 
 pub struct Flat<'a> {
-    /// Has its tables, instances and scopes, but no node yet.
+    /// The netlist, with its tables, instances and scopes, but no nodes yet.
     pub netlist: Netlist,
     pub files: Files<'a>,
     pub top: &'a Module,
@@ -66,13 +67,13 @@ pub struct Flat<'a> {
     pub sinks: Vec<(FlatNet, Span)>,
     /// Pins of black boxes that may be inputs or outputs: each drives its net if nothing else does.
     pub undirected: Vec<(FlatNet, InstanceId, Span)>,
-    /// Each with the net on it.
+    /// The pins of instances, each with the net on it.
     pub terminals: Vec<(Terminal, Option<FlatNet>)>,
     /// Each element that was taken off its net, with that net.
     pub moved: Vec<(u32, FlatNet)>,
     /// The nets that are assigned `z`.
     pub released: Vec<(FlatNet, Span)>,
-    /// In terms of elements.
+    /// The tri-state nets, with indices of elements in place of nodes.
     pub tri_states: Vec<TriState<u32>>,
     pub warnings: Remarks,
     pub notes: Remarks,

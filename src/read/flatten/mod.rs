@@ -1,9 +1,14 @@
 //! Turns the modules of a design into one flat, checked netlist.
 //!
 //! The steps, none of which recurses: `cells` and `builtin` define the cells that are used,
-//! `catalog` finds what each instance stands for, `top` picks the top,
-//! `size` checks the limits, `expand` copies out every instance, `nets` merges aliases,
-//! `drivers` leaves each net with one driver, and `build` puts the drivers in topological order.
+//! `catalog` finds what each instance stands for, `top` picks the top, `size` checks the limits,
+//! `expand` copies out every instance, `nets` merges aliases, `drivers` leaves each net with one
+//! driver, and `build` puts the drivers in topological order.
+//!
+//! The steps share the state in `flat`. While it expands, `bind` matches connections with ports,
+//! `terminals` records them, `supplies` finds the power nets and `unknown` collects undefined
+//! cells. `initial` applies start values. `unfold` keeps the modules as an editable hierarchy, and
+//! `fold` turns such a hierarchy back into a netlist.
 
 mod bind;
 mod build;

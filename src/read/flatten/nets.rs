@@ -27,7 +27,7 @@ pub struct Frame<'a> {
 /// The nets that are known to be one, while instances are still being expanded.
 pub struct Aliases {
     sets: UnionFind<FlatNet>,
-    /// Nets that take their value from an alias, so that the driver calls them something else.
+    /// The targets of `assign`s. Their names rank below the name that the net's driver uses.
     assigned: BitVec,
 }
 
@@ -121,7 +121,7 @@ impl Nets<'_> {
         }
     }
 
-    /// The names that the user wrote and that may not be their net's, for the nets that have a node.
+    /// The other names that the user gave to each net that has a node.
     pub fn aliases(&self, node: impl Fn(FlatNet) -> Option<NodeId>) -> Vec<Alias> {
         let mut aliases = Vec::new();
         for frame in self.frames.iter().filter(|frame| frame.cell.is_none()) {

@@ -6,7 +6,7 @@ use crate::read::design::ItemKind;
 use crate::read::limits::{FLAT_GATES, FLAT_NAME_BYTES, FLAT_NETS, HIERARCHY_DEPTH};
 use crate::{ErrorKind, Message, Opt, Result, message};
 
-/// What a module comes to when it is flattened.
+/// The size of a module once it is flattened.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Size {
     /// Gates, registers and instances.

@@ -1,4 +1,5 @@
-//! Finds the supply nets, and checks the pins that only a supply net excuses.
+//! Finds the supply nets. A connection to a pin that its cell does not declare is allowed only on
+//! one of these.
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};

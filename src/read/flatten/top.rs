@@ -34,7 +34,8 @@ pub fn choose(
 
 fn infer(catalog: &Catalog, warnings: &mut Vec<String>) -> Result<usize> {
     let modules = catalog.written;
-    // Modules that hold one another are all instantiated, and would be passed over in silence.
+    // Check for recursion first: modules that instantiate one another are no roots, and would be
+    // skipped silently.
     size::children_first(catalog, 0..modules.len())?;
     let roots = roots(catalog);
     let rank = |index: usize| match modules[index].role {

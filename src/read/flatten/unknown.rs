@@ -52,7 +52,8 @@ impl<'a> UnknownCells<'a> {
         let cells = unknown.iter().map(|(name, uses)| format!("{name} ({})", uses.count));
         let cells: Vec<String> = cells.collect();
         let cause = format!("{}: {}", counted(cells.len(), "unknown cell"), cells.join(", "));
-        // With so many, the library is what is missing, and a flag for each would hide that.
+        // Many unknown cells mean that a library is missing, which a list of black boxes would
+        // hide.
         let (which, boxed) = match unknown.len() {
             ..=BOXED => ("them", BOXED),
             _ => ("one", 1),

@@ -60,7 +60,7 @@ impl<'a> Bytes<'a> {
 #[derive(Clone, Copy)]
 pub enum Packing {
     Zlib,
-    /// Stored as it is if that is no longer.
+    /// Zlib, or uncompressed if compression would not make it shorter.
     ZlibOrPlain,
     Gzip,
     Lz4,
@@ -68,7 +68,8 @@ pub enum Packing {
 }
 
 impl Packing {
-    /// The `size` bytes that `packed` stands for. Memory follows the data, not the claim.
+    /// The `size` bytes that `packed` stands for. Memory grows with the actual data, since a
+    /// damaged file may claim any size.
     pub fn unpack(self, packed: &[u8], size: u64) -> Option<Vec<u8>> {
         let read = |decoder: &mut dyn Read| {
             let mut bytes = Vec::new();

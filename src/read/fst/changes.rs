@@ -19,7 +19,7 @@ type Waves = (Vec<Vec<u8>>, Vec<(u32, usize)>);
 enum Place {
     Unchanged,
     Own(Range<usize>),
-    /// They equal those of this signal.
+    /// Its changes are the same as those of the signal with this number.
     Like(usize),
 }
 
@@ -36,7 +36,7 @@ impl<'a, L: Listener> Player<'a, L> {
         Self { widths, listener, time: None, value: Vec::new() }
     }
 
-    /// `None` if the block is damaged, else what the listener made of it.
+    /// Plays one block. Returns `None` if it is damaged, or else the listener's result.
     pub fn block(&mut self, mut bytes: Bytes, signed_places: bool) -> Option<Result<()>> {
         let (start, _, _) = (bytes.fixed()?, bytes.fixed()?, bytes.fixed()?);
         let (size, packed, _) = (bytes.varint()?, bytes.varint()?, bytes.varint()?);

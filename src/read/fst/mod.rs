@@ -1,4 +1,5 @@
-//! GTKWave's FST, read one block at a time.
+//! Reads GTKWave's FST traces, one block at a time. `bytes` decodes numbers and compressed data,
+//! and `changes` plays a block.
 //!
 //! The `fst-reader` crate panics on damaged files and reserves whatever they claim, which cannot be
 //! caught. Here every length is checked against the bytes that are there.
@@ -35,7 +36,8 @@ struct Block {
 }
 
 pub struct Fst {
-    /// A copy, since the names come last, and neither gzip nor a pipe can go back.
+    /// A temporary copy of the file. The names come last in it, and neither gzip nor a pipe can
+    /// seek back.
     copy: File,
     file: InputFile,
     blocks: Vec<Block>,

@@ -1,4 +1,4 @@
-//! What a `library` group says to all of its cells: bus types, voltages, units and templates.
+//! What a `library` group defines for all of its cells: bus types, voltages, units and templates.
 
 use rustc_hash::FxHashMap;
 

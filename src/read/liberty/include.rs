@@ -23,7 +23,7 @@ pub fn load(index: u32, path: &Path, files: &mut Vec<InputFile>) -> Result<Sourc
 
 struct Joiner<'a> {
     whole: Source,
-    /// Those of `whole` so far.
+    /// The number of lines in `whole` so far.
     lines: usize,
     files: &'a mut Vec<InputFile>,
     /// The files that are being copied, from the outermost, by their canonical paths.

@@ -19,7 +19,7 @@ const DEFINITIONS: [&str; 3] = ["function", "state_function", "internal_node"];
 pub fn behaviour<'a>(cell: &Group<'a>, pins: &Pins<'a>) -> Outcome<'a, Behaviour> {
     let with_role = |role| (0..pins.pins.len()).filter(move |&pin| pins.pins[pin].role == role);
     let is_macro = cell.is_true("is_macro_cell") || cell.groups("memory").next().is_some();
-    // What a two-way pin reads depends on the world outside, so its function is half of the story.
+    // An inout pin also takes values from outside, so a cell that drives one is a black box.
     let drives = |pin| match pins.text(pin, "function") {
         Some(_) => pins.text(pin, "three_state") != Some("1"),
         None => is_macro,

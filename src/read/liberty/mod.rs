@@ -1,4 +1,9 @@
-//! Reads Liberty files. Only their outline is read at once; a cell is read when it is asked for.
+//! Reads Liberty files. Only the list of cells is read at once; a cell is parsed when it is asked
+//! for.
+//!
+//! `include` joins the files, `syntax` parses statements, and `header` has what all cells share.
+//! For one cell, `pins` gathers the pins, `logic` works out the behaviour with `expression` and
+//! `state_table`, `timing` reads the delay tables, and `marks` finds pads and scan pins.
 
 mod expression;
 mod header;

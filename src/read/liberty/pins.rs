@@ -10,7 +10,7 @@ use crate::netlist::bus::index_at;
 use crate::netlist::library::{CellPort, Pin, PinRole, Rail};
 use crate::read::limits::CELL_PINS;
 
-/// A place among several pins or bits that one expression defines side by side.
+/// The position of one bit in a bus, bundle or bank that a single expression defines bit by bit.
 #[derive(Clone, Copy)]
 pub struct Lane {
     pub position: usize,

@@ -29,7 +29,8 @@ type Row<'a> = [Vec<&'a str>; 3];
 type Transition = [bool; 2];
 const HOLD: Transition = [false, true];
 
-/// For each state of the inputs, the move while the clock rests and the move when it acts.
+/// For each state of the inputs, the transition while the clock is idle and the one when it is
+/// active.
 type Transitions = Vec<(Transition, Transition)>;
 
 pub fn table<'a>(statement: &Statement<'a>) -> Outcome<'a, StateTable<'a>> {
@@ -75,7 +76,7 @@ pub fn table<'a>(statement: &Statement<'a>) -> Outcome<'a, StateTable<'a>> {
         let moves = moves(clock, &steady, edged.map(|_| &changed[..]))?;
         Some((clock, data(&moves, count)?, moves))
     });
-    // The reading that leaves the least to set and reset.
+    // Prefer the choice of clock that needs the fewest states of asynchronous set or reset.
     let best = readings.min_by_key(|(.., moves)| moves.iter().filter(|m| m.0 != HOLD).count());
     let (clock, data, moves) = best.ok_or_else(|| refuse("no one input clocks it"))?;
     let forced = [false, true].map(|value| {
@@ -85,7 +86,8 @@ pub fn table<'a>(statement: &Statement<'a>) -> Outcome<'a, StateTable<'a>> {
     Ok(StateTable { nodes, inputs, is_latch: edged.is_none(), clock, data, forced })
 }
 
-/// What the table does if `clock` is its clock, unless it cannot be. A latch has no `changed`.
+/// The table's transitions with `clock` as its clock, if that input can be one. A latch has no
+/// `changed`.
 fn moves(
     (clock, level): (usize, bool),
     steady: &[Transition],

@@ -38,7 +38,7 @@ pub fn two_level(table: &PlaTable, name: String, design: &mut Design) -> Module 
     plane.module
 }
 
-/// The circuit in the making. Input `n` of the table is net `n`.
+/// The circuit that is being built. Input `n` of the table is net `n`.
 struct TwoLevelCircuit<'a> {
     table: &'a PlaTable,
     design: &'a mut Design,

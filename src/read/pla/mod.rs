@@ -1,4 +1,7 @@
-//! Reads Espresso's PLA format: a table of cubes, and the two-level circuit that it stands for.
+//! Reads Espresso's PLA format.
+//!
+//! `parse` reads the cubes into a `table`, and `overlap` checks that they agree. `gates` builds the
+//! two-level circuit, and `covers` gives the table to synthesis.
 
 mod covers;
 mod gates;

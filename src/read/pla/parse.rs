@@ -255,7 +255,7 @@ impl<'a> PlaParser<'a> {
         Ok(())
     }
 
-    /// Reads the end of the table, and returns any doubt about whether it is whole.
+    /// Reads the end of the table, and returns a warning if the table may be incomplete.
     fn end(&mut self, start: &'a str) -> Result<Option<(&'a str, String)>> {
         let (has_end, cubes) = (self.lines.first().is_some(), self.table.cubes.len());
         if !has_end && cubes == 0 && self.promised.is_none_or(|(_, promised)| promised > 0) {

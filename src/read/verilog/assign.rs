@@ -1,6 +1,6 @@
 //! Turns the bits of an expression into gates, aliases and constants.
 
-use super::bit::{Bit, Made};
+use super::bit::{Bit, LogicKind};
 use super::error::Outcome;
 use super::expression::Expression;
 use super::scope::{Scope, as_net};
@@ -24,7 +24,7 @@ impl<'a> Scope<'a, '_> {
         let value = self.known(bit);
         let kind = match (value.as_constant(), as_net(value)) {
             (Some(value), _) => ItemKind::Constant { net, value },
-            (_, Some(from)) if bit.made == Made::Copy => ItemKind::Alias { from, to: net },
+            (_, Some(from)) if bit.made == LogicKind::Copy => ItemKind::Alias { from, to: net },
             _ => {
                 let (function, inputs) = self.function(value, at)?;
                 let outputs = self.module.add_pins([net]);
@@ -70,7 +70,7 @@ impl<'a> Scope<'a, '_> {
             let value = self.known(bit).as_constant() == Some(true);
             return Ok(self.constant_net(value, at));
         }
-        if let Some(net) = as_net(bit.value).filter(|_| bit.made == Made::Copy) {
+        if let Some(net) = as_net(bit.value).filter(|_| bit.made == LogicKind::Copy) {
             return Ok(net);
         }
         let net = self.invent_net();

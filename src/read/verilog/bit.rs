@@ -5,12 +5,12 @@ use crate::read::design::NetId;
 
 const FALSE: Literal = Literal::constant(false);
 
-/// How much logic went into a bit.
+/// What kind of logic computes a bit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Made {
+pub enum LogicKind {
     /// A net or a constant as it stands.
     Copy,
-    /// One of several copies, as chosen by single nets.
+    /// A multiplexer of plain nets or constants, whose selects are single nets.
     Choice,
     Logic,
 }
@@ -24,7 +24,7 @@ pub struct Bit {
     pub floats: Literal,
     /// It is an `x`.
     pub undefined: bool,
-    pub made: Made,
+    pub made: LogicKind,
 }
 
 impl Bit {
@@ -33,7 +33,12 @@ impl Bit {
     pub const Z: Self = Self { floats: Literal::constant(true), ..Self::ZERO };
 
     pub const fn constant(value: bool) -> Self {
-        Self { value: Literal::constant(value), floats: FALSE, undefined: false, made: Made::Copy }
+        Self {
+            value: Literal::constant(value),
+            floats: FALSE,
+            undefined: false,
+            made: LogicKind::Copy,
+        }
     }
 
     pub fn net(net: NetId) -> Self {
@@ -41,7 +46,7 @@ impl Bit {
     }
 
     pub fn logic(value: Literal) -> Self {
-        Self { value, made: Made::Logic, ..Self::ZERO }
+        Self { value, made: LogicKind::Logic, ..Self::ZERO }
     }
 
     /// Whether it is, or can be, `x` or `z`.

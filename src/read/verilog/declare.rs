@@ -1,4 +1,4 @@
-//! Gives meaning to declarations: parameters, nets and ports.
+//! Elaborates declarations: parameters, nets and ports.
 
 use rustc_hash::FxHashSet;
 
@@ -13,7 +13,8 @@ use super::token::{find_keyword, space};
 use crate::netlist::bus;
 use crate::read::design::{ItemKind, ModulePort, NetId, PortDirection};
 
-/// The overrides of one copy of a module, as its parameters take them up.
+/// The parameter values that an instance sets, matched with the module's parameters as these are
+/// declared.
 pub struct Overrides<'v, 'a> {
     pub given: &'v [Override<'a>],
     /// The parameters so far that can be overridden.
@@ -60,7 +61,8 @@ impl Declaration<'_> {
 }
 
 impl<'a> Scope<'a, '_> {
-    /// The value of a parameter. Most that have none are delays, so only a use of one is an error.
+    /// The value of a parameter, if it is a whole number. Most others are delays, so only using one
+    /// is an error.
     pub fn parameter_value(
         &mut self,
         value: Expression,

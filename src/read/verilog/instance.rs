@@ -1,4 +1,4 @@
-//! Gives meaning to instances: of primitives, and of modules or cells.
+//! Elaborates instances of primitives, and of modules or cells.
 
 mod parameters;
 
@@ -127,7 +127,8 @@ impl<'a> Scope<'a, '_> {
         Ok(())
     }
 
-    /// The item for one primitive. A transistor has none: it is put by until the module ends.
+    /// The item for one primitive. A transistor has none: it is kept until the whole module has
+    /// been read.
     fn primitive(
         &mut self,
         builtin: Builtin,

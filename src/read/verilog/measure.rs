@@ -12,7 +12,7 @@ pub struct Size {
     pub signed: bool,
 }
 
-/// What is known of a node before its value is.
+/// The width, sign and storage of a node, which are found before its value.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Shape {
     pub size: Size,

@@ -1,7 +1,17 @@
 //! Reads structural Verilog into modules of single-bit nets.
 //!
-//! A file is preprocessed and split into modules. Each module is then read twice, a statement at
-//! a time: once for its declarations, and once for its logic. No tree of a whole file is built.
+//! A file is preprocessed and split into modules. Each module is then read twice, a statement at a
+//! time: once for its declarations, and once for its logic. No tree of a whole file is built.
+//!
+//! Text: `preprocess` and `macros` carry out directives, `text` maps the result back to the file,
+//! and `outline` finds the modules.
+//!
+//! Parsing: `token`, `number`, `expression`, `process` and `syntax`, with errors in `error`.
+//!
+//! Elaboration: `module` drives it, with its state in `scope`, and `module_set` holds what modules
+//! share. `declare`, `assign`, `instance`, `register` and `switch` each handle one kind of
+//! statement. `measure`, `evaluate`, `operator` and `bit` turn expressions into logic. `role` tells
+//! whether the finished module is a black box or a flip-flop.
 
 mod assign;
 mod bit;

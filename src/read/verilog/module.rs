@@ -20,7 +20,8 @@ const BEHAVIOURAL: &[&str] = &[
     "alias", "final",
 ];
 
-/// The module that `definition` gives with the parameters of `variant`, the library's `index`th.
+/// The module that `definition` gives with the parameters of `variant`, which is number `index` in
+/// `modules`.
 pub fn module<'a>(
     definition: &Definition<'a>,
     variant: &Variant<'a>,
@@ -150,7 +151,8 @@ impl<'a> Scope<'a, '_> {
         })
     }
 
-    /// Gives the nets of `declaration` the start value and the marks with which the `previous` text ends.
+    /// Gives the nets of `declaration` the start value and the marks with which the `previous` text
+    /// ends.
     fn mark_nets(&mut self, previous: &'a str, declaration: &Declaration<'a>) -> Outcome<'a, ()> {
         if previous.contains("init") {
             self.start_by_attribute(&last_attributes(previous), declaration)?;

@@ -15,7 +15,7 @@ use crate::netlist::NameId;
 use crate::read::design::{Design, ItemKind};
 use crate::read::limits::HIERARCHY_DEPTH;
 
-/// What one more module costs of the budget, besides its text.
+/// The cost of one more module against the expansion budget, besides its text.
 const MODULE_COST: usize = 256;
 
 /// The value of a parameter.
@@ -45,7 +45,7 @@ pub struct Variant<'a> {
     parent: Option<usize>,
 }
 
-/// Something that is said once for each file, with a count.
+/// A warning or note that is given once for each file, with a count.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Remark {
     UnknownValue,
@@ -67,7 +67,7 @@ pub struct ModuleSet<'a> {
     remarks: Vec<(Remark, &'a Text<'a>, &'a str)>,
 }
 
-/// How far a library had got before a module was read.
+/// The state to roll back to if a module is refused.
 pub struct Checkpoint {
     variants: usize,
     remarks: usize,

@@ -1,6 +1,6 @@
 //! What each operator does to operands that already have their final widths.
 
-use super::bit::{Bit, Made, extension, from_integer, to_integer};
+use super::bit::{Bit, LogicKind, extension, from_integer, to_integer};
 use super::error::{Outcome, SyntaxError};
 use super::evaluate::Operand;
 use super::expression::{Class, Kind};
@@ -87,7 +87,7 @@ impl<'a> Scope<'a, '_> {
             (_, Some(true)) => when_one,
             _ => self.builder.mux(select, when_one, when_zero),
         };
-        let made = if is_one_net(select) { Made::Choice } else { Made::Logic };
+        let made = if is_one_net(select) { LogicKind::Choice } else { LogicKind::Logic };
         Bit {
             value,
             floats: self.builder.mux(select, one.floats, zero.floats),
@@ -118,7 +118,7 @@ impl<'a> Scope<'a, '_> {
                 if select.as_constant().is_some() {
                     chosen
                 } else {
-                    Bit { made: Made::Logic, ..chosen }
+                    Bit { made: LogicKind::Logic, ..chosen }
                 }
             };
             bits = (0..bits.len()).map(moved).collect();

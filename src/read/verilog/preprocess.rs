@@ -279,7 +279,8 @@ fn is_pragma(input: &str, order: &str) -> bool {
         && word(rest[tool.len()..].trim_start_matches([' ', '\t'])) == order
 }
 
-/// `input` from its next `translate_on` on. The code before that is for simulators, and is not built.
+/// `input` from its next `translate_on` on. The code before that is for simulators, and is not
+/// built.
 fn after_translate_off(input: &str) -> Outcome<'_, &str> {
     let end = find(input, |at, byte| byte == b'/' && is_pragma(&input[at..], "translate_on"));
     end.map(|at| &input[at..]).ok_or_else(|| {

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::bit::Made;
+use super::bit::LogicKind;
 use super::error::{Outcome, Problem, SyntaxError};
 use super::expression::Expression;
 use super::process::{Process, Statement, refuse};
@@ -189,7 +189,7 @@ impl<'a> Scope<'a, '_> {
                 let bits =
                     self.assigned(value, nets.len()).map_err(|error| within(error, owner))?;
                 for (net, bit) in nets.into_iter().zip(bits.into_iter().rev()) {
-                    if bit.made == Made::Logic && !bit.is_constant() {
+                    if bit.made == LogicKind::Logic && !bit.is_constant() {
                         return Err(refuse(
                             self.tree.nodes[value].text,
                             owner,

@@ -94,7 +94,8 @@ impl Module {
         self.ports.iter().filter(|port| port.direction == PortDirection::Output)
     }
 
-    /// Whether the module only declares ports. `is_marked` says that an attribute calls it a black box.
+    /// Whether the module only declares ports. `is_marked` says that an attribute calls it a black
+    /// box.
     pub(crate) fn is_black_box(&self, is_marked: bool) -> bool {
         let is_empty = self.items.iter().all(|item| matches!(item.kind, ItemKind::Supply { .. }));
         let pulled: FxHashSet<NetId> = self.pulls.iter().map(|pull| pull.0).collect();

@@ -15,7 +15,8 @@ use crate::netlist::{FunctionId, bus};
 use crate::read::design::{ItemKind, Module, Net, NetId, Pins, PortDirection};
 use crate::read::limits::FLAT_NETS;
 
-/// What a step of the builder costs of the budget: it takes the memory of about this many bits.
+/// The cost of one logic operation against the expansion budget: it takes the memory of about this
+/// many bits.
 const STEP_COST: usize = 6;
 
 /// What a name stands for.
@@ -42,7 +43,7 @@ pub enum Place {
 pub struct Scope<'a, 'l> {
     pub text: &'a Text<'a>,
     pub modules: &'l mut ModuleSet<'a>,
-    /// This module's position in the library.
+    /// This module's index among the variants of the [`ModuleSet`].
     pub variant: usize,
     pub module: Module,
     /// In the order of the file, which keeps the names that are used together close in memory.
@@ -52,7 +53,7 @@ pub struct Scope<'a, 'l> {
     pub parameter_bits: Vec<Bit>,
     /// For each instance name, its `defparam`s.
     pub defparams: IndexMap<&'a str, Vec<Override<'a>>, FxBuildHasher>,
-    /// The same as the name and the spelling of each value.
+    /// The same `defparam`s, as the name and the value's text of each.
     pub defparam_spellings: rustc_hash::FxHashMap<&'a str, Vec<(String, String)>>,
     /// The start value of variables, and where it was given.
     pub initial: IndexMap<NetId, (Bit, &'a str), FxBuildHasher>,
@@ -112,7 +113,7 @@ impl<'a, 'l> Scope<'a, 'l> {
         }
     }
 
-    /// Forgets the statement at `at`.
+    /// Clears the state of the statement at `at`, ready for the next one.
     pub fn end_statement(&mut self, at: &'a str) {
         self.tree.nodes.clear();
         self.builder = Builder::default();

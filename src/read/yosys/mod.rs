@@ -1,4 +1,7 @@
 //! Reads the netlists that Yosys's `write_json` writes.
+//!
+//! `syntax` parses the JSON into the types of `schema`, and `module` adds each module to the
+//! design.
 
 mod module;
 mod schema;

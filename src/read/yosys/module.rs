@@ -84,7 +84,7 @@ impl<'a> File<'a> {
         ))
     }
 
-    /// A module has one set of parameters, so an instance with others is some other circuit.
+    /// Refuses an instance whose parameters differ from those that its module was built for.
     fn check_parameters(&mut self, cell: &Cell) -> Result<()> {
         let kind = cell.kind.name();
         let Some((first, _)) = cell.parameters.0.first() else { return Ok(()) };

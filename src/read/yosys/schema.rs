@@ -25,7 +25,7 @@ pub struct Module<'a> {
     pub netnames: Entries<'a, Wire<'a>>,
 }
 
-/// Those that bear on the circuit, or ask tools to leave something alone.
+/// The attributes that affect the circuit, or ask tools to leave something alone.
 #[derive(Default, Deserialize)]
 #[serde(bound(deserialize = "'de: 'a"), from = "Entries<'a, Value<'a>>")]
 pub struct Attributes<'a>(Entries<'a, Value<'a>>);

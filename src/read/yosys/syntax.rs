@@ -1,4 +1,4 @@
-//! Parses a file as JSON, and says what is wrong if it is none, or none of Yosys's.
+//! Parses a file as JSON, and explains the error if it is not JSON or not a Yosys netlist.
 
 use serde::Deserialize;
 use serde_json::error::Category;
@@ -68,7 +68,7 @@ pub fn modules(source: &Source) -> Result<Vec<(Text<'_>, Module<'_>)>> {
     }
 }
 
-/// The error for sound JSON that is about something else.
+/// The error for valid JSON that is not a netlist.
 fn other_json(source: &Source) -> Option<Error> {
     let whole: Value = serde_json::from_str(&source.text).ok()?;
     let fields: Entries<Value> = serde_json::from_str(whole.raw()).unwrap_or_default();

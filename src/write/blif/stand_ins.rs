@@ -18,7 +18,8 @@ struct Choice {
 
 pub struct StandIns<'a> {
     netlist: &'a Netlist,
-    /// ABC knows neither tie cells nor flip-flop cells, so only a file with the latter gets the former.
+    /// Whether constants are tie cells. ABC cannot read those, so they are used only beside
+    /// flip-flop cells, which it cannot read either.
     takes_ties: bool,
     /// The smallest buffer, and the smallest tie cell of each level. Finding them reads every cell.
     choices: OnceCell<[Option<Choice>; 3]>,

@@ -6,7 +6,7 @@ use crate::logic::{Algebra, Function};
 const OPERANDS: usize = 1 << 12;
 /// or this many times those of the function.
 const GROWTH: usize = 16;
-/// Brackets inside one another. Readers have their limits.
+/// The deepest nesting of brackets, which keeps within the limits of other tools.
 const DEPTH: usize = 100;
 
 /// Whether `function` makes an expression of a sensible size.

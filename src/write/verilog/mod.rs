@@ -1,4 +1,8 @@
-//! Writes structural Verilog-2001: one flat module, and those of its registers and black boxes.
+//! Writes structural Verilog-2001: one flat module, and the modules of its registers and black
+//! boxes.
+//!
+//! `identifier`, `expression`, `instance`, `register` and `tri_state` each write that construct.
+//! `modules` writes a design with its hierarchy.
 
 mod crossings;
 mod expression;

@@ -1,7 +1,7 @@
 //! Describes each register as an instance of a small module that also holds its wiring.
 //!
 //! An enable or an inverted output is no strike site. Inside a module of one register, it reads
-//! back as none.
+//! back as part of that register, and not as a gate.
 
 use std::collections::BTreeSet;
 
@@ -140,7 +140,7 @@ fn process(register: &Register) -> String {
     format!("  always @{events}\n    {tests}{condition}Q <= D;\n")
 }
 
-/// The inner nodes behind `root` as one function, and the nodes that it reads.
+/// The wiring that drives `root`, merged into one function, and the nodes that it reads.
 fn compose(
     netlist: &Netlist,
     root: NodeId,

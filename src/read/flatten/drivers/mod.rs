@@ -1,4 +1,7 @@
-//! Leaves each net with one driver: adds the ports, applies the user's choices, finds the clashes.
+//! Leaves each net with exactly one driver.
+//!
+//! `ports` adds the ports of the top, `choices` applies the user's cuts and choices of drivers,
+//! `tri_state` joins tri-state drivers, and `shared` joins equal drivers and refuses any others.
 
 mod choices;
 mod ports;
@@ -69,7 +72,7 @@ impl Drivers<'_, '_> {
         net
     }
 
-    /// Takes `element` off its net for good, and returns the net that has its value.
+    /// Takes `element` off its net permanently, and returns the net that has its value.
     fn set_aside(&mut self, element: u32) -> FlatNet {
         let Element { output, span, .. } = self.flat.elements[element as usize];
         let net = self.detach(element, "");

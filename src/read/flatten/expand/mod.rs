@@ -1,4 +1,7 @@
-//! Copies out every instance of the hierarchy, depth first and in the order of the files.
+//! Copies the content of every instance into one flat design, depth first and in the order of the
+//! files.
+//!
+//! `opaque` handles the instances that have no content.
 
 mod opaque;
 
@@ -104,7 +107,7 @@ struct Expander<'a> {
     binder: Binder<'a>,
     aliases: Aliases,
     next_net: FlatNet,
-    /// The number of instances of each.
+    /// The number of instances of each black box.
     black_boxes: IndexMap<&'a str, usize>,
     /// The nets on those pins of black boxes that their library marks as clocks.
     box_clocks: Vec<(FlatNet, Span)>,

@@ -37,7 +37,8 @@ impl<'a> Expander<'a> {
         }
         let count = copies(site.instance);
         for (position, connection) in site.connections().iter().enumerate() {
-            // Without the ports of an array, what can be divided among it is taken to be.
+            // The widths of the ports are unknown, so a connection is divided among an array if it
+            // divides evenly.
             let mut bits = connection.bits.clone();
             if bits.len() % count == 0 {
                 let share = (bits.len() / count) as u32;

@@ -7,7 +7,8 @@ use crate::read::verilog::expression::{Expression, Kind};
 use crate::read::verilog::scope::Scope;
 
 impl<'a> Scope<'a, '_> {
-    /// `list` is the text after `#`, and `defparams` has the name and the spelling of each of those.
+    /// `list` is the text after `#`, and `defparams` has the name and the value's text of each
+    /// `defparam`.
     pub(super) fn parameter_lines(
         &mut self,
         list: Option<&'a str>,
