@@ -240,10 +240,6 @@ impl Hierarchy {
             .filter_map(|(id, instance)| Some((CellInstanceId(id), instance.as_ref()?)))
     }
 
-    pub fn parts(&self) -> impl Iterator<Item = (CellInstanceId, &CellInstance)> {
-        self.instances()
-    } // TEMPORARY
-
     /// `block` and the blocks around it, up to the top.
     pub fn enclosing(&self, block: BlockId) -> impl Iterator<Item = BlockId> {
         std::iter::successors(Some(block), |&block| self[block].parent)

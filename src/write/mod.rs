@@ -32,7 +32,7 @@ use std::path::Path;
 
 pub use naming::{Naming, legal};
 use notes::Notes;
-pub use verilog::{Modules, identifier, modules};
+pub use verilog::{identifier, modules};
 
 use crate::{Error, ErrorKind, Netlist, Opt, ReadOptions, Result, message};
 

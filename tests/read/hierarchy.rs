@@ -56,7 +56,7 @@ fn an_inout_bit_is_an_output_if_it_is_driven() {
 fn the_top_is_the_one_unused_netlist() {
     let alone = design("input a, output y", "not (y, a);");
     let error = refusal("m.v", &alone, "", 0, "could be the top: top, part");
-    assert_eq!(report("m.v", &alone, suggestion(&error)).outputs(), [0.25]);
+    assert_eq!(report("m.v", &alone, &suggestion(&error)).outputs(), [0.25]);
 
     let spare = "module flop(input c, d, output reg q); always @(posedge c) q <= d; endmodule
         module adder(input [3:0] a, output reg [3:0] y); always @* y = a + 1; endmodule";
@@ -108,7 +108,7 @@ fn unknown_cells_are_listed_together() {
         "supply1 vdd; FILL f(); TAP t(.P(vdd));\nINV u(a, p), v(p, q); BUFX w(q, r); not (y, r);";
     let text = format!("module top(input a, output y); {body} endmodule");
     let error = refusal("m.v", &text, "", 2, "2 unknown cells: INV (2), BUFX (1)");
-    let notes = &report("m.v", &text, suggestion(&error)).0["notes"];
+    let notes = &report("m.v", &text, &suggestion(&error)).0["notes"];
     assert_eq!(notes[0], "skipped unknown cells that touch no signal: FILL (1), TAP (1)");
 }
 

@@ -2,7 +2,7 @@
 
 mod aiger;
 mod encodings;
-mod faults;
+mod errors;
 mod files;
 mod formats;
 mod hierarchy;

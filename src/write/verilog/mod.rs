@@ -4,7 +4,6 @@
 //! `identifier`, `expression`, `instance`, `register` and `tri_state` each write that construct.
 //! `modules` writes a design with its hierarchy.
 
-mod crossings;
 mod expression;
 mod identifier;
 mod instance;
@@ -26,7 +25,7 @@ use crate::netlist::{Direction, FunctionId, InstanceId, Kind, NodeId, Port, Regi
 use expression::{expression, fits};
 pub use identifier::identifier;
 use identifier::{range, reference};
-pub use modules::{Modules, modules};
+pub use modules::modules;
 use register::Plan;
 
 const WRAP: &str = ",\n    ";

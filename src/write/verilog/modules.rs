@@ -7,8 +7,6 @@ use crate::netlist::hierarchy::definitions::{Bit, Declaration, Definition, Insta
 use crate::netlist::hierarchy::{Definitions, marks};
 use crate::write::Text;
 
-pub type Modules = String; // TEMPORARY
-
 pub fn modules(definitions: &Definitions) -> String {
     let mut out = Text::default();
     for Definition { name, marks, is_black_box, body } in &definitions.modules {

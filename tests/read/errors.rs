@@ -1,4 +1,4 @@
-//! Faults in a netlist, and the flags that lead through them.
+//! Errors in a netlist, their kinds, and the options that get past them.
 
 use crate::{refusal, report, suggestion};
 
@@ -11,7 +11,7 @@ fn two_drivers_are_both_shown() {
     let text = bench("t = AND(a, b)\nt = OR(a, b)\ny = NOT(t)");
     let error = refusal("m.bench", &text, "", 5, "net `t` has two drivers");
     assert!(error.to_string().contains("t = AND(a, b)"), "{error}");
-    assert_eq!(report("m.bench", &text, suggestion(&error)).outputs(), [0.5]);
+    assert_eq!(report("m.bench", &text, &suggestion(&error)).outputs(), [0.5]);
     refusal("m.bench", &bench("y = DFF(a)\ny = DFF(a)"), "", 5, "two drivers");
     refusal("m.bench", &bench("y = vdd\ny = gnd"), "", 5, "two drivers");
 }
@@ -33,7 +33,7 @@ fn equal_drivers_in_parallel_are_accepted() {
 fn a_driven_input_port_needs_a_choice() {
     let text = bench("b = NOT(a)\ny = AND(a, b)");
     let error = refusal("m.bench", &text, "", 2, "`--driver b=cell`");
-    let port = report("m.bench", &text, suggestion(&error));
+    let port = report("m.bench", &text, &suggestion(&error));
     assert_eq!((port.outputs(), port.gate("b", "observability")), (vec![0.25], 0.0));
     let cell = report("m.bench", &text, "--driver b=cell");
     assert_eq!((cell.outputs(), cell.gate("b", "observability")), (vec![0.0], 0.5));
@@ -47,7 +47,7 @@ fn an_undriven_net_matters_only_if_it_reaches_an_endpoint() {
     let text = bench("y = AND(a, t)\nt = OR(lost[0], gone)");
     let error = refusal("m.bench", &text, "", 5, "2 undriven nets");
     assert_eq!(suggestion(&error), "--cut 'lost[0]' --cut gone");
-    assert_eq!(report("m.bench", &text, suggestion(&error)).outputs(), [0.375]);
+    assert_eq!(report("m.bench", &text, &suggestion(&error)).outputs(), [0.375]);
     refusal("m.bench", &bench("y = DFF(lost)"), "", 4, "`lost` is undriven");
     refusal("m.blif", ".inputs a\n.outputs y\n.latch a y re clk\n.end", "", 3, "`clk` is undriven");
 
@@ -61,7 +61,7 @@ fn a_loop_is_shown_with_the_cuts_that_open_all_loops() {
     let text = bench("p = NAND(a, r)\nq = NOT(p)\nr = NOT(q)\ny = AND(y, p)");
     let error = refusal("m.bench", &text, "", 4, "loop: p -> q -> r -> p");
     assert_eq!(suggestion(&error), "--cut p --cut y");
-    let report = report("m.bench", &text, suggestion(&error));
+    let report = report("m.bench", &text, &suggestion(&error));
     assert_eq!((report.gate("p", "p_one"), report.gate("p", "observability")), (0.75, 1.0));
     assert_eq!(report.gate("q", "p_one"), 0.5);
 }
@@ -95,4 +95,40 @@ fn a_name_in_an_option_must_match() {
     refusal("m.blif", text, "--cut inner", 0, "did you mean `part_1/inner`?");
     refusal("m.blif", text, "--driver absent=port", 0, "no net `absent`");
     assert_eq!(report("m.blif", text, "--top part").0["design"]["name"], "part");
+}
+
+#[test]
+fn an_error_has_its_kind() {
+    use ionsight::ErrorKind::{Design, Limit, Syntax, Unsupported};
+    let module = |body| format!("module m(input a, output y); {body} endmodule");
+    for (name, text, kind) in [
+        ("m.v", module("assign y = (a;"), Syntax),
+        ("m.v", module("assign y = a[3];"), Design),
+        ("m.v", module("assign y = f(a);"), Unsupported),
+        ("m.v", module("wire [9999999:0] w;"), Limit),
+        ("m.bench", bench("y = AND(a b)"), Syntax),
+        ("m.bench", bench("y = NOT(a, b)"), Design),
+        ("m.pla", ".mv 2 0 2 2\n".to_owned(), Unsupported),
+        ("m.aag", "aag 1 1 0 1 0\n2\n".to_owned(), Syntax),
+    ] {
+        let error = ionsight::read_str(name, &text, &Default::default()).unwrap_err();
+        assert_eq!(error.kind(), kind, "{error}");
+    }
+}
+
+#[test]
+fn an_error_names_the_option_or_the_file_that_caused_it() {
+    use ionsight::Opt;
+    for (flags, culprit) in [
+        ("--top x", Opt::Top.with("x")),
+        ("--cut a --cut x", Opt::Cut.with("x")),
+        ("--black-box x", Opt::BlackBox.with("x")),
+        ("--driver x=cell", Opt::Driver.with("x=cell")),
+        ("--driver a=port", Opt::Driver.with("a=port")),
+    ] {
+        let error = refusal("m.bench", &bench("y = AND(a, b)"), flags, 0, "");
+        assert_eq!(error.culprit(), Some(&culprit));
+    }
+    let error = ionsight::read(&["absent.v"], &Default::default()).unwrap_err();
+    assert_eq!((error.kind(), error.file()), (ionsight::ErrorKind::Io, Some("absent.v".as_ref())));
 }
