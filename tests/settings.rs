@@ -99,6 +99,23 @@ fn the_stored_file_gives_the_result_of_its_flags() {
 }
 
 #[test]
+fn the_library_applies_a_file_as_the_program_does() {
+    let path = "tests/stored/settings-1.toml";
+    let mut overrides = ionsight::config::Overrides::default();
+    overrides.given.push(ionsight::Opt::Cycles.with(2));
+    let (mut reading, mut settings) = (Default::default(), ionsight::Settings::default());
+    settings.cycles = Some(ionsight::Cycles::new(2));
+    let selection = ionsight::config::SettingsFile::read(path).unwrap().select(&overrides).unwrap();
+    selection.apply(&mut reading, &mut settings).unwrap();
+    let netlist = ionsight::read(&["netlists/mapped.v"], &reading).unwrap();
+    let from_library = json!(ionsight::analyze(&netlist, &settings).unwrap());
+
+    let line = format!("analyze netlists/mapped.v --format json --cycles 2 --config {path}");
+    let [report, _] = Project::new("").run_in(env!("CARGO_MANIFEST_DIR"), &line, 0);
+    assert_eq!(from_library, serde_json::from_str::<Value>(&report).unwrap());
+}
+
+#[test]
 fn the_nearest_file_is_found_and_its_paths_start_from_it() {
     let project = Project::new(DESIGN);
     let mut result = project.json("analyze timer.v");
@@ -337,9 +354,11 @@ fn shards_merge_by_their_settings_wherever_those_came_from() {
 #[test]
 fn submitted_jobs_keep_the_settings_of_their_submission() {
     let project =
-        Project::new(&format!("{DESIGN}method = 'sampled'\nvectors = 8192\nhold.run = 1"));
-    let whole = project.json("analyze timer.v");
-    let submit = "submit --shards 2 --dry-run -- analyze timer.v -o all.json";
+        Project::new(&format!("{DESIGN}method = 'sampled'\nvectors = 8192\nhold.'r*' = 1"));
+    // The typed probability wins over the file's hold only if the job knows which is which.
+    let whole = project.json("analyze timer.v --probability ru?=0.25");
+    let submit =
+        "submit --shards 2 --dry-run -- analyze timer.v --probability ru?=0.25 -o all.json";
     let [scripts, note] = project.run(submit);
     assert_has(&note, &["note: settings from ../ionsight.toml"]);
     fs::rename(project.path("ionsight.toml"), project.path("team.toml")).unwrap();
