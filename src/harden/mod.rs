@@ -34,12 +34,12 @@ use std::borrow::Cow;
 
 use self::candidate::Candidate;
 use self::context::{Context, Limits};
-use self::protect::Techniques;
+
 use self::result::{Hardening, Objective};
 use self::summary::Measured;
 use crate::base::units::significant;
-use crate::map::cells::CellCatalog;
-use crate::map::refuse_start_values;
+use crate::map::cells::{CellCatalog, black_box_names};
+use crate::map::registers::{refuse_start_values, registers_with_start_values};
 use crate::verify::RequiredProof;
 use crate::{
     Error, ErrorKind, Message, Monitor, Netlist, Opt, ReadOptions, Result, Settings, message,
@@ -87,26 +87,19 @@ pub struct Hardened {
 ///
 /// If `netlist` was not read with a library and [`ReadOptions::editable`], if the library lacks a
 /// cell that is needed, if registers have start values that may not be dropped, or if no design is
-/// found within the budgets. Also if [`Settings::monitor`], which hears of its progress, cancels it.
+/// found within the budgets. Also if the call is cancelled through [`Settings::monitor`].
 pub fn harden(netlist: &Netlist, settings: &Settings, options: &HardenOptions) -> Result<Hardened> {
     settings.check()?;
     options.check()?;
     netlist.require_logic()?;
     let (Some(library), Some(editable)) = (&netlist.library, &netlist.editable) else {
-        return Err(match netlist.library {
-            None => Error::new(
-                ErrorKind::Options,
-                "hardening needs a cell library",
-                message!["name one with ", Opt::Liberty],
-            ),
-            Some(_) => Error::new(
-                ErrorKind::Options,
-                "the netlist cannot be edited",
-                "set `ReadOptions::editable`",
-            ),
-        });
+        let (cause, remedy) = match netlist.library {
+            None => ("hardening needs a cell library", message!["name one with ", Opt::Liberty]),
+            Some(_) => ("the netlist cannot be edited", "set `ReadOptions::editable`".into()),
+        };
+        return Err(Error::new(ErrorKind::Options, cause, remedy));
     };
-    let boxes = crate::map::cells::black_box_names(netlist);
+    let boxes = black_box_names(netlist);
     settings.on_threads(|| {
         let context = Context {
             cells: &CellCatalog::new(library.clone(), &[&options.dont_use[..], &boxes].concat()),
@@ -128,19 +121,8 @@ pub fn harden(netlist: &Netlist, settings: &Settings, options: &HardenOptions) -
 fn search(context: &Context, start: &Candidate, limits: Limits) -> Result<Vec<Candidate>> {
     match context.options.strategy {
         Strategy::Remap => remap::remap(context, start, limits),
-        Strategy::Cells => protect::protect(
-            context,
-            start,
-            Techniques { swap_cells: true, triplicate: false },
-            limits,
-        ),
         Strategy::Tmr if context.options.full => protect::triplicate(context, start),
-        Strategy::Tmr => protect::protect(
-            context,
-            start,
-            Techniques { swap_cells: false, triplicate: true },
-            limits,
-        ),
+        Strategy::Cells | Strategy::Tmr => protect::protect(context, start, limits),
         Strategy::All => protect::combine(context, start, limits),
     }
 }
@@ -148,13 +130,10 @@ fn search(context: &Context, start: &Candidate, limits: Limits) -> Result<Vec<Ca
 fn run(context: &Context, input: &Netlist) -> Result<Hardened> {
     let reference = reference(input, context.options)?;
     let (start, notes) = mapped(context)?;
-    let most = |now: f64, budget: f64| {
-        if context.options.full { f64::INFINITY } else { now * (1.0 + budget) }
-    };
-    let limits = Limits {
-        area: most(start.area, context.options.area_budget),
-        delay: most(start.delay(), context.options.delay_budget),
-    };
+    let HardenOptions { full, area_budget, delay_budget, .. } = *context.options;
+    let most = |now: f64, budget: f64| if full { f64::INFINITY } else { now * (1.0 + budget) };
+    let limits =
+        Limits { area: most(start.area, area_budget), delay: most(start.delay(), delay_budget) };
     // Analyzing the input first reports an error in the settings before the long search.
     let mut all = vec![Measured::of(context, start)?];
     for candidate in search(context, &all[0].candidate, limits)? {
@@ -171,7 +150,7 @@ fn run(context: &Context, input: &Netlist) -> Result<Hardened> {
         .filter(|&index| limits.allow(&all[index].candidate))
         .partition(|&index| rate(index) <= rate(0).map(|rate| rate * (1.0 + 1e-12)));
     // A gain within the rounding error does not count.
-    let is_better = |b, a| context.options.full || total(&b) < total(&a) * (1.0 - 1e-9);
+    let is_better = |b, a| full || total(&b) < total(&a) * (1.0 - 1e-9);
     let best = within.into_iter().reduce(|a, b| if is_better(b, a) { b } else { a });
     let chosen = best.ok_or_else(|| match worse.is_empty() {
         true => over_budget(&all, limits),
@@ -188,13 +167,13 @@ fn run(context: &Context, input: &Netlist) -> Result<Hardened> {
     prove(&reference, &all[chosen].candidate.netlist, &context.settings.monitor)?;
     let mut report = summary::report(context, input, &all, chosen, limits)?;
     report.notes.extend(notes);
-    report.notes.extend(crate::map::registers::registers_with_start_values(input).map(
-        |registers| format!("the output and its proof leave out the start value of {registers}"),
-    ));
+    report.notes.extend(registers_with_start_values(input).map(|registers| {
+        format!("the output and its proof leave out the start value of {registers}")
+    }));
     report.notes.extend(context.kept(&all[0].candidate).notes);
-    if context.options.full && chosen != 0 {
+    if full && chosen != 0 {
         report.notes.extend(protect::single_registers(&all[chosen].candidate.netlist));
-    } else if context.options.full && !worse.is_empty() {
+    } else if full && !worse.is_empty() {
         let warning = "nothing is triplicated, since the voters would raise the total rate";
         report.warnings.push(warning.to_owned());
     }
@@ -232,18 +211,11 @@ fn mapped(context: &Context) -> Result<(Candidate, Vec<String>)> {
 }
 
 fn over_budget(all: &[Measured], limits: Limits) -> Error {
-    let growth = |candidate: &Candidate| {
-        let ratios =
-            [candidate.area / all[0].candidate.area, candidate.delay() / all[0].candidate.delay()];
-        ratios.map(|ratio| if ratio.is_nan() { 0.0 } else { (1e3 * (ratio - 1.0)).ceil() / 10.0 })
-    };
-    let excess = |candidate: &&Candidate| {
-        (candidate.area / limits.area).max(candidate.delay() / limits.delay)
-    };
-    let candidates = all.iter().map(|each| &each.candidate);
-    let nearest =
-        candidates.min_by(|a, b| excess(a).total_cmp(&excess(b))).unwrap_or(&all[0].candidate);
-    let [area, delay] = growth(nearest);
+    let excess = |each: &&Candidate| (each.area / limits.area).max(each.delay() / limits.delay);
+    let (input, candidates) = (&all[0].candidate, all.iter().map(|each| &each.candidate));
+    let nearest = candidates.min_by(|a, b| excess(a).total_cmp(&excess(b))).unwrap_or(input);
+    let [area, delay] = [nearest.area / input.area, nearest.delay() / input.delay()]
+        .map(|ratio| if ratio.is_nan() { 0.0 } else { (1e3 * (ratio - 1.0)).ceil() / 10.0 });
     let [most, longest, found, path] =
         [limits.area, limits.delay, nearest.area, nearest.delay()].map(|each| significant(each, 5));
     Error::new(

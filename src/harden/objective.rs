@@ -21,7 +21,8 @@ pub fn settings(settings: &Settings, strategy: Strategy, netlist: &Netlist) -> R
             ErrorKind::Options,
             cause,
             message!["use ", Opt::Method.with("auto"), " without ", Opt::NodeBudget],
-        ));
+        )
+        .caused_by(Opt::Strategy.with(strategy)));
     }
     let cycles = settings.cycles.clone().or_else(|| follows.then(|| Cycles::new(CYCLES)));
     // The many analyses share the pool that the hardening runs on.
@@ -56,16 +57,16 @@ impl Objective {
                 )
             }
             (Self::Lasting, _, Some(totals)) => {
-                let (dynamic, still) = (analysis.dynamic.observed, analysis.totals.observed);
-                let caught = if still > 0.0 { dynamic / still } else { 0.0 };
+                let (dynamic, static_total) = (analysis.dynamic.observed, analysis.totals.observed);
+                let timing_derating = if static_total > 0.0 { dynamic / static_total } else { 0.0 };
                 let interval = totals.intervals.map(|of| {
                     [0, 1].map(|end| {
                         let [gates, registers] =
                             [of.gates, of.registers].map(|o| o.failure[end] + o.latent[end]);
-                        caught * gates + registers
+                        timing_derating * gates + registers
                     })
                 });
-                (caught * totals.gates.lasting() + totals.registers.lasting(), interval)
+                (timing_derating * totals.gates.lasting() + totals.registers.lasting(), interval)
             }
             _ => (analysis.totals.observed, intervals.map(|all| all.observed)),
         }

@@ -11,7 +11,7 @@ pub fn read(name: &str, text: &str, options: ReadOptions) -> Netlist {
     crate::read_str(name, text, &options).unwrap_or_else(|error| panic!("{error}\n{text}"))
 }
 
-/// Does `work` with a job on `netlist`.
+/// Calls `work` with a context for `netlist`, and with its mapped design.
 pub fn with_context<T>(
     netlist: &Netlist,
     settings: &Settings,

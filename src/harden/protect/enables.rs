@@ -1,5 +1,4 @@
-//! Moves the enable of a flip-flop out of its cell, so that a disabled copy reloads the voted
-//! value.
+//! Moves a flip-flop's enable out of its cell, so that a disabled copy reloads the voted value.
 //!
 //! The cell stays, and loads at every edge. Gates before it choose between the data and the cell's
 //! output. Its other pins, such as those for scan, keep their nets.

@@ -29,7 +29,7 @@ pub use self::notes::{notes, protected, single_registers};
 use self::survey::{Survey, can_hold};
 use super::candidate::Candidate;
 use super::synchronizers::has_enable;
-use super::{Context, Limits, remap};
+use super::{Context, Limits, Strategy, remap};
 use crate::netlist::Kind;
 use crate::{Error, ErrorKind, Opt, Result, message};
 
@@ -50,32 +50,20 @@ const REMAP_SLACK: f64 = 0.5;
 /// budget.
 const MARGIN: f64 = 1e-9;
 
-#[derive(Clone, Copy)]
-pub struct Techniques {
-    pub swap_cells: bool,
-    pub triplicate: bool,
-}
-
 /// Candidates that protect `start` within `limits`, and within fractions of the area budget.
-pub fn protect(
-    context: &Context,
-    start: &Candidate,
-    techniques: Techniques,
-    limits: Limits,
-) -> Result<Vec<Candidate>> {
-    search(context, start, techniques, limits, &CURVE)
+pub fn protect(context: &Context, start: &Candidate, limits: Limits) -> Result<Vec<Candidate>> {
+    search(context, start, limits, &CURVE)
 }
 
 /// Remaps `start` in several ways, and protects each with the area that it leaves.
 pub fn combine(context: &Context, start: &Candidate, limits: Limits) -> Result<Vec<Candidate>> {
-    let techniques = Techniques { swap_cells: true, triplicate: true };
-    let mut all = search(context, start, techniques, limits, &[])?;
+    let mut all = search(context, start, limits, &[])?;
     let first = Limits {
         area: limits.area.min(start.area * (1.0 + REMAP_AREA)),
         delay: limits.delay.min(start.delay() + REMAP_SLACK * (limits.delay - start.delay())),
     };
     for (index, remapped) in remap::remap(context, start, first)?.into_iter().enumerate() {
-        let protected = search(context, &remapped, techniques, limits, &[])?;
+        let protected = search(context, &remapped, limits, &[])?;
         all.extend((index == 0 || protected.is_empty()).then_some(remapped));
         all.extend(protected);
     }
@@ -84,31 +72,31 @@ pub fn combine(context: &Context, start: &Candidate, limits: Limits) -> Result<V
 
 /// `start` with everything triplicated that can be. The list is empty if nothing can.
 pub fn triplicate(context: &Context, start: &Candidate) -> Result<Vec<Candidate>> {
-    let techniques = Techniques { swap_cells: false, triplicate: true };
     let triplicated = |survey: &Survey| {
         let built =
             build(context, survey, &ProtectionPlan::triplicating(&survey.model, 0.0, |_| true))?;
         Ok(Vec::from_iter(built.map(|built| built.0)))
     };
-    let survey = Survey::new(context, start, techniques, FULL_DELAY * start.delay())?;
+    let survey = Survey::new(context, start, FULL_DELAY * start.delay())?;
     let enabled = survey.members.iter().zip(survey.holders(has_enable)).filter(|each| each.1);
     let enabled: Vec<_> = enabled.map(|(member, _)| member.instance).collect();
     if enabled.is_empty() {
         return triplicated(&survey);
     }
     let opened = context.build(enables::open(&start.design, context.cells, &enabled)?)?;
-    triplicated(&Survey::new(context, &opened, techniques, FULL_DELAY * opened.delay())?)
+    triplicated(&Survey::new(context, &opened, FULL_DELAY * opened.delay())?)
 }
 
 fn search(
     context: &Context,
     start: &Candidate,
-    techniques: Techniques,
     limits: Limits,
     curve: &[f64],
 ) -> Result<Vec<Candidate>> {
-    let mut survey = Survey::new(context, start, techniques, limits.delay)?;
-    if !techniques.triplicate && survey.members.iter().all(|member| member.variants.is_empty()) {
+    let mut survey = Survey::new(context, start, limits.delay)?;
+    if context.options.strategy == Strategy::Cells
+        && survey.members.iter().all(|member| member.variants.is_empty())
+    {
         return Err(Error::new(
             ErrorKind::Options,
             "no cell that may be changed has a hardened variant",

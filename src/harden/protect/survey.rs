@@ -5,15 +5,14 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Techniques;
 use super::model::{CostModel, OutputNet, ProtectionUnit, VoterOption};
 use super::variants::variants;
 use super::voter::{Voter, voters};
 use crate::Result;
-use crate::harden::Context;
 use crate::harden::candidate::{Candidate, ConnectedPin};
 use crate::harden::keep::Restrictions;
 use crate::harden::synchronizers::has_enable;
+use crate::harden::{Context, Strategy};
 use crate::netlist::hierarchy::CellInstanceId;
 use crate::netlist::library::PinRole;
 use crate::netlist::{Direction, InstanceId, Kind, Netlist, NodeId, Register};
@@ -53,35 +52,22 @@ fn weighed(site_costs: [f64; 2], derating: [f64; 2]) -> f64 {
 
 impl<'a> Survey<'a> {
     /// Voters are sized for paths of `delay` nanoseconds.
-    pub fn new(
-        context: &'a Context,
-        start: &'a Candidate,
-        techniques: Techniques,
-        delay: f64,
-    ) -> Result<Self> {
-        let voters = if techniques.triplicate { voters(context.cells)? } else { Vec::new() };
+    pub fn new(context: &'a Context, start: &'a Candidate, delay: f64) -> Result<Self> {
+        let needs_voters = context.options.strategy != Strategy::Cells;
+        let voters = if needs_voters { voters(context.cells)? } else { Vec::new() };
         let (members, model, nets, site_costs) = Default::default();
         let mut survey = Self { start, voters, members, model, nets, site_costs };
         let kept = context.kept(start);
-        survey.find_units(context, techniques, &kept)?;
+        survey.find_units(context, &kept)?;
         let derating = context.settings.logical_derating(&start.netlist)?;
         survey.find_nets(&derating, &kept);
         let voter_costs = survey.weigh(context, &derating)?;
-        survey.list_voter_options(
-            &derating,
-            &voter_costs,
-            delay as f32,
-            SLOWER[usize::from(context.options.full)],
-        );
+        let slower = SLOWER[usize::from(context.options.full)];
+        survey.list_voter_options(&derating, &voter_costs, delay as f32, slower);
         Ok(survey)
     }
 
-    fn find_units(
-        &mut self,
-        context: &Context,
-        techniques: Techniques,
-        kept: &Restrictions,
-    ) -> Result<()> {
+    fn find_units(&mut self, context: &Context, kept: &Restrictions) -> Result<()> {
         let Candidate { netlist, design, .. } = self.start;
         let control = self.start.control();
         let useful = netlist.cone(netlist.data_endpoints());
@@ -92,11 +78,8 @@ impl<'a> Survey<'a> {
         }
         let mut known = FxHashMap::default();
         for (id, sites) in (0..).map(InstanceId).zip(sites) {
-            let Some(instance) =
-                self.start.instance_of(id).filter(|instance| !kept.untouchable.contains(instance))
-            else {
-                continue;
-            };
+            let instance = self.start.instance_of(id).filter(|id| !kept.untouchable.contains(id));
+            let Some(instance) = instance else { continue };
             let controls = |site: &&NodeId| control[site.index()];
             let stores = |site: &NodeId| netlist.node(*site).kind == Kind::State;
             // Spare cells and the gates of clock and reset trees stay as they are.
@@ -107,12 +90,12 @@ impl<'a> Survey<'a> {
             }
             let Some(cell) = context.cells.find(&design[instance].cell)? else { continue };
             let Some(logic) = cell.cell.logic() else { continue };
-            let may_swap = techniques.swap_cells && kept.may_replace(instance);
+            let may_swap = context.options.strategy != Strategy::Tmr && kept.may_replace(instance);
             if may_swap && !known.contains_key(&design[instance].cell) {
                 known.insert(&design[instance].cell, variants(context, &cell.cell)?);
             }
             let pins = self.start.pins(id, instance);
-            let may_triplicate = techniques.triplicate
+            let may_triplicate = !self.voters.is_empty()
                 && !sites.iter().any(|site| controls(&site))
                 && logic.outputs.iter().all(|output| output.enable.is_none())
                 && cell.cell.pins.iter().all(|pin| pin.role != PinRole::Inout)
@@ -160,11 +143,8 @@ impl<'a> Survey<'a> {
         let members: FxHashSet<CellInstanceId> =
             self.members.iter().map(|member| member.instance).collect();
         let others = netlist.terminals.iter().filter(|pin| {
-            !netlist.drives(pin)
-                && !self
-                    .start
-                    .instance_of(pin.instance)
-                    .is_some_and(|instance| members.contains(&instance))
+            let reader = self.start.instance_of(pin.instance);
+            !netlist.drives(pin) && !reader.is_some_and(|id| members.contains(&id))
         });
         let outputs = netlist.port_bits(Direction::Output).map(|(_, node)| node);
         for node in
@@ -216,11 +196,8 @@ impl<'a> Survey<'a> {
                 });
             }
         }
-        Ok(self
-            .voters
-            .iter()
-            .map(|voter| voter.site_costs(|name| site_costs[of_voters[name]]))
-            .collect())
+        let of_cell = |name: &str| site_costs[of_voters[name]];
+        Ok(self.voters.iter().map(|voter| voter.site_costs(of_cell)).collect())
     }
 
     fn list_voter_options(

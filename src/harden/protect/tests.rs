@@ -46,7 +46,7 @@ fn random_model(seed: u64) -> CostModel {
     model
 }
 
-/// The bill of every plan at `price`.
+/// The cost of every plan at `price`.
 fn every_cost(model: &CostModel, price: f64) -> Vec<Cost> {
     let mut plans = vec![ProtectionPlan::new(model, price)];
     for (index, unit) in model.units.iter().enumerate() {
