@@ -47,24 +47,3 @@ impl Reporter {
         self.destination.write(|out| result.write_report(out, &self.options))
     }
 }
-
-// TEMPORARY from here to the end of the file.
-use super::format::choose;
-use clap::ValueEnum;
-#[derive(clap::Args)]
-pub struct ReportTo<F: ValueEnum + Copy + Send + Sync + 'static> {
-    /// Write the report to this file instead of standard output
-    #[arg(short, long, value_name = "FILE")]
-    pub output: Option<PathBuf>,
-    /// The form of the report [default: by the extension of -o, else text]
-    #[arg(long)]
-    pub format: Option<F>,
-}
-
-impl<F: ValueEnum + Copy + Send + Sync + 'static> ReportTo<F> {
-    /// The form of the report and its place, which is none of `inputs`.
-    pub fn open(&self, inputs: &[impl AsRef<Path>]) -> Result<(F, Destination)> {
-        let output = self.output.as_deref();
-        Ok((choose(self.format, output)?, Destination::new(output, inputs)?))
-    }
-}

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use super::format::{Full, choose};
+use super::format::{chosen, parser};
 use super::limits::LimitFlags;
 use super::output::Destination;
 use super::report_to::Reporter;
@@ -16,8 +16,8 @@ pub struct ReportFlags {
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
     /// The form of the report [default: by the extension of -o, else text]
-    #[arg(long)]
-    pub format: Option<Full>,
+    #[arg(long, value_parser = parser::<Analysis>())]
+    pub format: Option<ReportFormat>,
     /// How many gates the text report lists; more than the default lengthens its other tables too
     #[arg(long, value_name = "N", default_value_t = ReportOptions::default().worst)]
     pub worst: usize,
@@ -32,14 +32,13 @@ pub struct AnalysisReporter<'a> {
 }
 
 impl ReportFlags {
-    pub fn format(&self) -> Result<Full> {
-        choose(self.format, self.output.as_deref())
+    pub fn format(&self) -> Result<ReportFormat> {
+        chosen::<Analysis>(self.format, self.output.as_deref())
     }
 
     /// Checks the flags, and that the report would replace none of `inputs`.
     pub fn reporter(&self, inputs: &[PathBuf]) -> Result<AnalysisReporter<'_>> {
-        let format = Some(self.format()?.into());
-        let mut reporter = Reporter::new::<Analysis>(format, self.output.as_deref(), inputs)?;
+        let mut reporter = Reporter::new::<Analysis>(self.format, self.output.as_deref(), inputs)?;
         reporter.options.worst = self.worst;
         Ok(AnalysisReporter { flags: self, reporter })
     }
@@ -48,7 +47,7 @@ impl ReportFlags {
     pub fn shard_destination(&self, inputs: &[PathBuf]) -> Result<Destination> {
         self.limits.refuse_for_shard()?;
         match (self.format, self.format()?) {
-            (None, Full::Text) | (_, Full::Json) => {
+            (None, ReportFormat::Text) | (_, ReportFormat::Json) => {
                 Destination::new(self.output.as_deref(), inputs)
             }
             _ => Err(Error::new(

@@ -5,9 +5,8 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use super::output::Destination;
-use super::settings_file::SettingsFile;
-use crate::base::schema;
 use crate::comparison::Comparison;
+use crate::config::SettingsFile;
 use crate::hardening::Hardening;
 use crate::synthesis::Synthesis;
 use crate::{Analysis, Result, Shard, Technology, reliability};
@@ -55,7 +54,7 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
         StoredFormat::Technology => Technology::json_schema(),
         StoredFormat::Network => reliability::network_schema(),
         StoredFormat::System => reliability::system_schema(),
-        StoredFormat::Settings => schema::of::<SettingsFile>(),
+        StoredFormat::Settings => SettingsFile::json_schema(),
     };
     destination.write(|out| out.write_all(text.as_bytes()))?;
     Ok(ExitCode::SUCCESS)

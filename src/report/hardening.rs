@@ -1,18 +1,13 @@
-//! The report of a hardening, and the CSV that lists the modules which it copied.
-
-use std::io::{self, Write};
+//! The report of a hardening.
 
 use super::analysis::rates;
-use super::csv::{csv_text, write_csv};
 use super::document::{Document, Fact, ReportTable, Section};
 use super::facts;
 use super::figures::{change, count, figure};
 use crate::Method;
 use crate::analysis::result::{Interval, Intervals};
 use crate::base::units::{HOURS_PER_YEAR, grouped, significant};
-use crate::harden::result::{
-    Changes, CopiedModule, Figures, Hardening, Objective, Odds, Point, UnderStrike,
-};
+use crate::harden::result::{Changes, Figures, Hardening, Objective, Odds, Point, UnderStrike};
 
 pub fn document(report: &Hardening) -> Document {
     let sections = [before_and_after(report), strikes(report), curve(report)];
@@ -21,11 +16,6 @@ pub fn document(report: &Hardening) -> Document {
     let inputs =
         facts::workload(&report.settings).into_iter().chain(facts::resets(&report.settings));
     Document::new(heading(report).into_iter().chain(inputs).chain(result(report)), sections)
-}
-
-pub fn name_map_csv(out: &mut impl Write, copies: &[CopiedModule]) -> io::Result<()> {
-    let rows = copies.iter().map(|row| [&row.instance, &row.module, &row.copy]);
-    write_csv(out, ["instance", "module", "copy"], rows.map(|row| row.map(|name| csv_text(name))))
 }
 
 /// What an objective is called in a sentence, and in a table.

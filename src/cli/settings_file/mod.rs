@@ -15,7 +15,7 @@ use clap::builder::Resettable;
 
 use self::call::Call;
 use super::output;
-pub use crate::config::SettingsFile; // TEMPORARY
+use crate::config::SettingsFile;
 use crate::config::{Selection, key_named};
 use crate::wording::printable;
 use crate::{Error, ErrorKind, Opt, Result};

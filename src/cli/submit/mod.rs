@@ -86,8 +86,7 @@ pub fn run(arguments: &Arguments, file: Option<&Applied>) -> Result<ExitCode> {
     check_for_jobs(&analyze)?;
     let mut options = SubmitOptions::default();
     (options.shards, options.folder) = (arguments.shards, arguments.dir.clone());
-    (options.report, options.format) =
-        (analyze.report.output.clone(), analyze.report.format()?.into());
+    (options.report, options.format) = (analyze.report.output.clone(), analyze.report.format()?);
     (options.command, options.slurm) = (command, arguments.slurm.options());
 
     let settings = analyze.settings()?;
