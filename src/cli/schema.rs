@@ -22,7 +22,7 @@ pub struct Arguments {
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-enum StoredFormat {
+pub enum StoredFormat {
     /// The JSON result of `analyze` and `merge`
     Analysis,
     /// The JSON file of `analyze --shard`
