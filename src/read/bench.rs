@@ -216,12 +216,8 @@ impl<'a> BenchParser<'a> {
             return Ok(());
         }
         let cause = format!("this `{word}` has {}", counted(count, "input"));
-        Err(self.source.error_of(
-            ErrorKind::Design,
-            self.source.span(word),
-            cause,
-            format!("give it {rule}"),
-        ))
+        let remedy = format!("give it {rule}");
+        Err(self.source.error_of(ErrorKind::Design, self.source.span(word), cause, remedy))
     }
 
     fn table_function(&mut self, digits: &'a str) -> Result<FunctionId> {
@@ -276,10 +272,11 @@ impl<'a> BenchParser<'a> {
         let here = self.source.span(found);
         // A statement that stops short is noticed only on the next line.
         let is_later = self.source.origin(here) != self.source.origin(start);
+        let remedy = "write `INPUT(a)`, `OUTPUT(y)` or a gate such as `y = NAND(a, b)`; `#` starts a comment";
         self.source.error(
             if is_later { start } else { here },
             format!("expected {expected}, found `{found}`"),
-            "write `INPUT(a)`, `OUTPUT(y)` or a gate such as `y = NAND(a, b)`; `#` starts a comment",
+            remedy,
         )
     }
 }

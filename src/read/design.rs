@@ -66,7 +66,7 @@ pub enum Role {
     Refused(crate::Error),
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Module {
     pub name: String,
     pub span: Span,
@@ -233,23 +233,7 @@ pub struct Connection {
 
 impl Module {
     pub fn new(name: impl Into<String>, span: Span) -> Self {
-        Self {
-            name: name.into(),
-            span,
-            role: Role::Logic,
-            ports: Vec::new(),
-            nets: Vec::new(),
-            pins: Vec::new(),
-            connections: Vec::new(),
-            items: Vec::new(),
-            also_uses: Vec::new(),
-            initial_values: Vec::new(),
-            pulls: Vec::new(),
-            library: None,
-            annotations: Vec::new(),
-            marks: Vec::new(),
-            net_marks: Vec::new(),
-        }
+        Self { name: name.into(), span, ..Self::default() }
     }
 
     /// Adds a net that is no bit of a bus.

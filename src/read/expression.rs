@@ -185,12 +185,8 @@ impl<'a> ExpressionParser<'a> {
             );
         } else if depth == NESTING_DEPTH {
             let cause = format!("brackets exceed the limit on nesting depth, {NESTING_DEPTH}");
-            return Err(self.source.error_of(
-                ErrorKind::Limit,
-                opening,
-                cause,
-                "flatten the expression",
-            ));
+            let remedy = "flatten the expression";
+            return Err(self.source.error_of(ErrorKind::Limit, opening, cause, remedy));
         }
         let terms = self.sum(depth + 1)?;
         if self.take(&[")"]) {

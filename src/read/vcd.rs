@@ -130,11 +130,8 @@ impl Vcd {
         let (fields, name) = self.fields(3)?;
         if fields[0] == b"port" {
             let remedy = "dump with `$dumpvars` instead of `$dumpports`";
-            return Err(self.words.error_of(
-                ErrorKind::Unsupported,
-                "extended VCD is not read",
-                remedy,
-            ));
+            let cause = "extended VCD is not read";
+            return Err(self.words.error_of(ErrorKind::Unsupported, cause, remedy));
         }
         let Some(width) = number(&fields[1]).filter(|_| !name.is_empty()) else {
             return Err(self

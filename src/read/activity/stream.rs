@@ -166,11 +166,8 @@ impl Words {
         self.word = 0..self.stream.buffer.len();
         if self.word.end > LONGEST_WORD {
             let cause = format!("a word exceeds the limit of {LONGEST_WORD} characters");
-            return Err(self.error_of(
-                ErrorKind::Limit,
-                cause,
-                "check that this is the right file",
-            ));
+            let remedy = "check that this is the right file";
+            return Err(self.error_of(ErrorKind::Limit, cause, remedy));
         }
         let more = self.stream.more()?;
         // A crash leaves zeros where the end of a file should have been written.

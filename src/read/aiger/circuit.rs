@@ -121,12 +121,8 @@ impl<'a> Circuit<'a> {
         let net = self.add_net(name, invented);
         if self.nets.insert(literal, net).is_some() {
             let cause = format!("literal {literal} is defined twice");
-            return Err(self.source.error_of(
-                ErrorKind::Design,
-                at,
-                cause,
-                "give each input, latch and gate its own",
-            ));
+            let remedy = "give each input, latch and gate its own";
+            return Err(self.source.error_of(ErrorKind::Design, at, cause, remedy));
         }
         Ok(net)
     }

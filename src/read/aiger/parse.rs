@@ -84,11 +84,8 @@ fn header(cursor: &mut Cursor) -> Result<Counts> {
     ];
     if let Some((_, limit, what)) = limits.into_iter().find(|(count, limit, _)| count > limit) {
         let cause = format!("the header exceeds the limit of {limit} {what}");
-        return Err(cursor.error_of(
-            ErrorKind::Limit,
-            cause,
-            "check the header, or analyze a part of the design",
-        ));
+        let remedy = "check the header, or analyze a part of the design";
+        return Err(cursor.error_of(ErrorKind::Limit, cause, remedy));
     }
     let defined = inputs + latches + gates;
     if variables < defined || is_binary && variables > defined {

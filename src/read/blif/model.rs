@@ -96,12 +96,8 @@ impl<'a> ModelParser<'_, 'a> {
         }
         if let Some(keyword) = self.state_table.filter(|_| self.circuit.module.items.is_empty()) {
             let cause = "this model is a state table (`.start_kiss`), not a netlist";
-            return Err(self.lines.error_of(
-                ErrorKind::Unsupported,
-                keyword,
-                cause,
-                "encode its states and synthesize it first",
-            ));
+            let remedy = "encode its states and synthesize it first";
+            return Err(self.lines.error_of(ErrorKind::Unsupported, keyword, cause, remedy));
         }
         if self.lines.first() == Some(".end") {
             self.lines.advance()?;
@@ -266,11 +262,8 @@ impl<'a> ModelParser<'_, 'a> {
     fn instance(&mut self, keyword: &str) -> Result<()> {
         let form = || format!("write `{keyword} name port=net port=net ...`");
         let Some(&cell) = self.lines.words.get(1).filter(|cell| !cell.contains('=')) else {
-            return Err(self.lines.malformed(
-                keyword,
-                format!("`{keyword}` names no cell"),
-                form(),
-            ));
+            let cause = format!("`{keyword}` names no cell");
+            return Err(self.lines.malformed(keyword, cause, form()));
         };
         let mut connections = Vec::with_capacity(self.lines.words.len() - 2);
         for at in 2..self.lines.words.len() {
@@ -386,11 +379,8 @@ impl<'a> ModelParser<'_, 'a> {
         self.state_table = Some(keyword);
         while self.lines.first() != Some(".end_kiss") {
             if self.lines.first().is_none() {
-                return Err(self.lines.error(
-                    keyword,
-                    "`.start_kiss` has no `.end_kiss`",
-                    TRUNCATED,
-                ));
+                let cause = "`.start_kiss` has no `.end_kiss`";
+                return Err(self.lines.error(keyword, cause, TRUNCATED));
             }
             self.lines.advance()?;
         }

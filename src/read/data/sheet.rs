@@ -174,11 +174,8 @@ impl Sheet<'_> {
                     Some(cell) => {
                         let cause =
                             format!("`{}` is not a number, nor the column's unit", cell.text);
-                        Err(self.file.error(
-                            cell.span.clone(),
-                            cause,
-                            "correct it, or remove the row",
-                        ))
+                        let remedy = "correct it, or remove the row";
+                        Err(self.file.error(cell.span.clone(), cause, remedy))
                     }
                     None => Ok(Some(column)),
                 }

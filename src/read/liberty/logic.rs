@@ -106,10 +106,8 @@ impl<'p, 'a> LogicBuilder<'p, 'a> {
             bits = indices(left, right).map(Some).collect();
         }
         if !(1..=2).contains(&names.len()) {
-            return Err(SyntaxError::design(
-                group.name,
-                "expected the names of a bit and of its complement",
-            ));
+            let cause = "expected the names of a bit and of its complement";
+            return Err(SyntaxError::design(group.name, cause));
         } else if self.stored.len() + bits.len() > CELL_PINS {
             return Err(too_many(group.name));
         }
@@ -201,11 +199,8 @@ impl<'p, 'a> LogicBuilder<'p, 'a> {
     fn spend(&mut self, steps: usize, at: &'a str) -> Outcome<'a, ()> {
         self.steps += steps;
         if self.steps > CELL_STEPS {
-            return Err(SyntaxError::of(
-                ErrorKind::Limit,
-                at,
-                format!("its logic exceeds the limit of {CELL_STEPS} steps"),
-            ));
+            let cause = format!("its logic exceeds the limit of {CELL_STEPS} steps");
+            return Err(SyntaxError::of(ErrorKind::Limit, at, cause));
         }
         Ok(())
     }
@@ -252,11 +247,8 @@ impl<'p, 'a> LogicBuilder<'p, 'a> {
         let (clock, also, data, mut set, mut reset) = (clock?, also?, data?, set?, reset?);
         let at = statement.name;
         if also.is_some_and(|also| Some(!also) != clock) {
-            return Err(SyntaxError::of(
-                ErrorKind::Unsupported,
-                at,
-                format!("it has a second clock, in `{also_name}`"),
-            ));
+            let cause = format!("it has a second clock, in `{also_name}`");
+            return Err(SyntaxError::of(ErrorKind::Unsupported, at, cause));
         } else if clock.is_some() != data.is_some() || data.or(set).or(reset).is_none() {
             let cause = format!("its `{at}` needs both `{clock_name}` and `{data_name}`");
             return Err(SyntaxError::design(at, cause));
@@ -316,11 +308,8 @@ impl<'p, 'a> LogicBuilder<'p, 'a> {
     fn output(&mut self, pin: usize) -> Outcome<'a, Output> {
         let at = self.pins.place(pin);
         let too_deep = || {
-            SyntaxError::of(
-                ErrorKind::Limit,
-                at,
-                "the functions of its pins exceed the limit on nesting",
-            )
+            let cause = "the functions of its pins exceed the limit on nesting";
+            SyntaxError::of(ErrorKind::Limit, at, cause)
         };
         let value = self.values[pin].ok_or_else(too_deep)?;
         let off = self.pins.text(pin, "three_state");

@@ -187,11 +187,8 @@ impl Library for Liberty {
         for other in &definitions[1..] {
             if let Some(what) = cell.difference(&self.read_cell(other)?) {
                 let cause = format!("cell `{name}` is defined twice, with different {what}");
-                let error = Error::new(
-                    ErrorKind::Mismatch,
-                    cause,
-                    "give only the library that the design is mapped to",
-                );
+                let remedy = "give only the library that the design is mapped to";
+                let error = Error::new(ErrorKind::Mismatch, cause, remedy);
                 let place = |at: &Definition| self.source(at.name).location(at.name);
                 return Err(error.at(place(other), "").at(place(&definitions[0]), "first here"));
             }

@@ -182,11 +182,8 @@ impl<'a> Pins<'a> {
 }
 
 pub fn too_many(at: &str) -> SyntaxError<'_> {
-    SyntaxError::of(
-        ErrorKind::Limit,
-        at,
-        format!("it exceeds the limit of {CELL_PINS} pins and stored bits"),
-    )
+    let cause = format!("it exceeds the limit of {CELL_PINS} pins and stored bits");
+    SyntaxError::of(ErrorKind::Limit, at, cause)
 }
 
 /// From `left` to `right`, but never far past the limit on pins.

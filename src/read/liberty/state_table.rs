@@ -35,11 +35,8 @@ type Transitions = Vec<(Transition, Transition)>;
 
 pub fn table<'a>(statement: &Statement<'a>) -> Outcome<'a, StateTable<'a>> {
     let refuse = |why: &str| {
-        SyntaxError::of(
-            ErrorKind::Unsupported,
-            statement.name,
-            format!("its `statetable` is no latch or flip-flop: {why}"),
-        )
+        let cause = format!("its `statetable` is no latch or flip-flop: {why}");
+        SyntaxError::of(ErrorKind::Unsupported, statement.name, cause)
     };
     let [inputs, nodes] = statement.values[..] else {
         return Err(refuse("it needs a list of inputs and a list of nodes"));

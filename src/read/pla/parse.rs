@@ -82,21 +82,13 @@ impl Side<'_> {
         if labels.len() != width {
             let (given, needed) = (counted(labels.len(), "name"), counted(width, noun));
             let cause = format!("`{keyword}` gives {given} for {needed}");
-            return Err(lines.error_of(
-                ErrorKind::Design,
-                keyword,
-                cause,
-                format!("give one name for each {noun}"),
-            ));
+            let remedy = format!("give one name for each {noun}");
+            return Err(lines.error_of(ErrorKind::Design, keyword, cause, remedy));
         }
         let mut seen = FxHashSet::default();
         if let Some(label) = labels.iter().find(|&label| !seen.insert(label)) {
-            return Err(lines.error_of(
-                ErrorKind::Design,
-                label,
-                format!("two {noun}s are called `{label}`"),
-                "rename one",
-            ));
+            let cause = format!("two {noun}s are called `{label}`");
+            return Err(lines.error_of(ErrorKind::Design, label, cause, "rename one"));
         }
         Ok(labels.iter().map(|&label| label.to_owned()).collect())
     }
@@ -125,12 +117,8 @@ impl<'a> PlaParser<'a> {
             ".phase" if self.lines.words[1..].concat().bytes().all(|phase| phase == b'1') => {}
             ".phase" | ".mv" | ".kiss" | ".pair" | ".label" | ".symbolic" | ".symbolic-output" => {
                 let remedy = "write a table of binary inputs and uninverted outputs";
-                return Err(self.lines.error_of(
-                    ErrorKind::Unsupported,
-                    keyword,
-                    format!("`{keyword}` is not supported"),
-                    remedy,
-                ));
+                let cause = format!("`{keyword}` is not supported");
+                return Err(self.lines.error_of(ErrorKind::Unsupported, keyword, cause, remedy));
             }
             _ => {
                 let known = [".i", ".o", ".p", ".ilb", ".ob", ".type", ".e", ".end"];
@@ -259,12 +247,8 @@ impl<'a> PlaParser<'a> {
     fn end(&mut self, start: &'a str) -> Result<Option<(&'a str, String)>> {
         let (has_end, cubes) = (self.lines.first().is_some(), self.table.cubes.len());
         if !has_end && cubes == 0 && self.promised.is_none_or(|(_, promised)| promised > 0) {
-            return Err(self.lines.error_of(
-                ErrorKind::Design,
-                start,
-                "the file ends before the first cube",
-                TRUNCATED,
-            ));
+            let cause = "the file ends before the first cube";
+            return Err(self.lines.error_of(ErrorKind::Design, start, cause, TRUNCATED));
         }
         self.lines.advance()?;
         if let Some(word) = self.lines.first() {

@@ -43,11 +43,8 @@ impl<'v, 'a> Overrides<'v, 'a> {
                 _ => continue,
             };
             let cause = format!("an instance sets the parameter {missing}, which `{name}` lacks");
-            return Err(SyntaxError::design(
-                name,
-                cause,
-                "correct the instance, or its `defparam`",
-            ));
+            let remedy = "correct the instance, or its `defparam`";
+            return Err(SyntaxError::design(name, cause, remedy));
         }
         Ok(())
     }
@@ -243,11 +240,8 @@ impl<'a> Scope<'a, '_> {
             }
             let Some(own) = symbol.and_then(|symbol| symbol.direction) else {
                 let remedy = "declare it as `input`, `output` or `inout`";
-                return Err(SyntaxError::design(
-                    name,
-                    format!("the port `{name}` has no direction"),
-                    remedy,
-                ));
+                let cause = format!("the port `{name}` has no direction");
+                return Err(SyntaxError::design(name, cause, remedy));
             };
             if *direction.get_or_insert(own) != own {
                 let cause = format!("`{name}` shares a port with a net of another direction");
@@ -268,9 +262,6 @@ impl<'a> Scope<'a, '_> {
 }
 
 fn declared_twice<'a>(name: &'a str, how: &str) -> SyntaxError<'a> {
-    SyntaxError::design(
-        name,
-        format!("`{name}` is declared twice{how}"),
-        "rename or correct one of the two",
-    )
+    let cause = format!("`{name}` is declared twice{how}");
+    SyntaxError::design(name, cause, "rename or correct one of the two")
 }

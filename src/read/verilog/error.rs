@@ -132,10 +132,7 @@ impl Budget {
             "macros, buses and parameters grow past the expansion limit of {} for this much text",
             self.limit
         );
-        Err(SyntaxError::limit(
-            at,
-            cause,
-            "look here for a macro, a width or a count that is too large",
-        ))
+        let remedy = "look here for a macro, a width or a count that is too large";
+        Err(SyntaxError::limit(at, cause, remedy))
     }
 }

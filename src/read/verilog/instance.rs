@@ -84,11 +84,8 @@ impl<'a> Scope<'a, '_> {
         for (position, binding) in instance.connections.iter().enumerate() {
             let Some(root) = binding.value.filter(|_| !binding.named) else {
                 let cause = format!("a terminal of `{keyword}` is blank or named");
-                return Err(SyntaxError::design(
-                    binding.at,
-                    cause,
-                    "give each terminal a net, by position",
-                ));
+                let remedy = "give each terminal a net, by position";
+                return Err(SyntaxError::design(binding.at, cause, remedy));
             };
             let nets = if position < outputs {
                 self.target(root)?
@@ -258,9 +255,6 @@ impl<'a> Scope<'a, '_> {
 }
 
 fn mixed(at: &str) -> SyntaxError<'_> {
-    SyntaxError::design(
-        at,
-        "this list mixes entries by name and by position",
-        "write each as `.name(value)`",
-    )
+    let cause = "this list mixes entries by name and by position";
+    SyntaxError::design(at, cause, "write each as `.name(value)`")
 }

@@ -93,11 +93,8 @@ impl<'a> Scope<'a, '_> {
             Kind::Concatenation => {
                 if let Some(part) = self.tree.operands(index).find(|&part| self.is_unsized(part)) {
                     let cause = "a number in a concatenation has no width";
-                    return Err(SyntaxError::design(
-                        self.tree.nodes[part].text,
-                        cause,
-                        "write it as `1'b0`",
-                    ));
+                    let remedy = "write it as `1'b0`";
+                    return Err(SyntaxError::design(self.tree.nodes[part].text, cause, remedy));
                 }
                 unsigned(sizes().map(|size| size.width as u64).sum())?
             }
@@ -105,11 +102,8 @@ impl<'a> Scope<'a, '_> {
                 let width = last().width as u64;
                 let count = self.index(self.tree.nodes[index - 1].first - 1)?;
                 let count = u64::try_from(count).map_err(|_| {
-                    SyntaxError::design(
-                        node.text,
-                        "a replication has a negative count",
-                        "correct it",
-                    )
+                    let cause = "a replication has a negative count";
+                    SyntaxError::design(node.text, cause, "correct it")
                 })?;
                 unsigned(count * width)?
             }
@@ -164,11 +158,8 @@ impl<'a> Scope<'a, '_> {
                 None => "is a single bit".to_owned(),
             };
             let cause = format!("`{name}[{part}]` does not exist: `{name}` {declared}");
-            return Err(SyntaxError::design(
-                name,
-                cause,
-                "select within the range, and in its direction",
-            ));
+            let remedy = "select within the range, and in its direction";
+            return Err(SyntaxError::design(name, cause, remedy));
         }
         let place = match symbol.place {
             Place::Nets(first) => Place::Nets(first + low as u32),
@@ -187,10 +178,8 @@ impl<'a> Scope<'a, '_> {
         let size = self.shapes[root].size;
         let bits = self.bits(root, size)?;
         if bits.iter().any(|bit| !bit.is_constant() || bit.is_unknown()) {
-            return Err(SyntaxError::behavioural(
-                node.text,
-                "an index or a count that is no constant",
-            ));
+            let remedy = "an index or a count that is no constant";
+            return Err(SyntaxError::behavioural(node.text, remedy));
         }
         to_integer(&bits, size.signed).and_then(|value| value.try_into().ok()).ok_or_else(|| {
             let cause = format!("this index or count is beyond the limit of {}", i32::MAX);

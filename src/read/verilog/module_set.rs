@@ -122,11 +122,8 @@ impl<'a> ModuleSet<'a> {
         for (depth, ancestor) in ancestors.enumerate() {
             if self.variants[ancestor].definition == definition {
                 let cause = format!("the module `{base}` contains an instance of itself");
-                return Err(SyntaxError::design(
-                    at,
-                    cause,
-                    "a netlist cannot be recursive: unroll it",
-                ));
+                let remedy = "a netlist cannot be recursive: unroll it";
+                return Err(SyntaxError::design(at, cause, remedy));
             }
             if depth >= HIERARCHY_DEPTH {
                 let cause = format!("the hierarchy is deeper than the limit of {HIERARCHY_DEPTH}");

@@ -193,11 +193,8 @@ impl<'s> Preprocessor<'_, 's> {
             "pragma" if word(space(input)) != "protect" => line_end(input),
             "pragma" | "protected" | "protected128" => {
                 let remedy = "leave this file out, or ask its maker for a plain netlist";
-                return Err(SyntaxError::unsupported(
-                    name,
-                    "encrypted Verilog cannot be read",
-                    remedy,
-                ));
+                let cause = "encrypted Verilog cannot be read";
+                return Err(SyntaxError::unsupported(name, cause, remedy));
             }
             "line" | "begin_keywords" | "default_decay_time" | "default_trireg_strength" => {
                 line_end(input)
@@ -260,11 +257,8 @@ impl<'s> Preprocessor<'_, 's> {
             .or_else(|| listed().position(|l| l.file_name() == Path::new(path).file_name()));
         let index = index.ok_or_else(|| {
             let remedy = format!("list `{path}` on the command line, before this file");
-            SyntaxError::unsupported(
-                path,
-                format!("`include` of \"{path}\" is not followed"),
-                remedy,
-            )
+            let cause = format!("`include` of \"{path}\" is not followed");
+            SyntaxError::unsupported(path, cause, remedy)
         })?;
         Ok((rest, Action::Include(index)))
     }
@@ -290,11 +284,8 @@ fn after_translate_off(input: &str) -> Outcome<'_, &str> {
 }
 
 fn unsupported(at: &str, what: String) -> SyntaxError<'_> {
-    SyntaxError::unsupported(
-        at,
-        format!("{what} is not supported"),
-        "drive each net with a gate or a constant",
-    )
+    let remedy = "drive each net with a gate or a constant";
+    SyntaxError::unsupported(at, format!("{what} is not supported"), remedy)
 }
 
 fn timescale(input: &str) -> Parsed<'_, ()> {

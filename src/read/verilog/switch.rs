@@ -17,11 +17,8 @@ pub struct Switch {
 
 pub fn refuse_switch(keyword: &str) -> SyntaxError<'_> {
     let cause = format!("`{keyword}` describes transistors, which are below the level of gates");
-    SyntaxError::unsupported(
-        keyword,
-        cause,
-        "write the module with gates, or with a clocked `always`",
-    )
+    let remedy = "write the module with gates, or with a clocked `always`";
+    SyntaxError::unsupported(keyword, cause, remedy)
 }
 
 impl Scope<'_, '_> {

@@ -76,12 +76,8 @@ impl<'a> File<'a> {
         let cells = list(found.iter().map(|(name, (_, count))| format!("{name} ({count})")));
         let path = shell_word(&self.source.path);
         let remedy = format!("lower them with `yosys -f json {path} -p synth -o gates.json`");
-        Err(self.error(
-            ErrorKind::Unsupported,
-            first,
-            format!("word-level cells are no gates: {cells}"),
-            &remedy,
-        ))
+        let cause = format!("word-level cells are no gates: {cells}");
+        Err(self.error(ErrorKind::Unsupported, first, cause, &remedy))
     }
 
     /// Refuses an instance whose parameters differ from those that its module was built for.
@@ -129,24 +125,16 @@ impl<'a> ModuleBuilder<'_, 'a> {
             let direction = match wire.direction {
                 _ if !seen.insert(name.name()) => {
                     let cause = format!("port `{}` is declared twice", name.name());
-                    return Err(self.file.error(
-                        ErrorKind::Design,
-                        name,
-                        cause,
-                        "remove or rename one of them",
-                    ));
+                    let remedy = "remove or rename one of them";
+                    return Err(self.file.error(ErrorKind::Design, name, cause, remedy));
                 }
                 Some(Direction::Input) => PortDirection::Input,
                 Some(Direction::Output) => PortDirection::Output,
                 Some(Direction::Inout) => PortDirection::Inout,
                 None => {
                     let cause = format!("port `{}` has no `direction`", name.name());
-                    return Err(self.file.error(
-                        ErrorKind::Syntax,
-                        name,
-                        cause,
-                        "add `input`, `output` or `inout`",
-                    ));
+                    let remedy = "add `input`, `output` or `inout`";
+                    return Err(self.file.error(ErrorKind::Syntax, name, cause, remedy));
                 }
             };
             let (range, span) = (self.range(name, wire)?, self.file.span(name));
@@ -315,31 +303,19 @@ impl<'a> ModuleBuilder<'_, 'a> {
         let (Some(inputs), Some(&[output]), Some((text, table))) = (bits("A"), bits("Y"), table)
         else {
             let remedy = "give it the inputs `A`, one output `Y`, and the bits of parameter `LUT`";
-            return Err(self.file.error(
-                ErrorKind::Design,
-                name,
-                "this `$lut` is incomplete",
-                remedy,
-            ));
+            let cause = "this `$lut` is incomplete";
+            return Err(self.file.error(ErrorKind::Design, name, cause, remedy));
         };
         let (count, most) = (inputs.len(), TruthTable::QUICK_INPUTS);
         if count > most {
             let cause = format!("this `$lut` has {count} inputs, over the limit of {most}");
-            return Err(self.file.error(
-                ErrorKind::Limit,
-                name,
-                cause,
-                "run `techmap` in Yosys to make it gates",
-            ));
+            let remedy = "run `techmap` in Yosys to make it gates";
+            return Err(self.file.error(ErrorKind::Limit, name, cause, remedy));
         }
         if table.iter().skip(1 << count).any(|&bit| bit == Some(true)) {
             let cause = format!("this `$lut`'s table is too long for {}", counted(count, "input"));
-            return Err(self.file.error(
-                ErrorKind::Design,
-                name,
-                cause,
-                "add the missing inputs to `A`",
-            ));
+            let remedy = "add the missing inputs to `A`";
+            return Err(self.file.error(ErrorKind::Design, name, cause, remedy));
         }
         if table.contains(&None) {
             self.file.unknown_value(span);
