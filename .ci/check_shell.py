@@ -31,7 +31,7 @@ def main() -> None:
             script = run(IONSIGHT, "completions", shell)
             (folder / shell).write_text(script)
             verdict.expect("fan-in" in script and "liberty" in script, f"the script for {shell}")
-            verdict.expect("settings-record" not in script, f"{shell} offers a hidden flag")
+            verdict.expect("fail-undecided" not in script, f"{shell} offers a hidden flag")
         for shell in ("bash", "zsh"):
             done = outcome_of(shell, "-n", folder / shell)
             verdict.expect(not done.returncode, f"{shell} -n: {done.stderr}")

@@ -1,5 +1,21 @@
 //! Finds the gates of a netlist that turn a particle strike into a wrong result.
 //!
+//! Each command of the program is a call here, with typed options and a typed result.
+//!
+//! | To | Call |
+//! | --- | --- |
+//! | read a design, or list a library's cells | [`read`], [`read_str`], [`cells`] |
+//! | measure it, whole or in shards | [`analyze`], [`analyze_shard`], [`merge`], [`ClusterRun`] |
+//! | understand one site, or a change | [`explain`], [`compare`] |
+//! | prove something | [`check`], [`verify`] |
+//! | build it anew | [`harden`], [`synthesize`], [`convert`] |
+//! | evaluate a formula | the functions of [`model`] |
+//! | write or read a result | [`Report`], [`StoredResult`] |
+//! | take options from `ionsight.toml` | [`config`] |
+//!
+//! The library prints nothing. A [`Monitor`] watches or cancels a long call, and an [`Error`] has
+//! a kind and names the options that would remedy it.
+//!
 //! ```
 //! use ionsight::{ReadOptions, Settings};
 //!
@@ -15,12 +31,10 @@
 
 mod analysis;
 mod base;
-mod cli;
 mod cluster;
 mod compare;
 pub mod config;
 mod explain;
-mod exports;
 #[cfg(fuzzing)]
 pub mod fuzzing;
 mod harden;
@@ -40,21 +54,49 @@ mod workload;
 mod write;
 
 pub use analysis::result::Analysis;
-pub use analysis::{Cycles, Method, Settings, Start, Strike, Weight, analyze, result};
+pub use analysis::shard::{Shard, analyze_shard, merge};
+pub use analysis::{Cycles, Method, Settings, ShardIndex, Start, Strike, Weight};
+pub use analysis::{analyze, analyze_owned, result};
 pub use base::error::{Error, ErrorKind, Location, Result};
 pub use base::message::Message;
 pub use base::monitor::{Monitor, Progress};
 pub use base::option::{self, Mention, Opt};
-pub use base::{units, wording};
-#[doc(hidden)]
-pub use cli::main as cli_main;
-pub use compare::result as comparison;
-pub use compare::{CompareOptions, compare};
-pub use exports::*;
-pub use harden::result as hardening;
-pub use harden::{HardenOptions, Hardened, Strategy, harden};
+pub use base::{output, units, wording};
+pub use cluster::submit::{ClusterRun, JobCommand, SlurmOptions, Submission, SubmitOptions};
+pub use compare::{CompareOptions, Limit, LimitCheck, compare, result as comparison};
+pub use explain::{explain, result as explanation};
+pub use harden::{HardenOptions, Hardened, Strategy, harden, result as hardening};
 pub use netlist::{Driver, Netlist, ReadOptions};
 pub use radiation::{Environment, Technology};
-pub use read::{read, read_str};
+pub use read::{CellsOptions, cells, read, read_str};
+pub use report::{Report, ReportFormat, ReportOptions};
 pub use sim::SimdPath;
+pub use stored::StoredResult;
+pub use synth::{Specification, SynthOptions, Synthesized, synthesize};
+pub use verify::equivalence::verify;
+pub use verify::result as verification;
+pub use verify::{CheckOptions, DesignPair, VerifyOptions, check, read_pair, verify_pair};
 pub use workload::Workload;
+pub use write::Format as NetlistFormat;
+pub use write::conversion::{Conversion, ConvertOptions, convert};
+
+/// What [`cells`] returns.
+pub mod cell_list {
+    pub use crate::netlist::library::list::{CellFunction, CellList, CellSummary};
+}
+
+/// The choices of a [synthesis](crate::synthesize), and its report.
+pub mod synthesis {
+    pub use crate::synth::result::*;
+    pub use crate::synth::{Basis, FanIns, Form, Objective};
+}
+
+/// The closed-form models of `ionsight model`, each as one call.
+///
+/// [`reliability`] has the bare formulas behind them.
+pub mod model {
+    pub use crate::reliability::cell_rate::*;
+    pub use crate::reliability::model::*;
+    pub use crate::reliability::summary::*;
+    pub use crate::synth::formula::{Chip, FanInOptions, FanInRow, FanInTable, fan_in};
+}

@@ -121,14 +121,3 @@ pub fn settings_alone(settings: &Settings) -> Result<SettingsUsed> {
     Weights::of(&Netlist::new(""), settings.weight)?;
     Ok(settings.used())
 }
-
-// TEMPORARY: all from here on.
-pub type Progress<'a> = &'a (dyn Fn(u64, u64) + Sync);
-
-pub fn analyze_with_progress(
-    netlist: &Netlist,
-    settings: &Settings,
-    _: Progress,
-) -> Result<Analysis> {
-    analyze(netlist, settings)
-}

@@ -29,13 +29,4 @@ impl Settings {
         }
         Ok(statistics)
     }
-
-    // TEMPORARY
-    pub(crate) fn search_shares(
-        &self,
-        netlist: &Netlist,
-        _: &(dyn Fn(u64, u64) + Sync),
-    ) -> Result<Vec<[f64; 2]>> {
-        self.logical_derating(netlist)
-    }
 }

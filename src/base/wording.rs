@@ -9,7 +9,7 @@ use super::units::grouped;
 const LISTED: usize = 20;
 
 /// Keeps the name most like `wanted` among those that it is offered.
-pub struct Nearest<'a> {
+pub(crate) struct Nearest<'a> {
     wanted: &'a str,
     best: Option<(usize, String)>,
 }
@@ -95,17 +95,6 @@ pub fn shell_word(word: &str) -> String {
         return word.to_owned();
     }
     format!("'{}'", word.replace('\'', r"'\''"))
-}
-
-/// `--name value` for each value, in one pair of backticks, quoted as a shell needs it.
-pub fn flags(name: &str, values: impl IntoIterator<Item = impl AsRef<str>>) -> String {
-    let flag = |value: &str| {
-        let joint = if value.starts_with('-') { '=' } else { ' ' };
-        format!("--{name}{joint}{}", shell_word(value))
-    };
-    // Beyond this no one would paste the line; the next run names the rest.
-    let flags: Vec<String> = values.into_iter().take(100).map(|v| flag(v.as_ref())).collect();
-    format!("`{}`", flags.join(" "))
 }
 
 /// `text` with its control characters spelt out, so that a user's name cannot drive a terminal.

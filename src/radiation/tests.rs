@@ -110,7 +110,7 @@ fn irpp_agrees_with_ions_fired_through_a_box() {
 }
 
 fn read(options: &str, text: &str) -> Result<SpectrumFile> {
-    let name = format!("spectrum{choices}");
+    let name = format!("spectrum{options}");
     formats::read(&DataFile::new("spectrum", text)?, &FileOptions::split(&name)?.1)
 }
 

@@ -10,7 +10,7 @@ use super::{FanInWeight, SynthOptions};
 use crate::analysis::result::{Analysis, GateType, LevelIntervals};
 use crate::map::Binding;
 use crate::netlist::Kind;
-use crate::workload::Bound;
+use crate::workload::BoundWorkload;
 use crate::write::{self, Format, Written};
 use crate::{Method, Netlist, Result, Settings, Weight};
 
@@ -24,7 +24,7 @@ pub struct Measurer<'a> {
     pub options: &'a SynthOptions,
     pub settings: &'a Settings,
     /// The user's workload, if there is one, bound to the function's reference netlist.
-    pub workload: Option<&'a Bound>,
+    pub workload: Option<&'a BoundWorkload>,
     pub guide: Option<&'a Arc<WorkloadVectors>>,
     pub binding: Option<&'a Binding>,
 }

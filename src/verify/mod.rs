@@ -43,16 +43,3 @@ pub use result::Outcome;
 
 /// The SAT conflicts that a proof may take by default.
 const EFFORT: u64 = 1_000_000;
-
-// TEMPORARY: from here to the end of the file.
-#[derive(Default)]
-pub struct Options<'a> {
-    pub dont_cares: [Option<&'a crate::Netlist>; 2],
-}
-pub fn verify(
-    a: &crate::Netlist,
-    b: &crate::Netlist,
-    options: &Options,
-) -> crate::Result<result::Verification> {
-    prove_equivalent([a, b], options.dont_cares, &VerifyOptions::default())
-}

@@ -37,8 +37,6 @@ use crate::read::Saif;
 use crate::sim::{Held, Stimulus};
 use crate::{Error, ErrorKind, Opt, Result, message};
 
-pub use BoundWorkload as Bound; // TEMPORARY
-
 /// What drives a design's sources. By default each is random, with a signal probability of 0.5.
 ///
 /// A name is that of a source or of a bus, or a pattern such as `data[*]`.
@@ -92,7 +90,7 @@ pub struct BoundWorkload {
 
 impl fmt::Debug for BoundWorkload {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Bound").field("coverage", &self.coverage).finish_non_exhaustive()
+        f.debug_struct("BoundWorkload").field("coverage", &self.coverage).finish_non_exhaustive()
     }
 }
 

@@ -45,9 +45,4 @@ impl SettingsUsed {
     pub(crate) fn strict_timing_derating(&self) -> Option<f64> {
         self.latch_window_s.map(|_| Latching::of(self).strict().derating(self.pulse_s.value))
     }
-
-    // TEMPORARY
-    pub(crate) fn capture(&self) -> f64 {
-        self.timing_derating()
-    }
 }

@@ -8,9 +8,8 @@ mod file;
 mod header;
 mod merge;
 
-#[allow(unused_imports)] // TEMPORARY
 pub use self::digest::short_digest;
-pub use self::file::{Envelope, Shard, ShardFile};
+pub use self::file::{Shard, ShardFile};
 pub use self::header::Header;
 pub use self::merge::merge;
 use super::run::measure;

@@ -4,7 +4,8 @@ use super::*;
 use crate::logic::Primitive;
 use crate::netlist::Direction;
 use crate::verification::Outcome;
-use crate::verify::{prove_equivalent, verify};
+use crate::verify::equivalence::verify;
+use crate::verify::prove_equivalent;
 
 fn from_file(name: &str, text: &str, options: &ReadOptions) -> Result<Specification> {
     let folder = tempfile::tempdir().unwrap();

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use crate::netlist::{Direction, NodeId};
 use crate::sim::{Recording, split_mix};
 use crate::synth::Specification;
-use crate::workload::Bound;
+use crate::workload::BoundWorkload;
 
 const WORDS: usize = 256;
 
@@ -14,7 +14,7 @@ pub struct WorkloadVectors(Vec<Vec<u64>>);
 
 impl WorkloadVectors {
     /// `workload` is in terms of the function's reference.
-    pub fn of(function: &Specification, workload: &Bound, seed: u64) -> Self {
+    pub fn of(function: &Specification, workload: &BoundWorkload, seed: u64) -> Self {
         let netlist = function.reference();
         let vectors = workload.stimulus.random(netlist, seed);
         let sources = netlist.sources().map(|node| (netlist.net_name(node).to_owned(), node));

@@ -1,0 +1,52 @@
+//! `ionsight compare`.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use super::format::parser;
+use super::limits::conclude;
+use super::report_to::Reporter;
+use ionsight::comparison::Comparison;
+use ionsight::{Analysis, CompareOptions, ReportFormat, Result, units};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The result to compare against, as `analyze -o OLD.json` wrote it
+    #[arg(value_name = "OLD.json")]
+    pub old: PathBuf,
+    /// The result to judge
+    #[arg(value_name = "NEW.json")]
+    pub new: PathBuf,
+    /// Exit with 1 unless each total, and each module's part of it, surely rose by at most this, such as 2%
+    #[arg(long, value_name = "PERCENT", value_parser = |text: &str| units::PERCENTAGE.parse(text))]
+    pub fail_above: Option<f64>,
+    /// Has no effect: an undecided check always fails
+    #[arg(long, hide = true, requires = "fail_above")]
+    pub fail_undecided: bool,
+    /// Write the report to this file instead of standard output
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// The form of the report [default: by the extension of -o, else text]
+    #[arg(long, value_parser = parser::<Comparison>())]
+    pub format: Option<ReportFormat>,
+    /// How many rows each table has [default: 10 as text or Markdown, else 200]
+    #[arg(long, value_name = "N")]
+    pub worst: Option<usize>,
+}
+
+pub fn run(arguments: &Arguments) -> Result<ExitCode> {
+    let (paths, output) = ([&arguments.old, &arguments.new], arguments.output.as_deref());
+    let mut report = Reporter::new::<Comparison>(arguments.format, output, &paths)?;
+    let (old, new) = (Analysis::read(paths[0])?, Analysis::read(paths[1])?);
+    let mut options = CompareOptions::default();
+    options.fail_above = arguments.fail_above;
+    if let Some(rows) = arguments.worst {
+        (options.rows, report.options.worst) = (rows, rows);
+    }
+    let mut comparison = ionsight::compare(&old, &new, &options)?;
+    [comparison.old.result, comparison.new.result] =
+        paths.map(|path| Some(path.display().to_string()));
+    report.write(&comparison)?;
+    let outcome = comparison.check.as_ref().map(|check| check.outcome);
+    Ok(conclude(outcome.zip(comparison.check_line())))
+}

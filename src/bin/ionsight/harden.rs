@@ -1,0 +1,156 @@
+//! `ionsight harden`.
+
+mod sidecar;
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use self::sidecar::{FilesInUse, NAME_MAP, SCRIPT};
+use super::built::NetlistReportFlags;
+use super::choice::choice;
+
+use super::measure::MeasureFlags;
+use super::output::{Batch, Destination};
+use super::progress::with_bar;
+use super::report_to::Reporter;
+use ionsight::hardening::{Export, Hardening};
+use ionsight::{HardenOptions, Hardened, NetlistFormat, Report, Result, Strategy, units};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The netlist; logic that is no library cell is mapped first
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// The netlist to write: a .v file, a flat .blif file, or - in place of the report
+    #[arg(short, long, value_name = "FILE")]
+    pub output: PathBuf,
+    /// Where to list the modules that had to be copied [default: OUT.names.csv, if there are any]
+    #[arg(long, value_name = "FILE")]
+    pub name_map: Option<PathBuf>,
+    /// Where to write the don't-touch script [default: OUT.dont_touch.tcl, if cells need one]
+    #[arg(long, value_name = "FILE")]
+    pub dont_touch: Option<PathBuf>,
+    #[command(flatten)]
+    pub report: NetlistReportFlags<Hardening>,
+    #[command(flatten)]
+    pub search: SearchFlags,
+    #[command(flatten)]
+    pub measure: MeasureFlags,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Search")]
+pub struct SearchFlags {
+    /// How to harden
+    #[arg(long, default_value_t, default_value_if("full", "true", "tmr"), value_parser = choice::<Strategy>())]
+    pub strategy: Strategy,
+    /// Triplicate every gate and register outside the clock and reset trees, with no budgets
+    #[arg(long, conflicts_with_all = ["area_budget", "delay_budget"])]
+    pub full: bool,
+    /// By how much the area may grow; below 0%, it has to shrink
+    #[arg(long, value_name = "PERCENT", default_value = "10%", value_parser = budget, allow_hyphen_values = true)]
+    pub area_budget: f64,
+    /// By how much the longest path may grow; below 0%, it has to shrink
+    #[arg(long, value_name = "PERCENT", default_value = "10%", value_parser = budget, allow_hyphen_values = true)]
+    pub delay_budget: f64,
+    /// Leave the instances alone whose path matches, such as 'u1/sync*', with all inside them
+    #[arg(long, value_name = "PATTERN")]
+    pub keep: Vec<String>,
+    /// Add no cell whose name matches, such as '*_lp*'
+    #[arg(long, value_name = "PATTERN")]
+    pub dont_use: Vec<String>,
+    /// Take registers with start values, which the hardened netlist will not have
+    #[arg(long)]
+    pub drop_start_values: bool,
+    /// Multiplies the work that the search may do
+    #[arg(long, value_name = "FACTOR", default_value_t = 1.0)]
+    pub effort: f64,
+    /// The time for which to give the reliability, if rates are known [assumed: 1y]
+    #[arg(long, value_name = "T", value_parser = |text: &str| units::DURATION.parse(text))]
+    pub mission: Option<f64>,
+}
+
+fn budget(text: &str) -> Result<f64, String> {
+    let (sign, size) = text.strip_prefix('-').map_or((1.0, text), |size| (-1.0, size));
+    Ok(sign * units::PERCENTAGE.parse(size)?)
+}
+
+impl SearchFlags {
+    fn options(&self) -> HardenOptions {
+        let mut options = HardenOptions::default();
+        options.strategy = self.strategy;
+        options.full = self.full;
+        options.area_budget = self.area_budget;
+        options.delay_budget = self.delay_budget;
+        options.keep.clone_from(&self.keep);
+        options.dont_use.clone_from(&self.dont_use);
+        options.drop_start_values = self.drop_start_values;
+        options.effort = self.effort;
+        options.mission_h = self.mission;
+        options
+    }
+}
+
+pub fn run(arguments: &Arguments) -> Result<ExitCode> {
+    let mut settings = arguments.measure.settings()?;
+    let (options, output) = (arguments.search.options(), &*arguments.output);
+    options.check()?;
+    let format =
+        if output == "-" { NetlistFormat::Verilog } else { NetlistFormat::of_path(output)? };
+    Hardened::check_format(format)?;
+    let inputs = arguments.measure.inputs(&arguments.files, &settings);
+    let destination = Destination::new(Some(output), &inputs)?;
+    let file = matches!(destination, Destination::File(_)).then_some(output);
+    let mut files = FilesInUse { inputs, outputs: vec![("netlist", output.to_owned())] };
+    let map = files.claim(&NAME_MAP, arguments.name_map.as_deref(), file)?;
+    let script = files.claim(&SCRIPT, arguments.dont_touch.as_deref(), file)?;
+    let outputs: Vec<_> = files.outputs.iter().map(|(_, path)| &**path).collect();
+    let reporter = arguments.report.open(&files.inputs, &outputs)?;
+
+    let mut reading = arguments.measure.read.options();
+    reading.editable = true;
+    let input = ionsight::read(&arguments.files, &reading)?;
+    input.warnings().iter().for_each(|warning| super::warn(warning));
+    let hardened = with_bar(|monitor| {
+        settings.monitor = monitor;
+        ionsight::harden(&input, &settings, &options)
+    })?;
+    super::warn_of_more(&hardened.report.warnings, &input);
+    let Export { text, mut report, .. } = hardened.export(format, output)?;
+    let is_verilog = format == NetlistFormat::Verilog;
+    let (has_copies, has_protected) = (!report.name_map.is_empty(), !hardened.protected.is_empty());
+    let mut batch = Batch::default();
+    let map_path = map.write(&mut batch, has_copies, &report.name_map_csv())?;
+    let script_path =
+        script.write(&mut batch, is_verilog && has_protected, &hardened.dont_touch_script())?;
+    report.notes.extend(match map_path {
+        Some(path) => Some(format!("the copies of modules are listed in {}", path.display())),
+        None => has_copies.then(|| "modules were copied; list them with `--name-map FILE`".into()),
+    });
+    report.notes.extend(match script_path {
+        Some(path) => Some(format!("source {} before any later optimization", path.display())),
+        None if !has_protected => None,
+        None => Some("no don't-touch script is written; add `--dont-touch FILE`".into()),
+    });
+    // Beside OUT.blif, such files are those of OUT.v.
+    if is_verilog {
+        let written: Vec<_> = map_path.into_iter().chain(script_path).collect();
+        report.notes.extend(map.remove_stale(&mut batch, &written));
+        report.notes.extend(script.remove_stale(&mut batch, &written));
+    }
+
+    // Whoever reads the report from standard output may open the netlist at once.
+    let is_printed = |reporter: &&Reporter| matches!(reporter.destination, Destination::Stdout);
+    if let Some(filed) = reporter.as_ref().filter(|reporter| !is_printed(reporter)) {
+        batch.write(&filed.destination, |out| report.write_report(out, &filed.options))?;
+    }
+    batch.write(&destination, |out| out.write_all(text.as_bytes()))?;
+    batch.commit()?;
+    match &reporter {
+        Some(printed) if is_printed(&printed) => printed.write(&report)?,
+        Some(_) => {}
+        None => report.notes.iter().for_each(|note| super::warn(note)),
+    }
+    Ok(ExitCode::SUCCESS)
+}

@@ -1,0 +1,61 @@
+//! `ionsight schema`.
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use super::output::Destination;
+use ionsight::comparison::Comparison;
+use ionsight::config::SettingsFile;
+use ionsight::hardening::Hardening;
+use ionsight::synthesis::Synthesis;
+use ionsight::{Analysis, Result, Shard, Technology, reliability};
+
+#[derive(clap::Args)]
+#[command(arg_required_else_help = true)]
+pub struct Arguments {
+    /// The kind of file
+    pub format: StoredFormat,
+    /// Write the schema to this file instead of standard output
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub enum StoredFormat {
+    /// The JSON result of `analyze` and `merge`
+    Analysis,
+    /// The JSON file of `analyze --shard`
+    Shard,
+    /// The JSON result of `synth`
+    Synthesis,
+    /// The JSON result of `harden`
+    Hardening,
+    /// The JSON result of `compare`
+    Comparison,
+    /// The TOML file of `--tech`
+    Technology,
+    /// The TOML file of `model tmr --network`
+    Network,
+    /// The TOML file of `model system`
+    System,
+    /// ionsight.toml
+    Settings,
+}
+
+pub fn run(arguments: &Arguments) -> Result<ExitCode> {
+    let destination = Destination::new(arguments.output.as_deref(), &[] as &[PathBuf])?;
+    let text = match arguments.format {
+        StoredFormat::Analysis => Analysis::json_schema(),
+        StoredFormat::Shard => Shard::json_schema(),
+        StoredFormat::Synthesis => Synthesis::json_schema(),
+        StoredFormat::Hardening => Hardening::json_schema(),
+        StoredFormat::Comparison => Comparison::json_schema(),
+        StoredFormat::Technology => Technology::json_schema(),
+        StoredFormat::Network => reliability::network_schema(),
+        StoredFormat::System => reliability::system_schema(),
+        StoredFormat::Settings => SettingsFile::json_schema(),
+    };
+    destination.write(|out| out.write_all(text.as_bytes()))?;
+    Ok(ExitCode::SUCCESS)
+}

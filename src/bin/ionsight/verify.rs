@@ -1,0 +1,50 @@
+//! `ionsight verify`.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use super::choice::choice;
+use super::input::ReadFlags;
+use super::report_to::ReportFlags;
+use ionsight::verification::{Equivalence, Matching, Outcome};
+use ionsight::{Result, VerifyOptions};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The first netlist: Verilog, BLIF, .bench or PLA, gzipped or not
+    pub a: PathBuf,
+    /// The second netlist
+    pub b: PathBuf,
+    /// How ports and registers are paired
+    #[arg(long = "match", value_name = "BY", default_value = "name", value_parser = choice::<Matching>())]
+    pub matching: Matching,
+    /// Take all registers that are proved copies as one, marked or not
+    #[arg(long)]
+    pub merge_copies: bool,
+    /// Let registers start at different values, as they may if a reset always comes first
+    #[arg(long)]
+    pub ignore_start: bool,
+    /// Give up after the SAT solver has met this many conflicts
+    #[arg(long, value_name = "N", default_value_t = VerifyOptions::default().effort)]
+    pub effort: u64,
+    #[command(flatten)]
+    pub report: ReportFlags<Equivalence>,
+    #[command(flatten)]
+    pub read: ReadFlags,
+}
+
+pub fn run(arguments: &Arguments) -> Result<ExitCode> {
+    let paths = [&arguments.a, &arguments.b];
+    let report = arguments.report.open(&arguments.read.inputs(&paths))?;
+    let pair = ionsight::read_pair(paths, &arguments.read.options())?;
+    pair.warnings.iter().for_each(|warning| super::warn(warning));
+    let mut options = VerifyOptions::default();
+    options.matching = arguments.matching;
+    options.effort = arguments.effort;
+    options.merge_copies = arguments.merge_copies;
+    options.ignore_start = arguments.ignore_start;
+    let equivalence = ionsight::verify_pair(&pair, &options)?;
+    report.write(&equivalence)?;
+    let is_proved = equivalence.verification.outcome == Outcome::Proved;
+    Ok(if is_proved { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}

@@ -1,5 +1,0 @@
-//! The `ionsight` command.
-
-fn main() -> std::process::ExitCode {
-    ionsight::cli_main()
-}
