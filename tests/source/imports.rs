@@ -7,45 +7,39 @@ use std::path::{Path, PathBuf};
 /// Each module, and the modules or items that it may use besides [`BASE`]. A row names only those
 /// above it, so there is no cycle. Tests may use anything.
 const MAY_USE: &[(&str, &str)] = &[
-    ("error", ""),
-    ("pattern", ""),
-    ("units", ""),
-    ("wording", ""),
-    ("schema", ""),
+    ("base", ""),
     ("logic", ""),
     ("netlist", "logic"),
     ("read", "logic netlist"),
     ("write", "logic netlist"),
+    ("timing", "netlist"),
+    ("map", "logic netlist read write timing"),
     ("sim", "logic netlist"),
-    ("radiation", "schema netlist::InputFile read::data"),
+    ("radiation", "netlist::InputFile read::data"),
     ("workload", "logic netlist read sim"),
-    ("verify", "logic netlist write sim"),
+    ("verify", "logic netlist read write sim workload"),
     ("analysis", "logic netlist sim radiation workload verify"),
-    ("cluster", "read::data analysis"),
+    ("config", "netlist read::data sim::SimdPath radiation analysis"),
     ("compare", "sim::PAGE analysis"),
     ("explain", "logic netlist read write sim workload verify analysis"),
-    ("harden", "logic netlist read write sim radiation workload verify analysis"),
-    ("synth", "logic netlist read write sim workload verify analysis harden"),
-    ("stored", "netlist read::data analysis::result compare::result harden::result synth::result"),
-    ("reliability", "schema logic netlist read::data sim::split_mix verify analysis stored"),
+    ("harden", "logic netlist read write timing map sim radiation workload verify analysis"),
+    ("synth", "logic netlist read write map sim workload verify analysis"),
+    ("stored", "netlist read::data analysis::result compare harden::result synth::result"),
+    ("reliability", "logic netlist read::data sim::split_mix radiation analysis stored"),
     (
         "report",
-        "analysis::result compare::result explain::result harden::result synth::result \
-         verify::result netlist::library::list netlist::InputFile write::Format radiation::Weibull \
-         analysis::Method analysis::Start analysis::Strike analysis::Weight synth::COMMON_LIMIT \
-         synth::Basis synth::Form synth::formula reliability::Unit \
-         compare::CompareOptions compare::Measures compare::contrast",
+        "analysis::result compare explain::result harden::result harden::Hardened synth::result \
+         verify::result netlist::library::list netlist::InputFile write::Format write::conversion \
+         radiation::Weibull analysis::Method analysis::Start analysis::Strike analysis::Weight \
+         synth::COMMON_LIMIT synth::Basis synth::Form synth::formula stored reliability::Unit \
+         reliability::cell_rate reliability::summary",
     ),
+    ("cluster", "netlist analysis report::ReportFormat"),
     ("fuzzing", "netlist read workload analysis synth report"),
-    (
-        "cli",
-        "schema netlist read write sim radiation workload verify analysis cluster compare explain \
-         harden synth stored reliability report",
-    ),
 ];
 
-/// What every module below them in the table may use.
-const BASE: [&str; 4] = ["error", "pattern", "units", "wording"];
+/// What every module may use. The macro is `base`'s.
+const BASE: [&str; 2] = ["base", "message"];
 
 #[test]
 fn the_table_has_no_cycle() {
@@ -87,9 +81,9 @@ fn an_import_is_found_however_it_is_written() {
     let exports = exports("pub use a::{B, c as d};\npub use read::read;\n");
     assert!(exports.values().eq(["a::B", "a::c"]) && exports.keys().eq(["B", "d"]));
     assert!(
-        is_allowed("report", "verify::result::Effect") && is_allowed("wording", "units::plain")
+        is_allowed("report", "verify::result::Effect") && is_allowed("logic", "base::units")
     );
-    for (module, path) in [("report", "verify::results"), ("netlist", "read"), ("units", "wording")]
+    for (module, path) in [("report", "verify::results"), ("netlist", "read"), ("base", "logic")]
     {
         assert!(!is_allowed(module, path), "{module} may use {path}");
     }
@@ -101,7 +95,7 @@ fn first_name(path: &str) -> &str {
 
 fn is_allowed(module: &str, path: &str) -> bool {
     let Some(at) = MAY_USE.iter().position(|row| row.0 == module) else { return false };
-    let allowed = MAY_USE[at].1.split_whitespace().chain(BASE.into_iter().take(at));
+    let allowed = MAY_USE[at].1.split_whitespace().chain(BASE);
     allowed.chain([module]).any(|start| format!("{path}::").starts_with(&format!("{start}::")))
 }
 

@@ -28,7 +28,6 @@ pub struct SettingsUsed {
     /// The seed of the random vectors.
     pub seed: u64,
     /// What a gate or a register counts for.
-    #[serde(default)]
     pub weight: Weight,
     /// When weighing by area, if any cell has one.
     #[serde(skip_serializing_if = "Option::is_none")]
