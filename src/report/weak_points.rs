@@ -36,8 +36,9 @@ fn document(report: &WeakPoints) -> Document {
     let found = count(points.len() - undecided, "single point");
     let mut result = format!("{found} of failure; {} proved safe", count(*safe, "site"));
     if undecided > 0 {
-        result += &message![format!("; {undecided} undecided, for want of a higher "), Opt::Effort]
-            .stored();
+        let why =
+            message!["for want of a higher ", Opt::Effort, ", or before a loop or a pulsed latch"];
+        result += &format!("; {undecided} undecided, {}", why.stored());
     }
     let headings = ["<net", "<kind", "<reaches", "<instance", "<cell", "<allowed"];
     let shown = headings.len() - usize::from(!points.iter().any(|point| point.allowed));

@@ -80,11 +80,8 @@ fn an_import_is_found_however_it_is_written() {
     assert!(paths(code, "crate").eq(["a::self", "a::B", "d::*", "e::g", "H"]));
     let exports = exports("pub use a::{B, c as d};\npub use read::read;\n");
     assert!(exports.values().eq(["a::B", "a::c"]) && exports.keys().eq(["B", "d"]));
-    assert!(
-        is_allowed("report", "verify::result::Effect") && is_allowed("logic", "base::units")
-    );
-    for (module, path) in [("report", "verify::results"), ("netlist", "read"), ("base", "logic")]
-    {
+    assert!(is_allowed("report", "verify::result::Effect") && is_allowed("logic", "base::units"));
+    for (module, path) in [("report", "verify::results"), ("netlist", "read"), ("base", "logic")] {
         assert!(!is_allowed(module, path), "{module} may use {path}");
     }
 }
