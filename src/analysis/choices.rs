@@ -2,8 +2,6 @@
 //!
 //! The comment on each variant is its text in the program's help.
 
-use std::fmt;
-
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -22,6 +20,7 @@ use crate::sim::Risk;
     strum::VariantArray,
     strum::IntoStaticStr,
     strum::EnumMessage,
+    strum::Display,
 )]
 #[strum(serialize_all = "lowercase")]
 #[non_exhaustive]
@@ -46,12 +45,6 @@ impl Strike {
             Self::ZeroToOne => Risk::Zero,
             Self::Both => Risk::Either,
         }
-    }
-}
-
-impl fmt::Display for Strike {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.serialize(f)
     }
 }
 
@@ -95,6 +88,7 @@ pub enum Weight {
     strum::VariantArray,
     strum::IntoStaticStr,
     strum::EnumMessage,
+    strum::Display,
 )]
 #[strum(serialize_all = "lowercase")]
 #[serde(rename_all = "lowercase")]
@@ -111,12 +105,6 @@ pub enum Method {
     Symbolic,
     /// Exact for the cycles that a VCD or FST file recorded
     Trace,
-}
-
-impl fmt::Display for Method {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.serialize(f)
-    }
 }
 
 /// The state from which a run of many cycles begins.

@@ -5,13 +5,11 @@
 use super::sources::{ASSUMED, is_better_covered, own_values};
 use crate::analysis::Weight;
 use crate::analysis::result::{
-    Analysis, CyclesUsed, EnvironmentUsed, Particle, Quantity, RateMethod, SettingsUsed,
+    Analysis, EnvironmentUsed, Particle, Quantity, RateMethod, SettingsUsed,
 };
 use crate::base::units::{self, Dimension, rounded};
 use crate::base::wording::list;
 use crate::{Error, ErrorKind, Message, Opt, Result, message};
-
-const NONE: &str = "none";
 
 /// The value of a setting. Two are equal if their keys are, and an error has the `shown` text.
 struct SettingValue {
@@ -19,31 +17,30 @@ struct SettingValue {
     shown: String,
 }
 
-impl SettingValue {
-    fn plain(text: impl ToString) -> Self {
-        Self { key: text.to_string(), shown: text.to_string() }
-    }
+fn plain(text: impl ToString) -> SettingValue {
+    SettingValue { key: text.to_string(), shown: text.to_string() }
+}
 
-    fn or_none(value: Option<Self>) -> Self {
-        value.unwrap_or_else(|| Self::plain(NONE))
-    }
+fn or_none(value: Option<SettingValue>) -> SettingValue {
+    value.unwrap_or_else(|| plain("none"))
+}
 
-    /// Several values whose order does not matter.
-    fn set(values: impl IntoIterator<Item = Self>) -> Self {
-        let mut values: Vec<Self> = values.into_iter().collect();
-        values.sort_by(|a, b| a.key.cmp(&b.key));
-        let keys: Vec<&str> = values.iter().map(|value| &*value.key).collect();
-        let shown = list(values.iter().map(|value| &value.shown));
-        Self::or_none((!values.is_empty()).then(|| Self { key: keys.join("\n"), shown }))
-    }
+/// Several values whose order does not matter.
+fn set(values: impl IntoIterator<Item = SettingValue>) -> SettingValue {
+    let mut values: Vec<SettingValue> = values.into_iter().collect();
+    values.sort_by(|a, b| a.key.cmp(&b.key));
+    let keys: Vec<&str> = values.iter().map(|value| &*value.key).collect();
+    let shown = list(values.iter().map(|value| &value.shown));
+    or_none((!values.is_empty()).then(|| SettingValue { key: keys.join("\n"), shown }))
+}
 
-    fn quantity(dimension: &Dimension, quantity: Option<Quantity>) -> Self {
-        Self::or_none(quantity.map(|q| Self { key: key(q.value), shown: dimension.show(q.value) }))
-    }
+fn quantity(dimension: &Dimension, quantity: Option<Quantity>) -> SettingValue {
+    or_none(quantity.map(|q| SettingValue { key: key(q.value), shown: dimension.show(q.value) }))
+}
 
-    fn file(path: &str, sha256: &str) -> Self {
-        Self { key: sha256.to_owned(), shown: format!("{path} (SHA-256 {sha256:.12})") }
-    }
+/// A file, which counts by its content and not by its path.
+fn by_content(path: &str, sha256: &str) -> SettingValue {
+    SettingValue { key: sha256.to_owned(), shown: format!("{path} (SHA-256 {sha256:.12})") }
 }
 
 /// A number to 12 digits, since one quantity given in two units may differ in its last bits.
@@ -100,63 +97,46 @@ type Setting = (&'static str, &'static [Opt], SettingValue);
 /// The settings of `result` that must match. A long list has only what the `other` result lacks.
 fn model(result: &Analysis, other: &Analysis) -> Vec<Setting> {
     let (settings, others) = (&result.settings, &other.settings);
-    let time = |time| SettingValue::quantity(&units::PULSE_TIME, time);
-    let area = SettingValue::quantity(&units::AREA, settings.sensitive_area_cm2);
+    let time = |time| quantity(&units::PULSE_TIME, time);
+    let area = quantity(&units::AREA, settings.sensitive_area_cm2);
     let technology = settings.technology.as_ref().map(|file| {
         let has_entries =
             others.technology.as_ref().is_some_and(|its| its.entries_sha256.is_some());
         let entries = file.entries_sha256.clone().filter(|_| has_entries);
-        let whole = SettingValue::file(&file.path, &file.sha256);
+        let whole = by_content(&file.path, &file.sha256);
         SettingValue { key: entries.unwrap_or(whole.key), ..whole }
     });
     let merged = if settings.merge_copies { "all" } else { "the marked ones" };
+    let sources = set(own_values(result, other).into_iter().map(plain));
+    let reading = set(settings.reading.iter().map(plain));
+    let cycles = or_none(settings.cycles.as_ref().map(|cycles| plain(cycles.count)));
     let mut model: Vec<Setting> = vec![
-        ("the strike", &[Opt::Strike], SettingValue::plain(result.strike)),
+        ("the strike", &[Opt::Strike], plain(result.strike)),
         ("the weight", &[Opt::Weight, Opt::Liberty], weight(settings)),
-        (
-            "the clock",
-            &[Opt::Clock],
-            SettingValue::quantity(&units::FREQUENCY, Some(settings.clock_hz)),
-        ),
+        ("the clock", &[Opt::Clock], quantity(&units::FREQUENCY, Some(settings.clock_hz))),
         ("the pulse", &[Opt::Pulse], time(Some(settings.pulse_s))),
         ("the latching window", &[Opt::LatchWindow], time(settings.latch_window_s)),
         ("the sensitive area", &[Opt::SensitiveArea], area),
-        ("the technology", &[Opt::Tech], SettingValue::or_none(technology)),
+        ("the technology", &[Opt::Tech], or_none(technology)),
         ("the environments", &[Opt::Environment, Opt::Flux], environments(settings)),
-        (
-            "the values of sources",
-            &[Opt::Hold, Opt::Probability],
-            SettingValue::set(own_values(result, other).into_iter().map(SettingValue::plain)),
-        ),
-        ("the workload", &[Opt::Saif, Opt::Vcd], SettingValue::or_none(workload(result))),
-        ("the cycles", &[Opt::Cycles], SettingValue::plain(cycles(settings))),
-        ("the copies merged", &[Opt::MergeCopies], SettingValue::plain(merged)),
-        (
-            "the reading",
-            &[Opt::BlackBox, Opt::Cut, Opt::Driver],
-            SettingValue::set(settings.reading.iter().map(SettingValue::plain)),
-        ),
+        ("the values of sources", &[Opt::Hold, Opt::Probability], sources),
+        ("the workload", &[Opt::Saif, Opt::Vcd], or_none(workload(result))),
+        ("the cycles", &[Opt::Cycles], cycles),
+        ("the copies merged", &[Opt::MergeCopies], plain(merged)),
+        ("the reading", &[Opt::BlackBox, Opt::Cut, Opt::Driver], reading),
     ];
     if let Some((file, _)) = settings.workload.as_ref().zip(others.workload.as_ref()) {
         let clock = file.trace.as_ref().and_then(|trace| trace.clock.as_ref());
         model.extend::<[Setting; 2]>([
-            ("the workload's scope", &[Opt::Scope], SettingValue::plain(&file.scope)),
-            (
-                "the trace's clock",
-                &[Opt::TraceClock],
-                SettingValue::or_none(clock.map(SettingValue::plain)),
-            ),
+            ("the workload's scope", &[Opt::Scope], plain(&file.scope)),
+            ("the trace's clock", &[Opt::TraceClock], or_none(clock.map(plain))),
         ]);
     }
     if let Some((cycles, _)) = settings.cycles.as_ref().zip(others.cycles.as_ref()) {
         model.extend::<[Setting; 3]>([
-            ("the start", &[Opt::Start], SettingValue::plain(start(cycles))),
-            (
-                "the reset",
-                &[Opt::Reset],
-                SettingValue::set(cycles.reset.iter().map(SettingValue::plain)),
-            ),
-            ("the warm-up", &[Opt::WarmUp], SettingValue::plain(cycles.warm_up)),
+            ("the start", &[Opt::Start], plain(cycles.start.map_or("as recorded", Into::into))),
+            ("the reset", &[Opt::Reset], set(cycles.reset.iter().map(plain))),
+            ("the warm-up", &[Opt::WarmUp], plain(cycles.warm_up)),
         ]);
     }
     model
@@ -164,8 +144,8 @@ fn model(result: &Analysis, other: &Analysis) -> Vec<Setting> {
 
 fn weight(settings: &SettingsUsed) -> SettingValue {
     match (settings.weight, &settings.weight_unit) {
-        (Weight::Unit, _) => SettingValue::plain("unit"),
-        (Weight::Area, None) => SettingValue::plain("area"),
+        (Weight::Unit, _) => plain("unit"),
+        (Weight::Area, None) => plain("area"),
         (Weight::Area, Some(unit)) => SettingValue {
             key: key(unit.area),
             shown: format!("area over that of {} ({})", unit.cell, unit.area),
@@ -176,7 +156,7 @@ fn weight(settings: &SettingsUsed) -> SettingValue {
 fn environments(settings: &SettingsUsed) -> SettingValue {
     let value = |environment: &EnvironmentUsed| {
         let EnvironmentUsed { name, sha256, particle, method, flux_per_cm2_h } = environment;
-        let file = sha256.as_ref().map(|sha256| SettingValue::file(name, sha256));
+        let file = sha256.as_ref().map(|sha256| by_content(name, sha256));
         // A beam's LET or energy is recorded only in its name.
         let beam = name.split(',').nth(1).filter(|_| *method == RateMethod::Beam).map(|at| {
             let dimension = if *particle == Particle::Ions { units::LET } else { units::ENERGY };
@@ -196,22 +176,14 @@ fn environments(settings: &SettingsUsed) -> SettingValue {
         // An older result may have a plain flux and no list of environments.
         true => {
             let flux = settings.flux_per_cm2_h.map(|q| Quantity { value: rounded(q.value), ..q });
-            SettingValue::quantity(&units::FLUX, flux)
+            quantity(&units::FLUX, flux)
         }
-        false => SettingValue::set(settings.environments.iter().map(value)),
+        false => set(settings.environments.iter().map(value)),
     }
 }
 
 /// A workload's file is the last that a result lists.
 fn workload(result: &Analysis) -> Option<SettingValue> {
     let file = result.settings.workload.as_ref().and(result.files.last())?;
-    Some(SettingValue::file(&file.path, &file.sha256))
-}
-
-fn cycles(settings: &SettingsUsed) -> String {
-    settings.cycles.as_ref().map_or(NONE.to_owned(), |cycles| cycles.count.to_string())
-}
-
-fn start(cycles: &CyclesUsed) -> String {
-    cycles.start.map_or("as recorded", Into::into).to_owned()
+    Some(by_content(&file.path, &file.sha256))
 }

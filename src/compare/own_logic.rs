@@ -51,10 +51,8 @@ impl OwnLogic {
                 rest if rest > super::noise::ROUNDING * value => rest,
                 _ => 0.0,
             };
-            Some((
-                measure,
-                Estimate { value: less(value), interval: interval.map(|e| e.map(less)) },
-            ))
+            let interval = interval.map(|ends| ends.map(less));
+            Some((measure, Estimate { value: less(value), interval }))
         };
         let figures = Self::MEASURES.iter().filter_map(figure).collect();
         Self { name: format!("{name} (own logic)"), figures }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::analysis::result::{Analysis, Coverage};
+use crate::analysis::result::{Analysis, Coverage, HeldSource};
 
 /// Marks a value that ionsight chose and the user did not.
 pub const ASSUMED: &str = " (assumed)";
@@ -32,11 +32,8 @@ impl SourceValue {
 fn settings(result: &Analysis) -> SourceValues<'_> {
     let settings = &result.settings;
     let has_cycles = settings.cycles.is_some();
-    let held = settings.held.iter().map(|held| {
-        (
-            &*held.net,
-            SourceValue { p_one: held.value.into(), stays: has_cycles, assumed: held.assumed },
-        )
+    let held = settings.held.iter().map(|HeldSource { net, value, assumed }| {
+        (&**net, SourceValue { p_one: f64::from(*value), stays: has_cycles, assumed: *assumed })
     });
     // A probability of 0.5 matters only where it overrides a workload file or a start state.
     let may_be_overruled = has_cycles || settings.workload.is_some();

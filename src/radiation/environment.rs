@@ -10,8 +10,7 @@ use super::curve::Curve;
 use super::formats::{self, FileOptions};
 use super::spectrum::Spectrum;
 use super::{Particle, irpp, is_physical};
-use crate::base::units;
-use crate::base::units::rounded;
+use crate::base::units::{self, rounded};
 use crate::base::wording::did_you_mean;
 use crate::netlist::InputFile;
 use crate::read::data::DataFile;
@@ -159,12 +158,8 @@ impl Environment {
             let otherwise = "name a spectrum file, `ground`, a flux such as `0.1/cm2/h`, or a beam \
                              such as `beam:ions,30,1e4/cm2/s`";
             let remedy = did_you_mean(path, ["ground"], otherwise);
-            return Err(Error::new(
-                ErrorKind::Io,
-                format!("cannot read {path}: no such file"),
-                remedy,
-            )
-            .in_file(path));
+            let cause = format!("cannot read {path}: no such file");
+            return Err(Error::new(ErrorKind::Io, cause, remedy).in_file(path));
         }
         let file = DataFile::read(Path::new(path), "spectrum")?;
         let found = formats::read(&file, &options).map_err(|error| error.in_file(path))?;
@@ -254,12 +249,9 @@ impl Environment {
         for (at, later) in environments.iter().enumerate() {
             if let Some(first) = environments[..at].iter().find(|first| same(first, later)) {
                 let cause = format!("`{}` and `{}` are one environment", first.name, later.name);
-                return Err(Error::new(
-                    ErrorKind::Options,
-                    cause,
-                    "give it once: the rates of environments add up",
-                )
-                .caused_by(Opt::Environment.with(&first.name)));
+                let remedy = "give it once: the rates of environments add up";
+                let error = Error::new(ErrorKind::Options, cause, remedy);
+                return Err(error.caused_by(Opt::Environment.with(&first.name)));
             }
         }
         Ok(())

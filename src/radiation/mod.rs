@@ -15,8 +15,6 @@ mod technology;
 #[cfg(test)]
 mod tests;
 
-use std::fmt;
-
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -25,8 +23,9 @@ pub use environment::{Environment, EnvironmentUsed, RateMethod};
 pub use technology::{Cell, Entry, Kind, Technology, TechnologyUsed};
 
 /// What strikes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema, strum::Display)]
 #[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase")]
 #[non_exhaustive]
 pub enum Particle {
     /// Those of a plain flux, each of which upsets the sensitive area that it hits.
@@ -52,12 +51,6 @@ impl Particle {
             "neutron" => Some(Self::Neutrons),
             _ => None,
         }
-    }
-}
-
-impl fmt::Display for Particle {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.serialize(f)
     }
 }
 

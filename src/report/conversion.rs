@@ -1,9 +1,9 @@
 //! The report of `convert`.
 
 use super::document::Document;
+use super::figures::{count, counts};
 use super::format::impl_report;
 use super::json;
-use crate::base::wording::counted;
 use crate::write::conversion::Conversion;
 
 impl_report!(Conversion, |report, out, _| {
@@ -12,14 +12,13 @@ impl_report!(Conversion, |report, out, _| {
 });
 
 fn document(report: &Conversion) -> Document {
-    let sizes = [
+    let sizes = counts(&[
         (report.inputs, "input"),
         (report.outputs, "output"),
         (report.gates_read, "gate"),
         (report.registers, "register"),
-    ];
-    let sizes = sizes.map(|(count, noun)| counted(count, noun)).join(", ");
-    let gates = counted(report.gates_written, "gate");
+    ]);
+    let gates = count(report.gates_written, "gate");
     let sentences = vec![
         format!("Read {}: {sizes}", report.name),
         format!("Wrote {} as {}: {gates}", report.output, report.format.name()),

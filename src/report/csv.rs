@@ -5,6 +5,8 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
+use crate::analysis::result::Interval;
+
 /// Writes the `headings`, and then each of `rows`. Tuples and arrays in a row are flattened.
 pub fn write_csv(
     out: &mut impl Write,
@@ -15,6 +17,11 @@ pub fn write_csv(
     table.write_record(headings).map_err(csv_io_error)?;
     rows.into_iter().try_for_each(|row| table.serialize(row)).map_err(csv_io_error)?;
     table.flush()
+}
+
+/// The two fields of an interval, which are empty for an exact figure.
+pub fn ends(interval: Option<Interval>) -> [Option<f64>; 2] {
+    interval.map_or([None; 2], |ends| ends.map(Some))
 }
 
 /// `name` as a CSV field that no spreadsheet takes for a formula. A name that starts with the

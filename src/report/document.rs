@@ -66,10 +66,8 @@ impl ReportTable {
         rows: impl Iterator<Item = [String; N]>,
     ) -> Self {
         let shown = |row: [String; N]| {
-            row.into_iter()
-                .zip(headings)
-                .filter_map(|(text, shown)| shown.and(Some(text)))
-                .collect()
+            let cells = row.into_iter().zip(headings);
+            cells.filter_map(|(text, shown)| shown.and(Some(text))).collect()
         };
         Self::new(&headings.into_iter().flatten().collect::<Vec<_>>(), rows.map(shown))
     }

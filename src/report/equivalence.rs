@@ -1,9 +1,10 @@
 //! The report of `verify`.
 
 use super::document::{Document, ReportTable, Section};
+use super::figures::counts;
 use super::format::impl_report;
 use super::json;
-use crate::base::wording::{counted, list};
+use crate::base::wording::list;
 use crate::verify::result::{Counterexample, Equivalence, Outcome};
 use crate::{Opt, message};
 
@@ -32,10 +33,9 @@ fn document(report: &Equivalence) -> Document {
     };
     let sizes =
         [(result.inputs, "input"), (result.outputs, "output"), (result.registers, "register")];
-    let sizes = sizes.map(|(count, noun)| counted(count, noun)).join(", ");
     let mut document = Document::new([], sections);
     document.sentences.push(format!("Equivalence {verdict}"));
-    document.sentences.push(format!("Matched by {}: {sizes}", report.matching.name()));
+    document.sentences.push(format!("Matched by {}: {}", report.matching.name(), counts(&sizes)));
     for design in [&report.a, &report.b].into_iter().filter(|design| design.dont_cares) {
         let note = format!("outputs are not compared where {} has don't-cares", design.path);
         document.add_notes(&[note]);
@@ -47,12 +47,8 @@ fn document(report: &Equivalence) -> Document {
 /// The points that differ, and the input vector at which they do.
 fn refutation(counterexample: &Counterexample) -> Vec<Section> {
     let rows = counterexample.differences.iter().map(|row| {
-        vec![
-            row.endpoint.name.clone(),
-            row.endpoint.kind.to_owned(),
-            row.a.to_string(),
-            row.b.to_string(),
-        ]
+        let (name, kind) = (row.endpoint.name.clone(), row.endpoint.kind.to_owned());
+        vec![name, kind, row.a.to_string(), row.b.to_string()]
     });
     let table = ReportTable::new(&["<name", "<kind", "A", "B"], rows);
     let differences = Section::new("Differences", table);

@@ -4,7 +4,7 @@ use super::document::{Document, Fact, ReportTable, Section};
 use super::figures::{count, figure};
 use super::format::impl_report;
 use super::{facts, json};
-use crate::analysis::result::{Interval, Outcomes};
+use crate::analysis::result::{Interval, Outcomes, SettingsUsed};
 use crate::base::wording::list;
 use crate::explain::result::{Endpoint, Explanation, Mask, Place, Row, Sequence, Share, Verdict};
 use crate::{Method, Opt, message};
@@ -71,15 +71,11 @@ fn outcomes(
     shares: Option<Outcomes>,
     of: Option<Outcomes<Interval>>,
 ) -> impl Iterator<Item = Line> {
+    let (failure, latent) = of.map(|i| (i.failure, i.latent)).unzip();
     shares.into_iter().flat_map(move |shares| {
         [
-            (
-                "failure",
-                shares.failure,
-                of.map(|i| i.failure),
-                "an output is wrong within the cycles",
-            ),
-            ("latent", shares.latent, of.map(|i| i.latent), "none is, but the state stays wrong"),
+            ("failure", shares.failure, failure, "an output is wrong within the cycles"),
+            ("latent", shares.latent, latent, "none is, but the state stays wrong"),
         ]
     })
 }
@@ -90,20 +86,14 @@ fn heading(explanation: &Explanation) -> Document {
     let (what, instance, kind) = match &explanation.row {
         Row::Gate(gate) => {
             let of = gate.intervals.as_deref();
+            let (seen, ends) = (of.map(|i| i.observability), of.and_then(|i| i.control));
             shares.extend([
                 ("exposed", gate.exposed, of.map(|i| i.exposed), "it is at risk"),
-                (
-                    "observability",
-                    gate.observability,
-                    of.map(|i| i.observability),
-                    "a flip would be seen",
-                ),
+                ("observability", gate.observability, seen, "a flip would be seen"),
                 ("observed", gate.observed, of.map(|i| i.observed), "both at once"),
             ]);
             let glitch = "at risk, and a flip changes a clock or asynchronous pin";
-            shares.extend(
-                gate.control.map(|value| ("control", value, of.and_then(|i| i.control), glitch)),
-            );
+            shares.extend(gate.control.map(|value| ("control", value, ends, glitch)));
             shares.extend(outcomes(gate.sequential, of.and_then(|i| i.sequential)));
             shares.push(("weight", gate.weight, None, "in the totals"));
             (format!("{} gate", gate.gate_type), &gate.instance, "gate")
@@ -173,13 +163,9 @@ fn masking(explanation: &Explanation) -> Option<Section> {
         let cancelled = mask.cancelled.share;
         let cancelled = (cancelled > 0.0).then(|| format!("its own other branch ({cancelled:.3})"));
         let causes: Vec<String> = sides.chain(cancelled).collect();
-        let causes = if causes.is_empty() {
-            "several inputs together".to_owned()
-        } else {
-            causes.join(", ")
-        };
+        let causes = if causes.is_empty() { "several inputs together" } else { &causes.join(", ") };
         let cell = mask.cell.as_ref().map_or(String::new(), |cell| format!(" ({cell})"));
-        vec![format!("{}{cell}", mask.net), share(mask.share), causes]
+        vec![format!("{}{cell}", mask.net), share(mask.share), causes.to_owned()]
     };
     let title = format!("At risk but masked: {}", share(explanation.masked));
     first_rows(&title, &["<dies at", "share", "<stopped by"], explanation.masking.iter().map(row))
@@ -210,22 +196,12 @@ fn verdict(explanation: &Explanation) -> String {
         Verdict::Never => {
             let is_control = matches!(&explanation.row, Row::Gate(gate) if gate.control.is_some())
                 || explanation.endpoints.iter().any(|end| end.kind == Place::Control);
-            let held = if explanation.settings.held.is_empty()
-                && explanation.settings.workload.is_none()
-                && explanation.settings.probabilities.is_empty()
-            {
-                ""
-            } else {
-                " that the workload allows"
-            };
-            let but = if is_control {
-                "\nIt does reach clock or asynchronous pins, where a glitch can do harm."
-            } else {
-                ""
-            };
-            format!(
-                "Proved: in no state{held} does its flip change an output or a next state.{but}"
-            )
+            let SettingsUsed { held, workload, probabilities, .. } = &explanation.settings;
+            let is_free = held.is_empty() && workload.is_none() && probabilities.is_empty();
+            let state = if is_free { "state" } else { "state that the workload allows" };
+            let glitch = "\nIt does reach clock or asynchronous pins, where a glitch can do harm.";
+            let but = if is_control { glitch } else { "" };
+            format!("Proved: in no {state} does its flip change an output or a next state.{but}")
         }
     }
 }

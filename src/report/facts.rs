@@ -123,14 +123,11 @@ pub fn workload(settings: &SettingsUsed) -> Vec<Fact> {
 }
 
 fn trace_lines(trace: &TraceUsed) -> impl Iterator<Item = String> {
+    let edges = |noun| count(trace.edges as usize, noun);
     let edges = match trace.clock.as_deref().map(|clock| (clock, clock.strip_prefix('!'))) {
-        Some((_, Some(clock))) => {
-            format!("{} of `{clock}`", count(trace.edges as usize, "falling edge"))
-        }
-        Some((clock, None)) => {
-            format!("{} of `{clock}`", count(trace.edges as usize, "rising edge"))
-        }
-        None => format!("no clock: {} of the sources", count(trace.edges as usize, "change")),
+        Some((_, Some(clock))) => format!("{} of `{clock}`", edges("falling edge")),
+        Some((clock, None)) => format!("{} of `{clock}`", edges("rising edge")),
+        None => format!("no clock: {} of the sources", edges("change")),
     };
     let (skipped, replayed) = (grouped(trace.skipped), grouped(trace.replayed));
     let check = (trace.check.compared > 0).then(|| {

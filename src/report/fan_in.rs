@@ -40,15 +40,10 @@ fn document(table: &FanInTable) -> Document {
         counts.into_iter().chain(figures).chain(rates).collect()
     };
     let rows = ReportTable::new(&headings, table.rows.iter().map(row));
-    let mut best = vec![format!(
-        "The best fan-in is {}. The gain is over two-input gates.",
-        table.best_fan_in
-    )];
-    if table.wider_is_better {
-        best.push(
-            "That is only the best of this range: the formula falls further above it.".into(),
-        );
-    }
+    let best = table.best_fan_in;
+    let best = format!("The best fan-in is {best}. The gain is over two-input gates.");
+    let caveat = "That is only the best of this range: the formula falls further above it.";
+    let best = [best].into_iter().chain(table.wider_is_better.then(|| caveat.to_owned()));
     Document::new(heading, [Section::new("", rows), Section::paragraph(best)])
 }
 

@@ -10,12 +10,22 @@ pub fn figure(value: f64, interval: Option<Interval>) -> String {
     match interval {
         Some([low, high]) if low < high && value == 0.0 => format!("< {}", significant(high, 2)),
         Some([low, high]) if low < high => {
-            let half = (high - value).max(value - low);
+            let half = larger_side(value, interval);
             let digits = (value.log10().floor() - half.log10().floor() + 2.0).clamp(1.0, 7.0);
             format!("{} ± {}", significant(value, digits as usize), significant(half, 2))
         }
         _ => significant(value, 6),
     }
+}
+
+/// How far an interval reaches from `value` on its larger side, which is 0 for an exact figure.
+pub fn larger_side(value: f64, interval: Option<Interval>) -> f64 {
+    interval.map_or(0.0, |[low, high]| (high - value).max(value - low))
+}
+
+/// Such as `3 inputs, 1 output`.
+pub fn counts(sizes: &[(usize, &str)]) -> String {
+    sizes.iter().map(|&(size, noun)| count(size, noun)).collect::<Vec<_>>().join(", ")
 }
 
 pub fn percent(part: f64, whole: f64) -> String {
@@ -28,11 +38,7 @@ pub fn percent(part: f64, whole: f64) -> String {
 }
 
 pub fn quantity(dimension: &Dimension, quantity: Quantity) -> String {
-    format!(
-        "{}{}",
-        dimension.show(quantity.value),
-        if quantity.assumed { " (assumed)" } else { "" }
-    )
+    dimension.show(quantity.value) + if quantity.assumed { " (assumed)" } else { "" }
 }
 
 /// The change from `before` to `after` in percent, with its sign.
@@ -48,8 +54,7 @@ pub fn change(before: f64, after: f64) -> String {
 
 /// As [`change`], with a 95% interval that takes the two samples as independent.
 pub fn sampled_change(both @ [(before, _), (after, _)]: [(f64, Option<Interval>); 2]) -> String {
-    let [old, new] =
-        both.map(|(value, ends)| ends.map_or(0.0, |[low, high]| (high - value).max(value - low)));
+    let [old, new] = both.map(|(value, interval)| larger_side(value, interval));
     match 100.0 * new.hypot(old * after / before) / before {
         half if half > 0.0 && half.is_finite() && before != after => {
             format!("{} ± {}%", change(before, after), significant(half, 2))

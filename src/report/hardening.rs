@@ -3,7 +3,7 @@
 use super::analysis::rates;
 use super::document::{Document, Fact, ReportTable, Section};
 use super::facts;
-use super::figures::{change, count, figure};
+use super::figures::{change, count, counts, figure};
 use crate::Method;
 use crate::analysis::result::{Interval, Intervals};
 use crate::base::units::{HOURS_PER_YEAR, grouped, significant};
@@ -29,7 +29,7 @@ pub fn names(objective: Objective) -> (&'static str, &'static str) {
 
 pub fn heading(report: &Hardening) -> Vec<Fact> {
     let Hardening { design, options, before, settings, .. } = report;
-    let sizes = [count(design.inputs, "input"), count(design.outputs, "output")].join(", ");
+    let sizes = counts(&[(design.inputs, "input"), (design.outputs, "output")]);
     let mapped = if report.mapped { "; mapped to the library first" } else { "" };
     let [area, delay] = [options.area_budget, options.delay_budget].map(|by| change(1.0, 1.0 + by));
     let budgets = match options.full {
@@ -116,12 +116,8 @@ pub fn before_and_after(report: &Hardening) -> Section {
     let [before, after] = [&report.before, &report.after];
     let objective = (report.objective != Objective::Observed).then(|| {
         let [old, new] = [before, after].map(|f| figure(f.objective, f.objective_interval));
-        vec![
-            names(report.objective).1.to_owned(),
-            old,
-            new,
-            change(before.objective, after.objective),
-        ]
+        let (_, name) = names(report.objective);
+        vec![name.to_owned(), old, new, change(before.objective, after.objective)]
     });
     Section::new("", ReportTable::new(&["<", "before", "after", "change"], rows.chain(objective)))
 }
@@ -159,10 +155,8 @@ pub fn curve(report: &Hardening) -> Section {
         ]
     };
     let headings = ["area", "delay", names(report.objective).1, "change", "<"];
-    Section::new(
-        "Sensitivity against area",
-        ReportTable::new(&headings, report.curve.iter().map(row)),
-    )
+    let table = ReportTable::new(&headings, report.curve.iter().map(row));
+    Section::new("Sensitivity against area", table)
 }
 
 pub fn mission(report: &Hardening) -> Option<Section> {

@@ -78,16 +78,14 @@ fn cells(row: &Candidate, rest: impl IntoIterator<Item = String>) -> Vec<String>
 pub fn candidates(synthesis: &Synthesis) -> Section {
     let line = |row: &Candidate| {
         let (figures, intervals) = (&row.figures, row.figures.intervals.map(|i| i.levels));
-        cells(
-            row,
-            [
-                short(row.formula, None),
-                short(figures.totals.isolated, None),
-                short(figures.totals.exposed, intervals.map(|i| i.exposed)),
-                short(figures.totals.observed, intervals.map(|i| i.observed)),
-                if *row == synthesis.picks.chosen { "chosen" } else { "" }.to_owned(),
-            ],
-        )
+        let rest = [
+            short(row.formula, None),
+            short(figures.totals.isolated, None),
+            short(figures.totals.exposed, intervals.map(|i| i.exposed)),
+            short(figures.totals.observed, intervals.map(|i| i.observed)),
+            if *row == synthesis.picks.chosen { "chosen" } else { "" }.to_owned(),
+        ];
+        cells(row, rest)
     };
     let headings = [
         "<form", "<basis", "fan-in", "gates", "depth", "formula", "isolated", "exposed",
@@ -110,17 +108,9 @@ fn summary<'a>(
     let objective = synthesis.objective;
     let line = |(label, row): (String, &Candidate)| {
         let (figures, intervals) = (&row.figures, row.figures.intervals);
-        cells(
-            row,
-            [
-                short(
-                    objective.of(figures.totals),
-                    objective.interval(intervals.map(|i| i.levels)),
-                ),
-                short(figures.weighted, intervals.map(|i| i.weighted)),
-                label,
-            ],
-        )
+        let interval = objective.interval(intervals.map(|i| i.levels));
+        let total = short(objective.of(figures.totals), interval);
+        cells(row, [total, short(figures.weighted, intervals.map(|i| i.weighted)), label])
     };
     let total = objective.to_string();
     let headings = ["<form", "<basis", "fan-in", "gates", "depth", &total, "weighted", "<"];

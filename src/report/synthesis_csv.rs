@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::csv::write_csv;
+use super::csv::{ends, write_csv};
 use crate::synth::result::{Figures, Synthesis};
 
 const HEADINGS: &str = "form basis fan_in gates depth widest inverted_outputs \
@@ -20,7 +20,7 @@ pub fn synthesis_csv(out: &mut impl Write, synthesis: &Synthesis) -> io::Result<
             (row.formula, totals.isolated, totals.exposed, totals.observed, weighted),
             (*row == synthesis.picks.chosen, synthesis.picks.pareto.contains(row)),
             (synthesis.objective, synthesis.strike, method.kind, method.vectors),
-            intervals.map(|interval| [0, 1].map(|end| interval.map(|interval| interval[end]))),
+            intervals.map(ends),
         )
     });
     write_csv(out, HEADINGS.split(' '), rows)

@@ -2,47 +2,43 @@
 
 use std::collections::BTreeMap;
 
+use serde::Deserialize;
 use serde_json::value::RawValue;
 
+use super::StoredResult;
 use crate::read::data::DataFile;
 use crate::{Error, ErrorKind, Result};
 
 /// The newest layout that this version reads.
 const SCHEMA: u64 = 1;
 
-#[derive(Clone, Copy, Debug)]
-pub enum ResultKind {
-    Analysis,
-    Synthesis,
-    Hardening,
-    Comparison,
+fn parse<'a, T: Deserialize<'a>>(file: &'a DataFile) -> Result<T> {
+    serde_json::from_str(&file.text).map_err(|error| damaged(file, &error))
 }
 
-impl ResultKind {
-    /// Scans the text once, and parses no value below the outermost object.
-    pub fn of(file: &DataFile) -> Result<Self> {
+impl StoredResult {
+    /// Tells the kind by one scan that parses no value below the outermost object, and then reads
+    /// the text as that kind.
+    pub(super) fn of(file: &DataFile) -> Result<Self> {
         let name = &file.record.path;
         let refuse = |kind, what: &str, remedy: &str| {
             Err(Error::new(kind, format!("{name} {what}"), remedy).in_file(name))
         };
         let no_result = || {
-            refuse(
-                ErrorKind::Syntax,
-                "is no result of `analyze`, `synth`, `harden` or `compare`",
-                "write one with `ionsight analyze FILE -o RESULT.json`",
-            )
+            let what = "is no result of `analyze`, `synth`, `harden` or `compare`";
+            refuse(ErrorKind::Syntax, what, "write one with `ionsight analyze FILE -o RESULT.json`")
         };
         if !file.text.trim_start().starts_with('{') {
             return no_result();
         }
-        let fields: BTreeMap<String, &RawValue> =
-            serde_json::from_str(&file.text).map_err(|error| damaged(file, &error))?;
+        let fields: BTreeMap<String, &RawValue> = parse(file)?;
         let has = |names: &[&str]| names.iter().all(|&name| fields.contains_key(name));
         if has(&["shard_format"]) {
+            let remedy = "join the shards first, with `ionsight merge SHARD... -o RESULT.json`";
             return refuse(
                 ErrorKind::Syntax,
                 "is a shard, which holds only part of a result",
-                "join the shards first, with `ionsight merge SHARD... -o RESULT.json`",
+                remedy,
             );
         }
         let Some(schema) = fields.get("schema").and_then(|raw| raw.get().parse::<u64>().ok())
@@ -50,20 +46,18 @@ impl ResultKind {
             return no_result();
         };
         if schema != SCHEMA {
-            return refuse(
-                ErrorKind::Unsupported,
-                &format!("has schema {schema}, and this version of ionsight reads {SCHEMA}"),
-                "read it with the version that wrote it, or a later one",
-            );
+            let what = format!("has schema {schema}, and this version of ionsight reads {SCHEMA}");
+            let remedy = "read it with the version that wrote it, or a later one";
+            return refuse(ErrorKind::Unsupported, &what, remedy);
         }
         if has(&["candidates", "chosen"]) {
-            Ok(Self::Synthesis)
+            parse(file).map(Self::Synthesis)
         } else if has(&["curve", "instances"]) {
-            Ok(Self::Hardening)
+            parse(file).map(Self::Hardening)
         } else if has(&["kind", "old", "new"]) {
-            Ok(Self::Comparison)
+            parse(file).map(Self::Comparison)
         } else if has(&["gate_types"]) || has(&["totals", "dynamic"]) {
-            Ok(Self::Analysis)
+            parse(file).map(Self::Analysis)
         } else {
             no_result()
         }
@@ -71,7 +65,7 @@ impl ResultKind {
 }
 
 /// The error for a file that is no JSON, or does not match its kind of result.
-pub fn damaged(file: &DataFile, error: &serde_json::Error) -> Error {
+fn damaged(file: &DataFile, error: &serde_json::Error) -> Error {
     let name = &file.record.path;
     // Serde reports a file that ends inside a number as a bad number, at the last character.
     let last_line = file.text.lines().enumerate().last();

@@ -1,7 +1,6 @@
 //! Reads the results that the commands wrote as JSON.
 //!
-//! `kind` tells which command wrote a file. Serde then reads it into the result type of that
-//! command.
+//! `kind` tells which command wrote a file, and reads it into that command's result type.
 
 mod kind;
 #[cfg(test)]
@@ -9,9 +8,6 @@ mod tests;
 
 use std::path::Path;
 
-use serde::de::DeserializeOwned;
-
-use self::kind::{ResultKind, damaged};
 use crate::base::schema;
 use crate::compare::check_integrity;
 use crate::compare::result::Comparison;
@@ -64,19 +60,6 @@ impl StoredResult {
             .try_for_each(|analysis| check_integrity(&file.record.path, analysis))?;
         Ok(result)
     }
-
-    fn of(file: &DataFile) -> Result<Self> {
-        Ok(match ResultKind::of(file)? {
-            ResultKind::Analysis => Self::Analysis(parse(file)?),
-            ResultKind::Synthesis => Self::Synthesis(parse(file)?),
-            ResultKind::Hardening => Self::Hardening(parse(file)?),
-            ResultKind::Comparison => Self::Comparison(parse(file)?),
-        })
-    }
-}
-
-fn parse<T: DeserializeOwned>(file: &DataFile) -> Result<T> {
-    serde_json::from_str(&file.text).map_err(|error| damaged(file, &error))
 }
 
 impl Analysis {
@@ -107,16 +90,11 @@ pub fn read_analysis(path: &Path) -> Result<(Analysis, InputFile)> {
         StoredResult::Hardening(hardening) => hardening.analysis,
         StoredResult::Comparison(comparison) => {
             let [old, new] = [comparison.old, comparison.new].map(|side| side.design.name);
-            let cause = format!(
-                "{} is a comparison of `{old}` and `{new}`, and holds no analysis",
-                file.record.path
-            );
-            return Err(Error::new(
-                ErrorKind::Syntax,
-                cause,
-                "name a result of `ionsight analyze FILE -o RESULT.json`",
-            )
-            .in_file(path));
+            let name = &file.record.path;
+            let cause =
+                format!("{name} is a comparison of `{old}` and `{new}`, and holds no analysis");
+            let remedy = "name a result of `ionsight analyze FILE -o RESULT.json`";
+            return Err(Error::new(ErrorKind::Syntax, cause, remedy).in_file(path));
         }
     };
     Ok((analysis, file.record))

@@ -108,12 +108,9 @@ impl Workload {
     pub(crate) fn check(&self) -> Result<()> {
         if let Some((net, p)) = self.probability.iter().find(|(_, p)| !(0.0..=1.0).contains(p)) {
             let cause = format!("the probability of `{net}` is {p}, not from 0 to 1");
-            return Err(Error::new(
-                ErrorKind::Options,
-                cause,
-                message!["give one such as ", Opt::Probability.with("enable=0.25")],
-            )
-            .caused_by(Opt::Probability.with(net)));
+            let remedy = message!["give one such as ", Opt::Probability.with("enable=0.25")];
+            let error = Error::new(ErrorKind::Options, cause, remedy);
+            return Err(error.caused_by(Opt::Probability.with(net)));
         }
         let (cause, remedy) = if self.saif.is_some() && self.vcd.is_some() {
             ("a workload comes from one file", message!["drop ", Opt::Saif, ": a trace says more"])

@@ -81,12 +81,9 @@ pub fn sources(netlist: &Netlist, workload: &Workload) -> Result<Vec<(NodeId, So
             let earlier = chosen.entry(node).or_insert((rank, given));
             if rank == earlier.0 && fit != Specificity::Pattern && given != earlier.1 {
                 let cause = format!("`{}` is given two different values", netlist.net_name(node));
-                return Err(Error::new(
-                    ErrorKind::Options,
-                    cause,
-                    message!["keep one ", Opt::Hold, " or ", Opt::Probability, " for it"],
-                )
-                .caused_by(option.with(netlist.net_name(node))));
+                let remedy = message!["keep one ", Opt::Hold, " or ", Opt::Probability, " for it"];
+                let error = Error::new(ErrorKind::Options, cause, remedy);
+                return Err(error.caused_by(option.with(netlist.net_name(node))));
             }
             if rank >= earlier.0 {
                 *earlier = (rank, given);
@@ -108,18 +105,15 @@ fn no_source<'a>(
         let behind = netlist.sources().filter(|source| cone[source.index()]);
         let behind = list(behind.map(|source| netlist.net_name(source)));
         let cut = message!["make it one with ", Opt::Cut.with(name)];
-        return Error::new(
-            ErrorKind::Options,
-            format!(
-                "`{name}` is no source: only inputs, stored bits and black-box outputs take a value"
-            ),
-            if behind.is_empty() {
-                cut
-            } else {
-                message![cut, ", or name what drives it: ", behind]
-            },
-        )
-        .caused_by(option.with(name));
+        let cause = format!(
+            "`{name}` is no source: only inputs, stored bits and black-box outputs take a value"
+        );
+        let remedy = if behind.is_empty() {
+            cut
+        } else {
+            message![cut, ", or name what drives it: ", behind]
+        };
+        return Error::new(ErrorKind::Options, cause, remedy).caused_by(option.with(name));
     }
     let mut nearest = Nearest::new(word);
     let mut buses = indexmap::IndexSet::new();
@@ -135,10 +129,6 @@ fn no_source<'a>(
         buses.insert(whole);
     }
     let cause = format!("`{word}` matches no source of `{}`", netlist.name());
-    Error::new(
-        ErrorKind::NotFound,
-        cause,
-        nearest.remedy(format!("its sources are: {}", list(buses))),
-    )
-    .caused_by(option.with(word))
+    let remedy = nearest.remedy(format!("its sources are: {}", list(buses)));
+    Error::new(ErrorKind::NotFound, cause, remedy).caused_by(option.with(word))
 }

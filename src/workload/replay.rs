@@ -57,12 +57,9 @@ impl Clock {
             let Some(tap) = matches.signal(hierarchy, name) else {
                 let remedy =
                     did_you_mean(name, matches.bits(hierarchy), "name a signal of one bit");
-                return Err(Error::new(
-                    ErrorKind::NotFound,
-                    format!("the scope `{}` has no `{name}`", matches.path),
-                    remedy,
-                )
-                .caused_by(Opt::Scope.with(&matches.path)));
+                let cause = format!("the scope `{}` has no `{name}`", matches.path);
+                let error = Error::new(ErrorKind::NotFound, cause, remedy);
+                return Err(error.caused_by(Opt::Scope.with(&matches.path)));
             };
             return Ok(Some(new(name, tap, name == wanted)));
         }
@@ -70,9 +67,9 @@ impl Clock {
             return Ok(None);
         }
         let mut loads: BTreeMap<NodeId, usize> = BTreeMap::new();
-        netlist
-            .clock_pins()
-            .for_each(|pin| *loads.entry(netlist.behind_inverters(pin).0).or_default() += 1);
+        for pin in netlist.clock_pins() {
+            *loads.entry(netlist.behind_inverters(pin).0).or_default() += 1;
+        }
         let recorded = roots.iter().rev().filter(|(root, _)| matches.sources.contains_key(root));
         if let Some(&(root, rises)) = recorded.max_by_key(|(root, _)| loads.get(root)) {
             return Ok(Some(new(netlist.net_name(root), matches.sources[&root], rises)));
@@ -291,10 +288,8 @@ impl TraceReader<'_> {
 
         let never_known = filter.columns.iter().filter(|column| column.known == 0);
         let never_known: Vec<NodeId> = never_known.map(|column| column.source).collect();
-        let others = filter
-            .columns
-            .iter()
-            .any(|column| column.known > 0 && !self.is_clock(column.source, &clock));
+        let is_data = |column: &Column| column.known > 0 && !self.is_clock(column.source, &clock);
+        let others = filter.columns.iter().any(is_data);
         if !never_known.is_empty() && others && ignored.is_empty() && path.is_file() {
             return Ok(Pass { never_known, ..Pass::default() });
         }
@@ -312,12 +307,8 @@ impl TraceReader<'_> {
         let replayed = spool.windows();
         if replayed == 0 {
             let cause = format!("{name} has no {} known edges in a row", self.cycles);
-            return Err(Error::new(
-                ErrorKind::Mismatch,
-                cause,
-                message!["record a longer trace, or lower ", Opt::Cycles],
-            )
-            .in_file(path));
+            let remedy = message!["record a longer trace, or lower ", Opt::Cycles];
+            return Err(Error::new(ErrorKind::Mismatch, cause, remedy).in_file(path));
         }
         if replayed < FEW {
             let cycles = counted(replayed as usize, "cycle");

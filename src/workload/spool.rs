@@ -69,10 +69,8 @@ impl SpoolWriter {
     /// Marks a gap in the trace, which no window may span.
     pub fn gap(&mut self) {
         let windows = (self.edges - self.run + 1).saturating_sub(self.cycles);
-        let goes_on = self
-            .runs
-            .last()
-            .is_some_and(|&(window, edge)| edge + self.windows - window == self.run);
+        let last = self.runs.last();
+        let goes_on = last.is_some_and(|&(window, edge)| edge + self.windows - window == self.run);
         if windows > 0 && !goes_on {
             self.runs.push((self.windows, self.run));
         }

@@ -66,16 +66,13 @@ impl<'a> TraceChecker<'a> {
             result.compared += compared;
             result.mismatched += count(wrong);
             if let Some((at, word)) = (0..).zip(wrong).find(|&(_, word)| word != 0) {
-                differing
-                    .entry(node)
-                    .or_insert(result.edges + 64 * at + u64::from(word.trailing_zeros()));
+                let edge = result.edges + 64 * at + u64::from(word.trailing_zeros());
+                differing.entry(node).or_insert(edge);
             }
             count(theirs) - compared
         };
-        let nets = self
-            .nets
-            .iter()
-            .map(|&(net, tap)| compare(net, values[net.index()], &block.values[tap]));
+        let nets = self.nets.iter();
+        let nets = nets.map(|&(net, tap)| compare(net, values[net.index()], &block.values[tap]));
         let undecided: u64 = nets.sum();
         for (register, carried) in &mut self.registers {
             let pins = [register.set, register.reset].into_iter().flatten();
@@ -120,11 +117,8 @@ impl<'a> TraceChecker<'a> {
     }
 
     pub fn warning(&self, file: &str) -> Option<String> {
-        let mut nets: Vec<(u64, &str)> = self
-            .differing
-            .iter()
-            .map(|(&node, &edge)| (edge, self.netlist.net_name(node)))
-            .collect();
+        let named = |(&node, &edge)| (edge, self.netlist.net_name(node));
+        let mut nets: Vec<(u64, &str)> = self.differing.iter().map(named).collect();
         nets.sort_unstable();
         let first = nets.first()?.0 + 1;
         Some(format!(

@@ -7,7 +7,7 @@ mod rows;
 
 use self::rows::{RowBuilder, SiteGroup};
 use super::estimate::Estimate;
-use super::result::{Analysis, Intervals, LevelIntervals, SettingsUsed, Total};
+use super::result::{Analysis, Intervals, Total};
 use super::run::measurement::Measurement;
 use super::run::plan::{InjectionPlan, Observation, Sum};
 use super::run::setup::RunSetup;
@@ -24,6 +24,21 @@ pub fn assemble(setup: &RunSetup, measurement: &Measurement) -> Analysis {
     let (totals, total_intervals) = rows.levels(Sum::Gates, all.isolated);
     let seu = rows.registers_sum(Sum::Registers);
     let control = rows.of(Observation::Control).map(|control| control.observed(Sum::Gates));
+    let (derating, strict_derating) =
+        (settings.timing_derating(), settings.strict_timing_derating());
+    let ends = |total: Option<Estimate>| Some(Total { observed: total?.interval? });
+    let intervals = total_intervals.map(|gates| Intervals {
+        exposed: gates.exposed,
+        observed: gates.observed,
+        dynamic: gates.times(derating),
+        dynamic_lower_bound: strict_derating.map(|share| gates.times(share)),
+        seu: ends(seu),
+        control: ends(control),
+        rate_per_h: None,
+        fit: None,
+        rate_per_day: None,
+        mean_time_to_upset_h: None,
+    });
     let mut analysis = Analysis {
         schema: SCHEMA,
         version: env!("CARGO_PKG_VERSION").to_owned(),
@@ -33,8 +48,8 @@ pub fn assemble(setup: &RunSetup, measurement: &Measurement) -> Analysis {
         method: measurement.method.clone(),
         strike: setup.strike,
         totals,
-        dynamic: totals.times(settings.timing_derating()),
-        dynamic_lower_bound: settings.strict_timing_derating().map(|share| totals.times(share)),
+        dynamic: totals.times(derating),
+        dynamic_lower_bound: strict_derating.map(|share| totals.times(share)),
         seu: seu.map(|seu| Total { observed: seu.value }),
         control: control.map(|control| Total { observed: control.value }),
         sequential: rows.sequential(Default::default()),
@@ -47,7 +62,7 @@ pub fn assemble(setup: &RunSetup, measurement: &Measurement) -> Analysis {
         cross_sections: Vec::new(),
         clocks: Vec::new(),
         cell_rates: Vec::new(),
-        intervals: total_intervals.map(|gates| intervals(settings, gates, seu, control)),
+        intervals,
         warnings: setup.warnings.clone(),
         notes: setup.notes.clone(),
         skipped: setup.skipped.clone(),
@@ -63,25 +78,4 @@ pub fn assemble(setup: &RunSetup, measurement: &Measurement) -> Analysis {
         rate_calculator.complete(&mut analysis);
     }
     analysis
-}
-
-fn intervals(
-    settings: &SettingsUsed,
-    gates: LevelIntervals,
-    seu: Option<Estimate>,
-    control: Option<Estimate>,
-) -> Intervals {
-    let [seu, control] = [seu, control].map(|part| part.and_then(|part| part.interval));
-    Intervals {
-        exposed: gates.exposed,
-        observed: gates.observed,
-        dynamic: gates.times(settings.timing_derating()),
-        dynamic_lower_bound: settings.strict_timing_derating().map(|share| gates.times(share)),
-        seu: seu.map(|observed| Total { observed }),
-        control: control.map(|observed| Total { observed }),
-        rate_per_h: None,
-        fit: None,
-        rate_per_day: None,
-        mean_time_to_upset_h: None,
-    }
 }

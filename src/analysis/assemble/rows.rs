@@ -88,14 +88,13 @@ impl<'a> RowBuilder<'a> {
         let RunSetup { files, names, sites, strike, .. } = self.setup;
         let files: Vec<Arc<str>> = files.iter().map(|file| Arc::from(&*file.path)).collect();
         let (statistics, observed) = (self.errors().statistics, Event::Observed(strike.risk()));
+        let failures = self.of(Observation::Failure);
         let ranked = sites.gates.iter().enumerate().map(|(site, GateSite { place, .. })| {
             let fit =
                 self.setup.settings.technology.as_ref().and_then(|_| self.fit(site, Effect::Set));
             let harm =
                 fit.map_or(place.weight * statistics.amount(site, observed), |fit| fit.value);
-            let failure = self
-                .of(Observation::Failure)
-                .map(|of| of.statistics.amount(site, observed).to_bits());
+            let failure = failures.map(|of| of.statistics.amount(site, observed).to_bits());
             (std::cmp::Reverse((harm.to_bits(), failure)), &names[place.net], site)
         });
         let mut ranked: Vec<_> = ranked.collect();
@@ -153,22 +152,21 @@ impl<'a> RowBuilder<'a> {
         let mut groups = vec![SiteGroup::default(); sites.types.len()];
         sites.gates.iter().for_each(|site| groups[site.gate_type as usize].add(site));
         let rows = (0..).zip(sites.types.iter().zip(groups));
-        let mut rows: Vec<GateType> = rows
-            .map(|(index, ((name, fan_in), group))| {
-                let (totals, intervals) = self.levels(Sum::GatesOfType(index), group.isolated);
-                let states = (*fan_in <= MOST_COUNTABLE_INPUTS).then(|| 1u64 << fan_in);
-                let mean_share = group.unweighted / group.sites as f64;
-                GateType {
-                    name: name.clone(),
-                    fan_in: *fan_in,
-                    count: group.gates,
-                    dangerous_states: states.map(|states| mean_share * states as f64),
-                    states,
-                    totals,
-                    intervals,
-                }
-            })
-            .collect();
+        let rows = rows.map(|(index, ((name, fan_in), group))| {
+            let (totals, intervals) = self.levels(Sum::GatesOfType(index), group.isolated);
+            let states = (*fan_in <= MOST_COUNTABLE_INPUTS).then(|| 1u64 << fan_in);
+            let mean_share = group.unweighted / group.sites as f64;
+            GateType {
+                name: name.clone(),
+                fan_in: *fan_in,
+                count: group.gates,
+                dangerous_states: states.map(|states| mean_share * states as f64),
+                states,
+                totals,
+                intervals,
+            }
+        });
+        let mut rows: Vec<GateType> = rows.collect();
         rows.sort_by(|a, b| {
             b.totals.observed.total_cmp(&a.totals.observed).then(a.name.cmp(&b.name))
         });
@@ -184,33 +182,28 @@ impl<'a> RowBuilder<'a> {
         let around_registers = sites.registers.iter().flat_map(|r| setup.enclosing(r.scope));
         around_registers.for_each(|id| groups[id.0 as usize].registers += 1);
         let below_the_top = (0..).map(ScopeId).zip(scopes).zip(groups).skip(1);
-        let mut rows: Vec<Module> = below_the_top
-            .map(|((id, scope), group)| {
-                let (totals, intervals) = self.levels(Sum::GatesIn(id), group.isolated);
-                let [path, module] = [scope.path, scope.module].map(|n| names[n].to_owned());
-                let control = self.of(Observation::Control).map(|c| c.observed(Sum::GatesIn(id)));
-                let seu = self.registers_sum(Sum::RegistersIn(id));
-                Module {
-                    path,
-                    module,
-                    gates: group.gates,
-                    registers: group.registers,
-                    totals,
-                    seu: seu.map(|sum| sum.value),
-                    control: control.map(|sum| sum.value),
-                    intervals,
-                    sequential: self.sequential(id),
-                    seu_interval: seu.and_then(|sum| sum.interval),
-                    control_interval: control.and_then(|sum| sum.interval),
-                    unmasked_rate_per_h: self
-                        .rate_calculator()
-                        .and_then(|rate_calculator| rate_calculator.unmasked(id)),
-                    rates: self
-                        .rate_calculator()
-                        .and_then(|rate_calculator| rate_calculator.module(id)),
-                }
-            })
-            .collect();
+        let rows = below_the_top.map(|((id, scope), group)| {
+            let (totals, intervals) = self.levels(Sum::GatesIn(id), group.isolated);
+            let [path, module] = [scope.path, scope.module].map(|n| names[n].to_owned());
+            let control = self.of(Observation::Control).map(|c| c.observed(Sum::GatesIn(id)));
+            let seu = self.registers_sum(Sum::RegistersIn(id));
+            Module {
+                path,
+                module,
+                gates: group.gates,
+                registers: group.registers,
+                totals,
+                seu: seu.map(|sum| sum.value),
+                control: control.map(|sum| sum.value),
+                intervals,
+                sequential: self.sequential(id),
+                seu_interval: seu.and_then(|sum| sum.interval),
+                control_interval: control.and_then(|sum| sum.interval),
+                unmasked_rate_per_h: self.rate_calculator().and_then(|rates| rates.unmasked(id)),
+                rates: self.rate_calculator().and_then(|rates| rates.module(id)),
+            }
+        });
+        let mut rows: Vec<Module> = rows.collect();
         rows.sort_by(|a, b| a.path.cmp(&b.path));
         rows
     }
@@ -246,7 +239,7 @@ impl<'a> RowBuilder<'a> {
         let harm = |register: &Register| {
             let share = register.sequential.map_or(register.observability, Outcomes::lasting);
             let harm = register.fit.unwrap_or(register.weight * share);
-            (harm.to_bits(), register.sequential.map(|statistics| statistics.failure.to_bits()))
+            (harm.to_bits(), register.sequential.map(|shares| shares.failure.to_bits()))
         };
         rows.sort_by(|a, b| harm(b).cmp(&harm(a)).then_with(|| a.net.cmp(&b.net)));
         rows
@@ -254,7 +247,7 @@ impl<'a> RowBuilder<'a> {
 
     /// The probabilities that `event` at a site ends as a failure and as a latent error, in a
     /// multi-cycle run.
-    pub fn outcomes(&self, site: usize, event: Event) -> Option<Outcomes<Estimate>> {
+    fn outcomes(&self, site: usize, event: Event) -> Option<Outcomes<Estimate>> {
         let share = |observation| self.of(observation)?.site(site, event);
         Some(Outcomes {
             failure: share(Observation::Failure)?,
@@ -272,15 +265,12 @@ impl<'a> RowBuilder<'a> {
         let [gates, registers] = sums
             .map(|sum| Outcomes { failure: failure.observed(sum), latent: latent.observed(sum) });
         let intervals = gates.intervals().zip(registers.intervals());
-        let rate_calculator = self
-            .rate_calculator()
-            .map(|rate_calculator| RateCalculator { errors: failure, ..rate_calculator });
+        let rates = self.rate_calculator().map(|rates| RateCalculator { errors: failure, ..rates });
         Some(Sequential {
             gates: gates.values(),
             registers: registers.values(),
             intervals: intervals.map(|(gates, registers)| SequentialIntervals { gates, registers }),
-            failure_rates: rate_calculator
-                .and_then(|rate_calculator| rate_calculator.module(scope)),
+            failure_rates: rates.and_then(|rates| rates.module(scope)),
         })
     }
 

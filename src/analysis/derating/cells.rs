@@ -31,14 +31,8 @@ pub struct CellClass {
 impl CellClass {
     /// A class without sites, for a cell that need not be in the design.
     pub fn alone(cell: Cell, outputs: u32, weight: f64) -> Self {
-        Self {
-            name: cell.name.into(),
-            kind: cell.kind,
-            outputs,
-            weight,
-            count: 0,
-            isolated: [0.0; 2],
-        }
+        let Cell { kind, name } = cell;
+        Self { name: name.into(), kind, outputs, weight, count: 0, isolated: [0.0; 2] }
     }
 
     pub fn cell(&self) -> Cell<'_> {

@@ -18,11 +18,10 @@ impl Settings {
         cells: &[(Cell, u32)],
     ) -> Result<Vec<[f64; 2]>> {
         let rows = cells.iter().map(|&(cell, sites)| match cell.kind {
-            Kind::Gate => CellClass::alone(
-                cell,
-                sites,
-                self.cell_weight(netlist, cell.name) / f64::from(sites),
-            ),
+            Kind::Gate => {
+                let weight = self.weight_of(netlist, cell, 1) / f64::from(sites);
+                CellClass::alone(cell, sites, weight)
+            }
             Kind::Register => CellClass::alone(cell, 1, self.weight_of(netlist, cell, sites)),
         });
         let (environments, used) = (self.all_environments(), self.used());

@@ -139,9 +139,8 @@ impl<'a> ResponseFinder<'a> {
         let all_have_pulses =
             gates.peek().is_some() && gates.all(|row| self.pulse_s(row).is_some());
         if self.settings.pulse_s.is_some() && all_have_pulses {
-            self.warnings.insert(
-                message![Opt::Pulse, " has no effect: the technology gives each gate's"].stored(),
-            );
+            let warning = message![Opt::Pulse, " has no effect: the technology gives each gate's"];
+            self.warnings.insert(warning.stored());
         }
         Ok(responses)
     }
@@ -151,44 +150,18 @@ impl<'a> ResponseFinder<'a> {
         let has_area = self.settings.sensitive_area_cm2.is_some();
         let mut uses_area = false;
         for environment in self.environments {
-            let (particle, name) = (environment.particle, environment.name());
+            let particle = environment.particle;
             let lacking = list(self.lacking(rows, particle));
             if lacking.is_empty() {
                 continue;
             } else if !has_area || particle == Particle::Ions {
-                let key = particle.key();
-                let cause = format!("the environment {name} needs `{key}` for {lacking}");
-                let error = match self.technology() {
-                    Some(technology) => Error::new(
-                        ErrorKind::Mismatch,
-                        format!("{cause}, which {} does not give", technology.used().path),
-                        format!(
-                            "end it with a `[[cell]]` that has `{key}` and no `match`; an area of \"0um2\" makes a cell immune"
-                        ),
-                    ).in_file(&technology.used().path),
-                    None => Error::new(
-                        ErrorKind::Options,
-                        cause,
-                        message![
-                            "give it in a technology file, as in ",
-                            Opt::Tech.with("process.toml")
-                        ],
-                    ),
-                };
-                let is_file = environment.file.is_some();
-                return Err(if is_file {
-                    error.caused_by(Opt::Environment.with(name))
-                } else {
-                    error
-                });
+                return Err(self.uncovered(environment, &lacking));
             }
             uses_area = true;
             if particle != Particle::Unspecified {
-                let what = format!("the cross-section for {particle} above {FAST_MEV} MeV");
-                self.notes.insert(
-                    message!["assumed that ", Opt::SensitiveArea, " is ", what, ", and 0 below"]
-                        .stored(),
-                );
+                let what = format!(" is the cross-section for {particle} above {FAST_MEV} MeV");
+                let note = message!["assumed that ", Opt::SensitiveArea, what, ", and 0 below"];
+                self.notes.insert(note.stored());
             }
             if self.technology().is_some() {
                 self.notes
@@ -203,6 +176,30 @@ impl<'a> ResponseFinder<'a> {
         Ok(())
     }
 
+    /// The error for the `lacking` cells, which have no response to `environment`.
+    fn uncovered(&self, environment: &Environment, lacking: &str) -> Error {
+        let (key, name) = (environment.particle.key(), environment.name());
+        let cause = format!("the environment {name} needs `{key}` for {lacking}");
+        let error = if let Some(technology) = self.technology() {
+            let path = &technology.used().path;
+            let cause = format!("{cause}, which {path} does not give");
+            let remedy = format!(
+                "end it with a `[[cell]]` that has `{key}` and no `match`; an area of \"0um2\" \
+                 makes a cell immune"
+            );
+            Error::new(ErrorKind::Mismatch, cause, remedy).in_file(path)
+        } else {
+            let file = Opt::Tech.with("process.toml");
+            let remedy = message!["give it in a technology file, as in ", file];
+            Error::new(ErrorKind::Options, cause, remedy)
+        };
+        if environment.file.is_some() {
+            error.caused_by(Opt::Environment.with(name))
+        } else {
+            error
+        }
+    }
+
     fn response(&mut self, row: &CellClass) -> CellResponse {
         let rates = (0..self.environments.len()).map(|at| self.rate(row, at)).collect();
         let sections = self.curves(row, Particle::Ions).map(|(entry, curves)| {
@@ -215,22 +212,19 @@ impl<'a> ResponseFinder<'a> {
     fn rate(&mut self, row: &CellClass, at: usize) -> [f64; 2] {
         let environment = &self.environments[at];
         let found = self.curves(row, environment.particle);
-        let rates =
-            self.known.entry((found.map(|(entry, _)| entry.id()), at)).or_insert_with(|| {
-                let area = self.settings.sensitive_area_cm2.unwrap_or_default();
-                let onset =
-                    if environment.particle == Particle::Unspecified { 0.0 } else { FAST_MEV };
-                let step = Curve::Points(vec![(onset, area)]);
-                let [falling, rising] = found.map_or([&step; 2], |(_, curves)| curves.each_ref());
-                self.warnings.extend(environment.gap(falling).or(environment.gap(rising)));
-                if found.is_some_and(|(entry, _)| entry.assumes_depth) && environment.needs_depth()
-                {
-                    self.notes
-                        .insert("assumed a sensitive depth of 1 um where `ions` has none".into());
-                }
-                let rate = environment.rate(falling);
-                [rate, if falling == rising { rate } else { environment.rate(rising) }]
-            });
+        let key = (found.map(|(entry, _)| entry.id()), at);
+        let rates = self.known.entry(key).or_insert_with(|| {
+            let area = self.settings.sensitive_area_cm2.unwrap_or_default();
+            let onset = if environment.particle == Particle::Unspecified { 0.0 } else { FAST_MEV };
+            let step = Curve::Points(vec![(onset, area)]);
+            let [falling, rising] = found.map_or([&step; 2], |(_, curves)| curves.each_ref());
+            self.warnings.extend(environment.gap(falling).or(environment.gap(rising)));
+            if found.is_some_and(|(entry, _)| entry.assumes_depth) && environment.needs_depth() {
+                self.notes.insert("assumed a sensitive depth of 1 um where `ions` has none".into());
+            }
+            let rate = environment.rate(falling);
+            [rate, if falling == rising { rate } else { environment.rate(rising) }]
+        });
         rates.map(|rate| rate * found.map_or(row.weight, |(entry, _)| size(row, entry)))
     }
 }

@@ -31,7 +31,7 @@ impl FaultSimulator<'_> {
         if let Some((count, kind)) = self.sources.replay(settings)? {
             let vectors = self.random(settings.seed);
             return match kind {
-                Method::Sampled => self.run_fixed(&vectors, count, kind, Some(Stop::Vectors)),
+                Method::Sampled => self.run_fixed(&vectors, count, kind),
                 _ => self.run_exactly(vectors, count, kind),
             };
         }
@@ -52,38 +52,17 @@ impl FaultSimulator<'_> {
                 return self.run_exactly(vectors, 1 << random_bits, Method::Exhaustive);
             }
             if settings.method == Method::Exhaustive {
-                let other = match self.multi_cycle {
-                    Some(_) => Message::default(),
-                    None => {
-                        message!["try ", Opt::Method.with("symbolic"), ", which is exact too, or "]
-                    }
-                };
-                let why = match self.sources.stimulus().biased.is_empty() {
-                    true => "",
-                    false => ", since a probability takes a coin for each of its binary digits",
-                };
-                return Err(Error::new(
-                    ErrorKind::Limit,
-                    format!(
-                        "an exhaustive run of `{}` has 2^{random_bits} input states, too many to finish{why}",
-                        self.netlist.name()
-                    ),
-                    other.then(sample_instead()),
-                ));
+                return Err(self.too_many_states(random_bits));
             }
         }
         if self.shard.is_some() && settings.vectors.is_none() {
-            return Err(Error::new(
-                ErrorKind::Options,
-                format!(
-                    "`{}` is sampled, and no shard alone can tell when a precision is reached",
-                    self.netlist.name()
-                ),
-                message![
-                    "give the number of vectors of the whole run, as in ",
-                    Opt::Vectors.with("1000000")
-                ],
-            ));
+            let name = self.netlist.name();
+            let cause = format!(
+                "`{name}` is sampled, and no shard alone can tell when a precision is reached"
+            );
+            let vectors = Opt::Vectors.with("1000000");
+            let remedy = message!["give the number of vectors of the whole run, as in ", vectors];
+            return Err(Error::new(ErrorKind::Options, cause, remedy));
         }
         let mut tried = Vec::new();
         let mut attempt = |budget| {
@@ -102,13 +81,28 @@ impl FaultSimulator<'_> {
         };
         let vectors = self.random(settings.seed);
         let mut measurement = match settings.vectors {
-            Some(count) => self.run_fixed(&vectors, count, Method::Sampled, Some(Stop::Vectors))?,
+            Some(count) => self.run_fixed(&vectors, count, Method::Sampled)?,
             None => self.run_to_precision(&vectors, settings.precision, instead)?,
         };
         if measurement.method.kind == Method::Sampled {
             measurement.method.tried = tried;
         }
         Ok(measurement)
+    }
+
+    /// The error of an exhaustive run that could not finish.
+    fn too_many_states(&self, random_bits: u32) -> Error {
+        let why = match self.sources.stimulus().biased.is_empty() {
+            true => "",
+            false => ", since a probability takes a coin for each of its binary digits",
+        };
+        let run = format!("an exhaustive run of `{}`", self.netlist.name());
+        let cause = format!("{run} has 2^{random_bits} input states, too many to finish{why}");
+        let other = match self.multi_cycle {
+            Some(_) => Message::default(),
+            None => message!["try ", Opt::Method.with("symbolic"), ", which is exact too, or "],
+        };
+        Error::new(ErrorKind::Limit, cause, other.then(sample_instead()))
     }
 
     fn shard_count(&self) -> u32 {
@@ -145,14 +139,13 @@ impl FaultSimulator<'_> {
 
     /// The sampled total over the gates at which a precision aims.
     fn headline(&self, tallies: &[Tally]) -> Estimate {
+        let data = &self.single_cycle[0];
         let (plan, statistics) = match self.multi_cycle.as_ref().zip(tallies.last()) {
             Some((multi_cycle, tally)) => {
                 let [.., (_, lasting)] = multi_cycle.statistics(tally, true);
                 (&multi_cycle.plan, lasting)
             }
-            None => {
-                (&self.single_cycle[0].plan, self.single_cycle[0].statistics(&tallies[0], true))
-            }
+            None => (&data.plan, data.statistics(&tallies[0], true)),
         };
         Estimates::new(plan, &statistics).observed(Sum::Gates)
     }

@@ -58,7 +58,7 @@ pub enum Sum {
 pub struct Injection {
     /// Its number among the strike sites.
     pub site: u32,
-    /// An index into the classes of [`Plan::sums`].
+    /// An index into the classes of [`InjectionPlan::sums`].
     pub class: u32,
 }
 
@@ -88,13 +88,8 @@ struct SiteClass {
 
 impl SiteClass {
     fn at(place: &Place, is_register: bool, gate_type: Option<u32>) -> Self {
-        Self {
-            is_register,
-            gate_type,
-            scope: place.scope,
-            weight_bits: place.weight.to_bits(),
-            cell: None,
-        }
+        let (scope, weight_bits) = (place.scope, place.weight.to_bits());
+        Self { is_register, gate_type, scope, weight_bits, cell: None }
     }
 
     /// The sums that such a site enters, each with the value at risk and the site's weight in it.
@@ -162,10 +157,8 @@ impl InjectionPlan {
         let followed = MULTI_CYCLE.into_iter().filter(|_| setup.settings.cycles.is_some());
         let followed: Vec<Self> =
             followed.map(|observation| Self { observation, ..data.clone() }).collect();
-        [data]
-            .into_iter()
-            .chain(Some(control).filter(|plan| !plan.injections.is_empty()))
-            .chain(followed)
+        let control = Some(control).filter(|plan| !plan.injections.is_empty());
+        [data].into_iter().chain(control).chain(followed)
     }
 
     fn new(

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::analysis::settings::Settings;
 use crate::sim::PAGE;
-use crate::{Error, ErrorKind, Message, Opt, Result, message};
+use crate::{Error, ErrorKind, Opt, Result, message};
 
 /// One of `count` shards, numbered from 1. Shard 0 is a dry run: it simulates nothing, but chooses
 /// its method as the others will.
@@ -29,22 +29,15 @@ impl ShardIndex {
     /// before reading a large netlist.
     pub fn check(self, settings: &Settings) -> Result<()> {
         settings.check()?;
-        let (cause, remedy) = if self.count == 0 || self.index > self.count {
-            (format!("there is no shard {self}"), numbering())
+        if self.count == 0 || self.index > self.count {
+            return Err(no_such_shard(self));
         } else if settings.asks_for_symbolic() {
-            (
-                "the symbolic method runs no vectors, so it cannot be split into shards".to_owned(),
-                message![
-                    "drop ",
-                    Opt::Shard,
-                    " and run it on one machine, or use ",
-                    Opt::Method.with("sampled")
-                ],
-            )
-        } else {
-            return Ok(());
-        };
-        Err(Error::new(ErrorKind::Options, cause, remedy))
+            let cause = "the symbolic method runs no vectors, so it cannot be split into shards";
+            let or_sample = message![", or use ", Opt::Method.with("sampled")];
+            let remedy = message!["drop ", Opt::Shard, " and run it on one machine", or_sample];
+            return Err(Error::new(ErrorKind::Options, cause, remedy));
+        }
+        Ok(())
     }
 
     /// Its share of the first `vectors` vectors. That is whole pages, which keeps the statistical
@@ -59,8 +52,9 @@ impl ShardIndex {
     }
 }
 
-fn numbering() -> Message {
-    message!["write I/N with I from 1 to N, as in ", Opt::Shard.with("3/8")]
+fn no_such_shard(shard: impl fmt::Display) -> Error {
+    let remedy = message!["write I/N with I from 1 to N, as in ", Opt::Shard.with("3/8")];
+    Error::new(ErrorKind::Options, format!("there is no shard {shard}"), remedy)
 }
 
 impl FromStr for ShardIndex {
@@ -70,11 +64,7 @@ impl FromStr for ShardIndex {
         let numbers = text.split_once('/').and_then(|(i, n)| i.parse().ok().zip(n.parse().ok()));
         match numbers {
             Some((index, count)) if (1..=count).contains(&index) => Ok(Self { index, count }),
-            _ => Err(Error::new(
-                ErrorKind::Options,
-                format!("there is no shard {text}"),
-                numbering(),
-            )),
+            _ => Err(no_such_shard(text)),
         }
     }
 }

@@ -43,17 +43,13 @@ impl SingleCycleSimulation {
         let outputs = self.request.watched.iter();
         let outputs = outputs.map(|&node| [tally.counts(&self.program, node).ones, 0, 0]);
         let spread = sampled.then(|| tally.spread.clone());
-        SiteStatistics::Counted {
-            vectors: tally.vectors,
-            rows: sites.chain(outputs).collect(),
-            spread,
-        }
+        let rows = sites.chain(outputs).collect();
+        SiteStatistics::Counted { vectors: tally.vectors, rows, spread }
     }
 }
 
 /// Follows each fault for several cycles, and counts failures and latent errors.
-pub struct MultiCycleSimulation<'a> {
-    pub timeline: &'a Timeline,
+pub struct MultiCycleSimulation {
     /// The plan of any of the [`MULTI_CYCLE`] observations, which differ only in name.
     pub plan: InjectionPlan,
     /// The sums of the plan, repeated for each of those observations.
@@ -61,8 +57,8 @@ pub struct MultiCycleSimulation<'a> {
     pub program: FaultSimulation,
 }
 
-impl<'a> MultiCycleSimulation<'a> {
-    pub fn new(netlist: &Netlist, plan: InjectionPlan, timeline: &'a Timeline) -> Self {
+impl MultiCycleSimulation {
+    pub fn new(netlist: &Netlist, plan: InjectionPlan, timeline: &Timeline) -> Self {
         let Sums { count, classes } = &plan.sums;
         let mut sums = Sums { count: OUTCOMES * count, classes: Vec::new() };
         for first in (0..OUTCOMES).map(|outcome| (outcome * count) as u32) {
@@ -73,7 +69,7 @@ impl<'a> MultiCycleSimulation<'a> {
         }
         let (sites, schedule) = (sites(netlist, &plan), timeline.schedule.clone());
         let program = FaultSimulation::compile(netlist, &sites, classes.len(), schedule);
-        Self { timeline, plan, sums, program }
+        Self { plan, sums, program }
     }
 
     pub fn statistics(

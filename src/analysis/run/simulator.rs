@@ -12,6 +12,7 @@ use crate::analysis::choices::Method;
 use crate::analysis::result::{MethodUsed, Stop};
 use crate::analysis::settings::Settings;
 use crate::analysis::sources::Sources;
+use crate::analysis::sources::timeline::Timeline;
 use crate::netlist::Netlist;
 use crate::sim::{Run, SimdPath, Tally, Vectors};
 use crate::{Monitor, Result};
@@ -23,7 +24,7 @@ pub struct FaultSimulator<'a> {
     /// That of the data observation comes first.
     pub single_cycle: Vec<SingleCycleSimulation>,
     /// Present in a multi-cycle run. Its vectors, run and tally come last in their lists.
-    pub multi_cycle: Option<MultiCycleSimulation<'a>>,
+    pub multi_cycle: Option<MultiCycleSimulation>,
     path: SimdPath,
     /// The part of the vectors to run, if the run is split.
     pub shard: Option<ShardIndex>,
@@ -51,17 +52,15 @@ impl<'a> FaultSimulator<'a> {
 
     /// Random vectors for the single-cycle simulations, and then for the multi-cycle one.
     pub fn random(&self, seed: u64) -> Vec<Vectors> {
-        let followed = self
-            .multi_cycle
-            .iter()
-            .map(|multi_cycle| multi_cycle.timeline.random(self.netlist, seed));
+        let followed =
+            self.sources.timeline.as_ref().map(|timeline| timeline.random(self.netlist, seed));
         [self.sources.random(self.netlist, seed)].into_iter().chain(followed).collect()
     }
 
     /// The same for an enumeration, with the number of random bits that covers both.
     pub fn counting(&self) -> (Vec<Vectors>, u32) {
         let followed =
-            self.multi_cycle.iter().map(|multi_cycle| multi_cycle.timeline.counting(self.netlist));
+            self.sources.timeline.as_ref().map(|timeline| timeline.counting(self.netlist));
         let all = [self.sources.counting(self.netlist)].into_iter().chain(followed);
         let (vectors, random_bits): (_, Vec<u32>) = all.unzip();
         (vectors, random_bits.into_iter().fold(0, u32::max))
@@ -69,20 +68,20 @@ impl<'a> FaultSimulator<'a> {
 
     /// How many distinct injection times there are.
     pub fn strike_times(&self) -> u64 {
-        self.multi_cycle.as_ref().map_or(1, |multi_cycle| multi_cycle.timeline.strike_times())
+        self.sources.timeline.as_ref().map_or(1, Timeline::strike_times)
     }
 
     /// Runs the first `count` of `vectors` at every injection time.
     pub fn run_exactly(
         &self,
         mut vectors: Vec<Vectors>,
-        count: u64,
+        mut count: u64,
         kind: Method,
     ) -> Result<Measurement> {
-        let timeline = self.multi_cycle.as_ref().map(|multi_cycle| multi_cycle.timeline);
-        let count =
-            timeline.map_or(count, |timeline| timeline.at_every_time(&mut vectors[1], count));
-        self.run_fixed(&vectors, count, kind, None)
+        if let Some(timeline) = &self.sources.timeline {
+            count = timeline.at_every_time(&mut vectors[1], count);
+        }
+        self.run_fixed(&vectors, count, kind)
     }
 
     /// Samples grow in whole steps of this many vectors, which keep two threads busy.
@@ -91,22 +90,15 @@ impl<'a> FaultSimulator<'a> {
     }
 
     pub fn start<'r>(&'r self, vectors: &'r [Vectors], first: u64) -> Vec<Run<'r>> {
-        let cut = self
-            .single_cycle
-            .iter()
-            .map(|e| Run::new(&e.program, &e.plan.sums, &vectors[0], self.path));
+        let cut = self.single_cycle.iter();
+        let cut = cut.map(|e| Run::new(&e.program, &e.plan.sums, &vectors[0], self.path));
         let followed =
             self.multi_cycle.iter().map(|s| Run::new(&s.program, &s.sums, &vectors[1], self.path));
         cut.chain(followed).map(|run| run.starting_at(first).stopped_by(self.monitor)).collect()
     }
 
-    pub fn run_fixed(
-        &self,
-        vectors: &[Vectors],
-        count: u64,
-        kind: Method,
-        stop: Option<Stop>,
-    ) -> Result<Measurement> {
+    pub fn run_fixed(&self, vectors: &[Vectors], count: u64, kind: Method) -> Result<Measurement> {
+        let stop = (kind == Method::Sampled).then_some(Stop::Vectors);
         let range = self.shard.unwrap_or(ShardIndex::WHOLE).range(count);
         let runs = self.start(vectors, range.start).into_iter().map(|run| run.of_at_most(count));
         let tallies = self.advance(&mut runs.collect::<Vec<_>>(), range, 0, self.monitor)?;
@@ -142,8 +134,7 @@ impl<'a> FaultSimulator<'a> {
         let statistics =
             statistics.map(|(e, tally)| (e.plan.observation, e.statistics(tally, sampled)));
         let followed = self.multi_cycle.iter().zip(tallies.last());
-        let followed =
-            followed.flat_map(|(multi_cycle, tally)| multi_cycle.statistics(tally, sampled));
+        let followed = followed.flat_map(|(run, tally)| run.statistics(tally, sampled));
         Measurement { method, statistics: statistics.chain(followed).collect() }
     }
 }

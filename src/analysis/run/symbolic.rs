@@ -25,11 +25,8 @@ const LEAST_STEPS_PER_NODE: u64 = 16;
 
 /// The remedy where an exact method cannot finish.
 pub fn sample_instead() -> Message {
-    message![
-        "use ",
-        Opt::Method.with("sampled"),
-        ", which gives every figure with its 95% interval"
-    ]
+    let sampled = Opt::Method.with("sampled");
+    message!["use ", sampled, ", which gives every figure with its 95% interval"]
 }
 
 /// The most nodes that the decision diagrams may hold, and the most steps that they may take.
@@ -90,14 +87,9 @@ impl SymbolicBudget {
             ),
             Obstacle::Dependence => "its sources are not all independent coins".to_owned(),
         };
-        Error::new(
-            if obstacle == Obstacle::Dependence {
-                ErrorKind::Unsupported
-            } else {
-                ErrorKind::Limit
-            },
-            format!("the symbolic method gave up on `{}`: {why}", netlist.name()),
-            remedy,
-        )
+        let is_limit = obstacle != Obstacle::Dependence;
+        let kind = if is_limit { ErrorKind::Limit } else { ErrorKind::Unsupported };
+        let cause = format!("the symbolic method gave up on `{}`: {why}", netlist.name());
+        Error::new(kind, cause, remedy)
     }
 }

@@ -192,13 +192,9 @@ impl Settings {
         const MOST_THREADS: usize = 1024;
         let Some(threads) = self.threads else { return work() };
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.get().min(MOST_THREADS));
-        let refused = |why| {
-            Error::new(
-                ErrorKind::Limit,
-                format!("cannot start threads: {why}"),
-                message!["try ", Opt::Threads.with("1")],
-            )
-        };
+        let remedy = message!["try ", Opt::Threads.with("1")];
+        let refused =
+            |why| Error::new(ErrorKind::Limit, format!("cannot start threads: {why}"), remedy);
         pool.build().map_err(refused)?.install(work)
     }
 }

@@ -9,21 +9,7 @@ use sha2::{Digest, Sha256};
 pub const SHORT: usize = 12;
 
 /// Passes bytes on, and takes their SHA-256.
-pub struct Hashing<W>(W, Sha256);
-
-impl<W: Write> Hashing<W> {
-    /// The digest of what `content` writes to `out`, in hexadecimal.
-    pub fn through(
-        out: W,
-        content: impl FnOnce(&mut BufWriter<&mut Self>) -> io::Result<()>,
-    ) -> io::Result<String> {
-        let mut hashing = Self(out, Sha256::new());
-        let mut stream = BufWriter::with_capacity(1 << 16, &mut hashing);
-        content(&mut stream).and_then(|()| stream.flush())?;
-        drop(stream);
-        Ok(hashing.1.finalize().iter().map(|byte| format!("{byte:02x}")).collect())
-    }
-}
+struct Hashing<W>(W, Sha256);
 
 impl<W: Write> Write for Hashing<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
@@ -37,9 +23,20 @@ impl<W: Write> Write for Hashing<W> {
     }
 }
 
+pub fn hex(digest: &[u8]) -> String {
+    digest.iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+/// Writes `value` to `out` as JSON, and returns the digest of that text.
+pub fn write_hashed(out: impl Write, value: &impl Serialize) -> io::Result<String> {
+    let mut stream = BufWriter::with_capacity(1 << 16, Hashing(out, Sha256::new()));
+    serde_json::to_writer(&mut stream, value)?;
+    stream.flush()?;
+    Ok(hex(&stream.into_inner()?.1.finalize()))
+}
+
 pub fn digest(value: &impl Serialize) -> String {
-    Hashing::through(io::sink(), |out| Ok(serde_json::to_writer(out, value)?))
-        .expect("plain data can be written as JSON")
+    write_hashed(io::sink(), value).expect("plain data can be written as JSON")
 }
 
 pub fn short_digest(value: &impl Serialize) -> String {

@@ -8,8 +8,9 @@ use schemars::JsonSchema;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
+use sha2::{Digest, Sha256};
 
-use super::digest::Hashing;
+use super::digest::{hex, write_hashed};
 use super::header::Header;
 use crate::analysis::run::measurement::Measurement;
 use crate::analysis::run::setup::RunSetup;
@@ -58,10 +59,9 @@ impl Shard {
     /// Writes the file that [`merge`](crate::merge) reads.
     pub fn write(&self, out: &mut impl Write) -> io::Result<()> {
         write!(out, "{OPENING}{FORMAT},\n\"header\": ")?;
-        let header =
-            Hashing::through(&mut *out, |out| Ok(serde_json::to_writer(out, &self.header)?))?;
+        let header = write_hashed(&mut *out, &self.header)?;
         write!(out, ",\n\"body\": ")?;
-        let body = Hashing::through(&mut *out, |out| Ok(serde_json::to_writer(out, &self.body)?))?;
+        let body = write_hashed(&mut *out, &self.body)?;
         writeln!(out, ",\n\"sha256\": [\"{header}\", \"{body}\"]}}")
     }
 }
@@ -114,10 +114,8 @@ impl ShardFile {
                 return refuse(&format!("is damaged: {error}"), RUN_AGAIN.into());
             }
             _ => {
-                return refuse(
-                    "is no shard",
-                    message!["a shard is written by `analyze ", any_shard(), "`"],
-                );
+                let remedy = message!["a shard is written by `analyze ", any_shard(), "`"];
+                return refuse("is no shard", remedy);
             }
         };
         if let Some(format) = envelope.shard_format.filter(|&format| format != FORMAT) {
@@ -125,10 +123,9 @@ impl ShardFile {
             return refuse(&what, "merge with the version of ionsight that wrote it".into());
         }
         let parts = [envelope.header, envelope.body].map(|part| part.map_or("", RawValue::get));
-        let digest =
-            |part: &str| Hashing::through(io::sink(), |out| out.write_all(part.as_bytes()));
-        let [Ok(header), Ok(body)] = parts.map(digest) else { unreachable!("a sink takes all") };
-        if envelope.sha256 != Some([header, body]) || parts.contains(&"") {
+        if envelope.sha256 != Some(parts.map(|part| hex(&Sha256::digest(part))))
+            || parts.contains(&"")
+        {
             return refuse("was edited or damaged: its checksum does not match", RUN_AGAIN.into());
         }
         let header = parse(&name, parts[0].as_bytes())?;

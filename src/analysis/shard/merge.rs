@@ -56,11 +56,8 @@ pub fn merge(paths: &[impl AsRef<Path>]) -> Result<Analysis> {
         }
     }
     let (Some((name, header)), Some(total)) = (first, total) else {
-        return Err(Error::new(
-            ErrorKind::Options,
-            "there is no shard to merge",
-            "name their files",
-        ));
+        let cause = "there is no shard to merge";
+        return Err(Error::new(ErrorKind::Options, cause, "name their files"));
     };
     check_complete(&names, header.shard.count)?;
     let setup = setup.filter(|setup| total.fits(setup));

@@ -32,14 +32,11 @@ pub struct Weights {
 impl Weights {
     pub fn of(netlist: &Netlist, wanted: Option<Weight>) -> Result<Self> {
         let library = netlist.library.as_deref().filter(|_| wanted != Some(Weight::Unit));
+        let by_unit = || Opt::Weight.with("unit");
         if wanted == Some(Weight::Area) && library.is_none() {
-            let remedy =
-                message!["name one with ", Opt::Liberty, ", or use ", Opt::Weight.with("unit")];
-            return Err(Error::new(
-                ErrorKind::Options,
-                "weighing by area needs a cell library",
-                remedy,
-            ));
+            let remedy = message!["name one with ", Opt::Liberty, ", or use ", by_unit()];
+            let cause = "weighing by area needs a cell library";
+            return Err(Error::new(ErrorKind::Options, cause, remedy));
         }
         let mut sites = vec![[0u32; 2]; netlist.instances.len()];
         for node in netlist.nodes().map(|node| netlist.node(node)) {
@@ -72,10 +69,8 @@ impl Weights {
             let cause = format!(
                 "the area of `{cell}` is not within {least} to {most} times that of `{unit}`"
             );
-            let remedy = message![
-                "check that the libraries have one unit of area, or use ",
-                Opt::Weight.with("unit")
-            ];
+            let remedy =
+                message!["check that the libraries have one unit of area, or use ", by_unit()];
             return Err(Error::new(ErrorKind::Mismatch, cause, remedy));
         }
         let assumed = assumed.into_iter().map(|(name, count)| {

@@ -41,11 +41,8 @@ impl Sources {
         let copies = Copies::of(netlist, settings.merge_copies);
         if settings.asks_for_symbolic() && !copies.is_empty() {
             let cause = "the symbolic method cannot take copies of a register as one source";
-            return Err(Error::new(
-                ErrorKind::Options,
-                cause,
-                message!["use ", Opt::Method.with("auto"), " without ", Opt::NodeBudget],
-            ));
+            let remedy = message!["use ", Opt::Method.with("auto"), " without ", Opt::NodeBudget];
+            return Err(Error::new(ErrorKind::Options, cause, remedy));
         }
         let merged = &*copies.merged();
         let (mut workload, reset) = match &settings.cycles {
@@ -88,20 +85,11 @@ impl Sources {
             return Ok(Some((windows, Method::Trace)));
         }
         if settings.method == Method::Trace {
-            return Err(Error::new(
-                ErrorKind::Options,
-                format!(
-                    "the trace leaves {} to chance, so it is not exact",
-                    counted(random_sources, "source")
-                ),
-                message![
-                    "record them too, or hold them with ",
-                    Opt::Hold,
-                    ", or drop ",
-                    Opt::Method,
-                    " for an estimate"
-                ],
-            ));
+            let sources = counted(random_sources, "source");
+            let cause = format!("the trace leaves {sources} to chance, so it is not exact");
+            let hold = message!["record them too, or hold them with ", Opt::Hold];
+            let remedy = message![hold, ", or drop ", Opt::Method, " for an estimate"];
+            return Err(Error::new(ErrorKind::Options, cause, remedy));
         }
         let vectors = settings.vectors.unwrap_or(MIXED_VECTORS);
         Ok(Some((vectors.next_multiple_of(windows), Method::Sampled)))
@@ -121,8 +109,7 @@ impl Sources {
         provenance.settings.held.sort_by(|a, b| a.net.cmp(&b.net));
         provenance.settings.probabilities.clone_from(&workload.probabilities);
         provenance.settings.workload.clone_from(&workload.coverage);
-        let file = workload.file.clone();
-        provenance.files.extend(file.map(FileDigest::of));
+        provenance.files.extend(workload.file.clone().map(FileDigest::of));
         provenance.warnings.extend(workload.warnings.iter().cloned().chain(workload.gaps(netlist)));
         provenance.warnings.extend(self.holds.warning(netlist));
         provenance.notes.extend(self.holds.notes(netlist));

@@ -40,55 +40,41 @@ pub fn bind_with_resets(
 ) -> Result<(BoundWorkload, Held)> {
     let mut resets = Workload::default();
     resets.hold.clone_from(&cycles.reset);
-    let active = resets
-        .bind(netlist, 1)
-        .map_err(|error| match error.culprit().and_then(|hold| hold.value.clone()) {
-            Some(net) => error.caused_by(Opt::Reset.with(net)),
-            None => error,
-        })?
-        .held;
+    let blame_reset = |error: Error| match error.culprit().and_then(|hold| hold.value.clone()) {
+        Some(net) => error.caused_by(Opt::Reset.with(net)),
+        None => error,
+    };
+    let active = resets.bind(netlist, 1).map_err(blame_reset)?.held;
     let lead = workload.vcd.is_some() && replays_from_edge(netlist);
     let mut bound = workload.bind(netlist, cycles.count + u32::from(lead))?;
     let mut nodes: Vec<(NodeId, bool)> = active.iter().map(|(&n, &at)| (n, at)).collect();
     nodes.sort_unstable();
     for (node, level) in nodes {
         let name = netlist.net_name(node);
+        let refuse = |what: &str, remedy| {
+            let error =
+                Error::new(ErrorKind::Options, format!("the reset `{name}` {what}"), remedy);
+            Err(error.caused_by(Opt::Reset.with(name)))
+        };
         if netlist.node(node).kind == Kind::State {
-            let cause = format!("the reset `{name}` is a stored bit, which nothing can drive");
-            return Err(Error::new(
-                ErrorKind::Options,
-                cause,
-                message!["give ", Opt::Reset, " the input that resets it"],
-            )
-            .caused_by(Opt::Reset.with(name)));
+            let remedy = message!["give ", Opt::Reset, " the input that resets it"];
+            return refuse("is a stored bit, which nothing can drive", remedy);
         }
         let is_biased = bound.probabilities.iter().any(|source| source.net == name);
         if bound.held.insert(node, !level) == Some(level) || is_biased {
-            let cause = format!("the reset `{name}` must be inactive after its first cycle");
-            return Err(Error::new(
-                ErrorKind::Options,
-                cause,
-                message!["drop its ", Opt::Hold, " or ", Opt::Probability],
-            )
-            .caused_by(Opt::Reset.with(name)));
+            let remedy = message!["drop its ", Opt::Hold, " or ", Opt::Probability];
+            return refuse("must be inactive after its first cycle", remedy);
         }
         bound.stimulus.held.insert(node, !level);
     }
     let pulsed = Clocks::of(netlist).unmodelled(netlist, &bound.stimulus.held);
     if !pulsed.is_empty() {
         let names = list(pulsed.iter().map(|register| netlist.net_name(register.state)));
-        return Err(Error::new(
-            ErrorKind::Unsupported,
-            format!("only delays, or clocks that differ in phase, make the edges of {names}"),
-            message![
-                "drop ",
-                Opt::Cycles,
-                ", stop one clock with ",
-                Opt::Hold,
-                ", or open the pulse's net with ",
-                Opt::Cut
-            ],
-        ));
+        let cause =
+            format!("only delays, or clocks that differ in phase, make the edges of {names}");
+        let cut = message![", or open the pulse's net with ", Opt::Cut];
+        let remedy = message!["drop ", Opt::Cycles, ", stop one clock with ", Opt::Hold, cut];
+        return Err(Error::new(ErrorKind::Unsupported, cause, remedy));
     }
     Ok((bound, active))
 }
@@ -177,6 +163,7 @@ impl Timeline {
 
     /// Adds to `provenance` all that a result says of the cycles.
     pub fn record(&self, netlist: &Netlist, provenance: &mut Provenance) {
+        let Provenance { settings, warnings, notes, .. } = provenance;
         let Schedule { held, reset, warm_up, followed, .. } = &self.schedule;
         let sorted = |mut names: Vec<String>| {
             names.sort_unstable();
@@ -190,24 +177,16 @@ impl Timeline {
         let (stopped, running) = roots.partition(|clock| held.contains_key(clock));
         let [stopped, clocks] = [stopped, running].map(names);
         if clocks.len() > 1 {
-            provenance.warnings.push(
-                message![
-                    format!(
-                        "the design has {} clocks, which are taken to tick together, once in each \
-                         cycle: {}; ",
-                        clocks.len(),
-                        list(&clocks)
-                    ),
-                    Opt::Hold.with(format!("{}=0", clocks[1])),
-                    " stops one"
-                ]
-                .stored(),
+            let (count, all) = (clocks.len(), list(&clocks));
+            let together = format!(
+                "the design has {count} clocks, which are taken to tick together, once in each \
+                 cycle: {all}; "
             );
+            let hold = Opt::Hold.with(format!("{}=0", clocks[1]));
+            warnings.push(message![together, hold, " stops one"].stored());
         }
         if !stopped.is_empty() {
-            provenance
-                .notes
-                .push(format!("clocks that are held, and never tick: {}", list(stopped)));
+            notes.push(format!("clocks that are held, and never tick: {}", list(stopped)));
         }
         let with = |initial| {
             let registers = netlist.registers.iter().filter(|r| r.initial == initial);
@@ -215,19 +194,17 @@ impl Timeline {
         };
         let odd = match self.start {
             Start::Running | Start::Random => None,
-            Start::Zero => Some((
-                message![Opt::Start.with("zero"), " overrides the initial 1 of"].stored(),
-                with(Some(true)),
-            )),
-            Start::Initial => {
-                Some(("without an initial value, and so a coin:".to_owned(), with(None)))
+            Start::Zero => {
+                let overrides = message![Opt::Start.with("zero"), " overrides the initial 1 of"];
+                Some((overrides.stored(), with(Some(true))))
             }
+            Start::Initial => Some(("without an initial value, and so a coin:".into(), with(None))),
         };
         let odd = odd.filter(|(_, names)| !names.is_empty());
-        provenance.notes.extend(odd.map(|(what, names)| format!("{what} {names}")));
+        notes.extend(odd.map(|(what, names)| format!("{what} {names}")));
         let unsettled = names(self.unsettled.clone());
         if !unsettled.is_empty() {
-            provenance.warnings.push(format!(
+            warnings.push(format!(
                 "these registers are on a loop through open latches, clock pins or asynchronous \
                  pins, which is cut off after some rounds if it oscillates: {}",
                 list(unsettled)
@@ -235,20 +212,15 @@ impl Timeline {
         }
         let Phases { count: phases, are_all } = self.phases;
         if !are_all {
-            provenance.warnings.push(
-                message![
-                    "a divider is slower than the ",
-                    counted(phases as usize, "cycle"),
-                    " over which the strikes are spread; from a random state without ",
-                    Opt::Reset,
-                    " they fall in all its phases"
-                ]
-                .stored(),
-            );
+            let cycles = counted(phases as usize, "cycle");
+            let slow =
+                format!("a divider is slower than the {cycles} over which the strikes are spread");
+            let advice = message!["; from a random state without ", Opt::Reset];
+            warnings.push(message![slow, advice, " they fall in all its phases"].stored());
         }
 
         let level = |(&net, &at)| format!("{}={}", netlist.net_name(net), u8::from(at));
-        provenance.settings.cycles = Some(CyclesUsed {
+        settings.cycles = Some(CyclesUsed {
             count: *followed,
             start: self.stimulus.recording.is_none().then_some(self.start),
             reset: sorted(reset.iter().map(level).collect()),

@@ -59,11 +59,8 @@ pub fn read(file: &DataFile, options: &FileOptions) -> Result<SpectrumFile> {
     }
     let [before, last] = [words[expected - 2], words[expected - 1]];
     if last.len() < before.len() && !file.text.ends_with('\n') {
-        return Err(file.error(
-            file.span(last),
-            "the file ends inside its last value",
-            DOWNLOAD_AGAIN,
-        ));
+        let cause = "the file ends inside its last value";
+        return Err(file.error(file.span(last), cause, DOWNLOAD_AGAIN));
     }
 
     let unit = axis.flux(unit).expect("these are units of flux");

@@ -13,7 +13,7 @@ use super::spectrum::{RowError, Spectrum};
 use crate::base::units;
 
 use crate::read::data::DataFile;
-use crate::{Error, ErrorKind, Mention, Opt, Result, message};
+use crate::{Error, ErrorKind, Mention, Message, Opt, Result, message};
 
 /// The remedy for a file that is not as its tool wrote it.
 const DOWNLOAD_AGAIN: &str = "download the file again, and leave it as it is";
@@ -50,11 +50,8 @@ impl<'a> FileOptions<'a> {
             if !is_understood && Path::new(before).is_file() {
                 let remedy = "after a file's name, write `:protons`, `:neutrons`, `:block=2` or \
                               `:mission=5y`";
-                return Err(Error::new(
-                    ErrorKind::Options,
-                    format!("`:{word}` in `{text}` is not understood"),
-                    remedy,
-                ));
+                let cause = format!("`:{word}` in `{text}` is not understood");
+                return Err(Error::new(ErrorKind::Options, cause, remedy));
             } else if !is_understood {
                 break;
             }
@@ -70,37 +67,37 @@ impl<'a> FileOptions<'a> {
 
     /// The particle, from what the file says of it and what the user does.
     fn particle(&self, stated: Option<Particle>) -> Result<Particle> {
-        let (cause, remedy) = match (stated, self.particle) {
-            (Some(stated), chosen) if chosen.is_none_or(|chosen| chosen == stated) => {
-                return Ok(stated);
+        match (stated, self.particle) {
+            (Some(stated), chosen) if chosen.is_none_or(|chosen| chosen == stated) => Ok(stated),
+            (Some(stated), _) => {
+                self.refuse(&format!("is a spectrum of {stated}"), "drop the particle")
             }
-            (Some(stated), _) => (format!("is a spectrum of {stated}"), "drop the particle".into()),
             (None, Some(Particle::Ions)) => {
-                ("is against energy".into(), "for ions, give a spectrum against LET".into())
+                self.refuse("is against energy", "for ions, give a spectrum against LET")
             }
-            (None, Some(chosen)) => return Ok(chosen),
-            (None, None) => (
-                "does not say which particle it is of".into(),
-                message!["use ", self.with("protons"), " or ", self.with("neutrons")],
-            ),
-        };
-        Err(Error::new(ErrorKind::Options, format!("{} {cause}", self.text), remedy))
+            (None, Some(chosen)) => Ok(chosen),
+            (None, None) => {
+                let remedy = message!["use ", self.with("protons"), " or ", self.with("neutrons")];
+                self.refuse("does not say which particle it is of", remedy)
+            }
+        }
+    }
+
+    fn refuse<T>(&self, what: &str, remedy: impl Into<Message>) -> Result<T> {
+        Err(Error::new(ErrorKind::Options, format!("{} {what}", self.text), remedy))
     }
 
     /// What turns values in `unit` into a flux: 1, or for a fluence 1 over the mission's hours.
     fn per_hour(&self, unit: unit::FluxUnit, stated_h: Option<f64>) -> Result<f64> {
         match (unit.is_fluence, self.mission_h.or(stated_h)) {
             (true, Some(hours)) => Ok(1.0 / hours),
-            (true, None) => Err(Error::new(
-                ErrorKind::Options,
-                format!("{} gives a fluence, with no time in its unit", self.text),
-                message!["say over how long, as in ", self.with("mission=5y")],
-            )),
-            (false, _) if self.mission_h.is_some() => Err(Error::new(
-                ErrorKind::Options,
-                format!("{} gives a flux, which needs no mission time", self.text),
-                "drop `:mission`",
-            )),
+            (true, None) => {
+                let remedy = message!["say over how long, as in ", self.with("mission=5y")];
+                self.refuse("gives a fluence, with no time in its unit", remedy)
+            }
+            (false, _) if self.mission_h.is_some() => {
+                self.refuse("gives a flux, which needs no mission time", "drop `:mission`")
+            }
             (false, _) => Ok(1.0),
         }
     }
@@ -118,11 +115,8 @@ pub fn read(file: &DataFile, options: &FileOptions) -> Result<SpectrumFile> {
     if spenvis::is_this_format(&file.text) {
         spenvis::read(file, options)
     } else if options.block.is_some() {
-        Err(Error::new(
-            ErrorKind::Options,
-            format!("{} has no blocks", file.record.path),
-            "drop `:block`",
-        ))
+        let cause = format!("{} has no blocks", file.record.path);
+        Err(Error::new(ErrorKind::Options, cause, "drop `:block`"))
     } else if creme::is_this_format(&file.text) {
         creme::read(file, options)
     } else {
@@ -137,12 +131,9 @@ fn fortran_number(file: &DataFile, word: &str) -> Result<f64> {
         let (digits, exponent) = spelt.split_at(spelt.rfind(['+', '-'])?);
         format!("{digits}E{exponent}").parse().ok().filter(|_| exponent.len() == 4)
     };
-    spelt.parse().ok().or_else(with_letter).filter(|value: &f64| value.is_finite()).ok_or_else(
-        || {
-            let remedy = "use the file as it was downloaded";
-            file.error(file.span(word), format!("`{word}` is not a number"), remedy)
-        },
-    )
+    let number = spelt.parse().ok().or_else(with_letter).filter(|value: &f64| value.is_finite());
+    let remedy = "use the file as it was downloaded";
+    number.ok_or_else(|| file.error(file.span(word), format!("`{word}` is not a number"), remedy))
 }
 
 impl RowError {

@@ -58,9 +58,8 @@ impl Entry {
             (Particle::Neutrons, cell.neutrons.as_ref().map(EnergyCurve::curves)),
         ];
         let curves = given.into_iter().filter_map(|(particle, curves)| {
-            Some(
-                curves?.map(|curves| (particle, curves)).map_err(|why| error(&particle.key(), why)),
-            )
+            let curves = curves?.map_err(|why| error(&particle.key(), why));
+            Some(curves.map(|curves| (particle, curves)))
         });
         let entry = Self {
             patterns,
@@ -153,12 +152,10 @@ impl EnergyCurve {
             (Some(onset), Some(width), Some(shape), Some(areas), None) => {
                 Ok(weibulls(onset.0, width.0, shape, areas.by_polarity())?.map(Curve::Weibull))
             }
-            (None, None, None, None, Some(given)) => points(
-                &given
-                    .iter()
-                    .map(|Point(at, areas)| (at.0, areas.by_polarity()))
-                    .collect::<Vec<_>>(),
-            ),
+            (None, None, None, None, Some(given)) => {
+                let given = given.iter().map(|Point(at, areas)| (at.0, areas.by_polarity()));
+                points(&given.collect::<Vec<_>>())
+            }
             _ => Err("give either `points`, or all of `onset`, `width`, `shape` and `saturation`"),
         }
     }

@@ -26,9 +26,9 @@ pub fn cells(kind: &str, shares: Outcomes, intervals: Option<Outcomes<Interval>>
 }
 
 /// A row under `headings` for each register, and two for each module.
-pub fn other_rows(analysis: &Analysis, headings: &[String]) -> Vec<Vec<String>> {
+pub fn other_rows(analysis: &Analysis, headings: &[&str]) -> Vec<Vec<String>> {
     let row = |own: Vec<(String, String)>, last: Vec<String>| {
-        let cell = |heading: &String| match heading.as_str() {
+        let cell = |&heading: &&str| match heading {
             "strike" => analysis.strike.to_string(),
             "method" => analysis.method.kind.to_string(),
             "vectors" => analysis.method.vectors.to_string(),

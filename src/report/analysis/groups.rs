@@ -26,14 +26,10 @@ pub fn totals(analysis: &Analysis) -> Section {
     let rows = meanings.into_iter().zip(statics).zip(dynamics);
     let mut rows: Vec<_> =
         rows.map(|(((level, meaning), s), d)| vec![level.into(), s, d, meaning.into()]).collect();
+    let glitches = "sites whose flip reaches a clock or reset pin";
     let others = [
         ("seu", analysis.seu, intervals.and_then(|i| i.seu), "registers whose upset reaches one"),
-        (
-            "control",
-            analysis.control,
-            intervals.and_then(|i| i.control),
-            "sites whose flip reaches a clock or reset pin",
-        ),
+        ("control", analysis.control, intervals.and_then(|i| i.control), glitches),
     ];
     for (name, total, interval, meaning) in others {
         let total = total.map(|total| figure(total.observed, interval.map(|i| i.observed)));

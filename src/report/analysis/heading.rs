@@ -1,20 +1,23 @@
 //! What was analyzed, under which model and by which method.
 
 use super::{cycles, rates};
-use crate::analysis::result::{Analysis, DesignSummary, SettingsUsed, Stop};
+use crate::analysis::result::{Analysis, SettingsUsed, Stop};
 use crate::analysis::{Method, Weight};
 use crate::report::document::Fact;
 use crate::report::facts;
-use crate::report::figures::count;
+use crate::report::figures::{count, counts};
 use crate::{Opt, message};
 
 pub fn facts(analysis: &Analysis) -> Vec<Fact> {
     let Analysis { design, settings, .. } = analysis;
-    let mut all = vec![
-        Fact::new("Design", format!("{}: {}", design.name, sizes(design))),
-        facts::strike(analysis.strike),
-        weight(settings),
+    let sizes = [
+        (design.gates, "gate"),
+        (design.registers, "register"),
+        (design.inputs, "input"),
+        (design.outputs, "output"),
     ];
+    let design = Fact::new("Design", format!("{}: {}", design.name, counts(&sizes)));
+    let mut all = vec![design, facts::strike(analysis.strike), weight(settings)];
     all.extend(technology(settings));
     all.extend(facts::workload(settings));
     all.extend(method(analysis));
@@ -22,16 +25,6 @@ pub fn facts(analysis: &Analysis) -> Vec<Fact> {
     all.push(facts::timing(settings, rates::pulses(analysis)));
     all.extend(facts::settings_file(settings));
     all
-}
-
-pub fn sizes(design: &DesignSummary) -> String {
-    let sizes = [
-        count(design.gates, "gate"),
-        count(design.registers, "register"),
-        count(design.inputs, "input"),
-        count(design.outputs, "output"),
-    ];
-    sizes.join(", ")
 }
 
 pub fn weight(settings: &SettingsUsed) -> Fact {

@@ -2,9 +2,8 @@
 
 use std::io::{self, Write};
 
-use crate::analysis::result::Interval;
 use crate::compare::result::{Comparison, Figure};
-use crate::report::csv::{csv_text, write_csv};
+use crate::report::csv::{csv_text, ends, write_csv};
 
 const HEADINGS: &str = "table,name,measure,old,old_low,old_high,new,new_low,new_high,\
     change,change_low,change_high,noise,relative,of_total,verdict,outcome,\
@@ -22,19 +21,15 @@ pub fn comparison_csv(out: &mut impl Write, comparison: &Comparison) -> io::Resu
         tables.into_iter().flat_map(|(title, rows)| rows.iter().map(move |row| (title, row)));
     let records = rows.map(|(title, row)| {
         let sides = [row.old.as_ref(), row.new.as_ref()];
-        let figure = |side: &Figure| with_ends(side.value, side.interval);
+        let figure = |side: &Figure| (Some(side.value), ends(side.interval));
         (
             (title, csv_text(&row.name), row.measure),
             sides.map(|side| side.map(figure).unwrap_or_default()),
-            with_ends(row.change, row.interval),
+            (row.change, ends(row.interval)),
             (row.noise, row.relative, row.of_total, row.verdict, row.outcome),
             sides.map(|side| side?.of_type.as_deref().map(csv_text)),
             sides.map(|side| side?.gates),
         )
     });
     write_csv(out, HEADINGS.split(','), records)
-}
-
-fn with_ends(value: f64, interval: Option<Interval>) -> [Option<f64>; 3] {
-    [Some(value), interval.map(|[low, _]| low), interval.map(|[_, high]| high)]
 }

@@ -32,10 +32,8 @@ pub fn comparison_markdown(
     for (title, noun, table) in words::tables(comparison) {
         let (shown, others) = words::changes(table, most.min(MOST_ROWS));
         let left_out = (others > 0 && !shown.is_empty()).then(|| {
-            format!(
-                "Left out: {} of smaller change, or of none that is real.",
-                count(others, "row")
-            )
+            let rows = count(others, "row");
+            format!("Left out: {rows} of smaller change, or of none that is real.")
         });
         let section = Section::new(title, words::table(Some(noun), shown, &code));
         let section = Section { lead: vec![words::tally(table)], ..section };

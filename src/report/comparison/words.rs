@@ -6,7 +6,7 @@ use crate::analysis::result::Interval;
 use crate::base::units::{grouped, significant};
 use crate::compare::result::{Comparison, Figure, Outcome, Row, Side, Table, Verdict};
 use crate::report::document::ReportTable;
-use crate::report::figures::{count, figure};
+use crate::report::figures::{count, figure, larger_side};
 use crate::{Opt, message};
 
 /// The most figures that a sentence names.
@@ -29,10 +29,8 @@ pub fn headline(comparison: &Comparison) -> String {
         Verdict::Mixed if worse == 0 || better == 0 => {
             let (moved, way, back) =
                 if worse > 0 { (worse, "rose", "fell") } else { (better, "fell", "rose") };
-            format!(
-                "no total changed, but {} {way} and the logic outside {back}",
-                count(moved, "module")
-            )
+            let modules = count(moved, "module");
+            format!("no total changed, but {modules} {way} and the logic outside {back}")
         }
         _ => {
             format!("no total clearly moved, but {} rose and {better} fell", count(worse, "module"))
@@ -99,7 +97,7 @@ pub fn rise(row: &Row, fraction: Option<f64>) -> String {
 /// A change with the larger side of its interval.
 fn signed(change: f64, interval: Option<Interval>, scale: f64, unit: &str) -> String {
     let sign = if change > 0.0 { "+" } else { "" };
-    let half = interval.map_or(0.0, |[low, high]| (high - change).max(change - low));
+    let half = larger_side(change, interval);
     let value = significant(change * scale, 3);
     match half > 0.0 {
         true => format!("{sign}{value}{unit} ± {}{unit}", significant(half * scale, 2)),
@@ -172,10 +170,12 @@ pub fn table<'a>(
     ReportTable::with_optional_columns(headings, rows.into_iter().map(|row| cells(row, quote)))
 }
 
+/// The old or the new figure of a row, or a dash if that design lacks it.
+pub fn side_figure(side: &Option<Figure>) -> String {
+    side.as_ref().map_or("-".to_owned(), |side| figure(side.value, side.interval))
+}
+
 fn cells(row: &Row, quote: Quote) -> [String; 8] {
-    let side = |side: &Option<Figure>| {
-        side.as_ref().map_or("-".to_owned(), |side| figure(side.value, side.interval))
-    };
     let percent = |part: Option<f64>| part.map_or("-".to_owned(), |p| signed(p, None, 100.0, "%"));
     let outcome = match row.outcome {
         Some(Outcome::Failed) => ", above the limit",
@@ -185,8 +185,8 @@ fn cells(row: &Row, quote: Quote) -> [String; 8] {
     [
         quote(&row.name),
         row.measure.label().to_owned(),
-        side(&row.old),
-        side(&row.new),
+        side_figure(&row.old),
+        side_figure(&row.new),
         signed(row.change, row.interval, 1.0, ""),
         percent(row.relative),
         percent(row.of_total),

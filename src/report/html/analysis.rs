@@ -99,19 +99,12 @@ fn cards(analysis: &Analysis, half: Option<(String, String)>) -> Vec<Card> {
             true => ["Total rate, FIT, at most", "Mean time to upset, at least"],
             false => ["Total rate, FIT", "Mean time to upset"],
         };
-        cards.push(Card::measured(
-            rate,
-            fit.total,
-            interval,
-            &format!("errors in 10⁹ hours{timing}"),
-        ));
+        let what = format!("errors in 10⁹ hours{timing}");
+        cards.push(Card::measured(rate, fit.total, interval, &what));
         let (mean, range) = time.split_once(" (").unwrap_or((&time, ""));
         let (basis, range) = (basis(interval.is_some()), range.trim_end_matches(')'));
-        cards.push(Card::new(
-            time_label,
-            mean.to_owned(),
-            format!("1 over that rate; {basis} {range}"),
-        ));
+        let caption = format!("1 over that rate; {basis} {range}");
+        cards.push(Card::new(time_label, mean.to_owned(), caption));
     }
     if let Some(Sequential { gates, registers, intervals, .. }) = analysis.sequential {
         let what = "flips that reach an output";
@@ -122,12 +115,8 @@ fn cards(analysis: &Analysis, half: Option<(String, String)>) -> Vec<Card> {
     }
     let (observed, dynamic) = (analysis.totals.observed, analysis.dynamic.observed);
     let interval = intervals.map(|i| i.observed);
-    cards.push(Card::measured(
-        "Cross-section (SET)",
-        observed,
-        interval,
-        "observed, in gates of weight 1",
-    ));
+    let what = "observed, in gates of weight 1";
+    cards.push(Card::measured("Cross-section (SET)", observed, interval, what));
     let interval = intervals.map(|i| i.dynamic.observed);
     let what = format!("the captured part{timing}");
     cards.push(Card::measured("Upset figure ν", dynamic, interval, &what));
@@ -140,11 +129,8 @@ fn cards(analysis: &Analysis, half: Option<(String, String)>) -> Vec<Card> {
     }));
     // These two cards are shown only where the last row of cards has room.
     let design = &analysis.design;
-    let size = Card::new(
-        "Gates",
-        grouped(design.gates as u64),
-        format!("and {}", count(design.registers, "register")),
-    );
+    let registers = format!("and {}", count(design.registers, "register"));
+    let size = Card::new("Gates", grouped(design.gates as u64), registers);
     let half =
         half.map(|(half, all)| Card::new("Half of the gates' total", half, format!("of {all}")));
     let room = cards.len().next_multiple_of(2).max(4) - cards.len();

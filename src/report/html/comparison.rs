@@ -12,7 +12,7 @@ use crate::report::analysis::heading;
 use crate::report::comparison::{self as report, words};
 use crate::report::document::Section;
 use crate::report::facts;
-use crate::report::figures::{figure, quantity};
+use crate::report::figures::quantity;
 use crate::report::plot::Bars;
 
 const CARDS: usize = 8;
@@ -37,25 +37,20 @@ pub fn comparison_html(out: &mut impl Write, comparison: &Comparison) -> io::Res
     let Table { matched, only_old, only_new, .. } = comparison.gates;
     let [matched, gone, added] = [matched, only_old, only_new].map(|all| grouped(all as u64));
     let Table { worse, better, .. } = comparison.modules;
+    let [worse, better] = [grouped(worse as u64), format!("and {better} got better")];
     let counts = [
         Card::new("Gates matched by name", matched, format!("{gone} only old, {added} only new")),
-        Card::new(
-            "Modules that got worse",
-            grouped(worse as u64),
-            format!("and {better} got better"),
-        ),
+        Card::new("Modules that got worse", worse, better),
     ];
     let wanted = if comparison.modules.matched > 0 { 2 } else { 1 };
     cards.extend(counts.into_iter().take(wanted.min(CARDS - cards.len())));
+    let totals = Section::new("", report::totals(comparison).table);
     let chapters = vec![
-        Chapter::new(
-            "totals",
-            "Totals",
-            shown([Section::new("", report::totals(comparison).table)]),
-        ),
+        Chapter::new("totals", "Totals", shown([totals])),
         Chapter::new("where", "What changed", groups(comparison, ["old", "new"])),
         Chapter::new("sites", "Gates and registers", sites(comparison)),
     ];
+    let new_files = new.files.iter().filter(|file| !old.files.contains(file));
     let page = Page {
         kind: "Comparison",
         design: &new.design.name,
@@ -65,19 +60,14 @@ pub fn comparison_html(out: &mut impl Write, comparison: &Comparison) -> io::Res
         chapters,
         warnings: &[],
         notes: words::notes(comparison).map(str::to_owned).collect(),
-        files: old
-            .files
-            .iter()
-            .chain(new.files.iter().filter(|f| !old.files.contains(f)))
-            .collect(),
+        files: old.files.iter().chain(new_files).collect(),
         version: &comparison.version,
     };
     page.write(out)
 }
 
 fn card(row: &Row) -> Card {
-    let [old, new] = [&row.old, &row.new]
-        .map(|side| side.as_ref().map_or("-".to_owned(), |side| figure(side.value, side.interval)));
+    let [old, new] = [&row.old, &row.new].map(words::side_figure);
     let basis = if row.interval.is_some() { "sampled" } else { "exact" };
     let label = format!("{}: {}", row.measure.label(), row.verdict.label());
     Card::new(label, words::rise(row, row.relative), format!("{old} → {new}; {basis}"))
@@ -102,18 +92,12 @@ pub fn sites(comparison: &Comparison) -> Markup {
 
 /// One axis holds one measure: that of the row which changed most.
 fn bars(title: &str, table: &Table, keys: [&'static str; 2]) -> Option<Bars<2>> {
+    use Measure::*;
     let changed = || table.rows.iter().filter(|row| row.verdict != Verdict::Same);
     let measure = changed().next()?.measure;
     let bar = |side: &Option<Figure>| side.as_ref().map_or((0.0, None), |s| (s.value, s.interval));
     let rows = changed().filter(|row| row.measure == measure).take(BARS);
-    let is_rate = matches!(
-        measure,
-        Measure::FitSet
-            | Measure::FitSeu
-            | Measure::FitControl
-            | Measure::FitTotal
-            | Measure::FitFailure
-    );
+    let is_rate = matches!(measure, FitSet | FitSeu | FitControl | FitTotal | FitFailure);
     Some(Bars {
         title: format!("{title} that changed most"),
         axis: format!("{}{}", measure.label(), if is_rate { "" } else { " (sites of weight 1)" }),

@@ -32,19 +32,13 @@ pub fn hardening_html(out: &mut impl Write, report: &Hardening) -> io::Result<()
     let basis = if after.objective_interval.is_some() { "sampled" } else { "exact" };
     let unit = if report.objective == Objective::Fit { " FIT" } else { "" };
     let step = |old: f64, new: f64| format!("{} → {}", significant(old, 6), significant(new, 6));
+    let delays = format!("{:.3} → {:.3} ns, estimated", before.delay, after.delay);
+    let [old_gates, new_gates] = [before.gates as f64, after.gates as f64];
     let cards = vec![
         Card::new(format!("The {name}"), gain, format!("{old} → {new}{unit}; {basis}")),
         Card::new("Area", area, step(before.area, after.area) + ", in the library's unit"),
-        Card::new(
-            "Delay",
-            delay,
-            format!("{:.3} → {:.3} ns, estimated", before.delay, after.delay),
-        ),
-        Card::new(
-            "Gates",
-            change(before.gates as f64, after.gates as f64),
-            step(before.gates as f64, after.gates as f64),
-        ),
+        Card::new("Delay", delay, delays),
+        Card::new("Gates", change(old_gates, new_gates), step(old_gates, new_gates)),
     ];
     let mut facts_shown = words::heading(report);
     if !facts_shown.iter().any(|fact| fact.label == "Timing") {

@@ -4,7 +4,8 @@
 //! `page` is the frame, and `parts` renders sections, tables and headline figures. `analysis`,
 //! `synthesis`, `hardening` and `comparison` each fill a page. `modules` (the treemap),
 //! `concentration` and `explorer` (the table of gates with its schematic) are chapters on an
-//! analysis.
+//! analysis. `page.css` has the styles, and the colours of the heat scale that shades the treemap
+//! and the schematic.
 //!
 //! maud escapes all text. The only other way by which a name enters a page is the JSON of the
 //! `explorer`, whose script makes text nodes of it.

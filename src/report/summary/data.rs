@@ -21,8 +21,7 @@ impl<V: Serialize> Serialize for Map<'_, V> {
 
 impl Serialize for Summary {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let files = self.files.iter().cloned();
-        let files = files.map(FileDigest::of);
+        let files = self.files.iter().cloned().map(FileDigest::of);
         let settings = self.settings.iter();
         let settings =
             settings.map(|s| (&s.field, Quantity { value: s.value, assumed: s.assumed }));

@@ -19,7 +19,7 @@ impl_report!(Summary, |summary, out, _| {
         Text => document(summary).write_text(out),
         Json => json(out, summary),
         Csv => data::summary_csv(out, summary),
-        Svg => svg::summary_svg(out, summary, &summary.tables[0]),
+        Svg => svg::summary_svg(out, summary),
     }
 
     fn check_report(&self, format: ReportFormat) -> Result<()> {

@@ -22,36 +22,23 @@ pub fn check_plot(summary: &Summary) -> Result<()> {
     for pair in columns.windows(2) {
         let [a, b] = [0, 1].map(|at| &sweep.fields[pair[at]]);
         if a.unit.on_axis(1.0) != b.unit.on_axis(1.0) {
-            let cause = format!(
-                "`{}` and `{}` have different units, and a plot has one axis",
-                a.key, b.key
-            );
+            let (a, b) = (&a.key, &b.key);
+            let cause = format!("`{a}` and `{b}` have different units, and a plot has one axis");
             return Err(Error::new(ErrorKind::Options, cause, "plot them one at a time"));
         }
     }
     if !sweep.rows.iter().any(|row| columns.iter().any(|&at| row[at].number().is_some())) {
         let cause = format!("there is no number to plot: the {} has none", summary.plotted.0);
-        return Err(Error::new(
-            ErrorKind::Options,
-            cause,
-            message![
-                "see why with ",
-                Opt::Format.with("text"),
-                ", or ",
-                Opt::Show,
-                " other figures"
-            ],
-        ));
+        let text = Opt::Format.with("text");
+        let remedy = message!["see why with ", text, ", or ", Opt::Show, " other figures"];
+        return Err(Error::new(ErrorKind::Options, cause, remedy));
     }
     Ok(())
 }
 
-/// Plots the columns that `summary` names against the first column of `sweep`.
-pub fn summary_svg(
-    out: &mut impl Write,
-    summary: &Summary,
-    sweep: &SummaryTable,
-) -> io::Result<()> {
+/// Plots the columns that `summary` names against the first column of its sweep.
+pub fn summary_svg(out: &mut impl Write, summary: &Summary) -> io::Result<()> {
+    let sweep = &summary.tables[0];
     let (label, columns) = (&summary.plotted.0, plotted_columns(summary, sweep));
     let values = |column: usize| sweep.rows.iter().map(move |row| row[column].number());
     let axis = |label: &str, columns: &[usize]| {

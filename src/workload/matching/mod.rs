@@ -79,12 +79,8 @@ impl Matches {
         if wanted.is_none() && !rivals.is_empty() {
             let cause =
                 format!("{file} has several instances that fit: {}, {}", best.path, list(rivals));
-            return Err(Error::new(
-                ErrorKind::Options,
-                cause,
-                message!["choose one, as in ", Opt::Scope.with(&best.path)],
-            )
-            .in_file(file));
+            let remedy = message!["choose one, as in ", Opt::Scope.with(&best.path)];
+            return Err(Error::new(ErrorKind::Options, cause, remedy).in_file(file));
         }
         Ok(all.swap_remove(index))
     }
@@ -155,11 +151,8 @@ impl Matches {
     /// The names of the plain bits in this scope.
     pub fn bits<'a>(&self, hierarchy: &'a Hierarchy) -> impl Iterator<Item = &'a str> + use<'a> {
         let scope = self.scope;
-        let inside = hierarchy
-            .variables
-            .iter()
-            .filter(move |v| v.scope == scope && v.range.is_none() && v.width == 1);
-        inside.map(|variable| variable.name.as_str())
+        let inside = hierarchy.variables.iter().filter(move |variable| variable.scope == scope);
+        inside.filter(|v| v.range.is_none() && v.width == 1).map(|variable| variable.name.as_str())
     }
 }
 
@@ -188,11 +181,10 @@ fn none_covered(
             };
             (ErrorKind::NotFound, format!("{file} has no scope `{wanted}`"), remedy)
         }
-        Some(wanted) => (
-            ErrorKind::Mismatch,
-            format!("the scope `{wanted}` of {file} covers {none}"),
-            otherwise,
-        ),
+        Some(wanted) => {
+            let cause = format!("the scope `{wanted}` of {file} covers {none}");
+            (ErrorKind::Mismatch, cause, otherwise)
+        }
         None => (ErrorKind::Mismatch, format!("{file} covers {none}"), otherwise),
     };
     let cause = match paths.is_empty() {

@@ -162,10 +162,7 @@ impl NameIndex {
             let Some(path) = netlist.instance_path(register.state) else { continue };
             let inverted = registers::stores_inverse(netlist, register);
             for (name, is_second) in registers::names_in_rtl(&dotted(&path)) {
-                names.add(
-                    &name,
-                    Bit { number: 0, index: None, node: register.state, is_second, inverted },
-                );
+                names.add(&name, register.state, is_second, inverted);
             }
         }
         for (table, nets) in [(&mut names.exact, &self.exact), (&mut names.folded, &self.folded)] {
@@ -189,9 +186,12 @@ impl NameIndex {
         for register in &netlist.registers {
             let path = netlist.instance_path(register.state).unwrap_or_default();
             if let Some(name) = registers::named_by_yosys(&path) {
-                let (node, inverted) =
-                    (register.state, registers::stores_inverse(netlist, register));
-                names.add(name, Bit { number: 0, index: None, node, is_second: false, inverted });
+                names.add(
+                    name,
+                    register.state,
+                    false,
+                    registers::stores_inverse(netlist, register),
+                );
             }
         }
         names.exact.values_mut().for_each(drop_shared_indices);
@@ -200,13 +200,14 @@ impl NameIndex {
     }
 
     fn add_net(&mut self, name: &str, node: NodeId, is_second: bool) {
-        self.add(name, Bit { number: 0, index: None, node, is_second, inverted: false });
+        self.add(name, node, is_second, false);
     }
 
-    fn add(&mut self, name: &str, bit: Bit) {
+    fn add(&mut self, name: &str, node: NodeId, is_second: bool, inverted: bool) {
         let (bus, index) = split_bit(name);
         self.count += 1;
-        let (bus, bit) = (dotted(bus), Bit { number: self.count, index, ..bit });
+        let (bus, bit) =
+            (dotted(bus), Bit { number: self.count, index, node, is_second, inverted });
         let whole = folded(&bus);
         let split = split_folded_bit(&whole).filter(|_| index.is_none());
         for (name, index) in [(&*whole, index)].into_iter().chain(split) {

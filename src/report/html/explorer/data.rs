@@ -95,31 +95,18 @@ impl ExplorerData {
             sites::gate_table(analysis, &gates, pins, true)
         };
         let part = |pins| move |site: Site| gate_part(analysis, &gates[site], pins);
+        let stored_part = |site: Site| register_part(analysis, &registers[site - gates.len()]);
+        let rows = (control, table(control, Pins::Control));
+        let title = ("Clock and reset gates", controlling.len());
+        let of_control = builder.list(title, rows, &part(Pins::Control), BYTES / 8);
+        let rows = (&stored_sites[..], sites::register_table(analysis, stored));
+        let of_stored = builder.list(("Registers", registers.len()), rows, &stored_part, BYTES / 3);
         // The gates come last, to get whatever the others leave.
-        let mut lists = [
-            builder.list(
-                ("Clock and reset gates", controlling.len()),
-                (control, table(control, Pins::Control)),
-                &part(Pins::Control),
-                BYTES / 8,
-            ),
-            builder.list(
-                ("Registers", registers.len()),
-                (&stored_sites, sites::register_table(analysis, stored)),
-                &|site| register_part(analysis, &registers[site - gates.len()]),
-                BYTES / 3,
-            ),
-            builder.list(
-                ("Gates", gates.len()),
-                (&data, table(&data, Pins::Data)),
-                &part(Pins::Data),
-                BYTES,
-            ),
-        ];
-        lists.reverse();
-        let lists = lists.into_iter().filter(|list| list.all > 0).collect();
+        let rows = (&data[..], table(&data, Pins::Data));
+        let of_gates = builder.list(("Gates", gates.len()), rows, &part(Pins::Data), BYTES);
+        let lists = [of_gates, of_stored, of_control].into_iter().filter(|list| list.all > 0);
         let scopes = builder.scopes.into_iter().map(name).collect();
-        Self { lists, nets: builder.nets.into_values().collect(), scopes }
+        Self { lists: lists.collect(), nets: builder.nets.into_values().collect(), scopes }
     }
 }
 
