@@ -38,6 +38,8 @@ pub fn measure(
     let setup = RunSetup::of(netlist, settings, sources)?;
     let measurement =
         FaultSimulator::new(netlist, &setup, sources, settings, shard)?.measure(settings)?;
+    // A cancelled try for exact figures looks like one that ran out of its budget.
+    settings.monitor.check()?;
     sources.workload.verify()?;
     Ok((setup, measurement))
 }
