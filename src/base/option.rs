@@ -5,7 +5,7 @@
 
 use super::wording::shell_word;
 
-/// An option of a command. Each is the flag of that name, which the manual describes.
+/// An option that a message or a settings file can name. The manual describes its flag.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, strum::IntoStaticStr, strum::EnumString)]
 #[strum(serialize_all = "kebab-case")]
 #[non_exhaustive]
@@ -13,7 +13,6 @@ use super::wording::shell_word;
 pub enum Opt {
     AccessRate,
     Account,
-    Allow,
     AreaBudget,
     Basis,
     Bits,
@@ -24,9 +23,7 @@ pub enum Opt {
     ChipRate,
     Clock,
     ColumnRate,
-    Config,
     Cpus,
-    CpusPerTask,
     Curve,
     Cut,
     Cycles,
@@ -34,7 +31,6 @@ pub enum Opt {
     DelayBudget,
     Depth,
     Dir,
-    DontTouch,
     DontUse,
     Dose,
     Driver,
@@ -51,7 +47,6 @@ pub enum Opt {
     Format,
     From,
     Full,
-    HalfSine,
     Hold,
     IgnoreStart,
     Keep,
@@ -64,26 +59,20 @@ pub enum Opt {
     MergeCopies,
     Method,
     Mission,
-    NameMap,
     Network,
-    NoConfig,
     NodeBudget,
     NodeRate,
     Nodes,
-    Objective,
     Onset,
-    OrTrees,
     Output,
     Partition,
     Period,
     Precision,
     Probability,
-    ProductSets,
     Pulse,
     Rank,
     Rate,
     Recovery,
-    Report,
     Reset,
     RowRate,
     Rows,
@@ -91,7 +80,6 @@ pub enum Opt {
     Saturation,
     Sbatch,
     Scope,
-    SecDed,
     Seed,
     SensitiveArea,
     Shape,
@@ -100,7 +88,6 @@ pub enum Opt {
     Show,
     Simd,
     Spread,
-    Standalone,
     Start,
     Strategy,
     Strike,
@@ -113,12 +100,10 @@ pub enum Opt {
     Testbench,
     Threads,
     Threshold,
-    Throttle,
     Time,
     To,
     Top,
     TraceClock,
-    TripleControl,
     TruthTable,
     UnprotectedRate,
     Unset,
@@ -129,7 +114,6 @@ pub enum Opt {
     Weight,
     Width,
     Words,
-    Worst,
 }
 
 impl Opt {

@@ -1,4 +1,4 @@
-//! Wording shared by messages: near names, lists, counts and flags that are ready to paste.
+//! Wording shared by messages: near names, lists, counts and words that are safe to show.
 
 use std::fmt::Display;
 

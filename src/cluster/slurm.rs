@@ -32,9 +32,8 @@ pub struct Queue {
 
 impl Queue {
     pub fn of(folder: &Path) -> Self {
-        Self {
-            prefix: format!("ionsight-{}-", short_digest(&folder.as_os_str().as_encoded_bytes())),
-        }
+        let digest = short_digest(&folder.as_os_str().as_encoded_bytes());
+        Self { prefix: format!("ionsight-{digest}-") }
     }
 
     /// The option that marks a job as one of these.
@@ -85,14 +84,8 @@ fn withdraw_if_hopeless(id: u64) -> Result<()> {
     }
     cancel(id)?;
     let cause = "no node of the partition can ever run these jobs, so they are not left queued";
-    let remedy = message![
-        "ask for fewer ",
-        Opt::Cpus,
-        " or less ",
-        Opt::Mem,
-        ", or give another ",
-        Opt::Partition
-    ];
+    let smaller = message!["ask for fewer ", Opt::Cpus, " or less ", Opt::Mem];
+    let remedy = message![smaller, ", or give another ", Opt::Partition];
     Err(Error::new(ErrorKind::External, cause, remedy))
 }
 
@@ -148,10 +141,8 @@ fn call(command: &mut Command) -> Result<String> {
 fn run(command: &mut Command, input: &str) -> Result<Output> {
     let program = command.get_program().display().to_string();
     for (name, _) in std::env::vars_os() {
-        if HARMFUL_VARIABLES
-            .iter()
-            .any(|prefix| name.as_encoded_bytes().starts_with(prefix.as_bytes()))
-        {
+        let is_prefix = |prefix: &&str| name.as_encoded_bytes().starts_with(prefix.as_bytes());
+        if HARMFUL_VARIABLES.iter().any(is_prefix) {
             command.env_remove(name);
         }
     }

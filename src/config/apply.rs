@@ -1,7 +1,15 @@
-//! Copies the values of a settings file into the options of the library.
+//! Parses the values of a settings file into the options of the library.
 
-use super::{Selection, Setting};
-use crate::{Cycles, Environment, Opt, ReadOptions, Result, Settings, Technology};
+use std::fmt::Display;
+use std::str::FromStr;
+
+use strum::VariantArray;
+
+use super::keys::{names, parse_driver, parse_level, parse_probability};
+use super::{Entry, Selection};
+use crate::base::wording::list;
+use crate::{Cycles, Environment, Message, Opt, ReadOptions, Result, Settings, Technology};
+use crate::{message, units};
 
 impl Selection {
     /// Sets the values that the run takes, and reads the technology and the spectra that they name.
@@ -13,7 +21,16 @@ impl Selection {
             settings.cycles.get_or_insert(Cycles::new(1));
         }
         for entry in self.taken().rev() {
-            set(entry.setting.clone(), reading, settings).map_err(|error| self.blame(error))?;
+            entry.set(reading, settings).expect("each value was checked when the file was read");
+        }
+        let paths = |key| self.taken().filter(move |entry| entry.option == key).map(Entry::as_path);
+        let blame = |error| self.blame(error);
+        for path in paths(Opt::Tech) {
+            settings.technology = Some(Technology::read(path).map_err(blame)?);
+        }
+        for (at, name) in paths(Opt::Environment).enumerate() {
+            let environment = Environment::open(&name.to_string_lossy()).map_err(blame)?;
+            settings.environments.insert(at, environment);
         }
         settings.workload.yielding_holds += self.count(Opt::Hold);
         settings.workload.yielding_probabilities += self.count(Opt::Probability);
@@ -22,42 +39,70 @@ impl Selection {
     }
 }
 
-fn set(setting: Setting, reading: &mut ReadOptions, settings: &mut Settings) -> Result<()> {
-    let (workload, mut unused) = (&mut settings.workload, Cycles::new(1));
-    let cycles = settings.cycles.as_mut().unwrap_or(&mut unused);
-    match setting {
-        Setting::MergeCopies => settings.merge_copies = true,
-        Setting::Top(name) => reading.top = Some(name),
-        Setting::Liberty(path) => reading.liberty.insert(0, path),
-        Setting::BlackBox(cell) => reading.black_boxes.insert(0, cell),
-        Setting::Cut(net) => reading.cut.insert(0, net),
-        Setting::Driver(driver) => reading.drivers.insert(0, driver),
-        Setting::Strike(strike) => settings.strike = Some(strike),
-        Setting::Weight(weight) => settings.weight = Some(weight),
-        Setting::Clock(hz) => settings.clock_hz = Some(hz),
-        Setting::Pulse(seconds) => settings.pulse_s = Some(seconds),
-        Setting::LatchWindow(seconds) => settings.latch_window_s = Some(seconds),
-        Setting::Flux(flux) => settings.flux_per_cm2_h = Some(flux),
-        Setting::SensitiveArea(cm2) => settings.sensitive_area_cm2 = Some(cm2),
-        Setting::Tech(path) => settings.technology = Some(Technology::read(path)?),
-        Setting::Environment(text) => settings.environments.insert(0, Environment::open(&text)?),
-        Setting::Method(method) => settings.method = method,
-        Setting::Vectors(count) => settings.vectors = Some(count),
-        Setting::Precision(share) => settings.precision = share,
-        Setting::NodeBudget(count) => settings.node_budget = Some(count),
-        Setting::Seed(seed) => settings.seed = seed,
-        Setting::Threads(count) => settings.threads = Some(count),
-        Setting::Simd(path) => settings.simd = Some(path),
-        Setting::Hold(hold) => workload.hold.insert(0, hold),
-        Setting::Probability(probability) => workload.probability.insert(0, probability),
-        Setting::Saif(path) => workload.saif = Some(path),
-        Setting::Vcd(path) => workload.vcd = Some(path),
-        Setting::Scope(scope) => workload.scope = Some(scope),
-        Setting::TraceClock(net) => workload.trace_clock = Some(net),
-        Setting::Cycles(count) => cycles.count = count,
-        Setting::Start(start) => cycles.start = start,
-        Setting::Reset(reset) => cycles.reset.insert(0, reset),
-        Setting::WarmUp(count) => cycles.warm_up = count,
+impl Entry {
+    /// Parses the value into its option, and reads no file. The error is a remedy.
+    pub(super) fn set(
+        &self,
+        reading: &mut ReadOptions,
+        settings: &mut Settings,
+    ) -> Result<(), Message> {
+        let (option, text, path) = (self.option, &*self.text, self.as_path());
+        let (workload, mut unused) = (&mut settings.workload, Cycles::new(1));
+        let cycles = settings.cycles.as_mut().unwrap_or(&mut unused);
+        match option {
+            Opt::MergeCopies => settings.merge_copies = true,
+            Opt::Top => reading.top = Some(text.to_owned()),
+            Opt::Liberty => reading.liberty.insert(0, path.to_owned()),
+            Opt::BlackBox => reading.black_boxes.insert(0, text.to_owned()),
+            Opt::Cut => reading.cut.insert(0, text.to_owned()),
+            Opt::Driver => reading.drivers.insert(0, parse_driver(text)?),
+            Opt::Strike => settings.strike = Some(choice(text)?),
+            Opt::Weight => settings.weight = Some(choice(text)?),
+            Opt::Clock => settings.clock_hz = Some(units::FREQUENCY.parse(text)?),
+            Opt::Pulse => settings.pulse_s = Some(units::PULSE_TIME.parse(text)?),
+            Opt::LatchWindow => settings.latch_window_s = Some(units::PULSE_TIME.parse(text)?),
+            Opt::Flux => settings.flux_per_cm2_h = Some(units::FLUX.parse(text)?),
+            Opt::SensitiveArea => settings.sensitive_area_cm2 = Some(units::AREA.parse(text)?),
+            // `Selection::apply` reads these, and only if the run takes them.
+            Opt::Tech | Opt::Environment => {}
+            Opt::Method => settings.method = choice(text)?,
+            Opt::Vectors => settings.vectors = Some(count(option, text)?),
+            Opt::Precision => settings.precision = units::PERCENTAGE.parse(text)?,
+            Opt::NodeBudget => settings.node_budget = Some(count(option, text)?),
+            Opt::Seed => settings.seed = count(option, text)?,
+            Opt::Threads => settings.threads = Some(count(option, text)?),
+            Opt::Simd => settings.simd = Some(choice(text)?),
+            Opt::Hold => workload.hold.insert(0, parse_level(text)?),
+            Opt::Probability => workload.probability.insert(0, parse_probability(text)?),
+            Opt::Saif => workload.saif = Some(path.to_owned()),
+            Opt::Vcd => workload.vcd = Some(path.to_owned()),
+            Opt::Scope => workload.scope = Some(text.to_owned()),
+            Opt::TraceClock => workload.trace_clock = Some(text.to_owned()),
+            Opt::Cycles => cycles.count = count_u32(option, text)?,
+            Opt::Start => cycles.start = choice(text)?,
+            Opt::Reset => cycles.reset.insert(0, parse_level(text)?),
+            Opt::WarmUp => cycles.warm_up = count_u32(option, text)?,
+            _ => unreachable!("every key has an arm"),
+        }
+        Ok(())
     }
-    Ok(())
+}
+
+fn choice<T: VariantArray + Copy + Into<&'static str>>(text: &str) -> Result<T, String> {
+    let found = names::<T>().iter().position(|&name| name == text);
+    found.map(|at| T::VARIANTS[at]).ok_or_else(|| format!("give one of: {}", list(names::<T>())))
+}
+
+fn count<T: FromStr<Err: Display>>(option: Opt, text: &str) -> Result<T, Message> {
+    text.parse().map_err(|why| out_of_range(option, why))
+}
+
+fn count_u32(option: Opt, text: &str) -> Result<u32, Message> {
+    let number: i64 = count(option, text)?;
+    let why = format!("{number} is not in 0..={}", u32::MAX);
+    number.try_into().map_err(|_| out_of_range(option, why))
+}
+
+fn out_of_range(option: Opt, why: impl Display) -> Message {
+    message!["give a whole number in the range of ", option, format!(": {why}")]
 }

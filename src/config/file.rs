@@ -8,14 +8,13 @@ use std::path::{Path, PathBuf};
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::de::IgnoredAny;
 use serde_json::json;
-use sha2::{Digest, Sha256};
 use toml::Spanned;
 use toml::de::{DeString, DeTable, DeValue};
 
-use super::keys::{self, Setting, Shape, key_named, shape};
+use super::keys::{self, Shape, key_named, shape};
 use crate::netlist::InputFile;
 use crate::read::data::DataFile;
-use crate::{Location, Message, Opt, Result};
+use crate::{Location, Opt, Result};
 
 const NAME: &str = "ionsight.toml";
 /// The newest version of the format.
@@ -33,8 +32,6 @@ pub struct SettingsFile {
 pub struct Entry {
     /// The key.
     pub option: Opt,
-    /// The value.
-    pub setting: Setting,
     /// The value as it is written, or `NET=VALUE` for a net. It is empty for a switch.
     pub(super) text: String,
     /// `text` as a path from the current folder, if it is a path.
@@ -45,8 +42,12 @@ pub struct Entry {
 impl Entry {
     /// The value as a user would type it in the current folder. A switch has none.
     pub fn text(&self) -> Option<&OsStr> {
-        let text = self.path.as_ref().map_or(self.text.as_ref(), |path| path.as_os_str());
-        (!text.is_empty()).then_some(text)
+        (!self.text.is_empty()).then(|| self.as_path().as_os_str())
+    }
+
+    /// The value, which starts from the current folder if it is a path.
+    pub(super) fn as_path(&self) -> &Path {
+        self.path.as_deref().unwrap_or(Path::new(&self.text))
     }
 
     /// The net, if the key has a value for each net.
@@ -95,23 +96,14 @@ impl SettingsFile {
         let bytes = path.is_file().then(|| std::fs::read(path).ok()).flatten();
         let data = match bytes.filter(|bytes| bytes.trim_ascii().is_empty()) {
             Some(blank) => {
-                let record = InputFile::new(&path.display().to_string(), &Sha256::digest(blank));
+                let record = InputFile::of(&path.display().to_string(), &blank);
                 DataFile { text: String::new(), record }
             }
             None => DataFile::read(path, "settings")?,
         };
         data.versioned_toml::<IgnoredAny>(VERSION)?;
-        let entries = {
-            let (table, _) = DeTable::parse_recoverable(&data.text);
-            let folder = path.parent().unwrap_or(Path::new(""));
-            let mut reader = Reader { data: &data, folder, entries: Vec::new() };
-            for (name, value) in in_order(table.get_ref()) {
-                if name.get_ref() != "version" {
-                    reader.key(name, value)?;
-                }
-            }
-            reader.entries
-        };
+        let folder = path.parent().unwrap_or(Path::new(""));
+        let entries = Reader { data: &data, folder, entries: Vec::new() }.all_keys()?;
         Ok(Self { data, entries })
     }
 
@@ -142,6 +134,16 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
+    fn all_keys(mut self) -> Result<Vec<Entry>> {
+        let (table, _) = DeTable::parse_recoverable(&self.data.text);
+        for (name, value) in in_order(table.get_ref()) {
+            if name.get_ref() != "version" {
+                self.key(name, value)?;
+            }
+        }
+        Ok(self.entries)
+    }
+
     fn key(&mut self, name: &Spanned<DeString>, value: &Value) -> Result<()> {
         let key = key_named(name.get_ref()).map_err(|remedy| {
             let is_section = value
@@ -157,13 +159,8 @@ impl Reader<'_> {
             return Err(self.data.error(name.span(), cause, "keep one"));
         }
         match (shape(key), value.get_ref()) {
-            (Shape::Switch, DeValue::Boolean(is_on)) => {
-                if *is_on {
-                    self.add(key, String::new(), value.span())
-                } else {
-                    Ok(())
-                }
-            }
+            (Shape::Switch, DeValue::Boolean(true)) => self.add(key, String::new(), value.span()),
+            (Shape::Switch, DeValue::Boolean(false)) => Ok(()),
             (Shape::List | Shape::PerNet, DeValue::Array(items)) => {
                 items.iter().try_for_each(|item| self.add(key, self.text(key, item)?, item.span()))
             }
@@ -210,18 +207,19 @@ impl Reader<'_> {
     fn add(&mut self, key: Opt, text: String, span: Range<usize>) -> Result<()> {
         let escape = "a backslash starts an escape; write a path with `/`, or in 'single quotes'";
         let path = keys::names_a_file(key, &text).then(|| self.folder.join(&text));
-        let parsed = if text.contains(char::is_control) {
+        let entry = Entry { option: key, text, path, span };
+        let checked = if entry.text.contains(char::is_control) {
             Err(escape.into())
-        } else if text.is_empty() && !matches!(shape(key), Shape::Switch) {
+        } else if entry.text.is_empty() && !matches!(shape(key), Shape::Switch) {
             Err("give a value, or drop the key".into())
         } else {
-            Setting::parse(key, &text, path.as_deref().unwrap_or(Path::new(&text)))
+            entry.set(&mut Default::default(), &mut Default::default())
         };
-        let setting = parsed.map_err(|remedy: Message| {
-            let cause = format!("`{}` is no value for `{}`", text.escape_debug(), key.name());
-            self.data.error(span.clone(), cause, remedy)
-        })?;
-        self.entries.push(Entry { option: key, setting, text, path, span });
+        if let Err(remedy) = checked {
+            let cause = format!("`{}` is no value for `{}`", entry.text.escape_debug(), key.name());
+            return Err(self.data.error(entry.span, cause, remedy));
+        }
+        self.entries.push(entry);
         Ok(())
     }
 }

@@ -1,61 +1,13 @@
 //! The keys of a settings file: their names, types and descriptions.
 //!
-//! A new key needs a row in [`KEYS`] and a variant of [`Setting`], which `apply.rs` and the
-//! program's `settings_file/fill.rs` then copy into their options.
-
-use std::fmt::Display;
-use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
-use std::str::FromStr;
+//! A new key needs a row in [`KEYS`] and an arm in `apply.rs`.
 
 use serde_json::{Value, json};
 use strum::VariantArray;
 
 use self::Shape::{Choice, Count, List, PerNet, Switch, Text};
-use crate::base::wording::{did_you_mean, list};
-use crate::{Driver, Environment, Message, Method, Opt, SimdPath, Start, Strike, Weight};
-use crate::{message, units};
-
-/// The typed value of the option of the same name, or one item of it if it is a list or a table.
-///
-/// Quantities are in the units of [`Settings`](crate::Settings), and paths start from the current
-/// folder.
-#[derive(Clone, Debug, PartialEq)]
-#[allow(missing_docs)]
-pub enum Setting {
-    MergeCopies,
-    Top(String),
-    Liberty(PathBuf),
-    BlackBox(String),
-    Cut(String),
-    Driver((String, Driver)),
-    Strike(Strike),
-    Weight(Weight),
-    Clock(f64),
-    Pulse(f64),
-    LatchWindow(f64),
-    Flux(f64),
-    SensitiveArea(f64),
-    Tech(PathBuf),
-    Environment(String),
-    Method(Method),
-    Vectors(u64),
-    Precision(f64),
-    NodeBudget(u64),
-    Seed(u64),
-    Threads(NonZeroUsize),
-    Simd(SimdPath),
-    Hold((String, bool)),
-    Probability((String, f64)),
-    Saif(PathBuf),
-    Vcd(PathBuf),
-    Scope(String),
-    TraceClock(String),
-    Cycles(u32),
-    Start(Start),
-    Reset((String, bool)),
-    WarmUp(u32),
-}
+use crate::base::wording::did_you_mean;
+use crate::{Driver, Environment, Method, Opt, SimdPath, Start, Strike, Weight, units};
 
 /// The TOML that a key takes.
 #[derive(Clone, Copy)]
@@ -183,68 +135,8 @@ pub(super) fn schemas() -> impl Iterator<Item = (&'static str, Value)> {
     })
 }
 
-impl Setting {
-    /// The value `text` of a key, or else a remedy. `path` is `text` from the current folder.
-    pub(super) fn parse(option: Opt, text: &str, path: &Path) -> Result<Self, Message> {
-        Ok(match option {
-            Opt::MergeCopies => Self::MergeCopies,
-            Opt::Top => Self::Top(text.to_owned()),
-            Opt::Liberty => Self::Liberty(path.to_owned()),
-            Opt::BlackBox => Self::BlackBox(text.to_owned()),
-            Opt::Cut => Self::Cut(text.to_owned()),
-            Opt::Driver => Self::Driver(parse_driver(text)?),
-            Opt::Strike => Self::Strike(choice(text)?),
-            Opt::Weight => Self::Weight(choice(text)?),
-            Opt::Clock => Self::Clock(units::FREQUENCY.parse(text)?),
-            Opt::Pulse => Self::Pulse(units::PULSE_TIME.parse(text)?),
-            Opt::LatchWindow => Self::LatchWindow(units::PULSE_TIME.parse(text)?),
-            Opt::Flux => Self::Flux(units::FLUX.parse(text)?),
-            Opt::SensitiveArea => Self::SensitiveArea(units::AREA.parse(text)?),
-            Opt::Tech => Self::Tech(path.to_owned()),
-            Opt::Environment => Self::Environment(path.to_string_lossy().into_owned()),
-            Opt::Method => Self::Method(choice(text)?),
-            Opt::Vectors => Self::Vectors(count(option, text)?),
-            Opt::Precision => Self::Precision(units::PERCENTAGE.parse(text)?),
-            Opt::NodeBudget => Self::NodeBudget(count(option, text)?),
-            Opt::Seed => Self::Seed(count(option, text)?),
-            Opt::Threads => Self::Threads(count(option, text)?),
-            Opt::Simd => Self::Simd(choice(text)?),
-            Opt::Hold => Self::Hold(parse_level(text)?),
-            Opt::Probability => Self::Probability(parse_probability(text)?),
-            Opt::Saif => Self::Saif(path.to_owned()),
-            Opt::Vcd => Self::Vcd(path.to_owned()),
-            Opt::Scope => Self::Scope(text.to_owned()),
-            Opt::TraceClock => Self::TraceClock(text.to_owned()),
-            Opt::Cycles => Self::Cycles(count_u32(option, text)?),
-            Opt::Start => Self::Start(choice(text)?),
-            Opt::Reset => Self::Reset(parse_level(text)?),
-            Opt::WarmUp => Self::WarmUp(count_u32(option, text)?),
-            _ => unreachable!("every key has a setting"),
-        })
-    }
-}
-
-fn names<T: VariantArray + Copy + Into<&'static str>>() -> Vec<&'static str> {
+pub(super) fn names<T: VariantArray + Copy + Into<&'static str>>() -> Vec<&'static str> {
     T::VARIANTS.iter().map(|&variant| variant.into()).collect()
-}
-
-fn choice<T: VariantArray + Copy + Into<&'static str>>(text: &str) -> Result<T, String> {
-    let found = names::<T>().iter().position(|&name| name == text);
-    found.map(|at| T::VARIANTS[at]).ok_or_else(|| format!("give one of: {}", list(names::<T>())))
-}
-
-fn count<T: FromStr<Err: Display>>(option: Opt, text: &str) -> Result<T, Message> {
-    text.parse().map_err(|why| out_of_range(option, why))
-}
-
-fn count_u32(option: Opt, text: &str) -> Result<u32, Message> {
-    let number: i64 = count(option, text)?;
-    let why = format!("{number} is not in 0..={}", u32::MAX);
-    number.try_into().map_err(|_| out_of_range(option, why))
-}
-
-fn out_of_range(option: Opt, why: impl Display) -> Message {
-    message!["give a whole number in the range of ", option, format!(": {why}")]
 }
 
 /// Parses `NET=port` or `NET=cell`. The error is a remedy.

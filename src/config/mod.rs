@@ -3,6 +3,9 @@
 //! [`SettingsFile::read`] checks every key. [`SettingsFile::select`] decides which values a run
 //! takes beside the options that its caller sets, and the [`Selection`] applies them.
 //!
+//! In the source, `keys` lists the keys with their types and help, `file` reads the TOML,
+//! `selection` holds the rules of overriding, and `apply` parses each value into its option.
+//!
 //! ```
 //! use ionsight::config::SettingsFile;
 //! use ionsight::{ReadOptions, Settings};
@@ -19,13 +22,11 @@
 //! # Ok::<(), ionsight::Error>(())
 //! ```
 
-// `keys` lists the keys with their types, `file` reads the TOML, `selection` holds the rules of
-// overriding, and `apply` copies the values into the options of the library.
 mod apply;
 mod file;
 mod keys;
 mod selection;
 
 pub use file::{Entry, SettingsFile};
-pub use keys::{Setting, describe, key_named, keys, parse_driver, parse_level, parse_probability};
+pub use keys::{describe, key_named, keys, parse_driver, parse_level, parse_probability};
 pub use selection::{Overrides, Selection};

@@ -45,11 +45,8 @@ impl DesignRates {
             && settings.environments.len() <= usize::from(settings.flux_per_cm2_h.is_some());
         if unmasked_rate_per_h.is_none() && !is_plain {
             let cause = format!("the analysis of `{}` has no unmasked rates", analysis.design.name);
-            return Err(Error::new(
-                ErrorKind::Unsupported,
-                cause,
-                "run `ionsight analyze` again with this release",
-            ));
+            let remedy = "run `ionsight analyze` again with this release";
+            return Err(Error::new(ErrorKind::Unsupported, cause, remedy));
         }
         let tree = Tree::of(analysis);
         let measured = measured(analysis, rates, &tree);

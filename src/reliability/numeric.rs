@@ -17,11 +17,8 @@ pub fn positive(name: &str, value: f64) -> Result<f64> {
     }
     let fault = if value > 0.0 { "outside 1e-60 to 1e60" } else { "not above zero" };
     let shown = crate::base::units::significant(value, 4);
-    Err(Error::new(
-        ErrorKind::Options,
-        format!("the {name} is {shown}, which is {fault}"),
-        "check its value and unit",
-    ))
+    let cause = format!("the {name} is {shown}, which is {fault}");
+    Err(Error::new(ErrorKind::Options, cause, "check its value and unit"))
 }
 
 /// As [`positive`], for a value that may be zero.
@@ -34,11 +31,8 @@ pub fn fraction(name: &str, value: f64) -> Result<f64> {
     if value > 0.0 && value < 1.0 {
         return Ok(value);
     }
-    Err(Error::new(
-        ErrorKind::Options,
-        format!("the {name} is {value}"),
-        "give a value above 0 and below 1",
-    ))
+    let cause = format!("the {name} is {value}");
+    Err(Error::new(ErrorKind::Options, cause, "give a value above 0 and below 1"))
 }
 
 /// The probability of failure that goes with a hazard.

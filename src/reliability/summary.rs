@@ -110,6 +110,11 @@ impl SummaryTable {
         let (title, fields) = (title.to_owned(), fields.collect());
         Self { key, title, fields, rows: Vec::new(), is_main: false, shown: usize::MAX }
     }
+
+    /// As [`Self::new`], for the table that CSV holds.
+    pub(crate) fn main(key: &'static str, title: &str, columns: &[(&str, &str, Unit)]) -> Self {
+        Self { is_main: true, ..Self::new(key, title, columns) }
+    }
 }
 
 /// The value that a model used for one of its parameters.
@@ -169,6 +174,20 @@ impl Summary {
 
     pub(crate) fn add(&mut self, key: &str, label: &str, unit: Unit, value: impl Into<Value>) {
         self.figures.push((Field::new(key, label, unit), value.into()));
+    }
+
+    /// Adds the figure that most models have: the probability that the mission fails.
+    pub(crate) fn add_failure_probability(&mut self, probability: f64) {
+        self.add("failure_probability", "failure probability", Unit::Fraction, probability);
+    }
+
+    /// Adds the same probability for the design without its protection.
+    pub(crate) fn add_unprotected(&mut self, label: &str, probability: f64) {
+        self.add("unprotected_failure_probability", label, Unit::Fraction, probability);
+    }
+
+    pub(crate) fn warn(&mut self, warning: impl Into<String>) {
+        self.warnings.push(warning.into());
     }
 
     pub(crate) fn assume(&mut self, assumption: impl Into<String>) {

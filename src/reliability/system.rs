@@ -22,11 +22,8 @@ pub struct Mission {
 pub fn mission(rates_per_h: &[f64], mission_h: f64) -> Result<Mission> {
     positive("mission", mission_h)?;
     if let Some(rate) = rates_per_h.iter().find(|rate| !(0.0..f64::INFINITY).contains(*rate)) {
-        return Err(Error::new(
-            ErrorKind::Options,
-            format!("a part fails at {rate}/h"),
-            "give finite rates from 0 up",
-        ));
+        let cause = format!("a part fails at {rate}/h");
+        return Err(Error::new(ErrorKind::Options, cause, "give finite rates from 0 up"));
     }
     let rate_per_h = rates_per_h.iter().fold(0.0, |sum, rate| sum + rate);
     let highest = rates_per_h.iter().copied().fold(0.0, f64::max);

@@ -116,7 +116,9 @@ impl Tmr {
         self.check(mission_h)?;
         let period = |node: &TmrNode| period_of(node, self.recovery_h, mission_h);
         let probability = |rate| failure(rate * mission_h);
-        let rate_per_h = self.total(|node| self.failure_rate_per_h(node, period(node)));
+        let node_rate = |node: &TmrNode| self.failure_rate_per_h(node, period(node));
+        let rate_per_h = self.total(node_rate);
+        let without_recovery = self.total(|node| self.failure_rate_per_h(node, mission_h));
         let plain_rate_per_h =
             self.total(|node| node.count as f64 * node.rate_per_h) + self.control_rate_per_h;
         let approximate = self.total(|node| {
@@ -133,16 +135,10 @@ impl Tmr {
             approximation: probability(approximate),
             reliability: (-rate_per_h * mission_h).exp(),
             rate_per_h,
-            node_rates_per_h: self
-                .nodes
-                .iter()
-                .map(|n| self.failure_rate_per_h(n, period(n)))
-                .collect(),
+            node_rates_per_h: self.nodes.iter().map(node_rate).collect(),
             plain_rate_per_h,
             plain_failure_probability: probability(plain_rate_per_h),
-            failure_probability_without_recovery: probability(
-                self.total(|node| self.failure_rate_per_h(node, mission_h)),
-            ),
+            failure_probability_without_recovery: probability(without_recovery),
             approximation_warning: self.approximation_warning(mission_h),
             warnings,
         })

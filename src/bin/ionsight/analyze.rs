@@ -4,11 +4,13 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use super::cycles::CycleFlags;
+use super::input::Input;
 use super::measure::MeasureFlags;
 use super::progress::with_bar;
 use super::reporting::ReportFlags;
+use super::settings_file::{Applied, job};
 use ionsight::config::describe;
-use ionsight::{Analysis, Netlist, Opt, Result, Settings, Shard, ShardIndex, option};
+use ionsight::{Opt, Result, Settings, ShardIndex, option};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -33,55 +35,43 @@ fn shard_index(text: &str) -> Result<ShardIndex, String> {
 }
 
 impl Arguments {
-    /// The checked settings that the flags ask for.
-    pub fn settings(&self) -> Result<Settings> {
-        let mut settings = self.measure.settings()?;
-        settings.cycles = self.cycles.cycles();
+    /// The design and the checked settings that the flags and the settings file ask for.
+    pub fn resolve(&self, file: Option<&Applied>) -> Result<(Input, Settings)> {
+        let mut settings = Settings::default();
+        if self.shard.is_some() && file.is_none() {
+            job::receive(&mut settings)?;
+        }
+        settings.cycles = self.cycles.cycles(file);
         settings.merge_copies = self.merge_copies;
+        let input = self.measure.apply(&self.files, file, &mut settings)?;
         settings.check()?;
-        self.report.limits.foresee(&settings).map(|()| settings)
-    }
-
-    /// Every file that is read, and that no output may replace.
-    pub fn inputs(&self) -> Result<Vec<PathBuf>> {
-        Ok(self.measure.inputs(&self.files, &self.settings()?))
-    }
-
-    /// Reads the netlist, does `work` under a progress bar, and prints the `warnings` of its result.
-    fn run_on_netlist<T>(
-        &self,
-        mut settings: Settings,
-        work: impl FnOnce(Netlist, &Settings) -> Result<T>,
-        warnings: fn(&T) -> &[String],
-    ) -> Result<T> {
-        let netlist = self.measure.read.read(&self.files)?;
-        // A result's warnings begin with those of the netlist, which were printed as it was read.
-        let printed = netlist.warnings().len();
-        let result = with_bar(|monitor| {
-            settings.monitor = monitor;
-            work(netlist, &settings)
-        })?;
-        warnings(&result).iter().skip(printed).for_each(|warning| super::warn(warning));
-        Ok(result)
-    }
-
-    fn run_shard(&self, index: ShardIndex) -> Result<Shard> {
-        let settings = self.settings()?;
-        index.check(&settings)?;
-        let work =
-            |netlist, settings: &Settings| ionsight::analyze_shard(&netlist, settings, index);
-        self.run_on_netlist(settings, work, Shard::warnings)
+        // A limit on a field that the result would not have is refused before a long run.
+        self.report.fail_above.iter().try_for_each(|limit| limit.check_settings(&settings))?;
+        Ok((input, settings))
     }
 }
 
-pub fn run(arguments: &Arguments) -> Result<ExitCode> {
-    let (settings, inputs) = (arguments.settings()?, arguments.inputs()?);
+pub fn run(arguments: &Arguments, file: Option<&Applied>) -> Result<ExitCode> {
+    let (input, mut settings) = arguments.resolve(file)?;
     if let Some(index) = arguments.shard {
-        let destination = arguments.report.shard_destination(&inputs)?;
-        let shard = arguments.run_shard(index)?;
+        let destination = arguments.report.shard_destination(&input.all_paths)?;
+        index.check(&settings)?;
+        let netlist = input.read()?;
+        let shard = with_bar(|monitor| {
+            settings.monitor = monitor;
+            ionsight::analyze_shard(&netlist, &settings, index)
+        })?;
+        super::warn_of_more(shard.warnings(), &netlist);
         return destination.write(|out| shard.write(out)).map(|()| ExitCode::SUCCESS);
     }
-    let reporter = arguments.report.reporter(&inputs)?;
-    let warnings: fn(&Analysis) -> &[String] = |analysis| &analysis.warnings;
-    reporter.deliver(&arguments.run_on_netlist(settings, ionsight::analyze_owned, warnings)?)
+    let reporter = arguments.report.open(&input.all_paths)?;
+    let netlist = input.read()?;
+    // A result's warnings begin with those of the netlist, which were printed as it was read.
+    let printed = netlist.warnings().len();
+    let analysis = with_bar(|monitor| {
+        settings.monitor = monitor;
+        ionsight::analyze_owned(netlist, &settings)
+    })?;
+    super::warn_all(analysis.warnings.iter().skip(printed));
+    arguments.report.deliver(&reporter, &analysis)
 }

@@ -1,11 +1,11 @@
 //! `ionsight cells`.
 
 use std::path::PathBuf;
-use std::process::ExitCode;
 
 use super::report_to::ReportFlags;
+use super::settings_file::{Applied, fill};
 use ionsight::cell_list::CellList;
-use ionsight::{CellsOptions, Result};
+use ionsight::{CellsOptions, ReadOptions, Result};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -19,12 +19,14 @@ pub struct Arguments {
     pub report: ReportFlags<CellList>,
 }
 
-pub fn run(arguments: &Arguments) -> Result<ExitCode> {
-    let report = arguments.report.open(&arguments.liberty)?;
+pub fn run(arguments: &Arguments, file: Option<&Applied>) -> Result<()> {
+    let mut reading = ReadOptions::default();
+    reading.liberty.clone_from(&arguments.liberty);
+    fill(file, &mut reading, &mut Default::default())?;
+    let report = arguments.report.open(&reading.liberty)?;
     let mut options = CellsOptions::default();
     options.cells.clone_from(&arguments.cells);
-    let list = ionsight::cells(&arguments.liberty, &options)?;
-    list.warnings.iter().for_each(|warning| super::warn(warning));
-    report.write(&list)?;
-    Ok(ExitCode::SUCCESS)
+    let list = ionsight::cells(&reading.liberty, &options)?;
+    super::warn_all(&list.warnings);
+    report.write(&list)
 }

@@ -6,8 +6,9 @@ use std::process::ExitCode;
 use super::input::ReadFlags;
 use super::progress::with_bar;
 use super::report_to::ReportFlags;
+use super::settings_file::Applied;
 use ionsight::verification::WeakPoints;
-use ionsight::{CheckOptions, Result};
+use ionsight::{CheckOptions, Result, Settings};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -15,7 +16,7 @@ pub struct Arguments {
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
     /// The cycles within which an upset has to be gone, its own included
-    #[arg(long, value_name = "H", default_value_t = 2, value_parser = clap::value_parser!(u8).range(2..=64))]
+    #[arg(long, value_name = "H", default_value_t = CheckOptions::default().cycles as u8, value_parser = clap::value_parser!(u8).range(2..=64))]
     pub cycles: u8,
     /// Take all registers that are proved copies as equal at the start, marked or not
     #[arg(long)]
@@ -23,9 +24,6 @@ pub struct Arguments {
     /// Keep an input at one level, such as a scan enable
     #[arg(long, value_name = "NET=0|1", value_parser = ionsight::config::parse_level)]
     pub hold: Vec<(String, bool)>,
-    /// How many of the first holds a settings file gave
-    #[arg(skip)]
-    pub settings_hold: usize,
     /// Do not fail for the points whose net or instance matches, such as '*__vote*'
     #[arg(long, value_name = "PATTERN")]
     pub allow: Vec<String>,
@@ -38,14 +36,17 @@ pub struct Arguments {
     pub read: ReadFlags,
 }
 
-pub fn run(arguments: &Arguments) -> Result<ExitCode> {
-    let report = arguments.report.open(&arguments.read.inputs(&arguments.files))?;
-    let netlist = &arguments.read.read(&arguments.files)?;
+pub fn run(arguments: &Arguments, file: Option<&Applied>) -> Result<ExitCode> {
+    let mut settings = Settings::default();
+    settings.workload.hold.clone_from(&arguments.hold);
+    let input = arguments.read.input(&arguments.files, file, &mut settings)?;
+    let report = arguments.report.open(&input.all_paths)?;
+    let netlist = &input.read()?;
     let mut options = CheckOptions::default();
     options.cycles = arguments.cycles.into();
-    options.merge_copies = arguments.merge_copies;
-    options.hold.clone_from(&arguments.hold);
-    options.yielding_holds = arguments.settings_hold;
+    options.merge_copies = arguments.merge_copies || settings.merge_copies;
+    options.hold = settings.workload.hold;
+    options.yielding_holds = settings.workload.yielding_holds;
     options.allow.clone_from(&arguments.allow);
     options.effort = arguments.effort;
     let points = with_bar(|monitor| {

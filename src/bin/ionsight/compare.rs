@@ -3,9 +3,8 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use super::format::parser;
-use super::limits::conclude;
-use super::report_to::Reporter;
+use super::report_to::{Reporter, parser};
+use super::reporting::conclude;
 use ionsight::comparison::Comparison;
 use ionsight::{Analysis, CompareOptions, ReportFormat, Result, units};
 

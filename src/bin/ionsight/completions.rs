@@ -1,7 +1,6 @@
 //! `ionsight completions`.
 
 use std::io::Write;
-use std::process::ExitCode;
 
 use clap::builder::Resettable;
 use clap::{Command, Id};
@@ -17,12 +16,11 @@ pub struct Arguments {
     pub shell: Shell,
 }
 
-pub fn run(arguments: &Arguments, program: Command) -> Result<ExitCode> {
+pub fn run(arguments: &Arguments, program: Command) -> Result<()> {
     // The generator panics if it cannot write, as to a pipe that was closed.
     let (mut script, name) = (Vec::new(), program.get_name().to_owned());
     clap_complete::generate(arguments.shell, &mut visible(&program), name, &mut script);
-    Destination::Stdout.write(|out| out.write_all(&script))?;
-    Ok(ExitCode::SUCCESS)
+    Destination::Stdout.write(|out| out.write_all(&script))
 }
 
 /// `command` without its hidden flags, which the generator would offer and clap cannot remove.

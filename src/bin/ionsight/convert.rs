@@ -1,14 +1,12 @@
 //! `ionsight convert`.
 
-use std::io::Write;
 use std::path::PathBuf;
-use std::process::ExitCode;
 
 use super::choice::choice;
-use super::format::parser;
 use super::input::ReadFlags;
 use super::output::Destination;
-use super::report_to::Reporter;
+use super::report_to::{Reporter, parser};
+use super::settings_file::Applied;
 use ionsight::{Conversion, ConvertOptions, NetlistFormat, ReportFormat, Result};
 
 #[derive(clap::Args)]
@@ -29,22 +27,21 @@ pub struct Arguments {
     pub read: ReadFlags,
 }
 
-pub fn run(arguments: &Arguments) -> Result<ExitCode> {
+pub fn run(arguments: &Arguments, file: Option<&Applied>) -> Result<()> {
     let mut options = ConvertOptions::default();
     options.output.clone_from(&arguments.output);
     // A name that tells no format is refused before the netlist is read.
     options.format =
         Some(arguments.to.map_or_else(|| NetlistFormat::of_path(&arguments.output), Ok)?);
-    let destination =
-        Destination::new(Some(&arguments.output), &arguments.read.inputs(&arguments.files))?;
-    let netlist = arguments.read.read_any(&arguments.files)?;
-    let conversion = ionsight::convert(&netlist, &options)?;
-    destination.write(|out| out.write_all(conversion.text.as_bytes()))?;
+    let input = arguments.read.input(&arguments.files, file, &mut Default::default())?;
+    let destination = Destination::new(Some(&arguments.output), &input.all_paths)?;
+    let conversion = ionsight::convert(&input.read_any()?, &options)?;
+    destination.write_text(&conversion.text)?;
     if matches!(destination, Destination::Stdout) {
-        conversion.changes.iter().for_each(|note| super::warn(note));
+        super::warn_all(&conversion.changes);
     } else {
         Reporter { options: arguments.format.into(), destination: Destination::Stdout }
             .write(&conversion)?;
     }
-    Ok(ExitCode::SUCCESS)
+    Ok(())
 }

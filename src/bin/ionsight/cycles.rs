@@ -1,6 +1,7 @@
 //! The flags that follow each fault for several clock cycles.
 
 use super::choice::choice;
+use super::settings_file::Applied;
 use ionsight::config::{describe, parse_level};
 use ionsight::{Cycles, Opt, Start};
 
@@ -18,8 +19,10 @@ pub struct CycleFlags {
 }
 
 impl CycleFlags {
-    pub fn cycles(&self) -> Option<Cycles> {
-        let mut cycles = Cycles::new(self.cycles?);
+    /// The typed part of the cycles. If only the settings file has a count, it sets that later.
+    pub fn cycles(&self, file: Option<&Applied>) -> Option<Cycles> {
+        let is_in_file = file.is_some_and(|file| file.selection.count(Opt::Cycles) > 0);
+        let mut cycles = Cycles::new(self.cycles.or(is_in_file.then_some(1))?);
         cycles.start = self.start.unwrap_or_default();
         cycles.reset = self.reset.clone();
         cycles.warm_up = self.warm_up.unwrap_or_default();

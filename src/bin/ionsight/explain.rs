@@ -1,16 +1,15 @@
 //! `ionsight explain`.
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
 
 use super::cycles::CycleFlags;
 use super::measure::MeasureFlags;
 use super::output::Destination;
 use super::progress::with_bar;
 use super::report_to::ReportFlags;
+use super::settings_file::Applied;
 use ionsight::explanation::Explanation;
-use ionsight::{Error, ErrorKind, Result};
+use ionsight::{Error, ErrorKind, Result, Settings};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -44,38 +43,33 @@ impl Arguments {
     }
 }
 
-pub fn run(arguments: &Arguments) -> Result<ExitCode> {
-    let mut settings = arguments.measure.settings()?;
-    settings.cycles = arguments.cycles.cycles();
+pub fn run(arguments: &Arguments, file: Option<&Applied>) -> Result<()> {
+    let mut settings = Settings::default();
+    settings.cycles = arguments.cycles.cycles(file);
     let (net, files) = arguments.net_and_files();
-    let (report_path, testbench_path) =
-        (arguments.report.output.as_deref(), arguments.testbench.as_deref());
-    let inputs = arguments.measure.inputs(&files, &settings);
-    let report = arguments.report.open(&inputs)?;
-    let testbench = testbench_path.map(|path| Destination::new(Some(path), &inputs)).transpose()?;
-    if testbench_path == Some(report_path.unwrap_or(Path::new("-"))) {
+    let input = arguments.measure.apply(&files, file, &mut settings)?;
+    let report = arguments.report.open(&input.all_paths)?;
+    let testbench_path = arguments.testbench.as_deref();
+    let testbench = Destination::new(testbench_path, &input.all_paths)?;
+    if testbench_path == Some(arguments.report.output.as_deref().unwrap_or(Path::new("-"))) {
         let cause = "the report and the testbench would go to the same place";
-        return Err(Error::new(
-            ErrorKind::Options,
-            cause,
-            "give `-o` and `--testbench` different files",
-        ));
+        let remedy = "give `-o` and `--testbench` different files";
+        return Err(Error::new(ErrorKind::Options, cause, remedy));
     }
-    let netlist = arguments.measure.read.read(&files)?;
+    let netlist = input.read()?;
     let mut explanation = with_bar(|monitor| {
         settings.monitor = monitor;
         ionsight::explain(&netlist, net, &settings)
     })?;
     super::warn_of_more(&explanation.warnings, &netlist);
-    if let Some(testbench) = testbench {
+    if let Some(path) = testbench_path {
         match explanation.verilog_testbench(&netlist, arguments.standalone)? {
             Some(text) => {
-                testbench.write(|out| out.write_all(text.as_bytes()))?;
-                explanation.testbench = testbench_path.map(|path| path.display().to_string());
+                testbench.write_text(&text)?;
+                explanation.testbench = Some(path.display().to_string());
             }
             None => super::warn("there is no failure to replay, so no testbench is written"),
         }
     }
-    report.write(&explanation)?;
-    Ok(ExitCode::SUCCESS)
+    report.write(&explanation)
 }

@@ -4,18 +4,17 @@ mod sidecar;
 
 use std::io::Write;
 use std::path::PathBuf;
-use std::process::ExitCode;
 
 use self::sidecar::{FilesInUse, NAME_MAP, SCRIPT};
-use super::built::NetlistReportFlags;
 use super::choice::choice;
-
 use super::measure::MeasureFlags;
-use super::output::{Batch, Destination};
+use super::output::Destination;
 use super::progress::with_bar;
-use super::report_to::Reporter;
+use super::report_to::{NetlistReportFlags, Reporter};
+use super::settings_file::Applied;
 use ionsight::hardening::{Export, Hardening};
-use ionsight::{HardenOptions, Hardened, NetlistFormat, Report, Result, Strategy, units};
+use ionsight::output::Batch;
+use ionsight::{HardenOptions, Hardened, NetlistFormat, Report, Result, Settings, Strategy, units};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -49,10 +48,10 @@ pub struct SearchFlags {
     #[arg(long, conflicts_with_all = ["area_budget", "delay_budget"])]
     pub full: bool,
     /// By how much the area may grow; below 0%, it has to shrink
-    #[arg(long, value_name = "PERCENT", default_value = "10%", value_parser = budget, allow_hyphen_values = true)]
+    #[arg(long, value_name = "PERCENT", default_value = percent(HardenOptions::default().area_budget), value_parser = budget, allow_hyphen_values = true)]
     pub area_budget: f64,
     /// By how much the longest path may grow; below 0%, it has to shrink
-    #[arg(long, value_name = "PERCENT", default_value = "10%", value_parser = budget, allow_hyphen_values = true)]
+    #[arg(long, value_name = "PERCENT", default_value = percent(HardenOptions::default().delay_budget), value_parser = budget, allow_hyphen_values = true)]
     pub delay_budget: f64,
     /// Leave the instances alone whose path matches, such as 'u1/sync*', with all inside them
     #[arg(long, value_name = "PATTERN")]
@@ -64,11 +63,16 @@ pub struct SearchFlags {
     #[arg(long)]
     pub drop_start_values: bool,
     /// Multiplies the work that the search may do
-    #[arg(long, value_name = "FACTOR", default_value_t = 1.0)]
+    #[arg(long, value_name = "FACTOR", default_value_t = HardenOptions::default().effort)]
     pub effort: f64,
     /// The time for which to give the reliability, if rates are known [assumed: 1y]
     #[arg(long, value_name = "T", value_parser = |text: &str| units::DURATION.parse(text))]
     pub mission: Option<f64>,
+}
+
+/// A default budget as a user would type it. clap takes only static text.
+fn percent(budget: f64) -> &'static str {
+    format!("{}%", units::significant(100.0 * budget, 6)).leak()
 }
 
 fn budget(text: &str) -> Result<f64, String> {
@@ -92,31 +96,31 @@ impl SearchFlags {
     }
 }
 
-pub fn run(arguments: &Arguments) -> Result<ExitCode> {
-    let mut settings = arguments.measure.settings()?;
+pub fn run(arguments: &Arguments, file: Option<&Applied>) -> Result<()> {
+    let mut settings = Settings::default();
+    let mut input = arguments.measure.apply(&arguments.files, file, &mut settings)?;
     let (options, output) = (arguments.search.options(), &*arguments.output);
     options.check()?;
     let format =
         if output == "-" { NetlistFormat::Verilog } else { NetlistFormat::of_path(output)? };
     Hardened::check_format(format)?;
-    let inputs = arguments.measure.inputs(&arguments.files, &settings);
+    let inputs = input.all_paths.clone();
     let destination = Destination::new(Some(output), &inputs)?;
-    let file = matches!(destination, Destination::File(_)).then_some(output);
+    let is_file = matches!(&destination, Destination::File(file) if !file.is_stream());
+    let beside = is_file.then_some(output);
     let mut files = FilesInUse { inputs, outputs: vec![("netlist", output.to_owned())] };
-    let map = files.claim(&NAME_MAP, arguments.name_map.as_deref(), file)?;
-    let script = files.claim(&SCRIPT, arguments.dont_touch.as_deref(), file)?;
+    let map = files.claim(&NAME_MAP, arguments.name_map.as_deref(), beside)?;
+    let script = files.claim(&SCRIPT, arguments.dont_touch.as_deref(), beside)?;
     let outputs: Vec<_> = files.outputs.iter().map(|(_, path)| &**path).collect();
     let reporter = arguments.report.open(&files.inputs, &outputs)?;
 
-    let mut reading = arguments.measure.read.options();
-    reading.editable = true;
-    let input = ionsight::read(&arguments.files, &reading)?;
-    input.warnings().iter().for_each(|warning| super::warn(warning));
+    input.options.editable = true;
+    let netlist = input.read_any()?;
     let hardened = with_bar(|monitor| {
         settings.monitor = monitor;
-        ionsight::harden(&input, &settings, &options)
+        ionsight::harden(&netlist, &settings, &options)
     })?;
-    super::warn_of_more(&hardened.report.warnings, &input);
+    super::warn_of_more(&hardened.report.warnings, &netlist);
     let Export { text, mut report, .. } = hardened.export(format, output)?;
     let is_verilog = format == NetlistFormat::Verilog;
     let (has_copies, has_protected) = (!report.name_map.is_empty(), !hardened.protected.is_empty());
@@ -143,14 +147,14 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     // Whoever reads the report from standard output may open the netlist at once.
     let is_printed = |reporter: &&Reporter| matches!(reporter.destination, Destination::Stdout);
     if let Some(filed) = reporter.as_ref().filter(|reporter| !is_printed(reporter)) {
-        batch.write(&filed.destination, |out| report.write_report(out, &filed.options))?;
+        filed.destination.write_in(&mut batch, |out| report.write_report(out, &filed.options))?;
     }
-    batch.write(&destination, |out| out.write_all(text.as_bytes()))?;
+    destination.write_in(&mut batch, |out| out.write_all(text.as_bytes()))?;
     batch.commit()?;
     match &reporter {
         Some(printed) if is_printed(&printed) => printed.write(&report)?,
         Some(_) => {}
-        None => report.notes.iter().for_each(|note| super::warn(note)),
+        None => super::warn_all(&report.notes),
     }
-    Ok(ExitCode::SUCCESS)
+    Ok(())
 }

@@ -2,8 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
+use super::settings_file::{Applied, fill};
 use ionsight::config::{describe, parse_driver};
-use ionsight::{Driver, Netlist, Opt, ReadOptions, Result};
+use ionsight::{Driver, Netlist, Opt, ReadOptions, Result, Settings};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading")]
@@ -21,32 +22,46 @@ pub struct ReadFlags {
 }
 
 impl ReadFlags {
-    /// `files` and the Liberty files. No output may replace any of them.
-    pub fn inputs(&self, files: &[impl AsRef<Path>]) -> Vec<PathBuf> {
-        files.iter().map(|file| file.as_ref().to_owned()).chain(self.liberty.clone()).collect()
-    }
-
-    pub fn options(&self) -> ReadOptions {
+    /// The design in `files`, with the reading that these flags and the settings file ask for. The
+    /// file's other values go into `settings`.
+    pub fn input(
+        &self,
+        files: &[impl AsRef<Path>],
+        file: Option<&Applied>,
+        settings: &mut Settings,
+    ) -> Result<Input> {
         let mut options = ReadOptions::default();
         options.top = self.top.clone();
         options.cut = self.cut.clone();
         options.drivers = self.driver.clone();
         options.black_boxes = self.black_box.clone();
         options.liberty = self.liberty.clone();
-        options
+        fill(file, &mut options, settings)?;
+        let files: Vec<_> = files.iter().map(|file| file.as_ref().to_owned()).collect();
+        Ok(Input { all_paths: [&files[..], &options.liberty].concat(), files, options })
     }
+}
 
+/// A design that is yet to be read.
+pub struct Input {
+    pub files: Vec<PathBuf>,
+    pub options: ReadOptions,
+    /// Every file that the command reads. No output may replace any of them.
+    pub all_paths: Vec<PathBuf>,
+}
+
+impl Input {
     /// Reads a design to be measured or checked, and shows the warnings.
-    pub fn read(&self, files: &[impl AsRef<Path>]) -> Result<Netlist> {
-        let netlist = self.read_any(files)?;
+    pub fn read(&self) -> Result<Netlist> {
+        let netlist = self.read_any()?;
         netlist.require_logic()?;
         Ok(netlist)
     }
 
     /// As [`Self::read`], but accepts a design that has only black boxes.
-    pub fn read_any(&self, files: &[impl AsRef<Path>]) -> Result<Netlist> {
-        let netlist = ionsight::read(files, &self.options())?;
-        netlist.warnings().iter().for_each(|warning| super::warn(warning));
+    pub fn read_any(&self) -> Result<Netlist> {
+        let netlist = ionsight::read(&self.files, &self.options)?;
+        super::warn_all(netlist.warnings());
         Ok(netlist)
     }
 }

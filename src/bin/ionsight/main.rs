@@ -2,12 +2,11 @@
 //!
 //! Each command has a file or a folder of its name. The other files are shared:
 //!
-//! - `input`, `measure`, `exposure`, `workload` and `cycles` are groups of flags;
+//! - `input`, `measure`, `workload`, `cycles`, `report_to` and `reporting` are groups of flags;
 //! - `settings_file` merges `ionsight.toml` with the flags;
 //! - `output` opens standard output or a file, and `progress` draws the progress bar.
 
 mod analyze;
-mod built;
 mod cells;
 mod check;
 mod choice;
@@ -16,11 +15,8 @@ mod completions;
 mod convert;
 mod cycles;
 mod explain;
-mod exposure;
-mod format;
 mod harden;
 mod input;
-mod limits;
 mod man;
 mod measure;
 mod merge;
@@ -100,8 +96,7 @@ fn main() -> ExitCode {
     let outcome = Applied::find(Cli::command(), &words).and_then(|file| {
         let Some(file) = file else { return run(Cli::parse_from(&words).command, None) };
         let matches = file.relax(Cli::command()).get_matches_from(&words);
-        let mut cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
-        file.fill(&mut cli.command);
+        let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
         file.around(|| run(cli.command, Some(&file)))
     });
     outcome.unwrap_or_else(|error| {
@@ -110,39 +105,40 @@ fn main() -> ExitCode {
     })
 }
 
+/// A command that checks something picks its own exit code.
 fn run(command: Command, file: Option<&Applied>) -> ionsight::Result<ExitCode> {
     match command {
-        Command::Analyze(mut arguments) => {
-            if arguments.shard.is_some() && file.is_none() {
-                settings_file::job::receive(&mut arguments.measure)?;
-            }
-            analyze::run(&arguments)
-        }
-        Command::Submit(arguments) => submit::run(&arguments, file),
-        Command::Merge(arguments) => merge::run(&arguments),
-        Command::Compare(arguments) => compare::run(&arguments),
-        Command::Report(arguments) => report::run(&arguments),
-        Command::Explain(arguments) => explain::run(&arguments),
-        Command::Cells(arguments) => cells::run(&arguments),
-        Command::Synth(arguments) => synth::run(&arguments),
-        Command::Harden(arguments) => harden::run(&arguments),
-        Command::Check(arguments) => check::run(&arguments),
-        Command::Model(arguments) => model::run(&arguments),
-        Command::Convert(arguments) => convert::run(&arguments),
-        Command::Verify(arguments) => verify::run(&arguments),
-        Command::Schema(arguments) => schema::run(&arguments),
-        Command::Completions(arguments) => completions::run(&arguments, Cli::command()),
-        Command::Man(arguments) => man::run(&arguments, Cli::command()),
+        Command::Analyze(arguments) => return analyze::run(&arguments, file),
+        Command::Merge(arguments) => return merge::run(&arguments),
+        Command::Compare(arguments) => return compare::run(&arguments),
+        Command::Check(arguments) => return check::run(&arguments, file),
+        Command::Verify(arguments) => return verify::run(&arguments, file),
+        Command::Submit(arguments) => submit::run(&arguments, file)?,
+        Command::Report(arguments) => report::run(&arguments)?,
+        Command::Explain(arguments) => explain::run(&arguments, file)?,
+        Command::Cells(arguments) => cells::run(&arguments, file)?,
+        Command::Synth(arguments) => synth::run(&arguments, file)?,
+        Command::Harden(arguments) => harden::run(&arguments, file)?,
+        Command::Model(arguments) => model::run(&arguments, file)?,
+        Command::Convert(arguments) => convert::run(&arguments, file)?,
+        Command::Schema(arguments) => schema::run(&arguments)?,
+        Command::Completions(arguments) => completions::run(&arguments, Cli::command())?,
+        Command::Man(arguments) => man::run(&arguments, Cli::command())?,
     }
+    Ok(ExitCode::SUCCESS)
 }
 
 fn warn(warning: &str) {
     tell(format_args!("warning: {}", printable(warning)));
 }
 
+fn warn_all<'a>(warnings: impl IntoIterator<Item = &'a String>) {
+    warnings.into_iter().for_each(|warning| warn(warning));
+}
+
 /// Shows a result's `warnings`, except those that were shown when `netlist` was read.
 fn warn_of_more(warnings: &[String], netlist: &ionsight::Netlist) {
-    warnings.iter().skip(netlist.warnings().len()).for_each(|warning| warn(warning));
+    warn_all(warnings.iter().skip(netlist.warnings().len()));
 }
 
 /// Writes a line to standard error. Unlike `eprintln!`, it does not panic if that is closed.

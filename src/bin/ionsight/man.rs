@@ -2,13 +2,12 @@
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
 
 use clap::Command;
 use clap_mangen::Man;
 use clap_mangen::roff::{Roff, roman};
 
-use super::output::Destination;
+use super::output::{Destination, NO_FILES};
 use ionsight::{Error, ErrorKind, Result};
 
 const EXIT_CODES: [(&str, &str); 3] =
@@ -24,7 +23,7 @@ pub struct Arguments {
     pub output: Option<PathBuf>,
 }
 
-pub fn run(arguments: &Arguments, program: Command) -> Result<ExitCode> {
+pub fn run(arguments: &Arguments, program: Command) -> Result<()> {
     let mut program = program.disable_help_subcommand(true);
     program.build();
     match &arguments.output {
@@ -33,28 +32,24 @@ pub fn run(arguments: &Arguments, program: Command) -> Result<ExitCode> {
                 let cause = format!("cannot make the folder {}: {error}", folder.display());
                 Error::new(ErrorKind::Io, cause, "give `-o` a folder that is writable")
             })?;
-            write_all(&program, folder)?;
+            write_all(&program, folder)
         }
-        _ => write(arguments.words.iter().try_fold(&program, below)?, &Destination::Stdout)?,
+        _ => write(arguments.words.iter().try_fold(&program, below)?, &Destination::Stdout),
     }
-    Ok(ExitCode::SUCCESS)
 }
 
 fn below<'a>(command: &'a Command, name: &String) -> Result<&'a Command> {
     command.find_subcommand(name).ok_or_else(|| {
         let parent = command.get_bin_name().unwrap_or(command.get_name());
-        Error::new(
-            ErrorKind::NotFound,
-            format!("`{parent}` has no command `{name}`"),
-            format!("see `{parent} --help`"),
-        )
+        let cause = format!("`{parent}` has no command `{name}`");
+        Error::new(ErrorKind::NotFound, cause, format!("see `{parent} --help`"))
     })
 }
 
 /// Writes the pages of `command` and of all below it.
 fn write_all(command: &Command, folder: &Path) -> Result<()> {
     let path = folder.join(Man::new(command.clone()).get_filename());
-    write(command, &Destination::new(Some(&path), &[] as &[PathBuf])?)?;
+    write(command, &Destination::new(Some(&path), NO_FILES)?)?;
     command.get_subcommands().try_for_each(|command| write_all(command, folder))
 }
 

@@ -4,12 +4,12 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use super::choice::choice;
-use super::exposure::ExposureFlags;
-use super::input::ReadFlags;
+use super::input::{Input, ReadFlags};
+use super::settings_file::Applied;
 use super::workload::WorkloadFlags;
 use ionsight::config::describe;
-use ionsight::result::SettingsFileUsed;
-use ionsight::{Method, Opt, Result, Settings, SimdPath, Strike, Weight, units};
+use ionsight::{Environment, Method, Opt, Result, Settings, SimdPath, Strike, Technology};
+use ionsight::{Weight, units};
 
 #[derive(clap::Args)]
 pub struct MeasureFlags {
@@ -19,9 +19,6 @@ pub struct MeasureFlags {
     pub model: ModelFlags,
     #[command(flatten)]
     pub method: MethodFlags,
-    /// The record of the settings file, for the result to keep.
-    #[arg(skip)]
-    pub settings_file: Option<SettingsFileUsed>,
 }
 
 #[derive(clap::Args)]
@@ -41,8 +38,10 @@ pub struct ModelFlags {
     pub flux: Option<f64>,
     #[arg(long, help = describe(Opt::SensitiveArea), value_name = "S", value_parser = |text: &str| units::AREA.parse(text))]
     pub sensitive_area: Option<f64>,
-    #[command(flatten)]
-    pub exposure: ExposureFlags,
+    #[arg(long, help = describe(Opt::Tech), value_name = "FILE")]
+    pub tech: Option<PathBuf>,
+    #[arg(long, help = describe(Opt::Environment), value_name = "FILE|ground")]
+    pub environment: Vec<String>,
 }
 
 #[derive(clap::Args)]
@@ -67,9 +66,8 @@ pub struct MethodFlags {
 }
 
 impl ModelFlags {
-    /// The default settings with this model, not yet checked.
-    pub fn settings(&self) -> Settings {
-        let mut settings = Settings::default();
+    /// Sets all but the technology and the environments, which are files to read.
+    pub fn apply(&self, settings: &mut Settings) {
         settings.strike = self.strike;
         settings.weight = self.weight;
         settings.clock_hz = self.clock;
@@ -77,15 +75,19 @@ impl ModelFlags {
         settings.latch_window_s = self.latch_window;
         settings.flux_per_cm2_h = self.flux;
         settings.sensitive_area_cm2 = self.sensitive_area;
-        settings
     }
 }
 
 impl MeasureFlags {
-    /// The checked settings that the flags ask for.
-    pub fn settings(&self) -> Result<Settings> {
-        let Self { model, method, .. } = self;
-        let mut settings = model.settings();
+    /// Puts these flags and the settings file into `settings`, and checks all but their cycles.
+    pub fn apply(
+        &self,
+        files: &[impl AsRef<Path>],
+        file: Option<&Applied>,
+        settings: &mut Settings,
+    ) -> Result<Input> {
+        let Self { read, model, method } = self;
+        model.apply(settings);
         settings.method = method.method;
         settings.vectors = method.vectors;
         settings.precision = method.precision.unwrap_or(settings.precision);
@@ -93,14 +95,21 @@ impl MeasureFlags {
         settings.seed = method.seed;
         settings.threads = method.threads;
         settings.simd = method.simd;
-        settings.workload = method.workload.workload();
-        settings.settings_file = self.settings_file.clone();
-        model.exposure.apply(&mut settings)?;
-        settings.check().map(|()| settings)
+        method.workload.apply(&mut settings.workload);
+        settings.technology = model.tech.as_ref().map(Technology::read).transpose()?;
+        let mut input = read.input(files, file, settings)?;
+        add_environments(&model.environment, settings)?;
+        input.all_paths.extend(settings.files());
+        let cycles = settings.cycles.take();
+        settings.check()?;
+        settings.cycles = cycles;
+        Ok(input)
     }
+}
 
-    /// The netlist's `files` and every other file that is read. No output may replace them.
-    pub fn inputs(&self, files: &[impl AsRef<Path>], settings: &Settings) -> Vec<PathBuf> {
-        self.read.inputs(files).into_iter().chain(settings.files()).collect()
+pub fn add_environments(names: &[String], settings: &mut Settings) -> Result<()> {
+    for name in names {
+        settings.environments.push(Environment::open(name)?);
     }
+    Ok(())
 }

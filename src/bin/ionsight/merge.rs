@@ -16,8 +16,8 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {
-    let reporter = arguments.report.reporter(&arguments.files)?;
+    let reporter = arguments.report.open(&arguments.files)?;
     let analysis = ionsight::merge(&arguments.files)?;
-    analysis.warnings.iter().for_each(|warning| super::warn(warning));
-    reporter.deliver(&analysis)
+    super::warn_all(&analysis.warnings);
+    arguments.report.deliver(&reporter, &analysis)
 }

@@ -1,12 +1,14 @@
 //! Where results go: standard output, or a file that appears whole or not at all.
 
-use std::io;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-pub use ionsight::output::Stream;
-use ionsight::output::{OutputFile, is_among, write_stream};
+use ionsight::output::{Batch, OutputFile, Stream, is_among, write_stream};
 use ionsight::{Error, ErrorKind, Result};
+
+/// The inputs of a command that reads no file.
+pub const NO_FILES: &[&str] = &[];
 
 /// The settings file and the files that it names, whether or not this command reads them.
 static PROTECTED: OnceLock<Vec<PathBuf>> = OnceLock::new();
@@ -19,8 +21,6 @@ pub fn protect(files: Vec<PathBuf>) {
 /// A place for output that was checked before the work started.
 pub enum Destination {
     Stdout,
-    /// A pipe or a device.
-    Special(OutputFile),
     File(OutputFile),
 }
 
@@ -33,8 +33,7 @@ impl Destination {
             let cause = format!("the output {name} is the settings file, or a file that it names");
             return Err(Error::new(ErrorKind::Options, cause, "give the output another name"));
         }
-        let file = OutputFile::new(path, inputs)?;
-        Ok(if file.is_stream() { Self::Special(file) } else { Self::File(file) })
+        OutputFile::new(path, inputs).map(Self::File)
     }
 
     /// Delivers what `content` writes.
@@ -43,32 +42,23 @@ impl Destination {
             Self::Stdout => {
                 write_stream(Path::new("standard output"), &mut io::stdout().lock(), content)
             }
-            Self::Special(file) | Self::File(file) => file.write(content),
+            Self::File(file) => file.write(content),
         }
     }
-}
 
-/// The library's batch of files, which also takes standard output and writes that at once.
-#[derive(Default)]
-pub struct Batch(ionsight::output::Batch);
+    pub fn write_text(&self, text: &str) -> Result<()> {
+        self.write(|out| out.write_all(text.as_bytes()))
+    }
 
-impl Batch {
-    pub fn write(
-        &mut self,
-        destination: &Destination,
+    /// Adds a file to `batch`. Standard output is written at once.
+    pub fn write_in(
+        &self,
+        batch: &mut Batch,
         content: impl FnOnce(&mut Stream) -> io::Result<()>,
     ) -> Result<()> {
-        match destination {
-            Destination::File(file) => self.0.write(file, content),
-            _ => destination.write(content),
+        match self {
+            Self::Stdout => self.write(content),
+            Self::File(file) => batch.write(file, content),
         }
-    }
-
-    pub fn remove(&mut self, path: &Path) {
-        self.0.remove(path);
-    }
-
-    pub fn commit(self) -> Result<()> {
-        self.0.commit()
     }
 }

@@ -1,10 +1,8 @@
 //! `ionsight report`.
 
 use std::path::PathBuf;
-use std::process::ExitCode;
 
-use super::format::parser;
-use super::report_to::Reporter;
+use super::report_to::{Reporter, parser};
 use ionsight::{ReportFormat, ReportOptions, Result, StoredResult};
 
 #[derive(clap::Args)]
@@ -23,10 +21,9 @@ pub struct Arguments {
     pub worst: usize,
 }
 
-pub fn run(arguments: &Arguments) -> Result<ExitCode> {
+pub fn run(arguments: &Arguments) -> Result<()> {
     let Arguments { result, output, format, worst } = arguments;
     let mut report = Reporter::new::<StoredResult>(*format, output.as_deref(), &[result])?;
     report.options.worst = *worst;
-    report.write(&StoredResult::read(result)?)?;
-    Ok(ExitCode::SUCCESS)
+    report.write(&StoredResult::read(result)?)
 }

@@ -1,14 +1,14 @@
-//! The flags that shape the report of an analysis, for `analyze` and `merge` alike.
+//! The flags that shape the report of an analysis, and set limits on it, for `analyze` and `merge`.
 
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use super::format::{chosen, parser};
-use super::limits::LimitFlags;
 use super::output::Destination;
-use super::report_to::Reporter;
+use super::report_to::{Reporter, chosen, parser};
+use ionsight::comparison::Outcome;
+use ionsight::option::as_flags;
 use ionsight::result::Stop;
-use ionsight::{Analysis, Error, ErrorKind, ReportFormat, ReportOptions, Result};
+use ionsight::{Analysis, Error, ErrorKind, Limit, ReportFormat, ReportOptions, Result};
 
 #[derive(clap::Args)]
 pub struct ReportFlags {
@@ -21,14 +21,16 @@ pub struct ReportFlags {
     /// How many gates the text report lists; more than the default lengthens its other tables too
     #[arg(long, value_name = "N", default_value_t = ReportOptions::default().worst)]
     pub worst: usize,
-    #[command(flatten)]
-    pub limits: LimitFlags,
+    /// Exit with 1 if this JSON field is above the number or may be, as in fit.total=50 [default field: totals.observed]
+    #[arg(long, value_name = "[FIELD=]NUMBER", value_parser = limit)]
+    pub fail_above: Vec<Limit>,
+    /// Has no effect: an undecided check always fails
+    #[arg(long, hide = true, requires = "fail_above")]
+    pub fail_undecided: bool,
 }
 
-/// Checked flags, waiting for a result.
-pub struct AnalysisReporter<'a> {
-    flags: &'a ReportFlags,
-    reporter: Reporter,
+fn limit(text: &str) -> Result<Limit, String> {
+    text.parse().map_err(|error: Error| error.messages()[0].spelled(&as_flags))
 }
 
 impl ReportFlags {
@@ -37,15 +39,19 @@ impl ReportFlags {
     }
 
     /// Checks the flags, and that the report would replace none of `inputs`.
-    pub fn reporter(&self, inputs: &[PathBuf]) -> Result<AnalysisReporter<'_>> {
+    pub fn open(&self, inputs: &[PathBuf]) -> Result<Reporter> {
         let mut reporter = Reporter::new::<Analysis>(self.format, self.output.as_deref(), inputs)?;
         reporter.options.worst = self.worst;
-        Ok(AnalysisReporter { flags: self, reporter })
+        Ok(reporter)
     }
 
     /// Where a shard goes, which is always JSON.
     pub fn shard_destination(&self, inputs: &[PathBuf]) -> Result<Destination> {
-        self.limits.refuse_for_shard()?;
+        if !self.fail_above.is_empty() {
+            let cause = "a shard has no totals to hold against a limit";
+            let remedy = "give `--fail-above` to `ionsight merge`";
+            return Err(Error::new(ErrorKind::Options, cause, remedy));
+        }
         match (self.format, self.format()?) {
             (None, ReportFormat::Text) | (_, ReportFormat::Json) => {
                 Destination::new(self.output.as_deref(), inputs)
@@ -57,15 +63,26 @@ impl ReportFlags {
             )),
         }
     }
-}
 
-impl AnalysisReporter<'_> {
-    pub fn deliver(&self, analysis: &Analysis) -> Result<ExitCode> {
-        let is_text = self.reporter.options.format == ReportFormat::Text;
+    /// Writes the report, and holds the result against the limits.
+    pub fn deliver(&self, reporter: &Reporter, analysis: &Analysis) -> Result<ExitCode> {
+        let is_text = reporter.options.format == ReportFormat::Text;
         if !is_text && analysis.method.stopped_by == Some(Stop::Budget) {
             super::warn("the budget of work ran out before the precision was reached");
         }
-        self.reporter.write(analysis)?;
-        self.flags.limits.check(analysis)
+        reporter.write(analysis)?;
+        let checks = self.fail_above.iter().map(|limit| limit.check(analysis));
+        let checks = checks.collect::<Result<Vec<_>>>()?;
+        Ok(conclude(checks.iter().map(|check| (check.outcome, check.to_string()))))
     }
+}
+
+/// Prints the findings that did not pass, and gives the exit code.
+pub fn conclude(findings: impl IntoIterator<Item = (Outcome, String)>) -> ExitCode {
+    let mut code = ExitCode::SUCCESS;
+    for (_, line) in findings.into_iter().filter(|finding| finding.0 != Outcome::Passed) {
+        super::tell(format_args!("check {line}"));
+        code = ExitCode::FAILURE;
+    }
+    code
 }

@@ -1,10 +1,8 @@
 //! `ionsight schema`.
 
-use std::io::Write;
 use std::path::PathBuf;
-use std::process::ExitCode;
 
-use super::output::Destination;
+use super::output::{Destination, NO_FILES};
 use ionsight::comparison::Comparison;
 use ionsight::config::SettingsFile;
 use ionsight::hardening::Hardening;
@@ -43,8 +41,8 @@ pub enum StoredFormat {
     Settings,
 }
 
-pub fn run(arguments: &Arguments) -> Result<ExitCode> {
-    let destination = Destination::new(arguments.output.as_deref(), &[] as &[PathBuf])?;
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let destination = Destination::new(arguments.output.as_deref(), NO_FILES)?;
     let text = match arguments.format {
         StoredFormat::Analysis => Analysis::json_schema(),
         StoredFormat::Shard => Shard::json_schema(),
@@ -56,6 +54,5 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
         StoredFormat::System => reliability::system_schema(),
         StoredFormat::Settings => SettingsFile::json_schema(),
     };
-    destination.write(|out| out.write_all(text.as_bytes()))?;
-    Ok(ExitCode::SUCCESS)
+    destination.write_text(&text)
 }

@@ -1,18 +1,17 @@
 //! `ionsight synth`.
 
-use std::io::Write;
 use std::path::PathBuf;
-use std::process::ExitCode;
 
 use clap::{ArgGroup, ValueEnum};
 
-use super::built::NetlistReportFlags;
 use super::choice::choice;
 use super::measure::MeasureFlags;
 use super::output::Destination;
 use super::progress::with_bar;
+use super::report_to::NetlistReportFlags;
+use super::settings_file::Applied;
 use ionsight::synthesis::{Basis, FanIns, Form, Objective, Synthesis};
-use ionsight::{Error, NetlistFormat, Result, Specification, SynthOptions, synthesize, units};
+use ionsight::{Error, NetlistFormat, Result, Settings, Specification, SynthOptions, units};
 
 /// The flags that mean nothing without a file.
 const READING: [&str; 4] = ["top", "black_box", "cut", "driver"];
@@ -65,7 +64,7 @@ pub struct SearchFlags {
     #[arg(long, value_name = "PERCENT", value_parser = growth)]
     pub fan_in_weight: Option<f64>,
     /// Multiplies the work that the search may do
-    #[arg(long, value_name = "FACTOR", default_value_t = 1.0, value_parser = effort)]
+    #[arg(long, value_name = "FACTOR", default_value_t = SynthOptions::default().effort, value_parser = effort)]
     pub effort: f64,
 }
 
@@ -133,34 +132,34 @@ impl SearchFlags {
     }
 }
 
-pub fn run(arguments: &Arguments) -> Result<ExitCode> {
-    let mut settings = arguments.measure.settings()?;
-    let (path, reading) = (arguments.output.as_deref(), arguments.measure.read.options());
+pub fn run(arguments: &Arguments, file: Option<&Applied>) -> Result<()> {
+    let mut settings = Settings::default();
+    let input = arguments.measure.apply(&arguments.files, file, &mut settings)?;
+    let (path, reading) = (arguments.output.as_deref(), &input.options);
     let format_of = |path| arguments.to.map_or_else(|| NetlistFormat::of_path(path), Ok);
     let mut options = arguments.search.options();
     options.format = path.map(format_of).transpose()?;
     (options.output, options.liberty) = (arguments.output.clone(), reading.liberty.clone());
     options.check(&settings)?;
-    let inputs = arguments.measure.inputs(&arguments.files, &settings);
-    let destination = Destination::new(path, &inputs)?;
-    let report = arguments.report.open(&inputs, path.as_slice())?;
+    let destination = Destination::new(path, &input.all_paths)?;
+    let report = arguments.report.open(&input.all_paths, path.as_slice())?;
     let function = match (&arguments.expr, &arguments.truth_table) {
         (Some(text), _) => Specification::from_expression(text)?,
         (_, Some(hex)) => Specification::from_truth_table(hex)?,
-        _ => Specification::read(&arguments.files, &reading)?,
+        _ => Specification::read(&arguments.files, reading)?,
     };
-    function.reference().warnings().iter().for_each(|warning| super::warn(warning));
+    super::warn_all(function.reference().warnings());
     let built = with_bar(|monitor| {
         settings.monitor = monitor;
-        synthesize(&function, &options, &settings)
+        ionsight::synthesize(&function, &options, &settings)
     })?;
     super::warn_of_more(&built.report.warnings, function.reference());
     if let Some(text) = &built.text {
-        destination.write(|out| out.write_all(text.as_bytes()))?;
+        destination.write_text(text)?;
     }
     match report {
         Some(report) => report.write(&built.report)?,
-        None => built.report.notes.iter().for_each(|note| super::warn(note)),
+        None => super::warn_all(&built.report.notes),
     }
-    Ok(ExitCode::SUCCESS)
+    Ok(())
 }

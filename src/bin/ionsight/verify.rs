@@ -6,8 +6,9 @@ use std::process::ExitCode;
 use super::choice::choice;
 use super::input::ReadFlags;
 use super::report_to::ReportFlags;
+use super::settings_file::Applied;
 use ionsight::verification::{Equivalence, Matching, Outcome};
-use ionsight::{Result, VerifyOptions};
+use ionsight::{Result, Settings, VerifyOptions};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -16,7 +17,7 @@ pub struct Arguments {
     /// The second netlist
     pub b: PathBuf,
     /// How ports and registers are paired
-    #[arg(long = "match", value_name = "BY", default_value = "name", value_parser = choice::<Matching>())]
+    #[arg(long = "match", value_name = "BY", default_value = <&str>::from(VerifyOptions::default().matching), value_parser = choice::<Matching>())]
     pub matching: Matching,
     /// Take all registers that are proved copies as one, marked or not
     #[arg(long)]
@@ -33,15 +34,17 @@ pub struct Arguments {
     pub read: ReadFlags,
 }
 
-pub fn run(arguments: &Arguments) -> Result<ExitCode> {
+pub fn run(arguments: &Arguments, file: Option<&Applied>) -> Result<ExitCode> {
     let paths = [&arguments.a, &arguments.b];
-    let report = arguments.report.open(&arguments.read.inputs(&paths))?;
-    let pair = ionsight::read_pair(paths, &arguments.read.options())?;
-    pair.warnings.iter().for_each(|warning| super::warn(warning));
+    let mut settings = Settings::default();
+    let input = arguments.read.input(&paths, file, &mut settings)?;
+    let report = arguments.report.open(&input.all_paths)?;
+    let pair = ionsight::read_pair(paths, &input.options)?;
+    super::warn_all(&pair.warnings);
     let mut options = VerifyOptions::default();
     options.matching = arguments.matching;
     options.effort = arguments.effort;
-    options.merge_copies = arguments.merge_copies;
+    options.merge_copies = arguments.merge_copies || settings.merge_copies;
     options.ignore_start = arguments.ignore_start;
     let equivalence = ionsight::verify_pair(&pair, &options)?;
     report.write(&equivalence)?;

@@ -20,19 +20,12 @@ pub struct WorkloadFlags {
     pub scope: Option<String>,
     #[arg(long, help = describe(Opt::TraceClock), value_name = "NET")]
     pub trace_clock: Option<String>,
-    /// How many of the first holds and probabilities are from the settings file. Where one of them
-    /// names the same source as a typed one, the typed one wins.
-    #[arg(skip)]
-    pub from_file: [usize; 2],
 }
 
 impl WorkloadFlags {
-    pub fn workload(&self) -> Workload {
-        let mut workload = Workload::default();
+    pub fn apply(&self, workload: &mut Workload) {
         (workload.hold, workload.probability) = (self.hold.clone(), self.probability.clone());
         (workload.saif, workload.vcd) = (self.saif.clone(), self.vcd.clone());
         (workload.scope, workload.trace_clock) = (self.scope.clone(), self.trace_clock.clone());
-        [workload.yielding_holds, workload.yielding_probabilities] = self.from_file;
-        workload
     }
 }

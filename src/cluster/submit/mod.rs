@@ -62,13 +62,8 @@ impl ClusterRun {
             name.push(".shards");
             name.into()
         });
-        Ok(Self {
-            warnings: trial.warnings().to_vec(),
-            options,
-            resources,
-            header: trial.header,
-            home,
-        })
+        let warnings = trial.warnings().to_vec();
+        Ok(Self { warnings, options, resources, header: trial.header, home })
     }
 
     /// The scripts that [`Self::submit`] would queue. It writes nothing, and works without Slurm.

@@ -22,11 +22,8 @@ impl DoseCurve {
             && points.is_sorted_by(|a, b| a.0 < b.0 && a.1.shape == b.1.shape);
         if !is_sound {
             let remedy = "give points of one shape, with doses that rise from 0 or more";
-            return Err(Error::new(
-                ErrorKind::Options,
-                "these points make no curve of dose",
-                remedy,
-            ));
+            let cause = "these points make no curve of dose";
+            return Err(Error::new(ErrorKind::Options, cause, remedy));
         }
         Ok(Self { points })
     }

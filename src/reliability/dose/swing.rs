@@ -33,11 +33,9 @@ impl Swing {
     /// Levels with means `level` and 1 − `level`.
     pub fn new(level: f64, spread: f64, shape: Shape) -> Result<Self> {
         if positive("level", level)? > 0.5 {
-            return Err(Error::new(
-                ErrorKind::Options,
-                format!("the level is {level}, so the low level is above the high one"),
-                "give the mean low level as a share of the supply, up to 0.5",
-            ));
+            let cause = format!("the level is {level}, so the low level is above the high one");
+            let remedy = "give the mean low level as a share of the supply, up to 0.5";
+            return Err(Error::new(ErrorKind::Options, cause, remedy));
         }
         Ok(Self { level, spread: positive("spread", spread)?, shape })
     }

@@ -33,12 +33,8 @@ pub fn read_curve(path: &Path, shape: Shape) -> Result<(DoseCurve, InputFile)> {
         positive("spread", spreads[row]).map_err(|error| placed(&spread, error))?;
         let swing = Swing::new(levels[row], spreads[row], shape).map_err(|e| placed(&level, e))?;
         if !(0.0..RANGE[1]).contains(&doses[row]) {
-            return Err(sheet.error(
-                row,
-                &dose,
-                "this dose is negative or absurd",
-                "give doses from 0 up",
-            ));
+            let cause = "this dose is negative or absurd";
+            return Err(sheet.error(row, &dose, cause, "give doses from 0 up"));
         }
         match points.last() {
             Some(&last) if last == (doses[row], swing) => {}

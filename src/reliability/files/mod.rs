@@ -95,11 +95,8 @@ fn refuse_repeats<'a>(
         }
         if !seen.insert(name.get_ref()) {
             let cause = format!("two parts are called `{}`", name.get_ref());
-            return Err(file.error(
-                name.span(),
-                cause,
-                "rename one, or give one of them a `count`",
-            ));
+            let remedy = "rename one, or give one of them a `count`";
+            return Err(file.error(name.span(), cause, remedy));
         }
     }
     Ok(())

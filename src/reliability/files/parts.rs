@@ -5,7 +5,7 @@ use std::path::Path;
 use super::system::{
     Counted, Logic, LogicProtection, Memory, MemoryProtection, Permanent, SystemFile,
 };
-use super::{Count, FileNumber, at_part, refuse_repeats};
+use super::{Count, at_part, refuse_repeats};
 use crate::base::pattern;
 use crate::base::units::duration;
 use crate::base::wording::{did_you_mean, list};
@@ -21,7 +21,7 @@ use crate::{Analysis, Error, ErrorKind, Result};
 /// The TOML file of a system, with the analyses that it names.
 pub struct System {
     file: DataFile,
-    layout: SystemFile,
+    pub(crate) layout: SystemFile,
     /// For each block of logic, the analysis that it names.
     results: Vec<Option<(Analysis, InputFile)>>,
 }
@@ -103,14 +103,6 @@ impl System {
         blocks.filter_map(|(block, result)| Some((&**block.name.get_ref(), &result.as_ref()?.0)))
     }
 
-    pub(crate) fn mission_h(&self) -> Option<f64> {
-        self.layout.mission.map(|mission| mission.0)
-    }
-
-    pub(crate) fn numbers(&mut self) -> Vec<FileNumber<'_>> {
-        self.layout.numbers()
-    }
-
     pub(crate) fn budget(&self, mission_h: f64) -> Result<Budget> {
         positive("mission", mission_h)?;
         let (mut budget, mut boxes) = (Budget::default(), Vec::new());
@@ -148,11 +140,8 @@ fn refuse(keys: &[(&str, bool)], condition: &str) -> Result<()> {
 }
 
 fn missing(key: &str) -> Error {
-    Error::new(
-        ErrorKind::Syntax,
-        format!("the key `{key}` is missing"),
-        format!("add `{key}` to this part"),
-    )
+    let cause = format!("the key `{key}` is missing");
+    Error::new(ErrorKind::Syntax, cause, format!("add `{key}` to this part"))
 }
 
 fn every(protection: &str, period_h: Option<f64>) -> String {
@@ -181,11 +170,8 @@ fn add_logic(
             DesignRates { nodes, control_rate_per_h: 0.0 }
         }
         _ => {
-            return Err(Error::new(
-                ErrorKind::Syntax,
-                "a block has either a `result` or a `rate`",
-                "give one of the two",
-            ));
+            let cause = "a block has either a `result` or a `rate`";
+            return Err(Error::new(ErrorKind::Syntax, cause, "give one of the two"));
         }
     };
     if block.protection != Some(LogicProtection::Tmr) {
@@ -216,11 +202,8 @@ fn add_logic(
 fn instances<'a>(memory: &'a Memory, boxes: &mut [BlackBox<'a>]) -> Result<u64> {
     let Some(wanted) = &memory.black_box else { return Ok(Count::or_one(memory.count)) };
     if memory.count.is_some() {
-        return Err(Error::new(
-            ErrorKind::Syntax,
-            "the black boxes that match give the count",
-            "remove `count`",
-        ));
+        let cause = "the black boxes that match give the count";
+        return Err(Error::new(ErrorKind::Syntax, cause, "remove `count`"));
     }
     let mut count = 0u64;
     for found in boxes.iter_mut().filter(|b| b.names.iter().any(|n| pattern::matches(wanted, n))) {
@@ -237,11 +220,8 @@ fn instances<'a>(memory: &'a Memory, boxes: &mut [BlackBox<'a>]) -> Result<u64> 
         };
         let names = boxes.iter().flat_map(|found| &found.names).map(String::as_str);
         let remedy = did_you_mean(wanted, names, otherwise);
-        return Err(Error::new(
-            ErrorKind::NotFound,
-            format!("`{wanted}` matches no black box"),
-            remedy,
-        ));
+        let cause = format!("`{wanted}` matches no black box");
+        return Err(Error::new(ErrorKind::NotFound, cause, remedy));
     }
     Ok(count)
 }
@@ -287,10 +267,8 @@ fn add_upsets(budget: &mut Budget, memory: &Memory, count: u64, mission_h: f64) 
     }
     let rate = scrub.protected_rate_per_h(period_h.map_or(mission_h, |t| t.min(mission_h)))?;
     budget.warn(name, scrub.warnings(period_h, Some(mission_h)));
-    budget.warn(
-        name,
-        (rate > plain).then(|| "with its code it fails more often than without".into()),
-    );
+    let is_worse = rate > plain;
+    budget.warn(name, is_worse.then(|| "with its code it fails more often than without".into()));
     budget.add(name.clone(), "memory", &every(label, period_h), count, [rate, plain]);
     Ok(())
 }

@@ -127,13 +127,9 @@ impl SystemFile {
             numbers!(all, name, memory, cell_rate: PerHour, cell_area: Area, flux: Flux, period: Hours);
             if let Some(table) = &mut memory.permanent {
                 let name = format!("{name}.permanent");
-                all.push(FileNumber::new(&name, "rows", Unit::Count, &mut table.rows.0));
-                all.push(FileNumber::new(
-                    &name,
-                    "cell_rate",
-                    Unit::PerHour,
-                    &mut table.cell_rate.0,
-                ));
+                let Permanent { rows, cell_rate, .. } = table;
+                all.push(FileNumber::new(&name, "rows", Unit::Count, &mut rows.0));
+                all.push(FileNumber::new(&name, "cell_rate", Unit::PerHour, &mut cell_rate.0));
                 numbers!(all, name, table, rate: PerHour, column_rate: PerHour, access_rate: PerHour);
             }
         }

@@ -2,9 +2,8 @@
 
 use super::parameters::{Values, model_options};
 use super::remarks::add_longest;
-use super::study::Model;
-use crate::reliability::Unit::{Count, Fraction, PerHour, Plain, Share};
-use crate::reliability::summary::{Summary, SummaryTable};
+use crate::reliability::Unit::{Count, PerHour, Plain, Share};
+use crate::reliability::summary::{Summary, SummaryTable, Value};
 use crate::reliability::{Code, Longest, Scrub, mission};
 use crate::{Error, ErrorKind, Message, Opt, Result, message};
 
@@ -58,64 +57,58 @@ fn usage() -> Message {
 /// # Ok::<(), ionsight::Error>(())
 /// ```
 pub fn scrub(options: &ScrubOptions) -> Result<Summary> {
-    let mut code = if options.sec_ded { Code::SecDed } else { Code::Hamming };
-    options.study.run(&mut code, Values::of(options, usage())?)
+    let code = if options.sec_ded { Code::SecDed } else { Code::Hamming };
+    options.study.run(&mut |at: &mut Values| evaluate(code, at), Values::of(options, usage())?)
 }
 
-impl Model for Code {
-    fn evaluate(&mut self, values: &mut Values) -> Result<Summary> {
-        let (words, data_bits) = (values.take(Opt::Words), values.need(Opt::DataBits)?);
-        let words = words.or_else(|| Some((values.take(Opt::Bits)? / data_bits).ceil()));
-        let words = words.ok_or_else(|| values.missing(Opt::Words))?;
-        let cell_rate = match values.take(Opt::CellRate) {
-            Some(rate) => rate,
-            None => values.need(Opt::CellArea)? * values.need(Opt::Flux)?,
-        };
-        let scrub = Scrub::new(words as u64, data_bits as u64, cell_rate, *self)?;
-        let (period_h, mission_h) = (values.take(Opt::Period), values.take(Opt::Mission));
-        let mut summary = Summary::new("scrub", "Memory with a Hamming code and regeneration");
-        let longest = longest(&scrub, values, mission_h)?;
-        let seeks_the_period =
-            period_h.is_none() || values.is_swept(Opt::Target) || values.is_swept(Opt::TargetRate);
-        let period_h = match (period_h, longest, mission_h) {
-            (Some(period_h), ..) => period_h,
-            (None, Some(Longest::Period(period_h)), _)
-            | (None, Some(Longest::Unlimited), Some(period_h)) => {
-                summary.assume("With no period given, the figures are those at the longest one.");
-                period_h
-            }
-            (None, Some(Longest::Unlimited), None) => {
-                let remedy =
-                    message!["lower the target, or give a period, as in ", Opt::Period.with("1h")];
-                return Err(Error::new(
-                    ErrorKind::Options,
-                    "the target is met at any period",
-                    remedy,
-                ));
-            }
-            _ => return Err(values.missing(Opt::Period)),
-        };
-        summary.warnings = scrub.warnings(Some(period_h), mission_h);
-        let period_h = mission_h.map_or(period_h, |mission_h| period_h.min(mission_h));
-        add_figures(&mut summary, &scrub, *self, period_h, mission_h)?;
-        if let Some(longest) = longest {
-            add_longest(&mut summary, "longest_period", "longest period", longest);
+fn evaluate(code: Code, values: &mut Values) -> Result<Summary> {
+    let (words, data_bits) = (values.take(Opt::Words), values.need(Opt::DataBits)?);
+    let words = words.or_else(|| Some((values.take(Opt::Bits)? / data_bits).ceil()));
+    let words = words.ok_or_else(|| values.missing(Opt::Words))?;
+    let cell_rate = match values.take(Opt::CellRate) {
+        Some(rate) => rate,
+        None => values.need(Opt::CellArea)? * values.need(Opt::Flux)?,
+    };
+    let scrub = Scrub::new(words as u64, data_bits as u64, cell_rate, code)?;
+    let (period_h, mission_h) = (values.take(Opt::Period), values.take(Opt::Mission));
+    let mut summary = Summary::new("scrub", "Memory with a Hamming code and regeneration");
+    let longest = longest(&scrub, values, mission_h)?;
+    let seeks_the_period =
+        period_h.is_none() || values.is_swept(Opt::Target) || values.is_swept(Opt::TargetRate);
+    let period_h = match (period_h, longest, mission_h) {
+        (Some(period_h), ..) => period_h,
+        (None, Some(Longest::Period(period_h)), _)
+        | (None, Some(Longest::Unlimited), Some(period_h)) => {
+            summary.assume("With no period given, the figures are those at the longest one.");
+            period_h
         }
-        summary.tables.push(widths(&scrub, data_bits as u64, period_h)?);
-        summary
-            .assume("Each particle upsets one cell, at a constant rate; check bits are hit too.");
-        summary.assume("No particle upsets two cells of one word, which takes interleaved words.");
-        summary.assume("A word with two hit cells is lost. The corrector itself is never upset.");
-        summary.plot(
-            "failure rate",
-            &["protected_rate_per_h", "undetected_rate_per_h", "unprotected_rate_per_h"],
-        );
-        if seeks_the_period {
-            summary.plot("longest period", &["longest_period_h"]);
+        (None, Some(Longest::Unlimited), None) => {
+            let remedy =
+                message!["lower the target, or give a period, as in ", Opt::Period.with("1h")];
+            let cause = "the target is met at any period";
+            return Err(Error::new(ErrorKind::Options, cause, remedy));
         }
-        summary.span = Some((Opt::Period, [period_h / 1000.0, period_h * 1000.0]));
-        Ok(summary)
+        _ => return Err(values.missing(Opt::Period)),
+    };
+    summary.warnings = scrub.warnings(Some(period_h), mission_h);
+    let period_h = mission_h.map_or(period_h, |mission_h| period_h.min(mission_h));
+    add_figures(&mut summary, &scrub, code, period_h, mission_h)?;
+    if let Some(longest) = longest {
+        add_longest(&mut summary, "longest_period", "longest period", longest);
     }
+    summary.tables.push(widths(&scrub, data_bits as u64, period_h)?);
+    summary.assume("Each particle upsets one cell, at a constant rate; check bits are hit too.");
+    summary.assume("No particle upsets two cells of one word, which takes interleaved words.");
+    summary.assume("A word with two hit cells is lost. The corrector itself is never upset.");
+    summary.plot(
+        "failure rate",
+        &["protected_rate_per_h", "undetected_rate_per_h", "unprotected_rate_per_h"],
+    );
+    if seeks_the_period {
+        summary.plot("longest period", &["longest_period_h"]);
+    }
+    summary.span = Some((Opt::Period, [period_h / 1000.0, period_h * 1000.0]));
+    Ok(summary)
 }
 
 fn longest(scrub: &Scrub, values: &mut Values, mission_h: Option<f64>) -> Result<Option<Longest>> {
@@ -152,18 +145,8 @@ fn add_figures(
     summary.add("overhead", "overhead", Share, scrub.overhead());
     if let Some(mission_h) = mission_h {
         let [with, without] = [protected, unprotected].map(|rate| mission(&[rate], mission_h));
-        summary.add(
-            "failure_probability",
-            "failure probability",
-            Fraction,
-            with?.failure_probability,
-        );
-        summary.add(
-            "unprotected_failure_probability",
-            "without the code",
-            Fraction,
-            without?.failure_probability,
-        );
+        summary.add_failure_probability(with?.failure_probability);
+        summary.add_unprotected("without the code", without?.failure_probability);
     }
     Ok(())
 }
@@ -183,13 +166,8 @@ fn widths(given: &Scrub, own: u64, period_h: f64) -> Result<SummaryTable> {
         let scrub = given.with_width(width)?;
         let rate = scrub.protected_rate_per_h(period_h)?;
         let bits = u64::from(scrub.check_bits());
-        table.rows.push(vec![
-            width.into(),
-            bits.into(),
-            scrub.overhead().into(),
-            rate.into(),
-            (unprotected / rate).into(),
-        ]);
+        let figures = [scrub.overhead(), rate, unprotected / rate].map(Value::from);
+        table.rows.push([&[width.into(), bits.into()][..], &figures].concat());
     }
     Ok(table)
 }

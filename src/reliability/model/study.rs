@@ -3,7 +3,6 @@
 use super::parameters::{Parameter, Values};
 use super::sweep;
 use crate::base::wording::{did_you_mean, list};
-use crate::netlist::InputFile;
 use crate::reliability::files::FileNumber;
 use crate::reliability::summary::{Field, Summary};
 use crate::{Error, ErrorKind, Monitor, Opt, Result, message};
@@ -43,14 +42,15 @@ pub enum Sweep {
 pub trait Model {
     fn evaluate(&mut self, values: &mut Values) -> Result<Summary>;
 
-    /// The files that it was read from.
-    fn files(&self) -> Vec<InputFile> {
-        Vec::new()
-    }
-
-    /// The numbers in those files, which a sweep may change.
+    /// The numbers in its files, which a sweep may change.
     fn numbers(&mut self) -> Vec<FileNumber<'_>> {
         Vec::new()
+    }
+}
+
+impl<F: FnMut(&mut Values) -> Result<Summary>> Model for F {
+    fn evaluate(&mut self, values: &mut Values) -> Result<Summary> {
+        self(values)
     }
 }
 
@@ -66,16 +66,15 @@ fn needs_sweep(cause: impl Into<crate::Message>, lead: &str) -> Error {
 impl Study {
     pub(super) fn run(&self, model: &mut impl Model, given: Values) -> Result<Summary> {
         self.monitor.check()?;
-        let summary = match &self.sweep {
-            Some(sweep) => self.along_sweep(model, &given, sweep)?,
-            None if self.for_plot => self.along_own_range(model, &given)?,
-            None if self.show.is_empty() => once(model, given)?,
+        match &self.sweep {
+            Some(sweep) => self.along_sweep(model, &given, sweep),
+            None if self.for_plot => self.along_own_range(model, &given),
+            None if self.show.is_empty() => once(model, given),
             None => {
                 let cause = message![Opt::Show, " chooses the figures of a sweep or a plot"];
-                return Err(needs_sweep(cause, "leave it out, or add "));
+                Err(needs_sweep(cause, "leave it out, or add "))
             }
-        };
-        Ok(Summary { files: model.files(), ..summary })
+        }
     }
 
     /// Runs the sweep that the model chooses for its plot.
@@ -107,12 +106,9 @@ impl Study {
         }
         let numbers = model.numbers();
         let Some(index) = numbers.iter().position(|number| number.name == name) else {
-            let in_files = numbers.iter().map(|number| &*number.name);
-            let parameters = given.parameters.iter().map(|parameter| parameter.option.name());
-            return Err(unknown_parameter(
-                name,
-                &in_files.chain(parameters.map(|n| n as &str)).collect::<Vec<_>>(),
-            ));
+            let mut known: Vec<&str> = numbers.iter().map(|number| &*number.name).collect();
+            known.extend(given.parameters.iter().map(|parameter| parameter.option.name()));
+            return Err(unknown_parameter(name, &known));
         };
         let unit = numbers[index].unit;
         let positive =

@@ -80,11 +80,8 @@ fn parse_points(
         }
     }
     if is_log == Some(true) && ends.contains(&0.0) {
-        return Err(Error::new(
-            ErrorKind::Options,
-            "a log sweep cannot reach 0",
-            "move that end, or write :lin",
-        ));
+        let cause = "a log sweep cannot reach 0";
+        return Err(Error::new(ErrorKind::Options, cause, "move that end, or write :lin"));
     }
     Ok(spread(ends, unit, points, is_log))
 }
@@ -116,11 +113,8 @@ pub fn gather(swept: Field, results: Vec<(f64, Summary)>, shown: &[String]) -> R
     if let Some(unknown) = shown.iter().find(|&key| fields.iter().all(|field| field.key != *key)) {
         let keys = || fields.iter().map(|field| &*field.key);
         let remedy = did_you_mean(unknown, keys(), format!("the figures are: {}", list(keys())));
-        return Err(Error::new(
-            ErrorKind::NotFound,
-            format!("there is no figure `{unknown}`"),
-            remedy,
-        ));
+        let cause = format!("there is no figure `{unknown}`");
+        return Err(Error::new(ErrorKind::NotFound, cause, remedy));
     }
     for (index, field) in fields.iter_mut().enumerate() {
         let is_chosen = match shown {

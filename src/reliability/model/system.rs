@@ -4,12 +4,11 @@ use super::parameters::{Values, model_options};
 use super::remarks::add_origin;
 use super::study::Model;
 use crate::base::units::HOURS_PER_FIT;
-use crate::netlist::InputFile;
 use crate::reliability::Unit::{Count, Fraction, PerHour, Plain, Reliability, Share};
 use crate::reliability::files::{FileNumber, System};
 use crate::reliability::mission;
 use crate::reliability::summary::{Field, Summary, SummaryTable, Value};
-use crate::{Message, Opt, Result};
+use crate::{Opt, Result};
 
 /// How many parts a plot shows beside the whole system.
 const PLOTTED: usize = 6;
@@ -19,11 +18,6 @@ model_options! {
     SystemOptions {}
     mission_h: f64 = Mission, Hours, "15y",
         "The length of the mission, in place of the file's";
-}
-
-/// Says which parameters go together.
-fn usage() -> Message {
-    "the file can give it too, as `mission = \"15y\"`".into()
 }
 
 /// Adds up the logic blocks and memories of a system to the reliability of a mission.
@@ -40,39 +34,28 @@ fn usage() -> Message {
 /// # Ok::<(), ionsight::Error>(())
 /// ```
 pub fn system(mut system: System, options: &SystemOptions) -> Result<Summary> {
-    options.study.run(&mut system, Values::of(options, usage())?)
+    let usage = "the file can give it too, as `mission = \"15y\"`".into();
+    let summary = options.study.run(&mut system, Values::of(options, usage)?)?;
+    Ok(Summary { files: system.files(), ..summary })
 }
 
 impl Model for System {
     fn evaluate(&mut self, values: &mut Values) -> Result<Summary> {
-        let mission_h = values.take_or(Opt::Mission, self.mission_h());
+        let mission_h = values.take_or(Opt::Mission, self.layout.mission.map(|time| time.0));
         let mission_h = mission_h.ok_or_else(|| values.missing(Opt::Mission))?;
         let mut budget = self.budget(mission_h)?;
         let parts = &mut budget.parts;
         parts.sort_by(|a, b| {
             b.rate_per_h.total_cmp(&a.rate_per_h).then_with(|| a.name.cmp(&b.name))
         });
-        let whole =
-            mission(&parts.iter().map(|part| part.rate_per_h).collect::<Vec<_>>(), mission_h)?;
-        let plain = mission(
-            &parts.iter().map(|part| part.plain_rate_per_h).collect::<Vec<_>>(),
-            mission_h,
-        )?;
+        let (rates, plain_rates): (Vec<_>, Vec<_>) =
+            parts.iter().map(|part| (part.rate_per_h, part.plain_rate_per_h)).unzip();
+        let (whole, plain) = (mission(&rates, mission_h)?, mission(&plain_rates, mission_h)?);
 
         let mut summary = Summary::new("system", "A system of logic and memories");
         summary.add("reliability", "reliability", Reliability, whole.reliability);
-        summary.add(
-            "failure_probability",
-            "failure probability",
-            Fraction,
-            whole.failure_probability,
-        );
-        summary.add(
-            "unprotected_failure_probability",
-            "with no protection",
-            Fraction,
-            plain.failure_probability,
-        );
+        summary.add_failure_probability(whole.failure_probability);
+        summary.add_unprotected("with no protection", plain.failure_probability);
         summary.add("rate_per_h", "mean failure rate", PerHour, whole.rate_per_h);
         summary.add("fit", "in FIT", Plain, whole.rate_per_h * HOURS_PER_FIT);
         let dominant =
@@ -91,10 +74,7 @@ impl Model for System {
             ("failure_probability", "probability", Fraction),
             ("share", "share", Share),
         ];
-        let mut table = SummaryTable {
-            is_main: true,
-            ..SummaryTable::new("parts", "Parts, worst first", &columns)
-        };
+        let mut table = SummaryTable::main("parts", "Parts, worst first", &columns);
         for (rank, part) in parts.iter().enumerate() {
             let (rate, name) = (part.rate_per_h, &*part.name);
             let probability = mission(&[rate], mission_h)?.failure_probability;
@@ -118,11 +98,7 @@ impl Model for System {
         Ok(summary)
     }
 
-    fn files(&self) -> Vec<InputFile> {
-        Self::files(self)
-    }
-
     fn numbers(&mut self) -> Vec<FileNumber<'_>> {
-        Self::numbers(self)
+        self.layout.numbers()
     }
 }

@@ -4,8 +4,9 @@ use std::fs::{self, File};
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf, absolute};
 
-use crate::output::{Batch, Destination};
+use crate::output::Destination;
 use ionsight::hardening::Hardening;
+use ionsight::output::Batch;
 use ionsight::{Error, ErrorKind, Hardened, Result};
 
 /// A kind of file that is written beside the netlist.
@@ -64,11 +65,8 @@ impl FilesInUse {
         if let Some(path) = given.or(usual.as_deref()) {
             if path == "-" {
                 let cause = format!("standard output has no room for the {what}");
-                return Err(Error::new(
-                    ErrorKind::Options,
-                    cause,
-                    format!("name a file, as in `{flag} out.{extension}`"),
-                ));
+                let remedy = format!("name a file, as in `{flag} out.{extension}`");
+                return Err(Error::new(ErrorKind::Options, cause, remedy));
             }
             let is_same = |other: &Path| absolute(other).ok() == absolute(path).ok();
             if let Some((other, _)) = self.outputs.iter().find(|(_, other)| is_same(other)) {
@@ -107,7 +105,7 @@ impl Sidecar {
             crate::warn(&format!("{} is no {what} of ionsight's, and stays", path.display()));
             return Ok(None);
         }
-        batch.write(destination, |out| out.write_all(text.as_bytes()))?;
+        destination.write_in(batch, |out| out.write_all(text.as_bytes()))?;
         Ok(Some(path))
     }
 

@@ -7,14 +7,11 @@ use crate::input::ReadFlags;
 use crate::measure::ModelFlags;
 use crate::report_to::ReportFlags;
 use crate::synth::fan_ins;
-use ionsight::Opt;
 use ionsight::config::describe;
-use ionsight::model::{
-    CellRate, DoseOptions, FanInTable, LetOrEnergy, MemoryOptions, ScrubOptions, SystemOptions,
-    TmrOptions,
-};
+use ionsight::model::{CellRate, DoseOptions, FanInOptions, FanInTable, LetOrEnergy};
+use ionsight::model::{ScrubOptions, SystemOptions, TmrOptions};
 use ionsight::synthesis::FanIns;
-use ionsight::units;
+use ionsight::{Opt, units};
 
 #[derive(clap::Args)]
 pub struct FanIn {
@@ -28,10 +25,10 @@ pub struct FanIn {
     #[arg(long, value_name = "S", default_value = "2..11", value_parser = fan_ins)]
     pub fan_in: FanIns,
     /// The OR trees on the chip
-    #[arg(long, value_name = "P", default_value_t = 1)]
+    #[arg(long, value_name = "P", default_value_t = FanInOptions::default().chip.or_trees)]
     pub or_trees: u64,
     /// The sets of K products on the chip
-    #[arg(long, value_name = "Q", default_value_t = 1)]
+    #[arg(long, value_name = "Q", default_value_t = FanInOptions::default().chip.product_sets)]
     pub product_sets: u64,
     #[command(flatten)]
     pub report: ReportFlags<FanInTable>,
@@ -88,12 +85,6 @@ pub struct Scrub {
     pub sec_ded: bool,
     #[command(flatten)]
     pub study: StudyFlags<ScrubOptions>,
-}
-
-#[derive(clap::Args)]
-pub struct Memory {
-    #[command(flatten)]
-    pub study: StudyFlags<MemoryOptions>,
 }
 
 #[derive(clap::Args)]

@@ -1,7 +1,6 @@
 //! The flags of the models that can be swept, and the writing of their results.
 
 use std::path::Path;
-use std::process::ExitCode;
 
 use clap::{Arg, ArgMatches, Command};
 
@@ -33,7 +32,7 @@ impl<O: ModelOptions + Clone> StudyFlags<O> {
         &self,
         inputs: &[impl AsRef<Path>],
         model: impl FnOnce(O) -> Result<Summary>,
-    ) -> Result<ExitCode> {
+    ) -> Result<()> {
         let format = self.report.open(inputs)?.options.format;
         let mut options = self.given.0.clone();
         let study = options.study();
@@ -43,20 +42,19 @@ impl<O: ModelOptions + Clone> StudyFlags<O> {
         // A netlist may include further files, so only now are all inputs known.
         let report = self.report.open(&summary.paths())?;
         summary.check_report(format)?;
-        summary.warnings.iter().for_each(|warning| crate::warn(warning));
+        crate::warn_all(&summary.warnings);
         // A table or a picture has no place for the assumptions.
         if matches!(format, ReportFormat::Csv | ReportFormat::Svg) {
             for line in &summary.assumptions {
                 crate::tell(format_args!("note: {}", printable(line)));
             }
         }
-        report.write(&summary)?;
-        Ok(ExitCode::SUCCESS)
+        report.write(&summary)
     }
 }
 
 /// A flag for each parameter of a model.
-pub struct ParameterFlags<O>(pub O);
+pub struct ParameterFlags<O>(O);
 
 impl<O: ModelOptions> clap::FromArgMatches for ParameterFlags<O> {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {

@@ -1,11 +1,10 @@
 //! Merges the settings file, `ionsight.toml`, with the flags of a command.
 //!
-//! The library's `config` module reads the file and holds the rules of overriding. Here, `call`
-//! takes a first look at the command line and knows which keys each command takes, `fill` puts the
-//! values into the parsed arguments, and `job` hands the record of the file to a cluster job.
+//! The library's `config` module reads the file, holds the rules of overriding, and sets the
+//! options. Here, `call` takes a first look at the command line and knows which keys each command
+//! takes, and `job` hands the record of the file to a cluster job.
 
 mod call;
-mod fill;
 pub mod job;
 
 use std::ffi::OsString;
@@ -15,10 +14,9 @@ use clap::builder::Resettable;
 
 use self::call::Call;
 use super::output;
-use ionsight::config::SettingsFile;
-use ionsight::config::{Selection, key_named};
+use ionsight::config::{Selection, SettingsFile, key_named};
 use ionsight::wording::printable;
-use ionsight::{Error, ErrorKind, Opt, Result};
+use ionsight::{Error, ErrorKind, Opt, ReadOptions, Result, Settings};
 
 /// The variable that turns off the search for a settings file.
 const NO_SEARCH: &str = "IONSIGHT_NO_CONFIG";
@@ -59,6 +57,15 @@ pub struct Applied {
     pub selection: Selection,
     /// Whether the command's own report names the file.
     is_reported: bool,
+}
+
+/// Adds the values of the settings file, if there is one, to the options that were typed.
+pub fn fill(
+    file: Option<&Applied>,
+    reading: &mut ReadOptions,
+    settings: &mut Settings,
+) -> Result<()> {
+    file.map_or(Ok(()), |file| file.selection.apply(reading, settings))
 }
 
 impl Applied {

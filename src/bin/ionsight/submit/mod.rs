@@ -4,14 +4,13 @@ mod words;
 
 use std::ffi::OsString;
 use std::fs;
-use std::io::Write;
 use std::num::{NonZeroU32, NonZeroUsize};
 use std::path::PathBuf;
-use std::process::ExitCode;
 
-use super::analyze;
 use super::output::Destination;
+use super::reporting::ReportFlags;
 use super::settings_file::Applied;
+use ionsight::option::as_flags;
 use ionsight::wording::printable;
 use ionsight::{
     ClusterRun, Error, ErrorKind, Opt, Result, ShardIndex, SlurmOptions, SubmitOptions,
@@ -67,10 +66,7 @@ fn shards(text: &str) -> Result<u32, &'static str> {
 }
 
 fn checked(option: Opt) -> impl Fn(&str) -> Result<String, String> + Clone {
-    move |text| {
-        SlurmOptions::parse(option, text)
-            .map_err(|remedy| remedy.spelled(&ionsight::option::as_flags))
-    }
+    move |text| SlurmOptions::parse(option, text).map_err(|remedy| remedy.spelled(&as_flags))
 }
 
 impl SlurmFlags {
@@ -84,38 +80,36 @@ impl SlurmFlags {
     }
 }
 
-pub fn run(arguments: &Arguments, file: Option<&Applied>) -> Result<ExitCode> {
+pub fn run(arguments: &Arguments, file: Option<&Applied>) -> Result<()> {
     let (analyze, command) = words::parse(&arguments.command, file)?;
-    check_for_jobs(&analyze)?;
+    if analyze.shard.is_some() {
+        let cause = "`submit` numbers the shards itself";
+        return Err(Error::new(ErrorKind::Options, cause, "drop `--shard`"));
+    }
+    let (input, settings) = analyze.resolve(file)?;
+    check_files(&input.all_paths, &analyze.report)?;
     let mut options = SubmitOptions::default();
     (options.shards, options.folder) = (arguments.shards, arguments.dir.clone());
     (options.report, options.format) = (analyze.report.output.clone(), analyze.report.format()?);
     (options.command, options.slurm) = (command, arguments.slurm.options());
 
-    let settings = analyze.settings()?;
     ShardIndex { index: 0, count: arguments.shards }.check(&settings)?;
-    let netlist = analyze.measure.read.read(&analyze.files)?;
+    let netlist = input.read()?;
     let mut run = ClusterRun::new(&netlist, &settings, options)?;
     let text = match arguments.dry_run {
         true => run.scripts(),
         false => run.submit().map(|submission| printable(&submission.to_string())),
     };
     super::warn_of_more(&run.warnings, &netlist);
-    let text = text?;
-    Destination::Stdout.write(|out| out.write_all(text.as_bytes()))?;
-    Ok(ExitCode::SUCCESS)
+    Destination::Stdout.write_text(&text?)
 }
 
-/// Refuses flags that work in a terminal but not in a job, and a report that cannot be written.
-fn check_for_jobs(analyze: &analyze::Arguments) -> Result<()> {
-    if analyze.shard.is_some() {
-        let cause = "`submit` numbers the shards itself";
-        return Err(Error::new(ErrorKind::Options, cause, "drop `--shard`"));
-    }
-    let inputs = analyze.inputs()?;
+/// Refuses a pipe or a device, which works in a terminal but not in a job, and a report that cannot
+/// be written.
+fn check_files(inputs: &[PathBuf], report: &ReportFlags) -> Result<()> {
     let is_special =
         |path: &&PathBuf| fs::metadata(path).is_ok_and(|m| !m.is_file() && !m.is_dir());
-    let output = analyze.report.output.as_ref();
+    let output = report.output.as_ref();
     let stream =
         inputs.iter().chain(output).find(is_special).or(output.filter(|&path| path == "-"));
     if let Some(path) = stream {
@@ -123,5 +117,5 @@ fn check_for_jobs(analyze: &analyze::Arguments) -> Result<()> {
         let remedy = "name a file that every node can reach";
         return Err(Error::new(ErrorKind::Options, cause, remedy).in_file(path));
     }
-    analyze.report.reporter(&inputs).map(drop)
+    report.open(inputs).map(drop)
 }

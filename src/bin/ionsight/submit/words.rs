@@ -20,11 +20,9 @@ pub fn parse(
     file: Option<&Applied>,
 ) -> Result<(analyze::Arguments, JobCommand)> {
     if words.first().is_none_or(|word| word != "analyze") {
-        return Err(Error::new(
-            ErrorKind::Options,
-            "only `analyze` can be submitted",
-            "write as in `ionsight submit --shards 8 -- analyze chip.v --vectors 1000000`",
-        ));
+        let cause = "only `analyze` can be submitted";
+        let remedy = "write as in `ionsight submit --shards 8 -- analyze chip.v --vectors 1000000`";
+        return Err(Error::new(ErrorKind::Options, cause, remedy));
     }
     let analyze = Command::new("analyze").bin_name("ionsight submit --shards <N> -- analyze");
     let mut analyze = analyze::Arguments::augment_args(analyze);
@@ -32,7 +30,7 @@ pub fn parse(
         analyze = file.relax(analyze);
     }
     let matches = ConfigFlags::augment_args(analyze.clone()).get_matches_from(words);
-    let mut arguments =
+    let arguments =
         analyze::Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
 
     let mut command = JobCommand::default();
@@ -42,7 +40,6 @@ pub fn parse(
         Error::new(ErrorKind::Io, cause, "start from a folder that exists")
     })?);
     if let Some(file) = file {
-        file.fill_analyze(&mut arguments);
         command.variables.push(job::variable(file));
         for entry in file.selection.taken() {
             command.analyze_flags.push((entry.option.name().into(), entry.text().map(Into::into)));

@@ -32,13 +32,8 @@ impl<'a> DoseModel<'a> {
         summary.plot("health", &["least_health"]);
         if dose.is_some() {
             let first = outputs.first().and_then(|output| output.failure_dose_rad);
-            let failed = outputs.iter().filter(|output| output.health <= threshold).count();
-            summary.add(
-                "failed_outputs",
-                "endpoints at or below the threshold",
-                Count,
-                failed as u64,
-            );
+            let failed = outputs.iter().filter(|output| output.health <= threshold).count() as u64;
+            summary.add("failed_outputs", "endpoints at or below the threshold", Count, failed);
             summary.add("failure_dose_rad", "first failure at", Rad, Value::or(first, NOT_REACHED));
         }
         let columns = [
@@ -54,33 +49,30 @@ impl<'a> DoseModel<'a> {
             let (swing, crossing) =
                 read_off(summary, &format!("cells `{pattern}`: "), curve, dose)?;
             let health = swing.fuzzy_probability();
+            let fails_at = Value::or(crossing, NOT_REACHED);
             table.rows.push(vec![
                 (**pattern).into(),
                 (count as u64).into(),
                 health.into(),
-                Value::or(crossing, NOT_REACHED),
+                fails_at,
             ]);
-            let field = Field::new(
-                format!("{pattern}.fuzzy_probability"),
-                format!("cells {pattern}"),
-                Degree,
-            );
+            let key = format!("{pattern}.fuzzy_probability");
+            let field = Field::new(key, format!("cells {pattern}"), Degree);
             summary.plotted.1.push(field.key.clone());
             summary.curves.push((field, health.into()));
             if let Some([_, end]) =
                 curve.range_rad().filter(|range| crossing.is_none() && range[1] < latest)
             {
                 let end = DOSE.show(end);
-                summary.warnings.push(format!(
+                summary.warn(format!(
                     "the curve of `{pattern}` ends at {end}; an output that is said to fail later may fail sooner"
                 ));
             }
         }
         summary.tables.extend([table, output_table(&outputs, curves, dose.is_some())]);
         if outputs.iter().any(|output| !output.is_exact) {
-            summary.warnings.push(
-                "some proofs ran out of effort: where `exact` is no, figures are lower bounds"
-                    .to_owned(),
+            summary.warn(
+                "some proofs ran out of effort: where `exact` is no, figures are lower bounds",
             );
         }
         summary.assume(
@@ -117,6 +109,6 @@ fn output_table(
             Value::Flag(output.is_exact),
         ]
     };
-    let table = SummaryTable::new("outputs", "Endpoints, the first to fail first", &columns);
-    SummaryTable { rows: outputs.iter().map(row).collect(), is_main: true, shown: SHOWN, ..table }
+    let table = SummaryTable::main("outputs", "Endpoints, the first to fail first", &columns);
+    SummaryTable { rows: outputs.iter().map(row).collect(), shown: SHOWN, ..table }
 }

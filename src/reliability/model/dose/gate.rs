@@ -22,13 +22,13 @@ pub fn read_off(
     let swing = curve.at(dose.map_or(0.0, |(dose, _)| dose))?;
     let crossing = dose.map(|(_, threshold)| curve.crossing_rad(threshold)).transpose()?.flatten();
     if swing.beyond_the_rail() > MANY_BEYOND {
-        summary.warnings.push(format!(
+        summary.warn(format!(
             "{whose}{}% of the levels lie beyond the supply's rails, where the model counts a gate as failed",
             significant(100.0 * swing.beyond_the_rail(), 2)
         ));
     }
     if crossing == Some(curve.points()[0].0) {
-        summary.warnings.push(format!("{whose}the curve starts at or below the threshold"));
+        summary.warn(format!("{whose}the curve starts at or below the threshold"));
     }
     Ok((swing, crossing))
 }
@@ -58,11 +58,8 @@ pub fn add_gate(
         Some((Opt::Swing, [-reach, reach].map(|side| (swing.mean() + side).clamp(0.0, 1.0))));
     if let Some(at_swing) = at_swing {
         if at_swing > 1.0 {
-            return Err(Error::new(
-                ErrorKind::Options,
-                "the swing is above the supply",
-                "give a share of it, up to 1",
-            ));
+            let cause = "the swing is above the supply";
+            return Err(Error::new(ErrorKind::Options, cause, "give a share of it, up to 1"));
         }
         summary.add("density", "density at the swing", Degree, swing.density(at_swing));
         summary.plot("density of the swing", &["density"]);
@@ -70,12 +67,8 @@ pub fn add_gate(
     if dose.is_some() {
         summary.add("level", "level", Degree, swing.level());
         summary.add("spread", "spread", Degree, swing.spread());
-        summary.add(
-            "failure_dose_rad",
-            "threshold crossed at",
-            Rad,
-            Value::or(crossing, NOT_REACHED),
-        );
+        let crossing = Value::or(crossing, NOT_REACHED);
+        summary.add("failure_dose_rad", "threshold crossed at", Rad, crossing);
         let columns = [
             ("dose_rad", "dose", Rad),
             ("level", "level", Degree),
@@ -88,11 +81,8 @@ pub fn add_gate(
                 .map(Value::from)
                 .to_vec()
         });
-        summary.tables.push(SummaryTable {
-            rows: rows.collect(),
-            is_main: true,
-            ..SummaryTable::new("curve", "The curve", &columns)
-        });
+        let table = SummaryTable::main("curve", "The curve", &columns);
+        summary.tables.push(SummaryTable { rows: rows.collect(), ..table });
     }
     Ok(())
 }

@@ -8,7 +8,6 @@ use std::path::PathBuf;
 use self::gate::add_gate;
 use super::parameters::{Values, model_options};
 use super::study::Model;
-use crate::netlist::InputFile;
 use crate::reliability::files::read_curve;
 use crate::reliability::summary::Summary;
 use crate::reliability::{DoseCurve, DosedDesign, Shape, Swing};
@@ -44,15 +43,8 @@ model_options! {
 fn usage() -> Message {
     let levels = message![Opt::Level, " and ", Opt::Spread, ", or from ", Opt::Curve];
     let curve = message![Opt::Dose, " and ", Opt::Threshold, " need a curve"];
-    message![
-        "levels come from ",
-        levels,
-        "; ",
-        curve,
-        ", and ",
-        Opt::Swing,
-        " is for a single gate"
-    ]
+    let swing = message![Opt::Swing, " is for a single gate"];
+    message!["levels come from ", levels, "; ", curve, ", and ", swing]
 }
 
 struct DoseModel<'a> {
@@ -60,7 +52,6 @@ struct DoseModel<'a> {
     /// Each curve with its pattern. The default curve, if there is one, is last.
     curves: Vec<(String, DoseCurve)>,
     has_default: bool,
-    files: Vec<InputFile>,
     netlist: Option<&'a Netlist>,
     monitor: Monitor,
     /// The design and the curves that it was made for. A sweep keeps it, to reuse its proofs.
@@ -79,11 +70,8 @@ struct DoseModel<'a> {
 pub fn dose(netlist: Option<&Netlist>, options: &DoseOptions) -> Result<Summary> {
     if netlist.is_none() && !options.cell_curves.is_empty() {
         let cause = message![Opt::CellCurve, " is for the cells of a netlist"];
-        return Err(Error::new(
-            ErrorKind::Options,
-            cause,
-            message!["give one, or use ", Opt::Curve],
-        ));
+        let remedy = message!["give one, or use ", Opt::Curve];
+        return Err(Error::new(ErrorKind::Options, cause, remedy));
     }
     let shape = if options.half_sine { Shape::HalfSine } else { Shape::Normal };
     let (mut curves, mut files) = (Vec::new(), Vec::new());
@@ -95,8 +83,8 @@ pub fn dose(netlist: Option<&Netlist>, options: &DoseOptions) -> Result<Summary>
     }
     files.extend(netlist.iter().flat_map(|netlist| netlist.files.clone()));
     let (has_default, monitor) = (default.is_some(), options.study.monitor.quiet());
-    let mut model = DoseModel { shape, curves, has_default, files, netlist, monitor, design: None };
-    options.study.run(&mut model, Values::of(options, usage())?)
+    let mut model = DoseModel { shape, curves, has_default, netlist, monitor, design: None };
+    Ok(Summary { files, ..options.study.run(&mut model, Values::of(options, usage())?)? })
 }
 
 impl Model for DoseModel<'_> {
@@ -133,9 +121,5 @@ impl Model for DoseModel<'_> {
         }
         summary.span = range.map(|range| (Opt::Dose, range)).or(summary.span);
         Ok(summary)
-    }
-
-    fn files(&self) -> Vec<InputFile> {
-        self.files.clone()
     }
 }

@@ -11,19 +11,13 @@ use crate::{Analysis, Opt, Result, message};
 const SHOWN: usize = 20;
 
 pub fn add_figures(summary: &mut Summary, figures: &TmrFigures) {
-    summary.add(
-        "failure_probability",
-        "failure probability",
-        Fraction,
-        figures.failure_probability,
-    );
+    summary.add_failure_probability(figures.failure_probability);
     summary.add("approximation", "approximation", Fraction, figures.approximation);
     summary.add("reliability", "", Reliability, figures.reliability);
     summary.add("rate_per_h", "mean failure rate", PerHour, figures.rate_per_h);
     let without = figures.failure_probability_without_recovery;
     summary.add("no_recovery_failure_probability", "without recovery", Fraction, without);
-    let plain = figures.plain_failure_probability;
-    summary.add("unprotected_failure_probability", "without TMR", Fraction, plain);
+    summary.add_unprotected("without TMR", figures.plain_failure_probability);
     summary.add("gain", "gain in rate", Plain, Value::or(figures.gain(), "nothing fails"));
     summary.warnings.extend(figures.approximation_warning.iter().chain(&figures.warnings).cloned());
     let keys = [
@@ -46,12 +40,8 @@ pub fn add_best_split(
     let figures = best.as_ref().map(|(_, split)| split.over(mission_h)).transpose()?;
     let probability = figures.map(|figures| figures.failure_probability);
     let reason = "no limit with perfect voters";
-    summary.add(
-        "best_nodes",
-        "best number of nodes",
-        Count,
-        best.map_or(Value::Absent(reason), |(count, _)| Value::Count(count)),
-    );
+    let count = best.map_or(Value::Absent(reason), |(count, _)| Value::Count(count));
+    summary.add("best_nodes", "best number of nodes", Count, count);
     let label = "failure probability with them";
     summary.add("best_failure_probability", label, Fraction, Value::or(probability, reason));
     Ok(())
@@ -67,20 +57,11 @@ pub fn add_masking(
 ) -> Result<()> {
     let figures = masked.over(mission_h)?;
     summary.title = format!("TMR with periodic recovery, applied to {}", analysis.design.name);
-    summary.add(
-        "masked_failure_probability",
-        "with measured masking",
-        Fraction,
-        figures.failure_probability,
-    );
+    let (tripled, plain) = (figures.failure_probability, figures.plain_failure_probability);
+    summary.add("masked_failure_probability", "with measured masking", Fraction, tripled);
     summary.add("masked_approximation", "", Fraction, figures.approximation);
-    let plain = figures.plain_failure_probability;
-    summary.add(
-        "masked_unprotected_failure_probability",
-        "with masking, without TMR",
-        Fraction,
-        plain,
-    );
+    let label = "with masking, without TMR";
+    summary.add("masked_unprotected_failure_probability", label, Fraction, plain);
     if let Some(target) = target {
         let longest = masked.longest_recovery(mission_h, target)?;
         add_longest(summary, "masked_longest_recovery", "longest period with masking", longest);
@@ -91,7 +72,7 @@ pub fn add_masking(
     if !analysis.black_boxes.is_empty() {
         let boxes = list(analysis.black_boxes.iter().map(|found| &found.instance));
         let remedy = "`model system` can give them a memory model";
-        summary.warnings.push(format!("these black boxes are in no figure: {boxes}; {remedy}"));
+        summary.warn(format!("these black boxes are in no figure: {boxes}; {remedy}"));
     }
     Ok(())
 }
@@ -125,22 +106,16 @@ pub fn parts(
             row(node, period, rate, true, masked.map(|nodes| nodes[at].rate_per_h))
         });
     let others = unprotected.iter().map(|(name, rate)| {
-        row(
-            &TmrNode::new(name, *rate),
-            Value::Absent("no TMR"),
-            *rate,
-            false,
-            masked.and(Some(*rate)),
-        )
+        let node = TmrNode::new(name, *rate);
+        row(&node, Value::Absent("no TMR"), *rate, false, masked.and(Some(*rate)))
     });
     let mut rows: Vec<_> = nodes.chain(others).collect();
     rows.sort_by(|a, b| b.0.total_cmp(&a.0).then_with(|| a.1.cmp(&b.1)));
     let rows = rows.into_iter().map(|row| row.2).collect();
     SummaryTable {
         rows,
-        is_main: true,
         shown: SHOWN,
-        ..SummaryTable::new("parts", "Parts, worst first", &columns)
+        ..SummaryTable::main("parts", "Parts, worst first", &columns)
     }
 }
 

@@ -8,7 +8,6 @@ use self::figures::{add_assumptions, add_best_split, add_figures, add_masking, p
 use super::parameters::{Values, model_options};
 use super::remarks::add_longest;
 use super::study::Model;
-use crate::netlist::InputFile;
 use crate::reliability::files::{FileNumber, NetworkFile};
 use crate::reliability::summary::Summary;
 use crate::reliability::{DesignRates, Longest, Masking, Tmr, TmrNode};
@@ -42,16 +41,8 @@ model_options! {
 
 /// Says which parameters go together.
 fn usage() -> Message {
-    message![
-        "the rates come from one of ",
-        Opt::NodeRate,
-        " (which ",
-        Opt::Nodes,
-        " can share out), ",
-        Opt::Network,
-        " and ",
-        Opt::From
-    ]
+    let shared = message![Opt::NodeRate, " (which ", Opt::Nodes, " can share out)"];
+    message!["the rates come from one of ", shared, ", ", Opt::Network, " and ", Opt::From]
 }
 
 /// Where the nodes of a TMR model and their upset rates come from.
@@ -72,7 +63,6 @@ type Unprotected = Vec<(String, f64)>;
 
 struct Design {
     analysis: Analysis,
-    file: InputFile,
     worst: DesignRates,
     measured: DesignRates,
     /// Whether each copy has its own clock and reset trees.
@@ -82,7 +72,7 @@ struct Design {
 /// A [`TmrSource`] whose file has been read.
 enum Source {
     NodeRate,
-    Network(NetworkFile, InputFile),
+    Network(NetworkFile),
     Analysis(Box<Design>),
 }
 
@@ -102,21 +92,22 @@ enum Source {
 /// # Ok::<(), ionsight::Error>(())
 /// ```
 pub fn tmr(options: &TmrOptions) -> Result<Summary> {
-    let mut source = match &options.source {
-        TmrSource::NodeRate => Source::NodeRate,
+    let (mut source, files) = match &options.source {
+        TmrSource::NodeRate => (Source::NodeRate, Vec::new()),
         TmrSource::Network(path) => {
             let (network, file) = NetworkFile::read(path)?;
-            Source::Network(network, file)
+            (Source::Network(network), vec![file])
         }
         TmrSource::Analysis(path) => {
             let (analysis, file) = read_analysis(path)?;
             let worst = DesignRates::of(&analysis, Masking::WorstCase)?;
             let measured = DesignRates::of(&analysis, Masking::Measured)?;
             let triple_control = options.triple_control;
-            Source::Analysis(Box::new(Design { analysis, file, worst, measured, triple_control }))
+            let design = Design { analysis, worst, measured, triple_control };
+            (Source::Analysis(Box::new(design)), vec![file])
         }
     };
-    options.study.run(&mut source, Values::of(options, usage())?)
+    Ok(Summary { files, ..options.study.run(&mut source, Values::of(options, usage())?)? })
 }
 
 impl Source {
@@ -128,7 +119,7 @@ impl Source {
                 let node = whole.split(values.take(Opt::Nodes).unwrap_or(1.0) as u64);
                 (Tmr::new(vec![node.with_voters(voter_rate)], None), Vec::new())
             }
-            Self::Network(network, _) => {
+            Self::Network(network) => {
                 (Tmr::new(network.nodes(voter_rate), None), network.unprotected())
             }
             Self::Analysis(design) => {
@@ -146,7 +137,7 @@ impl Source {
 
 impl Model for Source {
     fn evaluate(&mut self, values: &mut Values) -> Result<Summary> {
-        let file = if let Self::Network(network, _) = &*self { Some(network) } else { None };
+        let file = if let Self::Network(network) = &*self { Some(network) } else { None };
         let voter_rate = values.take_or(Opt::VoterRate, file.and_then(|f| Some(f.voter_rate?.0)));
         let (mut tmr, unprotected) = self.parts(values, voter_rate.unwrap_or(0.0))?;
         let recovery_h = values.take_or(Opt::Recovery, file.and_then(|f| Some(f.recovery?.0)));
@@ -185,10 +176,9 @@ impl Model for Source {
                     .plot("longest period", &["longest_recovery_h", "masked_longest_recovery_h"]);
             }
             if longest == Longest::Unreachable {
-                summary.warnings.push(
+                summary.warn(
                     "no period meets the target: the parts that are unprotected, or have a period \
-                     of their own, exceed it alone"
-                        .to_owned(),
+                     of their own, exceed it alone",
                 );
             }
         }
@@ -211,15 +201,7 @@ impl Model for Source {
         Ok(summary)
     }
 
-    fn files(&self) -> Vec<InputFile> {
-        match self {
-            Self::NodeRate => Vec::new(),
-            Self::Network(_, file) => vec![file.clone()],
-            Self::Analysis(design) => vec![design.file.clone()],
-        }
-    }
-
     fn numbers(&mut self) -> Vec<FileNumber<'_>> {
-        if let Self::Network(network, _) = self { network.numbers() } else { Vec::new() }
+        if let Self::Network(network) = self { network.numbers() } else { Vec::new() }
     }
 }
