@@ -25,12 +25,12 @@ impl Basis {
     }
 
     /// Those of `ends` that were hit, most often first.
-    pub(super) fn ranked(self, ends: &[(ObservationPoint, Place)], hits: &[u64]) -> Vec<Endpoint> {
+    pub(super) fn ranked(self, ends: &[ObservationPoint], hits: &[u64]) -> Vec<Endpoint> {
         let mut rows: Vec<_> = ends.iter().zip(hits).filter(|&(_, &hits)| hits > 0).collect();
-        rows.sort_by_key(|&((end, place), &hits)| (Reverse(hits), place, &end.name));
-        let row = |((end, kind), &hits): (&(ObservationPoint, Place), &u64)| Endpoint {
+        rows.sort_by_key(|&(end, &hits)| (Reverse(hits), end.kind, &end.name));
+        let row = |(end, &hits): (&ObservationPoint, &u64)| Endpoint {
             name: end.name.clone(),
-            kind: *kind,
+            kind: end.kind,
             share: self.share(hits),
         };
         rows.into_iter().map(row).collect()
@@ -52,7 +52,7 @@ struct MaskCounts {
 pub struct Masking<'a> {
     netlist: &'a Netlist,
     site: StrikeSite,
-    ends: Vec<(ObservationPoint, Place)>,
+    ends: Vec<ObservationPoint>,
     /// The nodes with a path to a data endpoint.
     live: BitVec,
     hits: Vec<u64>,
@@ -75,9 +75,9 @@ impl<'a> Masking<'a> {
         let exposed = self.site.exposed(golden[self.site.node.index()]) & valid;
         let wrong = |node: NodeId| golden[node.index()] ^ faulty[node.index()];
         let mut masked = exposed;
-        for ((end, place), hits) in self.ends.iter().zip(&mut self.hits) {
+        for (end, hits) in self.ends.iter().zip(&mut self.hits) {
             *hits += ones(wrong(end.node) & exposed);
-            masked &= if *place == Place::Control { !0 } else { !wrong(end.node) };
+            masked &= if end.kind == Place::Control { !0 } else { !wrong(end.node) };
         }
         self.masked += ones(masked);
         for node in self.live.iter_ones().map(NodeId::new).filter(|&node| node > self.site.node) {
@@ -85,12 +85,8 @@ impl<'a> Masking<'a> {
             let dead = reached & masked & !wrong(node);
             if let Some(function) = netlist.function(node).filter(|_| dead != 0) {
                 let inputs: Vec<NodeId> = netlist.inputs_of(node).collect();
-                self.masks.entry(node).or_default().add(
-                    function,
-                    &inputs,
-                    [&golden, &faulty],
-                    dead,
-                );
+                let counts = self.masks.entry(node).or_default();
+                counts.add(function, &inputs, [&golden, &faulty], dead);
             }
         }
     }

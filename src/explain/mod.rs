@@ -112,13 +112,14 @@ pub fn explain(netlist: &Netlist, name: &str, settings: &Settings) -> Result<Exp
     let Ranked { rank, of, share_of_total, observed, row } =
         Ranked::of(&analysis, &net, is_register);
     let reaches_outputs = site::reaches_outputs(netlist, node);
+    let is_exact = matches!(analysis.method.kind, Method::Exhaustive | Method::Symbolic);
     let verdict = match (&search.best, over_cycles) {
         (Some(witness), _) if witness.fails() => Verdict::Failure,
         (Some(_), _) => Verdict::Latent,
         // A register whose clock is stopped keeps an upset that the cut circuit loses, so a proof
         // on that circuit would not hold.
         (None, Some(_)) if is_register => Verdict::NotSeen,
-        (None, Some(_)) => match observability(netlist, node, risk, &inputs) {
+        (None, Some(_)) => match observability(netlist, node, risk, &inputs, &settings.monitor) {
             Observability::Never => Verdict::Never,
             _ => Verdict::NotSeen,
         },
@@ -126,24 +127,19 @@ pub fn explain(netlist: &Netlist, name: &str, settings: &Settings) -> Result<Exp
         (None, None) if is_register && netlist.cone(netlist.control_pins())[node.index()] => {
             Verdict::NotSeen
         }
-        (None, None) => {
-            let is_exact = matches!(analysis.method.kind, Method::Exhaustive | Method::Symbolic);
-            match if is_exact && observed == 0.0 {
-                Observability::Never
-            } else {
-                observability(netlist, node, risk, held)
-            } {
-                Observability::Never => Verdict::Never,
-                Observability::Undecided => Verdict::NotSeen,
-                Observability::Observed(values) => {
-                    let word = |node| u64::from(values.get(&node) == Some(&true));
-                    let state: Vec<u64> = netlist.registers.iter().map(|r| word(r.state)).collect();
-                    search.add_cycle(&state, word, 1);
-                    search.best.as_ref().map_or(Verdict::NotSeen, |_| Verdict::Possible)
-                }
+        (None, None) if is_exact && observed == 0.0 => Verdict::Never,
+        (None, None) => match observability(netlist, node, risk, held, &settings.monitor) {
+            Observability::Never => Verdict::Never,
+            Observability::Undecided => Verdict::NotSeen,
+            Observability::Observed(values) => {
+                let word = |node| u64::from(values.get(&node) == Some(&true));
+                let state: Vec<u64> = netlist.registers.iter().map(|r| word(r.state)).collect();
+                search.add_cycle(&state, word, 1);
+                search.best.as_ref().map_or(Verdict::NotSeen, |_| Verdict::Possible)
             }
-        }
+        },
     };
+    settings.monitor.check()?;
     let Analysis { version, design, files, settings, method, strike, warnings, .. } = analysis;
     Ok(Explanation {
         schema: 1,

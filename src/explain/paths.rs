@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::netlist::bus::split_bit;
-use crate::netlist::{InstanceId, Kind, Netlist, NodeId, ScopeId, Terminal};
+use crate::netlist::{Direction, InstanceId, Kind, Netlist, NodeId, ScopeId, Terminal};
 use crate::write::identifier;
 
 pub struct Paths<'a> {
@@ -85,11 +85,8 @@ impl<'a> Paths<'a> {
             return vec![pin];
         }
         let aliases = self.aliases.get(&node).into_iter().flatten().map(String::as_str);
-        [self.netlist.net_name(node)]
-            .into_iter()
-            .chain(aliases)
-            .map(|name| self.net(name))
-            .collect()
+        let names = [self.netlist.net_name(node)].into_iter().chain(aliases);
+        names.map(|name| self.net(name)).collect()
     }
 
     /// The outputs that show a stored bit, and whether each inverts it. A clock gate has none.
@@ -110,9 +107,7 @@ impl<'a> Paths<'a> {
     pub fn enters(&self, state: NodeId, node: NodeId) -> bool {
         let pins = self.pins(self.netlist.node(state).instance);
         let is_inside = matches!(self.netlist.node(node).kind, Kind::Wiring(_)) || node == state;
-        !is_inside
-            || pins.iter().any(|pin| {
-                pin.node == Some(node) && pin.direction == Some(crate::netlist::Direction::Input)
-            })
+        let is_input = |pin: &Terminal| pin.direction == Some(Direction::Input);
+        !is_inside || pins.iter().any(|pin| pin.node == Some(node) && is_input(pin))
     }
 }

@@ -39,7 +39,7 @@ pub fn find(netlist: &Netlist, name: &str) -> Result<NodeId> {
     let mut nets = sites().chain(netlist.nodes()).filter(|&node| netlist.net_name(node) == name);
     if let Some(mut node) = nets.next().or_else(|| Some(others.find(|(other, _)| other == name)?.1))
     {
-        // Look through wiring, such as the inverted output of a fault-flop.
+        // Look through wiring, such as the inverted output of a flip-flop.
         while let Some((input, _)) = netlist.copied_by(node).filter(|_| !is_site(netlist, node)) {
             node = input;
         }
@@ -48,11 +48,8 @@ pub fn find(netlist: &Netlist, name: &str) -> Result<NodeId> {
             let readers = list(readers.map(|reader| netlist.net_name(reader)));
             let such = if readers.is_empty() { readers } else { format!(", such as {readers}") };
             let cause = format!("no gate or register drives `{name}`, so nothing can strike it");
-            Error::new(
-                ErrorKind::Options,
-                cause,
-                format!("name the net of a gate or a register{such}"),
-            )
+            let remedy = format!("name the net of a gate or a register{such}");
+            Error::new(ErrorKind::Options, cause, remedy)
         });
     }
     let is_part = |node: &NodeId| {
@@ -71,11 +68,8 @@ pub fn find(netlist: &Netlist, name: &str) -> Result<NodeId> {
             let names = sites().map(|node| netlist.net_name(node));
             let remedy =
                 did_you_mean(name, names, "`ionsight analyze` lists the gates by their nets");
-            Err(Error::new(
-                ErrorKind::NotFound,
-                format!("`{}` has no net or instance `{name}`", netlist.name()),
-                remedy,
-            ))
+            let cause = format!("`{}` has no net or instance `{name}`", netlist.name());
+            Err(Error::new(ErrorKind::NotFound, cause, remedy))
         }
         ref several => Err(Error::new(
             ErrorKind::Options,
@@ -86,43 +80,40 @@ pub fn find(netlist: &Netlist, name: &str) -> Result<NodeId> {
 }
 
 /// A net at which a fault is observed, in the circuit cut at its registers.
-#[derive(PartialEq, Eq, Hash)]
 pub struct ObservationPoint {
     pub name: String,
+    pub kind: Place,
     pub node: NodeId,
 }
 
 /// Outputs with their enables, and black-box inputs, at which a wrong value is a failure.
-pub fn outputs(netlist: &Netlist) -> Vec<(ObservationPoint, Place)> {
+pub fn outputs(netlist: &Netlist) -> Vec<ObservationPoint> {
+    let port = |name, node| ObservationPoint { name, kind: Place::Output, node };
     let ports = netlist.port_bits(Direction::Output).flat_map(|(name, node)| {
-        let enable = netlist
-            .enable_of(node)
-            .map(|node| ObservationPoint { name: format!("{name}$enable"), node });
-        [ObservationPoint { name, node }].into_iter().chain(enable).map(|end| (end, Place::Output))
+        let enable = netlist.enable_of(node).map(|node| port(format!("{name}$enable"), node));
+        [port(name, node)].into_iter().chain(enable)
     });
     let data = &netlist.sinks[netlist.clock_sinks..];
     let open = netlist.open_ends().into_iter();
     let open = open.filter(|end| end.direction == Direction::Output && data.contains(&end.node));
-    ports
-        .chain(open.map(|end| {
-            (ObservationPoint { name: netlist.port_of(&end).name, node: end.node }, Place::BlackBox)
-        }))
-        .collect()
+    let open = open.map(|end| (netlist.port_of(&end).name, end.node));
+    let open = open.map(|(name, node)| ObservationPoint { name, kind: Place::BlackBox, node });
+    ports.chain(open).collect()
 }
 
 /// All observation points: the [`outputs`], the next states, and the nets on clock and asynchronous
 /// pins.
-pub fn endpoints(netlist: &Netlist) -> Vec<(ObservationPoint, Place)> {
+pub fn endpoints(netlist: &Netlist) -> Vec<ObservationPoint> {
     let end =
-        |named: NodeId, node| ObservationPoint { name: netlist.net_name(named).to_owned(), node };
-    let registers = netlist.registers.iter().map(|r| (end(r.state, r.next), Place::Register));
+        |named, kind, node| ObservationPoint { name: netlist.net_name(named).into(), kind, node };
+    let registers = netlist.registers.iter().map(|r| end(r.state, Place::Register, r.next));
     // A cell with an active-low pin has an inverter of its own, which is no net of the design.
     let pins = netlist.control_pins().map(|pin| {
         let inside = matches!(netlist.node(pin).kind, Kind::Wiring(_));
         netlist.copied_by(pin).filter(|_| inside).map_or(pin, |(net, _)| net)
     });
-    let controls =
-        pins.collect::<IndexSet<NodeId>>().into_iter().map(|net| (end(net, net), Place::Control));
+    let controls = IndexSet::<NodeId>::from_iter(pins).into_iter();
+    let controls = controls.map(|net| end(net, Place::Control, net));
     outputs(netlist).into_iter().chain(registers).chain(controls).collect()
 }
 

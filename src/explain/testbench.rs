@@ -27,11 +27,8 @@ const COPIES: [&str; 2] = ["good", "hit"];
 pub fn testbench(netlist: &Netlist, witness: &Witness, standalone: bool) -> Result<String> {
     if witness.fails() && !shows(netlist, witness) {
         let cause = "the flip shows only where the design is cut, so no simulator can replay it";
-        return Err(Error::new(
-            ErrorKind::Unsupported,
-            cause,
-            message!["drop ", Opt::Testbench, ", or cut another net"],
-        ));
+        let remedy = message!["drop ", Opt::Testbench, ", or cut another net"];
+        return Err(Error::new(ErrorKind::Unsupported, cause, remedy));
     }
     if let Some(texts) = (!standalone).then(|| crate::read::verilog_texts(netlist)).flatten() {
         return Ok(Testbench::new(netlist, witness, &texts).text("it and the netlist's files"));
@@ -59,9 +56,8 @@ pub fn testbench(netlist: &Netlist, witness: &Witness, standalone: bool) -> Resu
 
 /// Whether one of the witness's wrong ends can be read in a simulation.
 fn shows(netlist: &Netlist, witness: &Witness) -> bool {
-    outputs(netlist).iter().any(|(end, place)| {
-        witness.wrong.iter().any(|(name, kind, _)| (name, kind) == (&end.name, place))
-            && !is_cut(netlist, end.node)
+    outputs(netlist).iter().filter(|end| !is_cut(netlist, end.node)).any(|end| {
+        witness.wrong.iter().any(|wrong| wrong.name == end.name && wrong.kind == end.kind)
     })
 }
 
@@ -112,8 +108,7 @@ impl<'a> Testbench<'a> {
                     Some(up) => !up,
                     None => is_one(inputs, node),
                 };
-                let input = |node| u64::from(input(node));
-                simulator.step(input);
+                simulator.step(|node| input(node).into());
                 netlist.nodes().map(|node| simulator.value(node) & 1 == 1).collect()
             });
             (cycles.collect(), simulator.state.iter().map(|word| word & 1 == 1).collect())
@@ -194,13 +189,9 @@ impl<'a> Testbench<'a> {
         }
         // The outside gives way wherever the design drives a two-way port.
         for port in self.ports(Direction::Input).filter(|port| self.twin(port).is_some()) {
+            let drive = wire("drive", port);
             for copy in COPIES {
-                put!(
-                    out,
-                    "  assign (weak0, weak1) {} = {};",
-                    wire(copy, port),
-                    wire("drive", port)
-                );
+                put!(out, "  assign (weak0, weak1) {} = {drive};", wire(copy, port));
             }
         }
         for copy in COPIES {
@@ -335,12 +326,10 @@ impl<'a> Testbench<'a> {
                 pending.extend(self.netlist.inputs_of(node));
             }
         }
-        for node in
-            inside.clone().into_iter().filter(|(_, value)| value.is_none()).map(|(node, _)| node)
-        {
+        for (node, _) in inside.clone().into_iter().filter(|(_, value)| value.is_none()) {
             let pins: Vec<_> = self.netlist.inputs_of(node).map(|pin| inside[&pin]).collect();
-            inside
-                .insert(node, self.netlist.function(node).and_then(|f| f.evaluate_partial(&pins)));
+            let function = self.netlist.function(node);
+            inside.insert(node, function.and_then(|function| function.evaluate_partial(&pins)));
         }
         inside[&register.next].is_some()
     }
@@ -429,11 +418,8 @@ impl<'a> Testbench<'a> {
     fn cycle(&self, out: &mut String, cycle: usize) {
         let (netlist, site) = (self.netlist, self.witness.site());
         let value = |copy: usize, node: NodeId| self.values[copy][cycle][node.index()];
-        let struck = if cycle == 0 && !self.witness.fault.is_upset() {
-            self.paths.forced(site)
-        } else {
-            Vec::new()
-        };
+        let is_struck = cycle == 0 && !self.witness.fault.is_upset();
+        let struck = if is_struck { self.paths.forced(site) } else { Vec::new() };
         self.drive(out, cycle, true, false);
         put!(out, "    {}cycle = {};", if cycle == 0 { "#1000 " } else { "" }, cycle + 1);
         struck
@@ -447,15 +433,11 @@ impl<'a> Testbench<'a> {
             Self::check(out, &port.name, COPIES.map(|copy| wire(copy, port)), expected);
             self.check_enables(out, port, cycle);
         }
-        for (end, _) in outputs(netlist).iter().filter(|(_, place)| *place == Place::BlackBox) {
-            if !is_cut(netlist, end.node) {
+        for end in outputs(netlist) {
+            if end.kind == Place::BlackBox && !is_cut(netlist, end.node) {
                 let actual = COPIES.map(|copy| format!("{copy}{}", self.paths.driver(end.node)));
-                Self::check(
-                    out,
-                    &end.name,
-                    actual,
-                    [0, 1].map(|copy| literal([value(copy, end.node)])),
-                );
+                let expected = [0, 1].map(|copy| literal([value(copy, end.node)]));
+                Self::check(out, &end.name, actual, expected);
             }
         }
         let is_latent = cycle + 1 == self.witness.inputs.len() && !self.witness.fails();

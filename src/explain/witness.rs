@@ -21,7 +21,7 @@ pub struct Witness {
     /// The clocks that are held, with their levels.
     pub stopped: Held,
     /// The outputs that are wrong in the last cycle, or else the stored bits after it.
-    pub wrong: Vec<(String, Place, bool)>,
+    pub wrong: Vec<Wrong>,
 }
 
 impl Witness {
@@ -31,7 +31,7 @@ impl Witness {
 
     /// Whether it ends in a failure, and not in a latent error.
     pub fn fails(&self) -> bool {
-        self.wrong.iter().any(|(_, place, _)| *place != Place::Register)
+        self.wrong.iter().any(|wrong| wrong.kind != Place::Register)
     }
 
     pub fn sequence(&self, netlist: &Netlist) -> Sequence {
@@ -45,17 +45,12 @@ impl Witness {
             let free = values.keys().filter(|&&node| netlist.node(node).kind == Kind::Free);
             ports.chain(free.map(|node| (name(*node), bit(node).into_iter().collect()))).collect()
         };
-        let wrong = self.wrong.iter().map(|(name, kind, expected)| Wrong {
-            name: name.clone(),
-            kind: *kind,
-            expected: u8::from(*expected),
-        });
         Sequence {
             value: self.value.into(),
             half: self.fault.half.map(|half| 1 + u8::from(half == Half::Second)),
             state: self.state.iter().map(|(&node, &bit)| (name(node), bit.into())).collect(),
             inputs: self.inputs.iter().map(cycle).collect(),
-            wrong: wrong.collect(),
+            wrong: self.wrong.clone(),
         }
     }
 }
@@ -74,7 +69,7 @@ pub struct WitnessSearch<'a> {
     is_timed: bool,
     clocks: Held,
     stopped: Held,
-    pub outputs: Vec<(ObservationPoint, Place)>,
+    pub outputs: Vec<ObservationPoint>,
     /// For each of them, the vectors in which it is wrong in the cycle of the first failure.
     pub failures: Vec<u64>,
     /// The earliest failure so far, or else a wrong state.
@@ -122,10 +117,9 @@ impl<'a> WitnessSearch<'a> {
     ) {
         let clocks = self.clocks.clone();
         // Where a clock is also data, it has the level that a testbench gives it before the edge.
-        let input = |node, cycle| {
-            clocks
-                .get(&node)
-                .map_or_else(|| input(node, cycle), |&up| u64::from(!up).wrapping_neg())
+        let input = |node, cycle| match clocks.get(&node) {
+            Some(&up) => u64::from(!up).wrapping_neg(),
+            None => input(node, cycle),
         };
         self.simulators.iter_mut().for_each(|simulator| simulator.state = state.to_vec());
         let (mut open, mut value) = (valid, 0);
@@ -138,8 +132,8 @@ impl<'a> WitnessSearch<'a> {
                 faulty.inject(&self.fault, open);
             }
             faulty.step(|node| input(node, cycle));
-            let outputs = self.outputs.iter().map(|(end, place)| {
-                (&*end.name, *place, [golden.value(end.node), faulty.value(end.node)])
+            let outputs = self.outputs.iter().map(|end| {
+                (&*end.name, end.kind, [golden.value(end.node), faulty.value(end.node)])
             });
             let mut ends: Vec<(&str, Place, [u64; 2])> = outputs.collect();
             let wrong =
@@ -152,10 +146,8 @@ impl<'a> WitnessSearch<'a> {
             if self.best.is_none() && found == 0 && cycle + 1 == cycles {
                 let names = self.netlist.registers.iter().map(|r| self.netlist.net_name(r.state));
                 let pairs = golden.state.iter().zip(&faulty.state);
-                ends = names
-                    .zip(pairs)
-                    .map(|(name, (&a, &b))| (name, Place::Register, [a, b]))
-                    .collect();
+                let bits = names.zip(pairs).map(|(name, (&a, &b))| (name, Place::Register, [a, b]));
+                ends = bits.collect();
                 found = ends.iter().fold(0, |any, end| any | wrong(end));
             }
             if found != 0 {
@@ -167,7 +159,13 @@ impl<'a> WitnessSearch<'a> {
                 let inputs = |at| {
                     netlist.sources().filter(is_input).map(|n| (n, bit(input(n, at)))).collect()
                 };
+                let stored = netlist.registers.iter().zip(state);
                 let ends = ends.iter().filter(|end| bit(wrong(end)));
+                let ends = ends.map(|&(name, kind, [golden, _])| Wrong {
+                    name: name.to_owned(),
+                    kind,
+                    expected: bit(golden).into(),
+                });
                 let half = || match bit(input(StrikeTimes::second_half(), 0)) {
                     true => Half::Second,
                     false => Half::First,
@@ -175,17 +173,10 @@ impl<'a> WitnessSearch<'a> {
                 self.best = Some(Witness {
                     fault: Fault { half: self.is_timed.then(half), ..self.fault.clone() },
                     value: bit(value),
-                    state: netlist
-                        .registers
-                        .iter()
-                        .zip(state)
-                        .map(|(r, &word)| (r.state, bit(word)))
-                        .collect(),
+                    state: stored.map(|(r, &word)| (r.state, bit(word))).collect(),
                     inputs: (0..=cycle).map(inputs).collect(),
                     stopped: self.stopped.clone(),
-                    wrong: ends
-                        .map(|&(name, place, [golden, _])| (name.to_owned(), place, bit(golden)))
-                        .collect(),
+                    wrong: ends.collect(),
                 });
             }
             open &= !failed;

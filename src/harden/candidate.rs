@@ -99,12 +99,8 @@ impl Candidate {
             let connection =
                 connections.iter().position(|each| each.port.as_deref() == Some(port))?;
             connections[connection].wires.get(offset)?;
-            Some(ConnectedPin {
-                connection,
-                offset,
-                node: pin.node?,
-                is_output: netlist.drives(pin),
-            })
+            let (node, is_output) = (pin.node?, netlist.drives(pin));
+            Some(ConnectedPin { connection, offset, node, is_output })
         });
         pins.collect()
     }

@@ -2,7 +2,6 @@
 
 use super::HardenOptions;
 use super::candidate::Candidate;
-
 use crate::map::cells::CellCatalog;
 use crate::netlist::hierarchy::Hierarchy;
 use crate::{ReadOptions, Result, Settings};

@@ -167,18 +167,15 @@ impl Context<'_> {
         if votes.is_empty() {
             return Ok(());
         }
-        let leaders = Copies::of(netlist, true).leaders();
+        let leaders = Copies::stopped_by(netlist, true, &self.settings.monitor).leaders();
+        self.settings.monitor.check()?;
         let leader = |bit: &NodeId| *leaders.get(bit).unwrap_or(bit);
         votes.retain(|vote| vote.bits.iter().all(|bit| leader(bit) == leader(&vote.bits[0])));
         let Some(net) = votes.first().map(|vote| netlist.net_name(vote.net)) else { return Ok(()) };
-        Err(Error::new(
-            ErrorKind::Options,
-            format!("`{net}` votes on copies of a register, and remapping would undo that"),
-            message![
-                "protect the voters and the triplicated logic with ",
-                Opt::Keep.with("PATTERN")
-            ],
-        ))
+        let cause = format!("`{net}` votes on copies of a register, and remapping would undo that");
+        let keep = Opt::Keep.with("PATTERN");
+        let remedy = message!["protect the voters and the triplicated logic with ", keep];
+        Err(Error::new(ErrorKind::Options, cause, remedy))
     }
 
     /// Refuses a pattern that matches nothing, since what it was to protect would be changed.
@@ -200,9 +197,8 @@ impl Context<'_> {
                 let cause =
                     message![Message::bare(option), format!(": no {noun} matches `{idle}`")];
                 let remedy = near_name_or(idle, names.iter().copied(), form);
-                return Err(
-                    Error::new(ErrorKind::NotFound, cause, remedy).caused_by(option.with(idle))
-                );
+                let error = Error::new(ErrorKind::NotFound, cause, remedy);
+                return Err(error.caused_by(option.with(idle)));
             }
         }
         Ok(())

@@ -34,7 +34,6 @@ use std::borrow::Cow;
 
 use self::candidate::Candidate;
 use self::context::{Context, Limits};
-
 use self::result::{Hardening, Objective};
 use self::summary::Measured;
 use crate::base::units::significant;
@@ -122,7 +121,9 @@ fn search(context: &Context, start: &Candidate, limits: Limits) -> Result<Vec<Ca
     match context.options.strategy {
         Strategy::Remap => remap::remap(context, start, limits),
         Strategy::Tmr if context.options.full => protect::triplicate(context, start),
-        Strategy::Cells | Strategy::Tmr => protect::protect(context, start, limits),
+        Strategy::Cells | Strategy::Tmr => {
+            protect::protect(context, start, limits, &protect::CURVE)
+        }
         Strategy::All => protect::combine(context, start, limits),
     }
 }
@@ -218,31 +219,20 @@ fn over_budget(all: &[Measured], limits: Limits) -> Error {
         .map(|ratio| if ratio.is_nan() { 0.0 } else { (1e3 * (ratio - 1.0)).ceil() / 10.0 });
     let [most, longest, found, path] =
         [limits.area, limits.delay, nearest.area, nearest.delay()].map(|each| significant(each, 5));
-    Error::new(
-        ErrorKind::Limit,
-        format!(
-            "the budgets cannot be met: they allow an area of {most} and a delay of {longest} ns, \
-             and the nearest design found has {found} and {path} ns"
-        ),
-        message![
-            "raise them, as in `",
-            Message::bare(Opt::AreaBudget),
-            format!("={area}% "),
-            Message::bare(Opt::DelayBudget),
-            format!("={delay}%`")
-        ],
-    )
+    let cause = format!(
+        "the budgets cannot be met: they allow an area of {most} and a delay of {longest} ns, \
+         and the nearest design found has {found} and {path} ns"
+    );
+    let area = message![Message::bare(Opt::AreaBudget), format!("={area}%")];
+    let delay = message![Message::bare(Opt::DelayBudget), format!("={delay}%")];
+    Error::new(ErrorKind::Limit, cause, message!["raise them, as in `", area, " ", delay, "`"])
 }
 
 /// Proves that `netlist` equals `input`.
 fn prove(input: &Netlist, netlist: &Netlist, monitor: &Monitor) -> Result<()> {
-    let remedy = message![
-        "change less of it, with ",
-        Opt::Effort.with("0.1"),
-        " or with ",
-        Opt::Keep,
-        " on its arithmetic"
-    ];
+    let (effort, keep) = (Opt::Effort.with("0.1"), Opt::Keep);
+    let remedy =
+        message!["change less of it, with ", effort, " or with ", keep, " on its arithmetic"];
     RequiredProof { built: "hardened netlist", reference: "input", remedy }
         .require(input, None, netlist, monitor)
 }

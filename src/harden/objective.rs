@@ -17,12 +17,9 @@ pub fn settings(settings: &Settings, strategy: Strategy, netlist: &Netlist) -> R
         let cause = format!(
             "`{strategy}` follows upsets for {CYCLES} cycles, which the symbolic method cannot"
         );
-        return Err(Error::new(
-            ErrorKind::Options,
-            cause,
-            message!["use ", Opt::Method.with("auto"), " without ", Opt::NodeBudget],
-        )
-        .caused_by(Opt::Strategy.with(strategy)));
+        let remedy = message!["use ", Opt::Method.with("auto"), " without ", Opt::NodeBudget];
+        let error = Error::new(ErrorKind::Options, cause, remedy);
+        return Err(error.caused_by(Opt::Strategy.with(strategy)));
     }
     let cycles = settings.cycles.clone().or_else(|| follows.then(|| Cycles::new(CYCLES)));
     // The many analyses share the pool that the hardening runs on.
@@ -51,10 +48,8 @@ impl Objective {
         match (self, analysis.fit, analysis.sequential) {
             (Self::Fit, Some(fit), _) => {
                 let interval = intervals.and_then(|all| all.fit);
-                (
-                    fit.set + fit.seu,
-                    interval.map(|fit| [0, 1].map(|end| fit.set[end] + fit.seu[end])),
-                )
+                let interval = interval.map(|fit| [0, 1].map(|end| fit.set[end] + fit.seu[end]));
+                (fit.set + fit.seu, interval)
             }
             (Self::Lasting, _, Some(totals)) => {
                 let (dynamic, static_total) = (analysis.dynamic.observed, analysis.totals.observed);

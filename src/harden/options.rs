@@ -1,7 +1,5 @@
 //! What a hardening may change, and what it may spend.
 
-use std::fmt;
-
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -21,6 +19,7 @@ use crate::{Error, ErrorKind, Opt, Result, message};
     strum::VariantArray,
     strum::IntoStaticStr,
     strum::EnumMessage,
+    strum::Display,
 )]
 #[strum(serialize_all = "lowercase")]
 #[serde(rename_all = "lowercase")]
@@ -35,12 +34,6 @@ pub enum Strategy {
     Tmr,
     /// Remap, and then swap or triplicate, whichever gives more for its area
     All,
-}
-
-impl fmt::Display for Strategy {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.serialize(f)
-    }
 }
 
 /// The options of [`harden`](crate::harden). Start from `HardenOptions::default()`.
@@ -102,17 +95,13 @@ impl HardenOptions {
         } else if !is_budget(self.delay_budget) {
             ("the delay budget must be above -100%", such_as(Opt::DelayBudget.with("10%")))
         } else if self.full && self.strategy != Strategy::Tmr {
-            (
-                "only triplication can be full",
-                message!["use ", Opt::Strategy.with("tmr"), ", or drop ", Opt::Full],
-            )
+            let remedy = message!["use ", Opt::Strategy.with("tmr"), ", or drop ", Opt::Full];
+            ("only triplication can be full", remedy)
         } else if !(0.0..=1e6).contains(&self.effort) {
             ("the effort must be from 0 to a million", such_as(Opt::Effort.with(10)))
         } else if self.mission_h.is_some_and(|hours| !(hours > 0.0 && hours.is_finite())) {
-            (
-                "a mission must last longer than 0",
-                message!["give a time such as ", Opt::Mission.with("15y")],
-            )
+            let remedy = message!["give a time such as ", Opt::Mission.with("15y")];
+            ("a mission must last longer than 0", remedy)
         } else {
             return Ok(());
         };

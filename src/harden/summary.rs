@@ -62,8 +62,7 @@ pub fn report(
         copy: copy.clone(),
     };
     let read = &before.candidate.netlist;
-    let files = input.files.iter().cloned();
-    let files = files.map(FileDigest::of);
+    let files = input.files.iter().cloned().map(FileDigest::of);
     let files: Vec<FileDigest> =
         files.chain(before.analysis.files.iter().skip(read.files.len()).cloned()).collect();
     let [mut analysis_before, analysis] = [before, after].map(|each| in_terms_of(input, each));

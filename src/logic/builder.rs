@@ -112,15 +112,12 @@ impl Builder {
             };
             Literal { signal, ..literal }
         };
-        let steps = order
-            .iter()
-            .map(|&index| {
-                let step = &self.steps[index as usize];
-                let operands = step.operands.iter().map(|&operand| translate(operand)).collect();
-                Step { operator: step.operator, operands }
-            })
-            .collect();
-        (steps, translate(output))
+        let steps = order.iter().map(|&index| {
+            let step = &self.steps[index as usize];
+            let operands = step.operands.iter().map(|&operand| translate(operand)).collect();
+            Step { operator: step.operator, operands }
+        });
+        (steps.collect(), translate(output))
     }
 }
 

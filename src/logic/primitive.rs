@@ -3,7 +3,8 @@
 use super::{Builder, Function, Literal};
 
 /// A named gate of any fan-in; `Buf` and `Not` have one input.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, strum::IntoStaticStr)]
+#[strum(serialize_all = "UPPERCASE")]
 pub enum Primitive {
     Buf,
     Not,
@@ -22,16 +23,7 @@ impl Primitive {
 
     /// The name in capitals, without a fan-in.
     pub fn name(self) -> &'static str {
-        match self {
-            Self::Buf => "BUF",
-            Self::Not => "NOT",
-            Self::And => "AND",
-            Self::Nand => "NAND",
-            Self::Or => "OR",
-            Self::Nor => "NOR",
-            Self::Xor => "XOR",
-            Self::Xnor => "XNOR",
-        }
+        self.into()
     }
 
     /// Whether the gate has exactly one input.

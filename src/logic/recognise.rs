@@ -12,18 +12,17 @@ impl Function {
             return self.tree_as_primitive();
         }
         let pins: Vec<Literal> = (0..self.inputs).map(Literal::input).collect();
-        Primitive::ALL.into_iter().filter(|p| inputs > 0 && p.is_unary() == (inputs == 1)).find(
-            |p| {
-                let mut builder = Builder::default();
-                let both = [self, &p.function(inputs)].map(|f| f.evaluate(&mut builder, &pins));
-                let difference = builder.xor(both);
-                if let Some(differs) = difference.as_constant() {
-                    return !differs;
-                }
-                let difference = builder.function(difference, inputs);
-                !differs_near_the_corners(&difference) && is_never_one(&difference)
-            },
-        )
+        let fits = |p: &Primitive| inputs > 0 && p.is_unary() == (inputs == 1);
+        Primitive::ALL.into_iter().filter(fits).find(|p| {
+            let mut builder = Builder::default();
+            let both = [self, &p.function(inputs)].map(|f| f.evaluate(&mut builder, &pins));
+            let difference = builder.xor(both);
+            if let Some(differs) = difference.as_constant() {
+                return !differs;
+            }
+            let difference = builder.function(difference, inputs);
+            !differs_near_the_corners(&difference) && is_never_one(&difference)
+        })
     }
 
     /// A function that reads nothing twice is a primitive only if it is spelt as one.

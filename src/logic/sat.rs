@@ -45,10 +45,6 @@ pub struct Solver {
 }
 
 impl Solver {
-    pub fn new() -> Self {
-        Self::stopped_by(&Monitor::default())
-    }
-
     /// A solver that has no answers, and no effort left, once `monitor` is cancelled.
     pub fn stopped_by(monitor: &Monitor) -> Self {
         let meter = Meter { monitor: monitor.clone(), ..Meter::default() };

@@ -44,12 +44,9 @@ impl<'a> Mapper<'a> {
         let inverter = inverter.ok_or_else(|| missing_cell_error("inverter"))?;
         let pairs = [a & b, a ^ b].map(|wanted| {
             let gates = cells.gates.iter().filter(|gate| gate.inputs.len() == 2);
-            let ways = |gate| {
-                (0..8).map(move |bits| TwoInputGate {
-                    gate,
-                    inverted: [1, 2, 4].map(|b| bits & b != 0),
-                })
-            };
+            let inverted = |bits: u8| [1, 2, 4].map(|bit| bits & bit != 0);
+            let ways =
+                |gate| (0..8).map(inverted).map(move |inverted| TwoInputGate { gate, inverted });
             let fits = |pair: &TwoInputGate| {
                 let [x, y, z] = pair.inverted.map(|inverted| u64::from(inverted).wrapping_neg());
                 pair.gate.apply(&[a ^ x, b ^ y]) ^ z == wanted

@@ -6,12 +6,11 @@
 //! A gate becomes the smallest cell with its function, or else a tree of two-input cells. The
 //! result is correct but not small: `harden` shrinks it afterwards.
 
-pub mod binding;
+mod binding;
 pub mod cells;
 mod gates;
 pub mod registers;
 
-pub use binding::Binding;
 pub use gates::{INSTANCE, Mapper, Signal, WIRE};
 pub use registers::refuse_start_values;
 

@@ -130,10 +130,8 @@ impl<'a> Registers<'a> {
                 (_, false, true) => "flip-flop with an asynchronous reset",
                 (_, false, false) => "flip-flop",
             };
-            return Err(missing_cell_error(&format!(
-                "{kind}, which `{}` needs",
-                mapper.design[state].name
-            )));
+            let net = &mapper.design[state].name;
+            return Err(missing_cell_error(&format!("{kind}, which `{net}` needs")));
         };
         let pins = [Some(storage.data), Some(storage.clock), storage.set, storage.reset];
         let mut connections = Vec::new();
@@ -177,20 +175,17 @@ impl<'a> Registers<'a> {
 
 /// The registers of `netlist` that have a start value, in words, if there are any.
 pub fn registers_with_start_values(netlist: &Netlist) -> Option<String> {
-    let registers_with_start_values = netlist.registers.iter().filter(|bit| bit.initial.is_some());
-    let names: Vec<&str> =
-        registers_with_start_values.map(|bit| netlist.net_name(bit.state)).collect();
+    let started = netlist.registers.iter().filter(|bit| bit.initial.is_some());
+    let names: Vec<&str> = started.map(|bit| netlist.net_name(bit.state)).collect();
     (!names.is_empty()).then(|| format!("{}: {}", counted(names.len(), "register"), list(names)))
 }
 
 /// Refuses a design with start values, which library cells cannot hold.
 pub fn refuse_start_values(netlist: &Netlist, remedy: impl Into<Message>) -> Result<()> {
     let Some(registers) = registers_with_start_values(netlist) else { return Ok(()) };
-    Err(Error::new(
-        ErrorKind::Unsupported,
-        format!("library cells cannot keep the start value of {registers}"),
-        message!["give them a reset in its place; ", remedy],
-    ))
+    let cause = format!("library cells cannot keep the start value of {registers}");
+    let remedy = message!["give them a reset in its place; ", remedy];
+    Err(Error::new(ErrorKind::Unsupported, cause, remedy))
 }
 
 /// Drives `output` with `data` while `enable` is 1.

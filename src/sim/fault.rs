@@ -18,7 +18,7 @@ pub struct Fault {
 pub enum FaultLocation {
     /// A single-event transient (SET) at the output of a gate.
     Gate(NodeId),
-    /// A single-event upset (SEU) of the bit in a fault-flop or a latch.
+    /// A single-event upset (SEU) of the bit in a flip-flop or a latch.
     StoredBit(NodeId),
     /// Several gates and stored bits at once.
     Several(Vec<NodeId>),

@@ -91,11 +91,8 @@ impl<'a> Run<'a> {
                 self.share(self.done..self.done + pages * PAGE, true, progress);
             } else {
                 // On a huge design one page is long, so the threads share its blocks.
-                self.share(
-                    self.done..end.min((self.done + 1).next_multiple_of(PAGE)),
-                    false,
-                    progress,
-                );
+                let page_end = (self.done + 1).next_multiple_of(PAGE);
+                self.share(self.done..end.min(page_end), false, progress);
                 if let [(_, first), others @ ..] = &mut self.workers[..]
                     && self.done.is_multiple_of(PAGE)
                 {

@@ -1,7 +1,5 @@
 //! The choice of vector instructions, made at run time because machines differ.
 
-use std::fmt;
-
 use fearless_simd::{Fallback, Level, Simd};
 
 /// A set of vector instructions. Every path gives the same results.
@@ -77,8 +75,8 @@ impl SimdPath {
     }
 }
 
-impl fmt::Display for SimdPath {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&format!("{self:?}").to_lowercase())
+impl std::fmt::Display for SimdPath {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(self.into())
     }
 }

@@ -154,10 +154,9 @@ impl Tally {
     }
 
     fn add_page(&mut self, other: &Self) {
-        let pairs = self.page.as_flattened_mut().as_flattened_mut().iter_mut();
-        pairs
-            .zip(other.page.as_flattened().as_flattened())
-            .for_each(|(mine, theirs)| *mine += theirs);
+        let mine = self.page.as_flattened_mut().as_flattened_mut().iter_mut();
+        let pairs = mine.zip(other.page.as_flattened().as_flattened());
+        pairs.for_each(|(mine, theirs)| *mine += theirs);
     }
 
     pub(super) fn absorb(&mut self, other: &Self) {

@@ -8,7 +8,7 @@ use super::result::{CandidateIntervals, Figures};
 use super::search::WorkloadVectors;
 use super::{FanInWeight, SynthOptions};
 use crate::analysis::result::{Analysis, GateType, LevelIntervals};
-use crate::map::Binding;
+use crate::map::cells::CellCatalog;
 use crate::netlist::Kind;
 use crate::workload::BoundWorkload;
 use crate::write::{self, Format, Written};
@@ -26,7 +26,8 @@ pub struct Measurer<'a> {
     /// The user's workload, if there is one, bound to the function's reference netlist.
     pub workload: Option<&'a BoundWorkload>,
     pub guide: Option<&'a Arc<WorkloadVectors>>,
-    pub binding: Option<&'a Binding>,
+    /// The cells to build with, in place of primitive gates.
+    pub cells: Option<&'a CellCatalog>,
 }
 
 /// A netlist as `analyze` finds it in the written file.
@@ -64,8 +65,8 @@ impl Measurer<'_> {
 
     /// The figures of the input, if that is a netlist of gates that can be analyzed.
     pub fn original(&self) -> Option<Figures> {
-        let netlist = self.function.is_netlist().then(|| self.function.reference())?;
-        let mapped = self.binding.map(|binding| binding.map(netlist)).transpose().ok()?;
+        let netlist = self.function.is_netlist.then(|| self.function.reference())?;
+        let mapped = self.cells.map(|cells| cells.map(netlist)).transpose().ok()?;
         let netlist = mapped.as_ref().map_or(netlist, |(mapped, _)| mapped);
         let analysis = crate::analyze(netlist, &self.settings_for(None, netlist)).ok()?;
         Some(self.figures(netlist, &analysis))
@@ -73,13 +74,11 @@ impl Measurer<'_> {
 
     /// The settings, with the workload in terms of `netlist`: the reference, or `logic` as written.
     fn settings_for(&self, logic: Option<&Logic>, netlist: &Netlist) -> Settings {
-        let workload =
-            self.workload.map(|bound| match logic.map(|logic| self.function.embed(logic)) {
-                Some(built) => {
-                    bound.transfer(self.function.reference(), &built).transfer(&built, netlist)
-                }
-                None => bound.transfer(self.function.reference(), netlist),
-            });
+        let reference = self.function.reference();
+        let workload = self.workload.map(|bound| match logic.map(|it| self.function.embed(it)) {
+            Some(built) => bound.transfer(reference, &built).transfer(&built, netlist),
+            None => bound.transfer(reference, netlist),
+        });
         let workload = workload.map(|bound| self.settings.workload.fixed(bound));
         let monitor = self.settings.monitor.quiet();
         Settings { workload: workload.unwrap_or_default(), monitor, ..self.settings.clone() }
@@ -90,8 +89,8 @@ impl Measurer<'_> {
     fn as_written(&self, logic: &Logic, always: bool) -> Result<(Netlist, Option<Written>)> {
         let (mut netlist, mut gates) = (self.function.embed(logic), logic.gates.len());
         let mut notes = Vec::new();
-        if let Some(binding) = self.binding {
-            let (mapped, written) = binding.map(&netlist)?;
+        if let Some(cells) = self.cells {
+            let (mapped, written) = cells.map(&netlist)?;
             if self.options.format == Some(Format::Verilog) {
                 return Ok((mapped, Some(written)));
             }

@@ -30,8 +30,10 @@ use self::result::{ChosenRates, OutputFile, SearchSettings, Synthesis};
 use self::search::WorkloadVectors;
 use self::table::CandidateTable;
 use crate::analysis::result::{FileDigest, Quantity};
-use crate::map::{Binding, refuse_start_values};
+use crate::map::cells::{CellCatalog, black_box_names};
+use crate::map::refuse_start_values;
 use crate::verify::RequiredProof;
+use crate::write::Format;
 use crate::{Error, ErrorKind, Netlist, Opt, Result, Settings, Strike, Weight, message};
 
 /// A synthesized design, which is proved equal to its function.
@@ -70,15 +72,16 @@ pub fn synthesize(
     options.check(settings)?;
     settings.on_threads(|| {
         let reference = function.reference();
-        let mut binding = None;
+        let mut cells = None;
         if options.has_cells() {
             let library = reference.library.clone();
             let library = library.map_or_else(|| crate::read::library(&options.liberty), Ok)?;
             refuse_start_values(reference, "or synthesize without a library")?;
-            binding = Some(Binding::new(library, reference));
+            // A cell that is a black box in the design is never used.
+            cells = Some(CellCatalog::new(library, &black_box_names(reference)));
         }
-        let binding = binding.as_ref();
-        let most = binding.map_or(Ok(FanIns::WIDEST), Binding::widest)?;
+        let cells = cells.as_ref();
+        let most = cells.map_or(Ok(FanIns::WIDEST), CellCatalog::widest)?;
         let fan_ins = options.fan_ins.up_to(most).ok_or_else(|| {
             let cause =
                 format!("the library has no AND, OR, NAND or NOR of more than {most} inputs");
@@ -87,16 +90,13 @@ pub fn synthesize(
         })?;
         let bases = Basis::ALL.into_iter().filter(|basis| options.bases.contains(basis)).collect();
         let options = &SynthOptions { fan_ins, bases, ..options.clone() };
-        let (strike, weight) = match binding {
-            None => (settings.strike_for(reference), Weight::Unit),
-            // A weight by fan-in takes the place of the areas.
-            Some(_) if options.is_weighted() => {
-                (settings.strike.unwrap_or(Strike::Both), Weight::Unit)
-            }
-            Some(_) => {
-                (settings.strike.unwrap_or(Strike::Both), settings.weight.unwrap_or(Weight::Area))
-            }
+        let strike = match cells {
+            None => settings.strike_for(reference),
+            Some(_) => settings.strike.unwrap_or(Strike::Both),
         };
+        // A weight by fan-in takes the place of the areas.
+        let has_areas = cells.is_some() && !options.is_weighted();
+        let weight = if has_areas { settings.weight.unwrap_or(Weight::Area) } else { Weight::Unit };
         // The many analyses share the pool that this runs on.
         let settings = &Settings {
             threads: None,
@@ -111,14 +111,15 @@ pub fn synthesize(
             .as_ref()
             .map(|bound| Arc::new(WorkloadVectors::of(function, bound, settings.seed)));
         let (workload, guide) = (workload.as_ref(), guide.as_ref());
-        let measurer = Measurer { function, options, settings, workload, guide, binding };
+        let measurer = Measurer { function, options, settings, workload, guide, cells };
         let mut table = CandidateTable::search(&measurer, &shapes, strike)?;
-        let (chosen, FullyMeasured { netlist, built, written, analysis, .. }) = table.settle()?;
+        let (chosen, FullyMeasured { netlist, built, written, mut analysis, .. }) =
+            table.settle()?;
         let remedy = message!["try ", Opt::Form.with("given"), ", which is the easiest to prove"];
         let proof = RequiredProof { built: "chosen netlist", reference: "function", remedy };
         // A register or cut net that now drives an output has that output's name in the file.
         proof.require(reference, function.dont_care(), &built, &settings.monitor)?;
-        if written.is_some() || binding.is_some() {
+        if written.is_some() || cells.is_some() {
             proof.require(&built, None, &netlist, &settings.monitor)?;
         }
 
@@ -141,7 +142,7 @@ pub fn synthesize(
             let missing = all - candidates.len();
             notes.push(format!("{missing} of {all} candidates are left out, being too deep"));
         }
-        if binding.is_some() {
+        if cells.is_some() {
             notes.push(format!(
                 "the gates are cells of the library, whose widest has {most} inputs"
             ));
@@ -156,21 +157,26 @@ pub fn synthesize(
 
         let mut used = analysis.settings.clone();
         used.reading.clone_from(&reference.reading);
-        let library = binding.filter(|_| reference.library.is_none()).map(Binding::library);
+        let library = cells.filter(|_| reference.library.is_none()).map(|cells| &cells.library);
         let files = reference.files.iter().chain(library.into_iter().flat_map(|each| each.files()));
         let files = files.cloned().chain(workload.and_then(|w| w.file.clone()));
         let of_workload = analysis.warnings.iter().skip(netlist.warnings.len());
         let warnings = reference.warnings.iter().chain(of_workload).cloned().collect();
         let mut design = analysis.design.clone();
-        function.name().clone_into(&mut design.name);
-        let mut report = Synthesis {
+        reference.name().clone_into(&mut design.name);
+        let files: Vec<FileDigest> = files.map(FileDigest::of).collect();
+        let path = options.output.as_ref().map(|path| path.display().to_string());
+        let output = path.zip(options.format).map(|(path, format)| OutputFile { path, format });
+        let read_back = output.as_ref().filter(|file| Format::READABLE.contains(&file.format));
+        analysis.built_from(&files, read_back.map(|file| &*file.path));
+        let report = Synthesis {
             schema: 1,
             version: env!("CARGO_PKG_VERSION").to_owned(),
             design,
-            files: files.map(FileDigest::of).collect(),
+            files,
             expression: function.expression.clone(),
             truth_table: function.truth_table.clone(),
-            output: None,
+            output,
             settings: SearchSettings {
                 forms: summaries.iter().map(|summary| summary.form).collect(),
                 bases: options.bases.clone(),
@@ -195,10 +201,6 @@ pub fn synthesize(
             candidates,
             analysis,
         };
-        let output = options.output.as_ref().map(|path| path.display().to_string());
-        report.set_output(
-            output.zip(options.format).map(|(path, format)| OutputFile { path, format }),
-        );
         // A cancelled analysis of the original would only be missing from the report.
         settings.monitor.check()?;
         Ok(Synthesized { netlist, text: written.map(|written| written.text), report })

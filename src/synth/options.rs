@@ -1,6 +1,5 @@
 //! What a search may build, and what it minimizes.
 
-use std::fmt;
 use std::path::PathBuf;
 use std::str::FromStr;
 
@@ -44,8 +43,8 @@ impl Basis {
     }
 }
 
-impl fmt::Display for Basis {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+impl std::fmt::Display for Basis {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         self.serialize(f)
     }
 }
@@ -64,6 +63,7 @@ impl fmt::Display for Basis {
     strum::VariantArray,
     strum::IntoStaticStr,
     strum::EnumMessage,
+    strum::Display,
 )]
 #[strum(serialize_all = "lowercase")]
 #[serde(rename_all = "lowercase")]
@@ -94,12 +94,6 @@ impl Objective {
             Self::Exposed => intervals.map(|i| i.exposed),
             Self::Observed => intervals.map(|i| i.observed),
         }
-    }
-}
-
-impl fmt::Display for Objective {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.serialize(f)
     }
 }
 

@@ -61,16 +61,6 @@ pub struct Synthesis {
     pub analysis: Analysis,
 }
 
-impl Synthesis {
-    /// Records where the chosen netlist was written, if anywhere.
-    pub(super) fn set_output(&mut self, output: Option<OutputFile>) {
-        let read_back =
-            output.as_ref().filter(|file| write::Format::READABLE.contains(&file.format));
-        self.analysis.built_from(&self.files, read_back.map(|file| &*file.path));
-        self.output = output;
-    }
-}
-
 /// What the analysis of the chosen netlist has beyond the totals of a [`Candidate`].
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct ChosenRates {

@@ -10,7 +10,7 @@ use super::forms::SearchedForm;
 use super::function::Logic;
 use super::measure::{FullyMeasured, Measurer};
 use super::result::{Candidate, Figures};
-use super::search::{self, OutputSum, Rules, Scorer};
+use super::search::{self, Built, OutputSum, Rules, Scorer};
 use super::{FanInWeight, formula};
 use crate::{Error, ErrorKind, Method, Opt, Result, Strike, message};
 
@@ -18,14 +18,6 @@ use crate::{Error, ErrorKind, Method, Opt, Result, Strike, message};
 const SETTLING_WORK: f64 = 1e11;
 /// How much of that work one attempt of the symbolic method takes.
 const SYMBOLIC_WORK: f64 = 4e9;
-
-/// A netlist that a lane of the search found at one limit.
-struct Entry {
-    lane: usize,
-    limit: usize,
-    netlist: usize,
-    inverted_outputs: usize,
-}
 
 pub struct CandidateTable<'a> {
     measurer: &'a Measurer<'a>,
@@ -37,7 +29,7 @@ pub struct CandidateTable<'a> {
     scorer: Scorer<'a>,
     /// The closed formula for each form, at each limit from 2 up.
     formulas: Vec<Vec<f64>>,
-    entries: Vec<Entry>,
+    entries: Vec<Built>,
     netlists: IndexSet<Logic, FxBuildHasher>,
     figures: Vec<Figures>,
 }
@@ -72,11 +64,8 @@ impl<'a> CandidateTable<'a> {
     ) -> Result<Self> {
         let Measurer { function, options, settings, guide, .. } = *measurer;
         let (limit, objective) = (options.fan_ins.highest(), options.objective);
-        let growth = if options.is_weighted() || measurer.weighs_areas() {
-            options.growth()
-        } else {
-            FanInWeight::default()
-        };
+        let is_weighted = options.is_weighted() || measurer.weighs_areas();
+        let growth = if is_weighted { options.growth() } else { FanInWeight::default() };
         let (mut lanes, mut lane_of) = (Vec::<(&[_], Rules)>::new(), Vec::new());
         for (shape, &basis) in shapes.iter().flat_map(|s| options.bases.iter().map(move |b| (s, b)))
         {
@@ -94,16 +83,9 @@ impl<'a> CandidateTable<'a> {
         // Each lane takes two steps at each limit: its search, and its measurement.
         let searches = (lanes.len() * (limit - 1)) as u64;
         let searched = |limit: usize| progress((lanes.len() * (limit - 1)) as u64, 2 * searches);
-        let mut netlists = IndexSet::default();
-        let built = search::search(&lanes, scorer, options.effort, monitor, &searched).into_iter();
+        let (entries, netlists) =
+            search::search(&lanes, scorer, options.effort, monitor, &searched);
         monitor.check()?;
-        let entries = built.map(|built| Entry {
-            lane: built.lane,
-            limit: built.limit,
-            netlist: netlists.insert_full(built.logic).0,
-            inverted_outputs: built.inverted_outputs,
-        });
-        let entries = entries.collect();
         let done = AtomicU64::new(2 * searches - netlists.len() as u64);
         let measure = |index: usize| {
             let figures = measurer.estimate(&netlists[index]);
@@ -126,7 +108,7 @@ impl<'a> CandidateTable<'a> {
             for (&basis, &lane) in options.bases.iter().zip(&mut lanes) {
                 for (fan_in, &formula) in (2..).zip(formulas) {
                     let found = self.entries.iter().filter(|e| e.lane == lane && e.limit <= fan_in);
-                    let row = |entry: &Entry| Candidate {
+                    let row = |entry: &Built| Candidate {
                         form: shape.form,
                         basis,
                         fan_in,

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Edges, PICOFARAD, Stage, TimedCell, TimedLibrary};
 use crate::Result;
-use crate::netlist::library::PinRole;
+use crate::netlist::library::{PinRole, TimingArc};
 use crate::netlist::{Kind, Netlist, NodeId};
 
 /// The timing of every net of a netlist.
@@ -35,11 +35,10 @@ impl NetlistTiming {
                 let offset =
                     port.range.zip(terminal.bit).map(|((left, _), bit)| left.abs_diff(bit));
                 let pin = port.pins.start + offset.unwrap_or(0) as usize;
-                match netlist.drives(terminal) {
-                    true => outputs.push((pin, node)),
-                    false => {
-                        loads[node.index()] += (data.timing.capacitances[pin] / PICOFARAD) as f32
-                    }
+                if netlist.drives(terminal) {
+                    outputs.push((pin, node));
+                } else {
+                    loads[node.index()] += (data.timing.capacitances[pin] / PICOFARAD) as f32;
                 }
             }
             driving.push((name, data, outputs));
@@ -53,10 +52,10 @@ impl NetlistTiming {
             let TimedCell { cell, timing } = &*data;
             // Instances of a cell need stages of their own only if one output's timing depends on
             // another's load.
-            let is_coupled = timing
-                .arcs
-                .iter()
-                .any(|arc| arc.related.is_some() || cell.pins[arc.from].role == PinRole::Output);
+            let couples = |arc: &TimingArc| {
+                arc.related.is_some() || cell.pins[arc.from].role == PinRole::Output
+            };
+            let is_coupled = timing.arcs.iter().any(couples);
             let loaded = outputs.iter().filter(|_| is_coupled);
             let loaded: Vec<_> =
                 loaded.map(|&(pin, node)| (pin, loads[node.index()].to_bits())).collect();
@@ -70,14 +69,9 @@ impl NetlistTiming {
                         // A cell that is taken as a black box passes no path.
                         let logic = cell.logic().filter(|_| netlist.node(node).kind != Kind::Free);
                         let mut outputs = logic.into_iter().flat_map(|logic| &logic.outputs);
-                        let inputs = outputs.find(|o| o.pin == pin).map(|o| &o.value.inputs[..]);
-                        stages.push(Stage::of(
-                            cell,
-                            timing,
-                            pin,
-                            inputs.unwrap_or_default(),
-                            &borne,
-                        ));
+                        let output = outputs.find(|output| output.pin == pin);
+                        let inputs = output.map_or(&[][..], |output| &output.value.inputs);
+                        stages.push(Stage::of(cell, timing, pin, inputs, &borne));
                         stages.len() as u32 - 1
                     });
             }

@@ -25,11 +25,9 @@ pub fn check(
         let names = [0, 1].map(|side| netlists[side].pin_name(&pins[side]));
         if stays_together != [true; 2] || is_named && names[0] != names[1] {
             let [a, b] = [0, 1].map(|s| format!("{}/{}", path(netlists[s], ids[s]), names[s]));
-            return Err(Error::new(
-                ErrorKind::Mismatch,
-                format!("the black-box pin `{a}` would be paired with `{b}`"),
-                "give the boxes the same names in both designs, and pair by name",
-            ));
+            let cause = format!("the black-box pin `{a}` would be paired with `{b}`");
+            let remedy = "give the boxes the same names in both designs, and pair by name";
+            return Err(Error::new(ErrorKind::Mismatch, cause, remedy));
         }
         if is_new {
             check_kinds(netlists, ids)?;

@@ -4,8 +4,7 @@
 //! known for each value of one other node, so it comes out as x. That proves most upsets in a
 //! triplicated design harmless without a solver.
 
-use crate::logic::Algebra;
-use crate::logic::Edge;
+use crate::logic::{Algebra, Edge};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Cases {

@@ -62,7 +62,8 @@ pub fn check(netlist: &Netlist, options: &CheckOptions) -> Result<WeakPoints> {
         return Err(error.caused_by(Opt::Cycles.with(cycles)));
     }
     netlist.require_logic()?;
-    let copies = Copies::of(netlist, merge_copies);
+    let copies = Copies::stopped_by(netlist, merge_copies, monitor);
+    monitor.check()?;
     let mut workload = Workload::default();
     workload.hold.clone_from(&options.hold);
     workload.yielding_holds = options.yielding_holds;

@@ -14,8 +14,7 @@ use super::EFFORT;
 use super::probe::{Aspect, Probe};
 use super::prove::{Verdict, prove};
 use crate::base::wording::{counted, list};
-use crate::logic::{Aig, Edge};
-use crate::logic::{Algebra, Words};
+use crate::logic::{Aig, Algebra, Edge, Words};
 use crate::netlist::{COPY_MARK, Leaders, NodeId};
 use crate::sim::split_mix;
 use crate::{Mention, Message, Monitor, Netlist, message};
@@ -55,11 +54,15 @@ fn places(netlist: &Netlist) -> Vec<String> {
 impl<'a> Copies<'a> {
     /// The proved copies among the marked registers, or among `all`.
     pub fn of(netlist: &'a Netlist, all: bool) -> Self {
+        Self::stopped_by(netlist, all, &Monitor::default())
+    }
+
+    /// As [`of`](Self::of). Once `monitor` is cancelled it misses copies, so the caller must check that.
+    pub fn stopped_by(netlist: &'a Netlist, all: bool, monitor: &Monitor) -> Self {
         let is_marked = |state: NodeId| {
             let instance = netlist.instance(state).and_then(|instance| instance.name);
-            instance
-                .map_or(netlist.net_name(state), |name| &netlist.names[name])
-                .contains(COPY_MARK)
+            let name = instance.map_or(netlist.net_name(state), |name| &netlist.names[name]);
+            name.contains(COPY_MARK)
         };
         let states = || netlist.registers.iter().map(|register| register.state);
         if !all && !states().any(is_marked) {
@@ -71,7 +74,7 @@ impl<'a> Copies<'a> {
             copies.split(|register| unmarked(&places[register]));
         }
         copies.simulate(|_| true);
-        while copies.disprove() {
+        while copies.disprove(monitor) {
             copies.simulate(|_| true);
         }
         let proved: FxHashSet<NodeId> = copies.states().flatten().collect();
@@ -126,7 +129,7 @@ impl<'a> Copies<'a> {
     }
 
     /// Splits a group that cannot be proved, and tells whether there was one.
-    fn disprove(&mut self) -> bool {
+    fn disprove(&mut self, monitor: &Monitor) -> bool {
         let sources: FxHashMap<NodeId, usize> = self.netlist.sources().zip(0..).collect();
         let mut aig = Aig::new(sources.len());
         let pins = self.pins(&mut aig, |node| Aig::input(sources[&node]));
@@ -140,7 +143,7 @@ impl<'a> Copies<'a> {
         if miters.iter().all(|&miter| miter == Edge::ZERO) {
             return false;
         }
-        match prove(aig, miters, EFFORT, &Monitor::default()).0 {
+        match prove(aig, miters, EFFORT, monitor).0 {
             Verdict::Zero => false,
             Verdict::One(state) => {
                 let pins = self.pins(&mut Words, |node| u64::from(state[sources[&node]]));

@@ -77,7 +77,8 @@ pub fn prove_equivalent(
     options: &VerifyOptions,
 ) -> Result<Verification> {
     a.require_logic().and(b.require_logic())?;
-    let copies = [a, b].map(|netlist| Copies::of(netlist, options.merge_copies));
+    let copies = [a, b].map(|n| Copies::stopped_by(n, options.merge_copies, &options.monitor));
+    options.monitor.check()?;
     let merged = Copies::merged_alike(&copies);
     let is_even = |[a, b]: [&Netlist; 2]| a.registers.len() == b.registers.len();
     let merged = merged.each_ref().map(|netlist| &**netlist);

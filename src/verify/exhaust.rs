@@ -5,8 +5,7 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 
 use crate::Monitor;
-use crate::logic::counting_word;
-use crate::logic::{Aig, Edge};
+use crate::logic::{Aig, Edge, counting_word};
 
 /// Words that are simulated together: every state of ten leaves.
 const BLOCK: usize = 16;
@@ -28,11 +27,8 @@ impl Region {
             [0].iter().chain(leaves).chain(inner).zip(0..).collect();
         let place = |edge: Edge| Edge::to(places[&edge.index()]).inverted_if(edge.inverted());
         let ands = inner.iter().filter_map(|&node| aig.operands(node)).map(|pair| pair.map(place));
-        Self {
-            leaves: leaves.to_vec(),
-            ands: ands.collect(),
-            roots: roots.iter().copied().map(place).collect(),
-        }
+        let roots = roots.iter().copied().map(place).collect();
+        Self { leaves: leaves.to_vec(), ands: ands.collect(), roots }
     }
 
     /// The whole cone of `roots`, if trying its states takes at most `limit` operations on words.

@@ -1,10 +1,10 @@
 //! Decides by SAT whether a fault at one node can change an output or a next state.
 
-use crate::logic::Algebra;
 use crate::logic::sat::{Answer, Solver};
-use crate::logic::{Aig, Edge};
-use crate::netlist::{Netlist, NodeId};
+use crate::logic::{Aig, Algebra, Edge};
+use crate::netlist::NodeId;
 use crate::sim::{Held, Risk};
+use crate::{Monitor, Netlist};
 
 /// The conflicts that one question may take.
 const EFFORT: u64 = 100_000;
@@ -17,7 +17,13 @@ pub enum Observability {
 }
 
 /// Considers every state of the sources that agrees with `held`, and in which `site` is at `risk`.
-pub fn observability(netlist: &Netlist, site: NodeId, risk: Risk, held: &Held) -> Observability {
+pub fn observability(
+    netlist: &Netlist,
+    site: NodeId,
+    risk: Risk,
+    held: &Held,
+    monitor: &Monitor,
+) -> Observability {
     let free: Vec<NodeId> = netlist.sources().filter(|source| !held.contains_key(source)).collect();
     let mut aig = Aig::new(free.len());
     let golden = netlist.evaluate(&mut aig, |source| match free.binary_search(&source) {
@@ -34,7 +40,7 @@ pub fn observability(netlist: &Netlist, site: NodeId, risk: Risk, held: &Held) -
         _ => golden[site.index()].inverted_if(risk == Risk::Zero),
     };
     let differs = !aig.and(&same);
-    match Solver::new().ask(&aig, &[exposed, differs], EFFORT, &mut EFFORT.clone()) {
+    match Solver::stopped_by(monitor).ask(&aig, &[exposed, differs], EFFORT, &mut EFFORT.clone()) {
         Answer::Impossible => Observability::Never,
         Answer::Unknown => Observability::Undecided,
         Answer::Possible(values) => {

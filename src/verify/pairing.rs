@@ -79,13 +79,8 @@ impl Boundary {
             other.port_bits(Direction::Input).map(|bit| bit.0).collect();
         let is_two_way = |(name, &node)| netlist.enable_of(node).is_some() && theirs.contains(name);
         let two_way = outputs.0.iter().zip(&outputs.1).map(is_two_way).collect();
-        Self {
-            two_way,
-            names: [inputs.0, outputs.0, states.0],
-            nodes: [inputs.1, outputs.1, states.1],
-            pins,
-            idle,
-        }
+        let (names, nodes) = ([inputs.0, outputs.0, states.0], [inputs.1, outputs.1, states.1]);
+        Self { names, pins, nodes, idle, two_way }
     }
 }
 
@@ -97,14 +92,11 @@ impl<'a> Pairing<'a> {
             Matching::Name => by_any_spelling(netlists, &sides),
             Matching::Position => by_position(&sides),
         };
+        let nodes = |kind: usize, pair: &[usize; 2]| [0, 1].map(|s| sides[s].nodes[kind][pair[s]]);
         let sources = |kind: usize| {
-            let pair = |pair: &[usize; 2]| {
-                (
-                    sides[0].names[kind][pair[0]].clone(),
-                    [0, 1].map(|s| sides[s].nodes[kind][pair[s]]),
-                )
-            };
-            pairs[kind].iter().map(pair).collect()
+            let source =
+                |pair: &[usize; 2]| (sides[0].names[kind][pair[0]].clone(), nodes(kind, pair));
+            pairs[kind].iter().map(source).collect()
         };
         let mut pairing = Self {
             netlists,
@@ -117,8 +109,7 @@ impl<'a> Pairing<'a> {
             notes: Vec::new(),
         };
         for pair in &pairs[OUTPUTS] {
-            let nodes = [0, 1].map(|side| sides[side].nodes[OUTPUTS][pair[side]]);
-            pairing.add_output(&sides[0].names[OUTPUTS][pair[0]], *pair, nodes);
+            pairing.add_output(&sides[0].names[OUTPUTS][pair[0]], *pair, nodes(OUTPUTS, pair));
         }
         for (index, side) in sides.iter().enumerate() {
             for at in unpaired(&sides, &pairs, index, OUTPUTS).filter(|&at| side.two_way[at]) {
@@ -185,11 +176,8 @@ impl<'a> Pairing<'a> {
             let name = &self.registers[at].0.clone();
             let both = [0, 1].map(|side| self.netlists[side].registers[pair[side]]);
             for aspect in Aspect::ALL {
-                self.add(
-                    name,
-                    aspect.name(),
-                    both.map(|register| Probe::Register(aspect, register)),
-                );
+                let probes = both.map(|register| Probe::Register(aspect, register));
+                self.add(name, aspect.name(), probes);
             }
             match both.map(|register| register.clock) {
                 [Some(clock), None] if self.clock.is_none() => self.take_as_clock(0, clock),
@@ -230,10 +218,9 @@ impl<'a> Pairing<'a> {
             let alone = unpaired(sides, pairs, index, INPUTS)
                 .filter(|&at| self.clock != Some((index, side.nodes[INPUTS][at])))
                 .map(|at| format!("`{}`", side.names[INPUTS][at]));
-            self.note(
-                &format!("inputs that only {} has, and that nothing compared reads", SIDES[index]),
-                alone.collect(),
-            );
+            let what =
+                format!("inputs that only {} has, and that nothing compared reads", SIDES[index]);
+            self.note(&what, alone.collect());
         }
         if matching == Matching::Name {
             let names = (0..3).flat_map(|kind| {

@@ -53,13 +53,8 @@ pub struct Problem {
 
 impl Problem {
     pub fn new(aig: Aig, miters: Vec<Edge>, effort: u64, monitor: &Monitor) -> Self {
-        Self {
-            aig,
-            positions: (0..miters.len()).collect(),
-            miters,
-            effort,
-            monitor: monitor.clone(),
-        }
+        let positions = (0..miters.len()).collect();
+        Self { aig, miters, positions, effort, monitor: monitor.clone() }
     }
 
     /// Closes as many miters as the effort allows.
@@ -72,16 +67,9 @@ impl Problem {
         let mut limit = PAIR_CONFLICTS;
         while !self.miters.is_empty() && self.effort > 0 && !self.monitor.is_cancelled() {
             self.ask_directly(limit.saturating_mul(DIRECT_SHARE))?;
-            let classes = Classes::new(&self.aig, &self.miters, &mut patterns)?;
-            (self.aig, self.miters) = sweep(
-                &self.aig,
-                &self.miters,
-                classes,
-                &mut patterns,
-                limit,
-                &mut self.effort,
-                &self.monitor,
-            )?;
+            let Self { aig, miters, effort, monitor, .. } = self;
+            let classes = Classes::new(aig, miters, &mut patterns)?;
+            (*aig, *miters) = sweep(aig, miters, classes, &mut patterns, limit, effort, monitor)?;
             self.tidy();
             if limit == PAIR_CONFLICTS {
                 self.exhaust(late_work)?;

@@ -3,6 +3,9 @@
 use super::{Outcome, VerifyOptions, prove_equivalent};
 use crate::{Error, ErrorKind, Message, Monitor, Netlist, Result};
 
+const REPORT_IT: &str =
+    "this is a fault in ionsight: please report it, with the input and the command";
+
 /// What the error of a failed proof calls the two netlists, and its remedy if the proof is undecided.
 pub struct RequiredProof {
     pub built: &'static str,
@@ -23,21 +26,13 @@ impl RequiredProof {
         let proof = prove_equivalent([given, netlist], [dont_care, None], &options)?;
         let (kind, problem, remedy) = match proof.outcome {
             Outcome::Proved => return Ok(()),
-            Outcome::Refuted { .. } => (
-                ErrorKind::Internal,
-                "differs from",
-                "this is a fault in ionsight: please report it, with the input and the command"
-                    .into(),
-            ),
+            Outcome::Refuted { .. } => (ErrorKind::Internal, "differs from", REPORT_IT.into()),
             Outcome::Undecided { .. } => {
                 (ErrorKind::Limit, "could not be proved equal to", self.remedy.clone())
             }
         };
         let Self { built, reference, .. } = self;
-        Err(Error::new(
-            kind,
-            format!("the {built} {problem} the {reference}, so nothing is written"),
-            remedy,
-        ))
+        let cause = format!("the {built} {problem} the {reference}, so nothing is written");
+        Err(Error::new(kind, cause, remedy))
     }
 }

@@ -14,8 +14,7 @@ use super::cases::{ByCases, Cases};
 use super::prove::{Verdict, prove};
 use super::result::Effect;
 use crate::logic::sat::{Answer, Solver};
-use crate::logic::{Aig, Edge};
-use crate::logic::{Algebra, Words};
+use crate::logic::{Aig, Algebra, Edge, Words};
 use crate::netlist::{Kind, Leaders, NodeId};
 use crate::sim::sequential::{Changes, Clocks, Unroller};
 use crate::sim::{Fault, FaultLocation, Held, StrikeTimes, split_mix};
@@ -62,14 +61,9 @@ impl Upsets<'_> {
             let changes = unroller.follow(&mut ByCases, &cases, fault, |_, _| Cases::UNKNOWN);
             changes.outputs.is_empty() && changes.state.is_empty()
         };
-        let done = AtomicU64::new(0);
-        let tick = || {
-            self.monitor.report(
-                "sites",
-                done.fetch_add(1, Ordering::Relaxed) + 1,
-                sites.len() as u64,
-            )
-        };
+        let (done, planned) = (AtomicU64::new(0), sites.len() as u64);
+        let tick =
+            || self.monitor.report("sites", done.fetch_add(1, Ordering::Relaxed) + 1, planned);
         let first_look = |site: NodeId| {
             let fault = Fault::at(netlist, site);
             let observed = |golden: &Vec<_>| {
@@ -127,10 +121,8 @@ impl Upsets<'_> {
 
     /// The fault-free cycles as a graph.
     fn graph(&self, unroller: &Unroller) -> (Aig, Vec<Vec<Edge>>) {
-        let sources: FxHashMap<NodeId, usize> = {
-            let times = [StrikeTimes::second_half(), StrikeTimes::both_halves()];
-            self.netlist.sources().chain(times).zip(0..).collect()
-        };
+        let times = [StrikeTimes::second_half(), StrikeTimes::both_halves()];
+        let sources: FxHashMap<_, usize> = self.netlist.sources().chain(times).zip(0..).collect();
         let mut aig = Aig::new(self.cycles * sources.len());
         let golden = unroller.run(&mut aig, self.cycles, |node, cycle| {
             let input = |node| Aig::input(cycle * sources.len() + sources[&node]);

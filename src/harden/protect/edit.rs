@@ -49,13 +49,11 @@ pub fn apply_plan(survey: &Survey, plan: &ProtectionPlan) -> (Hierarchy, Owners)
         let original = editor.design[member.instance].clone();
         for copy in 0..3 {
             let mut instance = original.clone();
-            for (pin, tripled_nets) in
-                member.pins.iter().filter_map(|pin| Some((pin, tripled_nets.get(&pin.node)?)))
-            {
-                let wire =
-                    if pin.is_output { tripled_nets.driven[copy] } else { tripled_nets.read[copy] };
+            for pin in &member.pins {
+                let Some(net) = tripled_nets.get(&pin.node) else { continue };
+                let wire = if pin.is_output { net.driven[copy] } else { net.read[copy] };
                 // A reader in another module has a wire of its own for the old net.
-                if wire != tripled_nets.old {
+                if wire != net.old {
                     instance.connections[pin.connection].wires[pin.offset] = wire;
                 }
             }

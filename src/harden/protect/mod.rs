@@ -35,7 +35,7 @@ use crate::{Error, ErrorKind, Opt, Result, message};
 
 /// The fractions of the area budget that give further points of the curve of sensitivity against
 /// area.
-const CURVE: [f64; 2] = [0.25, 0.5];
+pub const CURVE: [f64; 2] = [0.25, 0.5];
 /// When a unit lies on a path that is too long in round n, its gain factor is multiplied by this to
 /// the power of n. A unit whose factor falls below the least is no longer protected.
 const LATE_DISCOUNT: f64 = 0.9;
@@ -50,20 +50,15 @@ const REMAP_SLACK: f64 = 0.5;
 /// budget.
 const MARGIN: f64 = 1e-9;
 
-/// Candidates that protect `start` within `limits`, and within fractions of the area budget.
-pub fn protect(context: &Context, start: &Candidate, limits: Limits) -> Result<Vec<Candidate>> {
-    search(context, start, limits, &CURVE)
-}
-
 /// Remaps `start` in several ways, and protects each with the area that it leaves.
 pub fn combine(context: &Context, start: &Candidate, limits: Limits) -> Result<Vec<Candidate>> {
-    let mut all = search(context, start, limits, &[])?;
+    let mut all = protect(context, start, limits, &[])?;
     let first = Limits {
         area: limits.area.min(start.area * (1.0 + REMAP_AREA)),
         delay: limits.delay.min(start.delay() + REMAP_SLACK * (limits.delay - start.delay())),
     };
     for (index, remapped) in remap::remap(context, start, first)?.into_iter().enumerate() {
-        let protected = search(context, &remapped, limits, &[])?;
+        let protected = protect(context, &remapped, limits, &[])?;
         all.extend((index == 0 || protected.is_empty()).then_some(remapped));
         all.extend(protected);
     }
@@ -73,9 +68,8 @@ pub fn combine(context: &Context, start: &Candidate, limits: Limits) -> Result<V
 /// `start` with everything triplicated that can be. The list is empty if nothing can.
 pub fn triplicate(context: &Context, start: &Candidate) -> Result<Vec<Candidate>> {
     let triplicated = |survey: &Survey| {
-        let built =
-            build(context, survey, &ProtectionPlan::triplicating(&survey.model, 0.0, |_| true))?;
-        Ok(Vec::from_iter(built.map(|built| built.0)))
+        let plan = ProtectionPlan::triplicating(&survey.model, 0.0, |_| true);
+        Ok(Vec::from_iter(build(context, survey, plan)?.map(|built| built.0)))
     };
     let survey = Survey::new(context, start, FULL_DELAY * start.delay())?;
     let enabled = survey.members.iter().zip(survey.holders(has_enable)).filter(|each| each.1);
@@ -87,7 +81,9 @@ pub fn triplicate(context: &Context, start: &Candidate) -> Result<Vec<Candidate>
     triplicated(&Survey::new(context, &opened, FULL_DELAY * opened.delay())?)
 }
 
-fn search(
+/// Candidates that protect `start` within `limits`, and within each fraction of the area budget
+/// in `curve`.
+pub fn protect(
     context: &Context,
     start: &Candidate,
     limits: Limits,
@@ -97,14 +93,10 @@ fn search(
     if context.options.strategy == Strategy::Cells
         && survey.members.iter().all(|member| member.variants.is_empty())
     {
-        return Err(Error::new(
-            ErrorKind::Options,
-            "no cell that may be changed has a hardened variant",
-            message![
-                "name them with `hardened = \"CELL\"` in the entries of ",
-                Opt::Tech.with("FILE.toml")
-            ],
-        ));
+        let cause = "no cell that may be changed has a hardened variant";
+        let file = Opt::Tech.with("FILE.toml");
+        let remedy = message!["name them with `hardened = \"CELL\"` in the entries of ", file];
+        return Err(Error::new(ErrorKind::Options, cause, remedy));
     }
     measure_residual_errors(context, &mut survey)?;
     let room = limits.area * (1.0 - MARGIN) - start.area;
@@ -112,7 +104,7 @@ fn search(
     for round in 1.. {
         context.settings.monitor.report("rounds", round - 1, round);
         let plan = choose::within(&survey.model, room);
-        let Some((candidate, owners)) = build(context, &survey, &plan)? else { break };
+        let Some((candidate, owners)) = build(context, &survey, plan)? else { break };
         let late = late_units(&candidate, &owners, limits.delay);
         if late.is_empty() {
             all.push(candidate);
@@ -121,9 +113,8 @@ fn search(
         discount_late_units(&mut survey.model, &late, round);
     }
     for share in curve.iter().filter(|_| room > 0.0) {
-        all.extend(
-            build(context, &survey, &choose::within(&survey.model, share * room))?.map(|b| b.0),
-        );
+        let plan = choose::within(&survey.model, share * room);
+        all.extend(build(context, &survey, plan)?.map(|built| built.0));
     }
     Ok(all)
 }
@@ -132,9 +123,8 @@ fn search(
 fn build(
     context: &Context,
     survey: &Survey,
-    plan: &ProtectionPlan,
+    mut plan: ProtectionPlan,
 ) -> Result<Option<(Candidate, Owners)>> {
-    let mut plan = plan.clone();
     plan.settle();
     if plan.choices.iter().all(|&choice| choice == Choice::Plain) {
         return Ok(None);
@@ -148,12 +138,8 @@ fn build(
 /// they are triplicated in a trial design, which is analyzed.
 fn measure_residual_errors(context: &Context, survey: &mut Survey) -> Result<()> {
     let holders = survey.holders(can_hold);
-    let trial = build(
-        context,
-        survey,
-        &ProtectionPlan::triplicating(&survey.model, 1.0, |unit| holders[unit]),
-    )?;
-    let Some((trial, owners)) = trial else { return Ok(()) };
+    let plan = ProtectionPlan::triplicating(&survey.model, 1.0, |unit| holders[unit]);
+    let Some((trial, owners)) = build(context, survey, plan)? else { return Ok(()) };
     let derating = context.settings.logical_derating(&trial.netlist)?;
     for state in trial.netlist.registers.iter().map(|register| register.state) {
         if let Some(&unit) = trial.driver(state).and_then(|instance| owners.get(&instance)) {

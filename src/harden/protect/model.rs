@@ -106,10 +106,8 @@ impl ProtectionUnit {
             Choice::Variant(index) => self.variants[index],
             Choice::Triplicated => (3.0 * self.area, self.residual_errors),
         };
-        Cost {
-            errors: self.errors - self.gain_factor * (self.errors - errors),
-            area: area - self.area,
-        }
+        let gain = self.gain_factor * (self.errors - errors);
+        Cost { errors: self.errors - gain, area: area - self.area }
     }
 
     /// The choices other than triplication.
@@ -123,18 +121,14 @@ impl<'a> ProtectionPlan<'a> {
     /// can.
     pub fn new(model: &'a CostModel, price: f64) -> Self {
         let best = |net: &OutputNet, key: &dyn Fn(&VoterOption) -> (f64, f64)| {
-            let voter_options = net.voter_options.iter().copied();
-            voter_options.reduce(|a, b| if key(&b) < key(&a) { b } else { a }).unwrap_or_default()
+            let options = net.voter_options.iter().copied();
+            options.reduce(|a, b| if key(&b) < key(&a) { b } else { a }).unwrap_or_default()
         };
         let voter_options = model.nets.iter().map(|net| {
             [best(net, &|o| (o.errors + price * o.area, o.area)), best(net, &|o| (o.area, 0.0))]
         });
-        Self {
-            model,
-            price,
-            choices: vec![Choice::Plain; model.units.len()],
-            voter_options: voter_options.collect(),
-        }
+        let choices = vec![Choice::Plain; model.units.len()];
+        Self { model, price, choices, voter_options: voter_options.collect() }
     }
 
     /// Triplicates the units for which that is possible and `wanted`.
@@ -179,11 +173,8 @@ impl<'a> ProtectionPlan<'a> {
         let (leaves, enters) = (net.leaves || count > 0, count < net.readers.len());
         if !self.model.units[net.driver].is_register || net.is_unvoted {
             let share = if net.leaves { 1.0 } else { f64::min(share, 1.0) };
-            return Votes {
-                shared: leaves.then_some((shared, share)),
-                own: None,
-                is_for_all: false,
-            };
+            let shared = leaves.then_some((shared, share));
+            return Votes { shared, own: None, is_for_all: false };
         }
         let has_own = enters && (self.price == 0.0 || !leaves && self.saving_of_three(index) > 0.0);
         Votes {

@@ -19,11 +19,8 @@ pub fn protected(candidate: &Candidate) -> [Vec<Vec<String>>; 2] {
     let Candidate { design, netlist, .. } = candidate;
     let registers: FxHashSet<CellInstanceId> =
         netlist.registers.iter().filter_map(|bit| candidate.driver(bit.state)).collect();
-    let instances = || {
-        design
-            .instances()
-            .filter(|(_, instance)| instance.attributes.iter().any(|text| text == KEEP))
-    };
+    let is_kept = |instance: &CellInstance| instance.attributes.iter().any(|text| text == KEEP);
+    let instances = || design.instances().filter(|(_, instance)| is_kept(instance));
     let path = |(_, instance): (CellInstanceId, &CellInstance)| {
         let blocks =
             design.enclosing(instance.block).filter(|&block| design[block].parent.is_some());

@@ -121,11 +121,8 @@ impl<'a> Survey<'a> {
             for pin in member.pins.iter().filter(|pin| pin.is_output) {
                 self.nets.insert(pin.node, nets.len());
                 units[driver].outputs.push(nets.len());
-                nets.push(OutputNet {
-                    driver,
-                    is_unvoted: kept.unvoted.contains(&pin.node),
-                    ..OutputNet::default()
-                });
+                let is_unvoted = kept.unvoted.contains(&pin.node);
+                nets.push(OutputNet { driver, is_unvoted, ..OutputNet::default() });
             }
         }
         let observed = |node: NodeId| weighed([1.0; 2], derating[node.index()]);
@@ -134,9 +131,8 @@ impl<'a> Survey<'a> {
             for pin in member.pins.iter().filter(|pin| !pin.is_output) {
                 let Some(&net) = self.nets.get(&pin.node) else { continue };
                 let is_bounded = !units[reader].is_register && onwards < observed(pin.node);
-                nets[net]
-                    .readers
-                    .push((reader, if is_bounded { onwards / observed(pin.node) } else { 1.0 }));
+                let share = if is_bounded { onwards / observed(pin.node) } else { 1.0 };
+                nets[net].readers.push((reader, share));
                 units[reader].inputs.push(net);
             }
         }
@@ -147,9 +143,8 @@ impl<'a> Survey<'a> {
             !netlist.drives(pin) && !reader.is_some_and(|id| members.contains(&id))
         });
         let outputs = netlist.port_bits(Direction::Output).map(|(_, node)| node);
-        for node in
-            others.filter_map(|pin| pin.node).chain(outputs).chain(netlist.sinks.iter().copied())
-        {
+        let read = others.filter_map(|pin| pin.node).chain(outputs);
+        for node in read.chain(netlist.sinks.iter().copied()) {
             self.nets.get(&node).into_iter().for_each(|&net| nets[net].leaves = true);
         }
         for net in nets.iter().filter(|net| net.is_unvoted && net.leaves) {
@@ -176,11 +171,9 @@ impl<'a> Survey<'a> {
             }
         }
         let gates = self.voters.iter().flat_map(|voter| &voter.gates).map(|(gate, _)| &*gate.name);
-        let of_voters: FxHashMap<&str, usize> = gates
-            .map(|name| {
-                (name, cells.insert_full((Cell { kind: radiation::Kind::Gate, name }, 1)).0)
-            })
-            .collect();
+        let mut row_of =
+            |name| cells.insert_full((Cell { kind: radiation::Kind::Gate, name }, 1)).0;
+        let of_voters: FxHashMap<&str, usize> = gates.map(|name| (name, row_of(name))).collect();
         let site_costs = context.settings.site_costs(netlist, &Vec::from_iter(cells))?;
         let mut rows = rows.into_iter();
         for (member, unit) in self.members.iter().zip(&mut self.model.units) {
@@ -188,12 +181,11 @@ impl<'a> Survey<'a> {
             unit.variants = areas.collect();
             for (&site, rows) in member.sites.iter().zip(&mut rows) {
                 self.site_costs.insert(site, site_costs[rows[0]]);
-                let sums = [&mut unit.errors]
-                    .into_iter()
-                    .chain(unit.variants.iter_mut().map(|v| &mut v.1));
-                sums.zip(rows).for_each(|(sum, row)| {
-                    *sum += weighed(site_costs[row], derating[site.index()])
-                });
+                let errors = |row: usize| weighed(site_costs[row], derating[site.index()]);
+                unit.errors += errors(rows[0]);
+                for (variant, &row) in unit.variants.iter_mut().zip(&rows[1..]) {
+                    variant.1 += errors(row);
+                }
             }
         }
         let of_cell = |name: &str| site_costs[of_voters[name]];

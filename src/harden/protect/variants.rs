@@ -22,10 +22,8 @@ type Sample = (String, Option<Vec<u64>>);
 pub fn variants(context: &Context, cell: &Cell) -> Result<Vec<Arc<TimedCell>>> {
     let Some(technology) = &context.settings.technology else { return Ok(Vec::new()) };
     let stores = cell.logic().is_some_and(|logic| !logic.stored.is_empty());
-    let known = radiation::Cell {
-        kind: if stores { Kind::Register } else { Kind::Gate },
-        name: &cell.name,
-    };
+    let kind = if stores { Kind::Register } else { Kind::Gate };
+    let known = radiation::Cell { kind, name: &cell.name };
     let named = technology.find(known, |entry| Some(&entry.hardened).filter(|all| !all.is_empty()));
     let Some((_, names)) = named else { return Ok(Vec::new()) };
     let (path, mut fitting) = (&technology.used().path, Vec::new());
@@ -33,12 +31,8 @@ pub fn variants(context: &Context, cell: &Cell) -> Result<Vec<Arc<TimedCell>>> {
         let variant = context.cells.find(name)?.ok_or_else(|| {
             let add = message!["add the library that has it with ", Opt::Liberty];
             let remedy = near_name_or(name, context.cells.library.names(), add);
-            Error::new(
-                ErrorKind::NotFound,
-                format!("{path} names `{name}` as hardened, but no library has it"),
-                remedy,
-            )
-            .in_file(path)
+            let cause = format!("{path} names `{name}` as hardened, but no library has it");
+            Error::new(ErrorKind::NotFound, cause, remedy).in_file(path)
         })?;
         if variant.cell.area.is_some() && behaviour(&variant.cell) == behaviour(cell) {
             fitting.push(variant);
@@ -70,9 +64,8 @@ fn behaviour(cell: &Cell) -> Option<(Vec<&str>, Vec<Sample>)> {
     let sample = |formula: &Formula| -> Vec<u64> {
         let inputs =
             |word| formula.inputs.iter().map(|v| split_mix(word, rank(v))).collect::<Vec<_>>();
-        (0..WORDS)
-            .map(|word| formula.function.evaluate_words(&inputs(split_mix(0, word))))
-            .collect()
+        let value = |word| formula.function.evaluate_words(&inputs(split_mix(0, word)));
+        (0..WORDS).map(value).collect()
     };
     let (logic, mut samples) = (cell.logic()?, Vec::new());
     for output in &logic.outputs {

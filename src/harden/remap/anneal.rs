@@ -190,12 +190,8 @@ impl<'a> Annealer<'a> {
             }
             let delay = self.evaluator.delay(network, &self.window, &self.penalty);
             if delay.is_some_and(|delay| change + delay <= allowed) {
-                return self.evaluator.commit(
-                    &mut self.network,
-                    &self.window,
-                    self.penalty.limit,
-                    has_vectors,
-                );
+                let limit = self.penalty.limit;
+                return self.evaluator.commit(&mut self.network, &self.window, limit, has_vectors);
             }
         }
     }

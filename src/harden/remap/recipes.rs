@@ -113,11 +113,12 @@ impl Recipes {
             let (table, shape) =
                 (counting_word(variable as u32, 0) as u16, split_mix(0, variable as u64));
             recipes.all.push(Recipe::default());
+            let support = 1 << variable;
             recipes.properties.push(RecipeProperties {
                 table,
-                support: 1 << variable,
+                support,
                 shape,
-                ..RecipeProperties::default()
+                ..Default::default()
             });
         }
         // The circuits of one small gate come first, since open gates take them as operands.
@@ -126,12 +127,8 @@ impl Recipes {
         recipes.grow(network, translation, &open_gates, INPUTS);
         let operands = recipes.all.len();
         let open_gates = recipes.open_gates(network, &distinct, operands);
-        recipes.grow(
-            network,
-            translation,
-            &open_gates,
-            (visits / 16).clamp(GROWN[0], GROWN[1]) as usize,
-        );
+        let grown = (visits / 16).clamp(GROWN[0], GROWN[1]) as usize;
+        recipes.grow(network, translation, &open_gates, grown);
         let area = |id: &u32| recipes.properties[*id as usize].area;
         recipes.by_table.iter_mut().for_each(|ids| ids.sort_by(|a, b| area(a).total_cmp(&area(b))));
         let least = recipes.by_table.iter().map(|ids| ids.first().map_or(f32::INFINITY, area));
@@ -190,11 +187,8 @@ impl Recipes {
         let mut all: Vec<OpenGate> =
             best.into_values().filter(|c| c.tables[0] != c.tables[1]).collect();
         all.sort_by(|a, b| {
-            a.properties
-                .area
-                .total_cmp(&b.properties.area)
-                .then(a.recipe.cmp(&b.recipe))
-                .then(a.open.cmp(&b.open))
+            let by_area = a.properties.area.total_cmp(&b.properties.area);
+            by_area.then((a.recipe, a.open).cmp(&(b.recipe, b.open)))
         });
         let mut rich = 0;
         all.retain(|open_gate| {
@@ -248,11 +242,8 @@ impl Recipes {
             let mut properties = RecipeProperties { table, ..properties.with(inner) };
             properties.shape = split_mix(properties.shape, table.into());
             let alternatives = &self.by_table[usize::from(table)];
-            if properties.area > bounds[usize::from(table)]
-                || alternatives
-                    .iter()
-                    .any(|&id| self.properties[id as usize].shape == properties.shape)
-            {
+            let is_same = |&id: &u32| self.properties[id as usize].shape == properties.shape;
+            if properties.area > bounds[usize::from(table)] || alternatives.iter().any(is_same) {
                 continue;
             }
             properties.exposure = self.exposure(network, translation, &recipe, table);

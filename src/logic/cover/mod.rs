@@ -46,8 +46,7 @@ impl Cover {
     pub fn new(inputs: usize, outputs: usize, cubes: impl IntoIterator<Item = Cube>) -> Self {
         let mut merged = IndexMap::<Product, Set, FxBuildHasher>::default();
         for cube in cubes.into_iter().filter(|cube| !cube.outputs.is_empty()) {
-            let feeds = merged.entry(cube.product).or_default();
-            cube.outputs.iter().for_each(|output| feeds.insert(output));
+            merged.entry(cube.product).or_default().extend(&cube.outputs);
         }
         let cubes = merged.into_iter().map(|(product, outputs)| Cube { product, outputs });
         Self { inputs, outputs, cubes: cubes.collect() }

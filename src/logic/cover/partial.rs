@@ -74,10 +74,8 @@ impl PartialFunction {
     /// A cover with few products, and then few literals, in which the outputs marked in `inverted`
     /// are complemented. `None` if the complement of a marked output is too large.
     pub fn minimise(&self, inverted: &[bool]) -> Option<Cover> {
-        self.minimise_within(
-            inverted,
-            if inverted.contains(&true) { INVERTED_STEPS } else { MINIMISE_STEPS },
-        )
+        let steps = if inverted.contains(&true) { INVERTED_STEPS } else { MINIMISE_STEPS };
+        self.minimise_within(inverted, steps)
     }
 
     /// As [`Self::minimise`], with the best cover that is found in `steps` steps.

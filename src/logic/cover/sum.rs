@@ -38,10 +38,8 @@ pub fn best_split<'a>(sum: impl Iterator<Item = &'a Product>, choices: &Set) -> 
         let weight = 1 + (256 >> product.rank().min(8));
         product.0.intersection(choices).iter().for_each(|literal| scores[place(literal)] += weight);
     }
-    choices
-        .iter()
-        .max_by_key(|&literal| scores[place(literal)])
-        .expect("there is an input to split")
+    let best = choices.iter().max_by_key(|&literal| scores[place(literal)]);
+    best.expect("there is an input to split")
 }
 
 /// Whether `sum` is 1 in every state. `None` if the work runs out.

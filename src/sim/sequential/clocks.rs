@@ -20,7 +20,7 @@ impl Clocks {
         let boxes = netlist.sinks.iter().copied().take(netlist.clock_sinks);
         let edge_pins: Vec<NodeId> = flip_flops.filter_map(|r| r.clock).chain(boxes).collect();
         let mut latches: BitVec = BitVec::repeat(false, netlist.node_count());
-        // For each node: the fault-flops on its falling and rising edge, and the latches that are
+        // For each node: the flip-flops on its falling and rising edge, and the latches that are
         // open while it is low and high.
         let mut uses: FxHashMap<NodeId, [[usize; 2]; 2]> = FxHashMap::default();
         for register in &netlist.registers {

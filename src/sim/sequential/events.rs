@@ -2,7 +2,7 @@
 //!
 //! Logic takes no time, and a register takes one step to react to its pins. So a stored bit acts on
 //! clock and asynchronous pins at once, even if it lasts for one step only. Data is slower than any
-//! chain of such steps, as in a design that meets its hold times: a fault-flop takes the data from
+//! chain of such steps, as in a design that meets its hold times: a flip-flop takes the data from
 //! before the event, also on a divided clock, and an open latch follows its input once the clock
 //! and asynchronous pins are quiet.
 
@@ -23,7 +23,7 @@ const SPARE_OPS: usize = 1 << 22;
 /// What a register last reacted to, and the bit that it then had.
 #[derive(Clone, Copy, PartialEq)]
 struct Pins {
-    /// Whether a latch is open, or a fault-flop's clock has the level that follows its edge.
+    /// Whether a latch is open, or a flip-flop's clock has the level that follows its edge.
     active: Edge,
     set: Edge,
     reset: Edge,

@@ -8,7 +8,7 @@
 //! 4. a stored bit is upset, if the strike falls in the second half. Then the outputs are read;
 //! 5. the clocks have their active edge.
 //!
-//! In an ordinary design, whose fault-flops all use the active edge, only the last changes anything.
+//! In an ordinary design, whose flip-flops all use the active edge, only the last changes anything.
 //! It then has no clock logic at all, and a bit is upset at the start, since the time is immaterial.
 
 use bitvec::vec::BitVec;
@@ -60,7 +60,7 @@ pub struct TimeFrame {
 pub struct Activity {
     /// The stored bits whose upset may end differently in the two halves.
     pub timed: Vec<NodeId>,
-    /// Whether a stored bit can change in the middle: a latch, or a fault-flop on the other edge.
+    /// Whether a stored bit can change in the middle: a latch, or a flip-flop on the other edge.
     pub changes_midway: bool,
     /// The observation points that are read at the end of the first half too.
     early_ends: Vec<NodeId>,

@@ -43,14 +43,12 @@ impl Clocks {
                 let given = (node == input).then_some(level).or(netlist.constant(node));
                 let given = given.or(self.active_level(node).map(|up| up ^ is_late));
                 let read: Vec<u64> = netlist.inputs_of(node).map(|pin| values[&pin]).collect();
-                values.insert(
-                    node,
-                    match (given, netlist.function(node)) {
-                        (Some(level), _) => u64::from(level).wrapping_neg(),
-                        (None, Some(function)) => function.evaluate_words(&read),
-                        (None, None) => split_mix(split_mix(0, word), node.index() as u64),
-                    },
-                );
+                let value = match (given, netlist.function(node)) {
+                    (Some(level), _) => u64::from(level).wrapping_neg(),
+                    (None, Some(function)) => function.evaluate_words(&read),
+                    (None, None) => split_mix(split_mix(0, word), node.index() as u64),
+                };
+                values.insert(node, value);
             }
             pins.iter().map(|pin| values[pin]).collect()
         };
@@ -77,14 +75,13 @@ impl Clocks {
         is_certain: impl Fn(NodeId) -> bool,
     ) {
         for _ in 0..MOST_TRIED {
-            let spare =
-                self.unmodelled(netlist, &Held::default()).into_iter().find_map(|register| {
-                    let cone = netlist.cone(register.clock);
-                    let roots =
-                        self.roots.iter().map(|root| root.0).filter(|root| cone[root.index()]);
-                    let roots: Vec<NodeId> = roots.collect();
-                    roots.iter().rev().copied().find(|&root| roots.len() > 1 && !is_certain(root))
-                });
+            let still = self.unmodelled(netlist, &Held::default());
+            let spare = still.into_iter().find_map(|register| {
+                let cone = netlist.cone(register.clock);
+                let roots = self.roots.iter().map(|root| root.0).filter(|root| cone[root.index()]);
+                let roots: Vec<NodeId> = roots.collect();
+                roots.iter().rev().copied().find(|&root| roots.len() > 1 && !is_certain(root))
+            });
             let Some(spare) = spare else { return };
             self.roots.retain(|&(root, _)| root != spare);
         }

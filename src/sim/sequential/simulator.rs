@@ -2,8 +2,7 @@
 
 use super::frame::{Detail, TimeFrame};
 use super::{Clocks, Schedule};
-use crate::logic::Words;
-use crate::logic::{Edge, Step};
+use crate::logic::{Edge, Step, Words};
 use crate::netlist::{Netlist, NodeId};
 use crate::sim::{Fault, Half, Held, StrikeTimes, Vectors};
 
@@ -24,12 +23,8 @@ impl Simulator {
     }
 
     fn of(frame: TimeFrame) -> Self {
-        Self {
-            values: vec![0; frame.steps.len()],
-            state: vec![0; frame.nexts.len()],
-            frame,
-            injection: None,
-        }
+        let (values, state) = (vec![0; frame.steps.len()], vec![0; frame.nexts.len()]);
+        Self { frame, values, state, injection: None }
     }
 
     /// Injects `fault` into `lanes`, from the next step on. With no lanes the run stays golden, but

@@ -7,8 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::Clocks;
 use super::frame::{Detail, TimeFrame};
-use crate::logic::Algebra;
-use crate::logic::Step;
+use crate::logic::{Algebra, Step};
 use crate::netlist::{Netlist, NodeId};
 use crate::sim::lists::Lists;
 use crate::sim::{Fault, Held, StrikeTimes};

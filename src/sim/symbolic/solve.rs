@@ -82,10 +82,8 @@ impl Solver<'_> {
         for (op, variable) in ops.iter().zip(variables) {
             let value = self.evaluate(op, variable)?;
             self.store.keep(value);
-            figures.push(Probabilities {
-                value: self.store.probabilities(value),
-                ..Probabilities::default()
-            });
+            let value = self.store.probabilities(value);
+            figures.push(Probabilities { value, ..Probabilities::default() });
             let steps = self.store.steps();
             proceed(steps).filter(|()| steps <= most_steps / VALUES_PART)?;
         }

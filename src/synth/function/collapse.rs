@@ -33,7 +33,7 @@ impl Specification {
         let ends = frame.output_names.iter().zip(&frame.ends);
         let sums = ends.map(|(name, end)| collapser.sum(name, &builder, values[end.index()]));
         let given = Cover::of_sums(frame.sources.len(), &sums.collect::<Result<Vec<_>>>()?);
-        Ok(Self { own_supports: true, ..Self::complete(frame, given) })
+        Ok(Self { is_netlist: true, ..Self::complete(frame, given) })
     }
 }
 

@@ -109,7 +109,7 @@ impl Specification {
     fn perfect(&self) -> Result<Cover, TooLarge> {
         // Outputs share minterms only if they have the same inputs.
         let mut groups = IndexMap::<Set, Vec<Cube>>::new();
-        if self.own_supports {
+        if self.is_netlist {
             for (output, sum) in self.given.sums().into_iter().enumerate() {
                 let support = sum.iter().flat_map(Product::literals).map(|(input, _)| input);
                 let group = groups.entry(support.collect()).or_default();

@@ -44,14 +44,11 @@ impl Frame {
         let inner = nets.filter(|&net| !original.readers_of(net).all(stays));
         let inner: Vec<&str> = inner.map(|net| original.net_name(net)).collect();
         if let Some(first) = inner.first() {
-            return Err(Error::new(
-                ErrorKind::Unsupported,
-                format!("gates read the tri-state net `{first}`, so the logic is not one function"),
-                message![
-                    "synthesize the logic on both sides of it with ",
-                    Opt::Cut.with_each(&inner)
-                ],
-            ));
+            let cause =
+                format!("gates read the tri-state net `{first}`, so the logic is not one function");
+            let cuts = Opt::Cut.with_each(&inner);
+            let remedy = message!["synthesize the logic on both sides of it with ", cuts];
+            return Err(Error::new(ErrorKind::Unsupported, cause, remedy));
         }
         let (mut ends, mut output_names, mut port_outputs) = (Vec::new(), Vec::new(), Vec::new());
         let mut output_of = FxHashMap::default();
@@ -66,13 +63,10 @@ impl Frame {
             port_outputs.push((!stays(id)).then(|| end(name, id)));
         }
         let mut needed: BitVec = BitVec::repeat(false, original.node_count());
-        let control = original.control_pins();
         let tri_states = original.tri_states.iter().flat_map(TriState::nodes);
-        original
-            .data_endpoints()
-            .chain(control)
-            .chain(tri_states)
-            .for_each(|id| needed.set(id.index(), true));
+        for id in original.data_endpoints().chain(original.control_pins()).chain(tri_states) {
+            needed.set(id.index(), true);
+        }
         for id in original.nodes().rev() {
             if needed[id.index()] && stays(id) {
                 original.inputs_of(id).for_each(|input| needed.set(input.index(), true));

@@ -33,8 +33,8 @@ pub struct Specification {
     given: Cover,
     function: PartialFunction,
     minimal: OnceLock<Cover>,
-    /// Whether a minterm has only the inputs that its output reads. That is so for a netlist.
-    own_supports: bool,
+    /// Whether it was given as gates. A minterm then has only the inputs that its output reads.
+    pub(super) is_netlist: bool,
     dont_care: Option<Netlist>,
     /// The text that the function was given as, for the report.
     pub(super) expression: Option<String>,
@@ -53,18 +53,8 @@ impl Specification {
     /// The function that is 1 in `given`, and 0 elsewhere.
     fn complete(frame: Frame, given: Cover) -> Self {
         let (function, minimal) = (PartialFunction::complete(&given), OnceLock::new());
-        let (own_supports, dont_care, expression, truth_table) = Default::default();
-        Self { frame, given, function, minimal, own_supports, dont_care, expression, truth_table }
-    }
-
-    /// The name of the design.
-    pub(crate) fn name(&self) -> &str {
-        self.reference().name()
-    }
-
-    /// Whether the function was given as a netlist of gates.
-    pub(crate) fn is_netlist(&self) -> bool {
-        self.own_supports
+        let (is_netlist, dont_care, expression, truth_table) = Default::default();
+        Self { frame, given, function, minimal, is_netlist, dont_care, expression, truth_table }
     }
 
     /// The names of the inputs, in the order of a cover's.

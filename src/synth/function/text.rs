@@ -46,11 +46,8 @@ impl Specification {
         let start = Collapser::new("").function("y", &function, &pins).ok();
 
         let names: Vec<String> = pins.iter().map(|pin| format!("x{pin}")).collect();
-        let frame = Frame::of_ports(function_netlist(
-            "truth_table",
-            &names,
-            vec![("y".into(), (function, pins))],
-        ));
+        let gates = vec![("y".into(), (function, pins))];
+        let frame = Frame::of_ports(function_netlist("truth_table", &names, gates));
         let mut specification = Self::complete(frame, Cover::of_sums(inputs, &[minterms]));
         if let Some(start) = start {
             specification.function = PartialFunction::complete(&Cover::of_sums(inputs, &[start]));
@@ -76,11 +73,8 @@ fn digits(text: &str) -> Result<Vec<u32>> {
     }
     let (count, enough) = (digits.len(), digits.len().next_power_of_two());
     let (kind, cause, remedy) = if count == 0 {
-        (
-            ErrorKind::Syntax,
-            "the truth table has no digits".into(),
-            message!["write it as in ", example()],
-        )
+        let remedy = message!["write it as in ", example()];
+        (ErrorKind::Syntax, "the truth table has no digits".into(), remedy)
     } else if enough > 1 << (TABLE_INPUTS - 2) {
         let cause = format!("the truth table exceeds the limit of {TABLE_INPUTS} inputs");
         (ErrorKind::Limit, cause, "give the function as a PLA file".into())

@@ -20,8 +20,7 @@ pub fn splits(counts: impl Iterator<Item = usize>) -> f64 {
 }
 
 /// Finds the cheapest trees. `shares` gives the derating of a gate over a subset. It is given
-/// a subset's number, whose digits count its leaves in each class with the first
-/// class lowest, and its size.
+/// a subset's number (a digit counts its leaves in each class, the first lowest) and its size.
 pub fn solve(rules: &Rules, classes: &[Class], shares: impl Fn(usize, usize) -> Derating) -> Trees {
     let mut table = SubsetTable::new(rules, classes);
     let mut parts = Vec::new();

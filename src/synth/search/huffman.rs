@@ -1,11 +1,10 @@
 //! Trees over many leaves: a shape by Huffman's rule, then the best gates for that shape.
 //!
 //! An OR gate costs the probability of the products below it, their *weight*, so the lightest
-//! products go deepest.
-//! For disjoint products that is
-//! the best tree. Where products overlap, each gate takes those of the next lightest that add
-//! least: under `exposed` ones that overlap, and under `observed` ones that do not, since two true
-//! products mask each other's faults only from different subtrees.
+//! products go deepest. For disjoint products that is the best tree. Where products overlap, each
+//! gate takes those of the next lightest that add least: under `exposed` ones that overlap, and
+//! under `observed` ones that do not, since two true products mask each other's faults only from
+//! different subtrees.
 
 use std::collections::BTreeSet;
 

@@ -116,10 +116,8 @@ impl<'a> Lane<'a> {
                 self.idle_broad = if self.make(step) { 0 } else { self.idle_broad + 1 };
             }
             let mut moves = self.narrow_moves();
-            shuffle(
-                &mut moves,
-                split_mix(self.scorer.seed, (self.rules.limit << 32 | round) as u64),
-            );
+            let seed = split_mix(self.scorer.seed, (self.rules.limit << 32 | round) as u64);
+            shuffle(&mut moves, seed);
             let mut improved = false;
             for step in moves {
                 improved |= may_go_on(self) && self.make(step);

@@ -33,7 +33,9 @@ mod terms;
 mod tests;
 mod tree;
 
+use indexmap::IndexSet;
 use rayon::prelude::*;
+use rustc_hash::FxBuildHasher;
 
 pub use self::guide::WorkloadVectors;
 use self::lane::Lane;
@@ -52,7 +54,8 @@ const LEADERS_WORK: [usize; 2] = [150_000_000, 50_000_000];
 pub struct Built {
     pub lane: usize,
     pub limit: usize,
-    pub logic: Logic,
+    /// Its place among the distinct netlists.
+    pub netlist: usize,
     /// The outputs that are built from the products of their complement.
     pub inverted_outputs: usize,
 }
@@ -66,13 +69,14 @@ pub fn search(
     effort: f64,
     monitor: &Monitor,
     progress: &dyn Fn(usize),
-) -> Vec<Built> {
+) -> (Vec<Built>, IndexSet<Logic, FxBuildHasher>) {
     let highest = lanes.iter().map(|(_, rules)| rules.limit).max().unwrap_or(0);
     let lane =
         |&(versions, rules): &(_, Rules)| Lane::new(versions, Rules { limit: 2, ..rules }, scorer);
     let mut lanes: Vec<(usize, Lane)> = lanes.par_iter().map(lane).enumerate().collect();
     let budget = |work: usize| (effort * work as f64) as usize;
     let (mut built, mut records) = (Vec::new(), vec![None; lanes.len()]);
+    let mut netlists = IndexSet::default();
     for limit in (2..=highest).take_while(|_| !monitor.is_cancelled()) {
         lanes.retain(|(_, lane)| lane.can_fill(limit));
         lanes.par_iter_mut().with_max_len(1).for_each(|(_, lane)| {
@@ -91,11 +95,12 @@ pub fn search(
             };
             *record = Some(found.score);
             let inverted_outputs = lane.inverted_outputs(&found);
-            built.push(Built { lane: *index, limit, logic: found.logic, inverted_outputs });
+            let netlist = netlists.insert_full(found.logic).0;
+            built.push(Built { lane: *index, limit, netlist, inverted_outputs });
         }
         progress(limit);
     }
-    built
+    (built, netlists)
 }
 
 /// The least bound on the depth that one of `lanes` can meet at its limit.

@@ -156,7 +156,7 @@ impl Planner<'_> {
             return None;
         }
         let (scale, trees) = if objective == Objective::Observed {
-            // Derating are rounded relative to the first, so that like products are solved once.
+            // Shares are rounded relative to the first, so that like products are solved once.
             let [scale, one, more] = self.false_items(index);
             let [one, more] = [one, more].map(|share| rounded(share / scale));
             let several = |leaves: usize| 2f64.powi(leaves as i32) - 1.0 - leaves as f64;

@@ -133,8 +133,10 @@ fn every_netlist_computes_its_cover_within_the_rules() {
         let expected: Vec<u64> = versions.iter().map(|versions| table(&versions[0])).collect();
 
         let scorer = Scorer { inputs: 6, seed, path: SimdPath::available()[0], guide: None };
-        for built in search(&[(&versions, rules)], scorer, 0.02, &Default::default(), &|_| ()) {
-            let logic = &built.logic;
+        let (all, distinct) =
+            search(&[(&versions, rules)], scorer, 0.02, &Default::default(), &|_| ());
+        for built in all {
+            let logic = &distinct[built.netlist];
             assert_eq!(outputs(logic), expected, "seed {seed}");
             assert!(
                 super::score::depth(logic) <= rules.max_depth.unwrap_or(usize::MAX),
