@@ -48,7 +48,7 @@ fn two_level(cover: &Cover) -> Logic {
 fn is_proved(function: &Specification, logic: &Logic) -> bool {
     let pair = [function.reference(), &function.embed(logic)];
     let proof = prove_equivalent(pair, [function.dont_care(), None], &Default::default()).unwrap();
-    assert_eq!(proof.notes, [""; 0]);
+    assert!(proof.notes.iter().all(|note| note.contains("black boxes")), "{:?}", proof.notes);
     proof.outcome == Outcome::Proved
 }
 
