@@ -65,19 +65,14 @@ impl Netlist {
         }
         let cells = self.black_boxes.iter().filter_map(|id| self.instances[id.0 as usize].cell);
         let cells: IndexSet<&str> = cells.map(|cell| &self.names[cell]).collect();
-        Err(Error::new(
-            ErrorKind::Design,
-            format!(
-                "`{}` has only black boxes, whose function is not known: {}",
-                self.name(),
-                list(cells)
-            ),
-            message![
-                "give the files that define these modules, or with ",
-                Opt::Liberty,
-                " a library whose output pins have a `function`"
-            ],
-        ))
+        let (name, cells) = (self.name(), list(cells));
+        let cause = format!("`{name}` has only black boxes, whose function is not known: {cells}");
+        let remedy = message![
+            "give the files that define these modules, or with ",
+            Opt::Liberty,
+            " a library whose output pins have a `function`"
+        ];
+        Err(Error::new(ErrorKind::Design, cause, remedy))
     }
 
     /// Whether the instance puts out a value on this pin.

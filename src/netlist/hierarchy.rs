@@ -209,15 +209,9 @@ impl Hierarchy {
         stem: &str,
         mut connections: Vec<Connection>,
     ) -> CellInstanceId {
-        let name = self.fresh_name(block, stem);
+        let (name, cell) = (self.fresh_name(block, stem), cell.to_owned());
         connections.extend(self[block].supplies.iter().cloned());
-        self.push_instance(CellInstance {
-            block,
-            name,
-            cell: cell.to_owned(),
-            connections,
-            ..CellInstance::default()
-        })
+        self.push_instance(CellInstance { block, name, cell, connections, ..Default::default() })
     }
 
     /// The id that the next instance will get.

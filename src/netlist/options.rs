@@ -34,11 +34,6 @@ impl ReadOptions {
         flags.sort();
         flags
     }
-
-    /// Each choice of a driver as a user types it, such as `bus=port`.
-    pub(crate) fn driver_values(&self) -> impl Iterator<Item = String> {
-        self.drivers.iter().map(|(net, side)| side.value(net))
-    }
 }
 
 /// What gives its value to an input port that a cell also drives.

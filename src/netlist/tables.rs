@@ -9,7 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::logic::{Function, Primitive};
+use crate::logic::{Builder, Function, Literal, Primitive};
 
 /// A name in a [`Names`] table. Two ids may spell the same name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
@@ -73,6 +73,12 @@ impl Functions {
         let id = self.add(primitive.function(inputs));
         self.primitives.insert((primitive, inputs), id);
         id
+    }
+
+    /// The data and the enable of a tri-state buffer, as functions of those two pins.
+    pub fn tri_state_buffer(&mut self, inverts: bool, is_active_low: bool) -> [FunctionId; 2] {
+        [Literal::input(0).inverted_if(inverts), Literal::input(1).inverted_if(is_active_low)]
+            .map(|value| self.add(Builder::default().function(value, 2)))
     }
 }
 

@@ -233,12 +233,8 @@ impl<'a> BenchParser<'a> {
             let cause = format!("this table is too long for {}", counted(inputs, "input"));
             let remedy =
                 format!("give it {}, or add the missing inputs", counted(1 << inputs, "bit"));
-            return Err(self.source.error_of(
-                ErrorKind::Design,
-                self.source.span(digits),
-                cause,
-                remedy,
-            ));
+            let span = self.source.span(digits);
+            return Err(self.source.error_of(ErrorKind::Design, span, cause, remedy));
         }
         let function = self.design.functions.add(TruthTable::from_fn(inputs, bit).to_function());
         self.tables.insert((digits, inputs), function);
@@ -273,10 +269,7 @@ impl<'a> BenchParser<'a> {
         // A statement that stops short is noticed only on the next line.
         let is_later = self.source.origin(here) != self.source.origin(start);
         let remedy = "write `INPUT(a)`, `OUTPUT(y)` or a gate such as `y = NAND(a, b)`; `#` starts a comment";
-        self.source.error(
-            if is_later { start } else { here },
-            format!("expected {expected}, found `{found}`"),
-            remedy,
-        )
+        let cause = format!("expected {expected}, found `{found}`");
+        self.source.error(if is_later { start } else { here }, cause, remedy)
     }
 }

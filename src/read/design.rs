@@ -4,6 +4,9 @@
 
 use std::ops::Range;
 
+use serde::Deserialize;
+use strum::{EnumString, IntoStaticStr};
+
 use super::source::Span;
 use crate::netlist::library::Rail;
 use crate::netlist::{FunctionId, Functions, NameId, Names, Register};
@@ -118,7 +121,10 @@ pub struct LibraryCell {
     pub is_special: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// It converts to and from the keyword that Verilog and Yosys's JSON have for it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, EnumString, IntoStaticStr)]
+#[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase")]
 pub enum PortDirection {
     Input,
     Output,
@@ -263,14 +269,8 @@ impl Module {
         let start = self.connections.len() as u32;
         self.connections.extend(connections);
         let connections = start..self.connections.len() as u32;
-        ModuleInstance {
-            module,
-            name: None,
-            array: None,
-            connections,
-            by_position,
-            parameters: None,
-        }
+        let (name, array, parameters) = (None, None, None);
+        ModuleInstance { module, name, array, connections, by_position, parameters }
     }
 
     pub fn connections(&self, instance: &ModuleInstance) -> &[Connection] {
@@ -282,15 +282,8 @@ impl Module {
     }
 
     pub fn add_scalar_port(&mut self, name: &str, direction: PortDirection, net: NetId, at: Span) {
-        let name = Some(name.to_owned());
-        self.ports.push(ModulePort {
-            name,
-            direction,
-            range: None,
-            bits: vec![net],
-            signed: false,
-            span: at,
-        });
+        let (name, bits, span) = (Some(name.to_owned()), vec![net], at);
+        self.ports.push(ModulePort { name, direction, range: None, bits, signed: false, span });
     }
 
     /// Adds a nameless gate with one output.

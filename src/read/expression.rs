@@ -26,13 +26,8 @@ pub struct Expressions {
 pub fn definitions(text: &str) -> Result<Expressions> {
     let source = Source::new(0, Message::bare(Opt::Expr).stored(), text.to_owned());
     let (builder, inputs, defined) = Default::default();
-    let mut reader = ExpressionParser {
-        source: &source,
-        rest: source.text.trim_start(),
-        builder,
-        inputs,
-        defined,
-    };
+    let rest = source.text.trim_start();
+    let mut reader = ExpressionParser { source: &source, rest, builder, inputs, defined };
     let mut outputs = vec![reader.definition()?];
     while reader.take(&[";"]) && !reader.rest.is_empty() {
         outputs.push(reader.definition()?);
@@ -173,16 +168,13 @@ impl<'a> ExpressionParser<'a> {
         }
         if let Ok((rest, name)) = name(self.rest) {
             self.rest = rest.trim_start();
-            let defined = self.defined.get(name).copied();
-            return Ok(
-                defined.unwrap_or_else(|| Literal::input(self.inputs.insert_full(name).0 as u32))
-            );
+            let input = || Literal::input(self.inputs.insert_full(name).0 as u32);
+            return Ok(self.defined.get(name).copied().unwrap_or_else(input));
         }
         let opening = self.source.span(self.next_symbol());
         if !self.take(&["("]) {
-            return Err(
-                self.expected("a name, 0, 1 or `(`", "write a function such as `a & b | !c`")
-            );
+            let remedy = "write a function such as `a & b | !c`";
+            return Err(self.expected("a name, 0, 1 or `(`", remedy));
         } else if depth == NESTING_DEPTH {
             let cause = format!("brackets exceed the limit on nesting depth, {NESTING_DEPTH}");
             let remedy = "flatten the expression";

@@ -27,12 +27,11 @@ impl Format {
             "pla" => Ok(Self::Pla),
             "aag" | "aig" => Ok(Self::Aiger),
             "json" => Ok(Self::Yosys),
-            "lib" | "liberty" => Err(file::error(
-                ErrorKind::Syntax,
-                &source.path,
-                "is a cell library, not a netlist",
-                message!["give it as ", Opt::Liberty.with(&source.path)],
-            )),
+            "lib" | "liberty" => {
+                let complaint = "is a cell library, not a netlist";
+                let remedy = message!["give it as ", Opt::Liberty.with(&source.path)];
+                Err(file::error(ErrorKind::Syntax, &source.path, complaint, remedy))
+            }
             _ => Self::by_content(source),
         }
     }
@@ -70,12 +69,9 @@ pub fn stem(source: &Source) -> String {
 
 /// The error for a file that has text, but defines nothing.
 pub fn no_netlist(source: &Source) -> Error {
-    file::error(
-        ErrorKind::Design,
-        &source.path,
-        "holds no netlist: it is empty apart from comments or directives",
-        "check that this is the right file, and that the tool that wrote it finished",
-    )
+    let complaint = "holds no netlist: it is empty apart from comments or directives";
+    let remedy = "check that this is the right file, and that the tool that wrote it finished";
+    file::error(ErrorKind::Design, &source.path, complaint, remedy)
 }
 
 fn unzipped(path: &str) -> &Path {

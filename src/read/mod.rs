@@ -134,8 +134,7 @@ pub(crate) fn again(
     let none = Liberty::default();
     let cells = library.map_or(&none as &dyn Library, |library| &**library);
     let mut netlist = flatten::flatten(parse(&sources, options)?, &sources, cells, options)?;
-    netlist.files = vec![file];
-    (netlist.library, netlist.reading) = (library.cloned(), options.as_flags());
+    (netlist.files, netlist.library) = (vec![file], library.cloned());
     Ok(netlist)
 }
 
@@ -173,7 +172,6 @@ fn elaborate(loaded: Vec<Loaded>, options: &ReadOptions) -> Result<Netlist> {
     let mut netlist = flatten::flatten(design?, &sources, &library, options)?;
     netlist.files = files.into_iter().chain(library.files().iter().cloned()).collect();
     netlist.library = (!options.liberty.is_empty()).then(|| Arc::new(library) as _);
-    netlist.reading = options.as_flags();
     Ok(netlist)
 }
 
@@ -195,14 +193,9 @@ fn parse(sources: &[Source], options: &ReadOptions) -> Result<Design> {
     verilog::read(&verilog_sources, &mut design)?;
     blif::widen_ports(&mut design, blif_models.into_iter());
     if design.modules.is_empty() {
-        return Err(match sources.first() {
-            Some(source) => format::no_netlist(source),
-            None => Error::new(
-                ErrorKind::Options,
-                "no netlist file was given",
-                "name at least one file",
-            ),
-        });
+        let (cause, remedy) = ("no netlist file was given", "name at least one file");
+        let no_file = || Error::new(ErrorKind::Options, cause, remedy);
+        return Err(sources.first().map_or_else(no_file, format::no_netlist));
     }
     Ok(design)
 }

@@ -18,12 +18,8 @@ pub struct Saif {
 impl Saif {
     pub fn read(path: &Path) -> Result<Self> {
         let words = Words::new(Stream::open(path)?);
-        let mut parser = Parser {
-            words,
-            hierarchy: Hierarchy::default(),
-            probabilities: Vec::new(),
-            duration: None,
-        };
+        let hierarchy = Hierarchy::default();
+        let mut parser = Parser { words, hierarchy, probabilities: Vec::new(), duration: None };
         parser.file()?;
         let file = parser.words.stream.digest();
         Ok(Self { hierarchy: parser.hierarchy, probabilities: parser.probabilities, file })
@@ -79,9 +75,8 @@ impl Parser {
 
     fn file(&mut self) -> Result<()> {
         if self.next()?.starts_with(b"$") {
-            return Err(self
-                .words
-                .error("this is VCD, not SAIF", message!["give it to ", Opt::Vcd]));
+            let remedy = message!["give it to ", Opt::Vcd];
+            return Err(self.words.error("this is VCD, not SAIF", remedy));
         }
         if !self.is("(") || !self.next()?.eq_ignore_ascii_case(b"SAIFILE") {
             return Err(self.words.expected("`(SAIFILE`", REMEDY));
@@ -106,12 +101,10 @@ impl Parser {
                 self.skipped()?;
             }
         }
-        match self.next()? {
-            b"" => Ok(()),
-            _ => {
-                Err(self.words.error("text follows the end of the SAIF", "give one SAIF in a file"))
-            }
+        if self.next()?.is_empty() {
+            return Ok(());
         }
+        Err(self.words.error("text follows the end of the SAIF", "give one SAIF in a file"))
     }
 
     fn instance(&mut self) -> Result<()> {
@@ -122,7 +115,7 @@ impl Parser {
             return Err(self.words.expected("the name of an instance", REMEDY));
         }
         let entered = self.hierarchy.enter(self.words.word());
-        entered.map_err(|(kind, cause, remedy)| self.words.error_of(kind, cause, remedy))
+        entered.map_err(|refusal| self.words.refuse(refusal))
     }
 
     fn nets(&mut self) -> Result<()> {
@@ -149,9 +142,7 @@ impl Parser {
                 }
                 name if naming => {
                     let declared = self.hierarchy.declare(name, 1, self.probabilities.len() as u32);
-                    declared.map_err(|(kind, cause, remedy)| {
-                        self.words.error_of(kind, cause, remedy)
-                    })?;
+                    declared.map_err(|refusal| self.words.refuse(refusal))?;
                 }
                 _ => {}
             }

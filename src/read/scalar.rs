@@ -8,6 +8,7 @@ use super::source::Span;
 use crate::netlist::Names;
 
 /// A module that is being built, whose nets are found by name.
+#[derive(Default)]
 pub struct ScalarModule<'a> {
     pub module: Module,
     nets: IndexMap<&'a str, NetId, FxBuildHasher>,
@@ -16,8 +17,7 @@ pub struct ScalarModule<'a> {
 
 impl<'a> ScalarModule<'a> {
     pub fn new(name: impl Into<String>, span: Span) -> Self {
-        let module = Module::new(name, span);
-        Self { module, nets: IndexMap::default(), ports: FxHashSet::default() }
+        Self { module: Module::new(name, span), ..Self::default() }
     }
 
     /// Makes room for the nets that `bytes` of text are likely to hold; growing the table is slow.

@@ -47,8 +47,8 @@ impl Codes {
 pub struct Vcd {
     words: Words,
     codes: Codes,
-    time: f64,
-    whole_time: u64,
+    /// The time, and its whole part exactly.
+    time: (f64, u64),
     value: Vec<u8>,
 }
 
@@ -64,8 +64,7 @@ impl Vcd {
     pub(super) fn open(stream: Stream, hierarchy: &mut Hierarchy) -> Result<Self> {
         let short = vec![0; RADIX.pow(SHORT_CODE as u32)];
         let codes = Codes { all: FxHashMap::default(), short, widths: Vec::new() };
-        let words = Words::new(stream);
-        let mut vcd = Self { words, codes, time: 0.0, whole_time: 0, value: Vec::new() };
+        let mut vcd = Self { words: Words::new(stream), codes, time: (0.0, 0), value: Vec::new() };
         vcd.header(hierarchy)?;
         Ok(vcd)
     }
@@ -80,9 +79,8 @@ impl Vcd {
                 b"$upscope" => self.text(|_| ()).map(|()| hierarchy.leave())?,
                 [b'$', ..] => self.text(|_| ())?,
                 word if word.starts_with(b"(SAIFILE") => {
-                    return Err(self
-                        .words
-                        .error("this is SAIF, not VCD", message!["give it to ", Opt::Saif]));
+                    let remedy = message!["give it to ", Opt::Saif];
+                    return Err(self.words.error("this is SAIF, not VCD", remedy));
                 }
                 _ => return Err(self.words.expected("a VCD declaration, such as `$var`", REMEDY)),
             }
@@ -121,27 +119,25 @@ impl Vcd {
 
     fn scope(&mut self, hierarchy: &mut Hierarchy) -> Result<()> {
         let (_, name) = self.fields(1)?;
-        hierarchy
-            .enter(&name)
-            .map_err(|(kind, cause, remedy)| self.words.error_of(kind, cause, remedy))
+        hierarchy.enter(&name).map_err(|refusal| self.words.refuse(refusal))
     }
 
     fn variable(&mut self, hierarchy: &mut Hierarchy) -> Result<()> {
         let (fields, name) = self.fields(3)?;
         if fields[0] == b"port" {
             let remedy = "dump with `$dumpvars` instead of `$dumpports`";
-            let cause = "extended VCD is not read";
-            return Err(self.words.error_of(ErrorKind::Unsupported, cause, remedy));
+            let cause = "extended VCD is not read".to_owned();
+            return Err(self.words.refuse((ErrorKind::Unsupported, cause, remedy)));
         }
         let Some(width) = number(&fields[1]).filter(|_| !name.is_empty()) else {
-            return Err(self
-                .words
-                .error("a `$var` needs a type, a size, a code and a name", REMEDY));
+            let cause = "a `$var` needs a type, a size, a code and a name";
+            return Err(self.words.error(cause, REMEDY));
         };
         let signal = self.codes.add(&fields[2], width);
         if !matches!(&fields[0][..], b"real" | b"realtime" | b"shortreal" | b"string" | b"event") {
-            let declared = hierarchy.declare(&name, width, signal);
-            declared.map_err(|(kind, cause, remedy)| self.words.error_of(kind, cause, remedy))?;
+            hierarchy
+                .declare(&name, width, signal)
+                .map_err(|refusal| self.words.refuse(refusal))?;
         }
         Ok(())
     }
@@ -183,21 +179,16 @@ impl Vcd {
             Some(whole) => Some((whole as f64, whole)),
             None => number::<f64>(digits).filter(|time| time.is_finite()).map(|t| (t, t as u64)),
         };
-        let before = (self.time, self.whole_time);
-        match now {
-            None => Err(self.words.expected("a time", REMEDY)),
-            Some(now) if now < before && self.words.is_open => {
-                Err(self.words.expected("the rest of a time", REMEDY))
-            }
-            Some(now) if now < before => {
-                Err(self.words.error(format!("time goes back from {}", before.1), REMEDY))
-            }
-            Some(now) if now == before => Ok(()),
-            Some(now) => {
-                (self.time, self.whole_time) = now;
-                listener.end_step()
-            }
+        let now = now.ok_or_else(|| self.words.expected("a time", REMEDY))?;
+        if now < self.time && self.words.is_open {
+            return Err(self.words.expected("the rest of a time", REMEDY));
+        } else if now < self.time {
+            return Err(self.words.error(format!("time goes back from {}", self.time.1), REMEDY));
+        } else if now > self.time {
+            self.time = now;
+            listener.end_step()?;
         }
+        Ok(())
     }
 
     #[inline]

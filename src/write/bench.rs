@@ -54,18 +54,11 @@ fn only_clock(netlist: &Netlist) -> Result<Option<NodeId>> {
         } else {
             continue;
         };
-        return Err(Error::new(
-            ErrorKind::Unsupported,
-            format!(
-                ".bench cannot hold the register `{}`, which {reason}",
-                netlist.net_name(register.state)
-            ),
-            message![
-                "write Verilog or BLIF: give ",
-                Opt::Output,
-                " a name that ends in .v or .blif"
-            ],
-        ));
+        let name = netlist.net_name(register.state);
+        let cause = format!(".bench cannot hold the register `{name}`, which {reason}");
+        let endings = " a name that ends in .v or .blif";
+        let remedy = message!["write Verilog or BLIF: give ", Opt::Output, endings];
+        return Err(Error::new(ErrorKind::Unsupported, cause, remedy));
     }
     Ok(shared.flatten())
 }

@@ -8,18 +8,15 @@ mod stand_ins;
 #[cfg(test)]
 mod tests;
 
-use rustc_hash::FxHashMap;
-
 use self::stand_ins::StandIns;
-use super::cells::stored_bit_on;
 use super::naming::{Name, Naming, module_name};
 use super::notes::{Change, Notes};
 use super::scalar::{self, Syntax};
-use super::{Format, Text, cover};
+use super::{Format, Text, cover, needs_verilog};
 use crate::logic::Function;
 use crate::netlist::spelling::START_ATTRIBUTE;
 use crate::netlist::{Direction, InstanceId, Kind, NodeId, Register, Trigger, parameters};
-use crate::{Error, ErrorKind, Netlist, Opt, Result, message};
+use crate::{Netlist, Result};
 
 const WRAP: &str = " \\\n  ";
 
@@ -56,11 +53,14 @@ pub fn write(netlist: &Netlist, out: &mut Text, notes: &mut Notes) -> Result<()>
     let ends_floating = only_buffers && logic.iter().any(reads_tri_state);
     let only_buffers = only_buffers && !ends_floating;
     let is_mapped = has_library_cells && only_buffers && !has_bare_drivers;
-    let starts = netlist.registers.iter().filter_map(|r| Some((r.state, r.initial?))).collect();
     for id in naming.cells.instances() {
         let keyword = if is_mapped && in_library(&id) { ".gate" } else { ".subckt" };
         instance(netlist, id, keyword, &naming, out);
-        start_values(netlist, id, &starts, &naming, out, notes);
+        for pin in netlist.terminals_of(id) {
+            if let Some((net, value)) = naming.cells.start_on(pin) {
+                start_value(&netlist.pin_name(pin), value, naming.net(net), out, notes);
+            }
+        }
         has_cells |= !naming.cells.stubs.contains_key(naming.cells.name(id));
     }
     if is_mapped {
@@ -119,25 +119,6 @@ fn instance(netlist: &Netlist, id: InstanceId, keyword: &str, naming: &Naming, o
     }
 }
 
-/// Writes the value at which each output of an instance starts, if it shows a bit of `starts`.
-fn start_values(
-    netlist: &Netlist,
-    id: InstanceId,
-    starts: &FxHashMap<NodeId, bool>,
-    naming: &Naming,
-    out: &mut Text,
-    notes: &mut Notes,
-) {
-    for pin in netlist.terminals_of(id).iter().filter(|pin| netlist.drives(pin)) {
-        let Some(net) = naming.cells.net_on(pin) else { continue };
-        if let Some((state, inverted)) = stored_bit_on(netlist, net)
-            && let Some(&value) = starts.get(&state)
-        {
-            start_value(&netlist.pin_name(pin), value ^ inverted, naming.net(net), out, notes);
-        }
-    }
-}
-
 fn start_value(pin: &str, value: bool, net: &Name, out: &mut Text, notes: &mut Notes) {
     notes.add(Change::InitialAsAttribute, net);
     out.line(format_args!(".attr {START_ATTRIBUTE}{pin} {}", u8::from(value)));
@@ -169,12 +150,9 @@ fn cell(
     notes: &mut Notes,
 ) -> Result<()> {
     let state = naming.net(register.state);
-    let (family, clock_pin, level) = match register.trigger {
-        Trigger::Rising => ("DFF", "C", 'P'),
-        Trigger::Falling => ("DFF", "C", 'N'),
-        Trigger::High => ("DLATCH", "E", 'P'),
-        Trigger::Low => ("DLATCH", "E", 'N'),
-    };
+    let (family, clock_pin) =
+        if register.trigger.is_level() { ("DLATCH", "E") } else { ("DFF", "C") };
+    let level = if register.trigger.is_inverted() { 'N' } else { 'P' };
     let (cell, controls) = match (register.set, register.reset) {
         (Some(set), Some(reset)) => {
             (format!("{family}SR_{level}PP"), vec![("S", set), ("R", reset)])
@@ -192,11 +170,7 @@ fn cell(
         None => {
             let cause =
                 format!("BLIF cannot hold `{state}`, which has a set or reset but no clock net");
-            return Err(Error::new(
-                ErrorKind::Unsupported,
-                cause,
-                message!["write Verilog: give ", Opt::Output, " a name that ends in .v"],
-            ));
+            return Err(needs_verilog(cause));
         }
     };
     let pins = clocked.iter().chain(&controls);
@@ -216,7 +190,7 @@ impl<const BUFFER_CELLS: bool> Syntax for Blif<BUFFER_CELLS> {
     const FAN_IN: usize = 12;
 
     fn body(function: &Function) -> Option<String> {
-        cover::rows(function)
+        (function.inputs() <= Self::FAN_IN).then(|| cover::rows(function))?
     }
 
     fn gate(out: &mut Text, rows: &str, inputs: &[Name], output: &Name) {

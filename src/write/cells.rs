@@ -35,13 +35,17 @@ pub struct Cells<'a> {
     pub flagged: Vec<String>,
     /// For each cell of a black box, the copies of it that parameters made.
     copies: FxHashMap<&'a str, FxHashSet<NameId>>,
+    /// The start value of each stored bit that has one.
+    starts: FxHashMap<NodeId, bool>,
 }
 
 impl<'a> Cells<'a> {
     pub fn new(netlist: &'a Netlist, format: Format, notes: &mut Notes) -> Self {
         let kept = BitVec::repeat(false, netlist.instances.len());
         let (stubs, flagged, copies) = Default::default();
-        let mut cells = Self { netlist, kept, read: read_outside(netlist), stubs, flagged, copies };
+        let starts = netlist.registers.iter().filter_map(|r| Some((r.state, r.initial?))).collect();
+        let read = read_outside(netlist);
+        let mut cells = Self { netlist, kept, read, stubs, flagged, copies, starts };
         for &id in &netlist.black_boxes {
             let copy = netlist.instances[id.0 as usize].cell;
             cells.copies.entry(netlist.declared_cell(id)).or_default().extend(copy);
@@ -50,11 +54,8 @@ impl<'a> Cells<'a> {
         let mut all = Vec::new();
         for (id, instance) in (0..).map(InstanceId).zip(&netlist.instances) {
             if let Some(name) = instance.cell.map(|_| cells.name(id)) {
-                all.push((
-                    id,
-                    name,
-                    *families.entry(name).or_insert_with(|| family(netlist, name)),
-                ));
+                let family = *families.entry(name).or_insert_with(|| family(netlist, name));
+                all.push((id, name, family));
             }
         }
         let is_mapped = families.values().any(|&family| family == Family::Library);
@@ -121,8 +122,7 @@ impl<'a> Cells<'a> {
             notes.count(change, &skipped.name, skipped.count);
         }
         // The start value of a cell goes with the output pin that shows it.
-        let pins = cells.pins().filter(|pin| netlist.drives(pin));
-        let shown = pins.filter_map(|pin| stored_bit_on(netlist, cells.net_on(pin)?));
+        let shown = cells.pins().filter_map(|pin| cells.stored_bit_on(pin));
         let shown: FxHashSet<NodeId> = shown.map(|(state, _)| state).collect();
         for register in netlist.registers.iter().filter(|r| r.initial.is_some()) {
             if cells.owns(register.state) && !shown.contains(&register.state) {
@@ -211,19 +211,26 @@ impl<'a> Cells<'a> {
         pin.node.filter(|&node| !pin.is_supply && (!pin.is_open || self.is_read(node)))
     }
 
+    /// The stored bit that an output pin shows, and whether it inverts that.
+    fn stored_bit_on(&self, pin: &Terminal) -> Option<(NodeId, bool)> {
+        let net = self.net_on(pin).filter(|_| self.netlist.drives(pin))?;
+        let (state, inverted) = match self.netlist.node(net).kind {
+            Kind::Wiring(_) => self.netlist.copied_by(net)?,
+            _ => (net, false),
+        };
+        (self.netlist.node(state).kind == Kind::State).then_some((state, inverted))
+    }
+
+    /// The net on an output pin and the value at which it starts, if a stored bit gives it one.
+    pub fn start_on(&self, pin: &Terminal) -> Option<(NodeId, bool)> {
+        let (state, inverted) = self.stored_bit_on(pin)?;
+        Some((pin.node?, self.starts.get(&state)? ^ inverted))
+    }
+
     /// The instances that are written and are gates.
     pub fn gates(&self) -> usize {
         self.netlist.count_gates(self.netlist.gates().filter(|&gate| self.owns(gate)))
     }
-}
-
-/// The stored bit that the output `net` of its cell shows, and whether it inverts that.
-pub fn stored_bit_on(netlist: &Netlist, net: NodeId) -> Option<(NodeId, bool)> {
-    let (state, inverted) = match netlist.node(net).kind {
-        Kind::Wiring(_) => netlist.copied_by(net)?,
-        _ => (net, false),
-    };
-    (netlist.node(state).kind == Kind::State).then_some((state, inverted))
 }
 
 fn family(netlist: &Netlist, name: &str) -> Family {

@@ -70,16 +70,10 @@ impl Format {
         let extension = if extension == "sv" || extension == "vg" { "v".into() } else { extension };
         let mut all = Self::READABLE.into_iter().chain([Self::Dot]);
         all.find(|format| extension == format.extension()).ok_or_else(|| {
-            Error::new(
-                ErrorKind::Options,
-                format!("the name {} does not tell which format to write", path.display()),
-                message![
-                    "give ",
-                    Opt::Output,
-                    " a name that ends in .v, .blif, .bench or .dot, or add ",
-                    Opt::To.with("verilog")
-                ],
-            )
+            let cause = format!("the name {} does not tell which format to write", path.display());
+            let endings = " a name that ends in .v, .blif, .bench or .dot, or add ";
+            let remedy = message!["give ", Opt::Output, endings, Opt::To.with("verilog")];
+            Error::new(ErrorKind::Options, cause, remedy)
         })
     }
 
@@ -128,6 +122,12 @@ pub fn render(netlist: &Netlist, format: Format) -> Result<Written> {
         Format::Dot => dot::write(netlist, &mut out, &mut notes),
     }
     Ok(Written { text: out.text, gates: out.gates, notes: notes.lines(), reading: notes.reading })
+}
+
+/// The refusal of a circuit that only Verilog can hold.
+fn needs_verilog(cause: String) -> Error {
+    let remedy = message!["write Verilog: give ", Opt::Output, " a name that ends in .v"];
+    Error::new(ErrorKind::Unsupported, cause, remedy)
 }
 
 /// A file that is being written.

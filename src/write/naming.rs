@@ -217,6 +217,10 @@ impl<'a> Naming<'a> {
         net.as_ref().expect("a net is named before it is written")
     }
 
+    pub(super) fn nets(&self, nodes: impl IntoIterator<Item = NodeId>) -> Vec<Name> {
+        nodes.into_iter().map(|node| self.net(node).clone()).collect()
+    }
+
     /// The name of an instance that is kept.
     pub(super) fn instance(&self, id: InstanceId) -> &str {
         &self.instances[&id]

@@ -67,7 +67,7 @@ impl Notes {
     fn how_to_read(&self) -> Option<String> {
         let options = [
             Opt::Cut.with_each(&self.reading.cut),
-            Opt::Driver.with_each(self.reading.driver_values()),
+            self.reading.drivers.iter().map(|(net, side)| side.mention(net)).collect(),
             Opt::BlackBox.with_each(&self.reading.black_boxes),
         ]
         .concat();
@@ -139,10 +139,8 @@ impl Notes {
         };
         let mut all = self.subjects.clone();
         for (&change, counts) in &self.counts {
-            all.insert(
-                change,
-                counts.iter().map(|(name, count)| format!("{name} ({count})")).collect(),
-            );
+            let counts = counts.iter().map(|(name, count)| format!("{name} ({count})"));
+            all.insert(change, counts.collect());
         }
         all.iter().map(line).chain(self.how_to_read()).collect()
     }

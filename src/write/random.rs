@@ -15,17 +15,17 @@ const NAMES: [&str; 40] = [
 
 pub struct Rng {
     seed: u64,
-    thrown: u64,
+    drawn: u64,
 }
 
 impl Rng {
     pub fn new(seed: u64) -> Self {
-        Self { seed, thrown: 0 }
+        Self { seed, drawn: 0 }
     }
 
     pub fn below(&mut self, bound: usize) -> usize {
-        self.thrown += 1;
-        (split_mix(self.seed, self.thrown) % bound as u64) as usize
+        self.drawn += 1;
+        (split_mix(self.seed, self.drawn) % bound as u64) as usize
     }
 
     pub fn coin(&mut self) -> bool {
@@ -120,15 +120,8 @@ pub fn netlist(seed: u64, plain: bool) -> Netlist {
     let shared_clock = maker.rng.coin().then(|| maker.nodes[0]);
     for state in states {
         let (next, initial) = (maker.pin(), maker.rng.pick(&[None, Some(false), Some(true)]));
-        let mut register = Register {
-            state,
-            next,
-            clock: shared_clock,
-            trigger: Trigger::Rising,
-            set: None,
-            reset: None,
-            initial,
-        };
+        let mut register =
+            Register { clock: shared_clock, initial, ..Register::plain(state, next) };
         if !plain {
             register.trigger =
                 maker.rng.pick(&[Trigger::Rising, Trigger::Falling, Trigger::High, Trigger::Low]);

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::Text;
 use super::naming::{Name, Naming};
 use super::notes::{Change, Notes};
-use super::split::split_narrow;
+use super::split::split;
 use crate::Netlist;
 use crate::logic::{Function, Primitive};
 use crate::netlist::Kind;
@@ -16,7 +16,8 @@ pub trait Syntax {
     /// The most inputs of a gate.
     const FAN_IN: usize = usize::MAX;
 
-    /// What a gate of `function` has besides its nets, if one statement can hold it.
+    /// What a gate of `function` has besides its nets, if one statement can hold it. Every
+    /// primitive of up to `FAN_IN` inputs has one.
     fn body(function: &Function) -> Option<String>;
     fn gate(out: &mut Text, body: &str, inputs: &[Name], output: &Name);
     fn constant(out: &mut Text, value: bool, output: &Name);
@@ -44,16 +45,12 @@ pub fn logic<S: Syntax>(netlist: &Netlist, naming: &mut Naming, out: &mut Text, 
                 notes.add(Change::WiringAsGate, &output);
             }
             let function = &netlist.functions[id];
-            let inputs: Vec<Name> =
-                netlist.inputs_of(node).map(|n| naming.net(n).clone()).collect();
-            if let Some(body) = bodies
-                .entry(id)
-                .or_insert_with(|| (inputs.len() <= S::FAN_IN).then(|| S::body(function)).flatten())
-            {
+            let inputs = naming.nets(netlist.inputs_of(node));
+            if let Some(body) = bodies.entry(id).or_insert_with(|| S::body(function)) {
                 S::gate(out, body, &inputs, &output);
             } else {
                 notes.add(Change::Split, &output);
-                for piece in split_narrow(function, S::FAN_IN, &inputs, &output, naming) {
+                for piece in split(function, S::FAN_IN, &inputs, &output, naming) {
                     primitive(out, piece.primitive, &piece.inputs, &piece.output);
                 }
             }

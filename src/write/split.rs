@@ -15,18 +15,9 @@ pub struct Piece {
     pub output: Name,
 }
 
-/// Gates that drive `output` with `function` of `inputs`. The last one drives `output` itself.
+/// Gates of at most `fan_in` inputs that drive `output` with `function` of `inputs`. The last one
+/// drives `output` itself.
 pub fn split(
-    function: &Function,
-    inputs: &[Name],
-    output: &Name,
-    naming: &mut Naming,
-) -> Vec<Piece> {
-    split_narrow(function, usize::MAX, inputs, output, naming)
-}
-
-/// As [`split`], into gates of at most `fan_in` inputs.
-pub fn split_narrow(
     function: &Function,
     fan_in: usize,
     inputs: &[Name],
@@ -34,14 +25,8 @@ pub fn split_narrow(
     naming: &mut Naming,
 ) -> Vec<Piece> {
     let stem = format!("{output}_part");
-    let mut splitter = Splitter {
-        naming,
-        fan_in,
-        stem,
-        nets: inputs.to_vec(),
-        inverses: FxHashMap::default(),
-        pieces: Vec::new(),
-    };
+    let (nets, inverses) = (inputs.to_vec(), FxHashMap::default());
+    let mut splitter = Splitter { naming, fan_in, stem, nets, inverses, pieces: Vec::new() };
     let pins: Vec<Value> = (0..inputs.len()).map(|net| Value { net, inverted: false }).collect();
     let result = function.evaluate(&mut splitter, &pins);
     if result.net < inputs.len() {
@@ -51,14 +36,10 @@ pub fn split_narrow(
     let last = pieces.last_mut().expect("a gate was added");
     last.output = output.clone();
     if result.inverted {
-        last.primitive = complement(last.primitive);
+        // `ALL` lists each primitive beside its complement.
+        last.primitive = Primitive::ALL[last.primitive as usize ^ 1];
     }
     pieces
-}
-
-fn complement(primitive: Primitive) -> Primitive {
-    // `ALL` lists each primitive beside its complement.
-    Primitive::ALL[primitive as usize ^ 1]
 }
 
 #[derive(Clone, Copy)]

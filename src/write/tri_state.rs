@@ -5,11 +5,11 @@ use rustc_hash::FxHashSet;
 use super::naming::{Name, Naming};
 use super::notes::{Change, Notes};
 use super::scalar::Syntax;
-use super::split::split_narrow;
-use super::{Format, Text};
+use super::split::split;
+use super::{Format, Text, needs_verilog};
 use crate::logic::{Builder, Function, Literal};
 use crate::netlist::{Direction, NodeId, TriStateDriver};
-use crate::{Error, ErrorKind, Netlist, Opt, Result, message};
+use crate::{Netlist, Result};
 
 /// Fails if `format` would make another circuit of the tri-state nets of `netlist`.
 pub fn check(netlist: &Netlist, format: Format) -> Result<()> {
@@ -26,11 +26,7 @@ pub fn check(netlist: &Netlist, format: Format) -> Result<()> {
             _ => continue,
         };
         let (format, name) = (format.name(), netlist.net_name(net.value));
-        return Err(Error::new(
-            ErrorKind::Unsupported,
-            format!("{format} cannot hold the {what} `{name}`"),
-            message!["write Verilog: give ", Opt::Output, " a name that ends in .v"],
-        ));
+        return Err(needs_verilog(format!("{format} cannot hold the {what} `{name}`")));
     }
     Ok(())
 }
@@ -62,17 +58,15 @@ pub fn buffers<S: Syntax>(
 ) {
     for net in netlist.tri_states.iter() {
         let output = naming.net(net.value).clone();
-        let mut drivers = Vec::new();
-        for driver in net.drivers.iter().filter(|driver| !naming.cells.owns(driver.gate)) {
-            drivers.push(signals(netlist, driver));
-        }
+        let bare = net.drivers.iter().filter(|driver| !naming.cells.owns(driver.gate));
+        let mut drivers: Vec<_> = bare.map(|driver| signals(netlist, driver)).collect();
         if net.drivers.is_empty() {
             let never = Builder::default().extract(Literal::constant(false)).0;
             drivers.push([(never.clone(), Vec::new()), (never, Vec::new())]);
         }
         for signals in drivers {
             let [data, enable] = signals.map(|(function, inputs)| {
-                let inputs: Vec<Name> = inputs.iter().map(|&n| naming.net(n).clone()).collect();
+                let inputs = naming.nets(inputs);
                 if function.as_copy() == Some(false) {
                     return inputs[0].clone();
                 }
@@ -82,13 +76,11 @@ pub fn buffers<S: Syntax>(
                     return pin;
                 }
                 notes.add(Change::WiringAsGate, &pin);
-                if let Some(body) =
-                    (inputs.len() <= S::FAN_IN).then(|| S::body(&function)).flatten()
-                {
+                if let Some(body) = S::body(&function) {
                     S::gate(out, &body, &inputs, &pin);
                     return pin;
                 }
-                for piece in split_narrow(&function, S::FAN_IN, &inputs, &pin, naming) {
+                for piece in split(&function, S::FAN_IN, &inputs, &pin, naming) {
                     let body = S::body(&piece.primitive.function(piece.inputs.len()));
                     let body = body.expect("every format holds the pieces");
                     S::gate(out, &body, &piece.inputs, &piece.output);

@@ -8,6 +8,7 @@ use std::path::Path;
 use flate2::bufread::MultiGzDecoder;
 use sha2::{Digest, Sha256};
 
+use super::Refusal;
 use crate::base::file::text::{Decoder, decode};
 use crate::base::file::{self, InputFile};
 use crate::read::limits::BUS_WIDTH;
@@ -166,8 +167,11 @@ impl Words {
         self.word = 0..self.stream.buffer.len();
         if self.word.end > LONGEST_WORD {
             let cause = format!("a word exceeds the limit of {LONGEST_WORD} characters");
-            let remedy = "check that this is the right file";
-            return Err(self.error_of(ErrorKind::Limit, cause, remedy));
+            return Err(self.refuse((
+                ErrorKind::Limit,
+                cause,
+                "check that this is the right file",
+            )));
         }
         let more = self.stream.more()?;
         // A crash leaves zeros where the end of a file should have been written.
@@ -180,18 +184,18 @@ impl Words {
     }
 
     /// A syntax error at the current word.
-    pub fn error(&self, cause: impl Into<Message>, remedy: impl Into<Message>) -> Error {
-        self.error_of(ErrorKind::Syntax, cause, remedy)
+    pub fn error(&self, cause: impl Into<String>, remedy: impl Into<Message>) -> Error {
+        self.error_of(ErrorKind::Syntax, cause.into(), remedy.into())
+    }
+
+    /// The error for a refusal of what the current word ends.
+    pub fn refuse(&self, (kind, cause, remedy): Refusal) -> Error {
+        self.error_of(kind, cause, remedy.into())
     }
 
     /// An error at the current word, which blames truncation if the file stops there.
     #[cold]
-    pub fn error_of(
-        &self,
-        kind: ErrorKind,
-        cause: impl Into<Message>,
-        remedy: impl Into<Message>,
-    ) -> Error {
+    fn error_of(&self, kind: ErrorKind, cause: String, remedy: Message) -> Error {
         let buffer = &self.stream.buffer;
         let start = memchr::memrchr(b'\n', &buffer[..self.word.start]).map_or(0, |at| at + 1);
         let shown =
@@ -204,8 +208,7 @@ impl Words {
             false => self.lines_dropped + memchr::memchr_iter(b'\n', &buffer[..start]).count(),
         };
         let location = Location::on_line(&self.stream.name, line, &text, before.len()..text.len());
-        let remedy =
-            if self.is_open || self.word.is_empty() { TRUNCATED.into() } else { remedy.into() };
+        let remedy = if self.is_open || self.word.is_empty() { TRUNCATED.into() } else { remedy };
         Error::new(kind, cause, remedy).at(location, "")
     }
 

@@ -1,9 +1,5 @@
 //! The tokens of AIGER: lines of decimal numbers, and the packed numbers of a binary file.
 
-use nom::character::complete::u64 as decimal;
-use nom::combinator::all_consuming;
-use nom::{IResult, Parser};
-
 use crate::read::source::Source;
 use crate::read::words::TRUNCATED;
 use crate::{Error, ErrorKind, Result};
@@ -12,10 +8,9 @@ use crate::{Error, ErrorKind, Result};
 pub const DAMAGED: &str = "copy or write the file again, and never edit or convert it as text";
 
 fn number(word: &str) -> Option<u64> {
-    let parsed: IResult<&str, u64> = all_consuming(decimal).parse(word);
+    let is_decimal = !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit());
     // Every count and literal has a limit, which makes the better message for too many digits.
-    let is_huge = || !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit());
-    parsed.map_or_else(|_| is_huge().then_some(u64::MAX), |(_, number)| Some(number))
+    is_decimal.then(|| word.parse().unwrap_or(u64::MAX))
 }
 
 pub struct Cursor<'a> {

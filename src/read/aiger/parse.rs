@@ -220,7 +220,7 @@ impl Parser<'_> {
             _ => None,
         };
         let name = name.trim_ascii_start();
-        let error = if name.is_empty() { ErrorKind::Syntax } else { ErrorKind::Design };
+        let error_kind = if name.is_empty() { ErrorKind::Syntax } else { ErrorKind::Design };
         let (cause, remedy) = match terminal {
             None => ("is beyond the header's count", "number the symbols of each kind from 0"),
             Some(_) if name.is_empty() => ("has no name", "add the name, or remove the line"),
@@ -238,7 +238,7 @@ impl Parser<'_> {
                 return Ok(());
             }
         };
-        Err(self.cursor.error_of(error, format!("symbol `{key}` {cause}"), remedy))
+        Err(self.cursor.error_of(error_kind, format!("symbol `{key}` {cause}"), remedy))
     }
 
     /// The number at `position` in the current line, as a literal.

@@ -41,11 +41,8 @@ pub fn widen_ports(design: &mut Design, models: impl Iterator<Item = usize>) {
             let is_in_range = |bit| *width > 1 && (0..*width as i64).contains(&bit);
             for name in bits.iter().filter(|name| !split_bit(name).1.is_some_and(is_in_range)) {
                 let bits = vec![module.add_net(design.names.add(name), false)];
-                module.ports.push(ModulePort {
-                    name: Some(name.clone()),
-                    bits,
-                    ..template.clone()
-                });
+                let name = Some(name.clone());
+                module.ports.push(ModulePort { name, bits, ..template.clone() });
             }
         }
     }

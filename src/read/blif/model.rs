@@ -31,38 +31,28 @@ const ANNOTATIONS: &str = ".attrib .area .delay .wire .wire_load_slope \
     .default_output_load .and_gate_delay .cycle .clock_event .latch_order .code .no_merge";
 
 pub fn file(source: &Source, design: &mut Design) -> Result<()> {
-    let (mut lines, mut covers) = (Lines::new(source)?, CoverCache::default());
-    let (first, mut warnings) = (design.modules.len(), Remarks::default());
-    let mut notes = Remarks::default();
-    while let Some(keyword) = lines.first() {
-        if keyword != ".model" && design.modules.len() > first {
-            let cause = format!("expected `.model` after `.end`, found `{keyword}`");
-            return Err(lines.malformed(keyword, cause, "remove this line or the `.end` above it"));
+    let mut parser = ModelParser {
+        source,
+        lines: Lines::new(source)?,
+        covers: CoverCache::default(),
+        warnings: Remarks::default(),
+        notes: Remarks::default(),
+        circuit: ScalarModule::default(),
+        nets: Vec::new(),
+        clocks: Vec::new(),
+        state_table: None,
+        design,
+    };
+    while let Some(keyword) = parser.lines.first() {
+        parser.model(keyword)?;
+        if let Some(next) = parser.lines.first().filter(|&next| next != ".model") {
+            let cause = format!("expected `.model` after `.end`, found `{next}`");
+            let remedy = "remove this line or the `.end` above it";
+            return Err(parser.lines.malformed(next, cause, remedy));
         }
-        let name = lines.words.get(1).filter(|_| keyword == ".model");
-        let name = name.map_or_else(|| format::stem(source), |&name| name.to_owned());
-        let mut circuit = ScalarModule::new(name, source.span(keyword));
-        let rest = &source.text.as_bytes()[source.span(keyword).end as usize..];
-        circuit.reserve_for(memchr::memmem::find(rest, b".model").unwrap_or(rest.len()));
-        let (lines, covers, warnings) = (&mut lines, &mut covers, &mut warnings);
-        let notes = &mut notes;
-        let (nets, clocks, state_table) = Default::default();
-        ModelParser {
-            source,
-            design,
-            lines,
-            covers,
-            warnings,
-            notes,
-            circuit,
-            nets,
-            clocks,
-            state_table,
-        }
-        .model()?;
     }
-    design.warnings.extend(warnings.lines(|_| source));
-    design.notes.extend(notes.lines(|_| source));
+    parser.design.warnings.extend(parser.warnings.lines(|_| source));
+    parser.design.notes.extend(parser.notes.lines(|_| source));
     Ok(())
 }
 
@@ -75,10 +65,11 @@ fn binding(word: &str) -> IResult<&str, (&str, &str)> {
 struct ModelParser<'r, 'a> {
     source: &'a Source,
     design: &'r mut Design,
-    lines: &'r mut Lines<'a>,
-    covers: &'r mut CoverCache,
-    warnings: &'r mut Remarks,
-    notes: &'r mut Remarks,
+    lines: Lines<'a>,
+    covers: CoverCache,
+    warnings: Remarks,
+    notes: Remarks,
+    /// The current model.
     circuit: ScalarModule<'a>,
     /// The nets of the current statement.
     nets: Vec<NetId>,
@@ -87,8 +78,15 @@ struct ModelParser<'r, 'a> {
 }
 
 impl<'a> ModelParser<'_, 'a> {
-    fn model(mut self) -> Result<()> {
-        if self.lines.first() == Some(".model") {
+    /// Reads the model whose first statement opens with `keyword`.
+    fn model(&mut self, keyword: &str) -> Result<()> {
+        let name = self.lines.words.get(1).filter(|_| keyword == ".model");
+        let name = name.map_or_else(|| format::stem(self.source), |&name| name.to_owned());
+        let span = self.source.span(keyword);
+        (self.circuit, self.state_table) = (ScalarModule::new(name, span), None);
+        let rest = &self.source.text.as_bytes()[span.end as usize..];
+        self.circuit.reserve_for(memchr::memmem::find(rest, b".model").unwrap_or(rest.len()));
+        if keyword == ".model" {
             self.lines.advance()?;
         }
         while let Some(keyword) = self.lines.first().filter(|&w| w != ".end" && w != ".model") {
@@ -105,7 +103,7 @@ impl<'a> ModelParser<'_, 'a> {
             self.note_missing_end()?;
         }
         self.add_clock_ports();
-        self.design.modules.push(self.circuit.module);
+        self.design.modules.push(std::mem::take(&mut self.circuit.module));
         Ok(())
     }
 
@@ -218,7 +216,7 @@ impl<'a> ModelParser<'_, 'a> {
         self.nets.extend(words.iter().map(|name| self.circuit.net(&mut self.design.names, name)));
         self.lines.advance()?;
         let functions = &mut self.design.functions;
-        let function = self.covers.cover(self.lines, inputs, output, functions)?;
+        let function = self.covers.cover(&mut self.lines, inputs, output, functions)?;
         let net = self.nets[inputs];
         if inputs == 0 {
             let value = functions[function].evaluate_words(&[]) != 0;

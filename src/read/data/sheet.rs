@@ -49,17 +49,13 @@ impl DataFile {
             wanted.iter().all(|names| has(names))
         };
         let found = b",;\t|".iter().filter_map(|&separator| {
-            let (at, header) = self
-                .rows(separator)
-                .take(TITLE_ROWS)
-                .enumerate()
-                .find(|(_, row)| is_header(row))?;
+            let mut top = self.rows(separator).take(TITLE_ROWS).enumerate();
+            let (at, header) = top.find(|(_, row)| is_header(row))?;
+            let below: Vec<Vec<Cell>> = self.rows(separator).skip(at + 1).take(3).collect();
             // A title may name the columns too, but has no numbers right below it.
-            let is_data = |row: Vec<Cell>| row.iter().filter(|cell| is_numeric(cell)).count();
-            let numbers: usize = self.rows(separator).skip(at + 1).take(3).map(is_data).sum();
+            let numbers = below.iter().flatten().filter(|cell| is_numeric(cell)).count();
             // Decimal commas split rows too, but not into as many cells as the header has.
-            let fits =
-                self.rows(separator).skip(at + 1).take(3).all(|row| row.len() <= header.len());
+            let fits = below.iter().all(|row| row.len() <= header.len());
             Some(((fits, numbers), separator))
         });
         let Some((_, separator)) = found.max() else {
@@ -162,26 +158,19 @@ impl Sheet<'_> {
             let unit = unbracketed(if unit.is_empty() { below } else { unit });
             Some(Column { name, unit: (!unit.is_empty()).then(|| unit.to_owned()), index })
         });
-        match (found.next(), found.next()) {
-            (Some(first), Some(second)) => {
-                let [a, b] = [&first, &second].map(|column| &self.header[column.index].text);
-                let cause = format!("both `{a}` and `{b}` could be the column `{}`", names[0]);
-                Err(self.heading_error(&second, cause, "remove or rename one of them"))
-            }
-            (Some(column), None) => {
-                let below = self.units.get(column.index).filter(|cell| !cell.text.is_empty());
-                match below.filter(|cell| Some(unbracketed(&cell.text)) != column.unit.as_deref()) {
-                    Some(cell) => {
-                        let cause =
-                            format!("`{}` is not a number, nor the column's unit", cell.text);
-                        let remedy = "correct it, or remove the row";
-                        Err(self.file.error(cell.span.clone(), cause, remedy))
-                    }
-                    None => Ok(Some(column)),
-                }
-            }
-            (None, _) => Ok(None),
+        let Some(column) = found.next() else { return Ok(None) };
+        if let Some(second) = found.next() {
+            let [a, b] = [&column, &second].map(|column| &self.header[column.index].text);
+            let cause = format!("both `{a}` and `{b}` could be the column `{}`", names[0]);
+            return Err(self.heading_error(&second, cause, "remove or rename one of them"));
         }
+        if let Some(cell) = self.units.get(column.index).filter(|cell| !cell.text.is_empty())
+            && Some(unbracketed(&cell.text)) != column.unit.as_deref()
+        {
+            let cause = format!("`{}` is not a number, nor the column's unit", cell.text);
+            return Err(self.file.error(cell.span.clone(), cause, "correct it, or remove the row"));
+        }
+        Ok(Some(column))
     }
 
     /// The column's numbers, as they stand.
@@ -287,13 +276,11 @@ impl Sheet<'_> {
             let has_commas = cells().any(|cell| is_numeric(cell) && cell.text.contains(','));
             return Ok((separator == b',' && !has_commas).then_some(Decimal::Point));
         };
-        match shown.find(|&(other, _)| other != sign) {
-            Some((_, cell)) => Err(self.file.error(
-                cell.span.clone(),
-                format!("`{}` and `{}` have different decimal signs", first.text, cell.text),
-                "use a point throughout, or a comma throughout",
-            )),
-            None => Ok(Some(sign)),
-        }
+        let Some((_, cell)) = shown.find(|&(other, _)| other != sign) else {
+            return Ok(Some(sign));
+        };
+        let cause = format!("`{}` and `{}` have different decimal signs", first.text, cell.text);
+        let remedy = "use a point throughout, or a comma throughout";
+        Err(self.file.error(cell.span.clone(), cause, remedy))
     }
 }

@@ -6,9 +6,9 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::DataFile;
+use crate::Result;
 use crate::base::file::text::{SAVE_AS_UTF8, garbled, is_garbled};
 use crate::base::wording::{did_you_mean, list};
-use crate::{Error, Result};
 
 impl DataFile {
     /// The file as a `T`, whose tables should have `#[serde(deny_unknown_fields)]`.
@@ -20,12 +20,12 @@ impl DataFile {
             let cause = format!("this is not valid TOML: {}", error.message());
             let remedy = "write `key = value` once for each key; text, and a number with a unit, \
                           go in straight quotes, as in \"20um2\"; the decimal sign is a point";
-            self.toml_error(&error, cause, remedy.to_owned())
+            self.error(error.span().unwrap_or_default(), cause, remedy)
         })?;
         self.check_strings()?;
         T::deserialize(document).map_err(|error| {
             let (cause, remedy) = reworded(error.message());
-            self.toml_error(&error, cause, remedy)
+            self.error(error.span().unwrap_or_default(), cause, remedy)
         })
     }
 
@@ -71,10 +71,6 @@ impl DataFile {
             Some(span) => Err(self.error(span.clone(), garbled(&self.text[span]), SAVE_AS_UTF8)),
             None => Ok(()),
         }
-    }
-
-    fn toml_error(&self, error: &toml::de::Error, cause: String, remedy: String) -> Error {
-        self.error(error.span().unwrap_or(0..0), cause, remedy)
     }
 }
 

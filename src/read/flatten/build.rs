@@ -29,7 +29,8 @@ pub fn build(mut flat: Flat, mut driven_by: DrivenBy, unfinished: &[u32]) -> Res
             Drive::TriState { high, .. } => Kind::Gate(high),
             Drive::Supply(value) => Kind::Constant(value),
         };
-        let node = Node { kind, instance: element.instance, name: flat.name_id(element.output) };
+        let name = flat.nets.name_id(&mut flat.netlist.names, element.output);
+        let node = Node { kind, instance: element.instance, name };
         nodes[index as usize] = flat.netlist.add(node, &inputs);
     }
 

@@ -4,8 +4,10 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::catalog::instances;
+use super::cells::CellBuilder;
 use crate::logic::{Builder, Literal, Primitive};
-use crate::netlist::{FunctionId, Register, Trigger};
+use crate::netlist::library::Formula;
+use crate::netlist::{Register, Trigger};
 use crate::read::design::{Design, ItemKind, Module, ModuleInstance, NetId, PortDirection, Role};
 use crate::read::source::Span;
 
@@ -42,24 +44,17 @@ pub fn define_missing(design: &mut Design) {
     let missing: Vec<String> =
         used.into_iter().filter(|name| !defined.contains(name)).map(str::to_owned).collect();
     for name in missing {
-        let module = Module::new(&name, Span::default());
-        let mut cell = Cell { design, module, builder: Builder::default() };
-        if cell.define(&name).is_some() {
-            let module = cell.module;
-            design.modules.push(module);
+        let mut cell = CellBuilder::new(&name, design);
+        if cell.builtin(&name).is_some() {
+            cell.finish();
         }
     }
 }
 
-/// A cell that is being built. The builder's input `n` is the module's net `n`.
-struct Cell<'a> {
-    design: &'a mut Design,
-    module: Module,
-    builder: Builder,
-}
-
-impl Cell<'_> {
-    fn define(&mut self, name: &str) -> Option<()> {
+// Input `n` of each `Builder` here is the module's net `n`.
+impl CellBuilder<'_> {
+    /// Builds the cell `name`, if it is a built-in one.
+    fn builtin(&mut self, name: &str) -> Option<()> {
         self.module.role = Role::Cell;
         match name {
             "_const0_" | "_const1_" => {
@@ -70,9 +65,8 @@ impl Cell<'_> {
                 let clock = (name == DFF_OF_THREE).then(|| self.port("CK", PortDirection::Input));
                 let state = self.port("Q", PortDirection::Output);
                 let next = self.port("D", PortDirection::Input);
-                self.add(ItemKind::Register(
-                    Register { clock, ..Register::plain(state, next) }.into(),
-                ));
+                let register = Register { clock, ..Register::plain(state, next) };
+                self.add(ItemKind::Register(register.into()));
             }
             _ => {
                 let name = name.strip_prefix("$_")?.strip_suffix('_')?;
@@ -104,11 +98,11 @@ impl Cell<'_> {
             (0..pins.len()).map(|at| self.port(&pins[at..=at], PortDirection::Input)).collect();
         let output = self.port("Y", PortDirection::Output);
         let pin: Vec<Literal> = nets.iter().map(|net| Literal::input(net.0)).collect();
-        let builder = &mut self.builder;
+        let builder = &mut Builder::default();
         let value = match (name, primitive) {
             (_, Some(primitive)) => primitive.function(pin.len()).evaluate(builder, &pin),
             ("TBUF", _) => {
-                let [data, enable] = [0, 1].map(|at| self.function(pin[at], 2));
+                let [data, enable] = self.design.functions.tri_state_buffer(false, false);
                 let inputs = self.module.add_pins(nets);
                 self.add(ItemKind::TriState { name: None, data, enable, inputs, output });
                 return Some(());
@@ -131,7 +125,7 @@ impl Cell<'_> {
                 chosen[0].inverted_if(name == "NMUX")
             }
         };
-        let function = self.function(value, nets.len());
+        let function = self.design.functions.add(builder.function(value, nets.len()));
         self.module.add_plain_gate(function, &nets, output, Span::default());
         Some(())
     }
@@ -179,63 +173,35 @@ impl Cell<'_> {
         if family == "SDFFCE" {
             stages.reverse();
         }
+        let mut builder = Builder::default();
         for (condition, value) in stages.into_iter().flatten() {
-            next = self.builder.mux(condition, value, next);
+            next = builder.mux(condition, value, next);
         }
         if is_high("v") == Some(true) {
             set = reset.take();
         }
         if let (Some(load), Some(data)) = (active("L"), active("AD")) {
-            (set, reset) =
-                (Some(self.builder.and([load, data])), Some(self.builder.and([load, !data])));
+            (set, reset) = (Some(builder.and([load, data])), Some(builder.and([load, !data])));
         }
-        let next = self.wire("next", next);
-        let set = set.map(|value| self.wire("set", value));
-        let reset = reset.map(|value| self.wire("reset", value));
-        // A set-reset latch is a latch that never opens.
-        let never = (family == "SR").then(|| self.wire("enable", Literal::constant(false)));
-        let register = Register {
-            clock: net(clock).or(never),
-            trigger,
-            set,
-            reset,
-            ..Register::plain(state, next)
+        let mut wire = |name, value| {
+            let (function, inputs) = builder.extract(value);
+            self.wire(name, &Formula { function, inputs })
         };
+        let next = wire("next", next);
+        let set = set.map(|value| wire("set", value));
+        let reset = reset.map(|value| wire("reset", value));
+        // A set-reset latch is a latch that never opens.
+        let never = (family == "SR").then(|| wire("enable", Literal::constant(false)));
+        let clock = net(clock).or(never);
+        let register = Register { state, next, clock, trigger, set, reset, initial: None };
         self.add(ItemKind::Register(register.into()));
         Some(())
-    }
-
-    fn add(&mut self, kind: ItemKind) {
-        self.module.add_item(kind, Span::default());
-    }
-
-    fn net(&mut self, name: &str) -> NetId {
-        // The net is marked as invented, so that any name that the design gives it wins over the
-        // pin's.
-        self.module.add_net(self.design.names.add(name), true)
     }
 
     fn port(&mut self, name: &str, direction: PortDirection) -> NetId {
         let net = self.net(name);
         self.module.add_scalar_port(name, direction, net, Span::default());
         net
-    }
-
-    fn function(&mut self, value: Literal, inputs: usize) -> FunctionId {
-        self.design.functions.add(self.builder.function(value, inputs))
-    }
-
-    /// A net that carries `value`, through logic that is no strike site.
-    fn wire(&mut self, name: &str, value: Literal) -> NetId {
-        let (function, support) = self.builder.extract(value);
-        if support.len() == 1 && value == Literal::input(support[0]) {
-            return NetId(support[0]);
-        }
-        let function = self.design.functions.add(function);
-        let inputs = self.module.add_pins(support.into_iter().map(NetId));
-        let output = self.net(name);
-        self.add(ItemKind::Wiring { function, inputs, output });
-        output
     }
 }
 

@@ -47,15 +47,12 @@ pub fn define(design: &mut Design, library: &dyn Library, files: Files, options:
             replaced.extend((!is_stub(model)).then_some((name, model.span)));
             orders.insert(name.as_str(), model.ports.iter().map(|p| p.name.clone()).collect());
         }
-        let mut module = Module::new(name, Span::default());
+        let mut builder = CellBuilder::new(name, design);
         match cell {
-            Ok(cell) => {
-                let is_boxed = options.black_boxes.contains(name);
-                CellModuleBuilder { design, module: &mut module }.define(&cell, is_boxed);
-            }
-            Err(error) => module.role = Role::Refused(error),
+            Ok(cell) => builder.library_cell(&cell, options.black_boxes.contains(name)),
+            Err(error) => builder.module.role = Role::Refused(error),
         }
-        design.modules.push(module);
+        builder.finish();
     }
     name_connections(design, &orders);
     if let Some(&(_, span)) = replaced.first() {
@@ -93,14 +90,23 @@ fn name_connections(design: &mut Design, orders: &FxHashMap<&str, Vec<Option<Str
     }
 }
 
-/// Fills in a module whose net `n` is the cell's variable `n`.
-struct CellModuleBuilder<'a> {
-    design: &'a mut Design,
-    module: &'a mut Module,
+/// Builds the module of a library cell or a built-in one. Its net `n` is the cell's variable `n`.
+pub struct CellBuilder<'a> {
+    pub design: &'a mut Design,
+    pub module: Module,
 }
 
-impl CellModuleBuilder<'_> {
-    fn define(&mut self, cell: &Cell, is_boxed: bool) {
+impl<'a> CellBuilder<'a> {
+    pub fn new(name: &str, design: &'a mut Design) -> Self {
+        Self { design, module: Module::new(name, Span::default()) }
+    }
+
+    /// Adds the module to the design.
+    pub fn finish(self) {
+        self.design.modules.push(self.module);
+    }
+
+    fn library_cell(&mut self, cell: &Cell, is_boxed: bool) {
         cell.pins.iter().for_each(|pin| _ = self.net(&pin.name));
         let mut rails = Vec::new();
         for port in &cell.ports {
@@ -114,14 +120,8 @@ impl CellModuleBuilder<'_> {
             rails.push(if let PinRole::Supply(rail) = pins[0].role { Some(rail) } else { None });
             let bits = port.pins.clone().map(|pin| NetId(pin as u32)).collect();
             let (name, range, span) = (Some(port.name.clone()), port.range, Span::default());
-            self.module.ports.push(ModulePort {
-                name,
-                direction,
-                range,
-                bits,
-                span,
-                signed: false,
-            });
+            let port = ModulePort { name, direction, range, bits, span, signed: false };
+            self.module.ports.push(port);
         }
         let is_passive = matches!(cell.behaviour, Behaviour::Passive);
         let clocks = cell.pins.iter().map(|pin| pin.is_clock).collect();
@@ -148,7 +148,7 @@ impl CellModuleBuilder<'_> {
                 );
             let trigger = bit.trigger;
             let register = Register { state, next, clock, trigger, set, reset, initial: None };
-            self.module.add_item(ItemKind::Register(register.into()), Span::default());
+            self.add(ItemKind::Register(register.into()));
         }
         let mut is_shown = vec![false; states.len()];
         for Output { pin, value, enable } in &logic.outputs {
@@ -171,23 +171,27 @@ impl CellModuleBuilder<'_> {
             } else {
                 ItemKind::Wiring { function, inputs, output }
             };
-            self.module.add_item(kind, Span::default());
+            self.add(kind);
         }
     }
 
-    fn net(&mut self, name: &str) -> NetId {
+    pub fn add(&mut self, kind: ItemKind) {
+        self.module.add_item(kind, Span::default());
+    }
+
+    pub fn net(&mut self, name: &str) -> NetId {
         // The net is marked as invented, so that any name that the design gives it wins over the
         // pin's.
         self.module.add_net(self.design.names.add(name), true)
     }
 
     /// A net that carries `formula`, through logic that is no strike site.
-    fn wire(&mut self, name: &str, formula: &Formula) -> NetId {
+    pub fn wire(&mut self, name: &str, formula: &Formula) -> NetId {
         plain(formula).unwrap_or_else(|| {
             let output = self.net(name);
             let function = self.design.functions.add(formula.function.clone());
             let inputs = self.module.add_pins(formula.inputs.iter().copied().map(NetId));
-            self.module.add_item(ItemKind::Wiring { function, inputs, output }, Span::default());
+            self.add(ItemKind::Wiring { function, inputs, output });
             output
         })
     }

@@ -6,9 +6,9 @@ use super::Files;
 use super::nets::Nets;
 use crate::Netlist;
 use crate::base::wording::list;
+use crate::logic::{Builder, Literal};
 use crate::netlist::{
-    Direction, FunctionId, InstanceId, Kind, NameId, Omission, Register, Skipped, Terminal,
-    TriState,
+    Direction, FunctionId, InstanceId, Kind, Omission, Register, Skipped, Terminal, TriState,
 };
 use crate::read::design::Module;
 use crate::read::remarks::Remarks;
@@ -105,6 +105,12 @@ impl Flat<'_> {
         &self.pins[inputs.start as usize..inputs.end as usize]
     }
 
+    /// `function` of the inputs of `element`, in a builder whose input `n` is net `n`.
+    pub fn apply(&self, function: FunctionId, element: u32, builder: &mut Builder) -> Literal {
+        let pins: Vec<Literal> = self.inputs(element).iter().map(|&n| Literal::input(n)).collect();
+        self.netlist.functions[function].evaluate(builder, &pins)
+    }
+
     /// Counts what is left out for one reason, and notes it.
     pub fn skip<'n>(&mut self, why: Omission, counts: impl IntoIterator<Item = (&'n str, usize)>) {
         let skipped =
@@ -119,10 +125,6 @@ impl Flat<'_> {
         let names = list(skipped.iter().map(|entry| format!("{} ({})", entry.name, entry.count)));
         self.netlist.notes.push(format!("skipped {what}: {names}"));
         self.netlist.skipped.extend(skipped);
-    }
-
-    pub fn name_id(&mut self, net: FlatNet) -> NameId {
-        self.nets.name_id(&mut self.netlist.names, net)
     }
 
     pub fn name(&self, net: FlatNet) -> String {

@@ -12,8 +12,7 @@ use crate::netlist::hierarchy::definitions::{Bit, Definition};
 use crate::netlist::library::Library;
 use crate::netlist::{NameId, Names, bus};
 use crate::read::design::{
-    Connection, Design, ItemKind, Module, ModuleInstance, ModulePort, Net, NetId, PortDirection,
-    Role,
+    Connection, Design, ItemKind, Module, ModuleInstance, ModulePort, Net, NetId, Role,
 };
 use crate::read::source::{Source, Span};
 use crate::{Netlist, ReadOptions};
@@ -34,7 +33,7 @@ pub fn netlist(
     let mut source = Source::new(0, "", String::new());
     source.is_binary = true;
     let mut netlist = super::flatten(design, &[source], &**library, options).ok()?;
-    (netlist.library, netlist.reading) = (Some(library.clone()), options.as_flags());
+    netlist.library = Some(library.clone());
     Some(netlist)
 }
 
@@ -65,11 +64,7 @@ fn module<'a>(
             }
             "tri0" | "tri1" => module.pulls.extend(nets.map(|net| (net, value, span))),
             keyword => {
-                let direction = match keyword {
-                    "input" => PortDirection::Input,
-                    "output" => PortDirection::Output,
-                    _ => PortDirection::Inout,
-                };
+                let direction = keyword.parse().ok()?;
                 let (name, bits) = (Some(declared.name.to_owned()), nets.collect());
                 module.ports.push(ModulePort { name, direction, range, bits, signed: false, span });
             }

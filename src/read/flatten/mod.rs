@@ -54,6 +54,7 @@ pub fn flatten(
     // Starting from the design's tables keeps all of its ids valid.
     (netlist.names, netlist.functions) = (design.names.clone(), functions);
     (netlist.warnings, netlist.notes) = (warnings, design.notes.clone());
+    netlist.reading = options.as_flags();
     let mut flat = expand::expand(&catalog, top, size, netlist)?;
     initial::apply(&mut flat);
     flat.netlist.buses = flat.nets.unusual_buses();

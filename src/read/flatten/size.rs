@@ -79,18 +79,10 @@ pub fn measure(catalog: &Catalog, top: usize) -> Result<Size> {
         ];
         if let Some((_, limit, what)) = limits.into_iter().find(|(count, limit, _)| count > limit) {
             let cause = format!("module `{}` exceeds the limit of {limit} {what}", module.name);
-            let remedy = message![
-                "analyze a part of the design, with ",
-                Message::bare(Opt::Top),
-                " or ",
-                Message::bare(Opt::BlackBox)
-            ];
-            return Err(catalog.files.of(module.span).error_of(
-                ErrorKind::Limit,
-                module.span,
-                cause,
-                remedy,
-            ));
+            let [top, black_box] = [Opt::Top, Opt::BlackBox].map(Message::bare);
+            let remedy = message!["analyze a part of the design, with ", top, " or ", black_box];
+            let source = catalog.files.of(module.span);
+            return Err(source.error_of(ErrorKind::Limit, module.span, cause, remedy));
         }
         sizes[index] = size;
     }

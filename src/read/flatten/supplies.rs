@@ -42,14 +42,11 @@ impl<'a> Supplies<'a> {
     pub fn connect(&self, flat: &mut Flat) -> FxHashSet<FlatNet> {
         let declared = flat.elements.iter().filter(|e| matches!(e.drive, Drive::Supply(_)));
         let mut all: FxHashSet<FlatNet> = declared.map(|element| element.output).collect();
-        let mut rails: Vec<(Rail, FlatNet, Span)> = self
-            .rails
-            .iter()
-            .map(|(&(net, rail), &at)| (rail, flat.nets.merged(net), at))
-            .collect();
-        rails.sort_by_key(|&(rail, ..)| rail.is_well);
+        let mut rails = Vec::from_iter(&self.rails);
+        rails.sort_by_key(|((_, rail), _)| rail.is_well);
         let mut levels = IndexMap::with_hasher(FxBuildHasher);
-        for (rail, net, span) in rails {
+        for (&(net, rail), &span) in rails {
+            let net = flat.nets.merged(net);
             if levels.entry(net).or_insert((rail.level, span)).0 != rail.level && !rail.is_well {
                 let name = flat.name(net);
                 let message = || format!("net `{name}` is on both power and ground pins");

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::catalog::{Catalog, instances};
 use super::size;
 use crate::base::wording::{did_you_mean, list};
-use crate::read::design::Role;
+use crate::read::design::{Module, Role};
 use crate::{Error, ErrorKind, Message, Opt, Result, message};
 
 /// The module called `wanted`, or else the one that nothing instantiates.
@@ -45,7 +45,7 @@ fn infer(catalog: &Catalog, warnings: &mut Vec<String>) -> Result<usize> {
         Role::BlackBox => 3,
     };
     let best = roots.iter().map(|&root| rank(root)).min();
-    let (tops, others): (Vec<usize>, Vec<usize>) =
+    let (tops, mut refused): (Vec<usize>, Vec<usize>) =
         roots.iter().partition(|&&root| Some(rank(root)) == best);
     let name = |&index: &usize| modules[index].name.as_str();
     let top = match tops[..] {
@@ -61,10 +61,7 @@ fn infer(catalog: &Catalog, warnings: &mut Vec<String>) -> Result<usize> {
         }
     };
     // One of these may be the design that the user meant.
-    let refused: Vec<usize> = others
-        .into_iter()
-        .filter(|&other| matches!(modules[other].role, Role::Refused(_)))
-        .collect();
+    refused.retain(|&other| matches!(modules[other].role, Role::Refused(_)));
     if let Some(&first) = refused.first() {
         let (span, names) = (modules[first].span, list(refused.iter().map(name)));
         let message =
@@ -79,12 +76,11 @@ fn roots(catalog: &Catalog) -> Vec<usize> {
     let (design, modules) = (catalog.design, catalog.written);
     let declared: FxHashMap<u32, usize> =
         design.declared_tops.iter().map(|&top| (modules[top].span.file, top)).collect();
-    let mut is_root: Vec<bool> = (modules.iter().enumerate())
-        .map(|(index, module)| {
-            catalog.find(&module.name) == Some(index)
-                && declared.get(&module.span.file).is_none_or(|&top| top == index)
-        })
-        .collect();
+    let is_offered = |(index, module): (usize, &Module)| {
+        catalog.find(&module.name) == Some(index)
+            && declared.get(&module.span.file).is_none_or(|&top| top == index)
+    };
+    let mut is_root: Vec<bool> = modules.iter().enumerate().map(is_offered).collect();
     for parent in modules {
         let used = instances(parent).map(|(instance, _)| instance.module);
         for name in used.chain(parent.also_uses.iter().copied()) {

@@ -137,13 +137,12 @@ impl<'a> Unfolder<'a, '_> {
         let first = port.bits.first().map(|net| module.nets[net.0 as usize].name);
         let first = first.map_or("unused", |name| &self.catalog.design.names[name]);
         let wanted = port.name.as_deref().unwrap_or(first);
-        let name = match self.out[block].taken.contains(wanted) {
-            true => {
-                let name = self.claim(block, &format!("{wanted}_out"), reserved);
-                self.out.renamed.push((wanted.to_owned(), name.clone()));
-                name
-            }
-            false => self.claim(block, wanted, reserved),
+        let name = if self.out[block].taken.contains(wanted) {
+            let name = self.claim(block, &format!("{wanted}_out"), reserved);
+            self.out.renamed.push((wanted.to_owned(), name.clone()));
+            name
+        } else {
+            self.claim(block, wanted, reserved)
         };
         let mut made = BlockPort { name, ..declared(port) };
         let shared: Arc<str> = made.name.as_str().into();
@@ -263,13 +262,8 @@ impl<'a> Unfolder<'a, '_> {
             port: connection.port.map(|name| design.names[name].to_owned()),
             wires: visit.pins(&connection.bits),
         };
-        let mut made = CellInstance {
-            block,
-            cell: cell.into(),
-            attributes,
-            parameters,
-            ..CellInstance::default()
-        };
+        let mut made = CellInstance { block, attributes, parameters, ..CellInstance::default() };
+        made.cell = cell.into();
         let Some(child) = child else {
             made.name = self.claim(block, &wanted, &FxHashSet::default());
             made.connections = connections.iter().map(written).collect();
@@ -300,21 +294,15 @@ impl<'a> Unfolder<'a, '_> {
         }
         supplies.extend(self.binder.strays.iter().map(|&at| written(&connections[at])));
         made.connections.extend(supplies.iter().cloned());
-        match &module.library {
-            None if self.out.stubs.iter().all(|stub| stub.module != cell) => {
-                let ports = module.ports.iter().map(declared).collect();
-                self.out.stubs.push(Stub { module: cell.to_owned(), ports });
-            }
+        if let Some(cell) = &module.library {
             // A tap or a macro may have other supply pins than the gates.
-            Some(cell)
-                if !is_box
-                    && !cell.is_passive
-                    && !cell.is_special
-                    && self.out[block].supplies.is_empty() =>
-            {
+            let is_gate = !is_box && !cell.is_passive && !cell.is_special;
+            if is_gate && self.out[block].supplies.is_empty() {
                 self.out[block].supplies = supplies;
             }
-            _ => {}
+        } else if self.out.stubs.iter().all(|stub| stub.module != cell) {
+            let ports = module.ports.iter().map(declared).collect();
+            self.out.stubs.push(Stub { module: cell.to_owned(), ports });
         }
         self.out.push_instance(made);
         Ok(())
@@ -377,11 +365,7 @@ impl<'a> Unfolder<'a, '_> {
 fn declared(port: &ModulePort) -> BlockPort {
     BlockPort {
         name: port.name.clone().unwrap_or_default(),
-        keyword: match port.direction {
-            PortDirection::Input => "input",
-            PortDirection::Output => "output",
-            PortDirection::Inout => "inout",
-        },
+        keyword: port.direction.into(),
         range: port.range.or(bus::implied(port.bits.len())),
         inner: Vec::new(),
         outer: Vec::new(),

@@ -43,10 +43,8 @@ impl<'a> UnknownCells<'a> {
             uses.nets.iter().all(|&net| supplies.contains(&flat.nets.merged(net)))
         });
         let Some(&(_, first)) = unknown.first() else {
-            flat.skip(
-                Omission::UnknownCell,
-                skipped.iter().map(|(name, uses)| (**name, uses.count)),
-            );
+            let counts = skipped.iter().map(|(name, uses)| (**name, uses.count));
+            flat.skip(Omission::UnknownCell, counts);
             return Ok(());
         };
         let cells = unknown.iter().map(|(name, uses)| format!("{name} ({})", uses.count));
@@ -69,12 +67,8 @@ impl<'a> UnknownCells<'a> {
             }
         }
         remedy += "add the file that defines them, or their library with ";
-        let remedy = message![
-            remedy,
-            Message::bare(Opt::Liberty),
-            format!(", or leave {which} out: "),
-            boxes
-        ];
+        let otherwise = message![format!(", or leave {which} out: "), boxes];
+        let remedy = message![remedy, Message::bare(Opt::Liberty), otherwise];
         Err(flat.files.error(first.first, cause, remedy))
     }
 }

@@ -28,11 +28,8 @@ impl<'a> Header<'a> {
     pub fn find(&self, cell: &Group<'a>, kind: &str, name: &'a str) -> Outcome<'a, Group<'a>> {
         let own = cell.groups(kind).find(|group| group.title().is_ok_and(|title| title == name));
         let body = own.and_then(|own| own.body).or_else(|| self.groups.get(&(kind, name)).copied());
-        Group::of(
-            body.ok_or_else(|| {
-                SyntaxError::design(name, format!("no `{kind}` is called `{name}`"))
-            })?,
-        )
+        let missing = || SyntaxError::design(name, format!("no `{kind}` is called `{name}`"));
+        Group::of(body.ok_or_else(missing)?)
     }
 
     pub fn bit_name(&self, bus: &str, index: i32) -> String {
@@ -103,9 +100,8 @@ pub fn bus_range<'a>(
     cell: &Group<'a>,
     header: &Header<'a>,
 ) -> Outcome<'a, (i32, i32)> {
-    let kind = bus
-        .text("bus_type")
-        .ok_or_else(|| SyntaxError::design(name, "this bus has no `bus_type`"))?;
+    let kind = bus.text("bus_type");
+    let kind = kind.ok_or_else(|| SyntaxError::design(name, "this bus has no `bus_type`"))?;
     let group = header.find(cell, "type", kind)?;
     let [from, to, width] = ["bit_from", "bit_to", "bit_width"].map(|attribute| {
         let whole = |text: &'a str| {

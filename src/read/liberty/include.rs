@@ -58,28 +58,24 @@ impl Joiner<'_> {
         let beside = path.parent().unwrap_or(Path::new("")).join(name);
         let found = [beside, name.into()].into_iter().find(|path| path.is_file());
         self.included += 1;
-        let (kind, cause, remedy) = match found {
-            None => (
-                ErrorKind::Io,
-                format!("cannot include `{name}`: no such file"),
-                "put it beside this file, or correct the path",
-            ),
-            Some(path) if path.canonicalize().is_ok_and(|path| self.open.contains(&path)) => (
-                ErrorKind::Design,
-                format!("`{name}` includes itself"),
-                "remove this `include_file`",
-            ),
-            Some(_) if self.open.len() >= NESTING_DEPTH || self.included > INCLUDED_FILES => (
-                ErrorKind::Limit,
-                format!(
-                    "included files exceed the limit of {INCLUDED_FILES}, or of {NESTING_DEPTH} \
-                     inside one another"
-                ),
-                "join the files into one",
-            ),
-            Some(path) => return Ok(path),
+        let refuse = |kind, cause: String, remedy| {
+            Err(source.error_of(kind, source.span(name), cause, remedy))
         };
-        Err(source.error_of(kind, source.span(name), cause, remedy))
+        let Some(path) = found else {
+            let cause = format!("cannot include `{name}`: no such file");
+            return refuse(ErrorKind::Io, cause, "put it beside this file, or correct the path");
+        };
+        if path.canonicalize().is_ok_and(|path| self.open.contains(&path)) {
+            let cause = format!("`{name}` includes itself");
+            return refuse(ErrorKind::Design, cause, "remove this `include_file`");
+        } else if self.open.len() >= NESTING_DEPTH || self.included > INCLUDED_FILES {
+            let cause = format!(
+                "included files exceed the limit of {INCLUDED_FILES}, or of {NESTING_DEPTH} \
+                 inside one another"
+            );
+            return refuse(ErrorKind::Limit, cause, "join the files into one");
+        }
+        Ok(path)
     }
 
     /// Appends `part`, a slice of `source`, on lines of its own.

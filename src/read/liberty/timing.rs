@@ -5,20 +5,17 @@ use std::sync::Arc;
 use super::header::Header;
 use super::pins::{Pins, too_many};
 use super::syntax::{Group, Outcome, Statement, SyntaxError, entries, number};
+use crate::ErrorKind;
 use crate::netlist::library::{DelayTable, PinRole, Sense, Timing, TimingArc};
 use crate::read::limits::CELL_PINS;
 
 pub fn timing<'a>(cell: &Group<'a>, pins: &Pins<'a>, header: &Header<'a>) -> Outcome<'a, Timing> {
-    let reader = DelayTableReader {
-        cell,
-        header,
-        second: header.time_unit()?,
-        farad: header.capacitance_unit()?,
-    };
-    let wire = header.wire_load().unwrap_or_default().map(|load| load * reader.farad);
+    let (second, farad) = (header.time_unit()?, header.capacitance_unit()?);
+    let reader = DelayTableReader { cell, header, second, farad };
+    let wire = header.wire_load().unwrap_or_default().map(|load| load * farad);
     let mut timing = Timing { wire, ..Timing::default() };
     for (to, pin) in pins.pins.iter().enumerate() {
-        timing.capacitances.push(capacitance(pins, to, header)? * reader.farad);
+        timing.capacitances.push(capacitance(pins, to, header)? * farad);
         let groups = pins.groups(to).filter(|_| pin.role != PinRole::Input);
         for statement in groups.flat_map(|group| group.groups("timing")) {
             let group = statement.group()?;
@@ -112,7 +109,10 @@ impl<'a> DelayTableReader<'_, 'a> {
                 "total_output_net_capacitance" => (1, self.farad),
                 "related_out_total_output_net_capacitance"
                 | "equal_or_opposite_output_net_capacitance" => (2, self.farad),
-                _ => return Err(error(&format!("is over `{variable}`, which is not supported"))),
+                _ => {
+                    let cause = format!("this table is over `{variable}`, which is not supported");
+                    return Err(SyntaxError::of(ErrorKind::Unsupported, statement.name, cause));
+                }
             };
             if order.contains(&axis) {
                 return Err(error(&format!("is over `{variable}` twice")));

@@ -17,26 +17,19 @@ pub struct Covers {
 /// The sets of the table in `source`. No state is both on and off.
 pub fn covers(source: &Source) -> Result<Covers> {
     let table = super::parse::file(source, &mut Vec::new())?;
-    let [on, dont_care, off] =
-        [OutputSet::On, OutputSet::DontCare, OutputSet::Off].map(|mark| rows(&table, mark));
-    let cover = |cubes| Cover::new(table.inputs.len(), table.outputs.len(), cubes);
     Ok(Covers {
-        on: cover(on),
-        dont_care: cover(dont_care),
-        off: table.sets.off.then(|| cover(off)),
+        on: cover(&table, OutputSet::On),
+        dont_care: cover(&table, OutputSet::DontCare),
+        off: table.sets.off.then(|| cover(&table, OutputSet::Off)),
     })
 }
 
 /// Each row of the table, with the outputs that it gives `mark`.
-fn rows(table: &PlaTable, mark: OutputSet) -> Vec<Cube> {
-    let cubes = table.cubes.iter().map(|row| Cube {
-        product: (0..)
-            .zip(&row.inputs)
-            .filter_map(|(input, &value)| Some((input, value?)))
-            .collect(),
-        outputs: (0..row.outputs.len())
-            .filter(|&output| row.outputs[output] == Some(mark))
-            .collect(),
+fn cover(table: &PlaTable, mark: OutputSet) -> Cover {
+    let cubes = table.cubes.iter().map(|row| {
+        let product = (0..).zip(&row.inputs).filter_map(|(input, &value)| Some((input, value?)));
+        let outputs = (0..row.outputs.len()).filter(|&output| row.outputs[output] == Some(mark));
+        Cube { product: product.collect(), outputs: outputs.collect() }
     });
-    cubes.collect()
+    Cover::new(table.inputs.len(), table.outputs.len(), cubes.collect::<Vec<_>>())
 }

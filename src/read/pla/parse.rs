@@ -225,9 +225,8 @@ impl<'a> PlaParser<'a> {
                         self.lines.error(&word[at..], cause, format!("write {allowed}"))
                     };
                     if inputs.len() < width {
-                        inputs.push(
-                            input_symbol(symbol).ok_or_else(|| wrong("inputs", "0, 1 or -"))?,
-                        );
+                        let value = input_symbol(symbol);
+                        inputs.push(value.ok_or_else(|| wrong("inputs", "0, 1 or -"))?);
                     } else if outputs.len() < height {
                         let mark = output_symbol(symbol);
                         outputs.push(mark.ok_or_else(|| wrong("outputs", "0, 1, - or ~"))?);

@@ -8,13 +8,12 @@ use crate::logic::{Builder, Literal};
 use crate::read::design::{ItemKind, NetId};
 
 impl<'a> Scope<'a, '_> {
-    /// Drives `targets`, which go from left to right, with the expression `value`.
-    pub fn assign(&mut self, targets: &[NetId], value: Expression, at: &'a str) -> Outcome<'a, ()> {
+    /// Drives the nets of `target` with `value`.
+    pub fn assign(&mut self, target: Expression, value: Expression) -> Outcome<'a, ()> {
+        let (targets, at) = (self.target(target)?, self.tree.nodes[target].text);
         let bits = self.assigned(value, targets.len())?;
-        targets
-            .iter()
-            .zip(bits.into_iter().rev())
-            .try_for_each(|(&net, bit)| self.drive(net, bit, at))
+        let mut pairs = targets.iter().zip(bits.into_iter().rev());
+        pairs.try_for_each(|(&net, bit)| self.drive(net, bit, at))
     }
 
     fn drive(&mut self, net: NetId, bit: Bit, at: &'a str) -> Outcome<'a, ()> {

@@ -33,12 +33,8 @@ impl Bit {
     pub const Z: Self = Self { floats: Literal::constant(true), ..Self::ZERO };
 
     pub const fn constant(value: bool) -> Self {
-        Self {
-            value: Literal::constant(value),
-            floats: FALSE,
-            undefined: false,
-            made: LogicKind::Copy,
-        }
+        let value = Literal::constant(value);
+        Self { value, floats: FALSE, undefined: false, made: LogicKind::Copy }
     }
 
     pub fn net(net: NetId) -> Self {

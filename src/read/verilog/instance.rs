@@ -8,7 +8,7 @@ use super::module_set::{Override, Remark};
 use super::scope::Scope;
 use super::switch::{Switch, refuse_switch};
 use super::syntax::{Instance, Instantiation};
-use crate::logic::{Builder, Literal, Primitive};
+use crate::logic::Primitive;
 use crate::netlist::{NameId, bus};
 use crate::read::design::{Connection, ItemKind, ModuleInstance, NetId};
 
@@ -106,58 +106,41 @@ impl<'a> Scope<'a, '_> {
             }
         }
         for (copy, terminals) in terminals.chunks(count).enumerate() {
-            if let Builtin::Pull(level) = builtin {
-                let span = self.text.span(instance.at);
-                self.module.pulls.push((terminals[0], level, span));
-                continue;
-            }
             let names = &mut self.modules.design.names;
-            let name = instance.name.map(|name| match array {
+            let name = instance.name.filter(|_| !matches!(builtin, Builtin::Pull(_)));
+            let name = name.map(|name| match array {
                 None => names.add(name),
                 Some(range) => names.add(format_args!("{name}[{}]", bus::index_at(range, copy))),
             });
-            match self.primitive(builtin, name, terminals.split_at(outputs)) {
-                Some(kind) => self.add_item(kind, instance.at),
-                None => _ = self.switch_level.get_or_insert(keyword),
-            }
+            let (outputs, inputs) = terminals.split_at(outputs);
+            let functions = &mut self.modules.design.functions;
+            let kind = match builtin {
+                Builtin::Gate(gate) => ItemKind::Gate {
+                    name,
+                    function: functions.primitive(gate, inputs.len()),
+                    inputs: self.module.add_pins(inputs.iter().copied()),
+                    outputs: self.module.add_pins(outputs.iter().copied()),
+                },
+                Builtin::TriState { inverts, enabled_by } => {
+                    let [data, enable] = functions.tri_state_buffer(inverts, !enabled_by);
+                    let inputs = self.module.add_pins(inputs.iter().copied());
+                    ItemKind::TriState { name, data, enable, inputs, output: outputs[0] }
+                }
+                Builtin::Pull(level) => {
+                    self.module.pulls.push((outputs[0], level, self.text.span(instance.at)));
+                    continue;
+                }
+                // A transistor is kept until the whole module has been read.
+                Builtin::Nmos => {
+                    let (drain, source, gate) = (outputs[0], inputs[0], inputs[1]);
+                    self.switches.push(Switch { drain, source, gate });
+                    self.switch_level.get_or_insert(keyword);
+                    continue;
+                }
+            };
+            self.add_item(kind, instance.at);
         }
         Ok(())
-    }
-
-    /// The item for one primitive. A transistor has none: it is kept until the whole module has
-    /// been read.
-    fn primitive(
-        &mut self,
-        builtin: Builtin,
-        name: Option<NameId>,
-        (outputs, inputs): (&[NetId], &[NetId]),
-    ) -> Option<ItemKind> {
-        let functions = &mut self.modules.design.functions;
-        match builtin {
-            Builtin::Gate(gate) => Some(ItemKind::Gate {
-                name,
-                function: functions.primitive(gate, inputs.len()),
-                inputs: self.module.add_pins(inputs.iter().copied()),
-                outputs: self.module.add_pins(outputs.iter().copied()),
-            }),
-            Builtin::TriState { inverts, enabled_by } => {
-                let [data, enable] = [(0, inverts), (1, !enabled_by)].map(|(pin, inverted)| {
-                    let value = Literal::input(pin).inverted_if(inverted);
-                    functions.add(Builder::default().function(value, 2))
-                });
-                let inputs = self.module.add_pins(inputs.iter().copied());
-                Some(ItemKind::TriState { name, data, enable, inputs, output: outputs[0] })
-            }
-            Builtin::Pull(_) => unreachable!("a pull is no item"),
-            Builtin::Nmos => {
-                self.switches.push(Switch {
-                    drain: outputs[0],
-                    source: inputs[0],
-                    gate: inputs[1],
-                });
-                None
-            }
-        }
     }
 
     fn module_instance(
@@ -216,12 +199,8 @@ impl<'a> Scope<'a, '_> {
                 overrides.extend(defparams.into_iter().flatten());
                 if !overrides.is_empty() {
                     self.module.also_uses.push(self.modules.shared_name(all.module));
-                    return self.modules.specialise(
-                        definition,
-                        overrides,
-                        self.variant,
-                        all.module,
-                    );
+                    let parent = self.variant;
+                    return self.modules.specialise(definition, overrides, parent, all.module);
                 }
             } else {
                 self.modules.remark(Remark::CellParameters, self.text, all.module);

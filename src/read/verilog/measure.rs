@@ -178,8 +178,8 @@ impl<'a> Scope<'a, '_> {
         let size = self.shapes[root].size;
         let bits = self.bits(root, size)?;
         if bits.iter().any(|bit| !bit.is_constant() || bit.is_unknown()) {
-            let remedy = "an index or a count that is no constant";
-            return Err(SyntaxError::behavioural(node.text, remedy));
+            let what = "an index or a count that is no constant";
+            return Err(SyntaxError::behavioural(node.text, what));
         }
         to_integer(&bits, size.signed).and_then(|value| value.try_into().ok()).ok_or_else(|| {
             let cause = format!("this index or count is beyond the limit of {}", i32::MAX);

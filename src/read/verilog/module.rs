@@ -96,12 +96,8 @@ impl<'a> Scope<'a, '_> {
             Ports::Listed(list) => list,
             Ports::Declared(declarations) => {
                 let names = declarations.iter().flat_map(|declaration| &declaration.names);
-                let binding = |&(at, _)| Binding {
-                    at,
-                    named: false,
-                    value: Some(self.tree.push(Kind::Name, at, 0)),
-                };
-                names.map(binding).collect()
+                let nets = names.map(|&(at, _)| (at, Some(self.tree.push(Kind::Name, at, 0))));
+                nets.map(|(at, value)| Binding { at, named: false, value }).collect()
             }
         };
         self.add_ports(&list)?;
@@ -191,18 +187,14 @@ impl<'a> Scope<'a, '_> {
     fn logic_item(&mut self, input: &'a str) -> Outcome<'a, ()> {
         match word(input) {
             "assign" => {
-                for (target, value) in self.tree.continuous_assign(input)?.1 {
-                    let nets = self.target(target)?;
-                    self.assign(&nets, value, self.tree.nodes[target].text)?;
-                }
-                Ok(())
+                let (_, assignments) = self.tree.continuous_assign(input)?;
+                assignments.into_iter().try_for_each(|(target, value)| self.assign(target, value))
             }
             opening if is_declaration(opening) => {
                 for (name, value) in self.tree.declaration(input)?.1.names {
                     let Some(value) = value else { continue };
                     let target = self.tree.push(Kind::Name, name, 0);
-                    let nets = self.target(target)?;
-                    self.assign(&nets, value, name)?;
+                    self.assign(target, value)?;
                 }
                 Ok(())
             }

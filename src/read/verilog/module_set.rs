@@ -224,21 +224,18 @@ impl<'a> ModuleSet<'a> {
             counts.entry((text.source.index, remark)).or_insert((text, at, 0)).2 += 1;
         }
         for ((_, remark), (text, at, count)) in counts {
-            let (list, message) = match remark {
-                Remark::UnknownValue => (&mut self.design.warnings, "`x` or `z` is read as 0"),
-                Remark::CellParameters => (
-                    &mut self.design.notes,
-                    "the parameters of a cell with no Verilog definition are skipped",
-                ),
-                Remark::StubParameters => (
-                    &mut self.design.notes,
-                    "the parameters that this stub does not declare are skipped",
-                ),
-                Remark::Check => (
-                    &mut self.design.notes,
-                    "skipped an assertion or a message, which is no hardware",
-                ),
+            let message = match remark {
+                Remark::UnknownValue => "`x` or `z` is read as 0",
+                Remark::CellParameters => {
+                    "the parameters of a cell with no Verilog definition are skipped"
+                }
+                Remark::StubParameters => {
+                    "the parameters that this stub does not declare are skipped"
+                }
+                Remark::Check => "skipped an assertion or a message, which is no hardware",
             };
+            let Design { warnings, notes, .. } = self.design;
+            let list = if remark == Remark::UnknownValue { warnings } else { notes };
             let message = format!("{message} ({} in this file)", counted(count, "statement"));
             list.push(text.source.warning(text.span(at), message));
         }
@@ -261,18 +258,21 @@ impl Constant {
     fn spelling(&self) -> String {
         let (width, sign) = (self.bits.len(), if self.signed { "s" } else { "" });
         let known = !self.bits.iter().any(|bit| bit.is_unknown());
+        match to_integer(&self.bits, self.signed).filter(|_| known) {
+            Some(value) if self.signed && width == 32 => value.to_string(),
+            Some(value) if value >= 0 => format!("{width}'{sign}d{value}"),
+            _ => format!("{width}'{sign}b{}", self.digits()),
+        }
+    }
+
+    /// Its binary digits, from the left.
+    pub fn digits(&self) -> String {
         let digit = |bit: &Bit| match bit.value.as_constant() {
             _ if bit.undefined => 'x',
             _ if bit.is_unknown() => 'z',
             Some(true) => '1',
             _ => '0',
         };
-        match to_integer(&self.bits, self.signed).filter(|_| known) {
-            Some(value) if self.signed && width == 32 => value.to_string(),
-            Some(value) if value >= 0 => format!("{width}'{sign}d{value}"),
-            _ => {
-                format!("{width}'{sign}b{}", self.bits.iter().rev().map(digit).collect::<String>())
-            }
-        }
+        self.bits.iter().rev().map(digit).collect()
     }
 }

@@ -88,12 +88,8 @@ impl<'a> Scope<'a, '_> {
             _ => self.builder.mux(select, when_one, when_zero),
         };
         let made = if is_one_net(select) { LogicKind::Choice } else { LogicKind::Logic };
-        Bit {
-            value,
-            floats: self.builder.mux(select, one.floats, zero.floats),
-            undefined: false,
-            made: made.max(one.made).max(zero.made),
-        }
+        let floats = self.builder.mux(select, one.floats, zero.floats);
+        Bit { value, floats, undefined: false, made: made.max(one.made).max(zero.made) }
     }
 
     /// A shift by nets is how Yosys writes a look-up table.
@@ -108,18 +104,13 @@ impl<'a> Scope<'a, '_> {
             self.spend(sign, bits.len())?;
             let distance = 1usize << stage.min(30);
             let moved = |at: usize| {
-                let from = if sign.starts_with('<') {
-                    at.checked_sub(distance)
-                } else {
-                    Some(at + distance)
-                };
+                let is_left = sign.starts_with('<');
+                let from = if is_left { at.checked_sub(distance) } else { Some(at + distance) };
                 let moved = from.and_then(|from| bits.get(from)).copied().unwrap_or(fill);
                 let chosen = self.choose(select, moved, bits[at]);
-                if select.as_constant().is_some() {
-                    chosen
-                } else {
-                    Bit { made: LogicKind::Logic, ..chosen }
-                }
+                let made =
+                    if select.as_constant().is_some() { chosen.made } else { LogicKind::Logic };
+                Bit { made, ..chosen }
             };
             bits = (0..bits.len()).map(moved).collect();
         }
@@ -130,10 +121,8 @@ impl<'a> Scope<'a, '_> {
     fn arithmetic(&mut self, sign: &'a str, operands: &[Operand]) -> Outcome<'a, Vec<Bit>> {
         let bits = || operands.iter().flat_map(|operand| operand.bits);
         if !bits().all(|bit| bit.is_constant()) {
-            return Err(SyntaxError::behavioural(
-                sign,
-                format_args!("the operator `{sign}` on nets"),
-            ));
+            let what = format_args!("the operator `{sign}` on nets");
+            return Err(SyntaxError::behavioural(sign, what));
         }
         let values: Option<Vec<i128>> =
             operands.iter().map(|operand| to_integer(operand.bits, operand.signed)).collect();

@@ -59,10 +59,8 @@ fn definition<'a>(
         "primitive" => "endprimitive",
         "package" | "interface" | "program" | "class" | "config" | "typedef" | "import"
         | "function" | "task" | "parameter" | "localparam" => {
-            return Err(SyntaxError::behavioural(
-                keyword,
-                format_args!("`{keyword}` outside a module"),
-            ));
+            let what = format_args!("`{keyword}` outside a module");
+            return Err(SyntaxError::behavioural(keyword, what));
         }
         _ if input.starts_with("/*") || input.starts_with("(*") => {
             let cause = "the file ends inside this comment or attribute";

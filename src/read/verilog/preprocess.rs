@@ -42,12 +42,8 @@ const IGNORED: &[&str] = &[
 
 /// The text of each source. Macros carry from one to the next.
 pub fn preprocess<'s>(sources: &[&'s Source], budget: &mut Budget) -> Result<Vec<Text<'s>>> {
-    let mut preprocessor = Preprocessor {
-        sources,
-        texts: sources.iter().map(|_| None).collect(),
-        macros: FxHashMap::default(),
-        budget,
-    };
+    let texts = sources.iter().map(|_| None).collect();
+    let mut preprocessor = Preprocessor { sources, texts, macros: FxHashMap::default(), budget };
     (0..sources.len()).try_for_each(|index| preprocessor.file(index, 0))?;
     Ok(preprocessor.texts.into_iter().flatten().collect())
 }

@@ -76,7 +76,8 @@ impl<'a> Scope<'a, '_> {
         for &net in forced.iter().flat_map(|(_, updates)| updates.keys()) {
             updates.entry(net).or_insert(Update { when: NEVER, value: NEVER });
         }
-        let (clock, trigger) = self.clock(edges[0], [Trigger::Rising, Trigger::Falling], owner)?;
+        let (clock, is_inverted) = self.clock(edges[0], owner)?;
+        let (clock, trigger) = (Some(clock), Trigger::new(false, is_inverted));
         for (state, update) in updates {
             self.spend(owner, forced.len())?;
             let (next, set, reset) = self.controls(state, update, &forced, owner)?;
@@ -136,7 +137,8 @@ impl<'a> Scope<'a, '_> {
             if !listed.is_empty() && read.any(|net| !listed.contains(&NetId(net))) {
                 return Err(refuse(owner, owner, "a net that its list of events lacks"));
             }
-            let (clock, trigger) = self.clock(when, [Trigger::High, Trigger::Low], owner)?;
+            let (clock, is_inverted) = self.clock(when, owner)?;
+            let (clock, trigger) = (Some(clock), Trigger::new(true, is_inverted));
             let next = self.wire(value, owner)?;
             let register = Register { clock, trigger, ..Register::plain(state, next) };
             self.add_item(ItemKind::Register(Box::new(register)), owner);
@@ -144,17 +146,12 @@ impl<'a> Scope<'a, '_> {
         Ok(())
     }
 
-    /// The clock net for `active`, with the first trigger, or the second if it is a complement.
-    fn clock(
-        &mut self,
-        active: Literal,
-        [plain, inverted]: [Trigger; 2],
-        owner: &'a str,
-    ) -> Outcome<'a, (Option<NetId>, Trigger)> {
-        Ok(match as_net(!active) {
-            Some(net) => (Some(net), inverted),
-            None => (Some(self.wire(active, owner)?), plain),
-        })
+    /// The clock net for `active`, and whether `active` is its complement.
+    fn clock(&mut self, active: Literal, owner: &'a str) -> Outcome<'a, (NetId, bool)> {
+        match as_net(!active) {
+            Some(net) => Ok((net, true)),
+            None => Ok((self.wire(active, owner)?, false)),
+        }
     }
 
     /// A net with `value`, through logic that is part of the register and no strike site.
@@ -190,11 +187,8 @@ impl<'a> Scope<'a, '_> {
                     self.assigned(value, nets.len()).map_err(|error| within(error, owner))?;
                 for (net, bit) in nets.into_iter().zip(bits.into_iter().rev()) {
                     if bit.made == LogicKind::Logic && !bit.is_constant() {
-                        return Err(refuse(
-                            self.tree.nodes[value].text,
-                            owner,
-                            "operators on nets",
-                        ));
+                        let at = self.tree.nodes[value].text;
+                        return Err(refuse(at, owner, "operators on nets"));
                     }
                     updates.insert(net, Update { when: ALWAYS, value: self.known(bit) });
                 }

@@ -28,10 +28,9 @@ impl Scope<'_, '_> {
         let not = self.modules.design.functions.primitive(Primitive::Not, 1);
         let module = &self.module;
         let inverters = module.items.iter().map(|item| match &item.kind {
-            ItemKind::Gate { function, inputs, outputs, .. } if *function == not => Some((
-                module.pins(inputs)[0],
-                <[NetId; 1]>::try_from(module.pins(outputs)).ok()?[0],
-            )),
+            ItemKind::Gate { function, inputs, outputs, .. } if *function == not => {
+                (outputs.len() == 1).then(|| (module.pins(inputs)[0], module.pins(outputs)[0]))
+            }
             _ => None,
         });
         let inverters: [(NetId, NetId); 3] =
@@ -43,11 +42,10 @@ impl Scope<'_, '_> {
             .find(|(master, slave)| inverse(master.drain) == Some(slave.source))?;
         let (clock, trigger) = if inverse(slave.gate) == Some(master.gate) {
             (slave.gate, Trigger::Rising)
+        } else if inverse(master.gate) == Some(slave.gate) {
+            (master.gate, Trigger::Falling)
         } else {
-            (
-                inverse(master.gate).filter(|&net| net == slave.gate).and(Some(master.gate))?,
-                Trigger::Falling,
-            )
+            return None;
         };
         let (state, next) = (inverse(slave.drain)?, master.source);
         let nets = [master.gate, slave.gate, next, master.drain, slave.source, slave.drain, state];

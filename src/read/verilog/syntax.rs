@@ -73,11 +73,6 @@ pub struct Instance<'a> {
     pub connections: Vec<Binding<'a>>,
 }
 
-fn refuse_resolved_type(at: &str) -> SyntaxError<'_> {
-    let remedy = "declare a `wire`, and drive it with one gate";
-    SyntaxError::unsupported(at, format!("the net type `{at}` is not supported"), remedy)
-}
-
 /// One of the keywords `words`, unless it is the declared name: older Verilog reserves fewer.
 fn modifier<'a>(input: &'a str, words: &'static [&'static str]) -> Parsed<'a, &'a str> {
     Ok(match keyword(words)(input) {
@@ -136,13 +131,11 @@ impl<'a> Tree<'a> {
     /// A declaration of ports or nets, without the sign that ends it.
     pub fn declaration(&mut self, input: &'a str) -> Parsed<'a, Declaration<'a>> {
         let (rest, direction) = opt(keyword(DIRECTIONS)).parse(input)?;
-        let direction = direction.map(|direction| match direction {
-            "input" => PortDirection::Input,
-            "output" => PortDirection::Output,
-            _ => PortDirection::Inout,
-        });
+        let direction = direction.and_then(|direction| direction.parse().ok());
         if let Ok((_, resolved)) = keyword(RESOLVED_TYPES)(rest) {
-            return Err(refuse_resolved_type(resolved).stop());
+            let cause = format!("the net type `{resolved}` is not supported");
+            let remedy = "declare a `wire`, and drive it with one gate";
+            return Err(SyntaxError::unsupported(resolved, cause, remedy).stop());
         }
         let (rest, net_type) = modifier(rest, NET_TYPES)?;
         let (rest, _) = modifier(rest, &["logic"])?;
@@ -154,12 +147,10 @@ impl<'a> Tree<'a> {
         loop {
             let (after, name) = self.declared_name(rest)?;
             names.push(name);
-            match (sign("`,`"), not(keyword(DIRECTIONS))).parse(after) {
-                Ok((next, _)) => rest = next,
-                Err(_) => {
-                    return Ok((after, Declaration { direction, net_type, signed, range, names }));
-                }
-            }
+            let Ok((next, _)) = (sign("`,`"), not(keyword(DIRECTIONS))).parse(after) else {
+                return Ok((after, Declaration { direction, net_type, signed, range, names }));
+            };
+            rest = next;
         }
     }
 
@@ -191,9 +182,9 @@ impl<'a> Tree<'a> {
     ) -> Parsed<'a, Vec<(Expression, Expression)>> {
         let (rest, _) = (keyword(&["assign"]), opt(strength), opt(delay)).parse(input)?;
         let (rest, list) = commas(rest, |input| {
-            let (rest, target) =
-                terminated(|input| self.target(input), sign("`=`")).parse(input)?;
-            let (rest, value) = self.expression(rest)?;
+            let (rest, target) = self.target(input)?;
+            let (rest, value) =
+                preceded(sign("`=`"), |input| self.expression(input)).parse(rest)?;
             Ok((rest, (target, value)))
         })?;
         Ok((sign("`;`")(rest)?.0, list))
@@ -226,9 +217,8 @@ impl<'a> Tree<'a> {
             return Ok((rest, Binding { at: first_token(input), named: false, value }));
         };
         if start.starts_with('*') {
-            return Err(
-                SyntaxError::behavioural(&start[..1], "the wildcard connection `.*`").stop()
-            );
+            let what = "the wildcard connection `.*`";
+            return Err(SyntaxError::behavioural(&start[..1], what).stop());
         }
         let (rest, at) = identifier(start)?;
         let (rest, value) = match sign("`(`")(rest) {

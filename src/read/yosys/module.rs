@@ -3,13 +3,13 @@
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::schema::{self, Bit, Cell, Direction, Text, Value, Wire};
+use super::schema::{self, Bit, Cell, Text, Value, Wire};
 use crate::base::wording::{counted, list, shell_word};
 use crate::logic::{Builder, Literal, TruthTable};
 use crate::netlist::{FunctionId, bus, parameters};
 use crate::read::design::{
     ANNOTATIONS, Annotation, CHECKS, Connection, Design, ItemKind, Module, ModuleInstance,
-    ModulePort, Net, NetId, PortDirection, Role, no_hardware,
+    ModulePort, Net, NetId, Role, no_hardware,
 };
 use crate::read::remarks::Remarks;
 use crate::read::source::{Source, Span};
@@ -94,15 +94,13 @@ impl<'a> File<'a> {
             let default = module.parameter_default_values.get(name.name());
             default.is_none_or(|default| default.raw() != value.raw())
         });
-        match changed.filter(|_| !module.attributes.is_box()) {
-            None => Ok(()),
-            Some((name, _)) => Err(self.error(
-                ErrorKind::Design,
-                name,
-                format!("`{kind}` was not built for this value of parameter `{}`", name.name()),
-                "run `hierarchy -auto-top` in Yosys, after `read_verilog` and before `write_json`",
-            )),
-        }
+        let Some((name, _)) = changed.filter(|_| !module.attributes.is_box()) else {
+            return Ok(());
+        };
+        let cause = format!("`{kind}` was not built for this value of parameter `{}`", name.name());
+        let remedy =
+            "run `hierarchy -auto-top` in Yosys, after `read_verilog` and before `write_json`";
+        Err(self.error(ErrorKind::Design, name, cause, remedy))
     }
 
     fn unknown_value(&mut self, span: Span) {
@@ -122,20 +120,15 @@ impl<'a> ModuleBuilder<'_, 'a> {
     fn ports(&mut self, written: &schema::Module) -> Result<()> {
         let mut seen = FxHashSet::default();
         for (name, wire) in &written.ports.0 {
-            let direction = match wire.direction {
-                _ if !seen.insert(name.name()) => {
-                    let cause = format!("port `{}` is declared twice", name.name());
-                    let remedy = "remove or rename one of them";
-                    return Err(self.file.error(ErrorKind::Design, name, cause, remedy));
-                }
-                Some(Direction::Input) => PortDirection::Input,
-                Some(Direction::Output) => PortDirection::Output,
-                Some(Direction::Inout) => PortDirection::Inout,
-                None => {
-                    let cause = format!("port `{}` has no `direction`", name.name());
-                    let remedy = "add `input`, `output` or `inout`";
-                    return Err(self.file.error(ErrorKind::Syntax, name, cause, remedy));
-                }
+            if !seen.insert(name.name()) {
+                let cause = format!("port `{}` is declared twice", name.name());
+                let remedy = "remove or rename one of them";
+                return Err(self.file.error(ErrorKind::Design, name, cause, remedy));
+            }
+            let Some(direction) = wire.direction else {
+                let cause = format!("port `{}` has no `direction`", name.name());
+                let remedy = "add `input`, `output` or `inout`";
+                return Err(self.file.error(ErrorKind::Syntax, name, cause, remedy));
             };
             let (range, span) = (self.range(name, wire)?, self.file.span(name));
             let mut bits = self.wire(name, wire, false)?;
@@ -266,11 +259,8 @@ impl<'a> ModuleBuilder<'_, 'a> {
         });
         let text = Some(parameters::lines(given)).filter(|text| !text.is_empty());
         let parameters = text.map(|text| self.file.design.names.add(text));
-        let instance = ModuleInstance {
-            name: Some(own),
-            parameters,
-            ..self.module.instance_of(module, connections)
-        };
+        let bare = self.module.instance_of(module, connections);
+        let instance = ModuleInstance { name: Some(own), parameters, ..bare };
         self.module.add_item(ItemKind::Instance(instance), self.file.span(name));
         Ok(())
     }
@@ -288,8 +278,7 @@ impl<'a> ModuleBuilder<'_, 'a> {
         let [data, select, output] = [data, bit("S")?, bit("Y")?].map(|bit| self.net(bit, span));
         let inputs = self.module.add_pins([data, select]);
         let design = &mut *self.file.design;
-        let [data, enable] = [Literal::input(0), Literal::input(1).inverted_if(is_low)]
-            .map(|value| design.functions.add(Builder::default().function(value, 2)));
+        let [data, enable] = design.functions.tri_state_buffer(false, is_low);
         let name = Some(design.names.add(name.name()));
         self.module.add_item(ItemKind::TriState { name, data, enable, inputs, output }, span);
         Some(())

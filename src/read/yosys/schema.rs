@@ -9,6 +9,7 @@ use serde::de::{self, Deserializer, MapAccess, SeqAccess, Unexpected, Visitor};
 use serde_json::value::RawValue;
 
 use crate::netlist::hierarchy::marks;
+use crate::read::design::PortDirection;
 use crate::read::limits::BUS_WIDTH;
 
 #[derive(Deserialize)]
@@ -69,7 +70,7 @@ impl<'a> Attributes<'a> {
 #[derive(Deserialize)]
 #[serde(bound(deserialize = "'de: 'a"), expecting = "a port or a net, with its `bits`")]
 pub struct Wire<'a> {
-    pub direction: Option<Direction>,
+    pub direction: Option<PortDirection>,
     pub bits: Bits,
     #[serde(default)]
     pub offset: i32,
@@ -78,14 +79,6 @@ pub struct Wire<'a> {
     pub hide_name: Option<Value<'a>>,
     #[serde(default)]
     pub attributes: Attributes<'a>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Direction {
-    Input,
-    Output,
-    Inout,
 }
 
 #[derive(Deserialize)]

@@ -31,12 +31,8 @@ pub fn without_comments(source: &Source) -> Result<Option<Source>> {
             _ if in_string => {}
             b'[' | b'{' if depth == NESTING_DEPTH => {
                 let cause = format!("brackets are nested deeper than the limit of {NESTING_DEPTH}");
-                return Err(source.error_of(
-                    ErrorKind::Limit,
-                    byte_at(source, at),
-                    cause,
-                    WRITE_AGAIN,
-                ));
+                let span = byte_at(source, at);
+                return Err(source.error_of(ErrorKind::Limit, span, cause, WRITE_AGAIN));
             }
             b'[' | b'{' => depth += 1,
             b']' | b'}' => depth = depth.saturating_sub(1),
@@ -57,12 +53,10 @@ pub fn without_comments(source: &Source) -> Result<Option<Source>> {
 /// The modules of the file, of which there is at least one.
 pub fn modules(source: &Source) -> Result<Vec<(Text<'_>, Module<'_>)>> {
     match serde_json::from_str::<File>(&source.text) {
-        Ok(file) if file.modules.0.is_empty() => Err(file::error(
-            ErrorKind::Design,
-            &source.path,
-            "holds no module",
-            "check that Yosys had read the design before `write_json`",
-        )),
+        Ok(file) if file.modules.0.is_empty() => {
+            let remedy = "check that Yosys had read the design before `write_json`";
+            Err(file::error(ErrorKind::Design, &source.path, "holds no module", remedy))
+        }
         Ok(file) => Ok(file.modules.0),
         Err(error) => Err(other_json(source).unwrap_or_else(|| located(source, &error))),
     }
@@ -72,18 +66,14 @@ pub fn modules(source: &Source) -> Result<Vec<(Text<'_>, Module<'_>)>> {
 fn other_json(source: &Source) -> Option<Error> {
     let whole: Value = serde_json::from_str(&source.text).ok()?;
     let fields: Entries<Value> = serde_json::from_str(whole.raw()).unwrap_or_default();
-    let path = &source.path;
-    if fields.get("schema").is_some() && fields.get("totals").is_some() {
-        return Some(file::error(
-            ErrorKind::Syntax,
-            path,
-            "is a result of ionsight, not a netlist",
-            "give the netlist that it was made from",
-        ));
-    }
-    let has_modules = fields.get("modules").is_some_and(|modules| modules.raw().starts_with('{'));
-    let complaint = "is JSON, but not a Yosys netlist: it has no object `modules`";
-    (!has_modules).then(|| file::error(ErrorKind::Syntax, path, complaint, WRITE_AGAIN))
+    let (complaint, remedy) = if fields.get("schema").and(fields.get("totals")).is_some() {
+        ("is a result of ionsight, not a netlist", "give the netlist that it was made from")
+    } else if fields.get("modules").is_none_or(|modules| !modules.raw().starts_with('{')) {
+        ("is JSON, but not a Yosys netlist: it has no object `modules`", WRITE_AGAIN)
+    } else {
+        return None;
+    };
+    Some(file::error(ErrorKind::Syntax, &source.path, complaint, remedy))
 }
 
 fn located(source: &Source, error: &serde_json::Error) -> Error {

@@ -17,7 +17,7 @@ pub fn fits(function: &Function) -> bool {
 
 /// `function` of `pins`, if it [`fits`].
 pub fn expression(function: &Function, pins: impl IntoIterator<Item = String>) -> String {
-    let pins: Vec<Term> = pins.into_iter().map(|pin| Term::new(pin, Form::Name)).collect();
+    let pins: Vec<Term> = pins.into_iter().map(Term::name).collect();
     let term = function.evaluate(&mut Spelling, &pins);
     if term.inverted { term.operand() } else { term.text }
 }
@@ -45,35 +45,27 @@ impl Algebra for Measure {
     }
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Form {
-    Name,
-    Operation,
-}
-
 #[derive(Clone)]
 struct Term {
     text: String,
-    form: Form,
+    /// It has an operator, and so needs brackets as an operand.
+    is_operation: bool,
     inverted: bool,
 }
 
 impl Term {
-    fn new(text: String, form: Form) -> Self {
-        Self { text, form, inverted: false }
+    fn name(text: String) -> Self {
+        Self { text, is_operation: false, inverted: false }
     }
 
     fn operand(&self) -> String {
-        let sign = if self.inverted { "~" } else { "" };
-        match self.form {
-            Form::Name => format!("{sign}{}", self.text),
-            Form::Operation => format!("{sign}({})", self.text),
-        }
+        let (sign, text) = (if self.inverted { "~" } else { "" }, &self.text);
+        if self.is_operation { format!("{sign}({text})") } else { format!("{sign}{text}") }
     }
 
     fn join(terms: impl Iterator<Item = Self>, operator: &str) -> Self {
         let operands: Vec<String> = terms.map(|term| term.operand()).collect();
-        Self::new(operands.join(operator), Form::Operation)
+        Self { text: operands.join(operator), is_operation: true, inverted: false }
     }
 }
 
@@ -83,7 +75,7 @@ impl Algebra for Spelling {
     type Value = Term;
 
     fn zero(&mut self) -> Term {
-        Term::new("1'b0".to_owned(), Form::Name)
+        Term::name("1'b0".to_owned())
     }
 
     fn not(&mut self, term: Term) -> Term {
@@ -93,7 +85,7 @@ impl Algebra for Spelling {
     /// A function holds an OR as the complement of an AND of complements, and this undoes that.
     fn and(&mut self, terms: &[Term]) -> Term {
         let is_sum = terms.iter().all(|term| term.inverted)
-            || terms.iter().any(|term| term.inverted && term.form == Form::Operation);
+            || terms.iter().any(|term| term.inverted && term.is_operation);
         if !is_sum {
             return Term::join(terms.iter().cloned(), " & ");
         }

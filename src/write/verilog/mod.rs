@@ -14,7 +14,6 @@ mod tri_state;
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::cells::stored_bit_on;
 use super::naming::{Name, Naming, module_name};
 use super::notes::{Change, Notes};
 use super::split::split;
@@ -136,7 +135,9 @@ impl Writer<'_> {
         // The parts of each port. Only an inout port has several.
         let mut declared: IndexMap<&String, Vec<&Port>> = IndexMap::new();
         ports.iter().for_each(|port| declared.entry(&port.name).or_default().push(port));
-        let starts = self.cell_starts();
+        let Naming { cells, wires, .. } = &self.naming;
+        let starts = cells.pins().filter_map(|pin| cells.start_on(pin));
+        let starts = starts.map(|(net, value)| (wires.home(net), value)).collect();
         let names = declared.keys().copied().chain(&self.clock);
         let names = Text::wrapped(names.map(|name| identifier(name)), ", ", WRAP);
         self.out.line(format_args!("module {} ({names});", identifier(&self.module)));
@@ -155,7 +156,6 @@ impl Writer<'_> {
         if let Some(clock) = &self.clock {
             self.out.line(format_args!("  input {clock};"));
         }
-        let wires = &self.naming.wires;
         let bits = ports.iter().flat_map(|port| &port.bits);
         let on_ports: FxHashSet<NodeId> = bits.map(|&node| wires.home(node)).collect();
         for &node in nets.iter().filter(|&&node| wires.has_net(node) && !on_ports.contains(&node)) {
@@ -163,19 +163,6 @@ impl Writer<'_> {
             self.out.line(format_args!("  {start}wire {};", self.net(node)));
         }
         self.out.line("");
-    }
-
-    /// The start value on each output of a kept cell that shows a stored bit.
-    fn cell_starts(&self) -> FxHashMap<NodeId, bool> {
-        let (netlist, cells) = (self.netlist, &self.naming.cells);
-        let starts = netlist.registers.iter().filter_map(|r| Some((r.state, r.initial?)));
-        let starts: FxHashMap<NodeId, bool> = starts.collect();
-        let outputs = cells.pins().filter(|pin| netlist.drives(pin));
-        let start = |net| {
-            let (state, inverted) = stored_bit_on(netlist, net)?;
-            Some((self.naming.wires.home(net), starts.get(&state)? ^ inverted))
-        };
-        outputs.filter_map(|pin| start(cells.net_on(pin)?)).collect()
     }
 
     /// The name of the instance that drives `node`, for the first of its outputs.
@@ -209,17 +196,13 @@ impl Writer<'_> {
     fn node(&mut self, node: NodeId) {
         let netlist = self.netlist;
         if let Some(value) = netlist.constant(node) {
-            return self.out.line(format_args!(
-                "  assign {} = 1'b{};",
-                self.net(node),
-                u8::from(value)
-            ));
+            let (net, value) = (self.net(node), u8::from(value));
+            return self.out.line(format_args!("  assign {net} = 1'b{value};"));
         }
         let kind = netlist.node(node).kind;
         let Some(id) = kind.function() else { return };
         let (function, output) = (&netlist.functions[id], self.naming.net(node).clone());
-        let inputs: Vec<Name> =
-            netlist.inputs_of(node).map(|n| self.naming.net(n).clone()).collect();
+        let inputs = self.naming.nets(netlist.inputs_of(node));
         if matches!(kind, Kind::Wiring(_)) {
             self.notes.add(Change::WiringAsGate, &output);
         }
@@ -248,7 +231,7 @@ impl Writer<'_> {
     /// Writes a function that is too large for one statement as primitives.
     fn pieces(&mut self, function: &Function, inputs: &[Name], output: &Name) {
         self.notes.add(Change::Split, output);
-        for piece in split(function, inputs, output, &mut self.naming) {
+        for piece in split(function, usize::MAX, inputs, output, &mut self.naming) {
             if piece.output != *output {
                 self.out.line(format_args!("  wire {};", reference(&piece.output)));
             }

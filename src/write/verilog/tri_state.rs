@@ -39,7 +39,7 @@ impl Writer<'_> {
 
     /// An expression for a function of nets. A long one gets gates, named after `driven`.
     fn operand(&mut self, (function, inputs): (Function, Vec<NodeId>), driven: NodeId) -> String {
-        let inputs: Vec<Name> = inputs.iter().map(|&net| self.naming.net(net).clone()).collect();
+        let inputs = self.naming.nets(inputs);
         if inputs.is_empty() {
             return format!("1'b{}", function.evaluate_words(&[]) & 1);
         } else if fits(&function) {

@@ -40,20 +40,16 @@ impl Drivers<'_, '_> {
             };
             nets.retain(|net| self.shared.get(net).is_some_and(|all| self.is_port_and_cell(all)));
             if nets.is_empty() {
-                return refuse(
-                    "is not an input port that a cell also drives",
-                    "leave this flag out",
-                );
+                let complaint = "is not an input port that a cell also drives";
+                return refuse(complaint, "leave this flag out");
             }
             for net in nets {
                 match sides.insert(net, side) {
                     None => chosen.push((net, *side)),
                     Some(earlier) if earlier == side => {}
                     Some(_) => {
-                        return refuse(
-                            "is given both `port` and `cell`",
-                            "keep one of the two flags",
-                        );
+                        let complaint = "is given both `port` and `cell`";
+                        return refuse(complaint, "keep one of the two flags");
                     }
                 }
             }

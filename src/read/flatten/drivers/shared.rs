@@ -35,9 +35,7 @@ impl Drivers<'_, '_> {
                 Some(Literal::constant(value))
             }
             Drive::Plain(Kind::Gate(function) | Kind::Wiring(function)) => {
-                let pins: Vec<_> =
-                    self.flat.inputs(element).iter().map(|&n| Literal::input(n)).collect();
-                Some(self.flat.netlist.functions[function].evaluate(&mut builder, &pins))
+                Some(self.flat.apply(function, element, &mut builder))
             }
             _ => None,
         });

@@ -128,10 +128,8 @@ impl Drivers<'_, '_> {
             unreachable!("only tri-state drivers are joined");
         };
         let own = self.detach(gate, suffix);
-        let pins: Vec<Literal> =
-            self.flat.inputs(gate).iter().map(|&n| Literal::input(n)).collect();
         let mut builder = Builder::default();
-        let on = self.flat.netlist.functions[enable].evaluate(&mut builder, &pins);
+        let on = self.flat.apply(enable, gate, &mut builder);
         let name = self.flat.name(own) + "$enable";
         TriStateDriver { gate, data, enable: self.add_wiring(builder.extract(on), &name, span) }
     }

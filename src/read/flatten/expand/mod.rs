@@ -7,7 +7,7 @@ mod opaque;
 
 use indexmap::IndexMap;
 
-use super::bind::{Binder, Site};
+use super::bind::{Binder, Link, Site};
 use super::builtin;
 use super::catalog::{Catalog, Target, copies};
 use super::flat::{Drive, Flat, FlatNet};
@@ -256,12 +256,10 @@ impl<'a> Expander<'a> {
         let mut inside = Visit { frame, item: 0, copy: 0, nameless: 0, ..*visit };
         if matches!(module.role, Role::Logic) && visit.owner.is_none() {
             let netlist = &mut self.flat.netlist;
+            let names = &mut netlist.names;
             let path = match depth {
                 1 => name,
-                _ => {
-                    let names = &mut netlist.names;
-                    names.add(format!("{}/{}", &names[frame.path], &names[name]))
-                }
+                _ => names.add(format!("{}/{}", &names[frame.path], &names[name])),
             };
             (inside.frame.path, inside.frame.cell) = (path, None);
             inside.scope = ScopeId(netlist.scopes.len() as u32);
@@ -281,17 +279,12 @@ impl<'a> Expander<'a> {
             *self.passive.entry(cell).or_default() += 1;
         }
         if let (None, Some(owner)) = (visit.owner, inside.owner) {
-            self.terminals.add_bound(
-                &mut self.flat,
-                owner,
-                (child, module),
-                &self.binder.links,
-                |link| {
-                    let filled = link.inner.filter(|_| link.direction == PortDirection::Input);
-                    link.outer.map(|net| visit.net(net)).or(filled.map(|net| inside.net(net)))
-                },
-                Some(inside.frame.base),
-            );
+            let net = |link: &Link| {
+                let filled = link.inner.filter(|_| link.direction == PortDirection::Input);
+                link.outer.map(|net| visit.net(net)).or(filled.map(|net| inside.net(net)))
+            };
+            let (flat, links) = (&mut self.flat, &self.binder.links);
+            self.terminals.add_bound(flat, owner, (child, module), links, net, Some(base));
         }
         for link in &self.binder.links {
             let ends =
@@ -369,9 +362,8 @@ impl<'a> Expander<'a> {
         flat.sinks.splice(..0, clocks);
         if !self.black_boxes.is_empty() {
             let boxes = self.black_boxes.iter().map(|(name, count)| format!("{name} ({count})"));
-            flat.netlist
-                .notes
-                .push(format!("black boxes, left out of the figures: {}", list(boxes)));
+            let note = format!("black boxes, left out of the figures: {}", list(boxes));
+            flat.netlist.notes.push(note);
         }
         Ok(flat)
     }

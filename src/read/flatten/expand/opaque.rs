@@ -25,14 +25,8 @@ impl<'a> Expander<'a> {
         if let Some(ports) = ports {
             let module = (ports, &self.catalog.design.modules[ports]);
             let net = |link: &Link| link.outer.map(|net| visit.net(net));
-            self.terminals.add_bound(
-                &mut self.flat,
-                instance,
-                module,
-                &self.binder.links,
-                net,
-                None,
-            );
+            let (flat, links) = (&mut self.flat, &self.binder.links);
+            self.terminals.add_bound(flat, instance, module, links, net, None);
             return instance;
         }
         let count = copies(site.instance);

@@ -1,7 +1,6 @@
 //! Writes down the parameters that an instance sets, in case it is a black box.
 
 use crate::netlist::{NameId, parameters};
-use crate::read::verilog::bit::Bit;
 use crate::read::verilog::error::Outcome;
 use crate::read::verilog::expression::{Expression, Kind};
 use crate::read::verilog::scope::Scope;
@@ -21,11 +20,8 @@ impl<'a> Scope<'a, '_> {
                 Ok((_, bindings)) => {
                     for (at, binding) in bindings.iter().enumerate() {
                         let Some(root) = binding.value else { continue };
-                        let name = if binding.named {
-                            binding.at.to_owned()
-                        } else {
-                            parameters::by_position(at)
-                        };
+                        let name = binding.named.then(|| binding.at.to_owned());
+                        let name = name.unwrap_or_else(|| parameters::by_position(at));
                         all.push((name, self.parameter_spelling(root)?));
                     }
                 }
@@ -52,12 +48,7 @@ impl<'a> Scope<'a, '_> {
             words.sort_by_key(|word| word.as_ptr());
             return Ok(words.concat());
         };
-        let digit = |bit: &Bit| match bit.value.as_constant() {
-            _ if bit.is_unknown() => 'x',
-            Some(true) => '1',
-            _ => '0',
-        };
-        let digits: String = constant.bits.iter().rev().map(digit).collect();
+        let digits = constant.digits().replace('z', "x");
         Ok(format!("{}'b{digits}", digits.len()))
     }
 }
