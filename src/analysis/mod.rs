@@ -102,7 +102,6 @@ pub fn analyze_owned(netlist: Netlist, settings: &Settings) -> Result<Analysis> 
 }
 
 /// As [`analyze`], for a caller that has checked `settings` and goes on to use their `sources`.
-
 pub fn analyze_sources(
     netlist: &Netlist,
     settings: &Settings,

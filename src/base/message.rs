@@ -2,7 +2,7 @@
 
 use super::option::{Mention, Opt, Spelling, as_flags};
 
-/// A sentence in parts. Build one with [`message!`], or convert plain text.
+/// A sentence in parts. Build one with [`message!`](crate::message!), or convert plain text.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Message(Vec<Part>);
 

@@ -76,7 +76,7 @@ impl Fst {
             fst.names(hierarchy).ok_or_else(|| damaged(name, "the names of its signals"))?;
         names.map_err(|(kind, cause, _)| {
             let remedy = "correct the design, and simulate it again";
-            Error::new(kind, format!("{name}: {cause}"), remedy).in_file(&name)
+            Error::new(kind, format!("{name}: {cause}"), remedy).in_file(name)
         })?;
         Ok(fst)
     }
