@@ -63,10 +63,12 @@ def check_trace(result: Json, recorded: list[dict[str, str]]) -> None:
         net for net in recorded[0] if re.match("req_(msg|val)|resp_rdy|reset", net)
     ]
     whole = [edge for edge in recorded if all(edge[net] in "01" for net in sources)]
-    verdict.expect(result["method"] == {"kind": "trace", "vectors": len(whole)}, "the method")
+    # Gates read the clock, so each cycle is replayed at both of its levels.
+    verdict.expect(result["method"] == {"kind": "trace", "vectors": 2 * len(whole)}, "the method")
     for gate in result["gates"]:
         ones = sum(edge[gate["net"]] == "1" for edge in whole)
-        verdict.expect(gate["p_one"] == ones / len(whole), f"the engine's P(1) of {gate['net']}")
+        share = 0.5 if gate["net"].startswith("clknet") else ones / len(whole)
+        verdict.expect(gate["p_one"] == share, f"the engine's P(1) of {gate['net']}")
 
 
 def check_forms(result: Json, folder: Path) -> None:

@@ -40,14 +40,13 @@ impl Sources {
             Some(cycles) => cycles.bind(merged, &settings.workload)?,
             None => (settings.workload.bind(merged, 1)?, Held::default()),
         };
-        if settings.cycles.is_none() {
-            workload.replay_both_halves(merged);
-        }
         workload.stimulus.copies = copies.leaders();
         let holds = Holds::of(merged, &workload.stimulus);
         workload.stimulus.held.extend(&holds.assumed);
         let cycles = settings.cycles.as_ref();
         let timeline = cycles.map(|cycles| Timeline::new(netlist, cycles, &workload, reset));
+        // The timeline has taken the trace as it is, since it makes the clocks tick itself.
+        workload.replay_both_halves(merged);
         let of_copies = remarks(&copies, settings);
         Ok(Self { replay: workload.replay(netlist), of_copies, workload, holds, timeline })
     }

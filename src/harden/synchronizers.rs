@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::hold::words;
-use crate::engine::cycles::is_clock_name;
+use crate::engine::cycles::{Clocks, is_clock_name};
 use crate::logic::counting_word;
 use crate::netlist::{Direction, Kind, Netlist, NodeId, Register};
 use crate::workload::is_reset_name;
@@ -252,7 +252,8 @@ fn domains(netlist: &Netlist) -> FxHashMap<NodeId, usize> {
     let root = |bit: &Register| bit.clock.map(|pin| netlist.behind_inverters(pin).0);
     let clocks: FxHashMap<NodeId, NodeId> =
         netlist.registers.iter().filter_map(|bit| Some((bit.state, root(bit)?))).collect();
-    let roots: FxHashSet<NodeId> = clocks.values().copied().collect();
+    let inputs = Clocks::of(netlist).roots.into_iter().map(|(input, _)| input);
+    let roots: FxHashSet<NodeId> = clocks.values().copied().chain(inputs).collect();
     let origins = |root: Option<NodeId>| {
         let (mut pending, mut seen) = (Vec::from_iter(root), BTreeSet::from_iter(root));
         while let Some(net) = pending.pop() {
