@@ -46,11 +46,16 @@ def run(*command: object) -> str:
     return done.stdout
 
 
+def timed(*command: object) -> tuple[float, str]:
+    """The wall time and the output of a command that must succeed."""
+    start = time.perf_counter()
+    output = run(*command)
+    return time.perf_counter() - start, output
+
+
 def seconds(*command: object) -> float:
     """The wall time of a command that must succeed."""
-    start = time.perf_counter()
-    run(*command)
-    return time.perf_counter() - start
+    return timed(*command)[0]
 
 
 class Usage(NamedTuple):

@@ -12,11 +12,10 @@ import resource
 import statistics
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / ".ci"))
-from harness import CORPUS, IONSIGHT, ROOT, Json, run
+from harness import CORPUS, IONSIGHT, ROOT, Json, run, timed
 
 FACTOR = 64
 CIRCUITS = {
@@ -28,12 +27,6 @@ CIRCUITS = {
     CORPUS / "itc99/b17.bench": 1 << 12,
     CORPUS / "epfl/multiplier.blif": 1 << 10,
 }
-
-
-def timed(*command: object) -> tuple[float, str]:
-    start = time.perf_counter()
-    output = run(*command)
-    return time.perf_counter() - start, output
 
 
 def disagreement(reference: str, result: Json, vectors: int) -> str | None:

@@ -19,6 +19,12 @@ impl<'a> Nearest<'a> {
         Self { wanted, best: None }
     }
 
+    fn among<'n>(wanted: &'a str, names: impl IntoIterator<Item = &'n str>) -> Self {
+        let mut nearest = Self::new(wanted);
+        names.into_iter().for_each(|name| nearest.offer(name));
+        nearest
+    }
+
     pub fn offer(&mut self, name: &str) {
         // Comparing takes the product of the lengths, so absurd names are not compared.
         let allowed = self.wanted.len().div_ceil(3);
@@ -53,9 +59,7 @@ pub fn did_you_mean<'a>(
     names: impl IntoIterator<Item = &'a str>,
     otherwise: impl Into<String>,
 ) -> String {
-    let mut nearest = Nearest::new(wanted);
-    names.into_iter().for_each(|name| nearest.offer(name));
-    nearest.remedy(otherwise)
+    Nearest::among(wanted, names).remedy(otherwise)
 }
 
 /// As [`did_you_mean`], where `otherwise` may name options.
@@ -64,9 +68,7 @@ pub fn near_name_or<'a>(
     names: impl IntoIterator<Item = &'a str>,
     otherwise: Message,
 ) -> Message {
-    let mut nearest = Nearest::new(wanted);
-    names.into_iter().for_each(|name| nearest.offer(name));
-    nearest.question().map_or(otherwise, Message::from)
+    Nearest::among(wanted, names).question().map_or(otherwise, Message::from)
 }
 
 /// `a, b, c`, ending in `and 7 more` if there are many.

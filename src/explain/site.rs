@@ -119,6 +119,6 @@ pub fn endpoints(netlist: &Netlist) -> Vec<ObservationPoint> {
 
 /// Whether `node` has a path to an output or a black box, through any pins of any registers.
 pub fn reaches_outputs(netlist: &Netlist, node: NodeId) -> bool {
-    let ports = netlist.port_bits(Direction::Output).map(|(_, bit)| bit);
-    netlist.sequential_cone(ports.chain(netlist.sinks.iter().copied()))[node.index()]
+    netlist.sequential_cone(netlist.output_nodes().chain(netlist.sinks.iter().copied()))
+        [node.index()]
 }

@@ -9,11 +9,11 @@ use std::fmt::Write;
 use super::paths::Paths;
 use super::result::Place;
 use super::site::outputs;
-use super::witness::{Witness, ticking};
+use super::witness::Witness;
 use crate::base::wording::printable;
 use crate::logic::Words;
 use crate::netlist::{Direction, Kind, Moved, Netlist, NodeId, Port, Register, TriState};
-use crate::sim::sequential::Simulator;
+use crate::sim::sequential::{Clocks, Simulator};
 use crate::sim::{Fault, Half, Held};
 use crate::workload::pair_sources;
 use crate::write::{self, Format, identifier, legal};
@@ -96,7 +96,7 @@ struct Testbench<'a> {
 
 impl<'a> Testbench<'a> {
     fn new(netlist: &'a Netlist, witness: &'a Witness, texts: &'a [String]) -> Self {
-        let clocks = ticking(netlist, &witness.stopped);
+        let clocks: Held = Clocks::of(netlist).ticking(&witness.stopped).collect();
         let mut simulator = Simulator::new(netlist, &witness.stopped);
         let [(good, good_end), (hit, hit_end)] = [0, 1].map(|lanes| {
             simulator.inject(&witness.fault, lanes);

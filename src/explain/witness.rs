@@ -55,11 +55,6 @@ impl Witness {
     }
 }
 
-/// The clocks that tick, each with its level just after the active edge.
-pub fn ticking(netlist: &Netlist, held: &Held) -> Held {
-    Clocks::of(netlist).roots.into_iter().filter(|(root, _)| !held.contains_key(root)).collect()
-}
-
 pub struct WitnessSearch<'a> {
     netlist: &'a Netlist,
     site: StrikeSite,
@@ -78,10 +73,11 @@ pub struct WitnessSearch<'a> {
 
 impl<'a> WitnessSearch<'a> {
     pub fn new(netlist: &'a Netlist, site: StrikeSite, held: &Held) -> Self {
-        let roots = Clocks::of(netlist).roots.into_iter();
-        let stopped = roots.filter_map(|(root, _)| Some((root, *held.get(&root)?))).collect();
+        let clocks = Clocks::of(netlist);
+        let roots = clocks.roots.iter();
+        let stopped = roots.filter_map(|&(root, _)| Some((root, *held.get(&root)?))).collect();
         let simulators = [(); 2].map(|()| Simulator::new(netlist, held));
-        let (clocks, outputs) = (ticking(netlist, held), site::outputs(netlist));
+        let (clocks, outputs) = (clocks.ticking(held).collect(), site::outputs(netlist));
         let failures = vec![0; outputs.len()];
         let fault = Fault::at(netlist, site.node);
         let is_timed = fault.is_upset() && simulators[0].is_timed(site.node);

@@ -22,6 +22,11 @@ impl Netlist {
         }
     }
 
+    /// Every constant and tie cell, with its value.
+    pub(crate) fn constants(&self) -> impl Iterator<Item = (NodeId, bool)> {
+        self.nodes().filter_map(|node| Some((node, self.constant(node)?)))
+    }
+
     /// If `node` is a buffer or an inverter, its input and whether it inverts.
     pub(crate) fn copied_by(&self, node: NodeId) -> Option<(NodeId, bool)> {
         let inverts = self.function(node)?.as_copy()?;

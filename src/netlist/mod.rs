@@ -232,13 +232,17 @@ impl Netlist {
         self.ports.iter().filter(move |port| port.direction == direction).flat_map(Port::named_bits)
     }
 
+    /// The node of each output bit. A node may come more than once.
+    pub(crate) fn output_nodes(&self) -> impl Iterator<Item = NodeId> {
+        let outputs = self.ports.iter().filter(|port| port.direction == Direction::Output);
+        outputs.flat_map(|port| port.bits.iter().copied())
+    }
+
     /// The observation points of data: the nodes at which a wrong value counts as an error. A node
     /// may come more than once.
     pub(crate) fn data_endpoints(&self) -> impl Iterator<Item = NodeId> {
-        let outputs = self.ports.iter().filter(|port| port.direction == Direction::Output);
-        let outputs = outputs.flat_map(|port| port.bits.iter().copied());
         let sinks = self.sinks.iter().copied().skip(self.clock_sinks);
-        outputs.chain(self.registers.iter().map(|r| r.next)).chain(sinks)
+        self.output_nodes().chain(self.registers.iter().map(|r| r.next)).chain(sinks)
     }
 
     /// The nodes on the clock pins of registers and black boxes.

@@ -68,7 +68,8 @@ pub fn check(netlist: &Netlist, options: &CheckOptions) -> Result<WeakPoints> {
     workload.hold.clone_from(&options.hold);
     workload.yielding_holds = options.yielding_holds;
     let (held, leaders) = (&workload.bind(&copies.merged(), 1)?.held, &copies.leaders());
-    let effects = Upsets { netlist, leaders, held, cycles, effort, monitor }.effects()?;
+    let clocks = &Clocks::of(netlist);
+    let effects = Upsets { netlist, clocks, leaders, held, cycles, effort, monitor }.effects()?;
     let points = effects.iter().filter_map(|&(site, effect)| Some((site, effect?)));
     let mut points: Vec<Point> =
         points.map(|found| point(netlist, found, &options.allow)).collect();
@@ -84,8 +85,7 @@ pub fn check(netlist: &Netlist, options: &CheckOptions) -> Result<WeakPoints> {
         let levels = options.hold.iter().map(|(net, level)| format!("{net}={}", u8::from(*level)));
         notes.push(format!("the proofs hold while {}", list(levels)));
     }
-    let clocks = Clocks::of(netlist).roots.into_iter().filter(|(root, _)| !held.contains_key(root));
-    let clocks: Vec<&str> = clocks.map(|(root, _)| netlist.net_name(root)).collect();
+    let clocks: Vec<&str> = clocks.ticking(held).map(|(root, _)| netlist.net_name(root)).collect();
     if clocks.len() > 1 {
         notes.push(format!("the proofs hold while {} tick together", list(clocks)));
     }

@@ -30,6 +30,7 @@ const SPARE_NODES: usize = 1 << 20;
 
 pub struct Upsets<'a> {
     pub netlist: &'a Netlist,
+    pub clocks: &'a Clocks,
     pub leaders: &'a Leaders,
     pub held: &'a Held,
     /// The cycle of the upset and those after it. At least 2.
@@ -51,7 +52,7 @@ impl Upsets<'_> {
             kind => kind.is_source() && controls[node.index()],
         };
         let sites: Vec<NodeId> = netlist.nodes().filter(is_site).collect();
-        let unroller = Unroller::new(netlist, self.held);
+        let unroller = Unroller::new(netlist, self.clocks, self.held);
         let cases = self.graph(&unroller).1.into_iter();
         let cases: Vec<Vec<Cases>> =
             cases.map(|all| all.into_iter().map(Cases::of).collect()).collect();
@@ -97,7 +98,7 @@ impl Upsets<'_> {
         self.settle(&unroller, &mut effects, &tick)?;
         // Nothing is proved of a site that leads to a loop which may not settle within the modelled
         // steps, or to a pulsed register, whose pulse the model does not have.
-        let pulsed = Clocks::of(netlist).unmodelled(netlist, self.held);
+        let pulsed = self.clocks.unmodelled(netlist, self.held);
         let pulsed = pulsed.into_iter().map(|register| register.state);
         let unsure = netlist.sequential_cone(unroller.unsettled().iter().copied().chain(pulsed));
         for (_, effect) in effects.iter_mut().filter(|(site, _)| unsure[site.index()]) {

@@ -28,8 +28,8 @@ pub struct Timeline {
 ///
 /// It gives the values just before each edge. A bit that changes in the middle of a cycle had
 /// another value at its start.
-fn replays_from_edge(netlist: &Netlist) -> bool {
-    Activity::of(netlist, &Clocks::of(netlist), &Held::default(), Detail::Ends).changes_midway
+fn replays_from_edge(netlist: &Netlist, clocks: &Clocks) -> bool {
+    Activity::of(netlist, clocks, &Held::default(), Detail::Ends).changes_midway
 }
 
 /// Binds `workload` with the resets of `cycles` held inactive. Also returns their active levels.
@@ -45,7 +45,8 @@ pub fn bind_with_resets(
         None => error,
     };
     let active = resets.bind(netlist, 1).map_err(blame_reset)?.held;
-    let lead = workload.vcd.is_some() && replays_from_edge(netlist);
+    let clocks = Clocks::of(netlist);
+    let lead = workload.vcd.is_some() && replays_from_edge(netlist, &clocks);
     let mut bound = workload.bind(netlist, cycles.count + u32::from(lead))?;
     let mut nodes: Vec<(NodeId, bool)> = active.iter().map(|(&n, &at)| (n, at)).collect();
     nodes.sort_unstable();
@@ -67,7 +68,7 @@ pub fn bind_with_resets(
         }
         bound.stimulus.held.insert(node, !level);
     }
-    let pulsed = Clocks::of(netlist).unmodelled(netlist, &bound.stimulus.held);
+    let pulsed = clocks.unmodelled(netlist, &bound.stimulus.held);
     if !pulsed.is_empty() {
         let names = list(pulsed.iter().map(|register| netlist.net_name(register.state)));
         let cause =
@@ -114,7 +115,7 @@ impl Timeline {
         stimulus.held.extend(levels.into_iter().filter(|(bit, _)| is_open(bit)));
 
         let by_half = !Activity::of(netlist, &clocks, &held, Detail::Sites).timed.is_empty();
-        let starts_at_edge = is_replayed && replays_from_edge(netlist);
+        let starts_at_edge = is_replayed && replays_from_edge(netlist, &clocks);
         let mut schedule =
             Schedule { held, reset, starts_at_edge, warm_up, most_waited: 0, followed: count };
         // A trace has a strike in each of its cycles.

@@ -4,6 +4,7 @@ use bitvec::vec::BitVec;
 use rustc_hash::FxHashMap;
 
 use crate::netlist::{Kind, Netlist, NodeId};
+use crate::sim::Held;
 
 /// The sources from which the clock pins take their edges.
 pub struct Clocks {
@@ -74,6 +75,11 @@ impl Clocks {
         clocks.add_alternatives(netlist);
         clocks.drop_cancelling(netlist, |root| uses.contains_key(&root));
         clocks
+    }
+
+    /// The roots that `held` does not stop.
+    pub fn ticking(&self, held: &Held) -> impl Iterator<Item = (NodeId, bool)> {
+        self.roots.iter().copied().filter(|(root, _)| !held.contains_key(root))
     }
 
     /// The set of nodes that have a path from a root.

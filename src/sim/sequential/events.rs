@@ -63,7 +63,7 @@ impl<'a> Events<'a> {
     /// The design with its given bits in `half`. The first step sees no clock edge.
     pub fn new(nets: Nets<'a>, half: Half, clock_ends: &'a [NodeId]) -> Self {
         let count = nets.netlist.registers.len();
-        let bits: Vec<Edge> = (1..=count).map(|step| Edge::new(step, false)).collect();
+        let bits = nets.start_bits();
         Self {
             data: Snapshot::new(Reader::Data(Some(half)), &bits),
             nets,

@@ -18,7 +18,7 @@ use super::clocks::reached_from;
 use super::events::Events;
 use super::nets::Nets;
 use crate::logic::{Edge, Step};
-use crate::netlist::{Direction, Kind, Netlist, NodeId};
+use crate::netlist::{Kind, Netlist, NodeId};
 use crate::sim::{Fault, Half, Held};
 
 /// What a time frame must offer besides its outputs and its next state.
@@ -87,7 +87,7 @@ impl Activity {
 
         // A black box may take its data at either edge, and an output may be a gated clock.
         let (clock_pins, data_pins) = netlist.sinks.split_at(netlist.clock_sinks);
-        let ports = || outputs(netlist).filter(|port| changing[port.index()]);
+        let ports = || netlist.output_nodes().filter(|port| changing[port.index()]);
         let is_enable = |pin| netlist.tri_states.of(pin).is_some_and(|net| net.enable == pin);
         let early_ends = data_pins
             .iter()
@@ -106,11 +106,6 @@ impl Activity {
         let timed = timed.map(|(_, state)| state).collect();
         Self { timed, changes_midway: changing.any(), early_ends, clock_ends }
     }
-}
-
-fn outputs(netlist: &Netlist) -> impl Iterator<Item = NodeId> {
-    let ports = netlist.ports.iter().filter(|port| port.direction == Direction::Output);
-    ports.flat_map(|port| port.bits.iter().copied())
 }
 
 impl TimeFrame {
@@ -168,7 +163,7 @@ impl TimeFrame {
         let second = events.bits.clone();
         events.upset();
         let boxes = netlist.sinks[netlist.clock_sinks..].iter().copied();
-        observed.extend(read(&mut events, &mut outputs(netlist).chain(boxes)));
+        observed.extend(read(&mut events, &mut netlist.output_nodes().chain(boxes)));
         let nets = read(&mut events, &mut netlist.nodes().filter(|_| detail == Detail::Nets));
         events.edge();
 

@@ -6,7 +6,6 @@ use rustc_hash::FxHashMap;
 use super::Clocks;
 use super::frame::Detail;
 use super::nets::{Nets, Reader, Snapshot};
-use crate::logic::Edge;
 use crate::netlist::{Kind, Netlist, NodeId, Register};
 use crate::sim::{Half, Held, split_mix};
 
@@ -94,8 +93,7 @@ impl Clocks {
             return Vec::new();
         }
         let mut nets = Nets::new(netlist, self, held, Detail::Ends, &[]);
-        let bits: Vec<Edge> =
-            (1..=netlist.registers.len()).map(|at| Edge::new(at, false)).collect();
+        let bits = nets.start_bits();
         let mut halves =
             [Half::First, Half::Second].map(|h| Snapshot::new(Reader::Control(h), &bits));
         let ticking = self.reach(netlist);
@@ -106,9 +104,9 @@ impl Clocks {
         });
         if !still.is_empty() {
             // A clock that a hold or a tie shuts off is simply stopped.
-            let ties = netlist.nodes().filter_map(|node| Some((node, netlist.constant(node)?)));
             let inputs = held.iter().filter(|(node, _)| netlist.node(**node).kind != Kind::State);
-            let fixed = netlist.forced_by(ties.chain(inputs.map(|(&n, &at)| (n, at))).collect());
+            let given = netlist.constants().chain(inputs.map(|(&n, &at)| (n, at)));
+            let fixed = netlist.forced_by(given.collect());
             still.retain(|(_, pin)| !fixed.contains_key(pin));
         }
         still.into_iter().map(|(register, _)| register).collect()

@@ -91,6 +91,11 @@ impl<'a> Nets<'a> {
         }
     }
 
+    /// The stored bits at the start of the cycle.
+    pub fn start_bits(&self) -> Vec<Edge> {
+        (1..=self.netlist.registers.len()).map(|step| Edge::new(step, false)).collect()
+    }
+
     /// A value that keeps its level for the whole cycle.
     pub fn input(&mut self, node: NodeId) -> Edge {
         *self.inputs.entry(node).or_insert_with(|| self.graph.push(Step::Source(node)))

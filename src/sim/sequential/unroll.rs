@@ -30,8 +30,8 @@ pub struct Changes<V> {
 
 impl Unroller {
     /// The inputs in `held` keep their value.
-    pub fn new(netlist: &Netlist, held: &Held) -> Self {
-        let frame = TimeFrame::new(netlist, &Clocks::of(netlist), held, Detail::Proof);
+    pub fn new(netlist: &Netlist, clocks: &Clocks, held: &Held) -> Self {
+        let frame = TimeFrame::new(netlist, clocks, held, Detail::Proof);
         let count = frame.steps.len();
         let pins = (0..).zip(&frame.steps).flat_map(|(at, step)| {
             step.operands().iter().map(move |operand| (operand.index(), at))

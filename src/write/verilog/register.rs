@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use super::expression::{expression, fits};
 use crate::Netlist;
 use crate::logic::{Builder, Function, Literal};
-use crate::netlist::{Direction, Kind, NodeId, Register, Trigger};
+use crate::netlist::{Kind, NodeId, Register, Trigger};
 use crate::write::cells::Cells;
 use crate::write::wires::Wires;
 
@@ -49,8 +49,7 @@ impl Plan {
 
         let is_inner = |node: NodeId| is_wiring(node) && !driven[node.index()];
         let mut visible: BitVec = netlist.nodes().map(|node| !is_inner(node)).collect();
-        let outputs = netlist.ports.iter().filter(|port| port.direction == Direction::Output);
-        let ends = outputs.flat_map(|port| &port.bits).chain(&netlist.sinks).copied();
+        let ends = netlist.output_nodes().chain(netlist.sinks.iter().copied());
         for node in ends.chain(cells.pins().filter_map(|pin| pin.node)) {
             visible.set(node.index(), true);
         }

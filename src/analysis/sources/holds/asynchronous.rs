@@ -14,8 +14,7 @@ pub fn inactive_resets(netlist: &Netlist) -> (Held, Vec<NodeId>) {
     }
     let resetting = netlist.cone(pins.iter().copied());
     let otherwise_used = netlist.cone(netlist.data_endpoints().chain(netlist.clock_pins()));
-    let ties = resetting.iter_ones().map(NodeId::new);
-    let ties: Held = ties.filter_map(|node| Some((node, netlist.constant(node)?))).collect();
+    let ties: Held = netlist.constants().filter(|(node, _)| resetting[node.index()]).collect();
     for source in resetting.iter_ones().filter(|&node| !otherwise_used[node]).map(NodeId::new) {
         if !netlist.node(source).kind.is_source() {
             continue;

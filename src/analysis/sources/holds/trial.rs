@@ -148,7 +148,7 @@ fn settle(netlist: &Netlist, others: &Held, source: NodeId, level: bool) -> Held
     let mut given = others.clone();
     given.insert(source, level);
     // Logic does not reach a constant from a source, so the tie cells are given too.
-    given.extend(netlist.nodes().filter_map(|node| Some((node, netlist.constant(node)?))));
+    given.extend(netlist.constants());
     let mut forced = netlist.forced_by(given.clone());
     for _ in 0..MOST_STAGES {
         let value = |register: &Register| {
