@@ -7,7 +7,8 @@
 //! `parts` has the nodes, ports, registers and instances, and `tables` their names and functions.
 //! `aliases`, `bus`, `parameters` and `spelling` keep what is needed to write the design back.
 //! `ends` covers cut nets and black boxes, `tri_state` shared nets, and `copies` redundant
-//! registers. `evaluate`, `inspect` and `sequential` answer questions about nodes. `library` has
+//! registers. `memory` has the arrays of macros.
+//! `evaluate`, `inspect` and `sequential` answer questions about nodes. `library` has
 //! the cells, `hierarchy` the modules before flattening, and `options` the choices for reading.
 
 mod aliases;
@@ -18,6 +19,7 @@ mod evaluate;
 pub mod hierarchy;
 mod inspect;
 pub mod library;
+mod memory;
 mod options;
 pub mod parameters;
 mod parts;
@@ -38,6 +40,7 @@ pub use copies::MAJORITY;
 pub use copies::{COPY_MARK, Leaders};
 pub use ends::OpenEnd;
 use library::Library;
+pub use memory::{Memory, ReadPort, WritePort};
 pub use options::{Driver, ReadOptions};
 pub use parts::{
     Direction, Instance, InstanceId, Kind, Moved, Node, NodeId, Omission, Origin, Port, Register,
@@ -60,6 +63,8 @@ pub struct Netlist {
     /// In the order of the module's header.
     pub(crate) ports: Vec<Port>,
     pub(crate) registers: Vec<Register>,
+    /// The arrays of the macros that were given a model. A netlist as it is read has none.
+    pub(crate) memories: Vec<Memory>,
     /// Observation points besides outputs and registers: drivers of cut nets, inputs of black
     /// boxes, and the enables of outputs that can float.
     pub(crate) sinks: Vec<NodeId>,
@@ -103,6 +108,7 @@ impl Netlist {
             functions: Functions::default(),
             ports: Vec::new(),
             registers: Vec::new(),
+            memories: Vec::new(),
             sinks: Vec::new(),
             clock_sinks: 0,
             moved: Vec::new(),
@@ -245,10 +251,15 @@ impl Netlist {
         self.output_nodes().chain(self.registers.iter().map(|r| r.next)).chain(sinks)
     }
 
-    /// The nodes on the clock pins of registers and black boxes.
+    /// The nodes on the clock pins of registers, memories and black boxes.
     pub(crate) fn clock_pins(&self) -> impl Iterator<Item = NodeId> {
-        let sinks = self.sinks.iter().copied().take(self.clock_sinks);
-        self.registers.iter().filter_map(|register| register.clock).chain(sinks)
+        self.registers.iter().filter_map(|register| register.clock).chain(self.macro_clock_pins())
+    }
+
+    /// The nodes on the clock pins of memories and black boxes.
+    pub(crate) fn macro_clock_pins(&self) -> impl Iterator<Item = NodeId> {
+        let writes = self.memories.iter().flat_map(|memory| &memory.writes);
+        self.sinks.iter().copied().take(self.clock_sinks).chain(writes.map(|port| port.clock))
     }
 
     /// The nodes on asynchronous set and reset pins.

@@ -20,6 +20,8 @@ pub enum FaultLocation {
     Gate(NodeId),
     /// A single-event upset (SEU) of the bit in a flip-flop or a latch.
     StoredBit(NodeId),
+    /// An upset in one of the netlist's memories. Its words count from 0, whatever their address.
+    MemoryBit { memory: u32, word: u32, bit: u32 },
     /// Several gates and stored bits at once.
     Several(Vec<NodeId>),
 }
@@ -47,6 +49,7 @@ impl Fault {
             FaultLocation::Gate(site) | FaultLocation::StoredBit(site) => {
                 std::slice::from_ref(site)
             }
+            FaultLocation::MemoryBit { .. } => &[],
             FaultLocation::Several(sites) => sites,
         }
     }

@@ -25,6 +25,7 @@ mod fault;
 mod layout;
 mod lists;
 mod lower;
+pub mod program;
 mod queue;
 mod request;
 mod run;

@@ -18,7 +18,7 @@ impl Clocks {
     /// clock.
     pub fn of(netlist: &Netlist) -> Self {
         let flip_flops = netlist.registers.iter().filter(|register| !register.trigger.is_level());
-        let boxes = netlist.sinks.iter().copied().take(netlist.clock_sinks);
+        let boxes = netlist.macro_clock_pins();
         let edge_pins: Vec<NodeId> = flip_flops.filter_map(|r| r.clock).chain(boxes).collect();
         let mut latches: BitVec = BitVec::repeat(false, netlist.node_count());
         // For each node: the flip-flops on its falling and rising edge, and the latches that are
