@@ -56,6 +56,7 @@ pub enum Opt {
     Match,
     MaxDepth,
     Mem,
+    Memory,
     MergeCopies,
     Method,
     Mission,

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use strum::VariantArray;
 
-use super::keys::{names, parse_driver, parse_level, parse_probability};
+use super::keys::{names, parse_driver, parse_level, parse_memory, parse_probability};
 use super::{Entry, Selection};
 use crate::base::wording::list;
 use crate::{Cycles, Environment, Message, Opt, ReadOptions, Result, Settings, Technology};
@@ -78,6 +78,7 @@ impl Entry {
             Opt::Vcd => workload.vcd = Some(path.to_owned()),
             Opt::Scope => workload.scope = Some(text.to_owned()),
             Opt::TraceClock => workload.trace_clock = Some(text.to_owned()),
+            Opt::Memory => workload.memory.insert(0, parse_memory(text)?),
             Opt::Cycles => cycles.count = count_u32(option, text)?,
             Opt::Start => cycles.start = choice(text)?,
             Opt::Reset => cycles.reset.insert(0, parse_level(text)?),

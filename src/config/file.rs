@@ -11,9 +11,10 @@ use serde_json::json;
 use toml::Spanned;
 use toml::de::{DeString, DeTable, DeValue};
 
-use super::keys::{self, Shape, key_named, shape};
+use super::keys::{self, Shape, key_named, parse_memory, shape};
 use crate::netlist::InputFile;
 use crate::read::data::DataFile;
+use crate::workload::memories::file_of;
 use crate::{Location, Opt, Result};
 
 const NAME: &str = "ionsight.toml";
@@ -52,21 +53,24 @@ impl Entry {
 
     /// The net, if the key has a value for each net.
     pub(super) fn net(&self) -> Option<&str> {
-        matches!(shape(self.option), Shape::PerNet).then(|| net_of(&self.text))
+        matches!(shape(self.option), Shape::PerNet).then(|| net_of(self.option, &self.text))
     }
 
     /// The files that it may name. There can be several, because a spectrum's name may be followed
     /// by choices after colons.
     pub(super) fn files(&self) -> impl Iterator<Item = PathBuf> {
-        std::iter::successors(self.path.clone(), |path| {
+        let image = parse_memory(&self.text).ok().filter(|_| self.option == Opt::Memory);
+        let path = image.map(|(_, image)| file_of(&image)).or(self.path.clone());
+        std::iter::successors(path, |path| {
             Some(path.with_file_name(path.file_name()?.to_str()?.rsplit_once(':')?.0))
         })
     }
 }
 
-/// The net in `NET=VALUE`.
-pub(super) fn net_of(text: &str) -> &str {
-    text.rsplit_once('=').map_or(text, |(net, _)| net).trim().trim_start_matches('\\')
+/// The net in `NET=VALUE`, or the instance in `INSTANCE=IMAGE`.
+pub(super) fn net_of(key: Opt, text: &str) -> &str {
+    let parts = if key == Opt::Memory { text.split_once('=') } else { text.rsplit_once('=') };
+    parts.map_or(text, |(net, _)| net).trim().trim_start_matches('\\')
 }
 
 type Value<'a> = Spanned<DeValue<'a>>;
@@ -206,6 +210,12 @@ impl Reader<'_> {
 
     fn add(&mut self, key: Opt, text: String, span: Range<usize>) -> Result<()> {
         let escape = "a backslash starts an escape; write a path with `/`, or in 'single quotes'";
+        let text = match parse_memory(&text) {
+            Ok((instance, image)) if key == Opt::Memory => {
+                format!("{instance}={}", self.folder.join(image).display())
+            }
+            _ => text,
+        };
         let path = keys::names_a_file(key, &text).then(|| self.folder.join(&text));
         let entry = Entry { option: key, text, path, span };
         let checked = if entry.text.contains(char::is_control) {

@@ -2,6 +2,8 @@
 //!
 //! A new key needs a row in [`KEYS`] and an arm in `apply.rs`.
 
+use std::path::PathBuf;
+
 use serde_json::{Value, json};
 use strum::VariantArray;
 
@@ -27,7 +29,7 @@ pub(super) enum Shape {
 
 /// Every key with its description, which is also the help of the program's flag.
 #[rustfmt::skip]
-const KEYS: [(Opt, Shape, &str); 32] = [
+const KEYS: [(Opt, Shape, &str); 33] = [
     (Opt::MergeCopies, Switch, "Take all registers that are proved copies as one source, marked or \
         not"),
     (Opt::Top, Text, "The top module, if the files leave a choice"),
@@ -74,6 +76,8 @@ const KEYS: [(Opt, Shape, &str); 32] = [
         of its sources]"),
     (Opt::TraceClock, Text, "The signal at whose rising edges the trace is read; '!clk' for \
         falling [default: the clock]"),
+    (Opt::Memory, PerNet, "What a memory holds at the start of the trace, as in ram=program.hex: \
+        $readmemh text, raw binary or ELF"),
     (Opt::Cycles, Count, "Follow each flip for this many cycles, its own included: failure, latent \
         or masked"),
     (Opt::Start, Choice(names::<Start>), "The state before any reset and warm-up [default: \
@@ -145,6 +149,14 @@ pub fn parse_driver(text: &str) -> Result<(String, Driver), &'static str> {
         Some((net, "port")) => Ok((net.to_owned(), Driver::Port)),
         Some((net, "cell")) => Ok((net.to_owned(), Driver::Cell)),
         _ => Err("write NET=port or NET=cell"),
+    }
+}
+
+/// Parses `INSTANCE=IMAGE`. The error is a remedy.
+pub fn parse_memory(text: &str) -> Result<(String, PathBuf), &'static str> {
+    match text.split_once('=').map(|(instance, image)| (instance.trim(), image.trim())) {
+        Some(("", _) | (_, "")) | None => Err("write INSTANCE=IMAGE, as in ram=program.hex"),
+        Some((instance, image)) => Ok((instance.to_owned(), image.into())),
     }
 }
 

@@ -28,5 +28,7 @@ mod keys;
 mod selection;
 
 pub use file::{Entry, SettingsFile};
-pub use keys::{describe, key_named, keys, parse_driver, parse_level, parse_probability};
+pub use keys::{
+    describe, key_named, keys, parse_driver, parse_level, parse_memory, parse_probability,
+};
 pub use selection::{Overrides, Selection};

@@ -25,7 +25,7 @@ const EXCLUSIVE: [(&[&str], &[&str]); 8] = [
 const DEPENDENT: [(&[Opt], &[Opt]); 4] = [
     (&[Opt::Start, Opt::Reset, Opt::WarmUp], &[Opt::Cycles]),
     (&[Opt::Scope], &[Opt::Vcd, Opt::Saif]),
-    (&[Opt::TraceClock], &[Opt::Vcd]),
+    (&[Opt::TraceClock, Opt::Memory], &[Opt::Vcd]),
     (&[Opt::SensitiveArea], PARTICLES),
 ];
 
@@ -90,14 +90,14 @@ fn overrides_net((option, value): Given, entry: &Entry) -> bool {
     let both_drive_sources = matches!(option, Opt::Hold | Opt::Probability | Opt::Reset)
         && matches!(entry.option, Opt::Hold | Opt::Probability);
     (option == entry.option || both_drive_sources)
-        && entry.net().is_some_and(|net| covers(net_of(value), net))
+        && entry.net().is_some_and(|net| covers(net_of(option, value), net))
 }
 
 impl Entry {
     /// Whether `mention` names this key and, if it has a value, this value or this net.
     fn is_named_by(&self, mention: &Mention) -> bool {
         let is_same = |value: &str| match self.net() {
-            Some(net) => net == net_of(value),
+            Some(net) => net == net_of(self.option, value),
             None => self.text().is_some_and(|text| text == value),
         };
         mention.option == self.option && mention.value.as_deref().is_none_or(is_same)
@@ -187,7 +187,9 @@ impl Selection {
             match usage {
                 Use::Taken => taken.insert(name),
                 Use::Overridden => overridden.insert(name),
-                Use::NetOverridden => overridden.insert(format!("{name}.{}", net_of(&entry.text))),
+                Use::NetOverridden => {
+                    overridden.insert(format!("{name}.{}", net_of(entry.option, &entry.text)))
+                }
                 Use::Unused => unused.insert(name),
             };
         }

@@ -3,7 +3,9 @@
 //! A netlist as it is read has none: its macros are black boxes. Giving a macro its model turns it
 //! into an array, and into ordinary wiring and registers for its selects and its read data.
 
-use super::{InstanceId, NodeId, Trigger};
+use rustc_hash::FxHashSet;
+
+use super::{InstanceId, Kind, Netlist, NodeId, Trigger};
 
 /// The array of one memory instance. A read outside it gives 0, and a write there is lost.
 #[derive(Clone, Debug)]
@@ -47,5 +49,38 @@ impl Memory {
     /// least significant of each word first.
     pub fn limbs(&self) -> usize {
         self.width.div_ceil(64) as usize
+    }
+}
+
+impl Netlist {
+    /// Makes a free node a stored bit or a constant.
+    pub(crate) fn settle(&mut self, node: NodeId, kind: Kind) {
+        debug_assert!(self.graph[node].kind == Kind::Free && kind.function().is_none());
+        self.graph[node].kind = kind;
+    }
+
+    /// Ends an instance's life as a black box, so that its pins are no longer observed.
+    pub(crate) fn open_box(&mut self, instance: InstanceId) {
+        self.black_boxes.retain(|&other| other != instance);
+        // A net may be on a clock pin of one box and on a data pin of another.
+        let library = self.library.as_ref().filter(|_| !self.black_boxes.is_empty());
+        let name = self.declared_cell(instance);
+        let cell = library.filter(|library| library.has(name)).and_then(|it| it.cell(name).ok());
+        let clocks = cell.iter().flat_map(|cell| &cell.pins).filter(|pin| pin.is_clock);
+        let clocks: FxHashSet<&str> = clocks.map(|pin| pin.name.as_str()).collect();
+        let read = self.terminals_of(instance).iter().filter(|pin| !self.drives(pin));
+        let read: Vec<(NodeId, bool)> = read
+            .filter_map(|pin| Some((pin.node?, clocks.contains(self.pin_name(pin).as_str()))))
+            .collect();
+        for (node, is_clock) in read {
+            let mut places = self.sinks.iter();
+            let is_it = |&sink: &NodeId| sink == node;
+            if let Some(at) =
+                if is_clock { places.position(is_it) } else { places.rposition(is_it) }
+            {
+                self.sinks.remove(at);
+                self.clock_sinks -= usize::from(at < self.clock_sinks);
+            }
+        }
     }
 }

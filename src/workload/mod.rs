@@ -4,11 +4,13 @@
 //! - `matching` finds the design's instance in a SAIF file or a trace, and the signal of each net.
 //! - `recorder` samples a trace at its clock edges, and `replay` makes vectors of the samples.
 //! - `spool` stores those vectors, and `trace_check` compares the trace with the netlist.
+//! - `memories` gives memory macros their models and their content.
 //! - `transfer` carries a workload over to another form of the design.
 //! - `reset_names` tells resets and scan enables by their names.
 //! - `result` is what a result records of the workload.
 
 mod matching;
+pub mod memories;
 mod named_sources;
 mod recorder;
 mod replay;
@@ -66,6 +68,9 @@ pub struct Workload {
     /// The signal before whose rising edges the trace is read, or with a leading `!`, its falling
     /// edges (`--trace-clock`). By default, the design's clock.
     pub trace_clock: Option<String>,
+    /// What memories hold at the start of the trace (`--memory`): an instance or a pattern, and an
+    /// image. A path such as `program.elf@0x8000` also gives the address of the memory's first word.
+    pub memory: Vec<(String, PathBuf)>,
     /// How many of the first entries of `hold` are defaults, such as those of a settings file. Any
     /// other entry that names the same source wins over them.
     pub yielding_holds: usize,
@@ -121,6 +126,8 @@ impl Workload {
             )
         } else if self.trace_clock.is_some() && self.vcd.is_none() {
             ("a trace's clock needs a trace", message!["add ", Opt::Vcd.with("FILE")])
+        } else if !self.memory.is_empty() && self.vcd.is_none() {
+            ("a memory's image needs a trace to run on", message!["add ", Opt::Vcd.with("FILE")])
         } else {
             return Ok(());
         };
@@ -129,6 +136,11 @@ impl Workload {
 
     pub(crate) fn file(&self) -> Option<&Path> {
         self.saif.as_deref().or(self.vcd.as_deref())
+    }
+
+    /// The files of the memories' images.
+    pub(crate) fn images(&self) -> impl Iterator<Item = PathBuf> {
+        self.memory.iter().map(|(_, image)| memories::file_of(image))
     }
 
     /// Whether it says nothing about any source.

@@ -142,7 +142,12 @@ impl Settings {
     /// Every file that the settings name, which no output may replace.
     pub fn files(&self) -> impl Iterator<Item = PathBuf> {
         let exposure = self.exposure_files().map(|file| file.path.as_str().into());
-        self.workload.file().map(PathBuf::from).into_iter().chain(exposure)
+        self.workload
+            .file()
+            .map(PathBuf::from)
+            .into_iter()
+            .chain(self.workload.images())
+            .chain(exposure)
     }
 
     /// The files of the technology and the environments.

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use ionsight::config::{describe, parse_level, parse_probability};
+use ionsight::config::{describe, parse_level, parse_memory, parse_probability};
 use ionsight::{Opt, Workload};
 
 #[derive(clap::Args)]
@@ -20,6 +20,8 @@ pub struct WorkloadFlags {
     pub scope: Option<String>,
     #[arg(long, help = describe(Opt::TraceClock), value_name = "NET")]
     pub trace_clock: Option<String>,
+    #[arg(long, help = describe(Opt::Memory), value_name = "INSTANCE=IMAGE", value_parser = parse_memory)]
+    pub memory: Vec<(String, PathBuf)>,
 }
 
 impl WorkloadFlags {
@@ -27,5 +29,6 @@ impl WorkloadFlags {
         (workload.hold, workload.probability) = (self.hold.clone(), self.probability.clone());
         (workload.saif, workload.vcd) = (self.saif.clone(), self.vcd.clone());
         (workload.scope, workload.trace_clock) = (self.scope.clone(), self.trace_clock.clone());
+        workload.memory = self.memory.clone();
     }
 }
