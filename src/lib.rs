@@ -31,6 +31,7 @@
 
 mod analysis;
 mod base;
+mod campaign;
 mod cluster;
 mod compare;
 pub mod config;
@@ -62,6 +63,8 @@ pub use base::message::Message;
 pub use base::monitor::{Monitor, Progress};
 pub use base::option::{self, Mention, Opt};
 pub use base::{output, units, wording};
+pub use campaign::result::Campaign;
+pub use campaign::{CampaignOptions, Faults, ObservedPorts, result as campaign_result};
 pub use cluster::submit::{ClusterRun, JobCommand, SlurmOptions, Submission, SubmitOptions};
 pub use compare::{CompareOptions, Limit, LimitCheck, compare, result as comparison};
 pub use explain::{explain, result as explanation};
