@@ -12,7 +12,9 @@ fn every_sample_has_its_report() {
     let names: Vec<String> =
         folder.map(|e| e.unwrap().file_name().into_string().unwrap()).collect();
     assert!(names.len() >= 6);
-    for name in names.iter().filter(|name| !name.ends_with(".lib")) {
+    // The processor's files are a campaign's, whose snapshot is in `tests/campaign`.
+    for name in names.iter().filter(|name| !name.ends_with(".lib") && !name.starts_with("tiny_cpu"))
+    {
         let mut command = format!("analyze netlists/{name} --worst 100");
         let library = Path::new(name).with_extension("lib").display().to_string();
         if names.contains(&library) {
