@@ -41,6 +41,10 @@ pub struct Campaign {
     pub summary: Summary,
     /// The same for each kind of site that was struck.
     pub kinds: Vec<KindSummary>,
+    /// One injection that fails, for [`explain`](crate::explain) to show, if any does: the earliest
+    /// of the worst register, or else of the worst word of a memory, or else of the worst gate.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub example: Option<Example>,
     /// The gates that reach clock or asynchronous pins, if gates were struck and there are any.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub control_gates: Option<ControlGates>,
@@ -62,6 +66,16 @@ pub struct Campaign {
     pub registers: Vec<SiteRow>,
     /// The outputs of gates that were struck.
     pub gates: Vec<SiteRow>,
+}
+
+/// One injection, as a list of injections would name it.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Example {
+    /// A net, an instance, or `INSTANCE[WORD][BIT]` of a memory.
+    pub site: String,
+    /// Its cycle.
+    pub cycle: u32,
 }
 
 /// How the figures were obtained.

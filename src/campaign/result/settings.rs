@@ -68,7 +68,12 @@ pub enum CampaignStart {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct CampaignSettings {
-    /// The flags that changed how the netlist was read, such as `--top soc`.
+    /// The paths of the netlist's files.
+    pub netlists: Vec<String>,
+    /// The paths of the Liberty files.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub liberty: Vec<String>,
+    /// The flags that changed how the netlist was read, such as `--cut ring`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub reading: Vec<String>,
     /// The path of the trace.
