@@ -2,16 +2,20 @@
 //!
 //! - `named_sources` finds the sources that holds and probabilities name.
 //! - `matching` finds the design's instance in a SAIF file or a trace, and the signal of each net.
-//! - `recorder` samples a trace at its clock edges, and `replay` makes vectors of the samples.
+//! - `opened` chooses a trace's clock, and `golden` simulates the design from its recorded inputs.
+//! - `recorder` samples a trace at its clock edges, and `replay` takes the states that it has.
+//! - `vectors` makes vectors of those states, or of the simulated ones.
 //! - `spool` stores those vectors, and `trace_check` compares the trace with the netlist.
 //! - `memories` gives memory macros their models and their content.
 //! - `transfer` carries a workload over to another form of the design.
 //! - `reset_names` tells resets and scan enables by their names.
 //! - `result` is what a result records of the workload.
 
+pub mod golden;
 mod matching;
 pub mod memories;
 mod named_sources;
+mod opened;
 mod recorder;
 mod replay;
 mod reset_names;
@@ -19,6 +23,7 @@ pub mod result;
 mod spool;
 mod trace_check;
 mod transfer;
+mod vectors;
 
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -28,6 +33,7 @@ use bitvec::vec::BitVec;
 
 use self::matching::Matches;
 use self::named_sources::SourceValue;
+use self::replay::TraceReader;
 pub use self::reset_names::{NameHint, Role, is_reset_name};
 
 use self::result::{BiasedSource, Coverage, WorkloadFile};
@@ -177,7 +183,10 @@ impl Workload {
         if let Some(path) = &self.saif {
             bound.read_saif(netlist, path, self.scope.as_deref())?;
         } else if let Some(path) = &self.vcd {
-            replay::read(&mut bound, netlist, self, path, cycles)?;
+            let reader = TraceReader { netlist, workload: self, path, cycles, given: &bound };
+            let opened = opened::Opened::new(path)?;
+            let found = opened.find(netlist, self, &Default::default())?;
+            return reader.best(opened.into_trace(), found)?.bound;
         }
         Ok(bound)
     }

@@ -64,6 +64,8 @@ pub enum Sampling {
     /// Without a clock: once for each state of the first so many bits, which are the sources, just
     /// before that state ends.
     Changes(usize),
+    /// Whenever [`Recorder::sample`] is called, before the time step that is being read.
+    Asked,
 }
 
 pub struct Recorder<F> {
@@ -111,6 +113,22 @@ impl<F: FnMut(&EdgeBlock) -> Result<()>> Recorder<F> {
         self.slots[tap].holds = true;
     }
 
+    /// The value of bit `tap` before the time step that is being read, and after it.
+    pub fn levels(&self, tap: usize) -> [Option<bool>; 2] {
+        let Slot { settled, now, .. } = self.slots[tap];
+        [settled, now].map(|flags| (flags != 0).then_some(flags == HIGH))
+    }
+
+    /// The bits that this time step may have changed.
+    pub fn moved(&self) -> impl Iterator<Item = usize> {
+        self.moved.iter().map(|&tap| tap as usize)
+    }
+
+    /// Whether bit `tap` was given an unknown value since this was last asked.
+    pub fn take_lapse(&mut self, tap: usize) -> bool {
+        std::mem::take(&mut self.slots[tap].lapsed)
+    }
+
     fn settle(&mut self) {
         for index in self.moved.drain(..) {
             let slot = &mut self.slots[index as usize];
@@ -121,7 +139,8 @@ impl<F: FnMut(&EdgeBlock) -> Result<()>> Recorder<F> {
         }
     }
 
-    fn sample(&mut self) -> Result<()> {
+    /// Adds an edge with the values from before the time step that is being read.
+    pub fn sample(&mut self) -> Result<()> {
         let (word, bit) = (self.edges / 64, self.edges % 64);
         for index in self.stale.drain(..) {
             let slot = &mut self.slots[index as usize];
@@ -206,7 +225,7 @@ impl<F: FnMut(&EdgeBlock) -> Result<()>> Listener for Recorder<F> {
                 if (settled, now) == (LOW, HIGH) {
                     self.sample()?;
                 }
-                self.unbroken &= !std::mem::take(&mut self.slots[tap].lapsed) && now != 0;
+                self.unbroken &= !self.take_lapse(tap) && now != 0;
                 self.settle();
             }
             // With delays, the other nets have settled only just before the next change.
@@ -221,6 +240,7 @@ impl<F: FnMut(&EdgeBlock) -> Result<()>> Listener for Recorder<F> {
                 }
                 self.settle();
             }
+            Sampling::Asked => self.settle(),
         }
         Ok(())
     }

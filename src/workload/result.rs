@@ -61,6 +61,9 @@ pub struct TraceUsed {
     pub replayed: u64,
     /// The recorded values against the netlist's own.
     pub check: TraceCheck,
+    /// If the states were not read from the trace, but simulated from its inputs.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub golden: Option<GoldenUsed>,
 }
 
 /// A comparison of a trace with the fault-free netlist. At each edge, every recorded net is worked
@@ -76,4 +79,41 @@ pub struct TraceCheck {
     pub mismatched: u64,
     /// The values of gates that the trace knows, and that its sources leave open.
     pub undecided: u64,
+}
+
+/// How a golden run was made from a trace.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct GoldenUsed {
+    /// The kind of file.
+    pub format: WorkloadFile,
+    /// The design's instance in it.
+    pub scope: String,
+    /// The signals that tick, each with a leading `!` if its falling edge is the active one. The
+    /// first counts the cycles. Without any, each state of the inputs is a cycle.
+    pub clocks: Vec<String>,
+    /// The length of the run.
+    pub cycles: u32,
+    /// Where the start values of the stored bits came from.
+    pub start: StartUsed,
+    /// How often an input was unknown at the end of a cycle, and was taken as 0.
+    pub unknown_inputs: u64,
+    /// The recorded values of outputs that the run was compared with. All agree.
+    pub compared: u64,
+    /// The black boxes without a model, whose recorded outputs are replayed.
+    pub replayed: Vec<String>,
+}
+
+/// How many stored bits took their start value from each place.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct StartUsed {
+    /// From the trace's cycle 0.
+    pub trace: usize,
+    /// From the netlist's initial value.
+    pub initial: usize,
+    /// From neither, so they start at 0.
+    pub zero: usize,
+    /// From a hold.
+    pub held: usize,
 }

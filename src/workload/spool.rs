@@ -2,6 +2,7 @@
 //! temporary file.
 
 use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
@@ -21,6 +22,19 @@ fn copy_bits(to: &mut [u64], mut at: usize, from: &[u64], mut start: usize, mut 
         let step = count.min(64 - at % 64).min(64 - start % 64);
         to[at / 64] |= (from[start / 64] >> (start % 64) & !0 >> (64 - step)) << (at % 64);
         (at, start, count) = (at + step, start + step, count - step);
+    }
+}
+
+/// Mirrors a square of bits at its diagonal: bit `i` of word `j` becomes bit `j` of word `i`.
+pub fn transpose(square: &mut [u64; 64]) {
+    let mut mask = u64::from(u32::MAX);
+    for step in [32, 16, 8, 4, 2, 1] {
+        for at in (0..64).filter(|at| at & step == 0) {
+            let swapped = (square[at] >> step ^ square[at + step]) & mask;
+            square[at] ^= swapped << step;
+            square[at + step] ^= swapped;
+        }
+        mask ^= mask << (step / 2);
     }
 }
 
@@ -123,6 +137,50 @@ impl Spool {
             failure.get_or_insert(error);
         }
         bytes.map(u64::from_le_bytes)
+    }
+
+    /// The values of `column` at `edges`, from bit 0 on.
+    pub fn column(&self, column: u32, edges: Range<u64>) -> Result<Vec<u64>> {
+        let mut words = vec![0; (edges.end - edges.start).div_ceil(64) as usize];
+        let mut edge = edges.start;
+        while edge < edges.end {
+            let (page, count) =
+                (self.read(edge / PAGE, column), (edges.end - edge).min(PAGE - edge % PAGE));
+            let (at, start) = (edge - edges.start, edge % PAGE);
+            copy_bits(&mut words, at as usize, &page, start as usize, count as usize);
+            edge += count;
+        }
+        self.verify().map(|()| words)
+    }
+
+    /// A row for each of `edges`, end to end, in which bit `i` is the value of `columns[i]`.
+    pub fn rows(&self, columns: &[u32], edges: Range<u64>) -> Result<Vec<u64>> {
+        let width = columns.len().div_ceil(64);
+        let mut rows = vec![0; (edges.end - edges.start) as usize * width];
+        for (word, group) in columns.chunks(64).enumerate() {
+            let group = group.iter().map(|&column| self.column(column, edges.clone()));
+            let group = group.collect::<Result<Vec<_>>>()?;
+            for (at, rows) in rows.chunks_mut(64 * width).enumerate() {
+                let mut square = std::array::from_fn(|i| group.get(i).map_or(0, |bits| bits[at]));
+                transpose(&mut square);
+                rows.chunks_mut(width).zip(square).for_each(|(row, bits)| row[word] = bits);
+            }
+        }
+        Ok(rows)
+    }
+
+    /// The first of `edges` at which `column` has `level`.
+    pub fn find(&self, column: u32, level: bool, edges: Range<u64>) -> Result<Option<u64>> {
+        for start in edges.clone().step_by(PAGE as usize) {
+            let words = self.column(column, start..edges.end.min(start + PAGE))?;
+            let mut words =
+                (0..).zip(words).map(|(at, word)| (at, if level { word } else { !word }));
+            if let Some((at, word)) = words.find(|&(_, word)| word != 0) {
+                let edge = start + 64 * at + u64::from(word.trailing_zeros());
+                return Ok(edges.contains(&edge).then_some(edge));
+            }
+        }
+        Ok(None)
     }
 }
 
