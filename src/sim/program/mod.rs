@@ -1,70 +1,49 @@
 //! Fault simulation of a whole recorded run, such as a processor with its program.
+//!
+//! One step of the design, built by the rules of [`sequential`](super::sequential), is compiled
+//! into code that steps 256 runs at once. A faulty run is kept as its difference from the golden
+//! one, and four shortcuts spare most of the work. None changes an outcome.
+//!
+//! - A run that is golden again is dropped, and the rest are packed into full blocks.
+//! - A run whose wrong bits are only held sleeps until the golden run reads one of them.
+//! - The cycles in which one bit is only held share one run.
+//! - Runs that have become equal are merged.
+//!
+//! | Files | Job |
+//! | --- | --- |
+//! | `request` | what goes in and comes out |
+//! | `frame`, `observer`, `strike` | a step as logic, what is compared in it, and how it is struck |
+//! | `machine`, `allocate`, `code`, `x86`, `lanes` | a step as code, interpreted or native |
+//! | `single`, `window`, `quiet` | the golden run, and when each stored bit matters in it |
+//! | `faulty`, `block`, `overlay` | faulty runs, one by one and side by side, and their memories |
+//! | `calendar`, `simulation` | the order of the work, within a window and over the whole run |
+//!
+//! Evaluating only the gates that differ, as `sequential` does, does not pay here: once programs
+//! go astray, most gates differ in some lane of a block.
 
+mod allocate;
+mod block;
+mod calendar;
+mod code;
+mod faulty;
+mod frame;
+mod lanes;
+mod machine;
+mod observer;
+mod overlay;
+mod quiet;
 mod request;
-
-use std::ops::Range;
+mod simulation;
+mod single;
+mod strike;
+#[cfg(test)]
+mod tests;
+mod window;
+#[cfg(target_arch = "x86_64")]
+mod x86;
 
 pub use request::{Clocking, Injection, InputRows, Observation, Outcome, ProgramRun, Stream};
-
-use super::{Fault, Half, SimdPath};
-use crate::netlist::{Netlist, NodeId};
-use crate::{Monitor, Result};
-
-/// Simulates `run`, with a fault in one cycle or with none, and shows `each` step the values of the
-/// `watched` nodes just before its edge: bit `i % 64` of word `i / 64` is that of node `i`.
-pub fn watch(
-    netlist: &Netlist,
-    run: &ProgramRun,
-    watched: &[NodeId],
-    fault: Option<(&Fault, u32)>,
-    each: &mut dyn FnMut(u32, &[u64]) -> Result<()>,
-) -> Result<()> {
-    todo!()
-}
-
-/// Follows faults through one recorded run, each until its outcome is known.
-pub struct ProgramSimulation<'a>(&'a Netlist);
-
-impl<'a> ProgramSimulation<'a> {
-    /// Without `to_end`, a fault stops as soon as it has failed and, if there are alarms, raised
-    /// one. Its `state` is then false, and `port` and `words` may lack one of the two.
-    pub fn new(
-        netlist: &'a Netlist,
-        run: &'a ProgramRun,
-        observation: &Observation,
-        to_end: bool,
-        path: SimdPath,
-    ) -> Result<Self> {
-        todo!()
-    }
-
-    /// Whether a data pin reads the gate. The transient of any other has no effect here, even if
-    /// it reaches clock or asynchronous pins.
-    pub fn is_read(&self, gate: NodeId) -> bool {
-        todo!()
-    }
-
-    /// The half of a cycle in which the register numbered `register` holds its bit: the second for
-    /// a latch that may be open in the first.
-    pub fn holding_half(&self, register: usize) -> Half {
-        todo!()
-    }
-
-    /// The stored bits on loops that are not known to settle.
-    pub fn unsettled(&self) -> &[NodeId] {
-        todo!()
-    }
-
-    /// Runs `injections` on the threads of the current pool. `each` is told the outcome of every
-    /// cycle of every injection once, by the index of the injection and a run of cycles that end
-    /// alike, in no given order. `progress` hears of the cycle that the work has reached.
-    pub fn run(
-        &mut self,
-        injections: &[Injection],
-        monitor: &Monitor,
-        progress: &mut dyn FnMut(u32),
-        each: &mut dyn FnMut(usize, Range<u32>, Outcome),
-    ) -> Result<()> {
-        todo!()
-    }
-}
+pub use simulation::ProgramSimulation;
+pub use single::watch;
+pub static STEPS: std::sync::atomic::AtomicU64 = std::sync::atomic::AtomicU64::new(0);
+pub static LOADS: std::sync::atomic::AtomicU64 = std::sync::atomic::AtomicU64::new(0);

@@ -63,6 +63,19 @@ impl ProgramRun {
         }
     }
 
+    /// The words in a row of inputs.
+    pub fn row_words(&self) -> usize {
+        self.inputs.len().div_ceil(64)
+    }
+
+    /// The rows of `steps`, and one more. That is 0 unless a step reads the next one's row.
+    pub(super) fn read_rows(&self, steps: Range<u32>) -> Result<Vec<u64>> {
+        let more = u32::from(self.clocking.is_by_events());
+        let mut rows = self.rows.read(steps.start..steps.end + more)?;
+        rows.resize((steps.len() + 1) * self.row_words(), 0);
+        Ok(rows)
+    }
+
     /// The cycle that `step` is in.
     pub fn cycle_of(&self, step: u32) -> u32 {
         match &self.clocking {

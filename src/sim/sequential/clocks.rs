@@ -83,7 +83,7 @@ impl Clocks {
     }
 
     /// The set of nodes that have a path from a root.
-    pub(super) fn reach(&self, netlist: &Netlist) -> BitVec {
+    pub(in crate::sim) fn reach(&self, netlist: &Netlist) -> BitVec {
         let mut roots: BitVec = BitVec::repeat(false, netlist.node_count());
         self.roots.iter().for_each(|(root, _)| roots.set(root.index(), true));
         reached_from(netlist, &roots)

@@ -8,6 +8,7 @@
 
 use std::cell::OnceCell;
 
+use super::arrays::Access;
 use super::loops::Loops;
 use super::nets::{Nets, Reader, Snapshot};
 use crate::logic::Edge;
@@ -44,6 +45,10 @@ pub struct Events<'a> {
     /// The pins of each register at the last step, and when `data` was taken.
     last: Vec<Option<Pins>>,
     settled: Vec<Option<Pins>>,
+    /// For each write port of a memory, whether its clock last had the level that follows its edge.
+    write_clocks: Vec<Option<Edge>>,
+    /// The writes that nothing sees until `data` is taken again.
+    writes: Vec<Access>,
     /// The nets that are observed at every step, like the clock pins of black boxes, and their
     /// values so far.
     clock_ends: &'a [NodeId],
@@ -63,6 +68,7 @@ impl<'a> Events<'a> {
     /// The design with its given bits in `half`. The first step sees no clock edge.
     pub fn new(nets: Nets<'a>, half: Half, clock_ends: &'a [NodeId]) -> Self {
         let count = nets.netlist.registers.len();
+        let ports = nets.netlist.memories.iter().map(|memory| memory.writes.len()).sum();
         let bits = nets.start_bits();
         Self {
             data: Snapshot::new(Reader::Data(Some(half)), &bits),
@@ -72,6 +78,8 @@ impl<'a> Events<'a> {
             struck: Some(half),
             last: vec![None; count],
             settled: vec![None; count],
+            write_clocks: vec![None; ports],
+            writes: Vec::new(),
             clock_ends,
             clock_values: Vec::new(),
             loaded: Vec::new(),
@@ -127,9 +135,10 @@ impl<'a> Events<'a> {
             } else if !changed.is_empty() {
                 is_fresh = false;
                 continue;
-            } else if is_fresh {
+            } else if is_fresh && self.writes.is_empty() {
                 return;
             }
+            self.nets.arrays.write(self.writes.drain(..));
             self.data = Snapshot::new(Reader::Data(self.struck), &self.bits);
             self.settled.clone_from(&self.last);
             if is_over {
@@ -162,7 +171,26 @@ impl<'a> Events<'a> {
                 changed.extend((self.bits[at] != pins.bit).then_some(register.state));
             }
         }
+        self.clock_memories(&mut control);
         changed
+    }
+
+    /// Notes the write of each port whose clock may have had its edge.
+    fn clock_memories(&mut self, control: &mut Snapshot) {
+        let memories = self.nets.netlist.memories.iter().enumerate();
+        let ports = memories.flat_map(|(memory, m)| m.writes.iter().map(move |p| (memory, p)));
+        for (at, (memory, port)) in ports.enumerate() {
+            let active =
+                self.nets.read(control, port.clock).inverted_if(port.trigger.is_inverted());
+            let was_active = self.write_clocks[at].replace(active).unwrap_or(active);
+            let edge = self.nets.graph.both(!was_active, active);
+            if edge != Edge::ZERO {
+                let [address, data, mut mask] = [&port.address, &port.data, &port.enables]
+                    .map(|pins| Vec::from_iter(pins.iter().map(|&pin| self.load(pin))));
+                mask.iter_mut().for_each(|bit| *bit = self.nets.graph.both(*bit, edge));
+                self.writes.push(Access { memory, enable: edge, address, data, mask: Some(mask) });
+            }
+        }
     }
 
     fn load(&mut self, pin: NodeId) -> Edge {

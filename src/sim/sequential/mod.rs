@@ -10,7 +10,7 @@
 //! | Files | Job |
 //! | --- | --- |
 //! | `clocks`, `gating` | tell the clocks from enables and selects |
-//! | `frame`, `events`, `nets`, `loops` | build the time frame |
+//! | `frame`, `events`, `nets`, `arrays`, `loops` | build the time frame |
 //! | `schedule`, `steady` | reset and warm-up; the bits that come to rest, and clock dividers |
 //! | `circuit`, `kernel`, `lanes` | lay out a frame, and run one block of vectors through it |
 //!
@@ -26,17 +26,18 @@
 //! A table of each register's outcome in each cycle, filled backwards, would merge equal errors too.
 //! It was rejected because its cost is quadratic in the cycles, also for errors that never arise.
 
+pub(super) mod arrays;
 mod circuit;
 mod clocks;
 mod count;
 mod errors;
-mod events;
+pub(super) mod events;
 mod frame;
 mod gating;
 mod kernel;
 mod lanes;
 mod loops;
-mod nets;
+pub(super) mod nets;
 mod outcomes;
 mod pack;
 mod propagate;

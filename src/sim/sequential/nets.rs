@@ -6,6 +6,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Clocks;
+use super::arrays::Arrays;
 use super::frame::Detail;
 use crate::logic::{Edge, Function, Graph, Step};
 use crate::netlist::{FunctionId, Kind, Netlist, NodeId};
@@ -61,6 +62,10 @@ pub struct Nets<'a> {
     pub repeated: Vec<NodeId>,
     /// The results of [`forced`](Self::forced), each with its set and reset.
     under: FxHashSet<[Edge; 3]>,
+    pub arrays: Arrays,
+    /// Whether the inputs of clock and asynchronous pins change as a trace has them: at the edge
+    /// each takes the value of the source that [`after_edge`](Self::after_edge) gives.
+    pub follows_trace: bool,
 }
 
 impl<'a> Nets<'a> {
@@ -88,7 +93,14 @@ impl<'a> Nets<'a> {
             gates: FxHashMap::default(),
             repeated: Vec::new(),
             under: FxHashSet::default(),
+            arrays: Arrays::of(netlist),
+            follows_trace: false,
         }
+    }
+
+    /// Stands for the value that the input `node` has just after the edge.
+    pub fn after_edge(netlist: &Netlist, node: NodeId) -> NodeId {
+        NodeId::new(netlist.node_count() + node.index())
     }
 
     /// The stored bits at the start of the cycle.
@@ -135,7 +147,8 @@ impl<'a> Nets<'a> {
             let depth = stack.len();
             if !snapshot.built.contains_key(&node) {
                 pins.clear();
-                for pin in self.netlist.inputs_of(node) {
+                let port = self.arrays.pins_of(self.netlist, node);
+                for pin in self.netlist.inputs_of(node).chain(port) {
                     match snapshot.built.get(&pin) {
                         Some(&edge) => pins.push(edge),
                         None => stack.push(pin),
@@ -156,9 +169,16 @@ impl<'a> Nets<'a> {
         match (self.netlist.node(node).kind, snapshot.reader) {
             (Kind::Constant(value), _) => Edge::constant(value),
             (Kind::State, _) => snapshot.bits[self.registers[&node]],
+            (Kind::Free, _) if !pins.is_empty() => {
+                self.arrays.read(self.netlist, &mut self.graph, node, pins)
+            }
             (Kind::Input | Kind::Free, reader) => {
                 match (self.held.get(&node), reader, self.clocks.active_level(node)) {
                     (Some(&value), ..) => Edge::constant(value),
+                    (_, Reader::Control(half), _) if self.follows_trace => match half {
+                        Half::First => self.input(Self::after_edge(self.netlist, node)),
+                        Half::Second => self.input(node),
+                    },
                     (_, Reader::Control(half), Some(up)) => {
                         Edge::constant(up ^ (half == Half::Second))
                     }

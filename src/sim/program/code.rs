@@ -1,0 +1,69 @@
+//! Straight-line code for a machine of 16 vector registers, and the two ways to run it.
+
+use super::lanes::Lanes;
+#[cfg(target_arch = "x86_64")]
+use super::x86::Native;
+use crate::sim::SimdPath;
+
+pub const REGISTERS: usize = 16;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Operator {
+    And,
+    /// The complement of the first operand, and the second.
+    AndNot,
+    Or,
+    Xor,
+    /// The second operand.
+    Copy,
+}
+
+/// `to = a OPERATOR b` over slots, of which the first [`REGISTERS`] are the registers. Only `b`,
+/// or the `to` of a copy, may be no register.
+#[derive(Clone, Copy)]
+pub struct Instruction {
+    pub operator: Operator,
+    pub to: u32,
+    pub a: u8,
+    pub b: u32,
+}
+
+/// Sections of code. None leaves a value in a register for the next.
+pub enum Code {
+    Portable(Vec<Vec<Instruction>>),
+    #[cfg(target_arch = "x86_64")]
+    Native(Native),
+}
+
+impl Code {
+    pub fn new(sections: Vec<Vec<Instruction>>, path: SimdPath) -> Self {
+        match path {
+            #[cfg(target_arch = "x86_64")]
+            SimdPath::Avx2 | SimdPath::Avx512 => {
+                Native::new(&sections).map_or(Self::Portable(sections), Self::Native)
+            }
+            _ => Self::Portable(sections),
+        }
+    }
+
+    #[inline(always)]
+    pub fn run(&self, section: usize, slots: &mut [Lanes]) {
+        match self {
+            Self::Portable(sections) => interpret(&sections[section], slots),
+            #[cfg(target_arch = "x86_64")]
+            Self::Native(native) => native.run(section, slots),
+        }
+    }
+}
+
+/// Every operator is a sum of `a·b`, `a` and `b`, so no branch has to be predicted.
+fn interpret(instructions: &[Instruction], slots: &mut [Lanes]) {
+    const O: Lanes = Lanes::NONE;
+    const I: Lanes = Lanes::ALL;
+    const TERMS: [[Lanes; 3]; 5] = [[I, O, O], [I, O, I], [I, I, I], [O, I, I], [O, O, I]];
+    for &Instruction { operator, to, a, b } in instructions {
+        let ([both, first, second], a, b) =
+            (&TERMS[operator as usize], slots[usize::from(a)], slots[b as usize]);
+        slots[to as usize] = a & (b & *both ^ *first) ^ b & *second;
+    }
+}

@@ -1,0 +1,81 @@
+//! Turns straight-line code into AVX2 machine code. This is the crate's only `unsafe` code.
+
+use memmap2::{Mmap, MmapMut};
+
+use super::code::{Instruction, Operator, REGISTERS};
+use super::lanes::Lanes;
+
+/// Each section is a function that takes the address of the slots in `rdi`.
+pub struct Native {
+    text: Mmap,
+    entries: Vec<usize>,
+    /// The code touches no slot from this one on.
+    slots: usize,
+}
+
+impl Native {
+    /// There is none if the processor lacks AVX2, a slot is out of reach of a 32-bit offset, or
+    /// the system allows no generated code.
+    pub fn new(sections: &[Vec<Instruction>]) -> Option<Self> {
+        let slots = sections.iter().flatten().map(|it| it.to.max(it.b) as usize + 1).max();
+        let slots = slots.unwrap_or(0);
+        if !is_x86_feature_detected!("avx2") || slots * size_of::<Lanes>() > i32::MAX as usize {
+            return None;
+        }
+        let (mut bytes, mut entries) = (Vec::new(), Vec::new());
+        for section in sections {
+            entries.push(bytes.len());
+            section.iter().for_each(|&instruction| encode(instruction, &mut bytes));
+            // vzeroupper; ret
+            bytes.extend([0xc5, 0xf8, 0x77, 0xc3]);
+        }
+        let mut text = MmapMut::map_anon(bytes.len()).ok()?;
+        text.copy_from_slice(&bytes);
+        Some(Self { text: text.make_exec().ok()?, entries, slots })
+    }
+
+    #[inline(always)]
+    #[allow(unsafe_code)]
+    pub fn run(&self, section: usize, slots: &mut [Lanes]) {
+        assert!(slots.len() >= self.slots);
+        let entry = self.text[self.entries[section]..].as_ptr();
+        // SAFETY: `entry` starts a function that `new` wrote, for a processor with AVX2. It has no
+        // jumps, changes only vector registers, which this convention lets it, and touches only
+        // the first `self.slots` slots, which are borrowed and aligned.
+        unsafe {
+            let function: extern "sysv64" fn(*mut Lanes) = std::mem::transmute(entry);
+            function(slots.as_mut_ptr());
+        }
+    }
+}
+
+/// Appends `vmovaps`, `vandps`, `vandnps`, `vorps` or `vxorps` on 256 bits.
+fn encode(Instruction { operator, to, a, b }: Instruction, bytes: &mut Vec<u8>) {
+    let is_register = |slot: u32| (slot as usize) < REGISTERS;
+    let (opcode, register, mut source, mut other) = match operator {
+        Operator::Copy if is_register(to) => (0x28, to, 0, b),
+        Operator::Copy => (0x29, b, 0, to),
+        Operator::And => (0x54, to, a.into(), b),
+        Operator::AndNot => (0x55, to, a.into(), b),
+        Operator::Or => (0x56, to, a.into(), b),
+        Operator::Xor => (0x57, to, a.into(), b),
+    };
+    assert!(is_register(register) && is_register(source));
+    // The short prefix cannot name one of the upper eight registers as the last operand.
+    if is_register(other) && other > source && matches!(opcode, 0x54 | 0x56 | 0x57) {
+        (source, other) = (other, source);
+    }
+    let (register, source) = (register as u8, source as u8);
+    let (high, tail) = ((!register & 8) << 4, (!source & 15) << 3 | 0b100);
+    if is_register(other) && other >= 8 {
+        bytes.extend([0xc4, high | 0b0100_0001, tail, opcode]);
+    } else {
+        bytes.extend([0xc5, high | tail, opcode]);
+    }
+    if is_register(other) {
+        bytes.push(0b1100_0000 | (register & 7) << 3 | other as u8 & 7);
+    } else {
+        bytes.push(0b1000_0111 | (register & 7) << 3);
+        bytes.extend((other * size_of::<Lanes>() as u32).to_le_bytes());
+    }
+}
