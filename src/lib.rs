@@ -80,6 +80,7 @@ pub use verify::equivalence::verify;
 pub use verify::result as verification;
 pub use verify::{CheckOptions, DesignPair, VerifyOptions, check, read_pair, verify_pair};
 pub use workload::Workload;
+pub use workload::memories::Macros;
 pub use write::Format as NetlistFormat;
 pub use write::conversion::{Conversion, ConvertOptions, convert};
 

@@ -53,6 +53,7 @@ pub enum Opt {
     LatchWindow,
     Level,
     Liberty,
+    Macro,
     Match,
     MaxDepth,
     Mem,

@@ -32,6 +32,9 @@ impl Selection {
             let environment = Environment::open(&name.to_string_lossy()).map_err(blame)?;
             settings.environments.insert(at, environment);
         }
+        if self.count(Opt::Macro) > 0 {
+            settings.workload.macros = self.macros();
+        }
         settings.workload.yielding_holds += self.count(Opt::Hold);
         settings.workload.yielding_probabilities += self.count(Opt::Probability);
         settings.settings_file = Some(self.record());
@@ -64,7 +67,7 @@ impl Entry {
             Opt::Flux => settings.flux_per_cm2_h = Some(units::FLUX.parse(text)?),
             Opt::SensitiveArea => settings.sensitive_area_cm2 = Some(units::AREA.parse(text)?),
             // `Selection::apply` reads these, and only if the run takes them.
-            Opt::Tech | Opt::Environment => {}
+            Opt::Tech | Opt::Environment | Opt::Macro => {}
             Opt::Method => settings.method = choice(text)?,
             Opt::Vectors => settings.vectors = Some(count(option, text)?),
             Opt::Precision => settings.precision = units::PERCENTAGE.parse(text)?,

@@ -14,7 +14,7 @@ use toml::de::{DeString, DeTable, DeValue};
 use super::keys::{self, Shape, key_named, parse_memory, shape};
 use crate::netlist::InputFile;
 use crate::read::data::DataFile;
-use crate::workload::memories::file_of;
+use crate::workload::memories::{Macros, file_of};
 use crate::{Location, Opt, Result};
 
 const NAME: &str = "ionsight.toml";
@@ -26,6 +26,7 @@ const VERSION: u32 = 1;
 pub struct SettingsFile {
     pub(super) data: DataFile,
     pub(super) entries: Vec<Entry>,
+    pub(super) macros: Macros,
 }
 
 /// One value of a settings file: that of a key, one item of its list, or one net of its table.
@@ -33,7 +34,7 @@ pub struct SettingsFile {
 pub struct Entry {
     /// The key.
     pub option: Opt,
-    /// The value as it is written, or `NET=VALUE` for a net. It is empty for a switch.
+    /// The value as it is written, or `NET=VALUE` for a net. It is empty for a switch and for `macro`.
     pub(super) text: String,
     /// `text` as a path from the current folder, if it is a path.
     path: Option<PathBuf>,
@@ -108,7 +109,11 @@ impl SettingsFile {
         data.versioned_toml::<IgnoredAny>(VERSION)?;
         let folder = path.parent().unwrap_or(Path::new(""));
         let entries = Reader { data: &data, folder, entries: Vec::new() }.all_keys()?;
-        Ok(Self { data, entries })
+        let macros = match entries.iter().any(|entry| entry.option == Opt::Macro) {
+            true => Macros::from_toml(&data.record.path, &data.text)?,
+            false => Macros::default(),
+        };
+        Ok(Self { data, entries, macros })
     }
 
     /// Its values, in the order of the text.
@@ -163,6 +168,7 @@ impl Reader<'_> {
             return Err(self.data.error(name.span(), cause, "keep one"));
         }
         match (shape(key), value.get_ref()) {
+            (Shape::Macros, _) => self.add(key, String::new(), name.span()),
             (Shape::Switch, DeValue::Boolean(true)) => self.add(key, String::new(), value.span()),
             (Shape::Switch, DeValue::Boolean(false)) => Ok(()),
             (Shape::List | Shape::PerNet, DeValue::Array(items)) => {
@@ -220,7 +226,7 @@ impl Reader<'_> {
         let entry = Entry { option: key, text, path, span };
         let checked = if entry.text.contains(char::is_control) {
             Err(escape.into())
-        } else if entry.text.is_empty() && !matches!(shape(key), Shape::Switch) {
+        } else if entry.text.is_empty() && !matches!(shape(key), Shape::Switch | Shape::Macros) {
             Err("give a value, or drop the key".into())
         } else {
             entry.set(&mut Default::default(), &mut Default::default())

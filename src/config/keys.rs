@@ -4,11 +4,13 @@
 
 use std::path::PathBuf;
 
+use schemars::{JsonSchema, SchemaGenerator};
 use serde_json::{Value, json};
 use strum::VariantArray;
 
-use self::Shape::{Choice, Count, List, PerNet, Switch, Text};
+use self::Shape::{Choice, Count, List, Macros, PerNet, Switch, Text};
 use crate::base::wording::did_you_mean;
+use crate::workload::memories::Macro;
 use crate::{Driver, Environment, Method, Opt, SimdPath, Start, Strike, Weight, units};
 
 /// The TOML that a key takes.
@@ -25,11 +27,13 @@ pub(super) enum Shape {
     List,
     /// A table with a value for each net, or a list of `NET=VALUE`.
     PerNet,
+    /// Tables that describe memory macros. No flag does that.
+    Macros,
 }
 
 /// Every key with its description, which is also the help of the program's flag.
 #[rustfmt::skip]
-const KEYS: [(Opt, Shape, &str); 33] = [
+const KEYS: [(Opt, Shape, &str); 34] = [
     (Opt::MergeCopies, Switch, "Take all registers that are proved copies as one source, marked or \
         not"),
     (Opt::Top, Text, "The top module, if the files leave a choice"),
@@ -78,6 +82,7 @@ const KEYS: [(Opt, Shape, &str); 33] = [
         falling [default: the clock]"),
     (Opt::Memory, PerNet, "What a memory holds at the start of the trace, as in ram=program.hex: \
         $readmemh text, raw binary or ELF"),
+    (Opt::Macro, Macros, "How a memory macro works, if it is neither OpenRAM's nor IHP's"),
     (Opt::Cycles, Count, "Follow each flip for this many cycles, its own included: failure, latent \
         or masked"),
     (Opt::Start, Choice(names::<Start>), "The state before any reset and warm-up [default: \
@@ -133,6 +138,10 @@ pub(super) fn schemas() -> impl Iterator<Item = (&'static str, Value)> {
             Choice(names) => json!({"enum": names()}),
             List => json!({"anyOf": [text, texts]}),
             PerNet => json!({"anyOf": [table, text, texts]}),
+            Macros => {
+                let one = Macro::json_schema(&mut SchemaGenerator::default());
+                json!({"type": "array", "items": one})
+            }
         };
         schema["description"] = describe(key).into();
         (name, schema)

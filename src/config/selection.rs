@@ -7,7 +7,7 @@ use super::keys::{Shape, shape};
 use crate::base::pattern::matches;
 use crate::netlist::bus::split_bit;
 use crate::result::SettingsFileUsed;
-use crate::{Error, Mention, Opt, Result, message};
+use crate::{Error, Macros, Mention, Opt, Result, message};
 
 /// Options on the left do not go with those on the right. Some count only with the given value.
 const EXCLUSIVE: [(&[&str], &[&str]); 8] = [
@@ -25,7 +25,7 @@ const EXCLUSIVE: [(&[&str], &[&str]); 8] = [
 const DEPENDENT: [(&[Opt], &[Opt]); 4] = [
     (&[Opt::Start, Opt::Reset, Opt::WarmUp], &[Opt::Cycles]),
     (&[Opt::Scope], &[Opt::Vcd, Opt::Saif]),
-    (&[Opt::TraceClock, Opt::Memory], &[Opt::Vcd]),
+    (&[Opt::TraceClock, Opt::Memory, Opt::Macro], &[Opt::Vcd]),
     (&[Opt::SensitiveArea], PARTICLES),
 ];
 
@@ -177,6 +177,11 @@ impl Selection {
     /// How many values of `key` the run takes.
     pub fn count(&self, key: Opt) -> usize {
         self.taken().filter(|entry| entry.option == key).count()
+    }
+
+    /// The descriptions of memory macros, if the run takes them. No flag can stand for these.
+    pub fn macros(&self) -> Macros {
+        if self.count(Opt::Macro) > 0 { self.file.macros.clone() } else { Macros::default() }
     }
 
     /// What became of each key, as a result records it.

@@ -5,7 +5,10 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{InstanceId, Kind, Netlist, NodeId, Trigger};
+use super::{InstanceId, Kind, Netlist, NodeId, Terminal, Trigger};
+
+/// Yosys's cells for a whole memory. They are black boxes that need no definition.
+pub const YOSYS_MEMORIES: [&str; 2] = ["$mem", "$mem_v2"];
 
 /// The array of one memory instance. A read outside it gives 0, and a write there is lost.
 #[derive(Clone, Debug)]
@@ -68,10 +71,15 @@ impl Netlist {
         let cell = library.filter(|library| library.has(name)).and_then(|it| it.cell(name).ok());
         let clocks = cell.iter().flat_map(|cell| &cell.pins).filter(|pin| pin.is_clock);
         let clocks: FxHashSet<&str> = clocks.map(|pin| pin.name.as_str()).collect();
-        let read = self.terminals_of(instance).iter().filter(|pin| !self.drives(pin));
-        let read: Vec<(NodeId, bool)> = read
-            .filter_map(|pin| Some((pin.node?, clocks.contains(self.pin_name(pin).as_str()))))
-            .collect();
+        let is_clock = |pin: &Terminal| {
+            let pin = self.pin_name(pin);
+            clocks.contains(&*pin) || YOSYS_MEMORIES.contains(&name) && pin.contains("_CLK")
+        };
+        // An output may come back to an input, and the direction of neither may be declared.
+        let mut driven = FxHashSet::default();
+        let pins = self.terminals_of(instance).iter().filter_map(|pin| Some((pin.node?, pin)));
+        let read = pins.filter(|&(node, pin)| !(self.drives(pin) && driven.insert(node)));
+        let read: Vec<_> = read.map(|(node, pin)| (node, is_clock(pin))).collect();
         for (node, is_clock) in read {
             let mut places = self.sinks.iter();
             let is_it = |&sink: &NodeId| sink == node;

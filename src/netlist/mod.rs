@@ -40,7 +40,7 @@ pub use copies::MAJORITY;
 pub use copies::{COPY_MARK, Leaders};
 pub use ends::OpenEnd;
 use library::Library;
-pub use memory::{Memory, ReadPort, WritePort};
+pub use memory::{Memory, ReadPort, WritePort, YOSYS_MEMORIES};
 pub use options::{Driver, ReadOptions};
 pub use parts::{
     Direction, Instance, InstanceId, Kind, Moved, Node, NodeId, Omission, Origin, Port, Register,

@@ -218,6 +218,14 @@ pub const ANNOTATIONS: [&str; 4] = ["$scopeinfo", "$specify2", "$specify3", "$sp
 pub const CHECKS: [&str; 7] =
     ["$assert", "$assume", "$cover", "$live", "$fair", "$check", "$print"];
 
+/// Whether `cell` is one of Yosys's for a single port of a memory, or for its start values.
+pub fn is_memory_part(cell: &str) -> bool {
+    ["$memrd", "$memwr", "$meminit"].contains(&cell.trim_end_matches("_v2"))
+}
+
+/// The remedy for such a cell.
+pub const COLLECT_MEMORIES: &str = "run `memory_collect` in Yosys, to make each memory one cell";
+
 /// The note for one of the [`CHECKS`].
 pub fn no_hardware(cell: &str) -> String {
     format!("skipped a `{cell}` cell, which is no hardware")

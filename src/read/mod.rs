@@ -18,6 +18,7 @@ mod expression;
 mod flatten;
 mod format;
 mod fst;
+pub mod image;
 mod liberty;
 mod limits;
 mod pla;

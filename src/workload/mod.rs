@@ -77,6 +77,8 @@ pub struct Workload {
     /// What memories hold at the start of the trace (`--memory`): an instance or a pattern, and an
     /// image. A path such as `program.elf@0x8000` also gives the address of the memory's first word.
     pub memory: Vec<(String, PathBuf)>,
+    /// How the memory macros work that are neither OpenRAM's nor IHP's.
+    pub macros: memories::Macros,
     /// How many of the first entries of `hold` are defaults, such as those of a settings file. Any
     /// other entry that names the same source wins over them.
     pub yielding_holds: usize,

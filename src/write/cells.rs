@@ -9,7 +9,7 @@ use super::naming::legal;
 use super::notes::{Change, Notes};
 use crate::Netlist;
 use crate::netlist::library::Behaviour;
-use crate::netlist::{InstanceId, Kind, NameId, NodeId, Omission, Terminal};
+use crate::netlist::{InstanceId, Kind, NameId, NodeId, Omission, Terminal, YOSYS_MEMORIES};
 
 /// Where the definition of a cell comes from.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -102,7 +102,7 @@ impl<'a> Cells<'a> {
                 }
                 continue;
             }
-            if !boxes.contains(&id) || family == Family::Macro {
+            if !boxes.contains(&id) || family == Family::Macro || YOSYS_MEMORIES.contains(&name) {
                 continue;
             }
             // BLIF has no inout, and an undefined cell has no directions at all.

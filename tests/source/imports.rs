@@ -20,7 +20,7 @@ const MAY_USE: &[(&str, &str)] = &[
     ("verify", "logic netlist read write sim workload"),
     ("analysis", "logic netlist sim radiation workload verify"),
     ("campaign", "logic netlist read::data sim radiation workload analysis"),
-    ("config", "netlist read::data sim::SimdPath radiation analysis campaign"),
+    ("config", "netlist read::data sim::SimdPath radiation workload analysis campaign"),
     ("compare", "sim::PAGE analysis"),
     ("explain", "logic netlist read write sim workload verify analysis"),
     ("harden", "logic netlist read write timing map sim radiation workload verify analysis"),

@@ -315,6 +315,10 @@ impl<'a> ModelParser<'_, 'a> {
         if let (Some(ItemKind::Instance(instance)), [_, name, value @ ..]) =
             (last, &self.lines.words[..])
         {
+            // A memory of Yosys's has its name here too, and without `-cname` only here.
+            if let ("MEMID", [id], None) = (*name, value, instance.name) {
+                instance.name = Some(self.design.names.add(id.trim_matches(['"', '\\'])));
+            }
             let earlier = instance.parameters.map_or("", |text| &self.design.names[text]);
             let earlier =
                 parameters::split(earlier).map(|(name, value)| (name.into(), value.into()));

@@ -4,8 +4,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Files, builtin};
 use crate::base::wording::did_you_mean;
-use crate::netlist::bus;
 use crate::netlist::library::Library;
+use crate::netlist::{YOSYS_MEMORIES, bus};
 use crate::read::design::{Design, ItemKind, Module, ModuleInstance, Role};
 use crate::read::source::Span;
 use crate::{Error, ErrorKind, Message, Opt, Result};
@@ -73,6 +73,9 @@ impl<'a> Catalog<'a> {
 
     pub fn target(&self, instance: &ModuleInstance) -> Target {
         let name = &self.design.names[instance.module];
+        if YOSYS_MEMORIES.contains(&name) {
+            return Target::BlackBox(None);
+        }
         let module = self.find(name).or_else(|| self.find(builtin::dff_name(name, instance)?));
         match module.map(|index| (index, &self.design.modules[index])) {
             // A module that was refused may have lost some of its ports.

@@ -7,6 +7,7 @@ use super::catalog::Catalog;
 use super::flat::{Flat, FlatNet};
 use crate::base::wording::{counted, did_you_mean};
 use crate::netlist::Omission;
+use crate::read::design::{COLLECT_MEMORIES, is_memory_part};
 use crate::read::source::Span;
 use crate::{Message, Opt, Result, message};
 
@@ -50,6 +51,9 @@ impl<'a> UnknownCells<'a> {
         let cells = unknown.iter().map(|(name, uses)| format!("{name} ({})", uses.count));
         let cells: Vec<String> = cells.collect();
         let cause = format!("{}: {}", counted(cells.len(), "unknown cell"), cells.join(", "));
+        if unknown.iter().any(|(name, _)| is_memory_part(name)) {
+            return Err(flat.files.error(first.first, cause, COLLECT_MEMORIES));
+        }
         // Many unknown cells mean that a library is missing, which a list of black boxes would
         // hide.
         let (which, boxed) = match unknown.len() {

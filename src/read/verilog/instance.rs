@@ -9,7 +9,7 @@ use super::scope::Scope;
 use super::switch::{Switch, refuse_switch};
 use super::syntax::{Instance, Instantiation};
 use crate::logic::Primitive;
-use crate::netlist::{NameId, bus};
+use crate::netlist::{NameId, YOSYS_MEMORIES, bus};
 use crate::read::design::{Connection, ItemKind, ModuleInstance, NetId};
 
 /// The primitives that are read.
@@ -202,7 +202,7 @@ impl<'a> Scope<'a, '_> {
                     let parent = self.variant;
                     return self.modules.specialise(definition, overrides, parent, all.module);
                 }
-            } else {
+            } else if !YOSYS_MEMORIES.contains(&all.module) {
                 self.modules.remark(Remark::CellParameters, self.text, all.module);
             }
         }

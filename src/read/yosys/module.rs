@@ -6,10 +6,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::schema::{self, Bit, Cell, Text, Value, Wire};
 use crate::base::wording::{counted, list, shell_word};
 use crate::logic::{Builder, Literal, TruthTable};
-use crate::netlist::{FunctionId, bus, parameters};
+use crate::netlist::{FunctionId, YOSYS_MEMORIES, bus, parameters};
 use crate::read::design::{
-    ANNOTATIONS, Annotation, CHECKS, Connection, Design, ItemKind, Module, ModuleInstance,
-    ModulePort, Net, NetId, Role, no_hardware,
+    ANNOTATIONS, Annotation, CHECKS, COLLECT_MEMORIES, Connection, Design, ItemKind, Module,
+    ModuleInstance, ModulePort, Net, NetId, Role, is_memory_part, no_hardware,
 };
 use crate::read::remarks::Remarks;
 use crate::read::source::{Source, Span};
@@ -62,6 +62,7 @@ impl<'a> File<'a> {
         kind.is_internal()
             && !["$_", "$paramod"].iter().any(|prefix| name.starts_with(prefix))
             && !["$lut"].iter().chain(&ANNOTATIONS).chain(&CHECKS).any(|known| *known == name)
+            && !YOSYS_MEMORIES.contains(&name)
             && !self.modules.contains_key(name)
     }
 
@@ -75,7 +76,12 @@ impl<'a> File<'a> {
         let Some((_, &(first, _))) = found.first() else { return Ok(()) };
         let cells = list(found.iter().map(|(name, (_, count))| format!("{name} ({count})")));
         let path = shell_word(&self.source.path);
-        let remedy = format!("lower them with `yosys -f json {path} -p synth -o gates.json`");
+        let lower = format!("lower them with `yosys -f json {path} -p synth -o gates.json`");
+        let remedy = match found.keys().filter(|name| is_memory_part(name)).count() {
+            0 => lower,
+            parts if parts == found.len() => COLLECT_MEMORIES.to_owned(),
+            _ => format!("{lower}; to keep memories, {COLLECT_MEMORIES}, and lower only the rest"),
+        };
         let cause = format!("word-level cells are no gates: {cells}");
         Err(self.error(ErrorKind::Unsupported, first, cause, &remedy))
     }
@@ -84,6 +90,9 @@ impl<'a> File<'a> {
     fn check_parameters(&mut self, cell: &Cell) -> Result<()> {
         let kind = cell.kind.name();
         let Some((first, _)) = cell.parameters.0.first() else { return Ok(()) };
+        if YOSYS_MEMORIES.contains(&kind) {
+            return Ok(());
+        }
         let Some(module) = self.modules.get(kind) else {
             let message =
                 || format!("skipped the parameters of `{kind}`, which is not in this file");
@@ -222,7 +231,8 @@ impl<'a> ModuleBuilder<'_, 'a> {
     /// Gives the last item the marks of `cell`, and its parameters if it is built elsewhere.
     fn annotate(&mut self, cell: &Cell) {
         let module = self.file.modules.get(cell.kind.name());
-        let is_outside = !cell.kind.is_internal() && module.is_none_or(|m| m.attributes.is_box());
+        let is_outside = !cell.kind.is_internal() && module.is_none_or(|m| m.attributes.is_box())
+            || YOSYS_MEMORIES.contains(&cell.kind.name());
         let given = cell.parameters.0.iter().filter(|_| is_outside).map(|(name, value)| {
             // Until Yosys has seen a module, it calls parameters by position `$1`, `$2`.
             match name.is_internal() {
@@ -247,7 +257,13 @@ impl<'a> ModuleBuilder<'_, 'a> {
         let by_position = (1..).zip(&written).all(|(at, (port, _))| position(port) == Some(at));
         let connections = written.into_iter().map(|(port, bits)| {
             let span = self.file.span(port);
-            let nets: Vec<NetId> = bits.0.iter().rev().map(|&bit| self.net(bit, span)).collect();
+            // Yosys gives an `x` to the clock of a memory's port that has none.
+            let is_clock = YOSYS_MEMORIES.contains(&cell.kind.name()) && port.name() == "RD_CLK";
+            let bits = bits.0.iter().rev().map(|&bit| match bit {
+                Bit::Constant(None) if is_clock => Bit::Constant(Some(false)),
+                _ => bit,
+            });
+            let nets: Vec<NetId> = bits.map(|bit| self.net(bit, span)).collect();
             let port = (!by_position).then(|| self.file.design.names.add(port.name()));
             Connection { port, bits: self.module.add_pins(nets), signed: false, span }
         });

@@ -1,37 +1,33 @@
 //! Knows the macros of OpenRAM and of IHP by their pins.
 
-use super::image::Shape;
 use super::model::{Clock, Model, OnWrite, Port, spread};
 use super::pins::Pins;
-use crate::Result;
 use crate::logic::{Builder, Literal};
+use crate::netlist::NodeId;
+use crate::read::image::Shape;
 
 /// The ports of a macro with the number of its spare columns, or else why it is not of the family.
 type Fit = Result<(Vec<Port>, usize), String>;
 
 /// The model of a macro of a known family. One that only resembles a family gets a warning.
-pub fn recognise(
-    pins: &Pins,
-    logic: &mut Builder,
-    warnings: &mut Vec<String>,
-) -> Result<Option<Model>> {
+pub fn recognise(pins: &Pins, logic: &mut Builder, warnings: &mut Vec<String>) -> Option<Model> {
     let mut reader = Reader { pins, logic, known: Vec::new() };
     let (name, fit) = if ["clk0", "csb0", "addr0"].iter().all(|name| pins.has(name)) {
         ("OpenRAM", reader.open_ram())
     } else if ["A_CLK", "A_MEN", "A_ADDR"].iter().all(|name| pins.has(name)) {
         ("IHP", reader.ihp())
     } else {
-        return Ok(None);
+        return None;
     };
     match fit.and_then(|fit| reader.check_rest().and_then(|()| shape(pins, fit))) {
-        Ok((shape, ports)) => Ok(Some(Model::of_ports(name, shape, ports, logic))),
+        Ok((shape, ports)) => Some(Model::of_ports(name, shape, ports, logic)),
         Err(why) => {
             warnings.push(format!(
                 "{} resembles an {name} macro, but {why}; it stays a black box unless a \
                  [[macro]] in ionsight.toml describes it",
                 pins.title()
             ));
-            Ok(None)
+            None
         }
     }
 }
@@ -57,9 +53,10 @@ impl Reader<'_> {
         }
     }
 
-    fn outputs(&mut self, name: &str) -> Result<Vec<Option<crate::netlist::NodeId>>, String> {
+    fn outputs(&mut self, name: &str) -> Result<Vec<Option<NodeId>>, String> {
         self.known.push(name.to_owned());
-        self.pins.outputs(name).map_err(|_| format!("it does not drive `{name}`"))
+        let outputs = self.pins.bits(name).iter().map(|&pin| self.pins.output(pin));
+        outputs.collect::<Option<_>>().ok_or(format!("it does not drive `{name}`"))
     }
 
     fn open_ram(&mut self) -> Fit {
@@ -139,19 +136,14 @@ impl Reader<'_> {
 
     /// A pin that the family lacks could do anything, unless it is a supply.
     fn check_rest(&self) -> Result<(), String> {
-        let is_supply = |name: &str| {
-            let stems = ["vdd", "vss", "vcc", "gnd", "vpwr", "vgnd", "vpb", "vnb"];
-            stems.iter().any(|stem| name.to_ascii_lowercase().starts_with(stem))
-        };
-        let is_known = |name: &&str| is_supply(name) || self.known.iter().any(|its| its == name);
-        let stray = self.pins.names().find(|name| !is_known(name));
+        let stray = self.pins.signals().find(|name| !self.known.iter().any(|its| its == name));
         stray.map_or(Ok(()), |name| Err(format!("it also has a pin `{name}`")))
     }
 }
 
 fn shape(pins: &Pins, (ports, spares): (Vec<Port>, usize)) -> Result<(Shape, Vec<Port>), String> {
     // Without a declaration, a bus that is left open looks like one pin.
-    let is_used = |port: &&Port| !Pins::is_open(port.clock.net);
+    let is_used = |port: &&Port| !port.clock.stands_still();
     let used = || ports.iter().filter(is_used);
     let data = used().map(|port| port.data.len());
     let read = used().filter(|port| port.outputs.iter().any(Option::is_some));

@@ -1,31 +1,36 @@
 //! Gives the memory macros of a design their models and their content.
 //!
 //! - `pins` finds what is on the pins of a black box.
-//! - `families` knows OpenRAM and IHP macros by their pins. It makes a `model`.
+//! - A `model` comes from `families` for an OpenRAM or IHP macro, from `yosys` for a `$mem` cell,
+//!   and from `described` for a macro that has a `description` in the settings file.
 //! - `wiring` turns a model into an array, wiring and registers of the netlist.
-//! - `choice` finds the instances that images are given for, and `image` reads the files.
+//! - `choice` finds the instances that images are given for.
 
 mod choice;
+mod described;
+mod description;
 mod families;
-mod image;
 mod model;
 mod pins;
 mod wiring;
+mod yosys;
 
 use std::borrow::Cow;
 
+use indexmap::IndexSet;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-pub use self::image::file_of;
-use self::image::{Content, Images};
-use self::model::Model;
+pub use self::description::{Macro, Macros};
 use self::pins::Pins;
 use super::Workload;
+use crate::base::pattern::matches;
 use crate::base::units::grouped;
-use crate::base::wording::counted;
+use crate::base::wording::{counted, list};
 use crate::logic::Builder;
-use crate::netlist::{InputFile, Netlist};
+use crate::netlist::{InputFile, Netlist, YOSYS_MEMORIES};
+pub use crate::read::image::file_of;
+use crate::read::image::{Content, Images};
 use crate::{Error, ErrorKind, Result};
 
 /// The limit on the content of all memories together, in limbs of 64 bits.
@@ -69,19 +74,33 @@ pub struct MemoryUsed {
 
 /// Gives each black box that has a model its array, and loads the images of `workload`.
 pub fn attach<'a>(netlist: &'a Netlist, workload: &Workload) -> Result<Attached<'a>> {
-    let (mut logic, mut models, mut warnings) = (Builder::default(), Vec::new(), Vec::new());
+    let (mut logic, mut models, mut limbs) = (Builder::default(), Vec::new(), 0);
+    let (mut notes, mut warnings) = (Vec::new(), Vec::new());
     for &instance in &netlist.black_boxes {
         let pins = Pins::of(netlist, instance);
-        if let Some(model) = families::recognise(&pins, &mut logic, &mut warnings)? {
+        let model = if YOSYS_MEMORIES.contains(&pins.cell) {
+            Some(yosys::model(&pins, &mut logic)?)
+        } else if let Some(description) = workload.macros.of(pins.cell) {
+            Some(described::model(&pins, description, &mut logic, &mut notes)?)
+        } else {
+            families::recognise(&pins, &mut logic, &mut warnings)
+        };
+        if let Some(model) = model {
+            limbs += u64::from(model.shape.words) * model.shape.limbs() as u64;
+            if limbs > MOST_LIMBS {
+                return Err(too_large(&pins.path));
+            }
             models.push((pins, model));
         }
     }
-    check_size(&models)?;
+    if models.len() < netlist.black_boxes.len() {
+        warnings.extend(idle_descriptions(netlist, &workload.macros));
+    }
     let chosen = choice::images(netlist, &models, &workload.memory)?;
     let mut reads = models.iter().flat_map(|(_, model)| &model.reads);
     let has_unclocked_read = reads.any(|port| port.register.is_none());
 
-    let (mut contents, mut used, mut notes) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut contents, mut used) = (Vec::new(), Vec::new());
     let (mut attached, mut images) = (Cow::Borrowed(netlist), Images::default());
     for ((pins, mut model), image) in models.into_iter().zip(chosen) {
         wiring::add(attached.to_mut(), &mut logic, &pins, &model)?;
@@ -109,15 +128,15 @@ pub fn attach<'a>(netlist: &'a Netlist, workload: &Workload) -> Result<Attached<
     Ok(Attached { netlist: attached, contents, used, files, notes, warnings })
 }
 
-fn check_size(models: &[(Pins, Model)]) -> Result<()> {
-    let mut limbs = 0;
-    for (pins, Model { shape, .. }) in models {
-        limbs += u64::from(shape.words) * shape.limbs() as u64;
-        if limbs > MOST_LIMBS {
-            return Err(too_large(&pins.path));
-        }
-    }
-    Ok(())
+/// A warning for the descriptions that fit no black box, which may be misspelt.
+fn idle_descriptions(netlist: &Netlist, macros: &Macros) -> Option<String> {
+    let cells = || netlist.black_boxes.iter().map(|&id| netlist.declared_cell(id));
+    let patterns = macros.all().map(|(_, described)| described.cell.get_ref());
+    let idle: Vec<_> = patterns.filter(|it| !cells().any(|cell| matches(it, cell))).collect();
+    (!idle.is_empty()).then(|| {
+        let cells = list(cells().collect::<IndexSet<_>>());
+        format!("no black box fits the [[macro]] for {}; the design has {cells}", list(idle))
+    })
 }
 
 fn too_large(instance: &str) -> Error {

@@ -2,9 +2,13 @@
 //!
 //! Input `n` of a literal is node `n` of the netlist. See `pins` for the pins that are open.
 
-use super::image::{Content, Shape};
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::pins::Pins;
 use crate::logic::{Builder, Literal};
 use crate::netlist::{NodeId, Trigger};
+use crate::read::image::{Content, Shape};
 
 pub struct Model {
     /// The family, as a result names it.
@@ -15,9 +19,11 @@ pub struct Model {
     pub reads: Vec<Read>,
     /// Of two writes to one bit at one edge, the later wins.
     pub writes: Vec<Write>,
+    /// The outputs that are no read data, with their levels.
+    pub constants: Vec<(NodeId, bool)>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Clock {
     pub net: Literal,
     pub trigger: Trigger,
@@ -60,13 +66,17 @@ pub struct Write {
 }
 
 /// What the read data of a macro's port does when that port writes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+#[schemars(inline)]
 pub enum OnWrite {
     /// It keeps its value.
     #[default]
     Hold,
     /// It shows the word as the write leaves it.
     New,
+    /// It shows the word that the write replaces.
+    Old,
 }
 
 /// A port of a macro, which reads and writes at one address.
@@ -87,6 +97,11 @@ pub struct Port {
 impl Clock {
     pub fn rising(net: Literal) -> Self {
         Self { net, trigger: Trigger::Rising }
+    }
+
+    /// Whether it has no edges, so that its port does nothing.
+    pub fn stands_still(self) -> bool {
+        self.net.as_constant().is_some() || Pins::is_open(self.net)
     }
 }
 
@@ -112,6 +127,7 @@ impl Model {
                     _ if port.reads_unclocked => {}
                     OnWrite::Hold => enable = logic.and([enable, !port.writes]),
                     OnWrite::New => shows.push(writes.len()),
+                    OnWrite::Old => {}
                 }
                 let address = address.clone();
                 writes.push(Write { clock, enable: port.writes, address, data, mask });
@@ -119,7 +135,13 @@ impl Model {
             let register = (!port.reads_unclocked).then(|| ReadRegister::plain(clock, shows));
             reads.push(Read { enable, address, outputs, register });
         }
-        Self { name, shape, content: None, reads, writes }
+        Self { name, shape, content: None, reads, writes, constants: Vec::new() }
+    }
+
+    /// The bits of the widest address.
+    pub fn address_bits(&self) -> usize {
+        let reads = self.reads.iter().map(|port| port.address.len());
+        reads.chain(self.writes.iter().map(|port| port.address.len())).max().unwrap_or(0)
     }
 }
 

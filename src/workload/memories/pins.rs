@@ -4,8 +4,8 @@ use indexmap::IndexMap;
 
 use crate::logic::Literal;
 use crate::netlist::bus::split_bit;
-use crate::netlist::{InstanceId, Kind, Netlist, NodeId, Terminal};
-use crate::{Error, ErrorKind, Message, Result};
+use crate::netlist::{Direction, InstanceId, Kind, Netlist, NodeId, Terminal};
+use crate::{Error, ErrorKind, Message};
 
 /// An open pin is the input of a literal with this number plus that of its terminal. It is an
 /// error only if the model turns out to depend on it.
@@ -43,6 +43,43 @@ impl<'a> Pins<'a> {
         self.ports.keys().copied()
     }
 
+    /// The names but for those of supplies, which a stub declares like any other pin.
+    pub fn signals(&self) -> impl Iterator<Item = &'a str> {
+        let stems = ["vdd", "vss", "vcc", "gnd", "vpwr", "vgnd", "vpb", "vnb"];
+        self.names().filter(move |name| {
+            !stems.iter().any(|stem| name.to_ascii_lowercase().starts_with(stem))
+        })
+    }
+
+    /// The terminals of a port, or of a part such as `A[3]` or `A[7:0]`, least significant first.
+    /// Single pins named `A0`, `A1` and so on count as the bus `A`.
+    pub fn find(&self, name: &str) -> Option<Vec<usize>> {
+        let single = |bus: &str, index: u32| {
+            <[usize; 1]>::try_from(self.bits(&format!("{bus}{index}"))).ok().map(|[pin]| pin)
+        };
+        let Some((bus, range)) = name.strip_suffix(']').and_then(|it| it.rsplit_once('[')) else {
+            let singles = || Vec::from_iter((0..).map_while(|index| single(name, index)));
+            return self
+                .ports
+                .get(name)
+                .cloned()
+                .or_else(|| Some(singles()).filter(|all| all.len() > 1));
+        };
+        let (left, right) = range.split_once(':').unwrap_or((range, range));
+        let (left, right): (u32, u32) = (left.trim().parse().ok()?, right.trim().parse().ok()?);
+        let bit = |index: u32| {
+            let wanted = format!("{bus}[{index}]");
+            self.bits(bus)
+                .iter()
+                .copied()
+                .find(|&pin| self.name(pin) == wanted)
+                .or(single(bus, index))
+        };
+        let indices =
+            (0..=left.abs_diff(right)).map(|at| if left < right { right - at } else { right + at });
+        indices.map(bit).collect()
+    }
+
     pub fn has(&self, name: &str) -> bool {
         self.ports.contains_key(name)
     }
@@ -78,20 +115,16 @@ impl<'a> Pins<'a> {
         value.as_input().and_then(Self::open).is_some()
     }
 
-    /// The node that an output pin drives, unless it is open.
-    pub fn output(&self, pin: usize) -> Result<Option<NodeId>> {
-        let Some(id) = self.terminals[pin].node else { return Ok(None) };
-        let node = self.netlist.node(id);
-        if node.kind == Kind::Free && node.instance == Some(self.instance) {
-            return Ok(Some(id));
-        }
-        let complaint = format!("does not drive its pin `{}`, which is read data", self.name(pin));
-        Err(self
-            .error(&complaint, "declare that pin as an output, and give its net no other driver"))
-    }
-
-    pub fn outputs(&self, name: &str) -> Result<Vec<Option<NodeId>>> {
-        self.bits(name).iter().map(|&pin| self.output(pin)).collect()
+    /// The node that an output pin drives, which is `Some(None)` if the pin is open. It is `None`
+    /// if the pin is no output, or shares its net with another driver.
+    pub fn output(&self, pin: usize) -> Option<Option<NodeId>> {
+        let terminal = &self.terminals[pin];
+        let is_own = |id| {
+            let node = self.netlist.node(id);
+            node.kind == Kind::Free && node.instance == Some(self.instance)
+        };
+        let is_output = terminal.direction != Some(Direction::Input);
+        (is_output && terminal.node.is_none_or(is_own)).then_some(terminal.node)
     }
 
     /// The instance for a message, with its cell and where it was written.

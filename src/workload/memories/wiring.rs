@@ -5,7 +5,7 @@ use std::fmt::Display;
 use petgraph::graph::DiGraph;
 use rustc_hash::FxHashMap;
 
-use super::model::{Clock, Model, Read, ReadRegister, Write};
+use super::model::{Model, Read, ReadRegister, Write};
 use super::pins::Pins;
 use crate::logic::{Builder, Literal};
 use crate::netlist::{Kind, Memory, Netlist, Node, NodeId, ReadPort, Register, WritePort};
@@ -30,6 +30,7 @@ pub fn add(netlist: &mut Netlist, logic: &mut Builder, pins: &Pins, model: &Mode
         reads,
         writes: writes.into_iter().flatten().collect(),
     });
+    model.constants.iter().for_each(|&(node, level)| netlist.settle(node, Kind::Constant(level)));
     netlist.open_box(pins.instance);
     Ok(())
 }
@@ -43,11 +44,6 @@ struct Wiring<'a> {
 
 fn literal(node: NodeId) -> Literal {
     Literal::input(node.index() as u32)
-}
-
-/// Whether a clock has no edges, so that its port does nothing.
-fn stands_still(clock: Clock) -> bool {
-    clock.net.as_constant().is_some() || Pins::is_open(clock.net)
 }
 
 impl Wiring<'_> {
@@ -99,7 +95,7 @@ impl Wiring<'_> {
 
     /// The port of the array, unless it can never write.
     fn write(&mut self, port: &Write) -> Result<Option<WritePort>> {
-        if stands_still(port.clock) || port.enable == LOW || port.mask.iter().all(|&m| m == LOW) {
+        if port.clock.stands_still() || port.enable == LOW || port.mask.iter().all(|&m| m == LOW) {
             return Ok(None);
         }
         let enable = self.shared(port.enable)?;
@@ -126,7 +122,7 @@ impl Wiring<'_> {
         let mut enable = port.enable;
         if let Some(register) = &port.register {
             let reset = register.reset.as_ref().map_or(LOW, |reset| reset.active);
-            let ticks = Literal::constant(!stands_still(register.clock));
+            let ticks = Literal::constant(!register.clock.stands_still());
             enable = self.logic.and([enable, !reset, ticks]);
         }
         let mut array = None;
@@ -185,7 +181,7 @@ impl Wiring<'_> {
             let Some(state) = state else { continue };
             let initial = register.initial.get(bit).copied().flatten();
             let is_idle =
-                stands_still(register.clock) || array.is_none() && register.reset.is_none();
+                register.clock.stands_still() || array.is_none() && register.reset.is_none();
             if is_idle && register.asynchronous_reset.is_none() {
                 self.netlist.settle(state, Kind::Constant(initial == Some(true)));
                 continue;

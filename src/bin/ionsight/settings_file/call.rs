@@ -83,6 +83,8 @@ impl Call {
 
     /// Whether the command has a flag that means what `key` does.
     fn takes(&self, key: Opt) -> bool {
+        // Descriptions of macros have no flag, and go with the images.
+        let key = if key == Opt::Macro { Opt::Memory } else { key };
         let flag = self.flags.iter().find(|flag| flag.get_long() == Some(key.name()));
         let Some(flag) = flag else { return false };
         let swept = self.value("sweep").and_then(|sweep| sweep.split('=').next()).map(str::trim);

@@ -10,7 +10,7 @@ use clap::{Args, Command, FromArgMatches};
 
 use crate::settings_file::{Applied, ConfigFlags, job};
 use crate::{analyze, merge};
-use ionsight::{Error, ErrorKind, JobCommand, Result};
+use ionsight::{Error, ErrorKind, JobCommand, Opt, Result};
 
 /// The arguments of the `analyze` command in `words`, and the command line of its jobs without `-o`.
 ///
@@ -41,7 +41,7 @@ pub fn parse(
     })?);
     if let Some(file) = file {
         command.variables.push(job::variable(file));
-        for entry in file.selection.taken() {
+        for entry in file.selection.taken().filter(|entry| entry.option != Opt::Macro) {
             command.analyze_flags.push((entry.option.name().into(), entry.text().map(Into::into)));
         }
     }

@@ -2,7 +2,8 @@
 
 use super::{Expander, Visit};
 use crate::Result;
-use crate::netlist::{InstanceId, Kind};
+use crate::netlist::bus::split_bit;
+use crate::netlist::{Direction, InstanceId, Kind, YOSYS_MEMORIES};
 use crate::read::design::PortDirection;
 use crate::read::flatten::bind::{Link, Site};
 use crate::read::flatten::catalog::copies;
@@ -59,6 +60,9 @@ impl<'a> Expander<'a> {
         let instance = self.opaque(visit, site, ports);
         self.flat.netlist.black_boxes.push(instance);
         self.flat.netlist.box_parameters.extend(site.instance.parameters.map(|p| (instance, p)));
+        if YOSYS_MEMORIES.contains(&&self.catalog.design.names[cell]) {
+            return self.memory_pins(visit, site, instance);
+        }
         let Some(ports) = ports else {
             for connection in site.connections().iter().filter(|_| site.copy == 0) {
                 let pins = visit.nets(&connection.bits).map(|net| (net, instance, connection.span));
@@ -79,6 +83,34 @@ impl<'a> Expander<'a> {
                     self.flat.add(Drive::Plain(kind), [], net, Some(instance), link.span);
                 }
             }
+        }
+        Ok(())
+    }
+
+    /// Connects one of Yosys's memories, whose pins have widths that only its parameters tell.
+    fn memory_pins(&mut self, visit: &Visit, site: Site, instance: InstanceId) -> Result<()> {
+        if site.instance.array.is_some() || site.connections().iter().any(|c| c.port.is_none()) {
+            let cause = "a memory cell must be one instance, with connections by name";
+            return Err(self.flat.files.error(site.span, cause, "write it as Yosys does"));
+        }
+        for connection in site.connections() {
+            let name = connection.port.map_or("", |name| &self.catalog.design.names[name]);
+            let span = connection.span;
+            for net in visit.nets(&connection.bits) {
+                match split_bit(name).0 {
+                    "RD_DATA" => {
+                        self.flat.add(Drive::Plain(Kind::Free), [], net, Some(instance), span);
+                    }
+                    "RD_CLK" | "WR_CLK" => self.box_clocks.push((net, span)),
+                    _ => self.flat.sinks.push((net, span)),
+                }
+            }
+        }
+        let pins = self.flat.terminals.iter_mut().rev().map(|(pin, _)| pin);
+        for pin in pins.take_while(|pin| pin.instance == instance) {
+            let name = pin.port.map_or("", |name| &self.catalog.design.names[name]);
+            let is_output = split_bit(name).0 == "RD_DATA";
+            pin.direction = Some(if is_output { Direction::Output } else { Direction::Input });
         }
         Ok(())
     }

@@ -1,10 +1,10 @@
-//! Reads the text of `$readmemh`. `grammar/readmemh.ebnf` has its syntax.
+//! Reads the text of `$readmemh`. `grammar/image.ebnf` has its syntax.
 
 use super::{Content, Shape};
 use crate::base::units::grouped;
 use crate::base::wording::counted;
 use crate::read::data::DataFile;
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Location, Result};
 
 /// The words and addresses of a text. A comment that is never closed comes as `/*`.
 fn tokens(mut rest: &str) -> impl Iterator<Item = &str> {
@@ -60,11 +60,8 @@ pub fn read(
     let (mut content, mut address, mut unknown) = (Content::empty(shape), reader.first, 0);
     let mut jump = None;
     for token in tokens(&file.text) {
-        if let Some(number) = token.strip_prefix('@') {
-            let number = u64::from_str_radix(&String::from_iter(digits(number)), 16);
-            let remedy = "write hexadecimal digits straight after it, as in @1f0";
-            address = number.map_err(|_| reader.error(token, "this is no address", remedy))?;
-            jump = Some(token);
+        if token.starts_with('@') {
+            (address, jump) = (reader.address(token)?, Some(token));
             continue;
         }
         let word = address.checked_sub(reader.first).filter(|&word| word < shape.words.into());
@@ -90,6 +87,19 @@ struct Reader<'a> {
 impl Reader<'_> {
     fn error(&self, token: &str, cause: impl Into<String>, remedy: impl Into<String>) -> Error {
         self.file.error(self.file.span(token), cause.into(), remedy.into())
+    }
+
+    /// An error in well-formed text that is not meant for this memory.
+    fn misfit(&self, token: &str, cause: String, remedy: impl Into<String>) -> Error {
+        let place = Location::new(&self.file.record.path, &self.file.text, self.file.span(token));
+        Error::new(ErrorKind::Mismatch, cause, remedy.into()).at(place, "")
+    }
+
+    fn address(&self, token: &str) -> Result<u64> {
+        let number = String::from_iter(digits(&token[1..]));
+        let number = u64::from_str_radix(&number, 16).ok().filter(|_| !number.starts_with('+'));
+        let remedy = "write hexadecimal digits straight after the @, as in @1f0";
+        number.ok_or_else(|| self.error(token, "this is no address", remedy))
     }
 
     /// Refuses text of another kind, which may well be made of hexadecimal digits. Returns a
@@ -124,7 +134,7 @@ impl Reader<'_> {
                 "give the ELF file itself, or add `--verilog-data-width={}` to `objcopy -O verilog`",
                 width.div_ceil(8)
             );
-            return Err(self.error(first, cause, remedy));
+            return Err(self.misfit(first, cause, remedy));
         }
         let is_narrow = length > 1 && 8 * length <= width as usize && words().nth(15).is_some();
         Ok(is_narrow.then(|| {
@@ -163,7 +173,7 @@ impl Reader<'_> {
                 let cause = format!("this word is wider than those of `{name}`, which have {bits}");
                 let remedy = "check that the image was made for this memory, with white space \
                               between its words";
-                return Err(self.error(token, cause, remedy));
+                return Err(self.misfit(token, cause, remedy));
             }
             limbs[place / 16] |= u64::from(value) << (place % 16 * 4);
         }
@@ -179,7 +189,7 @@ impl Reader<'_> {
                 (counted(self.shape.words as usize, "word"), grouped(given as u64));
             let cause = format!("this word is past the end of `{name}`, which has {words}");
             let remedy = format!("the image has {given}; check that it was made for this memory");
-            return self.error(token, cause, remedy);
+            return self.misfit(token, cause, remedy);
         };
         let last = first.saturating_add(u64::from(self.shape.words) - 1);
         let cause = format!("`{name}` has no word @{address:x}: it has @{first:x} to @{last:x}");
@@ -188,6 +198,6 @@ impl Reader<'_> {
              as {}@{address:#x}",
             self.file.record.path
         );
-        self.error(jump, cause, remedy)
+        self.misfit(jump, cause, remedy)
     }
 }
