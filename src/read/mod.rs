@@ -5,7 +5,9 @@
 //! to one `design`. Then `flatten` turns the design into a [`Netlist`], with cells from `liberty`.
 //!
 //! `saif`, `vcd` and `fst` read traces, and share `activity`. `data` reads TOML and CSV, and
-//! `expression` Boolean expressions. The readers share `limits`, `remarks` (repeated warnings),
+//! `expression` Boolean expressions. `image` reads what a memory holds.
+//!
+//! The readers share `limits`, `remarks` (repeated warnings),
 //! `words` (the lines of BLIF and PLA) and `scalar` (modules of single-bit nets).
 
 pub(crate) mod activity;
@@ -18,7 +20,7 @@ mod expression;
 mod flatten;
 mod format;
 mod fst;
-pub mod image;
+pub(crate) mod image;
 mod liberty;
 mod limits;
 mod pla;
