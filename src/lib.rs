@@ -74,7 +74,7 @@ pub use radiation::{Environment, Technology};
 pub use read::{CellsOptions, cells, read, read_str};
 pub use report::{Report, ReportFormat, ReportOptions};
 pub use sim::SimdPath;
-pub use stored::StoredResult;
+pub use stored::{Measurement, StoredResult};
 pub use synth::{Specification, SynthOptions, Synthesized, synthesize};
 pub use verify::equivalence::verify;
 pub use verify::result as verification;

@@ -19,7 +19,7 @@ pub mod result;
 mod sources;
 mod tables;
 
-pub use self::integrity::check_integrity;
+pub use self::integrity::{check_campaign, check_integrity};
 pub use self::limit::{Limit, LimitCheck};
 pub use self::measures::Measures;
 use self::result::{Comparison, ComparisonKind, Row, Side, Table, Verdict};

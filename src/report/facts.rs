@@ -6,7 +6,8 @@ use super::document::Fact;
 use super::figures::{count, quantity};
 use crate::analysis::Strike;
 use crate::analysis::result::{
-    EnvironmentUsed, RateMethod, SettingsFileUsed, SettingsUsed, TraceUsed, WorkloadFile,
+    EnvironmentUsed, Quantity, RateMethod, SettingsFileUsed, SettingsUsed, TechnologyUsed,
+    TraceUsed, WorkloadFile,
 };
 use crate::base::units::{self, grouped, significant};
 use crate::base::wording::list;
@@ -80,12 +81,23 @@ pub fn environment(used: &EnvironmentUsed) -> String {
 
 /// A line for each radiation environment.
 pub fn environments(settings: &SettingsUsed) -> Vec<Fact> {
-    let area = settings.sensitive_area_cm2.map(|area| quantity(&units::AREA, area));
+    fluxes(&settings.environments, settings.sensitive_area_cm2)
+}
+
+/// A line for each of `environments`. A plain flux falls on the sensitive `area`.
+pub fn fluxes(environments: &[EnvironmentUsed], area: Option<Quantity>) -> Vec<Fact> {
+    let area = area.map(|area| quantity(&units::AREA, area));
     let line = |used: &EnvironmentUsed| match (used.method, &area) {
         (RateMethod::Area, Some(area)) => format!("{} of {area}", environment(used)),
         _ => format!("{}: {}", used.name, environment(used)),
     };
-    Fact::lines("Flux", settings.environments.iter().map(line))
+    Fact::lines("Flux", environments.iter().map(line))
+}
+
+pub fn technology(technology: &TechnologyUsed) -> Fact {
+    let name = technology.name.as_ref().map(|name| format!(": {name}")).unwrap_or_default();
+    let warning = if technology.illustrative { "; ILLUSTRATIVE figures, not measured" } else { "" };
+    Fact::new("Tech", format!("{}{name}{warning}", technology.path))
 }
 
 /// The resets and scan enables that were held without being asked for.

@@ -18,6 +18,25 @@ pub fn figure(value: f64, interval: Option<Interval>) -> String {
     }
 }
 
+/// As [`figure`], with no more than four digits of an exact one.
+pub fn rate(value: f64, interval: Option<Interval>) -> String {
+    match interval {
+        Some([low, high]) if low < high => figure(value, interval),
+        _ => significant(value, 4),
+    }
+}
+
+/// A share in percent, as in `25.3%` or `25.3% ± 1.2%`. Only all is shown as `100%`.
+pub fn share(value: f64, interval: Option<Interval>) -> String {
+    match interval.map(|ends| ends.map(|end| 100.0 * end)) {
+        ends @ Some([low, high]) if low < high => {
+            figure(100.0 * value, ends).replace(" ±", "% ±") + "%"
+        }
+        _ if (0.9995..1.0).contains(&value) => "> 99.9%".to_owned(),
+        _ => significant(100.0 * value, 3) + "%",
+    }
+}
+
 /// How far an interval reaches from `value` on its larger side, which is 0 for an exact figure.
 pub fn larger_side(value: f64, interval: Option<Interval>) -> f64 {
     interval.map_or(0.0, |[low, high]| (high - value).max(value - low))

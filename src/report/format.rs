@@ -80,8 +80,8 @@ fn not_offered(wanted: &str, offered: &[ReportFormat]) -> Error {
 pub struct ReportOptions {
     /// The default is text.
     pub format: ReportFormat,
-    /// How many gates the text of an analysis lists, and how many rows each table of a comparison
-    /// has as text or Markdown. The default is 10.
+    /// How many gates the text of an analysis lists, how many registers that of a campaign, and how
+    /// many rows each table of a comparison has as text or Markdown. The default is 10.
     pub worst: usize,
 }
 

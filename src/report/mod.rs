@@ -5,11 +5,13 @@
 //! data, and `plot` draws SVG.
 //!
 //! Each kind of result has a file that words it and lists its formats, except that `stored` lists
-//! those of `analysis`, `synthesis`, `hardening` and `comparison`. `facts` and `figures` hold the
-//! wording that several reports share, and `limit` words the outcome of a check against a limit.
+//! those of `analysis`, `campaign`, `synthesis`, `hardening` and `comparison`. `facts` and `figures`
+//! hold the wording that several reports share, and `limit` words the outcome of a check against a
+//! limit.
 //! `dont_touch` writes the script and the name map that go beside a hardened netlist.
 
 mod analysis;
+mod campaign;
 mod cell_rate;
 mod cells;
 mod comparison;

@@ -1,20 +1,27 @@
-//! The formats of the four results that can be stored and read back.
+//! The formats of the results that can be stored and read back.
 
 use std::io::{self, Write};
 
 use super::format::{Report, ReportFormat, ReportOptions, impl_report};
-use super::{analysis, comparison, hardening, html, json, synthesis, synthesis_csv};
+use super::{analysis, campaign, comparison, hardening, html, json, synthesis, synthesis_csv};
 use crate::compare::result::Comparison;
 use crate::harden::result::Hardening;
 use crate::stored::StoredResult;
 use crate::synth::result::Synthesis;
-use crate::{Analysis, Result};
+use crate::{Analysis, Campaign, Result};
 
 impl_report!(Analysis, |result, out, options| {
     Text => analysis::document(result, options.worst).write_text(out),
     Json => json(out, result),
     Csv => analysis::analysis_csv(out, result),
     Html => html::analysis_html(out, result),
+});
+
+impl_report!(Campaign, |result, out, options| {
+    Text => campaign::document(result, options.worst).write_text(out),
+    Json => json(out, result),
+    Csv => campaign::campaign_csv(out, result),
+    Html => html::campaign_html(out, result),
 });
 
 impl_report!(Synthesis, |result, out, _| {
@@ -45,6 +52,7 @@ impl Report for StoredResult {
     fn check_report(&self, format: ReportFormat) -> Result<()> {
         match self {
             Self::Analysis(result) => result.check_report(format),
+            Self::Campaign(result) => result.check_report(format),
             Self::Synthesis(result) => result.check_report(format),
             Self::Hardening(result) => result.check_report(format),
             Self::Comparison(result) => result.check_report(format),
@@ -54,6 +62,7 @@ impl Report for StoredResult {
     fn write_report(&self, out: &mut impl Write, options: &ReportOptions) -> io::Result<()> {
         match self {
             Self::Analysis(result) => result.write_report(out, options),
+            Self::Campaign(result) => result.write_report(out, options),
             Self::Synthesis(result) => result.write_report(out, options),
             Self::Hardening(result) => result.write_report(out, options),
             Self::Comparison(result) => result.write_report(out, options),

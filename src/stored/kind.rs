@@ -25,7 +25,7 @@ impl StoredResult {
             Err(Error::new(kind, format!("{name} {what}"), remedy).in_file(name))
         };
         let no_result = || {
-            let what = "is no result of `analyze`, `synth`, `harden` or `compare`";
+            let what = "is no result of `analyze`, `campaign`, `synth`, `harden` or `compare`";
             refuse(ErrorKind::Syntax, what, "write one with `ionsight analyze FILE -o RESULT.json`")
         };
         if !file.text.trim_start().starts_with('{') {
@@ -54,6 +54,8 @@ impl StoredResult {
             parse(file).map(Self::Synthesis)
         } else if has(&["curve", "instances"]) {
             parse(file).map(Self::Hardening)
+        } else if has(&["observation"]) || has(&["classes", "kinds"]) {
+            parse(file).map(Self::Campaign)
         } else if has(&["kind", "old", "new"]) {
             parse(file).map(Self::Comparison)
         } else if has(&["gate_types"]) || has(&["totals", "dynamic"]) {

@@ -21,19 +21,25 @@ const MAY_USE: &[(&str, &str)] = &[
     ("analysis", "logic netlist sim radiation workload verify"),
     ("campaign", "logic netlist read::data sim radiation workload analysis"),
     ("config", "netlist read::data sim::SimdPath radiation workload analysis campaign"),
-    ("compare", "sim::PAGE analysis"),
+    ("compare", "sim::PAGE analysis campaign::result"),
     ("explain", "logic netlist read write sim workload verify analysis"),
     ("harden", "logic netlist read write timing map sim radiation workload verify analysis"),
     ("synth", "logic netlist read write map sim workload verify analysis"),
-    ("stored", "netlist read::data analysis::result compare harden::result synth::result"),
-    ("reliability", "logic netlist read::data sim::split_mix radiation analysis stored"),
+    (
+        "stored",
+        "netlist read::data analysis::result campaign::result compare harden::result synth::result",
+    ),
+    (
+        "reliability",
+        "logic netlist read::data sim::split_mix radiation analysis campaign::result stored",
+    ),
     (
         "report",
         "analysis::result compare explain::result harden::result harden::Hardened synth::result \
          verify::result netlist::library::list netlist::InputFile write::Format write::conversion \
          radiation::Weibull analysis::Method analysis::Start analysis::Strike analysis::Weight \
          synth::COMMON_LIMIT synth::Basis synth::Form synth::formula stored reliability::Unit \
-         reliability::cell_rate reliability::summary",
+         reliability::cell_rate reliability::summary campaign::result analysis::share_interval",
     ),
     ("cluster", "netlist analysis report::ReportFormat"),
     ("fuzzing", "netlist read workload analysis synth report"),

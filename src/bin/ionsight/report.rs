@@ -7,7 +7,7 @@ use ionsight::{ReportFormat, ReportOptions, Result, StoredResult};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The JSON that `analyze`, `merge`, `synth`, `harden` or `compare` wrote, gzipped or not
+    /// The JSON that `analyze`, `campaign`, `merge`, `synth`, `harden` or `compare` wrote, gzipped or not
     #[arg(value_name = "RESULT.json")]
     pub result: PathBuf,
     /// Write the report to this file instead of standard output
@@ -16,7 +16,7 @@ pub struct Arguments {
     /// Any form that the result's own command has [default: by the extension of -o, else text]
     #[arg(long, value_parser = parser::<StoredResult>())]
     pub format: Option<ReportFormat>,
-    /// How many gates or rows a text or Markdown report lists
+    /// How many gates, registers or rows a text or Markdown report lists
     #[arg(long, value_name = "N", default_value_t = ReportOptions::default().worst)]
     pub worst: usize,
 }

@@ -7,7 +7,7 @@ use ionsight::comparison::Comparison;
 use ionsight::config::SettingsFile;
 use ionsight::hardening::Hardening;
 use ionsight::synthesis::Synthesis;
-use ionsight::{Analysis, Result, Shard, Technology, reliability};
+use ionsight::{Analysis, Campaign, Result, Shard, Technology, reliability};
 
 #[derive(clap::Args)]
 #[command(arg_required_else_help = true)]
@@ -25,6 +25,8 @@ pub enum StoredFormat {
     Analysis,
     /// The JSON file of `analyze --shard`
     Shard,
+    /// The JSON result of `campaign`
+    Campaign,
     /// The JSON result of `synth`
     Synthesis,
     /// The JSON result of `harden`
@@ -46,6 +48,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let text = match arguments.format {
         StoredFormat::Analysis => Analysis::json_schema(),
         StoredFormat::Shard => Shard::json_schema(),
+        StoredFormat::Campaign => Campaign::json_schema(),
         StoredFormat::Synthesis => Synthesis::json_schema(),
         StoredFormat::Hardening => Hardening::json_schema(),
         StoredFormat::Comparison => Comparison::json_schema(),

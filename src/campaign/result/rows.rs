@@ -5,7 +5,8 @@ use std::sync::Arc;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::figures::Classes;
+use super::figures::{Classes, Summary};
+use crate::analysis::Estimate;
 use crate::analysis::result::Interval;
 
 /// The figures of one site, or of several together.
@@ -31,6 +32,30 @@ pub struct Figures {
     /// The interval of `fit`, if sampled.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub fit_interval: Option<Interval>,
+}
+
+impl Figures {
+    /// The failures of so many `sites` in a measure that adds up over the parts of a design: their
+    /// rate, else the number of sites times the share that fails, else their count.
+    pub(crate) fn harm(&self, sites: u64) -> Estimate {
+        match (self.fit, self.share) {
+            (Some(value), _) => Estimate { value, interval: self.fit_interval },
+            (_, Some(value)) => Estimate { value, interval: self.interval }.times(sites as f64),
+            _ => Estimate { value: self.failures as f64, interval: None },
+        }
+    }
+}
+
+impl Summary {
+    /// Its figures in the form of a row.
+    pub(crate) fn figures(&self) -> Figures {
+        let [(share, interval), (fit, fit_interval)] = [&self.shares, &self.fit].map(|of| {
+            let interval = of.as_ref().and_then(|of| Some(of.intervals?.failure));
+            (of.as_ref().map(|of| of.values.failure), interval)
+        });
+        let &Self { injections, failures, classes, .. } = self;
+        Figures { injections, failures, classes, share, interval, fit, fit_interval }
+    }
 }
 
 /// One stored bit, or one output of a gate.

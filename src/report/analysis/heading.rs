@@ -38,10 +38,7 @@ pub fn weight(settings: &SettingsUsed) -> Fact {
 }
 
 pub fn technology(settings: &SettingsUsed) -> Option<Fact> {
-    let technology = settings.technology.as_ref()?;
-    let name = technology.name.as_ref().map(|name| format!(": {name}")).unwrap_or_default();
-    let warning = if technology.illustrative { "; ILLUSTRATIVE figures, not measured" } else { "" };
-    Some(Fact::new("Tech", format!("{}{name}{warning}", technology.path)))
+    settings.technology.as_ref().map(facts::technology)
 }
 
 fn method(analysis: &Analysis) -> Vec<Fact> {

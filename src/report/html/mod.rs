@@ -2,7 +2,7 @@
 //! are inside it.
 //!
 //! `page` is the frame, and `parts` renders sections, tables and headline figures. `analysis`,
-//! `synthesis`, `hardening` and `comparison` each fill a page. `modules` (the treemap),
+//! `campaign`, `synthesis`, `hardening` and `comparison` each fill a page. `modules` (the treemap),
 //! `concentration` and `explorer` (the table of gates with its schematic) are chapters on an
 //! analysis. `page.css` has the styles, and the colours of the heat scale that shades the treemap
 //! and the schematic.
@@ -11,6 +11,7 @@
 //! `explorer`, whose script makes text nodes of it.
 
 mod analysis;
+mod campaign;
 mod comparison;
 mod concentration;
 mod explorer;
@@ -21,6 +22,7 @@ mod parts;
 mod synthesis;
 
 pub use analysis::analysis_html;
+pub use campaign::campaign_html;
 pub use comparison::comparison_html;
 pub use hardening::hardening_html;
 pub use synthesis::synthesis_html;

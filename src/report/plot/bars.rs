@@ -18,7 +18,7 @@ const NAME: usize = 32;
 /// A length, with its interval.
 pub type Bar = (f64, Option<Interval>);
 
-/// Each group has `N` bars, two or three.
+/// Each group has `N` bars, at most three. A bar whose key is empty is not in the legend.
 pub struct Bars<const N: usize> {
     pub title: String,
     /// The label of the axis, with its unit.
@@ -43,6 +43,7 @@ impl<const N: usize> Bars<N> {
         let key =
             |index| html! { rect x="12" y="-5" width="18" height="10" fill=(shade(index)) {} };
         let keys = self.keys.iter().enumerate().map(|(index, &name)| (name, key(index)));
+        let keys = keys.filter(|(name, _)| !name.is_empty());
         let (legend, room) = legend(keys.collect(), [left, right], bottom + 64.0);
         let content = html! {
             @for (share, label) in ruler.ticks() {

@@ -1,0 +1,193 @@
+//! What every report of a campaign opens with: the answer, how far to trust it, and the next step.
+
+use rustc_hash::FxHashSet;
+
+use super::parts::{self, Part};
+use crate::base::units::{HOURS_PER_FIT, duration, grouped};
+use crate::base::wording::shell_word;
+use crate::campaign::result::{ByOutcome, Campaign, CampaignStart, Selection, SiteKind};
+use crate::report::figures::{count, percent, rate, share};
+use crate::{Opt, message};
+
+/// The warnings that the opening spells out.
+pub const WARNINGS: usize = 3;
+/// The parts that the advice names.
+const NAMED: usize = 3;
+
+/// The faults at one kind of site, as in `upsets of registers`.
+pub fn faults_of(kind: SiteKind) -> &'static str {
+    match kind {
+        SiteKind::Registers => "upsets of registers",
+        SiteKind::Memories => "upsets of memory bits",
+        SiteKind::Gates => "transients in gates",
+    }
+}
+
+/// The figure of the failures, in the words of `show`.
+pub fn failure(of: &ByOutcome, show: fn(f64, Option<[f64; 2]>) -> String) -> String {
+    show(of.values.failure, of.intervals.map(|ends| ends.failure))
+}
+
+/// The rate of failures, or else their share or their count. Then what the alarms catch.
+pub fn answer(campaign: &Campaign) -> Vec<String> {
+    let summary = &campaign.summary;
+    let shares = campaign.kinds.iter().filter_map(|of| {
+        Some(format!("{} of {}", failure(of.summary.shares.as_ref()?, share), faults_of(of.kind)))
+    });
+    let shares = shares.collect::<Vec<_>>().join(", ");
+    let mut lines = vec![match &summary.fit {
+        Some(fit) if fit.values.failure > 0.0 => format!(
+            "the program fails at a rate of {} FIT, once in {}",
+            failure(fit, rate),
+            duration(HOURS_PER_FIT / fit.values.failure)
+        ),
+        Some(fit) => format!("the program fails at a rate of {} FIT", failure(fit, rate)),
+        None if summary.shares.is_some() => format!("the program fails after {shares}"),
+        None => format!(
+            "the program fails after {} of the {}",
+            grouped(summary.failures),
+            count(summary.injections as usize, "listed injection")
+        ),
+    }];
+    // The line of the answer itself must not read as the whole truth when it is a lower bound.
+    if summary.classes.unknown > 0 {
+        lines[0] += &match &summary.fit {
+            Some(fit) => {
+                format!("; {} FIT if every unknown outcome is a failure", at_most(fit, rate))
+            }
+            None => "; more if unknown outcomes are failures".to_owned(),
+        };
+    }
+    lines.extend(summary.coverage.map(|coverage| {
+        format!("an alarm catches {} of the failures", share(coverage.share, coverage.interval))
+    }));
+    lines
+}
+
+fn at_most(of: &ByOutcome, show: fn(f64, Option<[f64; 2]>) -> String) -> String {
+    show(of.values.failure_at_most, of.intervals.map(|ends| ends.failure_at_most))
+}
+
+/// How the figures were obtained, and all that could make them wrong.
+pub fn trust(campaign: &Campaign) -> Vec<String> {
+    let Campaign { summary, settings, method, .. } = campaign;
+    let (run, all) = (grouped(summary.injections), grouped(method.population));
+    let mut lines = vec![match method.kind {
+        Selection::Exact => {
+            format!("exact for this program and its recorded inputs: all {run} faults were run")
+        }
+        Selection::Sampled => format!(
+            "sampled for this program and its recorded inputs: {run} injections among {all} \
+             faults, seed {}; ± gives the 95% interval",
+            settings.seed
+        ),
+        Selection::Listed => {
+            "exact for each injection; a list is no fair sample, so it gives no rate".to_owned()
+        }
+    }];
+    if summary.fit.is_some() {
+        let illustrative = settings.technology.as_ref().filter(|used| used.illustrative);
+        lines.extend(illustrative.map(|_| "the technology is ILLUSTRATIVE, not measured".into()));
+        lines.extend(super::heading::assumed(campaign));
+    }
+    let design = &campaign.design;
+    let spared = [(SiteKind::Registers, design.registers), (SiteKind::Gates, design.gates)];
+    let has = |kind| spared.iter().all(|&(its, sites)| its != kind || sites > 0);
+    let spared = [SiteKind::Registers, SiteKind::Memories, SiteKind::Gates].into_iter();
+    let spared = spared.filter(|kind| !settings.sites.contains(kind) && has(*kind));
+    let spared: Vec<&str> = spared.map(faults_of).collect();
+    if !spared.is_empty() && method.kind != Selection::Listed {
+        lines.push(format!("in no figure: {}", spared.join(" and ")));
+    }
+    if summary.classes.unknown > 0 {
+        let most = summary.shares.as_ref().map(|shares| {
+            let (least, most) = (failure(shares, share), at_most(shares, share));
+            format!(", so {least} to {most} of all faults fail")
+        });
+        lines.push(format!(
+            "unknown: {} reached a black box, or a clock or asynchronous pin{}",
+            count(summary.classes.unknown as usize, "injection"),
+            most.unwrap_or_default()
+        ));
+    }
+    lines.extend(campaign.warnings.iter().take(WARNINGS).map(|line| format!("warning: {line}")));
+    let more = campaign.warnings.len().saturating_sub(WARNINGS);
+    lines.extend((more > 0).then(|| format!("the notes have {}", count(more, "more warning"))));
+    lines
+}
+
+/// What to protect first, and how to get a rate if there is none.
+pub fn advice(campaign: &Campaign) -> Vec<String> {
+    let whole = parts::harm_of(&campaign.summary);
+    let worst = |mut parts: Vec<Part>| {
+        parts.retain(|part| part.figures.failures > 0);
+        parts.sort_by(|a, b| b.harm().total_cmp(&a.harm()));
+        let named = parts.iter().take(NAMED).enumerate().map(|(rank, part)| {
+            let of = if rank == 0 { " of the failures" } else { "" };
+            format!("`{}` ({}{of})", part.name, percent(part.harm(), whole))
+        });
+        Some(named.collect::<Vec<_>>().join(", ")).filter(|names| !names.is_empty())
+    };
+    let buses: FxHashSet<&str> = campaign.buses.iter().map(|bus| &*bus.name).collect();
+    let is_alone =
+        |bit: &Part| !bit.name.rsplit_once('[').is_some_and(|(bus, _)| buses.contains(bus));
+    let stored = campaign.registers.iter().map(Part::site).filter(is_alone);
+    let stored = stored.chain(campaign.buses.iter().map(Part::bus));
+    let stored = worst(stored.chain(campaign.memories.iter().map(Part::memory)).collect());
+    // Without rates a transient counts as much as an upset, though few are captured.
+    let gates = campaign.kinds.iter().find(|of| of.kind == SiteKind::Gates);
+    let gates_lead = campaign.summary.fit.is_some()
+        && gates.is_some_and(|of| parts::harm_of(&of.summary) > whole / 2.0);
+    let gates = (gates_lead || stored.is_none())
+        .then(|| worst(campaign.gates.iter().take(NAMED).map(Part::site).collect()));
+    let mut lines = match (gates.flatten(), stored) {
+        (Some(gates), stored) => {
+            let first = format!("protect the gates first, such as {gates}");
+            [first].into_iter().chain(stored.map(|names| format!("then {names}"))).collect()
+        }
+        (None, Some(stored)) => vec![format!("protect first: {stored}")],
+        (None, None) => {
+            vec!["no injection failed; check that the ports that matter are observed".into()]
+        }
+    };
+    if campaign.summary.fit.is_none() && campaign.summary.shares.is_some() {
+        let flags = vec![Opt::Tech.with("FILE"), Opt::Environment.with("ground")];
+        let alike = if campaign.kinds.len() > 1 { "here all faults count alike; " } else { "" };
+        lines.push(message![alike, "for a rate in FIT, add ", flags].stored());
+    }
+    lines
+}
+
+/// The command that explains the campaign's example of a failure.
+pub fn explain_command(campaign: &Campaign) -> Option<String> {
+    let (example, settings) = (campaign.example.as_ref()?, &campaign.settings);
+    let mut words = vec!["ionsight explain".to_owned()];
+    let path =
+        |path: &String| if path.starts_with('-') { format!("./{path}") } else { path.clone() };
+    words.extend(settings.netlists.iter().map(|file| shell_word(&path(file))));
+    let mut add = |flag: &str, value: &str| {
+        let between = if value.starts_with('-') { '=' } else { ' ' };
+        words.push(format!("--{}{between}{}", flag.trim_start_matches('-'), shell_word(value)));
+    };
+    add("top", &campaign.design.name);
+    settings.settings_file.iter().for_each(|file| add("config", &file.path));
+    settings.liberty.iter().for_each(|file| add("liberty", file));
+    let reading = settings.reading.iter().filter_map(|flag| flag.split_once(' '));
+    reading.for_each(|(flag, value)| add(flag, value));
+    add("vcd", &settings.vcd);
+    settings.scope.iter().for_each(|scope| add("scope", scope));
+    settings.trace_clock.iter().for_each(|clock| add("trace-clock", clock));
+    let held = settings.held.iter().filter(|held| !held.assumed);
+    held.for_each(|held| add("hold", &format!("{}={}", held.net, held.value)));
+    if settings.start != CampaignStart::default() {
+        add("start", &settings.start.to_string());
+    }
+    settings.memory.iter().for_each(|(name, image)| add("memory", &format!("{name}={image}")));
+    settings.observe.iter().for_each(|pattern| add("observe", pattern));
+    settings.alarm.iter().for_each(|pattern| add("alarm", pattern));
+    settings.valid.iter().for_each(|(data, strobe)| add("valid", &format!("{data}={strobe}")));
+    add("site", &example.site);
+    add("at", &example.cycle.to_string());
+    add("waves", "failure.vcd");
+    Some(words.join(" "))
+}
