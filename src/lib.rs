@@ -6,7 +6,7 @@
 //! | --- | --- |
 //! | read a design, or list a library's cells | [`read`], [`read_str`], [`cells`] |
 //! | measure it, whole or in shards | [`analyze`], [`analyze_shard`], [`merge`], [`ClusterRun`] |
-//! | understand one site, or a change | [`explain`], [`compare`] |
+//! | understand one site, or a change | [`explain`], [`compare`], [`compare_campaigns`] |
 //! | prove something | [`check`], [`verify`] |
 //! | build it anew | [`harden`], [`synthesize`], [`convert`] |
 //! | evaluate a formula | the functions of [`model`] |
@@ -66,7 +66,9 @@ pub use base::{output, units, wording};
 pub use campaign::result::Campaign;
 pub use campaign::{CampaignOptions, Faults, ObservedPorts, result as campaign_result};
 pub use cluster::submit::{ClusterRun, JobCommand, SlurmOptions, Submission, SubmitOptions};
-pub use compare::{CompareOptions, Limit, LimitCheck, compare, result as comparison};
+pub use compare::{
+    CompareOptions, Limit, LimitCheck, compare, compare_campaigns, result as comparison,
+};
 pub use explain::{explain, result as explanation};
 pub use harden::{HardenOptions, Hardened, Strategy, harden, result as hardening};
 pub use netlist::{Driver, Netlist, ReadOptions};

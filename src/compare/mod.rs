@@ -1,4 +1,4 @@
-//! Compares two analyses, and checks one analysis against a limit.
+//! Compares two analyses or two campaigns, and checks one analysis against a limit.
 //!
 //! `model` and `sources` refuse two results that were made under different settings or workloads,
 //! and `integrity` refuses one that was edited. `tables` pairs the rows of the two by name, and
@@ -6,8 +6,10 @@
 //! `own_logic` checks the logic outside the matched modules, and `notes` adds caveats. `result` has
 //! the types of the answer.
 //!
+//! `campaigns` fills the same tables from two campaigns.
 //! `limit` is an absolute limit on a figure of one analysis.
 
+mod campaigns;
 mod integrity;
 mod limit;
 mod measures;
@@ -19,9 +21,12 @@ pub mod result;
 mod sources;
 mod tables;
 
+pub use self::campaigns::compare_campaigns;
 pub use self::integrity::{check_campaign, check_integrity};
 pub use self::limit::{Limit, LimitCheck};
+use self::measures::Measured;
 pub use self::measures::Measures;
+use self::noise::Sample;
 use self::result::{Comparison, ComparisonKind, Row, Side, Table, Verdict};
 use self::tables::TableBuilder;
 use crate::{Analysis, Error, ErrorKind, Opt, Result, message};
@@ -42,6 +47,16 @@ pub struct CompareOptions {
 impl Default for CompareOptions {
     fn default() -> Self {
         Self { fail_above: None, rows: 200 }
+    }
+}
+
+impl CompareOptions {
+    fn check(&self) -> Result<()> {
+        if self.fail_above.is_none_or(|limit| (0.0..f64::INFINITY).contains(&limit)) {
+            return Ok(());
+        }
+        let remedy = message!["give one such as ", Opt::FailAbove.with("2%")];
+        Err(Error::new(ErrorKind::Options, "a limit is finite and not negative", remedy))
     }
 }
 
@@ -70,10 +85,7 @@ impl Default for CompareOptions {
 /// If the two were made under different models, such as another strike, clock or workload, or if a
 /// figure of theirs or the limit is negative.
 pub fn compare(old: &Analysis, new: &Analysis, options: &CompareOptions) -> Result<Comparison> {
-    if options.fail_above.is_some_and(|limit| !(0.0..f64::INFINITY).contains(&limit)) {
-        let remedy = message!["give one such as ", Opt::FailAbove.with("2%")];
-        return Err(Error::new(ErrorKind::Options, "a limit is finite and not negative", remedy));
-    }
+    options.check()?;
     model::check([old, new])?;
     check_integrity("the old result", old)?;
     check_integrity("the new result", new)?;
@@ -86,10 +98,10 @@ pub fn compare_unchecked(
     options: &CompareOptions,
     measures: Measures,
 ) -> Comparison {
-    let mut builder = TableBuilder::new(results, options);
-    let totals = builder.totals();
-    let mut modules = builder.table(|result| &result.modules, measures.modules);
-    builder.own_logic(&mut modules, measures.modules);
+    let mut builder = TableBuilder::new(results, results.map(Sample::of), options);
+    let totals = builder.totals(Analysis::MEASURES);
+    let mut modules = builder.table(results.map(|of| &of.modules[..]), measures.modules);
+    builder.own_logic(&mut modules, results.map(|of| &of.modules[..]), measures.modules);
     Comparison {
         schema: SCHEMA,
         kind: ComparisonKind::Comparison,
@@ -101,10 +113,10 @@ pub fn compare_unchecked(
         settings: new.settings.clone(),
         notes: notes::notes(results),
         totals,
-        gate_types: builder.table(|result| &result.gate_types, measures.gate_types),
+        gate_types: builder.table(results.map(|of| &of.gate_types[..]), measures.gate_types),
         modules,
-        gates: builder.table(|result| &result.gates, measures.gates),
-        registers: builder.table(|result| &result.registers, measures.registers),
+        gates: builder.table(results.map(|of| &of.gates[..]), measures.gates),
+        registers: builder.table(results.map(|of| &of.registers[..]), measures.registers),
         check: builder.check,
     }
 }

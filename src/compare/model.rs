@@ -5,28 +5,37 @@
 use super::sources::{ASSUMED, is_better_covered, own_values};
 use crate::analysis::Weight;
 use crate::analysis::result::{
-    Analysis, EnvironmentUsed, Particle, Quantity, RateMethod, SettingsUsed,
+    Analysis, EnvironmentUsed, Particle, Quantity, RateMethod, SettingsUsed, TechnologyUsed,
 };
 use crate::base::units::{self, Dimension, rounded};
 use crate::base::wording::list;
 use crate::{Error, ErrorKind, Message, Opt, Result, message};
 
 /// The value of a setting. Two are equal if their keys are, and an error has the `shown` text.
-struct SettingValue {
+pub struct SettingValue {
     key: String,
     shown: String,
 }
 
-fn plain(text: impl ToString) -> SettingValue {
+impl SettingValue {
+    /// The two as text that tells them apart, if they differ.
+    pub fn against(self, new: Self) -> Option<[String; 2]> {
+        let is_alike = self.shown == new.shown;
+        (self.key != new.key)
+            .then(|| [self, new].map(|of| if is_alike { of.key } else { of.shown }))
+    }
+}
+
+pub fn plain(text: impl ToString) -> SettingValue {
     SettingValue { key: text.to_string(), shown: text.to_string() }
 }
 
-fn or_none(value: Option<SettingValue>) -> SettingValue {
+pub fn or_none(value: Option<SettingValue>) -> SettingValue {
     value.unwrap_or_else(|| plain("none"))
 }
 
 /// Several values whose order does not matter.
-fn set(values: impl IntoIterator<Item = SettingValue>) -> SettingValue {
+pub fn set(values: impl IntoIterator<Item = SettingValue>) -> SettingValue {
     let mut values: Vec<SettingValue> = values.into_iter().collect();
     values.sort_by(|a, b| a.key.cmp(&b.key));
     let keys: Vec<&str> = values.iter().map(|value| &*value.key).collect();
@@ -34,12 +43,12 @@ fn set(values: impl IntoIterator<Item = SettingValue>) -> SettingValue {
     or_none((!values.is_empty()).then(|| SettingValue { key: keys.join("\n"), shown }))
 }
 
-fn quantity(dimension: &Dimension, quantity: Option<Quantity>) -> SettingValue {
+pub fn quantity(dimension: &Dimension, quantity: Option<Quantity>) -> SettingValue {
     or_none(quantity.map(|q| SettingValue { key: key(q.value), shown: dimension.show(q.value) }))
 }
 
 /// A file, which counts by its content and not by its path.
-fn by_content(path: &str, sha256: &str) -> SettingValue {
+pub fn by_content(path: &str, sha256: &str) -> SettingValue {
     SettingValue { key: sha256.to_owned(), shown: format!("{path} (SHA-256 {sha256:.12})") }
 }
 
@@ -52,11 +61,7 @@ fn key(number: f64) -> String {
 pub fn check([old, new]: [&Analysis; 2]) -> Result<()> {
     let (mut differences, mut has_assumed) = (Message::default(), false);
     for ((what, options, old), (.., new)) in model(old, new).into_iter().zip(model(new, old)) {
-        if old.key == new.key {
-            continue;
-        }
-        let (old, new) =
-            if old.shown == new.shown { (old.key, new.key) } else { (old.shown, new.shown) };
+        let Some([old, new]) = old.against(new) else { continue };
         has_assumed |= old.contains(ASSUMED) || new.contains(ASSUMED);
         let options = options.iter().map(|&option| Message::from(option));
         let options = options.reduce(|list, next| message![list, ", ", next]).unwrap_or_default();
@@ -99,13 +104,7 @@ fn model(result: &Analysis, other: &Analysis) -> Vec<Setting> {
     let (settings, others) = (&result.settings, &other.settings);
     let time = |time| quantity(&units::PULSE_TIME, time);
     let area = quantity(&units::AREA, settings.sensitive_area_cm2);
-    let technology = settings.technology.as_ref().map(|file| {
-        let has_entries =
-            others.technology.as_ref().is_some_and(|its| its.entries_sha256.is_some());
-        let entries = file.entries_sha256.clone().filter(|_| has_entries);
-        let whole = by_content(&file.path, &file.sha256);
-        SettingValue { key: entries.unwrap_or(whole.key), ..whole }
-    });
+    let technology = technology(settings.technology.as_ref(), others.technology.as_ref());
     let merged = if settings.merge_copies { "all" } else { "the marked ones" };
     let sources = set(own_values(result, other).into_iter().map(plain));
     let reading = set(settings.reading.iter().map(plain));
@@ -117,7 +116,7 @@ fn model(result: &Analysis, other: &Analysis) -> Vec<Setting> {
         ("the pulse", &[Opt::Pulse], time(Some(settings.pulse_s))),
         ("the latching window", &[Opt::LatchWindow], time(settings.latch_window_s)),
         ("the sensitive area", &[Opt::SensitiveArea], area),
-        ("the technology", &[Opt::Tech], or_none(technology)),
+        ("the technology", &[Opt::Tech], technology),
         ("the environments", &[Opt::Environment, Opt::Flux], environments(settings)),
         ("the values of sources", &[Opt::Hold, Opt::Probability], sources),
         ("the workload", &[Opt::Saif, Opt::Vcd], or_none(workload(result))),
@@ -142,6 +141,16 @@ fn model(result: &Analysis, other: &Analysis) -> Vec<Setting> {
     model
 }
 
+/// A technology counts by its entries, if the `other` result has their digest too.
+pub fn technology(file: Option<&TechnologyUsed>, other: Option<&TechnologyUsed>) -> SettingValue {
+    or_none(file.map(|file| {
+        let has_entries = other.is_some_and(|its| its.entries_sha256.is_some());
+        let entries = file.entries_sha256.clone().filter(|_| has_entries);
+        let whole = by_content(&file.path, &file.sha256);
+        SettingValue { key: entries.unwrap_or(whole.key), ..whole }
+    }))
+}
+
 fn weight(settings: &SettingsUsed) -> SettingValue {
     match (settings.weight, &settings.weight_unit) {
         (Weight::Unit, _) => plain("unit"),
@@ -153,7 +162,7 @@ fn weight(settings: &SettingsUsed) -> SettingValue {
     }
 }
 
-fn environments(settings: &SettingsUsed) -> SettingValue {
+pub fn environments_of(environments: &[EnvironmentUsed]) -> SettingValue {
     let value = |environment: &EnvironmentUsed| {
         let EnvironmentUsed { name, sha256, particle, method, flux_per_cm2_h } = environment;
         let file = sha256.as_ref().map(|sha256| by_content(name, sha256));
@@ -172,13 +181,17 @@ fn environments(settings: &SettingsUsed) -> SettingValue {
             },
         }
     };
+    set(environments.iter().map(value))
+}
+
+fn environments(settings: &SettingsUsed) -> SettingValue {
     match settings.environments.is_empty() {
         // An older result may have a plain flux and no list of environments.
         true => {
             let flux = settings.flux_per_cm2_h.map(|q| Quantity { value: rounded(q.value), ..q });
             quantity(&units::FLUX, flux)
         }
-        false => set(settings.environments.iter().map(value)),
+        false => environments_of(&settings.environments),
     }
 }
 

@@ -38,28 +38,42 @@ pub struct Change {
     rounding: f64,
 }
 
+/// How the figures of a result were sampled.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Sample {
+    pub seed: u64,
+    /// Its vectors or injections.
+    pub size: u64,
+    /// The independent parts whose spread gives the interval of a sum.
+    pub batches: u64,
+}
+
+impl Sample {
+    pub fn of(analysis: &Analysis) -> Option<Self> {
+        let (seed, size) = (analysis.settings.seed, analysis.method.vectors);
+        analysis.intervals.as_ref().map(|_| Self { seed, size, batches: size.div_ceil(BATCH) })
+    }
+}
+
 /// Whether the two are samples of one seed and length.
-pub fn same_vectors([old, new]: [&Analysis; 2]) -> bool {
-    let sample = |result: &Analysis| {
-        result.intervals.as_ref().map(|_| (result.settings.seed, result.method.vectors))
-    };
-    sample(old).is_some() && sample(old) == sample(new)
+pub fn same_vectors([old, new]: [Option<Sample>; 2]) -> bool {
+    old.is_some() && old == new
 }
 
 impl Noise {
     /// The noise of a table with `tests` rows, which are sums over many sites or else probabilities
     /// of single ones. Each row gets an equal part of the false alarms (Bonferroni's rule), which
     /// holds however the rows are correlated.
-    pub fn new(results: [&Analysis; 2], tests: usize, of_sums: bool) -> Self {
+    pub fn new(samples: [Option<Sample>; 2], tests: usize, of_sums: bool) -> Self {
         let tail = FALSE_ALARMS / 2.0 / tests.max(1) as f64;
-        let widening = results.map(|result| {
-            let batches = if of_sums { result.method.vectors.div_ceil(BATCH) } else { u64::MAX };
+        let widening = samples.map(|sample| {
+            let batches = sample.filter(|_| of_sums).map_or(u64::MAX, |sample| sample.batches);
             let quantiles = student_quantile(batches, tail).zip(student_quantile(batches, 0.025));
             // A single batch has no quantile, and its interval already spans all that the sum can
             // be.
             quantiles.map_or(1.0, |(wide, usual)| wide / usual)
         });
-        Self { widening, same_vectors: same_vectors(results) }
+        Self { widening, same_vectors: same_vectors(samples) }
     }
 
     pub fn change(&self, old: Estimate, new: Estimate) -> Change {

@@ -1,6 +1,6 @@
 //! What a reader of a comparison should know, and that is no reason to refuse it.
 
-use super::noise::same_vectors;
+use super::noise::{Sample, same_vectors};
 use super::sources::are_the_same_nets;
 use crate::analysis::result::{Analysis, Stop};
 
@@ -24,7 +24,7 @@ pub fn notes(results: [&Analysis; 2]) -> Vec<String> {
             "only one design has hierarchy, so the verdict rests on the totals",
         ),
         (
-            same_vectors(results) && old.totals != new.totals,
+            same_vectors(results.map(Sample::of)) && old.totals != new.totals,
             "both were sampled with one seed, so the intervals of changes err on the wide side",
         ),
         (

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use super::measures::Measured;
 use super::result::Measure;
 use crate::analysis::Estimate;
-use crate::analysis::result::{Analysis, Module};
+use crate::analysis::result::Module;
 
 pub struct OwnLogic {
     name: String,
@@ -19,12 +19,12 @@ pub struct OwnLogic {
 impl OwnLogic {
     /// The old and the new own logic of the top, and of each module that holds matched modules. It
     /// includes modules that were added, removed or renamed, so a renaming does not change it.
-    pub fn of(results: [&Analysis; 2]) -> Vec<[Self; 2]> {
-        let [old, new] = results.map(|result| {
-            result.modules.iter().map(|module| (&*module.path, module)).collect::<BTreeMap<_, _>>()
+    pub fn of<M: Measured>(results: [&impl Measured; 2], modules: [&[M]; 2]) -> Vec<[Self; 2]> {
+        let [old, new] = modules.map(|modules| {
+            modules.iter().map(|module| (module.name(), module)).collect::<BTreeMap<_, _>>()
         });
         let both = |path: &str| Some([*old.get(path)?, *new.get(path)?]);
-        let mut children = BTreeMap::<Option<&str>, Vec<[&Module; 2]>>::new();
+        let mut children = BTreeMap::<Option<&str>, Vec<[&M; 2]>>::new();
         for (path, pair) in old.keys().filter_map(|&path| Some((path, both(path)?))) {
             let mut around = path.rmatch_indices('/').map(|(end, _)| &path[..end]);
             children.entry(around.find(|path| both(path).is_some())).or_default().push(pair);
@@ -33,7 +33,7 @@ impl OwnLogic {
             [0, 1].map(|side| {
                 let children = children.iter().map(|pair| pair[side]).collect::<Vec<_>>();
                 match parent.and_then(both) {
-                    Some(pair) => Self::within(pair[side], &pair[side].path, &children),
+                    Some(pair) => Self::within(pair[side], pair[side].name(), &children),
                     None => Self::within(results[side], "the top", &children),
                 }
             })
@@ -43,7 +43,7 @@ impl OwnLogic {
 
     /// The `whole` less its `children`. A result has no interval for that difference, so it gets
     /// one as wide as that of the whole.
-    fn within(whole: &impl Measured, name: &str, children: &[&Module]) -> Self {
+    fn within<M: Measured>(whole: &impl Measured, name: &str, children: &[&M]) -> Self {
         let figure = |&measure: &Measure| {
             let Estimate { value, interval } = whole.figure(measure)?;
             let inner: f64 = children.iter().filter_map(|c| Some(c.figure(measure)?.value)).sum();
@@ -54,7 +54,7 @@ impl OwnLogic {
             let interval = interval.map(|ends| ends.map(less));
             Some((measure, Estimate { value: less(value), interval }))
         };
-        let figures = Self::MEASURES.iter().filter_map(figure).collect();
+        let figures = M::MEASURES.iter().filter_map(figure).collect();
         Self { name: format!("{name} (own logic)"), figures }
     }
 }

@@ -5,6 +5,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+pub use super::campaigns::{CampaignComparison, CampaignComparisonKind, CampaignSide, Unit};
 use crate::analysis::Strike;
 use crate::analysis::result::{DesignSummary, FileDigest, Interval, MethodUsed, SettingsUsed};
 
@@ -158,6 +159,23 @@ pub enum Measure {
     FitFailure,
     /// The captured part ν of the observed cross-section. It has a row only with a technology file.
     Dynamic,
+    /// Of a campaign: the silent and the detected failures. Like the rest, it is in the
+    /// comparison's `unit`.
+    Failure,
+    /// The failures that raise no alarm.
+    Silent,
+    /// The failures that raise one.
+    Detected,
+    /// The failures and the unknown outcomes.
+    FailureAtMost,
+    /// The faults that reach what is not simulated.
+    Unknown,
+    /// The alarms without a failure.
+    FalseAlarm,
+    /// The faults that only leave a wrong stored bit.
+    Latent,
+    /// The faults that leave no trace.
+    Masked,
 }
 
 /// The gate types, modules, gates or registers of both designs.
@@ -252,7 +270,22 @@ impl Measure {
             Self::FitTotal => "total FIT",
             Self::FitFailure => "failure FIT",
             Self::Dynamic => "ν",
+            Self::Failure => "failure",
+            Self::Silent => "silent",
+            Self::Detected => "detected",
+            Self::FailureAtMost => "failure or unknown",
+            Self::Unknown => "unknown",
+            Self::FalseAlarm => "false alarm",
+            Self::Latent => "latent",
+            Self::Masked => "masked",
         }
+    }
+
+    /// Whether less of it is better, so that the verdict and the limit go by it. The other classes
+    /// of a campaign also rise when failures turn into them.
+    pub fn is_judged(self) -> bool {
+        use Measure::*;
+        !matches!(self, Detected | Unknown | FalseAlarm | Latent | Masked)
     }
 }
 

@@ -6,11 +6,10 @@ use rayon::prelude::*;
 
 use super::CompareOptions;
 use super::measures::Measured;
-use super::noise::{Change, Noise};
+use super::noise::{Change, Noise, Sample};
 use super::own_logic::OwnLogic;
 use super::result::{Check, Figure, Measure, Outcome, Row, Table, Verdict};
 use crate::analysis::Estimate;
-use crate::analysis::result::Analysis;
 
 /// The advice on an undecided check never asks for more vectors than this.
 const MOST_VECTORS: f64 = (1u64 << 40) as f64;
@@ -19,8 +18,10 @@ const MOST_VECTORS: f64 = (1u64 << 40) as f64;
 type Pair<'a, T> = [Option<&'a T>; 2];
 
 /// Builds the tables of one comparison, and counts the rows that do not pass its limit.
-pub struct TableBuilder<'a> {
-    results: [&'a Analysis; 2],
+pub struct TableBuilder<'a, W> {
+    /// The two whole designs.
+    results: [&'a W; 2],
+    samples: [Option<Sample>; 2],
     most_rows: usize,
     pub check: Option<Check>,
 }
@@ -34,8 +35,12 @@ struct Finding<'a, T> {
     outcome: Option<Outcome>,
 }
 
-impl<'a> TableBuilder<'a> {
-    pub fn new(results: [&'a Analysis; 2], options: &CompareOptions) -> Self {
+impl<'a, W: Measured> TableBuilder<'a, W> {
+    pub fn new(
+        results: [&'a W; 2],
+        samples: [Option<Sample>; 2],
+        options: &CompareOptions,
+    ) -> Self {
         let check = options.fail_above.map(|limit| Check {
             limit,
             outcome: Outcome::Passed,
@@ -43,25 +48,21 @@ impl<'a> TableBuilder<'a> {
             undecided: 0,
             vectors_to_decide: None,
         });
-        Self { results, most_rows: options.rows, check }
+        Self { results, samples, most_rows: options.rows, check }
     }
 
-    pub fn totals(&mut self) -> Vec<Row> {
+    pub fn totals(&mut self, measures: &[Measure]) -> Vec<Row> {
         let pair = [self.results.map(Some)];
-        let findings = self.findings(&pair, Analysis::MEASURES, &mut Table::default());
+        let findings = self.findings(&pair, measures, &mut Table::default());
         findings.iter().map(Finding::row).collect()
     }
 
-    pub fn table<T: Measured>(
-        &mut self,
-        rows: impl Fn(&'a Analysis) -> &'a [T],
-        measures: &[Measure],
-    ) -> Table {
+    pub fn table<T: Measured>(&mut self, rows: [&[T]; 2], measures: &[Measure]) -> Table {
         let mut table = Table::default();
         if measures.is_empty() {
             return table;
         }
-        let mut findings = self.findings(&pairs(self.results.map(rows)), measures, &mut table);
+        let mut findings = self.findings(&pairs(rows), measures, &mut table);
         findings.retain(|finding| !T::IS_SITE || finding.change.verdict != Verdict::Same);
         // The sort is stable, so ties stay in the order of their names.
         findings.par_sort_by_key(|finding| Reverse(finding.importance()));
@@ -72,11 +73,16 @@ impl<'a> TableBuilder<'a> {
 
     /// Checks the logic outside the matched modules against the limit too. Where it does not pass,
     /// its row goes to the head of `modules`.
-    pub fn own_logic(&mut self, modules: &mut Table, measures: &[Measure]) {
+    pub fn own_logic<M: Measured>(
+        &mut self,
+        modules: &mut Table,
+        rows: [&[M]; 2],
+        measures: &[Measure],
+    ) {
         if self.check.is_none() {
             return;
         }
-        let own_logic = OwnLogic::of(self.results);
+        let own_logic = OwnLogic::of(self.results, rows);
         let pairs: Vec<Pair<OwnLogic>> =
             own_logic.iter().map(|pair| pair.each_ref().map(Some)).collect();
         let mut findings = self.findings(&pairs, measures, &mut Table::default());
@@ -97,7 +103,7 @@ impl<'a> TableBuilder<'a> {
     ) -> Vec<Finding<'r, T>> {
         let matched = pairs.iter().filter(|pair| pair.iter().all(Option::is_some));
         let tests = matched.map(|&pair| figures(pair, measures).count()).sum();
-        let noise = Noise::new(self.results, tests, !T::IS_SITE);
+        let noise = Noise::new(self.samples, tests, !T::IS_SITE);
         let mut findings = Vec::new();
         for &pair in pairs {
             let (count, unmatched) = match pair {
@@ -113,7 +119,7 @@ impl<'a> TableBuilder<'a> {
                 let total = self.results[0].figure(measure).map_or(0.0, |total| total.value);
                 // A name that only one design has may be a mere renaming, so it is left to the
                 // totals.
-                let is_checked = T::IS_CHECKED && unmatched.is_none();
+                let is_checked = T::IS_CHECKED && measure.is_judged() && unmatched.is_none();
                 let outcome = is_checked.then(|| self.check(&change, total)).flatten();
                 let of_total = fraction(change.value, total);
                 findings.push(Finding { pair, measure, change, of_total, outcome });
@@ -134,8 +140,8 @@ impl<'a> TableBuilder<'a> {
         check.failed += usize::from(outcome == Outcome::Failed);
         if outcome == Outcome::Undecided {
             check.undecided += 1;
-            let sampled = self.results.iter().filter(|result| result.intervals.is_some());
-            let vectors = sampled.map(|result| result.method.vectors).min().unwrap_or(1) as f64;
+            let vectors =
+                self.samples.iter().flatten().map(|sample| sample.size).min().unwrap_or(1) as f64;
             // The interval of a batch or two says little of the spread, and would ask for too many.
             let vectors = (vectors * change.vectors_factor(allowed).min(256.0)).min(MOST_VECTORS);
             let vectors = Some((vectors as u64).next_power_of_two());

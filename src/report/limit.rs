@@ -6,7 +6,7 @@ use super::comparison::words::check_line;
 use crate::base::units::significant;
 use crate::base::wording::printable;
 use crate::compare::LimitCheck;
-use crate::compare::result::{Comparison, Outcome};
+use crate::compare::result::{CampaignComparison, Comparison, Outcome};
 use crate::{Opt, message};
 
 /// One line that starts with the outcome, such as `failed: fit.total is 60, above the limit of 50`.
@@ -37,6 +37,13 @@ impl fmt::Display for LimitCheck {
 impl Comparison {
     /// The finding of the check as one line that starts with its outcome, if a limit was given.
     pub fn check_line(&self) -> Option<String> {
-        check_line(self, &printable)
+        check_line(&self.into(), &printable)
+    }
+}
+
+impl CampaignComparison {
+    /// The finding of the check as one line that starts with its outcome, if a limit was given.
+    pub fn check_line(&self) -> Option<String> {
+        check_line(&self.into(), &printable)
     }
 }

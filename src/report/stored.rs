@@ -3,8 +3,10 @@
 use std::io::{self, Write};
 
 use super::format::{Report, ReportFormat, ReportOptions, impl_report};
-use super::{analysis, campaign, comparison, hardening, html, json, synthesis, synthesis_csv};
-use crate::compare::result::Comparison;
+use super::{
+    analysis, campaign, comparison, facts, hardening, html, json, synthesis, synthesis_csv,
+};
+use crate::compare::result::{CampaignComparison, Comparison};
 use crate::harden::result::Hardening;
 use crate::stored::StoredResult;
 use crate::synth::result::Synthesis;
@@ -38,11 +40,22 @@ impl_report!(Hardening, |result, out, _| {
 });
 
 impl_report!(Comparison, |result, out, options| {
-    Text => comparison::document(result, options.worst).write_text(out),
+    Text => {
+        let resets = facts::resets(&result.settings);
+        comparison::document(result.into(), resets, options.worst).write_text(out)
+    },
     Json => json(out, result),
-    Csv => comparison::comparison_csv(out, result),
+    Csv => comparison::comparison_csv(out, &result.into()),
     Html => html::comparison_html(out, result),
-    Markdown => comparison::comparison_markdown(out, result, options.worst),
+    Markdown => comparison::comparison_markdown(out, &result.into(), options.worst),
+});
+
+impl_report!(CampaignComparison, |result, out, options| {
+    Text => comparison::document(result.into(), None, options.worst).write_text(out),
+    Json => json(out, result),
+    Csv => comparison::comparison_csv(out, &result.into()),
+    Html => html::campaigns_html(out, result),
+    Markdown => comparison::comparison_markdown(out, &result.into(), options.worst),
 });
 
 impl Report for StoredResult {
@@ -56,6 +69,7 @@ impl Report for StoredResult {
             Self::Synthesis(result) => result.check_report(format),
             Self::Hardening(result) => result.check_report(format),
             Self::Comparison(result) => result.check_report(format),
+            Self::CampaignComparison(result) => result.check_report(format),
         }
     }
 
@@ -66,6 +80,7 @@ impl Report for StoredResult {
             Self::Synthesis(result) => result.write_report(out, options),
             Self::Hardening(result) => result.write_report(out, options),
             Self::Comparison(result) => result.write_report(out, options),
+            Self::CampaignComparison(result) => result.write_report(out, options),
         }
     }
 }

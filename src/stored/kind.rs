@@ -56,6 +56,8 @@ impl StoredResult {
             parse(file).map(Self::Hardening)
         } else if has(&["observation"]) || has(&["classes", "kinds"]) {
             parse(file).map(Self::Campaign)
+        } else if has(&["differences", "old", "new"]) {
+            parse(file).map(Self::CampaignComparison)
         } else if has(&["kind", "old", "new"]) {
             parse(file).map(Self::Comparison)
         } else if has(&["gate_types"]) || has(&["totals", "dynamic"]) {

@@ -9,7 +9,7 @@ mod tests;
 use std::path::Path;
 
 use crate::base::schema;
-use crate::compare::result::Comparison;
+use crate::compare::result::{CampaignComparison, Comparison};
 use crate::compare::{check_campaign, check_integrity};
 use crate::harden::result::Hardening;
 use crate::netlist::InputFile;
@@ -29,8 +29,10 @@ pub enum StoredResult {
     Synthesis(Box<Synthesis>),
     /// Written by `harden`.
     Hardening(Box<Hardening>),
-    /// Written by `compare`.
+    /// Written by `compare`, of two analyses.
     Comparison(Box<Comparison>),
+    /// Written by `compare`, of two campaigns.
+    CampaignComparison(Box<CampaignComparison>),
 }
 
 impl StoredResult {
@@ -58,7 +60,7 @@ impl StoredResult {
             Self::Analysis(analysis) => vec![&**analysis],
             Self::Synthesis(synthesis) => vec![&synthesis.analysis],
             Self::Hardening(hardening) => vec![&hardening.analysis_before, &hardening.analysis],
-            Self::Campaign(_) | Self::Comparison(_) => Vec::new(),
+            Self::Campaign(_) | Self::Comparison(_) | Self::CampaignComparison(_) => Vec::new(),
         };
         analyses
             .into_iter()
@@ -97,7 +99,7 @@ macro_rules! with_json_schema {
         }
     )+};
 }
-with_json_schema!(Analysis, Campaign, Synthesis, Hardening, Comparison);
+with_json_schema!(Analysis, Campaign, Synthesis, Hardening, Comparison, CampaignComparison);
 
 /// As [`Analysis::read`], with the file's name and digest.
 pub fn read_analysis(path: &Path) -> Result<(Analysis, InputFile)> {
@@ -144,6 +146,9 @@ pub fn read_measurement(path: &Path) -> Result<(Measurement, InputFile)> {
         StoredResult::Campaign(campaign) => {
             check_campaign(name, &campaign)?;
             Measurement::Campaign(campaign)
+        }
+        StoredResult::CampaignComparison(of) => {
+            return comparison([of.old, of.new].map(|side| side.design.name));
         }
         StoredResult::Comparison(of) => {
             return comparison([of.old, of.new].map(|side| side.design.name));

@@ -6,11 +6,11 @@ use std::process::ExitCode;
 use super::report_to::{Reporter, parser};
 use super::reporting::conclude;
 use ionsight::comparison::Comparison;
-use ionsight::{Analysis, CompareOptions, ReportFormat, Result, units};
+use ionsight::{CompareOptions, Error, ErrorKind, Measurement, ReportFormat, Result, units};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The result to compare against, as `analyze -o OLD.json` wrote it
+    /// The result to compare against, as `analyze` or `campaign` wrote it with `-o OLD.json`
     #[arg(value_name = "OLD.json")]
     pub old: PathBuf,
     /// The result to judge
@@ -36,16 +36,36 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     let (paths, output) = ([&arguments.old, &arguments.new], arguments.output.as_deref());
     let mut report = Reporter::new::<Comparison>(arguments.format, output, &paths)?;
-    let (old, new) = (Analysis::read(paths[0])?, Analysis::read(paths[1])?);
+    let (old, new) = (Measurement::read(paths[0])?, Measurement::read(paths[1])?);
     let mut options = CompareOptions::default();
     options.fail_above = arguments.fail_above;
     if let Some(rows) = arguments.worst {
         (options.rows, report.options.worst) = (rows, rows);
     }
-    let mut comparison = ionsight::compare(&old, &new, &options)?;
-    [comparison.old.result, comparison.new.result] =
-        paths.map(|path| Some(path.display().to_string()));
-    report.write(&comparison)?;
-    let outcome = comparison.check.as_ref().map(|check| check.outcome);
-    Ok(conclude(outcome.zip(comparison.check_line())))
+    let names = paths.map(|path| Some(path.display().to_string()));
+    let (check, line) = match (old, new) {
+        (Measurement::Analysis(old), Measurement::Analysis(new)) => {
+            let mut comparison = ionsight::compare(&old, &new, &options)?;
+            [comparison.old.result, comparison.new.result] = names;
+            report.write(&comparison)?;
+            (comparison.check.clone(), comparison.check_line())
+        }
+        (Measurement::Campaign(old), Measurement::Campaign(new)) => {
+            let mut comparison = ionsight::compare_campaigns(&old, &new, &options)?;
+            [comparison.old.result, comparison.new.result] = names;
+            report.write(&comparison)?;
+            (comparison.check.clone(), comparison.check_line())
+        }
+        (old, _) => {
+            let at = usize::from(matches!(old, Measurement::Analysis(_)));
+            let [campaign, analysis] = [paths[at], paths[1 - at]].map(|path| path.display());
+            let cause = format!(
+                "{campaign} is a campaign, which counts failures of a program, and {analysis} is an \
+                 analysis, which counts captured errors"
+            );
+            let remedy = "compare two campaigns, or two analyses";
+            return Err(Error::new(ErrorKind::Mismatch, cause, remedy));
+        }
+    };
+    Ok(conclude(check.map(|check| check.outcome).zip(line)))
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::output::{Destination, NO_FILES};
-use ionsight::comparison::Comparison;
+use ionsight::comparison::{CampaignComparison, Comparison};
 use ionsight::config::SettingsFile;
 use ionsight::hardening::Hardening;
 use ionsight::synthesis::Synthesis;
@@ -31,8 +31,10 @@ pub enum StoredFormat {
     Synthesis,
     /// The JSON result of `harden`
     Hardening,
-    /// The JSON result of `compare`
+    /// The JSON result of `compare`, of two analyses
     Comparison,
+    /// The JSON result of `compare`, of two campaigns
+    CampaignComparison,
     /// The TOML file of `--tech`
     Technology,
     /// The TOML file of `model tmr --network`
@@ -52,6 +54,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         StoredFormat::Synthesis => Synthesis::json_schema(),
         StoredFormat::Hardening => Hardening::json_schema(),
         StoredFormat::Comparison => Comparison::json_schema(),
+        StoredFormat::CampaignComparison => CampaignComparison::json_schema(),
         StoredFormat::Technology => Technology::json_schema(),
         StoredFormat::Network => reliability::network_schema(),
         StoredFormat::System => reliability::system_schema(),

@@ -7,7 +7,7 @@ use super::system::{
 };
 use super::{Count, at_part, refuse_repeats};
 use crate::base::pattern;
-use crate::base::units::duration;
+use crate::base::units::{HOURS_PER_FIT, duration};
 use crate::base::wording::{did_you_mean, list};
 use crate::netlist::InputFile;
 use crate::read::data::DataFile;
@@ -15,15 +15,15 @@ use crate::reliability::numeric::positive;
 use crate::reliability::{
     Access, Code, DesignRates, Masking, MatchingMemory, PermanentRates, Scrub, Tmr, TmrNode,
 };
-use crate::stored::read_analysis;
-use crate::{Analysis, Error, ErrorKind, Result};
+use crate::stored::{Measurement, read_measurement};
+use crate::{Analysis, Campaign, Error, ErrorKind, Opt, Result, message};
 
-/// The TOML file of a system, with the analyses that it names.
+/// The TOML file of a system, with the results that it names.
 pub struct System {
     file: DataFile,
     pub(crate) layout: SystemFile,
-    /// For each block of logic, the analysis that it names.
-    results: Vec<Option<(Analysis, InputFile)>>,
+    /// For each block of logic, the result that it names.
+    results: Vec<Option<(Measurement, InputFile)>>,
 }
 
 /// One line of a system's budget: all instances of a block or memory, or one cause of failure in
@@ -68,7 +68,7 @@ struct BlackBox<'a> {
 }
 
 impl System {
-    /// Reads the file, and each analysis that it names.
+    /// Reads the file, and each result that it names.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let file = DataFile::read(path, "system")?;
@@ -81,7 +81,7 @@ impl System {
         refuse_repeats(&file, names.chain(layout.memory.iter().map(|memory| &memory.name)))?;
         let folder = path.parent().unwrap_or(Path::new(""));
         let results = layout.logic.iter().map(|block| {
-            let read = block.result.as_ref().map(|name| read_analysis(&folder.join(name)));
+            let read = block.result.as_ref().map(|name| read_measurement(&folder.join(name)));
             read.transpose().map_err(|error| at_part(&file, &block.name, &error))
         });
         Ok(Self { results: results.collect::<Result<_>>()?, file, layout })
@@ -98,7 +98,7 @@ impl System {
     }
 
     /// Each result, with the name of its block.
-    pub(crate) fn analyses(&self) -> impl Iterator<Item = (&str, &Analysis)> {
+    pub(crate) fn results(&self) -> impl Iterator<Item = (&str, &Measurement)> {
         let blocks = self.layout.logic.iter().zip(&self.results);
         blocks.filter_map(|(block, result)| Some((&**block.name.get_ref(), &result.as_ref()?.0)))
     }
@@ -107,8 +107,15 @@ impl System {
         positive("mission", mission_h)?;
         let (mut budget, mut boxes) = (Budget::default(), Vec::new());
         for (block, result) in self.layout.logic.iter().zip(&self.results) {
-            let analysis = result.as_ref().map(|(analysis, _)| analysis);
-            let added = add_logic(&mut budget, block, analysis, mission_h);
+            let (analysis, campaign) = match result {
+                Some((Measurement::Analysis(analysis), _)) => (Some(&**analysis), None),
+                Some((Measurement::Campaign(campaign), _)) => (None, Some(campaign)),
+                None => (None, None),
+            };
+            let added = match campaign {
+                Some(campaign) => add_program(&mut budget, block, campaign),
+                None => add_logic(&mut budget, block, analysis, mission_h),
+            };
             added.map_err(|error| at_part(&self.file, &block.name, &error))?;
             boxes.extend(analysis.iter().flat_map(|analysis| &analysis.black_boxes).map(|found| {
                 let whole = format!("{}/{}", block.name.get_ref(), found.instance);
@@ -149,6 +156,35 @@ fn every(protection: &str, period_h: Option<f64>) -> String {
         Some(period_h) => format!("{protection}, every {}", duration(period_h)),
         None => format!("{protection}, never restored"),
     }
+}
+
+/// Adds the rate at which the program of a campaign fails, with every unknown outcome as a failure.
+fn add_program(budget: &mut Budget, block: &Logic, campaign: &Campaign) -> Result<()> {
+    // A latent error matters to TMR, since it can outvote a copy later, and is no failure here.
+    let keys = [
+        ("rate", block.rate.is_some()),
+        ("masking", block.masking.is_some()),
+        ("protection", block.protection == Some(LogicProtection::Tmr)),
+        ("recovery", block.recovery.is_some()),
+        ("voter_rate", block.voter_rate.is_some()),
+        ("triple_control", block.triple_control.is_some()),
+    ];
+    if let Some((key, _)) = keys.iter().find(|(_, is_given)| *is_given) {
+        let cause =
+            format!("`{key}` does not go with a campaign, which measures the design as it is");
+        let remedy = "remove it, or name a result of `ionsight analyze`";
+        return Err(Error::new(ErrorKind::Mismatch, cause, remedy));
+    }
+    let Some(fit) = &campaign.summary.fit else {
+        let cause = format!("the campaign of `{}` has no rates", campaign.design.name);
+        let remedy =
+            message!["run it again with ", Opt::Tech, " and ", Opt::Environment, ", and no list"];
+        return Err(Error::new(ErrorKind::Mismatch, cause, remedy));
+    };
+    let rate = fit.values.failure_at_most / HOURS_PER_FIT;
+    let (name, count) = (block.name.get_ref().clone(), Count::or_one(block.count));
+    budget.add(name, "logic", "none", count, [rate; 2]);
+    Ok(())
 }
 
 fn add_logic(

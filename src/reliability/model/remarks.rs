@@ -1,8 +1,10 @@
 //! What more than one model adds to its summary.
 
+use crate::base::units::HOURS_PER_FIT;
+use crate::base::wording::list;
 use crate::reliability::summary::{Summary, Value};
 use crate::reliability::{Longest, Unit};
-use crate::{Analysis, Method, Opt, message};
+use crate::{Analysis, Campaign, Method, Opt, message};
 
 /// Adds the longest period that meets a target under `key`, and beside it whether any does.
 pub fn add_longest(summary: &mut Summary, key: &str, label: &str, longest: Longest) {
@@ -48,4 +50,20 @@ pub fn add_origin(summary: &mut Summary, name: &str, analysis: &Analysis) {
         ));
     }
     summary.warnings.extend(analysis.warnings.iter().map(|warning| format!("{name}: {warning}")));
+}
+
+/// Says what the rate of a campaign counts and how it was obtained, and passes on its warnings.
+pub fn add_campaign(summary: &mut Summary, name: &str, campaign: &Campaign) {
+    let show = |fit: f64| Unit::PerHour.show(fit / HOURS_PER_FIT, 4);
+    let ends = campaign.summary.fit.as_ref().and_then(|fit| Some(fit.intervals?.failure_at_most));
+    let method = ends.map_or("exact".to_owned(), |[low, high]| {
+        format!("sampled, {} to {} (95%)", show(low), show(high))
+    });
+    summary.assume(format!(
+        "The rate of {name} is that at which its program of {} cycles fails, from strikes on its {}; \
+         it is {method}. An unknown outcome counts as a failure, and a latent error does not.",
+        campaign.cycles,
+        list(campaign.kinds.iter().map(|of| of.kind))
+    ));
+    summary.warnings.extend(campaign.warnings.iter().map(|warning| format!("{name}: {warning}")));
 }

@@ -1,14 +1,14 @@
 //! The model of a system: the failure budget of logic and memories together.
 
 use super::parameters::{Values, model_options};
-use super::remarks::add_origin;
+use super::remarks::{add_campaign, add_origin};
 use super::study::Model;
 use crate::base::units::HOURS_PER_FIT;
 use crate::reliability::Unit::{Count, Fraction, PerHour, Plain, Reliability, Share};
 use crate::reliability::files::{FileNumber, System};
 use crate::reliability::mission;
 use crate::reliability::summary::{Field, Summary, SummaryTable, Value};
-use crate::{Opt, Result};
+use crate::{Measurement, Opt, Result};
 
 /// How many parts a plot shows beside the whole system.
 const PLOTTED: usize = 6;
@@ -93,7 +93,12 @@ impl Model for System {
         summary.assume("A rate is the mean over the mission, for all instances of a part.");
         summary.assume("Each particle upsets one copy of a node, or one cell of a word.");
         summary.assume("Every lost word counts, whether or not it is read.");
-        self.analyses().for_each(|(name, analysis)| add_origin(&mut summary, name, analysis));
+        for (name, result) in self.results() {
+            match result {
+                Measurement::Analysis(analysis) => add_origin(&mut summary, name, analysis),
+                Measurement::Campaign(campaign) => add_campaign(&mut summary, name, campaign),
+            }
+        }
         summary.span = Some((Opt::Mission, [mission_h / 1000.0, mission_h]));
         Ok(summary)
     }

@@ -2,23 +2,20 @@
 
 use std::io::{self, Write};
 
-use crate::compare::result::{Comparison, Figure};
+use super::Findings;
+use crate::compare::result::Figure;
 use crate::report::csv::{csv_text, ends, write_csv};
 
 const HEADINGS: &str = "table,name,measure,old,old_low,old_high,new,new_low,new_high,\
     change,change_low,change_high,noise,relative,of_total,verdict,outcome,\
     old_type,new_type,old_gates,new_gates";
 
-pub fn comparison_csv(out: &mut impl Write, comparison: &Comparison) -> io::Result<()> {
-    let tables = [
-        ("totals", &comparison.totals),
-        ("modules", &comparison.modules.rows),
-        ("gate_types", &comparison.gate_types.rows),
-        ("gates", &comparison.gates.rows),
-        ("registers", &comparison.registers.rows),
-    ];
+pub fn comparison_csv(out: &mut impl Write, comparison: &Findings) -> io::Result<()> {
+    let tables = comparison.tables.iter().map(|(title, _, table)| (*title, &table.rows[..]));
     let rows =
-        tables.into_iter().flat_map(|(title, rows)| rows.iter().map(move |row| (title, row)));
+        [("Totals", comparison.totals)].into_iter().chain(tables).flat_map(|(title, rows)| {
+            rows.iter().map(move |row| (title.to_lowercase().replace(' ', "_"), row))
+        });
     let records = rows.map(|(title, row)| {
         let sides = [row.old.as_ref(), row.new.as_ref()];
         let figure = |side: &Figure| (Some(side.value), ends(side.interval));

@@ -2,8 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::words;
-use crate::compare::result::Comparison;
+use super::{DIFFERENT, Findings, words};
 use crate::report::document::{Fact, Section};
 use crate::report::figures::count;
 use crate::report::markdown::{self, code};
@@ -15,21 +14,27 @@ const MOST_ROWS: usize = 25;
 /// Writes the report, with at most `most` rows in each table below the totals.
 pub fn comparison_markdown(
     out: &mut impl Write,
-    comparison: &Comparison,
+    comparison: &Findings,
     most: usize,
 ) -> io::Result<()> {
     let mut blocks =
         vec![format!("### Sensitivity to single events, {}", words::headline(comparison))];
+    if !comparison.differences.is_empty() {
+        let what = comparison.differences.iter().filter_map(|line| line.split(':').next());
+        let what: Vec<String> = what.map(code).collect();
+        blocks.insert(0, format!("**Beware:** {DIFFERENT}: {}.", what.join(", ")));
+    }
     if let Some(line) = words::check_line(comparison, &code) {
         blocks.push(format!("**Check {}.", line.replacen(':', ":**", 1)));
     }
-    blocks.push(markdown::table(&words::table(None, &comparison.totals, &code)));
-    blocks.push(markdown::list(&[
-        Fact::new("Old", words::side_line(&comparison.old, &code)),
-        Fact::new("New", words::side_line(&comparison.new, &code)),
-        Fact::new("Strike", comparison.strike.to_string()),
-    ]));
-    for (title, noun, table) in words::tables(comparison) {
+    blocks.push(markdown::table(&words::table(None, comparison.totals, &code)));
+    let mut facts = comparison.sides(&code);
+    // The first word of the model is the strike or the unit.
+    let model =
+        comparison.model.first().map(|Fact { label, text }| (*label, text.split(':').next()));
+    facts.extend(model.map(|(label, text)| Fact::new(label, text.unwrap_or_default())));
+    blocks.push(markdown::list(&facts));
+    for &(title, noun, table) in &comparison.tables {
         let (shown, others) = words::changes(table, most.min(MOST_ROWS));
         let left_out = (others > 0 && !shown.is_empty()).then(|| {
             let rows = count(others, "row");

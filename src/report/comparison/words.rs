@@ -2,12 +2,12 @@
 //!
 //! A function that shows a name from a design takes a [`Quote`], which escapes it for the format.
 
+use super::Findings;
 use crate::analysis::result::Interval;
 use crate::base::units::{grouped, significant};
-use crate::compare::result::{Comparison, Figure, Outcome, Row, Side, Table, Verdict};
+use crate::compare::result::{Figure, Outcome, Row, Table, Verdict};
 use crate::report::document::ReportTable;
 use crate::report::figures::{count, figure, larger_side};
-use crate::{Opt, message};
 
 /// The most figures that a sentence names.
 const NAMED: usize = 3;
@@ -15,14 +15,19 @@ const NAMED: usize = 3;
 pub type Quote<'a> = &'a dyn Fn(&str) -> String;
 
 /// The verdict with its reason, such as `worse: SET +5.1%`.
-pub fn headline(comparison: &Comparison) -> String {
-    let moved = comparison.totals.iter().filter(|row| row.verdict.is_real());
+pub fn headline(comparison: &Findings) -> String {
+    let moved =
+        comparison.totals.iter().filter(|row| row.verdict.is_real() && row.measure.is_judged());
     let moved: Vec<String> =
         moved.map(|row| format!("{} {}", row.measure.label(), rise(row, row.relative))).collect();
-    let Table { worse, better, .. } = comparison.modules;
+    let Table { worse, better, .. } = *comparison.modules;
     let reason = match comparison.verdict {
         _ if !moved.is_empty() => some_of(&moved[..NAMED.min(moved.len())], moved.len()),
+        Verdict::Same if comparison.unit.is_some() => "the failures did not change".to_owned(),
         Verdict::Same => "no total changed".to_owned(),
+        Verdict::WithinNoise if comparison.unit.is_some() => {
+            "the failures changed by no more than sampling explains".to_owned()
+        }
         Verdict::WithinNoise => {
             "no total or module changed by more than sampling explains".to_owned()
         }
@@ -40,10 +45,10 @@ pub fn headline(comparison: &Comparison) -> String {
 }
 
 /// The outcome of the check with its reason, if there was a limit.
-pub fn check_line(comparison: &Comparison, quote: Quote) -> Option<String> {
-    let check = comparison.check.as_ref()?;
+pub fn check_line(comparison: &Findings, quote: Quote) -> Option<String> {
+    let check = comparison.check?;
     let limit = format!("{}%", significant(100.0 * check.limit, 6));
-    let rows = comparison.totals.iter().chain(&comparison.modules.rows);
+    let rows = comparison.totals.iter().chain(comparison.tables.iter().flat_map(|of| &of.2.rows));
     let rows = rows.filter(|row| row.outcome == Some(check.outcome)).take(NAMED);
     let name = |row: &Row| match &*row.name {
         "" => format!("{} {}", row.measure.label(), rise(row, row.of_total)),
@@ -54,6 +59,9 @@ pub fn check_line(comparison: &Comparison, quote: Quote) -> Option<String> {
     };
     let named: Vec<String> = rows.map(name).collect();
     Some(match check.outcome {
+        Outcome::Passed if comparison.unit.is_some() => {
+            format!("passed: the failures rose by no more than {limit}")
+        }
         Outcome::Passed => format!("passed: no total rose by more than {limit}"),
         Outcome::Failed => {
             format!("failed: above the limit of {limit}: {}", some_of(&named, check.failed))
@@ -65,9 +73,10 @@ pub fn check_line(comparison: &Comparison, quote: Quote) -> Option<String> {
         ),
         Outcome::Undecided => format!(
             "undecided: the samples are too small for a limit of {limit}: {}; \
-             sample with {} or more",
+             sample with `{} {}` or more",
             some_of(&named, check.undecided),
-            message![Opt::Vectors.with(check.vectors_to_decide.unwrap_or_default())].stored()
+            comparison.size,
+            check.vectors_to_decide.unwrap_or_default()
         ),
     })
 }
@@ -103,32 +112,6 @@ fn signed(change: f64, interval: Option<Interval>, scale: f64, unit: &str) -> St
         true => format!("{sign}{value}{unit} ± {}{unit}", significant(half * scale, 2)),
         false => format!("{sign}{value}{unit}"),
     }
-}
-
-/// A design with its size, and how its figures were obtained.
-pub fn side_line(side: &Side, quote: Quote) -> String {
-    let Side { design, method, .. } = side;
-    let file = side.result.as_deref().map(|path| format!(" in {}", quote(path)));
-    let vectors = count(method.vectors as usize, "vector");
-    let how = match side.seed {
-        Some(seed) => format!("sampled, {vectors}, seed {seed}"),
-        None => format!("exact ({})", method.kind),
-    };
-    let [gates, registers] = [count(design.gates, "gate"), count(design.registers, "register")];
-    format!("{}{}: {gates}, {registers}; {how}", quote(&design.name), file.unwrap_or_default())
-}
-
-/// The title, the heading of the names and the content of each table that either design has.
-pub fn tables(
-    comparison: &Comparison,
-) -> impl Iterator<Item = (&'static str, &'static str, &Table)> {
-    let tables = [
-        ("Modules", "instance", &comparison.modules),
-        ("Gate types", "type", &comparison.gate_types),
-        ("Gates", "net", &comparison.gates),
-        ("Registers", "net", &comparison.registers),
-    ];
-    tables.into_iter().filter(|(.., table)| table.matched + table.only_old + table.only_new > 0)
 }
 
 /// How many names were matched, and how many of those got worse and better.
@@ -190,13 +173,22 @@ fn cells(row: &Row, quote: Quote) -> [String; 8] {
         signed(row.change, row.interval, 1.0, ""),
         percent(row.relative),
         percent(row.of_total),
-        format!("{}{outcome}", row.verdict.label()),
+        format!("{}{outcome}", verdict(row)),
     ]
 }
 
+/// The verdict of a row. A figure of which less need not be better only rises or falls.
+pub fn verdict(row: &Row) -> &'static str {
+    match row.verdict {
+        Verdict::Worse if !row.measure.is_judged() => "rose",
+        Verdict::Better if !row.measure.is_judged() => "fell",
+        verdict => verdict.label(),
+    }
+}
+
 /// The comparison's own notes, after one on its intervals if it has any.
-pub fn notes(comparison: &Comparison) -> impl Iterator<Item = &str> {
-    let is_sampled = comparison.old.seed.or(comparison.new.seed).is_some();
+pub fn notes<'a>(comparison: &Findings<'a>) -> impl Iterator<Item = &'a str> + use<'a> {
+    let is_sampled = comparison.is_sampled;
     let intervals = "± gives the 95% interval; better and worse need more than that, \
                      so that chance alone marks a row in at most 1 table of 100";
     is_sampled.then_some(intervals).into_iter().chain(comparison.notes.iter().map(String::as_str))

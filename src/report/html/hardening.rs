@@ -89,6 +89,7 @@ fn changes(report: &Hardening) -> Markup {
     let options = CompareOptions { rows: ROWS, ..CompareOptions::default() };
     let compared =
         compare_unchecked([&report.analysis_before, &report.analysis], &options, measures);
+    let compared = (&compared).into();
     html! { (comparison::groups(&compared, ["before", "after"])) (comparison::sites(&compared)) }
 }
 

@@ -23,6 +23,6 @@ mod synthesis;
 
 pub use analysis::analysis_html;
 pub use campaign::campaign_html;
-pub use comparison::comparison_html;
+pub use comparison::{campaigns_html, comparison_html};
 pub use hardening::hardening_html;
 pub use synthesis::synthesis_html;

@@ -1,0 +1,127 @@
+//! A comparison of two analyses or of two campaigns, in the one form that every format writes.
+
+use super::words::Quote;
+use crate::analysis::result::DesignSummary;
+use crate::compare::result::{
+    CampaignComparison, CampaignSide, Check, Comparison, Row, Side, Table, Unit, Verdict,
+};
+use crate::report::analysis::cycles;
+use crate::report::document::Fact;
+use crate::report::facts;
+use crate::report::figures::count;
+
+/// A table with its title, and the heading of its names.
+pub type Titled<'a> = (&'static str, &'static str, &'a Table);
+
+pub struct Findings<'a> {
+    pub differences: &'a [String],
+    pub verdict: Verdict,
+    pub check: Option<&'a Check>,
+    pub totals: &'a [Row],
+    pub modules: &'a Table,
+    /// The tables that either design has.
+    pub tables: Vec<Titled<'a>>,
+    pub notes: &'a [String],
+    pub is_sampled: bool,
+    /// The flag that sets the size of a sample.
+    pub size: &'static str,
+    /// The unit of all figures, if their measures do not tell it.
+    pub unit: Option<&'static str>,
+    /// Of the old and the new result: the design, the file and how the figures were obtained.
+    sides: [(&'a DesignSummary, Option<&'a str>, String); 2],
+    /// The model that the two share. Only the first line is free of names.
+    pub model: Vec<Fact>,
+}
+
+impl Findings<'_> {
+    /// Each design with its size, and how its figures were obtained.
+    pub fn sides(&self, quote: Quote) -> Vec<Fact> {
+        let sides = ["Old", "New"].into_iter().zip(&self.sides);
+        let line = |(label, (design, file, how)): (_, &(&DesignSummary, Option<&str>, String))| {
+            let file = file.map(|path| format!(" in {}", quote(path))).unwrap_or_default();
+            let sizes = [count(design.gates, "gate"), count(design.registers, "register")];
+            Fact::new(label, format!("{}{file}: {}; {how}", quote(&design.name), sizes.join(", ")))
+        };
+        sides.map(line).collect()
+    }
+}
+
+fn present<'a>(tables: &[Titled<'a>]) -> Vec<Titled<'a>> {
+    let has_names = |(.., table): &Titled| table.matched + table.only_old + table.only_new > 0;
+    tables.iter().copied().filter(has_names).collect()
+}
+
+impl<'a> From<&'a Comparison> for Findings<'a> {
+    fn from(comparison: &'a Comparison) -> Self {
+        let Comparison { old, new, settings, .. } = comparison;
+        let side = |side: &'a Side| {
+            let vectors = count(side.method.vectors as usize, "vector");
+            let how = match side.seed {
+                Some(seed) => format!("sampled, {vectors}, seed {seed}"),
+                None => format!("exact ({})", side.method.kind),
+            };
+            (&side.design, side.result.as_deref(), how)
+        };
+        let mut model = vec![facts::strike(comparison.strike)];
+        model.extend(facts::workload(settings));
+        model.extend(cycles::fact(settings, &[]));
+        model.extend(facts::environments(settings));
+        Self {
+            differences: &[],
+            verdict: comparison.verdict,
+            check: comparison.check.as_ref(),
+            totals: &comparison.totals,
+            modules: &comparison.modules,
+            tables: present(&[
+                ("Modules", "instance", &comparison.modules),
+                ("Gate types", "type", &comparison.gate_types),
+                ("Gates", "net", &comparison.gates),
+                ("Registers", "net", &comparison.registers),
+            ]),
+            notes: &comparison.notes,
+            is_sampled: old.seed.or(new.seed).is_some(),
+            size: "--vectors",
+            unit: None,
+            sides: [old, new].map(side),
+            model,
+        }
+    }
+}
+
+impl<'a> From<&'a CampaignComparison> for Findings<'a> {
+    fn from(comparison: &'a CampaignComparison) -> Self {
+        let CampaignComparison { old, new, .. } = comparison;
+        let side = |side: &'a CampaignSide| {
+            let injections = count(side.injections as usize, "injection");
+            let cycles = count(side.cycles as usize, "cycle");
+            let seed = side.seed.map(|seed| format!(", seed {seed}")).unwrap_or_default();
+            let how = format!("{}, {injections} in {cycles}{seed}", side.method);
+            (&side.design, side.result.as_deref(), how)
+        };
+        let (unit, meaning) = match comparison.unit {
+            Unit::Fit => ("FIT", "events in 10⁹ hours"),
+            Unit::Sites => ("sites", "their number times the share of their faults that end so"),
+            Unit::Injections => ("injections", "those of the list that end so"),
+        };
+        Self {
+            differences: &comparison.differences,
+            verdict: comparison.verdict,
+            check: comparison.check.as_ref(),
+            totals: &comparison.totals,
+            modules: &comparison.modules,
+            tables: present(&[
+                ("Kinds", "kind", &comparison.kinds),
+                ("Modules", "instance", &comparison.modules),
+                ("Memories", "instance", &comparison.memories),
+                ("Buses", "bus", &comparison.buses),
+                ("Registers", "net", &comparison.registers),
+            ]),
+            notes: &comparison.notes,
+            is_sampled: old.seed.or(new.seed).is_some(),
+            size: "--injections",
+            unit: Some(unit),
+            sides: [old, new].map(side),
+            model: vec![Fact::new("Unit", format!("{unit}: {meaning}"))],
+        }
+    }
+}
