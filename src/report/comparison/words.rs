@@ -73,7 +73,7 @@ pub fn check_line(comparison: &Findings, quote: Quote) -> Option<String> {
         ),
         Outcome::Undecided => format!(
             "undecided: the samples are too small for a limit of {limit}: {}; \
-             sample with `{} {}` or more",
+             sample with {} {} or more",
             some_of(&named, check.undecided),
             comparison.size,
             check.vectors_to_decide.unwrap_or_default()
