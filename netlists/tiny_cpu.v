@@ -25,12 +25,11 @@ module tiny_core (input clk, input resetn, input [7:0] read_data, output [7:0] a
       output [7:0] write_data, output read, output write, output illegal);
   wire adds;
   wire carry;
-  wire [1:0] d;
   wire immediate;
+  wire [7:0] ir;
   wire moves;
   wire [7:0] operand;
   wire [7:0] result;
-  wire [1:0] s;
   wire sets_flags;
   wire sets_register;
   wire [7:0] source;
@@ -38,19 +37,18 @@ module tiny_core (input clk, input resetn, input [7:0] read_data, output [7:0] a
   tiny_alu alu (.a(write_data), .adds(adds), .b(operand), .carry(carry), .clk(clk),
       .from_ram(immediate), .moves(moves), .read_data(read_data), .result(result),
       .sets_flags(sets_flags), .source(source), .zero(zero));
-  tiny_control control (.address(address), .adds(adds), .carry(carry), .clk(clk), .d(d),
-      .from_ram(immediate), .illegal(illegal), .moves(moves), .operand(operand), .read(read),
-      .read_data(read_data), .resetn(resetn), .s(s), .sets_flags(sets_flags),
+  tiny_control control (.address(address), .adds(adds), .carry(carry), .clk(clk),
+      .from_ram(immediate), .illegal(illegal), .ir(ir), .moves(moves), .operand(operand),
+      .read(read), .read_data(read_data), .resetn(resetn), .sets_flags(sets_flags),
       .sets_register(sets_register), .write(write), .zero(zero));
-  tiny_registers regs (.a(write_data), .b(source), .clk(clk), .d(d), .result(result), .s(s),
-      .write(sets_register));
+  tiny_registers regs (.a(write_data), .b(source), .clk(clk), .d({ir[3], ir[2]}), .result(result),
+      .s({ir[1], ir[0]}), .write(sets_register));
 endmodule
 
 module tiny_control (input clk, input resetn, input zero, input carry, input [7:0] read_data,
-      input [7:0] operand, output [7:0] address, output [1:0] d, output [1:0] s, output read,
-      output write, output illegal, output from_ram, output adds, output moves, output sets_flags,
+      input [7:0] operand, output [7:0] address, output [7:0] ir, output read, output write,
+      output illegal, output from_ram, output adds, output moves, output sets_flags,
       output sets_register);
-  wire [7:0] ir;
   wire [5:0] pc;
   wire [1:0] phase;
   wire n1, n2, n3, n4, n5, n6, n7, n8, n9, n10, n11, n12, n13, n14, n15, n16, n17, n18, n19, n20,
@@ -76,65 +74,65 @@ module tiny_control (input clk, input resetn, input zero, input carry, input [7:
   and (n14, resetn, n13);
   and (n15, n4, n14);
   and (n16, resetn, n5);
-  or (n17, read_data[7], n4);
+  assign n17 = n4 ? ir[0] : read_data[0];
   and (n18, resetn, n17);
-  nand (n19, n13, n18);
-  and (n20, pc[0], resetn);
-  nor (n21, n2, n8);
-  nand (n22, ir[3], carry);
-  nand (n23, ir[2], zero);
-  and (n24, n22, n23);
-  and (n25, n21, n24);
-  nand (n26, n7, n25);
-  nand (n27, n13, n26);
-  assign address[0] = n27 ? operand[0] : pc[0];
-  not (n28, address[0]);
-  assign n29 = n19 ? n20 : n28;
-  assign address[1] = n27 ? operand[1] : pc[1];
-  and (n30, address[0], address[1]);
-  xor (n31, address[0], address[1]);
-  and (n32, pc[1], resetn);
-  assign n33 = n19 ? n32 : n31;
-  assign address[2] = n27 ? operand[2] : pc[2];
-  and (n34, n30, address[2]);
-  xor (n35, n30, address[2]);
-  and (n36, pc[2], resetn);
-  assign n37 = n19 ? n36 : n35;
-  assign address[3] = n27 ? operand[3] : pc[3];
-  and (n38, n34, address[3]);
-  xor (n39, n34, address[3]);
-  and (n40, pc[3], resetn);
-  assign n41 = n19 ? n40 : n39;
-  assign address[4] = n27 ? operand[4] : pc[4];
-  nand (n42, n38, address[4]);
-  xor (n43, n38, address[4]);
-  and (n44, pc[4], resetn);
-  assign n45 = n19 ? n44 : n43;
-  assign address[5] = n27 ? operand[5] : pc[5];
-  xnor (n46, n42, address[5]);
-  and (n47, pc[5], resetn);
-  assign n48 = n19 ? n47 : n46;
-  assign n49 = n4 ? ir[0] : read_data[0];
-  and (n50, resetn, n49);
-  assign n51 = n4 ? ir[1] : read_data[1];
-  and (n52, resetn, n51);
-  assign n53 = n4 ? ir[2] : read_data[2];
-  and (n54, resetn, n53);
-  assign n55 = n4 ? ir[3] : read_data[3];
-  and (n56, resetn, n55);
-  assign n57 = n4 ? ir[4] : read_data[4];
-  and (n58, resetn, n57);
-  assign n59 = n4 ? ir[5] : read_data[5];
-  and (n60, resetn, n59);
-  assign n61 = n4 ? ir[6] : read_data[6];
-  and (n62, resetn, n61);
-  or (n63, ir[7], n5);
-  and (n64, n18, n63);
+  assign n19 = n4 ? ir[1] : read_data[1];
+  and (n20, resetn, n19);
+  assign n21 = n4 ? ir[2] : read_data[2];
+  and (n22, resetn, n21);
+  assign n23 = n4 ? ir[3] : read_data[3];
+  and (n24, resetn, n23);
+  assign n25 = n4 ? ir[4] : read_data[4];
+  and (n26, resetn, n25);
+  assign n27 = n4 ? ir[5] : read_data[5];
+  and (n28, resetn, n27);
+  assign n29 = n4 ? ir[6] : read_data[6];
+  and (n30, resetn, n29);
+  or (n31, read_data[7], n4);
+  or (n32, ir[7], n5);
+  and (n33, resetn, n32);
+  and (n34, n31, n33);
+  nand (n35, n14, n31);
+  and (n36, pc[0], resetn);
+  nor (n37, n2, n8);
+  nand (n38, ir[3], carry);
+  nand (n39, ir[2], zero);
+  and (n40, n38, n39);
+  and (n41, n37, n40);
+  nand (n42, n7, n41);
+  nand (n43, n13, n42);
+  assign address[0] = n43 ? operand[0] : pc[0];
+  not (n44, address[0]);
+  assign n45 = n35 ? n36 : n44;
+  assign address[1] = n43 ? operand[1] : pc[1];
+  and (n46, address[0], address[1]);
+  xor (n47, address[0], address[1]);
+  and (n48, pc[1], resetn);
+  assign n49 = n35 ? n48 : n47;
+  assign address[2] = n43 ? operand[2] : pc[2];
+  and (n50, n46, address[2]);
+  xor (n51, n46, address[2]);
+  and (n52, pc[2], resetn);
+  assign n53 = n35 ? n52 : n51;
+  assign address[3] = n43 ? operand[3] : pc[3];
+  and (n54, n50, address[3]);
+  xor (n55, n50, address[3]);
+  and (n56, pc[3], resetn);
+  assign n57 = n35 ? n56 : n55;
+  assign address[4] = n43 ? operand[4] : pc[4];
+  nand (n58, n54, address[4]);
+  xor (n59, n54, address[4]);
+  and (n60, pc[4], resetn);
+  assign n61 = n35 ? n60 : n59;
+  assign address[5] = n43 ? operand[5] : pc[5];
+  xnor (n62, n58, address[5]);
+  and (n63, pc[5], resetn);
+  assign n64 = n35 ? n63 : n62;
   and (n65, n1, ir[5]);
   and (adds, n2, n65);
-  nand (read, n12, n19);
+  nand (read, n12, n35);
   and (n66, ir[3], ir[2]);
-  nand (n67, n21, n66);
+  nand (n67, n37, n66);
   nor (n68, ir[5], ir[4]);
   nand (n69, n1, n68);
   or (n70, ir[1], ir[0]);
@@ -152,15 +150,11 @@ module tiny_control (input clk, input resetn, input zero, input carry, input [7:
   nand (n79, n1, n7);
   nor (n80, n68, n79);
   or (sets_register, n77, n80);
-  and (address[6], operand[6], n27);
-  and (address[7], operand[7], n27);
-  flop ir_reg [7:0] (.ck(clk), .d({n64, n62, n60, n58, n56, n54, n52, n50}), .q(ir));
-  flop pc_reg [5:0] (.ck(clk), .d({n48, n45, n41, n37, n33, n29}), .q(pc));
+  and (address[6], operand[6], n43);
+  and (address[7], operand[7], n43);
+  flop ir_reg [7:0] (.ck(clk), .d({n34, n30, n28, n26, n24, n22, n20, n18}), .q(ir));
+  flop pc_reg [5:0] (.ck(clk), .d({n64, n61, n57, n53, n49, n45}), .q(pc));
   flop phase_reg [1:0] (.ck(clk), .d({n16, n15}), .q(phase));
-  assign d[0] = ir[2];
-  assign d[1] = ir[3];
-  assign s[0] = ir[0];
-  assign s[1] = ir[1];
 endmodule
 
 module tiny_registers (input clk, input write, input [1:0] d, input [1:0] s, input [7:0] result,

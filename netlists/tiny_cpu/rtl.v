@@ -26,16 +26,15 @@ endmodule
 
 module tiny_core (input clk, resetn, input [7:0] read_data, output [7:0] address, write_data,
                   output read, write, illegal);
-  wire [7:0] source, operand, result;
-  wire [1:0] d, s;
+  wire [7:0] ir, source, operand, result;
   wire immediate, adds, moves, sets_flags, sets_register, zero, carry;
 
   tiny_control control (.clk(clk), .resetn(resetn), .read_data(read_data), .operand(operand),
                         .zero(zero), .carry(carry), .address(address), .read(read), .write(write),
-                        .illegal(illegal), .d(d), .s(s), .from_ram(immediate), .adds(adds),
+                        .illegal(illegal), .ir(ir), .from_ram(immediate), .adds(adds),
                         .moves(moves), .sets_flags(sets_flags), .sets_register(sets_register));
-  tiny_registers regs (.clk(clk), .d(d), .s(s), .write(sets_register), .result(result),
-                       .a(write_data), .b(source));
+  tiny_registers regs (.clk(clk), .d(ir[3:2]), .s(ir[1:0]), .write(sets_register),
+                       .result(result), .a(write_data), .b(source));
   tiny_alu alu (.clk(clk), .a(write_data), .source(source), .read_data(read_data),
                 .from_ram(immediate), .adds(adds), .moves(moves), .sets_flags(sets_flags),
                 .b(operand), .result(result), .zero(zero), .carry(carry));
@@ -44,22 +43,21 @@ endmodule
 // An instruction takes two cycles, since the next is fetched while it executes. A load or a store
 // needs the RAM itself, and so takes a third.
 module tiny_control (input clk, resetn, zero, carry, input [7:0] read_data, operand,
-                     output [7:0] address, output [1:0] d, s,
+                     output [7:0] address, output reg [7:0] ir = 0,
                      output read, write, illegal, from_ram, adds, moves, sets_flags, sets_register);
   localparam MOV = 1, ADD = 2, XOR = 3, CMP = 4, LOAD = 5, STORE = 6, JUMP = 7;
   localparam FETCH = 0, DECODE = 1, EXECUTE = 2;
   reg [1:0] phase = FETCH;
   reg [5:0] pc = 0;
-  reg [7:0] ir = 0;
 
   wire [2:0] op = ir[6:4];
+  wire [1:0] d = ir[3:2], s = ir[1:0];
   wire executes = resetn && phase == EXECUTE;
   wire accesses = executes && (op == LOAD || op == STORE);
   wire loaded = phase == FETCH && op == LOAD;
   wire jumps = executes && op == JUMP && !(d[0] && zero) && !(d[1] && carry);
   wire fetches = resetn && !accesses && (phase != DECODE || read_data[7]);
 
-  assign {d, s} = ir[3:0];
   assign address = accesses || jumps ? operand : pc;
   assign write = accesses && op == STORE;
   assign read = fetches || accesses && op == LOAD;
