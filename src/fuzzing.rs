@@ -27,6 +27,23 @@ pub fn workload(bytes: &[u8], field: fn(&mut Workload) -> &mut Option<PathBuf>) 
     run(crate::read_str("counter.v", counter, &ReadOptions::default()), workload);
 }
 
+/// Reads `bytes` as the image of a memory. Their number decides its name and its address.
+pub fn image(bytes: &[u8]) {
+    let design = "(* blackbox *) module rom (input clk0, csb0, input [4:0] addr0, \
+        output [71:0] dout0); endmodule \
+        module top (input c, input [4:0] a, output [71:0] q); rom u (c, c, a, q); endmodule";
+    let netlist = crate::read_str("top.v", design, &ReadOptions::default());
+    let folder = tempfile::tempdir().expect("a scratch folder can be made");
+    let (name, address) = [("a.hex", ""), ("a.hex", "@16"), ("a.bin", "")][bytes.len() % 3];
+    std::fs::write(folder.path().join(name), bytes).expect("a scratch file can be written");
+    let mut workload = Workload::default();
+    workload.memory.push(("u".into(), folder.path().join([name, address].concat())));
+    let netlist = netlist.expect("the design is valid");
+    if let Err(error) = crate::workload::memories::attach(&netlist, &workload) {
+        black_box(error.to_string());
+    }
+}
+
 fn scratch(bytes: &[u8]) -> tempfile::NamedTempFile {
     let mut file = tempfile::NamedTempFile::new().expect("a scratch file can be made");
     file.write_all(bytes).expect("a scratch file can be written");

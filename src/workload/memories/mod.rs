@@ -12,6 +12,8 @@ mod description;
 mod families;
 mod model;
 mod pins;
+#[cfg(test)]
+mod tests;
 mod wiring;
 mod yosys;
 

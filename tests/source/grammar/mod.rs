@@ -35,7 +35,7 @@ struct Format {
 const LINE_GAPS: &[&str] = &[" ", " ", "\t ", " \\\n "];
 const C_GAPS: &[&str] = &[" ", " ", " ", "\n", " /* gap */ "];
 
-const FORMATS: [Format; 9] = [
+const FORMATS: [Format; 10] = [
     Format {
         name: "aiger",
         gaps: &[""],
@@ -60,6 +60,7 @@ const FORMATS: [Format; 9] = [
         starts: &[("definitions", |text, _| expression(text))],
         drift: ("\"^\"", "\"%\""),
     },
+    Format { name: "image", gaps: C_GAPS, starts: &[("tokens", image)], drift: ("\"@\"", "\"#\"") },
     Format {
         name: "liberty",
         gaps: &[" ", " ", " \\\n"],
@@ -154,6 +155,21 @@ fn vcd(text: &str, folder: &Path) -> Result<()> {
     fs::write(&path, format!("{header} {text} #1000 0% #1001 1% #1002\n")).unwrap();
     settings.workload.vcd = Some(path);
     analyze_inverter(&settings)
+}
+
+/// Analyzes a memory with long words, under a trace of its clock.
+fn image(text: &str, folder: &Path) -> Result<()> {
+    let design = "(* blackbox *) module rom (input clk0, csb0, input [7:0] addr0,
+                                             output [255:0] dout0); endmodule
+                  module top (input c, output y);
+                  wire [255:0] q; rom u (c, 1'b0, 8'd0, q); assign y = ~q[0]; endmodule";
+    let (mut settings, [trace, image]) =
+        (Settings::default(), ["m.vcd", "m.hex"].map(|n| folder.join(n)));
+    let changes = "$scope module top $end $var wire 1 % c $end $upscope $end $enddefinitions $end
+                   #0 0% #1 1% #2 0% #3 1% #4";
+    fs::write(&trace, changes).and_then(|()| fs::write(&image, text)).unwrap();
+    (settings.workload.vcd, settings.workload.memory) = (Some(trace), vec![("u".into(), image)]);
+    ionsight::analyze(&read_str("top.v", design, &ReadOptions::default())?, &settings).map(drop)
 }
 
 fn analyze_inverter(settings: &Settings) -> Result<()> {
