@@ -43,7 +43,9 @@ def record(folder: Path, verilog: str, name: str) -> Path:
     for clock, half in (("clk", 8), ("clk2", 12)):
         if any(port.name == clock for port in inputs):
             start = 2 * (clock == "clk2")
-            lines.append(f"initial begin {clock} = 0; #{start}; forever #{half} {clock} = !{clock}; end")
+            lines.append(
+                f"initial begin {clock} = 0; #{start}; forever #{half} {clock} = !{clock}; end"
+            )
     trace = folder / f"{name}.vcd"
     nets = ", ".join(f"dut.{port.name}" for port in ports)
     lines.append(f'initial begin $dumpfile("{trace}"); $dumpvars(0, {nets});')

@@ -14,7 +14,9 @@ BUILDER = "check_install"
 # The longest, so that none of them is left to run by itself at the end.
 FIRST = ("check_injection", "check_mapped", "check_convert", "check_synth", "check_corpus")
 # Those that can run without the corpus. They skip any part that needs it.
-SELF_CONTAINED = "cases docs injection install limits memories names report sample schemas shell slurm"
+SELF_CONTAINED = (
+    "cases docs injection install limits memories names report sample schemas shell slurm"
+)
 
 
 def outcome(name: str) -> tuple[bool, str]:

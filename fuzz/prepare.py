@@ -38,7 +38,9 @@ SEEDS = {
     "aiger/binary": b"aig 4 2 1 1 1 1 1 1 1\n8 6\n9\n2\n3\n1\n4\n5\n\x02\x03i0 a\nc0 b\nc\n",
     "image/text": b"// words\n@10 dead_beef 1x /* gap */ 3\n",
     "image/elf": b"\x7fELF\1\1\1"
-    + struct.pack("<9x2H5I6H8I", 2, 243, 1, 0, 52, 0, 0, 52, 32, 1, 0, 0, 0, 1, 84, 0, 0, 3, 3, 0, 4)
+    + struct.pack(
+        "<9x2H5I6H8I", 2, 243, 1, 0, 52, 0, 0, 52, 32, 1, 0, 0, 0, 1, 84, 0, 0, 3, 3, 0, 4
+    )
     + b"abc",
     "saif/counter": b"(SAIFILE (DURATION 9) (INSTANCE dut (NET (enable (T0 4) (T1 5) (TC 2)))))",
     "expression/adder": b"s = a ^ b[0] ^ c; carry = a & b[0] | c * (a + !b[0])'; ~s && 1",

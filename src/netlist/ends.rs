@@ -1,11 +1,14 @@
 //! Where a design's logic ends other than at ports and registers: at cut nets and black boxes.
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 
 use super::{Direction, Kind, Netlist, NodeId, Port, Terminal};
 use crate::base::wording::list;
 use crate::{Error, ErrorKind, Opt, Result, message};
+
+/// How the note starts that lists the black boxes.
+pub const BOXES_NOTE: &str = "black boxes, left out of the figures: ";
 
 /// A source or an observation point that is neither a port nor a register.
 #[derive(Clone, Copy)]
@@ -73,6 +76,16 @@ impl Netlist {
             " a library whose output pins have a `function`"
         ];
         Err(Error::new(ErrorKind::Design, cause, remedy))
+    }
+
+    /// The note that counts the black boxes of each cell, if there are any.
+    pub(crate) fn note_on_boxes(&self) -> Option<String> {
+        let mut counts: IndexMap<&str, usize> = IndexMap::new();
+        for cell in self.black_boxes.iter().filter_map(|id| self.instances[id.0 as usize].cell) {
+            *counts.entry(&self.names[cell]).or_default() += 1;
+        }
+        let boxes = list(counts.iter().map(|(name, count)| format!("{name} ({count})")));
+        (!counts.is_empty()).then(|| format!("{BOXES_NOTE}{boxes}"))
     }
 
     /// Whether the instance puts out a value on this pin.

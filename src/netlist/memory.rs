@@ -3,9 +3,10 @@
 //! A netlist as it is read has none: its macros are black boxes. Giving a macro its model turns it
 //! into an array, and into ordinary wiring and registers for its selects and its read data.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{InstanceId, Kind, Netlist, NodeId, Terminal, Trigger};
+use super::bus::split_bit;
+use super::{InstanceId, Kind, Netlist, NodeId, Trigger};
 
 /// Yosys's cells for a whole memory. They are black boxes that need no definition.
 pub const YOSYS_MEMORIES: [&str; 2] = ["$mem", "$mem_v2"];
@@ -62,33 +63,46 @@ impl Netlist {
         self.graph[node].kind = kind;
     }
 
-    /// Ends an instance's life as a black box, so that its pins are no longer observed.
-    pub(crate) fn open_box(&mut self, instance: InstanceId) {
-        self.black_boxes.retain(|&other| other != instance);
-        // A net may be on a clock pin of one box and on a data pin of another.
-        let library = self.library.as_ref().filter(|_| !self.black_boxes.is_empty());
-        let name = self.declared_cell(instance);
-        let cell = library.filter(|library| library.has(name)).and_then(|it| it.cell(name).ok());
-        let clocks = cell.iter().flat_map(|cell| &cell.pins).filter(|pin| pin.is_clock);
-        let clocks: FxHashSet<&str> = clocks.map(|pin| pin.name.as_str()).collect();
-        let is_clock = |pin: &Terminal| {
-            let pin = self.pin_name(pin);
-            clocks.contains(&*pin) || YOSYS_MEMORIES.contains(&name) && pin.contains("_CLK")
-        };
-        // An output may come back to an input, and the direction of neither may be declared.
-        let mut driven = FxHashSet::default();
-        let pins = self.terminals_of(instance).iter().filter_map(|pin| Some((pin.node?, pin)));
-        let read = pins.filter(|&(node, pin)| !(self.drives(pin) && driven.insert(node)));
-        let read: Vec<_> = read.map(|(node, pin)| (node, is_clock(pin))).collect();
-        for (node, is_clock) in read {
-            let mut places = self.sinks.iter();
-            let is_it = |&sink: &NodeId| sink == node;
-            if let Some(at) =
-                if is_clock { places.position(is_it) } else { places.rposition(is_it) }
-            {
-                self.sinks.remove(at);
-                self.clock_sinks -= usize::from(at < self.clock_sinks);
+    /// Takes the instances of the memories off the black boxes, and their pins off the sinks.
+    pub(crate) fn open_boxes(&mut self) {
+        let opened: FxHashSet<_> = self.memories.iter().map(|memory| memory.instance).collect();
+        self.black_boxes.retain(|instance| !opened.contains(instance));
+        // A net may be on a clock pin of one box and on a data pin of another, so each is counted.
+        let mut pins: FxHashMap<(NodeId, bool), usize> = FxHashMap::default();
+        let mut clocks: FxHashMap<&str, Vec<String>> = FxHashMap::default();
+        for &instance in &opened {
+            let cell = self.declared_cell(instance);
+            let clocks = clocks.entry(cell).or_insert_with(|| self.clock_pins_of(cell));
+            // An output may come back to an input, and the direction of neither may be declared.
+            let mut driven = FxHashSet::default();
+            for pin in self.terminals_of(instance) {
+                let is_read = |&node: &NodeId| !(self.drives(pin) && driven.insert(node));
+                let Some(node) = pin.node.filter(is_read) else { continue };
+                let name = self.pin_name(pin);
+                let is_clock = clocks.iter().any(|it| *it == name || it == split_bit(&name).0);
+                *pins.entry((node, is_clock)).or_default() += 1;
             }
         }
+        let clock_sinks = std::mem::take(&mut self.clock_sinks);
+        for (at, node) in std::mem::take(&mut self.sinks).into_iter().enumerate() {
+            match pins.get_mut(&(node, at < clock_sinks)) {
+                Some(count @ 1..) => *count -= 1,
+                _ => {
+                    self.sinks.push(node);
+                    self.clock_sinks += usize::from(at < clock_sinks);
+                }
+            }
+        }
+    }
+
+    /// The pins of a black box that the reading took for clocks.
+    fn clock_pins_of(&self, cell: &str) -> Vec<String> {
+        if YOSYS_MEMORIES.contains(&cell) {
+            return vec!["RD_CLK".into(), "WR_CLK".into()];
+        }
+        let library = self.library.as_ref().filter(|library| library.has(cell));
+        let pins =
+            library.and_then(|library| library.cell(cell).ok()).into_iter().flat_map(|it| it.pins);
+        pins.filter(|pin| pin.is_clock).map(|pin| pin.name).collect()
     }
 }

@@ -38,7 +38,7 @@ pub use aliases::Alias;
 #[cfg(test)]
 pub use copies::MAJORITY;
 pub use copies::{COPY_MARK, Leaders};
-pub use ends::OpenEnd;
+pub use ends::{BOXES_NOTE, OpenEnd};
 use library::Library;
 pub use memory::{Memory, ReadPort, WritePort, YOSYS_MEMORIES};
 pub use options::{Driver, ReadOptions};

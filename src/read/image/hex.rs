@@ -6,6 +6,9 @@ use crate::base::wording::counted;
 use crate::read::data::DataFile;
 use crate::{Error, ErrorKind, Location, Result};
 
+/// So many words tell what kind of text a file is.
+const SAMPLE: usize = 4096;
+
 /// The words and addresses of a text. A comment that is never closed comes as `/*`.
 fn tokens(mut rest: &str) -> impl Iterator<Item = &str> {
     std::iter::from_fn(move || {
@@ -106,7 +109,7 @@ impl Reader<'_> {
     /// warning if the words look like those of a narrower memory.
     fn check_style(&self) -> Result<Option<String>> {
         let (text, instance, width) = (&self.file.text, self.instance, self.shape.image_width);
-        let words = || tokens(text).filter(|token| !token.starts_with('@'));
+        let words = || tokens(text).filter(|token| !token.starts_with('@')).take(SAMPLE);
         if let Some(token) = words().find(|token| !is_word(token)) {
             return Err(self.no_word(token));
         }
@@ -140,7 +143,7 @@ impl Reader<'_> {
         Ok(is_narrow.then(|| {
             let (path, bits) = (&self.file.record.path, 4 * length);
             format!(
-                "every word of {path} has {bits} bits, and those of `{instance}` have {width}; \
+                "the words of {path} have {bits} bits, and those of `{instance}` have {width}; \
                  the upper bits are taken as 0"
             )
         }))
@@ -165,6 +168,9 @@ impl Reader<'_> {
     }
 
     fn word(&self, token: &str, limbs: &mut [u64]) -> Result<()> {
+        if !is_word(token) {
+            return Err(self.no_word(token));
+        }
         limbs.fill(0);
         for (place, digit) in digits(token).rev().enumerate() {
             let Some(value) = digit.to_digit(16).filter(|&value| value > 0) else { continue };

@@ -30,7 +30,7 @@ use crate::base::pattern::matches;
 use crate::base::units::grouped;
 use crate::base::wording::{counted, list};
 use crate::logic::Builder;
-use crate::netlist::{InputFile, Netlist, YOSYS_MEMORIES};
+use crate::netlist::{BOXES_NOTE, InputFile, Netlist, YOSYS_MEMORIES};
 pub use crate::read::image::file_of;
 use crate::read::image::{Content, Images};
 use crate::{Error, ErrorKind, Result};
@@ -122,6 +122,13 @@ pub fn attach<'a>(netlist: &'a Netlist, workload: &Workload) -> Result<Attached<
         notes.extend(memory.note_on_start());
         used.push(memory);
         contents.push(content.limbs);
+    }
+    if let Cow::Owned(netlist) = &mut attached {
+        netlist.open_boxes();
+        if let Some(at) = netlist.notes.iter().position(|note| note.starts_with(BOXES_NOTE)) {
+            let note = netlist.note_on_boxes();
+            netlist.notes.splice(at..=at, note);
+        }
     }
     if has_unclocked_read {
         wiring::refuse_loops(&attached)?;

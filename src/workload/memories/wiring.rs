@@ -13,7 +13,7 @@ use crate::{Error, ErrorKind, Opt, Result, message};
 
 const LOW: Literal = Literal::constant(false);
 
-/// Replaces the black box that has `pins` with `model`.
+/// Adds `model` on the `pins` of a black box.
 pub fn add(netlist: &mut Netlist, logic: &mut Builder, pins: &Pins, model: &Model) -> Result<()> {
     let mut wiring = Wiring { netlist, logic, pins, made: FxHashMap::default() };
     let writes = model.writes.iter().map(|port| wiring.write(port)).collect::<Result<Vec<_>>>()?;
@@ -31,7 +31,6 @@ pub fn add(netlist: &mut Netlist, logic: &mut Builder, pins: &Pins, model: &Mode
         writes: writes.into_iter().flatten().collect(),
     });
     model.constants.iter().for_each(|&(node, level)| netlist.settle(node, Kind::Constant(level)));
-    netlist.open_box(pins.instance);
     Ok(())
 }
 

@@ -16,7 +16,6 @@ use super::size::Size;
 use super::supplies::{Stray, Supplies};
 use super::terminals::Terminals;
 use super::unknown::UnknownCells;
-use crate::base::wording::list;
 use crate::logic::{Builder, Literal};
 use crate::netlist::bus::index_at;
 use crate::netlist::{FunctionId, Instance, InstanceId, Kind, NameId, Omission, Scope, ScopeId};
@@ -62,7 +61,6 @@ pub fn expand<'a>(
         binder: Binder::new(catalog),
         aliases: Aliases::new(size.nets as usize),
         next_net: module.nets.len() as FlatNet,
-        black_boxes: IndexMap::new(),
         box_clocks: Vec::new(),
         passive: IndexMap::new(),
         unknown: UnknownCells::default(),
@@ -107,8 +105,6 @@ struct Expander<'a> {
     binder: Binder<'a>,
     aliases: Aliases,
     next_net: FlatNet,
-    /// The number of instances of each black box.
-    black_boxes: IndexMap<&'a str, usize>,
     /// The nets on those pins of black boxes that their library marks as clocks.
     box_clocks: Vec<(FlatNet, Span)>,
     passive: IndexMap<&'a str, usize>,
@@ -360,11 +356,8 @@ impl<'a> Expander<'a> {
         let clocks: Vec<_> = clocks.filter(|(net, _)| !supplies.contains(net)).collect();
         flat.netlist.clock_sinks = clocks.len();
         flat.sinks.splice(..0, clocks);
-        if !self.black_boxes.is_empty() {
-            let boxes = self.black_boxes.iter().map(|(name, count)| format!("{name} ({count})"));
-            let note = format!("black boxes, left out of the figures: {}", list(boxes));
-            flat.netlist.notes.push(note);
-        }
+        let note = flat.netlist.note_on_boxes();
+        flat.netlist.notes.extend(note);
         Ok(flat)
     }
 }

@@ -55,7 +55,6 @@ impl<'a> Expander<'a> {
         ports: Option<usize>,
     ) -> Result<()> {
         let cell = site.instance.module;
-        *self.black_boxes.entry(&self.catalog.design.names[cell]).or_default() += 1;
         ports.map(|ports| self.bind(visit, site, ports)).transpose()?;
         let instance = self.opaque(visit, site, ports);
         self.flat.netlist.black_boxes.push(instance);

@@ -238,6 +238,7 @@ fn a_modelled_macro_stops_being_a_box_and_all_else_keeps_its_number() {
     let mut sinks: Vec<_> = attached.sinks.iter().map(|&node| attached.net_name(node)).collect();
     sinks.sort_unstable();
     assert_eq!((sinks, attached.black_boxes.len()), (vec!["a", "clk"], 1));
+    assert_eq!(attached.notes, ["black boxes, left out of the figures: pll (1)"]);
     assert!(netlist.nodes().all(|node| netlist.net_name(node) == attached.net_name(node)));
     let [own, added @ ..] = &attached.registers[..] else { panic!() };
     assert_eq!((own.state, added.len()), (netlist.registers[0].state, 32));

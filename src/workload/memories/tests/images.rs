@@ -62,7 +62,7 @@ fn text_has_comments_addresses_and_unknown_digits() {
     assert_eq!(given, 5);
     assert!(warnings.contains("x or z digits in 1 word"), "{warnings}");
     assert_eq!(load("a.hex@0x20000000", "@20000001 7 1234").unwrap().0[..3], [0, 7, 0x1234]);
-    assert!(load("a.hex", "ab ".repeat(16)).unwrap().2.contains("has 8 bits"));
+    assert!(load("a.hex", "ab ".repeat(16)).unwrap().2.contains("have 8 bits"));
 }
 
 #[test]
