@@ -20,8 +20,8 @@ impl Ranked {
             let at = analysis.registers.iter().position(|row| row.net == net).expect(LISTED);
             let (row, cut) =
                 (&analysis.registers[at], analysis.seu.map_or(0.0, |seu| seu.observed));
-            let own = row.weight * row.sequential.map_or(row.observability, |own| own.lasting());
-            let share_of_total = part(own, over_cycles.map_or(cut, |all| all.registers.lasting()));
+            let own = row.weight * row.sequential.map_or(row.observability, |own| own.failure);
+            let share_of_total = part(own, over_cycles.map_or(cut, |all| all.registers.failure));
             let (of, observed) = (analysis.registers.len(), row.observability);
             Self {
                 rank: at + 1,
@@ -33,8 +33,8 @@ impl Ranked {
         } else {
             let at = analysis.gates.iter().position(|row| row.net == net).expect(LISTED);
             let (row, cut) = (&analysis.gates[at], analysis.totals.observed);
-            let own = row.weight * row.sequential.map_or(row.observed, |own| own.lasting());
-            let share_of_total = part(own, over_cycles.map_or(cut, |all| all.gates.lasting()));
+            let own = row.weight * row.sequential.map_or(row.observed, |own| own.failure);
+            let share_of_total = part(own, over_cycles.map_or(cut, |all| all.gates.failure));
             let (of, observed) = (analysis.gates.len(), row.observed);
             Self { rank: at + 1, of, share_of_total, observed, row: Row::Gate(row.clone().into()) }
         }

@@ -34,7 +34,7 @@ pub struct Explanation {
     pub rank: usize,
     /// The number of those gates or registers.
     pub of: usize,
-    /// Its part of their total (observed, or failure plus latent), unless that total is 0.
+    /// Its part of their total (observed, or over cycles the failures), unless that total is 0.
     pub share_of_total: Option<f64>,
     /// Its row in the result of `analyze`.
     #[serde(flatten)]

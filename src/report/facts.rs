@@ -6,7 +6,7 @@ use super::document::Fact;
 use super::figures::{count, quantity};
 use crate::analysis::Strike;
 use crate::analysis::result::{
-    EnvironmentUsed, Quantity, RateMethod, SettingsFileUsed, SettingsUsed, TechnologyUsed,
+    EnvironmentUsed, Quantity, RateMethod, SettingsFileUsed, SettingsUsed, StartUsed, TechnologyUsed,
     TraceUsed, WorkloadFile,
 };
 use crate::base::units::{self, grouped, significant};
@@ -150,5 +150,11 @@ fn trace_lines(trace: &TraceUsed) -> impl Iterator<Item = String> {
         let (wrong, all) = (grouped(trace.check.mismatched), grouped(trace.check.compared));
         format!("{wrong} of {all} recorded values{part} differ from the netlist's")
     });
-    [format!("{edges}; {skipped} skipped as unknown, {replayed} replayed")].into_iter().chain(check)
+    let golden = trace.golden.as_ref().map(|golden| {
+        let StartUsed { trace, initial, zero, .. } = golden.start;
+        let [trace, initial, zero] = [trace, initial, zero].map(|bits| grouped(bits as u64));
+        format!("states simulated; at the start {trace} recorded, {initial} initial, {zero} taken as 0")
+    });
+    let read = format!("{edges}; {skipped} skipped as unknown, {replayed} replayed");
+    [read].into_iter().chain(golden).chain(check)
 }

@@ -97,7 +97,10 @@ pub struct BoundWorkload {
     pub probabilities: Vec<BiasedSource>,
     pub coverage: Option<Coverage>,
     pub file: Option<InputFile>,
+    /// The images of the memories that were simulated.
+    pub images: Vec<InputFile>,
     pub warnings: Vec<String>,
+    pub notes: Vec<String>,
     spool: Option<Arc<Spool>>,
 }
 
@@ -185,10 +188,7 @@ impl Workload {
         if let Some(path) = &self.saif {
             bound.read_saif(netlist, path, self.scope.as_deref())?;
         } else if let Some(path) = &self.vcd {
-            let reader = TraceReader { netlist, workload: self, path, cycles, given: &bound };
-            let opened = opened::Opened::new(path)?;
-            let found = opened.find(netlist, self, &Default::default())?;
-            return reader.best(opened.into_trace(), found)?.bound;
+            return TraceReader { netlist, workload: self, path, cycles, given: &bound }.states();
         }
         Ok(bound)
     }

@@ -19,6 +19,14 @@ pub fn lanes(word: impl FnMut(usize) -> u64) -> Lanes {
     std::array::from_fn(word)
 }
 
+/// The first so many edges of a block.
+pub fn valid_lanes(edges: usize) -> Lanes {
+    lanes(|at| match edges.saturating_sub(64 * at) {
+        64.. => !0,
+        rest => (1 << rest) - 1,
+    })
+}
+
 pub fn count(lanes: Lanes) -> u64 {
     lanes.iter().map(|word| u64::from(word.count_ones())).sum()
 }
@@ -167,10 +175,7 @@ impl<F: FnMut(&EdgeBlock) -> Result<()>> Recorder<F> {
 
     fn flush(&mut self) -> Result<()> {
         let edges = std::mem::take(&mut self.edges);
-        let valid = lanes(|at| match edges.saturating_sub(64 * at) {
-            64.. => !0,
-            rest => (1 << rest) - 1,
-        });
+        let valid = valid_lanes(edges);
         for ((rails, carried), slot) in
             self.toggles.iter_mut().zip(&mut self.carried).zip(&self.slots)
         {

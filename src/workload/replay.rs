@@ -8,7 +8,7 @@ use super::opened::{Corrections, Found, Opened};
 use super::recorder::{EdgeBlock, Recorder, Sampling};
 use super::trace_check::TraceChecker;
 use super::vectors::EdgeFilter;
-use super::{BoundWorkload, Workload, used_sources};
+use super::{BoundWorkload, Workload};
 use crate::Result;
 use crate::netlist::{Netlist, NodeId};
 use crate::read::activity::Trace;
@@ -42,9 +42,15 @@ pub struct Pass {
 }
 
 impl TraceReader<'_> {
-    /// The reading that fits the netlist best. A file that can be read only once has one.
-    pub fn best(&self, trace: Trace, found: Found) -> Result<Pass> {
-        let mut best = self.read(trace, found, &[], Corrections::default())?;
+    /// The reading that goes by the names alone.
+    pub fn first(&self, trace: Trace, found: Found) -> Result<Pass> {
+        self.read(trace, found, &[], Corrections::default())
+    }
+
+    /// The reading that fits the netlist best. A file that can be read only once has no other than
+    /// the first.
+    pub fn improved(&self, first: Pass) -> Result<Pass> {
+        let mut best = first;
         if !self.path.is_file() {
             return Ok(best);
         }
@@ -80,7 +86,7 @@ impl TraceReader<'_> {
                 best = other;
             }
         }
-        Ok(Pass { never_known: ignored, ..best })
+        Ok(best)
     }
 
     fn read(
@@ -108,8 +114,7 @@ impl TraceReader<'_> {
         let sampling = clock
             .as_ref()
             .map_or(Sampling::Changes(sources.len()), |_| Sampling::Clock(taps.len() - 1));
-        let columns = used_sources(netlist).filter(|&source| !self.given.stimulus.drives(source));
-        let columns = columns.filter_map(|source| Some((source, *sources.get(&source)?)));
+        let columns = self.wanted().filter_map(|source| Some((source, *sources.get(&source)?)));
         let mut filter = EdgeFilter::new(netlist, &found, columns, self.cycles);
         let mut checker =
             TraceChecker::new(netlist, &sources, nets, clock.as_ref().and_then(|c| c.source));

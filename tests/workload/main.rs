@@ -5,6 +5,7 @@ mod common;
 mod explain;
 mod files;
 mod flags;
+mod golden;
 mod names;
 mod replay;
 

@@ -68,22 +68,22 @@ fn a_trace_of_another_design_is_warned_of_with_its_count() {
 }
 
 #[test]
-fn sources_without_values_are_coins_and_make_the_result_a_sample() {
+fn inputs_without_values_are_coins_and_make_the_result_a_sample() {
     let netlist = read("small.v", SMALL);
     let (text, states) = run(100, |_| false);
     let expected =
-        states.iter().flatten().map(|&[a, b, _]| f64::from(b) * if a { 1.0 } else { 0.5 });
+        states.iter().flatten().map(|&[_, b, q]| f64::from(b) * if q { 1.0 } else { 0.5 });
     let expected = expected.sum::<f64>() / 100.0;
-    for text in [text.replace(" q q ", " q other "), text.replace("0q", "xq").replace("1q", "xq")] {
+    for text in [text.replace(" a a ", " a other "), text.replace("0a", "xa").replace("1a", "xa")] {
         let analysis = with_file(&netlist, &text, |_| ()).unwrap();
         let coverage = analysis.settings.workload.as_ref().unwrap();
-        assert_eq!((coverage.covered, &coverage.uncovered[..]), (3, &["q".to_owned()][..]));
+        assert_eq!((coverage.covered, &coverage.uncovered[..]), (3, &["a".to_owned()][..]));
         assert!(analysis.method.kind == Method::Sampled && analysis.method.vectors % 100 == 0);
         assert!((observed(&analysis, "t") - expected).abs() < 0.005);
-        assert!(warns(&analysis, "taken as fair coins: q"));
+        assert!(warns(&analysis, "taken as fair coins: a"));
         assert!(with_file(&netlist, &text, |settings| settings.method = Method::Trace).is_err());
         let held =
-            with_file(&netlist, &text, |s| s.workload.hold.push(("q".into(), true))).unwrap();
+            with_file(&netlist, &text, |s| s.workload.hold.push(("a".into(), true))).unwrap();
         assert_eq!(held.method.kind, Method::Trace);
     }
 }

@@ -53,7 +53,7 @@ impl<'a> RowBuilder<'a> {
         &self.estimates[0]
     }
 
-    /// The estimates that count in the rates and the rankings.
+    /// The estimates that count in the rates.
     fn errors(&self) -> &Estimates<'a> {
         self.of(Observation::Lasting).unwrap_or(self.data())
     }
@@ -67,6 +67,12 @@ impl<'a> RowBuilder<'a> {
     /// A site's rate of one effect, in FIT.
     fn fit(&self, site: usize, effect: Effect) -> Option<Estimate> {
         self.rate_calculator()?.site(site, effect)
+    }
+
+    /// A site's rate of failures alone, in a multi-cycle run.
+    fn failure_fit(&self, site: usize, effect: Effect) -> Option<Estimate> {
+        let errors = self.of(Observation::Failure)?;
+        RateCalculator { errors, ..self.rate_calculator()? }.site(site, effect)
     }
 
     /// A sum over registers, if the design has any.
@@ -87,15 +93,17 @@ impl<'a> RowBuilder<'a> {
     pub fn gates(&self) -> Vec<Gate> {
         let RunSetup { files, names, sites, strike, .. } = self.setup;
         let files: Vec<Arc<str>> = files.iter().map(|file| Arc::from(&*file.path)).collect();
-        let (statistics, observed) = (self.errors().statistics, Event::Observed(strike.risk()));
+        let observed = Event::Observed(strike.risk());
+        let rates = self.setup.settings.technology.as_ref().and_then(|_| self.rate_calculator());
         let failures = self.of(Observation::Failure);
         let ranked = sites.gates.iter().enumerate().map(|(site, GateSite { place, .. })| {
-            let fit =
-                self.setup.settings.technology.as_ref().and_then(|_| self.fit(site, Effect::Set));
-            let harm =
-                fit.map_or(place.weight * statistics.amount(site, observed), |fit| fit.value);
-            let failure = failures.map(|of| of.statistics.amount(site, observed).to_bits());
-            (std::cmp::Reverse((harm.to_bits(), failure)), &names[place.net], site)
+            let harm = |errors: &Estimates| {
+                let fit = rates.and_then(|it| RateCalculator { errors, ..it }.site(site, Effect::Set));
+                let share = || place.weight * errors.statistics.amount(site, observed);
+                fit.map_or_else(share, |fit| fit.value).to_bits()
+            };
+            // Latent errors decide only between gates whose failures are equal.
+            (std::cmp::Reverse((failures.map(harm), harm(self.errors()))), &names[place.net], site)
         });
         let mut ranked: Vec<_> = ranked.collect();
         ranked.par_sort_unstable();
@@ -113,6 +121,7 @@ impl<'a> RowBuilder<'a> {
         let [fit, control_fit] =
             [Effect::Set, Effect::Control].map(|effect| self.fit(site, effect));
         let outcomes = self.outcomes(site, Event::Observed(risk));
+        let failure_fit = self.failure_fit(site, Effect::Set);
         let intervals = || {
             Some(Box::new(GateIntervals {
                 p_one: p_one.interval?,
@@ -122,6 +131,7 @@ impl<'a> RowBuilder<'a> {
                 control: control.and_then(|control| control.interval),
                 sequential: outcomes.and_then(Outcomes::intervals),
                 fit: fit.and_then(|fit| fit.interval),
+                failure_fit: failure_fit.and_then(|fit| fit.interval),
                 control_fit: control_fit.and_then(|fit| fit.interval),
             }))
         };
@@ -135,6 +145,7 @@ impl<'a> RowBuilder<'a> {
             observed: observed.value,
             control: control.map(|control| control.value),
             fit: fit.map(|fit| fit.value),
+            failure_fit: failure_fit.map(|fit| fit.value),
             control_fit: control_fit.map(|fit| fit.value),
             sequential: outcomes.map(Outcomes::values),
             weight: gate.place.weight,
@@ -217,6 +228,7 @@ impl<'a> RowBuilder<'a> {
             let control =
                 self.of(Observation::Control).and_then(|c| c.site(site, Event::Propagated));
             let outcomes = self.outcomes(site, Event::Propagated);
+            let failure_fit = self.failure_fit(site, Effect::Seu);
             Register {
                 sequential: outcomes.map(Outcomes::values),
                 intervals: outcomes.and_then(Outcomes::intervals),
@@ -227,7 +239,9 @@ impl<'a> RowBuilder<'a> {
                 scope: self.scopes[place.scope.0 as usize].clone(),
                 interval: seen.interval,
                 fit: fit.map(|fit| fit.value),
+            failure_fit: failure_fit.map(|fit| fit.value),
                 fit_interval: fit.and_then(|fit| fit.interval),
+                failure_fit_interval: failure_fit.and_then(|fit| fit.interval),
                 control: control.map(|control| control.value),
                 control_interval: control.and_then(|control| control.interval),
                 control_fit: control_fit.map(|fit| fit.value),
@@ -239,7 +253,8 @@ impl<'a> RowBuilder<'a> {
         let harm = |register: &Register| {
             let share = register.sequential.map_or(register.observability, Outcomes::lasting);
             let harm = register.fit.unwrap_or(register.weight * share);
-            (harm.to_bits(), register.sequential.map(|shares| shares.failure.to_bits()))
+            let failure = register.sequential.map(|shares| register.weight * shares.failure);
+            (register.failure_fit.or(failure).map(f64::to_bits), harm.to_bits())
         };
         rows.sort_by(|a, b| harm(b).cmp(&harm(a)).then_with(|| a.net.cmp(&b.net)));
         rows

@@ -40,6 +40,9 @@ pub struct Gate {
     /// Its part of the design's `fit.set`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub fit: Option<f64>,
+    /// In a multi-cycle run, the part of that which ends as a failure.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub failure_fit: Option<f64>,
     /// Its part of the design's `fit.control`, if it has a path to such a pin.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub control_fit: Option<f64>,
@@ -87,6 +90,9 @@ pub struct GateIntervals {
     /// Of `fit`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub fit: Option<Interval>,
+    /// Of `failure_fit`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub failure_fit: Option<Interval>,
     /// Of `control_fit`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub control_fit: Option<Interval>,
@@ -124,6 +130,12 @@ pub struct Register {
     /// The interval of `fit`, if sampled.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub fit_interval: Option<Interval>,
+    /// In a multi-cycle run, the part of `fit` that ends as a failure.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub failure_fit: Option<f64>,
+    /// The interval of `failure_fit`, if sampled.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub failure_fit_interval: Option<Interval>,
     /// The probability that an upset of it changes a clock or asynchronous pin, if it has a path to
     /// one. Absent in a multi-cycle run, since its outcomes cover that path.
     #[serde(skip_serializing_if = "Option::is_none")]

@@ -109,7 +109,9 @@ impl Sources {
         provenance.settings.held.sort_by(|a, b| a.net.cmp(&b.net));
         provenance.settings.probabilities.clone_from(&workload.probabilities);
         provenance.settings.workload.clone_from(&workload.coverage);
-        provenance.files.extend(workload.file.clone().map(FileDigest::of));
+        let files = workload.images.iter().chain(&workload.file);
+        provenance.files.extend(files.cloned().map(FileDigest::of));
+        provenance.notes.extend(workload.notes.iter().cloned());
         provenance.warnings.extend(workload.warnings.iter().cloned().chain(workload.gaps(netlist)));
         provenance.warnings.extend(self.holds.warning(netlist));
         provenance.notes.extend(self.holds.notes(netlist));

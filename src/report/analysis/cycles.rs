@@ -1,7 +1,7 @@
 //! The part of a report on faults that were followed for several cycles.
 
 use crate::analysis::Start;
-use crate::analysis::result::{Analysis, Interval, Outcomes, Register, Sequential, SettingsUsed};
+use crate::analysis::result::{Analysis, Interval, Module, Outcomes, Register, Sequential, SettingsUsed};
 use crate::base::wording::{counted, list};
 use crate::report::document::{Fact, ReportTable, Section};
 use crate::report::figures::figure;
@@ -15,12 +15,15 @@ pub fn fact(settings: &SettingsUsed, registers: &[Register]) -> Option<Fact> {
     }
     let uncovered = settings.workload.as_ref().map_or(&[][..], |file| &file.uncovered);
     let lacks_state = registers.iter().any(|r| uncovered.binary_search(&r.net).is_ok());
+    let trace = settings.workload.as_ref().and_then(|file| file.trace.as_ref());
+    let is_simulated = trace.is_some_and(|trace| trace.golden.is_some());
     line += match cycles.start {
         Some(Start::Running) => ", from a random state with the resets at rest",
         Some(Start::Random) => ", from a random state",
         Some(Start::Zero) => ", from the zero state",
         Some(Start::Initial) => ", from the initial values",
         None if lacks_state => ", from states that the trace does not give in full",
+        None if is_simulated => ", from the states of the golden run",
         None => ", from the recorded states",
     };
     if !cycles.reset.is_empty() {
@@ -58,17 +61,31 @@ pub fn totals(analysis: &Analysis) -> Option<Section> {
     let rows = ["gates (SET)", "registers (SEU)"].into_iter().zip(both(totals));
     let rows = rows.map(|(name, [failure, latent])| vec![name.to_owned(), failure, latent]);
     let meaning = "A failure reaches an output. A latent error is still in the state at the end.";
+    let order = "The lists and their shares go by failures alone.";
     let table = ReportTable::new(&["<", "failure", "latent"], rows);
-    Some(Section::new(title, table).with_remarks([meaning.to_owned()]))
+    Some(Section::new(title, table).with_remarks([meaning, order].map(String::from)))
+}
+
+/// The modules by their failures, and then by their latent errors. After a single cycle they go by
+/// their gates' observed total.
+pub fn worst_modules(analysis: &Analysis) -> Vec<&Module> {
+    // A transient counts only if it is captured, so timing derating applies to gates alone.
+    let derating = analysis.settings.timing_derating();
+    let harm = |module: &Module| match module.sequential {
+        Some(Sequential { gates, registers, .. }) => [
+            derating * gates.failure + registers.failure,
+            derating * gates.latent + registers.latent,
+        ],
+        None => [module.totals.observed, 0.0],
+    };
+    let mut modules: Vec<&Module> = analysis.modules.iter().collect();
+    modules.sort_by_key(|module| std::cmp::Reverse(harm(module).map(f64::to_bits)));
+    modules
 }
 
 pub fn modules(analysis: &Analysis, most: usize) -> Option<Section> {
-    let modules = analysis.modules.iter().filter_map(|m| Some((&m.path, m.sequential?)));
-    let mut modules: Vec<_> = modules.collect();
-    // A transient counts only if it is captured, so timing derating applies to gates alone.
-    let derating = analysis.settings.timing_derating();
-    let harm = |totals: Sequential| derating * totals.gates.lasting() + totals.registers.lasting();
-    modules.sort_by(|a, b| harm(b.1).total_cmp(&harm(a.1)));
+    let modules = worst_modules(analysis).into_iter();
+    let modules: Vec<_> = modules.filter_map(|m| Some((&m.path, m.sequential?))).collect();
     let rows = modules.iter().take(most).map(|&(path, totals)| {
         [path.clone()].into_iter().chain(both(totals).into_iter().flatten()).collect()
     });

@@ -1,9 +1,16 @@
 //! The sections on the whole design and its parts: gate types, modules and black boxes.
 
+use super::cycles::worst_modules;
 use crate::analysis::result::{Analysis, LevelIntervals, Levels};
 use crate::base::units::grouped;
 use crate::report::document::{ReportTable, Section};
 use crate::report::figures::{figure, percent};
+
+/// What the totals of a design with registers count, in lines that fit a terminal.
+pub const CAPTURED: [&str; 2] = [
+    "These totals count captured errors, and many of those never reach an output.",
+    "`ionsight campaign` tells how often a program fails.",
+];
 
 fn levels(totals: Levels, intervals: Option<LevelIntervals>) -> [String; 3] {
     [
@@ -40,8 +47,10 @@ pub fn totals(analysis: &Analysis) -> Section {
         let bound = figure(bound.observed, interval);
         format!("If a pulse must cover the whole window, observed ν is {bound}.")
     });
+    let captured = (analysis.design.registers > 0).then(|| CAPTURED.map(String::from));
+    let captured = captured.into_iter().flatten();
     let table = ReportTable::new(&["<level", "static", "dynamic ν", "<counts"], rows);
-    Section::new("Cross-section", table).with_remarks(bound)
+    Section::new("Cross-section", table).with_remarks(bound.into_iter().chain(captured))
 }
 
 pub fn gate_types(analysis: &Analysis, most: usize) -> Option<Section> {
@@ -63,9 +72,7 @@ pub fn gate_types(analysis: &Analysis, most: usize) -> Option<Section> {
 }
 
 pub fn modules(analysis: &Analysis, most: usize) -> Option<Section> {
-    let mut modules: Vec<_> = analysis.modules.iter().collect();
-    modules.sort_by(|a, b| b.totals.observed.total_cmp(&a.totals.observed));
-    let rows = modules.into_iter().take(most).map(|module| {
+    let rows = worst_modules(analysis).into_iter().take(most).map(|module| {
         let mut row = vec![
             module.path.clone(),
             module.module.clone(),

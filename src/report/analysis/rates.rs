@@ -1,6 +1,6 @@
 //! The sections on upset rates, which need a radiation environment or a technology file.
 
-use crate::analysis::result::{Analysis, EnvironmentUsed, Interval, Parts, Rates};
+use crate::analysis::result::{Analysis, EnvironmentUsed, Interval, Module, ModuleRates, Parts, Rates};
 use crate::base::units::{self, duration, significant};
 use crate::report::document::{ReportTable, Section};
 use crate::report::facts::environment;
@@ -71,7 +71,9 @@ pub fn totals(analysis: &Analysis) -> Option<Section> {
     let failures =
         failures.map(|of| row("FIT, failures alone".to_owned(), of.fit, of.fit_intervals));
     let table = parts_table("<", rows.chain(failures).chain(shares));
-    let remarks = vec![format!("Mean time to upset: {}", mean_time(analysis)?)];
+    let mut remarks = vec![format!("Mean time to upset: {}", mean_time(analysis)?)];
+    let latent = "Except for the row of failures alone, these figures count latent errors too.";
+    remarks.extend(analysis.sequential.map(|_| latent.to_owned()));
     Some(Section { title, lead, table, remarks, ..Section::default() })
 }
 
@@ -90,9 +92,14 @@ pub fn mean_time(analysis: &Analysis) -> Option<String> {
     })
 }
 
+/// A module's rates. In a multi-cycle run they are those of failures alone.
+pub fn of_module(module: &Module) -> Option<ModuleRates> {
+    module.sequential.map_or(module.rates, |totals| totals.failure_rates)
+}
+
 /// The rates of the `most` worst modules.
 pub fn modules(analysis: &Analysis, most: usize) -> Option<Section> {
-    let rated = analysis.modules.iter().filter_map(|module| Some((&module.path, module.rates?)));
+    let rated = analysis.modules.iter().filter_map(|it| Some((&it.path, of_module(it)?)));
     let mut rated: Vec<_> = rated.collect();
     rated.sort_by(|a, b| b.1.fit.total.total_cmp(&a.1.fit.total));
     let rows = rated.iter().take(most).map(|&(path, rates)| {
@@ -101,7 +108,11 @@ pub fn modules(analysis: &Analysis, most: usize) -> Option<Section> {
         row
     });
     let table = ReportTable::new(&[&["<instance"][..], &PARTS, &["mean time"]].concat(), rows);
-    Section::of_worst("Modules' rates in FIT", table, rated.len())
+    let title = match analysis.sequential {
+        Some(_) => "Modules' rates of failures in FIT",
+        None => "Modules' rates in FIT",
+    };
+    Section::of_worst(title, table, rated.len())
 }
 
 pub fn against_let(analysis: &Analysis) -> Option<Section> {

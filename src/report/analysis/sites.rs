@@ -1,7 +1,7 @@
 //! The tables of single gates and registers.
 
 use super::cycles;
-use crate::analysis::result::{Analysis, Gate, Outcomes, Register};
+use crate::analysis::result::{Analysis, Gate, Register};
 use crate::analysis::{Strike, Weight};
 use crate::base::units::significant;
 use crate::report::document::{ReportTable, Section};
@@ -76,13 +76,29 @@ pub fn by_control(analysis: &Analysis) -> Vec<usize> {
     found
 }
 
-/// What a gate adds to the design's total, and that total: in FIT if there are rates.
+/// The rates that the lists go by: in a multi-cycle run, those of failures alone.
+fn listed_rates(analysis: &Analysis) -> Option<[f64; 2]> {
+    let Analysis { gates, registers, .. } = analysis;
+    let Some(totals) = analysis.sequential else { return analysis.fit.map(|fit| [fit.set, fit.seu]) };
+    // A stored result of an earlier version has no such rate for each site.
+    let first = gates.first().and_then(|gate| gate.failure_fit);
+    first.or(registers.first().and_then(|register| register.failure_fit))?;
+    totals.failure_rates.map(|rates| [rates.fit.set, rates.fit.seu])
+}
+
+/// Whether the lists of gates and registers go by rates.
+pub fn has_rates(analysis: &Analysis) -> bool {
+    listed_rates(analysis).is_some()
+}
+
+/// What a gate adds to the design's total, and that total: in FIT if there are rates. In a
+/// multi-cycle run only failures count.
 pub fn gate_part(analysis: &Analysis, gate: &Gate, pins: Pins) -> (f64, f64) {
     let (rate, share, total) = match pins {
         Pins::Data => (
-            gate.fit.zip(analysis.fit.map(|fit| fit.set)),
-            gate.sequential.map_or(gate.observed, Outcomes::lasting),
-            analysis.sequential.map_or(analysis.totals.observed, |all| all.gates.lasting()),
+            gate.failure_fit.or(gate.fit).zip(listed_rates(analysis).map(|[set, _]| set)),
+            gate.sequential.map_or(gate.observed, |shares| shares.failure),
+            analysis.sequential.map_or(analysis.totals.observed, |all| all.gates.failure),
         ),
         Pins::Control => (
             gate.control_fit.zip(analysis.fit.map(|fit| fit.control)),
@@ -93,13 +109,17 @@ pub fn gate_part(analysis: &Analysis, gate: &Gate, pins: Pins) -> (f64, f64) {
     rate.unwrap_or((gate.weight * share, total))
 }
 
-/// What a register adds to the design's total, and that total: in FIT if there are rates.
+/// As [`gate_part`], for a register.
 pub fn register_part(analysis: &Analysis, register: &Register) -> (f64, f64) {
-    let share = register.sequential.map_or(register.observability, Outcomes::lasting);
+    let share = register.sequential.map_or(register.observability, |shares| shares.failure);
     let seu = analysis.seu.map_or(0.0, |total| total.observed);
-    let total = analysis.sequential.map_or(seu, |all| all.registers.lasting());
-    let rate = register.fit.zip(analysis.fit.map(|fit| fit.seu));
+    let total = analysis.sequential.map_or(seu, |all| all.registers.failure);
+    let rate = register.failure_fit.or(register.fit).zip(listed_rates(analysis).map(|[_, seu]| seu));
     rate.unwrap_or((register.weight * share, total))
+}
+
+fn fit_heading(analysis: &Analysis) -> Option<&'static str> {
+    has_rates(analysis).then(|| analysis.sequential.map_or("FIT", |_| "failure FIT"))
 }
 
 fn is_weighted(analysis: &Analysis) -> bool {
@@ -129,7 +149,7 @@ pub fn gate_table(analysis: &Analysis, gates: &[&Gate], pins: Pins, wide: bool) 
         Some(if is_data { "observed" } else { "control" }),
         followed.map(|_| "failure"),
         followed.map(|_| "latent"),
-        analysis.fit.map(|_| "FIT"),
+        if is_data { fit_heading(analysis) } else { analysis.fit.map(|_| "FIT") },
         Some("share"),
         Some("<source"),
     ];
@@ -138,7 +158,8 @@ pub fn gate_table(analysis: &Analysis, gates: &[&Gate], pins: Pins, wide: bool) 
         let (share, fit) = match pins {
             Pins::Data => (
                 figure(gate.observed, intervals.map(|i| i.observed)),
-                gate.fit.map(|fit| figure(fit, intervals.and_then(|i| i.fit))),
+                (gate.failure_fit.or(gate.fit))
+                    .map(|fit| figure(fit, intervals.and_then(|i| i.failure_fit.or(i.fit)))),
             ),
             Pins::Control => (
                 figure(gate.control.unwrap_or_default(), intervals.and_then(|i| i.control)),
@@ -174,7 +195,7 @@ pub fn register_table(analysis: &Analysis, registers: &[Register]) -> ReportTabl
         Some("observability"),
         analysis.sequential.map(|_| "failure"),
         analysis.sequential.map(|_| "latent"),
-        analysis.fit.map(|_| "FIT"),
+        fit_heading(analysis),
         Some("share"),
     ];
     let rows = registers.iter().map(|register| {
@@ -182,6 +203,8 @@ pub fn register_table(analysis: &Analysis, registers: &[Register]) -> ReportTabl
             register.sequential.map(|shares| cycles::figures(shares, register.intervals));
         let [failure, latent] = outcomes.unwrap_or_default();
         let (part, total) = register_part(analysis, register);
+        let fit = register.failure_fit.or(register.fit);
+        let interval = register.failure_fit_interval.or(register.fit_interval);
         [
             register.net.clone(),
             register.instance.clone().unwrap_or_default(),
@@ -189,7 +212,7 @@ pub fn register_table(analysis: &Analysis, registers: &[Register]) -> ReportTabl
             figure(register.observability, register.interval),
             failure,
             latent,
-            register.fit.map(|fit| figure(fit, register.fit_interval)).unwrap_or_default(),
+            fit.map(|fit| figure(fit, interval)).unwrap_or_default(),
             percent(part, total),
         ]
     });

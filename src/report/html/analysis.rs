@@ -59,7 +59,14 @@ fn answer(analysis: &Analysis, half: Option<&(String, String)>) -> String {
         let caveat = technology.filter(|used| used.illustrative);
         let caveat = caveat.map_or("", |_| ", by illustrative figures that were not measured");
         let bound = if fit.control > 0.0 { "at most " } else { "" };
-        sentences.push(format!("Strikes cause errors at a rate of {bound}{rate} FIT{caveat}."));
+        sentences.push(match analysis.sequential.and_then(|totals| totals.failure_rates) {
+            Some(failures) => format!(
+                "Strikes cause failures at a rate of {bound}{} FIT{caveat}. With the errors that \
+                 are still latent, the rate is {bound}{rate} FIT.",
+                figure(failures.fit.total, failures.fit_intervals.map(|i| i.total))
+            ),
+            None => format!("Strikes cause errors at a rate of {bound}{rate} FIT{caveat}."),
+        });
     }
     let weight: f64 = analysis.gates.iter().map(|gate| gate.weight).sum();
     let of_strikes = |total: f64, interval: Option<Interval>| {
@@ -85,6 +92,9 @@ fn answer(analysis: &Analysis, half: Option<&(String, String)>) -> String {
     });
     sentences
         .extend(half.map(|(half, all)| format!("Half of the gates' total is in {half} of {all}.")));
+    if analysis.design.registers > 0 && analysis.sequential.is_none() {
+        sentences.push("These are captured errors, not failures of a program.".to_owned());
+    }
     sentences.join(" ")
 }
 

@@ -5,7 +5,7 @@ use maud::{Markup, html};
 use super::parts::{HALF, picture, shown};
 use crate::analysis::result::Analysis;
 use crate::base::units::grouped;
-use crate::report::analysis::sites::{Pins, gate_part, register_part};
+use crate::report::analysis::sites::{Pins, gate_part, has_rates, register_part};
 use crate::report::document::{ReportTable, Section};
 use crate::report::figures::percent;
 use crate::report::plot::{Axis, Plot, Scale, Series, Style};
@@ -87,10 +87,11 @@ pub fn chapter(analysis: &Analysis) -> Option<Markup> {
     };
     let headings = curves.iter().flat_map(|&(name, _)| [name, "of all"]);
     let headings: Vec<&str> = ["share of the total"].into_iter().chain(headings).collect();
-    let counted = match (analysis.fit, analysis.sequential) {
-        (Some(_), _) => "its rate in FIT",
-        (None, Some(_)) => "its weight times the share of its flips that fail or stay latent",
-        (None, None) => "its weight times the share of its flips that are observed",
+    let counted = match (has_rates(analysis), analysis.sequential) {
+        (true, Some(_)) => "its rate of failures in FIT",
+        (true, None) => "its rate in FIT",
+        (false, Some(_)) => "its weight times the share of its flips that fail",
+        (false, None) => "its weight times the share of its flips that are observed",
     };
     let basis = match analysis.intervals {
         Some(_) => "The shares were sampled, and noise makes the worst look a little worse.",

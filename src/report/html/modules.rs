@@ -4,7 +4,7 @@ use maud::{Markup, html};
 use rustc_hash::FxHashMap;
 
 use super::parts::{BARS, ROWS, WIDE, folded, heat, heat_legend, name};
-use crate::analysis::result::{Analysis, Interval, Levels, Module};
+use crate::analysis::result::{Analysis, Interval, Levels, Module, Sequential};
 use crate::report::analysis::{cycles, groups, rates};
 use crate::report::figures::{clipped, count, figure, percent};
 use crate::report::plot::{CHARACTER, Tile, rounded, squarify};
@@ -18,7 +18,8 @@ const MARGIN: f64 = 3.0;
 /// The figures of a tile, which give it its area and its shade.
 #[derive(Clone, Copy)]
 struct TileFigures {
-    /// The total rate if there is one, and else the observed total.
+    /// The total rate if there is one, and else the gates' total. In a multi-cycle run it counts
+    /// failures alone.
     size: f64,
     interval: Option<Interval>,
     exposed: f64,
@@ -26,11 +27,20 @@ struct TileFigures {
     gates: usize,
 }
 
+/// The rate of failures if there is one, and else the gates' total of them.
+fn failures(totals: Sequential) -> (f64, Option<Interval>) {
+    match totals.failure_rates {
+        Some(rates) => (rates.fit.total, rates.fit_intervals.map(|i| i.total)),
+        None => (totals.gates.failure, totals.intervals.map(|i| i.gates.failure)),
+    }
+}
+
 impl TileFigures {
     fn of_module(module: &Module) -> Self {
-        let (size, interval) = match module.rates {
-            Some(rates) => (rates.fit.total, rates.fit_intervals.map(|i| i.total)),
-            None => (module.totals.observed, module.intervals.map(|i| i.observed)),
+        let (size, interval) = match (module.sequential, module.rates) {
+            (Some(totals), _) => failures(totals),
+            (None, Some(rates)) => (rates.fit.total, rates.fit_intervals.map(|i| i.total)),
+            (None, None) => (module.totals.observed, module.intervals.map(|i| i.observed)),
         };
         let Levels { exposed, observed, .. } = module.totals;
         Self { size, interval, exposed, observed, gates: module.gates }
@@ -77,11 +87,15 @@ pub fn chapter(analysis: &Analysis) -> Option<Markup> {
         [groups::modules, cycles::modules, rates::modules].map(|table| table(analysis, ROWS));
     tables[0].as_ref()?;
     let Levels { exposed, observed, .. } = analysis.totals;
-    let (size, unit, what) = match analysis.fit {
-        Some(fit) => (fit.total, " FIT", "total rate"),
-        None => (observed, " observed", "gates' observed total"),
+    let (unit, what) = match (analysis.fit, analysis.sequential) {
+        (Some(_), Some(_)) => (" FIT", "rate of failures"),
+        (Some(_), None) => (" FIT", "total rate"),
+        (None, Some(_)) => (" failing", "gates' total of failures"),
+        (None, None) => (" observed", "gates' observed total"),
     };
+    let size = analysis.fit.map_or(observed, |fit| fit.total);
     let interval = analysis.intervals.as_ref().map(|i| i.fit.map_or(i.observed, |fit| fit.total));
+    let (size, interval) = analysis.sequential.map_or((size, interval), failures);
     let whole = TileFigures { size, interval, exposed, observed, gates: analysis.design.gates };
     let map = Treemap { children: children(&analysis.modules), whole, unit };
     let height = (120.0 + 20.0 * analysis.modules.len() as f64).min(420.0);

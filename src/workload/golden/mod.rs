@@ -3,12 +3,16 @@
 //! - `roles` tells at which inputs the time of a change matters, and `record` reads the trace.
 //! - `run` makes a run of the record, and `unrecorded` deals with the inputs that it lacks.
 //! - `check` compares the run with the recorded outputs, and `cause` explains a difference.
+//! - `states` gives an analysis the states of the run, unless the trace has them all.
 
 mod cause;
 mod check;
 mod record;
 mod roles;
 mod run;
+mod states;
+#[cfg(test)]
+mod tests;
 mod unrecorded;
 
 use std::borrow::Cow;
@@ -161,7 +165,7 @@ impl Maker<'_> {
         let found = opened.find(netlist, workload, &Corrections::default())?;
         let given = &BoundWorkload::default();
         let reader = TraceReader { netlist, workload, path, cycles: 1, given };
-        let corrections = reader.best(opened.into_trace(), found)?.corrections;
+        let corrections = reader.improved(reader.first(opened.into_trace(), found)?)?.corrections;
         Ok(Some(corrections).filter(|it| *it != Corrections::default()))
     }
 }

@@ -41,6 +41,25 @@ pub fn inputs(netlist: &Netlist, found: &Found, held: &Held) -> Vec<NodeId> {
     inputs.filter(|node| !has_values(node)).collect()
 }
 
+/// The set of nodes that are among `inputs` or have a path from one, through registers and
+/// memories.
+pub fn reached_from(netlist: &Netlist, inputs: &[NodeId]) -> BitVec {
+    let mut stores: FxHashMap<NodeId, Vec<NodeId>> = FxHashMap::default();
+    for register in netlist.registers.iter().filter(|_| !inputs.is_empty()) {
+        register.pins().for_each(|pin| stores.entry(pin).or_default().push(register.state));
+    }
+    for memory in &netlist.memories {
+        pins_of(memory).for_each(|pin| stores.entry(pin).or_default().extend(data_of(memory)));
+    }
+    let (mut reached, mut pending) = (BitVec::repeat(false, netlist.node_count()), inputs.to_vec());
+    while let Some(node) = pending.pop() {
+        if !reached.replace(node.index(), true) {
+            pending.extend(netlist.readers_of(node).chain(stores.remove(&node).unwrap_or_default()));
+        }
+    }
+    reached
+}
+
 /// The error for inputs that are `lacking`.
 pub fn refusal(netlist: &Netlist, found: &Found, lacking: &[NodeId]) -> Error {
     let bus = |&node: &NodeId| split_bit(netlist.net_name(node)).0;

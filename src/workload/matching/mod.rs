@@ -6,7 +6,7 @@ mod registers;
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
-use self::names::{NameIndex, NameMatch, dotted};
+use self::names::{Endings, NameIndex, NameMatch, dotted};
 use crate::base::wording::{list, near_name_or};
 use crate::netlist::{Netlist, NodeId};
 use crate::read::activity::Hierarchy;
@@ -46,10 +46,11 @@ impl Matches {
         wanted: Option<&str>,
         file: &str,
     ) -> Result<Self> {
-        let names = NameIndex::of(netlist);
+        let endings = Endings::of(hierarchy);
+        let names = NameIndex::of(netlist, &endings);
         let mut nets = names.search(hierarchy);
         let mut stored = names.of_registers(netlist).search(hierarchy);
-        let mut by_offset = NameIndex::of_registers_by_offset(netlist).search(hierarchy);
+        let mut by_offset = names.of_registers_by_offset(netlist).search(hierarchy);
         let scopes = nets.keys().chain(stored.keys()).chain(by_offset.keys());
         let scopes: BTreeSet<u32> = scopes.copied().collect();
         let all = scopes.into_iter().map(|scope| {

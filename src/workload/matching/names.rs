@@ -106,8 +106,39 @@ impl NameMatch {
     }
 }
 
+/// The last word of a name, in a form that no other spelling of the name changes.
+fn last_word(name: &str) -> u64 {
+    let letters = name.bytes().rev().filter(|&byte| byte != b'\\');
+    let letters = letters.skip_while(|byte| !byte.is_ascii_alphabetic());
+    let letters = letters.take_while(u8::is_ascii_alphabetic);
+    letters.fold(0, |hash, letter| hash.wrapping_mul(31).wrapping_add((letter & 31).into()))
+}
+
+/// The last words of a simulation's variables. Only names that end in one need to be indexed, which
+/// are few if it recorded the ports alone.
+pub struct Endings(FxHashSet<u64>);
+
+impl Endings {
+    pub fn of(hierarchy: &Hierarchy) -> Self {
+        let mut words = FxHashSet::default();
+        for variable in &hierarchy.variables {
+            // A name without letters, such as `_12_`, ends in the word of a scope around it.
+            let scopes = hierarchy.outwards(variable.scope).map(|(name, _)| name);
+            for word in [&*variable.name].into_iter().chain(scopes).map(last_word) {
+                words.insert(word);
+                if word != 0 {
+                    break;
+                }
+            }
+        }
+        Self(words)
+    }
+}
+
 #[derive(Default)]
-pub struct NameIndex {
+pub struct NameIndex<'a> {
+    /// Without them, every name is indexed.
+    endings: Option<&'a Endings>,
     count: usize,
     /// Whether an index counts from the right of its vector, whatever the range of that.
     counts_from_right: bool,
@@ -117,7 +148,7 @@ pub struct NameIndex {
     ranges: FxHashMap<String, (i64, i64)>,
 }
 
-impl NameIndex {
+impl<'a> NameIndex<'a> {
     pub fn of_one(name: &str) -> Self {
         let mut names = Self::default();
         names.add_net(name, NodeId::new(0), false);
@@ -125,8 +156,8 @@ impl NameIndex {
     }
 
     /// Nets, their aliases, and the output pins of registers and black boxes.
-    pub fn of(netlist: &Netlist) -> Self {
-        let mut names = Self::default();
+    pub fn of(netlist: &Netlist, endings: &'a Endings) -> Self {
+        let mut names = Self { endings: Some(endings), ..Self::default() };
         for &(path, name, (left, right)) in &netlist.buses {
             let name = dotted(&format!("{}/{}", &netlist.names[path], &netlist.names[name]));
             let range = (left.into(), right.into());
@@ -157,7 +188,7 @@ impl NameIndex {
     /// The names that the stored bits had in the RTL, derived from the names of their instances.
     /// Names that a net of this index already has are left out.
     pub fn of_registers(&self, netlist: &Netlist) -> Self {
-        let mut names = Self { ranges: self.ranges.clone(), ..Self::default() };
+        let mut names = Self { endings: self.endings, ranges: self.ranges.clone(), ..Self::default() };
         for register in &netlist.registers {
             let Some(path) = netlist.instance_path(register.state) else { continue };
             let inverted = registers::stores_inverse(netlist, register);
@@ -181,8 +212,8 @@ impl NameIndex {
 
     /// The names of the stored bits that Yosys named, as its older versions mean them: `x[0]` is
     /// the last bit of `x`, even of `x[4:1]` or `x[0:3]`.
-    pub fn of_registers_by_offset(netlist: &Netlist) -> Self {
-        let mut names = Self { counts_from_right: true, ..Self::default() };
+    pub fn of_registers_by_offset(&self, netlist: &Netlist) -> Self {
+        let mut names = Self { endings: self.endings, counts_from_right: true, ..Self::default() };
         for register in &netlist.registers {
             let path = netlist.instance_path(register.state).unwrap_or_default();
             if let Some(name) = registers::named_by_yosys(&path) {
@@ -204,6 +235,9 @@ impl NameIndex {
     }
 
     fn add(&mut self, name: &str, node: NodeId, is_second: bool, inverted: bool) {
+        if self.endings.is_some_and(|Endings(words)| !words.contains(&last_word(name))) {
+            return;
+        }
         let (bus, index) = split_bit(name);
         self.count += 1;
         let (bus, bit) =

@@ -74,6 +74,14 @@ pub struct MemoryUsed {
     pub words_given: u32,
 }
 
+impl<'a> Attached<'a> {
+    /// The design as it is, with its macros as black boxes.
+    pub fn none(netlist: &'a Netlist) -> Self {
+        let (contents, used, files, notes, warnings) = Default::default();
+        Self { netlist: Cow::Borrowed(netlist), contents, used, files, notes, warnings }
+    }
+}
+
 /// Gives each black box that has a model its array, and loads the images of `workload`.
 pub fn attach<'a>(netlist: &'a Netlist, workload: &Workload) -> Result<Attached<'a>> {
     let (mut logic, mut models, mut limbs) = (Builder::default(), Vec::new(), 0);

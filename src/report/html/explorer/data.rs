@@ -226,23 +226,21 @@ impl<'a> Builder<'a> {
     }
 
     fn describe(&self, site: Site) -> Net {
-        let lasting = |shares: Outcomes, intervals: Option<Outcomes<[f64; 2]>>| {
-            let ends =
-                intervals.map(|i| [0, 1].map(|end| (i.failure[end] + i.latent[end]).min(1.0)));
-            (shares.lasting(), ends)
+        let failing = |shares: Outcomes, intervals: Option<Outcomes<[f64; 2]>>| {
+            (shares.failure, intervals.map(|i| i.failure))
         };
         let register = site.checked_sub(self.analysis.gates.len());
         let (kind, prefix, (share, interval)) = match register {
             Some(at) => {
                 let register = &self.analysis.registers[at];
-                let followed = register.sequential.map(|of| lasting(of, register.intervals));
+                let followed = register.sequential.map(|of| failing(of, register.intervals));
                 ("register", "", followed.unwrap_or((register.observability, register.interval)))
             }
             None => {
                 let gate = &self.analysis.gates[site];
                 let intervals = gate.intervals.as_deref();
                 let followed =
-                    gate.sequential.map(|of| lasting(of, intervals.and_then(|i| i.sequential)));
+                    gate.sequential.map(|of| failing(of, intervals.and_then(|i| i.sequential)));
                 let data = followed.unwrap_or((gate.observed, intervals.map(|i| i.observed)));
                 match gate.control.filter(|&control| control > data.0) {
                     Some(control) => {

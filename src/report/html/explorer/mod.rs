@@ -22,6 +22,10 @@ pub fn chapter(analysis: &Analysis) -> Option<Markup> {
     let left_out: Vec<String> = left_out.collect();
     let has_wiring = analysis.gates.iter().any(|gate| !gate.inputs.is_empty())
         || analysis.registers.iter().any(|register| !register.inputs.is_empty());
+    let legend = match analysis.sequential {
+        Some(_) => "share of strikes that cause a failure",
+        None => "share of strikes that cause an error",
+    };
     let plain = [sites::gates, sites::registers, sites::control_gates].map(|of| of(analysis, BARS));
     Some(html! {
         @if !left_out.is_empty() {
@@ -53,7 +57,7 @@ pub fn chapter(analysis: &Analysis) -> Option<Markup> {
             figure hidden[!has_wiring] {
                 h3 { "Around " span #chosen {} " " span #about-chosen.remark {} }
                 svg #schematic role="group" aria-label="Schematic" {}
-                (heat_legend("share of strikes that cause an error"))
+                (heat_legend(legend))
                 figcaption {
                     "Signals run from left to right, and end at a register. Figures are "
                     (if analysis.intervals.is_some() { "sampled, with their 95% interval" } else { "exact" })
