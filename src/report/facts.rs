@@ -153,7 +153,9 @@ fn trace_lines(trace: &TraceUsed) -> impl Iterator<Item = String> {
     let golden = trace.golden.as_ref().map(|golden| {
         let StartUsed { trace, initial, zero, .. } = golden.start;
         let [trace, initial, zero] = [trace, initial, zero].map(|bits| grouped(bits as u64));
-        format!("states simulated; at the start {trace} recorded, {initial} initial, {zero} taken as 0")
+        format!(
+            "states simulated; at the start {trace} recorded, {initial} initial, {zero} taken as 0"
+        )
     });
     let read = format!("{edges}; {skipped} skipped as unknown, {replayed} replayed");
     [read].into_iter().chain(golden).chain(check)

@@ -47,7 +47,8 @@ fn a_register_that_is_mostly_unknown_is_simulated() {
     let (netlist, (text, _)) = (read("small.v", SMALL), run(100, |_| false));
     let (early, late) = text.split_at(text.find("#900").unwrap());
     let unknown = early.replace("0q", "xq").replace("1q", "xq") + late;
-    let [whole, simulated] = [text.clone(), unknown].map(|it| with_file(&netlist, it, |_| ()).unwrap());
+    let [whole, simulated] =
+        [text.clone(), unknown].map(|it| with_file(&netlist, it, |_| ()).unwrap());
     assert_eq!(figures(&simulated), figures(&whole));
 }
 
@@ -105,9 +106,13 @@ fn a_run_starts_from_the_recorded_registers_whatever_their_polarity() {
     }
     let error = refusal(CHAIN, &chain_trace([true, true]));
     assert!(error.contains("such as `n4`, is a wrong guess"), "{error}");
-    let other = CHAIN.replace("not (n1, a)", "nand (n1, a, n4)").replace("not (n3, n2)", "not (x, n2)");
+    let other =
+        CHAIN.replace("not (n1, a)", "nand (n1, a, n4)").replace("not (n3, n2)", "not (x, n2)");
     let error = refusal(&other.replace("n3", "x"), &chain_trace([false, false]));
-    assert!(error.contains("first register to differ is `n2`, which is 1 and not 0 in cycle 1"), "{error}");
+    assert!(
+        error.contains("first register to differ is `n2`, which is 1 and not 0 in cycle 1"),
+        "{error}"
+    );
 }
 
 #[test]
@@ -115,14 +120,19 @@ fn an_input_that_a_register_needs_is_recorded_or_held() {
     let (netlist, (text, _)) = (read("small.v", SMALL), run(100, |_| false));
     let lacking = ports_of(&text).replace(" b b ", " b more ").replace(" y y ", " y most ");
     let error = refusal(SMALL, &lacking);
-    assert!(error.contains("needs: b") && error.contains("b=0") && error.contains("q=0.5"), "{error}");
+    assert!(
+        error.contains("needs: b") && error.contains("b=0") && error.contains("q=0.5"),
+        "{error}"
+    );
     let held = with_file(&netlist, &lacking, |s| s.workload.hold.push(("b".into(), true))).unwrap();
     assert!(held.method.kind == Method::Trace && warns(&held, "was not checked"));
     let chance = with_file(&netlist, &lacking, |s| s.workload.probability.push(("q".into(), 0.5)));
     assert_eq!(chance.unwrap().method.kind, Method::Sampled);
 
     // An input that reaches no register stays random.
-    let wider = SMALL.replace("b, output y", "b, c, output y, z").replace("  or (", "  and (z, c, q);\n  or (");
+    let wider = SMALL
+        .replace("b, output y", "b, c, output y, z")
+        .replace("  or (", "  and (z, c, q);\n  or (");
     let analysis = with_file(&read("small.v", &wider), ports_of(&text), |_| ()).unwrap();
     assert!(analysis.method.kind == Method::Sampled && warns(&analysis, "fair coins: c"));
 }

@@ -44,15 +44,16 @@ const NAMES: [&str; 3] = ["x_reg[0]", "x_reg[1]", "x_reg[2]"];
 fn assert_replayed(netlist: &Netlist, trace: &str) {
     let analysis = with_file(netlist, trace, |_| ()).unwrap_or_else(|error| panic!("{error}"));
     let used = analysis.settings.workload.as_ref().unwrap();
-    assert_eq!(uncovered(&analysis), [""; 0], "{trace}");
+    assert_eq!((used.uncovered.len(), not_found(analysis.clone())), (0, 0), "{trace}");
     assert_eq!(
         (analysis.outputs[0].p_one, used.trace.as_ref().unwrap().check.mismatched),
         (SHARE, 0)
     );
 }
 
-fn uncovered(analysis: &Analysis) -> &[String] {
-    &analysis.settings.workload.as_ref().unwrap().uncovered
+/// How many stored bits the trace does not give.
+fn not_found(analysis: Analysis) -> usize {
+    analysis.settings.workload.unwrap().trace.unwrap().golden.map_or(0, |golden| golden.start.zero)
 }
 
 #[test]
@@ -118,7 +119,7 @@ fn a_stored_bit_that_synthesis_inverted_is_found_so() {
 fn a_name_that_a_net_has_is_not_taken_for_an_instance() {
     let text = design(PLAIN, NAMES, "wire [2:0] x; assign x = {n0, n1, n2} ^ {3{d}};");
     let analysis = with_file(&read("m.v", &text), trace(REGISTER), |_| ()).unwrap();
-    assert_eq!(uncovered(&analysis), ["n0", "n1", "n2"]);
+    assert_eq!(not_found(analysis), 3);
 }
 
 #[test]
@@ -150,6 +151,6 @@ fn letter_case_counts_only_where_it_tells_names_apart() {
     let two_variables = trace("$var reg 3 s shift $end $var reg 3 t SHIFT $end");
     let two_nets = read("m.v", &text.replace("wire [2:0]", "wire [2:0] SHIFT = {n0, n2, n1},"));
     for (netlist, trace) in [(&netlist, &two_variables), (&two_nets, &lower)] {
-        assert_eq!(uncovered(&with_file(netlist, trace, |_| ()).unwrap()).len(), 3);
+        assert_eq!(not_found(with_file(netlist, trace, |_| ()).unwrap()), 3);
     }
 }

@@ -98,7 +98,8 @@ impl<'a> RowBuilder<'a> {
         let failures = self.of(Observation::Failure);
         let ranked = sites.gates.iter().enumerate().map(|(site, GateSite { place, .. })| {
             let harm = |errors: &Estimates| {
-                let fit = rates.and_then(|it| RateCalculator { errors, ..it }.site(site, Effect::Set));
+                let fit =
+                    rates.and_then(|it| RateCalculator { errors, ..it }.site(site, Effect::Set));
                 let share = || place.weight * errors.statistics.amount(site, observed);
                 fit.map_or_else(share, |fit| fit.value).to_bits()
             };
@@ -239,7 +240,7 @@ impl<'a> RowBuilder<'a> {
                 scope: self.scopes[place.scope.0 as usize].clone(),
                 interval: seen.interval,
                 fit: fit.map(|fit| fit.value),
-            failure_fit: failure_fit.map(|fit| fit.value),
+                failure_fit: failure_fit.map(|fit| fit.value),
                 fit_interval: fit.and_then(|fit| fit.interval),
                 failure_fit_interval: failure_fit.and_then(|fit| fit.interval),
                 control: control.map(|control| control.value),

@@ -1,7 +1,9 @@
 //! The part of a report on faults that were followed for several cycles.
 
 use crate::analysis::Start;
-use crate::analysis::result::{Analysis, Interval, Module, Outcomes, Register, Sequential, SettingsUsed};
+use crate::analysis::result::{
+    Analysis, Interval, Module, Outcomes, Register, Sequential, SettingsUsed,
+};
 use crate::base::wording::{counted, list};
 use crate::report::document::{Fact, ReportTable, Section};
 use crate::report::figures::figure;

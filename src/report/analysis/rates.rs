@@ -1,6 +1,8 @@
 //! The sections on upset rates, which need a radiation environment or a technology file.
 
-use crate::analysis::result::{Analysis, EnvironmentUsed, Interval, Module, ModuleRates, Parts, Rates};
+use crate::analysis::result::{
+    Analysis, EnvironmentUsed, Interval, Module, ModuleRates, Parts, Rates,
+};
 use crate::base::units::{self, duration, significant};
 use crate::report::document::{ReportTable, Section};
 use crate::report::facts::environment;

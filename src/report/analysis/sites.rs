@@ -79,7 +79,9 @@ pub fn by_control(analysis: &Analysis) -> Vec<usize> {
 /// The rates that the lists go by: in a multi-cycle run, those of failures alone.
 fn listed_rates(analysis: &Analysis) -> Option<[f64; 2]> {
     let Analysis { gates, registers, .. } = analysis;
-    let Some(totals) = analysis.sequential else { return analysis.fit.map(|fit| [fit.set, fit.seu]) };
+    let Some(totals) = analysis.sequential else {
+        return analysis.fit.map(|fit| [fit.set, fit.seu]);
+    };
     // A stored result of an earlier version has no such rate for each site.
     let first = gates.first().and_then(|gate| gate.failure_fit);
     first.or(registers.first().and_then(|register| register.failure_fit))?;
@@ -114,7 +116,8 @@ pub fn register_part(analysis: &Analysis, register: &Register) -> (f64, f64) {
     let share = register.sequential.map_or(register.observability, |shares| shares.failure);
     let seu = analysis.seu.map_or(0.0, |total| total.observed);
     let total = analysis.sequential.map_or(seu, |all| all.registers.failure);
-    let rate = register.failure_fit.or(register.fit).zip(listed_rates(analysis).map(|[_, seu]| seu));
+    let rate =
+        register.failure_fit.or(register.fit).zip(listed_rates(analysis).map(|[_, seu]| seu));
     rate.unwrap_or((register.weight * share, total))
 }
 

@@ -70,7 +70,8 @@ impl TraceReader<'_> {
             false => Attached::none(netlist),
         };
         let design = &*attached.netlist;
-        let is_settled = |&node: &NodeId| !matches!(design.node(node).kind, Kind::Input | Kind::Free);
+        let is_settled =
+            |&node: &NodeId| !matches!(design.node(node).kind, Kind::Input | Kind::Free);
         let read_data = design.memories.iter().flat_map(data_of);
         let stored: FxHashSet<NodeId> =
             netlist.sources().filter(is_settled).chain(read_data).collect();

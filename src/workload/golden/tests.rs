@@ -98,7 +98,8 @@ fn whole_cycles_serve_unless_they_would_lose_a_change() {
         ("1r #2 0r #10 1c #15 0c #20 1c", false),
         ("0r #10 1c #12 1r #13 0r #15 0c #20 1c", false),
     ] {
-        let (run, ..) = golden(PLAIN, &vcd("clk rst d", &format!("{start} {changes}")), false).unwrap();
+        let (run, ..) =
+            golden(PLAIN, &vcd("clk rst d", &format!("{start} {changes}")), false).unwrap();
         assert_eq!(in_cycles(&run), is_exact, "{changes}");
     }
     // A clock that starts low has no falling edge in cycle 0.
@@ -130,7 +131,10 @@ fn a_constant_input_is_held_and_a_late_unknown_is_warned_of() {
     let (run, _, warnings) =
         golden(PLAIN, &vcd("clk rst d", &format!("#0 0c 0r xd {edges}")), false).unwrap();
     assert_eq!((run.inputs.len(), run.held.len()), (1, 2));
-    assert!(warnings.contains("taken as 0: d") && warnings.contains("was not checked"), "{warnings}");
+    assert!(
+        warnings.contains("taken as 0: d") && warnings.contains("was not checked"),
+        "{warnings}"
+    );
 }
 
 #[test]

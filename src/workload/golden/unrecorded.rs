@@ -54,7 +54,8 @@ pub fn reached_from(netlist: &Netlist, inputs: &[NodeId]) -> BitVec {
     let (mut reached, mut pending) = (BitVec::repeat(false, netlist.node_count()), inputs.to_vec());
     while let Some(node) = pending.pop() {
         if !reached.replace(node.index(), true) {
-            pending.extend(netlist.readers_of(node).chain(stores.remove(&node).unwrap_or_default()));
+            pending
+                .extend(netlist.readers_of(node).chain(stores.remove(&node).unwrap_or_default()));
         }
     }
     reached

@@ -188,7 +188,8 @@ impl<'a> NameIndex<'a> {
     /// The names that the stored bits had in the RTL, derived from the names of their instances.
     /// Names that a net of this index already has are left out.
     pub fn of_registers(&self, netlist: &Netlist) -> Self {
-        let mut names = Self { endings: self.endings, ranges: self.ranges.clone(), ..Self::default() };
+        let mut names =
+            Self { endings: self.endings, ranges: self.ranges.clone(), ..Self::default() };
         for register in &netlist.registers {
             let Some(path) = netlist.instance_path(register.state) else { continue };
             let inverted = registers::stores_inverse(netlist, register);
