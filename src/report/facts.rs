@@ -6,8 +6,8 @@ use super::document::Fact;
 use super::figures::{count, quantity};
 use crate::analysis::Strike;
 use crate::analysis::result::{
-    EnvironmentUsed, Quantity, RateMethod, SettingsFileUsed, SettingsUsed, StartUsed, TechnologyUsed,
-    TraceUsed, WorkloadFile,
+    EnvironmentUsed, Quantity, RateMethod, SettingsFileUsed, SettingsUsed, StartUsed,
+    TechnologyUsed, TraceUsed, WorkloadFile,
 };
 use crate::base::units::{self, grouped, significant};
 use crate::base::wording::list;
