@@ -54,17 +54,19 @@ def check_simulators(folder: Path) -> None:
     ports = ports_alone(icarus, "clk|rst|valid|data|sum|last|done")
     results: list[Json] = []
     tables = []
-    for trace in (ports, icarus, verilator):
+    packed = folder / "packed.fst"
+    run("vcd2fst", icarus, packed)
+    for trace in (ports, icarus, verilator, packed):
         table = trace.with_suffix(".csv")
         flags = ["--start", "zero", "--injections", 20000, "--outcomes", table]
         results.append(report("campaign", netlist, "--vcd", trace, *flags))
         tables.append(table.read_text())
     used = [result["golden"] for result in results]
-    verdict.expect([each["cycles"] for each in used] == [200] * 3, f"every cycle is run: {used}")
+    verdict.expect([each["cycles"] for each in used] == [200] * 4, f"every cycle is run: {used}")
     has_unknowns = [each["unknown_inputs"] > 0 for each in used]
-    verdict.expect(has_unknowns == [True, True, False], "Icarus has unknown inputs")
+    verdict.expect(has_unknowns == [True, True, False, True], "Icarus has unknown inputs")
     verdict.expect(0 < used[1]["compared"] < used[2]["compared"], "and unknown outputs")
-    verdict.expect(tables[0] == tables[1] == tables[2], "the three traces give the same outcomes")
+    verdict.expect(len(set(tables)) == 1, "all traces give the same outcomes")
     classes = results[0]["classes"]
     verdict.expect(classes["silent"] > 0 < classes["masked"], f"of several classes: {classes}")
 

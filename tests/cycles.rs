@@ -224,3 +224,29 @@ fn flags_that_make_no_sense_are_refused() {
         assert!(code == 2 && stderr.contains(expected), "{flags}: {stderr}");
     }
 }
+
+#[test]
+fn latent_errors_rank_below_failures() {
+    // Nothing reads the loop in `idle`, so its errors all stay. Half of those in `busy` fail.
+    let top = "(input clk, a, b, output y); idle idle (clk); busy busy (clk, a, b, y); endmodule
+               module idle (input c); not (n, q); ff f (c, n, q); endmodule
+               module busy (input c, a, b, output y); not (n, a); ff f (c, n, q); and (y, q, b);";
+    let (folder, text) =
+        (tempfile::tempdir().unwrap(), format!("module top {top} endmodule {CELLS}"));
+    let file = folder.path().join("top.v").display().to_string();
+    std::fs::write(&file, text).unwrap();
+    for rates in [&[][..], &["--tech", "docs/technology.toml", "--environment", "ground"]] {
+        let words = [&["analyze", &file, "--top", "top", "--cycles", "2"], rates].concat();
+        let result = common::json(&words);
+        let [busy, idle] = [0, 1].map(|at| &result["registers"][at]);
+        assert!(busy["failure"] == 0.5 && idle["latent"] == 1.0, "{busy} {idle}");
+        assert_eq!(result["gates"][2]["net"], "idle/n");
+        if !rates.is_empty() {
+            assert!(busy["failure_fit"] == busy["fit"] && idle["failure_fit"] == 0.0);
+        }
+        let text = succeed(&words);
+        for table in text.split("\n\n").filter(|table| table.contains("  idle")) {
+            assert!(table.find("  busy").unwrap() < table.find("  idle").unwrap(), "{table}");
+        }
+    }
+}

@@ -129,7 +129,9 @@ impl RecordedRun {
             false => Clocking::Cycles(clock),
         };
 
-        let first = if in_steps { &timing.first_step } else { &timing.first_cycle };
+        // Delays have settled best at the end of a cycle, but a bit may change before that.
+        let is_early = in_steps || roles.acts_early;
+        let first = if is_early { &timing.first_step } else { &timing.first_cycle };
         let recorded = states.iter().filter_map(|&(node, tap)| Some((node, first[tap]?)));
         let (bits, start, guessed) = start_values(netlist, given, &recorded.collect());
         let run = ProgramRun {

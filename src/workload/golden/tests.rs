@@ -78,7 +78,8 @@ fn any_timing_of_the_inputs_gives_the_recorded_outputs() {
             is_on && is_due && split_mix(habit, time).is_multiple_of([2, 9, 2][input])
         };
         let trace = mixed_trace(81, moves);
-        let (run, used, _) = golden(MIXED, &trace, true).unwrap_or_else(|e| panic!("{seed}: {e}"));
+        let (run, used, _) =
+            golden(MIXED, &trace, seed % 3 == 0).unwrap_or_else(|e| panic!("{seed}: {e}"));
         assert_eq!((run.cycles, used.compared), (20, 80), "{seed}");
         kinds[usize::from(in_cycles(&run))] += 1;
     }
@@ -122,7 +123,7 @@ fn unknown_values_at_the_start_give_the_run_of_zeros() {
         assert!(in_cycles(run) && run.cycles == 4);
         assert_eq!(run.rows.read(0..4).unwrap(), [0b010, 0b010, 0b100, 0b100]);
     }
-    assert_eq!(runs.map(|(_, used, _)| used.unknown_inputs), [0, 2, 0, 0]);
+    assert_eq!(runs.map(|(_, used, _)| used.unknown_inputs), [0, 3, 0, 0]);
 }
 
 #[test]
