@@ -40,7 +40,11 @@ impl Estimate {
 
 /// Wilson's interval. Unlike the normal one, it gives a share that was never seen an upper bound.
 pub fn share_interval(hits: u64, vectors: u64) -> Interval {
-    let (hits, vectors) = (hits as f64, vectors as f64);
+    wilson_interval(hits as f64, vectors as f64)
+}
+
+/// As [`share_interval`], for the effective counts of a weighted sample.
+pub fn wilson_interval(hits: f64, vectors: f64) -> Interval {
     let half = Z * (hits * (vectors - hits) / vectors + Z * Z / 4.0).sqrt();
     let end = |offset: f64| (hits + Z * Z / 2.0 + offset) / (vectors + Z * Z);
     let low = if hits == 0.0 { 0.0 } else { end(-half) };

@@ -32,7 +32,8 @@ mod sources;
 
 use self::assemble::assemble;
 pub use self::choices::{Method, Start, Strike, Weight};
-pub use self::estimate::{Estimate, share_interval, student_quantile};
+pub use self::derating::exposure::Exposure;
+pub use self::estimate::{Estimate, share_interval, student_quantile, wilson_interval};
 use self::result::{Analysis, SettingsUsed};
 use self::run::measure;
 pub use self::run::shard_index::ShardIndex;

@@ -16,6 +16,8 @@ pub struct Progress {
     pub done: u64,
     /// How many are planned so far. This may grow.
     pub planned: u64,
+    /// How many of those done were taken from the checkpoint of an earlier run.
+    pub resumed: u64,
 }
 
 /// Hears of a call's progress, and can cancel it. Clones of a monitor act as one.
@@ -62,8 +64,12 @@ impl Monitor {
     }
 
     pub(crate) fn report(&self, unit: &'static str, done: u64, planned: u64) {
+        self.tell(Progress { unit, done, planned, resumed: 0 });
+    }
+
+    pub(crate) fn tell(&self, progress: Progress) {
         if let Some(listener) = &self.listener {
-            listener(Progress { unit, done, planned });
+            listener(progress);
         }
     }
 

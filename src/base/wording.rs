@@ -1,5 +1,6 @@
 //! Wording shared by messages: near names, lists, counts and words that are safe to show.
 
+use std::borrow::Cow;
 use std::fmt::Display;
 
 use super::message::Message;
@@ -97,6 +98,16 @@ pub fn shell_word(word: &str) -> String {
         return word.to_owned();
     }
     format!("'{}'", word.replace('\'', r"'\''"))
+}
+
+/// `name` as a CSV field that no spreadsheet takes for a formula. A name that starts with the
+/// guarding apostrophe gets one too, so that dropping one always gives the name back.
+pub fn csv_text(name: &str) -> Cow<'_, str> {
+    if name.starts_with(['=', '+', '-', '@', '\t', '\r', '\'']) {
+        format!("'{name}").into()
+    } else {
+        name.into()
+    }
 }
 
 /// `text` with its control characters spelt out, so that a user's name cannot drive a terminal.

@@ -1,6 +1,126 @@
 //! Fault campaigns: strikes a design while it runs a recorded program, and counts how each run ends.
+//!
+//! | Part | Job |
+//! | --- | --- |
+//! | `options`, `result` | What a campaign takes and gives |
+//! | `observation`, `names`, `list` | The ports and the sites that the user names, and the list of injections |
+//! | `setup`, `sites` | Each site's name and raw rate, and its fault |
+//! | `plan`, `sample`, `batch` | Which faults are run, and in which batches |
+//! | `run`, `polarity` | Hands the batches to the simulator, and finds the values of the sites |
+//! | `tally`, `estimate`, `assemble` | Counts, the shares and rates that follow from them, and the result |
+//! | `outcomes`, `checkpoint`, `shard` | The files: each injection's outcome, work to resume, and parts of a run |
 
+mod assemble;
+mod batch;
+mod checkpoint;
+mod estimate;
+mod list;
+mod names;
+mod observation;
 mod options;
+mod outcomes;
+mod plan;
+mod polarity;
 pub mod result;
+mod run;
+mod sample;
+mod setup;
+mod shard;
+mod sites;
+mod tally;
 
+use self::checkpoint::Checkpoint;
+use self::list::List;
+pub use self::names::SiteNames;
 pub use self::options::{CampaignOptions, Faults, ObservedPorts};
+use self::plan::Plan;
+use self::result::{Campaign, CampaignStart};
+use self::run::{Counted, Runner};
+use self::setup::Setup;
+pub use self::shard::{CampaignShard, Merged, merge_shards};
+use self::sites::Sites;
+use crate::analysis::result::FileDigest;
+use crate::sim::program::ProgramSimulation;
+use crate::{Netlist, Result, Settings, ShardIndex};
+
+/// Strikes `netlist` while it runs the trace of `settings`, and follows each fault until its outcome
+/// is known.
+///
+/// Of the `settings` it takes the workload, the seed, the threads, the monitor and all that gives
+/// rates. Their method, vectors, precision and cycles are those of [`analyze`](crate::analyze) alone.
+///
+/// ```
+/// use ionsight::{CampaignOptions, Faults, Settings};
+///
+/// let netlist = ionsight::read(&["netlists/tiny_cpu.v"], &Default::default())?;
+/// let mut settings = Settings::default();
+/// settings.workload.vcd = Some("netlists/tiny_cpu.vcd".into());
+/// settings.workload.memory.push(("ram".into(), "netlists/tiny_cpu.hex".into()));
+/// let mut options = CampaignOptions::default();
+/// options.faults = Faults::Sample(500);
+///
+/// let campaign = ionsight::campaign(&netlist, &settings, &options)?;
+/// assert_eq!(campaign.summary.injections, 500);
+/// let worst = &campaign.registers[0];
+/// println!("{} of {} upsets of {} fail", worst.figures.failures, worst.figures.injections, worst.net);
+/// # Ok::<(), ionsight::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// If the trace does not fit the netlist and its images, if a pattern, a site or a cycle does not
+/// exist, or if the [`monitor`](Settings::monitor) cancels the run.
+pub fn campaign(netlist: &Netlist, settings: &Settings, options: &CampaignOptions) -> Result<Campaign> {
+    let (setup, counted) = measure(netlist, settings, options, ShardIndex::WHOLE)?;
+    let Counted { plan, tally, .. } = counted.expect("only shard 0 is a dry run");
+    Ok(assemble::assemble(setup, plan.selection(), &tally))
+}
+
+/// Runs one part of the injections of a campaign. [`merge_shards`] turns the files of all parts into
+/// the result that [`campaign`] gives.
+///
+/// # Errors
+///
+/// As `campaign`, and if there is no such shard.
+pub fn campaign_shard(netlist: &Netlist, settings: &Settings, options: &CampaignOptions, index: ShardIndex) -> Result<CampaignShard> {
+    index.check(settings)?;
+    let (setup, counted) = measure(netlist, settings, options, index)?;
+    Ok(CampaignShard::new(setup, counted, options.outcomes.as_deref(), index))
+}
+
+/// Prepares a campaign and runs one shard of it. Shard 0 is only prepared.
+fn measure(design: &Netlist, settings: &Settings, options: &CampaignOptions, shard: ShardIndex) -> Result<(Setup, Option<Counted>)> {
+    options.check(settings)?;
+    design.require_logic()?;
+    if let Some(path) = &options.outcomes {
+        let read = design.files.iter().map(|file| file.path.as_str().into());
+        let inputs: Vec<_> = read.chain(settings.files()).chain(options.faults.file().cloned()).collect();
+        outcomes::destination(path, &inputs)?;
+    }
+    // A mistake in a pattern shows before a long trace is read.
+    options.ports.resolve(design)?;
+    settings.on_threads(|| {
+        let golden = settings.workload.golden(design, options.start == CampaignStart::Zero, &settings.monitor)?;
+        let (netlist, run): (&Netlist, _) = (&golden.netlist, &golden.run);
+        let (observation, used) = options.ports.resolve(netlist)?;
+        let to_end = options.outcomes.is_some();
+        let names = (to_end || options.faults.file().is_some()).then(|| SiteNames::of(netlist, design.registers.len()));
+        let list = options.faults.file().zip(names.as_ref());
+        let list = list.map(|(path, names)| List::read(path, names, run.cycles, options)).transpose()?;
+
+        let simulation = ProgramSimulation::new(netlist, run, &observation, to_end, settings.simd_path()?)?;
+        let mut setup = Setup::of(design, &golden, &simulation, used, settings, options)?;
+        setup.files.extend(list.iter().map(|list| FileDigest::of(list.file.clone())));
+        Plan::check(&setup.target, &options.faults)?;
+        if shard.index == 0 {
+            return Ok((setup, None));
+        }
+        let checkpoint = options.checkpoint.as_deref().map(|path| Checkpoint { path, header: setup.header(shard) });
+        let sites = Sites::of(&setup.target, design, &simulation);
+        let mut runner = Runner { netlist, run, simulation, setup: &setup, sites, names, list, settings, options };
+        let counted = runner.run(shard, checkpoint.as_ref())?;
+        checkpoint.iter().for_each(Checkpoint::remove);
+        drop(runner);
+        Ok((setup, Some(counted)))
+    })
+}

@@ -1,8 +1,14 @@
 //! The options of a campaign.
 
+use std::num::NonZeroU64;
 use std::path::PathBuf;
 
 use super::result::{CampaignStart, SiteKind};
+use crate::base::units::grouped;
+use crate::{Error, ErrorKind, Opt, Result, Settings, message};
+
+/// The largest sample. Its size times the cycles of any run fits 64 bits.
+pub const MOST_INJECTIONS: u64 = 4_000_000_000;
 
 /// The options of [`campaign`](crate::campaign). Start from `CampaignOptions::default()`.
 ///
@@ -23,6 +29,8 @@ pub struct CampaignOptions {
     /// Keeps the work done so far in this file, and goes on from it if it is of the same campaign.
     /// It is removed at the end.
     pub checkpoint: Option<PathBuf>,
+    /// The most injections between two checkpoints. By default, millions. No result depends on it.
+    pub batch: Option<NonZeroU64>,
 }
 
 /// The outputs that matter. A name is that of a port or of one of its bits, or a pattern such as
@@ -55,4 +63,39 @@ pub enum Faults {
     Precision(f64),
     /// Every site in every cycle (`--exhaustive`).
     Exhaustive,
+}
+
+impl CampaignOptions {
+    /// Refuses values that make no sense, alone or with `settings`. [`campaign`](crate::campaign)
+    /// does this itself; call it to learn of a mistake before reading a large netlist.
+    pub fn check(&self, settings: &Settings) -> Result<()> {
+        let (cause, remedy) = match self.faults {
+            _ if settings.workload.vcd.is_none() => (
+                "a campaign needs the trace of a run, for the design's inputs".to_owned(),
+                message!["add ", Opt::Vcd.with("FILE"), "; a trace of the ports alone will do"],
+            ),
+            Faults::Sample(count) if !(1..=MOST_INJECTIONS).contains(&count) => (
+                format!("the number of injections must be from 1 to {}", grouped(MOST_INJECTIONS)),
+                message!["give one such as ", Opt::Injections.with(100_000)],
+            ),
+            Faults::Precision(precision) if !(precision > 0.0 && precision <= 1.0) => (
+                "the precision must be above 0% and at most 100%".to_owned(),
+                message!["give one such as ", Opt::Precision.with("2%")],
+            ),
+            _ => return settings.check(),
+        };
+        Err(Error::new(ErrorKind::Options, cause, remedy))
+    }
+
+    /// Whether the sites of `kind` may be struck.
+    pub(super) fn strikes(&self, kind: SiteKind) -> bool {
+        self.sites.is_empty() || self.sites.contains(&kind)
+    }
+}
+
+impl Faults {
+    /// The file of a list.
+    pub fn file(&self) -> Option<&PathBuf> {
+        if let Self::List(path) = self { Some(path) } else { None }
+    }
 }

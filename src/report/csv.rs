@@ -1,11 +1,11 @@
 //! Writes CSV in which a spreadsheet takes no name for a formula.
 
-use std::borrow::Cow;
 use std::io::{self, Write};
 
 use serde::Serialize;
 
 use crate::analysis::result::Interval;
+pub use crate::base::wording::csv_text;
 
 /// Writes the `headings`, and then each of `rows`. Tuples and arrays in a row are flattened.
 pub fn write_csv(
@@ -22,16 +22,6 @@ pub fn write_csv(
 /// The two fields of an interval, which are empty for an exact figure.
 pub fn ends(interval: Option<Interval>) -> [Option<f64>; 2] {
     interval.map_or([None; 2], |ends| ends.map(Some))
-}
-
-/// `name` as a CSV field that no spreadsheet takes for a formula. A name that starts with the
-/// guarding apostrophe gets one too, so that dropping one always gives the name back.
-pub fn csv_text(name: &str) -> Cow<'_, str> {
-    if name.starts_with(['=', '+', '-', '@', '\t', '\r', '\'']) {
-        format!("'{name}").into()
-    } else {
-        name.into()
-    }
 }
 
 /// The I/O error inside a CSV error, so that a closed pipe is still recognised as one.

@@ -9,9 +9,11 @@
 //! - `response` finds each cell's raw rate and pulse width.
 //! - `factors` combines those into each cell's factor in each figure of a result.
 //! - `costs` gives `harden` the same factors for cells that are not in the design yet.
+//! - `exposure` gives a campaign those of each gate, register and bit of a memory.
 
 mod cells;
 mod costs;
+pub mod exposure;
 pub mod factors;
 pub mod response;
 mod timing;

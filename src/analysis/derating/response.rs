@@ -113,6 +113,13 @@ impl<'a> ResponseFinder<'a> {
         self.technology()?.find(row.cell(), |entry| entry.curves(particle))
     }
 
+    /// Whether the technology has entries for memories that give `row` each of its rates.
+    pub fn is_given_for_memory(&self, row: &CellClass) -> bool {
+        self.environments.iter().all(|environment| {
+            self.curves(row, environment.particle).is_some_and(|(entry, _)| entry.is_of_memories())
+        })
+    }
+
     fn pulse_s(&self, row: &CellClass) -> Option<f64> {
         Some(self.technology()?.find(row.cell(), |entry| entry.pulse_s)?.1)
     }

@@ -58,12 +58,17 @@ impl Shard {
 
     /// Writes the file that [`merge`](crate::merge) reads.
     pub fn write(&self, out: &mut impl Write) -> io::Result<()> {
-        write!(out, "{OPENING}{FORMAT},\n\"header\": ")?;
-        let header = write_hashed(&mut *out, &self.header)?;
-        write!(out, ",\n\"body\": ")?;
-        let body = write_hashed(&mut *out, &self.body)?;
-        writeln!(out, ",\n\"sha256\": [\"{header}\", \"{body}\"]}}")
+        write_shard(out, &self.header, &self.body)
     }
+}
+
+/// Writes a file that [`ShardFile::open`] reads.
+pub fn write_shard(out: &mut impl Write, header: &Header, body: &impl Serialize) -> io::Result<()> {
+    write!(out, "{OPENING}{FORMAT},\n\"header\": ")?;
+    let header = write_hashed(&mut *out, header)?;
+    write!(out, ",\n\"body\": ")?;
+    let body = write_hashed(&mut *out, body)?;
+    writeln!(out, ",\n\"sha256\": [\"{header}\", \"{body}\"]}}")
 }
 
 /// A file whose checksums hold.
@@ -134,7 +139,7 @@ impl ShardFile {
         Ok(Self { name, header, bytes, body })
     }
 
-    pub(super) fn body(&self) -> Result<Body> {
+    pub fn body<T: DeserializeOwned>(&self) -> Result<T> {
         parse(&self.name, &self.bytes[self.body.clone()])
     }
 }
@@ -144,7 +149,7 @@ fn parse<T: DeserializeOwned>(name: &str, json: &[u8]) -> Result<T> {
 }
 
 /// The error for an intact shard that this program cannot have written.
-pub(super) fn foreign(name: &str, why: &str) -> Error {
+pub fn foreign(name: &str, why: &str) -> Error {
     let cause = format!("{name} is from another version of ionsight: {why}");
     Error::new(ErrorKind::Mismatch, cause, "merge with the version that wrote it").in_file(name)
 }

@@ -52,13 +52,18 @@ impl Header {
         exchange(setup);
         // Equal settings make one run, whether they came from a settings file or from flags.
         let settings = SettingsUsed { settings_file: None, ..setup.settings.clone() };
-        Self {
-            version: env!("CARGO_PKG_VERSION").to_owned(),
-            shard,
-            files: setup.files.clone(),
-            run: json!(Run { settings, strike: setup.strike, method: method.clone() }),
-            design_sha256,
-        }
+        let run = json!(Run { settings, strike: setup.strike, method: method.clone() });
+        Self::of(shard, setup.files.clone(), run, design_sha256)
+    }
+
+    /// The header of a shard of any command, whose settings are `run`.
+    pub fn of(shard: ShardIndex, files: Vec<FileDigest>, run: Value, design_sha256: String) -> Self {
+        Self { version: env!("CARGO_PKG_VERSION").to_owned(), shard, files, run, design_sha256 }
+    }
+
+    /// The command that wrote it.
+    pub fn command(&self) -> &'static str {
+        if self.run.get("campaign").is_some() { "campaign" } else { "analyze" }
     }
 
     /// The header of another shard of the same run.
@@ -74,6 +79,9 @@ impl Header {
     /// What keeps the two from being merged, each as "WHAT is THIS, not OTHER". Input files count
     /// by their content, since each machine may keep them elsewhere.
     pub fn differences(&self, other: &Self) -> Vec<String> {
+        if self.command() != other.command() {
+            return vec![format!("the command is {}, not {}", self.command(), other.command())];
+        }
         let mut found = Vec::new();
         let mut compare = |what: &str, mine, theirs| differ(what, &mine, &theirs, &mut found);
         compare("the version of ionsight", json!(self.version), json!(other.version));

@@ -26,11 +26,37 @@ use crate::{Error, ErrorKind, Opt, Result, message};
 ///
 /// If a shard is damaged, missing, repeated or from another run.
 pub fn merge(paths: &[impl AsRef<Path>]) -> Result<Analysis> {
+    merge_files(paths.iter().map(|path| ShardFile::open(path.as_ref())))
+}
+
+/// As [`merge`], for files that the caller opens.
+pub fn merge_files(files: impl Iterator<Item = Result<ShardFile>>) -> Result<Analysis> {
+    let (mut setup, mut total) = (None, None::<Measurement>);
+    let (name, header) = gather(files, "analyze", |file| {
+        let Body { setup: found, measurement } = file.body()?;
+        setup = setup.take().or(found);
+        match &mut total {
+            Some(total) => total.absorb(&measurement),
+            None => total = Some(measurement),
+        }
+        Ok(())
+    })?;
+    let whole = setup.zip(total).filter(|(setup, total)| total.fits(setup));
+    let (setup, total) = whole.ok_or_else(|| foreign(&name, "its counts do not fit its design"))?;
+    Ok(Analysis { version: header.version, ..assemble(&setup, &total) })
+}
+
+/// Shows `each` the shards of one run of `command`, and checks that each is there once. Gives the
+/// name and the header of the first.
+pub fn gather(
+    files: impl Iterator<Item = Result<ShardFile>>,
+    command: &str,
+    mut each: impl FnMut(&ShardFile) -> Result<()>,
+) -> Result<(String, Header)> {
     let mut first: Option<(String, Header)> = None;
     let mut names = BTreeMap::new();
-    let (mut setup, mut total) = (None, None::<Measurement>);
-    for path in paths {
-        let file = ShardFile::open(path.as_ref())?;
+    for file in files {
+        let file = file?;
         let (name, header) = (&file.name, &file.header);
         let (first_name, first) = first.get_or_insert_with(|| (name.clone(), header.clone()));
         let differences = header.differences(first);
@@ -48,28 +74,25 @@ pub fn merge(paths: &[impl AsRef<Path>]) -> Result<Analysis> {
             let cause = format!("shard {} is repeated: {earlier} and {name}", header.shard);
             return Err(Error::new(ErrorKind::Mismatch, cause, "name each shard once"));
         }
-        let Body { setup: found, measurement } = file.body()?;
-        setup = setup.or(found);
-        match &mut total {
-            Some(total) => total.absorb(&measurement),
-            None => total = Some(measurement),
+        if header.command() != command {
+            let cause = format!("{name} is a shard of `{}`, not of `{command}`", header.command());
+            return Err(Error::new(ErrorKind::Mismatch, cause, "join it with `ionsight merge`"));
         }
+        each(&file)?;
     }
-    let (Some((name, header)), Some(total)) = (first, total) else {
+    let Some((name, header)) = first else {
         let cause = "there is no shard to merge";
         return Err(Error::new(ErrorKind::Options, cause, "name their files"));
     };
-    check_complete(&names, header.shard.count)?;
-    let setup = setup.filter(|setup| total.fits(setup));
-    let setup = setup.ok_or_else(|| foreign(&name, "its counts do not fit its design"))?;
-    Ok(Analysis { version: header.version, ..assemble(&setup, &total) })
+    check_complete(&names, header.shard.count, command)?;
+    Ok((name, header))
 }
 
 fn numbers(version: &str) -> Vec<u64> {
     version.split(['.', '-', '+']).map_while(|number| number.parse().ok()).collect()
 }
 
-fn check_complete(present: &BTreeMap<u32, String>, count: u32) -> Result<()> {
+fn check_complete(present: &BTreeMap<u32, String>, count: u32, command: &str) -> Result<()> {
     let missing = || (1..=count).filter(|index| !present.contains_key(index));
     let Some(index) = missing().next() else { return Ok(()) };
     let cause = match missing().nth(1) {
@@ -77,7 +100,7 @@ fn check_complete(present: &BTreeMap<u32, String>, count: u32) -> Result<()> {
         Some(_) => format!("shards {} of {count} are missing", list(missing())),
     };
     let remedy = message![
-        "name every shard's file; to run one, repeat `analyze` with ",
+        format!("name every shard's file; to run one, repeat `{command}` with "),
         Opt::Shard.with(format!("{index}/{count}")),
         ", or repeat `submit`"
     ];

@@ -8,10 +8,10 @@ mod file;
 mod header;
 mod merge;
 
-pub use self::digest::short_digest;
-pub use self::file::{Shard, ShardFile};
+pub use self::digest::{digest, hex, short_digest};
+pub use self::file::{Shard, ShardFile, foreign, write_shard};
 pub use self::header::Header;
-pub use self::merge::merge;
+pub use self::merge::{gather, merge, merge_files};
 use super::run::measure;
 use super::run::shard_index::ShardIndex;
 use super::settings::Settings;

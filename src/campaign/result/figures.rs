@@ -181,7 +181,8 @@ pub struct AlarmCoverage {
 }
 
 /// The cycles from an injection to its effect, over the injections that have that effect. Each
-/// counts once. A latency of 0 is an effect in the cycle of the injection.
+/// counts once. A latency of 0 is an effect in the cycle of the injection. One above 65,535 is
+/// rounded up, by less than 1/32,768 of the program.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Latency {
@@ -189,8 +190,7 @@ pub struct Latency {
     pub injections: u64,
     /// The shortest.
     pub least: u32,
-    /// Half take no longer. Past 65,535 cycles, a quantile is rounded up by less than 1/65,536 of
-    /// the program.
+    /// Half take no longer.
     pub median: u32,
     /// 90% take no longer.
     pub p90: u32,

@@ -49,6 +49,8 @@ impl Entry {
             return Err(error("pulse", "the time must be of a physical size"));
         } else if cell.pulse.is_some() && cell.kind == Some(Kind::Register) {
             return Err(error("pulse", "a register can have none: its upset stays"));
+        } else if cell.pulse.is_some() && cell.kind == Some(Kind::Memory) {
+            return Err(error("pulse", "a memory can have none: its upset stays"));
         }
         let areas = cell.sensitive_area.map(|areas| points(&[(0.0, areas.by_polarity())]));
         let given = [
@@ -89,8 +91,13 @@ impl Entry {
         self.span.start
     }
 
+    /// Whether it was written for the bits of memories.
+    pub fn is_of_memories(&self) -> bool {
+        self.kind == Some(Kind::Memory)
+    }
+
     pub(super) fn matches(&self, cell: Cell) -> bool {
-        self.kind.is_none_or(|kind| kind == cell.kind)
+        self.kind.map_or(cell.kind != Kind::Memory, |kind| kind == cell.kind)
             && self.patterns.iter().any(|pattern| pattern::matches(pattern, cell.name))
     }
 
@@ -109,7 +116,7 @@ impl Entry {
         };
         self.patterns.iter().all(|narrow| {
             let wider = earlier.iter().filter(|other| {
-                (other.kind.is_none() || other.kind == self.kind)
+                (other.kind.is_none() && !self.is_of_memories() || other.kind == self.kind)
                     && other.patterns.iter().any(|wide| takes_in(wide, narrow))
             });
             let taken: Vec<String> = wider.flat_map(Self::keys).collect();

@@ -37,7 +37,7 @@ pub struct Cell {
     #[serde(rename = "match")]
     #[schemars(with = "Option<OneOr<String, Vec<String>>>")]
     pub patterns: Option<Spanned<OneOr<String, Vec<String>>>>,
-    /// Keeps the entry to gates, or to registers.
+    /// Keeps the entry to gates or to registers, or makes it one for the bits of memories.
     pub kind: Option<Kind>,
     /// Allows patterns that match no cell of the design or its library.
     #[serde(default)]

@@ -32,6 +32,8 @@ pub enum Kind {
     Gate,
     /// A stored bit.
     Register,
+    /// A bit of a memory's array.
+    Memory,
 }
 
 /// A cell, or a type of gate or register, as a technology file knows it.
@@ -134,14 +136,19 @@ impl Technology {
         &self.used
     }
 
-    /// The first entry that matches `cell` and has `key`, with that key's value.
+    /// The first entry that matches `cell` and has `key`, with that key's value. A bit of a memory
+    /// for which there is none is taken as a register.
     pub(crate) fn find<'a, T>(
         &'a self,
         cell: Cell,
         key: impl Fn(&'a Entry) -> Option<T>,
     ) -> Option<(&'a Entry, T)> {
-        let mut matching = self.entries.iter().filter(|entry| entry.matches(cell));
-        matching.find_map(|entry| Some((entry, key(entry)?)))
+        let find = |cell| {
+            let mut matching = self.entries.iter().filter(|entry| entry.matches(cell));
+            matching.find_map(|entry| Some((entry, key(entry)?)))
+        };
+        let as_register = (cell.kind == Kind::Memory).then_some(Cell { kind: Kind::Register, ..cell });
+        find(cell).or_else(|| find(as_register?))
     }
 
     /// Refuses a pattern that matches no cell of its entry's kind in a `design`, and none of the
@@ -165,6 +172,7 @@ impl Technology {
                     None => "cell",
                     Some(Kind::Gate) => "gate",
                     Some(Kind::Register) => "register",
+                    Some(Kind::Memory) => "memory",
                 };
                 let known = list(&names);
                 let near =

@@ -173,6 +173,24 @@ impl Sheet<'_> {
         Ok(Some(column))
     }
 
+    /// The column whose whole heading is `name`, or else as [`Self::column`] finds it. It has no
+    /// unit, so text in a row of units is an error.
+    pub fn plain_column(&self, name: &'static str) -> Result<Option<Column>> {
+        let is_whole = |cell: &Cell| heading(&cell.text, &[name]).is_some_and(|(_, rest)| rest.is_empty());
+        let mut whole = self.header.iter().enumerate().filter(|(_, cell)| is_whole(cell));
+        let column = match (whole.next(), whole.next()) {
+            (Some((index, _)), None) => Some(Column { name, unit: None, index }),
+            _ => self.column(&[name])?,
+        };
+        match column.as_ref().and_then(|column| self.units.get(column.index)) {
+            Some(cell) if !cell.text.is_empty() => {
+                let remedy = "correct it, or remove the row; a row that opens with # is skipped";
+                Err(self.file.error(cell.span.clone(), "this row has no number", remedy))
+            }
+            _ => Ok(column),
+        }
+    }
+
     /// The column's numbers, as they stand.
     pub fn numbers(&self, column: &Column) -> Result<Vec<f64>> {
         (0..self.rows.len()).map(|row| self.number(row, column, self.text(row, column))).collect()

@@ -1,0 +1,232 @@
+//! Builds a result from the setup and the counts, without the netlist.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+
+use super::estimate::{Estimator, Group, Measure};
+use super::result::{
+    BusRow, Campaign, CampaignMethod, Figures, KindSummary, Latency, LatencyBin, MemoryRow, ModuleRow, Selection,
+    SiteKind, SiteRow, Summary, TimeBin, WordRow,
+};
+use super::setup::{KINDS, Setup, Site, Target};
+use super::tally::{Effect, Tally};
+use crate::base::units::significant;
+use crate::netlist::bus::split_bit;
+
+/// The most words of one memory that a result lists.
+const WORST_WORDS: usize = 32;
+
+/// Shows `each` the registers, the words of the memories and the gates. It is told the kind, the
+/// number of the register, memory or gate, the number of the word, and the counts.
+fn each_unit(target: &Target, tally: &Tally, mut each: impl FnMut(SiteKind, usize, u32, &Group)) {
+    let mut unit = 0;
+    let mut show = |kind, at, word, sites, rate| {
+        each(kind, at, word, &Group::of(kind, sites, rate, tally.of_unit(unit)));
+        unit += 1;
+    };
+    for (at, site) in target.registers.iter().enumerate() {
+        show(SiteKind::Registers, at, 0, 1, site.rate);
+    }
+    for (at, memory) in target.memories.iter().enumerate() {
+        for word in 0..memory.words {
+            show(SiteKind::Memories, at, word, memory.width.into(), [memory.rate; 2]);
+        }
+    }
+    for (at, site) in target.gates.iter().enumerate() {
+        show(SiteKind::Gates, at, 0, 1, site.rate);
+    }
+}
+
+/// All sites together.
+pub fn whole(target: &Target, tally: &Tally) -> Group {
+    let mut whole = Group::default();
+    each_unit(target, tally, |_, _, _, group| whole.absorb(group));
+    whole
+}
+
+pub fn assemble(setup: Setup, selection: Selection, tally: &Tally) -> Campaign {
+    let (target, estimator) = (&setup.target, Estimator { selection, has_rates: setup.has_rates() });
+    let whole = whole(target, tally);
+    let kinds: Vec<SiteKind> = KINDS.into_iter().filter(|&kind| whole.only(kind).classes().total() > 0).collect();
+    let summary = |group: &Group, kinds: &[SiteKind]| {
+        let classes = group.classes();
+        let in_time = kinds.iter().map(|&kind| tally.in_time(kind)).sum();
+        let bin = |(cycles, classes): (Range<u32>, _)| TimeBin { from: cycles.start, to: cycles.end - 1, classes };
+        Summary {
+            sites: group.sites(),
+            injections: classes.total(),
+            failures: classes.failures(),
+            classes,
+            shares: estimator.by_outcome(group, Measure::Share),
+            fit: estimator.by_outcome(group, Measure::Fit),
+            coverage: estimator.coverage(group, in_time).filter(|_| !target.observation.alarms.is_empty()),
+            output_latency: latency(&tally.latencies(kinds, Effect::Output)),
+            alarm_latency: latency(&tally.latencies(kinds, Effect::Alarm)),
+            over_time: tally.over_time(kinds).into_iter().map(bin).collect(),
+        }
+    };
+    let by_kind = kinds.iter().map(|&kind| KindSummary { kind, summary: summary(&whole.only(kind), &[kind]) });
+    let (summary, kinds) = (summary(&whole, &kinds), by_kind.collect());
+    let method = CampaignMethod { kind: selection, population: target.population(), precision: estimator.precision(&whole) };
+    let Rows { modules, buses, memories, registers, gates } = Rows::of(&setup, tally, estimator);
+
+    let Setup { files, settings, golden, memory_models, mut warnings, notes, target } = setup;
+    warnings.extend(missed_precision(settings.precision, &method));
+    let Target { design, cycles, observation, control_gates, cell_rates, .. } = target;
+    Campaign {
+        schema: 1,
+        version: env!("CARGO_PKG_VERSION").to_owned(),
+        design, files, settings, cycles, golden, memory_models, observation, method, summary, kinds, control_gates, cell_rates,
+        warnings, notes, modules, buses, memories, registers, gates,
+    }
+}
+
+fn missed_precision(wanted: Option<f64>, method: &CampaignMethod) -> Option<String> {
+    let wanted = wanted.filter(|_| method.kind == Selection::Sampled)?;
+    let [wanted_text, reached_text] = [wanted, method.precision.unwrap_or(0.0)].map(|share| significant(100.0 * share, 3));
+    match method.precision {
+        None => Some("no injection failed, so no precision can be reached; the interval is an upper bound".into()),
+        Some(reached) => (reached > wanted).then(|| format!("the sample reached a precision of {reached_text}%, and not the {wanted_text}% that was asked for")),
+    }
+}
+
+fn latency(bins: &[(Range<u32>, u64)]) -> Option<Latency> {
+    let injections: u64 = bins.iter().map(|bin| bin.1).sum();
+    let most = bins.last()?.0.end - 1;
+    let quantile = |percent: u128| {
+        let mut left = (u128::from(injections) * percent).div_ceil(100) as u64;
+        let reaches = |bin: &&(Range<u32>, u64)| {
+            left = left.saturating_sub(bin.1);
+            left == 0
+        };
+        bins.iter().find(reaches).map_or(most, |bin| bin.0.end - 1)
+    };
+    let digits = |latency: u32| u32::BITS - latency.leading_zeros();
+    let empty = |digits: u32| {
+        let to = ((1u64 << digits) - 1) as u32;
+        LatencyBin { from: to.div_ceil(2), to, injections: 0 }
+    };
+    let mut histogram: Vec<LatencyBin> = (0..=digits(most)).map(empty).collect();
+    for (latencies, count) in bins {
+        histogram[digits(latencies.start) as usize].injections += count;
+    }
+    let [least, median, p90, p99] = [0, 50, 90, 99].map(quantile);
+    Some(Latency { injections, least, median, p90, p99, most, histogram })
+}
+
+/// The tables of a result.
+struct Rows {
+    modules: Vec<ModuleRow>,
+    buses: Vec<BusRow>,
+    memories: Vec<MemoryRow>,
+    registers: Vec<SiteRow>,
+    gates: Vec<SiteRow>,
+}
+
+impl Rows {
+    fn of(setup: &Setup, tally: &Tally, estimator: Estimator) -> Self {
+        let target = &setup.target;
+        let paths: Vec<Arc<str>> = setup.files.iter().map(|file| file.path.as_str().into()).collect();
+        let row = |site: &Site, group: &Group| SiteRow {
+            instance: site.instance.clone(),
+            net: site.net.clone(),
+            cell: site.cell.clone(),
+            figures: estimator.figures(group),
+            scope: (site.scope > 0).then(|| target.scopes[site.scope as usize].path.clone()),
+            file: site.origin.map(|origin| paths[origin.file as usize].clone()),
+            line: site.origin.map(|origin| origin.line),
+        };
+        let (mut registers, mut gates) = (Vec::new(), Vec::new());
+        let mut scopes = vec![Group::default(); target.scopes.len()];
+        let mut buses = IndexMap::<&str, Group>::new();
+        let mut memories = vec![(Group::default(), 0, Vec::new()); target.memories.len()];
+        each_unit(target, tally, |kind, at, word, group| {
+            let classes = group.classes();
+            let (site, rows) = match kind {
+                SiteKind::Registers => (&target.registers[at], &mut registers),
+                SiteKind::Gates => (&target.gates[at], &mut gates),
+                SiteKind::Memories => {
+                    let (memory, (sum, failing, worst)) = (&target.memories[at], &mut memories[at]);
+                    sum.absorb(group);
+                    scopes[memory.scope as usize].absorb(group);
+                    if classes.failures() > 0 {
+                        *failing += 1;
+                        let word = u64::from(memory.first_address) + u64::from(word);
+                        worst.push(WordRow { word, figures: estimator.figures(group) });
+                    }
+                    if worst.len() > 2 * WORST_WORDS || word + 1 == memory.words {
+                        *worst = ranked(worst.drain(..), |row| &row.figures);
+                        worst.truncate(WORST_WORDS);
+                    }
+                    return;
+                }
+            };
+            rows.extend((classes.total() > 0).then(|| row(site, group)));
+            scopes[site.scope as usize].absorb(group);
+            if let Some(bus) = bus_of(site).filter(|_| kind == SiteKind::Registers) {
+                buses.entry(bus).or_default().absorb(group);
+            }
+        });
+        for (at, scope) in target.scopes.iter().enumerate().rev() {
+            let own = scopes[at];
+            scope.parent.into_iter().for_each(|parent| scopes[parent as usize].absorb(&own));
+        }
+
+        let modules = target.scopes.iter().zip(&scopes).skip(1).filter(|(_, group)| group.sites() > 0);
+        let modules = modules.map(|(scope, group)| ModuleRow {
+            instance: scope.path.to_string(),
+            module: scope.module.clone(),
+            sites: group.sites(),
+            figures: estimator.figures(group),
+        });
+        let buses = buses.iter().filter(|(_, group)| group.sites() > 1).map(|(&name, group)| BusRow {
+            name: name.to_owned(),
+            bits: group.sites(),
+            figures: estimator.figures(group),
+        });
+        let memories = target.memories.iter().zip(memories);
+        let memories = memories.map(|(memory, (group, failing_words, worst_words))| MemoryRow {
+            instance: memory.instance.clone(),
+            cell: memory.cell.clone(),
+            words: memory.words,
+            width: memory.width,
+            figures: estimator.figures(&group),
+            failing_words,
+            worst_words,
+        });
+        Self {
+            modules: ranked(modules, |row| &row.figures),
+            buses: ranked(buses, |row| &row.figures),
+            memories: ranked(memories, |row| &row.figures),
+            registers: ranked(registers, |row| &row.figures),
+            gates: ranked(gates, |row| &row.figures),
+        }
+    }
+}
+
+/// The bus that a register is a bit of: by its net, or else by an instance such as `count_reg[3]`
+/// or `count[3]_reg`.
+fn bus_of(site: &Site) -> Option<&str> {
+    let by_instance = || {
+        let instance = site.instance.as_deref()?;
+        let end = instance.rfind(']').filter(|&end| !instance[end..].contains('/'))?;
+        let (bus, bit) = split_bit(&instance[..=end]);
+        bit.map(|_| bus)
+    };
+    let (bus, bit) = split_bit(&site.net);
+    bit.map(|_| bus).or_else(by_instance)
+}
+
+/// The rows that had an injection, worst first. Equal ones keep their order.
+fn ranked<R>(rows: impl IntoIterator<Item = R>, figures: impl Fn(&R) -> &Figures) -> Vec<R> {
+    let mut rows: Vec<R> = rows.into_iter().filter(|row| figures(row).injections > 0).collect();
+    // The bits of a number that is not negative are in its order.
+    let bits = |figure: Option<f64>| figure.map_or(0, f64::to_bits);
+    rows.sort_by_cached_key(|row| {
+        let Figures { fit, failures, share, .. } = *figures(row);
+        std::cmp::Reverse((bits(fit), failures, bits(share)))
+    });
+    rows
+}

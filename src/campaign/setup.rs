@@ -1,0 +1,253 @@
+//! All that a result says of a campaign besides the counts.
+//!
+//! With the plan and the tally it gives the result, so a merge needs no netlist. Shards and
+//! checkpoints are compared by it: whatever can change a figure has to be recorded here.
+
+use std::sync::Arc;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::options::{CampaignOptions, Faults};
+use super::result::{CampaignSettings, ControlGates, ObservationUsed, SiteKind};
+use crate::analysis::Exposure;
+use crate::analysis::result::{CellRate, DesignSummary, FileDigest, HeldSource};
+use crate::base::wording::{counted, list};
+use crate::netlist::{Direction, Instance, Netlist, NodeId, Origin};
+use crate::radiation::Kind;
+use crate::sim::program::ProgramSimulation;
+use crate::workload::Golden;
+use crate::workload::result::{GoldenUsed, MemoryUsed};
+use crate::{Error, ErrorKind, Opt, Result, Settings, message};
+
+/// The kinds of site, in the order in which they are numbered.
+pub const KINDS: [SiteKind; 3] = [SiteKind::Registers, SiteKind::Memories, SiteKind::Gates];
+
+/// A field that a `Campaign` has too means the same here.
+#[derive(Clone, Serialize, Deserialize, JsonSchema)]
+pub struct Setup {
+    pub files: Vec<FileDigest>,
+    pub settings: CampaignSettings,
+    pub golden: GoldenUsed,
+    pub memory_models: Vec<MemoryUsed>,
+    pub warnings: Vec<String>,
+    pub notes: Vec<String>,
+    pub target: Target,
+}
+
+/// The design as it is struck. Nothing here names a file.
+#[derive(Clone, Serialize, Deserialize, JsonSchema)]
+pub struct Target {
+    pub design: DesignSummary,
+    pub cycles: u32,
+    pub observation: ObservationUsed,
+    pub control_gates: Option<ControlGates>,
+    pub cell_rates: Vec<CellRate>,
+    /// Numbered as in the netlist.
+    pub scopes: Vec<Scope>,
+    /// Empty if they are not struck, like the next two.
+    pub registers: Vec<Site>,
+    pub memories: Vec<Array>,
+    pub gates: Vec<Site>,
+}
+
+/// The top module, or one instance of a module below it. It comes after its parent.
+#[derive(Clone, Serialize, Deserialize, JsonSchema)]
+pub struct Scope {
+    pub path: Arc<str>,
+    pub module: String,
+    pub parent: Option<u32>,
+}
+
+/// A stored bit, or the output of a gate.
+#[derive(Clone, Serialize, Deserialize, JsonSchema)]
+pub struct Site {
+    pub instance: Option<String>,
+    pub net: String,
+    pub cell: Arc<str>,
+    pub scope: u32,
+    pub origin: Option<Origin>,
+    /// Its faults per hour, or without rates its weight: while it is 1, and while it is 0.
+    pub rate: [f64; 2],
+    /// Whether it is a gate that reaches clock or asynchronous pins and no data pin.
+    pub only_glitches: bool,
+}
+
+/// The array of one memory.
+#[derive(Clone, Serialize, Deserialize, JsonSchema)]
+pub struct Array {
+    pub instance: String,
+    pub cell: Arc<str>,
+    pub scope: u32,
+    pub words: u32,
+    pub width: u32,
+    pub first_address: u32,
+    /// The faults per hour of one bit, or without rates its weight.
+    pub rate: f64,
+}
+
+impl Array {
+    pub fn bits(&self) -> u64 {
+        u64::from(self.words) * u64::from(self.width)
+    }
+}
+
+impl Target {
+    /// The number of sites of each kind.
+    pub fn sites(&self) -> [u64; 3] {
+        let bits = self.memories.iter().map(Array::bits).sum();
+        [self.registers.len() as u64, bits, self.gates.len() as u64]
+    }
+
+    /// How many faults there could be.
+    pub fn population(&self) -> u64 {
+        self.sites().iter().sum::<u64>() * u64::from(self.cycles)
+    }
+}
+
+impl Setup {
+    /// `design` is the netlist as it was read.
+    pub fn of(
+        design: &Netlist,
+        golden: &Golden,
+        simulation: &ProgramSimulation,
+        observation: ObservationUsed,
+        settings: &Settings,
+        options: &CampaignOptions,
+    ) -> Result<Self> {
+        let netlist: &Netlist = &golden.netlist;
+        let struck = KINDS.into_iter().zip([Kind::Register, Kind::Memory, Kind::Gate]);
+        let struck: Vec<Kind> = struck.filter(|&(kind, _)| options.strikes(kind)).map(|(_, kind)| kind).collect();
+        let sizes = golden.memories.iter().map(|memory| (&*memory.cell, u64::from(memory.words) * u64::from(memory.width)));
+        let exposure = Exposure::of(design, settings, &struck, &sizes.collect::<Vec<_>>())?;
+
+        let site = |node: NodeId, cell: &Arc<str>, rate, only_glitches| {
+            let Instance { scope, origin, .. } = design.instance(node).copied().unwrap_or_default();
+            let (instance, net) = (design.instance_path(node), design.net_name(node).to_owned());
+            Site { instance, net, cell: cell.clone(), scope: scope.0, origin, rate, only_glitches }
+        };
+        let registers = design.registers.iter().zip(&exposure.registers);
+        let registers = registers.map(|(bit, cell)| site(bit.state, &cell.name, cell.faults, false));
+        let controls = netlist.cone(netlist.control_pins());
+        let mut control = ControlGates { unknown: 0, partly_followed: 0 };
+        let gates = design.gates().zip(&exposure.gates).map(|(gate, cell)| {
+            let only_glitches = controls[gate.index()] && !simulation.is_read(gate);
+            control.unknown += usize::from(only_glitches);
+            control.partly_followed += usize::from(controls[gate.index()] && !only_glitches);
+            site(gate, &cell.name, if only_glitches { cell.glitches } else { cell.faults }, only_glitches)
+        });
+        let gates = gates.collect();
+        let memories = netlist.memories.iter().zip(&golden.memories).zip(&exposure.memories);
+        let memories = memories.map(|((memory, used), cell)| Array {
+            instance: used.instance.clone(),
+            cell: cell.name.clone(),
+            scope: netlist.instances[memory.instance.0 as usize].scope.0,
+            words: memory.words,
+            width: memory.width,
+            first_address: memory.first_address,
+            rate: cell.faults[0],
+        });
+        let scopes = design.scopes.iter().map(|scope| Scope {
+            path: design.names[scope.path].into(),
+            module: design.names[scope.module].to_owned(),
+            parent: scope.parent.map(|parent| parent.0),
+        });
+        let target = Target {
+            design: DesignSummary {
+                name: design.name().to_owned(),
+                inputs: design.port_bits(Direction::Input).count(),
+                outputs: design.port_bits(Direction::Output).count(),
+                gates: design.count_gates(design.gates()),
+                registers: design.registers.len(),
+            },
+            cycles: golden.run.cycles,
+            observation,
+            control_gates: (control.unknown + control.partly_followed > 0).then_some(control),
+            cell_rates: exposure.cell_rates.clone(),
+            scopes: scopes.collect(),
+            registers: registers.collect(),
+            memories: memories.collect(),
+            gates,
+        };
+        if target.population() == 0 {
+            let kinds = list(KINDS.into_iter().filter(|&kind| options.strikes(kind)));
+            let cause = format!("`{}` has none of these sites: {kinds}", design.name());
+            let remedy = message!["name another kind with ", Opt::Sites];
+            return Err(Error::new(ErrorKind::Options, cause, remedy));
+        }
+
+        let provenance = &exposure.provenance;
+        let files = design.files.iter().chain(&golden.files).cloned().map(FileDigest::of);
+        let mut warnings = [&design.warnings[..], &golden.warnings, &provenance.warnings].concat();
+        let mut notes = [&design.notes[..], &golden.notes, &provenance.notes].concat();
+        notes.extend(control.notes());
+        let unsettled = list(simulation.unsettled().iter().map(|&bit| netlist.net_name(bit)));
+        if !unsettled.is_empty() {
+            warnings.push(format!(
+                "these stored bits are on loops through clocks, latches or asynchronous pins that \
+                 may not settle within a cycle, so their faults may end otherwise: {unsettled}"
+            ));
+        }
+        Ok(Self {
+            files: files.chain(provenance.files.iter().cloned()).collect(),
+            settings: settings_used(design, settings, options, &exposure),
+            golden: golden.used.clone(),
+            memory_models: golden.memories.clone(),
+            warnings,
+            notes,
+            target,
+        })
+    }
+
+    /// Whether the rates of the sites are per hour, and no mere weights.
+    pub fn has_rates(&self) -> bool {
+        !self.settings.environments.is_empty()
+    }
+}
+
+impl ControlGates {
+    fn notes(self) -> impl Iterator<Item = String> {
+        let kinds = [
+            (self.unknown, "alone; their injections are `unknown`"),
+            (self.partly_followed, "and data pins; only their effect on the data is followed"),
+        ];
+        kinds.into_iter().filter(|&(count, _)| count > 0).map(|(count, what)| {
+            let gates = counted(count, "gate");
+            format!("glitches on clock and asynchronous pins are not simulated: the transients of {gates} reach such pins {what}")
+        })
+    }
+}
+
+fn settings_used(design: &Netlist, settings: &Settings, options: &CampaignOptions, exposure: &Exposure) -> CampaignSettings {
+    let (workload, used) = (&settings.workload, exposure.provenance.settings.clone());
+    let text = |path: &std::path::PathBuf| path.display().to_string();
+    let held = |(net, value): &(String, bool)| HeldSource { net: net.clone(), value: u8::from(*value), assumed: false };
+    CampaignSettings {
+        reading: design.reading.clone(),
+        vcd: workload.vcd.as_ref().map(text).unwrap_or_default(),
+        scope: workload.scope.clone(),
+        trace_clock: workload.trace_clock.clone(),
+        held: workload.hold.iter().map(held).collect(),
+        start: options.start,
+        memory: workload.memory.iter().map(|(instance, image)| (instance.clone(), text(image))).collect(),
+        observe: options.ports.observe.clone(),
+        alarm: options.ports.alarm.clone(),
+        valid: options.ports.valid.clone(),
+        sites: KINDS.into_iter().filter(|&kind| options.strikes(kind)).collect(),
+        inject: options.faults.file().map(text),
+        injections: if let Faults::Sample(count) = options.faults { Some(count) } else { None },
+        precision: if let Faults::Precision(share) = options.faults { Some(share) } else { None },
+        exhaustive: options.faults == Faults::Exhaustive,
+        seed: settings.seed,
+        strike: exposure.strike,
+        weight: used.weight,
+        clock_hz: used.clock_hz,
+        pulse_s: used.pulse_s,
+        latch_window_s: used.latch_window_s,
+        flux_per_cm2_h: used.flux_per_cm2_h,
+        sensitive_area_cm2: used.sensitive_area_cm2,
+        technology: used.technology,
+        environments: used.environments,
+        settings_file: used.settings_file,
+    }
+}
