@@ -6,6 +6,7 @@
 //! | --- | --- |
 //! | read a design, or list a library's cells | [`read`], [`read_str`], [`cells`] |
 //! | measure it, whole or in shards | [`analyze`], [`analyze_shard`], [`merge`], [`ClusterRun`] |
+//! | strike it while it runs a program | [`campaign`], [`campaign_shard`], [`merge_shards`] |
 //! | understand one site, or a change | [`explain`], [`compare`], [`compare_campaigns`] |
 //! | prove something | [`check`], [`verify`] |
 //! | build it anew | [`harden`], [`synthesize`], [`convert`] |
@@ -64,7 +65,8 @@ pub use base::monitor::{Monitor, Progress};
 pub use base::option::{self, Mention, Opt};
 pub use base::{output, units, wording};
 pub use campaign::result::Campaign;
-pub use campaign::{CampaignOptions, Faults, ObservedPorts, result as campaign_result};
+pub use campaign::{CampaignOptions, CampaignShard, Faults, Merged, ObservedPorts};
+pub use campaign::{campaign, campaign_shard, merge_shards, result as campaign_result};
 pub use cluster::submit::{ClusterRun, JobCommand, SlurmOptions, Submission, SubmitOptions};
 pub use compare::{
     CompareOptions, Limit, LimitCheck, compare, compare_campaigns, result as comparison,

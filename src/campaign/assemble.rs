@@ -7,10 +7,10 @@ use indexmap::IndexMap;
 
 use super::estimate::{Estimator, Group, Measure};
 use super::result::{
-    BusRow, Campaign, CampaignMethod, Figures, KindSummary, Latency, LatencyBin, MemoryRow, ModuleRow, Selection,
-    SiteKind, SiteRow, Summary, TimeBin, WordRow,
+    BusRow, Campaign, CampaignMethod, Example, Figures, KindSummary, Latency, LatencyBin,
+    MemoryRow, ModuleRow, Selection, SiteKind, SiteRow, Summary, TimeBin, WordRow,
 };
-use super::setup::{KINDS, Setup, Site, Target};
+use super::setup::{Array, KINDS, Setup, Site, Target};
 use super::tally::{Effect, Tally};
 use crate::base::units::significant;
 use crate::netlist::bus::split_bit;
@@ -47,13 +47,19 @@ pub fn whole(target: &Target, tally: &Tally) -> Group {
 }
 
 pub fn assemble(setup: Setup, selection: Selection, tally: &Tally) -> Campaign {
-    let (target, estimator) = (&setup.target, Estimator { selection, has_rates: setup.has_rates() });
+    let (target, estimator) =
+        (&setup.target, Estimator { selection, has_rates: setup.has_rates() });
     let whole = whole(target, tally);
-    let kinds: Vec<SiteKind> = KINDS.into_iter().filter(|&kind| whole.only(kind).classes().total() > 0).collect();
+    let kinds: Vec<SiteKind> =
+        KINDS.into_iter().filter(|&kind| whole.only(kind).classes().total() > 0).collect();
     let summary = |group: &Group, kinds: &[SiteKind]| {
         let classes = group.classes();
         let in_time = kinds.iter().map(|&kind| tally.in_time(kind)).sum();
-        let bin = |(cycles, classes): (Range<u32>, _)| TimeBin { from: cycles.start, to: cycles.end - 1, classes };
+        let bin = |(cycles, classes): (Range<u32>, _)| TimeBin {
+            from: cycles.start,
+            to: cycles.end - 1,
+            classes,
+        };
         Summary {
             sites: group.sites(),
             injections: classes.total(),
@@ -61,16 +67,25 @@ pub fn assemble(setup: Setup, selection: Selection, tally: &Tally) -> Campaign {
             classes,
             shares: estimator.by_outcome(group, Measure::Share),
             fit: estimator.by_outcome(group, Measure::Fit),
-            coverage: estimator.coverage(group, in_time).filter(|_| !target.observation.alarms.is_empty()),
+            coverage: estimator
+                .coverage(group, in_time)
+                .filter(|_| !target.observation.alarms.is_empty()),
             output_latency: latency(&tally.latencies(kinds, Effect::Output)),
             alarm_latency: latency(&tally.latencies(kinds, Effect::Alarm)),
             over_time: tally.over_time(kinds).into_iter().map(bin).collect(),
         }
     };
-    let by_kind = kinds.iter().map(|&kind| KindSummary { kind, summary: summary(&whole.only(kind), &[kind]) });
+    let by_kind = kinds
+        .iter()
+        .map(|&kind| KindSummary { kind, summary: summary(&whole.only(kind), &[kind]) });
     let (summary, kinds) = (summary(&whole, &kinds), by_kind.collect());
-    let method = CampaignMethod { kind: selection, population: target.population(), precision: estimator.precision(&whole) };
+    let method = CampaignMethod {
+        kind: selection,
+        population: target.population(),
+        precision: estimator.precision(&whole),
+    };
     let Rows { modules, buses, memories, registers, gates } = Rows::of(&setup, tally, estimator);
+    let example = example(target, tally, &registers, &memories, &gates);
 
     let Setup { files, settings, golden, memory_models, mut warnings, notes, target } = setup;
     warnings.extend(missed_precision(settings.precision, &method));
@@ -78,14 +93,68 @@ pub fn assemble(setup: Setup, selection: Selection, tally: &Tally) -> Campaign {
     Campaign {
         schema: 1,
         version: env!("CARGO_PKG_VERSION").to_owned(),
-        design, files, settings, cycles, golden, memory_models, observation, method, summary, kinds, control_gates, cell_rates,
-        warnings, notes, modules, buses, memories, registers, gates,
+        design,
+        files,
+        settings,
+        cycles,
+        golden,
+        memory_models,
+        observation,
+        method,
+        summary,
+        kinds,
+        example,
+        control_gates,
+        cell_rates,
+        warnings,
+        notes,
+        modules,
+        buses,
+        memories,
+        registers,
+        gates,
     }
+}
+
+/// The earliest failure of the worst register, or else word, or else gate.
+fn example(
+    target: &Target,
+    tally: &Tally,
+    registers: &[SiteRow],
+    memories: &[MemoryRow],
+    gates: &[SiteRow],
+) -> Option<Example> {
+    let words_of =
+        |memories: &[Array]| memories.iter().map(|memory| memory.words as usize).sum::<usize>();
+    let of_sites = |rows: &[SiteRow], sites: &[Site], first_unit: usize| {
+        let row = rows.iter().find(|row| row.figures.failures > 0)?;
+        let at =
+            sites.iter().position(|site| site.net == row.net && site.instance == row.instance)?;
+        let all = target.registers.iter().chain(&target.gates);
+        let is_clear = all.filter(|site| site.instance == row.instance).count() == 1;
+        let name = row.instance.as_ref().filter(|_| is_clear).unwrap_or(&row.net);
+        Some((name.clone(), tally.first_failure(first_unit + at)?))
+    };
+    let of_memories = || {
+        let (row, word) =
+            memories.iter().find_map(|row| Some((row, row.worst_words.first()?.word)))?;
+        let at = target.memories.iter().position(|memory| memory.instance == row.instance)?;
+        let offset = (word - u64::from(target.memories[at].first_address)) as usize;
+        let first = tally
+            .first_failure(target.registers.len() + words_of(&target.memories[..at]) + offset)?;
+        Some((format!("{}[{word}][{}]", row.instance, first.bit), first))
+    };
+    let of_gates =
+        || of_sites(gates, &target.gates, target.registers.len() + words_of(&target.memories));
+    let (site, first) =
+        of_sites(registers, &target.registers, 0).or_else(of_memories).or_else(of_gates)?;
+    Some(Example { site, cycle: first.cycle, second_half: first.is_late })
 }
 
 fn missed_precision(wanted: Option<f64>, method: &CampaignMethod) -> Option<String> {
     let wanted = wanted.filter(|_| method.kind == Selection::Sampled)?;
-    let [wanted_text, reached_text] = [wanted, method.precision.unwrap_or(0.0)].map(|share| significant(100.0 * share, 3));
+    let [wanted_text, reached_text] =
+        [wanted, method.precision.unwrap_or(0.0)].map(|share| significant(100.0 * share, 3));
     match method.precision {
         None => Some("no injection failed, so no precision can be reached; the interval is an upper bound".into()),
         Some(reached) => (reached > wanted).then(|| format!("the sample reached a precision of {reached_text}%, and not the {wanted_text}% that was asked for")),
@@ -128,7 +197,8 @@ struct Rows {
 impl Rows {
     fn of(setup: &Setup, tally: &Tally, estimator: Estimator) -> Self {
         let target = &setup.target;
-        let paths: Vec<Arc<str>> = setup.files.iter().map(|file| file.path.as_str().into()).collect();
+        let paths: Vec<Arc<str>> =
+            setup.files.iter().map(|file| file.path.as_str().into()).collect();
         let row = |site: &Site, group: &Group| SiteRow {
             instance: site.instance.clone(),
             net: site.net.clone(),
@@ -174,17 +244,16 @@ impl Rows {
             scope.parent.into_iter().for_each(|parent| scopes[parent as usize].absorb(&own));
         }
 
-        let modules = target.scopes.iter().zip(&scopes).skip(1).filter(|(_, group)| group.sites() > 0);
+        let modules =
+            target.scopes.iter().zip(&scopes).skip(1).filter(|(_, group)| group.sites() > 0);
         let modules = modules.map(|(scope, group)| ModuleRow {
             instance: scope.path.to_string(),
             module: scope.module.clone(),
             sites: group.sites(),
             figures: estimator.figures(group),
         });
-        let buses = buses.iter().filter(|(_, group)| group.sites() > 1).map(|(&name, group)| BusRow {
-            name: name.to_owned(),
-            bits: group.sites(),
-            figures: estimator.figures(group),
+        let buses = buses.iter().filter(|(_, group)| group.sites() > 1).map(|(&name, group)| {
+            BusRow { name: name.to_owned(), bits: group.sites(), figures: estimator.figures(group) }
         });
         let memories = target.memories.iter().zip(memories);
         let memories = memories.map(|(memory, (group, failing_words, worst_words))| MemoryRow {

@@ -47,7 +47,8 @@ pub struct Limits {
 
 /// The part of `0..count` that a shard takes.
 fn part(count: u64, shard: ShardIndex) -> Range<u64> {
-    let end_of = |index: u32| (u128::from(count) * u128::from(index) / u128::from(shard.count)) as u64;
+    let end_of =
+        |index: u32| (u128::from(count) * u128::from(index) / u128::from(shard.count)) as u64;
     end_of(shard.index.saturating_sub(1))..end_of(shard.index)
 }
 
@@ -55,7 +56,8 @@ fn part(count: u64, shard: ShardIndex) -> Range<u64> {
 fn pieces(whole: Range<u64>, most: u64) -> impl Iterator<Item = Range<u64>> {
     let count = whole.end - whole.start;
     let size = count.div_ceil(count.div_ceil(most.max(1)).max(1)).max(1);
-    (0..count.div_ceil(size)).map(move |at| whole.start + at * size..whole.end.min(whole.start + (at + 1) * size))
+    (0..count.div_ceil(size))
+        .map(move |at| whole.start + at * size..whole.end.min(whole.start + (at + 1) * size))
 }
 
 impl Limits {
@@ -66,15 +68,23 @@ impl Limits {
     }
 
     /// The batches of a shard of an exhaustive run on so many registers, memory bits and gates.
-    pub fn of_grid(self, [registers, bits, gates]: [u64; 3], cycles: u32, shard: ShardIndex) -> Vec<Slice> {
+    pub fn of_grid(
+        self,
+        [registers, bits, gates]: [u64; 3],
+        cycles: u32,
+        shard: ShardIndex,
+    ) -> Vec<Slice> {
         let sites = registers + bits + gates;
         // The cycles between two uses of a memory's word end alike, so its bits cost little.
         let (most, per_cycle) = match self {
             Self { keeps_outcomes: true, .. } => (MOST_KEPT, sites),
-            Self { has_checkpoint: true, .. } => (MOST_BETWEEN_CHECKPOINTS, registers + gates + bits / 64),
+            Self { has_checkpoint: true, .. } => {
+                (MOST_BETWEEN_CHECKPOINTS, registers + gates + bits / 64)
+            }
             _ => (MOST_EXHAUSTIVE, registers + gates + bits / 64),
         };
-        let (most, per_cycle) = self.given.map_or((most, per_cycle), |given| (given.min(most), sites));
+        let (most, per_cycle) =
+            self.given.map_or((most, per_cycle), |given| (given.min(most), sites));
         let most_sites = most.min(MOST_LISTED);
         // Outcomes are written cycle by cycle, which a batch with only some of the sites would break.
         let most_cycles = match sites > most_sites {
@@ -83,7 +93,8 @@ impl Limits {
         };
         let grids = pieces(part(cycles.into(), shard), most_cycles).flat_map(|cycles| {
             let cycles = cycles.start as u32..cycles.end as u32;
-            pieces(0..sites, most_sites).map(move |sites| Slice::Grid { sites, cycles: cycles.clone() })
+            pieces(0..sites, most_sites)
+                .map(move |sites| Slice::Grid { sites, cycles: cycles.clone() })
         });
         grids.collect()
     }
@@ -122,18 +133,31 @@ mod tests {
 
     #[test]
     fn shards_and_batches_keep_the_order_of_the_injections() {
-        for (given, count) in [1, 4, 9, 20, 1000].into_iter().flat_map(|given| [1, 3, 12].map(|count| (given, count))) {
+        for (given, count) in
+            [1, 4, 9, 20, 1000].into_iter().flat_map(|given| [1, 3, 12].map(|count| (given, count)))
+        {
             let limits = Limits { given: Some(given), has_checkpoint: false, keeps_outcomes: true };
             let shards = || (0..=count).map(|index| ShardIndex { index, count });
             let numbers = |slice: Slice| {
                 assert!((1..=given).contains(&slice.injections()));
                 match slice {
                     Slice::Numbers(numbers) => numbers.collect::<Vec<_>>(),
-                    Slice::Grid { sites, cycles } => cycles.flat_map(|cycle| sites.clone().map(move |site| u64::from(cycle) * 9 + site)).collect(),
+                    Slice::Grid { sites, cycles } => cycles
+                        .flat_map(|cycle| {
+                            sites.clone().map(move |site| u64::from(cycle) * 9 + site)
+                        })
+                        .collect(),
                 }
             };
-            assert!(shards().flat_map(|shard| limits.of_numbers(10, shard)).flat_map(numbers).eq(0..10));
-            assert!(shards().flat_map(|shard| limits.of_grid([2, 4, 3], 7, shard)).flat_map(numbers).eq(0..63));
+            assert!(
+                shards().flat_map(|shard| limits.of_numbers(10, shard)).flat_map(numbers).eq(0..10)
+            );
+            assert!(
+                shards()
+                    .flat_map(|shard| limits.of_grid([2, 4, 3], 7, shard))
+                    .flat_map(numbers)
+                    .eq(0..63)
+            );
         }
     }
 }

@@ -43,7 +43,8 @@ impl Checkpoint<'_> {
     /// What an earlier run of the same campaign left.
     pub fn load(&self) -> Option<Saved> {
         let file = ShardFile::open(self.path).ok()?;
-        let is_same = file.header.shard == self.header.shard && file.header.differences(&self.header).is_empty();
+        let is_same = file.header.shard == self.header.shard
+            && file.header.differences(&self.header).is_empty();
         is_same.then(|| file.body().ok())?
     }
 

@@ -5,7 +5,9 @@
 //! add in quadrature. They take the draws as independent. A sample is spread more evenly than that,
 //! so they err on the wide side.
 
-use super::result::{AlarmCoverage, ByOutcome, Class, Classes, Figures, Outcomes, Selection, SiteKind};
+use super::result::{
+    AlarmCoverage, ByOutcome, Class, Classes, Figures, Outcomes, Selection, SiteKind,
+};
 use crate::analysis::{Estimate, wilson_interval};
 use crate::base::units::HOURS_PER_FIT;
 
@@ -55,7 +57,8 @@ impl Stratum {
         }
         // Hits of one size, `squares / sum`, have the same mean and variance. For the upper end the
         // size allows for one more hit on the heaviest site, which may not have been drawn yet.
-        let end = |size: f64, end: usize| size * wilson_interval((sum / size).min(draws), draws)[end];
+        let end =
+            |size: f64, end: usize| size * wilson_interval((sum / size).min(draws), draws)[end];
         let value = sum / draws;
         let interval = is_sampled.then(|| {
             let low = if sum > 0.0 { end(squares / sum, 0) } else { 0.0 };
@@ -92,7 +95,8 @@ impl Group {
             own.heaviest = own.heaviest.max(other.heaviest);
             for class in 0..CLASSES {
                 own.counts[class] += other.counts[class];
-                own.sums[class] = [0, 1].map(|power| own.sums[class][power] + other.sums[class][power]);
+                own.sums[class] =
+                    [0, 1].map(|power| own.sums[class][power] + other.sums[class][power]);
             }
         }
     }
@@ -155,7 +159,8 @@ impl Estimator {
     }
 
     pub fn estimate(self, group: &Group, classes: &[Class], measure: Measure) -> Option<Estimate> {
-        let is_known = self.selection != Selection::Listed && (self.has_rates || measure == Measure::Share);
+        let is_known =
+            self.selection != Selection::Listed && (self.has_rates || measure == Measure::Share);
         is_known.then(|| group.estimate(classes, measure, self.selection == Selection::Sampled))
     }
 
@@ -167,7 +172,8 @@ impl Estimator {
 
     pub fn figures(self, group: &Group) -> Figures {
         let classes = group.classes();
-        let [share, fit] = [Measure::Share, Measure::Fit].map(|measure| self.estimate(group, FAILURES, measure));
+        let [share, fit] =
+            [Measure::Share, Measure::Fit].map(|measure| self.estimate(group, FAILURES, measure));
         Figures {
             injections: classes.total(),
             failures: classes.failures(),
@@ -205,7 +211,8 @@ impl Estimator {
         let (mut detected, mut failed, mut squares) = (0.0, 0.0, 0.0);
 
         for stratum in group.0.iter().filter(|stratum| stratum.injections() > 0) {
-            let stands_for = if is_listed { 1.0 } else { stratum.sites as f64 / stratum.injections() as f64 };
+            let stands_for =
+                if is_listed { 1.0 } else { stratum.sites as f64 / stratum.injections() as f64 };
             let moments = stratum.moments(FAILURES, measure);
             detected += stands_for * stratum.moments(&[Class::Detected], measure)[0];
             failed += stands_for * moments[0];
@@ -214,7 +221,8 @@ impl Estimator {
         let share = (failed > 0.0).then(|| (detected / failed).min(1.0))?;
         // Failures of unequal weight tell as much as this many of equal weight.
         let effective = (failed * failed / squares).round().max(1.0);
-        let interval = (self.selection == Selection::Sampled).then(|| wilson_interval(share * effective, effective));
+        let interval = (self.selection == Selection::Sampled)
+            .then(|| wilson_interval(share * effective, effective));
         Some(AlarmCoverage { share, interval, in_time })
     }
 }

@@ -27,7 +27,12 @@ pub struct Row {
 }
 
 impl List {
-    pub fn read(path: &Path, names: &SiteNames, cycles: u32, options: &CampaignOptions) -> Result<Self> {
+    pub fn read(
+        path: &Path,
+        names: &SiteNames,
+        cycles: u32,
+        options: &CampaignOptions,
+    ) -> Result<Self> {
         let file = DataFile::read(path, "list")?;
         let sheet = file.sheet(&[&["site"], &["cycle"]], "site,cycle")?;
         let required = |name| Ok(sheet.plain_column(name)?.expect("the header has it"));
@@ -39,28 +44,53 @@ impl List {
         for (row, number) in sheet.numbers(&cycle)?.into_iter().enumerate() {
             let name = sheet.text(row, &site);
             if name.is_empty() {
-                return Err(sheet.error(row, &site, "this row has no `site`", "fill the cell, or remove the row"));
+                return Err(sheet.error(
+                    row,
+                    &site,
+                    "this row has no `site`",
+                    "fill the cell, or remove the row",
+                ));
             }
             let location = names.find(name).map_err(|error| {
                 sheet.error(row, &site, error.cause().to_owned(), error.remedy().to_owned())
             })?;
             let kind = kind_of(&location);
             if !options.strikes(kind) {
-                let cause = message![format!("`{name}` is one of the {kind}, which "), Opt::Sites, " leaves out"];
-                return Err(sheet.error(row, &site, cause, message!["drop ", Opt::Sites, ", or this row"]));
+                let cause = message![
+                    format!("`{name}` is one of the {kind}, which "),
+                    Opt::Sites,
+                    " leaves out"
+                ];
+                return Err(sheet.error(
+                    row,
+                    &site,
+                    cause,
+                    message!["drop ", Opt::Sites, ", or this row"],
+                ));
             }
             if number.fract() != 0.0 || !(0.0..f64::from(cycles)).contains(&number) {
-                let what = if number >= f64::from(cycles) { "is past the end of the trace" } else { "is no whole number from 0 up" };
+                let what = if number >= f64::from(cycles) {
+                    "is past the end of the trace"
+                } else {
+                    "is no whole number from 0 up"
+                };
                 let cause = format!("the cycle {} {what}", sheet.text(row, &cycle));
-                let remedy = format!("the trace has the cycles 0 to {}", grouped((cycles - 1).into()));
+                let remedy =
+                    format!("the trace has the cycles 0 to {}", grouped((cycles - 1).into()));
                 return Err(sheet.error(row, &cycle, cause, remedy));
             }
-            if let Some(column) = pulses.iter().flatten().find(|column| is_filled(&sheet, row, column)) {
-                let cause = format!("a campaign has no timing, so it cannot give a transient a `{}`", column.name);
+            if let Some(column) =
+                pulses.iter().flatten().find(|column| is_filled(&sheet, row, column))
+            {
+                let cause = format!(
+                    "a campaign has no timing, so it cannot give a transient a `{}`",
+                    column.name
+                );
                 let remedy = "remove the column; the gate is then wrong for the whole cycle";
                 return Err(sheet.error(row, column, cause, remedy));
             }
-            let half = half.as_ref().map_or(Ok(None), |column| half_of(&sheet, row, column, kind))?;
+            let half =
+                half.as_ref().map_or(Ok(None), |column| half_of(&sheet, row, column, kind))?;
             let fault = Fault { location, half, cycles: 1 };
             rows.push(Row { name: name.to_owned(), fault, cycle: number as u32 });
         }
@@ -86,7 +116,10 @@ fn half_of(sheet: &Sheet, row: usize, column: &Column, kind: SiteKind) -> Result
         "" | "-" => return Ok(None),
         "first" => return Ok(is_register.then_some(Half::First)),
         "second" if is_register => return Ok(Some(Half::Second)),
-        "second" => ("only a register can be upset in the second half of a cycle".to_owned(), "leave the cell empty"),
+        "second" => (
+            "only a register can be upset in the second half of a cycle".to_owned(),
+            "leave the cell empty",
+        ),
         _ => (format!("`{text}` is no half of a cycle"), "write `first` or `second`, or nothing"),
     };
     Err(sheet.error(row, column, cause, remedy))

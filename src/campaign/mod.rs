@@ -70,7 +70,11 @@ use crate::{Netlist, Result, Settings, ShardIndex};
 ///
 /// If the trace does not fit the netlist and its images, if a pattern, a site or a cycle does not
 /// exist, or if the [`monitor`](Settings::monitor) cancels the run.
-pub fn campaign(netlist: &Netlist, settings: &Settings, options: &CampaignOptions) -> Result<Campaign> {
+pub fn campaign(
+    netlist: &Netlist,
+    settings: &Settings,
+    options: &CampaignOptions,
+) -> Result<Campaign> {
     let (setup, counted) = measure(netlist, settings, options, ShardIndex::WHOLE)?;
     let Counted { plan, tally, .. } = counted.expect("only shard 0 is a dry run");
     Ok(assemble::assemble(setup, plan.selection(), &tally))
@@ -82,42 +86,73 @@ pub fn campaign(netlist: &Netlist, settings: &Settings, options: &CampaignOption
 /// # Errors
 ///
 /// As `campaign`, and if there is no such shard.
-pub fn campaign_shard(netlist: &Netlist, settings: &Settings, options: &CampaignOptions, index: ShardIndex) -> Result<CampaignShard> {
+pub fn campaign_shard(
+    netlist: &Netlist,
+    settings: &Settings,
+    options: &CampaignOptions,
+    index: ShardIndex,
+) -> Result<CampaignShard> {
     index.check(settings)?;
     let (setup, counted) = measure(netlist, settings, options, index)?;
     Ok(CampaignShard::new(setup, counted, options.outcomes.as_deref(), index))
 }
 
 /// Prepares a campaign and runs one shard of it. Shard 0 is only prepared.
-fn measure(design: &Netlist, settings: &Settings, options: &CampaignOptions, shard: ShardIndex) -> Result<(Setup, Option<Counted>)> {
+fn measure(
+    design: &Netlist,
+    settings: &Settings,
+    options: &CampaignOptions,
+    shard: ShardIndex,
+) -> Result<(Setup, Option<Counted>)> {
     options.check(settings)?;
     design.require_logic()?;
     if let Some(path) = &options.outcomes {
         let read = design.files.iter().map(|file| file.path.as_str().into());
-        let inputs: Vec<_> = read.chain(settings.files()).chain(options.faults.file().cloned()).collect();
+        let inputs: Vec<_> =
+            read.chain(settings.files()).chain(options.faults.file().cloned()).collect();
         outcomes::destination(path, &inputs)?;
     }
     // A mistake in a pattern shows before a long trace is read.
     options.ports.resolve(design)?;
     settings.on_threads(|| {
-        let golden = settings.workload.golden(design, options.start == CampaignStart::Zero, &settings.monitor)?;
+        let golden = settings.workload.golden(
+            design,
+            options.start == CampaignStart::Zero,
+            &settings.monitor,
+        )?;
         let (netlist, run): (&Netlist, _) = (&golden.netlist, &golden.run);
         let (observation, used) = options.ports.resolve(netlist)?;
         let to_end = options.outcomes.is_some();
-        let names = (to_end || options.faults.file().is_some()).then(|| SiteNames::of(netlist, design.registers.len()));
+        let names = (to_end || options.faults.file().is_some())
+            .then(|| SiteNames::of(netlist, design.registers.len()));
         let list = options.faults.file().zip(names.as_ref());
-        let list = list.map(|(path, names)| List::read(path, names, run.cycles, options)).transpose()?;
+        let list =
+            list.map(|(path, names)| List::read(path, names, run.cycles, options)).transpose()?;
 
-        let simulation = ProgramSimulation::new(netlist, run, &observation, to_end, settings.simd_path()?)?;
+        let simulation =
+            ProgramSimulation::new(netlist, run, &observation, to_end, settings.simd_path()?)?;
         let mut setup = Setup::of(design, &golden, &simulation, used, settings, options)?;
         setup.files.extend(list.iter().map(|list| FileDigest::of(list.file.clone())));
         Plan::check(&setup.target, &options.faults)?;
         if shard.index == 0 {
             return Ok((setup, None));
         }
-        let checkpoint = options.checkpoint.as_deref().map(|path| Checkpoint { path, header: setup.header(shard) });
-        let sites = Sites::of(&setup.target, design, &simulation);
-        let mut runner = Runner { netlist, run, simulation, setup: &setup, sites, names, list, settings, options };
+        let checkpoint = options
+            .checkpoint
+            .as_deref()
+            .map(|path| Checkpoint { path, header: setup.header(shard, to_end) });
+        let sites = Sites::of(&setup.target, design);
+        let mut runner = Runner {
+            netlist,
+            run,
+            simulation,
+            setup: &setup,
+            sites,
+            names,
+            list,
+            settings,
+            options,
+        };
         let counted = runner.run(shard, checkpoint.as_ref())?;
         checkpoint.iter().for_each(Checkpoint::remove);
         drop(runner);

@@ -23,11 +23,14 @@ impl<'a> SiteNames<'a> {
     /// The first `own_registers` of the registers of `netlist` are the design's.
     pub fn of(netlist: &'a Netlist, own_registers: usize) -> Self {
         let read_data = netlist.registers[own_registers..].iter().map(|bit| bit.state).collect();
-        let instances = netlist.memories.iter().map(|memory| &netlist.instances[memory.instance.0 as usize]);
+        let instances =
+            netlist.memories.iter().map(|memory| &netlist.instances[memory.instance.0 as usize]);
         let memories = instances.map(|instance| netlist.path_of(instance).unwrap_or_default());
-        let mut names = Self { netlist, read_data, nodes: FxHashMap::default(), memories: memories.collect() };
+        let mut names =
+            Self { netlist, read_data, nodes: FxHashMap::default(), memories: memories.collect() };
 
-        let (sites, others): (Vec<_>, Vec<_>) = netlist.nodes().partition(|&node| names.is_site(node));
+        let (sites, others): (Vec<_>, Vec<_>) =
+            netlist.nodes().partition(|&node| names.is_site(node));
         let net = |&node: &NodeId| (netlist.net_name(node).to_owned(), node);
         names.add(sites.iter().map(net));
         names.add(netlist.ports.iter().flat_map(Port::named_bits));
@@ -47,7 +50,8 @@ impl<'a> SiteNames<'a> {
     }
 
     fn is_site(&self, node: NodeId) -> bool {
-        matches!(self.netlist.node(node).kind, Kind::Gate(_) | Kind::State) && !self.read_data.contains(&node)
+        matches!(self.netlist.node(node).kind, Kind::Gate(_) | Kind::State)
+            && !self.read_data.contains(&node)
     }
 
     /// The site called `name`.
@@ -76,7 +80,8 @@ impl<'a> SiteNames<'a> {
         Some(match sites[..] {
             [site] => Ok(Fault::at(self.netlist, site).location),
             [] => {
-                let cause = format!("no gate or register drives `{name}`, so nothing can strike it");
+                let cause =
+                    format!("no gate or register drives `{name}`, so nothing can strike it");
                 let remedy = "name a gate or a register, or a memory's bit as INSTANCE[WORD][BIT]";
                 Err(Error::new(ErrorKind::Options, cause, remedy))
             }
@@ -107,7 +112,9 @@ impl<'a> SiteNames<'a> {
         let inside = |index: i64, count| u32::try_from(index).ok().filter(|&index| index < count);
         let word = address.and_then(|address| inside(address.checked_sub(first)?, memory.words));
         Some(match word.zip(bit.and_then(|bit| inside(bit, memory.width))) {
-            Some((word, bit)) if own == path => Ok(FaultLocation::MemoryBit { memory: at as u32, word, bit }),
+            Some((word, bit)) if own == path => {
+                Ok(FaultLocation::MemoryBit { memory: at as u32, word, bit })
+            }
             _ => {
                 let (last, top) = (first + i64::from(memory.words) - 1, memory.width - 1);
                 let remedy = format!("its bits are `{own}[{first}][0]` to `{own}[{last}][{top}]`");
@@ -119,11 +126,13 @@ impl<'a> SiteNames<'a> {
 
     fn unknown(&self, name: &str) -> Error {
         let sites = || self.netlist.nodes().filter(|&node| self.is_site(node));
-        let bits: Vec<_> = sites().filter(|&site| split_bit(self.netlist.net_name(site)).0 == name).collect();
+        let bits: Vec<_> =
+            sites().filter(|&site| split_bit(self.netlist.net_name(site)).0 == name).collect();
         if !bits.is_empty() {
             return self.several(name, &bits);
         }
-        let spellings = |site| [Some(self.netlist.net_name(site).to_owned()), self.netlist.instance_path(site)];
+        let spellings =
+            |site| [Some(self.netlist.net_name(site).to_owned()), self.netlist.instance_path(site)];
         let known: Vec<String> = sites().flat_map(spellings).flatten().collect();
         let otherwise = "a site is a net, an instance, or INSTANCE[WORD][BIT] of a memory";
         let remedy = did_you_mean(name, known.iter().map(String::as_str), otherwise);

@@ -35,7 +35,9 @@ impl ObservedPorts {
         }
         let observed = |pattern: &str, given: Mention| {
             let bits = outputs.matching(pattern, given.clone())?;
-            let Some(&both) = bits.iter().find(|&bit| alarms.contains(bit)) else { return Ok(bits) };
+            let Some(&both) = bits.iter().find(|&bit| alarms.contains(bit)) else {
+                return Ok(bits);
+            };
             let cause = format!("`{}` is both observed and an alarm", outputs.bits[both].name);
             let remedy = message!["narrow ", given.clone(), ", or the pattern of ", Opt::Alarm];
             Err(Error::new(ErrorKind::Options, cause, remedy).caused_by(given))
@@ -61,9 +63,12 @@ impl ObservedPorts {
             let data = observed(pattern, given)?.into_iter().filter(|&bit| bit != strobe);
             streams.entry(strobe).or_default().extend(data);
         }
-        ports.retain(|bit| !streams.iter().any(|(strobe, data)| strobe == bit || data.contains(bit)));
+        ports.retain(|bit| {
+            !streams.iter().any(|(strobe, data)| strobe == bit || data.contains(bit))
+        });
         if ports.is_empty() && streams.is_empty() {
-            let cause = format!("`{}` has no output to observe, so nothing can fail", netlist.name());
+            let cause =
+                format!("`{}` has no output to observe, so nothing can fail", netlist.name());
             let remedy = message!["leave an output that ", Opt::Alarm, " does not name"];
             return Err(Error::new(ErrorKind::Options, cause, remedy));
         }
@@ -108,14 +113,19 @@ impl<'a> Outputs<'a> {
             let bus = crate::netlist::bus::split_bit(&bit.name).0;
             [bit.port, &bit.name, bus].iter().any(|name| matches(pattern, name))
         };
-        let found: Vec<usize> = (0..self.bits.len()).filter(|&at| is_named(&self.bits[at])).collect();
+        let found: Vec<usize> =
+            (0..self.bits.len()).filter(|&at| is_named(&self.bits[at])).collect();
         if !found.is_empty() {
             return Ok(found);
         }
         let mut ports: Vec<&str> = self.bits.iter().map(|bit| bit.port).collect();
         ports.dedup();
-        let cause = message![given.option, format!(": `{pattern}` matches no output of `{}`", self.netlist.name())];
-        let remedy = did_you_mean(pattern, ports.clone(), format!("the outputs are: {}", list(ports)));
+        let cause = message![
+            given.option,
+            format!(": `{pattern}` matches no output of `{}`", self.netlist.name())
+        ];
+        let remedy =
+            did_you_mean(pattern, ports.clone(), format!("the outputs are: {}", list(ports)));
         Err(Error::new(ErrorKind::NotFound, cause, remedy).caused_by(given))
     }
 

@@ -83,7 +83,8 @@ pub fn destination(path: &Path, inputs: &[impl AsRef<Path>]) -> Result<OutputFil
 }
 
 fn unwritable(path: &Path, cause: &str) -> Error {
-    let remedy = message!["give ", Opt::Outcomes, " a new file in a folder that is writable and has room"];
+    let remedy =
+        message!["give ", Opt::Outcomes, " a new file in a folder that is writable and has room"];
     Error::new(ErrorKind::Io, cause.to_owned(), remedy).in_file(path)
 }
 
@@ -91,13 +92,16 @@ impl Outcomes {
     /// Starts the rows for the file `path`. They wait at `spool`, or else in a file without a name.
     pub fn create(path: &Path, columns: Columns, spool: Option<&Path>) -> Result<Self> {
         let file = match spool {
-            Some(spool) => File::options().read(true).write(true).create(true).truncate(true).open(spool),
+            Some(spool) => {
+                File::options().read(true).write(true).create(true).truncate(true).open(spool)
+            }
             None if destination(path, &[""; 0])?.is_stream() => tempfile::tempfile(),
             None => tempfile::tempfile_in(path.with_file_name(".")),
         };
         let file = file.map_err(|error| failure(path, &error))?;
         let mut outcomes = Self { path: path.to_owned(), columns, spool: Spool::new(file) };
-        let [words, half] = [(columns.words, ",words"), (columns.half, ",half")].map(|(has, name)| if has { name } else { "" });
+        let [words, half] = [(columns.words, ",words"), (columns.half, ",half")]
+            .map(|(has, name)| if has { name } else { "" });
         let header = format!("site,cycle,output,alarm,state{words},class{half}\n");
         outcomes.spool.write_all(header.as_bytes()).map_err(|error| failure(path, &error))?;
         Ok(outcomes)
@@ -114,18 +118,34 @@ impl Outcomes {
     }
 
     /// Adds the rows that `rows` shows to its argument.
-    pub fn add(&mut self, rows: impl FnOnce(&mut dyn FnMut(Row) -> csv::Result<()>) -> csv::Result<()>) -> Result<()> {
+    pub fn add(
+        &mut self,
+        rows: impl FnOnce(&mut dyn FnMut(Row) -> csv::Result<()>) -> csv::Result<()>,
+    ) -> Result<()> {
         let mut builder = csv::WriterBuilder::new();
-        let mut table = builder.has_headers(false).buffer_capacity(1 << 16).from_writer(&mut self.spool);
+        let mut table =
+            builder.has_headers(false).buffer_capacity(1 << 16).from_writer(&mut self.spool);
         let columns = self.columns;
         let done = rows(&mut |Row { site, cycle, half, outcome, class }| {
-            let [state, words] = [outcome.state, outcome.words].map(|is| if is { "yes" } else { "no" });
+            let [state, words] =
+                [outcome.state, outcome.words].map(|is| if is { "yes" } else { "no" });
             let half = half.map_or("", |half| if half == Half::First { "first" } else { "second" });
             let (words, half) = (&[words][..columns.words.into()], &[half][..columns.half.into()]);
             let class: &str = class.into();
-            table.serialize((csv_text(site), cycle, outcome.output, outcome.alarm, state, words, class, half))
+            table.serialize((
+                csv_text(site),
+                cycle,
+                outcome.output,
+                outcome.alarm,
+                state,
+                words,
+                class,
+                half,
+            ))
         });
-        done.map_err(io::Error::from).and_then(|()| table.flush()).map_err(|error| failure(&self.path, &error))
+        done.map_err(io::Error::from)
+            .and_then(|()| table.flush())
+            .map_err(|error| failure(&self.path, &error))
     }
 
     /// Makes the rows so far outlast a crash, and describes them.
@@ -137,7 +157,8 @@ impl Outcomes {
     /// Gives the user's file its rows.
     pub fn finish(mut self) -> Result<Written> {
         let file = &mut self.spool.file;
-        let done = destination(&self.path, &[""; 0])?.write(|out| file.rewind().and_then(|()| io::copy(file, out)).map(drop));
+        let done = destination(&self.path, &[""; 0])?
+            .write(|out| file.rewind().and_then(|()| io::copy(file, out)).map(drop));
         done.map_err(|error| unwritable(&self.path, error.cause()))?;
         Ok(self.spool.written())
     }
@@ -153,12 +174,20 @@ pub fn join(parts: &[([PathBuf; 2], Written)], path: &Path) -> Result<()> {
     for (places, written) in parts {
         let is_intact = |place: &&PathBuf| {
             let mut found = Spool::new(io::sink());
-            File::open(place).and_then(|mut file| io::copy(&mut file, &mut found)).is_ok() && found.written() == *written
+            File::open(place).and_then(|mut file| io::copy(&mut file, &mut found)).is_ok()
+                && found.written() == *written
         };
         files.push(places.iter().find(is_intact).ok_or_else(|| {
-            let state = if places.iter().any(|place| fs::exists(place).unwrap_or(false)) { "are not as it wrote them" } else { "are missing" };
+            let state = if places.iter().any(|place| fs::exists(place).unwrap_or(false)) {
+                "are not as it wrote them"
+            } else {
+                "are missing"
+            };
             let cause = format!("the outcomes of a shard, {}, {state}", places[0].display());
-            let remedy = message!["put that file beside its shard, or run the shard again with its own ", Opt::Outcomes];
+            let remedy = message![
+                "put that file beside its shard, or run the shard again with its own ",
+                Opt::Outcomes
+            ];
             Error::new(ErrorKind::Mismatch, cause, remedy)
         })?);
     }

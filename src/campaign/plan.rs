@@ -53,7 +53,11 @@ impl Plan {
     }
 
     /// `pilot` runs a sample of these sizes, which has nothing in common with the real one.
-    pub fn choose(setup: &Setup, faults: &Faults, pilot: impl FnMut([u64; 3]) -> Result<Group>) -> Result<Self> {
+    pub fn choose(
+        setup: &Setup,
+        faults: &Faults,
+        pilot: impl FnMut([u64; 3]) -> Result<Group>,
+    ) -> Result<Self> {
         let target = &setup.target;
         Ok(match *faults {
             Faults::List(_) => Self::List,
@@ -96,7 +100,11 @@ fn allocate(target: &Target, size: u64) -> [u64; 3] {
 
 /// Sizes one sample from a pilot, whose own counts are then dropped. So the figures have no bias
 /// from the rule that ends the sampling, and every shard comes to the same plan by itself.
-fn for_precision(setup: &Setup, precision: f64, mut pilot: impl FnMut([u64; 3]) -> Result<Group>) -> Result<Plan> {
+fn for_precision(
+    setup: &Setup,
+    precision: f64,
+    mut pilot: impl FnMut([u64; 3]) -> Result<Group>,
+) -> Result<Plan> {
     let target = &setup.target;
     let estimator = Estimator { selection: Selection::Sampled, has_rates: setup.has_rates() };
     let (mut counts, mut group) = ([0; 3], Group::default());
@@ -106,17 +114,23 @@ fn for_precision(setup: &Setup, precision: f64, mut pilot: impl FnMut([u64; 3]) 
         }
         counts = allocate(target, size);
         group = pilot(counts)?;
-        if estimator.precision(&group).is_some_and(|reached| reached <= PILOT_PRECISION.max(precision / 2.0)) {
+        if estimator
+            .precision(&group)
+            .is_some_and(|reached| reached <= PILOT_PRECISION.max(precision / 2.0))
+        {
             break;
         }
     }
     // The low end of the pilot's figure leaves a margin for its own error.
     let aim = precision * group.estimate(FAILURES, estimator.measure(), true).ends()[0];
     let parts = group.parts(FAILURES, estimator.measure(), true).map(|part| part.ends());
-    let spreads = [0, 1, 2].map(|kind| (parts[kind][1] - parts[kind][0]) / 2.0 * (counts[kind] as f64).sqrt());
+    let spreads = [0, 1, 2]
+        .map(|kind| (parts[kind][1] - parts[kind][0]) / 2.0 * (counts[kind] as f64).sqrt());
     // Neyman's allocation reaches the aim with the fewest injections.
     let sizes = match aim > 0.0 {
-        true => [0, 1, 2].map(|kind| (spreads[kind] / aim * (spreads.iter().sum::<f64>() / aim)).max(counts[kind] as f64)),
+        true => [0, 1, 2].map(|kind| {
+            (spreads[kind] / aim * (spreads.iter().sum::<f64>() / aim)).max(counts[kind] as f64)
+        }),
         false => allocate(target, SIZE_WITHOUT_FAILURES).map(|size| size as f64),
     };
     let total: f64 = sizes.iter().sum();

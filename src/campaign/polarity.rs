@@ -20,9 +20,15 @@ pub struct Zeros {
 }
 
 impl Zeros {
-    pub fn of(netlist: &Netlist, run: &ProgramRun, batch: &Batch, monitor: &Monitor) -> Result<Self> {
+    pub fn of(
+        netlist: &Netlist,
+        run: &ProgramRun,
+        batch: &Batch,
+        monitor: &Monitor,
+    ) -> Result<Self> {
         let span = batch.span();
-        let mut zeros = Self { starts: Vec::new(), bits: BitVec::repeat(false, batch.polar.len() * span) };
+        let mut zeros =
+            Self { starts: Vec::new(), bits: BitVec::repeat(false, batch.polar.len() * span) };
         if batch.polar.is_empty() {
             return Ok(zeros);
         }

@@ -98,7 +98,9 @@ impl Runner<'_, '_> {
         (batch == limits.given).then(|| tally.absorb(&counts))??;
         let outcomes = match (&self.options.outcomes, outcomes) {
             (None, None) => None,
-            (Some(path), Some(written)) => Some(Outcomes::resume(path, self.columns(), &checkpoint.spool(), &written)?),
+            (Some(path), Some(written)) => {
+                Some(Outcomes::resume(path, self.columns(), &checkpoint.spool(), &written)?)
+            }
             _ => return None,
         };
         Some(State { plan, batches, tally, outcomes })
@@ -123,19 +125,26 @@ impl Runner<'_, '_> {
         match plan {
             Plan::Exhaustive => limits.of_grid(target.sites(), target.cycles, shard),
             Plan::Sample(counts) => limits.of_numbers(counts.iter().sum(), shard),
-            Plan::List => limits.of_numbers(self.list.as_ref().map_or(0, |list| list.rows.len() as u64), shard),
+            Plan::List => limits
+                .of_numbers(self.list.as_ref().map_or(0, |list| list.rows.len() as u64), shard),
         }
     }
 
     /// The faults of a slice. The real sample is `round` 0, and its pilots follow.
     fn batch(&self, plan: Plan, slice: &Slice, round: u64) -> Batch {
         match (slice.clone(), plan) {
-            (Slice::Grid { sites, cycles }, _) => Batch::of(sites.map(|site| (self.sites.nth(site), cycles.clone()))),
+            (Slice::Grid { sites, cycles }, _) => {
+                Batch::of(sites.map(|site| (self.sites.nth(site), cycles.clone())))
+            }
             (Slice::Numbers(numbers), Plan::Sample(counts)) => {
                 let (target, seed) = (&self.setup.target, split_mix(self.settings.seed, round));
                 let mut sample = Sample::new(counts, target.sites(), target.cycles, seed);
                 let draws = numbers.map(|number| sample.draw(number));
-                Batch::of(draws.map(|(kind, site, cycle)| (self.sites.numbered(kind, site), cycle..cycle + 1)))
+                Batch::of(
+                    draws.map(|(kind, site, cycle)| {
+                        (self.sites.numbered(kind, site), cycle..cycle + 1)
+                    }),
+                )
             }
             (Slice::Numbers(numbers), _) => {
                 let all = self.list.as_ref().map_or(&[][..], |list| &list.rows);
@@ -147,28 +156,42 @@ impl Runner<'_, '_> {
     }
 
     /// Counts a batch. If it `keeps` the outcomes, it gives them in the order of the injections.
-    fn simulate(&mut self, batch: &Batch, tally: &mut Tally, keeps: bool, progress: &mut Progress) -> Result<Vec<Outcome>> {
+    fn simulate(
+        &mut self,
+        batch: &Batch,
+        tally: &mut Tally,
+        keeps: bool,
+        progress: &mut Progress,
+    ) -> Result<Vec<Outcome>> {
         let monitor = &self.settings.monitor;
         monitor.check()?;
         monitor.tell(*progress);
         let zeros = Zeros::of(self.netlist, self.run, batch, monitor)?;
         let (faults, size) = (batch.injections.len(), batch.injections.len() * batch.span());
         let mut kept = vec![Outcome::default(); if keeps { size } else { 0 }];
-        let first = batch.injections.iter().map(|injection| injection.cycles.start).min().unwrap_or(0);
+        let first =
+            batch.injections.iter().map(|injection| injection.cycles.start).min().unwrap_or(0);
         let mut reached = |cycle: u32| {
             let share = f64::from(cycle.saturating_sub(first)) / f64::from(self.run.cycles - first);
             let done = progress.done + ((share * size as f64) as u64).min(size as u64 - 1);
             monitor.tell(Progress { done, ..*progress });
         };
         let mut counted = 0;
-        self.simulation.run(&batch.injections, monitor, &mut reached, &mut |at, cycles, outcome| {
-            counted += cycles.len();
-            if keeps {
-                let start = batch.injections[at].cycles.start;
-                cycles.clone().for_each(|cycle| kept[(cycle - start) as usize * faults + at] = outcome);
-            }
-            tally.add(batch.accounts[at], cycles.clone(), zeros.count(at, &cycles), &outcome);
-        })?;
+        self.simulation.run(
+            &batch.injections,
+            monitor,
+            &mut reached,
+            &mut |at, cycles, outcome| {
+                counted += cycles.len();
+                if keeps {
+                    let start = batch.injections[at].cycles.start;
+                    cycles
+                        .clone()
+                        .for_each(|cycle| kept[(cycle - start) as usize * faults + at] = outcome);
+                }
+                tally.add(batch.accounts[at], cycles.clone(), zeros.count(at, &cycles), &outcome);
+            },
+        )?;
         monitor.check()?;
         assert_eq!(counted, size, "the engine tells each outcome once");
         progress.done += size as u64;
@@ -176,11 +199,18 @@ impl Runner<'_, '_> {
     }
 
     fn columns(&self) -> Columns {
-        let half = self.list.as_ref().map_or_else(|| self.sites.have_halves(), |list| list.has_halves);
+        let half =
+            self.list.as_ref().map_or_else(|| self.sites.have_halves(), |list| list.has_halves);
         Columns { words: !self.setup.target.observation.streams.is_empty(), half }
     }
 
-    fn write(&self, outcomes: &mut Outcomes, slice: &Slice, batch: &Batch, kept: &[Outcome]) -> Result<()> {
+    fn write(
+        &self,
+        outcomes: &mut Outcomes,
+        slice: &Slice,
+        batch: &Batch,
+        kept: &[Outcome],
+    ) -> Result<()> {
         let names = self.names.as_ref().expect("outcomes come with names");
         let (mut known, mut text) = (FxHashMap::default(), String::new());
         outcomes.add(|write| {
@@ -188,7 +218,9 @@ impl Runner<'_, '_> {
                 let (later, at) = (place / batch.injections.len(), place % batch.injections.len());
                 let (injection, account) = (&batch.injections[at], batch.accounts[at]);
                 let site: &str = match (&self.list, slice, &injection.fault.location) {
-                    (Some(list), Slice::Numbers(rows), _) => &list.rows[rows.start as usize + at].name,
+                    (Some(list), Slice::Numbers(rows), _) => {
+                        &list.rows[rows.start as usize + at].name
+                    }
                     (.., &FaultLocation::MemoryBit { memory, word, bit }) => {
                         let memory = &self.setup.target.memories[memory as usize];
                         let address = u64::from(memory.first_address) + u64::from(word);
@@ -196,7 +228,9 @@ impl Runner<'_, '_> {
                         _ = write!(text, "{}[{address}][{bit}]", memory.instance);
                         &text
                     }
-                    _ => known.entry(account.unit).or_insert_with(|| names.name_of(injection.fault.sites()[0])),
+                    _ => known
+                        .entry(account.unit)
+                        .or_insert_with(|| names.name_of(injection.fault.sites()[0])),
                 };
                 let (cycle, half) = (injection.cycles.start + later as u32, injection.fault.half);
                 write(Row { site, cycle, half, outcome, class: account.class_of(outcome) })

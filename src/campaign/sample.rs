@@ -31,8 +31,10 @@ impl Sample {
     /// The kind, the number of the site among those of its kind, and the cycle.
     pub fn draw(&mut self, number: u64) -> (SiteKind, u64, u32) {
         let (kind, index) = self.place_of(number);
-        let [for_cycles, for_sites] = [0, 1].map(|stream| split_mix(self.seed, 2 * kind as u64 + stream));
-        let cycle = (index * self.cycles + below(self.cycles, split_mix(for_cycles, index))) / self.counts[kind];
+        let [for_cycles, for_sites] =
+            [0, 1].map(|stream| split_mix(self.seed, 2 * kind as u64 + stream));
+        let cycle = (index * self.cycles + below(self.cycles, split_mix(for_cycles, index)))
+            / self.counts[kind];
         let sites = self.sites[kind];
         // A memory can have too many bits to shuffle.
         if KINDS[kind] == SiteKind::Memories {
@@ -72,14 +74,18 @@ mod tests {
     fn each_kind_gets_its_count_and_each_site_its_turn() {
         for counts in [[20, 3, 77], [0, 5, 0], [1, 1, 1], [0, 0, 14], [50, 0, 0]] {
             let mut sample = Sample::new(counts, [5, 100, 7], 30, 1);
-            let draws: Vec<_> = (0..counts.iter().sum()).map(|number| sample.draw(number)).collect();
+            let draws: Vec<_> =
+                (0..counts.iter().sum()).map(|number| sample.draw(number)).collect();
             for (kind, count) in KINDS.into_iter().zip(counts) {
                 let own: Vec<_> = draws.iter().filter(|draw| draw.0 == kind).collect();
                 assert_eq!(own.len() as u64, count);
                 assert!(own.is_sorted_by_key(|draw| draw.2) && own.iter().all(|draw| draw.2 < 30));
             }
-            let hits = |site| draws.iter().filter(|draw| (draw.0, draw.1) == (KINDS[2], site)).count();
-            assert!((0..7).all(|site| (hits(site) as u64).abs_diff(counts[2] / 7) <= counts[2] % 7));
+            let hits =
+                |site| draws.iter().filter(|draw| (draw.0, draw.1) == (KINDS[2], site)).count();
+            assert!(
+                (0..7).all(|site| (hits(site) as u64).abs_diff(counts[2] / 7) <= counts[2] % 7)
+            );
             for (number, &draw) in draws.iter().enumerate().rev() {
                 assert_eq!(sample.draw(number as u64), draw);
             }

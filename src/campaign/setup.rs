@@ -15,9 +15,11 @@ use crate::analysis::result::{CellRate, DesignSummary, FileDigest, HeldSource};
 use crate::base::wording::{counted, list};
 use crate::netlist::{Direction, Instance, Netlist, NodeId, Origin};
 use crate::radiation::Kind;
+use crate::sim::Half;
 use crate::sim::program::ProgramSimulation;
-use crate::workload::Golden;
-use crate::workload::result::{GoldenUsed, MemoryUsed};
+use crate::workload::golden::Golden;
+use crate::workload::memories::MemoryUsed;
+use crate::workload::result::GoldenUsed;
 use crate::{Error, ErrorKind, Opt, Result, Settings, message};
 
 /// The kinds of site, in the order in which they are numbered.
@@ -71,6 +73,8 @@ pub struct Site {
     pub rate: [f64; 2],
     /// Whether it is a gate that reaches clock or asynchronous pins and no data pin.
     pub only_glitches: bool,
+    /// Whether it is a latch that holds its bit in the second half of a cycle.
+    pub holds_late: bool,
 }
 
 /// The array of one memory.
@@ -117,24 +121,45 @@ impl Setup {
     ) -> Result<Self> {
         let netlist: &Netlist = &golden.netlist;
         let struck = KINDS.into_iter().zip([Kind::Register, Kind::Memory, Kind::Gate]);
-        let struck: Vec<Kind> = struck.filter(|&(kind, _)| options.strikes(kind)).map(|(_, kind)| kind).collect();
-        let sizes = golden.memories.iter().map(|memory| (&*memory.cell, u64::from(memory.words) * u64::from(memory.width)));
+        let struck: Vec<Kind> =
+            struck.filter(|&(kind, _)| options.strikes(kind)).map(|(_, kind)| kind).collect();
+        let sizes = golden
+            .memories
+            .iter()
+            .map(|memory| (&*memory.cell, u64::from(memory.words) * u64::from(memory.width)));
         let exposure = Exposure::of(design, settings, &struck, &sizes.collect::<Vec<_>>())?;
 
         let site = |node: NodeId, cell: &Arc<str>, rate, only_glitches| {
             let Instance { scope, origin, .. } = design.instance(node).copied().unwrap_or_default();
             let (instance, net) = (design.instance_path(node), design.net_name(node).to_owned());
-            Site { instance, net, cell: cell.clone(), scope: scope.0, origin, rate, only_glitches }
+            Site {
+                instance,
+                net,
+                cell: cell.clone(),
+                scope: scope.0,
+                origin,
+                rate,
+                only_glitches,
+                holds_late: false,
+            }
         };
         let registers = design.registers.iter().zip(&exposure.registers);
-        let registers = registers.map(|(bit, cell)| site(bit.state, &cell.name, cell.faults, false));
+        let registers = registers.enumerate().map(|(at, (bit, cell))| Site {
+            holds_late: simulation.holding_half(at) == Half::Second,
+            ..site(bit.state, &cell.name, cell.faults, false)
+        });
         let controls = netlist.cone(netlist.control_pins());
         let mut control = ControlGates { unknown: 0, partly_followed: 0 };
         let gates = design.gates().zip(&exposure.gates).map(|(gate, cell)| {
             let only_glitches = controls[gate.index()] && !simulation.is_read(gate);
             control.unknown += usize::from(only_glitches);
             control.partly_followed += usize::from(controls[gate.index()] && !only_glitches);
-            site(gate, &cell.name, if only_glitches { cell.glitches } else { cell.faults }, only_glitches)
+            site(
+                gate,
+                &cell.name,
+                if only_glitches { cell.glitches } else { cell.faults },
+                only_glitches,
+            )
         });
         let gates = gates.collect();
         let memories = netlist.memories.iter().zip(&golden.memories).zip(&exposure.memories);
@@ -218,18 +243,37 @@ impl ControlGates {
     }
 }
 
-fn settings_used(design: &Netlist, settings: &Settings, options: &CampaignOptions, exposure: &Exposure) -> CampaignSettings {
+fn settings_used(
+    design: &Netlist,
+    settings: &Settings,
+    options: &CampaignOptions,
+    exposure: &Exposure,
+) -> CampaignSettings {
     let (workload, used) = (&settings.workload, exposure.provenance.settings.clone());
     let text = |path: &std::path::PathBuf| path.display().to_string();
-    let held = |(net, value): &(String, bool)| HeldSource { net: net.clone(), value: u8::from(*value), assumed: false };
+    let held = |(net, value): &(String, bool)| HeldSource {
+        net: net.clone(),
+        value: u8::from(*value),
+        assumed: false,
+    };
+    let mut netlists: Vec<String> = design.files.iter().map(|file| file.path.clone()).collect();
+    let libraries = design.library.as_ref().map_or(0, |library| library.files().len());
+    let liberty = netlists.split_off(netlists.len().saturating_sub(libraries));
     CampaignSettings {
+        netlists,
+        liberty,
+        macros: (!workload.macros.is_empty()).then(|| workload.macros.clone()),
         reading: design.reading.clone(),
         vcd: workload.vcd.as_ref().map(text).unwrap_or_default(),
         scope: workload.scope.clone(),
         trace_clock: workload.trace_clock.clone(),
         held: workload.hold.iter().map(held).collect(),
         start: options.start,
-        memory: workload.memory.iter().map(|(instance, image)| (instance.clone(), text(image))).collect(),
+        memory: workload
+            .memory
+            .iter()
+            .map(|(instance, image)| (instance.clone(), text(image)))
+            .collect(),
         observe: options.ports.observe.clone(),
         alarm: options.ports.alarm.clone(),
         valid: options.ports.valid.clone(),

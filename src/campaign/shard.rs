@@ -14,7 +14,9 @@ use super::result::{Campaign, CampaignSettings};
 use super::run::Counted;
 use super::setup::Setup;
 use super::tally::{Entries, Tally};
-use crate::analysis::shard::{Header, ShardFile, digest, foreign, gather, merge_files, write_shard};
+use crate::analysis::shard::{
+    Header, ShardFile, digest, foreign, gather, merge_files, write_shard,
+};
 use crate::{Analysis, Error, ErrorKind, Opt, Result, ShardIndex, message};
 
 /// The counts of one part of a campaign, from [`campaign_shard`](crate::campaign_shard).
@@ -51,8 +53,11 @@ struct Envelope {
 
 impl Setup {
     /// What tells this run from any other. Files count by their content, wherever they are.
-    pub(super) fn header(&self, shard: ShardIndex) -> Header {
+    pub(super) fn header(&self, shard: ShardIndex, has_outcomes: bool) -> Header {
         let mut settings = CampaignSettings {
+            netlists: Vec::new(),
+            liberty: Vec::new(),
+            macros: None,
             vcd: String::new(),
             inject: self.settings.inject.as_ref().map(|_| String::new()),
             settings_file: None,
@@ -62,22 +67,34 @@ impl Setup {
         for (_, image) in &mut settings.memory {
             let files = self.files.iter().enumerate();
             let rests = files.filter_map(|(at, file)| Some((image.strip_prefix(&file.path)?, at)));
-            if let Some(place) = rests.min_by_key(|(rest, _)| rest.len()).map(|(rest, at)| format!("file {at}{rest}")) {
+            if let Some(place) = rests
+                .min_by_key(|(rest, _)| rest.len())
+                .map(|(rest, at)| format!("file {at}{rest}"))
+            {
                 *image = place;
             }
         }
-        Header::of(shard, self.files.clone(), json!({ "campaign": settings }), digest(&self.target))
+        let macros = self.settings.macros.as_ref().map(|macros| digest(&macros.text()));
+        let run = json!({ "campaign": settings, "macros": macros, "outcomes": has_outcomes });
+        Header::of(shard, self.files.clone(), run, digest(&self.target))
     }
 }
 
 impl CampaignShard {
-    pub(super) fn new(setup: Setup, counted: Option<Counted>, outcomes: Option<&Path>, index: ShardIndex) -> Self {
-        let (header, warnings) = (setup.header(index), setup.warnings.clone());
+    pub(super) fn new(
+        setup: Setup,
+        counted: Option<Counted>,
+        outcomes: Option<&Path>,
+        index: ShardIndex,
+    ) -> Self {
+        let (header, warnings) = (setup.header(index, outcomes.is_some()), setup.warnings.clone());
         let body = Body {
             setup: (index.index == 1).then_some(setup),
             plan: counted.as_ref().map(|counted| counted.plan),
             counts: counted.as_ref().map_or_else(Vec::new, |counted| counted.tally.entries()),
-            outcomes: outcomes.map(|path| path.display().to_string()).zip(counted.and_then(|counted| counted.outcomes)),
+            outcomes: outcomes
+                .map(|path| path.display().to_string())
+                .zip(counted.and_then(|counted| counted.outcomes)),
         };
         Self { warnings, header, body }
     }
@@ -135,22 +152,30 @@ pub fn merge_shards(paths: &[impl AsRef<Path>], outcomes: Option<&Path>) -> Resu
     }
 }
 
-fn merge_campaign(files: impl Iterator<Item = Result<ShardFile>>, outcomes: Option<&Path>) -> Result<Campaign> {
+fn merge_campaign(
+    files: impl Iterator<Item = Result<ShardFile>>,
+    outcomes: Option<&Path>,
+) -> Result<Campaign> {
     let (mut setup, mut plans, mut parts) = (None, Vec::new(), Vec::new());
-    // The counts can come before the setup that gives the tally its size.
-    let mut counts = rustc_hash::FxHashMap::<u64, i64>::default();
+    // Counts wait for the first shard, whose setup gives the tally its size.
+    let (mut tally, mut waiting, mut fits) = (None, Vec::new(), true);
     let (name, header) = gather(files, "campaign", |file| {
         let body: Body = file.body()?;
         setup = setup.take().or(body.setup);
         plans.push(body.plan);
-        for (at, entry) in body.counts {
-            let sum = counts.entry(at).or_default();
-            *sum = sum.wrapping_add(entry);
+        waiting.extend(body.counts);
+        if let Some(Setup { target, .. }) = &setup {
+            let tally = tally.get_or_insert_with(|| Tally::new(target));
+            fits &= tally.absorb(&std::mem::take(&mut waiting)).is_some();
         }
         if outcomes.is_some() {
             let (path, written) = body.outcomes.ok_or_else(|| {
                 let remedy = message!["run each shard with its own ", Opt::Outcomes];
-                Error::new(ErrorKind::Options, format!("the shard {} wrote no outcomes", file.name), remedy)
+                Error::new(
+                    ErrorKind::Options,
+                    format!("the shard {} wrote no outcomes", file.name),
+                    remedy,
+                )
             })?;
             let path = PathBuf::from(path);
             let beside = Path::new(&file.name).with_file_name(path.file_name().unwrap_or_default());
@@ -159,10 +184,9 @@ fn merge_campaign(files: impl Iterator<Item = Result<ShardFile>>, outcomes: Opti
         Ok(())
     })?;
     plans.dedup();
-    let misfit = || foreign(&name, "its counts do not fit its design");
-    let (Some(setup), &[Some(plan)]) = (setup, &plans[..]) else { return Err(misfit()) };
-    let mut tally = Tally::new(&setup.target);
-    tally.absorb(&Vec::from_iter(counts)).ok_or_else(misfit)?;
+    let (Some(setup), Some(tally), &[Some(plan)], true) = (setup, tally, &plans[..], fits) else {
+        return Err(foreign(&name, "its counts do not fit its design"));
+    };
     if let Some(path) = outcomes {
         parts.sort_by_key(|part| part.0);
         outcomes::join(&parts.into_iter().map(|part| part.1).collect::<Vec<_>>(), path)?;

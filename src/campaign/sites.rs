@@ -6,7 +6,6 @@ use super::result::SiteKind;
 use super::setup::{Site, Target};
 use super::tally::Account;
 use crate::netlist::{Netlist, NodeId};
-use crate::sim::program::ProgramSimulation;
 use crate::sim::{Fault, FaultLocation, Half};
 
 /// A fault, and how its outcomes are counted.
@@ -27,13 +26,20 @@ pub struct Sites<'a> {
 }
 
 impl<'a> Sites<'a> {
-    pub fn of(target: &'a Target, design: &Netlist, simulation: &ProgramSimulation) -> Self {
-        let registers = (0..target.registers.len()).map(|at| (design.registers[at].state, simulation.holding_half(at)));
+    pub fn of(target: &'a Target, design: &Netlist) -> Self {
+        let half = |site: &Site| if site.holds_late { Half::Second } else { Half::First };
+        let registers =
+            design.registers.iter().map(|bit| bit.state).zip(target.registers.iter().map(half));
         let mut before = vec![(0, 0)];
         for (at, memory) in target.memories.iter().enumerate() {
             before.push((before[at].0 + memory.bits(), before[at].1 + memory.words));
         }
-        Self { target, registers: registers.collect(), gates: design.gates().take(target.gates.len()).collect(), before }
+        Self {
+            target,
+            registers: registers.collect(),
+            gates: design.gates().take(target.gates.len()).collect(),
+            before,
+        }
     }
 
     /// Whether some register is upset in the second half of a cycle.
@@ -45,26 +51,43 @@ impl<'a> Sites<'a> {
     pub fn numbered(&self, kind: SiteKind, number: u64) -> Strike {
         let (at, first_word) = (number as usize, self.registers.len() as u32);
         let strike = |location, half, unit, site: Option<&Site>| Strike {
+            account: Account {
+                kind,
+                unit,
+                bit: if let FaultLocation::MemoryBit { bit, .. } = location { bit } else { 0 },
+                is_late: half == Some(Half::Second),
+                only_glitches: site.is_some_and(|site| site.only_glitches),
+            },
             fault: Fault { location, half, cycles: 1 },
-            account: Account { kind, unit, only_glitches: site.is_some_and(|site| site.only_glitches) },
             is_polar: site.is_some_and(|site| site.rate[0] != site.rate[1]),
         };
         match kind {
             SiteKind::Registers => {
                 let (bit, half) = self.registers[at];
-                strike(FaultLocation::StoredBit(bit), Some(half), at as u32, Some(&self.target.registers[at]))
+                strike(
+                    FaultLocation::StoredBit(bit),
+                    Some(half),
+                    at as u32,
+                    Some(&self.target.registers[at]),
+                )
             }
             SiteKind::Memories => {
                 let memory = self.before.partition_point(|&(bits, _)| bits <= number) - 1;
                 let (bits, words) = self.before[memory];
                 let width = u64::from(self.target.memories[memory].width);
-                let (word, bit) = (((number - bits) / width) as u32, ((number - bits) % width) as u32);
+                let (word, bit) =
+                    (((number - bits) / width) as u32, ((number - bits) % width) as u32);
                 let location = FaultLocation::MemoryBit { memory: memory as u32, word, bit };
                 strike(location, None, first_word + words + word, None)
             }
             SiteKind::Gates => {
                 let unit = first_word + self.before[self.before.len() - 1].1 + at as u32;
-                strike(FaultLocation::Gate(self.gates[at]), None, unit, Some(&self.target.gates[at]))
+                strike(
+                    FaultLocation::Gate(self.gates[at]),
+                    None,
+                    unit,
+                    Some(&self.target.gates[at]),
+                )
             }
         }
     }
@@ -80,18 +103,32 @@ impl<'a> Sites<'a> {
     }
 
     /// The strikes of listed `faults`. A list has no rates, so none of them is polar.
-    pub fn listed<'f>(&self, faults: impl Iterator<Item = &'f Fault>) -> impl Iterator<Item = Strike> {
-        let registers: FxHashMap<NodeId, u64> = self.registers.iter().map(|bit| bit.0).zip(0..).collect();
+    pub fn listed<'f>(
+        &self,
+        faults: impl Iterator<Item = &'f Fault>,
+    ) -> impl Iterator<Item = Strike> {
+        let registers: FxHashMap<NodeId, u64> =
+            self.registers.iter().map(|bit| bit.0).zip(0..).collect();
         faults.map(move |fault| {
             let (kind, number) = match fault.location {
                 FaultLocation::StoredBit(bit) => (SiteKind::Registers, registers[&bit]),
-                FaultLocation::MemoryBit { memory, word, .. } => {
+                FaultLocation::MemoryBit { memory, word, bit } => {
                     let width = u64::from(self.target.memories[memory as usize].width);
-                    (SiteKind::Memories, self.before[memory as usize].0 + u64::from(word) * width)
+                    (
+                        SiteKind::Memories,
+                        self.before[memory as usize].0 + u64::from(word) * width + u64::from(bit),
+                    )
                 }
-                _ => (SiteKind::Gates, self.gates.partition_point(|&gate| gate < fault.sites()[0]) as u64),
+                _ => (
+                    SiteKind::Gates,
+                    self.gates.partition_point(|&gate| gate < fault.sites()[0]) as u64,
+                ),
             };
-            Strike { fault: fault.clone(), account: self.numbered(kind, number).account, is_polar: false }
+            let account = Account {
+                is_late: fault.half == Some(Half::Second),
+                ..self.numbered(kind, number).account
+            };
+            Strike { fault: fault.clone(), account, is_polar: false }
         })
     }
 }

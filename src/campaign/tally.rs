@@ -29,6 +29,10 @@ pub struct Account {
     pub kind: SiteKind,
     /// The registers are numbered first, then the words of the memories, and then the gates.
     pub unit: u32,
+    /// The bit within the word of a memory, and else 0.
+    pub bit: u32,
+    /// Whether the fault falls in the second half of its cycle.
+    pub is_late: bool,
     pub only_glitches: bool,
 }
 
@@ -101,25 +105,40 @@ struct Places {
     in_time: usize,
 }
 
+/// The earliest injection into a unit that fails.
+#[derive(Clone, Copy)]
+pub struct FirstFailure {
+    pub cycle: u32,
+    pub bit: u32,
+    pub is_late: bool,
+}
+
 pub struct Tally {
     /// It starts with a count for each unit, value of the site (1, then 0) and class.
     table: Vec<i64>,
     places: [Places; 3],
+    /// The table ends with each unit's first failure, as a number that is larger for an earlier
+    /// one. Of two such entries the larger is kept.
+    first_failures: usize,
     cycles: u32,
 }
 
 impl Tally {
     pub fn new(target: &Target) -> Self {
         let words: usize = target.memories.iter().map(|memory| memory.words as usize).sum();
-        let next = &mut ((target.registers.len() + words + target.gates.len()) * 2 * CLASSES);
+        let units = target.registers.len() + words + target.gates.len();
+        let next = &mut (units * 2 * CLASSES);
         let cycles = target.cycles;
-        let coarse = (if cycles > FINE { cycles } else { 0 }, cycles.div_ceil(FINE).next_power_of_two());
+        let coarse =
+            (if cycles > FINE { cycles } else { 0 }, cycles.div_ceil(FINE).next_power_of_two());
         let places = [(); 3].map(|()| Places {
             over_time: [(); CLASSES].map(|()| Bins::new(next, cycles, cycles.div_ceil(TIME_BINS))),
-            latencies: [(); 2].map(|()| [(cycles.min(FINE), 1), coarse].map(|(end, width)| Bins::new(next, end, width))),
+            latencies: [(); 2].map(|()| {
+                [(cycles.min(FINE), 1), coarse].map(|(end, width)| Bins::new(next, end, width))
+            }),
             in_time: std::mem::replace(next, *next + 1),
         });
-        Self { table: vec![0; *next], places, cycles }
+        Self { table: vec![0; *next + units], places, first_failures: *next, cycles }
     }
 
     /// Counts one injection in each of `cycles`. In `zeros` of them the site is 0; that is known
@@ -132,6 +151,13 @@ impl Tally {
         table[at + CLASSES] += i64::from(zeros);
         places.over_time[class as usize].add(table, cycles.clone());
 
+        if class.is_failure() {
+            let when = i64::from(cycles.start) << 31
+                | i64::from(account.bit) << 1
+                | i64::from(account.is_late);
+            let first = &mut table[self.first_failures + account.unit as usize];
+            *first = (i64::MAX - when).max(*first);
+        }
         let output = outcome.output.filter(|_| class.is_failure());
         for (first, [fine, coarse]) in [output, outcome.alarm].into_iter().zip(&places.latencies) {
             let Some(first) = first else { continue };
@@ -148,12 +174,24 @@ impl Tally {
 
     /// The classes of a unit: while its site is 1, and while it is 0.
     pub fn of_unit(&self, unit: usize) -> [Classes; 2] {
-        [0, 1].map(|side| Classes::from_fn(|class| self.table[(unit * 2 + side) * CLASSES + class as usize] as u64))
+        [0, 1].map(|side| {
+            Classes::from_fn(|class| {
+                self.table[(unit * 2 + side) * CLASSES + class as usize] as u64
+            })
+        })
+    }
+
+    pub fn first_failure(&self, unit: usize) -> Option<FirstFailure> {
+        let when =
+            i64::MAX - Some(self.table[self.first_failures + unit]).filter(|&entry| entry > 0)?;
+        let bit = (when >> 1) as u32 & ((1 << 30) - 1);
+        Some(FirstFailure { cycle: (when >> 31) as u32, bit, is_late: when & 1 == 1 })
     }
 
     /// The cycles of each stretch of the program, with the classes of the sites of `kinds`.
     pub fn over_time(&self, kinds: &[SiteKind]) -> Vec<(Range<u32>, Classes)> {
-        let counts = Class::ALL.map(|class| self.sum(kinds, |places| places.over_time[class as usize]));
+        let counts =
+            Class::ALL.map(|class| self.sum(kinds, |places| places.over_time[class as usize]));
         let rows = counts[0].iter().enumerate().map(|(bin, (cycles, _))| {
             (cycles.clone(), Classes::from_fn(|class| counts[class as usize][bin].1))
         });
@@ -162,7 +200,8 @@ impl Tally {
 
     /// The ranges of latencies that some injection into a site of `kinds` has, with their counts.
     pub fn latencies(&self, kinds: &[SiteKind], effect: Effect) -> Vec<(Range<u32>, u64)> {
-        let bins = [0, 1].map(|part| self.sum(kinds, |places| places.latencies[effect as usize][part]));
+        let bins =
+            [0, 1].map(|part| self.sum(kinds, |places| places.latencies[effect as usize][part]));
         bins.into_iter().flatten().filter(|&(_, count)| count > 0).collect()
     }
 
@@ -190,7 +229,9 @@ impl Tally {
     pub fn absorb(&mut self, entries: &[(u64, i64)]) -> Option<()> {
         entries.iter().try_for_each(|&(at, entry)| {
             let own = self.table.get_mut(usize::try_from(at).ok()?)?;
-            own.checked_add(entry).map(|sum| *own = sum)
+            let is_count = at < self.first_failures as u64;
+            *own = if is_count { own.checked_add(entry)? } else { entry.max(*own) };
+            Some(())
         })
     }
 }

@@ -8,7 +8,7 @@ use super::result::Outcome;
 use crate::analysis::result::{Analysis, Interval};
 use crate::base::units::{self, HOURS_PER_FIT};
 use crate::base::wording::did_you_mean;
-use crate::{Error, ErrorKind, Message, Opt, Result, Settings, message};
+use crate::{Campaign, CampaignOptions, Error, ErrorKind, Message, Opt, Result, Settings, message};
 
 const DEFAULT_FIELD: &str = "totals.observed";
 const LEVELS: &[&str] = &["isolated", "exposed", "observed"];
@@ -45,6 +45,19 @@ const GROUPS: [FieldGroup; 11] = [
     },
 ];
 
+/// Those of a campaign. A bare number limits the first field of the first.
+const CAMPAIGN_GROUPS: [FieldGroup; 3] = [
+    FieldGroup {
+        fields: BY_OUTCOME,
+        needs: &[Need::Campaign, Need::Rates, Need::Fairness],
+        ..FieldGroup::rate("fit", "fit.intervals", HOURS_PER_FIT)
+    },
+    FieldGroup::plain("shares", BY_OUTCOME, "shares.intervals", &[Need::Campaign, Need::Fairness]),
+    FieldGroup::plain("classes", BY_OUTCOME.split_at(2).1, "", &[Need::Campaign]),
+];
+const BY_OUTCOME: &[&str] =
+    &["failure", "failure_at_most", "silent", "detected", "false_alarm", "latent", "unknown"];
+
 #[derive(Clone, Copy, Debug)]
 struct FieldGroup {
     path: &'static str,
@@ -56,17 +69,21 @@ struct FieldGroup {
     hours: Option<f64>,
 }
 
-/// A setting without which an analysis lacks a field.
-#[derive(Clone, Copy, Debug)]
+/// What a result must have or be, so as not to lack a field.
+#[derive(Clone, Copy, Debug, PartialEq)]
 enum Need {
+    Campaign,
+    /// Injections that are not listed.
+    Fairness,
     Window,
     Cycles,
     Rates,
 }
 
-/// A limit on one figure of an analysis, such as `fit.total=50`.
+/// A limit on one figure of an analysis or a campaign, such as `fit.total=50`.
 ///
-/// The figure is named by its path in the JSON report. A bare number limits `totals.observed`.
+/// The figure is named by its path in the JSON report. A bare number limits `totals.observed`,
+/// or in a campaign, `fit.failure`.
 ///
 /// ```
 /// use ionsight::comparison::Outcome;
@@ -84,6 +101,8 @@ pub struct Limit {
     group: FieldGroup,
     field: &'static str,
     most: f64,
+    /// Whether it was given without a field.
+    is_bare: bool,
 }
 
 /// How a figure stands against its [`Limit`]. `Display` tells it in one line.
@@ -100,6 +119,8 @@ pub struct LimitCheck {
     pub most: f64,
     /// The estimate decides a failure; a pass needs the whole interval within the limit.
     pub outcome: Outcome,
+    /// The option that gives the size of the sample.
+    pub(crate) size: Opt,
 }
 
 impl FieldGroup {
@@ -119,9 +140,10 @@ impl FieldGroup {
 
 /// A limit of 0 on every field.
 fn all_fields() -> impl Iterator<Item = Limit> {
-    let of =
-        |group: FieldGroup| group.fields.iter().map(move |field| Limit { group, field, most: 0.0 });
-    GROUPS.into_iter().flat_map(of)
+    let of = |group: FieldGroup| {
+        group.fields.iter().map(move |field| Limit { group, field, most: 0.0, is_bare: false })
+    };
+    CAMPAIGN_GROUPS.into_iter().chain(GROUPS).flat_map(of)
 }
 
 impl FromStr for Limit {
@@ -147,7 +169,9 @@ impl FromStr for Limit {
         };
         let with_unit = || Some(units::RATE.parse(number).ok()? * limit.group.hours?);
         match number.parse().ok().or_else(with_unit) {
-            Some(most) if (0.0..f64::INFINITY).contains(&most) => Ok(Self { most, ..limit }),
+            Some(most) if (0.0..f64::INFINITY).contains(&most) => {
+                Ok(Self { most, is_bare: !text.contains('='), ..limit })
+            }
             _ if number.ends_with('%') => {
                 let cause = "this limit is a figure, such as 120; one in percent is for \
                              `ionsight compare OLD.json NEW.json`";
@@ -174,12 +198,61 @@ impl Limit {
             Need::Window => settings.latch_window_s.is_some(),
             Need::Cycles => settings.cycles.is_some(),
             Need::Rates => settings.has_rates(),
+            Need::Campaign | Need::Fairness => false,
         })
+    }
+
+    /// As [`Self::check_settings`], for a campaign.
+    pub fn check_campaign_options(
+        &self,
+        settings: &Settings,
+        options: &CampaignOptions,
+    ) -> Result<()> {
+        self.for_campaign(settings.has_rates(), options.faults.file().is_some()).map(drop)
+    }
+
+    /// This limit with the field that it means in a campaign, if that has the field.
+    fn for_campaign(&self, has_rates: bool, is_listed: bool) -> Result<Self> {
+        let default = Self { group: CAMPAIGN_GROUPS[0], field: BY_OUTCOME[0], ..*self };
+        let limit = if self.is_bare { default } else { self.clone() };
+        let needs = |need| limit.group.needs.contains(&need);
+        let remedy: Message = if !needs(Need::Campaign) {
+            "name one such as fit.failure, shares.failure or classes.silent".into()
+        } else if needs(Need::Fairness) && is_listed {
+            "a list gives counts alone; name one such as classes.silent".into()
+        } else if needs(Need::Rates) && !has_rates {
+            let rates = vec![Opt::Environment.with("ground"), Opt::Tech.with("FILE")];
+            message!["add flags such as ", rates, ", or name shares.failure"]
+        } else {
+            return Ok(limit);
+        };
+        let cause =
+            message![format!("this campaign has no `{}` for ", limit.name()), Opt::FailAbove];
+        Err(Error::new(ErrorKind::Options, cause, remedy))
+    }
+
+    /// Checks the figure of `campaign` against the limit.
+    ///
+    /// # Errors
+    ///
+    /// If the campaign lacks the figure, such as a rate where no environment was given.
+    pub fn check_campaign(&self, campaign: &Campaign) -> Result<LimitCheck> {
+        let (settings, summary) = (&campaign.settings, &campaign.summary);
+        let limit =
+            self.for_campaign(!settings.environments.is_empty(), settings.inject.is_some())?;
+        let head =
+            json!({"fit": summary.fit, "shares": summary.shares, "classes": summary.classes});
+        Ok(limit.judge(&head, Opt::Injections))
     }
 
     fn check_needs(&self, is_met: impl Fn(Need) -> bool) -> Result<()> {
         let example = match self.group.needs.iter().find(|&&need| !is_met(need)) {
             None => return Ok(()),
+            Some(Need::Campaign | Need::Fairness) => {
+                let cause =
+                    format!("`{}` is a figure of a campaign, not of an analysis", self.name());
+                return Err(Error::new(ErrorKind::Options, cause, "name one such as fit.total"));
+            }
             Some(Need::Window) => message![Opt::LatchWindow.with("50ps")],
             Some(Need::Cycles) => message![Opt::Cycles.with(8)],
             Some(Need::Rates) => message![
@@ -204,6 +277,7 @@ impl Limit {
             Need::Window => settings.latch_window_s.is_some(),
             Need::Cycles => settings.cycles.is_some(),
             Need::Rates => !settings.environments.is_empty(),
+            Need::Campaign | Need::Fairness => false,
         })?;
         let head = json!({
             "totals": analysis.totals,
@@ -217,8 +291,13 @@ impl Limit {
             "fit": analysis.fit,
             "intervals": analysis.intervals,
         });
+        Ok(self.judge(&head, Opt::Vectors))
+    }
+
+    /// `head` has the objects of a result that hold the figure and its interval.
+    fn judge(&self, head: &Value, size: Opt) -> LimitCheck {
         let find = |path: &str| -> &Value {
-            path.split('.').chain([self.field]).fold(&head, |object, key| &object[key])
+            path.split('.').chain([self.field]).fold(head, |object, key| &object[key])
         };
         let ends = find(self.group.intervals);
         let value = find(self.group.path).as_f64().unwrap_or(0.0);
@@ -228,7 +307,7 @@ impl Limit {
             most if interval.is_some_and(|[_, high]| high > most) => Outcome::Undecided,
             _ => Outcome::Passed,
         };
-        Ok(LimitCheck { field: self.name(), value, interval, most: self.most, outcome })
+        LimitCheck { field: self.name(), value, interval, most: self.most, outcome, size }
     }
 }
 
@@ -253,7 +332,7 @@ mod tests {
             ..Settings::default()
         };
         let analysis = crate::analyze(&netlist, &settings).unwrap();
-        for limit in all_fields() {
+        for limit in all_fields().filter(|limit| !limit.group.needs.contains(&Need::Campaign)) {
             let figure = limit.check(&analysis).unwrap();
             let [low, high] = figure.interval.unwrap_or([figure.value; 2]);
             assert!(figure.value > 0.0 && (low..=high).contains(&figure.value), "{limit:?}");

@@ -6,10 +6,12 @@ use std::str::FromStr;
 use strum::VariantArray;
 
 use super::keys::{names, parse_driver, parse_level, parse_memory, parse_probability};
+use super::keys::{parse_site_kind, parse_stream};
 use super::{Entry, Selection};
 use crate::base::wording::list;
+use crate::campaign::result::CampaignStart;
+use crate::{CampaignOptions, Faults, message, units};
 use crate::{Cycles, Environment, Message, Opt, ReadOptions, Result, Settings, Technology};
-use crate::{message, units};
 
 impl Selection {
     /// Sets the values that the run takes, and reads the technology and the spectra that they name.
@@ -40,9 +42,38 @@ impl Selection {
         settings.settings_file = Some(self.record());
         Ok(())
     }
+
+    /// Sets the options of a campaign that the run takes. Items of lists go before those that are
+    /// there already. A `start` that only `analyze` has is passed over.
+    pub fn apply_to_campaign(&self, options: &mut CampaignOptions) {
+        for entry in self.taken().rev() {
+            entry.set_for_campaign(options).expect("each value was checked when the file was read");
+        }
+    }
 }
 
 impl Entry {
+    /// Parses the value into its option, if a campaign has one. The error is a remedy.
+    fn set_for_campaign(&self, options: &mut CampaignOptions) -> Result<(), Message> {
+        let (option, text, path) = (self.option, &*self.text, self.as_path());
+        match option {
+            Opt::Observe => options.ports.observe.insert(0, text.to_owned()),
+            Opt::Alarm => options.ports.alarm.insert(0, text.to_owned()),
+            Opt::Valid => options.ports.valid.insert(0, parse_stream(text)?),
+            Opt::Sites => options
+                .sites
+                .extend(text.split(',').map(parse_site_kind).collect::<Result<Vec<_>, _>>()?),
+            Opt::Inject => options.faults = Faults::List(path.to_owned()),
+            Opt::Injections => options.faults = Faults::Sample(count(option, text)?),
+            Opt::Exhaustive => options.faults = Faults::Exhaustive,
+            Opt::Precision => options.faults = Faults::Precision(units::PERCENTAGE.parse(text)?),
+            Opt::Outcomes => options.outcomes = Some(path.to_owned()),
+            Opt::Start => options.start = choice::<CampaignStart>(text).unwrap_or(options.start),
+            _ => {}
+        }
+        Ok(())
+    }
+
     /// Parses the value into its option, and reads no file. The error is a remedy.
     pub(super) fn set(
         &self,
@@ -86,7 +117,8 @@ impl Entry {
             Opt::Start => cycles.start = choice(text)?,
             Opt::Reset => cycles.reset.insert(0, parse_level(text)?),
             Opt::WarmUp => cycles.warm_up = count_u32(option, text)?,
-            _ => unreachable!("every key has an arm"),
+            // The other keys are a campaign's alone, and are only checked here.
+            _ => self.set_for_campaign(&mut CampaignOptions::default())?,
         }
         Ok(())
     }

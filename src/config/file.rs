@@ -57,11 +57,12 @@ impl Entry {
         matches!(shape(self.option), Shape::PerNet).then(|| net_of(self.option, &self.text))
     }
 
-    /// The files that it may name. There can be several, because a spectrum's name may be followed
+    /// The inputs that it may name. There can be several, because a spectrum's name may be followed
     /// by choices after colons.
     pub(super) fn files(&self) -> impl Iterator<Item = PathBuf> {
         let image = parse_memory(&self.text).ok().filter(|_| self.option == Opt::Memory);
         let path = image.map(|(_, image)| file_of(&image)).or(self.path.clone());
+        let path = path.filter(|_| self.option != Opt::Outcomes);
         std::iter::successors(path, |path| {
             Some(path.with_file_name(path.file_name()?.to_str()?.rsplit_once(':')?.0))
         })
@@ -253,7 +254,7 @@ impl JsonSchema for SettingsFile {
         }});
         keys::schemas().for_each(|(name, schema)| properties[name] = schema);
         json_schema!({
-            "description": "The settings file of ionsight. Each key is a flag of `ionsight analyze`.",
+            "description": "The settings file of ionsight. Each key is a flag of `ionsight analyze` or `ionsight campaign`.",
             "type": "object",
             "properties": properties,
             "additionalProperties": false,

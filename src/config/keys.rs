@@ -10,6 +10,7 @@ use strum::VariantArray;
 
 use self::Shape::{Choice, Count, List, Macros, PerNet, Switch, Text};
 use crate::base::wording::did_you_mean;
+use crate::campaign::result::SiteKind;
 use crate::workload::memories::Macro;
 use crate::{Driver, Environment, Method, Opt, SimdPath, Start, Strike, Weight, units};
 
@@ -33,7 +34,7 @@ pub(super) enum Shape {
 
 /// Every key with its description, which is also the help of the program's flag.
 #[rustfmt::skip]
-const KEYS: [(Opt, Shape, &str); 34] = [
+const KEYS: [(Opt, Shape, &str); 42] = [
     (Opt::MergeCopies, Switch, "Take all registers that are proved copies as one source, marked or \
         not"),
     (Opt::Top, Text, "The top module, if the files leave a choice"),
@@ -90,6 +91,17 @@ const KEYS: [(Opt, Shape, &str); 34] = [
     (Opt::Reset, PerNet, "Give an input its active level for one first cycle and the other after \
         it, as in rst_n=0"),
     (Opt::WarmUp, Count, "Run this many fault-free cycles before the flip [default: 0]"),
+    (Opt::Observe, List, "Outputs whose errors are failures: a port, a bit or a pattern [default: \
+        all that are no alarm]"),
+    (Opt::Alarm, List, "Outputs that report an error: a port, a bit or a pattern"),
+    (Opt::Valid, PerNet, "Compare outputs as the list of their words while a strobe is 1, as in \
+        out_data=out_valid"),
+    (Opt::Sites, List, "What is struck: any of registers, memories and gates [default: all three]"),
+    (Opt::Inject, Text, "Run the injections of a CSV or TSV file with the columns site and cycle"),
+    (Opt::Injections, Count, "Run a random sample of this many injections [default: all if they \
+        are few, else up to 100000]"),
+    (Opt::Exhaustive, Switch, "Strike every site in every cycle"),
+    (Opt::Outcomes, Text, "Write the outcome of each injection to this CSV file"),
 ];
 
 /// The one key that has a second name.
@@ -104,7 +116,8 @@ pub fn keys() -> impl Iterator<Item = Opt> {
 pub fn key_named(name: &str) -> Result<Opt, String> {
     keys().find(|&key| key.name() == name || (name, key) == ALIAS).ok_or_else(|| {
         let otherwise = "the keys are the flags that `ionsight analyze --help` lists under \
-                         Reading, Model, Method, Workload and Many cycles, without their dashes";
+                         Reading, Model, Method, Workload and Many cycles, and `ionsight campaign \
+                         --help` under Observation and Faults, without their dashes";
         did_you_mean(name.trim_start_matches('-'), keys().map(|key| key.name()), otherwise)
     })
 }
@@ -120,7 +133,7 @@ pub(super) fn shape(option: Opt) -> Shape {
 
 /// Whether the value `text` of `option` starts with a path.
 pub(super) fn names_a_file(option: Opt, text: &str) -> bool {
-    matches!(option, Opt::Liberty | Opt::Tech | Opt::Saif | Opt::Vcd)
+    matches!(option, Opt::Liberty | Opt::Tech | Opt::Saif | Opt::Vcd | Opt::Inject | Opt::Outcomes)
         || option == Opt::Environment && Environment::names_a_file(text)
 }
 
@@ -167,6 +180,23 @@ pub fn parse_memory(text: &str) -> Result<(String, PathBuf), &'static str> {
         Some(("", _) | (_, "")) | None => Err("write INSTANCE=IMAGE, as in ram=program.hex"),
         Some((instance, image)) => Ok((instance.to_owned(), image.into())),
     }
+}
+
+/// Parses `PATTERN=STROBE`. The error is a remedy.
+pub fn parse_stream(text: &str) -> Result<(String, String), &'static str> {
+    match text.rsplit_once('=').map(|(data, strobe)| (data.trim(), strobe.trim())) {
+        Some(("", _) | (_, "")) | None => Err("write PATTERN=STROBE, as in out_data=out_valid"),
+        Some((data, strobe)) => Ok((data.to_owned(), strobe.to_owned())),
+    }
+}
+
+/// Parses a kind of site. The error is a remedy.
+pub fn parse_site_kind(text: &str) -> Result<SiteKind, &'static str> {
+    let found = names::<SiteKind>().iter().position(|&name| name == text.trim());
+    found.map(|at| SiteKind::VARIANTS[at]).ok_or(match text.trim() {
+        "luts" => "a campaign cannot strike the tables of LUTs; give registers, memories or gates",
+        _ => "give registers, memories or gates",
+    })
 }
 
 /// Parses `NET=0` or `NET=1`. The error is a remedy.

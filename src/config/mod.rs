@@ -30,5 +30,6 @@ mod selection;
 pub use file::{Entry, SettingsFile};
 pub use keys::{
     describe, key_named, keys, parse_driver, parse_level, parse_memory, parse_probability,
+    parse_site_kind, parse_stream,
 };
 pub use selection::{Overrides, Selection};

@@ -3,14 +3,15 @@
 use indexmap::IndexSet;
 
 use super::file::{Entry, SettingsFile, net_of};
-use super::keys::{Shape, shape};
+use super::keys::{Shape, names, shape};
 use crate::base::pattern::matches;
+use crate::campaign::result::CampaignStart;
 use crate::netlist::bus::split_bit;
 use crate::result::SettingsFileUsed;
 use crate::{Error, Macros, Mention, Opt, Result, message};
 
 /// Options on the left do not go with those on the right. Some count only with the given value.
-const EXCLUSIVE: [(&[&str], &[&str]); 8] = [
+const EXCLUSIVE: [(&[&str], &[&str]); 10] = [
     (&["vectors"], &["precision", "method=exhaustive", "method=symbolic"]),
     (&["saif"], &["vcd", "method=trace"]),
     (&["vcd"], &["method=exhaustive", "method=symbolic", "node-budget"]),
@@ -19,6 +20,8 @@ const EXCLUSIVE: [(&[&str], &[&str]); 8] = [
     (&["cycles"], &["method=symbolic", "node-budget"]),
     (&["shard"], &["method=symbolic", "node-budget"]),
     (&["fan-in-weight"], &["weight=area"]),
+    (&["inject"], &["injections", "exhaustive", "precision"]),
+    (&["injections", "exhaustive"], &["injections", "exhaustive", "precision"]),
 ];
 
 /// Keys on the left are used only if the file or the caller gives an option on the right.
@@ -67,7 +70,11 @@ enum Use {
 /// An option and the text of its value.
 type Given<'a> = (Opt, &'a str);
 
-fn exclude_each_other(a: Given, b: Given) -> bool {
+/// In a campaign, which takes no `cycles`, a trace goes with a `start`.
+fn exclude_each_other(a: Given, b: Given, is_campaign: bool) -> bool {
+    if a.0 == b.0 || is_campaign && [a.0, b.0].contains(&Opt::Start) {
+        return false;
+    }
     let is_among = |(option, value): Given, options: &[&str]| {
         let name = option.name();
         options.iter().any(|its| its.split_once('=').unwrap_or((its, value)) == (name, value))
@@ -105,11 +112,15 @@ impl Entry {
 }
 
 impl Overrides {
+    fn is_campaign(&self) -> bool {
+        self.foreign.contains(&Opt::Cycles)
+    }
+
     fn first_use(&self, entry: &Entry) -> Use {
         let given = || self.given.iter().map(|it| (it.option, it.value.as_deref().unwrap_or("")));
         let replaces = |given: Given| {
             given.0 == entry.option && entry.net().is_none()
-                || exclude_each_other(given, (entry.option, &entry.text))
+                || exclude_each_other(given, (entry.option, &entry.text), self.is_campaign())
         };
         if self.foreign.contains(&entry.option) {
             Use::Unused
@@ -141,7 +152,8 @@ impl SettingsFile {
                 selection.leave_out(keys);
             }
         }
-        selection.check().map(|()| selection)
+        selection.share_keys(overrides.is_campaign());
+        selection.check(overrides.is_campaign()).map(|()| selection)
     }
 }
 
@@ -154,13 +166,29 @@ impl Selection {
         }
     }
 
+    /// `analyze` and `campaign` both have `start` and `precision`. Leaves out a value that can only
+    /// be meant for the other, so that one file suits both.
+    fn share_keys(&mut self, is_campaign: bool) {
+        let suits_campaign = |entry: &Entry| names::<CampaignStart>().contains(&&*entry.text);
+        let start = self.taken().find(|entry| entry.option == Opt::Start).map(suits_campaign);
+        let is_for_other =
+            |suits: bool| if is_campaign { !suits } else { suits && self.count(Opt::Vcd) > 0 };
+        if start.is_some_and(is_for_other) {
+            self.leave_out(&[Opt::Start]);
+        }
+        if [Opt::Inject, Opt::Injections, Opt::Exhaustive].iter().any(|&key| self.count(key) > 0) {
+            self.leave_out(&[Opt::Precision]);
+        }
+    }
+
     /// Refuses two keys that exclude each other.
-    fn check(&self) -> Result<()> {
+    fn check(&self, is_campaign: bool) -> Result<()> {
         let mut firsts: Vec<&Entry> = self.taken().collect();
         firsts.dedup_by_key(|entry| entry.option);
         let mut pairs = firsts.iter().flat_map(|a| firsts.iter().map(move |b| (a, b)));
-        let clash =
-            pairs.find(|(a, b)| exclude_each_other((a.option, &a.text), (b.option, &b.text)));
+        let clash = pairs.find(|(a, b)| {
+            exclude_each_other((a.option, &a.text), (b.option, &b.text), is_campaign)
+        });
         let Some((a, b)) = clash else { return Ok(()) };
         let (first, second) = (a.option.name(), b.option.name());
         let cause = format!("this `{second}` does not go with this `{first}`");

@@ -27,7 +27,7 @@ impl fmt::Display for LimitCheck {
             _ => write!(f, "undecided: {field} is {value}, and may be above {most}")?,
         }
         if self.interval.map_or(self.value, |[low, _]| low) <= self.most {
-            let advice = message!["; a finer ", Opt::Precision, " or more ", Opt::Vectors];
+            let advice = message!["; a finer ", Opt::Precision, " or more ", self.size];
             write!(f, "{} would tell for sure", advice.stored())?;
         }
         Ok(())

@@ -41,7 +41,7 @@ const MAY_USE: &[(&str, &str)] = &[
          synth::COMMON_LIMIT synth::Basis synth::Form synth::formula stored reliability::Unit \
          reliability::cell_rate reliability::summary campaign::result analysis::share_interval",
     ),
-    ("cluster", "netlist analysis report::ReportFormat"),
+    ("cluster", "netlist analysis campaign report::ReportFormat"),
     ("fuzzing", "netlist read workload analysis synth report"),
 ];
 

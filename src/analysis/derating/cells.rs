@@ -60,7 +60,8 @@ impl CellClasses {
         let strike = settings.strike_for(netlist);
         let mut cells = Self::sort(netlist, sites, strike, settings.technology.is_some());
         let Some(technology) = &settings.technology else { return Ok(cells) };
-        let boxes = netlist.black_boxes.iter().filter_map(|id| netlist.instances[id.0 as usize].cell);
+        let boxes =
+            netlist.black_boxes.iter().filter_map(|id| netlist.instances[id.0 as usize].cell);
         let macros = boxes.map(|cell| Cell { kind: Kind::Memory, name: &netlist.names[cell] });
         let design: Vec<Cell> = cells.rows.iter().map(CellClass::cell).chain(macros).collect();
         let library: Vec<&str> = netlist.library.iter().flat_map(|cells| cells.names()).collect();

@@ -22,7 +22,9 @@ impl Settings {
                 let weight = self.weight_of(netlist, cell, 1) / f64::from(sites);
                 CellClass::alone(cell, sites, weight)
             }
-            Kind::Register | Kind::Memory => CellClass::alone(cell, 1, self.weight_of(netlist, cell, sites)),
+            Kind::Register | Kind::Memory => {
+                CellClass::alone(cell, 1, self.weight_of(netlist, cell, sites))
+            }
         });
         let (environments, used) = (self.all_environments(), self.used());
         let (strike, latching) = (self.strike_for(netlist), Latching::of(&used));

@@ -69,7 +69,9 @@ impl Exposure {
         };
         let CellClasses { mut rows, mut of_site } =
             CellClasses::of(netlist, settings, &mut sites, &mut provenance)?;
-        of_site.extend(memories.iter().map(|&(cell, bits)| add_memory(&mut rows, settings, cell, bits)));
+        of_site.extend(
+            memories.iter().map(|&(cell, bits)| add_memory(&mut rows, settings, cell, bits)),
+        );
 
         let is_struck = |row: &CellClass| struck.contains(&row.cell().kind);
         let needed: Vec<CellClass> = rows.iter().filter(|row| is_struck(row)).cloned().collect();
@@ -84,7 +86,8 @@ impl Exposure {
             cell_rates.extend(responses.iter().map(CellResponse::row));
             cell_rates.sort_by(|a, b| a.cell.cmp(&b.cell));
         } else if strike != Strike::Both {
-            let warning = message![Opt::Strike, " has no effect: it enters the rates, and no count"];
+            let warning =
+                message![Opt::Strike, " has no effect: it enters the rates, and no count"];
             provenance.warnings.push(warning.stored());
         }
 
@@ -94,8 +97,8 @@ impl Exposure {
             let raw = if settings.has_rates() { response.rate() } else { [cell.weight; 2] };
             let strike = if settings.has_rates() { strike } else { Strike::Both };
             let effect = if cell.is_register() { Effect::Seu } else { Effect::Set };
-            let [faults, glitches] =
-                [effect, Effect::Control].map(|effect| response.derate(raw, effect, strike, latching));
+            let [faults, glitches] = [effect, Effect::Control]
+                .map(|effect| response.derate(raw, effect, strike, latching));
             CellExposure { name: cell.cell().name.into(), faults, glitches }
         });
         let by_row: Vec<_> = rows.iter().map(|row| is_struck(row).then(|| found.next())?).collect();
@@ -113,7 +116,8 @@ impl Exposure {
 fn add_memory(rows: &mut Vec<CellClass>, settings: &Settings, name: &str, bits: u64) -> u32 {
     let cell = Cell { kind: Kind::Memory, name };
     let at = rows.iter().position(|row| row.cell() == cell).unwrap_or_else(|| {
-        let technology = settings.technology.as_ref().filter(|_| settings.weight != Some(Weight::Unit));
+        let technology =
+            settings.technology.as_ref().filter(|_| settings.weight != Some(Weight::Unit));
         let given = technology.and_then(|file| file.find(cell, |entry| entry.weight));
         rows.push(CellClass::alone(cell, 1, given.map_or(1.0, |(_, weight)| weight)));
         rows.len() - 1

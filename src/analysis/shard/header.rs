@@ -57,7 +57,12 @@ impl Header {
     }
 
     /// The header of a shard of any command, whose settings are `run`.
-    pub fn of(shard: ShardIndex, files: Vec<FileDigest>, run: Value, design_sha256: String) -> Self {
+    pub fn of(
+        shard: ShardIndex,
+        files: Vec<FileDigest>,
+        run: Value,
+        design_sha256: String,
+    ) -> Self {
         Self { version: env!("CARGO_PKG_VERSION").to_owned(), shard, files, run, design_sha256 }
     }
 

@@ -30,7 +30,7 @@ pub struct Arguments {
     pub cycles: CycleFlags,
 }
 
-fn shard_index(text: &str) -> Result<ShardIndex, String> {
+pub fn shard_index(text: &str) -> Result<ShardIndex, String> {
     text.parse().map_err(|error: ionsight::Error| error.messages()[1].spelled(&option::as_flags))
 }
 

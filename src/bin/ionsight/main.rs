@@ -7,6 +7,7 @@
 //! - `output` opens standard output or a file, and `progress` draws the progress bar.
 
 mod analyze;
+mod campaign;
 mod cells;
 mod check;
 mod choice;
@@ -58,9 +59,11 @@ struct Cli {
 enum Command {
     /// Measure a design's sensitivity to single events, and rank its gates
     Analyze(analyze::Arguments),
-    /// Run an analysis as a Slurm job array, and merge its shards
+    /// Strike a design while it runs a recorded program, and count how often that fails
+    Campaign(Box<campaign::Arguments>),
+    /// Run an analysis or a campaign as a Slurm job array, and merge its shards
     Submit(Box<submit::Arguments>),
-    /// Join the shards of an analysis into the report of a single run
+    /// Join the shards of an analysis or a campaign into the report of a single run
     Merge(merge::Arguments),
     /// Set two results side by side, and tell a real change from sampling noise
     Compare(compare::Arguments),
@@ -109,6 +112,7 @@ fn main() -> ExitCode {
 fn run(command: Command, file: Option<&Applied>) -> ionsight::Result<ExitCode> {
     match command {
         Command::Analyze(arguments) => return analyze::run(&arguments, file),
+        Command::Campaign(arguments) => return campaign::run(&arguments, file),
         Command::Merge(arguments) => return merge::run(&arguments),
         Command::Compare(arguments) => return compare::run(&arguments),
         Command::Check(arguments) => return check::run(&arguments, file),

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use ionsight::Monitor;
+use ionsight::units::grouped;
 
 /// How long a run must last before the bar is shown.
 const DELAY: Duration = Duration::from_millis(700);
@@ -16,7 +17,17 @@ pub fn with_bar<T>(work: impl FnOnce(Monitor) -> T) -> T {
     let style = ProgressStyle::with_template(template).expect("the template is valid");
     let bar = ProgressBar::hidden().with_style(style);
     let (drawn, started, revealed) = (bar.clone(), Instant::now(), Once::new());
+    let noted = Once::new();
     let result = work(Monitor::new(move |at| {
+        if at.resumed > 0 {
+            let [done, all] = [at.resumed, at.planned].map(grouped);
+            let unit = at.unit;
+            noted.call_once(|| {
+                super::tell(format_args!(
+                    "note: resuming from a checkpoint, with {done} of {all} {unit} done"
+                ))
+            });
+        }
         if started.elapsed() < DELAY {
             return;
         }

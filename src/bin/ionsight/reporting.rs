@@ -1,6 +1,6 @@
-//! The flags that shape the report of an analysis, and set limits on it, for `analyze` and `merge`.
+//! The flags that shape a report, and set limits on it, for `analyze`, `campaign` and `merge`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf, absolute};
 use std::process::ExitCode;
 
 use super::output::Destination;
@@ -8,7 +8,9 @@ use super::report_to::{Reporter, chosen, parser};
 use ionsight::comparison::Outcome;
 use ionsight::option::as_flags;
 use ionsight::result::Stop;
-use ionsight::{Analysis, Error, ErrorKind, Limit, ReportFormat, ReportOptions, Result};
+use ionsight::{
+    Analysis, Campaign, Error, ErrorKind, Limit, LimitCheck, ReportFormat, ReportOptions, Result,
+};
 
 #[derive(clap::Args)]
 pub struct ReportFlags {
@@ -71,8 +73,36 @@ impl ReportFlags {
             super::warn("the budget of work ran out before the precision was reached");
         }
         reporter.write(analysis)?;
-        let checks = self.fail_above.iter().map(|limit| limit.check(analysis));
-        let checks = checks.collect::<Result<Vec<_>>>()?;
+        self.judge(|limit| limit.check(analysis))
+    }
+
+    /// As [`Self::deliver`], for a campaign, which has the formats of an analysis.
+    pub fn deliver_campaign(&self, reporter: &Reporter, campaign: &Campaign) -> Result<ExitCode> {
+        reporter.write(campaign)?;
+        self.judge(|limit| limit.check_campaign(campaign))
+    }
+
+    /// Checks that `outcomes` would replace neither the report nor one of `inputs`.
+    pub fn check_outcomes(&self, outcomes: Option<&Path>, inputs: &[PathBuf]) -> Result<()> {
+        let Some(path) = outcomes else { return Ok(()) };
+        let place = |path: &Path| path.canonicalize().or_else(|_| absolute(path)).ok();
+        let cause = if path == "-" {
+            "the outcomes go to a file, and not to standard output".to_owned()
+        } else if self.output.as_deref().is_some_and(|output| place(output) == place(path)) {
+            format!("{} would hold the report and the outcomes", path.display())
+        } else {
+            let Err(error) = Destination::new(Some(path), inputs) else { return Ok(()) };
+            error.cause().to_owned()
+        };
+        Err(Error::new(
+            ErrorKind::Options,
+            cause,
+            "give `--outcomes` a new file in a folder that exists",
+        ))
+    }
+
+    fn judge(&self, check: impl Fn(&Limit) -> Result<LimitCheck>) -> Result<ExitCode> {
+        let checks = self.fail_above.iter().map(check).collect::<Result<Vec<_>>>()?;
         Ok(conclude(checks.iter().map(|check| (check.outcome, check.to_string()))))
     }
 }

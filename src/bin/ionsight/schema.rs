@@ -7,7 +7,7 @@ use ionsight::comparison::{CampaignComparison, Comparison};
 use ionsight::config::SettingsFile;
 use ionsight::hardening::Hardening;
 use ionsight::synthesis::Synthesis;
-use ionsight::{Analysis, Campaign, Result, Shard, Technology, reliability};
+use ionsight::{Analysis, Campaign, CampaignShard, Result, Shard, Technology, reliability};
 
 #[derive(clap::Args)]
 #[command(arg_required_else_help = true)]
@@ -27,6 +27,8 @@ pub enum StoredFormat {
     Shard,
     /// The JSON result of `campaign`
     Campaign,
+    /// The JSON file of `campaign --shard`
+    CampaignShard,
     /// The JSON result of `synth`
     Synthesis,
     /// The JSON result of `harden`
@@ -51,6 +53,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         StoredFormat::Analysis => Analysis::json_schema(),
         StoredFormat::Shard => Shard::json_schema(),
         StoredFormat::Campaign => Campaign::json_schema(),
+        StoredFormat::CampaignShard => CampaignShard::json_schema(),
         StoredFormat::Synthesis => Synthesis::json_schema(),
         StoredFormat::Hardening => Hardening::json_schema(),
         StoredFormat::Comparison => Comparison::json_schema(),

@@ -14,7 +14,8 @@ use serde::{Deserialize, Serialize};
 pub use self::figures::*;
 pub use self::rows::*;
 pub use self::settings::*;
-use crate::analysis::result::{CellRate, DesignSummary, FileDigest};
+use crate::analysis::result::{CellRate, DesignSummary, FileDigest, GoldenUsed};
+pub use crate::workload::memories::MemoryUsed;
 
 /// Everything that [`campaign`](crate::campaign) found.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -32,6 +33,11 @@ pub struct Campaign {
     pub settings: CampaignSettings,
     /// The cycles of the program.
     pub cycles: u32,
+    /// How the run without faults was made from the trace.
+    pub golden: GoldenUsed,
+    /// The memories that hold data, whether or not they were struck.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub memory_models: Vec<MemoryUsed>,
     /// The ports at which each faulty run was compared with the golden one.
     pub observation: ObservationUsed,
     /// How the figures were obtained.
@@ -76,6 +82,9 @@ pub struct Example {
     pub site: String,
     /// Its cycle.
     pub cycle: u32,
+    /// Whether a latch is upset in the second half of that cycle, and not at its start.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub second_half: bool,
 }
 
 /// How the figures were obtained.

@@ -7,6 +7,7 @@ use crate::analysis::result::{
     EnvironmentUsed, HeldSource, Quantity, SettingsFileUsed, TechnologyUsed,
 };
 use crate::analysis::{Strike, Weight};
+use crate::workload::memories::Macros;
 
 /// A kind of strike site.
 #[derive(
@@ -92,6 +93,9 @@ pub struct CampaignSettings {
     /// The images, each as the instance and the path that were given.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub memory: Vec<(String, String)>,
+    /// The descriptions of memory macros, if any were given.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub macros: Option<Macros>,
     /// The patterns of the observed ports, if any were given.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub observe: Vec<String>,

@@ -4,6 +4,7 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use super::options::SubmitOptions;
+use crate::Opt;
 use crate::cluster::script::{Script, quoted};
 use crate::cluster::slurm::ranges;
 
@@ -12,6 +13,8 @@ const TASK: &str = "\"$SLURM_ARRAY_TASK_ID\"";
 
 pub struct Jobs<'a> {
     pub options: &'a SubmitOptions,
+    /// The command of the shards.
+    pub command: &'static str,
     /// The option of `sbatch` that names both jobs.
     pub name_option: String,
     /// The user's options of `sbatch`, for both jobs.
@@ -42,9 +45,12 @@ impl Jobs<'_> {
         let array = format!("--array={}{throttle}", ranges(indices));
         let cores = slurm.cpus_per_task.map(|cores| format!("--cpus-per-task={cores}"));
         let mut words = vec![
-            format!("analyze --no-config --shard={TASK}/{shards}"),
+            format!("{} --no-config --shard={TASK}/{shards}", self.command),
             format!("--output={}/shard-{TASK}.json", quoted(&self.folder)),
         ];
+        if command.merge_flags.iter().any(|(name, _)| name == Opt::Outcomes.name()) {
+            words.push(format!("--outcomes={}/outcomes-{TASK}.csv", quoted(&self.folder)));
+        }
         words.extend(command.analyze_flags.iter().map(flag));
         words.push("--".to_owned());
         words.extend(command.files.iter().map(quoted));

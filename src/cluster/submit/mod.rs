@@ -1,4 +1,4 @@
-//! Submits an analysis as a Slurm job array, or only the shards of it that are still missing.
+//! Submits an analysis or a campaign as a Slurm job array, or only the shards of it that are still missing.
 //!
 //! `options` says what to submit, `jobs` writes the two scripts, and `state` finds out how far an
 //! earlier submission has come and queues the rest.
@@ -17,9 +17,10 @@ pub use self::state::Submission;
 use self::state::{State, unwritable};
 use super::slurm::{Job, Queue};
 use crate::analysis::shard::Header;
+use crate::{CampaignOptions, campaign_shard};
 use crate::{Error, ErrorKind, Netlist, Opt, Result, Settings, ShardIndex, analyze_shard, message};
 
-/// An analysis that was checked and is ready to be submitted to Slurm.
+/// An analysis or a campaign that was checked and is ready to be submitted to Slurm.
 ///
 /// ```
 /// use ionsight::{ClusterRun, Settings, SubmitOptions};
@@ -47,7 +48,32 @@ pub struct ClusterRun {
 impl ClusterRun {
     /// Does everything that a shard does except run vectors, so that any mistake shows before a job
     /// is queued. It writes nothing.
-    pub fn new(netlist: &Netlist, settings: &Settings, mut options: SubmitOptions) -> Result<Self> {
+    pub fn new(netlist: &Netlist, settings: &Settings, options: SubmitOptions) -> Result<Self> {
+        Self::prepare(settings, options, |dry_run| {
+            let trial = analyze_shard(netlist, settings, dry_run)?;
+            Ok((trial.warnings().to_vec(), trial.header))
+        })
+    }
+
+    /// As [`Self::new`], for a campaign. Its golden run is simulated and checked.
+    pub fn of_campaign(
+        netlist: &Netlist,
+        settings: &Settings,
+        campaign: &CampaignOptions,
+        options: SubmitOptions,
+    ) -> Result<Self> {
+        Self::prepare(settings, options, |dry_run| {
+            let trial = campaign_shard(netlist, settings, campaign, dry_run)?;
+            Ok((trial.warnings().to_vec(), trial.header))
+        })
+    }
+
+    /// `trial` gives the warnings and the header of a shard.
+    fn prepare(
+        settings: &Settings,
+        mut options: SubmitOptions,
+        trial: impl FnOnce(ShardIndex) -> Result<(Vec<String>, Header)>,
+    ) -> Result<Self> {
         let (count, most) = (options.shards, SubmitOptions::MOST_SHARDS);
         if !(1..=most).contains(&count) {
             let cause = format!("the number of shards must be from 1 to {most}");
@@ -56,14 +82,13 @@ impl ClusterRun {
         }
         let resources = options.slurm.shared()?;
         options.slurm.cpus_per_task = options.slurm.cpus_per_task.or(settings.threads);
-        let trial = analyze_shard(netlist, settings, ShardIndex { index: 0, count })?;
+        let (warnings, header) = trial(ShardIndex { index: 0, count })?;
         let home = options.folder.clone().unwrap_or_else(|| {
             let mut name = options.report.clone().unwrap_or("ionsight".into()).into_os_string();
             name.push(".shards");
             name.into()
         });
-        let warnings = trial.warnings().to_vec();
-        Ok(Self { warnings, options, resources, header: trial.header, home })
+        Ok(Self { warnings, options, resources, header, home })
     }
 
     /// The scripts that [`Self::submit`] would queue. It writes nothing, and works without Slurm.
@@ -100,6 +125,7 @@ impl ClusterRun {
         let beside_shards = folder.join("report").with_extension(options.format.extension());
         let jobs = Jobs {
             options,
+            command: header.command(),
             name_option: queue.name_option(&run),
             resources,
             start: std::env::current_dir().map_err(lost)?,

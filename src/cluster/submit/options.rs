@@ -14,7 +14,7 @@ const RESERVED: [&str; 8] =
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct SubmitOptions {
-    /// How many jobs share the vectors. It must be set, to at most [`Self::MOST_SHARDS`].
+    /// How many jobs share the work. It must be set, to at most [`Self::MOST_SHARDS`].
     pub shards: u32,
     /// Where shards and logs are kept. By default it is `report` with `.shards` added, or else
     /// `ionsight.shards`.
@@ -40,9 +40,10 @@ pub struct JobCommand {
     pub program: Option<PathBuf>,
     /// The files of the netlist.
     pub files: Vec<PathBuf>,
-    /// The flags of `ionsight analyze`: each a name without dashes, and its value if it has one.
+    /// The flags of `ionsight analyze` or `ionsight campaign`: each a name without dashes, and its
+    /// value if it has one.
     pub analyze_flags: Vec<(String, Option<OsString>)>,
-    /// The flags of `ionsight merge`, in the same form.
+    /// The flags of `ionsight merge`, in the same form. With `outcomes`, each shard writes its own.
     pub merge_flags: Vec<(String, Option<OsString>)>,
     /// Environment variables for the shards.
     pub variables: Vec<(String, String)>,

@@ -147,7 +147,8 @@ impl Technology {
             let mut matching = self.entries.iter().filter(|entry| entry.matches(cell));
             matching.find_map(|entry| Some((entry, key(entry)?)))
         };
-        let as_register = (cell.kind == Kind::Memory).then_some(Cell { kind: Kind::Register, ..cell });
+        let as_register =
+            (cell.kind == Kind::Memory).then_some(Cell { kind: Kind::Register, ..cell });
         find(cell).or_else(|| find(as_register?))
     }
 

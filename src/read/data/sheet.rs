@@ -176,7 +176,8 @@ impl Sheet<'_> {
     /// The column whose whole heading is `name`, or else as [`Self::column`] finds it. It has no
     /// unit, so text in a row of units is an error.
     pub fn plain_column(&self, name: &'static str) -> Result<Option<Column>> {
-        let is_whole = |cell: &Cell| heading(&cell.text, &[name]).is_some_and(|(_, rest)| rest.is_empty());
+        let is_whole =
+            |cell: &Cell| heading(&cell.text, &[name]).is_some_and(|(_, rest)| rest.is_empty());
         let mut whole = self.header.iter().enumerate().filter(|(_, cell)| is_whole(cell));
         let column = match (whole.next(), whole.next()) {
             (Some((index, _)), None) => Some(Column { name, unit: None, index }),

@@ -109,7 +109,19 @@ impl PinNames {
     }
 }
 
+/// Descriptions are equal if their texts are, wherever those came from.
+impl PartialEq for Macros {
+    fn eq(&self, other: &Self) -> bool {
+        self.text() == other.text()
+    }
+}
+
 impl Macros {
+    /// The text that has the descriptions, if there are any.
+    pub(crate) fn text(&self) -> Option<&str> {
+        self.0.as_ref().map(|read| &*read.0.text)
+    }
+
     /// Reads the `[[macro]]` tables in `text`, and skips its other keys. Messages call it `name`.
     pub fn from_toml(name: &str, text: &str) -> Result<Self> {
         #[derive(Deserialize)]

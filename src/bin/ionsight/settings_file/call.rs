@@ -40,7 +40,8 @@ impl Call {
         let start = words.iter().position(|word| word == "--").filter(|_| outer.name == "submit");
         // The `--` stands in for the program's name.
         let inner = start.and_then(|start| Self::parse(&mut program, &words[start..]));
-        let Some(mut inner) = inner.filter(|call| call.name == "analyze") else {
+        let Some(mut inner) = inner.filter(|call| matches!(&*call.name, "analyze" | "campaign"))
+        else {
             return Some(outer);
         };
         inner.config.no_config |= outer.config.no_config;
@@ -93,6 +94,7 @@ impl Call {
             "analyze" | "explain" | "harden" | "verify" | "convert" | "cells" | "model rate" => {
                 true
             }
+            "campaign" => true,
             // A function without a file is not the design whose modules and nets the keys name.
             "synth" => {
                 let is_of_design = matches!(flag.get_help_heading(), Some("Reading" | "Workload"));
@@ -139,7 +141,7 @@ impl Call {
     /// netlist on standard output replaces the report.
     pub fn reports_the_file(&self) -> bool {
         let has_report = match &*self.name {
-            "analyze" | "explain" => !self.is_submitted,
+            "analyze" | "campaign" | "explain" => !self.is_submitted,
             "synth" | "harden" => self.value("output") != Some("-"),
             _ => false,
         };

@@ -7,6 +7,7 @@ use std::fs;
 use std::num::{NonZeroU32, NonZeroUsize};
 use std::path::PathBuf;
 
+use self::words::Submitted;
 use super::output::Destination;
 use super::reporting::ReportFlags;
 use super::settings_file::Applied;
@@ -18,7 +19,7 @@ use ionsight::{
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// How many jobs share the vectors
+    /// How many jobs share the vectors or the injections
     #[arg(long, value_name = "N", value_parser = shards)]
     pub shards: u32,
     /// Where shards and logs are kept [default: the name of -o with .shards added, else ionsight.shards]
@@ -27,8 +28,8 @@ pub struct Arguments {
     /// Print the job scripts, and submit and write nothing
     #[arg(long)]
     pub dry_run: bool,
-    /// The `analyze` command, whose -o names the merged report
-    #[arg(last = true, required = true, value_name = "analyze ...")]
+    /// The `analyze` or `campaign` command, whose -o names the merged report
+    #[arg(last = true, required = true, value_name = "analyze|campaign ...")]
     pub command: Vec<OsString>,
     #[command(flatten)]
     pub slurm: SlurmFlags,
@@ -81,21 +82,36 @@ impl SlurmFlags {
 }
 
 pub fn run(arguments: &Arguments, file: Option<&Applied>) -> Result<()> {
-    let (analyze, command) = words::parse(&arguments.command, file)?;
-    if analyze.shard.is_some() {
+    let (submitted, command) = words::parse(&arguments.command, file)?;
+    let (shard, report) = match &submitted {
+        Submitted::Analyze(analyze) => (analyze.shard, &analyze.report),
+        Submitted::Campaign(campaign) => (campaign.shard, &campaign.report),
+    };
+    if shard.is_some() {
         let cause = "`submit` numbers the shards itself";
         return Err(Error::new(ErrorKind::Options, cause, "drop `--shard`"));
     }
-    let (input, settings) = analyze.resolve(file)?;
-    check_files(&input.all_paths, &analyze.report)?;
+    let (input, settings, campaign) = match &submitted {
+        Submitted::Analyze(analyze) => {
+            analyze.resolve(file).map(|(input, settings)| (input, settings, None))?
+        }
+        Submitted::Campaign(campaign) => campaign
+            .resolve(file)
+            .map(|(input, settings, options)| (input, settings, Some(options)))?,
+    };
+    let outcomes = campaign.as_ref().and_then(|campaign| campaign.outcomes.as_ref());
+    check_files(&input.all_paths, report, outcomes)?;
     let mut options = SubmitOptions::default();
     (options.shards, options.folder) = (arguments.shards, arguments.dir.clone());
-    (options.report, options.format) = (analyze.report.output.clone(), analyze.report.format()?);
+    (options.report, options.format) = (report.output.clone(), report.format()?);
     (options.command, options.slurm) = (command, arguments.slurm.options());
 
     ShardIndex { index: 0, count: arguments.shards }.check(&settings)?;
     let netlist = input.read()?;
-    let mut run = ClusterRun::new(&netlist, &settings, options)?;
+    let mut run = match &campaign {
+        None => ClusterRun::new(&netlist, &settings, options)?,
+        Some(campaign) => ClusterRun::of_campaign(&netlist, &settings, campaign, options)?,
+    };
     let text = match arguments.dry_run {
         true => run.scripts(),
         false => run.submit().map(|submission| printable(&submission.to_string())),
@@ -106,12 +122,16 @@ pub fn run(arguments: &Arguments, file: Option<&Applied>) -> Result<()> {
 
 /// Refuses a pipe or a device, which works in a terminal but not in a job, and a report that cannot
 /// be written.
-fn check_files(inputs: &[PathBuf], report: &ReportFlags) -> Result<()> {
+fn check_files(inputs: &[PathBuf], report: &ReportFlags, outcomes: Option<&PathBuf>) -> Result<()> {
     let is_special =
         |path: &&PathBuf| fs::metadata(path).is_ok_and(|m| !m.is_file() && !m.is_dir());
     let output = report.output.as_ref();
-    let stream =
-        inputs.iter().chain(output).find(is_special).or(output.filter(|&path| path == "-"));
+    let stream = inputs
+        .iter()
+        .chain(output)
+        .chain(outcomes)
+        .find(is_special)
+        .or(output.filter(|&path| path == "-"));
     if let Some(path) = stream {
         let cause = format!("{} is no file, so a job cannot use it", path.display());
         let remedy = "name a file that every node can reach";

@@ -1,4 +1,4 @@
-//! Divides the words of an `analyze` command between its shards and their merge.
+//! Divides the words of an `analyze` or `campaign` command between its shards and their merge.
 //!
 //! A flag goes to the merge if `merge` has it, and otherwise to the shards, so a new flag of either
 //! command needs no change here. The keys of a settings file go to the shards as flags.
@@ -6,47 +6,69 @@
 use std::ffi::OsString;
 
 use clap::parser::ValueSource;
-use clap::{Args, Command, FromArgMatches};
+use clap::{Args, Command};
 
 use crate::settings_file::{Applied, ConfigFlags, job};
-use crate::{analyze, merge};
+use crate::{analyze, campaign, merge};
 use ionsight::{Error, ErrorKind, JobCommand, Opt, Result};
 
-/// The arguments of the `analyze` command in `words`, and the command line of its jobs without `-o`.
+/// A command that can be submitted.
+pub enum Submitted {
+    Analyze(Box<analyze::Arguments>),
+    Campaign(Box<campaign::Arguments>),
+}
+
+/// The arguments of the command in `words`, and the command line of its jobs without `-o`.
 ///
-/// It ends the process on a mistake of usage, as `analyze` itself would.
-pub fn parse(
+/// It ends the process on a mistake of usage, as that command itself would.
+pub fn parse(words: &[OsString], file: Option<&Applied>) -> Result<(Submitted, JobCommand)> {
+    let (arguments, mut command) =
+        match words.first().and_then(|word| word.to_str()) {
+            Some("analyze") => divide("analyze", words, file)
+                .map(|(found, job)| (Submitted::Analyze(found), job))?,
+            Some("campaign") => divide("campaign", words, file)
+                .map(|(found, job)| (Submitted::Campaign(found), job))?,
+            _ => {
+                let cause = "only `analyze` and `campaign` can be submitted";
+                let remedy =
+                    "write as in `ionsight submit --shards 8 -- analyze chip.v --vectors 1000000`";
+                return Err(Error::new(ErrorKind::Options, cause, remedy));
+            }
+        };
+    command.files = match &arguments {
+        Submitted::Analyze(analyze) => analyze.files.clone(),
+        Submitted::Campaign(campaign) => campaign.files.clone(),
+    };
+    Ok((arguments, command))
+}
+
+fn divide<A: Args>(
+    name: &'static str,
     words: &[OsString],
     file: Option<&Applied>,
-) -> Result<(analyze::Arguments, JobCommand)> {
-    if words.first().is_none_or(|word| word != "analyze") {
-        let cause = "only `analyze` can be submitted";
-        let remedy = "write as in `ionsight submit --shards 8 -- analyze chip.v --vectors 1000000`";
-        return Err(Error::new(ErrorKind::Options, cause, remedy));
-    }
-    let analyze = Command::new("analyze").bin_name("ionsight submit --shards <N> -- analyze");
-    let mut analyze = analyze::Arguments::augment_args(analyze);
+) -> Result<(A, JobCommand)> {
+    let usage = Command::new(name).bin_name(format!("ionsight submit --shards <N> -- {name}"));
+    let mut usage = A::augment_args(usage);
     if let Some(file) = file {
-        analyze = file.relax(analyze);
+        usage = file.relax(usage);
     }
-    let matches = ConfigFlags::augment_args(analyze.clone()).get_matches_from(words);
-    let arguments =
-        analyze::Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    let matches = ConfigFlags::augment_args(usage.clone()).get_matches_from(words);
+    let arguments = A::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
 
     let mut command = JobCommand::default();
-    command.files = arguments.files.clone();
     command.program = Some(std::env::current_exe().map_err(|error| {
         let cause = format!("cannot tell a path: {error}");
         Error::new(ErrorKind::Io, cause, "start from a folder that exists")
     })?);
+    let mut given = Vec::new();
     if let Some(file) = file {
         command.variables.push(job::variable(file));
         for entry in file.selection.taken().filter(|entry| entry.option != Opt::Macro) {
-            command.analyze_flags.push((entry.option.name().into(), entry.text().map(Into::into)));
+            given.push((entry.option.name(), entry.text().map(Into::into)));
         }
     }
-    let mut typed = Vec::new();
-    for flag in analyze.get_arguments() {
+    let mut typed = Vec::<(_, _, Option<OsString>)>::new();
+    for flag in usage.get_arguments() {
         let id = flag.get_id().as_str();
         if let Some(long) = flag.get_long().filter(|&long| long != "output")
             && matches.value_source(id) == Some(ValueSource::CommandLine)
@@ -59,7 +81,8 @@ pub fn parse(
     }
     typed.sort();
     let merge = merge::Arguments::augment_args(Command::new("merge"));
-    for (_, long, value) in typed {
+    given.extend(typed.into_iter().map(|(_, long, value)| (long, value)));
+    for (long, value) in given {
         let is_of_merge = merge.get_arguments().any(|flag| flag.get_long() == Some(long));
         let flags = if is_of_merge { &mut command.merge_flags } else { &mut command.analyze_flags };
         flags.push((long.to_owned(), value));
