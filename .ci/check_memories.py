@@ -80,8 +80,9 @@ def judge(verdict: Verdict, name: str, both: tuple[Path, Path], *arguments: obje
 def check_rtl(verdict: Verdict, folder: Path, case: Case) -> None:
     source, json, blif = (folder / f"top.{suffix}" for suffix in ("v", "json", "blif"))
     source.write_text(case.verilog)
-    script = KEEP_MEMORIES.replace("opt -full", f"{case.extra}; opt -full")
-    run("yosys", "-q", "-p", f"{script}; write_json {json}; write_blif -param {blif}", source)
+    run(
+        "yosys", "-q", "-p", f"{KEEP_MEMORIES}; write_json {json}; write_blif -param {blif}", source
+    )
     verdict.expect('"$mem_v2"' in json.read_text(), f"{case.name}: Yosys keeps a memory")
     if case.parameter:
         is_set = re.search(rf'"{case.parameter}": "0*1', json.read_text()) is not None
@@ -117,7 +118,7 @@ def check_macro(verdict: Verdict, folder: Path, case: Case) -> None:
     loaded = case.verilog.replace(array[0], f'{array[0]} initial $readmemh("{files[0]}", m);')
     both = traces(folder, case, loaded)
     netlist, settings = folder / "top.v", folder / "ionsight.toml"
-    settings.write_text(case.extra)
+    settings.write_text(case.settings)
     stub = "(* blackbox *) " + model.split(";")[0].replace(" reg", "") + "; endmodule\n"
     netlist.write_text(f"{stub}module top{top}")
     for image in files:

@@ -8,8 +8,8 @@ class Case(NamedTuple):
     verilog: str
     # A text of the Verilog, and another in its place that changes what the memory does.
     mistake: tuple[str, str]
-    # For RTL, commands of Yosys. For a macro, the settings file.
-    extra: str = ""
+    # The text of ionsight.toml.
+    settings: str = ""
     # A parameter of `$mem_v2` that must have a bit set, or the case would not test it.
     parameter: str = ""
     # A Liberty file of the corpus whose cell has the same pins.
@@ -78,6 +78,7 @@ RTL = [
         "wide ports",
         rtl(
             "always @(posedge clk) if (we) {m[{a[1:0], 1'b1}], m[{a[1:0], 1'b0}]} <= {~d, d};"
+            "always @(posedge clk) if (a == b) m[b] <= q;"
             "always @(posedge clk) if (re) {p, q} <= {m[{b[1:0], 1'b1}], m[{b[1:0], 1'b0}]};",
             ", output reg [7:0] p",
         ),
