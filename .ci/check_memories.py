@@ -53,7 +53,8 @@ def record(folder: Path, verilog: str, name: str) -> Path:
         for _, width, port in inputs:
             p_one = P_ONE.get(port.split("_")[-1])
             value = int(rng.random() < p_one) if p_one else rng.getrandbits(width)
-            lines += [] if port.startswith("clk") else [f"{port} = {width}'h{value:x};"]
+            # A clock falls from x at the start, and with `<=` the inputs are then still unknown.
+            lines += [] if port.startswith("clk") else [f"{port} <= {width}'h{value:x};"]
         lines.append("#16;" if cycle else "#11;")
     lines.append("$finish; end endmodule")
     source, program = folder / f"{name}_tb.v", folder / f"{name}.vvp"

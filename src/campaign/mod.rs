@@ -105,7 +105,6 @@ fn measure(
     shard: ShardIndex,
 ) -> Result<(Setup, Option<Counted>)> {
     options.check(settings)?;
-    design.require_logic()?;
     if let Some(path) = &options.outcomes {
         let read = design.files.iter().map(|file| file.path.as_str().into());
         let inputs: Vec<_> =
@@ -121,6 +120,7 @@ fn measure(
             &settings.monitor,
         )?;
         let (netlist, run): (&Netlist, _) = (&golden.netlist, &golden.run);
+        netlist.require_logic()?;
         let (observation, used) = options.ports.resolve(netlist)?;
         let to_end = options.outcomes.is_some();
         let names = (to_end || options.faults.file().is_some())

@@ -58,7 +58,7 @@ impl Netlist {
     ///
     /// If no gate or register reaches an observation point, and there is a black box.
     pub fn require_logic(&self) -> Result<()> {
-        if self.black_boxes.is_empty() {
+        if self.black_boxes.is_empty() || !self.memories.is_empty() {
             return Ok(());
         }
         // A gate that reaches nothing says nothing of the design either.

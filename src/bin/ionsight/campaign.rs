@@ -165,7 +165,7 @@ pub fn run(arguments: &Arguments, file: Option<&Applied>) -> Result<ExitCode> {
     if let Some(index) = arguments.shard {
         let destination = arguments.report.shard_destination(&input.all_paths)?;
         options.checkpoint = arguments.checkpoint(&destination);
-        let netlist = input.read()?;
+        let netlist = input.read_any()?;
         let shard = with_bar(|monitor| {
             settings.monitor = monitor;
             ionsight::campaign_shard(&netlist, &settings, &options, index)
@@ -175,7 +175,7 @@ pub fn run(arguments: &Arguments, file: Option<&Applied>) -> Result<ExitCode> {
     }
     let reporter = arguments.report.open(&input.all_paths)?;
     options.checkpoint = arguments.checkpoint(&reporter.destination);
-    let netlist = input.read()?;
+    let netlist = input.read_any()?;
     let campaign = with_bar(|monitor| {
         settings.monitor = monitor;
         ionsight::campaign(&netlist, &settings, &options)

@@ -107,7 +107,7 @@ pub fn run(arguments: &Arguments, file: Option<&Applied>) -> Result<()> {
     (options.command, options.slurm) = (command, arguments.slurm.options());
 
     ShardIndex { index: 0, count: arguments.shards }.check(&settings)?;
-    let netlist = input.read()?;
+    let netlist = input.read_any()?;
     let mut run = match &campaign {
         None => ClusterRun::new(&netlist, &settings, options)?,
         Some(campaign) => ClusterRun::of_campaign(&netlist, &settings, campaign, options)?,
