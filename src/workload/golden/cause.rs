@@ -23,7 +23,8 @@ struct Inquiry<'a> {
     maker: &'a Maker<'a>,
     netlist: &'a Netlist,
     recorded: &'a RecordedRun,
-    /// The first difference, at a register if that comes before the one at an output.
+    /// The first difference at an output. One at a register proves less, since synthesis may have
+    /// encoded a state machine anew.
     first: &'a Difference,
     /// The nodes that can have led to it.
     behind: BitVec,
@@ -55,9 +56,8 @@ impl Maker<'_> {
                 more_like_it(nets.len() - 1)
             );
         }
-        let first = inner.as_ref().unwrap_or(outputs);
-        let behind = cone(netlist, first.nets.iter().map(|&(node, _)| node).collect());
-        let inquiry = Inquiry { maker: self, netlist, recorded, first, behind };
+        let behind = cone(netlist, outputs.nets.iter().map(|&(node, _)| node).collect());
+        let inquiry = Inquiry { maker: self, netlist, recorded, first: outputs, behind };
         let (causes, remedies): (Vec<_>, Vec<_>) = inquiry.suspects()?.into_iter().unzip();
         let join = |all: Vec<Message>| all.into_iter().reduce(|a, b| message![a, "; or ", b]);
         let cause = message![facts, "; likely cause: ", join(causes).unwrap_or_else(|| "".into())];

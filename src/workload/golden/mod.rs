@@ -237,8 +237,8 @@ impl RecordedRun {
         });
         let inner = inner.map(|Difference { cycle, nets }| {
             format!(
-                "in cycle {} the golden run first differs from {name} at registers, though at no \
-                 recorded output: {}",
+                "in cycle {} registers differ from {name}, though no recorded output does; \
+                 synthesis may have encoded them anew, and then their start values do not fit: {}",
                 grouped((*cycle).into()),
                 list(nets.iter().map(|&(node, _)| netlist.net_name(node)))
             )
