@@ -380,3 +380,38 @@ fn submitted_jobs_keep_the_settings_of_their_submission() {
     let merged = fs::read(project.path("rtl/all.json")).unwrap();
     assert_eq!(serde_json::from_slice::<Value>(&merged).unwrap(), whole);
 }
+
+#[test]
+fn images_and_described_macros_reach_a_run_and_its_jobs() {
+    let project = Project::new(
+        "vcd = 'run.vcd'\nmemory = { ram = 'a=b/program.hex' }
+         [[macro]]\ncell = 'sram_*'
+         [[macro.port]]\nclock = 'CK'\nselect = '!csb0'\nwrite = '!web0'\naddress = 'addr0'
+         data-in = 'din0'\ndata-out = 'dout0'\non-write = 'hold'",
+    );
+    let sample = |ending| fs::read_to_string(format!("netlists/tiny_cpu.{ending}")).unwrap();
+    project.write("rtl/chip.v", sample("v").replace("clk0", "CK"));
+    project.write("run.vcd", sample("vcd"));
+    project.write("a=b/program.hex", sample("hex"));
+    project.write("rtl/other.hex", "ff");
+    let run = "campaign chip.v --injections 64";
+    let whole = project.json(run);
+    assert_has(&project.refusal(&format!("{run} --unset macro")), &["has no memory model"]);
+    assert_has(
+        &project.refusal(&format!("{run} --memory ram=other.hex")),
+        &["in cycle", "other.hex"],
+    );
+    let over_image = format!("{run} --format text -o ../a=b/program.hex");
+    assert_has(&project.refusal(&over_image), &["is also an input"]);
+
+    let [scripts, _] = project.run(&format!("submit --shards 1 --dry-run -- {run} -o all.json"));
+    fs::remove_file(project.path("ionsight.toml")).unwrap();
+    let (array, merge) = scripts.split_at(scripts.rfind("#!").unwrap());
+    for script in [array, merge] {
+        let mut job = Command::new("bash");
+        let output = job.args(["-c", script]).env("SLURM_ARRAY_TASK_ID", "1").output().unwrap();
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    }
+    let merged = fs::read(project.path("rtl/all.json")).unwrap();
+    assert_eq!(serde_json::from_slice::<Value>(&merged).unwrap()["classes"], whole["classes"]);
+}

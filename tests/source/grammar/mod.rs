@@ -9,9 +9,10 @@ mod generate;
 use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
+use std::sync::LazyLock;
 
 use ebnf::{Grammar, Term};
-use ionsight::{ErrorKind, ReadOptions, Result, Settings, read_str};
+use ionsight::{ErrorKind, Netlist, ReadOptions, Result, Settings, read_str};
 use proptest::test_runner::{RngAlgorithm, TestRng};
 
 /// Each reader gets at least this many inputs, and more until its grammar is covered.
@@ -157,19 +158,20 @@ fn vcd(text: &str, folder: &Path) -> Result<()> {
     analyze_inverter(&settings)
 }
 
-/// Analyzes a memory with long words, under a trace of its clock.
+/// Loads a memory with long words. The campaign then stops for want of its trace.
 fn image(text: &str, folder: &Path) -> Result<()> {
-    let design = "(* blackbox *) module rom (input clk0, csb0, input [7:0] addr0,
-                                             output [255:0] dout0); endmodule
-                  module top (input c, output y);
-                  wire [255:0] q; rom u (c, 1'b0, 8'd0, q); assign y = ~q[0]; endmodule";
+    static DESIGN: LazyLock<Netlist> = LazyLock::new(|| {
+        let text = "(* blackbox *) module rom (input clk0, csb0, input [7:0] addr0,
+                                               output [255:0] dout0); endmodule
+                    module top (input c, output [255:0] q); rom u (c, 1'b1, 8'd0, q); endmodule";
+        read_str("top.v", text, &ReadOptions::default()).unwrap()
+    });
     let (mut settings, [trace, image]) =
-        (Settings::default(), ["m.vcd", "m.hex"].map(|n| folder.join(n)));
-    let changes = "$scope module top $end $var wire 1 % c $end $upscope $end $enddefinitions $end
-                   #0 0% #1 1% #2 0% #3 1% #4";
-    fs::write(&trace, changes).and_then(|()| fs::write(&image, text)).unwrap();
+        (Settings::default(), ["none.vcd", "m.hex"].map(|name| folder.join(name)));
+    fs::write(&image, text).unwrap();
     (settings.workload.vcd, settings.workload.memory) = (Some(trace), vec![("u".into(), image)]);
-    ionsight::analyze(&read_str("top.v", design, &ReadOptions::default())?, &settings).map(drop)
+    let error = ionsight::campaign(&DESIGN, &settings, &Default::default()).unwrap_err();
+    if error.cause().contains("none.vcd") { Ok(()) } else { Err(error) }
 }
 
 fn analyze_inverter(settings: &Settings) -> Result<()> {
