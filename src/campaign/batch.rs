@@ -15,9 +15,14 @@ const MOST_LISTED: u64 = 1 << 20;
 /// The most injections of an exhaustive batch. Each call of the engine simulates up to the end of the
 /// program and merges equal faults, so large batches are faster.
 const MOST_EXHAUSTIVE: u64 = 1 << 26;
-/// The same if a batch ends in a checkpoint, and if its outcomes are kept to be written.
-const MOST_BETWEEN_CHECKPOINTS: u64 = 1 << 24;
+/// The same if its outcomes are kept to be written.
 const MOST_KEPT: u64 = 1 << 22;
+/// The draws between two checkpoints are this work over the logic times the cycles, which takes some
+/// seconds. They are never fewer than `FEWEST_SAVED`, so that the simulator's lanes stay full.
+const WORK_SAVED: u64 = 100_000_000_000_000;
+const FEWEST_SAVED: u64 = 1 << 15;
+/// So many exhaustive injections take the place of one such draw.
+const SHARING: u64 = 16;
 
 /// The injections of one batch.
 #[derive(Clone)]
@@ -41,7 +46,8 @@ impl Slice {
 #[derive(Clone, Copy, Default)]
 pub struct Limits {
     pub given: Option<u64>,
-    pub has_checkpoint: bool,
+    /// If each batch ends in a checkpoint: the gates and registers of the design, times the cycles.
+    pub saved_size: Option<u64>,
     pub keeps_outcomes: bool,
 }
 
@@ -61,9 +67,14 @@ fn pieces(whole: Range<u64>, most: u64) -> impl Iterator<Item = Range<u64>> {
 }
 
 impl Limits {
+    fn draws_between_checkpoints(self) -> Option<u64> {
+        self.saved_size.map(|size| (WORK_SAVED / size).clamp(FEWEST_SAVED, MOST_LISTED))
+    }
+
     /// The batches of a shard of a list or a sample of `count` injections.
     pub fn of_numbers(self, count: u64, shard: ShardIndex) -> Vec<Slice> {
-        let most = self.given.unwrap_or(MOST_LISTED).min(MOST_LISTED);
+        let most =
+            self.given.or(self.draws_between_checkpoints()).unwrap_or(MOST_LISTED).min(MOST_LISTED);
         pieces(part(count, shard), most).map(Slice::Numbers).collect()
     }
 
@@ -75,16 +86,15 @@ impl Limits {
         shard: ShardIndex,
     ) -> Vec<Slice> {
         let sites = registers + bits + gates;
+        let most = self.given.or(self.draws_between_checkpoints().map(|draws| SHARING * draws));
+        let most = most.unwrap_or(u64::MAX).min(if self.keeps_outcomes {
+            MOST_KEPT
+        } else {
+            MOST_EXHAUSTIVE
+        });
         // The cycles between two uses of a memory's word end alike, so its bits cost little.
-        let (most, per_cycle) = match self {
-            Self { keeps_outcomes: true, .. } => (MOST_KEPT, sites),
-            Self { has_checkpoint: true, .. } => {
-                (MOST_BETWEEN_CHECKPOINTS, registers + gates + bits / 64)
-            }
-            _ => (MOST_EXHAUSTIVE, registers + gates + bits / 64),
-        };
-        let (most, per_cycle) =
-            self.given.map_or((most, per_cycle), |given| (given.min(most), sites));
+        let counts_each = self.keeps_outcomes || self.given.is_some();
+        let per_cycle = if counts_each { sites } else { registers + gates + bits / 64 };
         let most_sites = most.min(MOST_LISTED);
         // Outcomes are written cycle by cycle, which a batch with only some of the sites would break.
         let most_cycles = match sites > most_sites {
@@ -136,7 +146,7 @@ mod tests {
         for (given, count) in
             [1, 4, 9, 20, 1000].into_iter().flat_map(|given| [1, 3, 12].map(|count| (given, count)))
         {
-            let limits = Limits { given: Some(given), has_checkpoint: false, keeps_outcomes: true };
+            let limits = Limits { given: Some(given), saved_size: None, keeps_outcomes: true };
             let shards = || (0..=count).map(|index| ShardIndex { index, count });
             let numbers = |slice: Slice| {
                 assert!((1..=given).contains(&slice.injections()));

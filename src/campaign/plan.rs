@@ -9,7 +9,7 @@ use super::result::Selection;
 use super::setup::{Setup, Site, Target};
 use crate::{Error, ErrorKind, Opt, Result, message};
 
-/// The default sample is this work over the sites times the cycles, within `DEFAULT_SIZES`.
+/// The default sample is this work over the logic times the cycles, within `DEFAULT_SIZES`.
 const DEFAULT_WORK: u64 = 20_000_000_000_000;
 const DEFAULT_SIZES: [u64; 2] = [10_000, 100_000];
 /// Exhaustive injections share so much work that this many cost as much as one that is drawn.
@@ -65,9 +65,7 @@ impl Plan {
             Faults::Sample(size) => Self::Sample(allocate(target, size)),
             Faults::Precision(precision) => for_precision(setup, precision, pilot)?,
             Faults::Auto => {
-                let logic = (target.design.gates + target.design.registers).max(1) as u64;
-                let affordable = DEFAULT_WORK / (logic * u64::from(target.cycles));
-                let size = affordable.clamp(DEFAULT_SIZES[0], DEFAULT_SIZES[1]);
+                let size = (DEFAULT_WORK / target.size()).clamp(DEFAULT_SIZES[0], DEFAULT_SIZES[1]);
                 match target.population() <= SHARING * size {
                     true => Self::Exhaustive,
                     false => Self::Sample(allocate(target, size)),

@@ -55,7 +55,7 @@ impl Runner<'_, '_> {
     pub fn run(&mut self, shard: ShardIndex, checkpoint: Option<&Checkpoint>) -> Result<Counted> {
         let limits = Limits {
             given: self.options.batch.map(u64::from),
-            has_checkpoint: checkpoint.is_some(),
+            saved_size: checkpoint.map(|_| self.setup.target.size()),
             keeps_outcomes: self.options.outcomes.is_some(),
         };
         let resumed = checkpoint.and_then(|checkpoint| self.resume(checkpoint, limits));

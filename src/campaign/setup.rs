@@ -103,6 +103,11 @@ impl Target {
         [self.registers.len() as u64, bits, self.gates.len() as u64]
     }
 
+    /// The gates and registers times the cycles, with which the work on one fault can grow.
+    pub fn size(&self) -> u64 {
+        (self.design.gates + self.design.registers).max(1) as u64 * u64::from(self.cycles)
+    }
+
     /// How many faults there could be.
     pub fn population(&self) -> u64 {
         self.sites().iter().sum::<u64>() * u64::from(self.cycles)
@@ -204,7 +209,7 @@ impl Setup {
         let provenance = &exposure.provenance;
         let files = design.files.iter().chain(&golden.files).cloned().map(FileDigest::of);
         let mut warnings = [&design.warnings[..], &golden.warnings, &provenance.warnings].concat();
-        let mut notes = [&design.notes[..], &golden.notes, &provenance.notes].concat();
+        let mut notes = [&netlist.notes[..], &golden.notes, &provenance.notes].concat();
         notes.extend(control.notes());
         let unsettled = list(simulation.unsettled().iter().map(|&bit| netlist.net_name(bit)));
         if !unsettled.is_empty() {

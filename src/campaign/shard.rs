@@ -14,6 +14,7 @@ use super::result::{Campaign, CampaignSettings};
 use super::run::Counted;
 use super::setup::Setup;
 use super::tally::{Entries, Tally};
+use crate::analysis::result::FileDigest;
 use crate::analysis::shard::{
     Header, ShardFile, digest, foreign, gather, merge_files, write_shard,
 };
@@ -37,6 +38,17 @@ struct Body {
     outcomes: Option<(String, Written)>,
 }
 
+/// The options that all shards of a run have in common.
+#[derive(Serialize, JsonSchema)]
+struct Run {
+    /// Without paths.
+    campaign: CampaignSettings,
+    /// The digest of the descriptions of memory macros.
+    macros: Option<String>,
+    /// Whether each shard writes its outcomes.
+    outcomes: bool,
+}
+
 /// One shard of a campaign. Its body is for `ionsight merge` alone.
 #[derive(JsonSchema)]
 #[schemars(rename = "CampaignShard")]
@@ -44,11 +56,24 @@ struct Body {
 struct Envelope {
     #[schemars(extend("const" = 1))]
     shard_format: u64,
-    /// What all shards of the run have in common, and the number of this one.
-    header: serde_json::Map<String, serde_json::Value>,
+    header: HeaderLayout,
     body: Body,
     /// Of the header and of the body, as they are written.
     sha256: [String; 2],
+}
+
+/// A [`Header`], as that of a campaign is written.
+#[derive(JsonSchema)]
+#[schemars(rename = "Header")]
+#[allow(dead_code)]
+struct HeaderLayout {
+    /// The version of ionsight.
+    version: String,
+    shard: ShardIndex,
+    files: Vec<FileDigest>,
+    run: Run,
+    /// The digest of the sites, their rates and the observed ports.
+    design_sha256: String,
 }
 
 impl Setup {
@@ -75,7 +100,7 @@ impl Setup {
             }
         }
         let macros = self.settings.macros.as_ref().map(|macros| digest(&macros.text()));
-        let run = json!({ "campaign": settings, "macros": macros, "outcomes": has_outcomes });
+        let run = json!(Run { campaign: settings, macros, outcomes: has_outcomes });
         Header::of(shard, self.files.clone(), run, digest(&self.target))
     }
 }

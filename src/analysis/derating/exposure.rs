@@ -94,7 +94,13 @@ impl Exposure {
         let latching = Latching::of(&provenance.settings);
         let mut found = responses.iter().map(|response| {
             let cell = &response.cell;
-            let raw = if settings.has_rates() { response.rate() } else { [cell.weight; 2] };
+            let raw = match response.rate() {
+                _ if !settings.has_rates() => [cell.weight; 2],
+                [falling, rising] if cell.cell().kind == Kind::Memory => {
+                    [(falling + rising) / 2.0; 2]
+                }
+                rate => rate,
+            };
             let strike = if settings.has_rates() { strike } else { Strike::Both };
             let effect = if cell.is_register() { Effect::Seu } else { Effect::Set };
             let [faults, glitches] = [effect, Effect::Control]
@@ -126,29 +132,29 @@ fn add_memory(rows: &mut Vec<CellClass>, settings: &Settings, name: &str, bits: 
     at as u32
 }
 
-/// Refuses a memory whose rate depends on its content, and warns of those whose rate is assumed.
+/// Warns of the memories whose rate is assumed. Refuses one whose given rate depends on its content.
 fn check_memories(finder: &ResponseFinder, responses: &[CellResponse]) -> Result<Option<String>> {
     let mut assumed = IndexSet::new();
     for response in responses.iter().filter(|found| found.cell.cell().kind == Kind::Memory) {
         let (name, [falling, rising]) = (response.cell.cell().name, response.rate());
-        if falling != rising {
+        if !finder.is_given_for_memory(&response.cell) {
+            assumed.insert(name);
+        } else if falling != rising {
             let cause = format!(
                 "the technology gives the bits of `{name}` one rate from 1 to 0 and another from 0 \
                  to 1, and a campaign does not weigh a memory by its content"
             );
             let remedy = message![
-                "give a `[[cell]]` with `kind = \"memory\"` one figure for both, or use ",
+                "give its entry one figure for both, or use ",
                 Opt::Sites.with("registers,gates")
             ];
             return Err(Error::new(ErrorKind::Unsupported, cause, remedy));
-        } else if !finder.is_given_for_memory(&response.cell) {
-            assumed.insert(name);
         }
     }
     Ok((!assumed.is_empty()).then(|| {
         format!(
-            "assumed that a bit of {} is upset as often as a register of weight 1; a `[[cell]]` \
-             with `kind = \"memory\"` in the technology file gives it its own figures",
+            "assumed that a bit of {} has the mean rate of a register of weight 1; a `[[cell]]` with \
+             `kind = \"memory\"` in the technology file gives it its own",
             list(assumed)
         )
     }))
