@@ -17,6 +17,7 @@ NETLIST = "a b 'c' \"d\" $(touch e) $HOME %a\n#SBATCH --hold\n.v"
 REPORT = "r 'r' \"r\" $r %j\n.json"
 # Unlike the folder that is named after the report, this one is no pattern to Slurm.
 FOLDER = "shards 's' $s"
+OUTCOMES = "o 'o' $o.csv"
 SHARDS = 4
 # A shard that is to be killed runs for about this long, on a machine of any speed.
 SLOW_SHARD_S = 4
@@ -162,6 +163,26 @@ def check_killed_shard(verdict: Verdict) -> None:
     expect_report(verdict, command, "the run with a killed shard")
 
 
+def check_campaign(verdict: Verdict) -> None:
+    sample = ROOT / "netlists/tiny_cpu"
+    program = [f"{sample}.v", "--vcd", f"{sample}.vcd", "--memory", f"ram={sample}.hex"]
+    rates = ["--tech", str(ROOT / "docs/technology.toml"), "--environment", "ground"]
+    for faults in (["--precision", "2%"], ["--sites", "registers,gates", "--exhaustive"]):
+        command = ["campaign", *program, "--alarm", "trap", *rates, *faults]
+        run(IONSIGHT, *command, "--outcomes", "single.csv")
+        joined = [*command, "--outcomes", OUTCOMES]
+        first = submit(joined)
+        verdict.expect(submitted(first)[0] == "1-4", f"a campaign is queued: {first}")
+        expect_report(verdict, command, f"a campaign with {faults}")
+        (folder_of(first) / "shard-2.json").unlink()
+        verdict.expect(submitted(submit(joined))[0] == "2", "only its missing shard is run again")
+        expect_report(verdict, command, "the mended campaign")
+        files = [Path("single.csv"), Path(OUTCOMES)]
+        verdict.expect(files[0].read_bytes() == files[1].read_bytes(), "the outcomes of one run")
+        for path in files:
+            path.unlink()
+
+
 def check_death_while_writing(verdict: Verdict) -> None:
     """A limit on file size kills the process in the middle of its file, with no chance to tidy."""
 
@@ -187,6 +208,7 @@ def main() -> None:
         check_queued_jobs(verdict)
         check_surroundings(verdict)
         check_killed_shard(verdict)
+        check_campaign(verdict)
         check_death_while_writing(verdict)
         left = sorted(path.name for path in work.iterdir())
         verdict.expect(

@@ -48,9 +48,8 @@ fn a_stream_forgives_a_delay_and_a_plain_port_does_not() {
         "token.v",
         "module pipe (input clk, output reg valid, output [1:0] word);
            reg begun, a, b, hold; assign word = 2'b10;
-           always @(posedge clk) begin
-             begun <= 1; hold <= 0; a <= !begun | a & hold; b <= a & !hold; valid <= b;
-           end
+           wire stays = !begun | a & hold, moves = a & !hold;
+           always @(posedge clk) begin begun <= 1; hold <= 0; a <= stays; b <= moves; valid <= b; end
          endmodule",
     );
     scratch.write("list.csv", "site,cycle\nhold,1\nb,2\n");

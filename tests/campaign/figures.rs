@@ -113,20 +113,10 @@ fn the_figures_are_those_of_the_outcomes_whether_or_not_they_are_written() {
 fn runs_of_cycles_count_as_their_single_injections() {
     // A bit of the memory is read now and then, so the cycles between two reads are one run.
     let scratch = Scratch::new();
-    scratch.write(
-        "store.v",
-        "(* blackbox *) module sram (input clk0, csb0, web0, input [1:0] addr0, din0, output [1:0] dout0);
-         endmodule
-         module pipe (input clk, d, output first, output alarm);
-           wire [1:0] word; reg [1:0] address;
-           always @(posedge clk) address <= {address[0], d};
-           sram ram (.clk0(clk), .csb0(1'b0), .web0(1'b1), .addr0(address), .din0(2'b0), .dout0(word));
-           assign first = word[0], alarm = word[1] | word[0] & d;
-         endmodule",
-    );
     let result = scratch
-        .json("campaign @/store.v --vcd tests/campaign/pipe.vcd --alarm alarm --outcomes @/o.csv");
+        .json("campaign tests/campaign/store.v --vcd tests/campaign/pipe.vcd --alarm alarm --outcomes @/o.csv");
     assert_eq!(result["memories"][0]["injections"], 80);
-    assert_eq!(result["output_latency"]["most"], 3);
+    // Word 1 is read in cycles 4 and 8, so an upset in cycle 5 shows in cycle 9.
+    assert_eq!(result["output_latency"]["most"], 4);
     recount(&result, &scratch.rows("o.csv"));
 }

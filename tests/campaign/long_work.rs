@@ -101,7 +101,7 @@ fn shards_merge_into_the_bytes_of_one_run() {
 fn the_stored_shards_give_the_stored_result() {
     let shards = [2, 1].map(|index| format!("tests/stored/campaign-shard-1-{index}.json"));
     let merged = succeed(&["merge", &shards[0], &shards[1], "--format", "json"]);
-    let stored = Campaign::read("tests/stored/campaign-1-merged.json").unwrap();
+    let stored = Campaign::read("tests/stored/campaign-1.json").unwrap();
     assert_eq!(serde_json::from_str::<Campaign>(&merged).unwrap(), stored);
 }
 
