@@ -2,6 +2,8 @@
 
 import csv
 import json
+import re
+import shlex
 import tempfile
 from pathlib import Path
 
@@ -103,6 +105,33 @@ def check_tables(old: Path, results: list[Path], verdict: Verdict) -> None:
     verdict.expect(is_text, f"Markdown:\n{markdown}")
 
 
+def check_campaign(browser: Browser, old: Path, new: Path, verdict: Verdict) -> None:
+    trace, page = old.with_name("inputs.vcd"), old.with_name("campaign.html")
+    trace.write_text(
+        "$scope module tb $end $var wire 1 a a $end $var wire 1 b b $end $upscope $end\n"
+        "$enddefinitions $end\n#0\n0a\n1b\n#1\n1a\n#2\n0b\n#3\n0a\n"
+    )
+    results = [design.with_suffix(".campaign.json") for design in (old, new)]
+    for design, result in zip((old, new), results, strict=True):
+        run(IONSIGHT, "campaign", design, "--vcd", trace, "--observe", MARKUP, "-o", result)
+    commands: list[list[object]] = [["report", results[0]], ["compare", *results]]
+    for command in commands:
+        run(IONSIGHT, *command, "-o", page)
+        tab = Tab(browser, page)
+        is_shown = tab.texts("h1") == [MARKUP] and f"u{MARKUP}" in tab.texts("td")
+        verdict.expect(is_shown, f"{command[0]} of a campaign shows {tab.texts('td')}")
+        check_inert(tab, "a campaign", 0, verdict)
+        table = run(IONSIGHT, *command, "--format=csv")
+        cells = {cell for row in csv.reader(table.splitlines()) for cell in row}
+        is_text = f"'{FORMULA}" in cells and not any(cell.startswith("=") for cell in cells)
+        verdict.expect(is_text, f"the CSV of a campaign's {command[0]}:\n{table}")
+    # The command that the report offers is one that a shell runs.
+    offered = re.search(r"ionsight (explain .*)", run(IONSIGHT, "report", results[0]))
+    words = shlex.split(offered[1] if offered else "")[:-1]
+    run(IONSIGHT, *words, waves := old.with_name("waves.vcd"))
+    run("vcd2fst", waves, waves.with_suffix(".fst"))
+
+
 def main() -> None:
     verdict = Verdict()
     with tempfile.TemporaryDirectory() as name, chromium() as browser:
@@ -114,6 +143,7 @@ def main() -> None:
         check_pages(browser, old, results, verdict)
         check_pictures(browser, old, verdict)
         check_tables(old, results, verdict)
+        check_campaign(browser, old, new, verdict)
     verdict.finish()
 
 

@@ -128,6 +128,33 @@ def check_kinds(browser: Browser, folder: Path, verdict: Verdict) -> None:
     check_page(Tab(browser, page), "compare", ["Totals", "What changed"], verdict)
 
 
+def check_campaigns(browser: Browser, folder: Path, verdict: Verdict) -> None:
+    """The pages of campaigns and of their comparison, on paper and on a telephone."""
+    program: list[object] = [NETLISTS / "tiny_cpu.v", "--vcd", NETLISTS / "tiny_cpu.vcd"]
+    program += ["--memory", f"ram={NETLISTS / 'tiny_cpu.hex'}", "--alarm=trap"]
+    rates = ["--tech", ROOT / "docs/technology.toml", "--environment=ground"]
+    chapters = ["Outcomes", "Over time", "What to protect", "Latency and alarms"]
+    (folder / "list.csv").write_text("site,cycle\nram[48][0],3\ncore/control/pc[1],100\n")
+    for name, flags in (
+        ("exact", ["--exhaustive"]),
+        ("sampled", ["--injections=5000", *rates]),
+        ("listed", ["--inject", folder / "list.csv"]),
+    ):
+        result, page = saved(folder, name, "campaign", *program, *flags)
+        tab = Tab(browser, page)
+        worst = result["registers"][0]["net"]
+        verdict.expect(worst in tab.texts("#where td"), f"{name}: {worst} is listed")
+        verdict.expect(tab.count("#time svg") == 1, f"{name}: the vulnerability over time")
+        tab.page.set_viewport_size({"width": 390, "height": 800})
+        overflow = tab.page.evaluate("document.documentElement.scrollWidth - innerWidth")
+        verdict.expect(overflow <= 0, f"{name} is {overflow} pixels too wide for a telephone")
+        check_page(tab, name, chapters, verdict)
+    _, page = saved(folder, "both", "compare", folder / "exact.json", folder / "sampled.json")
+    tab = Tab(browser, page)
+    verdict.expect(tab.texts(".answer")[0].startswith("Beware"), "only one campaign has rates")
+    check_page(tab, "campaigns", ["Totals", "What changed", "Registers"], verdict)
+
+
 def check_tiles(browser: Browser, folder: Path, verdict: Verdict) -> None:
     """A tile lists the gates of its module, whatever their nets are called."""
     (folder / "nested.v").write_text(NESTED)
@@ -169,6 +196,7 @@ def main() -> None:
     verdict = Verdict()
     with tempfile.TemporaryDirectory() as name, chromium() as browser:
         check_kinds(browser, Path(name), verdict)
+        check_campaigns(browser, Path(name), verdict)
         check_tiles(browser, Path(name), verdict)
         check_million(browser, Path(name), verdict)
     verdict.finish()

@@ -20,6 +20,8 @@ KIT = "--liberty tests/harden/kit.lib"
 SAMPLED = "--method sampled --vectors 8192"
 FLUX = "--flux 13/cm2/h --sensitive-area 2um2 --latch-window 50ps"
 BEAM = "--tech docs/technology.toml --environment beam:ions,20,1000/cm2/s"
+PROGRAM = "netlists/tiny_cpu.v --vcd netlists/tiny_cpu.vcd --memory ram=netlists/tiny_cpu.hex"
+STREAM = "--alarm trap --valid out_data=out_valid"
 # Between them they write the optional parts of each format. `@` is a scratch folder.
 ANALYSES = [
     "netlists/alu.v",
@@ -36,6 +38,10 @@ ANALYSES = [
 RUNS = {
     "analysis": [f"analyze {flags}" for flags in ANALYSES],
     "shard": [f"analyze docs/sampler.v {BEAM} {SAMPLED} --shard {index}/2" for index in (1, 2)],
+    "campaign": [
+        f"campaign {PROGRAM} --sites registers --exhaustive --start zero",
+        f"campaign {PROGRAM} {STREAM} {BEAM} --injections 3000",
+    ],
     "synthesis": [
         "synth --truth-table e8 --max-depth 2",
         f"synth {COUNTER} --fan-in 2,3 {SAMPLED} {FLUX} -o @/out.blif",
@@ -50,6 +56,7 @@ RUNS = {
         "compare @/old.json @/old.json",
         "compare @/old.json @/new.json --fail-above 50%",
     ],
+    "campaign-comparison": ["compare @/campaign1.json @/campaign2.json --fail-above 50%"],
 }
 EXAMPLES = {
     "technology": "docs/technology.toml",
@@ -66,7 +73,7 @@ def load(path: Path) -> Json:
 
 def documents(name: str, folder: Path) -> Iterator[tuple[str, Json]]:
     """The fixtures of a format, the manual's example, and what this version writes."""
-    paths = sorted(Path("tests/stored").glob(f"{name}-*"))
+    paths = sorted(Path("tests/stored").glob(f"{name}-[0-9]*"))
     for path in paths + [Path(EXAMPLES[name])] if name in EXAMPLES else paths:
         yield str(path), load(path)
     for line in RUNS.get(name, []):
@@ -127,8 +134,8 @@ def check_format(name: str, folder: Path, verdict: Verdict) -> None:
 def main() -> None:
     verdict = Verdict()
     os.chdir(ROOT)
-    names = re.findall(r"^ +- (\w+):", run(IONSIGHT, "schema", "--help"), re.MULTILINE)
-    fixtures = {path.name.partition("-")[0] for path in Path("tests/stored").iterdir()}
+    names = re.findall(r"^ +- ([\w-]+):", run(IONSIGHT, "schema", "--help"), re.MULTILINE)
+    fixtures = {re.split(r"-\d", path.name)[0] for path in Path("tests/stored").iterdir()}
     verdict.expect(fixtures == set(names), f"tests/stored has {fixtures}, the formats are {names}")
     for path in Path("docs").glob("**/*.schema.json"):
         printed = run(IONSIGHT, "schema", path.name.partition(".")[0])
@@ -139,6 +146,8 @@ def main() -> None:
         for side, seed in [("old", 1), ("new", 2)]:
             flags = shlex.split(f"{SAMPLED} {FLUX} --seed {seed}")
             run(IONSIGHT, "analyze", COUNTER, *flags, "-o", folder / f"{side}.json")
+            flags = shlex.split(f"{PROGRAM} {STREAM} {BEAM} --injections 3000 --seed {seed}")
+            run(IONSIGHT, "campaign", *flags, "-o", folder / f"campaign{seed}.json")
         for name in names:
             check_format(name, folder, verdict)
     verdict.finish()

@@ -7,7 +7,7 @@
 //! | read a design, or list a library's cells | [`read`], [`read_str`], [`cells`] |
 //! | measure it, whole or in shards | [`analyze`], [`analyze_shard`], [`merge`], [`ClusterRun`] |
 //! | strike it while it runs a program | [`campaign`], [`campaign_shard`], [`merge_shards`] |
-//! | understand one site, or a change | [`explain`], [`compare`], [`compare_campaigns`] |
+//! | understand one site, one injection, or a change | [`explain`], [`explain_injection`], [`compare`], [`compare_campaigns`] |
 //! | prove something | [`check`], [`verify`] |
 //! | build it anew | [`harden`], [`synthesize`], [`convert`] |
 //! | evaluate a formula | the functions of [`model`] |
@@ -71,7 +71,7 @@ pub use cluster::submit::{ClusterRun, JobCommand, SlurmOptions, Submission, Subm
 pub use compare::{
     CompareOptions, Limit, LimitCheck, compare, compare_campaigns, result as comparison,
 };
-pub use explain::{explain, result as explanation};
+pub use explain::{InjectionOptions, explain, explain_injection, result as explanation};
 pub use harden::{HardenOptions, Hardened, Strategy, harden, result as hardening};
 pub use netlist::{Driver, Netlist, ReadOptions};
 pub use radiation::{Environment, Technology};

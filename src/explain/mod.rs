@@ -7,8 +7,10 @@
 //! | `masking` | counts where the fault arrives within its cycle, and which gates mask it |
 //! | `witness` | keeps the shortest run in which it does harm |
 //! | `testbench`, `paths` | write that run as a Verilog testbench |
+//! | `injection` | explains one injection into a recorded program instead |
 //! | `result` | the public result |
 
+mod injection;
 mod masking;
 mod paths;
 mod rank;
@@ -18,6 +20,7 @@ mod site;
 mod testbench;
 mod witness;
 
+pub use self::injection::{InjectionOptions, explain_injection};
 use self::masking::Masking;
 use self::rank::Ranked;
 use self::result::{Explanation, Verdict};

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use super::Replay;
+pub use super::injection::result::{InjectionExplanation, Spread, WrongValue};
 use crate::analysis::result::{
     DesignSummary, FileDigest, Gate, Interval, MethodUsed, Register, SettingsUsed,
 };

@@ -27,6 +27,7 @@ mod figures;
 mod format;
 mod hardening;
 mod html;
+mod injection;
 mod json;
 mod limit;
 mod markdown;

@@ -15,7 +15,8 @@ use super::settings_file::{Applied, job};
 use ionsight::campaign_result::{CampaignStart, SiteKind};
 use ionsight::config::{describe, parse_level, parse_memory, parse_site_kind, parse_stream};
 use ionsight::{
-    CampaignOptions, Faults, Opt, Result, Settings, ShardIndex, SimdPath, Technology, units,
+    CampaignOptions, Faults, ObservedPorts, Opt, Result, Settings, ShardIndex, SimdPath,
+    Technology, units,
 };
 
 #[derive(clap::Args)]
@@ -69,7 +70,7 @@ struct ProgramFlags {
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Observation")]
-struct PortFlags {
+pub struct PortFlags {
     #[arg(long, help = describe(Opt::Observe), value_name = "PATTERN")]
     observe: Vec<String>,
     #[arg(long, help = describe(Opt::Alarm), value_name = "PATTERN")]
@@ -101,6 +102,15 @@ struct FaultFlags {
     threads: Option<NonZeroUsize>,
     #[arg(long, help = describe(Opt::Simd), value_name = "PATH", value_parser = choice::<SimdPath>())]
     simd: Option<SimdPath>,
+}
+
+impl PortFlags {
+    pub fn ports(&self) -> ObservedPorts {
+        let mut ports = ObservedPorts::default();
+        (ports.observe, ports.alarm) = (self.observe.clone(), self.alarm.clone());
+        ports.valid = self.valid.clone();
+        ports
+    }
 }
 
 impl FaultFlags {
@@ -138,8 +148,7 @@ impl Arguments {
 
         let mut options = CampaignOptions::default();
         options.start = program.start.unwrap_or_default();
-        (options.ports.observe, options.ports.alarm) = (ports.observe.clone(), ports.alarm.clone());
-        options.ports.valid = ports.valid.clone();
+        options.ports = ports.ports();
         (options.sites, options.faults) = (faults.sites.clone(), faults.faults());
         options.outcomes = faults.outcomes.clone();
         file.inspect(|file| file.selection.apply_to_campaign(&mut options));

@@ -69,7 +69,7 @@ enum Command {
     Compare(compare::Arguments),
     /// Write the report of a saved result, such as a page of HTML
     Report(report::Arguments),
-    /// Tell why a gate or a register ranks where it does, and show a run in which it fails
+    /// Tell why a gate or a register ranks where it does, or what one injection does to a program
     Explain(explain::Arguments),
     /// List the cells of a library as they are read: area, weight, logic and delay
     Cells(cells::Arguments),

@@ -2,7 +2,7 @@
 
 use crate::analysis::result::Quantity;
 use crate::base::units;
-use crate::campaign::result::{Campaign, CampaignStart, SiteKind};
+use crate::campaign::result::{Campaign, CampaignStart, ObservationUsed, SiteKind};
 use crate::report::document::Fact;
 use crate::report::facts::{self, short_list};
 use crate::report::figures::{count, counts, quantity};
@@ -24,16 +24,14 @@ pub fn facts(campaign: &Campaign) -> Vec<Fact> {
     let cycles = count(campaign.cycles as usize, "cycle");
     let images = settings.memory.iter().map(|(name, image)| format!("`{name}` holds {image}"));
     let held = short_list(settings.held.iter().map(|held| format!("{}={}", held.net, held.value)));
-    let program = [format!("{cycles} of {}{start}", settings.vcd)].into_iter();
+    let checked = count(campaign.golden.compared as usize, "recorded value");
+    let checked = (campaign.golden.compared > 0)
+        .then(|| format!("the golden run agrees with the trace's outputs, in all {checked}"));
+    let program = [format!("{cycles} of {}{start}", settings.vcd)].into_iter().chain(checked);
     let program = program.chain(short_list(images)).chain(held.map(|held| format!("held: {held}")));
     all.extend(Fact::lines("Program", program));
 
-    let ports = bus_names(&observation.ports).map(|names| format!("in each cycle: {names}"));
-    let streams = observation.streams.iter().filter_map(|stream| {
-        Some(format!("the words of {} while `{}` is 1", bus_names(&stream.data)?, stream.strobe))
-    });
-    let alarms = bus_names(&observation.alarms).map(|names| format!("alarms: {names}"));
-    all.extend(Fact::lines("Ports", ports.into_iter().chain(streams).chain(alarms)));
+    all.extend(ports(observation));
 
     if campaign.summary.fit.is_some() {
         all.extend(settings.technology.as_ref().map(facts::technology));
@@ -42,6 +40,15 @@ pub fn facts(campaign: &Campaign) -> Vec<Fact> {
     }
     all.extend(settings.settings_file.as_ref().map(|file| Fact::new("Config", file.to_string())));
     all
+}
+
+pub fn ports(observation: &ObservationUsed) -> Vec<Fact> {
+    let ports = bus_names(&observation.ports).map(|names| format!("in each cycle: {names}"));
+    let streams = observation.streams.iter().filter_map(|stream| {
+        Some(format!("the words of {} while `{}` is 1", bus_names(&stream.data)?, stream.strobe))
+    });
+    let alarms = bus_names(&observation.alarms).map(|names| format!("alarms: {names}"));
+    Fact::lines("Ports", ports.into_iter().chain(streams).chain(alarms))
 }
 
 fn strikes_gates(campaign: &Campaign) -> bool {

@@ -6,6 +6,7 @@ use super::parts::{self, Part};
 use crate::base::units::{HOURS_PER_FIT, duration, grouped};
 use crate::base::wording::shell_word;
 use crate::campaign::result::{ByOutcome, Campaign, CampaignStart, Selection, SiteKind};
+use crate::report::facts::short_list;
 use crate::report::figures::{count, percent, rate, share};
 use crate::{Opt, message};
 
@@ -90,14 +91,22 @@ pub fn trust(campaign: &Campaign) -> Vec<String> {
         lines.extend(illustrative.map(|_| "the technology is ILLUSTRATIVE, not measured".into()));
         lines.extend(super::heading::assumed(campaign));
     }
-    let design = &campaign.design;
-    let spared = [(SiteKind::Registers, design.registers), (SiteKind::Gates, design.gates)];
-    let has = |kind| spared.iter().all(|&(its, sites)| its != kind || sites > 0);
-    let spared = [SiteKind::Registers, SiteKind::Memories, SiteKind::Gates].into_iter();
-    let spared = spared.filter(|kind| !settings.sites.contains(kind) && has(*kind));
-    let spared: Vec<&str> = spared.map(faults_of).collect();
+    let Campaign { design, golden, memory_models, .. } = campaign;
+    let sizes = [
+        (SiteKind::Registers, design.registers),
+        (SiteKind::Memories, memory_models.len()),
+        (SiteKind::Gates, design.gates),
+    ];
+    let spared = sizes.iter().filter(|(kind, size)| *size > 0 && !settings.sites.contains(kind));
+    let boxes = short_list(golden.replayed.iter().map(|name| format!("`{name}`")));
+    let boxes = boxes.map(|names| format!("strikes inside the black boxes {names}"));
+    let spared: Vec<String> = spared.map(|of| faults_of(of.0).to_owned()).chain(boxes).collect();
     if !spared.is_empty() && method.kind != Selection::Listed {
-        lines.push(format!("in no figure: {}", spared.join(" and ")));
+        lines.push(format!("in no figure: {}", spared.join(", ")));
+    }
+    if settings.start == CampaignStart::Initial && golden.start.zero > 0 {
+        let bits = count(golden.start.zero, "stored bit");
+        lines.push(format!("assumed: 0 at the start, for {bits} that no file gives a value"));
     }
     if summary.classes.unknown > 0 {
         let most = summary.shares.as_ref().map(|shares| {
@@ -189,5 +198,6 @@ pub fn explain_command(campaign: &Campaign) -> Option<String> {
     add("site", &example.site);
     add("at", &example.cycle.to_string());
     add("waves", "failure.vcd");
+    words.extend(example.second_half.then(|| "--second-half".to_owned()));
     Some(words.join(" "))
 }

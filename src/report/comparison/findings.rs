@@ -1,6 +1,7 @@
 //! A comparison of two analyses or of two campaigns, in the one form that every format writes.
 
 use super::words::Quote;
+use crate::Opt;
 use crate::analysis::result::DesignSummary;
 use crate::compare::result::{
     CampaignComparison, CampaignSide, Check, Comparison, Row, Side, Table, Unit, Verdict,
@@ -23,8 +24,8 @@ pub struct Findings<'a> {
     pub tables: Vec<Titled<'a>>,
     pub notes: &'a [String],
     pub is_sampled: bool,
-    /// The flag that sets the size of a sample.
-    pub size: &'static str,
+    /// The option that sets the size of a sample.
+    pub size: Opt,
     /// The unit of all figures, if their measures do not tell it.
     pub unit: Option<&'static str>,
     /// Of the old and the new result: the design, the file and how the figures were obtained.
@@ -80,7 +81,7 @@ impl<'a> From<&'a Comparison> for Findings<'a> {
             ]),
             notes: &comparison.notes,
             is_sampled: old.seed.or(new.seed).is_some(),
-            size: "--vectors",
+            size: Opt::Vectors,
             unit: None,
             sides: [old, new].map(side),
             model,
@@ -118,7 +119,7 @@ impl<'a> From<&'a CampaignComparison> for Findings<'a> {
             ]),
             notes: &comparison.notes,
             is_sampled: old.seed.or(new.seed).is_some(),
-            size: "--injections",
+            size: Opt::Injections,
             unit: Some(unit),
             sides: [old, new].map(side),
             model: vec![Fact::new("Unit", format!("{unit}: {meaning}"))],

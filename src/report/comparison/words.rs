@@ -6,6 +6,7 @@ use super::Findings;
 use crate::analysis::result::Interval;
 use crate::base::units::{grouped, significant};
 use crate::compare::result::{Figure, Outcome, Row, Table, Verdict};
+use crate::message;
 use crate::report::document::ReportTable;
 use crate::report::figures::{count, figure, larger_side};
 
@@ -73,10 +74,9 @@ pub fn check_line(comparison: &Findings, quote: Quote) -> Option<String> {
         ),
         Outcome::Undecided => format!(
             "undecided: the samples are too small for a limit of {limit}: {}; \
-             sample with {} {} or more",
+             sample with {} or more",
             some_of(&named, check.undecided),
-            comparison.size,
-            check.vectors_to_decide.unwrap_or_default()
+            message![comparison.size.with(check.vectors_to_decide.unwrap_or_default())].stored()
         ),
     })
 }

@@ -91,6 +91,13 @@ impl Call {
         let swept = self.value("sweep").and_then(|sweep| sweep.split('=').next()).map(str::trim);
         let is_given = |name| self.value(name).is_some() || swept == Some(name);
         match &*self.name {
+            // One injection into a program takes the keys of a campaign, and a net those of `analyze`.
+            "explain" if matches!(key, Opt::Observe | Opt::Alarm | Opt::Valid) => is_given("at"),
+            "explain" if is_given("at") => {
+                let heading = flag.get_help_heading();
+                key == Opt::Start
+                    || key != Opt::Saif && matches!(heading, Some("Reading" | "Workload"))
+            }
             "analyze" | "explain" | "harden" | "verify" | "convert" | "cells" | "model rate" => {
                 true
             }
@@ -141,7 +148,8 @@ impl Call {
     /// netlist on standard output replaces the report.
     pub fn reports_the_file(&self) -> bool {
         let has_report = match &*self.name {
-            "analyze" | "campaign" | "explain" => !self.is_submitted,
+            "analyze" | "campaign" => !self.is_submitted,
+            "explain" => self.value("at").is_none(),
             "synth" | "harden" => self.value("output") != Some("-"),
             _ => false,
         };
