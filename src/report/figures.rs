@@ -26,9 +26,16 @@ pub fn rate(value: f64, interval: Option<Interval>) -> String {
     }
 }
 
-/// A share in percent, as in `25.3%` or `25.3% ± 1.2%`. Only all is shown as `100%`.
+/// A share in percent, as in `25.3%` or `25.3% ± 1.2%`. Where that would reach past 0% or 100%, the
+/// interval is spelled out. Only all is shown as `100%`.
 pub fn share(value: f64, interval: Option<Interval>) -> String {
+    let is_skewed = value > 0.0 && larger_side(value, interval) > value.min(1.0 - value);
     match interval.map(|ends| ends.map(|end| 100.0 * end)) {
+        Some([low, high]) if low < high && is_skewed => {
+            let digits = if low > 90.0 { 4 } else { 2 };
+            let [value, low, high] = [100.0 * value, low, high].map(|it| significant(it, digits));
+            format!("{value}% ({low} to {high}%)")
+        }
         ends @ Some([low, high]) if low < high => {
             figure(100.0 * value, ends).replace(" ±", "% ±") + "%"
         }

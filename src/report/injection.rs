@@ -55,7 +55,7 @@ fn document(of: &InjectionExplanation) -> Document {
         }
         _ if of.state => "a stored bit is still wrong after the last cycle".to_owned(),
         (_, Some(at)) if !of.spread.is_empty() => {
-            format!("all stored bits are right; a signal last differs in {}", when(at))
+            format!("all stored bits are right; a signal last differs in cycle {at}")
         }
         _ if of.kind == SiteKind::Gates => "no register captures it".to_owned(),
         _ => "all stored bits are right, and no register was ever wrong".to_owned(),

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::parts::{self, Part};
-use crate::base::units::{HOURS_PER_FIT, duration, grouped};
+use crate::base::units::{HOURS_PER_FIT, HOURS_PER_YEAR, duration, grouped, significant};
 use crate::base::wording::shell_word;
 use crate::campaign::result::{ByOutcome, Campaign, CampaignStart, Selection, SiteKind};
 use crate::report::facts::short_list;
@@ -37,12 +37,13 @@ pub fn answer(campaign: &Campaign) -> Vec<String> {
     });
     let shares = shares.collect::<Vec<_>>().join(", ");
     let mut lines = vec![match &summary.fit {
-        Some(fit) if fit.values.failure > 0.0 => format!(
-            "the program fails at a rate of {} FIT, once in {}",
-            failure(fit, rate),
-            duration(HOURS_PER_FIT / fit.values.failure)
-        ),
-        Some(fit) => format!("the program fails at a rate of {} FIT", failure(fit, rate)),
+        Some(fit) => {
+            let is_made_up =
+                campaign.settings.technology.as_ref().is_some_and(|of| of.illustrative);
+            let caveat = if is_made_up { ", by ILLUSTRATIVE figures" } else { "" };
+            let time = mean_time(fit.values.failure).unwrap_or_default();
+            format!("the program fails at a rate of {} FIT{time}{caveat}", failure(fit, rate))
+        }
         None if summary.shares.is_some() => format!("the program fails after {shares}"),
         None => format!(
             "the program fails after {} of the {}",
@@ -63,6 +64,16 @@ pub fn answer(campaign: &Campaign) -> Vec<String> {
         format!("an alarm catches {} of the failures", share(coverage.share, coverage.interval))
     }));
     lines
+}
+
+/// The mean time between failures at this rate, as the end of a sentence.
+fn mean_time(fit: f64) -> Option<String> {
+    let hours = Some(HOURS_PER_FIT / fit).filter(|hours| hours.is_finite())?;
+    let time = match significant(hours / HOURS_PER_YEAR, 2).parse() {
+        Ok(years @ 1000..) => format!("{} years", grouped(years)),
+        _ => duration(hours),
+    };
+    Some(format!(", about once in {time}"))
 }
 
 fn at_most(of: &ByOutcome, show: fn(f64, Option<[f64; 2]>) -> String) -> String {
@@ -87,8 +98,6 @@ pub fn trust(campaign: &Campaign) -> Vec<String> {
         }
     }];
     if summary.fit.is_some() {
-        let illustrative = settings.technology.as_ref().filter(|used| used.illustrative);
-        lines.extend(illustrative.map(|_| "the technology is ILLUSTRATIVE, not measured".into()));
         lines.extend(super::heading::assumed(campaign));
     }
     let Campaign { design, golden, memory_models, .. } = campaign;

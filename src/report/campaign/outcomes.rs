@@ -135,5 +135,8 @@ pub fn alarms(campaign: &Campaign) -> Option<Section> {
     let table = ReportTable::new(&["<sites", "coverage", "failures", "detected", "in time"], rows);
     let late = campaign.summary.classes.detected.saturating_sub(all.in_time) as usize;
     let remark = format!("{} came after an output had differed", count(late, "alarm"));
-    Some(Section::new("Alarms", table).with_remarks((late > 0).then_some(remark)))
+    let is_weighed = campaign.kinds.len() > 1 && campaign.summary.shares.is_some();
+    let weighed = is_weighed.then(|| "coverage weighs each fault as the answer does".to_owned());
+    let remarks = (late > 0).then_some(remark).into_iter().chain(weighed);
+    Some(Section::new("Alarms", table).with_remarks(remarks))
 }

@@ -10,7 +10,7 @@ use crate::base::units::grouped;
 use crate::campaign::result::{ByOutcome, Campaign, Class, Latency, Selection, Summary};
 use crate::report::campaign::parts::{self, Part};
 use crate::report::campaign::{heading, opening, outcomes, time};
-use crate::report::document::Fact;
+use crate::report::document::{Fact, Section};
 use crate::report::figures::{count, rate, share};
 use crate::report::plot::{Axis, Bars, Plot, Scale, Series, Style};
 
@@ -26,7 +26,7 @@ pub fn campaign_html(out: &mut impl Write, campaign: &Campaign) -> io::Result<()
     let mut facts = Fact::lines("Trust", opening::trust(campaign));
     facts.extend(Fact::lines("Next", advice.chain(explain)));
     facts.extend(heading::facts(campaign));
-    let totals = [Some(outcomes::classes(campaign)), outcomes::kinds(campaign)];
+    let totals = [Some(classes(campaign)), outcomes::kinds(campaign)];
     let chapters = [
         ("outcomes", "Outcomes", Some(shown(totals.into_iter().flatten()))),
         ("time", "Over time", over_time(campaign)),
@@ -47,6 +47,18 @@ pub fn campaign_html(out: &mut impl Write, campaign: &Campaign) -> io::Result<()
         version: &campaign.version,
     };
     page.write(out)
+}
+
+/// The table of classes, with their meanings below it, where a narrow screen has room for them.
+fn classes(campaign: &Campaign) -> Section {
+    let mut table = outcomes::classes(campaign).table;
+    table.headings.pop();
+    let meanings = table.rows.iter_mut().map(|row| {
+        let meaning = row.pop().unwrap_or_default();
+        format!("`{}`: {meaning}.", row[0])
+    });
+    let meanings = meanings.collect::<Vec<_>>().join(" ");
+    Section::new("", table).with_remarks([meanings])
 }
 
 fn cards(campaign: &Campaign) -> Vec<Card> {
