@@ -227,7 +227,7 @@ impl Rows {
                         worst.push(WordRow { word, figures: estimator.figures(group) });
                     }
                     if worst.len() > 2 * WORST_WORDS || word + 1 == memory.words {
-                        *worst = ranked(worst.drain(..), |row| &row.figures);
+                        *worst = ranked(worst.drain(..), |row| (&row.figures, memory.width.into()));
                         worst.truncate(WORST_WORDS);
                     }
                     return;
@@ -266,11 +266,13 @@ impl Rows {
             worst_words,
         });
         Self {
-            modules: ranked(modules, |row| &row.figures),
-            buses: ranked(buses, |row| &row.figures),
-            memories: ranked(memories, |row| &row.figures),
-            registers: ranked(registers, |row| &row.figures),
-            gates: ranked(gates, |row| &row.figures),
+            modules: ranked(modules, |row| (&row.figures, row.sites)),
+            buses: ranked(buses, |row| (&row.figures, row.bits)),
+            memories: ranked(memories, |row| {
+                (&row.figures, u64::from(row.words) * u64::from(row.width))
+            }),
+            registers: ranked(registers, |row| (&row.figures, 1)),
+            gates: ranked(gates, |row| (&row.figures, 1)),
         }
     }
 }
@@ -288,14 +290,14 @@ fn bus_of(site: &Site) -> Option<&str> {
     bit.map(|_| bus).or_else(by_instance)
 }
 
-/// The rows that had an injection, worst first. Equal ones keep their order.
-fn ranked<R>(rows: impl IntoIterator<Item = R>, figures: impl Fn(&R) -> &Figures) -> Vec<R> {
-    let mut rows: Vec<R> = rows.into_iter().filter(|row| figures(row).injections > 0).collect();
+/// The rows that had an injection, worst first. Equal ones keep their order. `of` gives the figures
+/// of a row and the number of its sites.
+fn ranked<R>(rows: impl IntoIterator<Item = R>, of: impl Fn(&R) -> (&Figures, u64)) -> Vec<R> {
+    let mut rows: Vec<R> = rows.into_iter().filter(|row| of(row).0.injections > 0).collect();
     // The bits of a number that is not negative are in its order.
-    let bits = |figure: Option<f64>| figure.map_or(0, f64::to_bits);
     rows.sort_by_cached_key(|row| {
-        let Figures { fit, failures, share, .. } = *figures(row);
-        std::cmp::Reverse((bits(fit), failures, bits(share)))
+        let (figures, sites) = of(row);
+        std::cmp::Reverse((figures.harm(sites).value.to_bits(), figures.failures))
     });
     rows
 }

@@ -62,7 +62,7 @@ pub struct Campaign {
     /// What was skipped or assumed in the ordinary way.
     pub notes: Vec<String>,
     /// Every instance of a module in which something was struck. Like the other lists it is sorted
-    /// worst first: by the rate of failures if that is known, and then by their count.
+    /// worst first: by its part of all failures, and then by the count of those that were seen.
     pub modules: Vec<ModuleRow>,
     /// The registers whose nets are the bits of one bus, together.
     pub buses: Vec<BusRow>,
