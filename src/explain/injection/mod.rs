@@ -130,6 +130,7 @@ pub fn explain_injection(
     match file {
         None => follow(&watched.nodes(), &mut |_, _| Ok(()))?,
         Some(file) => {
+            let last = waves::last_inputs(run, &mut watched)?;
             // The simulation's error and the file's each have to pass through the other's code.
             let (mut followed, mut written) = (None, Ok(()));
             let saved = file.write(|out| {
@@ -140,7 +141,11 @@ pub fn explain_injection(
                 });
                 std::mem::replace(&mut written, Ok(()))?;
                 followed = done.err();
-                if followed.is_some() { Err(io::ErrorKind::Other.into()) } else { waves.finish() }
+                if followed.is_some() {
+                    Err(io::ErrorKind::Other.into())
+                } else {
+                    waves.finish(&last)
+                }
             });
             followed.map_or(saved, Err)?;
         }

@@ -5,6 +5,7 @@
 use std::io::{self, Write};
 
 use super::signals::{Signal, Values, Watched};
+use crate::Result;
 use crate::sim::program::{Clocking, ProgramRun};
 
 /// In picoseconds.
@@ -41,6 +42,29 @@ fn word(name: &str) -> String {
     let plain = |c: char| if c.is_ascii_graphic() { c.into() } else { format!("_{:x}_", c as u32) };
     let escape = if name.is_empty() || name.starts_with('$') { "\\" } else { "" };
     escape.to_owned() + &name.replace(' ', "_").chars().map(plain).collect::<String>()
+}
+
+/// The place and the level of each input after the last step. Other clocks and resets may change
+/// with the edge that ends the run.
+pub fn last_inputs(run: &ProgramRun, watched: &mut Watched) -> Result<Vec<(usize, bool)>> {
+    let Clocking::Events { .. } = run.clocking else { return Ok(Vec::new()) };
+    let end = run.first_step(run.cycles);
+    let row = run.rows.read(end..end + 1)?;
+    let inputs = run.inputs.iter().enumerate();
+    Ok(inputs.map(|(at, &input)| (watched.place(input), Values(&row).bit(at))).collect())
+}
+
+/// `rows` with these `levels` at their places.
+fn with_levels(
+    mut rows: [Vec<u64>; 2],
+    levels: impl IntoIterator<Item = (usize, bool)>,
+) -> [Vec<u64>; 2] {
+    for (at, level) in levels {
+        for word in rows.iter_mut().map(|row| &mut row[at / 64]) {
+            *word = *word & !(1 << (at % 64)) | u64::from(level) << (at % 64);
+        }
+    }
+    rows
 }
 
 impl<'a> Waves<'a> {
@@ -118,20 +142,16 @@ impl<'a> Waves<'a> {
         self.change(self.with_clock(rows, false))
     }
 
-    /// Writes the edge that ends the last cycle.
-    pub fn finish(mut self) -> io::Result<()> {
+    /// Writes the edge that ends the last cycle, with the `inputs` of [`last_inputs`].
+    pub fn finish(mut self, inputs: &[(usize, bool)]) -> io::Result<()> {
         self.move_to(PERIOD * u64::from(self.run.cycles))?;
-        self.change(self.with_clock(self.last.clone(), true))
+        let rows = with_levels(self.last.clone(), inputs.iter().copied());
+        self.change(self.with_clock(rows, true))
     }
 
     /// `rows` with the clock at the level after its active edge, or at the other.
-    fn with_clock(&self, mut rows: [Vec<u64>; 2], is_active: bool) -> [Vec<u64>; 2] {
-        if let Some((at, active)) = self.clock {
-            for word in rows.iter_mut().map(|row| &mut row[at / 64]) {
-                *word = *word & !(1 << (at % 64)) | u64::from(active == is_active) << (at % 64);
-            }
-        }
-        rows
+    fn with_clock(&self, rows: [Vec<u64>; 2], is_active: bool) -> [Vec<u64>; 2] {
+        with_levels(rows, self.clock.map(|(at, active)| (at, active == is_active)))
     }
 
     fn move_to(&mut self, time: u64) -> io::Result<()> {
