@@ -5,7 +5,7 @@ use std::path::Path;
 use super::names::SiteNames;
 use super::options::CampaignOptions;
 use super::result::SiteKind;
-use crate::base::units::grouped;
+use crate::base::units::{PULSE_TIME, grouped};
 use crate::netlist::InputFile;
 use crate::read::data::{Column, DataFile, Sheet};
 use crate::sim::{Fault, FaultLocation, Half};
@@ -37,6 +37,11 @@ impl List {
         let sheet = file.sheet(&[&["site"], &["cycle"]], "site,cycle")?;
         let required = |name| Ok(sheet.plain_column(name)?.expect("the header has it"));
         let (site, cycle): (Column, Column) = (required("site")?, required("cycle")?);
+        if let Some(unit) = cycle.unit.as_ref().filter(|it| PULSE_TIME.convert(1.0, it).is_some()) {
+            let cause = format!("this column is in {unit}, but a list counts cycles");
+            let remedy = "give the number of each cycle, from 0, under the heading `cycle`";
+            return Err(sheet.heading_error(&cycle, cause, remedy));
+        }
         let half = sheet.plain_column("half")?;
         let pulses = [sheet.column(&["width"])?, sheet.column(&["charge"])?];
 

@@ -87,6 +87,8 @@ fn a_bad_row_is_refused_at_its_line() {
     // A first row without a number is not taken for one of units.
     scratch.write("list.csv", "site,cycle\ncopy,one\nidle,0\n");
     scratch.refuses(&run, &["list.csv:2:", "no number"]);
+    scratch.write("list.csv", "site,Cycle (ns)\ncopy,5\n");
+    scratch.refuses(&run, &["list.csv:1:", "is in ns"]);
     scratch.write("list.csv", "site,cycle\ncopy,1\n");
     scratch.refuses(&format!("{run} --sites gates"), &["list.csv:2:", "`--sites` leaves out"]);
 }
