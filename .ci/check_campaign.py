@@ -41,23 +41,33 @@ def sites(design: Design) -> list[tuple[str, str]]:
     return upsets + [(name, "") for name in gates if name not in design.controls]
 
 
+def drivers_of_controls(design: Design) -> set[str]:
+    """The instances that reach a clock or an asynchronous pin through gates alone."""
+    found: set[str] = set()
+    pins = (pin for name in design.stores for pin in design.cells[name][1].items())
+    nets = [net for pin, net in pins if pin in "CSR"]
+    while nets:
+        name = nets.pop().replace("n", "u")
+        if name in design.cells and name not in found:
+            found.add(name)
+            nets += [net for pin, net in design.cells[name][1].items() if pin in "AB"]
+    return found
+
+
 def testbench(design: Design, inputs: list[int]) -> str:
     """Prints the golden run, and then each site in each cycle: the outputs, and the last state.
 
-    A campaign strikes the first half at its very start, and this bench once the registers have
-    settled. So each line ends in 1 if the bit's own set or reset changed in between.
+    The first half is struck at its very start, before new inputs set or reset anything. A bit
+    whose upset can make an edge is struck once they have.
     """
-    faults = sites(design)
+    faults, makes_edges = sites(design), drivers_of_controls(design)
     state = "{" + ", ".join(f"top.{name}.s.q" for name in design.stores) + "}"
     outputs = "{" + ", ".join(f"top.{net}" for net in design.outputs) + "}"
     actions: dict[str, list[str]] = {moment: [] for moment in ("start", "first", "second", "end")}
     for number, (name, half) in enumerate(faults):
-        if half == "first":
-            actions[half].append(
-                f"{number}: {{top.{name}.s.q, race}} = {{!top.{name}.s.q, {name}_moved}};"
-            )
-        elif half:
-            actions[half].append(f"{number}: top.{name}.s.q = !top.{name}.s.q;")
+        if half:
+            moment = "start" if half == "first" and name not in makes_edges else half
+            actions[moment].append(f"{number}: top.{name}.s.q = !top.{name}.s.q;")
         else:
             actions["start"].append(f"{number}: top.{name}.flip = 1;")
             actions["end"].append(f"{number}: top.{name}.flip = 0;")
@@ -65,22 +75,16 @@ def testbench(design: Design, inputs: list[int]) -> str:
         f"if (cycle == at) case (fault) {' '.join(each)} default: ; endcase"
         for each in actions.values()
     )
-    watchers = "".join(
-        f"reg {name}_moved; always @(run) {name}_moved = 0;\n"
-        f"always @(top.{name}.s.set or top.{name}.s.reset) {name}_moved = 1;\n"
-        for name in design.stores
-    )
     recorded = sum(value << 2 * cycle for cycle, value in enumerate(inputs))
     return f"""
 module bench;
-  reg run, race, clk, a, b;
+  reg run, clk, a, b;
   top top (.clk(clk), .a(a), .b(b));
-  {watchers}
   integer fault, at, cycle;
   initial begin
     for (fault = -1; fault < {len(faults)}; fault++)
       for (at = 0; at < (fault < 0 ? 1 : {CYCLES}); at++) begin
-        run = 0; race = 0; clk = {int(design.rises())};
+        run = 0; clk = {int(design.rises())};
         #4 {state} = 0;
         for (cycle = 0; cycle < {CYCLES}; cycle++) begin
           run = 0; {{a, b}} = {2 * CYCLES}'d{recorded} >> 2 * cycle;
@@ -93,7 +97,7 @@ module bench;
           {end}
           #400;
         end
-        $display("%b %b", {state}, race);
+        $display("%b", {state});
       end
     $finish(0);
   end
@@ -130,9 +134,6 @@ def check_design(seed: int, folder: Path, seen: Counter[str]) -> None:
     done = attempt("campaign", netlist, *flags, "--outcomes", outcomes)
     wrong = [done.stderr] if done.returncode else []
     for row, icarus in [] if wrong else zip(table(outcomes), faulty, strict=True):
-        if icarus[-1] == "1":
-            seen["races, left out"] += 1
-            continue
         first = next((str(at) for at in range(CYCLES) if icarus[at] != golden[at]), "")
         expected = [first, "yes" if icarus[CYCLES] != golden[CYCLES] else "no"]
         seen[f"{row['class']} {'upsets' if row['half'] else 'transients'}"] += 1

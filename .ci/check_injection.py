@@ -112,7 +112,8 @@ def random_design(seed: int) -> Design:
     for cell, pins in design.cells.values():
         if cell.startswith("DFF") and random.random() < 0.6:
             pins["D"] = design.net()
-    design.outputs = sorted({random.choice(design.nets[-3:]) for _ in range(2)})
+    last = design.nets[len(INPUTS) :][-3:]
+    design.outputs = sorted({random.choice(last) for _ in range(2)})
     if random.random() < 0.4:
         design.outputs.append(design.add("TBUF", A=design.net(), B=design.net()))
         design.features.add("tri-state")
