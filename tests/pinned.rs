@@ -77,4 +77,4 @@ macro_rules! pinned {
     };
 }
 
-pinned!(analyze, stored, check, convert, harden, synth, model, program);
+pinned!(analyze, campaign, stored, check, convert, harden, synth, model, program);

@@ -71,6 +71,8 @@ fn every_stored_result_has_a_page() {
         ("synthesis-1", "Synthesis"),
         ("hardening-1", "Hardening"),
         ("comparison-1", "Comparison"),
+        ("campaign-1", "Campaign"),
+        ("campaign-comparison-1", "Comparison"),
     ] {
         let page = page(&format!("report tests/stored/{name}.json"));
         assert_eq!(all(&page, "<p class=\"kind\">", "<"), [kind]);

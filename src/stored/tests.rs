@@ -7,6 +7,8 @@ const ANALYSIS: &str = include_str!("../../tests/stored/analysis-1.json");
 const SYNTHESIS: &str = include_str!("../../tests/stored/synthesis-1.json");
 const HARDENING: &str = include_str!("../../tests/stored/hardening-1.json");
 const COMPARISON: &str = include_str!("../../tests/stored/comparison-1.json");
+const CAMPAIGN: &str = include_str!("../../tests/stored/campaign-1.json");
+const CAMPAIGNS: &str = include_str!("../../tests/stored/campaign-comparison-1.json");
 
 fn read(text: &str) -> Result<StoredResult> {
     StoredResult::of(&DataFile::new("r.json", text)?)
@@ -22,7 +24,7 @@ fn value(text: &str) -> Value {
 
 #[test]
 fn each_kind_reads_back_whole_however_it_is_laid_out() {
-    for text in [ANALYSIS, SYNTHESIS, HARDENING, COMPARISON] {
+    for text in [ANALYSIS, SYNTHESIS, HARDENING, COMPARISON, CAMPAIGN, CAMPAIGNS] {
         let sorted_on_one_line = value(text).to_string();
         let from_windows = format!("\u{feff}{}", text.replace('\n', "\r\n"));
         for form in [text, &sorted_on_one_line, &from_windows] {
@@ -60,6 +62,7 @@ fn what_is_no_whole_result_is_refused_with_its_cause() {
     no_fan_ins["settings"]["fan_in"] = Value::Array(Vec::new());
     for (text, expected) in [
         (include_str!("../../tests/stored/shard-1-first.json"), "`ionsight merge"),
+        (include_str!("../../tests/stored/campaign-shard-1-1.json"), "`ionsight merge"),
         (include_str!("../../netlists/parity.json"), "is no result of"),
         ("module m; endmodule", "is no result of"),
         (r#"{"schema": 1, "equivalence": "proved"}"#, "is no result of"),

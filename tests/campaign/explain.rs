@@ -38,7 +38,7 @@ fn agrees(scratch: &Scratch, campaign: &str, faults: &str, step: usize) -> Vec<S
 #[test]
 fn an_injection_ends_as_it_does_in_a_campaign() {
     let scratch = Scratch::new();
-    let mut classes = agrees(&scratch, PIPE, "--exhaustive", 7);
+    let mut classes = agrees(&scratch, PIPE, "--exhaustive", 6);
     classes.extend(agrees(&scratch, CPU, "--injections 5", 1));
     for class in ["silent", "detected", "false_alarm", "latent", "unknown"] {
         assert!(classes.iter().any(|found| found == class), "{class} is not among {classes:?}");
@@ -52,7 +52,10 @@ fn a_wrong_letter_goes_through_the_checksum_to_the_output() {
     let spread = found["spread"].as_array().unwrap();
     let names: Vec<&str> = spread.iter().map(|row| row["name"].as_str().unwrap()).collect();
     assert_eq!(names[..3], ["read_data", "core/regs/r2", "core/regs/r1"]);
-    assert_eq!((&spread[1]["golden"], &spread[1]["faulty"]), (&wrong[0]["golden"], &wrong[0]["faulty"]));
+    assert_eq!(
+        (&spread[1]["golden"], &spread[1]["faulty"]),
+        (&wrong[0]["golden"], &wrong[0]["faulty"])
+    );
     assert_eq!(crate::row(&found["spread"], "name", "ram")["word"], 0x35);
     assert_eq!((&found["class"], &found["words"]), (&json!("silent"), &json!(true)));
 }
@@ -102,7 +105,8 @@ fn the_waves_of_two_clocks_keep_the_order_of_their_edges() {
          always @(posedge a) q <= d; always @(posedge b) y <= q; endmodule",
     );
     let mut trace = "$scope module two $end $var wire 1 a a $end $var wire 1 b b $end \
-                     $var wire 1 d d $end $upscope $end $enddefinitions $end\n".to_owned();
+                     $var wire 1 d d $end $upscope $end $enddefinitions $end\n"
+        .to_owned();
     for time in 0..=110 {
         let [a, b, d] = [time / 5, time / 7, (time + 2) / 15].map(|half| half % 2);
         writeln!(trace, "#{time}\n{a}a\n{b}b\n{d}d").unwrap();

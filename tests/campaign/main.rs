@@ -3,10 +3,13 @@
 mod classes;
 #[path = "../common/mod.rs"]
 mod common;
+mod compare;
+mod explain;
 mod figures;
 mod lists;
 mod long_work;
 mod rates;
+mod reports;
 mod settings;
 
 use std::fs;

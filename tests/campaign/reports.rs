@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use crate::common::{assert_near, number};
 use crate::{CPU, PIPE, Scratch};
 
 const RATES: &str = "--flux 10/cm2/h --sensitive-area 1um2";
@@ -55,6 +56,16 @@ fn the_command_that_the_report_offers_shows_a_failure() {
 }
 
 #[test]
+fn a_sample_ranks_its_rows_by_their_part_of_the_failures() {
+    let result = Scratch::new().json(&format!("{CPU} --injections 300"));
+    for (table, sites) in [("modules", "sites"), ("buses", "bits"), ("registers", "")] {
+        let part = |row: &Value| number(&row["share"]) * row[sites].as_f64().unwrap_or(1.0);
+        let parts: Vec<f64> = result[table].as_array().unwrap().iter().map(part).collect();
+        assert!(parts.len() > 4 && parts.is_sorted_by(|a, b| a + 1e-6 >= *b), "{table}: {parts:?}");
+    }
+}
+
+#[test]
 fn a_stored_result_gives_the_reports_of_the_run() {
     let scratch = Scratch::new();
     scratch.write("list.csv", "site,cycle\nstage[0],2\nidle,3\ndriver,0");
@@ -105,10 +116,11 @@ fn a_system_takes_the_rate_of_failures_and_a_model_of_tmr_does_not() {
     let text = scratch.succeed("model system @/s.toml --format json");
     let found: Value = serde_json::from_str(&text).unwrap();
     let fit = found.get("fit").unwrap_or(&found["results"]["fit"]);
-    let most = crate::common::number(&result["fit"]["failure_at_most"]);
-    crate::common::assert_near(crate::common::number(fit), 2.0 * most, 1e-9);
+    let most = number(&result["fit"]["failure_at_most"]);
+    assert_near(number(fit), 2.0 * most, 1e-9);
 
     scratch.write("s.toml", format!("{system}\nprotection = 'tmr'"));
     scratch.refuses("model system @/s.toml", &["`protection` does not go with a campaign"]);
-    scratch.refuses("model tmr @/r.json --mission 1y", &["is a campaign", "ionsight analyze"]);
+    scratch
+        .refuses("model tmr --from @/r.json --mission 1y", &["is a campaign", "ionsight analyze"]);
 }

@@ -21,7 +21,7 @@ const MAY_USE: &[(&str, &str)] = &[
     ("analysis", "logic netlist sim radiation workload verify"),
     ("campaign", "logic netlist read::data sim radiation workload analysis"),
     ("config", "netlist read::data sim::SimdPath radiation workload analysis campaign"),
-    ("compare", "sim::PAGE analysis campaign::result"),
+    ("compare", "sim::PAGE analysis campaign::result campaign::CampaignOptions"),
     ("explain", "logic netlist read write sim workload verify analysis campaign"),
     ("harden", "logic netlist read write timing map sim radiation workload verify analysis"),
     ("synth", "logic netlist read write map sim workload verify analysis"),
