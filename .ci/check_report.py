@@ -119,7 +119,8 @@ def check_kinds(browser: Browser, folder: Path, verdict: Verdict) -> None:
 
     tab = Tab(browser, folder / "gcd.html")
     tab.page.get_by_role("button", name="Registers").click()
-    verdict.expect(all(" ± " in cell for cell in tab.column("FIT")), "registers have intervals")
+    rated = tab.column("failure FIT")
+    verdict.expect(bool(rated) and all(" ± " in cell for cell in rated), f"intervals: {rated}")
     tab = Tab(browser, folder / "alu.html", scripts=False)
     verdict.expect("select[0]/first" in tab.page.inner_text("#sites"), "a table without scripts")
 

@@ -150,7 +150,7 @@ impl Program {
         }
         let (name, regions, bytes) = (&self.name, self.regions(), grouped(size as u64));
         let (complaint, remedy) = if base.is_some() {
-            let window = shown(&[start..start + size]);
+            let window = shown(std::slice::from_ref(&(start..start + size)));
             (
                 format!("loads nothing into `{instance}`, which lies at {window}"),
                 format!("correct the address after the `@`; the file loads {}", shown(&regions)),

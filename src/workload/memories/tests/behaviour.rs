@@ -65,7 +65,7 @@ fn blend(old: u64, new: u64, mask: u64) -> u64 {
 
 /// Each bit of `lanes`, `each` times over.
 fn widened(lanes: u64, each: u32) -> u64 {
-    (0..64 / each).map(|at| (lanes >> at & 1) * ((1 << each) - 1) << (at * each)).sum()
+    (0..64 / each).map(|at| ((lanes >> at & 1) * ((1 << each) - 1)) << (at * each)).sum()
 }
 
 #[test]
