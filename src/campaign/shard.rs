@@ -153,7 +153,7 @@ pub enum Merged {
 /// the outcomes that the shards of a campaign wrote into that file.
 ///
 /// ```
-/// let files = [1, 2].map(|index| format!("tests/stored/campaign-shard-1-{index}.json"));
+/// let files = ["tests/stored/campaign-shard-1-1.json", "tests/stored/campaign-shard-1-2.json"];
 /// let ionsight::Merged::Campaign(campaign) = ionsight::merge_shards(&files, None)? else { panic!() };
 /// println!("{} of {} fail", campaign.summary.failures, campaign.summary.injections);
 /// # Ok::<(), ionsight::Error>(())
