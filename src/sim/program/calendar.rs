@@ -251,10 +251,6 @@ impl<'a> Calendar<'a> {
             let thread = rayon::current_thread_index().unwrap_or(0) % blocks.0.len();
             let mut block = blocks.0[thread].lock().expect("no block panics");
             let (block, mut ended) = (block.get_or_insert_with(|| Block::new(machine)), Vec::new());
-            crate::sim::program::STEPS
-                .fetch_add(u64::from(end - runs[0].step), std::sync::atomic::Ordering::Relaxed);
-            crate::sim::program::LOADS
-                .fetch_add(runs.len() as u64, std::sync::atomic::Ordering::Relaxed);
             path.vectorize(
                 #[inline(always)]
                 || block.run(context, &mut runs, &switches, end, &mut ended),

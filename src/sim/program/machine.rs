@@ -76,13 +76,6 @@ impl Machine {
 
         let (code, slots) =
             compile(steps, &Slots { sources: &sources, ones, free: count }, &stores);
-        if std::env::var_os("STATS").is_some() {
-            eprintln!(
-                "steps {} instrs {} slots {slots}",
-                steps.len(),
-                code.iter().map(Vec::len).sum::<usize>()
-            );
-        }
         Self {
             code: Code::new(code, path),
             sections,

@@ -45,5 +45,3 @@ mod x86;
 pub use request::{Clocking, Injection, InputRows, Observation, Outcome, ProgramRun, Stream};
 pub use simulation::ProgramSimulation;
 pub use single::watch;
-pub static STEPS: std::sync::atomic::AtomicU64 = std::sync::atomic::AtomicU64::new(0);
-pub static LOADS: std::sync::atomic::AtomicU64 = std::sync::atomic::AtomicU64::new(0);
