@@ -8,6 +8,7 @@ use super::result::SiteKind;
 use crate::base::units::{PULSE_TIME, grouped};
 use crate::netlist::InputFile;
 use crate::read::data::{Column, DataFile, Sheet};
+use crate::sim::program::ProgramSimulation;
 use crate::sim::{Fault, FaultLocation, Half};
 use crate::{Opt, Result, message};
 
@@ -30,7 +31,7 @@ impl List {
     pub fn read(
         path: &Path,
         names: &SiteNames,
-        cycles: u32,
+        (simulation, cycles): (&ProgramSimulation, u32),
         options: &CampaignOptions,
     ) -> Result<Self> {
         let file = DataFile::read(path, "list")?;
@@ -96,10 +97,14 @@ impl List {
             }
             let half =
                 half.as_ref().map_or(Ok(None), |column| half_of(&sheet, row, column, kind))?;
-            let fault = Fault { location, half, cycles: 1 };
+            let mut fault = Fault { location, half, cycles: 1 };
+            if fault.sites().iter().any(|&site| simulation.holds_late(site)) {
+                fault.half.get_or_insert(Half::Second);
+            }
             rows.push(Row { name: name.to_owned(), fault, cycle: number as u32 });
         }
-        Ok(Self { rows, has_halves: half.is_some(), file: file.record.clone() })
+        let has_halves = half.is_some() || rows.iter().any(|row| row.fault.half.is_some());
+        Ok(Self { rows, has_halves, file: file.record.clone() })
     }
 }
 

@@ -29,6 +29,8 @@ mod shard;
 mod sites;
 mod tally;
 
+use std::path::PathBuf;
+
 use self::checkpoint::Checkpoint;
 use self::list::List;
 pub use self::names::SiteNames;
@@ -125,12 +127,12 @@ fn measure(
         let to_end = options.outcomes.is_some();
         let names = (to_end || options.faults.file().is_some())
             .then(|| SiteNames::of(netlist, design.registers.len()));
-        let list = options.faults.file().zip(names.as_ref());
-        let list =
-            list.map(|(path, names)| List::read(path, names, run.cycles, options)).transpose()?;
-
         let simulation =
             ProgramSimulation::new(netlist, run, &observation, to_end, settings.simd_path()?)?;
+        let read = |(path, names): (&PathBuf, _)| {
+            List::read(path, names, (&simulation, run.cycles), options)
+        };
+        let list = options.faults.file().zip(names.as_ref()).map(read).transpose()?;
         let mut setup = Setup::of(design, &golden, &simulation, used, settings, options)?;
         setup.files.extend(list.iter().map(|list| FileDigest::of(list.file.clone())));
         Plan::check(&setup.target, &options.faults)?;

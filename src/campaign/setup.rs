@@ -15,7 +15,6 @@ use crate::analysis::result::{CellRate, DesignSummary, FileDigest, HeldSource};
 use crate::base::wording::{counted, list};
 use crate::netlist::{Direction, Instance, Netlist, NodeId, Origin};
 use crate::radiation::Kind;
-use crate::sim::Half;
 use crate::sim::program::ProgramSimulation;
 use crate::workload::golden::Golden;
 use crate::workload::memories::MemoryUsed;
@@ -145,14 +144,12 @@ impl Setup {
                 origin,
                 rate,
                 only_glitches,
-                holds_late: false,
+                holds_late: simulation.holds_late(node),
             }
         };
         let registers = design.registers.iter().zip(&exposure.registers);
-        let registers = registers.enumerate().map(|(at, (bit, cell))| Site {
-            holds_late: simulation.holding_half(at) == Half::Second,
-            ..site(bit.state, &cell.name, cell.faults, false)
-        });
+        let registers =
+            registers.map(|(bit, cell)| site(bit.state, &cell.name, cell.faults, false));
         let controls = netlist.cone(netlist.control_pins());
         let mut control = ControlGates { unknown: 0, partly_followed: 0 };
         let gates = design.gates().zip(&exposure.gates).map(|(gate, cell)| {

@@ -62,7 +62,9 @@ fn an_open_latch_is_struck_while_it_holds_unless_a_list_says_otherwise() {
     scratch.write("list.csv", "site,cycle,half\nheld,4,\nheld,4,first\nheld,4,Second\n");
     scratch.succeed(&format!("{run} --inject @/list.csv"));
     let classes: Vec<_> = scratch.rows("o.csv").into_iter().map(|row| row[5].clone()).collect();
-    assert_eq!(classes, ["masked", "masked", "silent"]);
+    assert_eq!(classes, ["silent", "masked", "silent"]);
+    let explain = "explain @/latch.v --vcd tests/campaign/pipe.vcd --observe held --site held";
+    assert!(scratch.succeed(&format!("{explain} --at 4 --format json")).contains("\"silent\""));
 }
 
 #[test]

@@ -90,11 +90,14 @@ pub fn explain_injection(
     let monitor = &settings.monitor;
     let golden = settings.workload.golden(design, options.start == CampaignStart::Zero, monitor)?;
     let (netlist, run, cycle): (&Netlist, _, _) = (&golden.netlist, &golden.run, options.cycle);
-    let (fault, kind) = fault(design, &golden, options)?;
+    let (mut fault, kind) = fault(design, &golden, options)?;
     let (observation, used) = options.ports.resolve(netlist)?;
 
     let path = settings.simd_path()?;
     let mut simulation = ProgramSimulation::new(netlist, run, &observation, true, path)?;
+    if fault.sites().iter().any(|&site| simulation.holds_late(site)) {
+        fault.half = Some(Half::Second);
+    }
     let injection = [Injection { fault: fault.clone(), cycles: cycle..cycle + 1 }];
     let mut outcome = Outcome::default();
     simulation.run(&injection, monitor, &mut |_| (), &mut |_, _, found| outcome = found)?;

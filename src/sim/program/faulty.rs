@@ -121,7 +121,8 @@ impl Faulty {
         match self.awake {
             ..32 => EPOCH,
             32..256 => 4 * EPOCH,
-            _ => 16 * EPOCH,
+            256..2048 => 16 * EPOCH,
+            _ => 64 * EPOCH,
         }
     }
 

@@ -2,7 +2,7 @@
 //!
 //! It is built by the same rules of events as the time frames of `sequential`.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Clocking, ProgramRun};
 use crate::logic::{Edge, Graph, Step};
@@ -227,15 +227,15 @@ fn sample(nets: &mut Nets, clocks: &Clocks, probes: &[Probe], values: &mut [Edge
     }
 }
 
-/// For each register, whether it is a latch that may be open in the first half of a cycle.
-pub fn open_early(netlist: &Netlist, run: &ProgramRun) -> Vec<bool> {
+/// The bits of the latches that may be open in the first half of a cycle.
+pub fn open_early(netlist: &Netlist, run: &ProgramRun) -> FxHashSet<NodeId> {
     let clocks = run.clocking.clocks();
     let mut nets = Nets::new(netlist, &clocks, &run.held, Detail::Ends, &[]);
     let mut control = Snapshot::new(Reader::Control(Half::First), &nets.start_bits());
-    let open = netlist.registers.iter().map(|register| {
+    let open = netlist.registers.iter().filter(|register| {
         let pin = register.clock.filter(|_| register.trigger.is_level());
         let closed = Edge::constant(register.trigger.is_inverted());
         pin.is_some_and(|pin| nets.read(&mut control, pin) != closed)
     });
-    open.collect()
+    open.map(|register| register.state).collect()
 }

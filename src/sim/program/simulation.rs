@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use rustc_hash::FxHashSet;
+
 use super::block::Context;
 use super::calendar::{Calendar, Cursor, Queue};
 use super::frame::{Frame, open_early};
@@ -13,7 +15,7 @@ use super::strike::Striker;
 use super::window::Window;
 use super::{Injection, Observation, Outcome, ProgramRun};
 use crate::netlist::{Netlist, NodeId};
-use crate::sim::{Half, SimdPath};
+use crate::sim::SimdPath;
 use crate::{Monitor, Result};
 
 /// A window has at most so many steps, and fewer if they would take more bytes than this.
@@ -29,7 +31,7 @@ pub struct ProgramSimulation<'a> {
     machine: Machine,
     quiet: Quiet,
     striker: Striker<'a>,
-    open_early: Vec<bool>,
+    open_early: FxHashSet<NodeId>,
     to_end: bool,
     path: SimdPath,
     /// The golden run where the last pass began. The next one usually begins later.
@@ -89,10 +91,10 @@ impl<'a> ProgramSimulation<'a> {
         self.striker.machine().switches.contains_key(&gate)
     }
 
-    /// The half of a cycle in which the register numbered `register` holds its bit: the second for
-    /// a latch that may be open in the first.
-    pub fn holding_half(&self, register: usize) -> Half {
-        if self.open_early[register] { Half::Second } else { Half::First }
+    /// Whether `site` is a latch that may be open in the first half of a cycle. It holds its bit,
+    /// and is upset, in the second.
+    pub fn holds_late(&self, site: NodeId) -> bool {
+        self.open_early.contains(&site)
     }
 
     /// The stored bits on loops that are not known to settle.

@@ -62,6 +62,9 @@ impl<'a> Striker<'a> {
     }
 
     /// The word and the bit that `fault` inverts at the start of its cycle, if that is all it does.
+    ///
+    /// That is before the cycle's inputs act, while a switch acts just after them. The two moments
+    /// differ only where a new input makes a clock edge, through a latch or an asynchronous pin.
     pub fn bit_of(&self, fault: &Fault) -> Option<(u32, u32)> {
         assert_eq!(fault.cycles, 1, "a fault in a program lasts for one cycle");
         match fault.location {

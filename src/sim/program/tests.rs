@@ -101,6 +101,11 @@ fn check(seed: u64) -> Result<(), TestCaseError> {
     Ok(())
 }
 
+#[test]
+fn a_memory_whose_data_gates_its_own_clock_is_simulated_to_its_end() {
+    check(9295297508039237915).unwrap();
+}
+
 proptest! {
     #![proptest_config(ProptestConfig {
         rng_seed: RngSeed::Fixed(16),

@@ -121,14 +121,17 @@ impl<'a> Events<'a> {
             self.nets.graph.steps.len() + OPS_PER_NODE * netlist.node_count() + SPARE_OPS;
         let mut is_fresh = false;
         for step in 1.. {
-            let changed = self.step();
+            let (written, changed) = (self.writes.len(), self.step());
             let loops = || self.loops.get_or_init(|| Loops::of(netlist));
-            let is_over = !changed.is_empty()
+            let is_over = (!changed.is_empty() || self.writes.len() > written)
                 && (step > FEW_STEPS && step > loops().steps
                     || self.nets.graph.steps.len() > most_ops);
             if is_over {
                 // Name only the registers on loops. Those behind a loop change only because it
                 // does.
+                let memories = self.writes[written..].iter().map(|it| &netlist.memories[it.memory]);
+                let reads = memories.flat_map(|memory| &memory.reads).map(|read| read.data[0]);
+                let changed: Vec<NodeId> = changed.into_iter().chain(reads).collect();
                 let mut named = changed.clone();
                 named.retain(|bit| loops().members.contains(bit));
                 self.unsettled.extend(if named.is_empty() { changed } else { named });

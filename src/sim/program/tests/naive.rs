@@ -3,8 +3,9 @@
 
 use super::Design;
 use crate::netlist::{Kind, NodeId, Trigger};
+use crate::sim::program::strike::Striker;
 use crate::sim::program::{Clocking, Outcome};
-use crate::sim::{Fault, FaultLocation, Half};
+use crate::sim::{Fault, FaultLocation, Half, SimdPath};
 
 const GOLDEN: usize = 63;
 
@@ -169,12 +170,19 @@ impl<'a> Naive<'a> {
         }
     }
 
-    fn upset(&mut self, fault: &Fault, lanes: u64) {
+    fn flip(&mut self, fault: &Fault, lanes: u64) {
+        if let FaultLocation::MemoryBit { memory, word, bit } = fault.location {
+            self.arrays[memory as usize][word as usize][bit as usize] ^= lanes;
+        }
         for site in fault.sites() {
             if let Driver::Register(at) = self.drivers[site.index()] {
                 self.bits[at] ^= lanes;
             }
         }
+    }
+
+    fn upset(&mut self, fault: &Fault, lanes: u64) {
+        self.flip(fault, lanes);
         self.settle();
     }
 
@@ -182,11 +190,12 @@ impl<'a> Naive<'a> {
     fn run(&mut self, fault: &Fault, mut each: impl FnMut(usize, [&[u64]; 2])) {
         let Design { run, rows, .. } = self.design;
         let (by_events, is_late) = (run.clocking.is_by_events(), fault.half == Some(Half::Second));
+        // Only the moment of an upset is taken from the engine: before the inputs act, or after.
+        let striker = Striker::new(&self.design.netlist, run, &[], SimdPath::available()[0]);
+        let is_first = striker.bit_of(fault).is_some();
         for cycle in 0..run.cycles {
-            let (lane, mut is_due) = (1 << cycle, true);
-            if let FaultLocation::MemoryBit { memory, word, bit } = fault.location {
-                self.arrays[memory as usize][word as usize][bit as usize] ^= lane;
-            }
+            let (lane, mut is_due) = (1 << cycle, !is_first);
+            self.flip(fault, if is_first { lane } else { 0 });
             for step in run.steps_of(cycle).map(|step| step as usize) {
                 if let FaultLocation::Gate(gate) = fault.location {
                     self.struck = Some((gate.index(), lane));
