@@ -1,9 +1,10 @@
 //! Fault simulation. It only counts; cross-sections and rates are the job of `analysis`.
 //!
-//! A [`Fault`] inverts the value of a gate or a stored bit. There are three ways to find its effect:
+//! A [`Fault`] inverts the value of a gate or a stored bit. There are four ways to find its effect:
 //!
 //! - `combinational` injects at every site, within one clock cycle;
 //! - [`sequential`] follows faults for many cycles, to a failure, a latent error or neither;
+//! - [`program`] follows faults through a whole recorded run, with its memories;
 //! - [`symbolic`] gives the one-cycle result as exact probabilities, from BDDs.
 //!
 //! A [`Run`] feeds pages of [`Vectors`] to either of the first two on all threads, and adds up a
