@@ -72,7 +72,10 @@ pub struct Site {
     pub rate: [f64; 2],
     /// Whether it is a gate that reaches clock or asynchronous pins and no data pin.
     pub only_glitches: bool,
-    /// Whether it is a latch that holds its bit in the second half of a cycle.
+    /// Whether it is a gate that reaches both such pins and data pins.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub also_glitches: bool,
+    /// Whether it is a register that is upset in the second half of a cycle.
     pub holds_late: bool,
 }
 
@@ -133,7 +136,8 @@ impl Setup {
             .map(|memory| (&*memory.cell, u64::from(memory.words) * u64::from(memory.width)));
         let exposure = Exposure::of(design, settings, &struck, &sizes.collect::<Vec<_>>())?;
 
-        let site = |node: NodeId, cell: &Arc<str>, rate, only_glitches| {
+        let controls = netlist.cone(netlist.control_pins());
+        let site = |node: NodeId, cell: &Arc<str>, rate, only_glitches: bool| {
             let Instance { scope, origin, .. } = design.instance(node).copied().unwrap_or_default();
             let (instance, net) = (design.instance_path(node), design.net_name(node).to_owned());
             Site {
@@ -144,13 +148,15 @@ impl Setup {
                 origin,
                 rate,
                 only_glitches,
+                also_glitches: controls[node.index()]
+                    && design.function(node).is_some()
+                    && !only_glitches,
                 holds_late: simulation.holds_late(node),
             }
         };
         let registers = design.registers.iter().zip(&exposure.registers);
         let registers =
             registers.map(|(bit, cell)| site(bit.state, &cell.name, cell.faults, false));
-        let controls = netlist.cone(netlist.control_pins());
         let mut control = ControlGates { unknown: 0, partly_followed: 0 };
         let gates = design.gates().zip(&exposure.gates).map(|(gate, cell)| {
             let only_glitches = controls[gate.index()] && !simulation.is_read(gate);
@@ -236,7 +242,10 @@ impl ControlGates {
     fn notes(self) -> impl Iterator<Item = String> {
         let kinds = [
             (self.unknown, "alone; their injections are `unknown`"),
-            (self.partly_followed, "and data pins; only their effect on the data is followed"),
+            (
+                self.partly_followed,
+                "and data pins; unless they fail through the data, they are `unknown`",
+            ),
         ];
         kinds.into_iter().filter(|&(count, _)| count > 0).map(|(count, what)| {
             let gates = counted(count, "gate");

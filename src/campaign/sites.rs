@@ -56,7 +56,7 @@ impl<'a> Sites<'a> {
                 unit,
                 bit: if let FaultLocation::MemoryBit { bit, .. } = location { bit } else { 0 },
                 is_late: half == Some(Half::Second),
-                only_glitches: site.is_some_and(|site| site.only_glitches),
+                glitches: site.is_some_and(|site| site.only_glitches || site.also_glitches),
             },
             fault: Fault { location, half, cycles: 1 },
             is_polar: site.is_some_and(|site| site.rate[0] != site.rate[1]),

@@ -33,7 +33,8 @@ pub struct Account {
     pub bit: u32,
     /// Whether the fault falls in the second half of its cycle.
     pub is_late: bool,
-    pub only_glitches: bool,
+    /// Whether it is a gate that reaches clock or asynchronous pins.
+    pub glitches: bool,
 }
 
 impl Class {
@@ -53,7 +54,7 @@ impl Class {
 impl Account {
     pub fn class_of(self, outcome: &Outcome) -> Class {
         match Class::of(outcome) {
-            Class::Masked if self.only_glitches => Class::Unknown,
+            class if self.glitches && !class.is_failure() => Class::Unknown,
             class => class,
         }
     }

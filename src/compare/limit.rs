@@ -242,7 +242,14 @@ impl Limit {
             self.for_campaign(!settings.environments.is_empty(), settings.inject.is_some())?;
         let head =
             json!({"fit": summary.fit, "shares": summary.shares, "classes": summary.classes});
-        Ok(limit.judge(&head, Opt::Injections))
+        let check = limit.judge(&head, Opt::Injections);
+        if self.is_bare && check.outcome == Outcome::Passed && summary.classes.unknown > 0 {
+            let bound = Self { field: BY_OUTCOME[1], ..limit }.judge(&head, Opt::Injections);
+            if bound.outcome != Outcome::Passed {
+                return Ok(LimitCheck { outcome: Outcome::Undecided, ..bound });
+            }
+        }
+        Ok(check)
     }
 
     fn check_needs(&self, is_met: impl Fn(Need) -> bool) -> Result<()> {

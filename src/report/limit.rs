@@ -24,6 +24,10 @@ impl fmt::Display for LimitCheck {
                 return write!(f, "passed: {field} is {value}, within the limit of {most}");
             }
             Outcome::Failed => write!(f, "failed: {field} is {value}, above the limit of {most}")?,
+            _ if self.value > self.most => {
+                let why = "if the unknown outcomes are failures";
+                return write!(f, "undecided: {field} is {value}, above the limit of {most} {why}");
+            }
             _ => write!(f, "undecided: {field} is {value}, and may be above {most}")?,
         }
         if self.interval.map_or(self.value, |[low, _]| low) <= self.most {

@@ -1,6 +1,7 @@
 //! Fault campaigns over whole programs.
 
 mod classes;
+mod clocks;
 #[path = "../common/mod.rs"]
 mod common;
 mod compare;

@@ -37,7 +37,13 @@ fn a_rate_weighs_each_fault_by_its_cell_its_value_and_its_timing() {
     assert_near(number(&row(&falling["gates"], "net", "y")["fit"]), 0.3 * driver, 1e-9);
     assert_eq!(falling["classes"], result["classes"]);
 
-    for (limit, code) in [("411", 0), ("409", 1), ("classes.silent=18", 1), ("fit.total=9", 2)] {
+    for (limit, code) in [
+        ("fit.failure=411", 0),
+        ("1e6", 0),
+        ("409", 1),
+        ("classes.silent=18", 1),
+        ("fit.total=9", 2),
+    ] {
         assert_eq!(
             run(&scratch.words(&format!("{flags} --fail-above {limit}"))).0,
             code,

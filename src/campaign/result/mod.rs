@@ -82,7 +82,7 @@ pub struct Example {
     pub site: String,
     /// Its cycle.
     pub cycle: u32,
-    /// Whether a latch is upset in the second half of that cycle, and not at its start.
+    /// Whether a register is upset in the second half of that cycle, and not at its start.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub second_half: bool,
 }
@@ -121,6 +121,6 @@ pub enum Selection {
 pub struct ControlGates {
     /// Those that reach no data pin. Their injections are in the class `unknown`.
     pub unknown: usize,
-    /// Those that reach data pins too. Their injections are followed through those pins alone.
+    /// Those that reach data pins too. Their injections are `unknown`, unless they fail through those.
     pub partly_followed: usize,
 }

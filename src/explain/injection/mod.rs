@@ -107,7 +107,11 @@ pub fn explain_injection(
         }
         _ => None,
     };
-    let class = if glitches == Some(false) { Class::Unknown } else { Class::of(&outcome) };
+    let class = if glitches.is_some() && !outcome.is_failure() {
+        Class::Unknown
+    } else {
+        Class::of(&outcome)
+    };
     let partly = (glitches == Some(true)).then(|| {
         let site = &options.site;
         format!(

@@ -1,7 +1,8 @@
 //! Takes the faults of one window through it in the order of time, an epoch at a time.
 //!
 //! Each faulty run waits under the epoch in which it is next to be simulated. When that comes,
-//! equal runs are merged and the rest are packed into blocks, which the threads share.
+//! equal runs are merged and the rest are packed into blocks, which the threads share. Runs
+//! wait in one pile for each thread, by their hashes, so that the threads share the merging too.
 
 use std::ops::Range;
 use std::sync::Mutex;
@@ -56,10 +57,16 @@ pub struct Calendar<'a> {
     pub left: Vec<Cursor>,
 }
 
+/// The runs of one epoch.
+struct Waiting {
+    piles: Vec<Vec<Faulty>>,
+    bytes: usize,
+}
+
 /// What waits under each epoch.
 #[derive(Default)]
 pub struct Queue {
-    runs: Vec<Vec<Faulty>>,
+    epochs: Vec<Waiting>,
     cursors: Vec<Vec<Cursor>>,
     /// The runs that have reached the end of the window.
     pub beyond: Vec<Faulty>,
@@ -73,7 +80,8 @@ impl<'a> Calendar<'a> {
     /// Files the runs that the last window left, and the injections that are not yet under way.
     pub fn open(&mut self, cursors: Vec<Cursor>) {
         let epochs = self.context.window.steps.len().div_ceil(EPOCH as usize);
-        self.queue.runs.resize_with(epochs, Vec::new);
+        let piles = || (0..rayon::current_num_threads()).map(|_| Vec::new()).collect();
+        self.queue.epochs = (0..epochs).map(|_| Waiting { piles: piles(), bytes: 0 }).collect();
         self.queue.cursors.resize_with(epochs, Vec::new);
         self.queue.bytes = 0;
         cursors.into_iter().for_each(|cursor| self.file_cursor(cursor));
@@ -92,10 +100,12 @@ impl<'a> Calendar<'a> {
         for (epoch, first) in steps.clone().step_by(EPOCH as usize).enumerate() {
             between(first)?;
             self.admit(epoch, steps.end.min(first + EPOCH), &switched);
-            let runs = std::mem::take(&mut self.queue.runs[epoch]);
-            self.queue.bytes -= runs.iter().map(Faulty::bytes).sum::<usize>();
-            let tasks = self.pack(merged(runs), first);
-            self.simulate(self.machine, &plain, tasks);
+            let waiting = &mut self.queue.epochs[epoch];
+            self.queue.bytes -= waiting.bytes;
+            let mut piles = std::mem::take(&mut waiting.piles);
+            piles.retain(|pile| !pile.is_empty());
+            let packed = |pile| pack(merged(pile), first, &steps).into_par_iter().with_max_len(1);
+            self.simulate(self.machine, &plain, piles.into_par_iter().flat_map(packed));
         }
         self.queue.beyond = merged(std::mem::take(&mut self.queue.beyond));
         Ok(())
@@ -127,7 +137,10 @@ impl<'a> Calendar<'a> {
             return self.queue.beyond.push(run);
         }
         let epoch = self.epoch_of(run.step);
-        self.queue.runs[epoch].push(run);
+        let Waiting { piles, bytes } = &mut self.queue.epochs[epoch];
+        *bytes += run.bytes();
+        let pile = (u64::from((run.hash >> 16) as u32) * piles.len() as u64) >> 32;
+        piles[pile as usize].push(run);
     }
 
     fn finish(&mut self, ended: &Ended) {
@@ -146,8 +159,9 @@ impl<'a> Calendar<'a> {
         }
     }
 
-    /// Whether there is room for more, if `young` runs that are under way grow to their full size.
-    fn has_room(&mut self, young: usize) -> bool {
+    /// Whether there is room for more, if the runs of `epoch` grow to their full size.
+    fn has_room(&mut self, epoch: usize) -> bool {
+        let young: usize = self.queue.epochs[epoch].piles.iter().map(Vec::len).sum();
         let full = self.context.window.state_words * size_of::<Difference>();
         self.queue.is_full |= self.queue.bytes + young * full > self.most_bytes;
         !self.queue.is_full
@@ -162,7 +176,7 @@ impl<'a> Calendar<'a> {
                 switched.push((injection, cycle));
                 continue;
             };
-            let has_room = self.has_room(self.queue.runs[epoch].len());
+            let has_room = self.has_room(epoch);
             while has_room && cycle < cycles.end && self.run.first_step(cycle) < end {
                 cycle = self.upset(injection, bit, cycle..cycles.end);
             }
@@ -172,8 +186,9 @@ impl<'a> Calendar<'a> {
             let (mut now, later): (Vec<_>, _) = switched.into_iter().partition(|it| it.1 == cycle);
             switched = later;
             for round in now.chunks_mut(ROUND * RUNS) {
-                if self.has_room(self.queue.runs[epoch].len()) {
-                    let tasks = round.chunks(RUNS).map(|part| self.strike(part, cycle)).collect();
+                if self.has_room(epoch) {
+                    let tasks = round.chunks(RUNS).map(|part| self.strike(part, cycle));
+                    let tasks = Vec::from_iter(tasks).into_par_iter().with_max_len(1);
                     self.simulate(self.striker.machine(), blocks, tasks);
                     round.iter_mut().for_each(|cursor| cursor.1 += 1);
                 }
@@ -222,30 +237,12 @@ impl<'a> Calendar<'a> {
         Task { runs: runs.collect(), switches, end: steps.end }
     }
 
-    /// Packs the runs of the epoch that starts with the step `first` into blocks.
-    ///
-    /// Those that may go on for longer come first, and then the others as they start. A long span
-    /// ends at a multiple of itself, so that the runs of one age meet again.
-    fn pack(&self, runs: Vec<Faulty>, first: u32) -> Vec<Task> {
-        let steps = &self.context.window.steps;
-        let end_of = |run: &Faulty| match run.step == first {
-            true => (first - steps.start + 1).next_multiple_of(run.span()),
-            false => first - steps.start + EPOCH,
-        };
-        let mut order: Vec<_> = (runs.iter().zip(0..))
-            .map(|(run, at): (_, u32)| (u64::from(!end_of(run)) << 32 | u64::from(run.step), at))
-            .collect();
-        order.sort_by_key(|it| it.0);
-        let mut runs: Vec<Option<Faulty>> = runs.into_iter().map(Some).collect();
-        let tasks = order.chunks(RUNS).map(|part| {
-            let runs: Vec<_> = part.iter().filter_map(|it| runs[it.1 as usize].take()).collect();
-            let end = steps.end.min(steps.start + end_of(&runs[runs.len() - 1]));
-            Task { runs, switches: Vec::new(), end }
-        });
-        tasks.collect()
-    }
-
-    fn simulate(&mut self, machine: &'a Machine, blocks: &Blocks<'a>, tasks: Vec<Task>) {
+    fn simulate(
+        &mut self,
+        machine: &'a Machine,
+        blocks: &Blocks<'a>,
+        tasks: impl ParallelIterator<Item = Task>,
+    ) {
         let (context, path) = (self.context, self.path);
         let work = |Task { mut runs, switches, end }| {
             let thread = rayon::current_thread_index().unwrap_or(0) % blocks.0.len();
@@ -257,12 +254,34 @@ impl<'a> Calendar<'a> {
             );
             (runs, ended)
         };
-        let done: Vec<_> = tasks.into_par_iter().with_max_len(1).map(work).collect();
+        let done: Vec<_> = tasks.map(work).collect();
         for (runs, ended) in done {
             ended.iter().for_each(|ended| self.finish(ended));
             runs.into_iter().for_each(|run| self.file(run));
         }
     }
+}
+
+/// Packs the runs of the epoch that starts with the step `first` of a window into blocks.
+///
+/// Those that may go on for longer come first, and then the others as they start. A long span
+/// ends at a multiple of itself, so that the runs of one age meet again.
+fn pack(runs: Vec<Faulty>, first: u32, steps: &Range<u32>) -> Vec<Task> {
+    let end_of = |run: &Faulty| match run.step == first {
+        true => (first - steps.start + 1).next_multiple_of(run.span()),
+        false => first - steps.start + EPOCH,
+    };
+    let mut order: Vec<_> = (runs.iter().zip(0..))
+        .map(|(run, at): (_, u32)| (u64::from(!end_of(run)) << 32 | u64::from(run.step), at))
+        .collect();
+    order.sort_by_key(|it| it.0);
+    let mut runs: Vec<Option<Faulty>> = runs.into_iter().map(Some).collect();
+    let tasks = order.chunks(RUNS).map(|part| {
+        let runs: Vec<_> = part.iter().filter_map(|it| runs[it.1 as usize].take()).collect();
+        let end = steps.end.min(steps.start + end_of(&runs[runs.len() - 1]));
+        Task { runs, switches: Vec::new(), end }
+    });
+    tasks.collect()
 }
 
 /// One run for each set of equal ones.

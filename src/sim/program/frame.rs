@@ -227,15 +227,20 @@ fn sample(nets: &mut Nets, clocks: &Clocks, probes: &[Probe], values: &mut [Edge
     }
 }
 
-/// The bits of the latches that may be open in the first half of a cycle.
-pub fn open_early(netlist: &Netlist, run: &ProgramRun) -> FxHashSet<NodeId> {
+/// The stored bits that may load in a cycle's first half, or in its middle: the latches that are
+/// open then, and the flip-flops on the other edge.
+pub fn loaded_early(netlist: &Netlist, run: &ProgramRun) -> FxHashSet<NodeId> {
     let clocks = run.clocking.clocks();
     let mut nets = Nets::new(netlist, &clocks, &run.held, Detail::Ends, &[]);
-    let mut control = Snapshot::new(Reader::Control(Half::First), &nets.start_bits());
-    let open = netlist.registers.iter().filter(|register| {
-        let pin = register.clock.filter(|_| register.trigger.is_level());
-        let closed = Edge::constant(register.trigger.is_inverted());
-        pin.is_some_and(|pin| nets.read(&mut control, pin) != closed)
+    let mut halves = [Half::First, Half::Second]
+        .map(|half| Snapshot::new(Reader::Control(half), &nets.start_bits()));
+    let early = netlist.registers.iter().filter(|register| {
+        let Some(pin) = register.clock else { return false };
+        let is_active = |half| nets.read(half, pin).inverted_if(register.trigger.is_inverted());
+        match halves.each_mut().map(is_active) {
+            [first, _] if register.trigger.is_level() => first != Edge::ZERO,
+            [first, second] => first != second && first != Edge::ONE && second != Edge::ZERO,
+        }
     });
-    open.map(|register| register.state).collect()
+    early.map(|register| register.state).collect()
 }

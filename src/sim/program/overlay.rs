@@ -111,10 +111,7 @@ impl Overlay {
         let enabled = slots[access.enable as usize];
         let cell = enabled.has(0).then(|| access.bank.cell(word_of(slots, &access.address, 0)));
         // The lanes that have the golden run's cell, if that has one.
-        let along = match cell.flatten() {
-            Some(cell) => Some((cell, enabled & !differing(slots, &access.address))),
-            None => None,
-        };
+        let along = cell.flatten().zip(Some(enabled & !differing(slots, &access.address)));
         match &access.mask {
             None => self.read(access, (window, step), slots, along, alive),
             Some(mask) => self.write(access, mask, (window, step), slots, along, alive),

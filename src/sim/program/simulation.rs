@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::block::Context;
 use super::calendar::{Calendar, Cursor, Queue};
-use super::frame::{Frame, open_early};
+use super::frame::{Frame, loaded_early};
 use super::machine::Machine;
 use super::observer::Observer;
 use super::quiet::Quiet;
@@ -31,7 +31,7 @@ pub struct ProgramSimulation<'a> {
     machine: Machine,
     quiet: Quiet,
     striker: Striker<'a>,
-    open_early: FxHashSet<NodeId>,
+    loaded_early: FxHashSet<NodeId>,
     to_end: bool,
     path: SimdPath,
     /// The golden run where the last pass began. The next one usually begins later.
@@ -76,7 +76,7 @@ impl<'a> ProgramSimulation<'a> {
             observer,
             machine,
             quiet: Quiet::new(frame),
-            open_early: open_early(netlist, run),
+            loaded_early: loaded_early(netlist, run),
             to_end,
             path,
             checkpoint,
@@ -91,10 +91,10 @@ impl<'a> ProgramSimulation<'a> {
         self.striker.machine().switches.contains_key(&gate)
     }
 
-    /// Whether `site` is a latch that may be open in the first half of a cycle. It holds its bit,
-    /// and is upset, in the second.
+    /// Whether `site` is a register that may load before the second half of a cycle. It is upset in
+    /// that half, since an earlier upset would be overwritten unseen.
     pub fn holds_late(&self, site: NodeId) -> bool {
-        self.open_early.contains(&site)
+        self.loaded_early.contains(&site)
     }
 
     /// The stored bits on loops that are not known to settle.

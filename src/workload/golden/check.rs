@@ -24,6 +24,19 @@ pub fn bit(words: &[u64], at: usize) -> bool {
     words[at / 64] >> (at % 64) & 1 == 1
 }
 
+/// For each node, whether it reads a register with a set or reset. In RTL with two-state values, one
+/// that is active from the start has no edge, and so acts only with the first clock.
+fn behind_resets(netlist: &Netlist) -> Vec<bool> {
+    let mut behind = vec![false; netlist.node_count()];
+    for register in &netlist.registers {
+        behind[register.state.index()] = register.set.or(register.reset).is_some();
+    }
+    for node in netlist.nodes() {
+        behind[node.index()] |= netlist.inputs_of(node).any(|input| behind[input.index()]);
+    }
+    behind
+}
+
 impl RecordedRun {
     /// Shows `each` the `watched` nodes at the end of every cycle, for as long as it returns true.
     pub fn watch_cycles(
@@ -90,7 +103,14 @@ impl RecordedRun {
             }
             let wrong = (0..nets.len()).filter(|&at| bit(&known, at));
             let wrong = wrong.filter(|&at| bit(values, at) != bit(high, at));
-            let nets = wrong.map(|at| (watched[at], bit(values, at))).collect();
+            let mut nets: Vec<_> = wrong.map(|at| (watched[at], bit(values, at))).collect();
+            if cycle == 0 {
+                let late = behind_resets(netlist);
+                nets.retain(|(net, _)| !late[net.index()]);
+                if nets.is_empty() {
+                    return Ok(true);
+                }
+            }
             result.difference = Some(Difference { cycle, nets });
             Ok(false)
         })?;

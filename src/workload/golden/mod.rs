@@ -3,10 +3,12 @@
 //! - `roles` tells at which inputs the time of a change matters, and `record` reads the trace.
 //! - `run` makes a run of the record, and `unrecorded` deals with the inputs that it lacks.
 //! - `check` compares the run with the recorded outputs, and `cause` explains a difference.
+//! - `fastest` chooses the clock that counts the cycles of a campaign.
 //! - `states` gives an analysis the states of the run, unless the trace has them all.
 
 mod cause;
 mod check;
+mod fastest;
 mod record;
 mod roles;
 mod run;
@@ -78,10 +80,23 @@ impl Workload {
         let given = Given { held: &held, from_zero, contents: &attached.contents };
         let maker = Maker { attached: &attached, workload: self, path, given, monitor };
         let checked = maker.make(opened.into_trace(), found, &BitVec::new())?;
-        let Checked { recorded, used, warnings, notes } = checked;
+        let Checked { mut recorded, mut used, warnings, mut notes } = checked;
         if let Some(gap) = recorded.gap() {
             let remedy = "record the run without `$dumpoff`, or end the trace there";
             return Err(Error::new(ErrorKind::Mismatch, gap, remedy).in_file(path));
+        }
+        if let Clocking::Events { clocks, .. } = &recorded.run.clocking
+            && clocks.len() > 1
+        {
+            if self.trace_clock.is_none() {
+                let place = fastest::count_by_fastest(&mut recorded.run)?;
+                used.clocks[..=place].rotate_right(1);
+                used.cycles = recorded.run.cycles;
+            }
+            notes.push(format!(
+                "of several clocks, `{}` counts the cycles, and faults fall just after its edges",
+                used.clocks[0]
+            ));
         }
         let Attached { netlist, used: memories, mut files, .. } = attached;
         files.push(recorded.record.played.file);
