@@ -18,6 +18,7 @@ pub enum Opt {
     Basis,
     Bits,
     BlackBox,
+    Campaign,
     CellArea,
     CellCurve,
     CellRate,

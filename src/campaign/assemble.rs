@@ -20,7 +20,11 @@ const WORST_WORDS: usize = 32;
 
 /// Shows `each` the registers, the words of the memories and the gates. It is told the kind, the
 /// number of the register, memory or gate, the number of the word, and the counts.
-fn each_unit(target: &Target, tally: &Tally, mut each: impl FnMut(SiteKind, usize, u32, &Group)) {
+pub fn each_unit(
+    target: &Target,
+    tally: &Tally,
+    mut each: impl FnMut(SiteKind, usize, u32, &Group),
+) {
     let mut unit = 0;
     let mut show = |kind, at, word, sites, rate| {
         each(kind, at, word, &Group::of(kind, sites, rate, tally.of_unit(unit)));

@@ -9,6 +9,7 @@
 //! | `run`, `polarity` | Hands the batches to the simulator, and finds the values of the sites |
 //! | `tally`, `estimate`, `assemble` | Counts, the shares and rates that follow from them, and the result |
 //! | `outcomes`, `checkpoint`, `shard` | The files: each injection's outcome, work to resume, and parts of a run |
+//! | `weighed` | A campaign as `harden` needs it |
 
 mod assemble;
 mod batch;
@@ -28,6 +29,7 @@ mod setup;
 mod shard;
 mod sites;
 mod tally;
+mod weighed;
 
 use std::path::PathBuf;
 
@@ -41,6 +43,7 @@ use self::run::{Counted, Runner};
 use self::setup::Setup;
 pub use self::shard::{CampaignShard, Merged, merge_shards};
 use self::sites::Sites;
+pub(crate) use self::weighed::Weighed;
 use crate::analysis::result::FileDigest;
 use crate::sim::program::ProgramSimulation;
 use crate::{Netlist, Result, Settings, ShardIndex};

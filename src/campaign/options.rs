@@ -88,7 +88,7 @@ impl CampaignOptions {
     }
 
     /// Whether the sites of `kind` may be struck.
-    pub(super) fn strikes(&self, kind: SiteKind) -> bool {
+    pub(crate) fn strikes(&self, kind: SiteKind) -> bool {
         self.sites.is_empty() || self.sites.contains(&kind)
     }
 }

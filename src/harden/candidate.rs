@@ -1,5 +1,7 @@
 //! One design that a hardening considers: its editable hierarchy, its netlist, area and timing.
 
+use std::sync::Arc;
+
 use bitvec::vec::BitVec;
 use rustc_hash::FxHashMap;
 
@@ -15,6 +17,8 @@ use crate::{Netlist, Result, read, write};
 
 pub struct Candidate {
     pub design: Hierarchy,
+    /// The design before its registers and gates were protected, if they were.
+    pub base: Option<Arc<Hierarchy>>,
     /// The Verilog text, if `netlist` was read back from it.
     pub verilog: Option<String>,
     /// Each block that got a copy of its module, with the name of the copy.
@@ -66,7 +70,11 @@ impl Candidate {
         });
         let (instances, area) = (instances.collect(), cells.area(&netlist)?);
         let timing = NetlistTiming::of(&netlist, &cells.timed)?;
-        Ok(Self { design, verilog, module_copies, netlist, area, timing, instances })
+        Ok(Self { design, base: None, verilog, module_copies, netlist, area, timing, instances })
+    }
+
+    pub fn made_from(self, base: Option<&Arc<Hierarchy>>) -> Self {
+        Self { base: base.cloned(), ..self }
     }
 
     /// The nodes with a path to a clock, set or reset pin. A black box's are recognized by their

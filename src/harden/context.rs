@@ -2,6 +2,7 @@
 
 use super::HardenOptions;
 use super::candidate::Candidate;
+use super::programs::Program;
 use crate::map::cells::CellCatalog;
 use crate::netlist::hierarchy::Hierarchy;
 use crate::{ReadOptions, Result, Settings};
@@ -10,6 +11,8 @@ pub struct Context<'a> {
     pub cells: &'a CellCatalog,
     pub settings: &'a Settings,
     pub options: &'a HardenOptions,
+    /// If there are any, their failures are the objective.
+    pub programs: &'a [Program],
     /// The design as it was read.
     pub original: &'a Hierarchy,
     /// The options with which a candidate is read as the same circuit as the input.

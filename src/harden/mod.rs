@@ -7,7 +7,8 @@
 //! | Files | What they do |
 //! | --- | --- |
 //! | `remap` | the strategy that rebuilds logic from other cells |
-//! | `protect` | triplication, and swaps for hardened cells |
+//! | `protect` | triplication, swaps for hardened cells, and parity |
+//! | `programs`, `gains` | the campaigns that guide and judge a search, and what it did for each |
 //! | `keep`, `hold`, `synchronizers` | find what no strategy may change |
 //! | `candidate`, `context` | one design with its area and timing; what all strategies share |
 //! | `objective` | the figure by which candidates are compared |
@@ -16,10 +17,12 @@
 mod candidate;
 mod context;
 mod export;
+mod gains;
 mod hold;
 mod keep;
 mod objective;
 mod options;
+mod programs;
 mod protect;
 mod remap;
 pub mod result;
@@ -34,9 +37,11 @@ use std::borrow::Cow;
 
 use self::candidate::Candidate;
 use self::context::{Context, Limits};
+use self::programs::{Program, Request};
 use self::result::{Hardening, Objective};
 use self::summary::Measured;
 use crate::base::units::significant;
+use crate::campaign::result::SiteKind;
 use crate::map::cells::{CellCatalog, black_box_names};
 use crate::map::registers::{refuse_start_values, registers_with_start_values};
 use crate::verify::RequiredProof;
@@ -86,7 +91,7 @@ pub struct Hardened {
 ///
 /// If `netlist` was not read with a library and [`ReadOptions::editable`], if the library lacks a
 /// cell that is needed, if registers have start values that may not be dropped, or if no design is
-/// found within the budgets. Also if the call is cancelled through [`Settings::monitor`].
+/// found within the budgets, or if a campaign is of another netlist. Also if the call is cancelled through [`Settings::monitor`].
 pub fn harden(netlist: &Netlist, settings: &Settings, options: &HardenOptions) -> Result<Hardened> {
     settings.check()?;
     options.check()?;
@@ -100,10 +105,16 @@ pub fn harden(netlist: &Netlist, settings: &Settings, options: &HardenOptions) -
     };
     let boxes = black_box_names(netlist);
     settings.on_threads(|| {
+        // The many analyses share the pool that the hardening runs on.
+        let mut settings = Settings { threads: None, ..settings.clone() };
+        let (requests, warning) = programs::requests(netlist, &mut settings, options)?;
+        let strategy = strategy(&settings, options, &requests)?;
+        let options = &HardenOptions { strategy, campaigns: Vec::new(), ..options.clone() };
         let context = Context {
             cells: &CellCatalog::new(library.clone(), &[&options.dont_use[..], &boxes].concat()),
-            settings: &objective::settings(settings, options.strategy, netlist)?,
+            settings: &objective::settings(&settings, strategy, netlist)?,
             options,
+            programs: &[],
             original: &editable.0,
             reading: ReadOptions {
                 top: Some(editable.0.blocks[0].module.clone()),
@@ -112,8 +123,40 @@ pub fn harden(netlist: &Netlist, settings: &Settings, options: &HardenOptions) -
                 ..editable.1.clone()
             },
         };
-        run(&context, netlist)
+        let reference = reference(netlist, options)?;
+        let (start, notes) = mapped(&context)?;
+        let programs = requests.into_iter().map(|request| Program::new(request, &start.netlist));
+        let programs = &programs.collect::<Result<Vec<_>>>()?;
+        let mut hardened =
+            run(&Context { programs, ..context }, netlist, &reference, (start, notes))?;
+        hardened.report.warnings.extend(warning);
+        Ok(hardened)
     })
+}
+
+/// The strategy that the options stand for, if the campaigns can guide it.
+fn strategy(
+    settings: &Settings,
+    options: &HardenOptions,
+    requests: &[Request],
+) -> Result<Strategy> {
+    let strikes = |kind| requests.iter().any(|request| request.options.strikes(kind));
+    let (cause, remedy) = match options.strategy {
+        Strategy::Auto if options.full => return Ok(Strategy::Tmr),
+        Strategy::Auto if settings.has_rates() || !requests.is_empty() => return Ok(Strategy::All),
+        Strategy::Auto => return Ok(Strategy::Remap),
+        Strategy::Detect if !strikes(SiteKind::Registers) => (
+            "`detect` needs to know which upsets of registers fail without an alarm",
+            message!["add ", Opt::Campaign.with("RESULT.json"), " or ", Opt::Vcd.with("FILE")],
+        ),
+        Strategy::Remap if !requests.is_empty() && !strikes(SiteKind::Gates) => (
+            "`remap` changes only gates, and no campaign strikes those",
+            message!["use ", Opt::Strategy.with("all"), ", or campaigns without ", Opt::Sites],
+        ),
+        strategy => return Ok(strategy),
+    };
+    Err(Error::new(ErrorKind::Options, cause, remedy)
+        .caused_by(Opt::Strategy.with(options.strategy)))
 }
 
 /// The designs that the chosen strategy finds. They need not be within `limits`.
@@ -124,29 +167,33 @@ fn search(context: &Context, start: &Candidate, limits: Limits) -> Result<Vec<Ca
         Strategy::Cells | Strategy::Tmr => {
             protect::protect(context, start, limits, &protect::CURVE)
         }
-        Strategy::All => protect::combine(context, start, limits),
+        Strategy::Detect => protect::detect(context, start, limits, &protect::CURVE),
+        Strategy::All | Strategy::Auto => protect::combine(context, start, limits),
     }
 }
 
-fn run(context: &Context, input: &Netlist) -> Result<Hardened> {
-    let reference = reference(input, context.options)?;
-    let (start, notes) = mapped(context)?;
+fn run(
+    context: &Context,
+    input: &Netlist,
+    reference: &Netlist,
+    (start, notes): (Candidate, Vec<String>),
+) -> Result<Hardened> {
     let HardenOptions { full, area_budget, delay_budget, .. } = *context.options;
     let most = |now: f64, budget: f64| if full { f64::INFINITY } else { now * (1.0 + budget) };
     let limits =
         Limits { area: most(start.area, area_budget), delay: most(start.delay(), delay_budget) };
     // Analyzing the input first reports an error in the settings before the long search.
-    let mut all = vec![Measured::of(context, start)?];
+    let mut all = vec![Measured::of(context, input, start)?];
     for candidate in search(context, &all[0].candidate, limits)? {
         // The first is the usual winner. Reading it back now saves a second analysis of it.
         all.push(match all.len() == 1 && candidate.verilog.is_none() {
-            true => Measured::of_file(context, candidate.design)?,
-            false => Measured::of(context, candidate)?,
+            true => Measured::of_file(context, input, &candidate)?,
+            false => Measured::of(context, input, candidate)?,
         });
     }
     let objective = Objective::of(context, &all[0].analysis);
-    let total = |&index: &usize| objective.value(&all[index].analysis).0;
-    let rate = |index: usize| all[index].analysis.fit.map(|fit| fit.total);
+    let total = |&index: &usize| objective.value(&all[index]).0;
+    let rate = |index: usize| all[index].rate(objective);
     let (within, worse): (Vec<usize>, Vec<usize>) = (0..all.len())
         .filter(|&index| limits.allow(&all[index].candidate))
         .partition(|&index| rate(index) <= rate(0).map(|rate| rate * (1.0 + 1e-12)));
@@ -162,10 +209,16 @@ fn run(context: &Context, input: &Netlist) -> Result<Hardened> {
         ),
     })?;
     if all[chosen].candidate.verilog.is_none() {
-        all[chosen] = Measured::of_file(context, all[chosen].candidate.design.clone())?;
+        all[chosen] = Measured::of_file(context, input, &all[chosen].candidate)?;
     }
     context.settings.monitor.report("proofs", 0, 1);
-    prove(&reference, &all[chosen].candidate.netlist, &context.settings.monitor)?;
+    let mut compared = Cow::Borrowed(&all[chosen].candidate.netlist);
+    if context.options.strategy == Strategy::Detect {
+        let cause = "the design reads its parity registers, so nothing is written";
+        let refusal = || Error::new(ErrorKind::Internal, cause, "please report this bug");
+        compared = Cow::Owned(protect::without_checks(input, &compared).ok_or_else(refusal)?);
+    }
+    prove(reference, &compared, &context.settings.monitor)?;
     let mut report = summary::report(context, input, &all, chosen, limits)?;
     report.notes.extend(notes);
     report.notes.extend(registers_with_start_values(input).map(|registers| {
@@ -208,7 +261,10 @@ fn mapped(context: &Context) -> Result<(Candidate, Vec<String>)> {
     let notes = if is_mapped { Vec::new() } else { crate::map::map(&mut design, context.cells)? };
     context.check_patterns(&design)?;
     let candidate = context.build(design)?;
-    Ok((if is_mapped { candidate } else { remap::shrink(context, &candidate)? }, notes))
+    Ok((
+        if is_mapped { candidate } else { remap::shrink(context, &candidate, f64::INFINITY)? },
+        notes,
+    ))
 }
 
 fn over_budget(all: &[Measured], limits: Limits) -> Error {

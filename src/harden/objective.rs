@@ -3,6 +3,8 @@
 use super::Strategy;
 use super::context::Context;
 use super::result::Objective;
+use super::summary::Measured;
+use crate::analysis::Estimate;
 use crate::analysis::result::Interval;
 use crate::{Analysis, Cycles, Error, ErrorKind, Netlist, Opt, Result, Settings, message};
 
@@ -22,8 +24,7 @@ pub fn settings(settings: &Settings, strategy: Strategy, netlist: &Netlist) -> R
         return Err(error.caused_by(Opt::Strategy.with(strategy)));
     }
     let cycles = settings.cycles.clone().or_else(|| follows.then(|| Cycles::new(CYCLES)));
-    // The many analyses share the pool that the hardening runs on.
-    Ok(Settings { threads: None, cycles, ..settings.clone() })
+    Ok(Settings { cycles, ..settings.clone() })
 }
 
 /// Whether the cells have rates of their own, which need not follow their weights.
@@ -34,8 +35,10 @@ pub fn follows_rates(settings: &Settings) -> bool {
 impl Objective {
     pub(super) fn of(context: &Context, analysis: &Analysis) -> Self {
         match context.options.strategy {
-            Strategy::Remap if !follows_rates(context.settings) => Self::Observed,
+            Strategy::Detect => Self::SilentFailures,
+            _ if !context.programs.is_empty() => Self::Failures,
             _ if analysis.fit.is_some() => Self::Fit,
+            Strategy::Remap => Self::Observed,
             _ if analysis.sequential.is_some() => Self::Lasting,
             _ => Self::Observed,
         }
@@ -43,7 +46,17 @@ impl Objective {
 
     /// Its value, and its confidence interval if it was sampled. The ends of the interval of a sum
     /// are the sums of the ends.
-    pub(super) fn value(self, analysis: &Analysis) -> (f64, Option<Interval>) {
+    pub(super) fn value(self, measured: &Measured) -> (f64, Option<Interval>) {
+        let Measured { campaigns, analysis, .. } = measured;
+        let harms =
+            campaigns.iter().map(|it| if self == Self::Failures { it.failures } else { it.silent });
+        match harms.reduce(Estimate::plus).map(|sum| sum.times(1.0 / campaigns.len() as f64)) {
+            Some(Estimate { value, interval }) => (value, interval),
+            None => self.in_analysis(analysis),
+        }
+    }
+
+    pub(super) fn in_analysis(self, analysis: &Analysis) -> (f64, Option<Interval>) {
         let intervals = analysis.intervals.as_ref();
         match (self, analysis.fit, analysis.sequential) {
             (Self::Fit, Some(fit), _) => {

@@ -1,9 +1,11 @@
 //! What a hardening may change, and what it may spend.
 
+use std::path::PathBuf;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::{Error, ErrorKind, Opt, Result, message};
+use crate::{Campaign, CampaignOptions, Error, ErrorKind, Opt, Result, message};
 
 /// A way to harden a design.
 #[derive(
@@ -25,8 +27,10 @@ use crate::{Error, ErrorKind, Opt, Result, message};
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Strategy {
-    /// Rebuild the logic from other cells
+    /// `all` given rates, a campaign or a trace, and else `remap`
     #[default]
+    Auto,
+    /// Rebuild the logic from other cells
     Remap,
     /// Swap cells for the hardened variants that the technology file names
     Cells,
@@ -34,13 +38,15 @@ pub enum Strategy {
     Tmr,
     /// Remap, and then swap or triplicate, whichever gives more for its area
     All,
+    /// Check registers by parity, and raise a new alarm output
+    Detect,
 }
 
 /// The options of [`harden`](crate::harden). Start from `HardenOptions::default()`.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct HardenOptions {
-    /// By default [`Strategy::Remap`].
+    /// By default [`Strategy::Auto`]. A report has the one that this stood for.
     pub strategy: Strategy,
     /// With [`Strategy::Tmr`], triplicates all that can be, whatever the budgets.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
@@ -63,6 +69,13 @@ pub struct HardenOptions {
     /// The length of the mission, for which the report gives the reliability if rates are known.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub mission_h: Option<f64>,
+    /// Campaigns of this design, one for each program, each with the path of its file (`--campaign`).
+    /// Their rate of failures is then the objective.
+    #[serde(skip)]
+    pub campaigns: Vec<(PathBuf, Campaign)>,
+    /// The start, the ports and the sites of the campaign that is run on the trace of the settings.
+    #[serde(skip)]
+    pub campaign: CampaignOptions,
 }
 
 impl Default for HardenOptions {
@@ -77,6 +90,8 @@ impl Default for HardenOptions {
             drop_start_values: false,
             effort: 1.0,
             mission_h: None,
+            campaigns: Vec::new(),
+            campaign: CampaignOptions::default(),
         }
     }
 }
@@ -94,7 +109,7 @@ impl HardenOptions {
             ("the area budget must be above -100%", such_as(Opt::AreaBudget.with("10%")))
         } else if !is_budget(self.delay_budget) {
             ("the delay budget must be above -100%", such_as(Opt::DelayBudget.with("10%")))
-        } else if self.full && self.strategy != Strategy::Tmr {
+        } else if self.full && !matches!(self.strategy, Strategy::Tmr | Strategy::Auto) {
             let remedy = message!["use ", Opt::Strategy.with("tmr"), ", or drop ", Opt::Full];
             ("only triplication can be full", remedy)
         } else if !(0.0..=1e6).contains(&self.effort) {

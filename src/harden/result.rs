@@ -4,14 +4,15 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::HardenOptions;
-use super::candidate::Candidate;
 pub use super::export::Export;
+use super::summary::Measured;
 use crate::Strike;
 use crate::analysis::result::{
     Analysis, DesignSummary, FileDigest, Interval, Intervals, Levels, MethodUsed, Rates,
     SettingsUsed,
 };
 use crate::base::units::HOURS_PER_FIT;
+use crate::campaign::result::SiteKind;
 
 /// Everything that [`harden`](crate::harden) found.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -50,8 +51,14 @@ pub struct Hardening {
     pub instances: Changes,
     /// The input and each design that the search ended on, by rising area.
     pub curve: Vec<Point>,
-    /// The objective under each strike mode.
+    /// The objective under each strike mode, unless it comes from campaigns.
     pub strikes: Vec<UnderStrike>,
+    /// If the objective comes from campaigns.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub campaigns: Option<CampaignsUsed>,
+    /// The output that `detect` added.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub alarm: Option<String>,
     /// If the rates and the length of the mission are known.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub mission: Option<Mission>,
@@ -80,6 +87,59 @@ pub enum Objective {
     Lasting,
     /// `set` plus `seu`, in FIT.
     Fit,
+    /// The mean over the programs of their [`Harm`].
+    Failures,
+    /// The same for the failures that raise no alarm.
+    #[serde(rename = "silent_failures")]
+    SilentFailures,
+}
+
+/// The campaigns that chose what to protect, and measured the result.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct CampaignsUsed {
+    /// The kinds of site whose faults count.
+    pub sites: Vec<SiteKind>,
+    /// Whether each [`Harm`] is a rate.
+    pub in_fit: bool,
+    /// In the order in which they were given.
+    pub programs: Vec<ProgramGain>,
+    /// The stored bits of the input that have no copies, hardened cell or parity in the output.
+    pub unprotected: usize,
+    /// Those of them that no program exercised: every upset stayed latent.
+    pub unexercised: usize,
+}
+
+/// What a hardening did for one program.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct ProgramGain {
+    /// The path of its campaign's result, if one was given.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub result: Option<String>,
+    /// The path of its trace.
+    pub trace: String,
+    /// Its cycles.
+    pub cycles: u32,
+    /// On the input.
+    pub before: Harm,
+    /// On the output.
+    pub after: Harm,
+    /// On the design that the other programs alone would have chosen to protect, if there are any.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub held_out: Option<Harm>,
+}
+
+/// The failures of a program, in FIT. Without rates, it is the sum over the sites of their weight,
+/// times their timing derating, times the share of their faults that fail.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Harm {
+    /// The figure.
+    pub value: f64,
+    /// Its interval, if it was sampled.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub interval: Option<Interval>,
 }
 
 /// What was measured on a design.
@@ -176,7 +236,7 @@ pub struct UnderStrike {
     pub after_interval: Option<Interval>,
 }
 
-/// The chance of getting through a mission without an error, at the total rate.
+/// The chance of getting through a mission without an error, at the total rate or that of the campaigns.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Mission {
@@ -221,8 +281,9 @@ pub struct CopiedModule {
 }
 
 impl Figures {
-    pub(super) fn new(candidate: &Candidate, analysis: &Analysis, objective: Objective) -> Self {
-        let (objective, objective_interval) = objective.value(analysis);
+    pub(super) fn new(measured: &Measured, objective: Objective) -> Self {
+        let Measured { candidate, analysis, .. } = measured;
+        let (objective, objective_interval) = objective.value(measured);
         Self {
             objective,
             objective_interval,

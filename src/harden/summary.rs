@@ -1,30 +1,47 @@
 //! Puts the report together from the designs that were measured.
 
+use indexmap::IndexSet;
+
 use super::candidate::Candidate;
 use super::context::{Context, Limits};
 use super::result::{
     Changes, CopiedModule, Figures, Hardening, Mission, Objective, Odds, Point, UnderStrike,
 };
+use super::{HardenOptions, gains, protect};
 use crate::analysis::result::FileDigest;
 use crate::base::units::HOURS_PER_YEAR;
 use crate::base::wording::list;
+use crate::campaign::Weighed;
 use crate::netlist::hierarchy::Hierarchy;
 use crate::{Analysis, Netlist, Result, Settings, Strike};
 
-/// A design and its analysis.
+/// A design, its analysis, and its campaign for each program.
 pub struct Measured {
     pub candidate: Candidate,
     pub analysis: Analysis,
+    pub campaigns: Vec<Weighed>,
 }
 
 impl Measured {
-    pub fn of(context: &Context, candidate: Candidate) -> Result<Self> {
-        Ok(Self { analysis: crate::analyze(&candidate.netlist, context.settings)?, candidate })
+    /// `input` is the design as it was read.
+    pub fn of(context: &Context, input: &Netlist, candidate: Candidate) -> Result<Self> {
+        let (netlist, alarms) =
+            (&candidate.netlist, protect::new_outputs(input, &candidate.netlist));
+        let campaigns = context.programs.iter().map(|program| program.measure(netlist, &alarms));
+        let campaigns = campaigns.collect::<Result<_>>()?;
+        Ok(Self { analysis: crate::analyze(netlist, context.settings)?, campaigns, candidate })
     }
 
-    /// The analysis of `design` as its Verilog file reads back.
-    pub fn of_file(context: &Context, design: Hierarchy) -> Result<Self> {
-        Self::of(context, Candidate::new(context, design, true)?)
+    /// The same for `candidate` as its Verilog file reads back.
+    pub fn of_file(context: &Context, input: &Netlist, candidate: &Candidate) -> Result<Self> {
+        let read = Candidate::new(context, candidate.design.clone(), true)?;
+        Self::of(context, input, read.made_from(candidate.base.as_ref()))
+    }
+
+    /// Its rate in FIT, if that is known. Given campaigns, it is that of the objective.
+    pub fn rate(&self, objective: Objective) -> Option<f64> {
+        let total = self.analysis.fit?.total;
+        Some(if self.campaigns.is_empty() { total } else { objective.value(self).0 })
     }
 }
 
@@ -38,17 +55,18 @@ pub fn report(
 ) -> Result<Hardening> {
     let (before, after) = (&all[0], &all[chosen]);
     let objective = Objective::of(context, &before.analysis);
-    let point = |(index, Measured { candidate, analysis }): (usize, &Measured)| Point {
-        area: candidate.area,
-        delay: candidate.delay(),
-        observed: analysis.totals.observed,
-        interval: Objective::Observed.value(analysis).1,
-        objective: objective.value(analysis).0,
-        objective_interval: objective.value(analysis).1,
-        input: index == 0,
-        chosen: index == chosen,
-        within_budgets: limits.allow(candidate),
-    };
+    let point =
+        |(index, measured @ Measured { candidate, analysis, .. }): (usize, &Measured)| Point {
+            area: candidate.area,
+            delay: candidate.delay(),
+            observed: analysis.totals.observed,
+            interval: Objective::Observed.in_analysis(analysis).1,
+            objective: objective.value(measured).0,
+            objective_interval: objective.value(measured).1,
+            input: index == 0,
+            chosen: index == chosen,
+            within_budgets: limits.allow(candidate),
+        };
     let mut curve: Vec<Point> = all.iter().enumerate().map(point).collect();
     curve.sort_by(|a, b| a.area.total_cmp(&b.area));
     // Searches that end on one design give one point.
@@ -67,27 +85,36 @@ pub fn report(
         files.chain(before.analysis.files.iter().skip(read.files.len()).cloned()).collect();
     let [mut analysis_before, analysis] = [before, after].map(|each| in_terms_of(input, each));
     analysis_before.built_from(&files, None);
+    // Given campaigns, no figure rests on the analyses.
+    let first =
+        if before.campaigns.is_empty() { &analysis_before.warnings } else { &input.warnings };
+    let mut warnings = IndexSet::<String>::from_iter(first.clone());
+    for campaign in &before.campaigns {
+        warnings.extend(beyond_reading(&[], &campaign.warnings, &read.warnings));
+    }
     Ok(Hardening {
         schema: 1,
         version: env!("CARGO_PKG_VERSION").to_owned(),
         design: before.analysis.design.clone(),
         files,
         output: None,
-        options: context.options.clone(),
+        options: HardenOptions { campaigns: Vec::new(), ..context.options.clone() },
         settings: analysis_before.settings.clone(),
         strike: before.analysis.strike,
         objective,
         equivalence: "proved".to_owned(),
         mapped: !context.original.unmapped.is_empty(),
         changed: chosen != 0,
-        before: Figures::new(&before.candidate, &before.analysis, objective),
-        after: Figures::new(&after.candidate, &after.analysis, objective),
+        before: Figures::new(before, objective),
+        after: Figures::new(after, objective),
         instances: changes(&before.candidate.design, design),
         curve,
         strikes: strikes(context, objective, [before, after])?,
-        mission: mission(context, before, after),
+        campaigns: gains::campaigns_used(context, [before, after], limits)?,
+        alarm: protect::new_outputs(input, &after.candidate.netlist).pop(),
+        mission: mission(context, objective, [before, after]),
         name_map: after.candidate.module_copies.iter().map(copy).collect(),
-        warnings: analysis_before.warnings.clone(),
+        warnings: warnings.into_iter().collect(),
         notes: notes(analysis_before.notes.clone(), before, design),
         analysis_before,
         analysis,
@@ -95,7 +122,7 @@ pub fn report(
 }
 
 /// The analysis of a candidate, with the reading options, warnings and notes of the user's `input`.
-fn in_terms_of(input: &Netlist, Measured { candidate, analysis }: &Measured) -> Analysis {
+fn in_terms_of(input: &Netlist, Measured { candidate, analysis, .. }: &Measured) -> Analysis {
     let (mut analysis, read) = (analysis.clone(), &candidate.netlist);
     analysis.settings.reading.clone_from(&input.reading);
     analysis.warnings = beyond_reading(&input.warnings, &analysis.warnings, &read.warnings);
@@ -112,8 +139,10 @@ fn strikes(
         let total = |each: &Measured| -> Result<_> {
             let settings = Settings { strike: Some(strike), ..context.settings.clone() };
             Ok(match each.analysis.strike == strike {
-                true => objective.value(&each.analysis),
-                false => objective.value(&crate::analyze(&each.candidate.netlist, &settings)?),
+                true => objective.in_analysis(&each.analysis),
+                false => {
+                    objective.in_analysis(&crate::analyze(&each.candidate.netlist, &settings)?)
+                }
             })
         };
         let old = total(before)?;
@@ -121,12 +150,17 @@ fn strikes(
         let (before_interval, after_interval) = (old.1, new.1);
         Ok(UnderStrike { strike, before: old.0, after: new.0, before_interval, after_interval })
     };
-    [Strike::OneToZero, Strike::ZeroToOne, Strike::Both].into_iter().map(under).collect()
+    let all = [Strike::OneToZero, Strike::ZeroToOne, Strike::Both];
+    all.into_iter().filter(|_| context.programs.is_empty()).map(under).collect()
 }
 
-fn mission(context: &Context, before: &Measured, after: &Measured) -> Option<Mission> {
+fn mission(
+    context: &Context,
+    objective: Objective,
+    [before, after]: [&Measured; 2],
+) -> Option<Mission> {
     let hours = context.options.mission_h.unwrap_or(HOURS_PER_YEAR);
-    let odds = |each: &Measured| Some(Odds::new(each.analysis.fit?.total, hours));
+    let odds = |each: &Measured| Some(Odds::new(each.rate(objective)?, hours));
     let assumed = context.options.mission_h.is_none();
     Some(Mission { hours, assumed, before: odds(before)?, after: odds(after)? })
 }

@@ -25,7 +25,7 @@ pub fn with_context<T>(
         black_boxes,
         ..netlist.editable.as_ref().unwrap().1.clone()
     };
-    let context = Context { cells: &cells, settings, options, original, reading };
+    let context = Context { cells: &cells, settings, options, programs: &[], original, reading };
     let mut design = original.clone();
     crate::map::map(&mut design, &cells).unwrap();
     work(&context, context.build(design).unwrap())

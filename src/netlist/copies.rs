@@ -1,7 +1,7 @@
 //! Redundant copies of a register, as TMR makes them: how they are named, which voters read them,
 //! and the design with the copies merged.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Kind, Netlist, NodeId};
 use crate::logic::Primitive;
@@ -89,6 +89,16 @@ impl Netlist {
         }
         merged.registers.retain(|register| !leaders.contains_key(&register.state));
         merged
+    }
+
+    /// The design without these outputs and stored bits, unless the rest of it reads one of the bits.
+    pub(crate) fn without(&self, outputs: &[String], bits: &FxHashSet<NodeId>) -> Option<Self> {
+        let mut rest = self.clone();
+        rest.ports.retain(|port| !outputs.contains(&port.name));
+        rest.registers.retain(|register| !bits.contains(&register.state));
+        bits.iter().for_each(|&bit| rest.graph[bit].kind = Kind::Constant(false));
+        let read = rest.cone(rest.data_endpoints().chain(rest.control_pins()));
+        bits.iter().all(|bit| !read[bit.index()]).then_some(rest)
     }
 
     pub(crate) fn rename(&mut self, net: NodeId, name: &str) {

@@ -3,28 +3,44 @@
 use super::analysis::rates;
 use super::document::{Document, Fact, ReportTable, Section};
 use super::facts;
-use super::figures::{change, count, counts, figure};
+use super::figures::{change, count, counts, figure, percent, sampled_change};
 use crate::Method;
 use crate::analysis::result::{Interval, Intervals};
 use crate::base::units::{HOURS_PER_YEAR, grouped, significant};
-use crate::harden::result::{Changes, Figures, Hardening, Objective, Odds, Point, UnderStrike};
+use crate::base::wording::list;
+use crate::campaign::result::SiteKind;
+use crate::harden::result::{
+    CampaignsUsed, Changes, Figures, Hardening, Harm, Objective, Odds, Point, ProgramGain,
+    UnderStrike,
+};
 
 pub fn document(report: &Hardening) -> Document {
-    let sections = [before_and_after(report), strikes(report), curve(report)];
-    let rest = [mission(report), Section::notes(report.notes.clone())];
-    let sections = sections.into_iter().chain(rest.into_iter().flatten());
+    let first = [Some(before_and_after(report)), programs(report), strikes(report)];
+    let rest = [Some(curve(report)), mission(report), Section::notes(report.notes.clone())];
+    let sections = first.into_iter().chain(rest).flatten();
     let inputs =
         facts::workload(&report.settings).into_iter().chain(facts::resets(&report.settings));
+    let inputs = inputs.filter(|_| report.campaigns.is_none());
     Document::new(heading(report).into_iter().chain(inputs).chain(result(report)), sections)
 }
 
 /// What an objective is called in a sentence, and in a table.
-pub fn names(objective: Objective) -> (&'static str, &'static str) {
-    match objective {
+pub fn names(report: &Hardening) -> (&'static str, &'static str) {
+    match report.objective {
+        Objective::Failures if is_in_fit(report) => ("rate of failures", "failures, FIT"),
+        Objective::Failures => ("rate of failures", "failures, weighted"),
+        Objective::SilentFailures if is_in_fit(report) => {
+            ("rate of silent failures", "silent failures, FIT")
+        }
+        Objective::SilentFailures => ("rate of silent failures", "silent failures, weighted"),
         Objective::Observed => ("observed total", "observed"),
         Objective::Lasting => ("total of lasting errors", "lasting errors"),
         Objective::Fit => ("rate of SET and SEU", "set + seu, FIT"),
     }
+}
+
+pub fn is_in_fit(report: &Hardening) -> bool {
+    report.campaigns.as_ref().map_or(report.objective == Objective::Fit, |used| used.in_fit)
 }
 
 pub fn heading(report: &Hardening) -> Vec<Fact> {
@@ -41,6 +57,11 @@ pub fn heading(report: &Hardening) -> Vec<Fact> {
         facts::strike(report.strike),
         Fact::new("Search", format!("{}, {budgets}", options.strategy)),
     ];
+    if let Some(used) = &report.campaigns {
+        all.extend(campaign_facts(report, used));
+        all.extend(facts::settings_file(settings));
+        return all;
+    }
     all.extend(settings.cycles.as_ref().map(|cycles| {
         let count = count(cycles.count as usize, "cycle");
         Fact::new("Errors", format!("in gates and registers, failed or latent after {count}"))
@@ -61,6 +82,51 @@ pub fn heading(report: &Hardening) -> Vec<Fact> {
     all
 }
 
+fn campaign_facts(report: &Hardening, used: &CampaignsUsed) -> Vec<Fact> {
+    let (settings, has_gates) = (&report.settings, used.sites.contains(&SiteKind::Gates));
+    let mean = match used.programs.len() {
+        1 => "one program".to_owned(),
+        programs => format!("the mean over {programs} programs"),
+    };
+    let struck = format!("failures of {mean}, from faults in {}", list(&used.sites));
+    let voters = (!has_gates).then(|| "no gate is struck, neither old nor new".to_owned());
+    let weights =
+        (!used.in_fit).then(|| "without rates, each site counts by its weight".to_owned());
+    let mut all = Fact::lines("Errors", [struck].into_iter().chain(voters).chain(weights));
+    let method = match report.curve.iter().any(|point| point.objective_interval.is_some()) {
+        true => format!("a sample with seed {}; ± gives the 95% interval", settings.seed),
+        false => "every fault, so the figures are exact for these programs".to_owned(),
+    };
+    all.push(Fact::new("Method", format!("campaigns on each design, of {method}")));
+    all.extend(settings.technology.as_ref().map(facts::technology));
+    all.extend(has_gates.then(|| facts::timing(settings, rates::pulses(&report.analysis))));
+    all
+}
+
+/// What each program gained, and what others can expect.
+pub fn programs(report: &Hardening) -> Option<Section> {
+    let used = report.campaigns.as_ref()?;
+    let has_others = used.programs.iter().any(|program| program.held_out.is_some());
+    let row = |ProgramGain { result, trace, before, after, held_out, .. }: &ProgramGain| {
+        let gain = |to: &Harm| sampled_change([before, to].map(|it| (it.value, it.interval)));
+        let [old, new] = [before, after].map(|it| figure(it.value, it.interval));
+        let first = [result.as_ref().unwrap_or(trace).clone(), old, new, gain(after)];
+        Vec::from_iter(first.into_iter().chain(held_out.as_ref().map(gain)))
+    };
+    let headings = ["<program", "before", "after", "change", "if chosen without it"];
+    let table =
+        ReportTable::new(&headings[..4 + usize::from(has_others)], used.programs.iter().map(row));
+    let unexercised = (used.unprotected > 0).then(|| {
+        format!(
+            "Of {}, no program exercised {} ({}). Another program may depend on them.",
+            count(used.unprotected, "unprotected register"),
+            grouped(used.unexercised as u64),
+            percent(used.unexercised as f64, used.unprotected as f64)
+        )
+    });
+    Some(Section::new(format!("Programs ({})", names(report).1), table).with_remarks(unexercised))
+}
+
 pub fn result(report: &Hardening) -> Vec<Fact> {
     let written = report.output.as_deref().unwrap_or("the output");
     if !report.changed {
@@ -68,8 +134,12 @@ pub fn result(report: &Hardening) -> Vec<Fact> {
         let text = format!("nothing better was found, so {written} is the input {state}");
         return vec![Fact::new("Result", text)];
     }
-    let gain = change(report.before.objective, report.after.objective);
-    let (name, _) = names(report.objective);
+    let both = [&report.before, &report.after];
+    let gain = match report.campaigns {
+        Some(_) => sampled_change(both.map(|of| (of.objective, of.objective_interval))),
+        None => change(report.before.objective, report.after.objective),
+    };
+    let (name, _) = names(report);
     let Changes { untouched, changed, removed, added } = report.instances;
     let [changed, removed, added] = [changed, removed, added].map(|each| grouped(each as u64));
     let untouched = count(untouched, "instance");
@@ -77,7 +147,10 @@ pub fn result(report: &Hardening) -> Vec<Fact> {
         format!("{written}: {gain} in the {name}, and proved equal to the input"),
         format!("{untouched} untouched, {changed} changed, {removed} removed, {added} added"),
     ];
-    Fact::lines("Result", lines)
+    let alarm = report.alarm.as_ref().map(|alarm| {
+        format!("the new output `{alarm}` tells of an upset, and is no part of that proof")
+    });
+    Fact::lines("Result", lines.into_iter().chain(alarm))
 }
 
 /// A row of the table of before and after: its name, and how to read its figure and its interval.
@@ -98,31 +171,38 @@ const ROWS: [FigureRow; 10] = [
     ("total rate, FIT", |f| Some(f.fit?.total), |i| Some(i.fit?.total)),
 ];
 
+/// The first rows tell of size and speed. The others count captured errors, which are no failures.
+const SIZE_ROWS: usize = 4;
 const SINGLE_CYCLE_ROWS: [&str; 4] = ["isolated", "exposed", "observed", "upsets in registers"];
 
 pub fn before_and_after(report: &Hardening) -> Section {
     // An analysis of one cycle cannot see a vote repair a register, so its totals would mislead.
     let is_shown =
         |row: &FigureRow| report.settings.cycles.is_none() || !SINGLE_CYCLE_ROWS.contains(&row.0);
-    let rows = ROWS.into_iter().filter(is_shown).filter_map(|(name, value, interval)| {
-        let both = [&report.before, &report.after];
-        let values = [value(both[0])?, value(both[1])?];
-        let shown =
-            values.map(|value| if name == DELAY { (value * 1e3).round() / 1e3 } else { value });
-        let [before, after] =
-            [0, 1].map(|at| figure(shown[at], both[at].intervals.as_ref().and_then(interval)));
-        Some(vec![name.to_owned(), before, after, change(values[0], values[1])])
-    });
+    let rows = ROWS
+        .into_iter()
+        .take(if report.campaigns.is_some() { SIZE_ROWS } else { ROWS.len() })
+        .filter(is_shown)
+        .filter_map(|(name, value, interval)| {
+            let both = [&report.before, &report.after];
+            let values = [value(both[0])?, value(both[1])?];
+            let shown =
+                values.map(|value| if name == DELAY { (value * 1e3).round() / 1e3 } else { value });
+            let [before, after] =
+                [0, 1].map(|at| figure(shown[at], both[at].intervals.as_ref().and_then(interval)));
+            Some(vec![name.to_owned(), before, after, change(values[0], values[1])])
+        });
     let [before, after] = [&report.before, &report.after];
     let objective = (report.objective != Objective::Observed).then(|| {
         let [old, new] = [before, after].map(|f| figure(f.objective, f.objective_interval));
-        let (_, name) = names(report.objective);
+        let (_, name) = names(report);
         vec![name.to_owned(), old, new, change(before.objective, after.objective)]
     });
     Section::new("", ReportTable::new(&["<", "before", "after", "change"], rows.chain(objective)))
 }
 
-pub fn strikes(report: &Hardening) -> Section {
+pub fn strikes(report: &Hardening) -> Option<Section> {
+    report.strikes.first()?;
     let row = |each: &UnderStrike| {
         vec![
             each.strike.to_string(),
@@ -131,10 +211,10 @@ pub fn strikes(report: &Hardening) -> Section {
             change(each.before, each.after),
         ]
     };
-    let (first, rest) = names(report.objective).0.split_at(1);
+    let (first, rest) = names(report).0.split_at(1);
     let table =
         ReportTable::new(&["<strike", "before", "after", "change"], report.strikes.iter().map(row));
-    Section::new(format!("{}{rest} under each strike mode", first.to_uppercase()), table)
+    Some(Section::new(format!("{}{rest} under each strike mode", first.to_uppercase()), table))
 }
 
 pub fn curve(report: &Hardening) -> Section {
@@ -154,7 +234,7 @@ pub fn curve(report: &Hardening) -> Section {
             marks.join(", "),
         ]
     };
-    let headings = ["area", "delay", names(report.objective).1, "change", "<"];
+    let headings = ["area", "delay", names(report).1, "change", "<"];
     let table = ReportTable::new(&headings, report.curve.iter().map(row));
     Section::new("Sensitivity against area", table)
 }
@@ -169,7 +249,8 @@ pub fn mission(report: &Hardening) -> Option<Section> {
     let cells = |odds: Odds, figures: &Figures| {
         let rates = figures.intervals.as_ref().and_then(|intervals| intervals.fit);
         let failing = |fit| Odds::new(fit, mission.hours).failure_probability;
-        let ends = rates.map(|rates| rates.total.map(failing));
+        let of_campaigns = report.campaigns.as_ref().map(|_| figures.objective_interval);
+        let ends = of_campaigns.unwrap_or(rates.map(|rates| rates.total)).map(|it| it.map(failing));
         let others = ends.map(|[low, high]| [1.0 - high, 1.0 - low]);
         [figure(odds.reliability, others), figure(odds.failure_probability, ends)]
     };

@@ -5,6 +5,7 @@ mod common;
 mod copies;
 mod frame;
 mod harmless;
+mod programs;
 mod protect;
 mod remap;
 mod safeguards;

@@ -23,7 +23,10 @@ const MAY_USE: &[(&str, &str)] = &[
     ("config", "netlist read::data sim::SimdPath radiation workload analysis campaign"),
     ("compare", "sim::PAGE analysis campaign::result campaign::CampaignOptions"),
     ("explain", "logic netlist read write sim workload verify analysis campaign"),
-    ("harden", "logic netlist read write timing map sim radiation workload verify analysis"),
+    (
+        "harden",
+        "logic netlist read write timing map sim radiation workload verify analysis campaign",
+    ),
     ("synth", "logic netlist read write map sim workload verify analysis"),
     (
         "stored",

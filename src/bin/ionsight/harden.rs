@@ -6,14 +6,18 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use self::sidecar::{FilesInUse, NAME_MAP, SCRIPT};
+use super::campaign::PortFlags;
 use super::choice::choice;
 use super::measure::MeasureFlags;
 use super::output::Destination;
 use super::progress::with_bar;
 use super::report_to::{NetlistReportFlags, Reporter};
 use super::settings_file::Applied;
+use ionsight::campaign_result::{CampaignStart, SiteKind};
+use ionsight::config::{describe, parse_site_kind};
 use ionsight::hardening::{Export, Hardening};
 use ionsight::output::Batch;
+use ionsight::{Campaign, Error, ErrorKind, Opt};
 use ionsight::{HardenOptions, Hardened, NetlistFormat, Report, Result, Settings, Strategy, units};
 
 #[derive(clap::Args)]
@@ -35,6 +39,10 @@ pub struct Arguments {
     #[command(flatten)]
     pub search: SearchFlags,
     #[command(flatten)]
+    program: ProgramFlags,
+    #[command(flatten)]
+    ports: PortFlags,
+    #[command(flatten)]
     pub measure: MeasureFlags,
 }
 
@@ -42,7 +50,7 @@ pub struct Arguments {
 #[command(next_help_heading = "Search")]
 pub struct SearchFlags {
     /// How to harden
-    #[arg(long, default_value_t, default_value_if("full", "true", "tmr"), value_parser = choice::<Strategy>())]
+    #[arg(long, default_value_t, value_parser = choice::<Strategy>())]
     pub strategy: Strategy,
     /// Triplicate every gate and register outside the clock and reset trees, with no budgets
     #[arg(long, conflicts_with_all = ["area_budget", "delay_budget"])]
@@ -68,6 +76,42 @@ pub struct SearchFlags {
     /// The time for which to give the reliability, if rates are known [assumed: 1y]
     #[arg(long, value_name = "T", value_parser = |text: &str| units::DURATION.parse(text))]
     pub mission: Option<f64>,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Campaigns")]
+struct ProgramFlags {
+    /// A result of `campaign` on this netlist, once for each program; its failures are the objective
+    #[arg(long, value_name = "RESULT.json")]
+    campaign: Vec<PathBuf>,
+    /// The state in which the run of --vcd starts [default: initial]
+    #[arg(long, value_parser = choice::<CampaignStart>())]
+    start: Option<CampaignStart>,
+    #[arg(long, help = describe(Opt::Sites), value_name = "KIND,...", value_delimiter = ',', value_parser = parse_site_kind)]
+    sites: Vec<SiteKind>,
+}
+
+impl Arguments {
+    fn options(&self, file: Option<&Applied>, settings: &Settings) -> Result<HardenOptions> {
+        let (mut options, ProgramFlags { campaign, start, sites }) =
+            (self.search.options(), &self.program);
+        let own = &mut options.campaign;
+        (own.start, own.sites, own.ports) =
+            (start.unwrap_or_default(), sites.clone(), self.ports.ports());
+        let ports = &own.ports;
+        let typed = sites.len() + ports.observe.len() + ports.alarm.len() + ports.valid.len();
+        if (typed > 0 || start.is_some()) && settings.workload.vcd.is_none() {
+            let cause =
+                "--start, --sites, --observe, --alarm and --valid are for the campaign of a trace";
+            let remedy = "add `--vcd FILE`, or drop them: a result of `campaign` has its own";
+            return Err(Error::new(ErrorKind::Options, cause, remedy));
+        }
+        file.inspect(|file| file.selection.apply_to_campaign(own));
+        options.check()?;
+        let read = |path: &PathBuf| Ok((path.clone(), Campaign::read(path)?));
+        options.campaigns = campaign.iter().map(read).collect::<Result<_>>()?;
+        Ok(options)
+    }
 }
 
 /// A default budget as a user would type it. clap takes only static text.
@@ -99,8 +143,11 @@ impl SearchFlags {
 pub fn run(arguments: &Arguments, file: Option<&Applied>) -> Result<()> {
     let mut settings = Settings::default();
     let mut input = arguments.measure.apply(&arguments.files, file, &mut settings)?;
-    let (options, output) = (arguments.search.options(), &*arguments.output);
-    options.check()?;
+    let (options, output) = (arguments.options(file, &settings)?, &*arguments.output);
+    for (path, campaign) in &options.campaigns {
+        input.all_paths.push(path.clone());
+        input.all_paths.extend(campaign.files.iter().map(|file| PathBuf::from(&file.path)));
+    }
     let format =
         if output == "-" { NetlistFormat::Verilog } else { NetlistFormat::of_path(output)? };
     Hardened::check_format(format)?;

@@ -3,6 +3,7 @@
 //! `survey` measures a design into the costs of `model`, `choose` finds a plan with `min_cut`, and
 //! `edit` applies it. `voter` and `variants` list what the library offers, `enables` prepares
 //! registers for full triplication, and `notes` tells the user and later tools of the result.
+//! `detect` chooses registers for `parity` to check instead.
 //!
 //! One analysis gives the cost of every choice. A strike inside a triplicated region is outvoted, a
 //! strike before it is observed as often as before, and a voter is as observable as the net that it
@@ -10,11 +11,13 @@
 //! greedily was rejected: the first gate of a region always gains less than its voter costs.
 
 mod choose;
+mod detect;
 mod edit;
 mod enables;
 mod min_cut;
 mod model;
 mod notes;
+mod parity;
 mod survey;
 #[cfg(test)]
 mod tests;
@@ -23,13 +26,16 @@ mod voter;
 
 use rustc_hash::FxHashSet;
 
+pub use self::detect::detect;
 use self::edit::{Owners, apply_plan};
 use self::model::{Choice, CostModel, ProtectionPlan};
-pub use self::notes::{notes, protected, single_registers};
+pub use self::notes::{is_protected, notes, protected, single_registers};
+pub use self::parity::{new_outputs, without_checks};
 use self::survey::{Survey, can_hold};
 use super::candidate::Candidate;
 use super::synchronizers::has_enable;
 use super::{Context, Limits, Strategy, remap};
+use crate::campaign::result::SiteKind;
 use crate::netlist::Kind;
 use crate::{Error, ErrorKind, Opt, Result, message};
 
@@ -57,7 +63,15 @@ pub fn combine(context: &Context, start: &Candidate, limits: Limits) -> Result<V
         area: limits.area.min(start.area * (1.0 + REMAP_AREA)),
         delay: limits.delay.min(start.delay() + REMAP_SLACK * (limits.delay - start.delay())),
     };
-    for (index, remapped) in remap::remap(context, start, first)?.into_iter().enumerate() {
+    // Where programs tell which registers fail, area that the gates give up is well spent on those.
+    let mut bases = Vec::new();
+    if context.counts(SiteKind::Gates) {
+        bases = remap::remap(context, start, first)?;
+    }
+    if !context.programs.is_empty() {
+        bases.push(remap::shrink(context, start, first.delay)?);
+    }
+    for (index, remapped) in bases.into_iter().enumerate() {
         let protected = protect(context, &remapped, limits, &[])?;
         all.extend((index == 0 || protected.is_empty()).then_some(remapped));
         all.extend(protected);
@@ -98,7 +112,10 @@ pub fn protect(
         let remedy = message!["name them with `hardened = \"CELL\"` in the entries of ", file];
         return Err(Error::new(ErrorKind::Options, cause, remedy));
     }
-    measure_residual_errors(context, &mut survey)?;
+    // One wrong copy fails no program.
+    if context.programs.is_empty() {
+        measure_residual_errors(context, &mut survey)?;
+    }
     let room = limits.area * (1.0 - MARGIN) - start.area;
     let mut all = Vec::new();
     for round in 1.. {
@@ -130,7 +147,7 @@ fn build(
         return Ok(None);
     }
     let (design, owners) = apply_plan(survey, &plan);
-    Ok(Some((context.build(design)?, owners)))
+    Ok(Some((context.build(design)?.made_from(Some(&survey.base)), owners)))
 }
 
 /// Measures the errors that remain in triplicated registers with an enable or a gated clock. An

@@ -13,14 +13,17 @@ use crate::netlist::hierarchy::{CellInstance, CellInstanceId};
 use crate::netlist::{COPY_MARK, Register};
 use crate::sim::sequential::Clocks;
 
+pub fn is_protected(instance: &CellInstance) -> bool {
+    instance.attributes.iter().any(|text| text == KEEP)
+}
+
 /// The instances that later tools must not merge or replace, each as its names from the top: all of
 /// them, and the registers among them.
 pub fn protected(candidate: &Candidate) -> [Vec<Vec<String>>; 2] {
     let Candidate { design, netlist, .. } = candidate;
     let registers: FxHashSet<CellInstanceId> =
         netlist.registers.iter().filter_map(|bit| candidate.driver(bit.state)).collect();
-    let is_kept = |instance: &CellInstance| instance.attributes.iter().any(|text| text == KEEP);
-    let instances = || design.instances().filter(|(_, instance)| is_kept(instance));
+    let instances = || design.instances().filter(|(_, instance)| is_protected(instance));
     let path = |(_, instance): (CellInstanceId, &CellInstance)| {
         let blocks =
             design.enclosing(instance.block).filter(|&block| design[block].parent.is_some());

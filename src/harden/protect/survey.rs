@@ -9,11 +9,12 @@ use super::model::{CostModel, OutputNet, ProtectionUnit, VoterOption};
 use super::variants::variants;
 use super::voter::{Voter, voters};
 use crate::Result;
+use crate::campaign::result::SiteKind;
 use crate::harden::candidate::{Candidate, ConnectedPin};
 use crate::harden::keep::Restrictions;
 use crate::harden::synchronizers::has_enable;
 use crate::harden::{Context, Strategy};
-use crate::netlist::hierarchy::CellInstanceId;
+use crate::netlist::hierarchy::{CellInstanceId, Hierarchy};
 use crate::netlist::library::PinRole;
 use crate::netlist::{Direction, InstanceId, Kind, Netlist, NodeId, Register};
 use crate::radiation::{self, Cell};
@@ -36,6 +37,8 @@ pub struct UnitInstance {
 
 pub struct Survey<'a> {
     pub start: &'a Candidate,
+    /// Its design, for the candidates to share.
+    pub base: Arc<Hierarchy>,
     pub voters: Vec<Voter<'a>>,
     pub members: Vec<UnitInstance>,
     pub model: CostModel,
@@ -56,10 +59,11 @@ impl<'a> Survey<'a> {
         let needs_voters = context.options.strategy != Strategy::Cells;
         let voters = if needs_voters { voters(context.cells)? } else { Vec::new() };
         let (members, model, nets, site_costs) = Default::default();
-        let mut survey = Self { start, voters, members, model, nets, site_costs };
+        let base = Arc::new(start.design.clone());
+        let mut survey = Self { start, base, voters, members, model, nets, site_costs };
         let kept = context.kept(start);
         survey.find_units(context, &kept)?;
-        let derating = context.settings.logical_derating(&start.netlist)?;
+        let derating = context.derating(start)?;
         survey.find_nets(&derating, &kept);
         let voter_costs = survey.weigh(context, &derating)?;
         let slower = SLOWER[usize::from(context.options.full)];
@@ -174,7 +178,14 @@ impl<'a> Survey<'a> {
         let mut row_of =
             |name| cells.insert_full((Cell { kind: radiation::Kind::Gate, name }, 1)).0;
         let of_voters: FxHashMap<&str, usize> = gates.map(|name| (name, row_of(name))).collect();
-        let site_costs = context.settings.site_costs(netlist, &Vec::from_iter(cells))?;
+        let cells = Vec::from_iter(cells);
+        let mut site_costs = context.settings.site_costs(netlist, &cells)?;
+        for (costs, (cell, _)) in site_costs.iter_mut().zip(&cells) {
+            let is_gate = cell.kind == radiation::Kind::Gate;
+            if !context.counts(if is_gate { SiteKind::Gates } else { SiteKind::Registers }) {
+                *costs = [0.0; 2];
+            }
+        }
         let mut rows = rows.into_iter();
         for (member, unit) in self.members.iter().zip(&mut self.model.units) {
             let areas = member.variants.iter().map(|data| (data.cell.area.unwrap_or(0.0), 0.0));

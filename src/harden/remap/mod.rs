@@ -32,8 +32,9 @@ use self::recipes::Recipes;
 use super::candidate::Candidate;
 use super::objective::follows_rates;
 use super::{Context, Limits};
-use crate::Result;
+use crate::netlist::NodeId;
 use crate::radiation::{Cell, Kind};
+use crate::{Netlist, Result};
 
 /// The sweeps at effort 1, unless they would visit more gates than `VISITS` in all.
 const SWEEPS: f64 = 1000.0;
@@ -54,7 +55,10 @@ pub fn remap(context: &Context, start: &Candidate, limits: Limits) -> Result<Vec
         Some(rates) => rates.get(cell).copied(),
         None => Some(context.settings.cell_weight(&start.netlist, cell)),
     };
-    let (network, translation) = translate::import(context, start, &weigh)?;
+    let (mut network, translation) = translate::import(context, start, &weigh)?;
+    if !context.programs.is_empty() {
+        weigh_endpoints(&mut network, &start.netlist, &context.derating(start)?);
+    }
     let room = (limits.area * (1.0 - MARGIN) - start.area) / translation.unit;
     let best = Schedule {
         sweeps: sweeps(context, &network, 1.0),
@@ -73,6 +77,18 @@ pub fn remap(context: &Context, start: &Candidate, limits: Limits) -> Result<Vec
     let vectors = context.settings.search_vectors(&start.netlist)?;
     let search = Annealer::new(network, &recipes, Some(&vectors), context.settings.seed);
     run(context, search, &translation, &[best, smaller[0], smaller[1]])
+}
+
+/// Lets each endpoint observe a fault only as often as an error there fails a program.
+fn weigh_endpoints(network: &mut network::LogicNetwork, netlist: &Netlist, derating: &[[f64; 2]]) {
+    let share = |node: NodeId| derating[node.index()][0] + derating[node.index()][1];
+    let loaded = netlist.registers.iter().map(|register| (register.next, share(register.state)));
+    let others = netlist.output_nodes().chain(netlist.sinks.iter().copied());
+    netlist.data_endpoints().for_each(|end| network.nodes[end.index()].blind = 63);
+    for (end, share) in loaded.chain(others.map(|end| (end, share(end)))) {
+        let blind = &mut network.nodes[end.index()].blind;
+        *blind = (*blind).min((64.0 * (1.0 - share)) as u8);
+    }
 }
 
 /// The rate of each gate that has one, if a technology gives rates. They are scaled so that the
@@ -99,15 +115,15 @@ fn weights_by_rate<'a>(
     scale.is_normal().then_some(rates)
 }
 
-/// `start` with as little area as a short search finds.
-pub fn shrink(context: &Context, start: &Candidate) -> Result<Candidate> {
+/// `start` with as little area as a short search finds, and no path longer than `delay`.
+pub fn shrink(context: &Context, start: &Candidate, delay: f64) -> Result<Candidate> {
     let (network, translation) = translate::import(context, start, &|_| Some(0.0))?;
     let schedule = Schedule {
         sweeps: sweeps(context, &network, SHRINKING),
         temperatures: [0.15, 0.02],
         least_price: 1.0,
         area: f64::INFINITY,
-        delay: f32::INFINITY,
+        delay: (delay * (1.0 - MARGIN)) as f32,
     };
     let recipes = Recipes::new(&network, &translation, schedule.sweeps * network.movable());
     let search = Annealer::new(network, &recipes, None, context.settings.seed);

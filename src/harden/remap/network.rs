@@ -38,6 +38,8 @@ pub struct Node {
     /// Something other than a movable gate of its block reads its wire, which must therefore stay.
     pub is_anchored: bool,
     pub is_endpoint: bool,
+    /// As an endpoint, it observes nothing in so many of 64 vectors.
+    pub blind: u8,
     pub is_dead: bool,
     /// It is `1'b0` or `1'b1` as written.
     pub literal: Option<bool>,

@@ -5,7 +5,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::bits::Signature;
+use super::bits::{Bits, Signature};
 use super::network::{Id, LINK, LogicNetwork};
 use crate::map::cells::PINS;
 use crate::sim::Vectors;
@@ -43,8 +43,13 @@ impl LogicNetwork {
         };
         for &id in order.iter().rev().filter(|&&id| !is_source[id as usize]) {
             let (index, node) = (id as usize, self.node(id));
-            let observed =
-                if node.is_endpoint { Signature::ONES } else { propagator.follow(self, id) };
+            let observed = match (node.is_endpoint, node.blind) {
+                (true, 0) => Signature::ONES,
+                (true, blind) => {
+                    propagator.follow(self, id) | Bits([!0 >> blind; Signature::WORDS])
+                }
+                (false, _) => propagator.follow(self, id),
+            };
             self.costs[index] = self.cost(node.kind, &self.values[index], &observed);
             self.observed[index] = observed;
         }

@@ -18,7 +18,7 @@ use crate::report::{facts, hardening as words};
 
 pub fn hardening_html(out: &mut impl Write, report: &Hardening) -> io::Result<()> {
     let Hardening { before, after, settings, .. } = report;
-    let (name, _) = words::names(report.objective);
+    let (name, _) = words::names(report);
     let gain = sampled_change([before, after].map(|of| (of.objective, of.objective_interval)));
     let [area, delay] = [change(before.area, after.area), change(before.delay, after.delay)];
     let answer = match report.changed {
@@ -30,7 +30,7 @@ pub fn hardening_html(out: &mut impl Write, report: &Hardening) -> io::Result<()
     };
     let [old, new] = [before, after].map(|of| figure(of.objective, of.objective_interval));
     let basis = if after.objective_interval.is_some() { "sampled" } else { "exact" };
-    let unit = if report.objective == Objective::Fit { " FIT" } else { "" };
+    let unit = if words::is_in_fit(report) { " FIT" } else { "" };
     let step = |old: f64, new: f64| format!("{} → {}", significant(old, 6), significant(new, 6));
     let delays = format!("{:.3} → {:.3} ns, estimated", before.delay, after.delay);
     let [old_gates, new_gates] = [before.gates as f64, after.gates as f64];
@@ -46,14 +46,16 @@ pub fn hardening_html(out: &mut impl Write, report: &Hardening) -> io::Result<()
     }
     facts_shown.push(heading::weight(settings));
     facts_shown.extend(heading::technology(settings));
-    facts_shown.extend(facts::workload(settings));
+    facts_shown
+        .extend(facts::workload(settings).into_iter().filter(|_| report.campaigns.is_none()));
     facts_shown.extend(analysis::assumptions(&report.analysis));
     facts_shown.extend(words::result(report));
-    let mut chapters = vec![
-        Chapter::new("change", "Before and after", before_and_after(report)),
-        Chapter::new("where", "What changed", changes(report)),
-    ];
-    chapters.extend(analysis::chapters(&report.analysis, Some("the hardened netlist")));
+    let mut chapters = vec![Chapter::new("change", "Before and after", before_and_after(report))];
+    // An analysis counts captured errors, and would rank the sites otherwise than the campaigns did.
+    if report.campaigns.is_none() {
+        chapters.push(Chapter::new("where", "What changed", changes(report)));
+        chapters.extend(analysis::chapters(&report.analysis, Some("the hardened netlist")));
+    }
     let page = Page {
         kind: "Hardening",
         design: &report.design.name,
@@ -82,7 +84,7 @@ fn changes(report: &Hardening) -> Markup {
             registers: &[SeuLasting],
             ..none
         },
-        Objective::Fit => {
+        Objective::Fit | Objective::Failures | Objective::SilentFailures => {
             Measures { modules: &[FitTotal], gates: &[FitSet], registers: &[FitSeu], ..none }
         }
     };
@@ -109,8 +111,8 @@ fn before_and_after(report: &Hardening) -> Markup {
         let over = points(|point| !point.within_budgets && !point.input);
         series.push(Series::new("over a budget", Style::FaintDots, over));
     }
-    let (_, name) = words::names(report.objective);
-    let unit = if report.objective == Objective::Fit { "" } else { " (gates of weight 1)" };
+    let (_, name) = words::names(report);
+    let unit = if words::is_in_fit(report) { "" } else { " (gates of weight 1)" };
     let plot = Plot {
         title: "Sensitivity against area".to_owned(),
         x: Axis::new("change in area (%)", Scale::Linear),
@@ -119,10 +121,10 @@ fn before_and_after(report: &Hardening) -> Markup {
     };
     let is_sampled = report.curve.iter().any(|point| point.objective_interval.is_some());
     let caption = format!("Each point is a design that the search ended on. {}", marks(is_sampled));
-    let sections = [words::before_and_after(report), words::strikes(report)];
+    let sections = [words::programs(report), words::strikes(report), words::mission(report)];
     html! {
         div.pair {
-            div { (shown(sections.into_iter().chain(words::mission(report)))) }
+            div { (shown([words::before_and_after(report)].into_iter().chain(sections.into_iter().flatten()))) }
             div { (picture(&plot.svg(HALF), &caption)) (folded([words::curve(report)], BARS)) }
         }
     }
