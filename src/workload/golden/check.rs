@@ -1,5 +1,7 @@
 //! Compares a golden run with the values that its trace recorded.
 
+use rustc_hash::FxHashSet;
+
 use super::record::rail;
 use super::run::{RecordedRun, Tapped};
 use crate::netlist::{Netlist, NodeId};
@@ -24,12 +26,13 @@ pub fn bit(words: &[u64], at: usize) -> bool {
     words[at / 64] >> (at % 64) & 1 == 1
 }
 
-/// For each node, whether it reads a register with a set or reset. In RTL with two-state values, one
-/// that is active from the start has no edge, and so acts only with the first clock.
-fn behind_resets(netlist: &Netlist) -> Vec<bool> {
+/// For each node, whether it reads a register whose set or reset is among the `active` pins. In RTL
+/// with two-state values, one that is active from the start has no edge, and waits for the clock.
+fn behind_resets(netlist: &Netlist, active: &FxHashSet<NodeId>) -> Vec<bool> {
     let mut behind = vec![false; netlist.node_count()];
     for register in &netlist.registers {
-        behind[register.state.index()] = register.set.or(register.reset).is_some();
+        let mut pins = register.set.iter().chain(&register.reset);
+        behind[register.state.index()] = pins.any(|pin| active.contains(pin));
     }
     for node in netlist.nodes() {
         behind[node.index()] |= netlist.inputs_of(node).any(|input| behind[input.index()]);
@@ -77,7 +80,9 @@ impl RecordedRun {
         let enables = nets.iter().enumerate();
         let enables = enables.filter_map(|(at, &(node, _))| Some((at, netlist.enable_of(node)?)));
         let (floating, enables): (Vec<usize>, Vec<NodeId>) = enables.unzip();
-        let watched: Vec<NodeId> = nets.iter().map(|&(node, _)| node).chain(enables).collect();
+        let mut watched: Vec<NodeId> = nets.iter().map(|&(node, _)| node).chain(enables).collect();
+        let first_reset = watched.len();
+        watched.extend(FxHashSet::from_iter(netlist.asynchronous_pins()));
         let rails = [false, true]
             .map(|level| nets.iter().map(|&(_, tap)| rail(tap, level)).collect::<Vec<_>>());
         let (width, cycles) = (nets.len().div_ceil(64), u64::from(self.run.cycles));
@@ -105,7 +110,8 @@ impl RecordedRun {
             let wrong = wrong.filter(|&at| bit(values, at) != bit(high, at));
             let mut nets: Vec<_> = wrong.map(|at| (watched[at], bit(values, at))).collect();
             if cycle == 0 {
-                let late = behind_resets(netlist);
+                let pins = (first_reset..watched.len()).filter(|&at| bit(values, at));
+                let late = behind_resets(netlist, &pins.map(|at| watched[at]).collect());
                 nets.retain(|(net, _)| !late[net.index()]);
                 if nets.is_empty() {
                     return Ok(true);
