@@ -22,18 +22,21 @@ fn the_hierarchy_and_all_that_is_not_logic_survive() {
 fn the_figures_are_those_of_the_files() {
     let folder = Folder::new();
     let rates = "--flux 1/cm2/h --sensitive-area 20um2";
-    let line = format!("harden {PAIR} {KIT} {rates} --mission 15y --effort 0.05 -o @/out.v");
+    let line = format!(
+        "harden {PAIR} {KIT} {rates} --strategy remap --mission 15y --effort 0.05 -o @/out.v"
+    );
     let report = folder.json(&line);
     for (side, file) in [("before", PAIR), ("after", "@/out.v --black-box sensor")] {
         for each in report["strikes"].as_array().unwrap() {
             let strike = each["strike"].as_str().unwrap();
             let analysis = folder.json(&format!("analyze {file} {KIT} {rates} --strike {strike}"));
-            assert_eq!(each[side], analysis["totals"]["observed"], "{side} under {strike}");
+            let rate = number(&analysis["fit"]["set"]) + number(&analysis["fit"]["seu"]);
+            assert_eq!(each[side], rate, "{side} under {strike}");
             if strike == "both" {
                 let errors = number(&analysis["rate_per_h"]["total"]) * 15.0 * 8766.0;
                 let reliability = number(&report["mission"][side]["reliability"]);
                 assert!((reliability.ln() + errors).abs() < 1e-9 * errors, "{side}");
-                assert_eq!(report[side]["observed"], each[side]);
+                assert_eq!(report[side]["observed"], analysis["totals"]["observed"]);
             }
         }
     }

@@ -1,5 +1,5 @@
 //! Hardening that campaigns guide. One program uses only the first word of `keeper.v`, and the other
-//! only the second.
+//! only the last.
 
 use serde_json::json;
 
@@ -67,10 +67,16 @@ fn the_claim_is_what_a_campaign_finds_on_the_written_netlist() {
 #[test]
 fn a_choice_without_a_program_is_measured_on_it() {
     let folder = with_campaigns("");
-    let report = folder.json(&harden(&format!("{BOTH} --strategy detect --area-budget 45%")));
-    for program in report["campaigns"]["programs"].as_array().unwrap() {
-        assert!(number(&program["held_out"]["value"]) > 0.0, "{program}");
-    }
+    let flags = "--strategy tmr --area-budget 80%";
+    let report = folder.json(&harden(&format!("{BOTH} {flags}")));
+    let second = &report["campaigns"]["programs"][1];
+    folder.text(&harden(&format!("--campaign @/first.json {flags}")));
+    let found = folder
+        .json(&format!("campaign @/hard.v {KIT} --vcd tests/harden/second.vcd --sites registers"));
+    let left = number(&second["held_out"]["value"]) / number(&second["before"]["value"]);
+    let before: serde_json::Value = serde_json::from_str(&folder.read("second.json")).unwrap();
+    assert!((left - number(&found["failures"]) / number(&before["failures"])).abs() < 1e-9);
+    assert!(number(&second["held_out"]["value"]) > number(&second["after"]["value"]), "{second}");
     let text = folder.text(&harden(&format!("{BOTH} --area-budget 40% --report @/page.html")));
     assert!(text.is_empty() && folder.read("page.html").contains("if chosen without it"));
 }
