@@ -4,8 +4,10 @@ use serde_json::json;
 
 use super::{Scratch, row};
 
+type Signal = (&'static str, fn(u32) -> bool);
+
 /// A trace of 64 periods of 10 ns, in which each signal is a function of the time.
-fn trace(signals: &[(&str, fn(u32) -> bool)]) -> String {
+fn trace(signals: &[Signal]) -> String {
     let mut text = String::from("$scope module top $end\n");
     text.extend(signals.iter().map(|(name, _)| format!("$var wire 1 {name} {name} $end\n")));
     text.push_str("$upscope $end\n$enddefinitions $end\n");
@@ -16,7 +18,7 @@ fn trace(signals: &[(&str, fn(u32) -> bool)]) -> String {
     text
 }
 
-const CLOCK: (&str, fn(u32) -> bool) = ("clk", |time| time % 10 == 0);
+const CLOCK: Signal = ("clk", |time| time % 10 == 0);
 
 #[test]
 fn the_fastest_clock_counts_the_cycles() {
@@ -77,7 +79,7 @@ fn a_gate_of_a_reset_is_never_called_harmless() {
 fn a_reset_without_an_edge_may_act_late_in_the_trace() {
     let scratch = Scratch::new();
     scratch.write("reset.v", RESET);
-    let inputs: [(&str, fn(u32) -> bool); 3] = [CLOCK, ("a", |time| time < 30), ("b", |_| true)];
+    let inputs: [Signal; 3] = [CLOCK, ("a", |time| time < 30), ("b", |_| true)];
     let run = "campaign @/reset.v --vcd @/reset.vcd --start zero";
     let with = |tx| scratch.write("reset.vcd", trace(&[&inputs[..], &[("tx", tx)]].concat()));
     with(|time| (10..40).contains(&time));
