@@ -21,6 +21,7 @@ pub(crate) struct Weighed {
     /// Of each register and gate that was struck.
     pub sites: FxHashMap<NodeId, Classes>,
     pub warnings: Vec<String>,
+    pub notes: Vec<String>,
 }
 
 impl Weighed {
@@ -38,6 +39,13 @@ impl Weighed {
         let unit = if setup.has_rates() { 1.0 } else { 1.0 / HOURS_PER_FIT };
         let [failures, silent] = [FAILURES, &[Class::Silent]]
             .map(|classes| whole.estimate(classes, Measure::Fit, is_sampled).times(unit));
-        Ok(Self { failures, silent, cycles: setup.target.cycles, sites, warnings: setup.warnings })
+        Ok(Self {
+            failures,
+            silent,
+            cycles: setup.target.cycles,
+            sites,
+            warnings: setup.warnings,
+            notes: setup.notes,
+        })
     }
 }

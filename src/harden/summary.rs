@@ -85,13 +85,10 @@ pub fn report(
         files.chain(before.analysis.files.iter().skip(read.files.len()).cloned()).collect();
     let [mut analysis_before, analysis] = [before, after].map(|each| in_terms_of(input, each));
     analysis_before.built_from(&files, None);
-    // Given campaigns, no figure rests on the analyses.
-    let first =
-        if before.campaigns.is_empty() { &analysis_before.warnings } else { &input.warnings };
-    let mut warnings = IndexSet::<String>::from_iter(first.clone());
-    for campaign in &before.campaigns {
-        warnings.extend(beyond_reading(&[], &campaign.warnings, &read.warnings));
-    }
+    let [warnings, remarks] = match before.campaigns.is_empty() {
+        true => [analysis_before.warnings.clone(), analysis_before.notes.clone()],
+        false => campaign_remarks(input, before),
+    };
     Ok(Hardening {
         schema: 1,
         version: env!("CARGO_PKG_VERSION").to_owned(),
@@ -114,11 +111,26 @@ pub fn report(
         alarm: protect::new_outputs(input, &after.candidate.netlist).pop(),
         mission: mission(context, objective, [before, after]),
         name_map: after.candidate.module_copies.iter().map(copy).collect(),
-        warnings: warnings.into_iter().collect(),
-        notes: notes(analysis_before.notes.clone(), before, design),
+        warnings,
+        notes: notes(remarks, before, design),
         analysis_before,
         analysis,
     })
+}
+
+/// The warnings and the notes where campaigns give the figures. Their memories are no black boxes.
+fn campaign_remarks(input: &Netlist, before: &Measured) -> [Vec<String>; 2] {
+    let (read, boxes) = (&before.candidate.netlist, input.note_on_boxes());
+    let mut warnings = IndexSet::<String>::from_iter(input.warnings.clone());
+    let notes = input.notes.iter().filter(|&note| Some(note) != boxes.as_ref());
+    let mut notes = IndexSet::<String>::from_iter(notes.cloned());
+    let mut of_reading = read.notes.clone();
+    of_reading.retain(|note| Some(note) != read.note_on_boxes().as_ref());
+    for campaign in &before.campaigns {
+        warnings.extend(beyond_reading(&[], &campaign.warnings, &read.warnings));
+        notes.extend(beyond_reading(&[], &campaign.notes, &of_reading));
+    }
+    [warnings, notes].map(Vec::from_iter)
 }
 
 /// The analysis of a candidate, with the reading options, warnings and notes of the user's `input`.

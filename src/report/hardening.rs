@@ -118,7 +118,7 @@ pub fn programs(report: &Hardening) -> Option<Section> {
         ReportTable::new(&headings[..4 + usize::from(has_others)], used.programs.iter().map(row));
     let unexercised = (used.unprotected > 0).then(|| {
         format!(
-            "Of {}, no program exercised {} ({}). Another program may depend on them.",
+            "Of {}, no program exercised {} ({}).",
             count(used.unprotected, "unprotected register"),
             grouped(used.unexercised as u64),
             percent(used.unexercised as f64, used.unprotected as f64)

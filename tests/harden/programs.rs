@@ -120,3 +120,12 @@ fn a_campaign_of_anything_else_is_refused() {
     folder.write("run.vcd", &trace("second"));
     assert!(folder.refusal(&harden("--campaign @/run.json")).contains("was made with another"));
 }
+
+#[test]
+fn a_memory_counts_in_the_rate_and_is_no_black_box() {
+    let program = "--vcd netlists/tiny_cpu.vcd --memory ram=netlists/tiny_cpu.hex --sites memories";
+    let flags = "--drop-start-values --strategy tmr --effort 0 -o @/hard.v";
+    let report = Folder::new().json(&format!("harden netlists/tiny_cpu.v {KIT} {program} {flags}"));
+    assert!(number(&report["before"]["objective"]) > 0.0 && report["changed"] == false);
+    assert!(!report["notes"].to_string().contains("left out"), "{}", report["notes"]);
+}
