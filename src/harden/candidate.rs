@@ -15,10 +15,14 @@ use crate::timing::NetlistTiming;
 use crate::workload::is_reset_name;
 use crate::{Netlist, Result, read, write};
 
+pub type Parities = Vec<(CellInstanceId, Vec<CellInstanceId>)>;
+
 pub struct Candidate {
     pub design: Hierarchy,
     /// The design before its registers and gates were protected, if they were.
     pub base: Option<Arc<Hierarchy>>,
+    /// Each parity register, with the registers that it checks.
+    pub parities: Parities,
     /// The Verilog text, if `netlist` was read back from it.
     pub verilog: Option<String>,
     /// Each block that got a copy of its module, with the name of the copy.
@@ -70,11 +74,21 @@ impl Candidate {
         });
         let (instances, area) = (instances.collect(), cells.area(&netlist)?);
         let timing = NetlistTiming::of(&netlist, &cells.timed)?;
-        Ok(Self { design, base: None, verilog, module_copies, netlist, area, timing, instances })
+        Ok(Self {
+            design,
+            base: None,
+            parities: Vec::new(),
+            verilog,
+            module_copies,
+            netlist,
+            area,
+            timing,
+            instances,
+        })
     }
 
-    pub fn made_from(self, base: Option<&Arc<Hierarchy>>) -> Self {
-        Self { base: base.cloned(), ..self }
+    pub fn made_from(self, base: Option<&Arc<Hierarchy>>, parities: Parities) -> Self {
+        Self { base: base.cloned(), parities, ..self }
     }
 
     /// The nodes with a path to a clock, set or reset pin. A black box's are recognized by their

@@ -1,6 +1,5 @@
 //! What a hardening did for each program, and what it may do for others.
 
-use super::candidate::Candidate;
 use super::context::{Context, Limits};
 use super::programs::Program;
 use super::result::{CampaignsUsed, Harm, ProgramGain};
@@ -63,7 +62,7 @@ fn held_out(
         Strategy::Detect => protect::detect(&blind, &base, limits, &[])?,
         _ => protect::protect(&blind, &base, limits, &[])?,
     };
-    let Candidate { netlist, .. } = found.iter().find(|it| limits.allow(it)).unwrap_or(&base);
-    let alarms = protect::new_outputs(&before.candidate.netlist, netlist);
-    Ok(Some(context.harm(&program.measure(netlist, &alarms)?)))
+    let chosen = found.iter().find(|it| limits.allow(it)).unwrap_or(&base);
+    let alarms = protect::new_outputs(&before.candidate.netlist, &chosen.netlist);
+    Ok(Some(context.harm(&program.measure(chosen, &alarms)?)))
 }

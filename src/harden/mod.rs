@@ -232,6 +232,7 @@ fn run(
         report.warnings.push(warning.to_owned());
     }
     report.notes.extend(protect::notes(&all[chosen].candidate.netlist));
+    report.warnings.extend(protect::unloaded(&all[chosen].candidate.netlist));
     if context.options.mission_h.is_some() && report.mission.is_none() {
         report.warnings.push("a mission needs rates: give an environment and an area".to_owned());
     }

@@ -27,7 +27,7 @@ impl Measured {
     pub fn of(context: &Context, input: &Netlist, candidate: Candidate) -> Result<Self> {
         let (netlist, alarms) =
             (&candidate.netlist, protect::new_outputs(input, &candidate.netlist));
-        let campaigns = context.programs.iter().map(|program| program.measure(netlist, &alarms));
+        let campaigns = context.programs.iter().map(|program| program.measure(&candidate, &alarms));
         let campaigns = campaigns.collect::<Result<_>>()?;
         Ok(Self { analysis: crate::analyze(netlist, context.settings)?, campaigns, candidate })
     }
@@ -35,7 +35,11 @@ impl Measured {
     /// The same for `candidate` as its Verilog file reads back.
     pub fn of_file(context: &Context, input: &Netlist, candidate: &Candidate) -> Result<Self> {
         let read = Candidate::new(context, candidate.design.clone(), true)?;
-        Self::of(context, input, read.made_from(candidate.base.as_ref()))
+        Self::of(
+            context,
+            input,
+            read.made_from(candidate.base.as_ref(), candidate.parities.clone()),
+        )
     }
 
     /// Its rate in FIT, if that is known. Given campaigns, it is that of the objective.

@@ -113,10 +113,14 @@ fn a_campaign_of_anything_else_is_refused() {
     assert!(folder.refusal(&other).contains("a campaign of another netlist"));
     assert!(folder.refusal(&harden("--strategy detect")).contains("--campaign"));
     assert!(folder.refusal(&harden(&format!("{BOTH} --strategy remap"))).contains("only gates"));
+    assert!(folder.refusal(&harden(&format!("{BOTH} --hold load=0"))).contains("has its own"));
+    assert!(folder.refusal(&harden(&format!("{BOTH} {BOTH}"))).contains("same program"));
 
     let trace = |name| std::fs::read_to_string(format!("tests/harden/{name}.vcd")).unwrap();
     folder.write("run.vcd", &trace("first"));
     folder.text(&format!("campaign {KEEPER} --vcd @/run.vcd -o @/run.json"));
+    let mixed = harden("--campaign @/second.json --campaign @/run.json");
+    assert!(folder.refusal(&mixed).contains("other kinds of site"));
     folder.write("run.vcd", &trace("second"));
     assert!(folder.refusal(&harden("--campaign @/run.json")).contains("was made with another"));
 }
@@ -128,4 +132,34 @@ fn a_memory_counts_in_the_rate_and_is_no_black_box() {
     let report = Folder::new().json(&format!("harden netlists/tiny_cpu.v {KIT} {program} {flags}"));
     assert!(number(&report["before"]["objective"]) > 0.0 && report["changed"] == false);
     assert!(!report["notes"].to_string().contains("left out"), "{}", report["notes"]);
+}
+
+#[test]
+fn parity_starts_as_its_group_does() {
+    let folder = Folder::new();
+    let cells =
+        (0..6).map(|at| format!("DFFE r{at} (.CK(clk), .E(e[{}]), .D(d), .Q(q[{at}]));", at / 3));
+    let ports = "input clk, d, input [1:0] e, output [5:0] q, output y";
+    folder.write(
+        "in.v",
+        &format!(
+            "module m ({ports}); XOR2 slow (.A(d), .B(e[0]), .Y(y)); {} endmodule",
+            String::from_iter(cells)
+        ),
+    );
+    folder.write(
+        "run.vcd",
+        "$scope module m $end $var wire 1 c clk $end $var wire 1 d d $end $var wire 2 e e [1:0] $end
+         $var wire 6 q q [5:0] $end $upscope $end $enddefinitions $end
+         #0 0c 0d b00 e b000001 q #10 1c #15 0c #20 1c #25 0c #30 1c #35 0c #40 1c\n",
+    );
+    let flags = "--strategy detect --area-budget 300% --delay-budget 900% --observe * -o @/hard.v";
+    let design = format!("@/in.v {KIT} --liberty tests/harden/more.lib");
+    let report = folder.json(&format!("harden {design} --vcd @/run.vcd --sites registers {flags}"));
+    assert!(number(&report["before"]["objective"]) > 0.0);
+    assert_eq!(
+        [&report["after"]["objective"], &report["after"]["registers"]].map(number),
+        [0.0, 8.0]
+    );
+    assert!(report["warnings"].to_string().contains("after power-up"));
 }

@@ -100,10 +100,12 @@ impl Arguments {
             (start.unwrap_or_default(), sites.clone(), self.ports.ports());
         let ports = &own.ports;
         let typed = sites.len() + ports.observe.len() + ports.alarm.len() + ports.valid.len();
-        if (typed > 0 || start.is_some()) && settings.workload.vcd.is_none() {
-            let cause =
-                "--start, --sites, --observe, --alarm and --valid are for the campaign of a trace";
-            let remedy = "add `--vcd FILE`, or drop them: a result of `campaign` has its own";
+        let (workload, is_typed) = (&settings.workload, typed > 0 || start.is_some());
+        let holds = workload.hold.len() > workload.yielding_holds;
+        if is_typed && workload.vcd.is_none() || (is_typed || holds) && !campaign.is_empty() {
+            let cause = "--start, --sites, --observe, --alarm, --valid and --hold are for the \
+                         campaign of a trace; a result of `campaign` has its own";
+            let remedy = "drop them, or give `--vcd FILE` and no `--campaign`";
             return Err(Error::new(ErrorKind::Options, cause, remedy));
         }
         file.inspect(|file| file.selection.apply_to_campaign(own));

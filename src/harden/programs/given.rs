@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
-use crate::analysis::result::Quantity;
+use crate::analysis::result::{FileDigest, Quantity};
 use crate::campaign::result::{Campaign, CampaignStart, Classes, Selection};
 use crate::harden::{HardenOptions, Strategy};
 use crate::workload::Workload;
@@ -33,8 +33,9 @@ pub fn requests(
     options: &HardenOptions,
 ) -> Result<(Vec<Request>, Option<String>)> {
     let mut all: Vec<Request> = Vec::new();
-    for (path, campaign) in &options.campaigns {
+    for (at, (path, campaign)) in options.campaigns.iter().enumerate() {
         check_design(input, path, campaign)?;
+        options.campaigns[..at].iter().try_for_each(|other| check_pair(path, campaign, other))?;
         adopt_model(settings, path, campaign)?;
     }
     for (path, campaign) in &options.campaigns {
@@ -46,7 +47,8 @@ pub fn requests(
         !crate::base::output::is_among(trace, &traces)
     };
     if trace.is_some_and(is_new) && !input.registers.is_empty() {
-        let CampaignOptions { start, ports, sites, .. } = options.campaign.clone();
+        let like = all.first().map_or(&options.campaign, |first| &first.options);
+        let CampaignOptions { start, ports, sites, .. } = like.clone();
         ports.resolve(input)?;
         match settings.workload.golden(input, start == CampaignStart::Zero, &settings.monitor) {
             Ok(_) => {}
@@ -86,11 +88,38 @@ fn check_design(input: &Netlist, path: &Path, campaign: &Campaign) -> Result<()>
         let files = campaign.settings.netlists.join(", ");
         let cause = format!("is a campaign of another netlist: `{name}` as {files} had it");
         return Err(refusal(path, &cause, AGAIN));
+    }
+    let is_read = |file: &&FileDigest| input.files.iter().any(|own| own.sha256 == file.sha256);
+    let mut theirs =
+        campaign.files.iter().filter(|it| campaign.settings.liberty.contains(&it.path));
+    if let Some(library) = theirs.find(|file| !is_read(file)) {
+        return Err(changed(path, &library.path));
     } else if campaign.method.kind == Selection::Listed {
         let remedy = message!["run the campaign without ", Opt::Inject];
         return Err(refusal(path, "counts listed injections, which give no rate", remedy));
     }
     Ok(())
+}
+
+/// The objective is a mean, so its campaigns must be of different programs and of the same sites.
+fn check_pair(path: &Path, campaign: &Campaign, (name, other): &(PathBuf, Campaign)) -> Result<()> {
+    let program = |of: &Campaign| {
+        let images = of.settings.memory.iter().map(|(_, image)| image);
+        let paths = Vec::from_iter(images.chain([&of.settings.vcd]));
+        let files =
+            of.files.iter().filter(|it| paths.iter().any(|path| path.starts_with(&it.path)));
+        let files = BTreeSet::from_iter(files.map(|file| file.sha256.clone()));
+        (files, of.settings.scope.clone(), of.settings.held.clone())
+    };
+    let what = if campaign.settings.sites != other.settings.sites {
+        "strikes other kinds of site than"
+    } else if program(campaign) == program(other) {
+        "is of the same program as"
+    } else {
+        return Ok(());
+    };
+    let remedy = message!["give one campaign for each program, all with the same ", Opt::Sites];
+    Err(refusal(path, &format!("{what} {}", name.display()), remedy))
 }
 
 /// A path that `result` records: as it is if that exists, and else from the result's own folder.

@@ -15,7 +15,7 @@ use super::candidate::Candidate;
 use super::context::Context;
 use crate::analysis::Estimate;
 use crate::campaign::Weighed;
-use crate::campaign::result::{CampaignStart, Classes, SiteKind};
+use crate::campaign::result::{CampaignStart, Classes, SiteKind, StreamUsed};
 use crate::netlist::{COPY_MARK, NodeId};
 use crate::{CampaignOptions, Faults, Netlist, Result, Settings};
 
@@ -60,7 +60,16 @@ fn original(name: &BitName) -> Option<BitName> {
 impl Program {
     /// Finds how `start` starts, and how its upsets end unless the request tells that.
     pub fn new(request: Request, start: &Netlist) -> Result<Self> {
-        let Request { result, settings, options, mut registers } = request;
+        let Request { result, settings, mut options, mut registers } = request;
+        // A pattern must not come to match a new output.
+        let used = options.ports.resolve(start)?.1;
+        let strobes = used.streams.iter().map(|stream| stream.strobe.clone());
+        options.ports.observe = used.ports.iter().cloned().chain(strobes).collect();
+        let words = |stream: &StreamUsed| {
+            let bits = stream.data.iter().chain([&stream.strobe]);
+            Vec::from_iter(bits.map(|bit| (bit.clone(), stream.strobe.clone())))
+        };
+        options.ports.valid = used.streams.iter().flat_map(words).collect();
         let is_zero = options.start == CampaignStart::Zero;
         let bits = settings.workload.golden(start, is_zero, &settings.monitor)?.run.start;
         let ones = bit_names(start).zip(bits).filter(|(_, bit)| *bit).map(|((_, name), _)| name);
@@ -82,11 +91,18 @@ impl Program {
         self.options.strikes(kind)
     }
 
-    /// Runs its campaign on `netlist`, in which the outputs named in `alarms` are alarms too.
-    pub fn measure(&self, netlist: &Netlist, alarms: &[String]) -> Result<Weighed> {
-        let mut options = self.options.clone();
+    /// Runs its campaign on `candidate`, in which the outputs named in `alarms` are alarms too.
+    pub fn measure(&self, candidate: &Candidate, alarms: &[String]) -> Result<Weighed> {
+        let (netlist, mut options) = (&candidate.netlist, self.options.clone());
         options.ports.alarm.extend_from_slice(alarms);
-        self.run(netlist, self.settings.seed, options)
+        let mut ones = self.ones_in(netlist);
+        let set: FxHashSet<_> = ones.iter().filter_map(|&bit| candidate.driver(bit)).collect();
+        let is_odd = |members: &[_]| members.iter().filter(|it| set.contains(it)).count() % 2 == 1;
+        let odd = candidate.parities.iter().filter(|(_, members)| is_odd(members));
+        let odd: FxHashSet<_> = odd.map(|&(parity, _)| Some(parity)).collect();
+        let bits = netlist.registers.iter().map(|register| register.state);
+        ones.extend(bits.filter(|&bit| odd.contains(&candidate.driver(bit))));
+        self.run(netlist, &ones, self.settings.seed, options)
     }
 
     /// The outcomes at the sites of one kind, from another sample than that which judges.
@@ -97,17 +113,27 @@ impl Program {
         faults: Faults,
     ) -> Result<FxHashMap<NodeId, Classes>> {
         let options = CampaignOptions { sites: vec![kind], faults, ..self.options.clone() };
-        Ok(self.run(netlist, !self.settings.seed, options)?.sites)
+        Ok(self.run(netlist, &self.ones_in(netlist), !self.settings.seed, options)?.sites)
     }
 
-    /// The trace knows nothing of new registers, so all are told how to start.
-    fn run(&self, netlist: &Netlist, seed: u64, options: CampaignOptions) -> Result<Weighed> {
-        let mut settings = Settings { seed, ..self.settings.clone() };
+    /// The stored bits of `netlist` that start at 1, with their copies.
+    fn ones_in(&self, netlist: &Netlist) -> Vec<NodeId> {
         let is_one = |name: &BitName| {
             self.ones.contains(name) || original(name).is_some_and(|it| self.ones.contains(&it))
         };
-        let ones = bit_names(netlist).filter(|(_, name)| is_one(name));
-        let holds = ones.map(|(state, _)| (netlist.net_name(state).to_owned(), true));
+        bit_names(netlist).filter(|(_, name)| is_one(name)).map(|(state, _)| state).collect()
+    }
+
+    /// The trace knows nothing of new registers, so all are told how to start.
+    fn run(
+        &self,
+        netlist: &Netlist,
+        ones: &[NodeId],
+        seed: u64,
+        options: CampaignOptions,
+    ) -> Result<Weighed> {
+        let mut settings = Settings { seed, ..self.settings.clone() };
+        let holds = ones.iter().map(|&state| (netlist.net_name(state).to_owned(), true));
         settings.workload.hold.extend(holds);
         Weighed::of(netlist, &settings, &CampaignOptions { start: CampaignStart::Zero, ..options })
     }

@@ -52,15 +52,15 @@ pub fn detect(
         while too_many - fitting > 1 {
             context.settings.monitor.check()?;
             let count = fitting.midpoint(too_many);
-            let design =
+            let (design, parities) =
                 parity::apply(&base, context.cells, &groups(&open[..count], &levels), &levels)?;
             match added_area(context, &base, &design)? <= room {
-                true => (fitting, best) = (count, Some(design)),
+                true => (fitting, best) = (count, Some((design, parities))),
                 false => too_many = count,
             }
         }
-        let built = best.map(|design| context.build(design)).transpose()?;
-        Ok(built.map(|candidate| candidate.made_from(Some(&base))))
+        let Some((design, parities)) = best else { return Ok(None) };
+        Ok(Some(context.build(design)?.made_from(Some(&base), parities)))
     };
     let (mut level, mut all, mut late) = (FIRST_LEVEL * limits.delay, Vec::new(), None);
     while let Some(candidate) = within(room, level)? {

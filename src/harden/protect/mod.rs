@@ -30,7 +30,7 @@ pub use self::detect::detect;
 use self::edit::{Owners, apply_plan};
 use self::model::{Choice, CostModel, ProtectionPlan};
 pub use self::notes::{is_protected, notes, protected, single_registers};
-pub use self::parity::{new_outputs, without_checks};
+pub use self::parity::{new_outputs, unloaded, without_checks};
 use self::survey::{Survey, can_hold};
 use super::candidate::Candidate;
 use super::synchronizers::has_enable;
@@ -147,7 +147,7 @@ fn build(
         return Ok(None);
     }
     let (design, owners) = apply_plan(survey, &plan);
-    Ok(Some((context.build(design)?.made_from(Some(&survey.base)), owners)))
+    Ok(Some((context.build(design)?.made_from(Some(&survey.base), Vec::new()), owners)))
 }
 
 /// Measures the errors that remain in triplicated registers with an enable or a gated clock. An

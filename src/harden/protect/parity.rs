@@ -8,7 +8,10 @@
 use rustc_hash::FxHashSet;
 
 use super::edit::KEEP;
+use super::survey::can_hold;
 use crate::Result;
+use crate::base::wording::list;
+use crate::harden::candidate::Parities;
 use crate::logic::{Algebra, TruthTable};
 use crate::map::cells::{CellCatalog, PINS};
 use crate::map::registers::literal;
@@ -76,15 +79,19 @@ pub fn apply(
     cells: &CellCatalog,
     groups: &[Vec<&Member>],
     levels: &dyn Fn(NodeId) -> u32,
-) -> Result<Hierarchy> {
+) -> Result<(Hierarchy, Parities)> {
     let mut edited = design.clone();
     let mut mapper = Mapper::new(&mut edited, cells)?;
-    let mut quiet: Vec<Signal> = Vec::new();
+    let (mut quiet, mut parities) = (Vec::new(), Parities::new());
     let block_of = |group: &Vec<&Member>| design[group[0].instance].block;
     for groups in groups.chunk_by(|a, b| block_of(a) == block_of(b)) {
         mapper.block = block_of(&groups[0]);
-        let errors = groups.iter().map(|group| (check(&mut mapper, group, levels), true));
-        let errors: Vec<Signal> = errors.collect();
+        let mut errors: Vec<Signal> = Vec::new();
+        for group in groups {
+            let (parity, error) = check(&mut mapper, group, levels);
+            parities.push((parity, group.iter().map(|member| member.instance).collect()));
+            errors.push((error, true));
+        }
         quiet.push(mapper.and(&errors));
     }
     mapper.block = BlockId::default();
@@ -94,11 +101,15 @@ pub fn apply(
     let (name, inner) = (edited[alarm].name.to_string(), vec![alarm]);
     let port = BlockPort { name, keyword: "output", range: None, inner, outer: Vec::new() };
     edited.blocks[0].ports.push(port);
-    Ok(edited)
+    Ok((edited, parities))
 }
 
-/// Adds the parity register of `group`, and gives the wire that is 1 while they disagree.
-fn check(mapper: &mut Mapper, group: &[&Member], levels: &dyn Fn(NodeId) -> u32) -> WireId {
+/// Adds the parity register of `group`, and gives it with the wire that is 1 while they disagree.
+fn check(
+    mapper: &mut Mapper,
+    group: &[&Member],
+    levels: &dyn Fn(NodeId) -> u32,
+) -> (CellInstanceId, WireId) {
     let mut parity = mapper.design[group[0].instance].clone();
     let stem = format!("{}{MARK}", parity.name.replace('[', "_").replace(']', ""));
     parity.name = mapper.design.fresh_name(parity.block, &stem);
@@ -121,7 +132,10 @@ fn check(mapper: &mut Mapper, group: &[&Member], levels: &dyn Fn(NodeId) -> u32)
         mapper.design[instance].attributes.push(KEEP.to_owned());
     }
     let bits = group.iter().map(|member| (on(mapper.design, member, &member.output).0, u32::MAX));
-    xor(mapper, Vec::from_iter(bits.chain([(stored, u32::MAX)])), &format!("{stem}_check"))
+    (
+        parity,
+        xor(mapper, Vec::from_iter(bits.chain([(stored, u32::MAX)])), &format!("{stem}_check")),
+    )
 }
 
 /// The XOR of `wires`, as a tree in which the latest are nearest to the root.
@@ -135,6 +149,21 @@ fn xor(mapper: &mut Mapper, mut wires: Vec<Timed>, stem: &str) -> WireId {
         mapper.gate(&function, &[a, b], output, stem);
         wires.push((output, levels.saturating_sub(1)));
     }
+}
+
+/// The warning on parity registers that nothing forces to agree with their groups after power-up.
+pub fn unloaded(netlist: &Netlist) -> Option<String> {
+    let idle = netlist
+        .registers
+        .iter()
+        .filter(|bit| bit.set.or(bit.reset).is_none() && can_hold(netlist, bit));
+    let paths = idle.filter_map(|bit| netlist.instance_path(bit.state));
+    let paths = list(paths.filter(|path| path.contains(MARK)));
+    (!paths.is_empty()).then(|| {
+        format!(
+            "after power-up the alarm may stay at 1 until each of these has been loaded: {paths}"
+        )
+    })
 }
 
 /// The outputs of `netlist` that `input` lacks.
