@@ -16,8 +16,8 @@ from mapped import OSU018, designs, liberty, mapped_by_abc
 CIRCUITS = ["c432", "c499", "c880", "c1355", "c1908", "c2670", "c3540", "c5315", "c7552"]
 # The flags of each run, and the least that it has to take off the observed total.
 TARGETS = [
-    ("--strategy=remap --strike=1to0", 0.25),
-    ("--strategy=remap --strike=both", 0.18),
+    ("--strategy=remap --strike=1to0", 0.41),
+    ("--strategy=remap --strike=both", 0.35),
     ("--strategy=tmr --strike=both --delay-budget=100% --area-budget=50%", 0.20),
     ("--strategy=tmr --strike=both --delay-budget=100% --area-budget=100%", 0.40),
     ("--strategy=all --strike=both --delay-budget=100% --area-budget=50%", 0.30),

@@ -3,12 +3,14 @@
 use super::HardenOptions;
 use super::candidate::Candidate;
 use super::programs::Program;
-use crate::map::cells::CellCatalog;
+use crate::map::cells::{CellCatalog, Gate};
 use crate::netlist::hierarchy::Hierarchy;
 use crate::{ReadOptions, Result, Settings};
 
 pub struct Context<'a> {
     pub cells: &'a CellCatalog,
+    /// Whether `remap` may add a gate of `cells`.
+    pub allows: &'a (dyn Fn(&Gate) -> bool + Sync),
     pub settings: &'a Settings,
     pub options: &'a HardenOptions,
     /// If there are any, their failures are the objective.

@@ -7,6 +7,7 @@
 //! | Files | What they do |
 //! | --- | --- |
 //! | `remap` | the strategy that rebuilds logic from other cells |
+//! | `rebuild` | that strategy alone, for a synthesis |
 //! | `protect` | triplication, swaps for hardened cells, and parity |
 //! | `programs`, `gains` | the campaigns that guide and judge a search, and what it did for each |
 //! | `keep`, `hold`, `synchronizers` | find what no strategy may change |
@@ -24,6 +25,7 @@ mod objective;
 mod options;
 mod programs;
 mod protect;
+mod rebuild;
 mod remap;
 pub mod result;
 mod summary;
@@ -32,6 +34,7 @@ mod synchronizers;
 mod tests;
 
 pub use options::{HardenOptions, Strategy};
+pub(crate) use rebuild::Rebuilding;
 
 use std::borrow::Cow;
 
@@ -91,7 +94,8 @@ pub struct Hardened {
 ///
 /// If `netlist` was not read with a library and [`ReadOptions::editable`], if the library lacks a
 /// cell that is needed, if registers have start values that may not be dropped, or if no design is
-/// found within the budgets, or if a campaign is of another netlist. Also if the call is cancelled through [`Settings::monitor`].
+/// found within the budgets, or if a campaign is of another netlist. Also if the call is cancelled
+/// through [`Settings::monitor`].
 pub fn harden(netlist: &Netlist, settings: &Settings, options: &HardenOptions) -> Result<Hardened> {
     settings.check()?;
     options.check()?;
@@ -112,6 +116,7 @@ pub fn harden(netlist: &Netlist, settings: &Settings, options: &HardenOptions) -
         let options = &HardenOptions { strategy, campaigns: Vec::new(), ..options.clone() };
         let context = Context {
             cells: &CellCatalog::new(library.clone(), &[&options.dont_use[..], &boxes].concat()),
+            allows: &|_| true,
             settings: &objective::settings(&settings, strategy, netlist)?,
             options,
             programs: &[],
@@ -162,7 +167,7 @@ fn strategy(
 /// The designs that the chosen strategy finds. They need not be within `limits`.
 fn search(context: &Context, start: &Candidate, limits: Limits) -> Result<Vec<Candidate>> {
     match context.options.strategy {
-        Strategy::Remap => remap::remap(context, start, limits),
+        Strategy::Remap => remap::remap(context, start, limits, &remap::CURVE),
         Strategy::Tmr if context.options.full => protect::triplicate(context, start),
         Strategy::Cells | Strategy::Tmr => {
             protect::protect(context, start, limits, &protect::CURVE)

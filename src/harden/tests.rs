@@ -25,7 +25,15 @@ pub fn with_context<T>(
         black_boxes,
         ..netlist.editable.as_ref().unwrap().1.clone()
     };
-    let context = Context { cells: &cells, settings, options, programs: &[], original, reading };
+    let context = Context {
+        cells: &cells,
+        allows: &|_| true,
+        settings,
+        options,
+        programs: &[],
+        original,
+        reading,
+    };
     let mut design = original.clone();
     crate::map::map(&mut design, &cells).unwrap();
     work(&context, context.build(design).unwrap())
@@ -88,12 +96,12 @@ fn a_hierarchy_flattens_to_the_netlist_that_its_verilog_gives() {
 }
 
 #[test]
-fn a_cancelled_search_ends_at_the_next_sweep() {
+fn a_cancelled_search_ends_at_the_next_round() {
     let netlist = read("alu.v", include_str!("../../netlists/alu.v"), ReadOptions::default());
     let shared = std::sync::Arc::new(std::sync::OnceLock::<Monitor>::new());
     let own = shared.clone();
     let monitor = Monitor::new(move |at| {
-        assert_eq!((at.unit, at.done), ("sweeps", 1));
+        assert_eq!((at.unit, at.done), ("sweeps", 4));
         own.get().unwrap().cancel();
     });
     let settings =

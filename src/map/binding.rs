@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use super::cells::CellCatalog;
-use crate::logic::counting_word;
 use crate::map;
 use crate::netlist::hierarchy::Definitions;
 use crate::write::{self, Format, Written};
@@ -12,11 +11,7 @@ use crate::{Netlist, ReadOptions, Result, read};
 impl CellCatalog {
     /// The most inputs of an AND, OR, NAND or NOR of the library.
     pub fn widest(&self) -> Result<usize> {
-        let simple = self.gates.iter().filter(|gate| {
-            let variables = (0..gate.inputs.len() as u32).map(|pin| counting_word(pin, 0));
-            let (all, any) = variables.fold((!0, 0), |(all, any), each| (all & each, any | each));
-            gate.inputs.len() > 1 && [all, !all, any, !any].contains(&gate.table)
-        });
+        let simple = self.gates.iter().filter(|it| it.inputs.len() > 1 && it.primitive().is_some());
         let widest = simple.map(|gate| gate.inputs.len()).max();
         widest.ok_or_else(|| map::missing_cell_error("NAND, NOR, AND or OR"))
     }

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use crate::base::pattern;
-use crate::logic::{Function, counting_word};
+use crate::logic::{Function, Primitive, counting_word};
 use crate::netlist::hierarchy::{BlockId, CellInstanceId, Connection, Hierarchy, WireId};
 use crate::netlist::library::{Cell, Library, Output, PinRole};
 use crate::timing::{TimedCell, TimedLibrary};
@@ -62,6 +62,22 @@ impl Gate {
             output: cell.pins[*pin].name.clone(),
             table: table_of(&value.function),
         })
+    }
+
+    /// The primitive with its function, if that is NOT, AND, OR, NAND or NOR.
+    pub fn primitive(&self) -> Option<Primitive> {
+        let variables = (0..self.inputs.len() as u32).map(|pin| counting_word(pin, 0));
+        let (all, any) = variables.fold((!0, 0), |(all, any), each| (all & each, any | each));
+        let known: &[_] = match self.inputs.len() {
+            1 => &[(!all, Primitive::Not)],
+            _ => &[
+                (all, Primitive::And),
+                (!all, Primitive::Nand),
+                (any, Primitive::Or),
+                (!any, Primitive::Nor),
+            ],
+        };
+        known.iter().find(|known| known.0 == self.table).map(|known| known.1)
     }
 
     /// The truth table of the output, given those of the inputs.

@@ -151,7 +151,9 @@ pub(crate) fn read_with_table(
     // A cut makes the circuit another function than its table.
     let is_table = Format::of(&loaded.0)? == Format::Pla && options.as_flags().is_empty();
     let table = is_table.then(|| pla::covers(&loaded.0)).transpose()?;
-    Ok((elaborate(vec![loaded], options)?, table))
+    // With a library, a synthesis also hardens the table as it is.
+    let editable = options.editable || is_table && !options.liberty.is_empty();
+    Ok((elaborate(vec![loaded], &ReadOptions { editable, ..options.clone() })?, table))
 }
 
 /// The text of each file of `netlist`, if they are all Verilog and can still be read.

@@ -50,8 +50,9 @@ impl SynthOptions {
         best_by(|figures| self.total(figures), rows)
     }
 
+    /// A limit above the highest is that of cells wider than the library's AND and OR.
     pub(super) fn asks_for(&self, row: &Candidate) -> bool {
-        self.fan_ins.all().contains(&row.fan_in)
+        self.fan_ins.all().contains(&row.fan_in) || row.fan_in > self.fan_ins.highest()
     }
 
     /// The picks among `rows`, which hold every limit from 2 up. `widest` is the most inputs that

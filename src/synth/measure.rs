@@ -19,6 +19,9 @@ const QUICK_INPUTS: usize = 16;
 /// Larger candidates are sampled with this many vectors, until one leads and is measured in full.
 const QUICK_VECTORS: u64 = 1 << 15;
 
+/// A netlist of library cells, and its Verilog.
+pub type Mapped = (Netlist, Written);
+
 pub struct Measurer<'a> {
     pub function: &'a Specification,
     pub options: &'a SynthOptions,
@@ -46,8 +49,9 @@ impl Measurer<'_> {
     }
 
     /// Figures for comparing candidates: of the same gates as the final ones, but perhaps rougher.
-    pub fn estimate(&self, logic: &Logic) -> Result<Figures> {
-        let (netlist, _) = self.as_written(logic, false)?;
+    /// They are those of `logic`, or of what it became if it was `remapped`.
+    pub fn estimate(&self, logic: &Logic, remapped: Option<&Mapped>) -> Result<Figures> {
+        let (netlist, _) = self.as_written(logic, remapped, false)?;
         let mut settings = self.settings_for(Some(logic), &netlist);
         if self.function.inputs().len() > QUICK_INPUTS && settings.method != Method::Exhaustive {
             (settings.method, settings.node_budget) = (Method::Sampled, None);
@@ -56,8 +60,8 @@ impl Measurer<'_> {
         Ok(self.figures(&netlist, &crate::analyze(&netlist, &settings)?))
     }
 
-    pub fn in_full(&self, logic: &Logic) -> Result<FullyMeasured> {
-        let (netlist, written) = self.as_written(logic, true)?;
+    pub fn in_full(&self, logic: &Logic, remapped: Option<&Mapped>) -> Result<FullyMeasured> {
+        let (netlist, written) = self.as_written(logic, remapped, true)?;
         let analysis = crate::analyze(&netlist, &self.settings_for(Some(logic), &netlist))?;
         let (figures, built) = (self.figures(&netlist, &analysis), self.function.embed(logic));
         Ok(FullyMeasured { figures, netlist, built, written, analysis })
@@ -73,7 +77,7 @@ impl Measurer<'_> {
     }
 
     /// The settings, with the workload in terms of `netlist`: the reference, or `logic` as written.
-    fn settings_for(&self, logic: Option<&Logic>, netlist: &Netlist) -> Settings {
+    pub fn settings_for(&self, logic: Option<&Logic>, netlist: &Netlist) -> Settings {
         let reference = self.function.reference();
         let workload = self.workload.map(|bound| match logic.map(|it| self.function.embed(it)) {
             Some(built) => bound.transfer(reference, &built).transfer(&built, netlist),
@@ -86,11 +90,16 @@ impl Measurer<'_> {
 
     /// The netlist of `logic` and its text. Unless `always`, the text is read back only if the
     /// format has added gates.
-    fn as_written(&self, logic: &Logic, always: bool) -> Result<(Netlist, Option<Written>)> {
+    fn as_written(
+        &self,
+        logic: &Logic,
+        remapped: Option<&Mapped>,
+        always: bool,
+    ) -> Result<(Netlist, Option<Written>)> {
         let (mut netlist, mut gates) = (self.function.embed(logic), logic.gates.len());
         let mut notes = Vec::new();
         if let Some(cells) = self.cells {
-            let (mapped, written) = cells.map(&netlist)?;
+            let (mapped, written) = remapped.cloned().map_or_else(|| cells.map(&netlist), Ok)?;
             if self.options.format == Some(Format::Verilog) {
                 return Ok((mapped, Some(written)));
             }

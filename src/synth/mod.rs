@@ -4,6 +4,7 @@
 //! - `forms` writes it as sums of products.
 //! - `search` builds netlists of each form, basis and fan-in limit.
 //! - `measure` analyzes a netlist as it would be written, and `table` keeps the best of each kind.
+//! - `remapped` rebuilds the leading ones from all the cells of a library.
 //! - `choose` ranks those candidates.
 //! - `options` and `result` are the request and the report.
 //! - `formula` is the published closed formula, which the report sets beside the measurements.
@@ -14,6 +15,7 @@ pub mod formula;
 mod function;
 mod measure;
 mod options;
+mod remapped;
 pub mod result;
 mod search;
 mod table;
@@ -88,6 +90,7 @@ pub fn synthesize(
             let remedy = message!["use ", Opt::FanIn.with(format!("2..{most}"))];
             Error::new(ErrorKind::Options, cause, remedy)
         })?;
+        let asked = options.fan_ins.highest();
         let bases = Basis::ALL.into_iter().filter(|basis| options.bases.contains(basis)).collect();
         let options = &SynthOptions { fan_ins, bases, ..options.clone() };
         let strike = match cells {
@@ -113,6 +116,16 @@ pub fn synthesize(
         let (workload, guide) = (workload.as_ref(), guide.as_ref());
         let measurer = Measurer { function, options, settings, workload, guide, cells };
         let mut table = CandidateTable::search(&measurer, &shapes, strike)?;
+        if let Some(cells) = cells.filter(|_| options.remaps()) {
+            let widest = cells.gates.iter().map(|gate| gate.inputs.len()).max().unwrap_or(0);
+            match table.remap(cells, widest.min(asked)) {
+                // Remapping asks more of a library and a design than mapping does.
+                Err(error) if !matches!(error.kind(), ErrorKind::Internal | ErrorKind::Cancelled) => {
+                    notes.push(format!("no candidate is remapped: {}", error.messages()[0].stored()));
+                }
+                result => result?,
+            }
+        }
         let (chosen, FullyMeasured { netlist, built, written, mut analysis, .. }) =
             table.settle()?;
         let remedy = message!["try ", Opt::Form.with("given"), ", which is the easiest to prove"];
@@ -138,13 +151,17 @@ pub fn synthesize(
         }
         candidates.retain(|row| options.asks_for(row));
         let all = shapes.len() * options.bases.len() * options.fan_ins.all().len();
-        if candidates.len() < all {
-            let missing = all - candidates.len();
+        let missing = all - candidates.iter().filter(|row| row.basis != Basis::Remapped).count();
+        if missing > 0 {
             notes.push(format!("{missing} of {all} candidates are left out, being too deep"));
+        }
+        if chosen.basis == Basis::Remapped && options.max_depth.is_none() {
+            let lead = "remapping had no limit on area or delay; ";
+            notes.push(message![lead, Opt::MaxDepth, " keeps the paths short"].stored());
         }
         if cells.is_some() {
             notes.push(format!(
-                "the gates are cells of the library, whose widest has {most} inputs"
+                "the gates are cells of the library, whose widest AND, OR, NAND or NOR has {most} inputs"
             ));
         } else if reference.library.is_some() {
             let lead = "the result has primitive gates between the library's registers, and \

@@ -26,10 +26,13 @@ pub enum Basis {
     Nor,
     /// The gates of all the others.
     Mixed,
+    /// Library cells in any number of levels, rebuilt from a netlist of another basis. It is in
+    /// results only, and cannot be asked for.
+    Remapped,
 }
 
 impl Basis {
-    /// Every basis, in the order of a report.
+    /// Every basis that can be asked for, in the order of a report.
     pub const ALL: [Self; 4] = [Self::AndOr, Self::Nand, Self::Nor, Self::Mixed];
 
     pub(crate) fn allows(self, gate: Primitive) -> bool {
@@ -227,7 +230,7 @@ impl SynthOptions {
     /// any file. [`synthesize`](crate::synthesize) checks them too.
     pub fn check(&self, settings: &Settings) -> Result<()> {
         let out_of_range = [
-            (Opt::Basis, self.bases.is_empty(), "give one or more"),
+            (Opt::Basis, !Basis::ALL.iter().any(|it| self.bases.contains(it)), "give one or more"),
             (Opt::FanIn, self.fan_ins.highest() > FanIns::WIDEST, "give at most 64"),
             (Opt::FanInWeight, !(0.0..=100.0).contains(&self.growth().0), "give 0 to 100"),
             (Opt::Effort, !(0.0..=1e6).contains(&self.effort), "give 0 to a million"),
@@ -248,6 +251,11 @@ impl SynthOptions {
 
     pub(super) fn has_cells(&self) -> bool {
         !self.liberty.is_empty() && self.format != Some(write::Format::Bench)
+    }
+
+    /// Whether the leading candidates are remapped, which minimizes only the observed total.
+    pub(super) fn remaps(&self) -> bool {
+        self.objective == Objective::Observed && self.fan_in_weight.is_none() && self.effort > 0.0
     }
 
     /// The weight by fan-in. Unless the search [is weighted](Self::is_weighted), it is only

@@ -9,9 +9,11 @@ use rustc_hash::FxBuildHasher;
 use super::forms::SearchedForm;
 use super::function::Logic;
 use super::measure::{FullyMeasured, Measurer};
+use super::remapped::{Remapped, Remapper};
 use super::result::{Candidate, Figures};
 use super::search::{self, Built, OutputSum, Rules, Scorer};
-use super::{FanInWeight, formula};
+use super::{Basis, FanInWeight, formula};
+use crate::map::cells::CellCatalog;
 use crate::{Error, ErrorKind, Method, Opt, Result, Strike, message};
 
 /// The work for measuring the leading candidates in full, in gates times vectors: a few seconds.
@@ -31,7 +33,11 @@ pub struct CandidateTable<'a> {
     formulas: Vec<Vec<f64>>,
     entries: Vec<Built>,
     netlists: IndexSet<Logic, FxBuildHasher>,
+    /// Those of `netlists`, and then of `remapped`.
     figures: Vec<Figures>,
+    remapped: Vec<Remapped>,
+    /// The limits of the remapped rows.
+    limits: Vec<usize>,
 }
 
 impl<'a> CandidateTable<'a> {
@@ -88,7 +94,7 @@ impl<'a> CandidateTable<'a> {
         monitor.check()?;
         let done = AtomicU64::new(2 * searches - netlists.len() as u64);
         let measure = |index: usize| {
-            let figures = measurer.estimate(&netlists[index]);
+            let figures = measurer.estimate(&netlists[index], None);
             progress(done.fetch_add(1, Ordering::Relaxed) + 1, 2 * searches);
             figures
         };
@@ -96,7 +102,31 @@ impl<'a> CandidateTable<'a> {
         let figures = figures.into_iter().collect::<Result<_>>()?;
         let formula = |shape: &SearchedForm| formula::of_cover(&shape.cover, 2..=limit, strike);
         let formulas = shapes.iter().map(formula).collect();
-        Ok(Self { measurer, shapes, lanes, lane_of, scorer, formulas, entries, netlists, figures })
+        let (remapped, limits) = Default::default();
+        Ok(Self {
+            measurer,
+            shapes,
+            lanes,
+            lane_of,
+            scorer,
+            formulas,
+            entries,
+            netlists,
+            figures,
+            remapped,
+            limits,
+        })
+    }
+
+    /// Adds remapped rows, at each limit and at `widest` inputs if that is more.
+    pub fn remap(&mut self, cells: &CellCatalog, widest: usize) -> Result<()> {
+        let (measurer, highest) = (self.measurer, self.measurer.options.fan_ins.highest());
+        self.limits = (2..=highest).chain((widest > highest).then_some(widest)).collect();
+        let (limits, netlists) = (&self.limits, &self.netlists);
+        let remapper = Remapper { measurer, cells, limits, logic: &|row| &netlists[row.netlist] };
+        self.remapped = remapper.search(&self.rows())?;
+        self.figures.extend(self.remapped.iter().map(|each| each.figures.clone()));
+        Ok(())
     }
 
     /// A row for each form, basis and limit from 2 up: the best netlist found at or below that
@@ -123,8 +153,22 @@ impl<'a> CandidateTable<'a> {
                     rows.extend(options.best(found.iter()).cloned());
                 }
             }
+            rows.extend(self.limits.iter().filter_map(|&limit| self.remapped_row(shape, limit)));
         }
         rows
+    }
+
+    fn remapped_row(&self, shape: &SearchedForm, fan_in: usize) -> Option<Candidate> {
+        let strike = self.measurer.settings.strike?;
+        let formula = formula::of_cover(&shape.cover, fan_in..=fan_in, strike)[0];
+        let found = (self.netlists.len()..).zip(&self.remapped);
+        let found = found.filter(|(_, it)| it.origin.form == shape.form && it.limit <= fan_in);
+        let row = |(netlist, _): (usize, &Remapped)| {
+            let figures = self.figures[netlist].clone();
+            let (form, basis, inverted_outputs) = (shape.form, Basis::Remapped, 0);
+            Candidate { form, basis, fan_in, formula, figures, inverted_outputs, netlist }
+        };
+        self.measurer.options.best(found.map(row).collect::<Vec<_>>().iter()).cloned()
     }
 
     /// Measures the leading candidate in full, and repeats until one still leads after that. A
@@ -143,7 +187,10 @@ impl<'a> CandidateTable<'a> {
             if let Some(at) = settled.iter().position(|(netlist, _)| *netlist == leader.netlist) {
                 return Ok((leader.clone(), settled.swap_remove(at).1));
             }
-            let measured = self.measurer.in_full(&self.netlists[leader.netlist])?;
+            let remapped =
+                leader.netlist.checked_sub(self.netlists.len()).map(|at| &self.remapped[at]);
+            let logic = &self.netlists[remapped.map_or(leader, |it| &it.origin).netlist];
+            let measured = self.measurer.in_full(logic, remapped.map(|it| &it.mapped))?;
             self.figures[leader.netlist] = measured.figures.clone();
             let method = &measured.figures.method;
             let symbolic = method.kind == Method::Symbolic || !method.tried.is_empty();

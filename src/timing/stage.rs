@@ -152,9 +152,10 @@ impl Stage {
 
     /// The delay and the output slew of `arc`, at a load whose position on the axis `place` has
     /// found.
-    #[inline]
+    #[inline(always)]
     fn look_up(&self, arc: &Arc, slew: f32, (column, along): (usize, f32)) -> [f32; 2] {
-        let mix = |a: [f32; 2], b: [f32; 2], t: f32| [0, 1].map(|i| a[i] + (b[i] - a[i]) * t);
+        let mix =
+            |a: [f32; 2], b: [f32; 2], t: f32| [a[0] + (b[0] - a[0]) * t, a[1] + (b[1] - a[1]) * t];
         let (row, down) = place(&self.slews, slew);
         let low = row * self.loads.len() + column;
         let in_row = |at: usize| mix(arc.grid[at], arc.grid[at + 1], along);

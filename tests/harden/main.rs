@@ -9,6 +9,7 @@ mod programs;
 mod protect;
 mod remap;
 mod safeguards;
+mod synth;
 
 use std::fs;
 

@@ -44,7 +44,7 @@ fn the_strike_mode_and_the_workload_steer_the_search() {
 #[test]
 fn one_seed_gives_one_result() {
     let folder = Folder::new();
-    let line = format!("harden netlists/adder.blif {KIT} --effort 0.01 -o -");
+    let line = format!("harden netlists/alu.v {KIT} --effort 0.005 -o -");
     let first = folder.text(&format!("{line} --threads 1"));
     for path in SimdPath::available() {
         assert_eq!(folder.text(&format!("{line} --threads 3 --simd {path}")), first, "{path}");
@@ -61,28 +61,6 @@ fn blif_is_written_flat_and_in_cells() {
     assert_eq!(
         folder.json(&format!("analyze @/out.blif {KIT}"))["design"]["gates"],
         report["after"]["gates"]
-    );
-}
-
-#[test]
-fn synth_chooses_among_the_cells_of_a_library() {
-    let folder = Folder::new();
-    for output in ["out.v", "out.blif"] {
-        let line = format!("synth --expr a&b&c|d&e&f|a&!e {KIT} --form given -o @/{output}");
-        let report = folder.json(&line);
-        let analysis = folder.json(&format!("analyze @/{output} {KIT}"));
-        assert_eq!(report["chosen"]["observed"], analysis["totals"]["observed"]);
-        assert_eq!(
-            (&report["strike"], &report["settings"]["weight"]),
-            (&"both".into(), &"area".into())
-        );
-        assert_eq!(report["settings"]["fan_in"], serde_json::json!([2, 3]));
-        assert!(analysis["assumed"].is_null() && folder.read(output).contains("NAND3"));
-    }
-    let weighed = folder.json(&format!("synth --expr a&b|c {KIT} --weight area -o @/out.v"));
-    assert_eq!(weighed["settings"]["weight"], "area");
-    assert!(
-        folder.refusal(&format!("synth --expr a&b {KIT} --fan-in 4")).contains("`--fan-in 2..3`")
     );
 }
 

@@ -27,7 +27,7 @@ const MAY_USE: &[(&str, &str)] = &[
         "harden",
         "logic netlist read write timing map sim radiation workload verify analysis campaign",
     ),
-    ("synth", "logic netlist read write map sim workload verify analysis"),
+    ("synth", "logic netlist read write map sim workload verify analysis harden"),
     (
         "stored",
         "netlist read::data analysis::result campaign::result compare harden::result synth::result",

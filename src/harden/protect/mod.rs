@@ -66,7 +66,7 @@ pub fn combine(context: &Context, start: &Candidate, limits: Limits) -> Result<V
     // Where programs tell which registers fail, area that the gates give up is well spent on those.
     let mut bases = Vec::new();
     if context.counts(SiteKind::Gates) {
-        bases = remap::remap(context, start, first)?;
+        bases = remap::remap(context, start, first, &remap::CURVE)?;
     }
     if !context.programs.is_empty() {
         bases.push(remap::shrink(context, start, first.delay)?);

@@ -3,29 +3,22 @@
 //! A move's cost is its change in sensitivity, plus its area and its delay at prices that rise
 //! while their budget is exceeded. Area is counted in NANDs, that is in gate equivalents.
 
-use super::bits::WindowTable;
-use super::evaluate::{DelayPenalty, Evaluator};
+use rayon::prelude::*;
+
+use super::evaluate::DelayPenalty;
+use super::moves::{Mover, Terms};
 use super::network::{Id, LogicNetwork, Node, topological};
-use super::propose::Proposer;
+use super::partition::divide;
 use super::recipes::Recipes;
 use super::rng::Rng;
-use super::window::{SIZE, Window};
+use super::slice::Slice;
 use crate::Result;
 use crate::sim::{SimdPath, Vectors};
 
-/// The moves that are drafted in one window, and the supports that are drawn for each.
-const DRAFTS: usize = 2;
-const SUPPORTS: usize = 3;
-/// How many of 16 moves invert their root, and how many of 16 windows include its readers.
-const INVERTING: usize = 6;
-const LOOKING_AHEAD: usize = 8;
-/// A move is evaluated in full unless its estimate is too high by more than this fraction of the
-/// local cost, which is what one NAND would cost at the root.
-const ESTIMATE_MARGIN: f32 = 0.3;
-/// The local cost at a gate that is never observed.
-const LEAST_LOCAL_COST: f32 = 0.02;
 /// The slack, as a share of the limit, over which the price of delay falls by a factor of e.
-const SOFTNESS: f32 = 0.02;
+const SOFTNESS: f32 = 0.04;
+/// The most sweeps in a round, which has one set of vectors, slices and prices.
+const ROUND: u64 = 4;
 /// A run of fewer sweeps than this starts below the first temperature.
 const COOLING: f32 = 40.0;
 /// The extra sweeps, as a fraction of the planned ones, in which a run may get back within the
@@ -52,14 +45,9 @@ pub struct Annealer<'a> {
     /// Absent when only area counts.
     vectors: Option<&'a Vectors>,
     rng: Rng,
-    window: Window,
-    evaluator: Evaluator,
-    scratch: Vec<WindowTable>,
-    /// The number of sweeps so far. Each simulates new vectors.
-    sweeps: u64,
-    temperature: f32,
-    price: f32,
-    penalty: DelayPenalty,
+    /// The number of rounds so far. Each simulates new vectors.
+    rounds: u64,
+    terms: Terms,
 }
 
 impl<'a> Annealer<'a> {
@@ -69,32 +57,22 @@ impl<'a> Annealer<'a> {
         vectors: Option<&'a Vectors>,
         seed: u64,
     ) -> Self {
-        Self {
-            network,
-            recipes,
-            vectors,
-            rng: Rng::new(seed),
-            window: Window::new(),
-            evaluator: Evaluator::new(),
-            scratch: vec![WindowTable::ZERO; SIZE + 2],
-            sweeps: 0,
-            temperature: 0.0,
-            price: 0.0,
-            penalty: DelayPenalty { limit: 0.0, price: 0.01, softness: 0.0 },
-        }
+        let penalty = DelayPenalty { price: 0.01, softness: 0.0 };
+        let terms = Terms { has_vectors: vectors.is_some(), temperature: 0.0, price: 0.0, penalty };
+        Self { network, recipes, vectors, rng: Rng::new(seed), rounds: 0, terms }
     }
 
     /// Runs the sweeps, and gives the last state that was within the budgets, or else the last.
-    /// `after_sweep` is told whether the sweep was a planned one, and may end the run with an error.
+    /// `after_round` is told how many planned sweeps it had, and may end the run with an error.
     pub fn run(
         &mut self,
         schedule: &Schedule,
         path: SimdPath,
-        after_sweep: &mut dyn FnMut(bool) -> Result<()>,
+        after_round: &mut dyn FnMut(u64) -> Result<()>,
     ) -> Result<Vec<Node>> {
         let Schedule { sweeps, temperatures: [first, last], least_price, area, delay } = *schedule;
-        (self.penalty.limit, self.penalty.softness) = (delay, (delay * SOFTNESS).clamp(1e-6, 1e6));
-        self.price = self.price.max(least_price);
+        self.terms.penalty.softness = (delay * SOFTNESS).clamp(1e-6, 1e6);
+        self.terms.price = self.terms.price.max(least_price);
         let (mut within, mut done) = (None, 0);
         loop {
             let order = topological(&self.network.nodes);
@@ -109,90 +87,49 @@ impl<'a> Annealer<'a> {
             {
                 return Ok(within.unwrap_or_else(|| self.network.nodes.clone()));
             }
+            let planned = sweeps.saturating_sub(done);
+            // The last rounds are short, so that the prices can steer into the budgets.
+            let count = (planned / 20).clamp(1, ROUND);
             // Short runs have to find their prices sooner.
-            let rate = 1.0 + (30.0 / sweeps as f32).clamp(0.02, 0.2);
+            let rate = 1.0 + (count as f32 * (30.0 / sweeps as f32).max(0.02)).min(0.2);
             let adjust =
                 |price: f32, is_over: bool| if is_over { price * rate } else { price / rate };
-            self.price = adjust(self.price, is_over[0]).clamp(least_price, 100.0);
-            self.penalty.price = adjust(self.penalty.price, is_over[1]).clamp(1e-4, 100.0);
+            let terms = &mut self.terms;
+            terms.price = adjust(terms.price, is_over[0]).clamp(least_price, 100.0);
+            terms.penalty.price = adjust(terms.penalty.price, is_over[1]).clamp(1e-4, 100.0);
             // A short run could not recover from the full temperature.
             let left = (1.0 - progress).max(0.0) * (sweeps as f32 / COOLING).min(1.0);
-            self.temperature = last + (first - last) * left;
+            terms.temperature = last + (first - last) * left;
+            self.round(&order, count, path);
+            done += count;
+            after_round(count.min(planned))?;
+        }
+    }
+
+    /// Simulates new vectors, and makes `count` sweeps over each slice of the network, whose nodes are
+    /// in `order`.
+    fn round(&mut self, order: &[Id], count: u64, path: SimdPath) {
+        let network = &mut self.network;
+        if let Some(vectors) = self.vectors {
             path.vectorize(
                 #[inline(always)]
-                || self.sweep(&order),
+                || network.observe(order, vectors, self.rounds),
             );
-            (self.sweeps, done) = (self.sweeps + 1, done + 1);
-            after_sweep(done <= sweeps)?;
         }
-    }
-
-    /// One step at each movable gate, in `order`.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn sweep(&mut self, order: &[Id]) {
-        if let Some(vectors) = self.vectors {
-            self.network.observe(order, vectors, self.sweeps);
-        }
-        for &id in order {
-            if !self.network.node(id).is_dead {
-                self.network.update_arrival(id);
-                if self.network.node(id).is_movable {
-                    self.step(id);
-                }
-            }
-        }
-    }
-
-    /// Tries a few moves at `root`, until one is taken.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn step(&mut self, root: Id) {
-        let (network, has_vectors) = (&self.network, self.vectors.is_some());
-        let ahead = match self.rng.below(16) {
-            n if n < LOOKING_AHEAD => 1 + n % 2,
-            _ => 0,
+        self.rounds += 1;
+        let (regions, sharing) = divide(network, &self.terms, &mut self.rng);
+        // One slice makes half of the sweeps, and so takes as long as two would.
+        let count = if regions.len() == 1 { count.div_ceil(2) } else { count };
+        let parts: Vec<_> = regions.iter().map(|own| (&own[..], self.rng.fork())).collect();
+        let search = |(own, rng)| {
+            let mut slice = Slice::cut(network, own, &sharing);
+            let mut mover = Mover::new(&mut slice.network, self.recipes, self.terms, rng);
+            path.vectorize(
+                #[inline(always)]
+                || mover.sweep(count),
+            );
+            slice
         };
-        self.window.gather(network, root, ahead, &mut self.rng);
-        let observed = if has_vectors { network.observed[root as usize].share() } else { 0.0 };
-        let local_cost =
-            observed * if network.risk[1] == 0 { 0.5 } else { 1.0 } + self.price + LEAST_LOCAL_COST;
-        let temperature = self.temperature * local_cost;
-        let times = &network.times[root as usize];
-        let urgency = self.penalty.cost(&times.edges, times.required);
-        for _ in 0..DRAFTS {
-            self.window.start_draft(network);
-            let allowed = temperature * self.rng.exponential();
-            let choice = self.rng.below(16);
-            let has_readers = self.window.draft.readers(self.window.root) != 0;
-            let mut proposer = Proposer {
-                network,
-                recipes: self.recipes,
-                window: &mut self.window,
-                rng: &mut self.rng,
-                scratch: &mut self.scratch,
-                price: self.price,
-                noise: temperature + 0.5 * urgency.min(local_cost),
-            };
-            let inverts = has_readers && choice < INVERTING;
-            let estimate = match choice {
-                15 => proposer.resize(),
-                _ => proposer.rebuild(SUPPORTS, inverts),
-            };
-            let Some(estimate) = estimate else { continue };
-            if !inverts && estimate > allowed + urgency + ESTIMATE_MARGIN * local_cost {
-                continue;
-            }
-            let mut change = self.price * self.evaluator.area(network, &self.window);
-            if has_vectors {
-                change += self.evaluator.sensitivity(network, &self.window);
-            }
-            if change > allowed + 2.0 * urgency {
-                continue;
-            }
-            let delay = self.evaluator.delay(network, &self.window, &self.penalty);
-            if delay.is_some_and(|delay| change + delay <= allowed) {
-                let limit = self.penalty.limit;
-                return self.evaluator.commit(&mut self.network, &self.window, limit, has_vectors);
-            }
-        }
+        Slice::join(parts.into_par_iter().map(search).collect(), network);
     }
 }

@@ -17,7 +17,7 @@ pub const VARIABLES: usize = 9;
 /// A truth table over the leaves of a window.
 pub type WindowTable = Bits<{ 1 << (VARIABLES - 6) }>;
 /// One bit for each of the vectors that the search simulates at a time.
-pub type Signature = Bits<32>;
+pub type Signature = Bits<16>;
 
 impl<const N: usize> Bits<N> {
     pub const ZERO: Self = Self([0; N]);

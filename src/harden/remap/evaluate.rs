@@ -19,7 +19,6 @@ const SLEW_DELAY: f32 = 0.25;
 /// The cost of a net's slack, which rises steeply as paths come near the limit on delay.
 #[derive(Clone, Copy, Debug)]
 pub struct DelayPenalty {
-    pub limit: f32,
     /// What a net without slack costs, and the slack over which that falls by a factor of e.
     pub price: f32,
     pub softness: f32,
@@ -87,9 +86,13 @@ impl Evaluator {
             let readers = &network.readers[id as usize];
             let away = readers.iter().filter(|&&reader| !self.is_inside(window, reader)).count();
             let mut observed = network.observed[id as usize];
-            if away < readers.len() && away <= READERS && !network.node(id).is_endpoint {
+            if away < readers.len() && away <= READERS {
                 let flipped = !network.values[id as usize];
-                observed = Signature::ZERO;
+                observed = if network.node(id).is_endpoint {
+                    network.beyond[id as usize]
+                } else {
+                    Signature::ZERO
+                };
                 for &reader in readers {
                     if !self.is_inside(window, reader) {
                         observed = observed | network.observed_through(reader, id, &flipped);
@@ -198,7 +201,8 @@ impl Evaluator {
             let origin = network.origin(window.ids[leaf]);
             let times = &network.times[origin as usize];
             [edges[0][leaf], edges[1][leaf]] = [times.edges; 2];
-            if added[leaf] > 0.0 && times.load + added[leaf] > network.kind(origin).most_load {
+            let load = times.load + times.reserved + added[leaf];
+            if added[leaf] > 0.0 && load > network.kind(origin).most_load {
                 return None;
             } else if added[leaf] != 0.0 {
                 edges[0][leaf] = network.edges(origin, times.load);
@@ -215,8 +219,10 @@ impl Evaluator {
         {
             let (gate, load) = (&draft.gates[node], old_load(node) + added[node]);
             let is_changed = window.changed >> node & 1 == 1;
+            let reserved =
+                window.ids.get(node).map_or(0.0, |&id| network.times[id as usize].reserved);
             if (is_changed || added[node] > 0.0)
-                && load > network.kinds[gate.kind as usize].most_load
+                && load + reserved > network.kinds[gate.kind as usize].most_load
             {
                 return None;
             }
@@ -230,9 +236,7 @@ impl Evaluator {
             let (id, mut after) = (window.ids[node], edges[1][node]);
             let required = match network.origin(id) {
                 origin if origin != id => network.times[origin as usize].required,
-                _ => {
-                    network.required_by(id, penalty.limit, |reader| !self.is_inside(window, reader))
-                }
+                _ => network.required_by(id, |reader| !self.is_inside(window, reader)),
             };
             for edge in 0..2 {
                 after.arrival[edge] += SLEW_DELAY * (after.slew[edge] - edges[0][node].slew[edge]);
@@ -243,13 +247,7 @@ impl Evaluator {
     }
 
     /// Puts the draft into the network. `has_vectors` tells whether its sensitivity was worked out.
-    pub fn commit(
-        &mut self,
-        network: &mut LogicNetwork,
-        window: &Window,
-        limit: f32,
-        has_vectors: bool,
-    ) {
+    pub fn commit(&mut self, network: &mut LogicNetwork, window: &Window, has_vectors: bool) {
         let mut ids = [0; SIZE];
         ids[..window.ids.len()].copy_from_slice(&window.ids);
         let block = network.node(ids[window.root]).block;
@@ -284,6 +282,7 @@ impl Evaluator {
         let mut unread: Vec<Id> = Ones(self.old | self.new).map(|node| ids[node]).collect();
         network.prune(&mut unread);
         self.pending.reverse();
+        network.rank(&mut self.pending.clone());
         network.raise(&mut self.pending);
         let living = window.draft.order.iter().filter(|&node| self.new >> node & 1 == 1);
         unread.extend(living.map(|&node| ids[node]).filter(|&id| !network.node(id).is_dead));
@@ -293,6 +292,6 @@ impl Evaluator {
                 network.update_arrival(id);
             }
         }
-        unread.iter().rev().for_each(|&id| network.update_required(id, limit));
+        unread.iter().rev().for_each(|&id| network.update_required(id));
     }
 }

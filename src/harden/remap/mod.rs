@@ -1,9 +1,14 @@
 //! Rebuilds the logic between registers from other cells, so that more strikes are masked.
 //!
-//! `translate` turns a design into the `network` that is edited, and back. `anneal` runs the
-//! search. For each move it gathers a `window`, in which `propose` drafts a change from a `support`
-//! and the `recipes`, and `evaluate` finds its cost. `refresh` simulates and times the whole
-//! network between sweeps. `bits` and `rng` serve them all.
+//! | Files | What they do |
+//! | --- | --- |
+//! | `translate`, `network` | turn a design into the network that is edited, and back |
+//! | `anneal`, `refresh` | run the search in rounds; simulate and time the whole network for each |
+//! | `partition`, `slice` | divide the network among the threads |
+//! | `moves`, `window`, `evaluate` | visit the gates, gather those around one, and cost a change |
+//! | `propose`, `redundancy` | draft a change |
+//! | `plan`, `support`, `decompose`, `recipes` | choose a new circuit for a gate |
+//! | `bits`, `rng` | serve them all |
 //!
 //! The search is simulated annealing over local moves. Each rebuilds one gate, or a gate and its
 //! readers, inside a window whose truth tables prove the move right, so no solver runs. Its cost
@@ -13,12 +18,18 @@
 
 mod anneal;
 mod bits;
+mod decompose;
 mod evaluate;
+mod moves;
 mod network;
+mod partition;
+mod plan;
 mod propose;
 mod recipes;
+mod redundancy;
 mod refresh;
 mod rng;
+mod slice;
 mod support;
 #[cfg(test)]
 mod tests;
@@ -37,19 +48,24 @@ use crate::radiation::{Cell, Kind};
 use crate::{Netlist, Result};
 
 /// The sweeps at effort 1, unless they would visit more gates than `VISITS` in all.
-const SWEEPS: f64 = 1000.0;
-const VISITS: f64 = 3e6;
+const SWEEPS: f64 = 1500.0;
+const VISITS: f64 = 4e6;
 /// The fraction of that work which goes into shrinking the first mapping of an unmapped input.
-const SHRINKING: f64 = 0.15;
+const SHRINKING: f64 = 0.13;
 /// The prices of area for further points of the curve, and the share of the work for each.
-const CURVE: [f32; 2] = [0.3, 2.0];
-const CURVE_WORK: f64 = 0.04;
+pub const CURVE: [f32; 2] = [0.3, 2.0];
+const CURVE_WORK: f64 = 0.02;
 /// The search adds up in single precision, so it stays this far inside each budget.
 const MARGIN: f64 = 1e-5;
 
-/// Candidates with a lower observed total than `start`: the best within `limits`, then smaller
-/// ones.
-pub fn remap(context: &Context, start: &Candidate, limits: Limits) -> Result<Vec<Candidate>> {
+/// Candidates with a lower observed total than `start`: the best within `limits`, then a smaller
+/// one for each price of area in `curve`.
+pub fn remap(
+    context: &Context,
+    start: &Candidate,
+    limits: Limits,
+    curve: &[f32],
+) -> Result<Vec<Candidate>> {
     let rates = weights_by_rate(context, start);
     let weigh = |cell: &str| match &rates {
         Some(rates) => rates.get(cell).copied(),
@@ -62,21 +78,22 @@ pub fn remap(context: &Context, start: &Candidate, limits: Limits) -> Result<Vec
     let room = (limits.area * (1.0 - MARGIN) - start.area) / translation.unit;
     let best = Schedule {
         sweeps: sweeps(context, &network, 1.0),
-        temperatures: [0.2, 0.01],
+        temperatures: [0.17, 0.008],
         least_price: 0.01,
         area: network.area + room,
         delay: (limits.delay * (1.0 - MARGIN)) as f32,
     };
-    let smaller = CURVE.map(|least_price| Schedule {
+    let smaller = curve.iter().map(|&least_price| Schedule {
         sweeps: sweeps(context, &network, CURVE_WORK),
         temperatures: [0.08, 0.01],
         least_price,
         ..best
     });
+    let schedules: Vec<Schedule> = std::iter::once(best).chain(smaller).collect();
     let recipes = Recipes::new(&network, &translation, best.sweeps * network.movable());
     let vectors = context.settings.search_vectors(&start.netlist)?;
     let search = Annealer::new(network, &recipes, Some(&vectors), context.settings.seed);
-    run(context, search, &translation, &[best, smaller[0], smaller[1]])
+    run(context, search, &translation, &schedules)
 }
 
 /// Lets each endpoint observe a fault only as often as an error there fails a program.
@@ -144,13 +161,13 @@ fn run(
 ) -> Result<Vec<Candidate>> {
     let (path, mut done) = (context.settings.simd_path()?, 0);
     let planned = schedules.iter().map(|schedule| schedule.sweeps).sum();
-    let mut after_sweep = |is_planned: bool| {
-        done += u64::from(is_planned);
+    let mut after_round = |sweeps: u64| {
+        done += sweeps;
         context.settings.monitor.report("sweeps", done, planned);
         context.settings.monitor.check()
     };
     let candidate = |schedule| {
-        context.build(translation.export(&search.run(schedule, path, &mut after_sweep)?))
+        context.build(translation.export(&search.run(schedule, path, &mut after_round)?))
     };
     schedules.iter().map(candidate).collect()
 }

@@ -1,5 +1,7 @@
 //! The logic network that the search edits, with the values, observability and timing of each net.
 
+use std::sync::Arc;
+
 use super::bits::{Cover, Signature};
 use crate::map::cells::PINS;
 use crate::netlist::NodeId;
@@ -12,6 +14,9 @@ pub type KindId = u32;
 
 /// The kind of a node that only links two names of one net, as the port of a module does.
 pub const LINK: KindId = 0;
+
+/// The ranks of a node that depends on no input of its slice, and reaches no exit.
+const UNRANKED: [u32; 2] = [0, u32::MAX];
 
 /// What a node computes, and what it costs.
 #[derive(Clone, Debug)]
@@ -37,6 +42,7 @@ pub struct Node {
     pub is_movable: bool,
     /// Something other than a movable gate of its block reads its wire, which must therefore stay.
     pub is_anchored: bool,
+    /// It is an observation point, or an exit of a slice.
     pub is_endpoint: bool,
     /// As an endpoint, it observes nothing in so many of 64 vectors.
     pub blind: u8,
@@ -62,7 +68,11 @@ impl Node {
 pub struct Times {
     /// A link has the load of its own readers, which is also part of that of the net that it copies.
     pub load: f32,
+    /// What its driver has to keep spare for the moves in other slices.
+    pub reserved: f32,
     pub edges: Edges,
+    /// The time by which each edge is needed beyond the network.
+    pub due: [f32; 2],
     /// The required time of each edge, on the net and on each input pin of its driver.
     pub required: [f32; 2],
     pub required_at: [[f32; 2]; PINS],
@@ -70,15 +80,20 @@ pub struct Times {
 
 #[derive(Default)]
 pub struct LogicNetwork {
-    pub kinds: Vec<GateKind>,
+    pub kinds: Arc<Vec<GateKind>>,
     pub nodes: Vec<Node>,
     /// The nodes that read each node, listed once for each pin.
     pub readers: Vec<Vec<Id>>,
     /// The level of a node is higher than that of each of its fanins.
     pub levels: Vec<u32>,
+    /// In a slice, the highest rank of the inputs that each node depends on, and the lowest of the
+    /// exits that depend on it.
+    pub ranks: Vec<[u32; 2]>,
     pub values: Vec<Signature>,
     /// The vectors in which a fault at the node reaches an observation point.
     pub observed: Vec<Signature>,
+    /// Those in which it does so at the node itself, or through a reader in another slice.
+    pub beyond: Vec<Signature>,
     /// The node's weight, times the share of the vectors in which it is at risk and observed.
     pub costs: Vec<f32>,
     pub times: Vec<Times>,
@@ -98,6 +113,11 @@ impl LogicNetwork {
     #[inline(always)]
     pub fn kind(&self, id: Id) -> &GateKind {
         &self.kinds[self.node(id).kind as usize]
+    }
+
+    /// A network with the same kinds, and no nodes.
+    pub fn emptied(&self) -> Self {
+        Self { kinds: self.kinds.clone(), risk: self.risk, ..Self::default() }
     }
 
     /// The number of gates that may be replaced.
@@ -136,16 +156,33 @@ impl LogicNetwork {
             self.nodes.push(node);
             self.readers.push(Vec::new());
             self.levels.push(0);
+            self.ranks.push(UNRANKED);
             self.values.push(Signature::ZERO);
             self.observed.push(Signature::ZERO);
+            self.beyond.push(Signature::ZERO);
             self.costs.push(0.0);
             self.times.push(Times::default());
             self.nodes.len() as Id - 1
         });
         self.nodes[id as usize] = Node { count: 0, ..node };
-        (self.levels[id as usize], self.times[id as usize]) = (0, Times::default());
+        (self.levels[id as usize], self.times[id as usize]) =
+            (0, Times { due: [f32::INFINITY; 2], ..Times::default() });
+        self.ranks[id as usize] = UNRANKED;
         self.area += f64::from(self.kind(id).area);
         id
+    }
+
+    /// Lists the readers and the dead nodes, and adds up the area, after `nodes` was edited.
+    pub fn connect(&mut self) {
+        self.readers.resize(self.nodes.len(), Vec::new());
+        self.readers.iter_mut().for_each(Vec::clear);
+        self.free.clear();
+        self.area = 0.0;
+        for (id, node) in (0..).zip(&self.nodes) {
+            node.fanins().iter().for_each(|&fanin| self.readers[fanin as usize].push(id));
+            self.free.extend(node.is_dead.then_some(id));
+            self.area += f64::from(self.kinds[node.kind as usize].area);
+        }
     }
 
     /// Makes `id` a `kind` that reads `fanins`. Levels are left to [`Self::raise`].
@@ -195,6 +232,28 @@ impl LogicNetwork {
                 self.levels[id as usize] = least;
                 let readers = self.readers[id as usize].iter();
                 pending.extend(readers.filter(|&&reader| self.levels[reader as usize] <= least));
+            }
+        }
+    }
+
+    /// Brings the ranks up to date, after the `pending` gates were given new fanins.
+    pub fn rank(&mut self, pending: &mut Vec<Id>) {
+        while let Some(id) = pending.pop() {
+            let node = *self.node(id);
+            if !node.is_movable {
+                continue;
+            }
+            for &fanin in node.fanins() {
+                let ([input, exit], own) =
+                    (self.ranks[fanin as usize], &mut self.ranks[id as usize]);
+                if input > own[0] {
+                    own[0] = input;
+                    pending.extend(&self.readers[id as usize]);
+                }
+                if exit > own[1] {
+                    self.ranks[fanin as usize][1] = own[1];
+                    pending.push(fanin);
+                }
             }
         }
     }

@@ -2,7 +2,7 @@
 //!
 //! Circuits of four variables are grown from the smallest on. Each that is among the few smallest
 //! for its function is connected to every open gate, which is a gate with one pin left open. Wider
-//! functions are matched with single gates.
+//! functions are matched with single gates, or decomposed.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -26,6 +26,10 @@ const SLACK: f32 = 1.2;
 const LARGEST: f32 = 6.0;
 /// The most gates in a circuit.
 pub const GATES: u8 = 5;
+/// The most gates in an open gate with its operands, and the largest that a decomposition takes, in
+/// NANDs.
+pub const OPEN_GATES: u8 = 3;
+const LARGEST_TOP: f32 = 2.5;
 /// The most open gates with a circuit on another pin, and the range of how many circuits are grown
 /// further.
 const RICH_OPEN_GATES: usize = 1500;
@@ -72,15 +76,17 @@ pub struct Recipes {
     /// For each kind that is a gate, its table and the number of its inputs.
     pub kind_tables: Vec<u64>,
     pub pins: Vec<usize>,
+    /// The small open gates that read the first variables, for up to two of those.
+    pub tops: [Vec<OpenGate>; 3],
 }
 
 /// A recipe in which one pin is open, with its truth tables for 0 and for 1 on that pin.
 #[derive(Clone, Copy)]
-struct OpenGate {
-    recipe: Recipe,
-    open: usize,
-    tables: [u16; 2],
-    properties: RecipeProperties,
+pub struct OpenGate {
+    pub recipe: Recipe,
+    pub open: usize,
+    pub tables: [u16; 2],
+    pub properties: RecipeProperties,
 }
 
 fn support(table: u16) -> u8 {
@@ -127,7 +133,13 @@ impl Recipes {
         recipes.grow(network, translation, &open_gates, INPUTS);
         let operands = recipes.all.len();
         let open_gates = recipes.open_gates(network, &distinct, operands);
-        let grown = (visits / 16).clamp(GROWN[0], GROWN[1]) as usize;
+        recipes.tops = std::array::from_fn(|count| {
+            let fits = |gate: &&OpenGate| {
+                gate.properties.support == (1 << count) - 1 && gate.properties.area <= LARGEST_TOP
+            };
+            open_gates.iter().filter(fits).copied().collect()
+        });
+        let grown = (visits / 32).clamp(GROWN[0], GROWN[1]) as usize;
         recipes.grow(network, translation, &open_gates, grown);
         let area = |id: &u32| recipes.properties[*id as usize].area;
         recipes.by_table.iter_mut().for_each(|ids| ids.sort_by(|a, b| area(a).total_cmp(&area(b))));
@@ -284,6 +296,16 @@ impl Recipes {
 }
 
 impl RecipeProperties {
+    /// What it adds to the observed total, if its output is observed in these `shares` of the vectors.
+    #[inline(always)]
+    pub fn cost(&self, shares: &[f32; STATES]) -> f32 {
+        let half: [f32; 8] = std::array::from_fn(|at| {
+            self.exposure[at] * shares[at] + self.exposure[at + 8] * shares[at + 8]
+        });
+        let sums: [f32; 4] = std::array::from_fn(|at| half[at] + half[at + 4]);
+        (sums[0] + sums[2]) + (sums[1] + sums[3])
+    }
+
     /// These properties with one more operand.
     fn with(self, operand: &Self) -> Self {
         Self {

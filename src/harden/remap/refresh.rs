@@ -43,15 +43,12 @@ impl LogicNetwork {
         };
         for &id in order.iter().rev().filter(|&&id| !is_source[id as usize]) {
             let (index, node) = (id as usize, self.node(id));
-            let observed = match (node.is_endpoint, node.blind) {
-                (true, 0) => Signature::ONES,
-                (true, blind) => {
-                    propagator.follow(self, id) | Bits([!0 >> blind; Signature::WORDS])
-                }
-                (false, _) => propagator.follow(self, id),
-            };
+            let beyond =
+                Bits([if node.is_endpoint { !0 >> node.blind } else { 0 }; Signature::WORDS]);
+            let observed =
+                if (!beyond).any() { propagator.follow(self, id) | beyond } else { beyond };
             self.costs[index] = self.cost(node.kind, &self.values[index], &observed);
-            self.observed[index] = observed;
+            (self.observed[index], self.beyond[index]) = (observed, beyond);
         }
     }
 
@@ -75,8 +72,8 @@ impl LogicNetwork {
 
     /// The required times of the edges of `id`, for those of its readers that `counts` accepts.
     #[inline(always)]
-    pub fn required_by(&self, id: Id, limit: f32, counts: impl Fn(Id) -> bool) -> [f32; 2] {
-        let mut required = [if self.node(id).is_endpoint { limit } else { f32::INFINITY }; 2];
+    pub fn required_by(&self, id: Id, counts: impl Fn(Id) -> bool) -> [f32; 2] {
+        let mut required = self.times[id as usize].due;
         for &reader in self.readers[id as usize].iter().filter(|&&reader| counts(reader)) {
             let pins =
                 self.node(reader).fanins().iter().zip(self.times[reader as usize].required_at);
@@ -87,8 +84,8 @@ impl LogicNetwork {
         required
     }
 
-    pub fn update_required(&mut self, id: Id, limit: f32) {
-        let required = self.required_by(id, limit, |_| true);
+    pub fn update_required(&mut self, id: Id) {
+        let required = self.required_by(id, |_| true);
         let (inputs, load) = (self.input_edges(id), self.times[id as usize].load);
         let at = self.kind(id).stage.required(&inputs, load, required);
         let times = &mut self.times[id as usize];
@@ -100,6 +97,7 @@ impl LogicNetwork {
         for &id in order {
             self.times[id as usize].load = self.node(id).fixed_load;
             let node = *self.node(id);
+            self.times[id as usize].due = [if node.is_endpoint { limit } else { f32::INFINITY }; 2];
             let below = node.fanins().iter().map(|&fanin| self.levels[fanin as usize] + 1);
             self.levels[id as usize] = below.max().unwrap_or(0);
             for (pin, &fanin) in node.fanins().iter().enumerate().filter(|_| node.kind != LINK) {
@@ -107,7 +105,7 @@ impl LogicNetwork {
             }
         }
         order.iter().for_each(|&id| self.update_arrival(id));
-        order.iter().rev().for_each(|&id| self.update_required(id, limit));
+        order.iter().rev().for_each(|&id| self.update_required(id));
         let ends = order.iter().filter(|&&id| self.node(id).is_endpoint);
         ends.map(|&id| self.times[id as usize].edges.latest()).fold(0.0, f32::max)
     }

@@ -13,6 +13,12 @@ impl Rng {
         Self { state: split_mix(!seed, 1), drawn: 0 }
     }
 
+    /// Another stream of choices.
+    pub fn fork(&mut self) -> Self {
+        self.drawn += 1;
+        Self::new(split_mix(self.state, self.drawn))
+    }
+
     #[inline(always)]
     fn word(&mut self) -> u32 {
         self.drawn += 1;

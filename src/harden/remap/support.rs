@@ -1,6 +1,7 @@
 //! Draws the nets that a new circuit is to read: a cut, perhaps with some exchanged for others.
 
 use super::bits::{Ones, WindowTable};
+use super::plan::Goal;
 use super::propose::Proposer;
 use super::recipes::INPUTS;
 use super::window::NodeSet;
@@ -11,37 +12,32 @@ use crate::map::cells::PINS;
 pub struct OnOffSets(pub [WindowTable; 2]);
 
 impl Proposer<'_> {
-    /// A few of the `divisors` that determine `wanted`.
+    /// A few of the divisors that determine what `goal` wants.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn support(
-        &mut self,
-        target: usize,
-        wanted: OnOffSets,
-        divisors: NodeSet,
-        is_plain: bool,
-    ) -> Option<NodeSet> {
-        let gates = &self.window.draft.gates;
-        let mut cut = gates[target].reads;
-        for _ in 0..if is_plain { 0 } else { self.rng.below(4) } {
-            let Some(node) = self.rng.pick(cut & !self.window.leaves) else { break };
+    pub fn support(&mut self, goal: &Goal) -> Option<NodeSet> {
+        let (gates, divisors) = (&self.window.draft.gates, goal.divisors);
+        let kept = goal.implication.map_or(0, |it| 1 << it.net | 1 << it.witness);
+        let mut cut = gates[goal.target].reads | kept;
+        for _ in 0..self.rng.below(6) {
+            let Some(node) = self.rng.pick(cut & !self.window.leaves & !kept) else { break };
             let wider = cut & !(1 << node) | gates[node].reads;
             cut = if wider.count_ones() as usize <= PINS { wider } else { cut };
         }
         while let Some(node) = Ones(cut & !divisors).next() {
             cut = cut & !(1 << node) | Some(gates[node].reads).filter(|&reads| reads != 0)?;
         }
-        if cut.count_ones() as usize > PINS {
-            return None;
+        let width = cut.count_ones() as usize;
+        if width > PINS || kept != 0 {
+            return (width <= PINS && kept & !cut == 0).then_some(cut);
         }
-        let changes = if is_plain { 0 } else { self.rng.below(3) };
-        for _ in 0..changes + usize::from(cut.count_ones() as usize > INPUTS) {
+        for _ in 0..self.rng.below(4) + usize::from(width > INPUTS && self.rng.below(2) == 0) {
             let mut rest = cut & !(1 << self.rng.pick(cut)?);
             if self.rng.below(3) == 0 {
                 rest &= !self.rng.pick(rest).map_or(0, |node| 1 << node);
             }
-            cut = self.complete(rest, wanted, divisors & !cut).unwrap_or(cut);
+            cut = self.complete(rest, goal.wanted, divisors & !cut).unwrap_or(cut);
         }
-        if (cut.count_ones() as usize) < INPUTS && self.rng.below(4) == 0 {
+        if (cut.count_ones() as usize) < INPUTS && self.rng.below(8) < 3 {
             cut |= 1 << self.rng.pick(divisors)?;
         }
         Some(cut)

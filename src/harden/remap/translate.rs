@@ -1,5 +1,7 @@
 //! Makes the search's network from a design, and a design from the network.
 
+use std::sync::Arc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bits::Cover;
@@ -61,7 +63,9 @@ pub fn import<'a>(
     };
     let copy = importer.plain_kind(counting_word(0, 0), Stage::default(), 0.0);
     debug_assert_eq!(copy, LINK);
-    for gate in context.cells.gates.iter().filter(|gate| weigh(&gate.name).is_some()) {
+    for gate in
+        context.cells.gates.iter().filter(|it| (context.allows)(it) && weigh(&it.name).is_some())
+    {
         // A cell whose timing cannot be read is passed over.
         if let Ok(Some(kind)) = importer.gate_kind(&gate.name) {
             importer.translation.gates[kind as usize] = Some((gate.clone(), true));
@@ -82,7 +86,8 @@ impl Importer<'_> {
         let first = self.network.kinds.get(1).map_or(f32::INFINITY, |kind| kind.most_load);
         let most_load = stage.most_load().unwrap_or(first);
         let (cover, area, loads) = (Cover::of(table), 0.0, [0.0; PINS]);
-        self.network.kinds.push(GateKind { cover, weight, area, stage, loads, most_load });
+        let kind = GateKind { cover, weight, area, stage, loads, most_load };
+        Arc::make_mut(&mut self.network.kinds).push(kind);
         self.translation.gates.push(None);
         self.network.kinds.len() as KindId - 1
     }
@@ -106,7 +111,7 @@ impl Importer<'_> {
             let gate = Gate::of(&data.cell)?;
             let (stage, loads) = Stage::of_gate(&data);
             let id = self.plain_kind(gate.table, stage, (self.weigh)(name).unwrap_or(0.0) as f32);
-            let kind = &mut self.network.kinds[id as usize];
+            let kind = &mut Arc::make_mut(&mut self.network.kinds)[id as usize];
             (kind.area, kind.loads) = ((gate.area / self.translation.unit) as f32, loads);
             self.translation.gates[id as usize] = Some((gate, false));
             Some(id)

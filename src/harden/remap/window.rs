@@ -12,8 +12,8 @@ use crate::map::cells::PINS;
 pub const SIZE: usize = 64;
 /// The most gates between the leaves and the outputs, and the most nodes with the side gates, which
 /// read only nodes of the window.
-const CONE: usize = 16;
-const FULL: usize = 40;
+const CONE: usize = 14;
+const FULL: usize = 44;
 /// The most readers of one net that are tried as side gates.
 const SIDE_READERS: usize = 10;
 /// The nodes that are searched for a path from the root to a leaf, before one is assumed.
@@ -111,7 +111,7 @@ pub struct Window {
     pub leaves: NodeSet,
     /// The nodes that something outside reads.
     pub outputs: NodeSet,
-    /// The leaves that may depend on the root through a path outside the window.
+    /// The leaves that may depend on the root through a path outside the window, or outside the slice.
     pub looped: NodeSet,
     pub before: WindowGraph,
     pub draft: WindowGraph,
@@ -162,6 +162,7 @@ impl Window {
         }
     }
 
+    #[inline(always)]
     fn enter(&mut self, id: Id) -> usize {
         self.place(id).unwrap_or_else(|| {
             let place = self.ids.len();
@@ -179,6 +180,7 @@ impl Window {
     }
 
     /// Adds the gate `id` to the window, unless that would give it too many leaves or nodes.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn open(&mut self, network: &LogicNetwork, id: Id) -> bool {
         let was_leaf = self.place(id).map_or(0, |place| (self.leaves >> place & 1) as usize);
         let leaves = self.leaves.count_ones() as usize + self.lacking(network, id) - was_leaf;
@@ -193,6 +195,7 @@ impl Window {
     }
 
     /// Gathers the window of `root`, with its readers up to `ahead` gates on.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn gather(&mut self, network: &LogicNetwork, root: Id, ahead: usize, rng: &mut Rng) {
         self.places.resize(network.nodes.len(), 0);
         self.ids.clear();
@@ -215,7 +218,7 @@ impl Window {
             let mut best = (usize::MAX, 0);
             for id in Ones(self.leaves).map(|leaf| self.ids[leaf]) {
                 if network.node(id).is_movable {
-                    best = best.min((self.lacking(network, id) * 8 + rng.below(14), id));
+                    best = best.min((self.lacking(network, id) * 8 + rng.below(16), id));
                 }
             }
             if best.0 == usize::MAX || !self.open(network, best.1) {
@@ -237,6 +240,7 @@ impl Window {
         self.find_ends(network);
     }
 
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn find_ends(&mut self, network: &LogicNetwork) {
         let mut pins = [0; SIZE];
         self.before.gates.iter().flat_map(WindowGate::fanins).for_each(|fanin| pins[fanin] += 1);
@@ -251,6 +255,10 @@ impl Window {
             self.pending.clear();
             self.pending.push(self.ids[leaf]);
             let mut searched = 0;
+            if network.ranks[self.ids[leaf] as usize][0] >= network.ranks[root as usize][1] {
+                self.looped |= 1 << leaf;
+                continue;
+            }
             while let Some(id) = self.pending.pop() {
                 if id == root || searched > SEARCHED {
                     self.looped |= 1 << leaf;

@@ -106,6 +106,7 @@ fn fan_in(synthesis: &Synthesis, is_sampled: bool) -> Markup {
             Series::new(basis.to_string(), Style::Line, points)
         };
         let mut series: Vec<Series> = synthesis.settings.bases.iter().map(line).collect();
+        series.extend(rows().map(|row| &row.basis).find(|&&it| it == Basis::Remapped).map(line));
         series.extend(
             (chosen.form == form).then(|| Series::new("chosen", Style::Rings, [point(chosen)])),
         );

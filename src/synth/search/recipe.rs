@@ -85,7 +85,7 @@ impl Recipe {
         recipe.share(match rules.basis {
             Basis::AndOr | Basis::Nand => Inverters::Negative,
             Basis::Nor => Inverters::Positive,
-            Basis::Mixed => Inverters::None,
+            Basis::Mixed | Basis::Remapped => Inverters::None,
         });
         recipe
     }
