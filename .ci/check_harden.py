@@ -1,14 +1,28 @@
-"""Hardens designs of the corpus, and checks the results with ABC, OpenSTA and Yosys."""
+"""Hardens designs of the corpus, and checks the results with ABC, OpenSTA, Yosys and Icarus."""
 
 import re
 import tempfile
 from pathlib import Path
 
-from harness import CORPUS, Json, Verdict, link_in_opensta, report, run, text_of
+from harness import CORPUS, ROOT, Json, Verdict, link_in_opensta, report, run, text_of
 from mapped import OSU018, QUICK, Design, design_named, liberty, mapped_by_abc, without_attributes
 
 # OpenSTA has a pin's load for each edge, and the wire load's whole table.
 DELAY_TOLERANCE = 0.05
+PARITY_CYCLES = 200
+# Yosys cannot read the groups of pins in tests/harden/kit.lib.
+KIT_MODELS = """
+module INV (input A, output Y); assign Y = !A; endmodule
+module BUF (input A, output Y); assign Y = A; endmodule
+module NAND2 (input A, B, output Y); assign Y = !(A & B); endmodule
+module NOR2 (input A, B, output Y); assign Y = !(A | B); endmodule
+module XOR2 (input A, B, output Y); assign Y = A ^ B; endmodule
+module NAND3 (input A, B, C, output Y); assign Y = !(A & B & C); endmodule
+module AOI21 (input A, B, C, output Y); assign Y = !(A & B | C); endmodule
+module DFFSR (input CK, D, SN, RN, output reg Q);
+  always @(posedge CK, negedge SN, negedge RN) Q <= !SN | RN & D;
+endmodule
+"""
 
 
 def check_with_abc(folder: Path, verdict: Verdict) -> None:
@@ -96,6 +110,36 @@ def check_synth(design: Design, folder: Path, verdict: Verdict) -> None:
     verdict.expect(printed.endswith(expected), f"OpenSTA links what synth wrote: {printed[:500]}")
 
 
+def check_parity(folder: Path, verdict: Verdict) -> None:
+    """Icarus runs random inputs beside the original, and flips each register in turn."""
+    source, library = (ROOT / f"tests/harden/{name}" for name in ("keeper.v", "kit.lib"))
+    output, bench, cells = (folder / name for name in ("checked.v", "bench.v", "cells.v"))
+    flags = ["--strategy=detect", "--area-budget=300%", "--delay-budget=300%", "--sites=registers"]
+    trace = ["--vcd", source.with_name("first.vcd")]
+    report("harden", source, "--liberty", library, *trace, *flags, "-o", output)
+    output.write_text(output.read_text().replace("module keeper", "module checked"))
+    cells.write_text(KIT_MODELS)
+    registers = re.findall(r"DFFSR (\w+)", output.read_text())
+    flip = "hard.{0}.Q = !hard.{0}.Q; #1 $write(alarm); hard.{0}.Q = !hard.{0}.Q; #1;"
+    bench.write_text(f"""module bench;
+      reg clk = 0, rst_n = 1, load = 0; reg [1:0] pick = 0, data = 0; wire [1:0] out, golden;
+      keeper plain (clk, rst_n, load, pick, data, golden);
+      checked hard (clk, rst_n, load, pick, data, out, alarm);
+      initial begin
+        #1 rst_n = 0; #1 rst_n = 1;
+        repeat ({PARITY_CYCLES}) begin
+          {{load, pick, data}} = $random; #1 clk = 1; #1 clk = 0;
+          #1 $write(out === golden, alarm);
+          {" ".join(flip.format(name) for name in registers)}
+          $display;
+        end
+      end endmodule""")
+    run("iverilog", "-s", "bench", "-o", folder / "bench", bench, source, output, cells)
+    lines = run("vvp", "-n", folder / "bench").split()
+    is_right = lines == ["10" + "1" * len(registers)] * PARITY_CYCLES and len(registers) > 8
+    verdict.expect(is_right, f"the alarm rises for each upset, and only then: {set(lines)}")
+
+
 def main() -> None:
     verdict = Verdict()
     with tempfile.TemporaryDirectory() as name:
@@ -104,6 +148,7 @@ def main() -> None:
         check_delay(design_named("gcd_sky130hd.v"), folder, verdict)
         check_hold_buffers(design_named("spm_sky130hd.v"), folder, verdict)
         check_modules(design_named("gcd_sg13g2.v"), folder, verdict)
+        check_parity(folder, verdict)
         check_synth(design_named("gcd_sky130hd.v"), folder, verdict)
     verdict.finish()
 
