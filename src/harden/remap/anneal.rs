@@ -103,8 +103,8 @@ impl<'a> Annealer<'a> {
                 return Ok(within.unwrap_or_else(|| self.network.nodes.clone()));
             }
             let planned = sweeps.saturating_sub(done);
-            // The last rounds are short, so that the prices can steer into the budgets.
-            let count = (planned / 20).clamp(1, ROUND);
+            // The prices steer once in a round, so a short run and the end of any have short ones.
+            let count = (planned / 20).min(sweeps / 100).clamp(1, ROUND);
             // Short runs have to find their prices sooner.
             let rate = 1.0 + (count as f32 * (30.0 / sweeps as f32).max(0.02)).min(0.2);
             let adjust =

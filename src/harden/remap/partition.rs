@@ -44,6 +44,10 @@ pub fn readers_from_outside(whole: &LogicNetwork, regions: &[Vec<Id>]) -> Vec<u8
 /// that the threads do not change the result.
 pub fn divide(network: &LogicNetwork, terms: &Terms, rng: &mut Rng) -> (Vec<Vec<Id>>, Vec<u8>) {
     let mut regions = grow(network, terms, rng);
+    // Area is saved by merging equal logic, which a first mapping has all over the network.
+    if !terms.has_vectors {
+        regions = vec![regions.concat()];
+    }
     loop {
         let (sharing, gates) = (readers_from_outside(network, &regions), regions.iter().flatten());
         let exits = gates.clone().filter(|&&id| sharing[id as usize] > 0).count();
