@@ -21,9 +21,9 @@ const SOFTNESS: f32 = 0.04;
 const ROUND: u64 = 4;
 /// The price of delay at the start.
 const DELAY_PRICE: f32 = 0.01;
-/// In its second half, a run that has been over a budget for a sixth of its sweeps, and for more
-/// than this many, goes on from the last state that was within them.
-const LOST: u64 = 200;
+/// The price of area at the start of a run with a budget, which it thus nears from below. While area
+/// is cheap, the heat melts structures that the search cannot find again.
+const AREA_PRICE: f32 = 1.0;
 /// A run of fewer sweeps than this starts below the first temperature.
 const COOLING: f32 = 40.0;
 /// The extra sweeps, as a fraction of the planned ones, in which a run may get back within the
@@ -78,24 +78,17 @@ impl<'a> Annealer<'a> {
         let Schedule { sweeps, temperatures: [first, last], least_price, area, delay } = *schedule;
         self.terms.penalty.softness = (delay * SOFTNESS).clamp(1e-6, 1e6);
         self.terms.price = self.terms.price.max(least_price);
-        let (mut within, mut done, mut last_within) = (None::<Vec<Node>>, 0, 0);
+        if self.rounds == 0 && area.is_finite() {
+            self.terms.price = self.terms.price.max(AREA_PRICE);
+        }
+        let (mut within, mut done) = (None, 0);
         loop {
             let order = topological(&self.network.nodes);
             let longest = self.network.time(&order, delay);
             let is_over = [self.network.area > area, longest > delay];
             let progress = done as f32 / sweeps as f32;
             if is_over == [false; 2] {
-                (within, last_within) = (Some(self.network.nodes.clone()), done);
-            } else if let Some(nodes) = &within
-                && (0.5..1.0).contains(&progress)
-                && done - last_within > (sweeps / 6).max(LOST)
-            {
-                // The heat has melted a structure that the budgets depend on. From a high price of
-                // area, the search nears them slowly enough to stay within.
-                self.network.restore(nodes);
-                last_within = done;
-                (self.terms.price, self.terms.penalty.price) = (least_price.max(1.0), DELAY_PRICE);
-                continue;
+                within = Some(self.network.nodes.clone());
             }
             if progress >= 1.0 && is_over == [false; 2]
                 || progress >= 1.0 + OVERTIME && done > sweeps + 20

@@ -185,13 +185,6 @@ impl LogicNetwork {
         }
     }
 
-    /// Goes back to earlier `nodes`.
-    pub fn restore(&mut self, nodes: &[Node]) {
-        self.nodes.fill(Node { is_dead: true, ..Node::default() });
-        self.nodes[..nodes.len()].copy_from_slice(nodes);
-        self.connect();
-    }
-
     /// Makes `id` a `kind` that reads `fanins`. Levels are left to [`Self::raise`].
     pub fn define(&mut self, id: Id, kind: KindId, fanins: &[Id]) {
         let old = *self.node(id);
