@@ -16,6 +16,10 @@ SUFFIXES = {
     "liberty": (".lib",),
     "pla": (".pla",),
     "saif": (),
+    "sdc": (".sdc",),
+    "sdf": (".sdf",),
+    "spef": (".spef",),
+    "spice": (".spice",),
     "vcd": (".vcd", ".fst"),
     "verilog": (".v",),
     "yosys": (".json",),
@@ -30,6 +34,9 @@ WORDS = {
         ff_bank latch_bank statetable table internal_node state_function three_state clear preset
         next_state clocked_on data_in enable pg_pin inout internal timing related_pin index_1
         latch values lu_table_template bus_naming_style clock_gating_integrated_cell [3:0] H/L""",
+    "sdc": """create_clock create_generated_clock -period -waveform -source -divide_by -edges -add
+        get_pins get_cells -of_objects -filter all_inputs set_load set_driving_cell set_units proc
+        set_case_analysis foreach while if switch catch eval lindex lrange string format append""",
     "yosys": """ "offset": "upto":1, "signed":1, "blackbox":1 "init": "parameters": "inout" "x"
         "parameter_default_values": $1 $add $paramod $assert /* */ \\u0000""",
 }
@@ -62,7 +69,7 @@ def main() -> None:
         path = FUZZ / "corpus" / name
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(content)
-    folders = ("tests/forms", "tests/workload/traces", "netlists")
+    folders = ("tests/forms", "tests/transients", "tests/workload/traces", "netlists")
     samples = [p for folder in folders for p in (ROOT / folder).iterdir()]
     for target, suffixes in SUFFIXES.items():
         corpus = FUZZ / "corpus" / target

@@ -24,7 +24,10 @@ pub fn workload(bytes: &[u8], field: fn(&mut Workload) -> &mut Option<PathBuf>) 
     let (file, mut workload) = (scratch(bytes), Workload::default());
     *field(&mut workload) = Some(file.path().into());
     let counter = include_str!("../netlists/counter.v");
-    run(crate::read_str("counter.v", counter, &ReadOptions::default()), workload);
+    run(
+        crate::read_str("counter.v", counter, &ReadOptions::default()),
+        Settings { workload, ..Settings::default() },
+    );
 }
 
 /// Reads `bytes` as the image of a memory. Their number decides its name and its address.
@@ -40,6 +43,25 @@ pub fn image(bytes: &[u8]) {
     workload.memory.push(("u".into(), folder.path().join([name, address].concat())));
     let netlist = netlist.expect("the design is valid");
     if let Err(error) = crate::workload::memories::attach(&netlist, &workload) {
+        black_box(error.to_string());
+    }
+}
+
+/// Reads `bytes` as the timing file that `field` picks, of a design with two clocks.
+pub fn timing(bytes: &[u8], field: fn(&mut Settings) -> &mut Option<PathBuf>) {
+    let (file, library) = (scratch(bytes), scratch(include_bytes!("../netlists/mapped.lib")));
+    let options = ReadOptions { liberty: vec![library.path().into()], ..ReadOptions::default() };
+    let mut settings = Settings { charge_c: Some(2e-13), ..Settings::default() };
+    *field(&mut settings) = Some(file.path().into());
+    run(
+        crate::read_str("domains.v", include_str!("../tests/transients/domains.v"), &options),
+        settings,
+    );
+}
+
+/// Reads `bytes` as the subcircuits and models of some cells.
+pub fn spice(bytes: &[u8]) {
+    if let Err(error) = read::spice::Deck::read(&[scratch(bytes).path()], Some("tt")) {
         black_box(error.to_string());
     }
 }
@@ -80,12 +102,11 @@ fn instance(cell: &Cell) -> String {
 }
 
 fn finish(netlist: Result<Netlist>) {
-    run(netlist, Workload::default());
+    run(netlist, Settings::default());
 }
 
-fn run(netlist: Result<Netlist>, workload: Workload) {
-    let settings =
-        Settings { method: Method::Sampled, vectors: Some(64), workload, ..Settings::default() };
+fn run(netlist: Result<Netlist>, settings: Settings) {
+    let settings = Settings { method: Method::Sampled, vectors: Some(64), ..settings };
     match netlist.and_then(|netlist| crate::analyze(&netlist, &settings)) {
         Ok(analysis) => {
             let totals = &analysis.totals;

@@ -10,6 +10,7 @@
 //! | understand one site, one injection, or a change | [`explain`], [`explain_injection`], [`compare`], [`compare_campaigns`] |
 //! | prove something | [`check`], [`verify`] |
 //! | build it anew | [`harden`], [`synthesize`], [`convert`] |
+//! | measure the pulses of cells in SPICE | [`characterize`] |
 //! | evaluate a formula | the functions of [`model`] |
 //! | write or read a result | [`Report`], [`StoredResult`] |
 //! | take options from `ionsight.toml` | [`config`] |
@@ -33,6 +34,7 @@
 mod analysis;
 mod base;
 mod campaign;
+mod characterize;
 mod cluster;
 mod compare;
 pub mod config;
@@ -51,6 +53,7 @@ mod sim;
 mod stored;
 mod synth;
 mod timing;
+mod transient;
 mod verify;
 mod workload;
 mod write;
@@ -67,6 +70,7 @@ pub use base::{output, units, wording};
 pub use campaign::result::Campaign;
 pub use campaign::{CampaignOptions, CampaignShard, Faults, Merged, ObservedPorts};
 pub use campaign::{campaign, campaign_shard, merge_shards, result as campaign_result};
+pub use characterize::{Characterization, CharacterizeOptions, characterize};
 pub use cluster::submit::{ClusterRun, JobCommand, SlurmOptions, Submission, SubmitOptions};
 pub use compare::{
     CompareOptions, Limit, LimitCheck, compare, compare_campaigns, result as comparison,

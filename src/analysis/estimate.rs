@@ -79,6 +79,7 @@ pub fn student_quantile(batches: u64, tail: f64) -> Option<f64> {
 }
 
 /// Student's intervals of the sums of one run.
+#[derive(Clone, Copy)]
 pub struct SumIntervals {
     /// `None` with a single batch, which says nothing of the spread.
     quantile: Option<f64>,

@@ -10,7 +10,7 @@
 //! | `provenance` | The files, assumptions, warnings and notes that a result records |
 //! | `settings` | The options, their defaults and their checks |
 //! | `sites` | The name, type, weight and inputs of each strike site |
-//! | `sources` | What drives the inputs and the stored bits: workload, resets and clocks |
+//! | `sources` | What drives the inputs and the stored bits: workload, resets, clocks and timing files |
 //! | `derating` | Timing derating and each cell's raw rate, which weigh the counts |
 //! | `run` | Chooses a method, injects the faults and counts those that are observed |
 //! | `assemble` | Builds a result from the counts, without the netlist |
@@ -32,16 +32,19 @@ mod sources;
 
 use self::assemble::assemble;
 pub use self::choices::{Method, Start, Strike, Weight};
-pub use self::derating::exposure::Exposure;
+pub use self::derating::exposure::{CellExposure, Exposure};
+pub use self::derating::pulses::{CellPulses, assumptions};
 pub use self::estimate::{Estimate, share_interval, student_quantile, wilson_interval};
 use self::result::{Analysis, SettingsUsed};
 use self::run::measure;
 pub use self::run::shard_index::ShardIndex;
 pub use self::settings::Settings;
+pub use self::settings::check::check_current;
 pub use self::settings::cycles::Cycles;
 pub use self::sites::gate_types;
 use self::sites::weights::Weights;
 pub use self::sources::Sources;
+pub use self::sources::flow::Flow;
 use crate::{Netlist, Result};
 
 /// Measures how sensitive `netlist` is to single events.

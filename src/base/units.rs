@@ -29,6 +29,24 @@ pub const PULSE_TIME: Dimension = Dimension {
     ],
 };
 
+/// In coulombs.
+pub const CHARGE: Dimension = Dimension {
+    name: "charge",
+    example: "100fC",
+    units: &[("fC", 1.0, -15), ("pC", 1.0, -12), ("nC", 1.0, -9)],
+};
+
+/// In farads.
+pub const CAPACITANCE: Dimension = Dimension {
+    name: "capacitance",
+    example: "5fF",
+    units: &[("fF", 1.0, -15), ("pF", 1.0, -12), ("nF", 1.0, -9)],
+};
+
+/// In volts.
+pub const VOLTAGE: Dimension =
+    Dimension { name: "voltage", example: "1.8V", units: &[("mV", 1.0, -3), ("V", 1.0, 0)] };
+
 /// In square centimetres.
 pub const AREA: Dimension = Dimension {
     name: "area",

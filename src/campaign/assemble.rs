@@ -6,6 +6,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 
 use super::estimate::{Estimator, Group, Measure};
+use super::plan::Plan;
 use super::result::{
     BusRow, Campaign, CampaignMethod, Example, Figures, KindSummary, Latency, LatencyBin,
     MemoryRow, ModuleRow, Selection, SiteKind, SiteRow, Summary, TimeBin, WordRow,
@@ -27,7 +28,11 @@ pub fn each_unit(
 ) {
     let mut unit = 0;
     let mut show = |kind, at, word, sites, rate| {
-        each(kind, at, word, &Group::of(kind, sites, rate, tally.of_unit(unit)));
+        let group = Group::of(kind, sites, rate, tally.of_unit(unit));
+        match kind == SiteKind::Gates && target.is_timed() {
+            true => each(kind, at, word, &group.weighed(tally.weights(at))),
+            false => each(kind, at, word, &group.exact_if(tally.is_complete)),
+        }
         unit += 1;
     };
     for (at, site) in target.registers.iter().enumerate() {
@@ -50,7 +55,8 @@ pub fn whole(target: &Target, tally: &Tally) -> Group {
     whole
 }
 
-pub fn assemble(setup: Setup, selection: Selection, tally: &Tally) -> Campaign {
+pub fn assemble(setup: Setup, plan: Plan, tally: &Tally) -> Campaign {
+    let selection = plan.selection(&setup.target);
     let (target, estimator) =
         (&setup.target, Estimator { selection, has_rates: setup.has_rates() });
     let whole = whole(target, tally);
@@ -148,6 +154,8 @@ fn example(
             .first_failure(target.registers.len() + words_of(&target.memories[..at]) + offset)?;
         Some((format!("{}[{word}][{}]", row.instance, first.bit), first))
     };
+    // A site and a cycle do not tell which pulse it was.
+    let gates = if target.is_timed() { &[] } else { gates };
     let of_gates =
         || of_sites(gates, &target.gates, target.registers.len() + words_of(&target.memories));
     let (site, first) =

@@ -49,6 +49,8 @@ pub struct Limits {
     /// If each batch ends in a checkpoint: the gates and registers of the design, times the cycles.
     pub saved_size: Option<u64>,
     pub keeps_outcomes: bool,
+    /// Whether each transient has a fault of its own.
+    pub is_timed: bool,
 }
 
 /// The part of `0..count` that a shard takes.
@@ -87,7 +89,9 @@ impl Limits {
     ) -> Vec<Slice> {
         let sites = registers + bits + gates;
         let most = self.given.or(self.draws_between_checkpoints().map(|draws| SHARING * draws));
-        let most = most.unwrap_or(u64::MAX).min(if self.keeps_outcomes {
+        let most = most.unwrap_or(u64::MAX).min(if self.is_timed {
+            MOST_LISTED
+        } else if self.keeps_outcomes {
             MOST_KEPT
         } else {
             MOST_EXHAUSTIVE
@@ -146,7 +150,12 @@ mod tests {
         for (given, count) in
             [1, 4, 9, 20, 1000].into_iter().flat_map(|given| [1, 3, 12].map(|count| (given, count)))
         {
-            let limits = Limits { given: Some(given), saved_size: None, keeps_outcomes: true };
+            let limits = Limits {
+                given: Some(given),
+                saved_size: None,
+                keeps_outcomes: true,
+                is_timed: false,
+            };
             let shards = || (0..=count).map(|index| ShardIndex { index, count });
             let numbers = |slice: Slice| {
                 assert!((1..=given).contains(&slice.injections()));

@@ -29,6 +29,8 @@ struct Stratum {
     sites: u64,
     /// The highest rate of any of them.
     heaviest: f64,
+    /// Whether each of their faults was run, although those of another kind may be drawn.
+    is_exact: bool,
     counts: [u64; CLASSES],
     /// Over the injections of each class, the sum of their sites' rates, and that of their squares.
     sums: [[f64; 2]; CLASSES],
@@ -52,7 +54,12 @@ impl Stratum {
     fn mean(&self, classes: &[Class], measure: Measure, is_sampled: bool) -> Estimate {
         let (draws, [sum, squares]) = (self.injections() as f64, self.moments(classes, measure));
         let heaviest = if measure == Measure::Fit { self.heaviest } else { 1.0 };
-        if draws == 0.0 || heaviest == 0.0 {
+        if self.is_exact && draws > 0.0 {
+            return Estimate {
+                value: sum / draws,
+                interval: is_sampled.then_some([sum / draws; 2]),
+            };
+        } else if draws == 0.0 || heaviest == 0.0 {
             return Estimate { value: 0.0, interval: is_sampled.then_some([0.0, heaviest]) };
         }
         // Hits of one size, `squares / sum`, have the same mean and variance. For the upper end the
@@ -83,15 +90,34 @@ impl Group {
         group.0[kind as usize] = Stratum {
             sites,
             heaviest: rate[0].max(rate[1]),
+            is_exact: false,
             counts: Class::ALL.map(|class| classes[0][class] + classes[1][class]),
             sums: Class::ALL.map(|class| [sum(class, |rate| rate), sum(class, |rate| rate * rate)]),
         };
         group
     }
 
+    pub fn exact_if(mut self, is_exact: bool) -> Self {
+        self.0.iter_mut().for_each(|stratum| stratum.is_exact = is_exact);
+        self
+    }
+
+    /// The group of one gate, whose injections have weights of their own, as multiples of its rate:
+    /// for each class their sum, and that of their squares.
+    pub fn weighed(mut self, weights: [[f64; 2]; CLASSES]) -> Self {
+        let gate = &mut self.0[SiteKind::Gates as usize];
+        let rate = gate.heaviest;
+        gate.sums = weights.map(|[sum, squares]| [sum * rate, squares * rate * rate]);
+        let sizes =
+            gate.sums.iter().filter(|sums| sums[0] > 0.0).map(|[sum, squares]| squares / sum);
+        gate.heaviest = sizes.fold(rate, f64::max);
+        self
+    }
+
     pub fn absorb(&mut self, other: &Self) {
         for (own, other) in self.0.iter_mut().zip(&other.0).filter(|(_, other)| other.sites > 0) {
             own.sites += other.sites;
+            own.is_exact = other.is_exact;
             own.heaviest = own.heaviest.max(other.heaviest);
             for class in 0..CLASSES {
                 own.counts[class] += other.counts[class];

@@ -5,18 +5,21 @@ use std::path::Path;
 use super::names::SiteNames;
 use super::options::CampaignOptions;
 use super::result::SiteKind;
-use crate::base::units::{PULSE_TIME, grouped};
+use crate::base::units::{CHARGE, PULSE_TIME, grouped};
 use crate::netlist::InputFile;
 use crate::read::data::{Column, DataFile, Sheet};
 use crate::sim::program::ProgramSimulation;
 use crate::sim::{Fault, FaultLocation, Half};
-use crate::{Opt, Result, message};
+use crate::transient::Pulse;
+use crate::{Error, Opt, Result, message};
 
 /// A list whose sites and cycles exist.
 pub struct List {
     pub rows: Vec<Row>,
     pub has_halves: bool,
     pub file: InputFile,
+    /// If a row has a charge or a width, the error for a run that cannot time it.
+    pub needs_timing: Option<Error>,
 }
 
 /// One injection.
@@ -25,6 +28,7 @@ pub struct Row {
     pub name: String,
     pub fault: Fault,
     pub cycle: u32,
+    pub pulse: Option<Pulse>,
 }
 
 impl List {
@@ -46,7 +50,7 @@ impl List {
         let half = sheet.plain_column("half")?;
         let pulses = [sheet.column(&["width"])?, sheet.column(&["charge"])?];
 
-        let mut rows = Vec::new();
+        let (mut rows, mut needs_timing) = (Vec::new(), None);
         for (row, number) in sheet.numbers(&cycle)?.into_iter().enumerate() {
             let name = sheet.text(row, &site);
             if name.is_empty() {
@@ -85,15 +89,18 @@ impl List {
                     format!("the trace has the cycles 0 to {}", grouped((cycles - 1).into()));
                 return Err(sheet.error(row, &cycle, cause, remedy));
             }
-            if let Some(column) =
-                pulses.iter().flatten().find(|column| is_filled(&sheet, row, column))
-            {
+            let pulse = pulse_of(&sheet, row, &pulses, kind)?;
+            if let Some((_, column)) = pulse.filter(|_| needs_timing.is_none()) {
                 let cause = format!(
-                    "a campaign has no timing, so it cannot give a transient a `{}`",
+                    "a `{}` needs timing, which is off or has no delay tables",
                     column.name
                 );
-                let remedy = "remove the column; the gate is then wrong for the whole cycle";
-                return Err(sheet.error(row, column, cause, remedy));
+                let remedy = message![
+                    "give the cells' library with ",
+                    Opt::Liberty,
+                    ", or remove the column; the gate is then wrong for the whole cycle"
+                ];
+                needs_timing = Some(sheet.error(row, column, cause, remedy));
             }
             let half =
                 half.as_ref().map_or(Ok(None), |column| half_of(&sheet, row, column, kind))?;
@@ -101,10 +108,15 @@ impl List {
             if fault.sites().iter().any(|&site| simulation.holds_late(site)) {
                 fault.half.get_or_insert(Half::Second);
             }
-            rows.push(Row { name: name.to_owned(), fault, cycle: number as u32 });
+            rows.push(Row {
+                name: name.to_owned(),
+                fault,
+                cycle: number as u32,
+                pulse: pulse.map(|it| it.0),
+            });
         }
         let has_halves = half.is_some() || rows.iter().any(|row| row.fault.half.is_some());
-        Ok(Self { rows, has_halves, file: file.record.clone() })
+        Ok(Self { rows, has_halves, file: file.record.clone(), needs_timing })
     }
 }
 
@@ -116,8 +128,41 @@ fn kind_of(location: &FaultLocation) -> SiteKind {
     }
 }
 
-fn is_filled(sheet: &Sheet, row: usize, column: &Column) -> bool {
-    !matches!(sheet.text(row, column), "" | "-")
+/// The pulse of a row, if it has one, with its column. `columns` are those of the width and the charge.
+fn pulse_of<'c>(
+    sheet: &Sheet,
+    row: usize,
+    columns: &'c [Option<Column>; 2],
+    kind: SiteKind,
+) -> Result<Option<(Pulse, &'c Column)>> {
+    let is_filled = |column: &&Column| !matches!(sheet.text(row, column), "" | "-");
+    let (column, dimension, pulse): (_, _, fn(f64) -> Pulse) =
+        match columns.each_ref().map(|it| it.as_ref().filter(is_filled)) {
+            [None, None] => return Ok(None),
+            [Some(width), None] => (width, &PULSE_TIME, Pulse::Width),
+            [None, Some(charge)] => (charge, &CHARGE, Pulse::Charge),
+            [Some(width), Some(_)] => {
+                return Err(sheet.error(
+                    row,
+                    width,
+                    "this row has both a width and a charge",
+                    "leave one of them empty",
+                ));
+            }
+        };
+    match sheet.quantity(row, column, dimension)? {
+        _ if kind != SiteKind::Gates => {
+            let cause = format!("only the transient of a gate has a `{}`", column.name);
+            Err(sheet.error(row, column, cause, "leave the cell empty: an upset stays"))
+        }
+        value @ 0.0..=1.0 => Ok(Some((pulse(value), column))),
+        _ => Err(sheet.error(
+            row,
+            column,
+            format!("this `{}` is negative or of no physical size", column.name),
+            dimension.form(),
+        )),
+    }
 }
 
 fn half_of(sheet: &Sheet, row: usize, column: &Column, kind: SiteKind) -> Result<Option<Half>> {

@@ -7,6 +7,7 @@
 //! | `setup`, `sites` | Each site's name and raw rate, and its fault |
 //! | `plan`, `sample`, `batch` | Which faults are run, and in which batches |
 //! | `run`, `polarity` | Hands the batches to the simulator, and finds the values of the sites |
+//! | `pulses` | Turns a timed transient into the endpoints that capture it |
 //! | `tally`, `estimate`, `assemble` | Counts, the shares and rates that follow from them, and the result |
 //! | `outcomes`, `checkpoint`, `shard` | The files: each injection's outcome, work to resume, and parts of a run |
 //! | `weighed` | A campaign as `harden` needs it |
@@ -22,6 +23,7 @@ mod options;
 mod outcomes;
 mod plan;
 mod polarity;
+mod pulses;
 pub mod result;
 mod run;
 mod sample;
@@ -38,15 +40,19 @@ use self::list::List;
 pub use self::names::SiteNames;
 pub use self::options::{CampaignOptions, Faults, ObservedPorts};
 use self::plan::Plan;
+use self::pulses::Pulser;
+pub use self::pulses::{Effect, values_in};
 use self::result::{Campaign, CampaignStart};
 use self::run::{Counted, Runner};
 use self::setup::Setup;
 pub use self::shard::{CampaignShard, Merged, merge_shards};
 use self::sites::Sites;
 pub(crate) use self::weighed::Weighed;
+use crate::analysis::Flow;
 use crate::analysis::result::FileDigest;
+use crate::sim::Held;
 use crate::sim::program::ProgramSimulation;
-use crate::{Netlist, Result, Settings, ShardIndex};
+use crate::{Error, Netlist, Opt, Result, Settings, ShardIndex};
 
 /// Strikes `netlist` while it runs the trace of `settings`, and follows each fault until its outcome
 /// is known.
@@ -82,7 +88,7 @@ pub fn campaign(
 ) -> Result<Campaign> {
     let (setup, counted) = measure(netlist, settings, options, ShardIndex::WHOLE)?;
     let Counted { plan, tally, .. } = counted.expect("only shard 0 is a dry run");
-    Ok(assemble::assemble(setup, plan.selection(), &tally))
+    Ok(assemble::assemble(setup, plan, &tally))
 }
 
 /// Runs one part of the injections of a campaign. [`merge_shards`] turns the files of all parts into
@@ -100,6 +106,22 @@ pub fn campaign_shard(
     index.check(settings)?;
     let (setup, counted) = measure(netlist, settings, options, index)?;
     Ok(CampaignShard::new(setup, counted, options.outcomes.as_deref(), index))
+}
+
+/// The timing of a campaign. A list that has pulses turns it on, and has an error for where it cannot.
+fn flow(
+    design: &Netlist,
+    settings: &Settings,
+    needed: Option<&Error>,
+    held: &Held,
+) -> Result<Option<Flow>> {
+    let asked = Settings { timing: settings.timing.or(needed.map(|_| true)), ..settings.clone() };
+    let flow = Flow::of(design, &asked, Flow::constraints(design, settings)?, held);
+    let is_lacking = match &flow {
+        Ok(flow) => flow.as_ref().is_none_or(|flow| flow.used.is_none()),
+        Err(error) => error.culprit().is_some_and(|culprit| culprit.option == Opt::Timing),
+    };
+    needed.filter(|_| is_lacking).map_or(flow, |error| Err(error.clone()))
 }
 
 /// Prepares a campaign and runs one shard of it. Shard 0 is only prepared.
@@ -136,7 +158,19 @@ fn measure(
             List::read(path, names, (&simulation, run.cycles), options)
         };
         let list = options.faults.file().zip(names.as_ref()).map(read).transpose()?;
-        let mut setup = Setup::of(design, &golden, &simulation, used, settings, options)?;
+        let flow = flow(
+            design,
+            settings,
+            list.as_ref().and_then(|list| list.needs_timing.as_ref()),
+            &run.held,
+        )?;
+        let settings = &Flow::settled(flow.as_ref(), settings);
+        let circuit =
+            flow.as_ref().map(|flow| flow.circuit(design, settings)).transpose()?.flatten();
+        let exposure =
+            setup::exposure(design, &golden, settings, options, flow.as_ref(), circuit.as_ref())?;
+        let mut setup =
+            Setup::of(design, &golden, &simulation, (used, &exposure), settings, options)?;
         setup.files.extend(list.iter().map(|list| FileDigest::of(list.file.clone())));
         Plan::check(&setup.target, &options.faults)?;
         if shard.index == 0 {
@@ -152,6 +186,7 @@ fn measure(
             run,
             simulation,
             setup: &setup,
+            pulser: circuit.as_ref().map(|circuit| Pulser::new(circuit, &exposure, settings)),
             sites,
             names,
             list,

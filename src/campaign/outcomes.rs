@@ -13,9 +13,11 @@ use sha2::{Digest, Sha256};
 use super::result::Class;
 use crate::analysis::shard::hex;
 use crate::base::output::OutputFile;
+use crate::base::units::significant;
 use crate::base::wording::csv_text;
 use crate::sim::Half;
 use crate::sim::program::Outcome;
+use crate::transient::Pulse;
 use crate::{Error, ErrorKind, Opt, Result, message};
 
 /// The length and the digest of the rows so far.
@@ -60,6 +62,7 @@ impl<W: Write> Write for Spool<W> {
 pub struct Columns {
     pub words: bool,
     pub half: bool,
+    pub pulse: bool,
 }
 
 /// One row.
@@ -69,6 +72,8 @@ pub struct Row<'a> {
     pub half: Option<Half>,
     pub outcome: &'a Outcome,
     pub class: Class,
+    /// For a timed transient, its pulse and the seconds for which some endpoint is wrong.
+    pub timed: Option<(Pulse, f64)>,
 }
 
 pub struct Outcomes {
@@ -100,9 +105,13 @@ impl Outcomes {
         };
         let file = file.map_err(|error| failure(path, &error))?;
         let mut outcomes = Self { path: path.to_owned(), columns, spool: Spool::new(file) };
-        let [words, half] = [(columns.words, ",words"), (columns.half, ",half")]
-            .map(|(has, name)| if has { name } else { "" });
-        let header = format!("site,cycle,output,alarm,state{words},class{half}\n");
+        let [words, half, pulse] = [
+            (columns.words, ",words"),
+            (columns.half, ",half"),
+            (columns.pulse, ",wrong_ps,charge,width"),
+        ]
+        .map(|(has, name)| if has { name } else { "" });
+        let header = format!("site,cycle,output,alarm,state{words},class{half}{pulse}\n");
         outcomes.spool.write_all(header.as_bytes()).map_err(|error| failure(path, &error))?;
         Ok(outcomes)
     }
@@ -126,11 +135,23 @@ impl Outcomes {
         let mut table =
             builder.has_headers(false).buffer_capacity(1 << 16).from_writer(&mut self.spool);
         let columns = self.columns;
-        let done = rows(&mut |Row { site, cycle, half, outcome, class }| {
+        let done = rows(&mut |Row { site, cycle, half, outcome, class, timed }| {
             let [state, words] =
                 [outcome.state, outcome.words].map(|is| if is { "yes" } else { "no" });
             let half = half.map_or("", |half| if half == Half::First { "first" } else { "second" });
             let (words, half) = (&[words][..columns.words.into()], &[half][..columns.half.into()]);
+            let pulse = columns.pulse.then(|| {
+                let [charge, width] = match timed {
+                    Some((Pulse::Charge(charge), _)) => {
+                        [format!("{}fC", significant(charge * 1e15, 6)), String::new()]
+                    }
+                    Some((Pulse::Width(width), _)) => {
+                        [String::new(), format!("{}ps", significant(width * 1e12, 6))]
+                    }
+                    _ => Default::default(),
+                };
+                [timed.map_or(String::new(), |it| significant(it.1 * 1e12, 4)), charge, width]
+            });
             let class: &str = class.into();
             table.serialize((
                 csv_text(site),
@@ -141,6 +162,7 @@ impl Outcomes {
                 words,
                 class,
                 half,
+                pulse.as_ref().map_or(&[][..], |cells| cells),
             ))
         });
         done.map_err(io::Error::from)

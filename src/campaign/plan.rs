@@ -33,10 +33,11 @@ pub enum Plan {
 }
 
 impl Plan {
-    pub fn selection(self) -> Selection {
+    /// The charge and the time of a timed transient are drawn, even if its site and cycle are not.
+    pub fn selection(self, target: &Target) -> Selection {
         match self {
-            Self::Exhaustive => Selection::Exact,
-            Self::Sample(_) => Selection::Sampled,
+            Self::Exhaustive if !target.is_timed() => Selection::Exact,
+            Self::Exhaustive | Self::Sample(_) => Selection::Sampled,
             Self::List => Selection::Listed,
         }
     }
@@ -78,7 +79,7 @@ impl Plan {
 /// Divides a sample among the kinds of site, mostly by how often each is struck.
 fn allocate(target: &Target, size: u64) -> [u64; 3] {
     let of_sites = |sites: &[Site]| {
-        let simulated = sites.iter().filter(|site| !site.only_glitches);
+        let simulated = sites.iter().filter(|site| !site.only_glitches || site.strikes.is_some());
         simulated.map(|site| (site.rate[0] + site.rate[1]) / 2.0).sum::<f64>()
     };
     let of_memories = target.memories.iter().map(|memory| memory.rate * memory.bits() as f64).sum();

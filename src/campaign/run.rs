@@ -1,6 +1,8 @@
 //! Runs the batches of a campaign: simulates, counts, writes the outcomes, and saves checkpoints.
 
+use std::borrow::Cow;
 use std::fmt::Write;
+use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
@@ -13,12 +15,14 @@ use super::options::CampaignOptions;
 use super::outcomes::{Columns, Outcomes, Row, Written};
 use super::plan::Plan;
 use super::polarity::Zeros;
+use super::pulses::{Choice, Pulser, Request, TimedStrike};
+use super::result::Class;
 use super::sample::Sample;
 use super::setup::Setup;
 use super::sites::Sites;
 use super::tally::Tally;
 use crate::netlist::Netlist;
-use crate::sim::program::{Outcome, ProgramRun, ProgramSimulation};
+use crate::sim::program::{Injection, Outcome, ProgramRun, ProgramSimulation};
 use crate::sim::{FaultLocation, split_mix};
 use crate::{Progress, Result, Settings, ShardIndex};
 
@@ -35,6 +39,8 @@ pub struct Runner<'a, 'n> {
     pub run: &'a ProgramRun,
     pub simulation: ProgramSimulation<'n>,
     pub setup: &'a Setup,
+    /// If transients are timed.
+    pub pulser: Option<Pulser<'a>>,
     pub sites: Sites<'a>,
     /// Given a list, or outcomes to write.
     pub names: Option<SiteNames<'a>>,
@@ -57,6 +63,7 @@ impl Runner<'_, '_> {
             given: self.options.batch.map(u64::from),
             saved_size: checkpoint.map(|_| self.setup.target.size()),
             keeps_outcomes: self.options.outcomes.is_some(),
+            is_timed: self.setup.target.is_timed(),
         };
         let resumed = checkpoint.and_then(|checkpoint| self.resume(checkpoint, limits));
         let plan = resumed.as_ref().map_or_else(|| self.plan(), |state| Ok(state.plan))?;
@@ -72,14 +79,17 @@ impl Runner<'_, '_> {
             }
         };
 
+        tally.is_complete = plan == Plan::Exhaustive;
         let done = slices.iter().take(batches).map(Slice::injections).sum();
         let planned = slices.iter().map(Slice::injections).sum();
         let mut progress = Progress { unit: "injections", done, planned, resumed: done };
         for (at, slice) in slices.iter().enumerate().skip(batches) {
             let batch = self.batch(plan, slice, 0);
-            let kept = self.simulate(&batch, &mut tally, limits.keeps_outcomes, &mut progress)?;
+            let timed = self.time(&batch, slice, 0)?;
+            let kept =
+                self.simulate((&batch, &timed), &mut tally, limits.keeps_outcomes, &mut progress)?;
             if let Some(outcomes) = &mut outcomes {
-                self.write(outcomes, slice, &batch, &kept)?;
+                self.write(outcomes, slice, (&batch, &timed), &kept)?;
             }
             if let Some(checkpoint) = checkpoint.filter(|_| at + 1 < slices.len()) {
                 let outcomes = outcomes.as_ref().map(Outcomes::secure).transpose()?;
@@ -114,7 +124,13 @@ impl Runner<'_, '_> {
             let mut progress = Progress { unit: "trial injections", done: 0, planned, resumed: 0 };
             round += 1;
             for slice in self.slices(plan, Limits::default(), ShardIndex::WHOLE) {
-                self.simulate(&self.batch(plan, &slice, round), &mut tally, false, &mut progress)?;
+                let batch = self.batch(plan, &slice, round);
+                self.simulate(
+                    (&batch, &self.time(&batch, &slice, round)?),
+                    &mut tally,
+                    false,
+                    &mut progress,
+                )?;
             }
             Ok(whole(&setup.target, &tally))
         })
@@ -155,10 +171,49 @@ impl Runner<'_, '_> {
         }
     }
 
+    /// The timed transients of a batch, by their place in it and their cycle.
+    fn time(&self, batch: &Batch, slice: &Slice, round: u64) -> Result<Vec<TimedStrike>> {
+        let Some(pulser) = &self.pulser else { return Ok(Vec::new()) };
+        let seed = split_mix(!self.settings.seed, round);
+        let mut requests = Vec::new();
+        for (at, (injection, &account)) in batch.injections.iter().zip(&batch.accounts).enumerate()
+        {
+            let FaultLocation::Gate(node) = injection.fault.location else { continue };
+            for cycle in injection.cycles.clone() {
+                let choice = match (slice, &self.list) {
+                    (Slice::Numbers(rows), Some(list)) => {
+                        let Some(pulse) = list.rows[rows.start as usize + at]
+                            .pulse
+                            .or(self.settings.given_pulse())
+                        else {
+                            continue;
+                        };
+                        Choice::Given(pulse)
+                    }
+                    (Slice::Numbers(draws), None) => {
+                        Choice::Drawn(split_mix(seed, draws.start + at as u64))
+                    }
+                    (Slice::Grid { .. }, _) => Choice::Drawn(split_mix(
+                        seed,
+                        u64::from(account.unit) << 32 | u64::from(cycle),
+                    )),
+                };
+                requests.push(Request {
+                    at,
+                    node,
+                    gate: self.sites.gate_of(account),
+                    cycle,
+                    choice,
+                });
+            }
+        }
+        pulser.time(self.netlist, self.run, requests)
+    }
+
     /// Counts a batch. If it `keeps` the outcomes, it gives them in the order of the injections.
     fn simulate(
         &mut self,
-        batch: &Batch,
+        (batch, timed): (&Batch, &[TimedStrike]),
         tally: &mut Tally,
         keeps: bool,
         progress: &mut Progress,
@@ -176,12 +231,34 @@ impl Runner<'_, '_> {
             let done = progress.done + ((share * size as f64) as u64).min(size as u64 - 1);
             monitor.tell(Progress { done, ..*progress });
         };
-        let mut counted = 0;
-        self.simulation.run(
-            &batch.injections,
-            monitor,
-            &mut reached,
-            &mut |at, cycles, outcome| {
+        // A timed transient is run as the fault that it leaves, after all others.
+        let mut injections = Cow::Borrowed(&batch.injections[..]);
+        for strike in timed {
+            injections.to_mut()[strike.at].cycles = 0..0;
+        }
+        let (left, lost): (Vec<_>, Vec<_>) =
+            timed.iter().partition(|strike| strike.effect.fault.is_some());
+        for (strike, fault) in
+            left.iter().filter_map(|strike| Some((strike, strike.effect.fault.clone()?)))
+        {
+            injections.to_mut().push(Injection { fault, cycles: strike.cycle..strike.cycle + 1 });
+        }
+        let (mut counted, target, sites) = (0, &self.setup.target, &self.sites);
+        let mut count =
+            |at: usize, cycles: Range<u32>, mut outcome: Outcome, strike: Option<&TimedStrike>| {
+                let mut account = batch.accounts[at];
+                if let Some(strike) = strike {
+                    (account.glitches, outcome) =
+                        (false, strike.effect.completed(outcome, strike.cycle));
+                    let gate = sites.gate_of(account);
+                    if target.is_timed() && strike.rate > 0.0 {
+                        tally.weigh(
+                            gate,
+                            account.class_of(&outcome),
+                            strike.rate / target.gates[gate].rate[0],
+                        );
+                    }
+                }
                 counted += cycles.len();
                 if keeps {
                     let start = batch.injections[at].cycles.start;
@@ -189,9 +266,15 @@ impl Runner<'_, '_> {
                         .clone()
                         .for_each(|cycle| kept[(cycle - start) as usize * faults + at] = outcome);
                 }
-                tally.add(batch.accounts[at], cycles.clone(), zeros.count(at, &cycles), &outcome);
-            },
-        )?;
+                tally.add(account, cycles.clone(), zeros.count(at, &cycles), &outcome);
+            };
+        for strike in lost {
+            count(strike.at, strike.cycle..strike.cycle + 1, Outcome::default(), Some(strike));
+        }
+        self.simulation.run(&injections, monitor, &mut reached, &mut |at, cycles, outcome| {
+            let strike = at.checked_sub(faults).map(|at| left[at]);
+            count(strike.map_or(at, |strike| strike.at), cycles, outcome, strike);
+        })?;
         monitor.check()?;
         assert_eq!(counted, size, "the engine tells each outcome once");
         progress.done += size as u64;
@@ -201,14 +284,18 @@ impl Runner<'_, '_> {
     fn columns(&self) -> Columns {
         let half =
             self.list.as_ref().map_or_else(|| self.sites.have_halves(), |list| list.has_halves);
-        Columns { words: !self.setup.target.observation.streams.is_empty(), half }
+        Columns {
+            words: !self.setup.target.observation.streams.is_empty(),
+            half,
+            pulse: self.pulser.is_some(),
+        }
     }
 
     fn write(
         &self,
         outcomes: &mut Outcomes,
         slice: &Slice,
-        batch: &Batch,
+        (batch, timed): (&Batch, &[TimedStrike]),
         kept: &[Outcome],
     ) -> Result<()> {
         let names = self.names.as_ref().expect("outcomes come with names");
@@ -233,7 +320,12 @@ impl Runner<'_, '_> {
                         .or_insert_with(|| names.name_of(injection.fault.sites()[0])),
                 };
                 let (cycle, half) = (injection.cycles.start + later as u32, injection.fault.half);
-                write(Row { site, cycle, half, outcome, class: account.class_of(outcome) })
+                let found =
+                    timed.binary_search_by_key(&(at, cycle), |strike| (strike.at, strike.cycle));
+                let timed = found.ok().map(|found| (timed[found].pulse, timed[found].wrong_s));
+                let class =
+                    if timed.is_some() { Class::of(outcome) } else { account.class_of(outcome) };
+                write(Row { site, cycle, half, outcome, class, timed })
             })
         })
     }

@@ -10,12 +10,13 @@ use serde::{Deserialize, Serialize};
 
 use super::options::{CampaignOptions, Faults};
 use super::result::{CampaignSettings, ControlGates, ObservationUsed, SiteKind};
-use crate::analysis::Exposure;
 use crate::analysis::result::{CellRate, DesignSummary, FileDigest, HeldSource};
+use crate::analysis::{CellExposure, Exposure, Flow, assumptions};
 use crate::base::wording::{counted, list};
 use crate::netlist::{Direction, Instance, Netlist, NodeId, Origin};
 use crate::radiation::Kind;
 use crate::sim::program::ProgramSimulation;
+use crate::transient::TimedCircuit;
 use crate::workload::golden::Golden;
 use crate::workload::memories::MemoryUsed;
 use crate::workload::result::GoldenUsed;
@@ -70,6 +71,10 @@ pub struct Site {
     pub origin: Option<Origin>,
     /// Its faults per hour, or without rates its weight: while it is 1, and while it is 0.
     pub rate: [f64; 2],
+    /// For a gate whose transients are timed, its strikes likewise. `rate` is then only the size of a
+    /// usual fault, in which the tally counts each one's own.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub strikes: Option<[f64; 2]>,
     /// Whether it is a gate that reaches clock or asynchronous pins and no data pin.
     pub only_glitches: bool,
     /// Whether it is a gate that reaches both such pins and data pins.
@@ -110,10 +115,47 @@ impl Target {
         (self.design.gates + self.design.registers).max(1) as u64 * u64::from(self.cycles)
     }
 
+    /// Whether the transients of its gates are timed.
+    pub fn is_timed(&self) -> bool {
+        self.gates.first().is_some_and(|gate| gate.strikes.is_some())
+    }
+
     /// How many faults there could be.
     pub fn population(&self) -> u64 {
         self.sites().iter().sum::<u64>() * u64::from(self.cycles)
     }
+}
+
+/// How often the sites are struck, with all that is read and assumed for that and for their timing.
+pub fn exposure(
+    design: &Netlist,
+    golden: &Golden,
+    settings: &Settings,
+    options: &CampaignOptions,
+    flow: Option<&Flow>,
+    circuit: Option<&TimedCircuit>,
+) -> Result<Exposure> {
+    let struck = KINDS.into_iter().zip([Kind::Register, Kind::Memory, Kind::Gate]);
+    let struck: Vec<Kind> =
+        struck.filter(|&(kind, _)| options.strikes(kind)).map(|(_, kind)| kind).collect();
+    let sizes = golden
+        .memories
+        .iter()
+        .map(|memory| (&*memory.cell, u64::from(memory.words) * u64::from(memory.width)));
+    let mut exposure = Exposure::of(design, settings, &struck, &sizes.collect::<Vec<_>>())?;
+    flow.inspect(|flow| flow.record(&mut exposure.provenance));
+    if let Some(circuit) = circuit {
+        let is_listed = options.faults.file().is_some();
+        let has_charges = |gate: &CellExposure| {
+            is_listed || gate.pulses.as_ref().is_some_and(|it| it.has_charges())
+        };
+        exposure.provenance.notes.extend(assumptions(
+            circuit,
+            settings,
+            exposure.gates.iter().map(has_charges),
+        ));
+    }
+    Ok(exposure)
 }
 
 impl Setup {
@@ -122,19 +164,11 @@ impl Setup {
         design: &Netlist,
         golden: &Golden,
         simulation: &ProgramSimulation,
-        observation: ObservationUsed,
+        (observation, exposure): (ObservationUsed, &Exposure),
         settings: &Settings,
         options: &CampaignOptions,
     ) -> Result<Self> {
         let netlist: &Netlist = &golden.netlist;
-        let struck = KINDS.into_iter().zip([Kind::Register, Kind::Memory, Kind::Gate]);
-        let struck: Vec<Kind> =
-            struck.filter(|&(kind, _)| options.strikes(kind)).map(|(_, kind)| kind).collect();
-        let sizes = golden
-            .memories
-            .iter()
-            .map(|memory| (&*memory.cell, u64::from(memory.words) * u64::from(memory.width)));
-        let exposure = Exposure::of(design, settings, &struck, &sizes.collect::<Vec<_>>())?;
 
         let controls = netlist.cone(netlist.control_pins());
         let site = |node: NodeId, cell: &Arc<str>, rate, only_glitches: bool| {
@@ -147,6 +181,7 @@ impl Setup {
                 scope: scope.0,
                 origin,
                 rate,
+                strikes: None,
                 only_glitches,
                 also_glitches: controls[node.index()]
                     && design.function(node).is_some()
@@ -160,6 +195,20 @@ impl Setup {
         let mut control = ControlGates { unknown: 0, partly_followed: 0 };
         let gates = design.gates().zip(&exposure.gates).map(|(gate, cell)| {
             let only_glitches = controls[gate.index()] && !simulation.is_read(gate);
+            if cell.pulses.is_some() && options.faults.file().is_none() {
+                // A glitch on a clock acts at any time, and no pulse is as rare as one of a picosecond.
+                let strikes = cell.glitches[0].max(cell.glitches[1]);
+                let least = if controls[gate.index()] {
+                    1.0
+                } else {
+                    (1e-12 * exposure.provenance.settings.clock_hz.value).min(1.0)
+                };
+                let usual = cell.faults[0].max(cell.faults[1]).max(least * strikes);
+                return Site {
+                    strikes: Some(cell.glitches),
+                    ..site(gate, &cell.name, [usual; 2], only_glitches)
+                };
+            }
             control.unknown += usize::from(only_glitches);
             control.partly_followed += usize::from(controls[gate.index()] && !only_glitches);
             site(
@@ -213,7 +262,7 @@ impl Setup {
         let files = design.files.iter().chain(&golden.files).cloned().map(FileDigest::of);
         let mut warnings = [&design.warnings[..], &golden.warnings, &provenance.warnings].concat();
         let mut notes = [&netlist.notes[..], &golden.notes, &provenance.notes].concat();
-        notes.extend(control.notes());
+        notes.extend(control.notes(settings.timing == Some(true)));
         let unsettled = list(simulation.unsettled().iter().map(|&bit| netlist.net_name(bit)));
         if !unsettled.is_empty() {
             warnings.push(format!(
@@ -223,7 +272,7 @@ impl Setup {
         }
         Ok(Self {
             files: files.chain(provenance.files.iter().cloned()).collect(),
-            settings: settings_used(design, settings, options, &exposure),
+            settings: settings_used(design, settings, options, exposure),
             golden: golden.used.clone(),
             memory_models: golden.memories.clone(),
             warnings,
@@ -239,7 +288,7 @@ impl Setup {
 }
 
 impl ControlGates {
-    fn notes(self) -> impl Iterator<Item = String> {
+    fn notes(self, is_timed: bool) -> impl Iterator<Item = String> {
         let kinds = [
             (self.unknown, "alone; their injections are `unknown`"),
             (
@@ -247,9 +296,10 @@ impl ControlGates {
                 "and data pins; unless they fail through the data, they are `unknown`",
             ),
         ];
-        kinds.into_iter().filter(|&(count, _)| count > 0).map(|(count, what)| {
+        kinds.into_iter().filter(|&(count, _)| count > 0).map(move |(count, what)| {
+            let unless = if is_timed { " without a charge or a width" } else { "" };
             let gates = counted(count, "gate");
-            format!("glitches on clock and asynchronous pins are not simulated: the transients of {gates} reach such pins {what}")
+            format!("glitches on clock and asynchronous pins are not simulated{unless}: the transients of {gates} reach such pins {what}")
         })
     }
 }
@@ -303,6 +353,7 @@ fn settings_used(
         sensitive_area_cm2: used.sensitive_area_cm2,
         technology: used.technology,
         environments: used.environments,
+        timing: used.timing,
         settings_file: used.settings_file,
     }
 }

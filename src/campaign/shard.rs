@@ -209,12 +209,14 @@ fn merge_campaign(
         Ok(())
     })?;
     plans.dedup();
-    let (Some(setup), Some(tally), &[Some(plan)], true) = (setup, tally, &plans[..], fits) else {
+    let (Some(setup), Some(mut tally), &[Some(plan)], true) = (setup, tally, &plans[..], fits)
+    else {
         return Err(foreign(&name, "its counts do not fit its design"));
     };
+    tally.is_complete = plan == Plan::Exhaustive;
     if let Some(path) = outcomes {
         parts.sort_by_key(|part| part.0);
         outcomes::join(&parts.into_iter().map(|part| part.1).collect::<Vec<_>>(), path)?;
     }
-    Ok(Campaign { version: header.version, ..assemble(setup, plan.selection(), &tally) })
+    Ok(Campaign { version: header.version, ..assemble(setup, plan, &tally) })
 }

@@ -47,6 +47,11 @@ impl<'a> Sites<'a> {
         self.registers.iter().any(|&(_, half)| half == Half::Second)
     }
 
+    /// The number among the gates of one with this account.
+    pub fn gate_of(&self, account: Account) -> usize {
+        account.unit as usize - self.registers.len() - self.before[self.before.len() - 1].1 as usize
+    }
+
     /// The site with this number among those of its kind.
     pub fn numbered(&self, kind: SiteKind, number: u64) -> Strike {
         let (at, first_word) = (number as usize, self.registers.len() as u32);

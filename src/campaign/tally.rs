@@ -11,6 +11,8 @@ const TIME_BINS: u32 = 100;
 /// Latencies below this are counted one by one, and the others in as many bins.
 const FINE: u32 = 1 << 16;
 const CLASSES: usize = Class::ALL.len();
+/// The fixed point's 1, for the weights of timed transients.
+const ONE: f64 = (1 << 20) as f64;
 
 /// The entries of a tally that are not 0, each after its place. The order of the places is part of
 /// the format of a shard.
@@ -118,6 +120,11 @@ pub struct Tally {
     /// It starts with a count for each unit, value of the site (1, then 0) and class.
     table: Vec<i64>,
     places: [Places; 3],
+    /// For timed transients, where each gate has for each class the sum of their weights, and that of
+    /// the squares.
+    weights: usize,
+    /// Whether every site is struck in every cycle.
+    pub is_complete: bool,
     /// The table ends with each unit's first failure, as a number that is larger for an earlier
     /// one. Of two such entries the larger is kept.
     first_failures: usize,
@@ -139,7 +146,16 @@ impl Tally {
             }),
             in_time: std::mem::replace(next, *next + 1),
         });
-        Self { table: vec![0; *next + units], places, first_failures: *next, cycles }
+        let timed = if target.is_timed() { target.gates.len() } else { 0 };
+        let weights = std::mem::replace(next, *next + timed * CLASSES * 2);
+        Self {
+            table: vec![0; *next + units],
+            places,
+            weights,
+            is_complete: false,
+            first_failures: *next,
+            cycles,
+        }
     }
 
     /// Counts one injection in each of `cycles`. In `zeros` of them the site is 0; that is known
@@ -171,6 +187,19 @@ impl Tally {
         if output.zip(outcome.alarm).is_some_and(|(output, alarm)| alarm <= output) {
             table[places.in_time] += i64::from(count);
         }
+    }
+
+    /// Gives an injection into the gate of this number a weight of its own.
+    pub fn weigh(&mut self, gate: usize, class: Class, weight: f64) {
+        let entries = &mut self.table[self.weights + 2 * (gate * CLASSES + class as usize)..];
+        for (entry, more) in entries.iter_mut().zip([weight, weight * weight]) {
+            *entry = entry.saturating_add((more * ONE).ceil() as i64);
+        }
+    }
+
+    pub fn weights(&self, gate: usize) -> [[f64; 2]; CLASSES] {
+        let entries = &self.table[self.weights + 2 * gate * CLASSES..];
+        std::array::from_fn(|class| [0, 1].map(|power| entries[2 * class + power] as f64 / ONE))
     }
 
     /// The classes of a unit: while its site is 1, and while it is 0.

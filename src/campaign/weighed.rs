@@ -35,7 +35,7 @@ impl Weighed {
             SiteKind::Memories => {}
         });
         let (whole, is_sampled) =
-            (whole(&setup.target, &tally), plan.selection() != Selection::Exact);
+            (whole(&setup.target, &tally), plan.selection(&setup.target) != Selection::Exact);
         let unit = if setup.has_rates() { 1.0 } else { 1.0 / HOURS_PER_FIT };
         let [failures, silent] = [FAILURES, &[Class::Silent]]
             .map(|classes| whole.estimate(classes, Measure::Fit, is_sampled).times(unit));

@@ -17,7 +17,7 @@ const OUTCOMES: &[&str] = &["failure", "latent"];
 const FAILURE_FIT: &str = "sequential.failure_rates.fit";
 
 /// The JSON objects of an analysis whose fields can be limited.
-const GROUPS: [FieldGroup; 11] = [
+const GROUPS: [FieldGroup; 12] = [
     FieldGroup::plain("totals", LEVELS, "intervals", &[]),
     FieldGroup::plain("dynamic", LEVELS, "intervals.dynamic", &[]),
     FieldGroup::plain(
@@ -26,6 +26,7 @@ const GROUPS: [FieldGroup; 11] = [
         "intervals.dynamic_lower_bound",
         &[Need::Window],
     ),
+    FieldGroup::plain("timed", &["observed", "control"], "timed.intervals", &[Need::Timing]),
     FieldGroup::plain("seu", &["observed"], "intervals.seu", &[]),
     FieldGroup::plain("control", &["observed"], "intervals.control", &[]),
     FieldGroup::plain("sequential", OUTCOMES, "sequential.intervals", &[Need::Cycles]),
@@ -76,6 +77,7 @@ enum Need {
     /// Injections that are not listed.
     Fairness,
     Window,
+    Timing,
     Cycles,
     Rates,
 }
@@ -197,6 +199,7 @@ impl Limit {
         self.check_needs(|need| match need {
             Need::Window => settings.latch_window_s.is_some(),
             Need::Cycles => settings.cycles.is_some(),
+            Need::Timing => settings.wants_timing(),
             Need::Rates => settings.has_rates(),
             Need::Campaign | Need::Fairness => false,
         })
@@ -261,6 +264,9 @@ impl Limit {
                 return Err(Error::new(ErrorKind::Options, cause, "name one such as fit.total"));
             }
             Some(Need::Window) => message![Opt::LatchWindow.with("50ps")],
+            Some(Need::Timing) => {
+                message![vec![Opt::Liberty.with("FILE"), Opt::Charge.with("100fC")]]
+            }
             Some(Need::Cycles) => message![Opt::Cycles.with(8)],
             Some(Need::Rates) => message![
                 vec![Opt::Flux.with("13/cm2/h"), Opt::SensitiveArea.with("2um2")],
@@ -283,6 +289,7 @@ impl Limit {
         self.check_needs(|need| match need {
             Need::Window => settings.latch_window_s.is_some(),
             Need::Cycles => settings.cycles.is_some(),
+            Need::Timing => settings.timing.is_some(),
             Need::Rates => !settings.environments.is_empty(),
             Need::Campaign | Need::Fairness => false,
         })?;
@@ -290,6 +297,7 @@ impl Limit {
             "totals": analysis.totals,
             "dynamic": analysis.dynamic,
             "dynamic_lower_bound": analysis.dynamic_lower_bound,
+            "timed": analysis.timed,
             "seu": analysis.seu,
             "control": analysis.control,
             "sequential": analysis.sequential,
@@ -325,13 +333,19 @@ mod tests {
 
     #[test]
     fn every_field_and_its_interval_are_found() {
-        let text = "module m(input clk, a, b, output y); reg q; wire gated, d;\n\
-                    and (gated, clk, a); nand (d, q, b); always @(posedge gated) q <= d;\n\
-                    or (y, q, a); endmodule";
-        let netlist = crate::read_str("m.v", text, &Default::default()).unwrap();
+        let reading = crate::ReadOptions {
+            liberty: vec!["netlists/mapped.lib".into()],
+            ..Default::default()
+        };
+        let text = "module m(input clk, a, b, output y); wire low, gated, d, q;
+            NAND2 g (.A(clk), .B(a), .Y(low)); INV i (.A(low), .Y(gated));
+            DFFR r (.CK(gated), .D(d), .RN(1'b1), .Q(q));
+            NAND2 n (.A(q), .B(b), .Y(d)); XOR2 x (.A(q), .B(a), .Y(y)); endmodule";
+        let netlist = crate::read_str("m.v", text, &reading).unwrap();
         let settings = Settings {
             method: Method::Sampled,
             vectors: Some(4096),
+            timing: Some(true),
             latch_window_s: Some(5e-11),
             flux_per_cm2_h: Some(13.0),
             sensitive_area_cm2: Some(2e-8),

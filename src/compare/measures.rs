@@ -78,8 +78,8 @@ fn total_fit(rates: &ModuleRates) -> Estimate {
 
 impl Measured for Analysis {
     const MEASURES: &[Measure] = &[
-        Set, Dynamic, Seu, Control, SetFailure, SetLasting, SeuFailure, SeuLasting, FitSet, FitSeu,
-        FitControl, FitTotal, FitFailure,
+        Set, Dynamic, Timed, Seu, Control, SetFailure, SetLasting, SeuFailure, SeuLasting, FitSet,
+        FitSeu, FitControl, FitTotal, FitFailure,
     ];
     const IS_CHECKED: bool = true;
 
@@ -96,6 +96,10 @@ impl Measured for Analysis {
             // multiple of SET, and would only repeat its row.
             Dynamic if self.settings.technology.is_none() => return None,
             Dynamic => estimate(self.dynamic.observed, ends.map(|e| e.dynamic.observed)),
+            Timed => {
+                let timed = self.timed.as_ref()?;
+                estimate(timed.figures.observed, timed.intervals.map(|e| e.observed))
+            }
             Seu => estimate(self.seu?.observed, ends.and_then(|e| Some(e.seu?.observed))),
             Control => {
                 estimate(self.control?.observed, ends.and_then(|e| Some(e.control?.observed)))

@@ -6,6 +6,7 @@ use super::sources::{ASSUMED, is_better_covered, own_values};
 use crate::analysis::Weight;
 use crate::analysis::result::{
     Analysis, EnvironmentUsed, Particle, Quantity, RateMethod, SettingsUsed, TechnologyUsed,
+    TimingUsed,
 };
 use crate::base::units::{self, Dimension, rounded};
 use crate::base::wording::list;
@@ -115,6 +116,11 @@ fn model(result: &Analysis, other: &Analysis) -> Vec<Setting> {
         ("the clock", &[Opt::Clock], quantity(&units::FREQUENCY, Some(settings.clock_hz))),
         ("the pulse", &[Opt::Pulse], time(Some(settings.pulse_s))),
         ("the latching window", &[Opt::LatchWindow], time(settings.latch_window_s)),
+        (
+            "the transients",
+            &[Opt::Timing, Opt::Charge, Opt::Current],
+            transients(settings.timing.as_ref()),
+        ),
         ("the sensitive area", &[Opt::SensitiveArea], area),
         ("the technology", &[Opt::Tech], technology),
         ("the environments", &[Opt::Environment, Opt::Flux], environments(settings)),
@@ -139,6 +145,19 @@ fn model(result: &Analysis, other: &Analysis) -> Vec<Setting> {
         ]);
     }
     model
+}
+
+/// The timing files follow from the design, and may differ.
+pub fn transients(timing: Option<&TimingUsed>) -> SettingValue {
+    plain(timing.map_or("not timed".to_owned(), |timing| {
+        let charge =
+            timing.charge_c.map(|charge| format!(" of {}", units::CHARGE.show(charge.value)));
+        let [rise, fall] = timing.current_s.map(|time| units::PULSE_TIME.show(time.value));
+        format!(
+            "timed, with a strike{} that rises in {rise} and falls in {fall}",
+            charge.unwrap_or_default()
+        )
+    }))
 }
 
 /// A technology counts by its entries, if the `other` result has their digest too.

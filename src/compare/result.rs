@@ -159,6 +159,8 @@ pub enum Measure {
     FitFailure,
     /// The captured part ν of the observed cross-section. It has a row only with a technology file.
     Dynamic,
+    /// ν with delays, fading and capture.
+    Timed,
     /// Of a campaign: the silent and the detected failures. Like the rest, it is in the
     /// comparison's `unit`.
     Failure,
@@ -270,6 +272,7 @@ impl Measure {
             Self::FitTotal => "total FIT",
             Self::FitFailure => "failure FIT",
             Self::Dynamic => "ν",
+            Self::Timed => "timed ν",
             Self::Failure => "failure",
             Self::Silent => "silent",
             Self::Detected => "detected",

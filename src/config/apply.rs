@@ -6,11 +6,11 @@ use std::str::FromStr;
 use strum::VariantArray;
 
 use super::keys::{names, parse_driver, parse_level, parse_memory, parse_probability};
-use super::keys::{parse_site_kind, parse_stream};
+use super::keys::{parse_current, parse_site_kind, parse_stream, parse_switch, parse_temperature};
 use super::{Entry, Selection};
 use crate::base::wording::list;
 use crate::campaign::result::CampaignStart;
-use crate::{CampaignOptions, Faults, message, units};
+use crate::{CampaignOptions, CharacterizeOptions, Faults, message, units};
 use crate::{Cycles, Environment, Message, Opt, ReadOptions, Result, Settings, Technology};
 
 impl Selection {
@@ -50,9 +50,33 @@ impl Selection {
             entry.set_for_campaign(options).expect("each value was checked when the file was read");
         }
     }
+
+    /// Likewise for a characterization.
+    pub fn apply_to_characterization(&self, options: &mut CharacterizeOptions) {
+        for entry in self.taken().rev() {
+            entry.set_for_cells(options).expect("each value was checked when the file was read");
+        }
+    }
 }
 
 impl Entry {
+    /// Parses the value into its option, if a characterization has one. The error is a remedy.
+    fn set_for_cells(&self, options: &mut CharacterizeOptions) -> Result<(), Message> {
+        let (option, text, path) = (self.option, &*self.text, self.as_path());
+        match option {
+            Opt::Spice => options.spice.insert(0, path.to_owned()),
+            Opt::Liberty => options.liberty.insert(0, path.to_owned()),
+            Opt::Corner => options.corner = Some(text.to_owned()),
+            Opt::Cell => options.cells.insert(0, text.to_owned()),
+            Opt::Supply => options.supply_v = Some(units::VOLTAGE.parse(text)?),
+            Opt::Temperature => options.temperature_c = Some(parse_temperature(text)?),
+            Opt::Current => options.current_s = Some(parse_current(text)?),
+            Opt::Threads => options.threads = Some(count(option, text)?),
+            _ => {}
+        }
+        Ok(())
+    }
+
     /// Parses the value into its option, if a campaign has one. The error is a remedy.
     fn set_for_campaign(&self, options: &mut CampaignOptions) -> Result<(), Message> {
         let (option, text, path) = (self.option, &*self.text, self.as_path());
@@ -99,6 +123,15 @@ impl Entry {
             Opt::SensitiveArea => settings.sensitive_area_cm2 = Some(units::AREA.parse(text)?),
             // `Selection::apply` reads these, and only if the run takes them.
             Opt::Tech | Opt::Environment | Opt::Macro => {}
+            Opt::Timing => settings.timing = Some(parse_switch(text)?),
+            Opt::Charge => settings.charge_c = Some(units::CHARGE.parse(text)?),
+            Opt::Current => settings.current_s = Some(parse_current(text)?),
+            Opt::Sdc => settings.sdc = Some(path.to_owned()),
+            Opt::Spef => settings.spef = Some(path.to_owned()),
+            Opt::Sdf => settings.sdf = Some(path.to_owned()),
+            Opt::Spice | Opt::Corner | Opt::Cell | Opt::Supply | Opt::Temperature => {
+                self.set_for_cells(&mut CharacterizeOptions::default())?;
+            }
             Opt::Method => settings.method = choice(text)?,
             Opt::Vectors => settings.vectors = Some(count(option, text)?),
             Opt::Precision => settings.precision = units::PERCENTAGE.parse(text)?,

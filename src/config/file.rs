@@ -254,7 +254,7 @@ impl JsonSchema for SettingsFile {
         }});
         keys::schemas().for_each(|(name, schema)| properties[name] = schema);
         json_schema!({
-            "description": "The settings file of ionsight. Each key is a flag of `ionsight analyze` or `ionsight campaign`.",
+            "description": "The settings file of ionsight. Each key is a flag of `ionsight analyze`, `ionsight campaign` or `ionsight characterize`.",
             "type": "object",
             "properties": properties,
             "additionalProperties": false,

@@ -34,7 +34,7 @@ pub(super) enum Shape {
 
 /// Every key with its description, which is also the help of the program's flag.
 #[rustfmt::skip]
-const KEYS: [(Opt, Shape, &str); 42] = [
+const KEYS: [(Opt, Shape, &str); 53] = [
     (Opt::MergeCopies, Switch, "Take all registers that are proved copies as one source, marked or \
         not"),
     (Opt::Top, Text, "The top module, if the files leave a choice"),
@@ -59,6 +59,13 @@ const KEYS: [(Opt, Shape, &str); 42] = [
         weights"),
     (Opt::Environment, List, "A spectrum (CREME96, SPENVIS or CSV), ground, ground:MULTIPLIER, or \
         a beam such as beam:ions,30,1e4/cm2/s; several add up"),
+    (Opt::Timing, Choice(|| vec!["on", "off"]), "Let transients travel with the library's delays, fade \
+        and be captured [default: on with particles, --charge or a timing file]"),
+    (Opt::Charge, Text, "The charge of every strike, such as 100fC"),
+    (Opt::Current, Text, "The rise and the fall time of a strike's current [assumed: 15ps,150ps]"),
+    (Opt::Sdc, Text, "The constraints: clocks, loads, input transitions and case analysis"),
+    (Opt::Spef, Text, "The capacitances of the wires"),
+    (Opt::Sdf, Text, "The delays of the cells and the wires"),
     (Opt::Method, Choice(names::<Method>), "How input states are chosen"),
     (Opt::Vectors, Count, "When sampling, run exactly this many vectors"),
     (Opt::Precision, Text, "When sampling, go on until the observed total is known this well \
@@ -102,6 +109,12 @@ const KEYS: [(Opt, Shape, &str); 42] = [
         are few, else up to 100000]"),
     (Opt::Exhaustive, Switch, "Strike every site in every cycle"),
     (Opt::Outcomes, Text, "Write the outcome of each injection to this CSV file"),
+    (Opt::Spice, List, "A SPICE file of the cells' subcircuits or the transistors' models"),
+    (Opt::Corner, Text, "The .lib section to take of a SPICE file that has such, as in tt"),
+    (Opt::Cell, List, "The cells to characterize, by a name or a pattern [default: all that have a \
+        subcircuit]"),
+    (Opt::Supply, Text, "The supply voltage, such as 1.62V [default: the library's]"),
+    (Opt::Temperature, Text, "The temperature in degrees Celsius [default: the library's]"),
 ];
 
 /// The one key that has a second name.
@@ -116,8 +129,9 @@ pub fn keys() -> impl Iterator<Item = Opt> {
 pub fn key_named(name: &str) -> Result<Opt, String> {
     keys().find(|&key| key.name() == name || (name, key) == ALIAS).ok_or_else(|| {
         let otherwise = "the keys are the flags that `ionsight analyze --help` lists under \
-                         Reading, Model, Method, Workload and Many cycles, and `ionsight campaign \
-                         --help` under Observation and Faults, without their dashes";
+                         Reading, Model, Timing, Method, Workload and Many cycles, `ionsight campaign \
+                         --help` under Observation and Faults, and `ionsight characterize --help` under \
+                         Cells, without their dashes";
         did_you_mean(name.trim_start_matches('-'), keys().map(|key| key.name()), otherwise)
     })
 }
@@ -134,6 +148,7 @@ pub(super) fn shape(option: Opt) -> Shape {
 /// Whether the value `text` of `option` starts with a path.
 pub(super) fn names_a_file(option: Opt, text: &str) -> bool {
     matches!(option, Opt::Liberty | Opt::Tech | Opt::Saif | Opt::Vcd | Opt::Inject | Opt::Outcomes)
+        || matches!(option, Opt::Sdc | Opt::Spef | Opt::Sdf | Opt::Spice)
         || option == Opt::Environment && Environment::names_a_file(text)
 }
 
@@ -188,6 +203,23 @@ pub fn parse_stream(text: &str) -> Result<(String, String), &'static str> {
         Some(("", _) | (_, "")) | None => Err("write PATTERN=STROBE, as in out_data=out_valid"),
         Some((data, strobe)) => Ok((data.to_owned(), strobe.to_owned())),
     }
+}
+
+/// Parses `on` or `off`. The error is a remedy.
+pub fn parse_switch(text: &str) -> Result<bool, &'static str> {
+    if matches!(text, "on" | "off") { Ok(text == "on") } else { Err("write on or off") }
+}
+
+/// Parses `RISE,FALL` into seconds. The error is a remedy.
+pub fn parse_current(text: &str) -> Result<[f64; 2], String> {
+    let (rise, fall) = text.split_once(',').ok_or("write RISE,FALL, as in 15ps,150ps")?;
+    Ok([units::PULSE_TIME.parse(rise)?, units::PULSE_TIME.parse(fall)?])
+}
+
+/// Parses degrees Celsius, such as `125` or `-40C`. The error is a remedy.
+pub fn parse_temperature(text: &str) -> Result<f64, &'static str> {
+    let degrees = text.trim().trim_end_matches('C').trim_end_matches('°').trim_end().parse();
+    degrees.map_err(|_| "write degrees Celsius, as in 125")
 }
 
 /// Parses a kind of site. The error is a remedy.

@@ -6,6 +6,7 @@
 //! | `sample` | chooses the vectors in which the fault is injected |
 //! | `masking` | counts where the fault arrives within its cycle, and which gates mask it |
 //! | `witness` | keeps the shortest run in which it does harm |
+//! | `pulse` | follows a timed transient from gate to gate |
 //! | `testbench`, `paths` | write that run as a Verilog testbench |
 //! | `injection` | explains one injection into a recorded program instead |
 //! | `result` | the public result |
@@ -13,6 +14,7 @@
 mod injection;
 mod masking;
 mod paths;
+mod pulse;
 mod rank;
 pub mod result;
 mod sample;
@@ -93,7 +95,7 @@ pub fn explain(netlist: &Netlist, name: &str, settings: &Settings) -> Result<Exp
     });
     let mut sample = Sample::new(netlist, settings, &sources, schedule)?;
     let (mut masking, mut search) =
-        (Masking::new(netlist, site), WitnessSearch::new(netlist, site, &sample.schedule.held));
+        (Masking::new(netlist, site), WitnessSearch::new(netlist, site, &sample.schedule));
     let stored: rustc_hash::FxHashMap<NodeId, usize> =
         netlist.registers.iter().map(|r| r.state).zip(0..).collect();
     for (word, valid) in sample.words() {
@@ -142,6 +144,11 @@ pub fn explain(netlist: &Netlist, name: &str, settings: &Settings) -> Result<Exp
             }
         },
     };
+    let pulse = sources.flow.as_ref().filter(|_| !is_register);
+    let pulse = pulse.map(|flow| {
+        pulse::of_site(netlist, (flow, settings), site, search.best.as_ref(), &mut sample)
+    });
+    let pulse = pulse.transpose()?.flatten();
     settings.monitor.check()?;
     let Analysis { version, design, files, settings, method, strike, warnings, .. } = analysis;
     Ok(Explanation {
@@ -162,6 +169,7 @@ pub fn explain(netlist: &Netlist, name: &str, settings: &Settings) -> Result<Exp
         failures,
         masked: masking.masked(basis),
         masking: masking.masking(basis),
+        pulse,
         verdict,
         reaches_outputs,
         witness: search.best.as_ref().map(|witness| witness.sequence(netlist)),

@@ -51,7 +51,10 @@ pub struct Explanation {
     pub masked: Share,
     /// The gates that mask it then, most often first. Each branch of a fault may have its own.
     pub masking: Vec<Mask>,
-    /// Whether the fault can do harm.
+    /// If transients are timed, one pulse from a gate: in the state of the witness, if there is one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pulse: Option<PulseRun>,
+    /// Whether a flip can do harm. A glitch may, even where no flip does.
     pub verdict: Verdict,
     /// Whether any path, through any number of registers, leads to an output or a black box.
     pub reaches_outputs: bool,
@@ -74,6 +77,44 @@ pub enum Row {
     Gate(Box<Gate>),
     /// That of a register.
     Register(Box<Register>),
+}
+
+/// One timed transient, on its way.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct PulseRun {
+    /// That of the strike, unless the width of its pulse was given.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub charge_c: Option<f64>,
+    /// The least charge that makes a pulse there, or 0 if that is not known.
+    pub critical_charge_c: f64,
+    /// For how long at least one endpoint is wrong.
+    pub wrong_s: f64,
+    /// The probability that one captures it.
+    pub captured: f64,
+    /// The stored bits that it changes through clock or asynchronous pins.
+    pub upsets: Vec<String>,
+    /// Each net that it reaches, from the struck one on. There is none if no pulse forms.
+    pub nets: Vec<PulsedNet>,
+}
+
+/// The waveform of one net.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct PulsedNet {
+    /// Its name.
+    pub net: String,
+    /// The cell that drives it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cell: Option<String>,
+    /// Its value at rest, 0 or 1.
+    pub value: u8,
+    /// The times between which it has the other value, from the first edge of the struck net.
+    pub pulses_s: Vec<[f64; 2]>,
+    /// Whether it is an endpoint, or is on a clock or asynchronous pin.
+    pub is_end: bool,
+    /// Whether it is on the way to that of those which is wrong for longest, or else to the last net.
+    pub is_on_way: bool,
 }
 
 /// The vectors on which a set of shares rests.

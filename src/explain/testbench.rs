@@ -12,8 +12,9 @@ use super::site::outputs;
 use super::witness::Witness;
 use crate::base::wording::printable;
 use crate::logic::Words;
+use crate::netlist::spelling::supply_level;
 use crate::netlist::{Direction, Kind, Moved, Netlist, NodeId, Port, Register, TriState};
-use crate::sim::sequential::{Clocks, Simulator};
+use crate::sim::sequential::{Clocks, Schedule, Simulator};
 use crate::sim::{Fault, Half, Held};
 use crate::workload::pair_sources;
 use crate::write::{self, Format, identifier, legal};
@@ -48,8 +49,7 @@ pub fn testbench(netlist: &Netlist, witness: &Witness, standalone: bool) -> Resu
     let (state, stopped) = (moved(&witness.state), moved(&witness.stopped));
     let inputs = witness.inputs.iter().map(moved).collect();
     let fault = Fault { half: witness.fault.half, ..Fault::at(&copy, site) };
-    let witness =
-        Witness { fault, state, inputs, stopped, wrong: witness.wrong.clone(), ..*witness };
+    let witness = Witness { fault, state, inputs, stopped, ..witness.clone() };
     let texts = [written.text];
     Ok(Testbench::new(&copy, &witness, &texts).text("it") + "\n" + &texts[0])
 }
@@ -97,7 +97,12 @@ struct Testbench<'a> {
 impl<'a> Testbench<'a> {
     fn new(netlist: &'a Netlist, witness: &'a Witness, texts: &'a [String]) -> Self {
         let clocks: Held = Clocks::of(netlist).ticking(&witness.stopped).collect();
-        let mut simulator = Simulator::new(netlist, &witness.stopped);
+        let schedule = Schedule {
+            held: witness.stopped.clone(),
+            slow: witness.slow.clone(),
+            ..Schedule::default()
+        };
+        let mut simulator = Simulator::new(netlist, &schedule);
         let [(good, good_end), (hit, hit_end)] = [0, 1].map(|lanes| {
             simulator.inject(&witness.fault, lanes);
             let is_one = |values: &Held, node| values.get(&node) == Some(&true);
@@ -105,8 +110,8 @@ impl<'a> Testbench<'a> {
                 netlist.registers.iter().map(|r| is_one(&witness.state, r.state).into()).collect();
             let cycles = witness.inputs.iter().map(|inputs| {
                 let input = |node| match clocks.get(&node) {
-                    Some(up) => !up,
-                    None => is_one(inputs, node),
+                    Some(up) if !witness.slow.contains(&node) => !up,
+                    _ => is_one(inputs, node),
                 };
                 simulator.step(|node| input(node).into());
                 netlist.nodes().map(|node| simulator.value(node) & 1 == 1).collect()
@@ -116,8 +121,8 @@ impl<'a> Testbench<'a> {
         let (values, ends): ([Vec<Vec<bool>>; 2], _) = ([good, hit], [good_end, hit_end]);
         let pins = [false, true].map(|is_late| {
             let words = netlist.evaluate(&mut Words, |node| match clocks.get(&node) {
-                Some(&up) => u64::from(up ^ is_late),
-                None => match witness.state.get(&node).filter(|_| !is_late) {
+                Some(&up) if !is_late => u64::from(up),
+                _ => match witness.state.get(&node).filter(|_| !is_late) {
                     Some(&bit) => u64::from(bit),
                     None => u64::from(values[0][0][node.index()]),
                 },
@@ -338,8 +343,8 @@ impl<'a> Testbench<'a> {
     fn drive(&self, out: &mut String, cycle: usize, after_edge: bool, only_clocks: bool) {
         let netlist = self.netlist;
         let value = |node: NodeId| match self.clocks.get(&node) {
-            Some(&up) => up == after_edge,
-            None => self.values[0][cycle][node.index()],
+            Some(&up) if after_edge => up,
+            _ => self.values[0][cycle][node.index()],
         };
         let is_wanted = |node: &NodeId| !only_clocks || self.clocks.contains_key(node);
         for port in self.ports(Direction::Input).filter(|port| port.bits.iter().any(is_wanted)) {
@@ -451,12 +456,4 @@ impl<'a> Testbench<'a> {
         }
         struck.iter().for_each(|net| put!(out, "    release hit{net};"));
     }
-}
-
-/// The level of a port that is named like a supply, which models with power pins need.
-fn supply_level(name: &str) -> Option<bool> {
-    let starts =
-        |names: &[&str]| names.iter().any(|start| name.to_ascii_lowercase().starts_with(start));
-    let is_power = starts(&["vdd", "vcc", "vpwr", "vpb", "vnw"]);
-    (is_power || starts(&["vss", "gnd", "vgnd", "vnb", "vpw"])).then_some(is_power)
 }

@@ -4,7 +4,7 @@ use super::masking::ones;
 use super::result::{Place, Sequence, Wrong};
 use super::site::{self, ObservationPoint, StrikeSite};
 use crate::netlist::{Direction, Kind, Netlist, NodeId};
-use crate::sim::sequential::{Clocks, Simulator};
+use crate::sim::sequential::{Clocks, Schedule, Simulator};
 use crate::sim::{Fault, Half, Held, StrikeTimes};
 
 /// One run, from the cycle of the injection to that in which it shows.
@@ -20,6 +20,8 @@ pub struct Witness {
     pub inputs: Vec<Held>,
     /// The clocks that are held, with their levels.
     pub stopped: Held,
+    /// The clocks that tick in some cycles only. They are among the inputs, with their level before the edge.
+    pub slow: Vec<NodeId>,
     /// The outputs that are wrong in the last cycle, or else the stored bits after it.
     pub wrong: Vec<Wrong>,
 }
@@ -64,6 +66,7 @@ pub struct WitnessSearch<'a> {
     is_timed: bool,
     clocks: Held,
     stopped: Held,
+    slow: Vec<NodeId>,
     pub outputs: Vec<ObservationPoint>,
     /// For each of them, the vectors in which it is wrong in the cycle of the first failure.
     pub failures: Vec<u64>,
@@ -72,12 +75,16 @@ pub struct WitnessSearch<'a> {
 }
 
 impl<'a> WitnessSearch<'a> {
-    pub fn new(netlist: &'a Netlist, site: StrikeSite, held: &Held) -> Self {
-        let clocks = Clocks::of(netlist);
+    pub fn new(netlist: &'a Netlist, site: StrikeSite, schedule: &Schedule) -> Self {
+        let (clocks, held, slow) = (Clocks::of(netlist), &schedule.held, schedule.slow.clone());
         let roots = clocks.roots.iter();
         let stopped = roots.filter_map(|&(root, _)| Some((root, *held.get(&root)?))).collect();
-        let simulators = [(); 2].map(|()| Simulator::new(netlist, held));
-        let (clocks, outputs) = (clocks.ticking(held).collect(), site::outputs(netlist));
+        let simulator = Simulator::new(netlist, schedule);
+        let simulators: [Simulator; 2] = std::array::from_fn(|_| simulator.clone());
+        let (clocks, outputs) = (
+            clocks.ticking(held).filter(|clock| !slow.contains(&clock.0)).collect(),
+            site::outputs(netlist),
+        );
         let failures = vec![0; outputs.len()];
         let fault = Fault::at(netlist, site.node);
         let is_timed = fault.is_upset() && simulators[0].is_timed(site.node);
@@ -89,6 +96,7 @@ impl<'a> WitnessSearch<'a> {
             is_timed,
             clocks,
             stopped,
+            slow,
             outputs,
             failures,
             best: None,
@@ -172,6 +180,7 @@ impl<'a> WitnessSearch<'a> {
                     state: stored.map(|(r, &word)| (r.state, bit(word))).collect(),
                     inputs: (0..=cycle).map(inputs).collect(),
                     stopped: self.stopped.clone(),
+                    slow: self.slow.clone(),
                     wrong: ends.collect(),
                 });
             }

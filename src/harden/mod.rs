@@ -43,6 +43,7 @@ use self::context::{Context, Limits};
 use self::programs::{Program, Request};
 use self::result::{Hardening, Objective};
 use self::summary::Measured;
+use crate::analysis::Flow;
 use crate::base::units::significant;
 use crate::campaign::result::SiteKind;
 use crate::map::cells::{CellCatalog, black_box_names};
@@ -110,7 +111,7 @@ pub fn harden(netlist: &Netlist, settings: &Settings, options: &HardenOptions) -
     let boxes = black_box_names(netlist);
     settings.on_threads(|| {
         // The many analyses share the pool that the hardening runs on.
-        let mut settings = Settings { threads: None, ..settings.clone() };
+        let mut settings = Settings { threads: None, is_edited: true, ..settings.clone() };
         let (requests, warning) = programs::requests(netlist, &mut settings, options)?;
         let strategy = strategy(&settings, options, &requests)?;
         let options = &HardenOptions { strategy, campaigns: Vec::new(), ..options.clone() };
@@ -130,11 +131,23 @@ pub fn harden(netlist: &Netlist, settings: &Settings, options: &HardenOptions) -
         };
         let reference = reference(netlist, options)?;
         let (start, notes) = mapped(&context)?;
+        // The timing files have to fit the input. Of any other design they cover what they still do.
+        let strict = Settings { is_edited: false, ..context.settings.clone() };
+        let flow = Flow::of(
+            &start.netlist,
+            &strict,
+            Flow::constraints(&start.netlist, &strict)?,
+            &Default::default(),
+        )?;
+        let settings = &Flow::settled(flow.as_ref(), context.settings);
         let programs = requests.into_iter().map(|request| Program::new(request, &start.netlist));
         let programs = &programs.collect::<Result<Vec<_>>>()?;
         let mut hardened =
-            run(&Context { programs, ..context }, netlist, &reference, (start, notes))?;
-        hardened.report.warnings.extend(warning);
+            run(&Context { programs, settings, ..context }, netlist, &reference, (start, notes))?;
+        hardened
+            .report
+            .warnings
+            .extend(warning.into_iter().chain(flow.into_iter().flat_map(|flow| flow.warnings)));
         Ok(hardened)
     })
 }

@@ -5,7 +5,7 @@ use super::context::Context;
 use super::result::Objective;
 use super::summary::Measured;
 use crate::analysis::Estimate;
-use crate::analysis::result::Interval;
+use crate::analysis::result::{Interval, Outcomes};
 use crate::{Analysis, Cycles, Error, ErrorKind, Netlist, Opt, Result, Settings, message};
 
 /// The cycles for which a fault is followed. A voter repairs a register in the cycle after its
@@ -29,7 +29,7 @@ pub fn settings(settings: &Settings, strategy: Strategy, netlist: &Netlist) -> R
 
 /// Whether the cells have rates of their own, which need not follow their weights.
 pub fn follows_rates(settings: &Settings) -> bool {
-    settings.technology.is_some() && settings.has_rates()
+    settings.technology.is_some() && settings.has_rates() || settings.timing == Some(true)
 }
 
 impl Objective {
@@ -38,8 +38,10 @@ impl Objective {
             Strategy::Detect => Self::SilentFailures,
             _ if !context.programs.is_empty() => Self::Failures,
             _ if analysis.fit.is_some() => Self::Fit,
-            Strategy::Remap => Self::Observed,
-            _ if analysis.sequential.is_some() => Self::Lasting,
+            strategy if strategy != Strategy::Remap && analysis.sequential.is_some() => {
+                Self::Lasting
+            }
+            _ if analysis.timed.is_some() => Self::Timed,
             _ => Self::Observed,
         }
     }
@@ -58,7 +60,11 @@ impl Objective {
 
     pub(super) fn in_analysis(self, analysis: &Analysis) -> (f64, Option<Interval>) {
         let intervals = analysis.intervals.as_ref();
+        let timed = analysis.timed.as_ref().map(|timed| (timed.figures, timed.intervals));
         match (self, analysis.fit, analysis.sequential) {
+            (Self::Timed, ..) if timed.is_some() => timed
+                .map(|(figures, ends)| (figures.observed, ends.map(|ends| ends.observed)))
+                .unwrap_or_default(),
             (Self::Fit, Some(fit), _) => {
                 let interval = intervals.and_then(|all| all.fit);
                 let interval = interval.map(|fit| [0, 1].map(|end| fit.set[end] + fit.seu[end]));
@@ -67,14 +73,20 @@ impl Objective {
             (Self::Lasting, _, Some(totals)) => {
                 let (dynamic, static_total) = (analysis.dynamic.observed, analysis.totals.observed);
                 let timing_derating = if static_total > 0.0 { dynamic / static_total } else { 0.0 };
-                let interval = totals.intervals.map(|of| {
-                    [0, 1].map(|end| {
-                        let [gates, registers] =
-                            [of.gates, of.registers].map(|o| o.failure[end] + o.latent[end]);
-                        timing_derating * gates + registers
-                    })
-                });
-                (timing_derating * totals.gates.lasting() + totals.registers.lasting(), interval)
+                let lasting = |values: Outcomes, ends: Option<Outcomes<Interval>>| Estimate {
+                    value: values.lasting(),
+                    interval: ends.map(|of| [0, 1].map(|end| of.failure[end] + of.latent[end])),
+                };
+                let gates = match timed
+                    .and_then(|(figures, ends)| Some((figures.sequential?, ends)))
+                {
+                    Some((gates, ends)) => lasting(gates, ends.and_then(|ends| ends.sequential)),
+                    None => lasting(totals.gates, totals.intervals.map(|of| of.gates))
+                        .times(timing_derating),
+                };
+                let sum =
+                    gates.plus(lasting(totals.registers, totals.intervals.map(|of| of.registers)));
+                (sum.value, sum.interval)
             }
             _ => (analysis.totals.observed, intervals.map(|all| all.observed)),
         }

@@ -82,9 +82,11 @@ pub struct Hardening {
 pub enum Objective {
     /// The observed total.
     Observed,
-    /// What has failed or is latent after the last cycle: f·t0 times the gates' total, plus the
-    /// registers' total.
+    /// What has failed or is latent after the last cycle: the captured part of the gates' total, plus
+    /// the registers' total.
     Lasting,
+    /// ν with delays, fading and capture.
+    Timed,
     /// `set` plus `seu`, in FIT.
     Fit,
     /// The mean over the programs of their [`Harm`].

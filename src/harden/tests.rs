@@ -101,7 +101,7 @@ fn a_cancelled_search_ends_at_the_next_round() {
     let shared = std::sync::Arc::new(std::sync::OnceLock::<Monitor>::new());
     let own = shared.clone();
     let monitor = Monitor::new(move |at| {
-        assert_eq!((at.unit, at.done), ("sweeps", 4));
+        assert_eq!((at.unit, at.done), ("sweeps", 1));
         own.get().unwrap().cancel();
     });
     let settings =

@@ -137,7 +137,7 @@ impl CellCatalog {
         usable.sort_by(|a, b| area(a).total_cmp(&area(b)).then_with(|| a.name.cmp(&b.name)));
         let sized = usable.iter().filter(|cell| cell.area.is_some());
         let gates = sized.filter_map(Gate::of).collect();
-        Self { timed: TimedLibrary::new(library.clone()), library, usable, gates }
+        Self { timed: TimedLibrary::new(Some(library.clone())), library, usable, gates }
     }
 
     /// The gates that compute `table` of `count` variables, smallest first, each with the variable

@@ -7,7 +7,7 @@
 //! `parts` has the nodes, ports, registers and instances, and `tables` their names and functions.
 //! `aliases`, `bus`, `parameters` and `spelling` keep what is needed to write the design back.
 //! `ends` covers cut nets and black boxes, `tri_state` shared nets, and `copies` redundant
-//! registers. `memory` has the arrays of macros.
+//! registers. `memory` has the arrays of macros, and `lookup` finds what the files of a flow name.
 //! `evaluate`, `inspect` and `sequential` answer questions about nodes. `library` has
 //! the cells, `hierarchy` the modules before flattening, and `options` the choices for reading.
 
@@ -19,6 +19,7 @@ mod evaluate;
 pub mod hierarchy;
 mod inspect;
 pub mod library;
+mod lookup;
 mod memory;
 mod options;
 pub mod parameters;
@@ -40,6 +41,7 @@ pub use copies::MAJORITY;
 pub use copies::{COPY_MARK, Leaders};
 pub use ends::{BOXES_NOTE, OpenEnd};
 use library::Library;
+pub use lookup::{Lookup, NameCount, Pin};
 pub use memory::{Memory, ReadPort, WritePort, YOSYS_MEMORIES};
 pub use options::{Driver, ReadOptions};
 pub use parts::{

@@ -1,4 +1,4 @@
-//! Changes a name as little as a file's syntax needs.
+//! Changes a name as little as a file's syntax needs, and knows the names of supplies.
 
 use std::borrow::Cow;
 
@@ -21,4 +21,12 @@ pub fn word<'a>(name: &'a str, banned: &str) -> Cow<'a, str> {
 pub fn verilog(name: &str) -> Cow<'_, str> {
     // Preprocessors expand a macro even inside an escaped name.
     word(name, "`")
+}
+
+/// The level of a port that is named like a supply.
+pub fn supply_level(name: &str) -> Option<bool> {
+    let starts =
+        |names: &[&str]| names.iter().any(|start| name.to_ascii_lowercase().starts_with(start));
+    let is_power = starts(&["vdd", "vcc", "vpwr", "vpb", "vnw"]);
+    (is_power || starts(&["vss", "gnd", "vgnd", "vnb", "vpw"])).then_some(is_power)
 }

@@ -6,6 +6,8 @@ use super::{geometric, is_physical};
 
 /// The depth of a sensitive volume that is assumed if none is given.
 pub const ASSUMED_DEPTH_CM: f64 = 1e-4;
+/// The coulombs that an ion leaves in a centimetre of silicon, for each MeV·cm²/mg.
+const CHARGE_PER_LET_CM: f64 = 10.37e-11;
 
 /// σ(x) = saturation · (1 − exp(−((x − onset) / width)^shape)), with x in MeV·cm²/mg or in MeV.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -79,6 +81,12 @@ impl Curve {
                 }
             },
         }
+    }
+
+    /// The charge that an ion of this LET leaves at normal incidence, if it is a curve against LET.
+    pub fn charge(&self, at: f64) -> Option<f64> {
+        let Self::Volume(_, depth_cm) = self else { return None };
+        Some(CHARGE_PER_LET_CM * at * depth_cm)
     }
 
     /// The LET or energy below which it is 0.

@@ -200,7 +200,7 @@ impl Environment {
             (Particles::Beam { at: 0.0, flux }, _) => return flux * curve.at(0.0),
             (Particles::Beam { at, flux }, _) => flux * curve.at(*at),
             (Particles::Spectrum(spectrum), Curve::Volume(weibull, depth_cm)) => {
-                irpp::rate(weibull, *depth_cm, spectrum)
+                irpp::rates_above(weibull, *depth_cm, spectrum, &[0.0])[0]
             }
             // Integration by parts: each step of σ is multiplied by the flux above it.
             (Particles::Spectrum(spectrum), _) => {
@@ -208,6 +208,31 @@ impl Environment {
             }
         };
         rounded(rate.max(0.0))
+    }
+
+    /// If its particles are ions, the charges that they leave in a cell with this response, each
+    /// with its share of the cell's rate.
+    pub(crate) fn charges(&self, curve: &Curve) -> Option<Vec<(f64, f64)>> {
+        /// The bins are a quarter of an octave wide, from an LET that upsets nothing to one that
+        /// only the longest tracks amount to.
+        const QUARTERS: std::ops::RangeInclusive<i32> = -32..=64;
+        match (&self.field, curve) {
+            (Particles::Beam { at, .. }, _) => Some(vec![(curve.charge(*at)?, 1.0)]),
+            (Particles::Spectrum(spectrum), Curve::Volume(weibull, depth_cm)) => {
+                let lets =
+                    |shift: f64| QUARTERS.map(move |at| libm::exp2((f64::from(at) + shift) / 4.0));
+                let mut floors: Vec<f64> = lets(-0.5).collect();
+                floors[0] = 0.0;
+                let mut above = irpp::rates_above(weibull, *depth_cm, spectrum, &floors);
+                above.push(0.0);
+                let bins = lets(0.0).zip(above.windows(2)).filter(|(_, ends)| ends[0] > ends[1]);
+                bins.map(|(at, ends)| {
+                    Some((curve.charge(at)?, rounded((ends[0] - ends[1]) / above[0])))
+                })
+                .collect()
+            }
+            _ => None,
+        }
     }
 
     /// A warning if the rows of a file do not span the particles that can upset a cell with this

@@ -66,16 +66,26 @@ fn simpson(from: f64, to: f64, f: impl Fn(f64) -> f64) -> f64 {
     (0..PANELS).map(|index| panel(from + width * index as f64)).sum::<f64>() * width / 6.0
 }
 
-/// The upsets per hour of a cell whose curve against LET is `weibull`.
-pub fn rate(weibull: &Weibull, depth_cm: f64, spectrum: &Spectrum) -> f64 {
+/// For each of `floors`, the upsets per hour of a cell whose curve against LET is `weibull`, by the
+/// ions that leave as much charge as one of that LET does at normal incidence, or more.
+pub fn rates_above(
+    weibull: &Weibull,
+    depth_cm: f64,
+    spectrum: &Spectrum,
+    floors: &[f64],
+) -> Vec<f64> {
     if weibull.saturation_cm2 == 0.0 {
-        return 0.0;
+        return vec![0.0; floors.len()];
     }
-    let thresholds = weibull.thresholds();
-    let volume = Volume { side: weibull.saturation_cm2.sqrt(), depth: depth_cm };
-    let along = |(length, area): (f64, f64)| {
-        let flux = |&(at, share): &(f64, f64)| share * spectrum.above(at * depth_cm / length);
-        area * thresholds.iter().map(flux).sum::<f64>()
+    let chords = Volume { side: weibull.saturation_cm2.sqrt(), depth: depth_cm }.chords();
+    let above = |at: f64| -> f64 {
+        chords.iter().map(|(length, area)| area * spectrum.above(at * depth_cm / length)).sum()
     };
-    volume.chords().into_iter().map(along).sum()
+    let steps =
+        Vec::from_iter(weibull.thresholds().into_iter().map(|(at, share)| (share, above(at))));
+    let rate = |&floor: &f64| {
+        let most = above(floor);
+        steps.iter().map(|(share, rate)| share * rate.min(most)).sum()
+    };
+    floors.iter().map(rate).collect()
 }

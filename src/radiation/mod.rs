@@ -20,7 +20,7 @@ use serde::{Deserialize, Serialize};
 
 pub use curve::{ASSUMED_DEPTH_CM, Curve, Weibull};
 pub use environment::{Environment, EnvironmentUsed, RateMethod};
-pub use technology::{Cell, Entry, Kind, Technology, TechnologyUsed};
+pub use technology::{Cell, Entry, Kind, PulseRow, Technology, TechnologyUsed};
 
 /// What strikes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema, strum::Display)]

@@ -75,7 +75,8 @@ fn chords_have_the_moments_of_a_convex_body() {
 fn irpp_meets_its_closed_form() {
     // With Φ(x) = 1/x only the mean chord counts, and at shape 2 and onset 0, ∫ dG/L = √π/width.
     let weibull = Weibull { onset: 0.0, width: 20.0, shape: 2.0, saturation_cm2: 1e-6 };
-    let rate = irpp::rate(&weibull, 2e-4, &spectrum(1e-8, 1e8, false, |x| 1.0 / x));
+    let rate =
+        irpp::rates_above(&weibull, 2e-4, &spectrum(1e-8, 1e8, false, |x| 1.0 / x), &[0.0])[0];
     assert_near(rate, 1e-6 * PI.sqrt() / 20.0, 1e-3);
 }
 
@@ -104,7 +105,8 @@ fn irpp_agrees_with_ions_fired_through_a_box() {
             let threshold = 2.0 + 10.0 * (-uniform().ln()).powf(1.0 / shape);
             sum += above(threshold * depth / chord);
         }
-        let rate = irpp::rate(&weibull, depth, &spectrum(1e-3, 1e5, false, above));
+        let rate =
+            irpp::rates_above(&weibull, depth, &spectrum(1e-3, 1e5, false, above), &[0.0])[0];
         assert_near(rate, surface / 4.0 * sum / f64::from(ions), 0.01);
     }
 }

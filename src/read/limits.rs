@@ -27,3 +27,11 @@ pub const CELL_PINS: usize = 1 << 18;
 pub const CELL_STEPS: usize = 1 << 22;
 /// The `include_file` statements that are followed for one library.
 pub const INCLUDED_FILES: usize = 1 << 14 >> SHRINK;
+/// The scripts, procedures and brackets of an SDC inside one another.
+pub const SCRIPT_DEPTH: usize = 64;
+/// The work of evaluating an SDC, in bytes of text that it runs, copies or searches.
+pub const SCRIPT_WORK: u64 = 1 << 26 >> SHRINK;
+/// How much each byte of a script, and each pin of the design, raises [`SCRIPT_WORK`].
+pub const SCRIPT_WORK_PER_ITEM: u64 = 256;
+/// The characters in one condition or one delay of an SDF.
+pub const SDF_ENTRY: usize = 1 << 16;

@@ -6,14 +6,16 @@
 //!
 //! `saif`, `vcd` and `fst` read traces, and share `activity`. `data` reads TOML and CSV, and
 //! `expression` Boolean expressions. `image` reads what a memory holds.
+//! `sdc`, `spef` and `sdf` read the timing files of a flow, and `spice` the subcircuits of cells.
 //!
-//! The readers share `limits`, `remarks` (repeated warnings),
+//! The readers share `limits`, `remarks` (repeated warnings), `brackets` (SAIF and SDF),
 //! `words` (the lines of BLIF and PLA) and `scalar` (modules of single-bit nets).
 
 pub(crate) mod activity;
 mod aiger;
 mod bench;
 mod blif;
+mod brackets;
 pub(crate) mod data;
 mod design;
 mod expression;
@@ -27,7 +29,11 @@ mod pla;
 mod remarks;
 mod saif;
 mod scalar;
+pub(crate) mod sdc;
+pub(crate) mod sdf;
 mod source;
+pub(crate) mod spef;
+pub(crate) mod spice;
 mod vcd;
 mod verilog;
 mod words;

@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use super::activity::{Hierarchy, Stream, Words};
+use super::activity::Hierarchy;
+use super::brackets::Brackets;
 use crate::netlist::InputFile;
 use crate::{Opt, Result, message};
 
@@ -17,109 +18,70 @@ pub struct Saif {
 
 impl Saif {
     pub fn read(path: &Path) -> Result<Self> {
-        let words = Words::new(Stream::open(path)?);
+        let text = Brackets::open(path, REMEDY)?;
         let hierarchy = Hierarchy::default();
-        let mut parser = Parser { words, hierarchy, probabilities: Vec::new(), duration: None };
+        let mut parser = Parser { text, hierarchy, probabilities: Vec::new(), duration: None };
         parser.file()?;
-        let file = parser.words.stream.digest();
+        let file = parser.text.words.stream.digest();
         Ok(Self { hierarchy: parser.hierarchy, probabilities: parser.probabilities, file })
     }
 }
 
-/// The length of the bracket, string, comment or name at the start of `text`.
-fn token(text: &[u8]) -> Option<usize> {
-    match text {
-        [b'(' | b')', ..] => Some(1),
-        [b'"', rest @ ..] => memchr::memchr(b'"', rest).map(|at| at + 2),
-        [b'/', b'/', rest @ ..] => memchr::memchr2(b'\n', b'\r', rest).map(|at| at + 2),
-        [b'/', b'*', rest @ ..] => memchr::memmem::find(rest, b"*/").map(|at| at + 4),
-        _ => {
-            let mut escaped = false;
-            text.iter().position(|&byte| {
-                let ends = byte <= b' ' || !escaped && matches!(byte, b'(' | b')');
-                escaped = !escaped && byte == b'\\';
-                ends
-            })
-        }
-    }
-}
-
 struct Parser {
-    words: Words,
+    text: Brackets,
     hierarchy: Hierarchy,
     probabilities: Vec<Option<f64>>,
     duration: Option<f64>,
 }
 
 impl Parser {
-    fn next(&mut self) -> Result<&[u8]> {
-        self.words.advance_by(token)?;
-        while let [b'/', b'/' | b'*', ..] = self.words.word() {
-            self.words.advance_by(token)?;
-        }
-        Ok(self.words.word())
-    }
-
-    /// Whether another group opens, rather than the present one closes. Moves to its first word.
-    fn opens(&mut self) -> Result<bool> {
-        match self.next()? {
-            b"(" => self.next().map(|_| true),
-            b")" => Ok(false),
-            _ => Err(self.words.expected("a bracket", REMEDY)),
-        }
-    }
-
-    fn is(&self, keyword: &str) -> bool {
-        self.words.word().eq_ignore_ascii_case(keyword.as_bytes())
-    }
-
     fn file(&mut self) -> Result<()> {
-        if self.next()?.starts_with(b"$") {
+        if self.text.next()?.starts_with(b"$") {
             let remedy = message!["give it to ", Opt::Vcd];
-            return Err(self.words.error("this is VCD, not SAIF", remedy));
+            return Err(self.text.words.error("this is VCD, not SAIF", remedy));
         }
-        if !self.is("(") || !self.next()?.eq_ignore_ascii_case(b"SAIFILE") {
-            return Err(self.words.expected("`(SAIFILE`", REMEDY));
+        if !self.text.is("(") || !self.text.next()?.eq_ignore_ascii_case(b"SAIFILE") {
+            return Err(self.text.words.expected("`(SAIFILE`", REMEDY));
         }
         // Instances nest without recursion.
         let mut depth = 0;
         loop {
-            if !self.opens()? {
+            if !self.text.opens()? {
                 if depth == 0 {
                     break;
                 }
                 depth -= 1;
                 self.hierarchy.leave();
-            } else if self.is("INSTANCE") {
+            } else if self.text.is("INSTANCE") {
                 depth += 1;
                 self.instance()?;
-            } else if self.is("NET") || self.is("PORT") {
+            } else if self.text.is("NET") || self.text.is("PORT") {
                 self.nets()?;
-            } else if self.is("DURATION") {
+            } else if self.text.is("DURATION") {
                 self.duration = Some(self.number()?);
             } else {
-                self.skipped()?;
+                self.text.skipped()?;
             }
         }
-        if self.next()?.is_empty() {
+        if self.text.next()?.is_empty() {
             return Ok(());
         }
-        Err(self.words.error("text follows the end of the SAIF", "give one SAIF in a file"))
+        Err(self.text.words.error("text follows the end of the SAIF", "give one SAIF in a file"))
     }
 
     fn instance(&mut self) -> Result<()> {
-        if self.next()?.starts_with(b"\"") {
-            self.next()?;
+        if self.text.next()?.starts_with(b"\"") {
+            self.text.next()?;
         }
-        if let b"" | b"(" | b")" = self.words.word() {
-            return Err(self.words.expected("the name of an instance", REMEDY));
+        if let b"" | b"(" | b")" = self.text.words.word() {
+            return Err(self.text.words.expected("the name of an instance", REMEDY));
         }
-        let entered = self.hierarchy.enter(self.words.word());
-        entered.map_err(|refusal| self.words.refuse(refusal))
+        let entered = self.hierarchy.enter(self.text.words.word());
+        entered.map_err(|refusal| self.text.words.refuse(refusal))
     }
 
     fn nets(&mut self) -> Result<()> {
-        while self.opens()? {
+        while self.text.opens()? {
             self.net()?;
         }
         Ok(())
@@ -129,24 +91,24 @@ impl Parser {
         const TIMES: [&str; 5] = ["T0", "T1", "TX", "TZ", "TB"];
         let (mut times, mut naming) = ([None; 5], true);
         loop {
-            match self.words.word() {
+            match self.text.words.word() {
                 b")" => break,
-                b"" => return Err(self.words.expected("`)`", REMEDY)),
+                b"" => return Err(self.text.words.expected("`)`", REMEDY)),
                 b"(" => {
                     naming = false;
-                    self.next()?;
-                    match TIMES.iter().position(|time| self.is(time)) {
+                    self.text.next()?;
+                    match TIMES.iter().position(|time| self.text.is(time)) {
                         Some(index) => times[index] = Some(self.number()?),
-                        None => self.skipped()?,
+                        None => self.text.skipped()?,
                     }
                 }
                 name if naming => {
                     let declared = self.hierarchy.declare(name, 1, self.probabilities.len() as u32);
-                    declared.map_err(|refusal| self.words.refuse(refusal))?;
+                    declared.map_err(|refusal| self.text.words.refuse(refusal))?;
                 }
                 _ => {}
             }
-            self.next()?;
+            self.text.next()?;
         }
         let rest = self.duration.map(|all| (all - times.iter().flatten().sum::<f64>()).max(0.0));
         let known = match times {
@@ -160,28 +122,16 @@ impl Parser {
 
     /// A number, and the bracket after it.
     fn number(&mut self) -> Result<f64> {
-        let number = str::from_utf8(self.next()?).ok().and_then(|text| text.parse().ok());
+        let number = str::from_utf8(self.text.next()?).ok().and_then(|text| text.parse().ok());
         let Some(number) = number.filter(|number| (0.0..1e300).contains(number)) else {
-            return Err(self.words.expected("a time that is not negative, such as 1500", REMEDY));
+            return Err(self
+                .text
+                .words
+                .expected("a time that is not negative, such as 1500", REMEDY));
         };
-        match self.next()? {
+        match self.text.next()? {
             b")" => Ok(number),
-            _ => Err(self.words.expected("`)`", REMEDY)),
-        }
-    }
-
-    /// Passes the group whose first word is the current one.
-    fn skipped(&mut self) -> Result<()> {
-        let mut depth = 1u64;
-        loop {
-            match self.words.word() {
-                b"(" => depth += 1,
-                b")" if depth == 1 => return Ok(()),
-                b")" => depth -= 1,
-                b"" => return Err(self.words.expected("`)`", REMEDY)),
-                _ => {}
-            }
-            self.next()?;
+            _ => Err(self.text.words.expected("`)`", REMEDY)),
         }
     }
 }

@@ -26,7 +26,9 @@ fn document(explanation: &Explanation) -> Document {
     });
     let failures = explanation.failures.as_deref().unwrap_or_default();
     let failures = endpoints("The outputs at which it first fails", failures);
-    let sections = [Some(arrivals), failures, masking(explanation), Some(conclusion(explanation))];
+    let pulse = explanation.pulse.as_ref().map(super::pulse::section);
+    let sections =
+        [Some(arrivals), failures, masking(explanation), Some(conclusion(explanation)), pulse];
     document.sections.extend(sections.into_iter().flatten());
     document
 }
@@ -83,35 +85,41 @@ fn outcomes(
 fn heading(explanation: &Explanation) -> Document {
     let Explanation { net, design, rank, of, method, .. } = explanation;
     let mut shares: Vec<Line> = Vec::new();
-    let (what, instance, kind) = match &explanation.row {
-        Row::Gate(gate) => {
-            let of = gate.intervals.as_deref();
-            let (seen, ends) = (of.map(|i| i.observability), of.and_then(|i| i.control));
-            shares.extend([
-                ("exposed", gate.exposed, of.map(|i| i.exposed), "it is at risk"),
-                ("observability", gate.observability, seen, "a flip would be seen"),
-                ("observed", gate.observed, of.map(|i| i.observed), "both at once"),
-            ]);
-            let glitch = "at risk, and a flip changes a clock or asynchronous pin";
-            shares.extend(gate.control.map(|value| ("control", value, ends, glitch)));
-            shares.extend(outcomes(gate.sequential, of.and_then(|i| i.sequential)));
-            shares.push(("weight", gate.weight, None, "in the totals"));
-            (format!("{} gate", gate.gate_type), &gate.instance, "gate")
-        }
-        Row::Register(register) => {
-            let meaning = "an upset changes an output or a next state";
-            shares.push(("observability", register.observability, register.interval, meaning));
-            let glitch = "it changes a clock or asynchronous pin";
-            let ends = register.control_interval;
-            shares.extend(register.control.map(|value| ("control", value, ends, glitch)));
-            shares.extend(outcomes(register.sequential, register.intervals));
-            shares.push(("weight", register.weight, None, "in the totals"));
-            ("register".to_owned(), &register.instance, "register")
-        }
-    };
+    let (what, instance, kind) =
+        match &explanation.row {
+            Row::Gate(gate) => {
+                let of = gate.intervals.as_deref();
+                let (seen, ends) = (of.map(|i| i.observability), of.and_then(|i| i.control));
+                shares.extend([
+                    ("exposed", gate.exposed, of.map(|i| i.exposed), "it is at risk"),
+                    ("observability", gate.observability, seen, "a flip would be seen"),
+                    ("observed", gate.observed, of.map(|i| i.observed), "both at once"),
+                ]);
+                shares.extend(gate.timed.map(|value| {
+                    ("timed", value, of.and_then(|i| i.timed), "its pulse is captured")
+                }));
+                let glitch = "at risk, and a flip changes a clock or asynchronous pin";
+                shares.extend(gate.control.map(|value| ("control", value, ends, glitch)));
+                shares.extend(outcomes(gate.sequential, of.and_then(|i| i.sequential)));
+                shares.push(("weight", gate.weight, None, "in the totals"));
+                (format!("{} gate", gate.gate_type), &gate.instance, "gate")
+            }
+            Row::Register(register) => {
+                let meaning = "an upset changes an output or a next state";
+                shares.push(("observability", register.observability, register.interval, meaning));
+                let glitch = "it changes a clock or asynchronous pin";
+                let ends = register.control_interval;
+                shares.extend(register.control.map(|value| ("control", value, ends, glitch)));
+                shares.extend(outcomes(register.sequential, register.intervals));
+                shares.push(("weight", register.weight, None, "in the totals"));
+                ("register".to_owned(), &register.instance, "register")
+            }
+        };
     let instance = instance.as_ref().map_or(String::new(), |path| format!(" {path}"));
     let mut lines = vec![Fact::new("Net", format!("{net}: {what}{instance} in {}", design.name))];
     lines.extend((kind == "gate").then(|| facts::strike(explanation.strike)));
+    lines
+        .extend(facts::transients(explanation.settings.timing.as_ref().filter(|_| kind == "gate")));
     lines.extend(facts::workload(&explanation.settings));
     lines.extend(facts::resets(&explanation.settings));
     lines.extend(facts::settings_file(&explanation.settings));
@@ -201,7 +209,15 @@ fn verdict(explanation: &Explanation) -> String {
             let state = if is_free { "state" } else { "state that the workload allows" };
             let glitch = "\nIt does reach clock or asynchronous pins, where a glitch can do harm.";
             let but = if is_control { glitch } else { "" };
-            format!("Proved: in no {state} does its flip change an output or a next state.{but}")
+            let is_captured = matches!(&explanation.row, Row::Gate(gate) if gate.timed > Some(0.0));
+            let timed = if is_captured {
+                "\nIts branches cancel, but not at one time: their glitch can be captured."
+            } else {
+                ""
+            };
+            format!(
+                "Proved: in no {state} does its flip change an output or a next state.{but}{timed}"
+            )
         }
     }
 }

@@ -6,8 +6,8 @@ use super::document::Fact;
 use super::figures::{count, quantity};
 use crate::analysis::Strike;
 use crate::analysis::result::{
-    EnvironmentUsed, Quantity, RateMethod, SettingsFileUsed, SettingsUsed, StartUsed,
-    TechnologyUsed, TraceUsed, WorkloadFile,
+    EnvironmentUsed, Particle, Quantity, RateMethod, SettingsFileUsed, SettingsUsed, StartUsed,
+    TechnologyUsed, TimingUsed, TraceUsed, WorkloadFile,
 };
 use crate::base::units::{self, grouped, significant};
 use crate::base::wording::list;
@@ -58,6 +58,10 @@ pub fn timing(settings: &SettingsUsed, pulses: Option<String>) -> Fact {
     let window = settings.latch_window_s.map(|window| quantity(&units::PULSE_TIME, window));
     let window = window.map(|window| format!(", latching window {window}")).unwrap_or_default();
     let text = match pulses {
+        _ if settings.timing.is_some() => {
+            let pulse = pulses.unwrap_or_else(|| quantity(&units::PULSE_TIME, settings.pulse_s));
+            format!("clock {clock}{window}, with delays; pulse {pulse} in ν and without a charge")
+        }
         Some(pulses) => format!("clock {clock}, pulse {pulses}{window}"),
         None => format!(
             "clock {clock}, pulse {}{window}: ν = {} × static",
@@ -66,6 +70,27 @@ pub fn timing(settings: &SettingsUsed, pulses: Option<String>) -> Fact {
         ),
     };
     Fact::new("Timing", text)
+}
+
+/// Whether the width of a pulse enters the gates' rate, as it does unless all strikes have a charge.
+pub fn has_widths(timing: Option<&TimingUsed>, environments: &[EnvironmentUsed]) -> bool {
+    let are_ions =
+        !environments.is_empty() && environments.iter().all(|it| it.particle == Particle::Ions);
+    timing.is_none_or(|timing| timing.charge_c.is_none() && !are_ions)
+}
+
+/// The strike and the timing files, if transients are timed.
+pub fn transients(timing: Option<&TimingUsed>) -> Vec<Fact> {
+    let Some(TimingUsed { charge_c, current_s: [rise, fall], sdc, spef, sdf }) = timing else {
+        return Vec::new();
+    };
+    let charge = charge_c
+        .map_or(String::new(), |charge| format!("{} in ", quantity(&units::CHARGE, charge)));
+    let (rise, fall) = (units::PULSE_TIME.show(rise.value), quantity(&units::PULSE_TIME, *fall));
+    let files = short_list([sdc, spef, sdf].into_iter().flatten().map(|file| file.path.clone()));
+    let strike =
+        Fact::new("Charge", format!("{charge}a current that rises in {rise} and falls in {fall}"));
+    [strike].into_iter().chain(files.map(|files| Fact::new("Flow", files))).collect()
 }
 
 /// The flux and its particle, and how a cell's rate follows from them.

@@ -34,6 +34,7 @@ pub fn names(report: &Hardening) -> (&'static str, &'static str) {
         }
         Objective::SilentFailures => ("rate of silent failures", "silent failures, weighted"),
         Objective::Observed => ("observed total", "observed"),
+        Objective::Timed => ("total of captured transients", "timed ν"),
         Objective::Lasting => ("total of lasting errors", "lasting errors"),
         Objective::Fit => ("rate of SET and SEU", "set + seu, FIT"),
     }
@@ -75,8 +76,9 @@ pub fn heading(report: &Hardening) -> Vec<Fact> {
         "all totals are exact".to_owned()
     };
     all.push(Fact::new("Method", method));
-    if before.fit.is_some() || report.objective == Objective::Lasting {
+    if before.fit.is_some() || matches!(report.objective, Objective::Lasting | Objective::Timed) {
         all.push(facts::timing(settings, rates::pulses(&report.analysis)));
+        all.extend(facts::transients(settings.timing.as_ref()));
     }
     all.extend(facts::settings_file(settings));
     all

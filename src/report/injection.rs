@@ -69,7 +69,7 @@ fn document(of: &InjectionExplanation) -> Document {
         None => message![Opt::Waves.with("run.vcd"), " writes both runs side by side"].stored(),
     };
     facts.push(Fact::new("Waves", waves));
-    Document::new(facts, spread(of))
+    Document::new(facts, of.pulse.as_ref().map(super::pulse::section).into_iter().chain(spread(of)))
 }
 
 /// Where the error was stored before it showed.

@@ -32,6 +32,7 @@ mod json;
 mod limit;
 mod markdown;
 mod plot;
+mod pulse;
 mod stored;
 mod summary;
 mod synthesis;

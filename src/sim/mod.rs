@@ -40,13 +40,15 @@ mod vectors;
 
 pub use combinational::Program;
 pub use fault::{Fault, FaultLocation, Half};
+pub use lists::Lists;
+pub use queue::Worklist;
 pub use request::{CountRequest, Site};
 pub use run::Run;
 pub use simd::SimdPath;
 pub use spread::Spread;
 pub use tally::{Class, Counts, Risk, Sums, Tally, Term};
 pub use times::{Order, StrikeTimes};
-pub use vectors::{Held, Recording, Stimulus, Vectors, split_mix};
+pub use vectors::{Held, Recording, Stimulus, Vectors, split_mix, uniform};
 
 /// The vectors in a page, which is the widest block and holds eight statistical batches.
 pub const PAGE: u64 = 4096;

@@ -57,3 +57,43 @@ impl Queue {
         }
     }
 }
+
+/// A [`Queue`] that keeps track of its own first and last operation.
+pub struct Worklist {
+    queue: Queue,
+    first: u32,
+    horizon: u32,
+}
+
+impl Worklist {
+    pub fn new(ops: usize) -> Self {
+        Self { queue: Queue::new(ops), first: EMPTY, horizon: 0 }
+    }
+
+    #[inline]
+    pub fn extend(&mut self, ops: &[u32]) {
+        for &op in ops {
+            self.queue.push(op);
+            (self.first, self.horizon) = (self.first.min(op), self.horizon.max(op));
+        }
+    }
+
+    #[inline]
+    pub fn pop(&mut self) -> Option<u32> {
+        let op = Some(self.first).filter(|&op| op != EMPTY)?;
+        self.first = self.queue.pop(op, self.horizon);
+        self.horizon = if self.is_empty() { 0 } else { self.horizon };
+        Some(op)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.first == EMPTY
+    }
+
+    pub fn clear(&mut self) {
+        if !self.is_empty() {
+            self.queue.clear(self.first, self.horizon);
+            (self.first, self.horizon) = (EMPTY, 0);
+        }
+    }
+}

@@ -27,6 +27,9 @@ pub struct Stimulus {
     /// Stored bits that have the value of an earlier one.
     pub copies: Leaders,
     pub held: Held,
+    /// Clocks that tick in a share of the cycles, with their active levels. In those cycles they have
+    /// the other level. Each vector has its own phase.
+    pub slow: FxHashMap<NodeId, (f64, bool)>,
     /// Independent random sources, each with a signal probability above 0 and below 1.
     pub biased: FxHashMap<NodeId, f64>,
     pub recording: Option<Arc<dyn Recording>>,
@@ -45,6 +48,12 @@ enum Stream {
     Random {
         state: u64,
         bias: Bias,
+    },
+    /// As [`Stimulus::slow`], with the state from which its phases are drawn.
+    Ticking {
+        state: u64,
+        share: Bias,
+        active: bool,
     },
     Recorded(u32),
     /// Whether the strike falls in the second half of its cycle.
@@ -100,6 +109,11 @@ pub fn split_mix(state: u64, index: u64) -> u64 {
     z ^ z >> 31
 }
 
+/// A number from 0 to below 1, from random bits.
+pub fn uniform(bits: u64) -> f64 {
+    (bits >> 11) as f64 / (1u64 << 53) as f64
+}
+
 /// The SplitMix64 state of one source for one cycle and digit. The first of them is `state` itself.
 #[inline(always)]
 fn branch(state: u64, cycle: u32, digit: u32) -> u64 {
@@ -145,10 +159,17 @@ impl Stimulus {
     /// Independent random states, and the recorded values of the sources that have any.
     pub fn random(&self, netlist: &Netlist, seed: u64) -> Vectors {
         let (seed, mut bits) = (split_mix(seed, 0), 0);
-        self.vectors(netlist, |_, bias| {
+        let mut vectors = self.vectors(netlist, |_, bias| {
             bits += 1;
             Stream::Random { state: split_mix(seed, bits), bias }
-        })
+        });
+        for (&clock, &(share, active)) in &self.slow {
+            let state = split_mix(!seed, clock.index() as u64);
+            vectors
+                .streams
+                .insert(clock, Stream::Ticking { state, share: Bias::of(share), active });
+        }
+        vectors
     }
 
     /// The vectors of an exhaustive run on the circuit cut at its registers, and the number n such
@@ -246,6 +267,13 @@ impl Vectors {
             }
             Stream::Random { state, bias } => each(words, first, |at| {
                 bias.draw(|digit| split_mix(branch(state, cycle, digit), at))
+            }),
+            Stream::Ticking { state, share: Bias(step), active } => each(words, first, |at| {
+                let phase = |lane| {
+                    split_mix(state, 64 * at + lane).wrapping_add(step.wrapping_mul(cycle.into()))
+                };
+                (0..64)
+                    .fold(0, |word, lane| word | u64::from((phase(lane) < step) != active) << lane)
             }),
             Stream::SecondHalf => each(words, first, |at| self.times.in_second_half(at)),
             Stream::Recorded(column) => {

@@ -72,6 +72,8 @@ pub fn synthesize(
 ) -> Result<Synthesized> {
     settings.check()?;
     options.check(settings)?;
+    // The forms of a function are compared by their logic, and have no flow yet.
+    let settings = &Settings { timing: Some(false), sdc: None, ..settings.clone() };
     settings.on_threads(|| {
         let reference = function.reference();
         let mut cells = None;

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Edges, PICOFARAD, Stage, TimedCell, TimedLibrary};
+use super::{CellOutput, Edges, PICOFARAD, Stage, TimedCell, TimedLibrary};
 use crate::Result;
 use crate::netlist::library::{PinRole, TimingArc};
 use crate::netlist::{Kind, Netlist, NodeId};
@@ -10,6 +10,8 @@ use crate::netlist::{Kind, Netlist, NodeId};
 /// The timing of every net of a netlist.
 pub struct NetlistTiming {
     pub stages: Vec<Stage>,
+    /// The output of a cell that each of them is of.
+    pub outputs: Vec<Option<CellOutput>>,
     /// For each node, its entry in `stages`. The first is that of logic without timing.
     pub stage_of: Vec<u32>,
     pub loads: Vec<f32>,
@@ -22,34 +24,29 @@ impl NetlistTiming {
     pub fn of(netlist: &Netlist, cells: &TimedLibrary) -> Result<Self> {
         let count = netlist.node_count();
         let (mut stages, mut stage_of) = (vec![Stage::default()], vec![0; count]);
-        let mut loads = vec![0.0; count];
+        let (mut loads, mut of_cells) = (vec![0.0; count], vec![None]);
         let mut driving = Vec::new();
         for pins in netlist.terminals.chunk_by(|a, b| a.instance == b.instance) {
-            let name = netlist.instances[pins[0].instance.0 as usize].cell;
-            let name = name.map_or("", |name| &netlist.names[name]);
-            let Some(data) = cells.find(name)? else { continue };
+            let Some(data) = cells.of_instance(netlist, pins[0].instance)? else { continue };
             let mut outputs = Vec::new();
             for terminal in pins.iter().filter(|pin| !pin.is_supply) {
                 let Some(node) = terminal.node else { continue };
-                let port = &data.cell.ports[terminal.position as usize];
-                let offset =
-                    port.range.zip(terminal.bit).map(|((left, _), bit)| left.abs_diff(bit));
-                let pin = port.pins.start + offset.unwrap_or(0) as usize;
+                let pin = data.pin_of(terminal);
                 if netlist.drives(terminal) {
                     outputs.push((pin, node));
                 } else {
                     loads[node.index()] += (data.timing.capacitances[pin] / PICOFARAD) as f32;
                 }
             }
-            driving.push((name, data, outputs));
+            driving.push((data, outputs));
         }
         // Each of several drivers of a net is taken to bear all of its load.
         for moved in netlist.moved.iter().filter(|moved| moved.driver != moved.net) {
             loads[moved.driver.index()] += loads[moved.net.index()];
         }
         let mut known = FxHashMap::default();
-        for (name, data, outputs) in driving {
-            let TimedCell { cell, timing } = &*data;
+        for (data, outputs) in &driving {
+            let TimedCell { cell, timing } = &**data;
             // Instances of a cell need stages of their own only if one output's timing depends on
             // another's load.
             let couples = |arc: &TimingArc| {
@@ -59,24 +56,25 @@ impl NetlistTiming {
             let loaded = outputs.iter().filter(|_| is_coupled);
             let loaded: Vec<_> =
                 loaded.map(|&(pin, node)| (pin, loads[node.index()].to_bits())).collect();
-            for (pin, node) in outputs {
+            for &(pin, node) in outputs {
                 stage_of[node.index()] =
-                    *known.entry((name, pin, loaded.clone())).or_insert_with(|| {
+                    *known.entry((&cell.name, pin, loaded.clone())).or_insert_with(|| {
                         let mut borne = timing.capacitances.clone();
                         for &(pin, load) in &loaded {
                             borne[pin] += f64::from(f32::from_bits(load)) * PICOFARAD;
                         }
+                        let output = CellOutput { cell: data.clone(), pin };
                         // A cell that is taken as a black box passes no path.
-                        let logic = cell.logic().filter(|_| netlist.node(node).kind != Kind::Free);
-                        let mut outputs = logic.into_iter().flat_map(|logic| &logic.outputs);
-                        let output = outputs.find(|output| output.pin == pin);
-                        let inputs = output.map_or(&[][..], |output| &output.value.inputs);
+                        let is_box = netlist.node(node).kind == Kind::Free;
+                        let inputs = if is_box { &[] } else { output.inputs() };
                         stages.push(Stage::of(cell, timing, pin, inputs, &borne));
+                        of_cells.push(Some(output));
                         stages.len() as u32 - 1
                     });
             }
         }
-        let mut paths = Self { stages, stage_of, loads, edges: Vec::new(), longest: 0.0 };
+        let mut paths =
+            Self { stages, outputs: of_cells, stage_of, loads, edges: Vec::new(), longest: 0.0 };
         let mut inputs = Vec::new();
         for node in netlist.nodes() {
             inputs.clear();
@@ -107,7 +105,7 @@ impl NetlistTiming {
         lengths
     }
 
-    fn stage(&self, node: NodeId) -> &Stage {
+    pub fn stage(&self, node: NodeId) -> &Stage {
         &self.stages[self.stage_of[node.index()] as usize]
     }
 }

@@ -1,7 +1,8 @@
 //! The delay and the transition time of one output of a cell, and the edges that it propagates.
 
 use super::{NANOSECOND, PICOFARAD, TimedCell};
-use crate::netlist::library::{Cell, DelayTable, PinRole, Sense, Timing, TimingArc};
+use crate::logic::counting_word;
+use crate::netlist::library::{Cell, DelayTable, Formula, PinRole, Sense, Timing, TimingArc};
 
 /// The arrival time and the slew of a net's latest falling edge, and of its latest rising edge.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -32,16 +33,20 @@ impl Edges {
 pub struct Stage {
     slews: Vec<f32>,
     loads: Vec<f32>,
-    arcs: Vec<Arc>,
+    pub(super) arcs: Vec<Arc>,
 }
 
 /// One edge of an input that causes one edge of the output.
 #[derive(Clone, Debug)]
-struct Arc {
+pub struct Arc {
     /// Absent for the clock of a register.
-    input: Option<usize>,
-    from: usize,
-    to: usize,
+    pub input: Option<usize>,
+    /// The same among the pins of the cell.
+    pub pin: usize,
+    pub from: usize,
+    pub to: usize,
+    /// The [`states`] for which it holds.
+    pub when: u64,
     /// The delay and the output's slew, with a row for each input slew.
     grid: Vec<[f32; 2]>,
 }
@@ -51,6 +56,20 @@ struct Arc {
 fn place(axis: &[f32], x: f32) -> (usize, f32) {
     let low = axis[1..axis.len() - 1].iter().filter(|&&point| point < x).count();
     (low, (x - axis[low]) / (axis[low + 1] - axis[low]))
+}
+
+/// The most inputs whose states fit the bits of a word.
+pub const WORD_INPUTS: usize = 6;
+
+/// A bit for each state of the pins `inputs` in which `condition` holds. One that reads other pins,
+/// or has too many states, may hold in all.
+pub(super) fn states(condition: Option<&Formula>, inputs: &[u32]) -> u64 {
+    let holds = condition.filter(|_| inputs.len() <= WORD_INPUTS).and_then(|condition| {
+        let word = |pin| Some(counting_word(inputs.iter().position(|it| it == pin)? as u32, 0));
+        let words = condition.inputs.iter().map(word).collect::<Option<Vec<u64>>>()?;
+        Some(condition.function.evaluate_words(&words))
+    });
+    holds.unwrap_or(u64::MAX)
 }
 
 /// The most timing arcs in a route through a cell, where each starts at the output at which the
@@ -129,7 +148,9 @@ impl Stage {
                 };
                 let row = |&slew: &f32| stage.loads.iter().map(move |&load| point(slew, load));
                 let grid = stage.slews.iter().flat_map(row).collect();
-                stage.arcs.push(Arc { input, from: edges & 1, to: edges >> route.len(), grid });
+                let (pin, when) = (route[0].from, states(route[0].when.as_ref(), inputs));
+                let (from, to) = (edges & 1, edges >> route.len());
+                stage.arcs.push(Arc { input, pin, from, to, when, grid });
             }
         }
         // From here on, a load is that of the readers alone.
@@ -160,6 +181,22 @@ impl Stage {
         let low = row * self.loads.len() + column;
         let in_row = |at: usize| mix(arc.grid[at], arc.grid[at + 1], along);
         mix(in_row(low), in_row(low + self.loads.len()), down)
+    }
+
+    /// The delay and the output slew of `arc`.
+    #[inline]
+    pub(super) fn at(&self, arc: &Arc, slew: f32, load: f32) -> [f32; 2] {
+        self.look_up(arc, slew, place(&self.loads, load))
+    }
+
+    pub fn arcs(&self) -> &[Arc] {
+        &self.arcs
+    }
+
+    /// How the output's slew grows with a large load, after the sharpest edge of the input.
+    pub fn slew_per_load(&self, arc: &Arc) -> f32 {
+        let last = self.loads.len() - 1;
+        (arc.grid[last][1] - arc.grid[last - 1][1]) / (self.loads[last] - self.loads[last - 1])
     }
 
     /// The edges of the output. A stage without tables passes those of its inputs on with no delay.

@@ -1,13 +1,15 @@
 //! Builds a result from a run's setup and counts: the design's totals and ν, with their intervals.
 //!
-//! `rows` makes the rows of gates, registers, types and modules, and `rates` the upset rates.
+//! `rows` makes the rows of gates, registers, types and modules, `rates` the upset rates, and
+//! `timed` the figures of transients in time.
 
 mod rates;
 mod rows;
+mod timed;
 
 use self::rows::{RowBuilder, SiteGroup};
 use super::estimate::Estimate;
-use super::result::{Analysis, Intervals, Total};
+use super::result::{Analysis, Intervals, LevelIntervals, Total};
 use super::run::measurement::Measurement;
 use super::run::plan::{InjectionPlan, Observation, Sum};
 use super::run::setup::RunSetup;
@@ -27,6 +29,11 @@ pub fn assemble(setup: &RunSetup, measurement: &Measurement) -> Analysis {
     let (derating, strict_derating) =
         (settings.timing_derating(), settings.strict_timing_derating());
     let ends = |total: Option<Estimate>| Some(Total { observed: total?.interval? });
+    let timed = rows.timed.map(|timed| timed::figures(timed, &rows, setup));
+    // The rates are sampled if the timed transients are, even where the totals are exact.
+    let exact = LevelIntervals { exposed: [totals.exposed; 2], observed: [totals.observed; 2] };
+    let total_intervals =
+        total_intervals.or(timed.as_ref().and_then(|it| it.intervals).map(|_| exact));
     let intervals = total_intervals.map(|gates| Intervals {
         exposed: gates.exposed,
         observed: gates.observed,
@@ -50,6 +57,8 @@ pub fn assemble(setup: &RunSetup, measurement: &Measurement) -> Analysis {
         totals,
         dynamic: totals.times(derating),
         dynamic_lower_bound: strict_derating.map(|share| totals.times(share)),
+        timed,
+        timing: setup.timing.clone(),
         seu: seu.map(|seu| Total { observed: seu.value }),
         control: control.map(|control| Total { observed: control.value }),
         sequential: rows.sequential(Default::default()),

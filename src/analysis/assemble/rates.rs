@@ -9,8 +9,10 @@ use crate::analysis::result::{
     ModuleRates, Parts, Rates, SettingsUsed,
 };
 use crate::analysis::run::measurement::Estimates;
-use crate::analysis::run::plan::Sum;
+use crate::analysis::run::plan::{Observation, Sum};
 use crate::analysis::run::statistics::Event;
+use crate::analysis::run::timed::estimates::TimedEstimates;
+use crate::analysis::run::timed::tally::Measure;
 use crate::base::units::HOURS_PER_FIT;
 use crate::netlist::ScopeId;
 
@@ -25,6 +27,8 @@ pub struct RateCalculator<'a> {
     /// The estimates that give `set` and `seu`. They are multi-cycle ones if there are any.
     pub errors: &'a Estimates<'a>,
     pub control: Option<&'a Estimates<'a>>,
+    /// If transients are timed, what gives `set` and `control`.
+    pub timed: Option<TimedEstimates<'a>>,
 }
 
 impl<'a> RateCalculator<'a> {
@@ -33,13 +37,26 @@ impl<'a> RateCalculator<'a> {
     }
 
     fn zero(self) -> Estimate {
-        let is_sampled = [self.data, self.errors].iter().any(|r| r.statistics.sample().is_some());
+        let is_sampled = [self.data, self.errors].iter().any(|r| r.statistics.sample().is_some())
+            || self.timed.is_some_and(TimedEstimates::is_sampled);
         Estimate { value: 0.0, interval: is_sampled.then_some([0.0; 2]) }
+    }
+
+    fn outcome(self) -> Observation {
+        self.errors.plan.observation
     }
 
     /// The term of one effect in a figure, within a scope.
     fn term(self, figure: Figure, effect: Effect, scope: ScopeId) -> Option<Estimate> {
         let (index, factors) = self.model.factors(figure, effect)?;
+        if let Some(timed) = self.timed.filter(|_| effect != Effect::Seu) {
+            return Some(self.zero().plus(timed.sum(
+                Measure::Rate(figure),
+                effect,
+                self.outcome(),
+                scope,
+            )));
+        }
         let sum =
             self.estimates(effect).map(|estimates| estimates.observed(Sum::Figure(index, scope)));
         Some(self.zero().plus(sum.unwrap_or_default().times(1.0 / factors.scale)))
@@ -52,7 +69,7 @@ impl<'a> RateCalculator<'a> {
     }
 
     /// The gates' single-cycle part of a figure: isolated, exposed and observed.
-    fn levels(self, figure: Figure) -> Option<[Estimate; 3]> {
+    pub fn levels(self, figure: Figure) -> Option<[Estimate; 3]> {
         let (index, factors) = self.model.factors(figure, Effect::Set)?;
         let terms = factors.by_cell.as_flattened().iter().zip(self.model.isolated.as_flattened());
         let value = terms.fold(0.0, |sum, (factor, share)| sum + factor * share);
@@ -66,6 +83,12 @@ impl<'a> RateCalculator<'a> {
         let (_, factors) = self.model.factors(Figure::Rate, effect)?;
         let estimates = self.estimates(effect)?;
         let row = estimates.plan.row(site)?;
+        if let Some(timed) = self.timed.filter(|_| effect != Effect::Seu) {
+            let cell = &self.model.cells[self.model.cell_of[site] as usize];
+            let rates =
+                [cell.rate_1to0_per_h?, cell.rate_0to1_per_h?].map(|rate| rate * HOURS_PER_FIT);
+            return Some(self.zero().plus(timed.site(site, effect, self.outcome(), rates)));
+        }
         let terms = factors.risks(self.model.cell_of[site]).map(|(risk, factor)| {
             estimates.statistics.share(row, Event::Observed(risk)).times(factor * HOURS_PER_FIT)
         });
@@ -89,7 +112,21 @@ impl<'a> RateCalculator<'a> {
             let (index, factors) = self.model.factors(Figure::Rate, effect)?;
             Some(self.errors.sum(Sum::Figure(index, scope))[0].value / factors.scale)
         };
-        Some(exposed(Effect::Set)? + exposed(Effect::Seu)?)
+        let set = match self.timed {
+            Some(_) => {
+                let (index, factors) = self.model.factors(Figure::Rate, Effect::Set)?;
+                let observed =
+                    self.errors.observed(Sum::Figure(index, scope)).value / factors.scale;
+                let timed = self.term(Figure::Rate, Effect::Set, scope)?.value;
+                if observed > 0.0 {
+                    timed * exposed(Effect::Set)? / observed
+                } else {
+                    exposed(Effect::Set)?.max(timed)
+                }
+            }
+            None => exposed(Effect::Set)?,
+        };
+        Some(set + exposed(Effect::Seu)?)
     }
 
     /// Gives `analysis` the figures of the whole design.

@@ -15,6 +15,7 @@ use crate::analysis::run::measurement::{Estimates, Measurement};
 use crate::analysis::run::plan::{InjectionPlan, Observation, Sum};
 use crate::analysis::run::setup::RunSetup;
 use crate::analysis::run::statistics::Event;
+use crate::analysis::run::timed::estimates::TimedEstimates;
 use crate::analysis::sites::GateSite;
 use crate::netlist::{Scope, ScopeId};
 
@@ -26,6 +27,7 @@ pub struct RowBuilder<'a> {
     setup: &'a RunSetup,
     /// Those of the data observation come first.
     estimates: Vec<Estimates<'a>>,
+    pub timed: Option<TimedEstimates<'a>>,
     /// The path of each scope below the top, which its sites share.
     scopes: Vec<Option<Arc<str>>>,
 }
@@ -41,7 +43,8 @@ impl<'a> RowBuilder<'a> {
         };
         let path = |scope: &Scope| scope.parent.map(|_| Arc::from(&setup.names[scope.path]));
         let scopes = setup.scopes.iter().map(path).collect();
-        Self { setup, estimates: plans.iter().map(estimates).collect(), scopes }
+        let timed = measurement.timed.as_ref().map(TimedEstimates::of);
+        Self { setup, timed, estimates: plans.iter().map(estimates).collect(), scopes }
     }
 
     /// The estimates of an observation, if the run made it.
@@ -61,7 +64,13 @@ impl<'a> RowBuilder<'a> {
     /// What gives the rates, if there is a technology, an environment or a flux.
     pub fn rate_calculator(&self) -> Option<RateCalculator<'_>> {
         let (model, control) = (self.setup.rate_model.as_ref()?, self.of(Observation::Control));
-        Some(RateCalculator { model, data: self.data(), errors: self.errors(), control })
+        Some(RateCalculator {
+            model,
+            data: self.data(),
+            errors: self.errors(),
+            control,
+            timed: self.timed,
+        })
     }
 
     /// A site's rate of one effect, in FIT.
@@ -94,13 +103,21 @@ impl<'a> RowBuilder<'a> {
         let RunSetup { files, names, sites, strike, .. } = self.setup;
         let files: Vec<Arc<str>> = files.iter().map(|file| Arc::from(&*file.path)).collect();
         let observed = Event::Observed(strike.risk());
-        let rates = self.setup.settings.technology.as_ref().and_then(|_| self.rate_calculator());
+        let differ = self.setup.settings.technology.is_some() || self.timed.is_some();
+        let rates = self.rate_calculator().filter(|_| differ);
         let failures = self.of(Observation::Failure);
         let ranked = sites.gates.iter().enumerate().map(|(site, GateSite { place, .. })| {
             let harm = |errors: &Estimates| {
                 let fit =
                     rates.and_then(|it| RateCalculator { errors, ..it }.site(site, Effect::Set));
-                let share = || place.weight * errors.statistics.amount(site, observed);
+                let share = || match self.timed {
+                    Some(timed) => {
+                        timed
+                            .site(site, Effect::Set, errors.plan.observation, [place.weight; 2])
+                            .value
+                    }
+                    None => place.weight * errors.statistics.amount(site, observed),
+                };
                 fit.map_or_else(share, |fit| fit.value).to_bits()
             };
             // Latent errors decide only between gates whose failures are equal.
@@ -123,12 +140,20 @@ impl<'a> RowBuilder<'a> {
             [Effect::Set, Effect::Control].map(|effect| self.fit(site, effect));
         let outcomes = self.outcomes(site, Event::Observed(risk));
         let failure_fit = self.failure_fit(site, Effect::Set);
+        let [timed, timed_failure] = [Observation::Data, Observation::Failure].map(|outcome| {
+            self.of(outcome)
+                .and(self.timed)
+                .map(|timed| timed.site(site, Effect::Set, outcome, [1.0; 2]))
+        });
         let intervals = || {
+            observed.interval.or(timed.and_then(|timed| timed.interval))?;
             Some(Box::new(GateIntervals {
-                p_one: p_one.interval?,
-                observability: observability.interval?,
-                exposed: exposed.interval?,
-                observed: observed.interval?,
+                p_one: p_one.ends(),
+                observability: observability.ends(),
+                exposed: exposed.ends(),
+                observed: observed.ends(),
+                timed: timed.map(Estimate::ends),
+                timed_failure: timed_failure.map(Estimate::ends),
                 control: control.and_then(|control| control.interval),
                 sequential: outcomes.and_then(Outcomes::intervals),
                 fit: fit.and_then(|fit| fit.interval),
@@ -144,6 +169,8 @@ impl<'a> RowBuilder<'a> {
             isolated: gate.isolated,
             exposed: exposed.value,
             observed: observed.value,
+            timed: timed.map(|timed| timed.value),
+            timed_failure: timed_failure.map(|timed| timed.value),
             control: control.map(|control| control.value),
             fit: fit.map(|fit| fit.value),
             failure_fit: failure_fit.map(|fit| fit.value),

@@ -6,12 +6,13 @@ use super::timing::Latching;
 use crate::analysis::choices::Weight;
 use crate::analysis::settings::Settings;
 use crate::radiation::{Cell, Kind};
+use crate::timing::TimedLibrary;
 use crate::{Netlist, Result};
 
 impl Settings {
     /// For each cell with its number of sites, the factor by which one site's logical derating
     /// enters the total, while the site is 0 and while it is 1. That is its raw rate if rates are
-    /// known and else its weight, times the timing derating.
+    /// known and else its weight, times the timing derating. Timed pulses are taken at a usual load.
     pub(crate) fn site_costs(
         &self,
         netlist: &Netlist,
@@ -28,15 +29,21 @@ impl Settings {
         });
         let (environments, used) = (self.all_environments(), self.used());
         let (strike, latching) = (self.strike_for(netlist), Latching::of(&used));
+        let mut finder = ResponseFinder::new(self, &environments, used.pulse_s);
+        let responses = finder.responses(&rows.collect::<Vec<_>>())?;
+        let library = TimedLibrary::new(netlist.library.clone());
         let cost = |response: &CellResponse| {
             let raw =
                 if environments.is_empty() { [response.cell.weight; 2] } else { response.rate() };
             let effect = if response.cell.is_register() { Effect::Seu } else { Effect::Set };
-            let [falling, rising] = response.derate(raw, effect, strike, latching);
-            [rising, falling]
+            let timed = (self.timing == Some(true) && effect == Effect::Set).then(|| {
+                finder.pulses(response, strike).usual(self, &library, response.cell.cell().name)
+            });
+            let timed = timed.transpose()?.flatten();
+            let [falling, rising] = timed.unwrap_or(response.derate(raw, effect, strike, latching));
+            Ok([rising, falling])
         };
-        let mut finder = ResponseFinder::new(self, &environments, used.pulse_s);
-        Ok(finder.responses(&rows.collect::<Vec<_>>())?.iter().map(cost).collect())
+        responses.iter().map(cost).collect()
     }
 
     /// What a gate of the library cell `name` weighs, with all its outputs.

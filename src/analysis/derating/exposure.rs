@@ -5,6 +5,7 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 
 use super::cells::{CellClass, CellClasses};
+use super::pulses::CellPulses;
 use super::response::{CellResponse, Effect, ResponseFinder};
 use super::timing::Latching;
 use crate::analysis::choices::{Strike, Weight};
@@ -16,6 +17,7 @@ use crate::analysis::sites::weights::Weights;
 use crate::base::wording::list;
 use crate::netlist::{Names, Netlist};
 use crate::radiation::{Cell, Environment, Kind};
+use crate::timing::TimedLibrary;
 use crate::{Error, ErrorKind, Opt, Result, message};
 
 /// The raw figures of one site of a cell. Each pair is for while it is 1, and while it is 0.
@@ -26,6 +28,8 @@ pub struct CellExposure {
     pub faults: [f64; 2],
     /// The same without timing derating, as for a glitch on a clock.
     pub glitches: [f64; 2],
+    /// Its strikes, if transients are timed. `faults` is then an estimate, for a usual load.
+    pub pulses: Option<Arc<CellPulses>>,
 }
 
 /// The figures of the sites of a campaign. A kind that is not struck has none.
@@ -44,7 +48,7 @@ pub struct Exposure {
 
 impl Exposure {
     /// `struck` are the kinds of site that need a figure, and `memories` the cell and the number of
-    /// bits of each memory.
+    /// bits of each memory. Transients are timed only if `settings` say so outright.
     pub fn of(
         netlist: &Netlist,
         settings: &Settings,
@@ -77,7 +81,10 @@ impl Exposure {
         let needed: Vec<CellClass> = rows.iter().filter(|row| is_struck(row)).cloned().collect();
         let mut finder = ResponseFinder::new(settings, &environments, provenance.settings.pulse_s);
         let responses = finder.responses(&needed)?;
-        let mut cell_rates = Vec::new();
+        let pulses =
+            |response| (settings.timing == Some(true)).then(|| finder.pulses(response, strike));
+        let pulses: Vec<_> = responses.iter().map(pulses).collect();
+        let (mut cell_rates, library) = (Vec::new(), TimedLibrary::new(netlist.library.clone()));
         if settings.has_rates() {
             provenance.warnings.extend(check_memories(&finder, &responses)?);
             provenance.warnings.extend(finder.warnings);
@@ -85,14 +92,14 @@ impl Exposure {
             provenance.notes.extend(notes.chain(Weights::notes(&provenance.assumed)));
             cell_rates.extend(responses.iter().map(CellResponse::row));
             cell_rates.sort_by(|a, b| a.cell.cmp(&b.cell));
-        } else if strike != Strike::Both {
+        } else if strike != Strike::Both && settings.timing != Some(true) {
             let warning =
                 message![Opt::Strike, " has no effect: it enters the rates, and no count"];
             provenance.warnings.push(warning.stored());
         }
 
         let latching = Latching::of(&provenance.settings);
-        let mut found = responses.iter().map(|response| {
+        let found = responses.iter().zip(pulses).map(|(response, pulses)| {
             let cell = &response.cell;
             let raw = match response.rate() {
                 _ if !settings.has_rates() => [cell.weight; 2],
@@ -103,10 +110,19 @@ impl Exposure {
             };
             let strike = if settings.has_rates() { strike } else { Strike::Both };
             let effect = if cell.is_register() { Effect::Seu } else { Effect::Set };
-            let [faults, glitches] = [effect, Effect::Control]
+            let [mut faults, glitches] = [effect, Effect::Control]
                 .map(|effect| response.derate(raw, effect, strike, latching));
-            CellExposure { name: cell.cell().name.into(), faults, glitches }
+            if let Some(pulses) = pulses.as_ref().filter(|_| !cell.is_register()) {
+                faults = pulses.usual(settings, &library, cell.cell().name)?.unwrap_or(faults);
+            }
+            Ok(CellExposure {
+                name: cell.cell().name.into(),
+                faults,
+                glitches,
+                pulses: pulses.map(Arc::new),
+            })
         });
+        let mut found = found.collect::<Result<Vec<_>>>()?.into_iter();
         let by_row: Vec<_> = rows.iter().map(|row| is_struck(row).then(|| found.next())?).collect();
         let of_kind = |kind| {
             let own = of_site.iter().filter(|&&row| rows[row as usize].cell().kind == kind);

@@ -33,6 +33,8 @@ pub enum Figure {
     RateFrom(usize),
     /// The rate at one clock frequency.
     RateAt(usize),
+    /// The rate without timing derating, if transients are timed.
+    Unlatched,
     /// ν.
     Dynamic,
     /// ν at one clock frequency.
@@ -134,6 +136,7 @@ fn figures(
     figures.extend((0..clocks_hz.len()).map(Figure::DynamicAt));
     if environments > 0 {
         figures.push(Figure::Rate);
+        figures.extend(settings.timing.as_ref().map(|_| Figure::Unlatched));
         figures.extend((0..clocks_hz.len()).map(Figure::RateAt));
     }
     figures.extend((0..environments).filter(|_| environments > 1).map(Figure::RateFrom));
@@ -143,10 +146,11 @@ fn figures(
         let latching = match figure {
             Figure::RateAt(at) | Figure::DynamicAt(at) => latching.at(clocks_hz[at]),
             Figure::Certain => latching.strict(),
+            Figure::Unlatched => latching.at(f64::MAX),
             _ => latching,
         };
         let own = match figure {
-            Figure::Rate | Figure::RateAt(_) => response.rate(),
+            Figure::Rate | Figure::Unlatched | Figure::RateAt(_) => response.rate(),
             Figure::RateFrom(at) => response.rates[at],
             Figure::Section(at) => response.sections.as_ref().map_or([0.0; 2], |all| all[at]),
             Figure::Dynamic | Figure::DynamicAt(_) | Figure::Certain => [response.cell.weight; 2],

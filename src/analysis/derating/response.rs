@@ -20,6 +20,7 @@ pub const LETS: [f64; 10] = [0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 40.0, 60.0, 80.0, 1
 /// The sensitive area stands for the cross-section to protons and neutrons above this energy, in
 /// MeV.
 const FAST_MEV: f64 = 10.0;
+pub(super) const ASSUMED_DEPTH: &str = "assumed a sensitive depth of 1 um where `ions` has none";
 
 /// The kind of single-event effect: a transient in a gate, an upset in a register, or either one
 /// reaching a clock or asynchronous pin.
@@ -87,13 +88,18 @@ impl CellResponse {
     }
 }
 
+/// Coulombs, each with its share of the strikes, if the particles are ions.
+pub type Charges = Option<Vec<(f64, f64)>>;
+
 pub struct ResponseFinder<'a> {
-    settings: &'a Settings,
-    environments: &'a [Environment],
+    pub(super) settings: &'a Settings,
+    pub(super) environments: &'a [Environment],
     /// The pulse width of the gates to which the technology gives none.
     pulse_s: Quantity,
     /// The rates of entries, by entry and environment.
     known: FxHashMap<(Option<usize>, usize), [f64; 2]>,
+    /// Their charges, likewise.
+    pub(super) charges: FxHashMap<(usize, usize), [Charges; 2]>,
     pub notes: IndexSet<String>,
     pub warnings: IndexSet<String>,
 }
@@ -101,15 +107,19 @@ pub struct ResponseFinder<'a> {
 impl<'a> ResponseFinder<'a> {
     pub fn new(settings: &'a Settings, environments: &'a [Environment], pulse_s: Quantity) -> Self {
         let notes = environments.iter().filter_map(|found| found.note.clone()).collect();
-        let (known, warnings) = Default::default();
-        Self { settings, environments, pulse_s, known, notes, warnings }
+        let (known, charges, warnings) = Default::default();
+        Self { settings, environments, pulse_s, known, charges, notes, warnings }
     }
 
-    fn technology(&self) -> Option<&'a Technology> {
+    pub(super) fn technology(&self) -> Option<&'a Technology> {
         self.settings.technology.as_ref()
     }
 
-    fn curves(&self, row: &CellClass, particle: Particle) -> Option<(&'a Entry, &'a [Curve; 2])> {
+    pub(super) fn curves(
+        &self,
+        row: &CellClass,
+        particle: Particle,
+    ) -> Option<(&'a Entry, &'a [Curve; 2])> {
         self.technology()?.find(row.cell(), |entry| entry.curves(particle))
     }
 
@@ -227,7 +237,7 @@ impl<'a> ResponseFinder<'a> {
             let [falling, rising] = found.map_or([&step; 2], |(_, curves)| curves.each_ref());
             self.warnings.extend(environment.gap(falling).or(environment.gap(rising)));
             if found.is_some_and(|(entry, _)| entry.assumes_depth) && environment.needs_depth() {
-                self.notes.insert("assumed a sensitive depth of 1 um where `ions` has none".into());
+                self.notes.insert(ASSUMED_DEPTH.into());
             }
             let rate = environment.rate(falling);
             [rate, if falling == rising { rate } else { environment.rate(rising) }]

@@ -10,6 +10,7 @@ mod nets;
 mod rates;
 mod settings;
 mod sites;
+mod timed;
 mod totals;
 
 use std::sync::Arc;
@@ -25,6 +26,7 @@ pub use self::nets::*;
 pub use self::rates::*;
 pub use self::settings::*;
 pub use self::sites::*;
+pub use self::timed::*;
 pub use self::totals::*;
 use super::choices::Strike;
 use crate::netlist::InputFile;
@@ -55,6 +57,12 @@ pub struct Analysis {
     /// With a latching window: ν if only pulses that cover the whole window are captured.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub dynamic_lower_bound: Option<Levels>,
+    /// ν with delays, fading and capture, if transients are timed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub timed: Option<Timed>,
+    /// The clocks and the arrival times, if transients are timed or there is a timing file.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub timing: Option<Timing>,
     /// The weighted sum of the registers' observabilities, if there are registers.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub seu: Option<Total>,

@@ -15,7 +15,7 @@ pub struct Parts<T = f64> {
     pub set: T,
     /// Upsets in registers.
     pub seu: T,
-    /// Glitches on clock and asynchronous pins; an upper bound.
+    /// Glitches on clock and asynchronous pins. Unless transients are timed, it is an upper bound.
     pub control: T,
     /// Their sum. Its interval adds the ends of theirs, so it errs on the wide side.
     pub total: T,

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::cells::WeightUnit;
 use super::cycles::CyclesUsed;
 use super::rates::{EnvironmentUsed, TechnologyUsed};
+use super::timed::TimingUsed;
 use super::totals::Quantity;
 use crate::analysis::choices::{Method, Weight};
 pub use crate::workload::result::*;
@@ -54,6 +55,9 @@ pub struct SettingsUsed {
     /// What the rates include, a plain flux too.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub environments: Vec<EnvironmentUsed>,
+    /// The strike and the timing files, if transients are timed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub timing: Option<TimingUsed>,
     /// The sources that keep one value.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub held: Vec<HeldSource>,

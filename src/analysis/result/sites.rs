@@ -29,6 +29,12 @@ pub struct Gate {
     /// Its logical derating: the share in which it is at risk and the fault reaches an observation
     /// point.
     pub observed: f64,
+    /// If transients are timed, the share of all its strikes that an endpoint captures.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub timed: Option<f64>,
+    /// In a multi-cycle run, the share that is captured and ends as a failure.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub timed_failure: Option<f64>,
     /// The share in which it is at risk and the fault changes a clock or asynchronous pin, if it
     /// has a path to one.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -81,6 +87,12 @@ pub struct GateIntervals {
     pub exposed: Interval,
     /// Of `observed`.
     pub observed: Interval,
+    /// Of `timed`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub timed: Option<Interval>,
+    /// Of `timed_failure`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub timed_failure: Option<Interval>,
     /// Of `control`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub control: Option<Interval>,

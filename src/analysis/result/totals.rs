@@ -62,7 +62,7 @@ pub struct Rates<T = f64> {
     pub set: T,
     /// Upsets in registers that are captured or reach an output.
     pub seu: T,
-    /// Glitches on clock and asynchronous pins; an upper bound.
+    /// Glitches on clock and asynchronous pins. Unless transients are timed, it is an upper bound.
     pub control: T,
     /// The sum of `set`, `seu` and `control`.
     pub total: T,

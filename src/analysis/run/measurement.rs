@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::plan::{InjectionPlan, Observation, Sum};
 use super::setup::RunSetup;
 use super::statistics::{Event, SiteStatistics};
+use super::timed::tally::TimedTally;
 use crate::analysis::estimate::{Bounds, Estimate, SumIntervals};
 use crate::analysis::result::MethodUsed;
 use crate::sim::{Risk, Term};
@@ -19,6 +20,9 @@ pub struct Measurement {
     pub method: MethodUsed,
     #[serde(rename = "shares")]
     pub statistics: BTreeMap<Observation, SiteStatistics>,
+    /// If transients are timed.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub timed: Option<TimedTally>,
 }
 
 impl Measurement {
@@ -26,22 +30,26 @@ impl Measurement {
     pub fn absorb(&mut self, other: &Self) {
         let pairs = self.statistics.values_mut().zip(other.statistics.values());
         pairs.for_each(|(mine, theirs)| mine.absorb(theirs));
+        self.timed.iter_mut().zip(&other.timed).for_each(|(mine, theirs)| mine.absorb(theirs));
     }
 
     /// Whether it has counted all of its vectors, in every row and sum that `setup` calls for.
     pub fn fits(&self, setup: &RunSetup) -> bool {
-        InjectionPlan::all(setup).all(|plan| {
-            let Some(SiteStatistics::Counted { vectors, rows, spread }) =
-                self.statistics.get(&plan.observation)
-            else {
-                return false;
-            };
-            let outputs =
-                if plan.observation == Observation::Data { setup.outputs.len() } else { 0 };
-            *vectors == self.method.vectors
-                && rows.len() == plan.injections.len() + outputs
-                && spread.as_ref().is_none_or(|spread| spread.sums() == plan.sums.count)
-        })
+        let is_timed =
+            self.timed.as_ref().map_or(setup.settings.timing.is_none(), |timed| timed.fits(setup));
+        is_timed
+            && InjectionPlan::all(setup).all(|plan| {
+                let Some(SiteStatistics::Counted { vectors, rows, spread }) =
+                    self.statistics.get(&plan.observation)
+                else {
+                    return false;
+                };
+                let outputs =
+                    if plan.observation == Observation::Data { setup.outputs.len() } else { 0 };
+                *vectors == self.method.vectors
+                    && rows.len() == plan.injections.len() + outputs
+                    && spread.as_ref().is_none_or(|spread| spread.sums() == plan.sums.count)
+            })
     }
 }
 

@@ -11,6 +11,7 @@ use crate::analysis::choices::Method;
 use crate::analysis::estimate::{Estimate, VECTORS_FOR_SHARES};
 use crate::analysis::result::{MethodUsed, Stop};
 use crate::analysis::settings::Settings;
+use crate::analysis::sources::unknown_phases;
 use crate::sim::symbolic::Obstacle;
 use crate::sim::{Tally, Vectors};
 use crate::{Error, ErrorKind, Message, Monitor, Opt, Result, message};
@@ -92,6 +93,9 @@ impl FaultSimulator<'_> {
 
     /// The error of an exhaustive run that could not finish.
     fn too_many_states(&self, random_bits: u32) -> Error {
+        if self.sources.timeline.as_ref().is_some_and(|timeline| !timeline.clocks.slow.is_empty()) {
+            return unknown_phases();
+        }
         let why = match self.sources.stimulus().biased.is_empty() {
             true => "",
             false => ", since a probability takes a coin for each of its binary digits",

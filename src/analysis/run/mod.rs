@@ -5,6 +5,7 @@
 //! - `simulation` compiles a plan for the simulators of `sim`.
 //! - `simulator` runs a range of vectors through all of a design's simulations.
 //! - `method` chooses between enumeration, decision diagrams (`symbolic`) and sampling.
+//! - `timed` does the same for transients in time.
 //! - `statistics` holds what was found for each site, and `measurement` adds it up.
 //! - `shard_index` gives the vectors of one shard.
 
@@ -17,13 +18,16 @@ mod simulation;
 mod simulator;
 pub mod statistics;
 mod symbolic;
+pub mod timed;
 
 use self::measurement::Measurement;
 use self::setup::RunSetup;
 use self::shard_index::ShardIndex;
 use self::simulator::FaultSimulator;
+use self::timed::TimedRun;
 use super::settings::Settings;
 use super::sources::Sources;
+use super::sources::flow::Flow;
 use crate::{Netlist, Result};
 
 /// Does all of an analysis that needs the netlist, or one `shard` of it, on the current rayon pool.
@@ -35,9 +39,12 @@ pub fn measure(
     shard: Option<ShardIndex>,
 ) -> Result<(RunSetup, Measurement)> {
     settings.monitor.check()?;
-    let setup = RunSetup::of(netlist, settings, sources)?;
-    let measurement =
+    let settings = &Flow::settled(sources.flow.as_ref(), settings);
+    let mut setup = RunSetup::of(netlist, settings, sources)?;
+    let timed = TimedRun::new(netlist, settings, sources, &mut setup)?;
+    let mut measurement =
         FaultSimulator::new(netlist, &setup, sources, settings, shard)?.measure(settings)?;
+    measurement.timed = timed.map(|run| run.measure(&setup, shard)).transpose()?;
     // A cancelled try for exact figures looks like one that ran out of its budget.
     settings.monitor.check()?;
     sources.workload.verify()?;

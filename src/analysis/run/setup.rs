@@ -11,7 +11,7 @@ use crate::analysis::choices::Strike;
 use crate::analysis::derating::factors::RateModel;
 use crate::analysis::provenance::Provenance;
 use crate::analysis::result::{
-    BlackBox, BlackBoxPin, Counted, DesignSummary, FileDigest, SettingsUsed,
+    BlackBox, BlackBoxPin, Counted, DesignSummary, FileDigest, SettingsUsed, Timing,
 };
 use crate::analysis::settings::Settings;
 use crate::analysis::sites::weights::Weights;
@@ -41,6 +41,8 @@ pub struct RunSetup {
     #[serde(default)]
     pub wiring: Wiring,
     pub outputs: Vec<NameId>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub timing: Option<Timing>,
     /// Given a technology, an environment or a flux.
     #[serde(rename = "exposure")]
     pub rate_model: Option<RateModel>,
@@ -67,6 +69,7 @@ impl RunSetup {
                 weight: weights.kind,
                 weight_unit: weights.unit,
                 reading: netlist.reading.clone(),
+                timing: sources.flow.as_ref().and_then(|flow| flow.used.clone()),
                 ..settings.used()
             },
             warnings: netlist.warnings.clone(),
@@ -102,6 +105,7 @@ impl RunSetup {
             sites,
             wiring,
             outputs,
+            timing: sources.flow.as_ref().map(|flow| flow.summary.clone()),
             rate_model,
         })
     }

@@ -135,7 +135,7 @@ impl<'a> FaultSimulator<'a> {
             statistics.map(|(e, tally)| (e.plan.observation, e.statistics(tally, sampled)));
         let followed = self.multi_cycle.iter().zip(tallies.last());
         let followed = followed.flat_map(|(run, tally)| run.statistics(tally, sampled));
-        Measurement { method, statistics: statistics.chain(followed).collect() }
+        Measurement { method, statistics: statistics.chain(followed).collect(), timed: None }
     }
 }
 

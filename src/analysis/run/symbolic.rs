@@ -66,7 +66,7 @@ impl SymbolicBudget {
             Ok((simulation.plan.observation, SiteStatistics::Exact(rows)))
         });
         let method = MethodUsed::new(Method::Symbolic, 0, None);
-        Ok(Measurement { method, statistics: statistics.collect::<Result<_, _>>()? })
+        Ok(Measurement { method, statistics: statistics.collect::<Result<_, _>>()?, timed: None })
     }
 
     /// The error of a run that met `obstacle` under this budget.

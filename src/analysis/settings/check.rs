@@ -23,6 +23,7 @@ impl Settings {
             (self.clock_hz, "clock frequency", Opt::Clock, "100MHz"),
             (self.pulse_s, "pulse width", Opt::Pulse, "250ps"),
             (window_s, "latching window", Opt::LatchWindow, "50ps"),
+            (self.charge_c, "charge", Opt::Charge, "100fC"),
             (self.flux_per_cm2_h, "flux", Opt::Flux, "0.1/cm2/h"),
             (self.sensitive_area_cm2, "sensitive area", Opt::SensitiveArea, "20um2"),
         ];
@@ -34,9 +35,19 @@ impl Settings {
                 return refuse(&cause, message!["give a value such as ", option.with(example)]);
             }
         }
+        self.current_s.map_or(Ok(()), check_current)?;
         check_rates(self)?;
         check_method(self)
     }
+}
+
+/// Refuses a rise and a fall time that make no strike.
+pub fn check_current([rise, fall]: [f64; 2]) -> Result<()> {
+    if 1e-15 <= rise && rise < fall && fall <= 1e-6 {
+        return Ok(());
+    }
+    let cause = "a strike's current must rise faster than it falls, both in 1 fs to 1 us";
+    refuse(cause, message!["give two times such as ", Opt::Current.with("15ps,150ps")])
 }
 
 fn refuse(cause: &str, remedy: Message) -> Result<()> {

@@ -11,6 +11,7 @@ use self::cycles::Cycles;
 use super::choices::{Method, Strike, Weight};
 use super::result::{Quantity, SettingsFileUsed, SettingsUsed};
 use crate::netlist::InputFile;
+use crate::radiation::Particle;
 use crate::sim::SimdPath;
 use crate::{
     Environment, Error, ErrorKind, Monitor, Netlist, Opt, Result, Technology, Workload, message,
@@ -69,6 +70,23 @@ pub struct Settings {
     pub technology: Option<Technology>,
     /// The particles to give rates for. They add to each other, and to the flux.
     pub environments: Vec<Environment>,
+
+    /// Whether transients travel with the library's delays, fade, and are captured in time. By
+    /// default they do if there are delay tables, and particles, a charge or a timing file.
+    pub timing: Option<bool>,
+    /// The charge of every strike, in coulombs.
+    pub charge_c: Option<f64>,
+    /// The rise and the fall time of a strike's current. Without them, and without a technology
+    /// that has them, 15 ps and 150 ps are assumed.
+    pub current_s: Option<[f64; 2]>,
+    /// The constraints: clocks, loads, transitions and constants.
+    pub sdc: Option<PathBuf>,
+    /// The capacitances of the wires.
+    pub spef: Option<PathBuf>,
+    /// The delays of the cells and the wires.
+    pub sdf: Option<PathBuf>,
+    /// Whether the design may have changed since those three were written.
+    pub(crate) is_edited: bool,
     /// The settings file that some of the above came from, for the result to record.
     pub settings_file: Option<SettingsFileUsed>,
 }
@@ -97,6 +115,14 @@ impl Default for Settings {
             sensitive_area_cm2: None,
             technology: None,
             environments: Vec::new(),
+
+            timing: None,
+            charge_c: None,
+            current_s: None,
+            sdc: None,
+            spef: None,
+            sdf: None,
+            is_edited: false,
             settings_file: None,
         }
     }
@@ -124,6 +150,7 @@ impl Settings {
             technology: None,
             weighs_by_technology: false,
             environments: Vec::new(),
+            timing: None,
             held: Vec::new(),
             cycles: None,
             merge_copies: self.merge_copies,
@@ -148,6 +175,24 @@ impl Settings {
             .into_iter()
             .chain(self.workload.images())
             .chain(exposure)
+            .chain([&self.sdc, &self.spef, &self.sdf].into_iter().flatten().cloned())
+    }
+
+    /// The first option that is of use to timed transients alone, if any is given.
+    pub(crate) fn timed_option(&self) -> Option<Opt> {
+        let given = [
+            self.timing.filter(|&is_on| is_on).map(|_| Opt::Timing),
+            self.charge_c.map(|_| Opt::Charge),
+            self.spef.as_ref().map(|_| Opt::Spef),
+            self.sdf.as_ref().map(|_| Opt::Sdf),
+        ];
+        given.into_iter().flatten().next()
+    }
+
+    /// Whether transients are timed, given a library with delay tables.
+    pub(crate) fn wants_timing(&self) -> bool {
+        let has_particles = self.environments.iter().any(|it| it.particle != Particle::Unspecified);
+        self.timing.unwrap_or(has_particles || self.sdc.is_some() || self.timed_option().is_some())
     }
 
     /// The files of the technology and the environments.

@@ -1,11 +1,14 @@
 //! Decides how a design's inputs and stored bits get their values: held, random or replayed.
 //!
 //! The workload says what the user knows. `holds` adds the resets and scan enables that it leaves
-//! open, and `timeline` the start, the reset and the clocks of a multi-cycle run.
+//! open, and `timeline` the start, the reset and the clocks of a multi-cycle run. `flow` has the
+//! timing files, which give constants, clocks and delays.
 
+pub mod flow;
 mod holds;
 pub mod timeline;
 
+use self::flow::Flow;
 use self::holds::Holds;
 use self::timeline::{Timeline, bind_with_resets};
 use super::choices::Method;
@@ -33,6 +36,8 @@ pub struct Sources {
     of_copies: (Option<String>, Vec<String>),
     /// Present in a multi-cycle run.
     pub timeline: Option<Timeline>,
+    /// Present if transients are timed, or there is a timing file.
+    pub flow: Option<Flow>,
 }
 
 impl Sources {
@@ -45,19 +50,26 @@ impl Sources {
             return Err(Error::new(ErrorKind::Options, cause, remedy));
         }
         let merged = &*copies.merged();
+        let constraints = Flow::constraints(netlist, settings)?;
+        let (given, periods) = (
+            flow::with_cases(netlist, &settings.workload, &constraints),
+            flow::periods(&constraints),
+        );
         let (mut workload, reset) = match &settings.cycles {
-            Some(cycles) => bind_with_resets(cycles, merged, &settings.workload)?,
-            None => (settings.workload.bind(merged, 1)?, Held::default()),
+            Some(cycles) => bind_with_resets(cycles, merged, &given)?,
+            None => (given.bind(merged, 1)?, Held::default()),
         };
+        let flow = Flow::of(netlist, settings, constraints, &workload.held)?;
         workload.stimulus.copies = copies.leaders();
         let holds = Holds::of(merged, &workload.stimulus);
         workload.stimulus.held.extend(&holds.assumed);
         let cycles = settings.cycles.as_ref();
-        let timeline = cycles.map(|cycles| Timeline::new(netlist, cycles, &workload, reset));
+        let timeline =
+            cycles.map(|cycles| Timeline::new(netlist, cycles, (&workload, reset), &periods));
         // The timeline has taken the trace as it is, since it makes the clocks tick itself.
         workload.replay_both_halves(merged);
         let of_copies = remarks(&copies, settings);
-        Ok(Self { replay: workload.replay(netlist), of_copies, workload, holds, timeline })
+        Ok(Self { replay: workload.replay(netlist), of_copies, workload, holds, timeline, flow })
     }
 
     /// What drives each source.
@@ -81,7 +93,10 @@ impl Sources {
     /// is a sample.
     pub fn replay(&self, settings: &Settings) -> Result<Option<(u64, Method)>> {
         let Some(Replay { windows, random_sources }) = self.replay else { return Ok(None) };
-        if random_sources == 0 {
+        let has_phases = self.timeline.as_ref().is_some_and(|it| !it.clocks.slow.is_empty());
+        if has_phases && settings.method == Method::Trace {
+            return Err(unknown_phases());
+        } else if random_sources == 0 && !has_phases {
             return Ok(Some((windows, Method::Trace)));
         }
         if settings.method == Method::Trace {
@@ -118,7 +133,14 @@ impl Sources {
         provenance.notes.extend(self.of_copies.0.clone());
         provenance.warnings.extend(self.of_copies.1.iter().cloned());
         self.timeline.iter().for_each(|timeline| timeline.record(netlist, provenance));
+        self.flow.iter().for_each(|flow| flow.record(provenance));
     }
+}
+
+/// The error for an exact run over cycles of clocks with different frequencies.
+pub fn unknown_phases() -> Error {
+    let cause = "the phases between clocks of different frequencies can only be sampled";
+    Error::new(ErrorKind::Options, cause, message!["drop ", Opt::Method])
 }
 
 /// A note on the register copies that were merged, and warnings, which name the options that a

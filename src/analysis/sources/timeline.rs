@@ -1,9 +1,12 @@
 //! The start, the reset and the clocks of a run of many cycles, and what a result says of them.
 
+use rustc_hash::FxHashMap;
+
 use crate::analysis::choices::Start;
 use crate::analysis::provenance::Provenance;
 use crate::analysis::result::CyclesUsed;
 use crate::analysis::settings::cycles::Cycles;
+use crate::base::units::significant;
 use crate::base::wording::{counted, list};
 use crate::netlist::{Kind, Netlist, NodeId};
 use crate::sim::sequential::{Activity, Clocks, Detail, Phases, Schedule, Steady};
@@ -16,7 +19,9 @@ pub struct Timeline {
     pub schedule: Schedule,
     start: Start,
     stimulus: Stimulus,
-    clocks: Clocks,
+    pub clocks: Clocks,
+    /// Whether the frequency of each running clock is known.
+    all_have_periods: bool,
     /// Whether the half of the cycle in which an upset falls can matter.
     by_half: bool,
     phases: Phases,
@@ -82,10 +87,24 @@ pub fn bind_with_resets(
 
 impl Timeline {
     /// `workload` is the same as for the single-cycle figures, and `reset` has the active levels.
-    pub fn new(netlist: &Netlist, cycles: &Cycles, workload: &BoundWorkload, reset: Held) -> Self {
+    /// `periods` has those of the clocks at each input, as far as they are known.
+    pub fn new(
+        netlist: &Netlist,
+        cycles: &Cycles,
+        (workload, reset): (&BoundWorkload, Held),
+        periods: &FxHashMap<NodeId, f64>,
+    ) -> Self {
         let Cycles { count, start, warm_up, .. } = *cycles;
-        let (mut stimulus, clocks) = (workload.stimulus.clone(), Clocks::of(netlist));
+        let (mut stimulus, mut clocks) = (workload.stimulus.clone(), Clocks::of(netlist));
         let held = stimulus.held.clone();
+        let timed = || {
+            clocks.ticking(&held).filter_map(|(root, up)| Some((root, *periods.get(&root)?, up)))
+        };
+        let fastest = timed().map(|clock| clock.1).fold(f64::INFINITY, f64::min);
+        let slow = timed().filter(|clock| clock.1 > fastest * (1.0 + 1e-9));
+        stimulus.slow = slow.map(|(root, period, up)| (root, (fastest / period, up))).collect();
+        let all_have_periods = timed().count() == clocks.ticking(&held).count();
+        clocks.slow = stimulus.slow.keys().copied().collect();
         let steady = Steady::new(netlist, &clocks, &held);
         let is_replayed = stimulus.recording.is_some();
 
@@ -116,8 +135,16 @@ impl Timeline {
 
         let by_half = !Activity::of(netlist, &clocks, &held, Detail::Sites).timed.is_empty();
         let starts_at_edge = is_replayed && replays_from_edge(netlist, &clocks);
-        let mut schedule =
-            Schedule { held, reset, starts_at_edge, warm_up, most_waited: 0, followed: count };
+        let slow = clocks.slow.clone();
+        let mut schedule = Schedule {
+            held,
+            slow,
+            reset,
+            starts_at_edge,
+            warm_up,
+            most_waited: 0,
+            followed: count,
+        };
         // A trace has a strike in each of its cycles.
         let phases = match is_replayed {
             true => Phases { count: 1, are_all: true },
@@ -125,7 +152,7 @@ impl Timeline {
         };
         schedule.most_waited = phases.count - 1;
         let unsettled = steady.unsettled().to_vec();
-        Self { schedule, start, stimulus, clocks, by_half, phases, unsettled }
+        Self { schedule, start, stimulus, clocks, all_have_periods, by_half, phases, unsettled }
     }
 
     fn times(&self, order: Order) -> StrikeTimes {
@@ -159,7 +186,10 @@ impl Timeline {
         let data = netlist.cone(netlist.data_endpoints());
         let clocks = self.clocks.roots.iter().filter(|(clock, _)| !data[clock.index()]);
         stimulus.held.extend(clocks.copied());
-        stimulus.counting_over(netlist, self.schedule.strike() + self.schedule.followed)
+        let (vectors, bits) =
+            stimulus.counting_over(netlist, self.schedule.strike() + self.schedule.followed);
+        // The phases between unrelated clocks cannot be counted.
+        (vectors, if self.clocks.slow.is_empty() { bits } else { u32::MAX })
     }
 
     /// Adds to `provenance` all that a result says of the cycles.
@@ -177,14 +207,27 @@ impl Timeline {
         let roots = self.clocks.roots.iter().map(|&(clock, _)| clock);
         let (stopped, running) = roots.partition(|clock| held.contains_key(clock));
         let [stopped, clocks] = [stopped, running].map(names);
-        if clocks.len() > 1 {
+        let mut slow = Vec::from_iter(self.stimulus.slow.iter().map(|(&clock, (share, _))| {
+            format!("{} in {}%", netlist.net_name(clock), significant(100.0 * share, 4))
+        }));
+        slow.sort_unstable();
+        notes.extend((!slow.is_empty()).then(|| {
+            format!(
+                "a cycle is one of the fastest clock, and the others tick in some: {}",
+                list(slow)
+            )
+        }));
+        if clocks.len() > 1 && !self.all_have_periods {
             let (count, all) = (clocks.len(), list(&clocks));
             let together = format!(
                 "the design has {count} clocks, which are taken to tick together, once in each \
                  cycle: {all}; "
             );
             let hold = Opt::Hold.with(format!("{}=0", clocks[1]));
-            warnings.push(message![together, hold, " stops one"].stored());
+            warnings.push(
+                message![together, hold, " stops one, and ", Opt::Sdc, " gives each its frequency"]
+                    .stored(),
+            );
         }
         if !stopped.is_empty() {
             notes.push(format!("clocks that are held, and never tick: {}", list(stopped)));

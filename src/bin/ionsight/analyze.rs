@@ -9,6 +9,7 @@ use super::measure::MeasureFlags;
 use super::progress::with_bar;
 use super::reporting::ReportFlags;
 use super::settings_file::{Applied, job};
+use super::timing::TimingFlags;
 use ionsight::config::describe;
 use ionsight::{Opt, Result, Settings, ShardIndex, option};
 
@@ -27,6 +28,8 @@ pub struct Arguments {
     #[command(flatten)]
     pub measure: MeasureFlags,
     #[command(flatten)]
+    pub timing: TimingFlags,
+    #[command(flatten)]
     pub cycles: CycleFlags,
 }
 
@@ -43,6 +46,7 @@ impl Arguments {
         }
         settings.cycles = self.cycles.cycles(file);
         settings.merge_copies = self.merge_copies;
+        self.timing.apply(&mut settings);
         let input = self.measure.apply(&self.files, file, &mut settings)?;
         settings.check()?;
         // A limit on a field that the result would not have is refused before a long run.

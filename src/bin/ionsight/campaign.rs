@@ -8,10 +8,10 @@ use super::analyze::shard_index;
 use super::choice::choice;
 use super::input::{Input, ReadFlags};
 use super::measure::{ModelFlags, add_environments};
-use super::output::Destination;
 use super::progress::with_bar;
 use super::reporting::ReportFlags;
 use super::settings_file::{Applied, job};
+use super::timing::TimingFlags;
 use ionsight::campaign_result::{CampaignStart, SiteKind};
 use ionsight::config::{describe, parse_level, parse_memory, parse_site_kind, parse_stream};
 use ionsight::{
@@ -47,6 +47,8 @@ pub struct Arguments {
     faults: FaultFlags,
     #[command(flatten)]
     model: ModelFlags,
+    #[command(flatten)]
+    timing: TimingFlags,
 }
 
 #[derive(clap::Args)]
@@ -134,6 +136,7 @@ impl Arguments {
         if self.shard.is_some() && file.is_none() {
             job::receive(&mut settings)?;
         }
+        self.timing.apply(&mut settings);
         model.apply(&mut settings);
         (settings.seed, settings.threads, settings.simd) =
             (faults.seed, faults.threads, faults.simd);
@@ -159,21 +162,13 @@ impl Arguments {
         limits.try_for_each(|limit| limit.check_campaign_options(&settings, &options))?;
         Ok((input, settings, options))
     }
-
-    /// A result that goes to a file has its checkpoint beside it.
-    fn checkpoint(&self, destination: &Destination) -> Option<PathBuf> {
-        let is_file = matches!(destination, Destination::File(file) if !file.is_stream());
-        let mut name = self.report.output.clone().filter(|_| is_file)?.into_os_string();
-        name.push(".checkpoint");
-        Some(name.into())
-    }
 }
 
 pub fn run(arguments: &Arguments, file: Option<&Applied>) -> Result<ExitCode> {
     let (input, mut settings, mut options) = arguments.resolve(file)?;
     if let Some(index) = arguments.shard {
         let destination = arguments.report.shard_destination(&input.all_paths)?;
-        options.checkpoint = arguments.checkpoint(&destination);
+        options.checkpoint = destination.checkpoint(arguments.report.output.as_deref());
         let netlist = input.read_any()?;
         let shard = with_bar(|monitor| {
             settings.monitor = monitor;
@@ -183,7 +178,7 @@ pub fn run(arguments: &Arguments, file: Option<&Applied>) -> Result<ExitCode> {
         return destination.write(|out| shard.write(out)).map(|()| ExitCode::SUCCESS);
     }
     let reporter = arguments.report.open(&input.all_paths)?;
-    options.checkpoint = arguments.checkpoint(&reporter.destination);
+    options.checkpoint = reporter.destination.checkpoint(arguments.report.output.as_deref());
     let netlist = input.read_any()?;
     let campaign = with_bar(|monitor| {
         settings.monitor = monitor;

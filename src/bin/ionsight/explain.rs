@@ -11,6 +11,7 @@ use super::output::{Destination, NO_FILES};
 use super::progress::with_bar;
 use super::report_to::ReportFlags;
 use super::settings_file::Applied;
+use super::timing::TimingFlags;
 use ionsight::campaign_result::CampaignStart;
 use ionsight::explanation::Explanation;
 use ionsight::output::is_among;
@@ -47,6 +48,8 @@ pub struct Arguments {
     pub standalone: bool,
     #[command(flatten)]
     pub measure: MeasureFlags,
+    #[command(flatten)]
+    pub timing: TimingFlags,
     #[command(flatten)]
     pub cycles: CycleFlags,
     #[command(flatten)]
@@ -92,6 +95,7 @@ pub fn run(arguments: &Arguments, file: Option<&Applied>) -> Result<()> {
     let mut settings = Settings::default();
     settings.cycles = arguments.cycles.cycles(file);
     let (net, files) = arguments.net_and_files();
+    arguments.timing.apply(&mut settings);
     let input = arguments.measure.apply(&files, file, &mut settings)?;
     let report = arguments.report.open(&input.all_paths)?;
     let testbench_path = arguments.testbench.as_deref();
@@ -122,6 +126,7 @@ pub fn run(arguments: &Arguments, file: Option<&Applied>) -> Result<()> {
 fn run_injection(arguments: &Arguments, cycle: u32, file: Option<&Applied>) -> Result<()> {
     let (site, files) = arguments.net_and_files();
     let mut settings = Settings::default();
+    arguments.timing.apply(&mut settings);
     let input = arguments.measure.apply(&files, file, &mut settings)?;
     let mut campaign = CampaignOptions::default();
     campaign.ports = arguments.ports.ports();

@@ -13,6 +13,7 @@ use super::output::Destination;
 use super::progress::with_bar;
 use super::report_to::{NetlistReportFlags, Reporter};
 use super::settings_file::Applied;
+use super::timing::TimingFlags;
 use ionsight::campaign_result::{CampaignStart, SiteKind};
 use ionsight::config::{describe, parse_site_kind};
 use ionsight::hardening::{Export, Hardening};
@@ -44,6 +45,8 @@ pub struct Arguments {
     ports: PortFlags,
     #[command(flatten)]
     pub measure: MeasureFlags,
+    #[command(flatten)]
+    pub timing: TimingFlags,
 }
 
 #[derive(clap::Args)]
@@ -144,6 +147,7 @@ impl SearchFlags {
 
 pub fn run(arguments: &Arguments, file: Option<&Applied>) -> Result<()> {
     let mut settings = Settings::default();
+    arguments.timing.apply(&mut settings);
     let mut input = arguments.measure.apply(&arguments.files, file, &mut settings)?;
     let (options, output) = (arguments.options(file, &settings)?, &*arguments.output);
     for (path, campaign) in &options.campaigns {

@@ -2,13 +2,14 @@
 //!
 //! Each command has a file or a folder of its name. The other files are shared:
 //!
-//! - `input`, `measure`, `workload`, `cycles`, `report_to` and `reporting` are groups of flags;
+//! - `input`, `measure`, `timing`, `workload`, `cycles`, `report_to` and `reporting` are groups of flags;
 //! - `settings_file` merges `ionsight.toml` with the flags;
 //! - `output` opens standard output or a file, and `progress` draws the progress bar.
 
 mod analyze;
 mod campaign;
 mod cells;
+mod characterize;
 mod check;
 mod choice;
 mod compare;
@@ -31,6 +32,7 @@ mod schema;
 mod settings_file;
 mod submit;
 mod synth;
+mod timing;
 mod verify;
 mod workload;
 
@@ -73,6 +75,8 @@ enum Command {
     Explain(explain::Arguments),
     /// List the cells of a library as they are read: area, weight, logic and delay
     Cells(cells::Arguments),
+    /// Strike the cells of a library in ngspice, and write their pulses as a technology file
+    Characterize(characterize::Arguments),
     /// Build a function in many ways, and choose the least sensitive netlist
     Synth(synth::Arguments),
     /// Rebuild a design of library cells with fewer upsets, and prove it equal
@@ -121,6 +125,7 @@ fn run(command: Command, file: Option<&Applied>) -> ionsight::Result<ExitCode> {
         Command::Report(arguments) => report::run(&arguments)?,
         Command::Explain(arguments) => explain::run(&arguments, file)?,
         Command::Cells(arguments) => cells::run(&arguments, file)?,
+        Command::Characterize(arguments) => characterize::run(&arguments, file)?,
         Command::Synth(arguments) => synth::run(&arguments, file)?,
         Command::Harden(arguments) => harden::run(&arguments, file)?,
         Command::Model(arguments) => model::run(&arguments, file)?,

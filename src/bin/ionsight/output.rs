@@ -36,6 +36,14 @@ impl Destination {
         OutputFile::new(path, inputs).map(Self::File)
     }
 
+    /// A result that goes to the file at `path` has its checkpoint beside it.
+    pub fn checkpoint(&self, path: Option<&Path>) -> Option<PathBuf> {
+        let is_file = matches!(self, Self::File(file) if !file.is_stream());
+        let mut name = path.filter(|_| is_file)?.as_os_str().to_owned();
+        name.push(".checkpoint");
+        Some(name.into())
+    }
+
     /// Delivers what `content` writes.
     pub fn write(&self, content: impl FnOnce(&mut Stream) -> io::Result<()>) -> Result<()> {
         match self {

@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::analysis::result::{
-    EnvironmentUsed, HeldSource, Quantity, SettingsFileUsed, TechnologyUsed,
+    EnvironmentUsed, HeldSource, Quantity, SettingsFileUsed, TechnologyUsed, TimingUsed,
 };
 use crate::analysis::{Strike, Weight};
 use crate::workload::memories::Macros;
@@ -144,6 +144,9 @@ pub struct CampaignSettings {
     /// What the rates include, a plain flux too.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub environments: Vec<EnvironmentUsed>,
+    /// The strike and the timing files, if transients are timed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub timing: Option<TimingUsed>,
     /// The settings file, if one was read.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub settings_file: Option<SettingsFileUsed>,

@@ -5,6 +5,7 @@ use crate::base::units;
 use crate::campaign::result::SiteKind;
 use crate::compare::model::{
     SettingValue, by_content, environments_of, or_none, plain, quantity, set, technology,
+    transients,
 };
 
 /// A line for each difference, as in `the alarms: none in the old, trap in the new`.
@@ -45,6 +46,9 @@ fn model(campaign: &Campaign, other: &Campaign) -> Vec<(&'static str, SettingVal
         ("the reading", names(&settings.reading)),
         ("the rates", plain(if campaign.summary.fit.is_some() { "known" } else { "none" })),
     ];
+    if [campaign, other].iter().all(|of| of.settings.sites.contains(&SiteKind::Gates)) {
+        model.push(("the transients", transients(settings.timing.as_ref())));
+    }
     if campaign.summary.fit.is_some() && other.summary.fit.is_some() {
         let others = other.settings.technology.as_ref();
         model.extend([

@@ -17,6 +17,7 @@ use self::result::InjectionExplanation;
 use self::signals::{Values, Watched, ports_among};
 use self::spread::Follower;
 use self::waves::Waves;
+use crate::analysis::Flow;
 use crate::analysis::result::FileDigest;
 use crate::base::output::OutputFile;
 use crate::campaign::SiteNames;
@@ -57,7 +58,8 @@ impl InjectionOptions {
 }
 
 /// Runs one injection of a [`campaign`](crate::campaign), and tells how it ends, when it shows, and
-/// where the error is stored on its way. Of the `settings` it takes the workload and the monitor.
+/// where the error is stored on its way. Of the `settings` it takes the workload, the monitor
+/// and the timing. A transient is timed if they give it a charge or a width.
 ///
 /// ```
 /// use ionsight::campaign_result::Class;
@@ -98,9 +100,24 @@ pub fn explain_injection(
     if fault.sites().iter().any(|&site| simulation.holds_late(site)) {
         fault.half = Some(Half::Second);
     }
+    let shown_sites = fault.sites().to_vec();
+    let flow = Flow::of(design, settings, Flow::constraints(design, settings)?, &run.held)?;
+    let timed = match (&fault.location, &flow) {
+        (&FaultLocation::Gate(gate), Some(flow)) => {
+            super::pulse::in_program(design, (flow, settings), &golden, gate, cycle)?
+        }
+        _ => None,
+    };
+    if let Some((_, effect)) = &timed {
+        fault = effect
+            .fault
+            .clone()
+            .unwrap_or(Fault { location: FaultLocation::Several(Vec::new()), ..fault });
+    }
     let injection = [Injection { fault: fault.clone(), cycles: cycle..cycle + 1 }];
     let mut outcome = Outcome::default();
     simulation.run(&injection, monitor, &mut |_| (), &mut |_, _, found| outcome = found)?;
+    outcome = timed.as_ref().map_or(outcome, |(_, effect)| effect.completed(outcome, cycle));
     let glitches = match fault.location {
         FaultLocation::Gate(gate) if netlist.cone(netlist.control_pins())[gate.index()] => {
             Some(simulation.is_read(gate))
@@ -120,7 +137,7 @@ pub fn explain_injection(
     });
 
     let mut watched = Watched::default();
-    let shown = watched.signals(signals::shown(netlist, fault.sites()));
+    let shown = watched.signals(signals::shown(netlist, &shown_sites));
     let streams = used.streams.iter().flat_map(|stream| stream.data.iter().chain([&stream.strobe]));
     let ports =
         [used.ports.iter().chain(streams).collect::<Vec<_>>(), used.alarms.iter().collect()];
@@ -159,16 +176,30 @@ pub fn explain_injection(
     }
 
     let Follower { spread, wrong: [wrong_outputs, wrong_alarms], last_difference, .. } = follower;
-    let warnings = design.warnings.iter().chain(&golden.warnings).cloned().chain(partly);
+    let warnings = design
+        .warnings
+        .iter()
+        .chain(&golden.warnings)
+        .chain(flow.iter().flat_map(|flow| &flow.warnings))
+        .cloned()
+        .chain(partly);
     Ok(InjectionExplanation {
         schema: 1,
         version: env!("CARGO_PKG_VERSION").to_owned(),
         design: design.name().to_owned(),
-        files: design.files.iter().chain(&golden.files).cloned().map(FileDigest::of).collect(),
+        files: design
+            .files
+            .iter()
+            .chain(&golden.files)
+            .cloned()
+            .map(FileDigest::of)
+            .chain(flow.iter().flat_map(Flow::files))
+            .collect(),
         site: options.site.clone(),
         kind,
         cycle,
         cycles: run.cycles,
+        pulse: timed.map(|timed| timed.0),
         class,
         output: outcome.output,
         wrong_outputs,

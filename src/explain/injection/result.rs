@@ -4,6 +4,7 @@ use serde::Serialize;
 
 use crate::analysis::result::FileDigest;
 use crate::campaign::result::{Class, ObservationUsed, SiteKind};
+use crate::explain::result::PulseRun;
 
 /// Everything that [`explain_injection`](crate::explain_injection) found. All of it is exact.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -27,6 +28,9 @@ pub struct InjectionExplanation {
     pub cycles: u32,
     /// The ports at which the two runs were compared.
     pub observation: ObservationUsed,
+    /// The way of its pulse, if it is a timed transient.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pulse: Option<PulseRun>,
     /// How it ends, as in a campaign.
     pub class: Class,
     /// The first cycle in which an observed output differs.

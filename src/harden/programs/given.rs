@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashMap;
 
 use crate::analysis::result::{FileDigest, Quantity};
+use crate::base::file::{self, FileKind, InputFile};
 use crate::campaign::result::{Campaign, CampaignStart, Classes, Selection};
 use crate::harden::{HardenOptions, Strategy};
 use crate::workload::Workload;
@@ -155,6 +156,29 @@ fn adopt_model(settings: &mut Settings, path: &Path, campaign: &Campaign) -> Res
             return Err(changed(path, &file.path));
         }
         settings.technology = Some(technology);
+    }
+    let has_own =
+        settings.timing.is_some() || settings.sdc.is_some() || settings.timed_option().is_some();
+    if !has_own && (used.timing.is_some() || !settings.has_rates()) {
+        settings.timing = Some(used.timing.is_some());
+    }
+    if let Some(timing) = used.timing.as_ref().filter(|_| !has_own) {
+        settings.charge_c = given(timing.charge_c);
+        let [rise, fall] = timing.current_s.map(|time| given(Some(time)));
+        settings.current_s = settings.current_s.or(rise.zip(fall).map(Into::into));
+        let files = [
+            (&mut settings.sdc, &timing.sdc),
+            (&mut settings.spef, &timing.spef),
+            (&mut settings.sdf, &timing.sdf),
+        ];
+        for (own, file) in files.into_iter().filter_map(|(own, file)| Some((own, file.as_ref()?))) {
+            let found = own.insert(located(path, &file.path));
+            if InputFile::of("", &file::bytes(found, FileKind::Data("timing"))?).sha256
+                != file.sha256
+            {
+                return Err(changed(path, &file.path));
+            }
+        }
     }
     if !settings.has_rates() {
         settings.flux_per_cm2_h = used.flux_per_cm2_h.map(|flux| flux.value);

@@ -9,7 +9,7 @@ use std::fmt::Debug;
 use std::ops::Range;
 use std::panic::RefUnwindSafe;
 
-pub use timing::{DelayTable, Sense, Timing, TimingArc};
+pub use timing::{Conditions, DelayTable, Sense, Timing, TimingArc};
 
 use super::{InputFile, Trigger};
 use crate::logic::{Function, Primitive, TruthTable};
@@ -32,6 +32,9 @@ pub trait Library: Debug + Send + Sync + RefUnwindSafe {
 
     /// The timing of the cell `name`, from its first definition.
     fn timing(&self, name: &str) -> Result<Timing>;
+
+    /// Those of the first library of the files.
+    fn conditions(&self) -> Conditions;
 
     /// The name and the area of the cell that weighs 1: the smallest NAND of two inputs, or failing
     /// that the smallest cell with logic.

@@ -2,14 +2,41 @@
 
 use std::sync::Arc;
 
+use super::Formula;
+
 /// The timing of one cell, in seconds and farads.
 #[derive(Clone, Debug, Default)]
 pub struct Timing {
     /// What each pin of the cell adds to the load on its net.
     pub capacitances: Vec<f64>,
+    /// By how much that is more for a falling and for a rising edge.
+    pub edge_capacitances: Vec<[f64; 2]>,
+    /// For each pin, the narrowest pulse on which the library promises that it acts, or 0.
+    pub least_pulses: Vec<f64>,
+    pub conditions: Conditions,
     pub arcs: Vec<TimingArc>,
     /// The library's estimate of a wire's load: that of any net, and what each reader adds.
     pub wire: [f64; 2],
+}
+
+/// The units of a library, and the conditions for which its tables hold.
+#[derive(Clone, Copy, Debug)]
+pub struct Conditions {
+    /// In seconds and in farads.
+    pub time_unit: f64,
+    pub capacitance_unit: f64,
+    /// In volts and in degrees Celsius.
+    pub voltage: Option<f64>,
+    pub temperature: Option<f64>,
+    /// What turns a transition time of its tables into one from 20% to 80% of the supply.
+    pub slew_scale: f64,
+}
+
+impl Default for Conditions {
+    fn default() -> Self {
+        let (voltage, temperature) = (None, None);
+        Self { time_unit: 1e-9, capacitance_unit: 1e-12, voltage, temperature, slew_scale: 1.0 }
+    }
 }
 
 /// A way in which an edge on one pin causes an edge on another.
@@ -18,6 +45,8 @@ pub struct TimingArc {
     pub from: usize,
     pub to: usize,
     pub sense: Sense,
+    /// The states of the cell's pins for which it holds, if not for all.
+    pub when: Option<Formula>,
     /// Another output of the cell, whose load is the third axis of this arc's tables.
     pub related: Option<usize>,
     /// For a falling and for a rising output. The arcs from the bits of a bus share their tables.

@@ -5,6 +5,7 @@ use std::ops::Range;
 use toml::Spanned;
 
 use super::file::{self, EnergyCurve, IonCurve, OneOr, Point};
+use super::pulses::{self, PulseTable};
 use super::{Cell, Kind};
 use crate::Result;
 use crate::base::pattern;
@@ -24,6 +25,12 @@ pub struct Entry {
     pub per_weight: bool,
     pub weight: Option<f64>,
     pub pulse_s: Option<f64>,
+    pub pulses: Option<PulseTable>,
+    /// For a pulse from 1 and for one from 0: widths with their windows, in seconds.
+    pub windows: Option<[Vec<[f64; 2]>; 2]>,
+    /// The narrowest pulse that acts on a clock pin, and on an asynchronous pin.
+    pub least_pulses_s: [Option<f64>; 2],
+    has_critical_charge: bool,
     pub hardened: Vec<String>,
     pub assumes_depth: bool,
     curves: Vec<(Particle, Curves)>,
@@ -52,6 +59,14 @@ impl Entry {
         } else if cell.pulse.is_some() && cell.kind == Some(Kind::Memory) {
             return Err(error("pulse", "a memory can have none: its upset stays"));
         }
+        let pulses = cell.pulses.as_deref().map(|rows| PulseTable::new(cell.current, rows));
+        let pulses = pulses.transpose().map_err(|why| error("pulses", why))?;
+        let windows = cell
+            .window
+            .as_ref()
+            .map(pulses::windows)
+            .transpose()
+            .map_err(|why| error("window", why))?;
         let areas = cell.sensitive_area.map(|areas| points(&[(0.0, areas.by_polarity())]));
         let given = [
             (Particle::Unspecified, areas),
@@ -71,6 +86,11 @@ impl Entry {
             weight: cell.weight,
             hardened: cell.hardened.map(listed).unwrap_or_default(),
             pulse_s: cell.pulse.map(|pulse| pulse.0),
+            pulses,
+            windows,
+            least_pulses_s: [cell.clock_pulse, cell.reset_pulse]
+                .map(|time| time.map(|time| time.0)),
+            has_critical_charge: cell.critical_charge.is_some(),
             assumes_depth: cell.ions.is_some_and(|ions| ions.depth.is_none()),
             curves: curves.collect::<Result<_>>()?,
             span,
@@ -103,7 +123,16 @@ impl Entry {
 
     fn keys(&self) -> Vec<String> {
         let hardened = self.hardened.first().map(|_| "hardened");
-        let plain = [self.weight.map(|_| "weight"), self.pulse_s.map(|_| "pulse"), hardened];
+        let plain = [
+            self.weight.map(|_| "weight"),
+            self.pulse_s.map(|_| "pulse"),
+            hardened,
+            self.pulses.as_ref().map(|_| "pulses"),
+            self.windows.as_ref().map(|_| "window"),
+            self.least_pulses_s[0].map(|_| "clock_pulse"),
+            self.least_pulses_s[1].map(|_| "reset_pulse"),
+            self.has_critical_charge.then_some("critical_charge"),
+        ];
         let curves = self.curves.iter().map(|(particle, _)| particle.key());
         plain.into_iter().flatten().map(String::from).chain(curves).collect()
     }

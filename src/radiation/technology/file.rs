@@ -1,5 +1,6 @@
 //! The layout of a technology file. The comments on its keys are those of the JSON Schema.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use schemars::JsonSchema;
@@ -9,7 +10,7 @@ use serde::{Deserialize, Deserializer};
 use toml::Spanned;
 
 use super::Kind;
-use crate::read::data::quantity::{Area, Energy, Length, Let, PulseTime};
+use crate::read::data::quantity::{Area, Capacitance, Charge, Energy, Length, Let, PulseTime};
 
 /// How the cells of one process respond to particles.
 #[derive(Deserialize, JsonSchema)]
@@ -17,7 +18,7 @@ use crate::read::data::quantity::{Area, Energy, Length, Let, PulseTime};
 #[schemars(title = "ionsight technology file")]
 pub struct File {
     /// The version of this format.
-    #[schemars(range(min = 1, max = 1))]
+    #[schemars(range(min = 1, max = 2))]
     pub version: u32,
     /// What reports call this technology.
     pub name: Option<String>,
@@ -60,21 +61,52 @@ pub struct Cell {
     pub protons: Option<EnergyCurve>,
     /// The cross-section against the energy of neutrons.
     pub neutrons: Option<EnergyCurve>,
+    /// The rise and the fall time of the strike for which `pulses` holds.
+    pub current: Option<[PulseTime; 2]>,
+    /// The widths of a gate's transients, by the state of its inputs, its load and the charge.
+    pub pulses: Option<Vec<Pulses>>,
+    /// For a register, pairs of a pulse's width at its data pin and the time in which that is
+    /// captured. A pulse narrower than the first never is.
+    pub window: Option<ByPolarity<Vec<[PulseTime; 2]>>>,
+    /// The narrowest pulse that clocks a register.
+    pub clock_pulse: Option<PulseTime>,
+    /// The narrowest pulse that sets or resets it.
+    pub reset_pulse: Option<PulseTime>,
+    /// The least charge that upsets it. No rate depends on this: it is a guide to the `onset` of `ions`.
+    pub critical_charge: Option<ByPolarity<Charge>>,
 }
 
-pub type Areas = OneOr<Area, Polarities>;
+/// The transients of one output, in one state and into one load.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Pulses {
+    /// The pin, if the cell has several outputs.
+    pub output: Option<String>,
+    /// The level of each input, 0 or 1. One that is left out may have either.
+    #[serde(default)]
+    pub inputs: BTreeMap<String, u8>,
+    /// The capacitance on the output.
+    pub load: Capacitance,
+    /// The least charge that takes the output across half the supply.
+    pub critical: Charge,
+    /// Pairs of a larger charge and the width of its pulse, by rising charge.
+    pub widths: Vec<(Charge, PulseTime)>,
+}
 
-/// An area for each direction of the flip.
+/// A figure for each direction of the flip.
 #[derive(Clone, Copy, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub struct Polarities {
-    /// While the output or the stored bit is 1.
+#[schemars(inline)]
+pub struct ByPolarity<T> {
+    /// While the net or the stored bit is 1.
     #[serde(rename = "1to0")]
-    one_to_zero: Area,
+    pub one_to_zero: T,
     /// While it is 0.
     #[serde(rename = "0to1")]
-    zero_to_one: Area,
+    pub zero_to_one: T,
 }
+
+pub type Areas = OneOr<Area, ByPolarity<Area>>;
 
 impl Areas {
     /// In square centimetres: from 1 to 0, and from 0 to 1.

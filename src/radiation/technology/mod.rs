@@ -1,8 +1,10 @@
 //! The technology file, which gives cells their cross-sections, pulse widths and weights by
-//! patterns of names. `file` is its TOML layout, and `entry` one checked `[[cell]]`.
+//! patterns of names. `file` is its TOML layout, `entry` one checked `[[cell]]`, and `pulses`
+//! its tables of transients.
 
 mod entry;
 mod file;
+mod pulses;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -12,6 +14,7 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 pub use entry::Entry;
+pub use pulses::PulseRow;
 
 use crate::Result;
 use crate::base::pattern;
@@ -19,7 +22,7 @@ use crate::base::wording::{did_you_mean, list};
 use crate::netlist::InputFile;
 use crate::read::data::DataFile;
 
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 
 /// What a strike hits.
 #[derive(
@@ -134,6 +137,16 @@ impl Technology {
 
     pub(crate) fn used(&self) -> &TechnologyUsed {
         &self.used
+    }
+
+    /// The rise and fall time of the strike for which its first table of pulses was made.
+    pub(crate) fn current_s(&self) -> Option<[f64; 2]> {
+        self.entries.iter().find_map(|entry| Some(entry.pulses.as_ref()?.current_s))
+    }
+
+    /// An error in `entry`.
+    pub(crate) fn error(&self, entry: &Entry, cause: String, remedy: &str) -> crate::Error {
+        self.file.error(entry.span.clone(), cause, remedy)
     }
 
     /// The first entry that matches `cell` and has `key`, with that key's value. A bit of a memory

@@ -51,7 +51,7 @@ impl Stream {
         let (hash, buffer) = (Sha256::new(), Vec::new());
         let mut stream = Self { name, reader, hash, buffer, last: None, decoder: None };
         if !stream.more()? {
-            let remedy = "check that the simulation finished";
+            let remedy = "check that the tool that wrote it finished";
             return Err(file::error(ErrorKind::Syntax, &stream.name, "is empty", remedy));
         }
         Ok(stream)

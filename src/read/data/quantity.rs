@@ -49,6 +49,8 @@ macro_rules! quantities {
 
 quantities! {
     Area: AREA, "In square centimetres.";
+    Capacitance: CAPACITANCE, "In farads.";
+    Charge: CHARGE, "In coulombs.";
     Duration: DURATION, "In hours.";
     Energy: ENERGY, "In MeV.";
     Flux: FLUX, "Per square centimetre and hour.";

@@ -199,26 +199,27 @@ impl Sheet<'_> {
 
     /// The column's values in the base unit. A unit stands in the heading, or after each number.
     pub fn quantities(&self, column: &Column, dimension: &Dimension) -> Result<Vec<f64>> {
-        let value = |row| {
-            let text = self.text(row, column);
-            let (number, own) =
-                Some(split_unit(text)).filter(|s| !s.0.is_empty()).unwrap_or((text, ""));
-            let number = self.number(row, column, number)?;
-            let (name, units) = (column.name, dimension.unit_list());
-            let remedy =
-                || format!("write one of {units} in brackets after `{name}` in the header");
-            let wrong = |unit| format!("`{unit}` is not the unit of {}", dimension.noun());
-            match (own, column.unit.as_deref()) {
-                ("", None) => {
-                    Err(self.heading_error(column, format!("`{name}` has no unit"), remedy()))
-                }
-                ("", Some(unit)) => (dimension.convert(number, unit))
-                    .ok_or_else(|| self.heading_error(column, wrong(unit), remedy())),
-                (unit, _) => (dimension.convert(number, unit))
-                    .ok_or_else(|| self.error(row, column, wrong(unit), dimension.form())),
+        (0..self.rows.len()).map(|row| self.quantity(row, column, dimension)).collect()
+    }
+
+    /// One of those.
+    pub fn quantity(&self, row: usize, column: &Column, dimension: &Dimension) -> Result<f64> {
+        let text = self.text(row, column);
+        let (number, own) =
+            Some(split_unit(text)).filter(|s| !s.0.is_empty()).unwrap_or((text, ""));
+        let number = self.number(row, column, number)?;
+        let (name, units) = (column.name, dimension.unit_list());
+        let remedy = || format!("write one of {units} in brackets after `{name}` in the header");
+        let wrong = |unit| format!("`{unit}` is not the unit of {}", dimension.noun());
+        match (own, column.unit.as_deref()) {
+            ("", None) => {
+                Err(self.heading_error(column, format!("`{name}` has no unit"), remedy()))
             }
-        };
-        (0..self.rows.len()).map(value).collect()
+            ("", Some(unit)) => (dimension.convert(number, unit))
+                .ok_or_else(|| self.heading_error(column, wrong(unit), remedy())),
+            (unit, _) => (dimension.convert(number, unit))
+                .ok_or_else(|| self.error(row, column, wrong(unit), dimension.form())),
+        }
     }
 
     /// The text of one cell; rows count from 0.

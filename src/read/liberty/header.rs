@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::syntax::{Group, Outcome, Statement, SyntaxError, number};
+use crate::netlist::library::Conditions;
 
 pub struct Header<'a> {
     /// Its attributes, and no group.
@@ -42,8 +43,26 @@ impl<'a> Header<'a> {
         number(maps.find(|map| map.values.first() == Some(&name))?.values.get(1)?).ok()
     }
 
+    pub fn conditions(&self) -> Outcome<'a, Conditions> {
+        let value = |name| number(self.attributes.text(name)?).ok();
+        let corner = self.attributes.text("default_operating_conditions");
+        let corner =
+            corner.and_then(|name| self.find(&Group::default(), "operating_conditions", name).ok());
+        let of_corner = |name| number(corner.as_ref()?.text(name)?).ok();
+        let swing = value("slew_upper_threshold_pct_rise").unwrap_or(80.0)
+            - value("slew_lower_threshold_pct_rise").unwrap_or(20.0);
+        let scale = value("slew_derate_from_library").unwrap_or(1.0) * 60.0 / swing;
+        Ok(Conditions {
+            time_unit: self.time_unit()?,
+            capacitance_unit: self.capacitance_unit()?,
+            voltage: value("nom_voltage").or(of_corner("voltage")).filter(|&volts| volts > 0.0),
+            temperature: value("nom_temperature").or(of_corner("temperature")),
+            slew_scale: if (0.01..100.0).contains(&scale) { scale } else { 1.0 },
+        })
+    }
+
     /// The seconds in the library's unit of time.
-    pub fn time_unit(&self) -> Outcome<'a, f64> {
+    fn time_unit(&self) -> Outcome<'a, f64> {
         let Some(text) = self.attributes.text("time_unit") else { return Ok(1e-9) };
         let (count, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
         Ok(number(count)? * prefix(unit, "s")?)
@@ -72,7 +91,7 @@ impl<'a> Header<'a> {
     }
 
     /// The farads in the library's unit of capacitance.
-    pub fn capacitance_unit(&self) -> Outcome<'a, f64> {
+    fn capacitance_unit(&self) -> Outcome<'a, f64> {
         match self.attributes.list("capacitive_load_unit") {
             Some([count, unit]) => Ok(number(count)? * prefix(unit, "f")?),
             Some([other, ..]) => {

@@ -22,6 +22,7 @@ use std::sync::OnceLock;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
+pub(super) use self::expression::Expression;
 use self::header::Header;
 use self::pins::Pins;
 use self::syntax::{Group, Outcome, Statement, SyntaxError};
@@ -29,7 +30,7 @@ use super::source::{Source, Span};
 use crate::base::file::text::{SAVE_AS_UTF8, is_garbled};
 use crate::base::file::{self, InputFile};
 use crate::base::wording::{did_you_mean, more_like_it};
-use crate::netlist::library::{Behaviour, Cell, Library, Timing};
+use crate::netlist::library::{Behaviour, Cell, Conditions, Library, Timing};
 use crate::{Error, ErrorKind, Message, Opt, Result, message};
 
 /// The cells of one or more Liberty files.
@@ -57,7 +58,7 @@ struct Definition {
     body: Span,
 }
 
-const HEADER: [&str; 11] = [
+const HEADER: [&str; 18] = [
     "type",
     "lu_table_template",
     "bus_naming_style",
@@ -69,6 +70,13 @@ const HEADER: [&str; 11] = [
     "default_inout_pin_cap",
     "wire_load",
     "default_wire_load",
+    "nom_voltage",
+    "nom_temperature",
+    "operating_conditions",
+    "default_operating_conditions",
+    "slew_lower_threshold_pct_rise",
+    "slew_upper_threshold_pct_rise",
+    "slew_derate_from_library",
 ];
 
 const SPECIAL: [&str; 4] = ["is_isolation_cell", "is_level_shifter", "always_on", "dont_touch"];
@@ -144,17 +152,21 @@ impl Liberty {
         })
     }
 
+    fn header(&self, library: usize) -> Header<'_> {
+        Header::new(self.headers[library].iter().map(|kept| Statement {
+            name: self.text(kept.name),
+            values: kept.values.iter().map(|&value| self.text(value)).collect(),
+            body: kept.body.map(|body| self.text(body)),
+        }))
+    }
+
     /// Parses a cell as far as its pins, and hands it to `read`.
     fn open<'a, T>(
         &'a self,
         definition: &Definition,
         read: impl FnOnce(&Group<'a>, &Pins<'a>, &Header<'a>) -> Outcome<'a, T>,
     ) -> Result<T> {
-        let header = Header::new(self.headers[definition.header].iter().map(|kept| Statement {
-            name: self.text(kept.name),
-            values: kept.values.iter().map(|&value| self.text(value)).collect(),
-            body: kept.body.map(|body| self.text(body)),
-        }));
+        let header = self.header(definition.header);
         let outcome = Group::of(self.text(definition.body))
             .and_then(|group| read(&group, &Pins::of(&group, &header)?, &header));
         outcome.map_err(|error| self.cell_error(definition, error))
@@ -211,6 +223,10 @@ impl Library for Liberty {
     fn timing(&self, name: &str) -> Result<Timing> {
         let definition = &self.definitions(name)?[0];
         self.open(definition, timing::timing)
+    }
+
+    fn conditions(&self) -> Conditions {
+        self.header(0).conditions().unwrap_or_default()
     }
 
     fn unit(&self) -> Option<&(String, f64)> {

@@ -2,20 +2,28 @@
 
 use std::sync::Arc;
 
+use super::expression::Expression;
 use super::header::Header;
 use super::pins::{Pins, too_many};
 use super::syntax::{Group, Outcome, Statement, SyntaxError, entries, number};
 use crate::ErrorKind;
-use crate::netlist::library::{DelayTable, PinRole, Sense, Timing, TimingArc};
+use crate::logic::{Builder, Literal};
+use crate::netlist::library::{DelayTable, Formula, PinRole, Sense, Timing, TimingArc};
 use crate::read::limits::CELL_PINS;
 
 pub fn timing<'a>(cell: &Group<'a>, pins: &Pins<'a>, header: &Header<'a>) -> Outcome<'a, Timing> {
-    let (second, farad) = (header.time_unit()?, header.capacitance_unit()?);
+    let conditions = header.conditions()?;
+    let (second, farad) = (conditions.time_unit, conditions.capacitance_unit);
     let reader = DelayTableReader { cell, header, second, farad };
     let wire = header.wire_load().unwrap_or_default().map(|load| load * farad);
-    let mut timing = Timing { wire, ..Timing::default() };
+    let mut timing = Timing { wire, conditions, ..Timing::default() };
     for (to, pin) in pins.pins.iter().enumerate() {
-        timing.capacitances.push(capacitance(pins, to, header)? * farad);
+        let usual = capacitance(pins, to, header)?;
+        let excess = |name| Some((number(pins.text(to, name)?).ok()? - usual) * farad);
+        let by_edge = ["fall_capacitance", "rise_capacitance"].map(excess);
+        timing.capacitances.push(usual * farad);
+        timing.edge_capacitances.push(by_edge.map(Option::unwrap_or_default));
+        timing.least_pulses.push(least_pulse(pins, to).unwrap_or_default() * second);
         let groups = pins.groups(to).filter(|_| pin.role != PinRole::Input);
         for statement in groups.flat_map(|group| group.groups("timing")) {
             let group = statement.group()?;
@@ -29,9 +37,11 @@ pub fn timing<'a>(cell: &Group<'a>, pins: &Pins<'a>, header: &Header<'a>) -> Out
             let transition = tables(["fall_transition", "rise_transition"])?;
             let other = group.text("related_output_pin").and_then(|name| pins.find(name));
             let other = other.and_then(|found| found.first().copied());
+            let when = when(&group, pins);
             for from in related(&group, pins, to)? {
-                let (delay, transition) = (delay.clone(), transition.clone());
-                timing.arcs.push(TimingArc { from, to, sense, related: other, delay, transition });
+                let (delay, transition, when) = (delay.clone(), transition.clone(), when.clone());
+                let related = other;
+                timing.arcs.push(TimingArc { from, to, sense, when, related, delay, transition });
                 if timing.arcs.len() > CELL_PINS {
                     return Err(too_many(statement.name));
                 }
@@ -50,6 +60,40 @@ fn capacitance<'a>(pins: &Pins<'a>, pin: usize, header: &Header<'a>) -> Outcome<
     };
     let given = ["capacitance", "rise_capacitance", "fall_capacitance"];
     given.iter().find_map(|name| pins.text(pin, name)).or(default).map_or(Ok(0.0), number)
+}
+
+/// The least of the widths that the library asks of a pulse on `pin`, in any of its three ways.
+fn least_pulse(pins: &Pins, pin: usize) -> Option<f64> {
+    let mut texts = Vec::from_iter(
+        ["min_pulse_width_high", "min_pulse_width_low"].map(|name| pins.text(pin, name)),
+    );
+    let inner = |kind| pins.groups(pin).flat_map(move |group| group.groups(kind));
+    for group in inner("min_pulse_width").filter_map(|it| it.group().ok()) {
+        texts.extend(["constraint_high", "constraint_low"].map(|name| group.text(name)));
+    }
+    let checks = inner("timing").filter_map(|it| it.group().ok());
+    for check in checks.filter(|it| it.text("timing_type") == Some("min_pulse_width")) {
+        let tables = check.groups("rise_constraint").chain(check.groups("fall_constraint"));
+        texts.extend(
+            tables.map(|table| entries(table.group().ok()?.list("values")?.first()?).next()),
+        );
+    }
+    let widths = texts.into_iter().filter_map(|text| number(text?).ok());
+    widths.filter(|&width| width > 0.0).reduce(f64::min)
+}
+
+/// The condition of a `timing` group. One that is not over single pins may hold in any state.
+fn when(group: &Group, pins: &Pins) -> Option<Formula> {
+    let Expression { function, names } = Expression::parse(group.text("when")?).ok()?;
+    let pin = |name| match pins.find(name)?[..] {
+        [pin] => Some(Literal::input(pin as u32)),
+        _ => None,
+    };
+    let inputs = names.into_iter().map(pin).collect::<Option<Vec<_>>>()?;
+    let mut builder = Builder::default();
+    let value = function.evaluate(&mut builder, &inputs);
+    let (function, inputs) = builder.extract(value);
+    Some(Formula { function, inputs })
 }
 
 /// The sense of a `timing` group, or `None` if it is a check such as a setup time.

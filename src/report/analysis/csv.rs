@@ -17,6 +17,7 @@ pub fn analysis_csv(out: &mut impl Write, analysis: &Analysis) -> io::Result<()>
     let mut headings: Vec<&str> = HEADINGS.split(',').collect();
     headings.extend(analysis.fit.iter().flat_map(|_| RATE_HEADINGS.split(',')));
     headings.extend(analysis.sequential.iter().flat_map(|_| cycles_csv::HEADINGS));
+    headings.extend(analysis.timed.iter().flat_map(|_| ["timed", "timed_low", "timed_high"]));
     table.write_record(&headings).map_err(csv_io_error)?;
     for gate in &analysis.gates {
         let sampled = gate.intervals.as_deref();
@@ -36,6 +37,7 @@ pub fn analysis_csv(out: &mut impl Write, analysis: &Analysis) -> io::Result<()>
             intervals.map(ends),
             &rates[..if analysis.fit.is_some() { 2 } else { 0 }],
             outcomes.unwrap_or_default(),
+            Vec::from_iter(gate.timed.map(|timed| (timed, ends(sampled.and_then(|i| i.timed))))),
         );
         table.serialize(row).map_err(csv_io_error)?;
     }

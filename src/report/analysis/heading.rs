@@ -23,6 +23,7 @@ pub fn facts(analysis: &Analysis) -> Vec<Fact> {
     all.extend(method(analysis));
     all.extend(cycles::fact(settings, &analysis.registers));
     all.push(facts::timing(settings, rates::pulses(analysis)));
+    all.extend(facts::transients(settings.timing.as_ref()));
     all.extend(facts::settings_file(settings));
     all
 }
@@ -45,13 +46,16 @@ fn method(analysis: &Analysis) -> Vec<Fact> {
     let Analysis { method, settings, .. } = analysis;
     let vectors = count(method.vectors as usize, "vector");
     let mut lines = vec![match method.kind {
-        _ if analysis.intervals.is_some() => {
+        Method::Sampled => {
             format!("sampled: {vectors}, seed {}; ± gives the 95% interval", settings.seed)
         }
         Method::Trace => format!("trace: {vectors}; all figures are exact for the recorded cycles"),
         Method::Symbolic => "symbolic: decision diagrams; all figures are exact".to_owned(),
         kind => format!("{kind}: {vectors}; all figures are exact"),
     }];
+    if analysis.timed.as_ref().is_some_and(|timed| timed.method.kind == Method::Sampled) {
+        lines[0] = lines[0].replace("all figures are", "all but the timed figures are");
+    }
     if method.tried.contains(&Method::Symbolic) {
         let further = match settings.node_budget {
             Some(_) => message!["a larger one"],

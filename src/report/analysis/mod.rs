@@ -1,7 +1,7 @@
 //! The report of an analysis.
 //!
 //! `heading` has its facts. The sections come from `groups` (totals, gate types and modules),
-//! `cycles` (faults followed for several cycles), `rates` and `sites` (single gates and registers).
+//! `cycles` (faults followed for several cycles), `timed` (transients in time), `rates` and `sites` (single gates and registers).
 //! `csv` and `cycles_csv` write its CSV.
 
 mod csv;
@@ -11,6 +11,7 @@ pub mod groups;
 pub mod heading;
 pub mod rates;
 pub mod sites;
+pub mod timed;
 
 pub use self::csv::analysis_csv;
 use super::document::{Document, Section};
@@ -36,6 +37,8 @@ pub fn document(analysis: &Analysis, worst: usize) -> Document {
     let sections = [
         Some(groups::totals(analysis)),
         cycles::totals(analysis),
+        timed::totals(analysis),
+        timed::clocks(analysis),
         rates::totals(analysis),
         rates::against_let(analysis),
         rates::against_clock(analysis),

@@ -8,9 +8,17 @@ use crate::report::document::{ReportTable, Section};
 use crate::report::facts::environment;
 use crate::report::figures::{figure, quantity};
 
-pub const PARTS: [&str; 4] = ["total", "gates (SET)", "registers (SEU)", "control, at most"];
+/// The names of a rate and its parts.
+pub fn part_names(analysis: &Analysis) -> [&'static str; 4] {
+    [
+        "total",
+        "gates (SET)",
+        "registers (SEU)",
+        if analysis.timed.is_some() { "control" } else { "control, at most" },
+    ]
+}
 
-/// A row of figures under [`PARTS`].
+/// A row of figures under [`part_names`].
 fn row(label: String, parts: Parts, intervals: Option<Parts<Interval>>) -> Vec<String> {
     vec![
         label,
@@ -21,8 +29,12 @@ fn row(label: String, parts: Parts, intervals: Option<Parts<Interval>>) -> Vec<S
     ]
 }
 
-fn parts_table(label: &str, rows: impl IntoIterator<Item = Vec<String>>) -> ReportTable {
-    ReportTable::new(&[&[label][..], &PARTS].concat(), rows)
+fn parts_table(
+    analysis: &Analysis,
+    label: &str,
+    rows: impl IntoIterator<Item = Vec<String>>,
+) -> ReportTable {
+    ReportTable::new(&[&[label][..], &part_names(analysis)].concat(), rows)
 }
 
 fn parts<T>(Rates { set, seu, control, total, .. }: Rates<T>) -> Parts<T> {
@@ -72,7 +84,7 @@ pub fn totals(analysis: &Analysis) -> Option<Section> {
     let failures = analysis.sequential.and_then(|totals| totals.failure_rates);
     let failures =
         failures.map(|of| row("FIT, failures alone".to_owned(), of.fit, of.fit_intervals));
-    let table = parts_table("<", rows.chain(failures).chain(shares));
+    let table = parts_table(analysis, "<", rows.chain(failures).chain(shares));
     let mut remarks = vec![format!("Mean time to upset: {}", mean_time(analysis)?)];
     let latent = "Except for the row of failures alone, these figures count latent errors too.";
     remarks.extend(analysis.sequential.map(|_| latent.to_owned()));
@@ -109,7 +121,10 @@ pub fn modules(analysis: &Analysis, most: usize) -> Option<Section> {
         row.push(rates.mean_time_to_upset_h.map_or("-".to_owned(), duration));
         row
     });
-    let table = ReportTable::new(&[&["<instance"][..], &PARTS, &["mean time"]].concat(), rows);
+    let table = ReportTable::new(
+        &[&["<instance"][..], &part_names(analysis), &["mean time"]].concat(),
+        rows,
+    );
     let title = match analysis.sequential {
         Some(_) => "Modules' rates of failures in FIT",
         None => "Modules' rates in FIT",
@@ -121,7 +136,8 @@ pub fn against_let(analysis: &Analysis) -> Option<Section> {
     let title = "Cross-section in cm² against LET in MeV·cm²/mg, at normal incidence";
     let rows = analysis.cross_sections.iter();
     let rows = rows.map(|at| row(significant(at.let_mev_cm2_per_mg, 3), at.cm2, at.intervals));
-    (!analysis.cross_sections.is_empty()).then(|| Section::new(title, parts_table("LET", rows)))
+    (!analysis.cross_sections.is_empty())
+        .then(|| Section::new(title, parts_table(analysis, "LET", rows)))
 }
 
 pub fn against_clock(analysis: &Analysis) -> Option<Section> {

@@ -99,8 +99,16 @@ pub fn gate_part(analysis: &Analysis, gate: &Gate, pins: Pins) -> (f64, f64) {
     let (rate, share, total) = match pins {
         Pins::Data => (
             gate.failure_fit.or(gate.fit).zip(listed_rates(analysis).map(|[set, _]| set)),
-            gate.sequential.map_or(gate.observed, |shares| shares.failure),
-            analysis.sequential.map_or(analysis.totals.observed, |all| all.gates.failure),
+            gate.timed_failure
+                .or(gate.timed)
+                .or(gate.sequential.map(|shares| shares.failure))
+                .unwrap_or(gate.observed),
+            match analysis.timed.as_ref().map(|timed| timed.figures) {
+                Some(timed) => timed.sequential.map_or(timed.observed, |all| all.failure),
+                None => {
+                    analysis.sequential.map_or(analysis.totals.observed, |all| all.gates.failure)
+                }
+            },
         ),
         Pins::Control => (
             gate.control_fit.zip(analysis.fit.map(|fit| fit.control)),
@@ -152,6 +160,8 @@ pub fn gate_table(analysis: &Analysis, gates: &[&Gate], pins: Pins, wide: bool) 
         Some(if is_data { "observed" } else { "control" }),
         followed.map(|_| "failure"),
         followed.map(|_| "latent"),
+        (is_data && analysis.timed.is_some() && (wide || !has_rates(analysis)))
+            .then(|| followed.map_or("timed", |_| "timed failure")),
         if is_data { fit_heading(analysis) } else { analysis.fit.map(|_| "FIT") },
         Some("share"),
         Some("<source"),
@@ -182,6 +192,10 @@ pub fn gate_table(analysis: &Analysis, gates: &[&Gate], pins: Pins, wide: bool) 
             share,
             failure,
             latent,
+            figure(
+                gate.timed_failure.or(gate.timed).unwrap_or_default(),
+                intervals.and_then(|i| i.timed_failure.or(i.timed)),
+            ),
             fit.unwrap_or_default(),
             percent(part, total),
             source(gate).unwrap_or_default(),

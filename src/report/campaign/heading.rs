@@ -38,6 +38,7 @@ pub fn facts(campaign: &Campaign) -> Vec<Fact> {
         all.extend(facts::fluxes(&settings.environments, settings.sensitive_area_cm2));
         all.extend(strikes_gates(campaign).then(|| timing(campaign)));
     }
+    all.extend(facts::transients(settings.timing.as_ref().filter(|_| strikes_gates(campaign))));
     all.extend(settings.settings_file.as_ref().map(|file| Fact::new("Config", file.to_string())));
     all
 }
@@ -84,14 +85,20 @@ fn timing(campaign: &Campaign) -> Fact {
     let window =
         settings.latch_window_s.map(|window| format!(", latching window {}", time(window)));
     let clock = quantity(&units::FREQUENCY, settings.clock_hz);
-    Fact::new("Timing", format!("clock {clock}, pulse {pulse}{}", window.unwrap_or_default()))
+    let unless = if settings.timing.is_some() { " without a charge, with delays" } else { "" };
+    Fact::new(
+        "Timing",
+        format!("clock {clock}, pulse {pulse}{unless}{}", window.unwrap_or_default()),
+    )
 }
 
 /// The physical values in the rates that nobody gave, if there are any.
 pub fn assumed(campaign: &Campaign) -> Option<String> {
     let settings = &campaign.settings;
     let of_gates = |value: Option<Quantity>| value.filter(|_| strikes_gates(campaign));
-    let pulse = pulses(campaign).into_iter().find(|pulse| pulse.assumed);
+    let pulse = pulses(campaign).into_iter().find(|pulse| {
+        pulse.assumed && facts::has_widths(settings.timing.as_ref(), &settings.environments)
+    });
     let values = [
         ("a clock", &units::FREQUENCY, of_gates(Some(settings.clock_hz))),
         ("a pulse", &units::PULSE_TIME, of_gates(pulse)),

@@ -9,7 +9,7 @@ use super::parts::{BARS, Card, HALF, ROWS, WIDE, basis, folded, marks, picture, 
 use super::{concentration, explorer, modules};
 use crate::analysis::result::{Analysis, Interval, Parts, Sequential};
 use crate::base::units::{grouped, significant};
-use crate::report::analysis::{cycles, groups, heading, notes, rates, sites};
+use crate::report::analysis::{cycles, groups, heading, notes, rates, sites, timed};
 use crate::report::document::Fact;
 use crate::report::facts;
 use crate::report::figures::{count, figure};
@@ -47,7 +47,10 @@ fn is_timing_assumed(Analysis { settings, cell_rates, .. }: &Analysis) -> bool {
         true => settings.pulse_s.assumed,
         false => pulses.any(|pulse| pulse.assumed),
     };
-    settings.clock_hz.assumed || is_pulse_assumed
+    let is_current_assumed =
+        settings.timing.as_ref().is_some_and(|timing| timing.current_s[0].assumed);
+    let has_widths = facts::has_widths(settings.timing.as_ref(), &settings.environments);
+    settings.clock_hz.assumed || if has_widths { is_pulse_assumed } else { is_current_assumed }
 }
 
 fn answer(analysis: &Analysis, half: Option<&(String, String)>) -> String {
@@ -58,7 +61,7 @@ fn answer(analysis: &Analysis, half: Option<&(String, String)>) -> String {
         let technology = analysis.settings.technology.as_ref();
         let caveat = technology.filter(|used| used.illustrative);
         let caveat = caveat.map_or("", |_| ", by illustrative figures that were not measured");
-        let bound = if fit.control > 0.0 { "at most " } else { "" };
+        let bound = if fit.control > 0.0 && analysis.timed.is_none() { "at most " } else { "" };
         sentences.push(match analysis.sequential.and_then(|totals| totals.failure_rates) {
             Some(failures) => format!(
                 "Strikes cause failures at a rate of {bound}{} FIT{caveat}. With the errors that \
@@ -105,7 +108,7 @@ fn cards(analysis: &Analysis, half: Option<(String, String)>) -> Vec<Card> {
     if let Some((fit, time)) = analysis.fit.zip(rates::mean_time(analysis)) {
         let interval = intervals.and_then(|i| i.fit).map(|i| i.total);
         // The rate of glitches on control pins is an upper bound.
-        let [rate, time_label] = match fit.control > 0.0 {
+        let [rate, time_label] = match fit.control > 0.0 && analysis.timed.is_none() {
             true => ["Total rate, FIT, at most", "Mean time to upset, at least"],
             false => ["Total rate, FIT", "Mean time to upset"],
         };
@@ -127,9 +130,17 @@ fn cards(analysis: &Analysis, half: Option<(String, String)>) -> Vec<Card> {
     let interval = intervals.map(|i| i.observed);
     let what = "observed, in gates of weight 1";
     cards.push(Card::measured("Cross-section (SET)", observed, interval, what));
-    let interval = intervals.map(|i| i.dynamic.observed);
+    let (dynamic, interval) = match &analysis.timed {
+        Some(timed) => (timed.figures.observed, timed.intervals.map(|i| i.observed)),
+        None => (dynamic, intervals.map(|i| i.dynamic.observed)),
+    };
     let what = format!("the captured part{timing}");
-    cards.push(Card::measured("Upset figure ν", dynamic, interval, &what));
+    cards.push(Card::measured(
+        if analysis.timed.is_some() { "Timed ν" } else { "Upset figure ν" },
+        dynamic,
+        interval,
+        &what,
+    ));
     let others = [
         ("Registers (SEU)", analysis.seu, intervals.and_then(|i| i.seu), "upsets that are seen"),
         ("Control", analysis.control, intervals.and_then(|i| i.control), "clock and reset trees"),
@@ -169,6 +180,8 @@ fn totals(analysis: &Analysis) -> Markup {
     let sections = [
         Some(groups::totals(analysis)),
         cycles::totals(analysis),
+        timed::totals(analysis),
+        timed::clocks(analysis),
         rates::totals(analysis),
         sites::control_registers(analysis, ROWS),
         groups::black_boxes(analysis, ROWS),
@@ -191,7 +204,7 @@ fn against_let(analysis: &Analysis) -> Plot {
         [parts.total, parts.set, parts.seu, parts.control]
     }
     let all = &analysis.cross_sections;
-    let parts = rates::PARTS.into_iter().enumerate();
+    let parts = rates::part_names(analysis).into_iter().enumerate();
     let parts = parts.filter(|&(part, _)| all.iter().any(|at| split(at.cm2)[part] > 0.0));
     let series = parts.map(|(part, name)| {
         let points = all.iter().map(|at| {

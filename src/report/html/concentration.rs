@@ -91,6 +91,9 @@ pub fn chapter(analysis: &Analysis) -> Option<Markup> {
         (true, Some(_)) => "its rate of failures in FIT",
         (true, None) => "its rate in FIT",
         (false, Some(_)) => "its weight times the share of its flips that fail",
+        (false, None) if analysis.timed.is_some() => {
+            "its weight times the share of its pulses that are captured"
+        }
         (false, None) => "its weight times the share of its flips that are observed",
     };
     let basis = match analysis.intervals {

@@ -77,7 +77,9 @@ fn changes(report: &Hardening) -> Markup {
     use Measure::*;
     let none = Measures::default();
     let measures = match report.objective {
-        Objective::Observed => Measures { modules: &[Set], gate_types: &[Set], ..none },
+        Objective::Observed | Objective::Timed => {
+            Measures { modules: &[Set], gate_types: &[Set], ..none }
+        }
         Objective::Lasting => Measures {
             modules: &[SetLasting, SeuLasting],
             gates: &[SetLasting],

@@ -94,7 +94,15 @@ impl Clocking {
             Self::Events { clocks, .. } => clocks.clone(),
         };
         roots.sort_unstable();
-        Clocks { roots }
+        Clocks { roots, slow: Vec::new() }
+    }
+
+    /// The clock that counts the cycles, with its level after the active edge.
+    pub fn counting_clock(&self) -> Option<(NodeId, bool)> {
+        match self {
+            Self::Cycles(clock) => *clock,
+            Self::Events { clocks, .. } => clocks.first().copied(),
+        }
     }
 
     pub(super) fn is_by_events(&self) -> bool {

@@ -1,5 +1,6 @@
 //! What a fault does to a machine: it inverts stored bits between two steps, or turns on switches.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::OnceLock;
 
@@ -10,7 +11,7 @@ use super::block::Switch;
 use super::frame::{Bank, Frame, Probe};
 use super::machine::Machine;
 use super::{Clocking, ProgramRun};
-use crate::netlist::{Netlist, NodeId};
+use crate::netlist::{Kind, Netlist, NodeId};
 use crate::sim::sequential::arrays::Arrays;
 use crate::sim::{Fault, FaultLocation, Half, SimdPath};
 
@@ -53,10 +54,15 @@ impl<'a> Striker<'a> {
         }
     }
 
-    /// The machine in which every gate and register has a switch.
+    /// The machine in which every gate, register and endpoint has a switch.
     pub fn machine(&self) -> &Machine {
         self.machine.get_or_init(|| {
-            let sites: Vec<NodeId> = self.netlist.sites().collect();
+            let netlist = self.netlist;
+            let is_wiring = |node: &NodeId| matches!(netlist.node(*node).kind, Kind::Wiring(_));
+            let ends =
+                netlist.data_endpoints().chain(netlist.terminals.iter().filter_map(|pin| pin.node));
+            let wiring = BTreeSet::from_iter(ends.filter(is_wiring));
+            let sites: Vec<NodeId> = netlist.sites().chain(wiring).collect();
             Machine::new(&Frame::new(self.netlist, self.run, &self.probes, &sites), self.path)
         })
     }

@@ -11,6 +11,9 @@ pub struct Clocks {
     /// Inputs and black-box outputs that tick once in every cycle, each with its level just after
     /// the active edge. They are in the order of the nodes.
     pub roots: Vec<(NodeId, bool)>,
+    /// Those of them that tick in some cycles only. Such a clock leaves its active level in the second
+    /// half of those cycles, and its level then is an input.
+    pub slow: Vec<NodeId>,
 }
 
 impl Clocks {
@@ -71,7 +74,7 @@ impl Clocks {
         if let [(first, one), (second, other)] = phases.collect::<Vec<_>>()[..] {
             (roots[first].1, roots[second].1) = (one, !other);
         }
-        let mut clocks = Self { roots };
+        let mut clocks = Self { roots, slow: Vec::new() };
         clocks.add_alternatives(netlist);
         clocks.drop_cancelling(netlist, |root| uses.contains_key(&root));
         clocks

@@ -18,7 +18,7 @@ use super::clocks::reached_from;
 use super::events::Events;
 use super::nets::Nets;
 use crate::logic::{Edge, Step};
-use crate::netlist::{Kind, Netlist, NodeId};
+use crate::netlist::{Netlist, NodeId};
 use crate::sim::{Fault, Half, Held};
 
 /// What a time frame must offer besides its outputs and its next state.
@@ -28,7 +28,7 @@ pub enum Detail {
     Ends,
     /// Every gate and stored bit can be flipped. A gate's fault lasts for the whole cycle.
     Sites,
-    /// As `Sites`, and every net can be read.
+    /// As `Sites`, and every net can be read and flipped.
     Nets,
     /// As `Sites`, but a gate's fault may also last for one half only, and outputs are read in
     /// both.
@@ -170,9 +170,8 @@ impl TimeFrame {
         let mut targets = Vec::new();
         if detail != Detail::Ends {
             let nets = &mut events.nets;
-            let is_gate = |node| matches!(netlist.node(node).kind, Kind::Gate(_));
             targets.extend(netlist.nodes().map(|node| {
-                let value = is_gate(node).then(|| nets.gate_value(node))??;
+                let value = nets.gate_value(node)?;
                 Some(Target { step: nets.switches.get(&node).unwrap_or(&value).index(), value })
             }));
             for (at, register) in netlist.registers.iter().enumerate() {

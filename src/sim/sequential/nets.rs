@@ -179,6 +179,9 @@ impl<'a> Nets<'a> {
                         Half::First => self.input(Self::after_edge(self.netlist, node)),
                         Half::Second => self.input(node),
                     },
+                    (_, Reader::Control(Half::Second), _) if self.clocks.slow.contains(&node) => {
+                        self.input(node)
+                    }
                     (_, Reader::Control(half), Some(up)) => {
                         Edge::constant(up ^ (half == Half::Second))
                     }
@@ -186,6 +189,12 @@ impl<'a> Nets<'a> {
                 }
             }
             (Kind::Gate(function), Reader::Data(Some(half))) if self.detail != Detail::Ends => {
+                self.gate(node, function, pins, half)
+            }
+            // A register may capture a pulse behind logic of its own.
+            (Kind::Wiring(function), Reader::Data(Some(half)))
+                if self.detail == Detail::Nets || self.switches.contains_key(&node) =>
+            {
                 self.gate(node, function, pins, half)
             }
             (Kind::Gate(id) | Kind::Wiring(id), _) => {

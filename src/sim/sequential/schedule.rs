@@ -2,7 +2,7 @@
 
 use super::Clocks;
 use super::frame::{Detail, TimeFrame};
-use crate::netlist::Netlist;
+use crate::netlist::{Netlist, NodeId};
 use crate::sim::Held;
 
 /// The cycles are numbered from 0: the first cycle if there is one, the warm-up, the wait for a
@@ -12,7 +12,9 @@ use crate::sim::Held;
 pub struct Schedule {
     /// Inputs that keep one value, unless `reset` gives another.
     pub held: Held,
-    /// Their values in a first cycle, of reset.
+    /// The clocks that tick in some cycles only, as their values in the vectors say.
+    pub slow: Vec<NodeId>,
+    /// The values of inputs in a first cycle, of reset.
     pub reset: Held,
     /// Whether the vectors give the state just before an edge, which is then the whole first cycle.
     pub starts_at_edge: bool,
@@ -24,6 +26,10 @@ pub struct Schedule {
 }
 
 impl Schedule {
+    pub fn clocks(&self, netlist: &Netlist) -> Clocks {
+        Clocks { slow: self.slow.clone(), ..Clocks::of(netlist) }
+    }
+
     /// The number of the first cycle of the wait.
     pub fn warmed(&self) -> u32 {
         u32::from(!self.reset.is_empty() || self.starts_at_edge) + self.warm_up

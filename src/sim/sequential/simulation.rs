@@ -2,10 +2,10 @@
 
 use bitvec::vec::BitVec;
 
+use super::Schedule;
 use super::circuit::Circuit;
 use super::frame::{Detail, TimeFrame};
 use super::kernel::Kernel;
-use super::{Clocks, Schedule};
 use crate::logic::Edge;
 use crate::netlist::{Netlist, NodeId};
 use crate::sim::block::ROW;
@@ -53,7 +53,7 @@ pub struct FaultSimulation {
 impl FaultSimulation {
     /// The classes of the `sites` are below `classes`.
     pub fn compile(netlist: &Netlist, sites: &[Site], classes: usize, schedule: Schedule) -> Self {
-        let clocks = Clocks::of(netlist);
+        let clocks = schedule.clocks(netlist);
         let frame = |held: &Held, detail| TimeFrame::new(netlist, &clocks, held, detail);
         let running = frame(&schedule.held, Detail::Ends);
         let mut shown = BitVec::repeat(false, netlist.registers.len());

@@ -1,30 +1,52 @@
 //! A plain simulator of 64 copies of a design, one in each bit of a word.
 
+use std::sync::Arc;
+
+use super::Schedule;
 use super::frame::{Detail, TimeFrame};
-use super::{Clocks, Schedule};
 use crate::logic::{Edge, Step, Words};
 use crate::netlist::{Netlist, NodeId};
-use crate::sim::{Fault, Half, Held, StrikeTimes, Vectors};
+use crate::sim::{Fault, Half, StrikeTimes, Vectors};
 
 /// Runs a design cycle by cycle, by the same rules as [`FaultSimulation`](super::FaultSimulation).
+#[derive(Clone)]
 pub struct Simulator {
-    frame: TimeFrame,
+    frame: Arc<TimeFrame>,
     values: Vec<u64>,
     /// The stored bits, in the order of the netlist's registers. They start at 0.
     pub state: Vec<u64>,
     /// The fault of the coming cycles, and the lanes that have it.
     injection: Option<(Fault, u64)>,
+    /// For each step of the frame, the lanes in which the coming cycle inverts it.
+    flips: Vec<u64>,
 }
 
 impl Simulator {
-    /// Clocks tick by themselves. The inputs in `held` keep their value, which stops a clock.
-    pub fn new(netlist: &Netlist, held: &Held) -> Self {
-        Self::of(TimeFrame::new(netlist, &Clocks::of(netlist), held, Detail::Nets))
+    /// Clocks tick by themselves. The held inputs of `schedule` keep their value, which stops a clock.
+    pub fn new(netlist: &Netlist, schedule: &Schedule) -> Self {
+        Self::of(TimeFrame::new(netlist, &schedule.clocks(netlist), &schedule.held, Detail::Nets))
     }
 
     fn of(frame: TimeFrame) -> Self {
         let (values, state) = (vec![0; frame.steps.len()], vec![0; frame.nexts.len()]);
-        Self { frame, values, state, injection: None }
+        Self { flips: values.clone(), frame: frame.into(), values, state, injection: None }
+    }
+
+    /// The operations of one cycle.
+    pub fn size(&self) -> usize {
+        self.values.len()
+    }
+
+    /// Inverts a net or a stored bit in `lanes`, for the next step.
+    pub fn flip(&mut self, site: NodeId, lanes: u64) {
+        if let Some(target) = self.frame.targets[site.index()] {
+            self.flips[target.step] ^= lanes;
+        }
+    }
+
+    /// The values at the observation points in the last step.
+    pub fn outputs(&self) -> impl Iterator<Item = u64> {
+        self.frame.outputs.iter().map(|&output| self.read(output))
     }
 
     /// Injects `fault` into `lanes`, from the next step on. With no lanes the run stays golden, but
@@ -36,12 +58,13 @@ impl Simulator {
     /// Runs one cycle, up to and including its clock edge. `input` gives the word of a primary
     /// input or a black-box output, and that of [`StrikeTimes::second_half`] unless the fault does.
     pub fn step(&mut self, mut input: impl FnMut(NodeId) -> u64) {
-        let (mut targets, mut lanes, mut half) = (Vec::new(), 0, None);
+        let mut half = None;
         if let Some((fault, injected)) = &mut self.injection
             && fault.cycles > 0
         {
             fault.cycles -= 1;
-            (targets, lanes, half) = (self.frame.steps_of(fault).collect(), *injected, fault.half);
+            self.frame.steps_of(fault).for_each(|step| self.flips[step] |= *injected);
+            half = fault.half;
         }
         let mut input = |node| match half.filter(|_| node == StrikeTimes::second_half()) {
             Some(half) => u64::from(half == Half::Second).wrapping_neg(),
@@ -54,7 +77,7 @@ impl Simulator {
                 }
                 step => step.evaluate(&mut Words, |at| self.values[at]).expect("it is no source"),
             };
-            self.values[at] = if targets.contains(&at) { value ^ lanes } else { value };
+            self.values[at] = value ^ std::mem::take(&mut self.flips[at]);
         }
         self.state = self.frame.nexts.iter().map(|&next| self.read(next)).collect();
     }
@@ -81,6 +104,7 @@ impl Simulator {
 }
 
 /// Runs the cycles of a schedule that come before the injection.
+#[derive(Clone)]
 pub struct WarmUp {
     states: Vec<NodeId>,
     schedule: Schedule,
@@ -90,7 +114,7 @@ pub struct WarmUp {
 
 impl WarmUp {
     pub fn new(netlist: &Netlist, schedule: &Schedule) -> Self {
-        let clocks = Clocks::of(netlist);
+        let clocks = schedule.clocks(netlist);
         let running = || TimeFrame::new(netlist, &clocks, &schedule.held, Detail::Ends);
         Self {
             states: netlist.registers.iter().map(|register| register.state).collect(),

@@ -313,7 +313,7 @@ proptest! {
         let level = |level| Held::from_iter(resets.then_some((design.reset, level)));
         let (held, reset) = (level(false), level(true));
         let schedule =
-            Schedule { held, reset, starts_at_edge: false, warm_up, most_waited, followed };
+            Schedule { held, slow: Vec::new(), reset, starts_at_edge: false, warm_up, most_waited, followed };
         let mut vectors = Stimulus::default().random(&design.netlist, count);
         vectors.times =
             StrikeTimes { by_half: true, phases: most_waited + 1, order: Order::Random(count) };
@@ -343,7 +343,7 @@ proptest! {
         let word = |node: NodeId, cycle| crate::sim::split_mix(node.index() as u64, u64::from(cycle));
         let site = Some(sites(netlist)).filter(|all| !all.is_empty()).map(|all| pick.get(&all).node);
         let (values, state) = run(&design, &schedule, (&word, &[]), site);
-        let mut simulator = Simulator::new(netlist, &Held::default());
+        let mut simulator = Simulator::new(netlist, &Schedule::default());
         simulator.state = netlist.registers.iter().map(|r| word(r.state, 0)).collect();
         if let Some(site) = site {
             simulator.inject(&Fault::at(netlist, site), !0);

@@ -175,7 +175,7 @@ fn start_values(
 /// the trace has their phases.
 fn refuse_pulsed(netlist: &Netlist, clocks: &[(NodeId, bool)], held: &Held) -> Result<()> {
     for &clock in clocks {
-        let pulsed = Clocks { roots: vec![clock] }.unmodelled(netlist, held);
+        let pulsed = Clocks { roots: vec![clock], slow: Vec::new() }.unmodelled(netlist, held);
         if !pulsed.is_empty() {
             let names = list(pulsed.iter().map(|register| netlist.net_name(register.state)));
             let cause =

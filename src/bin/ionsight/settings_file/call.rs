@@ -96,12 +96,13 @@ impl Call {
             "explain" if is_given("at") => {
                 let heading = flag.get_help_heading();
                 key == Opt::Start
-                    || key != Opt::Saif && matches!(heading, Some("Reading" | "Workload"))
+                    || key != Opt::Saif
+                        && matches!(heading, Some("Reading" | "Workload" | "Timing"))
             }
             "analyze" | "explain" | "harden" | "verify" | "convert" | "cells" | "model rate" => {
                 true
             }
-            "campaign" => true,
+            "campaign" | "characterize" => true,
             // A function without a file is not the design whose modules and nets the keys name.
             "synth" => {
                 let is_of_design = matches!(flag.get_help_heading(), Some("Reading" | "Workload"));
