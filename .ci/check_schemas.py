@@ -52,6 +52,7 @@ RUNS = {
         " -o @/out.blif",
         f"harden tests/harden/counter.v {KIT} --full {SAMPLED} {FLUX} --mission 15y -o @/out.v",
     ],
+    "check": [f"check tests/harden/voted.v {KIT} --allow *"],
     "comparison": [
         "compare @/old.json @/old.json",
         "compare @/old.json @/new.json --fail-above 50%",

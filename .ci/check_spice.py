@@ -101,11 +101,26 @@ def failures(verdict: Verdict, folder: Path) -> None:
     verdict.expect(not (folder / "none.toml").exists(), "a failed run writes no technology file")
 
 
+def second_run(verdict: Verdict, folder: Path) -> None:
+    """With a title and global supplies, into a file that has entries of its user."""
+    spice, path, own = folder / "global.spice", folder / "own.toml", '[[cell]]\npulse = "1ns"\n'
+    spice.write_text(
+        "My cells\n.global VDD VSS\n" + INVENTED.read_text().replace(" Y VDD VSS", " Y")
+    )
+    run(IONSIGHT, "characterize", "--spice", INVENTED, *CELLS, "-o", path)
+    path.write_text(path.read_text() + own)
+    before = tomllib.loads(path.read_text())
+    run(IONSIGHT, "characterize", "--spice", spice, *CELLS, "-o", path)
+    verdict.expect(
+        tomllib.loads(path.read_text()) == before, "the same tables, and the user's entry"
+    )
+
+
 def main() -> None:
     verdict = Verdict()
     with tempfile.TemporaryDirectory() as name:
         circuits(verdict, (7, 20, 96))
-        for check in (all_states, failures, sky130):
+        for check in (all_states, failures, second_run, sky130):
             check(verdict, Path(name))
     verdict.finish()
 

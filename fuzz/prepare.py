@@ -11,8 +11,10 @@ SUFFIXES = {
     "aiger": (".aag", ".aig"),
     "bench": (".bench",),
     "blif": (".blif",),
+    "def": (".def",),
     "expression": (),
     "image": (".hex",),
+    "lef": (".lef",),
     "liberty": (".lib",),
     "pla": (".pla",),
     "saif": (),
@@ -69,7 +71,13 @@ def main() -> None:
         path = FUZZ / "corpus" / name
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(content)
-    folders = ("tests/forms", "tests/transients", "tests/workload/traces", "netlists")
+    folders = (
+        "tests/forms",
+        "tests/harden",
+        "tests/transients",
+        "tests/workload/traces",
+        "netlists",
+    )
     samples = [p for folder in folders for p in (ROOT / folder).iterdir()]
     for target, suffixes in SUFFIXES.items():
         corpus = FUZZ / "corpus" / target

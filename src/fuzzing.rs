@@ -66,6 +66,25 @@ pub fn spice(bytes: &[u8]) {
     }
 }
 
+/// Reads `bytes` as the DEF of three copies and a voter, or else as their LEF, and parts the copies.
+pub fn placement(bytes: &[u8], is_def: bool) {
+    let def = scratch(if is_def { bytes } else { include_bytes!("../tests/harden/voted.def") });
+    let lef = scratch(if is_def { include_bytes!("../tests/harden/kit.lef") } else { bytes });
+    let library = scratch(include_bytes!("../tests/harden/kit.lib"));
+    let reading = ReadOptions { liberty: vec![library.path().into()], ..ReadOptions::default() };
+    let netlist = crate::read_str("voted.v", include_str!("../tests/harden/voted.v"), &reading);
+    let mut options = crate::CheckOptions { spread: true, ..Default::default() };
+    (options.placement.def, options.placement.lef) =
+        (Some(def.path().into()), vec![lef.path().into()]);
+    options.placement.reach_um = Some(5.0);
+    match crate::check(&netlist.expect("the design is valid"), &options) {
+        Ok(found) => {
+            drop(found.to_report(&crate::ReportFormat::Html.into()).expect("it has a page"))
+        }
+        Err(error) => drop(black_box(error.to_string())),
+    }
+}
+
 fn scratch(bytes: &[u8]) -> tempfile::NamedTempFile {
     let mut file = tempfile::NamedTempFile::new().expect("a scratch file can be made");
     file.write_all(bytes).expect("a scratch file can be written");

@@ -45,6 +45,7 @@ mod harden;
 mod logic;
 mod map;
 mod netlist;
+mod placement;
 mod radiation;
 mod read;
 pub mod reliability;
@@ -75,9 +76,12 @@ pub use cluster::submit::{ClusterRun, JobCommand, SlurmOptions, Submission, Subm
 pub use compare::{
     CompareOptions, Limit, LimitCheck, compare, compare_campaigns, result as comparison,
 };
-pub use explain::{InjectionOptions, explain, explain_injection, result as explanation};
+pub use explain::{
+    InjectionOptions, explain, explain_injection, explain_point, result as explanation,
+};
 pub use harden::{HardenOptions, Hardened, Strategy, harden, result as hardening};
 pub use netlist::{Driver, Netlist, ReadOptions};
+pub use placement::Placement;
 pub use radiation::{Environment, Technology};
 pub use read::{CellsOptions, cells, read, read_str};
 pub use report::{Report, ReportFormat, ReportOptions};

@@ -9,7 +9,7 @@ use super::estimate::{Estimator, Group, Measure};
 use super::plan::Plan;
 use super::result::{
     BusRow, Campaign, CampaignMethod, Example, Figures, KindSummary, Latency, LatencyBin,
-    MemoryRow, ModuleRow, Selection, SiteKind, SiteRow, Summary, TimeBin, WordRow,
+    MemoryRow, ModuleRow, Selection, SingleBits, SiteKind, SiteRow, Summary, TimeBin, WordRow,
 };
 use super::setup::{Array, KINDS, Setup, Site, Target};
 use super::tally::{Effect, Tally};
@@ -95,7 +95,24 @@ pub fn assemble(setup: Setup, plan: Plan, tally: &Tally) -> Campaign {
         precision: estimator.precision(&whole),
     };
     let Rows { modules, buses, memories, registers, gates } = Rows::of(&setup, tally, estimator);
-    let example = example(target, tally, &registers, &memories, &gates);
+    // `explain` would upset the one bit alone.
+    let alone = if target.with_neighbours.is_some() { &[] } else { &registers[..] };
+    let example = example(target, tally, alone, &memories, &gates);
+    let single_bits = target.with_neighbours.map(|with_neighbours| {
+        let mut all = Group::default();
+        for (at, site) in target.registers.iter().enumerate() {
+            all.absorb(
+                &Group::of(SiteKind::Registers, 1, site.rate, tally.of_single(at))
+                    .exact_if(tally.is_complete),
+            );
+        }
+        let register_shares =
+            estimator.by_outcome(&all, Measure::Share).filter(|_| all.sites() > 0);
+        KINDS[1..].iter().for_each(|&kind| all.absorb(&whole.only(kind)));
+        let [shares, fit] =
+            [Measure::Share, Measure::Fit].map(|measure| estimator.by_outcome(&all, measure));
+        SingleBits { with_neighbours, classes: all.classes(), shares, register_shares, fit }
+    });
 
     let Setup { files, settings, golden, memory_models, mut warnings, notes, target } = setup;
     warnings.extend(missed_precision(settings.precision, &method));
@@ -113,6 +130,7 @@ pub fn assemble(setup: Setup, plan: Plan, tally: &Tally) -> Campaign {
         method,
         summary,
         kinds,
+        single_bits,
         example,
         control_gates,
         cell_rates,

@@ -32,6 +32,9 @@ struct Stratum {
     /// Whether each of their faults was run, although those of another kind may be drawn.
     is_exact: bool,
     counts: [u64; CLASSES],
+    /// Over the injections of each class, the sum of the shares of a strike that they stand for, and that
+    /// of their squares. Only a timed transient stands for less than a whole one.
+    shares: [[f64; 2]; CLASSES],
     /// Over the injections of each class, the sum of their sites' rates, and that of their squares.
     sums: [[f64; 2]; CLASSES],
 }
@@ -44,7 +47,7 @@ impl Stratum {
     /// Over the injections of `classes`, the sum of what they count for, and that of its squares.
     fn moments(&self, classes: &[Class], measure: Measure) -> [f64; 2] {
         let of_class = |class: Class, power: usize| match measure {
-            Measure::Share => self.counts[class as usize] as f64,
+            Measure::Share => self.shares[class as usize][power],
             Measure::Fit => self.sums[class as usize][power],
         };
         [0, 1].map(|power| classes.iter().fold(0.0, |sum, &class| sum + of_class(class, power)))
@@ -92,6 +95,7 @@ impl Group {
             heaviest: rate[0].max(rate[1]),
             is_exact: false,
             counts: Class::ALL.map(|class| classes[0][class] + classes[1][class]),
+            shares: Class::ALL.map(|class| [sum(class, |_| 1.0); 2]),
             sums: Class::ALL.map(|class| [sum(class, |rate| rate), sum(class, |rate| rate * rate)]),
         };
         group
@@ -102,11 +106,15 @@ impl Group {
         self
     }
 
-    /// The group of one gate, whose injections have weights of their own, as multiples of its rate:
-    /// for each class their sum, and that of their squares.
-    pub fn weighed(mut self, weights: [[f64; 2]; CLASSES]) -> Self {
+    /// The group of one gate, whose injections have weights of their own: as multiples of its rate, and as
+    /// shares of a strike. For each class they have their sum, and that of their squares.
+    pub fn weighed(mut self, [weights, shares]: [[[f64; 2]; CLASSES]; 2]) -> Self {
         let gate = &mut self.0[SiteKind::Gates as usize];
-        let rate = gate.heaviest;
+        let (rate, captured) = (gate.heaviest, shares.iter().map(|it| it[0]).sum::<f64>());
+        // What no edge captures is masked.
+        let lost = (gate.injections() as f64 - captured).max(0.0);
+        gate.shares = shares;
+        gate.shares[Class::Masked as usize].iter_mut().for_each(|sum| *sum += lost);
         gate.sums = weights.map(|[sum, squares]| [sum * rate, squares * rate * rate]);
         let sizes =
             gate.sums.iter().filter(|sums| sums[0] > 0.0).map(|[sum, squares]| squares / sum);
@@ -121,8 +129,9 @@ impl Group {
             own.heaviest = own.heaviest.max(other.heaviest);
             for class in 0..CLASSES {
                 own.counts[class] += other.counts[class];
-                own.sums[class] =
-                    [0, 1].map(|power| own.sums[class][power] + other.sums[class][power]);
+                for (own, other) in [(&mut own.sums, other.sums), (&mut own.shares, other.shares)] {
+                    own[class] = [0, 1].map(|power| own[class][power] + other[class][power]);
+                }
             }
         }
     }

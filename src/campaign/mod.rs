@@ -7,6 +7,7 @@
 //! | `setup`, `sites` | Each site's name and raw rate, and its fault |
 //! | `plan`, `sample`, `batch` | Which faults are run, and in which batches |
 //! | `run`, `polarity` | Hands the batches to the simulator, and finds the values of the sites |
+//! | `neighbours` | The stored bits that one strike upsets together |
 //! | `pulses` | Turns a timed transient into the endpoints that capture it |
 //! | `tally`, `estimate`, `assemble` | Counts, the shares and rates that follow from them, and the result |
 //! | `outcomes`, `checkpoint`, `shard` | The files: each injection's outcome, work to resume, and parts of a run |
@@ -18,6 +19,7 @@ mod checkpoint;
 mod estimate;
 mod list;
 mod names;
+mod neighbours;
 mod observation;
 mod options;
 mod outcomes;
@@ -33,11 +35,13 @@ mod sites;
 mod tally;
 mod weighed;
 
+use std::borrow::Cow;
 use std::path::PathBuf;
 
 use self::checkpoint::Checkpoint;
 use self::list::List;
 pub use self::names::SiteNames;
+use self::neighbours::Neighbours;
 pub use self::options::{CampaignOptions, Faults, ObservedPorts};
 use self::plan::Plan;
 use self::pulses::Pulser;
@@ -50,8 +54,10 @@ use self::sites::Sites;
 pub(crate) use self::weighed::Weighed;
 use crate::analysis::Flow;
 use crate::analysis::result::FileDigest;
+use crate::placement::Floor;
 use crate::sim::Held;
 use crate::sim::program::ProgramSimulation;
+use crate::verify::{Copies, CopyRules};
 use crate::{Error, Netlist, Opt, Result, Settings, ShardIndex};
 
 /// Strikes `netlist` while it runs the trace of `settings`, and follows each fault until its outcome
@@ -110,18 +116,31 @@ pub fn campaign_shard(
 
 /// The timing of a campaign. A list that has pulses turns it on, and has an error for where it cannot.
 fn flow(
-    design: &Netlist,
+    both @ [named, _]: [&Netlist; 2],
     settings: &Settings,
     needed: Option<&Error>,
     held: &Held,
 ) -> Result<Option<Flow>> {
     let asked = Settings { timing: settings.timing.or(needed.map(|_| true)), ..settings.clone() };
-    let flow = Flow::of(design, &asked, Flow::constraints(design, settings)?, held);
+    let flow = Flow::of_seen(both, &asked, Flow::constraints(named, settings)?, held);
     let is_lacking = match &flow {
         Ok(flow) => flow.as_ref().is_none_or(|flow| flow.used.is_none()),
         Err(error) => error.culprit().is_some_and(|culprit| culprit.option == Opt::Timing),
     };
     needed.filter(|_| is_lacking).map_or(flow, |error| Err(error.clone()))
+}
+
+/// `design` with a vote on its triplicated outputs, and the notes on that.
+pub fn voted<'a>(
+    design: &'a Netlist,
+    settings: &Settings,
+) -> Result<(Cow<'a, Netlist>, Vec<String>)> {
+    let rules = CopyRules { alarms: &[], ..settings.copy_rules() };
+    if !Copies::may_have_ports(design, rules)? {
+        return Ok((Cow::Borrowed(design), Vec::new()));
+    }
+    let copies = Copies::of(design, rules, &Held::default(), &settings.monitor)?;
+    Ok((copies.observed().0, copies.port_notes()))
 }
 
 /// Prepares a campaign and runs one shard of it. Shard 0 is only prepared.
@@ -140,6 +159,9 @@ fn measure(
     }
     // A mistake in a pattern shows before a long trace is read.
     options.ports.resolve(design)?;
+    let (named, floor) = (design, Floor::read(design, &settings.placement)?);
+    let (design, votes) = voted(named, settings)?;
+    let design = &*design;
     settings.on_threads(|| {
         let golden = settings.workload.golden(
             design,
@@ -159,7 +181,7 @@ fn measure(
         };
         let list = options.faults.file().zip(names.as_ref()).map(read).transpose()?;
         let flow = flow(
-            design,
+            [named, design],
             settings,
             list.as_ref().and_then(|list| list.needs_timing.as_ref()),
             &run.held,
@@ -172,6 +194,11 @@ fn measure(
         let mut setup =
             Setup::of(design, &golden, &simulation, (used, &exposure), settings, options)?;
         setup.files.extend(list.iter().map(|list| FileDigest::of(list.file.clone())));
+        setup.notes.extend(votes);
+        let neighbours = floor
+            .as_ref()
+            .map(|floor| Neighbours::of(design, floor, settings, &mut setup))
+            .transpose()?;
         Plan::check(&setup.target, &options.faults)?;
         if shard.index == 0 {
             return Ok((setup, None));
@@ -188,6 +215,7 @@ fn measure(
             setup: &setup,
             pulser: circuit.as_ref().map(|circuit| Pulser::new(circuit, &exposure, settings)),
             sites,
+            neighbours,
             names,
             list,
             settings,

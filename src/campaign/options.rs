@@ -82,7 +82,7 @@ impl CampaignOptions {
                 "the precision must be above 0% and at most 100%".to_owned(),
                 message!["give one such as ", Opt::Precision.with("2%")],
             ),
-            _ => return settings.check(),
+            _ => return settings.check().and_then(|()| settings.placement.check(false)),
         };
         Err(Error::new(ErrorKind::Options, cause, remedy))
     }

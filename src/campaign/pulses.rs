@@ -40,8 +40,9 @@ pub struct TimedStrike {
     pub pulse: Pulse,
     /// For how long some endpoint is wrong.
     pub wrong_s: f64,
-    /// The rate of the captured strikes that it stands for.
+    /// The rate of the captured strikes that it stands for, and their share of all on its gate.
     pub rate: f64,
+    pub share: f64,
     pub effect: Effect,
 }
 
@@ -214,15 +215,15 @@ impl<'a> Pulser<'a> {
 
     fn strike(&self, striker: &mut Striker, request: &Request, state: State) -> TimedStrike {
         let &Request { at, node, gate, cycle, choice } = request;
-        let (pulse, rate, moment) = match choice {
-            Choice::Given(pulse) => (pulse, 0.0, Moment::Worst),
+        let (pulse, [share, rate], moment) = match choice {
+            Choice::Given(pulse) => (pulse, [0.0; 2], Moment::Worst),
             Choice::Drawn(bits) => {
                 let [for_pulse, for_time] = [0, 1].map(|draw| uniform(split_mix(bits, draw)));
                 let (pulses, value) = (self.pulses[gate], state.is_one(node));
                 let shot = pulses.draw(value, self.circuit.critical_charge(node, state), for_pulse);
                 let (pulse, share) =
                     shot.map_or((Pulse::Width(0.0), 0.0), |shot| (shot.pulse, shot.share));
-                (pulse, share * pulses.rates[usize::from(!value)], Moment::Drawn(for_time))
+                (pulse, [share, pulses.rates[usize::from(!value)]], Moment::Drawn(for_time))
             }
         };
         striker.strike(node, state, pulse);
@@ -232,7 +233,8 @@ impl<'a> Pulser<'a> {
             cycle,
             pulse,
             wrong_s: striker.wrong_time(),
-            rate: rate * effect.probability,
+            rate: rate * share * effect.probability,
+            share: share * effect.probability,
             effect,
         }
     }

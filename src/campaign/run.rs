@@ -1,6 +1,7 @@
 //! Runs the batches of a campaign: simulates, counts, writes the outcomes, and saves checkpoints.
 
 use std::borrow::Cow;
+use std::cell::RefCell;
 use std::fmt::Write;
 use std::ops::Range;
 
@@ -11,12 +12,13 @@ use super::batch::{Batch, Limits, Slice};
 use super::checkpoint::{Checkpoint, Saved};
 use super::list::List;
 use super::names::SiteNames;
+use super::neighbours::Neighbours;
 use super::options::CampaignOptions;
 use super::outcomes::{Columns, Outcomes, Row, Written};
 use super::plan::Plan;
 use super::polarity::Zeros;
 use super::pulses::{Choice, Pulser, Request, TimedStrike};
-use super::result::Class;
+use super::result::{Class, SiteKind};
 use super::sample::Sample;
 use super::setup::Setup;
 use super::sites::Sites;
@@ -42,6 +44,8 @@ pub struct Runner<'a, 'n> {
     /// If transients are timed.
     pub pulser: Option<Pulser<'a>>,
     pub sites: Sites<'a>,
+    /// Given a placement.
+    pub neighbours: Option<Neighbours>,
     /// Given a list, or outcomes to write.
     pub names: Option<SiteNames<'a>>,
     pub list: Option<List>,
@@ -243,6 +247,28 @@ impl Runner<'_, '_> {
         {
             injections.to_mut().push(Injection { fault, cycles: strike.cycle..strike.cycle + 1 });
         }
+        // An upset is run with its neighbours, and once more without them.
+        let (first_single, mut singles, mut has_single) =
+            (injections.len(), Vec::new(), vec![false; faults]);
+        for (at, injection) in batch.injections.iter().enumerate() {
+            if let Some(fault) =
+                self.neighbours.as_ref().and_then(|it| it.widened(&injection.fault))
+            {
+                injections.to_mut()[at].fault = fault;
+                injections.to_mut().push(injection.clone());
+                singles.push(at);
+                has_single[at] = true;
+            }
+        }
+        let (is_placed, tally) = (self.neighbours.is_some(), RefCell::new(tally));
+        let count_single = |at: usize, cycles: &Range<u32>, outcome: &Outcome| {
+            tally.borrow_mut().add_single(
+                batch.accounts[at],
+                cycles.len() as u32,
+                zeros.count(at, cycles),
+                outcome,
+            );
+        };
         let (mut counted, target, sites) = (0, &self.setup.target, &self.sites);
         let mut count =
             |at: usize, cycles: Range<u32>, mut outcome: Outcome, strike: Option<&TimedStrike>| {
@@ -251,11 +277,14 @@ impl Runner<'_, '_> {
                     (account.glitches, outcome) =
                         (false, strike.effect.completed(outcome, strike.cycle));
                     let gate = sites.gate_of(account);
-                    if target.is_timed() && strike.rate > 0.0 {
-                        tally.weigh(
+                    if target.is_timed() {
+                        tally.borrow_mut().weigh(
                             gate,
                             account.class_of(&outcome),
-                            strike.rate / target.gates[gate].rate[0],
+                            [
+                                strike.rate / target.gates[gate].rate[0].max(f64::MIN_POSITIVE),
+                                strike.share,
+                            ],
                         );
                     }
                 }
@@ -266,12 +295,18 @@ impl Runner<'_, '_> {
                         .clone()
                         .for_each(|cycle| kept[(cycle - start) as usize * faults + at] = outcome);
                 }
-                tally.add(account, cycles.clone(), zeros.count(at, &cycles), &outcome);
+                if is_placed && !has_single[at] && account.kind == SiteKind::Registers {
+                    count_single(at, &cycles, &outcome);
+                }
+                tally.borrow_mut().add(account, cycles.clone(), zeros.count(at, &cycles), &outcome);
             };
         for strike in lost {
             count(strike.at, strike.cycle..strike.cycle + 1, Outcome::default(), Some(strike));
         }
         self.simulation.run(&injections, monitor, &mut reached, &mut |at, cycles, outcome| {
+            if let Some(at) = at.checked_sub(first_single) {
+                return count_single(singles[at], &cycles, &outcome);
+            }
             let strike = at.checked_sub(faults).map(|at| left[at]);
             count(strike.map_or(at, |strike| strike.at), cycles, outcome, strike);
         })?;

@@ -51,6 +51,9 @@ pub struct Target {
     pub registers: Vec<Site>,
     pub memories: Vec<Array>,
     pub gates: Vec<Site>,
+    /// Given a placement, how many stored bits have others within reach.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub with_neighbours: Option<usize>,
 }
 
 /// The top module, or one instance of a module below it. It comes after its parent.
@@ -250,6 +253,7 @@ impl Setup {
             registers: registers.collect(),
             memories: memories.collect(),
             gates,
+            with_neighbours: None,
         };
         if target.population() == 0 {
             let kinds = list(KINDS.into_iter().filter(|&kind| options.strikes(kind)));
@@ -354,6 +358,9 @@ fn settings_used(
         technology: used.technology,
         environments: used.environments,
         timing: used.timing,
+        copies: settings.copies.clone(),
+        not_copies: settings.not_copies.clone(),
+        placement: None,
         settings_file: used.settings_file,
     }
 }

@@ -120,9 +120,11 @@ pub struct Tally {
     /// It starts with a count for each unit, value of the site (1, then 0) and class.
     table: Vec<i64>,
     places: [Places; 3],
-    /// For timed transients, where each gate has for each class the sum of their weights, and that of
-    /// the squares.
+    /// For timed transients, where each gate has for each class the sums of their two weights, and
+    /// of the squares.
     weights: usize,
+    /// Given a placement, where each register has its counts again, for upsets of its bit alone.
+    singles: usize,
     /// Whether every site is struck in every cycle.
     pub is_complete: bool,
     /// The table ends with each unit's first failure, as a number that is larger for an earlier
@@ -147,9 +149,12 @@ impl Tally {
             in_time: std::mem::replace(next, *next + 1),
         });
         let timed = if target.is_timed() { target.gates.len() } else { 0 };
-        let weights = std::mem::replace(next, *next + timed * CLASSES * 2);
+        let weights = std::mem::replace(next, *next + timed * CLASSES * 4);
+        let doubled = target.with_neighbours.map_or(0, |_| target.registers.len());
+        let singles = std::mem::replace(next, *next + doubled * 2 * CLASSES);
         Self {
             table: vec![0; *next + units],
+            singles,
             places,
             weights,
             is_complete: false,
@@ -189,24 +194,45 @@ impl Tally {
         }
     }
 
-    /// Gives an injection into the gate of this number a weight of its own.
-    pub fn weigh(&mut self, gate: usize, class: Class, weight: f64) {
-        let entries = &mut self.table[self.weights + 2 * (gate * CLASSES + class as usize)..];
-        for (entry, more) in entries.iter_mut().zip([weight, weight * weight]) {
+    /// As [`add`](Self::add), for the upsets of a register without its neighbours.
+    pub fn add_single(&mut self, account: Account, count: u32, zeros: u32, outcome: &Outcome) {
+        let at =
+            self.singles + account.unit as usize * 2 * CLASSES + account.class_of(outcome) as usize;
+        self.table[at] += i64::from(count - zeros);
+        self.table[at + CLASSES] += i64::from(zeros);
+    }
+
+    /// Gives an injection into the gate of this number weights of its own: in its rate, and in its share.
+    pub fn weigh(&mut self, gate: usize, class: Class, [rate, share]: [f64; 2]) {
+        let entries = &mut self.table[self.weights + 4 * (gate * CLASSES + class as usize)..];
+        for (entry, more) in entries.iter_mut().zip([rate, rate * rate, share, share * share]) {
             *entry = entry.saturating_add((more * ONE).ceil() as i64);
         }
     }
 
-    pub fn weights(&self, gate: usize) -> [[f64; 2]; CLASSES] {
-        let entries = &self.table[self.weights + 2 * gate * CLASSES..];
-        std::array::from_fn(|class| [0, 1].map(|power| entries[2 * class + power] as f64 / ONE))
+    pub fn weights(&self, gate: usize) -> [[[f64; 2]; CLASSES]; 2] {
+        let entries = &self.table[self.weights + 4 * gate * CLASSES..];
+        [0, 2].map(|kind| {
+            std::array::from_fn(|class| {
+                [0, 1].map(|power| entries[4 * class + kind + power] as f64 / ONE)
+            })
+        })
     }
 
     /// The classes of a unit: while its site is 1, and while it is 0.
     pub fn of_unit(&self, unit: usize) -> [Classes; 2] {
+        self.classes(0, unit)
+    }
+
+    /// The same for a register without its neighbours.
+    pub fn of_single(&self, register: usize) -> [Classes; 2] {
+        self.classes(self.singles, register)
+    }
+
+    fn classes(&self, start: usize, unit: usize) -> [Classes; 2] {
         [0, 1].map(|side| {
             Classes::from_fn(|class| {
-                self.table[(unit * 2 + side) * CLASSES + class as usize] as u64
+                self.table[start + (unit * 2 + side) * CLASSES + class as usize] as u64
             })
         })
     }

@@ -27,6 +27,7 @@ use crate::analysis::shard::digest;
 use crate::base::pattern::matches;
 use crate::base::units::{PULSE_TIME, significant};
 use crate::base::wording::{did_you_mean, list, printable};
+use crate::netlist::spelling::supply_level;
 use crate::read::spice::Deck;
 use crate::timing::TimedLibrary;
 use crate::transient::ASSUMED_CURRENT_S;
@@ -72,6 +73,12 @@ pub struct Characterization {
     pub cells: Vec<String>,
     /// What was assumed, and which cells were left out.
     pub notes: Vec<String>,
+}
+
+impl Characterization {
+    /// The last line of [`text`](Self::text). The program keeps what follows it in a file that it replaces.
+    pub const OWN_ENTRIES: &str =
+        "# Add your own entries, such as cross-sections, below this line. A new run keeps them.";
 }
 
 /// Some runs on one bench, which give some lines of a cell's entry.
@@ -146,6 +153,7 @@ pub fn characterize(options: &CharacterizeOptions) -> Result<Characterization> {
             lines
         };
     }
+    text += &format!("\n{}\n", Characterization::OWN_ENTRIES);
     Technology::read_str("the result", &text)?;
     Ok(Characterization { text, cells: plans.into_iter().map(|plan| plan.0).collect(), notes })
 }
@@ -234,14 +242,21 @@ fn heading(deck: &Deck, Conditions { supply, temperature, .. }: Conditions) -> S
     let (version, files) = (env!("CARGO_PKG_VERSION"), files.collect::<String>());
     format!(
         "# Written by `ionsight characterize` {version}, from:\n{files}\
-         # For rates, add entries with the cells' cross-sections at the end.\n\
          version = 2\nname = \"simulated in ngspice at {supply} V and {temperature} °C\"\n"
     )
 }
 
 /// The lines of each experiment, from the journal or else from the simulator.
 fn run(options: &CharacterizeOptions, deck: &Deck, all: &[&Experiment]) -> Result<Vec<String>> {
-    let (ngspice, monitor) = (Ngspice::new(&deck.text)?, &options.monitor);
+    // ngspice takes `gnd` as its ground by itself.
+    let supplies = deck.globals.iter().filter(|node| *node != "gnd").zip(0..).filter_map(
+        |(node, at): (_, u32)| {
+            let rail = if supply_level(node)? { "supply" } else { "0" };
+            Some(format!("Vglobal{at} {node} {rail} 0\n"))
+        },
+    );
+    let (ngspice, monitor) =
+        (Ngspice::new(&(deck.text.clone() + &supplies.collect::<String>()))?, &options.monitor);
     let (journal, models) = (Journal::open(options.checkpoint.as_deref())?, digest(&deck.text));
     let key =
         |it: &Experiment| digest(&(env!("CARGO_PKG_VERSION"), &models, it.bench.text(), &it.name));

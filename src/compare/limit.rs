@@ -340,7 +340,7 @@ mod tests {
         let text = "module m(input clk, a, b, output y); wire low, gated, d, q;
             NAND2 g (.A(clk), .B(a), .Y(low)); INV i (.A(low), .Y(gated));
             DFFR r (.CK(gated), .D(d), .RN(1'b1), .Q(q));
-            NAND2 n (.A(q), .B(b), .Y(d)); XOR2 x (.A(q), .B(a), .Y(y)); endmodule";
+            NAND2 n (.A(q), .B(b), .Y(d)); NAND2 x (.A(q), .B(a), .Y(y)); endmodule";
         let netlist = crate::read_str("m.v", text, &reading).unwrap();
         let settings = Settings {
             method: Method::Sampled,

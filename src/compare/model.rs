@@ -106,7 +106,7 @@ fn model(result: &Analysis, other: &Analysis) -> Vec<Setting> {
     let time = |time| quantity(&units::PULSE_TIME, time);
     let area = quantity(&units::AREA, settings.sensitive_area_cm2);
     let technology = technology(settings.technology.as_ref(), others.technology.as_ref());
-    let merged = if settings.merge_copies { "all" } else { "the marked ones" };
+    let merged = if settings.merge_copies { "all" } else { "the marked and the voted ones" };
     let sources = set(own_values(result, other).into_iter().map(plain));
     let reading = set(settings.reading.iter().map(plain));
     let cycles = or_none(settings.cycles.as_ref().map(|cycles| plain(cycles.count)));
@@ -128,6 +128,9 @@ fn model(result: &Analysis, other: &Analysis) -> Vec<Setting> {
         ("the workload", &[Opt::Saif, Opt::Vcd], or_none(workload(result))),
         ("the cycles", &[Opt::Cycles], cycles),
         ("the copies merged", &[Opt::MergeCopies], plain(merged)),
+        ("the copies named", &[Opt::Copies], set(settings.copies.iter().map(plain))),
+        ("the copies denied", &[Opt::NotCopies], set(settings.not_copies.iter().map(plain))),
+        ("the alarms", &[Opt::Alarm], set(settings.alarm.iter().map(plain))),
         ("the reading", &[Opt::BlackBox, Opt::Cut, Opt::Driver], reading),
     ];
     if let Some((file, _)) = settings.workload.as_ref().zip(others.workload.as_ref()) {

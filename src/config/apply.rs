@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use strum::VariantArray;
 
-use super::keys::{names, parse_driver, parse_level, parse_memory, parse_probability};
+use super::keys::{names, parse_driver, parse_level, parse_memory, parse_probability, parse_reach};
 use super::keys::{parse_current, parse_site_kind, parse_stream, parse_switch, parse_temperature};
 use super::{Entry, Selection};
 use crate::base::wording::list;
@@ -109,6 +109,12 @@ impl Entry {
         let cycles = settings.cycles.as_mut().unwrap_or(&mut unused);
         match option {
             Opt::MergeCopies => settings.merge_copies = true,
+            Opt::Copies => settings.copies.insert(0, text.to_owned()),
+            Opt::NotCopies => settings.not_copies.insert(0, text.to_owned()),
+            Opt::Alarm => settings.alarm.insert(0, text.to_owned()),
+            Opt::Def => settings.placement.def = Some(path.to_owned()),
+            Opt::Lef => settings.placement.lef.insert(0, path.to_owned()),
+            Opt::Reach => settings.placement.reach_um = Some(parse_reach(text)?),
             Opt::Top => reading.top = Some(text.to_owned()),
             Opt::Liberty => reading.liberty.insert(0, path.to_owned()),
             Opt::BlackBox => reading.black_boxes.insert(0, text.to_owned()),

@@ -34,9 +34,15 @@ pub(super) enum Shape {
 
 /// Every key with its description, which is also the help of the program's flag.
 #[rustfmt::skip]
-const KEYS: [(Opt, Shape, &str); 53] = [
-    (Opt::MergeCopies, Switch, "Take all registers that are proved copies as one source, marked or \
-        not"),
+const KEYS: [(Opt, Shape, &str); 58] = [
+    (Opt::MergeCopies, Switch, "Take all registers that are proved copies as one source, and not only \
+        those that are marked or feed a voter"),
+    (Opt::Copies, List, "Three inputs that carry one signal, or three outputs that are voted off the \
+        chip, as in inA,inB,inC"),
+    (Opt::NotCopies, List, "Ports and registers that are no copies, by a name or a pattern"),
+    (Opt::Def, Text, "Where the cells are placed"),
+    (Opt::Lef, List, "A LEF file with the sizes of the cells; repeat the flag for several"),
+    (Opt::Reach, Text, "How far apart two cells can be that one particle upsets, such as 5um"),
     (Opt::Top, Text, "The top module, if the files leave a choice"),
     (Opt::Liberty, List, "A Liberty file that defines the cells, gzipped or not; repeat the flag \
         for several"),
@@ -129,8 +135,8 @@ pub fn keys() -> impl Iterator<Item = Opt> {
 pub fn key_named(name: &str) -> Result<Opt, String> {
     keys().find(|&key| key.name() == name || (name, key) == ALIAS).ok_or_else(|| {
         let otherwise = "the keys are the flags that `ionsight analyze --help` lists under \
-                         Reading, Model, Timing, Method, Workload and Many cycles, `ionsight campaign \
-                         --help` under Observation and Faults, and `ionsight characterize --help` under \
+                         Reading, Model, Timing, Method, Workload, Copies and Many cycles, `ionsight campaign \
+                         --help` under Observation, Faults and Placement, and `ionsight characterize --help` under \
                          Cells, without their dashes";
         did_you_mean(name.trim_start_matches('-'), keys().map(|key| key.name()), otherwise)
     })
@@ -148,7 +154,7 @@ pub(super) fn shape(option: Opt) -> Shape {
 /// Whether the value `text` of `option` starts with a path.
 pub(super) fn names_a_file(option: Opt, text: &str) -> bool {
     matches!(option, Opt::Liberty | Opt::Tech | Opt::Saif | Opt::Vcd | Opt::Inject | Opt::Outcomes)
-        || matches!(option, Opt::Sdc | Opt::Spef | Opt::Sdf | Opt::Spice)
+        || matches!(option, Opt::Sdc | Opt::Spef | Opt::Sdf | Opt::Spice | Opt::Def | Opt::Lef)
         || option == Opt::Environment && Environment::names_a_file(text)
 }
 
@@ -214,6 +220,11 @@ pub fn parse_switch(text: &str) -> Result<bool, &'static str> {
 pub fn parse_current(text: &str) -> Result<[f64; 2], String> {
     let (rise, fall) = text.split_once(',').ok_or("write RISE,FALL, as in 15ps,150ps")?;
     Ok([units::PULSE_TIME.parse(rise)?, units::PULSE_TIME.parse(fall)?])
+}
+
+/// Parses a length, such as `5um`, into micrometres. The error is a remedy.
+pub fn parse_reach(text: &str) -> Result<f64, String> {
+    units::LENGTH.parse(text).map(|centimetres| units::rounded(centimetres * 1e4))
 }
 
 /// Parses degrees Celsius, such as `125` or `-40C`. The error is a remedy.

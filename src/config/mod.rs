@@ -30,6 +30,6 @@ mod selection;
 pub use file::{Entry, SettingsFile};
 pub use keys::{
     describe, key_named, keys, parse_current, parse_driver, parse_level, parse_memory,
-    parse_probability, parse_site_kind, parse_stream, parse_switch, parse_temperature,
+    parse_probability, parse_reach, parse_site_kind, parse_stream, parse_switch, parse_temperature,
 };
 pub use selection::{Overrides, Selection};

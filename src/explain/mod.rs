@@ -6,6 +6,7 @@
 //! | `sample` | chooses the vectors in which the fault is injected |
 //! | `masking` | counts where the fault arrives within its cycle, and which gates mask it |
 //! | `witness` | keeps the shortest run in which it does harm |
+//! | `point` | takes that run from a result of `check` |
 //! | `pulse` | follows a timed transient from gate to gate |
 //! | `testbench`, `paths` | write that run as a Verilog testbench |
 //! | `injection` | explains one injection into a recorded program instead |
@@ -14,6 +15,7 @@
 mod injection;
 mod masking;
 mod paths;
+mod point;
 mod pulse;
 mod rank;
 pub mod result;
@@ -24,6 +26,8 @@ mod witness;
 
 pub use self::injection::{InjectionOptions, explain_injection};
 use self::masking::Masking;
+use self::point::Point;
+pub use self::point::explain_point;
 use self::rank::Ranked;
 use self::result::{Explanation, Verdict};
 use self::sample::Sample;
@@ -74,6 +78,17 @@ impl Explanation {
 /// # Ok::<(), ionsight::Error>(())
 /// ```
 pub fn explain(netlist: &Netlist, name: &str, settings: &Settings) -> Result<Explanation> {
+    explain_with(netlist, name, settings, None)
+}
+
+/// The run that it shows is that of `point`, if one is given.
+fn explain_with(
+    design: &Netlist,
+    name: &str,
+    settings: &Settings,
+    point: Option<&Point>,
+) -> Result<Explanation> {
+    let netlist = design;
     netlist.require_logic()?;
     settings.check()?;
     let node = site::find(netlist, name)?;
@@ -81,7 +96,8 @@ pub fn explain(netlist: &Netlist, name: &str, settings: &Settings) -> Result<Exp
     let risk = if is_register { Risk::Either } else { settings.strike_for(netlist).risk() };
     let site = StrikeSite { node, risk };
     let sources = Sources::of(netlist, settings)?;
-    let analysis = analyze_sources(netlist, settings, &sources)?;
+    let mut analysis = analyze_sources(netlist, settings, &sources)?;
+    let netlist = sources.seen(design);
 
     let over_cycles = sources.timeline.as_ref().map(|timeline| &timeline.schedule);
     let is_input = |source: &NodeId| netlist.node(*source).kind != Kind::State;
@@ -110,6 +126,12 @@ pub fn explain(netlist: &Netlist, name: &str, settings: &Settings) -> Result<Exp
         }
     }
     sources.workload.verify()?;
+    if let Some(point) = point {
+        let replayed = point.replay(netlist, node);
+        let why = "the run of `check` needs a fault in one half of a cycle, or a clock as data, and is not replayed";
+        analysis.warnings.extend(replayed.is_none().then(|| why.to_owned()));
+        search.best = replayed.or(search.best);
+    }
     let basis = sample.basis;
     let failures = over_cycles.map(|_| basis.ranked(&search.outputs, &search.failures));
 
@@ -150,6 +172,7 @@ pub fn explain(netlist: &Netlist, name: &str, settings: &Settings) -> Result<Exp
     });
     let pulse = pulse.transpose()?.flatten();
     settings.monitor.check()?;
+    let nodes = design.node_count();
     let Analysis { version, design, files, settings, method, strike, warnings, .. } = analysis;
     Ok(Explanation {
         schema: 1,
@@ -175,10 +198,6 @@ pub fn explain(netlist: &Netlist, name: &str, settings: &Settings) -> Result<Exp
         witness: search.best.as_ref().map(|witness| witness.sequence(netlist)),
         testbench: None,
         warnings,
-        replay: Replay {
-            witness: search.best,
-            files: netlist.files.clone(),
-            nodes: netlist.node_count(),
-        },
+        replay: Replay { witness: search.best, files: netlist.files.clone(), nodes },
     })
 }

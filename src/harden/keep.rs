@@ -12,7 +12,7 @@ use crate::netlist::hierarchy::{
     BlockId, CellInstance, CellInstanceId, Hierarchy, WireKind, marks,
 };
 use crate::netlist::{InstanceId, NodeId};
-use crate::verify::Copies;
+use crate::verify::{Copies, CopyRules, voted_by};
 use crate::{Error, ErrorKind, Message, Opt, Result, message};
 
 /// What a hardening may not do to a candidate.
@@ -167,10 +167,10 @@ impl Context<'_> {
         if votes.is_empty() {
             return Ok(());
         }
-        let leaders = Copies::stopped_by(netlist, true, &self.settings.monitor).leaders();
-        self.settings.monitor.check()?;
-        let leader = |bit: &NodeId| *leaders.get(bit).unwrap_or(bit);
-        votes.retain(|vote| vote.bits.iter().all(|bit| leader(bit) == leader(&vote.bits[0])));
+        let rules = CopyRules { all: true, ..self.settings.copy_rules() };
+        let leaders =
+            Copies::of(netlist, rules, &Default::default(), &self.settings.monitor)?.leaders();
+        votes.retain(|vote| voted_by(vote, &leaders).is_some());
         let Some(net) = votes.first().map(|vote| netlist.net_name(vote.net)) else { return Ok(()) };
         let cause = format!("`{net}` votes on copies of a register, and remapping would undo that");
         let keep = Opt::Keep.with("PATTERN");

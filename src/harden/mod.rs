@@ -111,7 +111,13 @@ pub fn harden(netlist: &Netlist, settings: &Settings, options: &HardenOptions) -
     let boxes = black_box_names(netlist);
     settings.on_threads(|| {
         // The many analyses share the pool that the hardening runs on.
-        let mut settings = Settings { threads: None, is_edited: true, ..settings.clone() };
+        let mut settings = Settings {
+            threads: None,
+            is_edited: true,
+            alarm: Vec::new(),
+            placement: Default::default(),
+            ..settings.clone()
+        };
         let (requests, warning) = programs::requests(netlist, &mut settings, options)?;
         let strategy = strategy(&settings, options, &requests)?;
         let options = &HardenOptions { strategy, campaigns: Vec::new(), ..options.clone() };

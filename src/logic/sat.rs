@@ -1,7 +1,7 @@
 //! Puts questions about an [`Aig`] to a SAT solver, and loads only the cones that they need.
 
 use batsat::{Callbacks, ClauseKind, Lit, SolverInterface, SolverOpts, lbool};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Aig, Edge};
 use crate::Monitor;
@@ -79,6 +79,37 @@ impl Solver {
         } else {
             Answer::Unknown
         }
+    }
+
+    /// After `edges` were found possible: some inputs of that model, which make them 1 whatever the
+    /// others are.
+    pub fn reasons(&self, aig: &Aig, edges: &[Edge]) -> Vec<(usize, bool)> {
+        let is_one = |edge: Edge| {
+            (self.sat.value_lit(self.literals[&edge.index()]) == lbool::TRUE) != edge.inverted()
+        };
+        let (mut seen, mut pending, mut inputs) =
+            (FxHashSet::default(), edges.to_vec(), Vec::new());
+        while let Some(node) = pending.pop().map(Edge::index) {
+            if node == 0 || !seen.insert(node) {
+                continue;
+            }
+            match aig.operands(node) {
+                None => inputs.push((node - 1, is_one(Edge::to(node)))),
+                Some(both) if is_one(Edge::to(node)) => pending.extend(both),
+                Some(both) => {
+                    let zeros = both.into_iter().filter(|&edge| !is_one(edge));
+                    pending.extend(
+                        zeros.min_by_key(|edge| (!seen.contains(&edge.index()), edge.index())),
+                    );
+                }
+            }
+        }
+        inputs
+    }
+
+    /// How many nodes it has loaded.
+    pub fn size(&self) -> usize {
+        self.literals.len()
     }
 
     /// The literals of `edges`, with the clauses of all that they depend on.

@@ -1,10 +1,10 @@
 //! Redundant copies of a register, as TMR makes them: how they are named, which voters read them,
-//! and the design with the copies merged.
+//! and the design with the copies merged, its outputs voted, or its alarms left out.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Kind, Netlist, NodeId};
-use crate::logic::Primitive;
+use super::{Direction, Kind, Netlist, Node, NodeId, Port, Register};
+use crate::logic::{Primitive, TruthTable};
 
 /// A copy is named after its original, followed by this mark and a number.
 pub const COPY_MARK: &str = "__tmr";
@@ -12,14 +12,16 @@ pub const COPY_MARK: &str = "__tmr";
 /// The majority of three variables, as a truth table.
 pub const MAJORITY: u8 = 0b1110_1000;
 
-/// Maps each stored bit that is a copy to its leader, the first bit in its group of copies.
-pub type Leaders = FxHashMap<NodeId, NodeId>;
+/// Maps each source that is a copy to its leader, the first in its group, and tells whether it is the
+/// complement of that.
+pub type Leaders = FxHashMap<NodeId, (NodeId, bool)>;
 
 /// A net that is the majority of three stored bits.
 pub struct Vote {
     pub net: NodeId,
     pub bits: [NodeId; 3],
-    pub inverted: bool,
+    /// For each of them, whether its complement is what counts.
+    pub inverted: [bool; 3],
 }
 
 /// A function of up to three stored bits, which are in order and followed by [`NodeId::end`].
@@ -45,7 +47,7 @@ impl StateFunction {
 }
 
 impl Netlist {
-    /// Every net that depends on three stored bits alone, and is their majority or its complement.
+    /// Every net that depends on three stored bits alone, and is the majority of them or their complements.
     pub(crate) fn votes(&self) -> Vec<Vote> {
         let mut small: FxHashMap<NodeId, StateFunction> = FxHashMap::default();
         let (mut votes, mut bits) = (Vec::new(), Vec::new());
@@ -67,8 +69,15 @@ impl Netlist {
                 let table = function.evaluate_words(&inputs) as u8;
                 let bits = [0, 1, 2].map(|at| bits.get(at).copied().unwrap_or(NodeId::end()));
                 small.insert(net, StateFunction { bits, table });
-                if table == MAJORITY || table == !MAJORITY {
-                    votes.push(Vote { net, bits, inverted: table != MAJORITY });
+                let is_vote = |flips: &usize| {
+                    (0..8).all(|row| table >> row & 1 == MAJORITY >> (row ^ flips) & 1)
+                };
+                if let Some(flips) = (0..8).find(is_vote) {
+                    votes.push(Vote {
+                        net,
+                        bits,
+                        inverted: [0, 1, 2].map(|at| flips >> at & 1 == 1),
+                    });
                 }
             }
         }
@@ -79,16 +88,59 @@ impl Netlist {
     /// numbers.
     pub(crate) fn without_copies(&self, leaders: &Leaders) -> Self {
         let mut merged = self.clone();
-        let buffer = merged.functions.primitive(Primitive::Buf, 1);
         for register in &self.registers {
-            if let Some(&leader) = leaders.get(&register.state) {
+            if let Some(&(leader, inverts)) = leaders.get(&register.state) {
                 assert!(leader < register.state, "nodes stay in topological order");
-                merged.graph[register.state].kind = Kind::Wiring(buffer);
+                let wire = if inverts { Primitive::Not } else { Primitive::Buf };
+                merged.graph[register.state].kind =
+                    Kind::Wiring(merged.functions.primitive(wire, 1));
                 merged.graph.add_edge(leader, register.state, ());
             }
         }
         merged.registers.retain(|register| !leaders.contains_key(&register.state));
         merged
+    }
+
+    /// Lets each of three output ports show the majority of them, as a voter off the chip sees them.
+    pub(crate) fn vote_on(&mut self, ports: [usize; 3]) {
+        let majority = self
+            .functions
+            .add(TruthTable::from_fn(3, |row| MAJORITY >> row & 1 == 1).to_function());
+        for (at, (name, _)) in
+            Vec::from_iter(self.ports[ports[0]].named_bits()).into_iter().enumerate()
+        {
+            let name = self.names.add(format!("{name}$vote"));
+            let copies = ports.map(|port| self.ports[port].bits[at]);
+            let vote =
+                self.add(Node { kind: Kind::Wiring(majority), name, instance: None }, &copies);
+            ports.into_iter().for_each(|port| self.ports[port].bits[at] = vote);
+        }
+    }
+
+    /// Takes away the output bits with these names. The stored bits that served them alone then load 0
+    /// in every cycle, so that no error stays in them. Gives the number of those.
+    pub(crate) fn drop_outputs(&mut self, names: &FxHashSet<String>) -> usize {
+        let observed =
+            |it: &Self| it.sequential_cone(it.output_nodes().chain(it.sinks.iter().copied()));
+        let before = observed(self);
+        for port in std::mem::take(&mut self.ports) {
+            if port.direction == Direction::Input
+                || port.named_bits().all(|bit| !names.contains(&bit.0))
+            {
+                self.ports.push(port);
+                continue;
+            }
+            let rest = port.named_bits().filter(|bit| !names.contains(&bit.0));
+            self.ports.extend(rest.map(|(name, node)| Port::scalar(name, Direction::Output, node)));
+        }
+        let (after, name) = (observed(self), self.names.add("$0"));
+        let zero = self.add(Node { kind: Kind::Constant(false), name, instance: None }, &[]);
+        let idle = self
+            .registers
+            .iter_mut()
+            .filter(|bit| before[bit.state.index()] && !after[bit.state.index()]);
+        idle.map(|bit| *bit = Register { initial: bit.initial, ..Register::plain(bit.state, zero) })
+            .count()
     }
 
     /// The design without these outputs and stored bits, unless the rest of it reads one of the bits.

@@ -38,7 +38,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub use aliases::Alias;
 #[cfg(test)]
 pub use copies::MAJORITY;
-pub use copies::{COPY_MARK, Leaders};
+pub use copies::{COPY_MARK, Leaders, Vote};
 pub use ends::{BOXES_NOTE, OpenEnd};
 use library::Library;
 pub use lookup::{Lookup, NameCount, Pin};

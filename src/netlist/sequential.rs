@@ -1,11 +1,20 @@
-//! The fan-in cone over any number of clock cycles.
+//! The fan-out cone within a clock cycle, and the fan-in cone over any number of them.
 
 use bitvec::vec::BitVec;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Netlist, NodeId};
 
 impl Netlist {
+    /// `start`, and the nodes to which it has a path within one cycle.
+    pub(crate) fn reached_from(&self, start: NodeId) -> FxHashSet<NodeId> {
+        let (mut reached, mut pending) = (FxHashSet::from_iter([start]), vec![start]);
+        while let Some(node) = pending.pop() {
+            pending.extend(self.readers_of(node).filter(|&reader| reached.insert(reader)));
+        }
+        reached
+    }
+
     /// The set of nodes that are among `ends` or have a path to one, through any pins of any
     /// registers.
     pub(crate) fn sequential_cone(&self, ends: impl IntoIterator<Item = NodeId>) -> BitVec {

@@ -31,6 +31,7 @@ pub struct Deck {
     pub text: String,
     /// By their names, in lower case.
     pub subcircuits: FxHashMap<String, Subcircuit>,
+    pub globals: IndexSet<String>,
     pub files: Vec<InputFile>,
     /// The `.lib` sections of the named files, and whether one was taken.
     pub sections: IndexSet<String>,
@@ -156,6 +157,10 @@ impl Deck {
     }
 
     fn statement(&mut self, statement: &str) {
+        // Outside all subcircuits, that is a title or a part of someone's test bench.
+        if self.open.is_empty() && !statement.starts_with('.') {
+            return;
+        }
         self.text.extend([statement, "\n"]);
         if statement.get(..6).is_some_and(|start| start.eq_ignore_ascii_case(".model")) {
             return;
@@ -171,6 +176,9 @@ impl Deck {
                     names.first().copied().unwrap_or_default().to_owned(),
                     Subcircuit { ports, ..Default::default() },
                 ));
+            }
+            [".global", ref nodes @ ..] => {
+                self.globals.extend(nodes.iter().map(|&node| node.to_owned()))
             }
             [".ends", ..] => self.subcircuits.extend(self.open.pop()),
             // A transistor may be a subcircuit of its own.

@@ -33,6 +33,7 @@ mod limit;
 mod markdown;
 mod plot;
 mod pulse;
+mod spacing;
 mod stored;
 mod summary;
 mod synthesis;

@@ -4,55 +4,214 @@ use std::io::{self, Write};
 
 use super::csv::{csv_text, write_csv};
 use super::document::{Document, Fact, ReportTable, Section};
-use super::figures::count;
+use super::figures::{change, count};
 use super::format::impl_report;
+use super::html::check_html;
 use super::json;
-use crate::verify::result::{Effect, Point, WeakPoints};
+use crate::base::units::{grouped, significant};
+use crate::verify::result::{Cause, Effect, Pair, Point, WeakPoints};
 use crate::{Opt, message};
+
+/// The most rows of a table in the text. More points than that are given by groups.
+const ROWS: usize = 30;
 
 impl_report!(WeakPoints, |report, out, _| {
     Text => document(report).write_text(out),
     Json => json(out, report),
     Csv => weak_points_csv(out, report),
+    Html => check_html(out, report),
 });
 
 fn row(point: &Point) -> [&str; 6] {
-    let effect = match point.effect {
-        Effect::Output => "output",
-        Effect::State => "state",
-        Effect::Control => "control",
-        Effect::Undecided => "undecided",
-    };
     let [instance, cell] =
         [point.instance.as_deref(), point.cell.as_deref()].map(Option::unwrap_or_default);
-    [&point.net, point.kind, effect, instance, cell, if point.allowed { "yes" } else { "no" }]
+    [
+        &point.net,
+        point.kind,
+        point.effect.into(),
+        instance,
+        cell,
+        if point.allowed { "yes" } else { "no" },
+    ]
 }
 
-fn document(report: &WeakPoints) -> Document {
+/// What was checked, and what was found.
+pub fn facts(report: &WeakPoints) -> Vec<Fact> {
     let WeakPoints { design, points, cycles, safe, .. } = report;
     let sites = count(report.sites, "site");
     let design = format!("{design}: {sites}, each upset once and followed for {cycles} cycles");
-    let undecided = points.iter().filter(|point| point.effect == Effect::Undecided).count();
-    let found = count(points.len() - undecided, "single point");
-    let mut result = format!("{found} of failure; {} proved safe", count(*safe, "site"));
-    if undecided > 0 {
+    let open = |undecided: usize| {
         let why =
             message!["for want of a higher ", Opt::Effort, ", or before a loop or a pulsed latch"];
-        result += &format!("; {undecided} undecided, {}", why.stored());
+        if undecided > 0 {
+            format!("; {undecided} undecided, {}", why.stored())
+        } else {
+            String::new()
+        }
+    };
+    let undecided = points.iter().filter(|point| point.effect == Effect::Undecided).count();
+    let found = count(points.len() - undecided, "single point");
+    let result =
+        format!("{found} of failure; {} proved safe{}", count(*safe, "site"), open(undecided));
+    let mut facts = vec![Fact::new("Design", design), Fact::new("Result", result)];
+    if let (Some(pairs), Some(near), Some(reach)) =
+        (&report.pairs, report.pairs_in_reach, report.reach_um)
+    {
+        let undecided = pairs.iter().filter(|pair| pair.effect == Effect::Undecided).count();
+        let [fatal, safe] =
+            [pairs.len() - undecided, near - pairs.len()].map(|it| grouped(it as u64));
+        let near = count(near, "pair");
+        facts.push(Fact::new("Pairs", format!("of {near} of safe cells within {reach} µm, {fatal} can fail together, and {safe} are proved safe{}", open(undecided))));
     }
+    if let Some(spread) = &report.spread {
+        let [mean, most] =
+            [spread.mean_shift_um, spread.most_shift_um].map(|it| significant(it, 3));
+        let [before, after] = [spread.wires_before_um, spread.wires_after_um];
+        let left = if spread.left.is_empty() {
+            "no pair".to_owned()
+        } else {
+            count(spread.left.len(), "pair")
+        };
+        let lines = [
+            format!(
+                "the new DEF has {left}; {} moved, by {mean} µm on average and {most} µm at most",
+                count(spread.moved, "cell")
+            ),
+            format!(
+                "its wires are about {} µm long, against {} µm ({})",
+                grouped(after as u64),
+                grouped(before as u64),
+                change(before, after)
+            ),
+        ];
+        facts.extend(Fact::lines("Spread", lines));
+    }
+    facts
+}
+
+fn first_of(name: &str, table: ReportTable, all: usize) -> Option<Section> {
+    let shown = table.rows.len();
+    let more = (shown < all).then(|| {
+        format!("These are the first {shown} of {}. The JSON has all.", grouped(all as u64))
+    });
+    (all > 0).then(|| Section::new(name, table).with_remarks(more))
+}
+
+pub fn points(report: &WeakPoints, title: &str, most: usize) -> Option<Section> {
     let headings = ["<net", "<kind", "<reaches", "<instance", "<cell", "<allowed"];
-    let shown = headings.len() - usize::from(!points.iter().any(|point| point.allowed));
+    let shown = headings.len() - usize::from(!report.points.iter().any(|point| point.allowed));
     let row = |point: &Point| row(point)[..shown].iter().map(|&text| text.to_owned()).collect();
-    let table = ReportTable::new(&headings[..shown], points.iter().map(row));
-    let mut document = Document::new(
-        [Fact::new("Design", design), Fact::new("Result", result)],
-        (!points.is_empty()).then(|| Section::new("", table)),
-    );
+    first_of(
+        title,
+        ReportTable::new(&headings[..shown], report.points.iter().take(most).map(row)),
+        report.points.len(),
+    )
+}
+
+fn meaning(cause: Cause) -> &'static str {
+    match cause {
+        Cause::Unprotected => "a register without copies, or logic that feeds one",
+        Cause::Unvoted => "logic with no voter between it and an output, such as a last voter",
+        Cause::Shared => "logic that feeds several copies of one bit",
+        Cause::Unrepaired => "it spoils one copy, and no vote puts that right in time",
+        Cause::Control => "it drives the clock or the reset of registers that no vote makes up for",
+        Cause::Undecided => "nothing is proved of it",
+    }
+}
+
+pub fn groups(report: &WeakPoints, most: usize) -> Option<Section> {
+    let shown = || report.groups.iter().take(most);
+    let allowed = shown().any(|group| group.allowed).then_some("<allowed");
+    let rows = shown().map(|group| {
+        let module = if group.module.is_empty() { &report.design } else { &group.module };
+        let [points, registers] = [group.points, group.registers].map(|it| grouped(it as u64));
+        let allowed = if group.allowed { "yes" } else { "no" };
+        [
+            module,
+            <&str>::from(group.cause),
+            &points,
+            &registers,
+            allowed,
+            &group.examples.join(", "),
+        ]
+        .map(str::to_owned)
+    });
+    let headings = [
+        Some("<module"),
+        Some("<cause"),
+        Some("points"),
+        Some("registers"),
+        allowed,
+        Some("<such as"),
+    ];
+    let causes = indexmap::IndexSet::<_>::from_iter(shown().map(|group| group.cause));
+    let section = first_of(
+        "Points by module and cause",
+        ReportTable::with_optional_columns(headings, rows),
+        report.groups.len(),
+    )?;
+    Some(section.with_remarks(
+        causes.into_iter().map(|cause| format!("`{}`: {}.", <&str>::from(cause), meaning(cause))),
+    ))
+}
+
+pub fn pairs(report: &WeakPoints, most: usize) -> impl Iterator<Item = Section> {
+    let row = |pair: &Pair| {
+        vec![
+            pair.a.clone(),
+            pair.b.clone(),
+            format!("{:.2}", pair.distance_um),
+            <&str>::from(pair.effect).to_owned(),
+        ]
+    };
+    let lists = [
+        ("Pairs", report.pairs.as_ref()),
+        ("Pairs that could not be parted", report.spread.as_ref().map(|it| &it.left)),
+    ];
+    lists.into_iter().filter_map(move |(title, pairs)| {
+        first_of(
+            title,
+            ReportTable::new(
+                &["<cell", "<and", "µm apart", "<reaches"],
+                pairs?.iter().take(most).map(row),
+            ),
+            pairs?.len(),
+        )
+    })
+}
+
+fn document(report: &WeakPoints) -> Document {
+    let listed =
+        if report.points.len() > ROWS { groups(report, ROWS) } else { points(report, "", ROWS) };
+    let mut document =
+        Document::new(facts(report), listed.into_iter().chain(pairs(report, ROWS / 3)));
     document.add_notes(&report.notes);
     document
 }
 
+/// A pair is a row of the kind `pair`, with its cells as `instance` and `partner`.
 fn weak_points_csv(out: &mut impl Write, report: &WeakPoints) -> io::Result<()> {
-    let rows = report.points.iter().map(|point| row(point).map(csv_text));
-    write_csv(out, ["net", "kind", "effect", "instance", "cell", "allowed"], rows)
+    let headings = [
+        "net",
+        "kind",
+        "effect",
+        "instance",
+        "cell",
+        "allowed",
+        "cause",
+        "module",
+        "partner",
+        "distance_um",
+    ];
+    let text = |text: &str| csv_text(text).into_owned();
+    let points = report.points.iter().map(|point| {
+        let [a, b, c, d, e, f] = row(point);
+        [a, b, c, d, e, f, point.cause.into(), &point.module, "", ""].map(text)
+    });
+    let pairs = report.pairs.iter().flatten();
+    let pairs = pairs.map(|it| {
+        ["", "pair", it.effect.into(), &it.a, "", "no", "", "", &it.b, &it.distance_um.to_string()]
+            .map(text)
+    });
+    write_csv(out, headings, points.chain(pairs))
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use petgraph::unionfind::UnionFind;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::StrikeTimes;
 use crate::logic::counting_word;
@@ -24,7 +24,7 @@ pub trait Recording: Send + Sync {
 /// with a signal probability of 1/2.
 #[derive(Clone, Default)]
 pub struct Stimulus {
-    /// Stored bits that have the value of an earlier one.
+    /// Sources that have the value of another one, or its complement.
     pub copies: Leaders,
     pub held: Held,
     /// Clocks that tick in a share of the cycles, with their active levels. In those cycles they have
@@ -94,6 +94,8 @@ impl Bias {
 /// An endless, numbered sequence of input states, each followed by those of later cycles.
 pub struct Vectors {
     streams: FxHashMap<NodeId, Stream>,
+    /// The sources that have the complement of their stream.
+    inverted: FxHashSet<NodeId>,
     recording: Option<Arc<dyn Recording>>,
     pub times: StrikeTimes,
 }
@@ -149,11 +151,13 @@ impl Stimulus {
             (node, stream)
         });
         let mut streams: FxHashMap<NodeId, Stream> = streams.collect();
-        for (&copy, leader) in &self.copies {
+        for (&copy, (leader, _)) in &self.copies {
             streams.insert(copy, streams[leader]);
         }
+        let inverted =
+            self.copies.iter().filter(|(_, leader)| leader.1).map(|(&copy, _)| copy).collect();
         streams.insert(StrikeTimes::second_half(), Stream::SecondHalf);
-        Vectors { streams, recording: self.recording.clone(), times: StrikeTimes::ONE }
+        Vectors { streams, inverted, recording: self.recording.clone(), times: StrikeTimes::ONE }
     }
 
     /// Independent random states, and the recorded values of the sources that have any.
@@ -164,7 +168,8 @@ impl Stimulus {
             Stream::Random { state: split_mix(seed, bits), bias }
         });
         for (&clock, &(share, active)) in &self.slow {
-            let state = split_mix(!seed, clock.index() as u64);
+            let state =
+                split_mix(!seed, self.copies.get(&clock).map_or(clock, |it| it.0).index() as u64);
             vectors
                 .streams
                 .insert(clock, Stream::Ticking { state, share: Bias::of(share), active });
@@ -204,7 +209,7 @@ impl Stimulus {
         };
         let pins = netlist.nodes().flat_map(|n| netlist.inputs_of(n).map(move |input| (n, input)));
         let mut parts = UnionFind::new(netlist.node_count());
-        let copies = self.copies.iter().map(|(&copy, &leader)| (copy, leader));
+        let copies = self.copies.iter().map(|(&copy, &(leader, _))| (copy, leader));
         for (reader, input) in pins.chain(links).chain(copies).filter(|&(_, input)| joins(input)) {
             parts.union(reader, input);
         }
@@ -280,6 +285,9 @@ impl Vectors {
                 let recording = self.recording.as_ref().expect("a column has its recording");
                 recording.fill(column, cycle, first, words);
             }
+        }
+        if self.inverted.contains(&source) {
+            words.iter_mut().for_each(|word| *word = !*word);
         }
     }
 }

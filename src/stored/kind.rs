@@ -9,9 +9,6 @@ use super::StoredResult;
 use crate::read::data::DataFile;
 use crate::{Error, ErrorKind, Result};
 
-/// The newest layout that this version reads.
-const SCHEMA: u64 = 1;
-
 fn parse<'a, T: Deserialize<'a>>(file: &'a DataFile) -> Result<T> {
     serde_json::from_str(&file.text).map_err(|error| damaged(file, &error))
 }
@@ -45,11 +42,7 @@ impl StoredResult {
         else {
             return no_result();
         };
-        if schema != SCHEMA {
-            let what = format!("has schema {schema}, and this version of ionsight reads {SCHEMA}");
-            let remedy = "read it with the version that wrote it, or a later one";
-            return refuse(ErrorKind::Unsupported, &what, remedy);
-        }
+        file.check_schema(schema)?;
         if has(&["candidates", "chosen"]) {
             parse(file).map(Self::Synthesis)
         } else if has(&["curve", "instances"]) {

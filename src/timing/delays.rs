@@ -138,13 +138,26 @@ impl Delays {
                     names.iter().map(|name| Some(output.cell.pin_of(terminal(name)?) as u32));
                 Some(Formula { function: function.clone(), inputs: pins.collect::<Option<_>>()? })
             });
-            self.paths.entry(node).or_default().push(PathDelay {
+            let new = PathDelay {
                 pin: start.map(|start| output.cell.pin_of(start)),
                 from: from.as_ref().and_then(|port| port.rises).map(usize::from),
                 when: states(when.as_ref(), output.inputs()),
                 times: nanoseconds(delays),
                 is_increment: delays.is_increment,
+            };
+            // A later entry replaces an earlier one, or adds to it.
+            let (paths, key) = (self.paths.entry(node).or_default(), |it: &PathDelay| {
+                (it.pin, it.from, it.when, it.is_increment)
             });
+            match paths.iter_mut().find(|old| key(old) == key(&new)) {
+                Some(old) => {
+                    old.times = [0, 1].map(|edge| match (old.times[edge], new.times[edge]) {
+                        (Some(old), Some(more)) if new.is_increment => Some(old + more),
+                        (old, new) => new.or(old),
+                    })
+                }
+                None => paths.push(new),
+            }
         }
         Some(())
     }

@@ -20,6 +20,8 @@ use crate::read::sdc::Constraints;
 pub struct Layout<'a> {
     pub spef: Option<&'a Path>,
     pub sdf: Option<&'a Path>,
+    /// The design with the ports that they know. Its nodes are the first of the one that is timed.
+    pub named: &'a Netlist,
     /// Whether the design has changed since they were written. They then hold for what is left of it.
     pub is_edited: bool,
 }
@@ -64,7 +66,7 @@ impl DesignTiming {
             Ok(())
         };
         let (mut wires, mut delays) = (Wires::default(), Delays::default());
-        let lookup = layout.spef.or(layout.sdf).map(|_| Lookup::of(netlist));
+        let lookup = layout.spef.or(layout.sdf).map(|_| Lookup::of(layout.named));
         if let Some((path, lookup)) = layout.spef.zip(lookup.as_ref()) {
             let (read, names, file) = Wires::read(path, lookup, &mut covered)?;
             wires = accept(0, names, file).map(|()| read)?;

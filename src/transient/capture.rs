@@ -67,6 +67,9 @@ impl Pace {
     fn of(self, beat: Beat) -> (Beat, f64) {
         match self {
             Self::Own(clock_hz) => (beat, clock_hz * NANOSECOND / beat.period),
+            Self::EveryCycle(clock_hz) if !beat.is_simulated => {
+                Self::Own(clock_hz).of(Beat { group: !beat.group, ..beat })
+            }
             Self::EveryCycle(clock_hz) => {
                 let phase = beat.phase * beat.period;
                 (Beat { period: 1.0, phase, repeats: 1, ..beat }, clock_hz * NANOSECOND)

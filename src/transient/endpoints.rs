@@ -35,6 +35,8 @@ pub(super) struct Beat {
     /// The clocks that are in step with it, and after how many of its periods they all repeat.
     pub group: usize,
     pub repeats: u32,
+    /// Whether a simulation of cycles lets it tick or not. An output is read in every cycle.
+    pub is_simulated: bool,
 }
 
 impl<'a> Endpoints<'a> {
@@ -74,11 +76,20 @@ impl<'a> Endpoints<'a> {
         // An endpoint without a clock of its own has the fastest.
         let fastest = timing.fastest_clock(netlist);
         let mut keys = IndexSet::new();
-        let samplers = all.iter().map(|&(_, Sampling { clock, phase, skew, .. }, table)| Sampler {
-            beat: keys.insert_full((clock.or(fastest), phase.to_bits())).0,
-            skew,
-            table,
-        });
+        let samplers =
+            all.iter().enumerate().map(|(at, &(_, Sampling { clock, phase, skew, .. }, table))| {
+                Sampler {
+                    beat: keys
+                        .insert_full((
+                            clock.or(fastest),
+                            phase.to_bits(),
+                            at < netlist.registers.len() || clock.or(fastest) == fastest,
+                        ))
+                        .0,
+                    skew,
+                    table,
+                }
+            });
         let samplers = samplers.collect();
         let clock = |number: Option<usize>| number.and_then(|number| timing.clocks[number]);
         let unit = clock(fastest).map_or(1.0, |clock| clock.waveform.period);
@@ -86,7 +97,7 @@ impl<'a> Endpoints<'a> {
             |number| clock(number).map_or((1.0, 0), |it| (it.waveform.period / unit, it.family));
         let mut slowest = Vec::from_iter(keys.iter().map(|key| of_key(key.0)));
         slowest.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let beats = keys.iter().map(|&(number, phase)| {
+        let beats = keys.iter().map(|&(number, phase, is_simulated)| {
             let (period, family) = of_key(number);
             let is_in_step = |&(span, other): &(f64, usize)| {
                 other == family
@@ -99,6 +110,7 @@ impl<'a> Endpoints<'a> {
                 period,
                 phase: f32::from_bits(phase).into(),
                 group,
+                is_simulated,
                 repeats: (slowest[group].0 / period).round() as u32,
             }
         });

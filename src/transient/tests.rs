@@ -30,7 +30,7 @@ fn for_each_strike(mut check: impl FnMut(&mut Striker, NodeId, State, bool)) {
         let netlist = random_netlist(seed);
         let (cells, layout) = (
             TimedLibrary::new(netlist.library.clone()),
-            Layout { spef: None, sdf: None, is_edited: false },
+            Layout { spef: None, sdf: None, named: &netlist, is_edited: false },
         );
         let timing =
             DesignTiming::of(&netlist, cells, (Default::default(), layout), &Default::default())

@@ -9,7 +9,7 @@ use crate::logic::{Algebra, Edge};
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Cases {
     /// The node on which the value depends, or 0 if the two cases are alike.
-    base: usize,
+    pub base: usize,
     /// While that node is 0, and while it is 1.
     when: [Option<bool>; 2],
 }

@@ -12,10 +12,10 @@ use super::prove::{Verdict, prove};
 use super::result::{
     Assignment, Counterexample, Difference, Endpoint, Matching, Outcome, Verification,
 };
-use super::{Copies, EFFORT};
+use super::{Copies, CopyRules, EFFORT};
 use crate::logic::{Aig, Algebra, Words};
 use crate::netlist::Direction;
-use crate::{Message, Monitor, Netlist, Opt, Result, message};
+use crate::{Message, Monitor, Netlist, Result, message};
 
 /// The options of [`verify`](fn@crate::verify) and [`verify_pair`](crate::verify_pair).
 #[derive(Clone, Debug)]
@@ -25,8 +25,10 @@ pub struct VerifyOptions {
     pub matching: Matching,
     /// The conflicts that the SAT solver may spend in all. The default is 1,000,000.
     pub effort: u64,
-    /// Whether all proved copies of a register count as one, and not only those that `harden` marked.
+    /// Whether all proved copies of a register count as one, and not only those that are marked or feed a voter.
     pub merge_copies: bool,
+    /// Patterns of the registers that are no copies.
+    pub not_copies: Vec<String>,
     /// Whether paired registers may start at different values.
     pub ignore_start: bool,
     /// Can cancel the proof.
@@ -39,6 +41,7 @@ impl Default for VerifyOptions {
             matching: Matching::Name,
             effort: EFFORT,
             merge_copies: false,
+            not_copies: Vec::new(),
             ignore_start: false,
             monitor: Monitor::default(),
         }
@@ -77,20 +80,24 @@ pub fn prove_equivalent(
     options: &VerifyOptions,
 ) -> Result<Verification> {
     a.require_logic().and(b.require_logic())?;
-    let copies = [a, b].map(|n| Copies::stopped_by(n, options.merge_copies, &options.monitor));
-    options.monitor.check()?;
+    let rules = CopyRules {
+        all: options.merge_copies,
+        denied: &options.not_copies,
+        ..CopyRules::default()
+    };
+    let copies_of = |netlist| Copies::of(netlist, rules, &Default::default(), &options.monitor);
+    let copies = [copies_of(a)?, copies_of(b)?];
     let merged = Copies::merged_alike(&copies);
     let is_even = |[a, b]: [&Netlist; 2]| a.registers.len() == b.registers.len();
     let merged = merged.each_ref().map(|netlist| &**netlist);
-    // A format may have lost the marks of one side, whose copies are then paired one by one.
-    let mut verification = if !options.merge_copies && is_even([a, b]) && !is_even(merged) {
+    // Where both sides have the copies, a lost voter is a difference. Marked ones may have lost their names.
+    let are_marked = is_even(merged) && copies.iter().all(Copies::are_marked);
+    let mut verification = if !options.merge_copies && is_even([a, b]) && !are_marked {
         prove_paired(Pairing::new([a, b], options)?, dont_cares, options)?
     } else {
         let sides = || copies.iter().zip(SIDES);
         let advice = sides().filter_map(|(copies, side)| {
-            let merge = || copies.merge_advice(vec![Opt::MergeCopies.into()]);
-            let advice = copies.warning().map(Message::from);
-            let advice = advice.or_else(|| (!options.merge_copies).then(merge).flatten())?;
+            let advice = Message::from(copies.warning()?);
             Some(message![format!("\nin {side}, "), advice])
         });
         let pairing = Pairing::new(merged, options).map_err(|error| {

@@ -32,13 +32,7 @@ pub enum Verdict {
 
 /// The verdict, and the conflicts that it took.
 pub fn prove(aig: Aig, miters: Vec<Edge>, effort: u64, monitor: &Monitor) -> (Verdict, u64) {
-    let mut problem = Problem::new(aig, miters, effort, monitor);
-    let verdict = match problem.solve(EXHAUSTIVE_WORK) {
-        Err(witness) => Verdict::One(witness),
-        Ok(()) if problem.miters.is_empty() => Verdict::Zero,
-        Ok(()) => Verdict::Open(problem.positions),
-    };
-    (verdict, effort - problem.effort)
+    Problem::new(aig, miters, effort, monitor).decide(EXHAUSTIVE_WORK)
 }
 
 pub struct Problem {
@@ -55,6 +49,17 @@ impl Problem {
     pub fn new(aig: Aig, miters: Vec<Edge>, effort: u64, monitor: &Monitor) -> Self {
         let positions = (0..miters.len()).collect();
         Self { aig, miters, positions, effort, monitor: monitor.clone() }
+    }
+
+    /// As [`prove`].
+    pub fn decide(mut self, exhaustive_work: u64) -> (Verdict, u64) {
+        let effort = self.effort;
+        let verdict = match self.solve(exhaustive_work) {
+            Err(witness) => Verdict::One(witness),
+            Ok(()) if self.miters.is_empty() => Verdict::Zero,
+            Ok(()) => Verdict::Open(self.positions),
+        };
+        (verdict, effort - self.effort)
     }
 
     /// Closes as many miters as the effort allows.

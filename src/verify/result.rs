@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+pub use super::weak_points::*;
 pub use crate::netlist::InputFile;
 
 /// The result of [`verify_pair`](crate::verify_pair).
@@ -150,72 +151,4 @@ pub struct Verification {
     pub conflicts: u64,
     /// What was not compared, or was paired under another name.
     pub notes: Vec<String>,
-}
-
-/// The result of [`check`](crate::check).
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct WeakPoints {
-    /// The version of this layout.
-    pub schema: u32,
-    /// The version of ionsight that made it.
-    pub version: &'static str,
-    /// The name of the top module.
-    pub design: String,
-    /// The files that the design was read from.
-    pub files: Vec<InputFile>,
-    /// The cycles for which each fault was followed, its own included.
-    pub cycles: usize,
-    /// The number of fault sites that were checked.
-    pub sites: usize,
-    /// The number of those that are proved safe.
-    pub safe: usize,
-    /// All the others. Those that are not allowed come first.
-    pub points: Vec<Point>,
-    /// The netlist's warnings, followed by those of the check.
-    pub warnings: Vec<String>,
-    /// What the proofs assume.
-    pub notes: Vec<String>,
-}
-
-impl WeakPoints {
-    /// Whether every point is allowed, which is so if there is none.
-    pub fn passes(&self) -> bool {
-        self.points.iter().all(|point| point.allowed)
-    }
-}
-
-/// A single point of failure.
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct Point {
-    /// The net of the fault site.
-    pub net: String,
-    /// `gate`, `register` or `input`.
-    pub kind: &'static str,
-    /// The worst that a fault there can do.
-    pub effect: Effect,
-    /// The path of its instance, if it has one.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub instance: Option<String>,
-    /// The cell of that instance.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub cell: Option<String>,
-    /// Whether a pattern of [`CheckOptions::allow`](crate::CheckOptions::allow) matches it.
-    pub allowed: bool,
-}
-
-/// What a single fault can do.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Effect {
-    /// In some state it changes an output or the input of a black box.
-    Output,
-    /// In some state it is still stored after the last cycle.
-    State,
-    /// It reaches clock or asynchronous pins, of more registers than the votes can make up for.
-    Control,
-    /// The effort ran out, or it leads to a loop that may not settle or to a pulsed register.
-    Undecided,
 }

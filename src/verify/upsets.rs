@@ -1,207 +1,289 @@
-//! Decides for each gate and register whether a single fault there can reach an output or stay in
-//! the state.
+//! Decides for faults at one or two sites whether they can reach an output or stay in the state.
 //!
 //! The design runs for a few cycles from any state in which copies are equal. Random states expose
-//! most weak sites, the logic of `cases` clears most that a voter protects, and a SAT solver
-//! decides the rest.
+//! most weak sites, the logic of `cases` clears most that a voter protects, and `questions` puts the
+//! rest to a SAT solver. As in a test generator, each run that it finds is tried on all that are open.
 
-use std::sync::atomic::{AtomicU64, Ordering};
-
+use bitvec::vec::BitVec;
 use rayon::prelude::*;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::cases::{ByCases, Cases};
-use super::prove::{Verdict, prove};
-use super::result::Effect;
-use crate::logic::sat::{Answer, Solver};
-use crate::logic::{Aig, Algebra, Edge, Words};
+use super::model::{Model, Pattern, shown};
+use super::questions::{Asker, Found};
+use super::weak_points::Effect;
 use crate::netlist::{Kind, Leaders, NodeId};
-use crate::sim::sequential::{Changes, Clocks, Unroller};
-use crate::sim::{Fault, FaultLocation, Held, StrikeTimes, split_mix};
+use crate::sim::sequential::{Clocks, Follower, Reach};
+use crate::sim::{Fault, FaultLocation, Held};
 use crate::{Monitor, Netlist, Result};
 
-/// Words of random states that are tried before the solver.
-const WORDS: u64 = 16;
-/// The conflicts for a direct question, after which the golden and faulty runs are merged by SAT
-/// sweeping.
-const DIRECT_CONFLICTS: u64 = 1000;
-/// The graph is built anew once the upsets have added this many nodes to it.
-const SPARE_NODES: usize = 1 << 20;
+/// Words of random states are tried in rounds of so many, while a round exposes more faults than that.
+const WORDS: u64 = 8;
+/// The solvers that work side by side. Their number is fixed, so that no result depends on the threads.
+const SOLVERS: usize = 4;
 
-pub struct Upsets<'a> {
-    pub netlist: &'a Netlist,
-    pub clocks: &'a Clocks,
-    pub leaders: &'a Leaders,
-    pub held: &'a Held,
-    /// The cycle of the upset and those after it. At least 2.
-    pub cycles: usize,
-    /// The conflicts that the solver may spend in all.
-    pub effort: u64,
-    pub monitor: &'a Monitor,
+/// The nodes behind a site among which witnesses are sought to start from.
+const NEAR: usize = 64;
+
+/// What a fault that is not proved safe can do.
+#[derive(Clone, Copy)]
+pub struct Finding {
+    pub effect: Effect,
+    /// The number of a pattern and the lane in which it does that.
+    pub witness: Option<(usize, u32)>,
 }
 
-impl Upsets<'_> {
-    /// Every gate and stored bit, and each other source of a clock or a reset, with the effect of a
-    /// fault there. A site without an effect is proved safe.
-    pub fn effects(&self) -> Result<Vec<(NodeId, Option<Effect>)>> {
-        let netlist = self.netlist;
-        let controls = netlist.cone(netlist.control_pins());
-        let clocks = netlist.cone(netlist.clock_pins());
+const OPEN: Finding = Finding { effect: Effect::Undecided, witness: None };
+
+pub struct Upsets<'a> {
+    pub model: Model<'a>,
+    pub cases: Vec<Vec<Cases>>,
+    /// The nodes with a path to a clock or asynchronous pin, and to a clock pin.
+    controls: BitVec,
+    clocks: BitVec,
+    /// Those with a path to a loop that may not settle within the modelled steps, or to a pulsed
+    /// register, whose pulse the model does not have. Nothing is proved of them.
+    unsure: BitVec,
+    /// The patterns that are witnesses.
+    pub patterns: Vec<Pattern>,
+    /// The witness of each single site that has one.
+    witnesses: FxHashMap<NodeId, (usize, u32)>,
+    /// The conflicts that the solvers may still spend.
+    effort: u64,
+}
+
+impl<'a> Upsets<'a> {
+    pub fn new(
+        netlist: &'a Netlist,
+        clocks: &Clocks,
+        ties: (&'a Leaders, &'a Held),
+        (cycles, effort): (usize, u64),
+        monitor: &'a Monitor,
+    ) -> Self {
+        let model = Model::new(netlist, clocks, ties, cycles, monitor);
+        let pulsed =
+            clocks.unmodelled(netlist, model.held).into_iter().map(|register| register.state);
+        let unsure =
+            netlist.sequential_cone(model.unroller.unsettled().iter().copied().chain(pulsed));
+        let cases = model
+            .graph()
+            .1
+            .into_iter()
+            .map(|all| all.into_iter().map(Cases::of).collect())
+            .collect();
+        let (controls, clocks) =
+            (netlist.cone(netlist.control_pins()), netlist.cone(netlist.clock_pins()));
+        Self {
+            model,
+            cases,
+            controls,
+            clocks,
+            unsure,
+            patterns: Vec::new(),
+            witnesses: FxHashMap::default(),
+            effort,
+        }
+    }
+
+    /// Every gate and stored bit, and each other source of a clock or a reset.
+    pub fn sites(&self) -> Vec<NodeId> {
+        let netlist = self.model.netlist;
         let is_site = |&node: &NodeId| match netlist.node(node).kind {
             Kind::Gate(_) | Kind::State => true,
-            kind => kind.is_source() && controls[node.index()],
+            kind => kind.is_source() && self.controls[node.index()],
         };
-        let sites: Vec<NodeId> = netlist.nodes().filter(is_site).collect();
-        let unroller = Unroller::new(netlist, self.clocks, self.held);
-        let cases = self.graph(&unroller).1.into_iter();
-        let cases: Vec<Vec<Cases>> =
-            cases.map(|all| all.into_iter().map(Cases::of).collect()).collect();
-        let words: Vec<_> = (0..WORDS).map(|word| self.random(&unroller, word)).collect();
+        netlist.nodes().filter(is_site).collect()
+    }
 
-        let is_masked = |fault: &Fault| {
-            let changes = unroller.follow(&mut ByCases, &cases, fault, |_, _| Cases::UNKNOWN);
-            changes.outputs.is_empty() && changes.state.is_empty()
+    /// What each of `faults` can do. One without a finding is proved safe. The monitor is told of them as `unit`.
+    pub fn decide(&mut self, faults: &[Fault], unit: &'static str) -> Result<Vec<Option<Finding>>> {
+        let (monitor, mut found) = (self.model.monitor, vec![Some(OPEN); faults.len()]);
+        let tell = |open: &[usize]| {
+            monitor.report(unit, (faults.len() - open.len()) as u64, faults.len() as u64);
+            monitor.check()
         };
-        let (done, planned) = (AtomicU64::new(0), sites.len() as u64);
-        let tick =
-            || self.monitor.report("sites", done.fetch_add(1, Ordering::Relaxed) + 1, planned);
-        let first_look = |site: NodeId| {
-            let fault = Fault::at(netlist, site);
-            let observed = |golden: &Vec<_>| {
-                let changes = unroller.follow(&mut Words, golden, &fault, Words::not);
-                let effects = [(changes.outputs, Effect::Output), (changes.state, Effect::State)];
-                effects.into_iter().find(|(changed, _)| !changed.is_empty()).map(|found| found.1)
-            };
-            // Only three-valued logic also rules out glitches on the way to a clock or a reset.
-            if controls[site.index()] && fault.is_upset() {
-                let shown = || words.iter().filter(|_| !clocks[site.index()]).find_map(observed);
-                return (!is_masked(&fault)).then(|| shown().unwrap_or(Effect::Control));
-            }
-            // A glitch may spoil a register at any time of its cycle, the closing edge included.
-            let is_harmless = |mut bits: Vec<NodeId>| {
-                bits.push(site);
-                is_masked(&Fault { location: FaultLocation::Several(bits), half: None, cycles: 2 })
-            };
-            if controls[site.index()] && !self.controlled_by(site).is_some_and(is_harmless) {
-                return Some(Effect::Control);
-            }
-            let later = || words[1..].iter().find_map(observed).unwrap_or(Effect::Undecided);
-            observed(&words[0]).or_else(|| (!is_masked(&fault)).then(later))
-        };
-        let effects = sites.par_iter().map(|&site| {
-            self.monitor.check()?;
-            let effect = first_look(site);
-            (effect != Some(Effect::Undecided)).then(tick);
-            Ok((site, effect))
+        // Only three-valued logic also rules out glitches on the way to a clock or a reset.
+        let controls =
+            |at: &usize| faults[*at].sites().iter().any(|site| self.controls[site.index()]);
+        let (mut controlling, mut open): (Vec<usize>, _) = (0..faults.len()).partition(controls);
+        self.clear(faults, &mut controlling, &mut found, |follower, fault| {
+            self.is_harmless(follower, fault)
         });
-        let mut effects = effects.collect::<Result<Vec<_>>>()?;
-        self.settle(&unroller, &mut effects, &tick)?;
-        // Nothing is proved of a site that leads to a loop which may not settle within the modelled
-        // steps, or to a pulsed register, whose pulse the model does not have.
-        let pulsed = self.clocks.unmodelled(netlist, self.held);
-        let pulsed = pulsed.into_iter().map(|register| register.state);
-        let unsure = netlist.sequential_cone(unroller.unsettled().iter().copied().chain(pulsed));
-        for (_, effect) in effects.iter_mut().filter(|(site, _)| unsure[site.index()]) {
-            effect.get_or_insert(Effect::Undecided);
+        controlling.retain(|&at| {
+            found[at] = Some(Finding { effect: Effect::Control, witness: None });
+            faults[at].is_upset() && !self.clocks[faults[at].sites()[0].index()]
+        });
+        self.expose(faults, &mut open, &mut found, self.model.random(0));
+        tell(&open)?;
+        self.clear(faults, &mut open, &mut found, |follower, fault| {
+            self.is_masked(follower, fault)
+        });
+        for round in 0.. {
+            let count = open.len();
+            for seed in 1 + round * WORDS..=(1 + round) * WORDS {
+                self.expose(faults, &mut open, &mut found, self.model.random(seed));
+                self.expose(faults, &mut controlling, &mut found, self.model.random(seed));
+            }
+            tell(&open)?;
+            if count - open.len() <= WORDS as usize {
+                break;
+            }
         }
-        Ok(effects)
-    }
-
-    /// The value of a source. `free` gives that of each one that is neither held nor a copy.
-    fn source<V>(&self, node: NodeId, levels: [V; 2], free: impl Fn(NodeId) -> V) -> V {
-        let (node, [low, high]) = (*self.leaders.get(&node).unwrap_or(&node), levels);
-        self.held.get(&node).map_or_else(|| free(node), |&level| if level { high } else { low })
-    }
-
-    fn random(&self, unroller: &Unroller, word: u64) -> Vec<Vec<u64>> {
-        unroller.run(&mut Words, self.cycles, |node, cycle| {
-            let stream = split_mix(split_mix(0, word), cycle as u64);
-            self.source(node, [0, !0], |node| split_mix(stream, node.index() as u64))
-        })
-    }
-
-    /// The fault-free cycles as a graph.
-    fn graph(&self, unroller: &Unroller) -> (Aig, Vec<Vec<Edge>>) {
-        let times = [StrikeTimes::second_half(), StrikeTimes::both_halves()];
-        let sources: FxHashMap<_, usize> = self.netlist.sources().chain(times).zip(0..).collect();
-        let mut aig = Aig::new(self.cycles * sources.len());
-        let golden = unroller.run(&mut aig, self.cycles, |node, cycle| {
-            let input = |node| Aig::input(cycle * sources.len() + sources[&node]);
-            self.source(node, [Edge::ZERO, Edge::ONE], input)
-        });
-        (aig, golden)
-    }
-
-    /// The stored bits whose clock or asynchronous pins `site` reaches, unless it clocks a black box.
-    fn controlled_by(&self, site: NodeId) -> Option<Vec<NodeId>> {
-        let netlist = self.netlist;
-        let (mut reached, mut pending) = (FxHashSet::from_iter([site]), vec![site]);
-        while let Some(node) = pending.pop() {
-            pending.extend(netlist.readers_of(node).filter(|&reader| reached.insert(reader)));
-        }
-        let bits = netlist.registers.iter().filter(|register| {
-            let pins = [register.clock, register.set, register.reset];
-            pins.iter().flatten().any(|pin| reached.contains(pin))
-        });
-        let boxes = &netlist.sinks[..netlist.clock_sinks];
-        (!boxes.iter().any(|pin| reached.contains(pin))).then(|| bits.map(|r| r.state).collect())
-    }
-
-    /// Puts the undecided sites to the solver.
-    fn settle(
-        &self,
-        unroller: &Unroller,
-        sites: &mut [(NodeId, Option<Effect>)],
-        tick: &dyn Fn(),
-    ) -> Result<()> {
-        let (mut aig, mut golden) = self.graph(unroller);
-        let (mut solver, mut effort) = (Solver::stopped_by(self.monitor), self.effort);
-        let most_nodes = aig.nodes() + SPARE_NODES;
-        for (site, effect) in sites.iter_mut().filter(|site| site.1 == Some(Effect::Undecided)) {
-            if aig.nodes() > most_nodes {
-                ((aig, golden), solver) = (self.graph(unroller), Solver::stopped_by(self.monitor));
-            }
-            let Changes { outputs, state } =
-                unroller.follow(&mut aig, &golden, &Fault::at(self.netlist, *site), Aig::not);
-            *effect = None;
-            for (pairs, kind) in [(outputs, Effect::Output), (state, Effect::State)] {
-                match can_differ(&mut aig, &mut solver, &pairs, &mut effort, self.monitor) {
-                    Some(false) => {}
-                    None => *effect = Some(Effect::Undecided),
-                    Some(true) => {
-                        *effect = Some(kind);
-                        break;
+        let mut askers: [Option<Asker>; SOLVERS] = Default::default();
+        while !open.is_empty() && self.effort > 0 {
+            // Neighbours in the list are often exposed by one run, so each solver has its own part.
+            let (count, model) = (open.len().min(SOLVERS), &self.model);
+            let asked = Vec::from_iter(
+                (0..count).map(|at| open.remove((at + 1) * (open.len() + at) / count - 1 - at)),
+            );
+            let share = self.effort.div_ceil(count as u64);
+            let answers = askers.par_iter_mut().zip(&asked).with_max_len(1).map(|(asker, &at)| {
+                let (mut left, start) = (share, self.like_those_behind(&faults[at], at as u64));
+                (
+                    asker.get_or_insert_with(|| Asker::new(model)).ask(
+                        model,
+                        &faults[at],
+                        start,
+                        &mut left,
+                    ),
+                    share - left,
+                )
+            });
+            let answers: Vec<_> = answers.collect();
+            for (at, (answer, spent)) in asked.into_iter().zip(answers) {
+                self.effort = self.effort.saturating_sub(spent);
+                match answer {
+                    Found::Safe => found[at] = None,
+                    Found::Unknown => {}
+                    Found::Run(pattern) => {
+                        open.push(at);
+                        self.expose(faults, &mut open, &mut found, pattern);
+                        monitor.check()?;
+                        assert_ne!(open.last(), Some(&at), "simulation confirms every run");
                     }
                 }
             }
-            self.monitor.check()?;
-            tick();
+            tell(&open)?;
         }
-        self.monitor.check()
+        tell(&[])?;
+        for (fault, finding) in faults.iter().zip(&mut found) {
+            if fault.sites().iter().any(|site| self.unsure[site.index()]) {
+                finding.get_or_insert(OPEN);
+            }
+        }
+        Ok(found)
     }
-}
 
-/// Whether the two edges of any pair can differ, unless the effort runs out.
-fn can_differ(
-    aig: &mut Aig,
-    solver: &mut Solver,
-    pairs: &[[Edge; 2]],
-    effort: &mut u64,
-    monitor: &Monitor,
-) -> Option<bool> {
-    let mut miters: Vec<Edge> = pairs.iter().map(|pair| aig.xor(pair)).collect();
-    let any = !miters.iter().fold(Edge::ONE, |none, &miter| aig.both(none, !miter));
-    if any == Edge::ZERO {
-        return Some(false);
-    }
-    match solver.ask(aig, &[any], DIRECT_CONFLICTS, effort) {
-        Answer::Impossible => Some(false),
-        Answer::Possible(_) => Some(true),
-        Answer::Unknown if *effort == 0 => None,
-        Answer::Unknown => {
-            let (verdict, spent) = prove(aig.pruned(&mut miters), miters, *effort, monitor);
-            *effort -= spent;
-            (!matches!(verdict, Verdict::Open(_))).then(|| verdict != Verdict::Zero)
+    /// Runs that are close to the witnesses of the nearest sites behind `fault`, in which the rest of its way
+    /// is likely to be open.
+    fn like_those_behind(&self, fault: &Fault, seed: u64) -> Pattern {
+        let (mut pattern, noise) = (self.model.random(!seed), self.model.random(!seed ^ 1 << 40));
+        let mut near = indexmap::IndexSet::<_>::from_iter(fault.sites().iter().copied());
+        for at in 0..NEAR {
+            near.get_index(at)
+                .copied()
+                .into_iter()
+                .for_each(|node| near.extend(self.model.netlist.readers_of(node)));
         }
+        let known = indexmap::IndexSet::<_>::from_iter(
+            near.iter().filter_map(|node| self.witnesses.get(node)),
+        );
+        for (block, &&(number, lane)) in known.iter().take(7).enumerate() {
+            for ((word, &noise), old) in pattern.iter_mut().zip(&noise).zip(&self.patterns[number])
+            {
+                // Of eight lanes, all but the first have a few bits changed.
+                let changed = noise & noise >> 8 & noise >> 16 & (noise >> 24 | 0xf0) & 0xfe;
+                let lanes = ((old >> lane & 1) * 0xff) ^ changed;
+                *word = *word & !(0xff << (8 * block)) | lanes << (8 * block);
+            }
+        }
+        pattern
+    }
+
+    /// Takes from `open` the faults that `is_safe` clears.
+    fn clear(
+        &self,
+        faults: &[Fault],
+        open: &mut Vec<usize>,
+        found: &mut [Option<Finding>],
+        is_safe: impl Fn(&mut Follower<Cases>, &Fault) -> bool + Sync,
+    ) {
+        let test = |follower: &mut _, &at: &usize| {
+            !self.model.monitor.is_cancelled() && is_safe(follower, &faults[at])
+        };
+        let safe: Vec<bool> = open
+            .par_iter()
+            .with_min_len(64)
+            .map_init(|| self.model.unroller.follower(&self.cases), test)
+            .collect();
+        open.iter().zip(safe).filter(|it| it.1).for_each(|(&at, _)| found[at] = None);
+        open.retain(|&at| found[at].is_some());
+    }
+
+    /// Takes from `open` the faults that `pattern` shows.
+    fn expose(
+        &mut self,
+        faults: &[Fault],
+        open: &mut Vec<usize>,
+        found: &mut [Option<Finding>],
+        pattern: Pattern,
+    ) {
+        if open.is_empty() {
+            return;
+        }
+        let (model, golden) = (&self.model, &self.model.golden(&pattern));
+        let test = |follower: &mut _, &at: &usize| {
+            shown(follower, golden, &faults[at]).filter(|_| !model.monitor.is_cancelled())
+        };
+        let all: Vec<_> = open
+            .par_iter()
+            .with_min_len(512)
+            .map_init(|| model.unroller.follower(golden), test)
+            .collect();
+        let (mut all, mut used) = (all.into_iter(), 0u64);
+        open.retain(|&at| {
+            let Some((effect, lanes)) = all.next().flatten() else { return true };
+            let lane = if lanes & used == 0 { lanes } else { lanes & used }.trailing_zeros();
+            used |= 1 << lane;
+            self.witnesses.entry(faults[at].sites()[0]).or_insert((self.patterns.len(), lane));
+            found[at] = Some(Finding { effect, witness: Some((self.patterns.len(), lane)) });
+            false
+        });
+        self.patterns.extend((used != 0).then_some(pattern));
+    }
+
+    fn is_masked(&self, follower: &mut Follower<Cases>, fault: &Fault) -> bool {
+        let changes =
+            follower.follow(&mut ByCases, (&self.cases, Reach::FirstOutput), fault, |_, _| {
+                Cases::UNKNOWN
+            });
+        changes.outputs.is_empty() && changes.state.is_empty()
+    }
+
+    /// Whether a fault on the way to clock or asynchronous pins is masked. A gate's glitch may spoil a
+    /// register at any time of its cycle, the closing edge included.
+    fn is_harmless(&self, follower: &mut Follower<Cases>, fault: &Fault) -> bool {
+        self.spoiled(fault).is_some_and(|fault| self.is_masked(follower, &fault))
+    }
+
+    /// `fault` with the stored bits whose control pins its gates reach, unless they clock a black box.
+    pub fn spoiled(&self, fault: &Fault) -> Option<Fault> {
+        let (netlist, mut all) = (self.model.netlist, fault.sites().to_vec());
+        let glitches = |site: &&NodeId| {
+            self.controls[site.index()] && netlist.node(**site).kind != Kind::State
+        };
+        let mut cycles = 1;
+        for reached in fault.sites().iter().filter(glitches).map(|&site| netlist.reached_from(site))
+        {
+            if netlist.macro_clock_pins().any(|pin| reached.contains(&pin)) {
+                return None;
+            }
+            let bits = netlist.registers.iter().filter(|it| {
+                [it.clock, it.set, it.reset].iter().flatten().any(|pin| reached.contains(pin))
+            });
+            all.extend(bits.map(|bit| bit.state));
+            cycles = 2;
+        }
+        Some(Fault { location: FaultLocation::Several(all), half: None, cycles })
     }
 }

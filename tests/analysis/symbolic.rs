@@ -149,20 +149,14 @@ fn a_diagram_that_is_too_deep_is_not_blamed_on_the_budget() {
 }
 
 #[test]
-fn merged_copies_get_no_try_that_could_only_fail() {
+fn merged_copies_share_one_variable() {
     let inputs: Vec<String> = (0..48).map(|i| format!("x{i}")).collect();
     let mut text: String = inputs.iter().map(|name| format!("INPUT({name})\n")).collect();
     text += "OUTPUT(y)\np = DFF(y)\nq = DFF(y)\nboth = AND(p, q)\n";
     text += &format!("y = XOR(both, {})\n", inputs.join(", "));
     let found = analyze("copies.bench", &text, |settings| settings.merge_copies = true);
-    assert_eq!((found.method.kind, &found.method.tried[..]), (Method::Sampled, &[][..]));
-
-    let netlist = ionsight::read_str("copies.bench", &text, &Default::default()).unwrap();
-    let mut settings = Settings::default();
-    (settings.merge_copies, settings.node_budget) = (true, Some(1000));
-    let message =
-        ionsight::analyze(&netlist, &settings).unwrap_err().spelled(&ionsight::option::as_flags);
-    assert!(message.contains("without `--node-budget`"), "{message}");
+    let both = found.gates.iter().find(|gate| gate.net == "both").unwrap();
+    assert_eq!((found.method.kind, both.p_one), (Method::Symbolic, 0.5));
 }
 
 #[test]

@@ -174,7 +174,7 @@ fn a_longer_pulse_fails_the_limit_though_the_static_total_stays() {
 fn every_setting_is_part_of_the_model_or_known_not_to_be() {
     let model = "weight weight_unit clock_hz pulse_s latch_window_s flux_per_cm2_h held cycles \
                  sensitive_area_cm2 technology environments merge_copies probabilities workload \
-                 reading timing";
+                 reading timing copies not_copies alarm";
     let others = "method vectors precision node_budget seed weighs_by_technology settings_file";
     let known: BTreeSet<&str> = model.split(' ').chain(others.split(' ')).collect();
     let schema = schemars::schema_for!(ionsight::result::SettingsUsed);

@@ -27,8 +27,14 @@ fn tripled_toggle() -> String {
 }
 
 impl Folder {
-    fn outcome(&self, line: &str) -> (i32, String, String) {
+    pub fn outcome(&self, line: &str) -> (i32, String, String) {
         run(&self.words(line).iter().map(String::as_str).collect::<Vec<_>>())
+    }
+
+    /// The report of a check, whether or not that passes.
+    pub fn checked(&self, arguments: &str) -> Value {
+        let (_, report, errors) = self.outcome(&format!("check {arguments} --format json"));
+        serde_json::from_str(&report).expect(&errors)
     }
 
     /// The exit code of a check, and each point as its net and effect.
@@ -69,7 +75,7 @@ fn a_tripled_counter_is_weak_only_at_its_outputs_clock_and_reset() {
     assert_eq!(code, 1);
     let allowed = "--allow *__vote* --allow *_buffer --allow clk --allow rst_n";
     let table = folder.text(&format!("check @/out.v {KIT} {allowed} --format csv"));
-    assert!(table.contains("\nck,gate,control,clock_buffer,BUF,yes\n"), "{table}");
+    assert!(table.contains("\nck,gate,control,clock_buffer,BUF,yes,control,,,\n"), "{table}");
 }
 
 #[test]
@@ -105,34 +111,24 @@ fn a_mark_alone_makes_no_copy() {
 }
 
 #[test]
-fn a_users_copies_are_one_source_on_request() {
+fn a_users_copies_are_one_source_unless_denied() {
     let folder = Folder::new();
     folder.write("one.bench", TOGGLE);
     folder.write("three.bench", &tripled_toggle());
-    let (_, _, warnings) = folder.outcome("analyze @/three.bench");
-    assert!(warnings.contains("a, b, c look like copies"), "{warnings}");
-    assert!(warnings.contains("`--merge-copies --cycles 2`"), "{warnings}");
     let failures = |flags| {
         let analysis = folder.json(&format!("analyze @/three.bench --cycles 2 {flags}"));
         number(&analysis["sequential"]["registers"]["failure"])
     };
-    assert_eq!([failures(""), failures("--merge-copies")], [1.5, 0.0]);
-    assert_eq!(failures("--merge-copies --method sampled --vectors 4096"), 0.0);
-    assert!(
-        folder.refusal("analyze @/three.bench --merge-copies --method symbolic").contains("copies")
-    );
+    assert_eq!([failures("--not-copies *"), failures("")], [1.5, 0.0]);
+    assert_eq!(failures("--method sampled --vectors 4096"), 0.0);
 
-    assert!(folder.refusal("verify @/one.bench @/three.bench").contains("`--merge-copies`"));
-    assert_eq!(
-        folder.json("verify @/one.bench @/three.bench --merge-copies")["equivalence"],
-        "proved"
-    );
+    assert_eq!(folder.json("verify @/one.bench @/three.bench")["equivalence"], "proved");
     folder.write("other.bench", &TOGGLE.replace("XOR", "OR"));
-    assert_eq!(folder.outcome("verify @/other.bench @/three.bench --merge-copies").0, 1);
+    assert_eq!(folder.outcome("verify @/other.bench @/three.bench").0, 1);
 
-    let weak = folder.confirmed("@/three.bench --merge-copies --strike both");
+    let weak = folder.confirmed("@/three.bench --strike both");
     assert_eq!(Vec::from_iter(weak), ["q", "qn", "qx", "qz", "y"]);
-    let (_, points) = folder.check("@/three.bench --merge-copies --effort 0");
+    let (_, points) = folder.check("@/three.bench --effort 0");
     assert!(points.contains(&["avx".into(), "undecided".into()]), "{points:?}");
 }
 

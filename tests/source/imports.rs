@@ -18,9 +18,16 @@ const MAY_USE: &[(&str, &str)] = &[
     ("radiation", "netlist::InputFile read::data"),
     ("transient", "logic netlist sim timing radiation"),
     ("workload", "logic netlist read sim"),
-    ("verify", "logic netlist read write sim workload"),
-    ("analysis", "logic netlist read::sdc sim timing radiation transient workload verify"),
-    ("campaign", "logic netlist read::data sim timing radiation transient workload analysis"),
+    ("placement", "netlist read sim::split_mix sim::uniform"),
+    ("verify", "logic netlist read write sim workload placement"),
+    (
+        "analysis",
+        "logic netlist read::sdc sim timing radiation transient workload placement verify",
+    ),
+    (
+        "campaign",
+        "logic netlist read::data sim timing radiation transient workload placement verify analysis",
+    ),
     ("characterize", "netlist read timing radiation transient analysis"),
     (
         "config",
@@ -53,7 +60,7 @@ const MAY_USE: &[(&str, &str)] = &[
          reliability::cell_rate reliability::summary campaign::result analysis::share_interval",
     ),
     ("cluster", "netlist analysis campaign report::ReportFormat"),
-    ("fuzzing", "netlist read workload analysis synth report"),
+    ("fuzzing", "netlist read workload verify analysis synth report"),
 ];
 
 /// What every module may use. The macro is `base`'s.

@@ -43,6 +43,8 @@ fn a_spef_loads_its_nets() {
 fn an_sdf_gives_its_greatest_delays() {
     assert_eq!(arrival(&under("sdf", SDF), "ry/D"), 500.0 + 200.0 + 7.0);
     assert_eq!(arrival(&under("sdf", &SDF.replace("(200)", "(20)")), "ry/D"), 500.0 + 120.0 + 7.0);
+    let again = SDF.replace("(90))", "(90)) (IOPATH A Y (300) ()) (IOPATH A Y (250) ())");
+    assert_eq!(arrival(&under("sdf", &again), "ry/D"), 500.0 + 250.0 + 7.0);
     assert_eq!(arrival(&under("sdf", &SDF.replace("1ps", "10 ps")), "ry/D"), 500.0 + 2070.0);
     assert_eq!(
         arrival(&under("sdf", &SDF.replace("ABSOLUTE", "INCREMENT")), "ry/D"),

@@ -49,3 +49,14 @@ fn a_gate_fails_as_often_as_its_register_captures() {
         assert_near(number(&row(&result["gates"], "net", net)["fit"]), 1e9 * 0.5 / period, 0.07);
     }
 }
+
+#[test]
+fn a_share_counts_a_transient_by_its_capture() {
+    let folder = Folder::with(&[("run.vcd", &trace())]);
+    let result = folder.json(&format!(
+        "campaign {DOMAINS} {SDC} --vcd @run.vcd --sites gates --pulse 500ps --exhaustive"
+    ));
+    assert_near(number(&row(&result["gates"], "net", "to_y")["share"]), 0.05, 0.03);
+    let classes = ["silent", "latent", "masked"].map(|class| number(&result["shares"][class]));
+    assert_near(classes.iter().sum(), 1.0, 1e-4);
+}

@@ -154,3 +154,13 @@ fn harden_lowers_the_timed_figure() {
     assert_near(number(&result["before"]["objective"]), before, 1e-4);
     assert_near(number(&result["after"]["objective"]), after, 1e-4);
 }
+
+#[test]
+fn an_output_fails_no_more_often_than_its_own_clock_samples_it() {
+    let design = "module m (input fast, a, output y, q); INV g (.A(a), .Y(y)); DFFR r (.CK(fast), .RN(1'b1), .D(a), .Q(q)); endmodule";
+    let sdc = "create_clock -period 10000 fast; create_clock -name far -period 100000; set_output_delay 0 -clock far y";
+    let folder = Folder::with(&[("m.v", design), ("m.sdc", sdc)]);
+    let report = folder
+        .json("analyze @m.v --liberty netlists/mapped.lib --sdc @m.sdc --pulse 500ps --cycles 2");
+    assert_near(number(&report["timed"]["sequential"]["failure"]), 0.75 * 0.005, 1e-3);
+}

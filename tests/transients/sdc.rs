@@ -46,10 +46,9 @@ fn objects_are_named_in_any_way() {
         "[get_port f*]",
         "[list [get_nets fast]]",
     ];
-    for way in ways.into_iter().chain([
-        "[lindex [all_inputs] 0]",
-        "[get_pins -of_objects clock_leaf -filter direction==in]",
-    ]) {
+    for way in
+        ways.into_iter().chain(["[lindex [all_inputs] 0]", "[get_ports * -filter name==fast]"])
+    {
         let report = under(&format!("create_clock {way} -name c -per 5000"));
         assert_eq!(
             report["timing"]["clocks"],
@@ -93,6 +92,8 @@ fn loads_and_transitions_are_in_the_units_of_the_library() {
 fn case_analysis_holds_an_input() {
     let report = under(&format!("{CLOCK}set_case_analysis 0 [get_ports a]"));
     assert_eq!(row(&report["gates"], "net", "to_y")["p_one"], 1.0);
+    let on_a_pin = under(&format!("{CLOCK}set_case_analysis 0 [get_pins gz/A]"));
+    assert_eq!(row(&on_a_pin["gates"], "net", "to_y")["p_one"], 0.75);
     assert!(!report["timing"]["arrivals"].to_string().contains("ry/D"));
 }
 
@@ -126,6 +127,8 @@ fn a_faulty_script_is_refused_with_its_line() {
         ("create_clock slow", "no period above 0"),
         ("create_clock -period 10ns slow", "`10ns` is no number"),
         ("set_load 1 [all_registers -data_pins]", "a query that is not supported"),
+        ("set_load [load_of cells/INV/A] y", "a command that is not supported"),
+        ("create_clock -period 5 divider/CK", "its net goes to other pins too"),
         ("source none.sdc", "there is no file `none.sdc`"),
         ("source a.sdc", "limit on nesting"),
         ("set a x; while 1 {append a $a}", "limit on its work"),

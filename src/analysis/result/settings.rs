@@ -61,9 +61,18 @@ pub struct SettingsUsed {
     /// The sources that keep one value.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub held: Vec<HeldSource>,
-    /// Whether all proved copies of a register were one source, and not only the marked ones.
+    /// Whether all proved copies of a register were one source, and not only those that are marked or voted on.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub merge_copies: bool,
+    /// The ports that were named as copies.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub copies: Vec<String>,
+    /// The patterns of the ports and registers that are no copies.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub not_copies: Vec<String>,
+    /// The patterns of the outputs at which no error counts.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub alarm: Vec<String>,
     /// The sources whose probability the user gave.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub probabilities: Vec<BiasedSource>,

@@ -75,8 +75,7 @@ impl FaultSimulator<'_> {
         }
         let open = settings.method == Method::Auto
             && settings.node_budget.is_none()
-            && self.multi_cycle.is_none()
-            && self.sources.stimulus().copies.is_empty();
+            && self.multi_cycle.is_none();
         let instead = |work| {
             attempt(SymbolicBudget::instead_of_sampling(self.netlist, work).filter(|_| open)?)
         };

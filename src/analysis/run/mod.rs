@@ -39,7 +39,8 @@ pub fn measure(
     shard: Option<ShardIndex>,
 ) -> Result<(RunSetup, Measurement)> {
     settings.monitor.check()?;
-    let settings = &Flow::settled(sources.flow.as_ref(), settings);
+    let (netlist, settings) =
+        (sources.seen(netlist), &Flow::settled(sources.flow.as_ref(), settings));
     let mut setup = RunSetup::of(netlist, settings, sources)?;
     let timed = TimedRun::new(netlist, settings, sources, &mut setup)?;
     let mut measurement =

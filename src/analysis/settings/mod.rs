@@ -13,8 +13,10 @@ use super::result::{Quantity, SettingsFileUsed, SettingsUsed};
 use crate::netlist::InputFile;
 use crate::radiation::Particle;
 use crate::sim::SimdPath;
+use crate::verify::CopyRules;
 use crate::{
-    Environment, Error, ErrorKind, Monitor, Netlist, Opt, Result, Technology, Workload, message,
+    Environment, Error, ErrorKind, Monitor, Netlist, Opt, Placement, Result, Technology, Workload,
+    message,
 };
 
 /// The clock that is assumed if none is given.
@@ -34,9 +36,19 @@ pub struct Settings {
     /// Simulates each fault over many cycles. By default one cycle is simulated, with the circuit
     /// cut at its registers.
     pub cycles: Option<Cycles>,
-    /// Treats registers that are proved to be copies of each other as one source. The copies that
-    /// `harden` marked always are.
+    /// Treats all registers that are proved to be copies of each other as one source. Those that
+    /// `harden` marked, and those that feed a voter, always are.
     pub merge_copies: bool,
+    /// Ports that carry one signal, or are voted off the chip, as in `inA,inB,inC`. Those that are named
+    /// like that are found by themselves, if the logic bears it out.
+    pub copies: Vec<String>,
+    /// Patterns of the ports and registers that are no copies.
+    pub not_copies: Vec<String>,
+    /// Patterns of the outputs that only report an error, and at which none counts. A campaign has
+    /// [its own](crate::ObservedPorts::alarm).
+    pub alarm: Vec<String>,
+    /// In a campaign, a strike on a register also upsets all others within its reach.
+    pub placement: Placement,
     /// By default [`Method::Auto`].
     pub method: Method,
     /// When sampling, run exactly this many vectors instead of aiming at `precision`.
@@ -99,6 +111,10 @@ impl Default for Settings {
             workload: Workload::default(),
             cycles: None,
             merge_copies: false,
+            copies: Vec::new(),
+            not_copies: Vec::new(),
+            alarm: Vec::new(),
+            placement: Placement::default(),
             method: Method::Auto,
             vectors: None,
             precision: 0.005,
@@ -154,10 +170,23 @@ impl Settings {
             held: Vec::new(),
             cycles: None,
             merge_copies: self.merge_copies,
+            copies: self.copies.clone(),
+            not_copies: self.not_copies.clone(),
+            alarm: self.alarm.clone(),
             probabilities: Vec::new(),
             workload: None,
             reading: Vec::new(),
             settings_file: self.settings_file.clone(),
+        }
+    }
+
+    pub(crate) fn copy_rules(&self) -> CopyRules<'_> {
+        CopyRules {
+            all: self.merge_copies,
+            of_ports: true,
+            named: &self.copies,
+            denied: &self.not_copies,
+            alarms: &self.alarm,
         }
     }
 
@@ -176,6 +205,7 @@ impl Settings {
             .chain(self.workload.images())
             .chain(exposure)
             .chain([&self.sdc, &self.spef, &self.sdf].into_iter().flatten().cloned())
+            .chain(self.placement.files())
     }
 
     /// The first option that is of use to timed transients alone, if any is given.

@@ -53,7 +53,10 @@ pub fn with_cases<'a>(
     let mut workload = Cow::Borrowed(workload);
     for (&node, &level) in constraints.cases.iter().rev() {
         let (source, inverts) = netlist.behind_inverters(node);
-        if netlist.node(source).kind.is_source() && workload.vcd.is_none() {
+        if constraints.case_ports.contains(&node)
+            && netlist.node(source).kind.is_source()
+            && workload.vcd.is_none()
+        {
             let workload = workload.to_mut();
             workload.hold.insert(0, (netlist.net_name(source).to_owned(), level != inverts));
             workload.yielding_holds += 1;
@@ -90,6 +93,16 @@ impl Flow {
         constraints: Constraints,
         held: &Held,
     ) -> Result<Option<Self>> {
+        Self::of_seen([netlist; 2], settings, constraints, held)
+    }
+
+    /// The same for a design as it is observed. The files have the ports of the one that it was `named` as.
+    pub fn of_seen(
+        [named, netlist]: [&Netlist; 2],
+        settings: &Settings,
+        constraints: Constraints,
+        held: &Held,
+    ) -> Result<Option<Self>> {
         let wanted = settings.wants_timing();
         if settings.sdc.is_none() && !wanted {
             return Ok(None);
@@ -119,7 +132,7 @@ impl Flow {
         } else if settings.sdc.is_none() && !is_timed {
             return Ok(None);
         }
-        let layout = Layout { spef, sdf, is_edited: settings.is_edited };
+        let layout = Layout { spef, sdf, named, is_edited: settings.is_edited };
         let timing = DesignTiming::of(netlist, cells, (constraints, layout), held)?;
         let file = |file: Option<&InputFile>| {
             file.map(|it| TimingFile { path: it.path.clone(), sha256: it.sha256.clone() })
@@ -208,12 +221,15 @@ impl Flow {
             (!summary.skipped.is_empty())
                 .then(|| format!("skipped SDC commands that have no bearing: {}", list(skipped))),
         );
-        let is_driven =
-            |node: &&NodeId| netlist.function(netlist.behind_inverters(**node).0).is_some();
-        let driven = list(
-            timing.constraints.cases.keys().filter(is_driven).map(|&node| netlist.net_name(node)),
+        let is_inner = |node: &&NodeId| !timing.constraints.case_ports.contains(node);
+        let inner = list(
+            timing.constraints.cases.keys().filter(is_inner).map(|&node| netlist.net_name(node)),
         );
-        notes.extend((!driven.is_empty()).then(|| format!("these nets are driven by logic, so their case analysis is for clocks and arrival times alone: {driven}")));
+        notes.extend((!inner.is_empty()).then(|| {
+            format!(
+                "case analysis that is not on a port is for clocks and arrival times alone: {inner}"
+            )
+        }));
         if timing.files.iter().any(Option::is_some) && summary.annotated < summary.instances {
             let [some, all] =
                 [summary.annotated, summary.instances].map(|count| grouped(count as u64));

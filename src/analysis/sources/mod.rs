@@ -8,6 +8,8 @@ pub mod flow;
 mod holds;
 pub mod timeline;
 
+use std::borrow::Cow;
+
 use self::flow::Flow;
 use self::holds::Holds;
 use self::timeline::{Timeline, bind_with_resets};
@@ -20,7 +22,7 @@ use crate::netlist::Netlist;
 use crate::sim::{Held, Stimulus, Vectors};
 use crate::verify::Copies;
 use crate::workload::{BoundWorkload, Replay};
-use crate::{Error, ErrorKind, Mention, Opt, Result, message};
+use crate::{Error, ErrorKind, Opt, Result, message};
 
 /// The least number of vectors to run if a trace leaves some sources random.
 const MIXED_VECTORS: u64 = 1 << 16;
@@ -32,8 +34,9 @@ pub struct Sources {
     /// The resets and scan enables.
     holds: Holds,
     replay: Option<Replay>,
-    /// A note and warnings on the copies of registers.
-    of_copies: (Option<String>, Vec<String>),
+    /// Notes and a warning on the copies of registers and ports.
+    of_copies: (Vec<String>, Option<String>),
+    seen: Option<Netlist>,
     /// Present in a multi-cycle run.
     pub timeline: Option<Timeline>,
     /// Present if transients are timed, or there is a timing file.
@@ -41,35 +44,58 @@ pub struct Sources {
 }
 
 impl Sources {
-    pub fn of(netlist: &Netlist, settings: &Settings) -> Result<Self> {
+    pub fn of<'a>(netlist: &'a Netlist, settings: &Settings) -> Result<Self> {
         netlist.require_logic()?;
-        let copies = Copies::of(netlist, settings.merge_copies);
-        if settings.asks_for_symbolic() && !copies.is_empty() {
-            let cause = "the symbolic method cannot take copies of a register as one source";
-            let remedy = message!["use ", Opt::Method.with("auto"), " without ", Opt::NodeBudget];
-            return Err(Error::new(ErrorKind::Options, cause, remedy));
-        }
-        let merged = &*copies.merged();
         let constraints = Flow::constraints(netlist, settings)?;
         let (given, periods) = (
             flow::with_cases(netlist, &settings.workload, &constraints),
             flow::periods(&constraints),
         );
-        let (mut workload, reset) = match &settings.cycles {
-            Some(cycles) => bind_with_resets(cycles, merged, &given)?,
-            None => (given.bind(merged, 1)?, Held::default()),
+        let bind = |copies: &Copies<'a>| {
+            let merged = copies.merged();
+            let (mut workload, reset) = match &settings.cycles {
+                Some(cycles) => bind_with_resets(cycles, &merged, &given)?,
+                None => (given.bind(&merged, 1)?, Held::default()),
+            };
+            share(copies, &mut workload);
+            let mut holds = Holds::of(&merged, &workload.stimulus);
+            holds.assumed = copies.shared(&holds.assumed);
+            workload.stimulus.held.extend(&holds.assumed);
+            Ok::<_, Error>((merged, workload, copies.shared(&reset), holds))
         };
-        let flow = Flow::of(netlist, settings, constraints, &workload.held)?;
-        workload.stimulus.copies = copies.leaders();
-        let holds = Holds::of(merged, &workload.stimulus);
-        workload.stimulus.held.extend(&holds.assumed);
+        let (rules, monitor) = (settings.copy_rules(), &settings.monitor);
+        let mut copies = Copies::of(netlist, rules, &Held::default(), monitor)?;
+        let mut bound = bind(&copies)?;
+        // The registers of a scan chain are copies only while it does not shift.
+        let held = &bound.1.stimulus.held;
+        if !held.is_empty()
+            && (rules.all || copies.may_be_more() || !copies.port_names().is_empty())
+        {
+            let under = Copies::of(netlist, rules, held, monitor)?;
+            if under.all_leaders() != copies.all_leaders() {
+                (bound, copies) = (bind(&under)?, under);
+            }
+        }
+        let ((merged, mut workload, reset, holds), (seen, idle)) = (bound, copies.observed());
+        let flow = Flow::of_seen([netlist, &seen], settings, constraints, &workload.held)?;
         let cycles = settings.cycles.as_ref();
         let timeline =
-            cycles.map(|cycles| Timeline::new(netlist, cycles, (&workload, reset), &periods));
+            cycles.map(|cycles| Timeline::new(&seen, cycles, (&workload, reset), &periods));
         // The timeline has taken the trace as it is, since it makes the clocks tick itself.
-        workload.replay_both_halves(merged);
-        let of_copies = remarks(&copies, settings);
-        Ok(Self { replay: workload.replay(netlist), of_copies, workload, holds, timeline, flow })
+        workload.replay_both_halves(&merged);
+        let more =
+            message!["; it takes ", Opt::Cycles.with(2), " to see a vote repair one"].stored();
+        let note = copies.note().map(|note| if cycles.is_some() { note } else { note + &more });
+        let of_copies =
+            (note.into_iter().chain(copies.port_notes()).chain(idle).collect(), copies.warning());
+        let (replay, seen) =
+            (workload.replay(&seen), if let Cow::Owned(own) = seen { Some(own) } else { None });
+        Ok(Self { replay, of_copies, workload, holds, timeline, flow, seen })
+    }
+
+    /// `netlist` as it is observed: with votes on its triplicated outputs, and without its alarms.
+    pub fn seen<'a>(&'a self, netlist: &'a Netlist) -> &'a Netlist {
+        self.seen.as_ref().unwrap_or(netlist)
     }
 
     /// What drives each source.
@@ -143,15 +169,14 @@ pub fn unknown_phases() -> Error {
     Error::new(ErrorKind::Options, cause, message!["drop ", Opt::Method])
 }
 
-/// A note on the register copies that were merged, and warnings, which name the options that a
-/// design with voters needs.
-fn remarks(copies: &Copies, settings: &Settings) -> (Option<String>, Vec<String>) {
-    let (mut options, mut more) = (vec![Mention::from(Opt::MergeCopies)], String::new());
-    if settings.cycles.is_none() {
-        options.push(Opt::Cycles.with(2));
-        more = message!["; it takes ", Opt::Cycles.with(2), " to see a vote repair one"].stored();
-    }
-    let advice = (!settings.merge_copies).then(|| copies.merge_advice(options)).flatten();
-    let advice = advice.map(|advice| advice.stored());
-    (copies.note().map(|note| note + &more), copies.warning().into_iter().chain(advice).collect())
+/// Gives all copies of an input what the workload says of one. Those that a trace has keep their own values.
+fn share(copies: &Copies, workload: &mut BoundWorkload) {
+    let stimulus = &mut workload.stimulus;
+    workload.held = copies.shared(&workload.held);
+    (stimulus.held, stimulus.biased) =
+        (copies.shared(&stimulus.held), copies.shared(&stimulus.biased));
+    let is_recorded =
+        |node| stimulus.recording.as_ref().is_some_and(|it| it.column(node).is_some());
+    let inputs = copies.all_leaders().into_iter().filter(|&(copy, _)| !is_recorded(copy));
+    stimulus.copies = inputs.chain(copies.leaders()).collect();
 }

@@ -217,7 +217,9 @@ impl Timeline {
                 list(slow)
             )
         }));
-        if clocks.len() > 1 && !self.all_have_periods {
+        let own =
+            self.clocks.ticking(held).filter(|clock| !self.stimulus.copies.contains_key(&clock.0));
+        if own.count() > 1 && !self.all_have_periods {
             let (count, all) = (clocks.len(), list(&clocks));
             let together = format!(
                 "the design has {count} clocks, which are taken to tick together, once in each \

@@ -32,7 +32,7 @@ pub enum FileKind<'a> {
 }
 
 /// A file that a netlist was read from.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, schemars::JsonSchema)]
 pub struct InputFile {
     /// As the user named it.
     pub path: String,

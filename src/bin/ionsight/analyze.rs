@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use super::copies::CopyFlags;
 use super::cycles::CycleFlags;
 use super::input::Input;
 use super::measure::MeasureFlags;
@@ -23,12 +24,14 @@ pub struct Arguments {
     /// Run only the I-th of N parts of the vectors, and write their counts for `ionsight merge`
     #[arg(long, value_name = "I/N", value_parser = shard_index)]
     pub shard: Option<ShardIndex>,
-    #[arg(long, help = describe(Opt::MergeCopies))]
-    pub merge_copies: bool,
+    #[arg(long, help = describe(Opt::Alarm), value_name = "PATTERN")]
+    pub alarm: Vec<String>,
     #[command(flatten)]
     pub measure: MeasureFlags,
     #[command(flatten)]
     pub timing: TimingFlags,
+    #[command(flatten)]
+    pub copies: CopyFlags,
     #[command(flatten)]
     pub cycles: CycleFlags,
 }
@@ -45,7 +48,8 @@ impl Arguments {
             job::receive(&mut settings)?;
         }
         settings.cycles = self.cycles.cycles(file);
-        settings.merge_copies = self.merge_copies;
+        settings.alarm.clone_from(&self.alarm);
+        self.copies.apply(&mut settings);
         self.timing.apply(&mut settings);
         let input = self.measure.apply(&self.files, file, &mut settings)?;
         settings.check()?;

@@ -6,6 +6,7 @@ use std::process::ExitCode;
 
 use super::analyze::shard_index;
 use super::choice::choice;
+use super::copies::{CopyFlags, PlacementFlags};
 use super::input::{Input, ReadFlags};
 use super::measure::{ModelFlags, add_environments};
 use super::progress::with_bar;
@@ -49,6 +50,10 @@ pub struct Arguments {
     model: ModelFlags,
     #[command(flatten)]
     timing: TimingFlags,
+    #[command(flatten)]
+    copies: CopyFlags,
+    #[command(flatten)]
+    placement: PlacementFlags,
 }
 
 #[derive(clap::Args)]
@@ -137,6 +142,8 @@ impl Arguments {
             job::receive(&mut settings)?;
         }
         self.timing.apply(&mut settings);
+        self.copies.apply(&mut settings);
+        self.placement.apply(&mut settings);
         model.apply(&mut settings);
         (settings.seed, settings.threads, settings.simd) =
             (faults.seed, faults.threads, faults.simd);

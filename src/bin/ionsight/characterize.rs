@@ -8,7 +8,7 @@ use super::progress::with_bar;
 use super::settings_file::Applied;
 use ionsight::config::{describe, parse_current, parse_temperature};
 use ionsight::wording::{counted, printable};
-use ionsight::{CharacterizeOptions, Opt, Result, units};
+use ionsight::{Characterization, CharacterizeOptions, Opt, Result, units};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -54,7 +54,10 @@ pub fn run(Arguments { output, cells }: &Arguments, file: Option<&Applied>) -> R
         options.monitor = monitor;
         ionsight::characterize(&options)
     })?;
-    destination.write_text(&found.text)?;
+    let old = output.iter().filter(|path| path.is_file()).find_map(|path| std::fs::read(path).ok());
+    let old = String::from_utf8_lossy(old.as_deref().unwrap_or_default());
+    let own = old.split_once(Characterization::OWN_ENTRIES).map_or("\n", |parts| parts.1);
+    destination.write_text(&[found.text.trim_end(), own].concat())?;
     // The work is kept until its result is.
     _ = options.checkpoint.map(std::fs::remove_file);
     found.notes.iter().for_each(|note| super::tell(format_args!("note: {}", printable(note))));

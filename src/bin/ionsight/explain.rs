@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf, absolute};
 use clap::builder::Resettable;
 
 use super::campaign::PortFlags;
+use super::copies::CopyFlags;
 use super::cycles::CycleFlags;
 use super::measure::MeasureFlags;
 use super::output::{Destination, NO_FILES};
@@ -28,7 +29,6 @@ const NOT_WITH_AT: [&str; 8] =
     group(clap::ArgGroup::new("timed").args(["cycles", "at"])),
     mut_arg("start", |flag| flag.requires(Resettable::Reset).requires("timed")),
     mut_arg("observe", |flag| flag.requires("at")),
-    mut_arg("alarm", |flag| flag.requires("at")),
     mut_arg("valid", |flag| flag.requires("at")),
 )]
 pub struct Arguments {
@@ -46,10 +46,15 @@ pub struct Arguments {
     /// Put the design into the testbench's file, as is done for one that is not Verilog
     #[arg(long, requires = "testbench")]
     pub standalone: bool,
+    /// Replay the run that this JSON result of `check` has for the net
+    #[arg(long, value_name = "CHECK.json", conflicts_with_all = ["at", "cycles"])]
+    pub witness: Option<PathBuf>,
     #[command(flatten)]
     pub measure: MeasureFlags,
     #[command(flatten)]
     pub timing: TimingFlags,
+    #[command(flatten)]
+    pub copies: CopyFlags,
     #[command(flatten)]
     pub cycles: CycleFlags,
     #[command(flatten)]
@@ -96,7 +101,10 @@ pub fn run(arguments: &Arguments, file: Option<&Applied>) -> Result<()> {
     settings.cycles = arguments.cycles.cycles(file);
     let (net, files) = arguments.net_and_files();
     arguments.timing.apply(&mut settings);
-    let input = arguments.measure.apply(&files, file, &mut settings)?;
+    arguments.copies.apply(&mut settings);
+    settings.alarm = arguments.ports.ports().alarm;
+    let mut input = arguments.measure.apply(&files, file, &mut settings)?;
+    input.all_paths.extend(arguments.witness.clone());
     let report = arguments.report.open(&input.all_paths)?;
     let testbench_path = arguments.testbench.as_deref();
     let testbench = Destination::new(testbench_path, &input.all_paths)?;
@@ -108,7 +116,10 @@ pub fn run(arguments: &Arguments, file: Option<&Applied>) -> Result<()> {
     let netlist = input.read()?;
     let mut explanation = with_bar(|monitor| {
         settings.monitor = monitor;
-        ionsight::explain(&netlist, net, &settings)
+        match &arguments.witness {
+            Some(check) => ionsight::explain_point(&netlist, net, &settings, check),
+            None => ionsight::explain(&netlist, net, &settings),
+        }
     })?;
     super::warn_of_more(&explanation.warnings, &netlist);
     if let Some(path) = testbench_path {
@@ -127,6 +138,7 @@ fn run_injection(arguments: &Arguments, cycle: u32, file: Option<&Applied>) -> R
     let (site, files) = arguments.net_and_files();
     let mut settings = Settings::default();
     arguments.timing.apply(&mut settings);
+    arguments.copies.apply(&mut settings);
     let input = arguments.measure.apply(&files, file, &mut settings)?;
     let mut campaign = CampaignOptions::default();
     campaign.ports = arguments.ports.ports();

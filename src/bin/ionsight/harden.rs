@@ -8,6 +8,7 @@ use std::path::PathBuf;
 use self::sidecar::{FilesInUse, NAME_MAP, SCRIPT};
 use super::campaign::PortFlags;
 use super::choice::choice;
+use super::copies::CopyFlags;
 use super::measure::MeasureFlags;
 use super::output::Destination;
 use super::progress::with_bar;
@@ -47,6 +48,8 @@ pub struct Arguments {
     pub measure: MeasureFlags,
     #[command(flatten)]
     pub timing: TimingFlags,
+    #[command(flatten)]
+    copies: CopyFlags,
 }
 
 #[derive(clap::Args)]
@@ -148,6 +151,7 @@ impl SearchFlags {
 pub fn run(arguments: &Arguments, file: Option<&Applied>) -> Result<()> {
     let mut settings = Settings::default();
     arguments.timing.apply(&mut settings);
+    arguments.copies.apply(&mut settings);
     let mut input = arguments.measure.apply(&arguments.files, file, &mut settings)?;
     let (options, output) = (arguments.options(file, &settings)?, &*arguments.output);
     for (path, campaign) in &options.campaigns {

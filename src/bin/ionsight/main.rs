@@ -15,6 +15,7 @@ mod choice;
 mod compare;
 mod completions;
 mod convert;
+mod copies;
 mod cycles;
 mod explain;
 mod harden;

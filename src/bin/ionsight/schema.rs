@@ -7,6 +7,7 @@ use ionsight::comparison::{CampaignComparison, Comparison};
 use ionsight::config::SettingsFile;
 use ionsight::hardening::Hardening;
 use ionsight::synthesis::Synthesis;
+use ionsight::verification::WeakPoints;
 use ionsight::{Analysis, Campaign, CampaignShard, Result, Shard, Technology, reliability};
 
 #[derive(clap::Args)]
@@ -33,6 +34,8 @@ pub enum StoredFormat {
     Synthesis,
     /// The JSON result of `harden`
     Hardening,
+    /// The JSON result of `check`
+    Check,
     /// The JSON result of `compare`, of two analyses
     Comparison,
     /// The JSON result of `compare`, of two campaigns
@@ -56,6 +59,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         StoredFormat::CampaignShard => CampaignShard::json_schema(),
         StoredFormat::Synthesis => Synthesis::json_schema(),
         StoredFormat::Hardening => Hardening::json_schema(),
+        StoredFormat::Check => WeakPoints::json_schema(),
         StoredFormat::Comparison => Comparison::json_schema(),
         StoredFormat::CampaignComparison => CampaignComparison::json_schema(),
         StoredFormat::Technology => Technology::json_schema(),

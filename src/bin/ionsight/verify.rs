@@ -19,9 +19,12 @@ pub struct Arguments {
     /// How ports and registers are paired
     #[arg(long = "match", value_name = "BY", default_value = <&str>::from(VerifyOptions::default().matching), value_parser = choice::<Matching>())]
     pub matching: Matching,
-    /// Take all registers that are proved copies as one, marked or not
+    /// Take all registers that are proved copies as one, and not only those that are marked or feed a voter
     #[arg(long)]
     pub merge_copies: bool,
+    /// Registers that are no copies, by a name or a pattern
+    #[arg(long, value_name = "PATTERN")]
+    pub not_copies: Vec<String>,
     /// Let registers start at different values, as they may if a reset always comes first
     #[arg(long)]
     pub ignore_start: bool,
@@ -45,6 +48,7 @@ pub fn run(arguments: &Arguments, file: Option<&Applied>) -> Result<ExitCode> {
     options.matching = arguments.matching;
     options.effort = arguments.effort;
     options.merge_copies = arguments.merge_copies || settings.merge_copies;
+    options.not_copies = [&settings.not_copies[..], &arguments.not_copies].concat();
     options.ignore_start = arguments.ignore_start;
     let equivalence = ionsight::verify_pair(&pair, &options)?;
     report.write(&equivalence)?;

@@ -47,6 +47,9 @@ pub struct Campaign {
     pub summary: Summary,
     /// The same for each kind of site that was struck.
     pub kinds: Vec<KindSummary>,
+    /// Given a placement, the figures if each strike upset its own bit alone.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub single_bits: Option<SingleBits>,
     /// One injection that fails, for [`explain`](crate::explain) to show, if any does: the earliest
     /// of the worst register, or else of the worst word of a memory, or else of the worst gate.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -72,6 +75,25 @@ pub struct Campaign {
     pub registers: Vec<SiteRow>,
     /// The outputs of gates that were struck.
     pub gates: Vec<SiteRow>,
+}
+
+/// The same injections as those of a campaign with a placement, without the bits within reach.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct SingleBits {
+    /// How many stored bits have others within reach.
+    pub with_neighbours: usize,
+    /// As [`Summary::classes`].
+    pub classes: Classes,
+    /// As [`Summary::shares`].
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub shares: Option<ByOutcome>,
+    /// The same of the upsets of registers.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub register_shares: Option<ByOutcome>,
+    /// As [`Summary::fit`].
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fit: Option<ByOutcome>,
 }
 
 /// One injection, as a list of injections would name it.

@@ -147,9 +147,30 @@ pub struct CampaignSettings {
     /// The strike and the timing files, if transients are timed.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub timing: Option<TimingUsed>,
+    /// The ports that were named as copies.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub copies: Vec<String>,
+    /// The patterns of the ports that are no copies.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub not_copies: Vec<String>,
+    /// The layout, if a strike upsets all stored bits within its reach.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub placement: Option<PlacementUsed>,
     /// The settings file, if one was read.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub settings_file: Option<SettingsFileUsed>,
+}
+
+/// Where the cells are, and how far one particle reaches.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct PlacementUsed {
+    /// The path of the DEF.
+    pub def: String,
+    /// Those of the LEFs.
+    pub lef: Vec<String>,
+    /// From the edge of the struck cell, in micrometres.
+    pub reach_um: f64,
 }
 
 /// The output bits that were compared, by name.

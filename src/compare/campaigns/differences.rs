@@ -41,6 +41,11 @@ fn model(campaign: &Campaign, other: &Campaign) -> Vec<(&'static str, SettingVal
         ("the alarms", names(&observation.alarms)),
         ("the kinds of site", set(settings.sites.iter().map(plain))),
         ("the list of injections", or_none(settings.inject.as_ref().map(file))),
+        (
+            "the reach",
+            or_none(settings.placement.as_ref().map(|it| plain(format!("{} um", it.reach_um)))),
+        ),
+        ("the copies", names(&[&settings.copies[..], &settings.not_copies].concat())),
         ("the start", plain(settings.start)),
         ("the holds", set(held)),
         ("the reading", names(&settings.reading)),

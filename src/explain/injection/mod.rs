@@ -86,6 +86,8 @@ pub fn explain_injection(
 ) -> Result<InjectionExplanation> {
     design.require_logic()?;
     options.ports.resolve(design)?;
+    let named = design;
+    let design = &*crate::campaign::voted(named, settings)?.0;
     let read = design.files.iter().map(|file| PathBuf::from(&file.path));
     let inputs: Vec<PathBuf> = read.chain(settings.files()).collect();
     let file = options.waves.as_deref().map(|path| waves_file(path, &inputs)).transpose()?;
@@ -101,7 +103,8 @@ pub fn explain_injection(
         fault.half = Some(Half::Second);
     }
     let shown_sites = fault.sites().to_vec();
-    let flow = Flow::of(design, settings, Flow::constraints(design, settings)?, &run.held)?;
+    let flow =
+        Flow::of_seen([named, design], settings, Flow::constraints(named, settings)?, &run.held)?;
     let timed = match (&fault.location, &flow) {
         (&FaultLocation::Gate(gate), Some(flow)) => {
             super::pulse::in_program(design, (flow, settings), &golden, gate, cycle)?

@@ -196,6 +196,14 @@ fn adopt_model(settings: &mut Settings, path: &Path, campaign: &Campaign) -> Res
 impl Request {
     fn of(input: &Netlist, settings: &Settings, path: &Path, campaign: &Campaign) -> Result<Self> {
         let used = campaign.settings.clone();
+        if used.placement.is_some() {
+            let remedy = message![
+                "run it without ",
+                Opt::Def,
+                ", since a hardened netlist has no placement yet"
+            ];
+            return Err(refusal(path, "is a campaign on a placed design", remedy));
+        }
         let mut workload = Workload::default();
         workload.vcd = Some(located(path, &used.vcd));
         (workload.scope, workload.trace_clock) = (used.scope, used.trace_clock);

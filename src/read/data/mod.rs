@@ -28,6 +28,19 @@ pub struct DataFile {
 }
 
 impl DataFile {
+    /// Refuses a result whose layout is not the one that this version reads.
+    pub fn check_schema(&self, schema: u64) -> Result<()> {
+        const SCHEMA: u64 = 1;
+        if schema == SCHEMA {
+            return Ok(());
+        }
+        let name = &self.record.path;
+        let cause =
+            format!("{name} has schema {schema}, and this version of ionsight reads {SCHEMA}");
+        let remedy = "read it with the version that wrote it, or a later one";
+        Err(Error::new(ErrorKind::Unsupported, cause, remedy).in_file(name))
+    }
+
     /// Reads the file at `path`, gzipped or not. Messages call it a `kind` file.
     pub fn read(path: &Path, kind: &str) -> Result<Self> {
         Source::load(0, path, FileKind::Data(kind)).map(Self::of)

@@ -7,6 +7,7 @@ use super::script::{Outcome, fault};
 use super::text::{items, misused};
 use super::{Clock, ClockForm, Derivation, Waveform};
 use crate::netlist::NodeId;
+use crate::{Error, ErrorKind};
 
 const MOST_CLOCKS: usize = 4096;
 
@@ -17,8 +18,14 @@ impl Design<'_> {
         Ok(found.into_iter().find(|object| object.0 == Class::Clock).map(|clock| clock.1))
     }
 
-    /// Changes the clocks in `list`, and those that start at its pins.
-    pub fn change_clocks(&mut self, list: &str, change: impl Fn(&mut Clock)) -> Outcome<()> {
+    /// Changes the clocks in `list`, and those that start at its pins. If there is none, `command` is skipped.
+    pub fn change_clocks(
+        &mut self,
+        command: &str,
+        list: &str,
+        change: impl Fn(&mut Clock),
+    ) -> Outcome<()> {
+        let mut is_used = false;
         for object in self.objects(list, &[Class::Clock, Class::Port, Class::Pin], false)? {
             let node = self.node(object);
             self.searched += self.constraints.clocks.len();
@@ -27,8 +34,12 @@ impl Design<'_> {
                     || node.is_some_and(|it| clock.sources.contains(&it))
                 {
                     change(clock);
+                    is_used = true;
                 }
             }
+        }
+        if !is_used {
+            *self.constraints.skipped.entry(command.to_owned()).or_default() += 1;
         }
         Ok(())
     }
@@ -40,6 +51,18 @@ impl Design<'_> {
         targets: &[&str],
     ) -> Outcome<()> {
         let objects = self.objects(&super::text::joined(targets), &PINS, false)?;
+        if let Some(&pin) = objects.iter().find(|&&it| self.is_on_a_branch(it)) {
+            let cause = format!(
+                "a clock on `{}` is not supported, since its net goes to other pins too",
+                self.name(pin)
+            );
+            return Err(Error::new(
+                ErrorKind::Unsupported,
+                cause,
+                "define it on a port, or on the output of a cell",
+            )
+            .into());
+        }
         let name = arguments.text("-name").map(str::to_owned);
         let name = name.or(objects.first().map(|&it| self.name(it))).unwrap_or_default();
         let form = match command {

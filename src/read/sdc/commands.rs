@@ -9,7 +9,7 @@ use crate::base::units::{CAPACITANCE, Dimension, PULSE_TIME};
 use crate::netlist::NodeId;
 
 /// Each command with its options.
-const COMMANDS: [(&str, &str); 27] = [
+const COMMANDS: [(&str, &str); 30] = [
     ("get_ports", ""),
     ("get_pins", ""),
     ("get_nets", ""),
@@ -41,6 +41,9 @@ const COMMANDS: [(&str, &str); 27] = [
         "-lib_cell= -library= -pin= -from_pin= -rise -fall -min -max -clock= -clock_fall -dont_scale -no_design_rule -multiply_by= -input_transition_rise= -input_transition_fall=",
     ),
     ("set_case_analysis", ""),
+    ("set_logic_zero", ""),
+    ("set_logic_one", ""),
+    ("current_instance", ""),
     (
         "set_timing_derate",
         "-early -late -min -max -rise -fall -clock -data -cell_delay -net_delay -cell_check -static -dynamic -increment",
@@ -113,11 +116,11 @@ impl Design<'_> {
             }
             _ if arguments.is_early() => {}
             ("set_propagated_clock", [list]) => {
-                self.change_clocks(list, |it| it.is_propagated = true)?
+                self.change_clocks(name, list, |it| it.is_propagated = true)?
             }
             ("set_clock_latency" | "set_clock_transition", [value, list]) => {
                 let time = self.time(value)?;
-                self.change_clocks(list, |clock| match name {
+                self.change_clocks(name, list, |clock| match name {
                     "set_clock_transition" => clock.transition = time,
                     _ if arguments.has("-source") => clock.source_latency = time,
                     _ => clock.latency = time,
@@ -146,9 +149,12 @@ impl Design<'_> {
                     "rise" | "rising" | "fall" | "falling" => return self.skip(name, false),
                     _ => return fault(format!("`{value}` is no constant"), "write 0 or 1"),
                 };
-                let nodes = self.nodes(list)?;
-                self.constraints.cases.extend(nodes.into_iter().map(|node| (node, level)));
+                self.case(list, level)?;
             }
+            ("set_logic_zero" | "set_logic_one", [list]) => {
+                self.case(list, name == "set_logic_one")?
+            }
+            ("current_instance", [] | ["" | "."]) => {}
             ("set_timing_derate", [factor]) => {
                 let is_of_cells = arguments.has("-cell_delay")
                     || !arguments.has("-net_delay") && !arguments.has("-cell_check");
@@ -200,6 +206,15 @@ impl Design<'_> {
 
     pub fn nodes(&mut self, list: &str) -> Outcome<Vec<NodeId>> {
         Ok(self.objects(list, &PINS, false)?.into_iter().filter_map(|it| self.node(it)).collect())
+    }
+
+    fn case(&mut self, list: &str, level: bool) -> Outcome<()> {
+        for object in self.objects(list, &PINS, false)? {
+            let Some(node) = self.node(object) else { continue };
+            self.constraints.cases.insert(node, level);
+            self.constraints.case_ports.extend((object.0 == Class::Port).then_some(node));
+        }
+        Ok(())
     }
 
     fn port_delay(

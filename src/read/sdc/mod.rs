@@ -47,6 +47,8 @@ pub struct Constraints {
     pub untimed: FxHashSet<NodeId>,
     /// The constants of case analysis.
     pub cases: IndexMap<NodeId, bool>,
+    /// Those of them that were set on ports.
+    pub case_ports: FxHashSet<NodeId>,
     /// The factors on the late delays of cells: on data paths, and in clock trees.
     pub derates: [Option<f64>; 2],
     /// The commands that have no bearing, and how often each came.

@@ -96,6 +96,22 @@ impl<'a> Design<'a> {
         }
     }
 
+    /// Whether `object` is an input of a cell or a module, whose net goes to others too.
+    pub fn is_on_a_branch(&mut self, object: Object) -> bool {
+        let (netlist, node, name) = (self.lookup.netlist, self.node(object), self.name(object));
+        let Some((owner, _)) = name.rsplit_once('/').filter(|_| object.0 != Class::Port) else {
+            return false;
+        };
+        self.searched += netlist.terminals.len() / 16;
+        let pins = self.all(Class::Pin).filter(|&pin| self.node(pin) == node);
+        let is_inside = |pin: &Object| {
+            self.name(*pin).strip_prefix(owner).is_some_and(|rest| rest.starts_with('/'))
+        };
+        let (inside, outside): (Vec<_>, Vec<_>) = pins.partition(is_inside);
+        let drives = |pin: &Object| netlist.drives(self.terminal(pin.1));
+        !inside.is_empty() && !inside.iter().any(drives) && !outside.iter().all(drives)
+    }
+
     fn pins_of(&self, instance: InstanceId) -> impl Iterator<Item = Object> + use<> {
         let netlist = self.lookup.netlist;
         let first = netlist.terminals.partition_point(|pin| pin.instance.0 < instance.0);

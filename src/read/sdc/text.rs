@@ -23,6 +23,10 @@ pub fn integer(text: &str) -> Outcome<i64> {
 }
 
 pub fn number(text: &str) -> Outcome<f64> {
+    if text == super::objects::UNKNOWN {
+        let cause = "this number comes from a command that is not supported";
+        return Err(Error::new(ErrorKind::Unsupported, cause, FLATTEN).into());
+    }
     let number = text.trim().parse().ok().filter(|number: &f64| number.is_finite());
     number.map_or_else(
         || fault(format!("`{text}` is no number"), "write one such as 2.5, without a unit"),

@@ -60,6 +60,17 @@ pub fn answer(campaign: &Campaign) -> Vec<String> {
             None => "; more if unknown outcomes are failures".to_owned(),
         };
     }
+    if let Some((single, placement)) =
+        campaign.single_bits.as_ref().zip(campaign.settings.placement.as_ref())
+    {
+        let alone = match (&single.fit, &single.register_shares) {
+            (Some(fit), _) => format!("at a rate of {} FIT", failure(fit, rate)),
+            (_, Some(shares)) => format!("after {} of upsets of registers", failure(shares, share)),
+            _ => format!("after {} of them", grouped(single.classes.failures())),
+        };
+        let (reach, bits) = (placement.reach_um, count(single.with_neighbours, "stored bit"));
+        lines.push(format!("a strike also upsets the bits within {reach} µm, which concerns {bits}; without that, the program fails {alone}"));
+    }
     lines.extend(summary.coverage.map(|coverage| {
         format!("an alarm catches {} of the failures", share(coverage.share, coverage.interval))
     }));
@@ -204,6 +215,8 @@ pub fn explain_command(campaign: &Campaign) -> Option<String> {
     settings.observe.iter().for_each(|pattern| add("observe", pattern));
     settings.alarm.iter().for_each(|pattern| add("alarm", pattern));
     settings.valid.iter().for_each(|(data, strobe)| add("valid", &format!("{data}={strobe}")));
+    settings.copies.iter().for_each(|ports| add("copies", ports));
+    settings.not_copies.iter().for_each(|pattern| add("not-copies", pattern));
     add("site", &example.site);
     add("at", &example.cycle.to_string());
     add("waves", "failure.vcd");

@@ -2,7 +2,7 @@
 //! are inside it.
 //!
 //! `page` is the frame, and `parts` renders sections, tables and headline figures. `analysis`,
-//! `campaign`, `synthesis`, `hardening` and `comparison` each fill a page. `modules` (the treemap),
+//! `campaign`, `check`, `synthesis`, `hardening` and `comparison` each fill a page. `modules` (the treemap),
 //! `concentration` and `explorer` (the table of gates with its schematic) are chapters on an
 //! analysis. `page.css` has the styles, and the colours of the heat scale that shades the treemap
 //! and the schematic.
@@ -12,6 +12,7 @@
 
 mod analysis;
 mod campaign;
+mod check;
 mod comparison;
 mod concentration;
 mod explorer;
@@ -23,6 +24,7 @@ mod synthesis;
 
 pub use analysis::analysis_html;
 pub use campaign::campaign_html;
+pub use check::check_html;
 pub use comparison::{campaigns_html, comparison_html};
 pub use hardening::hardening_html;
 pub use synthesis::synthesis_html;

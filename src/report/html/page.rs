@@ -12,8 +12,7 @@ use crate::report::figures::count;
 /// The browser may fetch nothing, whatever the page holds.
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; \
                       img-src data:; base-uri 'none'; form-action 'none'";
-const LIMITS: &str = "logical masking of one strike at a time; it leaves out electrical masking and \
-                      multiple strikes";
+const LIMITS: &str = "one strike at a time; it has not been compared with a beam test";
 
 pub struct Page<'a> {
     /// Such as `Analysis`.

@@ -1,16 +1,13 @@
 //! A few cycles of a design over any algebra, and what an upset changes in them.
 
-use std::collections::BTreeSet;
-
 use bitvec::vec::BitVec;
-use rustc_hash::FxHashMap;
 
 use super::Clocks;
 use super::frame::{Detail, TimeFrame};
 use crate::logic::{Algebra, Step};
 use crate::netlist::{Netlist, NodeId};
 use crate::sim::lists::Lists;
-use crate::sim::{Fault, Held, StrikeTimes};
+use crate::sim::{Fault, Held, StrikeTimes, Worklist};
 
 pub struct Unroller {
     frame: TimeFrame,
@@ -24,8 +21,8 @@ pub struct Unroller {
 pub struct Changes<V> {
     /// At outputs and black boxes, in any cycle.
     pub outputs: Vec<[V; 2]>,
-    /// In the state after the last cycle.
-    pub state: Vec<[V; 2]>,
+    /// In the state after the last cycle, each with the number of its register.
+    pub state: Vec<(usize, [V; 2])>,
 }
 
 impl Unroller {
@@ -41,6 +38,10 @@ impl Unroller {
         let mut is_output = BitVec::repeat(false, count);
         frame.outputs.iter().for_each(|output| is_output.set(output.index(), true));
         Self { frame, readers, loads, is_output }
+    }
+
+    pub fn steps(&self) -> &[Step] {
+        &self.frame.steps
     }
 
     /// The stored bits on loops that are not known to settle within a cycle.
@@ -77,40 +78,103 @@ impl Unroller {
         all
     }
 
+    /// The working memory for following faults through the cycles of `golden`.
+    pub fn follower<V: Copy>(&self, golden: &[Vec<V>]) -> Follower<'_, V> {
+        let steps = self.frame.steps.len();
+        Follower {
+            unroller: self,
+            faulty: vec![(0, golden[0][0]); steps],
+            round: 0,
+            pending: Worklist::new(steps),
+            changed: Vec::new(),
+        }
+    }
+}
+
+/// How far a fault is followed.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Reach {
+    /// Through all cycles.
+    Whole,
+    /// The same, but only up to the first output that changes.
+    FirstOutput,
+    /// For so many steps of the first cycle. Whatever has changed by then, and could still go on,
+    /// counts as an output.
+    Steps(usize),
+}
+
+pub struct Follower<'a, V> {
+    unroller: &'a Unroller,
+    /// For each step, the round in which it last changed, and its value then.
+    faulty: Vec<(u32, V)>,
+    round: u32,
+    pending: Worklist,
+    /// The steps that the last fault changed, in any cycle.
+    pub changed: Vec<usize>,
+}
+
+impl<V: Copy + PartialEq> Follower<'_, V> {
     /// Follows `fault` through the cycles of the `golden` run, whose sources give the time of the
     /// strike. `upset` makes the faulty value of a site from the value that it would have had.
-    pub fn follow<A: Algebra<Value: Copy + PartialEq>>(
-        &self,
+    pub fn follow<A: Algebra<Value = V>>(
+        &mut self,
         algebra: &mut A,
-        golden: &[Vec<A::Value>],
+        (golden, reach): (&[Vec<V>], Reach),
         fault: &Fault,
-        upset: impl Fn(&mut A, A::Value) -> A::Value,
-    ) -> Changes<A::Value> {
+        upset: impl Fn(&mut A, V) -> V,
+    ) -> Changes<V> {
         assert!(fault.half.is_none(), "a proof covers every time of the strike");
-        let targets: BTreeSet<usize> = self.frame.steps_of(fault).collect();
+        let Unroller { frame, readers, loads, is_output } = self.unroller;
+        let mut targets = Vec::from_iter(frame.steps_of(fault).map(|step| step as u32));
+        targets.sort_unstable();
+        self.changed.clear();
         let mut changes = Changes { outputs: Vec::new(), state: Vec::new() };
-        let mut stored = FxHashMap::default();
-        for (cycle, golden) in golden.iter().enumerate() {
-            let mut faulty: FxHashMap<usize, A::Value> = std::mem::take(&mut stored);
-            let mut queue: BTreeSet<usize> = faulty.keys().copied().collect();
-            queue.extend(targets.iter().filter(|_| cycle < fault.cycles));
-            changes.state.clear();
-            while let Some(at) = queue.pop_first() {
-                let value = |at| faulty.get(&at).copied().unwrap_or(golden[at]);
-                let mut new = self.frame.steps[at].evaluate(algebra, value).unwrap_or(value(at));
-                if cycle < fault.cycles && targets.contains(&at) {
-                    new = upset(algebra, new);
-                }
-                faulty.insert(at, new);
-                if new == golden[at] {
+        let (cycles, mut left) =
+            if let Reach::Steps(steps) = reach { (1, steps) } else { (golden.len(), usize::MAX) };
+        for (cycle, golden) in golden[..cycles].iter().enumerate() {
+            if self.round == u32::MAX {
+                self.faulty.iter_mut().for_each(|step| step.0 = 0);
+            }
+            self.round = self.round % u32::MAX + 1;
+            let (round, targets) =
+                (self.round, if cycle < fault.cycles { &targets[..] } else { &[] });
+            self.pending.extend(targets);
+            for (register, [_, new]) in changes.state.drain(..) {
+                self.faulty[1 + register] = (round, frame.nexts[register].carrying(algebra, new));
+                self.pending.extend(&[1 + register as u32]);
+            }
+            while let Some(at) = self.pending.pop().map(|at| at as usize) {
+                let value = |at: usize| {
+                    if self.faulty[at].0 == round { self.faulty[at].1 } else { golden[at] }
+                };
+                let is_target = targets.binary_search(&(at as u32)).is_ok();
+                if left == 0 && !is_target {
+                    let operands = frame.steps[at].operands().iter().map(|edge| edge.index());
+                    changes
+                        .outputs
+                        .extend(operands.map(|at| [golden[at], value(at)]).filter(|[a, b]| a != b));
                     continue;
                 }
-                queue.extend(self.readers.get(at).iter().map(|&reader| reader as usize));
-                changes.outputs.extend(self.is_output[at].then_some([golden[at], new]));
-                for register in self.loads.get(at).iter().map(|&register| register as usize) {
-                    stored.insert(1 + register, self.frame.nexts[register].carrying(algebra, new));
-                    changes.state.push([golden[at], new]);
+                left = left.saturating_sub(1);
+                let mut new = frame.steps[at].evaluate(algebra, value).unwrap_or(value(at));
+                if is_target {
+                    new = upset(algebra, new);
                 }
+                self.faulty[at] = (round, new);
+                if new == golden[at] {
+                    continue;
+                } else if is_output[at] {
+                    changes.outputs.push([golden[at], new]);
+                    if reach == Reach::FirstOutput {
+                        self.pending.clear();
+                        return changes;
+                    }
+                }
+                self.changed.push(at);
+                self.pending.extend(readers.get(at));
+                changes.state.extend(
+                    loads.get(at).iter().map(|&register| (register as usize, [golden[at], new])),
+                );
             }
         }
         changes

@@ -12,6 +12,7 @@ mod split;
 mod tests;
 
 use std::cmp::Reverse;
+use std::collections::BTreeSet;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 
@@ -19,11 +20,12 @@ use rayon::prelude::*;
 
 use self::solve::{Probabilities, solve};
 use self::split::Split;
-use super::lower::lower;
+use super::lower::{Lowered, lower};
 use super::{CountRequest, Stimulus};
 use crate::Monitor;
 use crate::logic::bdd::DEEPEST;
-use crate::netlist::{Netlist, NodeId};
+use crate::logic::{Edge, Step};
+use crate::netlist::{Leaders, Netlist, NodeId};
 
 /// Threads beyond the second are left idle rather than hold more nodes than this, about 4 GiB.
 const TOTAL_NODES: usize = 1 << 26;
@@ -76,7 +78,7 @@ pub fn probabilities(
     stimulus: &Stimulus,
     budget: &Budget,
 ) -> Result<Vec<[f64; 3]>, Obstacle> {
-    let lowered = lower(netlist, request);
+    let lowered = sharing_sources(lower(netlist, request), &stimulus.copies);
     let split = Split::of(&lowered, request, |source| signal_probability(stimulus, source));
     let split = split.ok_or(Obstacle::Dependence)?;
     let solved = solve_all(&split, budget)?;
@@ -95,9 +97,31 @@ pub fn probabilities(
     Ok(request.sites.iter().map(|site| row(site.node)).chain(watched).collect())
 }
 
-/// The probability that `source` is 1, unless its values are recorded or those of another.
+/// Gives each group of copies one new source, which all of them read. So each stays a site of its own.
+fn sharing_sources(mut lowered: Lowered, copies: &Leaders) -> Lowered {
+    let leaders = BTreeSet::from_iter(copies.values().map(|leader| leader.0));
+    let leaders = Vec::from_iter(leaders);
+    if leaders.is_empty() {
+        return lowered;
+    }
+    let moved = |edge: Edge| Edge::new(edge.index() + leaders.len(), edge.inverted());
+    let steps = lowered.steps.iter().map(|&step| match step {
+        Step::Zero => step,
+        Step::Source(node) => {
+            let (leader, inverts) = copies.get(&node).copied().unwrap_or((node, false));
+            leaders.binary_search(&leader).map_or(step, |at| Step::Copy([Edge::new(at, inverts)]))
+        }
+        Step::Copy(operand) => Step::Copy(operand.map(moved)),
+        Step::And(operands) => Step::And(operands.map(moved)),
+        Step::Xor(operands) => Step::Xor(operands.map(moved)),
+    });
+    lowered.steps = leaders.iter().copied().map(Step::Source).chain(steps).collect();
+    lowered.edges.iter_mut().for_each(|edge| *edge = moved(*edge));
+    lowered
+}
+
+/// The probability that `source` is 1, unless its values are recorded.
 fn signal_probability(stimulus: &Stimulus, source: NodeId) -> Option<f64> {
-    (!stimulus.copies.contains_key(&source)).then_some(())?;
     let held = stimulus.held.get(&source).map(|&value| f64::from(value));
     let recorded = stimulus.recording.as_ref().and_then(|recording| recording.column(source));
     held.or(stimulus.biased.get(&source).copied()).or(recorded.is_none().then_some(0.5))

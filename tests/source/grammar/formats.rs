@@ -4,7 +4,9 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
-use ionsight::{CharacterizeOptions, ErrorKind, Netlist, ReadOptions, Result, Settings, read_str};
+use ionsight::{
+    CharacterizeOptions, CheckOptions, ErrorKind, Netlist, ReadOptions, Result, Settings, read_str,
+};
 
 /// Gives text to a reader. The path is a folder for the files that this takes.
 type Read = fn(&str, &Path) -> Result<()>;
@@ -21,9 +23,11 @@ pub struct Format {
 }
 
 const LINE_GAPS: &[&str] = &[" ", " ", "\t ", " \\\n "];
+const HASH_GAPS: &[&str] = &[" ", " ", "\n", " # gap\n"];
+const EMPTY_DEF: &str = "UNITS DISTANCE MICRONS 100 ; END DESIGN";
 const C_GAPS: &[&str] = &[" ", " ", " ", "\n", " /* gap */ "];
 
-pub const FORMATS: [Format; 14] = [
+pub const FORMATS: [Format; 16] = [
     Format {
         name: "aiger",
         gaps: &[""],
@@ -43,12 +47,24 @@ pub const FORMATS: [Format; 14] = [
         drift: ("\"re\"", "\"rise\""),
     },
     Format {
+        name: "def",
+        gaps: HASH_GAPS,
+        starts: &[("file", |text, folder| placement([text, ""], folder)), ("section", def_section)],
+        drift: ("\"FW\"", "\"R90\""),
+    },
+    Format {
         name: "expression",
         gaps: &[" ", "\n"],
         starts: &[("definitions", |text, _| expression(text))],
         drift: ("\"^\"", "\"%\""),
     },
     Format { name: "image", gaps: C_GAPS, starts: &[("tokens", image)], drift: ("\"@\"", "\"#\"") },
+    Format {
+        name: "lef",
+        gaps: HASH_GAPS,
+        starts: &[("file", |text, folder| placement([EMPTY_DEF, text], folder))],
+        drift: ("\"BY\"", "\"TIMES\""),
+    },
     Format {
         name: "liberty",
         gaps: &[" ", " ", " \\\n"],
@@ -228,4 +244,19 @@ fn spice(text: &str, folder: &Path) -> Result<()> {
     fs::write(folder.join("more.spice"), ".lib tt\n.endl\n").unwrap();
     let error = ionsight::characterize(&options).unwrap_err();
     if error.cause().contains("none.lib") { Ok(()) } else { Err(error) }
+}
+
+fn def_section(text: &str, folder: &Path) -> Result<()> {
+    placement([&EMPTY_DEF.replace("END", &format!("{text} END")), ""], folder)
+}
+
+/// Both files are read whole before the DEF is found to be of another design.
+fn placement([def, lef]: [&str; 2], folder: &Path) -> Result<()> {
+    let mut options = CheckOptions::default();
+    (options.placement.lef, options.placement.reach_um) = (vec![folder.join("m.lef")], Some(1.0));
+    fs::write(options.placement.def.insert(folder.join("m.def")), def).unwrap();
+    fs::write(&options.placement.lef[0], format!("VERSION 5.8 ; {lef}")).unwrap();
+    let netlist = read_str("top.bench", "INPUT(a) OUTPUT(y) y = NOT(a)", &ReadOptions::default())?;
+    let error = ionsight::check(&netlist, &options).unwrap_err();
+    if error.kind() == ErrorKind::Mismatch { Ok(()) } else { Err(error) }
 }

@@ -96,7 +96,7 @@ fn every_grammar_is_tested_and_its_rules_are_named_in_its_reader() {
     for path in paths.filter(|path| path.extension().is_some_and(|ending| ending == "ebnf")) {
         let name = path.file_stem().unwrap().to_str().unwrap();
         assert!(FORMATS.iter().any(|format| format.name == name), "FORMATS lacks {name}");
-        let reader = [name, &format!("{name}.rs"), "words.rs", "brackets.rs"];
+        let reader = [name, &format!("{name}.rs"), "words.rs", "brackets.rs", "statements.rs"];
         let code = reader.map(|part| code_in(&Path::new("src/read").join(part))).concat();
         let mut defined = BTreeSet::new();
         for ebnf::Rule { name: rule, .. } in Grammar::parse(&grammar_text(name)).rules {

@@ -92,12 +92,12 @@ impl Call {
         let is_given = |name| self.value(name).is_some() || swept == Some(name);
         match &*self.name {
             // One injection into a program takes the keys of a campaign, and a net those of `analyze`.
-            "explain" if matches!(key, Opt::Observe | Opt::Alarm | Opt::Valid) => is_given("at"),
-            "explain" if is_given("at") => {
+            "explain" if matches!(key, Opt::Observe | Opt::Valid) => is_given("at"),
+            "explain" if is_given("at") && key != Opt::Alarm => {
                 let heading = flag.get_help_heading();
                 key == Opt::Start
                     || key != Opt::Saif
-                        && matches!(heading, Some("Reading" | "Workload" | "Timing"))
+                        && matches!(heading, Some("Reading" | "Workload" | "Timing" | "Copies"))
             }
             "analyze" | "explain" | "harden" | "verify" | "convert" | "cells" | "model rate" => {
                 true
