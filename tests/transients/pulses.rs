@@ -143,12 +143,14 @@ fn explain_draws_the_pulse() {
 
 #[test]
 fn harden_lowers_the_timed_figure() {
-    let folder = Folder::with(&[]);
-    let result = folder.json(&format!(
-        "harden {TIMER} --charge 200fC --strategy remap --area-budget 60% --delay-budget 60% -o @h.v"
-    ));
-    let [before, after] = [TIMER, "@h.v --liberty netlists/mapped.lib"].map(|design| {
-        number(&folder.json(&format!("analyze {design} --charge 200fC"))["timed"]["observed"])
+    let design = "module m (input a, b, output y); wire p, q, r;
+        NAND2 g0 (.A(a), .B(b), .Y(p)); NAND2 g1 (.A(a), .B(p), .Y(q));
+        NAND2 g2 (.A(p), .B(b), .Y(r)); NAND2 g3 (.A(q), .B(r), .Y(y)); endmodule";
+    let (folder, flags) =
+        (Folder::with(&[("m.v", design)]), "--liberty netlists/mapped.lib --charge 200fC");
+    let result = folder.json(&format!("harden @m.v {flags} --strategy remap -o @h.v"));
+    let [before, after] = ["@m.v", "@h.v"].map(|design| {
+        number(&folder.json(&format!("analyze {design} {flags}"))["timed"]["observed"])
     });
     assert!(after < before, "{result}");
     assert_near(number(&result["before"]["objective"]), before, 1e-4);
