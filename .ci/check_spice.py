@@ -111,9 +111,15 @@ def second_run(verdict: Verdict, folder: Path) -> None:
     path.write_text(path.read_text() + own)
     before = tomllib.loads(path.read_text())
     run(IONSIGHT, "characterize", "--spice", spice, *CELLS, "-o", path)
-    verdict.expect(
-        tomllib.loads(path.read_text()) == before, "the same tables, and the user's entry"
+    after = tomllib.loads(path.read_text())
+    verdict.expect(after["cell"][-1] == {"pulse": "1ns"}, "the user's entry is kept")
+    # Other nodes make ngspice take other steps.
+    old, new = (
+        [float(row["critical"][:-2]) for cell in file["cell"][:-1] for row in cell["pulses"]]
+        for file in (before, after)
     )
+    worst = max(abs(a / b - 1) for a, b in zip(old, new, strict=True))
+    verdict.expect(worst < 0.02, f"global supplies change a critical charge by {worst:.1%}")
 
 
 def main() -> None:
