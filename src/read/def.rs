@@ -101,9 +101,8 @@ impl<'t> Def<'t> {
                 "ROW" => self.rows.push(row(text)?),
                 "PROPERTYDEFINITIONS" => text.block(Some(text.word))?,
                 "BEGINEXT" => text.block(None)?,
-                name @ ("COMPONENTS" | "PINS" | "NETS" | "BLOCKAGES" | "REGIONS") => {
-                    self.section(text, name)?
-                }
+                name @ ("COMPONENTS" | "PINS" | "NETS" | "SPECIALNETS" | "BLOCKAGES"
+                | "REGIONS") => self.section(text, name)?,
                 _ => text.skipped()?,
             }
         }
@@ -115,7 +114,7 @@ impl<'t> Def<'t> {
             match name {
                 "COMPONENTS" => self.components.push(component(text)?),
                 "PINS" => self.pins.extend(pin(text)?),
-                "NETS" => self.net(text)?,
+                "NETS" | "SPECIALNETS" => self.net(text, name == "NETS")?,
                 _ if !text.next_is("PLACEMENT") && name == "BLOCKAGES" => text.skipped()?,
                 _ => self.reserved.extend(points(text)?.chunks_exact(2).filter_map(around)),
             }
@@ -127,17 +126,21 @@ impl<'t> Def<'t> {
         }
     }
 
-    fn net(&mut self, text: &mut Statements) -> Result<()> {
+    /// A special net is a supply, unless it says otherwise.
+    fn net(&mut self, text: &mut Statements, mut is_signal: bool) -> Result<()> {
+        let (mut wire, mut last, mut in_subnet) = (None, "", false);
         while text.goes_on()? {
-            if text.is("+")
-                && text.goes_on()?
-                && ["ROUTED", "FIXED", "COVER", "NOSHIELD"].iter().any(|it| text.is(it))
+            let is_any = |words: &[&str]| words.iter().any(|it| text.is(it));
+            if (last == "+" || in_subnet && last != "(")
+                && is_any(&["ROUTED", "FIXED", "COVER", "NOSHIELD"])
             {
-                self.routing.get_or_insert(text.span());
-            } else if text.is(";") {
-                break;
+                wire.get_or_insert(text.span());
             }
+            in_subnet = if last == "+" { text.is("SUBNET") } else { in_subnet };
+            is_signal |= last.eq_ignore_ascii_case("USE") && is_any(&["SIGNAL", "CLOCK"]);
+            last = text.word;
         }
+        self.routing = self.routing.take().or(wire.filter(|_| is_signal));
         Ok(())
     }
 }

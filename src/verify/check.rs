@@ -229,7 +229,8 @@ fn apart(
         .flat_map(|(names, at)| names.iter().map(move |it| (it, at)))
         .collect();
     let pairs = pairs.iter().map(|pair| pair.cells.map(|cell| cells[cell].name.clone()));
-    let pairs =
-        pairs.filter(|[a, b]| group_of.get(a).is_none_or(|group| group_of.get(b) != Some(group)));
+    let pairs = pairs.filter(|[a, b]| {
+        a != b && group_of.get(a).is_none_or(|group| group_of.get(b) != Some(group))
+    });
     groups.iter().cloned().chain(pairs.map(Vec::from)).collect()
 }

@@ -30,13 +30,22 @@ impl<'u, 'a> Pairs<'u, 'a> {
         Self { upsets, safe, known: FxHashMap::default() }
     }
 
-    /// The pairs of safe cells that are within reach, each with the worst that it does.
+    /// The pairs of safe cells that are within reach, each with the worst that it does. A cell with
+    /// several sites is also a pair with itself.
     pub fn near(&mut self, floor: &Floor) -> Result<Vec<([usize; 2], Option<Finding>)>> {
-        let near = floor.near(&self.safe)?;
+        let mut near = floor.near(&self.safe)?;
+        near.extend(
+            self.safe.iter().filter(|&&it| floor.cells[it].sites.len() > 1).map(|&it| [it; 2]),
+        );
         let (mut owners, mut faults) = (Vec::new(), Vec::new());
         for &pair in near.iter().filter(|pair| !self.known.contains_key(*pair)) {
             let [first, second] = pair.map(|cell| &floor.cells[cell].sites);
-            for sites in first.iter().flat_map(|&a| second.iter().map(move |&b| vec![a, b])) {
+            let is_one = pair[0] == pair[1];
+            let twos = first.iter().flat_map(|&a| second.iter().map(move |&b| vec![a, b]));
+            let all = if is_one { first.clone() } else { [&first[..], second].concat() };
+            for sites in
+                twos.filter(|it| !is_one || it[0] < it[1]).chain((all.len() > 2).then_some(all))
+            {
                 owners.push(pair);
                 faults.push(Fault {
                     location: FaultLocation::Several(sites),
@@ -95,11 +104,10 @@ impl<'u, 'a> Pairs<'u, 'a> {
             (Spreader::new(floor, wires, taints)?, wires.length(&floor.cells));
         let mut near = self.near(floor)?;
         for round in 0..ROUNDS {
-            let news = near
-                .iter()
-                .filter(|(pair, finding)| spreader.learn(*pair, finding.is_some()))
-                .count();
-            if near.iter().all(|pair| pair.1.is_none()) || round > 0 && news == 0 {
+            let of_two = || near.iter().filter(|([a, b], _)| a != b);
+            let news =
+                of_two().filter(|(pair, finding)| spreader.learn(*pair, finding.is_some())).count();
+            if of_two().all(|pair| pair.1.is_none()) || round > 0 && news == 0 {
                 break;
             }
             spreader.run(round == 0, self.upsets.model.monitor)?;

@@ -228,6 +228,19 @@ fn a_faulty_placement_is_refused() {
             "--reach 5um --spread @/new.def",
             "before filler cells and routing",
         ),
+        (
+            &DEF.replace("END DESIGN", &routed.replace("+ R", "+ SUBNET s ( ra Q ) R")),
+            "--reach 5um --spread @/new.def",
+            "before filler cells and routing",
+        ),
+        (
+            &DEF.replace(
+                "END DESIGN",
+                &routed.replace("NETS", "SPECIALNETS").replace("* )", "* ) + USE CLOCK"),
+            ),
+            "--reach 5um --spread @/new.def",
+            "before filler cells and routing",
+        ),
         (DEF, "--reach 5um --spread @/in.def", "in.def"),
     ] {
         folder.write("in.def", text);
@@ -254,4 +267,32 @@ fn a_campaign_upsets_the_bits_within_reach_together() {
         _ = folder.text(&format!("{line} --reach 5um --shard {part}/2 -o @/{part}.json"))
     });
     assert_eq!(folder.json("merge @/1.json @/2.json"), result);
+}
+
+#[test]
+fn a_cell_that_holds_two_copies_is_a_pair_with_itself() {
+    let folder = Folder::new();
+    folder.write(
+        "two.lib",
+        r#"library (two) { cell (DFF2) { area : 20;
+        ff_bank (IQ, IQN, 2) { clocked_on : "CK"; next_state : "D"; }
+        pin (CK) { direction : input; clock : true; }
+        bundle (D) { members (D0, D1); direction : input; }
+        bundle (Q) { members (Q0, Q1); direction : output; function : "IQ"; } } }"#,
+    );
+    folder.write("two.lef", "MACRO DFF2 SIZE 8 BY 4 ; END DFF2\n");
+    let without = |text: &str, cut: &str| {
+        Vec::from_iter(text.lines().filter(|it| !it.contains(cut))).join("\n")
+    };
+    let two = "DFF2 ra (.CK(clk), .D0(d), .D1(d), .Q0(a), .Q1(b));\nendmodule";
+    folder.write(
+        "m.v",
+        &without(&without(include_str!("voted.v"), "DFF ra"), "DFF rb").replace("endmodule", two),
+    );
+    folder.write("m.def", &without(DEF, "- rb ").replace("ra DFF", "ra DFF2"));
+    let report = folder.checked(&format!(
+        "@/m.v {KIT} --liberty @/two.lib --lef tests/harden/kit.lef @/two.lef --def @/m.def --reach 5um --spread @/new.def"
+    ));
+    let pair = json!([{"a": "ra", "b": "ra", "distance_um": 0.0, "effect": "output"}]);
+    assert_eq!([&report["pairs"], &report["spread"]["left"]], [&pair; 2]);
 }

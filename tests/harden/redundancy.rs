@@ -139,3 +139,32 @@ fn many_points_read_as_a_few_groups() {
     let (_, text, _) = Folder::new().outcome("check netlists/tiny_cpu.v");
     insta::assert_snapshot!("grouped_check", text);
 }
+
+const VOTER: &str = "reg a, b, c; always @(posedge clk) begin a <= da; b <= db; c <= dc; end
+    assign y = a & b | b & c | c & a;";
+
+#[test]
+fn the_outputs_of_a_decoder_are_no_copies() {
+    let folder = Folder::new();
+    folder.write("m.v", &format!(
+        "module m (input clk, d, e, input [19:0] at, output y, selA, selB, selC); wire da = d, db = d, dc = d; {VOTER}
+         reg on; always @(posedge clk) on <= e;
+         assign selA = on & at == 20'h1234, selB = on & at == 20'h5678, selC = on & at == 20'h9abc; endmodule"
+    ));
+    let report = folder.checked("@/m.v");
+    assert!(report["port_copies"] == json!([]) && nets(&report).contains(&"on"), "{report}");
+}
+
+#[test]
+fn every_bit_that_is_read_has_to_bear_out_that_inputs_are_copies() {
+    let folder = Folder::new();
+    for (z, triples) in [("!q", 1), ("q & (inA[1] ^ inB[1])", 0), ("q ^ a ^ b ^ c", 0)] {
+        folder.write("m.v", &format!(
+            "module m (input clk, input [1:0] inA, inB, inC, output y, z); wire da = inA[0], db = inB[0], dc = inC[0];
+             {VOTER} reg q; always @(posedge clk) q <= y; assign z = {z}; endmodule"
+        ));
+        let report = folder.checked("@/m.v");
+        assert_eq!(report["port_copies"].as_array().unwrap().len(), triples, "{z}");
+        assert!(nets(&report).contains(&"q"), "{z}");
+    }
+}

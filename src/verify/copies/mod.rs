@@ -121,7 +121,7 @@ impl<'a> Copies<'a> {
             let inverted = copies.inverted.len();
             copies.inverted.retain(|at| members.contains(at));
             // The borrow of a subtractor looks like a voter with an inverted copy.
-            if !copies.doubt_ports() && (inverted == copies.inverted.len() || !rules.all) {
+            if !copies.doubt_ports(monitor) && (inverted == copies.inverted.len() || !rules.all) {
                 break;
             }
         }

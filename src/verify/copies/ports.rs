@@ -3,15 +3,21 @@
 //! The three phases of a motor are named as the copies of TMR are. So a name only makes a candidate,
 //! which the logic has to bear out.
 
+use std::cell::LazyCell;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::voters::takes_all;
 use super::{Copies, CopyRules};
 use crate::base::pattern::matches;
 use crate::base::wording::{did_you_mean, list};
+use crate::logic::{Aig, Algebra};
 use crate::netlist::bus::split_bit;
 use crate::netlist::{Direction, NodeId};
 use crate::sim::Held;
-use crate::{Error, ErrorKind, Netlist, Opt, Result, message};
+use crate::verify::EFFORT;
+use crate::verify::prove::{Verdict, prove};
+use crate::{Error, ErrorKind, Monitor, Netlist, Opt, Result, message};
 
 /// The words of states in which outputs have to be equal, or single inputs masked.
 const WORDS: u64 = 16;
@@ -173,7 +179,7 @@ impl Copies<'_> {
     }
 
     /// Gives up the ports that the logic does not bear out, and tells whether any was an input.
-    pub(super) fn doubt_ports(&mut self) -> bool {
+    pub(super) fn doubt_ports(&mut self, monitor: &Monitor) -> bool {
         if self.ports.iter().all(|it| it.is_named) {
             return false;
         }
@@ -193,19 +199,38 @@ impl Copies<'_> {
                 .flat_map(|word| self.flipped(bits, word))
                 .filter(|it| ends.contains(&it.0))
                 .peekable();
-            changed.peek().is_some() && changed.all(|(_, by_one)| !by_one)
+            changed.peek().is_some() && changed.all(|it| takes_all(it.1))
         };
+        let added = LazyCell::new(|| self.leading_to_sums(&words, &ends));
+        let is_copied = |bits: [NodeId; 3]| {
+            !bits.iter().any(|bit| added[bit.index()])
+                && (self.drive_one_copy_each(bits) || are_voted(bits))
+        };
+        let is_read = LazyCell::new(|| netlist.cone(ends.iter().copied()));
         let holds = |triple: &Triple| match triple.is_output {
             _ if triple.is_named || self.is_empty() => triple.is_named,
-            true => triple.bits(netlist).all(are_equal),
+            true => triple.bits(netlist).all(are_equal) && self.are_proved_equal(triple, monitor),
             false => {
-                triple.bits(netlist).any(|bits| self.drive_one_copy_each(bits) || are_voted(bits))
+                let read =
+                    triple.bits(netlist).filter(|bits| bits.iter().any(|bit| is_read[bit.index()]));
+                let mut read = read.peekable();
+                read.peek().is_some() && read.all(is_copied)
             }
         };
         let holding = Vec::from_iter(self.ports.iter().map(holds));
         let (mut holding, known) = (holding.into_iter(), self.doubted.len());
         self.doubted.extend(self.ports.extract_if(.., |_| holding.next() == Some(false)));
         self.doubted[known..].iter().any(|it| !it.is_output)
+    }
+
+    /// Random states cannot tell copies from outputs that seldom leave one level, as those of a decoder.
+    fn are_proved_equal(&self, outputs: &Triple, monitor: &Monitor) -> bool {
+        let sources: FxHashMap<NodeId, usize> = self.netlist.sources().zip(0..).collect();
+        let mut aig = Aig::new(sources.len());
+        let values = self.values(&mut aig, |node| Aig::input(sources[&node]));
+        let pairs = outputs.bits(self.netlist).flat_map(|[a, b, c]| [[a, b], [a, c]]);
+        let miters = pairs.map(|pair| aig.xor(&pair.map(|bit| values[bit.index()]))).collect();
+        prove(aig, miters, EFFORT, monitor).0 == Verdict::Zero
     }
 
     /// Whether each of three inputs, and none of the other two, reaches a register of one group.

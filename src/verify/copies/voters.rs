@@ -26,6 +26,11 @@ pub fn voted_by(vote: &Vote, leaders: &Leaders) -> Option<(NodeId, bool)> {
     (a == b && b == c).then_some(a)
 }
 
+/// Whether no copy alone changes a node that [`Copies::flipped`] gives with `lanes`.
+pub(super) fn takes_all(lanes: u64) -> bool {
+    lanes & !ALL == 0
+}
+
 impl Copies<'_> {
     /// The registers that a voter takes in the other sense than their two partners.
     pub(super) fn inverted_by_voters(&self) -> FxHashSet<usize> {
@@ -47,12 +52,12 @@ impl Copies<'_> {
         self.values(&mut Words, |node| (split_mix(seed, node.index() as u64) & 0xffff) * REPEAT)
     }
 
-    /// Flips three `copies`, and gives each node that changes: whether one of them alone can do that.
+    /// Flips three `copies`, and gives each node that changes, with the lanes in which it does.
     pub(super) fn flipped(
         &self,
         copies: [NodeId; 3],
         values: &[u64],
-    ) -> impl Iterator<Item = (NodeId, bool)> {
+    ) -> impl Iterator<Item = (NodeId, u64)> {
         let netlist = self.netlist;
         let mut flips: FxHashMap<NodeId, u64> =
             copies.into_iter().zip([0, 16, 32].map(|by| 0xffff << by | ALL)).collect();
@@ -73,10 +78,23 @@ impl Copies<'_> {
                 if lanes != 0 {
                     flips.insert(node, lanes);
                     pending.extend(netlist.readers_of(node));
-                    return Some((node, lanes & !ALL != 0));
+                    return Some((node, lanes));
                 }
             }
         })
+    }
+
+    /// The nodes with a path, over any cycles, to a group whose members are added up at one of the `ends`:
+    /// each alone changes it, and so do all together. The carry of such an adder only looks like a voter.
+    pub(super) fn leading_to_sums(&self, words: &[Vec<u64>], ends: &FxHashSet<NodeId>) -> BitVec {
+        let is_sum = |(node, lanes): (NodeId, u64)| {
+            ends.contains(&node) && lanes & lanes >> 16 & lanes >> 32 & lanes >> 48 != 0
+        };
+        let is_added = |bits: &[NodeId; 3]| {
+            words.iter().take(4).any(|word| self.flipped(*bits, word).take(MOST_NODES).any(is_sum))
+        };
+        let triples = self.states().filter_map(|mut it| Some([it.next()?, it.next()?, it.next()?]));
+        self.netlist.sequential_cone(triples.filter(is_added).flatten())
     }
 
     /// The nodes with a path, over any cycles, to outputs that were named as copies, or to a voter on one of
@@ -92,7 +110,7 @@ impl Copies<'_> {
                 || self
                     .flipped([0, 1, 2].map(|at| state(group[at])), &values)
                     .take(MOST_NODES)
-                    .any(|node| !node.1)
+                    .any(|node| takes_all(node.1))
         };
         let voted = self.groups.iter().filter(|group| open(group)).filter(is_voted).flatten();
         let named = self.ports.iter().filter(|it| it.is_named && it.is_output);
