@@ -2,12 +2,11 @@
 
 import json
 import re
-import subprocess
 import tempfile
 from pathlib import Path
 
 import placed
-from harness import CORPUS, Json, Verdict, attempt
+from harness import CORPUS, Json, Verdict, attempt, run
 
 SKY130 = ["--liberty", CORPUS / "liberty/sky130hd_tt.lib.gz", "--reach", "5um", "--lef"]
 SKY130 += [CORPUS / "lef/sky130_fd_sc_hd.tlef", CORPUS / "lef/sky130_fd_sc_hd_merged.lef.gz"]
@@ -60,12 +59,7 @@ def repair(verdict: Verdict, folder: Path) -> None:
         "proc create_inst_space_group args { foreach name [lindex $args 3] { puts $name } }\n"
         f"source {folder}/rule.tcl\n"
     )
-    command = ["sta", "-no_init", "-no_splash", "-exit", str(folder / "read.tcl")]
-    names = set(
-        subprocess.run(
-            command, input="", capture_output=True, text=True, check=False
-        ).stdout.split()
-    )
+    names = set(run("sta", "-no_init", "-no_splash", "-exit", folder / "read.tcl").split())
     paired = {pair[side] for pair in found["pairs"] for side in "ab"}
     verdict.expect(
         paired <= names <= set(placed.cells_of(before.read_text())), "the rule names the cells"

@@ -115,7 +115,7 @@ def second_run(verdict: Verdict, folder: Path) -> None:
     verdict.expect(after["cell"][-1] == {"pulse": "1ns"}, "the user's entry is kept")
     # Other nodes make ngspice take other steps.
     old, new = (
-        [float(row["critical"][:-2]) for cell in file["cell"][:-1] for row in cell["pulses"]]
+        [size(row["critical"]) for cell in file["cell"][:-1] for row in cell["pulses"]]
         for file in (before, after)
     )
     worst = max(abs(a / b - 1) for a, b in zip(old, new, strict=True))
