@@ -120,6 +120,10 @@ def second_run(verdict: Verdict, folder: Path) -> None:
     )
     worst = max(abs(a / b - 1) for a, b in zip(old, new, strict=True))
     verdict.expect(worst < 0.02, f"global supplies change a critical charge by {worst:.1%}")
+    path.write_bytes(saved := path.read_text().encode("utf-16"))
+    done = attempt("characterize", "--spice", spice, *CELLS, "-o", path)
+    is_kept = "save it as UTF-8" in done.stderr and path.read_bytes() == saved
+    verdict.expect(is_kept, f"a file that cannot be read is not replaced: {done.stderr}")
 
 
 def main() -> None:

@@ -1,14 +1,14 @@
 //! `ionsight characterize`.
 
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::output::Destination;
 use super::progress::with_bar;
 use super::settings_file::Applied;
 use ionsight::config::{describe, parse_current, parse_temperature};
 use ionsight::wording::{counted, printable};
-use ionsight::{Characterization, CharacterizeOptions, Opt, Result, units};
+use ionsight::{Characterization, CharacterizeOptions, Error, ErrorKind, Opt, Result, units};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -40,6 +40,14 @@ struct CellFlags {
     threads: Option<NonZeroUsize>,
 }
 
+/// A file that cannot be read may have entries of its user, so it is not replaced.
+fn text_to_keep(path: &Path) -> Result<String> {
+    std::fs::read_to_string(path).map_err(|why| {
+        let cause = format!("cannot keep the entries of {}: {why}", path.display());
+        Error::new(ErrorKind::Io, cause, "save it as UTF-8 or move it away, and run this again")
+    })
+}
+
 pub fn run(Arguments { output, cells }: &Arguments, file: Option<&Applied>) -> Result<()> {
     let mut options = CharacterizeOptions::default();
     (options.spice, options.liberty) = (cells.spice.clone(), cells.liberty.clone());
@@ -54,8 +62,8 @@ pub fn run(Arguments { output, cells }: &Arguments, file: Option<&Applied>) -> R
         options.monitor = monitor;
         ionsight::characterize(&options)
     })?;
-    let old = output.iter().filter(|path| path.is_file()).find_map(|path| std::fs::read(path).ok());
-    let old = String::from_utf8_lossy(old.as_deref().unwrap_or_default());
+    let old = output.as_deref().filter(|path| path.is_file()).map(text_to_keep).transpose()?;
+    let old = old.unwrap_or_default();
     let own = old.split_once(Characterization::OWN_ENTRIES).map_or("\n", |parts| parts.1);
     destination.write_text(&[found.text.trim_end(), own].concat())?;
     // The work is kept until its result is.
