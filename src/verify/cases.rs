@@ -5,6 +5,7 @@
 //! triplicated design harmless without a solver.
 
 use crate::logic::{Algebra, Edge};
+use crate::sim::sequential::Followed;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Cases {
@@ -31,6 +32,14 @@ impl Cases {
         };
         let when = [0, 1].map(|case| operator(a.when[case], b.when[case]));
         Self { base: if when[0] == when[1] { 0 } else { a.base.max(b.base) }, when }
+    }
+}
+
+impl Followed for Cases {
+    /// The golden run is one of those that an unknown stands for. So a value that is known in both
+    /// cases is the golden one, even if that is written over another node.
+    fn is_as(self, _: Self) -> bool {
+        self.when.iter().all(Option::is_some)
     }
 }
 

@@ -131,7 +131,9 @@ fn fill(plan: &mut ProtectionPlan, room: f64) {
     for _ in 0..FILLING_PASSES {
         let mut moves = Vec::new();
         for (index, unit) in model.units.iter().enumerate() {
-            for choice in unit.singles().chain(unit.may_triplicate.then_some(Choice::Triplicated)) {
+            let choices = unit.singles().chain(unit.may_triplicate.then_some(Choice::Triplicated));
+            let now = plan.choices[index];
+            for choice in choices.filter(|&choice| choice != now) {
                 let change = plan.change(index, choice);
                 moves.extend(
                     helps(change, area).then(|| (change.area / -change.errors, index, choice)),

@@ -232,7 +232,7 @@ impl<'a> Survey<'a> {
                     area: self.voters[voter].area,
                     errors: weighed(site_costs[voter], derating),
                 });
-            self.model.nets[net].voter_options = voter_options.collect();
+            self.model.nets[net].voter_options = unbeaten(voter_options);
         }
     }
 
@@ -253,6 +253,16 @@ impl<'a> Survey<'a> {
         let bit = self.members[unit].sites.last().expect("a register has a stored bit");
         self.model.units[unit].residual_errors += weighed(self.site_costs[bit], derating);
     }
+}
+
+/// `options` without those that an earlier one beats or equals in both area and errors.
+fn unbeaten(options: impl Iterator<Item = VoterOption>) -> Vec<VoterOption> {
+    let mut kept: Vec<VoterOption> = Vec::new();
+    for option in options {
+        let is_beaten = kept.iter().any(|it| it.area <= option.area && it.errors <= option.errors);
+        kept.extend((!is_beaten).then_some(option));
+    }
+    kept
 }
 
 /// Whether a stored bit can keep its value by an enable in its cell, or by a gated clock.

@@ -184,8 +184,8 @@ impl Models<'_> {
 
     /// The primitives that a cell of this name could be.
     fn candidates(&self, written: &str) -> impl Iterator<Item = &'static Definition> {
-        let named = DEFINITIONS.named(declared(written));
-        named.filter(move |it| (self.is_fpga || !it.is_common) && !self.is_defined(written))
+        let named = (!self.is_defined(written)).then(|| DEFINITIONS.named(declared(written)));
+        named.into_iter().flatten().filter(|it| self.is_fpga || !it.is_common)
     }
 
     /// Adds a module that is only an error about an instance of `cell`, and gives its number.

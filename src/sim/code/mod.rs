@@ -8,7 +8,7 @@ mod x86;
 
 pub use self::allocate::{Slots, compile};
 pub use self::lanes::{LANES, Lanes, Matrix, ones};
-pub use self::x86::Native;
+pub use self::x86::{Native, Slot};
 use crate::sim::SimdPath;
 
 pub const REGISTERS: usize = 16;
@@ -37,7 +37,7 @@ pub struct Instruction {
 /// Sections of code. None leaves a value in a register for the next.
 pub enum Code {
     Portable(Vec<Vec<Instruction>>),
-    Native(Native),
+    Native(Native<Lanes>),
 }
 
 impl Code {

@@ -7,10 +7,9 @@ use fearless_simd::Simd;
 
 use super::Program;
 use super::planes::Planes;
-use super::sweep::Sweeper;
+use super::sweep::{MachineCode, Sweep, Sweeper};
 use crate::sim::Vectors;
 use crate::sim::block::{Block, ROW, fill, mask};
-use crate::sim::code::Native;
 use crate::sim::run::{Job, Runner};
 use crate::sim::simd::{SimdPath, Vectorized};
 use crate::sim::tally::Tally;
@@ -53,7 +52,7 @@ impl<const N: usize> Vectorized for Pass<'_, '_, N> {
         let Self { kernel, vectors, first, lanes, tally } = self;
         let Kernel { program, planes, sweeper, relays, carries, .. } = kernel;
         let (valid, rows) = (Block::first(lanes), lanes.div_ceil(ROW) as usize);
-        let (mut counter, mut numbers) = (0, 0..);
+        let (mut counter, mut swept) = (0, 0);
         for tile in &program.tiles {
             planes.simulate(
                 simd,
@@ -67,11 +66,13 @@ impl<const N: usize> Vectorized for Pass<'_, '_, N> {
                 let (value, invert) = (&planes.values[edge.index()], mask(simd, edge.inverted()));
                 fill!(simd, relays[relay as usize], |r| value.row(simd, r) ^ invert);
             }
-            for (sweep, number) in tile.sweeps.iter().zip(&mut numbers) {
-                let planes = (&planes.values[..], &mut planes.sensitivities[..]);
-                sweeper.run(simd, (number, sweep), planes, rows);
-                tally.work += sweep.work() * rows as u64;
-            }
+            let both = (&planes.values[..], &mut planes.sensitivities[..]);
+            sweeper.run(simd, (swept, &tile.sweeps), both, rows);
+            swept += tile.sweeps.all.len();
+            tally.work += tile.sweeps.all.iter().map(Sweep::work).sum::<u64>() * rows as u64;
+            // The carries lie far apart. In a loop that does nothing else, many are on their way at once.
+            let carried = tile.carries.iter().flat_map(|&carry| &carries[carry as usize].0);
+            std::hint::black_box(carried.fold(0, |any, row| any | row[0]));
             let mut events = 2 * tile.ops.len() as u64;
             for (at, op) in tile.ops.iter().enumerate().rev() {
                 events += planes.sensitize(simd, tile, at, &valid, u64::MAX);
@@ -101,10 +102,10 @@ impl<const N: usize> Vectorized for Pass<'_, '_, N> {
 
 impl<'a, const N: usize> Kernel<'a, N> {
     fn new(program: &'a Program, path: SimdPath) -> Self {
-        let sweeps = || program.tiles.iter().flat_map(|tile| &tile.sweeps);
-        let native = || Native::new(sweeps().map(|sweep| &sweep.code[..]), path);
-        let native = program.native[path as usize].get_or_init(native).as_ref();
-        let sweeper = Sweeper::new(native, sweeps().map(|sweep| sweep.slots).max().unwrap_or(0));
+        let sweeps = || program.tiles.iter().flat_map(|tile| &tile.sweeps.all);
+        let code = program.native[path as usize].get_or_init(|| MachineCode::new(sweeps(), path));
+        let slots = program.tiles.iter().map(|tile| tile.sweeps.slots).max();
+        let sweeper = Sweeper::new(code.as_ref(), slots.unwrap_or(0));
         let [relays, carries] =
             [program.relays, program.carries].map(|count| vec![Block::ZEROS; count]);
         Self { program, path, planes: Planes::new(&program.tiles), sweeper, relays, carries }

@@ -14,7 +14,8 @@ use crate::sim::lists::Lists;
 
 /// The size of a tile, in steps, that is tried first.
 pub const TILE_STEPS: usize = 2048;
-/// The tiles may repeat one step in this many.
+/// The tiles may repeat one step in this many. Sources do not count: to draw one again costs less than
+/// to follow its fault through a larger tile.
 const REPEATS: usize = 4;
 /// A step whose fanin cone is no larger than this is repeated, so that its readers may lie in
 /// different tiles.
@@ -90,7 +91,7 @@ impl<'a> Partitioner<'a> {
                 if last != NONE && self.endpoints[at] && self.reach[at] > 0 {
                     tile.relayed.push(step);
                 } else {
-                    total += 1;
+                    total += usize::from(last == NONE || !self.steps[at].operands().is_empty());
                     stack.extend(self.steps[at].operands().iter().map(|edge| edge.index() as u32));
                 }
             }

@@ -8,10 +8,10 @@ use rustc_hash::FxHashMap;
 
 use super::partition::{TILE_STEPS, TileSteps, partition};
 use super::plan::plan_sweeps;
+use super::sweep::MachineCode;
 use super::tile::{Roles, Tile};
 use crate::logic::Edge;
 use crate::sim::block::ROW;
-use crate::sim::code::Native;
 use crate::sim::lists::Lists;
 use crate::sim::lower::{Lowered, lower};
 use crate::sim::{CountRequest, Counts, SimdPath, Stimulus, Tally};
@@ -47,7 +47,7 @@ pub struct Program {
     pub(super) rows: usize,
     /// For each path, the machine code of all sweeps, if it takes any.
     pub(super) native:
-        [OnceLock<Option<Native>>; <SimdPath as strum::VariantArray>::VARIANTS.len()],
+        [OnceLock<Option<MachineCode>>; <SimdPath as strum::VariantArray>::VARIANTS.len()],
 }
 
 impl Program {
@@ -86,6 +86,7 @@ impl Program {
             for (op, step) in tile.ops.iter_mut().zip(steps).rev() {
                 if let Some(step) = step.map(|step| step as usize).filter(|&s| roles.counted[s]) {
                     (op.counted, op.carry) = allocator.enter(step, roles.sites[step]);
+                    tile.carries.extend(op.carry);
                 }
             }
         }

@@ -199,7 +199,7 @@ fn planned_tiles_and_sweeps_change_no_count() {
         CountRequest { sites, endpoints: netlist.data_endpoints().collect(), watched: vec![] };
     let planned = Program::compile(&netlist, &request);
     assert!(planned.tiles.len() > 1 && planned.carries > 0 && planned.relays > 0);
-    assert!(planned.tiles.iter().any(|tile| !tile.sweeps.is_empty()));
+    assert!(planned.tiles.iter().any(|tile| !tile.sweeps.all.is_empty()));
 
     let sums = Sums { count: 0, classes: vec![Class { terms: vec![] }] };
     let vectors = Stimulus::default().random(&netlist, 1);

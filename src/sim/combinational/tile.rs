@@ -4,7 +4,7 @@ use bitvec::vec::BitVec;
 use rustc_hash::FxHashMap;
 
 use super::partition::TileSteps;
-use super::sweep::Sweep;
+use super::sweep::{Sweep, Sweeps};
 use crate::logic::{Edge, Step};
 use crate::netlist::NodeId;
 use crate::sim::CountRequest;
@@ -109,9 +109,11 @@ pub struct Tile {
     pub feeds: Vec<Feed>,
     /// The values that later tiles read, with their relay planes.
     pub exports: Vec<(Edge, u32)>,
+    /// The carry planes of its operations.
+    pub carries: Vec<u32>,
     pub value_planes: usize,
     pub sensitivity_planes: usize,
-    pub sweeps: Vec<Sweep>,
+    pub sweeps: Sweeps,
 }
 
 impl Tile {
@@ -145,8 +147,8 @@ impl Tile {
         let readers = readers(&ops);
         let is_site = |at: usize| has(&roles.sites, origins[at]);
         let sensitivity_planes = plan_sensitivities(&mut ops, &readers, is_site);
-        let sweeps = Vec::new();
-        let tile = Self { ops, readers, feeds, exports, value_planes, sensitivity_planes, sweeps };
+        let (sweeps, carries) = Default::default();
+        let tile = Self { ops, readers, feeds, exports, carries, value_planes, sensitivity_planes, sweeps };
         (tile, origins.into_iter().map(own).collect())
     }
 
@@ -154,12 +156,12 @@ impl Tile {
     pub fn sweep(&mut self, sweeps: Vec<Sweep>) {
         let stems = sweeps.iter().flat_map(|sweep| &sweep.stems);
         stems.for_each(|&(stem, _)| self.ops[stem as usize].swept = true);
-        self.sweeps = sweeps;
+        self.sweeps = Sweeps::new(sweeps, self.value_planes);
     }
 
-    /// The size of its planes.
+    /// The size of its planes and slots.
     pub fn bytes(&self, rows: usize) -> usize {
-        (self.value_planes + self.sensitivity_planes) * rows * ROW as usize / 8
+        (self.value_planes + self.sensitivity_planes + self.sweeps.slots) * rows * ROW as usize / 8
     }
 }
 

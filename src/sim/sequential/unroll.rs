@@ -4,7 +4,7 @@ use bitvec::vec::BitVec;
 
 use super::Clocks;
 use super::frame::{Detail, TimeFrame};
-use crate::logic::{Algebra, Step};
+use crate::logic::{Algebra, Edge, Step};
 use crate::netlist::{Netlist, NodeId};
 use crate::sim::lists::Lists;
 use crate::sim::{Fault, Held, StrikeTimes, Worklist};
@@ -118,7 +118,18 @@ pub struct Follower<'a, V> {
     pub changed: Vec<usize>,
 }
 
-impl<V: Copy + PartialEq> Follower<'_, V> {
+/// A value that a [`Follower`] can tell from the golden one.
+pub trait Followed: Copy + PartialEq {
+    /// Whether a step with this faulty value is sure to be as without the fault.
+    fn is_as(self, golden: Self) -> bool {
+        self == golden
+    }
+}
+
+impl Followed for u64 {}
+impl Followed for Edge {}
+
+impl<V: Followed> Follower<'_, V> {
     /// Follows `fault` through the cycles of the `golden` run, whose sources give the time of the
     /// strike. `upset` makes the faulty value of a site from its step and the value that it would have had.
     pub fn follow<A: Algebra<Value = V>>(
@@ -165,10 +176,12 @@ impl<V: Copy + PartialEq> Follower<'_, V> {
                 if is_target {
                     new = upset(algebra, at, new);
                 }
-                self.faulty[at] = (round, new);
-                if new == golden[at] {
+                if new.is_as(golden[at]) {
+                    self.faulty[at].0 = 0;
                     continue;
-                } else if is_output[at] {
+                }
+                self.faulty[at] = (round, new);
+                if is_output[at] {
                     changes.outputs.push([golden[at], new]);
                     if reach == Reach::FirstOutput {
                         self.pending.clear();
