@@ -26,7 +26,7 @@ FETCHED = {
     "caravel_clocking.v": "mapped/caravel_clocking_sky130hd.v",
     "sky130_fd_sc_hd__tt_025C_1v80.lib": "liberty/sky130hd_tt.lib.gz",
 }
-TOOLS = "ionsight|cargo|python3?|yosys|iverilog|vvp|git|sudo|apt|apt-get|bash|sh"
+TOOLS = "ionsight|cargo|pip|python3?|yosys|iverilog|vvp|git|sudo|apt|apt-get|bash|sh"
 COMMAND = re.compile(rf"^\s*(\$ |(run: )?({TOOLS})\s(?!= )|\.ci/|target/)", re.MULTILINE)
 FLAG = re.compile(r"(?<![\w=-])--[a-z][a-z0-9-]*")
 OTHER_TOOL = re.compile(r"(cargo|git|sbatch|yosys|python3) .*", re.DOTALL)
@@ -55,6 +55,7 @@ def is_script(path: str) -> bool:
 NOT_RUN: dict[str, Callable[[str], bool]] = {
     r"cargo test --test (\w+)": lambda name: (ROOT / f"tests/{name}.rs").is_file(),
     r"(cargo build --release|cargo install --locked --path \.)": is_installed_in_ci,
+    r"(pip (?:install|wheel) \./python.*)": lambda _: (ROOT / ".ci/check_python.py").is_file(),
     r"cargo fuzz run .*?(\w+) -- .*": lambda name: (ROOT / f"fuzz/targets/{name}.rs").is_file(),
     r"(cargo .*)": in_ci,
     r"(\.ci/run)": is_script,
@@ -133,12 +134,16 @@ class Shell:
 def check_examples(verdict: Verdict, page: Page) -> None:
     with ExitStack() as stack:
         home = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        shell, output = Shell(home, page), ""
+        shell = Shell(home, page)
+        output: str | None = ""
         on_slurm = any("ionsight submit" in block.text for block in page.blocks)
         if on_slurm:
             stack.enter_context(cluster(home / "slurm"))
         for block in page.blocks:
-            if block.language == "sh":
+            if block.language == "python" or block.language == "text" and output is None:
+                # Those are left to check_python.py.
+                output = None
+            elif block.language == "sh":
                 done = shell.run(script_of(verdict, block))
                 output = done.stdout
                 verdict.expect(not done.returncode, f"{block.place}:\n{block.text}{output}")
@@ -147,7 +152,7 @@ def check_examples(verdict: Verdict, page: Page) -> None:
                 if on_slurm:
                     drain()
             elif block.language == "text":
-                line = missing_line(block.text, output)
+                line = missing_line(block.text, output or "")
                 verdict.expect(line is None, f"{block.place}: no line `{line}` in\n{output}")
             else:
                 hidden = COMMAND.search(block.text)

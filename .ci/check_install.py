@@ -17,7 +17,7 @@ from harness import ROOT, Verdict, run
 
 # Both builds share the dependencies that are built already.
 TARGET = ROOT / "target"
-VERSION = tomllib.loads((ROOT / "Cargo.toml").read_text())["package"]["version"]
+VERSION = tomllib.loads((ROOT / "Cargo.toml").read_text())["workspace"]["package"]["version"]
 # What crates.io takes.
 MOST_BYTES = 10_000_000
 NETLIST = "INPUT(a)\nINPUT(b)\nINPUT(c)\nOUTPUT(y)\nt = OR(a, b)\ny = AND(t, c)\n"

@@ -145,14 +145,14 @@ def check_campaigns(browser: Browser, folder: Path, verdict: Verdict) -> None:
         tab = Tab(browser, page)
         worst = result["registers"][0]["net"]
         verdict.expect(worst in tab.texts("#where td"), f"{name}: {worst} is listed")
-        verdict.expect(tab.count("#time svg") == 1, f"{name}: the vulnerability over time")
+        verdict.expect(tab.count("#time svg:visible") == 1, f"{name}: the vulnerability over time")
         tab.page.set_viewport_size({"width": 390, "height": 800})
         overflow = tab.page.evaluate("document.documentElement.scrollWidth - innerWidth")
         verdict.expect(overflow <= 0, f"{name} is {overflow} pixels too wide for a telephone")
         check_page(tab, name, chapters, verdict)
     _, page = saved(folder, "both", "compare", folder / "exact.json", folder / "sampled.json")
     tab = Tab(browser, page)
-    verdict.expect(tab.texts(".answer")[0].startswith("Beware"), "only one campaign has rates")
+    verdict.expect(tab.texts("#beware")[0].startswith("Beware"), "only one campaign has rates")
     check_page(tab, "campaigns", ["Totals", "What changed", "Registers"], verdict)
 
 
@@ -166,7 +166,7 @@ def check_tiles(browser: Browser, folder: Path, verdict: Verdict) -> None:
         ('[data-path="cpu"][data-rest]', {"z"}),
         ('[data-path=""]', {"w"}),
     ):
-        tab.page.locator(f".treemap {tile}").click(position={"x": 8, "y": 8})
+        tab.page.locator(f".treemap:visible {tile}").click(position={"x": 8, "y": 8})
         verdict.expect(set(tab.column("net")) == nets, f"{tile} lists {tab.column('net')}")
     tab.page.click("#module")
     verdict.expect(len(tab.column("net")) == 6 and not tab.faults, "all modules are listed again")

@@ -12,11 +12,18 @@ FOLDER = Path(__file__).resolve().parent
 # It builds the program that the others check, so .ci/run starts it itself.
 BUILDER = "check_install"
 # The longest, so that none of them is left to run by itself at the end.
-FIRST = ("check_injection", "check_mapped", "check_convert", "check_synth", "check_corpus")
+FIRST = (
+    "check_python",
+    "check_injection",
+    "check_mapped",
+    "check_convert",
+    "check_synth",
+    "check_corpus",
+)
 # Those that can run without the corpus. They skip any part that needs it.
 SELF_CONTAINED = (
-    "campaign cases docs fpga golden injection install limits memories names report sample "
-    "schemas shell slurm"
+    "access campaign cases docs fpga golden injection install limits memories names python report "
+    "sample schemas shell slurm"
 )
 
 

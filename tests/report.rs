@@ -1,4 +1,4 @@
-//! The HTML reports, and `ionsight report`. What needs a browser is in `.ci/check_report.py`.
+//! The HTML reports, and `ionsight report`. What needs a browser is in `.ci/check_report.py` and `.ci/check_access.py`.
 
 mod common;
 
@@ -84,9 +84,9 @@ fn every_stored_result_has_a_page() {
 fn a_page_opens_on_the_answer_and_its_assumptions() {
     let page = page("analyze netlists/alu.v");
     // The observed total is 14.3613, of 46 gates.
-    let answer = "Of the strikes on its gates, 31.2% send a wrong value to an output or a \
-                  register. Half of the gates' total is in 17 of 46 gates.";
-    assert_eq!(all(&page, "<p class=\"answer\">", "<"), [answer]);
+    let answer = "Of all strikes on its 46 gates, 31.2% send a wrong value to an output. \
+                  The worst module is <code>arithmetic</code>, with 41.8% of the gates' total. ";
+    assert_eq!(all(&page, "<p class=\"answer\">", "</p>"), [answer]);
     let (opening, _) = page.split_once("<h2>").unwrap();
     assert!(opening.contains("clock 100 MHz (assumed)") && opening.contains("figures are exact"));
 }
@@ -98,17 +98,18 @@ fn rates_come_with_their_environment_and_what_was_assumed_for_them() {
         page.split_once("<h2>").unwrap().0.to_owned()
     };
     let plain = opening("--flux 13/cm2/h --sensitive-area 2um2");
-    for part in ["rate of at most", "hours, at assumed timing", "of any particle", "rst_n=1"] {
+    for part in ["rate of at most", "Assumed: a clock of 100 MHz", "of any particle", "rst_n=1"] {
         assert!(plain.contains(part), "{part}");
     }
     let given = opening("--tech docs/technology.toml --environment ground:300 --clock 1GHz");
-    assert!(given.contains("<dd>ground:300: ") && !given.contains("assumed timing"));
+    assert!(given.contains("<dd>ground:300: ") && !given.contains("Assumed: "));
 }
 
 #[test]
 fn a_synthesis_says_when_the_original_is_better() {
-    let says =
-        |input: &str| page(&format!("synth {input} --effort 0 --fan-in 2")).contains("keep it");
+    let says = |input: &str| {
+        page(&format!("synth {input} --effort 0 --fan-in 2")).contains("Keep the original")
+    };
     assert!(says("netlists/counter.v") && !says("--truth-table e8"));
 }
 
@@ -121,7 +122,17 @@ fn a_triplication_is_shown_in_the_terms_of_its_objective() {
     );
     let page_of_exact = page(&harden);
     let changes = all(&page_of_exact, "<section id=\"where\">", "</section>")[0];
-    assert!(changes.contains("SEU failure or latent") && !changes.contains(">SET<"));
+    let rows = all(changes, "<tr>", "</tr>").into_iter().skip(1);
+    let rows = Vec::from_iter(rows.map(|row| all(row, "<td", "</td>")));
+    let figure = |cell: &str| cell[1..].parse::<f64>().unwrap();
+    // Three flip-flops of weight 7.5, and a tenth of the gates' 11. Then only the last voters are left.
+    for (column, objective) in [(3, 23.6), (4, 0.6)] {
+        let (total, parts) = rows.split_last().unwrap();
+        let sum: f64 = parts.iter().map(|row| figure(row[column])).sum();
+        assert!((sum - objective).abs() < 1e-4 && figure(total[column]) == objective, "{sum}");
+    }
+    assert!(rows[..3].iter().all(|row| row[2].ends_with("triplicated")), "{changes}");
+    assert!(changes.contains("new voter") && !changes.contains("removed"));
 
     let sampled = page(&format!(
         "{harden} --method sampled --vectors 512 --flux 1/cm2/s --sensitive-area 1um2"
@@ -133,15 +144,65 @@ fn a_triplication_is_shown_in_the_terms_of_its_objective() {
 #[test]
 fn a_tile_of_the_treemap_has_its_share_of_the_area() {
     let page = page("analyze netlists/alu.v");
-    let area = |element: &str| {
-        let size = |key| all(element, key, "\"")[0].parse::<f64>().unwrap();
-        size(" width=\"") * size(" height=\"")
-    };
-    let whole = area(all(&page, "<svg class=\"treemap\"", ">")[0]);
-    for (path, observed) in [("arithmetic", 6.0), ("select[2]", 1.75)] {
-        let tile = area(all(&page, &format!("data-path=\"{path}\""), "</g>")[0]);
-        assert!((tile / whole - observed / 14.3613).abs() < 1e-3, "{path}: {tile} of {whole}");
+    let length = |element: &str, key, unit| all(element, key, unit)[0].parse::<f64>().unwrap();
+    let maps = all(&page, "<div class=\"treemap\"", "</div>");
+    assert_eq!(maps.len(), 3);
+    for map in maps {
+        for (path, observed) in [("arithmetic", 6.0), ("select[2]", 1.75)] {
+            let mut tiles = all(map, "<button", ">").into_iter();
+            let tile = tiles.find(|it| it.contains(&format!("data-path=\"{path}\""))).unwrap();
+            let height = length(tile, "height:", "px") / length(map, "height:", "px");
+            let area = length(tile, "width:", "%") / 100.0 * height;
+            assert!((area - observed / 14.3613).abs() < 1e-3, "{path}: {area}");
+        }
     }
+}
+
+#[test]
+fn with_rates_every_share_is_of_the_total_rate() {
+    let command = format!("{MAPPED} --tech docs/technology.toml --environment ground");
+    let data = data(&page(&command));
+    let mut sum = 0.0;
+    for list in data["lists"].as_array().unwrap() {
+        let headings = list["headings"].as_array().unwrap();
+        let column = headings.iter().position(|it| it == "of total FIT").unwrap() - 1;
+        let shares =
+            list["rows"].as_array().unwrap().iter().map(|row| row[2][column].as_str().unwrap());
+        sum += shares.map(|it| it.trim_end_matches('%').parse::<f64>().unwrap()).sum::<f64>();
+    }
+    // The rest is the latch of the clock gate, at the clock pins that it reaches.
+    let result: Value =
+        serde_json::from_str(&succeed(&words(&format!("{command} --format json")))).unwrap();
+    let latch = result["registers"][3]["control_fit"].as_f64().unwrap();
+    let rest = 100.0 * latch / result["fit"]["total"].as_f64().unwrap();
+    assert!(rest > 1.0 && (sum + rest - 100.0).abs() < 0.5, "{sum} and {rest}");
+    let register = &data["lists"][1]["rows"][0][2];
+    assert_eq!((&register[1], &register[6]), (&json!("DFFR"), &json!("mapped.v:31")));
+}
+
+#[test]
+fn a_comparison_opens_on_the_ports_the_rate_and_the_warnings_of_both() {
+    let folder = TempDir::new().unwrap();
+    let [old, new] = [("y", "u", ""), ("z", "v", "not (n, a);")].map(|(port, open, more)| {
+        let from = if more.is_empty() { "a" } else { "n" };
+        let text = format!(
+            "module m(input a, output {port}); {more} not ({port}, {from}); not (w, {open}); endmodule"
+        );
+        let flags = "--flux 1/cm2/h --sensitive-area 1um2 --format json";
+        let (_, result, _) = run(&words(&format!("analyze {} {flags}", file(&folder, "m.v", &text))));
+        file(&folder, &format!("{port}.json"), &result)
+    });
+    let report = succeed(&["compare", &old, &new]);
+    let lines = [
+        "Beware  the designs have different ports",
+        "outputs of the old alone: `y`",
+        "outputs of the new alone: `z`",
+        "Answer  the total rate goes from 1 to 2 FIT: +1 FIT, or +100%",
+        "worse",
+        "net `u` is undriven",
+        "net `v` is undriven",
+    ];
+    assert!(lines.iter().zip(report.lines()).all(|(part, line)| line.contains(part)), "{report}");
 }
 
 #[test]
@@ -212,7 +273,7 @@ fn a_design_without_gates_or_errors_has_a_page() {
     let folder = TempDir::new().unwrap();
     for (text, answer) in [
         ("INPUT(a)\nOUTPUT(a)\n", "The design has no gate"),
-        ("INPUT(a)\nOUTPUT(a)\nunused = NOT(a)\n", "Of the strikes on its gates, 0% send"),
+        ("INPUT(a)\nOUTPUT(a)\nunused = NOT(a)\n", "Of all strikes on its 1 gate, 0% send"),
     ] {
         let page = page(&format!("analyze {}", file(&folder, "design.bench", text)));
         assert!(page.contains(answer) && !page.contains("NaN"), "{text}");

@@ -2,7 +2,7 @@
 
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
-use super::result::Interval;
+use super::result::{Interval, Outcomes};
 
 /// The normal quantile of a two-sided 95% interval.
 const Z: f64 = 1.959_963_984_540_054;
@@ -35,6 +35,14 @@ impl Estimate {
             value: self.value + other.value,
             interval: self.interval.or(other.interval).and(Some(ends)),
         }
+    }
+}
+
+impl Outcomes {
+    /// As [`Self::lasting`], given the intervals of both if they were sampled.
+    pub(crate) fn lasting_within(self, ends: Option<Outcomes<Interval>>) -> Estimate {
+        let interval = ends.map(|of| [0, 1].map(|end| of.failure[end] + of.latent[end]));
+        Estimate { value: self.lasting(), interval }
     }
 }
 

@@ -14,6 +14,7 @@ pub enum Opt {
     AccessRate,
     Account,
     Alarm,
+    Allow,
     AreaBudget,
     Basis,
     Bits,

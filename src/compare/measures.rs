@@ -29,34 +29,15 @@ pub trait Measured: Sync + 'static {
     }
 }
 
-/// The measures of each table below the totals. A table without any stays empty.
-#[derive(Clone, Copy, Default)]
-pub struct Measures {
-    pub modules: &'static [Measure],
-    pub gate_types: &'static [Measure],
-    pub gates: &'static [Measure],
-    pub registers: &'static [Measure],
-}
-
-impl Measures {
-    pub const ALL: Self = Self {
-        modules: Module::MEASURES,
-        gate_types: GateType::MEASURES,
-        gates: Gate::MEASURES,
-        registers: Register::MEASURES,
-    };
-}
-
 fn estimate(value: f64, interval: Option<Interval>) -> Estimate {
     Estimate { value, interval }
 }
 
 /// The failures. For a measure of lasting errors, the latent errors are added.
 fn outcome(measure: Measure, values: Outcomes, ends: Option<Outcomes<Interval>>) -> Estimate {
-    let failure = estimate(values.failure, ends.map(|ends| ends.failure));
     match measure {
-        SetLasting | SeuLasting => failure.plus(estimate(values.latent, ends.map(|e| e.latent))),
-        _ => failure,
+        SetLasting | SeuLasting => values.lasting_within(ends),
+        _ => estimate(values.failure, ends.map(|ends| ends.failure)),
     }
 }
 

@@ -25,10 +25,10 @@ pub use self::campaigns::compare_campaigns;
 pub use self::integrity::{check_campaign, check_integrity};
 pub use self::limit::{Limit, LimitCheck};
 use self::measures::Measured;
-pub use self::measures::Measures;
 use self::noise::Sample;
 use self::result::{Comparison, ComparisonKind, Row, Side, Table, Verdict};
 use self::tables::TableBuilder;
+use crate::analysis::result::{Gate, GateType, Module, Register};
 use crate::{Analysis, Error, ErrorKind, Opt, Result, message};
 
 const SCHEMA: u32 = 1;
@@ -89,40 +89,36 @@ pub fn compare(old: &Analysis, new: &Analysis, options: &CompareOptions) -> Resu
     model::check([old, new])?;
     check_integrity("the old result", old)?;
     check_integrity("the new result", new)?;
-    Ok(compare_unchecked([old, new], options, Measures::ALL))
-}
-
-/// As [`compare`], for two results that are known to be sound and to share their settings.
-pub fn compare_unchecked(
-    results @ [old, new]: [&Analysis; 2],
-    options: &CompareOptions,
-    measures: Measures,
-) -> Comparison {
+    let results = [old, new];
     let mut builder = TableBuilder::new(results, results.map(Sample::of), options);
     let totals = builder.totals(Analysis::MEASURES);
-    let mut modules = builder.table(results.map(|of| &of.modules[..]), measures.modules);
-    builder.own_logic(&mut modules, results.map(|of| &of.modules[..]), measures.modules);
-    Comparison {
+    let mut modules = builder.table(results.map(|of| &of.modules[..]), Module::MEASURES);
+    builder.own_logic(&mut modules, results.map(|of| &of.modules[..]), Module::MEASURES);
+    Ok(Comparison {
         schema: SCHEMA,
         kind: ComparisonKind::Comparison,
         version: env!("CARGO_PKG_VERSION").to_owned(),
         verdict: verdict(&totals, &modules),
-        old: side(old),
-        new: side(new),
+        old: side(old, new),
+        new: side(new, old),
         strike: new.strike,
         settings: new.settings.clone(),
         notes: notes::notes(results),
         totals,
-        gate_types: builder.table(results.map(|of| &of.gate_types[..]), measures.gate_types),
+        gate_types: builder.table(results.map(|of| &of.gate_types[..]), GateType::MEASURES),
         modules,
-        gates: builder.table(results.map(|of| &of.gates[..]), measures.gates),
-        registers: builder.table(results.map(|of| &of.registers[..]), measures.registers),
+        gates: builder.table(results.map(|of| &of.gates[..]), Gate::MEASURES),
+        registers: builder.table(results.map(|of| &of.registers[..]), Register::MEASURES),
         check: builder.check,
-    }
+    })
 }
 
-fn side(result: &Analysis) -> Side {
+fn side(result: &Analysis, other: &Analysis) -> Side {
+    let shared = rustc_hash::FxHashSet::from_iter(other.outputs.iter().map(|output| &output.name));
+    let outputs = result.outputs.iter().map(|output| &output.name);
     Side {
+        own_outputs: outputs.filter(|name| !shared.contains(name)).cloned().collect(),
+        warnings: result.warnings.clone(),
         result: None,
         version: result.version.clone(),
         design: result.design.clone(),

@@ -6,7 +6,6 @@ use crate::analysis::result::{Analysis, Stop};
 
 pub fn notes(results: [&Analysis; 2]) -> Vec<String> {
     let [old, new] = results;
-    let ports = results.map(|result| (result.design.inputs, result.design.outputs));
     let boxes = results.map(|result| {
         let mut cells: Vec<&str> = result.black_boxes.iter().map(|boxed| &*boxed.cell).collect();
         cells.sort_unstable();
@@ -15,7 +14,6 @@ pub fn notes(results: [&Analysis; 2]) -> Vec<String> {
     let uncovered =
         results.map(|result| result.settings.workload.as_ref().map(|file| &file.uncovered));
     let notes = [
-        (ports[0] != ports[1], "the designs have different numbers of inputs or outputs"),
         (boxes[0] != boxes[1], "the black boxes differ, and their content is in no figure"),
         (!are_the_same_nets(results), "one design holds or biases sources that the other lacks"),
         (uncovered[0] != uncovered[1], "the workload leaves different sources to chance"),

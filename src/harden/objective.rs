@@ -5,7 +5,7 @@ use super::context::Context;
 use super::result::Objective;
 use super::summary::Measured;
 use crate::analysis::Estimate;
-use crate::analysis::result::{Interval, Outcomes};
+use crate::analysis::result::Interval;
 use crate::{Analysis, Cycles, Error, ErrorKind, Netlist, Opt, Result, Settings, message};
 
 /// The cycles for which a fault is followed. A voter repairs a register in the cycle after its
@@ -59,36 +59,34 @@ impl Objective {
     }
 
     pub(super) fn in_analysis(self, analysis: &Analysis) -> (f64, Option<Interval>) {
-        let intervals = analysis.intervals.as_ref();
+        let [gates, registers] = self.parts(analysis);
+        let Estimate { value, interval } = gates.plus(registers);
+        (value, interval)
+    }
+
+    /// What the gates add to it in an analysis, and what the registers do.
+    pub(crate) fn parts(self, analysis: &Analysis) -> [Estimate; 2] {
+        let (intervals, none) = (analysis.intervals.as_ref(), Estimate::default());
+        let estimate = |value, interval| Estimate { value, interval };
         let timed = analysis.timed.as_ref().map(|timed| (timed.figures, timed.intervals));
-        match (self, analysis.fit, analysis.sequential) {
-            (Self::Timed, ..) if timed.is_some() => timed
-                .map(|(figures, ends)| (figures.observed, ends.map(|ends| ends.observed)))
-                .unwrap_or_default(),
-            (Self::Fit, Some(fit), _) => {
-                let interval = intervals.and_then(|all| all.fit);
-                let interval = interval.map(|fit| [0, 1].map(|end| fit.set[end] + fit.seu[end]));
-                (fit.set + fit.seu, interval)
+        match (self, timed, analysis.fit, analysis.sequential) {
+            (Self::Timed, Some((figures, ends)), ..) => {
+                [estimate(figures.observed, ends.map(|ends| ends.observed)), none]
             }
-            (Self::Lasting, _, Some(totals)) => {
-                let (dynamic, static_total) = (analysis.dynamic.observed, analysis.totals.observed);
-                let timing_derating = if static_total > 0.0 { dynamic / static_total } else { 0.0 };
-                let lasting = |values: Outcomes, ends: Option<Outcomes<Interval>>| Estimate {
-                    value: values.lasting(),
-                    interval: ends.map(|of| [0, 1].map(|end| of.failure[end] + of.latent[end])),
-                };
-                let gates = match timed
-                    .and_then(|(figures, ends)| Some((figures.sequential?, ends)))
-                {
-                    Some((gates, ends)) => lasting(gates, ends.and_then(|ends| ends.sequential)),
-                    None => lasting(totals.gates, totals.intervals.map(|of| of.gates))
-                        .times(timing_derating),
-                };
-                let sum =
-                    gates.plus(lasting(totals.registers, totals.intervals.map(|of| of.registers)));
-                (sum.value, sum.interval)
+            (Self::Fit, _, Some(fit), _) => {
+                let ends = intervals.and_then(|all| all.fit);
+                [estimate(fit.set, ends.map(|it| it.set)), estimate(fit.seu, ends.map(|it| it.seu))]
             }
-            _ => (analysis.totals.observed, intervals.map(|all| all.observed)),
+            (Self::Lasting, .., Some(totals)) => {
+                let timed = timed.and_then(|(figures, ends)| {
+                    Some(figures.sequential?.lasting_within(ends.and_then(|it| it.sequential)))
+                });
+                let gates = totals.gates.lasting_within(totals.intervals.map(|it| it.gates));
+                let registers =
+                    totals.registers.lasting_within(totals.intervals.map(|it| it.registers));
+                [timed.unwrap_or(gates.times(analysis.timing_derating())), registers]
+            }
+            _ => [estimate(analysis.totals.observed, intervals.map(|all| all.observed)), none],
         }
     }
 }

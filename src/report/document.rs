@@ -2,11 +2,13 @@
 //!
 //! `text`, `markdown` and `html` render these parts.
 
+use super::opening::Opening;
 use crate::base::units::grouped;
 
 /// A whole report, in reading order. Any part may be empty.
 #[derive(Default)]
 pub struct Document {
+    pub opening: Opening,
     pub facts: Vec<Fact>,
     /// Sentences that follow the facts directly.
     pub sentences: Vec<String>,
@@ -19,7 +21,12 @@ impl Document {
         sections: impl IntoIterator<Item = Section>,
     ) -> Self {
         let (facts, sections) = (facts.into_iter().collect(), sections.into_iter().collect());
-        Self { facts, sentences: Vec::new(), sections }
+        Self { facts, sections, ..Self::default() }
+    }
+
+    pub fn after(mut self, opening: Opening) -> Self {
+        self.sections.extend(opening.more_warnings());
+        Self { opening, ..self }
     }
 
     /// Adds each of `notes` as a sentence of its own.

@@ -1,7 +1,7 @@
 //! Writes results as text, JSON, CSV, Markdown, HTML and SVG.
 //!
 //! `format` has the public [`Report`] trait. A report for people is made of the facts, sections
-//! and tables of `document`, which `text`, `markdown` and `html` render. `json` and `csv` write
+//! and tables of `document`, after an `opening`, which `text`, `markdown` and `html` render. `json` and `csv` write
 //! data, and `plot` draws SVG.
 //!
 //! Each kind of result has a file that words it and lists its formats, except that `stored` lists
@@ -31,6 +31,7 @@ mod injection;
 mod json;
 mod limit;
 mod markdown;
+mod opening;
 mod plot;
 mod pulse;
 mod spacing;

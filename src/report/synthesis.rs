@@ -1,9 +1,11 @@
 //! The report of a synthesis: the table of candidates, and then the choice among them.
 
+use super::analysis::opening::assumptions;
 use super::analysis::{groups, rates};
 use super::document::{Document, Fact, ReportTable, Section};
 use super::facts;
 use super::figures::{count, figure};
+use super::opening::Opening;
 use crate::analysis::result::Interval;
 use crate::base::units::{grouped, significant};
 use crate::synth::COMMON_LIMIT;
@@ -21,6 +23,58 @@ pub fn document(synthesis: &Synthesis) -> Document {
     let rest = [rates::totals(&synthesis.analysis), Section::notes(synthesis.notes.clone())];
     let facts = heading(synthesis).into_iter().chain(facts::resets(&synthesis.settings.analysis));
     Document::new(facts, sections.into_iter().chain(rest.into_iter().flatten()))
+        .after(opening(synthesis))
+}
+
+/// ν of the chosen netlist, at the level that was minimized.
+pub fn nu(Synthesis { objective, analysis, .. }: &Synthesis) -> (f64, Option<Interval>) {
+    (
+        objective.of(analysis.dynamic),
+        objective.interval(analysis.intervals.as_ref().map(|i| i.dynamic)),
+    )
+}
+
+pub fn opening(synthesis: &Synthesis) -> Opening {
+    let (Picks { chosen, gain, top_of_range, .. }, (nu, interval)) =
+        (&synthesis.picks, nu(synthesis));
+    let weighted =
+        if synthesis.settings.fan_in_weight.assumed { "" } else { ", weighted by fan-in," };
+    let (gates, nu) = (count(chosen.figures.gates, "gate"), figure(nu, interval));
+    let mut answer = vec![format!(
+        "the least sensitive netlist{weighted} has {gates} ({}), and ν = {nu}",
+        name(chosen)
+    )];
+    answer.extend(gain.map(|gain| format!("its gain over two-input gates is {gain:.2}")));
+    let is_beaten = is_original_best(synthesis);
+    answer.extend(is_beaten.then(|| "but the original netlist is less sensitive".to_owned()));
+    let basis = match interval {
+        Some(_) => "sampled for random inputs; ± gives the 95% interval of the sampling alone",
+        None => "exact for random inputs",
+    };
+    let mut trust = vec![
+        "it is proved equal to the function, and is the best that was built, not the best possible"
+            .to_owned(),
+        basis.to_owned(),
+    ];
+    trust.extend(assumptions(&synthesis.analysis));
+    if synthesis.design.registers > 0 {
+        trust.push(
+            "the figures count captured errors, and many of those never reach an output".into(),
+        );
+    }
+    let mut next = vec![match &synthesis.output {
+        _ if is_beaten => "keep the original".to_owned(),
+        Some(file) => format!("use `{}`, to which it is written", file.path),
+        None => message!["write it with ", Opt::Output.with("chosen.v")].stored(),
+    }];
+    next.extend(top_of_range.then(|| {
+        let range = format!(
+            "fan-in {} is merely the top of the range; try wider gates with ",
+            chosen.fan_in
+        );
+        message![range, Opt::FanIn].stored()
+    }));
+    Opening { answer, warnings: synthesis.warnings.clone(), trust, next, ..Opening::default() }
 }
 
 pub fn heading(synthesis: &Synthesis) -> Vec<Fact> {
@@ -165,14 +219,13 @@ pub fn choice(synthesis: &Synthesis) -> Section {
     let picks @ Picks { chosen, formula_pick, .. } = &synthesis.picks;
     let mut lines = Vec::new();
     match picks.gain {
-        Some(gain) => lines.push(format!("Its gain over two-input gates is {gain:.2}.")),
         None if picks.two_input.is_none() => {
             lines.push("No netlist of two-input gates was found within the depth.".into());
         }
         None if chosen.figures.gates > 0 => {
             lines.push("Its gain over two-input gates is unknown: a sample saw no error.".into());
         }
-        None => {}
+        _ => {}
     }
     if let Some(original) = &synthesis.original {
         let (total, interval) = minimized(synthesis, original);
@@ -196,17 +249,6 @@ pub fn choice(synthesis: &Synthesis) -> Section {
             [from, to] => format!("Weighting moves the best from {from} to {to}."),
         });
     }
-    if picks.top_of_range {
-        let caveat = "is merely the top of the range: wider gates may do better";
-        lines.push(format!("Fan-in {fan_in} {caveat}."));
-    }
-    lines.push(match &synthesis.output {
-        Some(file) => format!("Proved equal to the function, and written to {}.", file.path),
-        None => {
-            let output = Opt::Output.with("chosen.v");
-            message!["Proved equal to the function. ", output, " writes it."].stored()
-        }
-    });
     let (gates, depth) = (count(chosen.figures.gates, "gate"), chosen.figures.depth);
     let title = format!("Choice: {}; {gates}, depth {depth}", name(chosen));
     Section::list(&title, lines)

@@ -9,9 +9,12 @@ use crate::base::wording::printable;
 
 impl Document {
     pub fn write_text(&self, out: &mut impl Write) -> io::Result<()> {
-        for Fact { label, text } in &self.facts {
-            writeln!(out, "{label:7} {}", printable(text))?;
+        let opening = self.opening.facts();
+        write_facts(out, &opening)?;
+        if !opening.is_empty() && !self.facts.is_empty() {
+            writeln!(out)?;
         }
+        write_facts(out, &self.facts)?;
         write_lines(out, "", &self.sentences)?;
         for Section { title, lead, table, remarks, sentences } in &self.sections {
             writeln!(out)?;
@@ -45,6 +48,10 @@ impl ReportTable {
         }
         table.lines().try_for_each(|line| writeln!(out, "{}", line.trim_end()))
     }
+}
+
+fn write_facts(out: &mut impl Write, facts: &[Fact]) -> io::Result<()> {
+    facts.iter().try_for_each(|Fact { label, text }| writeln!(out, "{label:7} {}", printable(text)))
 }
 
 fn write_lines(out: &mut impl Write, indent: &str, lines: &[String]) -> io::Result<()> {

@@ -8,6 +8,7 @@ use super::figures::{change, count};
 use super::format::impl_report;
 use super::html::check_html;
 use super::json;
+use super::opening::{NAMED, Opening};
 use crate::base::units::{grouped, significant};
 use crate::verify::result::{Cause, Effect, LutBits, Pair, Point, WeakPoints};
 use crate::{Opt, message};
@@ -35,11 +36,64 @@ fn row(point: &Point) -> [&str; 6] {
     ]
 }
 
-/// What was checked, and what was found.
-pub fn facts(report: &WeakPoints) -> Vec<Fact> {
-    let WeakPoints { design, points, cycles, safe, .. } = report;
-    let sites = count(report.sites, "site");
-    let design = format!("{design}: {sites}, each upset once and followed for {cycles} cycles");
+/// What was checked.
+pub fn design(WeakPoints { design, sites, cycles, .. }: &WeakPoints) -> Fact {
+    let sites = count(*sites, "site");
+    Fact::new(
+        "Design",
+        format!("{design}: {sites}, each upset once and followed for {cycles} cycles"),
+    )
+}
+
+pub fn opening(report: &WeakPoints) -> Opening {
+    let proof = "a safe site is proved so for one upset, in every state in which copies are equal";
+    let mut trust = vec![proof.to_owned()];
+    trust.extend(report.luts.as_ref().map(|luts| luts.caveat.to_owned()));
+    trust.extend(report.notes.iter().cloned());
+    let (answer, warnings) = (answer(report), report.warnings.clone());
+    Opening { answer, warnings, trust, next: next(report), ..Opening::default() }
+}
+
+fn next(report: &WeakPoints) -> Vec<String> {
+    let mut groups = Vec::from_iter(report.groups.iter().filter(|group| !group.allowed));
+    groups.sort_by_key(|group| std::cmp::Reverse(group.points));
+    let mut lines = Vec::from_iter(groups.iter().take(NAMED).enumerate().map(|(rank, group)| {
+        let module = if group.module.is_empty() { &report.design } else { &group.module };
+        let (lead, points) =
+            (if rank == 0 { "fix first" } else { "then" }, count(group.points, "point"));
+        format!("{lead} {points} in `{module}`: {}", meaning(group.cause))
+    }));
+    if !groups.is_empty() {
+        lines.push(
+            message!["accept those that have to stay with ", Opt::Allow.with("PATTERN")].stored(),
+        );
+    }
+    let tables = report.luts.iter().flat_map(|luts| &luts.tables);
+    lines.extend(tables.into_iter().find(|table| !table.allowed).map(|table| {
+        format!("triplicate or scrub the LUTs with critical bits, such as `{}`", table.instance)
+    }));
+    lines.extend(match (&report.pairs, &report.spread) {
+        (_, Some(_)) => Some("route the new DEF, and check its timing".to_owned()),
+        (Some(pairs), None) if !pairs.is_empty() => {
+            Some(message!["part the pairs with ", Opt::Spread.with("OUT.def")].stored())
+        }
+        (None, None) if lines.is_empty() => {
+            let flags = vec![Opt::Def.with("FILE"), Opt::Lef.with("FILE"), Opt::Reach.with("5um")];
+            Some(
+                message![
+                    "once it is placed, check what one particle upsets together, with ",
+                    flags
+                ]
+                .stored(),
+            )
+        }
+        _ => lines.is_empty().then(|| "nothing is left to fix".to_owned()),
+    });
+    lines
+}
+
+fn answer(report: &WeakPoints) -> Vec<String> {
+    let WeakPoints { points, safe, .. } = report;
     let open = |undecided: usize| {
         let why =
             message!["for want of a higher ", Opt::Effort, ", or before a loop or a pulsed latch"];
@@ -53,15 +107,19 @@ pub fn facts(report: &WeakPoints) -> Vec<Fact> {
     let found = count(points.len() - undecided, "single point");
     let result =
         format!("{found} of failure; {} proved safe{}", count(*safe, "site"), open(undecided));
-    let mut facts = vec![Fact::new("Design", design), Fact::new("Result", result)];
-    if let Some(LutBits { bits, critical, undecided, caveat, .. }) = report.luts {
+    let mut lines = vec![result];
+    let allowed = points.iter().filter(|point| point.allowed).count();
+    lines.extend(
+        (allowed > 0).then(|| format!("of those points, {} are allowed", grouped(allowed as u64))),
+    );
+    if let Some(LutBits { bits, critical, undecided, .. }) = report.luts {
         let [all, harmful, safe] =
             [bits, critical, bits - critical - undecided].map(|it| grouped(it as u64));
         let open = if undecided > 0 { format!("; {undecided} undecided") } else { String::new() };
         let figures = format!(
-            "of {all} bits in their tables, {harmful} are critical, and {safe} are proved safe{open}"
+            "of {all} bits in the tables of LUTs, {harmful} are critical, and {safe} are proved safe{open}"
         );
-        facts.extend(Fact::lines("LUTs", [figures, caveat.to_owned()]));
+        lines.push(figures);
     }
     if let (Some(pairs), Some(near), Some(reach)) =
         (&report.pairs, report.pairs_in_reach, report.reach_um)
@@ -70,7 +128,9 @@ pub fn facts(report: &WeakPoints) -> Vec<Fact> {
         let [fatal, safe] =
             [pairs.len() - undecided, near - pairs.len()].map(|it| grouped(it as u64));
         let near = count(near, "pair");
-        facts.push(Fact::new("Pairs", format!("of {near} of safe cells within {reach} µm, {fatal} can fail together, and {safe} are proved safe{}", open(undecided))));
+        let found = format!("{fatal} can fail together, and {safe} are proved safe");
+        lines
+            .push(format!("of {near} of safe cells within {reach} µm, {found}{}", open(undecided)));
     }
     if let Some(spread) = &report.spread {
         let [mean, most] =
@@ -81,7 +141,7 @@ pub fn facts(report: &WeakPoints) -> Vec<Fact> {
         } else {
             count(spread.left.len(), "pair")
         };
-        let lines = [
+        lines.extend([
             format!(
                 "the new DEF has {left}; {} moved, by {mean} µm on average and {most} µm at most",
                 count(spread.moved, "cell")
@@ -92,10 +152,9 @@ pub fn facts(report: &WeakPoints) -> Vec<Fact> {
                 grouped(before as u64),
                 change(before, after)
             ),
-        ];
-        facts.extend(Fact::lines("Spread", lines));
+        ]);
     }
-    facts
+    lines
 }
 
 fn first_of(name: &str, table: ReportTable, all: usize) -> Option<Section> {
@@ -232,12 +291,8 @@ pub fn luts(report: &WeakPoints, most: usize) -> impl Iterator<Item = Section> {
 fn document(report: &WeakPoints) -> Document {
     let listed =
         if report.points.len() > ROWS { groups(report, ROWS) } else { points(report, "", ROWS) };
-    let mut document = Document::new(
-        facts(report),
-        listed.into_iter().chain(luts(report, ROWS / 3)).chain(pairs(report, ROWS / 3)),
-    );
-    document.add_notes(&report.notes);
-    document
+    let sections = listed.into_iter().chain(luts(report, ROWS / 3)).chain(pairs(report, ROWS / 3));
+    Document::new([design(report)], sections).after(opening(report))
 }
 
 /// A bit of a LUT is a row of the kind `lut`, and a pair is one of the kind `pair`, with its cells as `instance` and `partner`.

@@ -18,7 +18,7 @@ use crate::synth::result::Synthesis;
 use crate::{Analysis, Campaign, Error, ErrorKind, Result};
 
 /// A result that a command stored as JSON. It is a [`Report`](crate::Report).
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum StoredResult {
     /// Written by `analyze` or `merge`.

@@ -98,7 +98,7 @@ pub struct Chip {
 }
 
 /// The result of `model fan-in`. Its serialized form is the JSON report.
-#[derive(Debug, Serialize)]
+#[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct FanInTable {
     /// The version of the JSON layout.
@@ -134,7 +134,7 @@ fn physical<S: Serializer>(settings: &SettingsUsed, serializer: S) -> Result<S::
 }
 
 /// The formula at one fan-in.
-#[derive(Debug, Serialize)]
+#[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct FanInRow {
     /// The inputs of every gate.

@@ -72,7 +72,7 @@ fn other_differences_come_first_and_allow_no_limit() {
     scratch.succeed(&format!("{PIPE} -o @/old.json"));
     scratch.succeed("campaign tests/campaign/pipe.v --vcd @/other.vcd --sites gates -o @/new.json");
     let report = scratch.succeed(COMPARE);
-    let opening = report.split_once("Verdict").unwrap().0;
+    let opening = report.split_once("Answer").unwrap().0;
     let parts = ["the trace: ", "the observed ports: y in the old, alarm, y in", "kinds of site: "];
     assert!(opening.starts_with("Beware") && parts.iter().all(|p| opening.contains(p)), "{report}");
     scratch.refuses(&format!("{COMPARE} --fail-above 50%"), &parts);

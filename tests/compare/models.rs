@@ -80,7 +80,7 @@ fn one_model_may_be_spelt_and_measured_in_many_ways() {
     for (old, new) in cases {
         let [old, new] = [old, new].map(|flags| format!("{COUNTER} {flags}"));
         let (code, out, err) = compare(&folder, &old, &new);
-        let is_alike = out.starts_with("Verdict same") || out.starts_with("Verdict within noise");
+        let is_alike = out.starts_with("Answer  same") || out.starts_with("Answer  within noise");
         assert!(code == 0 && is_alike, "{new}: {out}{err}");
     }
     let mapped = "analyze $/netlists/mapped.v --liberty $/netlists/mapped.lib";
@@ -89,7 +89,7 @@ fn one_model_may_be_spelt_and_measured_in_many_ways() {
     folder.succeed(&format!("{mapped} --flux 13/cm2/h --sensitive-area 2um2 -o new.json"));
     // The stored result left out what an upset of the clock gate's latch does to the clock.
     let report = folder.succeed("compare $/tests/stored/analysis-1-mapped.json new.json");
-    assert!(report.starts_with("Verdict worse: control +"), "{report}");
+    assert!(report.starts_with("Answer  worse: control +"), "{report}");
 }
 
 #[test]
@@ -112,15 +112,15 @@ fn sources_that_both_designs_read_must_have_one_value() {
     for (old, new, code, expected) in [
         ("one.v --hold scan_*=0", "two.v --hold scan_*=0", 0, "sources that the other lacks"),
         ("plain.v", "one.v --hold scan_en=0", 0, "sources that the other lacks"),
-        ("one.v --hold scan_en=0", "renamed.v --hold se=0", 0, "Verdict same"),
+        ("one.v --hold scan_en=0", "renamed.v --hold se=0", 0, "Answer  same"),
         ("one.v --hold scan_en=0", "renamed.v", 2, "scan_en=0 in the old, none in the new"),
         ("one.v", "two.v --hold scan_*=0", 2, "none in the old, scan_en=0 in the new"),
         ("reset.v", "gated.v --probability rst_n=0.5", 2, "rst_n=1 (assumed) in the old, none"),
-        ("reset.v", "gated.v", 0, "Verdict same"),
-        ("reset.v", "gated.v --hold rst_n=1", 0, "Verdict same"),
+        ("reset.v", "gated.v", 0, "Answer  same"),
+        ("reset.v", "gated.v --hold rst_n=1", 0, "Answer  same"),
         ("reset.v", "plain.v", 0, "sources that the other lacks"),
-        ("one.v --probability a=0.5", "one.v", 0, "Verdict same"),
-        ("one.v --probability a=1", "one.v --hold a=1", 0, "Verdict same"),
+        ("one.v --probability a=0.5", "one.v", 0, "Answer  same"),
+        ("one.v --probability a=1", "one.v --hold a=1", 0, "Answer  same"),
     ] {
         let (found, out, err) =
             compare(&folder, &format!("analyze {old}"), &format!("analyze {new}"));
@@ -166,7 +166,7 @@ fn a_longer_pulse_fails_the_limit_though_the_static_total_stays() {
         folder.succeed(&format!("analyze m.v {TECH} -o {gate}.json"));
     }
     let (code, out, _) = folder.run("compare nand.json or.json --fail-above 2%");
-    assert!(code == 1 && out.starts_with("Verdict worse: ν +100%\n"), "{out}");
+    assert!(code == 1 && out.starts_with("Answer  worse: ν +100%\n"), "{out}");
 }
 
 /// A setting that is added must be entered in `compare::model`, or else here as one that may differ.

@@ -24,12 +24,12 @@ fn two_seeds_pass_and_five_percent_worse_fails() {
 
     let (code, out, err) = Folder::with(&old, &sampled(&plain(), 2, None)).run(check);
     assert_eq!((code, &*err), (0, ""));
-    assert!(out.starts_with("Verdict within noise"), "{out}");
+    assert!(out.starts_with("Answer  within noise"), "{out}");
 
     let worse = sampled(&buffered(more as usize), 2, None);
     let (code, out, err) = Folder::with(&old, &worse).run(check);
     assert!(code == 1 && err.starts_with("check failed: above the limit of 2%: SET +"), "{err}");
-    assert!(out.starts_with("Verdict worse"), "{out}");
+    assert!(out.starts_with("Answer  worse"), "{out}");
     assert_eq!(ruling(&compare(&worse, &old, 0.02)), (Verdict::Better, Outcome::Passed));
     assert_eq!(ruling(&compare(&old, &worse, 0.08)), (Verdict::Worse, Outcome::Passed));
 }

@@ -53,7 +53,7 @@ const MAY_USE: &[(&str, &str)] = &[
     ),
     (
         "report",
-        "analysis::result compare explain::result harden::result harden::Hardened synth::result \
+        "analysis::result analysis::Estimate netlist::COPY_MARK compare explain::result harden::result harden::Hardened synth::result \
          verify::result netlist::library::list netlist::InputFile netlist::ROUTING write::Format write::conversion \
          radiation::Weibull analysis::Method analysis::Start analysis::Strike analysis::Weight \
          synth::COMMON_LIMIT synth::Basis synth::Form synth::formula stored reliability::Unit \

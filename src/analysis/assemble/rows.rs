@@ -30,6 +30,7 @@ pub struct RowBuilder<'a> {
     pub timed: Option<TimedEstimates<'a>>,
     /// The path of each scope below the top, which its sites share.
     scopes: Vec<Option<Arc<str>>>,
+    files: Vec<Arc<str>>,
 }
 
 impl<'a> RowBuilder<'a> {
@@ -44,7 +45,8 @@ impl<'a> RowBuilder<'a> {
         let path = |scope: &Scope| scope.parent.map(|_| Arc::from(&setup.names[scope.path]));
         let scopes = setup.scopes.iter().map(path).collect();
         let timed = measurement.timed.as_ref().map(TimedEstimates::of);
-        Self { setup, timed, estimates: plans.iter().map(estimates).collect(), scopes }
+        let files = setup.files.iter().map(|file| Arc::from(&*file.path)).collect();
+        Self { setup, timed, estimates: plans.iter().map(estimates).collect(), scopes, files }
     }
 
     /// The estimates of an observation, if the run made it.
@@ -100,8 +102,7 @@ impl<'a> RowBuilder<'a> {
     }
 
     pub fn gates(&self) -> Vec<Gate> {
-        let RunSetup { files, names, sites, strike, .. } = self.setup;
-        let files: Vec<Arc<str>> = files.iter().map(|file| Arc::from(&*file.path)).collect();
+        let RunSetup { names, sites, strike, .. } = self.setup;
         let observed = Event::Observed(strike.risk());
         let differ = self.setup.settings.technology.is_some() || self.timed.is_some();
         let rates = self.rate_calculator().filter(|_| differ);
@@ -125,10 +126,10 @@ impl<'a> RowBuilder<'a> {
         });
         let mut ranked: Vec<_> = ranked.collect();
         ranked.par_sort_unstable();
-        ranked.par_iter().map(|&(.., site)| self.gate(site, &files)).collect()
+        ranked.par_iter().map(|&(.., site)| self.gate(site)).collect()
     }
 
-    fn gate(&self, site: usize, files: &[Arc<str>]) -> Gate {
+    fn gate(&self, site: usize) -> Gate {
         let RunSetup { names, sites, strike, .. } = self.setup;
         let (gate, risk) = (&sites.gates[site], strike.risk());
         let [p_one, observability, exposed, observed] =
@@ -179,7 +180,7 @@ impl<'a> RowBuilder<'a> {
             weight: gate.place.weight,
             instance: self.setup.instance_path(&gate.place),
             scope: self.scopes[gate.place.scope.0 as usize].clone(),
-            file: gate.origin.map(|origin| files[origin.file as usize].clone()),
+            file: gate.origin.map(|origin| self.files[origin.file as usize].clone()),
             line: gate.origin.map(|origin| origin.line),
             intervals: intervals(),
             inputs: self.setup.wiring.inputs(site, names),
@@ -257,7 +258,12 @@ impl<'a> RowBuilder<'a> {
                 self.of(Observation::Control).and_then(|c| c.site(site, Event::Propagated));
             let outcomes = self.outcomes(site, Event::Propagated);
             let failure_fit = self.failure_fit(site, Effect::Seu);
+            let written = sites.register_cells.get(site - sites.gates.len());
+            let (cell, origin) = written.cloned().unwrap_or_default();
             Register {
+                cell,
+                file: origin.map(|origin| self.files[origin.file as usize].clone()),
+                line: origin.map(|origin| origin.line),
                 sequential: outcomes.map(Outcomes::values),
                 intervals: outcomes.and_then(Outcomes::intervals),
                 net: names[place.net].to_owned(),

@@ -162,6 +162,11 @@ impl FileDigest {
 }
 
 impl Analysis {
+    /// The part of the gates' observed total that a clock edge captures.
+    pub(crate) fn timing_derating(&self) -> f64 {
+        if self.totals.observed > 0.0 { self.dynamic.observed / self.totals.observed } else { 0.0 }
+    }
+
     /// For a netlist that ionsight built, replaces its internal file name by the files that the
     /// user has: the `path` to which it was written, and the `inputs` from which it was built. If
     /// it was not written, its line numbers mean nothing and are dropped.
@@ -170,9 +175,11 @@ impl Analysis {
         self.files = inputs.to_vec();
         let Some(built) = built else { return };
         let shared = path.map(Arc::<str>::from);
-        for gate in &mut self.gates {
-            if gate.file.as_deref() == Some(&built.path) {
-                (gate.file, gate.line) = (shared.clone(), path.and(gate.line));
+        let gates = self.gates.iter_mut().map(|gate| (&mut gate.file, &mut gate.line));
+        let registers = self.registers.iter_mut().map(|bit| (&mut bit.file, &mut bit.line));
+        for (file, line) in gates.chain(registers) {
+            if file.as_deref() == Some(&built.path) {
+                (*file, *line) = (shared.clone(), path.and(*line));
             }
         }
         if let Some(path) = path {

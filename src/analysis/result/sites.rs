@@ -133,6 +133,15 @@ pub struct Register {
     /// The path of the [`Module`](super::Module) that holds it, unless that is the top.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub scope: Option<Arc<str>>,
+    /// The cell of that instance, if it is one's.
+    #[serde(rename = "type", skip_serializing_if = "Option::is_none")]
+    pub cell: Option<Arc<str>>,
+    /// The file in which it is written.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub file: Option<Arc<str>>,
+    /// The line at which it is written.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub line: Option<u32>,
     /// The interval of `observability`, if sampled.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub interval: Option<Interval>,

@@ -50,6 +50,9 @@ pub struct Sites {
     pub types: Vec<(Arc<str>, usize)>,
     pub gates: Vec<GateSite>,
     pub registers: Vec<Place>,
+    /// The cell of each register, and where it is written. Shards of the first release have none.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub register_cells: Vec<(Option<Arc<str>>, Option<Origin>)>,
     /// The indices into `registers` of those whose upsets can reach a clock or asynchronous pin.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub controlling: Vec<u32>,
@@ -115,7 +118,17 @@ impl Sites {
         let registers = netlist.registers.iter().map(|register| place(register.state)).collect();
         let bits = (0..).zip(&netlist.registers).filter(|(_, bit)| controlling[bit.state.index()]);
         let controlling = bits.map(|(at, _)| at).collect();
-        Ok(Self { types: types.into_iter().collect(), gates, registers, controlling })
+        let mut cells = FxHashMap::<&str, Arc<str>>::default();
+        let register_cells = netlist.registers.iter().map(|register| {
+            let instance = netlist.instance(register.state).copied().unwrap_or_default();
+            let cell = instance.cell.map(|cell| &netlist.names[cell]);
+            (
+                cell.map(|cell| cells.entry(cell).or_insert_with(|| cell.into()).clone()),
+                instance.origin,
+            )
+        });
+        let (types, register_cells) = (types.into_iter().collect(), register_cells.collect());
+        Ok(Self { types, gates, registers, register_cells, controlling })
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::sync::Arc;
 
 use super::copies::CopyFlags;
 use super::cycles::CycleFlags;
@@ -78,7 +79,10 @@ pub fn run(arguments: &Arguments, file: Option<&Applied>) -> Result<ExitCode> {
     let printed = netlist.warnings().len();
     let analysis = with_bar(|monitor| {
         settings.monitor = monitor;
-        ionsight::analyze_owned(netlist, &settings)
+        match Arc::try_unwrap(netlist) {
+            Ok(netlist) => ionsight::analyze_owned(netlist, &settings),
+            Err(shared) => ionsight::analyze(&shared, &settings),
+        }
     })?;
     super::warn_all(analysis.warnings.iter().skip(printed));
     arguments.report.deliver(&reporter, &analysis)

@@ -42,7 +42,7 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     if let Some(rows) = arguments.worst {
         (options.rows, report.options.worst) = (rows, rows);
     }
-    let names = paths.map(|path| Some(path.display().to_string()));
+    let names = paths.map(|path| Some(super::caller::name_of(path).display().to_string()));
     let (check, line) = match (old, new) {
         (Measurement::Analysis(old), Measurement::Analysis(new)) => {
             let mut comparison = ionsight::compare(&old, &new, &options)?;

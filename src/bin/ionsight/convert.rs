@@ -35,9 +35,10 @@ pub fn run(arguments: &Arguments, file: Option<&Applied>) -> Result<()> {
         Some(arguments.to.map_or_else(|| NetlistFormat::of_path(&arguments.output), Ok)?);
     let input = arguments.read.input(&arguments.files, file, &mut Default::default())?;
     let destination = Destination::new(Some(&arguments.output), &input.all_paths)?;
-    let conversion = ionsight::convert(&input.read_any()?, &options)?;
+    let conversion = ionsight::convert(&*input.read_any()?, &options)?;
     destination.write_text(&conversion.text)?;
     if matches!(destination, Destination::Stdout) {
+        super::caller::keep(&conversion);
         super::warn_all(&conversion.changes);
     } else {
         Reporter { options: arguments.format.into(), destination: Destination::Stdout }

@@ -153,10 +153,13 @@ pub fn run(arguments: &Arguments, file: Option<&Applied>) -> Result<()> {
     arguments.timing.apply(&mut settings);
     arguments.copies.apply(&mut settings);
     let mut input = arguments.measure.apply(&arguments.files, file, &mut settings)?;
-    let (options, output) = (arguments.options(file, &settings)?, &*arguments.output);
+    let (mut options, output) = (arguments.options(file, &settings)?, &*arguments.output);
     for (path, campaign) in &options.campaigns {
         input.all_paths.push(path.clone());
         input.all_paths.extend(campaign.files.iter().map(|file| PathBuf::from(&file.path)));
+    }
+    for (path, _) in &mut options.campaigns {
+        *path = super::caller::name_of(path).to_owned();
     }
     let format = if output == Path::new("-") {
         NetlistFormat::Verilog
@@ -215,6 +218,7 @@ pub fn run(arguments: &Arguments, file: Option<&Applied>) -> Result<()> {
     batch.commit()?;
     match &reporter {
         Some(printed) if is_printed(&printed) => printed.write(&report)?,
+        _ if super::caller::keep(&report) => {}
         Some(_) => {}
         None => super::warn_all(&report.notes),
     }

@@ -4,9 +4,11 @@
 //!
 //! - `input`, `measure`, `timing`, `workload`, `cycles`, `report_to` and `reporting` are groups of flags;
 //! - `settings_file` merges `ionsight.toml` with the flags;
-//! - `output` opens standard output or a file, and `progress` draws the progress bar.
+//! - `output` opens standard output or a file, and `progress` draws the progress bar;
+//! - `caller` stands in for the terminal in the Python module, which compiles these files in.
 
 mod analyze;
+pub(crate) mod caller;
 mod campaign;
 mod cells;
 mod characterize;
@@ -19,7 +21,7 @@ mod copies;
 mod cycles;
 mod explain;
 mod harden;
-mod input;
+pub(crate) mod input;
 mod man;
 mod measure;
 mod merge;
@@ -37,16 +39,23 @@ mod timing;
 mod verify;
 mod workload;
 
+use std::ffi::OsString;
 use std::io::Write;
+use std::path::PathBuf;
 use std::process::ExitCode;
+use std::sync::OnceLock;
 
-use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use self::settings_file::Applied;
 use ionsight::wording::printable;
+use ionsight::{Error, ErrorKind};
 
 /// The exit code for bad input or usage, which clap uses too.
 const BAD_INPUT: u8 = 2;
+
+/// The script that starts the program, if this process is that of its interpreter.
+pub(crate) static SCRIPT: OnceLock<PathBuf> = OnceLock::new();
 
 /// Finds the gates of a netlist that turn a particle strike into a wrong result
 #[derive(Parser)]
@@ -98,19 +107,57 @@ enum Command {
     Man(man::Arguments),
 }
 
-/// Runs the `ionsight` command on the arguments of this process.
 fn main() -> ExitCode {
-    let words: Vec<_> = std::env::args_os().collect();
-    let outcome = Applied::find(Cli::command(), &words).and_then(|file| {
-        let Some(file) = file else { return run(Cli::parse_from(&words).command, None) };
-        let matches = file.relax(Cli::command()).get_matches_from(&words);
-        let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
-        file.around(|| run(cli.command, Some(&file)))
-    });
-    outcome.unwrap_or_else(|error| {
+    start(&Vec::from_iter(std::env::args_os()))
+}
+
+/// Runs the command line `words`, and shows its error if it has one.
+pub(crate) fn start(words: &[OsString]) -> ExitCode {
+    execute(words).unwrap_or_else(|error| {
         tell(format_args!("{}", error.spelled(&ionsight::option::as_flags)));
         ExitCode::from(BAD_INPUT)
     })
+}
+
+pub(crate) fn execute(words: &[OsString]) -> ionsight::Result<ExitCode> {
+    parsed(words, |cli: Cli, file| run(cli.command, file))
+}
+
+/// Calls `run` with what `words` ask for, and the settings file that applies to that.
+fn parsed<P: Parser>(
+    words: &[OsString],
+    run: impl FnOnce(P, Option<&Applied>) -> ionsight::Result<ExitCode>,
+) -> ionsight::Result<ExitCode> {
+    let Some(file) = Applied::find(P::command(), words)? else {
+        return run(P::try_parse_from(words).map_err(misuse)?, None);
+    };
+    let matches = file.relax(P::command()).try_get_matches_from(words);
+    let arguments = matches.and_then(|matches| P::from_arg_matches(&matches)).map_err(misuse)?;
+    file.around(|| run(arguments, Some(&file)))
+}
+
+/// Ends the program with its help or a usage error. A caller gets that as an error.
+fn misuse(error: clap::Error) -> Error {
+    if !caller::is_present() {
+        error.exit();
+    }
+    let text = error.to_string();
+    let cause = text
+        .trim_start_matches("error: ")
+        .split(
+            "
+
+",
+        )
+        .next()
+        .unwrap_or_default();
+    let similar = error.get(clap::error::ContextKind::SuggestedArg);
+    let remedy = similar.map(|flag| format!("did you mean `{flag}`?"));
+    Error::new(
+        ErrorKind::Options,
+        cause,
+        remedy.unwrap_or("`ionsight help COMMAND` lists the flags".into()),
+    )
 }
 
 /// A command that checks something picks its own exit code.
@@ -153,5 +200,7 @@ fn warn_of_more(warnings: &[String], netlist: &ionsight::Netlist) {
 
 /// Writes a line to standard error. Unlike `eprintln!`, it does not panic if that is closed.
 fn tell(line: std::fmt::Arguments) {
-    let _ = writeln!(std::io::stderr(), "{line}");
+    if caller::with(|caller| (caller.tell)(line.to_string())).is_none() {
+        let _ = writeln!(std::io::stderr(), "{line}");
+    }
 }

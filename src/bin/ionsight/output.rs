@@ -1,21 +1,24 @@
 //! Where results go: standard output, or a file that appears whole or not at all.
 
+use std::cell::OnceCell;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
 
+use super::caller;
 use ionsight::output::{Batch, OutputFile, Stream, is_among, write_stream};
 use ionsight::{Error, ErrorKind, Result};
 
 /// The inputs of a command that reads no file.
 pub const NO_FILES: &[&str] = &[];
 
-/// The settings file and the files that it names, whether or not this command reads them.
-static PROTECTED: OnceLock<Vec<PathBuf>> = OnceLock::new();
+thread_local! {
+    /// The settings file and the files that it names, whether or not this command reads them.
+    static PROTECTED: OnceCell<Vec<PathBuf>> = const { OnceCell::new() };
+}
 
 /// Makes every later [`Destination`] refuse these files.
 pub fn protect(files: Vec<PathBuf>) {
-    PROTECTED.get_or_init(|| files);
+    PROTECTED.with(|protected| _ = protected.set(files));
 }
 
 /// A place for output that was checked before the work started.
@@ -30,7 +33,8 @@ impl Destination {
         let Some(path) = path.filter(|&path| path != Path::new("-")) else {
             return Ok(Self::Stdout);
         };
-        if PROTECTED.get().is_some_and(|files| is_among(path, files)) && !is_among(path, inputs) {
+        let is_protected = PROTECTED.with(|files| files.get().is_some_and(|it| is_among(path, it)));
+        if is_protected && !is_among(path, inputs) {
             let name = path.display();
             let cause = format!("the output {name} is the settings file, or a file that it names");
             return Err(Error::new(ErrorKind::Options, cause, "give the output another name"));
@@ -49,6 +53,12 @@ impl Destination {
     /// Delivers what `content` writes.
     pub fn write(&self, content: impl FnOnce(&mut Stream) -> io::Result<()>) -> Result<()> {
         match self {
+            Self::Stdout if caller::is_present() => {
+                let mut printed = Vec::new();
+                write_stream(Path::new("the result"), &mut printed, content)?;
+                caller::with(|caller| caller.printed.append(&mut printed));
+                Ok(())
+            }
             Self::Stdout => {
                 write_stream(Path::new("standard output"), &mut io::stdout().lock(), content)
             }

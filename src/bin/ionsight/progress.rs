@@ -13,6 +13,9 @@ const DELAY: Duration = Duration::from_millis(700);
 
 /// Does `work` with a monitor that draws the bar, and clears the bar before it returns.
 pub fn with_bar<T>(work: impl FnOnce(Monitor) -> T) -> T {
+    if let Some(monitor) = super::caller::with(|caller| caller.monitor.clone()) {
+        return work(monitor);
+    }
     let template = "{wide_bar} {human_pos} of {human_len} {msg}, {eta} left";
     let style = ProgressStyle::with_template(template).expect("the template is valid");
     let bar = ProgressBar::hidden().with_style(style);

@@ -75,8 +75,11 @@ impl Reporter {
         Ok(Self { options, destination: Destination::new(output, inputs)? })
     }
 
-    pub fn write(&self, result: &impl Report) -> Result<()> {
+    pub fn write(&self, result: &(impl Report + Clone + Send + Sync + 'static)) -> Result<()> {
         result.check_report(self.options.format)?;
+        if super::caller::keep(result) && matches!(self.destination, Destination::Stdout) {
+            return Ok(());
+        }
         self.destination.write(|out| result.write_report(out, &self.options))
     }
 }

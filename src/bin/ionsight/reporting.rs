@@ -68,7 +68,7 @@ impl ReportFlags {
 
     /// Writes the report, and holds the result against the limits.
     pub fn deliver(&self, reporter: &Reporter, analysis: &Analysis) -> Result<ExitCode> {
-        let is_text = reporter.options.format == ReportFormat::Text;
+        let is_text = reporter.options.format == ReportFormat::Text && !super::caller::is_present();
         if !is_text && analysis.method.stopped_by == Some(Stop::Budget) {
             super::warn("the budget of work ran out before the precision was reached");
         }

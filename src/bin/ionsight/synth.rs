@@ -159,6 +159,7 @@ pub fn run(arguments: &Arguments, file: Option<&Applied>) -> Result<()> {
     }
     match report {
         Some(report) => report.write(&built.report)?,
+        None if super::caller::keep(&built.report) => {}
         None => super::warn_all(&built.report.notes),
     }
     Ok(())

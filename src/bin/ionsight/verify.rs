@@ -50,7 +50,10 @@ pub fn run(arguments: &Arguments, file: Option<&Applied>) -> Result<ExitCode> {
     options.merge_copies = arguments.merge_copies || settings.merge_copies;
     options.not_copies = [&settings.not_copies[..], &arguments.not_copies].concat();
     options.ignore_start = arguments.ignore_start;
-    let equivalence = ionsight::verify_pair(&pair, &options)?;
+    let equivalence = super::progress::with_bar(|monitor| {
+        options.monitor = monitor;
+        ionsight::verify_pair(&pair, &options)
+    })?;
     report.write(&equivalence)?;
     let is_proved = equivalence.verification.outcome == Outcome::Proved;
     Ok(if is_proved { ExitCode::SUCCESS } else { ExitCode::FAILURE })

@@ -148,10 +148,6 @@ fn notes(both @ [old, new]: [&Campaign; 2], unit: Unit) -> Vec<String> {
             "the technology is illustrative, not measured",
         ),
         (
-            both.iter().any(|of| !of.warnings.is_empty()),
-            "a campaign gave warnings, which its own report shows",
-        ),
-        (
             old.modules.is_empty() != new.modules.is_empty(),
             "only one design has hierarchy, so the verdict rests on the totals",
         ),
@@ -170,5 +166,6 @@ fn side(campaign: &Campaign) -> CampaignSide {
         cycles: campaign.cycles,
         injections: campaign.summary.injections,
         seed: sample(campaign).map(|sample| sample.seed),
+        warnings: campaign.warnings.clone(),
     }
 }

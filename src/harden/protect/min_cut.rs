@@ -73,7 +73,8 @@ impl FlowNetwork {
     /// The distance of each node to an outlet, over arcs with room, and the nodes that have one, the nearest first.
     fn distances(&self, leaving: &Lists) -> (Vec<u32>, Vec<u32>) {
         let mut heights = vec![CUT_OFF; self.excess.len()];
-        let mut order = Vec::from_iter((0..heights.len() as u32).filter(|&it| self.outlet[it as usize] > 0));
+        let mut order =
+            Vec::from_iter((0..heights.len() as u32).filter(|&it| self.outlet[it as usize] > 0));
         order.iter().for_each(|&node| heights[node as usize] = 0);
         let mut done = 0;
         while let Some(&node) = order.get(done) {
@@ -90,7 +91,13 @@ impl FlowNetwork {
     }
 
     /// Pushes the excess of `node` downhill. If some is left, the node rises and waits for another turn.
-    fn discharge(&mut self, (node, most): (usize, u64), arcs: &[u32], heights: &mut [u32], active: &mut VecDeque<u32>) {
+    fn discharge(
+        &mut self,
+        (node, most): (usize, u64),
+        arcs: &[u32],
+        heights: &mut [u32],
+        active: &mut VecDeque<u32>,
+    ) {
         let drained = self.excess[node].min(self.outlet[node]);
         self.outlet[node] -= drained;
         self.excess[node] -= drained;
@@ -139,7 +146,8 @@ mod tests {
             edges.iter().for_each(|&(from, to, capacity)| network.add_edge(from, to, capacity));
             let sides = (0..1usize << NODES).filter(|side| side & 3 == 1 << SOURCE);
             let best = sides.min_by_key(|side| {
-                let crossing = edges.iter().filter(|(from, to, _)| side >> from & (!side >> to) & 1 == 1);
+                let crossing =
+                    edges.iter().filter(|(from, to, _)| side >> from & (!side >> to) & 1 == 1);
                 (crossing.map(|edge| u128::from(edge.2)).sum::<u128>(), side.count_ones())
             });
             let best = Vec::from_iter((0..NODES).map(|node| best.unwrap() >> node & 1 == 1));

@@ -1,16 +1,11 @@
 //! The sections on the whole design and its parts: gate types, modules and black boxes.
 
 use super::cycles::worst_modules;
+use super::sites::OF_GATES;
 use crate::analysis::result::{Analysis, LevelIntervals, Levels};
 use crate::base::units::grouped;
 use crate::report::document::{ReportTable, Section};
 use crate::report::figures::{figure, percent};
-
-/// What the totals of a design with registers count, in lines that fit a terminal.
-pub const CAPTURED: [&str; 2] = [
-    "These totals count captured errors, and many of those never reach an output.",
-    "`ionsight campaign` tells how often a program fails.",
-];
 
 fn levels(totals: Levels, intervals: Option<LevelIntervals>) -> [String; 3] {
     [
@@ -47,10 +42,8 @@ pub fn totals(analysis: &Analysis) -> Section {
         let bound = figure(bound.observed, interval);
         format!("If a pulse must cover the whole window, observed ν is {bound}.")
     });
-    let captured = (analysis.design.registers > 0).then(|| CAPTURED.map(String::from));
-    let captured = captured.into_iter().flatten();
     let table = ReportTable::new(&["<level", "static", "dynamic ν", "<counts"], rows);
-    Section::new("Cross-section", table).with_remarks(bound.into_iter().chain(captured))
+    Section::new("Cross-section", table).with_remarks(bound)
 }
 
 pub fn gate_types(analysis: &Analysis, most: usize) -> Option<Section> {
@@ -67,7 +60,7 @@ pub fn gate_types(analysis: &Analysis, most: usize) -> Option<Section> {
         row.push(percent(kind.totals.observed, analysis.totals.observed));
         row
     });
-    let headings = ["<type", "count", "dangerous", "isolated", "exposed", "observed", "share"];
+    let headings = ["<type", "count", "dangerous", "isolated", "exposed", "observed", OF_GATES];
     Section::of_worst("Gate types", ReportTable::new(&headings, rows), analysis.gate_types.len())
 }
 
@@ -84,7 +77,7 @@ pub fn modules(analysis: &Analysis, most: usize) -> Option<Section> {
         row.extend(module.control.map(|control| figure(control, module.control_interval)));
         row
     });
-    let mut headings = vec!["<instance", "<module", "gates", "observed", "share"];
+    let mut headings = vec!["<instance", "<module", "gates", "observed", OF_GATES];
     headings.extend(analysis.seu.map(|_| "seu"));
     headings.extend(analysis.control.map(|_| "control"));
     Section::of_worst("Modules", ReportTable::new(&headings, rows), analysis.modules.len())
@@ -102,4 +95,10 @@ pub fn black_boxes(analysis: &Analysis, most: usize) -> Option<Section> {
         vec![boxed.instance.clone(), boxed.cell.clone(), inputs, outputs]
     });
     Some(Section::new(title, ReportTable::new(&["<instance", "<cell", "inputs", "outputs"], rows)))
+}
+
+/// The path of the module around that at `path`, which is empty for the top. An escaped name may hold a
+/// slash, so it is the longest prefix that `is_module`.
+pub fn parent_of(path: &str, is_module: impl Fn(&str) -> bool) -> &str {
+    path.rmatch_indices('/').map(|(at, _)| &path[..at]).find(|it| is_module(it)).unwrap_or("")
 }

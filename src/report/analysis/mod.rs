@@ -1,6 +1,6 @@
 //! The report of an analysis.
 //!
-//! `heading` has its facts. The sections come from `groups` (totals, gate types and modules),
+//! `opening` has its answer, and `heading` its facts. The sections come from `groups` (totals, gate types and modules),
 //! `cycles` (faults followed for several cycles), `timed` (transients in time), `rates` and `sites` (single gates and registers).
 //! `csv` and `cycles_csv` write its CSV.
 
@@ -9,6 +9,7 @@ pub mod cycles;
 mod cycles_csv;
 pub mod groups;
 pub mod heading;
+pub mod opening;
 pub mod rates;
 pub mod sites;
 pub mod timed;
@@ -16,7 +17,6 @@ pub mod timed;
 pub use self::csv::analysis_csv;
 use super::document::{Document, Section};
 use super::facts::assumed_holds;
-use super::figures::count;
 use crate::analysis::result::Analysis;
 
 /// The rows of the table of gate types and of the short tables. Both grow if more than [`WORST`]
@@ -30,10 +30,6 @@ pub const WORST: usize = 10;
 pub fn document(analysis: &Analysis, worst: usize) -> Document {
     let longer = if worst > WORST { worst } else { 0 };
     let few = SHORT_LIST.max(longer);
-    let mut notes = notes(analysis);
-    if !analysis.warnings.is_empty() {
-        notes.push(format!("the input gave {}", count(analysis.warnings.len(), "warning")));
-    }
     let sections = [
         Some(groups::totals(analysis)),
         cycles::totals(analysis),
@@ -51,9 +47,10 @@ pub fn document(analysis: &Analysis, worst: usize) -> Document {
         sites::control_gates(analysis, few.min(worst)),
         sites::control_registers(analysis, few.min(worst)),
         groups::black_boxes(analysis, few),
-        Section::notes(notes),
+        Section::notes(notes(analysis)),
     ];
     Document::new(heading::facts(analysis), sections.into_iter().flatten())
+        .after(opening::opening(analysis))
 }
 
 /// The notes on what was skipped or assumed as a matter of routine.

@@ -41,6 +41,14 @@ fn parts<T>(Rates { set, seu, control, total, .. }: Rates<T>) -> Parts<T> {
     Parts { set, seu, control, total }
 }
 
+/// The rate in FIT that a report leads with, and its intervals: in a multi-cycle run, that of failures alone.
+pub fn leading(analysis: &Analysis) -> Option<(Parts, Option<Parts<Interval>>)> {
+    let failures = analysis.sequential.and_then(|totals| totals.failure_rates);
+    let intervals = analysis.intervals.as_ref().and_then(|all| all.fit);
+    let all = (parts(analysis.fit?), intervals.map(parts));
+    Some(failures.map_or(all, |it| (it.fit, it.fit_intervals)))
+}
+
 /// The range of the gates' pulse widths, if a technology overrides the width in the settings.
 pub fn pulses(analysis: &Analysis) -> Option<String> {
     let pulses = || analysis.cell_rates.iter().filter_map(|cell| cell.pulse_s);

@@ -1,6 +1,6 @@
 //! The tables of single gates and registers.
 
-use super::cycles;
+use super::{cycles, rates};
 use crate::analysis::result::{Analysis, Gate, Register};
 use crate::analysis::{Strike, Weight};
 use crate::base::units::significant;
@@ -13,6 +13,12 @@ pub enum Pins {
     Data,
     Control,
 }
+
+/// The headings of a column of shares. With rates, all lists have shares of one total.
+pub const OF_GATES: &str = "of all gates";
+const OF_REGISTERS: &str = "of all registers";
+const OF_CONTROL: &str = "of all control";
+const OF_RATE: &str = "of total FIT";
 
 pub fn gates(analysis: &Analysis, most: usize) -> Option<Section> {
     let worst: Vec<&Gate> = analysis.gates.iter().take(most).collect();
@@ -29,7 +35,7 @@ pub fn control_gates(analysis: &Analysis, most: usize) -> Option<Section> {
 
 pub fn registers(analysis: &Analysis, most: usize) -> Option<Section> {
     let all = &analysis.registers;
-    let table = register_table(analysis, &all[..most.min(all.len())]);
+    let table = register_table(analysis, &all[..most.min(all.len())], false);
     Section::of_worst("Registers to fix first", table, all.len())
 }
 
@@ -39,14 +45,14 @@ pub fn control_registers(analysis: &Analysis, most: usize) -> Option<Section> {
     let all = analysis.registers.iter().filter_map(|bit| Some((harm(bit)?, bit)));
     let mut all: Vec<_> = all.filter(|&(harm, _)| harm > 0.0).collect();
     all.sort_by(|a, b| b.0.total_cmp(&a.0).then_with(|| a.1.net.cmp(&b.1.net)));
-    let total = analysis.fit.map(|fit| fit.control).or(analysis.control.map(|all| all.observed))?;
+    let total = total_rate(analysis).or(analysis.control.map(|all| all.observed))?;
     let headings = [
         Some("<net"),
         all.iter().any(|(_, bit)| bit.instance.is_some()).then_some("<instance"),
         is_weighted(analysis).then_some("weight"),
         Some("control"),
         analysis.fit.map(|_| "FIT"),
-        Some("share"),
+        Some(analysis.fit.map_or(OF_CONTROL, |_| OF_RATE)),
     ];
     let rows = all.iter().take(most).map(|&(harm, bit)| {
         [
@@ -76,29 +82,25 @@ pub fn by_control(analysis: &Analysis) -> Vec<usize> {
     found
 }
 
-/// The rates that the lists go by: in a multi-cycle run, those of failures alone.
-fn listed_rates(analysis: &Analysis) -> Option<[f64; 2]> {
-    let Analysis { gates, registers, .. } = analysis;
-    let Some(totals) = analysis.sequential else {
-        return analysis.fit.map(|fit| [fit.set, fit.seu]);
-    };
-    // A stored result of an earlier version has no such rate for each site.
-    let first = gates.first().and_then(|gate| gate.failure_fit);
-    first.or(registers.first().and_then(|register| register.failure_fit))?;
-    totals.failure_rates.map(|rates| [rates.fit.set, rates.fit.seu])
+/// The rate that the lists give shares of: in a multi-cycle run, that of failures alone.
+fn total_rate(analysis: &Analysis) -> Option<f64> {
+    rates::leading(analysis).map(|(fit, _)| fit.total)
 }
 
 /// Whether the lists of gates and registers go by rates.
-pub fn has_rates(analysis: &Analysis) -> bool {
-    listed_rates(analysis).is_some()
+pub fn has_rates(Analysis { gates, registers, sequential, fit, .. }: &Analysis) -> bool {
+    // A stored result of an earlier version has no rate of failures for each site.
+    let first = gates.first().and_then(|gate| gate.failure_fit);
+    let first = first.or(registers.first().and_then(|register| register.failure_fit));
+    fit.is_some() && (sequential.is_none() || first.is_some())
 }
 
-/// What a gate adds to the design's total, and that total: in FIT if there are rates. In a
-/// multi-cycle run only failures count.
+/// What a gate adds to a total, and that total: the design's rate, or without one that of the gates.
+/// In a multi-cycle run only failures count.
 pub fn gate_part(analysis: &Analysis, gate: &Gate, pins: Pins) -> (f64, f64) {
     let (rate, share, total) = match pins {
         Pins::Data => (
-            gate.failure_fit.or(gate.fit).zip(listed_rates(analysis).map(|[set, _]| set)),
+            gate.failure_fit.or(gate.fit).zip(total_rate(analysis).filter(|_| has_rates(analysis))),
             gate.timed_failure
                 .or(gate.timed)
                 .or(gate.sequential.map(|shares| shares.failure))
@@ -111,7 +113,7 @@ pub fn gate_part(analysis: &Analysis, gate: &Gate, pins: Pins) -> (f64, f64) {
             },
         ),
         Pins::Control => (
-            gate.control_fit.zip(analysis.fit.map(|fit| fit.control)),
+            gate.control_fit.zip(total_rate(analysis)),
             gate.control.unwrap_or_default(),
             analysis.control.map_or(0.0, |total| total.observed),
         ),
@@ -124,8 +126,10 @@ pub fn register_part(analysis: &Analysis, register: &Register) -> (f64, f64) {
     let share = register.sequential.map_or(register.observability, |shares| shares.failure);
     let seu = analysis.seu.map_or(0.0, |total| total.observed);
     let total = analysis.sequential.map_or(seu, |all| all.registers.failure);
-    let rate =
-        register.failure_fit.or(register.fit).zip(listed_rates(analysis).map(|[_, seu]| seu));
+    let rate = register
+        .failure_fit
+        .or(register.fit)
+        .zip(total_rate(analysis).filter(|_| has_rates(analysis)));
     rate.unwrap_or((register.weight * share, total))
 }
 
@@ -137,15 +141,22 @@ fn is_weighted(analysis: &Analysis) -> bool {
     analysis.settings.weight == Weight::Area || analysis.settings.weighs_by_technology
 }
 
+/// Words a site's place in the source.
+fn source(analysis: &Analysis) -> impl Fn(Option<&str>, Option<u32>) -> String {
+    let gates = analysis.gates.iter().map(|gate| &gate.file);
+    let mut files = gates.chain(analysis.registers.iter().map(|bit| &bit.file)).flatten();
+    // The directories would only repeat the command line, unless they tell files apart.
+    let several = files.next().is_some_and(|first| files.any(|file| file != first));
+    move |file, line| {
+        let file =
+            file.and_then(|it| if several { Some(it) } else { it.rsplit(['/', '\\']).next() });
+        file.zip(line).map(|(file, line)| format!("{file}:{line}")).unwrap_or_default()
+    }
+}
+
 /// A row for each of `gates`. A `wide` table adds the columns that a terminal has no room for.
 pub fn gate_table(analysis: &Analysis, gates: &[&Gate], pins: Pins, wide: bool) -> ReportTable {
-    // The directories would only repeat the command line, unless they tell files apart.
-    let several_files = analysis.gates.windows(2).any(|pair| pair[0].file != pair[1].file);
-    let source = |gate: &Gate| {
-        let (file, line) = gate.file.as_deref().zip(gate.line)?;
-        let file = if several_files { file } else { file.rsplit(['/', '\\']).next()? };
-        Some(format!("{file}:{line}"))
-    };
+    let source = source(analysis);
     let is_data = pins == Pins::Data;
     let followed = analysis.sequential.filter(|_| is_data);
     // A column that would say the same of every gate is left out.
@@ -163,7 +174,11 @@ pub fn gate_table(analysis: &Analysis, gates: &[&Gate], pins: Pins, wide: bool) 
         (is_data && analysis.timed.is_some() && (wide || !has_rates(analysis)))
             .then(|| followed.map_or("timed", |_| "timed failure")),
         if is_data { fit_heading(analysis) } else { analysis.fit.map(|_| "FIT") },
-        Some("share"),
+        Some(match pins {
+            Pins::Data if has_rates(analysis) => OF_RATE,
+            Pins::Data => OF_GATES,
+            Pins::Control => analysis.fit.map_or(OF_CONTROL, |_| OF_RATE),
+        }),
         Some("<source"),
     ];
     let rows = gates.iter().map(|&gate| {
@@ -198,22 +213,26 @@ pub fn gate_table(analysis: &Analysis, gates: &[&Gate], pins: Pins, wide: bool) 
             ),
             fit.unwrap_or_default(),
             percent(part, total),
-            source(gate).unwrap_or_default(),
+            source(gate.file.as_deref(), gate.line),
         ]
     });
     ReportTable::with_optional_columns(headings, rows)
 }
 
-pub fn register_table(analysis: &Analysis, registers: &[Register]) -> ReportTable {
+/// As [`gate_table`], for `registers`.
+pub fn register_table(analysis: &Analysis, registers: &[Register], wide: bool) -> ReportTable {
+    let source = source(analysis);
     let headings = [
         Some("<net"),
         registers.iter().any(|register| register.instance.is_some()).then_some("<instance"),
+        (wide && registers.iter().any(|register| register.cell.is_some())).then_some("<type"),
         is_weighted(analysis).then_some("weight"),
         Some("observability"),
         analysis.sequential.map(|_| "failure"),
         analysis.sequential.map(|_| "latent"),
         fit_heading(analysis),
-        Some("share"),
+        Some(if has_rates(analysis) { OF_RATE } else { OF_REGISTERS }),
+        registers.iter().any(|register| register.line.is_some()).then_some("<source"),
     ];
     let rows = registers.iter().map(|register| {
         let outcomes =
@@ -225,12 +244,14 @@ pub fn register_table(analysis: &Analysis, registers: &[Register]) -> ReportTabl
         [
             register.net.clone(),
             register.instance.clone().unwrap_or_default(),
+            register.cell.as_deref().unwrap_or_default().to_owned(),
             significant(register.weight, 3),
             figure(register.observability, register.interval),
             failure,
             latent,
             fit.map(|fit| figure(fit, interval)).unwrap_or_default(),
             percent(part, total),
+            source(register.file.as_deref(), register.line),
         ]
     });
     ReportTable::with_optional_columns(headings, rows)

@@ -99,15 +99,11 @@ pub fn assumed(campaign: &Campaign) -> Option<String> {
     let pulse = pulses(campaign).into_iter().find(|pulse| {
         pulse.assumed && facts::has_widths(settings.timing.as_ref(), &settings.environments)
     });
-    let values = [
+    crate::report::opening::assumed([
         ("a clock", &units::FREQUENCY, of_gates(Some(settings.clock_hz))),
         ("a pulse", &units::PULSE_TIME, of_gates(pulse)),
         ("a latching window", &units::PULSE_TIME, of_gates(settings.latch_window_s)),
         ("a flux", &units::FLUX, settings.flux_per_cm2_h),
         ("a sensitive area", &units::AREA, settings.sensitive_area_cm2),
-    ];
-    let assumed = values.into_iter().filter_map(|(what, dimension, value)| {
-        Some(format!("{what} of {}", dimension.show(value.filter(|value| value.assumed)?.value)))
-    });
-    short_list(assumed).map(|values| format!("assumed: {values}"))
+    ])
 }

@@ -23,13 +23,6 @@ const SHORT_LIST: usize = 5;
 /// A report with the `worst` worst registers.
 pub fn document(campaign: &Campaign, worst: usize) -> Document {
     let few = if worst > super::analysis::WORST { worst } else { SHORT_LIST.min(worst) };
-    let mut facts = Fact::lines("Answer", opening::answer(campaign));
-    facts.extend(Fact::lines("Trust", opening::trust(campaign)));
-    let explain = opening::explain_command(campaign);
-    let explain = explain.into_iter().flat_map(|line| ["to see one failure:".to_owned(), line]);
-    facts.extend(Fact::lines("Next", opening::advice(campaign).into_iter().chain(explain)));
-    let later_warnings = campaign.warnings.iter().skip(opening::WARNINGS);
-    let notes = later_warnings.map(|warning| format!("warning: {warning}"));
     let run = heading::facts(campaign).into_iter();
     let sections = [
         Some(outcomes::classes(campaign)),
@@ -46,7 +39,7 @@ pub fn document(campaign: &Campaign, worst: usize) -> Document {
         outcomes::latencies(campaign),
         outcomes::alarms(campaign),
         Some(Section::list("Run", run.map(|Fact { label, text }| format!("{label:7} {text}")))),
-        Section::notes(notes.chain(campaign.notes.iter().cloned()).collect()),
+        Section::notes(campaign.notes.clone()),
     ];
-    Document::new(facts, sections.into_iter().flatten())
+    Document::new([], sections.into_iter().flatten()).after(opening::opening(campaign))
 }

@@ -1,4 +1,4 @@
-//! What every report of a campaign opens with: the answer, how far to trust it, and the next step.
+//! The opening of the report of a campaign.
 
 use rustc_hash::FxHashSet;
 
@@ -7,13 +7,20 @@ use crate::base::units::{HOURS_PER_FIT, HOURS_PER_YEAR, duration, grouped, signi
 use crate::base::wording::shell_word;
 use crate::campaign::result::{ByOutcome, Campaign, CampaignStart, Selection, SiteKind};
 use crate::report::facts::short_list;
-use crate::report::figures::{count, percent, rate, share};
+use crate::report::figures::{count, rate, share};
+use crate::report::opening::{NAMED, Opening, worst_of};
 use crate::{Opt, message};
 
-/// The warnings that the opening spells out.
-pub const WARNINGS: usize = 3;
-/// The parts that the advice names.
-const NAMED: usize = 3;
+pub fn opening(campaign: &Campaign) -> Opening {
+    Opening {
+        answer: answer(campaign),
+        warnings: campaign.warnings.clone(),
+        trust: trust(campaign),
+        next: advice(campaign),
+        command: explain_command(campaign).map(|line| ("to see one failure", line)),
+        ..Opening::default()
+    }
+}
 
 /// The faults at one kind of site, as in `upsets of registers`.
 pub fn faults_of(kind: SiteKind) -> &'static str {
@@ -31,7 +38,7 @@ pub fn failure(of: &ByOutcome, show: fn(f64, Option<[f64; 2]>) -> String) -> Str
 }
 
 /// The rate of failures, or else their share or their count. Then what the alarms catch.
-pub fn answer(campaign: &Campaign) -> Vec<String> {
+fn answer(campaign: &Campaign) -> Vec<String> {
     let summary = &campaign.summary;
     let shares = campaign.kinds.iter().filter_map(|of| {
         Some(format!("{} of {}", failure(of.summary.shares.as_ref()?, share), faults_of(of.kind)))
@@ -94,7 +101,7 @@ fn at_most(of: &ByOutcome, show: fn(f64, Option<[f64; 2]>) -> String) -> String 
 }
 
 /// How the figures were obtained, and all that could make them wrong.
-pub fn trust(campaign: &Campaign) -> Vec<String> {
+fn trust(campaign: &Campaign) -> Vec<String> {
     let Campaign { summary, settings, method, .. } = campaign;
     let (run, all) = (grouped(summary.injections), grouped(method.population));
     let mut lines = vec![match method.kind {
@@ -141,23 +148,15 @@ pub fn trust(campaign: &Campaign) -> Vec<String> {
             most.unwrap_or_default()
         ));
     }
-    lines.extend(campaign.warnings.iter().take(WARNINGS).map(|line| format!("warning: {line}")));
-    let more = campaign.warnings.len().saturating_sub(WARNINGS);
-    lines.extend((more > 0).then(|| format!("the notes have {}", count(more, "more warning"))));
     lines
 }
 
 /// What to protect first, and how to get a rate if there is none.
-pub fn advice(campaign: &Campaign) -> Vec<String> {
+fn advice(campaign: &Campaign) -> Vec<String> {
     let whole = parts::harm_of(&campaign.summary);
-    let worst = |mut parts: Vec<Part>| {
-        parts.retain(|part| part.figures.failures > 0);
-        parts.sort_by(|a, b| b.harm().total_cmp(&a.harm()));
-        let named = parts.iter().take(NAMED).enumerate().map(|(rank, part)| {
-            let of = if rank == 0 { " of the failures" } else { "" };
-            format!("`{}` ({}{of})", part.name, percent(part.harm(), whole))
-        });
-        Some(named.collect::<Vec<_>>().join(", ")).filter(|names| !names.is_empty())
+    let worst = |parts: Vec<Part>| {
+        let failing = parts.iter().filter(|part| part.figures.failures > 0);
+        worst_of(failing.map(|part| (part.name, part.harm())), (whole, "the failures"))
     };
     let buses: FxHashSet<&str> = campaign.buses.iter().map(|bus| &*bus.name).collect();
     let is_alone =
@@ -193,7 +192,7 @@ pub fn advice(campaign: &Campaign) -> Vec<String> {
 }
 
 /// The command that explains the campaign's example of a failure.
-pub fn explain_command(campaign: &Campaign) -> Option<String> {
+fn explain_command(campaign: &Campaign) -> Option<String> {
     let (example, settings) = (campaign.example.as_ref()?, &campaign.settings);
     let mut words = vec!["ionsight explain".to_owned()];
     let path =

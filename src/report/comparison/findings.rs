@@ -15,7 +15,11 @@ use crate::report::figures::count;
 pub type Titled<'a> = (&'static str, &'static str, &'a Table);
 
 pub struct Findings<'a> {
-    pub differences: &'a [String],
+    /// What differs that should not, and the line that leads those.
+    pub differences: Vec<String>,
+    pub beware: &'static str,
+    /// Those of the old result, and of the new.
+    pub warnings: [&'a [String]; 2],
     pub verdict: Verdict,
     pub check: Option<&'a Check>,
     pub totals: &'a [Row],
@@ -24,6 +28,8 @@ pub struct Findings<'a> {
     pub tables: Vec<Titled<'a>>,
     pub notes: &'a [String],
     pub is_sampled: bool,
+    /// Whether its rates are made up, and no note says so.
+    pub is_illustrative: bool,
     /// The option that sets the size of a sample.
     pub size: Opt,
     /// The unit of all figures, if their measures do not tell it.
@@ -52,6 +58,22 @@ fn present<'a>(tables: &[Titled<'a>]) -> Vec<Titled<'a>> {
     tables.iter().copied().filter(has_names).collect()
 }
 
+/// A line for each way in which the ports of two designs differ.
+fn ports(sides @ [old, new]: [&Side; 2]) -> Vec<String> {
+    let sizes = [
+        ("inputs", sides.map(|it| it.design.inputs)),
+        ("outputs", sides.map(|it| it.design.outputs)),
+    ];
+    let sizes = sizes.into_iter().filter(|(_, [old, new])| old != new);
+    let sizes =
+        sizes.map(|(ports, [old, new])| format!("the {ports}: {old} in the old, {new} in the new"));
+    let names = [("old", old), ("new", new)].into_iter().filter_map(|(label, side)| {
+        let names = facts::short_list(side.own_outputs.iter().map(|name| format!("`{name}`")))?;
+        Some(format!("outputs of the {label} alone: {names}"))
+    });
+    sizes.chain(names).collect()
+}
+
 impl<'a> From<&'a Comparison> for Findings<'a> {
     fn from(comparison: &'a Comparison) -> Self {
         let Comparison { old, new, settings, .. } = comparison;
@@ -70,7 +92,9 @@ impl<'a> From<&'a Comparison> for Findings<'a> {
         model.extend(cycles::fact(settings, &[]));
         model.extend(facts::environments(settings));
         Self {
-            differences: &[],
+            differences: ports([old, new]),
+            beware: "the designs have different ports, so they may not do the same job",
+            warnings: [&old.warnings, &new.warnings],
             verdict: comparison.verdict,
             check: comparison.check.as_ref(),
             totals: &comparison.totals,
@@ -83,6 +107,7 @@ impl<'a> From<&'a Comparison> for Findings<'a> {
             ]),
             notes: &comparison.notes,
             is_sampled: old.seed.or(new.seed).is_some(),
+            is_illustrative: settings.technology.as_ref().is_some_and(|it| it.illustrative),
             size: Opt::Vectors,
             unit: None,
             sides: [old, new].map(side),
@@ -107,7 +132,9 @@ impl<'a> From<&'a CampaignComparison> for Findings<'a> {
             Unit::Injections => ("injections", "those of the list that end so"),
         };
         Self {
-            differences: &comparison.differences,
+            differences: comparison.differences.clone(),
+            beware: "the campaigns differ in more than their designs",
+            warnings: [&old.warnings, &new.warnings],
             verdict: comparison.verdict,
             check: comparison.check.as_ref(),
             totals: &comparison.totals,
@@ -121,6 +148,7 @@ impl<'a> From<&'a CampaignComparison> for Findings<'a> {
             ]),
             notes: &comparison.notes,
             is_sampled: old.seed.or(new.seed).is_some(),
+            is_illustrative: false,
             size: Opt::Injections,
             unit: Some(unit),
             sides: [old, new].map(side),

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{DIFFERENT, Findings, words};
+use super::{Findings, opening, words};
 use crate::report::document::{Fact, Section};
 use crate::report::figures::count;
 use crate::report::markdown::{self, code};
@@ -22,7 +22,13 @@ pub fn comparison_markdown(
     if !comparison.differences.is_empty() {
         let what = comparison.differences.iter().filter_map(|line| line.split(':').next());
         let what: Vec<String> = what.map(code).collect();
-        blocks.insert(0, format!("**Beware:** {DIFFERENT}: {}.", what.join(", ")));
+        blocks.insert(0, format!("**Beware:** {}: {}.", comparison.beware, what.join(", ")));
+    }
+    blocks.extend(opening::rate(comparison).map(|line| format!("T{}.", &line[1..])));
+    let warnings = comparison.warnings.iter().map(|all| all.len()).sum();
+    if warnings > 0 {
+        let warnings = count(warnings, "warning");
+        blocks.push(format!("**The two results have {warnings}**, which the other formats show."));
     }
     if let Some(line) = words::check_line(comparison, &code) {
         blocks.push(format!("**Check {}.", line.replacen(':', ":**", 1)));
@@ -44,6 +50,8 @@ pub fn comparison_markdown(
         let section = Section { lead: vec![words::tally(table)], ..section };
         blocks.extend(markdown::section(section.with_remarks(left_out)));
     }
-    blocks.extend(words::notes(comparison).map(|note| format!("Note: {note}.")));
+    let notes = comparison.is_sampled.then_some(words::INTERVALS).into_iter();
+    let notes = notes.chain(comparison.notes.iter().map(String::as_str));
+    blocks.extend(notes.map(|note| format!("Note: {note}.")));
     writeln!(out, "{}", blocks.join("\n\n"))
 }

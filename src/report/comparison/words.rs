@@ -104,7 +104,7 @@ pub fn rise(row: &Row, fraction: Option<f64>) -> String {
 }
 
 /// A change with the larger side of its interval.
-fn signed(change: f64, interval: Option<Interval>, scale: f64, unit: &str) -> String {
+pub fn signed(change: f64, interval: Option<Interval>, scale: f64, unit: &str) -> String {
     let sign = if change > 0.0 { "+" } else { "" };
     let half = larger_side(change, interval);
     let value = significant(change * scale, 3);
@@ -186,10 +186,6 @@ pub fn verdict(row: &Row) -> &'static str {
     }
 }
 
-/// The comparison's own notes, after one on its intervals if it has any.
-pub fn notes<'a>(comparison: &Findings<'a>) -> impl Iterator<Item = &'a str> + use<'a> {
-    let is_sampled = comparison.is_sampled;
-    let intervals = "± gives the 95% interval; better and worse need more than that, \
-                     so that chance alone marks a row in at most 1 table of 100";
-    is_sampled.then_some(intervals).into_iter().chain(comparison.notes.iter().map(String::as_str))
-}
+/// What the intervals of a comparison mean.
+pub const INTERVALS: &str = "± gives the 95% interval; better and worse need more than that, \
+                             so that chance alone marks a row in at most 1 table of 100";

@@ -5,26 +5,23 @@ use std::io::{self, Write};
 use maud::{Markup, html};
 
 use super::page::{Chapter, Page};
-use super::parts::{BARS, Card, HALF, ROWS, WIDE, basis, folded, marks, picture, shown};
+use super::parts::{BARS, Card, HALF, ROWS, WIDE, basis, chart, folded, marks, name, shown};
 use super::{concentration, explorer, modules};
-use crate::analysis::result::{Analysis, Interval, Parts, Sequential};
-use crate::base::units::{grouped, significant};
-use crate::report::analysis::{cycles, groups, heading, notes, rates, sites, timed};
+use crate::analysis::result::{Analysis, Parts, Sequential};
+use crate::report::analysis::{cycles, groups, heading, notes, opening, rates, sites, timed};
 use crate::report::document::Fact;
 use crate::report::facts;
-use crate::report::figures::{count, figure};
+use crate::report::figures::percent;
 use crate::report::plot::{Axis, Bars, Plot, Scale, Series, Style};
 
 pub fn analysis_html(out: &mut impl Write, analysis: &Analysis) -> io::Result<()> {
-    let half = concentration::half(analysis);
     let page = Page {
         kind: "Analysis",
         design: &analysis.design.name,
-        answer: answer(analysis, half.as_ref()),
-        cards: cards(analysis, half),
+        opening: opening::opening(analysis),
+        cards: rate_cards(analysis).unwrap_or_else(|| cards(analysis)),
         facts: heading::facts(analysis).into_iter().chain(assumptions(analysis)).collect(),
         chapters: chapters(analysis, None),
-        warnings: &analysis.warnings,
         notes: notes(analysis),
         files: analysis.files.iter().collect(),
         version: &analysis.version,
@@ -36,126 +33,109 @@ pub fn analysis_html(out: &mut impl Write, analysis: &Analysis) -> io::Result<()
 pub fn assumptions(analysis: &Analysis) -> Vec<Fact> {
     let mut all = facts::environments(&analysis.settings);
     all.extend(facts::resets(&analysis.settings));
-    let boxes = facts::short_list(analysis.black_boxes.iter().map(|boxed| boxed.instance.clone()));
-    all.extend(boxes.map(|names| Fact::new("Left out", format!("the black boxes {names}"))));
     all
 }
 
-fn is_timing_assumed(Analysis { settings, cell_rates, .. }: &Analysis) -> bool {
-    let mut pulses = cell_rates.iter().filter_map(|cell| cell.pulse_s);
-    let is_pulse_assumed = match cell_rates.is_empty() {
-        true => settings.pulse_s.assumed,
-        false => pulses.any(|pulse| pulse.assumed),
+/// The rate, what it is made of, and where.
+fn rate_cards(analysis: &Analysis) -> Option<Vec<Card>> {
+    let (fit, intervals) = rates::leading(analysis)?;
+    let of_control = if opening::bounds_control(analysis) { ", at most" } else { "" };
+    let label = match analysis.sequential {
+        _ if opening::is_bound(analysis) => "Captured errors",
+        Some(_) => "Failures",
+        None => "Errors",
     };
-    let is_current_assumed =
-        settings.timing.as_ref().is_some_and(|timing| timing.current_s[0].assumed);
-    let has_widths = facts::has_widths(settings.timing.as_ref(), &settings.environments);
-    settings.clock_hz.assumed || if has_widths { is_pulse_assumed } else { is_current_assumed }
-}
-
-fn answer(analysis: &Analysis, half: Option<&(String, String)>) -> String {
-    let intervals = analysis.intervals.as_ref();
-    let mut sentences = Vec::new();
-    if let Some(fit) = analysis.fit {
-        let rate = figure(fit.total, intervals.and_then(|i| i.fit).map(|i| i.total));
-        let technology = analysis.settings.technology.as_ref();
-        let caveat = technology.filter(|used| used.illustrative);
-        let caveat = caveat.map_or("", |_| ", by illustrative figures that were not measured");
-        let bound = if fit.control > 0.0 && analysis.timed.is_none() { "at most " } else { "" };
-        sentences.push(match analysis.sequential.and_then(|totals| totals.failure_rates) {
-            Some(failures) => format!(
-                "Strikes cause failures at a rate of {bound}{} FIT{caveat}. With the errors that \
-                 are still latent, the rate is {bound}{rate} FIT.",
-                figure(failures.fit.total, failures.fit_intervals.map(|i| i.total))
-            ),
-            None => format!("Strikes cause errors at a rate of {bound}{rate} FIT{caveat}."),
-        });
-    }
-    let weight: f64 = analysis.gates.iter().map(|gate| gate.weight).sum();
-    let of_strikes = |total: f64, interval: Option<Interval>| {
-        let percent = |part: f64| 100.0 * part / weight;
-        match interval {
-            None => format!("{}%", significant(percent(total), 3)),
-            Some(ends) => {
-                format!("{}%", figure(percent(total), Some(ends.map(percent))).replace(" ±", "% ±"))
-            }
-        }
-    };
-    sentences.push(match analysis.sequential.zip(analysis.settings.cycles.as_ref()) {
-        _ if weight <= 0.0 => "The design has no gate that a strike counts on.".to_owned(),
-        Some((totals, cycles)) => format!(
-            "Of the strikes on its gates, {} would make an output wrong within {}, if captured.",
-            of_strikes(totals.gates.failure, totals.intervals.map(|i| i.gates.failure)),
-            count(cycles.count as usize, "cycle")
+    let timing = if opening::assumptions(analysis).is_some() { ", under assumptions" } else { "" };
+    let (label, what) = (format!("{label}, FIT{of_control}"), format!("in 10⁹ hours{timing}"));
+    let mut cards = vec![Card::measured(&label, fit.total, intervals.map(|it| it.total), &what)];
+    let parts = [
+        (
+            "Registers (SEU), FIT".to_owned(),
+            analysis.seu.is_some(),
+            fit.seu,
+            intervals.map(|it| it.seu),
         ),
-        None => format!(
-            "Of the strikes on its gates, {} send a wrong value to an output or a register.",
-            of_strikes(analysis.totals.observed, intervals.map(|i| i.observed))
+        ("Gates (SET), FIT".to_owned(), true, fit.set, intervals.map(|it| it.set)),
+        (
+            format!("Clock and reset, FIT{of_control}"),
+            analysis.control.is_some(),
+            fit.control,
+            intervals.map(|it| it.control),
         ),
-    });
-    sentences
-        .extend(half.map(|(half, all)| format!("Half of the gates' total is in {half} of {all}.")));
-    if analysis.design.registers > 0 && analysis.sequential.is_none() {
-        sentences.push("These are captured errors, not failures of a program.".to_owned());
-    }
-    sentences.join(" ")
-}
-
-fn cards(analysis: &Analysis, half: Option<(String, String)>) -> Vec<Card> {
-    let intervals = analysis.intervals.as_ref();
-    let mut cards = Vec::new();
-    let timing = if is_timing_assumed(analysis) { ", at assumed timing" } else { "" };
-    if let Some((fit, time)) = analysis.fit.zip(rates::mean_time(analysis)) {
-        let interval = intervals.and_then(|i| i.fit).map(|i| i.total);
-        // The rate of glitches on control pins is an upper bound.
-        let [rate, time_label] = match fit.control > 0.0 && analysis.timed.is_none() {
-            true => ["Total rate, FIT, at most", "Mean time to upset, at least"],
-            false => ["Total rate, FIT", "Mean time to upset"],
-        };
-        let what = format!("errors in 10⁹ hours{timing}");
-        cards.push(Card::measured(rate, fit.total, interval, &what));
+    ];
+    cards.extend(parts.into_iter().filter(|part| part.1).map(|(label, _, rate, interval)| {
+        Card::measured(&label, rate, interval, &format!("{} of the rate", percent(rate, fit.total)))
+    }));
+    cards.extend(worst_module(analysis));
+    cards.extend(rates::mean_time(analysis).map(|time| {
         let (mean, range) = time.split_once(" (").unwrap_or((&time, ""));
-        let (basis, range) = (basis(interval.is_some()), range.trim_end_matches(')'));
-        let caption = format!("1 over that rate; {basis} {range}");
-        cards.push(Card::new(time_label, mean.to_owned(), caption));
-    }
-    if let Some(Sequential { gates, registers, intervals, .. }) = analysis.sequential {
-        let what = "flips that reach an output";
-        let interval = intervals.map(|i| i.gates.failure);
-        cards.push(Card::measured("Failures from gates", gates.failure, interval, what));
-        let interval = intervals.map(|i| i.registers.failure);
-        cards.push(Card::measured("Failures from registers", registers.failure, interval, what));
-    }
-    let (observed, dynamic) = (analysis.totals.observed, analysis.dynamic.observed);
-    let interval = intervals.map(|i| i.observed);
-    let what = "observed, in gates of weight 1";
-    cards.push(Card::measured("Cross-section (SET)", observed, interval, what));
-    let (dynamic, interval) = match &analysis.timed {
-        Some(timed) => (timed.figures.observed, timed.intervals.map(|i| i.observed)),
-        None => (dynamic, intervals.map(|i| i.dynamic.observed)),
+        let (basis, range) = (basis(intervals.is_some()), range.trim_end_matches(')'));
+        let bound = if of_control.is_empty() { "" } else { ", at least" };
+        let caption = format!("between errors, latent ones too; {basis} {range}");
+        Card::new(format!("Mean time to upset{bound}"), mean.to_owned(), caption)
+    }));
+    Some(cards)
+}
+
+fn worst_module(analysis: &Analysis) -> Option<Card> {
+    let opening::WorstModule { name, share, of, .. } = opening::worst_module(analysis)?;
+    Some(Card::named("Worst module", name, format!("{share} of {of}")))
+}
+
+/// Without rates, the totals count sites by their weight.
+fn cards(analysis: &Analysis) -> Vec<Card> {
+    let intervals = analysis.intervals.as_ref();
+    let unit = analysis.settings.weight_unit.as_ref().map_or("sites", |unit| &unit.cell);
+    let card = |label, value, interval, what: &str| {
+        let unit =
+            if unit == "sites" { unit.to_owned() } else { format!("areas of {}", name(unit)) };
+        Card::measured(label, value, interval, &format!("{unit} {what}"))
     };
-    let what = format!("the captured part{timing}");
-    cards.push(Card::measured(
-        if analysis.timed.is_some() { "Timed ν" } else { "Upset figure ν" },
-        dynamic,
-        interval,
-        &what,
-    ));
+    let mut cards = Vec::new();
+    if let Some(Sequential { gates, registers, intervals, .. }) = analysis.sequential {
+        let what = "whose flip reaches an output";
+        cards.push(card(
+            "Failures from gates",
+            gates.failure,
+            intervals.map(|i| i.gates.failure),
+            what,
+        ));
+        let interval = intervals.map(|i| i.registers.failure);
+        cards.push(card("Failures from registers", registers.failure, interval, what));
+    }
+    let (observed, what) = (analysis.totals.observed, "whose flip is not masked");
+    cards.push(card("Gates (SET)", observed, intervals.map(|i| i.observed), what));
     let others = [
-        ("Registers (SEU)", analysis.seu, intervals.and_then(|i| i.seu), "upsets that are seen"),
-        ("Control", analysis.control, intervals.and_then(|i| i.control), "clock and reset trees"),
+        ("Registers (SEU)", analysis.seu, intervals.and_then(|i| i.seu), what),
+        (
+            "Clock and reset",
+            analysis.control,
+            intervals.and_then(|i| i.control),
+            "whose flip reaches such a pin",
+        ),
     ];
     cards.extend(others.into_iter().filter_map(|(label, total, interval, what)| {
-        Some(Card::measured(label, total?.observed, interval.map(|i| i.observed), what))
+        Some(card(label, total?.observed, interval.map(|i| i.observed), what))
     }));
-    // These two cards are shown only where the last row of cards has room.
-    let design = &analysis.design;
-    let registers = format!("and {}", count(design.registers, "register"));
-    let size = Card::new("Gates", grouped(design.gates as u64), registers);
-    let half =
-        half.map(|(half, all)| Card::new("Half of the gates' total", half, format!("of {all}")));
-    let room = cards.len().next_multiple_of(2).max(4) - cards.len();
-    cards.extend(half.into_iter().chain([size]).take(room));
+    let (label, dynamic, interval) = match &analysis.timed {
+        Some(timed) => ("Timed ν", timed.figures.observed, timed.intervals.map(|i| i.observed)),
+        None => {
+            ("Upset figure ν", analysis.dynamic.observed, intervals.map(|i| i.dynamic.observed))
+        }
+    };
+    let timing = if opening::assumptions(analysis).is_some() { ", at assumed timing" } else { "" };
+    cards.push(Card::measured(
+        label,
+        dynamic,
+        interval,
+        &format!("the captured part of SET{timing}"),
+    ));
+    cards.extend(worst_module(analysis));
+    cards.extend(
+        concentration::half(analysis)
+            .filter(|_| cards.len() % 2 == 1 || cards.len() < 4)
+            .map(|(half, all)| Card::new("Half of the gates' total", half, format!("of {all}"))),
+    );
     cards
 }
 
@@ -194,7 +174,7 @@ fn totals(analysis: &Analysis) -> Markup {
     let caption = marks(analysis.intervals.is_some());
     html! {
         (shown(sections.into_iter().flatten()))
-        div.pair { @for plot in plots { (picture(&plot.svg(HALF), caption)) } }
+        div.pair { @for plot in plots { (chart(|it| plot.svg(it), HALF, caption)) } }
         (folded(tables, 0))
     }
 }
@@ -262,5 +242,5 @@ fn gate_types(analysis: &Analysis) -> Option<Markup> {
          the flips that logic does not mask. {}",
         marks(analysis.intervals.is_some())
     );
-    Some(html! { (picture(&bars.svg(WIDE), &caption)) (folded([table], BARS)) })
+    Some(html! { (chart(|it| bars.svg(it), WIDE, &caption)) (folded([table], BARS)) })
 }

@@ -5,13 +5,13 @@ use std::io::{self, Write};
 use maud::{Markup, html};
 
 use super::page::{Chapter, Page};
-use super::parts::{BARS, Card, HALF, ROWS, WIDE, basis, folded, marks, picture, shown};
+use super::parts::{BARS, Card, HALF, ROWS, WIDE, basis, chart, folded, marks, shown};
 use crate::base::units::grouped;
 use crate::campaign::result::{ByOutcome, Campaign, Class, Latency, Selection, Summary};
 use crate::report::campaign::luts;
 use crate::report::campaign::parts::{self, Part};
 use crate::report::campaign::{heading, opening, outcomes, time};
-use crate::report::document::{Fact, Section};
+use crate::report::document::Section;
 use crate::report::figures::{count, rate, share};
 use crate::report::plot::{Axis, Bars, Plot, Scale, Series, Style};
 
@@ -19,14 +19,6 @@ use crate::report::plot::{Axis, Bars, Plot, Scale, Series, Style};
 const SAMPLED_POINTS: usize = 25;
 
 pub fn campaign_html(out: &mut impl Write, campaign: &Campaign) -> io::Result<()> {
-    let mut advice = opening::advice(campaign).into_iter();
-    let sentences = opening::answer(campaign).into_iter().chain(advice.next());
-    let sentence = |line: String| line[..1].to_uppercase() + &line[1..] + ".";
-    let explain = opening::explain_command(campaign);
-    let explain = explain.map(|command| format!("to see one failure: `{command}`"));
-    let mut facts = Fact::lines("Trust", opening::trust(campaign));
-    facts.extend(Fact::lines("Next", advice.chain(explain)));
-    facts.extend(heading::facts(campaign));
     let totals = [Some(classes(campaign)), outcomes::kinds(campaign)];
     let chapters = [
         ("outcomes", "Outcomes", Some(shown(totals.into_iter().flatten()))),
@@ -38,11 +30,10 @@ pub fn campaign_html(out: &mut impl Write, campaign: &Campaign) -> io::Result<()
     let page = Page {
         kind: "Campaign",
         design: &campaign.design.name,
-        answer: sentences.map(sentence).collect::<Vec<_>>().join(" "),
+        opening: opening::opening(campaign),
         cards: cards(campaign),
-        facts,
+        facts: heading::facts(campaign),
         chapters: chapters.into_iter().filter_map(present).collect(),
-        warnings: &campaign.warnings,
         notes: campaign.notes.clone(),
         files: campaign.files.iter().collect(),
         version: &campaign.version,
@@ -123,7 +114,7 @@ fn over_time(campaign: &Campaign) -> Option<Markup> {
          show. {}",
         marks(is_sampled)
     );
-    (campaign.summary.failures > 0).then(|| picture(&plot.svg(WIDE), &caption))
+    (campaign.summary.failures > 0).then(|| chart(|it| plot.svg(it), WIDE, &caption))
 }
 
 fn parts_chapter(campaign: &Campaign) -> Option<Markup> {
@@ -138,7 +129,7 @@ fn parts_chapter(campaign: &Campaign) -> Option<Markup> {
     let tables = [modules, memories, words, buses, registers, gates, luts::modules, luts::tables];
     (campaign.summary.failures > 0).then(|| {
         html! {
-            div.pair { @for plot in plots.iter().flatten() { (picture(&plot.svg(HALF), caption)) } }
+            div.pair { @for plot in plots.iter().flatten() { (chart(|it| plot.svg(it), HALF, caption)) } }
             p.remark {
                 "A module counts with all that is in it. The column " code { "fail" } " is about a \
                  part's own faults. What has no failure is left out, and latent errors rank nothing."
@@ -172,13 +163,14 @@ fn latency(campaign: &Campaign) -> Option<Markup> {
             (range, [(bin.injections as f64, None)])
         });
         let (title, axis) = (format!("Cycles until {name}"), "injections".to_owned());
-        Bars { title, axis, keys: [""], groups: groups.collect() }.svg(HALF)
+        Bars { title, axis, keys: [""], groups: groups.collect() }
     };
     let tables = [outcomes::latencies(campaign)?].into_iter().chain(outcomes::alarms(campaign));
     Some(html! {
         div.pair {
             @for latency in outcomes::latencies_of(&campaign.summary) {
-                (picture(&histogram(latency), ""))
+                @let bars = histogram(latency);
+                (chart(|it| bars.svg(it), HALF, ""))
             }
         }
         (shown(tables))

@@ -9,7 +9,6 @@ use super::page::{Chapter, Page};
 use super::parts::{Card, ROWS, name, picture, shown};
 use crate::analysis::result::FileDigest;
 use crate::base::units::{grouped, significant};
-use crate::report::document::Fact;
 use crate::report::weak_points as report;
 use crate::verify::result::{DieMap, Pair, WeakPoints};
 
@@ -19,14 +18,7 @@ const MOST_PAIRS: usize = 20_000;
 const MOST_NAMED: usize = 2000;
 
 pub fn check_html(out: &mut impl Write, found: &WeakPoints) -> io::Result<()> {
-    let (mut facts, files) =
-        (report::facts(found), Vec::from_iter(found.files.iter().cloned().map(FileDigest::of)));
-    let answer =
-        facts.iter().filter(|fact| matches!(fact.label, "Result" | "Pairs")).map(|fact| &fact.text);
-    let answer =
-        Vec::from_iter(answer.map(|text| text[..1].to_uppercase() + &text[1..] + ".")).join(" ");
-    facts.retain(|fact| !matches!(fact.label, "Result" | "Pairs"));
-    facts.extend(Fact::lines("Assumed", found.notes.iter().take(ROWS).cloned()));
+    let files = Vec::from_iter(found.files.iter().cloned().map(FileDigest::of));
     let number = |count: usize| grouped(count as u64);
     let open = found.points.iter().filter(|point| !point.allowed).count();
     let mut cards = vec![
@@ -59,18 +51,16 @@ pub fn check_html(out: &mut impl Write, found: &WeakPoints) -> io::Result<()> {
             html! { (die(map, pairs)) (shown(report::pairs(found, ROWS))) },
         ));
     }
-    let (design, warnings, version) = (&*found.design, &*found.warnings, found.version);
     Page {
         kind: "Check",
-        design,
-        answer,
+        design: &found.design,
+        opening: report::opening(found),
         cards,
-        facts,
+        facts: vec![report::design(found)],
         chapters,
-        warnings,
         notes: Vec::new(),
         files: files.iter().collect(),
-        version,
+        version: found.version,
     }
     .write(out)
 }

@@ -1,18 +1,18 @@
-//! The page of a comparison, whose charts the page of a hardening shows too.
+//! The page of a comparison.
 
 use std::io::{self, Write};
 
 use maud::{Markup, html};
 
 use super::page::{Chapter, Page};
-use super::parts::{BARS, Card, ROWS, WIDE, folded, marks, picture, shown};
+use super::parts::{BARS, Card, ROWS, WIDE, chart, folded, marks, shown};
 use crate::analysis::result::FileDigest;
 use crate::base::units::{self, grouped};
 use crate::compare::result::{
     CampaignComparison, Comparison, Figure, Measure, Row, Table, Verdict,
 };
 use crate::report::analysis::heading;
-use crate::report::comparison::{self as report, DIFFERENT, Findings, words};
+use crate::report::comparison::{self as report, Findings, words};
 use crate::report::document::Section;
 use crate::report::facts;
 use crate::report::figures::quantity;
@@ -54,34 +54,27 @@ pub fn campaigns_html(out: &mut impl Write, comparison: &CampaignComparison) -> 
 
 /// All of a page but its version.
 fn page<'a>(findings: Findings, design: &'a str, [old, new]: [&'a [FileDigest]; 2]) -> Page<'a> {
-    let beware = (!findings.differences.is_empty()).then(|| format!("Beware: {DIFFERENT}. "));
-    let verdict = words::headline(&findings);
-    let mut answer = format!("{}The verdict is {verdict}.", beware.unwrap_or_default());
-    let check = words::check_line(&findings, &str::to_owned);
-    answer.extend(check.map(|line| format!(" Check {line}.")));
     let mut totals: Vec<&Row> = findings.totals.iter().collect();
     totals.sort_by_key(|Row { measure, verdict, .. }| {
-        let leads = matches!(measure, Measure::FitTotal | Measure::Failure);
-        (!leads, !measure.is_judged(), !verdict.is_real())
+        let leads = matches!(measure, Measure::FitFailure | Measure::Failure);
+        (!leads, *measure != Measure::FitTotal, !measure.is_judged(), !verdict.is_real())
     });
     let table = Section::new("", report::totals(&findings).table);
     let last = if findings.unit.is_some() { "Registers" } else { "Gates and registers" };
     let chapters = vec![
         Chapter::new("totals", "Totals", shown([table])),
-        Chapter::new("where", "What changed", groups(&findings, ["old", "new"])),
+        Chapter::new("where", "What changed", groups(&findings)),
         Chapter::new("sites", last, sites(&findings)),
     ];
-    let mut facts = report::differences(&findings);
-    facts.extend(findings.sides(&str::to_owned));
+    let facts = findings.sides(&str::to_owned);
     Page {
         kind: "Comparison",
         design,
-        answer,
+        opening: report::opening(&findings),
         cards: totals.into_iter().map(card).collect(),
-        notes: words::notes(&findings).map(str::to_owned).collect(),
+        notes: Vec::new(),
         facts: facts.into_iter().chain(findings.model).collect(),
         chapters,
-        warnings: &[],
         files: old.iter().chain(new.iter().filter(|file| !old.contains(file))).collect(),
         version: "",
     }
@@ -94,30 +87,25 @@ fn card(row: &Row) -> Card {
     Card::new(label, words::rise(row, row.relative), format!("{old} → {new}; {basis}"))
 }
 
-/// The modules and the other groups of both results, which `keys` name.
-pub fn groups(comparison: &Findings, keys: [&'static str; 2]) -> Markup {
+/// The modules and the other groups of both results.
+fn groups(comparison: &Findings) -> Markup {
     let caption = marks(comparison.is_sampled);
     html! {
         @for &(title, noun, table) in comparison.tables.iter().filter(|(_, noun, _)| *noun != "net") {
-            @if let Some(bars) = bars(title, table, keys, comparison.unit) { (picture(&bars.svg(WIDE), caption)) }
+            @if let Some(bars) = bars(title, table, comparison.unit) { (chart(|it| bars.svg(it), WIDE, caption)) }
             (folded([report::section(title, noun, table, ROWS)], BARS))
         }
     }
 }
 
 /// The gates and the registers that changed.
-pub fn sites(comparison: &Findings) -> Markup {
+fn sites(comparison: &Findings) -> Markup {
     let tables = comparison.tables.iter().filter(|(_, noun, _)| *noun == "net");
     folded(tables.map(|(title, noun, table)| report::section(title, noun, table, ROWS)), BARS)
 }
 
 /// One axis holds one measure: that of the row which changed most.
-fn bars(
-    title: &str,
-    table: &Table,
-    keys: [&'static str; 2],
-    unit: Option<&str>,
-) -> Option<Bars<2>> {
+fn bars(title: &str, table: &Table, unit: Option<&str>) -> Option<Bars<2>> {
     use Measure::*;
     let changed = || table.rows.iter().filter(|row| row.verdict != Verdict::Same);
     let measure = changed().next()?.measure;
@@ -129,7 +117,7 @@ fn bars(
     Some(Bars {
         title: format!("{title} that changed most"),
         axis: format!("{}{unit}", measure.label()),
-        keys,
+        keys: ["old", "new"],
         groups: rows.map(|row| (row.name.clone(), [bar(&row.old), bar(&row.new)])).collect(),
     })
 }

@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 
-use super::parts::{HALF, picture, shown};
+use super::parts::{HALF, chart, shown};
 use crate::analysis::result::Analysis;
 use crate::base::units::grouped;
 use crate::report::analysis::sites::{Pins, gate_part, has_rates, register_part};
@@ -67,8 +67,11 @@ pub fn half(analysis: &Analysis) -> Option<(String, String)> {
 pub fn chapter(analysis: &Analysis) -> Option<Markup> {
     let registers =
         CumulativeShares::of(analysis.registers.iter().map(|r| register_part(analysis, r).0));
-    let curves =
-        [(gates_noun(analysis), CumulativeShares::of_gates(analysis)), ("registers", registers)];
+    let controlling = analysis.gates.iter().filter(|gate| gate.control > Some(0.0));
+    let control =
+        CumulativeShares::of(controlling.map(|it| gate_part(analysis, it, Pins::Control).0));
+    let gates = (gates_noun(analysis), CumulativeShares::of_gates(analysis));
+    let curves = [gates, ("registers", registers), ("control gates", control)];
     let curves: Vec<_> = curves.into_iter().filter_map(|(name, of)| Some((name, of?))).collect();
     curves.first()?;
     let even = Series::new("if all were alike", Style::Guide, [0.0, 100.0].map(|v| ([v, v], None)));
@@ -86,7 +89,7 @@ pub fn chapter(analysis: &Analysis) -> Option<Markup> {
         [format!("{}%", 100.0 * share)].into_iter().chain(needed).collect()
     };
     let headings = curves.iter().flat_map(|&(name, _)| [name, "of all"]);
-    let headings: Vec<&str> = ["share of the total"].into_iter().chain(headings).collect();
+    let headings: Vec<&str> = ["of their total"].into_iter().chain(headings).collect();
     let counted = match (has_rates(analysis), analysis.sequential) {
         (true, Some(_)) => "its rate of failures in FIT",
         (true, None) => "its rate in FIT",
@@ -103,7 +106,7 @@ pub fn chapter(analysis: &Analysis) -> Option<Markup> {
     let table =
         Section::new("The fewest that carry a share", ReportTable::new(&headings, MARKS.map(row)))
             .with_remarks([format!("Each counts with {counted}. {basis}")]);
-    Some(html! { div.pair { (picture(&plot.svg(HALF), "")) (shown([table])) } })
+    Some(html! { div.pair { (chart(|it| plot.svg(it), HALF, "")) (shown([table])) } })
 }
 
 #[cfg(test)]

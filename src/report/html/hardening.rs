@@ -4,16 +4,15 @@ use std::io::{self, Write};
 
 use maud::{Markup, html};
 
+use super::analysis;
 use super::page::{Chapter, Page};
-use super::parts::{BARS, Card, HALF, ROWS, folded, marks, picture, shown};
-use super::{analysis, comparison};
+use super::parts::{BARS, Card, HALF, ROWS, WIDE, chart, folded, marks, shown};
 use crate::base::units::significant;
-use crate::compare::result::Measure;
-use crate::compare::{CompareOptions, Measures, compare_unchecked};
-use crate::harden::result::{Hardening, Objective, Point};
+use crate::harden::result::{Hardening, Point};
 use crate::report::analysis::{heading, rates};
 use crate::report::figures::{change, figure, sampled_change};
-use crate::report::plot::{Axis, Plot, Scale, Series, Style};
+use crate::report::hardening::parts::{self, Part};
+use crate::report::plot::{Axis, Bars, Plot, Scale, Series, Style};
 use crate::report::{facts, hardening as words};
 
 pub fn hardening_html(out: &mut impl Write, report: &Hardening) -> io::Result<()> {
@@ -21,19 +20,6 @@ pub fn hardening_html(out: &mut impl Write, report: &Hardening) -> io::Result<()
     let (name, _) = words::names(report);
     let gain = sampled_change([before, after].map(|of| (of.objective, of.objective_interval)));
     let [area, delay] = [change(before.area, after.area), change(before.delay, after.delay)];
-    let answer = match report.changed {
-        true => {
-            let delay = if before.luts.is_some() {
-                String::new()
-            } else {
-                format!(" and {delay} in delay")
-            };
-            format!(
-                "The {name} changes by {gain}, for {area} in area{delay}. The output is proved equal to the input."
-            )
-        }
-        false => "Nothing better was found, so the output has the cells of the input.".to_owned(),
-    };
     let [old, new] = [before, after].map(|of| figure(of.objective, of.objective_interval));
     let basis = if after.objective_interval.is_some() { "sampled" } else { "exact" };
     let unit = if words::is_in_fit(report) { " FIT" } else { "" };
@@ -77,11 +63,10 @@ pub fn hardening_html(out: &mut impl Write, report: &Hardening) -> io::Result<()
     let page = Page {
         kind: "Hardening",
         design: &report.design.name,
-        answer,
+        opening: words::opening(report),
         cards,
         facts: facts_shown,
         chapters,
-        warnings: &report.warnings,
         notes: report.notes.clone(),
         files: report.files.iter().collect(),
         version: &report.version,
@@ -89,30 +74,35 @@ pub fn hardening_html(out: &mut impl Write, report: &Hardening) -> io::Result<()
     page.write(out)
 }
 
-/// The parts of the design that changed, in the measures of the objective. Figures of one cycle
-/// cannot see a vote repair a register, so they are left out where faults were followed further.
+/// The objective by module and by instance.
 fn changes(report: &Hardening) -> Markup {
-    use Measure::*;
-    let none = Measures::default();
-    let measures = match report.objective {
-        Objective::Observed | Objective::Timed => {
-            Measures { modules: &[Set], gate_types: &[Set], ..none }
+    let modules = parts::modules(report);
+    let bars = modules.as_ref().map(|all| {
+        let group =
+            |(name, figures): &Part| (name.clone(), figures.map(|it| (it.value, it.interval)));
+        Bars {
+            title: "The modules that changed most".to_owned(),
+            axis: words::names(report).1.to_owned(),
+            keys: ["before", "after"],
+            groups: all.iter().take(BARS).map(group).collect(),
         }
-        Objective::Lasting => Measures {
-            modules: &[SetLasting, SeuLasting],
-            gates: &[SetLasting],
-            registers: &[SeuLasting],
-            ..none
-        },
-        Objective::Fit | Objective::Failures | Objective::SilentFailures => {
-            Measures { modules: &[FitTotal], gates: &[FitSet], registers: &[FitSeu], ..none }
-        }
-    };
-    let options = CompareOptions { rows: ROWS, ..CompareOptions::default() };
-    let compared =
-        compare_unchecked([&report.analysis_before, &report.analysis], &options, measures);
-    let compared = (&compared).into();
-    html! { (comparison::groups(&compared, ["before", "after"])) (comparison::sites(&compared)) }
+    });
+    let modules = modules.map(|all| {
+        let rows = all.into_iter().map(|(name, figures)| (vec![name], figures));
+        parts::table(
+            "Modules, without those inside them",
+            &["<instance"],
+            rows.collect(),
+            (report, ROWS),
+        )
+    });
+    let caption = marks(report.after.objective_interval.is_some());
+    let instances = parts::instances(report, ROWS);
+    html! {
+        @if let Some(bars) = bars { (chart(|it| bars.svg(it), WIDE, caption)) }
+        @if instances.is_none() { p.remark { "This result has the objective only for the whole design." } }
+        (folded(modules.into_iter().chain(instances), 2 * BARS))
+    }
 }
 
 fn before_and_after(report: &Hardening) -> Markup {
@@ -145,7 +135,7 @@ fn before_and_after(report: &Hardening) -> Markup {
     html! {
         div.pair {
             div { (shown([words::before_and_after(report)].into_iter().chain(sections.into_iter().flatten()))) }
-            div { (picture(&plot.svg(HALF), &caption)) (folded([words::curve(report)], BARS)) }
+            div { (chart(|it| plot.svg(it), HALF, &caption)) (folded([words::curve(report)], BARS)) }
         }
     }
 }

@@ -3,14 +3,14 @@
 use maud::{Markup, html};
 use rustc_hash::FxHashMap;
 
-use super::parts::{BARS, ROWS, WIDE, folded, heat, heat_legend, name};
+use super::parts::{BARS, ROWS, WIDE, at_each_width, folded, heat, heat_legend, name};
 use crate::analysis::result::{Analysis, Interval, Levels, Module, Sequential};
 use crate::report::analysis::{cycles, groups, rates};
-use crate::report::figures::{clipped, count, figure, percent};
-use crate::report::plot::{CHARACTER, Tile, rounded, squarify};
+use crate::report::figures::{count, figure, percent};
+use crate::report::plot::{Tile, rounded, squarify};
 
 /// Modules that would get less area than this share one tile, which bounds the number of tiles.
-const LEAST_AREA: f64 = 400.0;
+const LEAST_AREA: f64 = 2000.0;
 /// The pixels that a module keeps for its name above its parts, and around them.
 const BAND: f64 = 20.0;
 const MARGIN: f64 = 3.0;
@@ -77,9 +77,10 @@ enum TileRole {
 
 struct Treemap<'a> {
     /// The modules by the path of their parent, which is empty for the top.
-    children: FxHashMap<&'a str, Vec<&'a Module>>,
+    children: &'a FxHashMap<&'a str, Vec<&'a Module>>,
     whole: TileFigures,
     unit: &'static str,
+    width: f64,
 }
 
 pub fn chapter(analysis: &Analysis) -> Option<Markup> {
@@ -97,22 +98,26 @@ pub fn chapter(analysis: &Analysis) -> Option<Markup> {
     let interval = analysis.intervals.as_ref().map(|i| i.fit.map_or(i.observed, |fit| fit.total));
     let (size, interval) = analysis.sequential.map_or((size, interval), failures);
     let whole = TileFigures { size, interval, exposed, observed, gates: analysis.design.gates };
-    let map = Treemap { children: children(&analysis.modules), whole, unit };
-    let height = (120.0 + 20.0 * analysis.modules.len() as f64).min(420.0);
-    let room = Tile { x: 0.0, y: 0.0, width: WIDE, height };
+    let (children, height) =
+        (children(&analysis.modules), (120.0 + 20.0 * analysis.modules.len() as f64).min(420.0));
+    let draw = |width| {
+        let map = Treemap { children: &children, whole, unit, width };
+        html! {
+            div.treemap role="group" aria-label="Treemap of the modules" style={"height:" (height) "px"} {
+                (map.inside("", whole, Tile { x: 0.0, y: 0.0, width, height }))
+            }
+        }
+    };
     Some(html! {
         @if size > 0.0 {
             figure {
-                svg.treemap role="img" aria-label="Treemap of the modules" width=(WIDE)
-                    height=(height) viewBox={"0 0 " (WIDE) " " (height)} {
-                    (map.inside("", whole, room))
-                }
+                (at_each_width(draw, WIDE))
+                p #tile.remark.screen aria-hidden="true" { "Point at a tile, or reach it with Tab, for its figures. Choose it to list its gates." }
                 (heat_legend("share of its gates' flips that are observed"))
                 figcaption {
                     "A tile's area is its share of the " (what) " ("
                     (if interval.is_some() { "sampled" } else { "exact" }) "). "
                     @if analysis.fit.is_some() { "A grey one has only registers. " }
-                    span.screen { "Point at one for its figures, and click it to list its gates." }
                 }
             }
         }
@@ -120,13 +125,11 @@ pub fn chapter(analysis: &Analysis) -> Option<Markup> {
     })
 }
 
-/// An escaped name may hold a slash, so the parent is the longest prefix that is a module's path.
 fn children(modules: &[Module]) -> FxHashMap<&str, Vec<&Module>> {
     let mut children: FxHashMap<&str, Vec<&Module>> =
         modules.iter().map(|module| (&*module.path, Vec::new())).collect();
     for module in modules.iter().filter(|module| !module.path.is_empty()) {
-        let mut prefixes = module.path.rmatch_indices('/').map(|(at, _)| &module.path[..at]);
-        let parent = prefixes.find(|prefix| children.contains_key(prefix)).unwrap_or("");
+        let parent = groups::parent_of(&module.path, |path| children.contains_key(path));
         children.entry(parent).or_default().push(module);
     }
     children
@@ -151,12 +154,13 @@ impl Treemap<'_> {
         };
         parts.extend(is_some(rest).then_some((None, rest)));
         parts.sort_by(|a, b| b.1.size.total_cmp(&a.1.size));
+        let outer = if path.is_empty() { "the top module".to_owned() } else { name(path) };
         let sizes: Vec<f64> = parts.iter().map(|part| part.1.size).collect();
         html! {
             @for (&(module, amount), tile) in parts.iter().zip(squarify(&sizes, room)) {
                 @match module {
                     Some(module) => (self.module(module, path, amount, tile)),
-                    None => (self.tile(path, &rest_name, &rest_name, amount, tile, TileRole::Rest)),
+                    None => (self.tile(path, &rest_name, &outer, amount, tile, TileRole::Rest)),
                 }
             }
         }
@@ -189,31 +193,25 @@ impl Treemap<'_> {
         part: TileRole,
     ) -> Markup {
         let share = percent(amount.size, self.whole.size);
-        let room = ((tile.width - 10.0) / CHARACTER) as usize;
-        let (class, lines) = match part {
-            TileRole::Frame => (
-                "frame".to_owned(),
-                vec![format!("{} · {share}", clipped(label, room.saturating_sub(8)))],
-            ),
-            TileRole::Rest if label.len() > room => {
-                (amount.shade(), vec!["rest".into(), share.clone()])
-            }
-            _ => (amount.shade(), vec![clipped(label, room), share.clone()]),
-        };
-        let fitting = if room >= 5 { ((tile.height - 3.0) / 16.0) as usize } else { 0 };
+        let shade = if part == TileRole::Frame { "frame".to_owned() } else { amount.shade() };
+        let has_one_line = part == TileRole::Frame || tile.height < 2.0 * BAND;
         // The rest of a module has no interval of its own to show.
         let size = match amount.interval.is_none() && self.whole.interval.is_some() {
             true => String::new(),
             false => format!("{}{}, ", figure(amount.size, amount.interval), self.unit),
         };
-        let [x, y, width, height] = [tile.x, tile.y, tile.width, tile.height].map(rounded);
+        let [x, width] = [tile.x, tile.width].map(|it| 100.0 * it / self.width);
+        let place = format!(
+            "left:{x:.2}%;top:{}px;width:{width:.2}%;height:{}px",
+            rounded(tile.y),
+            rounded(tile.height)
+        );
+        let gates = count(amount.gates, "gate");
+        let about = format!("{} {share} of the total: {size}{gates}, in {title}", name(label));
         html! {
-            g class=(class) data-path=(name(path)) data-rest=[(part == TileRole::Rest).then_some(label)] {
-                title { (title) "\n" (size) (share) " of the total; " (count(amount.gates, "gate")) }
-                rect x=(x) y=(y) width=(width) height=(height) {}
-                @for (at, line) in lines.iter().take(fitting).enumerate() {
-                    text x=(rounded(x + 6.0)) y=(rounded(y + 15.0 + 16.0 * at as f64)) { (line) }
-                }
+            button.(shade).line[has_one_line] type="button" style=(place) title=(about) aria-label=(about)
+                data-path=(name(path)) data-rest=[(part == TileRole::Rest).then_some(label)] {
+                b { (name(label)) } " " span { (share) }
             }
         }
     }

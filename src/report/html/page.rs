@@ -1,13 +1,15 @@
-//! The frame of every page: the answer, its assumptions, the chapters, and where it came from.
+//! The frame of every page: its opening, its assumptions, the chapters, and where it came from.
 
 use std::io::{self, Write};
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-use super::parts::{self, Card, ROWS, name, prose};
+use super::parts::{self, Card, ROWS, name, prose, sentence};
 use crate::analysis::result::FileDigest;
+use crate::base::wording::printable;
 use crate::report::document::{Fact, ReportTable};
 use crate::report::figures::count;
+use crate::report::opening::Opening;
 
 /// The browser may fetch nothing, whatever the page holds.
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; \
@@ -18,12 +20,10 @@ pub struct Page<'a> {
     /// Such as `Analysis`.
     pub kind: &'static str,
     pub design: &'a str,
-    /// The result in a sentence or two.
-    pub answer: String,
+    pub opening: Opening,
     pub cards: Vec<Card>,
     pub facts: Vec<Fact>,
     pub chapters: Vec<Chapter>,
-    pub warnings: &'a [String],
     pub notes: Vec<String>,
     pub files: Vec<&'a FileDigest>,
     /// The version of ionsight that made the result.
@@ -61,7 +61,7 @@ impl Page<'_> {
                 body {
                     header {
                         a.brand href="#answer" { "ionsight" }
-                        nav {
+                        nav aria-label="Chapters" {
                             @for chapter in &self.chapters {
                                 a href={"#" (chapter.id)} { (chapter.title) }
                             }
@@ -81,16 +81,40 @@ impl Page<'_> {
     }
 
     fn opening(&self) -> Markup {
+        let Opening { beware, answer, trust, next, command, .. } = &self.opening;
+        let (warnings, others) = self.opening.split_warnings();
+        let items = |lines: &[String]| {
+            html! {
+                @for line in lines.iter().take(ROWS) { li { (sentence(line)) } }
+            }
+        };
         html! {
             section #answer {
                 p.kind { (self.kind) }
                 h1 { (name(self.design)) }
-                p.answer { (prose(&self.answer)) }
+                @if let [lead, lines @ ..] = &beware[..] {
+                    div #beware.warning { strong { "Beware: " (prose(lead)) "." } ul { (items(lines)) } }
+                }
+                p.answer { @for line in answer { (sentence(line)) " " } }
+                @if !warnings.is_empty() {
+                    div #warnings.warning {
+                        @for line in warnings { p { strong { "Warning: " } (prose(line)) } }
+                        @if !others.is_empty() {
+                            p { a href="#notes" { (count(others.len(), "more warning")) } }
+                        }
+                    }
+                }
                 (parts::cards(&self.cards))
-                @if !self.warnings.is_empty() {
-                    p.warning {
-                        "The input gave "
-                        a href="#notes" { (count(self.warnings.len(), "warning")) } "."
+                div.pair.advice {
+                    div #trust { h2 { "How far to trust it" } ul { (items(trust)) } }
+                    div #next-steps {
+                        h2 { "What to do next" }
+                        ul {
+                            (items(next))
+                            @if let Some((aim, line)) = command {
+                                li { (aim[..1].to_uppercase()) (aim[1..]) ": " code { (printable(line)) } }
+                            }
+                        }
                     }
                 }
                 h3 { "Assumptions and method" }
@@ -104,7 +128,7 @@ impl Page<'_> {
         }
     }
 
-    /// The last chapter: the warnings, the notes and the digest of each input file.
+    /// The last chapter: the other warnings, the notes and the digest of each input file.
     fn notes_chapter(&self) -> Markup {
         let row = |file: &&FileDigest| vec![file.path.clone(), file.sha256.clone()];
         let files =
@@ -113,7 +137,7 @@ impl Page<'_> {
             html! { @if all > ROWS { p.remark { "This page leaves out " (count(all - ROWS, noun)) "." } } }
         };
         html! {
-            @for (class, lines) in [("warning", self.warnings), ("note", &self.notes[..])] {
+            @for (class, lines) in [("warning", self.opening.split_warnings().1), ("note", &self.notes[..])] {
                 @if !lines.is_empty() {
                     ul class={(class) "s"} {
                         @for line in lines.iter().take(ROWS) { li { (prose(line)) } }

@@ -17,6 +17,8 @@ pub const BARS: usize = 12;
 /// The width of a plot that has a row to itself, and of one that shares it.
 pub const WIDE: f64 = 1080.0;
 pub const HALF: f64 = 528.0;
+/// That of any plot on a telephone.
+pub const NARROW: f64 = 350.0;
 
 pub fn name(text: &str) -> String {
     clipped(text, NAME)
@@ -36,17 +38,30 @@ pub fn prose(text: &str) -> Markup {
     }
 }
 
+/// A line of an opening as a sentence.
+pub fn sentence(line: &str) -> Markup {
+    let mut rest = line.chars();
+    let first = rest.next().map(|it| if it.is_ascii() { it.to_ascii_uppercase() } else { it });
+    prose(&String::from_iter(first.into_iter().chain(rest).chain(['.'])))
+}
+
 /// A headline figure.
 pub struct Card {
     label: String,
     value: String,
     /// What it counts, and how it was obtained.
     caption: String,
+    /// Whether the value is a user's name, and no figure.
+    is_name: bool,
 }
 
 impl Card {
     pub fn new(label: impl Into<String>, value: String, caption: impl Into<String>) -> Self {
-        Self { label: label.into(), value, caption: caption.into() }
+        Self { label: label.into(), value, caption: caption.into(), is_name: false }
+    }
+
+    pub fn named(label: &str, value: &str, caption: String) -> Self {
+        Self { is_name: true, ..Self::new(label, name(value), caption) }
     }
 
     pub fn measured(label: &str, value: f64, interval: Option<Interval>, what: &str) -> Self {
@@ -61,12 +76,16 @@ pub fn basis(is_sampled: bool) -> &'static str {
 pub fn cards(cards: &[Card]) -> Markup {
     html! {
         div.cards.thirds[matches!(cards.len(), 3 | 5 | 6)] {
-            @for Card { label, value, caption } in cards {
-                @let value = value.strip_prefix('-').map_or(value.clone(), |size| format!("−{size}"));
-                @let (main, spread) = value.split_at(value.find(" ±").unwrap_or(value.len()));
+            @for Card { label, value, caption, is_name } in cards {
+                @let signed = value.strip_prefix('-').map_or(value.clone(), |size| format!("−{size}"));
+                @let (main, spread) = signed.split_at(signed.find(" ±").unwrap_or(signed.len()));
                 div.card {
                     div.label { (label) }
-                    div.value { (thousands(main)) small { (thousands(spread)) } }
+                    @if *is_name {
+                        div.value.name { (value) }
+                    } @else {
+                        div.value { (thousands(main)) small { (thousands(spread)) } }
+                    }
                     div.caption { (caption) }
                 }
             }
@@ -86,12 +105,13 @@ fn thousands(text: &str) -> String {
 
 pub fn table(table: &ReportTable) -> Markup {
     html! {
-        div.scroll {
+        // A keyboard can scroll only what takes the focus.
+        div.scroll tabindex="0" {
             table {
                 thead {
                     tr {
                         @for (heading, is_words) in table.columns() {
-                            th class=[is_words.then_some("words")] { (heading) }
+                            @if heading.is_empty() { td {} } @else { th class=[is_words.then_some("words")] { (heading) } }
                         }
                     }
                 }
@@ -143,6 +163,24 @@ pub fn folded(sections: impl IntoIterator<Item = Section>, most: usize) -> Marku
 
 pub fn picture(svg: &Markup, caption: &str) -> Markup {
     html! { figure { (svg) @if !caption.is_empty() { figcaption { (prose(caption)) } } } }
+}
+
+/// A picture that is drawn at `width`, and again for each smaller window, so that its text never
+/// shrinks. The style sheet shows one of them.
+pub fn at_each_width(draw: impl Fn(f64) -> Markup, width: f64) -> Markup {
+    html! {
+        @if width == WIDE {
+            div.large { (draw(WIDE)) }
+            div.medium { (draw(HALF)) }
+        } @else {
+            div.large.medium { (draw(width)) }
+        }
+        div.small { (draw(NARROW)) }
+    }
+}
+
+pub fn chart(draw: impl Fn(f64) -> Markup, width: f64, caption: &str) -> Markup {
+    picture(&at_each_width(draw, width), caption)
 }
 
 /// The sentence of a caption that says whether the plotted values are exact or sampled.

@@ -6,11 +6,11 @@ use maud::{Markup, html};
 
 use super::analysis;
 use super::page::{Chapter, Page};
-use super::parts::{BARS, Card, HALF, WIDE, basis, folded, marks, picture, shown};
+use super::parts::{BARS, Card, HALF, WIDE, basis, chart, folded, marks, shown};
 use crate::analysis::result::Interval;
 use crate::base::units::grouped;
 use crate::report::analysis::{heading, rates};
-use crate::report::figures::{count, figure};
+use crate::report::figures::count;
 use crate::report::plot::{Axis, Plot, Scale, Series, Style};
 use crate::report::synthesis as words;
 use crate::synth::result::{Candidate, Figures, Synthesis};
@@ -22,20 +22,7 @@ const NEAR: f64 = 2.0;
 pub fn synthesis_html(out: &mut impl Write, synthesis: &Synthesis) -> io::Result<()> {
     let (chosen, settings) = (&synthesis.picks.chosen, &synthesis.settings.analysis);
     let Synthesis { objective, analysis, .. } = synthesis;
-    let interval = objective.interval(analysis.intervals.as_ref().map(|i| i.dynamic));
-    let nu = objective.of(analysis.dynamic);
-    let is_weighted = !synthesis.settings.fan_in_weight.assumed;
-    let mut answer = format!(
-        "The least sensitive netlist that was built{} has {} ({}), and ν = {}. It is proved equal \
-         to the function.",
-        if is_weighted { ", with gates weighted by their fan-in," } else { "" },
-        count(chosen.figures.gates, "gate"),
-        words::name(chosen),
-        figure(nu, interval)
-    );
-    if words::is_original_best(synthesis) {
-        answer += " But the original netlist is less sensitive: keep it.";
-    }
+    let (nu, interval) = words::nu(synthesis);
     let is_sampled = synthesis.candidates.iter().any(|row| row.figures.intervals.is_some());
     let what = format!("{objective}, at the timing below");
     let mut cards = vec![Card::measured("Upset figure ν", nu, interval, &what)];
@@ -59,11 +46,10 @@ pub fn synthesis_html(out: &mut impl Write, synthesis: &Synthesis) -> io::Result
     let page = Page {
         kind: "Synthesis",
         design: &synthesis.design.name,
-        answer,
+        opening: words::opening(synthesis),
         cards,
         facts,
         chapters,
-        warnings: &synthesis.warnings,
         notes: synthesis.notes.clone(),
         files: synthesis.files.iter().collect(),
         version: &synthesis.version,
@@ -122,8 +108,8 @@ fn fan_in(synthesis: &Synthesis, is_sampled: bool) -> Markup {
     let plots: Vec<Plot> = forms.into_iter().filter_map(plot).collect();
     let (wide, paired) = plots.split_at(plots.len() % 2);
     html! {
-        @for plot in wide { (picture(&plot.svg(WIDE), "")) }
-        div.pair { @for plot in paired { (picture(&plot.svg(HALF), "")) } }
+        @for plot in wide { (chart(|it| plot.svg(it), WIDE, "")) }
+        div.pair { @for plot in paired { (chart(|it| plot.svg(it), HALF, "")) } }
         p.remark { "Each point is the best netlist of one basis within a limit. " (marks(is_sampled)) }
         (folded([words::candidates(synthesis)], BARS))
     }
@@ -165,5 +151,5 @@ fn pareto(synthesis: &Synthesis, is_sampled: bool) -> Markup {
          The table has the static totals.",
         marks(is_sampled)
     );
-    html! { (picture(&plot.svg(WIDE), &caption)) (folded([words::pareto(synthesis)], BARS)) }
+    html! { (chart(|it| plot.svg(it), WIDE, &caption)) (folded([words::pareto(synthesis)], BARS)) }
 }

@@ -3,7 +3,7 @@
 use maud::{Markup, html};
 
 use super::scale::{Ruler, Scale};
-use super::{CHARACTER, FRAME, GRID, canvas, legend, rounded};
+use super::{CHARACTER, FRAME, GRID, LINE, NARROW, axis_middle, canvas, legend, rounded};
 use crate::analysis::result::Interval;
 use crate::report::figures::clipped;
 
@@ -31,13 +31,16 @@ impl<const N: usize> Bars<N> {
     pub fn svg(&self, width: f64) -> Markup {
         let names: Vec<String> = self.groups.iter().map(|(name, _)| clipped(name, NAME)).collect();
         let longest = names.iter().map(|name| name.chars().count()).max().unwrap_or(0);
-        let (left, right) = ((24.0 + CHARACTER * longest as f64).round(), width - 30.0);
+        // Where long names would leave the bars no room, each stands above its own.
+        let above = if width < NARROW && longest > 12 { LINE } else { 0.0 };
+        let left = if above > 0.0 { 12.0 } else { (24.0 + CHARACTER * longest as f64).round() };
+        let right = width - 30.0;
         let bars = self.groups.iter().flat_map(|(_, bars)| bars);
         let ends = bars.map(|&(value, interval)| interval.map_or(value, |[_, high]| high));
         let ruler = Ruler::around(Scale::FromZero, ends);
         let across = |share: f64| rounded(left + share * (right - left));
         let at = |value: f64| across(ruler.place(value).unwrap_or(0.0));
-        let pitch = N as f64 * THICKNESS + GAP;
+        let pitch = N as f64 * THICKNESS + GAP + above;
         let bottom = TOP + pitch * names.len() as f64;
         let shade = |index: usize| SHADES[if index + 1 == N { 2 } else { index }];
         let key =
@@ -46,13 +49,17 @@ impl<const N: usize> Bars<N> {
         let keys = keys.filter(|(name, _)| !name.is_empty());
         let (legend, room) = legend(keys.collect(), [left, right], bottom + 64.0);
         let content = html! {
-            @for (share, label) in ruler.ticks() {
+            @for (share, label) in ruler.ticks_along(right - left) {
                 line x1=(across(share)) x2=(across(share)) y1=(TOP) y2=(bottom) stroke=(GRID) {}
                 text x=(across(share)) y=(bottom + 18.0) text-anchor="middle" { (label) }
             }
             @for (row, (name, (_, bars))) in names.iter().zip(&self.groups).enumerate() {
-                @let top = TOP + pitch * row as f64;
-                text x=(left - 10.0) y=(top + pitch / 2.0 + 4.5) text-anchor="end" { (name) }
+                @let top = TOP + pitch * row as f64 + above;
+                @if above > 0.0 {
+                    text x=(left + 4.0) y=(top) { (name) }
+                } @else {
+                    text x=(left - 10.0) y=(top + pitch / 2.0 + 4.5) text-anchor="end" { (name) }
+                }
                 @for (index, &(value, interval)) in bars.iter().enumerate() {
                     @let y = top + GAP / 2.0 + THICKNESS * index as f64;
                     rect x=(left) y=(y) width=(rounded(at(value) - left)) height=(THICKNESS - 1.0)
@@ -64,7 +71,7 @@ impl<const N: usize> Bars<N> {
                 }
             }
             path d={"M" (left) " " (TOP) "V" (bottom) "H" (right)} fill="none" stroke=(FRAME) {}
-            text x=(across(0.5)) y=(bottom + 40.0) text-anchor="middle" { (self.axis) }
+            text x=(axis_middle([left, right], width)) y=(bottom + 40.0) text-anchor="middle" { (self.axis) }
             (legend)
         };
         canvas(&self.title, width, bottom + 56.0 + room, content)

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use maud::{Markup, html};
 
 use super::scale::{Ruler, Scale};
-use super::{CHARACTER, FRAME, GRID, canvas, legend, rounded};
+use super::{CHARACTER, FRAME, GRID, axis_middle, canvas, legend, rounded};
 use crate::analysis::result::Interval;
 use crate::report::figures::clipped;
 
@@ -85,7 +85,7 @@ impl Plot {
         let heights = points().flat_map(|&(at, ends)| ends.into_iter().flatten().chain([at[1]]));
         let y = Ruler::around(self.y.scale, heights);
         let (left, right) = ((40.0 + CHARACTER * y.label_length() as f64).round(), width - 30.0);
-        let bottom = TOP + (0.47 * width).min(320.0).round();
+        let bottom = TOP + (0.47 * width).clamp(240.0, 320.0).round();
         let across = |share: f64| rounded(left + share * (right - left));
         let up = |share: f64| rounded(bottom - share * (bottom - TOP));
         let place = |[at_x, at_y]: [f64; 2]| Some([across(x.place(at_x)?), up(y.place(at_y)?)]);
@@ -94,7 +94,7 @@ impl Plot {
         let keys = named.filter(|_| self.series.len() > 1).map(|(s, pen)| (&*s.name, pen.key()));
         let (legend, room) = legend(keys.collect(), [left, right], bottom + 66.0);
         let content = html! {
-            @for (share, label) in x.ticks() {
+            @for (share, label) in x.ticks_along(right - left) {
                 line x1=(across(share)) x2=(across(share)) y1=(TOP) y2=(bottom) stroke=(GRID) {}
                 text x=(across(share)) y=(bottom + 20.0) text-anchor="middle" { (label) }
             }
@@ -103,8 +103,8 @@ impl Plot {
                 text x=(left - 8.0) y=(rounded(up(share) + 4.0)) text-anchor="end" { (label) }
             }
             path d={"M" (left) " " (TOP) "V" (bottom) "H" (right)} fill="none" stroke=(FRAME) {}
-            text x=(across(0.5)) y=(bottom + 42.0) text-anchor="middle" {
-                (clipped(&self.x.label, (width / 8.0) as usize))
+            text x=(axis_middle([left, right], width)) y=(bottom + 42.0) text-anchor="middle" {
+                (clipped(&self.x.label, (width / 7.0) as usize))
             }
             text transform={"translate(18 " (up(0.5)) ") rotate(-90)"} text-anchor="middle" {
                 (clipped(&self.y.label, (bottom / 6.5) as usize))

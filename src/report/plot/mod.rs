@@ -22,24 +22,39 @@ const FRAME: &str = "#59636e";
 /// The distance between two rows of a legend.
 const LINE: f64 = 20.0;
 
+/// A plot that is narrower than this is laid out for a telephone.
+const NARROW: f64 = 400.0;
+
 pub fn rounded(pixels: f64) -> f64 {
     (pixels * 10.0).round() / 10.0
 }
 
 /// The outer element, with the title that a screen reader gives and the plot shows.
 fn canvas(title: &str, width: f64, height: f64, content: Markup) -> Markup {
+    let room = (width / 8.2) as usize;
+    let spaces = title.char_indices().take(room).filter(|&(_, c)| c == ' ');
+    let fold = spaces.last().filter(|_| width < NARROW && title.chars().count() > room);
+    let (first, second) = title.split_at(fold.map_or(title.len(), |(at, _)| at));
+    let top = if fold.is_some() { -LINE } else { 0.0 };
     html! {
-        svg xmlns="http://www.w3.org/2000/svg" role="img" width=(width) height=(height)
-            viewBox={"0 0 " (width) " " (height)} font-family="sans-serif" font-size="13"
+        svg xmlns="http://www.w3.org/2000/svg" role="img" width=(width) height=(height - top)
+            viewBox={"0 " (top) " " (width) " " (height - top)} font-family="sans-serif" font-size="13"
             fill="#1f2328" {
             title { (clipped(title, 300)) }
             rect width="100%" height="100%" fill="#fff" {}
-            text x="2" y="22" font-size="14" font-weight="bold" {
-                (clipped(title, (width / 8.2) as usize))
+            @for (y, line) in [(22.0 + top, first), (22.0, second.trim())] {
+                @if !line.is_empty() {
+                    text x="2" y=(y) font-size="14" font-weight="bold" { (clipped(line, room)) }
+                }
             }
             (content)
         }
     }
+}
+
+/// Where the label of the axis from `left` to `right` has its middle.
+fn axis_middle([left, right]: [f64; 2], width: f64) -> f64 {
+    rounded(if width < NARROW { width / 2.0 } else { (left + right) / 2.0 })
 }
 
 /// A legend in rows from `left` to `right`, the first at `top`, and the height that it takes. Each

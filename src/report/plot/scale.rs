@@ -87,6 +87,13 @@ impl Ruler {
         })
     }
 
+    /// As many of the ticks as have room for their labels side by side, on an axis of this `length`.
+    pub fn ticks_along(&self, length: f64) -> impl Iterator<Item = (f64, Markup)> {
+        let needed =
+            super::CHARACTER * (self.label_length() + 1) as f64 * (self.last - self.first) as f64;
+        self.ticks().step_by((needed / length).ceil().max(1.0) as usize)
+    }
+
     /// The characters in the longest label.
     pub fn label_length(&self) -> usize {
         let length = |steps| significant(steps as f64 * self.step, 12).len();

@@ -70,9 +70,6 @@ impl<const N: usize> Vectorized for Pass<'_, '_, N> {
             sweeper.run(simd, (swept, &tile.sweeps), both, rows);
             swept += tile.sweeps.all.len();
             tally.work += tile.sweeps.all.iter().map(Sweep::work).sum::<u64>() * rows as u64;
-            // The carries lie far apart. In a loop that does nothing else, many are on their way at once.
-            let carried = tile.carries.iter().flat_map(|&carry| &carries[carry as usize].0);
-            std::hint::black_box(carried.fold(0, |any, row| any | row[0]));
             let mut events = 2 * tile.ops.len() as u64;
             for (at, op) in tile.ops.iter().enumerate().rev() {
                 events += planes.sensitize(simd, tile, at, &valid, u64::MAX);

@@ -14,7 +14,7 @@ use crate::sim::Vectors;
 /// A stem is grouped with some of this many stems that follow it in the order of their sketches.
 const NEIGHBOURS: usize = 128;
 /// To fetch a cone's sides, and a share of compiling it, cost as much as this many of its stems.
-const SETUP_STEMS: u64 = 6;
+const SETUP_STEMS: u64 = 3;
 /// A tile with fewer stems gets no sweeps, which would take longer to compile than they save.
 const FEWEST_STEMS: usize = 16;
 

@@ -86,7 +86,6 @@ impl Program {
             for (op, step) in tile.ops.iter_mut().zip(steps).rev() {
                 if let Some(step) = step.map(|step| step as usize).filter(|&s| roles.counted[s]) {
                     (op.counted, op.carry) = allocator.enter(step, roles.sites[step]);
-                    tile.carries.extend(op.carry);
                 }
             }
         }

@@ -79,7 +79,10 @@ pub enum MachineCode {
 }
 
 impl MachineCode {
-    pub fn new<'a>(sweeps: impl Iterator<Item = &'a Sweep> + Clone, path: SimdPath) -> Option<Self> {
+    pub fn new<'a>(
+        sweeps: impl Iterator<Item = &'a Sweep> + Clone,
+        path: SimdPath,
+    ) -> Option<Self> {
         let sections = sweeps.map(|sweep| &sweep.code[..]);
         let rows = Native::new(sections.clone(), path).map(Self::Rows);
         rows.or_else(|| Native::new(sections, path).map(Self::Halves))
@@ -151,7 +154,9 @@ fn run_native<T: Slot, const N: usize>(
         }
     }
     for (section, Sweep { stems, .. }) in (first..).zip(&sweeps.all) {
-        for (part, slots) in slots.chunks_exact_mut(each).take(rows * ROW_WORDS / T::WORDS).enumerate() {
+        for (part, slots) in
+            slots.chunks_exact_mut(each).take(rows * ROW_WORDS / T::WORDS).enumerate()
+        {
             for slot in &mut slots[FLIPS..][..stems.len()] {
                 slot.words().fill(0);
             }

@@ -109,8 +109,6 @@ pub struct Tile {
     pub feeds: Vec<Feed>,
     /// The values that later tiles read, with their relay planes.
     pub exports: Vec<(Edge, u32)>,
-    /// The carry planes of its operations.
-    pub carries: Vec<u32>,
     pub value_planes: usize,
     pub sensitivity_planes: usize,
     pub sweeps: Sweeps,
@@ -147,8 +145,8 @@ impl Tile {
         let readers = readers(&ops);
         let is_site = |at: usize| has(&roles.sites, origins[at]);
         let sensitivity_planes = plan_sensitivities(&mut ops, &readers, is_site);
-        let (sweeps, carries) = Default::default();
-        let tile = Self { ops, readers, feeds, exports, carries, value_planes, sensitivity_planes, sweeps };
+        let sweeps = Sweeps::default();
+        let tile = Self { ops, readers, feeds, exports, value_planes, sensitivity_planes, sweeps };
         (tile, origins.into_iter().map(own).collect())
     }
 

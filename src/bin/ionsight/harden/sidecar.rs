@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf, absolute};
 
-use crate::output::Destination;
+use super::super::output::Destination;
 use ionsight::hardening::Hardening;
 use ionsight::output::Batch;
 use ionsight::{Error, ErrorKind, Hardened, Result};
@@ -102,7 +102,10 @@ impl Sidecar {
         let Some((destination, path)) = wanted else { return Ok(None) };
         if !self.is_given && path.is_file() && !self.kind.is_at(path) {
             let what = self.kind.what;
-            crate::warn(&format!("{} is no {what} of ionsight's, and stays", path.display()));
+            super::super::warn(&format!(
+                "{} is no {what} of ionsight's, and stays",
+                path.display()
+            ));
             return Ok(None);
         }
         destination.write_in(batch, |out| out.write_all(text.as_bytes()))?;

@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
+use super::super::input::ReadFlags;
+use super::super::measure::ModelFlags;
+use super::super::report_to::ReportFlags;
+use super::super::synth::fan_ins;
 use super::study::StudyFlags;
-use crate::input::ReadFlags;
-use crate::measure::ModelFlags;
-use crate::report_to::ReportFlags;
-use crate::synth::fan_ins;
 use ionsight::config::describe;
 use ionsight::model::{CellRate, DoseOptions, FanInOptions, FanInTable, LetOrEnergy};
 use ionsight::model::{ScrubOptions, SystemOptions, TmrOptions};

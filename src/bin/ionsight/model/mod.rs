@@ -62,7 +62,7 @@ pub fn run(arguments: &Arguments, file: Option<&Applied>) -> Result<()> {
                 options.half_sine = flags.half_sine;
                 let input = flags.reading.input(&flags.files, file, &mut Settings::default())?;
                 let netlist = (!flags.files.is_empty()).then(|| input.read());
-                model::dose(netlist.transpose()?.as_ref(), &options)
+                model::dose(netlist.transpose()?.as_deref(), &options)
             })
         }
         Model::System(flags) => {

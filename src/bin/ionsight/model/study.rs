@@ -4,7 +4,7 @@ use std::path::Path;
 
 use clap::{Arg, ArgMatches, Command};
 
-use crate::report_to::ReportFlags;
+use super::super::report_to::ReportFlags;
 use ionsight::model::{ModelOptions, Parameter, Summary, Sweep};
 use ionsight::reliability::Unit;
 use ionsight::wording::printable;
@@ -42,11 +42,11 @@ impl<O: ModelOptions + Clone> StudyFlags<O> {
         // A netlist may include further files, so only now are all inputs known.
         let report = self.report.open(&summary.paths())?;
         summary.check_report(format)?;
-        crate::warn_all(&summary.warnings);
+        super::super::warn_all(&summary.warnings);
         // A table or a picture has no place for the assumptions.
         if matches!(format, ReportFormat::Csv | ReportFormat::Svg) {
             for line in &summary.assumptions {
-                crate::tell(format_args!("note: {}", printable(line)));
+                super::super::tell(format_args!("note: {}", printable(line)));
             }
         }
         report.write(&summary)

@@ -102,7 +102,7 @@ impl Call {
             "analyze" | "explain" | "harden" | "verify" | "convert" | "cells" | "model rate" => {
                 true
             }
-            "campaign" | "characterize" => true,
+            "campaign" | "characterize" | "read" => true,
             // A function without a file is not the design whose modules and nets the keys name.
             "synth" => {
                 let is_of_design = matches!(flag.get_help_heading(), Some("Reading" | "Workload"));

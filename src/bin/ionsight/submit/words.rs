@@ -8,8 +8,8 @@ use std::ffi::OsString;
 use clap::parser::ValueSource;
 use clap::{Args, Command};
 
-use crate::settings_file::{Applied, ConfigFlags, job};
-use crate::{analyze, campaign, merge};
+use super::super::settings_file::{Applied, ConfigFlags, job};
+use super::super::{analyze, campaign, merge};
 use ionsight::{Error, ErrorKind, JobCommand, Opt, Result};
 
 /// A command that can be submitted.
@@ -56,7 +56,8 @@ fn divide<A: Args>(
     let arguments = A::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
 
     let mut command = JobCommand::default();
-    command.program = Some(std::env::current_exe().map_err(|error| {
+    let program = super::super::SCRIPT.get().cloned().map_or_else(std::env::current_exe, Ok);
+    command.program = Some(program.map_err(|error| {
         let cause = format!("cannot tell a path: {error}");
         Error::new(ErrorKind::Io, cause, "start from a folder that exists")
     })?);

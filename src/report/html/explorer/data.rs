@@ -36,7 +36,7 @@ pub struct SiteList {
     pub rows: Vec<(usize, usize, Vec<String>)>,
     /// The number of rows, counting those that are left out.
     pub all: usize,
-    /// The share of the total that the rows have.
+    /// The share of the total that the rows have, which is the rate if there is one.
     #[serde(skip)]
     pub carried: String,
 }
@@ -99,7 +99,7 @@ impl ExplorerData {
         let rows = (control, table(control, Pins::Control));
         let title = ("Clock and reset gates", controlling.len());
         let of_control = builder.list(title, rows, &part(Pins::Control), BYTES / 8);
-        let rows = (&stored_sites[..], sites::register_table(analysis, stored));
+        let rows = (&stored_sites[..], sites::register_table(analysis, stored, true));
         let of_stored = builder.list(("Registers", registers.len()), rows, &stored_part, BYTES / 3);
         // The gates come last, to get whatever the others leave.
         let rows = (&data[..], table(&data, Pins::Data));

@@ -14,17 +14,18 @@ use crate::report::analysis::sites;
 pub fn chapter(analysis: &Analysis) -> Option<Markup> {
     let data = ExplorerData::of(analysis);
     data.lists.first()?;
+    let total = if sites::has_rates(analysis) { "the total rate" } else { "their total" };
     let left_out = data.lists.iter().filter(|list| list.rows.len() < list.all).map(|list| {
         let [listed, all] = [list.rows.len(), list.all].map(|count| grouped(count as u64));
         let (noun, carried) = (list.name.to_lowercase(), &list.carried);
-        format!("the worst {listed} of {all} {noun}, which carry {carried} of their total")
+        format!("the worst {listed} of {all} {noun}, which carry {carried} of {total}")
     });
     let left_out: Vec<String> = left_out.collect();
     let has_wiring = analysis.gates.iter().any(|gate| !gate.inputs.is_empty())
         || analysis.registers.iter().any(|register| !register.inputs.is_empty());
     let legend = match analysis.sequential {
-        Some(_) => "share of strikes that cause a failure",
-        None => "share of strikes that cause an error",
+        Some(_) => "of the strikes on it, the share that causes a failure",
+        None => "of the strikes on it, the share that causes an error",
     };
     let plain = [sites::gates, sites::registers, sites::control_gates].map(|of| of(analysis, BARS));
     Some(html! {
@@ -54,16 +55,16 @@ pub fn chapter(analysis: &Analysis) -> Option<Markup> {
                     button #next type="button" { "Next" }
                 }
             }
+            h3 aria-live="polite" { span #chosen {} " " span #about-chosen.remark {} }
             figure hidden[!has_wiring] {
-                h3 { "Around " span #chosen {} " " span #about-chosen.remark {} }
-                svg #schematic role="group" aria-label="Schematic" {}
+                div.scroll { svg #schematic role="group" aria-label="Schematic" {} }
                 (heat_legend(legend))
                 figcaption {
                     "Signals run from left to right, and end at a register. Figures are "
                     (if analysis.intervals.is_some() { "sampled, with their 95% interval" } else { "exact" })
                     ". "
                     @if !left_out.is_empty() { "A gate with dotted wires is left out of the table, and its other wires are not drawn. " }
-                    span.screen { "Click a row or a gate to put it in the middle." }
+                    span.screen { "Choose a row or a gate to put it in the middle." }
                 }
             }
             div.paper { (shown(sites::registers(analysis, BARS))) }

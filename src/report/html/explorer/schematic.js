@@ -112,7 +112,14 @@ function drawBox([stubs, layer], box, isChosen, choose) {
     group.setAttribute("role", "button");
     group.setAttribute("tabindex", "0");
     group.addEventListener("click", () => choose(box.number));
-    group.addEventListener("keydown", (event) => event.key === "Enter" && choose(box.number));
+    group.addEventListener("focus", () => {
+      if (group.matches(":focus-visible")) group.scrollIntoView({ block: "nearest", inline: "center" });
+    });
+    group.addEventListener("keydown", (event) => {
+      if (![" ", "Enter"].includes(event.key)) return;
+      event.preventDefault();
+      choose(box.number);
+    });
   }
 }
 

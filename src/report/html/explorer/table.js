@@ -21,7 +21,6 @@ for (const list of lists) {
   list.order = { column: null, direction: 1 };
 }
 const view = { list: lists[0], first: 0, size: PAGE, chosen: lists[0].rows[0].net };
-const tiles = [...document.querySelectorAll(".treemap [data-path]")];
 /** For each scope, whether its rows are listed. */
 let isListed;
 
@@ -41,7 +40,7 @@ function narrowTo(tile) {
   const isIn = (path, outer) => !outer || path === outer || path.startsWith(`${outer}/`);
   const { path = "", rest } = tile?.dataset ?? {};
   // The rest of a module is what no other tile in it has.
-  const others = rest ? tiles.map((other) => other.dataset.path) : [];
+  const others = rest ? [...tile.parentNode.children].map((other) => other.dataset.path) : [];
   const inner = others.filter((other) => other !== path && isIn(other, path));
   isListed = scopes.map((scope) => isIn(scope, path) && !inner.some((other) => isIn(scope, other)));
   byId("module").textContent = `In ${[path || "the top module", rest].filter(Boolean).join(": ")} ×`;
@@ -112,6 +111,7 @@ function drawRows() {
     line.addEventListener("click", (event) => {
       choose(row.net);
       keepFocus(event, body.querySelector(".chosen button"));
+      showChosen();
     });
     row.cells.forEach((text, at) => {
       if (!isShown(list.headings[at])) return;
@@ -142,6 +142,21 @@ function choose(net) {
   byId("about-chosen").textContent = about.join(" · ");
   drawSchematic(byId("schematic"), nets, net, reveal);
   drawRows();
+  centre();
+}
+
+/** A narrow window shows the middle of the schematic, where the chosen net is. */
+function centre() {
+  const frame = byId("schematic").parentNode;
+  frame.scrollLeft = (frame.scrollWidth - frame.clientWidth) / 2;
+}
+
+/** On a narrow screen the table alone can fill the window. */
+function showChosen() {
+  const frame = byId("schematic").parentNode;
+  if (frame.scrollWidth > frame.clientWidth) {
+    frame.querySelector(".chosen").scrollIntoView({ block: "nearest", inline: "center" });
+  }
 }
 
 /** Chooses a net and turns to its row, dropping a search that hides it. */
@@ -157,6 +172,7 @@ function reveal(net) {
   view.first = place(view.list) - (place(view.list) % PAGE);
   draw();
   choose(net);
+  byId("schematic").querySelector(".chosen").focus({ preventScroll: true });
 }
 
 function update(changes) {
@@ -183,17 +199,23 @@ byId("previous").addEventListener("click", () => update({ first: view.first - PA
 byId("next").addEventListener("click", () => update({ first: view.first + PAGE }));
 addEventListener("beforeprint", () => update({ size: PRINTED }));
 addEventListener("afterprint", () => update({ size: PAGE }));
-for (const tile of tiles) {
+addEventListener("resize", centre);
+for (const tile of document.querySelectorAll(".treemap button")) {
+  for (const event of ["focus", "pointerenter"]) {
+    tile.addEventListener(event, () => (byId("tile").textContent = tile.title));
+  }
   tile.addEventListener("click", () => {
     byId("search").value = "";
     narrowTo(tile);
     searchAndChoose();
     byId("sites").scrollIntoView();
+    byId("module").focus({ preventScroll: true });
   });
 }
 byId("module").addEventListener("click", () => {
   narrowTo();
   searchAndChoose();
+  byId("search").focus({ preventScroll: true });
 });
 byId("explorer").hidden = false;
 narrowTo();

@@ -1,5 +1,9 @@
-//! The report of a hardening.
+//! The report of a hardening. `opening` has its answer, and `parts` splits its objective.
 
+mod opening;
+pub mod parts;
+
+pub use self::opening::opening;
 use super::analysis::rates;
 use super::document::{Document, Fact, ReportTable, Section};
 use super::facts;
@@ -10,8 +14,7 @@ use crate::base::units::{HOURS_PER_YEAR, grouped, significant};
 use crate::base::wording::list;
 use crate::campaign::result::SiteKind;
 use crate::harden::result::{
-    CampaignsUsed, Changes, Figures, Hardening, Harm, Objective, Odds, Point, ProgramGain,
-    UnderStrike,
+    CampaignsUsed, Figures, Hardening, Harm, Objective, Odds, Point, ProgramGain, UnderStrike,
 };
 
 pub fn document(report: &Hardening) -> Document {
@@ -22,6 +25,7 @@ pub fn document(report: &Hardening) -> Document {
         facts::workload(&report.settings).into_iter().chain(facts::resets(&report.settings));
     let inputs = inputs.filter(|_| report.campaigns.is_none());
     Document::new(heading(report).into_iter().chain(inputs).chain(result(report)), sections)
+        .after(opening(report))
 }
 
 /// What an objective is called in a sentence, and in a table.
@@ -132,30 +136,8 @@ pub fn programs(report: &Hardening) -> Option<Section> {
     Some(Section::new(format!("Programs ({})", names(report).1), table).with_remarks(unexercised))
 }
 
-pub fn result(report: &Hardening) -> Vec<Fact> {
-    let written = report.output.as_deref().unwrap_or("the output");
-    if !report.changed {
-        let state = if report.mapped { "as it was mapped" } else { "unchanged" };
-        let text = format!("nothing better was found, so {written} is the input {state}");
-        return vec![Fact::new("Result", text)];
-    }
-    let both = [&report.before, &report.after];
-    let gain = match report.campaigns {
-        Some(_) => sampled_change(both.map(|of| (of.objective, of.objective_interval))),
-        None => change(report.before.objective, report.after.objective),
-    };
-    let (name, _) = names(report);
-    let Changes { untouched, changed, removed, added } = report.instances;
-    let [changed, removed, added] = [changed, removed, added].map(|each| grouped(each as u64));
-    let untouched = count(untouched, "instance");
-    let lines = [
-        format!("{written}: {gain} in the {name}, and proved equal to the input"),
-        format!("{untouched} untouched, {changed} changed, {removed} removed, {added} added"),
-    ];
-    let alarm = report.alarm.as_ref().map(|alarm| {
-        format!("the new output `{alarm}` tells of an upset, and is no part of that proof")
-    });
-    Fact::lines("Result", lines.into_iter().chain(alarm))
+pub fn result(report: &Hardening) -> Option<Fact> {
+    report.changed.then(|| Fact::new("Edits", opening::instances(report)))
 }
 
 /// A row of the table of before and after: its name, and how to read its figure and its interval.
@@ -205,7 +187,12 @@ pub fn before_and_after(report: &Hardening) -> Section {
         let (_, name) = names(report);
         vec![name.to_owned(), old, new, change(before.objective, after.objective)]
     });
-    Section::new("", ReportTable::new(&["<", "before", "after", "change"], rows.chain(objective)))
+    let parts = parts::kinds(report).into_iter().map(|(name, [old, new])| {
+        let [before, after] = [old, new].map(|it| figure(it.value, it.interval));
+        vec![format!("of those, {name}"), before, after, change(old.value, new.value)]
+    });
+    let rows = rows.chain(objective).chain(parts);
+    Section::new("", ReportTable::new(&["<", "before", "after", "change"], rows))
 }
 
 pub fn strikes(report: &Hardening) -> Option<Section> {
