@@ -35,7 +35,19 @@ COMMANDS = {
     "tmr": f"harden @.v --strategy tmr --area-budget 50% --delay-budget 50% {FEW} -o @_tmr.v",
     "remap": f"harden @.v --strategy remap --effort 0.02 {FEW} -o @_remap.v",
     "all": f"harden @.v --strategy all --area-budget 50% --effort 0.02 {FEW} -o @_all.v",
+    "cells": f"harden @.v --strategy cells --tech @.toml --area-budget 5% {FEW} -o @_cells.v",
+    "detect": "harden @.v --strategy detect --vcd @.vcd --sites registers --area-budget 25% "
+    "--delay-budget 50% -o @_detect.v",
 }
+# A larger flip-flop of the library stands in for a hardened one.
+TECHNOLOGY = """version = 1
+[[cell]]
+match = "sky130_fd_sc_hd__dfxtp_1"
+hardened = "sky130_fd_sc_hd__dfxtp_4"
+[[cell]]
+match = "sky130_fd_sc_hd__dfxtp_4"
+weight = 0.5
+"""
 
 
 def tiles(logic: Logic, gates: int, inputs: Bus) -> Bus:
@@ -58,7 +70,8 @@ DESIGNS: dict[str, tuple[Callable[[Logic, int, Bus], Bus], int]] = {
 
 
 def write(stem: Path, build: Callable[[Logic, int, Bus], Bus], gates: int) -> None:
-    """The netlist, and a trace of random inputs."""
+    """The netlist, its technology, and a trace of random inputs."""
+    stem.with_suffix(".toml").write_text(TECHNOLOGY)
     body, rng = io.StringIO(), random.Random(2)
     outputs = build(Sky130(body), gates, INPUTS)
     ports = f"input clk, input [{len(INPUTS) - 1}:0] a, output [{len(outputs) - 1}:0] y"
