@@ -87,7 +87,7 @@ fn a_page_opens_on_the_answer_and_its_assumptions() {
     let answer = "Of all strikes on its 46 gates, 31.2% send a wrong value to an output. \
                   The worst module is <code>arithmetic</code>, with 41.8% of the gates' total. ";
     assert_eq!(all(&page, "<p class=\"answer\">", "</p>"), [answer]);
-    let (opening, _) = page.split_once("<h2>").unwrap();
+    let (opening, _) = page.split_once("</section>").unwrap();
     assert!(opening.contains("clock 100 MHz (assumed)") && opening.contains("figures are exact"));
 }
 
@@ -95,7 +95,7 @@ fn a_page_opens_on_the_answer_and_its_assumptions() {
 fn rates_come_with_their_environment_and_what_was_assumed_for_them() {
     let opening = |flags: &str| {
         let page = page(&format!("{MAPPED} {flags}"));
-        page.split_once("<h2>").unwrap().0.to_owned()
+        page.split_once("</section>").unwrap().0.to_owned()
     };
     let plain = opening("--flux 13/cm2/h --sensitive-area 2um2");
     for part in ["rate of at most", "Assumed: a clock of 100 MHz", "of any particle", "rst_n=1"] {
@@ -117,7 +117,7 @@ fn a_synthesis_says_when_the_original_is_better() {
 fn a_triplication_is_shown_in_the_terms_of_its_objective() {
     let folder = TempDir::new().unwrap();
     let harden = format!(
-        "harden netlists/counter.v --liberty tests/harden/kit.lib --strategy tmr --full -o {}",
+        "harden tests/harden/counter.v --liberty tests/harden/kit.lib --strategy tmr --full -o {}",
         folder.path().join("out.v").display()
     );
     let page_of_exact = page(&harden);
@@ -159,6 +159,29 @@ fn a_tile_of_the_treemap_has_its_share_of_the_area() {
 }
 
 #[test]
+fn a_bound_is_rounded_up_and_names_its_inputs() {
+    let command = "analyze netlists/counter.v --flux 18/cm2/h --sensitive-area 1um2";
+    // Four registers and 1.8 gates, at 180 FIT each, make 1,044.
+    let answer = "Answer  for random inputs, failures have a rate of at most 1,100 FIT\n";
+    assert!(succeed(&words(command)).starts_with(answer));
+    assert!(succeed(&words(&format!("{command} --hold enable=1"))).contains("the given holds"));
+}
+
+#[test]
+fn a_hardening_says_what_its_proof_and_its_rate_leave_out() {
+    let folder = TempDir::new().unwrap();
+    let report = succeed(&words(&format!(
+        "{} --flux 1/cm2/h --sensitive-area 1um2 --full --drop-start-values -o {}",
+        MAPPED.replace("analyze", "harden"),
+        folder.path().join("out.v").display()
+    )));
+    let (opening, _) = report.split_once("\n\n").unwrap();
+    assert!(
+        opening.contains("reset trees, the total rate") && opening.contains("but for any start")
+    );
+}
+
+#[test]
 fn with_rates_every_share_is_of_the_total_rate() {
     let command = format!("{MAPPED} --tech docs/technology.toml --environment ground");
     let data = data(&page(&command));
@@ -186,7 +209,7 @@ fn a_comparison_opens_on_the_ports_the_rate_and_the_warnings_of_both() {
     let [old, new] = [("y", "u", ""), ("z", "v", "not (n, a);")].map(|(port, open, more)| {
         let from = if more.is_empty() { "a" } else { "n" };
         let text = format!(
-            "module m(input a, output {port}); {more} not ({port}, {from}); not (w, {open}); endmodule"
+            "module m(input a, {port}_in, output {port}); {more} not ({port}, {from}); not (w, {open}); endmodule"
         );
         let flags = "--flux 1/cm2/h --sensitive-area 1um2 --format json";
         let (_, result, _) = run(&words(&format!("analyze {} {flags}", file(&folder, "m.v", &text))));
@@ -195,8 +218,8 @@ fn a_comparison_opens_on_the_ports_the_rate_and_the_warnings_of_both() {
     let report = succeed(&["compare", &old, &new]);
     let lines = [
         "Beware  the designs have different ports",
-        "outputs of the old alone: `y`",
-        "outputs of the new alone: `z`",
+        "ports of the old alone: `y_in`, `y`",
+        "ports of the new alone: `z_in`, `z`",
         "Answer  the total rate goes from 1 to 2 FIT: +1 FIT, or +100%",
         "worse",
         "net `u` is undriven",

@@ -11,7 +11,7 @@ import os
 from typing import Any, Unpack
 
 from . import _flags, _native
-from ._call import Netlist, run, stamps
+from ._call import Netlist, run
 from ._errors import Error, ResultWarning
 from ._flags import Path, Paths, Stored
 from ._result import Result
@@ -43,13 +43,12 @@ __version__ = _native.VERSION
 
 def read(*files: Paths, **flags: Unpack[_flags.Read]) -> Netlist:
     """Reads a design once, for any number of calls."""
-    lists = ([each] if isinstance(each, str | os.PathLike) else each for each in files)
-    paths = tuple(os.fspath(path) for each in lists for path in each)
-    before = stamps(paths)
+    lists = ([each] if isinstance(each, str | bytes | os.PathLike) else each for each in files)
+    paths = tuple(os.fsdecode(path) for each in lists for path in each)
     design = run("read", paths, flags)[1]
     assert design is not None
     kept = {name: value for name, value in flags.items() if name != "progress" and value}
-    return Netlist(paths, kept, design, before)
+    return Netlist(paths, kept, design)
 
 
 def analyze(*design: Netlist | Paths, **flags: Unpack[_flags.Analyze]) -> Result:

@@ -18,11 +18,6 @@ from ._result import Result
 REREADING = ("harden", "synth", "verify")
 
 
-def stamps(paths: Iterable[str]) -> list[tuple[int, int, int] | None]:
-    found = (os.stat(path) if os.path.exists(path) else None for path in paths)
-    return [it and (it.st_ino, it.st_size, it.st_mtime_ns) for it in found]
-
-
 @dataclass(frozen=True, eq=False)
 class Netlist:
     """A design that `read` has read. Any function takes it in place of its files."""
@@ -30,7 +25,11 @@ class Netlist:
     files: tuple[str, ...]
     _flags: Mapping[str, Any] = field(repr=False)
     _design: _native.Design = field(repr=False)
-    _stamps: list[tuple[int, int, int] | None] = field(repr=False)
+
+
+def plain(value: object) -> object:
+    """A number or a truth value of NumPy as one of Python."""
+    return value.item() if hasattr(value, "item") and getattr(value, "ndim", None) == 0 else value
 
 
 class Call:
@@ -49,10 +48,13 @@ class Call:
             return path
         if isinstance(value, bytes | os.PathLike):
             return os.fsdecode(value)
-        if isinstance(value, bool):
+        if (
+            isinstance(value := plain(value), bool)
+            or isinstance(value, float)
+            and value.is_integer()
+        ):
             return str(int(value))
-        # The numbers of NumPy have these methods too.
-        if isinstance(value, str) or hasattr(value, "__float__") and not hasattr(value, "__len__"):
+        if isinstance(value, str | int | float):
             return str(value)
         raise Error(f"{name} cannot be a {type(value).__name__}; give text, a number or a path")
 
@@ -65,42 +67,37 @@ class Call:
             yield self.word(name, value)
 
     def flags(self, flags: Mapping[str, object]) -> Iterator[str]:
-        for name, value in flags.items():
+        for name, value in ((name, plain(value)) for name, value in flags.items()):
             flag = "--" + name.removesuffix("_").replace("_", "-")
             if name == "timing" and isinstance(value, bool):
                 yield f"{flag}={'on' if value else 'off'}"
             elif value is True:
                 yield flag
             elif value is not None and value is not False:
-                yield from (f"{flag}={word}" for word in self.values(f"`{name}`", value))
+                words = [f"{flag}={word}" for word in self.values(f"`{name}`", value)]
+                if not words and name in ("sites", "observe"):
+                    raise Error(f"`{name}` is empty; name some, or leave it out for all")
+                yield from words
 
 
 def tell(line: str) -> None:
-    if line.startswith("note: "):
-        logging.getLogger("ionsight").info("%s", line.removeprefix("note: "))
-    elif line.startswith(("warning: ", "check ")):
+    if line.startswith(("warning: ", "check ")):
         # Above this are `run`, the function of the command, and its caller.
         warnings.warn(line.removeprefix("warning: "), ResultWarning, stacklevel=4)
     else:
-        logging.getLogger("ionsight").info("%s", line)
+        logging.getLogger("ionsight").info("%s", line.removeprefix("note: "))
 
 
 def design_of(command: str, arguments: Iterable[object], flags: dict[str, Any]) -> Netlist | None:
     """The netlist that stands for the files, if one does. Its way of reading goes into `flags`."""
     netlists = [each for each in arguments if isinstance(each, Netlist)]
     for netlist in netlists:
-        if command in REREADING and stamps(netlist.files) != netlist._stamps:
-            cause = f"`{command}` reads {', '.join(netlist.files)} again, and that has changed"
-            raise Error(f"{cause}; call `read` again", "Mismatch")
+        if command in REREADING:
+            netlist._design.check_files()
         for name, value in netlist._flags.items():
             if flags.setdefault(name, value) != value:
-                raise Error(f"the netlist was read with another `{name}`; call `read` again")
-    if command == "verify" or not netlists:
-        return None
-    for name in ("top", "liberty", "black_box", "cut", "driver"):
-        if flags.get(name) is not None and name not in netlists[0]._flags:
-            raise Error(f"the netlist was read without `{name}`; give that to `read`")
-    return netlists[0]
+                raise Error(f"the call and its netlists need one `{name}`, and they differ in it")
+    return netlists[0] if netlists and command != "verify" else None
 
 
 def run(
@@ -111,6 +108,8 @@ def run(
     netlist = design_of(command, arguments, flags)
     if netlist and len(arguments) > 1:
         raise Error("a netlist that was read goes with no other file; give `read` all of them")
+    if "shard" in flags and flags.get("output", "-") == "-":
+        raise Error("a shard is a file, and no result; give `output`, and that file to `merge`")
     progress, keeps_outcomes = flags.pop("progress", None), flags.get("outcomes") is True
     line = _progress.Line(always=progress is True)
     show = progress if callable(progress) else line if progress is not False else lambda *_: None
@@ -131,6 +130,9 @@ def run(
             line.clear()
         result = Result(json.loads(report.render("json", 0)) if report else {})
         result.passed, result.text, result._report = passed, printed.decode(), report
+        result._format, result._worst = flags.get("format", "text"), flags.get("worst", 10)
+        if report and not printed and flags.get("output") == "-":
+            result.text = result.report()
         if keeps_outcomes:
             result._outcomes = _tables.of_outcomes(flags["outcomes"])
     return result, design

@@ -6,7 +6,8 @@ __all__ = ["VERSION", "Design", "Report", "call", "main"]
 VERSION: str
 
 @final
-class Design: ...
+class Design:
+    def check_files(self) -> None: ...
 
 @final
 class Report:

@@ -21,18 +21,20 @@ class Result(dict[str, Any]):
 
     passed: bool = True
     text: str = ""
+    _format: Format = "text"
+    _worst: int = 10
     _report: _native.Report | None = None
     _outcomes: _tables.Table | None = None
 
-    def report(self, format: Format = "text", worst: int = 10) -> str:
-        """The report that the program writes for `--format` and `--worst`."""
+    def report(self, format: Format | None = None, worst: int | None = None) -> str:
+        """What the program writes for `--format` and `--worst`, by default those of the call."""
         if self._report is None:
             from . import report
 
             # A copy from another process has only the JSON.
             self._report = report(self)._report
         assert self._report is not None
-        return self._report.render(format, worst)
+        return self._report.render(format or self._format, self._worst if worst is None else worst)
 
     def table(self, name: str) -> _tables.Table:
         """The rows of a field such as `registers`, as columns, or the `outcomes` of a campaign."""
@@ -67,6 +69,6 @@ class Result(dict[str, Any]):
 
     def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:  # noqa: ANN401
         try:
-            printer.text(self.report())
+            printer.text(self.report("text"))
         except Error:
             printer.text(self.text or repr(self))

@@ -29,7 +29,14 @@ const STACK_BYTES: usize = 8 << 20;
 
 /// A design that has been read.
 #[pyclass(frozen)]
-struct Design(Arc<program::input::Design>);
+struct Design(Arc<program::design::Design>);
+
+#[pymethods]
+impl Design {
+    fn check_files(&self) -> PyResult<()> {
+        self.0.check_files().map_err(|error| raised(&error))
+    }
+}
 
 /// A result, which can be written in any of its formats.
 #[pyclass(frozen)]
@@ -114,11 +121,13 @@ fn call(
     threads()?.spawn(move || {
         CALLER.set(Some(caller));
         let code = if words[1] == "read" {
-            program::input::read(&words)
+            program::design::read(&words)
         } else {
             program::execute(&words)
         };
-        CALLER.take().map(|caller| sender.send(Event::Ended(code, caller)));
+        if let Some(caller) = CALLER.take() {
+            _ = sender.send(Event::Ended(code, caller));
+        }
     });
     let (events, mut interruption) = (Mutex::new(events), None);
     loop {

@@ -85,7 +85,32 @@ class Package(unittest.TestCase):
         self.assertEqual(ionsight.analyze(netlist), direct)
         self.assertFalse(ionsight.check(netlist).passed)
         self.assertRaisesRegex(ionsight.Error, "has changed", ionsight.verify, netlist, ALU)
-        self.assertRaisesRegex(ionsight.Error, "without `top`", ionsight.analyze, netlist, top="x")
+        self.assertRaisesRegex(
+            ionsight.Error, "read with other", ionsight.analyze, netlist, top="x"
+        )
+
+    def test_a_netlist_keeps_its_files_and_its_settings(self):
+        library = self.file("own.lib", Path("netlists/mapped.lib").read_text())
+        config = self.file("ionsight.toml", 'liberty = "own.lib"\ntop = "bits"\n')
+        source = self.file("m.v", Path("netlists/mapped.v").read_text())
+        self.addCleanup(os.chdir, os.getcwd())
+        os.chdir(self.folder)
+        self.addCleanup(os.environ.update, dict(os.environ))
+        os.environ["IONSIGHT_NO_CONFIG"] = ""
+        netlist = ionsight.read("m.v")
+        self.assertEqual(ionsight.analyze(netlist)["design"]["name"], "bits")
+        self.assertRaisesRegex(
+            ionsight.Error, "read with other", ionsight.analyze, netlist, unset="top"
+        )
+        library.write_text(library.read_text() + "\n")
+        self.assertRaisesRegex(ionsight.Error, "own.lib again", ionsight.harden, netlist)
+        config.unlink()
+        netlist = ionsight.read("m.v", liberty=library)
+        (self.folder / "other").mkdir()
+        os.chdir("other")
+        self.assertRaisesRegex(
+            ionsight.Error, "also an input", ionsight.convert, netlist, output=source
+        )
 
     def test_results_are_arguments(self):
         old, new = (ionsight.analyze(ALU, strike="both", method="sampled", seed=n) for n in (1, 2))
@@ -119,6 +144,7 @@ class Package(unittest.TestCase):
             ({"node_budge": 1}, "did you mean `node_budget`"),
             ({"clock": 200}, "`clock`.*unit"),
             ({"vectors": object()}, "`vectors` cannot be"),
+            ({"shard": "1/2"}, "give `output`"),
             ({"output": ALU}, "also an input"),
         ]:
             self.assertRaisesRegex(ionsight.Error, words, ionsight.analyze, ALU, **flags)

@@ -21,6 +21,8 @@ pub mod result;
 mod sources;
 mod tables;
 
+use indexmap::IndexSet;
+
 pub use self::campaigns::compare_campaigns;
 pub use self::integrity::{check_campaign, check_integrity};
 pub use self::limit::{Limit, LimitCheck};
@@ -114,10 +116,14 @@ pub fn compare(old: &Analysis, new: &Analysis, options: &CompareOptions) -> Resu
 }
 
 fn side(result: &Analysis, other: &Analysis) -> Side {
-    let shared = rustc_hash::FxHashSet::from_iter(other.outputs.iter().map(|output| &output.name));
-    let outputs = result.outputs.iter().map(|output| &output.name);
+    // A result of the first release has no names of inputs.
+    let has_inputs = [result, other].iter().all(|it| it.inputs.len() == it.design.inputs);
+    let [own, others] = [result, other].map(|it| {
+        let inputs = it.inputs.iter().filter(|_| has_inputs).map(|name| (false, name));
+        IndexSet::<_>::from_iter(inputs.chain(it.outputs.iter().map(|output| (true, &output.name))))
+    });
     Side {
-        own_outputs: outputs.filter(|name| !shared.contains(name)).cloned().collect(),
+        own_ports: own.difference(&others).map(|port| port.1.clone()).collect(),
         warnings: result.warnings.clone(),
         result: None,
         version: result.version.clone(),

@@ -15,6 +15,10 @@ pub fn notes(results: [&Analysis; 2]) -> Vec<String> {
         results.map(|result| result.settings.workload.as_ref().map(|file| &file.uncovered));
     let notes = [
         (boxes[0] != boxes[1], "the black boxes differ, and their content is in no figure"),
+        (
+            boxes[0] == boxes[1] && !boxes[0].is_empty(),
+            "the content of black boxes is in no figure",
+        ),
         (!are_the_same_nets(results), "one design holds or biases sources that the other lacks"),
         (uncovered[0] != uncovered[1], "the workload leaves different sources to chance"),
         (

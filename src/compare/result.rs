@@ -73,9 +73,9 @@ pub struct Side {
     /// The seed, if they were sampled.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub seed: Option<u64>,
-    /// The bits of its outputs that the other design lacks.
+    /// The bits of its ports that the other design lacks.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub own_outputs: Vec<String>,
+    pub own_ports: Vec<String>,
     /// Its own warnings.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub warnings: Vec<String>,

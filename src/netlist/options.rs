@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use crate::{Mention, Message, Opt};
 
 /// Choices about a design that its files leave open. A name that matches nothing is an error.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct ReadOptions {
     /// The module to read as the design.

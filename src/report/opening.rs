@@ -3,7 +3,7 @@
 use super::document::{Fact, Section};
 use super::facts::short_list;
 use super::figures::{count, percent};
-use crate::analysis::result::Quantity;
+use crate::analysis::result::{Analysis, Quantity, SettingsUsed};
 use crate::base::units::Dimension;
 
 /// The warnings that stand beside the answer.
@@ -77,4 +77,33 @@ pub fn assumed<const N: usize>(
         Some(format!("{what} of {}", dimension.show(value.filter(|value| value.assumed)?.value)))
     });
     short_list(assumed).map(|values| format!("assumed: {values}"))
+}
+
+/// The inputs that the figures of an analysis hold for.
+pub fn inputs(settings: &SettingsUsed) -> &'static str {
+    let is_steered =
+        settings.held.iter().any(|it| !it.assumed) || !settings.probabilities.is_empty();
+    match &settings.workload {
+        Some(file) if file.trace.is_some() => "the recorded cycles",
+        Some(_) => "inputs with the SAIF file's probabilities",
+        None if is_steered => "random inputs with the given holds and probabilities",
+        None => "random inputs",
+    }
+}
+
+/// The line on how figures for these `inputs` were obtained.
+pub fn basis(inputs: &str, is_sampled: bool) -> String {
+    match is_sampled {
+        true => format!("sampled for {inputs}; ± gives the 95% interval of the sampling alone"),
+        false => format!("exact for {inputs}"),
+    }
+}
+
+/// The line on an analysis of one cycle, if its design has registers.
+pub const CAPTURED: &str = "the figures count captured errors, which bound the failures from above: many never reach an output";
+
+/// The line on the black boxes of an analysis, if it has any.
+pub fn black_boxes(analysis: &Analysis) -> Option<String> {
+    let names = short_list(analysis.black_boxes.iter().map(|it| format!("`{}`", it.instance)))?;
+    Some(format!("in no figure: strikes inside the black boxes {names}"))
 }

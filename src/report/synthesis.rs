@@ -5,7 +5,7 @@ use super::analysis::{groups, rates};
 use super::document::{Document, Fact, ReportTable, Section};
 use super::facts;
 use super::figures::{count, figure};
-use super::opening::Opening;
+use super::opening::{CAPTURED, Opening, basis, inputs};
 use crate::analysis::result::Interval;
 use crate::base::units::{grouped, significant};
 use crate::synth::COMMON_LIMIT;
@@ -47,23 +47,16 @@ pub fn opening(synthesis: &Synthesis) -> Opening {
     answer.extend(gain.map(|gain| format!("its gain over two-input gates is {gain:.2}")));
     let is_beaten = is_original_best(synthesis);
     answer.extend(is_beaten.then(|| "but the original netlist is less sensitive".to_owned()));
-    let basis = match interval {
-        Some(_) => "sampled for random inputs; ± gives the 95% interval of the sampling alone",
-        None => "exact for random inputs",
-    };
     let mut trust = vec![
         "it is proved equal to the function, and is the best that was built, not the best possible"
             .to_owned(),
-        basis.to_owned(),
+        basis(inputs(&synthesis.settings.analysis), interval.is_some()),
     ];
     trust.extend(assumptions(&synthesis.analysis));
-    if synthesis.design.registers > 0 {
-        trust.push(
-            "the figures count captured errors, and many of those never reach an output".into(),
-        );
-    }
+    trust.extend((synthesis.design.registers > 0).then(|| CAPTURED.to_owned()));
     let mut next = vec![match &synthesis.output {
         _ if is_beaten => "keep the original".to_owned(),
+        Some(file) if file.path == "-" => "use the netlist that was printed".to_owned(),
         Some(file) => format!("use `{}`, to which it is written", file.path),
         None => message!["write it with ", Opt::Output.with("chosen.v")].stored(),
     }];

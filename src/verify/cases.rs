@@ -5,7 +5,7 @@
 //! triplicated design harmless without a solver.
 
 use crate::logic::{Algebra, Edge};
-use crate::sim::sequential::Followed;
+use crate::sim::sequential::Following;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Cases {
@@ -35,15 +35,21 @@ impl Cases {
     }
 }
 
-impl Followed for Cases {
-    /// The golden run is one of those that an unknown stands for. So a value that is known in both
-    /// cases is the golden one, even if that is written over another node.
-    fn is_as(self, _: Self) -> bool {
-        self.when.iter().all(Option::is_some)
-    }
+#[derive(Clone, Copy, PartialEq)]
+pub enum ByCases {
+    /// Only the values at which the logic comes to rest matter.
+    Settled,
+    /// So does a glitch while the node of the cases switches.
+    Glitching,
 }
 
-pub struct ByCases;
+impl Following for ByCases {
+    /// The golden run is one of those that an unknown stands for. So a value that is known in both
+    /// cases settles at the golden one, even if that is written over another node.
+    fn is_golden(&self, faulty: Cases, golden: Cases) -> bool {
+        faulty == golden || *self == Self::Settled && faulty.when.iter().all(Option::is_some)
+    }
+}
 
 impl Algebra for ByCases {
     type Value = Cases;

@@ -42,8 +42,8 @@ pub fn critical_bits(upsets: &mut Upsets, allow: &[String]) -> Result<LutBits> {
         monitor.is_cancelled()
             || !upsets.outlasts(gates, |fault, cycles| {
                 let golden = (&upsets.cases[..cycles], Reach::FirstOutput);
-                let changes =
-                    follower.follow(&mut ByCases, golden, fault, |_, _, _| Cases::UNKNOWN);
+                let changes = follower
+                    .follow(&mut ByCases::Glitching, golden, fault, |_, _, _| Cases::UNKNOWN);
                 changes.outputs.is_empty().then(|| changes.state.iter().map(|bit| bit.0).collect())
             })
     };

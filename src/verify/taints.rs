@@ -59,7 +59,7 @@ impl Upsets<'_> {
         let of = |follower: &mut Follower<Cases>, &site: &NodeId| {
             let Some(fault) = self.spoiled(&Fault::at(netlist, site)) else { return Vec::new() };
             let changes = follower.follow(
-                &mut ByCases,
+                &mut ByCases::Glitching,
                 (&self.cases[..1], Reach::Whole),
                 &fault,
                 |_, _, _| Cases::UNKNOWN,

@@ -122,7 +122,7 @@ impl<'a> Upsets<'a> {
         self.expose(faults, &mut open, &mut found, self.model.random(0));
         tell(&open)?;
         self.clear(faults, &mut open, &mut found, |follower, fault| {
-            self.is_masked(follower, fault)
+            self.is_masked(follower, fault, ByCases::Settled)
         });
         for round in 0.. {
             let count = open.len();
@@ -271,9 +271,9 @@ impl<'a> Upsets<'a> {
         self.patterns.extend((used != 0).then_some(pattern));
     }
 
-    fn is_masked(&self, follower: &mut Follower<Cases>, fault: &Fault) -> bool {
+    fn is_masked(&self, follower: &mut Follower<Cases>, fault: &Fault, mut by: ByCases) -> bool {
         let changes =
-            follower.follow(&mut ByCases, (&self.cases, Reach::FirstOutput), fault, |_, _, _| {
+            follower.follow(&mut by, (&self.cases, Reach::FirstOutput), fault, |_, _, _| {
                 Cases::UNKNOWN
             });
         changes.outputs.is_empty() && changes.state.is_empty()
@@ -282,7 +282,8 @@ impl<'a> Upsets<'a> {
     /// Whether a fault on the way to clock or asynchronous pins is masked. A gate's glitch may spoil a
     /// register at any time of its cycle, the closing edge included.
     fn is_harmless(&self, follower: &mut Follower<Cases>, fault: &Fault) -> bool {
-        self.spoiled(fault).is_some_and(|fault| self.is_masked(follower, &fault))
+        self.spoiled(fault)
+            .is_some_and(|fault| self.is_masked(follower, &fault, ByCases::Glitching))
     }
 
     /// `fault` with the stored bits whose control pins its gates reach, unless they clock a black box.

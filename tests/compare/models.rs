@@ -80,7 +80,7 @@ fn one_model_may_be_spelt_and_measured_in_many_ways() {
     for (old, new) in cases {
         let [old, new] = [old, new].map(|flags| format!("{COUNTER} {flags}"));
         let (code, out, err) = compare(&folder, &old, &new);
-        let is_alike = out.starts_with("Answer  same") || out.starts_with("Answer  within noise");
+        let is_alike = out.contains("  same: ") || out.contains("  within noise: ");
         assert!(code == 0 && is_alike, "{new}: {out}{err}");
     }
     let mapped = "analyze $/netlists/mapped.v --liberty $/netlists/mapped.lib";

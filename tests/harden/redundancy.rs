@@ -168,3 +168,26 @@ fn every_bit_that_is_read_has_to_bear_out_that_inputs_are_copies() {
         assert!(nets(&report).contains(&"q"), "{z}");
     }
 }
+
+#[test]
+fn a_value_that_settles_right_is_safe_as_data_but_not_at_a_reset() {
+    let folder = Folder::new();
+    let pulse = "not (low, a); and (gated, s, a); and (pulse, gated, low);";
+    let data = format!(
+        "module m (input a, b, c, output y); not (s, c); {pulse} or (y, pulse, b); endmodule"
+    );
+    folder.write("data.v", &data);
+    let report = folder.checked("@/data.v --effort 0");
+    assert!(!nets(&report).contains(&"s") && nets(&report).contains(&"gated"), "{report}");
+
+    // While `a` rises, an upset of `s` lets a pulse through to the reset.
+    let reset = format!(
+        "module m (input clk, a, d, e, output y); reg s, q0, q1, q2; always @(posedge clk) s <= e; {pulse}
+         {} assign y = q0 & q1 | q1 & q2 | q0 & q2; endmodule",
+        ["q0", "q1", "q2"]
+            .map(|q| format!("always @(posedge clk or posedge pulse) if (pulse) {q} <= 0; else {q} <= d;\n"))
+            .concat()
+    );
+    folder.write("reset.v", &reset);
+    assert!(nets(&folder.checked("@/reset.v")).contains(&"s"));
+}

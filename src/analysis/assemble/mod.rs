@@ -81,6 +81,7 @@ pub fn assemble(setup: &RunSetup, measurement: &Measurement) -> Analysis {
         modules: rows.modules(),
         gates: rows.gates(),
         registers: rows.registers(),
+        inputs: setup.inputs.clone(),
         outputs: rows.outputs(),
     };
     if let Some(rate_calculator) = rows.rate_calculator() {

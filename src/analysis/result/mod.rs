@@ -125,6 +125,9 @@ pub struct Analysis {
     /// Worst first.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub registers: Vec<Register>,
+    /// The names of the input bits, in the order of the ports.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub inputs: Vec<String>,
     /// In the order of the ports.
     pub outputs: Vec<Output>,
 }

@@ -40,6 +40,9 @@ pub struct RunSetup {
     /// Shards of the first release have none.
     #[serde(default)]
     pub wiring: Wiring,
+    /// Nor have they these.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub inputs: Vec<String>,
     pub outputs: Vec<NameId>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub timing: Option<Timing>,
@@ -104,6 +107,7 @@ impl RunSetup {
             scopes,
             sites,
             wiring,
+            inputs: netlist.port_bits(Direction::Input).map(|(name, _)| name.to_string()).collect(),
             outputs,
             timing: sources.flow.as_ref().map(|flow| flow.summary.clone()),
             rate_model,

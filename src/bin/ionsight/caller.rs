@@ -6,7 +6,7 @@ use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::input::Design;
+use super::design::Design;
 use ionsight::{Monitor, Report, ReportOptions, Result};
 
 /// Writes a result in any of its formats.
@@ -35,6 +35,10 @@ pub fn with<T>(work: impl FnOnce(&mut Caller) -> T) -> Option<T> {
 
 pub fn is_present() -> bool {
     with(|_| ()).is_some()
+}
+
+pub fn design() -> Option<Arc<Design>> {
+    with(|caller| caller.design.clone()).flatten()
 }
 
 /// Hands `result` to the caller, and tells whether there is one.

@@ -1,12 +1,10 @@
 //! The flags of every command that reads a netlist.
 
-use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use super::caller;
-use super::settings_file::{Applied, ConfigFlags, fill};
+use super::settings_file::{Applied, fill};
 use ionsight::config::{describe, parse_driver};
 use ionsight::{Driver, Netlist, Opt, ReadOptions, Result, Settings};
 
@@ -42,7 +40,10 @@ impl ReadFlags {
         options.liberty = self.liberty.clone();
         fill(file, &mut options, settings)?;
         let files: Vec<_> = files.iter().map(|file| file.as_ref().to_owned()).collect();
-        Ok(Input { all_paths: [&files[..], &options.liberty].concat(), files, options })
+        let mut input =
+            Input { all_paths: [&files[..], &options.liberty].concat(), files, options };
+        caller::design().map(|design| design.stand_for(&mut input)).transpose()?;
+        Ok(input)
     }
 }
 
@@ -64,58 +65,11 @@ impl Input {
 
     /// As [`Self::read`], but accepts a design that has only black boxes.
     pub fn read_any(&self) -> Result<Arc<Netlist>> {
-        if let Some(design) = caller::with(|caller| caller.design.clone()).flatten() {
+        if let Some(design) = caller::design() {
             return design.netlist(self.options.editable);
         }
         let netlist = ionsight::read(&self.files, &self.options)?;
         super::warn_all(netlist.warnings());
         Ok(netlist.into())
     }
-}
-
-/// A design that a caller has had read, for many commands.
-pub struct Design {
-    input: Input,
-    netlist: Arc<Netlist>,
-    /// It takes much more memory, so it is read when a command first needs it.
-    editable: OnceLock<Arc<Netlist>>,
-}
-
-impl Design {
-    fn netlist(&self, editable: bool) -> Result<Arc<Netlist>> {
-        if let Some(netlist) = if editable { self.editable.get() } else { Some(&self.netlist) } {
-            return Ok(Arc::clone(netlist));
-        }
-        let mut options = self.input.options.clone();
-        options.editable = true;
-        let netlist = ionsight::read(&self.input.files, &options)?;
-        Ok(Arc::clone(self.editable.get_or_init(|| netlist.into())))
-    }
-}
-
-/// Runs the command line `read FILE...`, which leaves the design with the caller.
-#[allow(dead_code, reason = "only the Python module has this command")]
-pub fn read(words: &[OsString]) -> Result<ExitCode> {
-    #[derive(clap::Parser)]
-    struct Line {
-        #[command(subcommand)]
-        command: Command,
-        #[command(flatten)]
-        config: ConfigFlags,
-    }
-    #[derive(clap::Subcommand)]
-    enum Command {
-        Read {
-            #[arg(required = true, value_name = "FILE")]
-            files: Vec<PathBuf>,
-            #[command(flatten)]
-            flags: ReadFlags,
-        },
-    }
-    super::parsed(words, |Line { command: Command::Read { files, flags }, .. }, file| {
-        let input = flags.input(&files, file, &mut Settings::default())?;
-        let design = Design { netlist: input.read_any()?, input, editable: OnceLock::new() };
-        caller::with(|caller| caller.design = Some(design.into()));
-        Ok(ExitCode::SUCCESS)
-    })
 }

@@ -5,7 +5,8 @@
 //! - `input`, `measure`, `timing`, `workload`, `cycles`, `report_to` and `reporting` are groups of flags;
 //! - `settings_file` merges `ionsight.toml` with the flags;
 //! - `output` opens standard output or a file, and `progress` draws the progress bar;
-//! - `caller` stands in for the terminal in the Python module, which compiles these files in.
+//! - `caller` stands in for the terminal in the Python module, which compiles these files in, and
+//!   `design` is a netlist that it has read.
 
 mod analyze;
 pub(crate) mod caller;
@@ -19,9 +20,10 @@ mod completions;
 mod convert;
 mod copies;
 mod cycles;
+pub(crate) mod design;
 mod explain;
 mod harden;
-pub(crate) mod input;
+mod input;
 mod man;
 mod measure;
 mod merge;

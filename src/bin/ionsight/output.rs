@@ -52,6 +52,10 @@ impl Destination {
 
     /// Delivers what `content` writes.
     pub fn write(&self, content: impl FnOnce(&mut Stream) -> io::Result<()>) -> Result<()> {
+        // Not every command has a step that heeds the monitor.
+        if caller::with(|caller| caller.monitor.is_cancelled()) == Some(true) {
+            return Err(Error::new(ErrorKind::Cancelled, "the call was stopped", "make it again"));
+        }
         match self {
             Self::Stdout if caller::is_present() => {
                 let mut printed = Vec::new();

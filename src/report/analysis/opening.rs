@@ -5,11 +5,13 @@ use indexmap::IndexMap;
 use super::rates;
 use super::sites::{self, Pins, gate_part, register_part};
 use crate::analysis::result::{Analysis, Interval, Module, Sequential, Stop};
-use crate::analysis::{Method, Weight};
+use crate::analysis::{Method, Weight, share_interval};
 use crate::base::units::{self, significant};
-use crate::report::facts::{self, short_list};
-use crate::report::figures::{count, figure, percent, share};
-use crate::report::opening::{NAMED, Opening, assumed, worst_of};
+use crate::report::facts;
+use crate::report::figures::{count, figure, larger_side, percent, share};
+use crate::report::opening::{
+    CAPTURED, NAMED, Opening, assumed, basis, black_boxes, inputs, worst_of,
+};
 use crate::{Opt, message};
 
 pub fn opening(analysis: &Analysis) -> Opening {
@@ -32,10 +34,6 @@ pub fn bounds_control(analysis: &Analysis) -> bool {
     analysis.fit.is_some_and(|fit| fit.control > 0.0) && analysis.timed.is_none()
 }
 
-fn is_recorded(Analysis { settings, .. }: &Analysis) -> bool {
-    settings.workload.as_ref().is_some_and(|file| file.trace.is_some())
-}
-
 fn within(analysis: &Analysis) -> String {
     let cycles = analysis.settings.cycles.as_ref().map_or(1, |cycles| cycles.count);
     format!("within {}", count(cycles as usize, "cycle"))
@@ -53,12 +51,9 @@ fn rate(analysis: &Analysis) -> Option<Vec<String>> {
     let bound = if bounds_control(analysis) { "at most " } else { "" };
     let rate = figure(fit.total, intervals.map(|it| it.total));
     let mut lines = vec![if is_bound(analysis) {
-        // More digits would pass for the accuracy of the answer.
-        let rate = significant(fit.total, 2);
-        let rate = rate.parse().map_or(rate, units::grouped);
-        let inputs =
-            if is_recorded(analysis) { "in the recorded cycles" } else { "under random inputs" };
-        format!("{inputs}, failures have a rate of at most about {rate} FIT{caveat}")
+        let rate = rounded_up(intervals.map_or(fit.total, |it| it.total[1]));
+        let inputs = inputs(&analysis.settings);
+        format!("for {inputs}, failures have a rate of at most {rate} FIT{caveat}")
     } else if analysis.sequential.is_some() {
         format!("failures {} have a rate of {bound}{rate} FIT{caveat}", within(analysis))
     } else {
@@ -78,6 +73,14 @@ fn rate(analysis: &Analysis) -> Option<Vec<String>> {
         format!("with the errors that are still latent then, it is {bound}{rate} FIT")
     }));
     Some(lines)
+}
+
+/// A bound in two digits, since more would pass for the accuracy of the answer.
+fn rounded_up(bound: f64) -> String {
+    let step = 10f64.powf(bound.log10().floor() - 1.0);
+    let bound = if step.is_normal() { (bound / step - 1e-9).ceil() * step } else { bound };
+    let text = significant(bound, 2);
+    text.parse().map_or(text, units::grouped)
 }
 
 /// Without rates: what becomes of the strikes on gates, and of those on registers.
@@ -205,31 +208,36 @@ fn trust(analysis: &Analysis) -> Vec<String> {
     let timed = analysis.timed.as_ref().map(|timed| &timed.method);
     let is_sampled =
         [Some(method), timed].into_iter().flatten().any(|it| it.kind == Method::Sampled);
-    let inputs = match (is_recorded(analysis), design.registers) {
-        (true, _) => "the recorded cycles",
-        (false, 0) => "random inputs",
-        (false, _) => "random inputs and states",
-    };
-    let mut lines = vec![match is_sampled {
-        true => format!("sampled for {inputs}; ± gives the 95% interval of the sampling alone"),
-        false => format!("exact for {inputs}"),
-    }];
+    let mut lines = vec![basis(inputs(&analysis.settings), is_sampled)];
     if is_bound(analysis) {
-        lines.push(
-            "it counts captured errors, which bound the failures from above: many never reach an output".into(),
-        );
+        lines.push(CAPTURED.to_owned());
     } else if design.registers > 0 {
         lines
             .push(format!("an error that does not fail {} may still fail later", within(analysis)));
     }
-    if [Some(method), timed].into_iter().flatten().any(|it| it.stopped_by == Some(Stop::Budget)) {
-        lines.push("the budget of work ran out before the precision was reached".into());
+    if method.stopped_by == Some(Stop::Budget) {
+        lines.push(format!("the budget of work ran out when {}", precision(analysis)));
+    } else if timed.is_some_and(|it| it.stopped_by == Some(Stop::Budget)) {
+        lines.push(
+            "the budget of work ran out before the timed figures reached the precision".into(),
+        );
     }
     lines.extend(analysis.fit.and_then(|_| assumptions(analysis)));
-    let boxes = short_list(analysis.black_boxes.iter().map(|it| format!("`{}`", it.instance)));
+    lines.extend(black_boxes(analysis));
     lines
-        .extend(boxes.map(|names| format!("in no figure: strikes inside the black boxes {names}")));
-    lines
+}
+
+/// How well the sample gives the total that a precision aims at, and the share of a site at worst.
+fn precision(analysis: &Analysis) -> String {
+    let observed = (analysis.totals.observed, analysis.intervals.as_ref().map(|it| it.observed));
+    let lasting =
+        analysis.sequential.map(|it| it.gates.lasting_within(it.intervals.map(|of| of.gates)));
+    let (total, interval) = lasting.map_or(observed, |it| (it.value, it.interval));
+    let vectors = analysis.method.for_each_site().max(1);
+    let site = significant(larger_side(0.5, Some(share_interval(vectors / 2, vectors))), 2);
+    let total = (total > 0.0).then(|| significant(100.0 * larger_side(total, interval) / total, 2));
+    let total = total.map(|part| format!("the gates' total was known to {part}%, and "));
+    format!("{}the share of each site was known to ±{site}", total.unwrap_or_default())
 }
 
 /// The physical values in the rates and in ν that nobody gave.
@@ -266,7 +274,7 @@ fn next(analysis: &Analysis) -> Vec<String> {
         }),
     };
     lines.extend(worst.map(|names| format!("fix first: {names}")));
-    if analysis.fit.is_none() {
+    if analysis.fit.is_none() && analysis.settings.environments.is_empty() {
         let flags = vec![Opt::Tech.with("FILE"), Opt::Environment.with("ground")];
         lines.push(message!["for a rate in FIT, add ", flags].stored());
     }

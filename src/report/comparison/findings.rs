@@ -3,13 +3,15 @@
 use super::words::Quote;
 use crate::Opt;
 use crate::analysis::result::DesignSummary;
+use crate::base::units::FREQUENCY;
 use crate::compare::result::{
-    CampaignComparison, CampaignSide, Check, Comparison, Row, Side, Table, Unit, Verdict,
+    CampaignComparison, CampaignSide, Check, Comparison, Measure, Row, Side, Table, Unit, Verdict,
 };
 use crate::report::analysis::cycles;
 use crate::report::document::Fact;
 use crate::report::facts;
 use crate::report::figures::count;
+use crate::report::opening::{CAPTURED, assumed, inputs};
 
 /// A table with its title, and the heading of its names.
 pub type Titled<'a> = (&'static str, &'static str, &'a Table);
@@ -28,8 +30,8 @@ pub struct Findings<'a> {
     pub tables: Vec<Titled<'a>>,
     pub notes: &'a [String],
     pub is_sampled: bool,
-    /// Whether its rates are made up, and no note says so.
-    pub is_illustrative: bool,
+    /// What limits the figures of both results.
+    pub caveats: Vec<String>,
     /// The option that sets the size of a sample.
     pub size: Opt,
     /// The unit of all figures, if their measures do not tell it.
@@ -58,6 +60,18 @@ fn present<'a>(tables: &[Titled<'a>]) -> Vec<Titled<'a>> {
     tables.iter().copied().filter(has_names).collect()
 }
 
+fn caveats(Comparison { old, new, settings, totals, .. }: &Comparison) -> Vec<String> {
+    let mut lines = vec![format!("both are for {}", inputs(settings))];
+    let has_registers = old.design.registers + new.design.registers > 0;
+    lines.extend((has_registers && settings.cycles.is_none()).then(|| CAPTURED.to_owned()));
+    if totals.iter().any(|row| row.measure == Measure::FitTotal) {
+        lines.extend(assumed([("a clock", &FREQUENCY, Some(settings.clock_hz))]));
+    }
+    let is_made_up = settings.technology.as_ref().is_some_and(|it| it.illustrative);
+    lines.extend(is_made_up.then(|| "the technology is illustrative, not measured".to_owned()));
+    lines
+}
+
 /// A line for each way in which the ports of two designs differ.
 fn ports(sides @ [old, new]: [&Side; 2]) -> Vec<String> {
     let sizes = [
@@ -68,8 +82,8 @@ fn ports(sides @ [old, new]: [&Side; 2]) -> Vec<String> {
     let sizes =
         sizes.map(|(ports, [old, new])| format!("the {ports}: {old} in the old, {new} in the new"));
     let names = [("old", old), ("new", new)].into_iter().filter_map(|(label, side)| {
-        let names = facts::short_list(side.own_outputs.iter().map(|name| format!("`{name}`")))?;
-        Some(format!("outputs of the {label} alone: {names}"))
+        let names = facts::short_list(side.own_ports.iter().map(|name| format!("`{name}`")))?;
+        Some(format!("ports of the {label} alone: {names}"))
     });
     sizes.chain(names).collect()
 }
@@ -107,7 +121,7 @@ impl<'a> From<&'a Comparison> for Findings<'a> {
             ]),
             notes: &comparison.notes,
             is_sampled: old.seed.or(new.seed).is_some(),
-            is_illustrative: settings.technology.as_ref().is_some_and(|it| it.illustrative),
+            caveats: caveats(comparison),
             size: Opt::Vectors,
             unit: None,
             sides: [old, new].map(side),
@@ -148,7 +162,7 @@ impl<'a> From<&'a CampaignComparison> for Findings<'a> {
             ]),
             notes: &comparison.notes,
             is_sampled: old.seed.or(new.seed).is_some(),
-            is_illustrative: false,
+            caveats: Vec::new(),
             size: Opt::Injections,
             unit: Some(unit),
             sides: [old, new].map(side),

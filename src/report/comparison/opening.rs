@@ -11,10 +11,8 @@ pub fn opening(comparison: &Findings) -> Opening {
     answer
         .extend(words::check_line(comparison, &str::to_owned).map(|line| format!("check {line}")));
     let lead = (!comparison.differences.is_empty()).then(|| comparison.beware.to_owned());
-    let sides = ["old", "new"].into_iter().zip(comparison.warnings);
-    let (shared, warnings) =
-        (|line| comparison.warnings.iter().all(|all| all.contains(line)), sides);
-    let warnings = warnings.flat_map(|(side, lines)| {
+    let shared = |line| comparison.warnings.iter().all(|all| all.contains(line));
+    let warnings = ["old", "new"].into_iter().zip(comparison.warnings).flat_map(|(side, lines)| {
         lines.iter().filter_map(move |line| match (shared(line), side) {
             (true, "old") => Some(format!("in both: {line}")),
             (true, _) => None,
@@ -25,14 +23,12 @@ pub fn opening(comparison: &Findings) -> Opening {
         true => words::INTERVALS,
         false => "both results are exact, so every change is real",
     };
-    let made_up =
-        comparison.is_illustrative.then_some("the technology is illustrative, not measured");
-    let own = [basis].into_iter().chain(made_up);
+    let caveats = comparison.caveats.iter().chain(comparison.notes).cloned();
     Opening {
         beware: lead.into_iter().chain(comparison.differences.iter().cloned()).collect(),
         answer,
         warnings: warnings.collect(),
-        trust: own.map(str::to_owned).chain(comparison.notes.iter().cloned()).collect(),
+        trust: [basis.to_owned()].into_iter().chain(caveats).collect(),
         next: next(comparison),
         command: None,
     }
@@ -53,11 +49,18 @@ pub fn rate(comparison: &Findings) -> Option<String> {
     let [old, new] = [&row.old, &row.new].map(words::side_figure);
     let (by, relative) =
         (words::signed(row.change, row.interval, 1.0, ""), words::rise(row, row.relative));
-    Some(format!("{name} goes from {old} to {new} FIT: {by} FIT, or {relative}"))
+    let doubt = if row.verdict == Verdict::WithinNoise { ", which may be noise" } else { "" };
+    Some(format!("{name} goes from {old} to {new} FIT: {by} FIT, or {relative}{doubt}"))
 }
 
 fn next(comparison: &Findings) -> Vec<String> {
-    let rose = |row: &&Row| row.measure.is_judged() && row.verdict.is_real() && row.change > 0.0;
+    use Measure::{Failure, FitSet, FitSeu, FitTotal};
+    let rate = rate_row(comparison).map(|(_, row)| row.verdict);
+    let counts = |measure| match rate {
+        Some(_) => matches!(measure, Failure | FitTotal | FitSet | FitSeu),
+        None => Measure::is_judged(measure),
+    };
+    let rose = |row: &&Row| counts(row.measure) && row.verdict.is_real() && row.change > 0.0;
     let tables = comparison.tables.iter().filter(|(_, noun, _)| !matches!(*noun, "type" | "kind"));
     let names = tables.map(|(.., table)| {
         indexmap::IndexSet::<_>::from_iter(table.rows.iter().filter(rose).map(|row| &row.name))
@@ -71,6 +74,9 @@ fn next(comparison: &Findings) -> Vec<String> {
         _ if !comparison.differences.is_empty() => Some(
             "make sure that the two do the same job, before you go by these figures".to_owned(),
         ),
+        Verdict::Mixed if rate == Some(Verdict::Better) => {
+            Some("go by the rate, which weighs what rose against what fell".to_owned())
+        }
         Verdict::Worse | Verdict::Mixed => risen.or(doubt),
         _ if comparison.check.is_some_and(|check| check.outcome != Outcome::Passed) => doubt,
         Verdict::WithinNoise => {

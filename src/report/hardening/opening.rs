@@ -1,13 +1,14 @@
 //! The opening of the report of a hardening.
 
 use super::{is_in_fit, names};
-use crate::Method;
+use crate::analysis::result::Interval;
 use crate::base::units::grouped;
-use crate::harden::result::{Changes, Hardening, Objective};
+use crate::campaign::result::SiteKind;
+use crate::harden::result::{Changes, Figures, Hardening, Objective};
 use crate::netlist::COPY_MARK;
 use crate::report::analysis::opening::assumptions;
 use crate::report::figures::{change, count, figure, sampled_change};
-use crate::report::opening::Opening;
+use crate::report::opening::{CAPTURED, Opening, basis, black_boxes, inputs};
 use crate::{Opt, message};
 
 pub fn opening(report: &Hardening) -> Opening {
@@ -16,7 +17,11 @@ pub fn opening(report: &Hardening) -> Opening {
 }
 
 fn written(report: &Hardening) -> String {
-    report.output.as_ref().map_or("the output".to_owned(), |path| format!("`{path}`"))
+    report
+        .output
+        .as_ref()
+        .filter(|path| *path != "-")
+        .map_or("the output".to_owned(), |path| format!("`{path}`"))
 }
 
 fn answer(report: &Hardening) -> Vec<String> {
@@ -36,10 +41,23 @@ fn answer(report: &Hardening) -> Vec<String> {
         .is_none()
         .then(|| format!(" and {} in delay", change(before.delay, after.delay)));
     let (gain, area) = (sampled_change(both), change(before.area, after.area));
-    vec![
-        format!("the {} changes by {gain}, from {old} to {new}{unit}", names(report).0),
-        format!("the price is {area} in area{}", delay.unwrap_or_default()),
-    ]
+    let mut lines =
+        vec![format!("the {} changes by {gain}, from {old} to {new}{unit}", names(report).0)];
+    let has_trees = [before, after].iter().any(|of| of.fit.is_some_and(|fit| fit.control > 0.0));
+    if let ([Some(old), Some(new)], None, true) =
+        ([before, after].map(total_rate), &report.campaigns, has_trees)
+    {
+        let (gain, rate) = (sampled_change([old, new]), figure(new.0, new.1));
+        lines.push(format!(
+            "with the clock and reset trees, the total rate changes by {gain}, to {rate} FIT"
+        ));
+    }
+    lines.push(format!("the price is {area} in area{}", delay.unwrap_or_default()));
+    lines
+}
+
+fn total_rate(of: &Figures) -> Option<(f64, Option<Interval>)> {
+    Some((of.fit?.total, of.intervals.as_ref().and_then(|all| all.fit).map(|it| it.total)))
 }
 
 /// What became of the instances.
@@ -52,25 +70,40 @@ pub fn instances(report: &Hardening) -> String {
 
 fn trust(report: &Hardening) -> Vec<String> {
     let Hardening { settings, before, .. } = report;
-    let mut lines = vec![format!("{} is proved equal to the input", written(report))];
+    let but = if report.options.drop_start_values {
+        ", but for any start values, which it drops"
+    } else {
+        ""
+    };
+    let mut lines = vec![format!("{} is proved equal to the input{but}", written(report))];
     lines.extend(report.alarm.as_ref().map(|alarm| {
         format!("the new output `{alarm}` tells of an upset, and is no part of that proof")
     }));
     let inputs = match &report.campaigns {
         Some(used) if used.programs.len() == 1 => "this program",
         Some(_) => "these programs",
-        None if before.method.kind == Method::Trace => "the recorded cycles",
-        None => "random inputs",
+        None => inputs(settings),
     };
-    lines.push(match report.curve.iter().any(|point| point.objective_interval.is_some()) {
-        true => format!("sampled for {inputs}; ± gives the 95% interval of the sampling alone"),
-        false => format!("exact for {inputs}"),
-    });
-    if report.campaigns.is_none() && before.registers > 0 {
-        lines.push(
-            "the figures count errors in registers too, and many of those never reach an output"
-                .into(),
-        );
+    lines.push(basis(inputs, report.curve.iter().any(|point| point.objective_interval.is_some())));
+    match &report.campaigns {
+        Some(used) => {
+            let has_boxes = !report.analysis.black_boxes.is_empty();
+            let kinds = [
+                (SiteKind::Registers, before.registers > 0, "upsets of registers"),
+                (SiteKind::Memories, has_boxes, "strikes inside memories and other black boxes"),
+                (SiteKind::Gates, true, "transients in gates, new voters too"),
+            ];
+            let spared =
+                kinds.iter().filter(|(kind, is_there, _)| *is_there && !used.sites.contains(kind));
+            let spared = Vec::from_iter(spared.map(|kind| kind.2));
+            lines.extend(
+                (!spared.is_empty()).then(|| format!("in no figure: {}", spared.join("; "))),
+            );
+        }
+        None => {
+            lines.extend((before.registers > 0).then(|| CAPTURED.to_owned()));
+            lines.extend(black_boxes(&report.analysis));
+        }
     }
     if is_in_fit(report) && settings.technology.as_ref().is_some_and(|it| it.illustrative) {
         lines.push("the rates come from ILLUSTRATIVE figures".into());

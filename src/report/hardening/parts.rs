@@ -57,7 +57,7 @@ pub fn modules(report: &Hardening) -> Option<Vec<Part>> {
 
 /// The difference, with an interval that holds however the two are correlated.
 fn less(whole: Estimate, part: Estimate) -> Estimate {
-    let value = Some(whole.value - part.value).filter(|&it| it > 1e-9 * whole.value).unwrap_or(0.0);
+    let value = Some(whole.value - part.value).filter(|&it| it > 1e-6 * whole.value).unwrap_or(0.0);
     let half = larger_side(whole.value, whole.interval) + larger_side(part.value, part.interval);
     estimate(value, whole.interval.map(|_| [(value - half).max(0.0), value + half]))
 }

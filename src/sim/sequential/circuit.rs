@@ -28,6 +28,8 @@ const UNSURE: u8 = 2;
 pub struct Circuit {
     pub ops: Vec<Op>,
     pub leaves: usize,
+    /// No operation from this one on has a path to an output.
+    pub past_outputs: usize,
     /// The operations that read each one on the way to an observation point.
     pub readers: Lists,
     /// The registers that take each operation's value.
@@ -86,6 +88,9 @@ impl Circuit {
         Self {
             ops: ops.collect(),
             leaves,
+            past_outputs: layout
+                .order
+                .partition_point(|&it| is_leaf(it) || urgency[it as usize] == 0),
             readers: Lists::group(steps.len(), pins),
             loads: Lists::group(steps.len(), nexts.iter().map(|next| next.index()).zip(0..)),
             inputs: inputs.collect(),

@@ -55,4 +55,4 @@ pub use schedule::Schedule;
 pub use simulation::{FaultSimulation, OUTCOMES};
 pub use simulator::{Simulator, WarmUp};
 pub use steady::{Phases, Steady};
-pub use unroll::{Changes, Followed, Follower, Reach, Unroller};
+pub use unroll::{Changes, Follower, Following, Reach, Unroller};

@@ -35,8 +35,9 @@ pub struct Propagator<const N: usize> {
     epoch: u32,
     /// The registers that take a difference, each with its place.
     loaded: Vec<(u32, u32)>,
-    /// The lanes that have not failed.
+    /// The lanes whose outcome is open. Of the others, those that are not `latent` have failed.
     open: Block<N>,
+    latent: Block<N>,
     /// The operations visited so far, in all cycles, and what far caches add.
     pub events: u64,
 }
@@ -53,6 +54,7 @@ impl<const N: usize> Propagator<N> {
             epoch: 0,
             loaded: Vec::new(),
             open: Block::ZEROS,
+            latent: Block::ZEROS,
             events: 0,
         }
     }
@@ -89,6 +91,10 @@ impl<const N: usize> Propagator<N> {
     /// others in it.
     pub fn finish(&self, cycle: Cycle<N>, errors: &mut ErrorBlock<N>, log: &mut OutcomeLog<N>) {
         let outcome = &mut log.outcomes[errors.entry as usize];
+        if cycle.is_last {
+            outcome.latent.include(&self.latent, &self.latent);
+            errors.live.exclude(&self.latent);
+        }
         if errors.live.exclude(&self.open) {
             outcome.failed.include(&errors.live, &errors.live);
         }
@@ -110,17 +116,21 @@ impl<const N: usize> Propagator<N> {
             self.epoch = 0;
         }
         self.loaded.clear();
-        (self.used, self.open) = (1, *lanes);
+        (self.used, self.open, self.latent) = (1, *lanes, Block::ZEROS);
     }
 
     /// Takes the first free block as the difference at `at`, and schedules its readers. At an
-    /// output, its lanes fail instead.
+    /// output, its lanes fail instead. Once they can no longer fail, one wrong register settles them too.
     #[inline(always)]
     fn arrive(&mut self, cycle: Cycle<N>, at: usize) {
-        let Circuit { ops, readers, loads, .. } = cycle.circuit;
+        let Circuit { ops, readers, loads, past_outputs, .. } = cycle.circuit;
         if ops[at].fate == Fate::Endpoint {
             if ops[at].shows_in <= u8::from(!cycle.is_last) {
                 self.open.exclude(&self.differences[self.used]);
+                return;
+            } else if cycle.is_last && at >= *past_outputs {
+                self.latent.include(&self.differences[self.used], &self.open);
+                self.open.exclude(&self.latent);
                 return;
             }
             self.loaded.extend(loads.get(at).iter().map(|&register| (register, self.used as u32)));

@@ -4,7 +4,7 @@ use bitvec::vec::BitVec;
 
 use super::Clocks;
 use super::frame::{Detail, TimeFrame};
-use crate::logic::{Algebra, Edge, Step};
+use crate::logic::{Aig, Algebra, Step, Words};
 use crate::netlist::{Netlist, NodeId};
 use crate::sim::lists::Lists;
 use crate::sim::{Fault, Held, StrikeTimes, Worklist};
@@ -118,21 +118,21 @@ pub struct Follower<'a, V> {
     pub changed: Vec<usize>,
 }
 
-/// A value that a [`Follower`] can tell from the golden one.
-pub trait Followed: Copy + PartialEq {
-    /// Whether a step with this faulty value is sure to be as without the fault.
-    fn is_as(self, golden: Self) -> bool {
-        self == golden
+/// An algebra in which a [`Follower`] can tell a faulty value from the golden one.
+pub trait Following: Algebra<Value: Copy + PartialEq> {
+    /// Whether a step with the `faulty` value is sure to be as without the fault.
+    fn is_golden(&self, faulty: Self::Value, golden: Self::Value) -> bool {
+        faulty == golden
     }
 }
 
-impl Followed for u64 {}
-impl Followed for Edge {}
+impl Following for Words {}
+impl Following for Aig {}
 
-impl<V: Followed> Follower<'_, V> {
+impl<V: Copy + PartialEq> Follower<'_, V> {
     /// Follows `fault` through the cycles of the `golden` run, whose sources give the time of the
     /// strike. `upset` makes the faulty value of a site from its step and the value that it would have had.
-    pub fn follow<A: Algebra<Value = V>>(
+    pub fn follow<A: Following<Value = V>>(
         &mut self,
         algebra: &mut A,
         (golden, reach): (&[Vec<V>], Reach),
@@ -176,7 +176,7 @@ impl<V: Followed> Follower<'_, V> {
                 if is_target {
                     new = upset(algebra, at, new);
                 }
-                if new.is_as(golden[at]) {
+                if algebra.is_golden(new, golden[at]) {
                     self.faulty[at].0 = 0;
                     continue;
                 }

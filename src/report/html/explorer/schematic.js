@@ -90,6 +90,14 @@ function drawWire(layer, from, to, isMain) {
   }
 }
 
+/** Centres a gate in the schematic's frame, and scrolls the page as little as shows it. */
+function bringIntoView(group) {
+  const frame = group.ownerSVGElement.parentNode;
+  const [own, outer] = [group, frame].map((it) => it.getBoundingClientRect());
+  frame.scrollLeft += (own.left + own.right - outer.left - outer.right) / 2;
+  scrollBy(0, Math.min(own.top - PITCH, Math.max(0, own.bottom + PITCH / 4 - innerHeight)));
+}
+
 function drawBox([stubs, layer], box, isChosen, choose) {
   const { net, x, y } = box;
   const group = shape(layer, "g", { class: isChosen ? "gate chosen" : "gate" });
@@ -112,8 +120,9 @@ function drawBox([stubs, layer], box, isChosen, choose) {
     group.setAttribute("role", "button");
     group.setAttribute("tabindex", "0");
     group.addEventListener("click", () => choose(box.number));
-    group.addEventListener("focus", () => {
-      if (group.matches(":focus-visible")) group.scrollIntoView({ block: "nearest", inline: "center" });
+    // The key that has led here comes up after the browser's own scrolling, which stops at an edge.
+    group.addEventListener("keyup", (event) => {
+      if (["Tab", " ", "Enter"].includes(event.key)) bringIntoView(group);
     });
     group.addEventListener("keydown", (event) => {
       if (![" ", "Enter"].includes(event.key)) return;

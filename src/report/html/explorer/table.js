@@ -154,9 +154,7 @@ function centre() {
 /** On a narrow screen the table alone can fill the window. */
 function showChosen() {
   const frame = byId("schematic").parentNode;
-  if (frame.scrollWidth > frame.clientWidth) {
-    frame.querySelector(".chosen").scrollIntoView({ block: "nearest", inline: "center" });
-  }
+  if (frame.scrollWidth > frame.clientWidth) bringIntoView(frame.querySelector(".chosen"));
 }
 
 /** Chooses a net and turns to its row, dropping a search that hides it. */
