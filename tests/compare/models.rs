@@ -89,7 +89,7 @@ fn one_model_may_be_spelt_and_measured_in_many_ways() {
     folder.succeed(&format!("{mapped} --flux 13/cm2/h --sensitive-area 2um2 -o new.json"));
     // The stored result left out what an upset of the clock gate's latch does to the clock.
     let report = folder.succeed("compare $/tests/stored/analysis-1-mapped.json new.json");
-    assert!(report.starts_with("Answer  worse: control +"), "{report}");
+    assert!(report.contains("\n        worse: control +"), "{report}");
 }
 
 #[test]
