@@ -12,6 +12,7 @@ use super::cases::{ByCases, Cases};
 use super::model::{Model, Pattern, shown};
 use super::questions::{Asker, Found};
 use super::weak_points::Effect;
+use crate::logic::{Aig, Edge};
 use crate::netlist::{Kind, Leaders, NodeId};
 use crate::sim::sequential::{Clocks, Follower, Reach};
 use crate::sim::{Fault, FaultLocation, Held};
@@ -41,6 +42,8 @@ pub struct Upsets<'a> {
     /// The nodes with a path to a clock or asynchronous pin, and to a clock pin.
     controls: BitVec,
     clocks: BitVec,
+    /// Those that can let a pulse of the design's own through to such a pin.
+    gating: BitVec,
     /// Those with a path to a loop that may not settle within the modelled steps, or to a pulsed
     /// register, whose pulse the model does not have. Nothing is proved of them.
     unsure: BitVec,
@@ -65,15 +68,13 @@ impl<'a> Upsets<'a> {
             clocks.unmodelled(netlist, model.held).into_iter().map(|register| register.state);
         let unsure =
             netlist.sequential_cone(model.unroller.unsettled().iter().copied().chain(pulsed));
-        let cases = model
-            .graph(0)
-            .1
-            .into_iter()
-            .map(|all| all.into_iter().map(Cases::of).collect())
-            .collect();
+        let (aig, golden) = model.graph(0);
+        let cases =
+            golden.into_iter().map(|all| all.into_iter().map(Cases::of).collect()).collect();
         let (controls, clocks) =
             (netlist.cone(netlist.control_pins()), netlist.cone(netlist.clock_pins()));
         Self {
+            gating: gating(&model, aig, &controls),
             model,
             cases,
             controls,
@@ -290,7 +291,8 @@ impl<'a> Upsets<'a> {
     pub fn spoiled(&self, fault: &Fault) -> Option<Fault> {
         let (netlist, mut all) = (self.model.netlist, fault.sites().to_vec());
         let glitches = |site: &&NodeId| {
-            self.controls[site.index()] && netlist.node(**site).kind != Kind::State
+            let is_stored = netlist.node(**site).kind == Kind::State;
+            self.controls[site.index()] && (!is_stored || self.gating[site.index()])
         };
         let mut cycles = 1;
         for reached in fault.sites().iter().filter(glitches).map(|&site| netlist.reached_from(site))
@@ -306,4 +308,24 @@ impl<'a> Upsets<'a> {
         }
         Some(Fault { location: FaultLocation::Several(all), half: None, cycles })
     }
+}
+
+/// The nodes that meet a pulse on its way to the `controls`. A gate such as `a & ~a` is constant
+/// without delays, and makes a pulse with them.
+fn gating(model: &Model, mut aig: Aig, controls: &BitVec) -> BitVec {
+    let netlist = model.netlist;
+    let values = netlist.evaluate(&mut aig, |node| {
+        let (variable, inverts) = model.variable(node, 0);
+        variable.map_or(Edge::ZERO, Aig::input).inverted_if(inverts)
+    });
+    let base = |node: NodeId| values[node.index()].index();
+    let mut pulsing: BitVec = BitVec::repeat(false, controls.len());
+    let logic = |node: &NodeId| controls[node.index()] && netlist.function(*node).is_some();
+    for node in netlist.nodes().filter(logic) {
+        let moving = Vec::from_iter(netlist.inputs_of(node).map(base).filter(|&it| it != 0));
+        let races = (1..moving.len()).any(|at| moving[..at].contains(&moving[at]));
+        let inherits = netlist.inputs_of(node).any(|input| pulsing[input.index()]);
+        pulsing.set(node.index(), inherits || races && base(node) == 0);
+    }
+    netlist.cone(netlist.nodes().filter(|node| pulsing[node.index()]))
 }

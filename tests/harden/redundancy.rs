@@ -188,6 +188,10 @@ fn a_value_that_settles_right_is_safe_as_data_but_not_at_a_reset() {
             .map(|q| format!("always @(posedge clk or posedge pulse) if (pulse) {q} <= 0; else {q} <= d;\n"))
             .concat()
     );
-    folder.write("reset.v", &reset);
-    assert!(nets(&folder.checked("@/reset.v")).contains(&"s"));
+    let folded =
+        reset.replace("(gated, s, a)", "(gated, low, a)").replace("gated, low);", "gated, s);");
+    for text in [reset, folded] {
+        folder.write("reset.v", &text);
+        assert!(nets(&folder.checked("@/reset.v")).contains(&"s"), "{text}");
+    }
 }
